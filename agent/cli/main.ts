@@ -1,0 +1,55 @@
+import { basename } from 'node:path';
+import { version } from '../../package.json';
+import { EXIT, KedgeError } from '../values/errors.ts';
+import { suggest } from '../values/suggest.ts';
+import { commands, internalCommands } from './catalog.generated.ts';
+import { COMMON_FLAGS } from './command.ts';
+import { parseFlags, UsageError } from './flags.ts';
+
+/** Through a link with one of these names, kedge acts as that command. */
+const LINK_NAMES = new Map([
+  ['ansible', 'adhoc'],
+  ['ansible-doc', 'doc'],
+  ['ansible-galaxy', 'galaxy'],
+  ['ansible-inventory', 'inventory'],
+  ['ansible-playbook', 'apply'],
+  ['ansible-pull', 'pull'],
+  ['ansible-vault', 'vault'],
+]);
+
+function help(): typeof import('./help.ts') {
+  return require('./help.ts') as typeof import('./help.ts');
+}
+
+function print(text: string): number {
+  process.stdout.write(text);
+  return EXIT.ok;
+}
+
+async function dispatch(calledAs: string, args: string[]): Promise<number> {
+  const internal = args[0] === '--internal' ? internalCommands.get(args[1] ?? '') : undefined;
+  if (internal) return internal()(args.slice(2));
+  const linked = LINK_NAMES.get(calledAs);
+  const [name = '--help', ...rest] = linked === undefined ? args : [linked, ...args];
+  if (name === 'help' && rest[0] !== undefined) return dispatch(calledAs, [rest[0], '--help']);
+  if (['help', '--help', '-h'].includes(name)) return print(help().overview());
+  if (name === '--version') return print(`kedge ${version}\n`);
+  const command = commands.get(name)?.();
+  if (!command)
+    throw new UsageError(`unknown command '${name}'`, suggest(name, commands.keys()) ?? 'See kedge --help.');
+  const { flags, operands } = parseFlags({ ...command.flags, ...COMMON_FLAGS }, rest);
+  if (flags.help) return print(help().commandHelp(name, command));
+  if (flags.version) return print(linked ? `${calledAs} [core 2.18.0]\n  kedge ${version}\n` : `kedge ${version}\n`);
+  return command.run(flags, operands);
+}
+
+function report(error: unknown): number {
+  const { describeError } = require('../report/error-text.ts') as typeof import('../report/error-text.ts');
+  process.stderr.write(`ERROR! ${describeError(error)}\n`);
+  return error instanceof KedgeError ? error.exitCode : EXIT.error;
+}
+
+process.on('uncaughtException', (error) => process.exit(report(error)));
+void dispatch(basename(process.argv[1] ?? ''), process.argv.slice(2))
+  .catch(report)
+  .then((exitCode) => (process.exitCode = exitCode));

@@ -1,0 +1,62 @@
+import type { StepNotice } from '../modules/kit/run-plan.ts';
+import type { EngineEvent, HostCounts, TaskInfo } from './events.ts';
+
+/** What to run: all that `ansible-playbook`'s flags can say. It is plain data, so it can cross to a child process. */
+export interface RunRequest {
+  playbooks: string[];
+  /** Empty for what ansible.cfg says. */
+  inventory: string[];
+  limit?: string;
+  /** Each as `-e` takes it: key=value pairs, JSON, YAML or @file. */
+  extraVars: string[];
+  tags: string[];
+  skipTags: string[];
+  check: boolean;
+  diff: boolean;
+  verbosity: number;
+  connection?: string;
+  /** Each as `--vault-id` takes it; a password file is one with no label. */
+  vaultIds: string[];
+  askVaultPass?: boolean;
+  become?: boolean;
+  becomeUser?: string;
+  becomeMethod?: string;
+  becomePassword?: string;
+  forceHandlers?: boolean;
+  flushCache?: boolean;
+  startAtTask?: string;
+  modulePath?: string[];
+  /** For `adhoc` and `inventory`, which have no playbook to take it from. */
+  playbookDir?: string;
+  /** Set for a pull: only this machine is converged. `host` is its inventory name, if the settings give it. */
+  pull?: { host?: string };
+}
+
+/** A handler that was notified and has not yet run. */
+export interface OwedHandler {
+  host: string;
+  /** The play's name, or its host pattern if it has none. */
+  play: string;
+  /** A handler's name, or a topic that handlers listen to. */
+  name: string;
+}
+
+/** How the caller follows a run and takes part in it. */
+export interface RunHooks {
+  emit(event: EngineEvent): void;
+  /** Called before each step of a task is carried out. `checkMode` says that it will not be. */
+  beforeStep?(task: TaskInfo, step: StepNotice, checkMode: boolean): void;
+  /** Handlers that an earlier run left owed. Each runs at its play's first flush; one that is gone is reported. */
+  owedHandlers?: readonly OwedHandler[];
+  /** Called with all handlers now owed: before the change that notifies one is made, and after one has run. */
+  storeOwedHandlers?(owed: readonly OwedHandler[]): void;
+  /** Asked between tasks. True ends the run there, as interrupted. */
+  shouldStop?(): boolean;
+}
+
+export interface RunSummary {
+  exitCode: number;
+  counts: ReadonlyMap<string, HostCounts>;
+  /** False where no play was for any of the run's hosts. */
+  matchedHosts: boolean;
+}

@@ -1,0 +1,58 @@
+import type { ProgramOptions } from './programs.ts';
+
+/** What to set on a path. Whatever is left out stays as it is, or as the system makes it. */
+export interface Attributes {
+  mode?: number;
+  uid?: number;
+  gid?: number;
+  /** Seconds since the epoch. */
+  atime?: number;
+  mtime?: number;
+}
+
+/** New content: the bytes themselves, or a file to stream them from. */
+export type Content = Buffer | { readonly from: string };
+
+export interface WriteChange {
+  kind: 'write';
+  path: string;
+  content: Content;
+  attributes: Attributes;
+  /** A command that must accept the new file before it replaces the old. %s stands for its path. */
+  validate?: string;
+  backup?: boolean;
+  /** Write in place where an atomic rename is impossible, as on a bind-mounted file. */
+  unsafeWrites?: boolean;
+}
+
+/** A change to one path. Its effect is known beforehand, so it can be shown, journalled and undone. */
+export type FileChange =
+  | WriteChange
+  | { kind: 'directory'; path: string; attributes: Attributes }
+  | { kind: 'link'; path: string; target: string; hard: boolean; attributes: Attributes }
+  | { kind: 'attributes'; path: string; attributes: Attributes }
+  | { kind: 'remove'; path: string; backup?: boolean };
+
+export interface Difference {
+  before: string;
+  after: string;
+  beforeHeader?: string;
+  afterHeader?: string;
+}
+
+interface Opaque {
+  /** What it does, for people: "install nginx". It holds no secret. */
+  description: string;
+  difference?: Difference;
+}
+
+/** A change whose whole effect kedge cannot know. */
+export type OpaqueChange =
+  | (Opaque & { kind: 'command'; argv: readonly string[]; options: ProgramOptions })
+  | (Opaque & { kind: 'action'; perform: () => unknown });
+
+export type Change = FileChange | OpaqueChange;
+
+export function isFileChange(change: Change): change is FileChange {
+  return change.kind !== 'command' && change.kind !== 'action';
+}

@@ -1,0 +1,127 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
+import { decodeBytes, encodeText } from '../values/text.ts';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+export interface ProgramOptions {
+  cwd?: string;
+  env?: Environment;
+  input?: string | Buffer;
+  timeoutMs?: number;
+  /** Ends the program and its descendants. */
+  signal?: AbortSignal;
+}
+
+export interface ProgramResult {
+  /** The exit code, or minus the number of the signal that ended it. */
+  rc: number;
+  stdout: string;
+  stderr: string;
+}
+
+/** The program could not be started at all. */
+export class LaunchError extends KedgeError {
+  readonly code: string | undefined;
+  constructor(program: string, cause: unknown) {
+    const reasons: Record<string, string> = { ENOENT: 'No such file or directory', EACCES: 'Permission denied' };
+    super(`Cannot run '${program}': ${reasons[errorCode(cause) ?? ''] ?? messageOf(cause)}`, { cause });
+    this.code = errorCode(cause);
+  }
+}
+
+const SYSTEM_FOLDERS = ['/sbin', '/usr/sbin', '/usr/local/sbin'];
+/** How long to wait for more output after a program has ended, while a daemon that it started holds its pipes. */
+const LINGER_MS = 1000;
+
+export function isExecutable(path: string): boolean {
+  try {
+    if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
+    accessSync(path, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Looks on the PATH, and in the sbin folders that an ordinary user's PATH lacks. */
+export function findProgram(name: string, env: Environment = process.env): string | undefined {
+  if (name.includes('/')) return isExecutable(name) ? name : undefined;
+  const folders = [...(env.PATH ?? '/usr/bin:/bin').split(':'), ...SYSTEM_FOLDERS];
+  return folders.map((folder) => join(folder, name)).find(isExecutable);
+}
+
+// Loading this costs milliseconds, and most runs start no program.
+function childProcess(): typeof import('node:child_process') {
+  return require('node:child_process') as typeof import('node:child_process');
+}
+
+function exitStatus(code: number | null, signal: NodeJS.Signals | null): number {
+  const { constants: system } = require('node:os') as typeof import('node:os');
+  return code ?? -system.signals[signal ?? 'SIGKILL'];
+}
+
+function inputBytes(input: string | Buffer | undefined): Buffer | undefined {
+  return typeof input === 'string' ? encodeText(input) : input;
+}
+
+export function runProgram(argv: readonly string[], options: ProgramOptions = {}): Promise<ProgramResult> {
+  const [program = '', ...args] = argv;
+  const { cwd, env, input, timeoutMs, signal } = options;
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const stdin = input === undefined ? 'ignore' : 'pipe';
+    const child = childProcess().spawn(program, args, { cwd, env, stdio: [stdin, 'pipe', 'pipe'] });
+    const [stdout, stderr] = [child.stdout, child.stderr].map((stream) => {
+      const chunks: Buffer[] = [];
+      stream?.on('data', (chunk: Buffer) => chunks.push(chunk));
+      return () => decodeBytes(Buffer.concat(chunks));
+    });
+    const kill = (): void => {
+      const { killTree } = require('./process-tree.ts') as typeof import('./process-tree.ts');
+      if (child.pid !== undefined) killTree(child.pid);
+    };
+    let timer = timeoutMs === undefined ? undefined : setTimeout(kill, timeoutMs);
+    signal?.addEventListener('abort', kill);
+    child.stdin?.on('error', () => {}).end(inputBytes(input));
+    child.on('error', (error) => reject(new LaunchError(program, error)));
+    child.on('exit', () => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', kill);
+      timer = setTimeout(() => [child.stdout, child.stderr].forEach((stream) => stream?.destroy()), LINGER_MS);
+    });
+    child.on('close', (code, signalName) => {
+      clearTimeout(timer);
+      resolve({ rc: exitStatus(code, signalName), stdout: stdout?.() ?? '', stderr: stderr?.() ?? '' });
+    });
+  });
+}
+
+/** For callers that cannot wait on a promise: templates, lookups and facts. */
+export function runProgramSync(argv: readonly string[], options: Omit<ProgramOptions, 'signal'> = {}): ProgramResult {
+  const [program = '', ...args] = argv;
+  const { cwd, env, timeoutMs: timeout } = options;
+  const input = inputBytes(options.input);
+  const stdin = input === undefined ? 'ignore' : 'pipe';
+  const done = childProcess().spawnSync(program, args, {
+    cwd,
+    env,
+    input,
+    timeout,
+    stdio: [stdin, 'pipe', 'pipe'],
+    killSignal: 'SIGKILL',
+    maxBuffer: Infinity,
+  });
+  if (done.error && done.status === null && done.signal === null) throw new LaunchError(program, done.error);
+  return {
+    rc: exitStatus(done.status, done.signal),
+    stdout: decodeBytes(done.stdout),
+    stderr: decodeBytes(done.stderr),
+  };
+}
+
+/** The command line that runs one of kedge's own internal commands in a new process. */
+export function internalCommand(name: string, ...args: string[]): string[] {
+  return [process.execPath, require.main?.filename ?? '', '--internal', name, ...args];
+}

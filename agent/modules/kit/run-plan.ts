@@ -1,0 +1,101 @@
+import type { Outcome } from '../../host/carry-out.ts';
+import { isFileChange, type Change, type Difference } from '../../host/changes.ts';
+import { toDict, type Fields } from '../../values/convert.ts';
+import type { Dict } from '../../values/dict.ts';
+import { KedgeError, messageOf } from '../../values/errors.ts';
+import { ModuleFailure } from './failure.ts';
+import type { Plan, Planned, Step, SyncPlan } from './module.ts';
+import type { Task } from './task.ts';
+
+/** A step as the rest of kedge sees it. Unlike the step, it can cross to another process. */
+export type StepNotice =
+  | { kind: Exclude<Step['kind'], 'command' | 'action'>; path: string }
+  | { kind: 'command' | 'action'; description: string };
+
+/** Hears of each step before it is carried out, and in check mode too. The step waits for its promise. */
+export type StepObserver = (notice: StepNotice) => void | Promise<void>;
+
+/** The result of a task that an error ended. */
+export function failureFields(error: unknown): Fields {
+  const hint = error instanceof KedgeError && error.hint !== undefined ? ` ${error.hint}` : '';
+  return { failed: true, msg: messageOf(error) + hint, ...(error instanceof ModuleFailure ? error.fields : {}) };
+}
+
+function isPlan(planned: Planned): planned is Plan<Fields> | SyncPlan<Fields> {
+  return Symbol.iterator in planned || Symbol.asyncIterator in planned;
+}
+
+function noticeOf(step: Step): StepNotice {
+  if (step.kind === 'claim' || isFileChange(step)) return { kind: step.kind, path: step.path };
+  return { kind: step.kind, description: step.description };
+}
+
+/** Carries out what a module plans. Check mode, `--diff` and `changed` all come from here. */
+class PlanRun {
+  changed = false;
+  backupFile: string | undefined;
+  readonly differences: Difference[] = [];
+
+  constructor(
+    private readonly task: Task,
+    private readonly observe: StepObserver,
+  ) {}
+
+  async drive(plan: Plan<Fields> | SyncPlan<Fields>): Promise<Fields> {
+    let next = await plan.next();
+    while (!next.done) {
+      // A failed change is thrown at its yield, so that the module's own `catch` and `finally` see it.
+      next = await this.take(next.value).then(
+        (outcome) => plan.next(outcome),
+        (error: unknown) => plan.throw(error),
+      );
+    }
+    return next.value;
+  }
+
+  private async take(step: Step): Promise<Outcome> {
+    this.task.signal?.throwIfAborted();
+    await this.observe(noticeOf(step));
+    if (step.kind === 'claim') return {};
+    const difference = this.task.diffMode ? this.differenceOf(step) : undefined;
+    const outcome = this.task.checkMode ? {} : await this.carryOut(step);
+    if (difference) this.differences.push(difference);
+    this.changed = true;
+    this.backupFile ??= outcome.backupFile;
+    return outcome;
+  }
+
+  private differenceOf(change: Change): Difference | undefined {
+    return (require('../../host/differences.ts') as typeof import('../../host/differences.ts')).differenceOf(change);
+  }
+
+  private carryOut(change: Change): Promise<Outcome> {
+    const { carryOut } = require('../../host/carry-out.ts') as typeof import('../../host/carry-out.ts');
+    return carryOut(change, this.task.programOptions());
+  }
+}
+
+/** Runs a module's `plan` to its end. A failure is a result too. */
+export async function runPlan(start: () => Planned, task: Task, observe: StepObserver): Promise<Dict> {
+  const run = new PlanRun(task, observe);
+  let fields: Fields;
+  try {
+    const planned = start();
+    fields = isPlan(planned) ? await run.drive(planned) : await planned;
+  } catch (error) {
+    fields = failureFields(error);
+  }
+  const diff = run.differences.map(({ before, after, beforeHeader, afterHeader }) => ({
+    before,
+    after,
+    before_header: beforeHeader,
+    after_header: afterHeader,
+  }));
+  return toDict({
+    backup_file: run.backupFile,
+    diff: diff.length > 0 ? diff : undefined,
+    warnings: task.warnings.length > 0 ? task.warnings : undefined,
+    ...fields,
+    changed: fields.changed ?? (run.changed && fields.failed !== true),
+  });
+}

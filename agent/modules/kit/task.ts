@@ -1,0 +1,50 @@
+import { findProgram, runProgram } from '../../host/programs.ts';
+import type { Environment, ProgramOptions, ProgramResult } from '../../host/programs.ts';
+import { ModuleFailure } from './failure.ts';
+
+export interface TaskSettings {
+  readonly checkMode: boolean;
+  readonly diffMode: boolean;
+  /** The process's environment, with the task's own on top. */
+  readonly env: Environment;
+  /** Aborted when the task's time is up. */
+  readonly signal?: AbortSignal;
+}
+
+/** What `plan` knows of its task, and its way to ask programs about the host. */
+export class Task {
+  readonly checkMode: boolean;
+  readonly diffMode: boolean;
+  readonly env: Environment;
+  readonly signal: AbortSignal | undefined;
+  readonly warnings: string[] = [];
+
+  constructor(settings: TaskSettings) {
+    ({ checkMode: this.checkMode, diffMode: this.diffMode, env: this.env, signal: this.signal } = settings);
+  }
+
+  warn(message: string): void {
+    this.warnings.push(message);
+  }
+
+  findProgram(name: string): string | undefined {
+    return findProgram(name, this.env);
+  }
+
+  requireProgram(name: string): string {
+    const path = this.findProgram(name);
+    if (path !== undefined) return path;
+    throw new ModuleFailure(`Failed to find required executable "${name}" in paths: ${this.env.PATH}`);
+  }
+
+  /** Options for a program of this task. `env` adds to the task's environment. */
+  programOptions(options: ProgramOptions = {}): ProgramOptions {
+    return { signal: this.signal, ...options, env: { ...this.env, ...options.env } };
+  }
+
+  /** Runs a program that changes nothing, in check mode too. Its messages are in English, to be parsed. */
+  probe([program = '', ...args]: readonly string[], options: ProgramOptions = {}): Promise<ProgramResult> {
+    const env = { LC_ALL: 'C.UTF-8', LANGUAGE: '', ...options.env };
+    return runProgram([this.requireProgram(program), ...args], this.programOptions({ ...options, env }));
+  }
+}

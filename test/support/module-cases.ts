@@ -1,0 +1,136 @@
+// Runs module cases that are kept as data: in check mode, for real, and once more. docs/testing.md gives the format.
+import assert from 'node:assert/strict';
+import { lstatSync, readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
+import { chmod } from 'node:fs/promises';
+import { basename, join, resolve } from 'node:path';
+import { after, before, describe, test } from 'node:test';
+import { parse, parseDocument } from 'yaml';
+import { kedge, run, scratch } from './kedge.ts';
+
+// With this set, the same cases run with ansible-playbook, which shows that their expectations are Ansible's.
+const withAnsible = Boolean(process.env.KEDGE_TEST_ANSIBLE);
+const CASE_KEYS = 'name files setup vars task changed predicts fails settles result expect check observe differs';
+
+async function shell(script: string, cwd: string) {
+  const done = await run('bash', ['-euo', 'pipefail', '-c', script], { cwd });
+  assert.equal(done.status, 0, `${script}\n${done.output}`);
+  return done.stdout;
+}
+
+function describePath(path: string) {
+  const info = lstatSync(path, { throwIfNoEntry: false });
+  if (!info) return null;
+  return {
+    mode: (info.mode & 0o7777).toString(8).padStart(4, '0'),
+    uid: info.uid,
+    gid: info.gid,
+    directory: info.isDirectory(),
+    link: info.isSymbolicLink() ? readlinkSync(path) : undefined,
+    content: info.isFile() ? readFileSync(path, 'utf8') : undefined,
+    latin1: info.isFile() ? readFileSync(path, 'latin1') : undefined,
+  };
+}
+
+function describeTree(folder: string) {
+  const names = readdirSync(folder).sort();
+  return names.map((name) => {
+    const entry = describePath(join(folder, name));
+    return { name, ...entry, children: entry.directory ? describeTree(join(folder, name)) : [] };
+  });
+}
+
+function checkPaths(folder: string, expected: Record<string, unknown>) {
+  for (const [name, want] of Object.entries(expected)) {
+    const wanted = typeof want === 'string' ? { content: want } : want;
+    const found = describePath(resolve(folder, name));
+    const shown = found && wanted ? Object.fromEntries(Object.keys(wanted).map((key) => [key, found[key]])) : found;
+    assert.deepEqual({ [name]: shown }, { [name]: wanted });
+  }
+}
+
+/** The case itself is the play's data, so that its task reaches kedge as it was spelled: 0644, yes, !unsafe. */
+function playbookFor(node, folder: string, resultFile: string) {
+  const document = parseDocument(
+    `- hosts: localhost
+  gather_facts: false
+  vars: {dir: ${folder}}
+  tasks:
+    - block: []
+      vars: {}
+    - copy: {dest: ${resultFile}, content: "{{ result | to_json }}"}
+      check_mode: false
+    - assert: {that: []}
+      when: first_run | default(false) | bool
+      vars: {}`,
+  );
+  const task = node.get('task').clone();
+  task.set('register', 'result');
+  task.set('ignore_errors', true);
+  document.addIn([0, 'tasks', 0, 'block'], task);
+  for (const at of node.has('vars') ? [0, 2] : []) document.setIn([0, 'tasks', at, 'vars'], node.get('vars'));
+  document.setIn([0, 'tasks', 2, 'assert', 'that'], node.get('result') ?? ['true']);
+  return document.toString({ lineWidth: 0 });
+}
+
+async function runCase(spec, node) {
+  assert.deepEqual(
+    Object.keys(spec).filter((key) => !CASE_KEYS.split(' ').includes(key)),
+    [],
+  );
+  const folder = scratch(spec.files);
+  await chmod(folder, 0o755);
+  const resultFile = join(scratch(), 'result.json');
+  writeFileSync(join(folder, '.play.yml'), playbookFor(node, folder, resultFile));
+  if (spec.setup) await shell(spec.setup, folder);
+  const apply = async (...flags: string[]) => {
+    const args = ['.play.yml', '-i', 'localhost,', '-c', 'local', '--diff', ...flags];
+    const options = { cwd: folder };
+    const done = await (withAnsible ? run('ansible-playbook', args, options) : kedge(['apply', ...args], options));
+    assert.equal(done.status, 0, done.output);
+    return JSON.parse(readFileSync(resultFile, 'utf8'));
+  };
+  const state = async () => [describeTree(folder), spec.observe && (await shell(spec.observe, folder))];
+  const changed = spec.changed ?? spec.fails === undefined;
+
+  const untouched = await state();
+  const predicted = await apply('--check');
+  assert.deepEqual(await state(), untouched, 'check mode changed something');
+  if (spec.fails === undefined) {
+    const seen = [Boolean(predicted.failed), predicted.changed];
+    assert.deepEqual(seen, [false, spec.predicts ?? changed], `check mode: ${JSON.stringify(predicted)}`);
+  }
+  for (const first of [true, false]) {
+    const result = await apply('-e', `first_run=${first}`);
+    const shown = `${first ? 'first' : 'second'} run: ${JSON.stringify(result)}`;
+    assert.equal(Boolean(result.failed), spec.fails !== undefined, shown);
+    if (spec.fails === undefined) assert.equal(result.changed, first ? changed : spec.settles === false, shown);
+    else assert.match(result.msg, new RegExp(spec.fails), shown);
+    checkPaths(folder, spec.expect ?? {});
+    if (spec.check) await shell(spec.check, folder);
+  }
+}
+
+/** Declares a test for each case in a folder's files. KEDGE_TEST_CASES=copy,file picks files by name. */
+export function moduleCases(folder: string, { concurrency }: { concurrency: number }) {
+  const wanted = process.env.KEDGE_TEST_CASES?.split(',');
+  for (const file of readdirSync(folder).sort()) {
+    if (!file.endsWith('.yml') || (wanted && !wanted.includes(basename(file, '.yml')))) continue;
+    const source = readFileSync(join(folder, file), 'utf8');
+    const { packages, setup, teardown, cases } = parse(source, { logLevel: 'error' });
+    const document = parseDocument(source);
+    describe(basename(file, '.yml'), { concurrency }, () => {
+      before(async () => {
+        if (packages) {
+          assert.ok(process.env.KEDGE_TEST_DISPOSABLE_HOST, 'only the cases of test/host may install packages');
+          const install = 'DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends';
+          await shell(`apt-get -qq update; ${install} ${packages.join(' ')}`, '/');
+        }
+        if (setup) await shell(setup, '/');
+      });
+      after(() => teardown && shell(teardown, '/'));
+      cases.forEach((spec, at) =>
+        test(spec.name, { skip: withAnsible && spec.differs }, () => runCase(spec, document.getIn(['cases', at]))),
+      );
+    });
+  }
+}
