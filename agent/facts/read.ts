@@ -1,0 +1,45 @@
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { basename } from 'node:path';
+import { statOf } from '../host/files.ts';
+
+// /proc and /sys answer with all sorts of errors, and an unreadable file is only a fact that the host does not have.
+export function attempt<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Asks before it reads, because an exception costs ten times as much as the call. */
+export function exists(path: string): boolean {
+  return attempt(() => statOf(path)) !== undefined;
+}
+
+/** A small file's text without the white space around it. */
+export function peek(path: string): string | undefined {
+  return exists(path) ? attempt(() => readFileSync(path, 'utf8').trim()) : undefined;
+}
+
+export function peekLines(path: string): string[] {
+  return (peek(path) ?? '').split('\n').filter(Boolean);
+}
+
+export function words(text: string): string[] {
+  return text.match(/\S+/g) ?? [];
+}
+
+export function namesIn(folder: string): string[] {
+  return (exists(folder) && attempt(() => readdirSync(folder).sort())) || [];
+}
+
+/** The last part of a link's target. */
+export function linkName(path: string): string | undefined {
+  return exists(path) ? attempt(() => basename(readlinkSync(path))) : undefined;
+}
+
+/** Works a value out at the first call. */
+export function once<Result>(compute: () => Result): () => Result {
+  let known: { value: Result } | undefined;
+  return () => (known ??= { value: compute() }).value;
+}
