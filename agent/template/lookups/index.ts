@@ -1,0 +1,3 @@
+import type { Lookup, PluginGroup } from '../plugin.ts';
+
+export const lookups: PluginGroup<Lookup>[] = [];

@@ -1,0 +1,56 @@
+import type { Dict } from '../values/dict.ts';
+import type { Value } from '../values/value.ts';
+import { bind, type Arguments, type Bound, type Keywords, type Parameters } from './runtime/arguments.ts';
+import type { Scope } from './scope.ts';
+import type { FileOptions } from './settings.ts';
+
+export { asDict, asInt, asText, bind, REQUIRED, type Keywords } from './runtime/arguments.ts';
+export { getAttribute, getItem, getPath } from './runtime/members.ts';
+export { contains, isIterable, iterate, length } from './runtime/sequences.ts';
+
+/** What a plugin may ask of the Templar that calls it. */
+export interface TemplateContext {
+  readonly scope: Scope;
+  /** Renders data from the repository. Never give it a plugin's arguments: they may hold text from the host. */
+  render(raw: Value): Value;
+  evaluate(expression: string): Value;
+  variable(name: string): Value | undefined;
+  with(variables: Dict): TemplateContext;
+  renderFile(path: string, options?: FileOptions): string;
+  lookup(name: string, terms: Value[], keywords?: Keywords): Value[];
+}
+
+/** One use of a plugin. The arguments of a filter or a test leave out the value that it is applied to. */
+export interface Call extends Arguments {
+  readonly context: TemplateContext;
+}
+
+/** The value may be an Undefined. Where Python would give a generator, a filter gives a list. */
+export type Filter = (value: Value, call: Call) => Value;
+export type Test = (value: Value, call: Call) => boolean;
+/** The terms are rendered. `wantlist` and `errors` are dealt with before the keywords arrive. */
+export type Lookup = (terms: Value[], keywords: Keywords, context: TemplateContext) => Value[];
+
+/** Plugins that load together, when one of them is first used. */
+export interface PluginGroup<Plugin> {
+  readonly names: readonly string[];
+  /** The collections under whose prefix they are known, besides `ansible.builtin` and `ansible.legacy`. */
+  readonly collections?: readonly string[];
+  load(): Readonly<Record<string, Plugin>>;
+}
+
+/**
+ * A filter or a test with named parameters, in Python's order, each with its default or REQUIRED:
+ * `withParameters({ old: REQUIRED, count: null }, (value, { old, count }) => ...)`.
+ */
+export function withParameters<const Declared extends Parameters, Result>(
+  parameters: Declared,
+  run: (value: Value, bound: Bound<Declared>, call: Call) => Result,
+): (value: Value, call: Call) => Result {
+  return (value, call) => run(value, bind(call, parameters), call);
+}
+
+/** A filter or a test that takes no arguments. */
+export function plain<Result>(run: (value: Value) => Result): (value: Value, call: Call) => Result {
+  return withParameters({}, (value) => run(value));
+}
