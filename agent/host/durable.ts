@@ -1,0 +1,41 @@
+import { closeSync, fsyncSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+
+/** Makes a folder, and its parents, that only this user can enter. */
+export function makePrivateFolder(path: string): void {
+  mkdirSync(path, { recursive: true, mode: 0o700 });
+}
+
+/** Waits until a file's content, or a folder's list of names, is on the disk. */
+export function syncPath(path: string): void {
+  const descriptor = openSync(path, 'r');
+  try {
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function replace(path: string, data: string | Buffer, flush: boolean): void {
+  makePrivateFolder(dirname(path));
+  const temporary = `${path}.${process.pid}.tmp`;
+  try {
+    writeFileSync(temporary, data, { mode: 0o600 });
+    if (flush) syncPath(temporary);
+    renameSync(temporary, path);
+  } catch (error) {
+    rmSync(temporary, { force: true });
+    throw error;
+  }
+}
+
+/** Replaces a private file. After a crash, a power cut or a full disk it holds the old content or the new. */
+export function writeDurably(path: string, data: string | Buffer): void {
+  replace(path, data, true);
+  syncPath(dirname(path));
+}
+
+/** For caches: no reader sees half of it, but a power cut may leave it empty. It does not wait for the disk. */
+export function writeAtomically(path: string, data: string | Buffer): void {
+  replace(path, data, false);
+}
