@@ -1,0 +1,23 @@
+import { modules } from './catalog.generated.ts';
+import type { Module } from './kit/module.ts';
+
+/** Collections whose modules once lived in, and still answer to, one of these. */
+const FORMER_HOMES = ['ansible.builtin', 'ansible.legacy', 'community.general'];
+
+/** One of kedge's own modules, by its short or its fully qualified name. */
+export function findModule(name: string): Module | undefined {
+  const dot = name.lastIndexOf('.');
+  const module = modules.get(name.slice(dot + 1))?.();
+  if (!module || dot < 0) return module;
+  // Deeper names, such as community.general.system.ufw, are old spellings of the same module.
+  const collection = name.split('.', 2).join('.');
+  return collection === module.collection || FORMER_HOMES.includes(collection) ? module : undefined;
+}
+
+export function isModule(name: string): boolean {
+  return findModule(name) !== undefined;
+}
+
+export function moduleNames(): string[] {
+  return [...modules.keys()];
+}
