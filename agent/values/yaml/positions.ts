@@ -1,0 +1,26 @@
+import type { Position } from '../errors.ts';
+import type { Value } from '../value.ts';
+
+interface Places {
+  readonly start: Position;
+  readonly members: ReadonlyMap<Value, Position>;
+}
+
+const places = new WeakMap<object, Places>();
+
+export function recordPositions(container: object, start: Position, members: ReadonlyMap<Value, Position>): void {
+  places.set(container, { start, members });
+}
+
+/** Where a loaded dict or list was written, or one of its keys or indexes. An unknown key gives the container's place. */
+export function positionOf(container: Value | undefined, key?: Value): Position | undefined {
+  const found = typeof container === 'object' && container !== null ? places.get(container) : undefined;
+  return (key === undefined ? undefined : found?.members.get(key)) ?? found?.start;
+}
+
+/** Lets a copy of a loaded dict or list answer for the places of the original. */
+export function copyPositions<Copy extends object>(original: object, copy: Copy): Copy {
+  const found = places.get(original);
+  if (found) places.set(copy, found);
+  return copy;
+}
