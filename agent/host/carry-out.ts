@@ -1,82 +1,82 @@
 import * as fs from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { KedgeError } from '../values/errors.ts';
-import { splitShellWords } from '../values/shell-words.ts';
-import type { Attributes, Change, WriteChange } from './changes.ts';
-import { lstatOf } from './files.ts';
+import { dirname } from 'node:path';
+import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
+import { setAttributes } from './attributes.ts';
+import type { Change, FileChange } from './changes.ts';
+import { readFlags, withFlags } from './file-flags.ts';
+import { lstatOf, statOf, systemPath } from './files.ts';
+import { catchUp } from './postponed.ts';
 import { runProgram, type ProgramOptions, type ProgramResult } from './programs.ts';
+import { backUp, replacePath, writeFile } from './write-file.ts';
 
 export interface Outcome {
   program?: ProgramResult;
   backupFile?: string;
 }
 
+const VERBS: Record<FileChange['kind'], string> = {
+  write: 'write',
+  directory: 'create the directory',
+  link: 'create the link',
+  attributes: 'set the attributes of',
+  remove: 'remove',
+};
+
 /** Makes one change to the machine. */
 export async function carryOut(change: Change, programOptions: ProgramOptions): Promise<Outcome> {
-  switch (change.kind) {
-    case 'command':
-      return { program: await runProgram(change.argv, change.options) };
-    case 'action':
-      await change.perform();
-      return {};
-    case 'write':
-      return write(change, programOptions);
-    case 'remove': {
-      const backupFile = change.backup ? backUp(change.path) : undefined;
-      fs.rmSync(change.path, { recursive: true });
-      return { backupFile };
-    }
-    case 'directory':
-      fs.mkdirSync(change.path, { mode: change.attributes.mode });
-      break;
-    case 'link': {
-      const temporary = siblingOf(change.path);
-      (change.hard ? fs.linkSync : fs.symlinkSync)(change.target, temporary);
-      fs.renameSync(temporary, change.path);
-      break;
-    }
-    case 'attributes':
-      break;
+  catchUp();
+  if (change.kind === 'command') return { program: await runProgram(change.argv, change.options) };
+  if (change.kind === 'action') {
+    await change.perform();
+    return {};
   }
-  setAttributes(change.path, change.attributes);
-  return {};
-}
-
-function siblingOf(path: string): string {
-  return join(dirname(path), `.kedge-${process.pid}-${basename(path).slice(-100)}`);
-}
-
-function setAttributes(path: string, { mode, uid, gid, atime, mtime }: Attributes): void {
-  const info = fs.lstatSync(path);
-  if (uid !== undefined || gid !== undefined) fs.lchownSync(path, uid ?? -1, gid ?? -1);
-  if (mode !== undefined && !info.isSymbolicLink()) fs.chmodSync(path, mode);
-  if ((atime ?? mtime) !== undefined) fs.lutimesSync(path, atime ?? info.atime, mtime ?? info.mtime);
-}
-
-function backUp(path: string): string {
-  const backupFile = `${path}.${process.pid}.${new Date().toISOString().slice(0, 19).replace('T', '@')}~`;
-  fs.copyFileSync(path, backupFile);
-  return backupFile;
-}
-
-async function write(change: WriteChange, programOptions: ProgramOptions): Promise<Outcome> {
-  const { path, content } = change;
-  const old = lstatOf(path);
-  const temporary = siblingOf(path);
   try {
-    const bytes = Buffer.isBuffer(content) ? content : fs.readFileSync(content.from);
-    fs.writeFileSync(temporary, bytes, { flag: 'wx', mode: change.attributes.mode ?? old?.mode, flush: true });
-    if (old?.isFile()) setAttributes(temporary, { mode: old.mode & 0o7777, uid: old.uid, gid: old.gid });
-    setAttributes(temporary, change.attributes);
-    if (change.validate !== undefined) {
-      const argv = splitShellWords(change.validate).map((word) => word.replace('%s', () => temporary));
-      const { rc, stderr } = await runProgram(argv, programOptions);
-      if (rc !== 0) throw new KedgeError(`failed to validate: rc:${rc} error:${stderr}`);
-    }
-    const backupFile = change.backup && old ? backUp(path) : undefined;
-    fs.renameSync(temporary, path);
-    return { backupFile };
-  } finally {
-    fs.rmSync(temporary, { force: true });
+    return { backupFile: change.kind === 'write' ? await writeFile(change, programOptions) : changePath(change) };
+  } catch (error) {
+    throw error instanceof KedgeError ? error : explain(change, error);
   }
+}
+
+function changePath(change: Exclude<FileChange, { kind: 'write' }>): string | undefined {
+  const { path } = change;
+  if (change.kind === 'remove') {
+    const backupFile = change.backup && statOf(path)?.isFile() ? backUp(path) : undefined;
+    if (lstatOf(path)?.isDirectory()) fs.rmSync(systemPath(path), { recursive: true });
+    else fs.unlinkSync(systemPath(path));
+    return backupFile;
+  }
+  if (change.kind === 'directory') makeDirectory(path, change.attributes.mode);
+  if (change.kind === 'link') {
+    const make = change.hard ? fs.linkSync : fs.symlinkSync;
+    replacePath(path, (staged) => make(systemPath(change.target), systemPath(staged)));
+  }
+  withFlags(path, change.attributes.flags, () => setAttributes(path, change.attributes));
+  return undefined;
+}
+
+function makeDirectory(path: string, mode: number | undefined): void {
+  try {
+    // It stays private until it has its owner.
+    fs.mkdirSync(systemPath(path), mode === undefined ? 0o777 : 0o700);
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST' || !lstatOf(path)?.isDirectory()) throw error;
+  }
+}
+
+function hintFor({ kind, path }: FileChange, code: string | undefined): string | undefined {
+  if (code === 'EBUSY' && kind === 'write') return 'It is a mount point: `unsafe_writes: true` writes it in place.';
+  if (code !== 'EPERM') return undefined;
+  const locked = [path, dirname(path)].find((candidate) => /[ia]/.test(readFlags(candidate)?.letters ?? ''));
+  return locked && `${locked} is immutable or append-only: see lsattr, and the \`attributes\` option.`;
+}
+
+/** Node's message names a temporary path. This one names the task's, in the system's usual words. */
+function explain(change: FileChange, error: unknown): KedgeError {
+  const [, words, call] = /^E[A-Z]+: ([^,]+), (\w+)/.exec(messageOf(error)) ?? [];
+  const reason = words === undefined ? messageOf(error) : words.charAt(0).toUpperCase() + words.slice(1);
+  const step = /ch(own|mod)$/.exec(call ?? '')?.[0];
+  return new KedgeError(`Could not ${VERBS[change.kind]} ${change.path}: ${step ? `${step} failed: ` : ''}${reason}.`, {
+    cause: error,
+    hint: hintFor(change, errorCode(error)),
+  });
 }

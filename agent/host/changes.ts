@@ -8,6 +8,10 @@ export interface Attributes {
   /** Seconds since the epoch. */
   atime?: number;
   mtime?: number;
+  /** File system flags as `chattr` takes them: "+i", "-a" or "=e". */
+  flags?: string;
+  /** A whole SELinux context. */
+  context?: string;
 }
 
 /** New content: the bytes themselves, or a file to stream them from. */
@@ -23,6 +27,8 @@ export interface WriteChange {
   backup?: boolean;
   /** Write in place where an atomic rename is impossible, as on a bind-mounted file. */
   unsafeWrites?: boolean;
+  /** What `--diff` calls the two sides, where not the path. `false` keeps the content out of it. */
+  headers?: { before?: string; after?: string } | false;
 }
 
 /** A change to one path. Its effect is known beforehand, so it can be shown, journalled and undone. */
@@ -38,6 +44,8 @@ export interface Difference {
   after: string;
   beforeHeader?: string;
   afterHeader?: string;
+  /** Shown as it is, in place of a comparison. */
+  prepared?: string;
 }
 
 interface Opaque {

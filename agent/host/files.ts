@@ -1,6 +1,10 @@
-import { lstatSync, readFileSync, statSync, type Stats } from 'node:fs';
-import { errorCode } from '../values/errors.ts';
-import { decodeBytes } from '../values/text.ts';
+import * as fs from 'node:fs';
+import type { Stats } from 'node:fs';
+import { basename, dirname, isAbsolute, join } from 'node:path';
+import { errorCode, KedgeError } from '../values/errors.ts';
+import { decodeBytes, encodeText } from '../values/text.ts';
+
+const MOST_LINKS = 40;
 
 function unlessMissing<Result>(read: () => Result): Result | undefined {
   try {
@@ -11,22 +15,98 @@ function unlessMissing<Result>(read: () => Result): Result | undefined {
   }
 }
 
+/** A path as `node:fs` needs it: as bytes, if it holds some that are not UTF-8. */
+export function systemPath(path: string): string | Buffer {
+  return /[\udc80-\udcff]/u.test(path) ? encodeText(path) : path;
+}
+
 /** What a path leads to, or undefined if nothing. */
 export function statOf(path: string): Stats | undefined {
-  return unlessMissing(() => statSync(path, { throwIfNoEntry: false }));
+  return unlessMissing(() => fs.statSync(systemPath(path), { throwIfNoEntry: false }));
 }
 
 /** The path itself, even if it is a link. */
 export function lstatOf(path: string): Stats | undefined {
-  return unlessMissing(() => lstatSync(path, { throwIfNoEntry: false }));
+  return unlessMissing(() => fs.lstatSync(systemPath(path), { throwIfNoEntry: false }));
 }
 
 export function readBytes(path: string): Buffer | undefined {
-  return unlessMissing(() => readFileSync(path));
+  return unlessMissing(() => fs.readFileSync(systemPath(path)));
 }
 
 /** A file's text, which `encodeText` turns back into the same bytes. Undefined if there is no such file. */
 export function readText(path: string): string | undefined {
   const bytes = readBytes(path);
   return bytes && decodeBytes(bytes);
+}
+
+export function readLink(path: string): string {
+  return decodeBytes(fs.readlinkSync(systemPath(path), 'buffer'));
+}
+
+export function permissionsOf(info: Stats): number {
+  return info.mode & 0o7777;
+}
+
+/** Permission bits as Ansible shows them: "0644". */
+export function formatMode(mode: number): string {
+  return `0${mode.toString(8).padStart(3, '0')}`;
+}
+
+export function isSameFile(one: Stats | undefined, other: Stats | undefined): boolean {
+  return one !== undefined && one.ino === other?.ino && one.dev === other.dev;
+}
+
+/** Whether this process has an access right, such as `constants.R_OK`. */
+export function mayAccess(path: string, right: number): boolean {
+  try {
+    fs.accessSync(systemPath(path), right);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** The absolute path with every link resolved. Its end need not exist. */
+export function realPath(path: string, linksLeft = MOST_LINKS): string {
+  const whole = unlessMissing(() => fs.realpathSync.native(systemPath(path), 'buffer'));
+  if (whole) return decodeBytes(whole);
+  if (linksLeft === 0 || dirname(path) === path) throw new KedgeError(`Cannot resolve the links in ${path}`);
+  const folder = realPath(dirname(path), linksLeft);
+  const last = join(folder, basename(path));
+  return lstatOf(last)?.isSymbolicLink() ? realPath(linkDestination(last, readLink(last)), linksLeft - 1) : last;
+}
+
+/** Where a link with this target leads. It is not normalised, since ".." after a link is for the kernel to read. */
+export function linkDestination(link: string, target: string): string {
+  return isAbsolute(target) ? target : `${dirname(link)}/${target}`;
+}
+
+/** A path inside a folder, with the folder spelled as it was given. */
+export function childPath(folder: string, name: string): string {
+  return folder.endsWith('/') ? folder + name : `${folder}/${name}`;
+}
+
+/** The names in a folder, sorted. None if it does not exist. */
+export function listFolder(path: string): string[] {
+  const names = unlessMissing(() => fs.readdirSync(systemPath(path), 'buffer')) ?? [];
+  return names.sort((one, other) => one.compare(other)).map(decodeBytes);
+}
+
+export interface TreeEntry {
+  path: string;
+  /** Relative to the top of the tree. */
+  name: string;
+  info: Stats;
+}
+
+/** Everything under a folder, each folder before what it holds. Links are not followed. */
+export function* walkTree(folder: string, prefix = ''): Generator<TreeEntry> {
+  for (const name of listFolder(folder)) {
+    const path = childPath(folder, name);
+    const info = lstatOf(path);
+    if (!info) continue;
+    yield { path, name: prefix + name, info };
+    if (info.isDirectory()) yield* walkTree(path, `${prefix}${name}/`);
+  }
 }

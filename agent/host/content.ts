@@ -1,0 +1,61 @@
+import { closeSync, openSync, readSync, writeSync, type Stats } from 'node:fs';
+import type { Content } from './changes.ts';
+import { readBytes, statOf, systemPath } from './files.ts';
+
+const CHUNK_BYTES = 256 * 1024;
+
+/** Fills the buffer from a descriptor, and gives the part that was filled: less only at the end of the file. */
+export function readFully(descriptor: number, buffer: Buffer): Buffer {
+  let filled = 0;
+  while (filled < buffer.length) {
+    const count = readSync(descriptor, buffer, filled, buffer.length - filled, null);
+    if (count === 0) break;
+    filled += count;
+  }
+  return buffer.subarray(0, filled);
+}
+
+export function writeFully(descriptor: number, bytes: Buffer): void {
+  for (let written = 0; written < bytes.length;) written += writeSync(descriptor, bytes, written);
+}
+
+/** Content piece by piece, in constant memory. A piece is valid only until the next one is asked for. */
+export function* chunksOf(content: Content): Generator<Buffer, void> {
+  if (Buffer.isBuffer(content)) {
+    for (let at = 0; at < content.length; at += CHUNK_BYTES) yield content.subarray(at, at + CHUNK_BYTES);
+    return;
+  }
+  const descriptor = openSync(systemPath(content.from), 'r');
+  try {
+    const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+    for (let chunk = readFully(descriptor, buffer); chunk.length > 0; chunk = readFully(descriptor, buffer)) {
+      yield chunk;
+    }
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function sizeOf(content: Content): number {
+  return Buffer.isBuffer(content) ? content.length : (statOf(content.from)?.size ?? 0);
+}
+
+/** A small file's bytes, so that it is read only once; a big one is left to be streamed. */
+export function contentOf(path: string, info: Stats): Content {
+  return (info.size <= CHUNK_BYTES ? readBytes(path) : undefined) ?? { from: path };
+}
+
+/** Whether a file holds exactly these bytes. */
+export function holdsContent(path: string, info: Stats, content: Content): boolean {
+  // Files of /proc and /sys have a made-up size, and no blocks.
+  const size = sizeOf(content);
+  if (info.size !== size && info.blocks > 0 && size > 0) return false;
+  if (Buffer.isBuffer(content) && info.size <= CHUNK_BYTES) return readBytes(path)?.equals(content) ?? false;
+  const present = chunksOf({ from: path });
+  try {
+    for (const wanted of chunksOf(content)) if (!present.next().value?.equals(wanted)) return false;
+    return present.next().done === true;
+  } finally {
+    present.return();
+  }
+}

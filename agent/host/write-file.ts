@@ -1,0 +1,136 @@
+// How a file is replaced. docs/files.md says what this guarantees.
+import * as fs from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
+import { errorCode, KedgeError } from '../values/errors.ts';
+import { splitShellWords } from '../values/shell-words.ts';
+import { inheritAttributes, setAttributes } from './attributes.ts';
+import type { Content, WriteChange } from './changes.ts';
+import { chunksOf, writeFully } from './content.ts';
+import { withFlags } from './file-flags.ts';
+import { lstatOf, statOf, systemPath } from './files.ts';
+import { runProgram, type ProgramOptions, type ProgramResult } from './programs.ts';
+import { removeScratch, roomyScratchFolder, scratchFolder } from './temporary.ts';
+
+/** What the system says where a file cannot be replaced, though it may be writable. */
+const NO_REPLACING = ['EBUSY', 'EXDEV', 'EACCES', 'EPERM', 'EROFS', 'ENOENT'];
+
+/** The `validate` command refused the new content. */
+export class ValidationError extends KedgeError {
+  constructor(readonly result: ProgramResult) {
+    super(`failed to validate: rc:${result.rc} error:${result.stderr}`);
+  }
+}
+
+function flush(descriptor: number): void {
+  try {
+    fs.fsyncSync(descriptor);
+  } catch (error) {
+    // /proc, /sys and some network file systems have nothing to flush.
+    if (!['EINVAL', 'ENOTSUP'].includes(errorCode(error) ?? '')) throw error;
+  }
+}
+
+/** Makes a change to a folder's entries survive a power cut. */
+export function flushFolder(folder: string): void {
+  let descriptor: number;
+  try {
+    descriptor = fs.openSync(systemPath(folder), 'r');
+  } catch {
+    return; // A folder may allow writing but not reading.
+  }
+  try {
+    flush(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+function fill(path: string, flag: 'w' | 'wx', content: Content, finish: () => void = () => {}): void {
+  const descriptor = fs.openSync(systemPath(path), flag);
+  try {
+    for (const chunk of chunksOf(content)) writeFully(descriptor, chunk);
+    finish();
+    flush(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+/** Has `make` build a path's successor in a private folder beside it, then puts that in its place in one step. */
+export function replacePath(path: string, make: (staged: string) => void): void {
+  const folder = scratchFolder(dirname(path));
+  try {
+    const staged = `${folder}/${basename(path)}`;
+    make(staged);
+    fs.renameSync(systemPath(staged), systemPath(path));
+  } finally {
+    removeScratch(folder);
+  }
+  flushFolder(dirname(path));
+}
+
+/** Copies a file to NAME.PID.YYYY-MM-DD@HH:MM:SS~, in local time, with all its attributes. */
+export function backUp(path: string): string {
+  let backup: string;
+  let time = Date.now() - new Date().getTimezoneOffset() * 60_000;
+  // One process runs every task, so two backups of a file in one second would get the same name.
+  do {
+    backup = `${path}.${process.pid}.${new Date(time).toISOString().slice(0, 19).replace('T', '@')}~`;
+    time += 1000;
+  } while (lstatOf(backup));
+  replacePath(backup, (staged) => fill(staged, 'wx', { from: path }, () => inheritAttributes(staged, path)));
+  return backup;
+}
+
+async function validate(command: string, staged: string, options: ProgramOptions): Promise<void> {
+  const fillIn = (word: string): string => word.replace(/%[s%]/g, (mark) => (mark === '%s' ? resolve(staged) : '%'));
+  const result = await runProgram(splitShellWords(command).map(fillIn), options);
+  if (result.rc !== 0) throw new ValidationError(result);
+}
+
+function mayWriteInPlace({ unsafeWrites }: WriteChange, error: unknown): boolean {
+  return unsafeWrites === true && NO_REPLACING.includes(errorCode(error) ?? '');
+}
+
+function stagingFolder(change: WriteChange): string {
+  try {
+    return scratchFolder(dirname(change.path));
+  } catch (error) {
+    if (mayWriteInPlace(change, error)) return roomyScratchFolder();
+    throw error;
+  }
+}
+
+function install(change: WriteChange, staged: string): void {
+  const { path, attributes } = change;
+  try {
+    fs.renameSync(systemPath(staged), systemPath(path));
+  } catch (error) {
+    if (!mayWriteInPlace(change, error)) throw error;
+    if (!lstatOf(path)) fs.writeFileSync(systemPath(path), '', { flag: 'wx', mode: attributes.mode });
+    setAttributes(path, attributes);
+    fill(path, 'w', { from: staged }, () => setAttributes(path, attributes));
+  }
+}
+
+/** Gives the backup's path, if it made one. */
+export async function writeFile(change: WriteChange, programOptions: ProgramOptions): Promise<string | undefined> {
+  const { path, attributes } = change;
+  const folder = stagingFolder(change);
+  try {
+    const staged = `${folder}/${basename(path)}`;
+    fill(staged, 'wx', change.content, () => {
+      const replaces = lstatOf(path)?.isFile() === true;
+      if (replaces) inheritAttributes(staged, path);
+      const now = replaces ? Date.now() / 1000 : undefined;
+      setAttributes(staged, { ...attributes, atime: attributes.atime ?? now, mtime: attributes.mtime ?? now });
+    });
+    if (change.validate !== undefined) await validate(change.validate, staged, programOptions);
+    const backup = change.backup && statOf(path)?.isFile() ? backUp(path) : undefined;
+    withFlags(path, attributes.flags, () => install(change, staged));
+    return backup;
+  } finally {
+    removeScratch(folder);
+    flushFolder(dirname(path));
+  }
+}

@@ -1,0 +1,148 @@
+// Plans for paths. Each claims its path, yields only what is needed, and says whether that was anything.
+import type { Stats } from 'node:fs';
+import { dirname } from 'node:path';
+import { findGroup, findUser } from '../../host/accounts.ts';
+import type { Attributes, Content, WriteChange } from '../../host/changes.ts';
+import { holdsContent } from '../../host/content.ts';
+import { formatMode, isSameFile, lstatOf, permissionsOf, readLink, realPath, statOf } from '../../host/files.ts';
+import { parseBoolean, type Fields } from '../../values/convert.ts';
+import { encodeText } from '../../values/text.ts';
+import { ModuleFailure } from './failure.ts';
+import { lackingAttributes, newAttributes, successorAttributes } from './file-attributes.ts';
+import type { FileOptions } from './file-options.ts';
+import { defaultMode } from './mode.ts';
+import type { SyncPlan } from './module.ts';
+import type { Task } from './task.ts';
+
+export type PathState = 'absent' | 'file' | 'directory' | 'link' | 'hard';
+
+export interface WriteOptions extends FileOptions, Pick<WriteChange, 'headers'> {
+  /** The mode of a file that is new, where `mode` is not given. */
+  newMode?: number;
+}
+
+export function stateOf(info: Stats | undefined): PathState {
+  if (!info) return 'absent';
+  if (info.isSymbolicLink()) return 'link';
+  if (info.isDirectory()) return 'directory';
+  return info.nlink > 1 ? 'hard' : 'file';
+}
+
+/** The fields that Ansible adds to a result that names a path. None if it does not exist. */
+export function fileFields(path: string): Fields {
+  const info = lstatOf(path);
+  if (!info) return {};
+  const { uid, gid, size } = info;
+  const [owner, group] = [findUser(uid)?.name ?? String(uid), findGroup(gid)?.name ?? String(gid)];
+  return { uid, gid, owner, group, mode: formatMode(permissionsOf(info)), state: stateOf(info), size };
+}
+
+/** With a final slash, the system would look through a link. */
+function trimSlashes(path: string): string {
+  return path.endsWith('/') ? path.replace(/(?<=.)\/+$/, '') : path;
+}
+
+/** Claims a path, and gives the one to work on: where it leads, if it is a link to follow. */
+function* locate(given: string, { follow = true }: FileOptions): SyncPlan<{ path: string; info: Stats | undefined }> {
+  yield { kind: 'claim', path: given };
+  const info = lstatOf(given);
+  if (!follow || !info?.isSymbolicLink()) return { path: given, info };
+  const path = realPath(given);
+  yield { kind: 'claim', path };
+  return { path, info: lstatOf(path) };
+}
+
+function* adjust(path: string, info: Stats, options: FileOptions): SyncPlan<boolean> {
+  const attributes = lackingAttributes(path, info, options);
+  if (attributes) yield { kind: 'attributes', path, attributes };
+  return attributes !== undefined;
+}
+
+function attributesOfNewFile(task: Task, path: string, options: WriteOptions): Attributes {
+  const folder = statOf(dirname(path));
+  // In check mode, an earlier task may be the one that makes the folder.
+  if (!folder?.isDirectory() && !task.checkMode) {
+    throw new ModuleFailure(`Destination directory ${dirname(path)} does not exist`);
+  }
+  const attributes = newAttributes(task, path, 'file', options);
+  // As in Ansible, neither a set-group-id folder nor a default ACL has a say in a written file's group and mode.
+  if (folder && folder.mode & 0o2000) attributes.gid ??= process.getegid?.();
+  attributes.mode ??= options.newMode ?? defaultMode(false);
+  return attributes;
+}
+
+/** Makes a file hold this content. Its folder must exist. */
+export function* ensureFile(
+  task: Task,
+  given: string,
+  wanted: string | Content,
+  options: WriteOptions = {},
+): SyncPlan<boolean> {
+  const { path, info } = yield* locate(given, options);
+  const content = typeof wanted === 'string' ? encodeText(wanted) : wanted;
+  if (info?.isFile() && holdsContent(path, info, content)) return yield* adjust(path, info, options);
+  if (info && !info.isFile() && !info.isSymbolicLink()) {
+    throw new ModuleFailure(`Destination ${path} is ${info.isDirectory() ? 'a directory' : 'not a regular file'}`);
+  }
+  const { backup, headers } = options;
+  const validate = options.validate || undefined;
+  if (validate?.includes('%s') === false) throw new ModuleFailure(`validate must contain %s: ${validate}`);
+  const attributes = info?.isFile()
+    ? successorAttributes(task, path, info, options)
+    : attributesOfNewFile(task, path, options);
+  const unsafeWrites = options.unsafe_writes || parseBoolean(task.env.ANSIBLE_UNSAFE_WRITES);
+  yield { kind: 'write', path, content, attributes, validate, backup, unsafeWrites, headers };
+  return true;
+}
+
+/** Makes a directory. The parents that it has to make get the same attributes. */
+export function* ensureDirectory(task: Task, given: string, options: FileOptions = {}): SyncPlan<boolean> {
+  const { path, info } = yield* locate(trimSlashes(given), options);
+  if (info?.isDirectory()) return yield* adjust(path, info, options);
+  if (info) throw new ModuleFailure(`${path} already exists as a ${stateOf(info)}`, { path, ...fileFields(path) });
+  if (!statOf(dirname(path))?.isDirectory()) yield* ensureDirectory(task, dirname(path), { ...options, follow: true });
+  yield { kind: 'directory', path, attributes: newAttributes(task, path, 'directory', options) };
+  return true;
+}
+
+/** Makes a path's folder, with default attributes, if it is missing. */
+export function* ensureParent(task: Task, path: string): SyncPlan<boolean> {
+  return statOf(dirname(path)) ? false : yield* ensureDirectory(task, dirname(path));
+}
+
+/** Sets the attributes of a path that exists, or in check mode would. */
+export function* ensureAttributes(task: Task, given: string, options: FileOptions): SyncPlan<boolean> {
+  const { path, info } = yield* locate(given, options);
+  if (info) return yield* adjust(path, info, options);
+  if (task.checkMode) return false;
+  throw new ModuleFailure(`file (${path}) is absent, cannot continue`, { path, state: 'absent' });
+}
+
+/** Makes a link, in place of anything but a directory. The options are for the link itself. */
+export function* ensureLink(
+  task: Task,
+  path: string,
+  target: string,
+  options: FileOptions & { hard?: boolean } = {},
+): SyncPlan<boolean> {
+  const { hard = false } = options;
+  const { info } = yield* locate(path, { follow: false });
+  if (info && (hard ? isSameFile(info, lstatOf(target)) : info.isSymbolicLink() && readLink(path) === target)) {
+    return yield* adjust(path, info, options);
+  }
+  const shared = hard ? lstatOf(target) : undefined;
+  const attributes = shared
+    ? (lackingAttributes(target, shared, options) ?? {})
+    : newAttributes(task, path, 'link', options);
+  yield { kind: 'link', path, target, hard, attributes };
+  return true;
+}
+
+/** Removes a file, a link or a whole tree. */
+export function* ensureAbsent(_task: Task, given: string, { backup }: FileOptions = {}): SyncPlan<boolean> {
+  const { path, info } = yield* locate(trimSlashes(given), { follow: false });
+  if (!info) return false;
+  if (isSameFile(info, statOf('/'))) throw new ModuleFailure(`Refusing to remove ${given}: it is the root directory`);
+  yield { kind: 'remove', path, backup };
+  return true;
+}
