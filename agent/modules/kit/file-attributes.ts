@@ -128,5 +128,10 @@ export function lackingAttributes(path: string, info: Stats, options: FileOption
 /** The attributes for a file's successor, which inherits the rest from it. */
 export function successorAttributes(task: Task, path: string, info: Stats, options: FileOptions): Attributes {
   const { atime, mtime } = options;
-  return { ...lackingAttributes(path, info, withoutFutureAccounts(task, options)), atime, mtime, flags: flagChange(options) };
+  return {
+    ...lackingAttributes(path, info, withoutFutureAccounts(task, options)),
+    atime,
+    mtime,
+    flags: flagChange(options),
+  };
 }
