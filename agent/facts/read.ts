@@ -43,3 +43,20 @@ export function once<Result>(compute: () => Result): () => Result {
   let known: { value: Result } | undefined;
   return () => (known ??= { value: compute() }).value;
 }
+
+/** The NAME=value lines of a file such as os-release, without their quotes. */
+export function parseAssignments(text: string): Record<string, string | undefined> {
+  const values: Record<string, string> = {};
+  for (const [, name = '', value = ''] of text.matchAll(/^[ \t]*(\w+)=(.*)/gm)) {
+    values[name] = value
+      .trim()
+      .replace(/^(["'])(.*)\1$/, '$2')
+      .replace(/\\(["$`\\])/g, '$1');
+  }
+  return values;
+}
+
+/** The "name: value" lines of a program's output or of a file in /proc. */
+export function parseLabelled(text: string): [string, string][] {
+  return Array.from(text.matchAll(/^([^:\n]+):(.*)/gm), ([, name = '', value = '']) => [name.trim(), value.trim()]);
+}

@@ -1,0 +1,80 @@
+import { realpathSync, statfsSync } from 'node:fs';
+import { basename } from 'node:path';
+import type { Fields } from '../../values/convert.ts';
+import { queryWith, type Gathering } from '../collector.ts';
+import { attempt, peekLines, words } from '../read.ts';
+import type { DeviceLinks } from './devices.ts';
+
+export interface Mount {
+  mount: string;
+  device: string;
+  fstype: string;
+  options: string;
+}
+
+/** The kernel and fstab write a space in a name as \040. */
+export function unescapeMountField(field: string): string {
+  return field.replace(/\\([0-7]{3})/g, (_, octal: string) => String.fromCharCode(parseInt(octal, 8)));
+}
+
+export function currentMounts(): Mount[] {
+  return peekLines('/proc/self/mounts').map((line) => {
+    const [device = '', mount = '', fstype = '', options = ''] = line.split(' ').map(unescapeMountField);
+    return { mount, device, fstype, options };
+  });
+}
+
+/** The mount points that show only a part of their file system. */
+function boundPaths(): Set<string> {
+  const rows = peekLines('/proc/self/mountinfo').map((line) => line.split(' ', 5));
+  return new Set(rows.filter((row) => row[3] !== '/').map((row) => unescapeMountField(row[4] ?? '')));
+}
+
+function sizeFields([size = 0, blocks = 0, available = 0, inodes = 0, freeInodes = 0]: readonly number[]): Fields {
+  return {
+    size_total: size * blocks,
+    size_available: size * available,
+    block_size: size,
+    block_total: blocks,
+    block_available: available,
+    block_used: blocks - available,
+    inode_total: inodes,
+    inode_available: freeInodes,
+    inode_used: inodes - freeInodes,
+  };
+}
+
+/**
+ * How full a file system is. A local one is measured now. A server may never answer, so a remote one is measured
+ * when the answer is wanted, by a program that can be ended.
+ */
+export function prepareSizes({ mount, device, fstype }: Mount, gathering: Gathering): () => Fields {
+  if (!/^(nfs|cifs|smb|ceph|glusterfs|fuse|9p|afs|lustre|autofs)/.test(fstype) && !device.includes(':/')) {
+    const info = attempt(() => statfsSync(mount));
+    return () => (info ? sizeFields([info.bsize, info.blocks, info.bavail, info.files, info.ffree]) : {});
+  }
+  return () => {
+    // Looking at an automount point would mount it.
+    const told = fstype === 'autofs' ? '0' : queryWith('stat', gathering)?.('-f', '-c', '%S %b %a %c %d', mount);
+    return told === undefined ? { note: 'Could not get extra information.' } : sizeFields(words(told).map(Number));
+  };
+}
+
+export function uuidOf(device: string, links: DeviceLinks): string | undefined {
+  if (!device.startsWith('/dev/')) return undefined;
+  return links.uuids[basename(attempt(() => realpathSync(device)) ?? device)]?.[0];
+}
+
+/** The `mounts` fact: the file systems that have a device or a server behind them. */
+export function prepareMounts(gathering: Gathering, links: DeviceLinks): () => Fields[] {
+  const mounts = currentMounts().filter(({ device, fstype }) => /^[/\\]|:\//.test(device) && fstype !== 'none');
+  const bound = boundPaths();
+  const sizes = mounts.map((mount) => prepareSizes(mount, gathering));
+  return () =>
+    mounts.map((mount, at) => ({
+      ...mount,
+      options: mount.options + (bound.has(mount.mount) ? ',bind' : ''),
+      ...sizes[at]?.(),
+      uuid: uuidOf(mount.device, links) ?? 'N/A',
+    }));
+}
