@@ -1,0 +1,13 @@
+import { nodename } from '../facts/names.ts';
+import { Reporter, type ReporterOptions } from '../report/reporter.ts';
+import type { Settings } from './settings.ts';
+
+/** The name that this machine reports under. */
+export function hostNameOf(settings: Settings): string {
+  return settings.host ?? nodename();
+}
+
+/** A reporter for these settings. Whoever opens it closes it, after the run lock is released. */
+export function reporterFor(settings: Settings, options: Pick<ReporterOptions, 'print' | 'onEvents'> = {}): Reporter {
+  return new Reporter(settings, { ...options, host: hostNameOf(settings) });
+}

@@ -1,0 +1,75 @@
+import { join, resolve } from 'node:path';
+import { readBytes } from '../host/files.ts';
+import { expandHome } from '../host/paths.ts';
+import { Dict } from '../values/dict.ts';
+import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
+import { KEYS, OTHER_WORDS, type Settings } from './settings-keys.ts';
+import { readKeys } from './settings-values.ts';
+
+export type { Settings };
+
+function isRoot(): boolean {
+  return process.geteuid?.() === 0;
+}
+
+function xdgFolder(variable: string, fallback: string): string {
+  const chosen = process.env[variable];
+  return join(chosen?.startsWith('/') ? chosen : expandHome(fallback), 'kedge');
+}
+
+export function defaultSettingsFile(): string {
+  return join(isRoot() ? '/etc/kedge' : xdgFolder('XDG_CONFIG_HOME', '~/.config'), 'kedge.yml');
+}
+
+/** The defaults, under what flags say. It reads no file. An override that is undefined does not count. */
+export function defaultSettings(overrides: Partial<Settings> = {}): Settings {
+  const defaults = Object.fromEntries(Object.entries(KEYS).map(([field, key]) => [field, key.default])) as Settings;
+  if (!isRoot()) defaults.stateDir = xdgFolder('XDG_STATE_HOME', '~/.local/state');
+  return withOverrides(defaults, overrides);
+}
+
+function withOverrides(settings: Settings, overrides: Partial<Settings>): Settings {
+  return { ...settings, ...Object.fromEntries(Object.entries(overrides).filter(([, value]) => value !== undefined)) };
+}
+
+function parseSettings(bytes: Buffer, file: string): Partial<Settings> {
+  const { decodeSource } = require('../values/source-text.ts') as typeof import('../values/source-text.ts');
+  const { loadYaml } = require('../values/yaml/load.ts') as typeof import('../values/yaml/load.ts');
+  const document = loadYaml(decodeSource(bytes, file), file, { duplicateKeys: 'error' }) ?? new Dict();
+  const position = { file, line: 1 };
+  if (document instanceof Dict) return readKeys(KEYS, document, { name: 'the settings', position }, OTHER_WORDS);
+  throw new KedgeError('The settings must be a mapping of keys to values', {
+    position,
+    hint: 'Write each as "key: value", with a space after the colon.',
+  });
+}
+
+function readSettingsFile(file: string): Buffer | undefined {
+  try {
+    return readBytes(file);
+  } catch (error) {
+    const hint = errorCode(error) === 'EACCES' ? 'Run this as the user that the agent runs as.' : undefined;
+    throw new KedgeError(`Cannot read the settings file ${file}: ${messageOf(error)}`, { hint });
+  }
+}
+
+/** For commands that need no repository. A file that was named must exist; the default one need not. */
+export function readSettings(named?: string): Settings {
+  const file = resolve(named ?? defaultSettingsFile());
+  const bytes = readSettingsFile(file);
+  if (bytes) return defaultSettings({ ...parseSettings(bytes, file), file });
+  if (named === undefined) return defaultSettings();
+  throw new KedgeError(`There is no settings file ${file}`, { hint: 'Check the path after --config.' });
+}
+
+/** The settings file under what flags say. One of them must name the repository. */
+export function loadSettings(named?: string, overrides: Partial<Settings> = {}): Settings {
+  const settings = withOverrides(readSettings(named), overrides);
+  if (settings.repo !== '') return settings;
+  if (settings.file === undefined) {
+    throw new KedgeError(`No repository is set: there is no ${defaultSettingsFile()}`, {
+      hint: 'Give one with -U URL, or write that file with the line "repo: URL".',
+    });
+  }
+  throw new KedgeError("'repo' is required", { position: { file: settings.file }, hint: 'Add the line "repo: URL".' });
+}

@@ -1,0 +1,113 @@
+// Empties a sink's spool: in order, and at least once.
+import { join } from 'node:path';
+import { LockBusy, takeLock } from '../host/lock.ts';
+import { internalCommand } from '../host/programs.ts';
+import { messageOf } from '../values/errors.ts';
+import type { ReportEvent } from './event.ts';
+import type { ReportSettings } from './reporter.ts';
+import { SinkRefusal, type SinkSettings } from './sinks/sink.ts';
+import { Spool, type Segment } from './spool.ts';
+import { reportable } from './task-event.ts';
+
+export interface DeliveryFailure {
+  readonly error: string;
+  readonly retryAfterMs?: number;
+}
+
+const BATCH = 500;
+const BATCH_DEADLINE_MS = 30_000;
+const LOCK_WAIT_MS = 5000;
+/** How long `kedge pull` stays for delivery after its run. Delivery goes on without it. */
+const COURTESY_MS = 1000;
+
+function send(sink: SinkSettings, events: ReportEvent[], signal: AbortSignal): void | Promise<void> {
+  switch (sink.type) {
+    case 'file':
+      return (require('./sinks/file.ts') as typeof import('./sinks/file.ts')).sendToFile(sink, events);
+    case 'http':
+      return (require('./sinks/http.ts') as typeof import('./sinks/http.ts')).sendLines(sink, events, signal);
+    case 'otlp':
+      return (require('./sinks/otlp.ts') as typeof import('./sinks/otlp.ts')).sendOtlp(sink, events, signal);
+    case 'syslog':
+      return (require('./sinks/syslog.ts') as typeof import('./sinks/syslog.ts')).sendSyslog(sink, events, signal);
+    case 'journald':
+      return (require('./sinks/journald.ts') as typeof import('./sinks/journald.ts')).sendToJournal(events);
+  }
+}
+
+/** A batch that the sink will never take is given up, or it would hold back all later events. */
+async function sendOrDrop(sink: SinkSettings, spool: Spool, events: ReportEvent[], stop?: AbortSignal): Promise<void> {
+  const attempt = new AbortController();
+  const abort = (): void => attempt.abort(new Error('timed out'));
+  const timer = setTimeout(abort, BATCH_DEADLINE_MS);
+  stop?.addEventListener('abort', abort);
+  try {
+    stop?.throwIfAborted();
+    await send(sink, events, attempt.signal);
+    if (spool.standing().error !== undefined) spool.note({ error: undefined });
+  } catch (error) {
+    if (!(error instanceof SinkRefusal) || error.remedy === 'wait') throw error;
+    if (error.remedy === 'split' && events.length > 1) {
+      await sendOrDrop(sink, spool, events.slice(0, events.length >> 1), stop);
+      await sendOrDrop(sink, spool, events.slice(events.length >> 1), stop);
+    } else spool.note({ dropped: spool.standing().dropped + events.length, error: reportable(error.message) });
+  } finally {
+    clearTimeout(timer);
+    stop?.removeEventListener('abort', abort);
+  }
+}
+
+/** The oldest segments that fit in one batch together, and at least one. */
+function nextSegments(spool: Spool, batch: number): Segment[] {
+  let events = 0;
+  return spool.segments().filter((segment, at) => (events += segment.events) <= batch || at === 0);
+}
+
+async function drain(sink: SinkSettings, spool: Spool, stop?: AbortSignal): Promise<void> {
+  const batch = sink.batch ?? BATCH;
+  for (let segments = nextSegments(spool, batch); segments[0]; segments = nextSegments(spool, batch)) {
+    const events = segments.flatMap((segment) => spool.read(segment));
+    if (events.length > 0) await sendOrDrop(sink, spool, events.slice(0, batch), stop);
+    if (events.length > batch && segments.length === 1) spool.shorten(segments[0], events.slice(batch));
+    else spool.remove(segments);
+  }
+}
+
+/** Delivers all that waits for a sink, or says why it could not. One process at a time does so. */
+export async function deliver(
+  stateDir: string,
+  sink: SinkSettings,
+  stop?: AbortSignal,
+): Promise<DeliveryFailure | undefined> {
+  const spool = new Spool(stateDir, sink);
+  try {
+    if (spool.segments().length === 0) return undefined;
+    const lock = await takeLock(join(spool.folder, 'lock'), LOCK_WAIT_MS);
+    await drain(sink, spool, stop).finally(() => lock.release());
+    return undefined;
+  } catch (cause) {
+    const error = reportable(messageOf(cause));
+    try {
+      if (!(cause instanceof LockBusy) && !stop?.aborted && spool.standing().error !== error) spool.note({ error });
+    } catch {
+      // The disk is full. The caller still hears of the failure.
+    }
+    return { error, retryAfterMs: cause instanceof SinkRefusal ? cause.retryAfterMs : undefined };
+  }
+}
+
+/** Starts delivery in a process of its own, so that no sink can hold this one up. */
+export async function deliverInBackground({ stateDir, sinks }: ReportSettings): Promise<void> {
+  const waiting = sinks.filter((sink) => new Spool(stateDir, sink).segments().length > 0);
+  if (waiting.length === 0) return;
+  const { spawn } = require('node:child_process') as typeof import('node:child_process');
+  const [program = '', ...args] = internalCommand('deliver');
+  const child = spawn(program, args, { cwd: '/', detached: true, stdio: ['pipe', 'ignore', 'ignore'] });
+  // The sinks' headers may be secret, so they do not go on the command line.
+  child.stdin.on('error', () => {}).end(JSON.stringify({ stateDir, sinks: waiting }));
+  child.unref();
+  await new Promise<void>((resolve, reject) => {
+    const timer = setTimeout(resolve, COURTESY_MS);
+    child.on('error', reject).on('exit', () => resolve(clearTimeout(timer)));
+  });
+}

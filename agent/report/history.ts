@@ -1,0 +1,134 @@
+// Past runs: a file of events for each, and one index with their summaries and the totals that metrics need.
+import { appendFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { makePrivateFolder, writeAtomically } from '../host/durable.ts';
+import { listFolder, readBytes } from '../host/files.ts';
+import { livingProcess, ownIdentity } from '../host/process-identity.ts';
+import type { ReportEvent, RunEndFields, RunStatus, Trigger } from './event.ts';
+import { parseJsonLines, readRecord, toJsonLines } from './records.ts';
+
+export interface RunRecord extends Omit<RunEndFields, 'warnings'> {
+  run: string;
+  commit: string | null;
+  trigger: Trigger;
+  started: string;
+  ended: string;
+}
+
+export interface Totals {
+  runs: Record<RunStatus, number>;
+  changedTasks: number;
+  correctiveTasks: number;
+  /** How many runs in a row, up to the last, changed something on one and the same commit. */
+  changedStreak: number;
+  lastSuccess?: string;
+}
+
+interface Index {
+  /** Oldest first. */
+  runs: RunRecord[];
+  /** The size of each run's file. */
+  bytes: Record<string, number>;
+  totals: Totals;
+}
+
+/** A run that has begun and is not yet in the index. */
+export interface OpenRun {
+  /** Undefined if its process has ended. */
+  readonly pid: number | undefined;
+  readonly events: ReportEvent[];
+  /** Its last events, which may not have reached the sinks. */
+  readonly unsent: ReportEvent[];
+}
+
+const VERSION = 1;
+const MOST_BYTES = 64 << 20;
+const LONGEST_ERROR = 500;
+const INDEX = 'index.json';
+const OPEN_RUN = 'running.ndjson';
+
+function addUp(totals: Totals, record: RunRecord, previous: RunRecord | undefined, corrective: number): void {
+  if (record.check) return;
+  totals.runs[record.status]++;
+  totals.changedTasks += record.changed;
+  totals.correctiveTasks += corrective;
+  const streak = previous?.commit === record.commit ? totals.changedStreak : 0;
+  totals.changedStreak = record.changed > 0 ? streak + 1 : 0;
+  if (record.status !== 'failed') totals.lastSuccess = record.ended;
+}
+
+/** Old runs that found nothing to do go first, or a busy timer would soon push out all that is worth reading. */
+function trim({ runs, bytes }: Index, mostRuns: number): RunRecord[] {
+  const dropped: RunRecord[] = [];
+  const size = (): number => runs.reduce((sum, { run }) => sum + (bytes[run] ?? 0), 0);
+  while (runs.length > mostRuns || (runs.length > 1 && size() > MOST_BYTES)) {
+    const quiet = runs.slice(0, runs.length >> 1).findIndex(({ status }) => status === 'ok');
+    dropped.push(...runs.splice(Math.max(0, quiet), 1));
+  }
+  for (const { run } of dropped) delete bytes[run];
+  return dropped;
+}
+
+/** Anyone may read it. Only the holder of the run lock writes. */
+export class History {
+  private readonly folder: string;
+  private readonly openFile: string;
+
+  constructor(stateDir: string) {
+    this.folder = join(stateDir, 'history');
+    this.openFile = join(this.folder, OPEN_RUN);
+  }
+
+  read(): Index {
+    const totals = { runs: { ok: 0, changed: 0, failed: 0 }, changedTasks: 0, correctiveTasks: 0, changedStreak: 0 };
+    return readRecord<Index>(join(this.folder, INDEX), VERSION) ?? { runs: [], bytes: {}, totals };
+  }
+
+  eventsOf(run: string): ReportEvent[] {
+    return parseJsonLines<ReportEvent>(readBytes(this.fileOf(run))?.toString() ?? '').slice(1);
+  }
+
+  openRun(): OpenRun | undefined {
+    const text = readBytes(this.openFile)?.toString();
+    if (text === undefined) return undefined;
+    const [header, ...events] = parseJsonLines<ReportEvent & { process?: string }>(text);
+    const sent = text.lastIndexOf('\n\n');
+    const unsent = sent < 0 ? events : parseJsonLines<ReportEvent>(text.slice(sent));
+    return { pid: livingProcess(header?.process ?? ''), events, unsent };
+  }
+
+  begin(): void {
+    makePrivateFolder(this.folder);
+    writeFileSync(this.openFile, toJsonLines([{ version: VERSION, process: ownIdentity() }]), { mode: 0o600 });
+  }
+
+  append(events: readonly ReportEvent[]): void {
+    appendFileSync(this.openFile, toJsonLines(events), { mode: 0o600 });
+  }
+
+  /** Notes, with an empty line, that the sinks have every event so far. */
+  markSent(): void {
+    appendFileSync(this.openFile, '\n', { mode: 0o600 });
+  }
+
+  /** Moves the open run into the index, and drops what no longer fits. */
+  finish(record: RunRecord, correctiveTasks: number, mostRuns: number): void {
+    const index = this.read();
+    const previous = index.runs.at(-1);
+    // With a new index, no one would ever drop the files of the old one.
+    const strays = previous ? [] : listFolder(this.folder).filter((name) => name !== OPEN_RUN);
+    for (const name of strays) rmSync(join(this.folder, name), { force: true });
+    if (previous?.run !== record.run) {
+      addUp(index.totals, record, previous, correctiveTasks);
+      index.runs.push({ ...record, error: record.error?.slice(0, LONGEST_ERROR) ?? null });
+      index.bytes[record.run] = statSync(this.openFile).size;
+    }
+    for (const { run } of trim(index, mostRuns)) rmSync(this.fileOf(run), { force: true });
+    writeAtomically(join(this.folder, INDEX), JSON.stringify({ ...index, version: VERSION }));
+    renameSync(this.openFile, this.fileOf(record.run));
+  }
+
+  private fileOf(run: string): string {
+    return join(this.folder, `${run}.ndjson`);
+  }
+}

@@ -1,0 +1,81 @@
+import { repr } from '../values/repr.ts';
+import { knownSecrets, MASK, SHORTEST_SECRET } from '../values/secrets.ts';
+import { encodeText } from '../values/text.ts';
+
+/** Before an HTTP host even a lone name may be a token. */
+const URL_CREDENTIALS = /(?<=\bhttps?:\/\/)[^\s/?#"]+(?=@)|(?<=\w:\/\/)[^\s/?#"@:]*:[^\s/?#"]*(?=@)/gi;
+
+/** Every spelling of every secret, by its first characters, so that one pass over a text finds them all. */
+const spellingsByStart = new Map<string, string[]>();
+let secretsIndexed = 0;
+
+/** Inside longer data, base64 spells the same bytes in one of three ways. These are the parts that they alone decide. */
+function base64Spellings(bytes: Buffer): string[] {
+  const inside = [0, 1, 2].map((before) =>
+    Buffer.concat([Buffer.alloc(before), bytes])
+      .toString('base64')
+      .slice(Math.ceil((before * 4) / 3), Math.floor(((before + bytes.length) * 4) / 3)),
+  );
+  return [bytes.toString('base64'), ...inside].flatMap((text) => [
+    text,
+    text.replaceAll('+', '-').replaceAll('/', '_'),
+  ]);
+}
+
+function urlSpellings(bytes: Buffer): string[] {
+  const percent = (char: string): string => `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
+  return [/[^\w.~-]/g, /[^\w.~/-]/g, /[^\w.~!*'()-]/g]
+    .map((reserved) => bytes.toString('latin1').replace(reserved, percent))
+    .flatMap((text) => [text, text.replaceAll('%20', '+'), text.replace(/%../g, (code) => code.toLowerCase())]);
+}
+
+function quotedSpellings(secret: string): string[] {
+  const escaped = (text: string): string => JSON.stringify(text).slice(1, -1);
+  const json = escaped(secret);
+  const ascii = json.replace(/[^\0-\x7e]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const python = [repr(secret).slice(1, -1), repr(`"${secret}`).slice(2, -1)];
+  const shell = [`'"'"'`, `'\\''`, `''`].map((quote) => secret.replaceAll("'", quote));
+  // The console prints results as JSON, which escapes all of these once more.
+  return [json, ascii, ...python, ...shell].flatMap((text) => [text, escaped(text)]);
+}
+
+function indexNewSecrets(): void {
+  const secrets = knownSecrets();
+  if (secrets.size === secretsIndexed) return;
+  for (const secret of [...secrets].slice(secretsIndexed)) {
+    const bytes = encodeText(secret);
+    for (const spelling of new Set([
+      secret,
+      ...quotedSpellings(secret),
+      ...base64Spellings(bytes),
+      ...urlSpellings(bytes),
+    ])) {
+      const start = spelling.slice(0, SHORTEST_SECRET);
+      const others = spellingsByStart.get(start);
+      if (others) others.push(spelling);
+      else spellingsByStart.set(start, [spelling]);
+    }
+  }
+  secretsIndexed = secrets.size;
+}
+
+function maskSecrets(text: string): string {
+  let masked = '';
+  let hiddenUntil = 0;
+  for (let at = 0; at + SHORTEST_SECRET <= text.length; at++) {
+    for (const spelling of spellingsByStart.get(text.slice(at, at + SHORTEST_SECRET)) ?? []) {
+      if (!text.startsWith(spelling, at)) continue;
+      // Secrets that overlap share one mask.
+      if (at >= hiddenUntil) masked += text.slice(hiddenUntil, at) + MASK;
+      hiddenUntil = Math.max(hiddenUntil, at + spelling.length);
+    }
+  }
+  return masked + text.slice(hiddenUntil);
+}
+
+/** Hides every secret that this process has met, however it is quoted or encoded, and the credentials in any URL. */
+export function mask(text: string): string {
+  indexNewSecrets();
+  const masked = secretsIndexed === 0 ? text : maskSecrets(text);
+  return masked.includes('://') ? masked.replace(URL_CREDENTIALS, MASK) : masked;
+}

@@ -1,0 +1,209 @@
+// Turns what happens into the events of docs/reporting.md, and hands them to history and the sinks.
+import type { EngineEvent } from '../engine/events.ts';
+import { EXIT, messageOf } from '../values/errors.ts';
+import type { Envelope, EventBody, Level, ReportEvent, TaskFields, Trigger } from './event.ts';
+import { addFetchFailure, endFetchTrouble } from './fetch-trouble.ts';
+import { History, type RunRecord } from './history.ts';
+import type { Outputs } from './outputs.ts';
+import { RunTally } from './run-tally.ts';
+import type { SinkSettings } from './sinks/sink.ts';
+import { errorText, reportable, taskFields } from './task-event.ts';
+import { oneLine } from './text.ts';
+
+export interface ReportSettings {
+  readonly stateDir: string;
+  readonly sinks: readonly SinkSettings[];
+  readonly historyRuns: number;
+}
+
+export interface ReporterOptions {
+  readonly host: string;
+  /** Also print each event on standard output, as the agent does. */
+  readonly print?: boolean;
+  /** Hears of events once they are stored. */
+  onEvents?(events: readonly ReportEvent[]): void;
+  /** Hears that metrics would now read differently. */
+  onChange?(): void;
+}
+
+/** Events are written in batches, so that a quick run makes few system calls. */
+const BATCH_MS = 100;
+
+function randomId(): string {
+  return Math.floor(Math.random() * 2 ** 48)
+    .toString(16)
+    .padStart(12, '0');
+}
+
+function levelOf(body: EventBody): Level {
+  if (body.event === 'run_start') return 'info';
+  if (body.event === 'run_end') return body.status === 'failed' ? 'error' : 'info';
+  if (body.event !== 'task') return 'error';
+  if (body.status === 'failed') return body.forgiven ? 'warn' : 'error';
+  return body.status === 'changed' ? 'info' : 'debug';
+}
+
+const now = (): number => process.uptime() * 1000;
+
+/** No method throws: a full disk or a broken sink must not stop a run. */
+export class Reporter {
+  private readonly history: History;
+  private outputs: Outputs | undefined;
+  private tally: RunTally | undefined;
+  private origin: Pick<ReportEvent, 'run' | 'commit'> = { run: null, commit: null };
+  private pending: ReportEvent[] = [];
+  private timer: NodeJS.Timeout | undefined;
+  private startedAt = 0;
+  private flushedAt = 0;
+  private sequence = 0;
+  private complained = false;
+
+  constructor(
+    private readonly settings: ReportSettings,
+    private readonly options: ReporterOptions,
+  ) {
+    this.history = new History(settings.stateDir);
+  }
+
+  /** The id of the run in progress. */
+  get run(): string | undefined {
+    return this.origin.run ?? undefined;
+  }
+
+  /** The caller holds the run lock from here to `runEnd`. */
+  runStart({ trigger, commit, check }: { trigger: Trigger; commit: string | undefined; check?: boolean }): void {
+    this.endAbandonedRun();
+    [this.origin, this.sequence, this.startedAt] = [{ run: randomId(), commit: commit ?? null }, 0, now()];
+    this.attempt(() => this.history.begin());
+    this.tally = new RunTally(this.add({ event: 'run_start', trigger, check: check || undefined }));
+    this.flush();
+  }
+
+  /** Takes the engine's events. `known` is what the caller knows of a task and the engine does not. */
+  readonly emit = (event: EngineEvent, known?: Partial<Pick<TaskFields, 'corrective' | 'detail'>>): void => {
+    const { tally } = this;
+    if (!tally) return;
+    if (event.type === 'error') tally.addError(errorText(event.error));
+    else if (event.type === 'notice' && event.level !== 'info') tally.addWarning(reportable(event.message));
+    else if (event.type === 'task_end') {
+      const extra = { corrective: known?.corrective ?? false, detail: known?.detail && reportable(known.detail) };
+      const task = this.add({ event: 'task' as const, ...taskFields(event), ...extra });
+      tally.addTask(task, event.result.get('changed') === true);
+      if (now() - this.flushedAt >= BATCH_MS) this.flush();
+      else this.timer ??= setTimeout(() => this.flush(), BATCH_MS).unref();
+    }
+  };
+
+  /** Without an `error`, a failed run is reported with its first failure. Undefined if no run is in progress. */
+  runEnd({ exitCode, error }: { exitCode: number; error?: unknown }): RunRecord | undefined {
+    const { tally } = this;
+    if (!tally) return undefined;
+    const interrupted = exitCode === EXIT.interrupted ? 'the run was stopped before its end' : undefined;
+    const cause = error === undefined ? interrupted : errorText(error);
+    return this.file(tally, this.add(tally.end(exitCode, now() - this.startedAt, cause)));
+  }
+
+  /** Reports the end of a run whose process died, if there is one. The caller holds the run lock. */
+  endAbandonedRun(cause = 'the run was cut short: its process was killed, or the host went down'): void {
+    this.attempt(() => {
+      const { events = [], unsent = [] } = this.history.openRun() ?? {};
+      const [start, last] = [events[0], events.at(-1)];
+      if (start?.event !== 'run_start' || !last) return;
+      const tally = (this.tally = new RunTally(start));
+      for (const event of events) if (event.event === 'task') tally.addTask(event);
+      [this.origin, this.sequence] = [{ run: start.run, commit: start.commit }, events.length];
+      this.send(unsent);
+      // This also ends a line that was cut short.
+      this.attempt(() => this.history.markSent());
+      const durationMs = Date.parse(last.time) - Date.parse(start.time);
+      this.file(tally, last.event === 'run_end' ? last : this.add(tally.end(EXIT.error, durationMs, cause)));
+    });
+  }
+
+  fetchFailed(error: unknown): void {
+    const event = this.add({ event: 'fetch_failed', error: errorText(error) });
+    this.flush();
+    this.attempt(() => addFetchFailure(this.settings.stateDir, event.error));
+    this.changed();
+  }
+
+  fetched(): void {
+    this.attempt(() => endFetchTrouble(this.settings.stateDir) && this.changed());
+  }
+
+  commitRefused(commit: string, error: unknown): void {
+    this.add({ event: 'commit_refused', error: errorText(error) }).commit = commit;
+    this.flush();
+  }
+
+  /** Something that kedge did or met, which the people who run the fleet should hear of. */
+  notice(level: Level | 'warning', message: string): void {
+    this.add({ event: 'notice', message: reportable(message) }).level = level === 'warning' ? 'warn' : level;
+    this.flush();
+  }
+
+  /** Stores what is left. Unless the agent will, it also starts delivery, and gives it a moment. */
+  async close({ deliver = true } = {}): Promise<void> {
+    this.flush();
+    this.changed();
+    if (!deliver || this.settings.sinks.length === 0) return;
+    const { deliverInBackground } = require('./delivery.ts') as typeof import('./delivery.ts');
+    await deliverInBackground(this.settings).catch((error: unknown) => this.complain(error));
+  }
+
+  private add<const Body extends EventBody>(body: Body): Body & Envelope {
+    const { run, commit } = this.origin;
+    const id = run === null ? randomId() + randomId() : `${run}-${++this.sequence}`;
+    const [time, level, host] = [new Date().toISOString(), levelOf(body), this.options.host];
+    const event = Object.assign({ time, level, id, event: body.event, host, run, commit }, body);
+    this.pending.push(event);
+    return event;
+  }
+
+  private file(tally: RunTally, end: Extract<ReportEvent, { event: 'run_end' }>): RunRecord {
+    const record = tally.record(end);
+    this.flush();
+    this.attempt(() => this.history.finish(record, tally.corrective, this.settings.historyRuns));
+    [this.tally, this.origin] = [undefined, { run: null, commit: null }];
+    return record;
+  }
+
+  private flush(): void {
+    clearTimeout(this.timer);
+    const events = this.pending;
+    [this.pending, this.timer] = [[], undefined];
+    if (events.length === 0) return;
+    if (this.tally) this.attempt(() => this.history.append(events));
+    this.send(events);
+    if (this.tally && this.outputs) this.attempt(() => this.history.markSent());
+    this.flushedAt = now();
+  }
+
+  private send(events: readonly ReportEvent[]): void {
+    const { settings, options } = this;
+    if (options.print || settings.sinks.length > 0) {
+      const { Outputs } = require('./outputs.ts') as typeof import('./outputs.ts');
+      this.outputs ??= new Outputs(settings, options.print ?? false, (error) => this.complain(error));
+      this.outputs.write(events);
+    }
+    options.onEvents?.(events);
+  }
+
+  private changed(): void {
+    this.attempt(() => this.options.onChange?.());
+  }
+
+  private attempt(work: () => unknown): void {
+    try {
+      work();
+    } catch (error) {
+      this.complain(error);
+    }
+  }
+
+  private complain(error: unknown): void {
+    if (!this.complained)
+      process.stderr.write(`[WARNING]: A report could not be stored: ${oneLine(messageOf(error))}\n`);
+    this.complained = true;
+  }
+}
