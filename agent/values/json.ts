@@ -14,6 +14,8 @@ export interface ParseOptions {
   tagged?: boolean;
   /** Where given, the places of objects are kept for `positionOf`. */
   file?: string;
+  /** Lets strings hold tabs and line breaks that are not escaped. */
+  controlCharacters?: boolean;
 }
 
 const DEEPEST = 1000;
@@ -45,9 +47,9 @@ class JsonReader {
     return value;
   }
 
-  private fail(problem: string): never {
-    const { line, column } = placeOf(this.text, this.at);
-    throw new JsonError(`${problem}: line ${line} column ${column} (char ${this.at})`);
+  private fail(problem: string, at = this.at): never {
+    const { line, column } = placeOf(this.text, at);
+    throw new JsonError(`${problem}: line ${line} column ${column} (char ${at})`);
   }
 
   private peek(): string | undefined {
@@ -85,16 +87,18 @@ class JsonReader {
   private string(): string {
     const start = this.at;
     let escaped = false;
-    for (STRING_END.lastIndex = start + 1; ; STRING_END.lastIndex++, escaped = true) {
+    for (STRING_END.lastIndex = start + 1; ; escaped = true) {
       const found = STRING_END.exec(this.text) ?? this.fail('Unterminated string starting at');
       if (found[0] === '"') break;
-      if (found[0] === '\\') continue;
-      this.at = found.index;
-      this.fail('Invalid control character at');
+      if (found[0] === '\\') STRING_END.lastIndex++;
+      else if (!this.options.controlCharacters) this.fail('Invalid control character at', found.index);
     }
     const end = STRING_END.lastIndex;
+    const quoted = this.text.slice(start, end);
     try {
-      const text = escaped ? (JSON.parse(this.text.slice(start, end)) as string) : this.text.slice(start + 1, end - 1);
+      const text = escaped
+        ? (JSON.parse(quoted.replace(/[\0-\x1f]/g, escapeCharacter)) as string)
+        : quoted.slice(1, -1);
       this.at = end;
       return text;
     } catch {
@@ -207,5 +211,9 @@ function quoteAscii(text: string): string {
 
 /** Unlike JSON.stringify, it leaves alone the lone surrogates that stand for undecodable bytes. */
 function quoteUnicode(text: string): string {
-  return `"${text.replace(/["\\\0-\x1f]/g, (char) => JSON.stringify(char).slice(1, -1))}"`;
+  return `"${text.replace(/["\\\0-\x1f]/g, escapeCharacter)}"`;
+}
+
+function escapeCharacter(char: string): string {
+  return JSON.stringify(char).slice(1, -1);
 }

@@ -5,18 +5,13 @@ import type { Value } from '../value.ts';
 import type { YamlOptions } from './nodes.ts';
 import { syntaxError } from './syntax-error.ts';
 
-export interface LoadOptions extends YamlOptions {
-  /** Whether text that is valid JSON is read as JSON, in which 1e3 is a number. Default: true. */
-  json?: boolean;
-}
-
 const UNNAMED = '<string>';
 const MAY_BE_JSON = /^\s*(?:\{\s*["}]|\[|"|-?\d)/;
 const CONTROL_CHARACTER = /[\0-\x08\v\f\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]/;
 
 /** Reads one document as Ansible does: as JSON if it is, or else as PyYAML would. An empty one is null. */
-export function loadYaml(text: string, file = UNNAMED, options: LoadOptions = {}): Value {
-  if (options.json !== false && MAY_BE_JSON.test(text)) {
+export function loadYaml(text: string, file = UNNAMED, options: YamlOptions = {}): Value {
+  if (!options.standard && MAY_BE_JSON.test(text)) {
     try {
       return parseJson(text, { tagged: true, file });
     } catch (error) {
@@ -26,8 +21,8 @@ export function loadYaml(text: string, file = UNNAMED, options: LoadOptions = {}
   return read(text, file, options, true)[0] ?? null;
 }
 
-export function loadYamlDocuments(text: string, file = UNNAMED): Value[] {
-  return read(text, file, {}, false);
+export function loadYamlDocuments(text: string, file = UNNAMED, options: YamlOptions = {}): Value[] {
+  return read(text, file, options, false);
 }
 
 function read(written: string, file: string, options: YamlOptions, single: boolean): Value[] {

@@ -11,6 +11,8 @@ export interface YamlOptions {
   /** Hears of a key that a mapping has twice. The last value is kept. */
   warn?(message: string): void;
   duplicateKeys?: 'warn' | 'error' | 'ignore';
+  /** Plain YAML, without Ansible's tags and without a first try as JSON, in which 1e3 would be a number. */
+  standard?: boolean;
 }
 
 const TAG_HINT = 'A value that starts with "!" is read as a tag. If it is text, put quotes around it.';
@@ -19,7 +21,7 @@ function tagName(tag: Token): string {
   return tag.source.replace(/^!!|^!<tag:yaml\.org,2002:(.*)>$/, '$1');
 }
 
-function unknownTag(tag: Token): KedgeError {
+export function unknownTag(tag: Token): KedgeError {
   return syntaxError(`could not determine a constructor for the tag '${tag.source}'`, tag, TAG_HINT);
 }
 

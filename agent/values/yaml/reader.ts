@@ -2,7 +2,7 @@ import type { Dict } from '../dict.ts';
 import { ParseError, type Position } from '../errors.ts';
 import type { Value } from '../value.ts';
 import { misplaced } from './misplaced.ts';
-import { collectionValue, MappingBuilder, scalarValue, type YamlOptions } from './nodes.ts';
+import { collectionValue, MappingBuilder, scalarValue, unknownTag, type YamlOptions } from './nodes.ts';
 import { recordPositions } from './positions.ts';
 import { scalarText } from './scalar-text.ts';
 import { placeOfToken, QUOTE_VALUE, syntaxError } from './syntax-error.ts';
@@ -93,6 +93,7 @@ class Reader {
       else if (!tag && this.sees('tag')) tag = this.next();
       else break;
     }
+    if (tag && this.options.standard && /^![a-z]/.test(tag.source)) throw unknownTag(tag);
     const value = this.isOutside(column, context) ? scalarValue('', true, tag, this.token) : this.content(context, tag);
     if (anchor?.source === '&') throw syntaxError("a value without quotes cannot start with '&'", anchor, QUOTE_VALUE);
     if (anchor) this.anchors.set(anchor.source.slice(1), { value, size: this.values - before });
