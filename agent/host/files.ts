@@ -110,3 +110,8 @@ export function* walkTree(folder: string, prefix = ''): Generator<TreeEntry> {
     if (info.isDirectory()) yield* walkTree(path, `${prefix}${name}/`);
   }
 }
+
+/** Whether a path is this folder or lies under it. Both are absolute and normalised. */
+export function isInside(path: string, folder: string): boolean {
+  return path === folder || path.startsWith(childPath(folder, ''));
+}

@@ -29,7 +29,7 @@ function idOf(kind: 'user' | 'group', name: string | undefined): number | undefi
 }
 
 /** In check mode, the owner of something yet to be written may be an account that an earlier task would make. */
-function withoutFutureAccounts(task: Task, options: FileOptions): FileOptions {
+export function withoutFutureAccounts(task: Task, options: FileOptions): FileOptions {
   if (!task.checkMode) return options;
   const known = (kind: 'user' | 'group', name: string | undefined): string | undefined => {
     if (!name || findId(kind, name) !== undefined) return name;

@@ -48,3 +48,9 @@ export type FileOptions = Partial<OptionValues<typeof FILE_OPTIONS & typeof WRIT
   atime?: number;
   mtime?: number;
 };
+
+export function asksForAttributes(options: FileOptions): boolean {
+  const { mode, owner, group, attributes, seuser, serole, setype, selevel, atime, mtime } = options;
+  const asked = [mode, owner, group, attributes, seuser, serole, setype, selevel, atime, mtime];
+  return asked.some((value) => value !== undefined);
+}

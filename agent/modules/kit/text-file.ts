@@ -28,15 +28,33 @@ export class TextFile {
 
   /** The text with these lines in place of its own. */
   render(lines: readonly string[]): string {
-    const origins = this.originsOf(lines);
-    const rendered = lines.map((line, at) => {
+    return this.join(lines, this.originsOf(lines));
+  }
+
+  /** The text with `count` lines from `start` on replaced by others. */
+  splice(start: number, count: number, added: readonly string[]): string {
+    const old = [...this.lines.keys()];
+    const origins = added.map((_, offset) => (offset < count ? start + offset : undefined));
+    return this.join(this.lines.slice(0, start).concat(added, this.lines.slice(start + count)), [
+      ...old.slice(0, start),
+      ...origins,
+      ...old.slice(start + count),
+    ]);
+  }
+
+  /** The text without the lines at these indexes. */
+  without(indexes: ReadonlySet<number>): string {
+    return this.bom + this.lines.map((line, at) => (indexes.has(at) ? '' : line + this.endings[at])).join('');
+  }
+
+  private join(lines: readonly string[], origins: readonly (number | undefined)[]): string {
+    const ended = lines.map((line, at) => {
       const origin = origins[at] ?? -1;
       const ending = this.endings[origin];
-      const kept = this.lines[origin] === line;
-      if (kept && (ending !== '' || at === lines.length - 1)) return line + ending;
+      if (this.lines[origin] === line && (ending !== '' || at === lines.length - 1)) return line + ending;
       return line + (line.endsWith('\r') ? '\n' : ending || this.newline);
     });
-    return this.bom + rendered.join('');
+    return this.bom + ended.join('');
   }
 
   /** For each line, the index of the old line that it is or replaces. */

@@ -1,0 +1,90 @@
+import { appendFileSync, writeFileSync } from 'node:fs';
+import type { Content } from '../../host/changes.ts';
+import { chunksOf, sizeOf } from '../../host/content.ts';
+import { digestContent } from '../../host/digest.ts';
+import { childPath, isSameFile, listFolder, statOf } from '../../host/files.ts';
+import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
+import { compileRegex } from '../../values/regex/regex.ts';
+import { encodeText } from '../../values/text.ts';
+import { ModuleFailure } from '../kit/failure.ts';
+import { FILE_OPTIONS, FILE_RETURNS, WRITE_OPTIONS } from '../kit/file-options.ts';
+import { ensureFile, fileFields } from '../kit/files.ts';
+import { defineModule } from '../kit/module.ts';
+
+const NEWLINE = Buffer.from('\n');
+const MOST_IN_MEMORY = 8 * 1024 * 1024;
+const ESCAPES: Record<string, string> = { n: '\n', t: '\t', r: '\r', f: '\f', v: '\v', '\\': '\\', "'": "'", '"': '"' };
+
+/** The delimiter as a line, with Python's backslash escapes read. */
+function delimiterLine(delimiter: string): Buffer {
+  const text = delimiter.replace(/\\(x[\da-fA-F]{2}|u[\da-fA-F]{4}|.)/g, (whole, code: string) =>
+    code.length > 1 ? String.fromCharCode(parseInt(code.slice(1), 16)) : (ESCAPES[code] ?? whole),
+  );
+  return encodeText(text.endsWith('\n') ? text : `${text}\n`);
+}
+
+function* piecesOf(fragments: readonly string[], delimiter: string | undefined): Generator<Buffer> {
+  for (const [at, from] of fragments.entries()) {
+    if (at > 0 && delimiter) yield delimiterLine(delimiter);
+    let last: number | undefined;
+    for (const chunk of chunksOf({ from })) {
+      last = chunk.at(-1);
+      yield chunk;
+    }
+    if (last !== NEWLINE[0] && at < fragments.length - 1) yield NEWLINE;
+  }
+}
+
+function gather(pieces: Iterable<Buffer>, scratch: string | undefined): Content {
+  if (scratch === undefined) return Buffer.concat(Array.from(pieces, (piece) => Buffer.from(piece)));
+  const from = `${scratch}/assembled`;
+  writeFileSync(from, '');
+  for (const piece of pieces) appendFileSync(from, piece);
+  return { from };
+}
+
+export default defineModule({
+  name: 'assemble',
+  summary: 'Joins the files of a directory, in the order of their names, into one file.',
+  notes: ['It works in check mode and with `--diff`, where Ansible skips it.'],
+  options: {
+    src: { type: 'path', required: true, doc: 'The directory of fragments.' },
+    dest: { type: 'path', required: true, doc: 'The file to write.' },
+    remote_src: { type: 'bool', default: true, doc: 'If false, `src` is a directory of the repository.' },
+    regexp: { type: 'str', doc: 'Only take the fragments whose names match.' },
+    ignore_hidden: { type: 'bool', default: false, doc: 'Leave out the fragments whose names start with a dot.' },
+    delimiter: { type: 'str', doc: 'A line to put between fragments.' },
+    decrypt: { type: 'bool', default: true, doc: "Decrypt the repository's fragments that are vaults." },
+    follow: { type: 'bool', default: false, doc: 'Write through a symbolic link at `dest`, and do not replace it.' },
+    ...FILE_OPTIONS,
+    ...WRITE_OPTIONS,
+  },
+  returns: { checksum: 'The SHA-1 of the file.', md5sum: 'Its MD5.', ...FILE_RETURNS },
+  prepare(options, controller) {
+    const { src, remote_src, decrypt } = options;
+    return { ...options, folder: remote_src ? src : controller.stage(controller.findFile('files', src), { decrypt }) };
+  },
+  *plan(options, task) {
+    const { src, dest, folder } = options;
+    const info = statOf(folder);
+    // Ansible skips the task in check mode, so a playbook may count on an earlier task to make the folder.
+    if (!info && task.checkMode) return { skipped: true, msg: `Source (${src}) does not exist yet` };
+    if (!info?.isDirectory())
+      throw new ModuleFailure(`Source (${src}) ${info ? 'is not a directory' : 'does not exist'}`);
+    const pattern = compileRegex(options.regexp ?? '');
+    const fragments = listFolder(folder)
+      .filter((name) => pattern.search(name) && !(options.ignore_hidden && name.startsWith('.')))
+      .map((name) => childPath(folder, name))
+      .filter((path) => statOf(path)?.isFile() && !isSameFile(statOf(path), statOf(dest)));
+    const size = fragments.reduce((sum, from) => sum + sizeOf({ from }), 0);
+    const scratch = size > MOST_IN_MEMORY ? roomyScratchFolder() : undefined;
+    try {
+      const content = gather(piecesOf(fragments, options.delimiter), scratch);
+      yield* ensureFile(task, dest, content, options);
+      const [checksum, md5sum] = ['sha1', 'md5'].map((algorithm) => digestContent(content, algorithm));
+      return { src, dest, checksum, md5sum, msg: 'OK', ...fileFields(dest) };
+    } finally {
+      if (scratch !== undefined) removeScratch(scratch);
+    }
+  },
+});

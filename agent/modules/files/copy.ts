@@ -1,0 +1,79 @@
+import { constants } from 'node:fs';
+import { basename } from 'node:path';
+import { contentOf } from '../../host/content.ts';
+import { childPath, mayAccess, permissionsOf, statOf } from '../../host/files.ts';
+import { Dict } from '../../values/dict.ts';
+import { str } from '../../values/repr.ts';
+import { encodeText } from '../../values/text.ts';
+import type { Value } from '../../values/value.ts';
+import { ModuleFailure } from '../kit/failure.ts';
+import { fileFields } from '../kit/files.ts';
+import { defineModule } from '../kit/module.ts';
+import { copyTree } from './support/copy-tree.ts';
+import { PLACE_OPTIONS, PLACE_RETURNS, placeFile } from './support/place-file.ts';
+
+function bytesOf(content: Value): Buffer {
+  if (Buffer.isBuffer(content)) return content;
+  if (!(content instanceof Dict) && !Array.isArray(content)) return encodeText(str(content));
+  const { dumpJson } = require('../../values/json.ts') as typeof import('../../values/json.ts');
+  return encodeText(dumpJson(content));
+}
+
+export default defineModule({
+  name: 'copy',
+  summary: 'Puts a file, a tree or a given text in place.',
+  notes: [
+    'As in Ansible, a tree copied with `remote_src` keeps its own modes: `mode` goes to `dest` alone, and `directory_mode` has no effect. `owner` and `group` go to what is copied, where Ansible also changes other files under `dest`.',
+    '`checksum` is checked on every run, also when the file is already in place.',
+  ],
+  options: {
+    src: { type: 'path', doc: 'A file or directory. With a final slash, only what the directory holds is copied.' },
+    content: { type: 'raw', doc: 'The text itself, in place of `src`. A list or a dict is written as JSON.' },
+    dest: {
+      type: 'path',
+      required: true,
+      doc: 'Where it goes. With a final slash it is a directory, made if need be.',
+    },
+    remote_src: { type: 'bool', default: false, doc: '`src` is a path on the host, not a file of the repository.' },
+    decrypt: { type: 'bool', default: true, doc: 'Decrypt the files that are vaults.' },
+    local_follow: {
+      type: 'bool',
+      doc: 'Copy what the links in a tree lead to, not the links. True by default, except with `remote_src`.',
+    },
+    ...PLACE_OPTIONS,
+  },
+  returns: PLACE_RETURNS,
+  prepare({ content, ...options }, controller) {
+    const { src, remote_src, decrypt } = options;
+    if (src && content !== undefined) throw new ModuleFailure('src and content are mutually exclusive');
+    if (content !== undefined) return { ...options, origin: 'content', source: bytesOf(content) };
+    if (!src) throw new ModuleFailure('src (or content) is required');
+    if (remote_src) return { ...options, origin: src, source: src };
+    const ending = /\/\.?$/.test(src) ? '/' : '';
+    const withEnding = (path: string): string => path.replace(/(?<=.)\/\.?$/, '') + ending;
+    const origin = controller.findFile('files', src);
+    return { ...options, origin: withEnding(origin), source: withEnding(controller.stage(origin, { decrypt })) };
+  },
+  *plan(options, task) {
+    const { source, origin, dest } = options;
+    const preserves = options.mode === 'preserve';
+    if (typeof source !== 'string') {
+      // Ansible takes the mode from its own temporary file.
+      const mode = preserves ? 0o600 : options.mode;
+      return yield* placeFile(task, dest, { content: source, label: origin }, { ...options, mode });
+    }
+    const info = statOf(source);
+    if (!info) throw new ModuleFailure(`Source ${origin} not found`);
+    if (!mayAccess(source, constants.R_OK)) throw new ModuleFailure(`Source ${origin} not readable`);
+    if (info.isDirectory()) {
+      yield* copyTree(task, source, info, dest, options);
+      if (!options.remote_src) return { dest: childPath(dest, ''), src: origin };
+      return { dest, src: origin, checksum: null, md5sum: null, ...fileFields(dest) };
+    }
+    if (!info.isFile() && source !== '/dev/null') {
+      throw new ModuleFailure(`Cannot copy ${origin}: it is not a regular file`);
+    }
+    const file = { content: contentOf(source, info), label: origin, name: basename(origin) };
+    return yield* placeFile(task, dest, file, { ...options, mode: preserves ? permissionsOf(info) : options.mode });
+  },
+});

@@ -1,0 +1,146 @@
+import { basename } from 'node:path';
+import { childPath, isSameFile, lstatOf, realPath, statOf, walkTree } from '../../host/files.ts';
+import type { Fields } from '../../values/convert.ts';
+import { runCommand } from '../kit/commands.ts';
+import { ModuleFailure } from '../kit/failure.ts';
+import { newAttributes } from '../kit/file-attributes.ts';
+import { FILE_OPTIONS, FILE_RETURNS, type FileOptions } from '../kit/file-options.ts';
+import { ensureAbsent, ensureAttributes, ensureDirectory, fileFields, stateOf } from '../kit/files.ts';
+import { defineModule, type SyncPlan } from '../kit/module.ts';
+import type { OptionValues } from '../kit/options.ts';
+import type { Task } from '../kit/task.ts';
+import { ensureHardLink, ensureSymbolicLink } from './support/links.ts';
+
+const TIME_FORMAT = { type: 'str', default: '%Y%m%d%H%M.%S', doc: 'How that time is written, for strptime.' } as const;
+const TIME_DOC = '`now`, `preserve` or a local time. The default is `now` for `touch`, otherwise `preserve`.';
+
+const OPTIONS = {
+  path: { type: 'path', required: true, aliases: ['dest', 'name'], doc: 'The path to manage.' },
+  state: {
+    type: 'str',
+    choices: ['absent', 'directory', 'file', 'hard', 'link', 'touch'],
+    doc: 'What the path should be; by default, what it is. `file` never creates one, and `absent` removes a whole tree.',
+  },
+  src: { type: 'path', doc: 'What a link points to. A relative path starts at the folder of the link.' },
+  force: { type: 'bool', default: false, doc: 'Link to what is missing, or in place of a file or an empty directory.' },
+  follow: { type: 'bool', default: true, doc: 'Set attributes on what a symbolic link leads to.' },
+  recurse: { type: 'bool', default: false, doc: 'Set the attributes on everything in a directory too.' },
+  access_time: { type: 'str', doc: `The access time: ${TIME_DOC}` },
+  access_time_format: TIME_FORMAT,
+  modification_time: { type: 'str', doc: `The modification time: ${TIME_DOC}` },
+  modification_time_format: TIME_FORMAT,
+  ...FILE_OPTIONS,
+} as const;
+
+type Given = OptionValues<typeof OPTIONS>;
+
+function parseTime(text: string, format: string, now: number): number | undefined {
+  if (text === 'preserve') return undefined;
+  if (text === 'now') return now;
+  const { strptime } = require('../../values/time/strptime.ts') as typeof import('../../values/time/strptime.ts');
+  const { localEpoch } = require('../../values/time/zone.ts') as typeof import('../../values/time/zone.ts');
+  try {
+    return localEpoch(strptime(text, format).fields);
+  } catch {
+    throw new ModuleFailure(`Error while obtaining timestamp for time ${text} using format ${format}`);
+  }
+}
+
+function withTimes(given: Given): Given & FileOptions {
+  const fallback = given.state === 'touch' ? 'now' : 'preserve';
+  const now = Date.now() / 1000;
+  return {
+    ...given,
+    atime: parseTime(given.access_time ?? fallback, given.access_time_format, now),
+    mtime: parseTime(given.modification_time ?? fallback, given.modification_time_format, now),
+  };
+}
+
+function* ensureTree(task: Task, folder: string, options: FileOptions, seen: Set<string>): SyncPlan {
+  const real = realPath(folder);
+  if (seen.has(real)) return;
+  seen.add(real);
+  for (const { path, info } of walkTree(folder)) {
+    // In a folder that is in use, such as a cache, a file may be gone by now.
+    if (!lstatOf(path)) continue;
+    yield* ensureAttributes(task, path, { ...options, follow: false });
+    const target = options.follow && info.isSymbolicLink() ? statOf(path) : undefined;
+    if (target) yield* ensureAttributes(task, path, options);
+    if (target?.isDirectory()) yield* ensureTree(task, path, options, seen);
+  }
+}
+
+function* ensureExistingFile(task: Task, given: string, options: FileOptions): SyncPlan<Fields> {
+  const path = options.follow && lstatOf(given)?.isSymbolicLink() ? realPath(given) : given;
+  const state = stateOf(lstatOf(path));
+  if (state !== 'file' && state !== 'hard') {
+    throw new ModuleFailure(`file (${path}) is ${state}, cannot continue`, { path, state, ...fileFields(path) });
+  }
+  yield* ensureAttributes(task, given, options);
+  return { path, ...fileFields(path) };
+}
+
+function* touch(task: Task, path: string, options: FileOptions): SyncPlan {
+  const info = lstatOf(path);
+  const user = process.geteuid?.();
+  if (!info) {
+    yield { kind: 'claim', path };
+    yield { kind: 'write', path, content: Buffer.alloc(0), attributes: newAttributes(task, path, 'file', options) };
+  } else if (user !== 0 && user !== info.uid && options.mtime !== undefined && options.mtime === options.atime) {
+    // Whoever may write a file may set its times to the present, but only with a call that Node lacks.
+    yield* runCommand(task, ['touch', '--', path], { description: `touch ${path}` });
+    yield* ensureAttributes(task, path, { ...options, atime: undefined, mtime: undefined });
+  } else {
+    yield* ensureAttributes(task, path, options);
+  }
+}
+
+function wantedState({ state, path, recurse }: Given): NonNullable<Given['state']> {
+  const present = state ?? stateOf(lstatOf(path));
+  if (state !== undefined || present !== 'absent') return present;
+  return recurse ? 'directory' : 'file';
+}
+
+export default defineModule({
+  name: 'file',
+  summary: 'Makes directories and links, removes paths, and sets owners, modes and times.',
+  notes: [
+    '`attributes` is compared flag by flag, so `+i` and `-i` settle. In Ansible they always report a change.',
+    'The root directory is never removed.',
+  ],
+  options: OPTIONS,
+  returns: { path: 'The path.', dest: 'The path, for `touch`, `link` and `hard`.', ...FILE_RETURNS },
+  *plan(given, task) {
+    const options = withTimes(given);
+    const { path, src, recurse } = options;
+    const state = wantedState(given);
+    if (recurse && state !== 'directory') {
+      throw new ModuleFailure("recurse option requires state to be 'directory'", { path });
+    }
+    if (src && state !== 'link' && state !== 'hard') {
+      throw new ModuleFailure("src option requires state to be 'link' or 'hard'.", { path });
+    }
+    switch (state) {
+      case 'absent':
+        yield* ensureAbsent(task, path);
+        return { path, state };
+      case 'file':
+        return yield* ensureExistingFile(task, path, options);
+      case 'directory': {
+        const folder = options.follow && lstatOf(path)?.isSymbolicLink() ? realPath(path) : path;
+        yield* ensureDirectory(task, path, options);
+        if (recurse) yield* ensureTree(task, folder, options, new Set());
+        return { path: folder, ...fileFields(folder) };
+      }
+      case 'touch':
+        yield* touch(task, path, options);
+        return { dest: path, ...fileFields(path) };
+      case 'link':
+        return yield* ensureSymbolicLink(task, path, src, options);
+      case 'hard': {
+        const inside = src && statOf(path)?.isDirectory() && !isSameFile(statOf(path), statOf(src));
+        return yield* ensureHardLink(task, inside ? childPath(path, basename(src)) : path, src, options);
+      }
+    }
+  },
+});

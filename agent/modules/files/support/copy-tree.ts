@@ -1,0 +1,100 @@
+import type { Stats } from 'node:fs';
+import { basename } from 'node:path';
+import { contentOf } from '../../../host/content.ts';
+import {
+  childPath,
+  isInside,
+  listFolder,
+  lstatOf,
+  permissionsOf,
+  readLink,
+  realPath,
+  statOf,
+} from '../../../host/files.ts';
+import { ModuleFailure } from '../../kit/failure.ts';
+import { ensureAttributes, ensureDirectory, ensureLink, ensureParent } from '../../kit/files.ts';
+import type { SyncPlan } from '../../kit/module.ts';
+import type { Task } from '../../kit/task.ts';
+import { ensureCopy, folderOptions, isKept, type PlaceOptions } from './place-file.ts';
+
+export interface TreeOptions extends PlaceOptions {
+  remote_src: boolean;
+  local_follow?: boolean;
+}
+
+interface Item {
+  from: string;
+  to: string;
+  info: Stats;
+}
+
+/** Copies a tree. One from the host keeps its modes and its links; one from the repository takes the task's. */
+class TreeCopy {
+  private readonly followsLinks: boolean;
+  private readonly realDestination: string;
+  /** The real paths of the folders that are being copied, from the top down. */
+  private readonly open: string[] = [];
+
+  constructor(
+    private readonly task: Task,
+    private readonly options: TreeOptions,
+    destination: string,
+  ) {
+    this.followsLinks = options.local_follow ?? !options.remote_src;
+    this.realDestination = realPath(destination);
+  }
+
+  *folder({ from, to, info }: Item, isOwn: boolean): SyncPlan {
+    this.open.push(realPath(from));
+    const items = listFolder(from).flatMap((name) => this.item(childPath(from, name), childPath(to, name)));
+    const { task, options } = this;
+    const isNew = !statOf(to)?.isDirectory();
+    // Ansible sets the attributes of a repository's existing folder only if it holds no file of its own.
+    const isManaged = options.remote_src || (isOwn && !items.some((item) => item.info.isFile()));
+    const finalMode = options.remote_src && isNew ? permissionsOf(info) : undefined;
+    const mode = options.remote_src ? finalMode && finalMode | 0o700 : options.directory_mode;
+    if (isNew || isManaged) yield* ensureDirectory(task, to, { ...folderOptions(options), mode });
+    for (const item of items) {
+      if (item.info.isDirectory()) yield* this.folder(item, true);
+      else if (item.info.isSymbolicLink()) yield* this.link(item);
+      else yield* this.file(item);
+    }
+    if (finalMode !== undefined) yield* ensureAttributes(task, to, { mode: finalMode });
+    this.open.pop();
+  }
+
+  private item(from: string, to: string): Item[] {
+    const own = lstatOf(from);
+    const target = own?.isSymbolicLink() && this.followsLinks ? statOf(from) : undefined;
+    const circular = target?.isDirectory() && this.open.some((folder) => isInside(folder, realPath(from)));
+    const info = circular ? own : (target ?? own);
+    // A destination inside the source is not copied into itself.
+    if (!info || (info.isDirectory() && realPath(from) === this.realDestination)) return [];
+    return [{ from, to, info }];
+  }
+
+  private *link({ from, to }: Item): SyncPlan {
+    if (isKept(to, this.options)) return;
+    yield* ensureLink(this.task, to, readLink(from), this.options);
+  }
+
+  private *file({ from, to, info }: Item): SyncPlan {
+    const { options } = this;
+    if (!info.isFile()) throw new ModuleFailure(`Cannot copy ${from}: it is not a regular file`);
+    if (isKept(to, options)) return;
+    const own = permissionsOf(info);
+    const mode = options.mode === 'preserve' ? own : options.remote_src ? undefined : options.mode;
+    const source = { content: contentOf(from, info), label: from };
+    yield* ensureCopy(this.task, to, source, { ...options, mode, newMode: options.remote_src ? own : undefined });
+  }
+}
+
+/** Copies the folder itself into `dest`, or only what it holds if `src` ends in a slash. */
+export function* copyTree(task: Task, src: string, info: Stats, dest: string, options: TreeOptions): SyncPlan {
+  const contentsOnly = /\/\.?$/.test(src);
+  const to = contentsOnly ? dest : childPath(dest, basename(src));
+  if (options.remote_src) yield* ensureParent(task, to);
+  yield* new TreeCopy(task, options, to).folder({ from: src, to, info }, !contentsOnly);
+  const mode = options.mode === 'preserve' ? undefined : options.mode;
+  if (options.remote_src) yield* ensureAttributes(task, dest, { ...options, mode, follow: true });
+}

@@ -1,0 +1,71 @@
+// When the `file` module may make a link, and whose attributes it then sets.
+import { isSameFile, linkDestination, listFolder, lstatOf, readLink, statOf } from '../../../host/files.ts';
+import type { Fields } from '../../../values/convert.ts';
+import { ModuleFailure } from '../../kit/failure.ts';
+import { asksForAttributes, type FileOptions } from '../../kit/file-options.ts';
+import { ensureAbsent, ensureAttributes, ensureLink, fileFields, stateOf } from '../../kit/files.ts';
+import type { SyncPlan } from '../../kit/module.ts';
+import type { Task } from '../../kit/task.ts';
+
+type LinkOptions = FileOptions & { force: boolean };
+
+function refuse(message: string, path: string, src?: string): never {
+  throw new ModuleFailure(message, { path, src, ...fileFields(path) });
+}
+
+function* makeRoom(task: Task, path: string, force: boolean): SyncPlan {
+  const state = stateOf(lstatOf(path));
+  if (state === 'absent' || state === 'link') return;
+  if (!force) refuse(`refusing to convert from ${state} to symlink for ${path}`, path);
+  if (state !== 'directory') return;
+  if (listFolder(path).length > 0) refuse(`the directory ${path} is not empty, refusing to convert it`, path);
+  yield* ensureAbsent(task, path);
+}
+
+export function* ensureSymbolicLink(
+  task: Task,
+  path: string,
+  given: string | undefined,
+  options: LinkOptions,
+): SyncPlan<Fields> {
+  const src = given ?? (lstatOf(path)?.isSymbolicLink() ? readLink(path) : undefined);
+  if (src === undefined) return refuse('src is required for creating new symlinks', path);
+  const destination = linkDestination(path, src);
+  if (given !== undefined && !options.force && !statOf(destination)) {
+    refuse(`src file does not exist, use "force=yes" if you really want to create the link: ${destination}`, path, src);
+  }
+  yield* makeRoom(task, path, options.force);
+  yield* ensureLink(task, path, src, options.follow ? {} : options);
+  if (options.follow && asksForAttributes(options)) {
+    // Ansible looks for a relative target from the working folder, and so leaves most such targets alone.
+    if (statOf(src) && statOf(destination)) yield* ensureAttributes(task, destination, options);
+    else
+      task.warn(
+        'Cannot set fs attributes on a non-existent symlink target. follow should be set to False to avoid this.',
+      );
+  }
+  return { dest: path, src, ...fileFields(path) };
+}
+
+export function* ensureHardLink(
+  task: Task,
+  path: string,
+  src: string | undefined,
+  options: LinkOptions,
+): SyncPlan<Fields> {
+  const info = lstatOf(path);
+  const state = stateOf(info);
+  if (src === undefined) {
+    if (state !== 'hard') refuse('src is required for creating new hardlinks', path);
+    yield* ensureAttributes(task, path, options);
+    return { dest: path, ...fileFields(path) };
+  }
+  const target = [src, linkDestination(path, src)].find((candidate) => statOf(candidate));
+  if (target === undefined) throw new ModuleFailure('src does not exist', { dest: path, src });
+  if (info && state !== 'link' && !options.force && !isSameFile(info, lstatOf(target))) {
+    const occupant = state === 'file' ? 'file' : 'different hard link';
+    throw new ModuleFailure(`Cannot link, ${occupant} exists at destination`, { dest: path, src });
+  }
+  yield* ensureLink(task, path, target, { ...options, hard: true });
+  return { dest: path, src, ...fileFields(path) };
+}
