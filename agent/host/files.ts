@@ -115,3 +115,8 @@ export function* walkTree(folder: string, prefix = ''): Generator<TreeEntry> {
 export function isInside(path: string, folder: string): boolean {
   return path === folder || path.startsWith(childPath(folder, ''));
 }
+
+/** With a final slash, the system would look through a link. */
+export function trimSlashes(path: string): string {
+  return path.endsWith('/') ? path.replace(/(?<=.)\/+$/, '') : path;
+}

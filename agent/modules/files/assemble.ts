@@ -4,6 +4,7 @@ import { chunksOf, sizeOf } from '../../host/content.ts';
 import { digestContent } from '../../host/digest.ts';
 import { childPath, isSameFile, listFolder, statOf } from '../../host/files.ts';
 import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
+import { unescapePython } from '../../values/literal.ts';
 import { compileRegex } from '../../values/regex/regex.ts';
 import { encodeText } from '../../values/text.ts';
 import { ModuleFailure } from '../kit/failure.ts';
@@ -13,13 +14,10 @@ import { defineModule } from '../kit/module.ts';
 
 const NEWLINE = Buffer.from('\n');
 const MOST_IN_MEMORY = 8 * 1024 * 1024;
-const ESCAPES: Record<string, string> = { n: '\n', t: '\t', r: '\r', f: '\f', v: '\v', '\\': '\\', "'": "'", '"': '"' };
 
 /** The delimiter as a line, with Python's backslash escapes read. */
 function delimiterLine(delimiter: string): Buffer {
-  const text = delimiter.replace(/\\(x[\da-fA-F]{2}|u[\da-fA-F]{4}|.)/g, (whole, code: string) =>
-    code.length > 1 ? String.fromCharCode(parseInt(code.slice(1), 16)) : (ESCAPES[code] ?? whole),
-  );
+  const text = unescapePython(delimiter);
   return encodeText(text.endsWith('\n') ? text : `${text}\n`);
 }
 

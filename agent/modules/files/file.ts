@@ -3,9 +3,8 @@ import { childPath, isSameFile, lstatOf, realPath, statOf, walkTree } from '../.
 import type { Fields } from '../../values/convert.ts';
 import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
-import { newAttributes } from '../kit/file-attributes.ts';
 import { FILE_OPTIONS, FILE_RETURNS, type FileOptions } from '../kit/file-options.ts';
-import { ensureAbsent, ensureAttributes, ensureDirectory, fileFields, stateOf } from '../kit/files.ts';
+import { ensureAbsent, ensureAttributes, ensureDirectory, ensureFile, fileFields, stateOf } from '../kit/files.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
@@ -84,8 +83,7 @@ function* touch(task: Task, path: string, options: FileOptions): SyncPlan {
   const info = lstatOf(path);
   const user = process.geteuid?.();
   if (!info) {
-    yield { kind: 'claim', path };
-    yield { kind: 'write', path, content: Buffer.alloc(0), attributes: newAttributes(task, path, 'file', options) };
+    yield* ensureFile(task, path, '', { ...options, inherits: true });
   } else if (user !== 0 && user !== info.uid && options.mtime !== undefined && options.mtime === options.atime) {
     // Whoever may write a file may set its times to the present, but only with a call that Node lacks.
     yield* runCommand(task, ['touch', '--', path], { description: `touch ${path}` });

@@ -16,7 +16,7 @@ const SET_IDS = 0o6000;
 /** Times go through floating point, which cannot hold nanoseconds. */
 const TIME_TOLERANCE_MS = 0.01;
 
-function findId(kind: 'user' | 'group', name: string): number | undefined {
+export function findId(kind: 'user' | 'group', name: string): number | undefined {
   if (/^\d+$/.test(name)) return Number(name);
   return kind === 'user' ? findUser(name)?.uid : findGroup(name)?.gid;
 }

@@ -4,7 +4,16 @@ import { dirname } from 'node:path';
 import { findGroup, findUser } from '../../host/accounts.ts';
 import type { Attributes, Content, WriteChange } from '../../host/changes.ts';
 import { holdsContent } from '../../host/content.ts';
-import { formatMode, isSameFile, lstatOf, permissionsOf, readLink, realPath, statOf } from '../../host/files.ts';
+import {
+  formatMode,
+  isSameFile,
+  lstatOf,
+  permissionsOf,
+  readLink,
+  realPath,
+  statOf,
+  trimSlashes,
+} from '../../host/files.ts';
 import { parseBoolean, type Fields } from '../../values/convert.ts';
 import { encodeText } from '../../values/text.ts';
 import { ModuleFailure } from './failure.ts';
@@ -19,6 +28,8 @@ export type PathState = 'absent' | 'file' | 'directory' | 'link' | 'hard';
 export interface WriteOptions extends FileOptions, Pick<WriteChange, 'headers'> {
   /** The mode of a file that is new, where `mode` is not given. */
   newMode?: number;
+  /** A new file takes its group and mode from its folder, as one that `touch` or `unzip` makes. */
+  inherits?: boolean;
 }
 
 export function stateOf(info: Stats | undefined): PathState {
@@ -35,11 +46,6 @@ export function fileFields(path: string): Fields {
   const { uid, gid, size } = info;
   const [owner, group] = [findUser(uid)?.name ?? String(uid), findGroup(gid)?.name ?? String(gid)];
   return { uid, gid, owner, group, mode: formatMode(permissionsOf(info)), state: stateOf(info), size };
-}
-
-/** With a final slash, the system would look through a link. */
-function trimSlashes(path: string): string {
-  return path.endsWith('/') ? path.replace(/(?<=.)\/+$/, '') : path;
 }
 
 /** Claims a path, and gives the one to work on: where it leads, if it is a link to follow. */
@@ -65,6 +71,7 @@ function attributesOfNewFile(task: Task, path: string, options: WriteOptions): A
     throw new ModuleFailure(`Destination directory ${dirname(path)} does not exist`);
   }
   const attributes = newAttributes(task, path, 'file', options);
+  if (options.inherits) return attributes;
   // As in Ansible, neither a set-group-id folder nor a default ACL has a say in a written file's group and mode.
   if (folder && folder.mode & 0o2000) attributes.gid ??= process.getegid?.();
   attributes.mode ??= options.newMode ?? defaultMode(false);

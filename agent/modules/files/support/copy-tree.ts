@@ -44,18 +44,18 @@ class TreeCopy {
     this.realDestination = realPath(destination);
   }
 
-  *folder({ from, to, info }: Item, isOwn: boolean): SyncPlan {
+  *folder({ from, to, info }: Item): SyncPlan {
     this.open.push(realPath(from));
     const items = listFolder(from).flatMap((name) => this.item(childPath(from, name), childPath(to, name)));
     const { task, options } = this;
     const isNew = !statOf(to)?.isDirectory();
-    // Ansible sets the attributes of a repository's existing folder only if it holds no file of its own.
-    const isManaged = options.remote_src || (isOwn && !items.some((item) => item.info.isFile()));
+    // As in Ansible, the top of a repository's tree is left as it is, once it exists.
+    const isManaged = options.remote_src || this.open.length > 1;
     const finalMode = options.remote_src && isNew ? permissionsOf(info) : undefined;
     const mode = options.remote_src ? finalMode && finalMode | 0o700 : options.directory_mode;
     if (isNew || isManaged) yield* ensureDirectory(task, to, { ...folderOptions(options), mode });
     for (const item of items) {
-      if (item.info.isDirectory()) yield* this.folder(item, true);
+      if (item.info.isDirectory()) yield* this.folder(item);
       else if (item.info.isSymbolicLink()) yield* this.link(item);
       else yield* this.file(item);
     }
@@ -94,7 +94,7 @@ export function* copyTree(task: Task, src: string, info: Stats, dest: string, op
   const contentsOnly = /\/\.?$/.test(src);
   const to = contentsOnly ? dest : childPath(dest, basename(src));
   if (options.remote_src) yield* ensureParent(task, to);
-  yield* new TreeCopy(task, options, to).folder({ from: src, to, info }, !contentsOnly);
+  yield* new TreeCopy(task, options, to).folder({ from: src, to, info });
   const mode = options.mode === 'preserve' ? undefined : options.mode;
   if (options.remote_src) yield* ensureAttributes(task, dest, { ...options, mode, follow: true });
 }
