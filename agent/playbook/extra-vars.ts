@@ -4,7 +4,7 @@ import { EXIT, KedgeError } from '../values/errors.ts';
 import type { Value } from '../values/value.ts';
 import { loadYaml } from '../values/yaml/load.ts';
 import type { DataFiles } from './data-files.ts';
-import { parseKeyValues } from './key-values.ts';
+import { parseKeyValues } from '../values/key-values.ts';
 import { mergeInto } from './merge.ts';
 
 function read(item: string, files: DataFiles): Value {

@@ -5,7 +5,7 @@ import { parseBoolean, toList } from '../../values/convert.ts';
 import { EXIT, KedgeError, type Position } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import type { Value } from '../../values/value.ts';
-import { unquote } from '../key-values.ts';
+import { unquote } from '../../values/key-values.ts';
 import { readConfigFile, type ConfigFile } from './config-file.ts';
 import { SETTINGS, type Setting } from './settings.ts';
 

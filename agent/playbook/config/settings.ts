@@ -211,6 +211,34 @@ const OUTPUT = {
   VERBOSE_TO_STDERR: off,
 } satisfies Record<string, Setting>;
 
+const urlOption = (setting: Setting, key: string): Setting => ({ ...setting, ini: `url_lookup.${key}` });
+
+const URL_LOOKUP = {
+  LOOKUP_URL_AGENT: urlOption(text(), 'agent'),
+  LOOKUP_URL_CA_PATH: urlOption(text(), 'ca_path'),
+  LOOKUP_URL_CIPHERS: urlOption(list(), 'ciphers'),
+  LOOKUP_URL_FOLLOW_REDIRECTS: urlOption(text(), 'follow_redirects'),
+  LOOKUP_URL_FORCE: urlOption(off, 'force'),
+  LOOKUP_URL_FORCE_BASIC_AUTH: urlOption(off, 'force_basic_auth'),
+  LOOKUP_URL_TIMEOUT: urlOption(text(), 'timeout'),
+  LOOKUP_URL_UNIX_SOCKET: urlOption(text(), 'unix_socket'),
+  LOOKUP_URL_UNREDIR_HEADERS: urlOption(list(), 'unredirected_headers'),
+  LOOKUP_URL_USE_GSSAPI: urlOption(off, 'use_gssapi'),
+  LOOKUP_URL_USE_NETRC: urlOption(on, 'use_netrc'),
+} satisfies Record<string, Setting>;
+
+/** They change nothing in kedge, but playbooks read them with the `config` lookup. */
+const READ_ONLY = {
+  ANSIBLE_NOCOWS: named(off, 'nocows'),
+  ANSIBLE_PIPELINING: { ...off, ini: 'pipelining connection.pipelining ssh_connection.pipelining', env: 'PIPELINING' },
+  DEFAULT_ASK_PASS: off,
+  DEFAULT_DEBUG: off,
+  DEFAULT_KEEP_REMOTE_FILES: off,
+  DEFAULT_LOCAL_TMP: { ...path('{{HOME}}/tmp'), env: 'LOCAL_TEMP' },
+  DEFAULT_REMOTE_TMP: { ...text('~/.ansible/tmp'), env: 'REMOTE_TEMP REMOTE_TMP' },
+  HOST_KEY_CHECKING: on,
+} satisfies Record<string, Setting>;
+
 /** The settings that change what a run does or prints, by the names that `ansible-config` gives them. */
 export const SETTINGS: Readonly<Record<string, Setting>> = {
   ...SEARCH,
@@ -220,4 +248,6 @@ export const SETTINGS: Readonly<Record<string, Setting>> = {
   ...INVENTORY,
   ...VAULT,
   ...OUTPUT,
+  ...URL_LOOKUP,
+  ...READ_ONLY,
 };
