@@ -16,21 +16,31 @@ interface Documented {
 function spell(value: unknown, { type }: Option): string {
   if (type === 'bool' && typeof value === 'string') return String(parseBoolean(value));
   const isEmpty = value === undefined || value === null || JSON.stringify(value) === '{}';
-  return isEmpty ? '' : [value].flat().map((item) => (typeof item === 'string' ? item : JSON.stringify(item))).join(',');
+  return isEmpty
+    ? ''
+    : [value]
+        .flat()
+        .map((item) => (typeof item === 'string' ? item : JSON.stringify(item)))
+        .join(',');
 }
 
 function* shortfalls(ours: Options, theirs: Record<string, Documented>, prefix: string): Generator<string> {
-  const known = new Map(Object.entries(ours).flatMap(([name, option]) => [name, ...(option.aliases ?? [])].map((each) => [each, option])));
+  const known = new Map(
+    Object.entries(ours).flatMap(([name, option]) => [name, ...(option.aliases ?? [])].map((each) => [each, option])),
+  );
   for (const [name, documented] of Object.entries(theirs)) {
     const option = known.get(name);
     if (!option) {
       if (name !== 'free_form' && name !== 'free-form') yield `${prefix}${name}: missing`;
       continue;
     }
-    for (const alias of documented.aliases ?? []) if (!known.has(alias)) yield `${prefix}${name}: lacks the alias ${alias}`;
+    for (const alias of documented.aliases ?? [])
+      if (!known.has(alias)) yield `${prefix}${name}: lacks the alias ${alias}`;
     if (option.refused !== undefined) continue;
     const choices = Array.isArray(documented.choices) ? documented.choices : Object.keys(documented.choices ?? {});
-    const lacking = choices.map((choice) => spell(choice, option)).filter((choice) => option.choices?.map(String).includes(choice) === false);
+    const lacking = choices
+      .map((choice) => spell(choice, option))
+      .filter((choice) => option.choices?.map(String).includes(choice) === false);
     if (lacking.length > 0) yield `${prefix}${name}: lacks the choices ${lacking.join(', ')}`;
     const [mine, wanted] = [spell(option.default, option), spell(documented.default, option)];
     if (mine !== wanted && !(option.type === 'bool' && `${mine}${wanted}` === 'false')) {
@@ -42,7 +52,10 @@ function* shortfalls(ours: Options, theirs: Record<string, Documented>, prefix: 
 
 const only = process.argv.slice(2);
 const modules = [...allModules().keys()].filter(({ name }) => only.length === 0 || only.includes(name));
-const output = execFileSync('ansible-doc', ['--json', ...modules.map(fullName)], { stdio: 'pipe', maxBuffer: Infinity });
+const output = execFileSync('ansible-doc', ['--json', ...modules.map(fullName)], {
+  stdio: 'pipe',
+  maxBuffer: Infinity,
+});
 const pages = JSON.parse(output.toString()) as Record<string, { doc: { options?: Record<string, Documented> } }>;
 
 for (const module of modules) {

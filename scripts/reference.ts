@@ -19,13 +19,19 @@ function table(head: string[], rows: string[][]): string {
 }
 
 function moduleSection(module: Module, otherNames: string[]): string[] {
-  const options = flatOptions(module.options).map(([name, option]) => [code(name), typeOf(option), optionText(option, code)]);
+  const options = flatOptions(module.options).map(([name, option]) => [
+    code(name),
+    typeOf(option),
+    optionText(option, code),
+  ]);
   const returns = Object.entries(module.returns ?? {}).map(([name, doc]) => [code(name), doc]);
   return [
     `## ${module.name}`,
     `${[fullName(module), ...otherNames].map(code).join(', ')}: ${module.summary}`,
     table(['Option', 'Type', 'Meaning'], options),
-    remarksOn(module, code).map((remark) => `- ${remark}`).join('\n'),
+    remarksOn(module, code)
+      .map((remark) => `- ${remark}`)
+      .join('\n'),
     table(['Returns', 'Meaning'], returns),
   ];
 }
@@ -33,13 +39,22 @@ function moduleSection(module: Module, otherNames: string[]): string[] {
 function pages(): Map<string, string> {
   const modules = [...allModules()];
   const result = new Map<string, string>();
-  const index = ['# Modules', `kedge has ${modules.length} modules. \`kedge doc NAME\` shows the same text in a terminal.`];
-  for (const family of readdirSync(SOURCES).filter((name) => name !== 'kit' && !name.includes('.')).sort()) {
+  const index = [
+    '# Modules',
+    `kedge has ${modules.length} modules. \`kedge doc NAME\` shows the same text in a terminal.`,
+  ];
+  for (const family of readdirSync(SOURCES)
+    .filter((name) => name !== 'kit' && !name.includes('.'))
+    .sort()) {
     const members = modules.filter(([{ name }]) => existsSync(join(SOURCES, family, `${name}.ts`)));
     if (members.length === 0) continue;
     const sections = members.flatMap(([module, otherNames]) => moduleSection(module, otherNames));
     result.set(`${family}.md`, page(`# Modules: ${family}`, ...sections));
-    const rows = members.map(([{ name, summary, testedWith }]) => [`[${name}](${family}.md#${name})`, summary, testedWith ?? '']);
+    const rows = members.map(([{ name, summary, testedWith }]) => [
+      `[${name}](${family}.md#${name})`,
+      summary,
+      testedWith ?? '',
+    ]);
     index.push(`## ${title(family)}`, table(['Module', 'Does', 'Tested against'], rows));
   }
   return result.set('README.md', page(...index));
@@ -48,8 +63,11 @@ function pages(): Map<string, string> {
 const { values, positionals } = parseArgs({ options: { check: { type: 'boolean' } }, allowPositionals: true });
 const folder = positionals[0] ?? join(__dirname, '../docs/modules');
 const wanted = pages();
-const read = (name: string): string | undefined => existsSync(join(folder, name)) ? readFileSync(join(folder, name), 'utf8') : undefined;
-const generated = (existsSync(folder) ? readdirSync(folder) : []).filter((name) => name.endsWith('.md') && read(name)?.startsWith(NOTICE));
+const read = (name: string): string | undefined =>
+  existsSync(join(folder, name)) ? readFileSync(join(folder, name), 'utf8') : undefined;
+const generated = (existsSync(folder) ? readdirSync(folder) : []).filter(
+  (name) => name.endsWith('.md') && read(name)?.startsWith(NOTICE),
+);
 const stale = [...new Set([...wanted.keys(), ...generated])].filter((name) => read(name) !== wanted.get(name));
 
 if (values.check) {

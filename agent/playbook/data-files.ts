@@ -12,7 +12,7 @@ import { isVault } from '../values/vault.ts';
 import { loadYaml } from '../values/yaml/load.ts';
 import type { Keyring } from './keyring.ts';
 
-function read(path: string): Buffer {
+export function readStored(path: string): Buffer {
   try {
     return readFileSync(path);
   } catch (error) {
@@ -36,7 +36,7 @@ export class DataFiles {
   ) {}
 
   bytes(path: string): Buffer {
-    return this.open(read(path), path);
+    return this.open(readStored(path), path);
   }
 
   /** A YAML or JSON file's data. It is kept for the run and shared, so it must not be changed. */
@@ -44,7 +44,7 @@ export class DataFiles {
     const file = resolve(path);
     const known = this.loaded.get(file);
     if (known !== undefined) return known;
-    const stored = read(file);
+    const stored = readStored(file);
     const text = decodeSource(this.open(stored, file), file);
     const data = loadYaml(text, file, { warn: (message) => this.onDuplicateKey(message, file) });
     if (isVault(stored)) rememberSecret(data);

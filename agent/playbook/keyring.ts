@@ -19,7 +19,7 @@ export interface KeyringRequest {
 }
 
 /** A byte order mark in a password file may or may not have been there when the vault was made, so both are tried. */
-function spellings(secret: VaultSecret): VaultSecret[] {
+export function spellings(secret: VaultSecret): VaultSecret[] {
   if (!/^(efbbbf|fffe|feff)/.test(secret.password.toString('hex', 0, 3))) return [secret];
   const text = secret.password.toString('latin1');
   // Trimming took the last byte of a big-endian newline.

@@ -13,7 +13,9 @@ function asJson(entries: (readonly [string, unknown])[]): string {
 
 function listing(collections: readonly string[], json: boolean): string {
   const rows = [...allModules()]
-    .flatMap(([module, others]) => [module.name, ...others].map((name) => [fullName({ ...module, name }), module.summary] as const))
+    .flatMap(([module, others]) =>
+      [module.name, ...others].map((name) => [fullName({ ...module, name }), module.summary] as const),
+    )
     .filter(([name]) => collections.length === 0 || collections.some((collection) => name.startsWith(`${collection}.`)))
     .sort(([one], [other]) => (one < other ? -1 : 1));
   const width = Math.max(...rows.map(([name]) => name.length));
@@ -45,7 +47,13 @@ export default defineCommand({
     if (!list && names.length === 0) throw new UsageError('name a module', 'kedge doc --list shows them all.');
     if (list) process.stdout.write(listing(names, json));
     else if (json) process.stdout.write(asJson(names.map((name) => [name, pageData(moduleNamed(name))])));
-    else process.stdout.write(names.map(moduleNamed).map(asSnippet ? snippet : textPage).join('\n'));
+    else
+      process.stdout.write(
+        names
+          .map(moduleNamed)
+          .map(asSnippet ? snippet : textPage)
+          .join('\n'),
+      );
     return EXIT.ok;
   },
 });

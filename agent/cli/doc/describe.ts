@@ -30,14 +30,16 @@ export function typeOf({ type, elements = 'str' }: Option): string {
 
 /** `code` marks a value or a name. */
 export function optionText(option: Option, code: (text: string) => string): string {
-  const listed = (items: readonly (string | number)[]): string => items.map((item) => code(item === '' ? "''" : String(item))).join(', ');
+  const listed = (items: readonly (string | number)[]): string =>
+    items.map((item) => code(item === '' ? "''" : String(item))).join(', ');
   const { doc, refused, required, choices, aliases, default: fallback } = option;
   return [
     refused !== undefined && `Refused: ${refused.replace(/\.?$/, '.')}`,
     required && 'Required.',
     doc,
     choices && `One of ${listed(choices)}.`,
-    fallback !== undefined && `Default: ${code(typeof fallback === 'string' && fallback !== '' ? fallback.replaceAll('\n', '\\n') : JSON.stringify(fallback))}.`,
+    fallback !== undefined &&
+      `Default: ${code(typeof fallback === 'string' && fallback !== '' ? fallback.replaceAll('\n', '\\n') : JSON.stringify(fallback))}.`,
     aliases?.length && `Also named ${listed(aliases)}.`,
   ]
     .filter(Boolean)
@@ -55,7 +57,9 @@ export function remarksOn(module: Module, code: (text: string) => string): strin
     ...(rules.mutuallyExclusive ?? []).map((names) => `Give at most one of ${listed(names)}.`),
     ...(rules.requiredOneOf ?? []).map((names) => `Give at least one of ${listed(names)}.`),
     ...(rules.requiredTogether ?? []).map((names) => `Give all or none of ${listed(names)}.`),
-    ...(rules.requiredIf ?? []).map(([name, value, names, any]) => `${code(`${name}: ${value}`)} needs ${any ? 'one of ' : ''}${listed(names)}.`),
+    ...(rules.requiredIf ?? []).map(
+      ([name, value, names, any]) => `${code(`${name}: ${value}`)} needs ${any ? 'one of ' : ''}${listed(names)}.`,
+    ),
     ...Object.entries(rules.requiredBy ?? {}).map(([name, names = []]) => `${code(name)} needs ${listed(names)}.`),
     ...(refused.length > 0 ? [`Refused options: ${listed(refused)}.`] : []),
     ...(testedWith === undefined ? [] : [`Tested against: ${testedWith.replace(/\.?$/, '.')}`]),

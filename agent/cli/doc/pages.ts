@@ -20,8 +20,14 @@ export function textPage(module: Module): string {
   return [
     `> ${fullName(module)}\n\n${wrap(module.summary, '')}`,
     section('OPTIONS', options),
-    section('NOTES', remarksOn(module, String).map((remark) => wrap(remark, '  - '))),
-    section('RETURNS', Object.entries(module.returns ?? {}).map(([name, doc]) => wrap(doc, `  ${name}: `, '      '))),
+    section(
+      'NOTES',
+      remarksOn(module, String).map((remark) => wrap(remark, '  - ')),
+    ),
+    section(
+      'RETURNS',
+      Object.entries(module.returns ?? {}).map(([name, doc]) => wrap(doc, `  ${name}: `, '      ')),
+    ),
   ].join('');
 }
 

@@ -26,7 +26,9 @@ export default async function readUrl(): Promise<number> {
     const response = await get(job);
     if (response.status >= 300) {
       response.body.destroy();
-      return fail(`Received HTTP error for ${maskUrl(job.url)} : HTTP Error ${response.status}: ${response.statusText}`);
+      return fail(
+        `Received HTTP error for ${maskUrl(job.url)} : HTTP Error ${response.status}: ${response.statusText}`,
+      );
     }
     const body = await response.bytes(LARGEST_BODY);
     const { gunzipSync } = require('node:zlib') as typeof import('node:zlib');

@@ -24,7 +24,8 @@ const READERS: Record<DnsJob['type'], (resolver: Resolver, name: string) => Prom
         `${order} ${preference} "${flags}" "${service}" "${regexp}" ${absolute(replacement)}`,
     ),
   NS: async (resolver, name) => (await resolver.resolveNs(name)).map(absolute),
-  PTR: async (resolver, name) => (await (isIP(name) ? resolver.reverse(name) : resolver.resolvePtr(name))).map(absolute),
+  PTR: async (resolver, name) =>
+    (await (isIP(name) ? resolver.reverse(name) : resolver.resolvePtr(name))).map(absolute),
   async SOA(resolver, name) {
     const { nsname, hostmaster, serial, refresh, retry, expire, minttl } = await resolver.resolveSoa(name);
     return [[absolute(nsname), absolute(hostmaster), serial, refresh, retry, expire, minttl].join(' ')];
@@ -38,7 +39,10 @@ async function answer({ name, type, servers, port }: DnsJob): Promise<DnsAnswer>
   const resolver = new Resolver({ timeout: TIMEOUT_MS, tries: 2 });
   const found = await Promise.all(servers.map((server) => lookup(server))).catch(() => undefined);
   if (!found) return { code: `cannot find the server ${servers.join(', ')}` };
-  if (found.length > 0) resolver.setServers(found.map(({ address, family }) => (family === 6 ? `[${address}]:${port}` : `${address}:${port}`)));
+  if (found.length > 0)
+    resolver.setServers(
+      found.map(({ address, family }) => (family === 6 ? `[${address}]:${port}` : `${address}:${port}`)),
+    );
   try {
     return { records: await READERS[type](resolver, name) };
   } catch (error) {

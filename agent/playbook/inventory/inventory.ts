@@ -59,7 +59,7 @@ export class Inventory {
 
   /** The hosts for a pattern. A part of it may be `@file`, as `--limit` allows. */
   match(pattern: string | readonly string[]): string[] {
-    return this.matcher.match(splitPattern(pattern));
+    return pattern.length === 0 ? [] : this.matcher.match(splitPattern(pattern));
   }
 
   /** The parts of a pattern that name no host and no group. */

@@ -53,7 +53,6 @@ export class PatternMatcher {
 
   /** All the plain parts together, narrowed by each that starts with & and less each that starts with !. */
   match(parts: readonly string[]): string[] {
-    if (parts.length === 0) return [];
     const plain = parts.filter((part) => !/^[&!]/.test(part));
     const included = (plain.length > 0 ? plain : ['all']).flatMap((part) =>
       this.fleet.hosts.has(part) ? [part] : (this.matchPart(part) ?? []),

@@ -31,7 +31,9 @@ export const collection_version: Lookup = (terms, keywords, { scope }) => {
     if (!/^\w+\.\w+$/.test(name)) throw new KedgeError(`"${name}" is not a FQCN`);
     const folder = bases.map((base) => join(base, 'ansible_collections', ...name.split('.'))).find(statOf);
     if (folder === undefined) return options.raw('result_not_found') ?? null;
-    const version = fieldIn(join(folder, 'MANIFEST.json'), 'collection_info', 'version') ?? fieldIn(join(folder, 'galaxy.yml'), 'version');
+    const version =
+      fieldIn(join(folder, 'MANIFEST.json'), 'collection_info', 'version') ??
+      fieldIn(join(folder, 'galaxy.yml'), 'version');
     return version ?? options.raw('result_no_version') ?? null;
   });
 };

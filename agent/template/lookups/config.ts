@@ -9,7 +9,10 @@ const PLUGIN_OPTIONS = new Map([
   ['connection ssh remote_user', ['DEFAULT_REMOTE_USER', 'ansible_user', 'ansible_ssh_user']],
   ['connection ssh port', ['DEFAULT_REMOTE_PORT', 'ansible_port', 'ansible_ssh_port']],
   ['connection ssh timeout', ['DEFAULT_TIMEOUT', 'ansible_ssh_timeout']],
-  ['connection ssh private_key_file', ['DEFAULT_PRIVATE_KEY_FILE', 'ansible_private_key_file', 'ansible_ssh_private_key_file']],
+  [
+    'connection ssh private_key_file',
+    ['DEFAULT_PRIVATE_KEY_FILE', 'ansible_private_key_file', 'ansible_ssh_private_key_file'],
+  ],
   ['shell sh remote_tmp', ['DEFAULT_REMOTE_TMP', 'ansible_remote_tmp']],
   ['become sudo become_user', ['DEFAULT_BECOME_USER', 'ansible_become_user', 'ansible_sudo_user']],
   ['become su become_user', ['DEFAULT_BECOME_USER', 'ansible_become_user', 'ansible_su_user']],
@@ -26,11 +29,15 @@ export const config: Lookup = (terms, keywords, context) => {
   const options = new LookupOptions('config', { on_missing: 'error', plugin_type: null, plugin_name: null }, keywords);
   const onMissing = options.choice('on_missing', ['error', 'skip', 'warn']);
   const [type, plugin] = [options.text('plugin_type'), options.text('plugin_name').split('.').at(-1)];
-  if (!type !== !plugin) throw new KedgeError('Both plugin_type and plugin_name are required, cannot use one without the other');
+  if (!type !== !plugin)
+    throw new KedgeError('Both plugin_type and plugin_name are required, cannot use one without the other');
   return terms.map(identifier).flatMap((name) => {
     const value = type ? pluginOption(`${type} ${plugin} ${name}`, context) : context.scope.site.setting(name);
     if (value !== undefined) return [value];
-    if (onMissing === 'error') throw new KedgeError(`Unable to find setting ${name}`, { hint: 'Invalid setting, or one that kedge has no use for.' });
+    if (onMissing === 'error')
+      throw new KedgeError(`Unable to find setting ${name}`, {
+        hint: 'Invalid setting, or one that kedge has no use for.',
+      });
     if (onMissing === 'warn') context.scope.site.warn(`Skipping, did not find setting ${name}`);
     return [];
   });

@@ -6,7 +6,8 @@ import type { Lookup, TemplateContext } from '../plugin.ts';
 
 /** A string is an expression, in which `item` holds the choices made so far. */
 function choicesOf(source: Value, item: Dict, context: TemplateContext): Value[] {
-  const value = typeof source === 'string' ? context.with(new Dict().set('item', new Unsafe(item))).evaluate(source) : source;
+  const value =
+    typeof source === 'string' ? context.with(new Dict().set('item', new Unsafe(item))).evaluate(source) : source;
   if (value instanceof Undefined) value.fail();
   if (value instanceof Dict) return context.lookup('dict', [value]);
   if (Array.isArray(value)) return value;

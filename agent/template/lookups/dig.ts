@@ -6,7 +6,15 @@ import type { Lookup } from '../plugin.ts';
 import { LookupOptions } from './options.ts';
 
 const RECORD_TYPES = ['A', 'AAAA', 'CAA', 'CNAME', 'MX', 'NAPTR', 'NS', 'PTR', 'SOA', 'SRV', 'TXT'] as const;
-const OPTIONS = { qtype: 'A', flat: true, class: 'IN', port: 53, retry_servfail: false, fail_on_error: false, real_empty: false };
+const OPTIONS = {
+  qtype: 'A',
+  flat: true,
+  class: 'IN',
+  port: 53,
+  retry_servfail: false,
+  fail_on_error: false,
+  real_empty: false,
+};
 const DEADLINE_MS = 60_000;
 
 /** What `kedge --internal resolve-name` is given. */
@@ -21,7 +29,9 @@ export interface DnsJob {
 export type DnsAnswer = { records: string[] } | { code: string };
 
 function ask(job: DnsJob): DnsAnswer {
-  const { rc, stdout } = runProgramSync(internalCommand('resolve-name', JSON.stringify(job)), { timeoutMs: DEADLINE_MS });
+  const { rc, stdout } = runProgramSync(internalCommand('resolve-name', JSON.stringify(job)), {
+    timeoutMs: DEADLINE_MS,
+  });
   return rc === 0 ? (JSON.parse(stdout) as DnsAnswer) : { code: 'ETIMEOUT' };
 }
 

@@ -14,7 +14,11 @@ function pathsUnder(root: string, folder: string): string[] {
   const paths = listFolder(join(root, folder)).map((name) => join(folder, name));
   const folders = new Set(paths.filter((path) => statOf(join(root, path))?.isDirectory()));
   const entered = [...folders].filter((path) => lstatOf(join(root, path))?.isDirectory());
-  return [...folders, ...paths.filter((path) => !folders.has(path)), ...entered.flatMap((path) => pathsUnder(root, path))];
+  return [
+    ...folders,
+    ...paths.filter((path) => !folders.has(path)),
+    ...entered.flatMap((path) => pathsUnder(root, path)),
+  ];
 }
 
 function kindOf(path: string, info: Stats): { state: string; src?: string } | undefined {

@@ -18,7 +18,12 @@ interface Search {
 function namesIn(value: Value | undefined, separators: RegExp): string[] {
   return toList(value).flatMap((item) => {
     if (Array.isArray(item)) return namesIn(item, separators);
-    return item instanceof Undefined ? [] : str(item).split(separators).map((name) => name.trim()).filter(Boolean);
+    return item instanceof Undefined
+      ? []
+      : str(item)
+          .split(separators)
+          .map((name) => name.trim())
+          .filter(Boolean);
   });
 }
 
@@ -38,7 +43,9 @@ function collect(terms: readonly Value[], options: Dict, search: Search): void {
       search.names.push(...candidates(options.get('files'), options.get('paths')));
     } else if (typeof term === 'string') search.names.push(...candidates(term, options.get('paths')));
     else if (!(term instanceof Undefined)) {
-      throw new KedgeError(`Invalid term supplied, can handle string, mapping or list of strings but got: ${typeName(term)}`);
+      throw new KedgeError(
+        `Invalid term supplied, can handle string, mapping or list of strings but got: ${typeName(term)}`,
+      );
     }
   }
   search.skip = parseBoolean(options.get('skip')) ?? false;

@@ -30,7 +30,11 @@ export const lookups: PluginGroup<Lookup>[] = [
   group(['random_string'], () => require('./random-text.ts') as typeof import('./random-text.ts'), COMMUNITY),
   group(['filetree'], () => require('./filetree.ts') as typeof import('./filetree.ts'), COMMUNITY),
   group(['dependent'], () => require('./dependent.ts') as typeof import('./dependent.ts'), COMMUNITY),
-  group(['collection_version'], () => require('./collection-version.ts') as typeof import('./collection-version.ts'), COMMUNITY),
+  group(
+    ['collection_version'],
+    () => require('./collection-version.ts') as typeof import('./collection-version.ts'),
+    COMMUNITY,
+  ),
   group(['passwordstore'], () => require('./passwordstore.ts') as typeof import('./passwordstore.ts'), COMMUNITY),
   group(['dig'], () => require('./dig.ts') as typeof import('./dig.ts'), COMMUNITY),
 ];

@@ -48,8 +48,7 @@ export const nested: Lookup = (terms) =>
     flattenOnce(row.length > 1 ? flattenOnce(row) : itemsOf(row[0] ?? null)),
   );
 
-export const cartesian: Lookup = (terms) =>
-  cartesianProduct(listsIn(terms, 'cartesian', 'each list')).map(flattenOnce);
+export const cartesian: Lookup = (terms) => cartesianProduct(listsIn(terms, 'cartesian', 'each list')).map(flattenOnce);
 
 export const together: Lookup = (terms) => {
   const lists = listsIn(terms, 'together', 'each list');
@@ -108,8 +107,11 @@ export const subelements: Lookup = (terms, keywords) => {
   if (source instanceof Dict && isSkipped(source)) return [];
   const skipMissing = parseBoolean(flags.get('skip_missing')) ?? false;
   return (source instanceof Dict ? source.values() : itemsOf(source)).flatMap((element) => {
-    if (!(element instanceof Dict)) throw new KedgeError(`subelements lookup expects a dictionary, got '${str(element)}'`);
-    const [rest = element, inner = []] = isSkipped(element) ? [] : (takeOut(element, path.split('.'), skipMissing) ?? []);
+    if (!(element instanceof Dict))
+      throw new KedgeError(`subelements lookup expects a dictionary, got '${str(element)}'`);
+    const [rest = element, inner = []] = isSkipped(element)
+      ? []
+      : (takeOut(element, path.split('.'), skipMissing) ?? []);
     return inner.map((item) => tuple([rest, item]));
   });
 };

@@ -19,7 +19,9 @@ function renderLeniently(raw: Value, context: TemplateContext, followed: readonl
     if (!(error instanceof UndefinedError)) throw error;
     const name = typeof raw === 'string' ? LONE_VARIABLE.exec(raw)?.[1] : undefined;
     const held = name === undefined || followed.includes(name) ? undefined : context.scope.variable(name);
-    return held === undefined ? new Undefined(error.message) : renderLeniently(held, context, [...followed, name ?? '']);
+    return held === undefined
+      ? new Undefined(error.message)
+      : renderLeniently(held, context, [...followed, name ?? '']);
   }
 }
 

@@ -47,7 +47,9 @@ export class LookupOptions<Declared extends Defaults> {
   }
 
   int(name: keyof Declared & string): number {
-    return /^\s*[+-]?\d+(\.0)?\s*$/.test(this.text(name)) ? Number(this.text(name)) : this.invalid(name, 'a whole number');
+    return /^\s*[+-]?\d+(\.0)?\s*$/.test(this.text(name))
+      ? Number(this.text(name))
+      : this.invalid(name, 'a whole number');
   }
 
   choice<const Choice extends string>(name: keyof Declared & string, choices: readonly Choice[]): Choice {

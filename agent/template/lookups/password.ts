@@ -42,8 +42,13 @@ function formatEntry({ password, salt, ident }: Entry): Buffer {
 
 function generate(options: Options): string {
   const chars = options.raw('chars') ?? DEFAULT_CHARACTERS;
-  const names = Array.isArray(chars) ? chars.map(str) : [...(str(chars).includes(',,') ? [','] : []), ...str(chars).split(',')];
-  const alphabet = names.map((name) => CHARACTER_SETS.get(name) ?? name).join('').replace(/["']/g, '');
+  const names = Array.isArray(chars)
+    ? chars.map(str)
+    : [...(str(chars).includes(',,') ? [','] : []), ...str(chars).split(',')];
+  const alphabet = names
+    .map((name) => CHARACTER_SETS.get(name) ?? name)
+    .join('')
+    .replace(/["']/g, '');
   return randomText(alphabet, options.int('length'), new Random(options.optionalText('seed') ?? null));
 }
 
@@ -101,7 +106,8 @@ export const password: Lookup = (terms, keywords, { scope }) =>
     const [first = '', tail = ''] = term.split(/ (.*)/s);
     const { pairs, rest } = parseKeyValues(tail);
     const name = rest === '' ? first : `${first} ${rest}`;
-    if (!term.startsWith(name)) throw new KedgeError('Unrecognized value after key=value parameters given to password lookup');
+    if (!term.startsWith(name))
+      throw new KedgeError('Unrecognized value after key=value parameters given to password lookup');
     const options = new LookupOptions('password', OPTIONS, keywords).with(pairs);
     const { password: plain, salt, ident } = entryFor(name, options, scope);
     rememberSecret(plain);

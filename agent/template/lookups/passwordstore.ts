@@ -38,9 +38,16 @@ function pass(args: string[], options: Options, input?: string): ProgramResult {
   if (umask !== undefined && !/^[0-3][0-7]{2}$/.test(umask)) {
     throw new KedgeError('Passwordstore umask must have three digits, and leave the password readable to its owner.');
   }
-  const store = { ...(directory && { PASSWORD_STORE_DIR: expandPath(directory) }), ...(umask && { PASSWORD_STORE_UMASK: umask }) };
+  const store = {
+    ...(directory && { PASSWORD_STORE_DIR: expandPath(directory) }),
+    ...(umask && { PASSWORD_STORE_UMASK: umask }),
+  };
   const env = { ...process.env, LANGUAGE: 'C', ...store };
-  return runProgramSync([options.choice('backend', ['pass', 'gopass']), ...args], { env, input, timeoutMs: DEADLINE_MS });
+  return runProgramSync([options.choice('backend', ['pass', 'gopass']), ...args], {
+    env,
+    input,
+    timeoutMs: DEADLINE_MS,
+  });
 }
 
 function failure(name: string, { rc, stderr }: ProgramResult): KedgeError {
@@ -78,7 +85,12 @@ function fieldIn(lines: readonly string[], key: string): Value {
   } catch (error) {
     if (!(error instanceof KedgeError)) throw error;
   }
-  return lines.findLast((line) => line.startsWith(`${key}:`))?.slice(key.length + 1).trim() ?? null;
+  return (
+    lines
+      .findLast((line) => line.startsWith(`${key}:`))
+      ?.slice(key.length + 1)
+      .trim() ?? null
+  );
 }
 
 function read(name: string, options: Options, context: TemplateContext): Value {

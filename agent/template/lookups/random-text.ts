@@ -26,7 +26,8 @@ export const CHARACTER_SETS = new Map([
 export function randomText(alphabet: string, length: number, random = new Random()): string {
   const characters = [...alphabet];
   if (length > LONGEST) throw new KedgeError(`A random string can have at most ${LONGEST} characters`);
-  if (characters.length === 0 && length > 0) throw new KedgeError('Available characters cannot be None, please change constraints');
+  if (characters.length === 0 && length > 0)
+    throw new KedgeError('Available characters cannot be None, please change constraints');
   return Array.from({ length }, () => random.choice(characters)).join('');
 }
 

@@ -60,7 +60,8 @@ export const csvfile: Lookup = (terms, keywords, { scope }) =>
     const row = rows.find((fields) => fields.at(options.int('keycol')) === key);
     if (!row) return options.raw('default') ?? [];
     const found = row.at(options.int('col'));
-    if (found === undefined) throw new KedgeError(`csvfile: the row '${key}' of ${path} has no column ${options.int('col')}`);
+    if (found === undefined)
+      throw new KedgeError(`csvfile: the row '${key}' of ${path} has no column ${options.int('col')}`);
     return found;
   });
 
@@ -70,7 +71,10 @@ function parseIniTerm(term: string): { key: string; inline: Dict } {
   if (/^\w+=/.test(key)) {
     throw new KedgeError(`No key to lookup was provided as first term with in string inline options: ${term}`);
   }
-  const pairs = assignments.map((text): [Value, Value] => [text.split('=')[0] ?? '', text.slice(text.indexOf('=') + 1)]);
+  const pairs = assignments.map((text): [Value, Value] => [
+    text.split('=')[0] ?? '',
+    text.slice(text.indexOf('=') + 1),
+  ]);
   return { key, inline: new Dict(pairs) };
 }
 
@@ -91,7 +95,8 @@ function interpolate(value: string, find: (key: string) => IniEntry | undefined,
     const hint = 'Write %% for a percent sign, or pass interpolation=false.';
     if (key === undefined) throw new KedgeError("'%' must be followed by '%' or '('", { hint });
     const inner = find(key)?.value;
-    if (inner === undefined || depth >= DEEPEST_REFERENCE) throw new KedgeError(`Bad value substitution: ${mark}`, { hint });
+    if (inner === undefined || depth >= DEEPEST_REFERENCE)
+      throw new KedgeError(`Bad value substitution: ${mark}`, { hint });
     return interpolate(inner, find, depth + 1);
   });
 }

@@ -34,7 +34,12 @@ export const template: Lookup = (terms, keywords, context) => {
     trimBlocks: options.bool('trim_blocks'),
   };
   return terms.map(str).map((name) => {
-    const path = findOrFail(context.scope, 'templates', name, `the template file ${name} could not be found for the lookup`);
+    const path = findOrFail(
+      context.scope,
+      'templates',
+      name,
+      `the template file ${name} could not be found for the lookup`,
+    );
     const text = context.renderFile(path, { settings, variables });
     return options.bool('convert_data') ? asData(text) : text;
   });

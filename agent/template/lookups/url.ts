@@ -61,7 +61,10 @@ type Options = LookupOptions<typeof OPTIONS>;
 function optionsFrom(keywords: Keywords, context: TemplateContext): Options {
   const given = new Map<string, Value>();
   for (const [name, suffix] of CONFIGURABLE) {
-    const value = context.variable(`ansible_lookup_url_${suffix}`) ?? context.scope.site.setting(`LOOKUP_URL_${suffix.toUpperCase()}`) ?? null;
+    const value =
+      context.variable(`ansible_lookup_url_${suffix}`) ??
+      context.scope.site.setting(`LOOKUP_URL_${suffix.toUpperCase()}`) ??
+      null;
     if (value !== null) given.set(name, value);
   }
   return new LookupOptions('url', OPTIONS, new Map([...given, ...keywords]));
@@ -104,10 +107,14 @@ function jobFor(url: string, options: Options): UrlJob {
 
 export const url: Lookup = (terms, keywords, context) => {
   const options = optionsFrom(keywords, context);
-  if (options.bool('use_gssapi')) throw new KedgeError('The url lookup cannot honour use_gssapi: kedge has no Kerberos');
+  if (options.bool('use_gssapi'))
+    throw new KedgeError('The url lookup cannot honour use_gssapi: kedge has no Kerberos');
   const read = (address: string): string => {
-    if (address.startsWith('file://')) return readPlain(context.scope, decodeURIComponent(new URL(address).pathname)).toString();
-    const { rc, stdout, stderr } = runProgramSync(internalCommand('read-url'), { input: JSON.stringify(jobFor(address, options)) });
+    if (address.startsWith('file://'))
+      return readPlain(context.scope, decodeURIComponent(new URL(address).pathname)).toString();
+    const { rc, stdout, stderr } = runProgramSync(internalCommand('read-url'), {
+      input: JSON.stringify(jobFor(address, options)),
+    });
     if (rc !== 0) throw new KedgeError(stderr.trim() || `Failed lookup url for ${maskUrl(address)}`);
     return stdout;
   };

@@ -37,7 +37,10 @@ function patternOf(term: string): Regex {
 
 export const varnames: Lookup = (terms, _keywords, { scope }) => {
   const names = [...new Set(scope.variableNames())];
-  return terms.map(identifier).map(patternOf).flatMap((pattern) => names.filter((name) => pattern.search(name)));
+  return terms
+    .map(identifier)
+    .map(patternOf)
+    .flatMap((pattern) => names.filter((name) => pattern.search(name)));
 };
 
 export const inventory_hostnames: Lookup = (terms, _keywords, { scope }) =>

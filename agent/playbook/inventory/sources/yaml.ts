@@ -70,16 +70,21 @@ function readGroup(name: Value, definition: Value, inventory: Inventory): Group 
   return group;
 }
 
+export function readGroups(data: Value, syntax: string, inventory: Inventory): void {
+  if (!truthy(data)) throw new ParseError(`Parsed empty ${syntax} file`);
+  if (!(data instanceof Dict)) {
+    throw new ParseError(
+      `${syntax} inventory has invalid structure, it should be a dictionary, got: ${typeName(data)}`,
+    );
+  }
+  if (truthy(data.get('plugin') ?? null)) {
+    throw new ParseError(`Plugin configuration ${syntax} file, not ${syntax} inventory`);
+  }
+  for (const [name, definition] of data) readGroup(name, definition, inventory);
+}
+
 export const yaml: SourceFormat = {
   accepts: (source, { context }) =>
     statOf(source) !== undefined && ['', ...context.config.list('INVENTORY_PLUGIN_EXTS')].includes(extname(source)),
-  read(file, inventory) {
-    const data = inventory.context.files.load(file);
-    if (!truthy(data)) throw new ParseError('Parsed empty YAML file');
-    if (!(data instanceof Dict)) {
-      throw new ParseError(`YAML inventory has invalid structure, it should be a dictionary, got: ${typeName(data)}`);
-    }
-    if (truthy(data.get('plugin') ?? null)) throw new ParseError('Plugin configuration YAML file, not YAML inventory');
-    for (const [name, definition] of data) readGroup(name, definition, inventory);
-  },
+  read: (file, inventory) => readGroups(inventory.context.files.load(file), 'YAML', inventory),
 };
