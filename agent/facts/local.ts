@@ -3,6 +3,7 @@ import { readText, statOf } from '../host/files.ts';
 import { runProgramSync } from '../host/programs.ts';
 import { Dict } from '../values/dict.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
+import type { IniEntry } from '../values/ini.ts';
 import type { Value } from '../values/value.ts';
 import { queryWith, type Collector, type Gathering } from './collector.ts';
 import { attempt, namesIn } from './read.ts';
@@ -11,28 +12,12 @@ function parseJson(text: string): Value | undefined {
   return attempt(() => (require('../values/json.ts') as typeof import('../values/json.ts')).parseJson(text));
 }
 
-/** Sections of options, as Python's configparser reads them: lower-case names, continued values, [DEFAULT]. */
-export function parseSections(text: string): Dict | undefined {
-  const sections = new Map<string, Dict>();
-  let section: Dict | undefined;
-  let last: { name: string; indent: number } | undefined;
-  for (const line of text.split(/\r?\n/).filter((row) => !/^\s*([#;]|$)/.test(row))) {
-    const indent = line.search(/\S/);
-    const [, title] = /^\s*\[(.+)\]/.exec(line) ?? [];
-    const [, name, value = ''] = /^\s*([^=:]+?)\s*[=:](.*)/.exec(line) ?? [];
-    if (section && last && indent > last.indent) {
-      section.set(last.name, `${section.get(last.name) as string}\n${line.trim()}`);
-    } else if (title !== undefined) {
-      sections.set(title, (section = sections.get(title) ?? new Dict()));
-      last = undefined;
-    } else if (section && name !== undefined) {
-      last = { name: name.toLowerCase(), indent };
-      section.set(last.name, value.trim());
-    } else return undefined;
-  }
-  const defaults = sections.get('DEFAULT') ?? new Dict();
-  sections.delete('DEFAULT');
-  return new Dict([...sections].map(([title, own]) => [title, own.copy().update(defaults).update(own)]));
+function parseSections(text: string, path: string): Dict | undefined {
+  const { parseIni } = require('../values/ini.ts') as typeof import('../values/ini.ts');
+  const sections = attempt(() => [...parseIni(text, path)].filter(([title]) => title !== 'DEFAULT'));
+  const optionsOf = (entries: Map<string, IniEntry>): Dict =>
+    new Dict(Array.from(entries, ([name, { value = '' }]) => [name, value]));
+  return sections && new Dict(sections.map(([title, entries]) => [title, optionsOf(entries)]));
 }
 
 function outputOf(path: string, { env, timeoutMs }: Gathering): string {
@@ -53,7 +38,7 @@ function readFact(path: string, gathering: Gathering): Value {
     if (!info) throw new KedgeError(`Could not stat fact (${path}): No such file or directory`);
     const text = info.mode & 0o100 ? outputOf(path, gathering) : (readText(path) ?? '');
     const json = parseJson(text);
-    const fact = json === undefined ? parseSections(text) : json;
+    const fact = json === undefined ? parseSections(text, path) : json;
     if (fact !== undefined) return fact;
     throw new KedgeError(`error loading facts as JSON or ini - please check content: ${path}`);
   } catch (error) {

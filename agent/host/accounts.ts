@@ -1,4 +1,5 @@
-import { readText, statOf } from './files.ts';
+import { constants } from 'node:fs';
+import { listFolder, mayAccess, readText, statOf } from './files.ts';
 import { findProgram, runProgramSync } from './programs.ts';
 
 export interface User {
@@ -17,7 +18,7 @@ export interface Group {
   members: string[];
 }
 
-type Database = 'passwd' | 'group' | 'shadow';
+export type Database = 'passwd' | 'group' | 'shadow';
 
 const tables = new Map<Database, { stamp: string; rows: string[][] }>();
 
@@ -33,11 +34,34 @@ export function localRows(database: Database): string[][] {
   return rows;
 }
 
+/** Where systemd keeps the accounts that it adds to those in /etc. */
+const SYSTEMD_ACCOUNT_FOLDERS = [
+  ...['/etc', '/run', '/run/host', '/usr/lib'].map((folder) => `${folder}/userdb`),
+  '/run/systemd/dynamic-uid',
+  '/run/systemd/machines',
+  '/var/lib/systemd/home',
+];
+
+/** Whether the file under /etc is all that the name service has, so that there is no need to ask it. */
+export function isOnlyLocal(database: Database): boolean {
+  const settings = readText('/etc/nsswitch.conf') ?? '';
+  const line = new RegExp(`^\\s*${database}:([^#\\n]*)`, 'm').exec(settings)?.[1] ?? '';
+  return (line.replace(/\[.*?\]/g, '').match(/\S+/g) ?? []).every((source) => {
+    if (source === 'compat') return !/^\+/m.test(readText(`/etc/${database}`) ?? '');
+    if (source !== 'systemd') return source === 'files';
+    return SYSTEMD_ACCOUNT_FOLDERS.every((folder) => !statOf(folder) || isEmptyFolder(folder));
+  });
+}
+
+function isEmptyFolder(folder: string): boolean {
+  return mayAccess(folder, constants.R_OK) && listFolder(folder).length === 0;
+}
+
 /** Looks in /etc first, then asks the name service, which also knows LDAP's and systemd's accounts. */
-function findRow(database: Database, key: string | number): string[] | undefined {
+export function findRow(database: Database, key: string | number): string[] | undefined {
   const column = typeof key === 'number' ? 2 : 0;
   const local = localRows(database).find((row) => row[column] === String(key));
-  if (local) return local;
+  if (local || isOnlyLocal(database)) return local;
   const getent = findProgram('getent');
   if (getent === undefined || key === '' || String(key).startsWith('-')) return undefined;
   const row = runProgramSync([getent, database, String(key)], { timeoutMs: 30_000 })

@@ -1,12 +1,12 @@
 import { realpathSync } from 'node:fs';
+import { postpone } from '../../host/postponed.ts';
 import type { Fields } from '../../values/convert.ts';
+import { bytesToHuman } from '../../values/sizes.ts';
 import { queryWith, type Gathering } from '../collector.ts';
 import { attempt, exists, linkName, namesIn, once, peek, peekLines, words } from '../read.ts';
 
 type NamesByDevice = Record<string, string[] | undefined>;
 export type DeviceLinks = Record<'ids' | 'uuids' | 'labels' | 'masters', NamesByDevice>;
-
-const UNITS = ['Bytes', 'KB', 'MB', 'GB', 'TB', 'PB', 'EB'];
 
 function linksIn(folder: string): NamesByDevice {
   const links: NamesByDevice = {};
@@ -24,11 +24,6 @@ export function readDeviceLinks(): DeviceLinks {
   return { ids, uuids, labels, masters };
 }
 
-function sizeOf(sectors: number): string {
-  const power = Math.floor(Math.log2(Math.max(sectors * 512, 1)) / 10);
-  return `${((sectors * 512) / 1024 ** power).toFixed(2)} ${UNITS[power]}`;
-}
-
 /** What a playbook can change about disks: which there are, their partitions and their sizes. */
 interface Layout {
   links: DeviceLinks;
@@ -42,7 +37,7 @@ function describeExtent(name: string, { links, kilobytes }: Layout): Fields {
   return {
     links: Object.fromEntries(Object.entries(links).map(([kind, names]) => [kind, names[name] ?? []])),
     sectors: String(sectors),
-    size: sizeOf(sectors),
+    size: bytesToHuman(sectors * 512),
     holders: (links.masters[name] ?? []).map((master) => peek(`/sys/block/${master}/dm/name`) ?? master),
   };
 }
@@ -94,23 +89,21 @@ export function prepareDevices(gathering: Gathering, links: DeviceLinks): () => 
   };
 }
 
-/** The `lvm` fact. */
-export function prepareVolumes(gathering: Gathering): () => Fields | string {
+/** The `lvm` fact. Its three programs run when it is read, or else before a task changes anything. */
+export function prepareVolumes(gathering: Gathering): (() => Fields) | string {
   const lvm = process.getuid?.() === 0 ? queryWith('lvm', gathering) : undefined;
+  if (!lvm) return 'N/A';
   const report = (command: string, columns: Record<string, string>): Fields => {
     const wanted = [`${command.slice(0, 2)}_name`, ...Object.values(columns)].join(',');
-    const output = lvm?.(command, '--noheadings', '--nosuffix', '--units', 'g', '--separator', ',', '-o', wanted);
+    const output = lvm(command, '--noheadings', '--nosuffix', '--units', 'g', '--separator', ',', '-o', wanted);
     const rows = words(output ?? '').map((line) => line.split(','));
     const describe = (row: string[]): Fields =>
       Object.fromEntries(Object.keys(columns).map((key, at) => [key, row[at]]));
     return Object.fromEntries(rows.map(([name = '', ...row]) => [name, describe(row)]));
   };
-  return () =>
-    lvm
-      ? {
-          lvs: report('lvs', { size_g: 'lv_size', vg: 'vg_name' }),
-          vgs: report('vgs', { size_g: 'vg_size', free_g: 'vg_free', num_lvs: 'lv_count', num_pvs: 'pv_count' }),
-          pvs: report('pvs', { size_g: 'pv_size', free_g: 'pv_free', vg: 'vg_name' }),
-        }
-      : 'N/A';
+  return postpone(() => ({
+    lvs: report('lvs', { size_g: 'lv_size', vg: 'vg_name' }),
+    vgs: report('vgs', { size_g: 'vg_size', free_g: 'vg_free', num_lvs: 'lv_count', num_pvs: 'pv_count' }),
+    pvs: report('pvs', { size_g: 'pv_size', free_g: 'pv_free', vg: 'vg_name' }),
+  }));
 }

@@ -1,0 +1,44 @@
+import { dirname, join } from 'node:path';
+import type { User } from '../../../host/accounts.ts';
+import { lstatOf, permissionsOf, readLink, realPath, statOf, walkTree } from '../../../host/files.ts';
+import { ModuleFailure } from '../../kit/failure.ts';
+import { ensureParent } from '../../kit/files.ts';
+import type { SyncPlan } from '../../kit/module.ts';
+import type { Task } from '../../kit/task.ts';
+import { loginDefault } from './tools.ts';
+import type { UserOptions } from './user-options.ts';
+
+/** File options that give a path to a user. Only root can, and anyone else's files are their own already. */
+export function ownedBy({ uid, gid }: User): { owner?: string; group?: string } {
+  return process.geteuid?.() === 0 ? { owner: String(uid), group: String(gid) } : {};
+}
+
+/** A user could point ~/.ssh at /etc, and wait for root to hand it over or to copy what it holds. */
+export function refuseForeignLinks(path: string): void {
+  for (let part = path; part !== dirname(part); part = dirname(part)) {
+    const link = lstatOf(part);
+    if (!link?.isSymbolicLink() || link.uid === 0) continue;
+    const target = realPath(part);
+    if ((statOf(target) ?? statOf(dirname(target)))?.uid === link.uid) continue;
+    throw new ModuleFailure(`Refusing to follow ${part}: it leads to ${target}, which the link's owner does not own`);
+  }
+}
+
+/** Makes the missing home of an account that exists. It stays root's until it is filled. */
+export function* createHome(task: Task, user: User, options: UserOptions): SyncPlan {
+  const { home, uid, gid } = user;
+  if (!home.startsWith('/') || lstatOf(home)) return;
+  yield* ensureParent(task, home);
+  yield { kind: 'directory', path: home, attributes: { mode: 0o700 } };
+  for (const { path: from, name, info } of walkTree(options.skeleton ?? '/etc/skel')) {
+    const [path, attributes] = [join(home, name), { uid, gid, mode: permissionsOf(info) }];
+    if (info.isDirectory()) yield { kind: 'directory', path, attributes };
+    else if (info.isFile()) yield { kind: 'write', path, content: { from }, attributes, headers: false };
+    else if (info.isSymbolicLink()) {
+      yield { kind: 'link', path, target: readLink(from), hard: false, attributes: { uid, gid } };
+    }
+  }
+  const fixed = options.umask === undefined ? loginDefault('HOME_MODE') : undefined;
+  const mode = fixed ? parseInt(fixed, 8) : 0o777 & ~parseInt(options.umask ?? loginDefault('UMASK') ?? '022', 8);
+  yield { kind: 'attributes', path: home, attributes: { uid, gid, mode } };
+}

@@ -1,0 +1,72 @@
+import { namesIn, peek } from '../../../facts/read.ts';
+import { isExecutable, type ProgramResult } from '../../../host/programs.ts';
+import { sleep } from '../../../host/sleep.ts';
+import { splitShellWords } from '../../../values/shell-words.ts';
+import { runCommand } from '../../kit/commands.ts';
+import { ModuleFailure } from '../../kit/failure.ts';
+import type { Plan, SyncPlan } from '../../kit/module.ts';
+import type { Task } from '../../kit/task.ts';
+import { actionFor, type Action, type State } from './service-options.ts';
+
+export const INIT_SCRIPTS = '/etc/init.d';
+const OPENRC_CRASHED = 32;
+
+export function hasInitScript(name: string): boolean {
+  return !name.includes('/') && isExecutable(`${INIT_SCRIPTS}/${name}`);
+}
+
+/** The letter of a script's link in a runlevel: S starts it, and K stops it. */
+export function runlevelLink(name: string, level: string): string | undefined {
+  const links = [`/etc/rc${level}.d`, `${INIT_SCRIPTS}/rc${level}.d`].flatMap(namesIn);
+  return links.find((link) => /^[SK]\d\d/.test(link) && link.slice(3) === name)?.[0];
+}
+
+export function isEnabledInRunlevel(name: string, levels: readonly string[] = ['S', '2', '3', '4', '5']): boolean {
+  return levels.some((level) => runlevelLink(name, level) === 'S');
+}
+
+function isProcessRunning(pattern: string): boolean {
+  return namesIn('/proc')
+    .filter((pid) => /^\d+$/.test(pid) && Number(pid) !== process.pid)
+    .some((pid) => peek(`/proc/${pid}/cmdline`)?.replaceAll('\0', ' ').includes(pattern));
+}
+
+/** Old scripts exit with 0 whatever they find, and say it only in words. */
+export function saysRunning({ rc, stdout }: ProgramResult, name: string): boolean {
+  const said = stdout.trim().toLowerCase().replaceAll(name.toLowerCase(), '');
+  return rc === 0 && (said.includes('\n') || !/stop|is dead|dead but|not running|could not access pid/.test(said));
+}
+
+export interface ScriptControl {
+  name: string;
+  /** The command that takes `start`, `stop` or `status`. */
+  command: readonly string[];
+  state: State;
+  pattern?: string;
+  arguments?: string;
+  /** Seconds between stop and start. With it, a restart is those two. */
+  sleep?: number;
+  /** The script may have no `reload`. */
+  reloadByRestart?: boolean;
+}
+
+/** Brings a script's service to a state. It gives the last program's result, or undefined if none was needed. */
+export async function* controlScript(task: Task, control: ScriptControl): Plan<ProgramResult | undefined> {
+  const { name, command, pattern, sleep: seconds } = control;
+  const extra = splitShellWords(control.arguments ?? '');
+  function* run(verb: Action | 'zap'): SyncPlan<ProgramResult> {
+    const options = { description: `${verb} ${name}`, cwd: '/', mayFail: true };
+    const done = yield* runCommand(task, [...command, verb, ...extra], options);
+    if (done.rc !== 0) throw new ModuleFailure(`Failed to ${verb} service: ${name}`, { ...done });
+    return done;
+  }
+  const status = pattern ? undefined : await task.probe([...command, 'status']);
+  const wanted = actionFor(control.state, status ? saysRunning(status, name) : isProcessRunning(pattern ?? ''));
+  // OpenRC will not start a service that has crashed until it has been told to forget it.
+  if (wanted === 'start' && status?.rc === OPENRC_CRASHED) yield* run('zap');
+  const action = wanted === 'reload' && control.reloadByRestart ? 'restart' : wanted;
+  if (action !== 'restart' || seconds === undefined) return action && (yield* run(action));
+  yield* run('stop');
+  if (!task.checkMode) await sleep(seconds * 1000, task.signal);
+  return yield* run('start');
+}

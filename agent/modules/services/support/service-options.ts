@@ -1,0 +1,37 @@
+import { ModuleFailure } from '../../kit/failure.ts';
+import type { Options, OptionValues } from '../../kit/options.ts';
+import type { Task } from '../../kit/task.ts';
+import type { Fields } from '../../../values/convert.ts';
+
+export const STATE_OPTIONS = {
+  state: {
+    type: 'str',
+    choices: ['reloaded', 'restarted', 'started', 'stopped'],
+    doc: '`started` and `stopped` act only if need be. `restarted` and `reloaded` always do, and start what is stopped.',
+  },
+  enabled: { type: 'bool', doc: 'Whether it starts at boot.' },
+} as const satisfies Options;
+
+/** For managers whose services are shell scripts. */
+export const SCRIPT_OPTIONS = {
+  arguments: { type: 'str', aliases: ['args'], doc: 'More arguments for the init script.' },
+  pattern: {
+    type: 'str',
+    doc: "Text in a running process's command line that shows the service to be up, for a script with no `status`.",
+  },
+} as const satisfies Options;
+
+export type State = NonNullable<OptionValues<typeof STATE_OPTIONS>['state']>;
+export type Action = 'start' | 'stop' | 'restart' | 'reload';
+
+export function actionFor(state: State, running: boolean): Action | undefined {
+  if (state === 'stopped') return running ? 'stop' : undefined;
+  if (!running) return 'start';
+  return ({ started: undefined, restarted: 'restart', reloaded: 'reload' } as const)[state];
+}
+
+/** The end of a task whose service does not exist. In check mode an earlier task may be the one that installs it. */
+export function missingService(task: Task, name: string): Fields {
+  if (!task.checkMode) throw new ModuleFailure(`Could not find the requested service ${name}: host`);
+  return { changed: true, name, msg: `Service ${name} not found on host, assuming it will exist on full run` };
+}
