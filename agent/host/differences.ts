@@ -26,7 +26,8 @@ function sideOf(content: Content, role: 'source' | 'destination'): { text: strin
 }
 
 function contentDifference({ path, content, headers = {} }: WriteChange): Difference {
-  if (headers === false) return { before: '', after: '', prepared: `diff skipped: ${path} holds a secret\n` };
+  if (headers === false)
+    return { before: '', after: '', prepared: `diff skipped: the content of ${path} is not shown\n` };
   const exists = statOf(path)?.isFile() === true;
   const old = sideOf(exists ? { from: path } : Buffer.alloc(0), 'destination');
   const next = sideOf(content, 'source');

@@ -48,6 +48,11 @@ export function permissionsOf(info: Stats): number {
   return info.mode & 0o7777;
 }
 
+/** Whether some users may not read it. */
+export function isPrivate(info: Stats | undefined): boolean {
+  return ((info?.mode ?? 0) & 0o004) === 0;
+}
+
 /** Permission bits as Ansible shows them: "0644". */
 export function formatMode(mode: number): string {
   return `0${mode.toString(8).padStart(3, '0')}`;

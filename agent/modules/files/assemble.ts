@@ -2,7 +2,7 @@ import { appendFileSync, writeFileSync } from 'node:fs';
 import type { Content } from '../../host/changes.ts';
 import { chunksOf, sizeOf } from '../../host/content.ts';
 import { digestContent } from '../../host/digest.ts';
-import { childPath, isSameFile, listFolder, statOf } from '../../host/files.ts';
+import { childPath, isPrivate, isSameFile, listFolder, statOf } from '../../host/files.ts';
 import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
 import { unescapePython } from '../../values/literal.ts';
 import { compileRegex } from '../../values/regex/regex.ts';
@@ -78,7 +78,8 @@ export default defineModule({
     const scratch = size > MOST_IN_MEMORY ? roomyScratchFolder() : undefined;
     try {
       const content = gather(piecesOf(fragments, options.delimiter), scratch);
-      yield* ensureFile(task, dest, content, options);
+      const hidden = options.remote_src && fragments.some((path) => isPrivate(statOf(path)));
+      yield* ensureFile(task, dest, content, { ...options, headers: hidden ? false : {} });
       const [checksum, md5sum] = ['sha1', 'md5'].map((algorithm) => digestContent(content, algorithm));
       return { src, dest, checksum, md5sum, msg: 'OK', ...fileFields(dest) };
     } finally {

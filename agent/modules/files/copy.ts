@@ -1,7 +1,7 @@
 import { constants } from 'node:fs';
 import { basename } from 'node:path';
 import { contentOf } from '../../host/content.ts';
-import { childPath, mayAccess, permissionsOf, statOf } from '../../host/files.ts';
+import { childPath, isPrivate, mayAccess, permissionsOf, statOf } from '../../host/files.ts';
 import { Dict } from '../../values/dict.ts';
 import { str } from '../../values/repr.ts';
 import { encodeText } from '../../values/text.ts';
@@ -73,7 +73,12 @@ export default defineModule({
     if (!info.isFile() && source !== '/dev/null') {
       throw new ModuleFailure(`Cannot copy ${origin}: it is not a regular file`);
     }
-    const file = { content: contentOf(source, info), label: origin, name: basename(origin) };
+    const file = {
+      content: contentOf(source, info),
+      label: origin,
+      name: basename(origin),
+      isPrivate: options.remote_src && isPrivate(info),
+    };
     return yield* placeFile(task, dest, file, { ...options, mode: preserves ? permissionsOf(info) : options.mode });
   },
 });

@@ -3,6 +3,7 @@ import { childPath, isSameFile, lstatOf, realPath, statOf, walkTree } from '../.
 import type { Fields } from '../../values/convert.ts';
 import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
+import { withAccountIds } from '../kit/file-attributes.ts';
 import { FILE_OPTIONS, FILE_RETURNS, type FileOptions } from '../kit/file-options.ts';
 import { ensureAbsent, ensureAttributes, ensureDirectory, ensureFile, fileFields, stateOf } from '../kit/files.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
@@ -127,7 +128,7 @@ export default defineModule({
       case 'directory': {
         const folder = options.follow && lstatOf(path)?.isSymbolicLink() ? realPath(path) : path;
         yield* ensureDirectory(task, path, options);
-        if (recurse) yield* ensureTree(task, folder, options, new Set());
+        if (recurse) yield* ensureTree(task, folder, withAccountIds(options), new Set());
         return { path: folder, ...fileFields(folder) };
       }
       case 'touch':

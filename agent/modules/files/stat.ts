@@ -8,7 +8,7 @@ import { toDict } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
-import { CHECKSUM_ALGORITHM, describePath } from './support/describe-path.ts';
+import { accountNames, CHECKSUM_ALGORITHM, describePath } from './support/describe-path.ts';
 
 const FLAG_NAMES: Record<string, string> = {
   A: 'noatime',
@@ -92,6 +92,7 @@ export default defineModule({
     const stat = toDict({
       exists: true,
       ...describePath(path, info),
+      ...accountNames(info),
       blocks: info.blocks,
       block_size: info.blksize,
       device_type: info.rdev,

@@ -135,3 +135,10 @@ export function successorAttributes(task: Task, path: string, info: Stats, optio
     flags: flagChange(options),
   };
 }
+
+/** The options with their accounts as numbers, for use on many paths: the name service may be slow to ask. */
+export function withAccountIds<Given extends FileOptions>(options: Given): Given {
+  const asId = (kind: 'user' | 'group', name: string | undefined): string | undefined =>
+    name && String(findId(kind, name) ?? name);
+  return { ...options, owner: asId('user', options.owner), group: asId('group', options.group) };
+}

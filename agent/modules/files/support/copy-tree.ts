@@ -4,6 +4,7 @@ import { contentOf } from '../../../host/content.ts';
 import {
   childPath,
   isInside,
+  isPrivate,
   listFolder,
   lstatOf,
   permissionsOf,
@@ -12,6 +13,7 @@ import {
   statOf,
 } from '../../../host/files.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
+import { withAccountIds } from '../../kit/file-attributes.ts';
 import { ensureAttributes, ensureDirectory, ensureLink, ensureParent } from '../../kit/files.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
@@ -84,7 +86,7 @@ class TreeCopy {
     if (isKept(to, options)) return;
     const own = permissionsOf(info);
     const mode = options.mode === 'preserve' ? own : options.remote_src ? undefined : options.mode;
-    const source = { content: contentOf(from, info), label: from };
+    const source = { content: contentOf(from, info), label: from, isPrivate: options.remote_src && isPrivate(info) };
     yield* ensureCopy(this.task, to, source, { ...options, mode, newMode: options.remote_src ? own : undefined });
   }
 }
@@ -94,7 +96,7 @@ export function* copyTree(task: Task, src: string, info: Stats, dest: string, op
   const contentsOnly = /\/\.?$/.test(src);
   const to = contentsOnly ? dest : childPath(dest, basename(src));
   if (options.remote_src) yield* ensureParent(task, to);
-  yield* new TreeCopy(task, options, to).folder({ from: src, to, info });
+  yield* new TreeCopy(task, withAccountIds(options), to).folder({ from: src, to, info });
   const mode = options.mode === 'preserve' ? undefined : options.mode;
   if (options.remote_src) yield* ensureAttributes(task, dest, { ...options, mode, follow: true });
 }

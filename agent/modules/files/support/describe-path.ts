@@ -26,6 +26,10 @@ export const CHECKSUM_ALGORITHM = {
   doc: 'The algorithm of the checksum.',
 } as const;
 
+export function accountNames({ uid, gid }: Stats): Fields {
+  return { pw_name: findUser(uid)?.name, gr_name: findGroup(gid)?.name };
+}
+
 /** What both `stat` and `find` say of a path. */
 export function describePath(path: string, info: Stats): Fields {
   return {
@@ -47,8 +51,6 @@ export function describePath(path: string, info: Stats): Fields {
     atime: new Float(info.atimeMs / 1000),
     mtime: new Float(info.mtimeMs / 1000),
     ctime: new Float(info.ctimeMs / 1000),
-    pw_name: findUser(info.uid)?.name,
-    gr_name: findGroup(info.gid)?.name,
     ...Object.fromEntries(MODE_BITS.map(([name, bit]) => [name, (info.mode & bit) !== 0])),
   };
 }

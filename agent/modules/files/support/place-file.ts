@@ -42,6 +42,8 @@ export interface Source {
   label: string;
   /** Its name inside a directory, if it has one. */
   name?: string;
+  /** Its content is kept out of `--diff`. */
+  isPrivate?: boolean;
 }
 
 /** The attributes for a directory that a copy creates. */
@@ -57,7 +59,10 @@ export function isKept(path: string, { force, follow }: PlaceOptions): boolean {
 /** `ensureFile`, with the result that Ansible's copy gives for a failed validation. */
 export function* ensureCopy(task: Task, path: string, source: Source, options: WriteOptions): SyncPlan<boolean> {
   try {
-    return yield* ensureFile(task, path, source.content, { ...options, headers: { after: source.label } });
+    return yield* ensureFile(task, path, source.content, {
+      ...options,
+      headers: !source.isPrivate && { after: source.label },
+    });
   } catch (error) {
     if (!(error instanceof ValidationError)) throw error;
     const { rc, stdout, stderr } = error.result;

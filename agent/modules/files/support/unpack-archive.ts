@@ -1,6 +1,7 @@
 import { ArchiveError, openArchive, type ArchiveFormat } from '../../../host/archive/open.ts';
 import { removeScratch, roomyScratchFolder, scratchFolder } from '../../../host/temporary.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
+import { withAccountIds } from '../../kit/file-attributes.ts';
 import type { FileOptions } from '../../kit/file-options.ts';
 import type { Plan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
@@ -31,7 +32,7 @@ export async function* unpackArchive(
     const own = rules.needsProgram ? undefined : await ownMembers(archive, rules);
     // One folder further down, since tar gives the folder that it unpacks into the mode of the archive's "./".
     const members = own ?? (await programMembers(task, path, scratchFolder(scratch()), rules));
-    yield* new Unpacking(task, options.dest, rules, options, () => `${scratch()}/spool`).plan(members);
+    yield* new Unpacking(task, options.dest, rules, withAccountIds(options), () => `${scratch()}/spool`).plan(members);
     return { handler: HANDLERS[archive.format], names: members.names };
   } catch (error) {
     if (!(error instanceof ArchiveError)) throw error;

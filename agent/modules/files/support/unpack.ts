@@ -92,7 +92,7 @@ export class Unpacking {
       if (!content || (before?.isFile() && holdsContent(path, before, content))) {
         yield* ensureAttributes(task, path, options);
       } else {
-        yield* ensureFile(task, path, content, { ...options, mtime: member.mtime, inherits: true });
+        yield* ensureFile(task, path, content, { ...options, mtime: member.mtime, inherits: true, headers: false });
       }
     } else if (member.kind === 'other') {
       const argv = ['cp', '-a', '--', member.unpackedAt ?? '', path];

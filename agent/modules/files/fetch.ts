@@ -1,0 +1,66 @@
+import { constants } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { contentOf } from '../../host/content.ts';
+import { digestContent } from '../../host/digest.ts';
+import { childPath, isInside, mayAccess, statOf } from '../../host/files.ts';
+import { str } from '../../values/repr.ts';
+import { ModuleFailure } from '../kit/failure.ts';
+import { ensureFile, ensureParent } from '../kit/files.ts';
+import { defineModule } from '../kit/module.ts';
+
+function problemWith(src: string): string {
+  const info = statOf(src);
+  if (!info) return 'the remote file does not exist';
+  return info.isDirectory()
+    ? 'remote file is a directory, fetch cannot work on directories'
+    : `file is not readable: ${src}`;
+}
+
+export default defineModule({
+  name: 'fetch',
+  summary: 'Copies a file of the host to where the playbook runs, which is the same machine.',
+  notes: ['With `become`, the copy is written as that user too.'],
+  options: {
+    src: { type: 'path', required: true, doc: 'The file.' },
+    dest: {
+      type: 'path',
+      required: true,
+      doc: "It goes to DEST/HOST/SRC. A relative path starts at the playbook's folder.",
+    },
+    flat: { type: 'bool', default: false, doc: '`dest` is the file itself, or with a final slash its directory.' },
+    fail_on_missing: { type: 'bool', default: true, doc: 'Fail if the file cannot be read.' },
+    validate_checksum: { type: 'bool', default: true, doc: 'Check that the copy has the checksum of the file.' },
+  },
+  returns: { dest: 'The copy.', checksum: 'Its SHA-1.', md5sum: 'Its MD5.', remote_checksum: "The file's SHA-1." },
+  prepare(options, controller) {
+    const { src, flat } = options;
+    const base = resolve(str(controller.variable('playbook_dir') ?? '.'), options.dest);
+    if (flat && options.dest.endsWith('/')) return { ...options, dest: childPath(base, basename(src)) };
+    if (flat && statOf(base)?.isDirectory()) {
+      throw new ModuleFailure(
+        'dest is an existing directory, use a trailing slash if you want to fetch src into that directory',
+      );
+    }
+    const dest = flat ? base : join(base, controller.hostName, src);
+    if (isInside(dest, base)) return { ...options, dest };
+    throw new ModuleFailure(`Detected directory traversal, expected to be contained in '${base}' but got '${dest}'`);
+  },
+  *plan({ src, dest, fail_on_missing, validate_checksum }, task) {
+    const info = statOf(src);
+    if (!info?.isFile() || !mayAccess(src, constants.R_OK)) {
+      const msg = `${problemWith(src)}, not transferring, ignored`;
+      // Ansible skips the task in check mode, so a playbook may count on an earlier task to make the file.
+      if (task.checkMode) return { skipped: true, msg };
+      if (fail_on_missing) throw new ModuleFailure(msg, { file: src });
+      return { msg, file: src };
+    }
+    const content = contentOf(src, info);
+    const remote_checksum = digestContent(content, 'sha1');
+    yield* ensureParent(task, dest);
+    const changed = yield* ensureFile(task, dest, content, { headers: false, inherits: true });
+    const copy = task.checkMode ? content : { from: dest };
+    const sums = { checksum: digestContent(copy, 'sha1'), md5sum: digestContent(copy, 'md5'), remote_checksum };
+    if (validate_checksum && sums.checksum !== remote_checksum) throw new ModuleFailure('checksum mismatch', sums);
+    return { dest, file: src, ...sums, remote_md5sum: changed ? null : undefined };
+  },
+});
