@@ -16,7 +16,7 @@ export function syncPath(path: string): void {
   }
 }
 
-function replace(path: string, data: string | Buffer, flush: boolean): void {
+function replace(path: string, data: string | Uint8Array, flush: boolean): void {
   makePrivateFolder(dirname(path));
   const temporary = `${path}.${process.pid}.tmp`;
   try {
@@ -30,12 +30,12 @@ function replace(path: string, data: string | Buffer, flush: boolean): void {
 }
 
 /** Replaces a private file. After a crash, a power cut or a full disk it holds the old content or the new. */
-export function writeDurably(path: string, data: string | Buffer): void {
+export function writeDurably(path: string, data: string | Uint8Array): void {
   replace(path, data, true);
   syncPath(dirname(path));
 }
 
 /** For caches: no reader sees half of it, but a power cut may leave it empty. It does not wait for the disk. */
-export function writeAtomically(path: string, data: string | Buffer): void {
+export function writeAtomically(path: string, data: string | Uint8Array): void {
   replace(path, data, false);
 }

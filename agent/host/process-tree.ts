@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { processInfo } from './process-identity.ts';
 
-function parentOf(pid: string): number | undefined {
+function hasInEnvironment(pid: number, entry: string): boolean {
   try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
-    return Number(stat.slice(stat.lastIndexOf(')') + 2).split(' ')[1]);
+    return `\0${readFileSync(`/proc/${pid}/environ`, 'latin1')}`.includes(`\0${entry}\0`);
   } catch {
-    return undefined;
+    return false;
   }
 }
 
@@ -17,16 +17,27 @@ function send(pid: number, signal: NodeJS.Signals): void {
   }
 }
 
-/** Kills a process and its descendants. Each is stopped first, so that none can fork out of reach. */
-export function killTree(root: number): void {
+/** Kills the processes that are chosen, and their descendants. Each is stopped first, so that none can fork away. */
+function killFamilies(isChosen: (pid: number, parent: number) => boolean): void {
   const family = new Set<number>();
-  for (let found = [root]; found.length > 0;) {
-    for (const pid of found) {
+  for (let size = -1; size < family.size;) {
+    size = family.size;
+    for (const pid of readdirSync('/proc').map(Number)) {
+      const parent = pid > 0 && pid !== process.pid && !family.has(pid) ? processInfo(pid)?.parent : undefined;
+      if (parent === undefined || !(family.has(parent) || isChosen(pid, parent))) continue;
       family.add(pid);
       send(pid, 'SIGSTOP');
     }
-    const others = readdirSync('/proc').filter((name) => /^\d+$/.test(name) && !family.has(Number(name)));
-    found = others.filter((name) => family.has(parentOf(name) ?? 0)).map(Number);
   }
   for (const pid of family) send(pid, 'SIGKILL');
+}
+
+/** Kills a process and its descendants. */
+export function killTree(root: number): void {
+  killFamilies((pid) => pid === root);
+}
+
+/** Kills what a process started: its descendants, and the orphans that have NAME=VALUE in their environment. */
+export function killOffspring(root: number, mark: string): void {
+  killFamilies((pid, parent) => pid !== root && (parent === root || hasInEnvironment(pid, mark)));
 }

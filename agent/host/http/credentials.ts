@@ -1,7 +1,8 @@
 import { MASK, rememberSecret } from '../../values/secrets.ts';
 import type { Credentials } from './netrc.ts';
 
-function decodePart(text: string): string {
+/** Undoes %XX escapes. Text with a stray % stays as it is. */
+export function decodePart(text: string): string {
   try {
     return decodeURIComponent(text);
   } catch {

@@ -1,0 +1,125 @@
+// What kedge remembers of one checkout between runs. Only the holder of the run lock writes it.
+import { renameSync } from 'node:fs';
+import { join } from 'node:path';
+import type { OwedHandler } from '../engine/run-types.ts';
+import { writeDurably } from '../host/durable.ts';
+import { readText } from '../host/files.ts';
+import { KedgeError, messageOf } from '../values/errors.ts';
+import type { Sighting, Waiting } from './choose.ts';
+import { allRecords, checkoutOf, recordsOf } from './places.ts';
+import type { Settings } from './settings.ts';
+
+export { runLockOf } from './places.ts';
+
+export interface Tried {
+  commit: string;
+  /** `running` with no process behind it means that the run was killed, or that the host went down. */
+  status: 'running' | 'ok' | 'changed' | 'failed';
+  /** When the status last changed. A run that finds nothing to do writes no state. */
+  time: number;
+  /** Runs in a row that did not succeed. */
+  failures: number;
+  error?: string;
+  /** While running: which start of the machine it runs in. */
+  boot?: string;
+}
+
+export interface State {
+  /** Without credentials. What is known of commits holds only for this repository. */
+  repo?: string;
+  /** The last answer to "what is the tip?" that was dealt with, and the full name of its branch or tag. */
+  tip?: string;
+  tipName?: string;
+  /** That tip was fetched and passed the checks of trust, so the same answer is no news. */
+  isTipAccepted?: boolean;
+  /** Accepted tips that have not yet been applied, oldest first. */
+  sightings: Sighting[];
+  tried?: Tried;
+  /** The last commit whose run succeeded. */
+  good?: string;
+  refused?: { commit: string; error: string; failures: number };
+  /** A commit that is not to be applied again until a person says so. */
+  held?: { commit: string; reason: string };
+  waiting?: Waiting;
+  /** When to try again after a failure. */
+  retryAt?: number;
+  /** Each with the playbooks whose run notified it. */
+  owed: (OwedHandler & { playbooks?: string[] })[];
+  /** The newest signed commit that was applied. No older one is accepted under the same `ref`. */
+  trusted?: { ref?: string; commit: string; time: number };
+  /** Commits whose signatures were checked, and a stamp of the signers that they were checked against. */
+  verified?: { signers: string; commits: string[] };
+  /** Reboots and restarts of kedge by one commit, since its last run that needed none. */
+  reboots?: { commit: string; count: number };
+}
+
+const VERSION = 1;
+const FILE = 'state.json';
+
+export function emptyState(): State {
+  return { sightings: [], owed: [] };
+}
+
+/** Undefined if the text is damaged. */
+function parseState(text: string, file: string): State | undefined {
+  let stored: (State & { version?: unknown }) | null;
+  try {
+    stored = JSON.parse(text) as State | null;
+  } catch {
+    return undefined;
+  }
+  if (typeof stored?.version === 'number' && stored.version > VERSION) {
+    throw new KedgeError(`${file} was written by a newer kedge (format ${stored.version})`, {
+      hint: 'Upgrade kedge, or remove that file to start afresh.',
+    });
+  }
+  return stored?.version === VERSION && [stored.owed, stored.sightings].every(Array.isArray) ? stored : undefined;
+}
+
+/** For those who only look: it needs no lock. With no repository in the settings, it is that of the last checkout. */
+export function readState(settings: Settings): State {
+  const { stateDir, repo } = settings;
+  const records = repo === '' ? allRecords(stateDir)[0] : recordsOf(stateDir, checkoutOf(settings));
+  const file = records && join(records, FILE);
+  return (file && parseState(readText(file) ?? '', file)) || emptyState();
+}
+
+export class StateFile {
+  state: State;
+  private readonly file: string;
+  private stored: string | undefined;
+
+  constructor(
+    records: string,
+    private readonly options: { isReadOnly: boolean; warn: (message: string) => void },
+  ) {
+    this.file = join(records, FILE);
+    this.stored = readText(this.file);
+    const state = this.stored === undefined ? emptyState() : parseState(this.stored, this.file);
+    this.state = state ?? emptyState();
+    if (state || options.isReadOnly) return;
+    renameSync(this.file, `${this.file}.damaged`);
+    options.warn(`${this.file} is damaged and was moved aside: owed handlers and past commits are forgotten`);
+  }
+
+  /** Returns once the state is on the disk. If nothing has changed, it costs no system call. */
+  save(): void {
+    const text = JSON.stringify({ version: VERSION, ...this.state });
+    if (text === this.stored || this.options.isReadOnly) return;
+    try {
+      writeDurably(this.file, text);
+    } catch (cause) {
+      throw new KedgeError(`Cannot store the state in ${this.file}: ${messageOf(cause)}`, { cause });
+    }
+    this.stored = text;
+  }
+
+  /** For where a run should go on without it: on a full disk, the playbook may be what frees some space. */
+  trySave(): void {
+    try {
+      this.save();
+    } catch (error) {
+      this.options.warn(messageOf(error));
+    }
+  }
+}

@@ -1,0 +1,70 @@
+// A limit on how long this process may work. A timer cannot fire while the process is stuck in a system call or in a
+// loop, so a small shell watches from outside.
+import type { ChildProcess } from 'node:child_process';
+import { livingProcess, ownIdentity } from './process-identity.ts';
+import { killOffspring } from './process-tree.ts';
+import { findProgram, internalCommand } from './programs.ts';
+import { sleep } from './sleep.ts';
+
+export interface Deadline {
+  /** For work that gives timers no turn: it acts as the timer would, if the time is up. */
+  readonly check: () => void;
+  cancel(): void;
+}
+
+/** Every process that a run starts inherits this variable, which still tells whose it is once it is an orphan. */
+const MARK = 'KEDGE_RUN';
+/** How long the process has to end by itself: first as it is, then again once its children are gone. */
+const GRACE_MS = 2000;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** The read ends early when this process dies. Bash is everywhere but on Alpine, whose sh has `read -t` too. */
+const WATCH = 'read -t "$0"; kill -0 $PPID 2>/dev/null && exec "$@"';
+
+function startWatchdog(limitMs: number): ChildProcess {
+  const { spawn } = require('node:child_process') as typeof import('node:child_process');
+  const seconds = String(Math.ceil((limitMs + GRACE_MS) / 1000));
+  const args = ['-c', WATCH, seconds, ...internalCommand('overdue', ownIdentity())];
+  // At this level of nesting bash does not take a socket on its input for a login through ssh, and read ~/.bashrc.
+  const env = { SHLVL: '1' };
+  return spawn(findProgram('bash') ?? 'sh', args, { env, stdio: ['pipe', 'ignore', 'inherit'] }).on('error', () => {});
+}
+
+/** Kills all that the run in a process has started. */
+export function killRunOf(pid: number, identity: string): void {
+  killOffspring(pid, `${MARK}=${identity}`);
+}
+
+/** When the time is up, all that this process has started is killed, and `expire` must end the process. */
+export function startDeadline(limitMs: number, expire: () => void): Deadline {
+  const end = process.uptime() * 1000 + limitMs;
+  const watchdog = startWatchdog(limitMs);
+  process.env[MARK] = ownIdentity();
+  const finish = (): void => {
+    killRunOf(process.pid, ownIdentity());
+    expire();
+  };
+  const timer = setTimeout(finish, Math.min(limitMs, LONGEST_TIMER_MS));
+  return {
+    check() {
+      if (process.uptime() * 1000 >= end) finish();
+    },
+    cancel() {
+      clearTimeout(timer);
+      watchdog.kill('SIGKILL');
+      watchdog.stdin?.destroy();
+      watchdog.unref();
+    },
+  };
+}
+
+/** What the watchdog does. Gives whether it had to kill the process itself. */
+export async function endOverdueRun(identity: string): Promise<boolean> {
+  const pid = livingProcess(identity);
+  if (pid === undefined) return false;
+  killRunOf(pid, identity);
+  await sleep(GRACE_MS);
+  if (livingProcess(identity) === undefined) return false;
+  process.kill(pid, 'SIGKILL');
+  killRunOf(pid, identity);
+  return true;
+}

@@ -1,0 +1,68 @@
+// git's objects as bytes. Signatures and odd file names need them exactly as they are stored.
+import { decodeBytes } from '../../values/text.ts';
+
+export type ObjectType = 'blob' | 'tree' | 'commit' | 'tag';
+
+export const MODE = { tree: 0o040000, file: 0o100644, executable: 0o100755, link: 0o120000, submodule: 0o160000 };
+
+export interface TreeItem {
+  readonly mode: number;
+  readonly name: string;
+  readonly id: string;
+}
+
+export interface Commit {
+  readonly id: string;
+  readonly tree: string;
+  readonly parents: readonly string[];
+  /** When it was committed, in milliseconds since the epoch. */
+  readonly time: number;
+  readonly message: string;
+  readonly bytes: Buffer;
+}
+
+const ID_BYTES = 20;
+
+export function objectId(type: ObjectType, content: Uint8Array): string {
+  const { createHash } = require('node:crypto') as typeof import('node:crypto');
+  return createHash('sha1').update(`${type} ${content.length}\0`).update(content).digest('hex');
+}
+
+/** Old versions of git stored other permissions, such as 100664. */
+function canonicalMode(mode: number): number {
+  const kind = mode & 0o170000;
+  return kind === 0o100000 ? (mode & 0o100 ? MODE.executable : MODE.file) : kind;
+}
+
+export function parseTree(bytes: Buffer): TreeItem[] {
+  const items: TreeItem[] = [];
+  for (let at = 0; at < bytes.length;) {
+    const space = bytes.indexOf(' ', at);
+    const end = bytes.indexOf(0, at);
+    if (space < 0 || end < space || end + ID_BYTES >= bytes.length) throw new Error('a tree is malformed');
+    const mode = canonicalMode(Number.parseInt(bytes.toString('latin1', at, space), 8));
+    at = end + 1 + ID_BYTES;
+    items.push({ mode, name: decodeBytes(bytes.subarray(space + 1, end)), id: bytes.toString('hex', end + 1, at) });
+  }
+  return items;
+}
+
+/** The values of one header of a commit or a tag. */
+export function headerValues(bytes: Buffer, name: string): string[] {
+  const [headers = ''] = bytes.toString().split('\n\n', 1);
+  const lines = headers.split('\n').filter((line) => line.startsWith(`${name} `));
+  return lines.map((line) => line.slice(name.length + 1));
+}
+
+export function parseCommit(id: string, bytes: Buffer): Commit {
+  const [, seconds = 0] = /> (\d+) \S+$/.exec(headerValues(bytes, 'committer')[0] ?? '') ?? [];
+  const blank = bytes.indexOf('\n\n');
+  return {
+    id,
+    tree: headerValues(bytes, 'tree')[0] ?? '',
+    parents: headerValues(bytes, 'parent'),
+    time: Number(seconds) * 1000,
+    message: blank < 0 ? '' : bytes.toString('utf8', blank + 2),
+    bytes,
+  };
+}

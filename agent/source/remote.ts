@@ -1,0 +1,90 @@
+// Asking a repository for its tip. This is all that an idle agent needs, so it loads little.
+import { maskUrl } from '../host/http/credentials.ts';
+import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
+import { FetchError } from './errors.ts';
+import { isValidRefName, listLocalRefs } from './git/refs.ts';
+import { parseAddress, type Address } from './transports/address.ts';
+import type { Access, RefList, Transport } from './transports/transport.ts';
+
+/** What a ref names just now. */
+export interface Tip {
+  /** The id of a commit or of an annotated tag, or a short id as it was given. */
+  readonly id: string;
+  /** The full name of the branch or tag, if it is one. */
+  readonly name?: string;
+}
+
+const COMMIT_ID = /^[0-9a-f]{40}$/i;
+const SHORT_COMMIT_ID = /^[0-9a-f]{4,39}$/i;
+
+export function isCommitId(ref: string): boolean {
+  return COMMIT_ID.test(ref);
+}
+
+function namesFor(ref: string): string[] {
+  if (ref === 'HEAD' || ref.startsWith('refs/')) return [ref];
+  return [`refs/heads/${ref}`, `refs/tags/${ref}`];
+}
+
+function pickTip(ref: string, { ids, head }: RefList): Tip {
+  for (const name of namesFor(ref)) {
+    const id = ids.get(name);
+    if (id !== undefined) return { id, name: name !== 'HEAD' ? name : head && isValidRefName(head) ? head : undefined };
+  }
+  if (SHORT_COMMIT_ID.test(ref)) return { id: ref.toLowerCase() };
+  if (ref !== 'HEAD') throw new Error(`it has no branch or tag '${ref}'`);
+  throw new FetchError('it is empty, or its default branch does not exist', {
+    hint: 'Push a commit, or name a branch with -C or with ref in the settings.',
+  });
+}
+
+/** One repository that kedge fetches from. */
+export class Remote {
+  readonly address: Address;
+  private opened: Transport | undefined;
+
+  constructor(
+    readonly url: string,
+    readonly access: Access,
+  ) {
+    this.address = parseAddress(url);
+  }
+
+  /** A repository on this machine needs none. */
+  transport(address: Exclude<Address, { kind: 'local' }>): Transport {
+    if (this.opened) return this.opened;
+    if (address.kind === 'http') {
+      const { HttpTransport } = require('./transports/http.ts') as typeof import('./transports/http.ts');
+      return (this.opened = new HttpTransport(address.url, this.access));
+    }
+    const { StreamTransport } = require('./transports/stream.ts') as typeof import('./transports/stream.ts');
+    return (this.opened = new StreamTransport(address, this.access));
+  }
+
+  /** What a branch, a tag or a commit's id stands for. By default, the repository's HEAD. */
+  async tip(ref = 'HEAD'): Promise<Tip> {
+    if (isCommitId(ref)) return { id: ref.toLowerCase() };
+    const { address } = this;
+    try {
+      if (!isValidRefName(ref)) throw new Error(`'${ref}' is not a valid name for a branch or a tag`);
+      const names = namesFor(ref);
+      const local = address.kind === 'local';
+      return pickTip(ref, local ? listLocalRefs(address.path, names) : await this.transport(address).listRefs(names));
+    } catch (error) {
+      throw this.failure(error);
+    }
+  }
+
+  /** An error that names this repository. What was learnt about its server is forgotten, as it may be the cause. */
+  failure(cause: unknown): FetchError {
+    this.opened = undefined;
+    const reason = cause instanceof Error && 'reason' in cause ? String(cause.reason) : messageOf(cause);
+    const untrusted = /CERT|VERIFY/.test(errorCode(cause) ?? '');
+    const hint = untrusted ? "If the server's authority is a private one, name its file in ca_file." : undefined;
+    return new FetchError(`Cannot fetch ${maskUrl(this.url)}: ${reason}`, {
+      cause,
+      hint: hint ?? (cause instanceof KedgeError ? cause.hint : undefined),
+      retryAfterMs: cause instanceof FetchError ? cause.retryAfterMs : undefined,
+    });
+  }
+}
