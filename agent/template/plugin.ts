@@ -17,6 +17,8 @@ export interface TemplateContext {
   variable(name: string): Value | undefined;
   with(variables: Dict): TemplateContext;
   renderFile(path: string, options?: FileOptions): string;
+  /** The same, typed like the result of a template in YAML. `native` is the default where `jinja2_native` is set. */
+  renderFileAsData(path: string, options?: FileOptions, native?: boolean): Value;
   lookup(name: string, terms: Value[], keywords?: Keywords): Value[];
 }
 

@@ -18,6 +18,10 @@ export interface TemplateSettings {
 
 export interface FileOptions {
   readonly settings?: TemplateSettings;
+  /** For `template_path`, where it is not the path. */
+  readonly name?: string;
+  /** Includes are sought beside the file before the search path, as the `template` lookup does, and not after it. */
+  readonly ownFolderFirst?: boolean;
   /** For `template_destpath`. */
   readonly destination?: string;
   /** More variables, unrendered. */

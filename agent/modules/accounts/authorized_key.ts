@@ -29,7 +29,8 @@ type KeyOptions = OptionValues<typeof OPTIONS>;
 
 async function keyText({ key, validate_certs }: KeyOptions, task: Task): Promise<string> {
   if (!/^(https?|file):\/\//.test(key)) return key;
-  const { downloadBytes } = require('../network/support/download.ts') as typeof import('../network/support/download.ts');
+  const { downloadBytes } =
+    require('../network/support/download.ts') as typeof import('../network/support/download.ts');
   try {
     return (await downloadBytes(task, key.trim(), { validate_certs })).toString();
   } catch (error) {

@@ -1,26 +1,81 @@
 import { Dict } from '../../values/dict.ts';
-import { repr, typeName } from '../../values/repr.ts';
-import { PyObject, Undefined, type Value } from '../../values/value.ts';
+import { repr, str, typeName } from '../../values/repr.ts';
+import { suggest } from '../../values/suggest.ts';
+import { Float, numeric, PyObject, Tuple, Undefined, type Value } from '../../values/value.ts';
+import { DICT_METHODS, LIST_METHODS, SPECIAL_METHODS, TUPLE_METHODS } from '../methods/containers.ts';
+import { methodOf } from './callable.ts';
+import { Namespace } from './objects.ts';
 import { codePoints } from './sequences.ts';
+import { Absent, Missing } from './undefined.ts';
 
 /** `value.name`: an attribute, else an item, else an Undefined. */
 export function getAttribute(value: Value, name: string): Value {
-  return getItem(value, name);
+  if (value instanceof Undefined) return chain(value);
+  let found = ownAttribute(value, name);
+  if (found === undefined) found = ownItem(value, name);
+  return found === undefined ? missingMember(value, name) : found;
 }
 
 /** `value[key]`: an item, else an attribute, else an Undefined. */
 export function getItem(value: Value, key: Value): Value {
-  if (value instanceof Undefined) return value;
-  let found: Value | undefined;
-  if (value instanceof Dict) found = value.get(key);
-  else if (value instanceof PyObject) found = typeof key === 'string' ? value.attribute?.(key) : value.item?.(key);
-  else if (typeof key === 'number' && typeof value === 'string') found = codePoints(value).at(key);
-  else if (typeof key === 'number' && Array.isArray(value)) found = value.at(key);
-  return found === undefined ? new Undefined(`'${typeName(value)} object' has no attribute ${repr(key)}`) : found;
+  if (value instanceof Undefined) return chain(value);
+  let found = ownItem(value, key);
+  if (found === undefined && typeof key === 'string') found = ownAttribute(value, key);
+  return found === undefined ? missingMember(value, key) : found;
 }
 
-/** Follows an `attribute=` argument such as 'users.0.name'. */
-export function getPath(value: Value, path: Value): Value {
-  if (typeof path !== 'string') return getItem(value, path);
-  return path.split('.').reduce((from: Value, part) => getItem(from, /^\d+$/.test(part) ? Number(part) : part), value);
+/** Follows an `attribute=` argument such as 'users.0.name'. `fallback` stands in for any step that is undefined. */
+export function getPath(value: Value, path: Value, fallback: Value = null): Value {
+  if (path === null) return value;
+  const steps =
+    typeof path === 'string' ? path.split('.').map((part) => (/^\d+$/.test(part) ? Number(part) : part)) : [path];
+  return steps.reduce((from: Value, step) => {
+    const found = getItem(from, step);
+    return fallback !== null && found instanceof Undefined ? fallback : found;
+  }, value);
 }
+
+/** A member of an undefined value is that value again, so that `a.b.c | default(1)` works. */
+function chain(value: Undefined): Value {
+  return value instanceof Absent ? value.fail() : value;
+}
+
+/** Python's `getattr`. This and `ownItem` are all that a template can reach of a value. */
+export function ownAttribute(value: Value, name: string): Value | undefined {
+  if (name === '__class__') return new Namespace(new Dict([['__name__', typeName(value)]]));
+  if (name.startsWith('__') && !(value instanceof PyObject)) return methodOf(SPECIAL_METHODS, value, name);
+  if (value instanceof Dict) return methodOf(DICT_METHODS, value, name);
+  if (value instanceof PyObject) return value.attribute?.(name);
+  if (value instanceof Group && (name === 'grouper' || name === 'list')) return value[name === 'list' ? 1 : 0];
+  if (Array.isArray(value)) return methodOf(value instanceof Tuple ? TUPLE_METHODS : LIST_METHODS, value, name);
+  if (value === null) return undefined;
+  if (typeof value === 'string') {
+    const { STRING_METHODS } = require('../methods/strings.ts') as typeof import('../methods/strings.ts');
+    return methodOf(STRING_METHODS, value, name);
+  }
+  return (require('../methods/scalars.ts') as typeof import('../methods/scalars.ts')).scalarAttribute(value, name);
+}
+
+export function ownItem(value: Value, key: Value): Value | undefined {
+  if (value instanceof Dict) return isHashable(key) ? value.get(key) : undefined;
+  if (value instanceof PyObject) return value.item?.(key);
+  const index = key instanceof Float ? undefined : numeric(key);
+  if (typeof index !== 'number') return undefined;
+  if (typeof value === 'string') return codePoints(value).at(index);
+  return Array.isArray(value) || Buffer.isBuffer(value) ? value.at(index) : undefined;
+}
+
+function isHashable(key: Value): boolean {
+  return key instanceof Tuple ? key.every(isHashable) : !Array.isArray(key) && !(key instanceof Dict);
+}
+
+export function missingMember(value: Value, key: Value): Undefined {
+  const owner = value === null ? 'None' : `${typeName(value)} object`;
+  if (typeof key !== 'string') return new Undefined(`${owner} has no element ${repr(key)}`);
+  return new Missing(`'${owner}' has no attribute ${repr(key)}`, () => ({
+    hint: value instanceof Dict ? suggest(key, value.keys().map(str)) : undefined,
+  }));
+}
+
+/** A pair that `groupby` gives, whose parts also have the names `grouper` and `list`. */
+export class Group extends Tuple {}

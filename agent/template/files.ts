@@ -1,0 +1,80 @@
+import { readFileSync, statSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { Dict } from '../values/dict.ts';
+import { KedgeError, messageOf } from '../values/errors.ts';
+import { str } from '../values/repr.ts';
+import { decodeSource } from '../values/source-text.ts';
+import { decodeBytes } from '../values/text.ts';
+import { Unsafe, type Value } from '../values/value.ts';
+import { isVault } from '../values/vault.ts';
+import type { Scope, SiteServices } from './scope.ts';
+import type { FileOptions } from './settings.ts';
+
+/** A template's text. Bytes that are not UTF-8, and a UTF-8 BOM, pass through to the output, as in Ansible. */
+export function readTemplate(path: string, site: SiteServices): string {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    throw new KedgeError(`could not read the template ${path}: ${messageOf(error)}`, { cause: error });
+  }
+  if (isVault(bytes)) bytes = site.decrypt(bytes.toString('latin1'));
+  const isUtf16 = ['fffe', 'feff'].includes(bytes.toString('hex', 0, 2));
+  return isUtf16 ? decodeSource(bytes, path) : decodeBytes(bytes);
+}
+
+/** Where the `include`, `import` and `extends` of a template file seek. */
+export function includeFolders(path: string, scope: Scope, ownFolderFirst = false): string[] {
+  const both = (folder: string): string[] => [join(folder, 'templates'), folder];
+  const [own, shared] = [dirname(path), scope.searchPath.flatMap(both)];
+  return [...new Set(ownFolderFirst ? [own, ...shared] : [...shared, ...both(own)])];
+}
+
+export function findInclude(name: string, folders: readonly string[]): string | undefined {
+  if (name.split('/').includes('..')) return undefined;
+  return folders.map((folder) => join(folder, name)).find(isFile);
+}
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** The variables that tell a template about itself. Few templates read any but `ansible_managed`. */
+export function fileVariables(path: string, options: FileOptions, site: SiteServices): Dict {
+  const time = (): typeof import('../values/time/datetime.ts') =>
+    require('../values/time/datetime.ts') as typeof import('../values/time/datetime.ts');
+  const modified = (): number => statSync(path).mtimeMs / 1000;
+  const destination = options.destination;
+  const variables = new Dict()
+    .set('template_path', new Unsafe(options.name ?? path))
+    .set('template_fullpath', new Unsafe(resolve(path)))
+    .set('template_destpath', destination === undefined ? null : new Unsafe(destination))
+    .defer('template_host', () => (require('node:os') as typeof import('node:os')).hostname())
+    .defer('template_uid', () => ownerOf(path))
+    .defer('template_mtime', () => time().DateTime.fromEpoch(modified()))
+    .defer('template_run_date', () => time().DateTime.now())
+    .defer('ansible_managed', () =>
+      managedText(str(site.setting('DEFAULT_MANAGED_STR') ?? 'Ansible managed'), modified),
+    );
+  return options.variables ? variables.update(options.variables) : variables;
+}
+
+function ownerOf(path: string): Value {
+  const { findUser } = require('../host/accounts.ts') as typeof import('../host/accounts.ts');
+  const { uid } = statSync(path);
+  return findUser(uid)?.name ?? uid;
+}
+
+/** The setting may hold `{file}`, `{host}`, `{uid}`, the codes of strftime, and templates with doubled braces. */
+function managedText(setting: string, modified: () => number): string {
+  if (!/[{}%]/.test(setting)) return setting;
+  const { formatFields } = require('../values/format-fields.ts') as typeof import('../values/format-fields.ts');
+  const { strftime } = require('../values/time/strftime.ts') as typeof import('../values/time/strftime.ts');
+  const fields = new Map(Object.entries({ file: 'template_path', host: 'template_host', uid: 'template_uid' }));
+  const keyword = (name: string): Value | undefined => (fields.has(name) ? `{{ ${fields.get(name)} }}` : undefined);
+  return strftime(formatFields(setting, { args: [], keyword }), modified());
+}

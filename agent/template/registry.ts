@@ -1,0 +1,93 @@
+import { KedgeError } from '../values/errors.ts';
+import { suggest } from '../values/suggest.ts';
+import { ansibleFilters, ansibleTests } from './ansible/index.ts';
+import { jinjaFilters, jinjaTests } from './builtins/index.ts';
+import { lookups as builtinLookups } from './lookups/index.ts';
+import type { Call, Filter, Lookup, PluginGroup, Test } from './plugin.ts';
+import type { Value } from '../values/value.ts';
+import { unroll } from './runtime/sequences.ts';
+
+export class UnknownPlugin extends KedgeError {}
+
+/** Finds one of a repository's own plugins by the name that a template gives it. */
+export type PluginSource<Plugin> = (name: string) => Plugin | undefined;
+
+const CORE_COLLECTIONS = ['ansible.builtin', 'ansible.legacy'];
+
+/** The plugins of one kind, each loaded when it is first used. */
+export class Registry<Plugin> {
+  private readonly found = new Map<string, Plugin>();
+  private readonly sources: PluginSource<Plugin>[] = [];
+
+  constructor(
+    private readonly groups: () => readonly PluginGroup<Plugin>[],
+    private readonly missing: (name: string) => string,
+  ) {}
+
+  /** Puts a repository's plugins ahead of the built-in ones. */
+  prefer(source: PluginSource<Plugin>): void {
+    this.sources.unshift(source);
+    this.found.clear();
+  }
+
+  isBuiltIn(name: string): boolean {
+    return this.groupOf(name) !== undefined;
+  }
+
+  names(): string[] {
+    return this.groups().flatMap((group) => group.names);
+  }
+
+  find(name: string): Plugin | undefined {
+    let plugin = this.found.get(name);
+    for (const source of this.sources) plugin ??= source(name);
+    plugin ??= this.groupOf(name)?.load()[shortName(name)];
+    if (plugin) this.found.set(name, plugin);
+    return plugin;
+  }
+
+  get(name: string): Plugin {
+    const plugin = this.find(name);
+    if (plugin) return plugin;
+    throw new UnknownPlugin(this.missing(name), { hint: suggest(shortName(name), this.names()) });
+  }
+
+  private groupOf(name: string): PluginGroup<Plugin> | undefined {
+    const short = shortName(name);
+    const collection = name.slice(0, -short.length - 1);
+    const anywhere = short === name || CORE_COLLECTIONS.includes(collection);
+    return this.groups().find(
+      (group) => group.names.includes(short) && (anywhere || group.collections?.includes(collection)),
+    );
+  }
+}
+
+function shortName(name: string): string {
+  return name.slice(name.lastIndexOf('.') + 1);
+}
+
+type Applied<Result> = (value: Value, call: Call) => Result;
+
+/** Ansible's plugins get ranges and the views of dicts as lists, and so need not know of them. */
+function withLists<Result>(group: PluginGroup<Applied<Result>>): PluginGroup<Applied<Result>> {
+  const adapt = (plugin: Applied<Result>): Applied<Result> => {
+    return (value, call) =>
+      plugin(shortName(call.name) === 'type_debug' ? value : unroll(value), { ...call, args: call.args.map(unroll) });
+  };
+  const load = (): Record<string, Applied<Result>> =>
+    Object.fromEntries(Object.entries(group.load()).map(([name, plugin]) => [name, adapt(plugin)]));
+  return { ...group, load };
+}
+
+export const filters = new Registry<Filter>(
+  () => [...ansibleFilters.map(withLists), ...jinjaFilters],
+  (name) => `template error while templating string: Could not load "${name}": No filter named '${name}'.`,
+);
+export const tests = new Registry<Test>(
+  () => [...ansibleTests.map(withLists), ...jinjaTests],
+  (name) => `template error while templating string: Could not load "${name}": No test named '${name}'.`,
+);
+export const lookups = new Registry<Lookup>(
+  () => builtinLookups,
+  (name) => `lookup plugin (${name}) not found`,
+);

@@ -1,0 +1,163 @@
+import { truthy } from '../../values/compare.ts';
+import { Dict } from '../../values/dict.ts';
+import { KedgeError } from '../../values/errors.ts';
+import { str } from '../../values/repr.ts';
+import { suggest } from '../../values/suggest.ts';
+import { Float, tuple, type Value } from '../../values/value.ts';
+import { filters, tests } from '../registry.ts';
+import type { Argument, Arithmetic, Expression, Of } from '../syntax/tree.ts';
+import { asDict, asText, NO_KEYWORDS, type Keywords } from './arguments.ts';
+import { callValue, PyFunction } from './callable.ts';
+import type { Frame } from './frame.ts';
+import { findGlobal } from './globals.ts';
+import { selfOf } from './inheritance.ts';
+import { LOOKUP_FUNCTIONS } from './lookup.ts';
+import { Macro } from './macro.ts';
+import { getAttribute, getItem } from './members.ts';
+import { applySign, holds, joinText, operate, type Operator } from './operators.ts';
+import { isMarkup } from './provenance.ts';
+import { iterate, slice } from './sequences.ts';
+import { capture } from './statements.ts';
+import { Absent, Missing } from './undefined.ts';
+
+const OPERATORS: Record<Arithmetic, Operator> = {
+  Add: '+',
+  Sub: '-',
+  Mul: '*',
+  Div: '/',
+  FloorDiv: '//',
+  Mod: '%',
+  Pow: '**',
+};
+
+type Evaluate = (node: Expression, frame: Frame) => Value;
+
+/** @param part evaluates the parts that end up in the result as they are */
+export function evaluate(node: Expression, frame: Frame, part: Evaluate = evaluate): Value {
+  switch (node.kind) {
+    case 'Symbol':
+      return resolve(node.value, frame);
+    case 'Literal':
+      return node.value;
+    case 'FloatLiteral':
+      return new Float(Number(node.digits));
+    case 'BigLiteral':
+      return BigInt(node.digits);
+    case 'Array':
+      return node.children.map((child) => part(child, frame));
+    case 'Group':
+      return tuple(node.children.map((child) => part(child, frame)));
+    case 'Dict':
+      return new Dict(node.children.map(({ key, value }) => [evaluate(key, frame), part(value, frame)]));
+    case 'Attribute':
+      return getAttribute(evaluate(node.target, frame), node.name);
+    case 'LookupVal':
+      return getItem(evaluate(node.target, frame), evaluate(node.val, frame));
+    case 'Slice':
+      return slice(
+        evaluate(node.target, frame),
+        node.bounds.map((bound) => bound && evaluate(bound, frame)),
+      );
+    case 'InlineIf': {
+      const branch = truthy(evaluate(node.cond, frame)) ? node.body : node.else_;
+      return branch ? part(branch, frame) : new Absent(node.line);
+    }
+    case 'Or':
+    case 'And': {
+      const left = evaluate(node.left, frame);
+      return truthy(left) === (node.kind === 'Or') ? left : evaluate(node.right, frame);
+    }
+    case 'Not':
+      return !truthy(evaluate(node.target, frame));
+    case 'Neg':
+    case 'Pos':
+      return applySign(node.kind === 'Neg' ? '-' : '+', evaluate(node.target, frame));
+    case 'Concat':
+      return joinText(str(part(node.left, frame)), str(part(node.right, frame)));
+    case 'Compare':
+      return compareChain(node, frame);
+    case 'Filter':
+    case 'Test':
+      return applyPlugin(node, frame);
+    case 'FunCall':
+      return call(node, frame);
+    case 'Capture':
+      return capture(node.body, frame.child());
+    case 'Caller':
+      return new Macro(node, frame);
+    default:
+      return operate(OPERATORS[node.kind], part(node.left, frame), part(node.right, frame));
+  }
+}
+
+function resolve(name: string, frame: Frame): Value {
+  const found = frame.find(name);
+  if (found !== undefined) return found;
+  if (name === 'self') return selfOf(frame);
+  return (
+    findGlobal(name, frame.environment.context) ??
+    new Missing(`'${name}' is undefined`, () => ({ hint: suggest(name, frame.visibleNames()) }))
+  );
+}
+
+function compareChain(node: Of<'Compare'>, frame: Frame): boolean {
+  let left = evaluate(node.expr, frame);
+  for (const { type, expr } of node.ops) {
+    const right = evaluate(expr, frame);
+    if (!holds(type, left, right)) return false;
+    left = right;
+  }
+  return true;
+}
+
+function applyPlugin(node: Of<'Filter'>, frame: Frame): Value {
+  const { name, target } = node;
+  const { context, textFilters, keptTexts } = frame.environment;
+  const plugin = (node.kind === 'Filter' ? filters : tests).get(name);
+  const value = evaluate(target, frame);
+  if (node.kind === 'Test' && name === 'escaped') return isMarkup(target);
+  if ((name === 'e' || name === 'escape') && isMarkup(target)) return value;
+  const { args, keywords } = evaluateArguments(node.args, frame, evaluate);
+  const result = plugin(value, { name, args, keywords, context });
+  if (typeof result === 'string' && textFilters.includes(name)) keptTexts.add(result);
+  return result;
+}
+
+function call(node: Of<'FunCall'>, frame: Frame): Value {
+  const callee = evaluate(node.name, frame);
+  const isLookup = callee instanceof PyFunction && LOOKUP_FUNCTIONS.includes(callee.name);
+  const { args, keywords } = evaluateArguments(node.args, frame, isLookup ? evaluateTerm : evaluate);
+  return callValue(callee, args, keywords);
+}
+
+/**
+ * An argument of a lookup, in which a string may be a template itself: `lookup('file', '{{ dir }}/key')`.
+ * Only strings that are written there count, so text from a variable or from the host is never evaluated.
+ */
+function evaluateTerm(node: Expression, frame: Frame): Value {
+  const nested = node.kind === 'Literal' && typeof node.value === 'string' && /\{\{.*\}\}|\{%.*%\}/s.test(node.value);
+  return nested ? frame.environment.context.render(node.value) : evaluate(node, frame, evaluateTerm);
+}
+
+function evaluateArguments(
+  nodes: readonly Argument[],
+  frame: Frame,
+  each: Evaluate,
+): { args: Value[]; keywords: Keywords } {
+  let args: Value[] = [];
+  let keywords: Map<string, Value> | undefined;
+  for (const { name, value: node } of nodes) {
+    const value = each(node, frame);
+    if (name === null) args.push(value);
+    else if (name === '*') args = args.concat(iterate(value));
+    else {
+      keywords ??= new Map();
+      for (const [key, item] of name === '**' ? asDict(value, 'the argument after **') : [[name, value] as const]) {
+        const keyword = asText(key, 'a keyword');
+        if (keywords.has(keyword)) throw new KedgeError(`got multiple values for keyword argument '${keyword}'`);
+        keywords.set(keyword, item);
+      }
+    }
+  }
+  return { args, keywords: keywords ?? NO_KEYWORDS };
+}

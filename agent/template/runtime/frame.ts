@@ -1,0 +1,66 @@
+import type { Value } from '../../values/value.ts';
+import type { TemplateContext } from '../plugin.ts';
+import type { Body, Of } from '../syntax/tree.ts';
+import type { Output, Typing } from './output.ts';
+
+export interface Template {
+  readonly body: Body;
+  readonly file?: string;
+}
+
+/** What one rendering needs from outside. */
+export interface Environment {
+  readonly context: TemplateContext;
+  readonly typing: Typing;
+  /** The filters whose results are never read back as data, and the results that they have given. */
+  readonly textFilters: readonly string[];
+  readonly keptTexts: Set<string>;
+  /** The folders in which `load` seeks. */
+  readonly folders: readonly string[];
+  load(name: string): Template | undefined;
+}
+
+/** A template together with those that it extends. */
+export interface Lineage {
+  /** The top-level variables, which are all that a block sees. */
+  readonly top: Frame;
+  /** Each block's definitions, the child's first. */
+  readonly blocks: Map<string, { node: Of<'Block'>; file: string | undefined }[]>;
+  /** The template that the one now running extends, and the output that it will take over. */
+  parent?: { template: Template; output: Output };
+}
+
+/** The names that one template, macro, block or turn of a loop has set. */
+export class Frame {
+  readonly names = new Map<string, Value>();
+  readonly lineage: Lineage;
+  file: string | undefined;
+  autoescape: boolean;
+
+  /** @param outer the frame whose names show through; or, at the top of a template, whether the variables do */
+  constructor(
+    readonly environment: Environment,
+    private readonly outer: Frame | boolean,
+    lineage?: Lineage,
+  ) {
+    this.lineage = lineage ?? { top: this, blocks: new Map() };
+    this.file = typeof outer === 'object' ? outer.file : undefined;
+    this.autoescape = typeof outer === 'object' && outer.autoescape;
+  }
+
+  child(): Frame {
+    return new Frame(this.environment, this, this.lineage);
+  }
+
+  find(name: string): Value | undefined {
+    const own = this.names.get(name);
+    if (own !== undefined || this.outer === false) return own;
+    return this.outer === true ? this.environment.context.variable(name) : this.outer.find(name);
+  }
+
+  visibleNames(): string[] {
+    const { outer } = this;
+    const beyond = outer === true ? this.environment.context.scope.variableNames() : outer ? outer.visibleNames() : [];
+    return [...this.names.keys(), ...beyond];
+  }
+}

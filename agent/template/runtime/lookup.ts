@@ -1,0 +1,43 @@
+import { truthy } from '../../values/compare.ts';
+import { KedgeError, UndefinedError } from '../../values/errors.ts';
+import { repr, str } from '../../values/repr.ts';
+import type { Value } from '../../values/value.ts';
+import type { TemplateContext } from '../plugin.ts';
+import { UnknownPlugin } from '../registry.ts';
+import { asText, type Arguments } from './arguments.ts';
+import { unroll } from './sequences.ts';
+import { requireDefined } from './undefined.ts';
+
+export const LOOKUP_FUNCTIONS = ['lookup', 'query', 'q'];
+
+/** `lookup(name, terms...)`, or with `wantsList` `query`. */
+export function lookupFunction(context: TemplateContext, call: Arguments, wantsList: boolean): Value {
+  const [name, ...terms] = call.args.map(unroll);
+  if (name === undefined) throw new KedgeError(`${call.name}() needs the name of a lookup`);
+  const keywords = new Map(call.keywords);
+  const errors = str(keywords.get('errors') ?? 'strict');
+  const asList = wantsList || truthy(keywords.get('wantlist') ?? false);
+  for (const own of ['errors', 'wantlist', 'allow_unsafe']) keywords.delete(own);
+  // first_found passes over a name that uses an undefined variable.
+  if (!/(?:^|\.)first_found$/.test(asText(name))) requireDefined(terms);
+
+  let found: Value[];
+  try {
+    found = context.lookup(asText(name), terms, keywords);
+  } catch (error) {
+    const tolerated = errors === 'ignore' || errors === 'warn';
+    if (
+      !tolerated ||
+      !(error instanceof KedgeError) ||
+      error instanceof UndefinedError ||
+      error instanceof UnknownPlugin
+    ) {
+      throw error;
+    }
+    if (errors === 'warn') context.scope.site.warn(`The lookup ${repr(name)} failed: ${error.message}`);
+    return asList ? [] : null;
+  }
+  if (asList || found.length === 0) return found;
+  if (found.every((item) => typeof item === 'string')) return found.join(',');
+  return found.length === 1 ? (found[0] ?? null) : found;
+}

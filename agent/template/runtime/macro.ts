@@ -1,0 +1,67 @@
+import { Dict } from '../../values/dict.ts';
+import { KedgeError } from '../../values/errors.ts';
+import { PyObject, tuple, Undefined, type Value } from '../../values/value.ts';
+import type { Callable } from '../syntax/tree.ts';
+import type { Keywords } from './arguments.ts';
+import { deeper } from './budget.ts';
+import { evaluate } from './expressions.ts';
+import type { Frame } from './frame.ts';
+import { capture } from './statements.ts';
+
+/** A macro, or the body of a `call` block. */
+export class Macro extends PyObject {
+  readonly typeName = 'Macro';
+  private readonly file: string | undefined;
+
+  constructor(
+    private readonly node: Callable,
+    private readonly closure: Frame,
+  ) {
+    super();
+    this.file = closure.file;
+  }
+
+  override call(args: Value[], keywords: Keywords): Value {
+    return deeper(() => capture(this.node.body, this.enter(args, new Map(keywords))));
+  }
+
+  override attribute(name: string): Value | undefined {
+    const { specials, args } = this.node;
+    if (name === 'name') return this.node.name;
+    if (name === 'arguments') return tuple(args.map((parameter) => parameter.name));
+    return /^(?:caller|catch_varargs|catch_kwargs)$/.test(name)
+      ? specials.includes(name.replace('catch_', ''))
+      : undefined;
+  }
+
+  override repr(): string {
+    return `<Macro '${this.node.name}'>`;
+  }
+
+  private enter(args: Value[], keywords: Map<string, Value>): Frame {
+    const { name: macro, args: parameters, specials } = this.node;
+    const frame = this.closure.child();
+    frame.file = this.file;
+    const take = (name: string): Value | undefined => {
+      const value = keywords.get(name);
+      keywords.delete(name);
+      return value;
+    };
+    const omitted = parameters.filter(({ name }, at) => {
+      const value = at < args.length ? args[at] : take(name);
+      frame.names.set(name, value === undefined ? new Undefined(`parameter '${name}' was not provided`) : value);
+      return value === undefined;
+    });
+    if (specials.includes('caller')) frame.names.set('caller', take('caller') ?? new Undefined('No caller defined'));
+
+    const [unknown] = keywords.keys();
+    if (specials.includes('kwargs')) frame.names.set('kwargs', new Dict(keywords));
+    else if (unknown !== undefined) throw new KedgeError(`macro '${macro}' takes no keyword argument '${unknown}'`);
+    if (specials.includes('varargs')) frame.names.set('varargs', tuple(args.slice(parameters.length)));
+    else if (args.length > parameters.length) {
+      throw new KedgeError(`macro '${macro}' takes not more than ${parameters.length} argument(s)`);
+    }
+    for (const { name, fallback } of omitted) if (fallback) frame.names.set(name, evaluate(fallback, frame));
+    return frame;
+  }
+}

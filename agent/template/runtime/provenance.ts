@@ -1,0 +1,26 @@
+import type { Value } from '../../values/value.ts';
+import type { Expression } from '../syntax/tree.ts';
+import type { Environment } from './frame.ts';
+
+// Jinja2 and Ansible mark some strings by their class. Here strings are plain, so the expression tells instead.
+
+const MARKUP_FILTERS = ['safe', 'e', 'escape', 'forceescape', 'tojson'];
+const CHOOSING_FILTERS = ['default', 'd', 'ternary', 'mandatory', 'first', 'last', 'extract'];
+
+/** Whether an expression gives HTML that needs no more escaping. */
+export function isMarkup(node: Expression): boolean {
+  return node.kind === 'Filter' && MARKUP_FILTERS.includes(node.name);
+}
+
+/** Whether a value is the untouched result of a filter such as `to_json`, which is never read back as data. */
+export function staysText(value: Value, node: Expression, { keptTexts, textFilters }: Environment): boolean {
+  if (typeof value !== 'string' || !keptTexts.has(value)) return false;
+  if (node.kind === 'Filter') return textFilters.includes(node.name) || CHOOSING_FILTERS.includes(node.name);
+  if (node.kind === 'FunCall') return node.name.kind === 'Symbol';
+  return ['Symbol', 'Attribute', 'LookupVal', 'InlineIf', 'Or', 'And'].includes(node.kind);
+}
+
+export function escapeHtml(text: string): string {
+  const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&#34;', "'": '&#39;' };
+  return text.replace(/[&<>"']/g, (char) => entities[char] ?? char);
+}

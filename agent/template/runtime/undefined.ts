@@ -1,0 +1,46 @@
+import { Dict } from '../../values/dict.ts';
+import { UndefinedError, type ErrorDetails } from '../../values/errors.ts';
+import { Undefined, type Value } from '../../values/value.ts';
+
+/** An undefined value that can say more when it is used. Most never are, so the details are worked out late. */
+export class Missing extends Undefined {
+  constructor(
+    reason: string,
+    private readonly details: () => ErrorDetails,
+  ) {
+    super(reason);
+  }
+  override fail(): never {
+    throw new UndefinedError(this.reason, this.details());
+  }
+}
+
+/** What `a if b` gives when `b` is false. Unlike other undefined values it is empty, false and printable. */
+export class Absent extends Undefined {
+  constructor(line: number) {
+    super(`the inline if-expression on line ${line} evaluated to false and no else section was defined.`);
+  }
+  override repr(): string {
+    return 'Undefined';
+  }
+  override str(): string {
+    return '';
+  }
+  override truthy(): boolean {
+    return false;
+  }
+  override equals(other?: Value): boolean {
+    return other instanceof Absent || (other instanceof Undefined && other.fail());
+  }
+  override items(): Value[] {
+    return [];
+  }
+}
+
+/** Fails if a value is undefined, or holds one that is. */
+export function requireDefined(value: Value): void {
+  if (typeof value !== 'object') return;
+  if (Array.isArray(value)) value.forEach(requireDefined);
+  else if (value instanceof Dict) value.values().forEach(requireDefined);
+  else if (value instanceof Undefined && !(value instanceof Absent)) value.fail();
+}

@@ -1,0 +1,231 @@
+import { Dict } from '../values/dict.ts';
+import { KedgeError, UndefinedError } from '../values/errors.ts';
+import { str } from '../values/repr.ts';
+import { decodeBytes } from '../values/text.ts';
+import { numeric, Tuple, tuple, Unsafe, Vaulted, type Value } from '../values/value.ts';
+import { holdsCondition } from './conditional.ts';
+import { fileVariables, findInclude, includeFolders, readTemplate } from './files.ts';
+import { readHeader } from './header.ts';
+import type { TemplateContext } from './plugin.ts';
+import { lookups } from './registry.ts';
+import { NO_KEYWORDS, type Keywords } from './runtime/arguments.ts';
+import { deeper } from './runtime/budget.ts';
+import { evaluate } from './runtime/expressions.ts';
+import { Frame, type Environment } from './runtime/frame.ts';
+import { runTemplate } from './runtime/inheritance.ts';
+import { undoingChanges } from './runtime/mutation.ts';
+import { Output, type Typing } from './runtime/output.ts';
+import { unroll } from './runtime/sequences.ts';
+import { Missing } from './runtime/undefined.ts';
+import type { Scope } from './scope.ts';
+import type { FileOptions } from './settings.ts';
+import { dialectOf } from './dialect.ts';
+import { parse, type Syntax } from './syntax/parse.ts';
+import type { Expression, Of } from './syntax/tree.ts';
+
+const LONE_VARIABLE = /^\{\{\s*(\w+)\s*\}\}\n?$/;
+
+/** Goes up whenever data from the host is read. It is shared because a variable may be rendered by another Templar. */
+let taints = 0;
+
+const decrypted = new WeakMap<Vaulted, string>();
+
+export function isTemplate(text: string): boolean {
+  return text.includes('{') && /\{[{%#]/.test(text);
+}
+
+/** Renders templates with the variables of one scope. */
+export class Templar implements TemplateContext {
+  /** A variable's entry is null while it is being rendered. */
+  private readonly rendered = new Map<string, { value: Value; tainted: boolean } | null>();
+
+  constructor(
+    readonly scope: Scope,
+    private readonly keptTexts = new Set<string>(),
+  ) {}
+
+  /** Turns data from the repository into its values. As in Ansible, the keys of a dict are not templates. */
+  render(raw: Value): Value {
+    if (typeof raw === 'string') return isTemplate(raw) ? this.renderString(raw) : raw;
+    if (Array.isArray(raw)) {
+      const items = raw.map((item) => this.render(item));
+      return raw instanceof Tuple ? tuple(items) : items;
+    }
+    if (raw instanceof Dict) return new Dict(raw.entries().map(([key, item]) => [key, this.render(item)]));
+    if (raw instanceof Vaulted) return this.decrypt(raw);
+    if (!(raw instanceof Unsafe)) return raw;
+    taints++;
+    return raw.value;
+  }
+
+  /** The value of a bare expression, which may be an Undefined. */
+  evaluate(expression: string): Value {
+    const { expressions, files, typing } = dialectOf(this.scope.site);
+    const [statement] = parse(expression, expressions);
+    const node = (statement as Of<'Output'>).children[0] as Expression;
+    const frame = new Frame(this.environment(typing, files, this.scope.searchPath.slice(-1)), true);
+    return this.isolated(() => deeper(() => unroll(evaluate(node, frame))));
+  }
+
+  condition(raw: Value): boolean {
+    return holdsCondition(raw, this);
+  }
+
+  /** A variable's value; an Undefined if it needs something that is not defined. */
+  variable(name: string): Value | undefined {
+    let entry = this.rendered.get(name);
+    if (entry === undefined) {
+      const raw = this.scope.variable(name);
+      if (raw === undefined) return undefined;
+      entry = this.renderVariable(name, raw);
+    } else if (entry === null) {
+      const open = [...this.rendered].filter(([, each]) => each === null).map(([each]) => each);
+      const cycle = [...open.slice(open.indexOf(name)), name].join(' -> ');
+      throw new KedgeError(`recursive loop detected in template string: ${cycle}`, {
+        hint: `A variable cannot be defined by means of itself. Give one of the two '${name}' another name.`,
+      });
+    }
+    if (entry.tainted) taints++;
+    return entry.value;
+  }
+
+  /** A Templar with more unrendered variables on top. */
+  with(variables: Dict): Templar {
+    const { scope } = this;
+    const wider: Scope = {
+      variable: (name) => (variables.has(name) ? variables.get(name) : scope.variable(name)),
+      variableNames: () => new Set([...scope.variableNames(), ...variables.keys().map(str)]),
+      searchPath: scope.searchPath,
+      site: scope.site,
+    };
+    return new Templar(wider, this.keptTexts);
+  }
+
+  renderFile(path: string, options: FileOptions = {}): string {
+    const text = str(this.renderFileAs('text', path, options));
+    this.keptTexts.add(text);
+    return text;
+  }
+
+  renderFileAsData(
+    path: string,
+    options: FileOptions = {},
+    native = dialectOf(this.scope.site).typing === 'native',
+  ): Value {
+    return this.renderFileAs(native ? 'native' : 'classic', path, options);
+  }
+
+  lookup(name: string, terms: Value[], keywords: Keywords = NO_KEYWORDS): Value[] {
+    taints++;
+    return lookups.get(name)(terms, keywords, this);
+  }
+
+  /** Tells whether some work read data from the host. */
+  track<Result>(work: () => Result): { value: Result; tainted: boolean } {
+    const before = taints;
+    const value = work();
+    return { value, tainted: taints !== before };
+  }
+
+  private renderVariable(name: string, raw: Value): { value: Value; tainted: boolean } {
+    this.rendered.set(name, null);
+    try {
+      const entry = this.track(() => this.renderOrUndefined(name, raw));
+      this.rendered.set(name, entry);
+      return entry;
+    } catch (error) {
+      this.rendered.delete(name);
+      throw error;
+    }
+  }
+
+  private renderOrUndefined(name: string, raw: Value): Value {
+    try {
+      return this.render(raw);
+    } catch (error) {
+      if (!(error instanceof UndefinedError)) throw error;
+      const hint = [error.hint, `The variable '${name}' needs it.`].filter(Boolean).join(' ');
+      return new Missing(error.message, () => ({ hint, position: error.position }));
+    }
+  }
+
+  private renderString(text: string): Value {
+    // A lone variable that is defined as a number, a bool or None keeps its type, where any other expression is text.
+    const name = LONE_VARIABLE.exec(text)?.[1];
+    const raw = name === undefined ? undefined : this.scope.variable(name);
+    const plain = raw instanceof Unsafe ? raw.value : raw;
+    if (raw !== undefined && (plain === null || numeric(plain) !== undefined)) return this.render(raw);
+    const { strings, typing } = dialectOf(this.scope.site);
+    return this.run(text, undefined, strings, typing, this.scope.searchPath.slice(-1));
+  }
+
+  private renderFileAs(typing: Typing, path: string, options: FileOptions): Value {
+    const { site } = this.scope;
+    const syntax = { ...dialectOf(site).files, ...options.settings };
+    const folders = includeFolders(path, this.scope, options.ownFolderFirst);
+    return this.with(fileVariables(path, options, site)).run(readTemplate(path, site), path, syntax, typing, folders);
+  }
+
+  private run(
+    source: string,
+    file: string | undefined,
+    base: Syntax,
+    typing: Typing,
+    folders: readonly string[],
+  ): Value {
+    const { text, syntax } = readHeader(source, base, file, (message) => this.scope.site.warn(message));
+    const result = this.isolated(() =>
+      deeper(() => {
+        const output = new Output(typing);
+        const top = new Frame(this.environment(typing, syntax, folders), true);
+        runTemplate({ body: parse(text, syntax, file), file }, top, output);
+        return output.result();
+      }),
+    );
+    if (typeof result !== 'string' || !text.endsWith('\n')) return result;
+    // Jinja2 drops the last newline and `trim_blocks` may drop more. Ansible puts them back.
+    const lost = Math.max(0, trailingNewlines(text) - trailingNewlines(result));
+    const whole = result + (syntax.newlineSequence ?? '\n').repeat(lost);
+    if (this.keptTexts.has(result)) this.keptTexts.add(whole);
+    return whole;
+  }
+
+  private environment(typing: Typing, syntax: Syntax, folders: readonly string[]): Environment {
+    const { site } = this.scope;
+    const load: Environment['load'] = (name) => {
+      const file = findInclude(name, folders);
+      if (file === undefined) return undefined;
+      return {
+        file,
+        body: parse(readTemplate(file, site), { ...syntax, verbatimStrings: false, linesBefore: 0 }, file),
+      };
+    };
+    return {
+      context: this,
+      typing,
+      folders,
+      load,
+      keptTexts: this.keptTexts,
+      textFilters: dialectOf(site).textFilters,
+    };
+  }
+
+  /** Variables that were rendered while a container stood changed may hold the change, so they are rendered anew. */
+  private isolated(render: () => Value): Value {
+    return undoingChanges(render, () => {
+      for (const [name, entry] of this.rendered) if (entry) this.rendered.delete(name);
+    });
+  }
+
+  private decrypt(vaulted: Vaulted): string {
+    const text = decrypted.get(vaulted) ?? decodeBytes(this.scope.site.decrypt(vaulted.ciphertext));
+    decrypted.set(vaulted, text);
+    return text;
+  }
+}
+
+function trailingNewlines(text: string): number {
+  let count = 0;
+  while (text[text.length - 1 - count] === '\n') count++;
+  return count;
+}
