@@ -5,7 +5,7 @@ import type { Value } from '../values/value.ts';
 import { loadYaml } from '../values/yaml/load.ts';
 import type { DataFiles } from './data-files.ts';
 import { parseKeyValues } from '../values/key-values.ts';
-import { mergeInto } from './merge.ts';
+import { mergeInto } from '../values/merge.ts';
 
 function read(item: string, files: DataFiles): Value {
   if (item.startsWith('@')) return files.load(expandPath(item.slice(1)));

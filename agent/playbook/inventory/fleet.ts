@@ -4,7 +4,7 @@ import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import type { Value } from '../../values/value.ts';
 import type { AnsibleConfig } from '../config/config.ts';
-import { mergeInto } from '../merge.ts';
+import { mergeInto } from '../../values/merge.ts';
 
 export interface Host {
   readonly name: string;

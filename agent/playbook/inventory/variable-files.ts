@@ -3,7 +3,7 @@ import { statOf } from '../../host/files.ts';
 import { Dict } from '../../values/dict.ts';
 import type { AnsibleConfig } from '../config/config.ts';
 import type { DataFiles } from '../data-files.ts';
-import { mergeInto } from '../merge.ts';
+import { mergeInto } from '../../values/merge.ts';
 
 type Kind = 'group_vars' | 'host_vars';
 

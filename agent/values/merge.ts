@@ -1,4 +1,4 @@
-import { Dict } from '../values/dict.ts';
+import { Dict } from './dict.ts';
 
 /** Lays `high` over `target`, in place. With `deep`, dicts under the same key are merged into new ones. */
 export function mergeInto(target: Dict, high: Dict, deep: boolean): Dict {

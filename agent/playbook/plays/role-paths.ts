@@ -1,0 +1,67 @@
+import { readdirSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { statOf } from '../../host/files.ts';
+import { expandPath } from '../../host/paths.ts';
+import { toList } from '../../values/convert.ts';
+import { KedgeError, type Position } from '../../values/errors.ts';
+import { str } from '../../values/repr.ts';
+import { suggest } from '../../values/suggest.ts';
+import type { Library, Loader } from './loader.ts';
+import type { Context } from './model.ts';
+
+export interface RoleLocation {
+  name: string;
+  collection: string | undefined;
+  path: string;
+}
+
+const isFolder = (path: string): boolean => statOf(path)?.isDirectory() ?? false;
+
+/** The folder of an installed collection, such as "community.general". */
+export function findCollection(library: Library, playbookFolder: string, collection: string): string | undefined {
+  const roots = [join(playbookFolder, 'collections'), ...library.collectionsPath];
+  const inside = (root: string): string =>
+    basename(root) === 'ansible_collections' ? root : join(root, 'ansible_collections');
+  return roots.map((root) => join(inside(root), ...collection.split('.'))).find(isFolder);
+}
+
+/** The collections in which a short name is sought, nearest first. */
+export function collectionsOf(context: Context): string[] {
+  return toList(context.keywords.collections?.at(-1)).map(str);
+}
+
+function findInCollections({ library, play }: Loader, name: string, context: Context): RoleLocation | undefined {
+  const qualified = /^(\w+\.\w+)\.([\w.]+)$/.exec(name);
+  const candidates = qualified
+    ? [[qualified[1], qualified[2]]]
+    : collectionsOf(context).map((prefix) => [prefix, name]);
+  for (const [collection = '', role = ''] of candidates) {
+    const folder = findCollection(library, play.folder, collection);
+    const path = folder && join(folder, 'roles', ...role.split('.'));
+    if (path && isFolder(path)) return { name: role, collection, path };
+  }
+  return undefined;
+}
+
+export function findRole(loader: Loader, name: string, context: Context, position: Position | undefined): RoleLocation {
+  const inCollection = findInCollections(loader, name, context);
+  if (inCollection) return inCollection;
+  const parent = context.roles.at(-1);
+  const folders = [
+    join(loader.play.folder, 'roles'),
+    ...loader.library.rolesPath,
+    ...(parent ? [dirname(parent.path)] : []),
+    loader.play.folder,
+  ];
+  const expanded = expandPath(name);
+  for (const folder of folders) {
+    const path = resolve(folder, expanded);
+    if (isFolder(path)) return { name: expanded.startsWith('/') ? basename(path) : name, collection: undefined, path };
+  }
+  if (isFolder(expanded)) return { name: basename(expanded), collection: undefined, path: resolve(expanded) };
+  const present = folders.filter(isFolder).flatMap((folder) => readdirSync(folder));
+  throw new KedgeError(`the role '${name}' was not found in ${folders.join(':')}`, {
+    position,
+    hint: suggest(name, present) ?? 'Add it to the repository, or to its requirements.yml.',
+  });
+}

@@ -1,0 +1,106 @@
+import { isTemplate } from '../../template/templar.ts';
+import { Dict } from '../../values/dict.ts';
+import { ParseError } from '../../values/errors.ts';
+import { repr, str, typeName } from '../../values/repr.ts';
+import type { Value } from '../../values/value.ts';
+import { positionOf } from '../../values/yaml/positions.ts';
+import { inherit, renderStatic } from './context.ts';
+import { findTaskFile, includeArguments, roleRequestOf } from './includes.ts';
+import { BLOCK_KEYWORDS, checkKeywords } from './keywords.ts';
+import type { Loader } from './loader.ts';
+import type { BlockNode, Context, Node, TaskNode } from './model.ts';
+import { loadIncludedRole } from './role-tasks.ts';
+import { parseTask } from './task.ts';
+
+/** Far above real use, and low enough that a file that includes itself is refused at once. */
+export const DEEPEST_INCLUDE = 200;
+
+/** The tasks under one key of a play or block. */
+export function loadSection(loader: Loader, source: Dict, key: string, context: Context): Node[] {
+  const written = source.get(key) ?? [];
+  if (Array.isArray(written)) return loadTasks(loader, written, context);
+  throw new ParseError(
+    `A malformed block was encountered while loading ${key}: ${str(written)} should be a list or None but is <class '${typeName(written)}'>`,
+    { position: positionOf(source, key), hint: 'Each task starts with "- ".' },
+  );
+}
+
+export function loadTaskFile(loader: Loader, path: string, outer: Context): Node[] {
+  if (outer.files.length >= DEEPEST_INCLUDE) {
+    throw new ParseError(`Task files include each other more than ${DEEPEST_INCLUDE} deep`, {
+      position: { file: path },
+      hint: 'A file that includes itself needs include_tasks, with a condition that ends the recursion.',
+    });
+  }
+  const written = loader.library.files.load(path) ?? [];
+  if (Array.isArray(written)) return loadTasks(loader, written, { ...outer, files: [path, ...outer.files] });
+  throw new ParseError('included task files must contain a list of tasks', {
+    position: positionOf(written) ?? { file: path },
+    hint: 'Each task starts with "- ".',
+  });
+}
+
+function loadTasks(loader: Loader, items: Value[], context: Context): Node[] {
+  return items.flatMap((item, index) => {
+    if (!(item instanceof Dict)) {
+      throw new ParseError(`A malformed block was encountered: ${repr(item)} should be a task, which is a mapping`, {
+        position: positionOf(items, index),
+        hint: 'A task is "- MODULE: OPTIONS", with a space after the colon.',
+      });
+    }
+    if (item.has('block') || item.has('rescue') || item.has('always')) return [loadBlock(loader, item, context)];
+    return expandImport(loader, parseTask(loader, item, context));
+  });
+}
+
+function loadBlock(loader: Loader, source: Dict, outer: Context): BlockNode {
+  const position = positionOf(source);
+  if (outer.isHandler) throw new ParseError('Using a block as a handler is not supported.', { position });
+  checkKeywords(source, BLOCK_KEYWORDS, 'Block');
+  if (!source.has('block')) {
+    throw new ParseError(`'${source.has('rescue') ? 'rescue' : 'always'}' keyword cannot be used without 'block'`, {
+      position,
+    });
+  }
+  const context = inherit(loader, outer, source);
+  const section = (key: string): Node[] => loadSection(loader, source, key, context);
+  return { kind: 'block', block: section('block'), rescue: section('rescue'), always: section('always') };
+}
+
+/** The old `include` is an import wherever nothing about it has to wait for the run. */
+function isStaticInclude(task: TaskNode): boolean {
+  if (task.builtin !== 'include' || task.loop || task.context.isDynamic) return false;
+  return !isTemplate(str(includeArguments(task).options.get('file') ?? ''));
+}
+
+/** What an import stands for; any other task stands for itself. */
+function expandImport(loader: Loader, task: TaskNode): Node[] {
+  const { builtin, position, context } = task;
+  if (!builtin.startsWith('import_') && !builtin.startsWith('include')) return [task];
+  if (builtin === 'include')
+    loader.library.deprecate('"include" is deprecated, use include_tasks/import_tasks instead.');
+  if (context.isHandler && builtin.endsWith('_role')) {
+    throw new ParseError(`Using '${task.action}' as a handler is not supported.`, { position });
+  }
+  if (builtin === 'import_playbook') {
+    throw new ParseError('import_playbook is not a task', {
+      position,
+      hint: 'It stands beside plays, at the top level.',
+    });
+  }
+  if (builtin === 'include_tasks' || builtin === 'include_role') includeArguments(task);
+  if (builtin !== 'import_tasks' && builtin !== 'import_role' && !isStaticInclude(task)) return [task];
+  if (task.loop) {
+    const mend = builtin.replace('import', 'include');
+    throw new ParseError(`You cannot use loops on '${builtin}' statements. You should use '${mend}' instead.`, {
+      position,
+    });
+  }
+  const { options, params } = includeArguments(task);
+  const rendered = new Dict(options.entries().map(([key, raw]) => [key, renderStatic(loader, raw, context, position)]));
+  if (builtin === 'import_role') return loadIncludedRole(loader, roleRequestOf(task, rendered), task, context);
+  const path = findTaskFile(loader, str(rendered.get('file') ?? ''), task);
+  // The variables of the old `include` outrank facts, whether it is static or not.
+  const own = builtin === 'include' ? [...context.vars.slice(task.outerContext.vars.length), params] : [];
+  return loadTaskFile(loader, path, { ...context, includeParams: [...context.includeParams, ...own] });
+}
