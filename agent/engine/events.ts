@@ -1,6 +1,7 @@
 import type { Dict } from '../values/dict.ts';
 import type { KedgeError, Position } from '../values/errors.ts';
 import type { Value } from '../values/value.ts';
+import type { OwedHandler } from './run-types.ts';
 
 export type TaskStatus = 'ok' | 'changed' | 'skipped' | 'failed' | 'unreachable';
 
@@ -11,6 +12,8 @@ export interface TaskInfo {
   readonly position: Position;
   readonly role: string | undefined;
   readonly isHandler: boolean;
+  /** For a handler's steps: the owed entries that its end will pay off. */
+  readonly pays?: readonly OwedHandler[];
 }
 
 /** The result of a task, or of one item of its loop. Under `no_log` it is already censored. */
@@ -22,6 +25,8 @@ export interface Outcome {
   readonly result: Dict;
   /** The module's result is its message, as with `debug`. */
   readonly alwaysShown: boolean;
+  /** `--diff` or the `diff` keyword holds for it. */
+  readonly showsDiff?: boolean;
   /** The fault in the input behind a failure, with its place and its likely mend. */
   readonly error?: KedgeError;
 }
@@ -46,12 +51,13 @@ export interface HostCounts {
 
 /** What happens in a run. The console and the reports are both made from these alone. */
 export type EngineEvent =
+  | { type: 'playbook_start'; name: string; playCount: number }
   | { type: 'play_start'; name: string; checkMode: boolean }
   | { type: 'no_hosts_matched' | 'no_hosts_left' }
   | { type: 'task_start'; task: TaskInfo; checkMode: boolean }
   | ({ type: 'item_end'; label: Value } & Outcome)
   | ({ type: 'task_end' } & TaskEnd)
-  | { type: 'retry'; task: TaskInfo; host: string; retriesLeft: number }
+  | { type: 'retry'; task: TaskInfo; host: string; delegatedTo?: string; retriesLeft: number }
   | { type: 'included'; name: string; hosts: string[]; label?: Value }
   | { type: 'notice'; level: 'info' | 'warning' | 'deprecation'; message: string }
   | { type: 'error'; error: KedgeError }

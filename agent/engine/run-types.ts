@@ -15,6 +15,10 @@ export interface RunRequest {
   diff: boolean;
   verbosity: number;
   connection?: string;
+  remoteUser?: string;
+  forks?: number;
+  /** In seconds, for tasks that set no `timeout`. */
+  taskTimeout?: number;
   /** Each as `--vault-id` takes it; a password file is one with no label. */
   vaultIds: string[];
   askVaultPass?: boolean;
@@ -25,11 +29,18 @@ export interface RunRequest {
   forceHandlers?: boolean;
   flushCache?: boolean;
   startAtTask?: string;
+  /** Ask before each task. */
+  step?: boolean;
   modulePath?: string[];
   /** For `adhoc` and `inventory`, which have no playbook to take it from. */
   playbookDir?: string;
   /** Set for a pull: only this machine is converged. `host` is its inventory name, if the settings give it. */
-  pull?: { host?: string };
+  pull?: {
+    host?: string;
+    /** Where the repository's requirements are installed. These come before ansible.cfg's paths. */
+    rolesPath?: string[];
+    collectionsPath?: string[];
+  };
 }
 
 /** A handler that was notified and has not yet run. */

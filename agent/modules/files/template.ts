@@ -38,7 +38,17 @@ export default defineModule({
   returns: PLACE_RETURNS,
   prepare(options, controller) {
     const src = controller.findFile('templates', options.src);
-    const settings = { ...options, newline_sequence: newlineFrom(options.newline_sequence) };
+    const settings = {
+      blockStart: options.block_start_string,
+      blockEnd: options.block_end_string,
+      variableStart: options.variable_start_string,
+      variableEnd: options.variable_end_string,
+      commentStart: options.comment_start_string,
+      commentEnd: options.comment_end_string,
+      trimBlocks: options.trim_blocks,
+      lstripBlocks: options.lstrip_blocks,
+      newlineSequence: newlineFrom(options.newline_sequence),
+    };
     const text = controller.renderTemplate(src, settings, options.dest);
     const info = options.mode === 'preserve' ? statOf(src) : undefined;
     const content = findCodec(options.output_encoding || 'utf-8').encode(text);

@@ -1,7 +1,8 @@
 import { expandPath } from '../../host/paths.ts';
 import type { Environment } from '../../host/programs.ts';
-import { parseBoolean, toValue, type Json } from '../../values/convert.ts';
+import { parseBoolean } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
+import { dumpJson, parseJson } from '../../values/json.ts';
 import { str } from '../../values/repr.ts';
 import { decodeBytes } from '../../values/text.ts';
 import { isInt, numeric, type Value } from '../../values/value.ts';
@@ -40,11 +41,14 @@ function toDictionary(value: Value): Coerced {
 }
 
 function parseDictionary(source: string): Coerced {
+  const { parseLiteral } = require('../../values/literal.ts') as typeof import('../../values/literal.ts');
+  let parsed: Coerced;
   try {
-    return toValue(JSON.parse(source) as Json);
+    parsed = parseJson(source);
   } catch {
-    return undefined;
+    parsed = parseLiteral(source);
   }
+  return parsed instanceof Dict ? parsed : undefined;
 }
 
 const COERCIONS: Record<OptionType, (value: Value, env: Environment) => Coerced> = {
@@ -54,7 +58,7 @@ const COERCIONS: Record<OptionType, (value: Value, env: Environment) => Coerced>
   int: toInt,
   float: toNumber,
   mode: toMode,
-  json: (value) => (typeof value === 'string' ? value.trim() : undefined),
+  json: (value) => (typeof value === 'string' ? value.trim() : dumpJson(value)),
   dict: toDictionary,
   raw: (value) => value,
 };

@@ -1,19 +1,13 @@
+import type { TemplateSettings } from '../../template/settings.ts';
+import type { Templar } from '../../template/templar.ts';
 import type { Fields } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import type { Value } from '../../values/value.ts';
 
-/** How a template file is read. The names are the `template` module's. */
-export interface TemplateSettings {
-  block_start_string?: string;
-  block_end_string?: string;
-  variable_start_string?: string;
-  variable_end_string?: string;
-  comment_start_string?: string;
-  comment_end_string?: string;
-  trim_blocks?: boolean;
-  lstrip_blocks?: boolean;
-  newline_sequence?: string;
-}
+export type { TemplateSettings };
+
+/** `included` is the level of `include_vars`, `set` that of `set_fact`. Facts are never evaluated. */
+export type VariableLevel = 'facts' | 'included' | 'set';
 
 /** What a module may ask of the run, before it turns to the host. */
 export interface Controller {
@@ -23,6 +17,12 @@ export interface Controller {
   readonly verbosity: number;
   /** The inventory name of the host that the task is for. */
   readonly hostName: string;
+  /** Renders with the task's variables. */
+  readonly templar: Templar;
+  /** Aborted when the task's time is up. */
+  readonly signal: AbortSignal | undefined;
+  /** What `set_stats` has gathered, by host name or "_run". */
+  readonly customStats: Dict;
   /** A rendered variable, or undefined if there is none of that name. */
   variable(name: string): Value | undefined;
   /** An Ansible setting by its documented name. */
@@ -40,5 +40,17 @@ export interface Controller {
   renderTemplate(path: string, settings: TemplateSettings, destination: string): string;
   /** Runs another module as part of this task, and gives its result, failed or not. */
   runModule(name: string, args: Dict | Fields): Promise<Dict>;
+  /** A repository file of variables, unrendered. */
+  readVariables(path: string): Dict;
+  /** Whether an option was made from the host's data, and so must not be evaluated. */
+  isTainted(option: string): boolean;
+  /** Sets unrendered variables for the host, if the task succeeds. */
+  setVariables(level: VariableLevel, values: Dict): void;
+  /** These two say whether that changed the inventory. */
+  addHost(name: string, groups: string[], variables: Dict): boolean;
+  addToGroup(group: string, parents: string[]): boolean;
+  /** Has the console print the task's result, as it does for `debug`. */
+  showResult(): void;
+  say(message: string): void;
   warn(message: string): void;
 }

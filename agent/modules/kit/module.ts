@@ -38,6 +38,8 @@ interface Description<Specs extends Options> {
   readonly openOptions?: boolean;
   /** The option that takes the text after the module's name, as in `command: ls -l`. */
   readonly freeForm?: keyof Specs & string;
+  /** It runs for the first host alone, as `pause` does. */
+  readonly oncePerBatch?: boolean;
   /** The fields of its result, each with what it holds. */
   readonly returns?: Readonly<Record<string, string>>;
 }

@@ -32,6 +32,8 @@ export interface Option {
   readonly aliases?: readonly string[];
   /** Its value is masked in results and reports. */
   readonly secret?: boolean;
+  /** It reaches the module as it was written, as the conditions of `assert` do. */
+  readonly unrendered?: boolean;
   /** Why kedge cannot honour it. Any value but the default is then an error that says so. */
   readonly refused?: string;
 }

@@ -1,5 +1,5 @@
 import type { Outcome } from '../../host/carry-out.ts';
-import { isFileChange, type Change, type Difference } from '../../host/changes.ts';
+import { isFileChange, type Change } from '../../host/changes.ts';
 import { toDict, type Fields } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError, messageOf } from '../../values/errors.ts';
@@ -34,7 +34,7 @@ function noticeOf(step: Step): StepNotice {
 class PlanRun {
   changed = false;
   backupFile: string | undefined;
-  readonly differences: Difference[] = [];
+  readonly differences: Fields[] = [];
 
   constructor(
     private readonly task: Task,
@@ -65,8 +65,11 @@ class PlanRun {
     return outcome;
   }
 
-  private differenceOf(change: Change): Difference | undefined {
-    return (require('../../host/differences.ts') as typeof import('../../host/differences.ts')).differenceOf(change);
+  private differenceOf(change: Change): Fields | undefined {
+    const { differenceFields, differenceOf } =
+      require('../../host/differences.ts') as typeof import('../../host/differences.ts');
+    const difference = differenceOf(change);
+    return difference && differenceFields(difference);
   }
 
   private carryOut(change: Change): Promise<Outcome> {
@@ -85,15 +88,9 @@ export async function runPlan(start: () => Planned, task: Task, observe: StepObs
   } catch (error) {
     fields = failureFields(error);
   }
-  const diff = run.differences.map(({ before, after, beforeHeader, afterHeader }) => ({
-    before,
-    after,
-    before_header: beforeHeader,
-    after_header: afterHeader,
-  }));
   return toDict({
     backup_file: run.backupFile,
-    diff: diff.length > 0 ? diff : undefined,
+    diff: run.differences.length > 0 ? run.differences : undefined,
     warnings: task.warnings.length > 0 ? task.warnings : undefined,
     ...fields,
     changed: fields.changed ?? (run.changed && fields.failed !== true),

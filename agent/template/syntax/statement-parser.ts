@@ -32,8 +32,7 @@ class StatementParser extends ExpressionParser {
     include: (tag) => this.parseInclude(tag),
     import: (tag) => this.parseImport(tag),
     from: (tag) => this.parseFrom(tag),
-    autoescape: (tag) =>
-      node('Autoescape', tag, { cond: this.parseConditional(), body: this.parseBody(tag) }),
+    autoescape: (tag) => node('Autoescape', tag, { cond: this.parseConditional(), body: this.parseBody(tag) }),
     print: (tag) => node('Output', tag, { children: [this.parseConditional()] }),
     do: (tag) => node('Do', tag, { value: this.parseTuple() }),
     break: (tag) => this.parseLoopControl('Break', tag),

@@ -1,0 +1,30 @@
+import type { Readable } from 'node:stream';
+import type { Environment } from '../../host/programs.ts';
+import type { StepNotice } from '../../modules/kit/run-plan.ts';
+import type { Dict } from '../../values/dict.ts';
+import { fromWire, toWire } from '../../values/wire.ts';
+import type { PlanRequest } from '../task/plan-request.ts';
+
+/** Sets messages apart from whatever a login shell prints. */
+const MARK = '\u0001kedge ';
+
+export type ToWorker = { request: PlanRequest } | { refusal: string | undefined };
+/** A worker says that it is ready. For each request it asks leave for every step, and then gives the result. */
+export type FromWorker = { ready: Environment } | { step: StepNotice } | { result: Dict };
+
+export function encodeMessage(message: ToWorker | FromWorker): string {
+  return `${MARK}${toWire(message)}\n`;
+}
+
+export async function* readMessages<Message>(stream: Readable): AsyncGenerator<Message, undefined> {
+  let pending: string[] = [];
+  for await (const chunk of stream.setEncoding('utf8') as AsyncIterable<string>) {
+    const [first = '', ...rest] = chunk.split('\n');
+    pending.push(first);
+    for (const next of rest) {
+      const line = pending.join('');
+      pending = [next];
+      if (line.includes(MARK)) yield fromWire(line.slice(line.indexOf(MARK) + MARK.length)) as Message;
+    }
+  }
+}

@@ -1,0 +1,38 @@
+import { constants } from 'node:fs';
+import { findUser } from '../../host/accounts.ts';
+import { mayAccess } from '../../host/files.ts';
+import { findModule } from '../../modules/find.ts';
+import type { StepNotice } from '../../modules/kit/run-plan.ts';
+import { KedgeError } from '../../values/errors.ts';
+import { runRequest, type AnyHostModule } from '../task/plan-request.ts';
+import { encodeMessage, readMessages, type FromWorker, type ToWorker } from './protocol.ts';
+
+function dropRights(name: string): void {
+  const user = findUser(name);
+  if (!user) throw new KedgeError(`Cannot become '${name}': there is no such user`);
+  (process as unknown as { initgroups(user: string, group: number): void }).initgroups(name, user.gid);
+  process.setgid?.(user.gid);
+  process.setuid?.(user.uid);
+}
+
+/** Runs modules for the process that started it, until that closes the pipe. */
+export async function serveRequests(user: string | undefined): Promise<void> {
+  if (user !== undefined) dropRights(user);
+  const send = (message: FromWorker): boolean => process.stdout.write(encodeMessage(message));
+  const messages = readMessages<ToWorker>(process.stdin);
+  const askLeave = async (step: StepNotice): Promise<void> => {
+    send({ step });
+    const { value: answer } = await messages.next();
+    const refusal = answer && 'refusal' in answer ? answer.refusal : 'The run has ended';
+    if (refusal !== undefined) throw new KedgeError(refusal);
+  };
+  send({ ready: { ...process.env } });
+  for await (const message of messages) {
+    if (!('request' in message)) continue;
+    const { request } = message;
+    // The checkout is private to kedge's own user.
+    const folders = [request.folder, process.env.HOME ?? '/'];
+    process.chdir(folders.find((folder) => mayAccess(folder, constants.R_OK | constants.X_OK)) ?? '/');
+    send({ result: await runRequest(findModule(request.module) as AnyHostModule, request, askLeave) });
+  }
+}

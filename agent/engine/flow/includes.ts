@@ -1,0 +1,93 @@
+import { inherit, varsOf } from '../../playbook/plays/context.ts';
+import { findTaskFile, includeArguments, roleRequestOf } from '../../playbook/plays/includes.ts';
+import { BLOCK_KEYWORDS, checkKeywords } from '../../playbook/plays/keywords.ts';
+import type { Context, Node, TaskNode } from '../../playbook/plays/model.ts';
+import { loadIncludedRole } from '../../playbook/plays/role-tasks.ts';
+import { loadTaskFile } from '../../playbook/plays/task-list.ts';
+import { toDict } from '../../values/convert.ts';
+import type { Dict } from '../../values/dict.ts';
+import { KedgeError, ParseError } from '../../values/errors.ts';
+import { str } from '../../values/repr.ts';
+import { toWire } from '../../values/wire.ts';
+import type { HostState } from '../host-state.ts';
+import type { Attempt } from '../task/attempt.ts';
+import { runNodes, type Failures } from './nodes.ts';
+import type { Frame, PlayRun } from './play-run.ts';
+import { recordResult } from './record.ts';
+import { runOnHosts, type Step } from './task-step.ts';
+
+/** One file or role to include, for all the hosts that asked for it with the same variables. */
+interface Inclusion {
+  attempt: Attempt;
+  hosts: HostState[];
+}
+
+function inclusionsOf({ results }: Step): Inclusion[] {
+  const inclusions = new Map<string, Inclusion>();
+  for (const [host, { attempts, status }] of results) {
+    const seen = new Map<string, number>();
+    for (const attempt of status === 'failed' ? [] : attempts.filter((each) => each.status === 'ok')) {
+      const request = results.size > 1 ? toWire([attempt.args, attempt.loopVariables]) : '';
+      // A loop may name the same item twice, and then includes twice.
+      const repeat = seen.get(request) ?? 0;
+      seen.set(request, repeat + 1);
+      const inclusion = inclusions.get(repeat + request) ?? { attempt, hosts: [] };
+      inclusions.set(repeat + request, inclusion);
+      inclusion.hosts.push(host);
+    }
+  }
+  return [...inclusions.values()];
+}
+
+/** The included tasks take the keywords around the include and under `apply`, but of its own only the variables. */
+function innerContext(playRun: PlayRun, task: TaskNode, { loopVariables }: Attempt): Context {
+  const { apply, params } = includeArguments(task);
+  const own = [varsOf(task.source), params, loopVariables].filter((layer): layer is Dict => Boolean(layer?.size));
+  const { outerContext: outer } = task;
+  const context = { ...outer, isDynamic: true, includeParams: [...outer.includeParams, ...own] };
+  if (apply) checkKeywords(apply, BLOCK_KEYWORDS, 'Block');
+  return apply ? inherit(playRun, context, apply) : context;
+}
+
+function load(playRun: PlayRun, task: TaskNode, { attempt, hosts }: Inclusion): Node[] {
+  const context = innerContext(playRun, task, attempt);
+  if (task.builtin === 'include_role')
+    return loadIncludedRole(playRun, roleRequestOf(task, attempt.args), task, context);
+  const path = findTaskFile(playRun, str(attempt.args.get('file') ?? ''), task);
+  const nodes = loadTaskFile(playRun, path, context);
+  for (const host of hosts) host.count('ok');
+  const label = attempt.isSecret ? undefined : attempt.label;
+  playRun.site.emit({ type: 'included', name: path, hosts: hosts.map((host) => host.name), label });
+  return nodes;
+}
+
+/** `include_tasks` and `include_role`: each host says what it includes, then the included tasks run. */
+export async function runInclude(
+  playRun: PlayRun,
+  task: TaskNode,
+  hosts: HostState[],
+  frame: Frame,
+): Promise<Failures> {
+  const step = await runOnHosts(playRun, task, hosts, frame);
+  const failed = new Set(step.failed);
+  const loaded = inclusionsOf(step).flatMap((inclusion) => {
+    try {
+      return [{ nodes: load(playRun, task, inclusion), hosts: inclusion.hosts }];
+    } catch (error) {
+      if (!(error instanceof KedgeError) || error instanceof ParseError) throw error;
+      const result = toDict({ failed: true, reason: error.message });
+      const failure = { ...inclusion.attempt, status: 'failed', result, error, ignoresErrors: false } as const;
+      for (const host of inclusion.hosts.filter((each) => !failed.has(each))) {
+        const whole = { ...failure, attempts: [], looped: false, durationMs: 0, register: undefined };
+        recordResult({ playRun, task, info: step.info, host }, whole, frame, [host]);
+        failed.add(host);
+      }
+      return [];
+    }
+  });
+  for (const { nodes, hosts: askers } of loaded) {
+    const standing = askers.filter((host) => !failed.has(host));
+    for (const host of await runNodes(playRun, nodes, standing, frame)) failed.add(host);
+  }
+  return [...failed];
+}

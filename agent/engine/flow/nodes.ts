@@ -1,0 +1,83 @@
+import { ask } from '../../host/prompt.ts';
+import { DYNAMIC_INCLUDES } from '../../playbook/plays/includes.ts';
+import type { BlockNode, Node, RoleNode, TaskNode } from '../../playbook/plays/model.ts';
+import { isSelected } from '../../playbook/plays/tags.ts';
+import { matchesGlob } from '../../values/glob.ts';
+import type { HostState } from '../host-state.ts';
+import { Interrupted } from '../run-state.ts';
+import { titleOf } from '../task/task-info.ts';
+import { runInclude } from './includes.ts';
+import { runMeta } from './meta.ts';
+import type { Frame, PlayRun } from './play-run.ts';
+import { runOnHosts } from './task-step.ts';
+
+/** The hosts that failed, and so leave the list of tasks that they were in. */
+export type Failures = readonly HostState[];
+
+/** Runs tasks in order, each on all hosts that have come that far. */
+export async function runNodes(
+  playRun: PlayRun,
+  nodes: readonly Node[],
+  starters: readonly HostState[],
+  frame: Frame,
+): Promise<Failures> {
+  const failed = new Set<HostState>();
+  for (const node of nodes) {
+    const hosts = starters.filter(
+      (host) => !failed.has(host) && !playRun.ended.has(host) && !frame.role?.left.has(host),
+    );
+    if (hosts.length === 0) break;
+    for (const host of await runNode(playRun, node, hosts, frame)) failed.add(host);
+  }
+  return starters.filter((host) => failed.has(host));
+}
+
+function runNode(playRun: PlayRun, node: Node, hosts: HostState[], frame: Frame): Promise<Failures> | Failures {
+  if (node.kind === 'block') return runBlock(playRun, node, hosts, frame);
+  if (node.kind === 'role') return runRole(playRun, node, hosts, frame);
+  if (!isDue(playRun, node) || !isConfirmed(playRun, node)) return [];
+  if (playRun.run.hooks.shouldStop?.()) throw new Interrupted();
+  if (node.builtin === 'meta') return runMeta(playRun, node, hosts, frame);
+  if (DYNAMIC_INCLUDES.has(node.builtin)) return runInclude(playRun, node, hosts, frame);
+  return runOnHosts(playRun, node, hosts, frame).then((step) => step.failed);
+}
+
+/** Whether the tags and `--start-at-task` let a task run. Neither holds a handler back. */
+function isDue({ run, site }: PlayRun, task: TaskNode): boolean {
+  if (task.context.isHandler) return true;
+  if (!isSelected(task.context.tags, site.tags)) return false;
+  const awaited = run.awaitedTask;
+  if (awaited === undefined || task.isImplicit) return true;
+  const names = [task.name ?? '', titleOf(task, task.name)];
+  if (names.some((name) => name === awaited || matchesGlob(name, awaited))) run.awaitedTask = undefined;
+  return run.awaitedTask === undefined;
+}
+
+function isConfirmed({ run }: PlayRun, task: TaskNode): boolean {
+  if (!run.isStepping) return true;
+  const answer = ask(`Perform task: TASK: ${titleOf(task, task.name)} (N)o/(y)es/(c)ontinue: `, { echo: true });
+  run.isStepping = !/^c(ontinue)?$/i.test(answer);
+  return !run.isStepping || /^y(es)?$/i.test(answer);
+}
+
+async function runBlock(playRun: PlayRun, node: BlockNode, hosts: HostState[], frame: Frame): Promise<Failures> {
+  const hasRescue = node.rescue.length > 0;
+  let failed = await runNodes(playRun, node.block, hosts, hasRescue ? { ...frame, isRescuable: true } : frame);
+  if (hasRescue) failed = await runNodes(playRun, node.rescue, failed, frame);
+  return [...failed, ...(await runNodes(playRun, node.always, hosts, frame))];
+}
+
+/** A role runs once for each host, unless it allows duplicates or all its tasks were skipped the time before. */
+async function runRole(
+  playRun: PlayRun,
+  { role, tasks }: RoleNode,
+  hosts: HostState[],
+  frame: Frame,
+): Promise<Failures> {
+  const completed = playRun.completed(role);
+  const due = role.allowDuplicates ? hosts : hosts.filter((host) => !completed.has(host));
+  const progress = { worked: new Set<HostState>(), left: new Set<HostState>() };
+  const failed = await runNodes(playRun, tasks, due, { ...frame, role: progress });
+  for (const host of progress.worked) if (!failed.includes(host)) completed.add(host);
+  return failed;
+}

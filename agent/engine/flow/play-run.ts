@@ -1,0 +1,58 @@
+import type { Loader } from '../../playbook/plays/loader.ts';
+import type { Context, Play, PlayContents, Role } from '../../playbook/plays/model.ts';
+import type { HostState } from '../host-state.ts';
+import type { RunState } from '../run-state.ts';
+import type { Site } from '../site.ts';
+import type { PlayView } from '../variables/magic.ts';
+import { taskScope } from '../variables/precedence.ts';
+import type { LayeredScope } from '../variables/scope.ts';
+import { Notifications } from './notifications.ts';
+
+/** Where in the play's nesting a task runs. */
+export interface Frame {
+  /** A `rescue` section waits for a failure here. */
+  readonly isRescuable: boolean;
+  /** The hosts on which the enclosing role has run a task, and those that left it by `end_role`. */
+  readonly role?: { readonly worked: Set<HostState>; readonly left: Set<HostState> };
+}
+
+/** One play on one batch of hosts. */
+export class PlayRun implements PlayView, Loader {
+  readonly site: Site;
+  readonly library: Site;
+  readonly contents: PlayContents;
+  readonly notifications: Notifications;
+  /** Hosts that run nothing more in this play, not even `always` or a handler. */
+  readonly ended = new Set<HostState>();
+  /** `end_play`: later batches are left out too. */
+  isOver = false;
+  /** `any_errors_fatal` or `max_fail_percentage`: the playbook ends here. */
+  isAborted = false;
+  private readonly completedRoles = new Map<string, Set<HostState>>();
+
+  constructor(
+    readonly run: RunState,
+    readonly play: Play,
+    readonly hosts: { readonly all: readonly HostState[]; readonly batch: readonly HostState[] },
+  ) {
+    this.site = this.library = run.site;
+    this.contents = { roles: [...play.contents.roles], handlers: [...play.contents.handlers] };
+    this.notifications = new Notifications(this);
+    for (const host of hosts.batch) if (host.failed || host.unreachable) this.ended.add(host);
+  }
+
+  standingHosts(): HostState[] {
+    return this.hosts.batch.filter((host) => !this.ended.has(host) && !host.failed);
+  }
+
+  scopeFor(context: Context, host: HostState): LayeredScope {
+    return taskScope(this.site, this, context, host, !host.facts.gathered);
+  }
+
+  /** The hosts on which this use of a role has already run. */
+  completed(role: Role): Set<HostState> {
+    const hosts = this.completedRoles.get(role.identity) ?? new Set();
+    this.completedRoles.set(role.identity, hosts);
+    return hosts;
+  }
+}

@@ -1,0 +1,100 @@
+import { DYNAMIC_INCLUDES } from '../../playbook/plays/includes.ts';
+import { mergeVariables } from '../../values/merge.ts';
+import { Dict } from '../../values/dict.ts';
+import { EXIT } from '../../values/errors.ts';
+import { Unsafe } from '../../values/value.ts';
+import type { TaskEnd } from '../events.ts';
+import type { HostState } from '../host-state.ts';
+import type { Attempt, TaskCall } from '../task/attempt.ts';
+import { outcomeOf, registered } from '../task/results.ts';
+import { describeTask } from '../task/task-info.ts';
+import type { TaskResult } from '../task/task-run.ts';
+import type { Frame } from './play-run.ts';
+
+function storeVariables({ playRun }: TaskCall, attempt: Attempt, hosts: readonly HostState[]): void {
+  const { site, run } = playRun;
+  const owners = attempt.factsOwner === undefined ? hosts : [site.host(attempt.factsOwner)];
+  for (const { level, values } of attempt.variables) {
+    for (const host of owners) {
+      if (level === 'facts') {
+        host.facts.add(values);
+        run.factCache?.store(host);
+      } else {
+        const store = level === 'included' ? host.includedVariables : host.setVariables;
+        store.update(site.mergesDicts ? mergeVariables(store, values, true) : values);
+      }
+    }
+  }
+}
+
+function recordFailure(
+  call: TaskCall,
+  result: TaskResult,
+  frame: Frame,
+  sharers: readonly HostState[],
+): TaskEnd['forgiven'] {
+  const { host, task, playRun } = call;
+  if (result.ignoresErrors) {
+    for (const what of ['ok', 'ignored', ...(result.result.get('changed') ? (['changed'] as const) : [])] as const)
+      host.count(what);
+    return 'ignored';
+  }
+  if (frame.isRescuable) {
+    host.count('rescued');
+    const failure = new Dict([
+      ['ansible_failed_task', new Unsafe(describeTask(task, call.info, result.args))],
+      ['ansible_failed_result', new Unsafe(registered(result.result))],
+    ]);
+    for (const sharer of sharers) sharer.setVariables.update(failure);
+    return 'rescued';
+  }
+  host.count('failed');
+  host.failed = true;
+  if (result.error?.exitCode === EXIT.parse) playRun.run.parseExitCode = EXIT.parse;
+  return undefined;
+}
+
+function recordUnreachable({ host, playRun }: TaskCall, result: TaskResult): TaskEnd['forgiven'] {
+  if (result.ignoresUnreachable) {
+    for (const what of ['ok', 'ignored'] as const) host.count(what);
+    return 'ignored';
+  }
+  host.count('unreachable');
+  host.unreachable = true;
+  playRun.ended.add(host);
+  return undefined;
+}
+
+function recordSuccess(call: TaskCall, result: TaskResult, sharers: readonly HostState[]): void {
+  // An include counts when its file is loaded.
+  if (!DYNAMIC_INCLUDES.has(call.task.builtin)) call.host.count('ok');
+  if (result.status === 'changed') call.host.count('changed');
+  for (const attempt of result.attempts) storeVariables(call, attempt, sharers);
+}
+
+/**
+ * Takes a task's result into the run: counts, variables, handlers and the event.
+ * @param sharers the hosts that get its variables: more than its own under `run_once`
+ */
+export function recordResult(
+  call: TaskCall,
+  result: TaskResult,
+  frame: Frame,
+  sharers: readonly HostState[],
+): 'standing' | 'failed' | 'unreachable' {
+  const { host, playRun } = call;
+  const { status } = result;
+  let forgiven: TaskEnd['forgiven'];
+  if (status === 'failed') forgiven = recordFailure(call, result, frame, sharers);
+  else if (status === 'unreachable') forgiven = recordUnreachable(call, result);
+  else if (status === 'skipped') host.count('skipped');
+  else recordSuccess(call, result, sharers);
+  if (status !== 'skipped' && status !== 'unreachable') frame.role?.worked.add(host);
+  if (result.register !== undefined) {
+    for (const sharer of sharers) sharer.setVariables.set(result.register, new Unsafe(registered(result.result)));
+  }
+  playRun.notifications.afterTask(call, result, forgiven === undefined);
+  const { looped, durationMs } = result;
+  playRun.site.emit({ type: 'task_end', ...outcomeOf(call, result), forgiven, looped, durationMs });
+  return (status === 'failed' || status === 'unreachable') && forgiven !== 'ignored' ? status : 'standing';
+}

@@ -1,0 +1,57 @@
+import type { TaskNode } from '../../playbook/plays/model.ts';
+import { numeric } from '../../values/value.ts';
+import type { TaskInfo } from '../events.ts';
+import { playKeyword } from '../host-selection.ts';
+import type { HostState } from '../host-state.ts';
+import { infoOf } from '../task/task-info.ts';
+import { runsOnce, runTask, type TaskResult } from '../task/task-run.ts';
+import type { Failures } from './nodes.ts';
+import type { Frame, PlayRun } from './play-run.ts';
+import { recordResult } from './record.ts';
+
+export interface Step {
+  info: TaskInfo;
+  results: Map<HostState, TaskResult>;
+  failed: Failures;
+}
+
+/** Announces a task. Its name is rendered for the first host. */
+export function announce(playRun: PlayRun, task: TaskNode, host: HostState): TaskInfo {
+  const info = infoOf(task, () => playRun.scopeFor(task.context, host));
+  playRun.site.emit({ type: 'task_start', task: info, checkMode: playRun.site.request.check });
+  return info;
+}
+
+function exceedsFailureLimit({ site, play, hosts }: PlayRun): boolean {
+  const written = playKeyword(site, play, 'max_fail_percentage');
+  if (written === undefined) return false;
+  const limit = typeof written === 'string' ? parseFloat(written) : Number(numeric(written));
+  return (hosts.batch.filter((host) => host.failed).length / hosts.batch.length) * 100 > limit;
+}
+
+/** Runs one task on each host, and says which of them leave their list of tasks. */
+export async function runOnHosts(playRun: PlayRun, task: TaskNode, hosts: HostState[], frame: Frame): Promise<Step> {
+  const [first] = hosts as [HostState];
+  const info = announce(playRun, task, first);
+  const once = hosts.length > 1 || playRun.hosts.batch.length > 1 ? runsOnce(playRun, task, first) : undefined;
+  const results = new Map<HostState, TaskResult>();
+  const failed: HostState[] = [];
+  let isFatal = false;
+  for (const host of once ? [first] : hosts) {
+    const result = await runTask({ playRun, task, info, host });
+    const sharers = once === 'shared' ? playRun.standingHosts() : [host];
+    const outcome = recordResult({ playRun, task, info, host }, result, frame, sharers);
+    results.set(host, result);
+    if (outcome === 'failed') failed.push(...(once === 'shared' ? hosts : [host]));
+    isFatal ||= outcome !== 'standing' && !frame.isRescuable && (result.isFatal || once === 'shared');
+  }
+  if (isFatal || (failed.length > 0 && exceedsFailureLimit(playRun))) {
+    playRun.isAborted = true;
+    const others = playRun.standingHosts();
+    for (const host of others) host.failed = !host.unreachable;
+    // Hosts that are elsewhere in the play have no way back to this place, so they just stop.
+    for (const host of others) if (!hosts.includes(host)) playRun.ended.add(host);
+    return { info, results, failed: hosts };
+  }
+  return { info, results, failed };
+}

@@ -1,0 +1,48 @@
+import { Dict } from '../values/dict.ts';
+import type { Workers } from './become/workers.ts';
+import type { FactCache } from './fact-cache.ts';
+import { OwedHandlers } from './flow/owed-handlers.ts';
+import type { RunHooks } from './run-types.ts';
+import type { Site } from './site.ts';
+
+/** Thrown between tasks, when the caller asks the run to stop. */
+export class Interrupted extends Error {}
+
+/** What lasts for a whole run, from play to play. */
+export class RunState {
+  readonly owed: OwedHandlers;
+  readonly factCache: FactCache | undefined;
+  /** From `set_stats`, by host name or "_run". */
+  readonly customStats = new Dict();
+  /** Hosts and groups that tasks added, to add again after `refresh_inventory`. */
+  readonly inventoryEdits: (() => boolean)[] = [];
+  /** The task that `--start-at-task` waits for. */
+  awaitedTask: string | undefined;
+  /** The exit code of a failure whose cause is in the playbook's text, such as an unknown module. */
+  parseExitCode: number | undefined;
+  /** `--step`, until the answer is to continue. */
+  isStepping: boolean;
+  private startedWorkers: Workers | undefined;
+
+  constructor(
+    readonly site: Site,
+    readonly hooks: RunHooks,
+  ) {
+    this.owed = new OwedHandlers(site, hooks);
+    this.isStepping = site.request.step ?? false;
+    this.awaitedTask = site.request.startAtTask;
+    if (site.config.text('CACHE_PLUGIN')?.split('.').at(-1) !== 'memory') {
+      this.factCache = new (require('./fact-cache.ts') as typeof import('./fact-cache.ts')).FactCache(site.config);
+    }
+  }
+
+  get workers(): Workers {
+    return (this.startedWorkers ??= new (
+      require('./become/workers.ts') as typeof import('./become/workers.ts')
+    ).Workers());
+  }
+
+  closeWorkers(): Promise<void> | undefined {
+    return this.startedWorkers?.close();
+  }
+}

@@ -1,0 +1,159 @@
+import { findUser } from '../../host/accounts.ts';
+import type { Environment } from '../../host/programs.ts';
+import { jobFolder } from '../../modules/commands/support/job-folder.ts';
+import type { ControllerModule, Module } from '../../modules/kit/module.ts';
+import type { Options, OptionValues } from '../../modules/kit/options.ts';
+import { failureFields, type StepNotice } from '../../modules/kit/run-plan.ts';
+import { validateOptions } from '../../modules/kit/validate.ts';
+import { toDict, type Fields } from '../../values/convert.ts';
+import { Dict } from '../../values/dict.ts';
+import { KedgeError } from '../../values/errors.ts';
+import type { Become } from '../become/launch.ts';
+import { addModuleDefaults, type Arguments } from './arguments.ts';
+import type { Attempt, TaskCall } from './attempt.ts';
+import { TaskController } from './controller.ts';
+import type { Keywords } from './keywords.ts';
+import { requireModule } from './module-call.ts';
+import { Placement } from './placement.ts';
+import { runRequest, type AnyHostModule, type PlanRequest } from './plan-request.ts';
+import { maskSecretOptions } from './task-secrets.ts';
+
+/** Reading `process.env` crosses into native code for each variable, so it is read once. */
+let ownEnvironment: Environment | undefined;
+
+/** One run of a task's module, and of the modules that it hands over to. */
+export class Execution {
+  readonly checkMode: boolean;
+  /** Called when the module has ended, to remove what was staged for it. */
+  readonly cleanUps: (() => void)[] = [];
+  /** The other user that the module runs as. Known once a module that needs the host has started. */
+  become: Become | undefined;
+  signal: AbortSignal | undefined;
+  private readonly taskEnvironment: Record<string, string>;
+  /** The `async` limit of a task that is not waited for. */
+  private backgroundSeconds: number | undefined;
+
+  constructor(
+    readonly call: TaskCall,
+    readonly attempt: Attempt,
+    readonly keywords: Keywords,
+  ) {
+    this.checkMode = keywords.flag('check_mode') ?? call.playRun.site.request.check;
+    this.taskEnvironment = keywords.environment();
+  }
+
+  /** Runs the task's module under its `timeout`, `async` and `poll`. */
+  async runWithinTime(module: Module, args: Arguments): Promise<Dict> {
+    const { request, config } = this.call.playRun.site;
+    const asyncSeconds = this.keywords.number('async') ?? 0;
+    const isPolled = asyncSeconds > 0 && (this.keywords.number('poll') ?? config.int('DEFAULT_POLL_INTERVAL')) > 0;
+    if (asyncSeconds > 0 && this.checkMode) throw new KedgeError('check mode and async cannot be used on same task.');
+    if (asyncSeconds > 0 && !isPolled) this.backgroundSeconds = asyncSeconds;
+    const timeout = this.keywords.number('timeout') ?? request.taskTimeout ?? config.int('TASK_TIMEOUT');
+    const seconds = Math.min(timeout > 0 ? timeout : Infinity, isPolled ? asyncSeconds : Infinity);
+    if (seconds < Infinity) this.signal = AbortSignal.timeout(Math.min(seconds * 1000, 2 ** 31 - 1));
+    try {
+      const result = await this.run(module, args);
+      if (!this.signal?.aborted) {
+        return isPolled
+          ? result.update(toDict({ ansible_job_id: `j${Date.now()}.${process.pid}`, started: 1, finished: 1 }))
+          : result;
+      }
+      const msg =
+        seconds === timeout
+          ? `The ${this.call.task.action} action failed to execute in the expected time frame (${seconds}) and was terminated`
+          : `async task did not complete within the requested time - ${seconds}s`;
+      return toDict({ failed: true, msg, timedout: { period: seconds } });
+    } finally {
+      for (const cleanUp of this.cleanUps) cleanUp();
+    }
+  }
+
+  /** Runs a module that another hands over to, with its own `module_defaults`. */
+  runOther(name: string, given: Dict | Fields): Promise<Dict> {
+    const module = requireModule(name, this.call);
+    const args: Arguments = { values: new Dict(), tainted: new Set() };
+    addModuleDefaults(args, this.call.task, module, this.keywords.templar);
+    args.values.update(given instanceof Dict ? given : toDict(given));
+    return this.run(module, args);
+  }
+
+  private async run(module: Module, args: Arguments): Promise<Dict> {
+    let result: Dict;
+    try {
+      const controller = new TaskController(this, args);
+      result = 'act' in module ? await this.act(module, args, controller) : await this.plan(module, args, controller);
+    } catch (error) {
+      if (error instanceof KedgeError && (error.position || error.hint || error.constructor === KedgeError))
+        this.attempt.error = error;
+      result = toDict(failureFields(error));
+    }
+    const { task, playRun } = this.call;
+    if ('plan' in module && (task.loop || playRun.site.verbosity > 2))
+      result.set('invocation', toDict({ module_args: args.values }));
+    return maskSecretOptions(module, args.values, result);
+  }
+
+  private async act(module: ControllerModule<Options>, args: Arguments, controller: TaskController): Promise<Dict> {
+    const fields = await module.act(
+      validateOptions(module, args.values, this.environment()) as OptionValues<Options>,
+      controller,
+    );
+    return fields instanceof Dict ? fields : toDict(fields);
+  }
+
+  private async plan(module: AnyHostModule, args: Arguments, controller: TaskController): Promise<Dict> {
+    const { run, play } = this.call.playRun;
+    const placement = new Placement(this.call, this.keywords, this.attempt);
+    const obstacle = placement.obstacle();
+    if (obstacle !== undefined) return toDict({ changed: false, unreachable: true, msg: obstacle });
+    this.become = placement.become();
+    // In check mode, an earlier task may be the one that makes the user.
+    if (this.become && this.checkMode && !findUser(this.become.user)) {
+      return toDict({ skipped: true, msg: `The user '${this.become.user}' does not exist yet` });
+    }
+    const worker = this.become && (await run.workers.of(this.become));
+    const env = this.environment(worker?.env);
+    const options = validateOptions(module, args.values, env) as OptionValues<Options>;
+    const request: PlanRequest = {
+      module: module.name,
+      input: module.prepare ? await module.prepare(options, controller) : options,
+      folder: play.folder,
+      checkMode: this.checkMode,
+      diffMode: this.attempt.showsDiff,
+      env,
+      background:
+        this.backgroundSeconds === undefined
+          ? undefined
+          : { seconds: this.backgroundSeconds, folder: jobFolder(controller) },
+    };
+    return worker ? worker.run(request, (step) => this.beforeStep(step), this.signal) : this.runHere(module, request);
+  }
+
+  private environment(base: Environment = (ownEnvironment ??= { ...process.env })): Environment {
+    return Object.keys(this.taskEnvironment).length > 0 ? { ...base, ...this.taskEnvironment } : base;
+  }
+
+  private async runHere(module: AnyHostModule, request: PlanRequest): Promise<Dict> {
+    const observe = (step: StepNotice): Promise<void> | undefined => {
+      this.beforeStep(step);
+      // usermod and userdel refuse an account that has a process, such as an idle worker.
+      return step.kind === 'command' ? this.call.playRun.run.closeWorkers() : undefined;
+    };
+    const home = process.cwd();
+    if (request.folder !== home) process.chdir(request.folder);
+    try {
+      return await runRequest(module, request, observe, this.signal);
+    } finally {
+      if (request.folder !== home) process.chdir(home);
+    }
+  }
+
+  private beforeStep(step: StepNotice): void {
+    const { playRun, task, host, info } = this.call;
+    const isChange = step.kind !== 'claim' && !this.checkMode;
+    if (isChange) playRun.notifications.beforeChange(host, this.attempt.notify);
+    const pays = isChange && task.context.isHandler ? playRun.notifications.debtsBeingPaid(host) : undefined;
+    playRun.run.hooks.beforeStep?.(pays ? { ...info, pays } : info, step, this.checkMode);
+  }
+}

@@ -1,0 +1,34 @@
+import type { Environment } from '../../host/programs.ts';
+import type { HostModule } from '../../modules/kit/module.ts';
+import type { Options } from '../../modules/kit/options.ts';
+import { runPlan, type StepObserver } from '../../modules/kit/run-plan.ts';
+import { Task } from '../../modules/kit/task.ts';
+import type { Dict } from '../../values/dict.ts';
+
+/** All that a module's `plan` needs. It is plain data, so that a process of another user can run it. */
+export interface PlanRequest {
+  module: string;
+  input: unknown;
+  /** The playbook's folder. As with Ansible's local connection, a module's relative paths start there. */
+  folder: string;
+  checkMode: boolean;
+  diffMode: boolean;
+  env: Environment;
+  /** For `async` with `poll: 0`: how long the job may take, and where its result goes. */
+  background?: { seconds: number; folder: string };
+}
+
+export type AnyHostModule = HostModule<Options, unknown>;
+
+export function runRequest(
+  module: AnyHostModule,
+  request: PlanRequest,
+  observe: StepObserver,
+  signal?: AbortSignal,
+): Promise<Dict> {
+  const { checkMode, diffMode, env, background } = request;
+  const task = new Task({ checkMode, diffMode, env, signal });
+  if (!background) return runPlan(() => module.plan(request.input, task), task, observe);
+  const { startJob } = require('./jobs.ts') as typeof import('./jobs.ts');
+  return runPlan(() => startJob(request, background), task, observe);
+}

@@ -1,0 +1,52 @@
+import { truthy } from '../../values/compare.ts';
+import { toDict, toList } from '../../values/convert.ts';
+import { Dict } from '../../values/dict.ts';
+import { str } from '../../values/repr.ts';
+import { splitLines } from '../../values/text.ts';
+import type { Outcome, TaskStatus } from '../events.ts';
+import type { Site } from '../site.ts';
+import type { Attempt, TaskCall } from './attempt.ts';
+
+const CENSORED = "the output has been hidden due to the fact that 'no_log: true' was specified for this result";
+
+export function isSet(result: Dict, field: string): boolean {
+  return truthy(result.get(field) ?? false);
+}
+
+export function statusOf(result: Dict): TaskStatus {
+  const status = (['unreachable', 'failed', 'skipped', 'changed'] as const).find((field) => isSet(result, field));
+  return status ?? 'ok';
+}
+
+/** Gives a module's result the fields that every result has, and passes on its warnings. */
+export function completeResult(result: Dict, site: Site): Dict {
+  for (const stream of ['stdout', 'stderr']) {
+    const text = result.get(stream);
+    if (typeof text === 'string' && !result.has(`${stream}_lines`))
+      result.defer(`${stream}_lines`, () => splitLines(text));
+  }
+  if (!result.has('changed')) result.set('changed', false);
+  if (!result.has('failed')) result.set('failed', false);
+  for (const warning of toList(result.get('warnings'))) site.warn(str(warning));
+  return result;
+}
+
+/** What `register` keeps of a result. */
+export function registered(result: Dict): Dict {
+  if (!result.has('invocation')) return result;
+  const kept = result.copy();
+  kept.delete('invocation');
+  return kept;
+}
+
+function censored(result: Dict): Dict {
+  const kept = ['attempts', 'changed', 'retries'].filter((field) => result.has(field));
+  return toDict({ censored: CENSORED }).update(new Dict(kept.map((field) => [field, result.get(field) ?? null])));
+}
+
+/** An attempt as events show it: under `no_log`, with nothing that it was given or found. */
+export function outcomeOf({ info, host }: TaskCall, attempt: Attempt): Outcome {
+  const { status, result, error, delegatedTo, isSecret, isShown } = attempt;
+  const shown = isSecret ? { result: censored(result), alwaysShown: false } : { result, error, alwaysShown: isShown };
+  return { task: info, host: host.name, delegatedTo, status, showsDiff: attempt.showsDiff && !isSecret, ...shown };
+}

@@ -1,0 +1,123 @@
+import { sleep } from '../../host/sleep.ts';
+import { findModule } from '../../modules/find.ts';
+import { isVariableName } from '../../values/names.ts';
+import type { TaskNode } from '../../playbook/plays/model.ts';
+import { Templar } from '../../template/templar.ts';
+import { toDict } from '../../values/convert.ts';
+import { Dict } from '../../values/dict.ts';
+import { KedgeError, ParseError, UndefinedError } from '../../values/errors.ts';
+import { str } from '../../values/repr.ts';
+import { Unsafe, type Value } from '../../values/value.ts';
+import { positionOf } from '../../values/yaml/positions.ts';
+import type { PlayRun } from '../flow/play-run.ts';
+import type { HostState } from '../host-state.ts';
+import type { LayeredScope } from '../variables/scope.ts';
+import { runAttempt, variablesOf, type Attempt, type TaskCall } from './attempt.ts';
+import { firstFalse } from './conditions.ts';
+import { Keywords } from './keywords.ts';
+import { loopControl, loopItems, type LoopItem } from './loop.ts';
+import { isSet, outcomeOf, statusOf } from './results.ts';
+
+/** A whole task on one host: its one attempt, or the sum of its loop. */
+export interface TaskResult extends Attempt {
+  attempts: readonly Attempt[];
+  looped: boolean;
+  durationMs: number;
+  register: string | undefined;
+}
+
+/** `shared` under `run_once`, whose result counts for every host; `alone` for modules such as `pause`. */
+export function runsOnce(playRun: PlayRun, task: TaskNode, host: HostState): 'shared' | 'alone' | undefined {
+  if (task.context.keywords.run_once) {
+    const keywords = new Keywords(task, new Templar(playRun.scopeFor(task.context, host)));
+    if (keywords.flag('run_once')) return 'shared';
+  }
+  return findModule(task.action)?.oncePerBatch ? 'alone' : undefined;
+}
+
+function registerOf({ source }: TaskNode): string | undefined {
+  const name = source.get('register') ?? undefined;
+  if (name === undefined || isVariableName(str(name))) return name === undefined ? name : str(name);
+  throw new ParseError(`Invalid variable name in 'register' specified: '${str(name)}'`, {
+    position: positionOf(source, 'register'),
+  });
+}
+
+function labelOf(task: TaskNode, { item }: LoopItem, scope: LayeredScope): Value {
+  const label = loopControl(task, 'label');
+  try {
+    return label === undefined ? item : new Templar(scope).render(label);
+  } catch (error) {
+    if (error instanceof KedgeError) return label ?? item;
+    throw error;
+  }
+}
+
+async function runItems(call: TaskCall, items: LoopItem[], scope: LayeredScope, register?: string): Promise<Attempt[]> {
+  const { task, playRun } = call;
+  const attempts: Attempt[] = [];
+  // Each item sees what the ones before it set and registered.
+  const earlier = new Dict();
+  for (const item of items) {
+    const itemScope = scope.with(earlier).with(item.variables);
+    const pause = attempts.length > 0 ? Number(str(new Templar(itemScope).render(loopControl(task, 'pause') ?? 0))) : 0;
+    if (pause > 0) await sleep(pause * 1000);
+    const attempt = await runAttempt(call, itemScope, { register, loopVariables: item.variables });
+    attempt.result = attempt.result.copy().update(item.fields);
+    if (attempt.factsOwner === undefined) earlier.update(variablesOf(attempt));
+    if (register !== undefined) earlier.set(register, new Unsafe(attempt.result));
+    attempt.label = attempt.isSecret ? null : labelOf(task, item, itemScope);
+    attempts.push(attempt);
+    playRun.site.emit({ type: 'item_end', ...outcomeOf(call, attempt), label: attempt.label });
+    const breakWhen = loopControl(task, 'break_when');
+    if (breakWhen !== undefined && firstFalse(new Templar(itemScope), [breakWhen]) === undefined) break;
+  }
+  return attempts;
+}
+
+function sumOf(attempts: Attempt[], last: Attempt): Attempt {
+  const any = (field: string): boolean => attempts.some(({ result }) => isSet(result, field));
+  const failures = attempts.filter(({ status }) => status === 'failed' || status === 'unreachable');
+  const skipped = attempts.every(({ status }) => status === 'skipped');
+  const outcome = failures.length > 0 ? 'One or more items failed' : `All items ${skipped ? 'skipped' : 'completed'}`;
+  const result = toDict({ skipped, changed: any('changed'), msg: outcome });
+  for (const field of ['failed', 'unreachable']) if (any(field)) result.set(field, true);
+  result.set(
+    'results',
+    attempts.map((attempt) => attempt.result),
+  );
+  return {
+    ...(failures[0] ?? last),
+    result,
+    status: statusOf(result),
+    isShown: false,
+    isSecret: attempts.some((attempt) => attempt.isSecret),
+    ignoresErrors: failures.every((attempt) => attempt.ignoresErrors),
+    ignoresUnreachable: failures.every((attempt) => attempt.ignoresUnreachable),
+  };
+}
+
+async function runLoop(call: TaskCall, scope: LayeredScope, register?: string): Promise<[Attempt, Attempt[]?]> {
+  const { task } = call;
+  if (!task.loop) return [await runAttempt(call, scope, { register })];
+  let items: LoopItem[];
+  try {
+    items = loopItems(task, task.loop, scope);
+  } catch (error) {
+    // A loop over something undefined is no fault in a task that its condition skips.
+    return [await runAttempt(call, scope, { loopError: error, isConditional: error instanceof UndefinedError })];
+  }
+  const attempts = await runItems(call, items, scope, register);
+  const last = attempts.at(-1);
+  if (last) return [sumOf(attempts, last), attempts];
+  const result = toDict({ changed: false, skipped: true, skipped_reason: 'No items in the list', results: [] });
+  return [await runAttempt(call, scope, { result }), attempts];
+}
+
+export async function runTask(call: TaskCall): Promise<TaskResult> {
+  const started = performance.now();
+  const register = registerOf(call.task);
+  const [whole, items] = await runLoop(call, call.playRun.scopeFor(call.task.context, call.host), register);
+  const durationMs = performance.now() - started;
+  return { ...whole, attempts: items ?? [whole], looped: items !== undefined, register, durationMs };
+}

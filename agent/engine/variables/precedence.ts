@@ -1,0 +1,97 @@
+import { dirname } from 'node:path';
+import type { Context } from '../../playbook/plays/model.ts';
+import type { Dict } from '../../values/dict.ts';
+import { Unsafe, type Value } from '../../values/value.ts';
+import type { HostState } from '../host-state.ts';
+import type { Site } from '../site.ts';
+import { connectionDefaults } from './connection-defaults.ts';
+import { HostVariables, variablesAsDict } from './hostvars.ts';
+import { PLAY_VARIABLES, RUN_VARIABLES, TASK_VARIABLES, type PlayView } from './magic.ts';
+import { ownRoleLayers, playRoleLayers } from './role-variables.ts';
+import { computedLayer, LayeredScope, type Layer } from './scope.ts';
+import { loadVarsFiles } from './vars-files.ts';
+
+interface Viewpoint {
+  site: Site;
+  host: HostState | undefined;
+  scope: () => LayeredScope;
+}
+
+const SCOPE_VARIABLES = new Map<string, (viewpoint: Viewpoint) => Value | undefined>([
+  ['ansible_facts', ({ host }) => host?.facts.asNamespace()],
+  [
+    'hostvars',
+    ({ site }) => new Unsafe(new HostVariables(site.inventory.hostNames(), (name) => hostScope(site, site.host(name)))),
+  ],
+]);
+
+/** The variables that describe the scope itself. */
+function reflection(viewpoint: Viewpoint): Layer {
+  return {
+    get: (name) => {
+      if (name === 'vars') return new Unsafe(variablesAsDict(viewpoint.scope()));
+      return name === 'ansible_search_path'
+        ? [...viewpoint.scope().searchPath]
+        : SCOPE_VARIABLES.get(name)?.(viewpoint);
+    },
+    keys: () => (viewpoint.host ? ['ansible_facts', 'hostvars'] : ['hostvars']),
+  };
+}
+
+function inventoryAndFacts(site: Site, host: HostState | undefined): Layer[] {
+  if (!host) return [];
+  const inventory = site.inventory.variablesOf(host.name, [site.playbookFolder]);
+  return site.injectsFacts ? [inventory, host.facts] : [inventory];
+}
+
+function scopeOf(site: Site, host: HostState | undefined, layers: Layer[], searchPath: string[]): LayeredScope {
+  const top = [site.extraVars, computedLayer(RUN_VARIABLES, site), reflection({ site, host, scope: () => scope })];
+  const scope: LayeredScope = new LayeredScope([...layers, ...top], searchPath, site);
+  return scope;
+}
+
+/** A host's variables outside any play, as `hostvars` shows them. */
+export function hostScope(site: Site, host: HostState): LayeredScope {
+  const layers = [...inventoryAndFacts(site, host), host.includedVariables, host.setVariables];
+  return scopeOf(site, host, layers, [site.playbookFolder]);
+}
+
+/** The task's role, the roles that led to it, the folder of its file, then the playbook's. */
+function searchPathOf({ play }: PlayView, { roles, files }: Context): string[] {
+  const folders = [...roles.map((role) => role.path).reverse(), ...files.slice(0, 1).map((file) => dirname(file))];
+  return [...new Set(folders)].filter((folder) => folder !== play.folder).concat(play.folder);
+}
+
+/** Every level of Ansible's variable precedence, lowest first. With no host, those known when the play is loaded. */
+export function taskScope(
+  site: Site,
+  view: PlayView,
+  context: Context,
+  host?: HostState,
+  isEarly = !host,
+): LayeredScope {
+  const { play, contents } = view;
+  const own = ownRoleLayers(context.roles);
+  const shared = playRoleLayers(contents, site.mergesDicts);
+  const searchPath = searchPathOf(view, context);
+  const scopeWith = (varsFiles: readonly Dict[]): LayeredScope => {
+    const layers = [
+      ...(site.hasPrivateRoles ? [] : shared.defaults),
+      ...own.defaults,
+      ...(host ? [connectionDefaults(site, context)] : []),
+      ...inventoryAndFacts(site, host),
+      play.vars,
+      ...varsFiles,
+      ...(site.hasPrivateRoles ? [] : shared.vars),
+      ...own.vars,
+      ...context.vars,
+      ...(host ? [host.includedVariables, host.setVariables] : []),
+      ...context.roles.map((role) => role.params),
+      ...context.includeParams,
+      computedLayer(PLAY_VARIABLES, view),
+      computedLayer(TASK_VARIABLES, context),
+    ];
+    return scopeOf(site, host, layers, searchPath);
+  };
+  return scopeWith(loadVarsFiles({ play, files: site.files, scopeWith, isEarly }));
+}

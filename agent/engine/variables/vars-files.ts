@@ -1,0 +1,54 @@
+import { join, resolve } from 'node:path';
+import { statOf } from '../../host/files.ts';
+import { expandHome } from '../../host/paths.ts';
+import type { DataFiles } from '../../playbook/data-files.ts';
+import type { PlayHead } from '../../playbook/plays/model.ts';
+import { Templar } from '../../template/templar.ts';
+import { toList } from '../../values/convert.ts';
+import type { Dict } from '../../values/dict.ts';
+import { KedgeError, UndefinedError } from '../../values/errors.ts';
+import { str } from '../../values/repr.ts';
+import { positionOf } from '../../values/yaml/positions.ts';
+import type { LayeredScope } from './scope.ts';
+
+const located = new WeakMap<PlayHead, Map<string, string>>();
+
+function locate(play: PlayHead, name: string): string | undefined {
+  const known = located.get(play) ?? new Map<string, string>();
+  located.set(play, known);
+  const places = [play.folder, join(play.folder, 'vars')].map((folder) => resolve(folder, expandHome(name)));
+  const path = known.get(name) ?? places.find((place) => statOf(place)?.isFile());
+  if (path !== undefined) known.set(name, path);
+  return path;
+}
+
+export interface VarsFilesRequest {
+  play: PlayHead;
+  files: DataFiles;
+  /** The variables that a file's name may use, given the files before it. */
+  scopeWith: (loaded: readonly Dict[]) => LayeredScope;
+  /** Before the facts are in, a name may be incomplete or lead nowhere yet: such a file is passed over. */
+  isEarly: boolean;
+}
+
+/** A play's `vars_files`. An entry that is a list stands for the first of its files that exists. */
+export function loadVarsFiles({ play, files, scopeWith, isEarly }: VarsFilesRequest): Dict[] {
+  const loaded: Dict[] = [];
+  for (const entry of play.varsFiles) {
+    const position = positionOf(play.source, 'vars_files');
+    let names: string[];
+    try {
+      names = toList(new Templar(scopeWith(loaded)).render(entry)).map(str);
+    } catch (error) {
+      if (error instanceof UndefinedError && isEarly) continue;
+      if (error instanceof KedgeError) error.position ??= position;
+      throw error;
+    }
+    const path = names.map((name) => locate(play, name)).find((found) => found !== undefined);
+    if (path !== undefined) loaded.push(files.loadVars(path));
+    else if (!isEarly || names.join() === toList(entry).map(str).join()) {
+      throw new KedgeError(`vars file ${names.join(', ')} was not found`, { position });
+    }
+  }
+  return loaded;
+}

@@ -1,0 +1,20 @@
+import { quoteShellWord } from '../../values/shell-words.ts';
+import { defineModule } from '../kit/module.ts';
+import { checkCommand, COMMAND_OPTIONS, COMMAND_RETURNS, planCommand } from './support/command-plan.ts';
+import { declaredOutputs, OUTPUTS_NOTE } from './support/execute.ts';
+
+export default defineModule({
+  name: 'shell',
+  summary: 'Runs a command line in a shell.',
+  notes: [OUTPUTS_NOTE],
+  freeForm: 'cmd',
+  options: { ...COMMAND_OPTIONS, executable: { type: 'path', doc: 'The shell; /bin/sh unless given.' } },
+  returns: COMMAND_RETURNS,
+  prepare: (options, controller) => ({ ...options, outputs: declaredOutputs(controller) }),
+  plan(options, task) {
+    checkCommand(options);
+    const { argv, cmd = '', executable } = options;
+    const line = argv?.length ? argv.map(quoteShellWord).join(' ') : cmd;
+    return planCommand(options, [executable || '/bin/sh', '-c', line], argv?.length ? argv : cmd, task);
+  },
+});

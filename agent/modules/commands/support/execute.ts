@@ -1,0 +1,92 @@
+import { resolve } from 'node:path';
+import { statOf } from '../../../host/files.ts';
+import { expandGlob } from '../../../host/glob.ts';
+import { LaunchError, type ProgramResult } from '../../../host/programs.ts';
+import { toList, type Fields, type Loose } from '../../../values/convert.ts';
+import { str } from '../../../values/repr.ts';
+import { DateTime } from '../../../values/time/datetime.ts';
+import type { Controller } from '../../kit/controller.ts';
+import { ModuleFailure } from '../../kit/failure.ts';
+import type { SyncPlan } from '../../kit/module.ts';
+import type { OptionValues } from '../../kit/options.ts';
+import type { Task } from '../../kit/task.ts';
+
+export const GUARD_OPTIONS = {
+  chdir: { type: 'path', doc: 'The folder to run in.' },
+  creates: { type: 'path', doc: 'A path or glob. The command does not run if it exists.' },
+  removes: { type: 'path', doc: 'A path or glob. The command runs only if it exists.' },
+} as const;
+
+export const OUTPUTS_NOTE =
+  'With the task variable `kedge_outputs`, a path or a list of them, the task is `changed` only if one of those files or ' +
+  'folders differs afterwards, and `--diff` shows how. Ansible ignores the variable.';
+
+/** The files that a command says it writes, in the task variable `kedge_outputs`. */
+export function declaredOutputs(controller: Controller): string[] | undefined {
+  const outputs = controller.templar.variable('kedge_outputs');
+  return outputs === undefined ? undefined : toList(outputs).map(str);
+}
+
+export type Guards = OptionValues<typeof GUARD_OPTIONS>;
+
+/** The guard that makes a command needless, if one does. */
+export function satisfiedGuard({ chdir = '.', creates, removes }: Guards): string | undefined {
+  const exists = (pattern: string): boolean => expandGlob(resolve(chdir, pattern)).length > 0;
+  if (creates && exists(creates)) return `${creates} exists`;
+  return removes && !exists(removes) ? `${removes} does not exist` : undefined;
+}
+
+export interface Execution {
+  argv: readonly string[];
+  /** The command as its result shows it. */
+  cmd: Loose;
+  chdir?: string | undefined;
+  input?: string | undefined;
+  outputs: readonly string[] | undefined;
+}
+
+export interface Executed extends ProgramResult {
+  /** `start`, `end` and `delta`. */
+  times: Fields;
+  /** `failed`, `msg`, and what the command's outputs say of `changed`. */
+  verdict: Fields;
+}
+
+export function checkFolder(chdir: string | undefined): void {
+  if (chdir === undefined || chdir === '' || statOf(chdir)?.isDirectory()) return;
+  const msg = `Unable to change directory before execution: [Errno 2] No such file or directory: '${chdir}'`;
+  throw new ModuleFailure(msg, { rc: null, stdout: '', stderr: '' });
+}
+
+/** Plans a command of the playbook's own. Not for check mode, in which it has no result. */
+export function* execute({ argv, cmd, chdir, input, outputs }: Execution, task: Task): SyncPlan<Executed> {
+  const { watchOutputs } = outputs ? (require('./outputs.ts') as typeof import('./outputs.ts')) : {};
+  const compareOutputs = outputs && watchOutputs?.(outputs, chdir ?? '.', task);
+  const start = DateTime.now();
+  let program: ProgramResult | undefined;
+  try {
+    const options = task.programOptions({ cwd: chdir || undefined, input });
+    ({ program } = yield { kind: 'command', argv, options, description: 'run a command' });
+  } catch (error) {
+    if (!(error instanceof LaunchError)) throw error;
+    const [rc, reason] = error.code === 'ENOENT' ? [2, 'No such file or directory'] : [13, 'Permission denied'];
+    const isKnown = error.code === 'ENOENT' || error.code === 'EACCES';
+    throw new ModuleFailure(isKnown ? `[Errno ${rc}] ${reason}: b'${argv[0]}'` : error.message, {
+      cmd,
+      rc,
+      stdout: '',
+      stderr: '',
+    });
+  }
+  const end = DateTime.now();
+  const { rc = 0, stdout = '', stderr = '' } = program ?? {};
+  const failure = rc === 0 ? {} : { failed: true, msg: 'non-zero return code' };
+  const times = { start: start.str(), end: end.str(), delta: str(end.operate('-', start, false) ?? '') };
+  return { rc, stdout, stderr, times, verdict: { changed: true, ...compareOutputs?.(), ...failure } };
+}
+
+/** What a command is in check mode: a change if a guard says that it would run, and otherwise unknown. */
+export function* predict({ creates, removes }: Partial<Guards>): SyncPlan<Fields> {
+  yield { kind: 'action', description: 'run a command', perform: () => {} };
+  return creates || removes ? { changed: true } : { changed: false, skipped: true };
+}

@@ -1,0 +1,34 @@
+import { truthy } from '../../values/compare.ts';
+import { parseBoolean } from '../../values/convert.ts';
+import { isVariableName } from '../../values/names.ts';
+import { str } from '../../values/repr.ts';
+import { ModuleFailure } from '../kit/failure.ts';
+import { defineControllerModule } from '../kit/module.ts';
+import { asVariables, freeArguments } from './support/variables.ts';
+
+export default defineControllerModule({
+  name: 'set_fact',
+  summary: 'Sets variables for the host, for the rest of the run. Every other option is a variable.',
+  openOptions: true,
+  options: { cacheable: { type: 'bool', default: false, doc: 'Make them facts too, which the fact cache keeps.' } },
+  returns: { ansible_facts: 'The variables.' },
+  act({ cacheable }, controller) {
+    const values = freeArguments(controller, ['cacheable']);
+    if (values.size === 0)
+      throw new ModuleFailure('No key/value pairs provided, at least one is required for this action to succeed');
+    const isNative = truthy(controller.setting('DEFAULT_JINJA2_NATIVE') ?? false);
+    for (const [name, value] of values) {
+      if (!isVariableName(str(name))) {
+        throw new ModuleFailure(
+          `The variable name '${str(name)}' is not valid. Variables must start with a letter or underscore character, ` +
+            'and contain only letters, numbers and underscores.',
+        );
+      }
+      const isBooleanWord = typeof value === 'string' && /^(true|false|yes|no)$/i.test(value);
+      if (isBooleanWord && !isNative) values.set(name, parseBoolean(value) ?? value);
+    }
+    controller.setVariables('set', asVariables(values, controller));
+    if (cacheable) controller.setVariables('facts', values);
+    return { ansible_facts: values };
+  },
+});
