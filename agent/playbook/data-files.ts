@@ -47,6 +47,12 @@ export class DataFiles {
     const stored = readStored(file);
     const text = decodeSource(this.open(stored, file), file);
     const data = loadYaml(text, file, { warn: (message) => this.onDuplicateKey(message, file) });
+    if (typeof data === 'string' && data.includes('$ANSIBLE_VAULT;')) {
+      throw new ParseError('The file is a vault with something before its $ANSIBLE_VAULT line', {
+        position: { file },
+        hint: "Remove what comes before that line, even if it is only '---' or a comment.",
+      });
+    }
     if (isVault(stored)) rememberSecret(data);
     this.loaded.set(file, data);
     return data;

@@ -12,7 +12,7 @@ import { defineCommand, type Flags, type FlagValues } from '../command.ts';
 import { SYNTAXES, type Syntax } from '../inventory/print.ts';
 import { InventoryView } from '../inventory/view.ts';
 import { VAULT_FLAGS, vaultRequestFrom } from '../vault-flags.ts';
-import { printWarning } from '../warnings.ts';
+import { misuse, printWarning } from '../complaints.ts';
 
 const FLAGS = {
   list: { type: 'boolean', help: 'Show every group and host, as an inventory script would.' },
@@ -38,10 +38,6 @@ const FLAGS = {
 } as const satisfies Flags;
 
 type Given = FlagValues<typeof FLAGS>;
-
-function misuse(message: string): never {
-  throw new KedgeError(message, { exitCode: EXIT.options });
-}
 
 function open(flags: Given): Inventory {
   const config = loadConfig({ cwd: process.cwd(), env: process.env });

@@ -2,10 +2,10 @@ import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { lstatOf, statOf } from '../../host/files.ts';
 import { ask, hasTerminal } from '../../host/prompt.ts';
-import { EXIT, KedgeError } from '../../values/errors.ts';
+import { KedgeError } from '../../values/errors.ts';
 import { encodeText } from '../../values/text.ts';
 import { isVault, vaultLabel } from '../../values/vault.ts';
-import { printWarning } from '../warnings.ts';
+import { misuse, printWarning } from '../complaints.ts';
 import { editText } from './editor.ts';
 import { readInput, STREAM, writeOutput } from './files.ts';
 import type { VaultFlags, VaultSession } from './session.ts';
@@ -17,10 +17,6 @@ export interface Action {
 }
 
 const YAML_INDENT = ' '.repeat(10);
-
-function misuse(message: string): never {
-  throw new KedgeError(message, { exitCode: EXIT.options });
-}
 
 function tell(message: string): void {
   if (process.stdout.isTTY) process.stderr.write(`${message}\n`);

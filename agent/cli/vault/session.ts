@@ -1,13 +1,13 @@
 import { loadConfig, type AnsibleConfig } from '../../playbook/config/config.ts';
 import { Keyring, spellings, type KeyringRequest } from '../../playbook/keyring.ts';
-import { EXIT, KedgeError } from '../../values/errors.ts';
+import { KedgeError } from '../../values/errors.ts';
 import { repr } from '../../values/repr.ts';
 import { decodeSource } from '../../values/source-text.ts';
 import { encryptVault, isVault, type VaultSecret } from '../../values/vault.ts';
 import type { FlagValues } from '../command.ts';
 import { UsageError } from '../flags.ts';
 import { vaultRequestFrom } from '../vault-flags.ts';
-import { printWarning } from '../warnings.ts';
+import { misuse, printWarning } from '../complaints.ts';
 import type { FLAGS } from './flags.ts';
 
 export type VaultFlags = FlagValues<typeof FLAGS>;
@@ -45,8 +45,7 @@ export class VaultSession {
     const secrets = this.keyring({ ...vaultRequestFrom(this.flags), confirm: true }).secrets();
     if (secrets.length > 1 && this.wantedLabel() === undefined) {
       const labels = secrets.map(({ label }) => label).join(',');
-      const message = `The vault-ids ${labels} are available to encrypt. Specify the vault-id to encrypt with --encrypt-vault-id`;
-      throw new KedgeError(message, { exitCode: EXIT.options });
+      misuse(`The vault-ids ${labels} are available to encrypt. Specify the vault-id to encrypt with --encrypt-vault-id`);
     }
     return this.choose(secrets, this.wantedLabel());
   }

@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path';
+import { words } from '../../facts/read.ts';
 import { expandPath } from '../../host/paths.ts';
 import type { Environment } from '../../host/programs.ts';
 import { parseBoolean, toList } from '../../values/convert.ts';
@@ -21,10 +22,6 @@ export interface Given {
 export interface Surroundings {
   cwd: string;
   env: Environment;
-}
-
-function words(text: string): string[] {
-  return text.split(' ').filter(Boolean);
 }
 
 function split(text: string, separator: string): string[] {

@@ -4,7 +4,7 @@ import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str, typeName } from '../../values/repr.ts';
 import { Undefined, type Value } from '../../values/value.ts';
-import type { Lookup } from '../plugin.ts';
+import type { Keywords, Lookup } from '../plugin.ts';
 import { findInSearchPath } from '../search.ts';
 
 /** The keyword by which a loop names the folder that its module reads from. No template can spell it. */
@@ -12,7 +12,7 @@ export const FOLDER_KEYWORD = 'search folder';
 
 interface Search {
   names: string[];
-  skip: boolean;
+  skip: boolean | undefined;
 }
 
 function namesIn(value: Value | undefined, separators: RegExp): string[] {
@@ -34,33 +34,31 @@ function candidates(files: Value | undefined, paths: Value | undefined): string[
   return folders.flatMap((folder) => names.map((name) => (name.startsWith('/') ? name : childPath(folder, name))));
 }
 
-/** A dict's options hold for the terms after it too. */
-function collect(terms: readonly Value[], options: Dict, search: Search): void {
-  for (const term of terms) {
-    if (Array.isArray(term)) collect(term, options, search);
-    else if (term instanceof Dict) {
-      for (const name of ['files', 'paths', 'skip']) options.set(name, term.get(name) ?? null);
-      search.names.push(...candidates(options.get('files'), options.get('paths')));
-    } else if (typeof term === 'string') search.names.push(...candidates(term, options.get('paths')));
-    else if (!(term instanceof Undefined)) {
+/** Each term is one search. A dict's own options come before the keywords. */
+function searchesIn(terms: readonly Value[], keywords: Keywords): Search[] {
+  return terms.flatMap((term) => {
+    if (Array.isArray(term)) return searchesIn(term, keywords);
+    if (!(typeof term === 'string' || term instanceof Dict || term instanceof Undefined)) {
       throw new KedgeError(
         `Invalid term supplied, can handle string, mapping or list of strings but got: ${typeName(term)}`,
       );
     }
-  }
-  search.skip = parseBoolean(options.get('skip')) ?? false;
+    const options = new Dict(keywords).update(term instanceof Dict ? term : new Dict().set('files', term));
+    const names = candidates(options.get('files'), options.get('paths'));
+    return { names, skip: parseBoolean(options.get('skip')) };
+  });
 }
 
 export const first_found: Lookup = (terms, keywords, { scope }) => {
-  const search: Search = { names: [], skip: false };
-  collect(terms.length > 0 ? terms : toList(keywords.get('files')), new Dict(keywords), search);
+  const searches = searchesIn(terms.length > 0 ? terms : [new Dict()], keywords);
+  const names = searches.flatMap((search) => search.names);
   const folder = str(keywords.get(FOLDER_KEYWORD) ?? 'files');
-  for (const name of search.names) {
+  for (const name of names) {
     const { found } = findInSearchPath(scope.searchPath, folder, name);
     if (found !== undefined) return [found];
   }
-  if (search.skip) return [];
+  if (searches.at(-1)?.skip ?? parseBoolean(keywords.get('skip'))) return [];
   throw new KedgeError('No file was found when using first_found.', {
-    hint: `Looked for ${search.names.join(', ') || 'nothing'}. With skip: true, finding none is no error.`,
+    hint: `Looked for ${names.join(', ') || 'nothing'}. With skip: true, finding none is no error.`,
   });
 };

@@ -15,6 +15,7 @@ const lists = (): typeof import('./lists.ts') => require('./lists.ts') as typeof
 export const lookups: PluginGroup<Lookup>[] = [
   group(['items', 'list', 'indexed_items', 'dict', 'nested', 'together', 'subelements', 'random_choice'], lists),
   group(['cartesian', 'flattened'], lists, COMMUNITY),
+  group(['sequence'], () => require('./sequence.ts') as typeof import('./sequence.ts')),
   group(['file', 'fileglob', 'unvault'], () => require('./files.ts') as typeof import('./files.ts')),
   group(['first_found'], () => require('./first-found.ts') as typeof import('./first-found.ts')),
   group(['template'], () => require('./template.ts') as typeof import('./template.ts')),

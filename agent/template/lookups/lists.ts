@@ -45,7 +45,7 @@ export const dict: Lookup = (terms) =>
 /** Items that are lists are opened, two levels deep. */
 export const nested: Lookup = (terms) =>
   cartesianProduct(listsIn(terms, 'nested', 'the nested list')).map((row) =>
-    flattenOnce(row.length > 1 ? flattenOnce(row) : itemsOf(row[0] ?? null)),
+    flattenOnce(row.length > 1 ? flattenOnce(row) : iterate(row[0] ?? null)),
   );
 
 export const cartesian: Lookup = (terms) => cartesianProduct(listsIn(terms, 'cartesian', 'each list')).map(flattenOnce);
@@ -56,14 +56,13 @@ export const together: Lookup = (terms) => {
   return Array.from({ length }, (_, at) => flattenOnce(lists.map((each) => each[at] ?? null)));
 };
 
-/** A null ends the list that it is in. */
+/** Strings are trimmed, and the word None or null ends the list that it is in. */
 function flattenAll(terms: readonly Value[]): Value[] {
-  const flat: Value[] = [];
-  for (const term of terms) {
-    if (term === null || term === 'None' || term === 'null') break;
-    for (const item of Array.isArray(term) ? flattenAll(term) : [term]) flat.push(item);
-  }
-  return flat;
+  const end = terms.findIndex((term) => term === 'None' || term === 'null');
+  return (end < 0 ? terms : terms.slice(0, end)).flatMap((term) => {
+    if (Array.isArray(term)) return flattenAll(term);
+    return [typeof term === 'string' ? term.trim() : term];
+  });
 }
 
 export const flattened: Lookup = (terms) => flattenAll(terms);

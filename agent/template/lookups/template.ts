@@ -1,8 +1,8 @@
 import { Dict } from '../../values/dict.ts';
-import { parseLiteral } from '../../values/literal.ts';
 import { str } from '../../values/repr.ts';
-import { Unsafe, type Value } from '../../values/value.ts';
+import { Unsafe } from '../../values/value.ts';
 import { asDict, type Lookup } from '../plugin.ts';
+import type { TemplateSettings } from '../settings.ts';
 import { LookupOptions } from './options.ts';
 import { findOrFail } from './repository-files.ts';
 
@@ -17,22 +17,22 @@ const OPTIONS = {
   trim_blocks: true,
 };
 
-function asData(text: string): Value {
-  return /^([[{]|(True|False)$)/.test(text) ? (parseLiteral(text) ?? text) : text;
-}
+const DELIMITERS = [
+  ['variable_start_string', 'variableStart'],
+  ['variable_end_string', 'variableEnd'],
+  ['comment_start_string', 'commentStart'],
+  ['comment_end_string', 'commentEnd'],
+] as const;
 
 export const template: Lookup = (terms, keywords, context) => {
   const options = new LookupOptions('template', OPTIONS, keywords);
   const given = asDict(options.raw('template_vars') ?? new Dict(), 'template_vars');
   // They are rendered already.
   const variables = new Dict(given.entries().map(([name, value]) => [name, new Unsafe(value)]));
-  const settings = {
-    variableStart: options.optionalText('variable_start_string'),
-    variableEnd: options.optionalText('variable_end_string'),
-    commentStart: options.optionalText('comment_start_string'),
-    commentEnd: options.optionalText('comment_end_string'),
-    trimBlocks: options.bool('trim_blocks'),
-  };
+  const settings: TemplateSettings = { trimBlocks: options.bool('trim_blocks') };
+  for (const [option, setting] of DELIMITERS) {
+    if (options.raw(option) !== null) Object.assign(settings, { [setting]: options.text(option) });
+  }
   return terms.map(str).map((name) => {
     const path = findOrFail(
       context.scope,
@@ -40,7 +40,10 @@ export const template: Lookup = (terms, keywords, context) => {
       name,
       `the template file ${name} could not be found for the lookup`,
     );
-    const text = context.renderFile(path, { settings, variables });
-    return options.bool('convert_data') ? asData(text) : text;
+    const how = { name, ownFolderFirst: true, settings, variables };
+    // With native types on, the lookup gives text unless it is asked for them too.
+    const isNative = context.scope.site.setting('DEFAULT_JINJA2_NATIVE') === true;
+    const asData = options.bool('convert_data') && (!isNative || options.bool('jinja2_native'));
+    return asData ? context.renderFileAsData(path, how) : context.renderFile(path, how);
   });
 };
