@@ -11,7 +11,7 @@ export interface Layout {
 const BREAK = '\\n\\x85\\u2028\\u2029';
 const BLANK = `[\\0 \\t\\r${BREAK}]`;
 const HAS_BREAK = new RegExp(`[${BREAK}]`);
-const SPECIAL = /[^\n -~\x85\xa0-\ud7ff\ue000-\ufefe\uff00-\ufffd]/;
+const SPECIAL = /[^\n -~\xa0-\ud7ff\ue000-\ufefe\uff00-\ufffd]/;
 const SPACE_THEN_BREAK = new RegExp(` [${BREAK}]`);
 const BREAK_THEN_SPACE = new RegExp(`[${BREAK}] `);
 const NEVER_PLAIN = new RegExp(

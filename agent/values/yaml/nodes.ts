@@ -31,16 +31,21 @@ export function scalarValue(text: string, plain: boolean, tag: Token | undefined
   if (name === 'str') return text;
   const read = SCALAR_TAGS.get(name);
   if (!read) throw unknownTag(tag ?? at);
+  return placed(() => read(text), at, `If it is text: ${QUOTE_VALUE}`);
+}
+
+/** Gives a place to the error of a value that its type refuses. */
+function placed<Result>(make: () => Result, at: Token, hint?: string): Result {
   try {
-    return read(text);
+    return make();
   } catch (error) {
-    throw error instanceof KedgeError ? syntaxError(error.message, at, `If it is text: ${QUOTE_VALUE}`) : error;
+    throw error instanceof KedgeError ? syntaxError(error.message, at, hint) : error;
   }
 }
 
 export function collectionValue(collection: Dict | Value[], tag: Token | undefined): Value {
   if (!tag) return collection;
-  const value = tagCollection(tagName(tag), collection);
+  const value = placed(() => tagCollection(tagName(tag), collection), tag);
   if (value === undefined) throw unknownTag(tag);
   return value;
 }

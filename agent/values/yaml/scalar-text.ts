@@ -2,6 +2,7 @@ import { CST } from 'yaml';
 import { QUOTE_VALUE, syntaxError } from './syntax-error.ts';
 import type { Token } from './tokens.ts';
 
+const SIMPLE_QUOTED = /^(?:"[^"\\\n]*"|'[^'\n]*')$/;
 const BAD_ESCAPE_HINT = 'Inside double quotes a backslash starts an escape. Double it, or use single quotes.';
 
 /** The text that a scalar token stands for, with its quotes, escapes and folding undone. */
@@ -23,12 +24,11 @@ function plainText(token: Token): string {
 function quotedText(token: Token): string {
   const { source } = token;
   const quote = source.charAt(0);
-  const body = source.slice(1, -1);
+  if (SIMPLE_QUOTED.test(source)) return source.slice(1, -1);
   const unescaped = quote === '"' ? source.slice(1).replace(/\\[^]/g, '') : source.slice(1).replaceAll("''", '');
   if (!unescaped.endsWith(quote)) {
     throw syntaxError('a quoted string is never closed', token, `Add the closing ${quote}.`);
   }
-  if (!body.includes('\n') && !body.includes(quote === '"' ? '\\' : "'")) return body;
   const type = quote === '"' ? 'double-quoted-scalar' : 'single-quoted-scalar';
   // The library joins the lines around an empty one that follows an escaped line break; PyYAML keeps it.
   const kept = quote === '"' ? source.replace(/\\(?:\n((?:[ \t]*\n)+)|[^])/g, keepEmptyLines) : source;

@@ -29,6 +29,7 @@ export function implicitType(text: string): ImplicitType {
 function readInteger(text: string): Value {
   const digits = text.replace(/^[-+]|_/g, '');
   if (!INTEGER.test(text) || /^0[bx]$/.test(digits)) throw new KedgeError(`'${text}' is not an integer`);
+  if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
   const octal = /^0\d/.test(digits);
   const size = octal ? BigInt(`0o${digits}`) : digits.split(':').reduce((sum, part) => sum * 60n + BigInt(part), 0n);
   const value = int(text.startsWith('-') ? -size : size);

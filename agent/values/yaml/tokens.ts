@@ -23,13 +23,25 @@ interface LexerInternals {
   pos: number;
   indentNext: number;
   flowLevel: number;
+  blockScalarKeep: boolean;
   lex(source: string): Lexemes;
+  parseLineStart(): Lexemes;
   parseFlowCollection(): Lexemes;
   parseQuotedScalar(): Lexemes;
   parsePlainScalar(): Lexemes;
   parseBlockScalar(): Lexemes;
   pushUntil(test: (char: string | undefined) => boolean): Lexemes;
 }
+
+const QUOTED = String.raw`"(?:[^"\\\n]|\\.)*"|'[^'\n]*'`;
+const PLAIN = String.raw`[\w/$~(](?:[^\s:]|:(?=\S)| +(?=[^\s#]))*`;
+/** Indentation, a dash, a key, a scalar and a comment, each optional. */
+const SIMPLE_LINE = new RegExp(
+  String.raw`( *)(?! )(- +)?(?:(\w[\w./-]*)(: +|:(?=\n)))?(?:(${QUOTED})|(${PLAIN}))?(?: *|(?:(?<![^ \n])| +)#.*)\n`,
+  'y',
+);
+
+const NEXT_INDENT = /(?: *\n)*( *)(?:\S|$)/y;
 
 const endsName = (char: string | undefined): boolean => char === undefined || !/[\w-]/.test(char);
 
@@ -38,6 +50,7 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
   private readonly tokens: Token[] = [];
   /** The columns of the open block collections. */
   private readonly columns: number[] = [];
+  private offset = 0;
   private line = 1;
   private lineStart = 0;
   private first = true;
@@ -53,6 +66,10 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
     super();
   }
 
+  override parseLineStart(): Lexemes {
+    while (this.pos === this.lineStart && this.takeSimpleLine()) this.endLine((this.offset = this.pos));
+    return super.parseLineStart();
+  }
   override parseFlowCollection(): Lexemes {
     this.indentNext = 0;
     return super.parseFlowCollection();
@@ -67,6 +84,8 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
   }
   override parseBlockScalar(): Lexemes {
     this.indentNext = this.columns.at(-1) ?? 1;
+    // Which of the last lines count is decided with the text.
+    this.blockScalarKeep = true;
     return super.parseBlockScalar();
   }
   override pushUntil(test: (char: string | undefined) => boolean): Lexemes {
@@ -78,7 +97,6 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
   }
 
   run(): Token[] {
-    let offset = 0;
     let scalarNext = false;
     for (const source of this.lex(this.text)) {
       const type: CST.TokenType | null = scalarNext ? 'scalar' : CST.tokenType(source);
@@ -88,22 +106,47 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
         continue;
       }
       scalarNext = false;
-      this.take(type, source, offset);
-      offset += source.length;
+      this.take(type, source, this.offset);
+      this.offset += source.length;
     }
     this.first = true;
     this.tabbed = false;
-    this.add('end', '', offset);
+    this.add('end', '', this.offset);
     return this.tokens;
+  }
+
+  /** Most lines are simple, and one pattern reads them several times faster than the lexer's generators. */
+  private takeSimpleLine(): boolean {
+    SIMPLE_LINE.lastIndex = this.pos;
+    const line = SIMPLE_LINE.exec(this.text);
+    if (!line) return false;
+    const { 1: indent = '', 2: dash = '', 3: key = '', 4: colon = '', 5: quoted, 6: plain } = line;
+    const ownerIndent = key ? indent.length + dash.length : dash ? indent.length : -1;
+    NEXT_INDENT.lastIndex = SIMPLE_LINE.lastIndex;
+    const mayGoOn = plain && (NEXT_INDENT.exec(this.text)?.[1]?.length ?? Infinity) > ownerIndent;
+    if (mayGoOn) return false;
+    const keyAt = this.pos + indent.length + dash.length;
+    const valueAt = keyAt + key.length + colon.length;
+    if (dash) this.add('seq-item-ind', '-', keyAt - dash.length);
+    if (key) this.add('scalar', key, keyAt);
+    if (key) this.add('map-value-ind', ':', keyAt + key.length);
+    if (plain) this.add('scalar', plain, valueAt);
+    if (quoted) this.add(quoted.startsWith('"') ? 'double-quoted-scalar' : 'single-quoted-scalar', quoted, valueAt);
+    this.pos = SIMPLE_LINE.lastIndex;
+    return true;
+  }
+
+  private endLine(nextStart: number): void {
+    this.line++;
+    this.lineStart = nextStart;
+    this.first = true;
+    this.tabbed = false;
+    if (this.depth === 0) this.keyStart = undefined;
   }
 
   private take(type: CST.TokenType | null, source: string, offset: number): void {
     if (type === 'newline') {
-      this.line++;
-      this.lineStart = offset + source.length;
-      this.first = true;
-      this.tabbed = false;
-      if (this.depth === 0) this.keyStart = undefined;
+      this.endLine(offset + source.length);
     } else if (type === 'space') {
       this.tabbed ||= this.first && this.depth === 0 && source.includes('\t');
     } else if (type !== 'comment') {
