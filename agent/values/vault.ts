@@ -15,9 +15,10 @@ const DAMAGED = { hint: 'The encrypted text is damaged. Restore it, or encrypt t
 
 const crypto = (): typeof import('node:crypto') => require('node:crypto') as typeof import('node:crypto');
 
+/** Also for a file that was saved with a byte order mark, or as UTF-16. */
 export function isVault(data: string | Buffer): boolean {
-  const start = typeof data === 'string' ? data.slice(0, 20) : data.toString('utf8', 0, 20);
-  return start.startsWith(MARK, start.startsWith('\ufeff') ? 1 : 0);
+  const start = typeof data === 'string' ? data.slice(0, 20) : data.toString('latin1', 0, 32).replaceAll('\0', '');
+  return start.replace(/^(?:\ufeff|\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, '').startsWith(MARK);
 }
 
 /** The vault id in the header of format 1.2. */

@@ -20,6 +20,11 @@ test('opens what ansible-vault wrote, whatever its line endings', () => {
   }
 });
 
+test('knows a vault that was saved as UTF-16', () => {
+  const bytes = Buffer.from(`\ufeff${LABELLED}`, 'utf16le');
+  assert.deepEqual([isVault(bytes), isVault(bytes.swap16()), isVault(Buffer.from('a: 1'))], [true, true, false]);
+});
+
 test('with the same salt it writes the same bytes', () => {
   const salt = Buffer.from(Buffer.from(LABELLED.split('\n').slice(1).join(''), 'hex').toString().slice(0, 64), 'hex');
   assert.equal(encryptVault(Buffer.from('héllo\n'), secret('prod', 'pw'), salt), LABELLED);

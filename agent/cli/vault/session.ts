@@ -45,7 +45,9 @@ export class VaultSession {
     const secrets = this.keyring({ ...vaultRequestFrom(this.flags), confirm: true }).secrets();
     if (secrets.length > 1 && this.wantedLabel() === undefined) {
       const labels = secrets.map(({ label }) => label).join(',');
-      misuse(`The vault-ids ${labels} are available to encrypt. Specify the vault-id to encrypt with --encrypt-vault-id`);
+      misuse(
+        `The vault-ids ${labels} are available to encrypt. Specify the vault-id to encrypt with --encrypt-vault-id`,
+      );
     }
     return this.choose(secrets, this.wantedLabel());
   }

@@ -1,6 +1,7 @@
 import type { Filter, PluginGroup, Test } from '../plugin.ts';
 
 const COMMUNITY = ['community.general'];
+const NETWORK = ['ansible.utils', 'ansible.netcommon'];
 
 function group<Plugin>(names: string, load: () => Record<string, Plugin>, collections?: string[]): PluginGroup<Plugin> {
   return { names: names.split(/\s+/), collections, load };
@@ -52,6 +53,53 @@ export const ansibleFilters: PluginGroup<Filter>[] = [
   ),
   group('strftime to_datetime', () => (require('./filters/time.ts') as typeof import('./filters/time.ts')).filters),
   group('urlsplit urldecode', () => (require('./filters/urls.ts') as typeof import('./filters/urls.ts')).filters),
+  group(
+    'ipaddr ipv4 ipv6 ipwrap',
+    () => (require('./filters/ipaddr.ts') as typeof import('./filters/ipaddr.ts')).filters,
+    NETWORK,
+  ),
+  group(
+    `ipmath ipsubnet nthhost next_nth_usable previous_nth_usable network_in_network network_in_usable
+     reduce_on_network cidr_merge usable_range ipcut ipv6form ip4_hex`,
+    () => (require('./filters/subnets.ts') as typeof import('./filters/subnets.ts')).filters,
+    NETWORK,
+  ),
+  group(
+    'hwaddr macaddr slaac',
+    () => (require('./filters/hardware.ts') as typeof import('./filters/hardware.ts')).filters,
+    NETWORK,
+  ),
+  group(
+    'from_xml to_xml parse_xml',
+    () => (require('./filters/xml.ts') as typeof import('./filters/xml.ts')).filters,
+    NETWORK,
+  ),
+  group(
+    'get_path to_paths index_of keep_keys remove_keys replace_keys',
+    () => (require('./filters/structure.ts') as typeof import('./filters/structure.ts')).filters,
+    NETWORK,
+  ),
+  group(
+    'json_query',
+    () => (require('./filters/json-query.ts') as typeof import('./filters/json-query.ts')).filters,
+    COMMUNITY,
+  ),
+  group(
+    `dict dict_kv groupby_as_dict counter lists_mergeby lists_union lists_intersect lists_difference
+     lists_symmetric_difference version_sort unicode_normalize crc32`,
+    () => (require('./filters/community.ts') as typeof import('./filters/community.ts')).filters,
+    COMMUNITY,
+  ),
+  group(
+    'from_csv from_ini to_ini',
+    () => (require('./filters/tables.ts') as typeof import('./filters/tables.ts')).filters,
+    COMMUNITY,
+  ),
+  group(
+    'to_time_unit to_milliseconds to_seconds to_minutes to_hours to_days to_weeks to_months to_years',
+    () => (require('./filters/durations.ts') as typeof import('./filters/durations.ts')).filters,
+    COMMUNITY,
+  ),
 ];
 
 export const ansibleTests: PluginGroup<Test>[] = [
@@ -73,5 +121,12 @@ export const ansibleTests: PluginGroup<Test>[] = [
     `abs is_abs directory is_dir file is_file link is_link mount is_mount same_file is_same_file exists
      link_exists vaulted_file`,
     () => (require('./tests/files.ts') as typeof import('./tests/files.ts')).tests,
+  ),
+  group(
+    `ip ip_address ipv4 ipv4_address ipv4_hostmask ipv4_netmask ipv6 ipv6_address ipv6_ipv4_mapped
+     ipv6_sixtofour ipv6_teredo loopback multicast private public reserved unspecified mac in_network
+     in_any_network in_one_network subnet_of supernet_of resolvable`,
+    () => (require('./tests/addresses.ts') as typeof import('./tests/addresses.ts')).tests,
+    NETWORK,
   ),
 ];

@@ -1,9 +1,10 @@
 import { KedgeError } from '../errors.ts';
 import { str, typeName } from '../repr.ts';
-import { Float, isInt, numeric, PyObject, tuple, type Value } from '../value.ts';
+import { Float, isInt, numeric, PyObject, type Value } from '../value.ts';
 import * as calendar from './calendar.ts';
 import { FIELD_NAMES, MICROS_PER_DAY, MICROS_PER_SECOND, pad, type Fields } from './calendar.ts';
 import { Method } from './method.ts';
+import { NamedFields, timeTuple } from './named-fields.ts';
 import { formatMoment } from './strftime.ts';
 import { strptime } from './strptime.ts';
 import { TimeDelta } from './timedelta.ts';
@@ -118,13 +119,13 @@ abstract class Dated extends PyObject {
       case 'isoweekday':
         return new Method(() => day + 1);
       case 'isocalendar':
-        return new Method(() => tuple([...Object.values(calendar.isoWeek(fields)), day + 1]));
+        return new Method(
+          () => new NamedFields('datetime.IsoCalendarDate', { ...calendar.isoWeek(fields), weekday: day + 1 }),
+        );
       case 'toordinal':
         return new Method(() => calendar.dayNumber(fields) + DAYS_BEFORE_1970);
       case 'timetuple':
-        return new Method(() =>
-          tuple([...FIELD_NAMES.slice(0, 6).map((key) => fields[key]), day, calendar.dayOfYear(fields), -1]),
-        );
+        return new Method(() => timeTuple(fields));
       default:
         return undefined;
     }

@@ -5,6 +5,7 @@ import { repr, str, typeName } from '../../../values/repr.ts';
 import { tuple, type Value } from '../../../values/value.ts';
 import { bind, getItem, isIterable, iterate, REQUIRED, withParameters, type Filter } from '../../plugin.ts';
 import { refuse } from '../../runtime/arguments.ts';
+import { requireDefined } from '../../runtime/undefined.ts';
 import { asList, defined, oneOf } from '../arguments.ts';
 import { flatten } from './lists.ts';
 
@@ -41,7 +42,8 @@ export function merger(given: { recursive: Value; list_merge: Value }): (low: Di
 
 const combine: Filter = (value, call) => {
   const merge = merger(bind({ ...call, args: [] }, MERGE_PARAMETERS));
-  const terms = flatten([value, ...call.args].map(defined), 1, true);
+  const terms = flatten([value, ...call.args], 1, true);
+  requireDefined(terms);
   if (terms.length === 1) return terms[0] ?? null;
   const dicts = terms.map((term) => {
     if (term instanceof Dict) return term;

@@ -24,12 +24,12 @@ export const filters: Record<string, Filter> = {
 
   random_mac: withParameters({ seed: null }, (value, { seed }) => {
     const prefix = asText(value, 'the prefix of random_mac').toLowerCase();
-    const octets = prefix.split(':').filter((octet) => octet !== '');
+    const octets = prefix.split(':');
     const wrong = octets.find((octet) => !/^[\da-f]{2}$/.test(octet));
     if (octets.length > 5)
       throw new KedgeError(`Invalid value (${prefix}) for random_mac: 5 colon(:) separated items max`);
-    if (wrong) throw new KedgeError(`Invalid value (${prefix}) for random_mac: ${wrong} not hexa byte`);
+    if (wrong !== undefined) throw new KedgeError(`Invalid value (${prefix}) for random_mac: ${wrong} not hexa byte`);
     const digits = new Random(seed).range(1n << 36n, 1n << 40n).toString(16);
-    return prefix + digits.slice(0, 2 * (6 - prefix.split(':').length)).replace(/../g, ':$&');
+    return prefix + digits.slice(0, 2 * (6 - octets.length)).replace(/../g, ':$&');
   }),
 };

@@ -3,8 +3,9 @@ import { KedgeError } from '../../../values/errors.ts';
 import { str } from '../../../values/repr.ts';
 import { quoteShellWord } from '../../../values/shell-words.ts';
 import { decodeBytes, encodeText } from '../../../values/text.ts';
-import type { PyObject, Value } from '../../../values/value.ts';
+import type { Value } from '../../../values/value.ts';
 import { asText, getAttribute, plain, withParameters, type Filter } from '../../plugin.ts';
+import { callValue } from '../../runtime/callable.ts';
 import { oneOf, toText } from '../arguments.ts';
 
 const COMMENT_STYLES = {
@@ -105,8 +106,7 @@ export const filters: Record<string, Filter> = {
   quote: plain((value) => quoteShellWord(value === null ? '' : toText(value))),
 
   split(value, { args, keywords }) {
-    const method = getAttribute(asText(value, 'the input of split'), 'split') as PyObject;
-    return method.call?.([...args], keywords) ?? null;
+    return callValue(getAttribute(asText(value, 'the input of split'), 'split'), [...args], keywords);
   },
 
   b64encode: withParameters({ encoding: 'utf-8', urlsafe: false }, (value, { encoding, urlsafe }) => {

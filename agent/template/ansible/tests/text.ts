@@ -1,8 +1,7 @@
 import { truthy } from '../../../values/compare.ts';
-import type { Value } from '../../../values/value.ts';
-import { isVault } from '../../../values/vault.ts';
+import { Vaulted, type Value } from '../../../values/value.ts';
 import { contains, plain, withParameters, type Test } from '../../plugin.ts';
-import { defined, oneOf, toText } from '../arguments.ts';
+import { oneOf, toText } from '../arguments.ts';
 import { regexOf } from '../filters/regex.ts';
 import { splitUrl } from '../filters/urls.ts';
 
@@ -31,5 +30,5 @@ export const tests: Record<string, Test> = {
   uri: urlTest(() => true),
   url: urlTest(({ scheme, netloc }) => netloc !== '' || scheme === 'file'),
   urn: urlTest(({ scheme }) => scheme === 'urn'),
-  vault_encrypted: plain((value) => typeof defined(value) === 'string' && isVault(toText(value))),
+  vault_encrypted: plain((value) => value instanceof Vaulted),
 };
