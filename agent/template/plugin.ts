@@ -19,6 +19,8 @@ export interface TemplateContext {
   renderFile(path: string, options?: FileOptions): string;
   /** The same, typed like the result of a template in YAML. `native` is the default where `jinja2_native` is set. */
   renderFileAsData(path: string, options?: FileOptions, native?: boolean): Value;
+  /** For a filter that runs others, as `map` does: the text from `to_json` and its kin is not read back as data. */
+  noteResult(filter: string, result: Value): Value;
   lookup(name: string, terms: Value[], keywords?: Keywords): Value[];
 }
 

@@ -120,6 +120,12 @@ export class Templar implements TemplateContext {
     return lookups.get(name)(terms, keywords, this);
   }
 
+  noteResult(filter: string, result: Value): Value {
+    if (typeof result === 'string' && dialectOf(this.scope.site).textFilters.includes(filter))
+      this.keptTexts.add(result);
+    return result;
+  }
+
   /** Tells whether some work read data from the host. */
   track<Result>(work: () => Result): { value: Result; tainted: boolean } {
     const before = taints;

@@ -6,6 +6,7 @@ import { Float, int, numeric, tuple, type Value } from '../../values/value.ts';
 import { asInt, bind } from '../runtime/arguments.ts';
 import { methodOf, type Methods } from '../runtime/callable.ts';
 import { bitLength, truncate } from '../runtime/numbers.ts';
+import { bytesMethod } from './bytes.ts';
 
 const INT_METHODS: Methods<bigint> = {
   conjugate: int,
@@ -43,6 +44,7 @@ const FLOAT_METHODS: Methods<number> = {
 
 /** An attribute of a bool, an int, a float or bytes. */
 export function scalarAttribute(value: Value, name: string): Value | undefined {
+  if (Buffer.isBuffer(value)) return bytesMethod(value, name);
   if (value instanceof Float) {
     return name === 'real' ? value : name === 'imag' ? new Float(0) : methodOf(FLOAT_METHODS, value.value, name);
   }

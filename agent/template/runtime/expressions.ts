@@ -30,6 +30,9 @@ const OPERATORS: Record<Arithmetic, Operator> = {
   Pow: '**',
 };
 
+/** The keyword arguments of lookups whose strings may be templates, like the terms. */
+const TERM_KEYWORDS = ['*', 'files', 'paths', 'template_vars'];
+
 type Evaluate = (node: Expression, frame: Frame) => Value;
 
 /** @param part evaluates the parts that end up in the result as they are */
@@ -112,15 +115,13 @@ function compareChain(node: Of<'Compare'>, frame: Frame): boolean {
 
 function applyPlugin(node: Of<'Filter'>, frame: Frame): Value {
   const { name, target } = node;
-  const { context, textFilters, keptTexts } = frame.environment;
+  const { context } = frame.environment;
   const plugin = (node.kind === 'Filter' ? filters : tests).get(name);
   const value = evaluate(target, frame);
   if (node.kind === 'Test' && name === 'escaped') return isMarkup(target);
   if ((name === 'e' || name === 'escape') && isMarkup(target)) return value;
   const { args, keywords } = evaluateArguments(node.args, frame, evaluate);
-  const result = plugin(value, { name, args, keywords, context });
-  if (typeof result === 'string' && textFilters.includes(name)) keptTexts.add(result);
-  return result;
+  return context.noteResult(name, plugin(value, { name, args, keywords, context }));
 }
 
 function call(node: Of<'FunCall'>, frame: Frame): Value {
@@ -147,7 +148,7 @@ function evaluateArguments(
   let args: Value[] = [];
   let keywords: Map<string, Value> | undefined;
   for (const { name, value: node } of nodes) {
-    const value = each(node, frame);
+    const value = (name === null || TERM_KEYWORDS.includes(name) ? each : evaluate)(node, frame);
     if (name === null) args.push(value);
     else if (name === '*') args = args.concat(iterate(value));
     else {

@@ -18,8 +18,7 @@ export function lookupFunction(context: TemplateContext, call: Arguments, wantsL
   const errors = str(keywords.get('errors') ?? 'strict');
   const asList = wantsList || truthy(keywords.get('wantlist') ?? false);
   for (const own of ['errors', 'wantlist', 'allow_unsafe']) keywords.delete(own);
-  // first_found passes over a name that uses an undefined variable.
-  if (!/(?:^|\.)first_found$/.test(asText(name))) requireDefined(terms);
+  requireDefined(terms);
 
   let found: Value[];
   try {

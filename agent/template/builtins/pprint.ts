@@ -1,0 +1,82 @@
+import { compare, compareText } from '../../values/compare.ts';
+import { Dict } from '../../values/dict.ts';
+import { KedgeError } from '../../values/errors.ts';
+import { repr, typeName } from '../../values/repr.ts';
+import { splitLines } from '../../values/text.ts';
+import { Tuple, type Value } from '../../values/value.ts';
+import { plain } from '../plugin.ts';
+import { length } from '../runtime/sequences.ts';
+
+const WIDTH = 80;
+
+/** Keys that have no order are ordered by the names of their types. */
+function sortedEntries(dict: Dict): [Value, Value][] {
+  return dict.entries().sort(([a], [b]) => {
+    try {
+      return compare(a, b);
+    } catch (error) {
+      if (error instanceof KedgeError) return compareText(typeName(a), typeName(b));
+      throw error;
+    }
+  });
+}
+
+function brackets(items: Value[]): [open: string, close: string] {
+  return items instanceof Tuple ? ['(', items.length === 1 ? ',)' : ')'] : ['[', ']'];
+}
+
+function oneLine(value: Value): string {
+  if (Array.isArray(value)) return brackets(value).join(value.map(oneLine).join(', '));
+  if (!(value instanceof Dict)) return repr(value);
+  return `{${sortedEntries(value)
+    .map((entry) => entry.map(oneLine).join(': '))
+    .join(', ')}}`;
+}
+
+/** @param trailing how many characters will follow on its last line */
+function layOut(value: Value, column: number, trailing: number): string {
+  const flat = oneLine(value);
+  if (length(flat) <= WIDTH - column - trailing) return flat;
+  const nextLine = `,\n${' '.repeat(column + 1)}`;
+  if (value instanceof Dict) {
+    const entries = sortedEntries(value).map(([key, item], at) => {
+      const label = `${oneLine(key)}: `;
+      return label + layOut(item, column + 1 + length(label), at === value.size - 1 ? trailing + 1 : 1);
+    });
+    return `{${entries.join(nextLine)}}`;
+  }
+  if (Array.isArray(value)) {
+    const [open, close] = brackets(value);
+    const items = value.map((item, at) =>
+      layOut(item, column + 1, at === value.length - 1 ? trailing + close.length : 1),
+    );
+    return open + items.join(nextLine) + close;
+  }
+  if (typeof value !== 'string') return flat;
+  const outermost = column === 0;
+  const pieces = outermost ? splitText(value, WIDTH - 1, 1) : splitText(value, WIDTH - column, trailing);
+  if (pieces.length < 2) return flat;
+  return outermost ? `(${pieces.join('\n ')})` : pieces.join(`\n${' '.repeat(column)}`);
+}
+
+/** A long string as several quoted ones, cut after each line and between words. */
+function splitText(text: string, room: number, trailing: number): string[] {
+  const pieces: string[] = [];
+  const lines = splitLines(text, true);
+  lines.forEach((line, lineNumber) => {
+    const words = line.match(/\S+\s*|\s+/g) ?? [];
+    let piece = '';
+    words.forEach((word, at) => {
+      const last = lineNumber === lines.length - 1 && at === words.length - 1;
+      if (piece !== '' && length(repr(piece + word)) > room - (last ? trailing : 0)) {
+        pieces.push(repr(piece));
+        piece = '';
+      }
+      piece += word;
+    });
+    pieces.push(repr(piece));
+  });
+  return pieces;
+}
+
+export const pprint = plain((value) => layOut(value, 0, 0));
