@@ -78,3 +78,12 @@ test('every default has its own type', () => {
     else assert.ok(config.list(name).length > 0, name);
   }
 });
+
+test('a setting that kedge does not follow is named, unless it has its default', () => {
+  const { warnings } = configOf('[defaults]\nretry_files_enabled = no\ncallback_whitelist = timer\npipelining = yes', {
+    ANSIBLE_STDOUT_CALLBACK: 'dense',
+  });
+  assert.equal(warnings.length, 2);
+  assert.match(warnings[0], /callback_whitelist = timer \(.*ansible.cfg:3\)/);
+  assert.match(warnings[1], /ANSIBLE_STDOUT_CALLBACK = dense/);
+});

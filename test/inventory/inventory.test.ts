@@ -136,3 +136,13 @@ test('any text gives hosts that are all in `all`, or a warning', () => {
     assert.deepEqual(inventory.match('*').sort(), inventory.hostNames().sort(), hosts);
   }
 });
+
+test('what may leave variables missing is told', () => {
+  assert.equal(inventoryOf('[web]\na oops').broken.length, 1);
+  assert.deepEqual(openSite({}).inventory().broken, []);
+  const sops = { 'ansible.cfg': '[defaults]\nvars_plugins_enabled = host_group_vars,community.sops.sops' };
+  assert.throws(() => inventoryOf('a', sops), /cannot run the vars plugin 'community.sops.sops'/);
+  const { inventory, warnings } = openSite({ hosts: 'a', 'vars_plugins/mine.py': '' });
+  inventory().variablesOf('a', []);
+  assert.match(warnings.join(), /does not run the vars plugins/);
+});

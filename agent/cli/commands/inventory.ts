@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { loadConfig } from '../../playbook/config/config.ts';
+import { AnsibleConfig } from '../../playbook/config/config.ts';
 import { DataFiles } from '../../playbook/data-files.ts';
 import { loadExtraVars } from '../../playbook/extra-vars.ts';
 import type { Inventory } from '../../playbook/inventory/inventory.ts';
@@ -40,7 +40,7 @@ const FLAGS = {
 type Given = FlagValues<typeof FLAGS>;
 
 function open(flags: Given): Inventory {
-  const config = loadConfig({ cwd: process.cwd(), env: process.env });
+  const config = new AnsibleConfig({ cwd: process.cwd(), env: process.env });
   config.warnings.forEach(printWarning);
   const keyring = new Keyring(config, { ...vaultRequestFrom(flags), warn: printWarning });
   const files = new DataFiles(keyring, printWarning);

@@ -1,4 +1,4 @@
-import { loadConfig, type AnsibleConfig } from '../../playbook/config/config.ts';
+import { AnsibleConfig } from '../../playbook/config/config.ts';
 import { Keyring, spellings, type KeyringRequest } from '../../playbook/keyring.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { repr } from '../../values/repr.ts';
@@ -14,7 +14,7 @@ export type VaultFlags = FlagValues<typeof FLAGS>;
 
 /** The passwords of one `kedge vault` command. */
 export class VaultSession {
-  private readonly config: AnsibleConfig = loadConfig({ cwd: process.cwd(), env: process.env });
+  private readonly config = new AnsibleConfig({ cwd: process.cwd(), env: process.env });
   private reader: Keyring | undefined;
 
   constructor(readonly flags: VaultFlags) {

@@ -9,6 +9,7 @@ import type { Value } from '../../values/value.ts';
 import { unquote } from '../../values/key-values.ts';
 import { readConfigFile, type ConfigFile } from './config-file.ts';
 import { SETTINGS, type Setting } from './settings.ts';
+import { unhonouredIn } from './unhonoured.ts';
 
 /** A setting as someone wrote it. */
 export interface Given {
@@ -53,11 +54,17 @@ export class AnsibleConfig {
   get(name: string): Value | undefined {
     const setting = Object.hasOwn(SETTINGS, name) ? SETTINGS[name] : undefined;
     if (setting && !this.values.has(name)) {
-      const fallback = setting.default === undefined ? undefined : { text: String(setting.default), spelling: name };
-      const given = this.given(name) ?? fallback;
-      this.values.set(name, given ? this.convert(given, setting) : null);
+      const given = this.given(name);
+      this.values.set(name, given ? this.convert(given, setting) : this.defaultOf(name));
     }
     return this.values.get(name);
+  }
+
+  defaultOf(name: string): Value {
+    const setting = SETTINGS[name];
+    return setting?.default === undefined
+      ? null
+      : this.convert({ text: String(setting.default), spelling: name }, setting);
   }
 
   bool(name: string): boolean {
@@ -133,9 +140,11 @@ export class AnsibleConfig {
   }
 }
 
+/** The settings for a run of plays: checked, and with a warning for each that kedge does not follow. */
 export function loadConfig(surroundings: Surroundings): AnsibleConfig {
   const config = new AnsibleConfig(surroundings);
   // A bad value is an error now, not halfway through a run.
   for (const [name, { type, choices }] of Object.entries(SETTINGS)) if (type === 'int' || choices) config.get(name);
+  config.warnings.push(...unhonouredIn(config));
   return config;
 }

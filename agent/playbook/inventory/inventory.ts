@@ -22,6 +22,8 @@ export class Inventory {
   readonly variableFiles: VariableFiles;
   /** The folders beside the sources, where `group_vars` and `host_vars` are sought. */
   readonly folders: string[];
+  /** The sources that are there but could not be read, so that hosts and variables may be missing. */
+  readonly broken: string[] = [];
   private readonly matcher: PatternMatcher;
   private readonly variables = new Map<string, Map<string, Dict>>();
   private members: Dict | undefined;

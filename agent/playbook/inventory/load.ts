@@ -45,6 +45,7 @@ function readFile(source: string, inventory: Inventory): boolean {
   } finally {
     inventory.fleet.origin = undefined;
   }
+  if (failures.length > 0) inventory.broken.push(source);
   for (const failure of failures) inventory.context.site.warn(failure);
   return false;
 }

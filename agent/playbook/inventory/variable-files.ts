@@ -1,6 +1,7 @@
 import { dirname, join } from 'node:path';
 import { statOf } from '../../host/files.ts';
 import { Dict } from '../../values/dict.ts';
+import { KedgeError } from '../../values/errors.ts';
 import type { AnsibleConfig } from '../config/config.ts';
 import type { DataFiles } from '../data-files.ts';
 import { mergeInto } from '../../values/merge.ts';
@@ -24,7 +25,15 @@ export class VariableFiles {
     private readonly files: DataFiles,
     private readonly warn: (message: string) => void,
   ) {
-    this.enabled = config.list('VARIABLE_PLUGINS_ENABLED').some((name) => /(^|\.)host_group_vars$/.test(name));
+    const plugins = config.list('VARIABLE_PLUGINS_ENABLED');
+    const foreign = plugins.find((name) => !/(^|\.)host_group_vars$/.test(name));
+    if (foreign !== undefined) {
+      throw new KedgeError(`kedge cannot run the vars plugin '${foreign}', so its variables would be missing`, {
+        position: config.given('VARIABLE_PLUGINS_ENABLED')?.position,
+        hint: 'Keep them in group_vars or host_vars, in a vault if they are secret.',
+      });
+    }
+    this.enabled = plugins.length > 0;
   }
 
   /** What each file for these names holds, from the lowest precedence. */
@@ -40,6 +49,9 @@ export class VariableFiles {
   private open(folder: string): Map<string, Dict[]> | undefined {
     if (!this.folders.has(folder)) {
       const info = statOf(folder);
+      const plugins = join(dirname(folder), 'vars_plugins');
+      if (statOf(plugins))
+        this.warn(`kedge does not run the vars plugins in ${plugins}, so their variables are missing`);
       if (info?.isFile()) this.warn(`Found ${folder} that is not a directory, skipping`);
       this.folders.set(folder, info?.isDirectory() ? new Map() : undefined);
     }

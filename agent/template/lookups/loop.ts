@@ -1,5 +1,5 @@
 import { Dict } from '../../values/dict.ts';
-import { UndefinedError } from '../../values/errors.ts';
+import { KedgeError, UndefinedError } from '../../values/errors.ts';
 import { Undefined, type Value } from '../../values/value.ts';
 import type { TemplateContext } from '../plugin.ts';
 import { FOLDER_KEYWORD } from './first-found.ts';
@@ -33,5 +33,8 @@ export function loopItems(context: TemplateContext, name: string, raw: Value, mo
     return context.lookup(name, [renderLeniently(raw, context)], new Map([[FOLDER_KEYWORD, `${kind}s`]]));
   }
   const terms = context.render(typeof raw === 'string' ? raw.trim() : raw);
+  if (terms instanceof Dict && (short === 'indexed_items' || short === 'list')) {
+    throw new KedgeError(`with_${short} expects a list`);
+  }
   return context.lookup(name, short === 'dict' && terms instanceof Dict ? [terms] : [...itemsOf(terms)]);
 }

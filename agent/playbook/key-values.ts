@@ -1,1 +1,0 @@
-export { parseKeyValues, unquote } from '../values/key-values.ts';
