@@ -28,7 +28,7 @@ async function runCase(spec) {
   const cwd = scratch({ 'play.yml': playbook, ...spec.files });
   const args = ['play.yml', ...(spec.args ?? [])];
   if (!args.includes('-i')) args.push('-i', `${spec.hosts ?? 'localhost'},`, '-c', 'local');
-  const options = { cwd, env: { ANSIBLE_FORKS: '1', HOME: cwd, ...spec.env } };
+  const options = { cwd, env: { ANSIBLE_FORKS: '1', ANSIBLE_ASYNC_DIR: cwd, ...spec.env } };
   const { status, output } = await (withAnsible
     ? run('ansible-playbook', args, options)
     : kedge(['apply', ...args], options));

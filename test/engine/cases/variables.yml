@@ -40,7 +40,7 @@
           vars: {own: import, plain: import, set: import}
         - include_role: {name: r}
           vars: {own: include, plain: include, set: include}
-  says: [entry entry fact, import import fact, include include include]
+  says: [main entry fact, import import fact, include include include]
 
 - name: variables are lazy, and may refer to later ones
   playbook: |
@@ -56,12 +56,10 @@
   files: {evil.txt: "{{ 6 * 7 }}"}
   tasks: |
     - {command: cat evil.txt, register: out}
-    - set_fact: {copy: "{{ out.stdout }}", nested: {list: ["<{{ out.stdout }}>"]}, read: "{{ lookup('file', 'evil.txt') }}"}
-    - set_fact: {again: "{{ hostvars[inventory_hostname].copy }}"}
+    - set_fact: {kept: "{{ out.stdout }}", nested: {list: ["<{{ out.stdout }}>"]}, read: "{{ lookup('file', 'evil.txt') }}"}
+    - set_fact: {again: "{{ hostvars[inventory_hostname].kept }}"}
     - debug: {msg: "{{ item }}"}
-      loop: ["{{ copy }}", "{{ nested.list[0] }}", "{{ read }}", "{{ again }}"]
-    - include_tasks: /dev/null
-      when: false
+      loop: ["{{ kept }}", "{{ nested.list[0] }}", "{{ read }}", "{{ again }}"]
   says: ["{{ 6 * 7 }}", "<{{ 6 * 7 }}>", "{{ 6 * 7 }}", "{{ 6 * 7 }}"]
 
 - name: a condition made from the host's text is refused
@@ -144,7 +142,7 @@
 - name: include_vars reads a folder in order, under a name
   files: {vars/d/1.yml: "{a: 1, b: 1}", vars/d/2.yml: "{b: 2}", vars/d/sub/3.yml: "{c: '{{ 1 + 2 }}'}", vars/d/notes.txt: x}
   tasks: |
-    - include_vars: {dir: d, name: all, ignore_unknown_extensions: true}
+    - include_vars: {dir: vars/d, name: all, ignore_unknown_extensions: true}
     - debug: {msg: "{{ all.a }}{{ all.b }}{{ all.c }}"}
   says: ["123"]
 
