@@ -1,18 +1,16 @@
 // What `--diff` shows for a change that is about to be made.
 import type { Stats } from 'node:fs';
-import type { Fields } from '../values/convert.ts';
+import type { Fields, Loose } from '../values/convert.ts';
 import { decodeBytes } from '../values/text.ts';
 import { isFileChange } from './changes.ts';
 import type { Attributes, Change, Content, Difference, FileChange, WriteChange } from './changes.ts';
 import { sizeOf } from './content.ts';
 import { flagsAfter, readFlags } from './file-flags.ts';
-import { formatMode, lstatOf, permissionsOf, readBytes, readLink, statOf, walkTree } from './files.ts';
+import { formatMode, lstatOf, readBytes, readLink, statOf, walkTree } from './files.ts';
 import { readContext, splitContext } from './selinux-context.ts';
 
 /** Ansible's limit for a file that it compares. */
 const MOST_BYTES = 104_448;
-
-type Properties = Record<string, unknown>;
 
 /** One side's text, or the reason that it is not shown. */
 function sideOf(content: Content, role: 'source' | 'destination'): { text: string; skipped?: string } {
@@ -37,30 +35,33 @@ function contentDifference({ path, content, headers = {} }: WriteChange): Differ
   return { before: old.text, after: next.text, beforeHeader, afterHeader: headers.after ?? path };
 }
 
-/** The old and the new value of each attribute that changes. */
-function attributePairs(path: string, info: Stats, attributes: Attributes): Record<string, [unknown, unknown]> {
+type Held = { mode: number; uid: number | undefined; gid: number | undefined } & Partial<Stats>;
+
+/** The old and the new values of the attributes that change. */
+function attributeSides(path: string, held: Held, attributes: Attributes): [Fields, Fields] {
   const { mode, uid, gid, atime, mtime, flags, context } = attributes;
   const letters = flags === undefined ? '' : (readFlags(path)?.letters ?? '');
-  const pairs: Record<string, [unknown, unknown]> = {
-    mode: [formatMode(permissionsOf(info)), mode === undefined ? undefined : formatMode(mode)],
-    owner: [info.uid, uid],
-    group: [info.gid, gid],
-    atime: [info.atimeMs / 1000, atime],
-    mtime: [info.mtimeMs / 1000, mtime],
+  const pairs = Object.entries<[Loose, Loose]>({
+    mode: [formatMode(held.mode & 0o7777), mode === undefined ? undefined : formatMode(mode)],
+    owner: [held.uid, uid],
+    group: [held.gid, gid],
+    atime: [held.atimeMs && held.atimeMs / 1000, atime],
+    mtime: [held.mtimeMs && held.mtimeMs / 1000, mtime],
     attributes: [letters, flags && flagsAfter(letters, flags)],
     secontext: [context && splitContext(readContext(path) ?? ''), context && splitContext(context)],
-  };
-  return Object.fromEntries(Object.entries(pairs).filter(([, [old, next]]) => next !== undefined && next !== old));
+  }).filter(([, [old, next]]) => next !== undefined && next !== old);
+  const side = (at: 0 | 1): Fields => Object.fromEntries(pairs.map(([name, pair]) => [name, pair[at]]));
+  return [side(0), side(1)];
 }
 
-function contentsOf(folder: string): Properties {
+function contentsOf(folder: string): Fields {
   const entries = [...walkTree(folder)];
   const paths = (directories: boolean): string[] =>
     entries.filter(({ info }) => info.isDirectory() === directories).map(({ path }) => path);
   return { directories: paths(true), files: paths(false) };
 }
 
-function propertiesOf(change: Exclude<FileChange, WriteChange>): [Properties, Properties] {
+function propertySides(change: Exclude<FileChange, WriteChange>): [Fields, Fields] {
   const { path } = change;
   const info = lstatOf(path);
   const kind = info?.isDirectory() ? 'directory' : info?.isSymbolicLink() ? 'link' : 'file';
@@ -68,35 +69,50 @@ function propertiesOf(change: Exclude<FileChange, WriteChange>): [Properties, Pr
   switch (change.kind) {
     case 'remove':
       return [{ state, path_content: info?.isDirectory() ? contentsOf(path) : undefined }, { state: 'absent' }];
-    case 'directory':
-      return [{ state }, { state: 'directory' }];
+    case 'directory': {
+      const usual = { mode: 0o777 & ~process.umask(), uid: process.geteuid?.(), gid: process.getegid?.() };
+      const [before, after] = attributeSides(path, usual, change.attributes);
+      return [
+        { ...before, state },
+        { ...after, state: 'directory' },
+      ];
+    }
     case 'link':
       if (state === 'link' && !change.hard) return [{ src: readLink(path) }, { src: change.target }];
       return [{ state }, { state: change.hard ? 'hard' : 'link' }];
-    case 'attributes': {
-      const pairs = Object.entries(info ? attributePairs(path, info, change.attributes) : {});
-      const side = (at: 0 | 1): Properties => Object.fromEntries(pairs.map(([name, pair]) => [name, pair[at]]));
-      return [side(0), side(1)];
-    }
+    case 'attributes':
+      return info ? attributeSides(path, info, change.attributes) : [{}, {}];
   }
 }
 
-/** Ansible compares properties as JSON with sorted keys. */
-export function showProperties(properties: Properties): string {
-  const sorted = Object.entries(properties).sort(([one], [other]) => (one < other ? -1 : 1));
-  return `${JSON.stringify(Object.fromEntries(sorted), undefined, 4)}\n`;
-}
-
-export function differenceOf(change: Change): Difference | undefined {
-  if (!isFileChange(change)) return change.difference;
-  if (change.kind === 'write') return contentDifference(change);
-  const { path } = change;
-  const [before, after] = propertiesOf(change);
-  return { before: showProperties({ path, ...before }), after: showProperties({ path, ...after }) };
+function writeDifferences(change: WriteChange): Fields[] {
+  const { path, attributes } = change;
+  const content = differenceFields(contentDifference(change));
+  const info = lstatOf(path);
+  if (!info?.isFile()) return [content];
+  const [before, after] = attributeSides(path, info, { ...attributes, atime: undefined, mtime: undefined });
+  const header = `${path} (file attributes)`;
+  return Object.keys(after).length > 0
+    ? [content, { before, after, before_header: header, after_header: header }]
+    : [content];
 }
 
 /** A difference as a task's result holds it. */
 export function differenceFields({ before, after, beforeHeader, afterHeader, prepared }: Difference): Fields {
   if (prepared !== undefined) return { prepared };
   return { before, after, before_header: beforeHeader, after_header: afterHeader };
+}
+
+/** The entries that a change adds to its task's `diff`. */
+export function differencesOf(change: Change): Fields[] {
+  if (!isFileChange(change)) return change.difference ? [differenceFields(change.difference)] : [];
+  if (change.kind === 'write') return writeDifferences(change);
+  const { path } = change;
+  const [before, after] = propertySides(change);
+  return [{ before: { path, ...before }, after: { path, ...after } }];
+}
+
+/** The first of them alone. */
+export function differenceOf(change: Change): Difference | undefined {
+  return isFileChange(change) ? (change.kind === 'write' ? contentDifference(change) : undefined) : change.difference;
 }

@@ -1,0 +1,12 @@
+cases:
+  - name: files the copy under the host's name
+    files: {f: text}
+    task:
+      fetch: {src: "{{ dir }}/f", dest: out}
+    result: ["result.dest == dir ~ '/out/localhost' ~ dir ~ '/f'", "lookup('file', result.dest) == 'text'"]
+    differs: It is skipped in check mode.
+  - name: may pass over a missing file
+    task:
+      fetch: {src: "{{ dir }}/f", dest: out/, flat: true, fail_on_missing: false}
+    changed: false
+    expect: {out: null}

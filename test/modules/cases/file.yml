@@ -1,0 +1,84 @@
+cases:
+  - name: gives the parents that it makes the same mode
+    task:
+      file: {path: "{{ dir }}/a/b/", state: directory, mode: "0750"}
+    result: [result.state == 'directory', result.mode == '0750']
+    expect: {a: {mode: "0750"}, a/b: {directory: true, mode: "0750"}}
+  - name: applies a symbolic mode to a whole tree
+    files: {t/plain: "", t/sub/tool: "#!/bin/sh\n"}
+    task:
+      file: {path: "{{ dir }}/t", recurse: true, mode: "u=rwX,g=rX,o="}
+    expect: {t: {mode: "0750"}, t/plain: {mode: "0640"}, t/sub/tool: {mode: "0750"}}
+  - name: gets through a tree with a link loop
+    setup: mkdir t; ln -s . t/loop; ln -s nowhere t/broken; touch t/f
+    task:
+      file: {path: "{{ dir }}/t", state: directory, recurse: true, mode: go=}
+    check: test "$(stat -c %a t/f)" = 600
+    differs: It recurses without end.
+  - name: does not create a file for state=file
+    task:
+      file: {path: "{{ dir }}/none", mode: "0600"}
+    fails: is absent, cannot continue
+  - name: does not put a directory in place of a file
+    files: {f: keep}
+    task:
+      file: {path: "{{ dir }}/f", state: directory}
+    fails: already exists as a file
+    expect: {f: keep}
+  - name: sets the mode of what a link leads to
+    files: {f: ""}
+    setup: ln -s f l
+    task:
+      file: {path: "{{ dir }}/l", state: file, mode: "0600"}
+    expect: {f: {mode: "0600"}, l: {link: f}}
+  - name: points a link elsewhere
+    files: {old: "", new: ""}
+    setup: ln -s old l
+    task:
+      file: {path: "{{ dir }}/l", src: new, state: link}
+    result: [result.state == 'link', result.src == 'new']
+    expect: {l: {link: new}}
+  - name: needs force to put a link in place of a file
+    files: {f: keep, target: ""}
+    task:
+      file: {path: "{{ dir }}/f", src: target, state: link}
+    fails: refusing to convert from file to symlink
+    expect: {f: keep}
+  - name: never puts a link in place of a directory with content
+    files: {d/f: keep}
+    task:
+      file: {path: "{{ dir }}/d", src: nowhere, state: link, force: true}
+    fails: is not empty
+    expect: {d/f: keep}
+  - name: makes a hard link
+    files: {f: same}
+    task:
+      file: {path: "{{ dir }}/h", src: "{{ dir }}/f", state: hard}
+    check: test f -ef h
+  - name: removes a link with a final slash, not what it leads to
+    files: {d/f: keep}
+    setup: ln -s d l
+    task:
+      file: {path: "{{ dir }}/l/", state: absent}
+    expect: {l: null, d/f: keep}
+    differs: It empties the directory.
+  - name: removes a tree
+    files: {d/e/f: ""}
+    task:
+      file: {path: "{{ dir }}/d", state: absent}
+    expect: {d: null}
+  - name: touch always changes
+    files: {f: keep}
+    task:
+      file: {path: "{{ dir }}/f", state: touch}
+    settles: false
+    expect: {f: keep}
+  - name: touch with fixed times settles
+    task:
+      file: {path: "{{ dir }}/f", state: touch, modification_time: "202001021504.05", access_time: preserve}
+    check: test "$(date -r f +%FT%T)" = 2020-01-02T15:04:05
+  - name: refuses a mode that makes no sense
+    files: {f: ""}
+    task:
+      file: {path: "{{ dir }}/f", mode: u+q}
+    fails: mode must be in octal or symbolic form
