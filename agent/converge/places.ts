@@ -5,6 +5,7 @@ import { writeDurably } from '../host/durable.ts';
 import { listFolder, lstatOf } from '../host/files.ts';
 import { expandHome } from '../host/paths.ts';
 import { readRecord } from '../report/records.ts';
+import { stableHash } from '../values/stable-hash.ts';
 import type { Settings } from './settings.ts';
 
 const VERSION = 1;
@@ -25,16 +26,9 @@ export function checkoutOf({ checkout, stateDir }: Settings, { pin = false } = {
   return resolve(expandHome(process.env.ANSIBLE_HOME || '~/.ansible'), 'pull', name);
 }
 
-/** FNV-1a: it keeps paths apart without loading node:crypto. */
-function shortHash(text: string): string {
-  let hash = 0xcbf29ce484222325n;
-  for (const byte of Buffer.from(text)) hash = BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n);
-  return hash.toString(16).padStart(16, '0');
-}
-
 /** The folder for all that kedge knows of one checkout. Cron lines with different checkouts share nothing in it. */
 export function recordsOf(stateDir: string, checkout: string): string {
-  return join(stateDir, 'checkouts', `${basename(checkout).slice(0, 64)}-${shortHash(checkout)}`);
+  return join(stateDir, 'checkouts', `${basename(checkout).slice(0, 64)}-${stableHash(checkout).toString(16)}`);
 }
 
 /** Every checkout's records, those written last first. */

@@ -45,6 +45,8 @@ export interface State {
   retryAt?: number;
   /** Each with the playbooks whose run notified it. */
   owed: (OwedHandler & { playbooks?: string[] })[];
+  /** The handler that was last begun and not seen to end, and how often in a row that has happened. */
+  paying?: { handler: string; count: number };
   /** The newest signed commit that was applied. No older one is accepted under the same `ref`. */
   trusted?: { ref?: string; commit: string; time: number };
   /** Commits whose signatures were checked, and a stamp of the signers that they were checked against. */
@@ -58,6 +60,11 @@ const FILE = 'state.json';
 
 export function emptyState(): State {
   return { sightings: [], owed: [] };
+}
+
+/** Whether running a commit again would be a repeat of a run that succeeded. */
+export function isApplied({ tried, owed }: State, commit: string): boolean {
+  return tried?.commit === commit && ['ok', 'changed'].includes(tried.status) && owed.length === 0;
 }
 
 /** Undefined if the text is damaged. */

@@ -1,0 +1,76 @@
+import { converge, type ConvergeOptions } from '../../converge/converge.ts';
+import { describePause, readPause } from '../../converge/pause.ts';
+import type { Settings } from '../../converge/settings.ts';
+import type { Site } from '../../engine/site.ts';
+import { ask } from '../../host/prompt.ts';
+import { sleep } from '../../host/sleep.ts';
+import { localTime } from '../../report/text.ts';
+import { EXIT } from '../../values/errors.ts';
+import { defineCommand } from '../command.ts';
+import { PULL_FLAGS, settingsFrom } from '../pull-flags.ts';
+import { pullViewer as viewer } from '../pull-viewer.ts';
+
+/** SIGTERM lets the current task finish, for a while. Before the first task there is nothing to wait for. */
+function stopOnSignal({ stopTimeoutMs }: Settings): Pick<ConvergeOptions, 'emit' | 'shouldStop'> {
+  let [isRunning, isStopping] = [false, false];
+  process.on('SIGTERM', () => {
+    if (!isRunning || isStopping) process.exit(EXIT.interrupted);
+    isStopping = true;
+    setTimeout(() => process.exit(EXIT.interrupted), stopTimeoutMs).unref();
+  });
+  return { emit: () => (isRunning = true), shouldStop: () => isStopping };
+}
+
+function listHosts(site: Site): void {
+  const { describeSite } = require('../listing.ts') as typeof import('../listing.ts');
+  viewer.say(describeSite(site, { hosts: true, tasks: false, tags: false }).trimEnd());
+}
+
+export default defineCommand({
+  summary: 'Fetches a repository and applies it to this host, once.',
+  operands: '[PLAYBOOK...]',
+  flags: {
+    ...PULL_FLAGS,
+    boot: { type: 'boolean', help: 'Wait for the repository until boot_deadline, then apply the commit in hand.' },
+    'list-hosts': { type: 'boolean', help: 'List the hosts that each play would run on, and run nothing.' },
+    'ask-become-pass': { type: 'boolean', short: 'K', help: 'Ask for the password for become.' },
+  },
+  examples: [
+    ['kedge pull -U https://git.example.com/site.git', 'Applies local.yml from the default branch.'],
+    [
+      'kedge pull -U git@example.com:site.git -C stable -i hosts -o site.yml',
+      'Applies site.yml if the branch has moved.',
+    ],
+    ['kedge pull --check --diff', "Shows what the settings file's repository would change."],
+  ],
+  async run(flags, playbooks) {
+    const settings = settingsFrom(flags, playbooks);
+    const { boot } = flags;
+    viewer.say(`Starting Ansible Pull at ${localTime(Date.now())}`);
+    if (settings.sleepMs > 0 && !boot) {
+      const seconds = Math.floor(Math.random() * (settings.sleepMs / 1000 + 1));
+      viewer.say(`Sleeping for ${seconds} seconds...`);
+      await sleep(seconds * 1000);
+    }
+    const pause = settings.check || flags['list-hosts'] ? undefined : readPause(settings.stateDir);
+    if (pause) {
+      viewer.warn(`Nothing is applied: this host is ${describePause(pause)}`);
+      return EXIT.ok;
+    }
+    const { exitCode } = await converge(settings, {
+      trigger: boot ? 'boot' : 'manual',
+      boot,
+      // A cron line keeps ansible-pull's meaning. A host with a settings file is kept in order while git is down.
+      needsFetch: flags.url !== undefined && !settings.force && !boot,
+      onlyIfChanged: settings.onlyIfChanged,
+      request: {
+        askVaultPass: flags['ask-vault-password'],
+        ...(flags['ask-become-pass'] && { becomePassword: ask('BECOME password: ', { echo: false }) }),
+      },
+      viewer,
+      insteadOfRun: flags['list-hosts'] ? listHosts : undefined,
+      ...stopOnSignal(settings),
+    });
+    return exitCode;
+  },
+});

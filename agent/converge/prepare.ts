@@ -1,0 +1,65 @@
+// From a commit to a site that is ready to run.
+import { join } from 'node:path';
+import type { EngineEvent } from '../engine/events.ts';
+import { loadSite, type Site } from '../engine/site.ts';
+import { FetchError } from '../source/errors.ts';
+import { provideRequirements, type Provided } from '../source/requirements/cache.ts';
+import { KedgeError } from '../values/errors.ts';
+import type { Attempt } from './attempt.ts';
+import { findPlaybooks } from './playbooks.ts';
+import { runRequestOf } from './settings-request.ts';
+import { isApplied } from './state.ts';
+import { checkSignature } from './trust.ts';
+
+export interface Loaded {
+  readonly site: Site;
+  /** What loading had to say, for when there is a run to say it in. */
+  readonly events: readonly EngineEvent[];
+}
+
+/** Makes the checkout that of a commit, once the commit is trusted. Gives whether any file had to change. */
+export async function checkOut(attempt: Attempt, commit: string): Promise<boolean> {
+  const { checkout, stored, options } = attempt;
+  const { tip, tipName } = stored.state;
+  await checkSignature(attempt, commit);
+  const before = checkout.head();
+  const changed = await checkout.restore(commit, tip === undefined ? undefined : { id: tip, name: tipName });
+  options.viewer?.checkedOut({ before, after: commit, changed: changed || before !== commit });
+  return changed;
+}
+
+function provide(
+  { settings, options, checkout, stored, warn }: Attempt,
+  commit: string,
+  playbooks: string[],
+): Promise<Provided | undefined> {
+  return provideRequirements({
+    checkout: checkout.path,
+    playbooks,
+    cache: join(checkout.options.records, 'requirements'),
+    access: settings,
+    server: settings.galaxyServer,
+    isKnownToRun: isApplied(stored.state, commit),
+    refreshes: options.fetch !== false,
+    warn,
+  });
+}
+
+/** Installs the checkout's requirements and reads it. Throws where it does not parse. */
+export async function load(attempt: Attempt, commit: string): Promise<Loaded> {
+  const { settings, options, checkout } = attempt;
+  const playbooks = findPlaybooks(checkout.path, settings);
+  process.chdir(checkout.path);
+  const provided = settings.requirements ? await provide(attempt, commit, playbooks) : undefined;
+  const paths = provided && { rolesPath: [provided.roots.role], collectionsPath: [provided.roots.collection] };
+  const request = { ...runRequestOf(settings), ...options.request, playbooks, pull: { host: settings.host, ...paths } };
+  const events: EngineEvent[] = [];
+  try {
+    return { site: loadSite(request, (event) => events.push(event)), events };
+  } catch (error) {
+    const [failure] = provided?.failures ?? [];
+    if (failure === undefined || !(error instanceof KedgeError)) throw error;
+    // What is missing may be what could not be installed, and then the same commit may do well later.
+    throw new FetchError(error.message, { position: error.position, exitCode: error.exitCode, hint: failure });
+  }
+}

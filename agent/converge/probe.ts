@@ -1,0 +1,36 @@
+// For `kedge install`: would these settings work? It leaves the checkout and the state alone.
+import { join } from 'node:path';
+import { removeScratch, roomyScratchFolder } from '../host/temporary.ts';
+import { Checkout } from '../source/checkout/checkout.ts';
+import { Remote } from '../source/remote.ts';
+import { findPlaybooks } from './playbooks.ts';
+import type { Settings } from './settings.ts';
+import { StateFile } from './state.ts';
+import { checkSignature } from './trust.ts';
+
+export interface Probe {
+  readonly commit: string;
+  /** Those that this host would run. */
+  readonly playbooks: string[];
+}
+
+/**
+ * Throws a FetchError if the repository cannot be read, a Refusal if its tip is not to be trusted or checked out, and
+ * another KedgeError if it has no playbook for this host. Nothing in the repository is run.
+ */
+export async function probeRepository(settings: Settings, warn: (message: string) => void): Promise<Probe> {
+  const remote = new Remote(settings.repo, settings);
+  const asked = await remote.tip(settings.ref);
+  const records = roomyScratchFolder();
+  try {
+    const checkout = new Checkout(join(records, 'checkout'), { remote, records, warn });
+    const { tip, commit } = await checkout.repository().obtain(asked);
+    const stored = new StateFile(records, { isReadOnly: true, warn });
+    Object.assign(stored.state, { tip: tip.id, tipName: tip.name });
+    await checkSignature({ settings, checkout, stored, warn }, commit.id);
+    await checkout.restore(commit.id, tip);
+    return { commit: commit.id, playbooks: findPlaybooks(checkout.path, settings) };
+  } finally {
+    removeScratch(records);
+  }
+}

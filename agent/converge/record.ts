@@ -1,0 +1,40 @@
+// How a run changes the state.
+import { bootId } from '../host/process-identity.ts';
+import { backoffMs } from '../source/backoff.ts';
+import type { Attempt, ConvergeResult } from './attempt.ts';
+import type { Settings } from './settings.ts';
+import { needsSignatures } from './trust.ts';
+
+const FIRST_RETRY_MS = 60_000;
+const LONGEST_RETRY_MS = 3_600_000;
+
+export function retryTime({ pollMs }: Settings, failures: number): number {
+  return Date.now() + backoffMs(failures, Math.min(pollMs ?? Infinity, FIRST_RETRY_MS), LONGEST_RETRY_MS);
+}
+
+/** Stores the run as one that failed, which is what it will have been if this process is killed. */
+export function recordStart({ settings, stored }: Attempt, commit: string): void {
+  const { state } = stored;
+  const failures = (state.tried?.commit === commit ? state.tried.failures : 0) + 1;
+  state.tried = { commit, status: 'running', time: Date.now(), failures, boot: bootId() };
+  state.retryAt = retryTime(settings, failures);
+  const at = state.sightings.findIndex((sighting) => sighting.commit === commit);
+  const taken = state.sightings.splice(0, at + 1).at(-1);
+  if (taken && needsSignatures(settings)) state.trusted = { ref: settings.ref, commit, time: taken.time };
+  stored.trySave();
+}
+
+export function recordEnd({ settings, stored: { state } }: Attempt, commit: string, result: ConvergeResult): void {
+  const { status, error } = result;
+  const { tried } = state;
+  state.paying = undefined;
+  if (status === 'failed') {
+    const failures = tried?.status === 'running' ? tried.failures : 1;
+    state.tried = { commit, status, time: Date.now(), failures, error };
+    state.retryAt = retryTime(settings, failures);
+  } else if (status !== 'skipped') {
+    if (tried?.status !== status) state.tried = { commit, status, time: Date.now(), failures: 0 };
+    state.good = commit;
+    state.retryAt = undefined;
+  }
+}
