@@ -1,6 +1,8 @@
 // One request and its response, on a connection of its own: direct, or through a proxy.
+import { createReadStream } from 'node:fs';
 import { request, type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
 import { connect, type Socket } from 'node:net';
+import type { Content } from '../changes.ts';
 import type { Environment } from '../programs.ts';
 import { basicAuthorization, credentialsIn } from './credentials.ts';
 import { hostOf, portOf, proxyFor } from './proxy.ts';
@@ -20,7 +22,7 @@ export interface Message {
   url: URL;
   method: string;
   headers: OutgoingHttpHeaders;
-  body: Buffer | undefined;
+  body: Content | undefined;
 }
 
 const DEFAULT_TIMEOUT_MS = 30_000;
@@ -60,15 +62,19 @@ function send(
     socket.on('close', () => signal?.removeEventListener('abort', abort));
     try {
       signal?.throwIfAborted();
-      request({ createConnection: () => socket, method, path, headers, setHost: false })
+      const outgoing = request({ createConnection: () => socket, method, path, headers, setHost: false })
         .on('error', reject)
         .on('response', (message) => resolve((response = message.on('error', () => {}))))
         .on('connect', (message) => {
           socket.setTimeout(0);
           signal?.removeEventListener('abort', abort);
           resolve(message);
-        })
-        .end(body);
+        });
+      if (body === undefined || Buffer.isBuffer(body)) outgoing.end(body);
+      else {
+        const file = createReadStream(body.from).on('error', fail);
+        file.pipe(outgoing.on('close', () => file.destroy()));
+      }
     } catch (error) {
       fail(error as Error);
     }

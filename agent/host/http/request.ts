@@ -1,13 +1,17 @@
 import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
 import { errorCode, KedgeError, messageOf } from '../../values/errors.ts';
+import type { Content } from '../changes.ts';
+import { sizeOf } from '../content.ts';
 import { basicAuthorization, credentialsIn, maskUrl } from './credentials.ts';
 import { exchange, type ConnectionOptions, type Message } from './exchange.ts';
 
 export interface RequestOptions extends ConnectionOptions {
   method?: string;
   headers?: Readonly<Record<string, string | undefined>>;
-  body?: string | Buffer;
+  body?: string | Content;
+  /** Takes the cookies of each response, and gives those for each request. */
+  cookies?: { store(url: URL, setCookie: readonly string[]): void; headerFor(url: URL): string | undefined };
   /**
    * Which redirects to follow, in the words of Ansible's `follow_redirects`. Default: all.
    * `safe` follows only for GET and HEAD; `urllib2` also for a POST that turns into a GET.
@@ -61,12 +65,14 @@ function parseUrl(text: string, base?: URL): URL {
 }
 
 /** Adds the headers that follow from the rest, unless the caller gave them. */
-function complete(message: Message): Message {
+function complete(message: Message, { cookies }: RequestOptions): Message {
   const { url, method, body, headers } = message;
   const credentials = credentialsIn(url);
   const implied: OutgoingHttpHeaders = { Host: url.host, 'User-Agent': 'kedge', Connection: 'close' };
   if (credentials) implied.Authorization = basicAuthorization(credentials);
-  if (body || ['POST', 'PUT', 'PATCH'].includes(method)) implied['Content-Length'] = body?.length ?? 0;
+  if (body || ['POST', 'PUT', 'PATCH'].includes(method)) implied['Content-Length'] = body ? sizeOf(body) : 0;
+  const cookie = cookies?.headerFor(url);
+  if (cookie !== undefined) implied.Cookie = cookie;
   return { ...message, headers: { ...without(implied, Object.keys(headers)), ...headers } };
 }
 
@@ -119,7 +125,8 @@ export async function request(url: string, options: RequestOptions = {}): Promis
       body: typeof body === 'string' ? Buffer.from(body) : body,
     };
     for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
-      const response = await exchange(complete(message), options);
+      const response = await exchange(complete(message, options), options);
+      options.cookies?.store(message.url, response.headers['set-cookie'] ?? []);
       const next = redirectOf(message, response, options);
       if (!next) return responseOf(response, message.url, redirects > 0);
       message = next;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { childPath, readBytes, statOf } from '../../host/files.ts';
+import { childPath, statOf } from '../../host/files.ts';
 import { maskUrl } from '../../host/http/credentials.ts';
 import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
 import type { Fields } from '../../values/convert.ts';
@@ -52,10 +52,9 @@ const OPTIONS = {
 
 type UriOptions = OptionValues<typeof OPTIONS>;
 
-function readHostFile(path: string): Buffer {
-  const bytes = readBytes(path);
-  if (bytes === undefined) throw new ModuleFailure(`Unable to open source file ${path}`);
-  return bytes;
+function sourceFile(path: string): string {
+  if (!statOf(path)?.isFile()) throw new ModuleFailure(`Unable to open source file ${path}`);
+  return path;
 }
 
 function requestOf(options: UriOptions): FetchDetails {
@@ -64,12 +63,15 @@ function requestOf(options: UriOptions): FetchDetails {
   if (!/^[A-Z][A-Z-]*$/.test(method)) {
     throw new ModuleFailure("Parameter 'method' needs to be a single word in uppercase, like GET or POST.");
   }
-  const encoded = format === 'form-multipart' ? multipartBody(body, readHostFile) : encodeBody(body, format);
+  const encoded =
+    format === 'form-multipart'
+      ? multipartBody(body, (path) => readFileSync(sourceFile(path)))
+      : encodeBody(body, format);
   // Asking only for what is newer would fail the task, unless it accepts the answer.
   const conditional = dest !== undefined && options.status_code.includes(304) ? unlessUnmodified(dest) : {};
   return {
     method,
-    body: src === undefined ? encoded?.bytes : readHostFile(src),
+    body: src === undefined ? encoded?.bytes : { from: sourceFile(src) },
     headers: {
       'Content-Type': encoded?.type ?? (src === undefined ? undefined : FORM_TYPE),
       ...(options.force ? NO_CACHE : conditional),
@@ -110,9 +112,8 @@ async function* call(task: Task, options: UriOptions): Plan<Fields & { status: n
   const cookies = new CookieJar();
   let fetched: Fetched | undefined;
   try {
-    fetched = await fetchUrl(task, options.url, options, requestOf(options));
+    fetched = await fetchUrl(task, options.url, options, { ...requestOf(options), cookies });
     const { msg, url, redirected } = fetched;
-    cookies.store(new URL(url), fetched.headers['set-cookie'] ?? []);
     const status = fetched.status ?? 200;
     const received = yield* receive(task, options, fetched, options.status_code.includes(status));
     return { ...headerFields(fetched), ...cookieFields(cookies), ...received, status, msg, url, redirected };

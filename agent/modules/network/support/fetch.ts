@@ -21,7 +21,7 @@ export interface Fetched {
   body: Readable;
 }
 
-export type FetchDetails = Pick<RequestOptions, 'method' | 'headers' | 'body' | 'redirects'>;
+export type FetchDetails = Pick<RequestOptions, 'method' | 'headers' | 'body' | 'redirects' | 'cookies'>;
 
 /** No whole response came. */
 export class RequestFailure extends ModuleFailure {

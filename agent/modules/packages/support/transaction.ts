@@ -1,6 +1,7 @@
 import type { Difference } from '../../../host/changes.ts';
 import type { ProgramOptions, ProgramResult } from '../../../host/programs.ts';
 import { sleep } from '../../../host/sleep.ts';
+import { programFailure } from '../../kit/commands.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 
@@ -82,4 +83,20 @@ export function* transact(task: Task, transaction: Transaction): SyncPlan<Progra
   };
   yield { kind: 'action', description, difference: differenceOf(changes), perform };
   return result;
+}
+
+/** As `transact`, but it runs nothing where there is nothing to change, and a failure fails the task. */
+export function* commit(task: Task, transaction: Transaction): SyncPlan<ProgramResult | undefined> {
+  const { changes, description } = transaction;
+  if (changes.length === 0 && description === undefined) return undefined;
+  const result = yield* transact(task, transaction);
+  if (result.rc !== 0) throw programFailure(`Could not ${description ?? describeChanges(changes)}`, result);
+  return result;
+}
+
+/** The output of a call that changes nothing, and must succeed. */
+export async function query(task: Task, call: ManagerCall): Promise<string> {
+  const result = await callManager(task, call);
+  if (result.rc !== 0) throw programFailure(`${call.argv[0]} failed`, result);
+  return result.stdout;
 }

@@ -1,0 +1,94 @@
+import { readBytes } from '../../host/files.ts';
+import { maskUrl } from '../../host/http/credentials.ts';
+import { ModuleFailure } from '../kit/failure.ts';
+import { defineModule, type SyncPlan } from '../kit/module.ts';
+import type { Options, OptionValues } from '../kit/options.ts';
+import type { Task } from '../kit/task.ts';
+import { downloadBytes } from '../network/support/download.ts';
+import { VALIDATE_CERTS } from '../network/support/url-options.ts';
+import { addKeys, defaultKeyring, keysIn, trustedKeyrings, writeKeyring } from './support/apt/keyrings.ts';
+import { hasExpired, hasId, keyIdOf, parseKeyId, requireKeys, type PublicKey } from './support/openpgp/keys.ts';
+import { receiveKey } from './support/openpgp/keyserver.ts';
+
+const OPTIONS = {
+  id: { type: 'str', doc: "The key's id or fingerprint. With it, a key that is there already is not fetched." },
+  url: { type: 'str', doc: 'Where to download the key.' },
+  data: { type: 'str', doc: 'The key itself, armoured.' },
+  file: { type: 'path', doc: 'A file on the host that holds the key.' },
+  keyserver: { type: 'str', doc: 'A keyserver to ask for `id`.' },
+  keyring: { type: 'path', doc: "The keyring to use, in place of apt's trusted ones." },
+  state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether the key is trusted.' },
+  ...VALIDATE_CERTS,
+} as const satisfies Options;
+
+type KeyOptions = OptionValues<typeof OPTIONS>;
+
+async function offeredKeys(task: Task, options: KeyOptions, id: string | undefined): Promise<PublicKey[]> {
+  const { url, data, file, keyserver } = options;
+  if (url) return requireKeys(await downloadBytes(task, url, options), maskUrl(url));
+  if (data) return requireKeys(Buffer.from(data), 'data');
+  if (file) return requireKeys(readBytes(file) ?? Buffer.alloc(0), file);
+  if (!keyserver) throw new ModuleFailure('No key to add: one of url, data, file and keyserver is required');
+  if (id === undefined) throw new ModuleFailure('Missing key_id, required with keyserver.');
+  return receiveKey(task, keyserver, id, options);
+}
+
+function* removeKeys(task: Task, keyrings: string[], ids: string[]): SyncPlan {
+  for (const path of keyrings) {
+    const held = keysIn(path);
+    const kept = held.filter((key) => !ids.some((id) => hasId(key, id)));
+    if (kept.length < held.length) yield* writeKeyring(task, path, kept);
+  }
+}
+
+export default defineModule({
+  name: 'apt_key',
+  summary: 'Adds and removes the keys that apt trusts.',
+  notes: [
+    'It edits the keyrings itself, and needs neither gpg nor apt-key.',
+    'Where apt-key is gone, apt ignores /etc/apt/trusted.gpg: a key then gets a file in /etc/apt/trusted.gpg.d.',
+    'A key that has expired is fetched again, and is `changed` only if that brings something new.',
+    'A source that lacks the key named by `id` is refused before anything is written.',
+  ],
+  testedWith: 'apt 2.6 and GnuPG 2.2; a stand-in for the keyserver',
+  options: OPTIONS,
+  rules: { mutuallyExclusive: [['data', 'file', 'keyserver', 'url']] },
+  returns: {
+    'before, after': 'The ids of the trusted keys; `after` only on a change.',
+    'id, key_id': "The key's id as it was given or found.",
+    fp: 'Its last 16 digits.',
+    short_id: 'Its last 8 digits.',
+  },
+  async *plan(options, task) {
+    const given = options.id ? parseKeyId(options.id) : undefined;
+    if (options.id && !given) throw new ModuleFailure('Invalid key_id', { id: options.id });
+    const keyrings = (): string[] => (options.keyring ? [options.keyring] : trustedKeyrings());
+    const listIds = (): string[] =>
+      keyrings()
+        .flatMap(keysIn)
+        .flatMap((key) => key.fingerprints.map(keyIdOf));
+    const before = listIds();
+    const usable = keyrings()
+      .flatMap(keysIn)
+      .filter((key) => !hasExpired(key));
+    const isTrusted = (id: string): boolean => usable.some((key) => hasId(key, id));
+    const known = given !== undefined && (options.state === 'absent' || isTrusted(given));
+    const offered = known ? [] : await offeredKeys(task, options, given);
+    if (!known && given !== undefined && !offered.some((key) => hasId(key, given))) {
+      const found = offered.map(({ fingerprint }) => fingerprint).join(', ');
+      throw new ModuleFailure(`The key ${given} is not in its source, which has ${found}`, { id: options.id });
+    }
+    if (options.state === 'absent') {
+      yield* removeKeys(task, keyrings(), given ? [given] : offered.map(({ fingerprint }) => fingerprint));
+    } else {
+      for (const key of offered.filter(({ fingerprints }) => !fingerprints.every(isTrusted))) {
+        const holder = keyrings().find((path) => keysIn(path).some((held) => held.fingerprint === key.fingerprint));
+        yield* addKeys(task, options.keyring || (holder ?? defaultKeyring(task, key)), [key]);
+      }
+    }
+    const id = given ?? keyIdOf(offered[0]?.fingerprint ?? '');
+    const after = listIds();
+    const news = after.join() === before.join() ? undefined : after;
+    return { before, after: news, id: options.id ?? id, key_id: id, fp: id.slice(-16), short_id: id.slice(-8) };
+  },
+});

@@ -1,0 +1,42 @@
+import { listFolder, readBytes } from '../../../../host/files.ts';
+import { ModuleFailure } from '../../../kit/failure.ts';
+import { ensureFile } from '../../../kit/files.ts';
+import type { SyncPlan } from '../../../kit/module.ts';
+import type { Task } from '../../../kit/task.ts';
+import { armor } from '../openpgp/armor.ts';
+import { keyIdOf, mergeKey, parseKeys, serializeKeys, type PublicKey } from '../openpgp/keys.ts';
+
+const MAIN_KEYRING = '/etc/apt/trusted.gpg';
+const KEYRING_FOLDER = '/etc/apt/trusted.gpg.d';
+
+/** The keyrings whose keys apt trusts for every source. */
+export function trustedKeyrings(): string[] {
+  const parts = listFolder(KEYRING_FOLDER).filter((name) => /\.(gpg|asc)$/.test(name));
+  return [MAIN_KEYRING, ...parts.map((name) => `${KEYRING_FOLDER}/${name}`)];
+}
+
+/** Releases of apt that have dropped apt-key no longer read its keyring. */
+export function defaultKeyring(task: Task, key: PublicKey): string {
+  return task.findProgram('apt-key') ? MAIN_KEYRING : `${KEYRING_FOLDER}/${keyIdOf(key.fingerprint)}.gpg`;
+}
+
+export function keysIn(path: string): PublicKey[] {
+  return parseKeys(readBytes(path) ?? Buffer.alloc(0)) ?? [];
+}
+
+export function* writeKeyring(task: Task, path: string, keys: readonly PublicKey[]): SyncPlan<boolean> {
+  const packets = serializeKeys(keys);
+  // apt reads keys as an unprivileged user.
+  return yield* ensureFile(task, path, path.endsWith('.asc') && keys.length > 0 ? armor(packets) : packets, {
+    newMode: 0o644,
+  });
+}
+
+export function* addKeys(task: Task, path: string, offered: readonly PublicKey[]): SyncPlan<boolean> {
+  const held = parseKeys(readBytes(path) ?? Buffer.alloc(0));
+  if (!held) throw new ModuleFailure(`${path} is not a keyring that apt can read`);
+  const keys = new Map(held.map((key) => [key.fingerprint, key]));
+  for (const key of offered) keys.set(key.fingerprint, mergeKey(keys.get(key.fingerprint) ?? key, key));
+  if (serializeKeys([...keys.values()]).equals(serializeKeys(held))) return false;
+  return yield* writeKeyring(task, path, [...keys.values()]);
+}

@@ -1,0 +1,3 @@
+import { defineDnfModule } from './support/rpm/dnf-module.ts';
+
+export default defineDnfModule('yum');
