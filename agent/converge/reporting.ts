@@ -9,5 +9,9 @@ export function hostNameOf(settings: Settings): string {
 
 /** A reporter for these settings. Whoever opens it closes it, after the run lock is released. */
 export function reporterFor(settings: Settings, options: Pick<ReporterOptions, 'print' | 'onEvents'> = {}): Reporter {
-  return new Reporter(settings, { ...options, host: hostNameOf(settings) });
+  const onChange = (): void => {
+    if (settings.metricsFile === undefined) return;
+    (require('./status-metrics.ts') as typeof import('./status-metrics.ts')).writeMetricsFile(settings);
+  };
+  return new Reporter(settings, { ...options, host: hostNameOf(settings), onChange });
 }

@@ -8,6 +8,8 @@ import { readKeys } from './settings-values.ts';
 
 export type { Settings };
 
+export const SYSTEM_SETTINGS_FOLDER = '/etc/kedge';
+
 function isRoot(): boolean {
   return process.geteuid?.() === 0;
 }
@@ -18,7 +20,7 @@ function xdgFolder(variable: string, fallback: string): string {
 }
 
 export function defaultSettingsFile(): string {
-  return join(isRoot() ? '/etc/kedge' : xdgFolder('XDG_CONFIG_HOME', '~/.config'), 'kedge.yml');
+  return join(isRoot() ? SYSTEM_SETTINGS_FOLDER : xdgFolder('XDG_CONFIG_HOME', '~/.config'), 'kedge.yml');
 }
 
 /** The defaults, under what flags say. It reads no file. An override that is undefined does not count. */

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { makePrivateFolder, writeAtomically } from '../host/durable.ts';
 import { listFolder, readBytes } from '../host/files.ts';
 import { livingProcess, ownIdentity } from '../host/process-identity.ts';
+import { KedgeError } from '../values/errors.ts';
 import type { ReportEvent, RunEndFields, RunStatus, Trigger } from './event.ts';
 import { parseJsonLines, readRecord, toJsonLines } from './records.ts';
 
@@ -34,6 +35,7 @@ interface Index {
 
 /** A run that has begun and is not yet in the index. */
 export interface OpenRun {
+  readonly identity: string | undefined;
   /** Undefined if its process has ended. */
   readonly pid: number | undefined;
   readonly events: ReportEvent[];
@@ -84,6 +86,16 @@ export class History {
     return readRecord<Index>(join(this.folder, INDEX), VERSION) ?? { runs: [], bytes: {}, totals };
   }
 
+  /** The run that a person means: `last`, or the start of an id. */
+  find(wanted: string): RunRecord {
+    const { runs } = this.read();
+    const [found, ...others] = wanted === 'last' ? runs.slice(-1) : runs.filter(({ run }) => run.startsWith(wanted));
+    if (found && others.length === 0) return found;
+    if (runs.length === 0) throw new KedgeError('No run has ended on this host yet');
+    const problem = found ? `More than one run starts with '${wanted}'` : `There is no run '${wanted}'`;
+    throw new KedgeError(problem, { hint: 'To list the runs: kedge history' });
+  }
+
   eventsOf(run: string): ReportEvent[] {
     return parseJsonLines<ReportEvent>(readBytes(this.fileOf(run))?.toString() ?? '').slice(1);
   }
@@ -94,7 +106,7 @@ export class History {
     const [header, ...events] = parseJsonLines<ReportEvent & { process?: string }>(text);
     const sent = text.lastIndexOf('\n\n');
     const unsent = sent < 0 ? events : parseJsonLines<ReportEvent>(text.slice(sent));
-    return { pid: livingProcess(header?.process ?? ''), events, unsent };
+    return { identity: header?.process, pid: livingProcess(header?.process ?? ''), events, unsent };
   }
 
   begin(): void {

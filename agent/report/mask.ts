@@ -24,7 +24,7 @@ function base64Spellings(bytes: Buffer): string[] {
 
 function urlSpellings(bytes: Buffer): string[] {
   const percent = (char: string): string => `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
-  return [/[^\w.~-]/g, /[^\w.~/-]/g, /[^\w.~!*'()-]/g]
+  return [/[^\w.~-]/g, /[^\w.*-]/g, /[^\w.~/-]/g, /[^\w.~!*'()-]/g]
     .map((reserved) => bytes.toString('latin1').replace(reserved, percent))
     .flatMap((text) => [text, text.replaceAll('%20', '+'), text.replace(/%../g, (code) => code.toLowerCase())]);
 }

@@ -26,6 +26,8 @@ export interface ReporterOptions {
   onChange?(): void;
 }
 
+export const STOPPED = 'the run was stopped before its end';
+
 /** Events are written in batches, so that a quick run makes few system calls. */
 const BATCH_MS = 100;
 
@@ -98,17 +100,19 @@ export class Reporter {
   runEnd({ exitCode, error }: { exitCode: number; error?: unknown }): RunRecord | undefined {
     const { tally } = this;
     if (!tally) return undefined;
-    const interrupted = exitCode === EXIT.interrupted ? 'the run was stopped before its end' : undefined;
+    const interrupted = exitCode === EXIT.interrupted ? STOPPED : undefined;
     const cause = error === undefined ? interrupted : errorText(error);
     return this.file(tally, this.add(tally.end(exitCode, now() - this.startedAt, cause)));
   }
 
   /** Reports the end of a run whose process died, if there is one. The caller holds the run lock. */
-  endAbandonedRun(cause = 'the run was cut short: its process was killed, or the host went down'): void {
-    this.attempt(() => {
+  endAbandonedRun(
+    cause = 'the run was cut short: its process was killed, or the host went down',
+  ): RunRecord | undefined {
+    return this.attempt(() => {
       const { events = [], unsent = [] } = this.history.openRun() ?? {};
       const [start, last] = [events[0], events.at(-1)];
-      if (start?.event !== 'run_start' || !last) return;
+      if (start?.event !== 'run_start' || !last) return undefined;
       const tally = (this.tally = new RunTally(start));
       for (const event of events) if (event.event === 'task') tally.addTask(event);
       [this.origin, this.sequence] = [{ run: start.run, commit: start.commit }, events.length];
@@ -116,7 +120,7 @@ export class Reporter {
       // This also ends a line that was cut short.
       this.attempt(() => this.history.markSent());
       const durationMs = Date.parse(last.time) - Date.parse(start.time);
-      this.file(tally, last.event === 'run_end' ? last : this.add(tally.end(EXIT.error, durationMs, cause)));
+      return this.file(tally, last.event === 'run_end' ? last : this.add(tally.end(EXIT.error, durationMs, cause)));
     });
   }
 
@@ -193,11 +197,12 @@ export class Reporter {
     this.attempt(() => this.options.onChange?.());
   }
 
-  private attempt(work: () => unknown): void {
+  private attempt<Result>(work: () => Result): Result | undefined {
     try {
-      work();
+      return work();
     } catch (error) {
       this.complain(error);
+      return undefined;
     }
   }
 

@@ -3,11 +3,12 @@ import { outputIsJournal } from '../host/systemd.ts';
 import { severityOf, type Level, type ReportEvent } from './event.ts';
 import { mask } from './mask.ts';
 import { parseJsonLines } from './records.ts';
-import { describeEvent, indented, localTime, oneLine } from './text.ts';
+import { describeEvent, forTerminal, oneLine } from './text.ts';
 
 const MOST_QUEUED_BYTES = 4 << 20;
 
-let journalQueue = Promise.resolve();
+const forJournal: ReportEvent[] = [];
+let draining = Promise.resolve();
 let loggerWorks = true;
 
 /** Whoever reads the output may go away, or stop reading. Neither may end the agent or fill its memory. */
@@ -16,36 +17,43 @@ function write(stream: NodeJS.WriteStream, text: string): void {
   if (stream.writableLength < MOST_QUEUED_BYTES) stream.write(text);
 }
 
-/** Fields cost a process for each entry, so tasks that did nothing get a priority alone. */
-async function writeToJournal(event: ReportEvent): Promise<void> {
-  if (event.level !== 'debug' && loggerWorks) {
-    const { sendToJournal } = require('./sinks/journald.ts') as typeof import('./sinks/journald.ts');
-    loggerWorks = await sendToJournal([event]).then(
-      () => true,
-      () => false,
-    );
-    if (loggerWorks) return;
-  }
+function writeWithPriority(event: ReportEvent): void {
   write(process.stdout, `<${severityOf(event)}>${oneLine(describeEvent(event))}\n`);
 }
 
-export function forTerminal(time: number | string, text: string): string {
-  return `${localTime(time).slice(-8)} ${indented(text, ' '.repeat(9))}\n`;
+/** Fields cost a process for each entry, so tasks that did nothing get a priority alone. */
+async function drainToJournal(): Promise<void> {
+  const { sendToJournal } = require('./sinks/journald.ts') as typeof import('./sinks/journald.ts');
+  const rescue = (): void => forJournal.forEach(writeWithPriority);
+  process.once('exit', rescue);
+  for (let event = forJournal[0]; event; event = forJournal[0]) {
+    const withFields = event.level !== 'debug' && loggerWorks;
+    if (withFields)
+      loggerWorks = await sendToJournal([event]).then(
+        () => true,
+        () => false,
+      );
+    if (!withFields || !loggerWorks) writeWithPriority(event);
+    forJournal.shift();
+  }
+  process.off('exit', rescue);
 }
 
 /** Takes events as JSON lines. */
 export function printEvents(lines: readonly string[]): void {
   const [text, toJournal] = [lines.join(''), outputIsJournal()];
   if (!toJournal && !process.stdout.isTTY) return write(process.stdout, text);
+  const wasIdle = forJournal.length === 0;
   for (const event of parseJsonLines<ReportEvent>(text)) {
-    if (toJournal) journalQueue = journalQueue.then(() => writeToJournal(event));
+    if (toJournal) forJournal.push(event);
     else write(process.stdout, forTerminal(event.time, describeEvent(event)));
   }
+  if (toJournal && wasIdle) draining = drainToJournal();
 }
 
 /** Resolves when all events so far are out. */
 export function printed(): Promise<void> {
-  return journalQueue;
+  return draining;
 }
 
 /** A remark on the agent's own life. It is no event, so it goes to standard error. */

@@ -32,6 +32,10 @@ export function localTime(time: number | string): string {
   return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 19).replace('T', ' ');
 }
 
+export function forTerminal(time: number | string, text: string): string {
+  return `${localTime(time).slice(-8)} ${indented(text, ' '.repeat(9))}\n`;
+}
+
 export function describeCounts({ ok, changed, skipped, failed }: Counts): string {
   return `ok=${ok} changed=${changed} skipped=${skipped} failed=${failed}`;
 }

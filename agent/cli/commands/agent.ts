@@ -1,0 +1,38 @@
+import { KEYS } from '../../converge/settings-keys.ts';
+import type { Settings } from '../../converge/settings.ts';
+import { EXIT } from '../../values/errors.ts';
+import { defineCommand } from '../command.ts';
+import { UsageError } from '../flags.ts';
+import { PULL_FLAGS, settingsFrom } from '../pull-flags.ts';
+
+export default defineCommand({
+  summary: 'Keep this host as its repository describes it: apply each new commit, and apply again on a timer.',
+  operands: '[PLAYBOOK...]',
+  flags: {
+    ...PULL_FLAGS,
+    poll: { type: 'string', value: 'DURATION', help: 'How often to ask for a new commit. Default: 60s.' },
+    converge: {
+      type: 'string',
+      value: 'WHEN',
+      help: 'When to apply again: a duration or cron expression. Default: 30m.',
+    },
+  },
+  examples: [
+    ['kedge agent', 'Run as the settings file says.'],
+    ['kedge agent -U https://git.example.com/site.git --poll 10s', 'Run with no settings file.'],
+  ],
+  async run(flags, playbooks) {
+    if (flags['ask-vault-password'])
+      throw new UsageError('the agent cannot ask for a password', 'Use --vault-password-file.');
+    if (flags.sleep !== undefined)
+      throw new UsageError('the agent does not take --sleep', "Set 'splay' in the settings.");
+    const timing: Partial<Settings> = {
+      ...(flags.poll !== undefined && { pollMs: KEYS.pollMs.read(flags.poll, { name: '--poll' }) }),
+      ...(flags.converge !== undefined && { converge: KEYS.converge.read(flags.converge, { name: '--converge' }) }),
+    };
+    const { runService } = require('../../daemon/service.ts') as typeof import('../../daemon/service.ts');
+    await runService(() => ({ ...settingsFrom(flags, playbooks), ...timing }));
+    // A poll may still be waiting for its server, and a run that goes on alone would keep this process too.
+    return process.exit(EXIT.ok);
+  },
+});

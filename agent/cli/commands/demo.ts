@@ -1,0 +1,20 @@
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { scratchFolder } from '../../host/temporary.ts';
+import { EXIT } from '../../values/errors.ts';
+import { defineCommand } from '../command.ts';
+
+export default defineCommand({
+  summary: 'Watch the agent converge on a sample repository. It touches only a scratch folder.',
+  flags: { keep: { type: 'boolean', help: 'Keep the scratch folder, to look around in.' } },
+  examples: [['kedge demo', 'Start an agent, commit a change, and see it applied.']],
+  async run({ keep }) {
+    const { runDemo } = require('../demo/demo.ts') as typeof import('../demo/demo.ts');
+    const folder = keep ? mkdtempSync(join(tmpdir(), 'kedge-demo-')) : scratchFolder();
+    await runDemo(folder);
+    const next = keep ? `Try: kedge history --config ${join(folder, 'kedge.yml')}` : 'The scratch folder is removed.';
+    process.stdout.write(`\n== Done. ${next}\n`);
+    return EXIT.ok;
+  },
+});

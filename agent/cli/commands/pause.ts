@@ -1,0 +1,52 @@
+import { describePause, writePause } from '../../converge/pause.ts';
+import { period } from '../../converge/settings-values.ts';
+import { announce } from '../../daemon/announce.ts';
+import { findUser } from '../../host/accounts.ts';
+import { History } from '../../report/history.ts';
+import { oneLine } from '../../report/text.ts';
+import { EXIT } from '../../values/errors.ts';
+import { defineCommand } from '../command.ts';
+import { UsageError } from '../flags.ts';
+import { hostSettings, STATE_FLAG } from '../host-settings.ts';
+
+/** A time of day is its next occurrence. With no zone, a date is the host's. */
+function parseEnd(text: string): number {
+  const [, hours, minutes] = /^([01]?\d|2[0-3]):([0-5]\d)$/.exec(text) ?? [];
+  let end = new Date();
+  if (hours !== undefined) {
+    end.setHours(Number(hours), Number(minutes), 0, 0);
+    if (end.getTime() <= Date.now()) end.setDate(end.getDate() + 1);
+  } else end = new Date(/^\d{4}-\d\d-\d\d/.test(text) ? text.replace(' ', 'T').padEnd(16, 'T00:00') : Number.NaN);
+  if (end.getTime() > Date.now()) return end.getTime();
+  throw new UsageError(`--until needs a time to come, not '${text}'`, 'Write it as 18:30 or "2031-05-04 18:30".');
+}
+
+export default defineCommand({
+  summary: 'Hold off all runs, by the agent and by kedge pull. A pause outlasts a reboot.',
+  operands: '[REASON]',
+  flags: {
+    for: { type: 'string', value: 'DURATION', help: 'Resume after this long, such as 30m or 2h.' },
+    until: { type: 'string', value: 'TIME', help: 'Resume at this time, such as 18:30 or "2031-05-04 18:30".' },
+    reason: { type: 'string', short: 'm', value: 'TEXT', help: 'Why, for whoever finds the host paused.' },
+    ...STATE_FLAG,
+  },
+  examples: [['kedge pause --for 2h debugging nginx', 'Keep hand edits for two hours.']],
+  async run(flags, words) {
+    if (flags.for !== undefined && flags.until !== undefined) throw new UsageError('give --for or --until, not both');
+    const settings = hostSettings(flags);
+    const since = Date.now();
+    const end = flags.until === undefined ? undefined : parseEnd(flags.until);
+    const pause = {
+      reason: oneLine([flags.reason ?? '', ...words].join(' ').trim()),
+      by: process.env.SUDO_USER ?? findUser(process.getuid?.() ?? 0)?.name,
+      since,
+      until: flags.for === undefined ? end : since + period(flags.for, { name: '--for' }),
+    };
+    writePause(settings.stateDir, pause);
+    process.stdout.write(`This host is ${describePause(pause)}\n`);
+    if (new History(settings.stateDir).openRun()?.pid)
+      process.stdout.write('The run in progress goes on to its end.\n');
+    await announce(settings, describePause(pause));
+    return EXIT.ok;
+  },
+});

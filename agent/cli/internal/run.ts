@@ -1,0 +1,1 @@
+export { serveRun as default } from '../../daemon/run-child.ts';

@@ -1,0 +1,223 @@
+// Decides when to run. Timers, webhooks and people only leave word here; `decide` alone starts a run, one at a time.
+import type { ConvergeResult } from '../converge/converge.ts';
+import { describePause, readPause } from '../converge/pause.ts';
+import { reporterFor } from '../converge/reporting.ts';
+import type { Settings } from '../converge/settings.ts';
+import { readState, runLockOf } from '../converge/state.ts';
+import { killRunOf } from '../host/deadline.ts';
+import { lockHolder, takeLock } from '../host/lock.ts';
+import type { Trigger } from '../report/event.ts';
+import { History } from '../report/history.ts';
+import type { Reporter } from '../report/reporter.ts';
+import { log } from '../report/standard-output.ts';
+import { formatDuration } from '../values/duration.ts';
+import { messageOf } from '../values/errors.ts';
+import { Alarm } from './alarm.ts';
+import { Appointment } from './appointment.ts';
+import type { Activity } from './control.ts';
+import { Poller } from './poller.ts';
+import { restartLoopDelayMs, takeOver } from './restarts.ts';
+import type { RunOrder } from './run-messages.ts';
+import { Run, type RunWatcher } from './run.ts';
+import { startSchedule, type Schedule } from './schedule.ts';
+
+/** Hears of every run, and of whatever else may change what the agent would say of itself. */
+export interface AgentObserver extends Partial<RunWatcher> {
+  changed?(): void;
+}
+
+/** Orders that wait merge into one run, which is named after the first of these among them. */
+const PRECEDENCE: readonly Trigger[] = ['manual', 'boot', 'commit', 'retry', 'drift', 'schedule'];
+const LOCK_CHECK_MS = 200;
+const PAUSE_CHECK_MS = 30_000;
+
+export class Agent {
+  readonly observers = new Set<AgentObserver>();
+  reporter: Reporter;
+  run: Run | undefined;
+  private readonly poller = new Poller(this);
+  private readonly lookAgain = new Alarm(() => this.decide());
+  private readonly appointment = new Appointment(() => this.decide());
+  private readonly firstRun = new Alarm(() => this.request({ trigger: 'boot', fetch: true }));
+  private schedule: Schedule | undefined;
+  private orders: { order: RunOrder; watcher?: Partial<RunWatcher> }[] = [];
+  /** The tip of the last poll, until a run has looked at it. */
+  private heard: string | undefined;
+  private obstacle: string | undefined;
+  private slowTask: string | undefined;
+  private stopping = false;
+
+  constructor(public settings: Settings) {
+    this.reporter = this.openReporter();
+  }
+
+  start(): void {
+    this.startTimers();
+    const history = new History(this.settings.stateDir);
+    const { pid, identity } = history.openRun() ?? {};
+    // A run that was killed together with the last agent may have left its task running.
+    if (identity !== undefined && pid === undefined) killRunOf(-1, identity);
+    const delayMs = restartLoopDelayMs(history.read().runs);
+    if (takeOver(this.settings.stateDir)) {
+      log('info', 'a run restarted the agent, and stands for its first run');
+      return this.decide();
+    }
+    if (delayMs === 0) return this.request({ trigger: 'boot', fetch: true });
+    const message = `each recent run was followed by a restart of the agent, so the next waits ${formatDuration(delayMs)}`;
+    this.reporter.notice('warn', message);
+    this.firstRun.set(delayMs);
+  }
+
+  /** A run in progress keeps the settings that it began with. */
+  configure(settings: Settings): void {
+    const timing = ({ pollMs, converge, splayMs, onlyIfChanged }: Settings): string =>
+      JSON.stringify([pollMs, converge, splayMs, onlyIfChanged]);
+    const sameTiming = timing(settings) === timing(this.settings);
+    this.settings = settings;
+    this.reporter = this.openReporter();
+    if (!sameTiming) this.startTimers();
+    this.prompt();
+  }
+
+  /** Asks for a run. It starts at once, or when the run in progress, another holder of the lock or a pause has ended. */
+  request(order: RunOrder, watcher?: Partial<RunWatcher>): void {
+    const known = this.orders.some(
+      (other) => other.order.trigger === order.trigger && other.order.fetch === order.fetch,
+    );
+    if (watcher || !known) this.orders.push({ order, watcher });
+    this.decide();
+  }
+
+  /** Asks the repository for its tip now. */
+  prompt(): void {
+    if (!this.stopping) this.poller.prompt();
+  }
+
+  /** No run starts after this. */
+  stop(): void {
+    this.stopping = true;
+    this.schedule?.stop();
+  }
+
+  heardTip(tip: string): void {
+    const isNews = tip !== readState(this.settings).tip;
+    if (!isNews || readPause(this.settings.stateDir)) this.fetched();
+    this.heard = tip;
+    this.decide();
+  }
+
+  pollFailed(error: unknown): void {
+    this.reporter.fetchFailed(error);
+    this.decide();
+  }
+
+  activity(): Activity {
+    const { run, slowTask, appointment, firstRun, schedule } = this;
+    const coming = [
+      { time: firstRun.ringsAt, trigger: 'boot' },
+      { time: appointment.ringsAt, trigger: appointment.trigger },
+      { time: schedule?.next, trigger: 'schedule' },
+    ].flatMap(({ time, trigger }) => (time === undefined ? [] : { time, trigger }));
+    const running =
+      run && `${this.stopping ? 'stopping' : 'running'} (${run.order.trigger})${slowTask ? `: ${slowTask}` : ''}`;
+    const nextRun = coming.sort((a, b) => a.time - b.time)[0];
+    return { pid: process.pid, doing: running ?? this.obstacle ?? 'idle', nextPoll: this.poller.next, nextRun };
+  }
+
+  /** Starts the run that is due, if one is and nothing stands in its way. */
+  decide(): void {
+    if (this.run || this.stopping) return;
+    this.lookAgain.clear();
+    try {
+      const state = readState(this.settings);
+      this.appointment.follow(state);
+      this.obstacle = this.heldByPause() ?? this.heldByLock();
+      const orders = this.orders.map(({ order }) => order);
+      if (this.heard !== undefined && this.heard !== state.tip) orders.push({ trigger: 'commit', fetch: true });
+      if (this.appointment.isDue && this.firstRun.ringsAt === undefined)
+        orders.push({ trigger: this.appointment.trigger, fetch: true });
+      const trigger = PRECEDENCE.find((candidate) => orders.some((order) => order.trigger === candidate));
+      const fetch = orders.some((order) => order.fetch) && (trigger === 'manual' || !this.poller.keepsQuiet);
+      if (trigger !== undefined && this.obstacle === undefined) this.startRun({ trigger, fetch });
+    } catch (error) {
+      this.obstacle = `cannot start a run: ${messageOf(error)}`;
+      this.reporter.notice('error', this.obstacle);
+      this.lookAgain.set(PAUSE_CHECK_MS);
+    }
+    this.tell((observer) => observer.changed?.());
+  }
+
+  private heldByPause(): string | undefined {
+    const pause = readPause(this.settings.stateDir);
+    if (pause) this.lookAgain.set(Math.min(PAUSE_CHECK_MS, (pause.until ?? Infinity) - Date.now()));
+    return pause && describePause(pause);
+  }
+
+  /** The holder is `kedge pull`, or a run that outlived its agent. Either has a timeout of its own. */
+  private heldByLock(): string | undefined {
+    const pid = lockHolder(runLockOf(this.settings));
+    if (pid === undefined) return undefined;
+    this.lookAgain.set(LOCK_CHECK_MS);
+    return `waiting for the run of process ${pid} to end`;
+  }
+
+  private startRun(order: RunOrder): void {
+    const watchers = this.orders.flatMap(({ watcher }) => watcher ?? []);
+    const tell = (news: (watcher: Partial<RunWatcher>) => void): void => [...watchers, ...this.observers].forEach(news);
+    this.run = new Run(this.settings, order, {
+      events: (events) => {
+        this.slowTask = undefined;
+        tell((watcher) => watcher.events?.(events));
+      },
+      slowTask: (name) => {
+        this.slowTask = name;
+        tell((watcher) => watcher.slowTask?.(name));
+      },
+      ended: (result, died) =>
+        void this.closeRun(order, result, died).then(() => {
+          tell((watcher) => watcher.ended?.(result, died));
+          this.decide();
+        }),
+    });
+    this.orders = [];
+    if (order.fetch) this.heard = undefined;
+    if (order.trigger !== 'commit') this.firstRun.clear();
+  }
+
+  private async closeRun(order: RunOrder, result: ConvergeResult, died: string | undefined): Promise<void> {
+    if (died !== undefined) await this.reportDeath(died);
+    if (result.fetchError) this.poller.failed(result.fetchError.retryAfterMs);
+    else if (order.fetch && died === undefined) this.poller.succeeded();
+    if (result.status !== 'skipped' && order.trigger !== 'drift') this.schedule?.afterRun?.(order.trigger);
+    this.appointment.afterRun(this.settings, died !== undefined);
+    [this.run, this.slowTask] = [undefined, undefined];
+  }
+
+  private async reportDeath(cause: string): Promise<void> {
+    const lock = await takeLock(runLockOf(this.settings), 0).catch(() => undefined);
+    if (!lock || !this.reporter.endAbandonedRun(cause)) this.reporter.notice('error', cause);
+    lock?.release();
+  }
+
+  private fetched(): void {
+    this.poller.succeeded();
+    this.reporter.fetched();
+  }
+
+  private startTimers(): void {
+    this.poller.start();
+    this.schedule?.stop();
+    this.schedule = startSchedule(this.settings, () => this.request({ trigger: 'schedule', fetch: true }));
+  }
+
+  private openReporter(): Reporter {
+    return reporterFor(this.settings, {
+      print: true,
+      onEvents: (events) => this.tell((observer) => observer.events?.(events)),
+    });
+  }
+
+  private tell(news: (observer: AgentObserver) => void): void {
+    this.observers.forEach(news);
+  }
+}

@@ -1,0 +1,106 @@
+// What `kedge status` prints, for people and for scripts.
+import { describePause } from '../converge/pause.ts';
+import { troublesOf, type HostStatus } from '../converge/status.ts';
+import { describeCounts, indented, localTime, shortCommit } from '../report/text.ts';
+import { formatDuration } from '../values/duration.ts';
+import type { Activity } from './control.ts';
+
+/** A running agent's own account, or why there is none. */
+export type AgentAnswer = Activity | { readonly absent: string };
+
+type Row = readonly [label: string, text: string | undefined];
+
+const LABEL_WIDTH = 12;
+
+function when(time: number | string): string {
+  const ahead = new Date(time).getTime() - Date.now();
+  const span = formatDuration(Math.max(1000, Math.round(Math.abs(ahead) / 1000) * 1000));
+  return `${localTime(time)} (${ahead > 0 ? `in ${span}` : `${span} ago`})`;
+}
+
+function runRows({ lastRun: last, unfinished: open }: HostStatus): Row[] {
+  const outcome = last && `${last.status}${last.check ? ' (check)' : ''} at ${when(last.ended)}`;
+  const details = last && `run ${last.run}, commit ${shortCommit(last.commit)}, trigger ${last.trigger}`;
+  const totals = last && `${describeCounts(last)} in ${formatDuration(last.duration_ms)}`;
+  return [
+    ['Last run', outcome ?? 'none yet'],
+    ['', last && `${details}, ${totals}`],
+    ['Error', last?.error ?? undefined],
+    [
+      open?.pid ? 'Running' : 'Cut short',
+      open && `run ${open.run}, commit ${shortCommit(open.commit)}, started ${when(open.started)}`,
+    ],
+  ];
+}
+
+function troubleRows({ pause, refused, waiting, fetchTrouble: fetch, owedHandlers, sinks }: HostStatus): Row[] {
+  const troubled = sinks.filter((sink) => sink.error !== undefined || sink.dropped > 0);
+  return [
+    ['Paused', pause && `since ${when(pause.since)}; ${describePause(pause)}`],
+    ['Refused', refused && `commit ${shortCommit(refused.commit)}: ${refused.error}`],
+    [
+      'Waiting',
+      waiting &&
+        `commit ${shortCommit(waiting.commit)}: ${waiting.reason}${waiting.until ? `, until ${when(waiting.until)}` : ''}`,
+    ],
+    ['Fetch', fetch && `failing since ${when(fetch.since)}: ${fetch.error}`],
+    ['Owed', owedHandlers.length > 0 ? `handlers ${owedHandlers.join(', ')}` : undefined],
+    ...troubled.map(({ name, waiting: count, dropped, error }): Row => [
+      'Sink',
+      `${name}: ${count} events wait, ${dropped} dropped${error ? `: ${error}` : ''}`,
+    ]),
+  ];
+}
+
+function agentRows({ pause }: HostStatus, agent: AgentAnswer): Row[] {
+  if ('absent' in agent) return [['Agent', agent.absent]];
+  const { pid, doing, nextPoll, nextRun } = agent;
+  const next = nextRun ? `${when(nextRun.time)}, trigger ${nextRun.trigger}` : 'at the next commit';
+  return [
+    ['Agent', `process ${pid}, ${doing.startsWith('paused') ? 'paused' : doing}`],
+    ['Next poll', nextPoll === undefined ? undefined : when(nextPoll)],
+    ['Next run', pause ? 'after the pause' : next],
+  ];
+}
+
+export function statusText(status: HostStatus, agent: AgentAnswer): string {
+  const { host, repo, ref, commit } = status;
+  const rows: Row[] = [
+    ['Host', host],
+    ['Repository', repo && repo + (ref ? ` (${ref})` : '')],
+    ['Commit', commit ?? 'none applied yet'],
+    ...runRows(status),
+    ...troubleRows(status),
+    ...agentRows(status, agent),
+  ];
+  const margin = ' '.repeat(LABEL_WIDTH);
+  return rows
+    .map(([label, text]) => (text === undefined ? '' : `${label.padEnd(LABEL_WIDTH)}${indented(text, margin)}\n`))
+    .join('');
+}
+
+export function statusJson(status: HostStatus, agent: AgentAnswer): object {
+  const iso = (time: number | undefined): string | undefined =>
+    time === undefined ? undefined : new Date(time).toISOString();
+  const { host, repo, ref, commit, tip, lastRun, unfinished, pause, waiting, refused, sinks } = status;
+  const live = 'absent' in agent ? undefined : agent;
+  return {
+    host,
+    repo,
+    ref,
+    commit,
+    tip,
+    troubles: troublesOf(status),
+    last_run: lastRun,
+    unfinished_run: unfinished,
+    paused: pause && { reason: pause.reason, by: pause.by, since: iso(pause.since), until: iso(pause.until) },
+    refused,
+    waiting: waiting && { ...waiting, until: iso(waiting.until) },
+    fetch_failing: status.fetchTrouble,
+    owed_handlers: status.owedHandlers,
+    sinks,
+    agent: live && { pid: live.pid, doing: live.doing },
+    next_poll: iso(live?.nextPoll),
+    next_run: live?.nextRun && { time: iso(live.nextRun.time), trigger: live.nextRun.trigger },
+  };
+}
