@@ -28,6 +28,20 @@ const LONE_VARIABLE = /^\{\{\s*(\w+)\s*\}\}\n?$/;
 /** Goes up whenever data from the host is read. It is shared because a variable may be rendered by another Templar. */
 let taints = 0;
 
+/** The kept texts of the Templar that is rendering. One that it causes to be made, as for `hostvars`, shares them. */
+let textsInUse: Set<string> | undefined;
+
+/** Rendered data in a variable, with the strings in it that are never read back as data. */
+class Stored extends Unsafe {
+  constructor(
+    value: Value,
+    readonly tainted: boolean,
+    readonly keptTexts: readonly string[],
+  ) {
+    super(value);
+  }
+}
+
 const decrypted = new WeakMap<Vaulted, string>();
 
 export function isTemplate(text: string): boolean {
@@ -41,7 +55,8 @@ export class Templar implements TemplateContext {
 
   constructor(
     readonly scope: Scope,
-    private readonly keptTexts = new Set<string>(),
+    /** The results of `to_json` and its kin. */
+    private readonly keptTexts = textsInUse ?? new Set<string>(),
   ) {}
 
   /** Turns data from the repository into its values. As in Ansible, the keys of a dict are not templates. */
@@ -54,8 +69,17 @@ export class Templar implements TemplateContext {
     if (raw instanceof Dict) return new Dict(raw.entries().map(([key, item]) => [key, this.render(item)]));
     if (raw instanceof Vaulted) return this.decrypt(raw);
     if (!(raw instanceof Unsafe)) return raw;
-    taints++;
+    if (raw instanceof Stored) for (const text of raw.keptTexts) this.keptTexts.add(text);
+    if (!(raw instanceof Stored) || raw.tainted) taints++;
     return raw.value;
+  }
+
+  /** What this Templar has rendered, in the form in which `set_fact` or a loop keeps it as a variable. */
+  toVariable(value: Value, tainted: boolean): Value {
+    const isContainer = Array.isArray(value) || value instanceof Dict;
+    const texts = [...this.keptTexts].filter((text) => isContainer || text === value);
+    if (texts.length > 0) return new Stored(value, tainted, texts);
+    return tainted ? new Unsafe(value) : value;
   }
 
   /** The value of a bare expression, which may be an Undefined. */
@@ -218,9 +242,15 @@ export class Templar implements TemplateContext {
 
   /** Variables that were rendered while a container stood changed may hold the change, so they are rendered anew. */
   private isolated(render: () => Value): Value {
-    return undoingChanges(render, () => {
-      for (const [name, entry] of this.rendered) if (entry) this.rendered.delete(name);
-    });
+    const outer = textsInUse;
+    textsInUse = this.keptTexts;
+    try {
+      return undoingChanges(render, () => {
+        for (const [name, entry] of this.rendered) if (entry) this.rendered.delete(name);
+      });
+    } finally {
+      textsInUse = outer;
+    }
   }
 
   private decrypt(vaulted: Vaulted): string {

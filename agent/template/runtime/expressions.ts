@@ -3,7 +3,7 @@ import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import { suggest } from '../../values/suggest.ts';
-import { Float, tuple, type Value } from '../../values/value.ts';
+import { Float, tuple, Vaulted, type Value } from '../../values/value.ts';
 import { filters, tests } from '../registry.ts';
 import type { Argument, Arithmetic, Expression, Of } from '../syntax/tree.ts';
 import { asDict, asText, NO_KEYWORDS, type Keywords } from './arguments.ts';
@@ -13,7 +13,7 @@ import { findGlobal } from './globals.ts';
 import { selfOf } from './inheritance.ts';
 import { LOOKUP_FUNCTIONS } from './lookup.ts';
 import { Macro } from './macro.ts';
-import { getAttribute, getItem } from './members.ts';
+import { getAttribute, getItem, ownItem } from './members.ts';
 import { applySign, holds, joinText, operate, type Operator } from './operators.ts';
 import { isMarkup } from './provenance.ts';
 import { iterate, slice } from './sequences.ts';
@@ -117,11 +117,22 @@ function applyPlugin(node: Of<'Filter'>, frame: Frame): Value {
   const { name, target } = node;
   const { context } = frame.environment;
   const plugin = (node.kind === 'Filter' ? filters : tests).get(name);
-  const value = evaluate(target, frame);
+  const sealed = name.endsWith('vault_encrypted') ? unrendered(target, frame) : undefined;
+  const value = sealed instanceof Vaulted ? sealed : evaluate(target, frame);
   if (node.kind === 'Test' && name === 'escaped') return isMarkup(target);
   if ((name === 'e' || name === 'escape') && isMarkup(target)) return value;
   const { args, keywords } = evaluateArguments(node.args, frame, evaluate);
   return context.noteResult(name, plugin(value, { name, args, keywords, context }));
+}
+
+/** What a variable, or a part of one, was defined as. */
+function unrendered(node: Expression, frame: Frame): Value | undefined {
+  if (node.kind === 'Symbol') return frame.environment.context.scope.variable(node.value);
+  if (node.kind !== 'Attribute' && node.kind !== 'LookupVal') return undefined;
+  return ownItem(
+    unrendered(node.target, frame) ?? null,
+    node.kind === 'Attribute' ? node.name : evaluate(node.val, frame),
+  );
 }
 
 function call(node: Of<'FunCall'>, frame: Frame): Value {

@@ -43,7 +43,7 @@ export function undoingChanges(render: () => Value, onUndo: () => void): Value {
   }
 }
 
-function deepCopy(value: Value): Value {
+export function deepCopy(value: Value): Value {
   if (Array.isArray(value)) return value instanceof Tuple ? tuple(value.map(deepCopy)) : value.map(deepCopy);
   return value instanceof Dict ? new Dict(value.entries().map(([key, item]) => [key, deepCopy(item)])) : value;
 }

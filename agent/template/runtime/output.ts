@@ -4,6 +4,7 @@ import { parseLiteral } from '../../values/literal.ts';
 import { str } from '../../values/repr.ts';
 import { decodeBytes } from '../../values/text.ts';
 import { Float, OctalInt, PyObject, Tuple, type Value } from '../../values/value.ts';
+import { deepCopy } from './mutation.ts';
 import { unroll } from './sequences.ts';
 import { Absent, requireDefined } from './undefined.ts';
 
@@ -51,9 +52,9 @@ export class Output {
       if (this.pieces === 0) return null;
       return lone && typeof first !== 'string' && !(first instanceof Absent) ? first : readNative(this.toString());
     }
-    // Printing such a value and reading it back would give the same, but for an octal mode.
+    // Printing such a value and reading it back would give such a copy, but for an octal mode.
     const container = first instanceof Dict || (Array.isArray(first) && !(first instanceof Tuple));
-    if (lone && (first instanceof OctalInt || (container && isLiteral(first)))) return first;
+    if (lone && (first instanceof OctalInt || (container && isLiteral(first)))) return deepCopy(first);
     return readClassic(this.toString());
   }
 
