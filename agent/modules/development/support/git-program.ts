@@ -1,0 +1,90 @@
+import { maskUrl } from '../../../host/http/credentials.ts';
+import { expandHome } from '../../../host/paths.ts';
+import type { Environment, ProgramResult } from '../../../host/programs.ts';
+import { quoteShellWord } from '../../../values/shell-words.ts';
+import { ModuleFailure } from '../../kit/failure.ts';
+import type { Task } from '../../kit/task.ts';
+import { flags } from '../../packages/support/arguments.ts';
+import type { GitOptions } from './git-options.ts';
+import { withUmask } from './umask.ts';
+
+/** What `version` means on the remote. A name that is neither a branch nor a tag there has no commit yet. */
+export interface Target {
+  kind: 'branch' | 'tag' | 'other';
+  name: string;
+  commit: string | undefined;
+}
+
+function sshCommand(options: GitOptions, env: Environment): string {
+  const { key_file: key, accept_hostkey: acceptsAny, accept_newhostkey: acceptsNew } = options;
+  const settings = [
+    'BatchMode=yes',
+    ...(acceptsAny || acceptsNew ? [`StrictHostKeyChecking=${acceptsAny ? 'no' : 'accept-new'}`] : []),
+    ...(key ? ['IdentitiesOnly=yes'] : []),
+  ];
+  const words = [...settings.flatMap((setting) => ['-o', setting]), ...flags({ '-i': key })].map(quoteShellWord);
+  return [env.GIT_SSH_COMMAND ?? quoteShellWord(env.GIT_SSH ?? 'ssh'), options.ssh_opts ?? '', ...words].join(' ');
+}
+
+export function parseRefs(output: string): Map<string, string> {
+  return new Map([...output.matchAll(/^([0-9a-f]{40,})\s(\S+)$/gm)].map(([, id = '', ref = '']) => [ref, id]));
+}
+
+/** git, set up for one task and its checkout. */
+export class Git {
+  readonly url: string;
+  private readonly env: Environment;
+
+  constructor(
+    readonly task: Task,
+    readonly options: GitOptions,
+    readonly dest: string,
+  ) {
+    const repo = expandHome(options.repo, task.env);
+    // Only by a URL does git honour a depth for a local repository.
+    this.url = repo.startsWith('/') ? `file://${repo}` : repo;
+    const local = { GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_OPTIONAL_LOCKS: '0' };
+    this.env = { ...local, GIT_TERMINAL_PROMPT: '0', GIT_SSH_COMMAND: sshCommand(options, task.env) };
+    const flag = [repo, options.version, options.remote, options.refspec].find((word) => word?.startsWith('-'));
+    if (flag !== undefined) throw new ModuleFailure(`git would take '${flag}' for an option`);
+  }
+
+  attempt(args: readonly string[], cwd: string | null = this.dest): Promise<ProgramResult> {
+    const argv = [this.task.requireProgram(this.options.executable ?? 'git'), ...args];
+    return this.task.probe(withUmask(this.options.umask, argv), { cwd: cwd ?? undefined, env: this.env });
+  }
+
+  /** Gives the output, or fails with what could not be done. */
+  async run(what: string, args: readonly string[], cwd?: string | null): Promise<string> {
+    const result = await this.attempt(args, cwd);
+    if (result.rc === 0) return result.stdout.trimEnd();
+    const cmd = ['git', ...args.map(maskUrl)].join(' ');
+    throw new ModuleFailure(`Failed to ${what}: ${result.stderr.trim()}`, { cmd, ...result });
+  }
+
+  /** The output, or undefined if git has no answer. */
+  async ask(...args: string[]): Promise<string | undefined> {
+    const { rc, stdout } = await this.attempt(args);
+    return rc === 0 ? stdout.trimEnd() : undefined;
+  }
+
+  commitOf(revision: string): Promise<string | undefined> {
+    return this.ask('rev-parse', '--verify', '--quiet', `${revision}^{commit}`);
+  }
+
+  listRemote(switches: string[], patterns: string[], cwd?: string | null): Promise<string> {
+    return this.run(`read ${maskUrl(this.url)}`, ['ls-remote', ...switches, this.url, ...patterns], cwd);
+  }
+
+  async findTarget(cwd?: string | null): Promise<Target> {
+    const { version: name } = this.options;
+    if (/^([0-9a-f]{40}|[0-9a-f]{64})$/.test(name)) return { kind: 'other', name, commit: name };
+    const [branch, tag] = [`refs/heads/${name}`, `refs/tags/${name}`];
+    const output = await this.listRemote(['--symref'], name === 'HEAD' ? [name] : [branch, tag, `${tag}^{}`], cwd);
+    const refs = parseRefs(output);
+    const head = /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(output)?.[1];
+    if (name === 'HEAD') return { kind: head ? 'branch' : 'other', name: head ?? name, commit: refs.get(name) };
+    if (refs.has(branch)) return { kind: 'branch', name, commit: refs.get(branch) };
+    return { kind: refs.has(tag) ? 'tag' : 'other', name, commit: refs.get(`${tag}^{}`) ?? refs.get(tag) };
+  }
+}
