@@ -1,6 +1,9 @@
 // Cron expressions as crontab reads them. node-cron parses and matches; kedge keeps its own timers.
-import { createTask, validateDetailed, type ScheduledTask } from 'node-cron';
+import type { ScheduledTask } from 'node-cron';
 import { messageOf } from '../values/errors.ts';
+
+// Its ES module reads import.meta, which the bundle does not have.
+const { createTask, validateDetailed } = require('node-cron') as typeof import('node-cron');
 
 const NICKNAMES = new Map([
   ['@hourly', '0 * * * *'],

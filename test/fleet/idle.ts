@@ -1,0 +1,99 @@
+// What the agent costs: its memory over many polls and runs, its CPU while it waits, and the time from a webhook to a change.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { askAgent } from '../../agent/daemon/control.ts';
+import { makeHost, playbook, startAgent } from '../support/agent.ts';
+import { makeRepository, serveGit } from '../support/git.ts';
+import { serveSink } from '../support/sink.ts';
+import { until } from '../support/until.ts';
+import { percentiles } from './figures.ts';
+
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    polls: { type: 'string', default: '10000' },
+    runs: { type: 'string', default: '500' },
+    seconds: { type: 'string', default: '120' },
+  },
+});
+const TASKS = 200;
+
+const siteOf = (version: number, tasks: number) => ({
+  'local.yml': playbook(
+    Array.from({ length: tasks }, (_, at) => ({
+      copy: { dest: `{{ out }}/${at}`, content: at ? 'same' : `v${version}` },
+    })),
+  ),
+});
+const megabytes = (pid: number) =>
+  Math.round(Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 102.4) / 10;
+const cpuMs = (pid: number) =>
+  readdirSync(`/proc/${pid}/task`).reduce(
+    (sum, thread) => sum + parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8')) / 1e6,
+    0,
+  );
+
+async function withAgent(tasks: number, settings: object, measure: (parts) => Promise<void>) {
+  const repository = makeRepository(siteOf(0, tasks));
+  const [server, sink] = [await serveGit(repository.path), await serveSink()];
+  const reporting = { listen: '127.0.0.1:0', webhook_secret_file: 'secret', sinks: [{ type: 'http', url: sink.url }] };
+  const host = makeHost({ repo: server.url, ...reporting, ...settings }, { secret: 'webhook-secret' });
+  const agent = startAgent(['--config', host.config]);
+  await agent.run(1);
+  await measure({ repository, server, host, agent }).finally(() => agent.stop());
+}
+
+async function waiting({ agent }) {
+  await sleep(10_000);
+  const before = cpuMs(agent.pid);
+  await sleep(Number(flags.seconds) * 1000);
+  const percent = (cpuMs(agent.pid) - before) / Number(flags.seconds) / 10;
+  console.log('Idle:', { megabytes: megabytes(agent.pid), percentOfCore: Number(percent.toFixed(3)) });
+}
+
+async function webhooks({ repository, agent }) {
+  const times = [];
+  for (let version = 1; version <= 10; version++) {
+    repository.commit(siteOf(version, TASKS));
+    await sleep(1000);
+    const [origin, start] = [await agent.origin(), Date.now()];
+    await fetch(`${origin}/webhook`, { method: 'POST', headers: { 'x-gitlab-token': 'webhook-secret' } });
+    await until(() => agent.output.stdout.split('"run_end"').length > version + 1);
+    times.push(Date.parse((await agent.run(version + 1)).time) - start);
+  }
+  console.log('From webhook to the end of the run, in ms:', percentiles(times));
+}
+
+async function ageing({ server, host, agent }) {
+  const stateDir = join(host.out, 'state');
+  // The answer to a poll is kept and given again, because starting git for each would take most of the time.
+  const answers = new Map<string, Buffer>();
+  const keyOf = ({ method, url, headers }) => `${method} ${url} ${headers['content-length']}`;
+  server.spoil = (body, response) => void answers.set(keyOf(response.req), body);
+  server.intercept = (request, response) => answers.has(keyOf(request)) && response.end(answers.get(keyOf(request)));
+  const sizes = [];
+  for (let tenth = 1; tenth <= 10; tenth++) {
+    for (let run = 0; run < Number(flags.runs) / 10; run++)
+      await askAgent(stateDir, { command: 'sync', wait: true }, () => {});
+    await until(() => server.requests.length >= ((Number(flags.polls) + Number(flags.runs)) * tenth) / 10);
+    sizes.push(megabytes(agent.pid));
+  }
+  console.log(
+    `Megabytes after each tenth of ${server.requests.length} requests and ${flags.runs} runs:`,
+    sizes.join(' '),
+  );
+}
+
+const PARTS = {
+  waiting: () => withAgent(TASKS, { poll: '60s' }, waiting),
+  webhooks: () => withAgent(TASKS, { poll: '60s' }, webhooks),
+  ageing: () => withAgent(10, { poll: '10ms' }, ageing),
+};
+
+async function main() {
+  for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();
+}
+
+main();

@@ -1,0 +1,76 @@
+// The agent's own poller, a thousand times in one process, against a real git http-backend on loopback.
+// All start in the same instant, which is the worst case. docs/fleet.md has the method and the figures.
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { connect, createServer, type AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { defaultSettings } from '../../agent/converge/settings.ts';
+import { askForTip } from '../../agent/converge/tip.ts';
+import { Poller } from '../../agent/daemon/poller.ts';
+import { makeHost, playbook, WRITE } from '../support/agent.ts';
+import { makeRepository, serveGit } from '../support/git.ts';
+import { percentiles } from './figures.ts';
+
+const { values: flags } = parseArgs({
+  options: { hosts: { type: 'string', default: '1000' }, splay: { type: 'string', default: '30' } },
+});
+const POLL_MS = 60_000;
+
+/** Counts the bytes of HTTP, with its headers, on their way to and from a port. */
+async function meter(port: number) {
+  const traffic = { up: 0, down: 0, startedAt: [] as number[] };
+  const relay = createServer((client) => {
+    traffic.startedAt.push(performance.now());
+    const server = connect(port, '127.0.0.1');
+    client.on('data', (chunk) => (traffic.up += chunk.length)).on('error', () => server.destroy());
+    server.on('data', (chunk) => (traffic.down += chunk.length)).on('error', () => client.destroy());
+    client.pipe(server).pipe(client);
+  });
+  await once(relay.listen(0, '127.0.0.1'), 'listening');
+  const reset = () => Object.assign(traffic, { up: 0, down: 0, startedAt: [] });
+  return { port: (relay.address() as AddressInfo).port, traffic, reset };
+}
+
+async function main() {
+  const repository = makeRepository({ 'local.yml': playbook([WRITE('one')]) });
+  const server = await serveGit(repository.path);
+  const { port, traffic, reset } = await meter(Number(new URL(server.url).port));
+  const repo = server.url.replace(/:\d+\//, `:${port}/`);
+
+  const host = makeHost({ repo });
+  await host.kedge('pull');
+  const tip = repository.commit({ 'local.yml': playbook([WRITE('two')]) });
+  reset();
+  assert.equal((await host.kedge('pull')).status, 0);
+  console.log('A commit that changes one small file:', {
+    requests: traffic.startedAt.length,
+    up: traffic.up,
+    down: traffic.down,
+  });
+
+  let [heard, failed] = [0, 0];
+  const splayMs = Number(flags.splay) * 1000;
+  const fleet = Array.from({ length: Number(flags.hosts) }, (_, at) =>
+    defaultSettings({ repo, host: `web${at}`, pollMs: POLL_MS, splayMs }),
+  );
+  const start = performance.now();
+  for (const settings of fleet) {
+    new Poller({ settings, heardTip: (id) => (heard += Number(id === tip)), pollFailed: () => failed++ }).start();
+  }
+  // The steady state is measured, so each host meets the server once before its first timed poll.
+  for (const settings of fleet) await askForTip(settings);
+  assert.ok(performance.now() - start < POLL_MS, 'this machine is too slow for so many hosts');
+  reset();
+  await sleep(start + 2 * POLL_MS - 500 - performance.now());
+
+  const perSecond = Array(Math.ceil(Math.min(splayMs, POLL_MS) / 1000)).fill(0);
+  for (const time of traffic.startedAt)
+    perSecond[Math.min(perSecond.length - 1, Math.floor((time - start - POLL_MS) / 1000))]++;
+  const { up, down, startedAt } = traffic;
+  console.log('One minute of polls:', { hosts: fleet.length, heard, failed, requests: startedAt.length, up, down });
+  console.log('Requests in each second of the splay:', percentiles(perSecond));
+  process.exit(failed === 0 ? 0 : 1);
+}
+
+main();
