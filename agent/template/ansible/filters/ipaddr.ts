@@ -71,7 +71,7 @@ const QUERIES: Readonly<Record<string, Query>> = {
   broadcast: (network) => (network.size > 2n ? network.format(network.last) : null),
   cidr: (network) => network.toString(),
   first_usable: onUsable((first) => [first]),
-  host: (network) => (isHost(network) ? network.toString() : null),
+  host: (network) => (isHost(network) && !(network.prefix === 127 && isBase(network)) ? network.toString() : null),
   'hostmask wildcard': (network) => network.format(network.hostmask),
   int: ({ value, prefix }, { bare }) => (bare ? int(value) : `${value}/${prefix}`),
   'ip/prefix': (network) => (isInterface(network) ? network.toString() : null),
