@@ -194,8 +194,8 @@ function isJsonKey(key: Value): boolean {
 }
 
 function simplified(value: PyObject): Value {
-  if (value instanceof Vaulted) return new Dict([['__ansible_vault', value.ciphertext]]);
   if (value.simplify) return value.simplify();
+  if (value instanceof Vaulted) return new Dict([['__ansible_vault', value.ciphertext]]);
   throw new KedgeError(`Object of type ${value.typeName} is not JSON serializable`);
 }
 

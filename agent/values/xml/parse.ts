@@ -37,7 +37,9 @@ export function parseXml(text: string, expandNames: boolean): XmlElement {
   try {
     root = new DOMParser({ onError: onWarningStopParsing }).parseFromString(text, 'text/xml').documentElement;
   } catch (cause) {
-    throw new KedgeError(`the XML is not valid: ${messageOf(cause)}`, { cause });
+    throw new KedgeError(`the XML is not valid: ${messageOf(cause).replace(/^Reporting \w+ "(.*)" caused.*/s, '$1')}`, {
+      cause,
+    });
   }
   if (!root) throw new KedgeError('the XML is not valid: it has no element');
   return convert(root, undefined, expandNames, 0);

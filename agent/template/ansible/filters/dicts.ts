@@ -41,6 +41,9 @@ export function merger(given: { recursive: Value; list_merge: Value }): (low: Di
 }
 
 const combine: Filter = (value, call) => {
+  if ([...call.keywords.keys()].some((name) => !Object.hasOwn(MERGE_PARAMETERS, name))) {
+    throw new KedgeError("'recursive' and 'list_merge' are the only valid keyword arguments");
+  }
   const merge = merger(bind({ ...call, args: [] }, MERGE_PARAMETERS));
   const terms = flatten([value, ...call.args], 1, true);
   requireDefined(terms);

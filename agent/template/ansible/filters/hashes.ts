@@ -2,10 +2,10 @@ import { createHash } from 'node:crypto';
 import { truthy } from '../../../values/compare.ts';
 import { hashPassword } from '../../../values/crypt/hash.ts';
 import { KedgeError, messageOf } from '../../../values/errors.ts';
-import { str } from '../../../values/repr.ts';
+import { repr, str } from '../../../values/repr.ts';
 import { rememberSecret } from '../../../values/secrets.ts';
 import { decodeBytes } from '../../../values/text.ts';
-import type { Value } from '../../../values/value.ts';
+import { Vaulted, type Value } from '../../../values/value.ts';
 import { decryptVault, encryptVault, isVault, type VaultSecret } from '../../../values/vault.ts';
 import { asInt, asText, plain, REQUIRED, withParameters, type Filter } from '../../plugin.ts';
 import { optional, toBytes, toText } from '../arguments.ts';
@@ -22,6 +22,28 @@ const SCHEME_NAMES = new Map([
   ['sha256', 'sha256_crypt'],
   ['sha512', 'sha512_crypt'],
 ]);
+
+/** It reads as its plain text, but `to_yaml` writes it as a `!vault` value. */
+class WrappedVault extends Vaulted {
+  constructor(
+    ciphertext: string,
+    private readonly plain: string,
+  ) {
+    super(ciphertext);
+  }
+  override str(): string {
+    return this.plain;
+  }
+  override repr(): string {
+    return repr(this.plain);
+  }
+  override equals(other: Value): boolean {
+    return this.plain === (other instanceof WrappedVault ? other.plain : other);
+  }
+  override simplify(): Value {
+    return this.plain;
+  }
+}
 
 function hexDigest(value: Value, name: string): string {
   const algorithm = OPENSSL_NAMES.get(name) ?? name.toLowerCase().replace('_', '-');
@@ -74,13 +96,12 @@ export const filters: Record<string, Filter> = {
     (value, given) => {
       const text = asText(value, 'the text to encrypt');
       const encrypted = encryptVault(toBytes(text), secretOf(given), optional(given.salt, toBytes));
-      // A wrapped vault reads as its plain text wherever it is used.
-      return truthy(given.wrap_object) ? text : encrypted;
+      return truthy(given.wrap_object) ? new WrappedVault(encrypted, text) : encrypted;
     },
   ),
 
   unvault: withParameters({ secret: REQUIRED, vault_id: 'filter_default', vaultid: null }, (value, given) => {
-    const [text, secret] = [asText(value, 'the vault'), secretOf(given)];
+    const [text, secret] = [value instanceof Vaulted ? value.ciphertext : asText(value, 'the vault'), secretOf(given)];
     if (!isVault(text)) return text;
     try {
       const decrypted = decodeBytes(decryptVault(text, [secret]));

@@ -112,6 +112,11 @@ export const filters: Record<string, Filter> = {
     const items = iterate(value);
     // Ansible folds case only as long as every item can be hashed.
     const folds = !truthy(case_sensitive) && (attribute !== null || items.every(isHashable));
+    if (case_sensitive === false && !folds) {
+      throw new KedgeError('unique cannot ignore case among lists or dicts', {
+        hint: 'Leave out case_sensitive, or name an attribute.',
+      });
+    }
     return distinct(items, (item) => {
       const key = attribute === null ? item : getPath(item, attribute);
       return folds && typeof key === 'string' ? key.toLowerCase() : key;

@@ -3,8 +3,10 @@ import { posix } from 'node:path';
 import { expandGlob } from '../../../host/glob.ts';
 import { expandHome, expandVariables } from '../../../host/paths.ts';
 import { KedgeError } from '../../../values/errors.ts';
+import { typeName } from '../../../values/repr.ts';
 import { tuple, type Value } from '../../../values/value.ts';
 import { asText, plain, withParameters, type Filter } from '../../plugin.ts';
+import { refuse } from '../../runtime/arguments.ts';
 import { asList } from '../arguments.ts';
 
 const MOST_LINKS = 40;
@@ -85,9 +87,12 @@ export const filters: Record<string, Filter> = {
     const extension = /^\.*[^.].*(\.[^.]*)$/s.exec(split(path, '/')[1])?.[1] ?? '';
     return tuple([path.slice(0, path.length - extension.length), extension]);
   }),
-  path_join: plain((paths) =>
-    typeof paths === 'string' ? paths : asList(paths, 'path_join').map(asPath).reduce(join, ''),
-  ),
+  path_join: plain((paths) => {
+    if (Array.isArray(paths)) return paths.map(asPath).reduce(join, '');
+    return typeof paths === 'string'
+      ? paths
+      : refuse(paths, `path_join expects string or sequence, got ${typeName(paths)} instead`);
+  }),
   commonpath: plain((paths) => commonPath(asList(paths, 'commonpath').map(asPath))),
   fileglob: onPath((pattern) =>
     expandGlob(pattern).filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile()),
