@@ -43,7 +43,7 @@ export function deferAll<Name extends string>(names: readonly Name[], compute: (
 export type Query = (...args: string[]) => string | undefined;
 
 /** Looks for a program now, so that one which a task installs later adds no facts. */
-export function queryWith(name: string, { env, timeoutMs }: Gathering): Query | undefined {
+export function queryWith(name: string, { env, timeoutMs }: Pick<Gathering, 'env' | 'timeoutMs'>): Query | undefined {
   const program = findProgram(name, env);
   if (program === undefined) return undefined;
   return (...args) => {

@@ -1,9 +1,12 @@
 import { realpathSync, statfsSync } from 'node:fs';
 import { basename } from 'node:path';
+import { runProgramSync } from '../../host/programs.ts';
 import type { Fields } from '../../values/convert.ts';
-import { queryWith, type Gathering } from '../collector.ts';
+import type { Gathering } from '../collector.ts';
 import { attempt, peekLines, words } from '../read.ts';
 import type { DeviceLinks } from './devices.ts';
+
+export const TIMED_OUT = 'Could not get extra information: timed out.';
 
 export interface Mount {
   mount: string;
@@ -48,15 +51,17 @@ function sizeFields([size = 0, blocks = 0, available = 0, inodes = 0, freeInodes
  * How full a file system is. A local one is measured now. A server may never answer, so a remote one is measured
  * when the answer is wanted, by a program that can be ended.
  */
-export function prepareSizes({ mount, device, fstype }: Mount, gathering: Gathering): () => Fields {
+export function prepareSizes({ mount, device, fstype }: Mount, gathering: Pick<Gathering, 'env' | 'timeoutMs'>): () => Fields {
   if (!/^(nfs|cifs|smb|ceph|glusterfs|fuse|9p|afs|lustre|autofs)/.test(fstype) && !device.includes(':/')) {
     const info = attempt(() => statfsSync(mount));
     return () => (info ? sizeFields([info.bsize, info.blocks, info.bavail, info.files, info.ffree]) : {});
   }
   return () => {
     // Looking at an automount point would mount it.
-    const told = fstype === 'autofs' ? '0' : queryWith('stat', gathering)?.('-f', '-c', '%S %b %a %c %d', mount);
-    return told === undefined ? { note: 'Could not get extra information.' } : sizeFields(words(told).map(Number));
+    if (fstype === 'autofs') return sizeFields([]);
+    const done = attempt(() => runProgramSync(['stat', '-f', '-c', '%S %b %a %c %d', '--', mount], gathering));
+    if (done?.rc === 0) return sizeFields(words(done.stdout).map(Number));
+    return done && done.rc < 0 ? { note: TIMED_OUT } : {};
   };
 }
 

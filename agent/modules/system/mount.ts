@@ -1,0 +1,131 @@
+import { rememberSecret } from '../../values/secrets.ts';
+import { ModuleFailure } from '../kit/failure.ts';
+import { ensureFile, ensureParent } from '../kit/files.ts';
+import { defineModule, type SyncPlan } from '../kit/module.ts';
+import type { Options, OptionValues } from '../kit/options.ts';
+import type { Task } from '../kit/task.ts';
+import { readTextFile } from '../kit/text-file.ts';
+import { isEntryFor, parseFstabLine, withEntry, withoutEntry, type FstabEntry } from './support/fstab.ts';
+import { editLines } from './support/lines.ts';
+import { Mounter } from './support/mounter.ts';
+
+const FSTAB = '/etc/fstab';
+
+const OPTIONS = {
+  path: { type: 'path', required: true, aliases: ['name'], doc: 'The mount point.' },
+  state: {
+    type: 'str',
+    required: true,
+    choices: ['absent', 'absent_from_fstab', 'mounted', 'present', 'unmounted', 'remounted', 'ephemeral'],
+    doc:
+      '`mounted` and `absent` concern both fstab and the mount; `present` and `absent_from_fstab` only fstab; ' +
+      '`ephemeral`, `remounted` and `unmounted` only the mount.',
+  },
+  src: { type: 'path', doc: 'The device, share or directory to mount.' },
+  fstype: { type: 'str', doc: 'The type of file system.' },
+  opts: { type: 'str', doc: 'Mount options. Default: `defaults`.' },
+  opts_no_log: { type: 'bool', default: false, doc: 'Keep `opts` out of results, reports and `--diff`.' },
+  boot: { type: 'bool', default: true, doc: 'Whether it is mounted at boot. If not, `noauto` joins the options.' },
+  dump: { type: 'str', default: '0', doc: "fstab's fifth field." },
+  passno: { type: 'str', default: '0', doc: "fstab's sixth field: the order in which file systems are checked." },
+  fstab: { type: 'str', default: FSTAB, doc: 'The file of mounts.' },
+  backup: { type: 'bool', default: false, doc: 'Keep a copy of the old file.' },
+} as const satisfies Options;
+
+type MountOptions = OptionValues<typeof OPTIONS>;
+
+function entryOf({ src = '', path, fstype = '', dump, passno, boot, state, ...options }: MountOptions): FstabEntry {
+  const given = options.opts?.trim() || 'defaults';
+  const waits = !boot && state !== 'ephemeral' && !given.split(',').includes('noauto');
+  return { src, path, fstype, opts: waits ? `${given},noauto` : given, dump: dump || '0', passno: passno || '0' };
+}
+
+function tableArguments({ fstab }: MountOptions): string[] {
+  return fstab === FSTAB ? [] : ['-T', fstab];
+}
+
+function* editTable(task: Task, options: MountOptions, entry: FstabEntry | undefined): SyncPlan<boolean> {
+  const { fstab, path, src, backup } = options;
+  if (entry && !(entry.src && entry.path && entry.fstype)) throw new ModuleFailure('src, path and fstype cannot be empty');
+  if (entry) yield* ensureParent(task, fstab);
+  const edit = (lines: readonly string[]): string[] => (entry ? withEntry(lines, entry) : withoutEntry(lines, path, src));
+  return yield* editLines(task, fstab, edit, { backup, headers: options.opts_no_log ? false : undefined });
+}
+
+function listedEntry({ fstab, path, src }: MountOptions): FstabEntry | undefined {
+  return readTextFile(fstab)?.lines.map(parseFstabLine).findLast((entry) => isEntryFor(entry, path, src));
+}
+
+/** Some file systems, such as NFS, cannot be remounted with other options. */
+function* refresh(mounter: Mounter, args: readonly string[], needsNewMount: boolean): SyncPlan {
+  try {
+    if (!needsNewMount) return yield* mounter.remount(args);
+  } catch (error) {
+    if (!(error instanceof ModuleFailure)) throw error;
+  }
+  if (mounter.current()) yield* mounter.unmount();
+  yield* mounter.mount(args);
+}
+
+function* ensureMounted(task: Task, options: MountOptions, mounter: Mounter): SyncPlan {
+  const [entry, old] = [entryOf(options), listedEntry(options)];
+  const before = readTextFile(options.fstab)?.text ?? '';
+  const edited = yield* editTable(task, options, entry);
+  // A remount keeps the old source. One device has many names, so only a path or a share can be told to be another.
+  const isOther = old !== undefined && old.src !== entry.src && ![old, entry].some(({ src }) => /^[A-Z]+=/.test(src));
+  try {
+    if (!mounter.current()) yield* mounter.mount(tableArguments(options));
+    else if (edited) yield* refresh(mounter, tableArguments(options), isOther && !mounter.shows(entry.src));
+  } catch (error) {
+    // An entry that does not mount could stop the next boot.
+    if (edited) yield* ensureFile(task, options.fstab, before, { headers: false });
+    throw error;
+  }
+}
+
+function* mountEphemeral(options: MountOptions, mounter: Mounter): SyncPlan {
+  const { src, fstype, opts } = entryOf(options);
+  if (!mounter.current()) return yield* mounter.mount(['-t', fstype, '-o', opts, src]);
+  if (mounter.shows(src)) return yield* mounter.remount(['-t', fstype, src], opts);
+  throw new ModuleFailure('Ephemeral mount point is already mounted with a different source than the specified one.');
+}
+
+const STATES: Record<MountOptions['state'], (task: Task, options: MountOptions, at: Mounter) => SyncPlan<unknown>> = {
+  present: (task, options) => editTable(task, options, entryOf(options)),
+  absent_from_fstab: (task, options) => editTable(task, options, undefined),
+  mounted: ensureMounted,
+  ephemeral: (_task, options, mounter) => mountEphemeral(options, mounter),
+  remounted: (_task, options, mounter) =>
+    options.opts ? mounter.remount(tableArguments(options), options.opts) : refresh(mounter, tableArguments(options), false),
+  *unmounted(_task, _options, mounter) {
+    if (mounter.current()) yield* mounter.unmount();
+  },
+  *absent(task, options, mounter) {
+    // The entry goes last, so that a mount that is busy now is tried again.
+    if (listedEntry(options) && mounter.current()) yield* mounter.unmount();
+    if (yield* editTable(task, options, undefined)) yield* mounter.removeFolder();
+  },
+};
+
+export default defineModule({
+  name: 'mount',
+  collection: 'ansible.posix',
+  summary: 'Keeps an entry in fstab, and mounts or unmounts it.',
+  testedWith: "util-linux's mount, on tmpfs and bind mounts",
+  notes: [
+    'A new `src` is unmounted and mounted again, since a remount would keep the old one.',
+    '`absent` leaves a mount point that is not empty, and warns. It does not unmount what fstab does not list.',
+    '`boot: false` adds `noauto` also where the options are `defaults`.',
+    '`mounted` compares the options with fstab, not with those of the running mount.',
+  ],
+  options: OPTIONS,
+  rules: { requiredIf: ['mounted', 'present', 'ephemeral'].map((state) => ['state', state, ['src', 'fstype']] as const) },
+  returns: { 'name, src, fstype, opts, dump, passno, boot, fstab': 'The entry.', backup_file: 'The copy, with `backup`.' },
+  *plan(options, task) {
+    if (options.opts_no_log) rememberSecret(options.opts ?? null);
+    yield* STATES[options.state](task, options, new Mounter(task, options.path));
+    const { path: name, opts, dump, passno } = entryOf(options);
+    const { src, fstype, fstab, boot } = options;
+    return { name, src, fstype, opts: options.opts_no_log ? undefined : opts, dump, passno, fstab, boot: boot ? 'yes' : 'no' };
+  },
+});

@@ -1,0 +1,49 @@
+packages: [ufw]
+teardown: ufw -f reset
+cases:
+  - name: adds a rule
+    task: {community.general.ufw: {rule: allow, port: 22, proto: tcp, comment: it's ssh}}
+    observe: &files cat /etc/ufw/*.rules /etc/ufw/ufw.conf /etc/default/ufw
+    check: ufw show added | grep -qF "allow 22/tcp comment 'it's ssh'"
+    differs: Ansible breaks on the quote.
+  - name: a routed rule between interfaces
+    task: {community.general.ufw: {rule: deny, route: true, interface_in: a0, interface_out: b0, src: 192.0.2.0/24, log: true}}
+  - name: does not start ufw for rules that are there
+    files: {bin/ufw: "#!/bin/sh\nexit 9\n"}
+    task:
+      community.general.ufw: '{{ item }}'
+      loop:
+        - {rule: allow, port: 22, proto: tcp, comment: it's ssh}
+        - {rule: deny, route: true, interface_in: a0, interface_out: b0, src: 192.0.2.0/24, log: true}
+        - {default: deny, logging: low, state: disabled}
+      environment: {PATH: '{{ dir }}/bin:/usr/bin:/bin'}
+    changed: false
+    differs: Ansible always does.
+  - name: a rule that ufw spells otherwise settles
+    task: {community.general.ufw: {rule: limit, port: http, src: 192.0.2.77/24}}
+  - name: inserts an application's rule first
+    task: {community.general.ufw: {rule: reject, name: DNS, insert: 0, insert_relative_to: first-ipv4}}
+    observe: *files
+    check: ufw show added | sed -n 2p | grep -q 'reject DNS'
+  - name: sets a default while the firewall is off
+    task: {community.general.ufw: {default: allow, direction: routed}}
+    observe: *files
+    differs: Ansible says ok for the change.
+  - name: enables, and sets the logging
+    task: {community.general.ufw: {state: enabled, logging: medium}}
+    observe: *files
+    result: ["'Status: active' in result.msg"]
+  - name: loads rules that were flushed
+    setup: iptables -P INPUT ACCEPT; iptables -F
+    task: {community.general.ufw: {state: enabled}}
+    check: iptables -S INPUT | grep -q ufw-before-input && iptables -S ufw-user-input | grep -q 'dport 22'
+    differs: Ansible says ok.
+  - name: deletes a rule
+    task: {community.general.ufw: {rule: allow, port: 22, proto: tcp, delete: true}}
+    observe: *files
+    check: '! ufw status | grep 22/tcp'
+  - name: deleting what is not there is no change
+    task: {community.general.ufw: {rule: allow, port: 23, delete: true}}
+    changed: false
+  - name: disables
+    task: {community.general.ufw: {state: disabled}}

@@ -1,0 +1,148 @@
+packages: [openssh-client, libuser, busybox]
+setup: |
+  groupadd -g 3001 red; groupadd -g 3002 green; groupadd -g 3003 blue
+  # A PATH with BusyBox's programs. The sbin folders are always searched, so useradd is hidden in its cases.
+  mkdir -p /opt/busybox
+  for name in busybox adduser deluser addgroup delgroup chpasswd mv; do ln -sf /bin/busybox /opt/busybox/$name; done
+cases:
+  - name: adds an account with everything set
+    task:
+      user:
+        name: ann
+        uid: 4001
+        group: red
+        groups: green, 3003
+        comment: Ann A
+        shell: /bin/bash
+        home: /srv/deep/er/ann
+        password: $6$salt$hash
+        expires: 1893456000
+        password_expire_min: 1
+        password_expire_max: 90
+    observe: &accounts cat /etc/passwd /etc/shadow /etc/group
+    result: [result.uid == 4001, result.group == 3001, result.password == 'NOT_LOGGING_PASSWORD', result.create_home]
+    expect: {/srv/deep/er/ann/.profile: {uid: 4001, gid: 3001}, /srv/deep/er: {uid: 0, mode: '0755'}}
+    check: |
+      grep -qx 'ann:x:4001:3001:Ann A:/srv/deep/er/ann:/bin/bash' /etc/passwd
+      grep -qx 'ann:$6$salt$hash:[0-9]*:1:90:7::21915:' /etc/shadow
+      test "$(id -Gn ann)" = 'red green blue'
+  - name: starts no program when there is nothing to do
+    files: {bin/getent: &fails "#!/bin/sh\ntouch /tmp/started\n", bin/usermod: *fails, bin/chage: *fails, bin/chpasswd: *fails}
+    task:
+      user: {name: '{{ item.name }}', state: '{{ item.state }}', groups: [green, blue], password: $6$salt$hash, expires: 1893456000}
+      loop: [{name: ann, state: present}, {name: nobody-of-this-name, state: absent}]
+      environment: {PATH: '{{ dir }}/bin:/usr/bin:/bin'}
+    changed: false
+    expect: {/tmp/started: null}
+  - name: leaves the groups that are not listed
+    task: {user: {name: ann, groups: [blue, sudo]}}
+    observe: *accounts
+    check: test "$(id -Gn ann)" = 'red sudo blue'
+  - name: appends to the groups
+    task: {user: {name: ann, groups: green, append: true}}
+    check: test "$(id -Gn ann)" = 'red sudo green blue'
+  - name: leaves all groups
+    task: {user: {name: ann, groups: ''}}
+    check: test "$(id -Gn ann)" = red
+  - name: locks a password without ageing it
+    setup: chage -d 100 ann
+    task: {user: {name: ann, password: $6$salt$hash, password_lock: true}}
+    check: grep -q '^ann:!$6$salt$hash:100:' /etc/shadow
+    differs: Ansible sets the password again.
+  - name: the same password does not unlock
+    task: {user: {name: ann, password: $6$salt$hash}}
+    changed: false
+  - name: a new password stays locked if it should
+    task: {user: {name: ann, password: $6$salt$other, password_lock: true}}
+    check: grep -q '^ann:!$6$salt$other:' /etc/shadow
+  - name: unlocks
+    task: {user: {name: ann, password_lock: false}}
+    check: grep -q '^ann:$6$salt$other:' /etc/shadow
+  - name: on_create leaves a password alone
+    task: {user: {name: ann, password: $6$x$y, update_password: on_create}}
+    changed: false
+  - name: a password of ! shuts an account that had an empty one
+    setup: useradd -p '' open
+    task: {user: {name: open, password: '!', create_home: false}}
+    check: grep -q '^open:!:' /etc/shadow
+    differs: Ansible says ok and leaves the account open.
+  - name: does not unlock an account with no password
+    task: {user: {name: open, password_lock: false, create_home: false}}
+    changed: false
+    check: grep -q '^open:!:' /etc/shadow
+    differs: Ansible says changed every time.
+  - name: a new account may have an empty password
+    task: {user: {name: kiosk, password: ''}}
+    check: grep -q '^kiosk::' /etc/shadow
+  - name: removes the end date and sets the other periods
+    task: {user: {name: ann, expires: -1, password_expire_min: 0, password_expire_warn: 3, password_expire_account_disable: 9}}
+    check: grep -q '^ann:.*:0:90:3:9::$' /etc/shadow
+    differs: Two of the options are newer than 2.14.
+  - name: an end date is a day in UTC, whatever the zone
+    task: {user: {name: ann, expires: 86399.5}, environment: {TZ: Pacific/Auckland}}
+    check: grep -q '^ann:.*:0:$' /etc/shadow
+  - name: moves the home
+    task: {user: {name: ann, home: /home/ann, move_home: true, uid: 4002, shell: /bin/sh}}
+    expect: {/home/ann/.profile: {uid: 4002}, /srv/deep/er/ann: null}
+  - name: makes a missing home from a skeleton
+    files: {skel/sub/note: hello}
+    setup: ln -s sub/note skel/link
+    task: {user: {name: open, skeleton: '{{ dir }}/skel', umask: '027'}}
+    expect: {/home/open: {mode: '0750'}, /home/open/sub/note: hello, /home/open/link: {link: sub/note}}
+    check: test -z "$(find /home/open ! -user open)"
+    differs: Ansible ignores umask for an account that exists.
+  - name: an account named as a group gets the default group
+    task: {user: {name: green, create_home: false}}
+    result: [result.group == 100]
+  - name: makes a key with a passphrase
+    task: {user: {name: ann, generate_ssh_key: true, ssh_key_bits: 1024, ssh_key_passphrase: open sesame, ssh_key_comment: c d}}
+    result:
+      - result.ssh_fingerprint == lookup('pipe', 'ssh-keygen -lf /home/ann/.ssh/id_rsa.pub')
+      - result.ssh_public_key is match('ssh-rsa .* c d$')
+    expect: {/home/ann/.ssh: {mode: '0700', uid: 4002}, /home/ann/.ssh/id_rsa: {mode: '0600', uid: 4002}}
+    check: ssh-keygen -y -P 'open sesame' -f /home/ann/.ssh/id_rsa && ! ssh-keygen -y -P '' -f /home/ann/.ssh/id_rsa
+  - name: refuses a password that would set another account's
+    task: {user: {name: ann, password: "x\nroot:"}}
+    fails: cannot hold a colon or a line break
+    differs: Ansible leaves that to usermod.
+  - name: fails for a missing group before it adds anything
+    task: {user: {name: half, groups: [red, nope]}}
+    fails: Group nope does not exist
+    check: '! id half'
+  - name: removes an account with its home
+    task: {user: {name: ann, state: absent, remove: true}}
+    observe: *accounts
+    expect: {/home/ann: null}
+  - name: adds an account with libuser
+    task: {user: {name: lou, local: true, groups: [red], password: $6$a$b, expires: 1893456000, comment: Lou}}
+    check: grep -q '^lou:$6$a$b:.*:21915:' /etc/shadow && id -Gn lou | grep -qw red
+  - name: changes an account with libuser
+    task: {user: {name: lou, local: true, groups: [blue], shell: /bin/sh, expires: -1, password_lock: true}}
+    check: grep -q '^lou:!$6$a$b:.*::$' /etc/shadow && test "$(id -Gn lou)" = 'lou blue'
+    differs: Ansible fails to lock with libuser.
+  - name: adds an account with BusyBox
+    setup: mv /usr/sbin/useradd /usr/sbin/useradd.hidden
+    task:
+      user: {name: bea, uid: 4010, groups: [red], comment: Bea, shell: /bin/sh, password: $6$a$b}
+      environment: &busybox {PATH: /opt/busybox}
+    check: grep -qx 'bea:x:4010:4010:Bea:/home/bea:/bin/sh' /etc/passwd && grep -q '^bea:$6$a$b:' /etc/shadow
+    differs: &alpine Ansible uses BusyBox only on Alpine.
+  - name: changes an account with BusyBox
+    task:
+      user: {name: bea, groups: [blue], shell: /bin/bash, home: /srv/bea, move_home: true, password_lock: true, expires: 86400}
+      environment: *busybox
+    expect: {/srv/bea: {uid: 4010}, /home/bea: null}
+    check: |
+      grep -qx 'bea:x:4010:4010:Bea:/srv/bea:/bin/bash' /etc/passwd
+      grep -q '^bea:!$6$a$b:.*:1:$' /etc/shadow
+      test "$(id -Gn bea)" = 'bea blue'
+    differs: *alpine
+  - name: adds a group with BusyBox
+    task: {group: {name: boxed, gid: 4020}, environment: *busybox}
+    check: grep -q '^boxed:x:4020:' /etc/group
+    differs: *alpine
+  - name: removes an account with BusyBox
+    task: {user: {name: bea, state: absent, remove: true}, environment: *busybox}
+    expect: {/srv/bea: null}
+    differs: *alpine
+teardown: test ! -e /usr/sbin/useradd.hidden || mv /usr/sbin/useradd.hidden /usr/sbin/useradd
