@@ -51,7 +51,10 @@ function sizeFields([size = 0, blocks = 0, available = 0, inodes = 0, freeInodes
  * How full a file system is. A local one is measured now. A server may never answer, so a remote one is measured
  * when the answer is wanted, by a program that can be ended.
  */
-export function prepareSizes({ mount, device, fstype }: Mount, gathering: Pick<Gathering, 'env' | 'timeoutMs'>): () => Fields {
+export function prepareSizes(
+  { mount, device, fstype }: Mount,
+  gathering: Pick<Gathering, 'env' | 'timeoutMs'>,
+): () => Fields {
   if (!/^(nfs|cifs|smb|ceph|glusterfs|fuse|9p|afs|lustre|autofs)/.test(fstype) && !device.includes(':/')) {
     const info = attempt(() => statfsSync(mount));
     return () => (info ? sizeFields([info.bsize, info.blocks, info.bavail, info.files, info.ffree]) : {});

@@ -6,7 +6,14 @@ import type { Options, OptionValues } from '../kit/options.ts';
 import { readTextFile } from '../kit/text-file.ts';
 import { checkOneLine } from '../system/support/lines.ts';
 import { ensureFile } from '../kit/files.ts';
-import { entryOf, isSameRule, normalControl, parseEntries, splitArguments, withArguments } from './support/pam-rules.ts';
+import {
+  entryOf,
+  isSameRule,
+  normalControl,
+  parseEntries,
+  splitArguments,
+  withArguments,
+} from './support/pam-rules.ts';
 import type { Entry, Rule } from './support/pam-rules.ts';
 
 const TYPES = ['account', '-account', 'auth', '-auth', 'password', '-password', 'session', '-session'] as const;
@@ -36,7 +43,11 @@ function revise(rule: Rule, options: PamOptions): Rule {
   const given = options.module_arguments?.flatMap(splitArguments);
   if (options.state === 'args_present') return { ...rule, args: withArguments(rule.args, given ?? []) };
   if (options.state === 'args_absent') return { ...rule, args: rule.args.filter((arg) => !given?.includes(arg)) };
-  const { new_type: type = rule.type, new_control: control = rule.control, new_module_path: path = rule.path } = options;
+  const {
+    new_type: type = rule.type,
+    new_control: control = rule.control,
+    new_module_path: path = rule.path,
+  } = options;
   return { ...rule, type, control: normalControl(control), path, args: given ?? rule.args };
 }
 

@@ -50,7 +50,8 @@ function settingsOf(wanted: Wanted): [setting: string, isWanted: boolean][] {
   const enabled = wanted.state === 'enabled';
   const flag = (name: string): string => name.replaceAll('_', '-');
   const forwards = (wanted.port_forward ?? []).map(
-    ({ port, proto, toport, toaddr }) => `forward-port=port=${port}:proto=${proto}:toport=${toport}${toaddr ? `:toaddr=${toaddr}` : ''}`,
+    ({ port, proto, toport, toaddr }) =>
+      `forward-port=port=${port}:proto=${proto}:toport=${toport}${toaddr ? `:toaddr=${toaddr}` : ''}`,
   );
   const valued = VALUED.flatMap((name) => (wanted[name] === undefined ? [] : `${flag(name)}=${wanted[name].trim()}`));
   const switches = SWITCHES.filter((name) => wanted[name] !== undefined);
@@ -77,7 +78,8 @@ async function* applyZone(stored: Configuration, { zone, target, state }: Wanted
   if (target !== undefined) {
     const [selection, value] = [zone ? [`--zone=${zone}`] : [], isWanted ? target : 'default'];
     const current = (await stored.ask(...selection, '--get-target')).stdout.trim();
-    if (current.replaceAll('%', '') !== value.replaceAll('%', '')) yield* stored.change(...selection, `--set-target=${value}`);
+    if (current.replaceAll('%', '') !== value.replaceAll('%', ''))
+      yield* stored.change(...selection, `--set-target=${value}`);
   } else if (zone === undefined) {
     throw new ModuleFailure('Nothing to do: give a zone, or a setting such as service or port');
   } else if (words((await stored.ask('--get-zones')).stdout).includes(zone) !== isWanted) {
@@ -101,18 +103,24 @@ export default defineModule({
       throw new ModuleFailure('absent and present state can only be used in zone level operations');
     }
     if (isAboutZone && (!permanent || wanted.immediate)) {
-      throw new ModuleFailure("Zone operations must be permanent. Make sure you didn't set 'permanent' to false or 'immediate' to true.");
+      throw new ModuleFailure(
+        "Zone operations must be permanent. Make sure you didn't set 'permanent' to false or 'immediate' to true.",
+      );
     }
     // In check mode, an earlier task may be the one that installs it.
     if (task.checkMode && task.findProgram('firewall-cmd') === undefined) return { changed: true };
     const isRunning = await firewalldIsRunning(task);
     const immediate = !permanent || (wanted.immediate && (isRunning || !wanted.offline));
     if (immediate && !isRunning) {
-      throw new ModuleFailure('firewall is not currently running, unable to perform immediate actions without a running firewall daemon');
+      throw new ModuleFailure(
+        'firewall is not currently running, unable to perform immediate actions without a running firewall daemon',
+      );
     }
     const stored = new Configuration(task, isRunning ? 'permanent' : 'offline');
     if (permanent) yield* (isAboutZone ? applyZone : applySettings)(stored, wanted);
     if (immediate) yield* applySettings(new Configuration(task, 'runtime'), wanted);
-    return { msg: `${[permanent && 'Permanent', immediate && 'Non-permanent'].filter(Boolean).join(' and ')} operation` };
+    return {
+      msg: `${[permanent && 'Permanent', immediate && 'Non-permanent'].filter(Boolean).join(' and ')} operation`,
+    };
   },
 });

@@ -42,7 +42,11 @@ async function* ensureRule(table: Table, chain: string, rule: string[], options:
   const isThere = async (): Promise<boolean> => (await table.ask('-C', chain, ...rule)) !== undefined;
   const wanted = options.state === 'present';
   if (rule.length > 0 && (await isThere()) === wanted) return;
-  if (options.chain_management && (wanted || rule.length === 0) && ((await table.ask('-S', chain)) !== undefined) !== wanted) {
+  if (
+    options.chain_management &&
+    (wanted || rule.length === 0) &&
+    ((await table.ask('-S', chain)) !== undefined) !== wanted
+  ) {
     yield* table.change(`${wanted ? 'add' : 'remove'} the chain ${chain}`, wanted ? '-N' : '-X', chain);
   }
   if (rule.length === 0) return;
@@ -61,7 +65,8 @@ async function* apply(task: Task, options: IptablesOptions): Plan {
   const scope = chain === undefined ? [] : [chain];
   if (flush) {
     const listing = await table.ask('-S', ...scope);
-    if (!listing || /^-A /m.test(listing.stdout)) yield* table.change(`flush ${chain ?? options.table}`, '-F', ...scope);
+    if (!listing || /^-A /m.test(listing.stdout))
+      yield* table.change(`flush ${chain ?? options.table}`, '-F', ...scope);
   } else if (chain === undefined) {
     throw new ModuleFailure('Either chain or flush parameter must be specified.');
   } else if (policy) {
@@ -74,7 +79,7 @@ async function* apply(task: Task, options: IptablesOptions): Plan {
 
 export default defineModule({
   name: 'iptables',
-  summary: "Adds or removes a rule, a chain or a policy of the running firewall. It does not save them.",
+  summary: 'Adds or removes a rule, a chain or a policy of the running firewall. It does not save them.',
   testedWith: 'iptables 1.8 (nf_tables)',
   notes: [
     '`flush` is `changed` only where there was a rule.',

@@ -5,7 +5,14 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type Plan, type SyncPlan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 import { UFW_OPTIONS, type UfwOptions } from './support/ufw-options.ts';
-import { expectedRecords, recordsIn, RULE_FILES, ruleArguments, storedRecords, ufwSetting } from './support/ufw-rule.ts';
+import {
+  expectedRecords,
+  recordsIn,
+  RULE_FILES,
+  ruleArguments,
+  storedRecords,
+  ufwSetting,
+} from './support/ufw-rule.ts';
 
 const POLICIES = { allow: 'ACCEPT', deny: 'DROP', reject: 'REJECT' };
 const CHAINS: Record<string, string | undefined> = { incoming: 'INPUT', outgoing: 'OUTPUT', routed: 'FORWARD' };
@@ -43,7 +50,9 @@ async function* setState(ufw: Ufw, state: NonNullable<UfwOptions['state']>): Pla
 function* setDefault(ufw: Ufw, policy: keyof typeof POLICIES, direction = 'incoming'): SyncPlan<boolean> {
   const chain = CHAINS[direction];
   if (chain === undefined) {
-    throw new ModuleFailure('For default, direction must be one of "outgoing", "incoming" and "routed", or not be given.');
+    throw new ModuleFailure(
+      'For default, direction must be one of "outgoing", "incoming" and "routed", or not be given.',
+    );
   }
   return ufwSetting(`DEFAULT_${chain}_POLICY`) !== POLICIES[policy] && (yield* ufw.run('default', policy, direction));
 }

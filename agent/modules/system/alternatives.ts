@@ -13,7 +13,10 @@ const OPTIONS = {
   path: { type: 'path', doc: 'The program that is one of its choices.' },
   family: { type: 'str', doc: "The choice's family, on Red Hat's systems. It can stand in for `path`." },
   link: { type: 'path', doc: 'The link that people run. It is needed for a new group.' },
-  priority: { type: 'int', doc: `The highest is chosen in automatic mode. Default for a new one: ${DEFAULT_PRIORITY}.` },
+  priority: {
+    type: 'int',
+    doc: `The highest is chosen in automatic mode. Default for a new one: ${DEFAULT_PRIORITY}.`,
+  },
   state: {
     type: 'str',
     default: 'selected',
@@ -44,9 +47,11 @@ function followerArguments(followers: readonly Follower[]): string[] {
 function installation(wanted: Wanted, link: string | undefined, old: Choice | undefined): string[] | undefined {
   const { name, path, priority = old?.priority ?? DEFAULT_PRIORITY, family = old?.family } = wanted;
   const followers = followerArguments(wanted.subcommands?.length ? wanted.subcommands : (old?.followers ?? []));
-  const isSame = old?.priority === priority && old.family === family && followerArguments(old.followers).join() === followers.join();
+  const isSame =
+    old?.priority === priority && old.family === family && followerArguments(old.followers).join() === followers.join();
   if (isSame || path === undefined) return undefined;
-  if (link === undefined) throw new ModuleFailure('Needed to install the alternative, but unable to do so as we are missing the link');
+  if (link === undefined)
+    throw new ModuleFailure('Needed to install the alternative, but unable to do so as we are missing the link');
   return ['--install', link, name, path, String(priority), ...(family ? ['--family', family] : []), ...followers];
 }
 
@@ -67,11 +72,14 @@ export default defineModule({
   *plan(wanted, task) {
     const { name, state, family } = wanted;
     const group = readLinkGroup(name);
-    const fitting = group?.choices.filter((choice) => (wanted.path ? choice.path === wanted.path : choice.family === family));
+    const fitting = group?.choices.filter((choice) =>
+      wanted.path ? choice.path === wanted.path : choice.family === family,
+    );
     const old = fitting?.find((choice) => choice.path === selectedPath(name)) ?? fitting?.[0];
     const path = wanted.path ?? old?.path;
     const what = `alternative '${path}' for '${name}'`;
-    if (state === 'absent') return { msg: old ? yield* update(task, ['--remove', name, old.path], `remove ${what}`) : '' };
+    if (state === 'absent')
+      return { msg: old ? yield* update(task, ['--remove', name, old.path], `remove ${what}`) : '' };
     if (path === undefined) throw new ModuleFailure(`No alternative for '${name}' is of the family ${family}`);
     if (!task.checkMode && !statOf(path)) throw new ModuleFailure(`Specified path ${path} does not exist`);
     const isSelected = selectedPath(name) === path && group !== undefined && lstatOf(group.link) !== undefined;
@@ -82,7 +90,8 @@ export default defineModule({
     if (state === 'selected' && (!isSelected || selectedPath(name) !== path)) {
       done.push(yield* update(task, ['--set', name, path], `set ${what}`));
     }
-    if (state === 'auto' && group?.isManual) done.push(yield* update(task, ['--auto', name], `set alternative to auto for '${name}'`));
+    if (state === 'auto' && group?.isManual)
+      done.push(yield* update(task, ['--auto', name], `set alternative to auto for '${name}'`));
     return { msg: done.join(' ') };
   },
 });

@@ -22,7 +22,14 @@ async function* change(task: Task, args: readonly string[], before: string, afte
   const options = { description: `${args[0]} ${args[1]}`, difference: { before: `${before}\n`, after: `${after}\n` } };
   for (const address of task.checkMode ? [] : busAddresses(task)) {
     const env = { DBUS_SESSION_BUS_ADDRESS: address };
-    const ping = ['dbus-send', '--session', '--print-reply', '--dest=org.freedesktop.DBus', '/', 'org.freedesktop.DBus.GetId'];
+    const ping = [
+      'dbus-send',
+      '--session',
+      '--print-reply',
+      '--dest=org.freedesktop.DBus',
+      '/',
+      'org.freedesktop.DBus.GetId',
+    ];
     if ((await task.probe(ping, { env })).rc !== 0) continue;
     yield* runCommand(task, ['dconf', ...args], { ...options, env });
     return;
@@ -45,7 +52,7 @@ export default defineModule({
   notes: ['Values are compared by what they mean, not by how they are spelled.'],
   options: {
     key: { type: 'str', required: true, doc: "The key's path." },
-    value: { type: 'raw', doc: "Its value, as GVariant text: a string needs its own quotes, as in `\"'dark'\"`." },
+    value: { type: 'raw', doc: 'Its value, as GVariant text: a string needs its own quotes, as in `"\'dark\'"`.' },
     state: { type: 'str', default: 'present', choices: ['read', 'present', 'absent'], doc: 'What to do with it.' },
   },
   rules: { requiredIf: [['state', 'present', ['value']]] },

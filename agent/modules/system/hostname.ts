@@ -9,7 +9,8 @@ import { editLines, withAssignment } from './support/lines.ts';
 
 type Edit = (lines: readonly string[], name: string) => readonly string[];
 
-const nameAlone: Edit = (lines, name) => (lines.find((line) => /^\s*[^#\s]/.test(line))?.trim() === name ? lines : [name]);
+const nameAlone: Edit = (lines, name) =>
+  lines.find((line) => /^\s*[^#\s]/.test(line))?.trim() === name ? lines : [name];
 
 /** Where each kind of system keeps its name. */
 const STORES: Record<string, readonly [path: string, edit: Edit] | undefined> = {
@@ -47,7 +48,9 @@ export default defineModule({
     // In a container the file is a mount point.
     yield* editLines(task, path, (lines) => edit(lines, name), { unsafe_writes: true, newMode: 0o644 });
     if (nodename() !== name) {
-      const program = task.findProgram('hostname') ? ['hostname'] : ['hostnamectl', '--static', '--transient', 'set-hostname'];
+      const program = task.findProgram('hostname')
+        ? ['hostname']
+        : ['hostnamectl', '--static', '--transient', 'set-hostname'];
       const difference = { before: `hostname = ${nodename()}\n`, after: `hostname = ${name}\n` };
       yield* runCommand(task, [...program, name], { description: `set the host name to ${name}`, difference });
     }

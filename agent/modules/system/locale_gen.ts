@@ -22,7 +22,8 @@ function withLocale(lines: readonly string[], name: string): readonly string[] {
   const own = lines.filter((line) => entryIn(line, name));
   if (own.some((line) => !line.startsWith('#'))) return lines;
   const entry = [...own, ...SUPPORTED.flatMap(peekLines)].map((line) => entryIn(line, name)).find(Boolean);
-  if (entry === undefined) throw new ModuleFailure(`The locale you've entered is not available on your system: ${name}`);
+  if (entry === undefined)
+    throw new ModuleFailure(`The locale you've entered is not available on your system: ${name}`);
   return own[0] === undefined ? [...lines, entry] : lines.with(lines.indexOf(own[0]), entry);
 }
 
@@ -32,7 +33,8 @@ function withoutLocale(lines: readonly string[], name: string): readonly string[
 
 function* listLocales(task: Task, names: readonly string[], wanted: boolean): SyncPlan<boolean> {
   const files = wanted ? [WANTED] : [WANTED, ...namesIn(PACK_LISTS).map((name) => `${PACK_LISTS}/${name}`)];
-  const edit = (lines: readonly string[]): readonly string[] => names.reduce(wanted ? withLocale : withoutLocale, lines);
+  const edit = (lines: readonly string[]): readonly string[] =>
+    names.reduce(wanted ? withLocale : withoutLocale, lines);
   let changed = false;
   for (const file of files) changed = (yield* editLines(task, file, edit)) || changed;
   return changed;

@@ -61,7 +61,8 @@ function* persist(task: Task, name: string, params: string, wanted: boolean): Sy
   const options = (params.match(/(?:"[^"]*"|\S)+/g) ?? []).map((param) => `options ${name} ${param}`);
   yield* setLines(task, `${LOAD_FOLDER}/${name}.conf`, (line) => isNamed(words(line)[0]), wanted ? [name] : []);
   // Options that a package or another task has set stay, unless this one has its own.
-  if (!wanted || options.length > 0) yield* setLines(task, `${OPTIONS_FOLDER}/${name}.conf`, isOption, wanted ? options : []);
+  if (!wanted || options.length > 0)
+    yield* setLines(task, `${OPTIONS_FOLDER}/${name}.conf`, isOption, wanted ? options : []);
 }
 
 export default defineModule({
@@ -91,7 +92,9 @@ export default defineModule({
     const wanted = state === 'present';
     if ((await isLoaded(task, name)) !== wanted) {
       const args = wanted ? [name, ...splitShellWords(params)] : ['-r', name];
-      yield* runCommand(task, ['modprobe', ...args], { description: `${wanted ? 'load' : 'unload'} the module ${name}` });
+      yield* runCommand(task, ['modprobe', ...args], {
+        description: `${wanted ? 'load' : 'unload'} the module ${name}`,
+      });
     }
     if (persistent !== 'disabled') yield* persist(task, name, params, persistent === 'present');
     return { name, state, params };

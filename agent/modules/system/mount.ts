@@ -46,14 +46,18 @@ function tableArguments({ fstab }: MountOptions): string[] {
 
 function* editTable(task: Task, options: MountOptions, entry: FstabEntry | undefined): SyncPlan<boolean> {
   const { fstab, path, src, backup } = options;
-  if (entry && !(entry.src && entry.path && entry.fstype)) throw new ModuleFailure('src, path and fstype cannot be empty');
+  if (entry && !(entry.src && entry.path && entry.fstype))
+    throw new ModuleFailure('src, path and fstype cannot be empty');
   if (entry) yield* ensureParent(task, fstab);
-  const edit = (lines: readonly string[]): string[] => (entry ? withEntry(lines, entry) : withoutEntry(lines, path, src));
+  const edit = (lines: readonly string[]): string[] =>
+    entry ? withEntry(lines, entry) : withoutEntry(lines, path, src);
   return yield* editLines(task, fstab, edit, { backup, headers: options.opts_no_log ? false : undefined });
 }
 
 function listedEntry({ fstab, path, src }: MountOptions): FstabEntry | undefined {
-  return readTextFile(fstab)?.lines.map(parseFstabLine).findLast((entry) => isEntryFor(entry, path, src));
+  return readTextFile(fstab)
+    ?.lines.map(parseFstabLine)
+    .findLast((entry) => isEntryFor(entry, path, src));
 }
 
 /** Some file systems, such as NFS, cannot be remounted with other options. */
@@ -96,7 +100,9 @@ const STATES: Record<MountOptions['state'], (task: Task, options: MountOptions, 
   mounted: ensureMounted,
   ephemeral: (_task, options, mounter) => mountEphemeral(options, mounter),
   remounted: (_task, options, mounter) =>
-    options.opts ? mounter.remount(tableArguments(options), options.opts) : refresh(mounter, tableArguments(options), false),
+    options.opts
+      ? mounter.remount(tableArguments(options), options.opts)
+      : refresh(mounter, tableArguments(options), false),
   *unmounted(_task, _options, mounter) {
     if (mounter.current()) yield* mounter.unmount();
   },
@@ -119,13 +125,27 @@ export default defineModule({
     '`mounted` compares the options with fstab, not with those of the running mount.',
   ],
   options: OPTIONS,
-  rules: { requiredIf: ['mounted', 'present', 'ephemeral'].map((state) => ['state', state, ['src', 'fstype']] as const) },
-  returns: { 'name, src, fstype, opts, dump, passno, boot, fstab': 'The entry.', backup_file: 'The copy, with `backup`.' },
+  rules: {
+    requiredIf: ['mounted', 'present', 'ephemeral'].map((state) => ['state', state, ['src', 'fstype']] as const),
+  },
+  returns: {
+    'name, src, fstype, opts, dump, passno, boot, fstab': 'The entry.',
+    backup_file: 'The copy, with `backup`.',
+  },
   *plan(options, task) {
     if (options.opts_no_log) rememberSecret(options.opts ?? null);
     yield* STATES[options.state](task, options, new Mounter(task, options.path));
     const { path: name, opts, dump, passno } = entryOf(options);
     const { src, fstype, fstab, boot } = options;
-    return { name, src, fstype, opts: options.opts_no_log ? undefined : opts, dump, passno, fstab, boot: boot ? 'yes' : 'no' };
+    return {
+      name,
+      src,
+      fstype,
+      opts: options.opts_no_log ? undefined : opts,
+      dump,
+      passno,
+      fstab,
+      boot: boot ? 'yes' : 'no',
+    };
   },
 });

@@ -59,13 +59,17 @@ export default defineModule({
     on_timeout: { type: 'str', default: 'error', choices: ['error', 'warn', 'ignore'], doc: 'What to do then.' },
     include_aggregate_mounts: { type: 'bool', doc: 'Also list every entry, where one place has several.' },
   },
-  returns: { ansible_facts: '`mount_points`, by path, each from the first source that has it; and `aggregate_mounts`.' },
+  returns: {
+    ansible_facts: '`mount_points`, by path, each from the first source that has it; and `aggregate_mounts`.',
+  },
   async plan({ devices, fstypes, sources, timeout = DEFAULT_TIMEOUT_SECONDS, ...options }, task) {
     if (timeout <= 0) throw new ModuleFailure(`argument 'timeout' must be a positive number or null, not ${timeout}`);
     const timeoutMs = Math.ceil(timeout * 1000);
     const listed: Listed[] = [];
     for (const source of distinctSources(sources)) {
-      listed.push(...(source === 'mount' ? await mountsFromProgram(task, options.mount_binary, timeoutMs) : mountsInFile(source)));
+      listed.push(
+        ...(source === 'mount' ? await mountsFromProgram(task, options.mount_binary, timeoutMs) : mountsInFile(source)),
+      );
     }
     const fits = (text: string, patterns = ['*']): boolean => patterns.some((pattern) => matchesGlob(text, pattern));
     const links = readDeviceLinks();
@@ -84,6 +88,8 @@ export default defineModule({
     if (options.include_aggregate_mounts === undefined && places.size < chosen.length) {
       task.warn("Some places have several mounts. Set 'include_aggregate_mounts' to list them all, or to false.");
     }
-    return { ansible_facts: { mount_points: points, aggregate_mounts: options.include_aggregate_mounts ? described : [] } };
+    return {
+      ansible_facts: { mount_points: points, aggregate_mounts: options.include_aggregate_mounts ? described : [] },
+    };
   },
 });

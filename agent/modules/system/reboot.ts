@@ -64,6 +64,9 @@ export default defineModule({
     // The next task must not start on a host that is going down.
     const elapsed = delay + options.reboot_timeout;
     await sleep(elapsed * 1000, task.signal);
-    throw new ModuleFailure(`The host is still up ${elapsed} seconds after the reboot command`, { rebooted: false, elapsed });
+    throw new ModuleFailure(`The host is still up ${elapsed} seconds after the reboot command`, {
+      rebooted: false,
+      elapsed,
+    });
   },
 });

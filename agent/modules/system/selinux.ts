@@ -28,7 +28,11 @@ export default defineModule({
     state: { type: 'str', required: true, choices: ['disabled', 'enforcing', 'permissive'], doc: 'The mode.' },
     policy: { type: 'str', doc: 'The policy, such as `targeted`. It is needed unless SELinux is disabled.' },
     configfile: { type: 'str', default: SELINUX_SETTINGS, aliases: ['conf', 'file'], doc: "SELinux's settings." },
-    update_kernel_param: { type: 'bool', default: false, doc: "Also set or remove the kernel's `selinux=0`, by grubby." },
+    update_kernel_param: {
+      type: 'bool',
+      default: false,
+      doc: "Also set or remove the kernel's `selinux=0`, by grubby.",
+    },
   },
   returns: {
     'state, policy, configfile': 'As they now are.',
@@ -38,26 +42,31 @@ export default defineModule({
   async *plan({ state, configfile, update_kernel_param, ...options }, task) {
     const text = readText(configfile);
     if (text === undefined) throw new ModuleFailure(`Unable to find file ${configfile}`);
-    if (state !== 'disabled' && !options.policy) throw new ModuleFailure("Policy is required if state is not 'disabled'");
+    if (state !== 'disabled' && !options.policy)
+      throw new ModuleFailure("Policy is required if state is not 'disabled'");
     const old = parseAssignments(text);
     const policy = options.policy ?? old.SELINUXTYPE;
     const changes: string[] = [];
     if (policy !== old.SELINUXTYPE) {
       const folder = join(dirname(configfile), policy ?? '');
       // A host whose policy is missing does not boot.
-      if (!statOf(`${folder}/policy`) && !task.checkMode) throw new ModuleFailure(`Policy ${policy} does not exist in ${dirname(folder)}/`);
+      if (!statOf(`${folder}/policy`) && !task.checkMode)
+        throw new ModuleFailure(`Policy ${policy} does not exist in ${dirname(folder)}/`);
       changes.push(`SELinux policy configuration in '${configfile}' changed from '${old.SELINUXTYPE}' to '${policy}'`);
     }
     const [mode, reachable] = [selinuxMode(), state === 'disabled' ? 'permissive' : state];
     if (mode !== 'disabled' && mode !== reachable) {
-      yield* runCommand(task, ['setenforce', reachable === 'enforcing' ? '1' : '0'], { description: `make SELinux ${reachable}` });
+      yield* runCommand(task, ['setenforce', reachable === 'enforcing' ? '1' : '0'], {
+        description: `make SELinux ${reachable}`,
+      });
       changes.push(`SELinux state changed from '${mode}' to '${reachable}'`);
     }
     if (old.SELINUX !== state) changes.push(`Config SELinux state changed from '${old.SELINUX}' to '${state}'`);
     yield* editLines(task, configfile, (lines) =>
       withAssignment(policy ? withAssignment(lines, 'SELINUXTYPE', policy) : lines, 'SELINUX', state),
     );
-    if (update_kernel_param && (yield* setKernelArgument(task, state === 'disabled'))) changes.push('Kernel SELinux state changed');
+    if (update_kernel_param && (yield* setKernelArgument(task, state === 'disabled')))
+      changes.push('Kernel SELinux state changed');
     const rebootRequired = (mode === 'disabled') !== (state === 'disabled');
     if (rebootRequired) task.warn(`Reboot is required to set SELinux state to '${state}'`);
     return { state, policy, configfile, reboot_required: rebootRequired, msg: changes.join(', ') };

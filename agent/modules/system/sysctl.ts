@@ -18,7 +18,8 @@ function kernelPath(name: string): string {
 function kernelHas(live: string, value: string): boolean {
   const [has, wanted] = [words(live), words(value)];
   if (!wanted.every((word) => /^-?(0x[\da-f]+|\d+)$/i.test(word))) return has.join(' ') === wanted.join(' ');
-  const decimal = (word: string): string => (/^0/.test(word) ? String(BigInt(word.replace(/^0([0-7]+)$/, '0o$1'))) : word);
+  const decimal = (word: string): string =>
+    word.startsWith('0') ? String(BigInt(word.replace(/^0([0-7]+)$/, '0o$1'))) : word;
   return wanted.every((word, at) => word === has[at] || decimal(word) === has[at]);
 }
 
@@ -56,7 +57,11 @@ export default defineModule({
     value: { type: 'str', aliases: ['val'], doc: 'Its value. A boolean is written as 1 or 0.' },
     state: { type: 'str', default: 'present', choices: ['present', 'absent'], doc: 'Whether the file should set it.' },
     sysctl_file: { type: 'path', default: '/etc/sysctl.conf', doc: 'The file.' },
-    reload: { type: 'bool', default: true, doc: 'Load the file when it changes, or when the kernel has another value.' },
+    reload: {
+      type: 'bool',
+      default: true,
+      doc: 'Load the file when it changes, or when the kernel has another value.',
+    },
     sysctl_set: { type: 'bool', default: false, doc: 'Set this one value in the kernel, if it has another.' },
     ignoreerrors: { type: 'bool', default: false, doc: 'A setting that the kernel does not know is no error.' },
   },

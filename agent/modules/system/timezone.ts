@@ -58,7 +58,12 @@ export default defineModule({
   notes: ['Under systemd only /etc/localtime changes, as with `timedatectl`. Otherwise /etc/timezone does too.'],
   options: {
     name: { type: 'str', doc: 'The zone, such as `Europe/Lisbon`.' },
-    hwclock: { type: 'str', choices: ['local', 'UTC'], aliases: ['rtc'], doc: 'The time that the hardware clock keeps.' },
+    hwclock: {
+      type: 'str',
+      choices: ['local', 'UTC'],
+      aliases: ['rtc'],
+      doc: 'The time that the hardware clock keeps.',
+    },
   },
   rules: { requiredOneOf: [['hwclock', 'name']] },
   *plan({ name, hwclock }, task) {

@@ -124,13 +124,13 @@ cases:
     setup: mv /usr/sbin/useradd /usr/sbin/useradd.hidden
     task:
       user: {name: bea, uid: 4010, groups: [red], comment: Bea, shell: /bin/sh, password: $6$a$b}
-      environment: &busybox {PATH: /opt/busybox}
+      environment: {PATH: /opt/busybox}
     check: grep -qx 'bea:x:4010:4010:Bea:/home/bea:/bin/sh' /etc/passwd && grep -q '^bea:$6$a$b:' /etc/shadow
     differs: &alpine Ansible uses BusyBox only on Alpine.
   - name: changes an account with BusyBox
     task:
       user: {name: bea, groups: [blue], shell: /bin/bash, home: /srv/bea, move_home: true, password_lock: true, expires: 86400}
-      environment: *busybox
+      environment: {PATH: /opt/busybox}
     expect: {/srv/bea: {uid: 4010}, /home/bea: null}
     check: |
       grep -qx 'bea:x:4010:4010:Bea:/srv/bea:/bin/bash' /etc/passwd
@@ -138,11 +138,11 @@ cases:
       test "$(id -Gn bea)" = 'bea blue'
     differs: *alpine
   - name: adds a group with BusyBox
-    task: {group: {name: boxed, gid: 4020}, environment: *busybox}
+    task: {group: {name: boxed, gid: 4020}, environment: {PATH: /opt/busybox}}
     check: grep -q '^boxed:x:4020:' /etc/group
     differs: *alpine
   - name: removes an account with BusyBox
-    task: {user: {name: bea, state: absent, remove: true}, environment: *busybox}
+    task: {user: {name: bea, state: absent, remove: true}, environment: {PATH: /opt/busybox}}
     expect: {/srv/bea: null}
     differs: *alpine
 teardown: test ! -e /usr/sbin/useradd.hidden || mv /usr/sbin/useradd.hidden /usr/sbin/useradd

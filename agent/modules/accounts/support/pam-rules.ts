@@ -23,7 +23,12 @@ export function splitArguments(text: string): string[] {
 }
 
 export function normalControl(control: string): string {
-  return control.trim().replace(/\s*=\s*/g, '=').replace(/\s+/g, ' ').replace('[ ', '[').replace(' ]', ']');
+  return control
+    .trim()
+    .replace(/\s*=\s*/g, '=')
+    .replace(/\s+/g, ' ')
+    .replace('[ ', '[')
+    .replace(' ]', ']');
 }
 
 function parseRule(text: string): Rule | undefined {

@@ -15,7 +15,11 @@ export class Configuration {
     readonly task: Task,
     readonly kind: 'runtime' | 'permanent' | 'offline',
   ) {
-    const programs = { runtime: ['firewall-cmd'], permanent: ['firewall-cmd', '--permanent'], offline: ['firewall-offline-cmd'] };
+    const programs = {
+      runtime: ['firewall-cmd'],
+      permanent: ['firewall-cmd', '--permanent'],
+      offline: ['firewall-offline-cmd'],
+    };
     this.argv = programs[kind];
   }
 

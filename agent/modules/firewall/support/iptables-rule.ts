@@ -25,10 +25,12 @@ export function ruleArguments(rule: IptablesOptions): string[] {
   const { match, tcp_flags: tcp, fragment, syn } = rule;
   const jump = targetOf(rule);
   const states = rule.ctstate.join(',');
-  const loading = (extension: string, terms: string[]): string[] => (terms.length > 0 ? ['-m', extension, ...terms] : []);
+  const loading = (extension: string, terms: string[]): string[] =>
+    terms.length > 0 ? ['-m', extension, ...terms] : [];
   const unlessLoaded = (extension: string, terms: string[]): string[] =>
     match.includes(extension) ? terms : loading(extension, terms);
-  const implying = (target: string, terms: string[]): string[] => (terms.length > 0 && !jump ? ['-j', target, ...terms] : terms);
+  const implying = (target: string, terms: string[]): string[] =>
+    terms.length > 0 && !jump ? ['-j', target, ...terms] : terms;
   const set = term('--match-set', rule.match_set);
   return [
     term('-p', rule.protocol),
@@ -50,7 +52,10 @@ export function ruleArguments(rule: IptablesOptions): string[] {
     term('--source-port', rule.source_port),
     term('--destination-port', rule.destination_port),
     literal('--to-ports', rule.to_ports),
-    implying('DSCP', [...literal('--set-dscp', rule.set_dscp_mark), ...literal('--set-dscp-class', rule.set_dscp_mark_class)]),
+    implying('DSCP', [
+      ...literal('--set-dscp', rule.set_dscp_mark),
+      ...literal('--set-dscp-class', rule.set_dscp_mark_class),
+    ]),
     { ignore: [], match: ['--syn'], negate: ['!', '--syn'] }[syn],
     match.includes('state') && !match.includes('conntrack')
       ? term('--state', states)

@@ -32,7 +32,8 @@ export function expectedRecords(rule: UfwOptions): string[] {
   const hasVersion6 = given.length > 0 ? given.join().includes(':') : ufwSetting('IPV6') === 'yes';
   const everywhere = [...(given.join().includes(':') ? [] : ['0.0.0.0/0']), ...(hasVersion6 ? ['::/0'] : [])];
   return everywhere.map((any) => {
-    const end = (port = 'any', address: string): string => `${port} ${address === 'any' ? any : address.replace(/^([\d.]+)\/32$/, '$1')}`;
+    const end = (port = 'any', address: string): string =>
+      `${port} ${address === 'any' ? any : address.replace(/^([\d.]+)\/32$/, '$1')}`;
     const way = ways.join('!') || (direction ?? 'in');
     return [action, rule.proto ?? 'any', end(rule.to_port, to), end(rule.from_port, from), way, ...comment].join(' ');
   });
@@ -64,7 +65,8 @@ export function ruleArguments(rule: UfwOptions): string[] {
   if (direction !== undefined && direction !== 'in' && direction !== 'out') {
     throw new ModuleFailure('For rules, direction must be one of "in" and "out", or direction must not be specified.');
   }
-  if (entry && exit && !rule.route) throw new ModuleFailure('Only route rules can combine interface_in and interface_out');
+  if (entry && exit && !rule.route)
+    throw new ModuleFailure('Only route rules can combine interface_in and interface_out');
   const at = rule.delete ? undefined : position(rule);
   const valued = (words: string, value: string | number | undefined): string[] =>
     value === undefined || value === '' ? [] : [...words.split(' '), String(value)];

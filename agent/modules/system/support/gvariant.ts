@@ -10,7 +10,8 @@ function unescape(_: string, short?: string, long?: string, letter = ''): string
 }
 
 function normalToken(token: string): string {
-  if (/^['"]/.test(token)) return `'${token.slice(1, -1).replace(/\\(?:u([\da-f]{4})|U([\da-f]{8})|(.))/gis, unescape)}`;
+  if (/^['"]/.test(token))
+    return `'${token.slice(1, -1).replace(/\\(?:u([\da-f]{4})|U([\da-f]{8})|(.))/gis, unescape)}`;
   if (/^(true|false)$/i.test(token)) return token.toLowerCase();
   // A double is printed with 17 digits, and an integer may have more than a double holds.
   return /^-?[1-9]\d*$/.test(token) || Number.isNaN(Number(token)) ? token : String(Number(token));
@@ -21,6 +22,7 @@ export function isSameVariant(stored: string, wanted: string): boolean {
   const [have = [], want = []] = [stored, wanted].map((text) =>
     (text.match(TOKEN) ?? []).filter((token) => !IMPLIED_TYPES.test(token)),
   );
-  const values = (tokens: string[]): string => JSON.stringify(tokens.filter((token) => !TYPES.test(token)).map(normalToken));
+  const values = (tokens: string[]): string =>
+    JSON.stringify(tokens.filter((token) => !TYPES.test(token)).map(normalToken));
   return values(have) === values(want) && want.every((token) => !TYPES.test(token) || have.includes(token));
 }

@@ -24,7 +24,10 @@ export class Mounter {
 
   shows(src: string): boolean {
     const device = this.current()?.device;
-    return device === src || (src.startsWith('/') && (device === realPath(src) || isSameFile(statOf(src), statOf(this.path))));
+    return (
+      device === src ||
+      (src.startsWith('/') && (device === realPath(src) || isSameFile(statOf(src), statOf(this.path))))
+    );
   }
 
   private *run(verb: string, argv: readonly string[]): SyncPlan {
