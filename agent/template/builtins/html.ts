@@ -7,7 +7,7 @@ import { encodeText } from '../../values/text.ts';
 import { Undefined, type Value } from '../../values/value.ts';
 import { splitWords } from '../methods/search.ts';
 import { plain, withParameters, type Filter } from '../plugin.ts';
-import { asDict, asInt } from '../runtime/arguments.ts';
+import { asDict, asInt, asText } from '../runtime/arguments.ts';
 import { escapeHtml } from '../runtime/provenance.ts';
 import { isIterable, iterate } from '../runtime/sequences.ts';
 
@@ -67,7 +67,8 @@ export const HTML_FILTERS: Record<string, Filter> = {
       .entries()
       .filter(([, item]) => item !== null && !(item instanceof Undefined));
     const attributes = given.map(([key, item]) => {
-      if (/[\s/>=]/.test(str(key))) throw new KedgeError(`Invalid character in attribute name: ${repr(key)}`);
+      if (/[\s/>=]/.test(asText(key, 'the name of an attribute')))
+        throw new KedgeError(`Invalid character in attribute name: ${repr(key)}`);
       return `${escapeHtml(str(key))}="${escapeHtml(str(item))}"`;
     });
     return (truthy(autospace) && given.length > 0 ? ' ' : '') + attributes.join(' ');

@@ -5,6 +5,7 @@ import { repr, typeName } from '../../values/repr.ts';
 import { splitLines } from '../../values/text.ts';
 import { Tuple, type Value } from '../../values/value.ts';
 import { plain } from '../plugin.ts';
+import { Group } from '../runtime/members.ts';
 import { length } from '../runtime/sequences.ts';
 
 const WIDTH = 80;
@@ -26,6 +27,7 @@ function brackets(items: Value[]): [open: string, close: string] {
 }
 
 function oneLine(value: Value): string {
+  if (value instanceof Group) return repr(value);
   if (Array.isArray(value)) return brackets(value).join(value.map(oneLine).join(', '));
   if (!(value instanceof Dict)) return repr(value);
   return `{${sortedEntries(value)
@@ -36,7 +38,7 @@ function oneLine(value: Value): string {
 /** @param trailing how many characters will follow on its last line */
 function layOut(value: Value, column: number, trailing: number): string {
   const flat = oneLine(value);
-  if (length(flat) <= WIDTH - column - trailing) return flat;
+  if (length(flat) <= WIDTH - column - trailing || value instanceof Group) return flat;
   const nextLine = `,\n${' '.repeat(column + 1)}`;
   if (value instanceof Dict) {
     const entries = sortedEntries(value).map(([key, item], at) => {
@@ -52,29 +54,31 @@ function layOut(value: Value, column: number, trailing: number): string {
     );
     return open + items.join(nextLine) + close;
   }
-  if (typeof value !== 'string') return flat;
+  if (typeof value !== 'string' && !Buffer.isBuffer(value)) return flat;
   const outermost = column === 0;
-  const pieces = outermost ? splitText(value, WIDTH - 1, 1) : splitText(value, WIDTH - column, trailing);
+  const pieces = outermost ? split(value, WIDTH - 1, 1) : split(value, WIDTH - column, trailing);
   if (pieces.length < 2) return flat;
   return outermost ? `(${pieces.join('\n ')})` : pieces.join(`\n${' '.repeat(column)}`);
 }
 
-/** A long string as several quoted ones, cut after each line and between words. */
-function splitText(text: string, room: number, trailing: number): string[] {
+/** A long string as several quoted ones, cut after each line and between words; long bytes are cut in fours. */
+function split(value: string | Buffer, room: number, trailing: number): string[] {
+  const isText = typeof value === 'string';
+  const lines = isText ? splitLines(value, true) : [value.toString('latin1')];
+  const quote = (piece: string): string => repr(isText ? piece : Buffer.from(piece, 'latin1'));
   const pieces: string[] = [];
-  const lines = splitLines(text, true);
   lines.forEach((line, lineNumber) => {
-    const words = line.match(/\S+\s*|\s+/g) ?? [];
+    const words = line.match(isText ? /\S+\s*|\s+/g : /.{1,4}/gs) ?? [];
     let piece = '';
     words.forEach((word, at) => {
-      const last = lineNumber === lines.length - 1 && at === words.length - 1;
-      if (piece !== '' && length(repr(piece + word)) > room - (last ? trailing : 0)) {
-        pieces.push(repr(piece));
+      const last = lineNumber === lines.length - 1 && at === words.length - 1 && (isText || word.length < 4);
+      if (piece !== '' && length(quote(piece + word)) > room - (last ? trailing : 0)) {
+        pieces.push(quote(piece));
         piece = '';
       }
       piece += word;
     });
-    pieces.push(repr(piece));
+    pieces.push(quote(piece));
   });
   return pieces;
 }

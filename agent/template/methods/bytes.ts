@@ -1,4 +1,5 @@
 import { KedgeError } from '../../values/errors.ts';
+import { percentFormat } from '../../values/format.ts';
 import { Tuple, tuple, type Value } from '../../values/value.ts';
 import { asText, bind } from '../runtime/arguments.ts';
 import { methodOf, PyFunction, type Methods } from '../runtime/callable.ts';
@@ -27,6 +28,12 @@ function mapItems(value: Value, convert: (item: Value) => Value): Value {
 function toText(value: Value): Value {
   if (typeof value === 'string') throw new KedgeError("a bytes-like object is required, not 'str'");
   return Buffer.isBuffer(value) ? ascii.decode(value) : value;
+}
+
+/** Python's `bytes % values`. */
+export function formatBytes(format: Buffer, values: Value): Buffer {
+  const given = mapItems(values, (item) => (Buffer.isBuffer(item) ? ascii.decode(item) : item));
+  return ascii.encode(percentFormat(ascii.decode(format), given));
 }
 
 /** Bytes share most methods with strings: those run on text in which no byte past ASCII is a letter or a space. */

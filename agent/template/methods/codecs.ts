@@ -13,6 +13,7 @@ interface Codec {
 
 const SURROGATE = /[\ud800-\udfff]/gu;
 const ESCAPED_BYTE = /[\udc80-\udcff]/gu;
+const UNREADABLE = '\udcff';
 
 const latin1: Codec = {
   beyond: /[^\0-\xff]/gu,
@@ -22,12 +23,12 @@ const latin1: Codec = {
 const utf16le: Codec = {
   beyond: SURROGATE,
   encode: (text) => Buffer.from(text, 'utf16le'),
-  decode: (bytes) => bytes.toString('utf16le'),
+  decode: (bytes) => bytes.toString('utf16le').replace(SURROGATE, UNREADABLE) + oddByte(bytes),
 };
 const utf16be: Codec = {
   beyond: SURROGATE,
   encode: (text) => utf16le.encode(text).swap16(),
-  decode: (bytes) => utf16le.decode(Buffer.from(bytes.subarray(0, bytes.length & ~1)).swap16()),
+  decode: (bytes) => utf16le.decode(Buffer.from(bytes.map((byte, at) => bytes[at ^ 1] ?? byte))),
 };
 
 /** ASCII, with each other byte as a lone surrogate. */
@@ -64,6 +65,10 @@ const CODECS = new Map<string, Codec>([
     },
   ],
 ]);
+
+function oddByte(bytes: Buffer): string {
+  return bytes.length % 2 ? String.fromCharCode(0xdc80 | (bytes.at(-1) ?? 0)) : '';
+}
 
 function escape(char: string): string {
   return asciiRepr(char).slice(1, -1);

@@ -39,10 +39,9 @@ function padder(run: (text: string, width: number, fill: string) => string): Met
 
 /** Python's `str.center`, which puts the odd character on the left where the width is odd. */
 export function center(text: string, width: number, fill = ' '): string {
-  const oddOnLeft = width % 2 === 1 && width > length(text);
-  return oddOnLeft
-    ? pad(pad(text, width - 1, '^', fill), width, length(text) % 2 ? '<' : '>', fill)
-    : pad(text, width, '^', fill);
+  const missing = Math.max(0, width - length(text));
+  const left = Math.floor(missing / 2) + (missing % 2) * (width % 2);
+  return pad(pad(text, width - missing + left, '>', fill), width, '<', fill);
 }
 
 export function joinTexts(parts: readonly string[], glue: string): string {

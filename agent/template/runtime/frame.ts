@@ -36,6 +36,9 @@ export class Frame {
   readonly lineage: Lineage;
   file: string | undefined;
   autoescape: boolean;
+  isBlock = false;
+  /** Names that it will set. Until then they hide the variables, though not from a block or another template. */
+  declared: readonly string[] = [];
 
   /** @param outer the frame whose names show through; or, at the top of a template, whether the variables do */
   constructor(
@@ -52,10 +55,12 @@ export class Frame {
     return new Frame(this.environment, this, this.lineage);
   }
 
-  find(name: string): Value | undefined {
+  find(name: string, heedsDeclared = true): Value | undefined {
     const own = this.names.get(name);
     if (own !== undefined || this.outer === false) return own;
-    return this.outer === true ? this.environment.context.variable(name) : this.outer.find(name);
+    if (heedsDeclared && this.declared.includes(name)) return undefined;
+    if (this.outer === true) return this.environment.context.variable(name);
+    return this.outer.find(name, heedsDeclared && !this.isBlock && this.lineage.top !== this);
   }
 
   visibleNames(): string[] {

@@ -32,8 +32,8 @@ const GLOBALS: Methods<TemplateContext> = {
   now(_, call) {
     const { utc, fmt } = bind(call, { utc: false, fmt: null });
     const { DateTime } = require('../../values/time/datetime.ts') as typeof import('../../values/time/datetime.ts');
-    const { strftime } = require('../../values/time/strftime.ts') as typeof import('../../values/time/strftime.ts');
-    return truthy(fmt) ? strftime(asText(fmt), undefined, truthy(utc)) : DateTime.now(truthy(utc));
+    const now = DateTime.now(truthy(utc));
+    return truthy(fmt) ? now.strftime(asText(fmt)) : now;
   },
   undef(_, call) {
     const { hint } = bind(call, { hint: null });

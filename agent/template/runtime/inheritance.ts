@@ -14,6 +14,7 @@ import { execute } from './statements.ts';
 export function runTemplate(template: Template, top: Frame, output: Output): void {
   const { lineage } = top;
   top.file = template.file;
+  top.declared = [];
   registerBlocks(template.body, top);
   deeper(() => {
     execute(template.body, top, output);
@@ -29,7 +30,7 @@ function registerBlocks(body: Body, top: Frame): void {
     if (node.kind === 'Block') blocks.set(node.name, [...(blocks.get(node.name) ?? []), { node, file: top.file }]);
     if ('body' in node) registerBlocks(node.body, top);
     if ('else_' in node && node.else_) registerBlocks(node.else_, top);
-    let value = node.kind === 'Output' ? node.children[0] : node.kind === 'Set' ? node.value : undefined;
+    let value = 'children' in node ? node.children[0] : node.kind === 'Set' ? node.value : undefined;
     while (value?.kind === 'Filter') value = value.target;
     if (value?.kind === 'FunCall') value = value.args.at(-1)?.value;
     if (value?.kind === 'Capture' || value?.kind === 'Caller') registerBlocks(value.body, top);
@@ -88,6 +89,7 @@ function runBlock(name: string, level: number, outer: Frame, output: Output): vo
   const block = outer.lineage.blocks.get(name)?.[level];
   if (!block) return;
   const frame = outer.child();
+  frame.isBlock = true;
   frame.file = block.file;
   frame.names.set('super', blockFunction(name, level + 1, outer));
   deeper(() => execute(block.node.body, frame, output));

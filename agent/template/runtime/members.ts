@@ -4,6 +4,7 @@ import { suggest } from '../../values/suggest.ts';
 import { Float, numeric, PyObject, Tuple, Undefined, type Value } from '../../values/value.ts';
 import { DICT_METHODS, LIST_METHODS, SPECIAL_METHODS, TUPLE_METHODS } from '../methods/containers.ts';
 import { methodOf } from './callable.ts';
+import { Range } from './collections.ts';
 import { Namespace } from './objects.ts';
 import { codePoints } from './sequences.ts';
 import { Absent, Missing } from './undefined.ts';
@@ -45,6 +46,7 @@ export function ownAttribute(value: Value, name: string): Value | undefined {
   if (name === '__class__') return new Namespace(new Dict([['__name__', typeName(value)]]));
   if (name.startsWith('__') && !(value instanceof PyObject)) return methodOf(SPECIAL_METHODS, value, name);
   if (value instanceof Dict) return methodOf(DICT_METHODS, value, name);
+  if (value instanceof Range && Object.hasOwn(TUPLE_METHODS, name)) return methodOf(TUPLE_METHODS, value.items(), name);
   if (value instanceof PyObject) return value.attribute?.(name);
   if (value instanceof Group && (name === 'grouper' || name === 'list')) return value[name === 'list' ? 1 : 0];
   if (Array.isArray(value)) return methodOf(value instanceof Tuple ? TUPLE_METHODS : LIST_METHODS, value, name);

@@ -105,6 +105,9 @@ function onSequences(operator: Operator, left: Value, right: Value): Value | und
   if (operator === '%' && typeof left === 'string') {
     return (require('../../values/format.ts') as typeof import('../../values/format.ts')).percentFormat(left, right);
   }
+  if (operator === '%' && Buffer.isBuffer(left)) {
+    return (require('../methods/bytes.ts') as typeof import('../methods/bytes.ts')).formatBytes(left, right);
+  }
   if (operator !== '+') return undefined;
   if (typeof left === 'string' && typeof right === 'string') return joinText(left, right);
   if (Buffer.isBuffer(left) && Buffer.isBuffer(right)) {

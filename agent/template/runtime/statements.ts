@@ -43,6 +43,9 @@ function executeOne(node: Statement, frame: Frame, output: Output): Jump {
     case 'Output':
       if (!isSilenced(frame, output)) print(node, frame, output);
       break;
+    case 'CallBlock':
+      print(node, frame, output);
+      break;
     case 'If':
       return execute(truthy(evaluate(node.cond, frame)) ? node.body : (node.else_ ?? []), frame, output);
     case 'For':
@@ -76,6 +79,9 @@ function executeOne(node: Statement, frame: Frame, output: Output): Jump {
     case 'FromImport':
       importNames(node, frame);
       break;
+    case 'Declare':
+      frame.declared = node.names;
+      break;
     case 'Do':
       evaluate(node.value, frame);
       break;
@@ -85,7 +91,7 @@ function executeOne(node: Statement, frame: Frame, output: Output): Jump {
   return undefined;
 }
 
-/** After `extends`, a template prints nothing of its own. */
+/** After `extends`, a template prints nothing of its own, except from a `call`. */
 function isSilenced({ lineage }: Frame, output: Output): boolean {
   return lineage.parent?.output === output;
 }

@@ -4,6 +4,7 @@ import { suggest } from '../../values/suggest.ts';
 import { ExpressionParser } from './expression-parser.ts';
 import { node, toPlain } from './nodes.ts';
 import type { Syntax } from './parse.ts';
+import { declareOwnNames } from './scopes.ts';
 import { JinjaTokenizer } from './tokenizer.ts';
 import { walk, type Body } from './tree.ts';
 
@@ -11,7 +12,16 @@ const EXTENSION_OF = new Map(Object.entries({ do: 'do', break: 'loopcontrols', c
 const SPECIALS = ['caller', 'varargs', 'kwargs'];
 
 export function parseTemplate(text: string, syntax: Syntax, file: string | undefined): Body {
-  return toPlain(new StatementParser(new JinjaTokenizer(text, syntax, file), syntax).parse()) as Body;
+  const tokens = new JinjaTokenizer(text, syntax, file);
+  try {
+    const body = toPlain(new StatementParser(tokens, syntax).parse()) as Body;
+    declareOwnNames(body);
+    return body;
+  } catch (error) {
+    // A chain of thousands of operators has no brackets to count, and ends at the stack's limit.
+    if (error instanceof RangeError) tokens.fail('it is nested too deeply');
+    throw error;
+  }
 }
 
 /** Jinja2's tags. nunjucks drives the parse, and calls `parseStatement` after each `{%`. */
@@ -181,7 +191,7 @@ class StatementParser extends ExpressionParser {
     if (call.typename !== 'FunCall') this.fail('expected call', tag.lineno);
     const value = this.parseCallable('Caller', tag, 'caller', parameters);
     (call.args as Node[]).push(node('Argument', tag, { name: 'caller', value }));
-    return node('Output', tag, { children: [call] });
+    return node('CallBlock', tag, { children: [call] });
   }
 
   private parseBlock(tag: Token): Node {

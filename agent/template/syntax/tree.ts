@@ -34,7 +34,7 @@ export interface Callable {
 }
 
 export type Statement =
-  | Node<'Output', { children: [Expression | Node<'TemplateData', { value: string }>] }>
+  | Node<'Output' | 'CallBlock', { children: [Expression | Node<'TemplateData', { value: string }>] }>
   | Node<'If', { cond: Expression; body: Body; else_: Body | null }>
   | Node<'For', Loop>
   | Node<'Set', { targets: Expression; value: Expression }>
@@ -46,6 +46,7 @@ export type Statement =
   | Node<'Import', { template: Expression; target: string; withContext: boolean }>
   | Node<'FromImport', { template: Expression; names: [name: string, alias: string][]; withContext: boolean }>
   | Node<'Autoescape', { cond: Expression; body: Body }>
+  | Node<'Declare', { names: string[] }>
   | Node<'Do', { value: Expression }>
   | Node<'Break' | 'Continue'>;
 
