@@ -1,4 +1,6 @@
 import { dirname, resolve } from 'node:path';
+import { ask, hasTerminal } from '../host/prompt.ts';
+import { readSecretFile } from '../host/secret-file.ts';
 import { loadConfig, type AnsibleConfig } from '../playbook/config/config.ts';
 import { DataFiles } from '../playbook/data-files.ts';
 import { loadExtraVars } from '../playbook/extra-vars.ts';
@@ -12,6 +14,7 @@ import type { TagSelection } from '../playbook/plays/tags.ts';
 import type { SiteServices } from '../template/scope.ts';
 import { Templar } from '../template/templar.ts';
 import { Dict } from '../values/dict.ts';
+import { ParseError } from '../values/errors.ts';
 import type { Value } from '../values/value.ts';
 import { HostState } from './host-state.ts';
 import type { RunHooks, RunRequest } from './run-types.ts';
@@ -20,6 +23,12 @@ import { taskScope } from './variables/precedence.ts';
 function tagList(...lists: string[][]): string[] {
   const tags = lists.flat().flatMap((text) => text.split(','));
   return [...new Set(tags.map((tag) => tag.trim()).filter(Boolean))];
+}
+
+function configuredBecomePassword(config: AnsibleConfig): string | undefined {
+  if (config.bool('DEFAULT_BECOME_ASK_PASS') && hasTerminal()) return ask('BECOME password: ', { echo: false });
+  const file = config.text('BECOME_PASSWORD_FILE');
+  return file ? readSecretFile(file) : undefined;
 }
 
 /** A repository, loaded: its settings, inventory and playbooks, and what the run has learnt of each host. */
@@ -33,6 +42,7 @@ export class Site implements SiteServices, Library {
   readonly verbosity: number;
   readonly showsDiff: boolean;
   readonly connection: string;
+  readonly becomePassword: string | undefined;
   readonly mergesDicts: boolean;
   readonly injectsFacts: boolean;
   readonly hasPrivateRoles: boolean;
@@ -64,6 +74,7 @@ export class Site implements SiteServices, Library {
     this.playbookFolder = resolve(request.playbookDir ?? config.text('PLAYBOOK_DIR') ?? '.');
     this.keyring = new Keyring(config, { ...request, warn: (message) => this.warn(message) });
     if (request.askVaultPass) this.keyring.secrets();
+    this.becomePassword = request.becomePassword ?? configuredBecomePassword(config);
     this.files = new DataFiles(this.keyring, (message) => this.warn(message));
     this.extraVars = loadExtraVars(request.extraVars, this.files, this.mergesDicts);
     this.inventory = this.readInventory();
@@ -73,9 +84,15 @@ export class Site implements SiteServices, Library {
     const { config, files, extraVars, request } = this;
     const sources = request.inventory.length > 0 ? request.inventory : config.list('DEFAULT_HOST_LIST');
     const inventory = loadInventory(sources, { config, files, extraVars, site: this });
+    if (!request.pull) return inventory;
+    // Without its groups and variables, the host would be converged to something that nobody wrote.
+    if (inventory.broken.length > 0) {
+      throw new ParseError(`The inventory ${inventory.broken.join(', ')} could not be read`, {
+        hint: 'The warning above says why.',
+      });
+    }
     // With no inventory at all, "hosts: all" in a pull can only mean this machine.
-    if (request.pull && inventory.hostNames().length === 0)
-      inventory.addHost(request.pull.host ?? 'localhost', [], new Dict());
+    if (inventory.hostNames().length === 0) inventory.addHost(request.pull.host ?? 'localhost', [], new Dict());
     return inventory;
   }
 

@@ -83,10 +83,20 @@ export class Output {
     this.raw(this.paint(text, tone), stream);
   }
 
+  /** Folded as Ansible folds them, except in a run that masks secrets: that one is read in logs, a line at a time. */
+  warn(text: string, tone: Tone): void {
+    const { wrap } = require('../template/runtime/text-wrap.ts') as typeof import('../template/runtime/text-wrap.ts');
+    const folded = (line: string): string[] => wrap(line, { width: this.width, longWords: false, hyphens: false });
+    this.line(this.options.mask ? text : text.split('\n').flatMap(folded).join('\n'), tone, 'stderr');
+  }
+
+  private get width(): number {
+    return this.isTerminal ? Math.max(79, process.stdout.columns - 1) : 79;
+  }
+
   banner(title: string): void {
-    const width = this.isTerminal ? Math.max(79, process.stdout.columns - 1) : 79;
     const heading = title.trim();
-    this.line(`\n${heading} ${'*'.repeat(Math.max(3, width - heading.length))}`);
+    this.line(`\n${heading} ${'*'.repeat(Math.max(3, this.width - heading.length))}`);
   }
 
   raw(text: string, stream: Stream = 'stdout'): void {

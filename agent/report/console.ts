@@ -62,8 +62,8 @@ export class Console {
       }
       case 'notice':
         if (event.level === 'info') return this.line(event.message);
-        if (event.level === 'warning') return output.line(`[WARNING]: ${event.message}`, 'WARN', 'stderr');
-        return output.line(`[DEPRECATION WARNING]: ${event.message}`, 'DEPRECATE', 'stderr');
+        if (event.level === 'warning') return output.warn(`[WARNING]: ${event.message}`, 'WARN');
+        return output.warn(`[DEPRECATION WARNING]: ${event.message}`, 'DEPRECATE');
       case 'error':
         return output.line(`ERROR! ${describeError(event.error)}`, 'ERROR', 'stderr');
       case 'recap':

@@ -14,7 +14,7 @@ import type { Attempt } from '../task/attempt.ts';
 import { runNodes, type Failures } from './nodes.ts';
 import type { Frame, PlayRun } from './play-run.ts';
 import { recordResult } from './record.ts';
-import { runOnHosts, type Step } from './task-step.ts';
+import { abortIfDue, runOnHosts, type Step } from './task-step.ts';
 
 /** One file or role to include, for all the hosts that asked for it with the same variables. */
 interface Inclusion {
@@ -70,6 +70,7 @@ export async function runInclude(
 ): Promise<Failures> {
   const step = await runOnHosts(playRun, task, hosts, frame);
   const failed = new Set(step.failed);
+  let isFatal = false;
   const loaded = inclusionsOf(step).flatMap((inclusion) => {
     try {
       return [{ nodes: load(playRun, task, inclusion), hosts: inclusion.hosts }];
@@ -82,9 +83,11 @@ export async function runInclude(
         recordResult({ playRun, task, info: step.info, host }, whole, frame, [host]);
         failed.add(host);
       }
+      isFatal ||= failure.isFatal && !frame.isRescuable;
       return [];
     }
   });
+  for (const host of abortIfDue(playRun, hosts, [...failed], isFatal)) failed.add(host);
   for (const { nodes, hosts: askers } of loaded) {
     const standing = askers.filter((host) => !failed.has(host));
     for (const host of await runNodes(playRun, nodes, standing, frame)) failed.add(host);

@@ -48,10 +48,13 @@ const ACTIONS = new Map<string, MetaAction>(
       },
     },
     clear_host_errors: {
-      run(playRun) {
-        const lost = playRun.hosts.batch.filter((host) => host.failed || host.unreachable);
-        end(playRun, lost);
-        for (const host of lost) host.failed = host.unreachable = false;
+      run(playRun, hosts) {
+        for (const host of playRun.hosts.batch.filter((each) => each.failed || each.unreachable)) {
+          // One that is still here, in an `always` section, goes on. The others are back for the next play.
+          (hosts.includes(host) ? playRun.cleared : playRun.ended).add(host);
+          host.failed = host.unreachable = false;
+        }
+        playRun.isAborted = false;
       },
     },
     refresh_inventory: {
@@ -99,5 +102,5 @@ export async function runMeta(playRun: PlayRun, task: TaskNode, hosts: HostState
     }
     return !isSkipped;
   });
-  return (chosen.length > 0 ? await action.run(playRun, chosen, frame) : undefined) ?? [];
+  return (chosen.length > 0 ? await action.run(playRun, action.perHost ? chosen : hosts, frame) : undefined) ?? [];
 }

@@ -64,7 +64,8 @@ async function runBlock(playRun: PlayRun, node: BlockNode, hosts: HostState[], f
   const hasRescue = node.rescue.length > 0;
   let failed = await runNodes(playRun, node.block, hosts, hasRescue ? { ...frame, isRescuable: true } : frame);
   if (hasRescue) failed = await runNodes(playRun, node.rescue, failed, frame);
-  return [...failed, ...(await runNodes(playRun, node.always, hosts, frame))];
+  const failedLast = await runNodes(playRun, node.always, hosts, frame);
+  return [...failed.filter((host) => !playRun.cleared.delete(host)), ...failedLast];
 }
 
 /** A role runs once for each host, unless it allows duplicates or all its tasks were skipped the time before. */

@@ -24,6 +24,8 @@ export class PlayRun implements PlayView, Loader {
   readonly notifications: Notifications;
   /** Hosts that run nothing more in this play, not even `always` or a handler. */
   readonly ended = new Set<HostState>();
+  /** Hosts whose failure `clear_host_errors` has undone, until their block ends. */
+  readonly cleared = new Set<HostState>();
   /** `end_play`: later batches are left out too. */
   isOver = false;
   /** `any_errors_fatal` or `max_fail_percentage`: the playbook ends here. */

@@ -3,6 +3,7 @@ import { parseTask } from '../../playbook/plays/task.ts';
 import { parseBoolean, toDict } from '../../values/convert.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
+import type { Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import { playKeyword } from '../host-selection.ts';
 import type { HostState } from '../host-state.ts';
@@ -32,8 +33,10 @@ function hostsToGather({ site, play }: PlayRun, hosts: HostState[]): HostState[]
 
 function gatheringTask(playRun: PlayRun): TaskNode {
   const { source, context } = playRun.play;
+  const { config } = playRun.site;
+  const configured = (name: string): Value | undefined => (config.given(name) ? config.get(name) : undefined);
   const [gather_subset, gather_timeout, fact_path] = ['gather_subset', 'gather_timeout', 'fact_path'].map(
-    (key) => source.get(key) ?? undefined,
+    (key) => source.get(key) ?? configured(`DEFAULT_${key.toUpperCase()}`),
   );
   const written = toDict({
     name: 'Gathering Facts',

@@ -45,13 +45,22 @@ export async function runOnHosts(playRun: PlayRun, task: TaskNode, hosts: HostSt
     if (outcome === 'failed') failed.push(...(once === 'shared' ? hosts : [host]));
     isFatal ||= outcome !== 'standing' && !frame.isRescuable && (result.isFatal || once === 'shared');
   }
-  if (isFatal || (failed.length > 0 && exceedsFailureLimit(playRun))) {
-    playRun.isAborted = true;
-    const others = playRun.standingHosts();
-    for (const host of others) host.failed = !host.unreachable;
+  return { info, results, failed: abortIfDue(playRun, hosts, failed, isFatal) };
+}
+
+/** Under `any_errors_fatal` or past `max_fail_percentage`, the failure of some hosts is that of all. */
+export function abortIfDue(
+  playRun: PlayRun,
+  hosts: readonly HostState[],
+  failed: Failures,
+  isFatal: boolean,
+): Failures {
+  if (!isFatal && !(failed.length > 0 && exceedsFailureLimit(playRun))) return failed;
+  playRun.isAborted = true;
+  for (const host of playRun.standingHosts()) {
+    host.failed = true;
     // Hosts that are elsewhere in the play have no way back to this place, so they just stop.
-    for (const host of others) if (!hosts.includes(host)) playRun.ended.add(host);
-    return { info, results, failed: hosts };
+    if (!hosts.includes(host)) playRun.ended.add(host);
   }
-  return { info, results, failed };
+  return hosts;
 }

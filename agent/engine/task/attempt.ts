@@ -138,7 +138,7 @@ function skipResult({ task }: TaskCall, templar: Templar, { loopError, isConditi
     : toDict({ changed: false, skipped: true, skip_reason: 'Conditional result was False' });
 }
 
-/** Reads a keyword for a task that has already failed or been skipped: a second fault adds nothing. */
+/** Reads a keyword that says how to treat a failure, and so may not fail itself. */
 function flagOr(
   keywords: Keywords,
   name: Parameters<Keywords['flag']>[0],
@@ -174,7 +174,7 @@ export async function runAttempt(call: TaskCall, scope: LayeredScope, known: Kno
     isSecret: flagOr(keywords, 'no_log', config.bool('DEFAULT_NO_LOG'), true),
     isShown: false,
     showsDiff: false,
-    isFatal: false,
+    isFatal: flagOr(keywords, 'any_errors_fatal', config.bool('ANY_ERRORS_FATAL')),
     ignoresErrors: false,
     ignoresUnreachable: false,
   };
@@ -197,7 +197,6 @@ export async function runAttempt(call: TaskCall, scope: LayeredScope, known: Kno
     if (attempt.error) attempt.error.position ??= task.position;
     attempt.ignoresErrors = flagOr(keywords, 'ignore_errors', false);
     attempt.ignoresUnreachable = flagOr(keywords, 'ignore_unreachable', false);
-    attempt.isFatal = flagOr(keywords, 'any_errors_fatal', config.bool('ANY_ERRORS_FATAL'));
   }
   return attempt;
 }

@@ -89,7 +89,9 @@ export class TaskController implements Controller {
   }
 
   addToGroup(group: string, parents: string[]): boolean {
-    return this.editInventory(() => this.site.inventory.addToGroup(this.hostName, group, parents));
+    return this.editInventory(
+      () => this.site.inventory.has(this.hostName) && this.site.inventory.addToGroup(this.hostName, group, parents),
+    );
   }
 
   showResult(): void {

@@ -1,3 +1,4 @@
+import { conversionProblem } from '../../modules/kit/coerce.ts';
 import type { InheritedKeyword } from '../../playbook/plays/keywords.ts';
 import type { TaskNode } from '../../playbook/plays/model.ts';
 import type { Templar } from '../../template/templar.ts';
@@ -35,14 +36,14 @@ export class Keywords {
 
   flag(name: InheritedKeyword): boolean | undefined {
     const value = this.value(name);
-    return value === undefined ? undefined : (parseBoolean(value) ?? this.refuse(name, value, 'a boolean'));
+    return value === undefined ? undefined : (parseBoolean(value) ?? this.refuse(name, value, 'bool'));
   }
 
   number(name: InheritedKeyword | OwnKeyword): number | undefined {
     const value = this.value(name);
     if (value === undefined) return undefined;
     const number = Number(typeof value === 'string' && value.trim() !== '' ? value : numeric(value));
-    return Number.isFinite(number) ? number : this.refuse(name, value, 'a number');
+    return Number.isFinite(number) ? number : this.refuse(name, value, 'float');
   }
 
   /** The variables of every level's `environment`, inner over outer. */
@@ -59,12 +60,15 @@ export class Keywords {
   }
 
   private environmentParts(raw: Value): Value[] {
+    const isGathering = this.task.builtin === 'setup' || this.task.builtin === 'gather_facts';
+    if (isGathering && raw instanceof Dict && raw.size > 1) {
+      return raw.entries().flatMap((entry) => this.environmentParts(new Dict([entry])));
+    }
     try {
       return toList(this.render('environment', raw)).filter((part) => part !== OMIT && part !== '');
     } catch (error) {
       // A play's environment may build on the very facts that are about to be gathered.
-      const isGathering = ['setup', 'gather_facts'].includes(this.task.builtin);
-      if (isGathering && error instanceof UndefinedError && /ansible_env|'env'/.test(error.message)) return [];
+      if (isGathering && error instanceof UndefinedError) return [];
       throw error;
     }
   }
@@ -82,10 +86,9 @@ export class Keywords {
     }
   }
 
-  private refuse(name: string, value: Value, wanted: string): never {
-    throw new KedgeError(
-      `the field '${name}' has an invalid value (${str(value)}), and could not be converted to ${wanted}`,
-      { position: positionOf(this.task.source, name) },
-    );
+  private refuse(name: string, value: Value, type: string): never {
+    throw new KedgeError(`the field '${name}' has an invalid value: ${conversionProblem(value, type)}`, {
+      position: positionOf(this.task.source, name),
+    });
   }
 }

@@ -5,7 +5,7 @@ import { parseBoolean, toDict } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
-import { Unsafe, type Value } from '../../values/value.ts';
+import type { Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import type { LayeredScope } from '../variables/scope.ts';
 
@@ -64,8 +64,8 @@ export function loopItems(task: TaskNode, loop: NonNullable<TaskNode['loop']>, s
       if (indexName !== null) fields.set(indexName, index).set('ansible_index_var', indexName);
       if (isExtended) fields.set('ansible_loop', extendedDetails(items, index, withAllItems ?? true));
       const variables = fields.copy();
-      for (const key of tainted || loop.lookup ? [name, 'ansible_loop'] : []) {
-        if (fields.has(key)) variables.set(key, new Unsafe(fields.get(key) ?? null));
+      for (const key of [name, 'ansible_loop']) {
+        if (fields.has(key)) variables.set(key, templar.toVariable(fields.get(key) ?? null, tainted));
       }
       return { variables, fields, item };
     });

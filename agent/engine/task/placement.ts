@@ -53,7 +53,7 @@ export class Placement {
 
   /** The other user to run as, if any. */
   become(): Become | undefined {
-    const { request, config } = this.call.playRun.site;
+    const { request, config, becomePassword } = this.call.playRun.site;
     const wanted = parseBoolean(this.variable('ansible_become')) ?? this.keywords.flag('become');
     if (!(wanted ?? (request.become || config.bool('DEFAULT_BECOME')))) return undefined;
     const setting = (name: 'user' | 'method' | 'exe' | 'flags', flag?: string): string | undefined =>
@@ -63,8 +63,7 @@ export class Placement {
       config.text(`DEFAULT_BECOME_${name.toUpperCase()}`);
     const user = setting('user', request.becomeUser) ?? 'root';
     if (findUser(user)?.uid === process.getuid?.()) return undefined;
-    const password =
-      this.variable('ansible_become_password') ?? this.variable('ansible_become_pass') ?? request.becomePassword;
+    const password = this.variable('ansible_become_password') ?? this.variable('ansible_become_pass') ?? becomePassword;
     rememberSecret(password ?? null);
     const method = (setting('method', request.becomeMethod) ?? 'sudo').split('.').at(-1) ?? 'sudo';
     return { user, method, password, program: setting('exe'), flags: setting('flags') };

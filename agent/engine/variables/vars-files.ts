@@ -16,7 +16,7 @@ const located = new WeakMap<PlayHead, Map<string, string>>();
 function locate(play: PlayHead, name: string): string | undefined {
   const known = located.get(play) ?? new Map<string, string>();
   located.set(play, known);
-  const places = [play.folder, join(play.folder, 'vars')].map((folder) => resolve(folder, expandHome(name)));
+  const places = [join(play.folder, 'vars'), play.folder].map((folder) => resolve(folder, expandHome(name)));
   const path = known.get(name) ?? places.find((place) => statOf(place)?.isFile());
   if (path !== undefined) known.set(name, path);
   return path;

@@ -24,6 +24,8 @@ export default defineControllerModule({
     const groups = [...new Set(listed.map((group) => str(group).trim()).filter(Boolean))];
     const variables = freeArguments(controller, OWN_OPTIONS);
     const changed = controller.addHost(name, groups, asVariables(variables, controller));
-    return { changed, add_host: { host_name: name, groups, host_vars: variables } };
+    const [, bare = name, port] = /^([^:]+):(\d+)$/.exec(name) ?? /^\[(.+)\]:(\d+)$/.exec(name) ?? [];
+    if (port !== undefined) variables.set('ansible_ssh_port', Number(port));
+    return { changed, add_host: { host_name: bare, groups, host_vars: variables } };
   },
 });

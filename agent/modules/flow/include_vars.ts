@@ -49,6 +49,7 @@ function filesIn(dir: string, options: Options, controller: Controller): string[
 
 function read(options: Options, controller: Controller): { files: string[]; variables: Dict } {
   const { file = '', dir, name, hash_behaviour } = options;
+  if (file === '' && dir === undefined) throw new ModuleFailure('Could not find file: the task names none');
   const files = dir === undefined ? [controller.findFile('vars', file.trimEnd())] : filesIn(dir, options, controller);
   const deep = hash_behaviour === 'merge';
   const all = files.reduce((low, path) => mergeVariables(low, controller.readVariables(path), deep), new Dict());
@@ -65,7 +66,7 @@ export default defineControllerModule({
   summary: 'Loads variables from a file or a folder of the repository.',
   freeForm: 'file',
   options: OPTIONS,
-  rules: { requiredOneOf: [['file', 'dir']], mutuallyExclusive: [['file', 'dir']] },
+  rules: { mutuallyExclusive: [['file', 'dir']] },
   returns: { ansible_facts: 'The variables, unrendered.', ansible_included_var_files: 'The files that were read.' },
   act(options, controller) {
     try {

@@ -3,7 +3,7 @@ import type { Environment } from '../../host/programs.ts';
 import { parseBoolean } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { dumpJson, parseJson } from '../../values/json.ts';
-import { str } from '../../values/repr.ts';
+import { str, typeName } from '../../values/repr.ts';
 import { decodeBytes } from '../../values/text.ts';
 import { isInt, numeric, type Value } from '../../values/value.ts';
 import type { OptionType } from './options.ts';
@@ -73,4 +73,19 @@ export function coerceList(value: Value): Value[] | undefined {
   if (Array.isArray(value)) return value;
   if (typeof value === 'string') return value === '' ? [] : value.split(',');
   return numeric(value) === undefined ? undefined : [str(value)];
+}
+
+const TYPE_WORDS: Record<string, string> = { int: 'an int', bytes: 'a Byte value', bits: 'a Bit value' };
+
+/** Why a value is not of a type. Playbooks match on these words. */
+export function conversionProblem(value: Value, type: string): string {
+  if (type === 'bool' && typeof value === 'string') return `The value '${value}' is not a valid boolean.  `;
+  if (type === 'dict' && typeof value === 'string') return 'dictionary requested, could not parse JSON or key=value';
+  return `<class '${typeName(value)}'> cannot be converted to ${TYPE_WORDS[type] ?? `a ${type}`}`;
+}
+
+/** @param place such as " found in 'server'." for an option inside another */
+export function typeProblem(subject: string, value: Value, type: string, place = ''): string {
+  const problem = conversionProblem(value, type);
+  return `${subject} is of type <class '${typeName(value)}'>${place} and we were unable to convert to ${type}: ${problem}`;
 }

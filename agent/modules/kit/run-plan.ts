@@ -10,14 +10,16 @@ import type { Task } from './task.ts';
 /** A step as the rest of kedge sees it. Unlike the step, it can cross to another process. */
 export type StepNotice =
   | { kind: Exclude<Step['kind'], 'command' | 'action'>; path: string }
-  | { kind: 'command' | 'action'; description: string };
+  | { kind: 'action'; description: string }
+  /** `argv` may hold secrets: it is for telling what the command is, not for reports. */
+  | { kind: 'command'; description: string; argv: readonly string[] };
 
 /** Hears of each step before it is carried out, and in check mode too. The step waits for its promise. */
 export type StepObserver = (notice: StepNotice) => void | Promise<void>;
 
 /** The result of a task that an error ended. */
 export function failureFields(error: unknown): Fields {
-  const hint = error instanceof KedgeError && error.hint !== undefined ? ` ${error.hint}` : '';
+  const hint = error instanceof KedgeError && error.hint !== undefined ? `\n${error.hint}` : '';
   return { failed: true, msg: messageOf(error) + hint, ...(error instanceof ModuleFailure ? error.fields : {}) };
 }
 
@@ -27,7 +29,8 @@ function isPlan(planned: Planned): planned is Plan<Fields> | SyncPlan<Fields> {
 
 function noticeOf(step: Step): StepNotice {
   if (step.kind === 'claim' || isFileChange(step)) return { kind: step.kind, path: step.path };
-  return { kind: step.kind, description: step.description };
+  const { description } = step;
+  return step.kind === 'command' ? { kind: 'command', description, argv: step.argv } : { kind: 'action', description };
 }
 
 /** Carries out what a module plans. Check mode, `--diff` and `changed` all come from here. */

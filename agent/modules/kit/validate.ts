@@ -3,11 +3,11 @@ import { parseBoolean, toValue } from '../../values/convert.ts';
 import { equals } from '../../values/compare.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
-import { repr, str, typeName } from '../../values/repr.ts';
+import { str } from '../../values/repr.ts';
 import { rememberSecret } from '../../values/secrets.ts';
 import { suggest } from '../../values/suggest.ts';
 import type { Value } from '../../values/value.ts';
-import { coerce, coerceList } from './coerce.ts';
+import { coerce, coerceList, typeProblem } from './coerce.ts';
 import type { Option, Options, OptionType, Rules } from './options.ts';
 
 export interface Declaration {
@@ -76,23 +76,20 @@ function checkGiven(name: string, option: Option, value: Value, converted: unkno
 
 function convert(name: string, option: Option, value: Value, env: Environment): unknown {
   if (option.type !== 'list') return convertItem(name, option, option.type, value, env);
-  const items = coerceList(value) ?? wrongType(name, option, 'list', value);
+  const items = coerceList(value) ?? wrongType(name, 'list', value);
   return items.map((item) => convertItem(name, option, option.elements ?? 'str', item, env));
 }
 
 function convertItem(name: string, option: Option, type: OptionType, value: Value, env: Environment): unknown {
   const coerced = coerce(value, type, env);
-  if (coerced === undefined) return wrongType(name, option, type, value);
+  if (coerced === undefined) return wrongType(name, type, value);
   if (option.options && coerced instanceof Dict)
     return validateOptions({ name, options: option.options }, coerced, env);
   return option.choices ? choose(name, option.choices, coerced) : coerced;
 }
 
-function wrongType(name: string, option: Option, type: string, value: Value): never {
-  const shown = option.secret ? 'the value' : repr(value);
-  throw new KedgeError(
-    `argument '${name}' is of type <class '${typeName(value)}'> and we were unable to convert to ${type}: ${shown} is not a valid ${type}`,
-  );
+function wrongType(name: string, type: string, value: Value): never {
+  throw new KedgeError(typeProblem(`argument '${name}'`, value, type));
 }
 
 function choose(name: string, choices: readonly (string | number)[], value: Value): string | number {

@@ -35,7 +35,7 @@ export function loadTaskFile(loader: Loader, path: string, outer: Context): Node
   const written = loader.library.files.load(path) ?? [];
   if (Array.isArray(written)) return loadTasks(loader, written, { ...outer, files: [path, ...outer.files] });
   throw new ParseError('included task files must contain a list of tasks', {
-    position: positionOf(written) ?? { file: path },
+    position: positionOf(written) ?? { file: path, line: 1 },
     hint: 'Each task starts with "- ".',
   });
 }

@@ -143,3 +143,19 @@
     - {set_fact: {gift: 1}, delegate_to: b, delegate_facts: true, when: inventory_hostname == 'a'}
     - debug: {msg: "{{ gift is defined }}"}
   says: [a false, b true]
+
+- name: clear_host_errors in always lets the host go on
+  tasks: |
+    - block: [fail: null]
+      always: [meta: clear_host_errors]
+    - debug: {msg: after}
+  says: [after]
+
+- name: any_errors_fatal holds for an include that cannot be loaded
+  hosts: a,b
+  tasks: |
+    - any_errors_fatal: true
+      block: [{include_tasks: absent.yml, when: inventory_hostname == 'a'}]
+    - debug: {msg: never}
+  exit: 2
+  says: []

@@ -166,3 +166,19 @@
     - set_stats: {data: {count: 2}}
     - set_stats: {data: {count: 3}}
   shows: ['RUN: \{ ?"count": 5\}']
+
+- name: a play's environment may build on the facts that it is about to gather
+  playbook: |
+    - hosts: all
+      gather_subset: [min]
+      environment: {PATH: "/opt/bin:{{ ansible_env.PATH }}", SITE: lisbon}
+      tasks:
+        - {shell: "echo ${PATH%%:*}", register: out}
+        - debug: {msg: "{{ out.stdout }} {{ ansible_env.SITE }}"}
+  says: [/opt/bin lisbon]
+
+- name: JSON text stays text after set_fact
+  tasks: |
+    - set_fact: {text: "{{ {'a': 1} | to_json }}"}
+    - debug: {msg: "{{ text }}"}
+  says: ['{"a": 1}']

@@ -1,17 +1,18 @@
 import { equals, truthy } from '../../../values/compare.ts';
 import { toList } from '../../../values/convert.ts';
 import { Dict } from '../../../values/dict.ts';
-import { repr, str, typeName } from '../../../values/repr.ts';
+import { str } from '../../../values/repr.ts';
 import { rememberSecret } from '../../../values/secrets.ts';
 import { humanToBytes } from '../../../values/sizes.ts';
-import type { Value } from '../../../values/value.ts';
-import { coerce, coerceList } from '../../kit/coerce.ts';
+import { Float, type Value } from '../../../values/value.ts';
+import { coerce, coerceList, conversionProblem, typeProblem } from '../../kit/coerce.ts';
 import type { OptionType } from '../../kit/options.ts';
 
 const PLAIN_TYPES = ['str', 'path', 'bool', 'int', 'float', 'dict', 'raw', 'json'];
 
 function converted(value: Value, type: string): Value | undefined {
   if (type === 'list') return coerceList(value);
+  if (type === 'int' && value instanceof Float) return undefined;
   if (type === 'jsonarg' || PLAIN_TYPES.includes(type)) return coerce(value, type.replace('arg', '') as OptionType, {});
   try {
     return humanToBytes(str(value), undefined, type === 'bits');
@@ -20,22 +21,20 @@ function converted(value: Value, type: string): Value | undefined {
   }
 }
 
-function typeError(subject: string, value: Value, type: string, spec: Dict): string {
-  const shown = truthy(spec.get('no_log') ?? false) ? 'the value' : repr(value);
-  return `${subject} is of type <class '${typeName(value)}'> and we were unable to convert to ${type}: ${shown} is not a valid ${type}`;
-}
-
 function valueErrors(name: string, spec: Dict, given: Value, path: string[]): string[] {
   const place = path.length > 0 ? ` found in '${path.join(' -> ')}'` : '';
   const [type, elementType] = [str(spec.get('type') ?? 'str'), spec.get('elements')];
   const value = converted(given, type);
-  if (value === undefined) return [typeError(`argument '${name}'${place}`, given, type, spec)];
-  const choices = spec.get('choices');
   const inner = spec.get('options');
+  if (value === undefined) {
+    const ofOptions = [`value of '${name}' must be of type dict or list of dicts`, conversionProblem(given, 'dict')];
+    return [typeProblem(`argument '${name}'`, given, type, place && `${place}.`), ...(inner ? ofOptions : [])];
+  }
+  const choices = spec.get('choices');
   return (type === 'list' ? toList(value) : [value]).flatMap((written) => {
     const item = elementType ? converted(written, str(elementType)) : written;
     if (item === undefined)
-      return [typeError(`Elements value for option '${name}'${place}`, written, str(elementType ?? ''), spec)];
+      return [typeProblem(`Elements value for option '${name}'${place}`, written, str(elementType ?? ''))];
     if (
       Array.isArray(choices) &&
       !choices.some((choice) => equals(choice, item) || equals(choice, written) || equals(choice, given))

@@ -1,6 +1,5 @@
 import { Dict } from '../../../values/dict.ts';
 import { str } from '../../../values/repr.ts';
-import { Unsafe } from '../../../values/value.ts';
 import type { Controller } from '../../kit/controller.ts';
 
 /** A task's arguments, other than the module's own options. */
@@ -11,6 +10,8 @@ export function freeArguments({ args }: Controller, options: readonly string[]):
 /** Arguments as variables. What was made from the host's data keeps that mark, and is never evaluated. */
 export function asVariables(values: Dict, controller: Controller): Dict {
   return new Dict(
-    values.entries().map(([name, value]) => [name, controller.isTainted(str(name)) ? new Unsafe(value) : value]),
+    values
+      .entries()
+      .map(([name, value]) => [name, controller.templar.toVariable(value, controller.isTainted(str(name)))]),
   );
 }

@@ -1,0 +1,40 @@
+setup: |
+  groupadd extra
+  useradd -m -G extra alice
+cases:
+  - name: a command has the user's groups and home
+    task: {shell: "echo $(id -un) $(id -Gn) $HOME; touch ~/ran", args: {creates: ~/ran}, become: true, become_user: alice}
+    result: ["result.stdout == 'alice alice extra /home/alice'"]
+  - name: a file of a private repository reaches the user
+    files: {private/key: "content\n"}
+    setup: chmod 700 private
+    task: {copy: {src: private/key, dest: ~/key}, become: true, become_user: alice}
+    check: test "$(stat -c %U ~alice/key) $(cat ~alice/key)" = "alice content"
+  - name: the user's rights hold
+    task: {copy: {content: x, dest: /etc/by-alice}, become: true, become_user: alice}
+    fails: not writable|Permission denied
+    expect: {/etc/by-alice: null}
+  - name: sudo itself is used where its flags are given
+    task: {shell: "echo $(id -un) $SUDO_COMMAND; touch ~/sudo", args: {creates: ~/sudo}, become: true, become_user: alice, become_flags: -H -i}
+    result: ["result.stdout is match('alice /')"]
+  - name: a user who does not exist is named
+    differs: Ansible reports a failure to set permissions
+    task: {command: "true", become: true, become_user: nobody-here}
+    fails: there is no such user
+  - name: an ordinary user becomes root with a password
+    differs: it runs kedge itself
+    setup: |
+      echo 'alice:open-sesame' | chpasswd
+      echo 'alice ALL=(ALL) ALL' > /etc/sudoers.d/alice
+      echo open-sesame > right; echo guess > wrong
+    task:
+      shell: |
+        set -e
+        as_root() { runuser -u alice -- kedge adhoc localhost -b -a 'id -un' "$@"; }
+        as_root --become-password-file right
+        as_root --become-password-file wrong || as_root || touch done
+      args: {creates: done}
+    result:
+      - result.stdout_lines[1] == 'root'
+      - "'Sorry, try again' in result.stdout"
+      - "'--ask-become-pass' in result.stdout"
