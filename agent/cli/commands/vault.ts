@@ -27,6 +27,9 @@ export default defineCommand({
         throw new UsageError(`unrecognized arguments: --${flag} is not a flag of vault ${name}`);
       }
     }
+    if (flags['new-vault-id'] !== undefined && flags['new-vault-password-file'] !== undefined) {
+      throw new UsageError('argument --new-vault-password-file: not allowed with argument --new-vault-id');
+    }
     await action.run(new VaultSession(flags), operands);
     return EXIT.ok;
   },

@@ -5,7 +5,6 @@ import { repr } from '../../values/repr.ts';
 import { decodeSource } from '../../values/source-text.ts';
 import { encryptVault, isVault, type VaultSecret } from '../../values/vault.ts';
 import type { FlagValues } from '../command.ts';
-import { UsageError } from '../flags.ts';
 import { vaultRequestFrom } from '../vault-flags.ts';
 import { misuse, printWarning } from '../complaints.ts';
 import type { FLAGS } from './flags.ts';
@@ -55,9 +54,6 @@ export class VaultSession {
   /** The password that `rekey` changes to. */
   newSecret(): VaultSecret {
     const { 'new-vault-id': id, 'new-vault-password-file': file, 'encrypt-vault-id': label } = this.flags;
-    if (id !== undefined && file !== undefined) {
-      throw new UsageError('argument --new-vault-password-file: not allowed with argument --new-vault-id');
-    }
     const vaultIds = [id ?? [], file === undefined ? [] : `@${file}`].flat();
     const wanted = vaultIds.length > 0 ? label : this.wantedLabel();
     return this.choose(this.keyring({ vaultIds, confirm: true, ignoreConfig: wanted === undefined }).secrets(), wanted);

@@ -67,15 +67,9 @@ export const csvfile: Lookup = (terms, keywords, { scope }) =>
 
 /** In `key section=a b file=c`, a value runs up to the next option. */
 function parseIniTerm(term: string): { key: string; inline: Dict } {
-  const [key = '', ...assignments] = term.trim().split(/\s+(?=\w+=)/);
-  if (/^\w+=/.test(key)) {
-    throw new KedgeError(`No key to lookup was provided as first term with in string inline options: ${term}`);
-  }
-  const pairs = assignments.map((text): [Value, Value] => [
-    text.split('=')[0] ?? '',
-    text.slice(text.indexOf('=') + 1),
-  ]);
-  return { key, inline: new Dict(pairs) };
+  const [key = '', ...assignments] = ` ${term.trim()}`.split(/\s+(?=\w+=)/);
+  const pairs = assignments.map((text): [Value, Value] => [text.replace(/=.*/s, ''), text.replace(/^\w+=/, '')]);
+  return { key: key.trim(), inline: new Dict(pairs) };
 }
 
 function readSections(text: string, path: string, options: IniOptions): IniSections {
@@ -105,6 +99,9 @@ export const ini: Lookup = (terms, keywords, { scope }) =>
   terms.flatMap((term): Value[] => {
     const { key, inline } = parseIniTerm(str(term));
     const options = new LookupOptions('ini', INI_OPTIONS, keywords).with(inline);
+    if (key === '') {
+      throw new KedgeError(`No key to lookup was provided as first term with in string inline options: ${str(term)}`);
+    }
     const firstSection = options.choice('type', ['ini', 'properties']) === 'ini' ? undefined : PROPERTIES_SECTION;
     const keepCase = options.bool('case_sensitive');
     const allowNoValue = options.bool('allow_no_value') || options.bool('allow_none');
