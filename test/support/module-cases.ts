@@ -62,6 +62,7 @@ function playbookFor(node, folder: string, resultFile: string) {
     - assert: {that: []}
       when: first_run | default(false) | bool
       vars: {}`,
+    { version: '1.1' },
   );
   const task = node.get('task').clone();
   task.set('register', 'result');
@@ -117,7 +118,7 @@ export function moduleCases(folder: string, { concurrency }: { concurrency: numb
     if (!file.endsWith('.yml') || (wanted && !wanted.includes(basename(file, '.yml')))) continue;
     const source = readFileSync(join(folder, file), 'utf8');
     const { packages, setup, teardown, cases } = parse(source, { logLevel: 'error' });
-    const document = parseDocument(source);
+    const document = parseDocument(source, { version: '1.1' });
     describe(basename(file, '.yml'), { concurrency }, () => {
       before(async () => {
         if (packages) {

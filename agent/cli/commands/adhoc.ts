@@ -92,7 +92,8 @@ export default defineCommand({
     const play = loadPlay(site, source, { file: 'the command line' }, site.playbookFolder, NO_IMPORTS);
     site.playbooks.push({ name: 'adhoc', path: '', plays: [play] });
     const console = new AdhocConsole({ config: site.config, verbosity: site.verbosity });
-    console.isCondensed = flags['one-line'];
+    console.isCondensed =
+      flags['one-line'] || site.config.text('DEFAULT_STDOUT_CALLBACK')?.endsWith('oneline') === true;
     const { exitCode, matchedHosts } = await runSite(site, {
       emit(event) {
         console.show(event);

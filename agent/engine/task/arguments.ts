@@ -8,7 +8,7 @@ import { toList } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError, ParseError, UndefinedError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
-import { Tuple, type Value } from '../../values/value.ts';
+import { Tuple, Vaulted, type Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import { OMIT } from '../variables/magic.ts';
 
@@ -45,7 +45,9 @@ function addRendered(into: Arguments, raw: Dict, module: Module | undefined, tem
     try {
       const key = str(templar.render(rawKey));
       const option = module?.options[spellingsOf(module.options).get(key) ?? ''];
-      const { value, tainted } = templar.track(() => (option?.unrendered ? written : templar.render(written)));
+      // A vault value that is only put in a variable stays closed until it is used.
+      const isKept = option ? option.unrendered : written instanceof Vaulted && module?.name === 'set_fact';
+      const { value, tainted } = templar.track(() => (isKept ? written : templar.render(written)));
       if (value === OMIT) continue;
       const isTemplatedMode = option?.type === 'mode' && typeof written === 'string';
       into.values.set(key, isTemplatedMode ? modeAsWritten(value) : withoutOmitted(value));

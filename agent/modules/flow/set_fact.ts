@@ -1,7 +1,9 @@
 import { truthy } from '../../values/compare.ts';
 import { parseBoolean } from '../../values/convert.ts';
+import { Dict } from '../../values/dict.ts';
 import { isVariableName } from '../../values/names.ts';
 import { str } from '../../values/repr.ts';
+import { Vaulted, type Value } from '../../values/value.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineControllerModule } from '../kit/module.ts';
 import { asVariables, freeArguments } from './support/variables.ts';
@@ -28,7 +30,9 @@ export default defineControllerModule({
       if (isBooleanWord && !isNative) values.set(name, parseBoolean(value) ?? value);
     }
     controller.setVariables('set', asVariables(values, controller));
-    if (cacheable) controller.setVariables('facts', values);
+    const opened = (value: Value): Value => (value instanceof Vaulted ? controller.templar.render(value) : value);
+    if (cacheable)
+      controller.setVariables('facts', new Dict(values.entries().map(([name, value]) => [name, opened(value)])));
     return { ansible_facts: values };
   },
 });

@@ -60,19 +60,16 @@ class PlanRun {
     this.task.signal?.throwIfAborted();
     await this.observe(noticeOf(step));
     if (step.kind === 'claim') return {};
-    const difference = this.task.diffMode ? this.differenceOf(step) : undefined;
+    const differences = this.task.diffMode ? this.differencesOf(step) : [];
     const outcome = this.task.checkMode ? {} : await this.carryOut(step);
-    if (difference) this.differences.push(difference);
+    this.differences.push(...differences);
     this.changed = true;
     this.backupFile ??= outcome.backupFile;
     return outcome;
   }
 
-  private differenceOf(change: Change): Fields | undefined {
-    const { differenceFields, differenceOf } =
-      require('../../host/differences.ts') as typeof import('../../host/differences.ts');
-    const difference = differenceOf(change);
-    return difference && differenceFields(difference);
+  private differencesOf(change: Change): Fields[] {
+    return (require('../../host/differences.ts') as typeof import('../../host/differences.ts')).differencesOf(change);
   }
 
   private carryOut(change: Change): Promise<Outcome> {
