@@ -23,25 +23,16 @@ const SCHEME_NAMES = new Map([
   ['sha512', 'sha512_crypt'],
 ]);
 
-/** It reads as its plain text, but `to_yaml` writes it as a `!vault` value. */
+/** It prints as its encrypted text, and `to_yaml` writes it as a `!vault` value. */
 class WrappedVault extends Vaulted {
-  constructor(
-    ciphertext: string,
-    private readonly plain: string,
-  ) {
-    super(ciphertext);
-  }
   override str(): string {
-    return this.plain;
+    return this.ciphertext;
   }
   override repr(): string {
-    return repr(this.plain);
-  }
-  override equals(other: Value): boolean {
-    return this.plain === (other instanceof WrappedVault ? other.plain : other);
+    return repr(this.ciphertext);
   }
   override simplify(): Value {
-    return this.plain;
+    return this.ciphertext;
   }
 }
 
@@ -96,7 +87,7 @@ export const filters: Record<string, Filter> = {
     (value, given) => {
       const text = asText(value, 'the text to encrypt');
       const encrypted = encryptVault(toBytes(text), secretOf(given), optional(given.salt, toBytes));
-      return truthy(given.wrap_object) ? new WrappedVault(encrypted, text) : encrypted;
+      return truthy(given.wrap_object) ? new WrappedVault(encrypted) : encrypted;
     },
   ),
 
