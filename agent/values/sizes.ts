@@ -1,13 +1,9 @@
 import { KedgeError } from './errors.ts';
+import { formatFloat, roundScaled } from './format-number.ts';
 import { int } from './value.ts';
 
 const PREFIXES = 'BKMGTPEZY';
 const NAMES = ['', 'kilo', 'mega', 'giga', 'tera', 'peta', 'exa', 'zetta', 'yotta'];
-
-function roundToEven(number: number): number {
-  const rounded = Math.round(number);
-  return rounded - number === 0.5 && rounded % 2 ? rounded - 1 : rounded;
-}
 
 /** Reads a size such as 1.5G or 10 MB, in powers of 1024. With `bits`, the unit is written Mb. */
 export function humanToBytes(text: string, defaultUnit?: string, bits = false): number | bigint {
@@ -25,7 +21,7 @@ export function humanToBytes(text: string, defaultUnit?: string, bits = false): 
     const hint = `Write the unit as ${prefix}, ${prefix}${letter} or ${NAMES[power]}${word}.`;
     throw new KedgeError(`${failed}. Value is not a valid string (expect ${expected})`, { hint });
   }
-  return int(BigInt(roundToEven(Number(digits) * 1024 ** power)));
+  return int(roundScaled(Number(digits) * 1024 ** power, 0));
 }
 
 /** Writes a size such as 1.50 GB, in the given unit or the largest that it fills. */
@@ -33,8 +29,6 @@ export function bytesToHuman(size: number, bits = false, unit?: string): string 
   const filled = [...PREFIXES].findLastIndex((_, power) => size >= 1024 ** power);
   const power = Math.max(unit === undefined ? filled : [...PREFIXES].indexOf(unit.toUpperCase()), 0);
   const word = bits ? 'bits' : 'Bytes';
-  const scaled = size / 1024 ** power;
-  // Only a multiple of an eighth lies exactly between two hundredths, and there Python takes the even one.
-  const amount = Number.isInteger(scaled * 8) ? roundToEven(scaled * 100) / 100 : scaled;
-  return `${amount.toFixed(2)} ${power === 0 ? word : PREFIXES.charAt(power) + word.charAt(0)}`;
+  const amount = (size < 0 ? '-' : '') + formatFloat(Math.abs(size) / 1024 ** power, 'f', 2, false);
+  return `${amount} ${power === 0 ? word : PREFIXES.charAt(power) + word.charAt(0)}`;
 }

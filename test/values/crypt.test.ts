@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { hashPassword, identifyHash, verifyPassword } from '../../agent/values/crypt/hash.ts';
+import { hashPassword, identifyHash, isRehashOf, verifyPassword } from '../../agent/values/crypt/hash.ts';
 import { SCHEMES } from '../../agent/values/crypt/schemes.ts';
 
 for (const [name, scheme] of SCHEMES) {
@@ -18,4 +18,19 @@ test('each hash without a given salt has its own', () => {
 test('nothing verifies against a locked or damaged hash', () => {
   for (const hash of ['', '!', '*', '$6$', '$6$rounds=1$a$b', '$2b$99$' + 'a'.repeat(53)])
     assert.equal(verifyPassword('', hash), false);
+});
+
+test('knows a hash that differs from a stored one only by its random salt', () => {
+  const hash = (password, options) => hashPassword('sha256_crypt', password, { rounds: 1000, ...options });
+  const stored = hash('a', { salt: 'old' });
+  assert.equal(isRehashOf(hash('a'), stored), true);
+  for (const fresh of [
+    hash('b'),
+    hash('a', { salt: 'new' }),
+    hash('a', { rounds: 1001 }),
+    hashPassword('md5_crypt', 'a'),
+  ]) {
+    assert.equal(isRehashOf(fresh, stored), false, fresh);
+  }
+  assert.equal(isRehashOf(hash('a'), `!${stored}`), false);
 });

@@ -17,6 +17,9 @@ const LONGEST_PASSWORD = 4096;
 /** A hash takes most of a second, and a variable that holds one is rendered again for each task. */
 const computed = new Map<string, string>();
 
+/** The passwords of the hashes whose salt this process chose. */
+const randomlySalted = new Map<string, string>();
+
 function schemeNamed(name: string): Scheme {
   const scheme = SCHEMES.get(name);
   if (scheme) return scheme;
@@ -53,7 +56,9 @@ export function hashPassword(name: string, password: string, options: HashOption
   const rounds = options.rounds || usual;
   if (rounds < least || rounds > most) throw new KedgeError(`${name}: rounds must be from ${least} to ${most}`);
   if (!scheme.rawSalt && password.includes('\0')) throw new KedgeError(`${name} does not allow NULL bytes in password`);
-  return compute(name, password, { salt, rounds, ident: options.ident || undefined });
+  const hash = compute(name, password, { salt, rounds, ident: options.ident || undefined });
+  if (!options.salt) randomlySalted.set(hash, password);
+  return hash;
 }
 
 /** The name of the scheme that made a hash. */
@@ -69,4 +74,12 @@ export function verifyPassword(password: string, hash: string): boolean {
   const [, least, most] = schemeNamed(name).rounds ?? [0, 0, Infinity];
   if (settings.rounds < least || settings.rounds > most) return false;
   return compute(name, password, settings) === hash.replace('$rounds=5000$', '$');
+}
+
+/** Whether a hash that this process made differs from a stored one only by its random salt. */
+export function isRehashOf(fresh: string, stored: string): boolean {
+  const [password, name] = [randomlySalted.get(fresh), identifyHash(fresh)];
+  if (password === undefined || name === undefined) return false;
+  const [ours, theirs] = [fresh, stored].map((hash) => schemeNamed(name).read(hash));
+  return ours?.rounds === theirs?.rounds && ours?.ident === theirs?.ident && verifyPassword(password, stored);
 }

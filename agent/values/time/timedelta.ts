@@ -1,12 +1,12 @@
 import { KedgeError } from '../errors.ts';
+import { roundScaled } from '../format-number.ts';
 import { Float, int, isInt, numeric, PyObject, type Value } from '../value.ts';
 import { floorDivide, MICROS_PER_DAY, MICROS_PER_SECOND, pad } from './calendar.ts';
 import { Method } from './method.ts';
 
 function roundToEven(number: number): bigint {
   if (!Number.isFinite(number)) throw new KedgeError('a duration cannot be infinite, or divided by zero');
-  const rounded = Math.round(number);
-  return BigInt(rounded - number === 0.5 && rounded % 2 ? rounded - 1 : rounded);
+  return roundScaled(Math.abs(number), 0) * (number < 0 ? -1n : 1n);
 }
 
 export class TimeDelta extends PyObject {

@@ -113,9 +113,10 @@ export const filters: Record<string, Filter> = {
     // Ansible folds case only as long as every item can be hashed.
     const folds = !truthy(case_sensitive) && (attribute !== null || items.every(isHashable));
     if (case_sensitive === false && !folds) {
-      throw new KedgeError('unique cannot ignore case among lists or dicts', {
-        hint: 'Leave out case_sensitive, or name an attribute.',
-      });
+      throw new KedgeError(
+        'unique cannot fall back to comparing lists or dicts, as that does not support case_sensitive=False',
+        { hint: 'Leave out case_sensitive, or name an attribute.' },
+      );
     }
     return distinct(items, (item) => {
       const key = attribute === null ? item : getPath(item, attribute);

@@ -1,5 +1,6 @@
-import { readlinkSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { posix } from 'node:path';
+import { realPath } from '../../../host/files.ts';
 import { expandGlob } from '../../../host/glob.ts';
 import { expandHome, expandVariables } from '../../../host/paths.ts';
 import { KedgeError } from '../../../values/errors.ts';
@@ -8,8 +9,6 @@ import { tuple, type Value } from '../../../values/value.ts';
 import { asText, plain, withParameters, type Filter } from '../../plugin.ts';
 import { refuse } from '../../runtime/arguments.ts';
 import { asList } from '../arguments.ts';
-
-const MOST_LINKS = 40;
 
 const asPath = (value: Value): string => asText(value, 'a path');
 const onPath = (run: (path: string) => Value): Filter => plain((value) => run(asPath(value)));
@@ -32,30 +31,13 @@ function normalize(path: string): string {
   return /^\/\/(?!\/)/.test(path) ? `/${normal}` : normal;
 }
 
-function linkTarget(path: string): string | undefined {
+/** As in Python, a path whose links cannot be followed is only made absolute. */
+function resolved(path: string): string {
   try {
-    return readlinkSync(path);
+    return realPath(path);
   } catch {
-    return undefined;
+    return posix.resolve(path);
   }
-}
-
-/** Unlike the system's realpath, it accepts a path whose end does not exist. */
-function realPath(path: string): string {
-  const names = (path.startsWith('/') ? path : `${process.cwd()}/${path}`).split('/');
-  let real = '/';
-  let links = 0;
-  for (let name = names.shift(); name !== undefined; name = names.shift()) {
-    const next = posix.join(real, name);
-    const target = links < MOST_LINKS ? linkTarget(next) : undefined;
-    if (target === undefined) real = next;
-    else {
-      links++;
-      names.unshift(...target.split('/'));
-      if (target.startsWith('/')) real = '/';
-    }
-  }
-  return real;
 }
 
 function join(joined: string, path: string): string {
@@ -78,7 +60,7 @@ export const filters: Record<string, Filter> = {
   expanduser: onPath(expandHome),
   expandvars: onPath(expandVariables),
   normpath: onPath(normalize),
-  realpath: onPath(realPath),
+  realpath: onPath(resolved),
   relpath: withParameters(
     { start: null },
     (path, { start }) => posix.relative(asPath(start ?? '.'), asPath(path)) || '.',
