@@ -61,14 +61,19 @@ function contentsOf(folder: string): Fields {
   return { directories: paths(true), files: paths(false) };
 }
 
-function propertySides(change: Exclude<FileChange, WriteChange>): [Fields, Fields] {
+function propertySides(change: FileChange, listsContents: boolean): [Fields, Fields] {
   const { path } = change;
   const info = lstatOf(path);
   const kind = info?.isDirectory() ? 'directory' : info?.isSymbolicLink() ? 'link' : 'file';
   const state = info ? kind : 'absent';
   switch (change.kind) {
+    case 'write':
+      return [{ state }, { state: 'touch' }];
     case 'remove':
-      return [{ state, path_content: info?.isDirectory() ? contentsOf(path) : undefined }, { state: 'absent' }];
+      return [
+        { state, path_content: listsContents && info?.isDirectory() ? contentsOf(path) : undefined },
+        { state: 'absent' },
+      ];
     case 'directory': {
       const usual = { mode: 0o777 & ~process.umask(), uid: process.geteuid?.(), gid: process.getegid?.() };
       const [before, after] = attributeSides(path, usual, change.attributes);
@@ -83,6 +88,13 @@ function propertySides(change: Exclude<FileChange, WriteChange>): [Fields, Field
     case 'attributes':
       return info ? attributeSides(path, info, change.attributes) : [{}, {}];
   }
+}
+
+/** A change in terms of its path's state and attributes, as the `file` module shows it. */
+export function propertyDifference(change: FileChange, listsContents: boolean): Fields {
+  const { path } = change;
+  const [before, after] = propertySides(change, listsContents);
+  return { before: { path, ...before }, after: { path, ...after } };
 }
 
 function writeDifferences(change: WriteChange): Fields[] {
@@ -106,10 +118,7 @@ export function differenceFields({ before, after, beforeHeader, afterHeader, pre
 /** The entries that a change adds to its task's `diff`. */
 export function differencesOf(change: Change): Fields[] {
   if (!isFileChange(change)) return change.difference ? [differenceFields(change.difference)] : [];
-  if (change.kind === 'write') return writeDifferences(change);
-  const { path } = change;
-  const [before, after] = propertySides(change);
-  return [{ before: { path, ...before }, after: { path, ...after } }];
+  return change.kind === 'write' ? writeDifferences(change) : [propertyDifference(change, true)];
 }
 
 /** The first of them alone. */

@@ -29,11 +29,7 @@ export default defineModule({
   options: {
     src: { type: 'path', doc: 'A file or directory. With a final slash, only what the directory holds is copied.' },
     content: { type: 'raw', doc: 'The text itself, in place of `src`. A list or a dict is written as JSON.' },
-    dest: {
-      type: 'path',
-      required: true,
-      doc: 'Where it goes. With a final slash it is a directory, made if need be.',
-    },
+    dest: { type: 'path', doc: 'Where it goes; required. With a final slash it is a directory, made if need be.' },
     remote_src: { type: 'bool', default: false, doc: '`src` is a path on the host, not a file of the repository.' },
     decrypt: { type: 'bool', default: true, doc: 'Decrypt the files that are vaults.' },
     local_follow: {
@@ -43,7 +39,9 @@ export default defineModule({
     ...PLACE_OPTIONS,
   },
   returns: PLACE_RETURNS,
-  prepare({ content, ...options }, controller) {
+  prepare({ content, dest, ...given }, controller) {
+    if (!dest) throw new ModuleFailure('dest is required');
+    const options = { ...given, dest };
     const { src, remote_src, decrypt } = options;
     if (src && content !== undefined) throw new ModuleFailure('src and content are mutually exclusive');
     if (content !== undefined) return { ...options, origin: 'content', source: bytesOf(content) };
@@ -70,8 +68,8 @@ export default defineModule({
       if (!options.remote_src) return { dest: childPath(dest, ''), src: origin };
       return { dest, src: origin, checksum: null, md5sum: null, ...fileFields(dest) };
     }
-    if (!info.isFile() && source !== '/dev/null') {
-      throw new ModuleFailure(`Cannot copy ${origin}: it is not a regular file`);
+    if (!info.isFile()) {
+      throw new ModuleFailure(`Cannot copy ${origin}: it is not a file`);
     }
     const file = {
       content: contentOf(source, info),

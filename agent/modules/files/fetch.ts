@@ -19,14 +19,10 @@ function problemWith(src: string): string {
 export default defineModule({
   name: 'fetch',
   summary: 'Copies a file of the host to where the playbook runs, which is the same machine.',
-  notes: ['With `become`, the copy is written as that user too.'],
+  notes: ['With `become`, the copy is written as that user too.', 'As in Ansible, it is skipped in check mode.'],
   options: {
-    src: { type: 'path', required: true, doc: 'The file.' },
-    dest: {
-      type: 'path',
-      required: true,
-      doc: "It goes to DEST/HOST/SRC. A relative path starts at the playbook's folder.",
-    },
+    src: { type: 'path', doc: 'The file; required.' },
+    dest: { type: 'path', doc: "Required. It goes to DEST/HOST/SRC. A relative path starts at the playbook's folder." },
     flat: { type: 'bool', default: false, doc: '`dest` is the file itself, or with a final slash its directory.' },
     fail_on_missing: { type: 'bool', default: true, doc: 'Fail if the file cannot be read.' },
     validate_checksum: { type: 'bool', default: true, doc: 'Check that the copy has the checksum of the file.' },
@@ -34,23 +30,26 @@ export default defineModule({
   returns: { dest: 'The copy.', checksum: 'Its SHA-1.', md5sum: 'Its MD5.', remote_checksum: "The file's SHA-1." },
   prepare(options, controller) {
     const { src, flat } = options;
+    if (!src || !options.dest) throw new ModuleFailure('src and dest are required');
+    if (typeof controller.args.get('src') === 'object') {
+      throw new ModuleFailure('Invalid type supplied for source option, it must be a string');
+    }
     const base = resolve(str(controller.variable('playbook_dir') ?? '.'), options.dest);
-    if (flat && options.dest.endsWith('/')) return { ...options, dest: childPath(base, basename(src)) };
+    if (flat && options.dest.endsWith('/')) return { ...options, src, dest: childPath(base, basename(src)) };
     if (flat && statOf(base)?.isDirectory()) {
       throw new ModuleFailure(
         'dest is an existing directory, use a trailing slash if you want to fetch src into that directory',
       );
     }
     const dest = flat ? base : join(base, controller.hostName, src);
-    if (isInside(dest, base)) return { ...options, dest };
+    if (isInside(dest, base)) return { ...options, src, dest };
     throw new ModuleFailure(`Detected directory traversal, expected to be contained in '${base}' but got '${dest}'`);
   },
   *plan({ src, dest, fail_on_missing, validate_checksum }, task) {
+    if (task.checkMode) return { skipped: true, msg: 'check mode not (yet) supported for this module' };
     const info = statOf(src);
     if (!info?.isFile() || !mayAccess(src, constants.R_OK)) {
       const msg = `${problemWith(src)}, not transferring, ignored`;
-      // Ansible skips the task in check mode, so a playbook may count on an earlier task to make the file.
-      if (task.checkMode) return { skipped: true, msg };
       if (fail_on_missing) throw new ModuleFailure(msg, { file: src });
       return { msg, file: src };
     }
@@ -58,7 +57,7 @@ export default defineModule({
     const remote_checksum = digestContent(content, 'sha1');
     yield* ensureParent(task, dest);
     const changed = yield* ensureFile(task, dest, content, { headers: false, inherits: true });
-    const copy = task.checkMode ? content : { from: dest };
+    const copy = { from: dest };
     const sums = { checksum: digestContent(copy, 'sha1'), md5sum: digestContent(copy, 'md5'), remote_checksum };
     if (validate_checksum && sums.checksum !== remote_checksum) throw new ModuleFailure('checksum mismatch', sums);
     return { dest, file: src, ...sums, remote_md5sum: changed ? null : undefined };

@@ -1,15 +1,19 @@
 import { basename } from 'node:path';
+import { isFileChange } from '../../host/changes.ts';
+import { chunksOf } from '../../host/content.ts';
+import { propertyDifference } from '../../host/differences.ts';
 import { childPath, isSameFile, lstatOf, realPath, statOf, walkTree } from '../../host/files.ts';
 import type { Fields } from '../../values/convert.ts';
 import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
-import { withAccountIds } from '../kit/file-attributes.ts';
+import { warnOfFutureAccounts, withAccountIds } from '../kit/file-attributes.ts';
 import { FILE_OPTIONS, FILE_RETURNS, type FileOptions } from '../kit/file-options.ts';
 import { ensureAbsent, ensureAttributes, ensureDirectory, ensureFile, fileFields, stateOf } from '../kit/files.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
 import { ensureHardLink, ensureSymbolicLink } from './support/links.ts';
+import { watchPlan } from './support/watch-plan.ts';
 
 const TIME_FORMAT = { type: 'str', default: '%Y%m%d%H%M.%S', doc: 'How that time is written, for strptime.' } as const;
 const TIME_DOC = '`now`, `preserve` or a local time. The default is `now` for `touch`, otherwise `preserve`.';
@@ -30,6 +34,7 @@ const OPTIONS = {
   modification_time: { type: 'str', doc: `The modification time: ${TIME_DOC}` },
   modification_time_format: TIME_FORMAT,
   ...FILE_OPTIONS,
+  _diff_peek: { type: 'raw', doc: "For Ansible's own plugins: change nothing, and return `appears_binary`." },
 } as const;
 
 type Given = OptionValues<typeof OPTIONS>;
@@ -100,6 +105,45 @@ function wantedState({ state, path, recurse }: Given): NonNullable<Given['state'
   return recurse ? 'directory' : 'file';
 }
 
+function* ensureState(task: Task, given: Given): SyncPlan<Fields> {
+  const options = withTimes(given);
+  const { path, src, recurse } = options;
+  const state = wantedState(given);
+  if (recurse && state !== 'directory') {
+    throw new ModuleFailure("recurse option requires state to be 'directory'", { path });
+  }
+  if (src && state !== 'link' && state !== 'hard') {
+    throw new ModuleFailure("src option requires state to be 'link' or 'hard'.", { path });
+  }
+  switch (state) {
+    case 'absent':
+      yield* ensureAbsent(task, path);
+      return { path, state };
+    case 'file':
+      return yield* ensureExistingFile(task, path, options);
+    case 'directory': {
+      const folder = options.follow && lstatOf(path)?.isSymbolicLink() ? realPath(path) : path;
+      yield* ensureDirectory(task, path, options);
+      if (recurse) yield* ensureTree(task, folder, withAccountIds(options), new Set());
+      return { path: folder, ...fileFields(folder) };
+    }
+    case 'touch':
+      yield* touch(task, path, options);
+      return { dest: path, ...fileFields(path) };
+    case 'link':
+      return yield* ensureSymbolicLink(task, path, src, options);
+    case 'hard': {
+      const inside = src && statOf(path)?.isDirectory() && !isSameFile(statOf(path), statOf(src));
+      return yield* ensureHardLink(task, inside ? childPath(path, basename(src)) : path, src, options);
+    }
+  }
+}
+
+function appearsBinary(path: string): boolean {
+  const [head] = statOf(path)?.isFile() ? chunksOf({ from: path }) : [];
+  return head?.includes(0) ?? false;
+}
+
 export default defineModule({
   name: 'file',
   summary: 'Makes directories and links, removes paths, and sets owners, modes and times.',
@@ -110,36 +154,17 @@ export default defineModule({
   options: OPTIONS,
   returns: { path: 'The path.', dest: 'The path, for `touch`, `link` and `hard`.', ...FILE_RETURNS },
   *plan(given, task) {
-    const options = withTimes(given);
-    const { path, src, recurse } = options;
-    const state = wantedState(given);
-    if (recurse && state !== 'directory') {
-      throw new ModuleFailure("recurse option requires state to be 'directory'", { path });
-    }
-    if (src && state !== 'link' && state !== 'hard') {
-      throw new ModuleFailure("src option requires state to be 'link' or 'hard'.", { path });
-    }
-    switch (state) {
-      case 'absent':
-        yield* ensureAbsent(task, path);
-        return { path, state };
-      case 'file':
-        return yield* ensureExistingFile(task, path, options);
-      case 'directory': {
-        const folder = options.follow && lstatOf(path)?.isSymbolicLink() ? realPath(path) : path;
-        yield* ensureDirectory(task, path, options);
-        if (recurse) yield* ensureTree(task, folder, withAccountIds(options), new Set());
-        return { path: folder, ...fileFields(folder) };
-      }
-      case 'touch':
-        yield* touch(task, path, options);
-        return { dest: path, ...fileFields(path) };
-      case 'link':
-        return yield* ensureSymbolicLink(task, path, src, options);
-      case 'hard': {
-        const inside = src && statOf(path)?.isDirectory() && !isSameFile(statOf(path), statOf(src));
-        return yield* ensureHardLink(task, inside ? childPath(path, basename(src)) : path, src, options);
-      }
-    }
+    const { path } = given;
+    if (given._diff_peek !== undefined) return { path, appears_binary: appearsBinary(path), ...fileFields(path) };
+    warnOfFutureAccounts(task, given);
+    const diffs: Fields[] = [];
+    const fields = yield* watchPlan(ensureState(task, given), {
+      before(step) {
+        const wanted = task.diffMode || diffs.length === 0;
+        if (wanted && step.kind !== 'claim' && isFileChange(step)) diffs.push(propertyDifference(step, task.diffMode));
+      },
+    });
+    // As in Ansible, the result has a `diff` with or without --diff, and even if nothing changes.
+    return { ...fields, diff: diffs.length > 1 ? diffs : (diffs[0] ?? { before: { path }, after: { path } }) };
   },
 });

@@ -1,7 +1,7 @@
-import type { Stats } from 'node:fs';
+import { constants, type Stats } from 'node:fs';
 import { join } from 'node:path';
 import { digestFile } from '../../host/digest.ts';
-import { isSameFile, listFolder, lstatOf, statOf, type TreeEntry } from '../../host/files.ts';
+import { isSameFile, listFolder, lstatOf, mayAccess, statOf, type TreeEntry } from '../../host/files.ts';
 import type { Fields } from '../../values/convert.ts';
 import { errorCode, messageOf } from '../../values/errors.ts';
 import { ModuleFailure } from '../kit/failure.ts';
@@ -11,6 +11,8 @@ import { filtersFor } from './support/find-filters.ts';
 
 interface Walk {
   depth: number;
+  /** Hears of a folder that is too deep to enter. */
+  passOver(path: string): void;
   follow: boolean;
   skip(path: string, reason: string): void;
 }
@@ -33,7 +35,10 @@ function* walk(folder: string, how: Walk, above: (Stats | undefined)[] = []): Ge
   }
   yield* files;
   yield* folders;
-  if (above.length + 1 < how.depth) for (const { path } of folders) yield* walk(path, how, [...above, here]);
+  for (const { path } of folders) {
+if (above.length + 1 < how.depth) yield* walk(path, how, [...above, here]);
+else how.passOver(path);
+}
 }
 
 export default defineModule({
@@ -95,9 +100,13 @@ export default defineModule({
       const checksum = get_checksum && info.isFile() ? digestFile(path, checksum_algorithm) : undefined;
       return { ...describePath(path, info), pw_name, gr_name, checksum };
     };
-    const how = { depth: options.recurse ? options.depth || Infinity : 1, follow: options.follow, skip };
-    const files: Fields[] = [];
     let examined = 0;
+    // Ansible's count takes in one level more than it lists.
+    const passOver = (path: string): void => {
+if (options.recurse && mayAccess(path, constants.R_OK)) examined += listFolder(path).length;
+};
+    const how = { depth: options.recurse ? options.depth || Infinity : 1, follow: options.follow, skip, passOver };
+    const files: Fields[] = [];
     for (const folder of options.paths) {
       for (const found of walk(folder, how)) {
         if (files.length === limit) break;

@@ -1,11 +1,24 @@
+import type { Fields } from '../../values/convert.ts';
 import { decodeBytes } from '../../values/text.ts';
 import { ModuleFailure } from '../kit/failure.ts';
-import { defineModule } from '../kit/module.ts';
+import type { FileOptions } from '../kit/file-options.ts';
+import { defineModule, type SyncPlan } from '../kit/module.ts';
+import type { Task } from '../kit/task.ts';
 import { TextFile } from '../kit/text-file.ts';
-import { EDIT_OPTIONS, KEEPS_BYTES, missingFile, notingBackup, readForEdit, saveEdit } from './support/edit-file.ts';
+import { EDIT_OPTIONS, KEEPS_BYTES, missingFile, notingBackup, readForEdit, saveEdit, type Edit } from './support/edit-file.ts';
 import { putLine, removeLines } from './support/edit-line.ts';
 
-const MATCHES_ALL = 'is an empty string, which will match every line in the file.';
+// Playbooks match on these warnings, so they are worded as Ansible's.
+const MATCHES_ALL =
+  'is an empty string, which will match every line in the file. ' +
+  'This may have unintended consequences, such as replacing the last line in the file rather than appending.';
+const USE_CARET = "If this is desired, use '^' to match every line in the file and avoid this warning.";
+
+/** Unlike other modules, this one names its backup in `backup`. */
+function* save(task: Task, path: string, edit: Edit, options: FileOptions): SyncPlan<Fields> {
+  const { result: msg, backup } = yield* notingBackup(saveEdit(task, path, edit, options));
+  return { msg, backup };
+}
 
 export default defineModule({
   name: 'lineinfile',
@@ -58,7 +71,7 @@ export default defineModule({
   },
   *plan(options, task) {
     const { path, line, regexp, search_string } = options;
-    if (regexp === '') task.warn(`The regular expression ${MATCHES_ALL}`);
+    if (regexp === '') task.warn(`The regular expression ${MATCHES_ALL} ${USE_CARET}`);
     if (search_string === '') task.warn(`The search string ${MATCHES_ALL}`);
     const bytes = readForEdit(path);
     const file = new TextFile(bytes && decodeBytes(bytes));
@@ -68,15 +81,13 @@ export default defineModule({
       }
       if (!bytes) return { msg: 'file not present' };
       const edit = removeLines(file, options);
-      const { result: msg, backup } = yield* notingBackup(saveEdit(task, path, edit, options));
-      return { msg, backup, found: edit.found };
+      return { ...(yield* save(task, path, edit, options)), found: edit.found };
     }
     if (options.backrefs && regexp === undefined) throw new ModuleFailure('regexp is required with backrefs=true');
     if (line === undefined) throw new ModuleFailure('line is required with state=present');
     if (!bytes && !options.create) throw missingFile('Destination', path);
     const edit = putLine(file, { ...options, line });
     if (!bytes && edit.message === '') return { msg: '', backup: '' };
-    const { result: msg, backup } = yield* notingBackup(saveEdit(task, path, edit, options));
-    return { msg, backup };
+    return yield* save(task, path, edit, options);
   },
 });

@@ -1,18 +1,22 @@
-import { constants } from 'node:fs';
-import { mayAccess, readBytes, statOf } from '../../host/files.ts';
+import { readFileSync } from 'node:fs';
+import { systemPath } from '../../host/files.ts';
+import { errorCode, messageOf } from '../../values/errors.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule } from '../kit/module.ts';
 
-function read(path: string): Buffer {
+const PROBLEMS: Record<string, string> = {
+  ENOENT: 'file not found',
+  EACCES: 'file is not readable',
+  EISDIR: 'source is a directory and must be a file',
+};
+
+function readAsBase64(path: string): string {
   try {
-    const bytes = readBytes(path);
-    if (bytes) return bytes;
+    return readFileSync(systemPath(path)).toString('base64');
   } catch (error) {
-    if (!mayAccess(path, constants.R_OK)) throw new ModuleFailure(`file is not readable: ${path}`);
-    if (statOf(path)?.isDirectory()) throw new ModuleFailure(`source is a directory and must be a file: ${path}`);
-    throw error;
+    const problem = PROBLEMS[errorCode(error) ?? ''];
+    throw new ModuleFailure(problem ? `${problem}: ${path}` : `unable to slurp file: ${messageOf(error)}`);
   }
-  throw new ModuleFailure(`file not found: ${path}`);
 }
 
 export default defineModule({
@@ -20,5 +24,5 @@ export default defineModule({
   summary: "Reads a file of the host into the task's result.",
   options: { src: { type: 'path', required: true, aliases: ['path'], doc: 'The file to read.' } },
   returns: { content: 'Its bytes, in base64.', encoding: '"base64".', source: 'Its path.' },
-  plan: ({ src }) => ({ content: read(src).toString('base64'), source: src, encoding: 'base64' }),
+  plan: ({ src }) => ({ content: readAsBase64(src), source: src, encoding: 'base64' }),
 });

@@ -31,13 +31,28 @@ function idOf(kind: 'user' | 'group', name: string | undefined): number | undefi
 /** In check mode, the owner of something yet to be written may be an account that an earlier task would make. */
 export function withoutFutureAccounts(task: Task, options: FileOptions): FileOptions {
   if (!task.checkMode) return options;
-  const known = (kind: 'user' | 'group', name: string | undefined): string | undefined => {
-    if (!name || findId(kind, name) !== undefined) return name;
-    const warning = `failed to look up ${kind} ${name}. Create ${kind} up to this point in real play`;
-    if (!task.warnings.includes(warning)) task.warn(warning);
-    return undefined;
-  };
+  const known = (kind: 'user' | 'group', name: string | undefined): string | undefined =>
+    name && findId(kind, name) !== undefined ? name : undefined;
   return { ...options, owner: known('user', options.owner), group: known('group', options.group) };
+}
+
+/** In check mode, warns of an owner or a group that does not exist yet. */
+export function warnOfFutureAccounts(task: Task, { owner, group }: FileOptions): void {
+  if (!task.checkMode) return;
+  const check = (
+    kind: string,
+    idName: string,
+    name: string | undefined,
+    find: (key: string | number) => unknown,
+  ): void => {
+    const isId = /^\d+$/.test(name ?? '');
+    if (!name || find(isId ? Number(name) : name)) return;
+    task.warn(
+      `failed to look up ${kind} ${isId ? `with ${idName} ` : ''}${name}. Create ${kind} up to this point in real play`,
+    );
+  };
+  check('user', 'uid', owner, findUser);
+  check('group', 'gid', group, findGroup);
 }
 
 function flagChange({ attributes }: FileOptions): string | undefined {

@@ -4,7 +4,7 @@ cases:
     task:
       fetch: {src: "{{ dir }}/f", dest: out}
     result: ["result.dest == dir ~ '/out/localhost' ~ dir ~ '/f'", "lookup('file', result.dest) == 'text'"]
-    differs: It is skipped in check mode.
+    predicts: false
   - name: may pass over a missing file
     task:
       fetch: {src: "{{ dir }}/f", dest: out/, flat: true, fail_on_missing: false}

@@ -82,7 +82,7 @@ class TreeCopy {
 
   private *file({ from, to, info }: Item): SyncPlan {
     const { options } = this;
-    if (!info.isFile()) throw new ModuleFailure(`Cannot copy ${from}: it is not a regular file`);
+    if (!info.isFile()) throw new ModuleFailure(`Cannot copy ${from}: it is not a file`);
     if (isKept(to, options)) return;
     const own = permissionsOf(info);
     const mode = options.mode === 'preserve' ? own : options.remote_src ? undefined : options.mode;

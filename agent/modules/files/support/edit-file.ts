@@ -6,6 +6,7 @@ import { FILE_OPTIONS, WRITE_OPTIONS, type FileOptions } from '../../kit/file-op
 import { ensureFile, ensureParent } from '../../kit/files.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
+import { watchPlan } from './watch-plan.ts';
 
 export const EDIT_OPTIONS = {
   path: { type: 'path', required: true, aliases: ['dest', 'destfile', 'name'], doc: 'The file to edit.' },
@@ -61,11 +62,6 @@ export function* saveEdit(
 /** Runs a plan, and also gives the path of the backup that it made, or an empty string. */
 export function* notingBackup<Result>(plan: SyncPlan<Result>): SyncPlan<{ result: Result; backup: string }> {
   let backup = '';
-  let next = plan.next();
-  while (!next.done) {
-    const outcome = yield next.value;
-    backup = outcome.backupFile ?? backup;
-    next = plan.next(outcome);
-  }
-  return { result: next.value, backup };
+  const result = yield* watchPlan(plan, { after: ({ backupFile }) => (backup = backupFile ?? backup) });
+  return { result, backup };
 }
