@@ -1,0 +1,70 @@
+import { extname, join } from 'node:path';
+import { statOf } from '../../../host/files.ts';
+import { removeScratch, roomyScratchFolder } from '../../../host/temporary.ts';
+import { ModuleFailure } from '../../kit/failure.ts';
+import { ensureFile } from '../../kit/files.ts';
+import type { Plan, SyncPlan } from '../../kit/module.ts';
+import type { Task } from '../../kit/task.ts';
+import { query } from '../../packages/support/transaction.ts';
+
+const COMPRESSORS: Record<string, string[]> = {
+  '.gz': ['gzip', '-n'],
+  '.bz2': ['bzip2'],
+  '.xz': ['xz'],
+  '.zst': ['zstd', '-q'],
+};
+
+/** A command line that reads its input from a file, which is never held in memory. */
+export function readingFrom(path: string, argv: readonly string[]): string[] {
+  return ['/bin/sh', '-c', 'exec "$@" < "$0"', path, ...argv];
+}
+
+function filterFile(task: Task, argv: readonly string[], from: string, to: string): Promise<string> {
+  return query(task, { argv: readingFrom(from, ['/bin/sh', '-c', 'exec "$@" > "$0"', to, ...argv]) });
+}
+
+/** Replaces `target` only with a dump that is whole, compressed as its name says. Tells whether it differs. */
+export async function* saveDump(
+  task: Task,
+  target: string,
+  description: string,
+  dump: (path: string) => Promise<unknown>,
+): Plan<boolean> {
+  const folder = roomyScratchFolder();
+  const [plain, packed] = [join(folder, 'dump'), join(folder, 'packed')];
+  const compressor = COMPRESSORS[extname(target)];
+  const perform = async (): Promise<void> => {
+    await dump(plain);
+    if (compressor) await filterFile(task, compressor, plain, packed);
+  };
+  try {
+    yield { kind: 'action', description, perform };
+    return (
+      task.checkMode || (yield* ensureFile(task, target, { from: compressor ? packed : plain }, { headers: false }))
+    );
+  } finally {
+    removeScratch(folder);
+  }
+}
+
+/** Unpacks a dump whole before `load` gets its path, so that a damaged one is not half loaded. */
+export function* loadDump(
+  task: Task,
+  target: string,
+  description: string,
+  load: (path: string) => Promise<unknown>,
+): SyncPlan {
+  if (!statOf(target) && !task.checkMode) throw new ModuleFailure(`target ${target} does not exist on the host`);
+  const compressor = COMPRESSORS[extname(target)];
+  const perform = async (): Promise<unknown> => {
+    if (!compressor) return load(target);
+    const folder = roomyScratchFolder();
+    try {
+      await filterFile(task, [...compressor, '-d'], target, join(folder, 'dump'));
+      return await load(join(folder, 'dump'));
+    } finally {
+      removeScratch(folder);
+    }
+  };
+  yield { kind: 'action', description, perform };
+}
