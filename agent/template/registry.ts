@@ -62,7 +62,7 @@ export class Registry<Plugin> {
   }
 }
 
-function shortName(name: string): string {
+export function shortName(name: string): string {
   return name.slice(name.lastIndexOf('.') + 1);
 }
 

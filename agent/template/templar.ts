@@ -2,8 +2,9 @@ import { Dict } from '../values/dict.ts';
 import { KedgeError, UndefinedError } from '../values/errors.ts';
 import { str } from '../values/repr.ts';
 import { decodeBytes } from '../values/text.ts';
-import { numeric, Tuple, tuple, Unsafe, Vaulted, type Value } from '../values/value.ts';
+import { numeric, Unsafe, Vaulted, type Value } from '../values/value.ts';
 import { holdsCondition } from './conditional.ts';
+import { dialectOf } from './dialect.ts';
 import { fileVariables, findInclude, includeFolders, readTemplate } from './files.ts';
 import { readHeader } from './header.ts';
 import type { TemplateContext } from './plugin.ts';
@@ -19,7 +20,7 @@ import { unroll } from './runtime/sequences.ts';
 import { Missing } from './runtime/undefined.ts';
 import type { Scope } from './scope.ts';
 import type { FileOptions } from './settings.ts';
-import { dialectOf } from './dialect.ts';
+import { comesFromHost, Stored } from './stored.ts';
 import { parse, type Syntax } from './syntax/parse.ts';
 import type { Expression, Of } from './syntax/tree.ts';
 
@@ -30,17 +31,6 @@ let taints = 0;
 
 /** The kept texts of the Templar that is rendering. One that it causes to be made, as for `hostvars`, shares them. */
 let textsInUse: Set<string> | undefined;
-
-/** Rendered data in a variable, with the strings in it that are never read back as data. */
-class Stored extends Unsafe {
-  constructor(
-    value: Value,
-    readonly tainted: boolean,
-    readonly keptTexts: readonly string[],
-  ) {
-    super(value);
-  }
-}
 
 const decrypted = new WeakMap<Vaulted, string>();
 
@@ -53,6 +43,8 @@ export class Templar implements TemplateContext {
   /** A variable's entry is null while it is being rendered. */
   private readonly rendered = new Map<string, { value: Value; tainted: boolean } | null>();
 
+  private readonly results: Value[] = [];
+
   constructor(
     readonly scope: Scope,
     /** The results of `to_json` and its kin. */
@@ -62,15 +54,12 @@ export class Templar implements TemplateContext {
   /** Turns data from the repository into its values. As in Ansible, the keys of a dict are not templates. */
   render(raw: Value): Value {
     if (typeof raw === 'string') return isTemplate(raw) ? this.renderString(raw) : raw;
-    if (Array.isArray(raw)) {
-      const items = raw.map((item) => this.render(item));
-      return raw instanceof Tuple ? tuple(items) : items;
-    }
+    if (Array.isArray(raw)) return raw.map((item) => this.render(item));
     if (raw instanceof Dict) return new Dict(raw.entries().map(([key, item]) => [key, this.render(item)]));
     if (raw instanceof Vaulted) return this.decrypt(raw);
     if (!(raw instanceof Unsafe)) return raw;
     if (raw instanceof Stored) for (const text of raw.keptTexts) this.keptTexts.add(text);
-    if (!(raw instanceof Stored) || raw.tainted) taints++;
+    if (comesFromHost(raw)) taints++;
     return raw.value;
   }
 
@@ -78,7 +67,8 @@ export class Templar implements TemplateContext {
   toVariable(value: Value, tainted: boolean): Value {
     const isContainer = Array.isArray(value) || value instanceof Dict;
     const texts = [...this.keptTexts].filter((text) => isContainer || text === value);
-    if (texts.length > 0) return new Stored(value, tainted, texts);
+    const isMadeText = typeof value === 'string' && this.results.includes(value) && !isTemplate(value);
+    if (texts.length > 0 || isMadeText) return new Stored(value, tainted, texts);
     return tainted ? new Unsafe(value) : value;
   }
 
@@ -186,7 +176,9 @@ export class Templar implements TemplateContext {
     const plain = raw instanceof Unsafe ? raw.value : raw;
     if (raw !== undefined && (plain === null || numeric(plain) !== undefined)) return this.render(raw);
     const { strings, typing } = dialectOf(this.scope.site);
-    return this.run(text, undefined, strings, typing, this.scope.searchPath.slice(-1));
+    const result = this.run(text, undefined, strings, typing, this.scope.searchPath.slice(-1));
+    this.results.push(result);
+    return result;
   }
 
   private renderFileAs(typing: Typing, path: string, options: FileOptions): Value {

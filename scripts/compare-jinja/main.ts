@@ -1,5 +1,5 @@
 // Renders seeded random templates with kedge and with Python's Jinja2, and prints each difference.
-// Usage: npx tsx scripts/compare-jinja/main.ts [SEED] [COUNT]. PYTHON names an interpreter that has jinja2.
+// Usage: npm run compare:jinja -- [SEED] [COUNT]. PYTHON names an interpreter that has jinja2.
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';

@@ -3,8 +3,8 @@ import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import { suggest } from '../../values/suggest.ts';
-import { Float, tuple, Vaulted, type Value } from '../../values/value.ts';
-import { filters, tests } from '../registry.ts';
+import { Float, tuple, Unsafe, Vaulted, type Value } from '../../values/value.ts';
+import { filters, shortName, tests } from '../registry.ts';
 import type { Argument, Arithmetic, Expression, Of } from '../syntax/tree.ts';
 import { asDict, asText, NO_KEYWORDS, type Keywords } from './arguments.ts';
 import { callValue, PyFunction } from './callable.ts';
@@ -15,7 +15,7 @@ import { LOOKUP_FUNCTIONS } from './lookup.ts';
 import { Macro } from './macro.ts';
 import { getAttribute, getItem, ownItem } from './members.ts';
 import { applySign, holds, joinText, operate, type Operator } from './operators.ts';
-import { isMarkup } from './provenance.ts';
+import { classOfText, isMarkup } from './provenance.ts';
 import { iterate, slice } from './sequences.ts';
 import { capture } from './statements.ts';
 import { Absent, Missing } from './undefined.ts';
@@ -32,6 +32,9 @@ const OPERATORS: Record<Arithmetic, Operator> = {
 
 /** The keyword arguments of lookups whose strings may be templates, like the terms. */
 const TERM_KEYWORDS = ['*', 'files', 'paths', 'template_vars'];
+
+/** The plugins that get a `!vault` value unopened. */
+const SEES_DEFINITION = ['vault_encrypted', 'unvault', 'type_debug'];
 
 type Evaluate = (node: Expression, frame: Frame) => Value;
 
@@ -117,22 +120,24 @@ function applyPlugin(node: Of<'Filter'>, frame: Frame): Value {
   const { name, target } = node;
   const { context } = frame.environment;
   const plugin = (node.kind === 'Filter' ? filters : tests).get(name);
-  const sealed = name.endsWith('vault_encrypted') ? unrendered(target, frame) : undefined;
-  const value = sealed instanceof Vaulted ? sealed : evaluate(target, frame);
-  if (node.kind === 'Test' && name === 'escaped') return isMarkup(target);
-  if ((name === 'e' || name === 'escape') && isMarkup(target)) return value;
+  const short = shortName(name);
+  const raw = SEES_DEFINITION.includes(short) ? definitionOf(target, frame) : undefined;
+  const value = raw instanceof Vaulted ? raw : evaluate(target, frame);
+  if (short === 'type_debug' && typeof value === 'string') return classOfText(value, raw, target, frame.environment);
+  if (short === 'escaped') return isMarkup(target);
+  if ((short === 'e' || short === 'escape') && isMarkup(target)) return value;
   const { args, keywords } = evaluateArguments(node.args, frame, evaluate);
   return context.noteResult(name, plugin(value, { name, args, keywords, context }));
 }
 
-/** What a variable, or a part of one, was defined as. */
-function unrendered(node: Expression, frame: Frame): Value | undefined {
-  if (node.kind === 'Symbol') return frame.environment.context.scope.variable(node.value);
+/** What a variable, or a part of one, was defined as. A part of an Unsafe gives the whole. */
+function definitionOf(node: Expression, frame: Frame): Value | undefined {
+  if (node.kind === 'Symbol')
+    return frame.sets(node.value) ? undefined : frame.environment.context.scope.variable(node.value);
   if (node.kind !== 'Attribute' && node.kind !== 'LookupVal') return undefined;
-  return ownItem(
-    unrendered(node.target, frame) ?? null,
-    node.kind === 'Attribute' ? node.name : evaluate(node.val, frame),
-  );
+  const whole = definitionOf(node.target, frame);
+  if (whole === undefined || whole instanceof Unsafe) return whole;
+  return ownItem(whole, node.kind === 'Attribute' ? node.name : evaluate(node.val, frame));
 }
 
 function call(node: Of<'FunCall'>, frame: Frame): Value {

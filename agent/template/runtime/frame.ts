@@ -63,6 +63,11 @@ export class Frame {
     return this.outer.find(name, heedsDeclared && !this.isBlock && this.lineage.top !== this);
   }
 
+  /** Whether a name is the template's own, and not a variable. */
+  sets(name: string): boolean {
+    return this.names.has(name) || (typeof this.outer === 'object' && this.outer.sets(name));
+  }
+
   visibleNames(): string[] {
     const { outer } = this;
     const beyond = outer === true ? this.environment.context.scope.variableNames() : outer ? outer.visibleNames() : [];

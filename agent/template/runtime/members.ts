@@ -5,7 +5,7 @@ import { Float, numeric, PyObject, Tuple, Undefined, type Value } from '../../va
 import { DICT_METHODS, LIST_METHODS, SPECIAL_METHODS, TUPLE_METHODS } from '../methods/containers.ts';
 import { methodOf } from './callable.ts';
 import { Range } from './collections.ts';
-import { Namespace } from './objects.ts';
+import { PyType } from './objects.ts';
 import { codePoints } from './sequences.ts';
 import { Absent, Missing } from './undefined.ts';
 
@@ -43,7 +43,7 @@ function chain(value: Undefined): Value {
 
 /** Python's `getattr`. This and `ownItem` are all that a template can reach of a value. */
 export function ownAttribute(value: Value, name: string): Value | undefined {
-  if (name === '__class__') return new Namespace(new Dict([['__name__', typeName(value)]]));
+  if (name === '__class__') return new PyType(typeName(value));
   if (name.startsWith('__') && !(value instanceof PyObject)) return methodOf(SPECIAL_METHODS, value, name);
   if (value instanceof Dict) return methodOf(DICT_METHODS, value, name);
   if (value instanceof Range && Object.hasOwn(TUPLE_METHODS, name)) return methodOf(TUPLE_METHODS, value.items(), name);

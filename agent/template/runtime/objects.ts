@@ -19,6 +19,24 @@ export class Namespace extends PyObject {
   }
 }
 
+/** What `__class__` gives: a name, and no way to anything else. */
+export class PyType extends PyObject {
+  readonly typeName = 'type';
+
+  constructor(private readonly name: string) {
+    super();
+  }
+  override attribute(name: string): Value | undefined {
+    return name === '__name__' ? this.name : undefined;
+  }
+  override equals(other: Value): boolean {
+    return other instanceof PyType && other.name === this.name;
+  }
+  override repr(): string {
+    return `<class '${this.name}'>`;
+  }
+}
+
 export class Cycler extends PyObject {
   readonly typeName = 'Cycler';
   private position = 0;

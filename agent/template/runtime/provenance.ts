@@ -1,4 +1,5 @@
 import type { Value } from '../../values/value.ts';
+import { comesFromHost, Stored } from '../stored.ts';
 import type { Expression } from '../syntax/tree.ts';
 import type { Environment } from './frame.ts';
 
@@ -18,6 +19,13 @@ export function staysText(value: Value, node: Expression, { keptTexts, textFilte
   if (node.kind === 'Filter') return textFilters.includes(node.name) || CHOOSING_FILTERS.includes(node.name);
   if (node.kind === 'FunCall') return node.name.kind === 'Symbol';
   return ['Symbol', 'Attribute', 'LookupVal', 'InlineIf', 'Or', 'And'].includes(node.kind);
+}
+
+/** The class that a string has in Ansible, for which roles test with `type_debug`. `raw` is its variable's definition. */
+export function classOfText(text: string, raw: Value | undefined, node: Expression, environment: Environment): string {
+  if (staysText(text, node, environment)) return comesFromHost(raw) ? 'NativeJinjaUnsafeText' : 'NativeJinjaText';
+  if (comesFromHost(raw)) return 'AnsibleUnsafeText';
+  return raw === text || (raw instanceof Stored && raw.value !== text) ? 'AnsibleUnicode' : 'str';
 }
 
 export function escapeHtml(text: string): string {

@@ -151,7 +151,7 @@ export class ExpressionParser extends Parser {
 
   private parsePair(): Node {
     const key = this.parseConditional();
-    if (key.typename === 'Dict' && this.at('}')) {
+    if (key.typename !== 'Literal' && this.at('}')) {
       this.fail("expected token ':', got '}'", key.lineno, 'Inside {{ }} or {% %}, name a variable without braces.');
     }
     this.expect('operator', ':');

@@ -168,6 +168,7 @@ export class JinjaTokenizer extends NunjucksTokenizer {
   }
 
   private unescape(body: string): string {
+    if (/(?<!\\)(?:\\\\)*\\N\{/.test(body)) this.fail('\\N{...} is not supported: write the character itself');
     try {
       return unescapePython(this.withNewlines(body));
     } catch (error) {
