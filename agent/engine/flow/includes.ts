@@ -54,6 +54,7 @@ function load(playRun: PlayRun, task: TaskNode, { attempt, hosts }: Inclusion): 
   if (task.builtin === 'include_role')
     return loadIncludedRole(playRun, roleRequestOf(task, attempt.args), task, context);
   const path = findTaskFile(playRun, str(attempt.args.get('file') ?? ''), task);
+  if (playRun.site.files.load(path) === null) return [];
   const nodes = loadTaskFile(playRun, path, context);
   for (const host of hosts) host.count('ok');
   const label = attempt.isSecret ? undefined : attempt.label;

@@ -1,4 +1,3 @@
-import { findUser } from '../../host/accounts.ts';
 import type { InheritedKeyword } from '../../playbook/plays/keywords.ts';
 import type { Context } from '../../playbook/plays/model.ts';
 import type { Value } from '../../values/value.ts';
@@ -9,14 +8,13 @@ type Reader = (site: Site, keyword: (name: InheritedKeyword) => Value | undefine
 
 const user: Reader = (site, keyword) =>
   keyword('remote_user') ?? site.request.remoteUser ?? site.config.text('DEFAULT_REMOTE_USER');
-const account: Reader = (site, keyword) => user(site, keyword) ?? findUser(process.getuid?.() ?? 0)?.name;
 
 const DEFAULTS = new Map<string, Reader>([
   ['ansible_connection', (site, keyword) => keyword('connection') ?? site.connection],
   ['ansible_host', () => '{{ inventory_hostname }}'],
   ['ansible_ssh_host', () => '{{ ansible_host }}'],
-  ['ansible_user', account],
-  ['ansible_ssh_user', () => '{{ ansible_user }}'],
+  ['ansible_user', user],
+  ['ansible_ssh_user', (site, keyword) => user(site, keyword) ?? '{{ ansible_user }}'],
   ['ansible_port', (_site, keyword) => keyword('port')],
   ['environment', (_site, keyword) => [keyword('environment') ?? []].flat()],
 ]);
