@@ -16,6 +16,23 @@ export interface TemplateSettings {
   readonly newlineSequence?: string;
 }
 
+const USUAL: TemplateSettings = {
+  blockStart: '{%',
+  blockEnd: '%}',
+  variableStart: '{{',
+  variableEnd: '}}',
+  commentStart: '{#',
+  commentEnd: '#}',
+  trimBlocks: true,
+  newlineSequence: '\n',
+};
+
+/** The settings that change something. An empty delimiter does not. */
+export function unusualSettings(settings: TemplateSettings = {}): TemplateSettings {
+  const entries = Object.entries(settings) as [keyof TemplateSettings, unknown][];
+  return Object.fromEntries(entries.filter(([name, value]) => value !== '' && value !== USUAL[name]));
+}
+
 export interface FileOptions {
   readonly settings?: TemplateSettings;
   /** For `template_path`, where it is not the path. */

@@ -19,7 +19,7 @@ import { Output, type Typing } from './runtime/output.ts';
 import { unroll } from './runtime/sequences.ts';
 import { Missing } from './runtime/undefined.ts';
 import type { Scope } from './scope.ts';
-import type { FileOptions } from './settings.ts';
+import { unusualSettings, type FileOptions } from './settings.ts';
 import { comesFromHost, Stored } from './stored.ts';
 import { parse, type Syntax } from './syntax/parse.ts';
 import type { Expression, Of } from './syntax/tree.ts';
@@ -183,7 +183,7 @@ export class Templar implements TemplateContext {
 
   private renderFileAs(typing: Typing, path: string, options: FileOptions): Value {
     const { site } = this.scope;
-    const syntax = { ...dialectOf(site).files, ...options.settings };
+    const syntax = { ...dialectOf(site).files, ...unusualSettings(options.settings) };
     const folders = includeFolders(path, this.scope, options.ownFolderFirst);
     return this.with(fileVariables(path, options, site)).run(readTemplate(path, site), path, syntax, typing, folders);
   }

@@ -1,6 +1,5 @@
-import { KedgeError } from './errors.ts';
 import { formatFloat, formatInt, isNegative, pad, toDouble } from './format-number.ts';
-import { asciiRepr, character } from './format.ts';
+import { asciiRepr, character, fail } from './format.ts';
 import { checkLimit } from './limits.ts';
 import { repr, str, typeName } from './repr.ts';
 import { Float, numeric, PyObject, Undefined, type Value } from './value.ts';
@@ -17,10 +16,6 @@ export interface FormatSource {
   keyword(name: string): Value | undefined;
   /** For `{0.name}` and `{0[key]}`. */
   member?(value: Value, key: string | number, attribute: boolean): Value | undefined;
-}
-
-function fail(message: string): never {
-  throw new KedgeError(message);
 }
 
 /** Python's `str.format`. */

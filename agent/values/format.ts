@@ -55,7 +55,7 @@ export function character(code: number | bigint): string {
   return code >= 0 && code <= 0x10ffff ? String.fromCodePoint(Number(code)) : fail('%c arg not in range(0x110000)');
 }
 
-function fail(message: string): never {
+export function fail(message: string): never {
   throw new KedgeError(message);
 }
 

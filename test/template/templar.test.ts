@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { filters } from '../../agent/template/registry.ts';
 import { parse } from '../../agent/template/syntax/parse.ts';
+import { parseSimple } from '../../agent/template/syntax/simple.ts';
+import { parseTemplate } from '../../agent/template/syntax/statement-parser.ts';
 import { usesOf } from '../../agent/template/uses.ts';
 import { toDict } from '../../agent/values/convert.ts';
 import { Dict } from '../../agent/values/dict.ts';
@@ -133,6 +135,33 @@ test('what a template uses can be listed', () => {
     '2 test any',
     '2 test match',
   ]);
+});
+
+test('the short cut for plain names gives the tree that the parser does', () => {
+  const { pick, many } = seeded(2);
+  const pieces = [
+    '{{ a }}',
+    '{{a.b_1.c}}',
+    '{{ none }}',
+    '{{ note.if }}',
+    '{{ a.0 }}',
+    'x',
+    ' ',
+    '\n',
+    '\r',
+    '{',
+    '}',
+    '#',
+  ];
+  let taken = 0;
+  for (let round = 0; round < 1000; round++) {
+    const text = many(5, () => pick(pieces)).join('');
+    const tree = parseSimple(text, {});
+    if (!tree) continue;
+    assert.deepEqual(tree, parseTemplate(text, {}), text);
+    taken++;
+  }
+  assert.ok(taken > 300);
 });
 
 test('random templates, whole or damaged, parse to plain JSON and render, or are refused in words', () => {

@@ -97,6 +97,7 @@ test('a template that asks for too much is refused', () => {
     ["{{ 'a'.ljust(10 ** 10) }}", /characters/],
     ["{% set s = 'a' * 10 ** 6 %}{% for _ in range(999) %}{{ s }}{% endfor %}", /characters/],
     ["{% set n = namespace(s='a') %}{% for _ in range(99) %}{% set n.s = n.s ~ n.s %}{% endfor %}", /characters/],
+    ['{{ [[0] * 10 ** 5] * 10 ** 5 }}', /loop turns/],
     ['{{ 9 ** (9 ** 9) }}', /bits/],
     ['{{ 1.5 | round(10 ** 9) }}', /bits/],
     ['{% macro m() %}{{ m() }}{% endmacro %}{{ m() }}', /300 levels/],

@@ -36,9 +36,9 @@ function* walk(folder: string, how: Walk, above: (Stats | undefined)[] = []): Ge
   yield* files;
   yield* folders;
   for (const { path } of folders) {
-if (above.length + 1 < how.depth) yield* walk(path, how, [...above, here]);
-else how.passOver(path);
-}
+    if (above.length + 1 < how.depth) yield* walk(path, how, [...above, here]);
+    else how.passOver(path);
+  }
 }
 
 export default defineModule({
@@ -103,8 +103,8 @@ export default defineModule({
     let examined = 0;
     // Ansible's count takes in one level more than it lists.
     const passOver = (path: string): void => {
-if (options.recurse && mayAccess(path, constants.R_OK)) examined += listFolder(path).length;
-};
+      if (options.recurse && mayAccess(path, constants.R_OK)) examined += listFolder(path).length;
+    };
     const how = { depth: options.recurse ? options.depth || Infinity : 1, follow: options.follow, skip, passOver };
     const files: Fields[] = [];
     for (const folder of options.paths) {

@@ -5,7 +5,15 @@ import type { FileOptions } from '../kit/file-options.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 import { TextFile } from '../kit/text-file.ts';
-import { EDIT_OPTIONS, KEEPS_BYTES, missingFile, notingBackup, readForEdit, saveEdit, type Edit } from './support/edit-file.ts';
+import {
+  EDIT_OPTIONS,
+  KEEPS_BYTES,
+  missingFile,
+  notingBackup,
+  readForEdit,
+  saveEdit,
+  type Edit,
+} from './support/edit-file.ts';
 import { putLine, removeLines } from './support/edit-line.ts';
 
 // Playbooks match on these warnings, so they are worded as Ansible's.

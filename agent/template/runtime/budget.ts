@@ -4,9 +4,9 @@ import { checkLimit } from '../../values/limits.ts';
 let depth = 0;
 let steps = 0;
 
-/** Counts one turn of a loop. */
-export function step(): void {
-  checkLimit('steps', ++steps);
+/** Counts turns of a loop. */
+export function step(turns = 1): void {
+  checkLimit('steps', (steps += turns));
 }
 
 /** Runs a template, a macro or an include, one level down. The outermost level starts a fresh count of steps. */

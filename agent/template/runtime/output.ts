@@ -14,7 +14,7 @@ import { Absent, requireDefined } from './undefined.ts';
  */
 export type Typing = 'text' | 'classic' | 'native';
 
-const STRING_OR_JSON_WORD = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\b(?:true|false|null)\b/gs;
+const STRING_OR_JSON_WORD = /"[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*'|\b(?:true|false|null)\b/gs;
 const PYTHON_WORDS: Record<string, string> = { true: 'True', false: 'False', null: 'None' };
 
 /** Collects what a template, a macro or a `set` block prints. */

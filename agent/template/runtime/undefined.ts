@@ -1,6 +1,7 @@
 import { Dict } from '../../values/dict.ts';
 import { UndefinedError, type ErrorDetails } from '../../values/errors.ts';
 import { Undefined, type Value } from '../../values/value.ts';
+import { step } from './budget.ts';
 
 /** An undefined value that can say more when it is used. Most never are, so the details are worked out late. */
 export class Missing extends Undefined {
@@ -40,7 +41,9 @@ export class Absent extends Undefined {
 /** Fails if a value is undefined, or holds one that is. */
 export function requireDefined(value: Value): void {
   if (typeof value !== 'object') return;
-  if (Array.isArray(value)) value.forEach(requireDefined);
-  else if (value instanceof Dict) value.values().forEach(requireDefined);
-  else if (value instanceof Undefined && !(value instanceof Absent)) value.fail();
+  if (value instanceof Undefined && !(value instanceof Absent)) value.fail();
+  const items = Array.isArray(value) ? value : value instanceof Dict ? value.values() : [];
+  // A list that holds another many times over is small to make, and endless to print.
+  step(items.length);
+  items.forEach(requireDefined);
 }

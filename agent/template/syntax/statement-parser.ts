@@ -14,8 +14,9 @@ const SPECIALS = ['caller', 'varargs', 'kwargs'];
 export function parseTemplate(text: string, syntax: Syntax, file: string | undefined): Body {
   const tokens = new JinjaTokenizer(text, syntax, file);
   try {
-    const body = toPlain(new StatementParser(tokens, syntax).parse()) as Body;
-    declareOwnNames(body);
+    const parser = new StatementParser(tokens, syntax);
+    const body = toPlain(parser.parse()) as Body;
+    if (parser.hasTags) declareOwnNames(body);
     return body;
   } catch (error) {
     // A chain of thousands of operators has no brackets to count, and ends at the stack's limit.
@@ -26,6 +27,7 @@ export function parseTemplate(text: string, syntax: Syntax, file: string | undef
 
 /** Jinja2's tags. nunjucks drives the parse, and calls `parseStatement` after each `{%`. */
 class StatementParser extends ExpressionParser {
+  hasTags = false;
   private readonly blockNames = new Set<string>();
   private inLoop = false;
 
@@ -60,6 +62,7 @@ class StatementParser extends ExpressionParser {
     const tag = this.peekToken();
     if (tag.type !== 'symbol') this.fail('tag name expected', tag.lineno);
     if (this.breakOnBlocks?.includes(tag.value)) return null;
+    this.hasTags = true;
     const { tags } = this;
     const unknown = `Encountered unknown tag '${tag.value}'`;
     const extension = EXTENSION_OF.get(tag.value);
