@@ -94,14 +94,17 @@ class Service {
 
   private observe(): void {
     const { agent, notifier } = this;
-    let lastRun = describeLastRun(agent.settings);
-    // `kedge pull` may have left events too, so the spools get a look at every change.
+    let lastRun = '';
     const update = (): void => {
       this.couriers.forEach((courier) => courier.wake());
       notifier.status(`${agent.activity().doing}; ${lastRun}`);
     };
-    const ended = (): string => (lastRun = describeLastRun(agent.settings));
-    agent.observers.add({ events: update, slowTask: update, changed: update, ended });
+    // `kedge pull` may have run too, so the history and the spools get a look at every poll.
+    const changed = (): void => {
+      lastRun = describeLastRun(agent.settings);
+      update();
+    };
+    agent.observers.add({ events: update, slowTask: update, changed });
   }
 
   /** Sets up what the settings ask for. If that fails, all stays as it was. */
