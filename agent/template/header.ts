@@ -4,7 +4,7 @@ import { parseLiteral } from '../values/literal.ts';
 import { str } from '../values/repr.ts';
 import type { Syntax } from './syntax/parse.ts';
 
-const HEADER = '#jinja2:';
+export const HEADER = '#jinja2:';
 
 const SWITCHES = new Map<string, keyof Syntax>([
   ['trim_blocks', 'trimBlocks'],

@@ -1,10 +1,11 @@
 import { KedgeError } from '../values/errors.ts';
 import { suggest } from '../values/suggest.ts';
+import type { Value } from '../values/value.ts';
 import { ansibleFilters, ansibleTests } from './ansible/index.ts';
 import { jinjaFilters, jinjaTests } from './builtins/index.ts';
 import { lookups as builtinLookups } from './lookups/index.ts';
 import type { Call, Filter, Lookup, PluginGroup, Test } from './plugin.ts';
-import type { Value } from '../values/value.ts';
+import { Range } from './runtime/collections.ts';
 import { unroll } from './runtime/sequences.ts';
 
 export class UnknownPlugin extends KedgeError {}
@@ -68,11 +69,19 @@ export function shortName(name: string): string {
 
 type Applied<Result> = (value: Value, call: Call) => Result;
 
+/** Also those in a list, as in `[range(3), range(5, 8)] | flatten`. */
+function unrollRanges(value: Value): Value {
+  return Array.isArray(value) && value.some((item) => item instanceof Range) ? value.map(unroll) : unroll(value);
+}
+
 /** Ansible's plugins get ranges and the views of dicts as lists, and so need not know of them. */
 function withLists<Result>(group: PluginGroup<Applied<Result>>): PluginGroup<Applied<Result>> {
   const adapt = (plugin: Applied<Result>): Applied<Result> => {
     return (value, call) =>
-      plugin(shortName(call.name) === 'type_debug' ? value : unroll(value), { ...call, args: call.args.map(unroll) });
+      plugin(shortName(call.name) === 'type_debug' ? value : unrollRanges(value), {
+        ...call,
+        args: call.args.map(unroll),
+      });
   };
   const load = (): Record<string, Applied<Result>> =>
     Object.fromEntries(Object.entries(group.load()).map(([name, plugin]) => [name, adapt(plugin)]));

@@ -6,7 +6,7 @@ import { numeric, Unsafe, Vaulted, type Value } from '../values/value.ts';
 import { holdsCondition } from './conditional.ts';
 import { dialectOf } from './dialect.ts';
 import { fileVariables, findInclude, includeFolders, readTemplate } from './files.ts';
-import { readHeader } from './header.ts';
+import { HEADER, readHeader } from './header.ts';
 import type { TemplateContext } from './plugin.ts';
 import { lookups } from './registry.ts';
 import { NO_KEYWORDS, type Keywords } from './runtime/arguments.ts';
@@ -185,7 +185,11 @@ export class Templar implements TemplateContext {
     const { site } = this.scope;
     const syntax = { ...dialectOf(site).files, ...unusualSettings(options.settings) };
     const folders = includeFolders(path, this.scope, options.ownFolderFirst);
-    return this.with(fileVariables(path, options, site)).run(readTemplate(path, site), path, syntax, typing, folders);
+    const source = readTemplate(path, site);
+    // A file with no tags in it is not read as data, so a lookup of plain JSON can go on to `from_json`.
+    const ownTags = [syntax.variableStart, syntax.commentStart].some((start) => start && source.includes(start));
+    if (typing !== 'text' && !isTemplate(source) && !ownTags && !source.startsWith(HEADER)) return source;
+    return this.with(fileVariables(path, options, site)).run(source, path, syntax, typing, folders);
   }
 
   private run(

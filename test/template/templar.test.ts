@@ -87,6 +87,13 @@ test('an error names its file and line, and the likely mend', () => {
   }
 });
 
+test('the template lookup reads a file as data only if it has tags', () => {
+  const templar = templarFor(variables, { folder: scratch({ plain: '[1]\r\n', tagged: '[{{ port }}]\n' }) });
+  assert.equal(templar.evaluate("lookup('template', 'plain')"), '[1]\r\n');
+  assert.deepEqual(templar.evaluate("lookup('template', 'tagged')"), [80]);
+  assert.equal(templar.render("{{ lookup('template', 'tagged', convert_data=false) }}"), '[80]\n');
+});
+
 test('an octal mode stays one', () => {
   const mode = new OctalInt(0o644);
   const templar = templarFor(toDict({ mode, item: { mode }, files: '{{ [item] }}' }));

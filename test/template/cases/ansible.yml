@@ -43,6 +43,7 @@ classic:
   - ["{{ [list] | map('to_json') | first }}", "'[1, 2]'"]
   - ["{{ map.items() }}", "[('a', 1)]"]
   - ["x{{ range(3) }}", "'x[0, 1, 2]'"]
+  - ["{{ [range(2), 5] | flatten }}", "[0, 1, 5]"]
   - ["{{ 'a'.encode() }}", "'a'"]
   - ["{% set x %}{{ list }}{% endset %}{{ x | type_debug }}", "'list'"]
   - ["{{ word | type_debug }} {{ alias | upper | type_debug }} {{ json | type_debug }}", "'AnsibleUnicode str NativeJinjaText'"]
