@@ -1,5 +1,6 @@
 import { hostname as systemName, networkInterfaces } from 'node:os';
 import { findProgram, runProgramSync } from '../host/programs.ts';
+import type { Facts } from './collector.ts';
 import { once, peekLines, words } from './read.ts';
 
 const LOOKUP_TIMEOUT_MS = 5000;
@@ -33,8 +34,7 @@ function namesFromResolver(name: string): string[] {
 }
 
 /** Reads the name and /etc/hosts now. DNS is asked only if they do not tell, and only when the answer is wanted. */
-export function prepareFqdn(): () => string {
-  const name = nodename();
+function prepareFqdn(name: string): () => string {
   const listed = namesInHosts(peekLines('/etc/hosts'), name);
   return once(() => {
     const names = listed ?? namesFromResolver(name);
@@ -44,7 +44,14 @@ export function prepareFqdn(): () => string {
 
 /** As Python's `socket.getfqdn`: the first name with a dot among those of the host's address. */
 export function fqdn(): string {
-  return prepareFqdn()();
+  return prepareFqdn(nodename())();
+}
+
+/** The four facts that name this machine. */
+export function nameFacts(name = nodename()): Facts {
+  const full = prepareFqdn(name);
+  const domain = (): string => full().split('.').slice(1).join('.');
+  return { nodename: name, hostname: name.split('.')[0], fqdn: full, domain };
 }
 
 /** The addresses of the interfaces that are up, loopback included. */

@@ -1,18 +1,18 @@
 import { loadavg, machine, release, type, version } from 'node:os';
 import { findUser } from '../host/accounts.ts';
+import { statOf } from '../host/files.ts';
+import type { Environment } from '../host/programs.ts';
 import { Dict } from '../values/dict.ts';
 import { Float } from '../values/value.ts';
 import type { Collector } from './collector.ts';
-import { hostname, nodename, prepareFqdn } from './names.ts';
+import { nameFacts } from './names.ts';
 import { findPython } from './python.ts';
 import { attempt, peek, peekLines, words } from './read.ts';
-import { statOf } from '../host/files.ts';
 
 export const platformFacts: Collector = {
   name: 'platform',
   aliases: 'architecture kernel kernel_version machine machine_id python_version system',
   collect(gathering) {
-    const fqdn = prepareFqdn();
     const python = findPython(gathering);
     const bits = /64|s390x/.test(process.arch) ? '64' : '32';
     const architecture = machine().replace(/^i[3-6]86$/, 'i386');
@@ -26,10 +26,7 @@ export const platformFacts: Collector = {
       userspace_bits: bits,
       userspace_architecture: isIntel ? { 64: 'x86_64', 32: 'i386' }[bits] : undefined,
       python_version: python && (() => python.version().slice(0, 3).join('.')),
-      nodename: nodename(),
-      hostname: hostname(),
-      fqdn,
-      domain: () => fqdn().split('.').slice(1).join('.'),
+      ...nameFacts(),
       machine_id: peek('/var/lib/dbus/machine-id') || peek('/etc/machine-id') || undefined,
     };
   },
@@ -115,7 +112,7 @@ export const loadFacts: Collector = {
   },
 };
 
-export function isChroot(env: Readonly<Record<string, string | undefined>>): boolean {
+export function isChroot(env: Environment): boolean {
   if (env.debian_chroot) return true;
   const [own, first] = ['/', '/proc/1/root/.'].map((path) => attempt(() => statOf(path)));
   return own !== undefined && first !== undefined && (own.ino !== first.ino || own.dev !== first.dev);

@@ -1,6 +1,5 @@
-import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
-import { statOf } from '../host/files.ts';
 
 // /proc and /sys answer with all sorts of errors, and an unreadable file is only a fact that the host does not have.
 export function attempt<Result>(read: () => Result): Result | undefined {
@@ -11,12 +10,11 @@ export function attempt<Result>(read: () => Result): Result | undefined {
   }
 }
 
-/** Asks before it reads, because an exception costs ten times as much as the call. */
 export function exists(path: string): boolean {
-  return attempt(() => statOf(path)) !== undefined;
+  return existsSync(path);
 }
 
-/** A small file's text without the white space around it. */
+/** A small file's text without the white space around it. It asks first, since an exception costs more than that. */
 export function peek(path: string): string | undefined {
   return exists(path) ? attempt(() => readFileSync(path, 'utf8').trim()) : undefined;
 }

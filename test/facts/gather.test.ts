@@ -65,3 +65,17 @@ test('kedge facts filters, and suggests what was meant', async () => {
   assert.match((await kedge(['facts', 'hostnam'])).stderr, /no fact matches hostnam[^]*hostname/);
   assert.match((await kedge(['facts', '--subset', 'netwrok'])).stderr, /Bad subset 'netwrok'[^]*'network'/);
 });
+
+test('a fact that is first read after a change is from before it', { skip: process.getuid() !== 0 }, async () => {
+  const cwd = scratch({
+    'bin/lvm': '#!/bin/sh\ncat "$0.group"\n',
+    'bin/lvm.group': 'before,1,1,0,1\n',
+    'play.yml': `- hosts: localhost
+  tasks:
+    - copy: {dest: bin/lvm.group, content: 'after,1,1,0,1'}
+    - debug: {msg: 'the group is {{ ansible_lvm.vgs | first }}'}`,
+  });
+  const done = await kedge(['apply', 'play.yml'], { cwd, env: { PATH: `${cwd}/bin:${process.env.PATH}` } });
+  assert.match(done.stdout, /changed=1/);
+  assert.match(done.stdout, /the group is before/);
+});

@@ -1,4 +1,5 @@
 import { availableParallelism, uptime } from 'node:os';
+import { postpone } from '../../host/postponed.ts';
 import { deferAll, type Collector } from '../collector.ts';
 import { namesIn, peek, peekLines } from '../read.ts';
 import { prepareDevices, prepareVolumes, readDeviceLinks } from './devices.ts';
@@ -14,17 +15,20 @@ export const hardwareFacts: Collector = {
   requires: ['platform'],
   collect(gathering) {
     const meminfo = peek('/proc/meminfo') ?? '';
-    const links = readDeviceLinks();
+    const storage = postpone(() => {
+      const links = readDeviceLinks();
+      return { links, devices: prepareDevices(gathering, links), mounts: prepareMounts(gathering, links) };
+    });
     return {
       ...deferAll(PROCESSOR_FACTS, () => describeProcessors(peek('/proc/cpuinfo') ?? '')),
       processor_nproc: availableParallelism,
       ...deferAll(MEMORY_FACTS, () => describeMemory(meminfo)),
       ...firmwareFacts(gathering),
-      devices: prepareDevices(gathering, links),
-      device_links: links,
+      devices: () => storage().devices(),
+      device_links: () => storage().links,
       uptime_seconds: Math.floor(uptime()),
       lvm: prepareVolumes(gathering),
-      mounts: prepareMounts(gathering, links),
+      mounts: () => storage().mounts(),
     };
   },
 };

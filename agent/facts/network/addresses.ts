@@ -89,8 +89,10 @@ export function parseAddresses6(lines: readonly string[]): Address6[] {
   }));
 }
 
-/** Node lists only interfaces with a carrier. The addresses of others, such as an idle docker0, are in the routes. */
-function idleAddresses(known: readonly Address[], idle: readonly string[], gathering: Gathering): Address[] {
+/** The addresses of the other interfaces, such as an idle docker0. Node leaves them out, but the routes have them. */
+export function idleAddresses(known: readonly Address[], devices: readonly string[], gathering: Gathering): Address[] {
+  const idle = devices.filter((name) => !known.some(({ label }) => label === name));
+  if (idle.length === 0) return [];
   const local = (peek('/proc/net/fib_trie') ?? '').matchAll(/([\d.]+)\n(?: +\/.*\n)*? +\/32 host LOCAL/g);
   const missing = [...new Set(Array.from(local, ([, address = '']) => address))].filter(
     (address) => !known.some((entry) => entry.address === address),
@@ -111,13 +113,11 @@ function idleAddresses(known: readonly Address[], idle: readonly string[], gathe
     .filter(({ address }) => missing.includes(address));
 }
 
-export function readAddresses4(devices: readonly string[], gathering: Gathering): Address[] {
-  const running = attempt(networkInterfaces) ?? {};
-  const known = Object.entries(running).flatMap(([label, entries = []]) =>
+/** The IPv4 addresses of the interfaces that have a carrier. */
+export function runningAddresses(): Address[] {
+  return Object.entries(attempt(networkInterfaces) ?? {}).flatMap(([label, entries = []]) =>
     entries
       .filter(({ family }) => family === 'IPv4')
       .map(({ address, cidr }) => ({ label, address, prefix: Number(cidr?.split('/')[1] ?? 32) })),
   );
-  const idle = devices.filter((name) => !(name in running));
-  return idle.length === 0 ? known : [...known, ...idleAddresses(known, idle, gathering)];
 }

@@ -1,8 +1,10 @@
+import { postpone } from '../../host/postponed.ts';
 import type { Fields } from '../../values/convert.ts';
-import { factDict, queryWith, type Collector, type Facts } from '../collector.ts';
-import { once, peekLines } from '../read.ts';
+import type { Dict } from '../../values/dict.ts';
+import { factDict, queryWith, type Collector, type Gathering, type Query } from '../collector.ts';
+import { peekLines } from '../read.ts';
 import { formatIpv4, parseAddresses6, parseIpv4, parseRoutes4, parseRoutes6 } from './addresses.ts';
-import { readAddresses4, routeCovers, type Address, type Address6, type Route } from './addresses.ts';
+import { idleAddresses, runningAddresses, routeCovers, type Address, type Address6, type Route } from './addresses.ts';
 import { driverFacts, linkNames, readLink, type Link } from './links.ts';
 
 /** The default route is the one to a public address, so that a VPN's two half routes count. Nothing is sent. */
@@ -41,10 +43,10 @@ function describeDefault(route: Route, link: Link | undefined, address: Fields |
   return { gateway: route.gateway, interface: route.device, ...(address && { ...address, macaddress, mtu, type }) };
 }
 
-function defaultIpv4(lines: string[], addresses: readonly Address[], links: ReadonlyMap<string, Link>): Fields {
-  const route = routeTo(PUBLIC_IPV4, 32, parseRoutes4(lines));
+function defaultIpv4({ routes4, ipv4, links }: Snapshot): Fields {
+  const route = routeTo(PUBLIC_IPV4, 32, parseRoutes4(routes4));
   if (!route) return {};
-  const own = addresses.filter((entry) => deviceOf(entry) === route.device);
+  const own = ipv4.filter((entry) => deviceOf(entry) === route.device);
   const reachesGateway = ({ address, prefix }: Address): boolean =>
     routeCovers({ ...route, destination: parseIpv4(address), prefix }, parseIpv4(route.gateway ?? address), 32);
   const source = own.find(reachesGateway) ?? own[0];
@@ -52,8 +54,8 @@ function defaultIpv4(lines: string[], addresses: readonly Address[], links: Read
   return describeDefault(route, link, source && { ...describeIpv4(source, link), alias: source.label });
 }
 
-function defaultIpv6(lines: string[], addresses: readonly Address6[], links: ReadonlyMap<string, Link>): Fields {
-  const route = routeTo(PUBLIC_IPV6, 128, parseRoutes6(lines));
+function defaultIpv6({ routes6, ipv6, links }: Snapshot): Fields {
+  const route = routeTo(PUBLIC_IPV6, 128, parseRoutes6(routes6));
   if (!route) return {};
   // The kernel's order of preference for a source address.
   const rank = ({ scope, flags, address }: Address6): number =>
@@ -61,10 +63,46 @@ function defaultIpv6(lines: string[], addresses: readonly Address6[], links: Rea
     (flags & DEPRECATED_OR_TENTATIVE ? 0 : 4) +
     (/^f[cd]..:/.test(address) ? 0 : 2) +
     (flags & TEMPORARY);
-  const [source] = addresses
-    .filter(({ label }) => label === route.device)
-    .sort((one, other) => rank(other) - rank(one));
+  const [source] = ipv6.filter(({ label }) => label === route.device).sort((one, other) => rank(other) - rank(one));
   return describeDefault(route, links.get(route.device), source && describeIpv6(source));
+}
+
+/** All that the kernel says of the network, at one moment. */
+interface Snapshot {
+  links: Map<string, Link>;
+  ipv4: Address[];
+  ipv6: Address6[];
+  routes4: string[];
+  routes6: string[];
+  ethtool: Query | undefined;
+}
+
+function takeSnapshot(devices: readonly string[], running: readonly Address[], gathering: Gathering): Snapshot {
+  return {
+    links: new Map(devices.map((name) => [name, readLink(name)])),
+    ipv4: [...running, ...idleAddresses(running, devices, gathering)],
+    ipv6: parseAddresses6(peekLines('/proc/net/if_inet6')),
+    routes4: peekLines('/proc/net/route'),
+    routes6: peekLines('/proc/net/ipv6_route'),
+    ethtool: queryWith('ethtool', gathering),
+  };
+}
+
+function describeInterface(label: string, { links, ipv4, ipv6, ethtool }: Snapshot): Dict {
+  const own4 = ipv4.filter((entry) => entry.label === label);
+  const [primary, ...others] = own4.map((entry) => describeIpv4(entry, links.get(deviceOf(entry))));
+  const own6 = ipv6.filter((entry) => entry.label === label);
+  return factDict({
+    ...links.get(label),
+    ipv4: primary,
+    ipv4_secondaries: others.length > 0 ? others : undefined,
+    ipv6: own6.length > 0 ? own6.map(describeIpv6) : undefined,
+    ...(ethtool && links.has(label) && driverFacts(label, ethtool)),
+  });
+}
+
+function plain(entries: readonly Address[]): string[] {
+  return entries.map(({ address }) => address);
 }
 
 export const networkFacts: Collector = {
@@ -73,37 +111,19 @@ export const networkFacts: Collector = {
   extra: true,
   requires: ['platform', 'distribution'],
   collect(gathering) {
-    const links = new Map(linkNames().map((name) => [name, readLink(name)]));
-    const ipv4 = readAddresses4([...links.keys()], gathering);
-    const [lines6 = [], routes4 = [], routes6 = []] = ['if_inet6', 'route', 'ipv6_route'].map((name) =>
-      peekLines(`/proc/net/${name}`),
-    );
-    const ipv6 = once(() => parseAddresses6(lines6));
-    const ethtool = queryWith('ethtool', gathering);
-    const describeInterface = (label: string): Facts => {
-      const own4 = ipv4.filter((entry) => entry.label === label);
-      const [primary, ...others] = own4.map((entry) => describeIpv4(entry, links.get(deviceOf(entry))));
-      const own6 = ipv6().filter((entry) => entry.label === label);
-      return {
-        ...links.get(label),
-        ipv4: primary,
-        ipv4_secondaries: others.length > 0 ? others : undefined,
-        ipv6: own6.length > 0 ? own6.map(describeIpv6) : undefined,
-        ...(ethtool && links.has(label) && driverFacts(label, ethtool)),
-      };
-    };
-    const labels = [...new Set([...links.keys(), ...ipv4.map(({ label }) => label)])];
-    const plain = (entries: readonly Address[]): string[] => entries.map(({ address }) => address);
+    const [devices, running] = [linkNames(), runningAddresses()];
+    const network = postpone(() => takeSnapshot(devices, running, gathering));
+    const labels = [...new Set([...devices, ...running.map(({ label }) => label)])];
     return {
       interfaces: labels.map((label) => label.replaceAll(':', '_')),
       ...Object.fromEntries(
-        labels.map((name) => [name.replace(/[-:]/g, '_'), () => factDict(describeInterface(name))]),
+        labels.map((name) => [name.replace(/[-:]/g, '_'), () => describeInterface(name, network())]),
       ),
-      default_ipv4: () => defaultIpv4(routes4, ipv4, links),
-      default_ipv6: () => defaultIpv6(routes6, ipv6(), links),
-      all_ipv4_addresses: plain(ipv4).filter((address) => !address.startsWith('127.')),
-      all_ipv6_addresses: () => plain(ipv6()).filter((address) => address !== '::1'),
-      locally_reachable_ips: () => ({ ipv4: ['127.0.0.0/8', ...plain(ipv4)], ipv6: plain(ipv6()) }),
+      default_ipv4: () => defaultIpv4(network()),
+      default_ipv6: () => defaultIpv6(network()),
+      all_ipv4_addresses: () => plain(network().ipv4).filter((address) => !address.startsWith('127.')),
+      all_ipv6_addresses: () => plain(network().ipv6).filter((address) => address !== '::1'),
+      locally_reachable_ips: () => ({ ipv4: ['127.0.0.0/8', ...plain(network().ipv4)], ipv6: plain(network().ipv6) }),
     };
   },
 };

@@ -47,7 +47,9 @@ export default defineModule({
   },
   returns: { ansible_facts: '`getent_DATABASE`: the fields of each record, under its first.' },
   async plan({ database, key = '', service, split, fail_key }, task) {
-    const argv = ['getent', ...(service ? ['-s', service] : []), '--', database, ...(key ? [key] : [])];
+    if (/^-/m.test(`${database}\n${key}`))
+      throw new ModuleFailure("Neither 'database' nor 'key' can start with a hyphen");
+    const argv = ['getent', ...(service ? ['-s', service] : []), database, ...(key ? [key] : [])];
     const { rc, stdout } = (service ? undefined : localAnswer(database, key)) ?? (await task.probe(argv));
     const fact = `getent_${database}`;
     const separator = split ?? (/^(passwd|shadow|group|gshadow)$/.test(database) ? ':' : undefined);

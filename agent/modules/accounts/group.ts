@@ -61,7 +61,7 @@ function* setGid(editor: AccountEditor, options: GroupOptions, old: number | und
 export default defineModule({
   name: 'group',
   summary: 'Adds, renumbers or removes a group.',
-  testedWith: 'shadow-utils, libuser, BusyBox',
+  testedWith: 'shadow-utils, libuser; a stand-in for BusyBox',
   options: OPTIONS,
   rules: { requiredIf: [['non_unique', true, ['gid']]] },
   returns: {

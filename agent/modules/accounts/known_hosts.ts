@@ -10,7 +10,7 @@ import { appliesTo, hashHost, parseHostKey, withHostKeys, withoutHostKeys } from
 import type { HostKey } from './support/known-hosts.ts';
 
 function parseKeys(text: string, host: string): HostKey[] {
-  if (/\S+(\s+)?,(\s+)?/.test(host)) {
+  if (host.includes(',')) {
     throw new ModuleFailure('Comma separated list of names is not supported. Please pass a single name to lookup.');
   }
   const entries = splitLines(text)

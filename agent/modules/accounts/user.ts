@@ -35,6 +35,8 @@ function checkOptions({ task, toolset }: AccountEditor, options: UserOptions): v
 function* ensureUser(editor: AccountEditor, options: UserOptions, old: User | undefined): SyncPlan<Fields> {
   const { task, name } = editor;
   const groups = findWantedGroups(task, options);
+  // With `on_create`, an account that was added without its password would never get it.
+  if (!old && options.password !== undefined && !task.checkMode) task.requireProgram('chpasswd');
   if (old) yield* changeUser(editor, options, old, groups.primary);
   else yield* addUser(editor, options, groups);
   const user = currentUser(options);
@@ -54,9 +56,10 @@ function* ensureUser(editor: AccountEditor, options: UserOptions, old: User | un
 export default defineModule({
   name: 'user',
   summary: 'Adds, changes or removes a user account.',
-  testedWith: 'shadow-utils, libuser, BusyBox, ssh-keygen',
+  testedWith: 'shadow-utils, libuser, ssh-keygen; stand-ins for BusyBox',
   notes: [
     'Neither `password` nor `ssh_key_passphrase` is ever put on a command line.',
+    'A hash that `password_hash` made with a random salt is no change if the account has that password already.',
     '`password_lock: false` leaves an account that has no password locked, and warns.',
     'A `password` that starts with `!` locks the account, also where it has that hash already.',
     'With BusyBox, which has no `usermod`, an account is changed by editing /etc/passwd and /etc/shadow.',

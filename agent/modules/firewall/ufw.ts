@@ -73,11 +73,12 @@ async function* setRule(ufw: Ufw, rule: UfwOptions): Plan<boolean> {
   }
   const trial = await task.probe(['ufw', '--dry-run', ...args]);
   if (trial.rc !== 0) throw programFailure('ufw refuses the rule', trial);
-  // It prints the files that it would write, and one line for each that it would leave alone.
-  const skips = trial.stdout.match(/^(Skipping|Could not delete)/gm)?.length ?? 0;
+  // It prints the rule files that it would write, if any.
   const foreseen = recordsIn(trial.stdout.split('\n'));
-  const differs = rule.delete ? /^\*filter/m.test(trial.stdout) : foreseen.some((record) => !before.includes(record));
-  return differs && (skips === 0 || foreseen.length > 0) && (yield* ufw.run(...args));
+  const differs = rule.delete
+    ? /^Rules? (updated|deleted)/m.test(trial.stdout)
+    : foreseen.some((record) => !before.includes(record));
+  return differs && (yield* ufw.run(...args));
 }
 
 export default defineModule({

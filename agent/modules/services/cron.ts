@@ -84,7 +84,9 @@ export default defineModule({
   async *plan(options, task) {
     const fault = findFault(options);
     if (fault !== undefined) throw new ModuleFailure(fault);
-    const store = options.cron_file ? cronFile(task, options.cron_file) : await userTable(task, options.user);
+    const store = options.cron_file
+      ? cronFile(task, options.cron_file)
+      : await userTable(task, options.user, options.state === 'present');
     if (store.path !== undefined) yield { kind: 'claim', path: store.path };
     const file = new TextFile(store.text);
     const lines = edit(file.lines, options);

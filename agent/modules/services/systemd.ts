@@ -87,7 +87,7 @@ export default defineModule({
     if (!name) return { changed: false, name: name ?? null, status: {} };
     let unit = await Unit.inspect(systemctl, name);
     const { status } = unit;
-    let changed = masked !== undefined && masked !== unit.isMasked;
+    let changed = masked !== undefined && unit.needsMasking(masked);
     if (changed) yield* systemctl.change(masked ? 'mask' : 'unmask', name);
     if (enabled === undefined && state === undefined) return { changed, name, status };
     if (changed) unit = await Unit.inspect(systemctl, name);

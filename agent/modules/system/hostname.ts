@@ -1,6 +1,6 @@
 import { distribution } from '../../facts/distribution.ts';
 import { systemdIsRunning } from '../../facts/managers.ts';
-import { fqdn, nodename } from '../../facts/names.ts';
+import { nameFacts, nodename } from '../../facts/names.ts';
 import { factDict } from '../../facts/collector.ts';
 import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
@@ -54,12 +54,7 @@ export default defineModule({
       const difference = { before: `hostname = ${nodename()}\n`, after: `hostname = ${name}\n` };
       yield* runCommand(task, [...program, name], { description: `set the host name to ${name}`, difference });
     }
-    const facts = factDict({
-      ansible_hostname: name.split('.')[0],
-      ansible_nodename: name,
-      ansible_fqdn: fqdn,
-      ansible_domain: () => fqdn().split('.').slice(1).join('.'),
-    });
-    return { name, ansible_facts: facts };
+    const facts = Object.entries(nameFacts(name)).map(([fact, value]) => [`ansible_${fact}`, value] as const);
+    return { name, ansible_facts: factDict(Object.fromEntries(facts)) };
   },
 });

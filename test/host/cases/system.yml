@@ -113,6 +113,12 @@ cases:
     settles: false
     expect: {/tmp/loaded: "no-such a=1\n", /etc/modules-load.d/no-such.conf: "#no-such\n"}
     differs: *kmod
+  - name: reboot holds the run, and fails if the host stays up
+    files: {bin/shutdown: "#!/bin/sh\necho \"$*\" >/tmp/shutdown\n"}
+    task: {reboot: {search_paths: ['{{ dir }}/bin'], msg: back soon, pre_reboot_delay: 59, reboot_timeout: 0}}
+    fails: still up
+    expect: {/tmp/shutdown: "-r +0 back soon\n"}
+    differs: Ansible refuses to reboot its own machine.
   - name: sudoers refuses a rule that visudo does
     task: {community.general.sudoers: {name: bad, user: root, commands: not-a-path}}
     fails: '[Ff]ailed to validate'

@@ -1,9 +1,16 @@
-packages: [openssh-client, libuser, busybox]
+packages: [openssh-client, libuser]
 setup: |
   groupadd -g 3001 red; groupadd -g 3002 green; groupadd -g 3003 blue
-  # A PATH with BusyBox's programs. The sbin folders are always searched, so useradd is hidden in its cases.
-  mkdir -p /opt/busybox
-  for name in busybox adduser deluser addgroup delgroup chpasswd mv; do ln -sf /bin/busybox /opt/busybox/$name; done
+  # Debian's BusyBox has no account applets. These stand-ins take BusyBox's flags, and no others.
+  mkdir -p /opt/busybox; cd /opt/busybox; ln -sf /bin/mv mv
+  standIn() { printf '#!/bin/bash\nPATH=/usr/sbin:/usr/bin\n%s\n' "$2" >$1; chmod +x $1; }
+  standIn busybox 'exit 1'
+  standIn adduser 'flags=(-m); while getopts Du:s:g: flag; do case $flag in
+    D) ;; g) flags+=(-c "$OPTARG") ;; u | s) flags+=(-$flag "$OPTARG") ;; *) exit 1 ;; esac; done
+    useradd.hidden "${flags[@]}" "${!OPTIND}"'
+  standIn addgroup 'if [ "$1" = -g ]; then groupadd "$@"; else gpasswd -a "$@"; fi'
+  standIn delgroup 'gpasswd -d "$@"'
+  standIn deluser '[ "$1" = --remove-home ] && userdel -r "$2"'
 cases:
   - name: adds an account with everything set
     task:
@@ -58,6 +65,12 @@ cases:
   - name: unlocks
     task: {user: {name: ann, password_lock: false}}
     check: grep -q '^ann:$6$salt$other:' /etc/shadow
+  - name: a hash with a random salt settles
+    task: {user: {name: ann, password: "{{ 'one' | password_hash('sha512', rounds=1000) }}"}}
+    differs: &salted Ansible sets it again at every run.
+  - name: another password with a random salt is set
+    task: {user: {name: ann, password: "{{ 'two' | password_hash('sha512', rounds=1000) }}"}}
+    differs: *salted
   - name: on_create leaves a password alone
     task: {user: {name: ann, password: $6$x$y, update_password: on_create}}
     changed: false
@@ -82,8 +95,8 @@ cases:
     task: {user: {name: ann, expires: 86399.5}, environment: {TZ: Pacific/Auckland}}
     check: grep -q '^ann:.*:0:$' /etc/shadow
   - name: moves the home
-    task: {user: {name: ann, home: /home/ann, move_home: true, uid: 4002, shell: /bin/sh}}
-    expect: {/home/ann/.profile: {uid: 4002}, /srv/deep/er/ann: null}
+    task: {user: {name: ann, home: /home/ann, move_home: true, uid: 4200, shell: /bin/sh}}
+    expect: {/home/ann/.profile: {uid: 4200}, /srv/deep/er/ann: null}
   - name: makes a missing home from a skeleton
     files: {skel/sub/note: hello}
     setup: ln -s sub/note skel/link
@@ -99,7 +112,7 @@ cases:
     result:
       - result.ssh_fingerprint == lookup('pipe', 'ssh-keygen -lf /home/ann/.ssh/id_rsa.pub')
       - result.ssh_public_key is match('ssh-rsa .* c d$')
-    expect: {/home/ann/.ssh: {mode: '0700', uid: 4002}, /home/ann/.ssh/id_rsa: {mode: '0600', uid: 4002}}
+    expect: {/home/ann/.ssh: {mode: '0700', uid: 4200}, /home/ann/.ssh/id_rsa: {mode: '0600', uid: 4200}}
     check: ssh-keygen -y -P 'open sesame' -f /home/ann/.ssh/id_rsa && ! ssh-keygen -y -P '' -f /home/ann/.ssh/id_rsa
   - name: refuses a password that would set another account's
     task: {user: {name: ann, password: "x\nroot:"}}

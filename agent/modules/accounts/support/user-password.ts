@@ -40,13 +40,21 @@ export function wantedHash(current: string, password: string | undefined, lock: 
   return lock === false && unlocked(hash) !== '' ? unlocked(hash) : hash;
 }
 
+/** `password_hash` with no salt gives another hash each time. The stored one stays if it is of the same password. */
+function keptOrNew(current: string, password: string | undefined): string | undefined {
+  const stored = unlocked(current);
+  if (!password?.startsWith('$') || !stored.startsWith('$') || password === stored) return password;
+  const { isRehashOf } = require('../../../values/crypt/hash.ts') as typeof import('../../../values/crypt/hash.ts');
+  return isRehashOf(password, stored) ? stored : password;
+}
+
 export function* setPassword(editor: AccountEditor, options: UserOptions, isNew: boolean): SyncPlan {
   const { name, task, toolset } = editor;
   const password = isNew || options.update_password === 'always' ? options.password : undefined;
   const lock = options.password_lock;
   if (password === undefined && lock === undefined) return;
   const current = shadowRow(name)[1] ?? '';
-  const wanted = wantedHash(isNew ? (password ?? current) : current, password, lock);
+  const wanted = wantedHash(isNew ? (password ?? current) : current, keptOrNew(current, password), lock);
   if (lock === false && wanted.startsWith('!') && !isNew) task.warn(`${name} stays locked, since it has no password.`);
   if (wanted === current) return;
   const onlyLocks = wanted === `!${current}`;

@@ -45,17 +45,18 @@ async function listTable(task: Task, selection: readonly string[]): Promise<stri
   const { rc, stdout, stderr } = await task.probe(['crontab', ...selection, '-l']);
   if (rc === 0) return stdout;
   // Any other failure, taken for an empty table, would wipe the user's jobs.
-  if (/no crontab for|No such file/.test(stderr)) return '';
+  if (/no crontab for|No such file/.test(stderr) || (task.checkMode && /unknown/.test(stderr))) return '';
   throw new ModuleFailure(`Unable to read crontab: ${stderr.trim()}`);
 }
 
-export async function userTable(task: Task, given: string | undefined): Promise<CronStore> {
+export async function userTable(task: Task, given: string | undefined, isAdding: boolean): Promise<CronStore> {
   const own = findUser(process.getuid?.() ?? 0)?.name;
   const user = given || own || '';
   const selection = user === own ? [] : ['-u', user];
   const spool = SPOOLS.find((folder) => statOf(folder));
   const path = spool && /^[^/]+$/.test(user) && mayAccess(spool, constants.R_OK) ? `${spool}/${user}` : undefined;
-  const stored = path === undefined ? await listTable(task, selection) : (readText(path) ?? '');
+  // A cron that keeps its tables elsewhere must not seem to have none, or the new table would replace the old.
+  const stored = (path && readText(path)) ?? (path && !isAdding ? '' : await listTable(task, selection));
   const before = stored.replace(PREAMBLE, '');
   return {
     path,

@@ -6,6 +6,7 @@ import { hasInitScript, isEnabledInRunlevel } from './init-script.ts';
 import { parseStatus, type Systemctl, type UnitStatus } from './systemctl.ts';
 
 const LINKS = '/etc/systemd/system';
+const VENDOR_FOLDERS = ['/lib/systemd/system', '/usr/lib/systemd/system'];
 const UNIT_TYPES = /\.(service|socket|device|mount|automount|swap|target|path|timer|slice|scope)$/;
 
 /** `fixed` is a unit with no [Install] section, which others pull in: there is nothing to enable or disable. */
@@ -58,9 +59,12 @@ export class Unit {
     return (this.fileState ?? this.status.LoadState) !== 'not-found' || this.scriptName !== undefined;
   }
 
-  get isMasked(): boolean {
-    if (this.systemctl.scope === 'system' && targetOf(`${LINKS}/${this.id}`) === '/dev/null') return true;
-    return (this.fileState ?? this.status.LoadState ?? '').startsWith('masked');
+  /** Whether masking or unmasking has anything to do. The links tell, since systemd may not have seen them yet. */
+  needsMasking(masked: boolean): boolean {
+    if (this.systemctl.scope !== 'system')
+      return masked !== (this.fileState ?? this.status.LoadState ?? '').startsWith('masked');
+    const isMaskedIn = (folder: string): boolean => targetOf(`${folder}/${this.id}`) === '/dev/null';
+    return masked ? ![LINKS, ...VENDOR_FOLDERS].some(isMaskedIn) : isMaskedIn(LINKS);
   }
 
   /** Undefined where the manager is offline, as while an image is built. */
