@@ -6,7 +6,7 @@ import { Method } from './method.ts';
 
 function roundToEven(number: number): bigint {
   if (!Number.isFinite(number)) throw new KedgeError('a duration cannot be infinite, or divided by zero');
-  return roundScaled(Math.abs(number), 0) * (number < 0 ? -1n : 1n);
+  return roundScaled(number, 0);
 }
 
 export class TimeDelta extends PyObject {
