@@ -39,7 +39,7 @@ function decide(raw: Value, templar: Templar): boolean {
 
 /** Where a condition both uses an undefined variable and asks whether it is defined, Ansible gives that answer. */
 function answerFromDefinedTest(condition: string, message: string): boolean | undefined {
-  const missing = /^'(\w+)' is undefined/.exec(message)?.[1];
+  const missing = /'(\w+)' is undefined$/.exec(message)?.[1];
   for (const [, name, not, un] of condition.matchAll(/(\w+)\s+is\s+(not\s+)?(un)?defined/g)) {
     if (name === missing) return Boolean(not) !== Boolean(un);
   }

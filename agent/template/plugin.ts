@@ -21,6 +21,8 @@ export interface TemplateContext {
   renderFileAsData(path: string, options?: FileOptions, native?: boolean): Value;
   /** For a filter that runs others, as `map` does: the text from `to_json` and its kin is not read back as data. */
   noteResult(filter: string, result: Value): Value;
+  /** Tells whether some work read data from the host. */
+  track<Result>(work: () => Result): { value: Result; tainted: boolean };
   lookup(name: string, terms: Value[], keywords?: Keywords): Value[];
 }
 

@@ -140,7 +140,6 @@ export class Templar implements TemplateContext {
     return result;
   }
 
-  /** Tells whether some work read data from the host. */
   track<Result>(work: () => Result): { value: Result; tainted: boolean } {
     const before = taints;
     const value = work();
@@ -165,7 +164,10 @@ export class Templar implements TemplateContext {
     } catch (error) {
       if (!(error instanceof UndefinedError)) throw error;
       const hint = [error.hint, `The variable '${name}' needs it.`].filter(Boolean).join(' ');
-      return new Missing(error.message, () => ({ hint, position: error.position }));
+      return new Missing(typeof raw === 'string' ? `${raw}: ${error.message}` : error.message, () => ({
+        hint,
+        position: error.position,
+      }));
     }
   }
 

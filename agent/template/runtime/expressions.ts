@@ -15,7 +15,7 @@ import { LOOKUP_FUNCTIONS } from './lookup.ts';
 import { Macro } from './macro.ts';
 import { getAttribute, getItem, ownItem } from './members.ts';
 import { applySign, holds, joinText, operate, type Operator } from './operators.ts';
-import { classOfText, isMarkup } from './provenance.ts';
+import { classOfText, isMarkup, staysText } from './provenance.ts';
 import { iterate, slice } from './sequences.ts';
 import { capture } from './statements.ts';
 import { Absent, Missing } from './undefined.ts';
@@ -122,8 +122,10 @@ function applyPlugin(node: Of<'Filter'>, frame: Frame): Value {
   const plugin = (node.kind === 'Filter' ? filters : tests).get(name);
   const short = shortName(name);
   const raw = SEES_DEFINITION.includes(short) ? definitionOf(target, frame) : undefined;
-  const value = raw instanceof Vaulted ? raw : evaluate(target, frame);
-  if (short === 'type_debug' && typeof value === 'string') return classOfText(value, raw, target, frame.environment);
+  const { value, tainted } = context.track(() => (raw instanceof Vaulted ? raw : evaluate(target, frame)));
+  if (short === 'type_debug' && typeof value === 'string') {
+    return classOfText(value, raw, tainted, staysText(value, target, frame.environment));
+  }
   if (short === 'escaped') return isMarkup(target);
   if ((short === 'e' || short === 'escape') && isMarkup(target)) return value;
   const { args, keywords } = evaluateArguments(node.args, frame, evaluate);

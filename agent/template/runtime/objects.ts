@@ -35,6 +35,9 @@ export class PyType extends PyObject {
   override repr(): string {
     return `<class '${this.name}'>`;
   }
+  override simplify(): Value {
+    return this.repr();
+  }
 }
 
 export class Cycler extends PyObject {

@@ -1,5 +1,5 @@
 import type { Value } from '../../values/value.ts';
-import { comesFromHost, Stored } from '../stored.ts';
+import { Stored } from '../stored.ts';
 import type { Expression } from '../syntax/tree.ts';
 import type { Environment } from './frame.ts';
 
@@ -22,9 +22,9 @@ export function staysText(value: Value, node: Expression, { keptTexts, textFilte
 }
 
 /** The class that a string has in Ansible, for which roles test with `type_debug`. `raw` is its variable's definition. */
-export function classOfText(text: string, raw: Value | undefined, node: Expression, environment: Environment): string {
-  if (staysText(text, node, environment)) return comesFromHost(raw) ? 'NativeJinjaUnsafeText' : 'NativeJinjaText';
-  if (comesFromHost(raw)) return 'AnsibleUnsafeText';
+export function classOfText(text: string, raw: Value | undefined, tainted: boolean, kept: boolean): string {
+  if (kept) return tainted ? 'NativeJinjaUnsafeText' : 'NativeJinjaText';
+  if (tainted) return 'AnsibleUnsafeText';
   return raw === text || (raw instanceof Stored && raw.value !== text) ? 'AnsibleUnicode' : 'str';
 }
 

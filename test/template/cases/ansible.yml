@@ -88,6 +88,7 @@ undefined:
   - ["{{ nope.a.b }}", "^'nope' is undefined"]
   - ["{{ [{'a': nope}] }}", "^'nope' is undefined"]
   - ["{{ half_broken.a }}", "^'nope' is undefined"]
+  - ["{{ broken }}", "^{{ nope }}: 'nope' is undefined"]
   - ["{{ nope == 1 }}", "^'nope' is undefined"]
   - ["{{ nope | int | default(1) }}", "^'nope' is undefined"]
   - ["{{ lookup('list', nope, errors='ignore') | default(1) }}", "^'nope' is undefined"]
