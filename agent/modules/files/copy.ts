@@ -3,9 +3,11 @@ import { basename } from 'node:path';
 import { contentOf } from '../../host/content.ts';
 import { childPath, isPrivate, mayAccess, permissionsOf, statOf } from '../../host/files.ts';
 import { Dict } from '../../values/dict.ts';
+import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import { encodeText } from '../../values/text.ts';
 import type { Value } from '../../values/value.ts';
+import type { Controller } from '../kit/controller.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { fileFields } from '../kit/files.ts';
 import { defineModule } from '../kit/module.ts';
@@ -17,6 +19,15 @@ function bytesOf(content: Value): Buffer {
   if (!(content instanceof Dict) && !Array.isArray(content)) return encodeText(str(content));
   const { dumpJson } = require('../../values/json.ts') as typeof import('../../values/json.ts');
   return encodeText(dumpJson(content));
+}
+
+function stage(controller: Controller, path: string, decrypt: boolean): string {
+  try {
+    return controller.stage(path, { decrypt });
+  } catch (error) {
+    if (!(error instanceof KedgeError && error.message.includes('no vault secrets found'))) throw error;
+    throw new ModuleFailure(`A vault password or secret must be specified to decrypt ${error.position?.file ?? path}`);
+  }
 }
 
 export default defineModule({
@@ -50,7 +61,7 @@ export default defineModule({
     const ending = /\/\.?$/.test(src) ? '/' : '';
     const withEnding = (path: string): string => path.replace(/(?<=.)\/\.?$/, '') + ending;
     const origin = controller.findFile('files', src);
-    return { ...options, origin: withEnding(origin), source: withEnding(controller.stage(origin, { decrypt })) };
+    return { ...options, origin: withEnding(origin), source: withEnding(stage(controller, origin, decrypt)) };
   },
   *plan(options, task) {
     const { source, origin, dest } = options;

@@ -8,7 +8,18 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { ensureFile, ensureParent } from '../kit/files.ts';
 import { defineModule } from '../kit/module.ts';
 
+/** Whether the path leads through a folder that this user may not enter. */
+function isHidden(path: string): boolean {
+  try {
+    statOf(path);
+    return false;
+  } catch {
+    return true;
+  }
+}
+
 function problemWith(src: string): string {
+  if (isHidden(src)) return `file is not readable: ${src}`;
   const info = statOf(src);
   if (!info) return 'the remote file does not exist';
   return info.isDirectory()
@@ -47,8 +58,8 @@ export default defineModule({
   },
   *plan({ src, dest, fail_on_missing, validate_checksum }, task) {
     if (task.checkMode) return { skipped: true, msg: 'check mode not (yet) supported for this module' };
-    const info = statOf(src);
-    if (!info?.isFile() || !mayAccess(src, constants.R_OK)) {
+    const info = mayAccess(src, constants.R_OK) ? statOf(src) : undefined;
+    if (!info?.isFile()) {
       const msg = `${problemWith(src)}, not transferring, ignored`;
       if (fail_on_missing) throw new ModuleFailure(msg, { file: src });
       return { msg, file: src };

@@ -38,7 +38,8 @@ export function* ensureSymbolicLink(
   yield* ensureLink(task, path, src, options.follow ? {} : options);
   if (options.follow && asksForAttributes(options)) {
     // Ansible looks for a relative target from the working folder, and so leaves most such targets alone.
-    if (statOf(src) && statOf(destination)) yield* ensureAttributes(task, destination, options);
+    if ((given === undefined || statOf(src)) && statOf(destination))
+      yield* ensureAttributes(task, destination, options);
     else
       task.warn(
         'Cannot set fs attributes on a non-existent symlink target. follow should be set to False to avoid this.',

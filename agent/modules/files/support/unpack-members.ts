@@ -68,7 +68,7 @@ function commandLine(path: string, folder: string, rules: UnpackRules): string[]
 export async function programMembers(task: Task, path: string, folder: string, rules: UnpackRules): Promise<Members> {
   const started = statOf(folder)?.mtimeMs ?? 0;
   const done = await task.probe(commandLine(resolve(path), folder, rules));
-  if (done.rc !== 0) throw programFailure(`failed to unpack ${path}`, done);
+  if (done.rc !== 0) throw programFailure('Unable to list files in the archive', done);
   const firstNames = new Map<number, string>();
   const members: Member[] = [];
   for (const { path: unpackedAt, name, info } of walkTree(folder)) {
