@@ -99,7 +99,8 @@ export default defineModule({
   summary: 'Makes, drops, dumps and imports databases of MariaDB or MySQL.',
   notes: [
     CLIENT_NOTE,
-    'A dump that fails leaves the old file, and one that is like it is not `changed`. `import` is `changed` every time.',
+    'A dump that fails leaves the old file, and one that is like it is not `changed`.',
+    '`import` is `changed` every time.',
   ],
   testedWith: 'MariaDB 10.11; not with MySQL',
   options: OPTIONS,

@@ -53,7 +53,8 @@ const ARCHIVE_FORMATS: Record<string, string> = { '.tar': 't', '.pgc': 'c', '.di
 
 async function findDatabase(server: Postgres, name: string, encoding = ''): Promise<Row | undefined> {
   const [row] = await server.rows(`SELECT d.*, pg_get_userbyid(datdba) AS owner, spcname,
-      pg_char_to_encoding(${literal(encoding)}) = encoding AS has_encoding, shobj_description(d.oid, 'pg_database') AS comment
+      pg_char_to_encoding(${literal(encoding)}) = encoding AS has_encoding,
+      shobj_description(d.oid, 'pg_database') AS comment
     FROM pg_database d JOIN pg_tablespace s ON s.oid = dattablespace WHERE datname = ${literal(name)}`);
   return row;
 }

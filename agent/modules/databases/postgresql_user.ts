@@ -29,12 +29,7 @@ const OPTIONS = {
     secret: true,
     doc: 'Its password, plain or as an MD5 or SCRAM hash. An empty one removes it.',
   },
-  encrypted: {
-    type: 'bool',
-    default: true,
-    doc: 'Stores the password as a hash.',
-    refused: 'PostgreSQL always does since 10',
-  },
+  encrypted: { type: 'bool', default: true, doc: 'Stores the password as a hash, as PostgreSQL 10 and later must.' },
   no_password_changes: { type: 'bool', default: false, doc: "Leaves an existing role's password alone." },
   role_attr_flags: { type: 'str', default: '', doc: 'Attributes with commas between, such as `CREATEDB,NOSUPERUSER`.' },
   expires: { type: 'str', doc: 'When the password runs out, or `infinity`.' },
@@ -184,6 +179,8 @@ export default defineModule({
   },
   async *plan(options, task) {
     const { name, expires } = options;
+    if (options.password && !options.encrypted)
+      throw new ModuleFailure('PostgreSQL cannot store a password unencrypted');
     const server = new Postgres(task, options, options.db || 'postgres');
     const expiry = `coalesce(rolvaliduntil, 'infinity') = ${literal(expires ?? 'infinity')}::timestamptz`;
     const [held] = await server.rows(`SELECT *, shobj_description(oid, 'pg_authid') AS comment, ${expiry} AS has_expiry,

@@ -33,7 +33,7 @@ async function* create(git: Git): Plan<Result> {
   // In check mode, an earlier task may be the one that installs git.
   const canAsk = !task.checkMode || task.findProgram(options.executable ?? 'git') !== undefined;
   const target: Target = canAsk
-    ? await git.findTarget(null)
+    ? await git.findTarget('/')
     : { kind: 'other', name: options.version, commit: undefined };
   if (options.clone) yield move(git, 'clone', undefined, target, () => clone(git, target));
   if (!options.clone || task.checkMode)
@@ -58,8 +58,8 @@ async function* relocate(git: Git): Plan<Fields | undefined> {
 async function* pointRemote(git: Git): Plan<boolean> {
   const { remote } = git.options;
   const present = await git.ask('config', '--get', `remote.${remote}.url`);
-  const plain = (url: string): string => url.replace(/^file:\/\//, '');
-  if (present !== undefined && [plain(git.url), resolve(git.url)].includes(plain(present))) return false;
+  const plain = (url: string): string => url.replace(/^file:\/\/|\/+$/g, '');
+  if (present !== undefined && plain(present) === plain(git.url)) return false;
   yield {
     kind: 'action',
     description: `point ${remote} at ${maskUrl(git.url)}`,

@@ -19,7 +19,7 @@ const OPTIONS = {
     type: 'str',
     default: 'started',
     choices: ['absent', 'drained', 'present', 'started', 'stopped'],
-    doc: 'Wait until it is there (`started`, `present`), is gone (`stopped`, `absent`), or has no connections (`drained`).',
+    doc: 'Until it is there (`started`, `present`), is gone (`stopped`, `absent`), or is not in use (`drained`).',
   },
   search_regex: { type: 'str', doc: 'A multi-line pattern that the file must hold, or the port must send.' },
   timeout: {

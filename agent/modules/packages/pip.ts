@@ -49,7 +49,7 @@ type PipOptions = OptionValues<typeof OPTIONS> & { python: string };
 
 /** Arguments with which pip has work to do even for a requirement that is met. */
 const EAGER =
-  /^(-U|-I|-r|-c|-e|-t|--(upgrade|force-reinstall|ignore-installed|requirement|constraint|editable|target|root|prefix)(=|$))/;
+  /^(-[UIrcet]|--(upgrade|force-re\w+|ignore-installed|requirement|constraint|editable|target|root|prefix)(=|$))/;
 
 function requirementsOf({ name = [], version, state }: PipOptions): string[] {
   const names = rejoinRequirements(name);
@@ -104,7 +104,7 @@ class Pip {
       PIP_NO_INPUT: '1',
       ...(breaks ? { PIP_BREAK_SYSTEM_PACKAGES: '1' } : {}),
     };
-    return { argv: withUmask(umask, [...this.command, ...args]), cwd: chdir, env };
+    return { argv: withUmask(umask, [...this.command, ...args]), cwd: chdir ?? '/', env };
   }
 
   private async environment(): Promise<PythonEnvironment> {

@@ -4,8 +4,9 @@ export const REGENERATE = {
   type: 'str',
   choices: ['never', 'fail', 'partial_idempotence', 'full_idempotence', 'always'],
   doc:
-    'What becomes of a key that is not as asked. `never` keeps it and `fail` fails. `partial_idempotence` replaces it, ' +
-    'unless it cannot be read; `full_idempotence` replaces that too. `always` replaces any key.',
+    'What becomes of a key that is not as asked. `never` keeps it and `fail` fails. ' +
+    '`partial_idempotence` replaces it, unless it cannot be read; ' +
+    '`full_idempotence` replaces that too. `always` replaces any key.',
 } as const;
 
 type Policy = (typeof REGENERATE.choices)[number];
@@ -27,7 +28,7 @@ export function needsNewKey(
   if (condition === 'different' && regenerate === 'fail') {
     throw new ModuleFailure(
       'Key has wrong type and/or size. Will not proceed. ' +
-        'To replace it, set `regenerate` to `partial_idempotence`, `full_idempotence` or `always`, or use `force=true`.',
+        'To replace it, set `regenerate` to `partial_idempotence` or `always`, or use `force=true`.',
     );
   }
   return condition !== 'right' && regenerate !== 'never';

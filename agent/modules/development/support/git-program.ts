@@ -1,3 +1,5 @@
+import { resolve } from 'node:path';
+import { statOf } from '../../../host/files.ts';
 import { maskUrl } from '../../../host/http/credentials.ts';
 import { expandHome } from '../../../host/paths.ts';
 import type { Environment, ProgramResult } from '../../../host/programs.ts';
@@ -42,20 +44,20 @@ export class Git {
   ) {
     const repo = expandHome(options.repo, task.env);
     // Only by a URL does git honour a depth for a local repository.
-    this.url = repo.startsWith('/') ? `file://${repo}` : repo;
+    this.url = repo.startsWith('/') || statOf(repo) ? `file://${resolve(repo)}` : repo;
     const local = { GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_OPTIONAL_LOCKS: '0' };
     this.env = { ...local, GIT_TERMINAL_PROMPT: '0', GIT_SSH_COMMAND: sshCommand(options, task.env) };
     const flag = [repo, options.version, options.remote, options.refspec].find((word) => word?.startsWith('-'));
     if (flag !== undefined) throw new ModuleFailure(`git would take '${flag}' for an option`);
   }
 
-  attempt(args: readonly string[], cwd: string | null = this.dest): Promise<ProgramResult> {
+  attempt(args: readonly string[], cwd = this.dest): Promise<ProgramResult> {
     const argv = [this.task.requireProgram(this.options.executable ?? 'git'), ...args];
-    return this.task.probe(withUmask(this.options.umask, argv), { cwd: cwd ?? undefined, env: this.env });
+    return this.task.probe(withUmask(this.options.umask, argv), { cwd, env: this.env });
   }
 
   /** Gives the output, or fails with what could not be done. */
-  async run(what: string, args: readonly string[], cwd?: string | null): Promise<string> {
+  async run(what: string, args: readonly string[], cwd?: string): Promise<string> {
     const result = await this.attempt(args, cwd);
     if (result.rc === 0) return result.stdout.trimEnd();
     const cmd = ['git', ...args.map(maskUrl)].join(' ');
@@ -72,11 +74,11 @@ export class Git {
     return this.ask('rev-parse', '--verify', '--quiet', `${revision}^{commit}`);
   }
 
-  listRemote(switches: string[], patterns: string[], cwd?: string | null): Promise<string> {
+  listRemote(switches: string[], patterns: string[], cwd?: string): Promise<string> {
     return this.run(`read ${maskUrl(this.url)}`, ['ls-remote', ...switches, this.url, ...patterns], cwd);
   }
 
-  async findTarget(cwd?: string | null): Promise<Target> {
+  async findTarget(cwd?: string): Promise<Target> {
     const { version: name } = this.options;
     if (/^([0-9a-f]{40}|[0-9a-f]{64})$/.test(name)) return { kind: 'other', name, commit: name };
     const [branch, tag] = [`refs/heads/${name}`, `refs/tags/${name}`];

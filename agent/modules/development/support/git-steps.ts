@@ -1,6 +1,6 @@
 // What changes a checkout. Each of these runs inside an action, and so never in check mode.
 import { mkdirSync, rmSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { listFolder, statOf } from '../../../host/files.ts';
 import { maskUrl } from '../../../host/http/credentials.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
@@ -82,11 +82,11 @@ export async function clone(git: Git, target: Target): Promise<void> {
     '--single-branch': options.single_branch,
     '--branch':
       target.kind !== 'other' && options.version !== 'HEAD' && !(options.bare && target.kind === 'tag') && target.name,
-    '--reference': options.reference,
-    '--separate-git-dir': options.separate_git_dir,
+    '--reference': options.reference && resolve(options.reference),
+    '--separate-git-dir': options.separate_git_dir && resolve(options.separate_git_dir),
     '--no-checkout': options.verify_commit,
   });
-  await git.run(`clone ${maskUrl(url)}`, ['clone', ...switches, '--', url, dest], null);
+  await git.run(`clone ${maskUrl(url)}`, ['clone', ...switches, '--', url, dest], '/');
   try {
     if (options.bare && options.remote !== 'origin')
       await git.run('name the remote', ['remote', 'rename', 'origin', options.remote]);

@@ -58,11 +58,12 @@ function multipartField(name: string, field: Value, readFile: (name: string) => 
   }
   const escaped = (word: string): string => word.replace(/["\r\n]/g, encodeURIComponent);
   const guessed = MEDIA_TYPES[extname(filename ?? '').toLowerCase()] ?? 'application/octet-stream';
+  const naming = filename ? `; filename="${escaped(basename(filename))}"` : '';
   const base64 = text('multipart_encoding') === 'base64';
   const headers = [
     ...(base64 ? ['Content-Transfer-Encoding: base64'] : []),
     `Content-Type: ${text('mime_type') ?? (field instanceof Dict ? guessed : 'text/plain')}`,
-    `Content-Disposition: form-data; name="${escaped(name)}"${filename ? `; filename="${escaped(basename(filename))}"` : ''}`,
+    `Content-Disposition: form-data; name="${escaped(name)}"${naming}`,
   ];
   const bytes = content === undefined ? readFile(filename ?? '') : bytesOf(content);
   const payload = base64 ? Buffer.from(bytes.toString('base64').replace(/.{76}/g, '$&\r\n')) : bytes;

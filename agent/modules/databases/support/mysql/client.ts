@@ -107,7 +107,8 @@ export class Mysql {
       reason = stderr.trim();
     }
     throw new ModuleFailure(
-      `unable to connect to database, check login_user and login_password are correct or ${options.config_file} has the credentials. Exception message: ${reason}`,
+      'unable to connect to database, check login_user and login_password are correct or ' +
+        `${options.config_file} has the credentials. Exception message: ${reason}`,
     );
   }
 

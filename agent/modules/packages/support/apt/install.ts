@@ -9,7 +9,7 @@ function findInstalled(status: DpkgStatus, label: string): DpkgPackage | undefin
   return found?.state === 'installed' ? found : undefined;
 }
 
-/** True where dpkg's status alone shows that nothing is to be done. A wildcard in a version asks for its newest match. */
+/** Whether dpkg's status alone shows that all is done. A wildcard in a version asks for its newest match. */
 function isSettled(apt: AptGet, status: DpkgStatus, request: Request): boolean {
   const installed = findInstalled(status, request.label);
   if (!installed) return apt.options.only_upgrade;

@@ -63,7 +63,7 @@ export class RepoFile {
   }
 }
 
-/** Writes a file, or deletes it if it has no repository left. One that has or had a password is kept out of `--diff`. */
+/** Writes a file, or deletes it if it has no repository left. A password is kept out of `--diff`. */
 export function* saveRepoFile(
   task: Task,
   path: string,
