@@ -14,6 +14,7 @@ await build({
   platform: 'node',
   target: 'node20',
   format: 'cjs',
+  loader: { '.py': 'text' },
   preserveSymlinks: true,
   banner: { js: '#!/usr/bin/env node' },
   logLevel: 'warning',

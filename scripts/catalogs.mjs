@@ -24,7 +24,7 @@ function write(folder, ...parts) {
 }
 
 const families = readdirSync(join(agent, 'modules'), { withFileTypes: true })
-  .filter((entry) => entry.isDirectory() && entry.name !== 'kit')
+  .filter((entry) => entry.isDirectory() && !['kit', 'plugins'].includes(entry.name))
   .map((entry) => entry.name)
   .sort();
 

@@ -11,12 +11,16 @@ import type { Library } from '../playbook/plays/loader.ts';
 import type { Context, PlayContents, Playbook, PlayHead } from '../playbook/plays/model.ts';
 import { loadPlaybook } from '../playbook/plays/playbook.ts';
 import type { TagSelection } from '../playbook/plays/tags.ts';
+import { PluginPaths } from '../playbook/plugins/plugin-paths.ts';
 import type { SiteServices } from '../template/scope.ts';
 import { Templar } from '../template/templar.ts';
 import { Dict } from '../values/dict.ts';
 import { ParseError } from '../values/errors.ts';
 import type { Value } from '../values/value.ts';
 import { HostState } from './host-state.ts';
+import { Modules } from './plugins/modules.ts';
+import { offerTemplatePlugins } from './plugins/template-plugins.ts';
+import { checkAutomaticPlugins } from './plugins/unsupported.ts';
 import type { RunHooks, RunRequest } from './run-types.ts';
 import { taskScope } from './variables/precedence.ts';
 
@@ -47,7 +51,8 @@ export class Site implements SiteServices, Library {
   readonly injectsFacts: boolean;
   readonly hasPrivateRoles: boolean;
   readonly rolesPath: string[];
-  readonly collectionsPath: string[];
+  readonly pluginPaths: PluginPaths;
+  readonly modules: Modules;
   inventory: Inventory;
   /** The folder of the play that is being loaded or run. */
   playbookFolder: string;
@@ -69,13 +74,15 @@ export class Site implements SiteServices, Library {
     this.injectsFacts = config.bool('INJECT_FACTS_AS_VARS');
     this.hasPrivateRoles = config.bool('DEFAULT_PRIVATE_ROLE_VARS');
     this.rolesPath = [...(request.pull?.rolesPath ?? []), ...config.list('DEFAULT_ROLES_PATH')];
-    this.collectionsPath = [...(request.pull?.collectionsPath ?? []), ...config.list('COLLECTIONS_PATHS')];
-    if (config.bool('COLLECTIONS_SCAN_SYS_PATH')) this.collectionsPath.push('/usr/lib/python3/dist-packages');
     this.playbookFolder = resolve(request.playbookDir ?? config.text('PLAYBOOK_DIR') ?? '.');
     this.keyring = new Keyring(config, { ...request, warn: (message) => this.warn(message) });
     if (request.askVaultPass) this.keyring.secrets();
     this.becomePassword = request.becomePassword ?? configuredBecomePassword(config);
     this.files = new DataFiles(this.keyring, (message) => this.warn(message));
+    this.pluginPaths = new PluginPaths(config, request.modulePath ?? [], request.pull?.collectionsPath ?? []);
+    if (request.playbooks.length === 0) this.pluginPaths.addPlaybookFolder(this.playbookFolder);
+    this.modules = new Modules(this.pluginPaths, this.files);
+    offerTemplatePlugins(this.pluginPaths, this.files);
     this.extraVars = loadExtraVars(request.extraVars, this.files, this.mergesDicts);
     this.inventory = this.readInventory();
   }
@@ -140,5 +147,6 @@ export function loadSite(request: RunRequest, emit: RunHooks['emit']): Site {
     site.playbookFolder = dirname(resolve(name));
     site.playbooks.push(loadPlaybook(site, name));
   }
+  checkAutomaticPlugins(site);
   return site;
 }

@@ -7,7 +7,7 @@ import { str } from '../values/repr.ts';
 import { Unsafe, Vaulted, type Value } from '../values/value.ts';
 import type { Output } from './console-output.ts';
 
-const NEVER_SHOWN = ['failed', 'skipped', 'warnings', 'deprecations'];
+const NEVER_SHOWN = ['failed', 'skipped', 'warnings', 'deprecations', 'hint'];
 const SHOWN_IN_DEBUGGING = ['invocation', 'diff'];
 const NOT_PART_OF_DEBUG = ['changed', 'failed_when_result', 'attempts', ...SHOWN_IN_DEBUGGING];
 

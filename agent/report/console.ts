@@ -122,7 +122,11 @@ export class Console {
     const lead =
       label === undefined ? `fatal: ${host}: ${status.toUpperCase()}!` : `failed: ${host} (item=${str(label)})`;
     const text = [`${lead} => ${formatResult(outcome, this.options.verbosity, this.options.config)}`];
-    if (error) text.push(...describePlace({ position: error.position, hint: undefined }));
+    const hint = error?.hint ?? outcome.result.get('hint');
+    if (error ?? hint)
+      text.push(
+        ...describePlace({ position: error?.position ?? outcome.task.position, hint: hint ? str(hint) : undefined }),
+      );
     else if (this.setting('SHOW_TASK_PATH_ON_FAILURE', false))
       text.unshift(`task path: ${formatPosition(outcome.task.position)}`);
     this.printHeading();

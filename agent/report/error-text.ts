@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { KedgeError, messageOf, type Position } from '../values/errors.ts';
+import { mask } from './mask.ts';
 
 const LINES_BEFORE = 2;
 const WIDEST = 160;
@@ -20,7 +21,7 @@ function excerpt({ file, line, column = 1 }: Position): string[] {
   const gutter = (label: string): string => `  ${label.padStart(String(line).length)} | `;
   const shown = lines
     .slice(first - 1, line)
-    .map((content, at) => gutter(String(first + at)) + content.slice(0, WIDEST));
+    .map((content, at) => gutter(String(first + at)) + mask(content).slice(0, WIDEST));
   return [...shown, `${gutter('')}${' '.repeat(Math.min(column - 1, WIDEST))}^`];
 }
 
@@ -34,5 +35,5 @@ export function describePlace({ position, hint }: Pick<KedgeError, 'position' | 
 export function describeError(error: unknown): string {
   const place = error instanceof KedgeError ? describePlace(error) : [];
   const stack = process.env.KEDGE_DEBUG && error instanceof Error ? [error.stack] : [];
-  return [messageOf(error), ...place, ...stack].join('\n');
+  return [mask(messageOf(error)), ...place, ...stack].join('\n');
 }

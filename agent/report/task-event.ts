@@ -32,7 +32,7 @@ export function errorText(error: unknown): string {
 
 function failureText(result: Dict): string {
   const item = toList(result.get('results')).find((entry) => entry instanceof Dict && entry.get('failed') === true);
-  const parts = ['censored', 'msg', 'stderr'].map((name) => str(result.get(name) ?? '').trim());
+  const parts = ['censored', 'msg', 'hint', 'stderr'].map((name) => str(result.get(name) ?? '').trim());
   return [...parts, item instanceof Dict ? failureText(item) : ''].filter((part) => part !== '').join(': ');
 }
 

@@ -11,6 +11,8 @@ export { contains, isIterable, iterate, length } from './runtime/sequences.ts';
 /** What a plugin may ask of the Templar that calls it. */
 export interface TemplateContext {
   readonly scope: Scope;
+  /** Goes up whenever data from the host is read. */
+  readonly taintCount: number;
   /** Renders data from the repository. Never give it a plugin's arguments: they may hold text from the host. */
   render(raw: Value): Value;
   evaluate(expression: string): Value;
@@ -29,6 +31,8 @@ export interface TemplateContext {
 /** One use of a plugin. The arguments of a filter or a test leave out the value that it is applied to. */
 export interface Call extends Arguments {
   readonly context: TemplateContext;
+  /** Data from the host went into its value or its arguments. */
+  readonly isTainted?: boolean;
 }
 
 /** The value may be an Undefined. Where Python would give a generator, a filter gives a list. */

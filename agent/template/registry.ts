@@ -31,6 +31,11 @@ export class Registry<Plugin> {
     this.found.clear();
   }
 
+  /** Plugins are sought anew, since more have come. */
+  forget(): void {
+    this.found.clear();
+  }
+
   isBuiltIn(name: string): boolean {
     return this.groupOf(name) !== undefined;
   }

@@ -81,6 +81,10 @@ export class Templar implements TemplateContext {
     return this.isolated(() => deeper(() => unroll(evaluate(node, frame))));
   }
 
+  get taintCount(): number {
+    return taints;
+  }
+
   condition(raw: Value): boolean {
     return holdsCondition(raw, this);
   }

@@ -13,7 +13,8 @@ export function rememberSecret(value: Value): void {
     for (const text of [value, ...value.split('\n')].map((part) => part.trim())) {
       if (text.length >= SHORTEST_SECRET) known.add(text);
     }
-  } else if (Array.isArray(value)) value.forEach(rememberSecret);
+  } else if (typeof value === 'number' || typeof value === 'bigint') rememberSecret(String(value));
+  else if (Array.isArray(value)) value.forEach(rememberSecret);
   else if (value instanceof Dict) value.values().forEach(rememberSecret);
   else if (value instanceof Unsafe) rememberSecret(value.value);
 }

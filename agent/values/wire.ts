@@ -1,5 +1,5 @@
 import { Dict } from './dict.ts';
-import { Float, OctalInt, PyObject, tuple, Tuple, type Value } from './value.ts';
+import { Float, OctalInt, PyObject, tuple, Tuple, Undefined, Unsafe, type Value } from './value.ts';
 
 type Tagged = [tag: string, content: unknown];
 
@@ -9,6 +9,8 @@ function encode(data: unknown): unknown {
   if (typeof data !== 'object' || data === null) return data;
   if (data instanceof Float) return ['float', Object.is(data.value, -0) ? '-0' : String(data.value)];
   if (data instanceof OctalInt) return ['octal', data.value];
+  if (data instanceof Undefined) return ['missing', data.reason];
+  if (data instanceof Unsafe) return ['unsafe', encode(data.value)];
   if (data instanceof PyObject) return encode(data.simplify?.() ?? data.str());
   if (data instanceof Dict) return ['dict', data.entries().map((entry) => entry.map(encode))];
   if (Buffer.isBuffer(data)) return ['bytes', data.toString('base64')];
@@ -27,6 +29,8 @@ const DECODERS: Record<string, (content: unknown) => unknown> = {
   dict: (content) => new Dict(pairs(content)),
   bytes: (content) => Buffer.from(content as string, 'base64'),
   tuple: (content) => tuple(items(content)),
+  missing: (content) => new Undefined(content as string),
+  unsafe: (content) => new Unsafe(decode(content) as Value),
   list: items,
   object: (content) => Object.fromEntries(pairs(content)),
 };
@@ -37,7 +41,7 @@ function decode(data: unknown): unknown {
   return DECODERS[tag]?.(content);
 }
 
-/** Values, plain objects and Buffers as one line of JSON, for another kedge process. */
+/** Values, plain objects and Buffers as one line of JSON, for another kedge process or for Python. */
 export function toWire(data: unknown): string {
   return JSON.stringify(encode(data));
 }

@@ -6,6 +6,7 @@ import { basename, join, resolve } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { parse, parseDocument } from 'yaml';
 import { kedge, run, scratch } from './kedge.ts';
+import { needs } from './needs.ts';
 
 // With this set, the same cases run with ansible-playbook, which shows that their expectations are Ansible's.
 const withAnsible = Boolean(process.env.KEDGE_TEST_ANSIBLE);
@@ -117,9 +118,9 @@ export function moduleCases(folder: string, { concurrency }: { concurrency: numb
   for (const file of readdirSync(folder).sort()) {
     if (!file.endsWith('.yml') || (wanted && !wanted.includes(basename(file, '.yml')))) continue;
     const source = readFileSync(join(folder, file), 'utf8');
-    const { packages, setup, teardown, cases } = parse(source, { logLevel: 'error' });
+    const { packages, needs: programs = [], setup, teardown, cases } = parse(source, { logLevel: 'error' });
     const document = parseDocument(source, { version: '1.1' });
-    describe(basename(file, '.yml'), { concurrency }, () => {
+    describe(basename(file, '.yml'), { concurrency, ...needs(...programs) }, () => {
       before(async () => {
         if (packages) {
           assert.ok(process.env.KEDGE_TEST_DISPOSABLE_HOST, 'only the cases of test/host may install packages');

@@ -5,9 +5,10 @@ import { basename, join } from 'node:path';
 import { describe, test } from 'node:test';
 import { parse } from 'yaml';
 import { kedge, run, scratch } from './kedge.ts';
+import { needs } from './needs.ts';
 
 const withAnsible = Boolean(process.env.KEDGE_TEST_ANSIBLE);
-const CASE_KEYS = 'name files playbook tasks hosts args env exit says shows hides recap differs'.split(' ');
+const CASE_KEYS = 'name files playbook tasks hosts args env exit says shows hides recap needs differs'.split(' ');
 
 /** What `debug` tasks printed, in order. With several hosts, each message has its host in front. */
 function messagesIn(output: string, withHosts: boolean) {
@@ -50,7 +51,9 @@ export function playbookCases(folder: string) {
     if (wanted && !wanted.includes(basename(file, '.yml'))) continue;
     describe(basename(file, '.yml'), { concurrency: 2 }, () => {
       for (const spec of parse(readFileSync(join(folder, file), 'utf8'))) {
-        test(spec.name, { skip: withAnsible && spec.differs }, () => runCase(spec));
+        test(spec.name, withAnsible && spec.differs ? { skip: spec.differs } : needs(...(spec.needs ?? [])), () =>
+          runCase(spec),
+        );
       }
     });
   }

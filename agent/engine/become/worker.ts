@@ -1,10 +1,9 @@
 import { constants } from 'node:fs';
 import { findUser } from '../../host/accounts.ts';
 import { mayAccess } from '../../host/files.ts';
-import { findModule } from '../../modules/find.ts';
 import type { StepNotice } from '../../modules/kit/run-plan.ts';
 import { KedgeError } from '../../values/errors.ts';
-import { runRequest, type AnyHostModule } from '../task/plan-request.ts';
+import { moduleOf, runRequest } from '../task/plan-request.ts';
 import { encodeMessage, readMessages, type FromWorker, type ToWorker } from './protocol.ts';
 
 function dropRights(name: string): void {
@@ -33,6 +32,6 @@ export async function serveRequests(user: string | undefined): Promise<void> {
     // The checkout is private to kedge's own user.
     const folders = [request.folder, process.env.HOME ?? '/'];
     process.chdir(folders.find((folder) => mayAccess(folder, constants.R_OK | constants.X_OK)) ?? '/');
-    send({ result: await runRequest(findModule(request.module) as AnyHostModule, request, askLeave) });
+    send({ result: await runRequest(moduleOf(request), request, askLeave) });
   }
 }

@@ -1,8 +1,6 @@
-import { findModule } from '../../modules/find.ts';
 import type { Module } from '../../modules/kit/module.ts';
 import { spellingsOf } from '../../modules/kit/validate.ts';
 import { parseKeyValues } from '../../values/key-values.ts';
-import type { TaskNode } from '../../playbook/plays/model.ts';
 import { isTemplate, type Templar } from '../../template/templar.ts';
 import { toList } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
@@ -11,6 +9,7 @@ import { str } from '../../values/repr.ts';
 import { Tuple, Vaulted, type Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import { OMIT } from '../variables/magic.ts';
+import type { TaskCall } from './attempt.ts';
 
 export interface Arguments {
   values: Dict;
@@ -92,11 +91,21 @@ function addWritten(into: Arguments, written: Value, module: Module, templar: Te
 }
 
 /** The `module_defaults` for a module. An inner level's entry for it takes the place of an outer one's. */
-export function addModuleDefaults(into: Arguments, task: TaskNode, module: Module, templar: Templar): void {
+export function addModuleDefaults(
+  into: Arguments,
+  { task, playRun }: TaskCall,
+  module: Module,
+  templar: Templar,
+): void {
   const levels = (task.context.keywords.module_defaults ?? []).flatMap(toList);
   const entries = levels.flatMap((level) => (level instanceof Dict ? level.entries() : []));
-  const defaults = entries.findLast(([name]) => findModule(str(name)) === module)?.[1];
-  if (defaults !== undefined) addWritten(into, defaults, module, templar);
+  const { modules } = playRun.site;
+  for (const [name, defaults] of new Dict(entries)) {
+    const isGroup = str(name).startsWith('group/');
+    if (isGroup && modules.search.isInGroup(str(name), module)) addWritten(into, defaults, module, templar);
+  }
+  const own = entries.findLast(([name]) => !str(name).startsWith('group/') && modules.find(str(name), task) === module);
+  if (own) addWritten(into, own[1], module, templar);
 }
 
 function explained<Result>(render: () => Result): Result {
@@ -111,11 +120,12 @@ function explained<Result>(render: () => Result): Result {
 }
 
 /** A task's options: its module's defaults, then `args`, then what stands after the module's name. */
-export function renderArguments(task: TaskNode, module: Module, templar: Templar): Arguments {
+export function renderArguments(call: TaskCall, module: Module, templar: Templar): Arguments {
   const into: Arguments = { values: new Dict(), tainted: new Set() };
+  const { task } = call;
   const extra = task.source.get('args') ?? null;
   explained(() => {
-    addModuleDefaults(into, task, module, templar);
+    addModuleDefaults(into, call, module, templar);
     if (typeof extra === 'string') addWhole(into, extra, templar);
     else if (extra !== null) addWritten(into, extra, module, templar);
     addWritten(into, task.argument, module, templar);

@@ -35,6 +35,10 @@ export class TaskController implements Controller {
     this.customStats = this.run.customStats;
   }
 
+  get isSecret(): boolean {
+    return this.execution.attempt.isSecret;
+  }
+
   get signal(): AbortSignal | undefined {
     return this.execution.signal;
   }

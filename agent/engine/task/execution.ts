@@ -13,7 +13,6 @@ import { addModuleDefaults, type Arguments } from './arguments.ts';
 import type { Attempt, TaskCall } from './attempt.ts';
 import { TaskController } from './controller.ts';
 import type { Keywords } from './keywords.ts';
-import { requireModule } from './module-call.ts';
 import { Placement } from './placement.ts';
 import { runRequest, type AnyHostModule, type PlanRequest } from './plan-request.ts';
 import { maskSecretOptions } from './task-secrets.ts';
@@ -71,9 +70,9 @@ export class Execution {
 
   /** Runs a module that another hands over to, with its own `module_defaults`. */
   runOther(name: string, given: Dict | Fields): Promise<Dict> {
-    const module = requireModule(name, this.call);
+    const module = this.call.playRun.site.modules.require(name, this.call.task);
     const args: Arguments = { values: new Dict(), tainted: new Set() };
-    addModuleDefaults(args, this.call.task, module, this.keywords.templar);
+    addModuleDefaults(args, this.call, module, this.keywords.templar);
     args.values.update(given instanceof Dict ? given : toDict(given));
     return this.run(module, args);
   }
@@ -89,7 +88,12 @@ export class Execution {
       result = toDict(failureFields(error));
     }
     const { task, playRun } = this.call;
-    if ('plan' in module && (task.loop || playRun.site.verbosity > 2))
+    if (
+      'plan' in module &&
+      !result.has('invocation') &&
+      module.origin?.kind !== 'program' &&
+      (task.loop || playRun.site.verbosity > 2)
+    )
       result.set('invocation', toDict({ module_args: args.values }));
     return maskSecretOptions(module, args.values, result);
   }
@@ -117,6 +121,7 @@ export class Execution {
     const options = validateOptions(module, args.values, env) as OptionValues<Options>;
     const request: PlanRequest = {
       module: module.name,
+      origin: module.origin,
       input: module.prepare ? await module.prepare(options, controller) : options,
       folder: play.folder,
       checkMode: this.checkMode,

@@ -4,12 +4,11 @@ import { join } from 'node:path';
 import { writeDurably } from '../../host/durable.ts';
 import { expandPath } from '../../host/paths.ts';
 import { internalCommand } from '../../host/programs.ts';
-import { findModule } from '../../modules/find.ts';
 import type { Plan } from '../../modules/kit/module.ts';
 import { toDict, type Fields } from '../../values/convert.ts';
 import { dumpJson } from '../../values/json.ts';
 import { fromWire, toWire } from '../../values/wire.ts';
-import { runRequest, type AnyHostModule, type PlanRequest } from './plan-request.ts';
+import { moduleOf, runRequest, type PlanRequest } from './plan-request.ts';
 
 /** Starts a task that is not waited for. Its result goes where Ansible keeps those, for `async_status`. */
 export async function* startJob(
@@ -42,6 +41,6 @@ export async function* startJob(
 export async function runJob(wire: string, file: string, seconds: number): Promise<void> {
   const request = fromWire(wire) as PlanRequest;
   const signal = AbortSignal.timeout(Math.min(seconds * 1000, 2 ** 31 - 1));
-  const result = await runRequest(findModule(request.module) as AnyHostModule, request, () => {}, signal);
+  const result = await runRequest(moduleOf(request), request, () => {}, signal);
   writeDurably(file, dumpJson(signal.aborted ? toDict({ failed: 1, msg: 'Timeout exceeded' }) : result));
 }

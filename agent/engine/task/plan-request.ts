@@ -1,13 +1,17 @@
 import type { Environment } from '../../host/programs.ts';
+import { findModule } from '../../modules/find.ts';
 import type { HostModule } from '../../modules/kit/module.ts';
 import type { Options } from '../../modules/kit/options.ts';
 import { runPlan, type StepObserver } from '../../modules/kit/run-plan.ts';
 import { Task } from '../../modules/kit/task.ts';
+import { moduleFrom, type ModuleOrigin } from '../../modules/plugins/origin.ts';
 import type { Dict } from '../../values/dict.ts';
 
 /** All that a module's `plan` needs. It is plain data, so that a process of another user can run it. */
 export interface PlanRequest {
   module: string;
+  /** For a module that is not kedge's own. */
+  origin: ModuleOrigin | undefined;
   input: unknown;
   /** The playbook's folder. As with Ansible's local connection, a module's relative paths start there. */
   folder: string;
@@ -19,6 +23,11 @@ export interface PlanRequest {
 }
 
 export type AnyHostModule = HostModule<Options, unknown>;
+
+/** The request's module, in a process that has not loaded it. */
+export function moduleOf({ module, origin }: PlanRequest): AnyHostModule {
+  return (origin ? moduleFrom(origin) : findModule(module)) as AnyHostModule;
+}
 
 export function runRequest(
   module: AnyHostModule,

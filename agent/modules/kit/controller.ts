@@ -15,6 +15,8 @@ export interface Controller {
   readonly args: Dict;
   readonly checkMode: boolean;
   readonly verbosity: number;
+  /** The task has `no_log`. */
+  readonly isSecret: boolean;
   /** The inventory name of the host that the task is for. */
   readonly hostName: string;
   /** Renders with the task's variables. */

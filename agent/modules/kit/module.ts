@@ -2,6 +2,7 @@ import type { Outcome } from '../../host/carry-out.ts';
 import type { Change } from '../../host/changes.ts';
 import type { Fields } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
+import type { ModuleOrigin } from '../plugins/origin.ts';
 import type { Controller } from './controller.ts';
 import type { Options, OptionValues, Rules } from './options.ts';
 import type { Task } from './task.ts';
@@ -40,6 +41,8 @@ interface Description<Specs extends Options> {
   readonly freeForm?: keyof Specs & string;
   /** It runs for the first host alone, as `pause` does. */
   readonly oncePerBatch?: boolean;
+  /** Set by kedge on a module that is not its own. */
+  readonly origin?: ModuleOrigin;
   /** The fields of its result, each with what it holds. */
   readonly returns?: Readonly<Record<string, string>>;
 }

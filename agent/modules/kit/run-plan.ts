@@ -19,8 +19,8 @@ export type StepObserver = (notice: StepNotice) => void | Promise<void>;
 
 /** The result of a task that an error ended. */
 export function failureFields(error: unknown): Fields {
-  const hint = error instanceof KedgeError && error.hint !== undefined ? `\n${error.hint}` : '';
-  return { failed: true, msg: messageOf(error) + hint, ...(error instanceof ModuleFailure ? error.fields : {}) };
+  const hint = error instanceof KedgeError ? error.hint : undefined;
+  return { failed: true, msg: messageOf(error), hint, ...(error instanceof ModuleFailure ? error.fields : {}) };
 }
 
 function isPlan(planned: Planned): planned is Plan<Fields> | SyncPlan<Fields> {

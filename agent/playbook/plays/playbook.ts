@@ -11,7 +11,6 @@ import { checkKeywords, PLAYBOOK_IMPORT_KEYWORDS } from './keywords.ts';
 import type { Library, Loader } from './loader.ts';
 import type { Play, Playbook } from './model.ts';
 import { loadPlay, type Imports } from './play.ts';
-import { findCollection } from './role-paths.ts';
 import { builtinName } from './task.ts';
 
 /** A playbook by its path, or by its name in a collection. */
@@ -20,7 +19,7 @@ function findPlaybook(library: Library, name: string, folder: string, position?:
   const info = statOf(path);
   if (info && !info.isDirectory()) return path;
   const [, collection, rest = ''] = /^(\w+\.\w+)\.([\w.]+?)(?:\.ya?ml)?$/.exec(name) ?? [];
-  const root = collection && findCollection(library, folder, collection);
+  const root = collection && library.pluginPaths.findCollection(collection);
   const files = root ? ['.yml', '.yaml'].map((ending) => join(root, 'playbooks', ...rest.split('.')) + ending) : [];
   const found = files.find((file) => statOf(file));
   if (found !== undefined) return found;
@@ -48,6 +47,7 @@ function loadImport(library: Library, source: Dict, key: Value, outer: Imports, 
 /** @param files the playbook, then those that import it */
 function loadPlays(library: Library, imports: Imports, files: readonly string[]): Play[] {
   const [file = ''] = files;
+  library.pluginPaths.addPlaybookFolder(dirname(file));
   const entries = library.files.load(file);
   const position = positionOf(entries) ?? { file };
   if (entries === null) throw new ParseError(`Empty playbook, nothing to do: ${file}`, { position });

@@ -6,7 +6,7 @@ import { toList } from '../../values/convert.ts';
 import { KedgeError, type Position } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import { suggest } from '../../values/suggest.ts';
-import type { Library, Loader } from './loader.ts';
+import type { Loader } from './loader.ts';
 import type { Context } from './model.ts';
 
 export interface RoleLocation {
@@ -17,26 +17,18 @@ export interface RoleLocation {
 
 const isFolder = (path: string): boolean => statOf(path)?.isDirectory() ?? false;
 
-/** The folder of an installed collection, such as "community.general". */
-export function findCollection(library: Library, playbookFolder: string, collection: string): string | undefined {
-  const roots = [join(playbookFolder, 'collections'), ...library.collectionsPath];
-  const inside = (root: string): string =>
-    basename(root) === 'ansible_collections' ? root : join(root, 'ansible_collections');
-  return roots.map((root) => join(inside(root), ...collection.split('.'))).find(isFolder);
-}
-
 /** The collections in which a short name is sought, nearest first. */
 export function collectionsOf(context: Context): string[] {
   return toList(context.keywords.collections?.at(-1)).map(str);
 }
 
-function findInCollections({ library, play }: Loader, name: string, context: Context): RoleLocation | undefined {
+function findInCollections({ library }: Loader, name: string, context: Context): RoleLocation | undefined {
   const qualified = /^(\w+\.\w+)\.([\w.]+)$/.exec(name);
   const candidates = qualified
     ? [[qualified[1], qualified[2]]]
     : collectionsOf(context).map((prefix) => [prefix, name]);
   for (const [collection = '', role = ''] of candidates) {
-    const folder = findCollection(library, play.folder, collection);
+    const folder = library.pluginPaths.findCollection(collection);
     const path = folder && join(folder, 'roles', ...role.split('.'));
     if (path && isFolder(path)) return { name: role, collection, path };
   }

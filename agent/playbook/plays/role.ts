@@ -79,6 +79,7 @@ export function loadRole(
   const name = str(renderStatic(loader, nameOfRequirement(str(entry.get('role') ?? '')), context, at));
   const { path, ...location } = findRole(loader, name, context, at);
   const { from = {} } = use;
+  if (location.collection === undefined) loader.library.pluginPaths.addHome(path);
   try {
     const metaFile = roleFile(path, 'meta');
     const meta = metaFile === undefined ? new Dict() : loader.library.files.loadVars(metaFile);

@@ -121,6 +121,7 @@ function applyPlugin(node: Of<'Filter'>, frame: Frame): Value {
   const { context } = frame.environment;
   const plugin = (node.kind === 'Filter' ? filters : tests).get(name);
   const short = shortName(name);
+  const taintsBefore = context.taintCount;
   const raw = SEES_DEFINITION.includes(short) ? definitionOf(target, frame) : undefined;
   const { value, tainted } = context.track(() => (raw instanceof Vaulted ? raw : evaluate(target, frame)));
   if (short === 'type_debug' && typeof value === 'string') {
@@ -129,7 +130,10 @@ function applyPlugin(node: Of<'Filter'>, frame: Frame): Value {
   if (short === 'escaped') return isMarkup(target);
   if ((short === 'e' || short === 'escape') && isMarkup(target)) return value;
   const { args, keywords } = evaluateArguments(node.args, frame, evaluate);
-  return context.noteResult(name, plugin(value, { name, args, keywords, context }));
+  return context.noteResult(
+    name,
+    plugin(value, { name, args, keywords, context, isTainted: context.taintCount !== taintsBefore }),
+  );
 }
 
 /** What a variable, or a part of one, was defined as. A part of an Unsafe gives the whole. */

@@ -1,0 +1,106 @@
+import { readText } from '../../host/files.ts';
+import { loadScript, scriptError } from '../../modules/plugins/script.ts';
+import type { PluginFile, PluginPaths } from '../../playbook/plugins/plugin-paths.ts';
+import { PythonHelper, type VariableSource } from '../../python/helper.ts';
+import type { Call, Filter, Lookup, TemplateContext, Test } from '../../template/plugin.ts';
+import { unroll } from '../../template/runtime/sequences.ts';
+import { truthy } from '../../values/compare.ts';
+import { toList, toValue, type Loose } from '../../values/convert.ts';
+import { Dict } from '../../values/dict.ts';
+import { KedgeError } from '../../values/errors.ts';
+import { Tuple, tuple, Unsafe, type Value } from '../../values/value.ts';
+
+function variablesOf(context: TemplateContext): VariableSource {
+  return { get: (name) => context.variable(name), names: () => [...context.scope.variableNames()] };
+}
+
+function argumentsOf(
+  args: readonly Value[],
+  { keywords, context, isTainted }: Omit<Call, 'name' | 'args'>,
+): { args: Value; keywords: Value; folder: string } {
+  const marked = (value: Value): Value => (isTainted ? new Unsafe(value) : value);
+  return {
+    args: marked(args.map(unroll)),
+    keywords: marked(new Dict(keywords)),
+    folder: context.scope.searchPath.at(-1) ?? '.',
+  };
+}
+
+/** Takes the unsafe marks off what Python returned. Each one taints the template that it goes into. */
+function unmarked(value: Value, context: TemplateContext): Value {
+  if (value instanceof Unsafe) return context.render(value);
+  if (value instanceof Dict)
+    return new Dict(value.entries().map(([key, item]) => [unmarked(key, context), unmarked(item, context)]));
+  if (!Array.isArray(value)) return value;
+  const items = value.map((item) => unmarked(item, context));
+  return value instanceof Tuple ? tuple(items) : items;
+}
+
+/** Makes kedge's filters, tests and lookups of plugin files in Python, JavaScript or TypeScript. */
+export class PluginAdapters {
+  private readonly python: PythonHelper;
+  private readonly scripts = new Map<string, Readonly<Record<string, unknown>>>();
+  private collectionRoots: string[] = [];
+
+  constructor(private readonly paths: PluginPaths) {
+    this.python = new PythonHelper(() => this.collectionRoots);
+  }
+
+  has(kind: string, file: PluginFile, name: string): boolean {
+    if (!file.path.endsWith('.py')) return Object.hasOwn(this.exportsOf(file), name);
+    this.noteCollections();
+    return toList(this.python.call({ ...file, action: 'list', kind, name })).includes(name);
+  }
+
+  filter(file: PluginFile, name: string): Filter {
+    return (value, call) => this.apply('filter', file, name, value, call);
+  }
+
+  test(file: PluginFile, name: string): Test {
+    return (value, call) => truthy(this.apply('test', file, name, value, call));
+  }
+
+  lookup(file: PluginFile, name: string): Lookup {
+    if (!file.path.endsWith('.py')) {
+      return (terms, keywords, context) => toList(this.runScript(file, 'default', [terms, keywords, context]));
+    }
+    this.noteCollections();
+    const fullName = file.qualified?.replace(/^ansible_collections\.(\w+\.\w+)\.plugins\.lookup/, '$1') ?? name;
+    return (terms, keywords, context) => {
+      const request = {
+        ...file,
+        action: 'lookup',
+        name: fullName,
+        ...argumentsOf(terms, { keywords, context }),
+      } as const;
+      return toList(unmarked(this.python.call(request, variablesOf(context)), context));
+    };
+  }
+
+  private noteCollections(): void {
+    this.collectionRoots = this.paths.collectionRoots();
+  }
+
+  private apply(kind: string, file: PluginFile, name: string, value: Value, call: Call): Value {
+    const { args, context } = call;
+    if (!file.path.endsWith('.py')) return this.runScript(file, name, [unroll(value), call]);
+    const request = { ...file, action: 'call', kind, name, ...argumentsOf([value, ...args], call) } as const;
+    return unmarked(this.python.call(request, variablesOf(context)), context);
+  }
+
+  private exportsOf({ path }: PluginFile): Readonly<Record<string, unknown>> {
+    const exported = this.scripts.get(path) ?? loadScript(path, readText(path) ?? '');
+    this.scripts.set(path, exported);
+    return exported;
+  }
+
+  private runScript(file: PluginFile, name: string, args: unknown[]): Value {
+    const plugin = this.exportsOf(file)[name];
+    if (typeof plugin !== 'function') throw new KedgeError(`The export '${name}' of ${file.path} is not a function`);
+    try {
+      return toValue((plugin as (...given: unknown[]) => Loose)(...args));
+    } catch (error) {
+      throw scriptError(error, file.path);
+    }
+  }
+}

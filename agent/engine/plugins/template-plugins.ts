@@ -1,0 +1,25 @@
+import type { DataFiles } from '../../playbook/data-files.ts';
+import type { PluginPaths } from '../../playbook/plugins/plugin-paths.ts';
+import { findCandidates, type TemplatePluginKind } from '../../playbook/plugins/template-search.ts';
+import { filters, lookups, tests, type Registry } from '../../template/registry.ts';
+import type { PluginAdapters } from './adapters.ts';
+
+/** Lets templates use a repository's own filters, tests and lookups, and those of installed collections. */
+export function offerTemplatePlugins(paths: PluginPaths, files: DataFiles): void {
+  let loaded: PluginAdapters | undefined;
+  const adapters = (): PluginAdapters =>
+    (loaded ??= new (require('./adapters.ts') as typeof import('./adapters.ts')).PluginAdapters(paths));
+  const offer = <Kind extends TemplatePluginKind>(
+    kind: Kind,
+    registry: Registry<ReturnType<PluginAdapters[Kind]>>,
+  ): void =>
+    registry.prefer((wanted) => {
+      const { name, likely, possible } = findCandidates(paths, files, kind, wanted, registry.isBuiltIn(wanted));
+      const file = [...likely, ...possible].find((each) => kind === 'lookup' || adapters().has(kind, each, name));
+      return file && (adapters()[kind](file, name) as ReturnType<PluginAdapters[Kind]>);
+    });
+  offer('filter', filters);
+  offer('test', tests);
+  offer('lookup', lookups);
+  paths.onChange = () => [filters, tests, lookups].forEach((registry) => registry.forget());
+}

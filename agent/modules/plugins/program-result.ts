@@ -1,0 +1,41 @@
+import type { ProgramResult } from '../../host/programs.ts';
+import type { Fields } from '../../values/convert.ts';
+import { Dict } from '../../values/dict.ts';
+import { KedgeError } from '../../values/errors.ts';
+import { parseJson } from '../../values/json.ts';
+import { str } from '../../values/repr.ts';
+import type { Task } from '../kit/task.ts';
+
+function parseObject(text: string): Dict | undefined {
+  try {
+    const value = parseJson(text);
+    return value instanceof Dict ? value : undefined;
+  } catch (error) {
+    if (error instanceof KedgeError) return undefined;
+    throw error;
+  }
+}
+
+/** A module's result: the JSON object in its output, whatever it printed before and after. */
+export function resultOf({ rc, stdout, stderr }: ProgramResult, task: Task): Fields {
+  const lines = stdout.split('\n').map((line) => line.trim());
+  const [first, last] = [
+    lines.findIndex((line) => line.startsWith('{')),
+    lines.findLastIndex((line) => line.endsWith('}')),
+  ];
+  const result = first < 0 ? undefined : parseObject(lines.slice(first, last + 1).join('\n'));
+  if (!result) {
+    const cause = stderr.trim().split('\n').at(-1) ?? '';
+    const msg = `MODULE FAILURE\n${cause || 'See stdout/stderr for the exact error'}`;
+    return { failed: true, msg, rc, module_stdout: stdout, module_stderr: stderr };
+  }
+  const junk = lines
+    .slice(last + 1)
+    .join('\n')
+    .trim();
+  if (junk !== '') task.warn(`Module invocation had junk after the JSON data: ${junk}`);
+  const fields = result.entries().map(([name, value]) => [str(name), value] as const);
+  const code = result.get('rc');
+  const failed = code !== undefined && code !== 0 && code !== '0' && code !== null ? true : undefined;
+  return { changed: false, failed, ...Object.fromEntries(fields.filter(([name]) => !name.startsWith('_ansible_'))) };
+}
