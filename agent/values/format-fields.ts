@@ -47,7 +47,8 @@ export function formatFields(template: string, source: FormatSource): string {
 
 /** Python's `format(value, spec)`. */
 export function formatValue(value: Value, specText: string): string {
-  if (specText === '' || value instanceof Undefined) return str(value);
+  if (specText === '') return str(value);
+  if (value instanceof Undefined) value.fail();
   const strftime = value instanceof PyObject ? value.attribute?.('strftime') : undefined;
   if (strftime instanceof PyObject && strftime.call) return str(strftime.call([specText], new Map()));
 

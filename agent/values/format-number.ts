@@ -54,7 +54,8 @@ export function formatFloat(value: number, type: string, precision: number | und
   const size = Math.abs(value);
   const lower = type.toLowerCase();
   if (lower !== type) return formatFloat(size, lower, precision, alternate).toUpperCase();
-  if (!Number.isFinite(size) || (type === '' && precision === undefined)) return floatRepr(size);
+  if (!Number.isFinite(size)) return floatRepr(size);
+  if (type === '' && precision === undefined) return floatRepr(size).replace(/^(\d)e/, alternate ? '$1.e' : '$1e');
   if (type === 'f') return fixed(size, precision ?? 6, alternate);
   if (type === 'e') return scientific(size, precision ?? 6, alternate);
 

@@ -69,7 +69,7 @@ export const FORMS: Record<string, string[]> = {
     $s|int(0, 0) ¦ $f|int ¦ $i|abs ¦ $s|length ¦ $l|count ¦ $d|length ¦ $n|sum ¦ $n|sum(start=$i) ¦ $u|sum('age') ¦ $n|max
     $s.@find(@piece) ¦ $s.@find(@piece, @small) ¦ $s.@find(@piece, @small, @small) ¦ $l.count($a) ¦ $l.index($i)
     $s|wordcount ¦ $i.bit_length() ¦ $i.real ¦ $i|round(@small) ¦ $f|round(none) ¦ $y[@small] ¦ $y|length`),
-  f: list(`$f @sum $f ¦ $f @sum $i ¦ $i @sum $f ¦ $i / $i ¦ $f / $i ¦ -$f ¦ $f ** @small ¦ $i ** -2 ¦ ($f|abs) ** 0.5 ¦ $a|float
+  f: list(`$f @sum $f ¦ $f @sum $i ¦ $i @sum $f ¦ $i / $i ¦ $f / $i ¦ -$f ¦ $f ** @small ¦ $i ** -2 ¦ (($f|float|abs) ** 0.5) ¦ $a|float
     $s|float($f) ¦ $f|abs ¦ $f|round ¦ $f|round(@small) ¦ $f|round(@small, 'ceil') ¦ $i|round(@small, method='floor')`),
   s: list(`$a ~ $a ¦ $s + $s ¦ $s * @small ¦ $s[@small] ¦ $s[@bound:@bound] ¦ $s[@bound:@bound:@bound] ¦ $a|string ¦ $a|@case
     $s|@case ¦ $s.@case() ¦ $s.swapcase() ¦ $s.casefold() ¦ $s.@strip() ¦ $s.@strip(@piece) ¦ $s|trim ¦ $s|trim(@piece)

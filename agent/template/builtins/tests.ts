@@ -20,6 +20,11 @@ function leaves(value: Value, divisor: Value, rest: number): boolean {
   return equals(operate('%', value, divisor), rest);
 }
 
+function isKnown(name: Value, registry: typeof filters | typeof tests): boolean {
+  // Jinja2 looks the name up in a dict, which fails for a list or an undefined value.
+  return typeof name === 'string' ? registry.find(name) !== undefined : new Dict().has(name);
+}
+
 export const TESTS: Record<string, Test> = {
   defined: plain((value) => !(value instanceof Undefined)),
   undefined: plain((value) => value instanceof Undefined),
@@ -46,8 +51,8 @@ export const TESTS: Record<string, Test> = {
   divisibleby: withParameters({ num: REQUIRED }, (value, { num }) => leaves(value, num, 0)),
   sameas: withParameters({ other: REQUIRED }, (value, { other }) => value === other),
   in: withParameters({ seq: REQUIRED }, (value, { seq }) => holds('in', value, seq)),
-  filter: plain((name) => typeof name === 'string' && filters.find(name) !== undefined),
-  test: plain((name) => typeof name === 'string' && tests.find(name) !== undefined),
+  filter: plain((name) => isKnown(name, filters)),
+  test: plain((name) => isKnown(name, tests)),
   ...comparison('==', 'eq', 'equalto'),
   ...comparison('!=', 'ne'),
   ...comparison('<', 'lt', 'lessthan'),

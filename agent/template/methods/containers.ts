@@ -3,7 +3,7 @@ import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { checkLimit } from '../../values/limits.ts';
 import { repr, str, typeName } from '../../values/repr.ts';
-import { Tuple, tuple, type Value } from '../../values/value.ts';
+import { Tuple, tuple, Undefined, type Value } from '../../values/value.ts';
 import { asInt, bind, REQUIRED, type Arguments } from '../runtime/arguments.ts';
 import { callValue, type Methods } from '../runtime/callable.ts';
 import { View } from '../runtime/collections.ts';
@@ -43,6 +43,7 @@ function checkedIndex(list: Value[], index: Value): number {
 /** Python's `dict(...)`. */
 export function makeDict(call: Arguments): Dict {
   const { source } = bind({ ...call, keywords: new Map() }, { source: [] });
+  if (source instanceof Undefined) source.fail();
   const dict = source instanceof Dict ? source.copy() : new Dict();
   for (const pair of source instanceof Dict ? [] : iterate(source)) {
     const [key = null, value, extra] = iterate(pair);

@@ -197,3 +197,11 @@ found by scripts/compare-jinja:
     text: "hidden[7 -]"
   - template: "{{ n }}{% for _ in [1] %}{{ n }}{% endfor %}{% set n = 1 %}"
     text: "77"
+  - template: "{{ '{:#}'.format(1e16) }}"
+    text: "1.e+16"
+  - template: "{{ dict(1 if false) }}"
+    error: inline if-expression
+  - template: "{{ '{:>3}'.format(1 if false) }}"
+    error: inline if-expression
+  - template: "{{ [] is filter }}"
+    error: unhashable
