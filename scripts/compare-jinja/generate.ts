@@ -11,7 +11,9 @@ export interface Case {
 export const FILES = {
   part: '  {% set x = "inner" %}\n[{{ x }} {{ n }} {{ v|default("-") }}]\n',
   lib: '{% set shared = 5 %}{% macro pair(a, b=2) %}{{ a }}:{{ b }}:{{ n|default("no n") }}{% endmacro %}text',
-  base: 'A{% block one %}1{{ x|default("") }}{% endblock %}\nB{% for v in [1, 2] %}{% block two scoped %}{{ v }}{% endblock %}{% endfor %}',
+  base:
+    'A{% block one %}1{{ x|default("") }}{% endblock %}\n' +
+    'B{% for v in [1, 2] %}{% block two scoped %}{{ v }}{% endblock %}{% endfor %}',
   middle: '{% extends "base" %}lost{% block one %}m{{ super() }}{% endblock %}',
 };
 

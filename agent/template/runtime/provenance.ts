@@ -21,7 +21,7 @@ export function staysText(value: Value, node: Expression, { keptTexts, textFilte
   return ['Symbol', 'Attribute', 'LookupVal', 'InlineIf', 'Or', 'And'].includes(node.kind);
 }
 
-/** The class that a string has in Ansible, for which roles test with `type_debug`. `raw` is its variable's definition. */
+/** The class that a string has in Ansible, for which roles test with `type_debug`. `raw` is what defined it. */
 export function classOfText(text: string, raw: Value | undefined, tainted: boolean, kept: boolean): string {
   if (kept) return tainted ? 'NativeJinjaUnsafeText' : 'NativeJinjaText';
   if (tainted) return 'AnsibleUnsafeText';

@@ -1,4 +1,4 @@
-// The parts of nunjucks that are subclassed here. It publishes no types for them, which is one reason that it is pinned.
+// The parts of nunjucks that are subclassed here. They are private to it, so its version is pinned.
 
 declare module 'nunjucks/src/lexer.js' {
   /** Lines start at 0. */

@@ -76,7 +76,7 @@ function targetNames(target: Expression): string[] {
       : [];
 }
 
-/** Puts a Declare at the start of each scope that has such names. `outer` are those that the scopes around it mention. */
+/** Puts a Declare at the start of each scope that has such names. `outer` are those of the scopes around it. */
 export function declareOwnNames(body: Body, outer: readonly string[] = []): void {
   const mentions = new Mentions();
   mentions.scan(body);
