@@ -1,10 +1,10 @@
 import { join } from 'node:path';
-import { listFolder, permissionsOf, readLink, statOf, walkTree } from '../../host/files.ts';
+import { listFolder, statOf } from '../../host/files.ts';
 import { maskUrl } from '../../host/http/credentials.ts';
 import { roomyScratchFolder } from '../../host/temporary.ts';
 import type { Fields } from '../../values/convert.ts';
+import { copyTree } from '../files/support/copy-tree.ts';
 import { ModuleFailure } from '../kit/failure.ts';
-import { ensureDirectory, ensureFile, ensureLink } from '../kit/files.ts';
 import { defineModule, type Plan, type SyncPlan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
@@ -55,16 +55,6 @@ async function describe(
   return { lines: [`Revision: ${field('Revision')}`, `URL: ${url}`], url, change: field('Last Changed Rev') };
 }
 
-function* copyTree(task: Task, tree: string, dest: string): SyncPlan {
-  yield* ensureDirectory(task, dest);
-  for (const { path, info } of walkTree(tree)) {
-    const copy = join(dest, path.slice(tree.length));
-    if (info.isSymbolicLink()) yield* ensureLink(task, copy, readLink(path));
-    else if (info.isDirectory()) yield* ensureDirectory(task, copy);
-    else yield* ensureFile(task, copy, { from: path }, { newMode: permissionsOf(info) });
-  }
-}
-
 function isSettled(plan: SyncPlan): boolean {
   for (let next = plan.next(); !next.done; next = plan.next({})) if (next.value.kind !== 'claim') return false;
   return true;
@@ -73,12 +63,14 @@ function isSettled(plan: SyncPlan): boolean {
 async function* exportTree(task: Task, options: SvnOptions, dest: string): Plan {
   const tree = join(roomyScratchFolder(), 'export');
   await query(task, svn(options, 'export', '-r', options.revision, '--', options.repo, tree));
-  if (!statOf(tree)?.isDirectory()) throw new ModuleFailure('export needs the URL of a folder');
+  const info = statOf(tree);
+  if (!info?.isDirectory()) throw new ModuleFailure('export needs the URL of a folder');
+  const copy = (): SyncPlan => copyTree(task, `${tree}/`, info, dest, { remote_src: true, force: true });
   const mayWrite = options.force || listFolder(dest).length === 0;
-  if (!mayWrite && !isSettled(copyTree(task, tree, dest))) {
+  if (!mayWrite && !isSettled(copy())) {
     throw new ModuleFailure(`${dest} exists and differs from the export. Use force=yes to write into it.`);
   }
-  yield* copyTree(task, tree, dest);
+  yield* copy();
 }
 
 async function* update(task: Task, options: SvnOptions, dest: string): Plan<Fields> {

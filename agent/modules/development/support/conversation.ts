@@ -43,7 +43,8 @@ function firstPrompt(prompts: readonly Prompt[], text: string): { prompt: Prompt
 /** Runs a program on a terminal, which `script` provides, and answers its prompts. */
 export function converse(task: Task, { argv, cwd, prompts, echo, timeout }: Conversation): Promise<Transcript> {
   const shell = task.env.SHELL === undefined ? 'unset SHELL' : `SHELL=${quoteShellWord(task.env.SHELL)}`;
-  const line = `stty ${echo ? 'echo' : '-echo'} rows 24 columns 80; ${shell}; exec ${argv.map(quoteShellWord).join(' ')}`;
+  const terminal = `stty ${echo ? 'echo' : '-echo'} rows 24 columns 80`;
+  const line = `${terminal}; ${shell}; exec ${argv.map(quoteShellWord).join(' ')}`;
   const env = { ...task.env, SHELL: '/bin/sh' };
   const child = spawn(task.requireProgram('script'), ['-qefc', line, '/dev/null'], { cwd, env });
   let [output, unanswered] = ['', ''];

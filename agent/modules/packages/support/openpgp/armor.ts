@@ -1,4 +1,6 @@
-const BLOCK = /-----BEGIN PGP PUBLIC KEY BLOCK-----([^]*?)-----END PGP PUBLIC KEY BLOCK-----/g;
+import { unarmour } from '../../../../values/openpgp.ts';
+
+const BLOCK = /-----BEGIN PGP PUBLIC KEY BLOCK-----[^]*?-----END PGP PUBLIC KEY BLOCK-----/g;
 
 export function isArmored(bytes: Buffer): boolean {
   return bytes.includes('-----BEGIN PGP PUBLIC KEY BLOCK-----');
@@ -7,11 +9,7 @@ export function isArmored(bytes: Buffer): boolean {
 /** The packets of every key block in a text. Binary packets stay as they are. */
 export function dearmor(bytes: Buffer): Buffer {
   if (!isArmored(bytes)) return bytes;
-  const blocks = [...bytes.toString('latin1').matchAll(BLOCK)].map(([, block = '']) => {
-    const lines = block.split('\n').map((line) => line.trim());
-    return Buffer.from(lines.filter((line) => !line.includes(':') && !line.startsWith('=')).join(''), 'base64');
-  });
-  return Buffer.concat(blocks);
+  return Buffer.concat((bytes.toString('latin1').match(BLOCK) ?? []).map(unarmour));
 }
 
 function crc24(bytes: Buffer): Buffer {

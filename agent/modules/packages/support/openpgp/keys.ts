@@ -1,14 +1,8 @@
 // Public keys as lists of packets (RFC 9580): enough to name, merge and store them. Nothing here verifies a signature.
 import { createHash } from 'node:crypto';
+import { parsePackets, parseSubpackets, type Packet } from '../../../../values/openpgp.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
 import { dearmor } from './armor.ts';
-
-interface Packet {
-  tag: number;
-  body: Buffer;
-  /** With its header. */
-  bytes: Buffer;
-}
 
 /** A key, a user id or a subkey, with the signatures on it. */
 interface Component {
@@ -26,31 +20,6 @@ export interface PublicKey {
 
 const TAG = { signature: 2, primary: 6, trust: 12, userId: 13, subkey: 14, attribute: 17 };
 const SUBPACKET = { created: 2, keyLifetime: 9 };
-
-/** A length in the newer encoding, and where what it measures starts. */
-function lengthAt(bytes: Buffer, at: number): [length: number, start: number] {
-  const first = bytes.readUInt8(at);
-  if (first < 192) return [first, at + 1];
-  if (first === 255) return [bytes.readUInt32BE(at + 1), at + 5];
-  return [((first - 192) << 8) + bytes.readUInt8(at + 1) + 192, at + 2];
-}
-
-function* packetsOf(bytes: Buffer): Generator<Packet> {
-  for (let at = 0; at < bytes.length;) {
-    const header = bytes.readUInt8(at);
-    const width = 1 << (header & 3);
-    const isNew = (header & 0x40) !== 0;
-    const [length, start] = isNew ? lengthAt(bytes, at + 1) : [bytes.readUIntBE(at + 1, width), at + 1 + width];
-    const end = start + length;
-    if (header < 0x80 || end > bytes.length) throw new RangeError('not a packet');
-    yield {
-      tag: isNew ? header & 0x3f : (header >> 2) & 0xf,
-      body: bytes.subarray(start, end),
-      bytes: bytes.subarray(at, end),
-    };
-    at = end;
-  }
-}
 
 function fingerprintOf({ body }: Packet): string {
   const version = body.readUInt8(0);
@@ -73,7 +42,7 @@ function keyFrom(components: Component[]): PublicKey {
 export function parseKeys(bytes: Buffer): PublicKey[] | undefined {
   const keys: Component[][] = [];
   try {
-    for (const packet of packetsOf(dearmor(bytes))) {
+    for (const packet of parsePackets(dearmor(bytes))) {
       if (packet.tag === TAG.primary) keys.push([]);
       const components = keys.at(-1);
       if (!components || !Object.values(TAG).includes(packet.tag)) return undefined;
@@ -127,17 +96,15 @@ export function hasId(key: PublicKey, id: string): boolean {
   return key.fingerprints.some((fingerprint) => fingerprint.endsWith(id) || keyIdOf(fingerprint) === id);
 }
 
-/** The four-byte values among the signed subpackets of a version 4 signature, by their type. */
-function timesIn({ body }: Packet): Map<number, number> {
-  const times = new Map<number, number>();
-  const end = body[0] === 4 && body.length > 6 ? Math.min(6 + body.readUInt16BE(4), body.length - 5) : 0;
-  for (let at = 6; at < end;) {
-    const [length, start] = lengthAt(body, at);
-    if (length === 5 && start + length <= body.length)
-      times.set(body.readUInt8(start) & 0x7f, body.readUInt32BE(start + 1));
-    at = start + length;
+/** When a version 4 signature was made, and how long it lets the key live: 0 for ever. */
+function timesIn({ body }: Packet): { created: number; lifetime: number } {
+  try {
+    const signed = parseSubpackets(body.subarray(6, body[0] === 4 ? 6 + body.readUInt16BE(4) : 0));
+    const time = (type: number): number => signed.get(type)?.readUInt32BE() ?? 0;
+    return { created: time(SUBPACKET.created), lifetime: time(SUBPACKET.keyLifetime) };
+  } catch {
+    return { created: 0, lifetime: 0 };
   }
-  return times;
 }
 
 /** Whether the key, or else each of its subkeys, has run out by its latest own signature. */
@@ -145,10 +112,7 @@ export function hasExpired({ fingerprint, components }: PublicKey, now = Date.no
   const issuer = Buffer.from(keyIdOf(fingerprint), 'hex');
   const ranOut = (key: Packet | undefined, signatures: Packet[]): boolean => {
     const own = signatures.filter(({ body }) => body.includes(issuer)).map(timesIn);
-    const latest = own
-      .sort((one, other) => (one.get(SUBPACKET.created) ?? 0) - (other.get(SUBPACKET.created) ?? 0))
-      .at(-1);
-    const lifetime = latest?.get(SUBPACKET.keyLifetime);
+    const lifetime = own.sort((one, other) => one.created - other.created).at(-1)?.lifetime;
     return Boolean(key && lifetime && key.body.readUInt32BE(1) + lifetime < now);
   };
   const userIds = components.filter(({ packet }) => packet.tag === TAG.userId);
