@@ -5,7 +5,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { armor } from '../../agent/modules/packages/support/openpgp/armor.ts';
-import { hasExpired, parseKeys, serializeKeys } from '../../agent/modules/packages/support/openpgp/keys.ts';
+import { liveFingerprints, parseKeys, serializeKeys } from '../../agent/modules/packages/support/openpgp/keys.ts';
 import { listen } from '../network/servers.ts';
 import { kedge, scratch } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
@@ -38,7 +38,7 @@ describe('keyrings, against GnuPG', needs('gpg', 'gpgconf'), () => {
   test('fingerprints, expiry and armour are as gpg has them', () => {
     const [key] = parseKeys(renewed);
     assert.deepEqual(key.fingerprints, fingerprintsIn(gpg(['--list-keys', '--with-colons'])));
-    assert.deepEqual([hasExpired(parseKeys(expired)[0]), hasExpired(key)], [true, false]);
+    assert.deepEqual([liveFingerprints(parseKeys(expired)[0]), liveFingerprints(key)], [[], key.fingerprints]);
     assert.equal(armor(serializeKeys([key])), renewed.toString());
   });
 
@@ -47,7 +47,7 @@ describe('keyrings, against GnuPG', needs('gpg', 'gpgconf'), () => {
     for (let round = 0; round < 500; round++) {
       const bytes = Buffer.from(expired.subarray(0, expired.length - below(2) * below(50)));
       bytes[below(bytes.length)] = below(256);
-      assert.doesNotThrow(() => parseKeys(bytes)?.map((key) => hasExpired(key)));
+      assert.doesNotThrow(() => parseKeys(bytes)?.map((key) => liveFingerprints(key)));
     }
   });
 

@@ -7,7 +7,7 @@ import type { Task } from '../kit/task.ts';
 import { downloadBytes } from '../network/support/download.ts';
 import { VALIDATE_CERTS } from '../network/support/url-options.ts';
 import { addKeys, defaultKeyring, keysIn, trustedKeyrings, writeKeyring } from './support/apt/keyrings.ts';
-import { hasExpired, hasId, keyIdOf, parseKeyId, requireKeys, type PublicKey } from './support/openpgp/keys.ts';
+import { hasId, keyIdOf, liveFingerprints, parseKeyId, requireKeys, type PublicKey } from './support/openpgp/keys.ts';
 import { receiveKey } from './support/openpgp/keyserver.ts';
 
 const OPTIONS = {
@@ -68,10 +68,10 @@ export default defineModule({
         .flatMap(keysIn)
         .flatMap((key) => key.fingerprints.map(keyIdOf));
     const before = listIds();
-    const usable = keyrings()
+    const fingerprints = keyrings()
       .flatMap(keysIn)
-      .filter((key) => !hasExpired(key));
-    const isTrusted = (id: string): boolean => usable.some((key) => hasId(key, id));
+      .flatMap((key) => liveFingerprints(key));
+    const isTrusted = (id: string): boolean => hasId({ fingerprints }, id);
     const known = given !== undefined && (options.state === 'absent' || isTrusted(given));
     const offered = known ? [] : await offeredKeys(task, options, given);
     if (!known && given !== undefined && !offered.some((key) => hasId(key, given))) {
@@ -81,7 +81,7 @@ export default defineModule({
     if (options.state === 'absent') {
       yield* removeKeys(task, keyrings(), given ? [given] : offered.map(({ fingerprint }) => fingerprint));
     } else {
-      for (const key of offered.filter(({ fingerprints }) => !fingerprints.every(isTrusted))) {
+      for (const key of offered.filter((one) => !one.fingerprints.every(isTrusted))) {
         const holder = keyrings().find((path) => keysIn(path).some((held) => held.fingerprint === key.fingerprint));
         yield* addKeys(task, options.keyring || (holder ?? defaultKeyring(task, key)), [key]);
       }

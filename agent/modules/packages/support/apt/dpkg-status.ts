@@ -51,6 +51,7 @@ export function hasDpkg(): boolean {
 /** dpkg's database as it is at this moment, with what an unfinished run has left in its journal. */
 export class DpkgStatus {
   private readonly files: Buffer[];
+  private readonly byName = new Map<string, DpkgPackage[]>();
   private marks: Buffer | undefined;
   /** The host's own architecture, which is dpkg's. */
   readonly architecture: string;
@@ -62,7 +63,9 @@ export class DpkgStatus {
   }
 
   private named(name: string): DpkgPackage[] {
-    return parsePackages(this.files.flatMap((file) => stanzasOf(file, name)));
+    const known = this.byName.get(name) ?? parsePackages(this.files.flatMap((file) => stanzasOf(file, name)));
+    this.byName.set(name, known);
+    return known;
   }
 
   /** By NAME or NAME:ARCHITECTURE. As for apt, a bare name is the native package, and failing that a foreign one. */

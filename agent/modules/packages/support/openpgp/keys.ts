@@ -92,7 +92,7 @@ export function parseKeyId(text: string): string | undefined {
   return /^([0-9A-F]{8}|[0-9A-F]{16,})$/.test(digits) ? digits : undefined;
 }
 
-export function hasId(key: PublicKey, id: string): boolean {
+export function hasId(key: Pick<PublicKey, 'fingerprints'>, id: string): boolean {
   return key.fingerprints.some((fingerprint) => fingerprint.endsWith(id) || keyIdOf(fingerprint) === id);
 }
 
@@ -107,8 +107,8 @@ function timesIn({ body }: Packet): { created: number; lifetime: number } {
   }
 }
 
-/** Whether the key, or else each of its subkeys, has run out by its latest own signature. */
-export function hasExpired({ fingerprint, components }: PublicKey, now = Date.now() / 1000): boolean {
+/** The fingerprints of the key and its subkeys that have not run out, by its latest own signature on each. */
+export function liveFingerprints({ fingerprint, components }: PublicKey, now = Date.now() / 1000): string[] {
   const issuer = Buffer.from(keyIdOf(fingerprint), 'hex');
   const ranOut = (key: Packet | undefined, signatures: Packet[]): boolean => {
     const own = signatures.filter(({ body }) => body.includes(issuer)).map(timesIn);
@@ -116,13 +116,10 @@ export function hasExpired({ fingerprint, components }: PublicKey, now = Date.no
     return Boolean(key && lifetime && key.body.readUInt32BE(1) + lifetime < now);
   };
   const userIds = components.filter(({ packet }) => packet.tag === TAG.userId);
-  const subkeys = components.filter(({ packet }) => packet.tag === TAG.subkey);
-  if (
-    ranOut(
-      components[0]?.packet,
-      userIds.flatMap(({ signatures }) => signatures),
-    )
-  )
-    return true;
-  return subkeys.length > 0 && subkeys.every(({ packet, signatures }) => ranOut(packet, signatures));
+  const certifications = userIds.flatMap(({ signatures }) => signatures);
+  if (ranOut(components[0]?.packet, certifications)) return [];
+  const subkeys = components.filter(
+    ({ packet, signatures }) => packet.tag === TAG.subkey && !ranOut(packet, signatures),
+  );
+  return [fingerprint, ...subkeys.map(({ packet }) => fingerprintOf(packet))];
 }
