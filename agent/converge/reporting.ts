@@ -8,10 +8,13 @@ export function hostNameOf(settings: Settings): string {
 }
 
 /** A reporter for these settings. Whoever opens it closes it, after the run lock is released. */
-export function reporterFor(settings: Settings, options: Pick<ReporterOptions, 'print' | 'onEvents'> = {}): Reporter {
-  const onChange = (): void => {
+export function reporterFor(
+  settings: Settings,
+  options: Omit<ReporterOptions, 'host' | 'writeMetrics'> = {},
+): Reporter {
+  const writeMetrics = (): void => {
     if (settings.metricsFile === undefined) return;
     (require('./status-metrics.ts') as typeof import('./status-metrics.ts')).writeMetricsFile(settings);
   };
-  return new Reporter(settings, { ...options, host: hostNameOf(settings), onChange });
+  return new Reporter(settings, { ...options, host: hostNameOf(settings), writeMetrics });
 }

@@ -3,12 +3,15 @@ import { readBytes } from '../host/files.ts';
 import { expandHome } from '../host/paths.ts';
 import { Dict } from '../values/dict.ts';
 import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
+import { rememberSecret } from '../values/secrets.ts';
 import { KEYS, OTHER_WORDS, type Settings } from './settings-keys.ts';
 import { readKeys } from './settings-values.ts';
 
 export type { Settings };
 
 export const SYSTEM_SETTINGS_FOLDER = '/etc/kedge';
+
+const SECRET_HEADER = /(?:authorization|token|-key|apikey|secret|password)["']?:\s+["']?([^"',}\n]+)/gi;
 
 function isRoot(): boolean {
   return process.geteuid?.() === 0;
@@ -37,7 +40,10 @@ function withOverrides(settings: Settings, overrides: Partial<Settings>): Settin
 function parseSettings(bytes: Buffer, file: string): Partial<Settings> {
   const { decodeSource } = require('../values/source-text.ts') as typeof import('../values/source-text.ts');
   const { loadYaml } = require('../values/yaml/load.ts') as typeof import('../values/yaml/load.ts');
-  const document = loadYaml(decodeSource(bytes, file), file, { duplicateKeys: 'error' }) ?? new Dict();
+  const text = decodeSource(bytes, file);
+  // An error shows the lines around it.
+  for (const [, secret = ''] of text.matchAll(SECRET_HEADER)) rememberSecret(secret);
+  const document = loadYaml(text, file, { duplicateKeys: 'error' }) ?? new Dict();
   const position = { file, line: 1 };
   if (document instanceof Dict) return readKeys(KEYS, document, { name: 'the settings', position }, OTHER_WORDS);
   throw new KedgeError('The settings must be a mapping of keys to values', {

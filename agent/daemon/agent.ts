@@ -3,7 +3,7 @@ import type { ConvergeResult } from '../converge/converge.ts';
 import { describePause, readPause } from '../converge/pause.ts';
 import { reporterFor } from '../converge/reporting.ts';
 import type { Settings } from '../converge/settings.ts';
-import { readState, runLockOf } from '../converge/state.ts';
+import { readState, runLockOf, type State } from '../converge/state.ts';
 import { killRunOf } from '../host/deadline.ts';
 import { lockHolder, takeLock } from '../host/lock.ts';
 import type { Trigger } from '../report/event.ts';
@@ -26,8 +26,8 @@ export interface AgentObserver extends Partial<RunWatcher> {
   changed?(): void;
 }
 
-/** Orders that wait merge into one run, which is named after the first of these among them. */
-const PRECEDENCE: readonly Trigger[] = ['manual', 'boot', 'commit', 'retry', 'drift', 'schedule'];
+/** Orders that wait merge into one run, of the first of these kinds among them. The last two may find nothing to run. */
+const PRECEDENCE: readonly Trigger[] = ['manual', 'boot', 'drift', 'schedule', 'retry', 'commit'];
 const LOCK_CHECK_MS = 200;
 const PAUSE_CHECK_MS = 30_000;
 
@@ -53,6 +53,7 @@ export class Agent {
 
   start(): void {
     this.startTimers();
+    this.reporter.refreshMetrics();
     const history = new History(this.settings.stateDir);
     const { pid, identity } = history.openRun() ?? {};
     // A run that was killed together with the last agent may have left its task running.
@@ -75,6 +76,7 @@ export class Agent {
     const sameTiming = timing(settings) === timing(this.settings);
     this.settings = settings;
     this.reporter = this.openReporter();
+    this.reporter.refreshMetrics();
     if (!sameTiming) this.startTimers();
     this.prompt();
   }
@@ -102,7 +104,7 @@ export class Agent {
   heardTip(tip: string): void {
     const isNews = tip !== readState(this.settings).tip;
     if (!isNews || readPause(this.settings.stateDir)) this.fetched();
-    this.heard = tip;
+    this.heard = isNews ? tip : undefined;
     this.decide();
   }
 
@@ -132,19 +134,24 @@ export class Agent {
       const state = readState(this.settings);
       this.appointment.follow(state);
       this.obstacle = this.heldByPause() ?? this.heldByLock();
-      const orders = this.orders.map(({ order }) => order);
-      if (this.heard !== undefined && this.heard !== state.tip) orders.push({ trigger: 'commit', fetch: true });
-      if (this.appointment.isDue && this.firstRun.ringsAt === undefined)
-        orders.push({ trigger: this.appointment.trigger, fetch: true });
-      const trigger = PRECEDENCE.find((candidate) => orders.some((order) => order.trigger === candidate));
-      const fetch = orders.some((order) => order.fetch) && (trigger === 'manual' || !this.poller.keepsQuiet);
-      if (trigger !== undefined && this.obstacle === undefined) this.startRun({ trigger, fetch });
+      const order = this.orderDue(state);
+      if (order && this.obstacle === undefined) this.startRun(order);
     } catch (error) {
       this.obstacle = `cannot start a run: ${messageOf(error)}`;
       this.reporter.notice('error', this.obstacle);
       this.lookAgain.set(PAUSE_CHECK_MS);
     }
     this.tell((observer) => observer.changed?.());
+  }
+
+  private orderDue({ tip }: State): RunOrder | undefined {
+    const { heard, appointment, firstRun, poller } = this;
+    const orders = this.orders.map(({ order }) => order);
+    if (heard !== undefined && heard !== tip) orders.push({ trigger: 'commit', fetch: true });
+    if (appointment.isDue && firstRun.ringsAt === undefined) orders.push({ trigger: appointment.trigger, fetch: true });
+    const trigger = PRECEDENCE.find((candidate) => orders.some((order) => order.trigger === candidate));
+    const fetch = orders.some((order) => order.fetch) && (trigger === 'manual' || !poller.keepsQuiet);
+    return trigger && { trigger, fetch };
   }
 
   private heldByPause(): string | undefined {
@@ -188,6 +195,7 @@ export class Agent {
     if (died !== undefined) await this.reportDeath(died);
     if (result.fetchError) this.poller.failed(result.fetchError.retryAfterMs);
     else if (order.fetch && died === undefined) this.poller.succeeded();
+    // Repairs do not put off the timed run, which also fetches.
     if (result.status !== 'skipped' && order.trigger !== 'drift') this.schedule?.afterRun?.(order.trigger);
     this.appointment.afterRun(this.settings, died !== undefined);
     [this.run, this.slowTask] = [undefined, undefined];

@@ -3,10 +3,13 @@ import { converge } from '../converge/converge.ts';
 import { reporterFor } from '../converge/reporting.ts';
 import { defaultSettings } from '../converge/settings.ts';
 import type { EngineEvent } from '../engine/events.ts';
+import type { ReportEvent } from '../report/event.ts';
 import { printed } from '../report/standard-output.ts';
 import { reportable } from '../report/task-event.ts';
 import { EXIT } from '../values/errors.ts';
 import type { ToAgent, ToChild } from './run-messages.ts';
+
+type Start = Extract<ToChild, { type: 'start' }>;
 
 /** A task is worth showing in the status once it has taken this long. */
 const SLOW_TASK_MS = 250;
@@ -29,34 +32,47 @@ function slowTaskTeller(): (event: EngineEvent) => void {
   };
 }
 
-export async function serveRun(): Promise<number> {
+/** Follows what the agent and signals say. Before the first task there is nothing to finish, so a stop is at once. */
+function listenForOrders(hasBegun: () => boolean): { start: Promise<Start>; shouldStop: () => boolean } {
   let [stopped, carriesOn] = [false, false];
-  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => (stopped = true));
-  process.on('SIGHUP', () => {});
-  const start = await new Promise<Extract<ToChild, { type: 'start' }> | undefined>((resolve) => {
-    process.on('disconnect', () => resolve(undefined));
+  const stop = (): void => {
+    stopped = true;
+    if (!hasBegun()) process.exit(EXIT.interrupted);
+  };
+  process
+    .on('SIGTERM', stop)
+    .on('SIGINT', stop)
+    .on('SIGHUP', () => {});
+  process.on('disconnect', () => carriesOn || stop());
+  const start = new Promise<Start>((resolve) => {
     process.on('message', (message: ToChild) => {
       if (message.type === 'start') resolve(message);
-      stopped ||= message.type === 'stop';
-      carriesOn ||= message.type === 'carry_on';
+      else if (message.type === 'stop') stop();
+      else carriesOn = true;
     });
   });
-  if (!start) return 0;
-  // After an upgrade, this may be a newer kedge than the agent, with keys that the agent does not know.
-  const settings = defaultSettings(start.settings);
-  const reporter = reporterFor(settings, { print: true, onEvents: (events) => void tell({ type: 'events', events }) });
-  // At its timeout, the run reports its own end and exits on the spot.
+  return { start, shouldStop: () => stopped };
+}
+
+export async function serveRun(): Promise<number> {
+  let stage: 'before' | 'run_start' | 'run_end' = 'before';
+  // At its timeout, a run reports its own end and exits on the spot. So does one that is stopped before it begins.
   const onExit = (exitCode: number): void => {
-    if (reporter.run === undefined && exitCode === EXIT.failed)
-      void tell({ type: 'result', result: { status: 'failed', exitCode } });
+    const status = exitCode === EXIT.interrupted ? 'skipped' : 'failed';
+    if (stage !== 'run_start' && exitCode !== EXIT.error) void tell({ type: 'result', result: { status, exitCode } });
   };
   process.once('exit', onExit);
-  const result = await converge(settings, {
-    ...start.order,
-    reporter,
-    emit: slowTaskTeller(),
-    shouldStop: () => stopped || (!process.connected && !carriesOn),
-  });
+  const { start, shouldStop } = listenForOrders(() => stage !== 'before');
+  const { order, settings: given } = await start;
+  // After an upgrade, this may be a newer kedge than the agent, with keys that the agent does not know.
+  const settings = defaultSettings(given);
+  const onEvents = (events: readonly ReportEvent[]): void => {
+    for (const { event } of events) if (event === 'run_start' || event === 'run_end') stage = event;
+    void tell({ type: 'events', events });
+  };
+  const reporter = reporterFor(settings, { print: true, keepsDiffs: settings.diff, onEvents });
+  const onlyIfChanged = settings.onlyIfChanged && order.trigger === 'boot';
+  const result = await converge(settings, { ...order, onlyIfChanged, reporter, emit: slowTaskTeller(), shouldStop });
   process.off('exit', onExit);
   await reporter.close({ deliver: !process.connected });
   await printed();

@@ -38,7 +38,7 @@ export class Run {
   ) {
     const [program = '', ...args] = internalCommand('run');
     // In a session of its own, a signal for the agent does not reach the task, and no task can wait for a terminal.
-    this.child = spawn(program, args, { detached: true, stdio: ['ignore', 'inherit', 'inherit', 'ipc'] });
+    this.child = spawn(program, args, { cwd: '/', detached: true, stdio: ['ignore', 'inherit', 'inherit', 'ipc'] });
     this.identity = processInfo(this.pid ?? 0)?.identity;
     this.child.on('message', (message: ToAgent) => this.hear(message));
     this.child.on('error', (error) => this.end(`the run could not be started: ${messageOf(error)}`));

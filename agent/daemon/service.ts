@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { version } from '../../package.json';
 import { hostNameOf } from '../converge/reporting.ts';
 import type { Settings } from '../converge/settings.ts';
-import { writeMetricsFile } from '../converge/status-metrics.ts';
 import { makePrivateFolder } from '../host/durable.ts';
 import { LockBusy, lockHolder, takeLock, type Lock } from '../host/lock.ts';
 import { readSecretFile } from '../host/secret-file.ts';
@@ -56,8 +55,6 @@ class Service {
   private couriers: Courier[] = [];
   private listener: Server | undefined;
   private stopping = false;
-  /** Reloads take turns. */
-  private reloading = Promise.resolve();
 
   constructor(
     settings: Settings,
@@ -70,13 +67,17 @@ class Service {
   async serve(): Promise<void> {
     const { agent } = this;
     const { settings } = agent;
-    process.on('SIGHUP', () => void (this.reloading = this.reloading.then(() => this.reload())));
     const stopped = new Promise<void>((resolve) => {
-      for (const signal of ['SIGTERM', 'SIGINT'])
-        process.on(signal, () =>
-          this.stopping ? agent.run?.kill('the agent was told twice to stop') : resolve(this.stop()),
-        );
+      const onSignal = (): void => {
+        if (this.stopping) agent.run?.kill('the agent was told twice to stop');
+        else resolve(this.stop());
+      };
+      process.on('SIGTERM', onSignal).on('SIGINT', onSignal);
     });
+    let ready = (): void => {};
+    // Reloads take turns, and the first waits for the start.
+    let reloading = new Promise<void>((resolve) => (ready = resolve));
+    process.on('SIGHUP', () => void (reloading = reloading.then(() => this.reload())));
     const lock = await claim(settings);
     const control = await serveControl(settings.stateDir, (request, caller) => obey(agent, request, caller));
     try {
@@ -85,6 +86,7 @@ class Service {
       this.observe();
       agent.start();
       await this.notifier.send({ READY: '1' });
+      ready();
       await stopped;
     } finally {
       control.close();
@@ -137,7 +139,6 @@ class Service {
       if (settings.stateDir !== agent.settings.stateDir) throw new KedgeError("a new 'state_dir' takes a restart");
       await this.equip(settings, agent.settings);
       agent.configure(settings);
-      writeMetricsFile(settings);
       log('info', 'the settings were reloaded');
     } catch (error) {
       agent.reporter.notice('error', `the settings were not reloaded, and the old ones hold: ${errorText(error)}`);

@@ -83,7 +83,8 @@ export class History {
 
   read(): Index {
     const totals = { runs: { ok: 0, changed: 0, failed: 0 }, changedTasks: 0, correctiveTasks: 0, changedStreak: 0 };
-    return readRecord<Index>(join(this.folder, INDEX), VERSION) ?? { runs: [], bytes: {}, totals };
+    const index = readRecord<Partial<Index>>(join(this.folder, INDEX), VERSION);
+    return { runs: [], bytes: {}, totals, ...index };
   }
 
   /** The run that a person means: `last`, or the start of an id. */

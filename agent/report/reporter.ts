@@ -7,7 +7,7 @@ import { History, type RunRecord } from './history.ts';
 import type { Outputs } from './outputs.ts';
 import { RunTally } from './run-tally.ts';
 import type { SinkSettings } from './sinks/sink.ts';
-import { errorText, reportable, taskFields } from './task-event.ts';
+import { diffText, errorText, reportable, taskFields } from './task-event.ts';
 import { oneLine } from './text.ts';
 
 export interface ReportSettings {
@@ -20,10 +20,12 @@ export interface ReporterOptions {
   readonly host: string;
   /** Also print each event on standard output, as the agent does. */
   readonly print?: boolean;
+  /** Keep what `--diff` would show in the history, for a run that has no console. */
+  readonly keepsDiffs?: boolean;
   /** Hears of events once they are stored. */
   onEvents?(events: readonly ReportEvent[]): void;
-  /** Hears that metrics would now read differently. */
-  onChange?(): void;
+  /** Called when the metrics would read differently. */
+  writeMetrics?(): void;
 }
 
 export const STOPPED = 'the run was stopped before its end';
@@ -59,6 +61,7 @@ export class Reporter {
   private flushedAt = 0;
   private sequence = 0;
   private complained = false;
+  private diffs = '';
 
   constructor(
     private readonly settings: ReportSettings,
@@ -85,10 +88,13 @@ export class Reporter {
   readonly emit = (event: EngineEvent, known?: Partial<Pick<TaskFields, 'corrective' | 'detail'>>): void => {
     const { tally } = this;
     if (!tally) return;
+    if (this.options.keepsDiffs && 'showsDiff' in event) this.diffs += diffText(event);
     if (event.type === 'error') tally.addError(errorText(event.error));
     else if (event.type === 'notice' && event.level !== 'info') tally.addWarning(reportable(event.message));
     else if (event.type === 'task_end') {
-      const extra = { corrective: known?.corrective ?? false, detail: known?.detail && reportable(known.detail) };
+      const detail = known?.detail ?? this.diffs;
+      this.diffs = '';
+      const extra = { corrective: known?.corrective ?? false, detail: reportable(detail) || undefined };
       const task = this.add({ event: 'task' as const, ...taskFields(event), ...extra });
       tally.addTask(task, event.result.get('changed') === true);
       if (now() - this.flushedAt >= BATCH_MS) this.flush();
@@ -128,11 +134,11 @@ export class Reporter {
     const event = this.add({ event: 'fetch_failed', error: errorText(error) });
     this.flush();
     this.attempt(() => addFetchFailure(this.settings.stateDir, event.error));
-    this.changed();
+    this.refreshMetrics();
   }
 
   fetched(): void {
-    this.attempt(() => endFetchTrouble(this.settings.stateDir) && this.changed());
+    this.attempt(() => endFetchTrouble(this.settings.stateDir) && this.refreshMetrics());
   }
 
   commitRefused(commit: string, error: unknown): void {
@@ -146,10 +152,14 @@ export class Reporter {
     this.flush();
   }
 
+  refreshMetrics(): void {
+    this.attempt(() => this.options.writeMetrics?.());
+  }
+
   /** Stores what is left. Unless the agent will, it also starts delivery, and gives it a moment. */
   async close({ deliver = true } = {}): Promise<void> {
     this.flush();
-    this.changed();
+    this.refreshMetrics();
     if (!deliver || this.settings.sinks.length === 0) return;
     const { deliverInBackground } = require('./delivery.ts') as typeof import('./delivery.ts');
     await deliverInBackground(this.settings).catch((error: unknown) => this.complain(error));
@@ -191,10 +201,6 @@ export class Reporter {
       this.outputs.write(events);
     }
     options.onEvents?.(events);
-  }
-
-  private changed(): void {
-    this.attempt(() => this.options.onChange?.());
   }
 
   private attempt<Result>(work: () => Result): Result | undefined {

@@ -1,5 +1,5 @@
 // From what the engine tells to what is reported. All free text passes through `reportable`.
-import type { TaskEnd } from '../engine/events.ts';
+import type { Outcome, TaskEnd } from '../engine/events.ts';
 import { toList } from '../values/convert.ts';
 import { Dict } from '../values/dict.ts';
 import { formatPosition, KedgeError, messageOf, type Position } from '../values/errors.ts';
@@ -34,6 +34,15 @@ function failureText(result: Dict): string {
   const item = toList(result.get('results')).find((entry) => entry instanceof Dict && entry.get('failed') === true);
   const parts = ['censored', 'msg', 'hint', 'stderr'].map((name) => str(result.get(name) ?? '').trim());
   return [...parts, item instanceof Dict ? failureText(item) : ''].filter((part) => part !== '').join(': ');
+}
+
+/** What `--diff` shows of a task, or of one item of its loop. */
+export function diffText(outcome: Outcome): string {
+  const { Output } = require('./console-output.ts') as typeof import('./console-output.ts');
+  const { printDifferences } = require('./console-results.ts') as typeof import('./console-results.ts');
+  const parts: string[] = [];
+  printDifferences(new Output({ mask, write: (text) => parts.push(text) }), outcome);
+  return parts.join('');
 }
 
 export function taskFields({ task, status, result, forgiven, durationMs }: TaskEnd): TaskFields {

@@ -39,7 +39,7 @@ describe('the person at the host', { ...needs('git'), concurrency: 2 }, () => {
 
   test("sync --wait shows the run as it goes, and ends with the run's exit code", async (t) => {
     const repository = makeRepository({ 'local.yml': playbook([WRITE('one')]) });
-    const host = makeHost({ repo: repository.path, poll: 'off' });
+    const host = makeHost({ repo: repository.path, poll: 'off', diff: true });
     const agent = host.start(t);
     await agent.run(1);
     repository.commit({ 'local.yml': playbook([WRITE('two'), GATE, { fail: {} }]) });
@@ -50,7 +50,8 @@ describe('the person at the host', { ...needs('git'), concurrency: 2 }, () => {
     assert.match((await host.kedge('status')).stdout, /running \(manual\): Wait at the gate/);
     host.write('go');
     assert.deepEqual(await once(sync, 'close'), [2, null]);
-    assert.match(shown, /ended failed/);
+    assert.match(shown, /\| -one\n[^]*\| \+two\n[^]*ended failed/);
+    assert.doesNotMatch(agent.output.stdout, /\+two/);
   });
 
   test('a pause holds off the agent, sync and pull, until resume', async (t) => {

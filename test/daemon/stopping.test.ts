@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { processInfo } from '../../agent/host/process-identity.ts';
 import { GATE, makeHost, playbook, WRITE } from '../support/agent.ts';
-import { makeRepository } from '../support/git.ts';
+import { makeRepository, serveGit } from '../support/git.ts';
 import { needs } from '../support/needs.ts';
 
 async function atTheGate(t, settings = {}) {
@@ -26,6 +26,24 @@ describe('a run in progress', { ...needs('git'), concurrency: 2 }, () => {
     assert.equal(await agent.exited, 0);
     assert.match((await agent.run(1)).error, /stopped before its end/);
     assert.deepEqual([host.read('log'), host.read('motd')], ['start\nend\n', undefined]);
+  });
+
+  test('a stop does not wait for a fetch that hangs', async (t) => {
+    const server = await serveGit(makeRepository({}).path);
+    server.intercept = () => true;
+    const agent = makeHost({ repo: server.url, poll: 'off', fetch_timeout: '1h', stop_timeout: '1h' }).start(t);
+    await agent.until(() => server.requests.length > 0);
+    assert.deepEqual([await agent.stop(), agent.events()], [0, []]);
+  });
+
+  test('a program that a task leaves behind holds up neither the run nor the stop, and lives on', async (t) => {
+    const task = { shell: 'nohup sleep 60 >/dev/null 2>&1 & echo $! >{{ out }}/pid' };
+    const host = makeHost({ repo: makeRepository({ 'local.yml': playbook([task]) }).path });
+    const agent = host.start(t);
+    await agent.run(1);
+    assert.equal(await agent.stop(), 0);
+    assert.ok(processInfo(Number(host.read('pid'))));
+    process.kill(Number(host.read('pid')));
   });
 
   test('a second SIGTERM kills it', async (t) => {
