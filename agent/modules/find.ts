@@ -4,6 +4,8 @@ import type { Module } from './kit/module.ts';
 /** Collections whose modules once lived in, and still answer to, one of these. */
 const FORMER_HOMES = ['ansible.builtin', 'ansible.legacy', 'community.general'];
 
+const RENAMED = new Map([['ansible.mysql', 'community.mysql']]);
+
 /** One of kedge's own modules, by its short or its fully qualified name. */
 export function findModule(name: string): Module | undefined {
   const dot = name.lastIndexOf('.');
@@ -11,7 +13,8 @@ export function findModule(name: string): Module | undefined {
   if (!module || dot < 0) return module;
   // Deeper names, such as community.general.system.ufw, are old spellings of the same module.
   const collection = name.split('.', 2).join('.');
-  return collection === module.collection || FORMER_HOMES.includes(collection) ? module : undefined;
+  const home = RENAMED.get(collection) ?? collection;
+  return home === module.collection || FORMER_HOMES.includes(collection) ? module : undefined;
 }
 
 export function isModule(name: string): boolean {

@@ -4,7 +4,7 @@ import { toList } from '../values/convert.ts';
 import { Dict } from '../values/dict.ts';
 import { dumpJson } from '../values/json.ts';
 import { str } from '../values/repr.ts';
-import { Unsafe, Vaulted, type Value } from '../values/value.ts';
+import { PyObject, Undefined, Unsafe, Vaulted, type Value } from '../values/value.ts';
 import type { Output } from './console-output.ts';
 
 const NEVER_SHOWN = ['failed', 'skipped', 'warnings', 'deprecations', 'hint'];
@@ -15,6 +15,8 @@ const NOT_PART_OF_DEBUG = ['changed', 'failed_when_result', 'attempts', ...SHOWN
 function printable(value: Value): Value {
   if (value instanceof Vaulted) return new Dict([['__ansible_vault', value.ciphertext]]);
   if (value instanceof Unsafe) return printable(value.value);
+  if (value instanceof Undefined) return value.reason;
+  if (value instanceof PyObject) return value.simplify?.() ?? value.str();
   if (Array.isArray(value)) return value.map(printable);
   return value instanceof Dict ? new Dict(value.entries().map(([key, item]) => [key, printable(item)])) : value;
 }

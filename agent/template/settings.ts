@@ -33,6 +33,26 @@ export function unusualSettings(settings: TemplateSettings = {}): TemplateSettin
   return Object.fromEntries(entries.filter(([name, value]) => value !== '' && value !== USUAL[name]));
 }
 
+type Delimiter = `${'block' | 'variable' | 'comment'}_${'start' | 'end'}_string`;
+
+/** The settings, from the options of the `template` module. */
+export function templateSettingsFrom(
+  options: Partial<Record<Delimiter | 'newline_sequence', string> & Record<'trim_blocks' | 'lstrip_blocks', boolean>>,
+): TemplateSettings {
+  const settings = {
+    blockStart: options.block_start_string,
+    blockEnd: options.block_end_string,
+    variableStart: options.variable_start_string,
+    variableEnd: options.variable_end_string,
+    commentStart: options.comment_start_string,
+    commentEnd: options.comment_end_string,
+    trimBlocks: options.trim_blocks,
+    lstripBlocks: options.lstrip_blocks,
+    newlineSequence: options.newline_sequence,
+  };
+  return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
+}
+
 export interface FileOptions {
   readonly settings?: TemplateSettings;
   /** For `template_path`, where it is not the path. */

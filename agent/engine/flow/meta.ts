@@ -69,7 +69,8 @@ const ACTIONS = new Map<string, MetaAction>(
   }),
 );
 
-function actionOf({ argument, context, position }: TaskNode, frame: Frame): [string, MetaAction] {
+/** A `meta` task's name and action. It throws where there is none such. */
+export function metaActionOf({ argument, context, position }: TaskNode): [string, MetaAction] {
   const name = str(argument instanceof Dict ? (argument.get('_raw_params') ?? argument) : argument).trim();
   const action = ACTIONS.get(name);
   if (!action)
@@ -77,15 +78,15 @@ function actionOf({ argument, context, position }: TaskNode, frame: Frame): [str
   if (context.isHandler && ['flush_handlers', 'end_role'].includes(name)) {
     throw new KedgeError(`${name} cannot be used as a handler`, { position });
   }
-  if (name === 'end_role' && !frame.role)
-    throw new KedgeError("Cannot execute 'end_role' from outside of a role", { position });
   return [name, action];
 }
 
 /** A `meta` task. It steers the run, and is in no count. */
 export async function runMeta(playRun: PlayRun, task: TaskNode, hosts: HostState[], frame: Frame): Promise<Failures> {
   const { site } = playRun;
-  const [name, action] = actionOf(task, frame);
+  const [name, action] = metaActionOf(task);
+  if (name === 'end_role' && !frame.role)
+    throw new KedgeError("Cannot execute 'end_role' from outside of a role", { position: task.position });
   const chosen = (action.perHost ? hosts : hosts.slice(0, 1)).filter((host) => {
     const info = announce(playRun, task, host);
     const templar = new Templar(playRun.scopeFor(task.context, host));

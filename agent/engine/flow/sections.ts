@@ -15,9 +15,13 @@ const TOP: Frame = { isRescuable: false };
 /** Hosts take each task in turn under all of these, which is one of the orders that each allows. */
 const STRATEGIES = ['linear', 'free', 'host_pinned', 'mitogen_linear', 'mitogen_free', 'mitogen_host_pinned'];
 
+export function isKnownStrategy(name: string): boolean {
+  return STRATEGIES.includes(name.split('.').at(-1) ?? '');
+}
+
 function checkStrategy({ site, play }: PlayRun): void {
   const strategy = str(playKeyword(site, play, 'strategy') ?? site.config.text('DEFAULT_STRATEGY') ?? 'linear');
-  if (STRATEGIES.includes(strategy.split('.').at(-1) ?? '')) return;
+  if (isKnownStrategy(strategy)) return;
   throw new KedgeError(`Invalid play strategy specified: ${strategy}`, {
     position: positionOf(play.source, 'strategy') ?? play.position,
     hint: 'kedge has linear, free and host_pinned.',

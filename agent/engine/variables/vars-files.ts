@@ -13,11 +13,15 @@ import type { LayeredScope } from './scope.ts';
 
 const located = new WeakMap<PlayHead, Map<string, string>>();
 
+export function locateVarsFile(playbookFolder: string, name: string): string | undefined {
+  const places = [join(playbookFolder, 'vars'), playbookFolder].map((folder) => resolve(folder, expandHome(name)));
+  return places.find((place) => statOf(place)?.isFile());
+}
+
 function locate(play: PlayHead, name: string): string | undefined {
   const known = located.get(play) ?? new Map<string, string>();
   located.set(play, known);
-  const places = [join(play.folder, 'vars'), play.folder].map((folder) => resolve(folder, expandHome(name)));
-  const path = known.get(name) ?? places.find((place) => statOf(place)?.isFile());
+  const path = known.get(name) ?? locateVarsFile(play.folder, name);
   if (path !== undefined) known.set(name, path);
   return path;
 }

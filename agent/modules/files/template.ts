@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { permissionsOf, statOf } from '../../host/files.ts';
+import { templateSettingsFrom } from '../../template/settings.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule } from '../kit/module.ts';
 import { findCodec } from './support/encodings.ts';
@@ -38,17 +39,7 @@ export default defineModule({
   returns: PLACE_RETURNS,
   prepare(options, controller) {
     const src = controller.findFile('templates', options.src);
-    const settings = {
-      blockStart: options.block_start_string,
-      blockEnd: options.block_end_string,
-      variableStart: options.variable_start_string,
-      variableEnd: options.variable_end_string,
-      commentStart: options.comment_start_string,
-      commentEnd: options.comment_end_string,
-      trimBlocks: options.trim_blocks,
-      lstripBlocks: options.lstrip_blocks,
-      newlineSequence: newlineFrom(options.newline_sequence),
-    };
+    const settings = templateSettingsFrom({ ...options, newline_sequence: newlineFrom(options.newline_sequence) });
     const text = controller.renderTemplate(src, settings, options.dest);
     const info = options.mode === 'preserve' ? statOf(src) : undefined;
     const content = findCodec(options.output_encoding || 'utf-8').encode(text);

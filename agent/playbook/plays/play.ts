@@ -50,7 +50,7 @@ function checkPrompts(source: Dict): void {
   }
 }
 
-function checkPlay(library: Library, { source, position, vars }: PlayHead): void {
+export function checkPlay(library: Library, { source, position, vars }: PlayHead): void {
   checkKeywords(source, PLAY_KEYWORDS, 'Play');
   checkHosts(source, position);
   checkPrompts(source);

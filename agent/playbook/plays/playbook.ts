@@ -44,6 +44,11 @@ function loadImport(library: Library, source: Dict, key: Value, outer: Imports, 
   return loadPlays(library, { context: inheritKeywords(loader, outer.context, source), vars }, [path, ...files]);
 }
 
+/** The key that makes an entry of a playbook an import, not a play. */
+export function importKeyOf(entry: Dict): Value | undefined {
+  return entry.keys().find((name) => ['import_playbook', 'include'].includes(builtinName(str(name))));
+}
+
 /** @param files the playbook, then those that import it */
 function loadPlays(library: Library, imports: Imports, files: readonly string[]): Play[] {
   const [file = ''] = files;
@@ -65,7 +70,7 @@ function loadPlays(library: Library, imports: Imports, files: readonly string[])
         position: at,
       });
     }
-    const key = entry.keys().find((name) => ['import_playbook', 'include'].includes(builtinName(str(name))));
+    const key = importKeyOf(entry);
     if (key !== undefined) return loadImport(library, entry, key, imports, files);
     return [loadPlay(library, entry, at, dirname(file), imports)];
   });

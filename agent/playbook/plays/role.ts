@@ -61,6 +61,11 @@ function nameOfRequirement(name: string): string {
   return alias ?? basename(source).replace(/\.git$|\.tar\.gz$/, '');
 }
 
+/** The role that an entry of `roles` or `dependencies` names, unrendered. */
+export function roleNameOf(written: Value, position: Position | undefined): string {
+  return nameOfRequirement(str(normalEntry(written, position).get('role') ?? ''));
+}
+
 export interface RoleUse {
   from?: RoleFiles;
   /** Set by `include_role` and `import_role`, whose word on this counts in place of the role's own. */
@@ -76,7 +81,7 @@ export function loadRole(
   use: RoleUse = {},
 ): Role {
   const entry = normalEntry(written, at);
-  const name = str(renderStatic(loader, nameOfRequirement(str(entry.get('role') ?? '')), context, at));
+  const name = str(renderStatic(loader, roleNameOf(entry, at), context, at));
   const { path, ...location } = findRole(loader, name, context, at);
   const { from = {} } = use;
   if (location.collection === undefined) loader.library.pluginPaths.addHome(path);

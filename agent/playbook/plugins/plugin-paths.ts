@@ -1,5 +1,5 @@
 import { basename, dirname, extname, join } from 'node:path';
-import { listFolder, statOf } from '../../host/files.ts';
+import { isInside, listFolder, statOf } from '../../host/files.ts';
 import { findAnsible } from '../../python/installation.ts';
 import type { AnsibleConfig } from '../config/config.ts';
 
@@ -53,6 +53,7 @@ export class PluginPaths {
   onChange: (() => void) | undefined;
   private readonly homes = new Set<string>();
   private readonly playbookFolders = new Set<string>();
+  private readonly looseCollections = new Map<string, string>();
   private readonly added = new Map<PluginKind, string[]>();
   private readonly listed = new Map<PluginKind, PluginFile[]>();
 
@@ -104,11 +105,21 @@ export class PluginPaths {
     return [...new Set(roots)].filter((root) => isFolder(join(root, 'ansible_collections')));
   }
 
+  /** Takes a folder for a collection, wherever it lies. */
+  addCollection(collection: string, folder: string): void {
+    this.looseCollections.set(collection, folder);
+  }
+
+  /** The collection that a path lies in, if any. */
+  collectionOf(path: string): string | undefined {
+    const [loose] = [...this.looseCollections].find(([, folder]) => isInside(path, folder)) ?? [];
+    return /\/ansible_collections\/(\w+)\/(\w+)\//.exec(path)?.slice(1).join('.') ?? loose;
+  }
+
   /** The folder of an installed collection, such as "community.general". */
   findCollection(collection: string): string | undefined {
-    return this.collectionRoots()
-      .map((root) => join(root, 'ansible_collections', ...collection.split('.')))
-      .find(isFolder);
+    const installed = this.collectionRoots().map((root) => join(root, 'ansible_collections', ...collection.split('.')));
+    return this.looseCollections.get(collection) ?? installed.find(isFolder);
   }
 
   collectionFiles(collection: string, kind: PluginKind): PluginFile[] {
