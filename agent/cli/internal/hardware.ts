@@ -4,7 +4,7 @@ import type { InternalCommand } from '../command.ts';
 type Findings = Record<string, string | undefined>;
 
 /** What systeminformation says where it knows nothing of the machine. */
-const PLACEHOLDERS = new Set(['-', 'Computer', 'Docker Container']);
+const PLACEHOLDERS = new Set(['-', 'Computer', 'Docker Container', 'Virtual machine']);
 
 /** Prints the facts about the machine's make as JSON. None of these calls reaches the network. */
 const hardware: InternalCommand = async () => {

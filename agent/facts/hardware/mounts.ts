@@ -75,7 +75,9 @@ export function uuidOf(device: string, links: DeviceLinks): string | undefined {
 
 /** The `mounts` fact: the file systems that have a device or a server behind them. */
 export function prepareMounts(gathering: Gathering, links: DeviceLinks): () => Fields[] {
-  const mounts = currentMounts().filter(({ device, fstype }) => /^[/\\]|:\//.test(device) && fstype !== 'none');
+  const listed = currentMounts().filter(({ device, fstype }) => /^[/\\]|:\//.test(device) && fstype !== 'none');
+  // Of several mounts at one place, only the last can be seen.
+  const mounts = [...new Map(listed.map((mount) => [mount.mount, mount])).values()];
   const bound = boundPaths();
   const sizes = mounts.map((mount) => prepareSizes(mount, gathering));
   return () =>

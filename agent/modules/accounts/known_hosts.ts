@@ -11,7 +11,9 @@ import type { HostKey } from './support/known-hosts.ts';
 
 function parseKeys(text: string, host: string): HostKey[] {
   if (host.includes(',')) {
-    throw new ModuleFailure('Comma separated list of names is not supported. Please pass a single name to lookup.');
+    throw new ModuleFailure(
+      'Comma separated list of names is not supported. Please pass a single name to lookup in the known_hosts file.',
+    );
   }
   const entries = splitLines(text)
     .filter((line) => !/^\s*(#|$)/.test(line))
@@ -37,7 +39,7 @@ export default defineModule({
     hash_host: { type: 'bool', default: false, doc: "Write a hash in place of the host's name." },
     state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether it should be listed.' },
   },
-  returns: { 'name, key, path, hash_host': 'As given.', ...FILE_RETURNS },
+  returns: { 'name, key, path, hash_host': 'As given.', diff: 'The text `before` and `after`.', ...FILE_RETURNS },
   *plan(options, task) {
     const { path, state } = options;
     const host = options.name.toLowerCase();
@@ -52,6 +54,7 @@ export default defineModule({
       if (basename(folder) === '.ssh' && !statOf(folder)) yield* ensureDirectory(task, folder, { mode: 0o700 });
       yield* ensureFile(task, path, text);
     }
-    return { ...options, key: options.key ?? null, ...fileFields(path) };
+    const diff = { before: file.text, after: text, before_header: file.text ? path : '/dev/null', after_header: path };
+    return { ...options, diff, key: options.key ?? null, ...fileFields(path) };
   },
 });

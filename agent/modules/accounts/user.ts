@@ -26,9 +26,10 @@ function checkOptions({ task, toolset }: AccountEditor, options: UserOptions): v
         "The 'password' argument must be encrypted for this module to work properly.",
     );
   }
-  if (options.append && options.groups === undefined) task.warn("'append' is set, but no 'groups' are specified.");
+  if (options.append && options.groups === undefined)
+    task.warn("'append' is set, but no 'groups' are specified. Use 'groups' to name them.");
   if (options.local && !currentUser(options)) {
-    task.warn(`'local: true' specified and user '${name}' was not found in /etc/passwd.`);
+    task.warn(`'${name}' is not in /etc/passwd. The local user account may already exist in another database.`);
   }
 }
 

@@ -20,7 +20,7 @@ export default defineModule({
   returns: { 'name, enabled': 'As given.', state: '`started` or `stopped`.' },
   async *plan(options, task) {
     const { name, state, enabled, runlevel } = options;
-    if (!hasInitScript(name)) return missingService(task, name);
+    if (!hasInitScript(name)) throw missingService(name);
     if (enabled !== undefined && enabled !== (lstatOf(`/etc/runlevels/${runlevel}/${name}`) !== undefined)) {
       const description = `${enabled ? 'enable' : 'disable'} ${name}`;
       yield* runCommand(task, ['rc-update', enabled ? 'add' : 'delete', name, runlevel], { description });

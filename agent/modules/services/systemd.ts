@@ -91,7 +91,7 @@ export default defineModule({
     if (changed) yield* systemctl.change(masked ? 'mask' : 'unmask', name);
     if (enabled === undefined && state === undefined) return { changed, name, status };
     if (changed) unit = await Unit.inspect(systemctl, name);
-    if (!unit.exists) return missingService(task, name);
+    if (!unit.exists) throw missingService(name);
     if (enabled !== undefined) changed = (yield* setEnabled(systemctl, unit, name, enabled)) || changed;
     if (state !== undefined) changed = (yield* setState(systemctl, unit, name, state)) || changed;
     return { changed, name, status, enabled, state: state && (state === 'stopped' ? state : 'started') };

@@ -55,7 +55,7 @@ export default defineModule({
   },
   async *plan(options, task) {
     const { name, state, enabled } = options;
-    if (!hasInitScript(name)) return missingService(task, name);
+    if (!hasInitScript(name)) throw missingService(name);
     const script = `${INIT_SCRIPTS}/${name}`;
     const status: Record<string, Fields> = {};
     if (enabled !== undefined) status.enabled = outcome(yield* setEnabled(task, name, enabled, options.runlevels));

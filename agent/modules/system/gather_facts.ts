@@ -3,6 +3,12 @@ import { Dict } from '../../values/dict.ts';
 import { str } from '../../values/repr.ts';
 import { defineControllerModule } from '../kit/module.ts';
 
+function merged(earlier: Dict, later: Dict): Dict {
+  const dicts =
+    require('../../template/ansible/filters/dicts.ts') as typeof import('../../template/ansible/filters/dicts.ts');
+  return dicts.merger({ recursive: true, list_merge: 'append_rp' })(earlier, later);
+}
+
 export default defineControllerModule({
   name: 'gather_facts',
   summary: 'Runs the modules that gather facts: `setup`, unless `facts_modules` names others.',
@@ -17,14 +23,15 @@ export default defineControllerModule({
     const names = configured.flatMap((entry) => str(entry).split(',')).map((name) => name.trim());
     const args = controller.args.copy();
     args.delete('parallel');
-    const [facts, failures] = [new Dict(), new Dict()];
+    const failures = new Dict();
+    let facts = new Dict();
     const warnings = [];
     for (const name of names.length > 0 ? names : ['smart']) {
       const module = name === 'smart' ? 'ansible.legacy.setup' : name;
       const result = await controller.runModule(module, args);
       const found = result.get('ansible_facts');
       if (result.get('failed') === true) failures.set(module, result);
-      else if (found instanceof Dict) facts.update(found);
+      else if (found instanceof Dict) facts = facts.size === 0 ? found : merged(facts, found);
       warnings.push(...toList(result.get('warnings')));
     }
     const fields = { changed: false, ansible_facts: facts, warnings: warnings.length > 0 ? warnings : undefined };

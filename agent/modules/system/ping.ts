@@ -7,7 +7,8 @@ export default defineModule({
   options: { data: { type: 'str', default: 'pong', doc: 'The text to return. "crash" fails the task.' } },
   returns: { ping: 'The value of `data`.' },
   plan({ data }) {
-    if (data === 'crash') throw new ModuleFailure('MODULE FAILURE', { module_stderr: 'Exception: boom', rc: 1 });
+    if (data === 'crash')
+      throw new ModuleFailure('MODULE FAILURE', { module_stdout: '', module_stderr: 'Exception: boom', rc: 1 });
     return { ping: data };
   },
 });

@@ -1,6 +1,6 @@
 import { systemdIsRunning } from '../../facts/managers.ts';
 import { peekLines } from '../../facts/read.ts';
-import { lstatOf, readBytes, readLink, statOf } from '../../host/files.ts';
+import { lstatOf, readBytes, readLink, readText, statOf } from '../../host/files.ts';
 import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { ensureFile, ensureLink } from '../kit/files.ts';
@@ -11,10 +11,16 @@ import { editLines, withAssignment } from './support/lines.ts';
 const ZONES = '/usr/share/zoneinfo';
 const LOCAL_ZONE = '/etc/localtime';
 
-function isZoneOf(name: string, data: Buffer | undefined): boolean {
+/** The zone in force. A copied file has no name, unless it is the same as that of the `wanted` zone. */
+function currentZone(wanted: string): string {
   const info = lstatOf(LOCAL_ZONE);
-  if (info?.isSymbolicLink()) return readLink(LOCAL_ZONE).endsWith(`/zoneinfo/${name}`);
-  return info ? readBytes(LOCAL_ZONE)?.equals(data ?? Buffer.alloc(0)) === true : name === 'UTC';
+  if (!info) return 'UTC';
+  if (info.isSymbolicLink()) return readLink(LOCAL_ZONE).replace(/.*\/zoneinfo\//, '');
+  return readText(LOCAL_ZONE) === readText(`${ZONES}/${wanted}`) ? wanted : 'n/a';
+}
+
+function currentClock(): string {
+  return peekLines('/etc/adjtime')[2] === 'LOCAL' ? 'local' : 'UTC';
 }
 
 /** Node reads the zone again when TZ is touched, so that later facts and templates have the new one. */
@@ -24,15 +30,19 @@ function forgetZone(): void {
   delete process.env.TZ;
 }
 
-function* setZone(task: Task, name: string): SyncPlan {
+function checkZone(task: Task, name: string): void {
   const path = `${ZONES}/${name}`;
   const data = !name.includes('..') && statOf(path)?.isFile() ? readBytes(path) : undefined;
   // In check mode, an earlier task may be the one that installs the zones.
   if (data?.toString('latin1', 0, 4) !== 'TZif' && (!task.checkMode || statOf(ZONES))) {
     throw new ModuleFailure(`given timezone "${name}" is not available`);
   }
+}
+
+function* setZone(task: Task, name: string): SyncPlan {
+  const path = `${ZONES}/${name}`;
   const hasSystemd = systemdIsRunning();
-  if (isZoneOf(name, data)) yield { kind: 'claim', path: LOCAL_ZONE };
+  if (currentZone(name) === name) yield { kind: 'claim', path: LOCAL_ZONE };
   // This is the link that timedatectl makes. systemd watches it.
   else if (yield* ensureLink(task, LOCAL_ZONE, hasSystemd ? `..${path}` : path)) forgetZone();
   if (hasSystemd) return;
@@ -43,7 +53,6 @@ function* setZone(task: Task, name: string): SyncPlan {
 }
 
 function* setHardwareClock(task: Task, isLocal: boolean): SyncPlan {
-  if ((peekLines('/etc/adjtime')[2] === 'LOCAL') === isLocal) return;
   const argv = systemdIsRunning()
     ? ['timedatectl', 'set-local-rtc', isLocal ? 'yes' : 'no']
     : ['hwclock', '--systohc', isLocal ? '--localtime' : '--utc'];
@@ -66,9 +75,12 @@ export default defineModule({
     },
   },
   rules: { requiredOneOf: [['hwclock', 'name']] },
+  returns: { diff: 'The given options as they were `before`, and as they are `after`.' },
   *plan({ name, hwclock }, task) {
+    if (name !== undefined) checkZone(task, name);
+    const before = { name: name && currentZone(name), hwclock: hwclock && currentClock() };
     if (name !== undefined) yield* setZone(task, name);
-    if (hwclock !== undefined) yield* setHardwareClock(task, hwclock === 'local');
-    return {};
+    if (hwclock !== before.hwclock) yield* setHardwareClock(task, hwclock === 'local');
+    return { diff: { before, after: { name, hwclock } } };
   },
 });

@@ -1,4 +1,4 @@
-packages: [firewalld]
+packages: [firewalld, netbase]
 setup: systemctl stop firewalld
 teardown: systemctl stop firewalld
 cases:

@@ -2,7 +2,8 @@
 packages: [libeinfo1, librc1]
 setup: |
   cd /tmp; apt-get -qq download openrc; dpkg-deb --fsys-tarfile openrc_*.deb | tar -x -C / --keep-directory-symlink
-  mkdir -p /run/openrc /etc/runlevels/default; echo default >/run/openrc/softlevel
+  mkdir -p /run/openrc/{daemons,exclusive,failed,hotplugged,inactive,options,scheduled,started,starting,stopping,tmp,wasinactive}
+  mkdir -p /etc/runlevels/default; echo default >/run/openrc/softlevel
   printf '#!/sbin/openrc-run\ncommand=/bin/sleep\ncommand_args=1000\ncommand_background=yes\npidfile=/run/dozer.pid\n' >/etc/init.d/dozer
   chmod +x /etc/init.d/dozer
 teardown: rm -f /sbin/openrc /bin/rc-status /sbin/rc-status

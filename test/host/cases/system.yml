@@ -66,6 +66,7 @@ cases:
   - name: timezone sets the zone
     task: {community.general.timezone: {name: Asia/Tokyo}}
     observe: readlink /etc/localtime
+    result: [result.diff.before.name == 'Etc/UTC']
     check: test "$(date +%Z)" = JST && timedatectl | grep -q Asia/Tokyo
   - name: timezone refuses an unknown zone
     task: {community.general.timezone: {name: Asia}}

@@ -43,7 +43,6 @@ cases:
     setup: systemctl enable --runtime napper
     task: {systemd: {name: napper, enabled: true}}
     check: test "$(systemctl is-enabled napper)" = enabled
-    differs: Ansible 2.14 says ok.
   - name: masks and stops
     setup: systemctl start napper
     task: {systemd: {name: napper, masked: true, state: stopped, enabled: false}}
@@ -59,7 +58,6 @@ cases:
   - name: enables the units that another names
     task: {systemd: {name: leader, enabled: true}}
     check: test "$(systemctl is-enabled many@also)" = enabled
-    differs: Ansible 2.14 does nothing.
   - name: a unit with no install section settles
     task: {systemd: {name: fixed, enabled: false}}
     changed: false

@@ -5,7 +5,7 @@ import { ModuleFailure } from '../../kit/failure.ts';
 import { ensureParent } from '../../kit/files.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
-import { loginDefault } from './tools.ts';
+import { homeMode } from './tools.ts';
 import type { UserOptions } from './user-options.ts';
 
 /** File options that give a path to a user. Only root can, and anyone else's files are their own already. */
@@ -38,7 +38,5 @@ export function* createHome(task: Task, user: User, options: UserOptions): SyncP
       yield { kind: 'link', path, target: readLink(from), hard: false, attributes: { uid, gid } };
     }
   }
-  const fixed = options.umask === undefined ? loginDefault('HOME_MODE') : undefined;
-  const mode = fixed ? parseInt(fixed, 8) : 0o777 & ~parseInt(options.umask ?? loginDefault('UMASK') ?? '022', 8);
-  yield { kind: 'attributes', path: home, attributes: { uid, gid, mode } };
+  yield { kind: 'attributes', path: home, attributes: { uid, gid, mode: homeMode(options.umask) } };
 }

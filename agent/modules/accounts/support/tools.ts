@@ -31,6 +31,12 @@ export function loginDefault(name: string): string | undefined {
   return new RegExp(`^[ \\t]*${name}[ \\t]+(\\S+)`, 'm').exec(readText('/etc/login.defs') ?? '')?.[1];
 }
 
+/** The permissions of a new home. A task's own umask comes before HOME_MODE. */
+export function homeMode(umask: string | undefined): number {
+  const fixed = umask === undefined ? loginDefault('HOME_MODE') : undefined;
+  return fixed ? parseInt(fixed, 8) : 0o777 & ~parseInt(umask ?? loginDefault('UMASK') ?? '022', 8);
+}
+
 /** The account files have no way to quote, so a colon or a line break would change other fields or other accounts. */
 export function checkFields(fields: Record<string, string | undefined>): void {
   for (const [option, value = ''] of Object.entries(fields)) {

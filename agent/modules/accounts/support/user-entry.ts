@@ -2,13 +2,13 @@
 import { dirname } from 'node:path';
 import { findGroup, localRows, type Group, type User } from '../../../host/accounts.ts';
 import type { Difference } from '../../../host/changes.ts';
-import { statOf } from '../../../host/files.ts';
+import { formatMode, statOf } from '../../../host/files.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { ensureParent } from '../../kit/files.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 import { setColumns } from './account-file.ts';
-import { flagged, overriding, valued, type AccountEditor } from './tools.ts';
+import { flagged, homeMode, loginDefault, overriding, valued, type AccountEditor } from './tools.ts';
 import type { UserOptions } from './user-options.ts';
 
 function requireGroup(task: Task, name: string): Group {
@@ -34,7 +34,7 @@ export function findWantedGroups(task: Task, { group, groups }: UserOptions): Wa
 }
 
 function addCommand({ toolset }: AccountEditor, options: UserOptions, { primary }: WantedGroups): string[] {
-  const { name, uid, comment, home, shell, system, create_home: createHome } = options;
+  const { name, uid, comment, home, shell, system, umask, create_home: createHome } = options;
   const skeleton = valued('-k', createHome ? options.skeleton : undefined);
   const common = [...valued('-u', uid), ...valued('-s', shell), ...skeleton];
   if (toolset === 'busybox') {
@@ -58,7 +58,8 @@ function addCommand({ toolset }: AccountEditor, options: UserOptions, { primary 
     ...flagged('-N', nameIsTaken),
     ...flagged('-o', options.non_unique && uid !== undefined),
     ...valued('-Z', options.seuser),
-    ...overriding({ UMASK: options.umask, UID_MIN: options.uid_min, UID_MAX: options.uid_max }),
+    ...overriding({ HOME_MODE: umask && loginDefault('HOME_MODE') && formatMode(homeMode(umask)) }),
+    ...overriding({ UMASK: umask, UID_MIN: options.uid_min, UID_MAX: options.uid_max }),
     createHome ? '-m' : '-M',
     name,
   ];

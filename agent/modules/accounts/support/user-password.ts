@@ -10,6 +10,8 @@ import type { UserOptions } from './user-options.ts';
 
 const DAY_SECONDS = 86_400;
 const NEVER = -1;
+/** Of MD5, SHA-256 and SHA-512, by their number in a hash. */
+const DIGEST_LENGTHS: Record<string, number | undefined> = { 1: 22, 5: 43, 6: 86 };
 
 function shadowRow(name: string): string[] {
   try {
@@ -26,9 +28,9 @@ function unlocked(hash: string): string {
 
 export function looksHashed(password: string): boolean {
   const [, scheme, ...fields] = unlocked(password).split('$');
-  const length = { 1: 22, 5: 43, 6: 86 }[scheme ?? ''];
   if (scheme === undefined) return /^(\*+|[./\w]{13}|)$/.test(unlocked(password));
-  return fields.length > 0 && /^[./\w+=]+$/.test(fields.at(-1) ?? '') && (!length || fields.at(-1)?.length === length);
+  const digest = fields.at(-1) ?? '';
+  return /^[./\w]+$/.test(digest) && digest.length === (DIGEST_LENGTHS[scheme] ?? digest.length);
 }
 
 /** What the password field should be. Giving an account the hash that it has does not unlock it. */

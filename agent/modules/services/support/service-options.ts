@@ -1,7 +1,5 @@
 import { ModuleFailure } from '../../kit/failure.ts';
 import type { Options, OptionValues } from '../../kit/options.ts';
-import type { Task } from '../../kit/task.ts';
-import type { Fields } from '../../../values/convert.ts';
 
 export const STATE_OPTIONS = {
   state: {
@@ -30,8 +28,6 @@ export function actionFor(state: State, running: boolean): Action | undefined {
   return ({ started: undefined, restarted: 'restart', reloaded: 'reload' } as const)[state];
 }
 
-/** The end of a task whose service does not exist. In check mode an earlier task may be the one that installs it. */
-export function missingService(task: Task, name: string): Fields {
-  if (!task.checkMode) throw new ModuleFailure(`Could not find the requested service ${name}: host`);
-  return { changed: true, name, msg: `Service ${name} not found on host, assuming it will exist on full run` };
+export function missingService(name: string): ModuleFailure {
+  return new ModuleFailure(`Could not find the requested service ${name}: host`);
 }
