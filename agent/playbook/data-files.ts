@@ -69,6 +69,12 @@ export class DataFiles {
     });
   }
 
+  /** The levels in one of a play's `vars_files`, which may also be a list of dictionaries. */
+  loadVarsLevels(path: string): Dict[] {
+    const data = this.load(path);
+    return Array.isArray(data) && data.every((item) => item instanceof Dict) ? data : [this.loadVars(path)];
+  }
+
   /** The first of NAME, NAME.yml, NAME.yaml and NAME.json that exists; for a folder, its files in order. */
   varsFilesOf(folder: string, name: string): string[] {
     const extensions = ['', ...this.keyring.config.list('YAML_FILENAME_EXTENSIONS')];

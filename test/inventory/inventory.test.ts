@@ -23,6 +23,7 @@ for (const [name, hosts, expected] of [
   ["its address's name in /etc/hosts", 'shop\ntunnel\nblocked', ['shop']],
   ['ansible_host', 'a ansible_host=10.0.0.5\nb ansible_host=10.0.0.6', ['a']],
   ['its name, behind an address that it cannot see', 'web1 ansible_host=203.0.113.1', ['web1']],
+  ['a template in ansible_host', 'a ip=5 ansible_host=10.0.0.{{ip}}\nb ansible_host={{ip}}', ['a']],
   ['no group of its name', '[web1]\ndb', []],
   ['no local connection alone', 'a ansible_connection=local\nb ansible_connection=local', []],
   ['the only loopback address', 'a ansible_host=127.0.0.1\ndb', ['a']],

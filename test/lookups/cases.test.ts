@@ -23,3 +23,9 @@ test('with_first_found looks where the module would', () => {
   assert.deepEqual(loopItems(templar, 'first_found', 'plain.j2', 'template'), [`${cwd}/role/templates/plain.j2`]);
   assert.throws(() => loopItems(templar, 'first_found', 'plain.j2', 'copy'), /No file was found/);
 });
+
+test('a keyword that a lookup does not have is a warning', () => {
+  const { evaluate: inOwnRole, warnings } = inRole({ a: 'text' });
+  assert.equal(inOwnRole("lookup('file', 'a', rstip=false)"), 'text');
+  assert.match(warnings.join(), /rstip is not a valid option of the file lookup. Did you mean 'rstrip'/);
+});

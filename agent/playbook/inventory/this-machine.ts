@@ -1,10 +1,11 @@
 import { addresses, fqdn, nodename } from '../../facts/names.ts';
 import { once, peekLines, words } from '../../facts/read.ts';
-import { KedgeError } from '../../values/errors.ts';
+import { KedgeError, UndefinedError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import { suggest } from '../../values/suggest.ts';
 import { LOCALHOST_NAMES } from './addresses.ts';
 import type { Inventory } from './inventory.ts';
+import { templarOver } from './templar.ts';
 
 /** What a machine knows about itself. */
 export interface Identity {
@@ -57,9 +58,15 @@ function addressOf(inventory: Inventory, host: string): string | undefined {
   const variables = inventory.variablesOf(host, []);
   const read = (name: string): string | undefined => {
     const value = variables.get(`ansible_${name}`) ?? variables.get(`ansible_ssh_${name}`) ?? null;
-    return value === null ? undefined : str(value);
+    try {
+      return value === null ? undefined : str(templarOver(variables, inventory).render(value));
+    } catch (error) {
+      // A template that needs facts or a play's variables tells nothing yet.
+      if (error instanceof UndefinedError) return '';
+      throw error;
+    }
   };
-  const [address = host, port = '22', connection = 'ssh'] = [read('host'), read('port'), read('connection')];
+  const [address = host, port = '22', connection] = [read('host'), read('port'), read('connection') || 'ssh'];
   if (!/(^|\.)(ssh|smart|paramiko|paramiko_ssh|local)$/.test(connection)) return undefined;
   return isLoopback(address) && port !== '22' && !connection.endsWith('local') ? undefined : address;
 }

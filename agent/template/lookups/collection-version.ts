@@ -21,7 +21,12 @@ function fieldIn(path: string, ...keys: string[]): Value | undefined {
 }
 
 export const collection_version: Lookup = (terms, keywords, { scope }) => {
-  const options = new LookupOptions('collection_version', { result_not_found: null, result_no_version: '*' }, keywords);
+  const options = LookupOptions.read(
+    'collection_version',
+    { result_not_found: null, result_no_version: '*' },
+    keywords,
+    scope,
+  );
   const bases = [
     join(playbookFolder(scope), 'collections'),
     ...toList(scope.site.setting('COLLECTIONS_PATHS')).map(str),

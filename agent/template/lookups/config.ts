@@ -26,7 +26,12 @@ function pluginOption(key: string, context: TemplateContext): Value | undefined 
 }
 
 export const config: Lookup = (terms, keywords, context) => {
-  const options = new LookupOptions('config', { on_missing: 'error', plugin_type: null, plugin_name: null }, keywords);
+  const options = LookupOptions.read(
+    'config',
+    { on_missing: 'error', plugin_type: null, plugin_name: null },
+    keywords,
+    context.scope,
+  );
   const onMissing = options.choice('on_missing', ['error', 'skip', 'warn']);
   const [type, plugin] = [options.text('plugin_type'), options.text('plugin_name').split('.').at(-1)];
   if (!type !== !plugin)

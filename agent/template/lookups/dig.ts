@@ -36,7 +36,7 @@ function ask(job: DnsJob): DnsAnswer {
 }
 
 /** A term is `@server,server`, `option=value`, `name` or `name/TYPE`. */
-export const dig: Lookup = (terms, keywords) => {
+export const dig: Lookup = (terms, keywords, { scope }) => {
   const [servers, names, inline] = [[] as string[], [] as string[], new Dict()];
   for (const term of terms.map(str)) {
     const [first = '', second] = term.split(/[=/]/);
@@ -45,7 +45,7 @@ export const dig: Lookup = (terms, keywords) => {
     else names.push(first);
     if (term.includes('/') && second) inline.set('qtype', second);
   }
-  const given = new LookupOptions('dig', OPTIONS, keywords).with(inline);
+  const given = LookupOptions.read('dig', OPTIONS, keywords, scope).with(inline);
   const options = given.with(new Dict().set('qtype', given.text('qtype').toUpperCase()));
   if (!options.bool('flat')) throw new KedgeError('The dig lookup cannot honour flat=0: it gives records only as text');
   options.choice('class', ['IN']);

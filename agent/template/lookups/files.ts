@@ -14,7 +14,7 @@ function contentOf(scope: Scope, name: string, complaint: string): string {
 }
 
 export const file: Lookup = (terms, keywords, { scope }) => {
-  const options = new LookupOptions('file', { lstrip: false, rstrip: true }, keywords);
+  const options = LookupOptions.read('file', { lstrip: false, rstrip: true }, keywords, scope);
   return terms.map(str).map((name) => {
     const text = contentOf(scope, name, `could not locate file in lookup: ${name}`);
     // To JavaScript a byte order mark is white space; to Python it is not.

@@ -5,27 +5,35 @@ import { repr, str } from '../../values/repr.ts';
 import { suggest } from '../../values/suggest.ts';
 import { Undefined, type Value } from '../../values/value.ts';
 import type { Keywords } from '../plugin.ts';
+import type { Scope } from '../scope.ts';
 
 type Defaults = Readonly<Record<string, Value | undefined>>;
 
 /** A lookup's options. They are declared by their defaults, and read as the type that is needed. */
 export class LookupOptions<Declared extends Defaults> {
-  constructor(
+  private constructor(
     private readonly lookup: string,
     private readonly defaults: Declared,
     private readonly given: Keywords,
-  ) {
-    const names = Object.keys(defaults);
-    for (const name of given.keys()) {
-      if (names.includes(name)) continue;
-      const hint = suggest(name, names) ?? `Its options are: ${names.join(', ') || 'none'}.`;
-      throw new KedgeError(`${name} is not a valid option of the ${lookup} lookup`, { hint });
-    }
+  ) {}
+
+  /** Ansible passes over a keyword that a lookup does not have, so here it is only a warning. */
+  static read<Declared extends Defaults>(
+    lookup: string,
+    defaults: Declared,
+    keywords: Keywords,
+    { site }: Scope,
+  ): LookupOptions<Declared> {
+    const options = new LookupOptions(lookup, defaults, keywords);
+    for (const complaint of options.complaints(keywords.keys())) site.warn(complaint);
+    return options;
   }
 
-  /** With the options that a term holds on top. */
+  /** With the options that a term holds on top. An unknown one among them is an error. */
   with(inline: Dict): LookupOptions<Declared> {
     const entries = inline.entries().map(([name, value]) => [str(name), value] as const);
+    const [complaint] = this.complaints(entries.map(([name]) => name));
+    if (complaint !== undefined) throw new KedgeError(complaint);
     return new LookupOptions(this.lookup, this.defaults, new Map([...this.given, ...entries]));
   }
 
@@ -55,6 +63,15 @@ export class LookupOptions<Declared extends Defaults> {
   choice<const Choice extends string>(name: keyof Declared & string, choices: readonly Choice[]): Choice {
     const found = choices.find((choice) => choice === this.text(name));
     return found ?? this.invalid(name, `valid values are: ${choices.join(', ')}`);
+  }
+
+  private complaints(names: Iterable<string>): string[] {
+    const known = Object.keys(this.defaults);
+    return [...names]
+      .filter((name) => !known.includes(name))
+      .map((name) =>
+        `${name} is not a valid option of the ${this.lookup} lookup. ${suggest(name, known) ?? ''}`.trim(),
+      );
   }
 
   private invalid(name: keyof Declared & string, expected: string): never {

@@ -108,7 +108,7 @@ export const password: Lookup = (terms, keywords, { scope }) =>
     const name = rest === '' ? first : `${first} ${rest}`;
     if (!term.startsWith(name))
       throw new KedgeError('Unrecognized value after key=value parameters given to password lookup');
-    const options = new LookupOptions('password', OPTIONS, keywords).with(pairs);
+    const options = LookupOptions.read('password', OPTIONS, keywords, scope).with(pairs);
     const { password: plain, salt, ident } = entryFor(name, options, scope);
     rememberSecret(plain);
     const scheme = options.optionalText('encrypt');

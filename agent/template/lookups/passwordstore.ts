@@ -115,7 +115,7 @@ export const passwordstore: Lookup = (terms, keywords, context) => {
     const value = context.variable(name);
     return value === undefined ? [] : [[option, value] as const];
   });
-  const options = new LookupOptions('passwordstore', OPTIONS, new Map([...preset, ...keywords]));
+  const options = LookupOptions.read('passwordstore', OPTIONS, new Map([...preset, ...keywords]), context.scope);
   return terms.map((term) => {
     const { pairs, rest: name } = parseKeyValues(str(term));
     const value = read(name.trim(), options.with(pairs), context);

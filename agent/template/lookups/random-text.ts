@@ -48,8 +48,8 @@ const OPTIONS = {
   base64: false,
 };
 
-export const random_string: Lookup = (_terms, keywords) => {
-  const options = new LookupOptions('random_string', OPTIONS, keywords);
+export const random_string: Lookup = (_terms, keywords, { scope }) => {
+  const options = LookupOptions.read('random_string', OPTIONS, keywords, scope);
   const unwanted = options.bool('ignore_similar_chars') ? options.text('similar_chars') : '';
   const wanted = (alphabet: string): string => [...alphabet].filter((each) => !unwanted.includes(each)).join('');
   const classes = [

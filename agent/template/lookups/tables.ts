@@ -54,7 +54,7 @@ export const csvfile: Lookup = (terms, keywords, { scope }) =>
   terms.flatMap((term) => {
     const { pairs, rest: key } = parseKeyValues(str(term));
     if (key === '') throw new KedgeError('Search key is required but was not found');
-    const options = new LookupOptions('csvfile', CSV_OPTIONS, keywords).with(pairs);
+    const options = LookupOptions.read('csvfile', CSV_OPTIONS, keywords, scope).with(pairs);
     const { path, text } = readTable(scope, options.text('file'), options.text('encoding'));
     const rows = parseCsv(text, options.text('delimiter').replace(/^(TAB|\\t)$/, '\t'), path);
     const row = rows.find((fields) => fields.at(options.int('keycol')) === key);
@@ -98,7 +98,7 @@ function interpolate(value: string, find: (key: string) => IniEntry | undefined,
 export const ini: Lookup = (terms, keywords, { scope }) =>
   terms.flatMap((term): Value[] => {
     const { key, inline } = parseIniTerm(str(term));
-    const options = new LookupOptions('ini', INI_OPTIONS, keywords).with(inline);
+    const options = LookupOptions.read('ini', INI_OPTIONS, keywords, scope).with(inline);
     if (key === '') {
       throw new KedgeError(`No key to lookup was provided as first term with in string inline options: ${str(term)}`);
     }

@@ -25,7 +25,7 @@ const DELIMITERS = [
 ] as const;
 
 export const template: Lookup = (terms, keywords, context) => {
-  const options = new LookupOptions('template', OPTIONS, keywords);
+  const options = LookupOptions.read('template', OPTIONS, keywords, context.scope);
   const given = asDict(options.raw('template_vars') ?? new Dict(), 'template_vars');
   // They are rendered already.
   const variables = new Dict(given.entries().map(([name, value]) => [name, new Unsafe(value)]));

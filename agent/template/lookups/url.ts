@@ -67,7 +67,7 @@ function optionsFrom(keywords: Keywords, context: TemplateContext): Options {
       null;
     if (value !== null) given.set(name, value);
   }
-  return new LookupOptions('url', OPTIONS, new Map([...given, ...keywords]));
+  return LookupOptions.read('url', OPTIONS, new Map([...given, ...keywords]), context.scope);
 }
 
 function redirectsFrom(options: Options): RequestOptions['redirects'] {

@@ -8,7 +8,8 @@ import { Unsafe, type Value } from '../../../values/value.ts';
 import { safeGroupName, type Host } from '../fleet.ts';
 import type { Inventory } from '../inventory.ts';
 import { mergeLevels } from '../variable-files.ts';
-import { dictOption, dictsOption, pluginFormat, templarOver } from './plugin-file.ts';
+import { templarOver } from '../templar.ts';
+import { dictOption, dictsOption, pluginFormat } from './plugin-file.ts';
 
 /** What follows the prefix in each group's name. */
 function keyedNames(key: Value, rule: Dict, separator: string): string[] {

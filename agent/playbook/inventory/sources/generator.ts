@@ -4,7 +4,8 @@ import { Dict } from '../../../values/dict.ts';
 import { ParseError } from '../../../values/errors.ts';
 import { str } from '../../../values/repr.ts';
 import type { Fleet, Group } from '../fleet.ts';
-import { dictOption, dictsOption, pluginFormat, templarOver } from './plugin-file.ts';
+import { templarOver } from '../templar.ts';
+import { dictOption, dictsOption, pluginFormat } from './plugin-file.ts';
 
 function nameOf(pattern: Dict, templar: Templar): string {
   const name = pattern.get('name') ?? null;

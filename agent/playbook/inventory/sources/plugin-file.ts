@@ -1,7 +1,6 @@
 // What the sources share that are YAML files with a `plugin` key.
 import { extname } from 'node:path';
 import { statOf } from '../../../host/files.ts';
-import { Templar } from '../../../template/templar.ts';
 import { Dict } from '../../../values/dict.ts';
 import { ParseError } from '../../../values/errors.ts';
 import { str, typeName } from '../../../values/repr.ts';
@@ -41,13 +40,4 @@ export function dictsOption(options: Dict, name: string): Dict[] {
   const value = options.get(name) ?? [];
   if (Array.isArray(value) && value.every((item) => item instanceof Dict)) return value;
   throw new ParseError(`'${name}' must be a list of dicts`, { position: positionOf(options, name) });
-}
-
-export function templarOver(variables: Dict, { context, folders }: Inventory): Templar {
-  return new Templar({
-    variable: (name) => variables.get(name),
-    variableNames: () => variables.keys().map(str),
-    searchPath: folders,
-    site: context.site,
-  });
 }
