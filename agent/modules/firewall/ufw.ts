@@ -7,10 +7,10 @@ import type { Task } from '../kit/task.ts';
 import { UFW_OPTIONS, type UfwOptions } from './support/ufw-options.ts';
 import {
   expectedRecords,
-  recordsIn,
   RULE_FILES,
   ruleArguments,
   storedRecords,
+  trialDiffers,
   ufwSetting,
 } from './support/ufw-rule.ts';
 
@@ -73,12 +73,7 @@ async function* setRule(ufw: Ufw, rule: UfwOptions): Plan<boolean> {
   }
   const trial = await task.probe(['ufw', '--dry-run', ...args]);
   if (trial.rc !== 0) throw programFailure('ufw refuses the rule', trial);
-  // It prints the rule files that it would write, if any.
-  const foreseen = recordsIn(trial.stdout.split('\n'));
-  const differs = rule.delete
-    ? /^Rules? (updated|deleted)/m.test(trial.stdout)
-    : foreseen.some((record) => !before.includes(record));
-  return differs && (yield* ufw.run(...args));
+  return trialDiffers(trial.stdout) && (yield* ufw.run(...args));
 }
 
 export default defineModule({

@@ -40,7 +40,6 @@ cases:
     setup: mkdir -p /srv/one /srv/two /mnt/b; touch /srv/two/new; echo '/srv/one /mnt/b none bind' >>/etc/fstab; mount /mnt/b
     task: {ansible.posix.mount: {path: /mnt/b, src: /srv/two, fstype: none, opts: bind, state: mounted}}
     expect: {/mnt/b/new: ''}
-    differs: Ansible remounts the old source.
   - name: mount leaves no trace of a mount that fails
     task: {ansible.posix.mount: {path: /mnt/bad/place, src: /dev/null/x, fstype: tmpfs, opts: nonsense, state: mounted}}
     fails: Error mounting /mnt/bad/place

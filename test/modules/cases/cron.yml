@@ -15,4 +15,4 @@ cases:
   - name: refuses a job of two lines
     task: {cron: {name: a, job: "one\ntwo", user: root, cron_file: '{{ dir }}/jobs'}}
     fails: line break
-    differs: Ansible adds the second line again at every run.
+    differs: The message is kedge's own.

@@ -6,12 +6,23 @@ export const RULE_FILES = ['/etc/ufw/user.rules', '/etc/ufw/user6.rules'];
 const RECORD = '### tuple ### ';
 
 /** The one-line records that ufw keeps of its rules. */
-export function recordsIn(lines: readonly string[]): string[] {
+function recordsIn(lines: readonly string[]): string[] {
   return lines.filter((line) => line.startsWith(RECORD)).map((line) => line.slice(RECORD.length).trim());
 }
 
 export function storedRecords(): string[] {
   return recordsIn(RULE_FILES.flatMap(peekLines));
+}
+
+/** A dry run prints the whole of each rule file that it would write, even where that would stay the same. */
+export function trialDiffers(output: string): boolean {
+  return output
+    .split(/^\*filter$/m)
+    .slice(1)
+    .some((text) => {
+      const stored = peekLines(RULE_FILES[text.includes(':ufw6-') ? 1 : 0] ?? '');
+      return recordsIn(text.split('\n')).join('\n') !== recordsIn(stored).join('\n');
+    });
 }
 
 export function ufwSetting(name: string): string | undefined {

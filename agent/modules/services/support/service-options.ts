@@ -5,7 +5,7 @@ export const STATE_OPTIONS = {
   state: {
     type: 'str',
     choices: ['reloaded', 'restarted', 'started', 'stopped'],
-    doc: '`started` and `stopped` act only if need be. `restarted` and `reloaded` always do, and start what is stopped.',
+    doc: '`started` and `stopped` act only if need be. The others always do, and start what is stopped.',
   },
   enabled: { type: 'bool', doc: 'Whether it starts at boot.' },
 } as const satisfies Options;
