@@ -37,7 +37,12 @@ export function endPause(stateDir: string): void {
   rmSync(fileOf(stateDir), { force: true });
 }
 
-export function describePause({ reason, by, until }: Pause): string {
+/** Who paused, until when, and why. */
+export function pauseTerms({ reason, by, until }: Pause): string {
   const end = until === undefined ? 'until `kedge resume`' : `until ${localTime(until)}`;
-  return `paused${by ? ` by ${by}` : ''} ${end}${reason ? `: ${reason}` : ''}`;
+  return `${by ? `by ${by} ` : ''}${end}${reason ? `: ${reason}` : ''}`;
+}
+
+export function describePause(pause: Pause): string {
+  return `paused ${pauseTerms(pause)}`;
 }

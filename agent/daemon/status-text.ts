@@ -1,5 +1,5 @@
 // What `kedge status` prints, for people and for scripts.
-import { describePause } from '../converge/pause.ts';
+import { pauseTerms } from '../converge/pause.ts';
 import { troublesOf, type HostStatus } from '../converge/status.ts';
 import { describeCounts, indented, localTime, shortCommit } from '../report/text.ts';
 import { formatDuration } from '../values/duration.ts';
@@ -36,7 +36,7 @@ function runRows({ lastRun: last, unfinished: open }: HostStatus): Row[] {
 function troubleRows({ pause, refused, waiting, fetchTrouble: fetch, owedHandlers, sinks }: HostStatus): Row[] {
   const troubled = sinks.filter((sink) => sink.error !== undefined || sink.dropped > 0);
   return [
-    ['Paused', pause && `since ${when(pause.since)}; ${describePause(pause)}`],
+    ['Paused', pause && pauseTerms(pause)],
     ['Refused', refused && `commit ${shortCommit(refused.commit)}: ${refused.error}`],
     [
       'Waiting',

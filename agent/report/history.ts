@@ -98,7 +98,7 @@ export class History {
   }
 
   eventsOf(run: string): ReportEvent[] {
-    return parseJsonLines<ReportEvent>(readBytes(this.fileOf(run))?.toString() ?? '').slice(1);
+    return parseJsonLines<ReportEvent>(readBytes(this.fileOf(run))?.toString() ?? '').filter((line) => 'event' in line);
   }
 
   openRun(): OpenRun | undefined {

@@ -7,6 +7,7 @@ import { KEYS } from '../../agent/converge/settings-keys.ts';
 import { runRequestOf } from '../../agent/converge/settings-request.ts';
 import { defaultSettings, loadSettings } from '../../agent/converge/settings.ts';
 import { describeError } from '../../agent/report/error-text.ts';
+import { mask } from '../../agent/report/mask.ts';
 import { formatDuration, parseDuration } from '../../agent/values/duration.ts';
 import { root, scratch } from '../support/kedge.ts';
 import { seeded } from '../support/random.ts';
@@ -89,6 +90,11 @@ test('says what is wrong with the file as a whole', () => {
   assert.throws(() => load('repo=/srv/site'), /must be a mapping/);
   assert.throws(() => loadSettings(join(scratch(), 'none.yml')), /There is no settings file/);
   assert.throws(() => loadSettings(scratch()), /Cannot read the settings file/);
+});
+
+test("a sink's token is a secret before any error can show its line", () => {
+  assert.throws(() => load(`${REPO}sinks: [{type: http, headers: {Authorization: Bearer 5e1f0c7a}}]`));
+  assert.equal(mask('Authorization: Bearer 5e1f0c7a}'), 'Authorization: ********}');
 });
 
 test('a byte-order mark, CRLF and UTF-16 read the same', () => {

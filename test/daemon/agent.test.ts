@@ -161,6 +161,25 @@ describe('the agent', { ...needs('git'), concurrency: 2 }, () => {
     assert.equal((await fetch(`${origin}/healthz`)).status, 200);
   });
 
+  test('it tells systemd that it is ready, alive, reloading and stopping, and no task can', async (t) => {
+    const repository = makeRepository({ 'local.yml': playbook([WRITE("[{{ lookup('env', 'NOTIFY_SOCKET') }}]x")]) });
+    const standIn = '#!/bin/sh\nprintf "%s\\n" "$@" >>"$NOTIFY_SOCKET"\n';
+    const host = makeHost({ repo: repository.path }, { 'systemd-notify': standIn });
+    const env = {
+      PATH: `${host.out}:${process.env.PATH}`,
+      NOTIFY_SOCKET: join(host.out, 'told'),
+      WATCHDOG_USEC: '300000',
+    };
+    const agent = host.start(t, env);
+    const told = (pattern: RegExp) => agent.until(() => pattern.test(host.read('told')));
+    await told(/READY=1[^]*STATUS=idle; commit \w{8} changed[^]*WATCHDOG=1/);
+    agent.signal('SIGHUP');
+    await told(/RELOADING=1[^]*READY=1/);
+    await agent.stop();
+    await told(/STOPPING=1/);
+    assert.equal(host.read('motd'), '[]x');
+  });
+
   test('there is one agent for a state folder, and its socket is private, however long the path', async (t) => {
     const stateDir = join(scratch(), 'long'.repeat(40));
     const host = makeHost({ repo: site().path, state_dir: stateDir });

@@ -10,12 +10,17 @@ import { askForTip } from '../../agent/converge/tip.ts';
 import { Poller } from '../../agent/daemon/poller.ts';
 import { makeHost, playbook, WRITE } from '../support/agent.ts';
 import { makeRepository, serveGit } from '../support/git.ts';
+import { until } from '../support/until.ts';
 import { percentiles } from './figures.ts';
 
 const { values: flags } = parseArgs({
-  options: { hosts: { type: 'string', default: '1000' }, splay: { type: 'string', default: '30' } },
+  options: {
+    hosts: { type: 'string', default: '1000' },
+    poll: { type: 'string', default: '60' },
+    splay: { type: 'string', default: '30' },
+  },
 });
-const POLL_MS = 60_000;
+const POLL_MS = Number(flags.poll) * 1000;
 
 /** Counts the bytes of HTTP, with its headers, on their way to and from a port. */
 async function meter(port: number) {
@@ -62,13 +67,14 @@ async function main() {
   for (const settings of fleet) await askForTip(settings);
   assert.ok(performance.now() - start < POLL_MS, 'this machine is too slow for so many hosts');
   reset();
-  await sleep(start + 2 * POLL_MS - 500 - performance.now());
+  await sleep(start + POLL_MS + Math.min(splayMs, POLL_MS) - performance.now());
+  await until(() => heard + failed >= fleet.length);
 
   const perSecond = Array(Math.ceil(Math.min(splayMs, POLL_MS) / 1000)).fill(0);
   for (const time of traffic.startedAt)
     perSecond[Math.min(perSecond.length - 1, Math.floor((time - start - POLL_MS) / 1000))]++;
   const { up, down, startedAt } = traffic;
-  console.log('One minute of polls:', { hosts: fleet.length, heard, failed, requests: startedAt.length, up, down });
+  console.log('One round of polls:', { hosts: fleet.length, heard, failed, requests: startedAt.length, up, down });
   console.log('Requests in each second of the splay:', percentiles(perSecond));
   process.exit(failed === 0 ? 0 : 1);
 }
