@@ -149,8 +149,7 @@ class Service {
   private async stop(): Promise<void> {
     this.stopping = true;
     this.agent.stop();
-    void this.notifier.send({ STOPPING: '1' });
-    await this.leaveRun();
+    await Promise.all([this.leaveRun(), this.notifier.send({ STOPPING: '1' })]);
     await Promise.all([printed(), ...this.couriers.map((courier) => courier.dismiss(LAST_DELIVERY_MS))]);
     log('info', 'the agent has stopped');
   }
