@@ -1,22 +1,53 @@
-// Builds the one bundle, dist/kedge.js.
+// Builds dist/bundle.js, which is all of kedge, and dist/kedge.js, the command that starts it.
 import './catalogs.mjs';
-import { chmodSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
 const root = join(import.meta.dirname, '..');
 
-await build({
+const COMMON = {
   absWorkingDir: root,
-  entryPoints: ['agent/cli/main.ts'],
-  outfile: 'dist/kedge.js',
   bundle: true,
   platform: 'node',
   target: 'node20',
   format: 'cjs',
-  loader: { '.py': 'text' },
   preserveSymlinks: true,
-  banner: { js: '#!/usr/bin/env node' },
+  write: false,
   logLevel: 'warning',
-});
-chmodSync(join(root, 'dist/kedge.js'), 0o755);
+};
+
+/** A kedge that is running from this folder never sees half a file. */
+function publish(name, text, mode = 0o644) {
+  const path = join(root, 'dist', name);
+  writeFileSync(`${path}.${process.pid}`, text, { mode });
+  renameSync(`${path}.${process.pid}`, path);
+}
+
+const [bundle, entry] = await Promise.all([
+  build({
+    ...COMMON,
+    entryPoints: ['agent/cli/main.ts'],
+    loader: { '.py': 'text' },
+    // The entry compiles it as a plain script, in which import() has no loader.
+    supported: { 'dynamic-import': false },
+    banner: { js: '(function (require, module, __dirname) {' },
+    footer: { js: '})' },
+    minifyWhitespace: true,
+    lineLimit: 200,
+    legalComments: 'none',
+    metafile: true,
+  }),
+  build({ ...COMMON, entryPoints: ['agent/cli/entry.ts'], banner: { js: '#!/usr/bin/env node' } }),
+]);
+
+// The entry reads it as Latin-1, which is quickest. esbuild escapes all else, except in regular expressions.
+const code = bundle.outputFiles[0].text.replace(
+  /[^\0-\x7f]/g,
+  (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+);
+mkdirSync(join(root, 'dist'), { recursive: true });
+publish('bundle.js', `${code}// ${createHash('sha256').update(code).digest('hex')}\n`);
+publish('kedge.js', entry.outputFiles[0].text, 0o755);
+publish('meta.json', JSON.stringify(bundle.metafile));

@@ -16,5 +16,5 @@ if (files.length === 0) {
 }
 const flags = ['--import', 'tsx', '--test', '--test-concurrency=2', '--test-reporter=spec'];
 // Node reads this bundle of certificates at every start, and the tests start thousands of processes.
-const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, KEDGE_CACHE_DIR: join(root, '.cache') };
 process.exit(spawnSync(process.execPath, [...flags, ...files], { cwd: root, env, stdio: 'inherit' }).status ?? 1);

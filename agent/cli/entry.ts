@@ -1,0 +1,32 @@
+// The command itself: it runs the bundle beside it. Compiling that takes longer than a whole run, so V8's code is cached.
+import { readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { Script } from 'node:vm';
+import { readCache, writeCache } from '../host/cache.ts';
+
+/** The commands that run playbooks, and so are worth a place in the cache. The cache notes which have added their code. */
+const CACHED_COMMANDS = ['pull', 'ansible-pull', 'apply', 'ansible-playbook', 'run'];
+/** A run this long has used code that a quick one does not, and hardly feels the time that storing it takes. */
+const LONG_RUN_SECONDS = 5;
+/** V8 wants its data aligned. */
+const HEADER_BYTES = 8;
+
+const filename = join(__dirname, 'bundle.js');
+const source = readFileSync(filename, 'latin1');
+// The build ends the bundle with its digest. V8 itself would take code that was made from any text of the same length.
+const name = `code-${source.slice(-17, -1)}-${process.version}-${process.arch}`;
+const stored = readCache(name);
+const script = new Script(source, { filename, cachedData: stored?.subarray(HEADER_BYTES) });
+
+const [, calledAs = '', first, second] = process.argv;
+const words = [basename(calledAs), first === '--internal' ? second : first];
+const command = CACHED_COMMANDS.findIndex((known) => words.includes(known));
+const covered = script.cachedDataRejected === false ? (stored?.[0] ?? 0) : 0;
+process.once('exit', () => {
+  if (command < 0 || (covered & (1 << command) && process.uptime() < LONG_RUN_SECONDS)) return;
+  writeCache(name, () =>
+    Buffer.concat([Buffer.alloc(HEADER_BYTES, covered | (1 << command)), script.createCachedData()]),
+  );
+});
+
+(script.runInThisContext() as (load: NodeJS.Require, module: object, folder: string) => void)(require, {}, __dirname);

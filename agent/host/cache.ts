@@ -1,0 +1,68 @@
+// Files that only save time. Any of them may be missing or damaged, and is then made again.
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+
+const KEPT_OF_A_KIND = 8;
+
+/** KEDGE_CACHE_DIR names another folder; set to nothing, it turns caching off. */
+export function cacheFolder(): string | undefined {
+  const { KEDGE_CACHE_DIR: chosen, XDG_CACHE_HOME: shared, HOME: home } = process.env;
+  if (chosen !== undefined) return chosen || undefined;
+  if (process.geteuid?.() === 0) return '/var/cache/kedge';
+  return shared ? join(shared, 'kedge') : home && join(home, '.cache/kedge');
+}
+
+/**
+ * What was stored under a name, if it is whole and only this user can have written it. A file holds its content twice:
+ * comparing the halves finds damage in less time than Node takes to load a hash function.
+ */
+export function readCache(name: string): Buffer | undefined {
+  const folder = cacheFolder();
+  if (!folder) return undefined;
+  let descriptor: number | undefined;
+  try {
+    descriptor = fs.openSync(
+      join(folder, name),
+      fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW | fs.constants.O_NONBLOCK,
+    );
+    const { uid, mode, size } = fs.fstatSync(descriptor);
+    if (uid !== process.geteuid?.() || mode & 0o077) return undefined;
+    const bytes = Buffer.allocUnsafeSlow(size);
+    const content = bytes.subarray(0, fs.readSync(descriptor, bytes) / 2);
+    return content.length > 0 && content.equals(bytes.subarray(content.length)) ? content : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+}
+
+/** Names with the same first word are of a kind, of which the oldest make way. */
+function prune(folder: string, name: string): void {
+  const kind = name.slice(0, name.indexOf('-') + 1);
+  const paths = fs.readdirSync(folder).flatMap((other) => (other.startsWith(kind) ? [join(folder, other)] : []));
+  const aged = paths.map((path) => ({ path, time: fs.statSync(path).mtimeMs })).sort((a, b) => b.time - a.time);
+  for (const { path } of aged.slice(KEPT_OF_A_KIND)) fs.rmSync(path);
+}
+
+/** The content is made only if there is a place for it. A cache that cannot be written is no fault. */
+export function writeCache(name: string, content: () => Buffer): void {
+  const folder = cacheFolder();
+  if (!folder) return;
+  const temporary = join(folder, `${name}.${process.pid}`);
+  try {
+    fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const descriptor = fs.openSync(temporary, 'wx', 0o600);
+    try {
+      const bytes = content();
+      fs.writeFileSync(descriptor, Buffer.concat([bytes, bytes]));
+      fs.renameSync(temporary, join(folder, name));
+    } finally {
+      fs.closeSync(descriptor);
+      fs.rmSync(temporary, { force: true });
+    }
+    prune(folder, name);
+  } catch {
+    // The next run tries again.
+  }
+}
