@@ -5,8 +5,10 @@ import json
 import os
 import traceback
 import types
+import warnings
 from collections.abc import MutableMapping
 
+warnings.filterwarnings("ignore", "AnsibleCollectionFinder has already")
 requests, answers = os.fdopen(3, "rb"), os.fdopen(4, "wb")
 
 

@@ -1,7 +1,7 @@
 import { runJob } from '../../engine/task/jobs.ts';
 import { readStandardInput } from '../../host/prompt.ts';
 
-/** Runs a task that was started with `async` and `poll: 0`. */
+/** Runs a task that was started with `async`. */
 export default async function job([file = '', seconds]: string[]): Promise<number> {
   await runJob(readStandardInput().toString(), file, Number(seconds));
   return 0;

@@ -42,6 +42,8 @@ export interface Attempt {
   factsOwner?: string;
   label?: Value;
   loopVariables?: Dict;
+  /** Its condition, keywords or options could not be rendered. A loop ends at such an item. */
+  isBroken?: boolean;
   isSecret: boolean;
   isShown: boolean;
   showsDiff: boolean;
@@ -191,6 +193,7 @@ export async function runAttempt(call: TaskCall, scope: LayeredScope, known: Kno
   } catch (error) {
     attempt.error = error instanceof KedgeError ? error : new KedgeError(messageOf(error), { cause: error });
     attempt.result = toDict(failureFields(error));
+    attempt.isBroken = true;
   }
   attempt.status = statusOf(attempt.result);
   if (attempt.status === 'failed' || attempt.status === 'unreachable') {

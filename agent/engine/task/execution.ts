@@ -29,7 +29,7 @@ export class Execution {
   become: Become | undefined;
   signal: AbortSignal | undefined;
   private readonly taskEnvironment: Record<string, string>;
-  /** The `async` limit of a task that is not waited for. */
+  /** The `async` limit, while the module is being started in the background. */
   private backgroundSeconds: number | undefined;
 
   constructor(
@@ -41,31 +41,40 @@ export class Execution {
     this.taskEnvironment = keywords.environment();
   }
 
-  /** Runs the task's module under its `timeout`, `async` and `poll`. */
+  /** Runs the task's module under its `timeout`. */
   async runWithinTime(module: Module, args: Arguments): Promise<Dict> {
     const { request, config } = this.call.playRun.site;
-    const asyncSeconds = this.keywords.number('async') ?? 0;
-    const isPolled = asyncSeconds > 0 && (this.keywords.number('poll') ?? config.int('DEFAULT_POLL_INTERVAL')) > 0;
-    if (asyncSeconds > 0 && this.checkMode) throw new KedgeError('check mode and async cannot be used on same task.');
-    if (asyncSeconds > 0 && !isPolled) this.backgroundSeconds = asyncSeconds;
-    const timeout = this.keywords.number('timeout') ?? request.taskTimeout ?? config.int('TASK_TIMEOUT');
-    const seconds = Math.min(timeout > 0 ? timeout : Infinity, isPolled ? asyncSeconds : Infinity);
-    if (seconds < Infinity) this.signal = AbortSignal.timeout(Math.min(seconds * 1000, 2 ** 31 - 1));
+    const seconds = this.keywords.number('timeout') ?? request.taskTimeout ?? config.int('TASK_TIMEOUT');
+    if (seconds > 0) this.signal = AbortSignal.timeout(Math.min(seconds * 1000, 2 ** 31 - 1));
+    const limit = this.keywords.number('async') ?? 0;
     try {
-      const result = await this.run(module, args);
-      if (!this.signal?.aborted) {
-        return isPolled
-          ? result.update(toDict({ ansible_job_id: `j${Date.now()}.${process.pid}`, started: 1, finished: 1 }))
-          : result;
-      }
-      const msg =
-        seconds === timeout
-          ? `The ${this.call.task.action} action failed to execute in the expected time frame (${seconds}) and was terminated`
-          : `async task did not complete within the requested time - ${seconds}s`;
-      return toDict({ failed: true, msg, timedout: { period: seconds } });
+      const result = await (limit > 0 ? this.runInBackground(module, args, limit) : this.run(module, args));
+      if (!this.signal?.aborted) return result;
+    } catch (error) {
+      if (!this.signal?.aborted) throw error;
     } finally {
       for (const cleanUp of this.cleanUps) cleanUp();
     }
+    const msg = `The ${this.call.task.action} action failed to execute in the expected time frame (${seconds}) and was terminated`;
+    return toDict({ failed: true, msg, timedout: { period: seconds } });
+  }
+
+  private async runInBackground(module: Module, args: Arguments, limit: number): Promise<Dict> {
+    const { playRun, host } = this.call;
+    if (this.checkMode) throw new KedgeError('check mode and async cannot be used on same task.');
+    this.backgroundSeconds = limit;
+    const started = await this.run(module, args);
+    this.backgroundSeconds = undefined;
+    const interval = this.keywords.number('poll') ?? playRun.site.config.int('DEFAULT_POLL_INTERVAL');
+    if (interval <= 0) return started;
+    return (require('./polling.ts') as typeof import('./polling.ts')).awaitJob(started, {
+      limit,
+      interval,
+      host: host.name,
+      signal: this.signal,
+      askStatus: (options) => this.runOther('ansible.builtin.async_status', options),
+      say: (message) => playRun.site.emit({ type: 'notice', level: 'info', message }),
+    });
   }
 
   /** Runs a module that another hands over to, with its own `module_defaults`. */

@@ -10,7 +10,7 @@ import { dumpJson } from '../../values/json.ts';
 import { fromWire, toWire } from '../../values/wire.ts';
 import { moduleOf, runRequest, type PlanRequest } from './plan-request.ts';
 
-/** Starts a task that is not waited for. Its result goes where Ansible keeps those, for `async_status`. */
+/** Starts a task in the background. Its result goes where Ansible keeps those, for `async_status`. */
 export async function* startJob(
   request: PlanRequest,
   background: NonNullable<PlanRequest['background']>,
@@ -30,7 +30,7 @@ export async function* startJob(
       job.unref();
       return new Promise((resolve, reject) => {
         job.on('error', reject).stdin.on('error', reject);
-        job.stdin.end(toWire({ ...request, background: undefined }), () => resolve(undefined));
+        job.stdin.end(toWire({ ...request, background: undefined, isInBackground: true }), () => resolve(undefined));
       });
     },
   };

@@ -18,7 +18,9 @@ export interface PlanRequest {
   checkMode: boolean;
   diffMode: boolean;
   env: Environment;
-  /** For `async` with `poll: 0`: how long the job may take, and where its result goes. */
+  /** Set for the process that a background job runs in. */
+  isInBackground?: boolean;
+  /** For `async`: how long the job may take, and where its result goes. */
   background?: { seconds: number; folder: string };
 }
 
@@ -36,7 +38,7 @@ export function runRequest(
   signal?: AbortSignal,
 ): Promise<Dict> {
   const { checkMode, diffMode, env, background } = request;
-  const task = new Task({ checkMode, diffMode, env, signal });
+  const task = new Task({ checkMode, diffMode, env, signal, isInBackground: request.isInBackground });
   if (!background) return runPlan(() => module.plan(request.input, task), task, observe);
   const { startJob } = require('./jobs.ts') as typeof import('./jobs.ts');
   return runPlan(() => startJob(request, background), task, observe);

@@ -14,6 +14,8 @@ export function isSet(result: Dict, field: string): boolean {
 }
 
 export function statusOf(result: Dict): TaskStatus {
+  // Where `failed_when` has spoken, a task whose retries ran out is not failed for that.
+  if (result.get('failed_when_result') === false) return isSet(result, 'changed') ? 'changed' : 'ok';
   const status = (['unreachable', 'failed', 'skipped', 'changed'] as const).find((field) => isSet(result, field));
   return status ?? 'ok';
 }

@@ -63,6 +63,7 @@ async function runItems(call: TaskCall, items: LoopItem[], scope: LayeredScope, 
     const pause = attempts.length > 0 ? Number(str(new Templar(itemScope).render(loopControl(task, 'pause') ?? 0))) : 0;
     if (pause > 0) await sleep(pause * 1000);
     const attempt = await runAttempt(call, itemScope, { register, loopVariables: item.variables });
+    if (attempt.isBroken) return [...attempts, attempt];
     attempt.result = attempt.result.copy().update(item.fields);
     if (attempt.factsOwner === undefined) earlier.update(variablesOf(attempt));
     if (register !== undefined) earlier.set(register, new Unsafe(attempt.result));
@@ -81,7 +82,7 @@ function sumOf(attempts: Attempt[], last: Attempt): Attempt {
   const skipped = attempts.every(({ status }) => status === 'skipped');
   const outcome = failures.length > 0 ? 'One or more items failed' : `All items ${skipped ? 'skipped' : 'completed'}`;
   const result = toDict({ skipped, changed: any('changed'), msg: outcome });
-  for (const field of ['failed', 'unreachable']) if (any(field)) result.set(field, true);
+  for (const { status } of failures) result.set(status, true);
   result.set(
     'results',
     attempts.map((attempt) => attempt.result),
@@ -109,7 +110,7 @@ async function runLoop(call: TaskCall, scope: LayeredScope, register?: string): 
   }
   const attempts = await runItems(call, items, scope, register);
   const last = attempts.at(-1);
-  if (last) return [sumOf(attempts, last), attempts];
+  if (last) return [last.isBroken ? last : sumOf(attempts, last), attempts];
   const result = toDict({ changed: false, skipped: true, skipped_reason: 'No items in the list', results: [] });
   return [await runAttempt(call, scope, { result }), attempts];
 }
@@ -119,5 +120,5 @@ export async function runTask(call: TaskCall): Promise<TaskResult> {
   const register = registerOf(call.task);
   const [whole, items] = await runLoop(call, call.playRun.scopeFor(call.task.context, call.host), register);
   const durationMs = performance.now() - started;
-  return { ...whole, attempts: items ?? [whole], looped: items !== undefined, register, durationMs };
+  return { ...whole, attempts: items ?? [whole], looped: items !== undefined && !whole.isBroken, register, durationMs };
 }

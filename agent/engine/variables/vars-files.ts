@@ -49,7 +49,7 @@ export function loadVarsFiles({ play, files, scopeWith, isEarly }: VarsFilesRequ
       throw error;
     }
     const path = names.map((name) => locate(play, name)).find((found) => found !== undefined);
-    if (path !== undefined) loaded.push(files.loadVars(path));
+    if (path !== undefined) loaded.push(...files.loadVarsLevels(path));
     else if (!isEarly || names.join() === toList(entry).map(str).join()) {
       throw new KedgeError(`vars file ${names.join(', ')} was not found`, { position });
     }

@@ -9,6 +9,8 @@ export interface TaskSettings {
   readonly env: Environment;
   /** Aborted when the task's time is up. */
   readonly signal?: AbortSignal;
+  /** It was started with `async`. */
+  readonly isInBackground?: boolean;
 }
 
 /** What `plan` knows of its task, and its way to ask programs about the host. */
@@ -17,10 +19,12 @@ export class Task {
   readonly diffMode: boolean;
   readonly env: Environment;
   readonly signal: AbortSignal | undefined;
+  readonly isInBackground: boolean;
   readonly warnings: string[] = [];
 
   constructor(settings: TaskSettings) {
     ({ checkMode: this.checkMode, diffMode: this.diffMode, env: this.env, signal: this.signal } = settings);
+    this.isInBackground = settings.isInBackground ?? false;
   }
 
   warn(message: string): void {

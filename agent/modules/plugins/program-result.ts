@@ -24,10 +24,12 @@ export function resultOf({ rc, stdout, stderr }: ProgramResult, task: Task): Fie
     lines.findLastIndex((line) => line.endsWith('}')),
   ];
   const result = first < 0 ? undefined : parseObject(lines.slice(first, last + 1).join('\n'));
+  // Nothing else would show what a module in the background said.
+  const complaints = task.isInBackground && stderr !== '' ? { stderr } : {};
   if (!result) {
     const cause = stderr.trim().split('\n').at(-1) ?? '';
     const msg = `MODULE FAILURE\n${cause || 'See stdout/stderr for the exact error'}`;
-    return { failed: true, msg, rc, module_stdout: stdout, module_stderr: stderr };
+    return { failed: true, msg, rc, module_stdout: stdout, module_stderr: stderr, ...complaints };
   }
   const junk = lines
     .slice(last + 1)
@@ -37,5 +39,10 @@ export function resultOf({ rc, stdout, stderr }: ProgramResult, task: Task): Fie
   const fields = result.entries().map(([name, value]) => [str(name), value] as const);
   const code = result.get('rc');
   const failed = code !== undefined && code !== 0 && code !== '0' && code !== null ? true : undefined;
-  return { changed: false, failed, ...Object.fromEntries(fields.filter(([name]) => !name.startsWith('_ansible_'))) };
+  return {
+    changed: false,
+    failed,
+    ...complaints,
+    ...Object.fromEntries(fields.filter(([name]) => !name.startsWith('_ansible_'))),
+  };
 }

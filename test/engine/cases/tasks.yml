@@ -99,3 +99,21 @@
     - {command: sleep 30, async: 1, poll: 1}
   exit: 2
   shows: [did not complete within the requested time]
+
+- name: a polled task gives its result
+  tasks: |
+    - {shell: "sleep 1.2; echo done", async: 30, poll: 1, register: out}
+    - debug: {msg: "{{ out.stdout }} {{ out.changed }} {{ out is finished }}"}
+  says: [done True True]
+  shows: [^ASYNC POLL on localhost, ^ASYNC OK on localhost]
+
+- name: with failed_when false, running out of retries is no failure
+  tasks: |
+    - {command: "true", until: false, retries: 1, delay: 0, failed_when: false}
+  recap: ok=1 changed=1
+
+- name: a loop ends at the item whose options cannot be rendered
+  tasks: |
+    - {debug: {msg: "{{ item.name }}"}, loop: [{name: a}, {}, {name: c}]}
+  exit: 2
+  says: [a]
