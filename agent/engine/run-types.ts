@@ -1,4 +1,5 @@
 import type { StepNotice } from '../modules/kit/run-plan.ts';
+import type { Dict } from '../values/dict.ts';
 import type { EngineEvent, HostCounts, TaskInfo } from './events.ts';
 
 /** What to run: all that `ansible-playbook`'s flags can say. It is plain data, so it can cross to a child process. */
@@ -31,6 +32,8 @@ export interface RunRequest {
   startAtTask?: string;
   /** Ask before each task. */
   step?: boolean;
+  /** Runs the owed handlers, and of the tasks only those that set variables. */
+  handlersOnly?: boolean;
   modulePath?: string[];
   /** For `adhoc` and `inventory`, which have no playbook to take it from. */
   playbookDir?: string;
@@ -52,9 +55,25 @@ export interface OwedHandler {
   name: string;
 }
 
+/** A module that is about to look at the host, for a task or for one item of its loop. */
+export interface ModuleCall {
+  readonly module: string;
+  /** Its options, rendered. Like `input`, they may hold secrets. */
+  readonly args: Dict;
+  /** What its `plan` gets. A hook may put something else here. */
+  input: unknown;
+  /** What a change will make owed. */
+  readonly notifies: readonly OwedHandler[];
+  /** Under `no_log` or `diff: false`. */
+  readonly hidesContent: boolean;
+  /** It has `changed_when: false`. */
+  readonly isNeverChanged: boolean;
+}
+
 /** How the caller follows a run and takes part in it. */
 export interface RunHooks {
   emit(event: EngineEvent): void;
+  beforeModule?(task: TaskInfo, call: ModuleCall): void;
   /** Called before each step of a task is carried out. `checkMode` says that it will not be. */
   beforeStep?(task: TaskInfo, step: StepNotice, checkMode: boolean): void;
   /** Handlers that an earlier run left owed. Each runs at its play's first flush; one that is gone is reported. */

@@ -19,6 +19,8 @@ export interface TaskFields {
   duration_ms: number;
   /** The host had drifted, and the desired state had not changed. */
   corrective: boolean;
+  /** It has changed something in each of the last three runs of its commit, with no drift to explain that. */
+  every_run?: true;
   handler?: true;
   error?: string;
   /** The failure did not fail the run. */
@@ -26,6 +28,9 @@ export interface TaskFields {
   /** What it changed, for `kedge show`. Sinks do not get it. */
   detail?: string;
 }
+
+/** What only the memory of earlier runs can tell of a task. */
+export type TaskVerdict = Partial<Pick<TaskFields, 'corrective' | 'every_run' | 'detail'>>;
 
 /** How many tasks ended in each way. Unlike in Ansible's recap, `ok` leaves out those that changed. */
 export interface Counts {

@@ -1,7 +1,7 @@
 // Turns what happens into the events of docs/reporting.md, and hands them to history and the sinks.
 import type { EngineEvent } from '../engine/events.ts';
 import { EXIT, messageOf } from '../values/errors.ts';
-import type { Envelope, EventBody, Level, ReportEvent, TaskFields, Trigger } from './event.ts';
+import type { Envelope, EventBody, Level, ReportEvent, TaskVerdict, Trigger } from './event.ts';
 import { addFetchFailure, endFetchTrouble } from './fetch-trouble.ts';
 import { History, type RunRecord } from './history.ts';
 import type { Outputs } from './outputs.ts';
@@ -85,7 +85,7 @@ export class Reporter {
   }
 
   /** Takes the engine's events. `known` is what the caller knows of a task and the engine does not. */
-  readonly emit = (event: EngineEvent, known?: Partial<Pick<TaskFields, 'corrective' | 'detail'>>): void => {
+  readonly emit = (event: EngineEvent, known?: TaskVerdict): void => {
     const { tally } = this;
     if (!tally) return;
     if (this.options.keepsDiffs && 'showsDiff' in event) this.diffs += diffText(event);

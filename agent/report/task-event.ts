@@ -18,7 +18,7 @@ export function reportable(text: string): string {
 }
 
 /** A file in the checkout, which is the current folder, is named as it is in the repository. */
-function sourceOf(position: Position): string {
+export function sourceOf(position: Position): string {
   const [place, folder] = [formatPosition(position), `${process.cwd()}/`];
   return place.startsWith(folder) ? place.slice(folder.length) : place;
 }

@@ -48,7 +48,7 @@ export function describeEvent(event: ReportEvent): string {
     case 'run_start':
       return `run ${event.run} started${check}: commit ${shortCommit(event.commit)}, trigger ${event.trigger}`;
     case 'task': {
-      const remark = event.forgiven ?? (event.corrective ? 'corrective' : undefined);
+      const remark = event.forgiven ?? (event.corrective ? 'corrective' : event.every_run && 'on every run');
       const place = event.status === 'failed' ? ` (${event.source})` : '';
       return `${event.status}${remark ? ` (${remark})` : ''}: ${event.task}${place}${cause}`;
     }

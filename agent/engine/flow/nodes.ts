@@ -14,6 +14,9 @@ import { runOnHosts } from './task-step.ts';
 /** The hosts that failed, and so leave the list of tasks that they were in. */
 export type Failures = readonly HostState[];
 
+/** Modules that change nothing, and set variables that a handler may need. */
+const INFORMING = /^(setup|set_fact|include_vars|group_by|add_host|stat|find|slurp|getent|\w+_facts)$/;
+
 /** Runs tasks in order, each on all hosts that have come that far. */
 export async function runNodes(
   playRun: PlayRun,
@@ -45,6 +48,7 @@ function runNode(playRun: PlayRun, node: Node, hosts: HostState[], frame: Frame)
 /** Whether the tags and `--start-at-task` let a task run. Neither holds a handler back. */
 function isDue({ run, site }: PlayRun, task: TaskNode): boolean {
   if (task.context.isHandler) return true;
+  if (site.request.handlersOnly && !DYNAMIC_INCLUDES.has(task.builtin) && !INFORMING.test(task.builtin)) return false;
   if (!isSelected(task.context.tags, site.tags)) return false;
   const awaited = run.awaitedTask;
   if (awaited === undefined || task.isImplicit) return true;

@@ -45,7 +45,7 @@ export class OwedHandlers {
   /** After a whole run, an old debt that no play took is for a handler that the repository no longer has. */
   dropUnclaimed(): void {
     const { request } = this.site;
-    if (request.tags.length > 0 || request.startAtTask !== undefined) return;
+    if (request.tags.length > 0 || request.startAtTask !== undefined || request.handlersOnly) return;
     for (const { name } of this.old) {
       this.site.warn(`The handler '${name}' was owed from an earlier run, but no longer exists. It is dropped.`);
     }

@@ -198,7 +198,9 @@ export async function runAttempt(call: TaskCall, scope: LayeredScope, known: Kno
   attempt.status = statusOf(attempt.result);
   if (attempt.status === 'failed' || attempt.status === 'unreachable') {
     if (attempt.error) attempt.error.position ??= task.position;
-    attempt.ignoresErrors = flagOr(keywords, 'ignore_errors', false);
+    // Where only handlers run, a task may fail for want of one that was left out.
+    const isAside = playRun.site.request.handlersOnly === true && !task.context.isHandler;
+    attempt.ignoresErrors = isAside || flagOr(keywords, 'ignore_errors', false);
     attempt.ignoresUnreachable = flagOr(keywords, 'ignore_unreachable', false);
   }
   return attempt;

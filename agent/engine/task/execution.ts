@@ -131,7 +131,7 @@ export class Execution {
     const request: PlanRequest = {
       module: module.name,
       origin: module.origin,
-      input: module.prepare ? await module.prepare(options, controller) : options,
+      input: this.announce(module, args, module.prepare ? await module.prepare(options, controller) : options),
       folder: play.folder,
       checkMode: this.checkMode,
       diffMode: this.attempt.showsDiff,
@@ -142,6 +142,23 @@ export class Execution {
           : { seconds: this.backgroundSeconds, folder: jobFolder(controller) },
     };
     return worker ? worker.run(request, (step) => this.beforeStep(step), this.signal) : this.runHere(module, request);
+  }
+
+  /** Gives the input that the module is to get. */
+  private announce({ name: module }: AnyHostModule, args: Arguments, input: unknown): unknown {
+    const { playRun, task, host, info } = this.call;
+    const { hooks } = playRun.run;
+    if (!hooks.beforeModule) return input;
+    const call = {
+      module,
+      args: args.values,
+      input,
+      notifies: this.attempt.notify.map((name) => ({ host: host.name, play: playRun.play.name, name })),
+      hidesContent: this.attempt.isSecret || this.keywords.flag('diff') === false,
+      isNeverChanged: task.source.get('changed_when') === false,
+    };
+    hooks.beforeModule(info, call);
+    return call.input;
   }
 
   private environment(base: Environment = (ownEnvironment ??= { ...process.env })): Environment {

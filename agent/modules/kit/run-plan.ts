@@ -1,15 +1,16 @@
 import type { Outcome } from '../../host/carry-out.ts';
-import { isFileChange, type Change } from '../../host/changes.ts';
+import { isFileChange, type Change, type FileChange } from '../../host/changes.ts';
 import { toDict, type Fields } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError, messageOf } from '../../values/errors.ts';
 import { ModuleFailure } from './failure.ts';
-import type { Plan, Planned, Step, SyncPlan } from './module.ts';
+import type { Claim, Plan, Planned, Step, SyncPlan } from './module.ts';
 import type { Task } from './task.ts';
 
-/** A step as the rest of kedge sees it. Unlike the step, it can cross to another process. */
+/** A step as the rest of kedge sees it. Unlike the step, it can cross to another process. Its path is absolute. */
 export type StepNotice =
-  | { kind: Exclude<Step['kind'], 'command' | 'action'>; path: string }
+  | Claim
+  | FileChange
   | { kind: 'action'; description: string }
   /** `argv` may hold secrets: it is for telling what the command is, not for reports. */
   | { kind: 'command'; description: string; argv: readonly string[] };
@@ -28,7 +29,9 @@ function isPlan(planned: Planned): planned is Plan<Fields> | SyncPlan<Fields> {
 }
 
 function noticeOf(step: Step): StepNotice {
-  if (step.kind === 'claim' || isFileChange(step)) return { kind: step.kind, path: step.path };
+  if (step.kind === 'claim' || isFileChange(step)) {
+    return step.path.startsWith('/') ? step : { ...step, path: `${process.cwd()}/${step.path}` };
+  }
   const { description } = step;
   return step.kind === 'command' ? { kind: 'command', description, argv: step.argv } : { kind: 'action', description };
 }
