@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { licensesOf } from './licenses.mjs';
 
 const root = join(import.meta.dirname, '..');
 
@@ -51,3 +52,4 @@ mkdirSync(join(root, 'dist'), { recursive: true });
 publish('bundle.js', `${code}// ${createHash('sha256').update(code).digest('hex')}\n`);
 publish('kedge.js', entry.outputFiles[0].text, 0o755);
 publish('meta.json', JSON.stringify(bundle.metafile));
+publish('licenses.txt', licensesOf(bundle.metafile, root));

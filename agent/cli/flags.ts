@@ -9,7 +9,7 @@ export class UsageError extends KedgeError {
   }
 }
 
-function takesValue({ type }: Flag): boolean {
+export function takesValue({ type }: Flag): boolean {
   return type === 'string' || type === 'list';
 }
 

@@ -5,17 +5,7 @@ import { suggest } from '../values/suggest.ts';
 import { commands, internalCommands } from './catalog.generated.ts';
 import { COMMON_FLAGS } from './command.ts';
 import { parseFlags, UsageError } from './flags.ts';
-
-/** Through a link with one of these names, kedge acts as that command. */
-const LINK_NAMES = new Map([
-  ['ansible', 'adhoc'],
-  ['ansible-doc', 'doc'],
-  ['ansible-galaxy', 'galaxy'],
-  ['ansible-inventory', 'inventory'],
-  ['ansible-playbook', 'apply'],
-  ['ansible-pull', 'pull'],
-  ['ansible-vault', 'vault'],
-]);
+import { LINK_NAMES } from './link-names.ts';
 
 function help(): typeof import('./help.ts') {
   return require('./help.ts') as typeof import('./help.ts');

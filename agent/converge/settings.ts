@@ -37,7 +37,7 @@ function withOverrides(settings: Settings, overrides: Partial<Settings>): Settin
   return { ...settings, ...Object.fromEntries(Object.entries(overrides).filter(([, value]) => value !== undefined)) };
 }
 
-function parseSettings(bytes: Buffer, file: string): Partial<Settings> {
+export function parseSettings(bytes: Buffer, file: string): Partial<Settings> {
   const { decodeSource } = require('../values/source-text.ts') as typeof import('../values/source-text.ts');
   const { loadYaml } = require('../values/yaml/load.ts') as typeof import('../values/yaml/load.ts');
   const text = decodeSource(bytes, file);

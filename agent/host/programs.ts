@@ -121,7 +121,12 @@ export function runProgramSync(argv: readonly string[], options: Omit<ProgramOpt
   };
 }
 
+/** The Node and the file that this kedge runs from. */
+export function ownCommand(): [string, string] {
+  return [process.execPath, require.main?.filename ?? ''];
+}
+
 /** The command line that runs one of kedge's own internal commands in a new process. */
 export function internalCommand(name: string, ...args: string[]): string[] {
-  return [process.execPath, require.main?.filename ?? '', '--internal', name, ...args];
+  return [...ownCommand(), '--internal', name, ...args];
 }

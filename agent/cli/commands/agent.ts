@@ -4,19 +4,12 @@ import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { UsageError } from '../flags.ts';
 import { PULL_FLAGS, settingsFrom } from '../pull-flags.ts';
+import { TIMING_FLAGS } from '../timing-flags.ts';
 
 export default defineCommand({
   summary: 'Keep this host as its repository describes it: apply each new commit, and apply again on a timer.',
   operands: '[PLAYBOOK...]',
-  flags: {
-    ...PULL_FLAGS,
-    poll: { type: 'string', value: 'DURATION', help: 'How often to ask for a new commit. Default: 60s.' },
-    converge: {
-      type: 'string',
-      value: 'WHEN',
-      help: 'When to apply again: a duration or cron expression. Default: 30m.',
-    },
-  },
+  flags: { ...PULL_FLAGS, ...TIMING_FLAGS },
   examples: [
     ['kedge agent', 'Run as the settings file says.'],
     ['kedge agent -U https://git.example.com/site.git --poll 10s', 'Run with no settings file.'],

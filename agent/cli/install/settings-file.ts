@@ -1,0 +1,39 @@
+import { chmodSync } from 'node:fs';
+import template from '../../../packaging/kedge.yml' with { type: 'text' };
+import { defaultSettings, parseSettings, type Settings } from '../../converge/settings.ts';
+import { writeDurably } from '../../host/durable.ts';
+import { permissionsOf, readBytes, realPath, statOf } from '../../host/files.ts';
+import { decodeSource } from '../../values/source-text.ts';
+import type { Value } from '../../values/value.ts';
+import { withKeys } from './settings-text.ts';
+import { onDisk, type Say, type Target } from './target.ts';
+
+/** The settings file as an installation will leave it. Nothing is written before `save`. */
+export class SettingsFile {
+  readonly settings: Settings;
+  private readonly path: string;
+  private readonly before: string | undefined;
+  private readonly after: string;
+
+  constructor(target: Target, keys: ReadonlyMap<string, Value>) {
+    this.path = onDisk(target, target.settingsFile);
+    const bytes = readBytes(this.path);
+    this.before = bytes && decodeSource(bytes, this.path);
+    this.after = withKeys(this.before ?? template, keys, this.path);
+    this.settings = defaultSettings(parseSettings(Buffer.from(this.after), this.path));
+  }
+
+  /** Gives whether its text changed. */
+  save(say: Say): boolean {
+    const stats = statOf(this.path);
+    if (stats && this.after === this.before) {
+      if ((permissionsOf(stats) & 0o077) === 0) return false;
+      chmodSync(this.path, 0o600);
+      say(`Made ${this.path} private`);
+      return false;
+    }
+    writeDurably(realPath(this.path), this.after);
+    say(`Wrote ${this.path}`);
+    return true;
+  }
+}

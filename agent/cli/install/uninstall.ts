@@ -1,0 +1,87 @@
+import { renameSync, rmdirSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { runLockOf } from '../../converge/places.ts';
+import { KEYS } from '../../converge/settings-keys.ts';
+import { defaultSettings, parseSettings } from '../../converge/settings.ts';
+import { isPrivate, listFolder, lstatOf, readBytes, realPath, statOf } from '../../host/files.ts';
+import { lockHolder } from '../../host/lock.ts';
+import { ownUnit } from '../../host/systemd.ts';
+import { KedgeError } from '../../values/errors.ts';
+import { printWarning } from '../complaints.ts';
+import { Systemctl } from './systemctl.ts';
+import { onDisk, type Say, type Target } from './target.ts';
+import { AGENT, removeUnits, UNITS } from './units.ts';
+
+/** What kedge keeps, all private, in a state folder. One that the settings name may hold other people's files too. */
+const STATE_NAMES =
+  /^(agent-lock|lock|bin|checkouts|history|spool|control\.sock|(default-checkout|handover|pause|fetch-trouble)\.json)$/;
+
+function stateFolderOf(target: Target, settingsFiles: string[]): string {
+  const file = settingsFiles.find((path) => statOf(path));
+  const bytes = file === undefined ? undefined : readBytes(file);
+  const usual = target.scope === 'system' ? KEYS.stateDir.default : defaultSettings().stateDir;
+  return onDisk(target, (bytes && parseSettings(bytes, file ?? '').stateDir) ?? usual);
+}
+
+function removeState(stateDir: string, usualDir: string, say: Say): void {
+  if (!statOf(stateDir)) return;
+  const holder = lockHolder(runLockOf({ stateDir })) ?? lockHolder(join(stateDir, 'agent-lock'));
+  if (holder !== undefined)
+    throw new KedgeError(`Process ${holder} is still using ${stateDir}`, { hint: 'Try again when it has ended.' });
+  for (const name of listFolder(stateDir)) {
+    const path = join(stateDir, name);
+    if (stateDir === usualDir || (STATE_NAMES.test(name) && isPrivate(lstatOf(path))))
+      rmSync(path, { recursive: true });
+  }
+  const others = listFolder(stateDir);
+  if (others.length > 0) printWarning(`${stateDir} stays, for it also holds ${others.slice(0, 5).join(', ')}`);
+  else if (realPath(stateDir) === stateDir) rmdirSync(stateDir);
+  say(`Removed the state in ${stateDir}`);
+}
+
+function retireUnits(target: Target, say: Say): void {
+  const systemctl = new Systemctl(target);
+  for (const unit of UNITS) {
+    if (systemctl.isEnabled(unit)) {
+      systemctl.setEnabled(unit, false);
+      say(`Disabled ${unit}`);
+    }
+    const state = systemctl.stateOf(unit);
+    if (state === 'failed') systemctl.order('reset-failed', unit);
+    // A pull that runs this as a task ends by itself. The agent knows how to be stopped from within.
+    if (['failed', 'inactive'].includes(state) || (unit !== AGENT && unit === ownUnit()?.name)) continue;
+    systemctl.order('stop', unit);
+    say(`Stopped ${unit}`);
+  }
+  removeUnits(target, say);
+  systemctl.order('daemon-reload');
+}
+
+/** The settings may hold someone's work, so without `purge` they are only put aside. */
+export function uninstall(target: Target, { purge }: { purge: boolean }, print: Say): void {
+  const file = onDisk(target, target.settingsFile);
+  const aside = `${file}.old`;
+  // Settings that do not parse must stop a purge before it starts, and nothing else.
+  const stateDir = purge ? stateFolderOf(target, [file, aside]) : undefined;
+  let isChanged = false;
+  const say: Say = (line) => {
+    isChanged = true;
+    print(line);
+  };
+  retireUnits(target, say);
+  if (stateDir !== undefined) {
+    removeState(stateDir, stateFolderOf(target, []), say);
+    for (const path of [file, aside].filter((path) => lstatOf(path))) {
+      rmSync(path);
+      say(`Removed ${path}`);
+    }
+  } else if (lstatOf(file)) {
+    renameSync(file, aside);
+    say(`Renamed ${file} to ${basename(aside)}`);
+  }
+  if (!isChanged) print('Nothing to change: kedge is not installed.');
+  else
+    print(
+      `\nThe checkout and all that the playbooks did stay.${purge ? '' : ' So does the state, unless you add --purge.'}`,
+    );
+}
