@@ -182,3 +182,13 @@
     - set_fact: {text: "{{ {'a': 1} | to_json }}"}
     - debug: {msg: "{{ text }}"}
   says: ['{"a": 1}']
+
+- name: the jsonfile fact cache spares a later play the gathering
+  env: {ANSIBLE_CACHE_PLUGIN: jsonfile, ANSIBLE_CACHE_PLUGIN_CONNECTION: cache, ANSIBLE_GATHERING: smart}
+  files: {cache/localhost: '{"module_setup": true, "_ansible_facts_gathered": true, "ansible_system": "cached"}'}
+  playbook: |
+    - hosts: all
+      tasks:
+        - set_fact: {kept: 1, cacheable: true}
+        - debug: {msg: "{{ ansible_system }} {{ (lookup('file', 'cache/localhost') | from_json).kept }}"}
+  says: [cached 1]
