@@ -1,7 +1,7 @@
-// Builds dist/bundle.js, which is all of kedge, and dist/kedge.js, the command that starts it.
+// Builds dist/bundle.js, which is all of kedge, dist/agent.js, and dist/kedge.js, the command that starts either.
 import './catalogs.mjs';
 import { createHash } from 'node:crypto';
-import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { licensesOf } from './licenses.mjs';
@@ -26,8 +26,9 @@ function publish(name, text, mode = 0o644) {
   renameSync(`${path}.${process.pid}`, path);
 }
 
-const [bundle, entry] = await Promise.all([
-  build({
+/** Builds one of the scripts that the entry can run. */
+async function buildScript(name, plugins = []) {
+  const { outputFiles, metafile } = await build({
     ...COMMON,
     entryPoints: ['agent/cli/main.ts'],
     loader: { '.py': 'text' },
@@ -39,17 +40,33 @@ const [bundle, entry] = await Promise.all([
     lineLimit: 200,
     legalComments: 'none',
     metafile: true,
-  }),
-  build({ ...COMMON, entryPoints: ['agent/cli/entry.ts'], banner: { js: '#!/usr/bin/env node' } }),
-]);
+    plugins,
+  });
+  // The entry reads it as Latin-1, which is quickest. esbuild escapes all else, except in regular expressions.
+  const code = outputFiles[0].text.replace(
+    /[^\0-\x7f]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  publish(name, `${code}// ${createHash('sha256').update(code).digest('hex')}\n`);
+  return metafile;
+}
 
-// The entry reads it as Latin-1, which is quickest. esbuild escapes all else, except in regular expressions.
-const code = bundle.outputFiles[0].text.replace(
-  /[^\0-\x7f]/g,
-  (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-);
+/** The agent lives for months, and a script costs it four times its size in memory. So it gets one with no other command. */
+const agentAlone = {
+  name: 'agent alone',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /cli.catalog\.generated\.ts$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace(/^ {2}\['(?!agent').*\n/gm, ''),
+      loader: 'ts',
+    })),
+};
+
 mkdirSync(join(root, 'dist'), { recursive: true });
-publish('bundle.js', `${code}// ${createHash('sha256').update(code).digest('hex')}\n`);
+const [metafile, entry] = await Promise.all([
+  buildScript('bundle.js'),
+  build({ ...COMMON, entryPoints: ['agent/cli/entry.ts'], banner: { js: '#!/usr/bin/env node' } }),
+  buildScript('agent.js', [agentAlone]),
+]);
 publish('kedge.js', entry.outputFiles[0].text, 0o755);
-publish('meta.json', JSON.stringify(bundle.metafile));
-publish('licenses.txt', licensesOf(bundle.metafile, root));
+publish('meta.json', JSON.stringify(metafile));
+publish('licenses.txt', licensesOf(metafile, root));

@@ -11,14 +11,15 @@ const LONG_RUN_SECONDS = 5;
 /** V8 wants its data aligned. */
 const HEADER_BYTES = 8;
 
-const filename = join(__dirname, 'bundle.js');
+const [, calledAs = '', first, second] = process.argv;
+const isAgent = first === 'agent' && !basename(calledAs).startsWith('ansible');
+const filename = join(__dirname, isAgent ? 'agent.js' : 'bundle.js');
 const source = readFileSync(filename, 'latin1');
 // The build ends the bundle with its digest. V8 itself would take code that was made from any text of the same length.
 const name = `code-${source.slice(-17, -1)}-${process.version}-${process.arch}`;
 const stored = readCache(name);
 const script = new Script(source, { filename, cachedData: stored?.subarray(HEADER_BYTES) });
 
-const [, calledAs = '', first, second] = process.argv;
 const words = [basename(calledAs), first === '--internal' ? second : first];
 const command = CACHED_COMMANDS.findIndex((known) => words.includes(known));
 const covered = script.cachedDataRejected === false ? (stored?.[0] ?? 0) : 0;
