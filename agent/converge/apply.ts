@@ -11,7 +11,7 @@ import { EXIT } from '../values/errors.ts';
 import type { Attempt, ConvergeResult } from './attempt.ts';
 import { offerGalaxyCommand } from './galaxy-command.ts';
 import type { Loaded } from './prepare.ts';
-import { countHandlerStart, countReboot, endsTheRun, forgive } from './reboots.ts';
+import { countHandlerStart, countReboot, forgive, isReboot } from './reboots.ts';
 import { recordEnd, recordStart } from './record.ts';
 import { isApplied, type State } from './state.ts';
 
@@ -60,7 +60,7 @@ class RecordedRun implements RunHooks {
     attempt.deadline.check();
     if (checkMode || step.kind === 'claim' || attempt.settings.check) return;
     this.start();
-    if (endsTheRun(attempt, step)) {
+    if (isReboot(step)) {
       forgive(attempt, task);
       countReboot(attempt, commit);
       attempt.stored.save();

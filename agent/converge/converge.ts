@@ -45,8 +45,8 @@ function openAttempt(settings: Settings, options: ConvergeOptions, reporter: Rep
   const isReadOnly = options.insteadOfRun !== undefined || (settings.check && options.trigger === 'manual');
   const stored = new StateFile(records, { isReadOnly, warn });
   const repo = remote.address.kind === 'local' ? remote.address.path : withoutCredentials(settings.repo);
-  const { owed, trusted } = stored.state;
-  if (stored.state.repo !== repo) stored.state = { ...emptyState(), repo, owed, trusted };
+  const { owed, newest } = stored.state;
+  if (stored.state.repo !== repo) stored.state = { ...emptyState(), repo, owed, newest };
   const checkout = new Checkout(path, { remote, records, clean, full, trackSubs, warn });
   const deadline = startDeadline(timeoutMs, () => {
     abandon(
@@ -73,6 +73,7 @@ async function convergeLocked(
     });
     attempt.stored.save();
     if (settings.purge) {
+      process.chdir('/');
       attempt.checkout.purge();
       pruneRecords(settings.stateDir);
     }

@@ -3,9 +3,8 @@ import { sleep } from '../host/sleep.ts';
 import { backoffMs } from '../source/backoff.ts';
 import { FetchError } from '../source/errors.ts';
 import { Remote, type Tip } from '../source/remote.ts';
-import { messageOf } from '../values/errors.ts';
 import type { Attempt } from './attempt.ts';
-import { checkIsNoReplay, checkSignature } from './trust.ts';
+import { checkIsNoReplay, checkSignature, sourceOf } from './trust.ts';
 
 export interface News {
   readonly fetchError?: unknown;
@@ -15,23 +14,6 @@ export interface News {
 
 const FIRST_BOOT_WAIT_MS = 500;
 const LONGEST_BOOT_WAIT_MS = 5000;
-
-/** At boot, the network and DNS may come late. No request outlasts the deadline. */
-async function tipAtBoot({ settings, options }: Attempt): Promise<Tip> {
-  const end = process.uptime() * 1000 + settings.bootDeadlineMs;
-  const left = (): number => end - process.uptime() * 1000;
-  for (let failures = 1; ; failures++) {
-    const fetchTimeoutMs = Math.min(settings.fetchTimeoutMs, Math.max(left(), FIRST_BOOT_WAIT_MS));
-    try {
-      return await new Remote(settings.repo, { ...settings, fetchTimeoutMs }).tip(settings.ref);
-    } catch (error) {
-      const asked = (error instanceof FetchError && error.retryAfterMs) || 0;
-      if (left() <= asked || options.shouldStop?.()) throw error;
-      if (failures === 1) options.viewer?.say(`Waiting for the repository. ${messageOf(error)}`);
-      await sleep(Math.min(left(), Math.max(asked, backoffMs(failures, FIRST_BOOT_WAIT_MS, LONGEST_BOOT_WAIT_MS))));
-    }
-  }
-}
 
 async function takeIn(attempt: Attempt, asked: Tip): Promise<News> {
   const { settings, checkout, stored } = attempt;
@@ -54,14 +36,38 @@ async function takeIn(attempt: Attempt, asked: Tip): Promise<News> {
   return {};
 }
 
-export async function learnNews(attempt: Attempt): Promise<News> {
-  const { settings, options, checkout, stored } = attempt;
+async function ask(attempt: Attempt, remote: Remote): Promise<News> {
+  const { settings, stored } = attempt;
   const { state } = stored;
   try {
-    const tip = await (options.boot ? tipAtBoot(attempt) : checkout.options.remote.tip(settings.ref));
+    const tip = await remote.tip(settings.ref);
     const isKnown = state.isTipAccepted && tip.id === state.tip && tip.name === state.tipName;
-    return isKnown ? {} : await takeIn(attempt, tip);
+    const news = isKnown ? {} : await takeIn(attempt, tip);
+    // The settings may now name the host's commit in another way.
+    if (state.newest && state.isTipAccepted && state.sightings.length === 0) state.newest.source = sourceOf(attempt);
+    return news;
   } catch (fetchError) {
     return { fetchError };
   }
+}
+
+/** At boot, the network and DNS may come late. No question about the tip outlasts the deadline. */
+async function askUntilDeadline(attempt: Attempt): Promise<News> {
+  const { settings, options } = attempt;
+  const end = process.uptime() * 1000 + settings.bootDeadlineMs;
+  const left = (): number => end - process.uptime() * 1000;
+  for (let failures = 1; ; failures++) {
+    const fetchTimeoutMs = Math.min(settings.fetchTimeoutMs, Math.max(left(), FIRST_BOOT_WAIT_MS));
+    const news = await ask(attempt, new Remote(settings.repo, { ...settings, fetchTimeoutMs }));
+    const { fetchError: error } = news;
+    if (!(error instanceof FetchError) || options.shouldStop?.()) return news;
+    const wait = Math.max(error.retryAfterMs ?? 0, backoffMs(failures, FIRST_BOOT_WAIT_MS, LONGEST_BOOT_WAIT_MS));
+    if (left() <= (error.retryAfterMs ?? 0)) return news;
+    if (failures === 1) options.viewer?.say(`Waiting for the repository. ${error.message}`);
+    await sleep(Math.min(left(), wait));
+  }
+}
+
+export function learnNews(attempt: Attempt): Promise<News> {
+  return attempt.options.boot ? askUntilDeadline(attempt) : ask(attempt, attempt.checkout.options.remote);
 }

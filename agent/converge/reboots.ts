@@ -1,4 +1,4 @@
-// A task may reboot the host or restart kedge. Either ends the run and starts another, so without a cap it could loop.
+// A task may reboot the host. That ends the run and starts another, so without a cap it could loop.
 import type { TaskInfo } from '../engine/events.ts';
 import type { OwedHandler } from '../engine/run-types.ts';
 import { bootId } from '../host/process-identity.ts';
@@ -8,8 +8,6 @@ import { KedgeError } from '../values/errors.ts';
 import type { Attempt } from './attempt.ts';
 import type { State } from './state.ts';
 
-const REBOOT = /^reboot/;
-const RESTART = /\brestart\b.*\skedge(\.service)?(\s|$)/;
 const MOST_CUT_SHORT = 5;
 const HINT = 'Make the task conditional and push a new commit, or raise max_reboots.';
 /** After too many runs that the host did not survive, the next is held off for this long. */
@@ -19,18 +17,16 @@ function countOf({ reboots }: State, commit: string): number {
   return reboots?.commit === commit ? reboots.count : 0;
 }
 
-/** Whether a step will end this process. A restart of the agent does not end a pull that a person started. */
-export function endsTheRun({ options }: Attempt, step: StepNotice): boolean {
-  if (!('description' in step)) return false;
-  return REBOOT.test(step.description) || (options.trigger !== 'manual' && RESTART.test(step.description));
+export function isReboot(step: StepNotice): boolean {
+  return 'description' in step && step.description.startsWith('reboot');
 }
 
-/** Counts a step that is about to end the run, or throws if the commit has had its share. */
+/** Counts a reboot that is about to happen, or throws if the commit has had its share. */
 export function countReboot({ settings, stored: { state } }: Attempt, commit: string): void {
   const count = countOf(state, commit);
   if (count >= settings.maxReboots) {
-    const done = `has rebooted this host or restarted kedge ${count} times without a run that needed neither`;
-    throw new KedgeError(`Refusing to do it again: the commit ${shortCommit(commit)} ${done}.`, { hint: HINT });
+    const done = `has rebooted this host ${count} times without a run that needed no reboot`;
+    throw new KedgeError(`Refusing to reboot: the commit ${shortCommit(commit)} ${done}.`, { hint: HINT });
   }
   state.reboots = { commit, count: count + 1 };
   if (state.tried) state.tried.boot = undefined;

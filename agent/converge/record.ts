@@ -3,7 +3,7 @@ import { bootId } from '../host/process-identity.ts';
 import { backoffMs } from '../source/backoff.ts';
 import type { Attempt, ConvergeResult } from './attempt.ts';
 import type { Settings } from './settings.ts';
-import { needsSignatures } from './trust.ts';
+import { sourceOf } from './trust.ts';
 
 const FIRST_RETRY_MS = 60_000;
 const LONGEST_RETRY_MS = 3_600_000;
@@ -20,7 +20,7 @@ export function recordStart({ settings, stored }: Attempt, commit: string): void
   state.retryAt = retryTime(settings, failures);
   const at = state.sightings.findIndex((sighting) => sighting.commit === commit);
   const taken = state.sightings.splice(0, at + 1).at(-1);
-  if (taken && needsSignatures(settings)) state.trusted = { ref: settings.ref, commit, time: taken.time };
+  if (taken) state.newest = { source: sourceOf({ settings, stored }), commit, time: taken.time };
   stored.trySave();
 }
 

@@ -46,9 +46,11 @@ function choose(attempt: Attempt, { fetchError }: News): string | undefined {
   const { soakMs } = settings;
   const current = state.tried?.commit;
   const isInformed = fetchError === undefined && options.fetch !== false;
-  // Without the latest news, a commit that has soaked may have been reverted since.
+  if (state.sightings.length === 0) state.waiting = undefined;
+  // Without the latest news, a commit that has soaked may have been reverted since, and one that was refused mended.
   if (current !== undefined && (state.sightings.length === 0 || (!isInformed && (soakMs > 0 || state.refused)))) {
-    if (isInformed || (state.waiting?.until ?? 0) <= Date.now()) state.waiting = undefined;
+    const { waiting } = state;
+    if (waiting && waiting.until <= Date.now()) state.waiting = { ...waiting, until: retryTime(settings, 1) };
     return current;
   }
   const { sightings, held } = state;

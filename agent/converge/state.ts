@@ -47,11 +47,11 @@ export interface State {
   owed: (OwedHandler & { playbooks?: string[] })[];
   /** The handler that was last begun and not seen to end, and how often in a row that has happened. */
   paying?: { handler: string; count: number };
-  /** The newest signed commit that was applied. No older one is accepted under the same `ref`. */
-  trusted?: { ref?: string; commit: string; time: number };
+  /** The last tip that was applied. Where commits must be signed, no older one is accepted from the same source. */
+  newest?: { source: string; commit: string; time: number };
   /** Commits whose signatures were checked, and a stamp of the signers that they were checked against. */
   verified?: { signers: string; commits: string[] };
-  /** Reboots and restarts of kedge by one commit, since its last run that needed none. */
+  /** Reboots by one commit, since its last run that needed none. */
   reboots?: { commit: string; count: number };
 }
 

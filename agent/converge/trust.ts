@@ -12,7 +12,7 @@ type Trusting = Pick<Attempt, 'settings' | 'checkout' | 'stored' | 'warn'>;
 
 const VERIFIED_KEPT = 8;
 
-export function needsSignatures({ allowedSigners, verifyCommit }: Settings): boolean {
+function needsSignatures({ allowedSigners, verifyCommit }: Settings): boolean {
   return allowedSigners !== undefined || verifyCommit;
 }
 
@@ -56,16 +56,21 @@ export async function checkSignature(attempt: Trusting, commit: string): Promise
   stored.state.verified = { signers, commits: [commit, ...verified].slice(0, VERIFIED_KEPT) };
 }
 
+/** What this host follows. Only a person on the host can change it. */
+export function sourceOf({ settings, stored }: Pick<Attempt, 'settings' | 'stored'>): string {
+  return `${stored.state.repo} ${settings.ref ?? 'HEAD'}`;
+}
+
 /** A signature says who made a commit, not that it is the newest: whoever runs the server could serve an old one. */
 export async function checkIsNoReplay({ settings, checkout, stored, warn }: Trusting, commit: Commit): Promise<void> {
-  const { trusted } = stored.state;
-  if (!needsSignatures(settings) || !trusted) return;
+  const { newest } = stored.state;
+  if (!needsSignatures(settings) || !newest) return;
   const { store } = checkout.repository();
-  if (await store.descendsFrom(commit.id, trusted.commit)) return;
-  if (commit.time >= trusted.time && !(await store.descendsFrom(trusted.commit, commit.id))) return;
-  const fact = `The commit ${shortCommit(commit.id)} is older than ${shortCommit(trusted.commit)}, which this host has had`;
-  if (trusted.ref === settings.ref) {
+  if (await store.descendsFrom(commit.id, newest.commit)) return;
+  if (commit.time >= newest.time && !(await store.descendsFrom(newest.commit, commit.id))) return;
+  const fact = `The commit ${shortCommit(commit.id)} is older than ${shortCommit(newest.commit)}, which this host has had`;
+  if (newest.source === sourceOf({ settings, stored })) {
     throw new Refusal(fact, { hint: 'To go back, push a signed revert, or name the older commit with -C or ref.' });
   }
-  warn(`${fact}. It is accepted because another ref was named on this host`);
+  warn(`${fact}. It is accepted because another repository or ref was named on this host`);
 }

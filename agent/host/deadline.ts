@@ -3,7 +3,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { livingProcess, ownIdentity } from './process-identity.ts';
 import { killOffspring } from './process-tree.ts';
-import { findProgram, internalCommand } from './programs.ts';
+import { internalCommand, isExecutable } from './programs.ts';
 import { sleep } from './sleep.ts';
 
 export interface Deadline {
@@ -17,16 +17,23 @@ const MARK = 'KEDGE_RUN';
 /** How long the process has to end by itself: first as it is, then again once its children are gone. */
 const GRACE_MS = 2000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-/** The read ends early when this process dies. Bash is everywhere but on Alpine, whose sh has `read -t` too. */
-const WATCH = 'read -t "$0"; kill -0 $PPID 2>/dev/null && exec "$@"';
+const LOOK_AGAIN_MS = 1000;
+/** The read ends early when this process dies. Where `read -t` fails, the command does the waiting, in more memory. */
+const WATCH = 'read -t "$0" 2>/dev/null; kill -0 $PPID 2>/dev/null && exec "$@"';
 
-function startWatchdog(limitMs: number): ChildProcess {
+/** It is the same clock in every process, and setting the time does not move it. */
+function monotonicMs(): number {
+  return Number(process.hrtime.bigint() / 1_000_000n);
+}
+
+function startWatchdog(end: number): ChildProcess {
   const { spawn } = require('node:child_process') as typeof import('node:child_process');
-  const seconds = String(Math.ceil((limitMs + GRACE_MS) / 1000));
-  const args = ['-c', WATCH, seconds, ...internalCommand('overdue', ownIdentity())];
+  const seconds = String(Math.ceil((end - monotonicMs()) / 1000));
+  const args = ['-c', WATCH, seconds, ...internalCommand('overdue', ownIdentity(), String(end))];
   // At this level of nesting bash does not take a socket on its input for a login through ssh, and read ~/.bashrc.
   const env = { SHLVL: '1' };
-  return spawn(findProgram('bash') ?? 'sh', args, { env, stdio: ['pipe', 'ignore', 'inherit'] }).on('error', () => {});
+  const shell = isExecutable('/bin/bash') ? '/bin/bash' : '/bin/sh';
+  return spawn(shell, args, { env, stdio: ['pipe', 'ignore', 'inherit'] }).on('error', () => {});
 }
 
 /** Kills all that the run in a process has started. */
@@ -36,8 +43,8 @@ export function killRunOf(pid: number, identity: string): void {
 
 /** When the time is up, all that this process has started is killed, and `expire` must end the process. */
 export function startDeadline(limitMs: number, expire: () => void): Deadline {
-  const end = process.uptime() * 1000 + limitMs;
-  const watchdog = startWatchdog(limitMs);
+  const end = monotonicMs() + limitMs;
+  const watchdog = startWatchdog(end + GRACE_MS);
   process.env[MARK] = ownIdentity();
   const finish = (): void => {
     killRunOf(process.pid, ownIdentity());
@@ -46,7 +53,7 @@ export function startDeadline(limitMs: number, expire: () => void): Deadline {
   const timer = setTimeout(finish, Math.min(limitMs, LONGEST_TIMER_MS));
   return {
     check() {
-      if (process.uptime() * 1000 >= end) finish();
+      if (monotonicMs() >= end) finish();
     },
     cancel() {
       clearTimeout(timer);
@@ -58,7 +65,8 @@ export function startDeadline(limitMs: number, expire: () => void): Deadline {
 }
 
 /** What the watchdog does. Gives whether it had to kill the process itself. */
-export async function endOverdueRun(identity: string): Promise<boolean> {
+export async function endOverdueRun(identity: string, end: number): Promise<boolean> {
+  while (monotonicMs() < end && livingProcess(identity) !== undefined) await sleep(LOOK_AGAIN_MS);
   const pid = livingProcess(identity);
   if (pid === undefined) return false;
   killRunOf(pid, identity);

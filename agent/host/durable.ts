@@ -1,5 +1,6 @@
-import { closeSync, fsyncSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { closeSync, fsyncSync, mkdirSync, openSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { processInfo } from './process-identity.ts';
 
 /** Makes a folder, and its parents, that only this user can enter. */
 export function makePrivateFolder(path: string): void {
@@ -13,6 +14,14 @@ export function syncPath(path: string): void {
     fsyncSync(descriptor);
   } finally {
     closeSync(descriptor);
+  }
+}
+
+/** Removes the half-written files that killed processes have left in a folder. */
+export function removeLeftovers(folder: string): void {
+  for (const name of readdirSync(folder)) {
+    const pid = /\.(\d+)\.tmp$/.exec(name)?.[1];
+    if (pid !== undefined && !processInfo(Number(pid))) rmSync(join(folder, name), { force: true });
   }
 }
 
@@ -33,6 +42,7 @@ function replace(path: string, data: string | Uint8Array, flush: boolean): void 
 export function writeDurably(path: string, data: string | Uint8Array): void {
   replace(path, data, true);
   syncPath(dirname(path));
+  removeLeftovers(dirname(path));
 }
 
 /** For caches: no reader sees half of it, but a power cut may leave it empty. It does not wait for the disk. */

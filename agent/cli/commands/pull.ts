@@ -16,6 +16,7 @@ function stopOnSignal({ stopTimeoutMs }: Settings): Pick<ConvergeOptions, 'emit'
   process.on('SIGTERM', () => {
     if (!isRunning || isStopping) process.exit(EXIT.interrupted);
     isStopping = true;
+    viewer.warn('Stopping after the current task');
     setTimeout(() => process.exit(EXIT.interrupted), stopTimeoutMs).unref();
   });
   return { emit: () => (isRunning = true), shouldStop: () => isStopping };
@@ -61,7 +62,7 @@ export default defineCommand({
       trigger: boot ? 'boot' : 'manual',
       boot,
       // A cron line keeps ansible-pull's meaning. A host with a settings file is kept in order while git is down.
-      needsFetch: flags.url !== undefined && !settings.force && !boot,
+      needsFetch: (flags.url ?? flags.checkout) !== undefined && !settings.force && !boot,
       onlyIfChanged: settings.onlyIfChanged,
       request: {
         askVaultPass: flags['ask-vault-password'],

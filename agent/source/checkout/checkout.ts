@@ -48,7 +48,8 @@ export class Checkout {
   async restore(commit: string, tip?: Tip): Promise<boolean> {
     const manifest = readManifest(this);
     const hasFiles = manifest?.commit === commit && isIntact(this, manifest);
-    if (hasFiles && !this.options.trackSubs && this.hasStore(manifest)) return false;
+    const hasRef = tip === undefined || tip.name === manifest?.ref;
+    if (hasFiles && hasRef && !this.options.trackSubs && this.hasStore(manifest)) return false;
     const { updateCheckout } = require('./update.ts') as typeof import('./update.ts');
     try {
       return await updateCheckout(this, commit, tip, manifest);

@@ -14,6 +14,8 @@ export interface Manifest {
   commit?: string;
   /** The commit that such a move started from. */
   leaving?: string;
+  /** The branch or tag that git shows there. */
+  ref?: string;
   rows: Row[];
   /** The file that holds the commit's object, and its size: the sign that the store has not been deleted. */
   witness?: [path: string, size: number];

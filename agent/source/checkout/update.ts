@@ -77,6 +77,6 @@ export async function updateCheckout(
   if (tip?.name?.startsWith('refs/tags/') && (await repository.store.has(tip.id)))
     writeRef(gitFolder, tip.name, tip.id);
   const { file } = await repository.store.object(commit);
-  writeManifest(checkout, { commit, rows, witness: [file, lstatOf(file)?.size ?? 0] });
+  writeManifest(checkout, { commit, ref: tip?.name, rows, witness: [file, lstatOf(file)?.size ?? 0] });
   return changed;
 }

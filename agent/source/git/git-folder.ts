@@ -1,7 +1,7 @@
 // Keeps a git folder in a form that git itself can use: `git log` and `git status` work in a checkout.
 import { mkdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { writeAtomically } from '../../host/durable.ts';
+import { removeLeftovers, writeAtomically } from '../../host/durable.ts';
 import { lstatOf, readText, statOf } from '../../host/files.ts';
 import { withoutCredentials } from '../../host/http/credentials.ts';
 import { parseGitConfig, quoteGitConfig } from './config.ts';
@@ -53,6 +53,7 @@ export function prepareGitFolder(folder: string, url: string): void {
   }
   setOrigin(folder, withoutCredentials(url));
   mendShallowList(folder);
+  for (const part of ['.', 'objects/pack']) removeLeftovers(join(folder, part));
 }
 
 /** Points HEAD at a commit: through a branch, if one is named, that then tracks the origin's. */
