@@ -8,6 +8,9 @@ import { KedgeError } from '../values/errors.ts';
 import type { Attempt } from './attempt.ts';
 import type { State } from './state.ts';
 
+/** Only a command that is sure to reboot: one that tests something first may run for ever without doing so. */
+const PREAMBLE = /^(\s|\(|sleep \S+?\s*(;|&&|\n)|(sudo|nohup|exec) )*/;
+const REBOOT_COMMAND = /^(\S*\/)?(reboot|systemctl( -\S+)* reboot|shutdown( [^\s;&|]+)* (-r|--reboot))(?=[\s;&)]|$)/;
 const MOST_CUT_SHORT = 5;
 const HINT = 'Make the task conditional and push a new commit, or raise max_reboots.';
 /** After too many runs that the host did not survive, the next is held off for this long. */
@@ -18,7 +21,10 @@ function countOf({ reboots }: State, commit: string): number {
 }
 
 export function isReboot(step: StepNotice): boolean {
-  return 'description' in step && step.description.startsWith('reboot');
+  if ('description' in step && step.description.startsWith('reboot')) return true;
+  if (step.kind !== 'command') return false;
+  const line = step.argv[1] === '-c' ? (step.argv[2] ?? '') : step.argv.join(' ');
+  return REBOOT_COMMAND.test(line.replace(PREAMBLE, ''));
 }
 
 /** Counts a reboot that is about to happen, or throws if the commit has had its share. */

@@ -21,7 +21,14 @@ for (const given of parse(readFileSync(join(__dirname, 'choice-cases.yml'), 'utf
   test(given.name, () => {
     const { isNewHost, soak = 10, held, closedUntil } = given;
     const sightings = given.sightings.map(sighting);
-    const choice = chooseCommit({ current: isNewHost ? undefined : 'base', sightings, held, now: 100, soakMs: soak, closedUntil });
+    const choice = chooseCommit({
+      current: isNewHost ? undefined : 'base',
+      sightings,
+      held,
+      now: 100,
+      soakMs: soak,
+      closedUntil,
+    });
     assert.deepEqual([choice.commit, choice.waiting], [given.commit, given.waiting]);
   });
 }
@@ -58,7 +65,10 @@ describe('with real commits', needs('git'), () => {
     sightings = sightings.map((seen, at) => ({ ...seen, seenAt: at * 40 }));
     assert.equal(chooseCommit({ current: base, sightings, now: 80, soakMs: 10 }).commit, base);
     site.git('reset', '-q', '--hard', next);
-    assert.deepEqual((await see()).map(({ commit }) => commit), [bad, next]);
+    assert.deepEqual(
+      (await see()).map(({ commit }) => commit),
+      [bad, next],
+    );
   });
 
   test('a pull keeps to its commit until the next has soaked and a window is open', async () => {
@@ -66,7 +76,10 @@ describe('with real commits', needs('git'), () => {
     await pull(0);
     const next = site.commit(saying('two'));
     assert.match(await pull(0), /is soaking until/);
-    const anHourLater = { ...state(), sightings: state().sightings.map((seen) => ({ ...seen, seenAt: seen.seenAt - 3_600_000 })) };
+    const anHourLater = {
+      ...state(),
+      sightings: state().sightings.map((seen) => ({ ...seen, seenAt: seen.seenAt - 3_600_000 })),
+    };
     writeFileSync(join(allRecords(join(host.out, 'state'))[0], 'state.json'), JSON.stringify(anHourLater));
     const shut = `* ${(new Date().getHours() + 12) % 24} * * *`;
     host.configure({ windows: [shut] });

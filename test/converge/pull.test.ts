@@ -22,11 +22,17 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
     const home = scratch();
     const line = `pull -U file://${site.path} -C stable -i hosts -e a=1 -e out=${home} -t yes -s 0 -c local -u x -T 5 -m git`;
     const pull = (...more: string[]) =>
-      kedge([...line.split(' '), '--state-dir', 'state', ...more, 'site.yml'], { cwd: home, env: { HOME: home, PATH: home } });
+      kedge([...line.split(' '), '--state-dir', 'state', ...more, 'site.yml'], {
+        cwd: home,
+        env: { HOME: home, PATH: home },
+      });
     const checkout = join(home, '.ansible/pull', fqdn());
     assert.match((await pull('--accept-host-key', '--full', '--clean')).stdout, /CHANGED[^]*ok=1 +changed=1/);
     assert.equal(readFileSync(join(home, 'motd'), 'utf8'), `1 2 ${checkout}`);
-    assert.deepEqual([checkout, join(home, 'state')].map((path) => statSync(path).mode & 0o777), [0o700, 0o700]);
+    assert.deepEqual(
+      [checkout, join(home, 'state')].map((path) => statSync(path).mode & 0o777),
+      [0o700, 0o700],
+    );
     assert.match((await pull('-o', '--purge')).stdout, /Repository has not changed, quitting/);
     assert.ok(!existsSync(checkout));
     assert.match((await pull('-o')).stdout, /ok=1 +changed=0/);
@@ -40,7 +46,10 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
   });
 
   test("prefers the host's own playbook, and says so when no play is for this machine", async () => {
-    const { pull, host } = makePair({ ...saying('local'), 'web1.yml': '- hosts: db\n  tasks: []', hosts: 'web1\n[db]\ndb1' }, { host: 'web1' });
+    const { pull, host } = makePair(
+      { ...saying('local'), 'web1.yml': '- hosts: db\n  tasks: []', hosts: 'web1\n[db]\ndb1' },
+      { host: 'web1' },
+    );
     assert.match(await pull(0, '-i', 'hosts'), /No play is for this machine \(web1\)/);
     assert.equal(host.read('motd'), undefined);
   });
@@ -82,7 +91,11 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
     const { pull, host, site, events } = makePair(saying('good'));
     await pull(0);
     renameSync(site.path, `${site.path}-away`);
-    for (const [exitCode, args, motd] of [[2, ['-U', site.path], 'drift'], [2, [], 'good'], [0, ['-U', site.path, '-f'], 'good']] as const) {
+    for (const [exitCode, args, motd] of [
+      [2, ['-U', site.path], 'drift'],
+      [2, [], 'good'],
+      [0, ['-U', site.path, '-f'], 'good'],
+    ] as const) {
       host.write('motd', 'drift');
       assert.match(await pull(exitCode, ...args), /Cannot fetch/);
       assert.equal(host.read('motd'), motd);
@@ -103,7 +116,10 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
     host.configure({ repo: server.url, boot_deadline: '100ms' });
     host.write('motd', 'drift');
     assert.match(await pull(0, '--boot'), /timed out/);
-    assert.deepEqual([host.read('motd'), ...events('run_start').map(({ trigger }) => trigger)], ['good', 'boot', 'boot']);
+    assert.deepEqual(
+      [host.read('motd'), ...events('run_start').map(({ trigger }) => trigger)],
+      ['good', 'boot', 'boot'],
+    );
     server.close();
   });
 
@@ -131,7 +147,10 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
     const { stderr } = await kedge(['pull', '--config', host.config], { env });
     const [coverage] = walkTree(env.NODE_V8_COVERAGE);
     const functions = JSON.parse(readFileSync(coverage.path, 'utf8')).result.flatMap((script) => script.functions);
-    const loaded = functions.filter(({ ranges }) => ranges[0].count > 0).map(({ functionName }) => functionName).join();
+    const loaded = functions
+      .filter(({ ranges }) => ranges[0].count > 0)
+      .map(({ functionName }) => functionName)
+      .join();
     assert.match(loaded, /agent\/source\/transports\/http\.ts/);
     assert.doesNotMatch(loaded, /isomorphic-git/);
     assert.equal(stderr.match(/started/g).length, 1);

@@ -22,12 +22,12 @@ export function makePair(files: Edits, settings = {}) {
     state: () => readState(loadSettings(host.config)),
     events: (kind: string) => parseLines(host.read('events') ?? '').filter(({ event }) => event === kind),
     /** Pulls, and checks the exit code. Gives all that was printed. */
-    async pull(exitCode: number, ...args: string[]) {
+    pull: async (exitCode: number, ...args: string[]) => {
       const { status, output } = await host.kedge('pull', ...args);
       assert.equal(status, exitCode, output);
       return output;
     },
-    startPull(...args: string[]) {
+    startPull: (...args: string[]) => {
       const child = spawn(process.execPath, [bundle, 'pull', '--config', host.config, ...args]);
       const started = { child, output: '', exited: once(child, 'exit').then(([code]) => code) };
       for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (started.output += text));

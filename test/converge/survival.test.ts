@@ -5,6 +5,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { allRecords } from '../../agent/converge/places.ts';
+import { isReboot } from '../../agent/converge/reboots.ts';
 import { processInfo } from '../../agent/host/process-identity.ts';
 import { GATE, playbook, WRITE } from '../support/agent.ts';
 import { bundle, run, scratch } from '../support/kedge.ts';
@@ -15,10 +16,21 @@ import { makePair, saying } from './support.ts';
 const NOTE = { name: 'Note', shell: 'echo handled >>{{ out }}/handled' };
 const canMount = spawnSync('unshare', ['--mount', 'mount', '-t', 'tmpfs', 'none', scratch()]).status === 0;
 
+test('a command counts as a reboot only if it is sure to make one', () => {
+  const counts = (line: string) =>
+    isReboot({ kind: 'command', description: 'run a command', argv: ['sh', '-c', line] });
+  const sure = ['/sbin/reboot', 'sleep 2 && shutdown -r now "Updates"', '(sleep 5; systemctl --no-block reboot) &'];
+  const unsure = ['test -e /run/reboot-required && reboot', 'reboot-notifier', 'shutdown -c; ls -r', 'last reboot'];
+  assert.deepEqual([...sure, ...unsure].filter(counts), sure);
+});
+
 describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
   test('runs a handler that a failed run left owed, and reports one that is gone', async () => {
     const tasks = (text: string) => [WRITE(text, { notify: 'Note' }), { command: 'test -e {{ out }}/ready' }];
-    const { pull, host, site, state } = makePair({ 'local.yml': playbook(tasks('one'), [NOTE]), 'other.yml': playbook([]) });
+    const { pull, host, site, state } = makePair({
+      'local.yml': playbook(tasks('one'), [NOTE]),
+      'other.yml': playbook([]),
+    });
     await pull(2);
     await pull(0, 'other.yml');
     assert.deepEqual([state().owed.map(({ name }) => name), host.read('handled')], [['Note'], undefined]);
@@ -34,7 +46,9 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
 
   test('waits for the one before; after kill -9 its task holds no lock, and its handler is still run', async () => {
     const gate = { ...GATE, when: 'written is changed' };
-    const { startPull, host } = makePair({ 'local.yml': playbook([WRITE('one', { notify: 'Note', register: 'written' }), gate], [NOTE]) });
+    const { startPull, host } = makePair({
+      'local.yml': playbook([WRITE('one', { notify: 'Note', register: 'written' }), gate], [NOTE]),
+    });
     const first = startPull();
     await until(() => host.read('log'));
     const second = startPull('-o');
@@ -68,7 +82,10 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
   };
   for (const [name, task] of Object.entries(hangs)) {
     test(`ends at its timeout with all its processes, when it is stuck in ${name}`, async () => {
-      const { startPull, host, state } = makePair({ 'local.yml': playbook([orphan, task, WRITE('late')]) }, { timeout: '2s' });
+      const { startPull, host, state } = makePair(
+        { 'local.yml': playbook([orphan, task, WRITE('late')]) },
+        { timeout: '2s' },
+      );
       const pull = startPull();
       assert.notEqual(await pull.exited, 0);
       await until(() => pull.output.includes('timeout'));
@@ -114,19 +131,26 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
     assert.match(await pull(1), /written by a newer kedge/);
   });
 
-  test('on a full disk damages nothing, and loses no handler', { skip: !canMount && 'needs to mount a tmpfs' }, async () => {
-    const files = (text: string) => ({ 'local.yml': playbook([WRITE(text, { notify: 'Note' })], [NOTE]), data: randomBytes(50_000) });
-    const { host, site } = makePair(files('one'));
-    site.git('tag', 'one');
-    site.commit(files('two'));
-    const disk = scratch();
-    host.configure({ state_dir: join(disk, 'state'), checkout: join(disk, 'checkout') });
-    const script = `cd ${host.out}; mount -t tmpfs -o size=1m none ${disk}
+  test(
+    'on a full disk damages nothing, and loses no handler',
+    { skip: !canMount && 'needs to mount a tmpfs' },
+    async () => {
+      const files = (text: string) => ({
+        'local.yml': playbook([WRITE(text, { notify: 'Note' })], [NOTE]),
+        data: randomBytes(50_000),
+      });
+      const { host, site } = makePair(files('one'));
+      site.git('tag', 'one');
+      site.commit(files('two'));
+      const disk = scratch();
+      host.configure({ state_dir: join(disk, 'state'), checkout: join(disk, 'checkout') });
+      const script = `cd ${host.out}; mount -t tmpfs -o size=1m none ${disk}
       pull() { ${process.execPath} ${bundle} pull --config kedge.yml "$@" >&2; echo $? $(cat motd handled); }
       pull -C one; cat /dev/zero >${disk}/filler; pull; printf drift >motd; pull -C one; rm ${disk}/filler; pull
       git -C ${disk}/checkout status --porcelain`;
-    const { stdout, stderr } = await run('unshare', ['--mount', 'sh', '-c', script]);
-    assert.match(stdout, /^0 onehandled\n[12] onehandled\n[12] drifthandled\n0 twohandled handled\n$/, stderr);
-    assert.match(stderr, /ENOSPC/);
-  });
+      const { stdout, stderr } = await run('unshare', ['--mount', 'sh', '-c', script]);
+      assert.match(stdout, /^0 onehandled\n[12] onehandled\n[12] drifthandled\n0 twohandled handled\n$/, stderr);
+      assert.match(stderr, /ENOSPC/);
+    },
+  );
 });

@@ -11,7 +11,11 @@ function makeSignedPair() {
   const pair = makePair(saying('unsigned'), { allowed_signers: 'signers' });
   pair.host.write('signers', `me ${key.line}\n`);
   const signAs = (path: string | undefined) => {
-    const settings = { 'gpg.format': 'ssh', 'user.signingkey': path ?? '', 'commit.gpgsign': String(path !== undefined) };
+    const settings = {
+      'gpg.format': 'ssh',
+      'user.signingkey': path ?? '',
+      'commit.gpgsign': String(path !== undefined),
+    };
     for (const [name, value] of Object.entries(settings)) pair.site.git('config', name, value);
   };
   signAs(key.path);
@@ -29,7 +33,10 @@ describe('with allowed_signers', { ...needs('git', 'ssh-keygen'), concurrency: 2
     const forged = site.commit({ ...saying('forged'), extra: '' });
     host.write('motd', 'drift');
     assert.match(await pull(2), /is not an allowed signer/);
-    assert.deepEqual([host.read('motd'), host.read('checkout/extra'), events('commit_refused').at(-1).commit], ['signed', undefined, forged]);
+    assert.deepEqual(
+      [host.read('motd'), host.read('checkout/extra'), events('commit_refused').at(-1).commit],
+      ['signed', undefined, forged],
+    );
     host.write('signers', '');
     host.write('motd', 'drift');
     await pull(2);
@@ -59,7 +66,8 @@ test("--verify-commit trusts the user's keyring, for commits and for tags", need
   const { env, newKey } = makeGnuPg(t);
   const id = newKey('ed25519');
   const { host, site } = makePair(saying('tagged'));
-  const pull = async (...args: string[]) => (await kedge(['pull', '--config', host.config, '--verify-commit', ...args], { env })).status;
+  const pull = async (...args: string[]) =>
+    (await kedge(['pull', '--config', host.config, '--verify-commit', ...args], { env })).status;
   git(site.path, ['tag', '-u', id, '-m', 'One', 'v1'], { env });
   assert.deepEqual([await pull(), await pull('-C', 'v1')], [2, 0]);
   git(site.path, ['commit', '-q', `-S${id}`, '--allow-empty', '-m', 'Signed'], { env });

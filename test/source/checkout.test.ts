@@ -11,8 +11,13 @@ import { seeded } from '../support/random.ts';
 import { openCheckout } from './support.ts';
 
 function snapshot(folder: string) {
-  const entries = [...walkTree(folder)].filter(({ name, info }) => !/(^|\/)\.git(\/|$)/.test(name) && !info.isDirectory());
-  return entries.map(({ name, path, info }) => [name, info.isFile() ? [info.mode & 0o100, readText(path)] : readLink(path)]);
+  const entries = [...walkTree(folder)].filter(
+    ({ name, info }) => !/(^|\/)\.git(\/|$)/.test(name) && !info.isDirectory(),
+  );
+  return entries.map(({ name, path, info }) => [
+    name,
+    info.isFile() ? [info.mode & 0o100, readText(path)] : readLink(path),
+  ]);
 }
 
 function savedTexts(records: string) {
@@ -21,7 +26,9 @@ function savedTexts(records: string) {
 
 /** A commit with a tree that git itself would refuse to make. */
 function commitRawTree(site: ReturnType<typeof makeRepository>, entries: [string, string, string][]) {
-  const input = Buffer.concat(entries.flatMap(([mode, name, id]) => [Buffer.from(`${mode} ${name}\0`), Buffer.from(id, 'hex')]));
+  const input = Buffer.concat(
+    entries.flatMap(([mode, name, id]) => [Buffer.from(`${mode} ${name}\0`), Buffer.from(id, 'hex')]),
+  );
   const tree = git(site.path, ['hash-object', '-w', '-t', 'tree', '--literally', '--stdin'], { input });
   site.git('update-ref', 'HEAD', site.git('commit-tree', '-m', 'Odd', tree));
 }
@@ -34,8 +41,14 @@ describe('a checkout', needs('git'), () => {
     const outside = scratch();
     for (let round = 0; round < 25; round++) {
       for (const parts of many(5, () => [pick('ab'), ...many(2, () => pick(['a', 'b', 'é x']))])) {
-        const blocker = parts.findIndex((_, at) => !fs.lstatSync(join(site.path, ...parts.slice(0, at + 1)), { throwIfNoEntry: false })?.isDirectory());
-        fs.rmSync(join(site.path, ...parts.slice(0, blocker < 0 ? undefined : blocker + 1)), { recursive: true, force: true });
+        const blocker = parts.findIndex(
+          (_, at) =>
+            !fs.lstatSync(join(site.path, ...parts.slice(0, at + 1)), { throwIfNoEntry: false })?.isDirectory(),
+        );
+        fs.rmSync(join(site.path, ...parts.slice(0, blocker < 0 ? undefined : blocker + 1)), {
+          recursive: true,
+          force: true,
+        });
         const path = join(site.path, ...parts);
         fs.mkdirSync(dirname(path), { recursive: true });
         const kind = pick(['file', 'program', 'link', 'none']);
@@ -46,7 +59,10 @@ describe('a checkout', needs('git'), () => {
       await checkout.sync();
       assert.deepEqual(snapshot(checkout.path), snapshot(site.path));
     }
-    assert.deepEqual([git(checkout.path, ['status', '--porcelain']), checkout.warnings, fs.readdirSync(outside)], ['', [], []]);
+    assert.deepEqual(
+      [git(checkout.path, ['status', '--porcelain']), checkout.warnings, fs.readdirSync(outside)],
+      ['', [], []],
+    );
     assert.equal(fs.statSync(checkout.path).mode & 0o777, 0o700);
   });
 
@@ -54,7 +70,9 @@ describe('a checkout', needs('git'), () => {
     const site = makeRepository();
     fs.writeFileSync(Buffer.from(`${site.path}/caf\xe9`, 'latin1'), 'x');
     site.commit({ 'a.bat': '1\n2\n', 'in/b.bat': '1\n', 'in/c': '$Id$\n', 'in/d/e.ps1': 'é\n', 'raw.bat': '\0\n' });
-    const attributes = { '.gitattributes': '*.bat text=auto eol=crlf\nin/**/*.ps1 working-tree-encoding=UTF-16LE-BOM\n' };
+    const attributes = {
+      '.gitattributes': '*.bat text=auto eol=crlf\nin/**/*.ps1 working-tree-encoding=UTF-16LE-BOM\n',
+    };
     writeFiles(site.path, { ...attributes, 'in/.gitattributes': 'b.* eol=lf\n/c ident\n' });
     fs.writeFileSync(join(site.path, 'in/d/e.ps1'), '\ufeffé\n', 'utf16le');
     site.commit();
@@ -82,7 +100,10 @@ describe('a checkout', needs('git'), () => {
     writeFiles(checkout.path, { b: 'TWO', new: 'in the way', 'dir/x': 'also in the way' });
     site.commit({ b: null, in: null, new: 'n', dir: 'd' });
     await checkout.sync();
-    assert.deepEqual(snapshot(checkout.path).map(([name]) => name), ['a', 'dir', 'in/own', 'new', 'password']);
+    assert.deepEqual(
+      snapshot(checkout.path).map(([name]) => name),
+      ['a', 'dir', 'in/own', 'new', 'password'],
+    );
     assert.deepEqual(savedTexts(checkout.records), ['ONE', 'TWO', 'also in the way', 'in the way']);
   });
 
@@ -126,7 +147,9 @@ describe('a checkout', needs('git'), () => {
     const site = makeRepository(Object.fromEntries(Array.from({ length: 110 }, (_, at) => [`f${at}`, `${at}`])));
     const checkout = openCheckout((await serveGit(site.path)).url);
     const spoil = (pattern: RegExp, content: string) => () => {
-      const found = [...walkTree(join(checkout.path, '.git'))].filter(({ name, info }) => info.isFile() && pattern.test(name));
+      const found = [...walkTree(join(checkout.path, '.git'))].filter(
+        ({ name, info }) => info.isFile() && pattern.test(name),
+      );
       assert.ok(found.length > 0, String(pattern));
       for (const { path } of found) fs.writeFileSync(path, content);
     };
@@ -164,7 +187,9 @@ describe('a checkout', needs('git'), () => {
 
   test('has nested submodules at their recorded commits, or at their tips', async () => {
     const site = makeRepository({ a: '1' });
-    const [outer, inner] = ['outer', 'inner'].map((name) => makeRepository({ [name]: '1' }, { path: join(site.path, '..', name) }));
+    const [outer, inner] = ['outer', 'inner'].map((name) =>
+      makeRepository({ [name]: '1' }, { path: join(site.path, '..', name) }),
+    );
     outer.git('submodule', 'add', '-q', '../inner', 'deep');
     outer.commit();
     site.git('submodule', 'add', '-q', '../outer', 'roles/outer');
@@ -174,7 +199,10 @@ describe('a checkout', needs('git'), () => {
     const [recorded, tracked] = [openCheckout(url), openCheckout(url, {}, { trackSubs: true })];
     await recorded.sync();
     await tracked.sync();
-    assert.deepEqual([recorded, tracked].map(({ read }) => read('roles/outer/deep/inner')), ['1', '2']);
+    assert.deepEqual(
+      [recorded, tracked].map(({ read }) => read('roles/outer/deep/inner')),
+      ['1', '2'],
+    );
     assert.equal(git(recorded.path, ['status', '--porcelain']), '');
     assert.equal(git(join(recorded.path, 'roles/outer'), ['rev-parse', 'HEAD']), outer.head());
 
@@ -201,7 +229,10 @@ describe('a checkout', needs('git'), () => {
       [['40000', '..', tree]],
       [['100644', '../file', blob]],
       [['40000', '.GIT', tree]],
-      [['120000', 'twice', blob], ['40000', 'twice', tree]],
+      [
+        ['120000', 'twice', blob],
+        ['40000', 'twice', tree],
+      ],
     ];
     for (const entries of trees) {
       commitRawTree(site, entries);

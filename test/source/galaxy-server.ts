@@ -21,9 +21,18 @@ export function roleFiles(name: string, text: string, dependencies: unknown[] = 
 function collectionTarball(fullName: string, version: string, dependencies: object) {
   const [namespace, name] = fullName.split('.');
   const files = roleFiles(fullName, version, [], 'roles/main/');
-  const entry = (path: string, text: string) => ({ name: path, ftype: 'file', chksum_type: 'sha256', chksum_sha256: sha256(text) });
+  const entry = (path: string, text: string) => ({
+    name: path,
+    ftype: 'file',
+    chksum_type: 'sha256',
+    chksum_sha256: sha256(text),
+  });
   const list = JSON.stringify({ files: Object.entries(files).map(([path, text]) => entry(path, text)), format: 1 });
-  const manifest = { collection_info: { namespace, name, version, dependencies }, file_manifest_file: entry('FILES.json', list), format: 1 };
+  const manifest = {
+    collection_info: { namespace, name, version, dependencies },
+    file_manifest_file: entry('FILES.json', list),
+    format: 1,
+  };
   return tarball({ 'MANIFEST.json': JSON.stringify(manifest), 'FILES.json': list, ...files });
 }
 
@@ -36,7 +45,11 @@ export async function serveGalaxy() {
     const offset = Number(query.get('offset'));
     const page = (name: string) => {
       const all = versionsOf(name);
-      return { count: all.length, items: all.slice(offset, offset + 1), next: offset + 1 < all.length ? `${path}?offset=${offset + 1}` : null };
+      return {
+        count: all.length,
+        items: all.slice(offset, offset + 1),
+        next: offset + 1 < all.length ? `${path}?offset=${offset + 1}` : null,
+      };
     };
     if (path === '/api/') return { available_versions: { v1: 'v1/', v3: 'v3/' } };
     if (path === '/api/v1/roles/') {
@@ -46,16 +59,29 @@ export async function serveGalaxy() {
     const [, id] = /^\/api\/v1\/roles\/(\d+)\/versions\/$/.exec(path) ?? [];
     if (id) {
       const { count, items, next } = page(releases[Number(id)].name);
-      return { count, next, next_link: next, results: items.map((item) => ({ name: item.version, download_url: downloadUrl(item) })) };
+      return {
+        count,
+        next,
+        next_link: next,
+        results: items.map((item) => ({ name: item.version, download_url: downloadUrl(item) })),
+      };
     }
-    const [, namespace, name, versions, version] = /^\/api\/v3\/collections\/(\w+)\/(\w+)\/(versions\/)?(?:(.+)\/)?$/.exec(path) ?? [];
+    const [, namespace, name, versions, version] =
+      /^\/api\/v3\/collections\/(\w+)\/(\w+)\/(versions\/)?(?:(.+)\/)?$/.exec(path) ?? [];
     const { count, items, next } = page(`${namespace}.${name}`);
     if (count === 0) return undefined;
     if (!versions) return { namespace, name, updated_at: String(count) };
     if (!version) return { meta: { count }, links: { next }, data: items.map((item) => ({ version: item.version })) };
     const found = versionsOf(`${namespace}.${name}`).find((release) => release.version === version);
     const about = { href: path, namespace: { name: namespace }, collection: { name }, version };
-    return found && { ...about, download_url: downloadUrl(found), artifact: { sha256: found.digest }, metadata: { dependencies: found.dependencies } };
+    return (
+      found && {
+        ...about,
+        download_url: downloadUrl(found),
+        artifact: { sha256: found.digest },
+        metadata: { dependencies: found.dependencies },
+      }
+    );
   }
 
   const { origin } = await serve(({ url, headers }, response) => {

@@ -25,7 +25,8 @@ test('a body that stalls, is cut or is too large is an error', async () => {
   const { origin } = await serve(({ url }, response) => {
     response.writeHead(200, { 'content-length': 100 }).write('0123456789', () => url === '/cut' && response.destroy());
   });
-  const read = async (path: string, timeoutMs: number, limit?: number) => (await request(origin + path, { timeoutMs })).bytes(limit);
+  const read = async (path: string, timeoutMs: number, limit?: number) =>
+    (await request(origin + path, { timeoutMs })).bytes(limit);
   await assert.rejects(read('/stall', 100), /timed out/);
   await assert.rejects(read('/cut', 20_000), /the connection was cut/);
   await assert.rejects(read('/stall', 20_000, 5), /larger than 5 bytes/);
@@ -44,13 +45,18 @@ test('no_proxy exempts hosts, domains, ports and networks', () => {
     ['*', 'https://example.com', true],
   ];
   for (const [no_proxy, url, isExempt] of cases) {
-    assert.equal(proxyFor(new URL(url), { HTTPS_PROXY: 'proxy:3128', no_proxy }) === undefined, isExempt, `${no_proxy} ${url}`);
+    assert.equal(
+      proxyFor(new URL(url), { HTTPS_PROXY: 'proxy:3128', no_proxy }) === undefined,
+      isExempt,
+      `${no_proxy} ${url}`,
+    );
   }
   assert.throws(() => proxyFor(new URL('https://a'), { https_proxy: 'socks5://b' }), /Cannot use the proxy/);
 });
 
 test('.netrc has machines, a default, quotes, comments and macros', () => {
-  const text = '# machine a login no\nmacdef m\nmachine a login no\n\nmachine a login u password "p w"\ndefault login d password e';
+  const text =
+    '# machine a login no\nmacdef m\nmachine a login no\n\nmachine a login u password "p w"\ndefault login d password e';
   assert.deepEqual(findInNetrc(text, 'A'), { user: 'u', password: 'p w' });
   assert.deepEqual(findInNetrc(text, 'b'), { user: 'd', password: 'e' });
   assert.equal(findInNetrc(text, 'a', 'someone'), undefined);
@@ -72,5 +78,8 @@ test('credentials are taken out of a URL, even of one that does not parse', () =
 
 test('Retry-After is seconds or a date', () => {
   const wait = (text?: string) => retryAfterMs({ headers: { 'retry-after': text } });
-  assert.deepEqual([wait('7'), wait('Mon, 01 Jan 2001 00:00:00 GMT'), wait('soon'), wait()], [7000, 0, undefined, undefined]);
+  assert.deepEqual(
+    [wait('7'), wait('Mon, 01 Jan 2001 00:00:00 GMT'), wait('soon'), wait()],
+    [7000, 0, undefined, undefined],
+  );
 });

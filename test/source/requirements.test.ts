@@ -8,7 +8,7 @@ import { loadYaml } from '../../agent/values/yaml/load.ts';
 import { makePair } from '../converge/support.ts';
 import { playbook } from '../support/agent.ts';
 import { makeRepository, serveGit } from '../support/git.ts';
-import { kedge, run, scratch, writeFiles } from '../support/kedge.ts';
+import { kedge, scratch, writeFiles } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 import { roleFiles, serveGalaxy, tarball } from './galaxy-server.ts';
 
@@ -41,7 +41,13 @@ test('requirements are read in all their spellings', () => {
 
 test('the newest version in a range is found', () => {
   const versions = ['1.9.0', '1.10.0', '2.0.0', '3.0.0-rc1'];
-  const ranges = { '*': '2.0.0', '<2': '1.10.0', '>=1.0.0,<2.0.0,!=1.10.0': '1.9.0', '3.0.0-rc1': '3.0.0-rc1', '>3': undefined };
+  const ranges = {
+    '*': '2.0.0',
+    '<2': '1.10.0',
+    '>=1.0.0,<2.0.0,!=1.10.0': '1.9.0',
+    '3.0.0-rc1': '3.0.0-rc1',
+    '>3': undefined,
+  };
   for (const [range, newest] of Object.entries(ranges)) assert.equal(newestIn(versions, range), newest, range);
   assert.equal(newestTag(['v1.9', '1.10', 'latest', 'v1.2.3']), '1.10');
 });
@@ -49,7 +55,8 @@ test('the newest version in a range is found', () => {
 describe('requirements', { ...needs('git', 'tar'), concurrency: 2 }, () => {
   test('are installed before the run; only moving versions are asked for again', async () => {
     const galaxy = await serveGalaxy();
-    for (const version of ['1.0', '1.1']) galaxy.publishRole('acme.pinned', version, [{ role: 'acme.dep', version: '3' }]);
+    for (const version of ['1.0', '1.1'])
+      galaxy.publishRole('acme.pinned', version, [{ role: 'acme.dep', version: '3' }]);
     galaxy.publishRole('acme.dep', '3');
     galaxy.publishCollection('acme.tools', '1.0.0');
     galaxy.files.set('/packed.tar.gz', tarball(roleFiles('packed', 'p')));
@@ -84,7 +91,10 @@ describe('requirements', { ...needs('git', 'tar'), concurrency: 2 }, () => {
   test('that cannot be fetched stop nothing that does not use them, and a moving one stays as it was', async () => {
     const galaxy = await serveGalaxy();
     galaxy.publishRole('acme.web', '1');
-    const files = { 'local.yml': using('acme.web'), 'requirements.yml': 'roles: [acme.web]\ncollections: [acme.absent]' };
+    const files = {
+      'local.yml': using('acme.web'),
+      'requirements.yml': 'roles: [acme.web]\ncollections: [acme.absent]',
+    };
     const { pull, host } = makePair(files, { galaxy_server: galaxy.origin });
     assert.match(await pull(0), /acme.absent was NOT installed successfully: it was not found/);
     galaxy.publishRole('acme.web', '2');
@@ -96,7 +106,10 @@ describe('requirements', { ...needs('git', 'tar'), concurrency: 2 }, () => {
 
   test('can be installed by a task, on a host with no ansible-galaxy', async () => {
     const role = makeRepository(roleFiles('late', 'done'));
-    const tasks = [{ command: `ansible-galaxy install -p roles git+file://${role.path},main,late` }, { include_role: { name: 'late' } }];
+    const tasks = [
+      { command: `ansible-galaxy install -p roles git+file://${role.path},main,late` },
+      { include_role: { name: 'late' } },
+    ];
     const { host } = makePair({ 'local.yml': playbook(tasks) });
     const { output } = await kedge(['pull', '--config', host.config], { env: { PATH: scratch() } });
     assert.equal(host.read('late'), 'done', output);
@@ -106,12 +119,13 @@ describe('requirements', { ...needs('git', 'tar'), concurrency: 2 }, () => {
 describe('kedge galaxy', { ...needs('git', 'tar'), concurrency: 2 }, () => {
   async function setUp(files = {}) {
     const [galaxy, cwd] = [await serveGalaxy(), scratch(files)];
-    const env = { HOME: cwd, ANSIBLE_GALAXY_SERVER: galaxy.origin, ANSIBLE_COLLECTIONS_PATH: 'c', ANSIBLE_ROLES_PATH: 'r' };
-    // With KEDGE_TEST_ANSIBLE, the real client shows that the stand-in answers as Galaxy does.
-    const call = (line: string, isPeerTest = false) =>
-      isPeerTest && process.env.KEDGE_TEST_ANSIBLE
-        ? run('ansible-galaxy', line.split(' '), { cwd, env })
-        : kedge(['galaxy', ...line.split(' ')], { cwd, env });
+    const env = {
+      HOME: cwd,
+      ANSIBLE_GALAXY_SERVER: galaxy.origin,
+      ANSIBLE_COLLECTIONS_PATH: 'c',
+      ANSIBLE_ROLES_PATH: 'r',
+    };
+    const call = (line: string) => kedge(['galaxy', ...line.split(' ')], { cwd, env });
     return { galaxy, cwd, call };
   }
 
@@ -120,10 +134,10 @@ describe('kedge galaxy', { ...needs('git', 'tar'), concurrency: 2 }, () => {
     for (const version of ['1.9.0', '1.10.0']) galaxy.publishRole('acme.web', version);
     for (const version of ['1.0.0', '1.5.0', '2.0.0']) galaxy.publishCollection('acme.base', version);
     galaxy.publishCollection('acme.tools', '1.0.0', { 'acme.base': '<2.0.0' });
-    assert.match((await call('install -r r.yml', true)).output, /- acme.web \(1.10.0\) was installed successfully/);
+    assert.match((await call('install -r r.yml')).output, /- acme.web \(1.10.0\) was installed successfully/);
     assert.match((await call('collection list')).stdout, /acme.base +1.5.0 *\nacme.tools +1.0.0/);
     assert.match((await call('install -r r.yml')).stdout, /is already installed, skipping[^]*Nothing to do/);
-    await call('role install -f acme.web,1.9.0', true);
+    await call('role install -f acme.web,1.9.0');
     assert.match((await call('list')).stdout, /^- acme.web, 1.9.0$/m);
   });
 
@@ -131,22 +145,32 @@ describe('kedge galaxy', { ...needs('git', 'tar'), concurrency: 2 }, () => {
     const { galaxy, cwd, call } = await setUp();
     galaxy.publishCollection('acme.base', '1.0.0');
     galaxy.token = 'the-token';
-    const repository = makeRepository({ 'in/one/galaxy.yml': 'namespace: acme\nname: one\nversion: 1.0.0\ndependencies: {acme.base: "*"}' });
+    const repository = makeRepository({
+      'in/one/galaxy.yml': 'namespace: acme\nname: one\nversion: 1.0.0\ndependencies: {acme.base: "*"}',
+    });
     const line = `collection install git+file://${repository.path}#/in`;
     assert.match((await call(line)).stderr, /acme.base was NOT installed successfully.*401/);
-    writeFiles(cwd, { 'ansible.cfg': `[galaxy]\nserver_list = hub\n[galaxy_server.hub]\nurl = ${galaxy.origin}/api/\ntoken = the-token` });
+    writeFiles(cwd, {
+      'ansible.cfg': `[galaxy]\nserver_list = hub\n[galaxy_server.hub]\nurl = ${galaxy.origin}/api/\ntoken = the-token`,
+    });
     assert.equal((await call(`${line} -f`)).status, 0);
     assert.deepEqual(readdirSync(join(cwd, 'c/ansible_collections/acme')), ['base', 'one']);
   });
 
   test('refuses an archive that reaches outside, a wrong checksum and a false name', async () => {
-    const { galaxy, cwd, call } = await setUp({ 'r.yml': 'roles: [acme.out]\ncollections: [acme.swapped, {name: odd, type: dir}]', 'odd/galaxy.yml': 'namespace: ..\nname: x' });
+    const { galaxy, cwd, call } = await setUp({
+      'r.yml': 'roles: [acme.out]\ncollections: [acme.swapped, {name: odd, type: dir}]',
+      'odd/galaxy.yml': 'namespace: ..\nname: x',
+    });
     galaxy.publishRole('acme.out', '1');
     galaxy.files.set('/download/acme.out-1.tar.gz', tarball({ escaped: '' }, '-P', '--transform=s,^,../../../,'));
     galaxy.publishCollection('acme.swapped', '1.0.0');
     galaxy.files.set('/download/acme.swapped-1.0.0.tar.gz', tarball({ other: '' }));
     const { status, stderr } = await call('install -r r.yml');
     assert.match(stderr, /acme.out was NOT[^]*checksum[^]*no valid name/);
-    assert.deepEqual([status, existsSync(join(cwd, 'escaped')), readdirSync(join(cwd, 'r')), readdirSync(join(cwd, 'c'))], [1, false, [], []]);
+    assert.deepEqual(
+      [status, existsSync(join(cwd, 'escaped')), readdirSync(join(cwd, 'r')), readdirSync(join(cwd, 'c'))],
+      [1, false, [], []],
+    );
   });
 });

@@ -15,7 +15,11 @@ import { makeGnuPg, makeSshKey } from './support.ts';
 
 function signedCommit(settings: string[], env = {}) {
   const site = makeRepository();
-  git(site.path, [...settings.flatMap((setting) => ['-c', setting]), 'commit', '-q', '-S', '--allow-empty', '-m', 'Signed é'], { env });
+  git(
+    site.path,
+    [...settings.flatMap((setting) => ['-c', setting]), 'commit', '-q', '-S', '--allow-empty', '-m', 'Signed é'],
+    { env },
+  );
   return execFileSync('git', ['cat-file', 'commit', 'HEAD'], { cwd: site.path });
 }
 
@@ -45,7 +49,13 @@ function checkMutations(bytes: Buffer, text: string | Buffer) {
 describe('SSH signatures', needs('git', 'ssh-keygen'), () => {
   const sign = (path: string) => signedCommit(['gpg.format=ssh', `user.signingkey=${path}`]);
 
-  for (const [type, bits] of [['ed25519', '256'], ['rsa', '2048'], ['ecdsa', '256'], ['ecdsa', '384'], ['ecdsa', '521']]) {
+  for (const [type, bits] of [
+    ['ed25519', '256'],
+    ['rsa', '2048'],
+    ['ecdsa', '256'],
+    ['ecdsa', '384'],
+    ['ecdsa', '521'],
+  ]) {
     test(`${type} ${bits}`, () => {
       const key = makeSshKey(type, '-b', bits);
       checkMutations(sign(key.path), `# The team\n\nme@example.com ${key.line}\n`);
@@ -75,7 +85,9 @@ describe('SSH signatures', needs('git', 'ssh-keygen'), () => {
     const [headers, message] = ['tree 4b825dc642cb6eb9a060e54bf8d69288fbee4904\n', '\nText\n'];
     const header = (namespace: string) => {
       const args = ['-q', '-Y', 'sign', '-n', namespace, '-f', key.path];
-      return `gpgsig ${String(execFileSync('ssh-keygen', args, { input: headers + message })).trim().replaceAll('\n', '\n ')}\n`;
+      return `gpgsig ${String(execFileSync('ssh-keygen', args, { input: headers + message }))
+        .trim()
+        .replaceAll('\n', '\n ')}\n`;
     };
     check(Buffer.from(headers + header('git') + message), key.line);
     assert.throws(() => check(Buffer.from(headers + header('file') + message), key.line), /not made for git/);

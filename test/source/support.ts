@@ -15,7 +15,8 @@ import { scratch, writeFiles } from '../support/kedge.ts';
 import { freePort } from '../support/sink.ts';
 
 // Nothing of the user's may send a test's requests elsewhere, or sign them.
-for (const name of Object.keys(process.env)) if (/_proxy$|^GIT_|^NETRC$|^SSH_|^ANSIBLE_/i.test(name)) delete process.env[name];
+for (const name of Object.keys(process.env))
+  if (/_proxy$|^GIT_|^NETRC$|^SSH_|^ANSIBLE_/i.test(name)) delete process.env[name];
 process.env.HOME = scratch();
 
 export function openCheckout(url: string, access: Partial<Access> = {}, options: Partial<CheckoutOptions> = {}) {
@@ -53,7 +54,9 @@ export async function serveProxy() {
   const { server, port } = await serve((incoming, response) => {
     asked.push(`${incoming.method} ${incoming.url} ${incoming.headers['proxy-authorization']}`);
     const options = { hostname: '127.0.0.1', method: incoming.method, headers: incoming.headers };
-    incoming.pipe(request(incoming.url, options, (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers))));
+    incoming.pipe(
+      request(incoming.url, options, (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers))),
+    );
   });
   server.on('connect', (incoming, client) => {
     asked.push(`CONNECT ${incoming.url} ${incoming.headers['proxy-authorization']}`);
@@ -105,7 +108,7 @@ export async function serveSsh({ version2 = true } = {}) {
     `HostKey ${hostKey.path}`,
     `AuthorizedKeysFile ${userKey.path}.pub`,
     `SetEnv HOME=${folder}`,
-    ...['PidFile none', 'StrictModes no', 'UsePAM no', 'PasswordAuthentication no', 'PermitUserRC no'],
+    'PidFile none', 'StrictModes no', 'UsePAM no', 'PasswordAuthentication no', 'PermitUserRC no',
     'KexAlgorithms curve25519-sha256',
     version2 ? 'AcceptEnv GIT_PROTOCOL' : '',
   ];
@@ -113,7 +116,10 @@ export async function serveSsh({ version2 = true } = {}) {
   const sshd = [findProgram('sshd'), '-D', '-e', '-f', join(folder, 'config')];
   // As root it needs /run/sshd, which is made where only it can see it.
   const ownRun = ['unshare', '--mount', 'sh', '-c', 'mount -t tmpfs none /run && mkdir /run/sshd && exec "$@"', 'sh'];
-  const stop = await startServer(process.getuid() === 0 && !existsSync('/run/sshd') ? [...ownRun, ...sshd] : sshd, /listening/);
+  const stop = await startServer(
+    process.getuid() === 0 && !existsSync('/run/sshd') ? [...ownRun, ...sshd] : sshd,
+    /listening/,
+  );
   const sshArgs = ['-F', '/dev/null', '-o', 'GlobalKnownHostsFile=/dev/null'];
   const access = { privateKey: userKey.path, knownHosts: join(folder, 'known_hosts'), sshArgs };
   return { port, account: `${userInfo().username}@127.0.0.1`, access, stop };
@@ -128,7 +134,15 @@ export function makeGnuPg(t: TestContext) {
   t.after(() => execFileSync('gpgconf', ['--kill', 'gpg-agent'], options));
   const newKey = (algorithm: string, usage = 'sign', ...flags: string[]) => {
     const kind = algorithm.startsWith('nist') ? `${algorithm}/ecdsa` : algorithm;
-    const status = gpg(...flags, '--status-fd=1', '--quick-generate-key', `${algorithm}@example.com`, kind, usage, 'never');
+    const status = gpg(
+      ...flags,
+      '--status-fd=1',
+      '--quick-generate-key',
+      `${algorithm}@example.com`,
+      kind,
+      usage,
+      'never',
+    );
     return /KEY_CREATED \w (\w+)/.exec(String(status))[1];
   };
   return { home, env, gpg, newKey };

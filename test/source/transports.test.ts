@@ -22,11 +22,27 @@ async function servedSite(options = {}) {
 
 test('addresses are read as git reads them', () => {
   assert.deepEqual(parseAddress('git@host:a/b.git'), { kind: 'ssh', user: 'git', host: 'host', path: 'a/b.git' });
-  assert.deepEqual(parseAddress('ssh://[::1]:22/~me/a'), { kind: 'ssh', user: undefined, host: '::1', port: '22', path: '~me/a' });
+  assert.deepEqual(parseAddress('ssh://[::1]:22/~me/a'), {
+    kind: 'ssh',
+    user: undefined,
+    host: '::1',
+    port: '22',
+    path: '~me/a',
+  });
   assert.deepEqual(parseAddress('file:///a%20b'), { kind: 'local', path: '/a b' });
   assert.deepEqual(parseAddress('/a:b'), { kind: 'local', path: '/a:b' });
-  for (const url of ['-oOption=1:a', 'ssh://-oOption/a', 'host:-a', 'ext::helper', 'ftp://host/a', 'https://u:p/w@host/a']) {
-    assert.throws(() => parseAddress(url), (error: Error) => /Cannot use the repository/.test(error.message) && !error.message.includes('p/w'));
+  for (const url of [
+    '-oOption=1:a',
+    'ssh://-oOption/a',
+    'host:-a',
+    'ext::helper',
+    'ftp://host/a',
+    'https://u:p/w@host/a',
+  ]) {
+    assert.throws(
+      () => parseAddress(url),
+      (error: Error) => /Cannot use the repository/.test(error.message) && !error.message.includes('p/w'),
+    );
   }
   assert.equal(resolveRelativeUrl('https://host/a/b.git/', '../c.git'), 'https://host/a/c.git');
   assert.equal(resolveRelativeUrl('git@host:b.git', '../c.git'), 'git@host:c.git');
@@ -43,7 +59,10 @@ describe('over HTTP', needs('git'), () => {
     await checkout.sync();
     assert.ok(Math.max(...spent()) < 60_000, 'the first fetch is shallow');
     await checkout.sync();
-    assert.deepEqual(spent().map((bytes) => bytes < 150), [true]);
+    assert.deepEqual(
+      spent().map((bytes) => bytes < 150),
+      [true],
+    );
     const next = site.commit({ a: '2' });
     assert.equal(await checkout.sync(), next);
     assert.ok(Math.max(...spent()) < 3000);
@@ -58,7 +77,12 @@ describe('over HTTP', needs('git'), () => {
       site.git('tag', '-a', '-m', 'One', 'v1');
       const [second, third] = [site.commit({ a: '2' }), site.commit({ a: '3' })];
       site.git('branch', 'stable', second);
-      for (const [ref, commit] of [['v1', first], ['stable', second], [second, second], [second.slice(0, 8), second]]) {
+      for (const [ref, commit] of [
+        ['v1', first],
+        ['stable', second],
+        [second, second],
+        [second.slice(0, 8), second],
+      ]) {
         assert.equal(await openCheckout(server.url).sync(ref), commit, ref);
       }
       const checkout = openCheckout(server.url);
@@ -79,7 +103,10 @@ describe('over HTTP', needs('git'), () => {
     site.commit({ a: '2' });
     const options = { full: false };
     const checkout = openCheckout(server.url, {}, options);
-    for (const [full, count] of [[false, '1'], [true, '2']] as const) {
+    for (const [full, count] of [
+      [false, '1'],
+      [true, '2'],
+    ] as const) {
       options.full = full;
       await checkout.sync();
       assert.equal(git(checkout.path, ['rev-list', '--count', 'HEAD']), count);
@@ -103,10 +130,15 @@ describe('over HTTP', needs('git'), () => {
 
   test('a redirect is followed and remembered, and the token stays behind', async () => {
     const { site, server } = await servedSite();
-    const old = await serve(({ url }, response) => response.writeHead(301, { location: url.replace('/old', server.url) }).end());
+    const old = await serve(({ url }, response) =>
+      response.writeHead(301, { location: url.replace('/old', server.url) }).end(),
+    );
     const checkout = openCheckout(`${old.origin}/old`, { tokenFile: join(scratch({ token: 'the-token' }), 'token') });
     assert.equal(await checkout.sync(), site.head());
-    assert.deepEqual(server.requests.filter(({ headers }) => headers.authorization), []);
+    assert.deepEqual(
+      server.requests.filter(({ headers }) => headers.authorization),
+      [],
+    );
     const remote = checkout.remote();
     await remote.tip();
     old.server.close();
@@ -119,7 +151,9 @@ describe('over HTTP', needs('git'), () => {
     await assert.rejects(openCheckout(server.url).sync(), { message: /certificate/, hint: /ca_file/ });
     await withEnvironment({ SSL_CERT_FILE: caFile }, () => openCheckout(server.url).sync());
     const through = `http://a:b@127.0.0.1:${proxy.port}`;
-    await withEnvironment({ https_proxy: through, no_proxy: '127.0.0.1' }, () => openCheckout(server.url, { caFile }).sync());
+    await withEnvironment({ https_proxy: through, no_proxy: '127.0.0.1' }, () =>
+      openCheckout(server.url, { caFile }).sync(),
+    );
     assert.deepEqual(proxy.asked, []);
     await withEnvironment({ https_proxy: through }, () => openCheckout(server.url, { caFile }).sync());
     assert.equal(proxy.asked[0], `CONNECT ${new URL(server.url).host} Basic YTpi`);
@@ -135,7 +169,8 @@ describe('over HTTP', needs('git'), () => {
     const access = { fetchTimeoutMs: 20_000 };
     const checkout = openCheckout(server.url, access);
     const isPack = (body: Buffer) => body.includes('PACK');
-    const flipped = (body: Buffer) => Buffer.from(body.map((byte, at) => (at === body.indexOf('PACK') + 30 ? ~byte : byte)));
+    const flipped = (body: Buffer) =>
+      Buffer.from(body.map((byte, at) => (at === body.indexOf('PACK') + 30 ? ~byte : byte)));
     const faults: [RegExp, typeof server.spoil][] = [
       [/cut short/, (body, response) => response.end(body.subarray(0, -4))],
       [/cut short/, (body, response) => isPack(body) && response.end(body.subarray(0, -40))],
@@ -191,7 +226,10 @@ describe('over SSH', needs('git', 'ssh', 'sshd', 'ssh-keygen'), () => {
     site.commit({ a: '2' });
     await checkout.sync();
     assert.equal(checkout.read('a'), '2');
-    const tip = (more: object, at = url) => openCheckout(at, { ...access, ...more }).remote().tip();
+    const tip = (more: object, at = url) =>
+      openCheckout(at, { ...access, ...more })
+        .remote()
+        .tip();
     await assert.rejects(tip({ privateKey: makeSshKey().path }), { message: /Permission denied/, hint: /private-key/ });
     await assert.rejects(tip({}, `${url}-not`), /does not appear to be a git repository/);
     const knownHosts = join(scratch(), 'known');
@@ -220,7 +258,13 @@ describe('over SSH', needs('git', 'ssh', 'sshd', 'ssh-keygen'), () => {
 
 test('from a git daemon', needs('git'), async (t) => {
   const [site, port] = [makeRepository({ a: '1' }), await freePort()];
-  const flags = ['--verbose', '--export-all', '--listen=127.0.0.1', `--port=${port}`, `--base-path=${dirname(site.path)}`];
+  const flags = [
+    '--verbose',
+    '--export-all',
+    '--listen=127.0.0.1',
+    `--port=${port}`,
+    `--base-path=${dirname(site.path)}`,
+  ];
   t.after(await startServer([join(git('/', ['--exec-path']), 'git-daemon'), ...flags], /Ready/));
   assert.equal(await openCheckout(`git://127.0.0.1:${port}/${basename(site.path)}`).sync(), site.head());
 });
@@ -235,7 +279,10 @@ test('from a path: bare, packed, shallow, shared or a linked work tree', needs('
   git(folder, ['clone', '-q', '--depth=1', `file://${site.path}`, 'shallow']);
   git(folder, ['clone', '-q', '--shared', site.path, 'shared']);
   site.git('worktree', 'add', '-q', join(folder, 'linked'));
-  for (const url of [`file://${folder}/bare.git`, ...['bare', 'shallow', 'shared', 'linked'].map((name) => join(folder, name))]) {
+  for (const url of [
+    `file://${folder}/bare.git`,
+    ...['bare', 'shallow', 'shared', 'linked'].map((name) => join(folder, name)),
+  ]) {
     const checkout = openCheckout(url);
     assert.deepEqual([await checkout.sync(), await checkout.sync('v2')], [site.head(), site.head()], url);
     assert.equal(git(checkout.path, ['describe']), 'v2');
