@@ -108,7 +108,11 @@ export async function serveSsh({ version2 = true } = {}) {
     `HostKey ${hostKey.path}`,
     `AuthorizedKeysFile ${userKey.path}.pub`,
     `SetEnv HOME=${folder}`,
-    'PidFile none', 'StrictModes no', 'UsePAM no', 'PasswordAuthentication no', 'PermitUserRC no',
+    'PidFile none',
+    'StrictModes no',
+    'UsePAM no',
+    'PasswordAuthentication no',
+    'PermitUserRC no',
     'KexAlgorithms curve25519-sha256',
     version2 ? 'AcceptEnv GIT_PROTOCOL' : '',
   ];

@@ -1,11 +1,7 @@
 // As much of OpenPGP (RFC 9580) as checking a signature takes: version 4 keys and signatures.
 import { createHash, verify } from 'node:crypto';
+import { parseSubpackets } from '../../values/openpgp.ts';
 import { ByteReader, ecdsaKey, ed25519Key, joinHalves, resize, rsaKey } from './bytes.ts';
-
-export interface Packet {
-  readonly tag: number;
-  readonly body: Buffer;
-}
 
 export interface Signature {
   readonly type: number;
@@ -34,41 +30,15 @@ const CURVES: Record<string, string> = {
   '2b8104000a': 'secp256k1',
 };
 
-function readLength(reader: ByteReader): number {
-  const first = reader.number(1);
-  if (first < 192) return first;
-  return first === 255 ? reader.number(4) : ((first - 192) << 8) + reader.number(1) + 192;
-}
-
-export function parsePackets(bytes: Buffer): Packet[] {
-  const packets: Packet[] = [];
-  for (const reader = new ByteReader(bytes); reader.left > 0;) {
-    const header = reader.number(1);
-    if (header < 0x80 || (header & 0x43) === 3) throw new Error('it is not OpenPGP data');
-    if (header & 0x40) packets.push({ tag: header & 0x3f, body: reader.take(readLength(reader)) });
-    else packets.push({ tag: (header >> 2) & 0xf, body: reader.counted(1 << (header & 3)) });
-  }
-  return packets;
-}
-
-function parseNotes(bytes: Buffer): Map<number, Buffer> {
-  const notes = new Map<number, Buffer>();
-  for (const reader = new ByteReader(bytes); reader.left > 0;) {
-    const note = reader.take(readLength(reader));
-    notes.set((note[0] ?? 0) & 0x7f, note.subarray(1));
-  }
-  return notes;
-}
-
 export function parseSignature(body: Buffer): Signature {
   const reader = new ByteReader(body);
   if (reader.number(1) !== VERSION) throw new Error(`OpenPGP version ${body[0]} is not supported`);
   const [type, algorithm, hash] = [reader.number(1), reader.number(1), HASHES[reader.number(1)]];
-  const notes = parseNotes(reader.counted(2));
+  const notes = parseSubpackets(reader.counted(2));
   const end = Buffer.of(VERSION, 0xff, 0, 0, 0, 0);
   end.writeUInt32BE(reader.position, 2);
   const trailer = Buffer.concat([body.subarray(0, reader.position), end]);
-  const uncovered = parseNotes(reader.counted(2));
+  const uncovered = parseSubpackets(reader.counted(2));
   const issuer = (notes.get(NOTE.issuer) ?? uncovered.get(NOTE.issuer))?.toString('hex').toUpperCase() ?? '';
   return { type, algorithm, hash, notes, issuer, trailer, value: body.subarray(reader.position + 2) };
 }

@@ -1,7 +1,8 @@
 // Which OpenPGP keys may sign, and whether one of them did.
 import { createHash } from 'node:crypto';
+import { parsePackets } from '../../values/openpgp.ts';
 import { withLength } from './bytes.ts';
-import { isSignedBy, NOTE, parsePackets, parseSignature, TAG, VERSION, type Signature } from './openpgp-packets.ts';
+import { isSignedBy, NOTE, parseSignature, TAG, VERSION, type Signature } from './openpgp-packets.ts';
 
 /** A primary key or a subkey, with what its owner's signatures say of it. */
 export interface PgpKey {

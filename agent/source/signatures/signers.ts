@@ -1,6 +1,7 @@
 import { readBytes } from '../../host/files.ts';
 import { runProgramSync } from '../../host/programs.ts';
 import { EXIT, KedgeError, messageOf } from '../../values/errors.ts';
+import { unarmour } from '../../values/openpgp.ts';
 import { parsePgpKeys, type PgpKey } from './openpgp.ts';
 import { parseSshSigner, type SshSigner } from './ssh.ts';
 
@@ -12,12 +13,6 @@ export interface Signers {
 
 const PGP_BLOCK = /^-----BEGIN PGP PUBLIC KEY BLOCK-----[^]*?^-----END PGP PUBLIC KEY BLOCK-----/gm;
 const GPG_TIMEOUT_MS = 30_000;
-
-/** The bytes in an ASCII armour, without its frame, headers and checksum. */
-export function unarmour(text: string): Buffer {
-  const lines = text.split('\n').map((line) => line.trim());
-  return Buffer.from(lines.filter((line) => /^[A-Za-z0-9+/]+={0,2}$/.test(line)).join(''), 'base64');
-}
 
 function pgpKeysIn(bytes: Buffer, file: string): PgpKey[] {
   try {

@@ -1,8 +1,9 @@
 import { messageOf } from '../../values/errors.ts';
+import { unarmour } from '../../values/openpgp.ts';
 import { Refusal } from '../errors.ts';
 import type { Commit } from '../git/objects.ts';
 import { checkPgpSignature } from './openpgp.ts';
-import { unarmour, type Signers } from './signers.ts';
+import type { Signers } from './signers.ts';
 import { checkSshSignature } from './ssh.ts';
 
 interface Signed {
