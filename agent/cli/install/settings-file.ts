@@ -1,4 +1,5 @@
-import { chmodSync } from 'node:fs';
+import { chmodSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
 import template from '../../../packaging/kedge.yml' with { type: 'text' };
 import { defaultSettings, parseSettings, type Settings } from '../../converge/settings.ts';
 import { writeDurably } from '../../host/durable.ts';
@@ -32,6 +33,8 @@ export class SettingsFile {
       say(`Made ${this.path} private`);
       return false;
     }
+    // Only the last folder is private: those above it, such as ~/.config, are not kedge's.
+    mkdirSync(join(this.path, '../..'), { recursive: true });
     writeDurably(realPath(this.path), this.after);
     say(`Wrote ${this.path}`);
     return true;
