@@ -34,7 +34,7 @@ async function buildScript(name, plugins = []) {
     loader: { '.py': 'text' },
     // The entry compiles it as a plain script, in which import() has no loader.
     supported: { 'dynamic-import': false },
-    banner: { js: '(function (require, module, __dirname) {' },
+    banner: { js: '(function (require, module, __filename, __dirname) {' },
     footer: { js: '})' },
     minifyWhitespace: true,
     lineLimit: 200,

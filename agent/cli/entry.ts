@@ -30,4 +30,9 @@ process.once('exit', () => {
   );
 });
 
-(script.runInThisContext() as (load: NodeJS.Require, module: object, folder: string) => void)(require, {}, __dirname);
+(script.runInThisContext() as (load: NodeJS.Require, module: object, ...place: string[]) => void)(
+  require,
+  {},
+  filename,
+  __dirname,
+);

@@ -6,7 +6,7 @@ import { fromWire, toWire } from '../values/wire.ts';
 import { Channel } from './channel.ts';
 import helperSource from './helper.py';
 import importsSource from './imports.py';
-import { findAnsible, findPython, missingRequirement, type AnsibleInstallation } from './installation.ts';
+import { findAnsible, findPython, missingRequirement } from './installation.ts';
 import wireSource from './wire.py';
 
 /** A Python file of plugins. One in a collection is imported by its qualified name. */
@@ -49,7 +49,6 @@ function errorFrom(error: Dict, { name, path }: HelperRequest): KedgeError {
 export class PythonHelper {
   private running: { channel: Channel; setting: string } | undefined;
   private depth = 0;
-  private ansible: AnsibleInstallation | undefined;
 
   /** @param collections the folders that hold an `ansible_collections` folder */
   constructor(private readonly collections: () => string[]) {}
@@ -82,7 +81,7 @@ export class PythonHelper {
   /** A task may have installed ansible-core or a collection since the process started. It then starts afresh. */
   private channelFor({ name }: HelperRequest): Channel {
     if (this.running && this.depth > 0) return this.running.channel;
-    const ansible = (this.ansible ??= findAnsible());
+    const ansible = findAnsible();
     const preparation = { action: 'prepare', ansible: ansible?.packages, collections: this.collections() };
     const setting = JSON.stringify(preparation);
     if (this.running?.setting === setting) return this.running.channel;

@@ -32,8 +32,14 @@ function environmentPython(): string | undefined {
   return python?.startsWith('/usr/bin/') ? undefined : python;
 }
 
-/** The host's ansible-core, found without starting Python. */
+let found: AnsibleInstallation | undefined;
+
+/** The host's ansible-core, found without starting Python. Until there is one, it is sought each time. */
 export function findAnsible(): AnsibleInstallation | undefined {
+  return (found ??= seekAnsible());
+}
+
+function seekAnsible(): AnsibleInstallation | undefined {
   const python = environmentPython();
   const own = python === undefined ? [] : expandGlob(join(dirname(python), '../lib/python3*/site-packages'));
   const listed = (process.env.PYTHONPATH ?? '').split(':').filter(Boolean);

@@ -55,7 +55,7 @@ export class PluginPaths {
   private readonly playbookFolders = new Set<string>();
   private readonly looseCollections = new Map<string, string>();
   private readonly added = new Map<PluginKind, string[]>();
-  private readonly listed = new Map<PluginKind, PluginFile[]>();
+  private readonly listed = new Map<string, PluginFile[]>();
 
   constructor(
     private readonly config: AnsibleConfig,
@@ -122,11 +122,16 @@ export class PluginPaths {
     return this.looseCollections.get(collection) ?? installed.find(isFolder);
   }
 
+  /** A collection that is absent is sought again next time, since a task may install it. */
   collectionFiles(collection: string, kind: PluginKind): PluginFile[] {
-    const home = this.findCollection(collection);
-    const folder = KINDS[kind][1];
-    return home === undefined
-      ? []
-      : filesUnder(join(home, 'plugins', folder), `ansible_collections.${collection}.plugins.${folder}`);
+    const [folder, key] = [KINDS[kind][1], `${collection} ${kind}`];
+    const home = this.listed.has(key) ? undefined : this.findCollection(collection);
+    if (home !== undefined) {
+      this.listed.set(
+        key,
+        filesUnder(join(home, 'plugins', folder), `ansible_collections.${collection}.plugins.${folder}`),
+      );
+    }
+    return this.listed.get(key) ?? [];
   }
 }

@@ -16,10 +16,22 @@ export interface Candidates {
 
 const NONE: Candidates = { name: '', likely: [], possible: [] };
 
-function declares({ path }: PluginFile, name: string): boolean {
-  const python = `['"]${name}['"]\\s*(:|\\]\\s*=)|[(,]\\s*${name}\\s*=[^=]`;
-  const script = `export (const|function) ${name}\\b|exports\\.${name}\\b|export \\{[^}]*\\b${name}\\b`;
-  return /^\w+$/.test(name) && new RegExp(path.endsWith('.py') ? python : script).test(readText(path) ?? '');
+const declared = new WeakMap<PluginFile, Set<string>>();
+
+/** The names in a Python file's `filters()` or `tests()` table, or that a script exports, as far as its text shows. */
+function namesIn(path: string): string[] {
+  const text = readText(path) ?? '';
+  const table = /def (?:filters|tests)\b[^]*?(?=\n {0,4}(?:def|class) |$)/.exec(text)?.[0] ?? '';
+  const matches = path.endsWith('.py')
+    ? table.matchAll(/['"](\w+)['"]\s*(?::|\]\s*=)|[(,]\s*(\w+)\s*=[^=]/g)
+    : text.matchAll(/export (?:const|function) (\w+)|exports\.(\w+)/g);
+  return [...matches].map(([, one, other]) => one ?? other ?? '');
+}
+
+function declares(file: PluginFile, name: string): boolean {
+  const names = declared.get(file) ?? new Set(namesIn(file.path));
+  declared.set(file, names);
+  return names.has(name);
 }
 
 function among(files: PluginFile[], kind: TemplatePluginKind, name: string): Candidates {
