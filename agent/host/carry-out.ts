@@ -2,12 +2,12 @@ import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
 import { setAttributes } from './attributes.ts';
-import type { Change, FileChange } from './changes.ts';
+import { isFileChange, type Change, type FileChange } from './changes.ts';
 import { readFlags, withFlags } from './file-flags.ts';
 import { lstatOf, statOf, systemPath } from './files.ts';
 import { catchUp } from './postponed.ts';
 import { runProgram, type ProgramOptions, type ProgramResult } from './programs.ts';
-import { backUp, replacePath, writeFile } from './write-file.ts';
+import { backUp, flushWrites, replacePath, writeFile } from './write-file.ts';
 
 export interface Outcome {
   program?: ProgramResult;
@@ -25,6 +25,8 @@ const VERBS: Record<FileChange['kind'], string> = {
 /** Makes one change to the machine. */
 export async function carryOut(change: Change, programOptions: ProgramOptions): Promise<Outcome> {
   catchUp();
+  // A command may count on what has been written.
+  if (!isFileChange(change)) flushWrites();
   if (change.kind === 'command') return { program: await runProgram(change.argv, change.options) };
   if (change.kind === 'action') {
     await change.perform();
@@ -41,6 +43,8 @@ function changePath(change: Exclude<FileChange, { kind: 'write' }>): string | un
   const { path } = change;
   if (change.kind === 'remove') {
     const backupFile = change.backup && statOf(path)?.isFile() ? backUp(path) : undefined;
+    // Its only other copy may be one that has just been written.
+    flushWrites();
     if (lstatOf(path)?.isDirectory()) fs.rmSync(systemPath(path), { recursive: true });
     else fs.unlinkSync(systemPath(path));
     return backupFile;

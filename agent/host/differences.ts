@@ -120,8 +120,3 @@ export function differencesOf(change: Change): Fields[] {
   if (!isFileChange(change)) return change.difference ? [differenceFields(change.difference)] : [];
   return change.kind === 'write' ? writeDifferences(change) : [propertyDifference(change, true)];
 }
-
-/** The first of them alone. */
-export function differenceOf(change: Change): Difference | undefined {
-  return isFileChange(change) ? (change.kind === 'write' ? contentDifference(change) : undefined) : change.difference;
-}

@@ -1,6 +1,7 @@
 import { chmodSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { errorCode } from '../values/errors.ts';
+import { basename } from 'node:path';
 import { childPath, lstatOf, systemPath, walkTree } from './files.ts';
+import { processInfo } from './process-identity.ts';
 
 /** The name holds its maker's process id, so that a later run can tell that it was abandoned. */
 const PRIVATE_NAME = /^\.kedge-tmp-(\d+)-\w{6}$/;
@@ -8,12 +9,10 @@ const PRIVATE_NAME = /^\.kedge-tmp-(\d+)-\w{6}$/;
 const live = new Set<string>();
 const swept = new Set<string>();
 
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return errorCode(error) !== 'ESRCH';
-  }
+function isAbandoned(name: string, maker: number): boolean {
+  // After a restart, this process may have the id of the one that was killed.
+  if (maker === process.pid) return ![...live].some((folder) => basename(folder) === name);
+  return processInfo(maker) === undefined;
 }
 
 /** Removes what killed runs of this user left in a folder. */
@@ -22,7 +21,7 @@ function sweep(parent: string): void {
     for (const name of readdirSync(parent)) {
       const maker = PRIVATE_NAME.exec(name)?.[1];
       const path = childPath(parent, name);
-      if (maker === undefined || isRunning(Number(maker))) continue;
+      if (maker === undefined || !isAbandoned(name, Number(maker))) continue;
       if (lstatOf(path)?.uid === process.geteuid?.()) removeScratch(path);
     }
   } catch {
@@ -30,17 +29,28 @@ function sweep(parent: string): void {
   }
 }
 
+function prefixIn(parent: string): string {
+  if (swept.size === 0) process.once('exit', () => live.forEach(removeScratch));
+  if (!swept.has(parent)) sweep(parent);
+  swept.add(parent);
+  return childPath(parent, `.kedge-tmp-${process.pid}-`);
+}
+
 /**
  * Makes a folder that only this user can enter, under `parent` or the system's temporary folder. It is removed at exit,
  * or after a kill by the next process that makes one in the same place.
  */
 export function scratchFolder(parent: string = process.env.TMPDIR || '/tmp'): string {
-  if (swept.size === 0) process.once('exit', () => live.forEach(removeScratch));
-  if (!swept.has(parent)) sweep(parent);
-  swept.add(parent);
-  const folder = mkdtempSync(childPath(parent, `.kedge-tmp-${process.pid}-`));
+  const folder = mkdtempSync(prefixIn(parent));
   live.add(folder);
   return folder;
+}
+
+/** A name for a scratch file, which is removed as a scratch folder is. Create it with the flag "wx". */
+export function scratchName(parent: string): string {
+  const path = prefixIn(parent) + Math.random().toString(36).slice(2, 8).padEnd(6, '0');
+  live.add(path);
+  return path;
 }
 
 /** A scratch folder for what may be big: /tmp is often kept in memory, and /var/tmp is not. */
@@ -52,7 +62,7 @@ export function roomyScratchFolder(): string {
   }
 }
 
-/** Removes a scratch folder before the process ends. */
+/** Removes a scratch folder or file before the process ends. */
 export function removeScratch(folder: string): void {
   live.delete(folder);
   try {

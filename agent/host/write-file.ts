@@ -9,10 +9,12 @@ import { chunksOf, writeFully } from './content.ts';
 import { withFlags } from './file-flags.ts';
 import { lstatOf, statOf, systemPath } from './files.ts';
 import { runProgram, type ProgramOptions, type ProgramResult } from './programs.ts';
-import { removeScratch, roomyScratchFolder, scratchFolder } from './temporary.ts';
+import { removeScratch, roomyScratchFolder, scratchFolder, scratchName } from './temporary.ts';
 
 /** What the system says where a file cannot be replaced, though it may be writable. */
 const NO_REPLACING = ['EBUSY', 'EXDEV', 'EACCES', 'EPERM', 'EROFS', 'ENOENT'];
+
+const unflushed = new Set<string>();
 
 /** The `validate` command refused the new content. */
 export class ValidationError extends KedgeError {
@@ -45,8 +47,21 @@ export function flushFolder(folder: string): void {
   }
 }
 
-function fill(path: string, flag: 'w' | 'wx', content: Content, finish: () => void = () => {}): void {
-  const descriptor = fs.openSync(systemPath(path), flag);
+/** Flushes the folders in which files have been replaced. That is slow, so it is done for many files at once. */
+export function flushWrites(): void {
+  for (const folder of unflushed) flushFolder(folder);
+  unflushed.clear();
+  process.off('exit', flushWrites);
+}
+
+function flushLater(folder: string): void {
+  if (unflushed.size === 0) process.on('exit', flushWrites);
+  unflushed.add(resolve(folder));
+}
+
+/** Writes and flushes a file. `finish` sets its attributes in between. */
+function fill(path: string, flag: 'w' | 'wx', content: Content, finish: () => void, mode = 0o666): void {
+  const descriptor = fs.openSync(systemPath(path), flag, mode);
   try {
     for (const chunk of chunksOf(content)) writeFully(descriptor, chunk);
     finish();
@@ -66,7 +81,7 @@ export function replacePath(path: string, make: (staged: string) => void): void 
   } finally {
     removeScratch(folder);
   }
-  flushFolder(dirname(path));
+  flushLater(dirname(path));
 }
 
 /** Copies a file to NAME.PID.YYYY-MM-DD@HH:MM:SS~, in local time, with all its attributes. */
@@ -116,21 +131,27 @@ function install(change: WriteChange, staged: string): void {
 /** Gives the backup's path, if it made one. */
 export async function writeFile(change: WriteChange, programOptions: ProgramOptions): Promise<string | undefined> {
   const { path, attributes } = change;
-  const folder = stagingFolder(change);
+  const replaces = lstatOf(path)?.isFile() === true;
+  // A successor passes through the old file's mode, and a validator wants the real name: both need a private folder.
+  // A plain new file is private by its own mode, which is quicker.
+  const plain = !replaces && change.validate === undefined && !change.unsafeWrites;
+  const scratch = plain ? scratchName(dirname(path)) : stagingFolder(change);
   try {
-    const staged = `${folder}/${basename(path)}`;
-    fill(staged, 'wx', change.content, () => {
-      const replaces = lstatOf(path)?.isFile() === true;
+    const staged = plain ? scratch : `${scratch}/${basename(path)}`;
+    const finish = (): void => {
       if (replaces) inheritAttributes(staged, path);
       const now = replaces ? Date.now() / 1000 : undefined;
       setAttributes(staged, { ...attributes, atime: attributes.atime ?? now, mtime: attributes.mtime ?? now });
-    });
+    };
+    fill(staged, 'wx', change.content, finish, attributes.mode === undefined ? 0o666 : 0o600);
     if (change.validate !== undefined) await validate(change.validate, staged, programOptions);
     const backup = change.backup && statOf(path)?.isFile() ? backUp(path) : undefined;
+    // The backup must be on the disk before what it saves is gone.
+    if (backup !== undefined) flushWrites();
     withFlags(path, attributes.flags, () => install(change, staged));
+    flushLater(dirname(path));
     return backup;
   } finally {
-    removeScratch(folder);
-    flushFolder(dirname(path));
+    removeScratch(scratch);
   }
 }
