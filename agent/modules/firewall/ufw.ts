@@ -44,7 +44,12 @@ async function* setState(ufw: Ufw, state: NonNullable<UfwOptions['state']>): Pla
   if (state === 'reloaded') return yield* ufw.run('-f', 'reload');
   const wanted = state === 'enabled';
   if ((ufwSetting('ENABLED') === 'yes') === wanted && (await ufw.isLoaded()) === wanted) return false;
-  return yield* ufw.run('-f', wanted ? 'enable' : 'disable');
+  yield* ufw.run('-f', wanted ? 'enable' : 'disable');
+  if (ufw.task.checkMode || !wanted || (await ufw.isLoaded())) return true;
+  // ufw hooks its chains in only when it makes them, and only a flush of every rule on the host removes them.
+  throw new ModuleFailure(
+    "ufw is enabled, but something has flushed its rules from the kernel. Run '/lib/ufw/ufw-init flush-all' or reboot.",
+  );
 }
 
 function* setDefault(ufw: Ufw, policy: keyof typeof POLICIES, direction = 'incoming'): SyncPlan<boolean> {
@@ -83,7 +88,7 @@ export default defineModule({
   testedWith: 'ufw 0.36',
   notes: [
     '`default` and `logging` are `changed` exactly when the setting changes, also while the firewall is off.',
-    '`state: enabled` loads the rules again if something has flushed them.',
+    '`state: enabled` looks at the kernel too: it loads missing rules, and fails where ufw cannot.',
   ],
   options: UFW_OPTIONS,
   rules: {

@@ -20,4 +20,4 @@ cases:
   - name: moves a source from another zone
     setup: firewall-cmd --zone=dmz --add-source=192.0.2.0/24
     task: {ansible.posix.firewalld: {zone: work, source: 192.0.2.0/24, state: enabled}}
-    differs: Ansible fails on the conflict.
+    differs: Not checked, but Ansible probably fails on the conflict.

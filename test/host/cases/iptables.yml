@@ -7,11 +7,11 @@ cases:
         {chain: INPUT, protocol: tcp, source: '!192.0.2.1', destination_port: 22, ctstate: NEW, syn: match, limit: 5/s, comment: '!a b', jump: ACCEPT}
     observe: &rules iptables -S
     check: iptables -S INPUT | grep -q '! -s 192.0.2.1/32 .*--ctstate NEW .*"!a b" -j ACCEPT'
-    differs: Ansible takes the ! of a comment for a negation.
+    differs: Not checked, but Ansible probably takes the ! of a comment for a negation.
   - name: inserts a rule, with counters that are no part of it
     task: {iptables: {chain: INPUT, action: insert, protocol: udp, destination_ports: [53, '60:70'], reject_with: icmp-port-unreachable, set_counters: 5 9}}
     check: iptables -v -S INPUT 1 | grep -q -- '--dports 53,60:70 -c 5 9 -j REJECT'
-    differs: Ansible cannot check for a rule with counters.
+    differs: Not checked, but Ansible probably cannot check for a rule with counters.
   - name: makes the chain for a rule
     task: {iptables: {chain: OWN, chain_management: true, log_prefix: 'seen: ', log_level: info}}
     observe: *rules

@@ -4,7 +4,12 @@ setup: |
   cd /tmp; apt-get -qq download openrc; dpkg-deb --fsys-tarfile openrc_*.deb | tar -x -C / --keep-directory-symlink
   mkdir -p /run/openrc/{daemons,exclusive,failed,hotplugged,inactive,options,scheduled,started,starting,stopping,tmp,wasinactive}
   mkdir -p /etc/runlevels/default; echo default >/run/openrc/softlevel
-  printf '#!/sbin/openrc-run\ncommand=/bin/sleep\ncommand_args=1000\ncommand_background=yes\npidfile=/run/dozer.pid\n' >/etc/init.d/dozer
+  cat >/etc/init.d/dozer <<'END'
+  #!/sbin/openrc-run
+  start() { touch /run/dozer.up; }
+  stop() { rm -f /run/dozer.up; }
+  status() { service_started || return 3; [ -e /run/dozer.up ] || return 32; }
+  END
   chmod +x /etc/init.d/dozer
 teardown: rm -f /sbin/openrc /bin/rc-status /sbin/rc-status
 cases:
@@ -14,7 +19,7 @@ cases:
     check: rc-service dozer status && test -L /etc/runlevels/default/dozer
     differs: &gentoo Ansible uses OpenRC only where systemd is not running.
   - name: starts a service that has crashed
-    setup: kill "$(cat /run/dozer.pid)"; while kill -0 "$(cat /run/dozer.pid)"; do sleep 0.1; done
+    setup: rm /run/dozer.up
     task: {service: {name: dozer, state: started, use: openrc}}
     check: rc-service dozer status
     differs: *gentoo
@@ -25,5 +30,5 @@ cases:
     differs: *gentoo
   - name: stops and disables
     task: {service: {name: dozer, state: stopped, enabled: false, use: openrc}}
-    expect: {/etc/runlevels/default/dozer: null, /run/dozer.pid: null}
+    expect: {/etc/runlevels/default/dozer: null, /run/dozer.up: null}
     differs: *gentoo

@@ -21,13 +21,13 @@ cases:
     result: [result.status.started.changed, result.status.enabled.changed]
     expect: {/run/old.log: "start --fast\n"}
     check: ls /etc/rc2.d/S??old
-    differs: Ansible makes no links for a new script.
+    differs: Not checked, but Ansible probably makes no links for a new script.
   - name: reloads a script that cannot by stopping and starting it
     setup: rm /run/old.log
     task: {service: {name: old, state: reloaded, use: sysvinit, sleep: 0}}
     settles: false
     check: test "$(head -2 /run/old.log | xargs)" = 'stop start'
-    differs: Ansible calls reload regardless.
+    differs: Not checked, but Ansible probably calls reload regardless.
   - name: disables one runlevel
     task: {sysvinit: {name: old, enabled: false, runlevels: [3]}}
     check: ls /etc/rc2.d/S??old /etc/rc3.d/K??old

@@ -32,11 +32,16 @@ cases:
     task: {community.general.ufw: {state: enabled, logging: medium}}
     observe: *files
     result: ["'Status: active' in result.msg"]
-  - name: loads rules that were flushed
+  - name: does not call a firewall enabled whose rules were flushed
     setup: iptables -P INPUT ACCEPT; iptables -F
     task: {community.general.ufw: {state: enabled}}
+    fails: flushed its rules
+    differs: Not checked, but Ansible probably says ok.
+  - name: loads rules that are missing
+    setup: /lib/ufw/ufw-init flush-all
+    task: {community.general.ufw: {state: enabled}}
     check: iptables -S INPUT | grep -q ufw-before-input && iptables -S ufw-user-input | grep -q 'dport 22'
-    differs: Ansible says ok.
+    differs: Not checked, but Ansible probably says ok.
   - name: deletes a rule
     task: {community.general.ufw: {rule: allow, port: 22, proto: tcp, delete: true}}
     observe: *files

@@ -55,7 +55,7 @@ cases:
     setup: chage -d 100 ann
     task: {user: {name: ann, password: $6$salt$hash, password_lock: true}}
     check: grep -q '^ann:!$6$salt$hash:100:' /etc/shadow
-    differs: Ansible sets the password again.
+    differs: Not checked, but Ansible probably sets the password again.
   - name: the same password does not unlock
     task: {user: {name: ann, password: $6$salt$hash}}
     changed: false
@@ -117,7 +117,7 @@ cases:
   - name: refuses a password that would set another account's
     task: {user: {name: ann, password: "x\nroot:"}}
     fails: cannot hold a colon or a line break
-    differs: Ansible leaves that to usermod.
+    differs: Not checked, but Ansible probably leaves that to usermod.
   - name: fails for a missing group before it adds anything
     task: {user: {name: half, groups: [red, nope]}}
     fails: Group nope does not exist
@@ -132,7 +132,7 @@ cases:
   - name: changes an account with libuser
     task: {user: {name: lou, local: true, groups: [blue], shell: /bin/sh, expires: -1, password_lock: true}}
     check: grep -q '^lou:!$6$a$b:.*::$' /etc/shadow && test "$(id -Gn lou)" = 'lou blue'
-    differs: Ansible fails to lock with libuser.
+    differs: Not checked, but Ansible probably fails to lock with libuser.
   - name: adds an account with BusyBox
     setup: mv /usr/sbin/useradd /usr/sbin/useradd.hidden
     task:
