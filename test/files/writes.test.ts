@@ -89,3 +89,10 @@ test('a tree may hold names that are not UTF-8', async () => {
   assert.equal(status, 0, output);
   assert.deepEqual([readFileSync(odd('out'), 'utf8'), statSync(odd('out')).mode & 0o777], ['text', 0o600]);
 });
+
+test("copy's content is not shown at -vvv, whether it is written or not", async () => {
+  const copies = ['f', 'none/f'].map((dest) => ({ copy: { dest, content: '{{ "hunter" ~ 2 }}' } }));
+  const { output } = await apply(scratch({ 'p.yml': play(...copies) }), 'p.yml', '-vvv');
+  assert.match(output, /changed=1 .*failed=1/);
+  assert.doesNotMatch(output, /hunter2/);
+});

@@ -2,6 +2,7 @@ import { constants } from 'node:fs';
 import { basename } from 'node:path';
 import { contentOf } from '../../host/content.ts';
 import { childPath, isPrivate, mayAccess, permissionsOf, statOf } from '../../host/files.ts';
+import type { Fields } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
@@ -10,9 +11,11 @@ import type { Value } from '../../values/value.ts';
 import type { Controller } from '../kit/controller.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { fileFields } from '../kit/files.ts';
-import { defineModule } from '../kit/module.ts';
+import { defineModule, type SyncPlan } from '../kit/module.ts';
+import { failureFields } from '../kit/run-plan.ts';
+import type { Task } from '../kit/task.ts';
 import { copyTree } from './support/copy-tree.ts';
-import { PLACE_OPTIONS, PLACE_RETURNS, placeFile } from './support/place-file.ts';
+import { PLACE_OPTIONS, PLACE_RETURNS, placeFile, type PlaceOptions } from './support/place-file.ts';
 
 function bytesOf(content: Value): Buffer {
   if (Buffer.isBuffer(content)) return content;
@@ -27,6 +30,18 @@ function stage(controller: Controller, path: string, decrypt: boolean): string {
   } catch (error) {
     if (!(error instanceof KedgeError && error.message.includes('no vault secrets found'))) throw error;
     throw new ModuleFailure(`A vault password or secret must be specified to decrypt ${error.position?.file ?? path}`);
+  }
+}
+
+/** The content is often a secret, so the result has its own `invocation`, in place of one that would show it at -vvv. */
+function* placeContent(task: Task, dest: string, content: Buffer, options: PlaceOptions): SyncPlan<Fields> {
+  const invocation = { module_args: { dest, content: 'VALUE_SPECIFIED_IN_NO_LOG_PARAMETER' } };
+  // To preserve the mode, Ansible takes that of its own temporary file.
+  const mode = options.mode === 'preserve' ? 0o600 : options.mode;
+  try {
+    return { ...(yield* placeFile(task, dest, { content, label: 'content' }, { ...options, mode })), invocation };
+  } catch (error) {
+    return { ...failureFields(error), invocation };
   }
 }
 
@@ -65,12 +80,7 @@ export default defineModule({
   },
   *plan(options, task) {
     const { source, origin, dest } = options;
-    const preserves = options.mode === 'preserve';
-    if (typeof source !== 'string') {
-      // Ansible takes the mode from its own temporary file.
-      const mode = preserves ? 0o600 : options.mode;
-      return yield* placeFile(task, dest, { content: source, label: origin }, { ...options, mode });
-    }
+    if (typeof source !== 'string') return yield* placeContent(task, dest, source, options);
     const info = statOf(source);
     if (!info) throw new ModuleFailure(`Source ${origin} not found`);
     if (!mayAccess(source, constants.R_OK)) throw new ModuleFailure(`Source ${origin} not readable`);
@@ -88,6 +98,9 @@ export default defineModule({
       name: basename(origin),
       isPrivate: options.remote_src && isPrivate(info),
     };
-    return yield* placeFile(task, dest, file, { ...options, mode: preserves ? permissionsOf(info) : options.mode });
+    return yield* placeFile(task, dest, file, {
+      ...options,
+      mode: options.mode === 'preserve' ? permissionsOf(info) : options.mode,
+    });
   },
 });
