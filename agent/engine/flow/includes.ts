@@ -27,7 +27,7 @@ function inclusionsOf({ results }: Step): Inclusion[] {
   for (const [host, { attempts, status }] of results) {
     const seen = new Map<string, number>();
     for (const attempt of status === 'failed' ? [] : attempts.filter((each) => each.status === 'ok')) {
-      const request = results.size > 1 ? toWire([attempt.args, attempt.loopVariables]) : '';
+      const request = results.size > 1 ? toWire([attempt.args, attempt.loopVariables, attempt.includeParams]) : '';
       // A loop may name the same item twice, and then includes twice.
       const repeat = seen.get(request) ?? 0;
       seen.set(request, repeat + 1);
@@ -40,9 +40,11 @@ function inclusionsOf({ results }: Step): Inclusion[] {
 }
 
 /** The included tasks take the keywords around the include and under `apply`, but of its own only the variables. */
-function innerContext(playRun: PlayRun, task: TaskNode, { loopVariables }: Attempt): Context {
-  const { apply, params } = includeArguments(task);
-  const own = [varsOf(task.source), params, loopVariables].filter((layer): layer is Dict => Boolean(layer?.size));
+function innerContext(playRun: PlayRun, task: TaskNode, { loopVariables, includeParams }: Attempt): Context {
+  const { apply } = includeArguments(task);
+  const own = [varsOf(task.source), includeParams, loopVariables].filter((layer): layer is Dict =>
+    Boolean(layer?.size),
+  );
   const { outerContext: outer } = task;
   const context = { ...outer, isDynamic: true, includeParams: [...outer.includeParams, ...own] };
   if (apply) checkKeywords(apply, BLOCK_KEYWORDS, 'Block');

@@ -139,3 +139,12 @@ export function renderOptions(raw: Dict, templar: Templar): Dict {
   explained(() => addRendered(into, raw, undefined, templar));
   return into.values;
 }
+
+/** Variables whose values are fixed where they are given, so that `port={{ port }}` is no loop. */
+export function renderParams(raw: Dict, templar: Templar): Dict {
+  const fixed = (written: Value): Value => {
+    const { value, tainted } = templar.track(() => templar.render(written));
+    return templar.toVariable(value, tainted);
+  };
+  return new Dict(raw.entries().map(([name, written]) => [name, explained(() => fixed(written))]));
+}

@@ -14,10 +14,11 @@ import type { TaskInfo, TaskStatus } from '../events.ts';
 import type { PlayRun } from '../flow/play-run.ts';
 import type { HostState } from '../host-state.ts';
 import type { LayeredScope } from '../variables/scope.ts';
-import { renderOptions } from './arguments.ts';
+import { renderOptions, renderParams } from './arguments.ts';
 import { firstFalse } from './conditions.ts';
 import { Keywords } from './keywords.ts';
 import { prepareModule } from './module-call.ts';
+import { delegatedVariables } from './placement.ts';
 import { completeResult, isSet, statusOf } from './results.ts';
 
 export interface TaskCall {
@@ -42,6 +43,8 @@ export interface Attempt {
   factsOwner?: string;
   label?: Value;
   loopVariables?: Dict;
+  /** The `key=value` variables of the old `include`. */
+  includeParams?: Dict;
   /** Its condition, keywords or options could not be rendered. A loop ends at such an item. */
   isBroken?: boolean;
   isSecret: boolean;
@@ -162,9 +165,10 @@ function includeResult(task: TaskNode, args: Dict): Dict {
   );
 }
 
-export async function runAttempt(call: TaskCall, scope: LayeredScope, known: Known): Promise<Attempt> {
+export async function runAttempt(call: TaskCall, ownScope: LayeredScope, known: Known): Promise<Attempt> {
   const { task, playRun } = call;
   const { config } = playRun.site;
+  const scope = task.context.keywords.delegate_to ? ownScope.with(delegatedVariables(call, ownScope)) : ownScope;
   const keywords = new Keywords(task, new Templar(scope));
   const attempt: Attempt = {
     result: new Dict(),
@@ -184,7 +188,9 @@ export async function runAttempt(call: TaskCall, scope: LayeredScope, known: Kno
     const early = known.result ?? skipResult(call, keywords.templar, known);
     if (early) attempt.result = early;
     else if (DYNAMIC_INCLUDES.has(task.builtin)) {
-      attempt.args = renderOptions(includeArguments(task).options, keywords.templar);
+      const { options, params } = includeArguments(task);
+      attempt.args = renderOptions(options, keywords.templar);
+      attempt.includeParams = renderParams(params, keywords.templar);
       attempt.result = includeResult(task, attempt.args);
     } else {
       attempt.notify = toList(keywords.value('notify')).flatMap(toList).map(str).filter(Boolean);

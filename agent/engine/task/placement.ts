@@ -1,15 +1,28 @@
 import { findUser } from '../../host/accounts.ts';
 import { isThisMachine } from '../../playbook/inventory/this-machine.ts';
 import { builtinName } from '../../playbook/plays/task.ts';
+import type { Scope } from '../../template/scope.ts';
 import { Templar } from '../../template/templar.ts';
 import { parseBoolean } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { str } from '../../values/repr.ts';
 import { rememberSecret } from '../../values/secrets.ts';
+import { Unsafe, type Value } from '../../values/value.ts';
 import type { Become } from '../become/launch.ts';
+import { variablesAsDict } from '../variables/hostvars.ts';
 import { OMIT } from '../variables/magic.ts';
+import type { Layer } from '../variables/scope.ts';
 import type { Attempt, TaskCall } from './attempt.ts';
-import type { Keywords } from './keywords.ts';
+import { Keywords } from './keywords.ts';
+
+/** `ansible_delegated_vars`: the variables of the host that a task is delegated to, under its name. */
+export function delegatedVariables({ playRun, task }: TaskCall, scope: Scope): Layer {
+  return new Dict().defer('ansible_delegated_vars', () => {
+    const name = new Keywords(task, new Templar(scope)).text('delegate_to');
+    const variables = (host: string): Value => variablesAsDict(playRun.scopeFor(task.context, playRun.site.host(host)));
+    return new Unsafe(new Dict(name === undefined ? [] : [[name, variables(name)]]));
+  });
+}
 
 /** Where and as whom a task runs. Connection variables outrank keywords, and those the command line. */
 export class Placement {

@@ -1,12 +1,10 @@
 import { truthy } from '../../values/compare.ts';
 import { parseBoolean } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
-import { isVariableName } from '../../values/names.ts';
-import { str } from '../../values/repr.ts';
 import { Vaulted, type Value } from '../../values/value.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineControllerModule } from '../kit/module.ts';
-import { asVariables, freeArguments } from './support/variables.ts';
+import { asVariables, checkVariableName, freeArguments } from './support/variables.ts';
 
 export default defineControllerModule({
   name: 'set_fact',
@@ -20,12 +18,7 @@ export default defineControllerModule({
       throw new ModuleFailure('No key/value pairs provided, at least one is required for this action to succeed');
     const isNative = truthy(controller.setting('DEFAULT_JINJA2_NATIVE') ?? false);
     for (const [name, value] of values) {
-      if (!isVariableName(str(name))) {
-        throw new ModuleFailure(
-          `The variable name '${str(name)}' is not valid. Variables must start with a letter or underscore character, ` +
-            'and contain only letters, numbers and underscores.',
-        );
-      }
+      checkVariableName(name);
       const isBooleanWord = typeof value === 'string' && /^(true|false|yes|no)$/i.test(value);
       if (isBooleanWord && !isNative) values.set(name, parseBoolean(value) ?? value);
     }

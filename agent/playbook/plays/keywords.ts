@@ -68,6 +68,7 @@ const REMOVED = new Map([
   ['su_user', 'become_user'],
   ['always_run', 'check_mode: false'],
   ['first_available_file', 'with_first_found'],
+  ['include', 'import_playbook'],
   ['static', 'import_tasks or include_tasks'],
 ]);
 

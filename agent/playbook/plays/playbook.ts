@@ -46,7 +46,7 @@ function loadImport(library: Library, source: Dict, key: Value, outer: Imports, 
 
 /** The key that makes an entry of a playbook an import, not a play. */
 export function importKeyOf(entry: Dict): Value | undefined {
-  return entry.keys().find((name) => ['import_playbook', 'include'].includes(builtinName(str(name))));
+  return entry.keys().find((name) => builtinName(str(name)) === 'import_playbook');
 }
 
 /** @param files the playbook, then those that import it */

@@ -1,4 +1,4 @@
-import { basename, join, relative } from 'node:path';
+import { basename, join, relative, resolve } from 'node:path';
 import { statOf } from '../../host/files.ts';
 import { isTemplate } from '../../template/templar.ts';
 import { parseBoolean, toList } from '../../values/convert.ts';
@@ -19,7 +19,7 @@ const EXTENSIONS = ['.yml', '.yaml', '.json'];
 /** A role's tasks/main.yml or the like. A `name` that was asked for must exist. */
 export function roleFile(rolePath: string, folder: string, name?: string, usual = 'main'): string | undefined {
   const endings = name === undefined ? [...EXTENSIONS, ''] : ['', ...EXTENSIONS];
-  const base = join(rolePath, folder, name ?? usual);
+  const base = resolve(rolePath, folder, name ?? usual);
   if (relative(rolePath, base).startsWith('..')) {
     throw new ParseError(
       `Failed loading '${base}' for role (${basename(rolePath)}) as it is not inside the expected role path`,

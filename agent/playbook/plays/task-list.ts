@@ -70,7 +70,8 @@ function loadBlock(loader: Loader, source: Dict, outer: Context): BlockNode {
 /** The old `include` is an import wherever nothing about it has to wait for the run. */
 function isStaticInclude(task: TaskNode): boolean {
   if (task.builtin !== 'include' || task.loop || task.context.isDynamic) return false;
-  return !isTemplate(str(includeArguments(task).options.get('file') ?? ''));
+  const { argument } = task;
+  return !isTemplate(typeof argument === 'string' ? argument : str(includeArguments(task).options.get('file') ?? ''));
 }
 
 /** What an import stands for; any other task stands for itself. */

@@ -159,3 +159,17 @@
     - debug: {msg: never}
   exit: 2
   says: []
+
+- name: the old include takes variables, which may be built on those of the same name
+  files: {t.yml: "[debug: {msg: '{{ a }}'}]"}
+  tasks: |
+    - include: t.yml a=static
+    - set_fact: {a: outer}
+    - include: t.yml a={{ a }}-inner
+  says: [static, outer-inner]
+
+- name: a delegated task sees its delegate's variables
+  hosts: a
+  tasks: |
+    - {debug: {msg: "{{ ansible_delegated_vars.localhost.inventory_hostname }}"}, delegate_to: localhost}
+  says: [a localhost]

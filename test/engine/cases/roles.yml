@@ -57,3 +57,10 @@
   exit: 2
   says: []
   shows: ["missing required arguments: user", "argument 'port' is of type", "value of mode must be one of: fast, safe, got: slow"]
+
+- name: tasks_from cannot leave the role
+  files: {roles/r/tasks/main.yml: "[]", outside.yml: "[debug: {msg: ran}]"}
+  tasks: |
+    - include_role: {name: r, tasks_from: "{{ playbook_dir }}/outside.yml"}
+  exit: 4
+  says: []
