@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Measures the file modules on big inputs, for docs/files.md: seconds and peak memory. It needs GNU time and 8 GB of disk.
-# Usage: scripts/measure-files.sh trees|big
+# Usage: scripts/measure-files.sh trees|copy|unarchive
 set -euo pipefail
 kedge=$(realpath "$(dirname "$0")/../dist/kedge.js")
 work=$(mktemp -d -p /var/tmp)
@@ -24,13 +24,15 @@ trees)
     measure "copy $count files" copy "src=$work/in$count dest=$work/out"
   done
   ;;
-big)
+copy)
   truncate -s 2G big
   measure "copy 2 GB" copy "src=$work/big dest=$work/copy"
-  rm copy
-  mkdir out
-  tar -c big | gzip -1 > big.tgz
-  measure "unarchive 2 GB" unarchive "src=$work/big.tgz dest=$work/out"
   ;;
-*) echo "Usage: $0 trees|big" >&2; exit 2 ;;
+unarchive)
+  truncate -s 2G big
+  tar -cf big.tar big
+  mkdir out
+  measure "unarchive 2 GB" unarchive "src=$work/big.tar dest=$work/out"
+  ;;
+*) echo "Usage: $0 trees|copy|unarchive" >&2; exit 2 ;;
 esac
