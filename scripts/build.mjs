@@ -34,9 +34,10 @@ async function buildScript(name, plugins = []) {
     loader: { '.py': 'text' },
     // The entry compiles it as a plain script, in which import() has no loader.
     supported: { 'dynamic-import': false },
-    banner: { js: '(function (require, module, __filename, __dirname) {' },
+    banner: { js: '(function (require, module, __filename, __dirname, __build) {' },
     footer: { js: '})' },
-    minifyWhitespace: true,
+    // Short names save a twentieth of a run. A profile or a stack trace wants the real ones.
+    minify: !process.argv.includes('--readable'),
     lineLimit: 200,
     legalComments: 'none',
     metafile: true,

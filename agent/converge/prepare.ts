@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import type { EngineEvent } from '../engine/events.ts';
 import { loadSite, type Site } from '../engine/site.ts';
+import { openParseCache } from '../host/parse-cache.ts';
 import { FetchError } from '../source/errors.ts';
 import { provideRequirements, type Provided } from '../source/requirements/cache.ts';
 import { KedgeError } from '../values/errors.ts';
@@ -55,6 +56,7 @@ export async function load(attempt: Attempt, commit: string): Promise<Loaded> {
   const request = { ...runRequestOf(settings), ...options.request, playbooks, pull: { host: settings.host, ...paths } };
   const events: EngineEvent[] = [];
   try {
+    openParseCache(process.cwd(), request.playbooks);
     return { site: loadSite(request, (event) => events.push(event)), events };
   } catch (error) {
     const [failure] = provided?.failures ?? [];

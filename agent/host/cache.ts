@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 
 const KEPT_OF_A_KIND = 8;
+const PIECE_BYTES = 64 * 1024;
 
 /** KEDGE_CACHE_DIR names another folder; set to nothing, it turns caching off. */
 export function cacheFolder(): string | undefined {
@@ -10,6 +11,16 @@ export function cacheFolder(): string | undefined {
   if (chosen !== undefined) return chosen || undefined;
   if (process.geteuid?.() === 0) return '/var/cache/kedge';
   return shared ? join(shared, 'kedge') : home && join(home, '.cache/kedge');
+}
+
+/** It compares piece by piece, since fresh memory costs more than the reading. */
+function goesOnWith(descriptor: number, content: Buffer): boolean {
+  const piece = Buffer.allocUnsafeSlow(PIECE_BYTES);
+  for (let at = 0; at < content.length; at += PIECE_BYTES) {
+    const read = piece.subarray(0, fs.readSync(descriptor, piece));
+    if (!read.equals(content.subarray(at, at + PIECE_BYTES))) return false;
+  }
+  return true;
 }
 
 /**
@@ -27,9 +38,9 @@ export function readCache(name: string): Buffer | undefined {
     );
     const { uid, mode, size } = fs.fstatSync(descriptor);
     if (uid !== process.geteuid?.() || mode & 0o077) return undefined;
-    const bytes = Buffer.allocUnsafeSlow(size);
-    const content = bytes.subarray(0, fs.readSync(descriptor, bytes) / 2);
-    return content.length > 0 && content.equals(bytes.subarray(content.length)) ? content : undefined;
+    const content = Buffer.allocUnsafeSlow(size >> 1);
+    const isWhole = size > 0 && fs.readSync(descriptor, content) * 2 === size && goesOnWith(descriptor, content);
+    return isWhole ? content : undefined;
   } catch {
     return undefined;
   } finally {

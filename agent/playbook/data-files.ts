@@ -10,6 +10,7 @@ import { decodeSource } from '../values/source-text.ts';
 import type { Value } from '../values/value.ts';
 import { isVault } from '../values/vault.ts';
 import { loadYaml } from '../values/yaml/load.ts';
+import { loadCachedYaml } from './cached-yaml.ts';
 import type { Keyring } from './keyring.ts';
 
 export function readStored(path: string): Buffer {
@@ -46,7 +47,8 @@ export class DataFiles {
     if (known !== undefined) return known;
     const stored = readStored(file);
     const text = decodeSource(this.open(stored, file), file);
-    const data = loadYaml(text, file, { warn: (message) => this.onDuplicateKey(message, file) });
+    const warn = (message: string): void => this.onDuplicateKey(message, file);
+    const data = isVault(stored) ? loadYaml(text, file, { warn }) : loadCachedYaml(text, file, warn);
     if (typeof data === 'string' && data.includes('$ANSIBLE_VAULT;')) {
       throw new ParseError('The file is a vault with something before its $ANSIBLE_VAULT line', {
         position: { file },

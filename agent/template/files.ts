@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { parseCache } from '../host/parse-cache.ts';
 import { Dict } from '../values/dict.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
 import { str } from '../values/repr.ts';
@@ -18,9 +19,12 @@ export function readTemplate(path: string, site: SiteServices): string {
   } catch (error) {
     throw new KedgeError(`could not read the template ${path}: ${messageOf(error)}`, { cause: error });
   }
-  if (isVault(bytes)) bytes = site.decrypt(bytes.toString('latin1'));
+  const isEncrypted = isVault(bytes);
+  if (isEncrypted) bytes = site.decrypt(bytes.toString('latin1'));
   const isUtf16 = ['fffe', 'feff'].includes(bytes.toString('hex', 0, 2));
-  return isUtf16 ? decodeSource(bytes, path) : decodeBytes(bytes);
+  const text = isUtf16 ? decodeSource(bytes, path) : decodeBytes(bytes);
+  if (!isEncrypted) parseCache?.offer(path, () => [text]);
+  return text;
 }
 
 /** Where the `include`, `import` and `extends` of a template file seek. */

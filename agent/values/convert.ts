@@ -1,10 +1,10 @@
-import { Dict } from './dict.ts';
+import { Deferred, Dict } from './dict.ts';
 import { str } from './repr.ts';
 import { decodeBytes } from './text.ts';
 import { Float, numeric, OctalInt, PyObject, Tuple, type Value } from './value.ts';
 
 /** Values mixed with ordinary JavaScript data. A property that is `undefined` is left out. */
-export type Loose = Value | undefined | readonly Loose[] | Fields;
+export type Loose = Value | Deferred | undefined | readonly Loose[] | Fields;
 export type Fields = { readonly [name: string]: Loose };
 
 export type Json = null | boolean | number | string | Json[] | { [name: string]: Json };
@@ -13,13 +13,18 @@ export function toValue(data: Loose): Value {
   if (data === undefined || data === null) return null;
   if (typeof data === 'number') return Number.isInteger(data) ? data : new Float(data);
   if (typeof data !== 'object' || data instanceof Tuple) return data;
+  if (data instanceof Deferred) return data.compute();
   if (Array.isArray(data)) return data.map(toValue);
   return Object.getPrototypeOf(data) === Object.prototype ? toDict(data as Fields) : (data as Value);
 }
 
 export function toDict(fields: Fields): Dict {
   const dict = new Dict();
-  for (const name in fields) if (fields[name] !== undefined) dict.set(name, toValue(fields[name]));
+  for (const name in fields) {
+    const field = fields[name];
+    if (field instanceof Deferred) dict.defer(name, field.compute);
+    else if (field !== undefined) dict.set(name, toValue(field));
+  }
   return dict;
 }
 

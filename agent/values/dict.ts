@@ -16,7 +16,7 @@ function slotOf(key: Value): unknown {
 }
 
 /** A value that is worked out when it is first read. */
-class Deferred {
+export class Deferred {
   constructor(readonly compute: () => Value) {}
 }
 
@@ -25,8 +25,8 @@ export class Dict {
   private readonly slots = new Map<unknown, Value | Deferred>();
   private otherKeys: Map<unknown, Value> | undefined;
 
-  constructor(entries: Iterable<readonly [Value, Value]> = []) {
-    for (const [key, value] of entries) this.set(key, value);
+  constructor(entries?: Iterable<readonly [Value, Value]>) {
+    if (entries) for (const [key, value] of entries) this.set(key, value);
   }
 
   get size(): number {
@@ -62,7 +62,9 @@ export class Dict {
   }
 
   keys(): Value[] {
-    return Array.from(this.slots.keys(), (slot) => this.otherKeys?.get(slot) ?? (slot as Value));
+    const { otherKeys } = this;
+    const slots = [...this.slots.keys()] as Value[];
+    return otherKeys ? slots.map((slot) => otherKeys.get(slot) ?? slot) : slots;
   }
 
   values(): Value[] {

@@ -122,3 +122,14 @@ for (const [pattern, matching, other] of [
   test(`the glob ${pattern}`, () =>
     assert.deepEqual([matchesGlob(matching, pattern), matchesGlob(other, pattern)], [true, false]));
 }
+
+test('names a text that every match holds', () => {
+  const required = ['^port=\\d+', 'ab?cd', 'a\\nbc', 'ab|cd', '(?i)ab', '[^a]b', '[a-c]', '#\\s*Port 22\\r$'].map(
+    (pattern) => compileRegex(pattern).requiredText,
+  );
+  assert.deepEqual(required, ['port=', 'cd', 'bc', '', '', 'b', '', 'Port 22']);
+  for (const [pattern, text] of REPLACEMENTS) {
+    const regex = compileRegex(pattern);
+    for (const match of regex.findAll(text)) assert.ok(match.group(0).includes(regex.requiredText), pattern);
+  }
+});

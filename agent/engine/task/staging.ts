@@ -38,7 +38,9 @@ function isVaultFile(path: string): boolean {
 
 /** The names of the vaults at or under a path, each to be joined to it. The shallowest come first. */
 function vaultsAt(path: string): string[] {
-  const names = statOf(path)?.isDirectory() ? [...walkTree(path)].map(({ name }) => name) : [''];
+  const info = statOf(path);
+  if (!info?.isDirectory()) return info?.isFile() && isVaultFile(path) ? [''] : [];
+  const names = [...walkTree(path)].map(({ name }) => name);
   const vaults = names.filter((name) => statOf(join(path, name))?.isFile() && isVaultFile(join(path, name)));
   return vaults.sort((a, b) => a.split('/').length - b.split('/').length);
 }

@@ -116,9 +116,9 @@ async function runLoop(call: TaskCall, scope: LayeredScope, register?: string): 
 }
 
 export async function runTask(call: TaskCall): Promise<TaskResult> {
-  const started = performance.now();
+  const started = process.uptime();
   const register = registerOf(call.task);
   const [whole, items] = await runLoop(call, call.playRun.scopeFor(call.task.context, call.host), register);
-  const durationMs = performance.now() - started;
+  const durationMs = (process.uptime() - started) * 1000;
   return { ...whole, attempts: items ?? [whole], looped: items !== undefined && !whole.isBroken, register, durationMs };
 }

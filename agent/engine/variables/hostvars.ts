@@ -1,3 +1,4 @@
+import type { Inventory } from '../../playbook/inventory/inventory.ts';
 import type { Scope } from '../../template/scope.ts';
 import { Templar } from '../../template/templar.ts';
 import { Dict } from '../../values/dict.ts';
@@ -19,21 +20,54 @@ export function variablesAsDict(scope: Scope): Dict {
   return variables;
 }
 
-/** `hostvars`. It also answers for the implicit localhost, which it does not list. */
+/**
+ * `hostvars`. It also answers for the implicit localhost, which it does not list. One is made for each task and item,
+ * so it takes in all hosts only when they are counted or listed.
+ */
 export class HostVariables extends Dict {
+  private readonly opened = new Map<string, Dict>();
+  private isListed = false;
+
   constructor(
-    names: readonly string[],
+    private readonly inventory: Inventory,
     private readonly scopeOf: (host: string) => Scope,
   ) {
     super();
-    for (const name of names) this.defer(name, () => variablesAsDict(scopeOf(name)));
+  }
+
+  override get size(): number {
+    this.list();
+    return super.size;
+  }
+
+  override keys(): Value[] {
+    this.list();
+    return super.keys();
+  }
+
+  override delete(key: Value): boolean {
+    this.list();
+    return super.delete(key);
   }
 
   override has(key: Value): boolean {
-    return super.has(key) || key === 'localhost' || key === '127.0.0.1';
+    if (super.has(key) || key === 'localhost' || key === '127.0.0.1') return true;
+    return !this.isListed && typeof key === 'string' && this.inventory.fleet.hosts.has(key);
   }
 
   override get(key: Value): Value | undefined {
-    return super.get(key) ?? (this.has(key) ? variablesAsDict(this.scopeOf(key as string)) : undefined);
+    return super.get(key) ?? (this.has(key) ? this.open(key as string) : undefined);
+  }
+
+  private open(host: string): Dict {
+    const variables = this.opened.get(host) ?? variablesAsDict(this.scopeOf(host));
+    this.opened.set(host, variables);
+    return variables;
+  }
+
+  private list(): void {
+    if (this.isListed) return;
+    this.isListed = true;
+    for (const host of this.inventory.hostNames()) if (!super.has(host)) this.defer(host, () => this.open(host));
   }
 }

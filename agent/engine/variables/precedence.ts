@@ -19,10 +19,7 @@ interface Viewpoint {
 
 const SCOPE_VARIABLES = new Map<string, (viewpoint: Viewpoint) => Value | undefined>([
   ['ansible_facts', ({ host }) => host?.facts.asNamespace()],
-  [
-    'hostvars',
-    ({ site }) => new Unsafe(new HostVariables(site.inventory.hostNames(), (name) => hostScope(site, site.host(name)))),
-  ],
+  ['hostvars', ({ site }) => new Unsafe(new HostVariables(site.inventory, (name) => hostScope(site, site.host(name))))],
 ]);
 
 /** The variables that describe the scope itself. */

@@ -19,9 +19,10 @@ export class TextFile {
     this.bom = text.startsWith(BOM) ? BOM : '';
     const pieces = text.slice(this.bom.length).split('\n');
     const unfinished = pieces.pop();
-    const lines = pieces.map((piece) => (piece.endsWith('\r') ? piece.slice(0, -1) : piece));
-    const endings = pieces.map((piece): string => (piece.endsWith('\r') ? '\r\n' : '\n'));
-    this.newline = endings.filter((ending) => ending === '\r\n').length * 2 > endings.length ? '\r\n' : '\n';
+    const crlfCount = text.split('\r\n').length - 1;
+    const lines = crlfCount > 0 ? pieces.map((piece) => (piece.endsWith('\r') ? piece.slice(0, -1) : piece)) : pieces;
+    const endings = pieces.map((piece): string => (crlfCount > 0 && piece.endsWith('\r') ? '\r\n' : '\n'));
+    this.newline = crlfCount * 2 > endings.length ? '\r\n' : '\n';
     this.lines = unfinished ? [...lines, unfinished] : lines;
     this.endings = unfinished ? [...endings, ''] : endings;
   }

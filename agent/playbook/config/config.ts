@@ -52,8 +52,10 @@ export class AnsibleConfig {
 
   /** Null for a setting with no value, and undefined for a name that is no setting. */
   get(name: string): Value | undefined {
+    const known = this.values.get(name);
+    if (known !== undefined) return known;
     const setting = Object.hasOwn(SETTINGS, name) ? SETTINGS[name] : undefined;
-    if (setting && !this.values.has(name)) {
+    if (setting) {
       const given = this.given(name);
       this.values.set(name, given ? this.convert(given, setting) : this.defaultOf(name));
     }

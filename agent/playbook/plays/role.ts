@@ -20,7 +20,7 @@ const EXTENSIONS = ['.yml', '.yaml', '.json'];
 export function roleFile(rolePath: string, folder: string, name?: string, usual = 'main'): string | undefined {
   const endings = name === undefined ? [...EXTENSIONS, ''] : ['', ...EXTENSIONS];
   const base = resolve(rolePath, folder, name ?? usual);
-  if (relative(rolePath, base).startsWith('..')) {
+  if (name !== undefined && relative(rolePath, base).startsWith('..')) {
     throw new ParseError(
       `Failed loading '${base}' for role (${basename(rolePath)}) as it is not inside the expected role path`,
     );

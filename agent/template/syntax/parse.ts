@@ -1,3 +1,4 @@
+import { parseCache } from '../../host/parse-cache.ts';
 import type { TemplateSettings } from '../settings.ts';
 import { parseSimple } from './simple.ts';
 import type { Body } from './tree.ts';
@@ -13,15 +14,26 @@ export interface Syntax extends TemplateSettings {
   readonly linesBefore?: number;
 }
 
-const trees = new Map<string, Body>();
+const syntaxKeys = new WeakMap<Syntax, string>();
+/** By the syntax, then by the text. */
+const trees = new Map<string, Map<string, Body>>();
+
+function parseInFull(text: string, syntax: Syntax, key: string, file?: string): Body {
+  const stored = parseCache?.find(key, text) as Body | undefined;
+  if (stored) return stored;
+  const { parseTemplate } = require('./statement-parser.ts') as typeof import('./statement-parser.ts');
+  const tree = parseTemplate(text, syntax, file);
+  parseCache?.add(key, text, () => tree);
+  return tree;
+}
 
 /** The one way from text to a tree. The tree is plain JSON data, and depends on nothing but the text and the syntax. */
 export function parse(text: string, syntax: Syntax, file?: string): Body {
-  const key = JSON.stringify(syntax) + text;
-  const tree =
-    trees.get(key) ??
-    parseSimple(text, syntax) ??
-    (require('./statement-parser.ts') as typeof import('./statement-parser.ts')).parseTemplate(text, syntax, file);
-  trees.set(key, tree);
+  let key = syntaxKeys.get(syntax);
+  if (key === undefined) syntaxKeys.set(syntax, (key = JSON.stringify(syntax)));
+  let known = trees.get(key);
+  if (!known) trees.set(key, (known = new Map()));
+  let tree = known.get(text);
+  if (!tree) known.set(text, (tree = parseSimple(text, syntax) ?? parseInFull(text, syntax, key, file)));
   return tree;
 }

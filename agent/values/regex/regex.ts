@@ -1,7 +1,7 @@
 import { backtrack, type Spans } from './backtrack.ts';
 import { Match, parseTemplate } from './match.ts';
 import { parsePattern } from './parse.ts';
-import type { Flags, Node, Pattern } from './syntax.ts';
+import { requiredText, type Flags, type Node, type Pattern } from './syntax.ts';
 import { isTranslatable, translate, type Alphabet } from './translate.ts';
 
 export type { Match } from './match.ts';
@@ -30,6 +30,11 @@ export class Regex {
 
   get groupCount(): number {
     return this.pattern.groupCount;
+  }
+
+  /** A line that lacks this text cannot match, which is much quicker to tell. */
+  get requiredText(): string {
+    return requiredText(this.pattern.root);
   }
 
   search(text: string, from = 0): Match | undefined {

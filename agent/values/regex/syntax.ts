@@ -47,6 +47,19 @@ export interface Pattern {
   readonly names: ReadonlyMap<string, number>;
 }
 
+/** The character that a node stands for, if it stands for just one. */
+function characterOf(node: Node): string | undefined {
+  if (node.kind !== 'set' || node.negated || node.flags.ignoreCase || node.members.length !== 1) return undefined;
+  const [member] = node.members;
+  return typeof member === 'object' && member[0] === member[1] ? String.fromCodePoint(member[0]) : undefined;
+}
+
+/** A text within one line that every match holds. It is empty if there is no obvious one. */
+export function requiredText(root: Node): string {
+  const spelled = (root.kind === 'sequence' ? root.parts : [root]).map((part) => characterOf(part) ?? '\n').join('');
+  return spelled.split(/[\r\n]/).reduce((longest, run) => (run.length > longest.length ? run : longest));
+}
+
 /** How many characters a node can match. */
 export function widthOf(node: Node): Width {
   switch (node.kind) {

@@ -1,14 +1,16 @@
 import type { Position } from '../errors.ts';
 import type { Value } from '../value.ts';
 
+type Members = Pick<ReadonlyMap<Value, Position>, 'get'>;
+
 interface Places {
   readonly start: Position;
-  readonly members: ReadonlyMap<Value, Position>;
+  readonly members: Members;
 }
 
 const places = new WeakMap<object, Places>();
 
-export function recordPositions(container: object, start: Position, members: ReadonlyMap<Value, Position>): void {
+export function recordPositions(container: object, start: Position, members: Members): void {
   places.set(container, { start, members });
 }
 

@@ -1,6 +1,6 @@
 import { compileRegex } from '../../../values/regex/regex.ts';
 import { TextFile } from '../../kit/text-file.ts';
-import { holdsAt, indexesWhere, linesOf, placesOf, searchLine } from './line-search.ts';
+import { holdsAt, linesOf, matchingLines, placesOf } from './line-search.ts';
 
 export interface BlockRequest {
   /** Empty to remove the block. */
@@ -39,7 +39,7 @@ function insertionPoint(file: TextFile, { insertafter, insertbefore }: BlockRequ
     const match = regex.search(text);
     anchor = match && text.slice(0, after ? match.end : match.start).split('\n').length - 1;
   } else {
-    anchor = indexesWhere(file, (at) => searchLine(file, at, regex)).at(-1);
+    anchor = matchingLines(file, regex).at(-1);
   }
   return anchor === undefined ? file.lines.length : Math.min(anchor + Number(after), file.lines.length);
 }

@@ -1,6 +1,6 @@
 import { compileRegex } from '../../../values/regex/regex.ts';
 import type { TextFile } from '../../kit/text-file.ts';
-import { holdsAt, indexesWhere, linesOf, placesOf, searchLine } from './line-search.ts';
+import { holdsAt, indexesWhere, linesOf, matchingLines, placesOf, searchLine } from './line-search.ts';
 
 export interface LineRequest {
   line?: string;
@@ -18,8 +18,7 @@ export interface LineEdit {
 }
 
 function matching(file: TextFile, pattern: string): number[] {
-  const regex = compileRegex(pattern);
-  return indexesWhere(file, (at) => searchLine(file, at, regex));
+  return matchingLines(file, compileRegex(pattern));
 }
 
 /** The lines that `regexp` or `search_string` picks out; undefined if there is neither. */

@@ -26,6 +26,11 @@ export function indexesWhere(file: TextFile, test: (at: number) => unknown): num
   return indexes;
 }
 
+export function matchingLines(file: TextFile, pattern: Regex): number[] {
+  const { requiredText } = pattern;
+  return indexesWhere(file, (at) => file.lines[at]?.includes(requiredText) && searchLine(file, at, pattern));
+}
+
 /** A pattern sees a line with its newline. It sees CRLF as a newline first, so that `$` and `.*` stop before it. */
 export function searchLine(file: TextFile, at: number, pattern: Regex): Match | undefined {
   const [line = '', ending = ''] = [file.lines[at], file.endings[at]];

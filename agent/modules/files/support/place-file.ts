@@ -4,7 +4,8 @@ import type { Content } from '../../../host/changes.ts';
 import { digestContent } from '../../../host/digest.ts';
 import { childPath, lstatOf, realPath, statOf } from '../../../host/files.ts';
 import { ValidationError } from '../../../host/write-file.ts';
-import type { Fields } from '../../../values/convert.ts';
+import { toValue, type Fields } from '../../../values/convert.ts';
+import { Deferred } from '../../../values/dict.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { FILE_OPTIONS, FILE_RETURNS, WRITE_OPTIONS, type FileOptions } from '../../kit/file-options.ts';
 import { ensureDirectory, ensureFile, fileFields, type WriteOptions } from '../../kit/files.ts';
@@ -70,6 +71,12 @@ export function* ensureCopy(task: Task, path: string, source: Source, options: W
   }
 }
 
+/** Few tasks read it, and loading the hash function takes longer than ten of them. Only small content is held for that. */
+function checksumOf(content: Content): string | Deferred {
+  const digest = (): string => digestContent(content, 'sha1');
+  return Buffer.isBuffer(content) && content.length <= 16_384 ? new Deferred(digest) : digest();
+}
+
 export function* placeFile(task: Task, given: string, source: Source, options: PlaceOptions): SyncPlan<Fields> {
   const intoFolder = given.endsWith('/') || statOf(given)?.isDirectory() === true;
   if (intoFolder && source.name === undefined) throw new ModuleFailure('can not use content with a dir as dest');
@@ -78,8 +85,8 @@ export function* placeFile(task: Task, given: string, source: Source, options: P
     yield { kind: 'claim', path: dest };
     return { dest, src: source.label };
   }
-  const checksum = digestContent(source.content, 'sha1');
-  if (options.checksum && options.checksum !== checksum) {
+  const checksum = checksumOf(source.content);
+  if (options.checksum && options.checksum !== toValue(checksum)) {
     const fields = { checksum, expected_checksum: options.checksum };
     throw new ModuleFailure('Copied file does not match the expected checksum. Transfer failed.', fields);
   }

@@ -1,0 +1,125 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { test } from 'node:test';
+import { encryptVault } from '../../agent/values/vault.ts';
+import { makeHost } from '../support/agent.ts';
+import { makeRepository } from '../support/git.ts';
+import { bundle, run, scratch } from '../support/kedge.ts';
+import { needs } from '../support/needs.ts';
+
+const play = (...tasks: string[]) =>
+  `- hosts: localhost\n  gather_facts: false\n  tasks:\n${tasks.map((task) => `    - ${task}\n`).join('')}`;
+const SITE = {
+  'local.yml': play('template: {src: motd.j2, dest: "{{ out }}/motd"}'),
+  'group_vars/all.yml': 'word: one\n',
+  'motd.j2': '{{ word | upper }}',
+};
+
+function setUp(files = {}, settings = {}) {
+  const repository = makeRepository({ ...SITE, ...files });
+  const host = makeHost({ repo: repository.path, ...settings }, { password: 'sesame' });
+  const folder = join(host.out, 'cache');
+  const paths = () => fs.readdirSync(folder).map((name) => join(folder, name));
+  const pull = async (program = bundle, cache = folder) => {
+    const result = await run(process.execPath, [program, 'pull', '--config', host.config], {
+      env: { KEDGE_CACHE_DIR: cache },
+    });
+    assert.equal(result.status, 0, result.output);
+    return result.output;
+  };
+  const parsed = () => paths().filter((path) => path.includes('/parsed-'));
+  return { repository, host, paths, parsed, pull };
+}
+
+/** Changes both halves of a cache file, so that it passes for whole. */
+function forge(path: string) {
+  fs.writeFileSync(path, fs.readFileSync(path, 'utf8').replaceAll('"upper"', '"title"'));
+}
+
+test('a pull uses what the one before it parsed, unless others could have written that', needs('git'), async () => {
+  const { host, parsed, pull } = setUp();
+  await pull();
+  forge(parsed()[0]);
+  await pull();
+  assert.equal(host.read('motd'), 'One');
+  fs.chmodSync(parsed()[0], 0o620);
+  await pull();
+  assert.equal(host.read('motd'), 'ONE');
+});
+
+test('edits that keep the size and the time are seen, in the repository and on the host', needs('git'), async () => {
+  const { repository, host, pull } = setUp();
+  const editUnseen = (name: string, text: string) => {
+    const { atimeMs, mtimeMs } = fs.statSync(join(host.out, name));
+    host.write(name, text);
+    fs.utimesSync(join(host.out, name), atimeMs / 1000, mtimeMs / 1000);
+  };
+  await pull();
+  assert.match(await pull(), /changed=0/);
+  editUnseen('motd', 'BAD');
+  editUnseen('checkout/group_vars/all.yml', 'word: bad\n');
+  assert.match(await pull(), /changed=1/);
+  assert.equal(host.read('motd'), 'ONE');
+  repository.commit({ 'group_vars/all.yml': 'word: two\n', 'motd.j2': '{{ word | title }}' });
+  await pull();
+  assert.equal(host.read('motd'), 'Two');
+});
+
+test('damaged caches are made again', needs('git'), async () => {
+  const { paths, pull } = setUp();
+  await pull();
+  assert.equal(paths().length, 2);
+  for (const damage of [
+    (bytes: Buffer) => bytes.fill(1, bytes.length >> 2, (bytes.length >> 2) + 8),
+    (bytes: Buffer) => bytes.subarray(0, -2),
+    () => '',
+  ]) {
+    for (const path of paths()) fs.writeFileSync(path, damage(fs.readFileSync(path)));
+    assert.match(await pull(), /ok=1 +changed=0/);
+    for (const bytes of paths().map((path) => fs.readFileSync(path)))
+      assert.ok(bytes.length > 0 && bytes.subarray(0, bytes.length / 2).equals(bytes.subarray(bytes.length / 2)));
+  }
+});
+
+test('another build has caches of its own, and a pull works with none', needs('git'), async () => {
+  const { host, paths, parsed, pull } = setUp();
+  await pull();
+  forge(parsed()[0]);
+  const source = fs.readFileSync(join(dirname(bundle), 'bundle.js'), 'latin1');
+  const other = scratch({ 'kedge.js': fs.readFileSync(bundle), 'bundle.js': `${source.slice(0, -5)}0000\n` });
+  assert.match(await pull(join(other, 'kedge.js')), /changed=0/);
+  assert.equal(paths().length, 4);
+  for (const nowhere of ['', join(host.config, 'below-a-file')]) assert.match(await pull(bundle, nowhere), /changed=0/);
+});
+
+test('no cache holds a secret', needs('git'), async () => {
+  const seal = (text: string) => encryptVault(Buffer.from(text), { label: 'default', password: Buffer.from('sesame') });
+  const secret = (name: string) => `{{ 'hush-${name}' | upper }}`;
+  const files = {
+    'group_vars/all.yml': `inline: !vault ${JSON.stringify(seal('hush-inline'))}\n`,
+    'host_vars/localhost.yml': seal(`sealed: "${secret('variable')}"\ncondition: "'hush-condition' != ''"`),
+    'motd.j2': seal(`${secret('template')} {{ sealed }} {{ inline }} {{ opened }} {{ outside }} {{ given }}`),
+    'opened.vault': seal(`opened: "${secret('opened')}"`),
+    'local.yml': play(
+      'copy: {src: opened.vault, dest: "{{ playbook_dir }}/opened.yml"}',
+      'include_vars: opened.yml',
+      `include_vars: ${join(scratch({ 'outside.yml': `outside: "${secret('outside')}"` }), 'outside.yml')}`,
+      '{template: {src: motd.j2, dest: "{{ playbook_dir }}/../motd"}, when: "{{ condition }}"}',
+      'file: {path: "{{ playbook_dir }}/opened.yml", state: absent}',
+    ),
+  };
+  const { host, paths, parsed, pull } = setUp(files, {
+    vault_password_file: 'password',
+    extra_vars: { given: secret('given') },
+  });
+  await pull();
+  assert.equal(host.read('motd'), 'HUSH-TEMPLATE HUSH-VARIABLE hush-inline HUSH-OPENED HUSH-OUTSIDE HUSH-GIVEN');
+  assert.doesNotMatch(fs.readFileSync(parsed()[0], 'utf8'), /ANSIBLE_VAULT/);
+  for (const path of paths()) assert.doesNotMatch(fs.readFileSync(path, 'latin1'), /hush-|sesame/i, path);
+});
+
+test('a warning about a file comes in every run', needs('git'), async () => {
+  const { pull } = setUp({ 'group_vars/all.yml': 'word: one\nword: two\n' });
+  for (const _ of [1, 2]) assert.match(await pull(), /duplicate dict key \(word\)/);
+});
