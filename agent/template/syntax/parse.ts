@@ -32,7 +32,7 @@ export function parse(text: string, syntax: Syntax, file?: string): Body {
   let key = syntaxKeys.get(syntax);
   if (key === undefined) syntaxKeys.set(syntax, (key = JSON.stringify(syntax)));
   let known = trees.get(key);
-  if (!known) trees.set(key, (known = new Map()));
+  if (!known) trees.set(key, (known = new Map<string, Body>()));
   let tree = known.get(text);
   if (!tree) known.set(text, (tree = parseSimple(text, syntax) ?? parseInFull(text, syntax, key, file)));
   return tree;
