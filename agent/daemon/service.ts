@@ -18,6 +18,7 @@ import { Agent } from './agent.ts';
 import { obey } from './commands.ts';
 import { serveControl } from './control.ts';
 import { Courier } from './courier.ts';
+import { keepSmall } from './footprint.ts';
 import { Notifier } from './notify.ts';
 import { handOver, isStoppingAgent } from './restarts.ts';
 
@@ -106,7 +107,7 @@ class Service {
       lastRun = describeLastRun(agent.settings);
       update();
     };
-    agent.observers.add({ events: update, slowTask: update, changed });
+    agent.observers.add({ events: update, slowTask: update, changed }).add({ changed: keepSmall() });
   }
 
   /** Sets up what the settings ask for. If that fails, all stays as it was. */

@@ -1,4 +1,5 @@
 // What the agent costs: its memory over many polls and runs, its CPU while it waits, and the time from a webhook to a change.
+import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -72,7 +73,9 @@ async function ageing({ server, host, agent }) {
   const answers = new Map<string, Buffer>();
   const keyOf = ({ method, url, headers }) => `${method} ${url} ${headers['content-length']}`;
   server.spoil = (body, response) => void answers.set(keyOf(response.req), body);
-  server.intercept = (request, response) => answers.has(keyOf(request)) && response.end(answers.get(keyOf(request)));
+  const headers = { 'content-type': 'application/x-git-upload-pack-result' };
+  server.intercept = (request, response) =>
+    answers.has(keyOf(request)) && response.writeHead(200, headers).end(answers.get(keyOf(request)));
   const sizes = [];
   for (let tenth = 1; tenth <= 10; tenth++) {
     for (let run = 0; run < Number(flags.runs) / 10; run++)
@@ -80,6 +83,7 @@ async function ageing({ server, host, agent }) {
     await until(() => server.requests.length >= ((Number(flags.polls) + Number(flags.runs)) * tenth) / 10);
     sizes.push(megabytes(agent.pid));
   }
+  assert.deepEqual(agent.events('fetch_failed'), []);
   console.log(
     `Megabytes after each tenth of ${server.requests.length} requests and ${flags.runs} runs:`,
     sizes.join(' '),

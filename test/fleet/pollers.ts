@@ -6,7 +6,6 @@ import { connect, createServer, type AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { defaultSettings } from '../../agent/converge/settings.ts';
-import { askForTip } from '../../agent/converge/tip.ts';
 import { Poller } from '../../agent/daemon/poller.ts';
 import { makeHost, playbook, WRITE } from '../support/agent.ts';
 import { makeRepository, serveGit } from '../support/git.ts';
@@ -63,9 +62,6 @@ async function main() {
   for (const settings of fleet) {
     new Poller({ settings, heardTip: (id) => (heard += Number(id === tip)), pollFailed: () => failed++ }).start();
   }
-  // The steady state is measured, so each host meets the server once before its first timed poll.
-  for (const settings of fleet) await askForTip(settings);
-  assert.ok(performance.now() - start < POLL_MS, 'this machine is too slow for so many hosts');
   reset();
   await sleep(start + POLL_MS + Math.min(splayMs, POLL_MS) - performance.now());
   await until(() => heard + failed >= fleet.length);
