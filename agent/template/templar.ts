@@ -9,6 +9,7 @@ import { fileVariables, findInclude, includeFolders, readTemplate } from './file
 import { HEADER, readHeader } from './header.ts';
 import type { TemplateContext } from './plugin.ts';
 import { lookups } from './registry.ts';
+import { RenderedDict } from './rendered-dict.ts';
 import { NO_KEYWORDS, type Keywords } from './runtime/arguments.ts';
 import { deeper } from './runtime/budget.ts';
 import { evaluate } from './runtime/expressions.ts';
@@ -55,6 +56,7 @@ export class Templar implements TemplateContext {
   render(raw: Value): Value {
     if (typeof raw === 'string') return isTemplate(raw) ? this.renderString(raw) : raw;
     if (Array.isArray(raw)) return raw.map((item) => this.render(item));
+    if (raw instanceof RenderedDict) return raw;
     if (raw instanceof Dict) return new Dict(raw.entries().map(([key, item]) => [key, this.render(item)]));
     if (raw instanceof Vaulted) return this.decrypt(raw);
     if (!(raw instanceof Unsafe)) return raw;

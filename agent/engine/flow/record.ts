@@ -2,7 +2,7 @@ import { DYNAMIC_INCLUDES } from '../../playbook/plays/includes.ts';
 import { mergeVariables } from '../../values/merge.ts';
 import { Dict } from '../../values/dict.ts';
 import { EXIT } from '../../values/errors.ts';
-import { Unsafe } from '../../values/value.ts';
+import { Unsafe, type Value } from '../../values/value.ts';
 import type { TaskEnd } from '../events.ts';
 import type { HostState } from '../host-state.ts';
 import type { Attempt, TaskCall } from '../task/attempt.ts';
@@ -25,6 +25,15 @@ function storeVariables({ playRun }: TaskCall, attempt: Attempt, hosts: readonly
       }
     }
   }
+}
+
+/** A result is the host's data, except for the variables in that of `set_fact` or `include_vars`, which keep their own marks. */
+function registeredVariable({ result, variables, looped }: TaskResult): Value {
+  const own = looped ? undefined : variables.find(({ level }) => level !== 'facts');
+  if (!own) return new Unsafe(registered(result));
+  return new Dict(
+    result.entries().map(([field, value]) => [field, field === 'ansible_facts' ? own.values : new Unsafe(value)]),
+  );
 }
 
 function recordFailure(
@@ -91,7 +100,7 @@ export function recordResult(
   else recordSuccess(call, result, sharers);
   if (status !== 'skipped' && status !== 'unreachable') frame.role?.worked.add(host);
   if (result.register !== undefined) {
-    for (const sharer of sharers) sharer.setVariables.set(result.register, new Unsafe(registered(result.result)));
+    for (const sharer of sharers) sharer.setVariables.set(result.register, registeredVariable(result));
   }
   playRun.notifications.afterTask(call, result, forgiven === undefined);
   const { looped, durationMs } = result;

@@ -46,10 +46,10 @@ function addRendered(into: Arguments, raw: Dict, module: Module | undefined, tem
       const option = module?.options[spellingsOf(module.options).get(key) ?? ''];
       // A vault value that is only put in a variable stays closed until it is used.
       const isKept = option ? option.unrendered : written instanceof Vaulted && module?.name === 'set_fact';
-      const { value, tainted } = templar.track(() => (isKept ? written : templar.render(written)));
+      const { value, tainted } = templar.track(() => (isKept ? written : withoutOmitted(templar.render(written))));
       if (value === OMIT) continue;
       const isTemplatedMode = option?.type === 'mode' && typeof written === 'string';
-      into.values.set(key, isTemplatedMode ? modeAsWritten(value) : withoutOmitted(value));
+      into.values.set(key, isTemplatedMode ? modeAsWritten(value) : value);
       if (tainted) into.tainted.add(key);
     } catch (error) {
       if (error instanceof KedgeError) error.position ??= positionOf(raw, rawKey);
@@ -60,10 +60,10 @@ function addRendered(into: Arguments, raw: Dict, module: Module | undefined, tem
 
 /** `args: "{{ options }}"`, or `copy: "{{ options }}"`: all options from one variable. */
 function addWhole(into: Arguments, template: string, templar: Templar): void {
-  const { value, tainted } = templar.track(() => templar.render(template));
+  const { value, tainted } = templar.track(() => withoutOmitted(templar.render(template)));
   if (value === OMIT) return;
   const options = typeof value === 'string' && !tainted ? parseKeyValues(value) : undefined;
-  const dict = options?.rest.trim() === '' ? options.pairs : withoutOmitted(value);
+  const dict = options?.rest.trim() === '' ? options.pairs : value;
   if (!(dict instanceof Dict)) {
     throw new KedgeError(`invalid or malformed argument: '${str(value)}'`, {
       hint: 'It must give a mapping of options.',

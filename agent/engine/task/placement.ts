@@ -9,7 +9,7 @@ import { str } from '../../values/repr.ts';
 import { rememberSecret } from '../../values/secrets.ts';
 import { Unsafe, type Value } from '../../values/value.ts';
 import type { Become } from '../become/launch.ts';
-import { variablesAsDict } from '../variables/hostvars.ts';
+import { ScopeVariables } from '../variables/hostvars.ts';
 import { OMIT } from '../variables/magic.ts';
 import type { Layer } from '../variables/scope.ts';
 import type { Attempt, TaskCall } from './attempt.ts';
@@ -19,7 +19,8 @@ import { Keywords } from './keywords.ts';
 export function delegatedVariables({ playRun, task }: TaskCall, scope: Scope): Layer {
   return new Dict().defer('ansible_delegated_vars', () => {
     const name = new Keywords(task, new Templar(scope)).text('delegate_to');
-    const variables = (host: string): Value => variablesAsDict(playRun.scopeFor(task.context, playRun.site.host(host)));
+    const variables = (host: string): Value =>
+      new ScopeVariables(playRun.scopeFor(task.context, playRun.site.host(host)));
     return new Unsafe(new Dict(name === undefined ? [] : [[name, variables(name)]]));
   });
 }

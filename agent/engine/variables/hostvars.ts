@@ -1,30 +1,50 @@
 import type { Inventory } from '../../playbook/inventory/inventory.ts';
+import { RenderedDict } from '../../template/rendered-dict.ts';
 import type { Scope } from '../../template/scope.ts';
 import { Templar } from '../../template/templar.ts';
-import { Dict } from '../../values/dict.ts';
+import type { Dict } from '../../values/dict.ts';
 import { Undefined, Unsafe, type Value } from '../../values/value.ts';
 
+const HOST_DATA = new Unsafe(null);
+
 /** All of a scope's variables, each rendered when it is first read. */
-export function variablesAsDict(scope: Scope): Dict {
-  const templar = new Templar(scope);
-  const variables = new Dict();
-  for (const name of scope.variableNames()) {
-    if (name === 'vars' || name === 'hostvars') continue;
-    variables.defer(name, () => {
-      const value = templar.variable(name) ?? null;
-      // As in Ansible, one variable that cannot be rendered here does not spoil a dump of them all.
-      const raw = value instanceof Undefined ? (scope.variable(name) ?? null) : value;
-      return raw instanceof Unsafe ? raw.value : raw;
-    });
+export class ScopeVariables extends RenderedDict {
+  private readonly templar: Templar;
+  private readonly tainted = new Set<Value>();
+
+  constructor(scope: Scope) {
+    super();
+    this.templar = new Templar(scope);
+    for (const name of scope.variableNames()) {
+      if (name !== 'vars' && name !== 'hostvars') this.defer(name, () => this.read(name));
+    }
   }
-  return variables;
+
+  override get(key: Value): Value | undefined {
+    const value = super.get(key);
+    if (this.tainted.has(key)) this.templar.render(HOST_DATA);
+    return value;
+  }
+
+  /** Whatever lists it may copy it, with the host's data in it. */
+  override keys(): Value[] {
+    this.templar.render(HOST_DATA);
+    return super.keys();
+  }
+
+  private read(name: string): Value {
+    const { value, tainted } = this.templar.track(() => this.templar.variable(name) ?? null);
+    if (tainted) this.tainted.add(name);
+    // As in Ansible, one variable that cannot be rendered here does not spoil a dump of them all.
+    return value instanceof Undefined ? (this.templar.scope.variable(name) ?? null) : value;
+  }
 }
 
 /**
  * `hostvars`. It also answers for the implicit localhost, which it does not list. One is made for each task and item,
  * so it takes in all hosts only when they are counted or listed.
  */
-export class HostVariables extends Dict {
+export class HostVariables extends RenderedDict {
   private readonly opened = new Map<string, Dict>();
   private isListed = false;
 
@@ -60,7 +80,7 @@ export class HostVariables extends Dict {
   }
 
   private open(host: string): Dict {
-    const variables = this.opened.get(host) ?? variablesAsDict(this.scopeOf(host));
+    const variables = this.opened.get(host) ?? new ScopeVariables(this.scopeOf(host));
     this.opened.set(host, variables);
     return variables;
   }

@@ -1,11 +1,11 @@
 import { dirname } from 'node:path';
 import type { Context } from '../../playbook/plays/model.ts';
 import type { Dict } from '../../values/dict.ts';
-import { Unsafe, type Value } from '../../values/value.ts';
+import type { Value } from '../../values/value.ts';
 import type { HostState } from '../host-state.ts';
 import type { Site } from '../site.ts';
 import { connectionDefaults } from './connection-defaults.ts';
-import { HostVariables, variablesAsDict } from './hostvars.ts';
+import { HostVariables, ScopeVariables } from './hostvars.ts';
 import { PLAY_VARIABLES, RUN_VARIABLES, TASK_VARIABLES, type PlayView } from './magic.ts';
 import { ownRoleLayers, playRoleLayers } from './role-variables.ts';
 import { computedLayer, LayeredScope, type Layer } from './scope.ts';
@@ -19,14 +19,14 @@ interface Viewpoint {
 
 const SCOPE_VARIABLES = new Map<string, (viewpoint: Viewpoint) => Value | undefined>([
   ['ansible_facts', ({ host }) => host?.facts.asNamespace()],
-  ['hostvars', ({ site }) => new Unsafe(new HostVariables(site.inventory, (name) => hostScope(site, site.host(name))))],
+  ['hostvars', ({ site }) => new HostVariables(site.inventory, (name) => hostScope(site, site.host(name)))],
 ]);
 
 /** The variables that describe the scope itself. */
 function reflection(viewpoint: Viewpoint): Layer {
   return {
     get: (name) => {
-      if (name === 'vars') return new Unsafe(variablesAsDict(viewpoint.scope()));
+      if (name === 'vars') return new ScopeVariables(viewpoint.scope());
       return name === 'ansible_search_path'
         ? [...viewpoint.scope().searchPath]
         : SCOPE_VARIABLES.get(name)?.(viewpoint);

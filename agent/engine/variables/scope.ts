@@ -1,3 +1,4 @@
+import { RenderedDict } from '../../template/rendered-dict.ts';
 import { mergeVariables } from '../../values/merge.ts';
 import type { Scope, SiteServices } from '../../template/scope.ts';
 import { Dict } from '../../values/dict.ts';
@@ -23,7 +24,7 @@ export function computedLayer<Subject>(
 
 /** A dict whose entries each carry the mark that the whole had, so that it can be merged with trusted ones. */
 function mergeable(value: Value | undefined): Dict | undefined {
-  if (!(value instanceof Unsafe)) return value instanceof Dict ? value : undefined;
+  if (!(value instanceof Unsafe)) return value instanceof Dict && !(value instanceof RenderedDict) ? value : undefined;
   if (!(value.value instanceof Dict)) return undefined;
   const marked = (item: Value): Value => mergeable(new Unsafe(item)) ?? new Unsafe(item);
   return new Dict(value.value.entries().map(([key, item]) => [key, marked(item)]));

@@ -1,5 +1,5 @@
 import type { Value } from '../../values/value.ts';
-import { Stored } from '../stored.ts';
+import { comesFromHost, Stored } from '../stored.ts';
 import type { Expression } from '../syntax/tree.ts';
 import type { Environment } from './frame.ts';
 
@@ -24,7 +24,9 @@ export function staysText(value: Value, node: Expression, { keptTexts, textFilte
 /** The class that a string has in Ansible, for which roles test with `type_debug`. `raw` is what defined it. */
 export function classOfText(text: string, raw: Value | undefined, tainted: boolean, kept: boolean): string {
   if (kept) return tainted ? 'NativeJinjaUnsafeText' : 'NativeJinjaText';
-  if (tainted) return 'AnsibleUnsafeText';
+  // A variable that is tainted as a whole may have parts that the repository wrote.
+  const isWritten = raw === text || (raw instanceof Stored && !comesFromHost(raw));
+  if (tainted && !isWritten) return 'AnsibleUnsafeText';
   return raw === text || (raw instanceof Stored && raw.value !== text) ? 'AnsibleUnicode' : 'str';
 }
 

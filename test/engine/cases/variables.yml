@@ -192,3 +192,26 @@
         - set_fact: {kept: 1, cacheable: true}
         - debug: {msg: "{{ ansible_system }} {{ (lookup('file', 'cache/localhost') | from_json).kept }}"}
   says: [cached 1]
+
+- name: hostvars and vars keep the host's text apart from the repository's, however they are read
+  env: {ANSIBLE_JINJA2_NATIVE: "1"}
+  files: {evil.txt: "{{ 6 * 7 }}", group_vars/all.yml: "limit: 3"}
+  tasks: |
+    - {command: cat evil.txt, register: out}
+    - set_fact:
+        first: "{{ hostvars.localhost.out.stdout }}"
+        second: "{{ hostvars.localhost.out.stdout }}"
+        whole: "{{ hostvars.localhost }}"
+        merged: "{{ {} | combine(vars) }}"
+    - debug: {msg: "{{ first }} {{ second }} {{ whole.out.stdout }} {{ merged.out.stdout }} {{ item.out.stdout }}"}
+      loop: "{{ hostvars.values() | list }}"
+      loop_control: {label: host}
+      when: "{{ hostvars.localhost.limit }} == 3"
+  says: ["{{ 6 * 7 }} {{ 6 * 7 }} {{ 6 * 7 }} {{ 6 * 7 }} {{ 6 * 7 }}"]
+
+- name: the registered result of include_vars gives its variables rendered
+  files: {more.yml: "sum: '{{ 1 + 2 }}'"}
+  tasks: |
+    - {include_vars: more.yml, register: loaded}
+    - debug: {msg: "{{ loaded.ansible_facts.sum }}"}
+  says: ["3"]
