@@ -82,7 +82,7 @@ export class Site implements SiteServices, Library {
     this.pluginPaths = new PluginPaths(config, request.modulePath ?? [], request.pull?.collectionsPath ?? []);
     if (request.playbooks.length === 0) this.pluginPaths.addPlaybookFolder(this.playbookFolder);
     this.modules = new Modules(this.pluginPaths, this.files);
-    offerTemplatePlugins(this.pluginPaths, this.files);
+    offerTemplatePlugins(this.pluginPaths, this.files, (message) => this.warn(message));
     this.extraVars = loadExtraVars(request.extraVars, this.files, this.mergesDicts);
     this.inventory = this.readInventory();
   }

@@ -1,11 +1,12 @@
 import type { DataFiles } from '../../playbook/data-files.ts';
-import type { PluginPaths } from '../../playbook/plugins/plugin-paths.ts';
+import type { PluginFile, PluginPaths } from '../../playbook/plugins/plugin-paths.ts';
 import { findCandidates, type TemplatePluginKind } from '../../playbook/plugins/template-search.ts';
 import { filters, lookups, tests, type Registry } from '../../template/registry.ts';
+import { messageOf } from '../../values/errors.ts';
 import type { PluginAdapters } from './adapters.ts';
 
 /** Lets templates use a repository's own filters, tests and lookups, and those of installed collections. */
-export function offerTemplatePlugins(paths: PluginPaths, files: DataFiles): void {
+export function offerTemplatePlugins(paths: PluginPaths, files: DataFiles, warn: (message: string) => void): void {
   let loaded: PluginAdapters | undefined;
   const adapters = (): PluginAdapters =>
     (loaded ??= new (require('./adapters.ts') as typeof import('./adapters.ts')).PluginAdapters(paths));
@@ -15,7 +16,17 @@ export function offerTemplatePlugins(paths: PluginPaths, files: DataFiles): void
   ): void =>
     registry.prefer((wanted) => {
       const { name, likely, possible } = findCandidates(paths, files, kind, wanted, registry.isBuiltIn(wanted));
-      const file = [...likely, ...possible].find((each) => kind === 'lookup' || adapters().has(kind, each, name));
+      // A file that does not load is no reason to fail for a plugin that it does not seem to have.
+      const mayHave = (each: PluginFile): boolean => {
+        try {
+          return adapters().has(kind, each, name);
+        } catch (error) {
+          warn(`Skipping ${kind} plugin (${each.path}) as it seems to be invalid: ${messageOf(error)}`);
+          return false;
+        }
+      };
+      const file =
+        likely.find((each) => kind === 'lookup' || adapters().has(kind, each, name)) ?? possible.find(mayHave);
       return file && (adapters()[kind](file, name) as ReturnType<PluginAdapters[Kind]>);
     });
   offer('filter', filters);

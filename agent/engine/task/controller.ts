@@ -39,6 +39,10 @@ export class TaskController implements Controller {
     return this.execution.attempt.isSecret;
   }
 
+  get isAnotherUser(): boolean {
+    return this.execution.become !== undefined;
+  }
+
   get signal(): AbortSignal | undefined {
     return this.execution.signal;
   }

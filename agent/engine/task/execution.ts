@@ -125,7 +125,7 @@ export class Execution {
     if (this.become && this.checkMode && !findUser(this.become.user)) {
       return toDict({ skipped: true, msg: `The user '${this.become.user}' does not exist yet` });
     }
-    const worker = this.become && (await run.workers.of(this.become));
+    const worker = this.become && !module.staysOwnUser ? await run.workers.of(this.become) : undefined;
     const env = this.environment(worker?.env);
     const options = validateOptions(module, args.values, env) as OptionValues<Options>;
     const request: PlanRequest = {

@@ -17,6 +17,8 @@ export interface Controller {
   readonly verbosity: number;
   /** The task has `no_log`. */
   readonly isSecret: boolean;
+  /** The task runs as another user than kedge's own. */
+  readonly isAnotherUser: boolean;
   /** The inventory name of the host that the task is for. */
   readonly hostName: string;
   /** Renders with the task's variables. */

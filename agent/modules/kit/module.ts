@@ -54,6 +54,8 @@ export interface HostModule<Specs extends Options, Input> extends Description<Sp
    * and may cross to another process: only plain objects, arrays, Buffers and values.
    */
   prepare?(options: OptionValues<Specs>, controller: Controller): Awaitable<Input>;
+  /** `plan` runs as kedge's own user even under `become`, as what Ansible does on its controller does. */
+  readonly staysOwnUser?: boolean;
   /** Runs as the task's user. It only reads the host: every change is yielded. */
   plan(input: Input, task: Task): Planned;
 }

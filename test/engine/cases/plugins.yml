@@ -172,3 +172,13 @@
     - bad:
   exit: 4
   shows: ['bad.ts:2']
+
+- name: a filter whose name is computed is found, past a file that does not load
+  needs: [python3]
+  files:
+    filter_plugins/a_broken.py: "import no_such_package\n"
+    filter_plugins/b_computed.py: "class FilterModule:\n    def filters(self):\n        return {'tw' + name: lambda v: v * 2 for name in ['ice']}\n"
+  tasks: |
+    - debug: {msg: "{{ 'ab' | twice }}"}
+  says: [abab]
+  shows: [Skipping filter plugin]

@@ -10,6 +10,11 @@ cases:
     setup: chmod 700 private
     task: {copy: {src: private/key, dest: ~/key}, become: true, become_user: alice}
     check: test "$(stat -c %U ~alice/key) $(cat ~alice/key)" = "alice content"
+  - name: fetch reads as the user, and writes as kedge's own
+    setup: runuser -u alice -- sh -c 'echo mine > ~alice/note'
+    task: {fetch: {src: ~/note, dest: copy, flat: true}, become: true, become_user: alice}
+    predicts: false
+    expect: {copy: {content: "mine\n", uid: 0}}
   - name: the user's rights hold
     task: {copy: {content: x, dest: /etc/by-alice}, become: true, become_user: alice}
     fails: not writable|Permission denied
