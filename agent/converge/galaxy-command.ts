@@ -2,7 +2,7 @@ import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../host/durable.ts';
 import { readText } from '../host/files.ts';
-import { findProgram, internalCommand, isExecutable } from '../host/programs.ts';
+import { findProgram, isExecutable, ownCommand } from '../host/programs.ts';
 import { quoteShellWord } from '../values/shell-words.ts';
 import type { Settings } from './settings.ts';
 
@@ -13,7 +13,7 @@ export function offerGalaxyCommand({ stateDir, file }: Settings): void {
   if (findProgram(NAME) !== undefined) return;
   const folder = join(stateDir, 'bin');
   const path = join(folder, NAME);
-  const command = [...internalCommand('').slice(0, 2), 'galaxy', ...(file === undefined ? [] : ['--config', file])];
+  const command = [...ownCommand(), 'galaxy', ...(file === undefined ? [] : ['--config', file])];
   const script = `#!/bin/sh\nexec ${command.map(quoteShellWord).join(' ')} "$@"\n`;
   try {
     if (readText(path) !== script || !isExecutable(path)) {

@@ -6,6 +6,7 @@ import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { run, writeFiles } from '../support/kedge.ts';
 import { until } from '../support/until.ts';
+import { makeControlGroup } from './control-group.ts';
 import { aptRepository, mountDisk, NSPAWN } from './image.ts';
 
 const ENVIRONMENT = [
@@ -24,13 +25,17 @@ for (const signal of ['SIGINT', 'SIGTERM'] as const)
 
 export class Host {
   private readonly disk = mountDisk();
+  private readonly machine: string;
+  private readonly group: ReturnType<typeof makeControlGroup>;
   private container: ChildProcess;
 
   /** `flags` are systemd-nspawn's. */
   constructor(
-    private readonly name: string,
+    name: string,
     private readonly flags: string[],
   ) {
+    this.machine = `kedge-${name}-${process.pid}`;
+    this.group = makeControlGroup(this.machine);
     living.add(this);
     this.write({
       '/etc/hostname': `${name}\n`,
@@ -45,16 +50,9 @@ export class Host {
 
   async boot() {
     const mounts = ['-D', this.disk.root, `--bind-ro=${aptRepository}:/srv/apt`, '--resolv-conf=off'];
-    const args = [
-      ...NSPAWN,
-      '--boot',
-      '--console=passive',
-      '-M',
-      `${this.name}-${process.pid}`,
-      ...mounts,
-      ...this.flags,
-    ];
-    this.container = spawn('systemd-nspawn', args, { stdio: ['ignore', 'ignore', 'inherit'], detached: true });
+    const args = [...NSPAWN, '--boot', '--console=passive', '-M', this.machine, ...mounts, ...this.flags];
+    const [program, ...rest] = [...this.group.launcher, 'systemd-nspawn', ...args];
+    this.container = spawn(program, rest, { stdio: ['ignore', 'ignore', 'inherit'], detached: true });
     await until(async () => {
       assert.equal(this.container.exitCode, null, 'the host did not boot');
       return this.init() !== undefined && (await this.run('systemctl is-active multi-user.target')).status === 0;
@@ -73,6 +71,7 @@ export class Host {
     const init = this.init();
     if (init !== undefined) process.kill(init, 'SIGKILL');
     else this.container?.kill();
+    this.group.remove();
     this.disk.discard();
   }
 

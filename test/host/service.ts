@@ -38,7 +38,7 @@ function hostWithPackage(name: string, port: number) {
     site.push('first');
     await site.open();
     await host.boot();
-    await host.sh('if type -P python3 git node; then exit 1; fi; dpkg -i /srv/kedge.deb');
+    await host.sh('test -z "$(type -P python3 git node)"; dpkg -i /srv/kedge.deb');
   });
   after(() => host.destroy());
   return { host, site };
@@ -72,6 +72,7 @@ function agentChecks() {
     const journal = await host.sh('journalctl -u kedge -o cat');
     assert.match(journal, /changed.*write the word/);
     assert.match(journal, /\bok=\d+ changed=0/);
+    assert.match(await host.sh('journalctl -u kedge -o cat KEDGE_EVENT=run_end KEDGE_STATUS=changed'), /changed=1/);
   });
   test('a reload reads the settings again', async () => {
     await host.sh('systemctl reload kedge');
@@ -121,6 +122,7 @@ function bootChecks() {
       site.push(word);
       await site.applied(word);
     }
+    await host.waitFor('kedge history | grep -qw schedule');
   });
 }
 
@@ -200,7 +202,10 @@ function upgradeChecks() {
   });
   test('uninstall keeps the state, unless it is told to purge', async () => {
     await host.sh('kedge uninstall; test -d /var/lib/kedge/history; test ! -e /etc/kedge/kedge.yml');
-    assert.equal((await host.run('systemctl is-active kedge; systemctl is-enabled kedge')).stdout, 'inactive\n');
+    assert.equal(
+      (await host.run('systemctl is-active kedge || systemctl is-enabled kedge')).stdout,
+      'inactive\ndisabled\n',
+    );
     assert.equal(await host.sh('kedge uninstall --purge >&2; test ! -e /var/lib/kedge; ls /etc/kedge'), '');
   });
   test("a user's own agent keeps their files, also after a reboot", async () => {

@@ -33,6 +33,7 @@ export default defineCommand({
   flags: {
     ...PULL_FLAGS,
     boot: { type: 'boolean', help: 'Wait for the repository until boot_deadline, then apply the commit in hand.' },
+    scheduled: { type: 'boolean', help: "For timers: count the run as timed, not as a person's. max_reboots holds." },
     'list-hosts': { type: 'boolean', help: 'List the hosts that each play would run on, and run nothing.' },
     'ask-become-pass': { type: 'boolean', short: 'K', help: 'Ask for the password for become.' },
   },
@@ -59,7 +60,7 @@ export default defineCommand({
       return EXIT.ok;
     }
     const { exitCode } = await converge(settings, {
-      trigger: boot ? 'boot' : 'manual',
+      trigger: boot ? 'boot' : flags.scheduled ? 'schedule' : 'manual',
       boot,
       // A cron line keeps ansible-pull's meaning. A host with a settings file is kept in order while git is down.
       needsFetch: (flags.url ?? flags.checkout) !== undefined && !settings.force && !boot,
