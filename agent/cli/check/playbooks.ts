@@ -23,7 +23,9 @@ export function isPlaybook(file: string): boolean {
   const text = (readText(file) ?? '').replace(/^\ufeff/, '');
   const isList = /^(\s*(#.*|---.*|%.*)?\n)*\s*[-[]/.test(text);
   const hasPlayKey =
-    /^ {0,2}(- +| {2})\{?(hosts|roles|tasks|(ansible\.builtin\.)?import_playbook):|^ *[-[] *\{.*\bhosts:/m.test(text);
+    /^ {0,2}(- +| {2})\{?(hosts|roles|tasks|(ansible\.builtin\.)?import_playbook):|^ *[-[] *\{.*\bhosts:|^\s*"hosts":/m.test(
+      text,
+    );
   return (isList && hasPlayKey) || (/\/(local|site)\.ya?ml$/.test(file) && /^(hosts|tasks|roles):/m.test(text));
 }
 

@@ -65,7 +65,7 @@ function saveResult(folder: string, event: EngineEvent): void {
 }
 
 export default defineCommand({
-  summary: 'Runs one module, as ansible does.',
+  summary: 'Run one module, as ansible does.',
   operands: 'PATTERN',
   flags: FLAGS,
   examples: [

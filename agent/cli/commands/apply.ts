@@ -8,7 +8,7 @@ import { UsageError } from '../flags.ts';
 import { RUN_FLAGS, runRequestFrom } from '../run-flags.ts';
 
 export default defineCommand({
-  summary: 'Runs playbooks from a folder, as ansible-playbook does.',
+  summary: 'Run playbooks from a folder, as ansible-playbook does.',
   operands: 'PLAYBOOK...',
   flags: {
     ...RUN_FLAGS,

@@ -10,7 +10,7 @@ import { UsageError } from '../flags.ts';
 const LABELS = { broken: 'broken', unsupported: 'cannot run', python: 'needs Python', warning: 'warning' };
 
 export default defineCommand({
-  summary: 'Lists what in a repository is broken, needs Python, or cannot run. It runs and changes nothing.',
+  summary: 'List what in a repository is broken, needs Python, or cannot run. It runs and changes nothing.',
   operands: '[DIR]',
   flags: {
     json: { type: 'boolean', help: 'Print the verdict and the findings as JSON.' },

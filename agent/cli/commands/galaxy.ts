@@ -6,7 +6,7 @@ import { installCommand } from '../galaxy/install.ts';
 import { listCommand } from '../galaxy/list.ts';
 
 export default defineCommand({
-  summary: 'Installs or lists roles and collections, as ansible-galaxy does.',
+  summary: 'Install or list roles and collections, as ansible-galaxy does.',
   operands: '[role|collection] install|list [NAME...]',
   flags: GALAXY_FLAGS,
   examples: [

@@ -28,7 +28,7 @@ function listHosts(site: Site): void {
 }
 
 export default defineCommand({
-  summary: 'Fetches a repository and applies it to this host, once.',
+  summary: 'Fetch a repository and apply it to this host, once.',
   operands: '[PLAYBOOK...]',
   flags: {
     ...PULL_FLAGS,

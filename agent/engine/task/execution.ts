@@ -4,10 +4,11 @@ import { jobFolder } from '../../modules/commands/support/job-folder.ts';
 import type { ControllerModule, Module } from '../../modules/kit/module.ts';
 import type { Options, OptionValues } from '../../modules/kit/options.ts';
 import { failureFields, type StepNotice } from '../../modules/kit/run-plan.ts';
-import { validateOptions } from '../../modules/kit/validate.ts';
+import { OptionError, validateOptions } from '../../modules/kit/validate.ts';
 import { toDict, type Fields } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
+import { positionOf } from '../../values/yaml/positions.ts';
 import type { Become } from '../become/launch.ts';
 import { addModuleDefaults, type Arguments } from './arguments.ts';
 import type { Attempt, TaskCall } from './attempt.ts';
@@ -92,8 +93,8 @@ export class Execution {
       const controller = new TaskController(this, args);
       result = 'act' in module ? await this.act(module, args, controller) : await this.plan(module, args, controller);
     } catch (error) {
-      if (error instanceof KedgeError && (error.position || error.hint || error.constructor === KedgeError))
-        this.attempt.error = error;
+      if (error instanceof OptionError) error.position = positionOf(this.call.task.argument, error.option);
+      if (error instanceof KedgeError) this.attempt.error = error;
       result = toDict(failureFields(error));
     }
     const { task, playRun } = this.call;

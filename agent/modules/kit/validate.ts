@@ -18,6 +18,17 @@ export interface Declaration {
   readonly openOptions?: boolean;
 }
 
+/** A fault in one option, so that the message can point at it. */
+export class OptionError extends KedgeError {
+  constructor(
+    readonly option: string,
+    message: string,
+    hint?: string,
+  ) {
+    super(message, { hint });
+  }
+}
+
 const spellingsCache = new WeakMap<Options, Map<string, string>>();
 
 /** Every name and alias, with the option that it stands for. */
@@ -61,16 +72,17 @@ function byCanonicalName({ name: module, options, openOptions }: Declaration, ar
   }
   if (unknown.length === 0 || openOptions) return given;
   const supported = Object.keys(options).sort().join(', ');
-  throw new KedgeError(
+  throw new OptionError(
+    unknown[0] ?? '',
     `Unsupported parameters for (${module}) module: ${unknown.sort().join(', ')}. Supported parameters include: ${supported}.`,
-    { hint: suggest(unknown[0] ?? '', spellings.keys()) },
+    suggest(unknown[0] ?? '', spellings.keys()),
   );
 }
 
 function checkGiven(name: string, option: Option, value: Value, converted: unknown): void {
   if (option.secret) rememberSecret(value);
   if (option.refused !== undefined && !equals(converted as Value, toValue(option.default))) {
-    throw new KedgeError(`kedge does not support the option '${name}': ${option.refused}`);
+    throw new OptionError(name, `kedge does not support the option '${name}': ${option.refused}`);
   }
 }
 
@@ -89,7 +101,7 @@ function convertItem(name: string, option: Option, type: OptionType, value: Valu
 }
 
 function wrongType(name: string, type: string, value: Value): never {
-  throw new KedgeError(typeProblem(`argument '${name}'`, value, type));
+  throw new OptionError(name, typeProblem(`argument '${name}'`, value, type));
 }
 
 function choose(name: string, choices: readonly (string | number)[], value: Value): string | number {
@@ -99,9 +111,11 @@ function choose(name: string, choices: readonly (string | number)[], value: Valu
   const spelled = value === 'True' || value === 'False' ? parseBoolean(value) : undefined;
   const words = choices.filter((choice) => spelled !== undefined && parseBoolean(choice) === spelled);
   if (words.length === 1 && words[0] !== undefined) return words[0];
-  throw new KedgeError(`value of ${name} must be one of: ${choices.join(', ')}, got: ${str(value)}`, {
-    hint: suggest(str(value), choices.map(String)),
-  });
+  throw new OptionError(
+    name,
+    `value of ${name} must be one of: ${choices.join(', ')}, got: ${str(value)}`,
+    suggest(str(value), choices.map(String)),
+  );
 }
 
 function checkRules(rules: Rules, given: ReadonlyMap<string, Value>, values: Record<string, unknown>): void {

@@ -21,9 +21,18 @@
 - name: an unknown option
   differs: *place
   tasks: |
-    - file: {path: x, stat: directory}
+    - file:
+        path: x
+        stat: directory
   exit: 2
-  shows: ['Unsupported parameters for \(file\) module: stat', "Did you mean 'state'", 'play.yml:4']
+  shows: ['Unsupported parameters for \(file\) module: stat', "Did you mean 'state'", 'play.yml:6']
+
+- name: a missing template
+  differs: *place
+  tasks: |
+    - template: {src: absent.j2, dest: x}
+  exit: 2
+  shows: ["Could not find or access 'absent.j2'", 'play.yml:4']
 
 - name: an undefined variable
   differs: *place
