@@ -35,7 +35,10 @@ function copyAllAttributes(path: string, model: string): boolean {
 
 /** Gives a file another's mode, ACL, extended attributes and SELinux context, and its owner if this user may. */
 export function inheritAttributes(path: string, model: string): void {
-  if (copyAllAttributes(path, model)) return;
+  if (!copyAllAttributes(path, model)) inheritOwnerAndMode(path, model);
+}
+
+export function inheritOwnerAndMode(path: string, model: string): void {
   const info = fs.statSync(systemPath(model));
   const owner = process.geteuid?.() === 0 ? { uid: info.uid, gid: info.gid } : {};
   setAttributes(path, { ...owner, mode: permissionsOf(info) });

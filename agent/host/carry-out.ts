@@ -5,6 +5,7 @@ import { setAttributes } from './attributes.ts';
 import { isFileChange, type Change, type FileChange } from './changes.ts';
 import { readFlags, withFlags } from './file-flags.ts';
 import { lstatOf, statOf, systemPath } from './files.ts';
+import { forgetFresh } from './fresh-files.ts';
 import { catchUp } from './postponed.ts';
 import { runProgram, type ProgramOptions, type ProgramResult } from './programs.ts';
 import { backUp, flushWrites, replacePath, writeFile } from './write-file.ts';
@@ -27,6 +28,7 @@ export async function carryOut(change: Change, programOptions: ProgramOptions): 
   catchUp();
   // A command may count on what has been written.
   if (!isFileChange(change)) flushWrites();
+  if (!['write', 'directory', 'link'].includes(change.kind)) forgetFresh();
   if (change.kind === 'command') return { program: await runProgram(change.argv, change.options) };
   if (change.kind === 'action') {
     await change.perform();

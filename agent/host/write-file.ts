@@ -3,11 +3,12 @@ import * as fs from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { errorCode, KedgeError } from '../values/errors.ts';
 import { splitShellWords } from '../values/shell-words.ts';
-import { inheritAttributes, setAttributes } from './attributes.ts';
+import { inheritAttributes, inheritOwnerAndMode, setAttributes } from './attributes.ts';
 import type { Content, WriteChange } from './changes.ts';
 import { chunksOf, writeFully } from './content.ts';
 import { withFlags } from './file-flags.ts';
 import { lstatOf, statOf, systemPath } from './files.ts';
+import { isFresh, noteFresh } from './fresh-files.ts';
 import { runProgram, type ProgramOptions, type ProgramResult } from './programs.ts';
 import { removeScratch, roomyScratchFolder, scratchFolder, scratchName } from './temporary.ts';
 
@@ -135,11 +136,12 @@ export async function writeFile(change: WriteChange, programOptions: ProgramOpti
   // A successor passes through the old file's mode, and a validator wants the real name: both need a private folder.
   // A plain new file is private by its own mode, which is quicker.
   const plain = !replaces && change.validate === undefined && !change.unsafeWrites;
+  const staysFresh = replaces && !change.unsafeWrites && change.validate === undefined && isFresh(path);
   const scratch = plain ? scratchName(dirname(path)) : stagingFolder(change);
   try {
     const staged = plain ? scratch : `${scratch}/${basename(path)}`;
     const finish = (): void => {
-      if (replaces) inheritAttributes(staged, path);
+      if (replaces) (staysFresh ? inheritOwnerAndMode : inheritAttributes)(staged, path);
       const now = replaces ? Date.now() / 1000 : undefined;
       setAttributes(staged, { ...attributes, atime: attributes.atime ?? now, mtime: attributes.mtime ?? now });
     };
@@ -149,6 +151,7 @@ export async function writeFile(change: WriteChange, programOptions: ProgramOpti
     // The backup must be on the disk before what it saves is gone.
     if (backup !== undefined) flushWrites();
     withFlags(path, attributes.flags, () => install(change, staged));
+    if ((plain || staysFresh) && attributes.context === undefined && !attributes.flags) noteFresh(path);
     flushLater(dirname(path));
     return backup;
   } finally {

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { carryOut } from '../../agent/host/carry-out.ts';
 import { kedge, scratch } from '../support/kedge.ts';
+import { needs } from '../support/needs.ts';
 
 const play = (...tasks) => JSON.stringify([{ hosts: 'localhost', gather_facts: false, tasks }]);
 const apply = (cwd, file, ...flags) => kedge(['apply', file, '-i', 'localhost,', '-c', 'local', ...flags], { cwd });
@@ -95,4 +96,14 @@ test("copy's content is not shown at -vvv, whether it is written or not", async 
   const { output } = await apply(scratch({ 'p.yml': play(...copies) }), 'p.yml', '-vvv');
   assert.match(output, /changed=1 .*failed=1/);
   assert.doesNotMatch(output, /hunter2/);
+});
+
+test('a file that the run has made keeps its mode and any later attribute', needs('setfattr', 'getfattr'), async () => {
+  const path = join(scratch(), 'f');
+  await write(path, 'one', { attributes: { mode: 0o640 } });
+  await write(path, 'two');
+  assert.equal(statSync(path).mode & 0o777, 0o640);
+  await carryOut({ kind: 'command', description: 'mark', argv: ['setfattr', '-n', 'user.a', '-v', 'b', path] }, {});
+  for (const text of ['three', 'four']) await write(path, text);
+  assert.equal(spawnSync('getfattr', ['--only-values', '-n', 'user.a', path]).stdout.toString(), 'b');
 });

@@ -99,7 +99,9 @@ export class Notifications {
     const handlers = this.index.find(name);
     if (handlers.length === 0) return false;
     this.owed.claim(this.debt(host, name));
-    this.due.set(host, new Set([...(this.due.get(host) ?? []), ...handlers]));
+    const due = this.due.get(host) ?? new Set();
+    for (const handler of handlers) due.add(handler);
+    this.due.set(host, due);
     this.unsettled.set(
       host,
       (this.unsettled.get(host) ?? new Map<string, Set<TaskNode>>()).set(name, new Set(handlers)),

@@ -1,3 +1,4 @@
+import { once } from '../../facts/read.ts';
 import { findProgram } from '../../host/programs.ts';
 import { allDependencies } from '../../playbook/plays/role.ts';
 import type { Context, PlayContents, PlayHead, Role } from '../../playbook/plays/model.ts';
@@ -26,7 +27,7 @@ function table<Subject>(entries: Record<string, (subject: Subject) => Value | un
 
 export const RUN_VARIABLES = table<Site>({
   playbook_dir: (site) => site.playbookFolder,
-  ansible_playbook_python: () => findProgram('python3') ?? '/usr/bin/python3',
+  ansible_playbook_python: once(() => findProgram('python3') ?? '/usr/bin/python3'),
   ansible_config_file: (site) => site.config.file ?? null,
   groups: (site) => new Unsafe(site.inventory.groups()),
   omit: () => OMIT,

@@ -28,7 +28,8 @@ export interface Group {
 const INVALID_IN_GROUP_NAME = /^\p{Nd}|[^\p{L}\p{N}_]/gu;
 
 export function safeGroupName(name: string): string {
-  return name.replace(INVALID_IN_GROUP_NAME, '_');
+  // Unicode's categories are slow to compile.
+  return /^[a-z_]\w*$/i.test(name) ? name : name.replace(INVALID_IN_GROUP_NAME, '_');
 }
 
 /** The groups and all that they lead to, nearest first. */

@@ -6,15 +6,12 @@ const WORD = String.raw`[\p{L}\p{N}_]`;
 const WORD_END = String.raw`[\p{L}\p{N}_!"'&.,?]`;
 const AT_SPACES = /(?<=[\t-\r ])(?![\t-\r ])|(?<![\t-\r ])(?=[\t-\r ])/u;
 /** Also after a hyphen with two letters on each side, and around a dash of several hyphens between words. */
-const AT_HYPHENS = new RegExp(
-  [
-    AT_SPACES.source,
-    `(?<=${LETTER}-?${LETTER}-)(?=${LETTER}-?${LETTER})`,
-    `(?<=${WORD_END})(?=--+${WORD})`,
-    `(?<=${WORD_END}--+)(?=${WORD})`,
-  ].join('|'),
-  'u',
-);
+const AT_HYPHENS = [
+  AT_SPACES.source,
+  `(?<=${LETTER}-?${LETTER}-)(?=${LETTER}-?${LETTER})`,
+  `(?<=${WORD_END})(?=--+${WORD})`,
+  `(?<=${WORD_END}--+)(?=${WORD})`,
+].join('|');
 
 interface Rules {
   readonly width: number;
@@ -32,7 +29,7 @@ function cutOf(word: string[], room: number, hyphens: boolean): number {
 export function wrap(paragraph: string, { width, longWords, hyphens }: Rules): string[] {
   if (width <= 0) throw new KedgeError(`invalid width ${width} (must be > 0)`);
   const waiting = paragraph
-    .split(hyphens ? AT_HYPHENS : AT_SPACES)
+    .split(hyphens ? new RegExp(AT_HYPHENS, 'u') : AT_SPACES)
     .map((chunk) => [...chunk])
     .reverse();
   const isBlank = (chunk: string[] | undefined): boolean => chunk !== undefined && strip(chunk.join('')) === '';
