@@ -52,9 +52,11 @@ export class Host {
     const mounts = ['-D', this.disk.root, `--bind-ro=${aptRepository}:/srv/apt`, '--resolv-conf=off'];
     const args = [...NSPAWN, '--boot', '--console=passive', '-M', this.machine, ...mounts, ...this.flags];
     const [program, ...rest] = [...this.group.launcher, 'systemd-nspawn', ...args];
-    this.container = spawn(program, rest, { stdio: ['ignore', 'ignore', 'inherit'], detached: true });
+    this.container = spawn(program, rest, { stdio: ['ignore', 'ignore', 'pipe'], detached: true });
+    let complaints = '';
+    this.container.stderr.on('data', (chunk) => (complaints += chunk));
     await until(async () => {
-      assert.equal(this.container.exitCode, null, 'the host did not boot');
+      assert.equal(this.container.exitCode, null, `the host did not boot: ${complaints}`);
       return this.init() !== undefined && (await this.run('systemctl is-active multi-user.target')).status === 0;
     });
   }

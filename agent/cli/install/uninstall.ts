@@ -3,6 +3,7 @@ import { basename, join } from 'node:path';
 import { runLockOf } from '../../converge/places.ts';
 import { KEYS } from '../../converge/settings-keys.ts';
 import { defaultSettings, parseSettings } from '../../converge/settings.ts';
+import { cacheFolder } from '../../host/cache.ts';
 import { isPrivate, listFolder, lstatOf, readBytes, realPath, statOf } from '../../host/files.ts';
 import { lockHolder } from '../../host/lock.ts';
 import { ownUnit } from '../../host/systemd.ts';
@@ -39,6 +40,12 @@ function removeState(stateDir: string, usualDir: string, say: Say): void {
   say(`Removed the state in ${stateDir}`);
 }
 
+/** A folder that KEDGE_CACHE_DIR names may not be kedge's alone. */
+function removeCache({ root }: Target): void {
+  const folder = root === '/' && process.env.KEDGE_CACHE_DIR === undefined ? cacheFolder() : undefined;
+  if (folder) rmSync(folder, { recursive: true, force: true });
+}
+
 function retireUnits(target: Target, say: Say): void {
   const systemctl = new Systemctl(target);
   for (const unit of UNITS) {
@@ -71,6 +78,7 @@ export function uninstall(target: Target, { purge }: { purge: boolean }, print: 
   retireUnits(target, say);
   if (stateDir !== undefined) {
     removeState(stateDir, stateFolderOf(target, []), say);
+    removeCache(target);
     for (const path of [file, aside].filter((path) => lstatOf(path))) {
       rmSync(path);
       say(`Removed ${path}`);
