@@ -79,11 +79,13 @@ function unrollRanges(value: Value): Value {
   return Array.isArray(value) && value.some((item) => item instanceof Range) ? value.map(unroll) : unroll(value);
 }
 
-/** Ansible's plugins get ranges and the views of dicts as lists, and so need not know of them. */
+const TAKE_RANGES = ['type_debug', 'random'];
+
+/** Ansible's other plugins get ranges and the views of dicts as lists, and so need not know of them. */
 function withLists<Result>(group: PluginGroup<Applied<Result>>): PluginGroup<Applied<Result>> {
   const adapt = (plugin: Applied<Result>): Applied<Result> => {
     return (value, call) =>
-      plugin(shortName(call.name) === 'type_debug' ? value : unrollRanges(value), {
+      plugin(TAKE_RANGES.includes(shortName(call.name)) ? value : unrollRanges(value), {
         ...call,
         args: call.args.map(unroll),
       });

@@ -215,3 +215,8 @@
     - {include_vars: more.yml, register: loaded}
     - debug: {msg: "{{ loaded.ansible_facts.sum }}"}
   says: ["3"]
+
+- name: random picks from a huge range without listing it
+  tasks: |
+    - debug: {msg: "{{ range(2 ** 31, 2 ** 32) | random(seed='a') }} {{ range(0, 60, 5) | random(seed='a') }}"}
+  says: [3315841610 20]

@@ -3,6 +3,7 @@ import { KedgeError } from '../../../values/errors.ts';
 import { Random } from '../../../values/random.ts';
 import { int, isInt, numeric, type Value } from '../../../values/value.ts';
 import { asInt, asText, isIterable, iterate, withParameters, type Filter } from '../../plugin.ts';
+import { Range } from '../../runtime/collections.ts';
 import { defined } from '../arguments.ts';
 
 const whole = (value: Value): bigint => BigInt(isInt(value) ? (numeric(value) ?? 0) : asInt(value));
@@ -14,6 +15,7 @@ export const filters: Record<string, Filter> = {
       return int(random.range(truthy(start) ? whole(start) : 0n, whole(value), truthy(step) ? whole(step) : 1n));
     if (!isIterable(value)) throw new KedgeError('random can only be used on sequences and integers');
     if (truthy(start) || truthy(step)) throw new KedgeError('start and step can only be used with integer values');
+    if (value instanceof Range && value.size > 0) return value.nth(Number(random.below(BigInt(value.size))));
     return random.choice(iterate(value));
   }),
 
