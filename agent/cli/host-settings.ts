@@ -13,7 +13,7 @@ export function printJson(data: unknown): void {
   process.stdout.write(`${JSON.stringify(data, (_name, value: unknown) => value ?? null, 2)}\n`);
 }
 
-/** For the commands of the person at the host. One who forgot `sudo` must not look at, or pause, an agent that is not there. */
+/** For the person at the host. One who forgot `sudo` must not look at, or pause, an agent that is not there. */
 export function hostSettings(flags: { config: string | undefined; 'state-dir': string | undefined }): Settings {
   const settings = readSettings(flags.config);
   if (flags['state-dir'] !== undefined) return { ...settings, stateDir: resolve(flags['state-dir']) };

@@ -26,7 +26,7 @@ export interface AgentObserver extends Partial<RunWatcher> {
   changed?(): void;
 }
 
-/** Orders that wait merge into one run, of the first of these kinds among them. The last two may find nothing to run. */
+/** Waiting orders merge into one run, of the first of these among them. The last two may find nothing to run. */
 const PRECEDENCE: readonly Trigger[] = ['manual', 'boot', 'drift', 'schedule', 'retry', 'commit'];
 const LOCK_CHECK_MS = 200;
 const PAUSE_CHECK_MS = 30_000;
@@ -64,7 +64,7 @@ export class Agent {
       return this.decide();
     }
     if (delayMs === 0) return this.request({ trigger: 'boot', fetch: true });
-    const message = `each recent run was followed by a restart of the agent, so the next waits ${formatDuration(delayMs)}`;
+    const message = `the agent was restarted after each recent run, so the next waits ${formatDuration(delayMs)}`;
     this.reporter.notice('warn', message);
     this.firstRun.set(delayMs);
   }
@@ -81,7 +81,7 @@ export class Agent {
     this.prompt();
   }
 
-  /** Asks for a run. It starts at once, or when the run in progress, another holder of the lock or a pause has ended. */
+  /** Asks for a run. It starts at once, or when the current run, another holder of the lock or a pause has ended. */
   request(order: RunOrder, watcher?: Partial<RunWatcher>): void {
     const known = this.orders.some(
       (other) => other.order.trigger === order.trigger && other.order.fetch === order.fetch,

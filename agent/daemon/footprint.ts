@@ -1,5 +1,5 @@
-// V8 trades memory for speed as a process gets older. The agent has no use for speed, and must be no larger after a year
-// than after a minute. Runs are processes of their own, and are not affected.
+// V8 trades memory for speed as a process gets older. The agent has no use for speed, and must be no larger after a
+// year than after a minute. Runs are processes of their own, and are not affected.
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 

@@ -103,7 +103,7 @@ export async function listen(address: Address, owner: ListenerOwner): Promise<Se
   };
   const server = createServer(limits, (request, response) => {
     void answer(request).then(({ status, body, headers }) => {
-      // The rest of a refused body is let through unread, until the request's time is up: a reset would hide the answer.
+      // The rest of a refused body is discarded until the request's time is up: a reset would hide the answer.
       request.resume();
       response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8', ...headers }).end(body);
     });

@@ -1,4 +1,4 @@
-// Tells systemd that the agent is ready, alive and what it is doing. Node cannot send to its socket; systemd-notify can.
+// Tells systemd that the agent is ready and alive, and what it does. Node cannot send to that socket by itself.
 import { runProgram } from '../host/programs.ts';
 import { log } from '../report/standard-output.ts';
 import { oneLine } from '../report/text.ts';

@@ -38,11 +38,7 @@ function troubleRows({ pause, refused, waiting, fetchTrouble: fetch, owedHandler
   return [
     ['Paused', pause && pauseTerms(pause)],
     ['Refused', refused && `commit ${shortCommit(refused.commit)}: ${refused.error}`],
-    [
-      'Waiting',
-      waiting &&
-        `commit ${shortCommit(waiting.commit)}: ${waiting.reason}${waiting.until ? `, until ${when(waiting.until)}` : ''}`,
-    ],
+    ['Waiting', waiting && `commit ${shortCommit(waiting.commit)}: ${waiting.reason}, until ${when(waiting.until)}`],
     ['Fetch', fetch && `failing since ${when(fetch.since)}: ${fetch.error}`],
     ['Owed', owedHandlers.length > 0 ? `handlers ${owedHandlers.join(', ')}` : undefined],
     ...troubled.map(({ name, waiting: count, dropped, error }): Row => [

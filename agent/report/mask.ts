@@ -9,7 +9,7 @@ const URL_CREDENTIALS = /(?<=\bhttps?:\/\/)[^\s/?#"]+(?=@)|(?<=\w:\/\/)[^\s/?#"@
 const spellingsByStart = new Map<string, string[]>();
 let secretsIndexed = 0;
 
-/** Inside longer data, base64 spells the same bytes in one of three ways. These are the parts that they alone decide. */
+/** Inside longer data, base64 spells the same bytes in one of three ways. Each has a part that they alone decide. */
 function base64Spellings(bytes: Buffer): string[] {
   const inside = [0, 1, 2].map((before) =>
     Buffer.concat([Buffer.alloc(before), bytes])

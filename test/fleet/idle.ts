@@ -1,4 +1,4 @@
-// What the agent costs: its memory over many polls and runs, its CPU while it waits, and the time from a webhook to a change.
+// What the agent costs: memory over many polls and runs, CPU while it waits, and the time from webhook to change.
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';

@@ -6,7 +6,7 @@ import { describeEvent, oneLine } from '../text.ts';
 
 const LOGGER_TIMEOUT_MS = 5000;
 
-/** `logger` may have ended before journald can look up its unit. These let `journalctl -u` find the entry all the same. */
+/** `logger` may have ended before journald can look up its unit. These let `journalctl -u` still find the entry. */
 function unitFields(): Record<string, string> {
   const unit = ownUnit();
   return unit ? { [unit.user ? 'USER_UNIT' : 'OBJECT_SYSTEMD_UNIT']: unit.name } : {};
