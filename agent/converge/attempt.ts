@@ -35,6 +35,8 @@ export interface ConvergeOptions {
   readonly viewer?: Viewer;
   /** Done with the loaded site in place of a run, such as listing its hosts. Nothing is recorded. */
   readonly insteadOfRun?: (site: Site) => void;
+  /** Done under the lock in place of the whole convergence, such as a rollback. */
+  readonly instead?: (attempt: Attempt) => ConvergeResult | Promise<ConvergeResult>;
   readonly emit?: (event: EngineEvent) => void;
   readonly shouldStop?: () => boolean;
 }

@@ -67,10 +67,12 @@ async function convergeLocked(
 ): Promise<ConvergeResult> {
   const attempt = openAttempt(settings, options, reporter);
   try {
-    const result = await runStages(attempt).catch((error: unknown) => {
-      attempt.stored.trySave();
-      throw error;
-    });
+    const result = await Promise.resolve(attempt)
+      .then(options.instead ?? runStages)
+      .catch((error: unknown) => {
+        attempt.stored.trySave();
+        throw error;
+      });
     attempt.stored.save();
     if (settings.purge) {
       process.chdir('/');

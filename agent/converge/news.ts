@@ -29,7 +29,7 @@ async function takeIn(attempt: Attempt, asked: Tip): Promise<News> {
   }
   const { addSighting, plainSighting } = require('./sightings.ts') as typeof import('./sightings.ts');
   const current = state.tried?.commit;
-  if (commit.id === current) state.sightings = [];
+  if (commit.id === current) [state.sightings, state.held] = [[], undefined];
   else if (settings.soakMs === 0) state.sightings = [plainSighting(commit)];
   else state.sightings = await addSighting(repository.store, state.sightings, current, commit);
   state.isTipAccepted = true;

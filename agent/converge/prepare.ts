@@ -6,11 +6,15 @@ import { openParseCache } from '../host/parse-cache.ts';
 import { FetchError } from '../source/errors.ts';
 import { provideRequirements, type Provided } from '../source/requirements/cache.ts';
 import { KedgeError } from '../values/errors.ts';
-import type { Attempt } from './attempt.ts';
+import type { Attempt, ConvergeOptions } from './attempt.ts';
 import { findPlaybooks } from './playbooks.ts';
 import { runRequestOf } from './settings-request.ts';
 import { isApplied } from './state.ts';
 import { checkSignature } from './trust.ts';
+
+export interface Preparing extends Pick<Attempt, 'settings' | 'checkout' | 'stored' | 'warn'> {
+  readonly options: Pick<ConvergeOptions, 'fetch' | 'request' | 'viewer'>;
+}
 
 export interface Loaded {
   readonly site: Site;
@@ -19,7 +23,7 @@ export interface Loaded {
 }
 
 /** Makes the checkout that of a commit, once the commit is trusted. Gives whether any file had to change. */
-export async function checkOut(attempt: Attempt, commit: string): Promise<boolean> {
+export async function checkOut(attempt: Preparing, commit: string): Promise<boolean> {
   const { checkout, stored, options } = attempt;
   const { tip, tipName } = stored.state;
   await checkSignature(attempt, commit);
@@ -30,7 +34,7 @@ export async function checkOut(attempt: Attempt, commit: string): Promise<boolea
 }
 
 function provide(
-  { settings, options, checkout, stored, warn }: Attempt,
+  { settings, options, checkout, stored, warn }: Preparing,
   commit: string,
   playbooks: string[],
 ): Promise<Provided | undefined> {
@@ -47,7 +51,7 @@ function provide(
 }
 
 /** Installs the checkout's requirements and reads it. Throws where it does not parse. */
-export async function load(attempt: Attempt, commit: string): Promise<Loaded> {
+export async function load(attempt: Preparing, commit: string): Promise<Loaded> {
   const { settings, options, checkout } = attempt;
   const playbooks = findPlaybooks(checkout.path, settings);
   process.chdir(checkout.path);

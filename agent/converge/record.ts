@@ -5,6 +5,7 @@ import type { Attempt, ConvergeResult } from './attempt.ts';
 import type { Settings } from './settings.ts';
 import { sourceOf } from './trust.ts';
 
+const SUCCESSES_KEPT = 50;
 const FIRST_RETRY_MS = 60_000;
 const LONGEST_RETRY_MS = 3_600_000;
 
@@ -20,6 +21,7 @@ export function recordStart({ settings, stored }: Attempt, commit: string): void
   state.retryAt = retryTime(settings, failures);
   const at = state.sightings.findIndex((sighting) => sighting.commit === commit);
   const taken = state.sightings.splice(0, at + 1).at(-1);
+  if (taken) state.held = undefined;
   if (taken) state.newest = { source: sourceOf({ settings, stored }), commit, time: taken.time };
   stored.trySave();
 }
@@ -35,6 +37,8 @@ export function recordEnd({ settings, stored: { state } }: Attempt, commit: stri
   } else if (status !== 'skipped') {
     if (tried?.status !== status) state.tried = { commit, status, time: Date.now(), failures: 0 };
     state.good = commit;
+    if (!state.succeeded?.includes(commit))
+      state.succeeded = [commit, ...(state.succeeded ?? [])].slice(0, SUCCESSES_KEPT);
     state.retryAt = undefined;
   }
 }

@@ -10,7 +10,7 @@ import { learnNews, type News } from './news.ts';
 import { checkOut, load, type Loaded } from './prepare.ts';
 import { checkUnannouncedReboots } from './reboots.ts';
 import { retryTime } from './record.ts';
-import { isApplied } from './state.ts';
+import { describeHold, isApplied } from './state.ts';
 
 /** Something that kept the host from the tip. A pull fails for it, even if an older commit then runs well. */
 interface Setback {
@@ -68,8 +68,9 @@ function choose(attempt: Attempt, { fetchError }: News): string | undefined {
     const reason = waiting.reason === 'soak' ? 'is soaking' : 'waits for a maintenance window';
     options.viewer?.say(`The commit ${shortCommit(waiting.commit)} ${reason} until ${localTime(waiting.until)}.`);
   }
+  if (held && current !== undefined && commit === current) options.viewer?.say(`${describeHold(held)}.`);
   // With -f, ansible-pull runs whatever its clone has.
-  return commit ?? (settings.force && fetchError !== undefined ? checkout.head() : undefined);
+  return commit ?? (settings.force && fetchError !== undefined && !held ? checkout.head() : undefined);
 }
 
 function needsNoRun({ options, stored: { state } }: Attempt, commit: string, hasChanged: boolean): boolean {
@@ -126,7 +127,11 @@ function recordSetbacks({ settings, stored: { state } }: Attempt, setbacks: Setb
 }
 
 export async function runStages(attempt: Attempt): Promise<ConvergeResult> {
-  const { settings, options, reporter } = attempt;
+  const { settings, options, reporter, stored } = attempt;
+  if (stored.state.undoing && !settings.check && !options.insteadOfRun) {
+    const { runRollback } = require('./undo/rollback.ts') as typeof import('./undo/rollback.ts');
+    await runRollback(attempt, options.trigger);
+  }
   const news = options.fetch === false ? {} : await learnNews(attempt);
   const { fetchError, refusal } = news;
   if (fetchError !== undefined) reportSetback(attempt, { error: fetchError });
@@ -141,7 +146,10 @@ export async function runStages(attempt: Attempt): Promise<ConvergeResult> {
 
   const isForgiven = result !== undefined && (settings.force || options.boot);
   const cause = setbacks[0]?.error ?? (isForgiven ? undefined : fetchError);
-  const outcome = result ?? failure(cause ?? new KedgeError('There is no commit to apply yet'));
+  const { held } = stored.state;
+  const lack = held ? describeHold(held) : 'There is no commit to apply yet';
+  if (held && !result && cause === undefined) options.viewer?.error(new KedgeError(lack));
+  const outcome = result ?? failure(cause ?? new KedgeError(lack));
   const { exitCode, error } = outcome.exitCode === EXIT.ok && cause !== undefined ? failure(cause) : outcome;
   const retryAfterMs = fetchError instanceof FetchError ? fetchError.retryAfterMs : undefined;
   return { ...outcome, exitCode, error, fetchError: fetchError === undefined ? undefined : { retryAfterMs } };

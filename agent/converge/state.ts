@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { OwedHandler } from '../engine/run-types.ts';
 import { writeDurably } from '../host/durable.ts';
 import { readText } from '../host/files.ts';
+import { shortCommit } from '../report/text.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
 import type { Sighting, Waiting } from './choose.ts';
 import { allRecords, checkoutOf, recordsOf } from './places.ts';
@@ -37,9 +38,13 @@ export interface State {
   tried?: Tried;
   /** The last commit whose run succeeded. */
   good?: string;
+  /** The last few that have succeeded. None of those is rolled back by itself. */
+  succeeded?: string[];
   refused?: { commit: string; error: string; failures: number };
   /** A commit that is not to be applied again until a person says so. */
   held?: { commit: string; reason: string };
+  /** A rollback that has begun and not ended. */
+  undoing?: { commit: string; runs: string[]; playbooks: string[] };
   waiting?: Waiting;
   /** When to try again after a failure. */
   retryAt?: number;
@@ -65,6 +70,10 @@ export function emptyState(): State {
 /** Whether running a commit again would be a repeat of a run that succeeded. */
 export function isApplied({ tried, owed }: State, commit: string): boolean {
   return tried?.commit === commit && ['ok', 'changed'].includes(tried.status) && owed.length === 0;
+}
+
+export function describeHold({ commit, reason }: NonNullable<State['held']>): string {
+  return `The commit ${shortCommit(commit)} is held: ${reason}. Push a new one, or run: kedge rollback --release`;
 }
 
 /** Undefined if the text is damaged. */

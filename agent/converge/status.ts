@@ -26,7 +26,7 @@ export interface UnfinishedRun {
   readonly pid: number | undefined;
 }
 
-export interface HostStatus extends Pick<State, 'tip' | 'refused' | 'waiting' | 'retryAt'> {
+export interface HostStatus extends Pick<State, 'tip' | 'refused' | 'held' | 'waiting' | 'retryAt'> {
   readonly host: string;
   readonly repo: string | undefined;
   readonly ref: string | undefined;
@@ -63,7 +63,7 @@ function sinkStatuses({ sinks, stateDir }: Settings): SinkStatus[] {
 export function readStatus(settings: Settings): HostStatus {
   const history = new History(settings.stateDir);
   const { runs, totals } = history.read();
-  const { good, tip, refused, waiting, retryAt, owed } = readState(settings);
+  const { good, tip, refused, held, waiting, retryAt, owed } = readState(settings);
   return {
     host: hostNameOf(settings),
     repo: mask(settings.repo) || undefined,
@@ -71,6 +71,7 @@ export function readStatus(settings: Settings): HostStatus {
     commit: good,
     tip,
     refused,
+    held,
     waiting,
     retryAt,
     lastRun: runs.findLast(({ check }) => !check) ?? runs.at(-1),
@@ -84,11 +85,12 @@ export function readStatus(settings: Settings): HostStatus {
 }
 
 /** Why the host may not be what the repository says, in fixed words. */
-export function troublesOf({ lastRun, refused, fetchTrouble, pause }: HostStatus): string[] {
+export function troublesOf({ lastRun, refused, held, fetchTrouble, pause }: HostStatus): string[] {
   const troubles = {
     'no run yet': !lastRun,
     'the last run failed': lastRun?.status === 'failed',
     'the newest commit is refused': refused,
+    'a commit is held after a rollback': held,
     'the repository is out of reach': fetchTrouble,
     paused: pause,
   };

@@ -21,6 +21,7 @@ import { Courier } from './courier.ts';
 import { keepSmall } from './footprint.ts';
 import { Notifier } from './notify.ts';
 import { handOver, isStoppingAgent } from './restarts.ts';
+import { Watcher } from './watcher.ts';
 
 const LAST_DELIVERY_MS = 1000;
 const STOP_CHECK_MS = 100;
@@ -108,6 +109,7 @@ class Service {
       update();
     };
     agent.observers.add({ events: update, slowTask: update, changed }).add({ changed: keepSmall() });
+    agent.observers.add(new Watcher(agent));
   }
 
   /** Sets up what the settings ask for. If that fails, all stays as it was. */

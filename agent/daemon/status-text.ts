@@ -1,5 +1,6 @@
 // What `kedge status` prints, for people and for scripts.
 import { pauseTerms } from '../converge/pause.ts';
+import { describeHold } from '../converge/state.ts';
 import { troublesOf, type HostStatus } from '../converge/status.ts';
 import { describeCounts, indented, localTime, shortCommit } from '../report/text.ts';
 import { formatDuration } from '../values/duration.ts';
@@ -33,10 +34,11 @@ function runRows({ lastRun: last, unfinished: open }: HostStatus): Row[] {
   ];
 }
 
-function troubleRows({ pause, refused, waiting, fetchTrouble: fetch, owedHandlers, sinks }: HostStatus): Row[] {
+function troubleRows({ pause, refused, held, waiting, fetchTrouble: fetch, owedHandlers, sinks }: HostStatus): Row[] {
   const troubled = sinks.filter((sink) => sink.error !== undefined || sink.dropped > 0);
   return [
     ['Paused', pause && pauseTerms(pause)],
+    ['Held', held && describeHold(held)],
     ['Refused', refused && `commit ${shortCommit(refused.commit)}: ${refused.error}`],
     ['Waiting', waiting && `commit ${shortCommit(waiting.commit)}: ${waiting.reason}, until ${when(waiting.until)}`],
     ['Fetch', fetch && `failing since ${when(fetch.since)}: ${fetch.error}`],
@@ -91,6 +93,7 @@ export function statusJson(status: HostStatus, agent: AgentAnswer): object {
     unfinished_run: unfinished,
     paused: pause && { reason: pause.reason, by: pause.by, since: iso(pause.since), until: iso(pause.until) },
     refused,
+    held: status.held,
     waiting: waiting && { ...waiting, until: iso(waiting.until) },
     fetch_failing: status.fetchTrouble,
     owed_handlers: status.owedHandlers,

@@ -1,5 +1,6 @@
 import { closeSync, fsyncSync, mkdirSync, openSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { lstatOf, systemPath, walkTree } from './files.ts';
 import { processInfo } from './process-identity.ts';
 
 /** Makes a folder, and its parents, that only this user can enter. */
@@ -9,12 +10,20 @@ export function makePrivateFolder(path: string): void {
 
 /** Waits until a file's content, or a folder's list of names, is on the disk. */
 export function syncPath(path: string): void {
-  const descriptor = openSync(path, 'r');
+  const descriptor = openSync(systemPath(path), 'r');
   try {
     fsyncSync(descriptor);
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** The same for a new file or a whole tree, with its name in its folder. */
+export function syncTree(top: string): void {
+  const info = lstatOf(top);
+  const entries = [...(info?.isDirectory() ? walkTree(top) : []), { path: top, info }];
+  for (const entry of entries) if (entry.info?.isFile() || entry.info?.isDirectory()) syncPath(entry.path);
+  syncPath(dirname(top));
 }
 
 /** Removes the half-written files that killed processes have left in a folder. */

@@ -1,6 +1,6 @@
 import { chmodSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
-import { childPath, lstatOf, systemPath, walkTree } from './files.ts';
+import { childPath, isInside, lstatOf, systemPath, walkTree } from './files.ts';
 import { processInfo } from './process-identity.ts';
 
 /** The name holds its maker's process id, so that a later run can tell that it was abandoned. */
@@ -16,7 +16,7 @@ function isAbandoned(name: string, maker: number): boolean {
 }
 
 /** Removes what killed runs of this user left in a folder. */
-function sweep(parent: string): void {
+export function sweep(parent: string): void {
   try {
     for (const name of readdirSync(parent)) {
       const maker = PRIVATE_NAME.exec(name)?.[1];
@@ -60,6 +60,10 @@ export function roomyScratchFolder(): string {
   } catch {
     return scratchFolder();
   }
+}
+
+export function isScratch(path: string): boolean {
+  return [...live].some((folder) => isInside(path, folder));
 }
 
 /** Removes a scratch folder or file before the process ends. */

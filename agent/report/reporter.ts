@@ -94,7 +94,7 @@ export class Reporter {
     else if (event.type === 'task_end') {
       const detail = known?.detail ?? this.diffs;
       this.diffs = '';
-      const extra = { corrective: known?.corrective ?? false, detail: reportable(detail) || undefined };
+      const extra = { ...known, detail: reportable(detail) || undefined };
       const task = this.add({ event: 'task' as const, ...taskFields(event), ...extra });
       tally.addTask(task, event.result.get('changed') === true);
       if (now() - this.flushedAt >= BATCH_MS) this.flush();

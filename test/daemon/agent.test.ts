@@ -202,6 +202,9 @@ test('the demo needs no git program, and leaves nothing behind', async () => {
     env: { PATH: '/nowhere', TMPDIR: folder, HOME: folder },
   });
   assert.equal(status, 0, output);
-  assert.match(output, /trigger boot[^]*port = 8080[^]*trigger commit[^]*port = 9090[^]*trigger schedule[^]*ended ok/);
+  assert.match(
+    output,
+    /trigger boot[^]*port = 8080[^]*trigger commit[^]*port = 9090[^]*trigger drift[^]*corrective[^]*port = 9090[^]*trigger schedule[^]*ended ok/,
+  );
   assert.deepEqual(readdirSync(folder), []);
 });

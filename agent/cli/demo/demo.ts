@@ -27,6 +27,7 @@ function writeSettings(folder: string): string {
     'poll: 200ms',
     'converge: 2s',
     'splay: 0s',
+    'watch: true',
     'state_dir: state',
     'checkout: checkout',
   ];
@@ -64,6 +65,10 @@ export async function runDemo(folder: string): Promise<void> {
     showFile();
     const second = await commitPort(site, 9090);
     say(`Commit ${shortCommit(second)} moves the service to port 9090. The agent sees it at its next poll.`);
+    await showRun(lines, second, 'changed');
+    showFile();
+    say('Someone edits app.conf by hand. The agent puts it back at once, and runs its handler.');
+    writeFileSync(join(folder, 'app/app.conf'), 'port = 1234\n');
     await showRun(lines, second, 'changed');
     showFile();
     say('No new commit. The next timed run checks every task again, and finds nothing to do.');

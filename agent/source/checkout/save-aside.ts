@@ -1,19 +1,11 @@
 import { cpSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { syncPath } from '../../host/durable.ts';
-import { lstatOf, walkTree } from '../../host/files.ts';
+import { syncTree } from '../../host/durable.ts';
+import { lstatOf } from '../../host/files.ts';
 
 /** A task that edits a tracked file in every run must not fill the disk, nor push out the copies of other files. */
 const COPIES_KEPT = 20;
 const LONGEST_NAME = 200;
-
-function flush(path: string): void {
-  const info = lstatOf(path);
-  const inside = info?.isDirectory() ? [...walkTree(path)] : [];
-  for (const entry of inside) if (entry.info.isFile()) syncPath(entry.path);
-  if (!info?.isSymbolicLink()) syncPath(path);
-  syncPath(dirname(path));
-}
 
 /** Copies what a person put in a checkout to FOLDER/PATH.saved/LABEL-NAME, and gives that path. */
 export function saveAside(root: string, path: string, folder: string, label: string): string {
@@ -27,7 +19,7 @@ export function saveAside(root: string, path: string, folder: string, label: str
     return Boolean(info?.isFile() || info?.isDirectory() || info?.isSymbolicLink());
   };
   cpSync(join(root, path), copy, { recursive: true, verbatimSymlinks: true, filter: isCopyable });
-  if (lstatOf(copy)) flush(copy);
+  if (lstatOf(copy)) syncTree(copy);
   const madeAt = (entry: string): number => lstatOf(join(copies, entry))?.ctimeMs ?? 0;
   const newestFirst = readdirSync(copies).sort((one, other) => madeAt(other) - madeAt(one));
   for (const old of newestFirst.slice(COPIES_KEPT)) rmSync(join(copies, old), { recursive: true });

@@ -1,0 +1,26 @@
+import { resolve } from 'node:path';
+import { findOwners, ownershipJson, ownershipText } from '../../converge/managed/why.ts';
+import { EXIT, KedgeError } from '../../values/errors.ts';
+import { defineCommand } from '../command.ts';
+import { misuse } from '../complaints.ts';
+import { hostSettings, JSON_FLAG, printJson, STATE_FLAG } from '../host-settings.ts';
+
+export default defineCommand({
+  summary: 'Show which task manages a path, and when it was last changed or repaired.',
+  operands: 'PATH',
+  flags: { ...JSON_FLAG, ...STATE_FLAG },
+  examples: [['kedge why /etc/nginx/nginx.conf', 'Show the task, its file and line, its role and its commit.']],
+  run(flags, [path, ...others]) {
+    if (!path || others.length > 0) return misuse('Name one path');
+    const { found, above } = findOwners(hostSettings(flags).stateDir, path);
+    if (found.length === 0) {
+      const hint = above
+        ? `A folder above it is: kedge why ${above}`
+        : 'What a command or a package writes is not known.';
+      throw new KedgeError(`${resolve(path)} is not managed by any task of the last run`, { hint });
+    }
+    if (flags.json) printJson(found.map(ownershipJson));
+    else process.stdout.write(found.map(ownershipText).join('\n'));
+    return EXIT.ok;
+  },
+});

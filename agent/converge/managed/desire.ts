@@ -1,0 +1,53 @@
+// A fingerprint of what a task asks for. It is keyed, so that the record alone cannot confirm a guess at a secret.
+import { createHmac, randomBytes } from 'node:crypto';
+import type { Stats } from 'node:fs';
+import { join } from 'node:path';
+import type { ModuleCall } from '../../engine/run-types.ts';
+import { digestFile } from '../../host/digest.ts';
+import { writeAtomically } from '../../host/durable.ts';
+import { isInside, readLink, statOf, walkTree } from '../../host/files.ts';
+import { isScratch } from '../../host/temporary.ts';
+import { readRecord } from '../../report/records.ts';
+import { toWire } from '../../values/wire.ts';
+
+const VERSION = 1;
+const LARGEST_READ = 1 << 20;
+
+/** The fields of a module's input that name what it copies from. For `file`, `src` is a link's text. */
+export function isSourceField({ module }: ModuleCall, field: string): boolean {
+  return module !== 'file' && ['src', 'source', 'folder'].includes(field);
+}
+
+function standIn(path: string, info: Stats): string {
+  if (info.isSymbolicLink()) return readLink(path);
+  if (!info.isFile()) return '';
+  return info.size > LARGEST_READ ? `${info.size} ${Math.floor(info.mtimeMs)}` : digestFile(path, 'sha256');
+}
+
+function contentAt(path: string): unknown {
+  const top = statOf(path);
+  if (!top?.isDirectory()) return top && standIn(path, top);
+  return [...walkTree(path)].map((entry) => [entry.name, standIn(entry.path, entry.info)]);
+}
+
+function keyIn(records: string): string {
+  const file = join(records, 'fingerprint-key.json');
+  const stored = readRecord<{ key?: string }>(file, VERSION)?.key;
+  const key = stored ?? randomBytes(32).toString('hex');
+  if (stored === undefined) writeAtomically(file, JSON.stringify({ version: VERSION, key }));
+  return key;
+}
+
+export function fingerprinter(records: string, checkout: string): (call: ModuleCall) => string {
+  const key = keyIn(records);
+  return (call) => {
+    const fields = Object.entries(call.input ?? {}).map(([field, value]: [string, unknown]) => {
+      const isOurs = typeof value === 'string' && (isInside(value, checkout) || isScratch(value));
+      return [field, isOurs && isSourceField(call, field) ? contentAt(value) : value];
+    });
+    return createHmac('sha256', key)
+      .update(toWire([call.module, fields]))
+      .digest('base64')
+      .slice(0, 12);
+  };
+}

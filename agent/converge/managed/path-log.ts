@@ -1,0 +1,86 @@
+// The paths that one run manages, each with the stamp that the run last saw or made.
+import { isInside } from '../../host/files.ts';
+import type { ManagedPath, Occasion } from './record.ts';
+import { hasDrifted, isStampOfFile, narrowed, stampOf, type Care } from './stamp.ts';
+
+interface Seen {
+  stamp: string;
+  care: Care;
+  /** Whether it differed from the record when this run first came to it. Undefined if the record lacks it. */
+  readonly hadDrifted: boolean | undefined;
+  /** How many opaque steps the run had made when the stamp was taken. */
+  after: number;
+  /** Someone changed it between two of its tasks, so the first has not seen that. */
+  isSpoilt?: boolean;
+  occasions?: Pick<ManagedPath, 'changed' | 'repaired'>;
+}
+
+const STRICTEST_FIRST: readonly Care[] = ['content', 'attributes', 'tree'];
+const PATH_IN_TEXT = /\/[^\s'"<>|;&()]+/g;
+
+export class PathLog {
+  private readonly seen = new Map<string, Seen>();
+  /** Those that the step in progress may change. */
+  private touched: string[] = [];
+  private opaqueSteps = 0;
+
+  constructor(private readonly recorded: Readonly<Record<string, ManagedPath>>) {}
+
+  /** The stamp is taken before the task reads the path, so that no edit falls between the two unseen. */
+  claim(path: string, care: Care): Seen {
+    const known = this.seen.get(path);
+    if (known && STRICTEST_FIRST.indexOf(care) < STRICTEST_FIRST.indexOf(known.care)) known.care = care;
+    if (known) return known;
+    const [stamp, recorded] = [stampOf(path), this.recorded[path]];
+    const seen = { stamp, care, hadDrifted: recorded && hasDrifted(recorded, stamp), after: this.opaqueSteps };
+    this.seen.set(path, seen);
+    return seen;
+  }
+
+  beforeChange(path: string, removes: boolean): void {
+    const seen = this.seen.get(path);
+    const present = stampOf(path);
+    if (seen?.after === this.opaqueSteps && narrowed(present, seen.care) !== narrowed(seen.stamp, seen.care))
+      seen.isSpoilt = true;
+    this.touched.push(path);
+    if (!removes || isStampOfFile(present)) return;
+    for (const other of this.seen.keys()) if (isInside(other, path)) this.touched.push(other);
+  }
+
+  /** A command is taken to be the author of changes to its task's paths, and to those that it names. */
+  beforeOpaque(own: Iterable<string>, argv: readonly string[]): void {
+    this.opaqueSteps++;
+    this.touched.push(...own, ...argv.flatMap((word) => word.match(PATH_IN_TEXT) ?? []));
+  }
+
+  /** For a path that a step changes on the side, as a new hard link does its target. */
+  touch(path: string): void {
+    this.touched.push(path);
+  }
+
+  /** Called once a step is over, so that kedge's own writes are not taken for drift. */
+  settle(): void {
+    if (this.touched.length === 0) return;
+    for (const path of this.touched) {
+      const seen = this.seen.get(path);
+      if (seen) [seen.stamp, seen.after] = [stampOf(path), this.opaqueSteps];
+    }
+    this.touched = [];
+  }
+
+  note(path: string, what: 'changed' | 'repaired', occasion: Occasion): void {
+    const seen = this.seen.get(path);
+    if (seen) seen.occasions = { ...seen.occasions, [what]: occasion };
+  }
+
+  /** What to record of a path: the old entry itself, if that still holds. */
+  entryOf(path: string): ManagedPath | undefined {
+    const [seen, recorded] = [this.seen.get(path), this.recorded[path]];
+    if (!seen) return recorded;
+    const { care, occasions } = seen;
+    const stamp = seen.isSpoilt ? '' : narrowed(seen.stamp, care);
+    return recorded?.stamp === stamp && recorded.care === care && !occasions
+      ? recorded
+      : { ...recorded, stamp, care, ...occasions };
+  }
+}

@@ -1,0 +1,33 @@
+// One system call tells whether a managed path is still as a run left it.
+import { lstatOf } from '../../host/files.ts';
+
+/** What of a path its tasks look after. `tree` is for what `recurse` came upon, which may come and go. */
+export type Care = 'content' | 'attributes' | 'tree';
+
+const ABSENT = 'absent';
+
+/** A folder's times change with what it holds, so they are left out. No edit of a file keeps its change time. */
+export function stampOf(path: string): string {
+  try {
+    const info = lstatOf(path);
+    if (!info) return ABSENT;
+    const attributes = `${info.mode.toString(8)}:${info.uid}:${info.gid}`;
+    if (info.isDirectory()) return attributes;
+    return `${attributes}${info.isSymbolicLink() ? ':' : ' '}${info.ino}:${info.size}:${info.ctimeMs}`;
+  } catch {
+    return 'unreadable';
+  }
+}
+
+export function isStampOfFile(stamp: string): boolean {
+  return stamp.includes(' ');
+}
+
+/** The part of a stamp that matters: a log whose mode alone is managed may grow. */
+export function narrowed(stamp: string, care: Care): string {
+  return care === 'content' ? stamp : (stamp.split(' ')[0] ?? '');
+}
+
+export function hasDrifted({ stamp, care }: { stamp: string; care: Care }, present: string): boolean {
+  return narrowed(present, care) !== stamp && !(care === 'tree' && present === ABSENT);
+}

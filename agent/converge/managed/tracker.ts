@@ -1,0 +1,208 @@
+// Follows a run, to tell repairs from intended changes and to keep the record of managed paths.
+// A run of the same commit that changes nothing takes no fingerprint and writes nothing.
+import { resolve } from 'node:path';
+import type { TaskEnd } from '../../engine/events.ts';
+import type { ModuleCall, RunRequest } from '../../engine/run-types.ts';
+import type { FileChange } from '../../host/changes.ts';
+import type { StepNotice } from '../../modules/kit/run-plan.ts';
+import type { TaskVerdict } from '../../report/event.ts';
+import { reportable, sourceOf } from '../../report/task-event.ts';
+import { stableHash } from '../../values/stable-hash.ts';
+import { PathLog } from './path-log.ts';
+import { readManaged, writeManaged, type Managed, type ManagedTask } from './record.ts';
+import type { Care } from './stamp.ts';
+
+export interface TrackedRun {
+  readonly records: string;
+  readonly checkout: string;
+  readonly commit: string;
+  readonly run: string;
+  readonly request: RunRequest;
+}
+
+/** What is known of the task in progress. */
+interface Visit {
+  readonly key: string;
+  readonly previous: ManagedTask | undefined;
+  readonly paths: Set<string>;
+  readonly changedPaths: Set<string>;
+  readonly desires: (string | undefined)[];
+  readonly details: string[];
+  call?: ModuleCall;
+  isDesireFresh?: boolean;
+  /** It changed something for which the last run had not asked. */
+  hasNewDesire?: boolean;
+  foundDrift?: boolean;
+  /** It made a change, such as starting a service, of which no stamp tells whether it was a repair. */
+  mayHaveFoundDrift?: boolean;
+}
+
+const EVERY_RUN = 3;
+const MOST_PATHS_A_TASK = 5000;
+const MOST_DETAILS = 20;
+const COMMANDS = ['command', 'shell', 'raw', 'script'];
+
+function careOf({ module, input }: ModuleCall, isFirst: boolean): Care {
+  const { force, state, recurse } = (input ?? {}) as Record<string, unknown>;
+  if (module === 'file' || module === 'acl') {
+    if (recurse === true && !isFirst) return 'tree';
+    return state === 'hard' || module === 'acl' ? 'content' : 'attributes';
+  }
+  return force === false && ['copy', 'template'].includes(module) ? 'attributes' : 'content';
+}
+
+/** Whether a module's change can only mean that the host is not as it was left. */
+function holdsStill({ module, input }: ModuleCall, previous: ManagedTask | undefined): boolean {
+  const { state, creates, removes } = (input ?? {}) as Record<string, unknown>;
+  if (['git', 'subversion'].includes(module) || ['latest', 'restarted', 'reloaded'].includes(state as string))
+    return false;
+  const isBare = COMMANDS.includes(module) && !creates && !removes;
+  return (previous?.streak ?? 0) < (isBare ? 1 : EVERY_RUN - 1);
+}
+
+function areSame(one: readonly unknown[], other: readonly unknown[]): boolean {
+  return one.length === other.length && one.every((item, at) => item === other[at]);
+}
+
+export class Tracker {
+  private readonly old: Managed;
+  private readonly paths: PathLog;
+  private readonly scope: number;
+  private readonly tasks = new Map<string, ManagedTask>();
+  private readonly turns = new Map<string, number>();
+  private visit: Visit | undefined;
+  private oldDesires: Set<string> | undefined;
+  private fingerprint: ((call: ModuleCall) => string) | undefined;
+
+  constructor(private readonly run: TrackedRun) {
+    const { playbooks, tags, skipTags, limit } = run.request;
+    this.scope = stableHash(JSON.stringify([playbooks, tags, skipTags, limit]));
+    this.old = readManaged(run.records);
+    this.paths = new PathLog(this.old.paths);
+  }
+
+  /** A handler manages nothing: a run would not repair what it wrote. */
+  beforeTask({ position: { file, line }, isHandler }: TaskEnd['task']): void {
+    this.visit = undefined;
+    if (isHandler) return;
+    const place = `${file.startsWith(this.run.checkout) ? file.slice(this.run.checkout.length + 1) : file}:${line}`;
+    const turn = (this.turns.get(place) ?? 0) + 1;
+    this.turns.set(place, turn);
+    const key = `${place}#${turn}`;
+    const previous = this.old.tasks[key];
+    this.visit = { key, previous, paths: new Set(), changedPaths: new Set(), desires: [], details: [] };
+  }
+
+  beforeModule(call: ModuleCall): void {
+    const { visit } = this;
+    if (!visit) return;
+    const known = visit.previous?.commit === this.run.commit ? visit.previous.desires[visit.desires.length] : undefined;
+    [visit.call, visit.isDesireFresh] = [call, known === undefined];
+    visit.desires.push(known ?? this.desireOf(call));
+  }
+
+  beforeStep(step: StepNotice): void {
+    const { visit, paths } = this;
+    paths.settle();
+    if ('description' in step) {
+      paths.beforeOpaque(visit?.paths ?? [], step.kind === 'command' ? step.argv : []);
+      if (visit) this.judge(visit, undefined);
+      return;
+    }
+    const path = /\/[./]|\/$/.test(step.path) ? resolve(step.path) : step.path;
+    const isTracked = visit?.call && (visit.paths.size < MOST_PATHS_A_TASK || visit.paths.has(path));
+    const seen = isTracked && visit.call ? paths.claim(path, careOf(visit.call, visit.paths.size === 0)) : undefined;
+    if (seen) visit?.paths.add(path);
+    if (step.kind === 'claim') return;
+    paths.beforeChange(path, step.kind === 'remove');
+    if (step.kind === 'link' && step.hard) paths.touch(resolve(step.target));
+    visit?.changedPaths.add(path);
+    if (visit) this.judge(visit, seen?.hadDrifted, step);
+  }
+
+  afterTask(end: TaskEnd): TaskVerdict | undefined {
+    const { visit, run } = this;
+    this.paths.settle();
+    this.visit = undefined;
+    if (!visit?.call) return undefined;
+    const { previous, foundDrift = false, mayHaveFoundDrift = false, hasNewDesire } = visit;
+    const isChanged = end.status === 'changed';
+    const corrective = isChanged && !hasNewDesire && (foundDrift || mayHaveFoundDrift);
+    const earlier = previous?.commit === run.commit ? previous.streak : 0;
+    const streak = isChanged && !(corrective && foundDrift) ? Math.min(earlier + 1, EVERY_RUN) : 0;
+    this.tasks.set(visit.key, this.entryOf(visit, end, streak));
+    if (!isChanged && visit.changedPaths.size === 0) return undefined;
+    const occasion = { time: Date.now(), run: run.run, commit: run.commit };
+    for (const path of end.status === 'failed' ? [] : visit.changedPaths)
+      this.paths.note(path, corrective ? 'repaired' : 'changed', occasion);
+    if (corrective) return { corrective, detail: visit.details.join('\n') || undefined };
+    return streak === EVERY_RUN ? { every_run: true } : undefined;
+  }
+
+  /** A run that did not come to its end says nothing of the tasks that it did not reach. */
+  save(isWhole: boolean): void {
+    const { old, tasks, run } = this;
+    const oldTasks = Object.entries(old.tasks);
+    for (const [key, task] of oldTasks) {
+      const isOfOtherRuns = task.scope !== this.scope && task.commit === run.commit;
+      if (!tasks.has(key) && (!isWhole || isOfOtherRuns)) tasks.set(key, task);
+    }
+    let isSame = oldTasks.length === tasks.size && oldTasks.every(([key, task]) => tasks.get(key) === task);
+    const paths: Managed['paths'] = isWhole ? {} : { ...old.paths };
+    for (const task of tasks.values()) {
+      for (const path of task.paths) {
+        const entry = this.paths.entryOf(path);
+        if (entry) paths[path] = entry;
+        isSame &&= entry === old.paths[path];
+      }
+    }
+    if (!isSame) writeManaged(run.records, { tasks: Object.fromEntries(tasks), paths });
+  }
+
+  /** The old entry itself, if that still holds. */
+  private entryOf(visit: Visit, { task, status }: TaskEnd, streak: number): ManagedTask {
+    const { previous } = visit;
+    const { commit } = this.run;
+    const paths = [...visit.paths];
+    const isCurrent = previous?.commit === commit;
+    // What a failed task asked for never came about, so bringing it about later is no repair.
+    const wanted = status === 'failed' ? (isCurrent ? previous.desires : []) : visit.desires;
+    const desires = wanted.map((desire) => desire ?? '');
+    const isSame = isCurrent && previous.streak === streak && areSame(previous.desires, desires);
+    if (isSame && areSame(previous.paths, paths) && previous.scope === this.scope) return previous;
+    const [name, source] = [reportable(task.name), sourceOf(task.position)];
+    return { name, module: task.module, source, role: task.role, commit, scope: this.scope, paths, desires, streak };
+  }
+
+  private judge(visit: Visit, hadDrifted: boolean | undefined, change?: FileChange): void {
+    const { call, desires } = visit;
+    if (!call) return;
+    if (!visit.isDesireFresh) desires[desires.length - 1] = this.desireOf(call);
+    visit.isDesireFresh = true;
+    this.oldDesires ??= new Set(Object.values(this.old.tasks).flatMap((task) => task.desires));
+    const desire = desires.at(-1);
+    visit.hasNewDesire ||= desire === undefined || !this.oldDesires.has(desire);
+    if (visit.hasNewDesire || hadDrifted === false) return;
+    if (hadDrifted) visit.foundDrift = true;
+    else visit.mayHaveFoundDrift ||= holdsStill(call, visit.previous);
+    if (change && visit.details.length < MOST_DETAILS) visit.details.push(describe(change, call));
+  }
+
+  /** Undefined where a source cannot be read, which the task itself will report. */
+  private desireOf(call: ModuleCall): string | undefined {
+    try {
+      const { fingerprinter } = require('./desire.ts') as typeof import('./desire.ts');
+      return (this.fingerprint ??= fingerprinter(this.run.records, this.run.checkout))(call);
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+function describe(change: FileChange, { hidesContent }: ModuleCall): string {
+  try {
+    return (require('./drift-text.ts') as typeof import('./drift-text.ts')).describeDrift(change, hidesContent);
+  } catch {
+    return `${change.path} could not be read`;
+  }
+}

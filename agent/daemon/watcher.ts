@@ -1,0 +1,156 @@
+// Asks for a run when a managed path is no longer as the last run left it. An event only says where to look: the stamps
+// in the record decide, so kedge's own writes start nothing, and an edit during a run is not lost.
+import { managedFileOf, readManaged, type ManagedPath } from '../converge/managed/record.ts';
+import { hasDrifted, stampOf } from '../converge/managed/stamp.ts';
+import { checkoutOf, recordsOf, runLockOf } from '../converge/places.ts';
+import type { Settings } from '../converge/settings.ts';
+import { lockHolder } from '../host/lock.ts';
+import { formatDuration } from '../values/duration.ts';
+import { messageOf } from '../values/errors.ts';
+import type { Agent, AgentObserver } from './agent.ts';
+import { Alarm, steadyNow } from './alarm.ts';
+import { Fights } from './fights.ts';
+import { FolderWatches, type Shortfall } from './folder-watches.ts';
+
+/** An editor saves in several steps. They make one run if they are this close, unless they go on for too long. */
+const QUIET_MS = 50;
+const LONGEST_SAVE_MS = 400;
+const LOCK_CHECK_MS = 200;
+const MOST_NAMED = 5;
+const LIMITS: Record<string, string> = {
+  ENOSPC: 'the system has run out of watches (fs.inotify.max_user_watches)',
+  EMFILE: 'the system has run out of watches (fs.inotify.max_user_instances)',
+};
+
+export class Watcher implements AgentObserver {
+  private readonly watches = new FolderWatches((path, isFolder) => this.stirred(path, isFolder));
+  private readonly alarm = new Alarm(() => this.look());
+  private readonly fights = new Fights();
+  private source: { settings: Settings; records: string; stamp?: string } | undefined;
+  private managed = new Map<string, ManagedPath>();
+  private suspects = new Set<string>();
+  private firstStir: number | undefined;
+  private needsSurvey = false;
+  private isShort = false;
+  /** Paths for which a run has been asked, and has not yet ended. */
+  private awaited = new Set<string>();
+  /** Each drift that was acted on. If the run could not mend it, asking again would only loop. */
+  private readonly actedOn = new Map<string, string>();
+  /** Paths that are being fought over, and when each is next repaired. */
+  private readonly postponed = new Map<string, number>();
+
+  constructor(private readonly agent: Pick<Agent, 'settings' | 'run' | 'reporter' | 'request'>) {}
+
+  changed(): void {
+    if (this.agent.settings.watch || this.source) this.alarm.setWithin(this.firstStir === undefined ? 0 : QUIET_MS);
+  }
+
+  ended(): void {
+    this.fights.repaired(this.awaited, steadyNow());
+    this.awaited = new Set();
+    this.needsSurvey = true;
+  }
+
+  private stirred(path: string, isFolder: boolean): void {
+    const isRecord = this.source !== undefined && path === managedFileOf(this.source.records);
+    if (!isFolder && !isRecord && (!this.managed.has(path) || this.postponed.has(path))) return;
+    if (isFolder) this.needsSurvey = true;
+    else this.suspects.add(path);
+    this.firstStir ??= steadyNow();
+    this.alarm.set(Math.min(QUIET_MS, this.firstStir + LONGEST_SAVE_MS - steadyNow()));
+  }
+
+  private look(): void {
+    const { settings, run, reporter } = this.agent;
+    this.firstStir = undefined;
+    try {
+      if (!settings.watch) return this.stop();
+      if (run) return;
+      if (lockHolder(runLockOf(settings)) !== undefined) return this.alarm.set(LOCK_CHECK_MS);
+      this.follow(settings);
+      // A run that ends now must have its record read before its writes are judged.
+      const drifted = this.drifted();
+      if (lockHolder(runLockOf(settings)) === undefined && !this.isRecordNew()) return this.act(drifted);
+      this.needsSurvey = true;
+      this.alarm.set(LOCK_CHECK_MS);
+    } catch (error) {
+      reporter.notice('error', `cannot look for drift: ${messageOf(error)}`);
+    }
+  }
+
+  private stop(): void {
+    this.watches.set([]);
+    [this.source, this.managed] = [undefined, new Map()];
+  }
+
+  private isRecordNew(): boolean {
+    return this.source !== undefined && this.source.stamp !== stampOf(managedFileOf(this.source.records));
+  }
+
+  /** Reads the record if it is new, and sets the watches again if folders may have come or gone. */
+  private follow(settings: Settings): void {
+    if (this.source?.settings !== settings)
+      this.source = { settings, records: recordsOf(settings.stateDir, checkoutOf(settings)) };
+    const { records } = this.source;
+    if (this.isRecordNew()) {
+      this.source.stamp = stampOf(managedFileOf(records));
+      const { paths } = readManaged(records);
+      this.managed = new Map(Object.entries(paths).filter(([path]) => !/^\/(proc|sys)\//.test(path)));
+      for (const known of [this.actedOn, this.postponed])
+        for (const path of known.keys()) if (!this.managed.has(path)) known.delete(path);
+      this.needsSurvey = true;
+    }
+    if (!this.needsSurvey) return;
+    this.complain(this.watches.set([managedFileOf(records), ...this.managed.keys()]));
+    [this.suspects, this.needsSurvey] = [new Set(this.managed.keys()), false];
+  }
+
+  private complain(shortfall: Shortfall | undefined): void {
+    if (shortfall && !this.isShort) {
+      const { folders, code = '' } = shortfall;
+      const outcome = 'Drift there is repaired by the timed runs';
+      this.agent.reporter.notice('warn', `cannot watch ${folders} folders: ${LIMITS[code] ?? code}. ${outcome}`);
+    }
+    this.isShort = shortfall !== undefined;
+  }
+
+  /** Each path that has drifted, with what tells this drift from another. */
+  private drifted(): Map<string, string> {
+    const drifted = new Map<string, string>();
+    for (const path of [...this.suspects, ...this.postponed.keys()]) {
+      const [entry, stamp] = [this.managed.get(path), stampOf(path)];
+      if (entry && hasDrifted(entry, stamp)) drifted.set(path, JSON.stringify([entry, stamp]));
+      else for (const known of [this.actedOn, this.postponed]) known.delete(path);
+    }
+    this.suspects = new Set();
+    return drifted;
+  }
+
+  private act(drifted: Map<string, string>): void {
+    const due = [...drifted].filter(
+      ([path, drift]) => !this.awaited.has(path) && this.actedOn.get(path) !== drift && this.isDue(path),
+    );
+    for (const until of this.postponed.values()) this.alarm.setWithin(until - steadyNow());
+    if (due.length === 0) return;
+    for (const [path, drift] of due) {
+      this.actedOn.set(path, drift);
+      this.awaited.add(path);
+    }
+    const named = due.slice(0, MOST_NAMED).map(([path]) => path);
+    const more = due.length > MOST_NAMED ? ` and ${due.length - MOST_NAMED} more` : '';
+    this.agent.reporter.notice('info', `drift in ${named.join(', ')}${more}`);
+    this.agent.request({ trigger: 'drift', fetch: false });
+  }
+
+  private isDue(path: string): boolean {
+    const until = this.postponed.get(path);
+    if (until !== undefined) return until <= steadyNow() && this.postponed.delete(path);
+    const delay = this.fights.drifted(path, steadyNow());
+    if (!delay) return true;
+    this.postponed.set(path, delay.until);
+    this.actedOn.delete(path);
+    const fight = `fighting over ${path}: something keeps changing it back`;
+    this.agent.reporter.notice('warn', `${fight}, so kedge backs off for ${formatDuration(delay.waitMs)}`);
+    return false;
+  }
+}
