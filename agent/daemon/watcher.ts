@@ -80,7 +80,8 @@ export class Watcher implements AgentObserver {
 
   private stop(): void {
     this.watches.set([]);
-    [this.source, this.managed] = [undefined, new Map()];
+    this.source = undefined;
+    this.managed.clear();
   }
 
   private isRecordNew(): boolean {

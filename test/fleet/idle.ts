@@ -1,6 +1,5 @@
 // What the agent costs: memory over many polls and runs, CPU while it waits, and the time from webhook to change.
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
@@ -9,7 +8,7 @@ import { makeHost, playbook, startAgent } from '../support/agent.ts';
 import { makeRepository, serveGit } from '../support/git.ts';
 import { serveSink } from '../support/sink.ts';
 import { until } from '../support/until.ts';
-import { percentiles } from './figures.ts';
+import { cpuMs, megabytes, percentiles } from './figures.ts';
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
@@ -28,13 +27,6 @@ const siteOf = (version: number, tasks: number) => ({
     })),
   ),
 });
-const megabytes = (pid: number) =>
-  Math.round(Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 102.4) / 10;
-const cpuMs = (pid: number) =>
-  readdirSync(`/proc/${pid}/task`).reduce(
-    (sum, thread) => sum + parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8')) / 1e6,
-    0,
-  );
 
 async function withAgent(tasks: number, settings: object, measure: (parts) => Promise<void>) {
   const repository = makeRepository(siteOf(0, tasks));

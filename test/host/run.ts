@@ -1,5 +1,5 @@
 // Runs the checks that need a whole host, each on a throwaway one.
-// Usage: npm run test:host [-- NAME...], where a NAME is "service" or that of a file in cases/.
+// Usage: npm run test:host [-- NAME...], where a NAME is "service", "drift" or that of a file in cases/.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
@@ -32,8 +32,8 @@ function checkService() {
   return passes([...isolated, process.execPath, ...NODE_TEST, 'test/host/service.ts'], env);
 }
 
-async function checkCases(name: string) {
-  stock(parse(readFileSync(join(__dirname, `cases/${name}.yml`), 'utf8'), { logLevel: 'error' }).packages ?? []);
+/** Runs a test file inside a host, after a script that prepares it. */
+async function checkInside(file: string, variables: string, preparation = '') {
   // node_modules may be a link that leads out of the checkout.
   const mounts = [
     `${root}:/product`,
@@ -43,17 +43,29 @@ async function checkCases(name: string) {
   const host = new Host('cases', ['--private-network', ...mounts.map((mount) => `--bind-ro=${mount}`)]);
   try {
     await host.boot();
-    const variables = `KEDGE_TEST_DISPOSABLE_HOST=1 KEDGE_TEST_CASES=${name}`;
     const script = `ln -s /product/dist/kedge.js /usr/local/bin/kedge; cd /product
-      ${variables} node ${NODE_TEST.join(' ')} test/host/cases.ts`;
+      ${preparation}
+      KEDGE_TEST_DISPOSABLE_HOST=1 ${variables} node ${NODE_TEST.join(' ')} test/host/${file}`;
     return await passes(host.command(script));
   } finally {
     host.destroy();
   }
 }
 
+function checkCases(name: string) {
+  stock(parse(readFileSync(join(__dirname, `cases/${name}.yml`), 'utf8'), { logLevel: 'error' }).packages ?? []);
+  return checkInside('cases.ts', `KEDGE_TEST_CASES=${name}`);
+}
+
+function checkDrift() {
+  stock(['nginx', 'git']);
+  return checkInside('drift.ts', '', 'apt-get -qq update; apt-get -qq install --no-install-recommends nginx git');
+}
+
+const CHECKS = { service: checkService, drift: checkDrift };
+
 async function main(wanted: string[]) {
-  const all = ['service', ...readdirSync(join(__dirname, 'cases')).map((file) => basename(file, '.yml'))];
+  const all = [...Object.keys(CHECKS), ...readdirSync(join(__dirname, 'cases')).map((file) => basename(file, '.yml'))];
   const unknown = wanted.find((name) => !all.includes(name));
   if (unknown !== undefined) throw new Error(`'${unknown}' is not one of: ${all.join(' ')}`);
   if (process.geteuid?.() !== 0 || !PROGRAMS.every((program) => findProgram(program)))
@@ -61,7 +73,7 @@ async function main(wanted: string[]) {
   ensureImage();
   const failed = [];
   for (const name of wanted.length > 0 ? wanted : all)
-    if (!(await (name === 'service' ? checkService() : checkCases(name)))) failed.push(name);
+    if (!(await (CHECKS[name] ?? checkCases)(name))) failed.push(name);
   if (failed.length > 0) throw new Error(`Failed: ${failed.join(' ')}`);
 }
 
