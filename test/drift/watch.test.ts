@@ -1,0 +1,133 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { describe, test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Fights } from '../../agent/daemon/fights.ts';
+import { GATE } from '../support/agent.ts';
+import { needs } from '../support/needs.ts';
+import { CONF, FAIL, makeSite } from './support.ts';
+
+/** Longer than the watcher takes to act, and than an edit that counts as coming back at once. */
+const settle = () => sleep(600);
+
+async function watched(t, tasks: object[], { settings = {}, files = {}, env = {} } = {}) {
+  const site = makeSite({ watch: true, poll: '1h', ...settings }, files);
+  site.push(tasks);
+  const agent = site.start(t, typeof env === 'function' ? env(site) : env);
+  await agent.run(1);
+  await settle();
+  const triggers = () => agent.events('run_start').map(({ trigger }) => trigger);
+  const notice = (pattern: RegExp) =>
+    agent.until(() => agent.events('notice').find(({ message }) => pattern.test(message)));
+  return { site, agent, triggers, notice };
+}
+
+describe('watch', { concurrency: 4, ...needs('git') }, () => {
+  test('each kind of drift makes one run, which repairs it', async (t) => {
+    const folder = { file: { path: '{{ out }}/tree', state: 'directory' } };
+    const { site, agent, triggers } = await watched(t, [folder, CONF('good')]);
+    const conf = site.at('conf');
+    const drifts = [
+      () => fs.writeFileSync(conf, 'evil'),
+      () => (site.write('new', 'other'), fs.renameSync(`${site.out}/new`, conf)),
+      () => fs.rmSync(conf),
+      () => fs.chmodSync(conf, 0o600),
+      () => fs.renameSync(site.tree, `${site.out}/moved`),
+      () => fs.appendFileSync(conf, 'more'),
+    ];
+    for (const [at, drift] of drifts.entries()) {
+      drift();
+      const { tasks } = await agent.run(at + 2);
+      assert.equal(tasks.find(({ task }) => task === 'Conf').corrective, true, drift.toString());
+      await settle();
+    }
+    assert.deepEqual(triggers(), ['boot', ...drifts.map(() => 'drift')]);
+    assert.equal(site.read('log'), 'good\n'.repeat(7));
+  });
+
+  test("no run comes of kedge's own writes, of other files, or of a log that grows", async (t) => {
+    const log = { file: { path: '{{ out }}/tree/log', mode: '0600' } };
+    const tasks = (word: string) => [CONF(word), log, { shell: 'echo more >>{{ out }}/tree/conf' }];
+    const { site, triggers } = await watched(t, tasks('one'), { files: { 'tree/log': '' } });
+    site.push(tasks('two'));
+    await site.expect(0, 'pull');
+    site.write('tree/other');
+    site.write('tree/log', 'grown');
+    await settle();
+    assert.deepEqual(triggers(), ['boot']);
+  });
+
+  test('an edit during a run is not lost', async (t) => {
+    const { site, agent } = await watched(t, [CONF('good'), GATE], { files: { go: '' } });
+    fs.rmSync(`${site.out}/go`);
+    fs.rmSync(`${site.out}/pid`);
+    await site.expect(0, 'sync');
+    await agent.until(() => site.read('pid'));
+    site.write('tree/conf', 'edit');
+    site.write('go');
+    assert.equal((await agent.run(3)).trigger, 'drift');
+    assert.equal(site.read('tree/conf'), 'good');
+  });
+
+  test('a pause holds a repair off, and drift that no run mends makes one run', async (t) => {
+    const guard = { ...FAIL, when: `(out + '/outage') is exists` };
+    const { site, agent, triggers, notice } = await watched(t, [guard, CONF('good')]);
+    await site.expect(0, 'pause');
+    site.write('tree/conf', 'edit');
+    await notice(/^drift in/);
+    await settle();
+    assert.deepEqual(triggers(), ['boot']);
+    site.write('outage');
+    await site.expect(0, 'resume');
+    assert.equal((await agent.run(2)).status, 'failed');
+    await settle();
+    assert.deepEqual(triggers(), ['boot', 'drift']);
+  });
+
+  test('a rollback is no drift, and the commit before it is kept in order', async (t) => {
+    const { site, agent, triggers } = await watched(t, [CONF('good')], { settings: { on_failure: 'rollback' } });
+    site.push([CONF('bad'), FAIL]);
+    await site.expect(2, 'sync', '--wait');
+    await settle();
+    assert.deepEqual(triggers(), ['boot', 'manual']);
+    site.write('tree/conf', 'edit');
+    assert.equal((await agent.run(3)).tasks[0].corrective, true);
+    assert.equal(site.read('tree/conf'), 'good');
+  });
+
+  test('a fight is reported, and other files are still repaired', async (t) => {
+    const other = { copy: { dest: '{{ out }}/other', content: 'good' } };
+    const { site, agent, notice } = await watched(t, [CONF('good'), other]);
+    const rival = setInterval(() => site.read('tree/conf') === 'good' && site.write('tree/conf', 'mine'), 20);
+    t.after(() => clearInterval(rival));
+    assert.equal((await notice(/^fighting over .*conf.*backs off for 5s/)).level, 'warn');
+    site.write('other', 'edit');
+    await agent.until(() => site.read('other') === 'good');
+  });
+
+  test('with no watches left, it says so and leaves drift to the timer', async (t) => {
+    // The limit is the whole machine's, so the call is made to fail as it does there.
+    const files = { 'full.js': `require('fs').watch = () => { throw Object.assign(new Error(), { code: 'ENOSPC' }) }` };
+    const env = (site) => ({ NODE_OPTIONS: `--require ${site.out}/full.js` });
+    const { site, agent, notice } = await watched(t, [CONF('good')], { settings: { converge: '2s' }, files, env });
+    await notice(/run out of watches \(fs.inotify.max_user_watches\)/);
+    site.write('tree/conf', 'edit');
+    await agent.until(() => site.read('tree/conf') === 'good');
+    assert.equal(agent.events('notice').filter(({ level }) => level === 'warn').length, 1);
+  });
+});
+
+test('the waits of a fight grow, and end with it', () => {
+  const waitsOf = (gaps: number[]) => {
+    const fights = new Fights();
+    let now = 0;
+    return gaps.map((gap) => {
+      const delay = fights.drifted('/file', (now += gap));
+      fights.repaired(['/file'], (now = delay?.until ?? now));
+      return (delay?.waitMs ?? 0) / 1000;
+    });
+  };
+  assert.deepEqual(waitsOf([...Array(8).fill(10), 600_000, 10]), [0, 0, 0, 0, 0, 5, 10, 20, 0, 0]);
+  assert.deepEqual(waitsOf(Array(32).fill(2000)), [...Array(30).fill(0), 5, 10]);
+  assert.equal(waitsOf(Array(30).fill(10)).at(-1), 1800);
+});
