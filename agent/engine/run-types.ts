@@ -62,6 +62,7 @@ export interface ModuleCall {
   readonly args: Dict;
   /** What its `plan` gets. A hook may put something else here. */
   input: unknown;
+  readonly checkMode: boolean;
   /** What a change will make owed. */
   readonly notifies: readonly OwedHandler[];
   /** Under `no_log` or `diff: false`. */

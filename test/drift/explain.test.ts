@@ -122,7 +122,9 @@ describe('kedge plan', { concurrency: 2, ...needs('git') }, () => {
       file: { path: site.at(name), src: `{{ playbook_dir }}/${name}`, state: 'link' },
     });
     const copy = { name: 'Copy', copy: { src: '{{ playbook_dir }}/notes', dest: site.at('copy') } };
-    const tasks = [CONF(`{{ playbook_dir }} {{ lookup('password', 'secrets/db') }}`), link('notes'), copy];
+    const content = `{{ lookup('file', 'notes') }}`;
+    const real = { copy: { content, dest: '{{ playbook_dir }}/made' }, check_mode: false };
+    const tasks = [CONF(`{{ playbook_dir }} {{ lookup('password', 'secrets/db') }}`), link('notes'), copy, real];
     site.push(tasks, [RELOAD], { notes: 'first\n' });
     await site.pull();
     assert.match(await site.expect(0, 'plan'), /No changes/);
@@ -131,7 +133,7 @@ describe('kedge plan', { concurrency: 2, ...needs('git') }, () => {
     site.repository.git('checkout', '-q', 'main');
     const before = snapshot(site.out);
     const output = await site.expect(3, 'plan', '--ref', 'next');
-    assert.match(output, /would change: Copy[^]*-first\n\+second[^]*2 to change/);
+    assert.match(output, /would change: Copy[^]*-first\n\+second[^]*check_mode: false[^]*3 to change/);
     assert.doesNotMatch(output, /Conf|kedge-tmp/);
     assert.deepEqual(snapshot(site.out), before);
   });

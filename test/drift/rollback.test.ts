@@ -83,6 +83,7 @@ describe('kedge rollback', { concurrency: 2, ...needs('git') }, () => {
     await site.expect(0, 'pull');
     await site.expect(0, 'rollback');
     assert.deepEqual(look(), before);
+    assert.equal((await site.json('show')).status, 'changed');
   });
 
   test('says so, then and later, of a file too big to keep', async () => {

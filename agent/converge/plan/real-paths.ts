@@ -37,7 +37,9 @@ export function realInput(call: ModuleCall, standIns: StandIns): unknown {
   const input = Object.fromEntries(
     Object.entries(given).map(([field, value]) => {
       const isSource = typeof value === 'string' && isSourceField(call, field);
-      return [field, isSource ? value : mapped(value, standIns)];
+      // What a task with `check_mode: false` really writes in the checkout goes to the copy.
+      const isWritten = !call.checkMode && ['dest', 'path'].includes(field);
+      return [field, isSource || isWritten ? value : mapped(value, standIns)];
     }),
   );
   // A link to a file that the commit brings will have its target by the time that it is made.

@@ -9,7 +9,7 @@ import { listFolder, lstatOf, statOf, systemPath } from '../../host/files.ts';
 import { sweep } from '../../host/temporary.ts';
 import { flushFolder, replacePath } from '../../host/write-file.ts';
 import { errorCode, KedgeError, messageOf } from '../../values/errors.ts';
-import { append, copyOf, type Entry, type Journal } from './journal.ts';
+import { append, copyOf, type Entry, type Journal, type Line } from './journal.ts';
 import { copyWhole, withPinnedFolder } from './pinned.ts';
 import { hasTraits, listingOf } from './traits.ts';
 
@@ -92,6 +92,14 @@ function undoEntry(path: string, entry: Entry, copy: string, undoing: Undoing): 
   putBack(path, entry, copy);
 }
 
+function mark(folder: string, line: Line): void {
+  try {
+    append(folder, line);
+  } catch {
+    // On a full disk the rollback goes on, and may be what frees it. A second pass would find the path as it was before.
+  }
+}
+
 export function undoJournal({ folder, entries }: Journal, undoing: Undoing): void {
   const swept = new Set<string>();
   for (const entry of entries.filter(({ isUndone }) => !isUndone).reverse()) {
@@ -110,8 +118,8 @@ export function undoJournal({ folder, entries }: Journal, undoing: Undoing): voi
       undoing.done(entry, lstatOf(copy) ? `${reason}. The old one is ${copy}` : reason);
       continue;
     }
-    append(folder, { step: entry.step, isUndone: true });
+    mark(folder, { step: entry.step, isUndone: true });
     undoing.done(entry);
   }
-  append(folder, { isRolledBack: true });
+  mark(folder, { isRolledBack: true });
 }

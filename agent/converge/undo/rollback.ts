@@ -4,6 +4,7 @@ import { runSite } from '../../engine/run.ts';
 import type { Trigger } from '../../report/event.ts';
 import { errorText } from '../../report/task-event.ts';
 import { shortCommit } from '../../report/text.ts';
+import { Dict } from '../../values/dict.ts';
 import { EXIT, KedgeError } from '../../values/errors.ts';
 import type { Attempt, ConvergeResult } from '../attempt.ts';
 import { afterRollback } from '../managed/record.ts';
@@ -11,7 +12,7 @@ import { checkOut, load } from '../prepare.ts';
 import { recordEnd } from '../record.ts';
 import { RecordedRun } from '../recorded-run.ts';
 import { describeHold } from '../state.ts';
-import { bringsCommit, readJournals, type Journal } from './journal.ts';
+import { bringsCommit, logOf, readJournals, type Journal } from './journal.ts';
 import { undoJournal } from './restore.ts';
 
 /** Of each kind of line, in the reports. A person who is watching sees all. */
@@ -23,9 +24,18 @@ function tell({ reporter, options }: Attempt, level: 'info' | 'warn', lines: rea
   for (const line of lines) options.viewer?.say(line);
 }
 
+/** A rollback counts as a task, or its run would end `ok` though it changed files. */
+function reportAsTask({ reporter }: Attempt, { folder }: Journal, durationMs: number): void {
+  const position = { file: logOf(folder) };
+  const task = { name: 'Put the files back', module: 'rollback', position, role: undefined, isHandler: false };
+  const outcome = { task, host: '', status: 'changed', result: new Dict(), alwaysShown: false } as const;
+  reporter.emit({ type: 'task_end', ...outcome, looped: false, durationMs });
+}
+
 /** Gives how many paths were left as they are. */
 function undoFiles(attempt: Attempt, journals: readonly Journal[]): number {
   const { stored } = attempt;
+  const started = performance.now();
   const undone = new Map<string, string>();
   const left = new Map<string, string>();
   for (const journal of journals) {
@@ -48,6 +58,7 @@ function undoFiles(attempt: Attempt, journals: readonly Journal[]): number {
     'info',
     [...undone].flatMap(([path, line]) => (left.has(path) ? [] : line)),
   );
+  if (journals[0] && undone.size > 0) reportAsTask(attempt, journals[0], performance.now() - started);
   tell(attempt, 'warn', [...left.values()]);
   const opaque = new Set(journals.toReversed().flatMap((journal) => journal.opaque));
   tell(

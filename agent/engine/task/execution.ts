@@ -154,6 +154,7 @@ export class Execution {
       module,
       args: args.values,
       input,
+      checkMode: this.checkMode,
       notifies: this.attempt.notify.map((name) => ({ host: host.name, play: playRun.play.name, name })),
       hidesContent: this.attempt.isSecret || this.keywords.flag('diff') === false,
       isNeverChanged: task.source.get('changed_when') === false,
