@@ -8,7 +8,7 @@ import { ansibleSite, cfengineSite, puppetSite } from './site.ts';
 import { changeTimes, describeTarget, resetTarget } from './target.ts';
 
 /** A contender whose quiet runs have taken this long sits out the other rounds. */
-const SECONDS_EACH = 20;
+const SECONDS_EACH = 10;
 
 const pullFlags = (site: string) => ['-U', `file://${site}`, '-d', join(scratch(), 'checkout'), '-i', 'localhost,'];
 

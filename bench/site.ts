@@ -127,9 +127,10 @@ export function cfengineSite(tasks: number, root: string): Files {
     const data = JSON.stringify({ host: '$(sys.uqhost)', port, upstreams: UPSTREAMS });
     return `    "${folder}/." create => "true", perms => owned("${ACCOUNT}", "755");
     "${folder}/settings" create => "true", perms => owned("${ACCOUNT}", "640"), template_method => "mustache",
+      edit_defaults => no_backup,
       edit_template => "${root}/cfengine/${name}.mustache", template_data => parsejson('${data}');
     "${folder}/manual.txt" copy_from => by_content("${root}/${manualOf(name)}"), perms => owned("root", "644");
-    "${INDEX}" edit_line => entry("${name}", "${port}");
+    "${INDEX}" edit_line => entry("${name}", "${port}"), edit_defaults => no_backup;
     "${folder}/active" link_from => pointing_at("${folder}/settings");
 `;
   });
@@ -139,6 +140,7 @@ body perms owned(account, bits) {
 }
 body copy_from by_content(path) { source => "$(path)"; compare => "digest"; copy_backup => "false"; }
 body link_from pointing_at(path) { source => "$(path)"; }
+body edit_defaults no_backup { edit_backup => "false"; }
 bundle edit_line entry(name, port) {
   delete_lines: "$(name):(?!$(port)$).*";
   insert_lines: "$(name):$(port)";

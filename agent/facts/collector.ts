@@ -22,7 +22,7 @@ export interface Collector {
   /** It is left out of the `min` subset. */
   readonly extra?: boolean;
   readonly requires?: readonly string[];
-  collect(gathering: Gathering): Facts;
+  collect(gathering: Gathering): Facts | Dict;
 }
 
 export function factDict(facts: Facts, into = new Dict()): Dict {

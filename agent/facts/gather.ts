@@ -103,18 +103,27 @@ export function gatherFacts(request: FactRequest): Dict {
   };
   const facts = new Dict();
   const subsets = request.subsets.length > 0 ? request.subsets.map((subset) => subset.trim()) : ['all'];
-  for (const collector of chooseCollectors(subsets)) factDict(collector.collect(gathering), facts);
+  for (const collector of chooseCollectors(subsets)) {
+    const found = collector.collect(gathering);
+    if (found instanceof Dict) facts.update(found);
+    else factDict(found, facts);
+  }
   return facts.set('gather_subset', subsets).set('module_setup', true);
+}
+
+function variableOf(name: string): string {
+  return /^(facter_|ohai_|gather_subset$|module_setup$)/.test(name) ? name : `ansible_${name}`;
 }
 
 /** The facts under the names of their variables, such as `ansible_hostname`. Patterns may leave the prefix out. */
 export function asVariables(facts: Dict, patterns: readonly string[] = []): Dict {
+  if (patterns.length === 0) return facts.renamed((name) => variableOf(name as string));
   const variables = new Dict();
   for (const name of facts.keys() as string[]) {
-    const variable = /^(facter_|ohai_|gather_subset$|module_setup$)/.test(name) ? name : `ansible_${name}`;
+    const variable = variableOf(name);
     const matches = (pattern: string): boolean =>
       !pattern || matchesGlob(variable, pattern) || matchesGlob(name, pattern);
-    if (patterns.length === 0 || patterns.some(matches)) variables.defer(variable, () => facts.get(name) ?? null);
+    if (patterns.some(matches)) variables.defer(variable, () => facts.get(name) ?? null);
   }
   return variables;
 }

@@ -56,17 +56,20 @@ export const localFacts: Collector = {
   },
 };
 
-/** The facts of another tool, if it is installed. They keep its name as their prefix. */
+/** The facts of another tool, if it is installed. They keep its name as their prefix. It takes seconds, so it waits. */
 function borrowed(name: string, argumentSets: readonly string[][]): Collector {
   return {
     name,
     extra: true,
     collect(gathering) {
       const query = queryWith(name, gathering);
-      const output = argumentSets.reduce<string | undefined>((text, args) => text ?? query?.(...args), undefined);
-      const facts = output === undefined ? undefined : parseJson(output);
-      const entries = facts instanceof Dict ? facts.entries() : [];
-      return Object.fromEntries(entries.map(([key, fact]) => [`${name}_${key as string}`.replaceAll('-', '_'), fact]));
+      if (!query) return {};
+      return new Dict().deferFamily(`${name}_`, () => {
+        const output = argumentSets.reduce<string | undefined>((text, args) => text ?? query(...args), undefined);
+        const facts = output === undefined ? undefined : parseJson(output);
+        if (!(facts instanceof Dict)) return new Dict();
+        return facts.renamed((key) => `${name}_${key as string}`.replaceAll('-', '_'));
+      });
     },
   };
 }

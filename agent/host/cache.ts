@@ -66,7 +66,7 @@ export function writeCache(name: string, content: () => Buffer): void {
     const descriptor = fs.openSync(temporary, 'wx', 0o600);
     try {
       const bytes = content();
-      fs.writeFileSync(descriptor, Buffer.concat([bytes, bytes]));
+      for (const half of [bytes, bytes]) fs.writeFileSync(descriptor, half);
       fs.renameSync(temporary, join(folder, name));
     } finally {
       fs.closeSync(descriptor);

@@ -1,5 +1,4 @@
-import { appendFileSync, writeSync } from 'node:fs';
-import { isatty } from 'node:tty';
+import { appendFileSync, fstatSync, writeSync } from 'node:fs';
 import type { AnsibleConfig } from '../playbook/config/config.ts';
 import { errorCode } from '../values/errors.ts';
 
@@ -49,6 +48,11 @@ export function writeToProcess(text: string, stream: Stream): void {
   }
 }
 
+/** A pipe or a file is told without node:tty, which loads all of Node's streams. */
+function outputIsTerminal(): boolean {
+  return fstatSync(1).isCharacterDevice() && (require('node:tty') as typeof import('node:tty')).isatty(1);
+}
+
 /** Text from tasks may not steer the terminal. */
 function inert(text: string): string {
   return text.replace(
@@ -65,7 +69,7 @@ export class Output {
 
   constructor(private readonly options: OutputOptions) {
     const { config, write } = options;
-    this.isTerminal = !write && isatty(1);
+    this.isTerminal = !write && outputIsTerminal();
     const wanted =
       this.isTerminal && process.env.TERM !== 'dumb' && !process.env.NO_COLOR && !config?.bool('ANSIBLE_NOCOLOR');
     this.isColoured = config !== undefined && (wanted || config.bool('ANSIBLE_FORCE_COLOR'));

@@ -24,21 +24,24 @@ export class Deferred {
 export class Dict {
   private readonly slots = new Map<unknown, Value | Deferred>();
   private otherKeys: Map<unknown, Value> | undefined;
+  /** Entries whose very keys are yet to be found, by the prefix that those share. */
+  private families: Map<string, () => Dict> | undefined;
 
   constructor(entries?: Iterable<readonly [Value, Value]>) {
     if (entries) for (const [key, value] of entries) this.set(key, value);
   }
 
   get size(): number {
+    if (this.families) this.findFamilies();
     return this.slots.size;
   }
 
   has(key: Value): boolean {
-    return this.slots.has(slotOf(key));
+    return this.slots.has(this.slotFor(key));
   }
 
   get(key: Value): Value | undefined {
-    const slot = slotOf(key);
+    const slot = this.slotFor(key);
     const stored = this.slots.get(slot);
     if (!(stored instanceof Deferred)) return stored;
     const value = stored.compute();
@@ -55,16 +58,22 @@ export class Dict {
     return this.store(key, new Deferred(compute));
   }
 
+  /** Adds entries that are found when a key with their prefix is first used, or the dict is listed. */
+  deferFamily(prefix: string, find: () => Dict): this {
+    let found: Dict | undefined;
+    (this.families ??= new Map()).set(prefix, () => (found ??= find()));
+    return this;
+  }
+
   delete(key: Value): boolean {
-    const slot = slotOf(key);
+    const slot = this.slotFor(key);
     this.otherKeys?.delete(slot);
     return this.slots.delete(slot);
   }
 
   keys(): Value[] {
-    const { otherKeys } = this;
-    const slots = [...this.slots.keys()] as Value[];
-    return otherKeys ? slots.map((slot) => otherKeys.get(slot) ?? slot) : slots;
+    if (this.families) this.findFamilies();
+    return this.knownKeys();
   }
 
   values(): Value[] {
@@ -81,19 +90,49 @@ export class Dict {
 
   /** Takes over another dict's entries. Deferred values stay deferred. */
   update(other: Dict): this {
-    for (const key of other.keys()) {
+    for (const key of other.families ? other.knownKeys() : other.keys()) {
       const stored = other.slots.get(slotOf(key)) ?? null;
       this.store(key, stored instanceof Deferred ? new Deferred(() => other.get(key) ?? null) : stored);
     }
+    other.families?.forEach((find, prefix) => this.deferFamily(prefix, find));
     return this;
+  }
+
+  /** A copy under other keys, in which all is deferred. A family keeps its keys. */
+  renamed(rename: (key: Value) => Value): Dict {
+    const copy = new Dict();
+    for (const key of this.knownKeys()) copy.defer(rename(key), () => this.get(key) ?? null);
+    this.families?.forEach((find, prefix) => copy.deferFamily(prefix, find));
+    return copy;
   }
 
   copy(): Dict {
     return new Dict().update(this);
   }
 
+  private knownKeys(): Value[] {
+    const { otherKeys } = this;
+    const slots = [...this.slots.keys()] as Value[];
+    return otherKeys ? slots.map((slot) => otherKeys.get(slot) ?? slot) : slots;
+  }
+
+  private slotFor(key: Value): unknown {
+    if (typeof key !== 'string') return slotOf(key);
+    if (this.families) this.findFamilies(key);
+    return key;
+  }
+
+  /** Takes in the family that a key would belong to, or else all. */
+  private findFamilies(key?: string): void {
+    this.families?.forEach((find, prefix, families) => {
+      if (key?.startsWith(prefix) === false) return;
+      families.delete(prefix);
+      this.update(find());
+    });
+  }
+
   private store(key: Value, value: Value | Deferred): this {
-    const slot = slotOf(key);
+    const slot = this.slotFor(key);
     if (slot !== key && !this.slots.has(slot)) (this.otherKeys ??= new Map()).set(slot, key);
     this.slots.set(slot, value);
     return this;

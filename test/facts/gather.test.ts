@@ -79,3 +79,18 @@ test('a fact that is first read after a change is from before it', { skip: proce
   assert.match(done.stdout, /changed=1/);
   assert.match(done.stdout, /the group is before/);
 });
+
+test('facter runs once, and only when one of its facts is read', async () => {
+  const cwd = scratch({
+    facter: `#!/bin/sh\necho ran >> "$(dirname "$0")/log"; echo '{"is-virtual": true}'`,
+    'site.yml': `- hosts: localhost
+  tasks:
+    - assert: { that: [ansible_hostname == ansible_facts.hostname, "'log' is not file"] }
+    - assert: { that: [facter_is_virtual, ansible_facts.facter_is_virtual, facter_other is undefined] }
+    - assert: { that: "'facter_is_virtual' in ansible_facts.keys() | list" }
+`,
+  });
+  const { status, output } = await kedge(['apply', 'site.yml'], { cwd, env: { PATH: `${cwd}:${process.env.PATH}` } });
+  assert.equal(status, 0, output);
+  assert.equal(readFileSync(join(cwd, 'log'), 'utf8'), 'ran\n');
+});

@@ -33,10 +33,7 @@ export class Facts implements Layer {
 
   /** The `ansible_facts` variable, in which names lose their prefix. */
   asNamespace(): Value {
-    this.namespaced ??= this.all.keys().reduce<Dict>((facts, key) => {
-      const name = key === 'ansible_local' ? key : str(key).replace(/^ansible_/, '');
-      return facts.defer(name, () => this.all.get(key) ?? null);
-    }, new Dict());
+    this.namespaced ??= this.all.renamed((key) => (key === 'ansible_local' ? key : str(key).replace(/^ansible_/, '')));
     return new Unsafe(this.namespaced);
   }
 }
