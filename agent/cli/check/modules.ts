@@ -24,9 +24,13 @@ import { positionOf } from '../../values/yaml/positions.ts';
 import type { Inspection } from './inspection.ts';
 import { checkConditions } from './templates.ts';
 
-/** Short names that Ansible passes on to collections. Without ansible-core here, nothing else tells them from typos. */
-const MOVED_TO_COLLECTIONS =
-  /^(win|docker|podman|ec2|aws|azure|gcp|os|vmware|k8s|homebrew|macports|osx|pkg(ng|in|5)|openbsd|portage|portinstall|rabbitmq|mongodb|redis|postgresql|mysql|influxdb|openssl|x509|acme|ldap|lv(ol|g)|zfs|nmcli|parted|filesystem|se(port|fcontext|login|linux)|apache2|supervisorctl|composer|yarn|cpanm|mail|slack|at|crypttab|capabilities|redhat|rhsm|virt|xbps|opkg)(_|$)/;
+/** First words of short names that Ansible passes on to collections. Without it here, nothing else tells them from typos. */
+const MOVED_TO_COLLECTIONS = new Set(
+  `win docker podman ec2 aws azure gcp os vmware k8s homebrew macports osx pkgng pkgin pkg5 openbsd portage
+  portinstall rabbitmq mongodb redis postgresql mysql influxdb openssl x509 acme ldap lvol lvg zfs nmcli parted
+  filesystem seport sefcontext selogin selinux apache2 supervisorctl composer yarn cpanm mail slack at crypttab
+  capabilities redhat rhsm virt xbps opkg`.split(/\s+/),
+);
 
 /** The option that names a repository file, and the folder in which that is sought. */
 const SOURCES = new Map([
@@ -140,7 +144,7 @@ function reportMissing({ findings, pluginPaths }: Inspection, task: TaskNode, po
   const wanted = collection === undefined ? (hint ? [] : collectionsOf(task.context)) : [collection];
   const absent = wanted.find((each) => !/^ansible\.(builtin|legacy)$/.test(each) && !pluginPaths.findCollection(each));
   if (absent !== undefined) findings.add('python', `the module '${name}' needs the collection ${absent}`, position);
-  else if (MOVED_TO_COLLECTIONS.test(name) && !findAnsible())
+  else if (MOVED_TO_COLLECTIONS.has(name.split('_')[0] ?? '') && !findAnsible())
     findings.add('python', `the module '${name}' needs its collection`, position);
   else findings.add('broken', `there is no module named '${name}'`, position, hint);
 }

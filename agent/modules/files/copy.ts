@@ -49,7 +49,9 @@ export default defineModule({
   name: 'copy',
   summary: 'Puts a file, a tree or a given text in place.',
   notes: [
-    'As in Ansible, a tree copied with `remote_src` keeps its own modes: `mode` goes to `dest` alone, and `directory_mode` has no effect. `owner` and `group` go to what is copied, where Ansible also changes other files under `dest`.',
+    'As in Ansible, a tree copied with `remote_src` keeps its own modes: `mode` goes to `dest` alone, and ' +
+      '`directory_mode` has no effect. `owner` and `group` go to what is copied, where Ansible also changes ' +
+      'other files under `dest`.',
     '`checksum` is checked on every run, also when the file is already in place.',
   ],
   options: {

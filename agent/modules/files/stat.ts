@@ -81,7 +81,10 @@ export default defineModule({
     },
   },
   returns: {
-    stat: '`exists`, and if it does: its kind (`isreg`, `isdir`, `islnk`...), `mode` and each bit of it, `uid`, `gid`, `pw_name`, `gr_name`, `size`, times, `inode`, `nlink`, `readable`, `writeable`, `executable`, and for a link `lnk_target` and `lnk_source`.',
+    stat:
+      '`exists`, and if it does: its kind (`isreg`, `isdir`, `islnk`...), `mode` and each bit of it, `uid`, ' +
+      '`gid`, `pw_name`, `gr_name`, `size`, times, `inode`, `nlink`, `readable`, `writeable`, `executable`, and ' +
+      'for a link `lnk_target` and `lnk_source`.',
   },
   plan(options, task) {
     const { path } = options;

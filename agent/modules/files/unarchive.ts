@@ -18,9 +18,11 @@ export default defineModule({
   name: 'unarchive',
   summary: 'Unpacks a zip or tar archive into a directory.',
   notes: [
-    'Members are compared by content, mode and owner, never by time, and only those that differ are written. It works in check mode for tar too.',
+    'Members are compared by content, mode and owner, never by time, and only those that differ are written. ' +
+      'It works in check mode for tar too.',
     'A member that would land outside `dest`, by `..` or through a symbolic link, fails the task.',
-    'zip, tar and gzip need no program; bzip2, xz and zstd need theirs. For `extra_opts` that kedge does not read itself, and for sparse or special files, tar or unzip unpacks into a private folder first.',
+    'zip, tar and gzip need no program; bzip2, xz and zstd need theirs. For `extra_opts` that kedge does not ' +
+      'read itself, and for sparse or special files, tar or unzip unpacks into a private folder first.',
   ],
   testedWith: 'GNU tar, zip, unzip, bzip2, xz, zstd',
   options: {

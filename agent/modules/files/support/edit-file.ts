@@ -15,7 +15,8 @@ export const EDIT_OPTIONS = {
 } as const;
 
 export const KEEPS_BYTES =
-  'What the edit does not touch stays as it was: a byte order mark, CRLF, bytes that are not UTF-8, a missing final newline. New lines get the ending that most lines have.';
+  'What the edit does not touch stays as it was: a byte order mark, CRLF, bytes that are not UTF-8, a ' +
+  'missing final newline. New lines get the ending that most lines have.';
 
 /** The file's bytes, or undefined if it is missing. */
 export function readForEdit(path: string): Buffer | undefined {
