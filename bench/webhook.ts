@@ -1,5 +1,6 @@
 // From a forge's request to the end of the run, for a commit that changes one file. The agent fetches it over HTTP.
 import assert from 'node:assert/strict';
+import { sleep } from '../agent/host/sleep.ts';
 import { makeHost, startAgent } from '../test/support/agent.ts';
 import { makeRepository, serveGit } from '../test/support/git.ts';
 import { inSeconds, median, printTable } from './measure.ts';
@@ -7,6 +8,8 @@ import { ansibleSite, manualOf } from './site.ts';
 import { resetTarget } from './target.ts';
 
 const SECRET = 'for-the-benchmark';
+/** The agent heeds at most one webhook a second. */
+const PAUSE_MS = 1000;
 
 export async function webhook(tasks: number, rounds: number) {
   const repository = makeRepository(ansibleSite(tasks));
@@ -19,6 +22,7 @@ export async function webhook(tasks: number, rounds: number) {
   try {
     await agent.run(1);
     for (let round = 0; round < rounds; round++) {
+      await sleep(PAUSE_MS);
       const commit = repository.commit({ [manualOf('unit0')]: `Edition ${round}\n` });
       const request = { method: 'POST', headers: { 'x-gitlab-token': SECRET }, body: '{}' };
       const address = `${await agent.origin()}/webhook`;

@@ -3,10 +3,13 @@ import './catalogs.mjs';
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { build } from 'esbuild';
+import { build, transform } from 'esbuild';
 import { licensesOf } from './licenses.mjs';
 
 const root = join(import.meta.dirname, '..');
+
+/** Short names save a twentieth of a run. A profile or a stack trace wants the real ones. */
+const isReadable = process.argv.includes('--readable');
 
 const COMMON = {
   absWorkingDir: root,
@@ -26,6 +29,15 @@ function publish(name, text, mode = 0o644) {
   renameSync(`${path}.${process.pid}`, path);
 }
 
+/**
+ * This is a step of its own because a minifying build wraps each module in an arrow function, which V8 parses in full
+ * even if it never runs. The plain build makes it a method, named after its file, which V8 skims.
+ */
+async function minify(text) {
+  const unnamed = text.replace(/(=__(?:esm|commonJS)\(\{)"[^"]*"/g, '$1_');
+  return (await transform(unnamed, { format: 'cjs', target: COMMON.target, minify: true, lineLimit: 200 })).code;
+}
+
 /** Builds one of the scripts that the entry can run. */
 async function buildScript(name, plugins = []) {
   const { outputFiles, metafile } = await build({
@@ -34,17 +46,14 @@ async function buildScript(name, plugins = []) {
     loader: { '.py': 'text' },
     // The entry compiles it as a plain script, in which import() has no loader.
     supported: { 'dynamic-import': false },
-    banner: { js: '(function (require, module, __filename, __dirname, __build) {' },
-    footer: { js: '})' },
-    // Short names save a twentieth of a run. A profile or a stack trace wants the real ones.
-    minify: !process.argv.includes('--readable'),
-    lineLimit: 200,
+    minifyWhitespace: !isReadable,
     legalComments: 'none',
     metafile: true,
     plugins,
   });
+  const body = isReadable ? outputFiles[0].text : await minify(outputFiles[0].text);
   // The entry reads it as Latin-1, which is quickest. esbuild escapes all else, except in regular expressions.
-  const code = outputFiles[0].text.replace(
+  const code = `(function (require, module, __filename, __dirname, __build) {\n${body}})\n`.replace(
     /[^\0-\x7f]/g,
     (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
