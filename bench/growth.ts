@@ -32,9 +32,9 @@ function archive(files: number): Files {
 }
 
 const SERIES = [
-  { unit: 'tasks', sizes: [200, 2000, 20_000], make: ansibleSite, flags: [] },
   { unit: 'hosts', sizes: [1000, 10_000], make: fleet, flags: ['-i', 'hosts'] },
   { unit: 'files', sizes: [5000, 50_000], make: archive, flags: [] },
+  { unit: 'tasks', sizes: [200, 2000, 20_000], make: ansibleSite, flags: [] },
 ];
 
 export function growth() {
@@ -49,8 +49,9 @@ export function growth() {
       const first = measure(command);
       const quiet = summarise(times(QUIET_RUNS, () => measure(command)));
       const label = `${size.toLocaleString('en')} ${unit}`;
-      console.error(`${label}: ${inSeconds(first.seconds)}, then ${inSeconds(quiet.seconds)}`);
-      return [label, inSeconds(quiet.seconds), inMegabytes(quiet), inSeconds(first.seconds), inMegabytes(first)];
+      const row = [label, inSeconds(quiet.seconds), inMegabytes(quiet), inSeconds(first.seconds), inMegabytes(first)];
+      console.error(row.join(', '));
+      return row;
     }),
   );
   printTable(['Size', 'Nothing to change', 'Peak memory', 'First run', 'Its peak memory'], rows);
