@@ -11,6 +11,7 @@ import { findPlaybooks } from './playbooks.ts';
 import { runRequestOf } from './settings-request.ts';
 import { isApplied } from './state.ts';
 import { checkSignature } from './trust.ts';
+import { checkUnparsable } from './unparsable.ts';
 
 export interface Preparing extends Pick<Attempt, 'settings' | 'checkout' | 'stored' | 'warn'> {
   readonly options: Pick<ConvergeOptions, 'fetch' | 'request' | 'viewer'>;
@@ -61,8 +62,12 @@ export async function load(attempt: Preparing, commit: string): Promise<Loaded> 
   const events: EngineEvent[] = [];
   try {
     openParseCache(process.cwd(), request.playbooks);
-    return { site: loadSite(request, (event) => events.push(event)), events };
+    const site = loadSite(request, (event) => events.push(event));
+    checkUnparsable(attempt.stored.state, commit, site);
+    return { site, events };
   } catch (error) {
+    // There will be no run to say them in, and they may explain the error.
+    for (const event of events) if (event.type === 'notice' && event.level === 'warning') attempt.warn(event.message);
     const [failure] = provided?.failures ?? [];
     if (failure === undefined || !(error instanceof KedgeError)) throw error;
     // What is missing may be what could not be installed, and then the same commit may do well later.

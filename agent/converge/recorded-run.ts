@@ -9,6 +9,7 @@ import type { RunMemory } from './memory.ts';
 import { countHandlerStart, countReboot, forgive, isReboot } from './reboots.ts';
 import { recordStart } from './record.ts';
 import type { State } from './state.ts';
+import { noteUnparsable } from './unparsable.ts';
 
 function concernsHandlers(event: EngineEvent): boolean {
   return 'task' in event ? event.task.isHandler : event.type === 'error';
@@ -55,6 +56,7 @@ export class RecordedRun implements RunHooks {
     deadline.check();
     if (this.handlersOnly && !concernsHandlers(event)) return;
     reporter.emit(event, this.memory?.hear(event));
+    noteUnparsable(this.attempt, this.commit, event);
     this.show?.(event);
     options.emit?.(event);
   }

@@ -72,7 +72,10 @@ export function readSettings(named?: string): Settings {
 
 /** The settings file under what flags say. One of them must name the repository. */
 export function loadSettings(named?: string, overrides: Partial<Settings> = {}): Settings {
-  const settings = withOverrides(readSettings(named), overrides);
+  const written = readSettings(named);
+  // A run by hand with one more variable must not lose those that say what this host is.
+  const extraVars = [...written.extraVars, ...(overrides.extraVars ?? [])];
+  const settings = withOverrides(written, { ...overrides, extraVars });
   if (settings.repo !== '') return settings;
   if (settings.file === undefined) {
     throw new KedgeError(`No repository is set: there is no ${defaultSettingsFile()}`, {

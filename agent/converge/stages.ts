@@ -9,7 +9,7 @@ import { chooseCommit } from './choose.ts';
 import { learnNews, type News } from './news.ts';
 import { checkOut, load, type Loaded } from './prepare.ts';
 import { checkUnannouncedReboots } from './reboots.ts';
-import { retryTime } from './record.ts';
+import { isUnfinished, retryTime } from './record.ts';
 import { describeHold, isApplied } from './state.ts';
 
 /** Something that kept the host from the tip. A pull fails for it, even if an older commit then runs well. */
@@ -73,8 +73,10 @@ function choose(attempt: Attempt, { fetchError }: News): string | undefined {
   return commit ?? (settings.force && fetchError !== undefined && !held ? checkout.head() : undefined);
 }
 
-function needsNoRun({ options, stored: { state } }: Attempt, commit: string, hasChanged: boolean): boolean {
+function needsNoRun({ settings, options, stored: { state } }: Attempt, commit: string, hasChanged: boolean): boolean {
+  if (state.unparsable?.commit === commit) return false;
   if (options.trigger === 'commit') return state.tried?.commit === commit;
+  if (isUnfinished(settings, state)) return false;
   return isApplied(state, commit) && (options.trigger === 'retry' || (options.onlyIfChanged === true && !hasChanged));
 }
 
@@ -106,12 +108,25 @@ async function prepare(
   return undefined;
 }
 
-async function enforce(attempt: Attempt, chosen: string, setbacks: Setback[]): Promise<ConvergeResult | undefined> {
+async function enforce(
+  attempt: Attempt,
+  chosen: string,
+  setbacks: Setback[],
+  mayRepeat = true,
+): Promise<ConvergeResult | undefined> {
   const { options } = attempt;
   checkUnannouncedReboots(attempt, chosen);
   const { commit, loaded } = (await prepare(attempt, chosen, setbacks)) ?? {};
   if (commit === undefined) return undefined;
-  if (loaded && !options.insteadOfRun) return apply(attempt, commit, loaded);
+  if (loaded && !options.insteadOfRun) {
+    const { state } = attempt.stored;
+    const sightings = [...state.sightings];
+    const result = await apply(attempt, commit, loaded);
+    if (state.unparsable?.commit !== commit || state.held?.commit === commit || !mayRepeat) return result;
+    // The commit counts as not taken after all: loading it now fails, and the host falls back.
+    state.sightings = sightings;
+    return (await enforce(attempt, chosen, setbacks, false)) ?? result;
+  }
   if (loaded) options.insteadOfRun?.(loaded.site);
   else options.viewer?.say('Repository has not changed, quitting.');
   return { status: 'skipped', exitCode: EXIT.ok, commit };

@@ -41,6 +41,10 @@ export interface State {
   /** The last few that have succeeded. None of those is rolled back by itself. */
   succeeded?: string[];
   refused?: { commit: string; error: string; failures: number };
+  /** A YAML file that turned out not to parse only when a run of that commit came to it. */
+  unparsable?: { commit: string; file: string };
+  /** Each choice of playbooks, tags and limit whose last run did not succeed. */
+  unfinished?: string[];
   /** A commit that is not to be applied again until a person says so. */
   held?: { commit: string; reason: string };
   /** A rollback that has begun and not ended. */
@@ -89,7 +93,8 @@ function parseState(text: string, file: string): State | undefined {
       hint: 'Upgrade kedge, or remove that file to start afresh.',
     });
   }
-  return stored?.version === VERSION && [stored.owed, stored.sightings].every(Array.isArray) ? stored : undefined;
+  const isRecords = (list: unknown): boolean => Array.isArray(list) && list.every((item) => item instanceof Object);
+  return stored?.version === VERSION && [stored.owed, stored.sightings].every(isRecords) ? stored : undefined;
 }
 
 /** For those who only look: it needs no lock. With no repository in the settings, it is that of the last checkout. */

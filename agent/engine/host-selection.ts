@@ -19,7 +19,8 @@ export function playKeyword(site: Site, play: Play, name: string): Value | undef
     const value = new Templar(taskScope(site, { play, contents: play.contents }, play.context)).render(raw);
     return value === OMIT ? undefined : value;
   } catch (error) {
-    if (!(error instanceof KedgeError)) throw error;
+    // A file of variables that does not parse is no fault of this field.
+    if (!(error instanceof KedgeError) || error instanceof ParseError) throw error;
     const cause = error instanceof UndefinedError ? ', which includes an undefined variable' : '';
     throw new ParseError(`The field '${name}' has an invalid value${cause}. The error was: ${error.message}`, {
       position: error.position ?? positionOf(play.source, name),

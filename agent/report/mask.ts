@@ -5,6 +5,8 @@ import { encodeText } from '../values/text.ts';
 /** Before an HTTP host even a lone name may be a token. */
 const URL_CREDENTIALS = /(?<=\bhttps?:\/\/)[^\s/?#"]+(?=@)|(?<=\w:\/\/)[^\s/?#"@:]*:[^\s/?#"]*(?=@)/gi;
 
+const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', "'": '&#39;', '"': '&#34;' };
+
 /** Every spelling of every secret, by its first characters, so that one pass over a text finds them all. */
 const spellingsByStart = new Map<string, string[]>();
 let secretsIndexed = 0;
@@ -35,8 +37,9 @@ function quotedSpellings(secret: string): string[] {
   const ascii = json.replace(/[^\0-\x7e]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
   const python = [repr(secret).slice(1, -1), repr(`"${secret}`).slice(2, -1)];
   const shell = [`'"'"'`, `'\\''`, `''`].map((quote) => secret.replaceAll("'", quote));
+  const markup = secret.replace(/[&<>'"]/g, (char) => ENTITIES[char] ?? char);
   // The console prints results as JSON, which escapes all of these once more.
-  return [json, ascii, ...python, ...shell].flatMap((text) => [text, escaped(text)]);
+  return [json, ascii, ...python, ...shell, markup].flatMap((text) => [text, escaped(text)]);
 }
 
 function indexNewSecrets(): void {

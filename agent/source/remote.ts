@@ -23,7 +23,9 @@ export function isCommitId(ref: string): boolean {
 
 function namesFor(ref: string): string[] {
   if (ref === 'HEAD' || ref.startsWith('refs/')) return [ref];
-  return [`refs/heads/${ref}`, `refs/tags/${ref}`];
+  // In a clone, as ansible-pull has one, origin/NAME is a name for the remote's branch.
+  const remoteBranch = ref.startsWith('origin/') ? [`refs/heads/${ref.slice('origin/'.length)}`] : [];
+  return [`refs/heads/${ref}`, `refs/tags/${ref}`, ...remoteBranch];
 }
 
 function pickTip(ref: string, { ids, head }: RefList): Tip {

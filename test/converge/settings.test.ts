@@ -117,6 +117,11 @@ test('flags win over the file, but not those that were left out', () => {
   assert.deepEqual([ref, host], ['next', 'web1']);
 });
 
+test('-e adds to the variables of the file', () => {
+  const { file } = load(`${REPO}extra_vars: site=lisbon`);
+  assert.deepEqual(loadSettings(file, { extraVars: ['debug=1'] }).extraVars, ['site=lisbon', 'debug=1']);
+});
+
 test("an ordinary user's state is under the XDG folder", (t) => {
   t.mock.method(process, 'geteuid', () => 1000);
   process.env.XDG_STATE_HOME = '/home/ada/state';

@@ -33,6 +33,12 @@ test('each line of a secret is masked by itself too', () => {
   assert.equal(mask('+second line'), `+${MASK}`);
 });
 
+test('the fixed parts of a secret that is a template are masked, and so is a secret in markup', () => {
+  rememberSecret(['Server={{ name }};Password=hunter2', `<it's&"mine">`]);
+  assert.equal(mask('Server=db;Password=hunter2'), `${MASK}db${MASK}`);
+  assert.equal(mask('&lt;it&#39;s&amp;&#34;mine&#34;&gt;'), MASK);
+});
+
 test('a secret is masked however it is quoted or encoded', () => {
   const { pick, below } = seeded(11);
   const alphabet = [...`abcXYZ019 "'\\/+&=%?~*é€😀\t`];

@@ -80,6 +80,7 @@ describe('over HTTP', needs('git'), () => {
       for (const [ref, commit] of [
         ['v1', first],
         ['stable', second],
+        ['origin/stable', second],
         [second, second],
         [second.slice(0, 8), second],
       ]) {

@@ -3,6 +3,7 @@ import { isTemplate } from '../../template/templar.ts';
 import { toList } from '../../values/convert.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
+import { MASK, withoutSecrets } from '../../values/secrets.ts';
 import type { PlayRun } from './play-run.ts';
 
 /** A play's handlers, by each name and topic that notifies them. */
@@ -15,14 +16,25 @@ export class HandlerIndex {
 
   /** The handler of that name, and all that listen to it. */
   find(name: string): TaskNode[] {
-    const { handlers } = this.playRun.contents;
-    for (; this.indexedFiles < handlers.length; this.indexedFiles++) this.add(handlers[this.indexedFiles] ?? []);
+    this.catchUp();
     const named = this.named.get(name);
     return [...new Set([...(named ? [named] : []), ...(this.listening.get(name) ?? [])])];
   }
 
+  /** The names that a stored one, in which secrets are masked, may stand for. */
+  namesBehind(stored: string): string[] {
+    if (!stored.includes(MASK)) return [stored];
+    return this.names().filter((name) => withoutSecrets(name) === stored);
+  }
+
   names(): string[] {
+    this.catchUp();
     return [...this.named.keys(), ...this.listening.keys()];
+  }
+
+  private catchUp(): void {
+    const { handlers } = this.playRun.contents;
+    for (; this.indexedFiles < handlers.length; this.indexedFiles++) this.add(handlers[this.indexedFiles] ?? []);
   }
 
   /** Of handlers with one name, the last file's counts, and within a file the first. */

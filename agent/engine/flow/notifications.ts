@@ -1,14 +1,20 @@
 import type { TaskNode } from '../../playbook/plays/model.ts';
 import { KedgeError } from '../../values/errors.ts';
+import { withoutSecrets } from '../../values/secrets.ts';
 import { suggest } from '../../values/suggest.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import type { HostState } from '../host-state.ts';
 import type { OwedHandler } from '../run-types.ts';
-import type { TaskCall } from '../task/attempt.ts';
+import type { Attempt, TaskCall } from '../task/attempt.ts';
 import type { TaskResult } from '../task/task-run.ts';
 import { HandlerIndex } from './handler-search.ts';
 import type { OwedHandlers } from './owed-handlers.ts';
 import type { PlayRun } from './play-run.ts';
+
+/** A failed command always says that it changed something, and will notify by itself once it works. */
+function hasLeftChange({ status, result }: Attempt): boolean {
+  return status === 'changed' || (status === 'failed' && result.get('changed') === true && !result.has('rc'));
+}
 
 /** Which handlers each host has notified in a play. It keeps the stored debts in step with them. */
 export class Notifications {
@@ -19,6 +25,9 @@ export class Notifications {
   private readonly unsettled = new Map<HostState, Map<string, Set<TaskNode>>>();
   /** Debts that the running task took on before it knew whether it would change anything. */
   private provisional: OwedHandler[] = [];
+  /** For each host, the debts of earlier runs that a task of this play has notified. */
+  private readonly inherited = new Map<HostState, Set<string>>();
+  private readonly storedNames = new Map<string, string>();
   private running: TaskNode | undefined;
 
   constructor(private readonly playRun: PlayRun) {
@@ -35,18 +44,19 @@ export class Notifications {
     this.provisional.push(...this.owed.add(names.map((name) => this.debt(host, name))));
   }
 
-  afterTask({ host, task }: TaskCall, { status, attempts }: TaskResult, isUnforgiven: boolean): void {
+  afterTask({ host, task }: TaskCall, { status, attempts }: TaskResult): void {
     const namesOf = (some: TaskResult['attempts']): string[] => some.flatMap((attempt) => attempt.notify);
     const changed = status === 'changed' ? namesOf(attempts) : [];
     for (const name of changed) if (!this.notify(host, name)) this.complain(name, task);
     // An old debt is paid where this task would have notified it, so that what follows can rely on the handler.
     for (const name of status === 'ok' ? namesOf(attempts) : []) {
-      if (this.owed.oldDebts(host.name, this.playRun.play.name).includes(name)) this.notify(host, name);
+      if (this.isOldDebt(host, name)) this.notify(host, name);
     }
-    // Items that changed before another failed will be `ok` next time, and notify nothing then.
-    const partial =
-      status === 'failed' && isUnforgiven ? namesOf(attempts.filter((each) => each.status === 'changed')) : [];
-    this.owed.remove(this.provisional.filter(({ name }) => !changed.includes(name) && !partial.includes(name)));
+    // What a failed task did change will be `ok` next time, and notify nothing then. It is owed if the host fails.
+    const partial = status === 'failed' ? namesOf(attempts.filter(hasLeftChange)) : [];
+    for (const name of partial) if (!this.unsettledOf(host).has(name)) this.unsettledOf(host).set(name, new Set());
+    const kept = [...changed, ...partial].map((name) => this.debt(host, name).name);
+    this.owed.remove(this.provisional.filter(({ name }) => !kept.includes(name)));
     this.provisional = [];
   }
 
@@ -78,7 +88,15 @@ export class Notifications {
   /** Notifies what earlier runs left owed in this play, in place of all else that is due. It gives those hosts. */
   callInOldDebts(hosts: readonly HostState[]): HostState[] {
     return hosts.filter((host) => {
-      const names = this.owed.oldDebts(host.name, this.playRun.play.name);
+      const isUntried = (name: string): boolean => {
+        const handlers = [...(this.unsettledOf(host).get(name) ?? [])];
+        return handlers.length > 0 && handlers.every((handler) => this.due.get(host)?.has(handler));
+      };
+      const unclaimed = this.owed.oldDebts(host.name, this.playRun.play.name);
+      const names = [
+        ...unclaimed.flatMap((name) => this.index.namesBehind(name)),
+        ...[...(this.inherited.get(host) ?? [])].filter(isUntried),
+      ];
       if (names.length > 0) this.due.delete(host);
       return names.filter((name) => this.notify(host, name)).length > 0;
     });
@@ -91,21 +109,33 @@ export class Notifications {
     this.owed.remove(hosts.flatMap(debtsOf));
   }
 
+  /** A name may be made from a vault's value, which is not to be stored. */
   private debt(host: HostState, name: string): OwedHandler {
-    return { host: host.name, play: this.playRun.play.name, name };
+    const stored = this.storedNames.get(name) ?? withoutSecrets(name);
+    this.storedNames.set(name, stored);
+    return { host: host.name, play: this.playRun.play.name, name: stored };
+  }
+
+  private isOldDebt(host: HostState, name: string): boolean {
+    const old = this.owed.oldDebts(host.name, this.playRun.play.name);
+    return old.length > 0 && old.includes(this.debt(host, name).name);
+  }
+
+  private unsettledOf(host: HostState): Map<string, Set<TaskNode>> {
+    const unsettled = this.unsettled.get(host) ?? new Map<string, Set<TaskNode>>();
+    this.unsettled.set(host, unsettled);
+    return unsettled;
   }
 
   private notify(host: HostState, name: string): boolean {
     const handlers = this.index.find(name);
     if (handlers.length === 0) return false;
+    if (this.isOldDebt(host, name)) this.inherited.set(host, (this.inherited.get(host) ?? new Set<string>()).add(name));
     this.owed.claim(this.debt(host, name));
     const due = this.due.get(host) ?? new Set();
     for (const handler of handlers) due.add(handler);
     this.due.set(host, due);
-    this.unsettled.set(
-      host,
-      (this.unsettled.get(host) ?? new Map<string, Set<TaskNode>>()).set(name, new Set(handlers)),
-    );
+    this.unsettledOf(host).set(name, new Set(handlers));
     return true;
   }
 

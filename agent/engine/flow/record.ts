@@ -102,7 +102,7 @@ export function recordResult(
   if (result.register !== undefined) {
     for (const sharer of sharers) sharer.setVariables.set(result.register, registeredVariable(result));
   }
-  playRun.notifications.afterTask(call, result, forgiven === undefined);
+  playRun.notifications.afterTask(call, result);
   const { looped, durationMs } = result;
   playRun.site.emit({ type: 'task_end', ...outcomeOf(call, result), forgiven, looped, durationMs });
   return (status === 'failed' || status === 'unreachable') && forgiven !== 'ignored' ? status : 'standing';

@@ -64,6 +64,8 @@ export async function runSections(playRun: PlayRun): Promise<void> {
     await runNodes(playRun, section, hosts, TOP);
     await flushHandlers(playRun, forced ? hosts : playRun.standingHosts(), TOP);
   }
+  // `end_play` and `end_host` leave out the handlers of this run, but not those of earlier ones.
+  for (const host of starters) if (!host.failed && !host.unreachable) playRun.ended.delete(host);
   // What an earlier run left owed has waited long enough: it runs now, even on a host that has failed again.
   await flushHandlers(playRun, notifications.callInOldDebts(starters), TOP);
   notifications.forgive(playRun.hosts.batch.filter((host) => !host.failed && !playRun.ended.has(host)));
