@@ -31,7 +31,8 @@ export class PathLog {
     const known = this.seen.get(path);
     if (known && STRICTEST_FIRST.indexOf(care) < STRICTEST_FIRST.indexOf(known.care)) known.care = care;
     if (known) return known;
-    const [stamp, recorded] = [stampOf(path), this.recorded[path]];
+    const stamp = stampOf(path);
+    const recorded = this.recorded[path];
     const seen = { stamp, care, hadDrifted: recorded && hasDrifted(recorded, stamp), after: this.opaqueSteps };
     this.seen.set(path, seen);
     return seen;
@@ -75,7 +76,8 @@ export class PathLog {
 
   /** What to record of a path: the old entry itself, if that still holds. */
   entryOf(path: string): ManagedPath | undefined {
-    const [seen, recorded] = [this.seen.get(path), this.recorded[path]];
+    const seen = this.seen.get(path);
+    const recorded = this.recorded[path];
     if (!seen) return recorded;
     const { care, occasions } = seen;
     const stamp = seen.isSpoilt ? '' : narrowed(seen.stamp, care);

@@ -26,7 +26,7 @@ interface Visit {
   readonly previous: ManagedTask | undefined;
   readonly paths: Set<string>;
   readonly changedPaths: Set<string>;
-  readonly desires: (string | undefined)[];
+  readonly desires: string[];
   readonly details: string[];
   call?: ModuleCall;
   isDesireFresh?: boolean;
@@ -97,7 +97,8 @@ export class Tracker {
     const { visit } = this;
     if (!visit) return;
     const known = visit.previous?.commit === this.run.commit ? visit.previous.desires[visit.desires.length] : undefined;
-    [visit.call, visit.isDesireFresh] = [call, known === undefined];
+    visit.call = call;
+    visit.isDesireFresh = known === undefined;
     visit.desires.push(known ?? this.desireOf(call));
   }
 
@@ -142,12 +143,16 @@ export class Tracker {
   /** A run that did not come to its end says nothing of the tasks that it did not reach. */
   save(isWhole: boolean): void {
     const { old, tasks, run } = this;
-    const oldTasks = Object.entries(old.tasks);
-    for (const [key, task] of oldTasks) {
+    let isSame = true;
+    let kept = 0;
+    for (const key in old.tasks) {
+      const task = old.tasks[key] as ManagedTask;
       const isOfOtherRuns = task.scope !== this.scope && task.commit === run.commit;
       if (!tasks.has(key) && (!isWhole || isOfOtherRuns)) tasks.set(key, task);
+      if (tasks.get(key) === task) kept++;
+      else isSame = false;
     }
-    let isSame = oldTasks.length === tasks.size && oldTasks.every(([key, task]) => tasks.get(key) === task);
+    isSame &&= kept === tasks.size;
     const paths: Managed['paths'] = isWhole ? {} : { ...old.paths };
     for (const task of tasks.values()) {
       for (const path of task.paths) {
@@ -163,11 +168,10 @@ export class Tracker {
   private entryOf(visit: Visit, { task, status }: TaskEnd, streak: number): ManagedTask {
     const { previous } = visit;
     const { commit } = this.run;
-    const paths = [...visit.paths];
     const isCurrent = previous?.commit === commit;
     // What a failed task asked for never came about, so bringing it about later is no repair.
-    const wanted = status === 'failed' ? (isCurrent ? previous.desires : []) : visit.desires;
-    const desires = wanted.map((desire) => desire ?? '');
+    const desires = status === 'failed' ? (isCurrent ? previous.desires : []) : visit.desires;
+    const paths = Array.from(visit.paths);
     const isSame = isCurrent && previous.streak === streak && areSame(previous.desires, desires);
     if (isSame && areSame(previous.paths, paths) && previous.scope === this.scope) return previous;
     const [name, source] = [reportable(task.name), sourceOf(task.position)];
@@ -181,20 +185,20 @@ export class Tracker {
     visit.isDesireFresh = true;
     this.oldDesires ??= new Set(Object.values(this.old.tasks).flatMap((task) => task.desires));
     const desire = desires.at(-1);
-    visit.hasNewDesire ||= desire === undefined || !this.oldDesires.has(desire);
+    visit.hasNewDesire ||= !desire || !this.oldDesires.has(desire);
     if (visit.hasNewDesire || hadDrifted === false) return;
     if (hadDrifted) visit.foundDrift = true;
     else visit.mayHaveFoundDrift ||= holdsStill(call, visit.previous);
     if (change && visit.details.length < MOST_DETAILS) visit.details.push(describe(change, call));
   }
 
-  /** Undefined where a source cannot be read, which the task itself will report. */
-  private desireOf(call: ModuleCall): string | undefined {
+  /** Empty where a source cannot be read, which the task itself will report. */
+  private desireOf(call: ModuleCall): string {
     try {
       const { fingerprinter } = require('./desire.ts') as typeof import('./desire.ts');
       return (this.fingerprint ??= fingerprinter(this.run.records, this.run.checkout))(call);
     } catch {
-      return undefined;
+      return '';
     }
   }
 }
