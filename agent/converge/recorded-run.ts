@@ -32,7 +32,7 @@ export class RecordedRun implements RunHooks {
   constructor(
     private readonly attempt: Attempt,
     private readonly commit: string,
-    site: Site,
+    private readonly site: Site,
   ) {
     const { owed } = attempt.stored.state;
     this.handlersOnly = site.request.handlersOnly ?? false;
@@ -56,7 +56,7 @@ export class RecordedRun implements RunHooks {
     deadline.check();
     if (this.handlersOnly && !concernsHandlers(event)) return;
     reporter.emit(event, this.memory?.hear(event));
-    noteUnparsable(this.attempt, this.commit, event);
+    if (event.type === 'error') noteUnparsable(this.attempt, this.commit, this.site, event.error);
     this.show?.(event);
     options.emit?.(event);
   }

@@ -42,7 +42,7 @@ export interface State {
   succeeded?: string[];
   refused?: { commit: string; error: string; failures: number };
   /** A YAML file that turned out not to parse only when a run of that commit came to it. */
-  unparsable?: { commit: string; file: string };
+  unparsable?: { commit: string; file: string; isVariables: boolean };
   /** Each choice of playbooks, tags and limit whose last run did not succeed. */
   unfinished?: string[];
   /** A commit that is not to be applied again until a person says so. */

@@ -68,14 +68,19 @@ describe('a handler', { ...needs('git'), concurrency: 2 }, () => {
 });
 
 describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
-  for (const file of ['group_vars/all.yml', 'included.yml']) {
+  for (const [file, content, message] of [
+    ['group_vars/all.yml', 'a: [\n', /Syntax Error/],
+    ['group_vars/all.yaml', '- a', /must contain a dictionary/],
+    ['host_vars/localhost.yml', Buffer.from('a: caf\xe9', 'latin1'), /not valid UTF-8/],
+    ['included.yml', 'a: [\n', /Syntax Error/],
+  ] as const) {
     test(`refuses a commit whose ${file} does not parse, and runs it only once`, async () => {
       const local = (text: string) => playbook([WRITE(text), { include_tasks: 'included.yml' }]);
       const { pull, host, site, events } = makePair({ 'local.yml': local('good'), 'included.yml': '[]' });
       await pull(0);
-      const broken = site.commit({ 'local.yml': local('bad'), [file]: 'a: [\n' });
+      const broken = site.commit({ 'local.yml': local('bad'), [file]: content });
       for (const flags of [[], [], ['-o']]) {
-        assert.match(await pull(4, ...flags), /Syntax Error/);
+        assert.match(await pull(4, ...flags), message);
         assert.match(host.read('motd'), /good/);
       }
       const count = (kind: string) => events(kind).filter(({ commit }) => commit === broken).length;
