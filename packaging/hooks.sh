@@ -14,8 +14,8 @@ after_install() {
 
 # This must wait for the restart: that is how the agent sees that its own run is the cause, and lets the run go on.
 after_upgrade() {
-  if [ -x /usr/sbin/policy-rc.d ]; then
-    /usr/sbin/policy-rc.d kedge.service restart || [ $? = 104 ] || return 0
+  if command -v policy-rc.d >/dev/null; then
+    policy-rc.d kedge.service restart || [ $? = 104 ] || return 0
   fi
   tell_systemd try-restart kedge.service
 }

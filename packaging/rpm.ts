@@ -44,7 +44,7 @@ ${Object.entries(SCRIPTS)
 %defattr(-,root,root,-)
 /usr/bin/kedge
 /usr/lib/kedge
-/usr/lib/systemd/*/kedge*
+/usr/lib/systemd/*/*kedge*
 /usr/share/kedge
 /usr/share/bash-completion/completions/kedge
 /usr/share/zsh/site-functions/_kedge

@@ -110,7 +110,7 @@ test('zsh completes commands and their flags', needs('zsh'), async () => {
   const folder = scratch({ _kedge: zshCompletion() });
   // Its completion system works only at a terminal.
   const script = `zmodload zsh/zpty; zpty shell zsh -f
-    zpty -w shell 'fpath=(${folder} $fpath); autoload compinit; compinit -uD; kedge() { print got:$*:$#; exit }'
+    zpty -w shell 'fpath=(${folder} $fpath); autoload compinit; compinit -u -D; kedge() { print got:$*:$#; exit }'
     zpty -w shell $'kedge inst\\t--at\\t'; zpty -r shell`;
-  assert.match(await output('zsh', '-fc', script), /got:install --at-boot:2/);
+  assert.match(await output('timeout', '60', 'zsh', '-fc', script), /got:install --at-boot:2/);
 });
