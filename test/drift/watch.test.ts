@@ -3,6 +3,9 @@ import fs from 'node:fs';
 import { describe, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Fights } from '../../agent/daemon/fights.ts';
+import { PathLog } from '../../agent/converge/managed/path-log.ts';
+import { hasDrifted, stampOf } from '../../agent/converge/managed/stamp.ts';
+import { scratch } from '../support/kedge.ts';
 import { GATE } from '../support/agent.ts';
 import { needs } from '../support/needs.ts';
 import { CONF, FAIL, makeSite } from './support.ts';
@@ -115,6 +118,18 @@ describe('watch', { concurrency: 4, ...needs('git') }, () => {
     await agent.until(() => site.read('tree/conf') === 'good');
     assert.equal(agent.events('notice').filter(({ level }) => level === 'warn').length, 1);
   });
+});
+
+test("an edit just after kedge's own write is still drift", () => {
+  const driftsAfter = (written: string) => {
+    const [log, path] = [new PathLog({}), `${scratch({ conf: 'old' })}/conf`];
+    log.claim(path, 'content');
+    log.beforeChange(path, { kind: 'write', path, content: Buffer.from('meant'), attributes: {} });
+    fs.writeFileSync(path, written);
+    log.settle();
+    return hasDrifted(log.entryOf(path), stampOf(path));
+  };
+  assert.deepEqual(['meant', 'rival'].map(driftsAfter), [false, true]);
 });
 
 test('the waits of a fight grow, and end with it', () => {

@@ -1,5 +1,7 @@
 // The paths that one run manages, each with the stamp that the run last saw or made.
+import type { FileChange } from '../../host/changes.ts';
 import { isInside } from '../../host/files.ts';
+import type { Traits } from '../undo/traits.ts';
 import type { ManagedPath, Occasion } from './record.ts';
 import { hasDrifted, isStampOfFile, narrowed, stampOf, type Care } from './stamp.ts';
 
@@ -10,7 +12,7 @@ interface Seen {
   readonly hadDrifted: boolean | undefined;
   /** How many opaque steps the run had made when the stamp was taken. */
   after: number;
-  /** Someone changed it between two of its tasks, so the first has not seen that. */
+  /** Someone changed it during the run, and the stamp would hide that from the watcher. */
   isSpoilt?: boolean;
   occasions?: Pick<ManagedPath, 'changed' | 'repaired'>;
 }
@@ -18,11 +20,38 @@ interface Seen {
 const STRICTEST_FIRST: readonly Care[] = ['content', 'attributes', 'tree'];
 const PATH_IN_TEXT = /\/[^\s'"<>|;&()]+/g;
 
+function traits(): typeof import('../undo/traits.ts') {
+  return require('../undo/traits.ts') as typeof import('../undo/traits.ts');
+}
+
+/** A rival may change a path again in the moment between kedge's change and the taking of the stamp. */
+function meantBy(change: FileChange, path: string, care: Care): Traits | undefined {
+  const { traitsAfter, traitsOf } = traits();
+  try {
+    const after = traitsAfter(change, traitsOf(path, { readsContent: false }));
+    const { type, target } = after;
+    const mode = change.kind === 'attributes' && type !== 'link' ? change.attributes.mode : undefined;
+    return { ...(care === 'content' ? after : { type, target }), mode };
+  } catch {
+    return undefined;
+  }
+}
+
+/** What kedge may not read, as under `become`, gets the benefit of the doubt. */
+function isAsMeant(path: string, meant: Traits | undefined): boolean {
+  try {
+    return meant === undefined || traits().hasTraits(path, meant);
+  } catch {
+    return true;
+  }
+}
+
 export class PathLog {
   private readonly seen = new Map<string, Seen>();
   /** Those that the step in progress may change. */
   private touched: string[] = [];
   private opaqueSteps = 0;
+  private verify: (() => void) | undefined;
 
   constructor(private readonly recorded: Readonly<Record<string, ManagedPath>>) {}
 
@@ -38,13 +67,18 @@ export class PathLog {
     return seen;
   }
 
-  beforeChange(path: string, removes: boolean): void {
+  beforeChange(path: string, change: FileChange): void {
     const seen = this.seen.get(path);
     const present = stampOf(path);
     if (seen?.after === this.opaqueSteps && narrowed(present, seen.care) !== narrowed(seen.stamp, seen.care))
       seen.isSpoilt = true;
     this.touched.push(path);
-    if (!removes || isStampOfFile(present)) return;
+    if (seen) {
+      const meant = meantBy(change, path, seen.care);
+      // A change that failed leaves the stamp as it was.
+      this.verify = () => (seen.isSpoilt ||= seen.stamp !== present && !isAsMeant(path, meant));
+    }
+    if (change.kind !== 'remove' || isStampOfFile(present)) return;
     for (const other of this.seen.keys()) if (isInside(other, path)) this.touched.push(other);
   }
 
@@ -67,6 +101,8 @@ export class PathLog {
       if (seen) [seen.stamp, seen.after] = [stampOf(path), this.opaqueSteps];
     }
     this.touched = [];
+    this.verify?.();
+    this.verify = undefined;
   }
 
   note(path: string, what: 'changed' | 'repaired', occasion: Occasion): void {

@@ -115,7 +115,7 @@ export class Tracker {
     const seen = isTracked && visit.call ? paths.claim(path, careOf(visit.call, visit.paths.size === 0)) : undefined;
     if (seen) visit?.paths.add(path);
     if (step.kind === 'claim') return;
-    paths.beforeChange(path, step.kind === 'remove');
+    paths.beforeChange(path, step);
     if (step.kind === 'link' && step.hard) paths.touch(resolve(step.target));
     visit?.changedPaths.add(path);
     if (visit) this.judge(visit, seen?.hadDrifted, step);
