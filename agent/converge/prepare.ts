@@ -5,7 +5,7 @@ import { loadSite, type Site } from '../engine/site.ts';
 import { openParseCache } from '../host/parse-cache.ts';
 import { FetchError } from '../source/errors.ts';
 import { provideRequirements, type Provided } from '../source/requirements/cache.ts';
-import { KedgeError } from '../values/errors.ts';
+import { KedgeError, ParseError } from '../values/errors.ts';
 import type { Attempt, ConvergeOptions } from './attempt.ts';
 import { findPlaybooks } from './playbooks.ts';
 import { runRequestOf } from './settings-request.ts';
@@ -66,8 +66,10 @@ export async function load(attempt: Preparing, commit: string): Promise<Loaded> 
     checkUnparsable(attempt.stored.state, commit, site);
     return { site, events };
   } catch (error) {
-    // There will be no run to say them in, and they may explain the error.
-    for (const event of events) if (event.type === 'notice' && event.level === 'warning') attempt.warn(event.message);
+    // There will be no run to say the warnings in, and only they can explain an inventory that was not read.
+    if (error instanceof ParseError && !error.position) {
+      for (const event of events) if (event.type === 'notice' && event.level === 'warning') attempt.warn(event.message);
+    }
     const [failure] = provided?.failures ?? [];
     if (failure === undefined || !(error instanceof KedgeError)) throw error;
     // What is missing may be what could not be installed, and then the same commit may do well later.

@@ -91,6 +91,11 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
     });
   }
 
+  test('with -s first sleeps for up to that long', async () => {
+    const { pull } = makePair({ 'local.yml': playbook([]) });
+    assert.match(await pull(0, '-s', '1'), /Sleeping for [01] seconds/);
+  });
+
   test('says why an inventory could not be read', async () => {
     const { pull } = makePair({ 'local.yml': playbook([]), 'hosts.yml': 'a: [\n' });
     assert.match(await pull(4, '-i', 'hosts.yml'), /Syntax Error/);

@@ -127,6 +127,8 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
     const [records] = allRecords(join(host.out, 'state'));
     for (const name of ['state.json', 'manifest.json']) writeFileSync(join(records, name), '{"vers');
     assert.match(await pull(0, '-o'), /ok=1[^]*state.json is damaged/);
+    writeFileSync(join(records, 'state.json'), '{"version": 1, "owed": [null], "sightings": []}');
+    assert.match(await pull(0), /state.json is damaged/);
     writeFileSync(join(records, 'state.json'), '{"version": 99}');
     assert.match(await pull(1), /written by a newer kedge/);
   });
