@@ -79,7 +79,8 @@ export function fishCompletion(): string {
       const names = flag.spellings.map((word) =>
         word.startsWith('--') ? `-l ${word.slice(2)}` : `-s ${word.slice(1)}`,
       );
-      return `-n '__fish_seen_subcommand_from ${name}' ${names.join(' ')}${takesValue(flag) ? ' -r' : ''} -d ${text(flag.help)}`;
+      if (takesValue(flag)) names.push('-r');
+      return `-n '__fish_seen_subcommand_from ${name}' ${names.join(' ')} -d ${text(flag.help)}`;
     }),
   ]);
   return lines.map((line) => `complete -c kedge ${line}\n`).join('');

@@ -88,8 +88,5 @@ export function uninstall(target: Target, { purge }: { purge: boolean }, print: 
     say(`Renamed ${file} to ${basename(aside)}`);
   }
   if (!isChanged) print('Nothing to change: kedge is not installed.');
-  else
-    print(
-      `\nThe checkout and all that the playbooks did stay.${purge ? '' : ' So does the state, unless you add --purge.'}`,
-    );
+  else print(`\nThe checkout and all that the playbooks did stay.${purge ? '' : ' So does the state: see --purge.'}`);
 }
