@@ -44,7 +44,7 @@ function pages(): Map<string, string> {
     `kedge has ${modules.length} modules. \`kedge doc NAME\` shows the same text in a terminal.`,
   ];
   for (const family of readdirSync(SOURCES)
-    .filter((name) => name !== 'kit' && !name.includes('.'))
+    .filter((name) => !['kit', 'plugins'].includes(name) && !name.includes('.'))
     .sort()) {
     const members = modules.filter(([{ name }]) => existsSync(join(SOURCES, family, `${name}.ts`)));
     if (members.length === 0) continue;

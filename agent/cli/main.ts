@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { version } from '../../package.json';
-import { EXIT, KedgeError } from '../values/errors.ts';
+import { errorCode, EXIT, KedgeError } from '../values/errors.ts';
 import { suggest } from '../values/suggest.ts';
 import { commands, internalCommands } from './catalog.generated.ts';
 import { COMMON_FLAGS } from './command.ts';
@@ -39,7 +39,8 @@ function report(error: unknown): number {
   return error instanceof KedgeError ? error.exitCode : EXIT.error;
 }
 
-process.on('uncaughtException', (error) => process.exit(report(error)));
+// A reader that has seen enough, as `head` has, is no fault.
+process.on('uncaughtException', (error) => process.exit(errorCode(error) === 'EPIPE' ? EXIT.ok : report(error)));
 void dispatch(basename(process.argv[1] ?? ''), process.argv.slice(2))
   .catch(report)
   .then((exitCode) => (process.exitCode = exitCode));

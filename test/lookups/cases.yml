@@ -70,6 +70,8 @@ cases:
     gives: [[{"name": "a", "db": {"hosts": ["h"], "port": 1}}, 1], [{"name": "a", "db": {"hosts": ["h"], "port": 1}}, 2]]
   - expression: q('subelements', users, 'db.hosts', dict(skip_missing=true))
     gives: [[{"name": "a", "keys": [1, 2], "db": {"port": 1}}, "h"]]
+  - expression: q('subelements', users, 'db.hosts', dict(flags=none, skip_missing=true))
+    gives: [[{"name": "a", "keys": [1, 2], "db": {"port": 1}}, "h"]]
   - expression: q('subelements', users, 'db.hosts')
     fails: "could not find 'db' key in iterated item '{'name': 'b', 'keys': []}'"
   - expression: q('subelements', users, 'name')

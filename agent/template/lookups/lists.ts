@@ -100,7 +100,7 @@ export const subelements: Lookup = (terms, keywords) => {
   if (source === undefined || terms.length > 3 || typeof path !== 'string') {
     return fail('first a dict or a list, second a string pointing to the subkey');
   }
-  if (!(flags instanceof Dict) || flags.keys().some((key) => key !== 'skip_missing')) {
+  if (!(flags instanceof Dict)) {
     return fail('the optional third item must be a dict with flags skip_missing');
   }
   if (source instanceof Dict && isSkipped(source)) return [];
