@@ -19,7 +19,7 @@ export default defineModule({
   plan(options, task) {
     checkCommand(options);
     if (options.executable)
-      task.warn(`The command module does not use 'executable' (${options.executable}). Use shell for that.`);
+      task.warn(`'executable' is no longer supported by command, so '${options.executable}' is not used. Use shell.`);
     const words = options.argv?.length ? options.argv : splitShellWords(options.cmd ?? '');
     const argv = options.expand_argument_vars ? words.map((word) => expandPath(word, task.env)) : words;
     return planCommand(options, argv, words, task);

@@ -58,3 +58,6 @@ cases:
     predicts: false
     settles: false
     result: ["result.stdout == 'hi\\n'"]
+  - name: warns that it does not use executable
+    task: {command: {cmd: touch made, creates: made, executable: /bin/none}}
+    result: ["'no longer supported' in result.warnings[0]"]
