@@ -63,11 +63,16 @@ export class Execution {
   private async runInBackground(module: Module, args: Arguments, limit: number): Promise<Dict> {
     const { playRun, host } = this.call;
     if (this.checkMode) throw new KedgeError('check mode and async cannot be used on same task.');
+    if (module.refusesAsync) throw new KedgeError('async is not supported for this task.');
     this.backgroundSeconds = limit;
     const started = await this.run(module, args);
     this.backgroundSeconds = undefined;
     const interval = this.keywords.number('poll') ?? playRun.site.config.int('DEFAULT_POLL_INTERVAL');
-    if (interval <= 0) return started;
+    if (interval <= 0) {
+      // The job may have yet to read what was staged for it. That goes when kedge ends.
+      this.cleanUps.length = 0;
+      return started;
+    }
     return (require('./polling.ts') as typeof import('./polling.ts')).awaitJob(started, {
       limit,
       interval,

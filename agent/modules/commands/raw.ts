@@ -6,6 +6,7 @@ export default defineModule({
   name: 'raw',
   summary: 'Runs a command line in a shell, and gives its output untouched.',
   freeForm: 'cmd',
+  refusesAsync: true,
   options: {
     cmd: { type: 'str', required: true, doc: 'The command line. It stands right after the name of the module.' },
     executable: { type: 'path', doc: 'The shell; /bin/sh unless given.' },

@@ -12,6 +12,7 @@ export default defineModule({
   summary: 'Runs a script from the repository.',
   notes: [command.OUTPUTS_NOTE],
   freeForm: 'cmd',
+  refusesAsync: true,
   options: {
     cmd: { type: 'str', required: true, doc: 'The script, sought in `files/` on the search path, and its arguments.' },
     ...command.GUARD_OPTIONS,

@@ -39,6 +39,8 @@ interface Description<Specs extends Options> {
   readonly openOptions?: boolean;
   /** The option that takes the text after the module's name, as in `command: ls -l`. */
   readonly freeForm?: keyof Specs & string;
+  /** It cannot be started with `async`, in Ansible either. */
+  readonly refusesAsync?: boolean;
   /** It runs for the first host alone, as `pause` does. */
   readonly oncePerBatch?: boolean;
   /** Set by kedge on a module that is not its own. */

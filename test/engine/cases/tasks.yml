@@ -117,3 +117,10 @@
     - {debug: {msg: "{{ item.name }}"}, loop: [{name: a}, {}, {name: c}]}
   exit: 2
   says: [a]
+
+- name: a script cannot run in the background
+  files: {run.sh: "#!/bin/sh\n"}
+  tasks: |
+    - {script: run.sh, async: 5}
+  exit: 2
+  shows: [async is not supported for this task]
