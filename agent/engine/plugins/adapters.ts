@@ -3,6 +3,7 @@ import { loadScript, scriptError } from '../../modules/plugins/script.ts';
 import type { PluginFile, PluginPaths } from '../../playbook/plugins/plugin-paths.ts';
 import { PythonHelper, type VariableSource } from '../../python/helper.ts';
 import type { Call, Filter, Lookup, TemplateContext, Test } from '../../template/plugin.ts';
+import { foundDict } from '../../template/runtime/lookup.ts';
 import { unroll } from '../../template/runtime/sequences.ts';
 import { truthy } from '../../values/compare.ts';
 import { toList, toValue, type Loose } from '../../values/convert.ts';
@@ -73,7 +74,8 @@ export class PluginAdapters {
         name: fullName,
         ...argumentsOf(terms, { keywords, context }),
       } as const;
-      return toList(unmarked(this.python.call(request, variablesOf(context)), context));
+      const found = unmarked(this.python.call(request, variablesOf(context)), context);
+      return found instanceof Dict ? foundDict(found) : toList(found);
     };
   }
 

@@ -1,4 +1,5 @@
 import { truthy } from '../../values/compare.ts';
+import type { Dict } from '../../values/dict.ts';
 import { KedgeError, UndefinedError } from '../../values/errors.ts';
 import { repr, str } from '../../values/repr.ts';
 import type { Value } from '../../values/value.ts';
@@ -9,6 +10,15 @@ import { unroll } from './sequences.ts';
 import { requireDefined } from './undefined.ts';
 
 export const LOOKUP_FUNCTIONS = ['lookup', 'query', 'q'];
+
+const foundDicts = new WeakMap<Value[], Dict>();
+
+/** What a lookup gives where it found a dict in place of a list: its keys, except to one who asks for the whole. */
+export function foundDict(dict: Dict): Value[] {
+  const keys = dict.keys();
+  foundDicts.set(keys, dict);
+  return keys;
+}
 
 /** `lookup(name, terms...)`, or with `wantsList` `query`. */
 export function lookupFunction(context: TemplateContext, call: Arguments, wantsList: boolean): Value {
@@ -36,7 +46,7 @@ export function lookupFunction(context: TemplateContext, call: Arguments, wantsL
     if (errors === 'warn') context.scope.site.warn(`The lookup ${repr(name)} failed: ${error.message}`);
     return asList ? [] : null;
   }
-  if (asList || found.length === 0) return found;
+  if (asList || found.length === 0) return foundDicts.get(found) ?? found;
   if (found.every((item) => typeof item === 'string')) return found.join(',');
   return found.length === 1 ? (found[0] ?? null) : found;
 }

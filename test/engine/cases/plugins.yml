@@ -182,3 +182,15 @@
     - debug: {msg: "{{ 'ab' | twice }}"}
   says: [abab]
   shows: [Skipping filter plugin]
+
+- name: a Python lookup may return a dict
+  needs: [ansible-doc]
+  files:
+    lookup_plugins/pairs.py: |
+      from ansible.plugins.lookup import LookupBase
+      class LookupModule(LookupBase):
+          def run(self, terms, variables=None):
+              return {'a': 1, 'b': 2}
+  tasks: |
+    - debug: {msg: "{{ query('pairs').b }} {{ lookup('pairs') }}"}
+  says: ["2 a,b"]
