@@ -8,7 +8,7 @@ import { PyObject, Undefined, Unsafe, Vaulted, type Value } from '../values/valu
 import type { Output } from './console-output.ts';
 
 const NEVER_SHOWN = ['failed', 'skipped', 'warnings', 'deprecations', 'hint'];
-const SHOWN_IN_DEBUGGING = ['invocation', 'diff'];
+const SHOWN_IN_DEBUGGING = ['exception', 'invocation', 'diff'];
 const NOT_PART_OF_DEBUG = ['changed', 'failed_when_result', 'attempts', ...SHOWN_IN_DEBUGGING];
 
 /** `include_vars` returns unrendered data, in which vault values are still closed. */

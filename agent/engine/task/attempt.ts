@@ -6,7 +6,7 @@ import type { TaskNode } from '../../playbook/plays/model.ts';
 import { Templar } from '../../template/templar.ts';
 import { toDict, toList } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
-import { KedgeError, messageOf } from '../../values/errors.ts';
+import { KedgeError, messageOf, UndefinedError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import { Unsafe, type Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
@@ -45,7 +45,7 @@ export interface Attempt {
   loopVariables?: Dict;
   /** The `key=value` variables of the old `include`. */
   includeParams?: Dict;
-  /** Its condition, keywords or options could not be rendered. A loop ends at such an item. */
+  /** Its condition, keywords or options use something undefined. A loop ends at such an item. */
   isBroken?: boolean;
   isSecret: boolean;
   isShown: boolean;
@@ -199,7 +199,8 @@ export async function runAttempt(call: TaskCall, ownScope: LayeredScope, known: 
   } catch (error) {
     attempt.error = error instanceof KedgeError ? error : new KedgeError(messageOf(error), { cause: error });
     attempt.result = toDict(failureFields(error));
-    attempt.isBroken = true;
+    attempt.isBroken = error instanceof UndefinedError;
+    if (!attempt.isBroken) attempt.result.set('exception', messageOf(error));
   }
   attempt.status = statusOf(attempt.result);
   if (attempt.status === 'failed' || attempt.status === 'unreachable') {

@@ -112,7 +112,7 @@
     - {command: "true", until: false, retries: 1, delay: 0, failed_when: false}
   recap: ok=1 changed=1
 
-- name: a loop ends at the item whose options cannot be rendered
+- name: a loop ends at the item whose options use something undefined
   tasks: |
     - {debug: {msg: "{{ item.name }}"}, loop: [{name: a}, {}, {name: c}]}
   exit: 2
@@ -124,3 +124,9 @@
     - {script: run.sh, async: 5}
   exit: 2
   shows: [async is not supported for this task]
+
+- name: a loop goes on past an item whose template fails in another way
+  tasks: |
+    - {debug: {msg: "{{ 6 // item }}"}, loop: [0, 2], register: out, ignore_errors: true}
+    - debug: {msg: "{{ out.results | length }} {{ out.results[0].exception is string }}"}
+  says: ["3", 2 True]
