@@ -30,7 +30,9 @@ export class AdhocConsole extends Console {
     printDifferences(this.output, end, config);
     if (!['command', 'shell', 'raw'].includes(task.module) || !result.has('rc') || result.has('ansible_job_id')) {
       const details = formatResult({ ...end, alwaysShown: !this.isCondensed }, verbosity, config);
-      return this.output.line(`${host} | ${verdict} => ${details}`, tone);
+      const hint = result.get('hint');
+      const mend = hint === undefined ? '' : `${this.isCondensed ? ' ' : '\n'}${str(hint)}`;
+      return this.output.line(`${host} | ${verdict} => ${details}${mend}`, tone);
     }
     const [rc, stdout = '', stderr = '', msg = ''] = ['rc', 'stdout', 'stderr', 'msg'].map((field) =>
       str(result.get(field) ?? ''),

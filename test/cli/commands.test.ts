@@ -103,6 +103,10 @@ describe('the command line', { concurrency: 2 }, () => {
     assert.equal(status, 2);
   });
 
+  test('adhoc gives the likely mend', async () => {
+    assert.match((await kedge(['adhoc', 'localhost', '-m', 'ping', '-a', 'date=x'])).stdout, /Did you mean 'data'/);
+  });
+
   test('colours only where asked, and lets no task steer the terminal', async () => {
     const folder = scratch({ 'play.yml': PLAY.replace('café', '"a\\e[2Jb"') });
     const env = { ANSIBLE_FORCE_COLOR: '1', ANSIBLE_LOG_PATH: join(folder, 'log') };

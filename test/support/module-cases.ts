@@ -106,7 +106,7 @@ async function runCase(spec, node) {
     const shown = `${first ? 'first' : 'second'} run: ${JSON.stringify(result)}`;
     assert.equal(Boolean(result.failed), spec.fails !== undefined, shown);
     if (spec.fails === undefined) assert.equal(result.changed, first ? changed : spec.settles === false, shown);
-    else assert.match(result.msg, new RegExp(spec.fails), shown);
+    else assert.match([result.msg, result.hint].filter(Boolean).join(' '), new RegExp(spec.fails), shown);
     checkPaths(folder, spec.expect ?? {});
     if (spec.check) await shell(spec.check, folder);
   }
