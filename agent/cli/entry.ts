@@ -1,38 +1,50 @@
-// The command itself: it runs the bundle beside it. Compiling that takes longer than a whole run, so V8's code is cached.
-import { readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { Script } from 'node:vm';
-import { readCache, writeCache } from '../host/cache.ts';
+// The command itself: it runs the bundle beside it, and loads each of that one's parts when it is first needed.
+import { openSync, readSync } from 'node:fs';
+import { join } from 'node:path';
+import { compileCached } from './code-cache.ts';
 
-/** The commands that run playbooks, and so are worth a place in the cache. The cache notes which have added their code. */
-const CACHED_COMMANDS = ['pull', 'ansible-pull', 'apply', 'ansible-playbook', 'run'];
-/** A run this long has used code that a quick one does not, and hardly feels the time that storing it takes. */
-const LONG_RUN_SECONDS = 5;
-/** Other runs add their code now and then, since a repository comes to use more of kedge than it did at first. */
-const REFRESH_SHARE = 0.02;
-/** V8 wants its data aligned. */
-const HEADER_BYTES = 8;
+interface Contents {
+  readonly build: string;
+  readonly parts: Readonly<Record<string, [start: number, length: number, line: number]>>;
+}
 
-const [, calledAs = '', first, second] = process.argv;
-const isAgent = first === 'agent' && !basename(calledAs).startsWith('ansible');
-const filename = join(__dirname, isAgent ? 'agent.js' : 'bundle.js');
-const source = readFileSync(filename, 'latin1');
-// The build ends the bundle with its digest. V8 itself would take code that was made from any text of the same length.
-const build = source.slice(-17, -1);
-const name = `code-${build}-${process.version}-${process.arch}`;
-const stored = readCache(name);
-const script = new Script(source, { filename, cachedData: stored?.subarray(HEADER_BYTES) });
+/** A part's files, by the numbers that the build gave them. */
+type Files = (() => unknown)[];
+type Part = (load: typeof link, module: { exports: Files }, file: string, folder: string, build: string) => void;
 
-const words = [basename(calledAs), first === '--internal' ? second : first];
-const command = CACHED_COMMANDS.findIndex((known) => words.includes(known));
-const covered = script.cachedDataRejected === false ? (stored?.[0] ?? 0) : 0;
-process.once('exit', () => {
-  const isDue = !(covered & (1 << command)) || process.uptime() >= LONG_RUN_SECONDS || Math.random() < REFRESH_SHARE;
-  if (command < 0 || !isDue) return;
-  writeCache(name, () =>
-    Buffer.concat([Buffer.alloc(HEADER_BYTES, covered | (1 << command)), script.createCachedData()]),
-  );
-});
+const LONGEST_FIRST_LINE = 8192;
 
-type Bundle = (load: NodeJS.Require, module: object, file: string, folder: string, build: string) => void;
-(script.runInThisContext() as Bundle)(require, {}, filename, __dirname, build);
+const filename = join(__dirname, 'bundle.js');
+// It stays open, so that an upgrade which replaces the file leaves this process with the parts of its own build.
+const descriptor = openSync(filename, 'r');
+const [firstLine = ''] = read(0, LONGEST_FIRST_LINE).split('\n', 1);
+const { build, parts } = JSON.parse(firstLine.slice('//'.length)) as Contents;
+const loaded = new Map<string, Files>();
+
+function read(position: number, length: number): string {
+  const bytes = Buffer.allocUnsafeSlow(length);
+  return bytes.toString('latin1', 0, readSync(descriptor, bytes, 0, length, position));
+}
+
+function load(name: string): Files {
+  const [start = 0, length = 0, lineOffset] = parts[name] ?? [];
+  const source = read(firstLine.length + 1 + start, length);
+  if (!source.endsWith(`// ${build}\n`))
+    throw new Error(`${filename} was overwritten while kedge was running, or is damaged. Start kedge again.`);
+  const module = { exports: [] };
+  const script = compileCached(`${name}-${build}`, source, { filename, lineOffset });
+  (script.runInThisContext() as Part)(link, module, filename, __dirname, build);
+  loaded.set(name, module.exports);
+  return module.exports;
+}
+
+/** The bundle's `require`: "part#3" is one of its own files, and any other name is Node's. */
+function link(name: string): unknown {
+  const mark = name.indexOf('#');
+  if (mark < 0) return require(name);
+  const part = name.slice(0, mark);
+  return (loaded.get(part) ?? load(part))[Number(name.slice(mark + 1))]?.();
+}
+
+link.main = require.main;
+link('main#0');

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { encryptVault } from '../../agent/values/vault.ts';
 import { makeHost } from '../support/agent.ts';
 import { makeRepository } from '../support/git.ts';
-import { bundle, run, scratch } from '../support/kedge.ts';
+import { bundle, copyOfKedge, run, scratch } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 
 const play = (...tasks: string[]) =>
@@ -69,7 +69,7 @@ test('edits that keep the size and the time are seen, in the repository and on t
 test('damaged caches are made again', needs('git'), async () => {
   const { paths, pull } = setUp();
   await pull();
-  assert.equal(paths().length, 2);
+  assert.ok(paths().some((path) => path.includes('/code.run-')));
   for (const damage of [
     (bytes: Buffer) => bytes.fill(1, bytes.length >> 2, (bytes.length >> 2) + 8),
     (bytes: Buffer) => bytes.subarray(0, -2),
@@ -77,7 +77,9 @@ test('damaged caches are made again', needs('git'), async () => {
   ]) {
     for (const path of paths()) fs.writeFileSync(path, damage(fs.readFileSync(path)));
     assert.match(await pull(), /ok=1 +changed=0/);
-    for (const bytes of paths().map((path) => fs.readFileSync(path)))
+    const used = paths().filter((path) => /\/(code\.(main|run)|parsed)-/.test(path));
+    assert.equal(used.length, 3);
+    for (const bytes of used.map((path) => fs.readFileSync(path)))
       assert.ok(bytes.length > 0 && bytes.subarray(0, bytes.length / 2).equals(bytes.subarray(bytes.length / 2)));
   }
 });
@@ -86,10 +88,8 @@ test('another build has caches of its own, and a pull works with none', needs('g
   const { host, paths, parsed, pull } = setUp();
   await pull();
   forge(parsed()[0]);
-  const source = fs.readFileSync(join(dirname(bundle), 'bundle.js'), 'latin1');
-  const other = scratch({ 'kedge.js': fs.readFileSync(bundle), 'bundle.js': `${source.slice(0, -5)}0000\n` });
-  assert.match(await pull(join(other, 'kedge.js')), /changed=0/);
-  assert.equal(paths().length, 4);
+  assert.match(await pull(join(copyOfKedge('0123456789abcdef'), 'kedge.js')), /changed=0/);
+  assert.equal(paths().filter((path) => /\/(code\.run|parsed)-/.test(path)).length, 4);
   for (const nowhere of ['', join(host.config, 'below-a-file')]) assert.match(await pull(bundle, nowhere), /changed=0/);
 });
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync, renameSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { probeRepository } from '../../agent/converge/probe.ts';
@@ -8,7 +8,7 @@ import { fqdn } from '../../agent/facts/names.ts';
 import { walkTree } from '../../agent/host/files.ts';
 import { playbook, WRITE } from '../support/agent.ts';
 import { git, makeRepository, serveGit } from '../support/git.ts';
-import { kedge, root, scratch } from '../support/kedge.ts';
+import { kedge, scratch } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 import { until } from '../support/until.ts';
 import { makePair, saying } from './support.ts';
@@ -142,25 +142,12 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
     const before = state();
     const spy = `const c = require('child_process');
       for (const name of ['spawn', 'spawnSync']) { const real = c[name]; c[name] = (...a) => (console.error('started'), real(...a)); }`;
-    const source = readFileSync(join(root, 'dist/bundle.js'), 'latin1');
     const watchPull = async () => {
       const folder = scratch({ 'spy.js': spy });
-      const env = {
-        NODE_OPTIONS: `-r ${folder}/spy.js`,
-        NODE_V8_COVERAGE: join(folder, 'coverage'),
-        KEDGE_CACHE_DIR: '',
-      };
+      const env = { NODE_OPTIONS: `-r ${folder}/spy.js`, KEDGE_CACHE_DIR: folder };
       const { stderr } = await kedge(['pull', '--config', host.config], { env });
-      const [coverage] = walkTree(env.NODE_V8_COVERAGE);
-      const { result } = JSON.parse(readFileSync(coverage.path, 'utf8'));
-      // The bundle has no names, but each module is a function. Only the library's holds its user agent.
-      const modules = result
-        .find(({ url }) => url.endsWith('bundle.js'))
-        .functions.filter(({ functionName }) => functionName === '_');
-      const loadsLibrary = modules.some(
-        ({ ranges: [{ count, startOffset, endOffset }] }) =>
-          count > 0 && source.slice(startOffset, endOffset).includes('git/isomorphic-git@'),
-      );
+      // Each part of the bundle that was loaded leaves its compiled code in the cache.
+      const loadsLibrary = readdirSync(folder).some((name) => name.startsWith('code.isomorphic_git-'));
       return { loadsLibrary, processes: stderr.match(/started/g).length };
     };
     assert.deepEqual(await watchPull(), { loadsLibrary: false, processes: 1 });

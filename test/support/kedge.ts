@@ -1,6 +1,6 @@
 // Runs the built command, and gives tests folders that are removed when they end.
 import { execFile } from 'node:child_process';
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
@@ -43,4 +43,11 @@ export function run(program: string, args: string[], { cwd, env, input = '' }: R
 
 export function kedge(args: string[], options?: RunOptions) {
   return run(process.execPath, [bundle, ...args], options);
+}
+
+/** A folder with the built command in it, which passes for another build if a digest is given. */
+export function copyOfKedge(digest?: string) {
+  const source = readFileSync(join(root, 'dist/bundle.js'), 'latin1');
+  const [, own] = /"build":"(\w+)"/.exec(source);
+  return scratch({ 'kedge.js': readFileSync(bundle), 'bundle.js': source.replaceAll(own, digest ?? own) });
 }

@@ -1,0 +1,87 @@
+// One part of the bundle: a function that gives a table of the files which other parts import.
+import { fileURLToPath } from 'node:url';
+import { build, transform } from 'esbuild';
+import { MAIN, packageOf } from './parts.mjs';
+
+export const COMMON = {
+  absWorkingDir: fileURLToPath(new URL('../..', import.meta.url)),
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  format: 'cjs',
+  preserveSymlinks: true,
+  loader: { '.py': 'text' },
+  // The entry compiles plain scripts, in which import() has no loader.
+  supported: { 'dynamic-import': false },
+  legalComments: 'none',
+  write: false,
+  logLevel: 'warning',
+};
+
+/** Every import that leads from one part into another. Data stays with its importer, and so does all that a library needs. */
+export function crossingsOf(inputs, partOf) {
+  const isCode = (path) => path.endsWith('.ts') || packageOf(path);
+  const own = Object.entries(inputs).filter(([path]) => !packageOf(path));
+  return own.flatMap(([importer, { imports }]) =>
+    imports
+      .filter(({ path, external }) => !external && isCode(path) && partOf(path) !== partOf(importer))
+      .map(({ path, original }) => ({ importer, original, path, part: partOf(path) })),
+  );
+}
+
+function filesOffered(part, crossings) {
+  const paths = crossings.flatMap((crossing) => (crossing.part === part ? [crossing.path] : []));
+  return [...new Set([...(part === 'main' ? [MAIN] : []), ...paths.sort()])];
+}
+
+/** An import from another part becomes `require("part#number")`, which the entry answers. */
+function linker(crossings) {
+  const byImport = new Map(crossings.map((each) => [`${COMMON.absWorkingDir}${each.importer} ${each.original}`, each]));
+  const resolve = ({ importer, path }) => {
+    const found = byImport.get(`${importer} ${path}`);
+    return (
+      found && { path: `${found.part}#${filesOffered(found.part, crossings).indexOf(found.path)}`, external: true }
+    );
+  };
+  return { name: 'linker', setup: ({ onResolve }) => onResolve({ filter: /./ }, resolve) };
+}
+
+const EXPORTS_ON_DEMAND = `var __toCommonJS = (list) =>
+  list.__made ??= typeof list === "function" ? __withExports(list()) : __copyProps(__withExports({}), list);
+var __withExports = (all, made = { __esModule: true }) => (__export(made, all), made);`;
+
+/** esbuild lists every file's exports at the start, and copies them at each `require`. Once, when first asked, will do. */
+function withExportsOnDemand(text) {
+  const uses = (pattern) => text.split(pattern).length - 1;
+  const isOnlyRequired = (name) => uses(new RegExp(`\\b${name}\\b`)) === 2 + uses(`__toCommonJS(${name})`);
+  return text
+    .replace(/^var (\w+) = \{\};\n__export\(\1, (\{[^}]*\})\);$/gm, (whole, name, list) =>
+      isOnlyRequired(name) ? `var ${name} = () => (${list});` : whole,
+    )
+    .replace(/^var __toCommonJS = .*$/m, EXPORTS_ON_DEMAND);
+}
+
+/**
+ * This is a step of its own because a minifying build wraps each module in an arrow function, which V8 parses in full
+ * even if it never runs. The plain build makes it a method, named after its file, which V8 skims.
+ */
+async function minify(text) {
+  const unnamed = text.replace(/(= __(?:esm|commonJS)\(\{)\s*"[^"]*"/g, '$1_');
+  return (await transform(unnamed, { format: 'cjs', target: COMMON.target, minify: true, lineLimit: 200 })).code;
+}
+
+export async function compilePart(part, crossings, { isReadable }) {
+  const table = filesOffered(part, crossings).map((path) => `() => require(${JSON.stringify(`./${path}`)})`);
+  const { outputFiles } = await build({
+    ...COMMON,
+    stdin: { contents: `module.exports = [${table.join()}];`, resolveDir: COMMON.absWorkingDir },
+    plugins: [linker(crossings)],
+  });
+  const plain = withExportsOnDemand(outputFiles[0].text);
+  const body = isReadable ? plain : await minify(plain);
+  // The entry reads it as Latin-1, which is quickest. esbuild escapes all else, except in regular expressions.
+  return `(function (require, module, __filename, __dirname, __build) {\n${body}});\n`.replace(
+    /[^\0-\x7f]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
