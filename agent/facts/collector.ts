@@ -1,7 +1,8 @@
 import { findProgram, runProgramSync, type Environment } from '../host/programs.ts';
 import { toValue, type Loose } from '../values/convert.ts';
 import { Dict } from '../values/dict.ts';
-import { attempt, once } from './read.ts';
+import { attempt } from './read.ts';
+import { once } from '../values/once.ts';
 
 /** Facts by name. A function is called when its fact is first read; what is `undefined` is left out. */
 export type Facts = Record<string, Loose | (() => Loose)>;

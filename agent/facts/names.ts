@@ -1,7 +1,8 @@
 import { hostname as systemName, networkInterfaces } from 'node:os';
 import { findProgram, runProgramSync } from '../host/programs.ts';
 import type { Facts } from './collector.ts';
-import { once, peekLines, words } from './read.ts';
+import { peekLines, words } from './read.ts';
+import { once } from '../values/once.ts';
 
 const LOOKUP_TIMEOUT_MS = 5000;
 

@@ -1,6 +1,7 @@
 import { findProgram } from '../host/programs.ts';
 import { factDict, queryWith, type Collector, type Gathering } from './collector.ts';
-import { once, words } from './read.ts';
+import { words } from './read.ts';
+import { once } from '../values/once.ts';
 
 const CANDIDATES = ['/usr/bin/python3', '/usr/libexec/platform-python', 'python3', '/usr/bin/python'];
 const SCRIPT = `import sys

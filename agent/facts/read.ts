@@ -36,12 +36,6 @@ export function linkName(path: string): string | undefined {
   return exists(path) ? attempt(() => basename(readlinkSync(path))) : undefined;
 }
 
-/** Works a value out at the first call. */
-export function once<Result>(compute: () => Result): () => Result {
-  let known: { value: Result } | undefined;
-  return () => (known ??= { value: compute() }).value;
-}
-
 /** The NAME=value lines of a file such as os-release, without their quotes. */
 export function parseAssignments(text: string): Record<string, string | undefined> {
   const values: Record<string, string> = {};

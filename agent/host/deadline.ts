@@ -43,8 +43,8 @@ export function killRunOf(pid: number, identity: string): void {
 
 /** When the time is up, all that this process has started is killed, and `expire` must end the process. */
 export function startDeadline(limitMs: number, expire: () => void): Deadline {
-  const end = monotonicMs() + limitMs;
-  const watchdog = startWatchdog(end + GRACE_MS);
+  const watchdog = startWatchdog(monotonicMs() + limitMs + GRACE_MS);
+  const endingUptime = process.uptime() + limitMs / 1000;
   process.env[MARK] = ownIdentity();
   const finish = (): void => {
     killRunOf(process.pid, ownIdentity());
@@ -53,7 +53,7 @@ export function startDeadline(limitMs: number, expire: () => void): Deadline {
   const timer = setTimeout(finish, Math.min(limitMs, LONGEST_TIMER_MS));
   return {
     check() {
-      if (monotonicMs() >= end) finish();
+      if (process.uptime() >= endingUptime) finish();
     },
     cancel() {
       clearTimeout(timer);

@@ -17,7 +17,7 @@ function unlessMissing<Result>(read: () => Result): Result | undefined {
 
 /** A path as `node:fs` needs it: as bytes, if it holds some that are not UTF-8. */
 export function systemPath(path: string): string | Buffer {
-  return /[\udc80-\udcff]/u.test(path) ? encodeText(path) : path;
+  return path.isWellFormed() ? path : encodeText(path);
 }
 
 /** What a path leads to, or undefined if nothing. */

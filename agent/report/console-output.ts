@@ -55,6 +55,7 @@ function outputIsTerminal(): boolean {
 
 /** Text from tasks may not steer the terminal. */
 function inert(text: string): string {
+  if (!/[^\n -~]/.test(text)) return text;
   return text.replace(
     /[\0-\x08\v\f\x0e-\x1f\x7f-\x9f]|\r(?!\n)/g,
     (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`,

@@ -94,8 +94,8 @@ export class Reporter {
     else if (event.type === 'task_end') {
       const detail = known?.detail ?? this.diffs;
       this.diffs = '';
-      const extra = { ...known, detail: reportable(detail) || undefined };
-      const task = this.add({ event: 'task' as const, ...taskFields(event), ...extra });
+      const extra = { detail: detail === '' ? undefined : reportable(detail) };
+      const task = this.add(Object.assign({ event: 'task' as const }, taskFields(event), known, extra));
       tally.addTask(task, event.result.get('changed') === true);
       if (now() - this.flushedAt >= BATCH_MS) this.flush();
       else this.timer ??= setTimeout(() => this.flush(), BATCH_MS).unref();

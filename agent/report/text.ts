@@ -7,6 +7,7 @@ const UNSAFE = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udff
 
 /** Spells out the characters that a terminal or a log reader would act on. */
 export function printable(text: string): string {
+  if (!/[^ -~]/.test(text)) return text;
   return text.replaceAll('\r\n', '\n').replace(UNSAFE, (char) => {
     const hex = char.charCodeAt(0).toString(16);
     return hex.length <= 2 ? `\\x${hex.padStart(2, '0')}` : `\\u${hex}`;

@@ -1,4 +1,5 @@
 import { parseBoolean, toList } from '../values/convert.ts';
+import { oncePer } from '../values/once.ts';
 import { str } from '../values/repr.ts';
 import type { Typing } from './runtime/output.ts';
 import type { SiteServices } from './scope.ts';
@@ -16,13 +17,7 @@ export interface Dialect {
 
 const TEXT_FILTERS = ['string', 'to_json', 'to_nice_json', 'to_yaml', 'to_nice_yaml', 'ppretty', 'json'];
 
-const dialects = new WeakMap<SiteServices, Dialect>();
-
-export function dialectOf(site: SiteServices): Dialect {
-  let dialect = dialects.get(site);
-  if (!dialect) dialects.set(site, (dialect = readDialect(site)));
-  return dialect;
-}
+export const dialectOf = oncePer(readDialect);
 
 function readDialect(site: SiteServices): Dialect {
   const names = (setting: string): string[] =>

@@ -21,7 +21,7 @@ export function readTemplate(path: string, site: SiteServices): string {
   }
   const isEncrypted = isVault(bytes);
   if (isEncrypted) bytes = site.decrypt(bytes.toString('latin1'));
-  const isUtf16 = ['fffe', 'feff'].includes(bytes.toString('hex', 0, 2));
+  const isUtf16 = bytes.length > 1 && [0xfffe, 0xfeff].includes(bytes.readUInt16BE());
   const text = isUtf16 ? decodeSource(bytes, path) : decodeBytes(bytes);
   if (!isEncrypted) parseCache?.offer(path, () => [text]);
   return text;

@@ -2,10 +2,12 @@ import { resolve } from 'node:path';
 import { statOf } from '../host/files.ts';
 import { expandPath } from '../host/paths.ts';
 
-function candidates(searchPath: readonly string[], folder: string, name: string): string[] {
-  if (name.startsWith('/') || name.startsWith('~')) return [resolve(expandPath(name))];
-  const folders = name.split('/')[0] === folder ? [''] : [folder, ''];
-  return [...new Set(searchPath.flatMap((base) => folders.map((inner) => resolve(base, inner, name))))];
+function* candidates(searchPath: readonly string[], folder: string, name: string): Generator<string, void, void> {
+  if (name.startsWith('/') || name.startsWith('~')) return yield resolve(expandPath(name));
+  for (const base of searchPath) {
+    if (name.split('/', 1)[0] !== folder) yield resolve(base, folder, name);
+    yield resolve(base, name);
+  }
 }
 
 /** Seeks a file or folder in each base of the search path: first under `folder`, such as "files", then in the base. */
@@ -14,6 +16,11 @@ export function findInSearchPath(
   folder: string,
   name: string,
 ): { found: string | undefined; tried: string[] } {
-  const tried = candidates(searchPath, folder, name);
-  return { found: tried.find((path) => statOf(path) !== undefined), tried };
+  const tried: string[] = [];
+  for (const path of candidates(searchPath, folder, name)) {
+    if (tried.includes(path)) continue;
+    tried.push(path);
+    if (statOf(path)) return { found: path, tried };
+  }
+  return { found: undefined, tried };
 }

@@ -79,7 +79,7 @@ export class Templar implements TemplateContext {
     const { expressions, files, typing } = dialectOf(this.scope.site);
     const [statement] = parse(expression, expressions);
     const node = (statement as Of<'Output'>).children[0] as Expression;
-    const frame = new Frame(this.environment(typing, files, this.scope.searchPath.slice(-1)), true);
+    const frame = new Frame(this.environment(typing, files), true);
     return this.isolated(() => deeper(() => unroll(evaluate(node, frame))));
   }
 
@@ -184,7 +184,7 @@ export class Templar implements TemplateContext {
     const plain = raw instanceof Unsafe ? raw.value : raw;
     if (raw !== undefined && (plain === null || numeric(plain) !== undefined)) return this.render(raw);
     const { strings, typing } = dialectOf(this.scope.site);
-    const result = this.run(text, undefined, strings, typing, this.scope.searchPath.slice(-1));
+    const result = this.run(text, undefined, strings, typing);
     this.results.push(result);
     return result;
   }
@@ -192,7 +192,7 @@ export class Templar implements TemplateContext {
   private renderFileAs(typing: Typing, path: string, options: FileOptions): Value {
     const { site } = this.scope;
     const syntax = { ...dialectOf(site).files, ...unusualSettings(options.settings) };
-    const folders = includeFolders(path, this.scope, options.ownFolderFirst);
+    const folders = (): string[] => includeFolders(path, this.scope, options.ownFolderFirst);
     const source = readTemplate(path, site);
     // A file with no tags in it is not read as data, so a lookup of plain JSON can go on to `from_json`.
     const ownTags = [syntax.variableStart, syntax.commentStart].some((start) => start && source.includes(start));
@@ -205,7 +205,7 @@ export class Templar implements TemplateContext {
     file: string | undefined,
     base: Syntax,
     typing: Typing,
-    folders: readonly string[],
+    folders?: Environment['folders'],
   ): Value {
     const { text, syntax } = readHeader(source, base, file, (message) => this.scope.site.warn(message));
     const result = this.isolated(() =>
@@ -224,10 +224,14 @@ export class Templar implements TemplateContext {
     return whole;
   }
 
-  private environment(typing: Typing, syntax: Syntax, folders: readonly string[]): Environment {
+  private environment(
+    typing: Typing,
+    syntax: Syntax,
+    folders: Environment['folders'] = () => this.scope.searchPath.slice(-1),
+  ): Environment {
     const { site } = this.scope;
     const load: Environment['load'] = (name) => {
-      const file = findInclude(name, folders);
+      const file = findInclude(name, folders());
       if (file === undefined) return undefined;
       return {
         file,

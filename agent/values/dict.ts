@@ -41,9 +41,9 @@ export class Dict {
   }
 
   get(key: Value): Value | undefined {
-    const slot = this.slotFor(key);
+    const slot = typeof key === 'string' && !this.families ? key : this.slotFor(key);
     const stored = this.slots.get(slot);
-    if (!(stored instanceof Deferred)) return stored;
+    if (typeof stored !== 'object' || !(stored instanceof Deferred)) return stored;
     const value = stored.compute();
     this.slots.set(slot, value);
     return value;

@@ -23,7 +23,7 @@ export function decodeBytes(bytes: Buffer): string {
 
 /** The reverse of `decodeBytes`. */
 export function encodeText(text: string): Buffer {
-  if (!ESCAPED_BYTE.test(text)) return Buffer.from(text);
+  if (text.isWellFormed()) return Buffer.from(text);
   const parts = text.split(ESCAPED_BYTE);
   return Buffer.concat(
     parts.map((part, index) => (index % 2 ? Buffer.of(part.charCodeAt(0) - ESCAPE_BASE) : Buffer.from(part))),

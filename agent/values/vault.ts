@@ -9,6 +9,8 @@ export interface VaultSecret {
 export class VaultError extends KedgeError {}
 
 const MARK = '$ANSIBLE_VAULT';
+/** The mark's, a byte order mark's, and that of big-endian UTF-16. */
+const FIRST_BYTES = [MARK.charCodeAt(0), 0xef, 0xff, 0xfe, 0];
 const KEY_ROUNDS = 10_000;
 const BLOCK = 16;
 const DAMAGED = { hint: 'The encrypted text is damaged. Restore it, or encrypt the secret again.' };
@@ -17,6 +19,7 @@ const crypto = (): typeof import('node:crypto') => require('node:crypto') as typ
 
 /** Also for a file that was saved with a byte order mark, or as UTF-16. */
 export function isVault(data: string | Buffer): boolean {
+  if (typeof data !== 'string' && !FIRST_BYTES.includes(data[0] ?? -1)) return false;
   const start = typeof data === 'string' ? data.slice(0, 20) : data.toString('latin1', 0, 32).replaceAll('\0', '');
   return start.replace(/^(?:\ufeff|\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, '').startsWith(MARK);
 }

@@ -104,6 +104,6 @@ export function recordResult(
   }
   playRun.notifications.afterTask(call, result);
   const { looped, durationMs } = result;
-  playRun.site.emit({ type: 'task_end', ...outcomeOf(call, result), forgiven, looped, durationMs });
+  playRun.site.emit({ type: 'task_end', forgiven, looped, durationMs, ...outcomeOf(call, result) });
   return (status === 'failed' || status === 'unreachable') && forgiven !== 'ignored' ? status : 'standing';
 }

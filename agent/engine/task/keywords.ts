@@ -23,6 +23,7 @@ export class Keywords {
   value(name: InheritedKeyword | OwnKeyword): Value | undefined {
     const levels = this.task.context.keywords[name as InheritedKeyword] ?? [this.task.source.get(name) ?? null];
     for (let at = levels.length - 1; at >= 0; at--) {
+      if (levels[at] === null) continue;
       const value = this.render(name, levels[at] ?? null);
       if (value !== OMIT && value !== null) return value;
     }

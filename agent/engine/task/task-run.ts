@@ -69,7 +69,7 @@ async function runItems(call: TaskCall, items: LoopItem[], scope: LayeredScope, 
     if (register !== undefined) earlier.set(register, new Unsafe(attempt.result));
     attempt.label = attempt.isSecret ? null : labelOf(task, item, itemScope);
     attempts.push(attempt);
-    playRun.site.emit({ type: 'item_end', ...outcomeOf(call, attempt), label: attempt.label });
+    playRun.site.emit({ type: 'item_end', label: attempt.label, ...outcomeOf(call, attempt) });
     const breakWhen = loopControl(task, 'break_when');
     if (breakWhen !== undefined && firstFalse(new Templar(itemScope), [breakWhen]) === undefined) break;
   }
@@ -120,5 +120,5 @@ export async function runTask(call: TaskCall): Promise<TaskResult> {
   const register = registerOf(call.task);
   const [whole, items] = await runLoop(call, call.playRun.scopeFor(call.task.context, call.host), register);
   const durationMs = (process.uptime() - started) * 1000;
-  return { ...whole, attempts: items ?? [whole], looped: items !== undefined && !whole.isBroken, register, durationMs };
+  return { attempts: items ?? [whole], looped: items !== undefined && !whole.isBroken, register, durationMs, ...whole };
 }

@@ -1,6 +1,8 @@
 import type { Module } from '../../modules/kit/module.ts';
+import type { Options } from '../../modules/kit/options.ts';
 import { spellingsOf } from '../../modules/kit/validate.ts';
 import { Dict } from '../../values/dict.ts';
+import { oncePer } from '../../values/once.ts';
 import { str } from '../../values/repr.ts';
 import { MASK, rememberSecret } from '../../values/secrets.ts';
 import type { Value } from '../../values/value.ts';
@@ -28,8 +30,11 @@ function masked(value: Value, secrets: readonly string[]): Value {
   return secrets.reduce((text, secret) => text.replaceAll(secret, MASK), value);
 }
 
+const hasSecrets = oncePer((options: Options) => Object.values(options).some((option) => option.secret));
+
 /** A result without the values of the module's `secret` options. */
 export function maskSecretOptions({ options }: Module, args: Dict, result: Dict): Dict {
+  if (!hasSecrets(options)) return result;
   const secrets = args
     .entries()
     .filter(

@@ -1,4 +1,4 @@
-import { once } from '../../facts/read.ts';
+import { once } from '../../values/once.ts';
 import { findProgram } from '../../host/programs.ts';
 import { allDependencies } from '../../playbook/plays/role.ts';
 import type { Context, PlayContents, PlayHead, Role } from '../../playbook/plays/model.ts';

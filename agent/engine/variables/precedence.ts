@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import type { Context } from '../../playbook/plays/model.ts';
 import type { Dict } from '../../values/dict.ts';
+import { oncePer } from '../../values/once.ts';
 import type { Value } from '../../values/value.ts';
 import type { HostState } from '../host-state.ts';
 import type { Site } from '../site.ts';
@@ -53,10 +54,13 @@ export function hostScope(site: Site, host: HostState): LayeredScope {
   return scopeOf(site, host, layers, [site.playbookFolder]);
 }
 
+const foldersOf = oncePer(({ roles, files }: Context): string[] => [
+  ...new Set([...roles.map((role) => role.path).reverse(), ...files.slice(0, 1).map((file) => dirname(file))]),
+]);
+
 /** The task's role, the roles that led to it, the folder of its file, then the playbook's. */
-function searchPathOf({ play }: PlayView, { roles, files }: Context): string[] {
-  const folders = [...roles.map((role) => role.path).reverse(), ...files.slice(0, 1).map((file) => dirname(file))];
-  return [...new Set(folders)].filter((folder) => folder !== play.folder).concat(play.folder);
+function searchPathOf({ play }: PlayView, context: Context): string[] {
+  return [...foldersOf(context).filter((folder) => folder !== play.folder), play.folder];
 }
 
 /** Every level of Ansible's variable precedence, lowest first. With no host, those known when the play is loaded. */

@@ -2,6 +2,7 @@ import type { PlayContents, Role } from '../../playbook/plays/model.ts';
 import { allDependencies } from '../../playbook/plays/role.ts';
 import { mergeVariables } from '../../values/merge.ts';
 import { Dict } from '../../values/dict.ts';
+import { oncePer } from '../../values/once.ts';
 
 export interface RoleLayers {
   defaults: Dict[];
@@ -9,7 +10,7 @@ export interface RoleLayers {
 }
 
 /** What a task sees of its own role: also what that role depends on, and the roles that led to it. */
-export function ownRoleLayers(chain: readonly Role[]): RoleLayers {
+export const ownRoleLayers = oncePer((chain: readonly Role[]): RoleLayers => {
   const role = chain.at(-1);
   if (!role) return { defaults: [], vars: [] };
   const [parents, dependencies] = [chain.slice(0, -1), allDependencies(role)];
@@ -17,7 +18,7 @@ export function ownRoleLayers(chain: readonly Role[]): RoleLayers {
     defaults: [...dependencies, ...parents, role].map(({ defaults }) => defaults),
     vars: [...parents, ...dependencies, role].map(({ vars }) => vars),
   };
-}
+});
 
 const merged = new WeakMap<PlayContents, { roleCount: number; defaults: Dict; vars: Dict }>();
 

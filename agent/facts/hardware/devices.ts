@@ -3,7 +3,8 @@ import { postpone } from '../../host/postponed.ts';
 import type { Fields } from '../../values/convert.ts';
 import { bytesToHuman } from '../../values/sizes.ts';
 import { queryWith, type Gathering } from '../collector.ts';
-import { attempt, exists, linkName, namesIn, once, peek, peekLines, words } from '../read.ts';
+import { attempt, exists, linkName, namesIn, peek, peekLines, words } from '../read.ts';
+import { once } from '../../values/once.ts';
 
 type NamesByDevice = Record<string, string[] | undefined>;
 export type DeviceLinks = Record<'ids' | 'uuids' | 'labels' | 'masters', NamesByDevice>;

@@ -1,6 +1,7 @@
 import { internalCommand, runProgramSync } from '../../host/programs.ts';
 import type { Facts, Gathering } from '../collector.ts';
-import { attempt, exists, once, peek } from '../read.ts';
+import { attempt, exists, peek } from '../read.ts';
+import { once } from '../../values/once.ts';
 
 const DMI = '/sys/class/dmi/id';
 

@@ -69,7 +69,7 @@ export default defineModule({
   returns: PLACE_RETURNS,
   prepare({ content, dest, ...given }, controller) {
     if (!dest) throw new ModuleFailure('dest is required');
-    const options = { ...given, dest };
+    const options = { dest, ...given };
     const { src, remote_src, decrypt } = options;
     if (src && content !== undefined) throw new ModuleFailure('src and content are mutually exclusive');
     if (content !== undefined) return { ...options, origin: 'content', source: bytesOf(content) };
@@ -78,7 +78,7 @@ export default defineModule({
     const ending = /\/\.?$/.test(src) ? '/' : '';
     const withEnding = (path: string): string => path.replace(/(?<=.)\/\.?$/, '') + ending;
     const origin = controller.findFile('files', src);
-    return { ...options, origin: withEnding(origin), source: withEnding(stage(controller, origin, decrypt)) };
+    return { origin: withEnding(origin), source: withEnding(stage(controller, origin, decrypt)), ...options };
   },
   *plan(options, task) {
     const { source, origin, dest } = options;
@@ -100,9 +100,7 @@ export default defineModule({
       name: basename(origin),
       isPrivate: options.remote_src && isPrivate(info),
     };
-    return yield* placeFile(task, dest, file, {
-      ...options,
-      mode: options.mode === 'preserve' ? permissionsOf(info) : options.mode,
-    });
+    const mode = permissionsOf(info);
+    return yield* placeFile(task, dest, file, options.mode === 'preserve' ? { ...options, mode } : options);
   },
 });

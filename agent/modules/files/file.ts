@@ -54,11 +54,9 @@ function parseTime(text: string, format: string, now: number): number | undefine
 function withTimes(given: Given): Given & FileOptions {
   const fallback = given.state === 'touch' ? 'now' : 'preserve';
   const now = Date.now() / 1000;
-  return {
-    ...given,
-    atime: parseTime(given.access_time ?? fallback, given.access_time_format, now),
-    mtime: parseTime(given.modification_time ?? fallback, given.modification_time_format, now),
-  };
+  const atime = parseTime(given.access_time ?? fallback, given.access_time_format, now);
+  const mtime = parseTime(given.modification_time ?? fallback, given.modification_time_format, now);
+  return (atime ?? mtime) === undefined ? given : { ...given, atime, mtime };
 }
 
 function* ensureTree(task: Task, folder: string, options: FileOptions, seen: Set<string>): SyncPlan {
@@ -165,6 +163,8 @@ export default defineModule({
       },
     });
     // As in Ansible, the result has a `diff` with or without --diff, and even if nothing changes.
-    return { ...fields, diff: diffs.length > 1 ? diffs : (diffs[0] ?? { before: { path }, after: { path } }) };
+    return Object.assign(fields, {
+      diff: diffs.length > 1 ? diffs : (diffs[0] ?? { before: { path }, after: { path } }),
+    });
   },
 });

@@ -43,7 +43,7 @@ export default defineModule({
     const text = controller.renderTemplate(src, settings, options.dest);
     const info = options.mode === 'preserve' ? statOf(src) : undefined;
     const content = findCodec(options.output_encoding || 'utf-8').encode(text);
-    return { ...options, src, content, mode: info ? permissionsOf(info) : options.mode };
+    return Object.assign(options, { src, content, mode: info ? permissionsOf(info) : options.mode });
   },
   plan(options, task) {
     const { content, src, dest } = options;

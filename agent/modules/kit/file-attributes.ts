@@ -77,7 +77,8 @@ function wantedContext(path: string, present: string | undefined, options: FileO
 }
 
 function contextChange(path: string, options: FileOptions): string | undefined {
-  if (contextParts(options).every((part) => part === undefined) || !hasSelinux()) return undefined;
+  const { seuser, serole, setype, selevel } = options;
+  if ((seuser ?? serole ?? setype ?? selevel) === undefined || !hasSelinux()) return undefined;
   const present = readContext(path);
   const wanted = wantedContext(path, present, options);
   return wanted === present ? undefined : wanted;
@@ -133,7 +134,7 @@ export function lackingAttributes(path: string, info: Stats, options: FileOption
     mtime: unlessAt(options.mtime, info.mtimeMs),
     context: contextChange(path, options),
   };
-  const differs = Object.values(lacking).some((value) => value !== undefined);
+  const differs = (uid ?? gid ?? lacking.mode ?? lacking.atime ?? lacking.mtime ?? lacking.context) !== undefined;
   const flags = info.isSymbolicLink() ? undefined : flagChange(options);
   if (flags === undefined) return differs ? lacking : undefined;
   const letters = readFlags(path)?.letters ?? '';

@@ -1,6 +1,6 @@
 import type { Outcome } from '../../host/carry-out.ts';
 import { isFileChange, type Change, type FileChange } from '../../host/changes.ts';
-import { toDict, type Fields } from '../../values/convert.ts';
+import { toDict, toValue, type Fields } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError, messageOf } from '../../values/errors.ts';
 import { ModuleFailure } from './failure.ts';
@@ -96,6 +96,5 @@ export async function runPlan(start: () => Planned, task: Task, observe: StepObs
     diff: run.differences.length > 0 ? run.differences : undefined,
     warnings: task.warnings.length > 0 ? task.warnings : undefined,
     ...fields,
-    changed: fields.changed ?? (run.changed && fields.failed !== true),
-  });
+  }).set('changed', toValue(fields.changed ?? (run.changed && fields.failed !== true)));
 }

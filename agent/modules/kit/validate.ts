@@ -3,6 +3,7 @@ import { parseBoolean, toValue } from '../../values/convert.ts';
 import { equals } from '../../values/compare.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
+import { oncePer } from '../../values/once.ts';
 import { str } from '../../values/repr.ts';
 import { rememberSecret } from '../../values/secrets.ts';
 import { suggest } from '../../values/suggest.ts';
@@ -29,32 +30,36 @@ export class OptionError extends KedgeError {
   }
 }
 
-const spellingsCache = new WeakMap<Options, Map<string, string>>();
-
 /** Every name and alias, with the option that it stands for. */
-export function spellingsOf(options: Options): ReadonlyMap<string, string> {
-  let spellings = spellingsCache.get(options);
-  if (!spellings) {
-    const pairs = Object.entries(options).flatMap(([name, { aliases = [] }]) =>
-      [name, ...aliases].map((spelling) => [spelling, name] as const),
-    );
-    spellingsCache.set(options, (spellings = new Map(pairs)));
-  }
-  return spellings;
-}
+export const spellingsOf = oncePer((options: Options): ReadonlyMap<string, string> => {
+  const pairs = Object.entries(options).flatMap(([name, { aliases = [] }]) =>
+    [name, ...aliases].map((spelling) => [spelling, name] as const),
+  );
+  return new Map(pairs);
+});
+
+/** A default of one of these types is the same for every task. A path depends on the environment, and a list may grow. */
+const PLAIN_TYPES = ['str', 'bool', 'int'];
+
+const entriesOf = oncePer((options: Options) =>
+  Object.entries(options).map(([name, option]) => {
+    const isPlain = option.default !== undefined && PLAIN_TYPES.includes(option.type);
+    return { name, option, plainDefault: isPlain ? convert(name, option, toValue(option.default), {}) : undefined };
+  }),
+);
 
 /** Checks a task's arguments against a module's declaration, and gives them their types and defaults. */
 export function validateOptions(declaration: Declaration, args: Dict, env: Environment): Record<string, unknown> {
   const given = byCanonicalName(declaration, args);
   const values: Record<string, unknown> = {};
   const missing: string[] = [];
-  for (const name in declaration.options) {
-    const option = declaration.options[name] as Option;
-    const value = given.get(name) ?? (option.default === undefined ? undefined : toValue(option.default));
-    if (value !== undefined) values[name] = convert(name, option, value, env);
+  entriesOf(declaration.options).forEach(({ name, option, plainDefault }) => {
+    const value = given.get(name);
+    if (value !== undefined) checkGiven(name, option, value, (values[name] = convert(name, option, value, env)));
+    else if (option.default !== undefined)
+      values[name] = plainDefault ?? convert(name, option, toValue(option.default), env);
     else if (option.required) missing.push(name);
-    if (given.has(name)) checkGiven(name, option, value ?? null, values[name]);
-  }
+  });
   if (missing.length > 0) throw new KedgeError(`missing required arguments: ${missing.sort().join(', ')}`);
   if (declaration.rules) checkRules(declaration.rules, given, values);
   return values;

@@ -1,5 +1,6 @@
 import { addresses, fqdn, nodename } from '../../facts/names.ts';
-import { once, peekLines, words } from '../../facts/read.ts';
+import { peekLines, words } from '../../facts/read.ts';
+import { once } from '../../values/once.ts';
 import { KedgeError, UndefinedError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import { suggest } from '../../values/suggest.ts';

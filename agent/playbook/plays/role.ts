@@ -19,13 +19,13 @@ const EXTENSIONS = ['.yml', '.yaml', '.json'];
 /** A role's tasks/main.yml or the like. A `name` that was asked for must exist. */
 export function roleFile(rolePath: string, folder: string, name?: string, usual = 'main'): string | undefined {
   const endings = name === undefined ? [...EXTENSIONS, ''] : ['', ...EXTENSIONS];
-  const base = resolve(rolePath, folder, name ?? usual);
+  const base = name === undefined ? `${rolePath}/${folder}/${usual}` : resolve(rolePath, folder, name);
   if (name !== undefined && relative(rolePath, base).startsWith('..')) {
     throw new ParseError(
       `Failed loading '${base}' for role (${basename(rolePath)}) as it is not inside the expected role path`,
     );
   }
-  const hasFolder = statOf(join(rolePath, folder)) !== undefined;
+  const hasFolder = statOf(`${rolePath}/${folder}`) !== undefined;
   const isVariables = folder === 'vars' || folder === 'defaults';
   const fits = (path: string): boolean => (isVariables ? statOf(path) !== undefined : statOf(path)?.isFile() === true);
   const found = hasFolder ? endings.map((ending) => base + ending).find(fits) : undefined;
@@ -82,9 +82,10 @@ export function loadRole(
 ): Role {
   const entry = normalEntry(written, at);
   const name = str(renderStatic(loader, roleNameOf(entry, at), context, at));
-  const { path, ...location } = findRole(loader, name, context, at);
+  const location = findRole(loader, name, context, at);
+  const { path, collection } = location;
   const { from = {} } = use;
-  if (location.collection === undefined) loader.library.pluginPaths.addHome(path);
+  if (collection === undefined) loader.library.pluginPaths.addHome(path);
   try {
     const metaFile = roleFile(path, 'meta');
     const meta = metaFile === undefined ? new Dict() : loader.library.files.loadVars(metaFile);
@@ -101,9 +102,10 @@ export function loadRole(
     ];
     const dependencies: Role[] = [];
     const role: Role = {
-      ...location,
+      name: location.name,
+      collection,
       path,
-      fullName: location.collection === undefined ? location.name : `${location.collection}.${location.name}`,
+      fullName: collection === undefined ? location.name : `${collection}.${location.name}`,
       defaults: roleVariables(loader, path, 'defaults', from.defaults),
       vars: entryVars ? mergeVariables(entryVars, ownVars, deep) : ownVars,
       params,

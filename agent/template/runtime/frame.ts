@@ -16,7 +16,7 @@ export interface Environment {
   readonly textFilters: readonly string[];
   readonly keptTexts: Set<string>;
   /** The folders in which `load` seeks. */
-  readonly folders: readonly string[];
+  readonly folders: () => readonly string[];
   load(name: string): Template | undefined;
 }
 

@@ -47,7 +47,7 @@ function findTemplate(names: Value, frame: Frame): Template | undefined {
 }
 
 function notFound(names: Value, frame: Frame): never {
-  const hint = `It was sought in ${frame.environment.folders.join(', ')}. A name with '..' in it is never found.`;
+  const hint = `It was sought in ${frame.environment.folders().join(', ')}. A name with '..' in it is never found.`;
   throw new KedgeError(`template not found: ${repr(names)}`, { hint });
 }
 

@@ -1,6 +1,7 @@
 import { parseCache } from '../../host/parse-cache.ts';
+import { oncePer } from '../../values/once.ts';
 import type { TemplateSettings } from '../settings.ts';
-import { parseSimple } from './simple.ts';
+import { isUsualSyntax, parseSimple } from './simple.ts';
 import type { Body } from './tree.ts';
 
 export interface Syntax extends TemplateSettings {
@@ -14,9 +15,15 @@ export interface Syntax extends TemplateSettings {
   readonly linesBefore?: number;
 }
 
-const syntaxKeys = new WeakMap<Syntax, string>();
 /** By the syntax, then by the text. */
 const trees = new Map<string, Map<string, Body>>();
+
+const aboutSyntax = oncePer((syntax: Syntax) => {
+  const key = JSON.stringify(syntax);
+  const known = trees.get(key) ?? new Map<string, Body>();
+  trees.set(key, known);
+  return { key, known, isUsual: isUsualSyntax(syntax) };
+});
 
 function parseInFull(text: string, syntax: Syntax, key: string, file?: string): Body {
   const stored = parseCache?.find(key, text) as Body | undefined;
@@ -29,11 +36,9 @@ function parseInFull(text: string, syntax: Syntax, key: string, file?: string): 
 
 /** The one way from text to a tree. The tree is plain JSON data, and depends on nothing but the text and the syntax. */
 export function parse(text: string, syntax: Syntax, file?: string): Body {
-  let key = syntaxKeys.get(syntax);
-  if (key === undefined) syntaxKeys.set(syntax, (key = JSON.stringify(syntax)));
-  let known = trees.get(key);
-  if (!known) trees.set(key, (known = new Map<string, Body>()));
-  let tree = known.get(text);
-  if (!tree) known.set(text, (tree = parseSimple(text, syntax) ?? parseInFull(text, syntax, key, file)));
+  const { key, known, isUsual } = aboutSyntax(syntax);
+  const tree =
+    known.get(text) ?? (isUsual ? parseSimple(text, syntax) : undefined) ?? parseInFull(text, syntax, key, file);
+  known.set(text, tree);
   return tree;
 }

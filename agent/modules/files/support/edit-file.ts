@@ -55,7 +55,7 @@ export function* saveEdit(
   const label = `${path} (content)`;
   const alsoAttributes = message !== '' && changesAttributes(task, path, options);
   if (message !== '') yield* ensureParent(task, path);
-  const changed = yield* ensureFile(task, path, content, { ...options, headers: { before: label, after: label } });
+  const changed = yield* ensureFile(task, path, content, { headers: { before: label, after: label }, ...options });
   if (message === '' ? !changed : !alsoAttributes) return message;
   return `${message && `${message} and `}ownership, perms or SE linux context changed`;
 }

@@ -31,7 +31,7 @@ export const PLACE_RETURNS = {
   ...FILE_RETURNS,
 };
 
-export interface PlaceOptions extends WriteOptions {
+export interface PlaceOptions extends Omit<WriteOptions, 'headers'> {
   force: boolean;
   directory_mode?: number | string;
   checksum?: string;
@@ -58,12 +58,15 @@ export function isKept(path: string, { force, follow }: PlaceOptions): boolean {
 }
 
 /** `ensureFile`, with the result that Ansible's copy gives for a failed validation. */
-export function* ensureCopy(task: Task, path: string, source: Source, options: WriteOptions): SyncPlan<boolean> {
+export function* ensureCopy(
+  task: Task,
+  path: string,
+  source: Source,
+  options: Omit<WriteOptions, 'headers'>,
+): SyncPlan<boolean> {
   try {
-    return yield* ensureFile(task, path, source.content, {
-      ...options,
-      headers: !source.isPrivate && { after: source.label },
-    });
+    const headers = !source.isPrivate && { after: source.label };
+    return yield* ensureFile(task, path, source.content, { headers, ...options });
   } catch (error) {
     if (!(error instanceof ValidationError)) throw error;
     const { rc, stdout, stderr } = error.result;
