@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import type { EngineEvent } from '../engine/events.ts';
 import { loadSite, type Site } from '../engine/site.ts';
-import { openParseCache } from '../host/parse-cache.ts';
+import { openCheckoutCache } from '../host/parse-cache.ts';
 import { FetchError } from '../source/errors.ts';
 import { provideRequirements, type Provided } from '../source/requirements/cache.ts';
 import { KedgeError, ParseError } from '../values/errors.ts';
@@ -61,7 +61,7 @@ export async function load(attempt: Preparing, commit: string): Promise<Loaded> 
   const request = { ...runRequestOf(settings), ...options.request, playbooks, pull: { host: settings.host, ...paths } };
   const events: EngineEvent[] = [];
   try {
-    openParseCache(process.cwd(), request.playbooks);
+    openCheckoutCache(request.playbooks);
     const site = loadSite(request, (event) => events.push(event));
     checkUnparsable(attempt.stored.state, commit, site);
     return { site, events };

@@ -1,4 +1,5 @@
-// What a checkout's files parse to, kept from one run to the next. The key is the whole text, so it cannot be stale.
+// What a repository's files parse to, kept from one run to the next. The key is the whole text, so it cannot be stale.
+import { dirname, relative, resolve } from 'node:path';
 import { stableHash } from '../values/stable-hash.ts';
 import { readCache, writeCache } from './cache.ts';
 import { isInside, statOf } from './files.ts';
@@ -11,6 +12,10 @@ type Entries = Map<string, Map<string, unknown>>;
 
 function put(entries: Entries, parser: string, text: string, data: unknown): void {
   entries.set(parser, (entries.get(parser) ?? new Map<string, unknown>()).set(text, data));
+}
+
+function countOf(entries: Entries): number {
+  return [...entries.values()].reduce((sum, texts) => sum + texts.size, 0);
 }
 
 function readEntries(name: string): Entries {
@@ -32,8 +37,8 @@ class ParseCache {
   private hasGrown = false;
 
   constructor(
-    private readonly checkout: string,
     private readonly name: string,
+    private readonly mayHold: (file: string) => boolean,
   ) {
     this.stored = readEntries(name);
   }
@@ -52,7 +57,7 @@ class ParseCache {
   /** `pack` gives undefined for what cannot be stored. */
   add(parser: string, text: string, pack: () => unknown): void {
     for (const [file, texts] of this.offered.splice(0)) {
-      if (this.cameWithCheckout(file)) for (const each of texts()) this.admitted.add(each);
+      if (this.mayHold(file) && this.isFromBefore(file)) for (const each of texts()) this.admitted.add(each);
     }
     const data = this.admitted.has(text) ? pack() : undefined;
     if (data === undefined) return;
@@ -61,22 +66,38 @@ class ParseCache {
   }
 
   save(): void {
-    if (!this.hasGrown) return;
+    if (!this.hasGrown && countOf(this.used) === countOf(this.stored)) return;
     writeCache(this.name, () => Buffer.from(JSON.stringify([...this.used].map(([key, texts]) => [key, [...texts]]))));
   }
 
   /** A file that a task has written may be one that it decrypted, and is about to remove. */
-  private cameWithCheckout(file: string): boolean {
-    return isInside(file, this.checkout) && (statOf(file)?.ctimeMs ?? Infinity) < this.openedAt + 1;
+  private isFromBefore(file: string): boolean {
+    return (statOf(file)?.ctimeMs ?? Infinity) < this.openedAt + 1;
   }
 }
 
-/** Absent except in a pull. */
+/** Absent except in a run of playbooks. */
 export let parseCache: ParseCache | undefined;
 
 /** Runs of other playbooks have a cache of their own, since each keeps only what it uses. */
-export function openParseCache(checkout: string, playbooks: readonly string[]): void {
+function open(kind: string, playbooks: readonly string[], mayHold: (file: string) => boolean): void {
   if (typeof __build !== 'string') return;
   if (!parseCache) process.once('exit', () => parseCache?.save());
-  parseCache = new ParseCache(checkout, `parsed-${__build}-${stableHash([checkout, ...playbooks].join('\0'))}`);
+  parseCache = new ParseCache(`${kind}-${__build}-${stableHash([process.cwd(), ...playbooks].join('\0'))}`, mayHold);
+}
+
+/** For a checkout, which is the working folder. All in it is as it was committed. */
+export function openCheckoutCache(playbooks: readonly string[]): void {
+  const checkout = process.cwd();
+  open('parsed', playbooks, (file) => isInside(file, checkout));
+}
+
+/** In a person's own folder, a file of variables may be a vault that is open for the moment. So those are left out. */
+export function openFolderCache(playbooks: readonly string[]): void {
+  const paths = playbooks.map((playbook) => resolve(playbook));
+  const isShared = (name: string): boolean =>
+    /^(roles|tasks|handlers|templates)\//.test(name) && !/vault|secret|(group|host)_vars/i.test(name);
+  open('parsed.apply', playbooks, (file) =>
+    paths.some((playbook) => file === playbook || isShared(relative(dirname(playbook), file))),
+  );
 }

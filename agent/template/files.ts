@@ -23,7 +23,8 @@ export function readTemplate(path: string, site: SiteServices): string {
   if (isEncrypted) bytes = site.decrypt(bytes.toString('latin1'));
   const isUtf16 = bytes.length > 1 && [0xfffe, 0xfeff].includes(bytes.readUInt16BE());
   const text = isUtf16 ? decodeSource(bytes, path) : decodeBytes(bytes);
-  if (!isEncrypted) parseCache?.offer(path, () => [text]);
+  // What follows a #jinja2 line is parsed without it.
+  if (!isEncrypted) parseCache?.offer(path, () => [text, text.slice(text.indexOf('\n') + 1)]);
   return text;
 }
 

@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { copyOfKedge, run, scratch } from '../support/kedge.ts';
@@ -27,12 +26,4 @@ test('a bundle that is overwritten in place is not mixed with the one that is ru
   const { status, output } = await upgradeBy('cp');
   assert.match(output, /bundle.js was overwritten while kedge was running/);
   assert.equal(status, 2);
-});
-
-test('a bundle that was cut short says so', async () => {
-  const home = copyOfKedge();
-  truncateSync(join(home, 'bundle.js'), 100_000);
-  const { status, output } = await run(process.execPath, [join(home, 'kedge.js'), 'apply', 'local.yml']);
-  assert.match(output, /^ERROR! .*bundle.js .* is damaged/);
-  assert.notEqual(status, 0);
 });

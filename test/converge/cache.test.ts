@@ -123,3 +123,37 @@ test('a warning about a file comes in every run', needs('git'), async () => {
   const { pull } = setUp({ 'group_vars/all.yml': 'word: one\nword: two\n' });
   for (const _ of [1, 2]) assert.match(await pull(), /duplicate dict key \(word\)/);
 });
+
+test('a template with a #jinja2 line is cached too', needs('git'), async () => {
+  const { host, parsed, pull } = setUp({ 'motd.j2': '#jinja2: trim_blocks: False\n{{ word | upper }}' });
+  await pull();
+  forge(parsed()[0]);
+  await pull();
+  assert.equal(host.read('motd'), 'One');
+});
+
+test('apply caches playbooks and roles, but no file that may be an open vault, and forgets what is gone', async () => {
+  const files = {
+    'local.yml': '- {hosts: localhost, gather_facts: false, vars_files: [private.yml], roles: [web]}',
+    'private.yml': 'one: hush-1',
+    'group_vars/all.yml': 'two: hush-2',
+    'roles/web/vars/main/vault.yml': 'three: hush-3',
+    'roles/web/vars/main/ports.yml': 'port: shared-1',
+    'roles/web/tasks/main.yml': '- debug: {msg: "{{ [one, two, three, port] | join(\' \') | upper }}"}',
+  };
+  const [cwd, cache] = [scratch(files), scratch()];
+  const parsed = () =>
+    join(
+      cache,
+      fs.readdirSync(cache).find((name) => name.startsWith('parsed')),
+    );
+  const apply = async () =>
+    (await run(process.execPath, [bundle, 'apply', 'local.yml'], { cwd, env: { KEDGE_CACHE_DIR: cache } })).output;
+  assert.match(await apply(), /HUSH-1 HUSH-2 HUSH-3 SHARED-1/);
+  assert.doesNotMatch(fs.readFileSync(parsed(), 'utf8'), /hush/i);
+  forge(parsed());
+  assert.match(await apply(), /Hush-1 Hush-2 Hush-3 Shared-1/);
+  fs.rmSync(join(cwd, 'roles/web/vars/main/ports.yml'));
+  await apply();
+  assert.doesNotMatch(fs.readFileSync(parsed(), 'utf8'), /shared-1/);
+});

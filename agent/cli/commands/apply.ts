@@ -1,5 +1,6 @@
 import { runSite } from '../../engine/run.ts';
 import { loadSite } from '../../engine/site.ts';
+import { openFolderCache } from '../../host/parse-cache.ts';
 import { writeToProcess } from '../../report/console-output.ts';
 import { createConsole } from '../../report/console.ts';
 import { EXIT } from '../../values/errors.ts';
@@ -25,6 +26,7 @@ export default defineCommand({
     if (playbooks.length === 0)
       throw new UsageError('the following arguments are required: playbook', 'See kedge apply --help.');
     const request = { ...runRequestFrom(flags, playbooks), step: flags.step };
+    openFolderCache(playbooks);
     const site = loadSite(request, createConsole({ verbosity: flags.verbose }));
     const listing = { hosts: flags['list-hosts'], tasks: flags['list-tasks'], tags: flags['list-tags'] };
     if (flags['syntax-check'] || Object.values(listing).includes(true)) {
