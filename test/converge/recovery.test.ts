@@ -37,6 +37,23 @@ describe('a handler', { ...needs('git'), concurrency: 2 }, () => {
     assert.deepEqual([state().owed, host.read('handled')], [[], 'handled\n']);
   });
 
+  test('that is owed and then skipped is reported, and one that is only skipped is not', async () => {
+    const tasks = [{ ...NOTIFY, register: 'written' }, READY, WRITE('two', { notify: 'Never' })];
+    const handlers = [
+      { ...NOTE, when: 'written is changed' },
+      { ...NOTE, name: 'Never', when: false },
+    ];
+    const { pull, host } = makePair({ 'local.yml': playbook(tasks, handlers) });
+    await pull(2);
+    host.write('ready');
+    const output = await pull(0);
+    assert.match(output, /RUNNING HANDLER \[Never\]/);
+    assert.deepEqual(
+      output.match(/'\w+' was owed .* did not run/g)?.map((line) => line.split(' ')[0]),
+      ["'Note'"],
+    );
+  });
+
   test('is not owed after end_play, a rescue or a failed command', async () => {
     const rescued = { block: [{ ...NOTIFY, failed_when: true }], rescue: [{ debug: {} }] };
     const { pull, host, state } = makePair({

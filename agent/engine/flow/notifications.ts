@@ -58,6 +58,7 @@ export class Notifications {
     const kept = [...changed, ...partial].map((name) => this.debt(host, name).name);
     this.owed.remove(this.provisional.filter(({ name }) => !kept.includes(name)));
     this.provisional = [];
+    if (status === 'skipped' && task === this.running) this.reportSkippedDebt(host, task);
   }
 
   /** Whether a host has notified a handler. The notification is used up. */
@@ -137,6 +138,16 @@ export class Notifications {
     this.due.set(host, due);
     this.unsettledOf(host).set(name, new Set(handlers));
     return true;
+  }
+
+  /** A condition such as `result is changed` held only in the run that made the change. */
+  private reportSkippedDebt(host: HostState, handler: TaskNode): void {
+    for (const name of this.inherited.get(host) ?? []) {
+      if (!this.unsettledOf(host).get(name)?.has(handler)) continue;
+      this.playRun.site.warn(
+        `The handler '${name}' was owed from an earlier run, but its 'when' does not hold in this one, so it did not run. If it is still needed, do its work by hand.`,
+      );
+    }
   }
 
   private complain(name: string, task: TaskNode): void {
