@@ -77,9 +77,13 @@ export class Output {
     this.logPath = config?.text('DEFAULT_LOG_PATH') || undefined;
   }
 
+  masked(text: string): string {
+    return this.options.mask?.(text) ?? text;
+  }
+
   /** A piece of a line, to be given to `raw`. */
   paint(text: string, tone?: Tone): string {
-    const safe = inert(this.options.mask?.(text) ?? text);
+    const safe = inert(this.masked(text));
     const code = tone && this.isColoured ? colourCode(this.options.config?.text(`COLOR_${tone}`) ?? '') : undefined;
     return code ? safe.replace(/^.+$/gm, (line) => `\x1b[${code}m${line}\x1b[0m`) : safe;
   }

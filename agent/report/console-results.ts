@@ -58,10 +58,18 @@ function printDifference(output: Output, difference: Dict, context: number): voi
     count === 1 ? `${start}` : `${count ? start : start - 1},${count}`;
   output.line(`--- ${before.header}`, 'DIFF_REMOVE');
   output.line(`+++ ${after.header}`, 'DIFF_ADD');
+  // Each side is masked whole, since a secret may lie across lines and a hunk show only some of them.
+  const [oldLines = [], newLines = []] = [before, after].map(({ text }) => output.masked(text).split('\n'));
   for (const hunk of structuredPatch('', '', before.text, after.text, '', '', { context }).hunks) {
     output.line(`@@ -${range(hunk.oldStart, hunk.oldLines)} +${range(hunk.newStart, hunk.newLines)} @@`, 'DIFF_LINES');
-    for (const line of hunk.lines)
-      output.line(line.replace(/\r$/, '^M'), ({ '+': 'DIFF_ADD', '-': 'DIFF_REMOVE' } as const)[line[0] ?? '']);
+    let [oldAt, newAt] = [hunk.oldStart - 1, hunk.newStart - 1];
+    for (const line of hunk.lines) {
+      const mark = line.charAt(0);
+      const shown = mark === '\\' ? line : mark + ((mark === '-' ? oldLines[oldAt] : newLines[newAt]) ?? '');
+      if (mark === '-' || mark === ' ') oldAt++;
+      if (mark === '+' || mark === ' ') newAt++;
+      output.line(shown.replace(/\r$/, '^M'), ({ '+': 'DIFF_ADD', '-': 'DIFF_REMOVE' } as const)[mark]);
+    }
   }
   output.line('');
 }

@@ -2,14 +2,30 @@ import { repr } from '../values/repr.ts';
 import { knownSecrets, MASK, SHORTEST_SECRET } from '../values/secrets.ts';
 import { encodeText } from '../values/text.ts';
 
-/** Before an HTTP host even a lone name may be a token. */
-const URL_CREDENTIALS = /(?<=\bhttps?:\/\/)[^\s/?#"]+(?=@)|(?<=\w:\/\/)[^\s/?#"@:]*:[^\s/?#"]*(?=@)/gi;
+type Span = readonly [start: number, end: number];
+
+const URL_CREDENTIALS = new RegExp(
+  [
+    // Before an HTTP host even a lone name may be a token.
+    /(?<=\bhttps?:\/\/)[^\s/?#"]+(?=@)/,
+    /(?<=\w:\/\/)[^\s/?#"@:]*:[^\s/?#"]*(?=@)/,
+    // What follows the colon is no port, so it is a password whose "/", "?" or "#" was not escaped.
+    /(?<=\w:\/\/)[^\s/?#"@:[]+:(?!\d+[/?#])[^\s"@]+(?=@)/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'gi',
+);
+
+/** A space at which YAML or `wordwrap` broke the line, also inside JSON or a diff. */
+const FOLD = /(?:\n|\\n)[-+]? */g;
 
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', "'": '&#39;', '"': '&#34;' };
 
 /** Every spelling of every secret, by its first characters, so that one pass over a text finds them all. */
 const spellingsByStart = new Map<string, string[]>();
 let secretsIndexed = 0;
+let hasFoldableSecret = false;
 
 /** Inside longer data, base64 spells the same bytes in one of three ways. Each has a part that they alone decide. */
 function base64Spellings(bytes: Buffer): string[] {
@@ -46,6 +62,7 @@ function indexNewSecrets(): void {
   const secrets = knownSecrets();
   if (secrets.size === secretsIndexed) return;
   for (const secret of [...secrets].slice(secretsIndexed)) {
+    hasFoldableSecret ||= secret.includes(' ');
     const bytes = encodeText(secret);
     for (const spelling of new Set([
       secret,
@@ -62,16 +79,38 @@ function indexNewSecrets(): void {
   secretsIndexed = secrets.size;
 }
 
-function maskSecrets(text: string): string {
-  let masked = '';
-  let hiddenUntil = 0;
+function secretSpans(text: string): Span[] {
+  const spans: Span[] = [];
   for (let at = 0; at + SHORTEST_SECRET <= text.length; at++) {
     for (const spelling of spellingsByStart.get(text.slice(at, at + SHORTEST_SECRET)) ?? []) {
-      if (!text.startsWith(spelling, at)) continue;
-      // Secrets that overlap share one mask.
-      if (at >= hiddenUntil) masked += text.slice(hiddenUntil, at) + MASK;
-      hiddenUntil = Math.max(hiddenUntil, at + spelling.length);
+      if (text.startsWith(spelling, at)) spans.push([at, at + spelling.length]);
     }
+  }
+  return spans;
+}
+
+/** Finds the secrets that lie across a fold, by looking in the text as it was before folding. */
+function foldedSpans(text: string): Span[] {
+  const folds = [...text.matchAll(FOLD)];
+  if (folds.length === 0) return [];
+  const original = (unfolded: number): number => {
+    let at = unfolded;
+    for (const fold of folds) if (fold.index < at) at += fold[0].length - 1;
+    return at;
+  };
+  return secretSpans(text.replace(FOLD, ' ')).map(([start, end]) => [original(start), original(end)]);
+}
+
+function maskSecrets(text: string): string {
+  const spans = [...secretSpans(text), ...(hasFoldableSecret ? foldedSpans(text) : [])];
+  let masked = '';
+  let hiddenUntil = 0;
+  for (const [start, end] of spans.sort((a, b) => a[0] - b[0])) {
+    // Secrets that overlap share one mask.
+    if (start >= hiddenUntil) masked += text.slice(hiddenUntil, start) + MASK;
+    // The lines keep their numbers.
+    masked += `\n${MASK}`.repeat(text.slice(Math.max(start, hiddenUntil), end).split('\n').length - 1);
+    hiddenUntil = Math.max(hiddenUntil, end);
   }
   return masked + text.slice(hiddenUntil);
 }

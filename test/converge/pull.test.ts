@@ -6,6 +6,7 @@ import { probeRepository } from '../../agent/converge/probe.ts';
 import { defaultSettings } from '../../agent/converge/settings.ts';
 import { fqdn } from '../../agent/facts/names.ts';
 import { walkTree } from '../../agent/host/files.ts';
+import { encryptVault } from '../../agent/values/vault.ts';
 import { playbook, WRITE } from '../support/agent.ts';
 import { git, makeRepository, serveGit } from '../support/git.ts';
 import { kedge, scratch } from '../support/kedge.ts';
@@ -59,6 +60,19 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
     assert.match(await pull(0, '--check', '--diff'), /\+one[^]*changed=1/);
     assert.match(await pull(0, '--list-hosts'), /hosts \(1\):\s+localhost/);
     assert.deepEqual([host.read('motd'), state().tip, state().tried], [undefined, undefined, undefined]);
+  });
+
+  test('--diff hides a folded secret, also where a hunk shows only its end', async () => {
+    const phrase = Array.from({ length: 60 }, (_, at) => `secret${at}`).join(' ');
+    const vault = encryptVault(Buffer.from(`phrase: ${phrase}`), { label: 'default', password: Buffer.from('key') });
+    const copy = { dest: '{{ out }}/app.yml', content: "{{ {'a': phrase, 'b': port} | to_nice_yaml }}" };
+    const { pull } = makePair(
+      { 'local.yml': playbook([{ copy }]), 'vault.yml': vault },
+      { vault_password_file: `${scratch({ password: 'key' })}/password` },
+    );
+    const flags = ['--diff', '-e', '@vault.yml', '-e'];
+    assert.match(await pull(0, ...flags, 'port=one'), /@@\n\+a: \*{8}\n(\+\*{8}\n){4,}\+b: one\n/);
+    assert.match(await pull(0, ...flags, 'port=two'), /@@\n( \*{8}\n){3}-b: one\n\+b: two\n/);
   });
 
   test('-o runs again after a failure, and an edited checkout is restored first', async () => {

@@ -13,6 +13,10 @@ const URLS = [
   ["cannot reach 'http://token@host:8080/x'", `cannot reach 'http://${MASK}@host:8080/x'`],
   ['postgres://app:p@ss@db/app', `postgres://${MASK}@db/app`],
   ['redis://:pw@cache', `redis://${MASK}@cache`],
+  ['postgres://app:p/s?s#@db/app', `postgres://${MASK}@db/app`],
+  ['https://ada:/pw@host/a@b', `https://${MASK}@host/a@b`],
+  ['https://host:8080/@scope/name', 'https://host:8080/@scope/name'],
+  ['https://[::1]/@scope/name', 'https://[::1]/@scope/name'],
   ['ssh://git@host:22/site.git', 'ssh://git@host:22/site.git'],
   ['https://example.com and ada@example.com', 'https://example.com and ada@example.com'],
 ];
@@ -31,6 +35,18 @@ test('secrets that overlap or hold one another leave no part behind', () => {
 test('each line of a secret is masked by itself too', () => {
   rememberSecret('first line\nsecond line\n');
   assert.equal(mask('+second line'), `+${MASK}`);
+});
+
+test('a secret is masked wherever its line is folded', () => {
+  const words = 'my horse -is a correct staple'.split(' ');
+  rememberSecret(words.join(' '));
+  const { pick } = seeded(5);
+  for (let round = 0; round < 200; round++) {
+    const fold = pick(['\n  ', '\n+    ', '\n-  ', '\\n    ']);
+    const folded = words.reduce((text, word) => text + pick([' ', fold]) + word);
+    const hidden = folded.replace(/.+/g, MASK);
+    assert.equal(mask(`a:${fold}${folded}${fold}b`), `a:${fold}${hidden}${fold}b`);
+  }
 });
 
 test('the fixed parts of a secret that is a template are masked, and so is a secret in markup', () => {
