@@ -1,4 +1,4 @@
-// What the agent costs: memory over many polls and runs, CPU while it waits, and the time from webhook to change.
+// What the agent costs: memory over many polls and runs, and CPU while it waits.
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,7 +8,7 @@ import { makeHost, playbook, startAgent } from '../support/agent.ts';
 import { makeRepository, serveGit } from '../support/git.ts';
 import { serveSink } from '../support/sink.ts';
 import { until } from '../support/until.ts';
-import { cpuMs, megabytes, percentiles } from './figures.ts';
+import { cpuMs, megabytes } from './figures.ts';
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
@@ -20,22 +20,20 @@ const { values: flags, positionals } = parseArgs({
 });
 const TASKS = 200;
 
-const siteOf = (version: number, tasks: number) => ({
+const siteOf = (tasks: number) => ({
   'local.yml': playbook(
-    Array.from({ length: tasks }, (_, at) => ({
-      copy: { dest: `{{ out }}/${at}`, content: at ? 'same' : `v${version}` },
-    })),
+    Array.from({ length: tasks }, (_, at) => ({ copy: { dest: `{{ out }}/${at}`, content: 'same' } })),
   ),
 });
 
 async function withAgent(tasks: number, settings: object, measure: (parts) => Promise<void>) {
-  const repository = makeRepository(siteOf(0, tasks));
+  const repository = makeRepository(siteOf(tasks));
   const [server, sink] = [await serveGit(repository.path), await serveSink()];
   const reporting = { listen: '127.0.0.1:0', webhook_secret_file: 'secret', sinks: [{ type: 'http', url: sink.url }] };
   const host = makeHost({ repo: server.url, ...reporting, ...settings }, { secret: 'webhook-secret' });
   const agent = startAgent(['--config', host.config]);
   await agent.run(1);
-  await measure({ repository, server, host, agent }).finally(() => agent.stop());
+  await measure({ server, host, agent }).finally(() => agent.stop());
 }
 
 async function waiting({ agent }) {
@@ -44,19 +42,6 @@ async function waiting({ agent }) {
   await sleep(Number(flags.seconds) * 1000);
   const percent = (cpuMs(agent.pid) - before) / Number(flags.seconds) / 10;
   console.log('Idle:', { megabytes: megabytes(agent.pid), percentOfCore: Number(percent.toFixed(3)) });
-}
-
-async function webhooks({ repository, agent }) {
-  const times = [];
-  for (let version = 1; version <= 10; version++) {
-    repository.commit(siteOf(version, TASKS));
-    await sleep(1000);
-    const [origin, start] = [await agent.origin(), Date.now()];
-    await fetch(`${origin}/webhook`, { method: 'POST', headers: { 'x-gitlab-token': 'webhook-secret' } });
-    await until(() => agent.output.stdout.split('"run_end"').length > version + 1);
-    times.push(Date.parse((await agent.run(version + 1)).time) - start);
-  }
-  console.log('From webhook to the end of the run, in ms:', percentiles(times));
 }
 
 async function ageing({ server, host, agent }) {
@@ -84,7 +69,6 @@ async function ageing({ server, host, agent }) {
 
 const PARTS = {
   waiting: () => withAgent(TASKS, { poll: '60s' }, waiting),
-  webhooks: () => withAgent(TASKS, { poll: '60s' }, webhooks),
   ageing: () => withAgent(10, { poll: '10ms' }, ageing),
 };
 
