@@ -89,16 +89,24 @@ function secretSpans(text: string): Span[] {
   return spans;
 }
 
+/** For each place in the unfolded text, that place in the folded one. */
+function foldedPlaces(text: string): number[] {
+  const places: number[] = [];
+  let at = 0;
+  for (const fold of text.matchAll(FOLD)) {
+    while (at <= fold.index) places.push(at++);
+    at = fold.index + fold[0].length;
+  }
+  while (at <= text.length) places.push(at++);
+  return places;
+}
+
 /** Finds the secrets that lie across a fold, by looking in the text as it was before folding. */
 function foldedSpans(text: string): Span[] {
-  const folds = [...text.matchAll(FOLD)];
-  if (folds.length === 0) return [];
-  const original = (unfolded: number): number => {
-    let at = unfolded;
-    for (const fold of folds) if (fold.index < at) at += fold[0].length - 1;
-    return at;
-  };
-  return secretSpans(text.replace(FOLD, ' ')).map(([start, end]) => [original(start), original(end)]);
+  const unfolded = text.replace(FOLD, ' ');
+  const spans = unfolded === text ? [] : secretSpans(unfolded);
+  const places = spans.length > 0 ? foldedPlaces(text) : [];
+  return spans.map(([start, end]) => [places[start] ?? 0, places[end] ?? text.length]);
 }
 
 function maskSecrets(text: string): string {

@@ -145,7 +145,8 @@ export class Notifications {
     for (const name of this.inherited.get(host) ?? []) {
       if (!this.unsettledOf(host).get(name)?.has(handler)) continue;
       this.playRun.site.warn(
-        `The handler '${name}' was owed from an earlier run, but its 'when' does not hold in this one, so it did not run. If it is still needed, do its work by hand.`,
+        `The handler '${name}' was owed from an earlier run, but its 'when' does not hold in this one, so it did not run. ` +
+          'If it is still needed, do its work by hand.',
       );
     }
   }
