@@ -4,7 +4,10 @@ import { dirname, join, relative, resolve } from 'node:path';
 import { test } from 'node:test';
 
 const agent = join(__dirname, '../agent');
-const LAYERS = 'cli daemon converge source report engine playbook modules facts template python host values'.split(' ');
+const LAYERS = [
+  ...'cli daemon fleet plan converge undo drift state core settings source report'.split(' '),
+  ...'engine playbook modules facts template python host values'.split(' '),
+];
 
 test('every folder of the agent is a layer', () => {
   assert.deepEqual(

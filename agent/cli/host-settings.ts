@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { readSettings, SYSTEM_SETTINGS_FOLDER, type Settings } from '../converge/settings.ts';
+import { readSettings, SYSTEM_SETTINGS_FOLDER, type Settings } from '../settings/settings.ts';
 import { statOf } from '../host/files.ts';
 import { KedgeError } from '../values/errors.ts';
 

@@ -1,6 +1,6 @@
 // ansible-pull's flags, and the settings that they stand for.
 import { resolve } from 'node:path';
-import { defaultSettings, loadSettings, type Settings } from '../converge/settings.ts';
+import { defaultSettings, loadSettings, type Settings } from '../settings/settings.ts';
 import { expandPath } from '../host/paths.ts';
 import { parseAddress } from '../source/transports/address.ts';
 import type { Flags, FlagValues } from './command.ts';

@@ -1,5 +1,5 @@
 // For `plan` and `rollback`: those of a pull's flags that say which site is meant, for a host with no settings file.
-import type { Settings } from '../converge/settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import type { FlagValues } from './command.ts';
 import { PULL_FLAGS, settingsFrom } from './pull-flags.ts';
 import { VAULT_FLAGS } from './vault-flags.ts';

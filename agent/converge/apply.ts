@@ -19,12 +19,12 @@ function isOnTrial({ settings, stored: { state } }: Attempt, commit: string): bo
 }
 
 function giveUp(attempt: Attempt, commit: string, run: string | undefined): void {
-  (require('./undo/hold.ts') as typeof import('./undo/hold.ts')).giveUpOn(attempt, commit, run);
+  (require('./rollback/hold.ts') as typeof import('./rollback/hold.ts')).giveUpOn(attempt, commit, run);
 }
 
 async function rollBack(attempt: Attempt, commit: string): Promise<void> {
   giveUp(attempt, commit, attempt.reporter.run);
-  const { finishRollback } = require('./undo/rollback.ts') as typeof import('./undo/rollback.ts');
+  const { finishRollback } = require('./rollback/rollback.ts') as typeof import('./rollback/rollback.ts');
   await finishRollback(attempt).catch((error: unknown) => attempt.warn(`The rollback failed: ${errorText(error)}`));
 }
 
@@ -48,6 +48,10 @@ export async function apply(attempt: Attempt, commit: string, loaded: Loaded): P
     summary = await runSite(loaded.site, run);
   } catch (error) {
     options.viewer?.error((crash = error));
+  }
+  for (const handler of summary?.missingHandlers ?? []) {
+    attempt.warn(`The handler '${handler.name}' was owed from an earlier run, but no longer exists. It is dropped.`);
+    run.settle([handler]);
   }
   const exitCode = summary?.exitCode ?? EXIT.error;
   if (exitCode === EXIT.ok && !summary?.matchedHosts) attempt.warn(noPlayMatched(attempt));

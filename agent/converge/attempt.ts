@@ -5,7 +5,7 @@ import type { Deadline } from '../host/deadline.ts';
 import type { Trigger } from '../report/event.ts';
 import type { Reporter } from '../report/reporter.ts';
 import type { Checkout } from '../source/checkout/checkout.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import type { StateFile } from './state.ts';
 
 /** A person who is watching. The reporter hears of everything with or without one. */

@@ -12,9 +12,9 @@ import { formatDuration } from '../values/duration.ts';
 import { EXIT, KedgeError, messageOf } from '../values/errors.ts';
 import { abandon } from './apply.ts';
 import type { Attempt, ConvergeOptions, ConvergeResult } from './attempt.ts';
-import { checkoutOf, pruneRecords, recordsOf, runLockOf } from './places.ts';
+import { checkoutOf, pruneRecords, recordsOf, runLockOf } from '../settings/places.ts';
 import { reporterFor } from './reporting.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import { failure, runStages } from './stages.ts';
 import { emptyState, StateFile } from './state.ts';
 

@@ -4,7 +4,7 @@ import { writeAtomically } from '../host/durable.ts';
 import { readText } from '../host/files.ts';
 import { findProgram, isExecutable, ownCommand } from '../host/programs.ts';
 import { quoteShellWord } from '../values/shell-words.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from '../settings/settings.ts';
 
 const NAME = 'ansible-galaxy';
 

@@ -5,9 +5,9 @@ import type { StepNotice } from '../modules/kit/run-plan.ts';
 import type { TaskVerdict } from '../report/event.ts';
 import { messageOf } from '../values/errors.ts';
 import type { Attempt } from './attempt.ts';
-import { Tracker } from './managed/tracker.ts';
-import type { JournalWriter } from './undo/journal-writer.ts';
-import type { Header } from './undo/journal.ts';
+import { Tracker } from '../drift/tracker.ts';
+import type { JournalWriter } from '../undo/journal-writer.ts';
+import type { Header } from '../undo/journal.ts';
 
 export class RunMemory {
   private readonly tracker: Tracker;
@@ -43,7 +43,7 @@ export class RunMemory {
   beforeStep(step: StepNotice): void {
     this.tracker.beforeStep(step);
     if (!this.journal && step.kind !== 'claim') {
-      const { JournalWriter } = require('./undo/journal-writer.ts') as typeof import('./undo/journal-writer.ts');
+      const { JournalWriter } = require('../undo/journal-writer.ts') as typeof import('../undo/journal-writer.ts');
       this.journal = new JournalWriter(this.records, this.header, this.attempt.warn);
     }
     this.journal?.beforeStep(step, this.notifies);

@@ -3,7 +3,7 @@ import { fqdn, hostname } from '../facts/names.ts';
 import { listFolder, statOf } from '../host/files.ts';
 import { EXIT, KedgeError } from '../values/errors.ts';
 import { suggest } from '../values/suggest.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from '../settings/settings.ts';
 
 const FALLBACK = 'local.yml';
 

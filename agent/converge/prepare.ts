@@ -8,7 +8,7 @@ import { provideRequirements, type Provided } from '../source/requirements/cache
 import { KedgeError, ParseError } from '../values/errors.ts';
 import type { Attempt, ConvergeOptions } from './attempt.ts';
 import { findPlaybooks } from './playbooks.ts';
-import { runRequestOf } from './settings-request.ts';
+import { runRequestOf } from '../settings/request.ts';
 import { isApplied } from './state.ts';
 import { checkSignature } from './trust.ts';
 import { checkUnparsable } from './unparsable.ts';

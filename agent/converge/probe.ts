@@ -4,7 +4,7 @@ import { removeScratch, roomyScratchFolder } from '../host/temporary.ts';
 import { Checkout } from '../source/checkout/checkout.ts';
 import { Remote } from '../source/remote.ts';
 import { findPlaybooks } from './playbooks.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import { StateFile } from './state.ts';
 import { checkSignature } from './trust.ts';
 

@@ -2,7 +2,7 @@
 import { bootId } from '../host/process-identity.ts';
 import { backoffMs } from '../source/backoff.ts';
 import type { Attempt, ConvergeResult } from './attempt.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import type { State } from './state.ts';
 import { sourceOf } from './trust.ts';
 

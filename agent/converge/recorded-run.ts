@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { EngineEvent, TaskInfo } from '../engine/events.ts';
-import type { ModuleCall, OwedHandler, RunHooks } from '../engine/run-types.ts';
+import { owedKey, type ModuleCall, type OwedHandler, type RunHooks } from '../engine/run-types.ts';
 import type { Site } from '../engine/site.ts';
 import { statOf } from '../host/files.ts';
 import type { StepNotice } from '../modules/kit/run-plan.ts';
@@ -84,9 +84,19 @@ export class RecordedRun implements RunHooks {
     }
   }
 
-  storeOwedHandlers(owed: readonly OwedHandler[]): void {
+  owe(handlers: readonly OwedHandler[]): void {
+    this.replaceOwed(handlers, handlers);
+  }
+
+  settle(handlers: readonly OwedHandler[]): void {
+    this.replaceOwed(handlers, []);
+  }
+
+  private replaceOwed(old: readonly OwedHandler[], fresh: readonly OwedHandler[]): void {
     const { stored } = this.attempt;
-    stored.state.owed = [...this.owedElsewhere, ...owed.map((handler) => ({ ...handler, playbooks: this.playbooks }))];
+    const keys = new Set(old.map(owedKey));
+    const kept = stored.state.owed.filter((owed) => this.owedElsewhere.includes(owed) || !keys.has(owedKey(owed)));
+    stored.state.owed = [...kept, ...fresh.map((handler) => ({ ...handler, playbooks: this.playbooks }))];
     this.start();
     stored.save();
   }

@@ -1,6 +1,6 @@
 import { nodename } from '../facts/names.ts';
 import { Reporter, type ReporterOptions } from '../report/reporter.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from '../settings/settings.ts';
 
 /** The name that this machine reports under. */
 export function hostNameOf(settings: Settings): string {

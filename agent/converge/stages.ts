@@ -36,7 +36,7 @@ function reportSetback({ reporter, options }: Attempt, { commit, error }: Setbac
 
 function windowsClosedUntil({ settings: { windows } }: Attempt): number | undefined {
   if (windows.length === 0) return undefined;
-  const { matchesCron, nextCronTick } = require('./cron.ts') as typeof import('./cron.ts');
+  const { matchesCron, nextCronTick } = require('../settings/cron.ts') as typeof import('../settings/cron.ts');
   return windows.some((window) => matchesCron(window, Date.now())) ? undefined : Math.min(...windows.map(nextCronTick));
 }
 
@@ -144,7 +144,7 @@ function recordSetbacks({ settings, stored: { state } }: Attempt, setbacks: Setb
 export async function runStages(attempt: Attempt): Promise<ConvergeResult> {
   const { settings, options, reporter, stored } = attempt;
   if (stored.state.undoing && !settings.check && !options.insteadOfRun) {
-    const { runRollback } = require('./undo/rollback.ts') as typeof import('./undo/rollback.ts');
+    const { runRollback } = require('./rollback/rollback.ts') as typeof import('./rollback/rollback.ts');
     await runRollback(attempt, options.trigger);
   }
   const news = options.fetch === false ? {} : await learnNews(attempt);

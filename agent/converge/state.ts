@@ -7,10 +7,10 @@ import { readText } from '../host/files.ts';
 import { shortCommit } from '../report/text.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
 import type { Sighting, Waiting } from './choose.ts';
-import { allRecords, checkoutOf, recordsOf } from './places.ts';
-import type { Settings } from './settings.ts';
+import { allRecords, checkoutOf, recordsOf } from '../settings/places.ts';
+import type { Settings } from '../settings/settings.ts';
 
-export { runLockOf } from './places.ts';
+export { runLockOf } from '../settings/places.ts';
 
 export interface Tried {
   commit: string;

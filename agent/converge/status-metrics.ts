@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { version } from '../../package.json';
 import { mask } from '../report/mask.ts';
 import { printable } from '../report/text.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import { readStatus, type HostStatus } from './status.ts';
 
 type Labels = Record<string, string>;

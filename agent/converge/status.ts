@@ -7,7 +7,7 @@ import { sinkName } from '../report/sinks/sink.ts';
 import { Spool } from '../report/spool.ts';
 import { readPause, type Pause } from './pause.ts';
 import { hostNameOf } from './reporting.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import { readState, type State } from './state.ts';
 
 export interface SinkStatus {

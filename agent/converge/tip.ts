@@ -1,5 +1,5 @@
 import { Remote } from '../source/remote.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from '../settings/settings.ts';
 
 /** What was learnt of a server, such as where it redirects to, is kept for as long as the settings are. */
 const remotes = new WeakMap<Settings, Remote>();

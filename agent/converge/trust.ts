@@ -6,7 +6,7 @@ import { shortCommit } from '../report/text.ts';
 import { Refusal } from '../source/errors.ts';
 import { headerValues, type Commit } from '../source/git/objects.ts';
 import type { Attempt } from './attempt.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from '../settings/settings.ts';
 
 type Trusting = Pick<Attempt, 'settings' | 'checkout' | 'stored' | 'warn'>;
 

@@ -2,7 +2,7 @@
 import type { ConvergeResult } from '../converge/converge.ts';
 import { describePause, readPause } from '../converge/pause.ts';
 import { reporterFor } from '../converge/reporting.ts';
-import type { Settings } from '../converge/settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import { readState, runLockOf, type State } from '../converge/state.ts';
 import { killRunOf } from '../host/deadline.ts';
 import { lockHolder, takeLock } from '../host/lock.ts';

@@ -1,5 +1,5 @@
 import { reporterFor } from '../converge/reporting.ts';
-import type { Settings } from '../converge/settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import { askAgent } from './control.ts';
 
 /** Tells the sinks, the metrics and the agent, if it runs, of what a person has done to the state. */

@@ -1,5 +1,5 @@
 // The run that the state asks for at a set time: the retry of a failure, or a commit whose wait is over.
-import type { Settings } from '../converge/settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import type { State } from '../converge/state.ts';
 import { backoffMs } from '../source/backoff.ts';
 import { Alarm } from './alarm.ts';

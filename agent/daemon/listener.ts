@@ -2,8 +2,8 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import type { Address } from '../converge/settings-keys.ts';
-import type { Settings } from '../converge/settings.ts';
+import type { Address } from '../settings/keys.ts';
+import type { Settings } from '../settings/settings.ts';
 import { readStatus, troublesOf } from '../converge/status.ts';
 import { metricsOf } from '../converge/status-metrics.ts';
 import { readSecretFile } from '../host/secret-file.ts';

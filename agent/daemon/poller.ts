@@ -1,5 +1,5 @@
 // Asks the repository for its tip: on the `poll` timer, when a webhook prompts it, and less often while it fails.
-import type { Settings } from '../converge/settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import { askForTip } from '../converge/tip.ts';
 import { backoffMs } from '../source/backoff.ts';
 import { Alarm, steadyNow } from './alarm.ts';

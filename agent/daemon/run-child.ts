@@ -1,7 +1,7 @@
 // The child process of one run. It reports by itself, so that it can finish when the agent is gone.
 import { converge } from '../converge/converge.ts';
 import { reporterFor } from '../converge/reporting.ts';
-import { defaultSettings } from '../converge/settings.ts';
+import { defaultSettings } from '../settings/settings.ts';
 import type { EngineEvent } from '../engine/events.ts';
 import type { ReportEvent } from '../report/event.ts';
 import { printed } from '../report/standard-output.ts';

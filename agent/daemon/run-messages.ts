@@ -1,6 +1,6 @@
 // What the agent and the child process of a run say to each other.
 import type { ConvergeResult } from '../converge/converge.ts';
-import type { Settings } from '../converge/settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import type { ReportEvent, Trigger } from '../report/event.ts';
 
 export interface RunOrder {

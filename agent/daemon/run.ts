@@ -1,7 +1,7 @@
 // One run, as the agent sees it: a child process, so that a crash, a leak or a hang ends with it.
 import { spawn, type ChildProcess } from 'node:child_process';
 import type { ConvergeResult } from '../converge/converge.ts';
-import type { Settings } from '../converge/settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import { killRunOf } from '../host/deadline.ts';
 import { processInfo } from '../host/process-identity.ts';
 import { internalCommand } from '../host/programs.ts';

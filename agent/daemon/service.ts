@@ -3,7 +3,7 @@ import type { Server } from 'node:net';
 import { join } from 'node:path';
 import { version } from '../../package.json';
 import { hostNameOf } from '../converge/reporting.ts';
-import type { Settings } from '../converge/settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import { makePrivateFolder } from '../host/durable.ts';
 import { LockBusy, lockHolder, takeLock, type Lock } from '../host/lock.ts';
 import { readSecretFile } from '../host/secret-file.ts';

@@ -1,5 +1,5 @@
 import { hostNameOf } from '../converge/reporting.ts';
-import type { Settings } from '../converge/settings.ts';
+import type { Settings } from '../settings/settings.ts';
 import { readText } from '../host/files.ts';
 import { stableHash } from '../values/stable-hash.ts';
 

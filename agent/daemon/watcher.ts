@@ -1,9 +1,9 @@
 // Asks for a run when a managed path is no longer as the last run left it. An event only says where to look: the stamps
 // in the record decide, so kedge's own writes start nothing, and an edit during a run is not lost.
-import { managedFileOf, readManaged, type ManagedPath } from '../converge/managed/record.ts';
-import { hasDrifted, stampOf } from '../converge/managed/stamp.ts';
-import { checkoutOf, recordsOf, runLockOf } from '../converge/places.ts';
-import type { Settings } from '../converge/settings.ts';
+import { managedFileOf, readManaged, type ManagedPath } from '../drift/record.ts';
+import { hasDrifted, stampOf } from '../drift/stamp.ts';
+import { checkoutOf, recordsOf, runLockOf } from '../settings/places.ts';
+import type { Settings } from '../settings/settings.ts';
 import { lockHolder } from '../host/lock.ts';
 import { formatDuration } from '../values/duration.ts';
 import { messageOf } from '../values/errors.ts';

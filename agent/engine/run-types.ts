@@ -55,6 +55,11 @@ export interface OwedHandler {
   name: string;
 }
 
+/** Two records with one key are the same debt. */
+export function owedKey({ host, play, name }: OwedHandler): string {
+  return JSON.stringify([host, play, name]);
+}
+
 /** A module that is about to look at the host, for a task or for one item of its loop. */
 export interface ModuleCall {
   readonly module: string;
@@ -79,8 +84,10 @@ export interface RunHooks {
   beforeStep?(task: TaskInfo, step: StepNotice, checkMode: boolean): void;
   /** Handlers that an earlier run left owed. Each runs at its play's first flush; one that is gone is reported. */
   owedHandlers?: readonly OwedHandler[];
-  /** Called with all handlers now owed: before the change that notifies one is made, and after one has run. */
-  storeOwedHandlers?(owed: readonly OwedHandler[]): void;
+  /** Called before the change that notifies these is made. Each replaces a stored one with its key. It may throw. */
+  owe?(handlers: readonly OwedHandler[]): void;
+  /** Called when these have succeeded, or when the change that would have notified them was not made. */
+  settle?(handlers: readonly OwedHandler[]): void;
   /** Asked between tasks. True ends the run there, as interrupted. */
   shouldStop?(): boolean;
 }
@@ -90,4 +97,6 @@ export interface RunSummary {
   counts: ReadonlyMap<string, HostCounts>;
   /** False where no play was for any of the run's hosts. */
   matchedHosts: boolean;
+  /** Owed handlers that this commit no longer has. The caller decides whether they stay owed. */
+  missingHandlers: readonly OwedHandler[];
 }

@@ -73,7 +73,7 @@ async function runPlaybook(run: RunState, { name, plays }: Playbook, summary: Ru
 /** Runs a site's playbooks. A fault in them ends the run with an `error` event and an exit code. */
 export async function runSite(site: Site, hooks: RunHooks): Promise<RunSummary> {
   site.emit = (event) => hooks.emit(event);
-  const summary: RunSummary = { exitCode: EXIT.ok, counts: new Map(), matchedHosts: false };
+  const summary: RunSummary = { exitCode: EXIT.ok, counts: new Map(), matchedHosts: false, missingHandlers: [] };
   let run: RunState | undefined;
   try {
     run = new RunState(site, hooks);
@@ -87,7 +87,7 @@ export async function runSite(site: Site, hooks: RunHooks): Promise<RunSummary> 
     if (run.awaitedTask !== undefined) {
       site.warn(`No matching task "${run.awaitedTask}" found. --start-at-task can only follow static includes.`);
     }
-    if (summary.exitCode === EXIT.ok) run.owed.dropUnclaimed();
+    if (summary.exitCode === EXIT.ok) summary.missingHandlers = run.owed.missing();
   } catch (thrown) {
     const stop = new KedgeError('The run was stopped before its end.', { exitCode: EXIT.interrupted });
     const error = thrown instanceof Interrupted ? stop : thrown;

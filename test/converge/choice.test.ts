@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { parse } from 'yaml';
 import { chooseCommit, type Sighting } from '../../agent/converge/choose.ts';
-import { allRecords } from '../../agent/converge/places.ts';
+import { allRecords } from '../../agent/settings/places.ts';
 import { addSighting } from '../../agent/converge/sightings.ts';
 import { Store } from '../../agent/source/git/store.ts';
 import { makeRepository } from '../support/git.ts';

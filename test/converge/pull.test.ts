@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, renameSync, statSync } from 'nod
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { probeRepository } from '../../agent/converge/probe.ts';
-import { defaultSettings } from '../../agent/converge/settings.ts';
+import { defaultSettings } from '../../agent/settings/settings.ts';
 import { fqdn } from '../../agent/facts/names.ts';
 import { walkTree } from '../../agent/host/files.ts';
 import { encryptVault } from '../../agent/values/vault.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { loadSettings } from '../../agent/converge/settings.ts';
+import { loadSettings } from '../../agent/settings/settings.ts';
 import { readState } from '../../agent/converge/state.ts';
 import '../source/support.ts';
 import { makeHost, playbook, WRITE } from '../support/agent.ts';

@@ -4,7 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import { allRecords } from '../../agent/converge/places.ts';
+import { allRecords } from '../../agent/settings/places.ts';
 import { isReboot } from '../../agent/converge/reboots.ts';
 import { processInfo } from '../../agent/host/process-identity.ts';
 import { GATE, playbook, WRITE } from '../support/agent.ts';

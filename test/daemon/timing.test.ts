@@ -1,8 +1,8 @@
 // Timers against simulated clocks: a steady one, and a wall clock that can be set.
 import assert from 'node:assert/strict';
 import { test, type TestContext } from 'node:test';
-import { matchesCron } from '../../agent/converge/cron.ts';
-import { defaultSettings } from '../../agent/converge/settings.ts';
+import { matchesCron } from '../../agent/settings/cron.ts';
+import { defaultSettings } from '../../agent/settings/settings.ts';
 import { Alarm } from '../../agent/daemon/alarm.ts';
 import { Appointment } from '../../agent/daemon/appointment.ts';
 import { restartLoopDelayMs } from '../../agent/daemon/restarts.ts';

@@ -5,7 +5,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import { loadSettings } from '../../agent/converge/settings.ts';
+import { loadSettings } from '../../agent/settings/settings.ts';
 import { readState } from '../../agent/converge/state.ts';
 import { processInfo } from '../../agent/host/process-identity.ts';
 import { History } from '../../agent/report/history.ts';

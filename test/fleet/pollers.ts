@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { connect, createServer, type AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import { defaultSettings } from '../../agent/converge/settings.ts';
+import { defaultSettings } from '../../agent/settings/settings.ts';
 import { Poller } from '../../agent/daemon/poller.ts';
 import { makeHost, playbook, WRITE } from '../support/agent.ts';
 import { makeRepository, serveGit } from '../support/git.ts';

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import { loadSettings } from '../../agent/converge/settings.ts';
+import { loadSettings } from '../../agent/settings/settings.ts';
 import { walkTree } from '../../agent/host/files.ts';
 import { makeRepository } from '../support/git.ts';
 import { bundle, kedge, root as checkout, run, scratch, writeFiles } from '../support/kedge.ts';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { withKeys } from '../../agent/cli/install/settings-text.ts';
-import { defaultSettings, parseSettings } from '../../agent/converge/settings.ts';
+import { defaultSettings, parseSettings } from '../../agent/settings/settings.ts';
 import { root } from '../support/kedge.ts';
 
 const edit = (text: string, keys: object) => withKeys(text, new Map(Object.entries(keys)), '/etc/kedge.yml');

@@ -1,5 +1,5 @@
-import { KEYS } from '../../converge/settings-keys.ts';
-import type { Settings } from '../../converge/settings.ts';
+import { KEYS } from '../../settings/keys.ts';
+import type { Settings } from '../../settings/settings.ts';
 import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { UsageError } from '../flags.ts';

@@ -1,4 +1,4 @@
-import { count } from '../../converge/settings-values.ts';
+import { count } from '../../settings/values.ts';
 import { historyTable } from '../../report/history-text.ts';
 import { History } from '../../report/history.ts';
 import { EXIT } from '../../values/errors.ts';

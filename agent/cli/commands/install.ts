@@ -1,5 +1,5 @@
-import { KEYS } from '../../converge/settings-keys.ts';
-import { defaultSettings } from '../../converge/settings.ts';
+import { KEYS } from '../../settings/keys.ts';
+import { defaultSettings } from '../../settings/settings.ts';
 import { statOf } from '../../host/files.ts';
 import { EXIT } from '../../values/errors.ts';
 import type { Value } from '../../values/value.ts';

@@ -1,5 +1,5 @@
 import { describePause, writePause } from '../../converge/pause.ts';
-import { period } from '../../converge/settings-values.ts';
+import { period } from '../../settings/values.ts';
 import { announce } from '../../daemon/announce.ts';
 import { findUser } from '../../host/accounts.ts';
 import { History } from '../../report/history.ts';

@@ -1,4 +1,4 @@
-import { plan } from '../../converge/plan/plan.ts';
+import { plan } from '../../plan/plan.ts';
 import { defineCommand } from '../command.ts';
 import { PULL_FLAGS } from '../pull-flags.ts';
 import { pullViewer } from '../pull-viewer.ts';

@@ -1,6 +1,6 @@
 import { converge, type ConvergeOptions } from '../../converge/converge.ts';
 import { describePause, readPause } from '../../converge/pause.ts';
-import type { Settings } from '../../converge/settings.ts';
+import type { Settings } from '../../settings/settings.ts';
 import type { Site } from '../../engine/site.ts';
 import { ask } from '../../host/prompt.ts';
 import { sleep } from '../../host/sleep.ts';

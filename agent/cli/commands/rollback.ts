@@ -1,5 +1,5 @@
 import { converge } from '../../converge/converge.ts';
-import { release, rollBack } from '../../converge/undo/by-hand.ts';
+import { release, rollBack } from '../../converge/rollback/by-hand.ts';
 import { askAgent } from '../../daemon/control.ts';
 import { defineCommand } from '../command.ts';
 import { misuse } from '../complaints.ts';

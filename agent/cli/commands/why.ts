@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { findOwners, ownershipJson, ownershipText } from '../../converge/managed/why.ts';
+import { findOwners, ownershipJson, ownershipText } from '../../drift/why.ts';
 import { EXIT, KedgeError } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { misuse } from '../complaints.ts';

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { defaultSettings, readSettings } from '../../converge/settings.ts';
+import { defaultSettings, readSettings } from '../../settings/settings.ts';
 import { statOf } from '../../host/files.ts';
 import type { AnsibleConfig } from '../../playbook/config/config.ts';
 import { mask } from '../../report/mask.ts';

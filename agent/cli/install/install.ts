@@ -1,5 +1,5 @@
-import { runLockOf } from '../../converge/places.ts';
-import type { Settings } from '../../converge/settings.ts';
+import { runLockOf } from '../../settings/places.ts';
+import type { Settings } from '../../settings/settings.ts';
 import { lockHolder } from '../../host/lock.ts';
 import { KedgeError, messageOf } from '../../values/errors.ts';
 import type { Value } from '../../values/value.ts';

@@ -1,6 +1,6 @@
 // Would the service work? It has neither this shell's variables nor its SSH agent, so the check goes without them too.
 import { probeRepository } from '../../converge/probe.ts';
-import type { Settings } from '../../converge/settings.ts';
+import type { Settings } from '../../settings/settings.ts';
 import { readText, statOf } from '../../host/files.ts';
 import { withoutCredentials } from '../../host/http/credentials.ts';
 import { shortCommit } from '../../report/text.ts';

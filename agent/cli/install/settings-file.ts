@@ -1,7 +1,7 @@
 import { chmodSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import template from '../../../packaging/kedge.yml' with { type: 'text' };
-import { defaultSettings, parseSettings, type Settings } from '../../converge/settings.ts';
+import { defaultSettings, parseSettings, type Settings } from '../../settings/settings.ts';
 import { writeDurably } from '../../host/durable.ts';
 import { permissionsOf, readBytes, realPath, statOf } from '../../host/files.ts';
 import { decodeSource } from '../../values/source-text.ts';

@@ -1,6 +1,6 @@
 // Sets keys in the text of a settings file, and leaves its comments and its other keys as they are.
 import { isDeepStrictEqual } from 'node:util';
-import { parseSettings, type Settings } from '../../converge/settings.ts';
+import { parseSettings, type Settings } from '../../settings/settings.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import type { Value } from '../../values/value.ts';

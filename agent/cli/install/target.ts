@@ -1,6 +1,6 @@
 // Where an installation goes: the system, a user's own systemd, or the folder of an image.
 import { dirname, join, resolve } from 'node:path';
-import { defaultSettingsFile, SYSTEM_SETTINGS_FOLDER } from '../../converge/settings.ts';
+import { defaultSettingsFile, SYSTEM_SETTINGS_FOLDER } from '../../settings/settings.ts';
 import { statOf } from '../../host/files.ts';
 import { KedgeError } from '../../values/errors.ts';
 

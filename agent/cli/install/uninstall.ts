@@ -1,8 +1,8 @@
 import { renameSync, rmdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { runLockOf } from '../../converge/places.ts';
-import { KEYS } from '../../converge/settings-keys.ts';
-import { defaultSettings, parseSettings } from '../../converge/settings.ts';
+import { runLockOf } from '../../settings/places.ts';
+import { KEYS } from '../../settings/keys.ts';
+import { defaultSettings, parseSettings } from '../../settings/settings.ts';
 import { cacheFolder } from '../../host/cache.ts';
 import { isPrivate, listFolder, lstatOf, readBytes, realPath, statOf } from '../../host/files.ts';
 import { lockHolder } from '../../host/lock.ts';

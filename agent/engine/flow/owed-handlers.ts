@@ -1,7 +1,5 @@
-import type { OwedHandler, RunHooks } from '../run-types.ts';
+import { owedKey, type OwedHandler, type RunHooks } from '../run-types.ts';
 import type { Site } from '../site.ts';
-
-const keyOf = ({ host, play, name }: OwedHandler): string => JSON.stringify([host, play, name]);
 
 /** The handlers that are owed, as the caller stores them. A check run neither pays nor stores any. */
 export class OwedHandlers {
@@ -14,20 +12,21 @@ export class OwedHandlers {
     private readonly hooks: RunHooks,
   ) {
     this.old = site.request.check ? [] : [...(hooks.owedHandlers ?? [])];
-    for (const debt of this.old) this.debts.set(keyOf(debt), debt);
+    for (const debt of this.old) this.debts.set(owedKey(debt), debt);
   }
 
   /** @returns those that were not owed already */
   add(debts: readonly OwedHandler[]): OwedHandler[] {
-    const fresh = debts.filter((debt) => !this.debts.has(keyOf(debt)));
+    const fresh = debts.filter((debt) => !this.debts.has(owedKey(debt)));
     // Storing comes first: if it fails, nothing is owed that the next change would take as stored.
-    if (fresh.length > 0) this.store([...this.debts.values(), ...fresh]);
-    for (const debt of fresh) this.debts.set(keyOf(debt), debt);
+    if (fresh.length > 0 && !this.site.request.check) this.hooks.owe?.(fresh);
+    for (const debt of fresh) this.debts.set(owedKey(debt), debt);
     return fresh;
   }
 
   remove(debts: readonly OwedHandler[]): void {
-    if (debts.filter((debt) => this.debts.delete(keyOf(debt))).length > 0) this.store([...this.debts.values()]);
+    const settled = debts.filter((debt) => this.debts.delete(owedKey(debt)));
+    if (settled.length > 0 && !this.site.request.check) this.hooks.settle?.(settled);
   }
 
   /** Owes a handler that a play is about to run, in place of an old debt for the same. */
@@ -35,7 +34,7 @@ export class OwedHandlers {
     const replaced = this.old.filter((old) => old.name === debt.name && this.belongsTo(old, debt.host, debt.play));
     this.old = this.old.filter((old) => !replaced.includes(old));
     this.add([debt]);
-    this.remove(replaced.filter((old) => keyOf(old) !== keyOf(debt)));
+    this.remove(replaced.filter((old) => owedKey(old) !== owedKey(debt)));
   }
 
   oldDebts(host: string, play: string): string[] {
@@ -43,13 +42,9 @@ export class OwedHandlers {
   }
 
   /** After a whole run, an old debt that no play took is for a handler that the repository no longer has. */
-  dropUnclaimed(): void {
+  missing(): OwedHandler[] {
     const { request } = this.site;
-    if (request.tags.length > 0 || request.startAtTask !== undefined || request.handlersOnly) return;
-    for (const { name } of this.old) {
-      this.site.warn(`The handler '${name}' was owed from an earlier run, but no longer exists. It is dropped.`);
-    }
-    this.remove(this.old.splice(0));
+    return request.tags.length > 0 || request.startAtTask !== undefined || request.handlersOnly ? [] : this.old;
   }
 
   /** A debt whose play or host has been renamed goes to any that has such a handler. */
@@ -57,9 +52,5 @@ export class OwedHandlers {
     const { playbooks, inventory } = this.site;
     const hasPlay = (): boolean => playbooks.some(({ plays }) => plays.some(({ name }) => name === debt.play));
     return (debt.host === host || !inventory.has(debt.host)) && (debt.play === play || !hasPlay());
-  }
-
-  private store(debts: OwedHandler[]): void {
-    if (!this.site.request.check) this.hooks.storeOwedHandlers?.(debts);
   }
 }

@@ -1,16 +1,16 @@
 // Checks a commit out in a copy of the checkout, which brings along generated passwords and other untracked files.
 import { dirname, join } from 'node:path';
-import { realPath, statOf } from '../../host/files.ts';
-import { takeLock } from '../../host/lock.ts';
-import { roomyScratchFolder, scratchFolder } from '../../host/temporary.ts';
-import { Checkout } from '../../source/checkout/checkout.ts';
-import { Remote } from '../../source/remote.ts';
-import type { Viewer } from '../attempt.ts';
-import { checkoutOf, recordsOf, runLockOf } from '../places.ts';
-import type { Preparing } from '../prepare.ts';
-import type { Settings } from '../settings.ts';
-import { StateFile } from '../state.ts';
-import { checkIsNoReplay, checkSignature } from '../trust.ts';
+import { realPath, statOf } from '../host/files.ts';
+import { takeLock } from '../host/lock.ts';
+import { roomyScratchFolder, scratchFolder } from '../host/temporary.ts';
+import { Checkout } from '../source/checkout/checkout.ts';
+import { Remote } from '../source/remote.ts';
+import type { Viewer } from '../converge/attempt.ts';
+import { checkoutOf, recordsOf, runLockOf } from '../settings/places.ts';
+import type { Preparing } from '../converge/prepare.ts';
+import type { Settings } from '../settings/settings.ts';
+import { StateFile } from '../converge/state.ts';
+import { checkIsNoReplay, checkSignature } from '../converge/trust.ts';
 import { copyWhole } from '../undo/pinned.ts';
 
 export interface Staged extends Preparing {

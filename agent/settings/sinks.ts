@@ -1,8 +1,8 @@
 import { LEVELS } from '../report/event.ts';
 import { SYSLOG_FACILITIES, type SinkSettings } from '../report/sinks/sink.ts';
 import { Dict } from '../values/dict.ts';
-import { count, expected, mapOf, oneOf, path, readKeys, refuse, text } from './settings-values.ts';
-import type { Key, Reader } from './settings-values.ts';
+import { count, expected, mapOf, oneOf, path, readKeys, refuse, text } from './values.ts';
+import type { Key, Reader } from './values.ts';
 
 /** The message leaves the value out: it may hold a password. */
 function url(...schemes: string[]): Key<string> {

@@ -1,17 +1,17 @@
 // Puts back what one journal holds, last change first. It may be killed at any point and begun again.
 import { linkSync, renameSync, rmdirSync, symlinkSync, unlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { OwedHandler } from '../../engine/run-types.ts';
-import { setAttributes } from '../../host/attributes.ts';
-import { syncTree } from '../../host/durable.ts';
-import { withFlags } from '../../host/file-flags.ts';
-import { listFolder, lstatOf, statOf, systemPath } from '../../host/files.ts';
-import { sweep } from '../../host/temporary.ts';
-import { flushFolder, replacePath } from '../../host/write-file.ts';
-import { errorCode, KedgeError, messageOf } from '../../values/errors.ts';
+import type { OwedHandler } from '../engine/run-types.ts';
+import { setAttributes } from '../host/attributes.ts';
+import { syncTree } from '../host/durable.ts';
+import { withFlags } from '../host/file-flags.ts';
+import { listFolder, lstatOf, statOf, systemPath } from '../host/files.ts';
+import { sweep } from '../host/temporary.ts';
+import { flushFolder, replacePath } from '../host/write-file.ts';
+import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
 import { append, copyOf, type Entry, type Journal, type Line } from './journal.ts';
 import { copyWhole, withPinnedFolder } from './pinned.ts';
-import { hasTraits, listingOf } from './traits.ts';
+import { hasTraits, listingOf } from '../drift/traits.ts';
 
 export interface Undoing {
   /** Called before the file that they are for is put back. */

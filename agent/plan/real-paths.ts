@@ -1,11 +1,11 @@
 // A plan reads the commit from a scratch folder. Whatever a task would put on the host must name the real checkout all
 // the same, or each link and file that holds `playbook_dir` would show a false difference.
-import type { ModuleCall } from '../../engine/run-types.ts';
-import { statOf } from '../../host/files.ts';
-import { Dict } from '../../values/dict.ts';
-import { decodeBytes, encodeText } from '../../values/text.ts';
-import type { Value } from '../../values/value.ts';
-import { isSourceField } from '../managed/desire.ts';
+import type { ModuleCall } from '../engine/run-types.ts';
+import { statOf } from '../host/files.ts';
+import { Dict } from '../values/dict.ts';
+import { decodeBytes, encodeText } from '../values/text.ts';
+import type { Value } from '../values/value.ts';
+import { isSourceField } from '../drift/desire.ts';
 import type { Staged } from './stage-commit.ts';
 
 type StandIns = Staged['standIns'];

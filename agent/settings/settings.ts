@@ -4,8 +4,8 @@ import { expandHome } from '../host/paths.ts';
 import { Dict } from '../values/dict.ts';
 import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
 import { rememberSecret } from '../values/secrets.ts';
-import { KEYS, OTHER_WORDS, type Settings } from './settings-keys.ts';
-import { readKeys } from './settings-values.ts';
+import { KEYS, OTHER_WORDS, type Settings } from './keys.ts';
+import { readKeys } from './values.ts';
 
 export type { Settings };
 

@@ -1,13 +1,13 @@
 // Follows a run, to tell repairs from intended changes and to keep the record of managed paths.
 // A run of the same commit that changes nothing takes no fingerprint and writes nothing.
 import { resolve } from 'node:path';
-import type { TaskEnd } from '../../engine/events.ts';
-import type { ModuleCall, RunRequest } from '../../engine/run-types.ts';
-import type { FileChange } from '../../host/changes.ts';
-import type { StepNotice } from '../../modules/kit/run-plan.ts';
-import type { TaskVerdict } from '../../report/event.ts';
-import { reportable, sourceOf } from '../../report/task-event.ts';
-import { stableHash } from '../../values/stable-hash.ts';
+import type { TaskEnd } from '../engine/events.ts';
+import type { ModuleCall, RunRequest } from '../engine/run-types.ts';
+import type { FileChange } from '../host/changes.ts';
+import type { StepNotice } from '../modules/kit/run-plan.ts';
+import type { TaskVerdict } from '../report/event.ts';
+import { reportable, sourceOf } from '../report/task-event.ts';
+import { stableHash } from '../values/stable-hash.ts';
 import { PathLog } from './path-log.ts';
 import { readManaged, writeManaged, type Managed, type ManagedTask } from './record.ts';
 import type { Care } from './stamp.ts';

@@ -1,5 +1,5 @@
 // One system call tells whether a managed path is still as a run left it.
-import { lstatOf } from '../../host/files.ts';
+import { lstatOf } from '../host/files.ts';
 
 /** What of a path its tasks look after. `tree` is for what `recurse` came upon, which may come and go. */
 export type Care = 'content' | 'attributes' | 'tree';

@@ -2,9 +2,9 @@
 // a link which someone puts on the way to it is never followed.
 import { closeSync, openSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { readLink, systemPath } from '../../host/files.ts';
-import { findProgram, runProgramSync } from '../../host/programs.ts';
-import { KedgeError } from '../../values/errors.ts';
+import { readLink, systemPath } from '../host/files.ts';
+import { findProgram, runProgramSync } from '../host/programs.ts';
+import { KedgeError } from '../values/errors.ts';
 
 /** Opens for naming alone, so it needs no right to read and does not wait for a pipe's writer. Node has no name for it. */
 const O_PATH = 0o10000000;

@@ -2,9 +2,9 @@
 // next run builds again. `kedge why`, the watcher and `corrective` all rest on it.
 import { rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { writeAtomically } from '../../host/durable.ts';
-import { readBytes, realPath } from '../../host/files.ts';
-import { readRecord } from '../../report/records.ts';
+import { writeAtomically } from '../host/durable.ts';
+import { readBytes, realPath } from '../host/files.ts';
+import { readRecord } from '../report/records.ts';
 import { narrowed, stampOf, type Care } from './stamp.ts';
 
 export interface Occasion {

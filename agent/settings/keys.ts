@@ -1,21 +1,9 @@
 // Every key of the settings file: its name, its kind and its default. docs/settings.md says what each does.
 import { Dict } from '../values/dict.ts';
 import { splitShellWords } from '../values/shell-words.ts';
-import { sink } from './settings-sinks.ts';
-import {
-  count,
-  duration,
-  expected,
-  flag,
-  listOf,
-  oneOf,
-  orOff,
-  path,
-  period,
-  refuse,
-  text,
-} from './settings-values.ts';
-import type { Key, KeyValues, Reader } from './settings-values.ts';
+import { sink } from './sinks.ts';
+import { count, duration, expected, flag, listOf, oneOf, orOff, path, period, refuse, text } from './values.ts';
+import type { Key, KeyValues, Reader } from './values.ts';
 
 const SECOND = 1000;
 const MINUTE = 60 * SECOND;

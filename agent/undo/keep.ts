@@ -1,15 +1,15 @@
 // Saves what a change is about to replace.
 import { chmodSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Attributes, FileChange } from '../../host/changes.ts';
-import { syncTree } from '../../host/durable.ts';
-import { readFlags } from '../../host/file-flags.ts';
-import { childPath, isSameFile, listFolder, lstatOf, walkTree } from '../../host/files.ts';
-import { readContext } from '../../host/selinux-context.ts';
-import { KedgeError } from '../../values/errors.ts';
+import type { Attributes, FileChange } from '../host/changes.ts';
+import { syncTree } from '../host/durable.ts';
+import { readFlags } from '../host/file-flags.ts';
+import { childPath, isSameFile, listFolder, lstatOf, walkTree } from '../host/files.ts';
+import { readContext } from '../host/selinux-context.ts';
+import { KedgeError } from '../values/errors.ts';
 import type { Entry } from './journal.ts';
 import { copyWhole, withPinned } from './pinned.ts';
-import { listingOf } from './traits.ts';
+import { listingOf } from '../drift/traits.ts';
 
 const LARGEST_COPY = 64 << 20;
 const MOST_FILES = 10_000;

@@ -2,13 +2,13 @@
 // docs/state.md gives the format.
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { OwedHandler } from '../../engine/run-types.ts';
-import type { Attributes, FileChange } from '../../host/changes.ts';
-import { syncPath } from '../../host/durable.ts';
-import { listFolder, readText } from '../../host/files.ts';
-import { removeScratch } from '../../host/temporary.ts';
-import { parseJsonLines, toJsonLines } from '../../report/records.ts';
-import type { Traits } from './traits.ts';
+import type { OwedHandler } from '../engine/run-types.ts';
+import type { Attributes, FileChange } from '../host/changes.ts';
+import { syncPath } from '../host/durable.ts';
+import { listFolder, readText } from '../host/files.ts';
+import { removeScratch } from '../host/temporary.ts';
+import { parseJsonLines, toJsonLines } from '../report/records.ts';
+import type { Traits } from '../drift/traits.ts';
 
 export interface Header {
   run: string;

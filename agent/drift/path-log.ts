@@ -1,7 +1,7 @@
 // The paths that one run manages, each with the stamp that the run last saw or made.
-import type { FileChange } from '../../host/changes.ts';
-import { isInside } from '../../host/files.ts';
-import type { Traits } from '../undo/traits.ts';
+import type { FileChange } from '../host/changes.ts';
+import { isInside } from '../host/files.ts';
+import type { Traits } from './traits.ts';
 import type { ManagedPath, Occasion } from './record.ts';
 import { hasDrifted, isStampOfFile, narrowed, stampOf, type Care } from './stamp.ts';
 
@@ -20,8 +20,8 @@ interface Seen {
 const STRICTEST_FIRST: readonly Care[] = ['content', 'attributes', 'tree'];
 const PATH_IN_TEXT = /\/[^\s'"<>|;&()]+/g;
 
-function traits(): typeof import('../undo/traits.ts') {
-  return require('../undo/traits.ts') as typeof import('../undo/traits.ts');
+function traits(): typeof import('./traits.ts') {
+  return require('./traits.ts') as typeof import('./traits.ts');
 }
 
 /** A rival may change a path again in the moment between kedge's change and the taking of the stamp. */

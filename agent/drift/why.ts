@@ -1,7 +1,7 @@
 // What the record says of one path.
 import { dirname, resolve } from 'node:path';
-import { localTime, oneLine, shortCommit } from '../../report/text.ts';
-import { allRecords } from '../places.ts';
+import { localTime, oneLine, shortCommit } from '../report/text.ts';
+import { allRecords } from '../settings/places.ts';
 import { placeOf, readManaged, type Managed, type ManagedPath, type ManagedTask, type Occasion } from './record.ts';
 import { hasDrifted, stampOf } from './stamp.ts';
 

@@ -2,13 +2,13 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import { join } from 'node:path';
-import type { ModuleCall } from '../../engine/run-types.ts';
-import { digestFile } from '../../host/digest.ts';
-import { writeAtomically } from '../../host/durable.ts';
-import { isInside, readLink, statOf, walkTree } from '../../host/files.ts';
-import { isScratch } from '../../host/temporary.ts';
-import { readRecord } from '../../report/records.ts';
-import { toWire } from '../../values/wire.ts';
+import type { ModuleCall } from '../engine/run-types.ts';
+import { digestFile } from '../host/digest.ts';
+import { writeAtomically } from '../host/durable.ts';
+import { isInside, readLink, statOf, walkTree } from '../host/files.ts';
+import { isScratch } from '../host/temporary.ts';
+import { readRecord } from '../report/records.ts';
+import { toWire } from '../values/wire.ts';
 
 const VERSION = 1;
 const LARGEST_READ = 1 << 20;

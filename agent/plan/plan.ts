@@ -1,14 +1,14 @@
 // `kedge plan`: what a commit would change on this host. The checkout in use, the state and the history are left alone.
-import type { RunRequest } from '../../engine/run-types.ts';
-import { runSite } from '../../engine/run.ts';
-import { startDeadline } from '../../host/deadline.ts';
-import { shortCommit } from '../../report/text.ts';
-import { formatDuration } from '../../values/duration.ts';
-import { EXIT, KedgeError } from '../../values/errors.ts';
-import type { Viewer } from '../attempt.ts';
-import { load } from '../prepare.ts';
-import type { Settings } from '../settings.ts';
-import { describeHold } from '../state.ts';
+import type { RunRequest } from '../engine/run-types.ts';
+import { runSite } from '../engine/run.ts';
+import { startDeadline } from '../host/deadline.ts';
+import { shortCommit } from '../report/text.ts';
+import { formatDuration } from '../values/duration.ts';
+import { EXIT, KedgeError } from '../values/errors.ts';
+import type { Viewer } from '../converge/attempt.ts';
+import { load } from '../converge/prepare.ts';
+import type { Settings } from '../settings/settings.ts';
+import { describeHold } from '../converge/state.ts';
 import { Forecast } from './forecast.ts';
 import { stageCommit } from './stage-commit.ts';
 

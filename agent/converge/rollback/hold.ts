@@ -1,7 +1,7 @@
 // How a rollback changes the state: what is to be undone, and which commit the host is on afterwards.
 import type { Attempt } from '../attempt.ts';
 import type { State } from '../state.ts';
-import { readJournals, type Journal } from './journal.ts';
+import { readJournals, type Journal } from '../../undo/journal.ts';
 
 /** The runs since the host left a commit, newest first, that have not been rolled back. */
 export function journalsSince(journals: readonly Journal[], left: string | undefined): Journal[] {

@@ -1,12 +1,12 @@
 // Follows a run in check mode, and prints only what would change.
-import type { EngineEvent, Outcome, TaskEnd, TaskInfo } from '../../engine/events.ts';
-import type { ModuleCall, RunHooks } from '../../engine/run-types.ts';
-import type { Site } from '../../engine/site.ts';
-import type { StepNotice } from '../../modules/kit/run-plan.ts';
-import { Output } from '../../report/console-output.ts';
-import { printDifferences } from '../../report/console-results.ts';
-import { mask } from '../../report/mask.ts';
-import { errorText, sourceOf, taskFields } from '../../report/task-event.ts';
+import type { EngineEvent, Outcome, TaskEnd, TaskInfo } from '../engine/events.ts';
+import type { ModuleCall, RunHooks } from '../engine/run-types.ts';
+import type { Site } from '../engine/site.ts';
+import type { StepNotice } from '../modules/kit/run-plan.ts';
+import { Output } from '../report/console-output.ts';
+import { printDifferences } from '../report/console-results.ts';
+import { mask } from '../report/mask.ts';
+import { errorText, sourceOf, taskFields } from '../report/task-event.ts';
 import { realInput, withRealPaths } from './real-paths.ts';
 import type { Staged } from './stage-commit.ts';
 

@@ -1,10 +1,10 @@
 // Enough of what a path holds to tell, later, whether someone has changed it.
 import type { Stats } from 'node:fs';
-import type { FileChange } from '../../host/changes.ts';
-import { sizeOf } from '../../host/content.ts';
-import { digestContent, digestFile } from '../../host/digest.ts';
-import { lstatOf, permissionsOf, readLink, walkTree } from '../../host/files.ts';
-import { encodeText } from '../../values/text.ts';
+import type { FileChange } from '../host/changes.ts';
+import { sizeOf } from '../host/content.ts';
+import { digestContent, digestFile } from '../host/digest.ts';
+import { lstatOf, permissionsOf, readLink, walkTree } from '../host/files.ts';
+import { encodeText } from '../values/text.ts';
 
 /** What is left out is not compared. */
 export interface Traits {

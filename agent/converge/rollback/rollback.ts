@@ -7,13 +7,13 @@ import { shortCommit } from '../../report/text.ts';
 import { Dict } from '../../values/dict.ts';
 import { EXIT, KedgeError } from '../../values/errors.ts';
 import type { Attempt, ConvergeResult } from '../attempt.ts';
-import { afterRollback } from '../managed/record.ts';
+import { afterRollback } from '../../drift/record.ts';
 import { checkOut, load } from '../prepare.ts';
 import { recordEnd } from '../record.ts';
 import { RecordedRun } from '../recorded-run.ts';
 import { describeHold } from '../state.ts';
-import { bringsCommit, logOf, readJournals, type Journal } from './journal.ts';
-import { undoJournal } from './restore.ts';
+import { bringsCommit, logOf, readJournals, type Journal } from '../../undo/journal.ts';
+import { undoJournal } from '../../undo/restore.ts';
 
 /** Of each kind of line, in the reports. A person who is watching sees all. */
 const MOST_REPORTED = 50;

@@ -1,11 +1,11 @@
 // What a repair is about to put right, for `kedge show`.
 import { structuredPatch } from 'diff';
-import type { FileChange } from '../../host/changes.ts';
-import { differencesOf } from '../../host/differences.ts';
-import { lstatOf } from '../../host/files.ts';
-import { mask } from '../../report/mask.ts';
-import type { Fields } from '../../values/convert.ts';
-import { MASK } from '../../values/secrets.ts';
+import type { FileChange } from '../host/changes.ts';
+import { differencesOf } from '../host/differences.ts';
+import { lstatOf } from '../host/files.ts';
+import { mask } from '../report/mask.ts';
+import type { Fields } from '../values/convert.ts';
+import { MASK } from '../values/secrets.ts';
 
 /** A secret that someone has mistyped or replaced is not one that kedge knows, so all that stood in its place is hidden. */
 function withoutNearSecrets(lines: string[], starts: string[]): string[] {

@@ -4,7 +4,7 @@ import { shortCommit } from '../../report/text.ts';
 import { EXIT, KedgeError } from '../../values/errors.ts';
 import type { Attempt, ConvergeResult } from '../attempt.ts';
 import { beginRollback, hold, journalsSince } from './hold.ts';
-import { bringsCommit, readJournals, type Journal } from './journal.ts';
+import { bringsCommit, readJournals, type Journal } from '../../undo/journal.ts';
 import { runRollback } from './rollback.ts';
 
 const LIST_HINT = 'To list the runs: kedge history --changed';

@@ -1,20 +1,20 @@
 // Writes one run's journal. Each entry is on the disk before its change is made.
 import type { Stats } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import type { TaskEnd } from '../../engine/events.ts';
-import type { OwedHandler } from '../../engine/run-types.ts';
-import type { FileChange } from '../../host/changes.ts';
-import { makePrivateFolder, syncPath } from '../../host/durable.ts';
-import { isSameFile, lstatOf, realPath } from '../../host/files.ts';
-import { removeScratch } from '../../host/temporary.ts';
-import type { StepNotice } from '../../modules/kit/run-plan.ts';
-import { reportable, sourceOf } from '../../report/task-event.ts';
-import { messageOf } from '../../values/errors.ts';
-import { copyManaged } from '../managed/record.ts';
+import type { TaskEnd } from '../engine/events.ts';
+import type { OwedHandler } from '../engine/run-types.ts';
+import type { FileChange } from '../host/changes.ts';
+import { makePrivateFolder, syncPath } from '../host/durable.ts';
+import { isSameFile, lstatOf, realPath } from '../host/files.ts';
+import { removeScratch } from '../host/temporary.ts';
+import type { StepNotice } from '../modules/kit/run-plan.ts';
+import { reportable, sourceOf } from '../report/task-event.ts';
+import { messageOf } from '../values/errors.ts';
+import { copyManaged } from '../drift/record.ts';
 import { append, bringsCommit, copyOf, JOURNAL_VERSION, nextFolder, pruneJournals } from './journal.ts';
 import type { Entry, Header } from './journal.ts';
 import { findTwin, keep, MOST_BYTES_A_RUN, rareAttributes } from './keep.ts';
-import { hasTraits, traitsAfter, traitsOf, type Traits } from './traits.ts';
+import { hasTraits, traitsAfter, traitsOf, type Traits } from '../drift/traits.ts';
 
 /** A change that has been journalled, and whose outcome is not yet known. */
 interface Pending {
