@@ -14,9 +14,11 @@ import type { TagSelection } from '../playbook/plays/tags.ts';
 import { PluginPaths } from '../playbook/plugins/plugin-paths.ts';
 import type { SiteServices } from '../template/scope.ts';
 import { Templar } from '../template/templar.ts';
+import { useAnsibleVersion } from '../values/behaviours.ts';
 import { Dict } from '../values/dict.ts';
 import { ParseError } from '../values/errors.ts';
 import type { Value } from '../values/value.ts';
+import { chooseAnsibleVersion, type VersionChoice, type VersionRequest } from './ansible-version.ts';
 import { HostState } from './host-state.ts';
 import { Modules } from './plugins/modules.ts';
 import { offerTemplatePlugins } from './plugins/template-plugins.ts';
@@ -38,6 +40,7 @@ function configuredBecomePassword(config: AnsibleConfig): string | undefined {
 /** A repository, loaded: its settings, inventory and playbooks, and what the run has learnt of each host. */
 export class Site implements SiteServices, Library {
   readonly config: AnsibleConfig;
+  readonly ansibleVersion: VersionChoice;
   readonly files: DataFiles;
   readonly extraVars: Dict;
   readonly tags: TagSelection;
@@ -60,10 +63,12 @@ export class Site implements SiteServices, Library {
   private readonly said = new Set<string>();
 
   constructor(
-    readonly request: RunRequest,
+    readonly request: RunRequest & { ansibleVersion?: VersionRequest },
     public emit: RunHooks['emit'],
   ) {
     const config = (this.config = loadConfig({ cwd: process.cwd(), env: process.env }));
+    this.ansibleVersion = chooseAnsibleVersion(config, request.ansibleVersion);
+    useAnsibleVersion(this.ansibleVersion.version);
     for (const warning of config.warnings) this.warn(warning);
     const only = tagList(config.list('TAGS_RUN'), request.tags);
     this.tags = { only: only.length > 0 ? only : ['all'], skip: tagList(config.list('TAGS_SKIP'), request.skipTags) };

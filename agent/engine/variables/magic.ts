@@ -31,7 +31,10 @@ export const RUN_VARIABLES = table<Site>({
   ansible_config_file: (site) => site.config.file ?? null,
   groups: (site) => new Unsafe(site.inventory.groups()),
   omit: () => OMIT,
-  ansible_version: () => toDict({ string: '2.18.0', full: '2.18.0', major: 2, minor: 18, revision: 0 }),
+  ansible_version: ({ ansibleVersion: { full } }) => {
+    const [major, minor, revision] = full.split('.').map(Number);
+    return toDict({ string: full, full, major, minor, revision });
+  },
   ansible_check_mode: ({ request }) => request.check,
   ansible_diff_mode: (site) => site.showsDiff,
   ansible_forks: ({ request, config }) => request.forks ?? config.int('DEFAULT_FORKS'),
