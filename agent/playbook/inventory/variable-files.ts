@@ -5,8 +5,7 @@ import { KedgeError } from '../../values/errors.ts';
 import type { AnsibleConfig } from '../config/config.ts';
 import type { DataFiles } from '../data-files.ts';
 import { mergeInto } from '../../values/merge.ts';
-
-type Kind = 'group_vars' | 'host_vars';
+import { folderPlugin, type VarsKind, type VarsPlugin } from './vars-plugin.ts';
 
 /** The folder that is a source, or holds it. Undefined for a list of hosts. */
 export function folderOfSource(source: string): string | undefined {
@@ -15,56 +14,42 @@ export function folderOfSource(source: string): string | undefined {
   return info || !source.includes(',') ? dirname(source) : undefined;
 }
 
-/** The variables in `group_vars` and `host_vars` folders. */
+/** The variables that the vars plugins give: above all, those in `group_vars` and `host_vars` folders. */
 export class VariableFiles {
-  private readonly folders = new Map<string, Map<string, Dict[]> | undefined>();
-  private readonly enabled: boolean;
+  private readonly plugins: VarsPlugin[];
+  private readonly seen = new Set<string>();
 
   constructor(
     config: AnsibleConfig,
-    private readonly files: DataFiles,
+    files: DataFiles,
     private readonly warn: (message: string) => void,
   ) {
-    const plugins = config.list('VARIABLE_PLUGINS_ENABLED');
-    const foreign = plugins.find((name) => !/(^|\.)host_group_vars$/.test(name));
-    if (foreign !== undefined) {
-      throw new KedgeError(`kedge cannot run the vars plugin '${foreign}', so its variables would be missing`, {
+    this.plugins = config.list('VARIABLE_PLUGINS_ENABLED').map((name) => {
+      if (/(^|\.)host_group_vars$/.test(name)) return hostGroupVars(files, warn);
+      throw new KedgeError(`kedge cannot run the vars plugin '${name}', so its variables would be missing`, {
         position: config.given('VARIABLE_PLUGINS_ENABLED')?.position,
         hint: 'Keep them in group_vars or host_vars, in a vault if they are secret.',
       });
-    }
-    this.enabled = plugins.length > 0;
-  }
-
-  /** What each file for these names holds, from the lowest precedence. */
-  levels(bases: readonly string[], kind: Kind, names: readonly string[]): Dict[] {
-    if (!this.enabled) return [];
-    return bases.flatMap((base) => {
-      const folder = join(base, kind);
-      const known = this.open(folder);
-      return known ? names.flatMap((name) => this.read(folder, name, known)) : [];
     });
   }
 
-  private open(folder: string): Map<string, Dict[]> | undefined {
-    if (!this.folders.has(folder)) {
-      const info = statOf(folder);
-      const plugins = join(dirname(folder), 'vars_plugins');
-      if (statOf(plugins))
-        this.warn(`kedge does not run the vars plugins in ${plugins}, so their variables are missing`);
-      if (info?.isFile()) this.warn(`Found ${folder} that is not a directory, skipping`);
-      this.folders.set(folder, info?.isDirectory() ? new Map() : undefined);
-    }
-    return this.folders.get(folder);
+  /** What each plugin has for these names, from the lowest precedence. */
+  levels(bases: readonly string[], kind: VarsKind, names: readonly string[]): Dict[] {
+    return bases.flatMap((base) => this.pluginsFor(base).flatMap((plugin) => plugin.levels(base, kind, names)));
   }
 
-  private read(folder: string, name: string, known: Map<string, Dict[]>): Dict[] {
-    // A host may be named by a path, as a chroot is.
-    if (name.startsWith('/')) return [];
-    const levels = known.get(name) ?? this.files.varsFilesOf(folder, name).map((path) => this.files.loadVars(path));
-    known.set(name, levels);
-    return levels;
+  private pluginsFor(base: string): VarsPlugin[] {
+    const folder = join(base, 'vars_plugins');
+    if (!this.seen.has(base) && statOf(folder)) {
+      this.warn(`kedge does not run the vars plugins in ${folder}, so their variables are missing`);
+    }
+    this.seen.add(base);
+    return this.plugins;
   }
+}
+
+function hostGroupVars(files: DataFiles, warn: (message: string) => void): VarsPlugin {
+  return folderPlugin((folder, name) => files.varsFilesOf(folder, name).map((path) => files.loadVars(path)), warn);
 }
 
 export function mergeLevels(levels: readonly Dict[], deep: boolean): Dict {
