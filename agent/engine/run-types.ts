@@ -35,6 +35,8 @@ export interface RunRequest {
   /** Runs the owed handlers, and of the tasks only those that set variables. */
   handlersOnly?: boolean;
   modulePath?: string[];
+  /** What the settings and the state say of the Ansible version. */
+  ansibleVersion?: { setting?: string; previous?: string };
   /** For `adhoc` and `inventory`, which have no playbook to take it from. */
   playbookDir?: string;
   /** Set for a pull: only this machine is converged. `host` is its inventory name, if the settings give it. */

@@ -31,3 +31,11 @@ export function withoutSecrets(text: string): string {
 export function knownSecrets(): ReadonlySet<string> {
   return known;
 }
+
+/** What a filter, method, slice or lookup makes of a secret is a secret. It gives `result` back. */
+export function madeFrom<Result extends Value>(inputs: readonly Value[], result: Result): Result {
+  if (known.size === 0 || typeof result !== 'string') return result;
+  const holdsSecret = (value: Value): boolean => typeof value === 'string' && withoutSecrets(value) !== value;
+  if (inputs.some(holdsSecret) && !holdsSecret(result)) rememberSecret(result);
+  return result;
+}
