@@ -48,7 +48,17 @@ export interface Difference {
   prepared?: string;
 }
 
-interface Opaque {
+/** What a step that is not a file says of itself. */
+export interface StepTraits {
+  /** It takes the host down, and the run with it. */
+  reboots?: boolean;
+  /** Not even its module knows whether it changes anything, as with a playbook's own command. */
+  hasUnknownEffect?: boolean;
+  /** It does not by itself make its task `changed`. */
+  isIncidental?: boolean;
+}
+
+interface Opaque extends StepTraits {
   /** What it does, for people: "install nginx". It holds no secret. */
   description: string;
   difference?: Difference;

@@ -4,7 +4,9 @@ import { jobFolder } from '../../modules/commands/support/job-folder.ts';
 import type { ControllerModule, Module } from '../../modules/kit/module.ts';
 import type { Options, OptionValues } from '../../modules/kit/options.ts';
 import { failureFields, type StepNotice } from '../../modules/kit/run-plan.ts';
+import { traitsOfCall } from '../../modules/kit/traits.ts';
 import { OptionError, validateOptions } from '../../modules/kit/validate.ts';
+import { currentAnsibleVersion } from '../../values/behaviours.ts';
 import { toDict, type Fields } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -142,6 +144,7 @@ export class Execution {
       checkMode: this.checkMode,
       diffMode: this.attempt.showsDiff,
       env,
+      ansibleVersion: currentAnsibleVersion(),
       background:
         this.backgroundSeconds === undefined
           ? undefined
@@ -151,7 +154,7 @@ export class Execution {
   }
 
   /** Gives the input that the module is to get. */
-  private announce({ name: module }: AnyHostModule, args: Arguments, input: unknown): unknown {
+  private announce({ name: module, traits }: AnyHostModule, args: Arguments, input: unknown): unknown {
     const { playRun, task, host, info } = this.call;
     const { hooks } = playRun.run;
     if (!hooks.beforeModule) return input;
@@ -159,6 +162,7 @@ export class Execution {
       module,
       args: args.values,
       input,
+      traits: traitsOfCall(traits, input),
       checkMode: this.checkMode,
       notifies: this.attempt.notify.map((name) => ({ host: host.name, play: playRun.play.name, name })),
       hidesContent: this.attempt.isSecret || this.keywords.flag('diff') === false,

@@ -5,6 +5,7 @@ import type { Options } from '../../modules/kit/options.ts';
 import { runPlan, type StepObserver } from '../../modules/kit/run-plan.ts';
 import { Task } from '../../modules/kit/task.ts';
 import { moduleFrom, type ModuleOrigin } from '../../modules/plugins/origin.ts';
+import { useAnsibleVersion, type AnsibleVersion } from '../../values/behaviours.ts';
 import type { Dict } from '../../values/dict.ts';
 
 /** All that a module's `plan` needs. It is plain data, so that a process of another user can run it. */
@@ -18,6 +19,7 @@ export interface PlanRequest {
   checkMode: boolean;
   diffMode: boolean;
   env: Environment;
+  ansibleVersion: AnsibleVersion;
   /** Set for the process that a background job runs in. */
   isInBackground?: boolean;
   /** For `async`: how long the job may take, and where its result goes. */
@@ -37,6 +39,7 @@ export function runRequest(
   observe: StepObserver,
   signal?: AbortSignal,
 ): Promise<Dict> {
+  useAnsibleVersion(request.ansibleVersion);
   const { checkMode, diffMode, env, background } = request;
   const task = new Task({ checkMode, diffMode, env, signal, isInBackground: request.isInBackground });
   if (!background) return runPlan(() => module.plan(request.input, task), task, observe);

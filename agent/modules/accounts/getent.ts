@@ -46,6 +46,7 @@ export default defineModule({
     fail_key: { type: 'bool', default: true, doc: 'Fail if the key is not found. Otherwise its value is null.' },
   },
   returns: { ansible_facts: '`getent_DATABASE`: the fields of each record, under its first.' },
+  traits: { informs: true },
   async plan({ database, key = '', service, split, fail_key }, task) {
     if (/^-/m.test(`${database}\n${key}`))
       throw new ModuleFailure("Neither 'database' nor 'key' can start with a hyphen");

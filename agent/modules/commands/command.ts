@@ -2,7 +2,7 @@ import { expandPath } from '../../host/paths.ts';
 import { splitShellWords } from '../../values/shell-words.ts';
 import { defineModule } from '../kit/module.ts';
 import { checkCommand, COMMAND_OPTIONS, COMMAND_RETURNS, planCommand } from './support/command-plan.ts';
-import { declaredOutputs, OUTPUTS_NOTE } from './support/execute.ts';
+import { COMMAND_TRAITS, declaredOutputs, OUTPUTS_NOTE } from './support/execute.ts';
 
 export default defineModule({
   name: 'command',
@@ -16,6 +16,7 @@ export default defineModule({
   },
   returns: COMMAND_RETURNS,
   prepare: (options, controller) => ({ ...options, outputs: declaredOutputs(controller) }),
+  traits: COMMAND_TRAITS,
   plan(options, task) {
     checkCommand(options);
     if (options.executable)

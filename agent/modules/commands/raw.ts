@@ -12,6 +12,7 @@ export default defineModule({
     executable: { type: 'path', doc: 'The shell; /bin/sh unless given.' },
   },
   returns: { rc: 'The exit code.', stdout: 'The output.', stderr: 'The error output.' },
+  traits: { runsInput: true, actsBlindly: () => true },
   *plan({ cmd, executable }, task): SyncPlan<Fields> {
     if (task.checkMode) return yield* predict({});
     const argv = [executable || '/bin/sh', '-c', cmd];

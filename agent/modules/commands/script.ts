@@ -27,6 +27,7 @@ export default defineModule({
     const source = controller.stage(controller.findFile('files', name), { decrypt: options.decrypt });
     return { ...options, source, outputs: command.declaredOutputs(controller) };
   },
+  traits: { ...command.COMMAND_TRAITS, sources: ['source'], repositoryFile: { option: 'cmd', folder: 'files' } },
   *plan(options, task): SyncPlan<Fields> {
     const { cmd, source, executable = '', chdir, outputs } = options;
     const guard = command.satisfiedGuard(options);

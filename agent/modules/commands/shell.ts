@@ -2,7 +2,7 @@ import { str } from '../../values/repr.ts';
 import { quoteShellWord } from '../../values/shell-words.ts';
 import { defineModule } from '../kit/module.ts';
 import { checkCommand, COMMAND_OPTIONS, COMMAND_RETURNS, planCommand } from './support/command-plan.ts';
-import { declaredOutputs, OUTPUTS_NOTE } from './support/execute.ts';
+import { COMMAND_TRAITS, declaredOutputs, OUTPUTS_NOTE } from './support/execute.ts';
 
 export default defineModule({
   name: 'shell',
@@ -19,6 +19,7 @@ export default defineModule({
       outputs: declaredOutputs(controller),
     };
   },
+  traits: COMMAND_TRAITS,
   plan(options, task) {
     checkCommand(options);
     const { argv, cmd = '', executable } = options;

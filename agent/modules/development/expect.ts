@@ -3,7 +3,14 @@ import { str } from '../../values/repr.ts';
 import { splitShellWords } from '../../values/shell-words.ts';
 import { DateTime } from '../../values/time/datetime.ts';
 import type { Value } from '../../values/value.ts';
-import { checkFolder, GUARD_OPTIONS, predict, satisfiedGuard } from '../commands/support/execute.ts';
+import {
+  checkFolder,
+  COMMAND_STEP,
+  COMMAND_TRAITS,
+  GUARD_OPTIONS,
+  predict,
+  satisfiedGuard,
+} from '../commands/support/execute.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule } from '../kit/module.ts';
 import { converse, type Prompt, type Transcript } from './support/conversation.ts';
@@ -39,6 +46,7 @@ export default defineModule({
     'start, end, delta': 'When it ran.',
   },
   prepare: (options, { args }) => ({ ...options, timeout: args.get('timeout') === null ? undefined : options.timeout }),
+  traits: COMMAND_TRAITS,
   *plan(options, task) {
     const { command: cmd, chdir, echo, timeout } = options;
     const argv = splitShellWords(cmd);
@@ -53,7 +61,7 @@ export default defineModule({
     const perform = async (): Promise<void> => {
       transcript = await converse(task, { argv, cwd: chdir, prompts, echo, timeout });
     };
-    yield { kind: 'action', description: 'run a command', perform };
+    yield { kind: 'action', ...COMMAND_STEP, perform };
     const [{ rc, output, fault }, end] = [transcript, DateTime.now()];
     const times = { start: start.str(), end: end.str(), delta: str(end.operate('-', start, false) ?? '') };
     const fields = { cmd, rc, stdout: output.replace(/[\r\n]+$/, ''), ...times, changed: true };

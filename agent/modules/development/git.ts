@@ -164,6 +164,7 @@ export default defineModule({
     submodules_changed: 'True if a submodule moved.',
     'git_dir_before, git_dir_now': 'Where the git directory was and is, if it moved.',
   },
+  traits: { changesUnprompted: () => true },
   async *plan(options, task) {
     const { dest, archive } = options;
     if (!dest && options.clone) throw new ModuleFailure('the destination directory must be specified unless clone=no');

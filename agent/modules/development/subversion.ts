@@ -102,6 +102,7 @@ export default defineModule({
   testedWith: 'Subversion 1.14',
   options: OPTIONS,
   returns: { 'before, after': "The working copy's revision and URL, as two lines." },
+  traits: { changesUnprompted: () => true },
   async *plan(options, task) {
     const { repo, dest, revision } = options;
     if (!dest) {

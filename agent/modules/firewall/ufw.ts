@@ -4,6 +4,7 @@ import { programFailure, runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type Plan, type SyncPlan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
+import { stateIs } from '../kit/traits.ts';
 import { UFW_OPTIONS, type UfwOptions } from './support/ufw-options.ts';
 import {
   expectedRecords,
@@ -101,6 +102,7 @@ export default defineModule({
     requiredBy: { interface: ['direction'] },
   },
   returns: { commands: 'The ufw commands that were run.', msg: 'What `ufw status verbose` says, after a change.' },
+  traits: { changesUnprompted: stateIs('reloaded', 'reset') },
   async *plan(options, task) {
     if (!task.checkMode) task.requireProgram('ufw');
     if (RULE_FILES.some((file) => statOf(file) && !mayAccess(file, constants.R_OK))) {

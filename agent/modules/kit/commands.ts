@@ -1,10 +1,10 @@
-import type { Difference } from '../../host/changes.ts';
+import type { Difference, StepTraits } from '../../host/changes.ts';
 import type { ProgramOptions, ProgramResult } from '../../host/programs.ts';
 import { ModuleFailure } from './failure.ts';
 import type { SyncPlan } from './module.ts';
 import type { Task } from './task.ts';
 
-export interface CommandOptions extends ProgramOptions {
+export interface CommandOptions extends ProgramOptions, StepTraits {
   /** What it does, for people: "install nginx". It holds no secret. */
   description: string;
   difference?: Difference;
@@ -16,7 +16,7 @@ const NOT_RUN: ProgramResult = { rc: 0, stdout: '', stderr: '' };
 
 /** Plans a program that changes the host. In check mode it is not run, and seems to succeed in silence. */
 export function* runCommand(task: Task, argv: readonly string[], options: CommandOptions): SyncPlan<ProgramResult> {
-  const { description, difference, mayFail, ...rest } = options;
+  const { description, difference, mayFail, reboots, hasUnknownEffect, isIncidental, ...rest } = options;
   const [name = '', ...args] = argv;
   // In check mode, an earlier task may be the one that installs the program.
   const path = task.checkMode ? name : task.requireProgram(name);
@@ -26,6 +26,9 @@ export function* runCommand(task: Task, argv: readonly string[], options: Comman
     options: task.programOptions(rest),
     description,
     difference,
+    reboots,
+    hasUnknownEffect,
+    isIncidental,
   };
   if (program.rc !== 0 && !mayFail) throw programFailure(`Could not ${description}`, program);
   return program;

@@ -6,6 +6,7 @@ import type { ModuleOrigin } from '../plugins/origin.ts';
 import type { Controller } from './controller.ts';
 import type { Options, OptionValues, Rules } from './options.ts';
 import type { Task } from './task.ts';
+import type { ModuleTraits } from './traits.ts';
 
 /** Says that the task keeps this path as it is, whether or not it changes now. */
 export interface Claim {
@@ -58,12 +59,14 @@ export interface HostModule<Specs extends Options, Input> extends Description<Sp
   prepare?(options: OptionValues<Specs>, controller: Controller): Awaitable<Input>;
   /** `plan` runs as kedge's own user even under `become`, as what Ansible does on its controller does. */
   readonly staysOwnUser?: boolean;
+  readonly traits?: ModuleTraits<NoInfer<Input>>;
   /** Runs as the task's user. It only reads the host: every change is yielded. */
   plan(input: Input, task: Task): Planned;
 }
 
 /** A module that works on the run itself, such as `set_fact`, or hands over to other modules. */
 export interface ControllerModule<Specs extends Options> extends Description<Specs> {
+  readonly traits?: ModuleTraits;
   act(options: OptionValues<Specs>, controller: Controller): Awaitable<Fields | Dict>;
 }
 

@@ -1,19 +1,23 @@
 import type { Outcome } from '../../host/carry-out.ts';
-import { isFileChange, type Change, type FileChange } from '../../host/changes.ts';
+import { isFileChange, type Change, type FileChange, type StepTraits } from '../../host/changes.ts';
 import { toDict, toValue, type Fields } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError, messageOf } from '../../values/errors.ts';
 import { ModuleFailure } from './failure.ts';
 import type { Claim, Plan, Planned, Step, SyncPlan } from './module.ts';
+import { isSureToReboot } from './reboot-command.ts';
 import type { Task } from './task.ts';
 
 /** A step as the rest of kedge sees it. Unlike the step, it can cross to another process. Its path is absolute. */
-export type StepNotice =
-  | Claim
-  | FileChange
-  | { kind: 'action'; description: string }
-  /** `argv` may hold secrets: it is for telling what the command is, not for reports. */
-  | { kind: 'command'; description: string; argv: readonly string[] };
+export type StepNotice = ((Claim | FileChange) & { reboots?: false }) | OpaqueNotice;
+
+export interface OpaqueNotice extends StepTraits {
+  kind: 'action' | 'command';
+  description: string;
+  /** Empty for an action. It may hold secrets: it is for telling what the command is, not for reports. */
+  argv: readonly string[];
+  reboots: boolean;
+}
 
 /** Hears of each step before it is carried out, and in check mode too. The step waits for its promise. */
 export type StepObserver = (notice: StepNotice) => void | Promise<void>;
@@ -32,8 +36,9 @@ function noticeOf(step: Step): StepNotice {
   if (step.kind === 'claim' || isFileChange(step)) {
     return step.path.startsWith('/') ? step : { ...step, path: `${process.cwd()}/${step.path}` };
   }
-  const { description } = step;
-  return step.kind === 'command' ? { kind: 'command', description, argv: step.argv } : { kind: 'action', description };
+  const { kind, description, hasUnknownEffect, isIncidental } = step;
+  const argv = step.kind === 'command' ? step.argv : [];
+  return { kind, description, argv, hasUnknownEffect, isIncidental, reboots: step.reboots ?? isSureToReboot(step) };
 }
 
 /** Carries out what a module plans. Check mode, `--diff` and `changed` all come from here. */
@@ -66,7 +71,7 @@ class PlanRun {
     const differences = this.task.diffMode ? this.differencesOf(step) : [];
     const outcome = this.task.checkMode ? {} : await this.carryOut(step);
     this.differences.push(...differences);
-    this.changed = true;
+    this.changed ||= isFileChange(step) || !step.isIncidental;
     this.backupFile ??= outcome.backupFile;
     return outcome;
   }

@@ -156,6 +156,7 @@ export default defineModule({
     const body = options.body_format === 'form-multipart' ? withStagedFiles(options.body, staged) : options.body;
     return { ...options, body, src: options.src && staged(options.src) };
   },
+  traits: { sources: ['src'], actsBlindly: ({ creates, removes, dest }) => !creates && !removes && !dest },
   async *plan(options, task) {
     const { creates, removes, status_code: statuses } = options;
     if (creates && statOf(creates)) return { stdout: `skipped, since '${creates}' exists` };

@@ -65,6 +65,9 @@ export default defineModule({
   },
   rules: { mutuallyExclusive: [['name', 'upgrade']] },
   returns: { packages: 'The packages that changed.', 'stdout, stderr': "apk's, where it ran." },
+  traits: {
+    changesUnprompted: ({ state, upgrade, update_cache }) => state === 'latest' || Boolean(upgrade || update_cache),
+  },
   async *plan(options, task) {
     const { repository: repositories, upgrade, update_cache: updates } = options;
     if (!options.name && !upgrade && !updates)

@@ -6,7 +6,7 @@ import { autoclean, clean } from './support/apt/clean.ts';
 import { hasDpkg } from './support/apt/dpkg-status.ts';
 import { install } from './support/apt/install.ts';
 import { listsAreFresh, takeNews, updateLists, updateTime } from './support/apt/lists.ts';
-import { APT_OPTIONS } from './support/apt/options.ts';
+import { APT_OPTIONS, type AptOptions } from './support/apt/options.ts';
 import { remove } from './support/apt/remove.ts';
 import { parseRequest } from './support/apt/requests.ts';
 
@@ -50,6 +50,12 @@ async function* allowingForOldLists(apt: AptGet, work: Plan<AptResult>): Plan<Ap
   }
 }
 
+/** Whether news in the archive is enough to make the task change something. */
+function followsArchive({ state, upgrade, name: names, deb }: AptOptions): boolean {
+  const onlyMaintains = !names?.length && !deb;
+  return state === 'latest' || (upgrade ?? 'no') !== 'no' || onlyMaintains;
+}
+
 export default defineModule({
   name: 'apt',
   summary: 'Installs, upgrades and removes Debian packages.',
@@ -72,6 +78,7 @@ export default defineModule({
     stdout: "apt-get's output, where it ran.",
     stderr: "apt-get's errors and warnings, where it ran.",
   },
+  traits: { changesUnprompted: followsArchive },
   async *plan(options, task) {
     if (!hasDpkg()) throw new ModuleFailure('The apt module needs dpkg and apt, which this host does not have');
     const apt = new AptGet(task, options);

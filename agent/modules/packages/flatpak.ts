@@ -3,6 +3,7 @@ import { maskUrl } from '../../host/http/credentials.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
+import { stateIs } from '../kit/traits.ts';
 import { downloadBytes } from '../network/support/download.ts';
 import { flags, packageNames } from './support/arguments.ts';
 import { Flatpak, FLATPAK_OPTIONS } from './support/flatpak.ts';
@@ -47,6 +48,7 @@ export default defineModule({
     ...FLATPAK_OPTIONS,
   },
   returns: { 'command, rc, stdout, stderr': 'Of the last command that changed something.' },
+  traits: { changesUnprompted: stateIs('latest') },
   async *plan(options, task) {
     const flatpak = new Flatpak(task, options);
     const refs = (await flatpak.table('list', '--all', '--columns=ref')).flat();

@@ -3,6 +3,7 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
+import { stateIs } from '../kit/traits.ts';
 import { flags, packageNames } from './support/arguments.ts';
 import { callManager, commit, query, type ManagerCall } from './support/transaction.ts';
 
@@ -89,6 +90,7 @@ export default defineModule({
     ],
   },
   returns: { 'name, state, version': 'The gem, and what was asked for.' },
+  traits: { changesUnprompted: stateIs('latest') },
   async *plan(options, task) {
     const { state } = options;
     const [name = ''] = packageNames([options.name]);

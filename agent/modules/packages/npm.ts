@@ -6,6 +6,7 @@ import { defineModule } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
 import { splitShellWords } from '../../values/shell-words.ts';
+import { stateIs } from '../kit/traits.ts';
 import { flags, packageNames } from './support/arguments.ts';
 import { callManager, commit, type ManagerCall } from './support/transaction.ts';
 
@@ -109,6 +110,7 @@ export default defineModule({
   testedWith: 'npm 10',
   options: OPTIONS,
   rules: { requiredIf: [['state', 'absent', ['name']]] },
+  traits: { changesUnprompted: stateIs('latest') },
   async *plan(options, task) {
     const { path, state } = options;
     if (!path && !options.global) throw new ModuleFailure('path must be specified when not using global');

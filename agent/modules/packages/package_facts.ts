@@ -110,6 +110,7 @@ export default defineModule({
   returns: {
     'ansible_facts.packages': 'By name, a list with `name`, `version`, `source` and more for each installed version.',
   },
+  traits: { informs: true },
   async plan({ manager, strategy }, task) {
     const managers = managersFor(manager);
     const packages = new Dict();

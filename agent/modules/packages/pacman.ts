@@ -18,6 +18,9 @@ export default defineModule({
     cache_updated: 'Whether `update_cache` brought anything new.',
     'stdout, stderr': "pacman's, where it ran.",
   },
+  traits: {
+    changesUnprompted: ({ state, upgrade, update_cache }) => state === 'latest' || Boolean(upgrade || update_cache),
+  },
   async *plan(options, task) {
     const pacman = new Pacman(task, options);
     const names = packageNames(options.name);

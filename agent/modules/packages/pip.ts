@@ -5,6 +5,7 @@ import { withUmask } from '../development/support/umask.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
+import { stateIs } from '../kit/traits.ts';
 import { flags } from './support/arguments.ts';
 import { PIP_OPTIONS, type PipOptions } from './support/pip-options.ts';
 import { Pip } from './support/pip-program.ts';
@@ -70,6 +71,7 @@ export default defineModule({
       typeof interpreter === 'string' && !interpreter.startsWith('auto') ? interpreter.split(' ').at(-1) : undefined;
     return { ...options, python: named || (statOf('/usr/bin/python3') ? '/usr/bin/python3' : 'python3') };
   },
+  traits: { changesUnprompted: stateIs('latest') },
   async *plan(options, task) {
     const { name = null, version = null, requirements = null, state } = options;
     const names = requirementsOf(options);

@@ -4,6 +4,7 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
+import { stateIs } from '../kit/traits.ts';
 import { flags, packageNames } from './support/arguments.ts';
 import { fullNameOf, isRpmFile, matchesSpec, RpmDatabase } from './support/rpm/database.ts';
 import { checkZypper, parseSummary, wantsRestart, zypperCall } from './support/rpm/zypper-program.ts';
@@ -147,6 +148,7 @@ export default defineModule({
     'rc, stdout, stderr': "zypper's, where it ran.",
     'name, state, update_cache': 'The options of these names.',
   },
+  traits: { changesUnprompted: stateIs('latest') },
   async *plan(options, task) {
     const { name, state, update_cache: refreshes } = options;
     if (refreshes) {

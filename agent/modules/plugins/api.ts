@@ -14,4 +14,5 @@ export { FILE_OPTIONS, WRITE_OPTIONS } from '../kit/file-options.ts';
 export { ensureAbsent, ensureAttributes, ensureDirectory, ensureFile, ensureLink, fileFields } from '../kit/files.ts';
 export { defineModule, type Plan, type SyncPlan } from '../kit/module.ts';
 export type { Task } from '../kit/task.ts';
+export { stateIs, type ModuleTraits } from '../kit/traits.ts';
 export { readTextFile, TextFile } from '../kit/text-file.ts';

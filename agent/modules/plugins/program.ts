@@ -126,6 +126,8 @@ export function programModule(origin: Origin): Module {
     options: {},
     openOptions: true,
     prepare: (_options, controller) => prepare(origin, controller),
+    // By Ansible's convention, a module with such a name only gathers.
+    traits: { informs: origin.name.endsWith('_facts'), sources: ['path', 'collections', 'moduleUtils'] },
     plan,
   });
   return { ...module, origin };

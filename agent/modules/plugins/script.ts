@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { KedgeError, messageOf, ParseError } from '../../values/errors.ts';
 import type { Module } from '../kit/module.ts';
+import { stateIs, type ModuleTraits } from '../kit/traits.ts';
 import * as api from './api.ts';
 import type { ModuleOrigin } from './origin.ts';
 
@@ -49,10 +50,22 @@ export function loadScript(path: string, source: string): Exports {
   return module.exports;
 }
 
+/** A plugin that declares no traits is taken to follow Ansible's conventions for names. */
+function conventionalTraits(name: string): ModuleTraits {
+  const hasMovingState = stateIs('latest', 'restarted', 'reloaded');
+  return {
+    informs: name.endsWith('_facts'),
+    sources: ['src', 'source', 'folder'],
+    changesUnprompted: (input) => hasMovingState(input ?? {}),
+  };
+}
+
 export function scriptModule(origin: Extract<ModuleOrigin, { kind: 'script' }>): Module {
   const exported = loadScript(origin.path, origin.source);
   const module = exported.default ?? exported;
-  if (typeof module === 'object' && 'plan' in module && 'options' in module) return { ...(module as Module), origin };
+  if (typeof module === 'object' && 'plan' in module && 'options' in module) {
+    return { traits: conventionalTraits(origin.name), ...(module as Module), origin };
+  }
   throw new ParseError(`${origin.path} exports no module`, {
     position: { file: origin.path },
     hint: "Write: export default defineModule({ name, summary, options, plan }), with defineModule from 'kedge/plugin'.",

@@ -1,6 +1,7 @@
 import { lstatOf } from '../../host/files.ts';
 import { runCommand } from '../kit/commands.ts';
 import { defineModule } from '../kit/module.ts';
+import { stateIs } from '../kit/traits.ts';
 import { controlScript, hasInitScript } from './support/init-script.ts';
 import { missingService, SCRIPT_OPTIONS, STATE_OPTIONS } from './support/service-options.ts';
 
@@ -18,6 +19,7 @@ export default defineModule({
   },
   rules: { requiredOneOf: [['state', 'enabled']] },
   returns: { 'name, enabled': 'As given.', state: '`started` or `stopped`.' },
+  traits: { changesUnprompted: stateIs('restarted', 'reloaded') },
   async *plan(options, task) {
     const { name, state, enabled, runlevel } = options;
     if (!hasInitScript(name)) throw missingService(name);

@@ -66,6 +66,7 @@ export default defineModule({
   returns: {
     ansible_facts: "`services`: by name, each one's `name`, `state`, `source`, and its `status` or `runlevels`.",
   },
+  traits: { informs: true },
   async plan(_options, task) {
     const scripts = task.findProgram('rc-status') === undefined ? scriptServices(task) : openrcServices(task);
     const services = (await Promise.all([scripts, systemdIsRunning() ? systemdServices(task) : []])).flat();

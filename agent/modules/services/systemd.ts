@@ -1,5 +1,6 @@
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
+import { stateIs } from '../kit/traits.ts';
 import { actionFor, missingService, STATE_OPTIONS, type State } from './support/service-options.ts';
 import { Systemctl } from './support/systemctl.ts';
 import { Unit } from './support/unit.ts';
@@ -73,6 +74,7 @@ export default defineModule({
     'name, enabled': 'As given.',
     state: '`started` or `stopped`.',
   },
+  traits: { changesUnprompted: stateIs('restarted', 'reloaded') },
   async *plan({ name, state, enabled, masked, ...options }, task) {
     const flags = [...(options.no_block ? ['--no-block'] : []), ...(options.force ? ['--force'] : [])];
     const systemctl = new Systemctl(task, options.scope, flags);

@@ -4,6 +4,7 @@ import type { Fields } from '../../values/convert.ts';
 import { runCommand } from '../kit/commands.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
+import { stateIs } from '../kit/traits.ts';
 import { controlScript, hasInitScript, INIT_SCRIPTS, isEnabledInRunlevel } from './support/init-script.ts';
 import { runlevelLink } from './support/init-script.ts';
 import { missingService, SCRIPT_OPTIONS, STATE_OPTIONS } from './support/service-options.ts';
@@ -53,6 +54,7 @@ export default defineModule({
     name: 'As given.',
     status: 'Under `enabled` and under the state: `changed`, and the `rc`, `stdout` and `stderr` of the program.',
   },
+  traits: { changesUnprompted: stateIs('restarted', 'reloaded') },
   async *plan(options, task) {
     const { name, state, enabled } = options;
     if (!hasInitScript(name)) throw missingService(name);

@@ -18,6 +18,7 @@ export default defineControllerModule({
   },
   openOptions: true,
   returns: { ansible_facts: 'The facts of all the modules.', failed_modules: 'The results of those that failed.' },
+  traits: { informs: true, gathersFacts: true },
   async act(_options, controller) {
     const configured = toList(controller.variable('ansible_facts_modules') ?? controller.setting('FACTS_MODULES'));
     const names = configured.flatMap((entry) => str(entry).split(',')).map((name) => name.trim());

@@ -5,6 +5,7 @@ import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
 import { readTextFile } from '../kit/text-file.ts';
+import { stateIs } from '../kit/traits.ts';
 import { isEntryFor, parseFstabLine, withEntry, withoutEntry, type FstabEntry } from './support/fstab.ts';
 import { editLines } from './support/lines.ts';
 import { Mounter } from './support/mounter.ts';
@@ -132,6 +133,7 @@ export default defineModule({
     'name, src, fstype, opts, dump, passno, boot, fstab': 'The entry.',
     backup_file: 'The copy, with `backup`.',
   },
+  traits: { changesUnprompted: stateIs('remounted') },
   *plan(options, task) {
     if (options.opts_no_log) rememberSecret(options.opts ?? null);
     yield* STATES[options.state](task, options, new Mounter(task, options.path));

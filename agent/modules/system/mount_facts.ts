@@ -62,6 +62,7 @@ export default defineModule({
   returns: {
     ansible_facts: '`mount_points`, by path, each from the first source that has it; and `aggregate_mounts`.',
   },
+  traits: { informs: true },
   async plan({ devices, fstypes, sources, timeout = DEFAULT_TIMEOUT_SECONDS, ...options }, task) {
     if (timeout <= 0) throw new ModuleFailure(`argument 'timeout' must be a positive number or null, not ${timeout}`);
     const timeoutMs = Math.ceil(timeout * 1000);

@@ -54,7 +54,8 @@ export default defineModule({
   returns: { 'rebooted, elapsed': '`true` and 0 in check mode. A real reboot returns nothing.' },
   async *plan(options, task) {
     const { argv, delay } = rebootCommand(options);
-    const { rc, stdout, stderr } = yield* runCommand(task, argv, { description: 'reboot this host', mayFail: true });
+    const step = { description: 'reboot this host', reboots: true, mayFail: true };
+    const { rc, stdout, stderr } = yield* runCommand(task, argv, step);
     if (task.checkMode) return { rebooted: true, elapsed: 0 };
     // A program that a signal ended was overtaken by the shutdown itself.
     if (rc > 0) {

@@ -24,6 +24,7 @@ export default defineModule({
     },
   },
   returns: { ansible_facts: 'The facts.' },
+  traits: { informs: true, gathersFacts: true },
   plan(options, task) {
     const facts = gatherFacts({
       subsets: options.gather_subset,

@@ -29,6 +29,13 @@ export function declaredOutputs(controller: Controller): string[] | undefined {
 
 export type Guards = OptionValues<typeof GUARD_OPTIONS>;
 
+export const COMMAND_STEP = { description: 'run a command', hasUnknownEffect: true };
+
+export const COMMAND_TRAITS = {
+  runsInput: true,
+  actsBlindly: ({ creates, removes }: Partial<Guards>): boolean => !creates && !removes,
+};
+
 /** The guard that makes a command needless, if one does. */
 export function satisfiedGuard({ chdir = '.', creates, removes }: Guards): string | undefined {
   const exists = (pattern: string): boolean => expandGlob(resolve(chdir, pattern)).length > 0;
@@ -66,7 +73,7 @@ export function* execute({ argv, cmd, chdir, input, outputs }: Execution, task: 
   let program: ProgramResult | undefined;
   try {
     const options = task.programOptions({ cwd: chdir || undefined, input });
-    ({ program } = yield { kind: 'command', argv, options, description: 'run a command' });
+    ({ program } = yield { kind: 'command', argv, options, ...COMMAND_STEP });
   } catch (error) {
     if (!(error instanceof LaunchError)) throw error;
     const [rc, reason] = error.code === 'ENOENT' ? [2, 'No such file or directory'] : [13, 'Permission denied'];
@@ -87,6 +94,6 @@ export function* execute({ argv, cmd, chdir, input, outputs }: Execution, task: 
 
 /** What a command is in check mode: a change if a guard says that it would run, and otherwise unknown. */
 export function* predict({ creates, removes }: Partial<Guards>): SyncPlan<Fields> {
-  yield { kind: 'action', description: 'run a command', perform: () => {} };
+  yield { kind: 'action', ...COMMAND_STEP, perform: () => {} };
   return creates || removes ? { changed: true } : { changed: false, skipped: true };
 }

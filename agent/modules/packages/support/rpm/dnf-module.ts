@@ -1,6 +1,7 @@
 import type { Fields } from '../../../../values/convert.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
 import { defineModule, type Module, type Plan } from '../../../kit/module.ts';
+import { stateIs } from '../../../kit/traits.ts';
 import { flags, packageNames } from '../arguments.ts';
 import { commit } from '../transaction.ts';
 import { fullNameOf, isRpmFile, matchesSpec, RpmDatabase, type Rpm } from './database.ts';
@@ -113,6 +114,7 @@ export function defineDnfModule(name: string): Module {
       msg: '"Nothing to do", if so.',
       rc: '0 on success.',
     },
+    traits: { changesUnprompted: stateIs('latest') },
     async *plan(options, task) {
       const dnf = new Dnf(task, options, options.use_backend === 'auto' ? name : options.use_backend);
       const specs = packageNames(options.name?.flatMap((entry) => entry.split(',')));

@@ -1,0 +1,15 @@
+import { isTemplate } from '../../template/templar.ts';
+import type { TaskNode } from '../../playbook/plays/model.ts';
+import { KedgeError } from '../../values/errors.ts';
+import type { Modules } from '../plugins/modules.ts';
+
+/** Whether a task's module declares that it changes nothing. One that cannot be loaded does not. */
+export function onlyInforms(modules: Modules, task: TaskNode): boolean {
+  if (isTemplate(task.action)) return false;
+  try {
+    return modules.find(task.action, task)?.traits?.informs === true;
+  } catch (error) {
+    if (error instanceof KedgeError) return false;
+    throw error;
+  }
+}
