@@ -1,5 +1,6 @@
 import { constants } from 'node:fs';
 import { listFolder, mayAccess, readText, statOf } from './files.ts';
+import { currentOverlay } from './overlay/current.ts';
 import { findProgram, runProgramSync } from './programs.ts';
 
 export interface User {
@@ -22,8 +23,8 @@ export type Database = 'passwd' | 'group' | 'shadow';
 
 const tables = new Map<Database, { stamp: string; rows: string[][] }>();
 
-/** The rows of a file under /etc, read again whenever it has changed. */
-export function localRows(database: Database): string[][] {
+/** Read again whenever the file has changed. */
+function storedRows(database: Database): string[][] {
   const info = statOf(`/etc/${database}`);
   const stamp = `${info?.ino} ${info?.size} ${info?.ctimeMs}`;
   const cached = tables.get(database);
@@ -32,6 +33,16 @@ export function localRows(database: Database): string[][] {
   const rows = lines.map((line) => line.split(':'));
   tables.set(database, { stamp, rows });
   return rows;
+}
+
+/** The rows of a file under /etc. In check mode, they are as earlier tasks would have left them. */
+export function localRows(database: Database): string[][] {
+  const rows = storedRows(database);
+  const planned = currentOverlay()?.accounts;
+  if (!planned?.size) return rows;
+  const kept = rows.filter(([name]) => planned.get(`${database}:${name}`) === undefined);
+  const added = planned.entries().flatMap(([key, row]) => (row && key.startsWith(`${database}:`) ? [row] : []));
+  return [...kept, ...added];
 }
 
 /** Where systemd keeps the accounts that it adds to those in /etc. */
@@ -67,6 +78,7 @@ export function findRow(database: Database, key: string | number): string[] | un
   const row = runProgramSync([getent, database, String(key)], { timeoutMs: 30_000 })
     .stdout.trimEnd()
     .split(':');
+  if (currentOverlay()?.accounts.get(`${database}:${row[0]}`) !== undefined) return undefined;
   return row[column] === String(key) || (column === 0 && row.length > 1 && !/^\d+$/.test(String(key)))
     ? row
     : undefined;

@@ -1,6 +1,8 @@
-import { closeSync, openSync, readSync, writeSync, type Stats } from 'node:fs';
+import { closeSync, openSync, readSync, writeSync, writeFileSync, type Stats } from 'node:fs';
+import { basename } from 'node:path';
 import type { Content } from './changes.ts';
-import { readBytes, statOf, systemPath } from './files.ts';
+import { isPlanned, readBytes, statOf, systemPath } from './files.ts';
+import { plannedTree } from './overlay/current.ts';
 
 const CHUNK_BYTES = 256 * 1024;
 
@@ -15,12 +17,18 @@ export function readFully(descriptor: number, buffer: Buffer): Buffer {
   return buffer.subarray(0, filled);
 }
 
+/** A descriptor for reading a file, which the caller closes. */
+export function openToRead(path: string): number {
+  return openSync(systemPath(pathOnDisk(path)), 'r');
+}
+
 export function writeFully(descriptor: number, bytes: Buffer): void {
   for (let written = 0; written < bytes.length;) written += writeSync(descriptor, bytes, written);
 }
 
 /** Content piece by piece, in constant memory. A piece is valid only until the next one is asked for. */
-export function* chunksOf(content: Content): Generator<Buffer, void> {
+export function* chunksOf(given: Content): Generator<Buffer, void> {
+  const content = Buffer.isBuffer(given) ? given : (plannedTree(given.from)?.content(given.from) ?? given);
   if (Buffer.isBuffer(content)) {
     for (let at = 0; at < content.length; at += CHUNK_BYTES) yield content.subarray(at, at + CHUNK_BYTES);
     return;
@@ -34,6 +42,17 @@ export function* chunksOf(content: Content): Generator<Buffer, void> {
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** A path at which a program or a library finds a file's content: the file's own, unless it is only planned. */
+export function pathOnDisk(path: string): string {
+  const content = plannedTree(path)?.content(path);
+  if (content === undefined || !isPlanned(path) || !statOf(path)?.isFile()) return path;
+  if (!Buffer.isBuffer(content)) return content.from;
+  const { roomyScratchFolder } = require('./temporary.ts') as typeof import('./temporary.ts');
+  const copy = `${roomyScratchFolder()}/${basename(path)}`;
+  writeFileSync(systemPath(copy), content);
+  return copy;
 }
 
 export function sizeOf(content: Content): number {

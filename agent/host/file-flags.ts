@@ -1,6 +1,7 @@
 // The flags of lsattr and chattr, such as "i" for immutable. Node has no call for them.
 import { resolve } from 'node:path';
 import { KedgeError } from '../values/errors.ts';
+import { plannedTree } from './overlay/current.ts';
 import { findProgram, runProgramSync } from './programs.ts';
 
 /** Flags that the file system sets by itself and chattr cannot take away. */
@@ -14,6 +15,8 @@ export interface FileFlags {
 
 /** Undefined where the file system has no flags, or the host no lsattr. */
 export function readFlags(path: string): FileFlags | undefined {
+  const planned = plannedTree(path)?.find(path, false)?.inode.flags;
+  if (planned !== undefined) return { letters: planned, version: '' };
   const lsattr = findProgram('lsattr');
   if (lsattr === undefined) return undefined;
   // Some file systems have flags but no generation numbers.

@@ -1,8 +1,10 @@
+// Reading the file system. In check mode, these see what earlier tasks would have made: see overlay/.
 import * as fs from 'node:fs';
 import type { Stats } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { errorCode, KedgeError } from '../values/errors.ts';
 import { decodeBytes, encodeText } from '../values/text.ts';
+import { plannedTree } from './overlay/current.ts';
 
 const MOST_LINKS = 40;
 
@@ -22,16 +24,23 @@ export function systemPath(path: string): string | Buffer {
 
 /** What a path leads to, or undefined if nothing. */
 export function statOf(path: string): Stats | undefined {
+  const tree = plannedTree(path);
+  if (tree) return tree.stat(path, true);
   return unlessMissing(() => fs.statSync(systemPath(path), { throwIfNoEntry: false }));
 }
 
 /** The path itself, even if it is a link. */
 export function lstatOf(path: string): Stats | undefined {
+  const tree = plannedTree(path);
+  if (tree) return tree.stat(path, false);
   return unlessMissing(() => fs.lstatSync(systemPath(path), { throwIfNoEntry: false }));
 }
 
 export function readBytes(path: string): Buffer | undefined {
-  return unlessMissing(() => fs.readFileSync(systemPath(path)));
+  const tree = plannedTree(path);
+  const content = tree ? tree.content(path) : { from: path };
+  if (content === undefined || Buffer.isBuffer(content)) return content;
+  return unlessMissing(() => fs.readFileSync(systemPath(content.from)));
 }
 
 /** A file's text, which `encodeText` turns back into the same bytes. Undefined if there is no such file. */
@@ -41,11 +50,16 @@ export function readText(path: string): string | undefined {
 }
 
 export function readLink(path: string): string {
-  return decodeBytes(fs.readlinkSync(systemPath(path), 'buffer'));
+  return plannedTree(path)?.readLink(path) ?? decodeBytes(fs.readlinkSync(systemPath(path), 'buffer'));
 }
 
 export function permissionsOf(info: Stats): number {
   return info.mode & 0o7777;
+}
+
+/** Whether a path is, in check mode, other than on the disk. A program would not find there what modules do. */
+export function isPlanned(path: string): boolean {
+  return plannedTree(path)?.isPlanned(path) ?? false;
 }
 
 /** Whether some users may not read it. */
@@ -65,6 +79,8 @@ export function isSameFile(one: Stats | undefined, other: Stats | undefined): bo
 /** Whether this process has an access right, such as `constants.R_OK`. */
 export function mayAccess(path: string, right: number): boolean {
   try {
+    const tree = plannedTree(path);
+    if (tree?.isPlanned(path)) return tree.mayAccess(path, right);
     fs.accessSync(systemPath(path), right);
     return true;
   } catch {
@@ -72,10 +88,17 @@ export function mayAccess(path: string, right: number): boolean {
   }
 }
 
+function resolveExisting(path: string): string | undefined {
+  const tree = plannedTree(path);
+  if (tree) return tree.find(path, true)?.path;
+  const whole = unlessMissing(() => fs.realpathSync.native(systemPath(path), 'buffer'));
+  return whole && decodeBytes(whole);
+}
+
 /** The absolute path with every link resolved. Its end need not exist. */
 export function realPath(path: string, linksLeft = MOST_LINKS): string {
-  const whole = unlessMissing(() => fs.realpathSync.native(systemPath(path), 'buffer'));
-  if (whole) return decodeBytes(whole);
+  const whole = resolveExisting(path);
+  if (whole !== undefined) return whole;
   if (linksLeft === 0 || dirname(path) === path) throw new KedgeError(`Cannot resolve the links in ${path}`);
   const folder = realPath(dirname(path), linksLeft);
   const last = join(folder, basename(path));
@@ -94,7 +117,8 @@ export function childPath(folder: string, name: string): string {
 
 /** The names in a folder, sorted. None if it does not exist. */
 export function listFolder(path: string): string[] {
-  const names = unlessMissing(() => fs.readdirSync(systemPath(path), 'buffer')) ?? [];
+  const planned = plannedTree(path)?.list(path);
+  const names = planned?.map(encodeText) ?? unlessMissing(() => fs.readdirSync(systemPath(path), 'buffer')) ?? [];
   return names.sort((one, other) => one.compare(other)).map(decodeBytes);
 }
 

@@ -1,5 +1,5 @@
-import { lstatSync, readdirSync, statSync } from 'node:fs';
 import { matchesGlob } from '../values/glob.ts';
+import { listFolder, lstatOf, statOf } from './files.ts';
 
 const WILDCARD = /[*?[]/;
 
@@ -13,13 +13,13 @@ function quietly<Result>(read: () => Result): Result | undefined {
 }
 
 function namesIn(folder: string, hidden: boolean): string[] {
-  const names = quietly(() => readdirSync(folder || '.')) ?? [];
+  const names = quietly(() => listFolder(folder || '.')) ?? [];
   return names.filter((name) => hidden || !name.startsWith('.')).sort();
 }
 
 /** Everything below a folder. A link to a folder is followed, unless it leads back up. */
 function descendants(prefix: string, above: readonly string[] = []): string[] {
-  const info = quietly(() => statSync(prefix || '.'));
+  const info = quietly(() => statOf(prefix || '.'));
   const identity = `${info?.dev} ${info?.ino}`;
   if (!info?.isDirectory() || above.includes(identity)) return [];
   return namesIn(prefix, false).flatMap((name) => [
@@ -37,7 +37,7 @@ function expand(prefix: string, parts: readonly string[], recursive: boolean): s
     return [...here, ...descendants(prefix).flatMap(deeper)];
   }
   if (!WILDCARD.test(part))
-    return rest.length > 0 || quietly(() => lstatSync(prefix + part)) ? deeper(prefix + part) : [];
+    return rest.length > 0 || quietly(() => lstatOf(prefix + part)) ? deeper(prefix + part) : [];
   const names = namesIn(prefix, part.startsWith('.')).filter((name) => matchesGlob(name, part));
   return names.flatMap((name) => deeper(prefix + name));
 }

@@ -1,4 +1,5 @@
-import { findUser, type User } from '../../host/accounts.ts';
+import { findUser, localRows, type User } from '../../host/accounts.ts';
+import { onLiveHost } from '../../host/overlay/current.ts';
 import { internalCommand, type Environment } from '../../host/programs.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { quoteShellWord, splitShellWords } from '../../values/shell-words.ts';
@@ -33,8 +34,24 @@ const METHODS = new Map<string, Method>(
   }),
 );
 
-export function userOf({ user }: Become): User {
-  const found = findUser(user) ?? (/^#?\d+$/.test(user) ? findUser(Number(user.replace('#', ''))) : undefined);
+function findAccount({ user }: Become): User | undefined {
+  return findUser(user) ?? (/^#?\d+$/.test(user) ? findUser(Number(user.replace('#', ''))) : undefined);
+}
+
+/** The user's own group, and those that /etc/group adds. */
+export function localGroupIds({ name, gid }: User): number[] {
+  const joined = localRows('group').filter(([, , , members = '']) => members.split(',').includes(name));
+  return [gid, ...joined.map((row) => Number(row[2]))];
+}
+
+/** Whether there is such a user. One that an earlier task of a dry run would make is beyond sudo, but not root. */
+export function canBecome(become: Become): boolean {
+  return (dropsRightsItself(become) ? findAccount(become) : onLiveHost(() => findAccount(become))) !== undefined;
+}
+
+export function userOf(become: Become): User {
+  const { user } = become;
+  const found = findAccount(become);
   if (found) return found;
   throw new KedgeError(`Cannot become '${user}': there is no such user`, {
     hint: 'Create the user in an earlier task.',
@@ -46,9 +63,16 @@ function dropsRightsItself({ flags, program, method }: Become): boolean {
   return process.getuid?.() === 0 && flags === undefined && program === undefined && METHODS.has(method);
 }
 
+/** The user's name, or UID:GID:GID... where the name service does not have the account as a dry run sees it. */
+function identityOf(user: User): string {
+  const ids = (account: User | undefined): string =>
+    account ? [account.uid, ...localGroupIds(account)].join(':') : '';
+  return ids(user) === onLiveHost(() => ids(findUser(user.name))) ? user.name : ids(user);
+}
+
 /** The command line that starts a worker as another user. */
 export function workerCommand(become: Become): string[] {
-  if (dropsRightsItself(become)) return internalCommand('worker', userOf(become).name);
+  if (dropsRightsItself(become)) return internalCommand('worker', identityOf(userOf(become)));
   const method = METHODS.get(become.method);
   if (!method) {
     throw new KedgeError(`kedge has no become method '${become.method}'`, {

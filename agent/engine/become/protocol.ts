@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import type { OverlayEdits } from '../../host/overlay/overlay.ts';
 import type { Environment } from '../../host/programs.ts';
 import type { StepNotice } from '../../modules/kit/run-plan.ts';
 import type { Dict } from '../../values/dict.ts';
@@ -8,9 +9,10 @@ import type { PlanRequest } from '../task/plan-request.ts';
 /** Sets messages apart from whatever a login shell prints. */
 const MARK = '\u0001kedge ';
 
-export type ToWorker = { request: PlanRequest } | { refusal: string | undefined };
+/** In check mode, a request and its result each carry what the sender's overlay has gained since the last message. */
+export type ToWorker = { request: PlanRequest; planned?: OverlayEdits } | { refusal: string | undefined };
 /** A worker says that it is ready. For each request it asks leave for every step, and then gives the result. */
-export type FromWorker = { ready: Environment } | { step: StepNotice } | { result: Dict };
+export type FromWorker = { ready: Environment } | { step: StepNotice } | { result: Dict; planned?: OverlayEdits };
 
 export function encodeMessage(message: ToWorker | FromWorker): string {
   return `${MARK}${toWire(message)}\n`;

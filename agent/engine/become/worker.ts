@@ -1,12 +1,27 @@
 import { constants } from 'node:fs';
 import { findUser } from '../../host/accounts.ts';
 import { mayAccess } from '../../host/files.ts';
+import { throughOverlay } from '../../host/overlay/current.ts';
+import type { Overlay } from '../../host/overlay/overlay.ts';
 import type { StepNotice } from '../../modules/kit/run-plan.ts';
+import type { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { moduleOf, runRequest } from '../task/plan-request.ts';
 import { encodeMessage, readMessages, type FromWorker, type ToWorker } from './protocol.ts';
 
+function dropToIds(ids: string): void {
+  const [uid = NaN, gid = NaN, ...others] = ids.split(':').map(Number);
+  process.setgroups?.([gid, ...others]);
+  process.setgid?.(gid);
+  process.setuid?.(uid);
+}
+
+function newOverlay(): Overlay {
+  return new (require('../../host/overlay/overlay.ts') as typeof import('../../host/overlay/overlay.ts')).Overlay();
+}
+
 function dropRights(name: string): void {
+  if (name.includes(':')) return dropToIds(name);
   const user = findUser(name);
   if (!user) throw new KedgeError(`Cannot become '${name}': there is no such user`);
   (process as unknown as { initgroups(user: string, group: number): void }).initgroups(name, user.gid);
@@ -25,13 +40,21 @@ export async function serveRequests(user: string | undefined): Promise<void> {
     const refusal = answer && 'refusal' in answer ? answer.refusal : 'The run has ended';
     if (refusal !== undefined) throw new KedgeError(refusal);
   };
+  let overlay: Overlay | undefined;
   send({ ready: { ...process.env } });
   for await (const message of messages) {
     if (!('request' in message)) continue;
-    const { request } = message;
+    const { request, planned } = message;
     // The checkout is private to kedge's own user.
     const folders = [request.folder, process.env.HOME ?? '/'];
     process.chdir(folders.find((folder) => mayAccess(folder, constants.R_OK | constants.X_OK)) ?? '/');
-    send({ result: await runRequest(moduleOf(request), request, askLeave) });
+    const work = (): Promise<Dict> => runRequest(moduleOf(request), request, askLeave);
+    if (!planned) {
+      send({ result: await work() });
+      continue;
+    }
+    overlay = (overlay ?? newOverlay()).apply(planned);
+    const before = overlay.copy();
+    send({ result: await throughOverlay(overlay, work), planned: overlay.editsSince(before) });
   }
 }

@@ -1,5 +1,6 @@
 import { spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
-import { localRows } from '../../host/accounts.ts';
+import { currentOverlay, onLiveHost } from '../../host/overlay/current.ts';
+import type { Overlay, OverlayEdits } from '../../host/overlay/overlay.ts';
 import { catchUp } from '../../host/postponed.ts';
 import { killTree } from '../../host/process-tree.ts';
 import { LaunchError, type Environment } from '../../host/programs.ts';
@@ -7,7 +8,7 @@ import type { StepNotice } from '../../modules/kit/run-plan.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError, messageOf } from '../../values/errors.ts';
 import type { PlanRequest } from '../task/plan-request.ts';
-import { PASSWORD_PROMPT, startEnvironment, userOf, workerCommand, type Become } from './launch.ts';
+import { localGroupIds, PASSWORD_PROMPT, startEnvironment, userOf, workerCommand, type Become } from './launch.ts';
 import { encodeMessage, readMessages, type FromWorker, type ToWorker } from './protocol.ts';
 
 const START_TIMEOUT_MS = 60_000;
@@ -21,6 +22,8 @@ export class Worker {
   private readonly messages: AsyncGenerator<FromWorker, undefined>;
   private readonly ended: Promise<void>;
   private complaints = '';
+  /** What the worker has of a dry run's overlay. */
+  private shared: Overlay | undefined;
 
   constructor(private readonly become: Become) {
     const [program = '', ...args] = workerCommand(become);
@@ -52,13 +55,17 @@ export class Worker {
   async run(request: PlanRequest, observe: (step: StepNotice) => void, signal?: AbortSignal): Promise<Dict> {
     const kill = (): void => this.kill();
     signal?.addEventListener('abort', kill);
-    catchUp();
+    onLiveHost(catchUp);
+    const overlay = currentOverlay();
     try {
-      this.send({ request });
+      this.send({ request, planned: overlay && this.share(overlay) });
       for (;;) {
         const message = await this.receive();
-        if ('result' in message) return message.result;
-        if ('step' in message) this.send({ refusal: refusalOf(() => observe(message.step)) });
+        if ('result' in message) {
+          if (message.planned) for (const each of [overlay, this.shared]) each?.apply(message.planned);
+          return message.result;
+        }
+        if ('step' in message) this.send({ refusal: refusalOf(() => onLiveHost(() => observe(message.step))) });
       }
     } finally {
       signal?.removeEventListener('abort', kill);
@@ -69,6 +76,14 @@ export class Worker {
     this.child.stdin.end();
     this.child.stdout.destroy();
     if (!this.hasEnded) await this.ended;
+  }
+
+  private share(overlay: Overlay): OverlayEdits {
+    const user = userOf(this.become);
+    const visible = overlay.copyFor({ uid: user.uid, gids: localGroupIds(user) });
+    const edits = visible.editsSince(this.shared);
+    this.shared = visible;
+    return edits;
   }
 
   private kill(): void {
@@ -110,8 +125,7 @@ export class Workers {
   /** A task may change a user's account or groups, and the next one then needs a new process. */
   async of(become: Become): Promise<Worker> {
     const user = userOf(become);
-    const groups = localRows('group').filter(([, , , members = '']) => members.split(',').includes(user.name));
-    const key = JSON.stringify([become, user, groups]);
+    const key = JSON.stringify([become, user, localGroupIds(user)]);
     if (this.last?.key === key && !this.last.worker.hasEnded) return this.last.worker;
     await this.close();
     this.last = { key, worker: new Worker(become) };

@@ -12,6 +12,7 @@ import {
 import { basename, join } from 'node:path';
 import { findUser } from '../../host/accounts.ts';
 import { isInside, permissionsOf, realPath, statOf, walkTree } from '../../host/files.ts';
+import { onLiveHost } from '../../host/overlay/current.ts';
 import { runProgramSync } from '../../host/programs.ts';
 import type { DataFiles } from '../../playbook/data-files.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -28,6 +29,7 @@ interface Staging {
 const head = Buffer.alloc(64);
 
 function isVaultFile(path: string): boolean {
+  if (!onLiveHost(() => statOf(path))?.isFile()) return false;
   const descriptor = openSync(path, 'r');
   try {
     return isVault(head.subarray(0, readSync(descriptor, head)));
@@ -62,6 +64,8 @@ export function stage(path: string, { files, user, cleanUps }: Staging): string 
   const vaults = files ? vaultsAt(path) : [];
   const reader = user !== undefined && findUser(user)?.uid !== 0 ? user : undefined;
   if (vaults.length === 0 && reader === undefined) return path;
+  // What is only planned cannot be copied. The module reads it through the overlay.
+  if (!onLiveHost(() => statOf(path))) return path;
   const { removeScratch, roomyScratchFolder } =
     require('../../host/temporary.ts') as typeof import('../../host/temporary.ts');
   const outer = roomyScratchFolder();

@@ -62,6 +62,7 @@ export default defineModule({
     const { src, remote_src, decrypt } = options;
     return { ...options, folder: remote_src ? src : controller.stage(controller.findFile('files', src), { decrypt }) };
   },
+  traits: { sources: ['src', 'folder'] },
   *plan(options, task) {
     const { src, dest, folder } = options;
     const info = statOf(folder);

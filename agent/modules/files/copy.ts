@@ -80,6 +80,11 @@ export default defineModule({
     const origin = controller.findFile('files', src);
     return { origin: withEnding(origin), source: withEnding(stage(controller, origin, decrypt)), ...options };
   },
+  traits: {
+    sources: ['src', 'source'],
+    repositoryFile: { option: 'src', folder: 'files' },
+    care: ({ force }) => (force ? 'content' : 'attributes'),
+  },
   *plan(options, task) {
     const { source, origin, dest } = options;
     if (typeof source !== 'string') return yield* placeContent(task, dest, source, options);

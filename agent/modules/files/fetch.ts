@@ -81,6 +81,7 @@ export default defineModule({
       : undefined;
     return { ...options, src, dest: destinationOf(src, dest, flat, controller), reading };
   },
+  traits: { sources: ['src'] },
   *plan({ src, dest, fail_on_missing, validate_checksum, reading }, task) {
     if (task.checkMode) return { skipped: true, msg: 'check mode not (yet) supported for this module' };
     const content = reading ?? read(src);

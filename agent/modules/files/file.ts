@@ -151,6 +151,13 @@ export default defineModule({
   ],
   options: OPTIONS,
   returns: { path: 'The path.', dest: 'The path, for `touch`, `link` and `hard`.', ...FILE_RETURNS },
+  traits: {
+    care({ state, recurse }) {
+      if (recurse) return 'tree';
+      return state === 'hard' ? 'content' : 'attributes';
+    },
+    changesUnprompted: ({ state }) => state === 'touch',
+  },
   *plan(given, task) {
     const { path } = given;
     if (given._diff_peek !== undefined) return { path, appears_binary: appearsBinary(path), ...fileFields(path) };

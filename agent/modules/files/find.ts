@@ -83,6 +83,7 @@ export default defineModule({
     examined: 'How many paths were looked at.',
     skipped_paths: 'The paths that could not be read, each with the reason.',
   },
+  traits: { informs: true },
   plan(options, task) {
     const { limit = Infinity, get_checksum, checksum_algorithm } = options;
     if (limit <= 0) throw new ModuleFailure(`limit cannot be ${limit} (use None for unlimited)`);

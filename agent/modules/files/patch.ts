@@ -69,6 +69,7 @@ export default defineModule({
       ? options
       : { ...options, src: controller.stage(controller.findFile('files', options.src)) };
   },
+  traits: { sources: ['src'], repositoryFile: { option: 'src', folder: 'files' } },
   async *plan({ src, dest, basedir = '.', state, strip, backup, binary, ignore_whitespace }, task) {
     const only = dest === undefined ? undefined : resolve(basedir, dest);
     const folder = only === undefined ? basedir : dirname(only);

@@ -24,5 +24,6 @@ export default defineModule({
   summary: "Reads a file of the host into the task's result.",
   options: { src: { type: 'path', required: true, aliases: ['path'], doc: 'The file to read.' } },
   returns: { content: 'Its bytes, in base64.', encoding: '"base64".', source: 'Its path.' },
+  traits: { informs: true },
   plan: ({ src }) => ({ content: readAsBase64(src), source: src, encoding: 'base64' }),
 });

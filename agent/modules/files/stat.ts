@@ -86,6 +86,7 @@ export default defineModule({
       '`gid`, `pw_name`, `gr_name`, `size`, times, `inode`, `nlink`, `readable`, `writeable`, `executable`, and ' +
       'for a link `lnk_target` and `lnk_source`.',
   },
+  traits: { informs: true },
   plan(options, task) {
     const { path } = options;
     const info = options.follow ? statOf(path) : lstatOf(path);

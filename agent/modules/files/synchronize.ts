@@ -123,6 +123,7 @@ export default defineModule({
       program: str(controller.variable('ansible_rsync_path') ?? 'rsync'),
     };
   },
+  traits: { sources: ['src'] },
   async *plan(options, task) {
     const { program, src, dest } = options;
     const args = [...flagsFor(options), '--', src, dest];

@@ -45,6 +45,11 @@ export default defineModule({
     const content = findCodec(options.output_encoding || 'utf-8').encode(text);
     return Object.assign(options, { src, content, mode: info ? permissionsOf(info) : options.mode });
   },
+  traits: {
+    sources: ['src'],
+    repositoryFile: { option: 'src', folder: 'templates' },
+    care: ({ force }) => (force ? 'content' : 'attributes'),
+  },
   plan(options, task) {
     const { content, src, dest } = options;
     return placeFile(task, dest, { content, label: src, name: basename(src) }, options);

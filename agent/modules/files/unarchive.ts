@@ -58,6 +58,7 @@ export default defineModule({
     const asGiven = options.remote_src || !options.copy || (creates && mayAccess(creates, constants.F_OK));
     return { ...options, source: asGiven ? src : controller.stage(controller.findFile('files', src), { decrypt }) };
   },
+  traits: { sources: ['src', 'source'], repositoryFile: { option: 'src', folder: 'files' } },
   async *plan(options, task) {
     const { src, dest, creates } = options;
     if (creates && mayAccess(creates, constants.F_OK))

@@ -1,0 +1,35 @@
+// Where a dry run cannot know: something is missing that a step which it left out, such as installing a package, may make.
+import { currentOverlay } from '../../host/overlay/current.ts';
+import { LaunchError } from '../../host/programs.ts';
+import type { Fields } from '../../values/convert.ts';
+import { errorCode, messageOf } from '../../values/errors.ts';
+import { ModuleFailure } from './failure.ts';
+import type { Task } from './task.ts';
+
+/** Fails a task for want of a path, a program, an account or a unit that an earlier task could have made. */
+export class MissingFailure extends ModuleFailure {}
+
+/** Whether a step of this dry run with unknown effects has been left out. */
+export function mayYetAppear(): boolean {
+  return currentOverlay()?.hasGaps ?? false;
+}
+
+function isUnforeseeable(error: unknown): boolean {
+  const overlay = currentOverlay();
+  if (!overlay || !(error instanceof Error)) return false;
+  if (error.name === 'UnknownContentError') return true;
+  if (error instanceof MissingFailure) return overlay.hasGaps;
+  // A program, or a call that the overlay does not answer, met the disk where a planned path or right is not yet.
+  const metDisk = error instanceof LaunchError || ['ENOENT', 'EACCES'].includes(errorCode(error) ?? '');
+  return metDisk && (overlay.hasGaps || !overlay.tree.isEmpty);
+}
+
+/** The result of a task in check mode that an error ended, if the real run might not meet that error. */
+export function unforeseenFields(error: unknown, task: Task): Fields | undefined {
+  const overlay = currentOverlay();
+  if (!overlay || !isUnforeseeable(error)) return undefined;
+  overlay.hasGaps = true;
+  const msg = `Check mode cannot tell, since it has left out an earlier step: ${messageOf(error)}`;
+  task.warn(msg);
+  return { changed: true, msg };
+}
