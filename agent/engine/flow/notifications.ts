@@ -44,6 +44,15 @@ export class Notifications {
     this.provisional.push(...this.owed.add(names.map((name) => this.debt(host, name))));
   }
 
+  /** What a change by this attempt will make owed. */
+  debtsOf({ host }: TaskCall, { notify }: Attempt): OwedHandler[] {
+    return notify.map((name) => this.debt(host, name));
+  }
+
+  oweBeforeChange({ host }: TaskCall, { notify }: Attempt): void {
+    this.beforeChange(host, notify);
+  }
+
   afterTask({ host, task }: TaskCall, { status, attempts }: TaskResult): void {
     const namesOf = (some: TaskResult['attempts']): string[] => some.flatMap((attempt) => attempt.notify);
     const changed = status === 'changed' ? namesOf(attempts) : [];
