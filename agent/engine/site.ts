@@ -18,7 +18,7 @@ import { useAnsibleVersion } from '../values/behaviours.ts';
 import { Dict } from '../values/dict.ts';
 import { ParseError } from '../values/errors.ts';
 import type { Value } from '../values/value.ts';
-import { chooseAnsibleVersion, type VersionChoice, type VersionRequest } from './ansible-version.ts';
+import { chooseAnsibleVersion, type VersionChoice } from './ansible-version.ts';
 import { HostState } from './host-state.ts';
 import { Modules } from './plugins/modules.ts';
 import { offerTemplatePlugins } from './plugins/template-plugins.ts';
@@ -63,7 +63,7 @@ export class Site implements SiteServices, Library {
   private readonly said = new Set<string>();
 
   constructor(
-    readonly request: RunRequest & { ansibleVersion?: VersionRequest },
+    readonly request: RunRequest,
     public emit: RunHooks['emit'],
   ) {
     const config = (this.config = loadConfig({ cwd: process.cwd(), env: process.env }));

@@ -1,6 +1,7 @@
 import { Dict } from '../values/dict.ts';
 import { KedgeError, UndefinedError } from '../values/errors.ts';
 import { str } from '../values/repr.ts';
+import { madeFrom } from '../values/secrets.ts';
 import { decodeBytes } from '../values/text.ts';
 import { numeric, Unsafe, Vaulted, type Value } from '../values/value.ts';
 import { holdsCondition } from './conditional.ts';
@@ -137,7 +138,7 @@ export class Templar implements TemplateContext {
 
   lookup(name: string, terms: Value[], keywords: Keywords = NO_KEYWORDS): Value[] {
     taints++;
-    return lookups.get(name)(terms, keywords, this);
+    return madeFrom([...terms, ...keywords.values()], lookups.get(name)(terms, keywords, this));
   }
 
   noteResult(filter: string, result: Value): Value {

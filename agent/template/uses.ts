@@ -4,7 +4,7 @@ import { LOOKUP_FUNCTIONS } from './runtime/lookup.ts';
 import type { SiteServices } from './scope.ts';
 import type { TemplateSettings } from './settings.ts';
 import { parse } from './syntax/parse.ts';
-import { walk } from './syntax/tree.ts';
+import { walk, type Body } from './syntax/tree.ts';
 
 export interface Use {
   /** A `name` is any that is read or set; a `template` is one that is included, imported or extended. */
@@ -25,15 +25,19 @@ const NAMING_FILTERS = new Map<string, [Use['kind'], number]>([
   ['rejectattr', ['test', 1]],
 ]);
 
-/** What a template uses by a name that is written out, without running it. It throws where the syntax is wrong. */
-export function usesOf(source: string, origin: Origin, site: SiteServices): Use[] {
+/** A template, parsed as it would be where it stands. It throws where the syntax is wrong. */
+export function treeOf(source: string, origin: Origin, site: SiteServices): Body {
   const { files, strings, expressions } = dialectOf(site);
   const file = typeof origin === 'string' ? undefined : origin.file;
   const base = origin === 'string' ? strings : origin === 'expression' ? expressions : { ...files, ...origin.settings };
   const { text, syntax } = readHeader(source, base, file, (message) => site.warn(message));
+  return parse(text, syntax, file);
+}
 
+/** What a template uses by a name that is written out, without running it. */
+export function usesOf(source: string, origin: Origin, site: SiteServices): Use[] {
   const uses: Use[] = [];
-  walk(parse(text, syntax, file), (node) => {
+  walk(treeOf(source, origin, site), (node) => {
     const add = (kind: Use['kind'], name: unknown): void => {
       if (typeof name === 'string') uses.push({ kind, name, line: node.line });
     };

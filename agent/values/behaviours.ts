@@ -24,6 +24,20 @@ export const BEHAVIOURS = {
     since: '2.19',
     what: 'A template that is one expression gives its value, with its type. Text is never read back as data.',
   },
+  handlersPerRoleUse: {
+    since: '2.15',
+    what: 'Each use of a role adds its handlers again, even with the same parameters.',
+  },
+  lateHandlerSearch: {
+    since: '2.15',
+    what: 'A notified name is looked up at the flush, so it finds the handlers of roles that were included since.',
+  },
+  oneListenerPerName: { since: '2.16', what: 'Of the listeners to a topic that share a name, only one runs.' },
+  handlerNotifiesItself: { since: '2.16', what: 'A handler that notifies itself runs again at the next flush.' },
+  includedRoleIsReported: {
+    since: '2.17',
+    what: '`include_role` prints an "included:" line and counts as ok, as `include_tasks` does.',
+  },
 } as const satisfies Record<string, Row>;
 
 export type Behaviour = keyof typeof BEHAVIOURS;

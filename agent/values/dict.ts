@@ -80,6 +80,11 @@ export class Dict {
     return this.keys().map((key) => this.get(key) ?? null);
   }
 
+  /** The values that need no working out. */
+  readyValues(): Value[] {
+    return [...this.slots.values()].filter((value): value is Value => !(value instanceof Deferred));
+  }
+
   entries(): [Value, Value][] {
     return this.keys().map((key) => [key, this.get(key) ?? null]);
   }

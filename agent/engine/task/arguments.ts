@@ -45,7 +45,9 @@ function addRendered(into: Arguments, raw: Dict, module: Module | undefined, tem
       const key = str(templar.render(rawKey));
       const option = module?.options[spellingsOf(module.options).get(key) ?? ''];
       // A vault value that is only put in a variable stays closed until it is used.
-      const isKept = option ? option.unrendered : written instanceof Vaulted && module?.name === 'set_fact';
+      const isKept = option
+        ? option.unrendered
+        : written instanceof Vaulted && module?.traits?.keepsVaultsClosed === true;
       const { value, tainted } = templar.track(() => (isKept ? written : withoutOmitted(templar.render(written))));
       if (value === OMIT) continue;
       const isTemplatedMode = option?.type === 'mode' && typeof written === 'string';

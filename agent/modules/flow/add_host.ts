@@ -17,6 +17,7 @@ export default defineControllerModule({
     groups: { type: 'raw', aliases: ['group', 'groupname'], doc: 'Its groups: a list, or names with commas between.' },
   },
   returns: { add_host: 'The name, groups and variables of the host.' },
+  traits: { informs: true },
   act({ name, groups: written }, controller) {
     if (name === '') throw new ModuleFailure('Invalid empty host name provided: ');
     if (written instanceof Dict) throw new ModuleFailure('Groups must be specified as a list.');

@@ -8,6 +8,7 @@ export default defineControllerModule({
     parents: { type: 'list', default: ['all'], doc: 'The groups that it belongs to.' },
   },
   returns: { add_group: 'The group.', parent_groups: 'Its parents.' },
+  traits: { informs: true },
   act({ key, parents }, controller) {
     const [group = '', ...above] = [key, ...parents].map((name) => name.replaceAll(' ', '-'));
     return { changed: controller.addToGroup(group, above), add_group: group, parent_groups: above };

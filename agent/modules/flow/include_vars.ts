@@ -68,6 +68,7 @@ export default defineControllerModule({
   options: OPTIONS,
   rules: { mutuallyExclusive: [['file', 'dir']] },
   returns: { ansible_facts: 'The variables, unrendered.', ansible_included_var_files: 'The files that were read.' },
+  traits: { informs: true, repositoryFile: { option: 'file', folder: 'vars' } },
   act(options, controller) {
     try {
       const { files, variables } = read(options, controller);

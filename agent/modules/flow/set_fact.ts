@@ -12,6 +12,7 @@ export default defineControllerModule({
   openOptions: true,
   options: { cacheable: { type: 'bool', default: false, doc: 'Make them facts too, which the fact cache keeps.' } },
   returns: { ansible_facts: 'The variables.' },
+  traits: { informs: true, keepsVaultsClosed: true },
   act({ cacheable }, controller) {
     const values = freeArguments(controller, ['cacheable']);
     if (values.size === 0)

@@ -5,6 +5,7 @@ import { str } from '../../values/repr.ts';
 import { tuple, Undefined, type Value } from '../../values/value.ts';
 import { plain, withParameters, type Filter } from '../plugin.ts';
 import { filters, tests } from '../registry.ts';
+import { applyFilter } from '../runtime/apply.ts';
 import { asDict, asInt, bind, REQUIRED } from '../runtime/arguments.ts';
 import { getPath, Group } from '../runtime/members.ts';
 import { operate } from '../runtime/operators.ts';
@@ -63,7 +64,7 @@ export const SEQUENCE_FILTERS: Record<string, Filter> = {
     const [name, ...args] = call.args;
     if (name !== undefined) {
       const inner = { ...call, name: str(name), args };
-      return iterate(value).map((item) => call.context.noteResult(inner.name, filters.get(inner.name)(item, inner)));
+      return iterate(value).map((item) => applyFilter(filters.get(inner.name), item, inner));
     }
     const options = bind(call, { attribute: REQUIRED, default: null });
     return iterate(value).map((item) => getPath(item, options.attribute, options.default));

@@ -1,4 +1,5 @@
 import { typeName } from '../../values/repr.ts';
+import { madeFrom } from '../../values/secrets.ts';
 import { PyObject, type Value } from '../../values/value.ts';
 import { NO_KEYWORDS, refuse, type Arguments, type Keywords } from './arguments.ts';
 
@@ -30,5 +31,7 @@ export type Methods<Self> = Readonly<Record<string, (self: Self, call: Arguments
 /** One of a table's own methods, bound. What JavaScript's objects inherit is out of reach. */
 export function methodOf<Self>(methods: Methods<Self>, self: Self, name: string): PyFunction | undefined {
   const method = Object.hasOwn(methods, name) ? methods[name] : undefined;
-  return method && new PyFunction(name, (call) => method(self, call));
+  if (!method) return undefined;
+  if (typeof self !== 'string' && !Buffer.isBuffer(self)) return new PyFunction(name, (call) => method(self, call));
+  return new PyFunction(name, (call) => madeFrom([self, ...call.args], method(self, call)));
 }

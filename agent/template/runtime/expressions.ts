@@ -2,10 +2,12 @@ import { truthy } from '../../values/compare.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
+import { madeFrom } from '../../values/secrets.ts';
 import { suggest } from '../../values/suggest.ts';
 import { Float, tuple, Unsafe, Vaulted, type Value } from '../../values/value.ts';
 import { filters, shortName, tests } from '../registry.ts';
 import type { Argument, Arithmetic, Expression, Of } from '../syntax/tree.ts';
+import { applyFilter } from './apply.ts';
 import { asDict, asText, NO_KEYWORDS, type Keywords } from './arguments.ts';
 import { callValue, PyFunction } from './callable.ts';
 import type { Frame } from './frame.ts';
@@ -59,11 +61,15 @@ export function evaluate(node: Expression, frame: Frame, part: Evaluate = evalua
       return getAttribute(evaluate(node.target, frame), node.name);
     case 'LookupVal':
       return getItem(evaluate(node.target, frame), evaluate(node.val, frame));
-    case 'Slice':
-      return slice(
-        evaluate(node.target, frame),
-        node.bounds.map((bound) => bound && evaluate(bound, frame)),
-      );
+    case 'Slice': {
+      const target = evaluate(node.target, frame);
+      const bounds = node.bounds.map((bound) => bound && evaluate(bound, frame));
+      return madeFrom([target], slice(target, bounds));
+    }
+    case 'Mod': {
+      const [left, right] = [part(node.left, frame), part(node.right, frame)];
+      return madeFrom([left, right], operate('%', left, right));
+    }
     case 'InlineIf': {
       const branch = truthy(evaluate(node.cond, frame)) ? node.body : node.else_;
       return branch ? part(branch, frame) : new Absent(node.line);
@@ -130,10 +136,8 @@ function applyPlugin(node: Of<'Filter'>, frame: Frame): Value {
   if (short === 'escaped') return isMarkup(target);
   if ((short === 'e' || short === 'escape') && isMarkup(target)) return value;
   const { args, keywords } = evaluateArguments(node.args, frame, evaluate);
-  return context.noteResult(
-    name,
-    plugin(value, { name, args, keywords, context, isTainted: context.taintCount !== taintsBefore }),
-  );
+  const use = { name, args, keywords, context, isTainted: context.taintCount !== taintsBefore };
+  return node.kind === 'Filter' ? applyFilter(plugin, value, use) : plugin(value, use);
 }
 
 /** What a variable, or a part of one, was defined as. A part of an Unsafe gives the whole. */
