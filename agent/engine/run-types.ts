@@ -1,4 +1,5 @@
 import type { StepNotice } from '../modules/kit/run-plan.ts';
+import type { CallTraits } from '../modules/kit/traits.ts';
 import type { Dict } from '../values/dict.ts';
 import type { EngineEvent, HostCounts, TaskInfo } from './events.ts';
 
@@ -70,6 +71,7 @@ export interface ModuleCall {
   /** What its `plan` gets. A hook may put something else here. */
   input: unknown;
   readonly checkMode: boolean;
+  readonly traits: CallTraits;
   /** What a change will make owed. */
   readonly notifies: readonly OwedHandler[];
   /** Under `no_log` or `diff: false`. */
