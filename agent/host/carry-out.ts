@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
+import { Actor } from './actor.ts';
 import { setAttributes } from './attributes.ts';
 import { isFileChange, type Change, type FileChange } from './changes.ts';
 import { readFlags, withFlags } from './file-flags.ts';
@@ -31,7 +32,7 @@ export async function carryOut(change: Change, programOptions: ProgramOptions): 
   if (!['write', 'directory', 'link'].includes(change.kind)) forgetFresh();
   if (change.kind === 'command') return { program: await runProgram(change.argv, change.options) };
   if (change.kind === 'action') {
-    await change.perform();
+    await change.perform(new Actor(programOptions));
     return {};
   }
   try {

@@ -1,3 +1,4 @@
+import type { Actor } from './actor.ts';
 import type { ProgramOptions } from './programs.ts';
 
 /** What to set on a path. Whatever is left out stays as it is, or as the system makes it. */
@@ -67,7 +68,7 @@ interface Opaque extends StepTraits {
 /** A change whose whole effect kedge cannot know. */
 export type OpaqueChange =
   | (Opaque & { kind: 'command'; argv: readonly string[]; options: ProgramOptions })
-  | (Opaque & { kind: 'action'; perform: () => unknown });
+  | (Opaque & { kind: 'action'; perform: (actor: Actor) => unknown });
 
 export type Change = FileChange | OpaqueChange;
 

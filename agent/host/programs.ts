@@ -31,6 +31,9 @@ export class LaunchError extends KedgeError {
   }
 }
 
+/** For a program whose messages are parsed. */
+export const IN_ENGLISH: Environment = { LC_ALL: 'C.UTF-8', LANGUAGE: '' };
+
 const SYSTEM_FOLDERS = ['/sbin', '/usr/sbin', '/usr/local/sbin'];
 /** How long to wait for more output after a program has ended, while a daemon that it started holds its pipes. */
 const LINGER_MS = 1000;
@@ -50,6 +53,12 @@ export function findProgram(name: string, env: Environment = process.env): strin
   if (name.includes('/')) return isExecutable(name) ? name : undefined;
   const folders = [...(env.PATH ?? '/usr/bin:/bin').split(':'), ...SYSTEM_FOLDERS];
   return folders.map((folder) => join(folder, name)).find(isExecutable);
+}
+
+export function requireProgram(name: string, env: Environment = process.env): string {
+  const path = findProgram(name, env);
+  if (path !== undefined) return path;
+  throw new KedgeError(`Failed to find required executable "${name}" in paths: ${env.PATH}`);
 }
 
 // Loading this costs milliseconds, and most runs start no program.

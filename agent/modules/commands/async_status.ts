@@ -1,4 +1,3 @@
-import { rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { readText } from '../../host/files.ts';
 import { expandPath } from '../../host/paths.ts';
@@ -33,7 +32,11 @@ export default defineModule({
     const text = readText(path);
     if (text === undefined) throw new ModuleFailure('could not find job', { ...job, finished: 1 });
     if (mode === 'cleanup') {
-      yield { kind: 'action', description: 'remove the result of a background task', perform: () => rmSync(path) };
+      yield {
+        kind: 'action',
+        description: 'remove the result of a background task',
+        perform: (actor) => actor.remove(path),
+      };
       return { ...job, erased: path, finished: 0, changed: false };
     }
     const fields = (parseJson(text) as Dict).entries().map(([name, value]) => [str(name), value] as const);

@@ -1,5 +1,5 @@
-import { chmodSync, copyFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { copyToScratch } from '../../host/scratch-files.ts';
 import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
 import type { Fields } from '../../values/convert.ts';
 import { quoteShellWord, splitShellWords } from '../../values/shell-words.ts';
@@ -40,8 +40,7 @@ export default defineModule({
     const folder = roomyScratchFolder();
     try {
       const script = join(folder, basename(source));
-      copyFileSync(source, script);
-      chmodSync(script, 0o700);
+      copyToScratch(source, script, 0o700);
       const words = cmd.trim().replace(/^(?:'[^']*'|"[^"]*"|\\.|\S)+/, '');
       const argv = ['/bin/sh', '-c', `${executable} ${quoteShellWord(script)}${words}`];
       const { rc, stdout, stderr, verdict } = yield* command.execute({ argv, cmd, chdir, outputs }, task);

@@ -4,8 +4,7 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import { flags } from '../packages/support/arguments.ts';
-import { query } from '../packages/support/transaction.ts';
-import { loadDump, readingFrom, saveDump } from './support/dumps.ts';
+import { loadDump, readingFrom, runOrFail, saveDump } from './support/dumps.ts';
 import { CLIENT_NOTE, CONNECTION_OPTIONS, identifier, literal, Mysql } from './support/mysql/client.ts';
 
 const NO_SHELL = 'No effect: no shell reads the command, and a failure in any step is noticed.';
@@ -67,8 +66,8 @@ async function* transfer(server: Mysql, options: DatabaseOptions, names: string[
       '--one-database': names.length > 0,
     });
     const argv = [...server.command('client'), ...common, ...switches, '--', ...names];
-    yield* loadDump(task, target, `import ${target}`, (path) =>
-      query(task, { argv: readingFrom(path, argv), cwd: options.chdir }),
+    yield* loadDump(task, target, `import ${target}`, (actor, path) =>
+      runOrFail(actor, readingFrom(path, argv), options.chdir),
     );
     return true;
   }
@@ -87,9 +86,9 @@ async function* transfer(server: Mysql, options: DatabaseOptions, names: string[
     ...options.ignore_tables.map((table) => `--ignore-table=${table}`),
     ...splitShellWords(options.dump_extra_args),
   ];
-  return yield* saveDump(task, target, `dump ${options.name.join(', ')}`, (path) => {
+  return yield* saveDump(task, target, `dump ${options.name.join(', ')}`, (actor, path) => {
     const argv = [...server.command('dump'), ...common, ...switches, `--result-file=${path}`, ...extra, '--', ...names];
-    return query(task, { argv, cwd: options.chdir });
+    return runOrFail(actor, argv, options.chdir);
   });
 }
 

@@ -1,4 +1,5 @@
 import { extname } from 'node:path';
+import type { Actor } from '../../host/actor.ts';
 import type { Fields } from '../../values/convert.ts';
 import { splitShellWords } from '../../values/shell-words.ts';
 import { programFailure } from '../kit/commands.ts';
@@ -114,9 +115,9 @@ async function* transfer(task: Task, options: DatabaseOptions): Plan<Fields> {
   const { connection, env } = new Postgres(task, options, name);
   const format = ARCHIVE_FORMATS[extname(target)];
   let output: Fields = {};
-  const run = async (program: string, args: string[]): Promise<void> => {
+  const run = async (actor: Actor, program: string, args: string[]): Promise<void> => {
     const argv = [program, ...connection, ...splitShellWords(options.target_opts), ...args];
-    const result = await task.probe(argv, { env });
+    const result = await actor.run(argv, { env });
     if (result.rc !== 0) throw programFailure(`${program} failed`, result);
     if (result.stderr.includes('ERROR:')) task.warn(`Some statements of ${target} failed: ${result.stderr.trim()}`);
     output = { rc: 0, msg: result.stdout, stderr: result.stderr, cmd: argv.join(' ') };
@@ -124,18 +125,20 @@ async function* transfer(task: Task, options: DatabaseOptions): Plan<Fields> {
   const role = flags({ '--role': options.session_role });
   if (options.state === 'restore') {
     const switching = flags({ '--command': options.session_role && `SET ROLE ${identifier(options.session_role)}` });
-    yield* loadDump(task, target, `restore ${name}`, (path) =>
-      format ? run('pg_restore', [...role, path]) : run('psql', ['--no-psqlrc', ...switching, '--file', path]),
+    yield* loadDump(task, target, `restore ${name}`, (actor, path) =>
+      format
+        ? run(actor, 'pg_restore', [...role, path])
+        : run(actor, 'psql', ['--no-psqlrc', ...switching, '--file', path]),
     );
     return output;
   }
-  const dump = (path: string): Promise<void> =>
-    run('pg_dump', [
+  const dump = (actor: Actor, path: string): Promise<void> =>
+    run(actor, 'pg_dump', [
       ...role,
       ...flags({ '--format': format, '--file': path }),
       ...splitShellWords(options.dump_extra_args),
     ]);
-  if (format === 'd') yield { kind: 'action', description: `dump ${name}`, perform: () => dump(target) };
+  if (format === 'd') yield { kind: 'action', description: `dump ${name}`, perform: (actor) => dump(actor, target) };
   const changed = format === 'd' || (yield* saveDump(task, target, `dump ${name}`, dump));
   return { ...output, changed };
 }

@@ -1,3 +1,4 @@
+import type { Actor } from '../../host/actor.ts';
 import { compileRegex } from '../../values/regex/regex.ts';
 import { str } from '../../values/repr.ts';
 import { splitShellWords } from '../../values/shell-words.ts';
@@ -58,8 +59,8 @@ export default defineModule({
     const prompts = options.responses.entries().map(promptFor);
     const start = DateTime.now();
     let transcript: Transcript = { rc: null, output: '' };
-    const perform = async (): Promise<void> => {
-      transcript = await converse(task, { argv, cwd: chdir, prompts, echo, timeout });
+    const perform = async (actor: Actor): Promise<void> => {
+      transcript = await converse(actor, task, { argv, cwd: chdir, prompts, echo, timeout });
     };
     yield { kind: 'action', ...COMMAND_STEP, perform };
     const [{ rc, output, fault }, end] = [transcript, DateTime.now()];

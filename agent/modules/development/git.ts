@@ -1,4 +1,3 @@
-import { mkdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Change } from '../../host/changes.ts';
 import { realPath, statOf } from '../../host/files.ts';
@@ -10,7 +9,7 @@ import { ensureFile, ensureParent } from '../kit/files.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import { flags } from '../packages/support/arguments.ts';
 import { GIT_OPTIONS } from './support/git-options.ts';
-import { Git, parseRefs, type Target } from './support/git-program.ts';
+import { Git, gitStep, parseRefs, type ActingGit, type Target } from './support/git-program.ts';
 import { checkOut, clone, fetch, verifySignature } from './support/git-steps.ts';
 import { discardLocalChanges, hasLocalChanges, updateSubmodules } from './support/git-submodules.ts';
 
@@ -21,11 +20,11 @@ function move(
   verb: string,
   before: string | undefined,
   target: Target,
-  perform: () => Promise<void>,
+  work: (acting: ActingGit) => Promise<void>,
 ): Change {
   const difference = { before: before ? `${before}\n` : '', after: `${target.commit ?? target.name}\n` };
   const description = `${verb} ${git.options.version} of ${maskUrl(git.url)} in ${git.dest}`;
-  return { kind: 'action', description, difference, perform };
+  return { ...gitStep(git, description, work), difference };
 }
 
 async function* create(git: Git): Plan<Result> {
@@ -35,7 +34,7 @@ async function* create(git: Git): Plan<Result> {
   const target: Target = canAsk
     ? await git.findTarget('/')
     : { kind: 'other', name: options.version, commit: undefined };
-  if (options.clone) yield move(git, 'clone', undefined, target, () => clone(git, target));
+  if (options.clone) yield move(git, 'clone', undefined, target, (acting) => clone(acting, target));
   if (!options.clone || task.checkMode)
     return { changed: options.clone, before: null, after: target.commit ?? target.name };
   yield* updateSubmodules(git);
@@ -47,11 +46,10 @@ async function* relocate(git: Git): Plan<Fields | undefined> {
   const present = wanted && realPath(await git.run('find the git directory', ['rev-parse', '--absolute-git-dir']));
   if (!wanted || present === wanted) return undefined;
   if (statOf(wanted)) throw new ModuleFailure(`Separate-git-dir path ${wanted} already exists.`);
-  const perform = (): Promise<string> => {
-    mkdirSync(dirname(wanted), { recursive: true });
-    return git.run('move the git directory', ['init', '--separate-git-dir', wanted]);
-  };
-  yield { kind: 'action', description: `move ${present} to ${wanted}`, perform };
+  yield gitStep(git, `move ${present} to ${wanted}`, (acting) => {
+    acting.actor.makeFolder(dirname(wanted));
+    return acting.run('move the git directory', ['init', '--separate-git-dir', wanted]);
+  });
   return { git_dir_before: present, git_dir_now: wanted };
 }
 
@@ -60,11 +58,10 @@ async function* pointRemote(git: Git): Plan<boolean> {
   const present = await git.ask('config', '--get', `remote.${remote}.url`);
   const plain = (url: string): string => url.replace(/^file:\/\/|\/+$/g, '');
   if (present !== undefined && plain(present) === plain(git.url)) return false;
+  const args = ['remote', present === undefined ? 'add' : 'set-url', remote, git.url];
   yield {
-    kind: 'action',
-    description: `point ${remote} at ${maskUrl(git.url)}`,
+    ...gitStep(git, `point ${remote} at ${maskUrl(git.url)}`, (acting) => acting.run('set the remote', args)),
     difference: { before: `${maskUrl(present ?? '')}\n`, after: `${maskUrl(git.url)}\n` },
-    perform: () => git.run('set the remote', ['remote', present === undefined ? 'add' : 'set-url', remote, git.url]),
   };
   return true;
 }
@@ -95,7 +92,7 @@ async function* advance(git: Git, before: string | undefined): Plan<{ moved: boo
     if (before !== undefined) await verifySignature(git, target, commit ?? before);
     return { moved: false, after: before };
   }
-  yield move(git, 'check out', before, target, () => fetch(git, target).then(() => checkOut(git, target)));
+  yield move(git, 'check out', before, target, (acting) => fetch(acting, target).then(() => checkOut(acting, target)));
   const after = task.checkMode
     ? (commit ?? (await git.commitOf(target.name)) ?? target.name)
     : await git.commitOf('HEAD');
@@ -112,8 +109,7 @@ async function* update(git: Git): Plan<Result> {
   const isDirty = await hasLocalChanges(git);
   const msg = isDirty ? `Local modifications exist in the destination: ${dest}` : undefined;
   if (isDirty && !options.force) throw new ModuleFailure(`${msg} (force=no).`, { before });
-  if (isDirty)
-    yield { kind: 'action', description: `discard the changes in ${dest}`, perform: () => discardLocalChanges(git) };
+  if (isDirty) yield gitStep(git, `discard the changes in ${dest}`, discardLocalChanges);
   const repointed = yield* pointRemote(git);
   const { moved, after = null } = yield* advance(git, before ?? undefined);
   const submodules = yield* updateSubmodules(git);

@@ -1,7 +1,7 @@
-import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { readBytes, statOf } from '../../host/files.ts';
 import { expandHome } from '../../host/paths.ts';
+import { writeScratch } from '../../host/scratch-files.ts';
 import { removeScratch, scratchFolder } from '../../host/temporary.ts';
 import { Dict } from '../../values/dict.ts';
 import { programFailure } from '../kit/commands.ts';
@@ -61,7 +61,7 @@ async function* edit(task: Task, path: string, args: string[]): Plan {
   const folder = scratchFolder();
   try {
     const copy = join(folder, 'config');
-    writeFileSync(copy, readBytes(path) ?? '');
+    writeScratch(copy, readBytes(path) ?? '');
     await query(task, { argv: ['git', 'config', '--file', copy, ...args], cwd: '/' });
     yield* ensureFile(task, path, { from: copy });
   } finally {

@@ -1,4 +1,4 @@
-import { findProgram, runProgram } from '../../host/programs.ts';
+import { findProgram, IN_ENGLISH, runProgram, runProgramSync } from '../../host/programs.ts';
 import type { Environment, ProgramOptions, ProgramResult } from '../../host/programs.ts';
 import { ModuleFailure } from './failure.ts';
 
@@ -13,7 +13,7 @@ export interface TaskSettings {
   readonly isInBackground?: boolean;
 }
 
-/** What `plan` knows of its task, and its way to ask programs about the host. */
+/** What `plan` knows of its task, and its way to ask programs about the host. To change the host takes an `Actor`. */
 export class Task {
   readonly checkMode: boolean;
   readonly diffMode: boolean;
@@ -48,7 +48,12 @@ export class Task {
 
   /** Runs a program that changes nothing, in check mode too. Its messages are in English, to be parsed. */
   probe([program = '', ...args]: readonly string[], options: ProgramOptions = {}): Promise<ProgramResult> {
-    const env = { LC_ALL: 'C.UTF-8', LANGUAGE: '', ...options.env };
+    const env = { ...IN_ENGLISH, ...options.env };
     return runProgram([this.requireProgram(program), ...args], this.programOptions({ ...options, env }));
+  }
+
+  /** As `probe`, for a caller that cannot wait on a promise. The task's time limit does not end it. */
+  probeSync([program = '', ...args]: readonly string[]): ProgramResult {
+    return runProgramSync([this.requireProgram(program), ...args], { env: { ...this.env, ...IN_ENGLISH } });
   }
 }

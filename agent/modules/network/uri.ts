@@ -12,7 +12,7 @@ import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
 import { CookieJar } from './support/cookie-jar.ts';
 import { fileNameOf, readBody, saveBody } from './support/download.ts';
-import { fetchUrl, RequestFailure, type FetchDetails, type Fetched } from './support/fetch.ts';
+import { RequestFailure, sendRequest, type FetchDetails, type Fetched } from './support/fetch.ts';
 import { NO_CACHE, unlessUnmodified } from './support/freshness.ts';
 import { encodeBody, FORM_TYPE, multipartBody, withStagedFiles } from './support/request-body.ts';
 import { cookieFields, decodeContent, headerFields, isJson, jsonIn } from './support/response-fields.ts';
@@ -112,7 +112,7 @@ async function* call(task: Task, options: UriOptions): Plan<Fields & { status: n
   const cookies = new CookieJar();
   let fetched: Fetched | undefined;
   try {
-    fetched = await fetchUrl(task, options.url, options, { ...requestOf(options), cookies });
+    fetched = yield* sendRequest(task, options.url, options, { ...requestOf(options), cookies });
     const { msg, url, redirected } = fetched;
     const status = fetched.status ?? 200;
     const received = yield* receive(task, options, fetched, options.status_code.includes(status));

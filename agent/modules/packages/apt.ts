@@ -87,7 +87,7 @@ export default defineModule({
     const wantsUpdate = options.update_cache === true || options.cache_valid_time > 0;
     const updates = wantsUpdate && !listsAreFresh(options.cache_valid_time);
     const fetched = updates && (yield* updateLists(task, options));
-    const updated = (updates && !work && !task.checkMode && takeNews()) || fetched;
+    const updated = (updates && !work && !task.checkMode && (yield* takeNews())) || fetched;
     const result = work && (yield* updates && task.checkMode ? allowingForOldLists(apt, work) : work);
     const tidied = options.autoclean ? yield* autoclean(apt) : undefined;
     return {

@@ -5,7 +5,7 @@ import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
 import { stateIs } from '../kit/traits.ts';
 import { flags, packageNames } from './support/arguments.ts';
-import { callManager, commit, query, type ManagerCall } from './support/transaction.ts';
+import { askManager, commit, query, type ManagerCall } from './support/transaction.ts';
 
 const OPTIONS = {
   name: { type: 'str', required: true, doc: 'The gem.' },
@@ -53,7 +53,7 @@ async function isInstalled(task: Task, options: GemOptions, version: string | un
     options.name,
     ...flags({ '--version': version, '--prerelease': options.pre_release }),
   ];
-  return (await callManager(task, gem(options, 'list', ...args))).rc === 0;
+  return (await askManager(task, gem(options, 'list', ...args))).rc === 0;
 }
 
 function installArguments(options: GemOptions, version: string | undefined): string[] {

@@ -8,7 +8,7 @@ import type { Task } from '../kit/task.ts';
 import { splitShellWords } from '../../values/shell-words.ts';
 import { stateIs } from '../kit/traits.ts';
 import { flags, packageNames } from './support/arguments.ts';
-import { callManager, commit, type ManagerCall } from './support/transaction.ts';
+import { askManager, commit, type ManagerCall } from './support/transaction.ts';
 
 const OPTIONS = {
   name: { type: 'str', doc: 'The package. Without one, those of the package.json in `path`.' },
@@ -59,7 +59,7 @@ function npm(options: NpmOptions, ...args: string[]): ManagerCall {
 
 /** npm's exit code also tells of what a report has found, so only the lack of a report is a failure. */
 async function report(task: Task, options: NpmOptions, ...args: string[]): Promise<Report> {
-  const result = await callManager(task, npm(options, ...args, '--json'));
+  const result = await askManager(task, npm(options, ...args, '--json'));
   const json = /^\{[^]*\}/m.exec(result.stdout)?.[0];
   if (json === undefined && result.rc !== 0) throw programFailure(`npm ${args[0]} failed`, result);
   return JSON.parse(json ?? '{}') as Report;
@@ -93,7 +93,7 @@ async function chooseCommand(
   if (held === undefined || found?.invalid) return { args: ['install', spec] };
   if (state === 'present' && !isTag) return undefined;
   const wanted = range ? spec : `${name}@latest`;
-  const offered = await callManager(task, npm(options, 'view', wanted, 'version', '--json'));
+  const offered = await askManager(task, npm(options, 'view', wanted, 'version', '--json'));
   if (offered.rc !== 0) throw programFailure('npm view failed', offered);
   const newest = [JSON.parse(offered.stdout || '""') as string | string[]].flat().at(-1);
   return newest === held ? undefined : { args: ['install', wanted], held };

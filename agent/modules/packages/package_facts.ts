@@ -17,7 +17,7 @@ type Reader = (task: Task) => Dict[] | undefined | Promise<Dict[] | undefined>;
 
 const PORTAGE_DATABASE = '/var/db/pkg';
 
-function readApt(): Dict[] | undefined {
+function readApt(task: Task): Dict[] | undefined {
   if (!hasDpkg()) return undefined;
   const status = new DpkgStatus();
   let origins: Map<string, string> | undefined;
@@ -25,7 +25,7 @@ function readApt(): Dict[] | undefined {
   return installed.map((found) => {
     const { name, version, architecture: arch, stanza } = found;
     const facts = toDict({ name: status.labelOf(found), version, arch, category: fieldOf(stanza, 'Section') ?? '' });
-    return facts.defer('origin', () => (origins ??= readOrigins()).get(`${name} ${version}`) ?? '');
+    return facts.defer('origin', () => (origins ??= readOrigins(task)).get(`${name} ${version}`) ?? '');
   });
 }
 

@@ -1,7 +1,7 @@
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readBytes } from '../../host/files.ts';
 import { maskUrl } from '../../host/http/credentials.ts';
+import { writeScratch } from '../../host/scratch-files.ts';
 import { scratchFolder } from '../../host/temporary.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule } from '../kit/module.ts';
@@ -64,7 +64,7 @@ export default defineModule({
     if (!bytes && held.length === 0) throw new ModuleFailure('When importing a key, a valid file must be given');
     for (const key of offered.filter(({ fingerprint }) => !held.some((one) => hasId(one.key, fingerprint)))) {
       const path = join(scratchFolder(), 'key.asc');
-      writeFileSync(path, armor(serializeKeys([key])));
+      writeScratch(path, armor(serializeKeys([key])));
       yield* commit(task, {
         argv: ['rpm', '--import', path],
         changes: [{ name: `key ${key.fingerprint}`, after: '' }],

@@ -8,7 +8,7 @@ import { stateIs } from '../kit/traits.ts';
 import { flags, packageNames } from './support/arguments.ts';
 import { fullNameOf, isRpmFile, matchesSpec, RpmDatabase } from './support/rpm/database.ts';
 import { checkZypper, parseSummary, wantsRestart, zypperCall } from './support/rpm/zypper-program.ts';
-import { callManager, transact } from './support/transaction.ts';
+import { askManager, transact } from './support/transaction.ts';
 
 const OPTIONS = {
   name: {
@@ -124,7 +124,7 @@ async function* apply(
   ];
   const tail = targets.length > 0 ? ['--', ...targets] : [];
   const judging = { skipScripts: options.skip_post_errors, simple: options.simple_errors };
-  const simulated = await callManager(task, zypperCall([...head, '--dry-run', ...tail]));
+  const simulated = await askManager(task, zypperCall([...head, '--dry-run', ...tail]));
   checkZypper(simulated, judging);
   // With --force, zypper would install again what is there already.
   const changes = parseSummary(simulated.stdout.replace(/<to-reinstall>[^]*<\/to-reinstall>/, ''));

@@ -1,5 +1,6 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, readSync } from 'node:fs';
 import { readText } from '../../host/files.ts';
+import { openToRead } from '../../host/open-to-read.ts';
 
 /** How a module takes its arguments: through AnsibleModule, in its own text, or in a file of JSON or of key=value. */
 export type ProgramStyle = 'python' | 'embedded' | 'json' | 'binary' | 'pairs';
@@ -10,7 +11,7 @@ const IMPORTS_ANSIBLE =
 
 function isBinary(path: string): boolean {
   const head = Buffer.alloc(1024);
-  const descriptor = openSync(path, 'r');
+  const descriptor = openToRead(path);
   try {
     return head.subarray(0, readSync(descriptor, head)).includes(0);
   } finally {

@@ -1,7 +1,6 @@
-import { chmodSync, copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import { isInside } from '../../host/files.ts';
-import { runProgram } from '../../host/programs.ts';
+import { copyToScratch, makeScratchSubfolder, writeScratch } from '../../host/scratch-files.ts';
 import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
 import { findAnsible, findPython, missingRequirement } from '../../python/installation.ts';
 import { moduleCommand } from '../../python/module-command.ts';
@@ -86,17 +85,17 @@ function prepare(origin: Origin, controller: Controller): Input {
 function commandFor(input: Input, args: Dict, folder: string): { argv: string[]; input?: string } {
   const { style, text, interpreter, path, ansible, qualified, collections, moduleUtils } = input;
   if (style === 'python') {
-    mkdirSync(join(folder, 'work'));
+    makeScratchSubfolder(join(folder, 'work'));
     args.set('_ansible_tmpdir', join(folder, 'work/'));
     const request = toDict({ path, ansible, qualified: qualified ?? null, collections, moduleUtils, args });
     return { argv: moduleCommand(interpreter), input: dumpJson(request) };
   }
   const [program, argsFile] = [join(folder, basename(path)), join(folder, '.args')];
-  if (style === 'embedded') writeFileSync(program, encodeText(text.replace(ARGUMENTS_MARK, () => dumpJson(args))));
-  else copyFileSync(path, program);
-  chmodSync(program, 0o700);
+  if (style === 'embedded')
+    writeScratch(program, encodeText(text.replace(ARGUMENTS_MARK, () => dumpJson(args))), 0o700);
+  else copyToScratch(path, program, 0o700);
   const pairs = args.entries().map(([name, value]) => `${str(name)}=${quoteShellWord(str(value))} `);
-  writeFileSync(argsFile, encodeText(style === 'pairs' ? pairs.join('') : dumpJson(args)));
+  writeScratch(argsFile, encodeText(style === 'pairs' ? pairs.join('') : dumpJson(args)));
   return { argv: [...interpreter, program, ...(style === 'embedded' ? [] : [argsFile])] };
 }
 
@@ -112,7 +111,9 @@ async function* plan(input: Input, task: Task): Plan<Fields> {
     const { argv, input: stdin } = commandFor(input, args, folder);
     const options = task.programOptions({ input: stdin });
     const { program } = yield { kind: 'command', argv, options, description: `run the module ${name}` };
-    return resultOf(program ?? (await runProgram(argv, options)), task);
+    // In check mode the step is not carried out. The module is asked instead, in the task's own locale.
+    const locale = { LC_ALL: task.env.LC_ALL, LANGUAGE: task.env.LANGUAGE };
+    return resultOf(program ?? (await task.probe(argv, { input: stdin, env: locale })), task);
   } finally {
     removeScratch(folder);
   }

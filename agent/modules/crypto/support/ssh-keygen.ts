@@ -1,7 +1,7 @@
-import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readBytes, readText } from '../../../host/files.ts';
 import type { ProgramResult } from '../../../host/programs.ts';
+import { writeScratch } from '../../../host/scratch-files.ts';
 import { removeScratch, scratchFolder } from '../../../host/temporary.ts';
 import { programFailure } from '../../kit/commands.ts';
 import type { Task } from '../../kit/task.ts';
@@ -37,7 +37,7 @@ export class SshKeygen {
 
   /** Undefined if the key is broken, or if its passphrase, or its lack of one, is not the wanted one. */
   async open(privateKey: Buffer): Promise<KeyPair | undefined> {
-    writeFileSync(this.path, privateKey, { mode: 0o600 });
+    writeScratch(this.path, privateKey, 0o600);
     if (this.passphrase !== '' && (await this.run(['-y'], '')).rc === 0) return undefined;
     const { rc, stdout } = await this.run(['-y']);
     return rc === 0 ? { privateKey, publicKey: stdout.trim() } : undefined;
@@ -49,7 +49,7 @@ export class SshKeygen {
   }
 
   async generate(args: string[]): Promise<KeyPair> {
-    rmSync(this.path, { force: true });
+    removeScratch(this.path);
     const privateKey = await this.change('make the key', args);
     return { privateKey, publicKey: readText(`${this.path}.pub`)?.trim() ?? '' };
   }

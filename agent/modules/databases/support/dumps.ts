@@ -1,11 +1,12 @@
 import { extname, join } from 'node:path';
+import type { Actor } from '../../../host/actor.ts';
 import { statOf } from '../../../host/files.ts';
 import { removeScratch, roomyScratchFolder } from '../../../host/temporary.ts';
+import { programFailure } from '../../kit/commands.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { ensureFile } from '../../kit/files.ts';
 import type { Plan, SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
-import { query } from '../../packages/support/transaction.ts';
 
 const COMPRESSORS: Record<string, string[]> = {
   '.gz': ['gzip', '-n'],
@@ -19,8 +20,13 @@ export function readingFrom(path: string, argv: readonly string[]): string[] {
   return ['/bin/sh', '-c', 'exec "$@" < "$0"', path, ...argv];
 }
 
-function filterFile(task: Task, argv: readonly string[], from: string, to: string): Promise<string> {
-  return query(task, { argv: readingFrom(from, ['/bin/sh', '-c', 'exec "$@" > "$0"', to, ...argv]) });
+export async function runOrFail(actor: Actor, argv: readonly string[], cwd?: string): Promise<void> {
+  const result = await actor.run(argv, { cwd });
+  if (result.rc !== 0) throw programFailure(`${argv[0]} failed`, result);
+}
+
+function filterFile(actor: Actor, argv: readonly string[], from: string, to: string): Promise<void> {
+  return runOrFail(actor, readingFrom(from, ['/bin/sh', '-c', 'exec "$@" > "$0"', to, ...argv]));
 }
 
 /** Replaces `target` only with a dump that is whole, compressed as its name says. Tells whether it differs. */
@@ -28,14 +34,14 @@ export async function* saveDump(
   task: Task,
   target: string,
   description: string,
-  dump: (path: string) => Promise<unknown>,
+  dump: (actor: Actor, path: string) => Promise<unknown>,
 ): Plan<boolean> {
   const folder = roomyScratchFolder();
   const [plain, packed] = [join(folder, 'dump'), join(folder, 'packed')];
   const compressor = COMPRESSORS[extname(target)];
-  const perform = async (): Promise<void> => {
-    await dump(plain);
-    if (compressor) await filterFile(task, compressor, plain, packed);
+  const perform = async (actor: Actor): Promise<void> => {
+    await dump(actor, plain);
+    if (compressor) await filterFile(actor, compressor, plain, packed);
   };
   try {
     yield { kind: 'action', description, perform };
@@ -52,16 +58,16 @@ export function* loadDump(
   task: Task,
   target: string,
   description: string,
-  load: (path: string) => Promise<unknown>,
+  load: (actor: Actor, path: string) => Promise<unknown>,
 ): SyncPlan {
   if (!statOf(target) && !task.checkMode) throw new ModuleFailure(`target ${target} does not exist on the host`);
   const compressor = COMPRESSORS[extname(target)];
-  const perform = async (): Promise<unknown> => {
-    if (!compressor) return load(target);
+  const perform = async (actor: Actor): Promise<unknown> => {
+    if (!compressor) return load(actor, target);
     const folder = roomyScratchFolder();
     try {
-      await filterFile(task, [...compressor, '-d'], target, join(folder, 'dump'));
-      return await load(join(folder, 'dump'));
+      await filterFile(actor, [...compressor, '-d'], target, join(folder, 'dump'));
+      return await load(actor, join(folder, 'dump'));
     } finally {
       removeScratch(folder);
     }

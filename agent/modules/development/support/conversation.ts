@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import type { Actor } from '../../../host/actor.ts';
 import { killTree } from '../../../host/process-tree.ts';
 import type { Regex } from '../../../values/regex/regex.ts';
 import { quoteShellWord } from '../../../values/shell-words.ts';
@@ -41,12 +41,15 @@ function firstPrompt(prompts: readonly Prompt[], text: string): { prompt: Prompt
 }
 
 /** Runs a program on a terminal, which `script` provides, and answers its prompts. */
-export function converse(task: Task, { argv, cwd, prompts, echo, timeout }: Conversation): Promise<Transcript> {
+export function converse(
+  actor: Actor,
+  task: Task,
+  { argv, cwd, prompts, echo, timeout }: Conversation,
+): Promise<Transcript> {
   const shell = task.env.SHELL === undefined ? 'unset SHELL' : `SHELL=${quoteShellWord(task.env.SHELL)}`;
   const terminal = `stty ${echo ? 'echo' : '-echo'} rows 24 columns 80`;
   const line = `${terminal}; ${shell}; exec ${argv.map(quoteShellWord).join(' ')}`;
-  const env = { ...task.env, SHELL: '/bin/sh' };
-  const child = spawn(task.requireProgram('script'), ['-qefc', line, '/dev/null'], { cwd, env });
+  const child = actor.start(['script', '-qefc', line, '/dev/null'], { cwd, env: { SHELL: '/bin/sh' } });
   let [output, unanswered] = ['', ''];
   let fault: string | undefined;
   const stop = (reason: string): void => {

@@ -1,8 +1,10 @@
 import { resolve } from 'node:path';
+import type { Actor } from '../../../host/actor.ts';
+import type { OpaqueChange } from '../../../host/changes.ts';
 import { statOf } from '../../../host/files.ts';
 import { maskUrl } from '../../../host/http/credentials.ts';
 import { expandHome } from '../../../host/paths.ts';
-import type { Environment, ProgramResult } from '../../../host/programs.ts';
+import type { Environment, ProgramOptions, ProgramResult } from '../../../host/programs.ts';
 import { quoteShellWord } from '../../../values/shell-words.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import type { Task } from '../../kit/task.ts';
@@ -32,7 +34,7 @@ export function parseRefs(output: string): Map<string, string> {
   return new Map([...output.matchAll(/^([0-9a-f]{40,})\s(\S+)$/gm)].map(([, id = '', ref = '']) => [ref, id]));
 }
 
-/** git, set up for one task and its checkout. */
+/** git, set up for one task and its checkout. It is for looking: `ActingGit` makes changes. */
 export class Git {
   readonly url: string;
   private readonly env: Environment;
@@ -51,9 +53,13 @@ export class Git {
     if (flag !== undefined) throw new ModuleFailure(`git would take '${flag}' for an option`);
   }
 
+  protected launch(argv: readonly string[], options: ProgramOptions): Promise<ProgramResult> {
+    return this.task.probe(argv, options);
+  }
+
   attempt(args: readonly string[], cwd = this.dest): Promise<ProgramResult> {
     const argv = [this.task.requireProgram(this.options.executable ?? 'git'), ...args];
-    return this.task.probe(withUmask(this.options.umask, argv), { cwd, env: this.env });
+    return this.launch(withUmask(this.options.umask, argv), { cwd, env: this.env });
   }
 
   /** Gives the output, or fails with what could not be done. */
@@ -89,4 +95,22 @@ export class Git {
     if (refs.has(branch)) return { kind: 'branch', name, commit: refs.get(branch) };
     return { kind: refs.has(tag) ? 'tag' : 'other', name, commit: refs.get(`${tag}^{}`) ?? refs.get(tag) };
   }
+}
+
+export class ActingGit extends Git {
+  constructor(
+    { task, options, dest }: Git,
+    readonly actor: Actor,
+  ) {
+    super(task, options, dest);
+  }
+
+  protected override launch(argv: readonly string[], options: ProgramOptions): Promise<ProgramResult> {
+    return this.actor.run(argv, options);
+  }
+}
+
+/** A step that changes a checkout. */
+export function gitStep(git: Git, description: string, work: (acting: ActingGit) => Promise<unknown>): OpaqueChange {
+  return { kind: 'action', description, perform: (actor) => work(new ActingGit(git, actor)) };
 }

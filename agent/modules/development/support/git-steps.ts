@@ -1,11 +1,10 @@
-// What changes a checkout. Each of these runs inside an action, and so never in check mode.
-import { mkdirSync, rmSync } from 'node:fs';
+// What changes a checkout.
 import { dirname, join, resolve } from 'node:path';
 import { listFolder, statOf } from '../../../host/files.ts';
 import { maskUrl } from '../../../host/http/credentials.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { flags } from '../../packages/support/arguments.ts';
-import type { Git, Target } from './git-program.ts';
+import type { ActingGit, Git, Target } from './git-program.ts';
 
 const ALL_REFS = ['+refs/heads/*:refs/heads/*', '+refs/tags/*:refs/tags/*'];
 
@@ -36,7 +35,7 @@ export async function verifySignature(git: Git, target: Target, commit: string):
   }
 }
 
-export async function fetch(git: Git, target: Target): Promise<void> {
+export async function fetch(git: ActingGit, target: Target): Promise<void> {
   const { remote, refspec, bare, single_branch: isSingle } = git.options;
   const depth = depthOf(git);
   const extra = refspec ? [refspec] : [];
@@ -58,7 +57,7 @@ export async function fetch(git: Git, target: Target): Promise<void> {
 }
 
 /** Moves the working tree to what has been fetched, once its signature has passed. */
-export async function checkOut(git: Git, target: Target): Promise<void> {
+export async function checkOut(git: ActingGit, target: Target): Promise<void> {
   const { version, remote, bare } = git.options;
   const commit = await git.commitOf(localRefOf(git, target));
   if (commit === undefined) throw new ModuleFailure(`Failed to checkout ${version}`);
@@ -71,10 +70,10 @@ export async function checkOut(git: Git, target: Target): Promise<void> {
   await git.run('track the branch', ['config', `branch.${target.name}.merge`, `refs/heads/${target.name}`]);
 }
 
-export async function clone(git: Git, target: Target): Promise<void> {
+export async function clone(git: ActingGit, target: Target): Promise<void> {
   const { dest, url, options } = git;
   const existed = statOf(dest) !== undefined;
-  mkdirSync(dirname(dest), { recursive: true });
+  git.actor.makeFolder(dirname(dest));
   const switches = flags({
     '--bare': options.bare,
     '--origin': !options.bare && options.remote,
@@ -96,7 +95,7 @@ export async function clone(git: Git, target: Target): Promise<void> {
   } catch (error) {
     // git clones only into what is empty, so all of this is the clone's. Left there, it would pass for a good one.
     const made = existed ? listFolder(dest).map((name) => join(dest, name)) : [dest];
-    for (const path of [...made, options.separate_git_dir ?? []].flat()) rmSync(path, { recursive: true, force: true });
+    for (const path of [...made, options.separate_git_dir ?? []].flat()) git.actor.remove(path);
     throw error;
   }
 }

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { statOf } from '../../../host/files.ts';
 import type { Plan } from '../../kit/module.ts';
 import { flags } from '../../packages/support/arguments.ts';
-import type { Git } from './git-program.ts';
+import { gitStep, type ActingGit, type Git } from './git-program.ts';
 
 const STATUS = ['status', '--porcelain', '--untracked-files=no', '--ignore-submodules=all'];
 const PRINT_IF_BEHIND =
@@ -24,7 +24,7 @@ export async function hasLocalChanges(git: Git): Promise<boolean> {
   return hasSubmodules(git) && (await forEach(git, `git ${STATUS.join(' ')}`)) !== '';
 }
 
-export async function discardLocalChanges(git: Git): Promise<void> {
+export async function discardLocalChanges(git: ActingGit): Promise<void> {
   await git.run('reset', ['reset', '--hard', 'HEAD']);
   if (hasSubmodules(git)) await forEach(git, 'git reset --hard HEAD');
 }
@@ -37,11 +37,10 @@ export async function* updateSubmodules(git: Git): Plan<boolean> {
   const before = await list();
   const isBehind = tracks ? /^-/m.test(before) || (await forEach(git, PRINT_IF_BEHIND)) !== '' : /^[-+U]/m.test(before);
   if (!isBehind) return false;
-  const perform = async (): Promise<void> => {
-    await git.run('update the submodules', ['submodule', 'sync', '--recursive']);
+  yield gitStep(git, `update the submodules of ${git.dest}`, async (acting) => {
+    await acting.run('update the submodules', ['submodule', 'sync', '--recursive']);
     const switches = flags({ '--remote': tracks, '--force': force });
-    await git.run('init/update submodules', ['submodule', 'update', '--init', '--recursive', ...switches]);
-  };
-  yield { kind: 'action', description: `update the submodules of ${git.dest}`, perform };
+    await acting.run('init/update submodules', ['submodule', 'update', '--init', '--recursive', ...switches]);
+  });
   return git.task.checkMode || (await list()) !== before;
 }

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import { closeSync, openSync } from 'node:fs';
+import { closeSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { writeFully } from '../../../host/content.ts';
 import { maskUrl } from '../../../host/http/credentials.ts';
+import { openScratch } from '../../../host/scratch-files.ts';
 import { roomyScratchFolder } from '../../../host/temporary.ts';
 import { messageOf } from '../../../values/errors.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
@@ -53,7 +54,7 @@ async function* chunksFrom({ body }: Fetched): AsyncGenerator<Buffer> {
 /** Streams a body into a file, and gives its digests in the order of the algorithms. */
 export async function saveBody(fetched: Fetched, path: string, algorithms: string[] = []): Promise<string[]> {
   const hashes = algorithms.map((algorithm) => createHash(algorithm));
-  const descriptor = openSync(path, 'wx');
+  const descriptor = openScratch(path, 'wx');
   try {
     for await (const chunk of chunksFrom(fetched)) {
       writeFully(descriptor, chunk);

@@ -6,6 +6,7 @@ import { HttpError, request, type HttpResponse, type RequestOptions } from '../.
 import { errorCode, messageOf } from '../../../values/errors.ts';
 import { str } from '../../../values/repr.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
+import type { Plan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 import type { UrlOptions } from './url-options.ts';
 
@@ -22,6 +23,9 @@ export interface Fetched {
 }
 
 export type FetchDetails = Pick<RequestOptions, 'method' | 'headers' | 'body' | 'redirects' | 'cookies'>;
+
+/** The methods that HTTP defines as changing nothing. */
+const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PROPFIND'];
 
 /** No whole response came. */
 export class RequestFailure extends ModuleFailure {
@@ -128,17 +132,38 @@ async function fetchAny(task: Task, url: URL, options: UrlOptions, details: Fetc
   };
 }
 
-/** Opens an http, https, ftp or file address. Any HTTP status is an answer; only the lack of one is a failure. */
-export async function fetchUrl(
-  task: Task,
-  url: string,
-  options: UrlOptions,
-  details: FetchDetails = {},
-): Promise<Fetched> {
+async function open(task: Task, url: string, options: UrlOptions, details: FetchDetails): Promise<Fetched> {
   if (!URL.canParse(url)) throw new ModuleFailure(`unknown url type: '${withoutCredentials(url)}'`);
   try {
     return await fetchAny(task, new URL(url), options, details);
   } catch (error) {
     throw new RequestFailure(error);
   }
+}
+
+/** Reads an http, https, ftp or file address. Any HTTP status is an answer; only the lack of one is a failure. */
+export function fetchUrl(
+  task: Task,
+  url: string,
+  options: UrlOptions,
+  details: FetchDetails & { method?: 'GET' | 'HEAD' } = {},
+): Promise<Fetched> {
+  return open(task, url, options, details);
+}
+
+/** As `fetchUrl`, with any method. One that may change something is a step, so this is not for check mode. */
+export async function* sendRequest(task: Task, url: string, options: UrlOptions, details: FetchDetails): Plan<Fetched> {
+  const { method = 'GET' } = details;
+  if (SAFE_METHODS.includes(method)) return await open(task, url, options, details);
+  let fetched: Fetched | undefined;
+  yield {
+    kind: 'action',
+    // The path or the query of an address may be a token.
+    description: `send a ${method} request to ${URL.canParse(url) ? new URL(url).host : 'an address'}`,
+    hasUnknownEffect: true,
+    isIncidental: true,
+    perform: async () => (fetched = await open(task, url, options, details)),
+  };
+  if (!fetched) throw new ModuleFailure(`A ${method} request cannot be made in check mode`);
+  return fetched;
 }

@@ -1,3 +1,4 @@
+import type { Actor } from '../../../host/actor.ts';
 import type { Difference } from '../../../host/changes.ts';
 import type { ProgramOptions, ProgramResult } from '../../../host/programs.ts';
 import { sleep } from '../../../host/sleep.ts';
@@ -31,7 +32,7 @@ export interface Transaction extends ManagerCall {
   /** For a step that `changes` does not describe. */
   description?: string;
   /** Surrounds the real run, with what must hold only while it lasts. */
-  around?: (run: () => Promise<ProgramResult>) => Promise<ProgramResult>;
+  around?: (actor: Actor, run: () => Promise<ProgramResult>) => Promise<ProgramResult>;
 }
 
 const LOCK_POLL_MS = 500;
@@ -64,22 +65,35 @@ export function describeChanges(changes: readonly PackageChange[]): string {
   return parts.join('; ').replace(/:\/\/[^/\s]*@/g, '://');
 }
 
-/** Runs a package manager, in English, and again for as long as it finds its lock taken. */
-export async function callManager(task: Task, { argv, lock, ...options }: ManagerCall): Promise<ProgramResult> {
+/** Runs a package manager again for as long as it finds its lock taken. */
+async function whileLocked(
+  task: Task,
+  lock: LockWait | undefined,
+  run: () => Promise<ProgramResult>,
+): Promise<ProgramResult> {
   const deadline = Date.now() + (lock?.seconds ?? 0) * 1000;
   for (;;) {
-    const result = await task.probe(argv, options);
+    const result = await run();
     if (result.rc === 0 || !lock?.busy.test(result.stderr + result.stdout) || Date.now() >= deadline) return result;
     await sleep(LOCK_POLL_MS, task.signal);
   }
 }
 
+/** A call that changes nothing. */
+export function askManager(task: Task, { argv, lock, ...options }: ManagerCall): Promise<ProgramResult> {
+  return whileLocked(task, lock, () => task.probe(argv, options));
+}
+
+export function runManager(actor: Actor, task: Task, { argv, lock, ...options }: ManagerCall): Promise<ProgramResult> {
+  return whileLocked(task, lock, () => actor.run(argv, options));
+}
+
 /** Plans one run of a package manager. The caller judges the exit code, which is 0 in check mode. */
 export function* transact(task: Task, transaction: Transaction): SyncPlan<ProgramResult> {
-  const { changes, description = describeChanges(changes), around = (run) => run(), ...call } = transaction;
+  const { changes, description = describeChanges(changes), around = (_actor, run) => run(), ...call } = transaction;
   let result: ProgramResult = { rc: 0, stdout: '', stderr: '' };
-  const perform = async (): Promise<void> => {
-    result = await around(() => callManager(task, call));
+  const perform = async (actor: Actor): Promise<void> => {
+    result = await around(actor, () => runManager(actor, task, call));
   };
   yield { kind: 'action', description, difference: differenceOf(changes), perform };
   return result;
@@ -96,7 +110,7 @@ export function* commit(task: Task, transaction: Transaction): SyncPlan<ProgramR
 
 /** The output of a call that changes nothing, and must succeed. */
 export async function query(task: Task, call: ManagerCall): Promise<string> {
-  const result = await callManager(task, call);
+  const result = await askManager(task, call);
   if (result.rc !== 0) throw programFailure(`${call.argv[0]} failed`, result);
   return result.stdout;
 }

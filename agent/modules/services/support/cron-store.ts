@@ -1,7 +1,8 @@
 // Where a crontab is kept: a file of its own, or a user's table behind the `crontab` program.
-import { constants, writeFileSync } from 'node:fs';
+import { constants } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { findUser } from '../../../host/accounts.ts';
+import type { Actor } from '../../../host/actor.ts';
 import { mayAccess, readText, statOf } from '../../../host/files.ts';
 import { encodeText } from '../../../values/text.ts';
 import { runCommand } from '../../kit/commands.ts';
@@ -78,7 +79,7 @@ export async function userTable(task: Task, given: string | undefined, isAdding:
 export function* saveCopy(text: string): SyncPlan<string> {
   const { randomBytes } = require('node:crypto') as typeof import('node:crypto');
   const path = `/tmp/crontab${randomBytes(4).toString('hex')}`;
-  const perform = (): void => writeFileSync(path, encodeText(text), { flag: 'wx', mode: 0o600 });
+  const perform = (actor: Actor): void => actor.writeFile(path, encodeText(text), { flag: 'wx', mode: 0o600 });
   yield { kind: 'action', description: `save the crontab as ${path}`, perform };
   return path;
 }

@@ -1,5 +1,6 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, readSync } from 'node:fs';
 import { exists, namesIn } from '../../../facts/read.ts';
+import { openToRead } from '../../../host/open-to-read.ts';
 
 const COMPILED = '/usr/lib/locale';
 const ARCHIVE_MAGIC = 0xde020109;
@@ -11,7 +12,7 @@ export function normalLocale(name: string): string {
 
 /** The names in the archive's hash table. The archive may hold hundreds of megabytes, so only its head is read. */
 function archivedLocales(path: string): string[] {
-  const descriptor = openSync(path, 'r');
+  const descriptor = openToRead(path);
   const read = (position: number, length: number): ArrayBuffer => {
     const bytes = new Uint8Array(length);
     readSync(descriptor, bytes, 0, length, position);

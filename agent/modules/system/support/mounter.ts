@@ -1,4 +1,3 @@
-import { rmdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { currentMounts, type Mount } from '../../../facts/hardware/mounts.ts';
 import { isSameFile, listFolder, realPath, statOf } from '../../../host/files.ts';
@@ -61,6 +60,10 @@ export class Mounter {
   *removeFolder(folder = this.path): SyncPlan {
     if (this.task.checkMode || !folder.startsWith('/') || !statOf(folder)?.isDirectory()) return;
     if (listFolder(folder).length > 0) return this.task.warn(`${folder} is not empty, so it stays.`);
-    yield { kind: 'action', description: `remove the mount point ${folder}`, perform: () => rmdirSync(folder) };
+    yield {
+      kind: 'action',
+      description: `remove the mount point ${folder}`,
+      perform: (actor) => actor.removeEmptyFolder(folder),
+    };
   }
 }

@@ -1,7 +1,8 @@
-import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import type { Actor } from '../../../../host/actor.ts';
 import { statOf } from '../../../../host/files.ts';
 import type { ProgramResult } from '../../../../host/programs.ts';
+import { writeScratch } from '../../../../host/scratch-files.ts';
 import { scratchFolder } from '../../../../host/temporary.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
 import type { SyncPlan } from '../../../kit/module.ts';
@@ -74,9 +75,8 @@ function writeOptionFile(options: ConnectionOptions): string {
     value === undefined ? [] : [`${key}=${quoted(value)}`],
   );
   const path = join(scratchFolder(), 'client.cnf');
-  writeFileSync(path, [...included.map((file) => `!include ${resolve(file)}`), '[client]', ...lines, ''].join('\n'), {
-    mode: 0o600,
-  });
+  const includes = included.map((file) => `!include ${resolve(file)}`);
+  writeScratch(path, [...includes, '[client]', ...lines, ''].join('\n'), 0o600);
   return path;
 }
 
@@ -118,14 +118,16 @@ export class Mysql {
     return [this.task.findProgram(newer) ?? this.task.requireProgram(older), `--defaults-file=${this.optionFile}`];
   }
 
-  attempt(statements: readonly Statement[]): Promise<ProgramResult> {
+  /** Without an actor, the statements leave nothing changed. */
+  attempt(statements: readonly Statement[], actor?: Actor): Promise<ProgramResult> {
     const switches = ['--batch', '--binary-mode', '--column-names', '--skip-force', '--default-character-set=utf8mb4'];
     const argv = [...this.command('client'), ...switches, `--connect-timeout=${this.options.connect_timeout}`];
-    return this.task.probe(argv, { input: scriptOf([...this.prologue, ...statements]) });
+    const options = { input: scriptOf([...this.prologue, ...statements]) };
+    return actor ? actor.run(argv, options) : this.task.probe(argv, options);
   }
 
-  private async run(statements: readonly Statement[]): Promise<string> {
-    const { rc, stdout, stderr } = await this.attempt(statements);
+  private async run(statements: readonly Statement[], actor?: Actor): Promise<string> {
+    const { rc, stdout, stderr } = await this.attempt(statements, actor);
     // The client may repeat the statement that failed, password and all.
     if (rc !== 0) throw new ModuleFailure(/^ERROR.*/m.exec(stderr)?.[0] ?? stderr.trim());
     return stdout;
@@ -148,8 +150,8 @@ export class Mysql {
   /** All in one session, which outlasts a change to its own password. */
   *execute(description: string, statements: readonly Statement[]): SyncPlan {
     if (statements.length === 0) return;
-    const perform = (): Promise<string> =>
-      this.run([...(this.options.sql_log_bin ? [] : ['SET SQL_LOG_BIN = 0']), ...statements]);
+    const perform = (actor: Actor): Promise<string> =>
+      this.run([...(this.options.sql_log_bin ? [] : ['SET SQL_LOG_BIN = 0']), ...statements], actor);
     yield { kind: 'action', description, difference: differenceOf(statements), perform };
     this.executed.push(...statements.map(shownOf));
   }

@@ -1,3 +1,4 @@
+import type { Actor } from '../../../../host/actor.ts';
 import type { Environment } from '../../../../host/programs.ts';
 import { str } from '../../../../values/repr.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
@@ -81,11 +82,13 @@ export class Postgres {
     this.env = { PGCONNECT_TIMEOUT: task.env.PGCONNECT_TIMEOUT ?? '30', ...(password ? { PGPASSWORD: password } : {}) };
   }
 
-  private async run(statements: readonly Statement[]): Promise<string> {
+  /** Without an actor, the statements leave nothing changed. */
+  private async run(statements: readonly Statement[], actor?: Actor): Promise<string> {
     const { session_role: role } = this.options;
     const input = scriptOf([...(role ? [`SET ROLE ${identifier(role)}`] : []), ...statements]);
     const settings = { input, cwd: '/', env: { ...this.env, PGCLIENTENCODING: 'UTF8' } };
-    const { rc, stdout, stderr } = await this.task.probe(['psql', ...PSQL_FLAGS, ...this.connection], settings);
+    const argv = ['psql', ...PSQL_FLAGS, ...this.connection];
+    const { rc, stdout, stderr } = await (actor ? actor.run(argv, settings) : this.task.probe(argv, settings));
     if (rc === 0) return stdout;
     throw new ModuleFailure(
       `${rc === 2 ? 'unable to connect to database' : 'Database query failed'}: ${stderr.trim()}`,
@@ -103,7 +106,8 @@ export class Postgres {
   /** Plans statements that are known to be needed. Those on whole databases cannot be in a transaction. */
   *execute(description: string, statements: readonly Statement[], { atomic = true } = {}): SyncPlan {
     if (statements.length === 0) return;
-    const perform = (): Promise<string> => this.run(atomic ? ['BEGIN', ...statements, 'COMMIT'] : statements);
+    const perform = (actor: Actor): Promise<string> =>
+      this.run(atomic ? ['BEGIN', ...statements, 'COMMIT'] : statements, actor);
     yield { kind: 'action', description, difference: differenceOf(statements), perform };
     this.executed.push(...statements.map(shownOf));
   }

@@ -1,3 +1,4 @@
+import type { Actor } from '../../../../host/actor.ts';
 import type { ProgramResult } from '../../../../host/programs.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
 import type { Plan, SyncPlan } from '../../../kit/module.ts';
@@ -101,7 +102,7 @@ export class AptGet {
     const settings = {
       env: NO_QUESTIONS,
       lock: aptLock(options.lock_timeout),
-      around: (work: () => Promise<ProgramResult>) => withPolicy(options.policy_rc_d, work),
+      around: (actor: Actor, work: () => Promise<ProgramResult>) => withPolicy(actor, options.policy_rc_d, work),
     };
     let result = yield* transact(task, { argv, changes, description, ...settings });
     if (result.rc !== 0 && result.stderr.includes('dpkg was interrupted')) {

@@ -1,5 +1,5 @@
-import { symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { linkInScratch } from '../../../../host/scratch-files.ts';
 import { scratchFolder } from '../../../../host/temporary.ts';
 import { programFailure } from '../../../kit/commands.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
@@ -24,7 +24,7 @@ async function inspect(apt: AptGet, status: DpkgStatus, source: string): Promise
   if (result.rc !== 0) throw programFailure('Unable to install package', result);
   // apt-get takes an argument for a file only if it ends in .deb.
   const path = file.endsWith('.deb') ? file : join(scratchFolder(), 'package.deb');
-  if (path !== file) symlinkSync(file, path);
+  if (path !== file) linkInScratch(file, path);
   const control = result.stdout;
   const [bare = '', architecture = '', after = ''] = ['Package', 'Architecture', 'Version'].map((field) =>
     fieldOf(control, field),

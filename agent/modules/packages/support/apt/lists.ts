@@ -1,11 +1,11 @@
-import { mkdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import type { Actor } from '../../../../host/actor.ts';
 import { listFolder, readText, statOf } from '../../../../host/files.ts';
 import { sleep } from '../../../../host/sleep.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
 import type { SyncPlan } from '../../../kit/module.ts';
 import type { Task } from '../../../kit/task.ts';
-import { callManager } from '../transaction.ts';
+import { runManager } from '../transaction.ts';
 import { aptLock } from './apt-get.ts';
 
 const LISTS = '/var/lib/apt/lists';
@@ -45,14 +45,14 @@ function describeLists(): string {
   return `format 1\n${rows.join('')}`;
 }
 
-async function fetchLists(task: Task, options: UpdateOptions): Promise<void> {
+async function fetchLists(actor: Actor, task: Task, options: UpdateOptions): Promise<void> {
   const lock = aptLock(options.lock_timeout ?? 60);
   for (let attempt = 1; ; attempt++) {
-    const result = await callManager(task, { argv: ['apt-get', '-q', 'update'], lock });
+    const result = await runManager(actor, task, { argv: ['apt-get', '-q', 'update'], lock });
     const reason = result.stderr.trim();
     // apt-get succeeds where a server is only unreachable. Such lists do not count as fresh.
     if (result.rc === 0 && reason.includes('Failed to fetch')) return task.warn(reason);
-    if (result.rc === 0) return utimesSync(stampPath(), new Date(), new Date());
+    if (result.rc === 0) return actor.touch(stampPath());
     if (/Could not get lock|Permission denied/.test(reason)) {
       throw new ModuleFailure(`Failed to lock apt for exclusive operation: ${reason}`, { ...result });
     }
@@ -66,7 +66,11 @@ async function fetchLists(task: Task, options: UpdateOptions): Promise<void> {
 /** Runs `apt-get update`, and tells whether that brought anything new. Check mode cannot know, and says it did. */
 export function* updateLists(task: Task, options: UpdateOptions): SyncPlan<boolean> {
   const before = describeLists();
-  yield { kind: 'action', description: 'update the package lists', perform: () => fetchLists(task, options) };
+  yield {
+    kind: 'action',
+    description: 'update the package lists',
+    perform: (actor) => fetchLists(actor, task, options),
+  };
   return task.checkMode || describeLists() !== before;
 }
 
@@ -74,10 +78,13 @@ export function* updateLists(task: Task, options: UpdateOptions): SyncPlan<boole
  * Whether the lists differ from those that were last reported, which these then become. apt's own timer fetches
  * lists too, and a handler that waits for new ones must hear of them whoever was first.
  */
-export function takeNews(): boolean {
+export function* takeNews(): SyncPlan<boolean> {
   const lists = describeLists();
   if (readText(REPORTED) === lists) return false;
-  mkdirSync(dirname(REPORTED), { recursive: true });
-  writeFileSync(REPORTED, lists);
+  const perform = (actor: Actor): void => {
+    actor.makeFolder(dirname(REPORTED));
+    actor.writeFile(REPORTED, lists);
+  };
+  yield { kind: 'action', description: 'update the package lists', perform };
   return true;
 }

@@ -5,7 +5,7 @@ import { ModuleFailure } from '../../../kit/failure.ts';
 import type { Plan } from '../../../kit/module.ts';
 import type { Task } from '../../../kit/task.ts';
 import { flags } from '../arguments.ts';
-import { callManager, transact, type ManagerCall, type PackageChange } from '../transaction.ts';
+import { askManager, transact, type ManagerCall, type PackageChange } from '../transaction.ts';
 import type { DnfOptions } from './dnf-options.ts';
 
 export interface DnfChange extends PackageChange {
@@ -109,7 +109,7 @@ export class Dnf {
   }
 
   async simulate(args: readonly string[]): Promise<DnfChange[]> {
-    const result = await callManager(this.task, this.call(['--assumeno', ...args]));
+    const result = await askManager(this.task, this.call(['--assumeno', ...args]));
     const output = result.stdout + result.stderr;
     if (result.rc === 0 || /Operation aborted|Exiting on user command/i.test(output)) return parseTransaction(output);
     if (output.includes('No packages marked for upgrade')) return [];
