@@ -1,12 +1,12 @@
 // What a run leaves for later: the record of managed paths, and the undo journal.
 import type { EngineEvent } from '../engine/events.ts';
-import type { ModuleCall, OwedHandler, RunRequest } from '../engine/run-types.ts';
+import type { ModuleCall, RunRequest } from '../engine/run-types.ts';
 import type { StepNotice } from '../modules/kit/run-plan.ts';
 import type { TaskVerdict } from '../report/event.ts';
 import { messageOf } from '../values/errors.ts';
 import type { Attempt } from './attempt.ts';
 import { Tracker } from '../drift/tracker.ts';
-import type { JournalWriter } from '../undo/journal-writer.ts';
+import type { Author, JournalWriter } from '../undo/journal-writer.ts';
 import type { Header } from '../undo/journal.ts';
 
 export class RunMemory {
@@ -14,7 +14,7 @@ export class RunMemory {
   private readonly header: Header;
   private readonly records: string;
   private journal: JournalWriter | undefined;
-  private notifies: readonly OwedHandler[] = [];
+  private readonly author: Author = { notifies: [], isHandler: false };
 
   /** The run has been reported as started, and the working folder is its checkout. */
   constructor(
@@ -29,14 +29,17 @@ export class RunMemory {
   }
 
   hear(event: EngineEvent): TaskVerdict | undefined {
-    if (event.type === 'task_start') this.tracker.beforeTask(event.task);
+    if (event.type === 'task_start') {
+      this.author.isHandler = event.task.isHandler;
+      this.tracker.beforeTask(event.task);
+    }
     if (event.type !== 'task_end') return undefined;
     this.journal?.afterTask(event);
     return this.tracker.afterTask(event);
   }
 
   beforeModule(call: ModuleCall): void {
-    this.notifies = call.notifies;
+    this.author.notifies = call.notifies;
     this.tracker.beforeModule(call);
   }
 
@@ -46,7 +49,7 @@ export class RunMemory {
       const { JournalWriter } = require('../undo/journal-writer.ts') as typeof import('../undo/journal-writer.ts');
       this.journal = new JournalWriter(this.records, this.header, this.attempt.warn);
     }
-    this.journal?.beforeStep(step, this.notifies);
+    this.journal?.beforeStep(step, this.author);
   }
 
   /** Of a run that is about to be undone, only the journal is kept. */

@@ -106,7 +106,7 @@ export class Tracker {
     const { visit, paths } = this;
     paths.settle();
     if ('description' in step) {
-      paths.beforeOpaque(visit?.paths ?? [], step.kind === 'command' ? step.argv : []);
+      paths.beforeOpaque(visit?.paths ?? [], [...step.argv, ...(step.undo?.files ?? [])]);
       if (visit) this.judge(visit, undefined);
       return;
     }

@@ -48,6 +48,10 @@ export function hasTraits(path: string, { mtimeMs, ...wanted }: Traits): boolean
   return isOfTheTime && names.every((name) => wanted[name] === undefined || wanted[name] === found[name]);
 }
 
+export function withoutAttributes(traits: Traits): Traits {
+  return { ...traits, mode: undefined, uid: undefined, gid: undefined };
+}
+
 /** What a change will leave, as far as that is known beforehand. */
 export function traitsAfter(change: FileChange, before: Traits): Traits {
   switch (change.kind) {

@@ -1,5 +1,6 @@
 import type { Actor } from './actor.ts';
 import type { ProgramOptions } from './programs.ts';
+import type { Undo } from './undo.ts';
 
 /** What to set on a path. Whatever is left out stays as it is, or as the system makes it. */
 export interface Attributes {
@@ -57,6 +58,8 @@ export interface StepTraits {
   hasUnknownEffect?: boolean;
   /** It does not by itself make its task `changed`. */
   isIncidental?: boolean;
+  /** Without it, a rollback can only list the step. */
+  undo?: Undo;
 }
 
 interface Opaque extends StepTraits {

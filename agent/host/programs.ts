@@ -14,6 +14,11 @@ export interface ProgramOptions {
   signal?: AbortSignal;
 }
 
+interface SyncOptions extends Omit<ProgramOptions, 'signal'> {
+  /** Whom root runs it as. */
+  account?: { uid: number; gid: number };
+}
+
 export interface ProgramResult {
   /** The exit code, or minus the number of the signal that ended it. */
   rc: number;
@@ -108,7 +113,7 @@ export function runProgram(argv: readonly string[], options: ProgramOptions = {}
 }
 
 /** For callers that cannot wait on a promise: templates, lookups and facts. */
-export function runProgramSync(argv: readonly string[], options: Omit<ProgramOptions, 'signal'> = {}): ProgramResult {
+export function runProgramSync(argv: readonly string[], options: SyncOptions = {}): ProgramResult {
   const [program = '', ...args] = argv;
   const { cwd, env, timeoutMs: timeout } = options;
   const input = inputBytes(options.input);
@@ -118,6 +123,8 @@ export function runProgramSync(argv: readonly string[], options: Omit<ProgramOpt
     env,
     input,
     timeout,
+    uid: options.account?.uid,
+    gid: options.account?.gid,
     stdio: [stdin, 'pipe', 'pipe'],
     killSignal: 'SIGKILL',
     maxBuffer: Infinity,

@@ -1,28 +1,45 @@
 // Writes one run's journal. Each entry is on the disk before its change is made.
 import type { Stats } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { hasTraits, traitsAfter, traitsOf, withoutAttributes, type Traits } from '../drift/traits.ts';
 import type { TaskEnd } from '../engine/events.ts';
 import type { OwedHandler } from '../engine/run-types.ts';
 import type { FileChange } from '../host/changes.ts';
 import { makePrivateFolder, syncPath } from '../host/durable.ts';
 import { isSameFile, lstatOf, realPath } from '../host/files.ts';
 import { removeScratch } from '../host/temporary.ts';
-import type { StepNotice } from '../modules/kit/run-plan.ts';
+import type { OpaqueNotice, StepNotice } from '../modules/kit/run-plan.ts';
 import { reportable, sourceOf } from '../report/task-event.ts';
 import { messageOf } from '../values/errors.ts';
 import { copyManaged } from '../drift/record.ts';
 import { append, bringsCommit, copyOf, JOURNAL_VERSION, nextFolder, pruneJournals } from './journal.ts';
-import type { Entry, Header } from './journal.ts';
+import type { Entry, Header, Setting } from './journal.ts';
 import { findTwin, keep, MOST_BYTES_A_RUN, rareAttributes } from './keep.ts';
-import { hasTraits, traitsAfter, traitsOf, type Traits } from '../drift/traits.ts';
+import { lookAfter, settingsOf } from './settings-writer.ts';
 
 /** A change that has been journalled, and whose outcome is not yet known. */
 interface Pending {
   entry: Entry;
-  expected: Traits;
+  /** Undefined where a program writes the file. */
+  expected: Traits | undefined;
   /** What was there, if the entry is for this change alone. */
   old?: Stats;
   isFirst: boolean;
+}
+
+/** The task that a step belongs to. */
+export interface Author {
+  notifies: readonly OwedHandler[];
+  isHandler: boolean;
+}
+
+/** What a change is to leave, with the attributes that it gives or keeps. */
+function intended(change: FileChange, present: Traits): Traits {
+  const after = traitsAfter(change, present);
+  if (change.kind !== 'write' && change.kind !== 'attributes') return after;
+  const kept = present.type === after.type ? present : undefined;
+  const { mode = kept?.mode, uid = kept?.uid, gid = kept?.gid } = change.attributes;
+  return { ...after, mode: after.type === 'link' ? undefined : mode, uid, gid };
 }
 
 export class JournalWriter {
@@ -30,10 +47,14 @@ export class JournalWriter {
   private readonly latest = new Map<string, Entry>();
   private readonly hardLinked: string[] = [];
   private pending: Pending[] = [];
+  private pendingSettings: Setting[] = [];
+  /** The present task's steps that cannot be undone, and why the undo of one was not stored. */
   private readonly taskActions = new Set<string>();
+  private refusal: string | undefined;
   /** Held back until there is a journal: a run that only has commands needs none. */
   private readonly opaque: string[] = [];
   private steps = 0;
+  private lastSetting = 0;
   private changes = 0;
   private bytes = 0;
   private hasComplained = false;
@@ -44,10 +65,11 @@ export class JournalWriter {
     private readonly warn: (message: string) => void,
   ) {}
 
-  beforeStep(step: StepNotice, notifies: readonly OwedHandler[]): void {
+  beforeStep(step: StepNotice, author: Author): void {
     this.settle();
-    if ('description' in step) this.taskActions.add(step.description);
-    else if (step.kind !== 'claim') this.attempt(() => this.note(step, notifies));
+    if ('description' in step) {
+      if (!this.storeUndo(step, author)) this.taskActions.add(step.description);
+    } else if (step.kind !== 'claim') this.attempt(() => this.note(step, author.notifies));
   }
 
   afterTask({ task, status }: TaskEnd): void {
@@ -56,7 +78,11 @@ export class JournalWriter {
       this.opaque.push(reportable(`${task.name} (${sourceOf(task.position)}): ${[...this.taskActions].join(', ')}`));
       if (this.folder !== undefined || bringsCommit(this.header)) this.attempt(() => this.open());
     }
+    if (this.refusal !== undefined && status !== 'ok') {
+      this.warn(reportable(`The task '${task.name}' cannot be rolled back: ${this.refusal}`));
+    }
     this.taskActions.clear();
+    this.refusal = undefined;
   }
 
   close(): void {
@@ -77,9 +103,36 @@ export class JournalWriter {
       if (bringsCommit(this.header)) copyManaged(this.records, folder);
       [folder, dirname(folder), this.records].forEach(syncPath);
       this.folder = folder;
+      // A run that is killed or runs out of time never comes to `close`.
+      this.attempt(() => pruneJournals(this.records));
     }
     for (const opaque of this.opaque.splice(0)) append(this.folder, { opaque }, { durably: false });
     return this.folder;
+  }
+
+  /** Gives whether a rollback will be able to undo the step. */
+  private storeUndo({ undo, origin = { user: undefined, isSecret: false } }: OpaqueNotice, author: Author): boolean {
+    if (!undo) return false;
+    const { files = [], reversals } = undo;
+    const onlyReloads = files.length === 0 && reversals.every(({ timing }) => timing === 'reload');
+    // With nothing put back there is nothing to read again, and a handler is owed by what notified it.
+    if (onlyReloads && reversals.length > 0 && (this.changes === 0 || author.isHandler)) return false;
+    try {
+      const { notifies } = author;
+      const group = this.steps + 1;
+      // They are undone from the highest number down.
+      const unnumbered = settingsOf(undo, origin).reverse();
+      const settings = unnumbered.map((setting) => ({ ...setting, step: ++this.steps, group, notifies }));
+      if (settings.some(({ timing }) => timing === undefined)) this.lastSetting = this.steps;
+      for (const file of files) this.add({ kind: 'rewrite', path: realPath(resolve(file)) }, notifies);
+      if (settings.length > 0) append(this.open(), settings);
+      this.pendingSettings = settings;
+      this.changes += settings.filter(({ timing }) => timing !== 'reload').length;
+      return true;
+    } catch (error) {
+      this.refusal = messageOf(error);
+      return false;
+    }
   }
 
   private note(change: FileChange, notifies: readonly OwedHandler[]): void {
@@ -92,7 +145,9 @@ export class JournalWriter {
         this.note({ kind: 'attributes', path: target, attributes: change.attributes }, notifies);
     }
     const earlier = this.latest.get(path);
-    const isRewrite = change.kind === 'write' && change.attributes.flags === undefined && earlier?.kind === 'write';
+    const isPlain = change.kind === 'write' && (change.attributes.flags ?? change.attributes.context) === undefined;
+    // A program that ran in between may have to be undone with the file as it found it.
+    const isRewrite = isPlain && earlier?.kind === 'write' && earlier.step > this.lastSetting;
     if (isRewrite && lstatOf(path)?.nlink === 1 && earlier.after.some((traits) => hasTraits(path, traits))) {
       this.extend(earlier, change, notifies);
     } else this.add({ ...change, path }, notifies);
@@ -100,23 +155,28 @@ export class JournalWriter {
 
   /** A file that many tasks edit is copied once. */
   private extend(entry: Entry, change: FileChange, more: readonly OwedHandler[]): void {
-    const expected = traitsAfter(change, entry.before);
+    const expected = intended(change, traitsOf(entry.path, { readsContent: false }));
     const notifies = [...new Map([...entry.notifies, ...more].map((debt) => [JSON.stringify(debt), debt])).values()];
     const line = { step: entry.step, after: [...entry.after, expected], notifies };
     append(this.open(), line);
     this.pending.push({ entry: Object.assign(entry, line), expected, isFirst: false });
   }
 
-  private add(change: FileChange, notifies: readonly OwedHandler[]): void {
-    const { path } = change;
+  /** A `rewrite` is by a program, which may leave anything there. */
+  private add(given: FileChange | { kind: 'rewrite'; path: string }, notifies: readonly OwedHandler[]): void {
+    const { path } = given;
+    const change = given.kind === 'rewrite' ? undefined : given;
     const folder = this.open();
     const old = lstatOf(path);
-    const kind = change.kind === 'directory' && old?.isDirectory() ? 'attributes' : change.kind;
+    const kind = change?.kind === 'directory' && old?.isDirectory() ? 'attributes' : (change?.kind ?? 'write');
     const entry: Entry = { step: ++this.steps, kind, path, notifies, before: { type: 'absent' }, after: [] };
     try {
       entry.before = traitsOf(path, { readsContent: kind !== 'attributes' });
-      entry.also = rareAttributes(change, old);
-      entry.inPlace = change.kind === 'write' ? change.unsafeWrites : undefined;
+      entry.also = change && rareAttributes(change, old);
+      if (entry.also && change && change.kind !== 'remove') {
+        entry.set = { flags: change.attributes.flags, context: change.attributes.context };
+      }
+      entry.inPlace = change?.kind === 'write' ? change.unsafeWrites : undefined;
       if (old && !old.isSymbolicLink() && kind !== 'attributes') {
         entry.twin = findTwin(path, old, this.hardLinked);
         Object.assign(entry, keep(path, old, copyOf(folder, entry.step), MOST_BYTES_A_RUN - this.bytes));
@@ -127,8 +187,8 @@ export class JournalWriter {
       entry.lost = messageOf(error);
       this.warn(`The change to ${path} cannot be rolled back: ${entry.lost}`);
     }
-    const expected = traitsAfter(change, entry.before);
-    entry.after = [expected];
+    const expected = change && intended(change, entry.before);
+    entry.after = expected ? [expected] : [{ type: 'file' }, { type: 'absent' }];
     append(folder, entry);
     this.latest.set(path, entry);
     this.pending.push({ entry, expected, old, isFirst: true });
@@ -138,14 +198,23 @@ export class JournalWriter {
   /** Notes exactly what the last changes left. If the run is killed first, what they were to leave stands for it. */
   private settle(): void {
     for (const pending of this.pending.splice(0)) this.attempt(() => this.settleOne(pending));
+    if (this.pendingSettings.length > 0) this.attempt(() => this.settleSettings(this.pendingSettings.splice(0)));
+  }
+
+  private settleSettings(settings: readonly Setting[]): void {
+    const seen = lookAfter(settings);
+    this.changes -= seen.filter(({ found, left, timing }) => found === left && timing !== 'reload').length;
+    const lines = seen.map(({ step, left }) => ({ step, left }));
+    if (lines.length > 0) append(this.open(), lines, { durably: false });
   }
 
   private settleOne({ entry, expected, old, isFirst }: Pending): void {
     const { step, path, kind, before } = entry;
-    if (hasTraits(path, expected)) {
+    const isSameEntry = !old || (!old.isDirectory() && isSameFile(old, lstatOf(path)));
+    if (expected ? hasTraits(path, withoutAttributes(expected)) : !hasTraits(path, before)) {
       entry.after = [traitsOf(path, { readsContent: kind !== 'attributes' })];
-    } else if (isFirst && !old?.isDirectory() && (!old || isSameFile(old, lstatOf(path))) && hasTraits(path, before)) {
-      // It failed, as when `validate` refuses the new content.
+    } else if (!expected || (isFirst && isSameEntry && hasTraits(path, before))) {
+      // It came to nothing, as when `validate` refuses the new content.
       entry.after = [];
       this.changes--;
       this.bytes -= entry.bytes ?? 0;

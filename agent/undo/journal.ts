@@ -1,14 +1,15 @@
-// The undo journal on disk: for each run that changed files, a folder with a log and the copies of what it replaced.
+// The undo journal on disk: for each run that changed something, a folder with a log and the copies of what it replaced.
 // docs/state.md gives the format.
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Traits } from '../drift/traits.ts';
 import type { OwedHandler } from '../engine/run-types.ts';
 import type { Attributes, FileChange } from '../host/changes.ts';
 import { syncPath } from '../host/durable.ts';
-import { listFolder, readText } from '../host/files.ts';
+import { listFolder, readText, statOf } from '../host/files.ts';
 import { removeScratch } from '../host/temporary.ts';
+import type { Reversal, Undo } from '../host/undo.ts';
 import { parseJsonLines, toJsonLines } from '../report/records.ts';
-import type { Traits } from '../drift/traits.ts';
 
 export interface Header {
   run: string;
@@ -31,6 +32,8 @@ export interface Entry {
   after: Traits[];
   /** The old times, flags and context, where the change sets those. */
   also?: Attributes;
+  /** The flags and context that it sets. */
+  set?: Attributes;
   /** For a tree that was removed. */
   listing?: string;
   /** Another hard link to the old file. */
@@ -42,13 +45,32 @@ export interface Entry {
   isUndone?: boolean;
 }
 
+/** One change to something that is not a file, with the way to undo it. */
+export interface Setting extends Pick<Reversal, 'subject' | 'commands' | 'look' | 'timing'> {
+  /** Paths and settings are numbered together. */
+  step: number;
+  /** The same for the settings that one command changed. */
+  group?: number;
+  notifies: readonly OwedHandler[];
+  /** Whom its programs run as, where that is not kedge's own user. */
+  user?: string;
+  env?: Undo['env'];
+  /** Digests of what the look showed before the change, and after it unless the run was killed. */
+  found?: string;
+  left?: string;
+  /** How often putting it back was begun and not ended. */
+  tries?: number;
+  isUndone?: boolean;
+}
+
 /** A later line for a step adds to the earlier ones. */
-export type Line = (Partial<Entry> & { step: number }) | { opaque: string } | { isRolledBack: true };
+export type Line = (Partial<Entry & Setting> & { step: number }) | { opaque: string } | { isRolledBack: true };
 
 export interface Journal extends Header {
   folder: string;
   entries: Entry[];
-  /** Changes that are not to files, in words. */
+  settings: Setting[];
+  /** Changes that cannot be undone, in words. */
   opaque: string[];
   isRolledBack: boolean;
 }
@@ -76,21 +98,28 @@ export function nextFolder(records: string, run: string): string {
   return join(records, 'undo', `${String(last + 1).padStart(8, '0')}-${run}`);
 }
 
-export function append(folder: string, line: Line | (Header & { version: number }), { durably = true } = {}): void {
+type Written = Line | (Header & { version: number });
+
+export function append(folder: string, lines: Written | Written[], { durably = true } = {}): void {
   // The first newline ends a line that a crash or a full disk cut short.
-  appendFileSync(logOf(folder), `\n${toJsonLines([line])}`, { mode: 0o600 });
+  appendFileSync(logOf(folder), `\n${toJsonLines([lines].flat())}`, { mode: 0o600 });
   if (durably) syncPath(logOf(folder));
 }
 
 function readJournal(folder: string): Journal | undefined {
   const [header, ...lines] = parseJsonLines<Line>(readText(logOf(folder)) ?? '');
   if (!header || !('version' in header) || header.version !== JOURNAL_VERSION) return undefined;
-  const steps = new Map<number, Partial<Entry>>();
+  const steps = new Map<number, Partial<Entry & Setting>>();
   for (const line of lines) if ('step' in line) steps.set(line.step, { ...steps.get(line.step), ...line });
+  const all = [...steps.values()];
+  const entries = all.filter(({ path, after }) => path !== undefined && after?.length) as Entry[];
+  const settings = all.filter(({ commands, look, found, left }) => commands && (!look || found !== left)) as Setting[];
+  const hasChanges = entries.length > 0 || settings.some(({ timing }) => timing !== 'reload');
   return {
     ...(header as unknown as Header),
     folder,
-    entries: [...steps.values()].filter(({ path, after }) => path !== undefined && after?.length) as Entry[],
+    entries,
+    settings: hasChanges ? settings : [],
     opaque: lines.flatMap((line) => ('opaque' in line ? line.opaque : [])),
     isRolledBack: lines.some((line) => 'isRolledBack' in line),
   };
@@ -107,6 +136,19 @@ export function bringsCommit({ commit, from }: Header): boolean {
   return commit !== from;
 }
 
+/** Whether a rollback has nothing more to try in it. */
+export function isAllUndone({ entries, settings }: Journal): boolean {
+  return [...entries, ...settings].every(({ isUndone }) => isUndone);
+}
+
+/** Of the tries at the commit that came last, the first: it alone has what was there before that commit. */
+function firstTry(journals: readonly Journal[]): Journal[] {
+  const [last] = journals;
+  const isTry = (journal: Journal): boolean =>
+    bringsCommit(journal) && !journal.isRolledBack && journal.commit === last?.commit && journal.from === last.from;
+  return journals.filter(isTry).slice(-1);
+}
+
 export function pruneJournals(records: string): void {
   const journals = readJournals(records);
   const candidates = [true, false].flatMap((brings) =>
@@ -114,8 +156,8 @@ export function pruneJournals(records: string): void {
   );
   const kept = new Set<string>();
   let total = 0;
-  for (const { folder, entries } of new Set([...journals.slice(0, 1), ...candidates])) {
-    total += entries.reduce((sum, { bytes = 0 }) => sum + bytes, 0);
+  for (const { folder, entries } of new Set([...journals.slice(0, 1), ...firstTry(journals), ...candidates])) {
+    total += entries.reduce((sum, { bytes = 0 }) => sum + bytes, statOf(logOf(folder))?.size ?? 0);
     if (total <= MOST_BYTES) kept.add(folder);
   }
   for (const folder of foldersIn(records)) if (!kept.has(folder)) removeScratch(folder);

@@ -53,9 +53,10 @@ export function rareAttributes(change: FileChange, info: Stats | undefined): Att
   const { atime, mtime, flags, context } = change.attributes;
   const old: Attributes = {};
   if (flags !== undefined) old.flags = `=${(info && readFlags(change.path)?.letters) ?? ''}`;
-  if (info && change.kind === 'attributes') {
-    if (context !== undefined) old.context = readContext(change.path);
-    if ((atime ?? mtime) !== undefined) [old.atime, old.mtime] = [info.atimeMs / 1000, info.mtimeMs / 1000];
+  if (info && context !== undefined) old.context = readContext(change.path);
+  if (info && change.kind === 'attributes' && (atime ?? mtime) !== undefined) {
+    old.atime = info.atimeMs / 1000;
+    old.mtime = info.mtimeMs / 1000;
   }
   return Object.keys(old).length > 0 ? old : undefined;
 }

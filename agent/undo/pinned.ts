@@ -32,3 +32,9 @@ export function copyWhole(from: string, to: string): void {
   const { rc, stderr } = runProgramSync([cp, '-a', '-H', '--', from, to], { env: { LC_ALL: 'C' } });
   if (rc !== 0) throw new KedgeError(stderr.split('\n')[0] || `cp ended with ${rc}`);
 }
+
+/** Node cannot read an ACL, and getfacl may be missing. `ls` marks one with a plus. */
+export function hasAcl(path: string): boolean {
+  const ls = findProgram('ls', { PATH: `/usr/bin:/bin:${process.env.PATH}` }) ?? 'ls';
+  return /^\S{10}\+/.test(runProgramSync([ls, '-ldn', '--', path], { env: { LC_ALL: 'C' } }).stdout);
+}

@@ -11,7 +11,7 @@ import { toDict, type Fields } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
-import type { Become } from '../become/launch.ts';
+import { userOf, type Become } from '../become/launch.ts';
 import { addModuleDefaults, type Arguments } from './arguments.ts';
 import type { Attempt, TaskCall } from './attempt.ts';
 import { TaskController } from './controller.ts';
@@ -150,7 +150,9 @@ export class Execution {
           ? undefined
           : { seconds: this.backgroundSeconds, folder: jobFolder(controller) },
     };
-    return worker ? worker.run(request, (step) => this.beforeStep(step), this.signal) : this.runHere(module, request);
+    if (!worker) return this.runHere(module, request);
+    const user = this.become && userOf(this.become).name;
+    return worker.run(request, (step) => this.beforeStep(step, user), this.signal);
   }
 
   /** Gives the input that the module is to get. */
@@ -191,7 +193,8 @@ export class Execution {
     }
   }
 
-  private beforeStep(step: StepNotice): void {
+  private beforeStep(step: StepNotice, user?: string): void {
+    if ('description' in step) step.origin = { user, isSecret: this.attempt.isSecret };
     const { playRun, task, host, info } = this.call;
     const isChange = step.kind !== 'claim' && !this.checkMode;
     if (isChange) playRun.notifications.beforeChange(host, this.attempt.notify);

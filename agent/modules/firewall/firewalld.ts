@@ -1,4 +1,5 @@
 import { words } from '../../facts/read.ts';
+import type { Undo } from '../../host/undo.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
@@ -42,6 +43,7 @@ const OPTIONS = {
 
 type Wanted = OptionValues<typeof OPTIONS>;
 
+const ZONES = '/etc/firewalld/zones';
 const VALUED = ['service', 'port', 'protocol', 'rich_rule', 'source', 'interface', 'icmp_block'] as const;
 const SWITCHES = ['icmp_block_inversion', 'masquerade', 'forward'] as const;
 
@@ -69,8 +71,21 @@ async function* applySettings(configuration: Configuration, wanted: Wanted): Pla
     const isBinding = /^(interface|source)=/.test(setting);
     const lapses = isWanted && wanted.timeout > 0 && configuration.kind === 'runtime' && !isBinding;
     const verb = isWanted ? (isBinding ? 'change' : 'add') : 'remove';
-    yield* configuration.change(...zone, `--${verb}-${setting}`, ...(lapses ? [`--timeout=${wanted.timeout}`] : []));
+    const oldZone = isBinding && isWanted ? await configuration.zoneOf(setting) : undefined;
+    const opposite = [...zone, `--${isWanted ? 'remove' : 'add'}-${setting}`];
+    const back = oldZone ? [`--zone=${oldZone}`, `--change-${setting}`] : opposite;
+    const reversals = [configuration.reversal(`${setting} in ${wanted.zone ?? 'the default zone'}`, back)];
+    const timeout = lapses ? [`--timeout=${wanted.timeout}`] : [];
+    yield* configuration.change([...zone, `--${verb}-${setting}`, ...timeout], { reversals });
   }
+}
+
+function undoZone(stored: Configuration, zone: string, isNew: boolean): Undo {
+  const file = `${ZONES}/${zone}.xml`;
+  // firewalld notices by itself that a zone's file is back.
+  if (!isNew) return { files: [file], reversals: [] };
+  const reversal = stored.reversal(`zone ${zone}`, [`--delete-zone=${zone}`]);
+  return { reversals: [{ ...reversal, look: { argv: ['test', '-e', file] }, isPublic: true }] };
 }
 
 async function* applyZone(stored: Configuration, { zone, target, state }: Wanted): Plan {
@@ -78,12 +93,16 @@ async function* applyZone(stored: Configuration, { zone, target, state }: Wanted
   if (target !== undefined) {
     const [selection, value] = [zone ? [`--zone=${zone}`] : [], isWanted ? target : 'default'];
     const current = (await stored.ask(...selection, '--get-target')).stdout.trim();
-    if (current.replaceAll('%', '') !== value.replaceAll('%', ''))
-      yield* stored.change(...selection, `--set-target=${value}`);
+    if (current.replaceAll('%', '') === value.replaceAll('%', '')) return;
+    const reversal = stored.reversal(`target of ${zone ?? 'the default zone'}`, [
+      ...selection,
+      `--set-target=${current}`,
+    ]);
+    yield* stored.change([...selection, `--set-target=${value}`], { reversals: [{ ...reversal, isPublic: true }] });
   } else if (zone === undefined) {
     throw new ModuleFailure('Nothing to do: give a zone, or a setting such as service or port');
   } else if (words((await stored.ask('--get-zones')).stdout).includes(zone) !== isWanted) {
-    yield* stored.change(`--${isWanted ? 'new' : 'delete'}-zone=${zone}`);
+    yield* stored.change([`--${isWanted ? 'new' : 'delete'}-zone=${zone}`], undoZone(stored, zone, isWanted));
   }
 }
 

@@ -1,18 +1,20 @@
 import { words } from '../../facts/read.ts';
 import type { ProgramResult } from '../../host/programs.ts';
+import type { Reversal } from '../../host/undo.ts';
 import { programFailure, runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type Plan, type SyncPlan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 import { IPTABLES_OPTIONS, type IptablesOptions } from './support/iptables-options.ts';
 import { ruleArguments } from './support/iptables-rule.ts';
+import { rulesIn, undoAdding, undoChain, undoPolicy, undoRemoving } from './support/iptables-undo.ts';
 
 /** iptables exits with 1 or 2 for a rule, chain or target that is not there, and with more if it could not look. */
 const NOT_THERE = [1, 2];
 
 /** One table of one IP version. */
 class Table {
-  private readonly argv: string[];
+  readonly argv: string[];
 
   constructor(
     readonly task: Task,
@@ -32,9 +34,13 @@ class Table {
     throw programFailure('Could not read the firewall', done);
   }
 
-  *change(description: string, ...args: string[]): SyncPlan {
+  async list(...scope: string[]): Promise<string | undefined> {
+    return (await this.ask('-S', ...scope))?.stdout;
+  }
+
+  *change(description: string, args: string[], reversals: Reversal[]): SyncPlan {
     const difference = { before: '', after: '', prepared: `${[...this.argv, ...args].join(' ')}\n` };
-    yield* runCommand(this.task, [...this.argv, ...args], { description, difference });
+    yield* runCommand(this.task, [...this.argv, ...args], { description, difference, undo: { reversals } });
   }
 }
 
@@ -47,16 +53,22 @@ async function* ensureRule(table: Table, chain: string, rule: string[], options:
     (wanted || rule.length === 0) &&
     ((await table.ask('-S', chain)) !== undefined) !== wanted
   ) {
-    yield* table.change(`${wanted ? 'add' : 'remove'} the chain ${chain}`, wanted ? '-N' : '-X', chain);
+    const reversal = undoChain(table.argv, chain, !wanted);
+    yield* table.change(`${wanted ? 'add' : 'remove'} the chain ${chain}`, [wanted ? '-N' : '-X', chain], [reversal]);
   }
   if (rule.length === 0) return;
   if (wanted) {
     const place = options.action === 'insert' ? ['-I', chain, ...words(options.rule_num ?? '')] : ['-A', chain];
     const counters = options.set_counters ? ['-c', ...options.set_counters.split(/[\s,]+/)] : [];
-    return yield* table.change(`add a rule to ${chain}`, ...place, ...rule, ...counters);
+    const number =
+      options.action === 'insert' ? Number(options.rule_num || 1) : rulesIn((await table.list(chain)) ?? '').length + 1;
+    const reversal = undoAdding(table.argv, chain, rule, number);
+    return yield* table.change(`add a rule to ${chain}`, [...place, ...rule, ...counters], [reversal]);
   }
-  do yield* table.change(`remove a rule from ${chain}`, '-D', chain, ...rule);
-  while (!table.task.checkMode && (await isThere()));
+  do {
+    const reversals = undoRemoving(table.argv, [chain], (await table.list(chain)) ?? '', 'one');
+    yield* table.change(`remove a rule from ${chain}`, ['-D', chain, ...rule], reversals);
+  } while (!table.task.checkMode && (await isThere()));
 }
 
 async function* apply(task: Task, options: IptablesOptions): Plan {
@@ -64,14 +76,17 @@ async function* apply(task: Task, options: IptablesOptions): Plan {
   const table = new Table(task, options);
   const scope = chain === undefined ? [] : [chain];
   if (flush) {
-    const listing = await table.ask('-S', ...scope);
-    if (!listing || /^-A /m.test(listing.stdout))
-      yield* table.change(`flush ${chain ?? options.table}`, '-F', ...scope);
+    const listing = await table.list(...scope);
+    if (listing !== undefined && rulesIn(listing).length === 0) return;
+    const reversals = undoRemoving(table.argv, scope, listing ?? '', 'all');
+    yield* table.change(`flush ${chain ?? options.table}`, ['-F', ...scope], reversals);
   } else if (chain === undefined) {
     throw new ModuleFailure('Either chain or flush parameter must be specified.');
   } else if (policy) {
-    const current = /^-P \S+ (\S+)/m.exec((await table.ask('-S', chain))?.stdout ?? '')?.[1];
-    if (current !== policy) yield* table.change(`set the policy of ${chain} to ${policy}`, '-P', chain, policy);
+    const current = /^-P \S+ (\S+)/m.exec((await table.list(chain)) ?? '')?.[1];
+    if (current === policy) return;
+    const reversals = current === undefined ? [] : [undoPolicy(table.argv, chain, current)];
+    yield* table.change(`set the policy of ${chain} to ${policy}`, ['-P', chain, policy], reversals);
   } else {
     yield* ensureRule(table, chain, ruleArguments(options), options);
   }

@@ -1,5 +1,6 @@
 import { constants } from 'node:fs';
 import { mayAccess, statOf } from '../../host/files.ts';
+import type { Undo } from '../../host/undo.ts';
 import { programFailure, runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type Plan, type SyncPlan } from '../kit/module.ts';
@@ -14,6 +15,7 @@ import {
   trialDiffers,
   ufwSetting,
 } from './support/ufw-rule.ts';
+import { UNDO_RELOAD, UNDO_SETTING, undoState } from './support/ufw-undo.ts';
 
 const POLICIES = { allow: 'ACCEPT', deny: 'DROP', reject: 'REJECT' };
 const CHAINS: Record<string, string | undefined> = { incoming: 'INPUT', outgoing: 'OUTPUT', routed: 'FORWARD' };
@@ -24,11 +26,11 @@ class Ufw {
 
   constructor(readonly task: Task) {}
 
-  *run(...args: string[]): SyncPlan<true> {
+  *run(args: string[], undo: Undo = UNDO_SETTING): SyncPlan<true> {
     const line = ['ufw', ...args].join(' ');
     this.commands.push(line);
     const difference = { before: '', after: '', prepared: `${line}\n` };
-    yield* runCommand(this.task, ['ufw', ...args], { description: `run ${line}`, difference });
+    yield* runCommand(this.task, ['ufw', ...args], { description: `run ${line}`, difference, undo });
     return true;
   }
 
@@ -41,11 +43,12 @@ class Ufw {
 }
 
 async function* setState(ufw: Ufw, state: NonNullable<UfwOptions['state']>): Plan<boolean> {
-  if (state === 'reset') return yield* ufw.run('-f', 'reset');
-  if (state === 'reloaded') return yield* ufw.run('-f', 'reload');
+  if (state === 'reloaded') return yield* ufw.run(['-f', 'reload'], UNDO_RELOAD);
+  const wasLoaded = await ufw.isLoaded();
+  if (state === 'reset') return yield* ufw.run(['-f', 'reset'], undoState(wasLoaded, { resets: true }));
   const wanted = state === 'enabled';
-  if ((ufwSetting('ENABLED') === 'yes') === wanted && (await ufw.isLoaded()) === wanted) return false;
-  yield* ufw.run('-f', wanted ? 'enable' : 'disable');
+  if ((ufwSetting('ENABLED') === 'yes') === wanted && wasLoaded === wanted) return false;
+  yield* ufw.run(['-f', wanted ? 'enable' : 'disable'], undoState(wasLoaded));
   if (ufw.task.checkMode || !wanted || (await ufw.isLoaded())) return true;
   // ufw hooks its chains in only when it makes them, and only a flush of every rule on the host removes them.
   throw new ModuleFailure(
@@ -60,12 +63,12 @@ function* setDefault(ufw: Ufw, policy: keyof typeof POLICIES, direction = 'incom
       'For default, direction must be one of "outgoing", "incoming" and "routed", or not be given.',
     );
   }
-  return ufwSetting(`DEFAULT_${chain}_POLICY`) !== POLICIES[policy] && (yield* ufw.run('default', policy, direction));
+  return ufwSetting(`DEFAULT_${chain}_POLICY`) !== POLICIES[policy] && (yield* ufw.run(['default', policy, direction]));
 }
 
 function* setLogging(ufw: Ufw, level: string): SyncPlan<boolean> {
   const current = ufwSetting('LOGLEVEL') ?? 'off';
-  return (level === 'on' ? current === 'off' : current !== level) && (yield* ufw.run('logging', level));
+  return (level === 'on' ? current === 'off' : current !== level) && (yield* ufw.run(['logging', level]));
 }
 
 async function* setRule(ufw: Ufw, rule: UfwOptions): Plan<boolean> {
@@ -74,12 +77,12 @@ async function* setRule(ufw: Ufw, rule: UfwOptions): Plan<boolean> {
   const [before, expected] = [storedRecords(), expectedRecords(rule)];
   if (!rule.delete && expected.length > 0 && expected.every((record) => before.includes(record))) return false;
   if (!task.checkMode || task.findProgram('ufw') === undefined) {
-    yield* ufw.run(...args);
+    yield* ufw.run(args);
     return task.checkMode || storedRecords().join('\n') !== before.join('\n');
   }
   const trial = await task.probe(['ufw', '--dry-run', ...args]);
   if (trial.rc !== 0) throw programFailure('ufw refuses the rule', trial);
-  return trialDiffers(trial.stdout) && (yield* ufw.run(...args));
+  return trialDiffers(trial.stdout) && (yield* ufw.run(args));
 }
 
 export default defineModule({

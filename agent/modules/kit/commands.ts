@@ -16,7 +16,7 @@ const NOT_RUN: ProgramResult = { rc: 0, stdout: '', stderr: '' };
 
 /** Plans a program that changes the host. In check mode it is not run, and seems to succeed in silence. */
 export function* runCommand(task: Task, argv: readonly string[], options: CommandOptions): SyncPlan<ProgramResult> {
-  const { description, difference, mayFail, reboots, hasUnknownEffect, isIncidental, ...rest } = options;
+  const { description, difference, mayFail, reboots, hasUnknownEffect, isIncidental, undo, ...rest } = options;
   const [name = '', ...args] = argv;
   // In check mode, an earlier task may be the one that installs the program.
   const path = task.checkMode ? name : task.requireProgram(name);
@@ -29,6 +29,7 @@ export function* runCommand(task: Task, argv: readonly string[], options: Comman
     reboots,
     hasUnknownEffect,
     isIncidental,
+    undo,
   };
   if (program.rc !== 0 && !mayFail) throw programFailure(`Could not ${description}`, program);
   return program;

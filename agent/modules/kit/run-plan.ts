@@ -17,6 +17,8 @@ export interface OpaqueNotice extends StepTraits {
   /** Empty for an action. It may hold secrets: it is for telling what the command is, not for reports. */
   argv: readonly string[];
   reboots: boolean;
+  /** Set by the run, never by the module: the other user that the task runs as, and whether it has `no_log`. */
+  origin?: { user: string | undefined; isSecret: boolean };
 }
 
 /** Hears of each step before it is carried out, and in check mode too. The step waits for its promise. */
@@ -36,9 +38,17 @@ function noticeOf(step: Step): StepNotice {
   if (step.kind === 'claim' || isFileChange(step)) {
     return step.path.startsWith('/') ? step : { ...step, path: `${process.cwd()}/${step.path}` };
   }
-  const { kind, description, hasUnknownEffect, isIncidental } = step;
+  const { kind, description, hasUnknownEffect, isIncidental, undo } = step;
   const argv = step.kind === 'command' ? step.argv : [];
-  return { kind, description, argv, hasUnknownEffect, isIncidental, reboots: step.reboots ?? isSureToReboot(step) };
+  return {
+    kind,
+    description,
+    argv,
+    hasUnknownEffect,
+    isIncidental,
+    undo,
+    reboots: step.reboots ?? isSureToReboot(step),
+  };
 }
 
 /** Carries out what a module plans. Check mode, `--diff` and `changed` all come from here. */

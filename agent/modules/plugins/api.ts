@@ -1,6 +1,7 @@
 // What a repository's JavaScript and TypeScript plugins import from 'kedge/plugin'. Its types are published.
 export type { Actor } from '../../host/actor.ts';
 export { lstatOf, readBytes, readText, statOf } from '../../host/files.ts';
+export type { Reversal, Undo } from '../../host/undo.ts';
 export type { Call, Filter, Lookup, Test } from '../../template/plugin.ts';
 export { plain, REQUIRED, withParameters } from '../../template/plugin.ts';
 export { equals, truthy } from '../../values/compare.ts';

@@ -4,6 +4,7 @@ import { defineModule } from '../kit/module.ts';
 import { stateIs } from '../kit/traits.ts';
 import { controlScript, hasInitScript } from './support/init-script.ts';
 import { missingService, SCRIPT_OPTIONS, STATE_OPTIONS } from './support/service-options.ts';
+import { undoScriptEnabling } from './support/service-undo.ts';
 
 export default defineModule({
   name: 'openrc',
@@ -25,7 +26,8 @@ export default defineModule({
     if (!hasInitScript(name)) throw missingService(name);
     if (enabled !== undefined && enabled !== (lstatOf(`/etc/runlevels/${runlevel}/${name}`) !== undefined)) {
       const description = `${enabled ? 'enable' : 'disable'} ${name}`;
-      yield* runCommand(task, ['rc-update', enabled ? 'add' : 'delete', name, runlevel], { description });
+      const undo = undoScriptEnabling(name, ['rc-update', enabled ? 'delete' : 'add', name, runlevel]);
+      yield* runCommand(task, ['rc-update', enabled ? 'add' : 'delete', name, runlevel], { description, undo });
     }
     if (state === undefined) return { name, enabled };
     yield* controlScript(task, { ...options, state, command: ['rc-service', name] });

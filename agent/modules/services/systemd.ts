@@ -17,7 +17,7 @@ async function* setEnabled(systemctl: Systemctl, unit: Unit, name: string, enabl
   if (current === 'fixed' || enabled === (current === 'enabled')) return false;
   // systemctl refuses to enable a unit by an alias.
   const isAlias = unit.id !== name && unit.id !== `${name}.service`;
-  yield* systemctl.change(enabled ? 'enable' : 'disable', isAlias ? unit.id : name);
+  yield* systemctl.change(enabled ? 'enable' : 'disable', isAlias ? unit.id : name, unit.status);
   return true;
 }
 
@@ -29,7 +29,7 @@ async function* setState(systemctl: Systemctl, unit: Unit, name: string, state: 
     return false;
   }
   const action = actionFor(state, RUNNING.includes(current) || (state === 'stopped' && current === 'deactivating'));
-  if (action) yield* systemctl.change(action, name);
+  if (action) yield* systemctl.change(action, name, unit.status);
   else if (unit.status.SubState === 'auto-restart') task.warn(`${unit.id} has ended, and is waiting to be restarted.`);
   return action !== undefined;
 }

@@ -8,6 +8,7 @@ import { stateIs } from '../kit/traits.ts';
 import { controlScript, hasInitScript, INIT_SCRIPTS, isEnabledInRunlevel } from './support/init-script.ts';
 import { runlevelLink } from './support/init-script.ts';
 import { missingService, SCRIPT_OPTIONS, STATE_OPTIONS } from './support/service-options.ts';
+import { undoScriptEnabling } from './support/service-undo.ts';
 
 const RUNLEVELS = ['S', '0', '1', '2', '3', '4', '5', '6'];
 
@@ -22,14 +23,17 @@ function* setEnabled(
   const verb = enabled ? 'enable' : 'disable';
   const description = `${verb} ${name}`;
   if (task.findProgram('update-rc.d') === undefined) {
-    const argv = ['chkconfig', ...(wrong ? ['--level', wrong.join('')] : []), name, enabled ? 'on' : 'off'];
-    return yield* runCommand(task, argv, { description });
+    const argv = ['chkconfig', ...(wrong ? ['--level', wrong.join('')] : []), name];
+    const undo = undoScriptEnabling(name, [...argv, enabled ? 'off' : 'on']);
+    return yield* runCommand(task, [...argv, enabled ? 'on' : 'off'], { description, undo });
   }
   // update-rc.d only turns links round, so a new script needs its links first.
   if (RUNLEVELS.every((level) => runlevelLink(name, level) === undefined)) {
-    yield* runCommand(task, ['update-rc.d', name, 'defaults'], { description });
+    const undo = undoScriptEnabling(name, ['update-rc.d', '-f', name, 'remove']);
+    yield* runCommand(task, ['update-rc.d', name, 'defaults'], { description, undo });
   }
-  return yield* runCommand(task, ['update-rc.d', name, verb, ...(wrong ?? [])], { description });
+  const undo = undoScriptEnabling(name, ['update-rc.d', name, enabled ? 'disable' : 'enable', ...(wrong ?? [])]);
+  return yield* runCommand(task, ['update-rc.d', name, verb, ...(wrong ?? [])], { description, undo });
 }
 
 function outcome(done: ProgramResult | undefined): Fields {

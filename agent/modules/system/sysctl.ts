@@ -1,11 +1,16 @@
-import { peek, words } from '../../facts/read.ts';
+import { peek, peekLines, words } from '../../facts/read.ts';
+import { statOf } from '../../host/files.ts';
+import { expandGlob } from '../../host/glob.ts';
+import type { Undo } from '../../host/undo.ts';
 import { parseBoolean } from '../../values/convert.ts';
 import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
-import { statOf } from '../../host/files.ts';
 import { checkOneLine, editLines } from './support/lines.ts';
+
+/** Settings whose values are secret keys, and so are not stored. */
+const KEY_SETTING = /\/(stable_secret|tcp_fastopen_key)$/;
 
 /** A name with dots writes a dot in an interface's name as a slash. */
 function kernelPath(name: string): string {
@@ -23,8 +28,31 @@ function kernelHas(live: string, value: string): boolean {
   return wanted.every((word, at) => word === has[at] || decimal(word) === has[at]);
 }
 
+/** The name and the value, if the line sets one. */
+function setting(line: string): string[] {
+  return /^\s*([^#;=\s][^=]*?)\s*=(.*)/.exec(line)?.slice(1) ?? [];
+}
+
+/** Puts back each value that these lines would change in the kernel. Loading a file sets all of its lines. */
+function undoOf(lines: readonly string[]): Undo | undefined {
+  const old = new Map<string, string>();
+  for (const [name, value = ''] of lines.map(setting)) {
+    for (const path of name === undefined ? [] : expandGlob(kernelPath(name))) {
+      const live = peek(path);
+      if (live !== undefined && !kernelHas(live, value)) old.set(path, live);
+    }
+  }
+  if ([...old.keys()].some((path) => KEY_SETTING.test(path))) return undefined;
+  const reversals = [...old].map(([path, live]) => ({
+    subject: `the kernel's ${path.slice('/proc/sys/'.length).replaceAll('/', '.')}`,
+    look: { argv: ['cat', path] },
+    commands: [{ argv: ['tee', path], input: `${live}\n` }],
+    isPublic: true,
+  }));
+  return { reversals };
+}
+
 function withSetting(lines: readonly string[], name: string, value: string | undefined): string[] {
-  const setting = (line: string): string[] => /^\s*([^#;=\s][^=]*?)\s*=(.*)/.exec(line)?.slice(1) ?? [];
   const isOwn = (line: string): boolean => setting(line)[0] === name;
   const holds = (line: string): boolean => words(setting(line)[1] ?? '').join(' ') === words(value ?? '').join(' ');
   if (value === undefined) return lines.filter((line) => !isOwn(line));
@@ -34,8 +62,14 @@ function withSetting(lines: readonly string[], name: string, value: string | und
   return others.toSpliced(first < 0 ? others.length : first, 0, `${name}=${value}`);
 }
 
-function* runSysctl(task: Task, args: string[], description: string, failure: string): SyncPlan {
-  const options = { description, env: { LC_ALL: 'C' }, mayFail: true };
+function* runSysctl(
+  task: Task,
+  args: string[],
+  description: string,
+  failure: string,
+  lines: readonly string[],
+): SyncPlan {
+  const options = { description, undo: undoOf(lines), env: { LC_ALL: 'C' }, mayFail: true };
   const { rc, stdout, stderr } = yield* runCommand(task, ['sysctl', ...args], options);
   // Some releases exit with 0 though the kernel refused the value.
   if (rc !== 0 || /setting key "[^"]+": (Invalid argument|Read-only)/.test(stderr)) {
@@ -79,11 +113,12 @@ export default defineModule({
     const differs = value !== undefined && (before === undefined ? isUnknown : !kernelHas(before, value));
     const lenient = ignoreerrors ? ['-e'] : [];
     if (sysctl_set && differs) {
-      yield* runSysctl(task, [...lenient, '-w', `${name}=${value}`], `set ${name}`, `setting ${name} failed`);
+      const line = `${name}=${value}`;
+      yield* runSysctl(task, [...lenient, '-w', line], `set ${name}`, `setting ${name} failed`, [line]);
     }
     const edited = yield* editLines(task, file, (lines) => withSetting(lines, name, value));
     if (reload && (edited || (differs && !sysctl_set))) {
-      yield* runSysctl(task, [...lenient, '-p', file], `load ${file}`, 'Failed to reload sysctl');
+      yield* runSysctl(task, [...lenient, '-p', file], `load ${file}`, 'Failed to reload sysctl', peekLines(file));
     }
     if (task.checkMode || !differs || !(reload || sysctl_set)) return {};
     const after = peek(path);

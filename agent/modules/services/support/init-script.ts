@@ -1,12 +1,14 @@
 import { namesIn, peek } from '../../../facts/read.ts';
 import { isExecutable, type ProgramResult } from '../../../host/programs.ts';
 import { sleep } from '../../../host/sleep.ts';
-import { splitShellWords } from '../../../values/shell-words.ts';
+import type { Undo } from '../../../host/undo.ts';
+import { quoteShellWord, splitShellWords } from '../../../values/shell-words.ts';
 import { runCommand } from '../../kit/commands.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import type { Plan, SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 import { actionFor, type Action, type State } from './service-options.ts';
+import { isAgent, undoAction } from './service-undo.ts';
 
 export const INIT_SCRIPTS = '/etc/init.d';
 const OPENRC_CRASHED = 32;
@@ -50,12 +52,23 @@ export interface ScriptControl {
   reloadByRestart?: boolean;
 }
 
+function undoOf(verb: Action | 'zap', { name, command, arguments: extra = '' }: ScriptControl): Undo | undefined {
+  if (verb === 'zap') return { reversals: [] };
+  if (isAgent(name)) return undefined;
+  const opposite = { start: 'stop', stop: 'start', restart: 'restart', reload: 'reload' }[verb];
+  const argv = [...command, opposite, ...splitShellWords(extra)];
+  // A script has no restart that leaves a stopped service alone.
+  const ifRunning = ['sh', '-c', `! ${command.map(quoteShellWord).join(' ')} status || exec "$@"`, 'sh', ...argv];
+  const reversal = undoAction(name, verb, [{ argv: opposite === verb ? ifRunning : argv }]);
+  return { reversals: [{ ...reversal, isPublic: extra === '' }] };
+}
+
 /** Brings a script's service to a state. It gives the last program's result, or undefined if none was needed. */
 export async function* controlScript(task: Task, control: ScriptControl): Plan<ProgramResult | undefined> {
   const { name, command, pattern, sleep: seconds } = control;
   const extra = splitShellWords(control.arguments ?? '');
   function* run(verb: Action | 'zap'): SyncPlan<ProgramResult> {
-    const options = { description: `${verb} ${name}`, cwd: '/', mayFail: true };
+    const options = { description: `${verb} ${name}`, cwd: '/', mayFail: true, undo: undoOf(verb, control) };
     const done = yield* runCommand(task, [...command, verb, ...extra], options);
     if (done.rc !== 0) throw new ModuleFailure(`Failed to ${verb} service: ${name}`, { ...done });
     return done;
