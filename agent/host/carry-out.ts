@@ -30,7 +30,8 @@ export async function carryOut(change: Change, programOptions: ProgramOptions): 
   // A command may count on what has been written.
   if (!isFileChange(change)) flushWrites();
   if (!['write', 'directory', 'link'].includes(change.kind)) forgetFresh();
-  if (change.kind === 'command') return { program: await runProgram(change.argv, change.options) };
+  if (change.kind === 'command')
+    return { program: await (change.launch?.() ?? runProgram(change.argv, change.options)) };
   if (change.kind === 'action') {
     await change.perform(new Actor(programOptions));
     return {};

@@ -1,5 +1,5 @@
 import type { Actor } from './actor.ts';
-import type { ProgramOptions } from './programs.ts';
+import type { ProgramOptions, ProgramResult } from './programs.ts';
 import type { Undo } from './undo.ts';
 
 /** What to set on a path. Whatever is left out stays as it is, or as the system makes it. */
@@ -68,10 +68,16 @@ interface Opaque extends StepTraits {
   difference?: Difference;
 }
 
+interface CommandChange extends Opaque {
+  kind: 'command';
+  argv: readonly string[];
+  options: ProgramOptions;
+  /** Its own way to start the program, such as a fork of a process that is already there. */
+  launch?: () => Promise<ProgramResult>;
+}
+
 /** A change whose whole effect kedge cannot know. */
-export type OpaqueChange =
-  | (Opaque & { kind: 'command'; argv: readonly string[]; options: ProgramOptions })
-  | (Opaque & { kind: 'action'; perform: (actor: Actor) => unknown });
+export type OpaqueChange = CommandChange | (Opaque & { kind: 'action'; perform: (actor: Actor) => unknown });
 
 export type Change = FileChange | OpaqueChange;
 

@@ -1,4 +1,4 @@
-import { findUser } from '../../host/accounts.ts';
+import { onLiveHost } from '../../host/overlay/current.ts';
 import type { Environment } from '../../host/programs.ts';
 import { jobFolder } from '../../modules/commands/support/job-folder.ts';
 import type { ControllerModule, Module } from '../../modules/kit/module.ts';
@@ -11,10 +11,11 @@ import { toDict, type Fields } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
-import { userOf, type Become } from '../become/launch.ts';
+import { canBecome, userOf, type Become } from '../become/launch.ts';
 import { addModuleDefaults, type Arguments } from './arguments.ts';
 import type { Attempt, TaskCall } from './attempt.ts';
 import { TaskController } from './controller.ts';
+import { noteRealStep, withOverlay } from './dry-run.ts';
 import type { Keywords } from './keywords.ts';
 import { Placement } from './placement.ts';
 import { runRequest, type AnyHostModule, type PlanRequest } from './plan-request.ts';
@@ -98,7 +99,10 @@ export class Execution {
     let result: Dict;
     try {
       const controller = new TaskController(this, args);
-      result = 'act' in module ? await this.act(module, args, controller) : await this.plan(module, args, controller);
+      result =
+        'act' in module
+          ? await this.act(module, args, controller)
+          : await withOverlay(this.call, this.checkMode, () => this.plan(module, args, controller));
     } catch (error) {
       if (error instanceof OptionError) error.position = positionOf(this.call.task.argument, error.option);
       if (error instanceof KedgeError) this.attempt.error = error;
@@ -130,7 +134,7 @@ export class Execution {
     if (obstacle !== undefined) return toDict({ changed: false, unreachable: true, msg: obstacle });
     this.become = placement.become();
     // In check mode, an earlier task may be the one that makes the user.
-    if (this.become && this.checkMode && !findUser(this.become.user)) {
+    if (this.become && this.checkMode && !canBecome(this.become)) {
       return toDict({ skipped: true, msg: `The user '${this.become.user}' does not exist yet` });
     }
     const worker = this.become && !module.staysOwnUser ? await run.workers.of(this.become) : undefined;
@@ -170,7 +174,7 @@ export class Execution {
       hidesContent: this.attempt.isSecret || this.keywords.flag('diff') === false,
       isNeverChanged: task.source.get('changed_when') === false,
     };
-    hooks.beforeModule(info, call);
+    onLiveHost(() => hooks.beforeModule?.(info, call));
     return call.input;
   }
 
@@ -197,6 +201,7 @@ export class Execution {
     if ('description' in step) step.origin = { user, isSecret: this.attempt.isSecret };
     const { playRun, task, host, info } = this.call;
     const isChange = step.kind !== 'claim' && !this.checkMode;
+    if (isChange) noteRealStep(this.call, step);
     if (isChange) playRun.notifications.beforeChange(host, this.attempt.notify);
     const pays = isChange && task.context.isHandler ? playRun.notifications.debtsBeingPaid(host) : undefined;
     playRun.run.hooks.beforeStep?.(pays ? { ...info, pays } : info, step, this.checkMode);

@@ -1,9 +1,11 @@
 import type { Outcome } from '../../host/carry-out.ts';
 import { isFileChange, type Change, type FileChange, type StepTraits } from '../../host/changes.ts';
+import { currentOverlay, onLiveHost } from '../../host/overlay/current.ts';
 import { toDict, toValue, type Fields } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError, messageOf } from '../../values/errors.ts';
 import { ModuleFailure } from './failure.ts';
+import { unforeseenFields } from './missing.ts';
 import type { Claim, Plan, Planned, Step, SyncPlan } from './module.ts';
 import { isSureToReboot } from './reboot-command.ts';
 import type { Task } from './task.ts';
@@ -76,9 +78,10 @@ class PlanRun {
 
   private async take(step: Step): Promise<Outcome> {
     this.task.signal?.throwIfAborted();
-    await this.observe(noticeOf(step));
+    await onLiveHost(() => this.observe(noticeOf(step)));
     if (step.kind === 'claim') return {};
     const differences = this.task.diffMode ? this.differencesOf(step) : [];
+    if (this.task.checkMode) currentOverlay()?.record(step);
     const outcome = this.task.checkMode ? {} : await this.carryOut(step);
     this.differences.push(...differences);
     this.changed ||= isFileChange(step) || !step.isIncidental;
@@ -104,7 +107,7 @@ export async function runPlan(start: () => Planned, task: Task, observe: StepObs
     const planned = start();
     fields = isPlan(planned) ? await run.drive(planned) : await planned;
   } catch (error) {
-    fields = failureFields(error);
+    fields = unforeseenFields(error, task) ?? failureFields(error);
   }
   return toDict({
     backup_file: run.backupFile,

@@ -1,6 +1,6 @@
 import { findProgram, IN_ENGLISH, runProgram, runProgramSync } from '../../host/programs.ts';
 import type { Environment, ProgramOptions, ProgramResult } from '../../host/programs.ts';
-import { ModuleFailure } from './failure.ts';
+import { MissingFailure } from './missing.ts';
 
 export interface TaskSettings {
   readonly checkMode: boolean;
@@ -38,7 +38,7 @@ export class Task {
   requireProgram(name: string): string {
     const path = this.findProgram(name);
     if (path !== undefined) return path;
-    throw new ModuleFailure(`Failed to find required executable "${name}" in paths: ${this.env.PATH}`);
+    throw new MissingFailure(`Failed to find required executable "${name}" in paths: ${this.env.PATH}`);
   }
 
   /** Options for a program of this task. `env` adds to the task's environment. */

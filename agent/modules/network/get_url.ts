@@ -2,6 +2,7 @@ import { dirname, join } from 'node:path';
 import { digestFile } from '../../host/digest.ts';
 import { childPath, statOf } from '../../host/files.ts';
 import { maskUrl } from '../../host/http/credentials.ts';
+import { UNKNOWN_CONTENT } from '../../host/overlay/current.ts';
 import { removeScratch, roomyScratchFolder, scratchFolder } from '../../host/temporary.ts';
 import type { Fields } from '../../values/convert.ts';
 import { ModuleFailure } from '../kit/failure.ts';
@@ -100,7 +101,7 @@ async function* download(task: Task, options: GetUrlOptions): Plan<Fields & { de
       throw new ModuleFailure('Request failed', { status_code: status, response: msg });
     }
     const path = info?.isDirectory() ? childPath(dest, fileNameOf(fetched)) : dest;
-    if (method === 'HEAD') yield* ensureFile(task, path, '', { ...options, headers: false });
+    if (method === 'HEAD') yield* ensureFile(task, path, UNKNOWN_CONTENT, { ...options, headers: false });
     const stored = method === 'HEAD' ? {} : yield* store(task, options, fetched, path, wanted);
     return { ...stored, dest: path, msg, status_code: status };
   } finally {

@@ -1,6 +1,6 @@
 import { closeSync, readSync } from 'node:fs';
 import { readText } from '../../host/files.ts';
-import { openToRead } from '../../host/open-to-read.ts';
+import { openToRead } from '../../host/content.ts';
 
 /** How a module takes its arguments: through AnsibleModule, in its own text, or in a file of JSON or of key=value. */
 export type ProgramStyle = 'python' | 'embedded' | 'json' | 'binary' | 'pairs';

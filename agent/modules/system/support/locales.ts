@@ -1,6 +1,6 @@
 import { closeSync, readSync } from 'node:fs';
 import { exists, namesIn } from '../../../facts/read.ts';
-import { openToRead } from '../../../host/open-to-read.ts';
+import { openToRead } from '../../../host/content.ts';
 
 const COMPILED = '/usr/lib/locale';
 const ARCHIVE_MAGIC = 0xde020109;
