@@ -17,6 +17,8 @@ const PROOFS: readonly Proof[] = [
   { header: 'x-hub-signature-256', expected: (signature) => `sha256=${signature}` },
   { header: 'x-forgejo-signature', expected: (signature) => signature },
   { header: 'x-gitea-signature', expected: (signature) => signature },
+  // Bitbucket. GitHub and Gitea put a SHA-1 here, but send one of the headers above too.
+  { header: 'x-hub-signature', expected: (signature) => `sha256=${signature}` },
   { header: 'x-gitlab-token', expected: (_signature, secret) => secret },
 ];
 

@@ -1,6 +1,7 @@
 // Asking a repository for its tip. This is all that an idle agent needs, so it loads little.
 import { maskUrl } from '../host/http/credentials.ts';
 import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
+import { rememberSecret } from '../values/secrets.ts';
 import { FetchError } from './errors.ts';
 import { isValidRefName, listLocalRefs } from './git/refs.ts';
 import { parseAddress, type Address } from './transports/address.ts';
@@ -22,10 +23,13 @@ export function isCommitId(ref: string): boolean {
 }
 
 function namesFor(ref: string): string[] {
-  if (ref === 'HEAD' || ref.startsWith('refs/')) return [ref];
   // In a clone, as ansible-pull has one, origin/NAME is a name for the remote's branch.
-  const remoteBranch = ref.startsWith('origin/') ? [`refs/heads/${ref.slice('origin/'.length)}`] : [];
-  return [`refs/heads/${ref}`, `refs/tags/${ref}`, ...remoteBranch];
+  const [, tracked] = /^(?:(?:refs\/)?remotes\/)?origin\/(.+)/.exec(ref) ?? [];
+  if (ref === 'HEAD' || tracked === 'HEAD') return ['HEAD'];
+  const remoteBranch = tracked === undefined ? [] : [`refs/heads/${tracked}`];
+  if (ref.startsWith('refs/')) return [...remoteBranch, ref];
+  const underRefs = ref.includes('/') ? [`refs/${ref}`] : [];
+  return [`refs/heads/${ref}`, `refs/tags/${ref}`, ...underRefs, ...remoteBranch];
 }
 
 function pickTip(ref: string, { ids, head }: RefList): Tip {
@@ -40,6 +44,11 @@ function pickTip(ref: string, { ids, head }: RefList): Tip {
   });
 }
 
+/** A URL's user is masked once it has served as a token. One that looks like a token is masked before that. */
+function rememberIfToken(user: string): void {
+  if (/^(gh[a-z]_|github_pat_|gl[a-z]+-)\S{16,}$|^[a-z0-9]{32,}$/i.test(user)) rememberSecret(user);
+}
+
 /** One repository that kedge fetches from. */
 export class Remote {
   readonly address: Address;
@@ -50,6 +59,7 @@ export class Remote {
     readonly access: Access,
   ) {
     this.address = parseAddress(url);
+    if (this.address.kind === 'http' && access.tokenFile === undefined) rememberIfToken(this.address.url.username);
   }
 
   /** A repository on this machine needs none. */

@@ -18,12 +18,28 @@ import { freePort } from '../support/sink.ts';
 for (const name of Object.keys(process.env))
   if (/_proxy$|^GIT_|^NETRC$|^SSH_|^ANSIBLE_/i.test(name)) delete process.env[name];
 process.env.HOME = scratch();
+process.env.GIT_CONFIG_NOSYSTEM = '1';
+delete process.env.XDG_CONFIG_HOME;
+
+export async function withEnvironment<Result>(variables: Record<string, string>, work: () => Promise<Result>) {
+  const before = Object.keys(variables).map((name) => [name, process.env[name]]);
+  Object.assign(process.env, variables);
+  try {
+    return await work();
+  } finally {
+    for (const [name, value] of before) {
+      if (value === undefined) delete process.env[name];
+      else process.env[name] = value;
+    }
+  }
+}
 
 export function openCheckout(url: string, access: Partial<Access> = {}, options: Partial<CheckoutOptions> = {}) {
   const [path, records] = [join(scratch(), 'checkout'), scratch()];
   const warnings: string[] = [];
-  const remote = () => new Remote(url, { repo: url, fetchTimeoutMs: 20_000, ...access });
-  const open = () => new Checkout(path, { remote: remote(), records, warn: (text) => warnings.push(text), ...options });
+  const remote = (at = url) => new Remote(at, { repo: at, fetchTimeoutMs: 20_000, ...access });
+  const open = (at = url) =>
+    new Checkout(path, { remote: remote(at), records, warn: (text) => warnings.push(text), ...options });
   return {
     path,
     records,

@@ -8,12 +8,16 @@ import { git, makeRepository, serveGit } from '../support/git.ts';
 import { scratch } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 import { freePort } from '../support/sink.ts';
-import { makeCertificates, makeSshKey, openCheckout, serve, serveProxy, serveSsh, startServer } from './support.ts';
-
-async function withEnvironment(variables: Record<string, string>, work: () => Promise<unknown>) {
-  Object.assign(process.env, variables);
-  await work().finally(() => Object.keys(variables).forEach((name) => delete process.env[name]));
-}
+import {
+  makeCertificates,
+  makeSshKey,
+  openCheckout,
+  serve,
+  serveProxy,
+  serveSsh,
+  startServer,
+  withEnvironment,
+} from './support.ts';
 
 async function servedSite(options = {}) {
   const site = makeRepository({ a: '1' });
@@ -81,6 +85,9 @@ describe('over HTTP', needs('git'), () => {
         ['v1', first],
         ['stable', second],
         ['origin/stable', second],
+        ['remotes/origin/stable', second],
+        ['heads/stable', second],
+        ['tags/v1', first],
         [second, second],
         [second.slice(0, 8), second],
       ]) {
@@ -98,6 +105,26 @@ describe('over HTTP', needs('git'), () => {
       await assert.rejects(checkout.sync('1'.repeat(40)), /no branch, tag or commit '1+'/);
     });
   }
+
+  test('from a server whose HEAD names no branch', async () => {
+    const { site, server } = await servedSite();
+    const tip = site.head();
+    site.git('symbolic-ref', 'HEAD', 'refs/heads/unborn');
+    for (const ref of ['main', tip, tip.slice(0, 8)]) assert.equal(await openCheckout(server.url).sync(ref), tip);
+  });
+
+  test('a pinned commit, from a server that sends no pack for it', async () => {
+    const { site, server } = await servedSite();
+    const first = site.head();
+    site.commit({ a: '2' });
+    let asked = 0;
+    server.spoil = (body, response) =>
+      server.requests.at(-1).method === 'POST' && ++asked === 1 && response.end(`0034shallow ${first}0000`);
+    const checkout = openCheckout(server.url);
+    assert.equal(await checkout.sync(first), first);
+    assert.equal(asked, 2);
+    git(checkout.path, ['fsck', '--strict']);
+  });
 
   test('full brings the rest of the history', async () => {
     const { site, server } = await servedSite();
@@ -151,6 +178,8 @@ describe('over HTTP', needs('git'), () => {
     const [{ site, server }, proxy] = [await servedSite({ tls }), await serveProxy()];
     await assert.rejects(openCheckout(server.url).sync(), { message: /certificate/, hint: /ca_file/ });
     await withEnvironment({ SSL_CERT_FILE: caFile }, () => openCheckout(server.url).sync());
+    const other = makeCertificates().caFile;
+    await withEnvironment({ SSL_CERT_FILE: caFile }, () => openCheckout(server.url, { caFile: other }).sync());
     const through = `http://a:b@127.0.0.1:${proxy.port}`;
     await withEnvironment({ https_proxy: through, no_proxy: '127.0.0.1' }, () =>
       openCheckout(server.url, { caFile }).sync(),

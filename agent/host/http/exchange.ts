@@ -101,7 +101,7 @@ export async function exchange(message: Message, options: ConnectionOptions): Pr
   const proxy = direct ? undefined : proxyFor(url, options.env ?? process.env);
   const path = url.pathname + url.search;
   if (!proxy) return send(open(url, options), path, message, options);
-  const toProxy = open(proxy, { env: options.env, insecure: options.insecure });
+  const toProxy = open(proxy, { env: options.env, insecure: options.insecure, extraCa: options.extraCa });
   if (url.protocol === 'https:') return send(await tunnel(toProxy, proxy, url, options), path, message, options);
   const headers = { ...message.headers, ...proxyHeaders(proxy) };
   return send(toProxy, url.origin + path, { ...message, headers }, options);

@@ -8,6 +8,8 @@ import type { Environment } from '../programs.ts';
 export interface TlsOptions {
   /** A PEM file of the authorities to trust. Default: those that the host trusts. */
   ca?: string;
+  /** PEM files of authorities to trust as well. */
+  extraCa?: readonly string[];
   /** PEM files. The certificate's file may hold the key too. */
   clientCert?: string;
   clientKey?: string;
@@ -21,8 +23,10 @@ export interface TlsOptions {
 /** Node has a list of its own, which lacks the authorities that were added to the host. */
 const HOST_BUNDLES = [
   '/etc/ssl/certs/ca-certificates.crt',
+  '/etc/pki/ca-trust/extracted/pem/tls-ca-bundle.pem',
   '/etc/pki/tls/certs/ca-bundle.crt',
   '/etc/ssl/ca-bundle.pem',
+  '/var/lib/ca-certificates/ca-bundle.pem',
   '/etc/ssl/cert.pem',
 ];
 
@@ -37,10 +41,11 @@ function readPem(path: string): Buffer {
 }
 
 /** Parsing a bundle takes tens of milliseconds, so a context is kept until one of its files changes. */
-function contextFor({ ca, clientCert, clientKey = clientCert, ciphers, env = process.env }: TlsOptions): SecureContext {
+function contextFor(options: TlsOptions): SecureContext {
+  const { ca, extraCa = [], clientCert, clientKey = clientCert, ciphers, env = process.env } = options;
   const exists = (path: string | undefined): path is string => Boolean(path && statOf(path));
   const bundle = ca ?? [env.SSL_CERT_FILE, ...HOST_BUNDLES].find(exists);
-  const extra = ca === undefined ? [env.NODE_EXTRA_CA_CERTS].filter(exists) : [];
+  const extra = [...(ca === undefined ? [env.NODE_EXTRA_CA_CERTS].filter(exists) : []), ...extraCa];
   const files = [bundle, clientCert, clientKey, ...extra];
   const key = [ciphers, ...files].join('\0');
   const stamp = files.map((path) => path && statOf(path)?.ctimeMs).join();

@@ -20,11 +20,20 @@ function valueOf(word: string): [string, string | boolean | undefined] {
   return [name, value ?? true];
 }
 
+function escaped(_all: string, char: string): string {
+  return '*?['.includes(char) ? `[${char}]` : char;
+}
+
 export function parseAttributes(text: string, folder: string): AttributeRule[] {
-  const lines = text.split('\n').map((line) => line.trim().split(/\s+/));
-  return lines
-    .filter(([pattern = '']) => /^[^#]/.test(pattern))
-    .map(([pattern = '', ...words]) => ({ folder, pattern, values: Object.fromEntries(words.map(valueOf)) }));
+  return text.split('\n').flatMap((line) => {
+    const [, quoted, bare, rest = ''] = /^\s*(?:"((?:[^"\\]|\\.)*)"|([^#\s]\S*))(.*)/.exec(line) ?? [];
+    // `git lfs track` writes a space as this class.
+    const pattern = (bare ?? quoted?.replace(/\\(.)/g, '$1'))
+      ?.replaceAll('[[:space:]]', '[ \t]')
+      .replace(/\\(.)/g, escaped);
+    const values = Object.fromEntries(rest.trim().split(/\s+/).map(valueOf));
+    return pattern === undefined ? [] : [{ folder, pattern, values }];
+  });
 }
 
 export function changesContent(attributes: Attributes): boolean {

@@ -8,6 +8,7 @@ import { readRef } from '../git/refs.ts';
 import type { Repository, RepositoryOptions } from '../git/repository.ts';
 import type { Remote, Tip } from '../remote.ts';
 import { isIntact, readManifest, type Manifest } from './manifest.ts';
+import { pruneIfGrown } from './upkeep.ts';
 
 export interface CheckoutOptions extends RepositoryOptions {
   readonly remote: Remote;
@@ -57,6 +58,15 @@ export class Checkout {
       if (!hasFiles || error instanceof Refusal) throw error;
       this.options.warn(`The files in ${this.path} are used as they are: ${messageOf(error)}`);
       return false;
+    }
+  }
+
+  /** Bounds the store: of all commits, only these and the last few are sure to stay. It is quick while they are the same. */
+  async prune(keep: readonly string[]): Promise<void> {
+    try {
+      await pruneIfGrown(this, keep);
+    } catch (error) {
+      this.options.warn(`Old commits were not removed from ${this.gitFolder}: ${messageOf(error)}`);
     }
   }
 

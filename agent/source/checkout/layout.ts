@@ -1,8 +1,11 @@
 // From a commit to the files that its checkout has, with those of its submodules.
 import { join, relative } from 'node:path';
+import type { Content } from '../../host/changes.ts';
 import { Refusal } from '../errors.ts';
 import { MODE, objectId, parseTree, type TreeItem } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
+import type { LargeFile } from '../lfs/obtain.ts';
+import { looksLikePointer, parsePointer } from '../lfs/pointer.ts';
 import { attributesOf, changesContent, convert, parseAttributes, type AttributeRule } from './attributes.ts';
 import { openSubmodule, parseSubmodules, type Submodule } from './submodules.ts';
 
@@ -10,7 +13,7 @@ export interface PlannedFile {
   readonly mode: number;
   /** The id of its content as it is written out. */
   readonly id: string;
-  read(): Promise<Buffer>;
+  read(): Promise<Content>;
 }
 
 /** One repository's part of a checkout. */
@@ -38,17 +41,15 @@ export interface LayoutOptions {
 /** A few objects that refer to each other many times can stand for endless files. */
 const MOST_ENTRIES = 1_000_000;
 const LONGEST_PATH = 3000;
-const LARGEST_LFS_POINTER = 1024;
 
 /** Content that stands for a file which only a git filter could bring. */
 function checkIsNoStandIn(path: string, content: Buffer): Buffer {
-  const start = content.toString('latin1', 0, 50);
-  if (content.length < LARGEST_LFS_POINTER && /^version https:\/\/(git-lfs|hawser)\.github\.com\/spec\//.test(start)) {
-    throw new Refusal(`${path} is a Git LFS pointer, and kedge does not fetch from Git LFS`, {
-      hint: 'Commit the file itself, or have a get_url task download it.',
+  if (looksLikePointer(content)) {
+    throw new Refusal(`${path} is a Git LFS pointer, but no .gitattributes gives it filter=lfs, or it has extensions`, {
+      hint: 'Run git lfs track for it, and commit .gitattributes.',
     });
   }
-  if (start.startsWith('\0GITCRYPT\0')) {
+  if (content.toString('latin1', 0, 10) === '\0GITCRYPT\0') {
     throw new Refusal(`${path} is encrypted with git-crypt, which kedge cannot open`, { hint: 'Use a vault for it.' });
   }
   return content;
@@ -65,9 +66,16 @@ function checkNames(items: readonly TreeItem[], folder: string): void {
   }
 }
 
+async function textAtTop({ repository, commit, items }: WorkTree, name: string): Promise<string> {
+  const item = items.find((each) => each.name === name && each.mode !== MODE.submodule);
+  return item ? (await repository.read(commit, item.id, 'blob')).toString() : '';
+}
+
 class LayoutReader {
   readonly layout: Layout = { files: new Map(), workTrees: [] };
   private entries = 0;
+  /** Those of the work tree that is being read. */
+  private readonly largeFiles: (LargeFile & { mode: number })[] = [];
 
   constructor(private readonly options: LayoutOptions) {}
 
@@ -76,13 +84,24 @@ class LayoutReader {
     const workTree: WorkTree = { prefix, repository, commit: commit.id, items: [] };
     this.layout.workTrees.push(workTree);
     await this.addTree(workTree, commit.tree, '', []);
-    const declared = this.layout.files.get(`${prefix}.gitmodules`);
+    await this.addLargeFiles(workTree);
     const links = workTree.items.filter(({ mode }) => mode === MODE.submodule);
-    if (!declared || links.length === 0 || this.options.submodules === 'none') return;
-    const submodules = parseSubmodules((await declared.read()).toString());
+    if (links.length === 0 || this.options.submodules === 'none') return;
+    const submodules = parseSubmodules(await textAtTop(workTree, '.gitmodules'));
     for (const link of links) {
       const submodule = submodules.get(link.name);
       if (submodule) await this.addSubmodule(repository, submodule, link.id, `${prefix}${link.name}/`);
+    }
+  }
+
+  private async addLargeFiles(workTree: WorkTree): Promise<void> {
+    const files = this.largeFiles.splice(0);
+    if (files.length === 0) return;
+    const { obtainLargeFiles } = require('../lfs/obtain.ts') as typeof import('../lfs/obtain.ts');
+    const cached = await obtainLargeFiles(workTree.repository, files, await textAtTop(workTree, '.lfsconfig'));
+    for (const { name, mode, pointer } of files) {
+      const found = cached.get(pointer.oid);
+      if (found) this.layout.files.set(name, { mode, id: found.id, read: () => Promise.resolve({ from: found.path }) });
     }
   }
 
@@ -108,7 +127,7 @@ class LayoutReader {
     const own = items.find(({ name, mode }) => name === '.gitattributes' && mode === MODE.file);
     const text = own ? (await repository.read(commit, own.id, 'blob')).toString() : '';
     const rules = [...inherited, ...parseAttributes(text, folder)];
-    const mayConvert = rules.some(({ values }) => changesContent(values));
+    const mayConvert = rules.some(({ values }) => changesContent(values) || values.filter === 'lfs');
     for (const item of items) {
       const name = folder + item.name;
       if (item.mode === MODE.tree) await this.addTree(workTree, item.id, `${name}/`, rules);
@@ -124,7 +143,9 @@ class LayoutReader {
     const read = async (): Promise<Buffer> =>
       checkIsNoStandIn(prefix + name, await repository.read(commit, id, 'blob'));
     const attributes = attributesOf(name, rules);
-    if (!changesContent(attributes)) {
+    const pointer = attributes.filter === 'lfs' ? parsePointer(await repository.read(commit, id, 'blob')) : undefined;
+    if (pointer) this.largeFiles.push({ name: prefix + name, mode, pointer });
+    if (pointer || !changesContent(attributes)) {
       this.layout.files.set(prefix + name, { mode, id, read });
       return;
     }

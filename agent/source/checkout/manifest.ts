@@ -1,10 +1,10 @@
 // What kedge wrote into a checkout, so that a run can tell with one system call a file that nothing was edited.
-import { readFileSync, readlinkSync, type Stats } from 'node:fs';
+import { readlinkSync, type Stats } from 'node:fs';
 import { writeAtomically, writeDurably } from '../../host/durable.ts';
 import { lstatOf, statOf, systemPath } from '../../host/files.ts';
 import { bootId } from '../../host/process-identity.ts';
 import { readRecord } from '../../report/records.ts';
-import { MODE, objectId } from '../git/objects.ts';
+import { blobIdOfFile, MODE, objectId } from '../git/objects.ts';
 
 /** A stamp is what `lstat` said when the content was last seen to match the id; empty if that proves nothing. */
 export type Row = [path: string, mode: number, id: string, stamp: string];
@@ -74,8 +74,8 @@ export function inspect(root: string, path: string, row: Row | undefined): Row |
   const stamp = stampOf(info);
   if (row?.[3] === stamp) return row;
   const isSettled = Math.abs(Date.now() - info.ctimeMs) > (info.ctimeMs % 1000 === 0 ? COARSE_TICK_MS : FINE_TICK_MS);
-  const content = info.isFile() ? readFileSync(systemPath(full)) : readlinkSync(systemPath(full), 'buffer');
-  return [path, modeOf(info), objectId('blob', content), isSettled ? stamp : ''];
+  const id = info.isFile() ? blobIdOfFile(full, info) : objectId('blob', readlinkSync(systemPath(full), 'buffer'));
+  return [path, modeOf(info), id, isSettled ? stamp : ''];
 }
 
 /** Whether every file is as it was written. New stamps are stored, to spare the next run the reading. */

@@ -5,6 +5,7 @@ import { parseGitConfig } from '../git/config.ts';
 import { Repository } from '../git/repository.ts';
 import { Remote } from '../remote.ts';
 import { resolveRelativeUrl } from '../transports/address.ts';
+import { UserConfig } from '../transports/user-config.ts';
 
 export interface Submodule {
   readonly name: string;
@@ -34,7 +35,9 @@ export function openSubmodule(parent: Repository, { name, url }: Submodule): Rep
   const { address, access } = parent.remote;
   const isLocal = address.kind === 'local';
   const remote = new Remote(resolveRelativeUrl(isLocal ? address.path : parent.remote.url, url), access);
-  if (remote.address.kind === 'local' && !isLocal) {
+  // This host's own insteadOf may lead to a mirror on its disk.
+  const isMirrored = new UserConfig().rewrite(remote.url) !== remote.url && !remote.url.split('/').includes('..');
+  if (remote.address.kind === 'local' && !isLocal && !isMirrored) {
     throw new Refusal(`The submodule '${name}' names ${maskUrl(url)}: a remote repository may not read this host's`);
   }
   return new Repository(join(parent.store.folder, 'modules', name), remote, parent.options);

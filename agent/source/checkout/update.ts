@@ -1,4 +1,5 @@
 // The slow way to a checkout: for a new commit, or where something was edited.
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { lstatOf } from '../../host/files.ts';
 import { pointHead, refIn, writeRef } from '../git/git-folder.ts';
@@ -74,6 +75,8 @@ export async function updateCheckout(
     writeIndex(part.store.folder, join(root, prefix), items);
     pointHead(part.store.folder, id, prefix === '' ? branch : undefined);
   }
+  // A tag that the host no longer follows would keep its commit from being pruned.
+  if (manifest?.ref?.startsWith('refs/tags/')) rmSync(join(gitFolder, manifest.ref), { force: true });
   if (tip?.name?.startsWith('refs/tags/') && (await repository.store.has(tip.id)))
     writeRef(gitFolder, tip.name, tip.id);
   const { file } = await repository.store.object(commit);

@@ -1,7 +1,8 @@
 // Brings a folder from what it holds to what a layout says. All that can fail for want of objects or of space is
 // done before the first file is touched.
-import { mkdirSync, renameSync, rmdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync, renameSync, rmdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { chunksOf } from '../../host/content.ts';
 import { lstatOf, systemPath } from '../../host/files.ts';
 import { MODE } from '../git/objects.ts';
 import type { PlannedFile } from './layout.ts';
@@ -54,8 +55,14 @@ class Folders {
 
 async function stage(path: string, file: PlannedFile): Promise<void> {
   const content = await file.read();
-  if (file.mode === MODE.link) symlinkSync(content, path);
-  else writeFileSync(path, content, { mode: file.mode === MODE.executable ? 0o777 : 0o666, flag: 'wx' });
+  const mode = file.mode === MODE.executable ? 0o777 : 0o666;
+  if (Buffer.isBuffer(content) && file.mode === MODE.link) return symlinkSync(content, path);
+  const descriptor = openSync(path, 'wx', mode);
+  try {
+    for (const chunk of chunksOf(content)) writeFileSync(descriptor, chunk);
+  } finally {
+    closeSync(descriptor);
+  }
 }
 
 /** What is there now, at every path that is known or wanted. */

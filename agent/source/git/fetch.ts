@@ -1,14 +1,13 @@
-import { closeSync, openSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
-import { fetch, indexPack, writeObject, type FetchResult, type HttpClient } from 'isomorphic-git';
-import { readFully } from '../../host/content.ts';
-import { lstatOf } from '../../host/files.ts';
-import { StoreError } from '../errors.ts';
+import { FetchError, StoreError } from '../errors.ts';
 import type { Remote, Tip } from '../remote.ts';
+import { parseRefs } from '../transports/packets.ts';
 import type { Transport } from '../transports/transport.ts';
-import { copyObjects } from './copy-objects.ts';
+import { copyAllObjects, copyNewObjects } from './copy-objects.ts';
+import { readShallow, writeShallow } from './git-folder.ts';
+import { addPack } from './object-files.ts';
 import type { Commit } from './objects.ts';
 import type { Store } from './store.ts';
+import { capabilitiesOf, encodePackRequest, parsePackAnswer } from './upload-pack.ts';
 
 export interface FetchOptions {
   /** A commit whose files the store has. Only what is newer is then sent. */
@@ -25,87 +24,65 @@ export interface Fetched {
 
 /** git's own way to ask for the rest of a shallow history. */
 const ALL_HISTORY = 2 ** 31 - 1;
-/** As in git, a pack with fewer objects is stored as loose files. A pack for each commit would slow every read. */
-const SMALLEST_KEPT_PACK = 100;
 
-/** isomorphic-git speaks only HTTP, so it is shown each transport as an HTTP server. */
-function asHttpClient(transport: Transport): HttpClient {
-  async function* once(bytes: Buffer): AsyncGenerator<Buffer> {
-    yield bytes;
-  }
-  return {
-    async request({ url, method, body }) {
-      const chunks: Uint8Array[] = [];
-      for await (const chunk of body ?? []) chunks.push(chunk);
-      const isUpload = method === 'POST';
-      const answer = await (isUpload ? transport.uploadPack(Buffer.concat(chunks)) : transport.advertise());
-      const headers = { 'content-type': `application/x-git-upload-pack-${isUpload ? 'result' : 'advertisement'}` };
-      return { url, statusCode: 200, statusMessage: 'OK', headers, body: once(answer) };
-    },
-  };
-}
-
-function objectCount(pack: string): number {
-  const descriptor = openSync(pack, 'r');
-  try {
-    return readFully(descriptor, Buffer.alloc(12)).readUInt32BE(8);
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
-async function unpackIfSmall(store: Store, filepath: string): Promise<void> {
-  const pack = join(store.folder, filepath);
-  store.forget();
-  if (objectCount(pack) >= SMALLEST_KEPT_PACK) return;
-  const { oids } = await indexPack({ ...store.library, dir: store.folder, filepath });
-  for (const id of oids) {
-    const { type, content } = await store.object(id);
-    await writeObject({ ...store.library, type, object: content, format: 'content' });
-  }
-  rmSync(pack.replace(/pack$/, 'idx'));
-  rmSync(pack);
-  store.forget();
-}
-
-/** Downloads one ref or id, or with neither, every branch and tag. Gives the id that the server then had for it. */
-async function download(
-  store: Store,
-  transport: Transport,
-  wanted: string | undefined,
-  options: FetchOptions,
-): Promise<string | null> {
-  const have = options.have !== undefined && (await store.has(options.have)) ? options.have : undefined;
-  const rest = lstatOf(join(store.folder, 'shallow')) ? ALL_HISTORY : undefined;
+function depthFor({ have, full }: FetchOptions, isShallow: boolean): number | undefined {
+  if (full) return isShallow ? ALL_HISTORY : undefined;
   // With a depth, a server sends everything again, so only the first fetch has one.
-  const depth = options.full || wanted === undefined ? rest : have === undefined ? 1 : undefined;
-  const { fetchHead, packfile }: FetchResult & { packfile?: string } = await fetch({
-    ...store.library,
-    http: asHttpClient(transport),
-    url: 'http://remote/',
-    remote: 'kedge',
-    ref: have ?? '0'.repeat(40),
-    remoteRef: wanted ?? 'HEAD',
-    singleBranch: wanted !== undefined,
-    tags: wanted === undefined,
-    depth,
-  });
-  if (packfile !== undefined) await unpackIfSmall(store, packfile);
-  return fetchHead;
+  return have === undefined ? 1 : undefined;
 }
 
-async function transfer(store: Store, remote: Remote, { id, name }: Tip, options: FetchOptions): Promise<string> {
-  const { address } = remote;
-  if (address.kind === 'local') {
-    copyObjects(address.path, store.folder);
+/** Gives the id that the server has for the tip by now. */
+async function download(store: Store, transport: Transport, tip: Tip, options: FetchOptions): Promise<string> {
+  const advertisement = await transport.advertise();
+  const { ids } = parseRefs(advertisement);
+  const ask = async (wants: string[], how: FetchOptions): Promise<void> => {
+    const shallow = readShallow(store.folder);
+    const request = { wants, have: how.have, shallow, depth: depthFor(how, shallow.length > 0) };
+    const answer = parsePackAnswer(await transport.send(encodePackRequest(request, capabilitiesOf(advertisement))));
+    // Whenever this is cut short, the list claims no history that the store lacks.
+    const boundary = [...shallow, ...answer.shallow];
+    writeShallow(store.folder, boundary);
+    await addPack(store, answer.pack);
+    writeShallow(
+      store.folder,
+      boundary.filter((id) => !answer.unshallow.includes(id)),
+    );
+  };
+  if (tip.name !== undefined) {
+    const id = ids.get(tip.name) ?? tip.id;
+    await ask([id], options);
     return id;
   }
-  const transport = remote.transport(address);
-  if (name !== undefined) return (await download(store, transport, name, options)) ?? id;
-  // Not every server sends a commit that is asked for by its id.
-  const sent = id.length === 40 && (await download(store, transport, id, options).catch(() => undefined));
-  if (!sent) await download(store, transport, undefined, {});
+  try {
+    if (tip.id.length === 40) await ask([tip.id], options);
+    if (await store.has(tip.id)) return tip.id;
+  } catch (error) {
+    // Not every server sends a commit that is asked for by its id.
+    if (error instanceof FetchError && error.retryAfterMs !== undefined) throw error;
+  }
+  const everything = [...ids].filter(([name]) => /^(HEAD$|refs\/(heads|tags)\/)/.test(name)).map(([, id]) => id);
+  if (everything.length > 0) await ask([...new Set(everything)], { full: true });
+  return tip.id;
+}
+
+async function copy(store: Store, path: string, { id }: Tip, { have, full }: FetchOptions): Promise<string> {
+  const lacksHistory = full && readShallow(store.folder).length > 0;
+  try {
+    if (have === undefined || lacksHistory) copyAllObjects(path, store.folder);
+    else await copyNewObjects(path, store, id, have);
+  } catch (error) {
+    // The id is a short one, or the repository is shallow or borrows its objects.
+    if (!(error instanceof StoreError)) throw error;
+    copyAllObjects(path, store.folder);
+  }
   return id;
+}
+
+async function transfer(store: Store, remote: Remote, tip: Tip, options: FetchOptions): Promise<string> {
+  const { address } = remote;
+  const have = options.have !== undefined && (await store.has(options.have)) ? options.have : undefined;
+  if (address.kind === 'local') return copy(store, address.path, tip, { ...options, have });
+  return download(store, remote.transport(address), tip, { ...options, have });
 }
 
 /** Brings a tip into the store, and proves it by reading its commit. */

@@ -36,13 +36,16 @@ function setOrigin(folder: string, url: string): void {
   writeAtomically(path, old === undefined ? added : text.replace(ORIGIN_URL, (_all, lead: string) => lead + value));
 }
 
-/** A server refuses every request that passes on a damaged line of this file. */
-function mendShallowList(folder: string): void {
+/** The commits whose parents the store lacks. A damaged line is left out: a server would refuse a request with it. */
+export function readShallow(folder: string): string[] {
+  return readText(join(folder, 'shallow'))?.match(/^[0-9a-f]{40}(?=\n)/gm) ?? [];
+}
+
+export function writeShallow(folder: string, ids: readonly string[]): void {
   const path = join(folder, 'shallow');
-  const text = readText(path);
-  const sound = text?.match(/^[0-9a-f]{40}\n/gm)?.join('');
-  if (sound === undefined) rmSync(path, { force: true });
-  else if (sound !== text) writeAtomically(path, sound);
+  const text = [...new Set(ids)].map((id) => `${id}\n`).join('');
+  if (text === '') rmSync(path, { force: true });
+  else if (text !== readText(path)) writeAtomically(path, text);
 }
 
 /** Makes a git folder, or mends what is missing from one. Its configuration never holds credentials. */
@@ -52,7 +55,7 @@ export function prepareGitFolder(folder: string, url: string): void {
     writeRef(folder, 'HEAD', 'ref: refs/heads/main');
   }
   setOrigin(folder, withoutCredentials(url));
-  mendShallowList(folder);
+  writeShallow(folder, readShallow(folder));
   for (const part of ['.', 'objects/pack']) removeLeftovers(join(folder, part));
 }
 

@@ -11,6 +11,9 @@ export interface GitFolders {
   readonly common: string;
 }
 
+/** The last commit that arrived whole. The next fetch asks only for what is newer. */
+export const FETCHED_REF = 'refs/kedge/fetched';
+
 const MOST_SYMBOLIC_REFS = 5;
 
 function fileText(path: string): string | undefined {

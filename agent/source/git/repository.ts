@@ -6,6 +6,7 @@ import type { Remote, Tip } from '../remote.ts';
 import { fetchTip, type Fetched } from './fetch.ts';
 import { prepareGitFolder, refIn, writeRef } from './git-folder.ts';
 import type { Commit, ObjectType } from './objects.ts';
+import { FETCHED_REF } from './refs.ts';
 import { Store } from './store.ts';
 
 export interface RepositoryOptions {
@@ -15,9 +16,6 @@ export interface RepositoryOptions {
   readonly offline?: boolean;
   readonly warn: (message: string) => void;
 }
-
-/** The last commit that arrived whole. The next fetch asks only for what is newer. */
-const FETCHED_REF = 'refs/kedge/fetched';
 
 /** A store that fills itself from a remote, and is built again if it turns out to be damaged. */
 export class Repository {
@@ -36,7 +34,9 @@ export class Repository {
   async obtain(tip: Tip): Promise<Fetched> {
     const lacksHistory = this.options.full && lstatOf(join(this.store.folder, 'shallow'));
     try {
-      if (!lacksHistory || this.options.offline) return { tip, commit: await this.store.commit(tip.id) };
+      const commit = await this.store.commit(tip.id);
+      // Of a pruned commit, only its own object is left.
+      if (this.options.offline || (!lacksHistory && (await this.store.has(commit.tree)))) return { tip, commit };
     } catch (error) {
       if (!(error instanceof StoreError) || this.options.offline) throw error;
     }

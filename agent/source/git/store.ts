@@ -5,7 +5,7 @@ import { expandOid, readObject, type PromiseFsClient } from 'isomorphic-git';
 import { lstatOf } from '../../host/files.ts';
 import { messageOf } from '../../values/errors.ts';
 import { Refusal, StoreError } from '../errors.ts';
-import { fileSystemFor } from './file-system.ts';
+import { fileSystem } from './file-system.ts';
 import { headerValues, objectId, parseCommit, type Commit, type ObjectType } from './objects.ts';
 
 export interface StoredObject {
@@ -23,7 +23,7 @@ export class Store {
   readonly library: { fs: PromiseFsClient; gitdir: string; cache: object };
 
   constructor(readonly folder: string) {
-    this.library = { fs: fileSystemFor(folder), gitdir: folder, cache: {} };
+    this.library = { fs: fileSystem(), gitdir: folder, cache: {} };
   }
 
   /** Every object is checked against its id, so a signed commit vouches for all that is read through it. */

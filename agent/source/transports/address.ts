@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { credentialsIn, decodePart, maskUrl } from '../../host/http/credentials.ts';
 import { expandHome } from '../../host/paths.ts';
 import { FetchError } from '../errors.ts';
+import { UserConfig } from './user-config.ts';
 
 export interface HostAddress {
   kind: 'ssh' | 'git';
@@ -33,7 +34,9 @@ function onHost(url: string, address: HostAddress): HostAddress {
   return { ...address, host: host.replace(/^\[|\]$/g, '') };
 }
 
-export function parseAddress(url: string): Address {
+/** Reads a URL as git does, after this user's `insteadOf`. */
+export function parseAddress(given: string): Address {
+  const url = new UserConfig().rewrite(given);
   const [, scheme, rest = ''] = WITH_SCHEME.exec(url) ?? [];
   if (scheme === undefined) {
     if (/^\w+::/.test(url)) throw invalid(url, "git's remote helpers are not supported");
@@ -45,7 +48,7 @@ export function parseAddress(url: string): Address {
   if (/^https?$/i.test(scheme)) {
     if (!URL.canParse(url)) throw invalid(url, 'it is not a valid URL (in a password, write / as %2F and # as %23)');
     const parsed = new URL(url);
-    credentialsIn(parsed);
+    if (parsed.password !== '') credentialsIn(parsed);
     return { kind: 'http', url: parsed };
   }
   if (!/^(ssh|git|git\+ssh|ssh\+git)$/i.test(scheme)) throw invalid(url, `${scheme}:// is not supported`);

@@ -1,4 +1,4 @@
-// Two-way connections to `git upload-pack`: through the host's ssh, or to a git daemon.
+// Two-way connections to a git server: through the host's ssh, or to a git daemon.
 import { spawn } from 'node:child_process';
 import { connect } from 'node:net';
 import type { Readable, Writable } from 'node:stream';
@@ -7,7 +7,8 @@ import { LaunchError } from '../../host/programs.ts';
 import { FetchError } from '../errors.ts';
 import type { HostAddress } from './address.ts';
 import { packet } from './packets.ts';
-import type { Access } from './transport.ts';
+import type { Access, Service } from './transport.ts';
+import { UserConfig } from './user-config.ts';
 
 export interface Channel {
   readonly input: Writable;
@@ -22,7 +23,18 @@ const LONGEST_COMPLAINT = 2000;
 /** How long a shared ssh connection, which outlives the command, may hold its pipes open. */
 const LINGER_MS = 200;
 
-function sshArguments({ user, host, port, path }: HostAddress, access: Access): string[] {
+/** git-shell and the forges want these quotes even where a shell would not. */
+export function quoteForShell(path: string): string {
+  return `'${path.replace(/['!]/g, "'\\$&'")}'`;
+}
+
+function sshProgram(): string[] {
+  const command = process.env.GIT_SSH_COMMAND || new UserConfig().get('core.sshcommand');
+  return command ? ['sh', '-c', `${command} "$@"`, command] : [process.env.GIT_SSH || 'ssh'];
+}
+
+/** The command line that runs a command on the server. */
+export function sshCommand({ user, host, port }: HostAddress, access: Access, command: string): string[] {
   const { privateKey, knownHosts, acceptHostKey, sshArgs = [] } = access;
   const options = [
     // Nobody is there to answer a prompt.
@@ -33,13 +45,13 @@ function sshArguments({ user, host, port, path }: HostAddress, access: Access): 
     ...(acceptHostKey ? ['StrictHostKeyChecking=accept-new'] : []),
   ];
   return [
+    ...sshProgram(),
     ...sshArgs,
     ...options.flatMap((option) => ['-o', option]),
     ...(privateKey === undefined ? [] : ['-i', privateKey]),
     ...(port === undefined ? [] : ['-p', port]),
     user ? `${user}@${host}` : host,
-    // git-shell and the forges want these quotes even where a shell would not.
-    `git-upload-pack '${path.replace(/['!]/g, "'\\$&'")}'`,
+    command,
   ];
 }
 
@@ -53,11 +65,10 @@ function sshComplaint(stderr: string): FetchError | undefined {
   return text === '' ? undefined : new FetchError(text, { hint: hints.find(([sign]) => sign.test(text))?.[1] });
 }
 
-function openSsh(address: HostAddress, access: Access, version2: boolean): Channel {
-  const { GIT_SSH_COMMAND: command, GIT_SSH: named } = process.env;
-  const [program = '', ...lead] = command ? ['sh', '-c', `${command} "$@"`, command] : [named || 'ssh'];
+function openSsh(address: HostAddress, access: Access, service: Service, version2: boolean): Channel {
+  const [program = '', ...args] = sshCommand(address, access, `${service} ${quoteForShell(address.path)}`);
   const env = { ...process.env, GIT_PROTOCOL: version2 ? 'version=2' : undefined };
-  const child = spawn(program, [...lead, ...sshArguments(address, access)], { env });
+  const child = spawn(program, args, { env });
   let stderr = '';
   child.stderr.on('data', (chunk: Buffer) => (stderr = (stderr + chunk.toString()).slice(-LONGEST_COMPLAINT)));
   child.on('exit', () => setTimeout(() => child.stderr.destroy(), LINGER_MS).unref());
@@ -72,15 +83,15 @@ function openSsh(address: HostAddress, access: Access, version2: boolean): Chann
   return { input: child.stdin, output: child.stdout, ended, close };
 }
 
-function openDaemon({ host, port, path }: HostAddress, version2: boolean): Channel {
+function openDaemon({ host, port, path }: HostAddress, service: Service, version2: boolean): Channel {
   const socket = connect({ host, port: Number(port ?? GIT_DAEMON_PORT) });
-  socket.write(packet(`git-upload-pack ${path}\0host=${host}\0${version2 ? '\0version=2\0' : ''}`));
+  socket.write(packet(`${service} ${path}\0host=${host}\0${version2 ? '\0version=2\0' : ''}`));
   const ended = new Promise<Error | undefined>((resolve) => {
     socket.on('error', resolve).on('close', () => resolve(undefined));
   });
   return { input: socket, output: socket, ended, close: () => socket.destroy() };
 }
 
-export function openChannel(address: HostAddress, access: Access, version2: boolean): Channel {
-  return address.kind === 'ssh' ? openSsh(address, access, version2) : openDaemon(address, version2);
+export function openChannel(address: HostAddress, access: Access, service: Service, version2: boolean): Channel {
+  return address.kind === 'ssh' ? openSsh(address, access, service, version2) : openDaemon(address, service, version2);
 }

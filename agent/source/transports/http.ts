@@ -1,8 +1,7 @@
 // git's smart HTTP protocol.
-import { basicAuthorization } from '../../host/http/credentials.ts';
-import { request, retryAfterMs, type HttpResponse } from '../../host/http/request.ts';
+import { retryAfterMs, type HttpResponse } from '../../host/http/request.ts';
 import { FetchError } from '../errors.ts';
-import { credentialsFor } from './http-credentials.ts';
+import { HttpSession } from './http-session.ts';
 import { checkAnswer, listRefsRequest, parseRefs } from './packets.ts';
 import {
   DOWNLOAD_PATIENCE,
@@ -11,15 +10,22 @@ import {
   withDeadline,
   type Access,
   type RefList,
+  type Service,
   type Transport,
 } from './transport.ts';
 
 type Answer = HttpResponse & { content: Buffer };
 
-const DISCOVERY = '/info/refs?service=git-upload-pack';
-const UPLOAD = '/git-upload-pack';
+interface Question {
+  body?: string | Buffer;
+  version2?: true;
+  download?: true;
+}
+
+const UPLOAD: Service = 'git-upload-pack';
 const MOST_MOVES = 10;
-const CREDENTIALS_HINT = 'Check the address, and the credentials in it, in token_file or in ~/.netrc.';
+const CREDENTIALS_HINT =
+  "Check the address, and the credentials in it, in token_file, in ~/.netrc or from git's helpers.";
 /** After these, asking again in another way would only add to a server's load. */
 const FINAL_STATUSES = [401, 429, 502, 503, 504];
 
@@ -32,26 +38,28 @@ function refusal(answer: Answer): FetchError {
 }
 
 function isFromGit({ status, headers }: Answer): boolean {
-  return status === 200 && (headers['content-type'] ?? '').startsWith('application/x-git-upload-pack-');
+  return status === 200 && /^application\/x-git-(upload|receive)-pack-/.test(headers['content-type'] ?? '');
 }
 
 export class HttpTransport implements Transport {
   /** The repository's address, after any redirect. */
   private base: string;
   private speaksVersion2 = true;
+  private readonly session: HttpSession;
 
   constructor(
-    private readonly url: URL,
+    url: URL,
     private readonly access: Access,
   ) {
     this.base = url.origin + url.pathname.replace(/\/+$/, '');
+    this.session = new HttpSession(url, access);
   }
 
   /** Goes straight to the question: the exchange of capabilities that git starts with is not needed for it. */
   async listRefs(names: readonly string[]): Promise<RefList> {
     const asked = this.base;
     if (this.speaksVersion2) {
-      const answer = await this.send(UPLOAD, { body: listRefsRequest(names), version2: true });
+      const answer = await this.ask(UPLOAD, { body: listRefsRequest(names), version2: true });
       if (isFromGit(answer) && answer.content.length > 0 && !answer.content.includes('ERR ')) {
         return parseRefs(answer.content);
       }
@@ -63,9 +71,9 @@ export class HttpTransport implements Transport {
   }
 
   /** As with git, only this request follows redirects, and later ones go to where it led. */
-  async advertise(): Promise<Buffer> {
+  async advertise(service = UPLOAD): Promise<Buffer> {
     for (let moves = 0; moves <= MOST_MOVES; moves++) {
-      const answer = await this.send(DISCOVERY);
+      const answer = await this.ask(service);
       const { status, headers } = answer;
       if (isFromGit(answer)) return checkAnswer(answer.content);
       if (status === 200) throw new Error("the server does not speak git's smart HTTP protocol");
@@ -75,8 +83,8 @@ export class HttpTransport implements Transport {
     throw new Error('too many redirects');
   }
 
-  async uploadPack(body: Buffer): Promise<Buffer> {
-    const answer = await this.send(UPLOAD, { body, download: true });
+  async send(body: Buffer, service = UPLOAD): Promise<Buffer> {
+    const answer = await this.ask(service, { body, download: true });
     if (!isFromGit(answer)) throw refusal(answer);
     return checkAnswer(answer.content);
   }
@@ -90,24 +98,27 @@ export class HttpTransport implements Transport {
     this.base = origin + pathname.slice(0, -'/info/refs'.length);
   }
 
-  private send(path: string, kind: { body?: string | Buffer; version2?: true; download?: true } = {}): Promise<Answer> {
-    const { body, version2, download } = kind;
-    const { fetchTimeoutMs: timeoutMs, caFile } = this.access;
-    const credentials = credentialsFor(new URL(this.base), this.url, this.access);
+  /** Without a body, it asks what the service has. */
+  private ask(service: Service, { body, version2, download }: Question = {}): Promise<Answer> {
+    const base = new URL(this.base);
+    const path =
+      base.pathname.replace(/\/$/, '') + (body === undefined ? `/info/refs?service=${service}` : `/${service}`);
     const headers = {
       // Some servers speak the smart protocol only to an agent with this prefix.
       'User-Agent': 'git/kedge',
       'Git-Protocol': version2 && 'version=2',
-      'Content-Type': body === undefined ? undefined : 'application/x-git-upload-pack-request',
+      'Content-Type': body === undefined ? undefined : `application/x-${service}-request`,
+      Accept: body === undefined ? '*/*' : `application/x-${service}-result`,
       'Cache-Control': body === undefined ? 'no-cache' : undefined,
-      Authorization: credentials && basicAuthorization(credentials),
     };
-    const ca = caFile ?? (process.env.GIT_SSL_CAINFO || undefined);
-    const insecure = /^(1|true|yes)$/i.test(process.env.GIT_SSL_NO_VERIFY ?? '');
-    const options = { method: body === undefined ? 'GET' : 'POST', headers, body, timeoutMs, ca, insecure };
-    return withDeadline(this.access, timeoutMs * (download ? DOWNLOAD_PATIENCE : 1), async (signal) => {
-      const response = await request(this.base + path, { ...options, redirects: 'none', signal });
-      return { ...response, content: await response.bytes(download ? LARGEST_PACK : LARGEST_REF_LIST) };
-    });
+    const method = body === undefined ? 'GET' : 'POST';
+    return withDeadline(
+      this.access,
+      this.access.fetchTimeoutMs * (download ? DOWNLOAD_PATIENCE : 1),
+      async (signal) => {
+        const response = await this.session.request(base, path, { method, headers, body, redirects: 'none', signal });
+        return { ...response, content: await response.bytes(download ? LARGEST_PACK : LARGEST_REF_LIST) };
+      },
+    );
   }
 }

@@ -1,7 +1,7 @@
 // git's protocol over a two-way connection: the server speaks first, then answers one request.
 import type { HostAddress } from './address.ts';
 import { openChannel, type Channel } from './channels.ts';
-import { checkAnswer, FLUSH, listRefsRequest, packet, packetsOf, parseRefs } from './packets.ts';
+import { checkAnswer, FLUSH, listRefsRequest, packetsOf, parseRefs } from './packets.ts';
 import {
   DOWNLOAD_PATIENCE,
   LARGEST_PACK,
@@ -9,6 +9,7 @@ import {
   withDeadline,
   type Access,
   type RefList,
+  type Service,
   type Transport,
 } from './transport.ts';
 
@@ -25,7 +26,11 @@ interface Limits {
 
 type Reply = (greeting: Buffer) => string | Buffer;
 
-const HTTP_PREFACE = packet('# service=git-upload-pack\n') + FLUSH;
+interface Call {
+  service?: Service;
+  version2?: boolean;
+  download?: boolean;
+}
 
 function isVersion2(greeting: Buffer): boolean {
   return greeting.toString('latin1', 4, 13) === 'version 2';
@@ -83,19 +88,18 @@ export class StreamTransport implements Transport {
     return parseRefs(isVersion2(greeting) ? await this.advertise() : greeting);
   }
 
-  async advertise(): Promise<Buffer> {
-    const { greeting } = await this.call(() => FLUSH);
-    return Buffer.concat([Buffer.from(HTTP_PREFACE), checkAnswer(greeting)]);
+  async advertise(service?: Service): Promise<Buffer> {
+    return checkAnswer((await this.call(() => FLUSH, { service })).greeting);
   }
 
-  async uploadPack(request: Buffer): Promise<Buffer> {
-    return checkAnswer((await this.call(() => request, { download: true })).answer);
+  async send(request: Buffer, service?: Service): Promise<Buffer> {
+    return checkAnswer((await this.call(() => request, { service, download: true })).answer);
   }
 
-  private call(reply: Reply, { version2 = false, download = false } = {}): Promise<Talk> {
+  private call(reply: Reply, { service = 'git-upload-pack', version2 = false, download }: Call): Promise<Talk> {
     const silenceMs = this.access.fetchTimeoutMs;
     return withDeadline(this.access, silenceMs * (download ? DOWNLOAD_PATIENCE : 1), (signal) => {
-      const channel = openChannel(this.address, this.access, version2);
+      const channel = openChannel(this.address, this.access, service, version2);
       const size = download ? LARGEST_PACK : LARGEST_REF_LIST;
       return talk(channel, reply, { signal, silenceMs, size }).finally(() => channel.close());
     });

@@ -20,14 +20,17 @@ export interface RefList {
   readonly head: string | undefined;
 }
 
-/** A way to talk to `git upload-pack`. Each call has a deadline, and gives a whole answer or throws. */
+/** The server's program: for fetching, or for pushing. */
+export type Service = 'git-upload-pack' | 'git-receive-pack';
+
+/** A way to talk to a git server, by default for fetching. Each call has a deadline, and gives a whole answer or throws. */
 export interface Transport {
   /** Lists at least these refs, in as few bytes as the server allows. */
   listRefs(names: readonly string[]): Promise<RefList>;
   /** Every ref and what the server can do, in protocol version 0. */
-  advertise(): Promise<Buffer>;
-  /** The answer to a request for objects, in protocol version 0. */
-  uploadPack(request: Buffer): Promise<Buffer>;
+  advertise(service?: Service): Promise<Buffer>;
+  /** The answer to a request, in protocol version 0. */
+  send(request: Buffer, service?: Service): Promise<Buffer>;
 }
 
 /** A download that never falls silent may take this many times the timeout. */
