@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { KedgeError } from '../values/errors.ts';
+import { KedgeError, messageOf } from '../values/errors.ts';
 import { rememberSecret } from '../values/secrets.ts';
 import { decodeSource } from '../values/source-text.ts';
 import { openVault, vaultLabel, type VaultSecret } from '../values/vault.ts';
@@ -34,6 +34,8 @@ export function spellings(secret: VaultSecret): VaultSecret[] {
 
 /** A run's vault passwords. None is read before one is needed. */
 export class Keyring {
+  /** The last vault that did not open. */
+  unopened: { vaultText: string; message: string } | undefined;
   private loaded: VaultSecret[] | undefined;
   private readonly failures: KedgeError[] = [];
   private readonly opened = new Map<string, Buffer>();
@@ -72,7 +74,12 @@ export class Keyring {
   decrypt(vaultText: string): Buffer {
     let plain = this.opened.get(vaultText);
     if (!plain) {
-      plain = this.unlock(vaultText).plain;
+      try {
+        plain = this.unlock(vaultText).plain;
+      } catch (error) {
+        this.unopened = { vaultText, message: messageOf(error) };
+        throw error;
+      }
       if (isUtf8(plain)) rememberSecret(plain.toString());
       this.opened.set(vaultText, plain);
     }

@@ -28,7 +28,7 @@ async function lfsSite() {
   const objects = new Map(['one', 'two', 'three'].map((text) => [oidOf(text), text]));
   const downloads: string[] = [];
   const storage = await serve(({ url, headers }, response) => {
-    downloads.push(`${headers.authorization} ${headers['x-ticket']}`);
+    downloads.push(`${headers.authorization} ${String(headers['x-ticket'])}`);
     response.end(objects.get(url.slice(1)));
   });
   const place = (oid: string) =>

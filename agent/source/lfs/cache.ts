@@ -22,7 +22,7 @@ export function provenId(path: string, { oid, size }: Pointer): string | undefin
 export async function pruneLargeFiles(store: Store, blobs: Iterable<string>): Promise<void> {
   const needed = new Set<string | undefined>();
   for (const id of blobs) needed.add(parsePointer(await store.read(id, 'blob'))?.oid);
-  for (const { path, info } of [...walkTree(join(store.folder, 'lfs/objects'))]) {
+  for (const { path, info } of walkTree(join(store.folder, 'lfs/objects'))) {
     if (info.isDirectory() || needed.has(basename(path))) continue;
     rmSync(path);
     for (const folder of [dirname(path), dirname(dirname(path))]) {
