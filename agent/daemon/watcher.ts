@@ -1,5 +1,6 @@
 // Asks for a run when a managed path is no longer as the last run left it. An event only says where to look: the stamps
 // in the record decide, so kedge's own writes start nothing, and an edit during a run is not lost.
+import { DriftPace } from '../drift/pace.ts';
 import { managedFileOf, readManaged, type ManagedPath } from '../drift/record.ts';
 import { hasDrifted, stampOf } from '../drift/stamp.ts';
 import { checkoutOf, recordsOf, runLockOf } from '../settings/places.ts';
@@ -26,6 +27,9 @@ export class Watcher implements AgentObserver {
   private readonly watches = new FolderWatches((path, isFolder) => this.stirred(path, isFolder));
   private readonly alarm = new Alarm(() => this.look());
   private readonly fights = new Fights();
+  private readonly pace = new DriftPace();
+  /** The end of the last wait that was reported. */
+  private heldUntil: number | undefined;
   private source: { settings: Settings; records: string; stamp?: string } | undefined;
   private managed = new Map<string, ManagedPath>();
   private suspects = new Set<string>();
@@ -47,6 +51,7 @@ export class Watcher implements AgentObserver {
 
   ended(): void {
     this.fights.repaired(this.awaited, steadyNow());
+    this.pace.ended(steadyNow());
     this.awaited = new Set();
     this.needsSurvey = true;
   }
@@ -131,8 +136,9 @@ export class Watcher implements AgentObserver {
     const due = [...drifted].filter(
       ([path, drift]) => !this.awaited.has(path) && this.actedOn.get(path) !== drift && this.isDue(path),
     );
+    const isHeld = due.length > 0 && this.holdBack(due.map(([path]) => path));
     for (const until of this.postponed.values()) this.alarm.setWithin(until - steadyNow());
-    if (due.length === 0) return;
+    if (due.length === 0 || isHeld) return;
     for (const [path, drift] of due) {
       this.actedOn.set(path, drift);
       this.awaited.add(path);
@@ -141,6 +147,20 @@ export class Watcher implements AgentObserver {
     const more = due.length > MOST_NAMED ? ` and ${due.length - MOST_NAMED} more` : '';
     this.agent.reporter.notice('info', `drift in ${named.join(', ')}${more}`);
     this.agent.request({ trigger: 'drift', fetch: false });
+  }
+
+  /** Puts the paths off if drift has asked for too many runs. Joining a run that is asked for costs nothing. */
+  private holdBack(paths: readonly string[]): boolean {
+    const now = steadyNow();
+    const until = this.awaited.size > 0 ? now : this.pace.next(now);
+    if (until <= now) return false;
+    for (const path of paths) this.postponed.set(path, until);
+    if (until !== this.heldUntil) {
+      const wait = formatDuration(Math.ceil((until - now) / 1000) * 1000);
+      this.agent.reporter.notice('warn', `drift keeps coming back, now in ${paths[0]}, so kedge backs off for ${wait}`);
+    }
+    this.heldUntil = until;
+    return true;
   }
 
   private isDue(path: string): boolean {

@@ -13,11 +13,6 @@ import { toWire } from '../values/wire.ts';
 const VERSION = 1;
 const LARGEST_READ = 1 << 20;
 
-/** The fields of a module's input that name what it copies from. For `file`, `src` is a link's text. */
-export function isSourceField({ module }: ModuleCall, field: string): boolean {
-  return module !== 'file' && ['src', 'source', 'folder'].includes(field);
-}
-
 function standIn(path: string, info: Stats): string {
   if (info.isSymbolicLink()) return readLink(path);
   if (!info.isFile()) return '';
@@ -43,7 +38,7 @@ export function fingerprinter(records: string, checkout: string): (call: ModuleC
   return (call) => {
     const fields = Object.entries(call.input ?? {}).map(([field, value]: [string, unknown]) => {
       const isOurs = typeof value === 'string' && (isInside(value, checkout) || isScratch(value));
-      return [field, isOurs && isSourceField(call, field) ? contentAt(value) : value];
+      return [field, isOurs && call.traits.sources.includes(field) ? contentAt(value) : value];
     });
     return createHmac('sha256', key)
       .update(toWire([call.module, fields]))

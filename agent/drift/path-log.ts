@@ -2,8 +2,8 @@
 import type { FileChange } from '../host/changes.ts';
 import { isInside } from '../host/files.ts';
 import type { Traits } from './traits.ts';
-import type { ManagedPath, Occasion } from './record.ts';
-import { hasDrifted, isStampOfFile, narrowed, stampOf, type Care } from './stamp.ts';
+import { MOST_RECORDED, type ManagedPath, type Occasion } from './record.ts';
+import { ABSENT, hasDrifted, isStampOfFile, narrowed, stampOf, type Care } from './stamp.ts';
 
 interface Seen {
   stamp: string;
@@ -47,6 +47,8 @@ function isAsMeant(path: string, meant: Traits | undefined): boolean {
 }
 
 export class PathLog {
+  /** A path was not taken, for want of room. */
+  isFull = false;
   private readonly seen = new Map<string, Seen>();
   /** Those that the step in progress may change. */
   private touched: string[] = [];
@@ -56,10 +58,12 @@ export class PathLog {
   constructor(private readonly recorded: Readonly<Record<string, ManagedPath>>) {}
 
   /** The stamp is taken before the task reads the path, so that no edit falls between the two unseen. */
-  claim(path: string, care: Care): Seen {
+  claim(path: string, care: Care): Seen | undefined {
     const known = this.seen.get(path);
     if (known && STRICTEST_FIRST.indexOf(care) < STRICTEST_FIRST.indexOf(known.care)) known.care = care;
     if (known) return known;
+    this.isFull = this.seen.size >= MOST_RECORDED;
+    if (this.isFull) return undefined;
     const stamp = stampOf(path);
     const recorded = this.recorded[path];
     const seen = { stamp, care, hadDrifted: recorded && hasDrifted(recorded, stamp), after: this.opaqueSteps };
@@ -115,10 +119,16 @@ export class PathLog {
     const seen = this.seen.get(path);
     const recorded = this.recorded[path];
     if (!seen) return recorded;
+    if (!recorded && this.wasTemporary(path, seen)) return undefined;
     const { care, occasions } = seen;
     const stamp = seen.isSpoilt ? '' : narrowed(seen.stamp, care);
     return recorded?.stamp === stamp && recorded.care === care && !occasions
       ? recorded
       : { ...recorded, stamp, care, ...occasions };
+  }
+
+  /** A new path that is gone after a command of the same run. To keep it would ask for a run that does the same again. */
+  private wasTemporary(path: string, { stamp, after }: Seen): boolean {
+    return stamp !== ABSENT && after < this.opaqueSteps && stampOf(path) === ABSENT;
   }
 }

@@ -44,6 +44,43 @@ export interface Managed {
 }
 
 const VERSION = 1;
+/** Of paths, and of tasks. */
+export const MOST_RECORDED = 50_000;
+
+/** The first tasks that there is room for, each with those of its paths that have an entry, and no other path. */
+export function boundedRecord(
+  tasks: ReadonlyMap<string, ManagedTask>,
+  entryOf: (path: string) => ManagedPath | undefined,
+): { managed: Managed; isFull: boolean } {
+  const managed: Managed = { tasks: {}, paths: {} };
+  let isFull = tasks.size > MOST_RECORDED;
+  let count = 0;
+  const admit = (path: string): boolean => {
+    if (managed.paths[path]) return true;
+    const entry = entryOf(path);
+    if (entry && count === MOST_RECORDED) isFull = true;
+    if (!entry || count === MOST_RECORDED) return false;
+    managed.paths[path] = entry;
+    count++;
+    return true;
+  };
+  for (const [key, task] of [...tasks].slice(0, MOST_RECORDED)) {
+    const paths = task.paths.filter(admit);
+    managed.tasks[key] = paths.length === task.paths.length ? task : { ...task, paths };
+  }
+  return { managed, isFull };
+}
+
+function haveSameEntries(one: Record<string, object>, other: Record<string, object>): boolean {
+  const keys = Object.keys(one);
+  const isSame = (key: string): boolean =>
+    one[key] === other[key] || JSON.stringify(one[key]) === JSON.stringify(other[key]);
+  return keys.length === Object.keys(other).length && keys.every(isSame);
+}
+
+export function isSameRecord(one: Managed, other: Managed): boolean {
+  return haveSameEntries(one.tasks, other.tasks) && haveSameEntries(one.paths, other.paths);
+}
 
 export function managedFileOf(records: string): string {
   return join(records, 'managed.json');

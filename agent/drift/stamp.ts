@@ -1,10 +1,10 @@
 // One system call tells whether a managed path is still as a run left it.
 import { lstatOf } from '../host/files.ts';
+import type { Care } from '../modules/kit/traits.ts';
 
-/** What of a path its tasks look after. `tree` is for what `recurse` came upon, which may come and go. */
-export type Care = 'content' | 'attributes' | 'tree';
+export type { Care };
 
-const ABSENT = 'absent';
+export const ABSENT = 'absent';
 
 /** A folder's times change with what it holds, so they are left out. No edit of a file keeps its change time. */
 export function stampOf(path: string): string {

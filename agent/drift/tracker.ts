@@ -9,7 +9,7 @@ import type { TaskVerdict } from '../report/event.ts';
 import { reportable, sourceOf } from '../report/task-event.ts';
 import { stableHash } from '../values/stable-hash.ts';
 import { PathLog } from './path-log.ts';
-import { readManaged, writeManaged, type Managed, type ManagedTask } from './record.ts';
+import { boundedRecord, isSameRecord, readManaged, writeManaged, type Managed, type ManagedTask } from './record.ts';
 import type { Care } from './stamp.ts';
 
 export interface TrackedRun {
@@ -40,24 +40,16 @@ interface Visit {
 const EVERY_RUN = 3;
 const MOST_PATHS_A_TASK = 5000;
 const MOST_DETAILS = 20;
-const COMMANDS = ['command', 'shell', 'raw', 'script'];
 
-function careOf({ module, input }: ModuleCall, isFirst: boolean): Care {
-  const { force, state, recurse } = (input ?? {}) as Record<string, unknown>;
-  if (module === 'file' || module === 'acl') {
-    if (recurse === true && !isFirst) return 'tree';
-    return state === 'hard' || module === 'acl' ? 'content' : 'attributes';
-  }
-  return force === false && ['copy', 'template'].includes(module) ? 'attributes' : 'content';
+/** Whether a change by this call is best explained by drift, where no path's stamp can tell. */
+function suggestsDrift({ traits }: ModuleCall, previous: ManagedTask | undefined): boolean {
+  if (traits.changesUnprompted) return false;
+  return (previous?.streak ?? 0) < (traits.actsBlindly ? 1 : EVERY_RUN - 1);
 }
 
-/** Whether a module's change can only mean that the host is not as it was left. */
-function holdsStill({ module, input }: ModuleCall, previous: ManagedTask | undefined): boolean {
-  const { state, creates, removes } = (input ?? {}) as Record<string, unknown>;
-  if (['git', 'subversion'].includes(module) || ['latest', 'restarted', 'reloaded'].includes(state as string))
-    return false;
-  const isBare = COMMANDS.includes(module) && !creates && !removes;
-  return (previous?.streak ?? 0) < (isBare ? 1 : EVERY_RUN - 1);
+/** The top of a tree must stay, though what is below it may come and go. */
+function careOf({ traits: { care } }: ModuleCall, isFirst: boolean): Care {
+  return care === 'tree' && isFirst ? 'attributes' : care;
 }
 
 function areSame(one: readonly unknown[], other: readonly unknown[]): boolean {
@@ -140,28 +132,21 @@ export class Tracker {
     return streak === EVERY_RUN ? { every_run: true } : undefined;
   }
 
-  /** A run that did not come to its end says nothing of the tasks that it did not reach. */
-  save(isWhole: boolean): void {
+  /**
+   * A run that did not come to its end says nothing of the tasks that it did not reach. Gives false if it wrote a record
+   * that had no room for all.
+   */
+  save(isWhole: boolean): boolean {
     const { old, tasks, run } = this;
-    let isSame = true;
-    let kept = 0;
     for (const key in old.tasks) {
       const task = old.tasks[key] as ManagedTask;
       const isOfOtherRuns = task.scope !== this.scope && task.commit === run.commit;
       if (!tasks.has(key) && (!isWhole || isOfOtherRuns)) tasks.set(key, task);
-      if (tasks.get(key) === task) kept++;
-      else isSame = false;
     }
-    isSame &&= kept === tasks.size;
-    const paths: Managed['paths'] = isWhole ? {} : { ...old.paths };
-    for (const task of tasks.values()) {
-      for (const path of task.paths) {
-        const entry = this.paths.entryOf(path);
-        if (entry) paths[path] = entry;
-        isSame &&= entry === old.paths[path];
-      }
-    }
-    if (!isSame) writeManaged(run.records, { tasks: Object.fromEntries(tasks), paths });
+    const { managed, isFull } = boundedRecord(tasks, (path) => this.paths.entryOf(path));
+    if (isSameRecord(managed, old)) return true;
+    writeManaged(run.records, managed);
+    return !isFull && !this.paths.isFull;
   }
 
   /** The old entry itself, if that still holds. */
@@ -171,7 +156,8 @@ export class Tracker {
     const isCurrent = previous?.commit === commit;
     // What a failed task asked for never came about, so bringing it about later is no repair.
     const desires = status === 'failed' ? (isCurrent ? previous.desires : []) : visit.desires;
-    const paths = Array.from(visit.paths);
+    const hasFailedEarly = status === 'failed' && visit.paths.size === 0;
+    const paths = hasFailedEarly ? (previous?.paths ?? []) : Array.from(visit.paths);
     const isSame = isCurrent && previous.streak === streak && areSame(previous.desires, desires);
     if (isSame && areSame(previous.paths, paths) && previous.scope === this.scope) return previous;
     const [name, source] = [reportable(task.name), sourceOf(task.position)];
@@ -188,7 +174,7 @@ export class Tracker {
     visit.hasNewDesire ||= !desire || !this.oldDesires.has(desire);
     if (visit.hasNewDesire || hadDrifted === false) return;
     if (hadDrifted) visit.foundDrift = true;
-    else visit.mayHaveFoundDrift ||= holdsStill(call, visit.previous);
+    else visit.mayHaveFoundDrift ||= suggestsDrift(call, visit.previous);
     if (change && visit.details.length < MOST_DETAILS) visit.details.push(describe(change, call));
   }
 

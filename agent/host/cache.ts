@@ -1,6 +1,7 @@
 // Files that only save time. Any of them may be missing or damaged, and is then made again.
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { isHostReadOnly } from './read-only.ts';
 
 const KEPT_OF_A_KIND = 8;
 const PIECE_BYTES = 64 * 1024;
@@ -59,7 +60,7 @@ function prune(folder: string, name: string): void {
 /** The content is made only if there is a place for it. A cache that cannot be written is no fault. */
 export function writeCache(name: string, content: () => Buffer): void {
   const folder = cacheFolder();
-  if (!folder) return;
+  if (!folder || isHostReadOnly()) return;
   const temporary = join(folder, `${name}.${process.pid}`);
   try {
     fs.mkdirSync(folder, { recursive: true, mode: 0o700 });

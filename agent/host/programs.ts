@@ -2,6 +2,7 @@ import { accessSync, constants, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
 import { decodeBytes, encodeText } from '../values/text.ts';
+import { MOST_OUTPUT, Output, OutputError } from './output.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -10,6 +11,8 @@ export interface ProgramOptions {
   env?: Environment;
   input?: string | Buffer;
   timeoutMs?: number;
+  /** In bytes. A program that prints more is an error. */
+  mostOutput?: number;
   /** Ends the program and its descendants. */
   signal?: AbortSignal;
 }
@@ -87,15 +90,13 @@ export function runProgram(argv: readonly string[], options: ProgramOptions = {}
     signal?.throwIfAborted();
     const stdin = input === undefined ? 'ignore' : 'pipe';
     const child = childProcess().spawn(program, args, { cwd, env, stdio: [stdin, 'pipe', 'pipe'] });
-    const [stdout, stderr] = [child.stdout, child.stderr].map((stream) => {
-      const chunks: Buffer[] = [];
-      stream?.on('data', (chunk: Buffer) => chunks.push(chunk));
-      return () => decodeBytes(Buffer.concat(chunks));
-    });
     const kill = (): void => {
       const { killTree } = require('./process-tree.ts') as typeof import('./process-tree.ts');
       if (child.pid !== undefined) killTree(child.pid);
     };
+    const output = new Output(kill, options.mostOutput);
+    child.stdout?.on('data', (chunk: Buffer) => output.add('stdout', chunk));
+    child.stderr?.on('data', (chunk: Buffer) => output.add('stderr', chunk));
     let timer = timeoutMs === undefined ? undefined : setTimeout(kill, timeoutMs);
     signal?.addEventListener('abort', kill);
     child.stdin?.on('error', () => {}).end(inputBytes(input));
@@ -107,7 +108,11 @@ export function runProgram(argv: readonly string[], options: ProgramOptions = {}
     });
     child.on('close', (code, signalName) => {
       clearTimeout(timer);
-      resolve({ rc: exitStatus(code, signalName), stdout: stdout?.() ?? '', stderr: stderr?.() ?? '' });
+      try {
+        resolve(output.result(program, exitStatus(code, signalName)));
+      } catch (error) {
+        reject(error);
+      }
     });
   });
 }
@@ -115,7 +120,7 @@ export function runProgram(argv: readonly string[], options: ProgramOptions = {}
 /** For callers that cannot wait on a promise: templates, lookups and facts. */
 export function runProgramSync(argv: readonly string[], options: SyncOptions = {}): ProgramResult {
   const [program = '', ...args] = argv;
-  const { cwd, env, timeoutMs: timeout } = options;
+  const { cwd, env, timeoutMs: timeout, mostOutput = MOST_OUTPUT } = options;
   const input = inputBytes(options.input);
   const stdin = input === undefined ? 'ignore' : 'pipe';
   const done = childProcess().spawnSync(program, args, {
@@ -127,8 +132,10 @@ export function runProgramSync(argv: readonly string[], options: SyncOptions = {
     gid: options.account?.gid,
     stdio: [stdin, 'pipe', 'pipe'],
     killSignal: 'SIGKILL',
-    maxBuffer: Infinity,
+    maxBuffer: mostOutput,
   });
+  if (errorCode(done.error) === 'ENOBUFS')
+    throw new OutputError(program, mostOutput, exitStatus(done.status, done.signal));
   if (done.error && done.status === null && done.signal === null) throw new LaunchError(program, done.error);
   return {
     rc: exitStatus(done.status, done.signal),

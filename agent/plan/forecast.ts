@@ -10,14 +10,12 @@ import { errorText, sourceOf, taskFields } from '../report/task-event.ts';
 import { realInput, withRealPaths } from './real-paths.ts';
 import type { Staged } from './stage-commit.ts';
 
-const COMMAND = 'run a command';
-
 export class Forecast implements RunHooks {
   readonly counts = { change: 0, unknown: 0, fail: 0 };
   private readonly output: Output;
   private items: Outcome[] = [];
   private readonly steps = new Set<string>();
-  private hasRun = false;
+  private hasUnknownEffect = false;
   private isNeverChanged = false;
 
   constructor(
@@ -32,9 +30,9 @@ export class Forecast implements RunHooks {
     call.input = realInput(call, this.standIns);
   }
 
-  beforeStep(_task: TaskInfo, step: StepNotice, checkMode: boolean): void {
+  beforeStep(_task: TaskInfo, step: StepNotice): void {
     if (step.kind === 'claim') return;
-    this.hasRun ||= !checkMode;
+    this.hasUnknownEffect ||= 'description' in step && step.hasUnknownEffect === true;
     this.steps.add('description' in step ? step.description : `${step.kind} ${step.path}`);
   }
 
@@ -45,7 +43,9 @@ export class Forecast implements RunHooks {
       this.output.warn(`[WARNING]: ${event.message}`, 'WARN');
     else if (event.type === 'task_end') {
       this.show(event);
-      [this.items, this.hasRun, this.isNeverChanged] = [[], false, false];
+      this.items = [];
+      this.hasUnknownEffect = false;
+      this.isNeverChanged = false;
       this.steps.clear();
     }
   }
@@ -57,10 +57,7 @@ export class Forecast implements RunHooks {
     if (status === 'failed' || status === 'unreachable') {
       if (!forgiven) counts.fail++;
       output.line(`would fail${forgiven ? ` (${forgiven})` : ''}: ${title}: ${taskFields(end).error}`, 'ERROR');
-    } else if (this.hasRun) {
-      if (status === 'changed') counts.change++;
-      if (status === 'changed') output.line(`changed, as it has check_mode: false: ${title}`, 'CHANGED');
-    } else if (steps.has(COMMAND)) {
+    } else if (this.hasUnknownEffect) {
       if (this.isNeverChanged) return;
       counts.unknown++;
       output.line(`would run, effect unknown: ${title}`, 'WARN');

@@ -1,17 +1,14 @@
 // A plan reads the commit from a scratch folder. Whatever a task would put on the host must name the real checkout all
 // the same, or each link and file that holds `playbook_dir` would show a false difference.
 import type { ModuleCall } from '../engine/run-types.ts';
-import { statOf } from '../host/files.ts';
+import { lstatOf, permissionsOf, statOf } from '../host/files.ts';
+import { currentOverlay } from '../host/overlay/current.ts';
 import { Dict } from '../values/dict.ts';
 import { decodeBytes, encodeText } from '../values/text.ts';
 import type { Value } from '../values/value.ts';
-import { isSourceField } from '../drift/desire.ts';
 import type { Staged } from './stage-commit.ts';
 
 type StandIns = Staged['standIns'];
-
-/** These only read, or run what they are given, and must find the planned commit's files. */
-const READERS = ['stat', 'find', 'slurp', 'command', 'shell', 'raw', 'script'];
 
 export function withRealPaths(text: string, standIns: StandIns): string {
   return standIns.reduce((done, [scratch, real]) => done.replaceAll(scratch, () => real), text);
@@ -30,19 +27,25 @@ function mapped(data: unknown, standIns: StandIns): unknown {
   return Object.fromEntries(Object.entries(data).map(([name, item]) => [name, inner(item)]));
 }
 
-/** A module's input as a real run would give it, but for the sources that it copies from. */
-export function realInput(call: ModuleCall, standIns: StandIns): unknown {
-  if (READERS.includes(call.module) || call.input?.constructor !== Object) return call.input;
-  const given = call.input as Record<string, unknown>;
-  const input = Object.fromEntries(
-    Object.entries(given).map(([field, value]) => {
-      const isSource = typeof value === 'string' && isSourceField(call, field);
-      // What a task with `check_mode: false` really writes in the checkout goes to the copy.
-      const isWritten = !call.checkMode && ['dest', 'path'].includes(field);
-      return [field, isSource || isWritten ? value : mapped(value, standIns)];
-    }),
-  );
-  // A link to a file that the commit brings will have its target by the time that it is made.
-  const isToNewFile = call.module === 'file' && given.state === 'link' && input.src !== given.src;
-  return isToNewFile && statOf(String(given.src)) && !statOf(String(input.src)) ? { ...input, force: true } : input;
+/** A path that the commit brings will be in the real checkout by the time that a task names it, as for a link. */
+function expectPath(value: unknown, standIns: StandIns): void {
+  if (typeof value !== 'string' || !standIns.some(([scratch]) => value.startsWith(`${scratch}/`))) return;
+  const path = withRealPaths(value, standIns);
+  const info = /[\n\0]/.test(value) ? undefined : statOf(value);
+  if (!info || lstatOf(path)) return;
+  const attributes = { mode: permissionsOf(info) };
+  const overlay = currentOverlay();
+  if (info.isDirectory()) overlay?.record({ kind: 'directory', path, attributes });
+  else overlay?.record({ kind: 'write', path, content: { from: value }, attributes });
+}
+
+/** A module's input as a real run would give it, but for what it reads or runs: that is the planned commit's. */
+export function realInput({ input, traits }: ModuleCall, standIns: StandIns): unknown {
+  if (traits.onlyReadsInput || input?.constructor !== Object) return input;
+  const fields = Object.entries(input).map(([field, value]: [string, unknown]) => {
+    if (traits.sources.includes(field) && !Buffer.isBuffer(value)) return [field, value] as const;
+    expectPath(value, standIns);
+    return [field, mapped(value, standIns)] as const;
+  });
+  return Object.fromEntries(fields);
 }

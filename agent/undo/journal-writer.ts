@@ -3,12 +3,12 @@ import type { Stats } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { hasTraits, traitsAfter, traitsOf, withoutAttributes, type Traits } from '../drift/traits.ts';
 import type { TaskEnd } from '../engine/events.ts';
-import type { OwedHandler } from '../engine/run-types.ts';
+import { owedKey, type OwedHandler } from '../engine/run-types.ts';
 import type { FileChange } from '../host/changes.ts';
 import { makePrivateFolder, syncPath } from '../host/durable.ts';
 import { isSameFile, lstatOf, realPath } from '../host/files.ts';
 import { removeScratch } from '../host/temporary.ts';
-import type { OpaqueNotice, StepNotice } from '../modules/kit/run-plan.ts';
+import type { OpaqueNotice } from '../modules/kit/run-plan.ts';
 import { reportable, sourceOf } from '../report/task-event.ts';
 import { messageOf } from '../values/errors.ts';
 import { copyManaged } from '../drift/record.ts';
@@ -65,11 +65,11 @@ export class JournalWriter {
     private readonly warn: (message: string) => void,
   ) {}
 
-  beforeStep(step: StepNotice, author: Author): void {
+  beforeStep(step: FileChange | OpaqueNotice, author: Author): void {
     this.settle();
     if ('description' in step) {
       if (!this.storeUndo(step, author)) this.taskActions.add(step.description);
-    } else if (step.kind !== 'claim') this.attempt(() => this.note(step, author.notifies));
+    } else this.attempt(() => this.note(step, author.notifies));
   }
 
   afterTask({ task, status }: TaskEnd): void {
@@ -156,7 +156,7 @@ export class JournalWriter {
   /** A file that many tasks edit is copied once. */
   private extend(entry: Entry, change: FileChange, more: readonly OwedHandler[]): void {
     const expected = intended(change, traitsOf(entry.path, { readsContent: false }));
-    const notifies = [...new Map([...entry.notifies, ...more].map((debt) => [JSON.stringify(debt), debt])).values()];
+    const notifies = [...new Map([...entry.notifies, ...more].map((debt) => [owedKey(debt), debt])).values()];
     const line = { step: entry.step, after: [...entry.after, expected], notifies };
     append(this.open(), line);
     this.pending.push({ entry: Object.assign(entry, line), expected, isFirst: false });
@@ -196,7 +196,7 @@ export class JournalWriter {
   }
 
   /** Notes exactly what the last changes left. If the run is killed first, what they were to leave stands for it. */
-  private settle(): void {
+  settle(): void {
     for (const pending of this.pending.splice(0)) this.attempt(() => this.settleOne(pending));
     if (this.pendingSettings.length > 0) this.attempt(() => this.settleSettings(this.pendingSettings.splice(0)));
   }

@@ -133,7 +133,7 @@ describe('kedge plan', { concurrency: 2, ...needs('git') }, () => {
     site.repository.git('checkout', '-q', 'main');
     const before = snapshot(site.out);
     const output = await site.expect(3, 'plan', '--ref', 'next');
-    assert.match(output, /would change: Copy[^]*-first\n\+second[^]*check_mode: false[^]*3 to change/);
+    assert.match(output, /would change: Copy[^]*-first\n\+second[^]*write \S*made[^]*3 to change/);
     assert.doesNotMatch(output, /Conf|kedge-tmp/);
     assert.deepEqual(snapshot(site.out), before);
   });

@@ -1,3 +1,4 @@
+import { makeHostReadOnly } from '../../host/read-only.ts';
 import { plan } from '../../plan/plan.ts';
 import { defineCommand } from '../command.ts';
 import { PULL_FLAGS } from '../pull-flags.ts';
@@ -18,6 +19,7 @@ export default defineCommand({
     ['kedge plan --ref new-tls', 'Show what merging a branch would do here.'],
   ],
   run(flags, playbooks) {
+    makeHostReadOnly();
     const settings = siteSettings({ ...flags, checkout: flags.ref }, playbooks);
     return plan(settings, pullViewer, { askVaultPass: flags['ask-vault-password'] });
   },

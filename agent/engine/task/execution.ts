@@ -1,4 +1,3 @@
-import { onLiveHost } from '../../host/overlay/current.ts';
 import type { Environment } from '../../host/programs.ts';
 import { jobFolder } from '../../modules/commands/support/job-folder.ts';
 import type { ControllerModule, Module } from '../../modules/kit/module.ts';
@@ -17,12 +16,16 @@ import type { Attempt, TaskCall } from './attempt.ts';
 import { TaskController } from './controller.ts';
 import { noteRealStep, withOverlay } from './dry-run.ts';
 import type { Keywords } from './keywords.ts';
+import { isNeverChanged } from './module-traits.ts';
 import { Placement } from './placement.ts';
 import { runRequest, type AnyHostModule, type PlanRequest } from './plan-request.ts';
 import { maskSecretOptions } from './task-secrets.ts';
 
 /** Reading `process.env` crosses into native code for each variable, so it is read once. */
 let ownEnvironment: Environment | undefined;
+
+/** Under `look` a module runs as for real, and fails at its first change. */
+export type Mode = 'check' | 'real' | 'look';
 
 /** One run of a task's module, and of the modules that it hands over to. */
 export class Execution {
@@ -32,6 +35,8 @@ export class Execution {
   /** The other user that the module runs as. Known once a module that needs the host has started. */
   become: Become | undefined;
   signal: AbortSignal | undefined;
+  /** Its module has yielded a change, whether or not that was made. */
+  hasMetChange = false;
   private readonly taskEnvironment: Record<string, string>;
   /** The `async` limit, while the module is being started in the background. */
   private backgroundSeconds: number | undefined;
@@ -40,8 +45,10 @@ export class Execution {
     readonly call: TaskCall,
     readonly attempt: Attempt,
     readonly keywords: Keywords,
+    /** In place of what the task and the run ask for. */
+    private readonly mode?: Mode,
   ) {
-    this.checkMode = keywords.flag('check_mode') ?? call.playRun.site.request.check;
+    this.checkMode = mode ? mode === 'check' : (keywords.flag('check_mode') ?? call.playRun.site.request.check);
     this.taskEnvironment = keywords.environment();
   }
 
@@ -161,7 +168,8 @@ export class Execution {
 
   /** Gives the input that the module is to get. */
   private announce({ name: module, traits }: AnyHostModule, args: Arguments, input: unknown): unknown {
-    const { playRun, task, host, info } = this.call;
+    const { call: taskCall, attempt } = this;
+    const { playRun, task, info } = taskCall;
     const { hooks } = playRun.run;
     if (!hooks.beforeModule) return input;
     const call = {
@@ -170,11 +178,13 @@ export class Execution {
       input,
       traits: traitsOfCall(traits, input),
       checkMode: this.checkMode,
-      notifies: this.attempt.notify.map((name) => ({ host: host.name, play: playRun.play.name, name })),
+      get notifies() {
+        return playRun.notifications.debtsOf(taskCall, attempt);
+      },
       hidesContent: this.attempt.isSecret || this.keywords.flag('diff') === false,
-      isNeverChanged: task.source.get('changed_when') === false,
+      isNeverChanged: isNeverChanged(task),
     };
-    onLiveHost(() => hooks.beforeModule?.(info, call));
+    hooks.beforeModule(info, call);
     return call.input;
   }
 
@@ -198,11 +208,13 @@ export class Execution {
   }
 
   private beforeStep(step: StepNotice, user?: string): void {
+    this.hasMetChange ||= step.kind !== 'claim';
+    if (this.hasMetChange && this.mode === 'look') throw new KedgeError('A plan changes nothing');
     if ('description' in step) step.origin = { user, isSecret: this.attempt.isSecret };
     const { playRun, task, host, info } = this.call;
     const isChange = step.kind !== 'claim' && !this.checkMode;
     if (isChange) noteRealStep(this.call, step);
-    if (isChange) playRun.notifications.beforeChange(host, this.attempt.notify);
+    if (isChange) playRun.notifications.oweBeforeChange(this.call, this.attempt);
     const pays = isChange && task.context.isHandler ? playRun.notifications.debtsBeingPaid(host) : undefined;
     playRun.run.hooks.beforeStep?.(pays ? { ...info, pays } : info, step, this.checkMode);
   }

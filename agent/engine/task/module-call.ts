@@ -1,3 +1,4 @@
+import { isHostReadOnly } from '../../host/read-only.ts';
 import { isTemplate } from '../../template/templar.ts';
 import { Dict } from '../../values/dict.ts';
 import { str } from '../../values/repr.ts';
@@ -20,8 +21,15 @@ export function prepareModule(call: TaskCall, attempt: Attempt, keywords: Keywor
   attempt.showsDiff = keywords.flag('diff') ?? playRun.site.showsDiff;
   const args = renderArguments(call, module, templar);
   attempt.args = args.values;
+  const run = (): Promise<Dict> => {
+    if (!isHostReadOnly() || keywords.flag('check_mode') !== false) {
+      return new Execution(call, attempt, keywords).runWithinTime(module, args);
+    }
+    const { runReadOnly } = require('./read-only-run.ts') as typeof import('./read-only-run.ts');
+    return runReadOnly(call, attempt, keywords, module, args);
+  };
   return async () => {
-    const result = await new Execution(call, attempt, keywords).runWithinTime(module, args);
+    const result = await run();
     const facts = result.get('ansible_facts');
     if (facts instanceof Dict && attempt.variables.length === 0)
       attempt.variables.push({ level: 'facts', values: facts });

@@ -1,5 +1,6 @@
 import { isTemplate } from '../../template/templar.ts';
 import type { TaskNode } from '../../playbook/plays/model.ts';
+import { parseBoolean, toList } from '../../values/convert.ts';
 import { KedgeError } from '../../values/errors.ts';
 import type { Modules } from '../plugins/modules.ts';
 
@@ -12,4 +13,9 @@ export function onlyInforms(modules: Modules, task: TaskNode): boolean {
     if (error instanceof KedgeError) return false;
     throw error;
   }
+}
+
+/** Whether a task has `changed_when: false`, by which a playbook says that its command only asks. */
+export function isNeverChanged({ source }: TaskNode): boolean {
+  return toList(source.get('changed_when') ?? []).some((condition) => parseBoolean(condition) === false);
 }

@@ -1,3 +1,4 @@
+import { MOST_PARSED_OUTPUT } from '../../host/output.ts';
 import { findProgram, IN_ENGLISH, runProgram, runProgramSync } from '../../host/programs.ts';
 import type { Environment, ProgramOptions, ProgramResult } from '../../host/programs.ts';
 import { MissingFailure } from './missing.ts';
@@ -49,11 +50,17 @@ export class Task {
   /** Runs a program that changes nothing, in check mode too. Its messages are in English, to be parsed. */
   probe([program = '', ...args]: readonly string[], options: ProgramOptions = {}): Promise<ProgramResult> {
     const env = { ...IN_ENGLISH, ...options.env };
-    return runProgram([this.requireProgram(program), ...args], this.programOptions({ ...options, env }));
+    return runProgram(
+      [this.requireProgram(program), ...args],
+      this.programOptions({ mostOutput: MOST_PARSED_OUTPUT, ...options, env }),
+    );
   }
 
   /** As `probe`, for a caller that cannot wait on a promise. The task's time limit does not end it. */
   probeSync([program = '', ...args]: readonly string[]): ProgramResult {
-    return runProgramSync([this.requireProgram(program), ...args], { env: { ...this.env, ...IN_ENGLISH } });
+    return runProgramSync([this.requireProgram(program), ...args], {
+      env: { ...this.env, ...IN_ENGLISH },
+      mostOutput: MOST_PARSED_OUTPUT,
+    });
   }
 }

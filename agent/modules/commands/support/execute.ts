@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { statOf } from '../../../host/files.ts';
 import { expandGlob } from '../../../host/glob.ts';
+import { OutputError } from '../../../host/output.ts';
 import { LaunchError, type ProgramResult } from '../../../host/programs.ts';
 import { toList, type Fields, type Loose } from '../../../values/convert.ts';
 import { str } from '../../../values/repr.ts';
@@ -75,6 +76,10 @@ export function* execute({ argv, cmd, chdir, input, outputs }: Execution, task: 
     const options = task.programOptions({ cwd: chdir || undefined, input });
     ({ program } = yield { kind: 'command', argv, options, ...COMMAND_STEP });
   } catch (error) {
+    if (error instanceof OutputError) {
+      const { message, hint, rc } = error;
+      throw new ModuleFailure(message, { cmd, rc, stdout: '', stderr: '', hint, changed: true });
+    }
     if (!(error instanceof LaunchError)) throw error;
     const [rc, reason] = error.code === 'ENOENT' ? [2, 'No such file or directory'] : [13, 'Permission denied'];
     const isKnown = error.code === 'ENOENT' || error.code === 'EACCES';

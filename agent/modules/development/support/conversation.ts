@@ -1,4 +1,5 @@
 import type { Actor } from '../../../host/actor.ts';
+import { MOST_OUTPUT } from '../../../host/output.ts';
 import { killTree } from '../../../host/process-tree.ts';
 import type { Regex } from '../../../values/regex/regex.ts';
 import { quoteShellWord } from '../../../values/shell-words.ts';
@@ -62,7 +63,12 @@ export function converse(
   child.stdin.on('error', () => {});
   child.stderr.setEncoding('utf8').on('data', (text: string) => (output += text));
   child.stdout.setEncoding('utf8').on('data', (text: string) => {
+    if (fault !== undefined) return;
     output += text;
+    if (output.length > MOST_OUTPUT) {
+      output = '';
+      return stop(`The command printed more than ${MOST_OUTPUT >> 20} MB, which is the most that kedge keeps`);
+    }
     unanswered = (unanswered + text).slice(-WINDOW);
     for (let found = firstPrompt(prompts, unanswered); found; found = firstPrompt(prompts, unanswered)) {
       const answer = found.prompt.answer();

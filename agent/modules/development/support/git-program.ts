@@ -19,11 +19,13 @@ export interface Target {
   commit: string | undefined;
 }
 
-function sshCommand(options: GitOptions, env: Environment): string {
+function sshCommand(options: GitOptions, { env, checkMode }: Task): string {
   const { key_file: key, accept_hostkey: acceptsAny, accept_newhostkey: acceptsNew } = options;
   const settings = [
     'BatchMode=yes',
     ...(acceptsAny || acceptsNew ? [`StrictHostKeyChecking=${acceptsAny ? 'no' : 'accept-new'}`] : []),
+    // ssh writes a key that it accepts to the first of these.
+    ...(checkMode && (acceptsAny || acceptsNew) ? ['UserKnownHostsFile=/dev/null ~/.ssh/known_hosts'] : []),
     ...(key ? ['IdentitiesOnly=yes'] : []),
   ];
   const words = [...settings.flatMap((setting) => ['-o', setting]), ...flags({ '-i': key })].map(quoteShellWord);
@@ -48,7 +50,7 @@ export class Git {
     // Only by a URL does git honour a depth for a local repository.
     this.url = repo.startsWith('/') || statOf(repo) ? `file://${resolve(repo)}` : repo;
     const local = { GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_OPTIONAL_LOCKS: '0' };
-    this.env = { ...local, GIT_TERMINAL_PROMPT: '0', GIT_SSH_COMMAND: sshCommand(options, task.env) };
+    this.env = { ...local, GIT_TERMINAL_PROMPT: '0', GIT_SSH_COMMAND: sshCommand(options, task) };
     const flag = [repo, options.version, options.remote, options.refspec].find((word) => word?.startsWith('-'));
     if (flag !== undefined) throw new ModuleFailure(`git would take '${flag}' for an option`);
   }

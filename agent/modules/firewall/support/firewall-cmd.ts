@@ -5,6 +5,8 @@ import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 
 const NOT_RUNNING = 252;
+/** It comes before the answer, on a host whose default zone is not in use. */
+const ZONE_ADVICE = /^You're performing an operation over default zone[^]*?\n\n/;
 /** firewall-offline-cmd keeps the plain names for an older tool's options. */
 const OFFLINE_NAMES: Record<string, string | undefined> = { '--remove-service': '--remove-service-from-zone' };
 
@@ -30,7 +32,8 @@ export class Configuration {
 
   /** Exit code 1 is the answer no. */
   async ask(...args: string[]): Promise<ProgramResult> {
-    const done = await this.task.probe(commandLine(this.kind, args));
+    const answer = await this.task.probe(commandLine(this.kind, args));
+    const done = { ...answer, stdout: answer.stdout.replace(ZONE_ADVICE, '') };
     if (done.rc !== 0 && (done.rc !== 1 || done.stdout.trim() !== 'no')) throw programFailure('firewalld', done);
     return done;
   }
