@@ -1,10 +1,11 @@
-// Builds dist/bundle.js, which is all of kedge, and dist/kedge.js, the command that runs it.
+// Builds dist/bundle.js, which is all of kedge, dist/kedge.js, the command that runs it, and dist/openpgp.js.
 import './catalogs.mjs';
 import { createHash } from 'node:crypto';
-import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { COMMON, compilePart, crossingsOf } from './bundle/compile.mjs';
+import { COMMON, compilePart, crossingsOf, SEPARATE } from './bundle/compile.mjs';
 import { MAIN, partsOf } from './bundle/parts.mjs';
 import { licensesOf } from './licenses.mjs';
 
@@ -45,4 +46,5 @@ const texts = await Promise.all(names.map((name) => compilePart(name, crossings,
 mkdirSync(join(root, 'dist'), { recursive: true });
 publish('bundle.js', joinParts(names, texts));
 publish('kedge.js', entry.outputFiles[0].text, 0o755);
-publish('licenses.txt', licensesOf(metafile, root));
+publish(SEPARATE.file, readFileSync(createRequire(import.meta.url).resolve(SEPARATE.name)));
+publish('licenses.txt', licensesOf(metafile, root, SEPARATE));

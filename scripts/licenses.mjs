@@ -15,10 +15,19 @@ function noticeOf(folder) {
   return `${'='.repeat(78)}\n${name} ${version}${terms ? ` (${terms})` : ''}\n\n${text}\n`;
 }
 
-export function licensesOf(metafile, root) {
+function separateNotice({ name, file }, root) {
+  return `${noticeOf(join(root, 'node_modules', name))}
+This library is the file ${file} beside bundle.js, as its authors publish it. You may replace that file with
+another CommonJS build of it. Its source is in the npm package "${name}" and at https://github.com/openpgpjs/openpgpjs.
+The GNU General Public License, which its licence supplements, is at https://www.gnu.org/licenses/gpl-3.0.txt.
+`;
+}
+
+export function licensesOf(metafile, root, separate) {
   const folders = Object.keys(metafile.inputs).flatMap(
     (path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? [],
   );
   const notices = [...new Set(folders)].map((folder) => noticeOf(join(root, folder)));
+  notices.push(separateNotice(separate, root));
   return ['kedge holds these libraries, each under its own licence.\n', ...new Set(notices.sort())].join('\n');
 }

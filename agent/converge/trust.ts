@@ -49,10 +49,12 @@ export async function checkSignature(attempt: Trusting, commit: string): Promise
   const keys = require('../source/signatures/signers.ts') as typeof import('../source/signatures/signers.ts');
   const verify = require('../source/signatures/verify.ts') as typeof import('../source/signatures/verify.ts');
   const allowed =
-    settings.allowedSigners === undefined ? keys.keyringSigners() : keys.readSigners(settings.allowedSigners);
+    settings.allowedSigners === undefined
+      ? await keys.keyringSigners()
+      : await keys.readSigners(settings.allowedSigners);
   const tag = await tagToVerify(attempt, commit);
-  if (tag) verify.verifyTag(settings.ref ?? '', tag, allowed);
-  else verify.verifyCommit(await checkout.repository().commit(commit), allowed);
+  if (tag) await verify.verifyTag(settings.ref ?? '', tag, allowed);
+  else await verify.verifyCommit(await checkout.repository().commit(commit), allowed);
   stored.state.verified = { signers, commits: [commit, ...verified].slice(0, VERIFIED_KEPT) };
 }
 

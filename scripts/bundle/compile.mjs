@@ -3,6 +3,14 @@ import { fileURLToPath } from 'node:url';
 import { build, transform } from 'esbuild';
 import { MAIN, packageOf } from './parts.mjs';
 
+/** OpenPGP.js is under the LGPL, so it stays a file of its own, which a user can replace. */
+export const SEPARATE = { name: 'openpgp', file: 'openpgp.js' };
+
+const keepSeparate = {
+  name: 'separate',
+  setup: ({ onResolve }) => onResolve({ filter: /^openpgp$/ }, () => ({ path: `./${SEPARATE.file}`, external: true })),
+};
+
 export const COMMON = {
   absWorkingDir: fileURLToPath(new URL('../..', import.meta.url)),
   bundle: true,
@@ -14,6 +22,7 @@ export const COMMON = {
   // The entry compiles plain scripts, in which import() has no loader.
   supported: { 'dynamic-import': false },
   legalComments: 'none',
+  plugins: [keepSeparate],
   write: false,
   logLevel: 'warning',
 };
@@ -75,7 +84,7 @@ export async function compilePart(part, crossings, { isReadable }) {
   const { outputFiles } = await build({
     ...COMMON,
     stdin: { contents: `module.exports = [${table.join()}];`, resolveDir: COMMON.absWorkingDir },
-    plugins: [linker(crossings)],
+    plugins: [...COMMON.plugins, linker(crossings)],
   });
   const plain = withExportsOnDemand(outputFiles[0].text);
   const body = isReadable ? plain : await minify(plain);

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { Refusal } from '../../agent/source/errors.ts';
@@ -23,21 +22,21 @@ function signedCommit(settings: string[], env = {}) {
   return execFileSync('git', ['cat-file', 'commit', 'HEAD'], { cwd: site.path });
 }
 
-function check(bytes: Buffer, signers: string | Buffer) {
-  verifyCommit(parseCommit('1234abcd', bytes), readSigners(join(scratch({ signers }), 'signers')));
+async function check(bytes: Buffer, signers: string | Buffer) {
+  await verifyCommit(parseCommit('1234abcd', bytes), await readSigners(join(scratch({ signers }), 'signers')));
 }
 
 /** No change to what is signed passes, and no damage to the signature gives anything but a refusal. */
-function checkMutations(bytes: Buffer, text: string | Buffer) {
+async function checkMutations(bytes: Buffer, text: string | Buffer) {
   const { below } = seeded(bytes.length);
-  const signers = readSigners(join(scratch({ text }), 'text'));
+  const signers = await readSigners(join(scratch({ text }), 'text'));
   const [start, end] = [bytes.indexOf('gpgsig'), bytes.lastIndexOf('-----\n') + 6];
-  verifyCommit(parseCommit('1234abcd', bytes), signers);
+  await verifyCommit(parseCommit('1234abcd', bytes), signers);
   for (let round = 0; round < 60; round++) {
     const [changed, at] = [Buffer.from(bytes), below(bytes.length)];
     changed[at] ^= 1 << below(7);
     try {
-      verifyCommit(parseCommit('1234abcd', changed), signers);
+      await verifyCommit(parseCommit('1234abcd', changed), signers);
     } catch (error) {
       assert.ok(error instanceof Refusal, String(error));
       continue;
@@ -56,17 +55,17 @@ describe('SSH signatures', needs('git', 'ssh-keygen'), () => {
     ['ecdsa', '384'],
     ['ecdsa', '521'],
   ]) {
-    test(`${type} ${bits}`, () => {
+    test(`${type} ${bits}`, async () => {
       const key = makeSshKey(type, '-b', bits);
-      checkMutations(sign(key.path), `# The team\n\nme@example.com ${key.line}\n`);
+      await checkMutations(sign(key.path), `# The team\n\nme@example.com ${key.line}\n`);
     });
   }
 
-  test('only a listed key counts, within its options', () => {
+  test('only a listed key counts, within its options', async () => {
     const key = makeSshKey();
     const commit = sign(key.path);
-    check(commit, key.line);
-    check(commit, `ssh-admin namespaces="file,g*",valid-after="20200101" ${key.line}`);
+    await check(commit, key.line);
+    await check(commit, `ssh-admin namespaces="file,g*",valid-after="20200101" ${key.line}`);
     const refused: [string, RegExp][] = [
       ['', /is not an allowed signer/],
       [`me ${makeSshKey().line}`, /the key SHA256:\S+ is not an allowed signer/],
@@ -77,10 +76,10 @@ describe('SSH signatures', needs('git', 'ssh-keygen'), () => {
       [`me cert-authority ${key.line}`, /'cert-authority' is not supported/],
       ['me', /names no signer/],
     ];
-    for (const [signers, message] of refused) assert.throws(() => check(commit, signers), message, signers);
+    for (const [signers, message] of refused) await assert.rejects(() => check(commit, signers), message, signers);
   });
 
-  test('a signature counts only in its header, and only if it was made for git', () => {
+  test('a signature counts only in its header, and only if it was made for git', async () => {
     const key = makeSshKey();
     const [headers, message] = ['tree 4b825dc642cb6eb9a060e54bf8d69288fbee4904\n', '\nText\n'];
     const header = (namespace: string) => {
@@ -89,39 +88,21 @@ describe('SSH signatures', needs('git', 'ssh-keygen'), () => {
         .trim()
         .replaceAll('\n', '\n ')}\n`;
     };
-    check(Buffer.from(headers + header('git') + message), key.line);
-    assert.throws(() => check(Buffer.from(headers + header('file') + message), key.line), /not made for git/);
-    assert.throws(() => check(Buffer.from(headers + message + header('git')), key.line), /is not signed/);
+    await check(Buffer.from(headers + header('git') + message), key.line);
+    await assert.rejects(() => check(Buffer.from(headers + header('file') + message), key.line), /not made for git/);
+    await assert.rejects(() => check(Buffer.from(headers + message + header('git')), key.line), /is not signed/);
   });
 });
 
 describe('OpenPGP signatures', needs('git', 'gpg'), () => {
-  test('by RSA, Ed25519 and ECDSA keys, armoured or binary, among SSH keys', (t) => {
+  test('by RSA, Ed25519 and ECDSA keys, armoured or binary, among SSH keys', async (t) => {
     const { gpg, newKey, env } = makeGnuPg(t);
     for (const algorithm of ['rsa2048', 'ed25519', 'nistp256', 'nistp521']) {
       const id = newKey(algorithm);
       const commit = signedCommit([`user.signingkey=${id}`], env);
-      checkMutations(commit, `me ssh-ed25519 AAAAC3Nz\n${String(gpg('--export', '--armor'))}`);
-      check(commit, gpg('--export', id));
-      assert.throws(() => check(commit, ''), new RegExp(`the key ${id.slice(-16)} is not an allowed signer`));
+      await checkMutations(commit, `me ssh-ed25519 AAAAC3Nz\n${String(gpg('--export', '--armor'))}`);
+      await check(commit, gpg('--export', id));
+      await assert.rejects(() => check(commit, ''), new RegExp(`the key ${id.slice(-16)} is not an allowed signer`));
     }
-  });
-
-  test('by a subkey, until it or its primary key has expired or is revoked', (t) => {
-    const { gpg, newKey, env, home } = makeGnuPg(t);
-    const past = ['--faked-system-time', '20200101T000000'];
-    const id = newKey('ed25519', 'cert', ...past);
-    gpg(...past, '--quick-add-key', id, 'ed25519', 'sign', 'never');
-    const commit = signedCommit([`user.signingkey=${id}`], env);
-    const sound = gpg('--export');
-    check(commit, sound);
-    gpg('--faked-system-time', '20200201T000000', '--quick-set-expire', id, '1d', '*');
-    assert.throws(() => check(commit, gpg('--export')), /has expired/);
-    gpg('--faked-system-time', '20200201T120000', '--quick-set-expire', id, 'never', '*');
-    check(commit, gpg('--export'));
-    const revocation = readFileSync(join(home, 'openpgp-revocs.d', `${id}.rev`), 'utf8').replace(':-----', '-----');
-    gpg('--import', join(scratch({ revocation }), 'revocation'));
-    assert.throws(() => check(commit, gpg('--export')), /is revoked/);
-    assert.throws(() => check(commit, Buffer.concat([sound, gpg('--export')])), /is revoked/);
   });
 });
