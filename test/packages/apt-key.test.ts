@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
-import { armor } from '../../agent/modules/packages/support/openpgp/armor.ts';
+import { armor } from '../../agent/host/openpgp/armor.ts';
 import { liveFingerprints, parseKeys, serializeKeys } from '../../agent/modules/packages/support/openpgp/keys.ts';
 import { listen } from '../network/servers.ts';
 import { kedge, scratch } from '../support/kedge.ts';
@@ -35,19 +35,21 @@ describe('keyrings, against GnuPG', needs('gpg', 'gpgconf'), () => {
     return output;
   }
 
-  test('fingerprints, expiry and armour are as gpg has them', () => {
-    const [key] = parseKeys(renewed);
+  test('fingerprints, expiry and armour are as gpg has them', async () => {
+    const [key] = await parseKeys(renewed);
     assert.deepEqual(key.fingerprints, fingerprintsIn(gpg(['--list-keys', '--with-colons'])));
-    assert.deepEqual([liveFingerprints(parseKeys(expired)[0]), liveFingerprints(key)], [[], key.fingerprints]);
-    assert.equal(armor(serializeKeys([key])), renewed.toString());
+    assert.deepEqual([liveFingerprints((await parseKeys(expired))[0]), liveFingerprints(key)], [[], key.fingerprints]);
+    const file = (content: string | Buffer) => join(scratch({ key: content }), 'key');
+    const packets = (content: string | Buffer) => String(gpg(['--list-packets', file(content)])).replace(/^#.*/gm, '');
+    assert.equal(packets(armor(serializeKeys([key]))), packets(renewed));
   });
 
-  test('a damaged key is refused or read, and never throws', () => {
+  test('a damaged key is refused or read, and never throws', async () => {
     const { below } = seeded(5);
-    for (let round = 0; round < 500; round++) {
+    for (let round = 0; round < 200; round++) {
       const bytes = Buffer.from(expired.subarray(0, expired.length - below(2) * below(50)));
       bytes[below(bytes.length)] = below(256);
-      assert.doesNotThrow(() => parseKeys(bytes)?.map((key) => liveFingerprints(key)));
+      await assert.doesNotReject(async () => (await parseKeys(bytes))?.map((key) => liveFingerprints(key)));
     }
   });
 

@@ -1,7 +1,7 @@
 import { readBytes } from '../../host/files.ts';
 import { maskUrl } from '../../host/http/credentials.ts';
 import { ModuleFailure } from '../kit/failure.ts';
-import { defineModule, type SyncPlan } from '../kit/module.ts';
+import { defineModule, type Plan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
 import { downloadBytes } from '../network/support/download.ts';
@@ -33,9 +33,18 @@ async function offeredKeys(task: Task, options: KeyOptions, id: string | undefin
   return receiveKey(task, keyserver, id, options);
 }
 
-function* removeKeys(task: Task, keyrings: string[], ids: string[]): SyncPlan {
+async function holderOf({ fingerprint }: PublicKey, keyrings: string[]): Promise<string | undefined> {
+  for (const path of keyrings) if ((await keysIn(path)).some((held) => held.fingerprint === fingerprint)) return path;
+  return undefined;
+}
+
+function idsOf(keys: PublicKey[]): string[] {
+  return keys.flatMap((key) => key.fingerprints.map(keyIdOf));
+}
+
+async function* removeKeys(task: Task, keyrings: string[], ids: string[]): Plan<void> {
   for (const path of keyrings) {
-    const held = keysIn(path);
+    const held = await keysIn(path);
     const kept = held.filter((key) => !ids.some((id) => hasId(key, id)));
     if (kept.length < held.length) yield* writeKeyring(task, path, kept);
   }
@@ -63,14 +72,9 @@ export default defineModule({
     const given = options.id ? parseKeyId(options.id) : undefined;
     if (options.id && !given) throw new ModuleFailure('Invalid key_id', { id: options.id });
     const keyrings = (): string[] => (options.keyring ? [options.keyring] : trustedKeyrings());
-    const listIds = (): string[] =>
-      keyrings()
-        .flatMap(keysIn)
-        .flatMap((key) => key.fingerprints.map(keyIdOf));
-    const before = listIds();
-    const fingerprints = keyrings()
-      .flatMap(keysIn)
-      .flatMap((key) => liveFingerprints(key));
+    const held = await keysIn(...keyrings());
+    const before = idsOf(held);
+    const fingerprints = held.flatMap((key) => liveFingerprints(key));
     const isTrusted = (id: string): boolean => hasId({ fingerprints }, id);
     const known = given !== undefined && (options.state === 'absent' || isTrusted(given));
     const offered = known ? [] : await offeredKeys(task, options, given);
@@ -82,12 +86,12 @@ export default defineModule({
       yield* removeKeys(task, keyrings(), given ? [given] : offered.map(({ fingerprint }) => fingerprint));
     } else {
       for (const key of offered.filter((one) => !one.fingerprints.every(isTrusted))) {
-        const holder = keyrings().find((path) => keysIn(path).some((held) => held.fingerprint === key.fingerprint));
+        const holder = await holderOf(key, keyrings());
         yield* addKeys(task, options.keyring || (holder ?? defaultKeyring(task, key)), [key]);
       }
     }
     const id = given ?? keyIdOf(offered[0]?.fingerprint ?? '');
-    const after = listIds();
+    const after = idsOf(known && options.state === 'present' ? held : await keysIn(...keyrings()));
     const news = after.join() === before.join() ? undefined : after;
     return { before, after: news, id: options.id ?? id, key_id: id, fp: id.slice(-16), short_id: id.slice(-8) };
   },

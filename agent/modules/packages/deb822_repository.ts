@@ -7,7 +7,7 @@ import { statOf } from '../../host/files.ts';
 import { maskUrl } from '../../host/http/credentials.ts';
 import { downloadBytes } from '../network/support/download.ts';
 import { SOURCES_FOLDER } from './support/apt/sources.ts';
-import { isArmored } from './support/openpgp/armor.ts';
+import { isArmored } from '../../host/openpgp/armor.ts';
 import { requireKeys } from './support/openpgp/keys.ts';
 
 const KEY_FOLDER = '/etc/apt/keyrings';
@@ -54,7 +54,7 @@ function formatField(option: string, value: FieldValue): string {
 
 async function* storeKey(task: Task, url: string, slug: string): Plan<string> {
   const bytes = await downloadBytes(task, url);
-  requireKeys(bytes, maskUrl(url));
+  await requireKeys(bytes, maskUrl(url));
   const path = `${KEY_FOLDER}/${slug}.${isArmored(bytes) ? 'asc' : 'gpg'}`;
   if (!statOf(KEY_FOLDER)) yield* ensureDirectory(task, KEY_FOLDER, { mode: 0o755 });
   yield* ensureFile(task, path, bytes, { mode: 0o644 });

@@ -8,7 +8,7 @@ import { defineModule } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 import { downloadBytes } from '../network/support/download.ts';
 import { VALIDATE_CERTS } from '../network/support/url-options.ts';
-import { armor } from './support/openpgp/armor.ts';
+import { armor } from '../../host/openpgp/armor.ts';
 import { hasId, parseKeyId, parseKeys, requireKeys, serializeKeys, type PublicKey } from './support/openpgp/keys.ts';
 import { commit, query } from './support/transaction.ts';
 
@@ -16,10 +16,12 @@ import { commit, query } from './support/transaction.ts';
 async function importedKeys(task: Task): Promise<{ label: string; key: PublicKey }[]> {
   const format = '@%{NAME}-%{VERSION}-%{RELEASE}\\n%{DESCRIPTION}\\n';
   const output = await query(task, { argv: ['rpm', '-qa', '--queryformat', format, 'gpg-pubkey'] });
-  return output.split(/^@/m).flatMap((entry) => {
+  const imported = [];
+  for (const entry of output.split(/^@/m)) {
     const label = entry.slice(0, entry.indexOf('\n'));
-    return (parseKeys(Buffer.from(entry)) ?? []).map((key) => ({ label, key }));
-  });
+    for (const key of (await parseKeys(Buffer.from(entry))) ?? []) imported.push({ label, key });
+  }
+  return imported;
 }
 
 function checkFingerprints(keys: PublicKey[], given: string[]): void {
@@ -51,7 +53,7 @@ export default defineModule({
         ? undefined
         : readBytes(source);
     if (!bytes && !id) throw new ModuleFailure(`Not a valid key ${source}`);
-    const offered = bytes ? requireKeys(bytes, maskUrl(source)) : [];
+    const offered = bytes ? await requireKeys(bytes, maskUrl(source)) : [];
     if (bytes && state === 'present') checkFingerprints(offered, options.fingerprint);
     const ids = id ? [id] : offered.map(({ fingerprint }) => fingerprint);
     const held = (await importedKeys(task)).filter(({ key }) => ids.some((wanted) => hasId(key, wanted)));

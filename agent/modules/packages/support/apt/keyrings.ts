@@ -1,9 +1,9 @@
 import { listFolder, readBytes } from '../../../../host/files.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
 import { ensureFile } from '../../../kit/files.ts';
-import type { SyncPlan } from '../../../kit/module.ts';
+import type { Plan, SyncPlan } from '../../../kit/module.ts';
 import type { Task } from '../../../kit/task.ts';
-import { armor } from '../openpgp/armor.ts';
+import { armor } from '../../../../host/openpgp/armor.ts';
 import { keyIdOf, mergeKey, parseKeys, serializeKeys, type PublicKey } from '../openpgp/keys.ts';
 
 const MAIN_KEYRING = '/etc/apt/trusted.gpg';
@@ -20,8 +20,9 @@ export function defaultKeyring(task: Task, key: PublicKey): string {
   return task.findProgram('apt-key') ? MAIN_KEYRING : `${KEYRING_FOLDER}/${keyIdOf(key.fingerprint)}.gpg`;
 }
 
-export function keysIn(path: string): PublicKey[] {
-  return parseKeys(readBytes(path) ?? Buffer.alloc(0)) ?? [];
+export async function keysIn(...paths: string[]): Promise<PublicKey[]> {
+  const keyrings = await Promise.all(paths.map((path) => parseKeys(readBytes(path) ?? Buffer.alloc(0))));
+  return keyrings.flatMap((keys) => keys ?? []);
 }
 
 export function* writeKeyring(task: Task, path: string, keys: readonly PublicKey[]): SyncPlan<boolean> {
@@ -32,8 +33,8 @@ export function* writeKeyring(task: Task, path: string, keys: readonly PublicKey
   });
 }
 
-export function* addKeys(task: Task, path: string, offered: readonly PublicKey[]): SyncPlan<boolean> {
-  const held = parseKeys(readBytes(path) ?? Buffer.alloc(0));
+export async function* addKeys(task: Task, path: string, offered: readonly PublicKey[]): Plan<boolean> {
+  const held = await parseKeys(readBytes(path) ?? Buffer.alloc(0));
   if (!held) throw new ModuleFailure(`${path} is not a keyring that apt can read`);
   const keys = new Map(held.map((key) => [key.fingerprint, key]));
   for (const key of offered) keys.set(key.fingerprint, mergeKey(keys.get(key.fingerprint) ?? key, key));

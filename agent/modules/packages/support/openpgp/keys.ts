@@ -1,84 +1,68 @@
-// Public keys as lists of packets (RFC 9580): enough to name, merge and store them. Nothing here verifies a signature.
-import { createHash } from 'node:crypto';
-import { parsePackets, parseSubpackets, type Packet } from '../../../../values/openpgp.ts';
+// The keys of package managers: enough to name, merge and store them. Nothing here verifies a signature.
+import { digestContent } from '../../../../host/digest.ts';
+import { dearmor } from '../../../../host/openpgp/armor.ts';
+import {
+  groupPackets,
+  isKey,
+  isSignature,
+  mergeCertificates,
+  packetListOf,
+  readPackets,
+  TAG,
+  tagOf,
+  type Certificate,
+  type Component,
+} from '../../../../host/openpgp/keyring.ts';
+import { openpgp } from '../../../../host/openpgp/library.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
-import { dearmor } from './armor.ts';
-
-/** A key, a user id or a subkey, with the signatures on it. */
-interface Component {
-  packet: Packet;
-  signatures: Packet[];
-}
 
 export interface PublicKey {
   /** The primary key's, in upper-case hexadecimal. */
   fingerprint: string;
   /** The primary key's and then each subkey's. */
   fingerprints: string[];
-  components: Component[];
+  components: Certificate;
 }
 
-const TAG = { signature: 2, primary: 6, trust: 12, userId: 13, subkey: 14, attribute: 17 };
-const SUBPACKET = { created: 2, keyLifetime: 9 };
-
-function fingerprintOf({ body }: Packet): string {
-  const version = body.readUInt8(0);
-  const header = Buffer.alloc(version > 4 ? 5 : 3, 0x95 + Math.max(version, 4));
-  header.writeUIntBE(body.length, 1, header.length - 1);
-  return createHash(version > 4 ? 'sha256' : 'sha1')
-    .update(header)
-    .update(body)
-    .digest('hex')
-    .toUpperCase();
+/** A key of a kind that the library lacks still needs a name of its own. This is the rule for version 4. */
+function fingerprintOf({ packet }: Component): string {
+  if (isKey(packet)) return packet.getFingerprint().toUpperCase();
+  const body = packet.write();
+  const header = Buffer.of(0x99, body.length >> 8, body.length);
+  return digestContent(Buffer.concat([header, body]), 'sha1').toUpperCase();
 }
 
-function keyFrom(components: Component[]): PublicKey {
-  const keys = components.filter(({ packet }) => packet.tag === TAG.primary || packet.tag === TAG.subkey);
-  const fingerprints = keys.map(({ packet }) => fingerprintOf(packet));
+function keyFrom(components: Certificate): PublicKey {
+  const keys = components.filter(({ packet }) => [TAG.primary, TAG.subkey].includes(tagOf(packet)));
+  const fingerprints = keys.map(fingerprintOf);
   return { fingerprint: fingerprints[0] ?? '', fingerprints, components };
 }
 
 /** The keys in a keyring, armoured or not. Undefined if it is something else. */
-export function parseKeys(bytes: Buffer): PublicKey[] | undefined {
-  const keys: Component[][] = [];
+export async function parseKeys(bytes: Buffer): Promise<PublicKey[] | undefined> {
+  // A library that does not load must not pass for a file that is no keyring.
+  if (bytes.length > 0) openpgp();
   try {
-    for (const packet of parsePackets(dearmor(bytes))) {
-      if (packet.tag === TAG.primary) keys.push([]);
-      const components = keys.at(-1);
-      if (!components || !Object.values(TAG).includes(packet.tag)) return undefined;
-      if (packet.tag === TAG.signature) components.at(-1)?.signatures.push(packet);
-      else if (packet.tag !== TAG.trust) components.push({ packet, signatures: [] });
-    }
-    return keys.map(keyFrom);
-  } catch (error) {
-    if (error instanceof RangeError) return undefined;
-    throw error;
+    return groupPackets(await readPackets(dearmor(bytes))).map(keyFrom);
+  } catch {
+    return undefined;
   }
 }
 
-export function requireKeys(bytes: Buffer, source: string): PublicKey[] {
-  const keys = parseKeys(bytes);
+export async function requireKeys(bytes: Buffer, source: string): Promise<PublicKey[]> {
+  const keys = await parseKeys(bytes);
   if (!keys?.length) throw new ModuleFailure(`Not a public key: ${source}`);
   return keys;
 }
 
 export function serializeKeys(keys: readonly PublicKey[]): Buffer {
-  const packets = keys.flatMap((key) => key.components).flatMap(({ packet, signatures }) => [packet, ...signatures]);
-  return Buffer.concat(packets.map(({ bytes }) => bytes));
+  if (keys.length === 0) return Buffer.alloc(0);
+  return Buffer.from(packetListOf(keys.flatMap((key) => key.components)).write());
 }
 
 /** One copy of a key with all that another adds: subkeys, a later expiry, a revocation. */
 export function mergeKey(held: PublicKey, offered: PublicKey): PublicKey {
-  const components = held.components.map(({ packet, signatures }) => ({ packet, signatures: [...signatures] }));
-  for (const component of offered.components) {
-    const known = components.find(({ packet }) => packet.body.equals(component.packet.body));
-    const isNew = ({ body }: Packet): boolean => !known?.signatures.some((signature) => signature.body.equals(body));
-    if (known) known.signatures.push(...component.signatures.filter(isNew));
-    else components.push(component);
-  }
-  const subkeysLast = (one: Component, other: Component): number =>
-    Number(one.packet.tag === TAG.subkey) - Number(other.packet.tag === TAG.subkey);
-  return keyFrom(components.sort(subkeysLast));
+  return keyFrom(mergeCertificates(held.components, offered.components));
 }
 
 /** The 16 digits by which a key is usually known. */
@@ -96,30 +80,17 @@ export function hasId(key: Pick<PublicKey, 'fingerprints'>, id: string): boolean
   return key.fingerprints.some((fingerprint) => fingerprint.endsWith(id) || keyIdOf(fingerprint) === id);
 }
 
-/** When a version 4 signature was made, and how long it lets the key live: 0 for ever. */
-function timesIn({ body }: Packet): { created: number; lifetime: number } {
-  try {
-    const signed = parseSubpackets(body.subarray(6, body[0] === 4 ? 6 + body.readUInt16BE(4) : 0));
-    const time = (type: number): number => signed.get(type)?.readUInt32BE() ?? 0;
-    return { created: time(SUBPACKET.created), lifetime: time(SUBPACKET.keyLifetime) };
-  } catch {
-    return { created: 0, lifetime: 0 };
-  }
-}
-
 /** The fingerprints of the key and its subkeys that have not run out, by its latest own signature on each. */
-export function liveFingerprints({ fingerprint, components }: PublicKey, now = Date.now() / 1000): string[] {
-  const issuer = Buffer.from(keyIdOf(fingerprint), 'hex');
-  const ranOut = (key: Packet | undefined, signatures: Packet[]): boolean => {
-    const own = signatures.filter(({ body }) => body.includes(issuer)).map(timesIn);
-    const lifetime = own.sort((one, other) => one.created - other.created).at(-1)?.lifetime;
-    return Boolean(key && lifetime && key.body.readUInt32BE(1) + lifetime < now);
+export function liveFingerprints({ fingerprint, components }: PublicKey, now = Date.now()): string[] {
+  const issuer = keyIdOf(fingerprint).toLowerCase();
+  const ranOut = (key: Component | undefined, signed: Component[]): boolean => {
+    const signatures = signed.flatMap((component) => component.signatures).filter(isSignature);
+    const own = signatures.filter(({ issuerKeyID }) => issuerKeyID.toHex() === issuer);
+    const lifetime = own.sort((one, other) => Number(one.created) - Number(other.created)).at(-1)?.keyExpirationTime;
+    return isKey(key?.packet) && Boolean(lifetime) && key.packet.created.getTime() + Number(lifetime) * 1000 < now;
   };
-  const userIds = components.filter(({ packet }) => packet.tag === TAG.userId);
-  const certifications = userIds.flatMap(({ signatures }) => signatures);
-  if (ranOut(components[0]?.packet, certifications)) return [];
-  const subkeys = components.filter(
-    ({ packet, signatures }) => packet.tag === TAG.subkey && !ranOut(packet, signatures),
-  );
-  return [fingerprint, ...subkeys.map(({ packet }) => fingerprintOf(packet))];
+  const tagged = (tag: number): Component[] => components.filter(({ packet }) => tagOf(packet) === tag);
+  if (ranOut(components[0], tagged(TAG.userId))) return [];
+  const subkeys = tagged(TAG.subkey).filter((subkey) => !ranOut(subkey, [subkey]));
+  return [fingerprint, ...subkeys.map(fingerprintOf)];
 }
