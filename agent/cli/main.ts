@@ -16,6 +16,14 @@ function print(text: string): number {
   return EXIT.ok;
 }
 
+function versionOfLink(name: string): string {
+  const { chooseAnsibleVersion } =
+    require('../engine/ansible-version.ts') as typeof import('../engine/ansible-version.ts');
+  const { loadConfig } = require('../playbook/config/config.ts') as typeof import('../playbook/config/config.ts');
+  const { versionText } = require('../host/ansible-command.ts') as typeof import('../host/ansible-command.ts');
+  return versionText(name, chooseAnsibleVersion(loadConfig({ cwd: process.cwd(), env: process.env })).full);
+}
+
 async function dispatch(calledAs: string, args: string[]): Promise<number> {
   const internal = args[0] === '--internal' ? internalCommands.get(args[1] ?? '') : undefined;
   if (internal) return internal()(args.slice(2));
@@ -29,7 +37,7 @@ async function dispatch(calledAs: string, args: string[]): Promise<number> {
     throw new UsageError(`unknown command '${name}'`, suggest(name, commands.keys()) ?? 'See kedge --help.');
   const { flags, operands } = parseFlags({ ...command.flags, ...COMMON_FLAGS }, rest);
   if (flags.help) return print(help().commandHelp(name, command));
-  if (flags.version) return print(linked ? `${calledAs} [core 2.18.0]\n  kedge ${version}\n` : `kedge ${version}\n`);
+  if (flags.version) return print(linked ? versionOfLink(calledAs) : `kedge ${version}\n`);
   return command.run(flags, operands);
 }
 

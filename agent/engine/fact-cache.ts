@@ -7,25 +7,42 @@ import type { AnsibleConfig } from '../playbook/config/config.ts';
 import { Dict } from '../values/dict.ts';
 import { KedgeError } from '../values/errors.ts';
 import { dumpJson, parseJson } from '../values/json.ts';
+import type { Value } from '../values/value.ts';
+import { dumpYaml } from '../values/yaml/dump.ts';
+import { loadYaml } from '../values/yaml/load.ts';
 import type { HostState } from './host-state.ts';
 
-/** Ansible's `jsonfile` fact cache, in its own format: a file for each host. */
+interface Format {
+  parse(text: string): Value;
+  dump(facts: Dict): string;
+}
+
+const FORMATS = new Map<string, Format>([
+  ['jsonfile', { parse: parseJson, dump: (facts) => dumpJson(facts, { indent: 4, sortKeys: true }) }],
+  // By way of JSON, so that it holds the same plain values.
+  ['yaml', { parse: loadYaml, dump: (facts) => dumpYaml(parseJson(dumpJson(facts))) }],
+]);
+
+/** Ansible's `jsonfile` and `yaml` fact caches, in their own formats: a file for each host. */
 export class FactCache {
   private readonly folder: string;
+  private readonly format: Format;
 
   constructor(private readonly config: AnsibleConfig) {
     const plugin = config.text('CACHE_PLUGIN') ?? '';
     const folder = config.text('CACHE_PLUGIN_CONNECTION');
-    if (plugin.split('.').at(-1) !== 'jsonfile' || !folder) {
+    const format = FORMATS.get(plugin.split('.').at(-1) ?? '');
+    if (!format || !folder) {
       throw new KedgeError(
         `kedge cannot use the fact cache '${plugin}'${folder ? '' : ' with no fact_caching_connection'}`,
         {
           position: config.file === undefined ? undefined : { file: config.file },
-          hint: 'Set fact_caching to "memory", or to "jsonfile" with a folder in fact_caching_connection.',
+          hint: 'Set fact_caching to "memory", or to "jsonfile" or "yaml" with a folder in fact_caching_connection.',
         },
       );
     }
     this.folder = expandPath(folder);
+    this.format = format;
   }
 
   private pathOf(host: HostState): string {
@@ -38,7 +55,7 @@ export class FactCache {
     const info = statOf(this.pathOf(host));
     if (!info || (lifetimeMs > 0 && Date.now() - info.mtimeMs > lifetimeMs)) return;
     try {
-      const facts = parseJson(readText(this.pathOf(host)) ?? '');
+      const facts = this.format.parse(readText(this.pathOf(host)) ?? '');
       if (facts instanceof Dict) host.facts.add(facts);
     } catch (error) {
       if (!(error instanceof KedgeError)) throw error;
@@ -47,7 +64,7 @@ export class FactCache {
 
   store(host: HostState): void {
     mkdirSync(this.folder, { recursive: true });
-    writeDurably(this.pathOf(host), dumpJson(host.facts.all, { indent: 4, sortKeys: true }));
+    writeDurably(this.pathOf(host), this.format.dump(host.facts.all));
   }
 
   forget(host: HostState): void {

@@ -16,13 +16,13 @@ import type { SiteServices } from '../template/scope.ts';
 import { Templar } from '../template/templar.ts';
 import { useAnsibleVersion } from '../values/behaviours.ts';
 import { Dict } from '../values/dict.ts';
-import { ParseError } from '../values/errors.ts';
 import type { Value } from '../values/value.ts';
 import { chooseAnsibleVersion, type VersionChoice } from './ansible-version.ts';
 import { HostState } from './host-state.ts';
+import { checkAutomaticPlugins } from './plugins/automatic.ts';
 import { Modules } from './plugins/modules.ts';
 import { offerTemplatePlugins } from './plugins/template-plugins.ts';
-import { checkAutomaticPlugins } from './plugins/unsupported.ts';
+import { varsPluginsOf } from './plugins/vars-plugins.ts';
 import type { RunHooks, RunRequest } from './run-types.ts';
 import { taskScope } from './variables/precedence.ts';
 
@@ -86,8 +86,8 @@ export class Site implements SiteServices, Library {
     this.files = new DataFiles(this.keyring, (message) => this.warn(message));
     this.pluginPaths = new PluginPaths(config, request.modulePath ?? [], request.pull?.collectionsPath ?? []);
     if (request.playbooks.length === 0) this.pluginPaths.addPlaybookFolder(this.playbookFolder);
-    this.modules = new Modules(this.pluginPaths, this.files);
-    offerTemplatePlugins(this.pluginPaths, this.files, (message) => this.warn(message));
+    this.modules = new Modules(this);
+    offerTemplatePlugins(this);
     this.extraVars = loadExtraVars(request.extraVars, this.files, this.mergesDicts);
     this.inventory = this.readInventory();
   }
@@ -95,14 +95,17 @@ export class Site implements SiteServices, Library {
   readInventory(): Inventory {
     const { config, files, extraVars, request } = this;
     const sources = request.inventory.length > 0 ? request.inventory : config.list('DEFAULT_HOST_LIST');
-    const inventory = loadInventory(sources, { config, files, extraVars, site: this });
+    const inventory = loadInventory(sources, {
+      config,
+      files,
+      extraVars,
+      site: this,
+      varsPlugins: varsPluginsOf(this),
+    });
     if (!request.pull) return inventory;
     // Without its groups and variables, the host would be converged to something that nobody wrote.
-    if (inventory.broken.length > 0) {
-      throw new ParseError(`The inventory ${inventory.broken.join(', ')} could not be read`, {
-        hint: 'The warning above says why.',
-      });
-    }
+    const [fault] = inventory.broken;
+    if (fault) throw fault;
     // With no inventory at all, "hosts: all" in a pull can only mean this machine.
     if (inventory.hostNames().length === 0) inventory.addHost(request.pull.host ?? 'localhost', [], new Dict());
     return inventory;
@@ -137,6 +140,10 @@ export class Site implements SiteServices, Library {
 
   deprecate(message: string): void {
     if (this.config.bool('DEPRECATION_WARNINGS')) this.sayOnce('deprecation', message);
+  }
+
+  say(message: string): void {
+    this.emit({ type: 'notice', level: 'info', message });
   }
 
   private sayOnce(level: 'warning' | 'deprecation', message: string): void {

@@ -1,40 +1,63 @@
-import type { Dict } from '../values/dict.ts';
+import { Dict } from '../values/dict.ts';
 import { KedgeError, UndefinedError } from '../values/errors.ts';
 import { str } from '../values/repr.ts';
-import { Undefined, type Value } from '../values/value.ts';
+import type { Value } from '../values/value.ts';
 import { fromWire, toWire } from '../values/wire.ts';
+import actionsSource from './actions.py';
 import { Channel } from './channel.ts';
-import helperSource from './helper.py';
+import conversationSource from './conversation.py';
 import importsSource from './imports.py';
 import { findAnsible, findPython, missingRequirement } from './installation.ts';
+import pluginsSource from './plugins.py';
+import { replyTo, replyToAction, withoutMarks } from './questions.ts';
+import type { ActionServices, PluginServices, Question } from './questions.ts';
 import wireSource from './wire.py';
 
-/** A Python file of plugins. One in a collection is imported by its qualified name. */
-export interface PythonFile {
+const PROGRAM = [importsSource, wireSource, conversationSource, pluginsSource, actionsSource, 'serve()'].join('\n');
+
+/** A Python plugin. One in a collection is imported by its qualified name. */
+export interface PythonPlugin {
+  name: string;
   path: string;
   qualified: string | undefined;
 }
 
-export type HelperRequest = PythonFile & { name: string } & (
+export type HelperRequest = PythonPlugin &
+  (
     | { action: 'list'; kind: string }
     | { action: 'call'; kind: string; folder: string; args: Value; keywords: Value }
     | { action: 'lookup'; folder: string; args: Value; keywords: Value }
+    /** Each entity is a name with a host's groups, or with null for a group. */
+    | { action: 'vars'; folder: string; entities: [string, string[] | null][] }
   );
 
-/** How a plugin reads the variables of the task that it runs for. */
-export interface VariableSource {
-  get(name: string): Value | undefined;
-  names(): string[];
+/** An action plugin's task. */
+export interface TaskRequest extends PythonPlugin {
+  args: Value;
+  host: string;
+  role: [name: string, path: string] | null;
+  checkMode: boolean;
+  diff: boolean;
+  isSecret: boolean;
+  /** The playbook's folder. */
+  folder: string;
+  searchPath: readonly string[];
+  actionFolders: string[];
+  /** A folder for its temporary files. */
+  scratch: string;
 }
 
-interface Answer {
-  result?: Value;
-  error?: Dict;
-  variable?: string;
-  names?: true;
+/** Where a repository has Python that its plugins may import. */
+export interface ImportPaths {
+  /** The folders that hold an `ansible_collections` folder. */
+  collections: string[];
+  moduleUtils: string[];
 }
 
-function errorFrom(error: Dict, { name, path }: HelperRequest): KedgeError {
+type Message = Question | { question?: undefined; result?: Value; error?: Dict };
+
+function errorFrom(marked: Dict, { name, path }: PythonPlugin): KedgeError {
+  const error = withoutMarks(marked) as Dict;
   const [message, line] = [str(error.get('message') ?? ''), error.get('line')];
   const lacking = str(error.get('missingImport') ?? '').split('.')[0];
   if (lacking === 'ansible' && !findAnsible()) return missingRequirement(`The plugin '${name}'`, 'ansible-core');
@@ -45,30 +68,50 @@ function errorFrom(error: Dict, { name, path }: HelperRequest): KedgeError {
   });
 }
 
-/** The one Python process of a run. It starts when a plugin is first used, and ends with kedge. */
+/** A Python process that runs plugins. It starts when one is first used, and ends with kedge. */
 export class PythonHelper {
   private running: { channel: Channel; setting: string } | undefined;
   private depth = 0;
 
-  /** @param collections the folders that hold an `ansible_collections` folder */
-  constructor(private readonly collections: () => string[]) {}
+  constructor(private readonly importPaths: () => ImportPaths) {}
 
-  call(request: HelperRequest, variables?: VariableSource): Value {
-    const channel = this.channelFor(request);
+  call(request: HelperRequest, services: PluginServices): Value {
+    return this.converse(this.channelFor(request, services, false), request, services);
+  }
+
+  /** Runs an action plugin. No other may be running in this helper. */
+  async runTask(request: TaskRequest, services: ActionServices, signal: AbortSignal | undefined): Promise<Value> {
+    const channel = this.channelFor(request, services, true);
+    const kill = (): void => channel.kill();
+    signal?.throwIfAborted();
+    signal?.addEventListener('abort', kill);
+    try {
+      let message = this.read(await channel.exchangeAsync(toWire({ ...request, action: 'task' })));
+      while (message.question !== undefined) {
+        const reply = await replyToAction(message, services);
+        message = this.read(await channel.exchangeAsync(toWire(reply)));
+      }
+      if (message.error) throw errorFrom(message.error, request);
+      return message.result ?? null;
+    } finally {
+      signal?.removeEventListener('abort', kill);
+    }
+  }
+
+  private converse(channel: Channel, request: PythonPlugin, services: PluginServices): Value {
     this.depth++;
     try {
-      let answer = this.exchange(channel, request);
-      while (answer.variable !== undefined || answer.names) answer = this.exchange(channel, replyTo(answer, variables));
-      if (answer.error) throw errorFrom(answer.error, request);
-      return answer.result ?? null;
+      let message = this.read(channel.exchange(toWire(request)));
+      while (message.question !== undefined) message = this.read(channel.exchange(toWire(replyTo(message, services))));
+      if (message.error) throw errorFrom(message.error, request);
+      return message.result ?? null;
     } finally {
       this.depth--;
     }
   }
 
-  private exchange(channel: Channel, message: object): Answer {
-    const line = channel.exchange(toWire(message));
-    if (line !== undefined) return fromWire(line) as Answer;
+  private read(line: string | undefined): Message {
+    if (line !== undefined) return fromWire(line) as Message;
     this.stop();
     throw new KedgeError('The Python process that runs plugins ended unexpectedly');
   }
@@ -79,31 +122,23 @@ export class PythonHelper {
   }
 
   /** A task may have installed ansible-core or a collection since the process started. It then starts afresh. */
-  private channelFor({ name }: HelperRequest): Channel {
+  private channelFor({ name, path }: PythonPlugin, services: PluginServices, forTasks: boolean): Channel {
     if (this.running && this.depth > 0) return this.running.channel;
     const ansible = findAnsible();
-    const preparation = { action: 'prepare', ansible: ansible?.packages, collections: this.collections() };
+    const preparation = { action: 'prepare', ansible: ansible?.packages, forTasks, ...this.importPaths() };
     const setting = JSON.stringify(preparation);
     if (this.running?.setting === setting) return this.running.channel;
     this.stop();
     const python = ansible?.python ?? findPython();
     if (python === undefined) throw missingRequirement(`The plugin '${name}'`, 'python3');
-    const channel = new Channel([python, '-c', [importsSource, wireSource, helperSource].join('\n')]);
+    const channel = new Channel([python, '-c', PROGRAM]);
     this.running = { channel, setting };
-    const { error } = this.exchange(channel, preparation);
-    if (error) throw new KedgeError(`Python cannot load ansible-core: ${str(error.get('message') ?? '')}`);
+    try {
+      this.converse(channel, { ...preparation, name, path, qualified: undefined }, services);
+    } catch (error) {
+      this.stop();
+      throw error;
+    }
     return channel;
-  }
-}
-
-/** A variable that cannot be rendered is undefined to the plugin: Python is waiting, and must get an answer. */
-function replyTo({ variable }: Answer, variables: VariableSource | undefined): object {
-  if (variable === undefined) return { value: variables?.names() ?? [] };
-  try {
-    const value = variables?.get(variable);
-    return value === undefined ? {} : { value };
-  } catch (error) {
-    if (!(error instanceof KedgeError)) throw error;
-    return { value: new Undefined(error.message) };
   }
 }

@@ -48,9 +48,12 @@ function seekAnsible(): AnsibleInstallation | undefined {
   return packages === undefined ? undefined : { packages, python: own.includes(packages) ? python : undefined };
 }
 
-/** @param user what needs it, such as "The module 'lvol'" */
-export function missingRequirement(user: string, what: 'python3' | 'ansible-core'): KedgeError {
+/**
+ * @param user what needs it, such as "The module 'lvol'"
+ * @param isEarly it is needed before the first task
+ */
+export function missingRequirement(user: string, what: 'python3' | 'ansible-core', isEarly = false): KedgeError {
   return new KedgeError(`${user} is written in Python and needs ${what}, which this host does not have`, {
-    hint: `Install the package ${what}. An earlier task may do that.`,
+    hint: `Install the package ${what}. ${isEarly ? 'It must be there before the run.' : 'An earlier task may do that.'}`,
   });
 }

@@ -1,15 +1,25 @@
 """Values to and from kedge, in the form of values/wire.ts."""
 import base64
 import datetime
-import importlib
+import functools
 from collections.abc import Iterable, Mapping
 
 
+@functools.lru_cache(maxsize=None)
 def optional(module, name):
     try:
         return getattr(importlib.import_module(module), name, None)
     except ImportError:
         return None
+
+
+def trust_test():
+    """From 2.19, Ansible marks the text that may be rendered. Before, it marked the text that may not."""
+    return optional("ansible.template", "is_trusted_as_template")
+
+
+def looks_like_template(text):
+    return "{{" in text or "{%" in text or "{#" in text
 
 
 class UnsafeText(str):
@@ -24,16 +34,26 @@ class Missing:
 
 
 def undefined(reason):
-    kind = optional("ansible.template", "AnsibleUndefined") or optional("jinja2", "StrictUndefined") or Missing
-    return kind(hint=reason)
+    own = None if trust_test() else optional("ansible.template", "AnsibleUndefined")
+    return (own or optional("jinja2", "StrictUndefined") or Missing)(hint=reason)
+
+
+def as_unsafe(text):
+    if trust_test():
+        return text
+    return (optional("ansible.utils.unsafe_proxy", "AnsibleUnsafeText") or UnsafeText)(text)
+
+
+def is_unsafe(text):
+    if hasattr(text, "__UNSAFE__"):
+        return True
+    return looks_like_template(text) and trust_test() is not None and not trust_test()(text)
 
 
 def decode(data, unsafe=False):
     if isinstance(data, str):
         # kedge has rendered all that was to be rendered, so what still looks like a template is data.
-        if unsafe or "{{" in data or "{%" in data or "{#" in data:
-            return (optional("ansible.utils.unsafe_proxy", "AnsibleUnsafeText") or UnsafeText)(data)
-        return data
+        return as_unsafe(data) if unsafe or looks_like_template(data) else data
     if not isinstance(data, list):
         return data
     tag, content = data
@@ -48,12 +68,15 @@ def decode(data, unsafe=False):
 
 
 def encode(value):
-    if any(kind.__name__ in ("Undefined", "Missing") for kind in type(value).__mro__):
+    kinds = {kind.__name__ for kind in type(value).__mro__}
+    if kinds & {"Undefined", "Missing"}:
         return ["missing", value._undefined_message]
+    if kinds & {"AnsibleVaultEncryptedUnicode", "EncryptedString"}:
+        return ["unsafe", str(value)]
     if value is None or isinstance(value, bool):
         return value
     if isinstance(value, str):
-        return ["unsafe", value] if hasattr(value, "__UNSAFE__") else value
+        return ["unsafe", value] if is_unsafe(value) else value
     if isinstance(value, int):
         return value if abs(value) < 2**53 else ["bigint", str(value)]
     if isinstance(value, float):

@@ -143,7 +143,4 @@ test('what may leave variables missing is told', () => {
   assert.deepEqual(openSite({}).inventory().broken, []);
   const sops = { 'ansible.cfg': '[defaults]\nvars_plugins_enabled = host_group_vars,community.sops.sops' };
   assert.throws(() => inventoryOf('a', sops), /cannot run the vars plugin 'community.sops.sops'/);
-  const { inventory, warnings } = openSite({ hosts: 'a', 'vars_plugins/mine.py': '' });
-  inventory().variablesOf('a', []);
-  assert.match(warnings.join(), /does not run the vars plugins/);
 });

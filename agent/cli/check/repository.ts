@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { automaticPlugins } from '../../engine/plugins/unsupported.ts';
+import { automaticPlugins } from '../../engine/plugins/automatic.ts';
 import { isInside } from '../../host/files.ts';
 import { EMPTY_CONTEXT } from '../../playbook/plays/context.ts';
 import { isTemplate } from '../../template/templar.ts';
@@ -32,7 +32,9 @@ function checkNotifications({ notifications, handlerNames, lacksRoles, findings 
 
 function checkPluginFiles({ findings, pluginPaths, layout, root }: Inspection): void {
   const own = (kind: 'callback' | 'vars'): string[] =>
-    automaticPlugins(pluginPaths, kind).filter((file) => isInside(file, root));
+    automaticPlugins(pluginPaths, kind)
+      .map(({ path }) => path)
+      .filter((file) => isInside(file, root));
   for (const file of own('callback')) findings.add('warning', 'a callback plugin is not run', { file, line: 1 });
   for (const file of own('vars')) findings.add('unsupported', 'a vars plugin cannot run', { file, line: 1 });
   for (const file of layout.foreignPlugins) {

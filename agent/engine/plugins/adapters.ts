@@ -1,7 +1,8 @@
 import { readText } from '../../host/files.ts';
 import { loadScript, scriptError } from '../../modules/plugins/script.ts';
-import type { PluginFile, PluginPaths } from '../../playbook/plugins/plugin-paths.ts';
-import { PythonHelper, type VariableSource } from '../../python/helper.ts';
+import type { PluginFile } from '../../playbook/plugins/plugin-paths.ts';
+import type { HelperRequest } from '../../python/helper.ts';
+import { withoutMarks } from '../../python/questions.ts';
 import type { Call, Filter, Lookup, TemplateContext, Test } from '../../template/plugin.ts';
 import { foundDict } from '../../template/runtime/lookup.ts';
 import { unroll } from '../../template/runtime/sequences.ts';
@@ -9,11 +10,8 @@ import { truthy } from '../../values/compare.ts';
 import { toList, toValue, type Loose } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
-import { Tuple, tuple, Unsafe, type Value } from '../../values/value.ts';
-
-function variablesOf(context: TemplateContext): VariableSource {
-  return { get: (name) => context.variable(name), names: () => [...context.scope.variableNames()] };
-}
+import { Unsafe, type Value } from '../../values/value.ts';
+import { pluginName, pythonOf, servicesOf, type PluginHost } from './python.ts';
 
 function argumentsOf(
   args: readonly Value[],
@@ -29,28 +27,19 @@ function argumentsOf(
 
 /** Takes the unsafe marks off what Python returned. Each one taints the template that it goes into. */
 function unmarked(value: Value, context: TemplateContext): Value {
-  if (value instanceof Unsafe) return context.render(value);
-  if (value instanceof Dict)
-    return new Dict(value.entries().map(([key, item]) => [unmarked(key, context), unmarked(item, context)]));
-  if (!Array.isArray(value)) return value;
-  const items = value.map((item) => unmarked(item, context));
-  return value instanceof Tuple ? tuple(items) : items;
+  return withoutMarks(value, (marked) => context.render(marked));
 }
 
 /** Makes kedge's filters, tests and lookups of plugin files in Python, JavaScript or TypeScript. */
 export class PluginAdapters {
-  private readonly python: PythonHelper;
   private readonly scripts = new Map<string, Readonly<Record<string, unknown>>>();
-  private collectionRoots: string[] = [];
 
-  constructor(private readonly paths: PluginPaths) {
-    this.python = new PythonHelper(() => this.collectionRoots);
-  }
+  constructor(private readonly site: PluginHost) {}
 
   has(kind: string, file: PluginFile, name: string): boolean {
     if (!file.path.endsWith('.py')) return Object.hasOwn(this.exportsOf(file), name);
-    this.noteCollections();
-    return toList(this.python.call({ ...file, action: 'list', kind, name })).includes(name);
+    const names = pythonOf(this.site).call({ ...file, action: 'list', kind, name }, servicesOf(this.site));
+    return toList(names).includes(name);
   }
 
   filter(file: PluginFile, name: string): Filter {
@@ -65,29 +54,27 @@ export class PluginAdapters {
     if (!file.path.endsWith('.py')) {
       return (terms, keywords, context) => toList(this.runScript(file, 'default', [terms, keywords, context]));
     }
-    this.noteCollections();
-    const fullName = file.qualified?.replace(/^ansible_collections\.(\w+\.\w+)\.plugins\.lookup/, '$1') ?? name;
     return (terms, keywords, context) => {
       const request = {
         ...file,
         action: 'lookup',
-        name: fullName,
+        name: pluginName({ ...file, name }),
         ...argumentsOf(terms, { keywords, context }),
       } as const;
-      const found = unmarked(this.python.call(request, variablesOf(context)), context);
+      const found = this.callPython(request, context);
       return found instanceof Dict ? foundDict(found) : toList(found);
     };
   }
 
-  private noteCollections(): void {
-    this.collectionRoots = this.paths.collectionRoots();
+  private callPython(request: HelperRequest, context: TemplateContext): Value {
+    return unmarked(pythonOf(this.site).call(request, servicesOf(this.site, context)), context);
   }
 
   private apply(kind: string, file: PluginFile, name: string, value: Value, call: Call): Value {
     const { args, context } = call;
     if (!file.path.endsWith('.py')) return this.runScript(file, name, [unroll(value), call]);
     const request = { ...file, action: 'call', kind, name, ...argumentsOf([value, ...args], call) } as const;
-    return unmarked(this.python.call(request, variablesOf(context)), context);
+    return this.callPython(request, context);
   }
 
   private exportsOf({ path }: PluginFile): Readonly<Record<string, unknown>> {

@@ -2,43 +2,45 @@ import { readText } from '../../host/files.ts';
 import { moduleNames } from '../../modules/find.ts';
 import type { Module } from '../../modules/kit/module.ts';
 import { moduleFrom } from '../../modules/plugins/origin.ts';
-import type { DataFiles } from '../../playbook/data-files.ts';
 import type { TaskNode } from '../../playbook/plays/model.ts';
 import { collectionsOf } from '../../playbook/plays/role-paths.ts';
-import { ModuleSearch } from '../../playbook/plugins/module-search.ts';
+import { ModuleSearch, type ModuleLocation } from '../../playbook/plugins/module-search.ts';
 import { isScript, type PluginFile, type PluginPaths } from '../../playbook/plugins/plugin-paths.ts';
 import { splitQualified } from '../../playbook/plugins/routing.ts';
-import { KedgeError, ParseError } from '../../values/errors.ts';
+import { ParseError } from '../../values/errors.ts';
 import { suggest } from '../../values/suggest.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
+import type { PluginHost } from './python.ts';
+
+/** Before a name, this passes over action plugins: one of them is asking for the module of its own name. */
+export const MODULE_ONLY = '\0module ';
+/** The name of what runs an action plugin's commands. */
+export const PLUGIN_COMMAND = '\0plugin command';
+
+const actions = (): typeof import('./actions.ts') => require('./actions.ts') as typeof import('./actions.ts');
 
 /** Gives tasks their modules: kedge's own, the repository's, or an installed collection's. */
 export class Modules {
   readonly search: ModuleSearch;
+  private readonly paths: PluginPaths;
   private readonly found = new Map<string, Module>();
   private readonly byPath = new Map<string, Module>();
 
-  constructor(
-    private readonly paths: PluginPaths,
-    files: DataFiles,
-  ) {
-    this.search = new ModuleSearch(paths, files);
+  constructor(private readonly site: PluginHost) {
+    this.paths = site.pluginPaths;
+    this.search = new ModuleSearch(site.pluginPaths, site.files);
   }
 
   /** A module that is missing is sought again each time: an earlier task may have installed it. */
   find(name: string, task: TaskNode): Module | undefined {
+    if (name === PLUGIN_COMMAND) return moduleFrom({ kind: 'plugin-command' });
     const collections = collectionsOf(task.context);
     const key = `${name} ${this.paths.generation} ${collections.join()}`;
     const known = this.found.get(key);
     if (known) return known;
-    const location = this.search.locate(name, collections);
-    if (location?.kind === 'action') {
-      throw new KedgeError(`'${name}' is an action plugin in Python, which kedge cannot run: ${location.file.path}`, {
-        position: positionOf(task.source, task.action),
-        hint: 'Write it as a module, in any language. docs/plugins.md says how.',
-      });
-    }
-    const module = location?.kind === 'file' ? this.load(location.file) : location?.module;
+    const wantsModule = name.startsWith(MODULE_ONLY);
+    const location = this.search.locate(wantsModule ? name.slice(MODULE_ONLY.length) : name, collections, !wantsModule);
+    const module = location && this.moduleAt(location);
     if (module) this.found.set(key, module);
     return module;
   }
@@ -46,9 +48,9 @@ export class Modules {
   require(name: string, task: TaskNode): Module {
     const module = this.find(name, task);
     if (module) return module;
-    throw new ParseError(`couldn't resolve module/action '${name}'`, {
+    throw new ParseError(`couldn't resolve module/action '${name.replace(MODULE_ONLY, '')}'`, {
       position: positionOf(task.source, task.action),
-      hint: this.hintFor(name),
+      hint: this.hintFor(name.replace(MODULE_ONLY, '')),
     });
   }
 
@@ -62,6 +64,15 @@ export class Modules {
       suggest(rest, [...own, ...moduleNames()]) ??
       "'kedge doc -l' lists kedge's modules. Others need ansible-core on the host."
     );
+  }
+
+  private moduleAt(location: ModuleLocation): Module {
+    if (location.kind === 'native') return location.module;
+    if (location.kind === 'file') return this.load(location.file);
+    const { path } = location.file;
+    const module = this.byPath.get(path) ?? actions().actionModule(this.site, location.file);
+    this.byPath.set(path, module);
+    return module;
   }
 
   private load(file: PluginFile): Module {

@@ -1,15 +1,16 @@
-import type { DataFiles } from '../../playbook/data-files.ts';
-import type { PluginFile, PluginPaths } from '../../playbook/plugins/plugin-paths.ts';
+import type { PluginFile } from '../../playbook/plugins/plugin-paths.ts';
 import { findCandidates, type TemplatePluginKind } from '../../playbook/plugins/template-search.ts';
 import { filters, lookups, tests, type Registry } from '../../template/registry.ts';
 import { messageOf } from '../../values/errors.ts';
 import type { PluginAdapters } from './adapters.ts';
+import type { PluginHost } from './python.ts';
 
 /** Lets templates use a repository's own filters, tests and lookups, and those of installed collections. */
-export function offerTemplatePlugins(paths: PluginPaths, files: DataFiles, warn: (message: string) => void): void {
+export function offerTemplatePlugins(site: PluginHost): void {
+  const { pluginPaths: paths, files } = site;
   let loaded: PluginAdapters | undefined;
   const adapters = (): PluginAdapters =>
-    (loaded ??= new (require('./adapters.ts') as typeof import('./adapters.ts')).PluginAdapters(paths));
+    (loaded ??= new (require('./adapters.ts') as typeof import('./adapters.ts')).PluginAdapters(site));
   const offer = <Kind extends TemplatePluginKind>(
     kind: Kind,
     registry: Registry<ReturnType<PluginAdapters[Kind]>>,
@@ -21,7 +22,7 @@ export function offerTemplatePlugins(paths: PluginPaths, files: DataFiles, warn:
         try {
           return adapters().has(kind, each, name);
         } catch (error) {
-          warn(`Skipping ${kind} plugin (${each.path}) as it seems to be invalid: ${messageOf(error)}`);
+          site.warn(`Skipping ${kind} plugin (${each.path}) as it seems to be invalid: ${messageOf(error)}`);
           return false;
         }
       };

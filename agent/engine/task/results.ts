@@ -30,6 +30,9 @@ export function completeResult(result: Dict, site: Site): Dict {
   if (!result.has('changed')) result.set('changed', false);
   if (!result.has('failed')) result.set('failed', false);
   for (const warning of toList(result.get('warnings'))) site.warn(str(warning));
+  for (const notice of toList(result.get('deprecations'))) {
+    site.deprecate(str(notice instanceof Dict ? (notice.get('msg') ?? '') : notice));
+  }
   return result;
 }
 

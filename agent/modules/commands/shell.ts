@@ -1,13 +1,22 @@
+import { answeringVersionInLine } from '../../host/ansible-command.ts';
 import { str } from '../../values/repr.ts';
 import { quoteShellWord } from '../../values/shell-words.ts';
 import { defineModule } from '../kit/module.ts';
-import { checkCommand, COMMAND_OPTIONS, COMMAND_RETURNS, planCommand } from './support/command-plan.ts';
-import { COMMAND_TRAITS, declaredOutputs, OUTPUTS_NOTE } from './support/execute.ts';
+import {
+  checkCommand,
+  CHECKOUT_NOTE,
+  COMMAND_OPTIONS,
+  COMMAND_RETURNS,
+  planCommand,
+  reachable,
+  surroundingsOf,
+} from './support/command-plan.ts';
+import { COMMAND_TRAITS, OUTPUTS_NOTE } from './support/execute.ts';
 
 export default defineModule({
   name: 'shell',
   summary: 'Runs a command line in a shell.',
-  notes: [OUTPUTS_NOTE],
+  notes: [OUTPUTS_NOTE, CHECKOUT_NOTE],
   freeForm: 'cmd',
   options: { ...COMMAND_OPTIONS, executable: { type: 'path', doc: 'The shell; /bin/sh unless given.' } },
   returns: COMMAND_RETURNS,
@@ -16,14 +25,16 @@ export default defineModule({
     return {
       ...options,
       executable: options.executable || str(usual ?? '/bin/sh'),
-      outputs: declaredOutputs(controller),
+      ...surroundingsOf(options, controller),
     };
   },
   traits: COMMAND_TRAITS,
   plan(options, task) {
     checkCommand(options);
-    const { argv, cmd = '', executable } = options;
-    const line = argv?.length ? argv.map(quoteShellWord).join(' ') : cmd;
-    return planCommand(options, [executable, '-c', line], argv?.length ? argv : cmd, task);
+    const input = reachable(options);
+    const written = input.argv?.length ? input.argv.map(quoteShellWord).join(' ') : (input.cmd ?? '');
+    const line = answeringVersionInLine(written, options.ansibleVersion, task.env);
+    const shown = options.argv?.length ? options.argv : (options.cmd ?? '');
+    return planCommand(input, [options.executable, '-c', line], shown, task);
   },
 });

@@ -12,9 +12,12 @@ export type ModuleOrigin =
       collections: string[];
       moduleUtils: string[];
     }
-  | { kind: 'script'; name: string; path: string; source: string };
+  | { kind: 'script'; name: string; path: string; source: string }
+  | { kind: 'plugin-command' };
 
 export function moduleFrom(origin: ModuleOrigin): Module {
+  if (origin.kind === 'plugin-command')
+    return (require('./program-command.ts') as typeof import('./program-command.ts')).pluginCommand;
   if (origin.kind === 'program')
     return (require('./program.ts') as typeof import('./program.ts')).programModule(origin);
   return (require('./script.ts') as typeof import('./script.ts')).scriptModule(origin);

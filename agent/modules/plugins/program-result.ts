@@ -1,9 +1,10 @@
 import type { ProgramResult } from '../../host/programs.ts';
-import type { Fields } from '../../values/convert.ts';
+import { toDict, type Fields } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { parseJson } from '../../values/json.ts';
 import { str } from '../../values/repr.ts';
+import type { Value } from '../../values/value.ts';
 import type { Task } from '../kit/task.ts';
 
 function parseObject(text: string): Dict | undefined {
@@ -14,6 +15,37 @@ function parseObject(text: string): Dict | undefined {
     if (error instanceof KedgeError) return undefined;
     throw error;
   }
+}
+
+/** The message of a warning, a deprecation or an error, with those of its causes. */
+function messagesOf(event: Value | undefined): string[] {
+  if (!(event instanceof Dict)) return [];
+  const chain = event.get('chain');
+  return [str(event.get('msg') ?? ''), ...messagesOf(chain instanceof Dict ? chain.get('event') : undefined)];
+}
+
+function isSummary(value: Value | undefined): value is Dict {
+  return value instanceof Dict && value.has('__ansible_type');
+}
+
+function textOf(summary: Value): Value {
+  return isSummary(summary) ? [...new Set(messagesOf(summary.get('event')))].join(': ') : summary;
+}
+
+function deprecationOf(summary: Value): Value {
+  if (!isSummary(summary)) return summary;
+  const deprecator = summary.get('deprecator');
+  const collection = deprecator instanceof Dict ? deprecator.get('resolved_name') : undefined;
+  const [version, date] = [summary.get('version'), summary.get('date')];
+  return toDict({ msg: textOf(summary), version, date, collection_name: collection });
+}
+
+/** From 2.19, AnsibleModule gives these as records of its own kinds. Playbooks see them as before. */
+function untag(result: Dict): void {
+  const [warnings, deprecations, exception] = ['warnings', 'deprecations', 'exception'].map((key) => result.get(key));
+  if (Array.isArray(warnings)) result.set('warnings', warnings.map(textOf));
+  if (Array.isArray(deprecations)) result.set('deprecations', deprecations.map(deprecationOf));
+  if (isSummary(exception)) result.set('exception', textOf(exception));
 }
 
 /** A module's result: the JSON object in its output, whatever it printed before and after. */
@@ -36,6 +68,7 @@ export function resultOf({ rc, stdout, stderr }: ProgramResult, task: Task): Fie
     .join('\n')
     .trim();
   if (junk !== '') task.warn(`Module invocation had junk after the JSON data: ${junk}`);
+  untag(result);
   const fields = result.entries().map(([name, value]) => [str(name), value] as const);
   const code = result.get('rc');
   const failed = code !== undefined && code !== 0 && code !== '0' && code !== null ? true : undefined;

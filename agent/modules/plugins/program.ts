@@ -1,9 +1,9 @@
 import { basename, dirname, join, relative } from 'node:path';
 import { isInside } from '../../host/files.ts';
+import type { ProgramResult } from '../../host/programs.ts';
 import { copyToScratch, makeScratchSubfolder, writeScratch } from '../../host/scratch-files.ts';
 import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
 import { findAnsible, findPython, missingRequirement } from '../../python/installation.ts';
-import { moduleCommand } from '../../python/module-command.ts';
 import { toDict, type Fields } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { dumpJson } from '../../values/json.ts';
@@ -74,22 +74,33 @@ function prepare(origin: Origin, controller: Controller): Input {
         _ansible_module_name: origin.name,
         _ansible_no_log: controller.isSecret,
         _ansible_verbosity: controller.verbosity,
-        _ansible_version: '2.18.0',
+        _ansible_version: str(controller.templar.evaluate('ansible_version.full')),
         _ansible_debug: false,
       }),
     );
   return { ...files, args, style, text: style === 'python' ? '' : text, interpreter, ansible };
 }
 
-/** The command that runs a module, with the files that it needs written to a private folder. */
-function commandFor(input: Input, args: Dict, folder: string): { argv: string[]; input?: string } {
-  const { style, text, interpreter, path, ansible, qualified, collections, moduleUtils } = input;
-  if (style === 'python') {
-    makeScratchSubfolder(join(folder, 'work'));
-    args.set('_ansible_tmpdir', join(folder, 'work/'));
-    const request = toDict({ path, ansible, qualified: qualified ?? null, collections, moduleUtils, args });
-    return { argv: moduleCommand(interpreter), input: dumpJson(request) };
-  }
+/** How a module is started, in a real run and in check mode. */
+interface Launcher {
+  argv: string[];
+  launch?: () => Promise<ProgramResult>;
+}
+
+function pythonLauncher(input: Input, args: Dict, folder: string, task: Task): Launcher {
+  const { runPythonModule } =
+    require('../../python/module-server.ts') as typeof import('../../python/module-server.ts');
+  const { interpreter: python, ansible = '' } = input;
+  makeScratchSubfolder(join(folder, 'work'));
+  args.set('_ansible_tmpdir', join(folder, 'work/'));
+  return {
+    argv: [...python, input.path],
+    launch: () => runPythonModule({ ...input, python, ansible, args, folder }, task.programOptions()),
+  };
+}
+
+/** It writes the files that the module needs to a private folder. */
+function programLauncher({ style, text, interpreter, path }: Input, args: Dict, folder: string): Launcher {
   const [program, argsFile] = [join(folder, basename(path)), join(folder, '.args')];
   if (style === 'embedded')
     writeScratch(program, encodeText(text.replace(ARGUMENTS_MARK, () => dumpJson(args))), 0o700);
@@ -108,12 +119,12 @@ async function* plan(input: Input, task: Task): Plan<Fields> {
   const folder = roomyScratchFolder();
   try {
     const args = input.args.copy().set('_ansible_check_mode', task.checkMode).set('_ansible_diff', task.diffMode);
-    const { argv, input: stdin } = commandFor(input, args, folder);
-    const options = task.programOptions({ input: stdin });
-    const { program } = yield { kind: 'command', argv, options, description: `run the module ${name}` };
+    const { argv, launch } = (style === 'python' ? pythonLauncher : programLauncher)(input, args, folder, task);
+    const options = task.programOptions();
+    const { program } = yield { kind: 'command', argv, options, launch, description: `run the module ${name}` };
     // In check mode the step is not carried out. The module is asked instead, in the task's own locale.
     const locale = { LC_ALL: task.env.LC_ALL, LANGUAGE: task.env.LANGUAGE };
-    return resultOf(program ?? (await task.probe(argv, { input: stdin, env: locale })), task);
+    return resultOf(program ?? (await (launch?.() ?? task.probe(argv, { env: locale }))), task);
   } finally {
     removeScratch(folder);
   }

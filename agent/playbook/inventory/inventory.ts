@@ -2,18 +2,22 @@ import type { SiteServices } from '../../template/scope.ts';
 import { compareText, equals } from '../../values/compare.ts';
 import { toDict } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
+import type { KedgeError } from '../../values/errors.ts';
 import type { AnsibleConfig } from '../config/config.ts';
 import type { DataFiles } from '../data-files.ts';
 import { LOCALHOST_NAMES, parseAddress } from './addresses.ts';
 import { Fleet, type Group, type Host } from './fleet.ts';
 import { PatternMatcher, splitPattern } from './patterns.ts';
-import { folderOfSource, mergeLevels, VariableFiles } from './variable-files.ts';
+import { folderOfSource, mergeLevels, VariableFiles, type PythonVarsPlugins } from './variable-files.ts';
 
 export interface InventoryContext {
   config: AnsibleConfig;
   files: DataFiles;
   site: SiteServices;
   extraVars: Dict;
+  varsPlugins?: PythonVarsPlugins;
+  /** Told of each inventory script, which is then not run. */
+  skipScript?(path: string): void;
 }
 
 /** The hosts, their groups and their variables. */
@@ -22,8 +26,8 @@ export class Inventory {
   readonly variableFiles: VariableFiles;
   /** The folders beside the sources, where `group_vars` and `host_vars` are sought. */
   readonly folders: string[];
-  /** The sources that are there but could not be read, so that hosts and variables may be missing. */
-  readonly broken: string[] = [];
+  /** For each source that is there but could not be read, why. Hosts and variables may then be missing. */
+  readonly broken: KedgeError[] = [];
   private readonly matcher: PatternMatcher;
   private readonly variables = new Map<string, Map<string, Dict>>();
   private members: Dict | undefined;
@@ -35,7 +39,7 @@ export class Inventory {
   ) {
     const warn = (message: string): void => context.site.warn(message);
     this.fleet = new Fleet(context.config, warn);
-    this.variableFiles = new VariableFiles(context.config, context.files, warn);
+    this.variableFiles = new VariableFiles(context.config, context.files, warn, context.varsPlugins);
     this.folders = sources.flatMap((source) => folderOfSource(source) ?? []);
     this.matcher = new PatternMatcher(this.fleet, (spelling) => this.localhost(spelling));
   }
@@ -118,7 +122,7 @@ export class Inventory {
   variablesOf(hostName: string, playbookDirs: readonly string[]): Dict {
     const host = this.find(hostName);
     const known = this.variables.get(host.name) ?? new Map<string, Dict>();
-    const key = playbookDirs.join('\0');
+    const key = `${this.variableFiles.plugins().length} ${playbookDirs.join('\0')}`;
     const variables = known.get(key) ?? mergeLevels(this.levelsOf(host, playbookDirs), this.fleet.deep);
     this.variables.set(host.name, known.set(key, variables));
     return variables;

@@ -1,9 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { statOf } from '../../host/files.ts';
+import { attempt } from '../../facts/read.ts';
+import { readText, statOf } from '../../host/files.ts';
 import { expandPath } from '../../host/paths.ts';
 import { compareText } from '../../values/compare.ts';
-import { errorCode, formatPosition, KedgeError, messageOf } from '../../values/errors.ts';
+import { errorCode, formatPosition, KedgeError, messageOf, ParseError } from '../../values/errors.ts';
 import { compileRegex } from '../../values/regex/regex.ts';
 import type { AnsibleConfig } from '../config/config.ts';
 import { Inventory, type InventoryContext } from './inventory.ts';
@@ -21,32 +22,76 @@ function isIgnored(name: string, config: AnsibleConfig): boolean {
   );
 }
 
-function describeFailure(source: string, format: string, error: unknown): string {
-  if (!(error instanceof KedgeError) && errorCode(error) === undefined) throw error;
-  const { position, hint } = error instanceof KedgeError ? error : {};
-  const reason = [position?.line && `${formatPosition(position)}:`, messageOf(error), hint].filter(Boolean).join(' ');
+interface Failure {
+  format: string;
+  error: KedgeError;
+}
+
+function failureOf(format: string, error: unknown): Failure {
+  if (error instanceof KedgeError) return { format, error };
+  if (errorCode(error) === undefined) throw error;
+  return { format, error: new KedgeError(messageOf(error)) };
+}
+
+function describeFailure(source: string, { format, error: { position, message, hint } }: Failure): string {
+  const reason = [position?.line && `${formatPosition(position)}:`, message, hint].filter(Boolean).join(' ');
   return ` * Failed to parse ${source} with ${format} plugin: ${reason}`;
+}
+
+function textOf(source: string): string {
+  return attempt(() => readText(source)) ?? '';
+}
+
+/** Many a plain inventory is executable by mistake. */
+function isProgram(source: string): boolean {
+  return /^(#!|.ELF)/.test(textOf(source));
+}
+
+/** The formats that a file may be meant to be in, the likeliest first. */
+function likelyFormats(source: string): string[] {
+  const text = textOf(source);
+  if (isProgram(source)) return ['script'];
+  if (/^plugin:/m.test(text)) return ['auto'];
+  if (source.endsWith('.toml')) return ['toml'];
+  const isYaml = /\.(ya?ml|json)$/.test(source) || /^(---|[\w-]+:\s*)$/m.test(text);
+  return isYaml ? ['yaml', 'auto'] : ['ini'];
+}
+
+/** Why a source could not be read, in the words of the format that it seems to be in. */
+function faultOf(source: string, failures: Failure[]): KedgeError {
+  const likely = likelyFormats(source).flatMap((name) => failures.filter(({ format }) => format === name));
+  const error = (likely[0] ?? failures.at(-1))?.error;
+  return new ParseError(`The inventory ${source} could not be read: ${error?.message}`, {
+    position: error?.position ?? { file: source },
+    hint: error?.hint,
+  });
 }
 
 /** Tries each format in turn. Why they failed is told only if all do. */
 function readFile(source: string, inventory: Inventory): boolean {
-  const failures: string[] = [];
+  const { context } = inventory;
+  const failures: Failure[] = [];
   inventory.fleet.origin = { file: source, folder: folderOfSource(source) ?? null };
   try {
-    for (const [name, format] of enabledFormats(inventory.context)) {
+    for (const [name, format] of enabledFormats(context)) {
       if (!format.accepts(source, inventory)) continue;
+      if (name.endsWith('script') && context.skipScript) {
+        if (!isProgram(source)) continue;
+        context.skipScript(source);
+        return true;
+      }
       try {
         format.read(source, inventory);
         return true;
       } catch (error) {
-        failures.push(describeFailure(source, name, error));
+        failures.push(failureOf(name, error));
       }
     }
   } finally {
     inventory.fleet.origin = undefined;
   }
-  if (failures.length > 0) inventory.broken.push(source);
-  for (const failure of failures) inventory.context.site.warn(failure);
+  if (failures.length > 0) inventory.broken.push(faultOf(source, failures));
+  for (const failure of failures) context.site.warn(describeFailure(source, failure));
   return false;
 }
 

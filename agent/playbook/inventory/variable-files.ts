@@ -1,4 +1,4 @@
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { statOf } from '../../host/files.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -14,37 +14,46 @@ export function folderOfSource(source: string): string | undefined {
   return info || !source.includes(',') ? dirname(source) : undefined;
 }
 
+/** Finds the vars plugins that are written in Python. */
+export interface PythonVarsPlugins {
+  /** Those that run without being enabled. Loading a playbook or a role may bring more. */
+  automatic(): VarsPlugin[];
+  /** One that `vars_plugins_enabled` names. It is sought when it is first asked. */
+  named(name: string): VarsPlugin;
+}
+
+/** The vars plugins that kedge has itself, by their names in `vars_plugins_enabled`. */
+export function isOwnVarsPlugin(name: string): boolean {
+  return /(^|\.)host_group_vars$/.test(name);
+}
+
 /** The variables that the vars plugins give: above all, those in `group_vars` and `host_vars` folders. */
 export class VariableFiles {
-  private readonly plugins: VarsPlugin[];
-  private readonly seen = new Set<string>();
+  private readonly enabled: VarsPlugin[];
 
   constructor(
     config: AnsibleConfig,
     files: DataFiles,
-    private readonly warn: (message: string) => void,
+    warn: (message: string) => void,
+    private readonly python?: PythonVarsPlugins,
   ) {
-    this.plugins = config.list('VARIABLE_PLUGINS_ENABLED').map((name) => {
-      if (/(^|\.)host_group_vars$/.test(name)) return hostGroupVars(files, warn);
-      throw new KedgeError(`kedge cannot run the vars plugin '${name}', so its variables would be missing`, {
+    this.enabled = config.list('VARIABLE_PLUGINS_ENABLED').map((name) => {
+      if (isOwnVarsPlugin(name)) return hostGroupVars(files, warn);
+      if (python) return python.named(name);
+      throw new KedgeError(`kedge cannot run the vars plugin '${name}' here, so its variables would be missing`, {
         position: config.given('VARIABLE_PLUGINS_ENABLED')?.position,
-        hint: 'Keep them in group_vars or host_vars, in a vault if they are secret.',
       });
     });
   }
 
-  /** What each plugin has for these names, from the lowest precedence. */
-  levels(bases: readonly string[], kind: VarsKind, names: readonly string[]): Dict[] {
-    return bases.flatMap((base) => this.pluginsFor(base).flatMap((plugin) => plugin.levels(base, kind, names)));
+  /** From the lowest precedence. */
+  plugins(): VarsPlugin[] {
+    return [...(this.python?.automatic() ?? []), ...this.enabled];
   }
 
-  private pluginsFor(base: string): VarsPlugin[] {
-    const folder = join(base, 'vars_plugins');
-    if (!this.seen.has(base) && statOf(folder)) {
-      this.warn(`kedge does not run the vars plugins in ${folder}, so their variables are missing`);
-    }
-    this.seen.add(base);
-    return this.plugins;
+  /** What each plugin has for these names, from the lowest precedence. */
+  levels(bases: readonly string[], kind: VarsKind, names: readonly string[]): Dict[] {
+    return bases.flatMap((base) => this.plugins().flatMap((plugin) => plugin.levels(base, kind, names)));
   }
 }
 

@@ -14,15 +14,19 @@ import { redirectOf, runtimeEntry, splitQualified } from './routing.ts';
 export type ModuleLocation =
   | { kind: 'native'; module: Module }
   | { kind: 'file'; file: PluginFile }
-  /** A Python action plugin, which kedge cannot run. */
   | { kind: 'action'; file: PluginFile };
 
 const MOST_REDIRECTS = 10;
 
-function inFiles(actions: PluginFile[], modules: PluginFile[], name: string): ModuleLocation | undefined {
+type Kind = 'action' | 'module';
+
+function inFiles(kinds: Kind[], filesOf: (kind: Kind) => PluginFile[], name: string): ModuleLocation | undefined {
   const isNamed = (file: PluginFile): boolean => file.name === name.split('.').at(-1) || file.name === `_${name}`;
-  const [action, module] = [actions.find(isNamed), modules.find(isNamed)];
-  return action ? { kind: 'action', file: action } : module && { kind: 'file', file: module };
+  for (const kind of kinds) {
+    const file = filesOf(kind).find(isNamed);
+    if (file) return { kind: kind === 'action' ? 'action' : 'file', file };
+  }
+  return undefined;
 }
 
 function native(name: string): ModuleLocation | undefined {
@@ -30,14 +34,11 @@ function native(name: string): ModuleLocation | undefined {
   return module && { kind: 'native', module };
 }
 
-/** One of ansible-core's own modules that kedge lacks. */
-function inAnsible(name: string): ModuleLocation | undefined {
+/** ansible-core's own file of this name, for a module that kedge lacks. */
+function inAnsible(kind: Kind, name: string): PluginFile[] {
   const packages = /^\w+$/.test(name) ? findAnsible()?.packages : undefined;
-  const [action, module] = ['plugins/action', 'modules'].map((folder) => {
-    const path = packages && join(packages, 'ansible', folder, `${name}.py`);
-    return path && statOf(path) ? [{ name, path, qualified: undefined }] : [];
-  });
-  return inFiles(action ?? [], module ?? [], name);
+  const path = packages && join(packages, 'ansible', kind === 'action' ? 'plugins/action' : 'modules', `${name}.py`);
+  return path && statOf(path) ? [{ name, path, qualified: undefined }] : [];
 }
 
 export class ModuleSearch {
@@ -47,21 +48,17 @@ export class ModuleSearch {
   ) {}
 
   /** A repository's own module comes before kedge's, and kedge's before an installed collection's of the same name. */
-  locate(name: string, collections: readonly string[] = [], redirects = 0): ModuleLocation | undefined {
-    const { paths } = this;
-    const { collection, rest } = splitQualified(name) ?? { collection: undefined, rest: name };
-    let found: ModuleLocation | undefined;
-    if (collection === undefined) for (const prefix of collections) found ??= this.locateIn(prefix, name);
-    if (collection === undefined || collection === 'ansible.legacy') {
-      found ??= inFiles(paths.files('action'), paths.files('module'), rest);
+  locate(name: string, collections: readonly string[] = [], withActions = true): ModuleLocation | undefined {
+    const kinds: Kind[] = withActions ? ['action', 'module'] : ['module'];
+    let found = this.locateHere(name, collections, kinds);
+    let moved: string | undefined = name;
+    for (let count = 0; !found && count < MOST_REDIRECTS; count++) {
+      moved =
+        redirectOf(this.paths, this.files, 'module', moved) ?? redirectOf(this.paths, this.files, 'action', moved);
+      if (moved === undefined) break;
+      found = this.locateHere(moved, [], kinds);
     }
-    found ??= native(name);
-    found ??=
-      collection === undefined || /^ansible\.(builtin|legacy)$/.test(collection)
-        ? inAnsible(rest)
-        : this.locateIn(collection, rest);
-    const moved = found || redirects > MOST_REDIRECTS ? undefined : redirectOf(paths, this.files, 'module', name);
-    return moved === undefined ? found : this.locate(moved, [], redirects + 1);
+    return found;
   }
 
   /** Whether a `module_defaults` group, such as "group/community.docker.docker", has a module. */
@@ -79,10 +76,23 @@ export class ModuleSearch {
     });
   }
 
-  private locateIn(collection: string, name: string): ModuleLocation | undefined {
+  private locateHere(name: string, collections: readonly string[], kinds: Kind[]): ModuleLocation | undefined {
+    const { collection, rest } = splitQualified(name) ?? { collection: undefined, rest: name };
+    let found: ModuleLocation | undefined;
+    if (collection === undefined) for (const prefix of collections) found ??= this.locateIn(prefix, name, kinds);
+    if (collection === undefined || collection === 'ansible.legacy') {
+      found ??= inFiles(kinds, (kind) => this.paths.files(kind), rest);
+    }
+    found ??= native(name);
+    if (collection === undefined || /^ansible\.(builtin|legacy)$/.test(collection)) {
+      return found ?? inFiles(kinds, (kind) => inAnsible(kind, rest), rest);
+    }
+    return found ?? this.locateIn(collection, rest, kinds);
+  }
+
+  private locateIn(collection: string, name: string, kinds: Kind[]): ModuleLocation | undefined {
     const own = findModule(name.split('.').at(-1) ?? name);
     if (own && (own.collection ?? 'ansible.builtin') === collection) return { kind: 'native', module: own };
-    const { paths } = this;
-    return inFiles(paths.collectionFiles(collection, 'action'), paths.collectionFiles(collection, 'module'), name);
+    return inFiles(kinds, (kind) => this.paths.collectionFiles(collection, kind), name);
   }
 }

@@ -148,22 +148,12 @@
     - debug: {msg: "{{ ['a'] | map('upper') | join }} {{ 'started' is exists }}"}
   says: [A False]
 
-- name: an action plugin is refused by name, and a callback only warns
-  differs: Ansible runs them
-  files: {action_plugins/special.py: "", callback_plugins/fancy.py: ""}
-  tasks: |
-    - special:
-  exit: 2
-  shows: ["'special' is an action plugin in Python", 'play.yml:4', 'fancy.py']
-
-- name: a vars plugin stops the run before it starts
+- name: a callback only warns
   differs: Ansible runs it
-  files: {vars_plugins/source.py: ""}
+  files: {callback_plugins/fancy.py: ""}
   tasks: |
-    - debug: {msg: ran}
-  exit: 1
-  says: []
-  shows: [cannot run a vars plugin, 'source.py:1']
+    - ping:
+  shows: ['fancy.py\sis\snot\srun']
 
 - name: a TypeScript plugin that does not parse is named with its line
   differs: *own

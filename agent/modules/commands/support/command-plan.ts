@@ -1,9 +1,14 @@
+import { constants } from 'node:fs';
+import { mayAccess } from '../../../host/files.ts';
 import type { Fields, Loose } from '../../../values/convert.ts';
+import { str } from '../../../values/repr.ts';
+import type { Controller } from '../../kit/controller.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { OptionValues } from '../../kit/options.ts';
 import type { Task } from '../../kit/task.ts';
-import { checkFolder, execute, GUARD_OPTIONS, predict, satisfiedGuard } from './execute.ts';
+import type { Command, CopiedCommand } from '../../../host/checkout-scripts.ts';
+import { checkFolder, declaredOutputs, execute, GUARD_OPTIONS, predict, satisfiedGuard } from './execute.ts';
 
 export const COMMAND_OPTIONS = {
   cmd: { type: 'str', doc: 'The command. It may also stand right after the name of the module.' },
@@ -14,6 +19,11 @@ export const COMMAND_OPTIONS = {
   strip_empty_ends: { type: 'bool', default: true, doc: 'Take the last newlines off `stdout` and `stderr`.' },
   warn: { type: 'bool', doc: 'No effect. Ansible had it until 2.14.' },
 } as const;
+
+export const CHECKOUT_NOTE =
+  'The checkout is closed to other users. Under `become_user`, a script of the checkout runs from a read-only copy, ' +
+  'with the files that it names beside itself; so does a `chdir` into it. The copy ends with the task, so a link to it ' +
+  'would lead nowhere. Where the host has no Ansible, kedge answers `ansible --version`.';
 
 export const COMMAND_RETURNS = {
   cmd: 'The command.',
@@ -26,7 +36,37 @@ export const COMMAND_RETURNS = {
   changed_outputs: 'Those of `kedge_outputs` that differ.',
 };
 
-type CommandInput = OptionValues<typeof COMMAND_OPTIONS> & { outputs: string[] | undefined };
+/** What a command needs of the run, beside its options. */
+interface Surroundings {
+  outputs: string[] | undefined;
+  /** What `ansible --version` is to say. */
+  ansibleVersion: string;
+  copied: CopiedCommand | undefined;
+}
+
+type CommandInput = OptionValues<typeof COMMAND_OPTIONS> & Surroundings;
+
+function copyFor(command: Command, controller: Controller): CopiedCommand | undefined {
+  const { copyCommand } =
+    require('../../../host/checkout-scripts.ts') as typeof import('../../../host/checkout-scripts.ts');
+  const playbookFolder = controller.templar.scope.searchPath.at(-1) ?? '/';
+  return copyCommand(command, playbookFolder, (folder) => controller.stage(folder, { decrypt: false }));
+}
+
+export function surroundingsOf(command: Command, controller: Controller): Surroundings {
+  const asksVersion = command.cmd?.includes('--version') || command.argv?.includes('--version');
+  return {
+    outputs: declaredOutputs(controller),
+    ansibleVersion: asksVersion ? str(controller.templar.evaluate('ansible_version.full')) : '',
+    copied: controller.isAnotherUser ? copyFor(command, controller) : undefined,
+  };
+}
+
+/** The command as this user can run it: from the checkout, or else from the copy. */
+export function reachable<Input extends Command & Surroundings>(input: Input): Input {
+  const { copied } = input;
+  return copied && !mayAccess(copied.checkout, constants.X_OK) ? { ...input, ...copied } : input;
+}
 
 export function checkCommand({ cmd, argv }: CommandInput): void {
   if (cmd?.trim() && argv?.length) throw new ModuleFailure('only command or argv can be given, not both', { rc: 256 });
