@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { writeDurably } from '../host/durable.ts';
 import { readText, statOf } from '../host/files.ts';
 import { expandPath } from '../host/paths.ts';
+import { isHostReadOnly } from '../host/read-only.ts';
 import type { AnsibleConfig } from '../playbook/config/config.ts';
 import { Dict } from '../values/dict.ts';
 import { KedgeError } from '../values/errors.ts';
@@ -63,11 +64,13 @@ export class FactCache {
   }
 
   store(host: HostState): void {
+    if (isHostReadOnly()) return;
     mkdirSync(this.folder, { recursive: true });
     writeDurably(this.pathOf(host), this.format.dump(host.facts.all));
   }
 
   forget(host: HostState): void {
+    if (isHostReadOnly()) return;
     rmSync(this.pathOf(host), { force: true });
   }
 }
