@@ -2,7 +2,7 @@ import { closeSync, openSync, readSync, writeSync, writeFileSync, type Stats } f
 import { basename } from 'node:path';
 import type { Content } from './changes.ts';
 import { isPlanned, readBytes, statOf, systemPath } from './files.ts';
-import { plannedTree } from './overlay/current.ts';
+import { plannedTree, UNKNOWN_CONTENT } from './overlay/current.ts';
 
 const CHUNK_BYTES = 256 * 1024;
 
@@ -55,20 +55,29 @@ export function pathOnDisk(path: string): string {
   return copy;
 }
 
+/** False for a file that check mode has planned without fetching or generating it. */
+export function isContentKnown(content: Content): boolean {
+  if (Buffer.isBuffer(content)) return content !== UNKNOWN_CONTENT;
+  const inode = plannedTree(content.from)?.find(content.from, true)?.inode;
+  return inode === undefined || (inode.bytes ?? inode.onDisk) !== undefined;
+}
+
 export function sizeOf(content: Content): number {
   return Buffer.isBuffer(content) ? content.length : (statOf(content.from)?.size ?? 0);
 }
 
 /** A small file's bytes, so that it is read only once; a big one is left to be streamed. */
 export function contentOf(path: string, info: Stats): Content {
-  return (info.size <= CHUNK_BYTES ? readBytes(path) : undefined) ?? { from: path };
+  return (info.size <= CHUNK_BYTES && isContentKnown({ from: path }) ? readBytes(path) : undefined) ?? { from: path };
 }
 
 /** Whether a file holds exactly these bytes. */
 export function holdsContent(path: string, info: Stats, content: Content): boolean {
+  if (!isContentKnown(content)) return false;
   // Files of /proc and /sys have a made-up size, and no blocks.
   const size = sizeOf(content);
   if (info.size !== size && info.blocks > 0 && size > 0) return false;
+  if (!isContentKnown({ from: path })) return false;
   if (Buffer.isBuffer(content) && info.size <= CHUNK_BYTES) return readBytes(path)?.equals(content) ?? false;
   const present = chunksOf({ from: path });
   try {

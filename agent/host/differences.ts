@@ -4,7 +4,7 @@ import type { Fields, Loose } from '../values/convert.ts';
 import { decodeBytes } from '../values/text.ts';
 import { isFileChange } from './changes.ts';
 import type { Attributes, Change, Content, Difference, FileChange, WriteChange } from './changes.ts';
-import { sizeOf } from './content.ts';
+import { isContentKnown, sizeOf } from './content.ts';
 import { flagsAfter, readFlags } from './file-flags.ts';
 import { formatMode, lstatOf, readBytes, readLink, statOf, walkTree } from './files.ts';
 import { readContext, splitContext } from './selinux-context.ts';
@@ -18,6 +18,7 @@ function sideOf(content: Content, role: 'source' | 'destination'): { text: strin
     text: '',
     skipped: `diff skipped: ${role} file ${why}\n`,
   });
+  if (!isContentKnown(content)) return skip('is not known in check mode');
   if (sizeOf(content) > MOST_BYTES) return skip(`size is greater than ${MOST_BYTES}`);
   const bytes = Buffer.isBuffer(content) ? content : (readBytes(content.from) ?? Buffer.alloc(0));
   return bytes.includes(0) ? skip('appears to be binary') : { text: decodeBytes(bytes) };

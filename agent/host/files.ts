@@ -62,6 +62,10 @@ export function isPlanned(path: string): boolean {
   return plannedTree(path)?.isPlanned(path) ?? false;
 }
 
+export function isPlannedWithin(path: string): boolean {
+  return plannedTree(path)?.isPlannedWithin(path) ?? false;
+}
+
 /** Whether some users may not read it. */
 export function isPrivate(info: Stats | undefined): boolean {
   return ((info?.mode ?? 0) & 0o004) === 0;

@@ -4,6 +4,7 @@ import { basename, dirname, resolve } from 'node:path';
 import { errorCode, KedgeError } from '../values/errors.ts';
 import { splitShellWords } from '../values/shell-words.ts';
 import { inheritAttributes, inheritOwnerAndMode, setAttributes } from './attributes.ts';
+import { privacyBehindLink } from './behind-link.ts';
 import type { Content, WriteChange } from './changes.ts';
 import { chunksOf, writeFully } from './content.ts';
 import { withFlags } from './file-flags.ts';
@@ -94,7 +95,11 @@ export function backUp(path: string): string {
     backup = `${path}.${process.pid}.${new Date(time).toISOString().slice(0, 19).replace('T', '@')}~`;
     time += 1000;
   } while (lstatOf(backup));
-  replacePath(backup, (staged) => fill(staged, 'wx', { from: path }, () => inheritAttributes(staged, path)));
+  const finish = (staged: string): void => {
+    inheritAttributes(staged, path);
+    setAttributes(staged, privacyBehindLink(path) ?? {});
+  };
+  replacePath(backup, (staged) => fill(staged, 'wx', { from: path }, () => finish(staged)));
   return backup;
 }
 
@@ -132,7 +137,9 @@ function install(change: WriteChange, staged: string): void {
 /** Gives the backup's path, if it made one. */
 export async function writeFile(change: WriteChange, programOptions: ProgramOptions): Promise<string | undefined> {
   const { path, attributes } = change;
-  const replaces = lstatOf(path)?.isFile() === true;
+  const old = lstatOf(path);
+  // With an ACL, the group bits of a mode are only a limit. So the ACL of a private file passes on through a link too.
+  const replaces = old?.isFile() === true || (old !== undefined && privacyBehindLink(path) !== undefined);
   // A successor passes through the old file's mode, and a validator wants the real name: both need a private folder.
   // A plain new file is private by its own mode, which is quicker.
   const plain = !replaces && change.validate === undefined && !change.unsafeWrites;

@@ -63,7 +63,7 @@ const examples = {
     ['a|a|a', { regexp: 'a', replace: 'b', after: '\\|' }, 'a|b|b'],
   ],
   ini: [
-    ['[s]\n#x = 0\nx=1\nx = 2\ny\n', { option: 'x', values: ['2'] }, '[s]\nx = 2\ny\n'],
+    ['[s]\n#x = 0\nx=1\nx = 2\ny\n', { option: 'x', values: ['2'] }, '[s]\n#x = 0\nx = 2\ny\n'],
     ['[s]\ny\n\n# c\n[t]\n', { option: 'x', values: ['2'] }, '[s]\ny\nx = 2\n\n# c\n[t]\n'],
     ['[s]\r\n;x = 1\r\n', { option: 'x', values: ['2'], no_extra_spaces: true }, '[s]\r\nx=2\r\n'],
     ['[s]\n;x = 1\n', { option: 'x', values: ['2'], modify_inactive_option: false }, '[s]\nx = 2\n;x = 1\n'],

@@ -2,6 +2,7 @@
 import { currentOverlay, onLiveHost, throughOverlay } from '../../host/overlay/current.ts';
 import type { Overlay } from '../../host/overlay/overlay.ts';
 import type { StepNotice } from '../../modules/kit/run-plan.ts';
+import { parseBoolean } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import type { RunState } from '../run-state.ts';
 import type { TaskCall } from './attempt.ts';
@@ -25,6 +26,8 @@ function overlaysOf({ playRun: { run } }: TaskCall): Overlays {
 /** Whether the task is in the run's own mode. In a check, `check_mode: "{{ ansible_check_mode }}"` says no more. */
 function followsRun({ task, playRun }: TaskCall, checkMode: boolean): boolean {
   const word = task.context.keywords.check_mode?.at(-1) ?? null;
+  // `kedge plan` checks such a task too, and the real run would make what it plans.
+  if (checkMode && parseBoolean(word) === false) return true;
   const isTemplate = typeof word === 'string' && word.includes('{{');
   return word === null || (isTemplate && checkMode === playRun.site.request.check);
 }

@@ -37,6 +37,11 @@ export class Destination {
     return path;
   }
 
+  /** Whether a path is the destination itself, under any name. */
+  isItself(path: string): boolean {
+    return realPath(path) === this.real;
+  }
+
   /** To be called when a link has been made, since paths may now lead elsewhere. */
   linksChanged(): void {
     this.checked.clear();

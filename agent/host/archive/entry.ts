@@ -1,5 +1,6 @@
 import type { Stats } from 'node:fs';
 import { createReadStream } from 'node:fs';
+import { pathOnDisk } from '../content.ts';
 import { permissionsOf, readLink, systemPath } from '../files.ts';
 
 /** One member of an archive. What a format does not record is left out. */
@@ -29,6 +30,6 @@ export function entryOfPath(path: string, name: string, info: Stats): Entry {
     mode: permissionsOf(info),
     owner: { uid: info.uid, gid: info.gid },
     target: info.isSymbolicLink() ? readLink(path) : '',
-    body: () => createReadStream(systemPath(path)),
+    body: () => createReadStream(systemPath(pathOnDisk(path))),
   };
 }

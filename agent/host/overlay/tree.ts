@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { KedgeError } from '../../values/errors.ts';
 import type { Content } from '../changes.ts';
-import { childPath, listFolder, lstatOf, readLink, systemPath } from '../files.ts';
+import { childPath, isInside, listFolder, lstatOf, readLink, systemPath } from '../files.ts';
 import { onLiveHost } from './current.ts';
 import { inodeOnDisk, isFolder, isLink, keyOf, permits, statsOf, type Inode } from './inode.ts';
 import { Table } from './table.ts';
@@ -130,6 +130,13 @@ export class PlannedTree {
     const live = onLiveHost(() => statOfQuietly(path));
     if (!inode || !live) return inode !== undefined || live !== undefined;
     return this.inodes.get(keyOf(inode)) !== undefined || live.ino !== inode.ino;
+  }
+
+  /** Whether a path `isPlanned`, or a name under it comes or goes. */
+  isPlannedWithin(path: string): boolean {
+    const folder = this.find(path, true)?.path;
+    if (this.isPlanned(path)) return true;
+    return folder !== undefined && this.names.entries().some(([name]) => isInside(name, folder));
   }
 
   /** For a path that `isPlanned`. */

@@ -1,6 +1,9 @@
 import { lstatOf, statOf } from '../../host/files.ts';
+import { onLiveHost } from '../../host/overlay/current.ts';
 import { programFailure, runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
+import { findId } from '../kit/file-attributes.ts';
+import { mayYetAppear, MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
@@ -48,6 +51,14 @@ function entryOf({ entry, etype, entity, permissions, state }: Given): string {
   return `${etype}:${entity}:${permissions}`;
 }
 
+/** Whether the entry is for an account that the host lacks, and an earlier task of this check may make. */
+function namesFutureAccount(entry: string): boolean {
+  const [, type, name] = /^(?:d(?:efault)?:)?([ug])\w*:([^:]+)/.exec(entry) ?? [];
+  if (name === undefined) return false;
+  const isKnown = (): boolean => findId(type === 'u' ? 'user' : 'group', name) !== undefined;
+  return !onLiveHost(isKnown) && (isKnown() || mayYetAppear());
+}
+
 async function linesFrom(task: Task, argv: string[]): Promise<string[]> {
   const done = await task.probe(argv);
   if (done.rc !== 0) throw programFailure(`${argv[0]} failed`, done);
@@ -66,7 +77,8 @@ export default defineModule({
   returns: { acl: 'The entries after the task, as getfacl prints them.' },
   async *plan(options, task) {
     const { path, state, recursive, follow, recalculate_mask: mask } = options;
-    if (!(follow ? statOf(path) : lstatOf(path))) throw new ModuleFailure('Path not found or not accessible.');
+    if (!(follow ? statOf(path) : lstatOf(path))) throw new MissingFailure('Path not found or not accessible.');
+    const isOnDisk = onLiveHost(() => lstatOf(path)) !== undefined;
     const flags = Object.entries({ '--recursive': recursive, '--physical': !follow, '-d': options.default });
     const scope = flags.filter(([, wanted]) => wanted).map(([flag]) => flag);
     const read = (): Promise<string[]> => linesFrom(task, ['getfacl', ...scope, '--omit-header', '-p', '--', path]);
@@ -75,12 +87,19 @@ export default defineModule({
       if (mask !== 'default') {
         throw new ModuleFailure("'recalculate_mask' MUST NOT be set to 'mask' or 'no_mask' when 'state=query'.");
       }
-      return { msg: 'current acl', acl: await read() };
+      return { msg: 'current acl', acl: isOnDisk ? await read() : [] };
     }
     const entry = entryOf(options);
     const masking = mask === 'default' ? [] : [`--${mask.replace('_', '-')}`];
     const args = [...scope, ...masking, state === 'present' ? '-m' : '-x', entry, '--', path];
     yield { kind: 'claim', path };
+    const hasFutureEntity = task.checkMode && namesFutureAccount(entry);
+    if (!isOnDisk || hasFutureEntity) {
+      // setfacl cannot be asked about what is only planned, and nothing new has an entry yet.
+      if (state === 'present')
+        yield* runCommand(task, ['setfacl', ...args], { description: `change the ACL of ${path}` });
+      return { msg: `${entry} is ${state}`, acl: [] };
+    }
     // setfacl's trial run shows a star for each list that would stay as it is.
     const changes = (await linesFrom(task, ['setfacl', '--test', ...args])).filter((line) => !line.endsWith('*,*'));
     if (changes.length > 0) {

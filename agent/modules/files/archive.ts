@@ -1,10 +1,13 @@
-import { relative, resolve } from 'node:path';
+import type { Stats } from 'node:fs';
+import { dirname, relative, resolve } from 'node:path';
+import { pathOnDisk } from '../../host/content.ts';
 import {
   childPath,
   isInside,
   isSameFile,
   listFolder,
   lstatOf,
+  realPath,
   statOf,
   walkTree,
   type TreeEntry,
@@ -15,6 +18,7 @@ import { hasGlob, matchesGlob } from '../../values/glob.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { FILE_OPTIONS, FILE_RETURNS } from '../kit/file-options.ts';
 import { ensureAbsent, ensureAttributes, ensureFile, fileFields } from '../kit/files.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule, type Plan, type SyncPlan } from '../kit/module.ts';
 import type { OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
@@ -49,9 +53,17 @@ function commonFolder(paths: readonly string[]): string {
   return childPath(common, '');
 }
 
+/** Writing the archive changes the time of its folder, which would make the next archive differ. */
+function withSteadyTime(entry: TreeEntry): TreeEntry {
+  const info = Object.assign(Object.create(entry.info) as Stats, { mtimeMs: entry.info.birthtimeMs });
+  return { ...entry, info };
+}
+
 /** As in Ansible, a directory that is named is not a member itself: only what it holds. */
 function membersOf(paths: readonly string[], root: string, dest: string, patterns: readonly string[]): TreeEntry[] {
-  const archive = lstatOf(dest);
+  const archive = realPath(dest);
+  const [own, folder] = [statOf(archive), statOf(dirname(archive))];
+  const isArchive = (path: string, info: Stats): boolean => isSameFile(info, own) && realPath(path) === archive;
   const found = paths.flatMap((path) => {
     const info = lstatOf(path);
     return statOf(path)?.isDirectory() ? [...walkTree(path)] : info ? [{ path, info }] : [];
@@ -59,7 +71,8 @@ function membersOf(paths: readonly string[], root: string, dest: string, pattern
   const named = new Map(found.map((entry) => [relative(root, entry.path), entry]));
   return [...named]
     .map(([name, entry]) => ({ ...entry, name }))
-    .filter(({ info }) => !info.isSocket() && !isSameFile(info, archive))
+    .filter(({ path, info }) => !info.isSocket() && !isArchive(path, info))
+    .map((entry) => (isSameFile(entry.info, folder) ? withSteadyTime(entry) : entry))
     .filter(({ name, path }) => !patterns.some((pattern) => matchesGlob(name, pattern) || matchesGlob(path, pattern)));
 }
 
@@ -71,6 +84,19 @@ async function* write(task: Task, members: TreeEntry[], dest: string, asArchive:
     yield* ensureFile(task, dest, { from: `${folder}/archive` }, { ...options, inherits: true, headers: false });
   } finally {
     removeScratch(folder);
+  }
+}
+
+/** An earlier run may have removed some of the paths, and then the archive has their only copy. */
+async function refuseToDrop(task: Task, dest: string, missing: readonly string[], root: string): Promise<void> {
+  if (missing.length === 0) return;
+  const { openArchive } = require('../../host/archive/open.ts') as typeof import('../../host/archive/open.ts');
+  for await (const { name } of openArchive(pathOnDisk(dest), task.programOptions()).entries()) {
+    const lost = missing.find((path) => isInside(resolve(root, name), resolve(path)));
+    if (lost === undefined) continue;
+    throw new ModuleFailure(
+      `Refusing to replace ${dest}: it has the only copy of ${lost}. Move it, or choose another dest.`,
+    );
   }
 }
 
@@ -102,10 +128,11 @@ export default defineModule({
   async *plan(options, task) {
     const { format, remove } = options;
     const [expanded_paths, expanded_exclude_paths] = [expand(options.path), expand(options.exclude_path)];
-    const paths = expanded_paths.filter((path) => !expanded_exclude_paths.includes(path));
+    const excluded = new Set(expanded_exclude_paths.map((path) => resolve(path)));
+    const paths = expanded_paths.filter((path) => !excluded.has(resolve(path)));
     const [first] = paths;
     if (first === undefined && !(remove && options.dest && statOf(options.dest))) {
-      throw new ModuleFailure('Error, no source paths were found', { expanded_paths, expanded_exclude_paths });
+      throw new MissingFailure('Error, no source paths were found', { expanded_paths, expanded_exclude_paths });
     }
     const several =
       options.force_archive ||
@@ -132,6 +159,7 @@ export default defineModule({
       const dest_state = /\.(tar(\.\w+)?|tgz|tbz2|zip)$/i.test(dest) ? 'archive' : 'compress';
       return { ...fields, archived: [], dest_state, ...fileFields(dest) };
     }
+    if (remove && isArchive && statOf(dest)) await refuseToDrop(task, dest, missing, arcroot);
     yield* write(task, members, dest, isArchive, options);
     if (remove)
       yield* removeSources(task, [...archived.toReversed(), ...paths.filter((path) => lstatOf(path)?.isDirectory())]);

@@ -1,8 +1,9 @@
-import { appendFileSync, writeFileSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
 import type { Content } from '../../host/changes.ts';
 import { chunksOf, sizeOf } from '../../host/content.ts';
 import { digestContent } from '../../host/digest.ts';
-import { childPath, isPrivate, isSameFile, listFolder, statOf } from '../../host/files.ts';
+import { childPath, isPrivate, listFolder, realPath, statOf } from '../../host/files.ts';
+import { appendScratch, writeScratch } from '../../host/scratch-files.ts';
 import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
 import { unescapePython } from '../../values/literal.ts';
 import { compileRegex } from '../../values/regex/regex.ts';
@@ -10,6 +11,7 @@ import { encodeText } from '../../values/text.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { FILE_OPTIONS, FILE_RETURNS, WRITE_OPTIONS } from '../kit/file-options.ts';
 import { ensureFile, fileFields } from '../kit/files.ts';
+import { passOnTrust } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 
 const NEWLINE = Buffer.from('\n');
@@ -36,8 +38,8 @@ function* piecesOf(fragments: readonly string[], delimiter: string | undefined):
 function gather(pieces: Iterable<Buffer>, scratch: string | undefined): Content {
   if (scratch === undefined) return Buffer.concat(Array.from(pieces, (piece) => Buffer.from(piece)));
   const from = `${scratch}/assembled`;
-  writeFileSync(from, '');
-  for (const piece of pieces) appendFileSync(from, piece);
+  writeScratch(from, '');
+  for (const piece of pieces) appendScratch(from, piece);
   return { from };
 }
 
@@ -67,14 +69,19 @@ export default defineModule({
     const { src, dest, folder } = options;
     const info = statOf(folder);
     // Ansible skips the task in check mode, so a playbook may count on an earlier task to make the folder.
-    if (!info && task.checkMode) return { skipped: true, msg: `Source (${src}) does not exist yet` };
+    if (!info && task.checkMode) {
+      passOnTrust(task, `Source (${src}) does not exist`);
+      return { skipped: true, msg: `Source (${src}) does not exist in check mode` };
+    }
     if (!info?.isDirectory())
       throw new ModuleFailure(`Source (${src}) ${info ? 'is not a directory' : 'does not exist'}`);
     const pattern = compileRegex(options.regexp ?? '');
+    const written = options.follow ? realPath(dest) : childPath(realPath(dirname(dest)), basename(dest));
     const fragments = listFolder(folder)
       .filter((name) => pattern.search(name) && !(options.ignore_hidden && name.startsWith('.')))
       .map((name) => childPath(folder, name))
-      .filter((path) => statOf(path)?.isFile() && !isSameFile(statOf(path), statOf(dest)));
+      .filter((path) => childPath(realPath(folder), basename(path)) !== written)
+      .filter((path) => statOf(path)?.isFile() && realPath(path) !== written);
     const size = fragments.reduce((sum, from) => sum + sizeOf({ from }), 0);
     const scratch = size > MOST_IN_MEMORY ? roomyScratchFolder() : undefined;
     try {

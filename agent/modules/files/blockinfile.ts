@@ -1,8 +1,7 @@
-import { decodeBytes } from '../../values/text.ts';
 import { defineModule } from '../kit/module.ts';
 import { TextFile } from '../kit/text-file.ts';
 import { editBlock } from './support/edit-block.ts';
-import { EDIT_OPTIONS, KEEPS_BYTES, missingFile, readForEdit, saveEdit } from './support/edit-file.ts';
+import { EDIT_OPTIONS, KEEPS_BYTES, missingFile, readTextForEdit, saveEdit } from './support/edit-file.ts';
 
 const WHOLE_FILE = 'With `(?m)`, its first match in the whole file counts.';
 
@@ -41,13 +40,14 @@ export default defineModule({
   returns: { msg: 'What was done, such as "Block inserted".', backup_file: 'The backup, if one was made.' },
   *plan(options, task) {
     const { path, state } = options;
-    const bytes = readForEdit(path);
-    if (!bytes && !options.create) throw missingFile('Path', path);
-    if (!bytes && state === 'absent') return { msg: `File ${path} not present` };
-    const file = new TextFile(bytes && decodeBytes(bytes));
+    const { exists, text, encode } = readTextForEdit(options);
+    if (!exists && !options.create) throw missingFile('Path', path);
+    if (!exists && state === 'absent') return { msg: `File ${path} not present` };
+    const file = new TextFile(text);
     const block = state === 'present' ? options.block : '';
     const content = editBlock(file, { ...options, block });
     const done = content === file.text ? '' : `Block ${block === '' ? 'removed' : 'inserted'}`;
-    return { msg: yield* saveEdit(task, path, { content, message: bytes ? done : 'File created' }, options) };
+    const edit = { content: encode(content), message: exists ? done : 'File created' };
+    return { msg: yield* saveEdit(task, path, edit, options) };
   },
 });

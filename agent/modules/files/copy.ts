@@ -11,6 +11,7 @@ import type { Value } from '../../values/value.ts';
 import type { Controller } from '../kit/controller.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { fileFields } from '../kit/files.ts';
+import { MissingFailure, unforeseenFields } from '../kit/missing.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import { failureFields } from '../kit/run-plan.ts';
 import type { Task } from '../kit/task.ts';
@@ -41,7 +42,7 @@ function* placeContent(task: Task, dest: string, content: Buffer, options: Place
   try {
     return { ...(yield* placeFile(task, dest, { content, label: 'content' }, { ...options, mode })), invocation };
   } catch (error) {
-    return { ...failureFields(error), invocation };
+    return { ...(unforeseenFields(error, task) ?? failureFields(error)), invocation };
   }
 }
 
@@ -49,9 +50,9 @@ export default defineModule({
   name: 'copy',
   summary: 'Puts a file, a tree or a given text in place.',
   notes: [
-    'As in Ansible, a tree copied with `remote_src` keeps its own modes: `mode` goes to `dest` alone, and ' +
-      '`directory_mode` has no effect. `owner` and `group` go to what is copied, where Ansible also changes ' +
-      'other files under `dest`.',
+    'In a tree, `mode` is for the files and `directory_mode` for the directories, also with `remote_src`. ' +
+      'Without them, what is new in a tree from the host gets the mode of its source.',
+    'The directory that receives a tree keeps its owner and mode if it exists. So does all else that it holds.',
     '`checksum` is checked on every run, also when the file is already in place.',
   ],
   options: {
@@ -89,7 +90,7 @@ export default defineModule({
     const { source, origin, dest } = options;
     if (typeof source !== 'string') return yield* placeContent(task, dest, source, options);
     const info = statOf(source);
-    if (!info) throw new ModuleFailure(`Source ${origin} not found`);
+    if (!info) throw new MissingFailure(`Source ${origin} not found`);
     if (!mayAccess(source, constants.R_OK)) throw new ModuleFailure(`Source ${origin} not readable`);
     if (info.isDirectory()) {
       yield* copyTree(task, source, info, dest, options);

@@ -10,6 +10,14 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { ensureFile, ensureParent } from '../kit/files.ts';
 import { defineModule } from '../kit/module.ts';
 
+const OPTIONS = {
+  src: { type: 'path', doc: 'The file; required.' },
+  dest: { type: 'path', doc: "Required. It goes to DEST/HOST/SRC. A relative path starts at the playbook's folder." },
+  flat: { type: 'bool', default: false, doc: '`dest` is the file itself, or with a final slash its directory.' },
+  fail_on_missing: { type: 'bool', default: true, doc: 'Fail if the file cannot be read.' },
+  validate_checksum: { type: 'bool', default: true, doc: 'Check that the copy has the checksum of the file.' },
+} as const;
+
 /** Whether the path leads through a folder that this user may not enter. */
 function isHidden(path: string): boolean {
   try {
@@ -59,20 +67,20 @@ export default defineModule({
   summary: 'Copies a file of the host to where the playbook runs, which is the same machine.',
   notes: [
     "With `become`, the file is read as that user, whole into memory, and the copy is written as kedge's own.",
-    'As in Ansible, it is skipped in check mode.',
+    'As in Ansible, it is skipped in check mode, and any other option, such as `mode`, is ignored. kedge warns of it.',
   ],
-  options: {
-    src: { type: 'path', doc: 'The file; required.' },
-    dest: { type: 'path', doc: "Required. It goes to DEST/HOST/SRC. A relative path starts at the playbook's folder." },
-    flat: { type: 'bool', default: false, doc: '`dest` is the file itself, or with a final slash its directory.' },
-    fail_on_missing: { type: 'bool', default: true, doc: 'Fail if the file cannot be read.' },
-    validate_checksum: { type: 'bool', default: true, doc: 'Check that the copy has the checksum of the file.' },
-  },
+  options: OPTIONS,
   returns: { dest: 'The copy.', checksum: 'Its SHA-1.', md5sum: 'Its MD5.', remote_checksum: "The file's SHA-1." },
+  openOptions: true,
   staysOwnUser: true,
   async prepare(options, controller) {
     const { src, dest, flat } = options;
     if (!src || !dest) throw new ModuleFailure('src and dest are required');
+    const ignored = controller.args
+      .keys()
+      .map(str)
+      .filter((name) => !Object.hasOwn(OPTIONS, name));
+    if (ignored.length > 0) controller.warn(`As in Ansible, fetch ignores these options: ${ignored.join(', ')}`);
     if (typeof controller.args.get('src') === 'object') {
       throw new ModuleFailure('Invalid type supplied for source option, it must be a string');
     }

@@ -1,14 +1,26 @@
+import { constants, type Stats } from 'node:fs';
 import { basename } from 'node:path';
 import { isFileChange } from '../../host/changes.ts';
 import { chunksOf } from '../../host/content.ts';
 import { propertyDifference } from '../../host/differences.ts';
-import { childPath, isSameFile, lstatOf, realPath, statOf, walkTree } from '../../host/files.ts';
+import {
+  childPath,
+  isInside,
+  isSameFile,
+  lstatOf,
+  mayAccess,
+  realPath,
+  statOf,
+  trimSlashes,
+  walkTree,
+} from '../../host/files.ts';
 import type { Fields } from '../../values/convert.ts';
 import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
-import { warnOfFutureAccounts, withAccountIds } from '../kit/file-attributes.ts';
+import { lacksAttributes, warnOfFutureAccounts, withAccountIds } from '../kit/file-attributes.ts';
 import { FILE_OPTIONS, FILE_RETURNS, type FileOptions } from '../kit/file-options.ts';
 import { ensureAbsent, ensureAttributes, ensureDirectory, ensureFile, fileFields, stateOf } from '../kit/files.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
@@ -27,7 +39,11 @@ const OPTIONS = {
   },
   src: { type: 'path', doc: 'What a link points to. A relative path starts at the folder of the link.' },
   force: { type: 'bool', default: false, doc: 'Link to what is missing, or in place of a file or an empty directory.' },
-  follow: { type: 'bool', default: true, doc: 'Set attributes on what a symbolic link leads to.' },
+  follow: {
+    type: 'bool',
+    default: true,
+    doc: 'Set attributes on what a symbolic link leads to. `recurse` leaves the tree through a link only if this is given.',
+  },
   recurse: { type: 'bool', default: false, doc: 'Set the attributes on everything in a directory too.' },
   access_time: { type: 'str', doc: `The access time: ${TIME_DOC}` },
   access_time_format: TIME_FORMAT,
@@ -37,7 +53,10 @@ const OPTIONS = {
   _diff_peek: { type: 'raw', doc: "For Ansible's own plugins: change nothing, and return `appears_binary`." },
 } as const;
 
-type Given = OptionValues<typeof OPTIONS>;
+type Given = OptionValues<typeof OPTIONS> & {
+  /** The task itself says `follow: true`. */
+  leavesTree?: boolean;
+};
 
 function parseTime(text: string, format: string, now: number): number | undefined {
   if (text === 'preserve') return undefined;
@@ -59,32 +78,51 @@ function withTimes(given: Given): Given & FileOptions {
   return (atime ?? mtime) === undefined ? given : { ...given, atime, mtime };
 }
 
-function* ensureTree(task: Task, folder: string, options: FileOptions, seen: Set<string>): SyncPlan {
+/** A link may lead where this user cannot look. */
+function reachable(link: string): Stats | undefined {
+  return mayAccess(link, constants.F_OK) ? statOf(link) : undefined;
+}
+
+function* ensureTree(task: Task, folder: string, options: Given & FileOptions, seen: Set<string>): SyncPlan {
   const real = realPath(folder);
   if (seen.has(real)) return;
   seen.add(real);
+  const leftAlone: string[] = [];
   for (const { path, info } of walkTree(folder)) {
     // In a folder that is in use, such as a cache, a file may be gone by now.
     if (!lstatOf(path)) continue;
     yield* ensureAttributes(task, path, { ...options, follow: false });
-    const target = options.follow && info.isSymbolicLink() ? statOf(path) : undefined;
-    if (target) yield* ensureAttributes(task, path, options);
-    if (target?.isDirectory()) yield* ensureTree(task, path, options, seen);
+    const target = options.follow && info.isSymbolicLink() ? reachable(path) : undefined;
+    // What lies inside the tree has its own turn.
+    if (!target || isInside(realPath(path), real)) continue;
+    if (options.leavesTree) {
+      yield* ensureAttributes(task, path, options);
+      if (target.isDirectory()) yield* ensureTree(task, path, options, seen);
+    } else if (lacksAttributes(task, path, options)) {
+      leftAlone.push(path);
+    }
   }
+  if (leftAlone.length === 0) return;
+  const others = leftAlone.length > 1 ? ` and ${leftAlone.length - 1} more` : '';
+  task.warn(
+    `recurse left alone what is outside ${folder}, behind the link ${leftAlone[0]}${others}. Ansible would change it. ` +
+      'Say `follow: true` for that, or `follow: false` for no warning.',
+  );
 }
 
 function* ensureExistingFile(task: Task, given: string, options: FileOptions): SyncPlan<Fields> {
   const path = options.follow && lstatOf(given)?.isSymbolicLink() ? realPath(given) : given;
   const state = stateOf(lstatOf(path));
   if (state !== 'file' && state !== 'hard') {
-    throw new ModuleFailure(`file (${path}) is ${state}, cannot continue`, { path, state, ...fileFields(path) });
+    const Failure = state === 'absent' ? MissingFailure : ModuleFailure;
+    throw new Failure(`file (${path}) is ${state}, cannot continue`, { path, state, ...fileFields(path) });
   }
   yield* ensureAttributes(task, given, options);
   return { path, ...fileFields(path) };
 }
 
 function* touch(task: Task, path: string, options: FileOptions): SyncPlan {
-  const info = lstatOf(path);
+  const info = options.follow ? statOf(path) : lstatOf(path);
   const user = process.geteuid?.();
   if (!info) {
     yield* ensureFile(task, path, '', { ...options, inherits: true });
@@ -129,7 +167,7 @@ function* ensureState(task: Task, given: Given): SyncPlan<Fields> {
       yield* touch(task, path, options);
       return { dest: path, ...fileFields(path) };
     case 'link':
-      return yield* ensureSymbolicLink(task, path, src, options);
+      return yield* ensureSymbolicLink(task, trimSlashes(path), src, options);
     case 'hard': {
       const inside = src && statOf(path)?.isDirectory() && !isSameFile(statOf(path), statOf(src));
       return yield* ensureHardLink(task, inside ? childPath(path, basename(src)) : path, src, options);
@@ -147,10 +185,14 @@ export default defineModule({
   summary: 'Makes directories and links, removes paths, and sets owners, modes and times.',
   notes: [
     '`attributes` is compared flag by flag, so `+i` and `-i` settle. In Ansible they always report a change.',
-    'The root directory is never removed.',
+    'The root directory is never removed, and no file is replaced by a link that would lead to itself.',
   ],
   options: OPTIONS,
   returns: { path: 'The path.', dest: 'The path, for `touch`, `link` and `hard`.', ...FILE_RETURNS },
+  prepare: (options, controller): Given => ({
+    ...options,
+    leavesTree: (controller.args.get('follow') ?? null) !== null,
+  }),
   traits: {
     care({ state, recurse }) {
       if (recurse) return 'tree';

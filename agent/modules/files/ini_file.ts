@@ -2,6 +2,7 @@ import { decodeBytes } from '../../values/text.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { FILE_OPTIONS, FILE_RETURNS, WRITE_OPTIONS } from '../kit/file-options.ts';
 import { fileFields } from '../kit/files.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import { TextFile } from '../kit/text-file.ts';
 import { KEEPS_BYTES, readForEdit, saveEdit } from './support/edit-file.ts';
@@ -15,7 +16,11 @@ export default defineModule({
   name: 'ini_file',
   collection: 'community.general',
   summary: 'Sets or removes an option or a section of an INI file.',
-  notes: [KEEPS_BYTES],
+  notes: [
+    KEEPS_BYTES,
+    'It knows indented headings and options, values of several lines, and sections that come twice. ' +
+      'Comments stay, but for one that is turned into the option. docs/files.md has the rules.',
+  ],
   options: {
     path: { type: 'path', required: true, aliases: ['dest'], doc: 'The file to edit.' },
     section: { type: 'str', doc: 'The section. Without one, the option stands before the first section.' },
@@ -56,9 +61,14 @@ export default defineModule({
       throw new ModuleFailure("Parameter 'value(s)' must be defined if state=present and allow_no_value=False.");
     }
     const bytes = readForEdit(path);
-    if (!bytes && !options.create) throw new ModuleFailure(`Destination ${path} does not exist!`, { rc: 257 });
+    if (!bytes && !options.create) throw new MissingFailure(`Destination ${path} does not exist!`, { rc: 257 });
     const section_has_values = options.section_has_values?.map((needed) => ({ ...needed, values: valuesOf(needed) }));
     const edit = editIni(new TextFile(bytes && decodeBytes(bytes)), { ...options, values, section_has_values });
+    const [comment] = edit.keptComments ?? [];
+    if (comment !== undefined) {
+      const hint = state === 'present' ? ' With `modify_inactive_option: false` there is no such warning.' : '';
+      task.warn(`${path}:${comment + 1}: kept a comment that Ansible would remove.${hint}`);
+    }
     // A link is only replaced for the sake of an edit.
     const follow = options.follow || edit.message === '';
     if (bytes || edit.message) yield* saveEdit(task, path, edit, { ...options, follow });

@@ -1,5 +1,4 @@
 import type { Fields } from '../../values/convert.ts';
-import { decodeBytes } from '../../values/text.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import type { FileOptions } from '../kit/file-options.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
@@ -10,7 +9,7 @@ import {
   KEEPS_BYTES,
   missingFile,
   notingBackup,
-  readForEdit,
+  readTextForEdit,
   saveEdit,
   type Edit,
 } from './support/edit-file.ts';
@@ -81,21 +80,21 @@ export default defineModule({
     const { path, line, regexp, search_string } = options;
     if (regexp === '') task.warn(`The regular expression ${MATCHES_ALL} ${USE_CARET}`);
     if (search_string === '') task.warn(`The search string ${MATCHES_ALL}`);
-    const bytes = readForEdit(path);
-    const file = new TextFile(bytes && decodeBytes(bytes));
+    const { exists, text, encode } = readTextForEdit(options);
+    const file = new TextFile(text);
     if (options.state === 'absent') {
       if ((regexp ?? search_string ?? line) === undefined) {
         throw new ModuleFailure('one of line, search_string, or regexp is required with state=absent');
       }
-      if (!bytes) return { msg: 'file not present' };
+      if (!exists) return { msg: 'file not present' };
       const edit = removeLines(file, options);
-      return { ...(yield* save(task, path, edit, options)), found: edit.found };
+      return { ...(yield* save(task, path, { ...edit, content: encode(edit.content) }, options)), found: edit.found };
     }
     if (options.backrefs && regexp === undefined) throw new ModuleFailure('regexp is required with backrefs=true');
     if (line === undefined) throw new ModuleFailure('line is required with state=present');
-    if (!bytes && !options.create) throw missingFile('Destination', path);
+    if (!exists && !options.create) throw missingFile('Destination', path);
     const edit = putLine(file, { ...options, line });
-    if (!bytes && edit.message === '') return { msg: '', backup: '' };
-    return yield* save(task, path, edit, options);
+    if (!exists && edit.message === '') return { msg: '', backup: '' };
+    return yield* save(task, path, { ...edit, content: encode(edit.content) }, options);
   },
 });

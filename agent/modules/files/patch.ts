@@ -1,11 +1,12 @@
-import { copyFileSync, mkdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { lstatOf, permissionsOf, readLink, statOf } from '../../host/files.ts';
+import { pathOnDisk } from '../../host/content.ts';
+import { isPlannedWithin, lstatOf, permissionsOf, readLink, statOf } from '../../host/files.ts';
 import type { ProgramResult } from '../../host/programs.ts';
+import { copyToScratch } from '../../host/scratch-files.ts';
 import { removeScratch, scratchFolder } from '../../host/temporary.ts';
 import { programFailure } from '../kit/commands.ts';
-import { ModuleFailure } from '../kit/failure.ts';
 import { ensureAbsent, ensureFile, ensureLink, ensureParent } from '../kit/files.ts';
+import { cannotForesee, MissingFailure } from '../kit/missing.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 
@@ -27,6 +28,11 @@ async function pendingFiles(run: RunPatch, folder: string, reverse: boolean): Pr
     return [...new Set([...named].flatMap(([, name = '', origin]) => (origin ? [name, origin] : [name])))];
   }
   throw programFailure('The patch does not apply', trial);
+}
+
+function copyAside(path: string, copy: string): void {
+  const info = statOf(path);
+  if (info && !lstatOf(copy)) copyToScratch(pathOnDisk(path), copy, permissionsOf(info));
 }
 
 function* backUp(task: Task, path: string): SyncPlan {
@@ -73,24 +79,28 @@ export default defineModule({
   async *plan({ src, dest, basedir = '.', state, strip, backup, binary, ignore_whitespace }, task) {
     const only = dest === undefined ? undefined : resolve(basedir, dest);
     const folder = only === undefined ? basedir : dirname(only);
-    if (!statOf(src)) throw new ModuleFailure(`src ${src} doesn't exist or not readable`);
-    if (only !== undefined && !statOf(only)) throw new ModuleFailure(`dest ${dest} doesn't exist or not writable`);
-    if (!statOf(folder)) throw new ModuleFailure(`basedir ${folder} doesn't exist`);
+    if (!statOf(src)) throw new MissingFailure(`src ${src} doesn't exist or not readable`);
+    if (only !== undefined && !statOf(only)) throw new MissingFailure(`dest ${dest} doesn't exist or not writable`);
+    if (!statOf(folder)) throw new MissingFailure(`basedir ${folder} doesn't exist`);
+    if (only === undefined && isPlannedWithin(folder))
+      return cannotForesee(task, `${folder} is not yet as it would be`);
+    const input = resolve(pathOnDisk(src));
     const common = ['--batch', '--forward', '--reject-file=-', '--no-backup-if-mismatch', '--quoting-style=literal'];
     const run: RunPatch = (where, reverse, ...flags) => {
       const switches = Object.entries({ reverse, binary, 'ignore-whitespace': ignore_whitespace });
       const chosen = switches.filter(([, wanted]) => wanted).map(([name]) => `--${name}`);
-      const places = [`--strip=${strip}`, `--input=${resolve(src)}`, '--', ...(only ? [basename(only)] : [])];
+      const places = [`--strip=${strip}`, `--input=${input}`, '--', ...(only ? [basename(only)] : [])];
       return task.probe(['patch', ...common, ...chosen, ...flags, ...places], { cwd: where });
     };
     if (only !== undefined) yield { kind: 'claim', path: only };
-    const names = await pendingFiles(run, folder, state === 'absent');
-    if (names.length === 0) return {};
     const copies = scratchFolder();
     try {
+      // The one file may be a link, which patch refuses, or in check mode only planned.
+      if (only !== undefined) copyAside(only, join(copies, basename(only)));
+      const names = await pendingFiles(run, only === undefined ? folder : copies, state === 'absent');
+      if (names.length === 0) return {};
       for (const name of names.filter((candidate) => statOf(join(folder, candidate)))) {
-        mkdirSync(dirname(join(copies, name)), { recursive: true });
-        copyFileSync(join(folder, name), join(copies, name));
+        copyAside(join(folder, name), join(copies, name));
       }
       const done = await run(copies, state === 'absent');
       if (done.rc !== 0) throw programFailure('The patch does not apply', done);

@@ -1,8 +1,6 @@
-import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule } from '../kit/module.ts';
-import { EDIT_OPTIONS, KEEPS_BYTES, missingFile, readForEdit, saveEdit } from './support/edit-file.ts';
+import { EDIT_OPTIONS, KEEPS_BYTES, missingFile, readTextForEdit, saveEdit } from './support/edit-file.ts';
 import { replaceMatches, sectionPattern } from './support/edit-matches.ts';
-import { findCodec } from './support/encodings.ts';
 
 export default defineModule({
   name: 'replace',
@@ -20,23 +18,19 @@ export default defineModule({
       type: 'str',
       doc: 'Only replace before a match of this pattern: the next one after `after`, or the last.',
     },
-    encoding: { type: 'str', default: 'utf-8', doc: 'The encoding of the file.' },
     others: { type: 'str', doc: 'No effect. Ansible lists it to stand for the common file options.' },
   },
   returns: { msg: 'How many replacements were made.', backup_file: 'The backup, if one was made.' },
   *plan(options, task) {
-    const { path, encoding } = options;
-    const bytes = readForEdit(path);
-    if (!bytes) throw missingFile('Path', path);
-    const codec = findCodec(encoding);
-    const original = codec.decode(bytes);
-    if (!codec.encode(original).equals(bytes)) throw new ModuleFailure(`${path} is not valid ${encoding}`);
+    const { path } = options;
+    const { exists, text: original, encode } = readTextForEdit(options);
+    if (!exists) throw missingFile('Path', path);
     const edit = replaceMatches(original, options);
     if (!edit) {
       yield { kind: 'claim', path };
       return { msg: `Pattern for before/after params did not match the given file: ${sectionPattern(options)}`, rc: 0 };
     }
     const message = edit.text === original ? '' : `${edit.count} replacements made`;
-    return { msg: yield* saveEdit(task, path, { content: codec.encode(edit.text), message }, options), rc: 0 };
+    return { msg: yield* saveEdit(task, path, { content: encode(edit.text), message }, options), rc: 0 };
   },
 });

@@ -1,18 +1,19 @@
-import { readFileSync } from 'node:fs';
-import { systemPath } from '../../host/files.ts';
+import { isContentKnown } from '../../host/content.ts';
+import { readBytes } from '../../host/files.ts';
 import { errorCode, messageOf } from '../../values/errors.ts';
 import { ModuleFailure } from '../kit/failure.ts';
+import { mayYetAppear } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 
 const PROBLEMS: Record<string, string> = {
-  ENOENT: 'file not found',
   EACCES: 'file is not readable',
   EISDIR: 'source is a directory and must be a file',
 };
 
-function readAsBase64(path: string): string {
+/** Undefined if there is no such file. */
+function read(path: string): Buffer | undefined {
   try {
-    return readFileSync(systemPath(path)).toString('base64');
+    return readBytes(path);
   } catch (error) {
     const problem = PROBLEMS[errorCode(error) ?? ''];
     throw new ModuleFailure(problem ? `${problem}: ${path}` : `unable to slurp file: ${messageOf(error)}`);
@@ -25,5 +26,12 @@ export default defineModule({
   options: { src: { type: 'path', required: true, aliases: ['path'], doc: 'The file to read.' } },
   returns: { content: 'Its bytes, in base64.', encoding: '"base64".', source: 'Its path.' },
   traits: { informs: true },
-  plan: ({ src }) => ({ content: readAsBase64(src), source: src, encoding: 'base64' }),
+  plan({ src }) {
+    const unknown = { skipped: true, msg: `What ${src} would hold is not known in check mode` };
+    if (!isContentKnown({ from: src })) return unknown;
+    const bytes = read(src);
+    if (bytes) return { content: bytes.toString('base64'), source: src, encoding: 'base64' };
+    if (mayYetAppear()) return unknown;
+    throw new ModuleFailure(`file not found: ${src}`);
+  },
 });

@@ -1,9 +1,10 @@
 import { constants } from 'node:fs';
+import { isContentKnown } from '../../host/content.ts';
 import { digestFile } from '../../host/digest.ts';
 import { readFlags } from '../../host/file-flags.ts';
-import { lstatOf, mayAccess, readLink, realPath, statOf } from '../../host/files.ts';
+import { isPlanned, lstatOf, mayAccess, readLink, realPath, statOf } from '../../host/files.ts';
 import { postpone } from '../../host/postponed.ts';
-import { runProgramSync } from '../../host/programs.ts';
+import { hasSelinux, readContext, splitContext } from '../../host/selinux-context.ts';
 import { toDict } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { defineModule } from '../kit/module.ts';
@@ -34,9 +35,10 @@ const FLAG_NAMES: Record<string, string> = {
 };
 
 function deferMime(stat: Dict, path: string, task: Task): void {
+  const isOnDisk = !isPlanned(path);
   const mime = postpone(() => {
-    const file = task.findProgram('file');
-    const answer = file && runProgramSync([file, '--brief', '--mime-type', '--mime-encoding', '--', path]).stdout;
+    const file = isOnDisk ? task.findProgram('file') : undefined;
+    const answer = file && task.probeSync([file, '--brief', '--mime-type', '--mime-encoding', '--', path]).stdout;
     return /^(\S+); charset=(\S+)/.exec(answer ?? '');
   });
   stat.defer('mimetype', () => mime()?.[1] ?? 'unknown').defer('charset', () => mime()?.[2] ?? 'unknown');
@@ -46,6 +48,11 @@ function deferFlags(stat: Dict, path: string): void {
   const flags = postpone(() => readFlags(path));
   stat.defer('version', () => flags()?.version || null).defer('attr_flags', () => flags()?.letters ?? '');
   stat.defer('attributes', () => [...(flags()?.letters ?? '')].flatMap((letter) => FLAG_NAMES[letter] ?? []));
+}
+
+function contextOf(path: string): (string | null)[] {
+  const parts = hasSelinux() ? splitContext(readContext(path) ?? '') : [];
+  return Array.from({ length: 4 }, (_, at) => parts[at] || null);
 }
 
 function destinationOf(link: string): string {
@@ -67,6 +74,11 @@ export default defineModule({
     get_checksum: { type: 'bool', default: true, doc: "Give a file's `checksum`." },
     checksum_algorithm: CHECKSUM_ALGORITHM,
     get_md5: { type: 'bool', default: false, doc: "Give a file's `md5`." },
+    get_selinux_context: {
+      type: 'bool',
+      default: false,
+      doc: 'Give `selinux_context`: user, role, type and range, or four nulls.',
+    },
     get_mime: {
       type: 'bool',
       default: true,
@@ -92,7 +104,7 @@ export default defineModule({
     const info = options.follow ? statOf(path) : lstatOf(path);
     if (!info) return { stat: { exists: false } };
     const readable = mayAccess(path, constants.R_OK);
-    const hasContent = readable && info.isFile();
+    const hasContent = readable && info.isFile() && isContentKnown({ from: path });
     const stat = toDict({
       exists: true,
       ...describePath(path, info),
@@ -105,6 +117,7 @@ export default defineModule({
       executable: mayAccess(path, constants.X_OK),
       lnk_source: info.isSymbolicLink() ? destinationOf(path) : undefined,
       lnk_target: info.isSymbolicLink() ? readLink(path) : undefined,
+      selinux_context: options.get_selinux_context ? contextOf(options.follow ? realPath(path) : path) : undefined,
       md5: hasContent && options.get_md5 ? digestFile(path, 'md5') : undefined,
       checksum: hasContent && options.get_checksum ? digestFile(path, options.checksum_algorithm) : undefined,
     });

@@ -1,9 +1,11 @@
 import { isAbsolute, resolve } from 'node:path';
+import { isPlannedWithin } from '../../host/files.ts';
 import { str } from '../../values/repr.ts';
 import { quoteShellWord, splitShellWords } from '../../values/shell-words.ts';
 import { runCommand } from '../kit/commands.ts';
 import type { Controller } from '../kit/controller.ts';
 import { ModuleFailure } from '../kit/failure.ts';
+import { cannotForesee, MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { OptionValues } from '../kit/options.ts';
 
@@ -129,6 +131,8 @@ export default defineModule({
     const args = [...flagsFor(options), '--', src, dest];
     const cmd = [program, ...args].map(quoteShellWord).join(' ');
     if (!isElsewhere(dest)) yield { kind: 'claim', path: resolve(dest) };
+    const planned = [src, dest].find((path) => !isElsewhere(path) && isPlannedWithin(path));
+    if (planned !== undefined) return cannotForesee(task, `${planned} is not yet as it would be`);
     let done = await task.probe([program, '--dry-run', ...args]);
     const expected = changesIn(done.stdout);
     if (done.rc === 0 && expected.length > 0) {
@@ -140,7 +144,8 @@ export default defineModule({
       });
       if (!task.checkMode) done = real;
     }
-    if (done.rc !== 0) throw new ModuleFailure(done.stderr, { cmd, rc: done.rc });
+    const Failure = done.stderr.includes('No such file or directory') ? MissingFailure : ModuleFailure;
+    if (done.rc !== 0) throw new Failure(done.stderr, { cmd, rc: done.rc });
     const lines = changesIn(done.stdout);
     return { cmd, rc: 0, msg: lines.map((line) => `${line}\n`).join(''), stdout_lines: lines };
   },

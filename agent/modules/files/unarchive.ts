@@ -1,10 +1,12 @@
 import { constants } from 'node:fs';
 import { dirname } from 'node:path';
+import { pathOnDisk } from '../../host/content.ts';
 import { mayAccess, statOf } from '../../host/files.ts';
 import { removeScratch } from '../../host/temporary.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { FILE_OPTIONS, FILE_RETURNS } from '../kit/file-options.ts';
 import { fileFields } from '../kit/files.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 
@@ -20,6 +22,8 @@ export default defineModule({
   notes: [
     'Members are compared by content, mode and owner, never by time, and only those that differ are written. ' +
       'It works in check mode for tar too.',
+    '`dest` keeps its own owner and mode, whatever the archive says of `./`. A directory that the archive only ' +
+      "implies gets the task's attributes when it is made, and is left alone after that.",
     'A member that would land outside `dest`, by `..` or through a symbolic link, fails the task.',
     'zip, tar and gzip need no program; bzip2, xz and zstd need theirs. For `extra_opts` that kedge does not ' +
       'read itself, and for sparse or special files, tar or unzip unpacks into a private folder first.',
@@ -63,16 +67,17 @@ export default defineModule({
     const { src, dest, creates } = options;
     if (creates && mayAccess(creates, constants.F_OK))
       return { skipped: true, msg: `skipped, since ${creates} exists` };
-    if (!statOf(dest)?.isDirectory()) throw new ModuleFailure(`dest '${dest}' must be an existing dir`);
+    if (!statOf(dest)?.isDirectory()) throw new MissingFailure(`dest '${dest}' must be an existing dir`);
     const path = await localCopy(task, options.source, options.validate_certs);
     try {
       const info = statOf(path);
-      if (!info) throw new ModuleFailure(`Source '${src}' does not exist`);
+      if (!info) throw new MissingFailure(`Source '${src}' does not exist`);
       if (!info.isFile() || !mayAccess(path, constants.R_OK)) throw new ModuleFailure(`Source '${src}' not readable`);
+      const readable = pathOnDisk(path);
       if (info.size === 0) throw new ModuleFailure(`Invalid archive '${src}', the file is 0 bytes`);
       // The archive libraries are big, and a task with `creates` never needs them.
       const { unpackArchive } = require('./support/unpack-archive.ts') as typeof import('./support/unpack-archive.ts');
-      const { handler, names } = yield* unpackArchive(task, path, options);
+      const { handler, names } = yield* unpackArchive(task, readable, options);
       return { dest, src, handler, files: options.list_files ? names : undefined, ...fileFields(dest) };
     } finally {
       if (path !== options.source) removeScratch(dirname(path));

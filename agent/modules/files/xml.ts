@@ -2,6 +2,7 @@ import { str } from '../../values/repr.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { WRITE_OPTIONS } from '../kit/file-options.ts';
 import { ensureFile } from '../kit/files.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import { TextFile } from '../kit/text-file.ts';
 import { readForEdit } from './support/edit-file.ts';
@@ -107,7 +108,7 @@ export default defineModule({
       return { actions, ...answer, xmlstring: normalised, changed: edited !== xmlstring };
     }
     const bytes = readForEdit(path);
-    if (!bytes) throw new ModuleFailure(`The target XML source '${path}' does not exist.`);
+    if (!bytes) throw new MissingFailure(`The target XML source '${path}' does not exist.`);
     const file = open(bytes);
     const { edited, answer } = applyXml(file.text, path, request);
     if (!answer) yield* ensureFile(task, path, edited === file.text ? bytes : file.encode(edited), options);

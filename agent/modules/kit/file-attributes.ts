@@ -8,6 +8,7 @@ import { permissionsOf, statOf } from '../../host/files.ts';
 import { defaultContext, hasSelinux, readContext, splitContext } from '../../host/selinux-context.ts';
 import { ModuleFailure } from './failure.ts';
 import type { FileOptions } from './file-options.ts';
+import { assumeItAppears, MissingFailure } from './missing.ts';
 import { defaultMode, resolveMode } from './mode.ts';
 import type { Task } from './task.ts';
 
@@ -25,14 +26,17 @@ function idOf(kind: 'user' | 'group', name: string | undefined): number | undefi
   if (name === undefined || name === '') return undefined;
   const id = findId(kind, name);
   if (id !== undefined) return id;
-  throw new ModuleFailure(`${kind === 'user' ? 'chown' : 'chgrp'} failed: failed to look up ${kind} ${name}`);
+  throw new MissingFailure(`${kind === 'user' ? 'chown' : 'chgrp'} failed: failed to look up ${kind} ${name}`);
 }
 
 /** In check mode, the owner of something yet to be written may be an account that an earlier task would make. */
 export function withoutFutureAccounts(task: Task, options: FileOptions): FileOptions {
   if (!task.checkMode) return options;
-  const known = (kind: 'user' | 'group', name: string | undefined): string | undefined =>
-    name && findId(kind, name) !== undefined ? name : undefined;
+  const known = (kind: 'user' | 'group', name: string | undefined): string | undefined => {
+    if (!name || findId(kind, name) !== undefined) return name;
+    assumeItAppears();
+    return undefined;
+  };
   return { ...options, owner: known('user', options.owner), group: known('group', options.group) };
 }
 
@@ -150,6 +154,22 @@ export function successorAttributes(task: Task, path: string, info: Stats, optio
     mtime,
     flags: flagChange(options),
   };
+}
+
+/** The attributes for a file that takes the place of a link to a private one. */
+export function attributesKeepingPrivacy(
+  asked: Attributes,
+  kept: Attributes & { mode: number },
+  options: FileOptions,
+): Attributes {
+  const mode = modeOf(options, kept.mode, false) ?? kept.mode;
+  return { ...asked, uid: asked.uid ?? kept.uid, gid: asked.gid ?? kept.gid, mode };
+}
+
+/** Whether a path lacks something that the options ask for. */
+export function lacksAttributes(task: Task, path: string, options: FileOptions): boolean {
+  const info = statOf(path);
+  return info !== undefined && lackingAttributes(path, info, withoutFutureAccounts(task, options)) !== undefined;
 }
 
 /** The options with their accounts as numbers, for use on many paths: the name service may be slow to ask. */

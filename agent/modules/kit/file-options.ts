@@ -18,8 +18,9 @@ export const FILE_OPTIONS = {
   selevel: { type: 'str', doc: `The level ${CONTEXT_NOTE}` },
   unsafe_writes: {
     type: 'bool',
-    default: false,
-    doc: 'Write in place where the file cannot be replaced in one step, as when it is a mount point.',
+    doc:
+      'Write in place where the file cannot be replaced in one step, as when it is a mount point. ' +
+      'By default, as `ANSIBLE_UNSAFE_WRITES` says, or false.',
   },
 } as const satisfies Options;
 

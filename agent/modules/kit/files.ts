@@ -1,7 +1,8 @@
 // Plans for paths. Each claims its path, yields only what is needed, and says whether that was anything.
 import type { Stats } from 'node:fs';
-import { dirname } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { findGroup, findUser } from '../../host/accounts.ts';
+import { privacyBehindLink } from '../../host/behind-link.ts';
 import type { Attributes, Content, WriteChange } from '../../host/changes.ts';
 import { holdsContent } from '../../host/content.ts';
 import {
@@ -17,8 +18,9 @@ import {
 import { parseBoolean, type Fields } from '../../values/convert.ts';
 import { encodeText } from '../../values/text.ts';
 import { ModuleFailure } from './failure.ts';
-import { lackingAttributes, newAttributes, successorAttributes } from './file-attributes.ts';
+import { attributesKeepingPrivacy, lackingAttributes, newAttributes, successorAttributes } from './file-attributes.ts';
 import type { FileOptions } from './file-options.ts';
+import { passOnTrust } from './missing.ts';
 import { defaultMode } from './mode.ts';
 import type { SyncPlan } from './module.ts';
 import type { Task } from './task.ts';
@@ -30,6 +32,8 @@ export interface WriteOptions extends FileOptions, Pick<WriteChange, 'headers'> 
   newMode?: number;
   /** A new file takes its group and mode from its folder, as one that `touch` or `unzip` makes. */
   inherits?: boolean;
+  /** Where the file has other names and lacks only attributes, it is written anew, so that those keep theirs. */
+  unshares?: boolean;
 }
 
 export function stateOf(info: Stats | undefined): PathState {
@@ -64,13 +68,21 @@ function* adjust(path: string, info: Stats, options: FileOptions): SyncPlan<bool
   return attributes !== undefined;
 }
 
-function attributesOfNewFile(task: Task, path: string, options: WriteOptions): Attributes {
+/** As in Ansible, check mode goes on without the folder: the task that makes it may be one that a check skips. */
+function requireFolder(task: Task, path: string): Stats | undefined {
   const folder = statOf(dirname(path));
-  // In check mode, an earlier task may be the one that makes the folder.
-  if (!folder?.isDirectory() && !task.checkMode) {
-    throw new ModuleFailure(`Destination directory ${dirname(path)} does not exist`);
-  }
+  if (folder?.isDirectory()) return folder;
+  const problem = `Destination directory ${dirname(path)} does not exist`;
+  if (folder || !task.checkMode) throw new ModuleFailure(problem);
+  passOnTrust(task, problem);
+  return undefined;
+}
+
+function attributesOfNewFile(task: Task, path: string, options: WriteOptions): Attributes {
+  const folder = requireFolder(task, path);
   const attributes = newAttributes(task, path, 'file', options);
+  const privacy = privacyBehindLink(path);
+  if (privacy) return attributesKeepingPrivacy(attributes, privacy, options);
   if (options.inherits) return attributes;
   // As in Ansible, neither a set-group-id folder nor a default ACL has a say in a written file's group and mode.
   if (folder && folder.mode & 0o2000) attributes.gid ??= process.getegid?.();
@@ -87,7 +99,11 @@ export function* ensureFile(
 ): SyncPlan<boolean> {
   const { path, info } = yield* locate(given, options);
   const content = typeof wanted === 'string' ? encodeText(wanted) : wanted;
-  if (info?.isFile() && holdsContent(path, info, content)) return yield* adjust(path, info, options);
+  if (info?.isFile() && holdsContent(path, info, content)) {
+    const wouldAlterOthers = options.unshares && info.nlink > 1 && lackingAttributes(path, info, options);
+    if (!wouldAlterOthers) return yield* adjust(path, info, options);
+  }
+  if (!info && /\/\.{0,2}$/.test(path)) throw new ModuleFailure(`Destination ${path} names a directory, not a file`);
   if (info && !info.isFile() && !info.isSymbolicLink()) {
     throw new ModuleFailure(`Destination ${path} is ${info.isDirectory() ? 'a directory' : 'not a regular file'}`);
   }
@@ -97,19 +113,42 @@ export function* ensureFile(
   const attributes = info?.isFile()
     ? successorAttributes(task, path, info, options)
     : attributesOfNewFile(task, path, options);
-  const unsafeWrites = options.unsafe_writes || parseBoolean(task.env.ANSIBLE_UNSAFE_WRITES);
+  const unsafeWrites = options.unsafe_writes ?? parseBoolean(task.env.ANSIBLE_UNSAFE_WRITES);
   yield { kind: 'write', path, content, attributes, validate, backup, unsafeWrites, headers };
   return true;
 }
 
+function occupied(path: string): ModuleFailure {
+  return new ModuleFailure(`${path} already exists as a ${stateOf(lstatOf(path))}`, { path, ...fileFields(path) });
+}
+
 /** Makes a directory. The parents that it has to make get the same attributes. */
 export function* ensureDirectory(task: Task, given: string, options: FileOptions = {}): SyncPlan<boolean> {
-  const { path, info } = yield* locate(trimSlashes(given), options);
+  const name = trimFolderEnding(given);
+  const { path, info } = yield* locate(name, { follow: name !== given || options.follow });
   if (info?.isDirectory()) return yield* adjust(path, info, options);
-  if (info) throw new ModuleFailure(`${path} already exists as a ${stateOf(info)}`, { path, ...fileFields(path) });
-  if (!statOf(dirname(path))?.isDirectory()) yield* ensureDirectory(task, dirname(path), { ...options, follow: true });
-  yield { kind: 'directory', path, attributes: newAttributes(task, path, 'directory', options) };
+  if (info) throw occupied(path);
+  yield* makeDirectory(task, path, options);
+  // After "..", the path may turn out to be a folder that was there all along.
+  if (path.includes('/..')) yield* ensureAttributes(task, path, options);
   return true;
+}
+
+function* makeDirectory(task: Task, path: string, options: FileOptions): SyncPlan {
+  const parent = dirname(path);
+  if (!statOf(parent)?.isDirectory()) {
+    // A broken link may lead to a disk that is not mounted, so nothing is made behind it.
+    if (lstatOf(parent)) throw occupied(parent);
+    yield { kind: 'claim', path: parent };
+    yield* makeDirectory(task, parent, options);
+  }
+  if (statOf(path)?.isDirectory()) return;
+  yield { kind: 'directory', path, attributes: newAttributes(task, path, 'directory', options) };
+}
+
+/** A folder's path without a final "/" or "/.". */
+export function trimFolderEnding(path: string): string {
+  return path.endsWith('/') || path.endsWith('/.') ? path.replace(/(?<=.)(\/+\.?)+$/, '') : path;
 }
 
 /** Makes a path's folder, with default attributes, if it is missing. */
@@ -137,6 +176,8 @@ export function* ensureLink(
   if (info && (hard ? isSameFile(info, lstatOf(target)) : info.isSymbolicLink() && readLink(path) === target)) {
     return yield* adjust(path, info, options);
   }
+  if (info?.isDirectory()) throw new ModuleFailure(`Cannot put a link in place of the directory ${path}`, { path });
+  requireFolder(task, path);
   const shared = hard ? lstatOf(target) : undefined;
   const attributes = shared
     ? (lackingAttributes(target, shared, options) ?? {})
@@ -150,6 +191,9 @@ export function* ensureAbsent(_task: Task, given: string, { backup }: FileOption
   const { path, info } = yield* locate(trimSlashes(given), { follow: false });
   if (!info) return false;
   if (isSameFile(info, statOf('/'))) throw new ModuleFailure(`Refusing to remove ${given}: it is the root directory`);
+  if (['.', '..'].includes(basename(path))) {
+    throw new ModuleFailure(`Refusing to remove ${given}: a path that ends in '.' or '..' may not be what was meant`);
+  }
   yield { kind: 'remove', path, backup };
   return true;
 }

@@ -14,6 +14,26 @@ export function mayYetAppear(): boolean {
   return currentOverlay()?.hasGaps ?? false;
 }
 
+/** Notes that check mode lets a task pass on trust: it takes for granted that something missing will be there. */
+export function assumeItAppears(): void {
+  const overlay = currentOverlay();
+  if (overlay) overlay.hasGaps = true;
+}
+
+/** As `assumeItAppears`, with a warning where nothing that the check has seen could make it. */
+export function passOnTrust(task: Task, problem: string): void {
+  if (!mayYetAppear()) task.warn(`${problem}. The real run will fail here, unless an earlier task makes it.`);
+  assumeItAppears();
+}
+
+/** The result of a task whose program would have to look at what is only planned. */
+export function cannotForesee(task: Task, reason: string): Fields {
+  assumeItAppears();
+  const msg = `Check mode cannot tell, since it has left out an earlier step: ${reason}`;
+  task.warn(msg);
+  return { changed: true, msg };
+}
+
 function isUnforeseeable(error: unknown): boolean {
   const overlay = currentOverlay();
   if (!overlay || !(error instanceof Error)) return false;
@@ -26,10 +46,5 @@ function isUnforeseeable(error: unknown): boolean {
 
 /** The result of a task in check mode that an error ended, if the real run might not meet that error. */
 export function unforeseenFields(error: unknown, task: Task): Fields | undefined {
-  const overlay = currentOverlay();
-  if (!overlay || !isUnforeseeable(error)) return undefined;
-  overlay.hasGaps = true;
-  const msg = `Check mode cannot tell, since it has left out an earlier step: ${messageOf(error)}`;
-  task.warn(msg);
-  return { changed: true, msg };
+  return isUnforeseeable(error) ? cannotForesee(task, messageOf(error)) : undefined;
 }

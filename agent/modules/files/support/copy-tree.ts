@@ -13,8 +13,8 @@ import {
   statOf,
 } from '../../../host/files.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
-import { withAccountIds } from '../../kit/file-attributes.ts';
-import { ensureAttributes, ensureDirectory, ensureLink, ensureParent } from '../../kit/files.ts';
+import { lacksAttributes, withAccountIds } from '../../kit/file-attributes.ts';
+import { ensureAttributes, ensureDirectory, ensureLink, ensureParent, trimFolderEnding } from '../../kit/files.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 import { ensureCopy, folderOptions, isKept, type PlaceOptions } from './place-file.ts';
@@ -41,6 +41,7 @@ class TreeCopy {
     private readonly task: Task,
     private readonly options: TreeOptions,
     destination: string,
+    private readonly managesTop: boolean,
   ) {
     this.followsLinks = options.local_follow ?? !options.remote_src;
     this.realDestination = realPath(destination);
@@ -51,11 +52,16 @@ class TreeCopy {
     const items = listFolder(from).flatMap((name) => this.item(childPath(from, name), childPath(to, name)));
     const { task, options } = this;
     const isNew = !statOf(to)?.isDirectory();
-    // As in Ansible, the top of a repository's tree is left as it is, once it exists.
-    const isManaged = options.remote_src || this.open.length > 1;
-    const finalMode = options.remote_src && isNew ? permissionsOf(info) : undefined;
-    const mode = options.remote_src ? finalMode && finalMode | 0o700 : options.directory_mode;
-    if (isNew || isManaged) yield* ensureDirectory(task, to, { ...folderOptions(options), mode });
+    const keepsOwnMode = options.remote_src && isNew && options.directory_mode === undefined;
+    const finalMode = keepsOwnMode ? permissionsOf(info) : undefined;
+    // It must be writable until it is filled.
+    const mode = finalMode === undefined ? options.directory_mode : finalMode | 0o700;
+    const isTop = this.open.length === 1;
+    const wanted = { ...folderOptions(options), mode, follow: isTop || !isNew || options.follow };
+    if (isNew || this.isManaged(to, isTop)) yield* ensureDirectory(task, to, wanted);
+    else if (!isTop && lacksAttributes(task, to, wanted)) {
+      task.warn(`The directory behind the link ${to} keeps its owner and mode. \`follow: true\` would change them.`);
+    }
     for (const item of items) {
       if (item.info.isDirectory()) yield* this.folder(item);
       else if (item.info.isSymbolicLink()) yield* this.link(item);
@@ -63,6 +69,12 @@ class TreeCopy {
     }
     if (finalMode !== undefined) yield* ensureAttributes(task, to, { mode: finalMode });
     this.open.pop();
+  }
+
+  /** Whether a folder that exists is given the task's attributes. */
+  private isManaged(folder: string, isTop: boolean): boolean {
+    if (isTop && !this.managesTop) return false;
+    return this.options.follow === true || !lstatOf(folder)?.isSymbolicLink();
   }
 
   private item(from: string, to: string): Item[] {
@@ -85,9 +97,10 @@ class TreeCopy {
     if (!info.isFile()) throw new ModuleFailure(`Cannot copy ${from}: it is not a file`);
     if (isKept(to, options)) return;
     const own = permissionsOf(info);
-    const mode = options.mode === 'preserve' ? own : options.remote_src ? undefined : options.mode;
+    const mode = options.mode === 'preserve' ? own : options.mode;
     const source = { content: contentOf(from, info), label: from, isPrivate: options.remote_src && isPrivate(info) };
-    yield* ensureCopy(this.task, to, source, { ...options, mode, newMode: options.remote_src ? own : undefined });
+    const newMode = options.remote_src ? own : undefined;
+    yield* ensureCopy(this.task, to, source, { ...options, mode, newMode, unshares: true });
   }
 }
 
@@ -95,8 +108,13 @@ class TreeCopy {
 export function* copyTree(task: Task, src: string, info: Stats, dest: string, options: TreeOptions): SyncPlan {
   const contentsOnly = /\/\.?$/.test(src);
   const to = contentsOnly ? dest : childPath(dest, basename(src));
-  if (options.remote_src) yield* ensureParent(task, to);
-  yield* new TreeCopy(task, withAccountIds(options), to).folder({ from: src, to, info });
   const mode = options.mode === 'preserve' ? undefined : options.mode;
-  if (options.remote_src) yield* ensureAttributes(task, dest, { ...options, mode, follow: true });
+  if (options.remote_src && lacksAttributes(task, dest, { ...options, mode })) {
+    task.warn(`${dest} only receives the tree, and keeps its owner and mode. Ansible would change them.`);
+  }
+  if (options.remote_src && !contentsOnly && !statOf(dest)) yield* ensureDirectory(task, dest, folderOptions(options));
+  else if (options.remote_src) yield* ensureParent(task, trimFolderEnding(to));
+  // As in Ansible, the top of a repository's tree is left as it is, once it exists.
+  const managesTop = options.remote_src && !contentsOnly;
+  yield* new TreeCopy(task, withAccountIds(options), to, managesTop).folder({ from: src, to, info });
 }

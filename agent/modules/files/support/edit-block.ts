@@ -1,6 +1,6 @@
 import { compileRegex } from '../../../values/regex/regex.ts';
 import { TextFile } from '../../kit/text-file.ts';
-import { holdsAt, linesOf, matchingLines, placesOf } from './line-search.ts';
+import { holdsAt, indexesWhere, linesOf, matchingLines, placesOf } from './line-search.ts';
 
 export interface BlockRequest {
   /** Empty to remove the block. */
@@ -19,10 +19,17 @@ interface Span {
   count: number;
 }
 
+/** Editors add and strip spaces at the ends of lines. */
+function placesOfMarker(file: TextFile, marker: string[]): number[] {
+  const standsAt = (at: number): boolean =>
+    marker.every((line, offset) => file.lines[at + offset]?.trimEnd() === line.trimEnd());
+  return indexesWhere(file, standsAt);
+}
+
 /** The last opening marker that has a closing one after it. A stray marker never widens the block. */
 function findBlock(file: TextFile, begin: string[], end: string[]): Span | undefined {
-  const ends = placesOf(file, end);
-  const start = placesOf(file, begin).findLast((at) => at + begin.length <= (ends.at(-1) ?? -1));
+  const ends = placesOfMarker(file, end);
+  const start = placesOfMarker(file, begin).findLast((at) => at + begin.length <= (ends.at(-1) ?? -1));
   const last = start === undefined ? undefined : ends.find((at) => at >= start + begin.length);
   return start === undefined || last === undefined ? undefined : { start, count: last + end.length - start };
 }

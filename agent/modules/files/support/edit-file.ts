@@ -1,15 +1,18 @@
 // What the modules that edit a text file in place have in common.
 import { readBytes, statOf } from '../../../host/files.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
-import { lackingAttributes, withoutFutureAccounts } from '../../kit/file-attributes.ts';
+import { lacksAttributes } from '../../kit/file-attributes.ts';
 import { FILE_OPTIONS, WRITE_OPTIONS, type FileOptions } from '../../kit/file-options.ts';
 import { ensureFile, ensureParent } from '../../kit/files.ts';
+import { MissingFailure } from '../../kit/missing.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
+import { findCodec, givesBack } from './encodings.ts';
 import { watchPlan } from './watch-plan.ts';
 
 export const EDIT_OPTIONS = {
   path: { type: 'path', required: true, aliases: ['dest', 'destfile', 'name'], doc: 'The file to edit.' },
+  encoding: { type: 'str', default: 'utf-8', doc: 'The encoding of the file.' },
   ...FILE_OPTIONS,
   ...WRITE_OPTIONS,
 } as const;
@@ -29,8 +32,25 @@ export function readForEdit(path: string): Buffer | undefined {
   return info && readBytes(path);
 }
 
+export interface EditedText {
+  exists: boolean;
+  /** Empty if the file is missing. */
+  text: string;
+  /** The bytes for an edited text. */
+  encode: (text: string) => Buffer;
+}
+
+/** A file that would not come back byte for byte from its text is refused. */
+export function readTextForEdit({ path, encoding }: { path: string; encoding: string }): EditedText {
+  const bytes = readForEdit(path);
+  const codec = findCodec(encoding);
+  const text = bytes?.length ? codec.decode(bytes) : '';
+  if (bytes?.length && !givesBack(codec, text, bytes)) throw new ModuleFailure(`${path} is not valid ${encoding}`);
+  return { exists: bytes !== undefined, text, encode: (edited) => (edited === text && bytes) || codec.encode(edited) };
+}
+
 export function missingFile(noun: 'Path' | 'Destination', path: string): ModuleFailure {
-  return new ModuleFailure(`${noun} ${path} does not exist !`, { rc: 257 });
+  return new MissingFailure(`${noun} ${path} does not exist !`, { rc: 257 });
 }
 
 export interface Edit {
@@ -40,9 +60,8 @@ export interface Edit {
 }
 
 function changesAttributes(task: Task, path: string, options: FileOptions): boolean {
-  const info = statOf(path);
-  if (!info) return (options.mode ?? options.owner ?? options.group) !== undefined;
-  return lackingAttributes(path, info, withoutFutureAccounts(task, options)) !== undefined;
+  if (statOf(path)) return lacksAttributes(task, path, options);
+  return (options.mode ?? options.owner ?? options.group) !== undefined;
 }
 
 /** Writes the edited content and sets the attributes. Gives the result's `msg`. */
@@ -54,7 +73,7 @@ export function* saveEdit(
 ): SyncPlan<string> {
   const label = `${path} (content)`;
   const alsoAttributes = message !== '' && changesAttributes(task, path, options);
-  if (message !== '') yield* ensureParent(task, path);
+  if (message !== '' && !path.endsWith('/')) yield* ensureParent(task, path);
   const changed = yield* ensureFile(task, path, content, { headers: { before: label, after: label }, ...options });
   if (message === '' ? !changed : !alsoAttributes) return message;
   return `${message && `${message} and `}ownership, perms or SE linux context changed`;

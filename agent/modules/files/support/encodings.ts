@@ -11,7 +11,7 @@ const BOM = '\ufeff';
 const UTF8: Codec = { decode: decodeBytes, encode: encodeText };
 const UTF16LE: Codec = { decode: (bytes) => bytes.toString('utf16le'), encode: (text) => Buffer.from(text, 'utf16le') };
 const UTF16BE: Codec = {
-  decode: (bytes) => UTF16LE.decode(Buffer.from(bytes).swap16()),
+  decode: (bytes) => UTF16LE.decode(Buffer.from(bytes.subarray(0, bytes.length & ~1)).swap16()),
   encode: (text) => UTF16LE.encode(text).swap16(),
 };
 
@@ -53,6 +53,10 @@ function decoderFor(name: string): Codec['decode'] {
     .toLowerCase()
     .replace(/^cp(874|125\d)$/, 'windows-$1')
     .replace(/^iso[-_]?8859[-_]/, 'iso-8859-')
+    .replace(/^latin[-_](\d)$/, 'latin$1')
+    .replace(/^latin9$/, 'iso-8859-15')
+    .replace(/^cp932$/, 'shift_jis')
+    .replace(/^cp936$/, 'gbk')
     .replace(/^(euc|koi8)_/, '$1-');
   try {
     const decoder = new TextDecoder(label);
@@ -60,6 +64,15 @@ function decoderFor(name: string): Codec['decode'] {
     return (bytes) => decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch {
     throw new ModuleFailure(`unknown encoding: ${name}`);
+  }
+}
+
+/** Whether a decoded text gives the bytes that it came from. */
+export function givesBack(codec: Codec, text: string, bytes: Buffer): boolean {
+  try {
+    return codec === UTF8 || codec.encode(text).equals(bytes);
+  } catch {
+    return false;
   }
 }
 
@@ -72,5 +85,7 @@ export function findCodec(name: string): Codec {
   if (plain === 'utf16be') return UTF16BE;
   if (/^(latin1?|l1|iso88591)$/.test(plain)) return legacy(name, (bytes) => bytes.toString('latin1'));
   if (!/^(us)?ascii$/.test(plain)) return legacy(name, decoderFor(name));
-  return legacy(name, (bytes) => bytes.toString('latin1').replace(/[\x80-\xff]/g, '\ufffd'));
+  // As with UTF-8, the other bytes pass through as lone surrogates.
+  const escape = (byte: string): string => String.fromCharCode(0xdc00 + byte.charCodeAt(0));
+  return legacy(name, (bytes) => bytes.toString('latin1').replace(/[\x80-\xff]/g, escape));
 }

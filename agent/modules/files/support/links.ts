@@ -1,11 +1,24 @@
 // When the `file` module may make a link, and whose attributes it then sets.
-import { isSameFile, linkDestination, listFolder, lstatOf, readLink, statOf } from '../../../host/files.ts';
+import {
+  isInside,
+  isSameFile,
+  linkDestination,
+  listFolder,
+  lstatOf,
+  readLink,
+  realPath,
+  statOf,
+} from '../../../host/files.ts';
 import type { Fields } from '../../../values/convert.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { asksForAttributes, type FileOptions } from '../../kit/file-options.ts';
 import { ensureAbsent, ensureAttributes, ensureLink, fileFields, stateOf } from '../../kit/files.ts';
+import { MissingFailure } from '../../kit/missing.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
+
+const NO_TARGET =
+  'Cannot set fs attributes on a non-existent symlink target. follow should be set to False to avoid this.';
 
 type LinkOptions = FileOptions & { force: boolean };
 
@@ -22,6 +35,11 @@ function* makeRoom(task: Task, path: string, force: boolean): SyncPlan {
   yield* ensureAbsent(task, path);
 }
 
+/** Whether a link to `destination` would, in the place of `path`, be a loop. */
+function leadsThrough(destination: string, path: string): boolean {
+  return statOf(destination) !== undefined && isInside(realPath(destination), realPath(path));
+}
+
 export function* ensureSymbolicLink(
   task: Task,
   path: string,
@@ -32,18 +50,17 @@ export function* ensureSymbolicLink(
   if (src === undefined) return refuse('src is required for creating new symlinks', path);
   const destination = linkDestination(path, src);
   if (given !== undefined && !options.force && !statOf(destination)) {
-    refuse(`src file does not exist, use "force=yes" if you really want to create the link: ${destination}`, path, src);
+    const advice = 'use "force=yes" if you really want to create the link';
+    throw new MissingFailure(`src file does not exist, ${advice}: ${destination}`, { path, src, ...fileFields(path) });
+  }
+  if (lstatOf(path)?.isSymbolicLink() === false && leadsThrough(destination, path)) {
+    refuse(`refusing to replace ${path} with a link that would lead to itself. Are src and path swapped?`, path, src);
   }
   yield* makeRoom(task, path, options.force);
   yield* ensureLink(task, path, src, options.follow ? {} : options);
   if (options.follow && asksForAttributes(options)) {
-    // Ansible looks for a relative target from the working folder, and so leaves most such targets alone.
-    if ((given === undefined || statOf(src)) && statOf(destination))
-      yield* ensureAttributes(task, destination, options);
-    else
-      task.warn(
-        'Cannot set fs attributes on a non-existent symlink target. follow should be set to False to avoid this.',
-      );
+    if (statOf(path)) yield* ensureAttributes(task, path, options);
+    else task.warn(NO_TARGET);
   }
   return { dest: path, src, ...fileFields(path) };
 }
@@ -62,7 +79,11 @@ export function* ensureHardLink(
     return { dest: path, ...fileFields(path) };
   }
   const target = [src, linkDestination(path, src)].find((candidate) => statOf(candidate));
-  if (target === undefined) throw new ModuleFailure('src does not exist', { dest: path, src });
+  if (target === undefined) throw new MissingFailure('src does not exist', { dest: path, src });
+  if (lstatOf(target)?.isDirectory()) refuse(`Cannot make a hard link to the directory ${target}`, path, src);
+  if (info && lstatOf(target)?.isSymbolicLink() && state !== 'link' && leadsThrough(target, path)) {
+    refuse(`refusing to replace ${path} with a link that would lead to itself. Are src and path swapped?`, path, src);
+  }
   if (info && state !== 'link' && !options.force && !isSameFile(info, lstatOf(target))) {
     const occupant = state === 'file' ? 'file' : 'different hard link';
     throw new ModuleFailure(`Cannot link, ${occupant} exists at destination`, { dest: path, src });

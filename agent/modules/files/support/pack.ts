@@ -1,4 +1,3 @@
-import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { compress, type Bytes } from '../../../host/archive/compression.ts';
 import { entryOfPath, type Entry } from '../../../host/archive/entry.ts';
@@ -6,6 +5,7 @@ import { writeTar } from '../../../host/archive/tar.ts';
 import { writeZip } from '../../../host/archive/zip.ts';
 import type { TreeEntry } from '../../../host/files.ts';
 import { findGroup, findUser } from '../../../host/accounts.ts';
+import { streamToScratch } from '../../../host/scratch-files.ts';
 import type { Task } from '../../kit/task.ts';
 
 export type PackFormat = 'bz2' | 'gz' | 'tar' | 'xz' | 'zip';
@@ -39,8 +39,5 @@ export async function pack(
   { format, asArchive, to }: { format: PackFormat; asArchive: boolean; to: string },
 ): Promise<void> {
   const compression = format === 'zip' || format === 'tar' ? undefined : format;
-  await pipeline(
-    compress(packed(members, format, asArchive), compression, task.programOptions()),
-    createWriteStream(to),
-  );
+  await pipeline(compress(packed(members, format, asArchive), compression, task.programOptions()), streamToScratch(to));
 }

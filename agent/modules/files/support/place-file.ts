@@ -1,6 +1,7 @@
 // What `copy` and `template` do once they have one file's content.
 import { dirname } from 'node:path';
 import type { Content } from '../../../host/changes.ts';
+import { isContentKnown } from '../../../host/content.ts';
 import { digestContent } from '../../../host/digest.ts';
 import { childPath, lstatOf, realPath, statOf } from '../../../host/files.ts';
 import { ValidationError } from '../../../host/write-file.ts';
@@ -88,14 +89,15 @@ export function* placeFile(task: Task, given: string, source: Source, options: P
     yield { kind: 'claim', path: dest };
     return { dest, src: source.label };
   }
-  const checksum = checksumOf(source.content);
-  if (options.checksum && options.checksum !== toValue(checksum)) {
+  const isKnown = isContentKnown(source.content);
+  const checksum = isKnown ? checksumOf(source.content) : undefined;
+  if (options.checksum && isKnown && options.checksum !== toValue(checksum)) {
     const fields = { checksum, expected_checksum: options.checksum };
     throw new ModuleFailure('Copied file does not match the expected checksum. Transfer failed.', fields);
   }
   if (intoFolder && !statOf(given)) yield* ensureDirectory(task, dirname(dest), folderOptions(options));
   const changed = yield* ensureCopy(task, dest, source, options);
   const path = options.follow && lstatOf(dest)?.isSymbolicLink() ? realPath(dest) : dest;
-  const md5sum = changed ? digestContent(source.content, 'md5') : undefined;
+  const md5sum = changed && isKnown ? digestContent(source.content, 'md5') : undefined;
   return { dest: path, path, src: source.label, checksum, md5sum, ...fileFields(path) };
 }

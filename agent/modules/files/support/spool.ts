@@ -1,14 +1,15 @@
-import { closeSync, openSync } from 'node:fs';
+import { closeSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import type { Entry } from '../../../host/archive/entry.ts';
 import type { Content } from '../../../host/changes.ts';
-import { chunksOf, readFully, writeFully } from '../../../host/content.ts';
-import { lstatOf, systemPath } from '../../../host/files.ts';
+import { chunksOf, isContentKnown, openToRead, readFully, writeFully } from '../../../host/content.ts';
+import { lstatOf } from '../../../host/files.ts';
+import { openScratch } from '../../../host/scratch-files.ts';
 
 const MOST_IN_MEMORY = 4 * 1024 * 1024;
 
 function startSpool(spool: string, path: string, sameBytes: number): number {
-  const descriptor = openSync(spool, 'w');
+  const descriptor = openScratch(spool);
   let left = sameBytes;
   for (const chunk of sameBytes > 0 ? chunksOf({ from: path }) : []) {
     writeFully(descriptor, chunk.subarray(0, left));
@@ -25,7 +26,8 @@ function startSpool(spool: string, path: string, sameBytes: number): number {
 export async function contentFor(entry: Entry, path: string, spool: () => string): Promise<Content | undefined> {
   if (entry.size <= MOST_IN_MEMORY) return buffer(entry.body());
   const info = lstatOf(path);
-  const present = info?.isFile() && info.size === entry.size ? openSync(systemPath(path), 'r') : undefined;
+  const mayBeSame = info?.isFile() && info.size === entry.size && isContentKnown({ from: path });
+  const present = mayBeSame ? openToRead(path) : undefined;
   let output: number | undefined;
   let sameBytes = 0;
   let window = Buffer.alloc(0);

@@ -1,11 +1,18 @@
 import { dirname } from 'node:path';
 import { Destination } from '../../../host/archive/destination.ts';
 import { holdsContent } from '../../../host/content.ts';
-import { lstatOf, statOf, trimSlashes } from '../../../host/files.ts';
+import { childPath, lstatOf, statOf } from '../../../host/files.ts';
 import { runCommand } from '../../kit/commands.ts';
-import { findId } from '../../kit/file-attributes.ts';
+import { findId, lacksAttributes } from '../../kit/file-attributes.ts';
 import type { FileOptions } from '../../kit/file-options.ts';
-import { ensureAbsent, ensureAttributes, ensureDirectory, ensureFile, ensureLink } from '../../kit/files.ts';
+import {
+  ensureAbsent,
+  ensureAttributes,
+  ensureDirectory,
+  ensureFile,
+  ensureLink,
+  trimFolderEnding,
+} from '../../kit/files.ts';
 import { defaultMode, resolveMode } from '../../kit/mode.ts';
 import type { Plan, SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
@@ -16,7 +23,7 @@ import type { UnpackRules } from './unpack-rules.ts';
 /** Brings a folder into line with an archive's members. What already has the right content keeps its time. */
 export class Unpacking {
   private readonly destination: Destination;
-  /** The folders that exist, or in check mode would. */
+  /** The folders that are known to exist. */
   private readonly known = new Set<string>();
   /** The folders that got a new entry, and with it a new time. */
   private readonly disturbed = new Set<string>();
@@ -31,14 +38,15 @@ export class Unpacking {
     private readonly options: FileOptions,
     private readonly spool: () => string,
   ) {
-    this.destination = new Destination(trimSlashes(folder));
+    this.destination = new Destination(trimFolderEnding(folder));
   }
 
   async *plan(members: Members): Plan {
+    const tops = new Set<string>();
     for await (const member of members.read()) {
       const path = this.destination.pathOf(member.name, member.kind === 'directory');
-      this.noteTopFolder(member.name);
-      yield* this.ensureFolder(dirname(path), {});
+      if (member.name.includes('/')) tops.add(member.name.slice(0, member.name.indexOf('/')));
+      if (member.name !== '') yield* this.impliedFolder(dirname(path));
       if (member.kind === 'directory') yield* this.directory(member, path);
       else if (this.isKept(member, path)) yield { kind: 'claim', path };
       else if (yield* this.replace(member, path)) this.disturbed.add(dirname(path));
@@ -49,32 +57,54 @@ export class Unpacking {
       this.destination.pathOf(path.slice(this.destination.folder.length), true);
       yield* ensureAttributes(this.task, path, { ...options, mtime });
     }
+    for (const top of tops) this.noteLeftAlone(childPath(this.destination.folder, top), this.impliedOptions());
   }
 
-  /** As in Ansible, a top folder gets the task's attributes even if the archive only implies it. */
-  private noteTopFolder(name: string): void {
-    if (!name.includes('/')) return;
-    const top = this.destination.pathOf(name.slice(0, name.indexOf('/')), true);
-    if (!this.folders.has(top)) this.folders.set(top, this.options);
+  /** Warns of a folder that Ansible would give these attributes. */
+  private noteLeftAlone(path: string, options: FileOptions): void {
+    if (this.folders.has(path) || !lacksAttributes(this.task, path, options)) return;
+    this.task.warn(
+      `${path} only receives the archive's files, and keeps its owner and mode. Ansible would change them.`,
+    );
   }
 
-  private *ensureFolder(path: string, options: FileOptions): SyncPlan {
+  /** A mode that is meant for files would shut a folder, so whoever may read it may also enter it. */
+  private impliedOptions(): FileOptions {
+    const { options } = this;
+    const mode = options.mode ? resolveMode(options.mode, defaultMode(true), true) : undefined;
+    return { ...options, follow: false, mode: mode && mode | ((mode & 0o444) >> 2) };
+  }
+
+  /** Makes a folder that a member needs. One that exists is not the archive's to change. */
+  private *impliedFolder(path: string): SyncPlan {
     if (this.known.has(path)) return;
     this.known.add(path);
     if (statOf(path)?.isDirectory()) return;
-    yield* this.ensureFolder(dirname(path), {});
-    // A file that is in the way goes, as with tar. In check mode it is still there.
-    if (lstatOf(path) && (yield* ensureAbsent(this.task, path)) && this.task.checkMode) return;
-    yield* ensureDirectory(this.task, path, options);
+    yield* this.impliedFolder(dirname(path));
+    const options = this.impliedOptions();
+    this.folders.set(path, options);
+    yield* this.makeFolder(path, options);
+  }
+
+  private *makeFolder(path: string, { mode, owner, group }: FileOptions): SyncPlan {
+    const writable = typeof mode === 'number' ? mode | 0o700 : undefined;
+    yield* ensureDirectory(this.task, path, { mode: writable, owner, group, follow: false });
     this.disturbed.add(path).add(dirname(path));
   }
 
   private *directory(member: Member, path: string): SyncPlan {
     const options = this.optionsFor(member);
-    const kept = this.rules.keepsFolders && statOf(path) !== undefined;
-    this.folders.set(path, kept ? this.options : { ...options, follow: true, mtime: member.mtime });
-    const mode = typeof options.mode === 'number' ? options.mode | 0o700 : undefined;
-    yield* this.ensureFolder(path, { mode, owner: options.owner, group: options.group });
+    const exists = statOf(path)?.isDirectory() === true;
+    if (exists && this.destination.isItself(path)) return this.noteLeftAlone(path, options);
+    // As with tar's --keep-directory-symlink, a link such as /lib stays, and what it leads to keeps its attributes.
+    if (exists && lstatOf(path)?.isSymbolicLink()) return;
+    const kept = this.rules.keepsFolders && exists && !this.disturbed.has(path);
+    this.folders.set(path, kept ? this.options : { ...options, mtime: member.mtime });
+    this.known.add(path);
+    if (exists) return;
+    // A file that is in the way goes, as with tar.
+    yield* ensureAbsent(this.task, path);
+    yield* this.makeFolder(path, options);
   }
 
   private isKept({ mtime }: Member, path: string): boolean {
@@ -89,10 +119,14 @@ export class Unpacking {
     const before = lstatOf(path);
     if (member.kind === 'file') {
       const content = member.unpackedAt ? { from: member.unpackedAt } : await contentFor(member, path, this.spool);
-      if (!content || (before?.isFile() && holdsContent(path, before, content))) {
+      const isRight = !content || (before?.isFile() && holdsContent(path, before, content));
+      // The file's other names are not the archive's to change.
+      const isShared = (before?.nlink ?? 0) > 1 && lacksAttributes(task, path, options);
+      if (isRight && !isShared) {
         yield* ensureAttributes(task, path, options);
       } else {
-        yield* ensureFile(task, path, content, { ...options, mtime: member.mtime, inherits: true, headers: false });
+        const how = { mtime: member.mtime, inherits: true, unshares: true, headers: false } as const;
+        yield* ensureFile(task, path, content ?? { from: path }, { ...options, ...how });
       }
     } else if (member.kind === 'other') {
       const argv = ['cp', '-a', '--', member.unpackedAt ?? '', path];
