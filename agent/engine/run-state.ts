@@ -1,7 +1,7 @@
 import { Dict } from '../values/dict.ts';
 import type { Workers } from './become/workers.ts';
 import type { FactCache } from './fact-cache.ts';
-import { OwedHandlers } from './flow/owed-handlers.ts';
+import { Ledger } from './flow/owed/ledger.ts';
 import type { RunHooks } from './run-types.ts';
 import type { Site } from './site.ts';
 
@@ -10,7 +10,7 @@ export class Interrupted extends Error {}
 
 /** What lasts for a whole run, from play to play. */
 export class RunState {
-  readonly owed: OwedHandlers;
+  readonly ledger: Ledger;
   readonly factCache: FactCache | undefined;
   /** From `set_stats`, by host name or "_run". */
   readonly customStats = new Dict();
@@ -28,7 +28,7 @@ export class RunState {
     readonly site: Site,
     readonly hooks: RunHooks,
   ) {
-    this.owed = new OwedHandlers(site, hooks);
+    this.ledger = new Ledger(site, hooks);
     this.isStepping = site.request.step ?? false;
     this.awaitedTask = site.request.startAtTask;
     if (site.config.text('CACHE_PLUGIN')?.split('.').at(-1) !== 'memory') {

@@ -1,5 +1,6 @@
 import type { StepNotice } from '../modules/kit/run-plan.ts';
 import type { CallTraits } from '../modules/kit/traits.ts';
+import type { Json } from '../values/convert.ts';
 import type { Dict } from '../values/dict.ts';
 import type { EngineEvent, HostCounts, TaskInfo } from './events.ts';
 
@@ -49,18 +50,46 @@ export interface RunRequest {
   };
 }
 
-/** A handler that was notified and has not yet run. */
+/**
+ * A handler that was notified and has not yet succeeded. It is plain JSON and holds no secret. A record with only
+ * `host`, `play` and `name` stands for every handler that the name notifies.
+ */
 export interface OwedHandler {
   host: string;
   /** The play's name, or its host pattern if it has none. */
   play: string;
-  /** A handler's name, or a topic that handlers listen to. */
+  /** What was notified: a handler's name, or a topic that handlers listen to. */
   name: string;
+  /** Which of the plays with that name: a hash of its variables and roles, and its index among the `count` of them. */
+  namesake?: { head: string; index: number; count: number };
+  /** Which of the handlers that the name notifies. */
+  handler?: string;
+  /** The dynamic includes around the task that notified, and then that task. */
+  place?: string[];
+  /** The dynamic includes that brought the handler's role into the play, outermost first. */
+  includes?: OwedInclude[];
+  /** What the handler reads of the variables that tasks had registered or set. */
+  results?: Record<string, Json>;
+  /** Keeps apart the records of single changes, each of which has its own `results`. */
+  cause?: string;
+  /** It may have been owed in another play of the same name. */
+  isGuess?: boolean;
+}
+
+export interface OwedInclude {
+  /** A hash of the include as it was written. */
+  task: string;
+  /** Its options and its loop variables, each unless it holds a secret. */
+  options?: Json;
+  loop?: Json;
+  /** A hash of its loop's item. */
+  item?: string;
 }
 
 /** Two records with one key are the same debt. */
-export function owedKey({ host, play, name }: OwedHandler): string {
-  return JSON.stringify([host, play, name]);
+export function owedKey({ host, play, name, namesake, handler, cause }: OwedHandler): string {
+  const details = namesake ? [namesake.head, namesake.index, cause ?? ''] : [];
+  return JSON.stringify([host, play, handler ?? name, ...details]);
 }
 
 /** A module that is about to look at the host, for a task or for one item of its loop. */
@@ -86,7 +115,7 @@ export interface RunHooks {
   beforeModule?(task: TaskInfo, call: ModuleCall): void;
   /** Called before each step of a task is carried out. `checkMode` says that it will not be. */
   beforeStep?(task: TaskInfo, step: StepNotice, checkMode: boolean): void;
-  /** Handlers that an earlier run left owed. Each runs at its play's first flush; one that is gone is reported. */
+  /** Handlers that an earlier run left owed. Each runs at the flush after the task that notified it. */
   owedHandlers?: readonly OwedHandler[];
   /** Called before the change that notifies these is made. Each replaces a stored one with its key. It may throw. */
   owe?(handlers: readonly OwedHandler[]): void;

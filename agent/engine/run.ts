@@ -87,7 +87,10 @@ export async function runSite(site: Site, hooks: RunHooks): Promise<RunSummary> 
     if (run.awaitedTask !== undefined) {
       site.warn(`No matching task "${run.awaitedTask}" found. --start-at-task can only follow static includes.`);
     }
-    if (summary.exitCode === EXIT.ok) summary.missingHandlers = run.owed.missing();
+    if (summary.exitCode === EXIT.ok && run.ledger.unclaimed.size > 0) {
+      const { missingHandlers } = require('./flow/owed/missing.ts') as typeof import('./flow/owed/missing.ts');
+      summary.missingHandlers = missingHandlers(run);
+    }
   } catch (thrown) {
     const stop = new KedgeError('The run was stopped before its end.', { exitCode: EXIT.interrupted });
     const error = thrown instanceof Interrupted ? stop : thrown;

@@ -39,3 +39,8 @@ export function madeFrom<Result extends Value>(inputs: readonly Value[], result:
   if (inputs.some(holdsSecret) && !holdsSecret(result)) rememberSecret(result);
   return result;
 }
+
+/** Whether text from the host or from a variable may be stored. */
+export function isSafeToStore(text: string): boolean {
+  return withoutSecrets(text) === text;
+}

@@ -2,18 +2,47 @@ import type { HostState } from '../host-state.ts';
 import { runNodes, type Failures } from './nodes.ts';
 import type { Frame, PlayRun } from './play-run.ts';
 
-/** Runs the handlers that these hosts have notified, in the order in which they are defined. */
-export async function flushHandlers(playRun: PlayRun, hosts: readonly HostState[], frame: Frame): Promise<Failures> {
-  const { notifications, contents } = playRun;
+async function runDue(playRun: PlayRun, hosts: readonly HostState[], frame: Frame): Promise<Set<HostState>> {
+  const { notifications } = playRun;
   const failed = new Set<HostState>();
-  if (notifications.isEmpty) return [];
-  for (const handler of contents.handlers.flat()) {
+  for (const handler of notifications.isEmpty ? [] : playRun.handlers.all()) {
     const due = hosts.filter(
       (host) => !failed.has(host) && !playRun.ended.has(host) && notifications.take(handler, host),
     );
     if (due.length === 0) continue;
-    for (const host of await runNodes(playRun, [handler], due, { isRescuable: frame.isRescuable })) failed.add(host);
-    for (const host of due) if (!failed.has(host) && !host.unreachable) notifications.ran(handler, host);
+    for (const host of await runNodes(playRun, [handler.task], due, { isRescuable: frame.isRescuable })) {
+      failed.add(host);
+    }
+    for (const host of due) notifications.ran(handler, host, !failed.has(host) && !host.unreachable);
+  }
+  return failed;
+}
+
+/** Runs the handlers that these hosts have notified, in the order in which they are defined. */
+export async function flushHandlers(playRun: PlayRun, all: readonly HostState[], frame: Frame): Promise<Failures> {
+  const hosts = all.filter((host) => !playRun.ended.has(host));
+  const errands = hosts.flatMap((host) => playRun.notifications.beforeFlush(host).map((errand) => ({ host, errand })));
+  const failed = await runDue(playRun, hosts, frame);
+  for (const { host, errand } of errands) {
+    if (failed.has(host) || playRun.ended.has(host)) continue;
+    const { runErrand } = require('./owed/strays.ts') as typeof import('./owed/strays.ts');
+    if (!(await runErrand(errand, host, frame))) failed.add(host);
   }
   return [...failed];
+}
+
+/** The flush at the end of a play. It also pays the old debts whose task this run has not met. */
+export async function flushForTheLastTime(
+  playRun: PlayRun,
+  all: readonly HostState[],
+  frame: Frame,
+): Promise<Failures> {
+  const debtors = all.filter((host) => !playRun.ended.has(host) && playRun.debts.of(host).callInAll());
+  const failed = [...(await flushHandlers(playRun, all, frame))];
+  // Those were due at an earlier flush, so a handler that they notify had another one to run at.
+  const standing = debtors.filter((host) => !failed.includes(host));
+  failed.push(...(await flushHandlers(playRun, standing, frame)));
+  // What only a later handler has notified does not run, in Ansible either.
+  for (const host of all) if (!host.failed && !playRun.ended.has(host)) playRun.notifications.forgive(host);
+  return failed;
 }

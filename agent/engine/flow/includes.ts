@@ -1,9 +1,11 @@
 import { inherit, varsOf } from '../../playbook/plays/context.ts';
 import { findTaskFile, includeArguments, roleRequestOf } from '../../playbook/plays/includes.ts';
 import { BLOCK_KEYWORDS, checkKeywords } from '../../playbook/plays/keywords.ts';
-import type { Context, Node, TaskNode } from '../../playbook/plays/model.ts';
+import type { Loader } from '../../playbook/plays/loader.ts';
+import type { Context, DynamicInclude, Node, TaskNode } from '../../playbook/plays/model.ts';
 import { loadIncludedRole } from '../../playbook/plays/role-tasks.ts';
 import { loadTaskFile } from '../../playbook/plays/task-list.ts';
+import { behaves } from '../../values/behaviours.ts';
 import { toDict } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError, ParseError } from '../../values/errors.ts';
@@ -40,27 +42,44 @@ function inclusionsOf({ results }: Step): Inclusion[] {
 }
 
 /** The included tasks take the keywords around the include and under `apply`, but of its own only the variables. */
-function innerContext(playRun: PlayRun, task: TaskNode, { loopVariables, includeParams }: Attempt): Context {
+function innerContext(loader: Loader, include: DynamicInclude): Context {
+  const { task, loopVariables, includeParams } = include;
   const { apply } = includeArguments(task);
   const own = [varsOf(task.source), includeParams, loopVariables].filter((layer): layer is Dict =>
     Boolean(layer?.size),
   );
   const { outerContext: outer } = task;
-  const context = { ...outer, isDynamic: true, includeParams: [...outer.includeParams, ...own] };
+  const context = {
+    ...outer,
+    isDynamic: true,
+    includeParams: [...outer.includeParams, ...own],
+    includedBy: [...(outer.includedBy ?? []), include],
+  };
   if (apply) checkKeywords(apply, BLOCK_KEYWORDS, 'Block');
-  return apply ? inherit(playRun, context, apply) : context;
+  return apply ? inherit(loader, context, apply) : context;
+}
+
+/** What an include brings in. It has a `name` where Ansible reports it. */
+export function loadInclude(loader: Loader, include: DynamicInclude): { nodes: Node[]; name?: string } {
+  const { task, args } = include;
+  const context = innerContext(loader, include);
+  if (task.builtin === 'include_role') {
+    const request = roleRequestOf(task, args);
+    const nodes = loadIncludedRole(loader, request, task, context);
+    return { nodes, name: behaves('includedRoleIsReported') ? request.name : undefined };
+  }
+  const path = findTaskFile(loader, str(args.get('file') ?? ''), task);
+  if (loader.library.files.load(path) === null) return { nodes: [] };
+  return { nodes: loadTaskFile(loader, path, context), name: path };
 }
 
 function load(playRun: PlayRun, task: TaskNode, { attempt, hosts }: Inclusion): Node[] {
-  const context = innerContext(playRun, task, attempt);
-  if (task.builtin === 'include_role')
-    return loadIncludedRole(playRun, roleRequestOf(task, attempt.args), task, context);
-  const path = findTaskFile(playRun, str(attempt.args.get('file') ?? ''), task);
-  if (playRun.site.files.load(path) === null) return [];
-  const nodes = loadTaskFile(playRun, path, context);
+  const { args, loopVariables, includeParams } = attempt;
+  const { nodes, name } = loadInclude(playRun, { task, args, loopVariables, includeParams });
+  if (name === undefined) return nodes;
   for (const host of hosts) host.count('ok');
   const label = attempt.isSecret ? undefined : attempt.label;
-  playRun.site.emit({ type: 'included', name: path, hosts: hosts.map((host) => host.name), label });
+  playRun.site.emit({ type: 'included', name, hosts: hosts.map((host) => host.name), label });
   return nodes;
 }
 

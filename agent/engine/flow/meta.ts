@@ -16,6 +16,7 @@ import { announce } from './task-step.ts';
 interface MetaAction {
   /** Each host's own condition counts. Otherwise the first host's stands for all. */
   perHost?: boolean;
+  endsPlay?: boolean;
   /** What `-vv` says of it. */
   message?(host: string): string;
   run(playRun: PlayRun, hosts: HostState[], frame: Frame): Promise<Failures | void> | void;
@@ -29,10 +30,11 @@ const ACTIONS = new Map<string, MetaAction>(
   Object.entries<MetaAction>({
     noop: { run: () => {} },
     flush_handlers: { perHost: true, message: (host) => `triggered running handlers for ${host}`, run: flushHandlers },
-    end_host: { perHost: true, message: (host) => `ending play for ${host}`, run: end },
+    end_host: { perHost: true, endsPlay: true, message: (host) => `ending play for ${host}`, run: end },
     end_role: { perHost: true, run: (_playRun, hosts, { role }) => hosts.forEach((host) => role?.left.add(host)) },
-    end_batch: { message: () => 'ending batch', run: (playRun) => end(playRun, playRun.hosts.batch) },
+    end_batch: { endsPlay: true, message: () => 'ending batch', run: (playRun) => end(playRun, playRun.hosts.batch) },
     end_play: {
+      endsPlay: true,
       message: () => 'ending play',
       run(playRun) {
         end(playRun, playRun.hosts.batch);
@@ -81,6 +83,11 @@ export function metaActionOf({ argument, context, position }: TaskNode): [string
   return [name, action];
 }
 
+/** A play that always ends before a flush never means to run those handlers, so they are not owed. */
+function isAlwaysReached({ play }: PlayRun, task: TaskNode): boolean {
+  return !task.context.keywords.when && play.sections.some((section) => section.includes(task));
+}
+
 /** A `meta` task. It steers the run, and is in no count. */
 export async function runMeta(playRun: PlayRun, task: TaskNode, hosts: HostState[], frame: Frame): Promise<Failures> {
   const { site } = playRun;
@@ -103,5 +110,6 @@ export async function runMeta(playRun: PlayRun, task: TaskNode, hosts: HostState
     }
     return !isSkipped;
   });
+  if (action.endsPlay && isAlwaysReached(playRun, task)) for (const host of hosts) playRun.notifications.forgive(host);
   return (chosen.length > 0 ? await action.run(playRun, action.perHost ? chosen : hosts, frame) : undefined) ?? [];
 }

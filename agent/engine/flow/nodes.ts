@@ -5,6 +5,7 @@ import { isSelected } from '../../playbook/plays/tags.ts';
 import { matchesGlob } from '../../values/glob.ts';
 import type { HostState } from '../host-state.ts';
 import { Interrupted } from '../run-state.ts';
+import { onlyInforms } from '../task/module-traits.ts';
 import { titleOf } from '../task/task-info.ts';
 import { runInclude } from './includes.ts';
 import { runMeta } from './meta.ts';
@@ -13,9 +14,6 @@ import { runOnHosts } from './task-step.ts';
 
 /** The hosts that failed, and so leave the list of tasks that they were in. */
 export type Failures = readonly HostState[];
-
-/** Modules that change nothing, and set variables that a handler may need. */
-const INFORMING = /^(setup|set_fact|include_vars|group_by|add_host|stat|find|slurp|getent|\w+_facts)$/;
 
 /** Runs tasks in order, each on all hosts that have come that far. */
 export async function runNodes(
@@ -38,17 +36,44 @@ export async function runNodes(
 function runNode(playRun: PlayRun, node: Node, hosts: HostState[], frame: Frame): Promise<Failures> | Failures {
   if (node.kind === 'block') return runBlock(playRun, node, hosts, frame);
   if (node.kind === 'role') return runRole(playRun, node, hosts, frame);
-  if (!isDue(playRun, node) || !isConfirmed(playRun, node)) return [];
+  return playRun.debts.followsTask(node)
+    ? runFollowed(playRun, node, hosts, frame)
+    : runTask(playRun, node, hosts, frame);
+}
+
+/** An old debt waits for the task that notified it, so the debts hear of each such task that a host gets past. */
+async function runFollowed(playRun: PlayRun, task: TaskNode, hosts: HostState[], frame: Frame): Promise<Failures> {
+  const books = hosts.map((host) => playRun.debts.of(host));
+  for (const book of books) book.reach(task);
+  const failed = await runTask(playRun, task, hosts, frame);
+  for (const book of books) if (!failed.includes(book.host)) book.pass(task);
+  return failed;
+}
+
+function runTask(playRun: PlayRun, task: TaskNode, hosts: HostState[], frame: Frame): Promise<Failures> | Failures {
+  if (isLeftToHandlers(playRun, task)) {
+    for (const host of hosts) playRun.debts.of(host).standInFor(task);
+    return [];
+  }
+  if (!isDue(playRun, task) || !isConfirmed(playRun, task)) {
+    if (playRun.debts.followsTask(task)) for (const host of hosts) playRun.debts.of(host).holdBack(task);
+    return [];
+  }
   if (playRun.run.hooks.shouldStop?.()) throw new Interrupted();
-  if (node.builtin === 'meta') return runMeta(playRun, node, hosts, frame);
-  if (DYNAMIC_INCLUDES.has(node.builtin)) return runInclude(playRun, node, hosts, frame);
-  return runOnHosts(playRun, node, hosts, frame).then((step) => step.failed);
+  if (task.builtin === 'meta') return runMeta(playRun, task, hosts, frame);
+  if (DYNAMIC_INCLUDES.has(task.builtin)) return runInclude(playRun, task, hosts, frame);
+  return runOnHosts(playRun, task, hosts, frame).then((step) => step.failed);
+}
+
+/** Where only handlers are to run, so do the tasks that change nothing and may set variables that those need. */
+function isLeftToHandlers({ handlersOnly, site }: PlayRun, task: TaskNode): boolean {
+  if (!handlersOnly || task.context.isHandler) return false;
+  return !DYNAMIC_INCLUDES.has(task.builtin) && !onlyInforms(site.modules, task);
 }
 
 /** Whether the tags and `--start-at-task` let a task run. Neither holds a handler back. */
 function isDue({ run, site }: PlayRun, task: TaskNode): boolean {
   if (task.context.isHandler) return true;
-  if (site.request.handlersOnly && !DYNAMIC_INCLUDES.has(task.builtin) && !INFORMING.test(task.builtin)) return false;
   if (!isSelected(task.context.tags, site.tags)) return false;
   const awaited = run.awaitedTask;
   if (awaited === undefined || task.isImplicit) return true;

@@ -1,163 +1,119 @@
 import type { TaskNode } from '../../playbook/plays/model.ts';
+import { behaves } from '../../values/behaviours.ts';
 import { KedgeError } from '../../values/errors.ts';
-import { withoutSecrets } from '../../values/secrets.ts';
 import { suggest } from '../../values/suggest.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import type { HostState } from '../host-state.ts';
 import type { OwedHandler } from '../run-types.ts';
 import type { Attempt, TaskCall } from '../task/attempt.ts';
 import type { TaskResult } from '../task/task-run.ts';
-import { HandlerIndex } from './handler-search.ts';
-import type { OwedHandlers } from './owed-handlers.ts';
+import type { Handler } from './handler-search.ts';
+import type { Errand } from './owed/strays.ts';
 import type { PlayRun } from './play-run.ts';
 
-/** A failed command always says that it changed something, and will notify by itself once it works. */
-function hasLeftChange({ status, result }: Attempt): boolean {
-  return status === 'changed' || (status === 'failed' && result.get('changed') === true && !result.has('rc'));
+/** The last task that has notified a name, and the handlers that the name has stood for. */
+interface Notice {
+  task: TaskNode;
+  handlers: Handler[];
 }
 
-/** Which handlers each host has notified in a play. It keeps the stored debts in step with them. */
+/** Which handlers each host has notified in a play. It keeps the host's debts in step with them. */
 export class Notifications {
-  private readonly index: HandlerIndex;
-  private readonly owed: OwedHandlers;
-  private readonly due = new Map<HostState, Set<TaskNode>>();
-  /** For each host and notified name, the handlers that have yet to run to their end. */
-  private readonly unsettled = new Map<HostState, Map<string, Set<TaskNode>>>();
-  /** Debts that the running task took on before it knew whether it would change anything. */
-  private provisional: OwedHandler[] = [];
-  /** For each host, the debts of earlier runs that a task of this play has notified. */
-  private readonly inherited = new Map<HostState, Set<string>>();
-  private readonly storedNames = new Map<string, string>();
-  private running: TaskNode | undefined;
+  private readonly due = new Map<HostState, Set<Handler>>();
+  /** By name, since the last flush, where names are looked up again at the next. */
+  private readonly notices = new Map<HostState, Map<string, Notice>>();
 
-  constructor(private readonly playRun: PlayRun) {
-    this.index = new HandlerIndex(playRun);
-    this.owed = playRun.run.owed;
-  }
+  constructor(private readonly playRun: PlayRun) {}
 
   get isEmpty(): boolean {
     return this.due.size === 0;
   }
 
-  /** Stores what a task will owe, before its change is made: a crash in between then loses nothing. */
-  beforeChange(host: HostState, names: readonly string[]): void {
-    this.provisional.push(...this.owed.add(names.map((name) => this.debt(host, name))));
-  }
-
   /** What a change by this attempt will make owed. */
-  debtsOf({ host }: TaskCall, { notify }: Attempt): OwedHandler[] {
-    return notify.map((name) => this.debt(host, name));
+  debtsOf({ host, task }: TaskCall, attempt: Attempt): OwedHandler[] {
+    return this.playRun.debts.of(host).recordsOfChange(task, attempt);
   }
 
-  oweBeforeChange({ host }: TaskCall, { notify }: Attempt): void {
-    this.beforeChange(host, notify);
-  }
-
-  afterTask({ host, task }: TaskCall, { status, attempts }: TaskResult): void {
-    const namesOf = (some: TaskResult['attempts']): string[] => some.flatMap((attempt) => attempt.notify);
-    const changed = status === 'changed' ? namesOf(attempts) : [];
-    for (const name of changed) if (!this.notify(host, name)) this.complain(name, task);
-    // An old debt is paid where this task would have notified it, so that what follows can rely on the handler.
-    for (const name of status === 'ok' ? namesOf(attempts) : []) {
-      if (this.isOldDebt(host, name)) this.notify(host, name);
-    }
-    // What a failed task did change will be `ok` next time, and notify nothing then. It is owed if the host fails.
-    const partial = status === 'failed' ? namesOf(attempts.filter(hasLeftChange)) : [];
-    for (const name of partial) if (!this.unsettledOf(host).has(name)) this.unsettledOf(host).set(name, new Set());
-    const kept = [...changed, ...partial].map((name) => this.debt(host, name).name);
-    this.owed.remove(this.provisional.filter(({ name }) => !kept.includes(name)));
-    this.provisional = [];
-    if (status === 'skipped' && task === this.running) this.reportSkippedDebt(host, task);
-  }
-
-  /** Whether a host has notified a handler. The notification is used up. */
-  take(handler: TaskNode, host: HostState): boolean {
-    const handlers = this.due.get(host);
-    const isDue = handlers?.delete(handler) ?? false;
-    if (handlers?.size === 0) this.due.delete(host);
-    if (isDue) this.running = handler;
-    return isDue;
+  /** Stores that, before the change is made: a crash in between then loses nothing. */
+  oweBeforeChange({ host, task }: TaskCall, attempt: Attempt): void {
+    this.playRun.debts.of(host).beforeChange(task, attempt);
   }
 
   /** The debts that end when the running handler does. */
   debtsBeingPaid(host: HostState): OwedHandler[] {
-    const isLast = (handlers: Set<TaskNode>): boolean => [...handlers].every((handler) => handler === this.running);
-    const entries = [...(this.unsettled.get(host) ?? [])].filter(
-      ([, handlers]) => handlers.size > 0 && isLast(handlers),
-    );
-    return entries.map(([name]) => this.debt(host, name));
+    return this.playRun.debts.of(host).beingPaid();
   }
 
-  ran(handler: TaskNode, host: HostState): void {
-    if (this.due.get(host)?.has(handler)) return;
-    for (const [name, handlers] of this.unsettled.get(host) ?? []) {
-      if (handlers.delete(handler) && handlers.size === 0) this.owed.remove([this.debt(host, name)]);
+  afterTask({ host, task }: TaskCall, result: TaskResult): void {
+    const { status, attempts } = result;
+    // Debts come first, so that a name that is not found loses none of the others.
+    this.playRun.debts.of(host).afterTask(task, result);
+    if (status !== 'changed') return;
+    for (const name of new Set(attempts.flatMap((attempt) => attempt.notify))) {
+      const handlers = this.playRun.handlers.find(name);
+      if (handlers.length === 0) this.complain(name, task);
+      for (const handler of handlers) this.makeDue(handler, host);
+      if (behaves('lateHandlerSearch') && !task.context.isHandler) this.note(host, name, { task, handlers });
     }
   }
 
-  /** Notifies what earlier runs left owed in this play, in place of all else that is due. It gives those hosts. */
-  callInOldDebts(hosts: readonly HostState[]): HostState[] {
-    return hosts.filter((host) => {
-      const isUntried = (name: string): boolean => {
-        const handlers = [...(this.unsettledOf(host).get(name) ?? [])];
-        return handlers.length > 0 && handlers.every((handler) => this.due.get(host)?.has(handler));
-      };
-      const unclaimed = this.owed.oldDebts(host.name, this.playRun.play.name);
-      const names = [
-        ...unclaimed.flatMap((name) => this.index.namesBehind(name)),
-        ...[...(this.inherited.get(host) ?? [])].filter(isUntried),
-      ];
-      if (names.length > 0) this.due.delete(host);
-      return names.filter((name) => this.notify(host, name)).length > 0;
-    });
+  /** Gives the errands that this flush is to run besides. */
+  beforeFlush(host: HostState): Errand[] {
+    this.searchAgain(host);
+    const { handlers, errands } = this.playRun.debts.of(host).takeOverCalled();
+    for (const handler of handlers) this.makeDue(handler, host);
+    return errands;
   }
 
-  /** A handler that a later handler notified does not run, in Ansible either. It is not owed to the next run. */
-  forgive(hosts: readonly HostState[]): void {
-    const debtsOf = (host: HostState): OwedHandler[] =>
-      [...(this.unsettled.get(host)?.keys() ?? [])].map((name) => this.debt(host, name));
-    this.owed.remove(hosts.flatMap(debtsOf));
-  }
-
-  /** A name may be made from a vault's value, which is not to be stored. */
-  private debt(host: HostState, name: string): OwedHandler {
-    const stored = this.storedNames.get(name) ?? withoutSecrets(name);
-    this.storedNames.set(name, stored);
-    return { host: host.name, play: this.playRun.play.name, name: stored };
-  }
-
-  private isOldDebt(host: HostState, name: string): boolean {
-    const old = this.owed.oldDebts(host.name, this.playRun.play.name);
-    return old.length > 0 && old.includes(this.debt(host, name).name);
-  }
-
-  private unsettledOf(host: HostState): Map<string, Set<TaskNode>> {
-    const unsettled = this.unsettled.get(host) ?? new Map<string, Set<TaskNode>>();
-    this.unsettled.set(host, unsettled);
-    return unsettled;
-  }
-
-  private notify(host: HostState, name: string): boolean {
-    const handlers = this.index.find(name);
-    if (handlers.length === 0) return false;
-    if (this.isOldDebt(host, name)) this.inherited.set(host, (this.inherited.get(host) ?? new Set<string>()).add(name));
-    this.owed.claim(this.debt(host, name));
-    const due = this.due.get(host) ?? new Set();
-    for (const handler of handlers) due.add(handler);
-    this.due.set(host, due);
-    this.unsettledOf(host).set(name, new Set(handlers));
+  /** Whether a host has notified a handler, which is then about to run. */
+  take(handler: Handler, host: HostState): boolean {
+    if (!this.withdraw(handler, host)) return false;
+    this.playRun.debts.of(host).startPaying(handler);
     return true;
   }
 
-  /** A condition such as `result is changed` held only in the run that made the change. */
-  private reportSkippedDebt(host: HostState, handler: TaskNode): void {
-    for (const name of this.inherited.get(host) ?? []) {
-      if (!this.unsettledOf(host).get(name)?.has(handler)) continue;
-      this.playRun.site.warn(
-        `The handler '${name}' was owed from an earlier run, but its 'when' does not hold in this one, so it did not run. ` +
-          'If it is still needed, do its work by hand.',
-      );
+  ran(handler: Handler, host: HostState, hasSucceeded: boolean): void {
+    if (!behaves('handlerNotifiesItself')) this.withdraw(handler, host);
+    const isDueAgain = this.due.get(host)?.has(handler) ?? false;
+    this.playRun.debts.of(host).stopPaying(hasSucceeded, isDueAgain);
+  }
+
+  /** The play will never run what is due on this host now, so it is not owed to the next run. */
+  forgive(host: HostState): void {
+    for (const handler of this.due.get(host) ?? []) this.playRun.debts.of(host).release(handler);
+  }
+
+  private note(host: HostState, name: string, { task, handlers }: Notice): void {
+    const notices = this.notices.get(host) ?? new Map<string, Notice>();
+    const earlier = notices.get(name)?.handlers ?? [];
+    this.notices.set(host, notices.set(name, { task, handlers: [...new Set([...earlier, ...handlers])] }));
+  }
+
+  private makeDue(handler: Handler, host: HostState): void {
+    this.due.set(host, (this.due.get(host) ?? new Set<Handler>()).add(handler));
+  }
+
+  private withdraw(handler: Handler, host: HostState): boolean {
+    const handlers = this.due.get(host);
+    const wasDue = handlers?.delete(handler) ?? false;
+    if (handlers?.size === 0) this.due.delete(host);
+    return wasDue;
+  }
+
+  /** A role that was included since may have added a listener, or a handler that takes another's place. */
+  private searchAgain(host: HostState): void {
+    const notices = [...(this.notices.get(host) ?? [])];
+    this.notices.delete(host);
+    const debts = this.playRun.debts.of(host);
+    const replaced = new Set(notices.flatMap(([, { handlers }]) => handlers));
+    for (const [name, { task, handlers }] of notices) {
+      for (const handler of this.playRun.handlers.find(name)) {
+        replaced.delete(handler);
+        if (!handlers.includes(handler)) debts.owe(task, [{ handler, name }]);
+        this.makeDue(handler, host);
+      }
     }
+    for (const handler of replaced) if (debts.release(handler)) this.withdraw(handler, host);
   }
 
   private complain(name: string, task: TaskNode): void {
@@ -165,6 +121,6 @@ export class Notifications {
     const message = `The requested handler '${name}' was not found in either the main handlers list nor in the listening handlers list`;
     if (!site.config.bool('ERROR_ON_MISSING_HANDLER')) return site.warn(message);
     const position = positionOf(task.source, 'notify') ?? task.position;
-    throw new KedgeError(message, { position, hint: suggest(name, this.index.names()) });
+    throw new KedgeError(message, { position, hint: suggest(name, this.playRun.handlers.names()) });
   }
 }

@@ -2,11 +2,14 @@ import type { Loader } from '../../playbook/plays/loader.ts';
 import type { Context, Play, PlayContents, Role } from '../../playbook/plays/model.ts';
 import type { HostState } from '../host-state.ts';
 import type { RunState } from '../run-state.ts';
+import type { OwedHandler } from '../run-types.ts';
 import type { Site } from '../site.ts';
 import type { PlayView } from '../variables/magic.ts';
 import { taskScope } from '../variables/precedence.ts';
 import type { LayeredScope } from '../variables/scope.ts';
+import { HandlerIndex } from './handler-search.ts';
 import { Notifications } from './notifications.ts';
+import { PlayDebts } from './owed/debts.ts';
 
 /** Where in the play's nesting a task runs. */
 export interface Frame {
@@ -21,7 +24,11 @@ export class PlayRun implements PlayView, Loader {
   readonly site: Site;
   readonly library: Site;
   readonly contents: PlayContents;
-  readonly notifications: Notifications;
+  readonly handlers = new HandlerIndex(this);
+  readonly notifications = new Notifications(this);
+  readonly debts = new PlayDebts(this);
+  /** Of the tasks, only those that change nothing run. */
+  readonly handlersOnly: boolean;
   /** Hosts that run nothing more in this play, not even `always` or a handler. */
   readonly ended = new Set<HostState>();
   /** Hosts whose failure `clear_host_errors` has undone, until their block ends. */
@@ -36,10 +43,12 @@ export class PlayRun implements PlayView, Loader {
     readonly run: RunState,
     readonly play: Play,
     readonly hosts: { readonly all: readonly HostState[]; readonly batch: readonly HostState[] },
+    /** Set where the play is entered again, only to pay these debts. */
+    readonly errand?: readonly OwedHandler[],
   ) {
     this.site = this.library = run.site;
     this.contents = { roles: [...play.contents.roles], handlers: [...play.contents.handlers] };
-    this.notifications = new Notifications(this);
+    this.handlersOnly = errand !== undefined || run.site.request.handlersOnly === true;
     for (const host of hosts.batch) if (host.failed || host.unreachable) this.ended.add(host);
   }
 
@@ -48,7 +57,9 @@ export class PlayRun implements PlayView, Loader {
   }
 
   scopeFor(context: Context, host: HostState): LayeredScope {
-    return taskScope(this.site, this, context, host, !host.facts.gathered);
+    const scope = taskScope(this.site, this, context, host, !host.facts.gathered);
+    const recalled = context.isHandler ? this.debts.of(host).recalled : undefined;
+    return recalled ? scope.with(recalled) : scope;
   }
 
   /** The hosts on which this use of a role has already run. */

@@ -43,7 +43,8 @@ function recordFailure(
   sharers: readonly HostState[],
 ): TaskEnd['forgiven'] {
   const { host, task, playRun } = call;
-  if (result.ignoresErrors) {
+  // Where only handlers run, a task may fail for want of one that was left out.
+  if (result.ignoresErrors || (playRun.handlersOnly && !task.context.isHandler)) {
     for (const what of ['ok', 'ignored', ...(result.result.get('changed') ? (['changed'] as const) : [])] as const)
       host.count(what);
     return 'ignored';

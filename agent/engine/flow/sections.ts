@@ -7,7 +7,7 @@ import type { Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import { playKeyword } from '../host-selection.ts';
 import type { HostState } from '../host-state.ts';
-import { flushHandlers } from './handlers.ts';
+import { flushForTheLastTime, flushHandlers } from './handlers.ts';
 import { runNodes } from './nodes.ts';
 import type { Frame, PlayRun } from './play-run.ts';
 
@@ -52,22 +52,18 @@ function gatheringTask(playRun: PlayRun): TaskNode {
 
 /** A play from start to end: facts, then each section with the handlers that it notified. */
 export async function runSections(playRun: PlayRun): Promise<void> {
-  const { site, play, notifications } = playRun;
+  const { site, play } = playRun;
   checkStrategy(playRun);
   const forced =
     parseBoolean(playKeyword(site, play, 'force_handlers')) ??
     (site.request.forceHandlers || site.config.bool('DEFAULT_FORCE_HANDLERS'));
-  const starters = playRun.standingHosts();
-  await runNodes(playRun, [gatheringTask(playRun)], hostsToGather(playRun, starters), TOP);
-  for (const section of play.sections) {
+  await runNodes(playRun, [gatheringTask(playRun)], hostsToGather(playRun, playRun.standingHosts()), TOP);
+  for (const [index, section] of play.sections.entries()) {
     const hosts = playRun.standingHosts();
     await runNodes(playRun, section, hosts, TOP);
-    await flushHandlers(playRun, forced ? hosts : playRun.standingHosts(), TOP);
+    const flushing = forced ? hosts : playRun.standingHosts();
+    const flush = index === play.sections.length - 1 ? flushForTheLastTime : flushHandlers;
+    await flush(playRun, flushing, TOP);
   }
-  // `end_play` and `end_host` leave out the handlers of this run, but not those of earlier ones.
-  for (const host of starters) if (!host.failed && !host.unreachable) playRun.ended.delete(host);
-  // What an earlier run left owed has waited long enough: it runs now, even on a host that has failed again.
-  await flushHandlers(playRun, notifications.callInOldDebts(starters), TOP);
-  notifications.forgive(playRun.hosts.batch.filter((host) => !host.failed && !playRun.ended.has(host)));
   if (playRun.isAborted) site.emit({ type: 'no_hosts_left' });
 }

@@ -21,6 +21,18 @@ export interface Context {
   readonly isHandler: boolean;
   /** Inside a dynamic include. */
   readonly isDynamic: boolean;
+  /** Those includes, outermost first. */
+  readonly includedBy?: readonly DynamicInclude[];
+}
+
+/** One turn of an `include_tasks` or `include_role`. */
+export interface DynamicInclude {
+  readonly task: TaskNode;
+  /** Its options, rendered. */
+  readonly args: Dict;
+  readonly loopVariables?: Dict;
+  /** The `key=value` variables of the old `include`. */
+  readonly includeParams?: Dict;
 }
 
 export interface TaskNode {
@@ -89,7 +101,7 @@ export interface PlayContents {
   /** The roles whose variables the whole play sees. */
   readonly roles: Role[];
   /** The handlers, a list for each file that they come from, in the order in which they run. */
-  readonly handlers: TaskNode[][];
+  readonly handlers: (readonly Node[])[];
 }
 
 /** A play's own settings, known before its tasks are loaded. */

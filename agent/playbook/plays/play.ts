@@ -7,7 +7,7 @@ import { positionOf } from '../../values/yaml/positions.ts';
 import { inheritKeywords, varsOf } from './context.ts';
 import { checkKeywords, PLAY_KEYWORDS } from './keywords.ts';
 import type { Library, Loader } from './loader.ts';
-import { tasksOf, type Context, type Node, type Play, type PlayHead } from './model.ts';
+import type { Context, Node, Play, PlayHead } from './model.ts';
 import { loadRoleTasks } from './role-tasks.ts';
 import { loadRole } from './role.ts';
 import { loadSection } from './task-list.ts';
@@ -87,7 +87,7 @@ export function loadPlay(library: Library, source: Dict, position: Position, fol
   const loader: Loader = { library, play, contents: { roles: [], handlers: [] } };
   const context = inheritKeywords(loader, imports.context, source);
   const roles = loadRoles(loader, context);
-  loader.contents.handlers.push(tasksOf(loadSection(loader, source, 'handlers', { ...context, isHandler: true })));
+  loader.contents.handlers.push(loadSection(loader, source, 'handlers', { ...context, isHandler: true }));
   const section = (key: string): Node[] => loadSection(loader, source, key, context);
   return {
     ...play,

@@ -48,7 +48,7 @@ export function findRole(loader: Loader, name: string, context: Context, positio
   const expanded = expandPath(name);
   for (const folder of folders) {
     const path = resolve(folder, expanded);
-    if (isFolder(path)) return { name: expanded.startsWith('/') ? basename(path) : name, collection: undefined, path };
+    if (isFolder(path)) return { name, collection: undefined, path };
   }
   if (isFolder(expanded)) return { name: basename(expanded), collection: undefined, path: resolve(expanded) };
   const present = folders.filter(isFolder).flatMap((folder) => readdirSync(folder));

@@ -5,7 +5,7 @@ import { positionOf } from '../../values/yaml/positions.ts';
 import { inheritKeywords, varsOf } from './context.ts';
 import type { RoleRequest } from './includes.ts';
 import type { Loader } from './loader.ts';
-import { tasksOf, type Context, type Node, type Role, type TaskNode } from './model.ts';
+import type { Context, Node, Role, TaskNode } from './model.ts';
 import { enterRole, loadRole, roleFile } from './role.ts';
 import { loadTaskFile } from './task-list.ts';
 import { parseTask } from './task.ts';
@@ -36,7 +36,7 @@ export function loadRoleTasks(loader: Loader, role: Role, outer: Context, valida
   const before = role.dependencies.flatMap((dependency) => loadRoleTasks(loader, dependency, context));
   const handlers = roleFile(role.path, 'handlers', role.from.handlers);
   if (handlers !== undefined) {
-    loader.contents.handlers.push(tasksOf(loadTaskFile(loader, handlers, { ...context, isHandler: true })));
+    loader.contents.handlers.push(loadTaskFile(loader, handlers, { ...context, isHandler: true }));
   }
   const file = roleFile(role.path, 'tasks', role.from.tasks);
   const tasks = file === undefined ? [] : loadTaskFile(loader, file, context);
@@ -49,7 +49,9 @@ export function loadRoleTasks(loader: Loader, role: Role, outer: Context, valida
 /** The tasks of an `import_role` or `include_role`. */
 export function loadIncludedRole(loader: Loader, request: RoleRequest, task: TaskNode, outer: Context): Node[] {
   const entry = toDict({ role: request.name, vars: varsOf(task.source) });
-  const role = loadRole(loader, entry, task.context, task.position, request);
+  const include = outer.includedBy?.at(-1);
+  const loopVariables = include?.task === task ? include.loopVariables : undefined;
+  const role = loadRole(loader, entry, task.context, task.position, { ...request, loopVariables });
   if (request.isPublic) loader.contents.roles.push(role);
   const parent = outer.roles.at(-1);
   const context = parent ? { ...outer, includingRoles: [parent, ...outer.includingRoles] } : outer;

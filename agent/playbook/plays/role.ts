@@ -6,6 +6,7 @@ import { Dict } from '../../values/dict.ts';
 import { KedgeError, ParseError, type Position } from '../../values/errors.ts';
 import { repr, str } from '../../values/repr.ts';
 import { isInt, type Value } from '../../values/value.ts';
+import { toWire } from '../../values/wire.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import { mergeVariables } from '../../values/merge.ts';
 import { renderStatic, varsOf } from './context.ts';
@@ -70,6 +71,8 @@ export interface RoleUse {
   from?: RoleFiles;
   /** Set by `include_role` and `import_role`, whose word on this counts in place of the role's own. */
   allowDuplicates?: boolean;
+  /** Those of an `include_role`. Each item of its loop is another use. */
+  loopVariables?: Dict;
 }
 
 /** Reads a role's variables and dependencies. Its tasks depend on where it is used, and are loaded apart. */
@@ -100,6 +103,7 @@ export function loadRole(
       toList(entry.get('when')),
       toList(entry.get('tags')),
     ];
+    const item = use.loopVariables && toWire(use.loopVariables);
     const dependencies: Role[] = [];
     const role: Role = {
       name: location.name,
@@ -111,7 +115,7 @@ export function loadRole(
       params,
       dependencies,
       allowDuplicates: use.allowDuplicates ?? parseBoolean(meta.get('allow_duplicates')) ?? false,
-      identity: JSON.stringify([path, repr(distinctions), from, use.allowDuplicates !== undefined]),
+      identity: JSON.stringify([path, repr(distinctions), from, use.allowDuplicates !== undefined, item]),
       entry,
       meta,
       from,

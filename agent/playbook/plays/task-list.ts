@@ -1,6 +1,7 @@
 import { isTemplate } from '../../template/templar.ts';
+import { toList } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
-import { ParseError } from '../../values/errors.ts';
+import { formatPosition, ParseError } from '../../values/errors.ts';
 import { repr, str, typeName } from '../../values/repr.ts';
 import type { Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
@@ -48,14 +49,33 @@ function loadTasks(loader: Loader, items: Value[], context: Context): Node[] {
         hint: 'A task is "- MODULE: OPTIONS", with a space after the colon.',
       });
     }
-    if (item.has('block') || item.has('rescue') || item.has('always')) return [loadBlock(loader, item, context)];
+    if (isBlock(item)) return [loadBlock(loader, item, context)];
     return expandImport(loader, parseTask(loader, item, context));
   });
 }
 
+function isBlock(item: Value): boolean {
+  return item instanceof Dict && (item.has('block') || item.has('rescue') || item.has('always'));
+}
+
+/** Among handlers a block only shares its keywords. Each task in it is a handler of its own. */
+function checkHandlerBlock({ library }: Loader, source: Dict): void {
+  const inner = toList(source.get('block')).find(isBlock);
+  if (inner !== undefined) {
+    throw new ParseError('Using a block as a handler is not supported.', {
+      position: positionOf(inner),
+      hint: 'Handlers may stand in a block, but not in a block inside another.',
+    });
+  }
+  for (const key of ['rescue', 'always'].filter((each) => source.has(each))) {
+    const position = positionOf(source, key);
+    const place = position ? ` (at ${formatPosition(position)})` : '';
+    library.warn(`As in Ansible, the '${key}' of a block among handlers never runs${place}.`);
+  }
+}
+
 function loadBlock(loader: Loader, source: Dict, outer: Context): BlockNode {
   const position = positionOf(source);
-  if (outer.isHandler) throw new ParseError('Using a block as a handler is not supported.', { position });
   checkKeywords(source, BLOCK_KEYWORDS, 'Block');
   if (!source.has('block')) {
     throw new ParseError(`'${source.has('rescue') ? 'rescue' : 'always'}' keyword cannot be used without 'block'`, {
@@ -64,6 +84,10 @@ function loadBlock(loader: Loader, source: Dict, outer: Context): BlockNode {
   }
   const context = inherit(loader, outer, source);
   const section = (key: string): Node[] => loadSection(loader, source, key, context);
+  if (outer.isHandler) {
+    checkHandlerBlock(loader, source);
+    return { kind: 'block', block: section('block'), rescue: [], always: [] };
+  }
   return { kind: 'block', block: section('block'), rescue: section('rescue'), always: section('always') };
 }
 

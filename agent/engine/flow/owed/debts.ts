@@ -1,0 +1,357 @@
+// What one host owes in one play: from the change that notifies a handler until that handler has succeeded.
+import { DYNAMIC_INCLUDES } from '../../../playbook/plays/includes.ts';
+import type { TaskNode } from '../../../playbook/plays/model.ts';
+import type { Dict } from '../../../values/dict.ts';
+import { once } from '../../../values/once.ts';
+import { withoutSecrets } from '../../../values/secrets.ts';
+import type { HostState } from '../../host-state.ts';
+import type { OwedHandler } from '../../run-types.ts';
+import type { Attempt } from '../../task/attempt.ts';
+import type { TaskResult } from '../../task/task-run.ts';
+import type { Handler } from '../handler-search.ts';
+import type { PlayRun } from '../play-run.ts';
+import type { Ledger } from './ledger.ts';
+import { HandlerIds, itemMark, namesakeOf, taskMark } from './marks.ts';
+import { KeptResults, noteHiddenResult, registerOf, standInResult } from './results.ts';
+import { storableInclude } from './storable.ts';
+import type { Errand } from './strays.ts';
+import { namesNotifiedBy, WaitingRecords } from './waiting.ts';
+
+interface Notified {
+  handler: Handler;
+  name: string;
+}
+
+interface Found {
+  record: OwedHandler;
+  handlers: Handler[];
+}
+
+interface Debt extends Notified {
+  place: string[];
+  results: KeptResults;
+  /** An earlier run left it. */
+  isOld: boolean;
+  /** A task of this run has notified it. */
+  isNew: boolean;
+  /** Its handler has failed in this run. */
+  hasFailed: boolean;
+}
+
+/** A failed command always says that it changed something, and will notify by itself once it works. */
+function hasLeftChange({ status, result }: Attempt): boolean {
+  return status === 'changed' || (status === 'failed' && result.get('changed') === true && !result.has('rc'));
+}
+
+export class PlayDebts {
+  readonly ids = once(() => new HandlerIds(this.playRun.handlers));
+  /** What all records of this play have in common. */
+  readonly play = once(() => {
+    const { site, play } = this.playRun;
+    return { play: withoutSecrets(play.name), namesake: namesakeOf(site, play) };
+  });
+  private readonly hosts = new Map<HostState, HostDebts>();
+
+  constructor(private readonly playRun: PlayRun) {}
+
+  of(host: HostState): HostDebts {
+    const debts = this.hosts.get(host) ?? new HostDebts(this.playRun, host);
+    this.hosts.set(host, debts);
+    return debts;
+  }
+
+  /** Whether a debt may have to wait for this task. */
+  followsTask({ context, builtin }: TaskNode): boolean {
+    if (!this.playRun.run.ledger.isKept || context.isHandler) return false;
+    return context.keywords.notify !== undefined || DYNAMIC_INCLUDES.has(builtin);
+  }
+}
+
+export class HostDebts {
+  /** While an old debt is being paid: the variables that its handler reads, as they were. */
+  recalled: Dict | undefined;
+  private readonly ledger: Ledger;
+  private readonly debts = new Map<Handler, Debt>();
+  /** The debts whose handlers read each variable. */
+  private readonly readers = new Map<string, Set<Debt>>();
+  private readonly waiting: WaitingRecords;
+  /** Old records that the next flush pays. */
+  private readonly called = new Set<OwedHandler>();
+  /** For an old record, the results of the tasks that notified it, as far as this run can tell. */
+  private readonly assumed = new Map<OwedHandler, Set<string>>();
+  private readonly turns = new Map<string, number>();
+  private readonly places = new WeakMap<TaskNode, string>();
+  /** Stored by the running task before it knew whether it would change anything. */
+  private provisional: OwedHandler[] = [];
+  private lastChanging: Attempt | undefined;
+  private paying: Debt | undefined;
+  private isLastFlush = false;
+
+  constructor(
+    private readonly playRun: PlayRun,
+    readonly host: HostState,
+  ) {
+    const { run, play, errand } = playRun;
+    this.ledger = run.ledger;
+    this.waiting = new WaitingRecords(errand ?? this.ledger.unclaimedIn(play, host.name), play, this.ledger.unclaimed);
+  }
+
+  /** A place is a task's mark and its turn, as a file may be included many times. */
+  reach(task: TaskNode): void {
+    const mark = taskMark(task);
+    const turn = this.turns.get(mark) ?? 0;
+    this.turns.set(mark, turn + 1);
+    this.places.set(task, `${mark}.${turn}`);
+  }
+
+  /** An old debt is paid where its task would have notified it: what follows can rely on it, as in a whole run. */
+  pass(task: TaskNode): void {
+    const register = registerOf(task);
+    if (register !== undefined) {
+      for (const record of this.causedBy(task)) {
+        this.assumed.set(record, (this.assumed.get(record) ?? new Set<string>()).add(register));
+      }
+    }
+    this.call(this.behind(task));
+  }
+
+  /** A run that leaves out a task may leave out the check that guards its handler, too. */
+  holdBack(task: TaskNode): void {
+    if (!this.playRun.handlersOnly) this.waiting.remove(this.behind(task));
+  }
+
+  /** Registers a result for a task that does not run because only handlers do. */
+  standInFor(task: TaskNode): void {
+    const register = registerOf(task);
+    if (register === undefined) return;
+    const { setVariables } = this.host;
+    const hasChanged = this.causedBy(task).length > 0;
+    if (hasChanged || !setVariables.has(register)) setVariables.set(register, standInResult(task, hasChanged));
+  }
+
+  /** Makes every old debt due at the next flush. Gives whether there is one. */
+  callInAll(): boolean {
+    this.call(this.waiting.all());
+    this.isLastFlush = true;
+    return this.called.size > 0;
+  }
+
+  /** Takes over the old records that are due. Gives their handlers, and errands for those that are not loaded. */
+  takeOverCalled(): { handlers: Handler[]; errands: Errand[] } {
+    const found: Found[] = [];
+    const isPaidBy = (record: OwedHandler, handlers: Handler[]): boolean =>
+      handlers.length > 0 && Boolean(found.push({ record, handlers }));
+    const { ids } = this.playRun.debts;
+    const isPaidByName = (record: OwedHandler): boolean => isPaidBy(record, ids().findByName(record.name));
+    const strays = [...this.called].filter((record) => {
+      const exact = ids().find(record.handler);
+      if (exact) return !isPaidBy(record, [exact]);
+      // Another role may have a handler of that name, so the includes that were skipped are searched first.
+      return (record.includes !== undefined && !this.playRun.errand) || !isPaidByName(record);
+    });
+    const errands = strays.length > 0 && !this.playRun.errand ? this.errandsFor(strays, isPaidByName) : [];
+    const handlers = this.takeOver(found);
+    // What is found nowhere may be in a file that is yet to be included.
+    if (!this.isLastFlush) this.waiting.restore([...this.called]);
+    this.waiting.remove(errands.flatMap(({ records }) => records));
+    this.called.clear();
+    if (!this.isLastFlush) return { handlers, errands };
+    const untried = [...this.debts.values()].filter(({ isOld, hasFailed }) => isOld && !hasFailed);
+    return { handlers: untried.map(({ handler }) => handler), errands };
+  }
+
+  recordsOfChange(task: TaskNode, attempt: Attempt): OwedHandler[] {
+    if (!this.ledger.isKept) return [];
+    const records = this.notifiedBy([attempt]).map((notified) => {
+      const debt = this.newDebt(notified, this.placeOf(task));
+      debt.results.expectChange(task, attempt);
+      const record = this.recordOf(debt);
+      const cause = [debt.place.at(-1), itemMark(attempt.loopVariables)].join(' ').trim();
+      return record.results ? { ...record, cause } : record;
+    });
+    return [...records, ...this.recordsOfUnknownNames(task, [attempt])];
+  }
+
+  beforeChange(task: TaskNode, attempt: Attempt): void {
+    if (attempt === this.lastChanging || attempt.notify.length === 0) return;
+    const records = this.recordsOfChange(task, attempt).filter((record) => !this.ledger.has(record));
+    this.ledger.put(records);
+    this.provisional.push(...records);
+    this.lastChanging = attempt;
+  }
+
+  afterTask(task: TaskNode, result: TaskResult): void {
+    if (!this.ledger.isKept) return;
+    const { status, attempts, register } = result;
+    if (register !== undefined && result.isSecret) noteHiddenResult(this.host.setVariables.get(register));
+    // What a failed task did change will be `ok` next time, and notify nothing then.
+    const partial = status === 'failed' ? attempts.filter(hasLeftChange) : [];
+    const changes = status === 'changed' ? attempts : partial;
+    const records = this.owe(task, this.notifiedBy(changes));
+    this.ledger.drop(this.provisional.splice(0), [...records, ...this.recordsOfUnknownNames(task, changes)]);
+    if (this.readers.size > 0) this.keepLaterResults(result);
+    if (status === 'skipped' && task === this.paying?.handler.task && !this.paying.isNew) {
+      const title = `The handler '${this.paying.name}' was owed from an earlier run`;
+      this.playRun.site.warn(`${title}, but its 'when' does not hold, so it did not run.`);
+    }
+  }
+
+  /** Stores that a task has notified these. Gives the records. */
+  owe(task: TaskNode, notified: readonly Notified[]): OwedHandler[] {
+    if (!this.ledger.isKept || notified.length === 0) return [];
+    const ids = this.playRun.debts.ids();
+    // These run now in any case, so what was owed of them before is part of the same debt.
+    this.takeOver(notified.flatMap(({ handler, name }) => this.oldRecordsFor(handler, name, ids)));
+    const place = this.placeOf(task);
+    const records = notified.map((each) => {
+      const debt = Object.assign(this.debtFor(each, place), { place, isNew: true });
+      debt.results.keepAtChange(task);
+      return this.recordOf(debt);
+    });
+    this.ledger.put(records);
+    return records;
+  }
+
+  startPaying(handler: Handler): void {
+    const debt = (this.paying = this.debts.get(handler));
+    this.recalled = undefined;
+    if (!debt?.isOld) return;
+    const scope = this.playRun.scopeFor(handler.task.context, this.host);
+    this.recalled = debt.results.recall(scope, debt.isNew);
+  }
+
+  beingPaid(): OwedHandler[] {
+    return this.paying ? [this.recordOf(this.paying)] : [];
+  }
+
+  stopPaying(hasSucceeded: boolean, isDueAgain: boolean): void {
+    const debt = this.paying;
+    this.paying = undefined;
+    this.recalled = undefined;
+    if (!debt) return;
+    debt.hasFailed = !hasSucceeded;
+    debt.isOld &&= !hasSucceeded;
+    if (hasSucceeded && !isDueAgain) this.settle(debt);
+  }
+
+  /** Ends a debt that only this run's tasks made, whose handler is not to run after all. Gives whether it is gone. */
+  release(handler: Handler): boolean {
+    const debt = this.debts.get(handler);
+    if (debt?.isOld || debt?.hasFailed) return false;
+    if (debt) this.settle(debt);
+    return true;
+  }
+
+  private errandsFor(strays: OwedHandler[], isPaidHere: (record: OwedHandler) => boolean): Errand[] {
+    const { errandsFor } = require('./strays.ts') as typeof import('./strays.ts');
+    return errandsFor(this.playRun, this.host, strays, isPaidHere);
+  }
+
+  private behind(task: TaskNode): OwedHandler[] {
+    return this.waiting.behind(task, this.places.get(task) ?? '');
+  }
+
+  /** A record with only a name may come from any task that notifies that name. */
+  private causedBy(task: TaskNode): OwedHandler[] {
+    if (DYNAMIC_INCLUDES.has(task.builtin)) return [];
+    return [...this.behind(task), ...namesNotifiedBy(task).flatMap((name) => this.waiting.forName(name))];
+  }
+
+  private call(records: readonly OwedHandler[]): void {
+    this.waiting.remove(records);
+    for (const record of records) this.called.add(record);
+  }
+
+  private oldRecordsFor(handler: Handler, name: string, ids: HandlerIds): Found[] {
+    const exact = this.waiting.forHandler(ids.idOf(handler)).map((record) => ({ record, handlers: [handler] }));
+    const named = this.waiting.forName(name).map((record) => ({ record, handlers: ids.findByName(name) }));
+    return [...exact, ...named];
+  }
+
+  /** Puts debts of this run in the place of old records. Gives their handlers. */
+  private takeOver(found: readonly Found[]): Handler[] {
+    if (found.length === 0) return [];
+    const debts = new Set<Debt>();
+    for (const { record, handlers } of found) {
+      for (const handler of handlers) {
+        const debt = this.debtFor({ handler, name: record.name }, record.place ?? []);
+        debt.isOld = true;
+        debt.results.keepStored(record.results, this.assumed.get(record));
+        debts.add(debt);
+      }
+      this.called.delete(record);
+    }
+    const old = [...new Set(found.map(({ record }) => record))];
+    this.waiting.remove(old);
+    const successors = [...debts].map((debt) => this.recordOf(debt));
+    this.ledger.replace(old, successors, this.playRun.play);
+    return [...debts].map(({ handler }) => handler);
+  }
+
+  /** A task after the one that notified may change something that the handler asks about. */
+  private keepLaterResults({ register, attempts }: TaskResult): void {
+    const set = attempts.flatMap(({ variables }) => variables.filter(({ level }) => level !== 'facts'));
+    for (const name of [register, ...set.flatMap(({ values }) => values.keys())]) {
+      if (typeof name !== 'string') continue;
+      const debts = [...(this.readers.get(name) ?? [])].filter(({ results }) => results.keepLater(name));
+      this.ledger.put(debts.map((debt) => this.recordOf(debt)));
+    }
+  }
+
+  private notifiedBy(attempts: readonly Attempt[]): Notified[] {
+    const names = [...new Set(attempts.flatMap((attempt) => attempt.notify))];
+    return names.flatMap((name) => this.playRun.handlers.find(name).map((handler) => ({ handler, name })));
+  }
+
+  /** A name without a handler ends the run, and the commit that mends it may add the handler. */
+  private recordsOfUnknownNames(task: TaskNode, attempts: readonly Attempt[]): OwedHandler[] {
+    const { handlers, debts, site } = this.playRun;
+    const unknown = attempts.flatMap(({ notify }) => notify).filter((name) => handlers.find(name).length === 0);
+    if (unknown.length === 0 || !site.config.bool('ERROR_ON_MISSING_HANDLER')) return [];
+    const place = this.placeOf(task);
+    return unknown.map((name) => ({ host: this.host.name, ...debts.play(), name: withoutSecrets(name), place }));
+  }
+
+  /** What a handler notifies is due where that handler was. */
+  private placeOf(task: TaskNode): string[] {
+    if (task.context.isHandler) return this.paying?.place ?? [];
+    const includes = task.context.includedBy?.map((include) => include.task) ?? [];
+    return [...includes, task].map((each) => this.places.get(each) ?? '');
+  }
+
+  private newDebt(notified: Notified, place: string[]): Debt {
+    const results = new KeptResults(this.playRun, notified.handler.task, this.host);
+    return { ...notified, place, results, isOld: false, isNew: false, hasFailed: false };
+  }
+
+  private debtFor(notified: Notified, place: string[]): Debt {
+    const known = this.debts.get(notified.handler);
+    if (known) return known;
+    const debt = this.newDebt(notified, place);
+    this.debts.set(notified.handler, debt);
+    for (const name of debt.results.words)
+      this.readers.set(name, (this.readers.get(name) ?? new Set<Debt>()).add(debt));
+    return debt;
+  }
+
+  private recordOf({ handler, name, place, results }: Debt): OwedHandler {
+    const { debts } = this.playRun;
+    const { play, namesake } = debts.play();
+    return {
+      host: this.host.name,
+      play,
+      name: withoutSecrets(name),
+      namesake,
+      handler: debts.ids().idOf(handler),
+      place,
+      includes: handler.task.context.includedBy?.map(storableInclude),
+      results: results.toJson(),
+    };
+  }
+
+  private settle(debt: Debt): void {
+    this.ledger.drop([this.recordOf(debt)]);
+    this.debts.delete(debt.handler);
+    for (const name of debt.results.words) this.readers.get(name)?.delete(debt);
+  }
+}
