@@ -1,4 +1,5 @@
 import { appendFileSync, fstatSync, writeSync } from 'node:fs';
+import { isHostReadOnly } from '../host/read-only.ts';
 import type { AnsibleConfig } from '../playbook/config/config.ts';
 import { errorCode } from '../values/errors.ts';
 
@@ -74,7 +75,7 @@ export class Output {
     const wanted =
       this.isTerminal && process.env.TERM !== 'dumb' && !process.env.NO_COLOR && !config?.bool('ANSIBLE_NOCOLOR');
     this.isColoured = config !== undefined && (wanted || config.bool('ANSIBLE_FORCE_COLOR'));
-    this.logPath = config?.text('DEFAULT_LOG_PATH') || undefined;
+    this.logPath = isHostReadOnly() ? undefined : config?.text('DEFAULT_LOG_PATH') || undefined;
   }
 
   masked(text: string): string {
