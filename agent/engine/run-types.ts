@@ -47,6 +47,8 @@ export interface RunRequest {
     /** Where the repository's requirements are installed. These come before ansible.cfg's paths. */
     rolesPath?: string[];
     collectionsPath?: string[];
+    /** Where the fingerprints of earlier runs' secrets are kept, so that this one masks those too. */
+    fingerprintsFile?: string;
   };
 }
 

@@ -7,6 +7,7 @@ import { parse, stringify } from 'yaml';
 import { owedKey, type OwedHandler, type RunHooks, type RunRequest } from '../../agent/engine/run-types.ts';
 import { runSite } from '../../agent/engine/run.ts';
 import { loadSite } from '../../agent/engine/site.ts';
+import { str } from '../../agent/values/repr.ts';
 import { rememberSecret } from '../../agent/values/secrets.ts';
 import { scratch } from '../support/kedge.ts';
 
@@ -76,7 +77,7 @@ async function runOnce(spec: Case, run: Run, store: Store): Promise<void> {
     emit(event) {
       if (event.type === 'error') trouble.push(event.error.message);
       if (event.type !== 'item_end' && (event.type !== 'task_end' || event.looped)) return;
-      const message = String(event.result.get('msg'));
+      const message = str(event.result.get('msg') ?? '');
       if (event.status === 'failed') trouble.push(message);
       else if (event.task.isHandler && event.task.module === 'debug' && event.status !== 'skipped') ran.push(message);
     },
@@ -96,7 +97,10 @@ async function runOnce(spec: Case, run: Run, store: Store): Promise<void> {
     ansibleVersion: { setting: spec.version },
     ...run.request,
   };
-  const { exitCode, missingHandlers } = await runSite(loadSite(request, hooks.emit), hooks);
+  const { exitCode, missingHandlers } = await runSite(
+    loadSite(request, () => {}),
+    hooks,
+  );
   const namesOf = (records: Iterable<OwedHandler>): string[] => [...new Set([...records].map(({ name }) => name))];
   assert.deepEqual(
     { exit: exitCode, ran, owed: namesOf(store.records.values()), missing: namesOf(missingHandlers) },
