@@ -18,6 +18,8 @@ const editors = {
     editIni(new TextFile(text), { state: 'present', exclusive: true, values: [], section: 's', ...request }).content,
 };
 
+const X = { option: 'x', values: ['2'] };
+
 const examples = {
   line: [
     ['a', { line: 'b' }, 'a\nb\n'],
@@ -50,6 +52,7 @@ const examples = {
     ],
     ['keep\n<E>\n', { block: 'x', insertbefore: 'BOF' }, '<B>\nx\n<E>\nkeep\n<E>\n'],
     ['<B>\nkeep\n', { block: 'x' }, '<B>\nkeep\n<B>\nx\n<E>\n'],
+    ['<B> \nold\n<E>\t\n', { block: 'x' }, '<B>\nx\n<E>\n'],
     ['#\nold\n#\n', { block: 'x', marker: '#' }, '#\nx\n#\n'],
     ['', { block: 'x', marker: '#\n# {mark}' }, '#\n# B\nx\n#\n# E\n'],
     ['<B>\n1\n<E>\nkeep\n<B>\n2\n<E>\n', { block: '' }, 'keep\n'],
@@ -75,6 +78,33 @@ const examples = {
     ['[s]\nx = 1\nx = 2\n', { option: 'x', values: ['2'], state: 'absent', exclusive: false }, '[s]\nx = 1\n'],
     ['\ufeff[s]\nx = 1\n[t]\ny = 1', { state: 'absent' }, '\ufeff[t]\ny = 1'],
     ['[s]\nx = a\n  b\ny = 1\n', { option: 'x', values: ['a\n  b'] }, '[s]\nx = a\n  b\ny = 1\n'],
+    // Comments
+    ['[s]\n; x\n;   Default: 1\nx = 2\n', X, '[s]\n; x\n;   Default: 1\nx = 2\n'],
+    ['[s]\n; x\n;x: why\n;x = 0\n;x = 1\n', X, '[s]\n; x\n;x: why\nx = 2\n;x = 1\n'],
+    ['[s]\n;x = 2\nx = 1\n', X, '[s]\n;x = 2\nx = 2\n'],
+    ['[s]\n#x\n', { option: 'x' }, '[s]\nx\n'],
+    ['[s]\nx = 1\n\n# of t\n[t]\n', { state: 'absent' }, '# of t\n[t]\n'],
+    // Indentation
+    ['[s]\n  x = 1\n\n  [t]\n  x = 1\n', X, '[s]\n  x = 2\n\n  [t]\n  x = 1\n'],
+    ['[t]\nx = 1\n  [s] ; why\n  y = 1\n', X, '[t]\nx = 1\n  [s] ; why\n  y = 1\n  x = 2\n'],
+    ['[s]\nx = 1\n   guest ok = yes\n   bare\n', X, '[s]\nx = 2\n   guest ok = yes\n   bare\n'],
+    ['[s]\nx =\n\ty = 1\n[t]\n\tz = 1\n', X, '[s]\nx = 2\n\ty = 1\n[t]\n\tz = 1\n'],
+    ['[s]\n;x = 1\n\ty = 1\n', X, '[s]\n\tx = 2\n\ty = 1\n'],
+    // Values of several lines
+    ['[s]\nx = 2\n    /b\n# c\n\n    /c\ny = 1\n', X, '[s]\nx = 2\n# c\n\ny = 1\n'],
+    ['[s]\nx = a[n=1]\n    mail[to=root]\n    b>=1\ny = 1\n', X, '[s]\nx = 2\ny = 1\n'],
+    ['[s]\nx =\n  A = 1\n  B = 2\ny = 1\n', { ...X, state: 'absent' }, '[s]\ny = 1\n'],
+    ['[s]\nenv =\n  x = 1\n', X, '[s]\nenv =\n  x = 1\nx = 2\n'],
+    ['[s]\nx = A=1,\n  B=2\n', X, '[s]\nx = 2\n'],
+    ['[s]\nx = [\n  [1, 2]\n  ]\ny = 1\n', X, '[s]\nx = 2\ny = 1\n'],
+    ['[s]\nx=/bin/a \\\nB=1 \\\n--c\ny=1\n', X, '[s]\nx = 2\ny=1\n'],
+    ['[s]\nx = C:\\a\\\ny = 1\n', X, '[s]\nx = 2\ny = 1\n'],
+    ['[s]\nx = a\n  b\n  c\n', { option: 'x', values: ['a\n  b'] }, '[s]\nx = a\n  b\n'],
+    ['[s]\nx: 1\nx:y = 1\n', X, '[s]\nx = 2\nx:y = 1\n'],
+    // Sections that come twice
+    ['[s]\nx = 2\n[t]\nx = 1\n[s]\nx = 1\n', X, '[s]\nx = 2\n[t]\nx = 1\n[s]\n'],
+    ['[s]\ny = 1\n[s]\nx = 1\n', X, '[s]\ny = 1\n[s]\nx = 2\n'],
+    ['[Peer]\nx = 1\n[Peer]\nx = 1\n', { ...X, section: 'Peer' }, '[Peer]\nx = 2\n[Peer]\nx = 1\n'],
   ],
 };
 
@@ -156,6 +186,34 @@ describe('properties', () => {
         shown,
       ),
     ));
+
+  test('an INI option settles however the file is indented, and the comments stay', () => {
+    const texts = [
+      '[s]',
+      '[t]',
+      'k = 1',
+      'k =',
+      'k = a,',
+      'k = a \\',
+      'j = 2',
+      'j =',
+      'word',
+      '/path',
+      '# note',
+      '#k = 3',
+      '',
+    ];
+    for (let seed = 1; seed <= 5000; seed++) {
+      const { pick, many } = seeded(seed);
+      const text = many(8, () => `${pick(['', '', '  ', '\t'])}${pick(texts)}\n`).join('');
+      const values = pick([['1'], ['2', '5'], [''], [], ['a\n  b'], ['\n  A = 1\n  B = 2']]);
+      const request = { option: 'k', values, exclusive: pick([true, false]), state: pick(['present', 'absent']) };
+      const edited = editors.ini(text, request);
+      const shown = `seed ${seed}: ${JSON.stringify([text, request, edited])}`;
+      assert.equal(editors.ini(edited, request), edited, shown);
+      assert.equal(edited.split('# note').length, text.split('# note').length, shown);
+    }
+  });
 
   test('an INI option settles, and every other line keeps its bytes', () =>
     forRandomFiles((text, { pick }, shown) => {

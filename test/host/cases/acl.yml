@@ -6,6 +6,7 @@ cases:
       acl: {path: "{{ dir }}/f", etype: user, entity: bin, permissions: rw, state: present}
     observe: getfacl f
     result: ["result.acl == ['user::rw-', 'user:bin:rw-', 'group::r--', 'mask::rw-', 'other::r--']"]
+    check: getfacl f | grep -qx user:bin:rw-
   - name: sets default entries in a tree
     files: {d/sub/f: ""}
     task:
@@ -18,8 +19,10 @@ cases:
     task:
       acl: {path: "{{ dir }}/f", etype: user, entity: bin, state: absent}
     result: ["'user:bin:r--' not in result.acl"]
+    check: test -z "$(getfacl f | grep bin)"
   - name: fails for a user that does not exist
     files: {f: ""}
     task:
       acl: {path: "{{ dir }}/f", etype: user, entity: nobody-at-all, permissions: r, state: present}
     fails: Invalid argument
+    check: test -z "$(getfacl --skip-base f)"

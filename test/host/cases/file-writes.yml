@@ -75,3 +75,20 @@ cases:
       stat: {path: "{{ dir }}/f"}
     changed: false
     result: [result.stat.mimetype == 'text/x-shellscript', result.stat.charset == 'us-ascii']
+  - name: lets a task's own unsafe_writes overrule the environment
+    files: {real: old, f: ""}
+    setup: mount --bind real f
+    task:
+      copy: {dest: "{{ dir }}/f", content: new, unsafe_writes: false}
+      environment: {ANSIBLE_UNSAFE_WRITES: "true"}
+    fails: unsafe_writes
+    expect: {real: old}
+    differs: Its message has no hint.
+  - name: keeps the owner and the ACL of a private file whose link it replaces
+    files: {real: "[s]\n"}
+    setup: chown daemon:adm real; chmod 600 real; setfacl -m u:bin:r real; ln -s real f
+    task:
+      ini_file: {path: "{{ dir }}/f", section: s, option: k, value: 1}
+    expect: {f: {content: "[s]\nk = 1\n", uid: 1, gid: 4}, real: "[s]\n"}
+    check: test "$(getfacl -c f)" = "$(getfacl -c real)"
+    differs: The file becomes readable by all.

@@ -16,3 +16,4 @@ cases:
     task:
       synchronize: {src: /none/, dest: "{{ dir }}/out"}
     fails: No such file or directory
+    check: test -z "$(ls -A out 2>/dev/null)"

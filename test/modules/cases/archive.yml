@@ -22,3 +22,18 @@ cases:
     expect: {d/a: null, d/keep.tmp: two}
     check: test "$(tar xOf a.tar d/a)" = one
     differs: It removes what it did not archive.
+  - name: settles with the archive deep inside what it packs
+    files: {d/sub/f: one}
+    setup: touch -t 200101010000 d/sub
+    task:
+      archive: {path: "{{ dir }}/d", dest: "{{ dir }}/d/sub/a.tar", format: tar}
+    check: test "$(tar tf d/sub/a.tar | xargs)" = "d/sub/ d/sub/f"
+    differs: It writes the archive in check mode.
+  - name: does not drop the only copy of what an earlier run removed
+    files: {a: new, b: only}
+    setup: tar cf all.tar a b; rm b
+    task:
+      archive: {path: ["{{ dir }}/a", "{{ dir }}/b"], dest: "{{ dir }}/all.tar", format: tar, remove: true}
+    fails: has the only copy of .*/b
+    check: test "$(tar xOf all.tar b)$(cat a)" = onlynew
+    differs: It loses b.

@@ -10,3 +10,9 @@ cases:
       blockinfile: {path: "{{ dir }}/f", marker: "<{mark}>"}
     result: [result.msg == 'Block removed']
     expect: {f: "x\ny\n"}
+  - name: starts an empty UTF-16 file with its byte order mark
+    files: {f: ""}
+    task:
+      blockinfile: {path: "{{ dir }}/f", block: é, marker: "#", encoding: utf-16}
+    expect: {f: {latin1: "\xff\xfe#\0\n\0\xe9\0\n\0#\0\n\0"}}
+    differs: The option came with 2.20.

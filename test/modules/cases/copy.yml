@@ -50,6 +50,7 @@ cases:
     task:
       copy: {dest: "{{ dir }}/none/f", content: x}
     fails: Destination directory .*/none does not exist
+    expect: {none: null}
   - name: makes a folder that is named with a slash
     files: {files/tool: "#!/bin/sh\n"}
     task:
@@ -84,8 +85,25 @@ cases:
     task:
       copy: {src: "{{ dir }}/key", dest: "{{ dir }}/copy", remote_src: true}
     result: ["'hunter2' not in result | to_json"]
+    expect: {copy: hunter2}
   - name: refuses content with the wrong checksum
     task:
       copy: {dest: "{{ dir }}/f", content: x, checksum: "0000"}
     fails: does not match the expected checksum
     expect: {f: null}
+  - name: keeps a file as private as it was behind the link that it replaces
+    files: {key: old, closed/key: old}
+    setup: chmod 640 key; chmod 700 closed; ln -s key one; ln -s closed/key two
+    task:
+      copy: {dest: "{{ dir }}/{{ item }}", content: new, backup: true}
+      loop: [one, two]
+    expect: {one: {content: new, mode: "0640"}, two: {content: new, mode: "0600"}, key: old}
+    check: test "$(stat -c %a two.*~)" = 600
+    differs: Both become readable by all.
+  - name: gives its modes to a tree of the host, and not to the folder that receives it
+    files: {src/conf/sub/f: one, etc/other: keep}
+    task:
+      copy: {src: "{{ dir }}/src/conf", dest: "{{ dir }}/etc/", remote_src: true, mode: "0640", directory_mode: "0750"}
+    result: ["'only receives the tree' in result.warnings | join"]
+    expect: {etc: {mode: "0755"}, etc/other: {mode: "0644"}, etc/conf/sub: {mode: "0750"}, etc/conf/sub/f: {mode: "0640"}}
+    differs: It gives the mode to etc alone.

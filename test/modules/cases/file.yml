@@ -19,6 +19,7 @@ cases:
     task:
       file: {path: "{{ dir }}/none", mode: "0600"}
     fails: is absent, cannot continue
+    expect: {none: null}
   - name: does not put a directory in place of a file
     files: {f: keep}
     task:
@@ -82,3 +83,32 @@ cases:
     task:
       file: {path: "{{ dir }}/f", mode: u+q}
     fails: mode must be in octal or symbolic form
+    expect: {f: {mode: "0644"}}
+  - name: does not leave a tree through a link unless it is told to
+    files: {t/f: "", u/f: "", outside/one: "", outside/two: ""}
+    setup: ln -s ../outside/one t/l; ln -s ../outside/two u/l
+    task:
+      file: {path: "{{ dir }}/{{ item.path }}", recurse: true, mode: go=, follow: "{{ item.follow | default(omit) }}"}
+      loop: [{path: t}, {path: u, follow: true}]
+    result: ["'behind the link' in result | to_json"]
+    expect: {t/f: {mode: "0600"}, outside/one: {mode: "0644"}, outside/two: {mode: "0600"}}
+    differs: It changes both.
+  - name: settles whatever the spelling, and changes no folder on the way
+    files: {d/f: ""}
+    task:
+      file: "{{ item }}"
+      loop:
+        - {path: "{{ dir }}/d/new/../made/.", state: directory, mode: "0700"}
+        - {path: "{{ dir }}/d/l/", src: f, state: link, mode: "0600"}
+    expect: {d: {mode: "0755"}, d/made: {mode: "0700"}, d/l: {link: f}, d/f: {mode: "0600"}}
+    differs: It fails on the link.
+  - name: loses nothing to swapped ends of a link, or to a path that ends in a dot
+    files: {f: keep, d/f: keep}
+    setup: ln -s f l; ln -s d m
+    task:
+      file: "{{ item }}"
+      loop: [{path: "{{ dir }}/f", src: l, state: link, force: true}, {path: "{{ dir }}/m/.", state: absent}]
+    fails: One or more items failed
+    result: ["result.results | select('failed') | list | length == 2"]
+    expect: {f: keep, d/f: keep}
+    differs: It loses both.

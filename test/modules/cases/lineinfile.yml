@@ -14,6 +14,7 @@ cases:
       lineinfile: {path: "{{ dir }}/f", line: a}
     fails: does not exist !
     result: [result.rc == 257]
+    expect: {f: null}
   - name: edits through a link
     files: {f: "a\nb\na\n"}
     setup: ln -s f l
@@ -33,3 +34,9 @@ cases:
       lineinfile: {path: "{{ dir }}/f", line: b, validate: "false %s"}
     fails: "failed to validate: rc:1"
     expect: {f: "a\n"}
+  - name: edits in the file's encoding
+    setup: printf 'caf\351=1\n' > f
+    task:
+      lineinfile: {path: "{{ dir }}/f", regexp: ^café, line: café=é, encoding: latin-1}
+    expect: {f: {latin1: "caf\xe9=\xe9\n"}}
+    differs: The option came with 2.20.

@@ -16,4 +16,5 @@ cases:
     task:
       replace: {path: "{{ dir }}/f", regexp: (}
     fails: unterminated
+    expect: {f: a}
     differs: It gives a traceback.

@@ -77,3 +77,12 @@ cases:
       unarchive: {src: gone.tgz, dest: "{{ dir }}", creates: "{{ dir }}/done"}
     changed: false
     result: [result is skipped]
+    check: test "$(ls)" = done
+  - name: changes neither dest nor a folder that was there, and gives its mode to those that it makes
+    files: {in/bin/tool: x, in/var/cache/f: x, out/bin/other: ""}
+    setup: chmod 700 in; chmod 1777 out; tar cf a.tar -C in --no-recursion . bin/tool var/cache/f
+    task:
+      unarchive: {src: a.tar, dest: "{{ dir }}/out", mode: "0640"}
+    result: [result.warnings | length == 2]
+    expect: {out: {mode: "1777"}, out/bin: {mode: "0755"}, out/bin/tool: {mode: "0640"}, out/var: {mode: "0750"}, out/var/cache: {mode: "0750"}}
+    differs: It gives the mode to out and out/bin.

@@ -1,5 +1,5 @@
 import type { TextFile } from '../../kit/text-file.ts';
-import { indentOf, isBlank, isComment, readIni, type IniLayout, type Setting } from './ini-syntax.ts';
+import { depthOf, indentOf, isBlank, isComment, readIni, type IniLayout, type Setting } from './ini-syntax.ts';
 import { linesOf } from './line-search.ts';
 
 export interface IniRequest {
@@ -177,6 +177,18 @@ class IniEditor {
     };
   }
 
+  /** The lines for a setting's new value, laid out so that none runs into a neighbour that is indented otherwise. */
+  private inPlaceOf({ places, indent }: Found, option: string, value: string | undefined): string[] {
+    const { settings } = this.layout;
+    if (value === undefined) {
+      const above = settings.findLast((setting) => setting.places[0] < places[0])?.indent ?? indent;
+      return [(depthOf(above) < depthOf(indent) ? above : indent) + option];
+    }
+    const below = this.lines.slice((places.at(-1) ?? 0) + 1).find((line) => !isComment(line)) ?? '';
+    const runsOn = /^$|\n.|[,[]$/.test(value) && !isBlank(below) && depthOf(below) > depthOf(indent);
+    return [...this.assignment(option, value, indent), ...(runsOn ? [''] : [])];
+  }
+
   /** Whether the setting is the very lines that the task would write. Those need not look like one value. */
   private isWritten({ places, indent }: Found, option: string, value: string | undefined): boolean {
     const lines = this.assignment(option, value, indent);
@@ -191,8 +203,7 @@ class IniEditor {
     const put = ({ places }: Found, lines: string[]): void => {
       for (const at of places) slots[at] = at === places[0] ? lines : [];
     };
-    const write = (found: Found, value: string | undefined): void =>
-      put(found, this.assignment(option, value, found.indent));
+    const write = (found: Found, value: string | undefined): void => put(found, this.inPlaceOf(found, option, value));
     const spare = this.active(sections, option);
     const comments = modify_inactive_option ? this.inactive(sections, option) : [];
     const missing = wantedValues(this.request).filter((value) => {
@@ -215,11 +226,9 @@ class IniEditor {
     const holdsText = (at: number): boolean => slots[at]?.some((line) => !isBlank(line) && !isComment(line)) === true;
     const end = (indexesOf(first).findLast(holdsText) ?? first.start - 1) + 1;
     const indent = this.indentNear(end);
-    slots.splice(
-      end,
-      0,
-      added.flatMap((value) => this.assignment(option, value, indent)),
-    );
+    // A final backslash would take the new line into its value.
+    const gap = added.length > 0 && /[\s,]\\$/.test(slots[end - 1]?.at(-1) ?? '') ? [''] : [];
+    slots.splice(end, 0, [...gap, ...added.flatMap((value) => this.assignment(option, value, indent))]);
     const content = this.file.render([...slots.flat(), ...(this.lines.length === 0 ? [''] : [])]);
     const keptComments = exclusive ? comments.map(({ places }) => places[0]) : [];
     if (content === this.file.text) return { content, message: '', keptComments };

@@ -18,6 +18,8 @@ export interface IniLayout {
 }
 
 const HEADING = /^\s*\[\s*(.*?)\s*\]\s*([#;].*)?$/;
+/** Unlike `[1, 2]` or `["a"]`, which may be parts of values. */
+const SURE_HEADING = /^(\[|\s*\[\s*[A-Za-z_][^,=[\]]*\]\s*([#;].*)?$)/;
 /** Unlike `foo>=1`, `mail[to=root]`, `--flag=1` or an address with a query, which are parts of values. */
 const ASSIGNMENT = /^\s*(?:"[^"]*"|(?![-^])(?:(?!:\/\/)[^=[\]<>!~%()?"'{}])+(?:\[[^=\]]*\])?)\s*=(?!=)/;
 
@@ -25,8 +27,8 @@ export function indentOf(line: string): string {
   return /^[ \t]*/.exec(line)?.[0] ?? '';
 }
 
-function widthOf(indent: string): number {
-  return indent.replaceAll('\t', ' '.repeat(8)).length;
+export function depthOf(line: string): number {
+  return indentOf(line).replaceAll('\t', ' '.repeat(8)).length;
 }
 
 export function isComment(line: string): boolean {
@@ -53,7 +55,7 @@ class Reader implements IniLayout {
 
   private read(line: string, at: number): void {
     const name = HEADING.exec(line)?.[1];
-    if (this.open && !line.startsWith('[') && this.continues(this.open, line, at)) {
+    if (this.open && !SURE_HEADING.test(line) && this.continues(this.open, line, at)) {
       this.open.places.push(at);
     } else if (name !== undefined || line.startsWith('[')) {
       this.headings.push({ at, name: name ?? /^\[([^\]]*)/.exec(line)?.[1] ?? '' });
@@ -69,7 +71,7 @@ class Reader implements IniLayout {
     const previous = this.lines[last] ?? '';
     const isNext = this.lines.slice(last + 1, at).every(isComment);
     const standsAlone = ASSIGNMENT.test(line) || HEADING.test(line);
-    const isDeeper = widthOf(indentOf(line)) > widthOf(indent);
+    const isDeeper = depthOf(line) > depthOf(indent);
     // A Windows path may end in a backslash too, but not after a space.
     if (isNext && previous.endsWith('\\') && (/[\s,]\\$/.test(previous) || !standsAlone)) return true;
     if (!isDeeper) return false;
