@@ -1,9 +1,13 @@
 import { isUtf8 } from 'node:buffer';
+import type { SopsRequest } from '../host/sops/options.ts';
+import { sniffSops } from '../host/sops/sniff.ts';
+import { credentialPath } from '../host/systemd-credentials.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
 import { rememberSecret } from '../values/secrets.ts';
 import { decodeSource } from '../values/source-text.ts';
-import { openVault, vaultLabel, type VaultSecret } from '../values/vault.ts';
+import { isVault, openVault, vaultLabel, type VaultSecret } from '../values/vault.ts';
 import type { AnsibleConfig } from './config/config.ts';
+import type { SopsFiles } from './sops-files.ts';
 import { askPassword, parseVaultId, readPassword, trimPassword, type PasswordSource } from './vault-passwords.ts';
 
 export interface KeyringRequest {
@@ -32,12 +36,13 @@ export function spellings(secret: VaultSecret): VaultSecret[] {
   }
 }
 
-/** A run's vault passwords. None is read before one is needed. */
+/** A run's vault passwords and age keys. None is read before one is needed. */
 export class Keyring {
-  /** The last vault that did not open. */
+  /** The last vault or sops file that did not open. `decrypt` tries it again. */
   unopened: { vaultText: string; message: string } | undefined;
   private loaded: VaultSecret[] | undefined;
   private readonly failures: KedgeError[] = [];
+  private sops: SopsFiles | undefined;
   private readonly opened = new Map<string, Buffer>();
 
   constructor(
@@ -50,9 +55,11 @@ export class Keyring {
     const { config, request } = this;
     const configured = (name: string): string[] => (request.ignoreConfig ? [] : config.list(name));
     const asks = request.askVaultPass || (!request.ignoreConfig && config.bool('DEFAULT_ASK_VAULT_PASS'));
+    const credential = request.ignoreConfig ? undefined : credentialPath('vault-password', config.surroundings.env);
     return [
       ...[...configured('DEFAULT_VAULT_IDENTITY_LIST'), ...request.vaultIds].map(parseVaultId),
       ...configured('DEFAULT_VAULT_PASSWORD_FILE').map((location) => ({ label: undefined, location })),
+      ...(credential === undefined ? [] : [{ label: undefined, location: credential }]),
       ...(asks ? [{ label: undefined, location: 'prompt' }] : []),
     ];
   }
@@ -71,7 +78,10 @@ export class Keyring {
     return this.loaded;
   }
 
+  /** Opens a vault, or a whole sops file. */
   decrypt(vaultText: string): Buffer {
+    const format = isVault(vaultText) ? undefined : sniffSops(vaultText);
+    if (format) return this.openSops({ text: vaultText, input: format, output: format });
     let plain = this.opened.get(vaultText);
     if (!plain) {
       try {
@@ -84,6 +94,16 @@ export class Keyring {
       this.opened.set(vaultText, plain);
     }
     return plain;
+  }
+
+  openSops(request: SopsRequest): Buffer {
+    try {
+      return this.sopsFiles().open(request);
+    } catch (error) {
+      const isRepeatable = sniffSops(request.text) && Object.keys(request.options ?? {}).length === 0;
+      if (isRepeatable) this.unopened = { vaultText: request.text, message: messageOf(error) };
+      throw error;
+    }
   }
 
   /** Opens a vault, and says which password did. */
@@ -106,12 +126,32 @@ export class Keyring {
     }
   }
 
+  private sopsFiles(): SopsFiles {
+    const { SopsFiles } = require('./sops-files.ts') as typeof import('./sops-files.ts');
+    return (this.sops ??= new SopsFiles(this.config));
+  }
+
+  /** It may be a vault, an age file, or a sops file that holds the password alone or under `vault_password`. */
+  private openPasswordFile(stored: Buffer, file: string): Buffer {
+    const text = stored.toString();
+    if (isVault(stored)) return this.decrypt(text);
+    if (/^(age-encryption\.org\/v1\n|\s*-----BEGIN AGE ENCRYPTED FILE-----)/.test(text)) {
+      return this.sopsFiles().openAge(stored, file);
+    }
+    const input = sniffSops(text);
+    if (!input) return stored;
+    const extract = input === 'binary' ? undefined : '["vault_password"]';
+    return this.sopsFiles().open({ text, file, input, output: input, extract });
+  }
+
   private add(source: PasswordSource, secrets: VaultSecret[]): void {
     const label = source.label ?? this.config.text('DEFAULT_VAULT_IDENTITY') ?? 'default';
     try {
       const password = ['prompt', 'prompt_ask_vault_pass'].includes(source.location)
         ? askPassword(source.label, this.request.confirm ?? false)
-        : readPassword({ ...source, label }, this.config.surroundings, (text) => this.decrypt(text));
+        : readPassword({ ...source, label }, this.config.surroundings, (stored, path) =>
+            this.openPasswordFile(stored, path),
+          );
       rememberSecret(password.toString());
       secrets.push({ label, password });
     } catch (error) {

@@ -5,7 +5,6 @@ import { isExecutable, runProgramSync } from '../host/programs.ts';
 import { ask, readStandardInput } from '../host/prompt.ts';
 import { errorCode, KedgeError } from '../values/errors.ts';
 import { encodeText } from '../values/text.ts';
-import { isVault } from '../values/vault.ts';
 import type { Surroundings } from './config/config.ts';
 
 const SCRIPT_DEADLINE_MS = 120_000;
@@ -64,15 +63,15 @@ function readPasswordFile(path: string): Buffer {
   }
 }
 
-/** The password in a file, or the one that it prints. A file may itself be a vault, which `decrypt` opens. */
+/** The password in a file, or the one that it prints. A file may itself be encrypted, which `open` undoes. */
 export function readPassword(
   { label, location }: PasswordSource,
   surroundings: Surroundings,
-  decrypt: (vaultText: string) => Buffer,
+  open: (stored: Buffer, path: string) => Buffer,
 ): Buffer {
   const path = resolve(surroundings.cwd, expandPath(location, surroundings.env));
   if (!statOf(path)) throw new KedgeError(`The vault password file ${path} was not found`);
   const stored = isExecutable(path) ? undefined : readPasswordFile(path);
   if (!stored) return runScript(path, label, surroundings);
-  return nonEmpty(trimPassword(isVault(stored) ? decrypt(stored.toString()) : stored), `file (${path})`);
+  return nonEmpty(trimPassword(open(stored, path)), `file (${path})`);
 }

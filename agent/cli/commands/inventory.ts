@@ -1,3 +1,4 @@
+import type { OpensSops } from '../../host/sops/options.ts';
 import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { AnsibleConfig } from '../../playbook/config/config.ts';
@@ -44,9 +45,10 @@ function open(flags: Given): Inventory {
   config.warnings.forEach(printWarning);
   const keyring = new Keyring(config, { ...vaultRequestFrom(flags), warn: printWarning });
   const files = new DataFiles(keyring, printWarning);
-  const site: SiteServices = {
+  const site: SiteServices & OpensSops = {
     setting: (name) => config.get(name),
     decrypt: (text) => keyring.decrypt(text),
+    openSops: (request) => keyring.openSops(request),
     matchHosts: () => [],
     warn: printWarning,
   };

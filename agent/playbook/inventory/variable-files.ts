@@ -22,9 +22,11 @@ export interface PythonVarsPlugins {
   named(name: string): VarsPlugin;
 }
 
+const SOPS_PLUGIN = 'community.sops.sops';
+
 /** The vars plugins that kedge has itself, by their names in `vars_plugins_enabled`. */
 export function isOwnVarsPlugin(name: string): boolean {
-  return /(^|\.)host_group_vars$/.test(name);
+  return name === SOPS_PLUGIN || /(^|\.)host_group_vars$/.test(name);
 }
 
 /** The variables that the vars plugins give: above all, those in `group_vars` and `host_vars` folders. */
@@ -38,6 +40,8 @@ export class VariableFiles {
     private readonly python?: PythonVarsPlugins,
   ) {
     this.enabled = config.list('VARIABLE_PLUGINS_ENABLED').map((name) => {
+      if (name === SOPS_PLUGIN)
+        return (require('./sops-vars.ts') as typeof import('./sops-vars.ts')).sopsVars(files, warn);
       if (isOwnVarsPlugin(name)) return hostGroupVars(files, warn);
       if (python) return python.named(name);
       throw new KedgeError(`kedge cannot run the vars plugin '${name}' here, so its variables would be missing`, {

@@ -2,7 +2,7 @@
 import { createHash, verify } from 'node:crypto';
 import { KedgeError, type Position } from '../../values/errors.ts';
 import { matchesGlob } from '../../values/glob.ts';
-import { ByteReader, ecdsaKey, ed25519Key, joinHalves, resize, rsaKey, withLength } from './bytes.ts';
+import { ByteReader, ecdsaKey, ed25519Key, joinHalves, resize, rsaKey, withLength } from '../../host/key-bytes.ts';
 
 export interface SshSigner {
   readonly key: Buffer;
