@@ -1,5 +1,5 @@
 // Runs the checks that need a whole host, each on a throwaway one.
-// Usage: npm run test:host [-- NAME...], where a NAME is "service", "drift" or that of a file in cases/.
+// Usage: npm run test:host [-- NAME...], where a NAME is "service", "drift", "undo" or that of a file in cases/.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
@@ -62,7 +62,14 @@ function checkDrift() {
   return checkInside('drift.ts', '', 'apt-get -qq update; apt-get -qq install --no-install-recommends nginx git');
 }
 
-const CHECKS = { service: checkService, drift: checkDrift };
+function checkUndo() {
+  const packages = ['git', 'iptables', 'ufw', 'firewalld', 'netbase'];
+  stock(packages);
+  const install = `apt-get -qq update; apt-get -qq install --no-install-recommends ${packages.join(' ')}`;
+  return checkInside('undo.ts', '', `${install}; systemctl stop firewalld`);
+}
+
+const CHECKS = { service: checkService, drift: checkDrift, undo: checkUndo };
 
 async function main(wanted: string[]) {
   const all = [...Object.keys(CHECKS), ...readdirSync(join(__dirname, 'cases')).map((file) => basename(file, '.yml'))];

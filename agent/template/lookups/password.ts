@@ -3,7 +3,8 @@ import { dirname, join, resolve } from 'node:path';
 import { makePrivateFolder, syncPath, writeDurably } from '../../host/durable.ts';
 import { readBytes, realPath } from '../../host/files.ts';
 import { expandHome } from '../../host/paths.ts';
-import { removeScratch, scratchFolder } from '../../host/temporary.ts';
+import { isHostReadOnly } from '../../host/read-only.ts';
+import { isScratch, removeScratch, scratchFolder } from '../../host/temporary.ts';
 import { hashPassword, randomSalt } from '../../values/crypt/hash.ts';
 import { errorCode, KedgeError, messageOf } from '../../values/errors.ts';
 import { parseKeyValues } from '../../values/key-values.ts';
@@ -79,7 +80,19 @@ function create(path: string, entry: Entry): void {
   }
 }
 
+/** What a plan takes the files to hold that it may not write. */
+const unwritten = new Map<string, Entry>();
+
+function imagined(path: string, options: Options, scope: Scope): Entry {
+  const found = (): Entry =>
+    readBytes(path) ? parseEntry(decodeBytes(readPlain(scope, path))) : { password: generate(options) };
+  const entry = completed(unwritten.get(path) ?? found(), options);
+  unwritten.set(path, entry);
+  return entry;
+}
+
 function stored(path: string, options: Options, scope: Scope): Entry {
+  if (isHostReadOnly() && !isScratch(path)) return imagined(path, options, scope);
   const bytes = readBytes(path);
   if (!bytes) create(path, completed({ password: generate(options) }, options));
   const read = (): Entry => parseEntry(decodeBytes(readPlain(scope, path)));

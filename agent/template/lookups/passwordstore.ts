@@ -1,5 +1,6 @@
 import { expandPath } from '../../host/paths.ts';
 import { runProgramSync, type ProgramResult } from '../../host/programs.ts';
+import { isHostReadOnly } from '../../host/read-only.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { parseKeyValues } from '../../values/key-values.ts';
@@ -66,6 +67,7 @@ function show(name: string, options: Options): string[] | undefined {
 function insert(name: string, options: Options, old: readonly string[] | undefined): string {
   const alphabet = `${CHARACTER_SETS.get('ascii_letters')}${CHARACTER_SETS.get('digits')}${options.bool('nosymbols') ? '' : '.,:-_'}`;
   const password = options.text('userpass') || randomText(alphabet, options.int('length'));
+  if (isHostReadOnly()) return password;
   const stamp = strftime('%d/%m/%Y %H:%M:%S');
   const note = old
     ? options.bool('backup') && `lookup_pass: old password was ${old[0]} (Updated on ${stamp})`
