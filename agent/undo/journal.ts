@@ -143,9 +143,9 @@ export function isAllUndone({ entries, settings }: Journal): boolean {
 
 /** Of the tries at the commit that came last, the first: it alone has what was there before that commit. */
 function firstTry(journals: readonly Journal[]): Journal[] {
-  const [last] = journals;
+  const last = journals.find(bringsCommit);
   const isTry = (journal: Journal): boolean =>
-    bringsCommit(journal) && !journal.isRolledBack && journal.commit === last?.commit && journal.from === last.from;
+    !journal.isRolledBack && journal.commit === last?.commit && journal.from === last.from;
   return journals.filter(isTry).slice(-1);
 }
 
