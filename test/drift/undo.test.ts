@@ -50,7 +50,9 @@ function makeRun(records = scratch(), run = 'one') {
     /** Gives the problems. */
     rollBack() {
       const problems: string[] = [];
-      const done = (_change: object, problem?: string) => void (problem && problems.push(problem.split('.')[0]));
+      const done = (_change: object, problem?: string) => {
+        if (problem) problems.push(problem.split('.')[0]);
+      };
       undoJournal(readJournals(records)[0], { owe() {}, done, doneSetting: done });
       return problems;
     },
