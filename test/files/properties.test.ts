@@ -103,9 +103,10 @@ function namedBy({ path, follows, below, args }: FileTask): (path: string) => bo
   return (other) => named.some((each) => (below ? isInside(other, each) : other === each));
 }
 
-/** A tree that replaces a link on the way to its own destination has no right result. */
+/** A task that replaces a link on the way to its own destination has no right result. */
 function cutsItsOwnWay({ path, below }: FileTask): boolean {
   const entered: string[] = [];
+  if (entered.includes(trace(path, false, entered))) return true;
   trace(`${path}/x`, false, entered);
   return Array.isArray(below) && below.some((name) => entered.includes(trace(`${path}/${name}`, false)));
 }

@@ -1,5 +1,7 @@
+import { resolve } from 'node:path';
 import { lstatOf, statOf } from '../../host/files.ts';
 import { onLiveHost } from '../../host/overlay/current.ts';
+import type { Undo } from '../../host/undo.ts';
 import { programFailure, runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { findId } from '../kit/file-attributes.ts';
@@ -68,6 +70,14 @@ async function linesFrom(task: Task, argv: string[]): Promise<string[]> {
     .filter((line, at) => at > 0 || line !== '');
 }
 
+/** Puts back both lists of one path. `--set-file` alone would keep a default ACL that the old text lacks. */
+async function undoFor(task: Task, path: string): Promise<Undo> {
+  const argv = ['getfacl', '--omit-header', '--numeric', '--no-effective', '-p', '--', path];
+  const input = `${(await linesFrom(task, argv)).join('\n')}\n`;
+  const commands = [{ argv: ['setfacl', '-k', '--', path] }, { argv: ['setfacl', '--set-file=-', '--', path], input }];
+  return { reversals: [{ subject: `the ACL of ${path}`, commands, look: { argv }, isPublic: true }] };
+}
+
 export default defineModule({
   name: 'acl',
   collection: 'ansible.posix',
@@ -104,7 +114,8 @@ export default defineModule({
     const changes = (await linesFrom(task, ['setfacl', '--test', ...args])).filter((line) => !line.endsWith('*,*'));
     if (changes.length > 0) {
       const difference = { before: '', after: '', prepared: `${changes.join('\n')}\n` };
-      yield* runCommand(task, ['setfacl', ...args], { description: `change the ACL of ${path}`, difference });
+      const undo = recursive ? undefined : await undoFor(task, resolve(path));
+      yield* runCommand(task, ['setfacl', ...args], { description: `change the ACL of ${path}`, difference, undo });
     }
     return { msg: `${entry} is ${state}`, acl: await read() };
   },

@@ -75,6 +75,7 @@ export default defineModule({
     }
     if (!info?.isDirectory())
       throw new ModuleFailure(`Source (${src}) ${info ? 'is not a directory' : 'does not exist'}`);
+    if (statOf(dest)?.isDirectory()) throw new ModuleFailure(`Destination ${dest} is a directory`);
     const pattern = compileRegex(options.regexp ?? '');
     const written = options.follow ? realPath(dest) : childPath(realPath(dirname(dest)), basename(dest));
     const fragments = listFolder(folder)
