@@ -8,6 +8,8 @@ export type TaskStatus = 'ok' | 'changed' | 'skipped' | 'failed' | 'unreachable'
 export interface TaskInfo {
   /** As the console shows it, with its role: "web : Install nginx". */
   readonly name: string;
+  /** Its name was made by a template. */
+  readonly hasRenderedName?: boolean;
   readonly module: string;
   readonly position: Position;
   readonly role: string | undefined;

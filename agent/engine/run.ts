@@ -2,12 +2,15 @@ import type { Play, Playbook } from '../playbook/plays/model.ts';
 import { compareText } from '../values/compare.ts';
 import { EXIT, KedgeError, UndefinedError } from '../values/errors.ts';
 import { str } from '../values/repr.ts';
+import { followSecrets } from '../values/secrets/derived.ts';
+import { useUnmetSecrets } from '../values/secrets/known.ts';
 import type { HostCounts } from './events.ts';
 import { PlayRun } from './flow/play-run.ts';
 import { runSections } from './flow/sections.ts';
 import { batchesOf, checkSelection, hostsOf, playKeyword } from './host-selection.ts';
 import { Interrupted, RunState } from './run-state.ts';
 import type { RunHooks, RunSummary } from './run-types.ts';
+import { SecretGuard } from './secrets/guard.ts';
 import type { Site } from './site.ts';
 
 function displayName(site: Site, play: Play): string {
@@ -72,7 +75,13 @@ async function runPlaybook(run: RunState, { name, plays }: Playbook, summary: Ru
 
 /** Runs a site's playbooks. A fault in them ends the run with an `error` event and an exit code. */
 export async function runSite(site: Site, hooks: RunHooks): Promise<RunSummary> {
-  site.emit = (event) => hooks.emit(event);
+  const guard = site.request.pull && new SecretGuard(site);
+  useUnmetSecrets(guard);
+  followSecrets(guard !== undefined);
+  site.emit = (event) => {
+    guard?.beforeEvent(event);
+    hooks.emit(event);
+  };
   const summary: RunSummary = { exitCode: EXIT.ok, counts: new Map(), matchedHosts: false, missingHandlers: [] };
   let run: RunState | undefined;
   try {
@@ -98,6 +107,7 @@ export async function runSite(site: Site, hooks: RunHooks): Promise<RunSummary> 
     site.emit({ type: 'error', error });
     summary.exitCode = error.exitCode;
   } finally {
+    guard?.save();
     await run?.closeWorkers();
   }
   return { ...summary, counts: countsOf(site) };

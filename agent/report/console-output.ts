@@ -2,6 +2,7 @@ import { appendFileSync, fstatSync, writeSync } from 'node:fs';
 import { isHostReadOnly } from '../host/read-only.ts';
 import type { AnsibleConfig } from '../playbook/config/config.ts';
 import { errorCode } from '../values/errors.ts';
+import { withoutCredentials } from '../values/secrets.ts';
 
 export type Tone =
   | 'OK'
@@ -24,6 +25,7 @@ export interface OutputOptions {
   config?: AnsibleConfig;
   /** Takes the text in place of the process's own streams. */
   write?: (text: string, stream: Stream) => void;
+  /** Hides every secret. Without it, only the values of secret options and the passwords in URLs are hidden. */
   mask?: (text: string) => string;
 }
 
@@ -79,7 +81,7 @@ export class Output {
   }
 
   masked(text: string): string {
-    return this.options.mask?.(text) ?? text;
+    return (this.options.mask ?? withoutCredentials)(text);
   }
 
   /** A piece of a line, to be given to `raw`. */
@@ -97,16 +99,17 @@ export class Output {
   warn(text: string, tone: Tone): void {
     const { wrap } = require('../template/runtime/text-wrap.ts') as typeof import('../template/runtime/text-wrap.ts');
     const folded = (line: string): string[] => wrap(line, { width: this.width, longWords: false, hyphens: false });
-    this.line(this.options.mask ? text : text.split('\n').flatMap(folded).join('\n'), tone, 'stderr');
+    this.line(this.options.mask ? text : this.masked(text).split('\n').flatMap(folded).join('\n'), tone, 'stderr');
   }
 
   private get width(): number {
     return this.isTerminal ? Math.max(79, process.stdout.columns - 1) : 79;
   }
 
-  banner(title: string): void {
-    const heading = title.trim();
-    this.line(`\n${heading} ${'*'.repeat(Math.max(3, this.width - heading.length))}`);
+  /** @param isWritten it stands so in the playbook, and is only like a password that happens to be a common word */
+  banner(title: string, isWritten = false): void {
+    const heading = isWritten && !this.options.mask ? title.trim() : this.masked(title.trim());
+    this.raw(inert(`\n${heading} ${'*'.repeat(Math.max(3, this.width - heading.length))}`));
   }
 
   raw(text: string, stream: Stream = 'stdout'): void {

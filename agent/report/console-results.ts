@@ -4,8 +4,10 @@ import { toList } from '../values/convert.ts';
 import { Dict } from '../values/dict.ts';
 import { dumpJson } from '../values/json.ts';
 import { str } from '../values/repr.ts';
-import { PyObject, Undefined, Unsafe, Vaulted, type Value } from '../values/value.ts';
+import { credentials, MASK } from '../values/secrets/known.ts';
+import { PyObject, tuple, Tuple, Undefined, Unsafe, Vaulted, type Value } from '../values/value.ts';
 import type { Output } from './console-output.ts';
+import { withoutReplacedSecrets } from './console-secrets.ts';
 
 const NEVER_SHOWN = ['failed', 'skipped', 'warnings', 'deprecations', 'hint'];
 const SHOWN_IN_DEBUGGING = ['exception', 'invocation', 'diff'];
@@ -21,12 +23,29 @@ function printable(value: Value): Value {
   return value instanceof Dict ? new Dict(value.entries().map(([key, item]) => [key, printable(item)])) : value;
 }
 
+/** A password that is too short to be sought in a text can still be told as a whole field of an item. */
+function withoutShortPasswords(item: Value): Value {
+  if (credentials.short.size === 0) return item;
+  if (item instanceof Dict) return new Dict(item.entries().map(([key, value]) => [key, withoutShortPasswords(value)]));
+  if (Array.isArray(item))
+    return item instanceof Tuple ? tuple(item.map(withoutShortPasswords)) : item.map(withoutShortPasswords);
+  return (typeof item === 'string' || typeof item === 'number') && credentials.short.has(String(item)) ? MASK : item;
+}
+
+export function formatItem(label: Value): string {
+  return str(withoutShortPasswords(label));
+}
+
 function shownFields({ task, result, status }: Outcome, verbosity: number): Dict {
   const isDebug = task.module === 'debug' && status !== 'skipped' && !result.has('censored');
   if (isDebug && result.has('msg')) return new Dict([['msg', result.get('msg') ?? null]]);
   const hidden = [...NEVER_SHOWN, ...(isDebug ? NOT_PART_OF_DEBUG : []), ...(verbosity < 3 ? SHOWN_IN_DEBUGGING : [])];
   const shown = result.copy();
   for (const field of hidden) shown.delete(field);
+  const loopVariable = shown.get('ansible_loop_var');
+  if (typeof loopVariable === 'string' && shown.has(loopVariable)) {
+    shown.set(loopVariable, withoutShortPasswords(shown.get(loopVariable) ?? null));
+  }
   return shown;
 }
 
@@ -63,12 +82,15 @@ function printDifference(output: Output, difference: Dict, context: number): voi
   for (const hunk of structuredPatch('', '', before.text, after.text, '', '', { context }).hunks) {
     output.line(`@@ -${range(hunk.oldStart, hunk.oldLines)} +${range(hunk.newStart, hunk.newLines)} @@`, 'DIFF_LINES');
     let [oldAt, newAt] = [hunk.oldStart - 1, hunk.newStart - 1];
-    for (const line of hunk.lines) {
+    const lines = hunk.lines.map((line) => {
       const mark = line.charAt(0);
       const shown = mark === '\\' ? line : mark + ((mark === '-' ? oldLines[oldAt] : newLines[newAt]) ?? '');
       if (mark === '-' || mark === ' ') oldAt++;
       if (mark === '+' || mark === ' ') newAt++;
-      output.line(shown.replace(/\r$/, '^M'), ({ '+': 'DIFF_ADD', '-': 'DIFF_REMOVE' } as const)[mark]);
+      return { written: line, shown };
+    });
+    for (const line of withoutReplacedSecrets(lines)) {
+      output.line(line.replace(/\r$/, '^M'), ({ '+': 'DIFF_ADD', '-': 'DIFF_REMOVE' } as const)[line.charAt(0)]);
     }
   }
   output.line('');

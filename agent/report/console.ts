@@ -5,7 +5,7 @@ import { str } from '../values/repr.ts';
 import type { Value } from '../values/value.ts';
 import { Output, type OutputOptions, type Tone } from './console-output.ts';
 import { printCustomStats, printRecap } from './console-recap.ts';
-import { formatResult, printDifferences } from './console-results.ts';
+import { formatItem, formatResult, printDifferences } from './console-results.ts';
 import { describeError, describePlace } from './error-text.ts';
 
 export interface ConsoleOptions extends OutputOptions {
@@ -57,7 +57,7 @@ export class Console {
           'DEBUG',
         );
       case 'included': {
-        const item = event.label === undefined ? '' : ` => (item=${str(event.label)})`;
+        const item = event.label === undefined ? '' : ` => (item=${formatItem(event.label)})`;
         return this.line(`included: ${event.name} for ${event.hosts.join(', ')}${item}`, 'SKIP');
       }
       case 'notice':
@@ -85,7 +85,10 @@ export class Console {
     const task = this.heading;
     if (!task) return;
     this.heading = undefined;
-    this.output.banner(`${task.isHandler ? 'RUNNING HANDLER' : 'TASK'} [${task.name}]${this.checkMarker}`);
+    this.output.banner(
+      `${task.isHandler ? 'RUNNING HANDLER' : 'TASK'} [${task.name}]${this.checkMarker}`,
+      !task.hasRenderedName,
+    );
     if (this.options.verbosity > 1) this.output.line(`task path: ${formatPosition(task.position)}`, 'DEBUG');
   }
 
@@ -109,7 +112,7 @@ export class Console {
     this.printHeading();
     printDifferences(this.output, outcome, config);
     const [word, tone] = WORDS[status];
-    const item = label === undefined ? '' : ` => (item=${str(label)})${status === 'skipped' ? ' ' : ''}`;
+    const item = label === undefined ? '' : ` => (item=${formatItem(label)})${status === 'skipped' ? ' ' : ''}`;
     const isGathering = task.module === 'gather_facts';
     const isDetailed = outcome.alwaysShown || (verbosity > 0 && !isGathering);
     const details = isDetailed ? ` => ${formatResult(outcome, verbosity, config)}` : '';
@@ -120,7 +123,7 @@ export class Console {
     const { status, error } = outcome;
     const host = hostLabel(outcome);
     const lead =
-      label === undefined ? `fatal: ${host}: ${status.toUpperCase()}!` : `failed: ${host} (item=${str(label)})`;
+      label === undefined ? `fatal: ${host}: ${status.toUpperCase()}!` : `failed: ${host} (item=${formatItem(label)})`;
     const text = [`${lead} => ${formatResult(outcome, this.options.verbosity, this.options.config)}`];
     const hint = error?.hint ?? outcome.result.get('hint');
     if (error ?? hint)

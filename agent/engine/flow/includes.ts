@@ -2,7 +2,7 @@ import { inherit, varsOf } from '../../playbook/plays/context.ts';
 import { findTaskFile, includeArguments, roleRequestOf } from '../../playbook/plays/includes.ts';
 import { BLOCK_KEYWORDS, checkKeywords } from '../../playbook/plays/keywords.ts';
 import type { Loader } from '../../playbook/plays/loader.ts';
-import type { Context, DynamicInclude, Node, TaskNode } from '../../playbook/plays/model.ts';
+import { tasksOf, type Context, type DynamicInclude, type Node, type TaskNode } from '../../playbook/plays/model.ts';
 import { loadIncludedRole } from '../../playbook/plays/role-tasks.ts';
 import { loadTaskFile } from '../../playbook/plays/task-list.ts';
 import { behaves } from '../../values/behaviours.ts';
@@ -13,6 +13,7 @@ import { str } from '../../values/repr.ts';
 import { toWire } from '../../values/wire.ts';
 import type { HostState } from '../host-state.ts';
 import type { Attempt } from '../task/attempt.ts';
+import { rememberItemSecrets } from '../task/task-secrets.ts';
 import { runNodes, type Failures } from './nodes.ts';
 import type { Frame, PlayRun } from './play-run.ts';
 import { recordResult } from './record.ts';
@@ -76,6 +77,12 @@ export function loadInclude(loader: Loader, include: DynamicInclude): { nodes: N
 function load(playRun: PlayRun, task: TaskNode, { attempt, hosts }: Inclusion): Node[] {
   const { args, loopVariables, includeParams } = attempt;
   const { nodes, name } = loadInclude(playRun, { task, args, loopVariables, includeParams });
+  const [first] = hosts;
+  if (loopVariables && first) {
+    for (const inner of tasksOf(nodes)) {
+      rememberItemSecrets(playRun.site, inner, () => playRun.scopeFor(inner.context, first), [loopVariables]);
+    }
+  }
   if (name === undefined) return nodes;
   for (const host of hosts) host.count('ok');
   const label = attempt.isSecret ? undefined : attempt.label;

@@ -1,4 +1,5 @@
 import type { TaskNode } from '../../playbook/plays/model.ts';
+import { isTemplate } from '../../template/templar.ts';
 import { numeric } from '../../values/value.ts';
 import type { TaskInfo } from '../events.ts';
 import { playKeyword } from '../host-selection.ts';
@@ -17,7 +18,8 @@ export interface Step {
 
 /** Announces a task. Its name is rendered for the first host. */
 export function announce(playRun: PlayRun, task: TaskNode, host: HostState): TaskInfo {
-  const info = infoOf(task, () => playRun.scopeFor(task.context, host));
+  const hasRenderedName = isTemplate(task.name ?? '');
+  const info = { ...infoOf(task, () => playRun.scopeFor(task.context, host)), hasRenderedName };
   playRun.site.emit({ type: 'task_start', task: info, checkMode: playRun.site.request.check });
   return info;
 }

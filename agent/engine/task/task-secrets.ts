@@ -1,11 +1,16 @@
 import type { Module } from '../../modules/kit/module.ts';
 import type { Options } from '../../modules/kit/options.ts';
 import { spellingsOf } from '../../modules/kit/validate.ts';
+import type { TaskNode } from '../../playbook/plays/model.ts';
+import type { Scope } from '../../template/scope.ts';
+import { isTemplate } from '../../template/templar.ts';
 import { Dict } from '../../values/dict.ts';
+import { KedgeError } from '../../values/errors.ts';
 import { oncePer } from '../../values/once.ts';
 import { str } from '../../values/repr.ts';
-import { MASK, rememberSecret } from '../../values/secrets.ts';
+import { MASK, rememberCredential, rememberSecret } from '../../values/secrets.ts';
 import type { Value } from '../../values/value.ts';
+import type { Site } from '../site.ts';
 
 /** These say where a secret goes, not what it is. Masking them would blot out the reports of other tasks. */
 const PUBLIC_OPTIONS = new Set('name path dest src file dir owner group groups user shell home validate'.split(' '));
@@ -30,16 +35,44 @@ function masked(value: Value, secrets: readonly string[]): Value {
   return secrets.reduce((text, secret) => text.replaceAll(secret, MASK), value);
 }
 
-const hasSecrets = oncePer((options: Options) => Object.values(options).some((option) => option.secret));
+const hasSecrets = oncePer((options: Options): boolean =>
+  Object.values(options).some(({ secret, options: inner }) => secret === true || (inner && hasSecrets(inner))),
+);
 
-/** A result without the values of the module's `secret` options. */
+function secretValuesIn(given: Value, options: Options): Value[] {
+  if (Array.isArray(given)) return given.flatMap((each) => secretValuesIn(each, options));
+  return (given instanceof Dict ? given.entries() : []).flatMap(([key, value]) => {
+    const option = options[spellingsOf(options).get(str(key)) ?? ''];
+    if (option?.secret) return value === null || value === '' ? [] : [value];
+    return option?.options ? secretValuesIn(value, option.options) : [];
+  });
+}
+
+/** A result without the values of the module's `secret` options, which are masked elsewhere too from now on. */
 export function maskSecretOptions({ options }: Module, args: Dict, result: Dict): Dict {
   if (!hasSecrets(options)) return result;
-  const secrets = args
-    .entries()
-    .filter(
-      ([key, value]) => value !== null && value !== '' && options[spellingsOf(options).get(str(key)) ?? '']?.secret,
-    )
-    .map(([, value]) => str(value));
-  return secrets.length > 0 ? (masked(result, secrets) as Dict) : result;
+  const secrets = secretValuesIn(args, options);
+  rememberCredential(secrets);
+  return secrets.length > 0 ? (masked(result, secrets.map(str)) as Dict) : result;
+}
+
+/**
+ * Notes the parts of a loop's items that a task gives to secret options, before any item is shown.
+ * @param items the loop variables of each
+ */
+export function rememberItemSecrets(
+  { modules }: Site,
+  task: TaskNode,
+  scope: () => Scope,
+  items: readonly Dict[],
+): void {
+  try {
+    const options = isTemplate(task.action) ? undefined : modules.find(task.action, task)?.options;
+    if (!options || !hasSecrets(options)) return;
+    const { rememberSecretParts } = require('../secrets/loop-items.ts') as typeof import('../secrets/loop-items.ts');
+    rememberSecretParts(task, options, scope(), items);
+  } catch (error) {
+    // The task itself reports a module or a template that is broken, if it runs.
+    if (!(error instanceof KedgeError)) throw error;
+  }
 }

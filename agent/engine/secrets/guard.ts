@@ -1,0 +1,57 @@
+import { existsSync } from 'node:fs';
+import { isHostReadOnly } from '../../host/read-only.ts';
+import { knownSecrets } from '../../values/secrets.ts';
+import type { UnmetSecrets } from '../../values/secrets/known.ts';
+import type { Span } from '../../values/secrets/secret-set.ts';
+import type { EngineEvent } from '../events.ts';
+import type { Site } from '../site.ts';
+import type { PastSecrets } from './past-secrets.ts';
+
+/** For a pull: makes the mask know the secrets that the run has not met, and keeps those it has for later runs. */
+export class SecretGuard implements UnmetSecrets {
+  private readonly file: string | undefined;
+  private readonly checkout = process.cwd();
+  private past: PastSecrets | undefined;
+  private hasSwept = false;
+
+  constructor(private readonly site: Site) {
+    this.file = site.request.pull?.fingerprintsFile;
+    if (this.file !== undefined && existsSync(this.file)) this.openPast();
+  }
+
+  spansIn(text: string): Span[] {
+    return this.past?.spansIn(text) ?? [];
+  }
+
+  learn(): void {
+    if (this.hasSwept) return;
+    this.hasSwept = true;
+    const { files, request } = this.site;
+    if (files.keyring.sources().length === 0) return;
+    const { sweepVaults } = require('./vault-sweep.ts') as typeof import('./vault-sweep.ts');
+    sweepVaults(files.keyring, request, this.checkout, (vault) => this.openPast()?.noteVault(vault) ?? true);
+  }
+
+  /** Called before an event goes to those who show or store it. */
+  beforeEvent(event: EngineEvent): void {
+    if (this.mayShowHostText(event)) this.learn();
+    if (event.type === 'task_end') this.save();
+  }
+
+  save(): void {
+    if (knownSecrets().size > 0 && !isHostReadOnly()) this.openPast()?.save();
+  }
+
+  private mayShowHostText(event: EngineEvent): boolean {
+    if (!('result' in event)) return event.type === 'error';
+    const { status, showsDiff, alwaysShown, result } = event;
+    if (status === 'failed' || (status === 'changed' && showsDiff)) return true;
+    return alwaysShown || this.site.verbosity > 0 || result.has('warnings');
+  }
+
+  private openPast(): PastSecrets | undefined {
+    if (this.past || this.file === undefined) return this.past;
+    const { PastSecrets } = require('./past-secrets.ts') as typeof import('./past-secrets.ts');
+    return (this.past = new PastSecrets(this.file));
+  }
+}
