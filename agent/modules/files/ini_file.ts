@@ -19,7 +19,7 @@ export default defineModule({
   notes: [
     KEEPS_BYTES,
     'It knows indented headings and options, values of several lines, and sections that come twice. ' +
-      'Comments stay, but for one that is turned into the option. docs/files.md has the rules.',
+      'Comments stay, but for one that is turned into the option. See [the rules](../files.md#ini-files).',
   ],
   options: {
     path: { type: 'path', required: true, aliases: ['dest'], doc: 'The file to edit.' },

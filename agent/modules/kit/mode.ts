@@ -43,6 +43,13 @@ function applyClause(clause: string, start: number, isDirectory: boolean): numbe
   }, start);
 }
 
+/** A `mode` that may be meant for files, as one for a new directory: whoever may read it may also enter it. */
+export function asDirectoryMode(mode: number | string | undefined): number | undefined {
+  if (mode === undefined || mode === '') return undefined;
+  const bits = resolveMode(mode, defaultMode(true), true);
+  return bits | ((bits & 0o444) >> 2);
+}
+
 /** The permission bits that a `mode` option asks for, of a path that now has `present`. */
 export function resolveMode(mode: number | string, present: number, isDirectory: boolean): number {
   if (typeof mode === 'string') {

@@ -15,6 +15,7 @@ import {
 import { ModuleFailure } from '../../kit/failure.ts';
 import { lacksAttributes, withAccountIds } from '../../kit/file-attributes.ts';
 import { ensureAttributes, ensureDirectory, ensureLink, ensureParent, trimFolderEnding } from '../../kit/files.ts';
+import { asDirectoryMode } from '../../kit/mode.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 import { ensureCopy, folderOptions, isKept, type PlaceOptions } from './place-file.ts';
@@ -104,16 +105,24 @@ class TreeCopy {
   }
 }
 
+/** With a tree from the host, Ansible gives `mode` and the owner to `dest`. Here only a new one gets them. */
+function* prepareDestination(task: Task, dest: string, contentsOnly: boolean, options: TreeOptions): SyncPlan {
+  const asked = options.mode === 'preserve' ? undefined : asDirectoryMode(options.mode);
+  const wanted = { ...folderOptions(options), mode: options.directory_mode ?? asked };
+  if (lacksAttributes(task, dest, wanted)) {
+    task.warn(`${dest} only receives the tree, and keeps its owner and mode. Ansible would change them.`);
+  }
+  if (statOf(dest)) return;
+  yield* ensureParent(task, trimFolderEnding(dest));
+  // Otherwise it is the top of the copy, and takes the mode of the source.
+  if (!contentsOnly || wanted.mode !== undefined) yield* ensureDirectory(task, dest, wanted);
+}
+
 /** Copies the folder itself into `dest`, or only what it holds if `src` ends in a slash. */
 export function* copyTree(task: Task, src: string, info: Stats, dest: string, options: TreeOptions): SyncPlan {
   const contentsOnly = /\/\.?$/.test(src);
   const to = contentsOnly ? dest : childPath(dest, basename(src));
-  const mode = options.mode === 'preserve' ? undefined : options.mode;
-  if (options.remote_src && lacksAttributes(task, dest, { ...options, mode })) {
-    task.warn(`${dest} only receives the tree, and keeps its owner and mode. Ansible would change them.`);
-  }
-  if (options.remote_src && !contentsOnly && !statOf(dest)) yield* ensureDirectory(task, dest, folderOptions(options));
-  else if (options.remote_src) yield* ensureParent(task, trimFolderEnding(to));
+  if (options.remote_src) yield* prepareDestination(task, dest, contentsOnly, options);
   // As in Ansible, the top of a repository's tree is left as it is, once it exists.
   const managesTop = options.remote_src && !contentsOnly;
   yield* new TreeCopy(task, withAccountIds(options), to, managesTop).folder({ from: src, to, info });

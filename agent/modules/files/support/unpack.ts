@@ -13,7 +13,7 @@ import {
   ensureLink,
   trimFolderEnding,
 } from '../../kit/files.ts';
-import { defaultMode, resolveMode } from '../../kit/mode.ts';
+import { asDirectoryMode, defaultMode, resolveMode } from '../../kit/mode.ts';
 import type { Plan, SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 import { contentFor } from './spool.ts';
@@ -68,11 +68,8 @@ export class Unpacking {
     );
   }
 
-  /** A mode that is meant for files would shut a folder, so whoever may read it may also enter it. */
   private impliedOptions(): FileOptions {
-    const { options } = this;
-    const mode = options.mode ? resolveMode(options.mode, defaultMode(true), true) : undefined;
-    return { ...options, follow: false, mode: mode && mode | ((mode & 0o444) >> 2) };
+    return { ...this.options, follow: false, mode: asDirectoryMode(this.options.mode) };
   }
 
   /** Makes a folder that a member needs. One that exists is not the archive's to change. */
