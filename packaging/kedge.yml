@@ -30,6 +30,10 @@
 #timeout: 1h
 #boot_deadline: 2m
 
+# Undo a new commit if the repository stays out of reach for this long after its run.
+# `kedge install` sets it for a new host.
+#lifeline: 2m
+
 # Access to the repository and its vaults.
 #token_file: /etc/kedge/token
 #private_key: /etc/kedge/deploy-key

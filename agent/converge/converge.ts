@@ -1,22 +1,25 @@
-// The entry for `kedge pull` and for the agent's child process: the lock and the deadline around one convergence.
+// The entry for `kedge pull` and for the agent's child process: the lock and the deadline around a pass.
 import { chmodSync } from 'node:fs';
-import { startDeadline } from '../host/deadline.ts';
+import type { Note } from '../core/protocol.ts';
+import { startDeadline, type Deadline } from '../host/deadline.ts';
 import { makePrivateFolder } from '../host/durable.ts';
 import { listFolder, statOf } from '../host/files.ts';
-import { withoutCredentials } from '../host/http/credentials.ts';
 import { takeLock } from '../host/lock.ts';
 import type { Reporter } from '../report/reporter.ts';
+import { errorText } from '../report/task-event.ts';
+import { keepSettings } from '../settings/last-good.ts';
+import { checkoutOf, pruneRecords, recordsOf, runLockOf } from '../settings/places.ts';
+import type { Settings } from '../settings/settings.ts';
 import { Checkout } from '../source/checkout/checkout.ts';
 import { Remote } from '../source/remote.ts';
+import { Keeper } from '../state/keeper.ts';
+import { reporterFor } from '../state/reporting.ts';
 import { formatDuration } from '../values/duration.ts';
-import { EXIT, KedgeError, messageOf } from '../values/errors.ts';
-import { abandon } from './apply.ts';
+import { errorCode, EXIT, KedgeError, messageOf } from '../values/errors.ts';
 import type { Attempt, ConvergeOptions, ConvergeResult } from './attempt.ts';
-import { checkoutOf, pruneRecords, recordsOf, runLockOf } from '../settings/places.ts';
-import { reporterFor } from './reporting.ts';
-import type { Settings } from '../settings/settings.ts';
-import { failure, runStages } from './stages.ts';
-import { emptyState, StateFile } from './state.ts';
+import { faultOf } from './fault.ts';
+import { runPass } from './pass.ts';
+import { provenSettings } from './proven-settings.ts';
 
 export type { ConvergeOptions, ConvergeResult };
 
@@ -27,37 +30,79 @@ function prepareStateFolder(folder: string): void {
     const { mode = 0, uid } = statOf(folder) ?? {};
     if (mode & 0o077 && uid === process.geteuid?.() && listFolder(folder).length === 0) chmodSync(folder, 0o700);
   } catch (cause) {
+    // On a full or read-only disk the pass goes on, and says that it cannot store.
+    if (['ENOSPC', 'EDQUOT', 'EROFS', 'EPERM'].includes(errorCode(cause) ?? '')) return;
     const hint = 'Name another with state_dir in the settings.';
     throw new KedgeError(`Cannot use the state folder ${folder}: ${messageOf(cause)}`, { hint, cause });
   }
 }
 
-function openAttempt(settings: Settings, options: ConvergeOptions, reporter: Reporter): Attempt {
-  const { stateDir, clean, full, trackSubs, timeoutMs } = settings;
-  const warn = (message: string): void => {
-    reporter.notice('warning', message);
-    options.viewer?.warn(message);
-  };
+function tell(note: Note, reporter: Reporter, { viewer }: ConvergeOptions): void {
+  const { kind, text } = note;
+  if (kind === 'refusal') reporter.commitRefused(note.commit, new KedgeError(text));
+  if (kind === 'info' || kind === 'warning') reporter.notice(kind, text);
+  if (kind === 'alarm') reporter.notice('error', text);
+  if (kind === 'say' || kind === 'info') viewer?.say(text);
+  else if (kind === 'warning') viewer?.warn(text);
+  else viewer?.error(new KedgeError(text));
+}
+
+function remember({ options, stored, checkout, reporter }: Attempt): void {
+  const fault = stored.fault ?? reporter.fault;
+  options.remember?.({ ...stored.snapshot, records: checkout.options.records, fault });
+}
+
+/** For a pass that this process will not live to end. */
+function timeOut(attempt: Attempt, error: Error): never {
+  const { reporter, options, stored } = attempt;
+  options.viewer?.error(error);
+  if (!reporter.runEnd({ exitCode: EXIT.failed, error })) reporter.notice('error', errorText(error));
+  stored.tell({ type: 'timed_out', error: errorText(error) });
+  stored.trySave();
+  remember(attempt);
+  void reporter.close();
+  return process.exit(EXIT.failed);
+}
+
+function openAttempt(settings: Settings, options: ConvergeOptions, reporter: Reporter, deadline: Deadline): Attempt {
+  const { stateDir, clean, full, trackSubs } = settings;
+  const hear = (note: Note): void => tell(note, reporter, options);
+  const warn = (text: string): void => hear({ kind: 'warning', text });
   const remote = new Remote(settings.repo, settings);
   const path = checkoutOf(settings, { pin: true });
   const records = recordsOf(stateDir, path);
   // What a person only looks at must not make the agent think that it has dealt with the tip.
   const isReadOnly = options.insteadOfRun !== undefined || (settings.check && options.trigger === 'manual');
-  const stored = new StateFile(records, { isReadOnly, warn });
-  const repo = remote.address.kind === 'local' ? remote.address.path : withoutCredentials(settings.repo);
-  const { owed, newest } = stored.state;
-  if (stored.state.repo !== repo) stored.state = { ...emptyState(), repo, owed, newest };
+  const remembered = options.remembered?.records === records ? options.remembered : undefined;
+  const stored = new Keeper(settings, records, { isReadOnly, remembered, hear });
   const checkout = new Checkout(path, { remote, records, clean, full, trackSubs, warn });
-  const deadline = startDeadline(timeoutMs, () => {
-    abandon(
-      attempt,
-      new KedgeError(`The run was ended: it took longer than its timeout of ${formatDuration(timeoutMs)}`),
-    );
-    void reporter.close();
-    process.exit(EXIT.failed);
-  });
-  const attempt = { settings, options, reporter, checkout, stored, deadline, warn };
+  const attempt: Attempt = {
+    settings,
+    options,
+    reporter,
+    checkout,
+    stored,
+    deadline,
+    warn,
+    timeOut: (error) => timeOut(attempt, error),
+  };
   return attempt;
+}
+
+/** Settings that parse may still name a playbook, an inventory or a password that is not there. */
+async function passWithAnySettings(attempt: Attempt, use: (attempt: Attempt) => void): Promise<ConvergeResult> {
+  const { settings, options } = attempt;
+  const proven = options.instead || options.insteadOfRun ? undefined : provenSettings(settings);
+  const { result, doubtsSettings } = await runPass(attempt, { hasNewSettings: proven !== undefined });
+  const hasRun = result.status === 'ok' || result.status === 'changed';
+  if (hasRun && !settings.check && !options.instead) keepSettings(settings, 'proven');
+  if (!proven || !doubtsSettings || attempt.stored.state.good === undefined) return result;
+  const settingsFault = `No commit runs with the new settings: ${result.error}`;
+  attempt.warn(`No commit runs with what ${settings.file} now says to apply. Going on with what it said before`);
+  const second = { ...attempt, settings: proven };
+  use(second);
+  const { result: older } = await runPass(second, { hasNewSettings: true, settingsFault });
+  return older.exitCode === EXIT.ok ? { ...older, exitCode: result.exitCode, error: result.error } : older;
 }
 
 async function convergeLocked(
@@ -65,23 +110,27 @@ async function convergeLocked(
   options: ConvergeOptions,
   reporter: Reporter,
 ): Promise<ConvergeResult> {
-  const attempt = openAttempt(settings, options, reporter);
+  let attempt: Attempt | undefined;
+  const limit = formatDuration(settings.timeoutMs);
+  const deadline = startDeadline(settings.timeoutMs, () =>
+    attempt?.timeOut(new KedgeError(`The run was ended: it took longer than its timeout of ${limit}`)),
+  );
   try {
-    const result = await Promise.resolve(attempt)
-      .then(options.instead ?? runStages)
-      .catch((error: unknown) => {
-        attempt.stored.trySave();
-        throw error;
-      });
-    attempt.stored.save();
+    attempt = openAttempt(settings, options, reporter, deadline);
+    const result = await passWithAnySettings(attempt, (other) => (attempt = other));
     if (settings.purge) {
       process.chdir('/');
       attempt.checkout.purge();
       pruneRecords(settings.stateDir);
     }
-    return result;
+    const fault = settings.fault ?? attempt.stored.fault;
+    return fault === undefined || result.exitCode !== EXIT.ok
+      ? result
+      : { ...result, exitCode: EXIT.error, error: fault };
   } finally {
-    attempt.deadline.cancel();
+    deadline.cancel();
+    attempt?.stored.trySave();
+    if (attempt) remember(attempt);
   }
 }
 
@@ -90,17 +139,21 @@ async function convergeLocked(
  * and the environment, and past the timeout it ends the process: call it once, in a process of its own.
  */
 export async function converge(settings: Settings, options: ConvergeOptions): Promise<ConvergeResult> {
-  const reporter = options.reporter ?? reporterFor(settings);
+  const reporter = options.reporter ?? reporterFor(settings, { tellsJournal: true });
   try {
+    if (settings.fault !== undefined && options.viewer) {
+      tell({ kind: 'alarm', text: `Going on with the last good settings. ${settings.fault}` }, reporter, options);
+    }
+    keepSettings(settings, 'read');
     prepareStateFolder(settings.stateDir);
     const onWait = (holder: number): void => options.viewer?.say(`Waiting for the run in process ${holder} to end.`);
     const lock = await takeLock(runLockOf(settings), settings.timeoutMs, onWait);
     return await convergeLocked(settings, options, reporter).finally(() => lock.release());
   } catch (error) {
-    const result = failure(error);
-    reporter.notice('error', result.error ?? '');
+    const fault = faultOf(error);
+    reporter.notice('error', fault.error);
     options.viewer?.error(error);
-    return result;
+    return { status: 'failed', ...fault, hasCrashed: true };
   } finally {
     if (!options.reporter) await reporter.close();
   }

@@ -1,5 +1,7 @@
 // From a commit to a site that is ready to run.
 import { join } from 'node:path';
+import { previousAnsibleVersion } from '../core/commits.ts';
+import { isApplied } from '../core/selections.ts';
 import type { EngineEvent } from '../engine/events.ts';
 import { loadSite, type Site } from '../engine/site.ts';
 import { openCheckoutCache } from '../host/parse-cache.ts';
@@ -9,9 +11,8 @@ import { KedgeError, ParseError } from '../values/errors.ts';
 import type { Attempt, ConvergeOptions } from './attempt.ts';
 import { findPlaybooks } from './playbooks.ts';
 import { runRequestOf } from '../settings/request.ts';
-import { isApplied } from './state.ts';
 import { checkSignature } from './trust.ts';
-import { checkUnparsable } from './unparsable.ts';
+import { checkEvidence } from './evidence.ts';
 
 export interface Preparing extends Pick<Attempt, 'settings' | 'checkout' | 'stored' | 'warn'> {
   readonly options: Pick<ConvergeOptions, 'fetch' | 'request' | 'viewer'>;
@@ -26,10 +27,9 @@ export interface Loaded {
 /** Makes the checkout that of a commit, once the commit is trusted. Gives whether any file had to change. */
 export async function checkOut(attempt: Preparing, commit: string): Promise<boolean> {
   const { checkout, stored, options } = attempt;
-  const { tip, tipName } = stored.state;
   await checkSignature(attempt, commit);
   const before = checkout.head();
-  const changed = await checkout.restore(commit, tip === undefined ? undefined : { id: tip, name: tipName });
+  const changed = await checkout.restore(commit, stored.state.tip);
   options.viewer?.checkedOut({ before, after: commit, changed: changed || before !== commit });
   return changed;
 }
@@ -54,16 +54,23 @@ function provide(
 /** Installs the checkout's requirements and reads it. Throws where it does not parse. */
 export async function load(attempt: Preparing, commit: string): Promise<Loaded> {
   const { settings, options, checkout } = attempt;
+  const { state } = attempt.stored;
   const playbooks = findPlaybooks(checkout.path, settings);
   process.chdir(checkout.path);
   const provided = settings.requirements ? await provide(attempt, commit, playbooks) : undefined;
   const paths = provided && { rolesPath: [provided.roots.role], collectionsPath: [provided.roots.collection] };
-  const request = { ...runRequestOf(settings), ...options.request, playbooks, pull: { host: settings.host, ...paths } };
+  const request = {
+    ...runRequestOf(settings),
+    ...options.request,
+    playbooks,
+    ansibleVersion: { setting: settings.ansibleVersion, previous: previousAnsibleVersion(state, commit) },
+    pull: { host: settings.host, fingerprintsFile: join(settings.stateDir, 'secret-fingerprints.jsonl'), ...paths },
+  };
   const events: EngineEvent[] = [];
   try {
     openCheckoutCache(request.playbooks);
     const site = loadSite(request, (event) => events.push(event));
-    checkUnparsable(attempt.stored.state, commit, site);
+    if (state.unreadable?.commit === commit) checkEvidence(site, state.unreadable.evidence);
     return { site, events };
   } catch (error) {
     // There will be no run to say the warnings in, and only they can explain an inventory that was not read.

@@ -5,7 +5,7 @@ import { Checkout } from '../source/checkout/checkout.ts';
 import { Remote } from '../source/remote.ts';
 import { findPlaybooks } from './playbooks.ts';
 import type { Settings } from '../settings/settings.ts';
-import { StateFile } from './state.ts';
+import { Keeper } from '../state/keeper.ts';
 import { checkSignature } from './trust.ts';
 
 export interface Probe {
@@ -25,8 +25,8 @@ export async function probeRepository(settings: Settings, warn: (message: string
   try {
     const checkout = new Checkout(join(records, 'checkout'), { remote, records, warn });
     const { tip, commit } = await checkout.repository().obtain(asked);
-    const stored = new StateFile(records, { isReadOnly: true, warn });
-    Object.assign(stored.state, { tip: tip.id, tipName: tip.name });
+    const stored = new Keeper(settings, records, { isReadOnly: true, hear: () => {} });
+    stored.tell({ type: 'tip_fetched', tip });
     await checkSignature({ settings, checkout, stored, warn }, commit.id);
     await checkout.restore(commit.id, tip);
     return { commit: commit.id, playbooks: findPlaybooks(checkout.path, settings) };

@@ -1,12 +1,15 @@
 // Notes a new tip with all that the choice of a commit needs to know, so that choosing reads no git object.
 import type { Commit } from '../source/git/objects.ts';
 import type { Store } from '../source/git/store.ts';
-import type { Sighting } from './choose.ts';
+import type { Policy } from '../core/protocol.ts';
+import type { Sighting, State } from '../core/state.ts';
 
 const MOST_SIGHTINGS = 200;
+const MOST_BETWEEN = 30;
 const MOST_BROUGHT = 200;
 const DEEPEST_HISTORY = 5000;
 const REVERT = /(?:This reverts commit|^Reverts?:) ([0-9a-f]{7,40})\b/gim;
+const SKIP_CANARIES = /^Skip-Canaries: *\S/im;
 
 async function ancestry(store: Store, start: string, known?: Iterable<string>): Promise<Map<string, Commit>> {
   const commits = new Map<string, Commit>();
@@ -16,9 +19,10 @@ async function ancestry(store: Store, start: string, known?: Iterable<string>): 
   return commits;
 }
 
-/** For a host that takes each tip at once. */
-export function plainSighting({ id, time, tree }: Commit): Sighting {
-  return { commit: id, seenAt: Date.now(), time, trees: [tree], brings: [id], reverts: [] };
+/** For a host that takes each tip at once. The core sets the time. */
+function plainSighting({ id, time, tree, message }: Commit): Sighting {
+  const skipsCanaries = SKIP_CANARIES.test(message) || undefined;
+  return { commit: id, seenAt: 0, time, trees: [tree], brings: [id], reverts: [], skipsCanaries };
 }
 
 async function sight(store: Store, tip: Commit, base: string | undefined): Promise<Sighting> {
@@ -53,4 +57,32 @@ export async function addSighting(
   // When the list is full the newest gives way, so that the oldest still soak to their end.
   const before = kept.slice(0, MOST_SIGHTINGS - 1);
   return [...before, await sight(store, tip, before.at(-1)?.commit ?? current)];
+}
+
+/** The commits of the tip's own branch that are new to the host, oldest first. */
+async function lineTo(store: Store, tip: Commit, known: readonly string[]): Promise<Commit[]> {
+  const old = await Promise.all(known.map((commit) => ancestry(store, commit)));
+  const fresh = await ancestry(
+    store,
+    tip.id,
+    old.flatMap((commits) => [...commits.keys()]),
+  );
+  const line: Commit[] = [];
+  for (let at: Commit | undefined = tip; at && line.length < MOST_BETWEEN; at = fresh.get(at.parents[0] ?? '')) {
+    line.unshift(at);
+  }
+  return line;
+}
+
+/** The state's sightings, after a new tip. */
+export async function sightingsWith(store: Store, state: State, policy: Policy, tip: Commit): Promise<Sighting[]> {
+  const current = state.tried?.commit;
+  if (tip.id === current) return [];
+  if (current === undefined || (policy.soakMs === 0 && policy.after === undefined)) return [plainSighting(tip)];
+  // Canaries may have applied any commit on the way, and not only those that this host saw as the tip.
+  const known = [current, ...state.sightings.slice(-1).map(({ commit }) => commit)];
+  const line = policy.after === undefined ? [tip] : await lineTo(store, tip, known);
+  let sightings = [...state.sightings];
+  for (const commit of line) sightings = await addSighting(store, sightings, current, commit);
+  return sightings;
 }

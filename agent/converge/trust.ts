@@ -10,8 +10,6 @@ import type { Settings } from '../settings/settings.ts';
 
 type Trusting = Pick<Attempt, 'settings' | 'checkout' | 'stored' | 'warn'>;
 
-const VERIFIED_KEPT = 8;
-
 function needsSignatures({ allowedSigners, verifyCommit }: Settings): boolean {
   return allowedSigners !== undefined || verifyCommit;
 }
@@ -26,7 +24,7 @@ function signersStamp({ allowedSigners }: Settings): string {
 
 /** As with ansible-pull's --verify-commit, an annotated tag is judged by its own signature. */
 async function tagToVerify({ settings, checkout, stored }: Trusting, commit: string): Promise<Buffer | undefined> {
-  const { tip = '', tipName = '' } = stored.state;
+  const { id: tip = '', name: tipName = '' } = stored.state.tip ?? {};
   if (settings.allowedSigners !== undefined || !tipName.startsWith('refs/tags/')) return undefined;
   const tag = await checkout
     .repository()
@@ -55,12 +53,7 @@ export async function checkSignature(attempt: Trusting, commit: string): Promise
   const tag = await tagToVerify(attempt, commit);
   if (tag) await verify.verifyTag(settings.ref ?? '', tag, allowed);
   else await verify.verifyCommit(await checkout.repository().commit(commit), allowed);
-  stored.state.verified = { signers, commits: [commit, ...verified].slice(0, VERIFIED_KEPT) };
-}
-
-/** What this host follows. Only a person on the host can change it. */
-export function sourceOf({ settings, stored }: Pick<Attempt, 'settings' | 'stored'>): string {
-  return `${stored.state.repo} ${settings.ref ?? 'HEAD'}`;
+  stored.tell({ type: 'verified', signers, commit });
 }
 
 /** A signature says who made a commit, not that it is the newest: whoever runs the server could serve an old one. */
@@ -71,7 +64,7 @@ export async function checkIsNoReplay({ settings, checkout, stored, warn }: Trus
   if (await store.descendsFrom(commit.id, newest.commit)) return;
   if (commit.time >= newest.time && !(await store.descendsFrom(newest.commit, commit.id))) return;
   const fact = `The commit ${shortCommit(commit.id)} is older than ${shortCommit(newest.commit)}, which this host has had`;
-  if (newest.source === sourceOf({ settings, stored })) {
+  if (newest.source === stored.policy.source) {
     throw new Refusal(fact, { hint: 'To go back, push a signed revert, or name the older commit with -C or ref.' });
   }
   warn(`${fact}. It is accepted because another repository or ref was named on this host`);

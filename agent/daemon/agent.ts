@@ -1,12 +1,15 @@
 // Decides when to run. Timers, webhooks and people only leave word here; `decide` alone starts a run, one at a time.
 import type { ConvergeResult } from '../converge/converge.ts';
-import { describePause, readPause } from '../converge/pause.ts';
-import { reporterFor } from '../converge/reporting.ts';
+import { describePause, readPause, type Pause } from '../state/pause.ts';
+import { reporterFor } from '../state/reporting.ts';
 import type { Settings } from '../settings/settings.ts';
-import { readState, runLockOf, type State } from '../converge/state.ts';
+import type { State } from '../core/state.ts';
+import { runLockOf } from '../settings/places.ts';
+import { readState } from '../state/read-state.ts';
+import { readStatus, type AgentMemory, type HostStatus } from '../state/status.ts';
 import { killRunOf } from '../host/deadline.ts';
 import { lockHolder, takeLock } from '../host/lock.ts';
-import type { Trigger } from '../report/event.ts';
+import type { ReportEvent, Trigger } from '../report/event.ts';
 import { History } from '../report/history.ts';
 import type { Reporter } from '../report/reporter.ts';
 import { log } from '../report/standard-output.ts';
@@ -35,6 +38,8 @@ export class Agent {
   readonly observers = new Set<AgentObserver>();
   reporter: Reporter;
   run: Run | undefined;
+  /** It outlasts a state folder that is full, read-only or deleted. */
+  private memory: AgentMemory = {};
   private readonly poller = new Poller(this);
   private readonly lookAgain = new Alarm(() => this.decide());
   private readonly appointment = new Appointment(() => this.decide());
@@ -81,11 +86,22 @@ export class Agent {
     this.prompt();
   }
 
+  status(): HostStatus {
+    return readStatus(this.settings, this.memory);
+  }
+
+  pause(): Pause | undefined {
+    return readPause(this.settings.stateDir, this.memory.pause);
+  }
+
+  remember(facts: AgentMemory): void {
+    this.memory = { ...this.memory, ...facts };
+    this.reporter.refreshMetrics();
+  }
+
   /** Asks for a run. It starts at once, or when the current run, another holder of the lock or a pause has ended. */
   request(order: RunOrder, watcher?: Partial<RunWatcher>): void {
-    const known = this.orders.some(
-      (other) => other.order.trigger === order.trigger && other.order.fetch === order.fetch,
-    );
+    const known = this.orders.some((other) => JSON.stringify(other.order) === JSON.stringify(order));
     if (watcher || !known) this.orders.push({ order, watcher });
     this.decide();
   }
@@ -102,8 +118,8 @@ export class Agent {
   }
 
   heardTip(tip: string): void {
-    const isNews = tip !== readState(this.settings).tip;
-    if (!isNews || readPause(this.settings.stateDir)) this.fetched();
+    const isNews = tip !== this.state().tip?.id;
+    if (!isNews || this.pause()) this.fetched();
     this.heard = isNews ? tip : undefined;
     this.decide();
   }
@@ -131,8 +147,8 @@ export class Agent {
     if (this.run || this.stopping) return;
     this.lookAgain.clear();
     try {
-      const state = readState(this.settings);
-      this.appointment.follow(state);
+      const state = this.state();
+      this.appointment.follow(state, this.settings);
       this.obstacle = this.heldByPause() ?? this.heldByLock();
       const order = this.orderDue(state);
       if (order && this.obstacle === undefined) this.startRun(order);
@@ -144,18 +160,22 @@ export class Agent {
     this.tell((observer) => observer.changed?.());
   }
 
+  private state(): State {
+    return readState(this.settings, this.memory.remembered);
+  }
+
   private orderDue({ tip }: State): RunOrder | undefined {
     const { heard, appointment, firstRun, poller } = this;
     const orders = this.orders.map(({ order }) => order);
-    if (heard !== undefined && heard !== tip) orders.push({ trigger: 'commit', fetch: true });
+    if (heard !== undefined && heard !== tip?.id) orders.push({ trigger: 'commit', fetch: true });
     if (appointment.isDue && firstRun.ringsAt === undefined) orders.push({ trigger: appointment.trigger, fetch: true });
     const trigger = PRECEDENCE.find((candidate) => orders.some((order) => order.trigger === candidate));
     const fetch = orders.some((order) => order.fetch) && (trigger === 'manual' || !poller.keepsQuiet);
-    return trigger && { trigger, fetch };
+    return trigger && { trigger, fetch, skipsWaiting: orders.some((order) => order.skipsWaiting) };
   }
 
   private heldByPause(): string | undefined {
-    const pause = readPause(this.settings.stateDir);
+    const pause = this.pause();
     if (pause) this.lookAgain.set(Math.min(PAUSE_CHECK_MS, (pause.until ?? Infinity) - Date.now()));
     return pause && describePause(pause);
   }
@@ -171,7 +191,7 @@ export class Agent {
   private startRun(order: RunOrder): void {
     const watchers = this.orders.flatMap(({ watcher }) => watcher ?? []);
     const tell = (news: (watcher: Partial<RunWatcher>) => void): void => [...watchers, ...this.observers].forEach(news);
-    this.run = new Run(this.settings, order, {
+    this.run = new Run(this.settings, order, this.memory, {
       events: (events) => {
         this.slowTask = undefined;
         tell((watcher) => watcher.events?.(events));
@@ -193,12 +213,15 @@ export class Agent {
 
   private async closeRun(order: RunOrder, result: ConvergeResult, died: string | undefined): Promise<void> {
     if (died !== undefined) await this.reportDeath(died);
+    const passFault = died ?? (result.hasCrashed ? result.error : undefined);
+    this.remember({ remembered: this.run?.remembered ?? this.memory.remembered, passFault });
     if (result.fetchError) this.poller.failed(result.fetchError.retryAfterMs);
     else if (order.fetch && died === undefined) this.poller.succeeded();
     // Repairs do not put off the timed run, which also fetches.
     if (result.status !== 'skipped' && order.trigger !== 'drift') this.schedule?.afterRun?.(order.trigger);
-    this.appointment.afterRun(this.settings, died !== undefined);
-    [this.run, this.slowTask] = [undefined, undefined];
+    this.appointment.afterRun(this.settings, passFault !== undefined);
+    this.run = undefined;
+    this.slowTask = undefined;
   }
 
   private async reportDeath(cause: string): Promise<void> {
@@ -219,10 +242,8 @@ export class Agent {
   }
 
   private openReporter(): Reporter {
-    return reporterFor(this.settings, {
-      print: true,
-      onEvents: (events) => this.tell((observer) => observer.events?.(events)),
-    });
+    const onEvents = (events: readonly ReportEvent[]): void => this.tell((observer) => observer.events?.(events));
+    return reporterFor(this.settings, { print: true, onEvents }, () => this.memory);
   }
 
   private tell(news: (observer: AgentObserver) => void): void {

@@ -1,10 +1,13 @@
 // The run that the state asks for at a set time: the retry of a failure, or a commit whose wait is over.
 import type { Settings } from '../settings/settings.ts';
-import type { State } from '../converge/state.ts';
+import { timeAt } from '../core/clock.ts';
+import { nextRun } from '../core/next-run.ts';
+import type { State } from '../core/state.ts';
+import { policyOf, readClocks } from '../state/policy.ts';
 import { backoffMs } from '../source/backoff.ts';
 import { Alarm } from './alarm.ts';
 
-/** The state holds wall-clock times. If the clock has been set back, none is waited for longer than this. */
+/** A maintenance window moves when the clock is set, so no time is waited for longer than this. */
 const LONGEST_WAIT_MS = 3_600_000;
 const FIRST_STALL_MS = 10_000;
 
@@ -32,17 +35,21 @@ export class Appointment {
     this.lastRun = { firstMs: Math.min(pollMs ?? Infinity, FIRST_STALL_MS), died };
   }
 
-  /** Takes a time over to the steady clock when it first shows in the state, and again after each run. */
-  follow({ retryAt = Infinity, waiting }: State): void {
-    const time = Math.min(retryAt, waiting?.until ?? Infinity);
+  /** Sets the alarm when a time first shows in the state, and again after each run. */
+  follow(state: State, settings: Settings): void {
+    const { time = Infinity, trigger = 'retry' } = nextRun(state, policyOf(settings)) ?? {};
     const run = this.lastRun;
     if (time === this.followed && !run) return;
-    let delayMs = time === Infinity ? Infinity : Math.min(time - Date.now(), LONGEST_WAIT_MS);
-    const stalled = run && (delayMs <= 0 || (run.died && time === Infinity));
-    if (stalled) delayMs = backoffMs(++this.stalls, run.firstMs, LONGEST_WAIT_MS / 2);
-    else if (run) this.stalls = 0;
-    [this.followed, this.lastRun, this.isDue] = [time, undefined, false];
-    this.trigger = time === retryAt ? 'retry' : 'commit';
+    let delayMs = time === Infinity ? Infinity : Math.min(time - timeAt(state.clock, readClocks()), LONGEST_WAIT_MS);
+    const isStalled = run && (delayMs <= 0 || (run.died && time === Infinity));
+    // A pass may leave work that is due at once, such as a rollback after a timeout. Only a second one is a stall.
+    if (isStalled && (run.died || this.stalls > 0))
+      delayMs = backoffMs(this.stalls + 1, run.firstMs, LONGEST_WAIT_MS / 2);
+    if (run) this.stalls = isStalled ? this.stalls + 1 : 0;
+    this.followed = time;
+    this.lastRun = undefined;
+    this.isDue = false;
+    this.trigger = trigger;
     if (delayMs === Infinity) this.alarm.clear();
     else this.alarm.set(delayMs);
   }

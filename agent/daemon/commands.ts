@@ -1,10 +1,10 @@
 // The agent's side of `kedge status`, `sync`, `pause` and `resume`.
-import { describePause, readPause } from '../converge/pause.ts';
+import { describePause } from '../state/pause.ts';
 import type { Agent } from './agent.ts';
 import type { Caller, ControlRequest } from './control.ts';
 
-function sync(agent: Agent, wait: boolean, caller: Caller): void {
-  const order = { trigger: 'manual', fetch: true } as const;
+function sync(agent: Agent, { wait, now }: { wait: boolean; now?: boolean }, caller: Caller): void {
+  const order = { trigger: 'manual', fetch: true, skipsWaiting: now } as const;
   const { doing } = agent.activity();
   caller.reply({
     type: 'note',
@@ -25,10 +25,12 @@ function sync(agent: Agent, wait: boolean, caller: Caller): void {
 }
 
 export function obey(agent: Agent, request: ControlRequest, caller: Caller): void {
+  if (request.command === 'pause') agent.remember({ pause: request.unstored });
   agent.decide();
-  const pause = readPause(agent.settings.stateDir);
-  if (request.command !== 'sync') caller.reply({ type: 'activity', activity: agent.activity() });
+  const pause = agent.pause();
+  if (request.command !== 'sync')
+    caller.reply({ type: 'activity', activity: agent.activity(), status: agent.status() });
   else if (pause) caller.reply({ type: 'refusal', message: `This host is ${describePause(pause)}` });
-  else return sync(agent, request.wait, caller);
+  else return sync(agent, request, caller);
   caller.end();
 }

@@ -4,8 +4,9 @@ import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Address } from '../settings/keys.ts';
 import type { Settings } from '../settings/settings.ts';
-import { readStatus, troublesOf } from '../converge/status.ts';
-import { metricsOf } from '../converge/status-metrics.ts';
+import { TROUBLES } from '../core/troubles.ts';
+import type { HostStatus } from '../state/status.ts';
+import { metricsOf } from '../state/metrics.ts';
 import { readSecretFile } from '../host/secret-file.ts';
 import { log } from '../report/standard-output.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
@@ -14,6 +15,7 @@ import { judgeWebhook } from './webhook.ts';
 
 export interface ListenerOwner {
   readonly settings: Settings;
+  status(): HostStatus;
   /** A forge says that there is news. */
   prompt(): void;
 }
@@ -68,10 +70,10 @@ function webhookRoute(owner: ListenerOwner): Route {
 function routesOf(owner: ListenerOwner): Map<string, { methods: string[]; route: Route }> {
   const metrics: Route = () => {
     const headers = { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' };
-    return { status: 200, headers, body: metricsOf(readStatus(owner.settings)) };
+    return { status: 200, headers, body: metricsOf(owner.status()) };
   };
   const health: Route = (_request, query) => {
-    const troubles = query === 'strict' ? troublesOf(readStatus(owner.settings)) : [];
+    const troubles = query === 'strict' ? owner.status().troubles.map((trouble) => TROUBLES[trouble]) : [];
     return troubles.length > 0 ? { status: 503, body: `${troubles.join('\n')}\n` } : { status: 200, body: 'ok\n' };
   };
   return new Map([

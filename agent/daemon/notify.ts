@@ -22,6 +22,10 @@ export class Notifier {
     if (watched) setInterval(() => void this.send({ WATCHDOG: '1' }), Number(WATCHDOG_USEC) / 3000).unref();
   }
 
+  get isHeard(): boolean {
+    return this.socket !== undefined;
+  }
+
   status(text: string): void {
     if (text !== this.lastStatus) void this.send({ STATUS: oneLine((this.lastStatus = text)) });
   }

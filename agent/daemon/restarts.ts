@@ -47,15 +47,27 @@ function handoverFile(stateDir: string): string {
 
 /** Tells the next agent that a run which restarted it is still going. */
 export function handOver(stateDir: string, runPid: number): void {
-  writeAtomically(handoverFile(stateDir), JSON.stringify({ version: VERSION, process: processInfo(runPid)?.identity }));
+  try {
+    writeAtomically(
+      handoverFile(stateDir),
+      JSON.stringify({ version: VERSION, process: processInfo(runPid)?.identity }),
+    );
+  } catch {
+    // The next agent then makes a first run of its own.
+  }
 }
 
 /** Whether a run has just restarted the agent. That run then stands for the first one after the start. */
 export function takeOver(stateDir: string): boolean {
   const file = handoverFile(stateDir);
   const [stats, handover] = [statOf(file), readRecord<{ process?: string }>(file, VERSION)];
-  rmSync(file, { force: true });
-  if (!stats || !handover) return false;
+  if (!stats) return false;
+  try {
+    rmSync(file, { force: true });
+  } catch {
+    // On a read-only disk it stays, and soon counts for nothing.
+  }
+  if (!handover) return false;
   return livingProcess(handover.process ?? '') !== undefined || Math.abs(Date.now() - stats.mtimeMs) < HANDOVER_MS;
 }
 

@@ -1,11 +1,13 @@
 // The child process of one run. It reports by itself, so that it can finish when the agent is gone.
 import { converge } from '../converge/converge.ts';
-import { reporterFor } from '../converge/reporting.ts';
+import { reporterFor } from '../state/reporting.ts';
 import { defaultSettings } from '../settings/settings.ts';
 import type { EngineEvent } from '../engine/events.ts';
 import type { ReportEvent } from '../report/event.ts';
 import { printed } from '../report/standard-output.ts';
 import { reportable } from '../report/task-event.ts';
+import type { Remembered } from '../state/read-state.ts';
+import { ownUnit } from '../host/systemd.ts';
 import { EXIT } from '../values/errors.ts';
 import type { ToAgent, ToChild } from './run-messages.ts';
 
@@ -54,6 +56,11 @@ function listenForOrders(hasBegun: () => boolean): { start: Promise<Start>; shou
   return { start, shouldStop: () => stopped };
 }
 
+/** An agent from before an upgrade cannot read the state that this run has stored. systemd starts the new one. */
+function replaceOlderAgent(): void {
+  if (process.connected && ownUnit()?.name === 'kedge.service') process.kill(process.ppid, 'SIGTERM');
+}
+
 export async function serveRun(): Promise<number> {
   let stage: 'before' | 'run_start' | 'run_end' = 'before';
   // At its timeout, a run reports its own end and exits on the spot. So does one that is stopped before it begins.
@@ -63,20 +70,34 @@ export async function serveRun(): Promise<number> {
   };
   process.once('exit', onExit);
   const { start, shouldStop } = listenForOrders(() => stage !== 'before');
-  const { order, settings: given } = await start;
+  const { order, settings: given, memory } = await start;
   // After an upgrade, this may be a newer kedge than the agent, with keys that the agent does not know.
   const settings = defaultSettings(given);
   const onEvents = (events: readonly ReportEvent[]): void => {
     for (const { event } of events) if (event === 'run_start' || event === 'run_end') stage = event;
     void tell({ type: 'events', events });
   };
-  const reporter = reporterFor(settings, { print: true, keepsDiffs: settings.diff, onEvents });
-  const onlyIfChanged = settings.onlyIfChanged && order.trigger === 'boot';
-  const result = await converge(settings, { ...order, onlyIfChanged, reporter, emit: slowTaskTeller(), shouldStop });
+  let remembered = memory?.remembered;
+  const remember = (latest: Remembered): void => {
+    remembered = latest;
+    void tell({ type: 'state', remembered });
+  };
+  const reporting = { print: true, keepsDiffs: settings.diff, onEvents };
+  const reporter = reporterFor(settings, reporting, () => ({ ...memory, remembered, passFault: undefined }));
+  const result = await converge(settings, {
+    ...order,
+    onlyIfChanged: settings.onlyIfChanged && order.trigger === 'boot',
+    reporter,
+    remembered,
+    remember,
+    emit: slowTaskTeller(),
+    shouldStop,
+  });
   process.off('exit', onExit);
   await reporter.close({ deliver: !process.connected });
   await printed();
   await tell({ type: 'result', result });
+  if (!memory) replaceOlderAgent();
   // Whatever a task has left open must not keep the agent from its next run.
   return process.exit(result.exitCode);
 }

@@ -6,6 +6,8 @@ import { killRunOf } from '../host/deadline.ts';
 import { processInfo } from '../host/process-identity.ts';
 import { internalCommand } from '../host/programs.ts';
 import type { ReportEvent } from '../report/event.ts';
+import type { Remembered } from '../state/read-state.ts';
+import type { AgentMemory } from '../state/status.ts';
 import { formatDuration } from '../values/duration.ts';
 import { messageOf } from '../values/errors.ts';
 import { Alarm } from './alarm.ts';
@@ -24,6 +26,8 @@ const TIMEOUT_GRACE_MS = 3500;
 
 export class Run {
   readonly startedAt = Date.now();
+  /** The state that it has left, once it has said. */
+  remembered: Remembered | undefined;
   private readonly child: ChildProcess;
   private readonly identity: string | undefined;
   private readonly deadline: Alarm;
@@ -34,6 +38,7 @@ export class Run {
   constructor(
     settings: Settings,
     readonly order: RunOrder,
+    memory: AgentMemory,
     private readonly watcher: RunWatcher,
   ) {
     const [program = '', ...args] = internalCommand('run');
@@ -45,7 +50,7 @@ export class Run {
     this.child.on('close', (code, signal) => this.end(`the run's process ended with ${signal ?? `exit code ${code}`}`));
     this.deadline = new Alarm(() => this.kill(`the run passed its timeout of ${formatDuration(settings.timeoutMs)}`));
     this.deadline.set(settings.timeoutMs + TIMEOUT_GRACE_MS);
-    void this.tell({ type: 'start', settings, order });
+    void this.tell({ type: 'start', settings, order, memory });
   }
 
   get pid(): number | undefined {
@@ -67,6 +72,7 @@ export class Run {
   private hear(message: ToAgent): void {
     if (message.type === 'events') this.watcher.events(message.events);
     else if (message.type === 'task') this.watcher.slowTask(message.name);
+    else if (message.type === 'state') this.remembered = message.remembered;
     else this.result = message.result;
   }
 

@@ -1,28 +1,29 @@
 // The agent as a process: its start, its reload and its stop.
-import type { Server } from 'node:net';
 import { join } from 'node:path';
 import { version } from '../../package.json';
-import { hostNameOf } from '../converge/reporting.ts';
-import type { Settings } from '../settings/settings.ts';
-import { makePrivateFolder } from '../host/durable.ts';
+import { TROUBLES } from '../core/troubles.ts';
 import { LockBusy, lockHolder, takeLock, type Lock } from '../host/lock.ts';
-import { readSecretFile } from '../host/secret-file.ts';
 import { sleep } from '../host/sleep.ts';
-import { History } from '../report/history.ts';
 import { removeOtherSpools } from '../report/spool.ts';
 import { log, printed } from '../report/standard-output.ts';
-import { errorText } from '../report/task-event.ts';
 import { describeCounts, localTime, shortCommit } from '../report/text.ts';
+import { keepSettings } from '../settings/last-good.ts';
+import type { Settings } from '../settings/settings.ts';
+import { hostNameOf } from '../state/reporting.ts';
+import type { HostStatus } from '../state/status.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
 import { Agent } from './agent.ts';
 import { obey } from './commands.ts';
-import { serveControl } from './control.ts';
+import { ControlSocket } from './control.ts';
 import { Courier } from './courier.ts';
 import { keepSmall } from './footprint.ts';
 import { Notifier } from './notify.ts';
+import { Port } from './port.ts';
 import { handOver, isStoppingAgent } from './restarts.ts';
+import { SettingsSource } from './settings-source.ts';
 import { Watcher } from './watcher.ts';
 
+const UPKEEP_MS = 5000;
 const LAST_DELIVERY_MS = 1000;
 const STOP_CHECK_MS = 100;
 
@@ -32,7 +33,6 @@ function agentLockOf({ stateDir }: Settings): string {
 
 async function claim(settings: Settings): Promise<Lock> {
   try {
-    makePrivateFolder(settings.stateDir);
     return await takeLock(agentLockOf(settings), 0);
   } catch (error) {
     const hint = "Set another 'state_dir', or run the agent as the folder's owner.";
@@ -45,24 +45,28 @@ async function claim(settings: Settings): Promise<Lock> {
   }
 }
 
-function describeLastRun({ stateDir }: Settings): string {
-  const last = new History(stateDir).read().runs.at(-1);
-  if (!last) return 'no run yet';
-  return `commit ${shortCommit(last.commit)} ${last.status} at ${localTime(last.ended)} (${describeCounts(last)})`;
+function describeHealth({ troubles, lastRun: last }: HostStatus): string {
+  const run =
+    last && `commit ${shortCommit(last.commit)} ${last.status} at ${localTime(last.ended)} (${describeCounts(last)})`;
+  const words = troubles.map((trouble) => TROUBLES[trouble]).join(', ');
+  return [words && `not well: ${words}`, run].filter(Boolean).join('; ');
 }
 
 class Service {
   private readonly notifier = new Notifier();
   private readonly agent: Agent;
+  private readonly port: Port;
+  private readonly control: ControlSocket;
   private couriers: Courier[] = [];
-  private listener: Server | undefined;
+  private lock: Lock | undefined;
+  /** Reloads and upkeep take turns, and the first waits for the start. */
+  private chores = Promise.resolve();
   private stopping = false;
 
-  constructor(
-    settings: Settings,
-    private readonly load: () => Settings,
-  ) {
-    this.agent = new Agent(settings);
+  constructor(private readonly source: SettingsSource) {
+    const agent = (this.agent = new Agent(source.first));
+    this.port = new Port(agent);
+    this.control = new ControlSocket(agent.settings.stateDir, (request, caller) => obey(agent, request, caller));
   }
 
   /** Resolves when the agent has stopped. */
@@ -77,74 +81,99 @@ class Service {
       process.on('SIGTERM', onSignal).on('SIGINT', onSignal);
     });
     let ready = (): void => {};
-    // Reloads take turns, and the first waits for the start.
-    let reloading = new Promise<void>((resolve) => (ready = resolve));
-    process.on('SIGHUP', () => void (reloading = reloading.then(() => this.reload())));
-    const lock = await claim(settings);
-    const control = await serveControl(settings.stateDir, (request, caller) => obey(agent, request, caller));
+    this.chores = new Promise<void>((resolve) => (ready = resolve));
+    process.on('SIGHUP', () => this.later(() => this.reload()));
+    this.lock = await claim(settings);
     try {
-      await this.equip(settings, undefined);
+      await this.control.ensure().catch((error: unknown) => log('error', `no control socket: ${messageOf(error)}`));
+      this.noteSettingsFault(settings.fault);
+      await this.equip(settings);
       log('info', `kedge ${version} keeps ${hostNameOf(settings)} as ${settings.repo} describes it`);
       this.observe();
       agent.start();
+      setInterval(() => this.later(() => this.upkeep()), UPKEEP_MS).unref();
       await this.notifier.send({ READY: '1' });
       ready();
       await stopped;
     } finally {
-      control.close();
-      lock.release();
+      this.control.close();
+      this.lock.release();
     }
+  }
+
+  private later(chore: () => Promise<void>): void {
+    const work = (): Promise<void> | undefined => (this.stopping ? undefined : chore());
+    this.chores = this.chores.then(work).catch((error: unknown) => log('error', messageOf(error)));
   }
 
   private observe(): void {
     const { agent, notifier } = this;
-    let lastRun = '';
+    let health = '';
     const update = (): void => {
       this.couriers.forEach((courier) => courier.wake());
-      notifier.status(`${agent.activity().doing}; ${lastRun}`);
+      notifier.status(`${agent.activity().doing}; ${health}`);
     };
-    // `kedge pull` may have run too, so the history and the spools get a look at every poll.
+    // `kedge pull` may have run too, so the state and the spools get a look at every poll.
     const changed = (): void => {
-      lastRun = describeLastRun(agent.settings);
+      if (notifier.isHeard) health = describeHealth(agent.status());
       update();
     };
-    agent.observers.add({ events: update, slowTask: update, changed }).add({ changed: keepSmall() });
+    const ended = (): void => this.later(() => this.upkeep({ isAfterRun: true }));
+    agent.observers.add({ events: update, slowTask: update, changed, ended }).add({ changed: keepSmall() });
     agent.observers.add(new Watcher(agent));
   }
 
-  /** Sets up what the settings ask for. If that fails, all stays as it was. */
-  private async equip(settings: Settings, before: Settings | undefined): Promise<void> {
-    if (settings.webhookSecretFile !== undefined) readSecretFile(settings.webhookSecretFile);
-    if (JSON.stringify(settings.listen) !== JSON.stringify(before?.listen)) {
-      await this.listenAs(settings).catch(async (error: unknown) => {
-        if (before) await this.listenAs(before);
-        throw error;
-      });
+  /** Puts back what was deleted from under the agent, and tries again what has failed. */
+  private async upkeep({ isAfterRun = false } = {}): Promise<void> {
+    const { agent, source } = this;
+    if (!agent.run && source.hasChanged()) {
+      const wasSpoilt = source.isSpoilt;
+      const { fault } = source.read();
+      // A person's edit may be half done, so it waits for SIGHUP. A run's edit, and a mend, do not.
+      if (fault === undefined && (isAfterRun || wasSpoilt)) await this.reload();
+      else this.noteSettingsFault(fault);
     }
-    await Promise.all(this.couriers.map((courier) => courier.dismiss(0)));
-    removeOtherSpools(settings.stateDir, settings.sinks);
-    this.couriers = settings.sinks.map((sink) => new Courier(settings.stateDir, sink));
+    await this.port.follow(agent.settings);
+    try {
+      this.lock?.renew();
+      await this.control.ensure();
+    } catch {
+      // The state cannot be stored either, and the status says so.
+    }
   }
 
-  private async listenAs({ listen }: Settings): Promise<void> {
-    this.listener?.close();
-    this.listener = undefined;
-    if (listen)
-      this.listener = await (require('./listener.ts') as typeof import('./listener.ts')).listen(listen, this.agent);
+  private noteSettingsFault(fault: string | undefined): void {
+    const { agent } = this;
+    if (fault !== undefined)
+      agent.reporter.notice('error', `the settings cannot be used, and the old ones hold: ${fault}`);
+    agent.remember({ settingsFault: fault });
+  }
+
+  /** Sets up what the settings ask for. */
+  private async equip(settings: Settings): Promise<void> {
+    await this.port.follow(settings);
+    await Promise.all(this.couriers.map((courier) => courier.dismiss(0)));
+    try {
+      removeOtherSpools(settings.stateDir, settings.sinks);
+    } catch (error) {
+      log('warn', `the spools of former sinks stay: ${messageOf(error)}`);
+    }
+    this.couriers = settings.sinks.map((sink) => new Courier(settings.stateDir, sink));
   }
 
   private async reload(): Promise<void> {
     const { agent, notifier } = this;
-    if (this.stopping) return;
     await notifier.send({ RELOADING: '1', MONOTONIC_USEC: String(process.hrtime.bigint() / 1000n) });
-    try {
-      const settings = this.load();
-      if (settings.stateDir !== agent.settings.stateDir) throw new KedgeError("a new 'state_dir' takes a restart");
-      await this.equip(settings, agent.settings);
+    const { settings, fault } = this.source.read();
+    if (settings) {
+      keepSettings(settings, 'read');
+      await this.equip(settings);
+      agent.remember({ settingsFault: undefined });
       agent.configure(settings);
       log('info', 'the settings were reloaded');
-    } catch (error) {
-      agent.reporter.notice('error', `the settings were not reloaded, and the old ones hold: ${errorText(error)}`);
+    } else {
+      agent.reporter.notice('error', `the settings were not reloaded, and the old ones hold: ${fault}`);
+      agent.remember({ settingsFault: fault });
     }
     await notifier.send({ READY: '1' });
   }
@@ -176,5 +205,5 @@ class Service {
 
 /** Runs the agent until it is told to stop. `load` reads the settings, now and at each SIGHUP. */
 export async function runService(load: () => Settings): Promise<void> {
-  await new Service(load(), load).serve();
+  await new Service(new SettingsSource(load)).serve();
 }

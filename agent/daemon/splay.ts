@@ -1,4 +1,4 @@
-import { hostNameOf } from '../converge/reporting.ts';
+import { hostNameOf } from '../state/reporting.ts';
 import type { Settings } from '../settings/settings.ts';
 import { readText } from '../host/files.ts';
 import { stableHash } from '../values/stable-hash.ts';

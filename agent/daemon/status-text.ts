@@ -1,13 +1,14 @@
 // What `kedge status` prints, for people and for scripts.
-import { pauseTerms } from '../converge/pause.ts';
-import { describeHold } from '../converge/state.ts';
-import { troublesOf, type HostStatus } from '../converge/status.ts';
+import { pauseTerms } from '../state/pause.ts';
+import { TROUBLES } from '../core/troubles.ts';
+import { describeAwaited, describeHold } from '../core/words.ts';
+import type { HostStatus } from '../state/status.ts';
 import { describeCounts, indented, localTime, shortCommit } from '../report/text.ts';
 import { formatDuration } from '../values/duration.ts';
 import type { Activity } from './control.ts';
 
 /** A running agent's own account, or why there is none. */
-export type AgentAnswer = Activity | { readonly absent: string };
+export type AgentAnswer = Activity | { readonly absent: string; readonly timer?: string };
 
 type Row = readonly [label: string, text: string | undefined];
 
@@ -34,13 +35,24 @@ function runRows({ lastRun: last, unfinished: open }: HostStatus): Row[] {
   ];
 }
 
-function troubleRows({ pause, refused, held, waiting, fetchTrouble: fetch, owedHandlers, sinks }: HostStatus): Row[] {
+function describeWait({ waiting }: HostStatus): string | undefined {
+  if (!waiting) return undefined;
+  const end = waiting.reason === 'canaries' ? `: ${describeAwaited(waiting)}` : `, until ${when(waiting.until)}`;
+  return `commit ${shortCommit(waiting.commit)}: ${waiting.reason}${end}`;
+}
+
+function troubleRows(status: HostStatus): Row[] {
+  const { pause, refused, held, fetchTrouble: fetch, owedHandlers, sinks } = status;
   const troubled = sinks.filter((sink) => sink.error !== undefined || sink.dropped > 0);
   return [
     ['Paused', pause && pauseTerms(pause)],
     ['Held', held && describeHold(held)],
+    ['', held?.failure?.error],
     ['Refused', refused && `commit ${shortCommit(refused.commit)}: ${refused.error}`],
-    ['Waiting', waiting && `commit ${shortCommit(waiting.commit)}: ${waiting.reason}, until ${when(waiting.until)}`],
+    ['Waiting', describeWait(status)],
+    ['Settings', status.settingsFault && `the last good ones hold: ${status.settingsFault}`],
+    ['State', status.storeFault],
+    ['Listen', status.listenFault],
     ['Fetch', fetch && `failing since ${when(fetch.since)}: ${fetch.error}`],
     ['Owed', owedHandlers.length > 0 ? `handlers ${owedHandlers.join(', ')}` : undefined],
     ...troubled.map(({ name, waiting: count, dropped, error }): Row => [
@@ -51,7 +63,7 @@ function troubleRows({ pause, refused, held, waiting, fetchTrouble: fetch, owedH
 }
 
 function agentRows({ pause }: HostStatus, agent: AgentAnswer): Row[] {
-  if ('absent' in agent) return [['Agent', agent.absent]];
+  if ('absent' in agent) return [agent.timer === undefined ? ['Agent', agent.absent] : ['Timer', agent.timer]];
   const { pid, doing, nextPoll, nextRun } = agent;
   const next = nextRun ? `${when(nextRun.time)}, trigger ${nextRun.trigger}` : 'at the next commit';
   return [
@@ -62,11 +74,15 @@ function agentRows({ pause }: HostStatus, agent: AgentAnswer): Row[] {
 }
 
 export function statusText(status: HostStatus, agent: AgentAnswer): string {
-  const { host, repo, ref, commit } = status;
+  const { host, repo, ref, commit, triedCommit, troubles, ansible } = status;
+  const isBetween = triedCommit !== undefined && triedCommit !== commit;
   const rows: Row[] = [
     ['Host', host],
+    ['Health', troubles.length === 0 ? 'well' : troubles.map((trouble) => TROUBLES[trouble]).join('; ')],
     ['Repository', repo && repo + (ref ? ` (${ref})` : '')],
     ['Commit', commit ?? 'none applied yet'],
+    ['', isBetween ? `and part of ${shortCommit(triedCommit)}, whose run has not succeeded` : undefined],
+    ['Ansible', ansible && `${ansible.version === 'released' ? '2.14' : ansible.version}: ${ansible.reason}`],
     ...runRows(status),
     ...troubleRows(status),
     ...agentRows(status, agent),
@@ -88,14 +104,19 @@ export function statusJson(status: HostStatus, agent: AgentAnswer): object {
     ref,
     commit,
     tip,
-    troubles: troublesOf(status),
+    troubles: status.troubles.map((trouble) => TROUBLES[trouble]),
+    ansible_version: status.ansible?.version,
+    ansible_version_reason: status.ansible?.reason,
     last_run: lastRun,
     unfinished_run: unfinished,
     paused: pause && { reason: pause.reason, by: pause.by, since: iso(pause.since), until: iso(pause.until) },
     refused,
-    held: status.held,
+    held: status.held && { commit: status.held.commit, reason: status.held.reason, ...status.held.failure },
     waiting: waiting && { ...waiting, until: iso(waiting.until) },
     fetch_failing: status.fetchTrouble,
+    settings_error: status.settingsFault,
+    store_error: status.storeFault,
+    listen_error: status.listenFault,
     owed_handlers: status.owedHandlers,
     sinks,
     agent: live && { pid: live.pid, doing: live.doing },

@@ -2,42 +2,78 @@
 // finds no other living contender. So it takes no helper program, no child inherits it, and it ends with its process.
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { KedgeError } from '../values/errors.ts';
+import { errorCode, KedgeError } from '../values/errors.ts';
 import { makePrivateFolder } from './durable.ts';
 import { statOf } from './files.ts';
 import { isOwnAncestor, livingProcess, ownIdentity } from './process-identity.ts';
+import { spareOf } from './spare.ts';
 
 export interface Lock {
   release(): void;
+  /** Takes it again if its folder was deleted. */
+  renew(): void;
 }
 
 export class LockBusy extends KedgeError {}
 
 const RETRY_MS = 100;
 
+/** The files of all who want a lock, or have died with it. */
+function claimsOn(folder: string): { name: string; path: string }[] {
+  const folders = [folder, spareOf(folder)].filter((each) => each !== undefined);
+  return folders.flatMap((each) =>
+    statOf(each)?.isDirectory() ? readdirSync(each).map((name) => ({ name, path: join(each, name) })) : [],
+  );
+}
+
 /** The process that holds a lock, if any. */
 export function lockHolder(folder: string): number | undefined {
-  const names = statOf(folder) ? readdirSync(folder) : [];
-  return names.map(livingProcess).find((pid) => pid !== undefined);
+  return claimsOn(folder)
+    .map(({ name }) => livingProcess(name))
+    .find((pid) => pid !== undefined);
+}
+
+function putClaim(folder: string): string {
+  makePrivateFolder(folder);
+  writeFileSync(join(folder, ownIdentity()), '', { mode: 0o600 });
+  return join(folder, ownIdentity());
+}
+
+function claim(folder: string): string {
+  try {
+    return putClaim(folder);
+  } catch (error) {
+    // Another user's folder is not this one's to lock.
+    const spare = errorCode(error) === 'EACCES' ? undefined : spareOf(folder);
+    if (spare === undefined) throw error;
+    return putClaim(spare);
+  }
+}
+
+function withdraw(path: string): void {
+  try {
+    rmSync(path, { force: true });
+  } catch {
+    // On a read-only disk it stays, and counts for nothing once its process has ended.
+  }
 }
 
 /** Gives the lock, or the id of the process that is in the way. */
 function contend(folder: string): Lock | number {
-  const self = ownIdentity();
   const holder = lockHolder(folder);
   if (holder !== undefined) return holder;
-  makePrivateFolder(folder);
-  writeFileSync(join(folder, self), '', { mode: 0o600 });
-  const lock = { release: () => rmSync(join(folder, self), { force: true }) };
-  for (const name of readdirSync(folder).filter((other) => other !== self)) {
+  let own = claim(folder);
+  for (const { name, path } of claimsOn(folder).filter((other) => other.path !== own)) {
     const rival = livingProcess(name);
-    if (rival !== undefined) {
-      lock.release();
-      return rival;
-    }
-    rmSync(join(folder, name), { force: true });
+    withdraw(rival === undefined ? path : own);
+    if (rival !== undefined) return rival;
   }
-  return lock;
+  return {
+    release: () => withdraw(own),
+    renew() {
+      if (!statOf(own)) own = claim(folder);
+    },
+  };
 }
 
 /** Takes a lock, waiting at most `waitMs` for it. `onWait` hears once of the process that it waits for. */

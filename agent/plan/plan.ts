@@ -8,7 +8,9 @@ import { EXIT, KedgeError } from '../values/errors.ts';
 import type { Viewer } from '../converge/attempt.ts';
 import { load } from '../converge/prepare.ts';
 import type { Settings } from '../settings/settings.ts';
-import { describeHold } from '../converge/state.ts';
+import { knownOf } from '../core/commits.ts';
+import { owedNames } from '../core/owed.ts';
+import { describeHold } from '../core/words.ts';
 import { Forecast } from './forecast.ts';
 import { stageCommit } from './stage-commit.ts';
 
@@ -18,16 +20,19 @@ const EXIT_CHANGES = 3;
 async function forecast(settings: Settings, viewer: Viewer, request: Partial<RunRequest>): Promise<number> {
   const staged = await stageCommit(settings, viewer, { ...request, check: true, diff: true });
   const { commit, stored, standIns } = staged;
-  const { tried, owed, held } = stored.state;
+  const { tried } = stored.state;
+  const owed = owedNames(stored.state.owed);
+  const hold = knownOf(stored.state, commit)?.hold;
   const present = tried ? `is on ${shortCommit(tried.commit)}` : 'has had no commit yet';
   viewer.say(`Plan for the commit ${shortCommit(commit)}. This host ${present}.`);
-  if (held?.commit === commit) viewer.warn(describeHold(held));
+  if (hold) viewer.warn(describeHold({ commit, ...hold }));
+  if (settings.fault !== undefined) viewer.warn(`Going on with the last good settings. ${settings.fault}`);
   const { site, events } = await load(staged, commit);
   const hooks = new Forecast(site, standIns);
   for (const event of events) hooks.emit(event);
   const { exitCode, matchedHosts } = await runSite(site, hooks);
   if (exitCode === EXIT.ok && !matchedHosts) viewer.warn('No play is for this machine');
-  for (const { name } of owed) viewer.say(`would run, as an earlier run owes it: handler ${name}`);
+  for (const name of owed) viewer.say(`would run, as an earlier run owes it: handler ${name}`);
   const { change, unknown, fail } = hooks.counts;
   const counts = `${change} to change, ${unknown + owed.length} of unknown effect`;
   if (exitCode !== EXIT.ok) {

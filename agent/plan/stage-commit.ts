@@ -9,7 +9,7 @@ import type { Viewer } from '../converge/attempt.ts';
 import { checkoutOf, recordsOf, runLockOf } from '../settings/places.ts';
 import type { Preparing } from '../converge/prepare.ts';
 import type { Settings } from '../settings/settings.ts';
-import { StateFile } from '../converge/state.ts';
+import { Keeper } from '../state/keeper.ts';
 import { checkIsNoReplay, checkSignature } from '../converge/trust.ts';
 import { copyWhole } from '../undo/pinned.ts';
 
@@ -55,9 +55,9 @@ export async function stageCommit(
   await copyCheckout(settings, real, copy, viewer);
   // What it would say of edits and saved commits is about the copy.
   const checkout = new Checkout(copy, { remote, records, full, trackSubs, clean: true, warn: () => {} });
-  const stored = new StateFile(realRecords, { isReadOnly: true, warn });
+  const stored = new Keeper(settings, realRecords, { isReadOnly: true, hear: () => {} });
   const { tip, commit } = await checkout.repository().obtain(asked);
-  Object.assign(stored.state, { tip: tip.id, tipName: tip.name });
+  stored.tell({ type: 'tip_fetched', tip });
   const preparing = { settings, checkout, stored, warn, options: { request } };
   await checkSignature(preparing, commit.id);
   await checkIsNoReplay(preparing, commit);

@@ -8,6 +8,9 @@ export type RunStatus = 'ok' | 'changed' | 'failed';
 
 export interface RunStartFields {
   trigger: Trigger;
+  /** The release of Ansible that the run behaves as, and why. */
+  ansible_version?: string;
+  ansible_version_reason?: string;
   check?: true;
 }
 

@@ -1,11 +1,12 @@
 // Turns what happens into the events of docs/reporting.md, and hands them to history and the sinks.
 import type { EngineEvent } from '../engine/events.ts';
 import { EXIT, messageOf } from '../values/errors.ts';
-import type { Envelope, EventBody, Level, ReportEvent, TaskVerdict, Trigger } from './event.ts';
+import type { Envelope, EventBody, Level, ReportEvent, RunEndFields, RunStartFields, TaskVerdict } from './event.ts';
 import { addFetchFailure, endFetchTrouble } from './fetch-trouble.ts';
 import { History, type RunRecord } from './history.ts';
+import { tellJournal } from './journal.ts';
 import type { Outputs } from './outputs.ts';
-import { RunTally } from './run-tally.ts';
+import { RunTally, type FailedTask } from './run-tally.ts';
 import type { SinkSettings } from './sinks/sink.ts';
 import { diffText, errorText, reportable, taskFields } from './task-event.ts';
 import { oneLine } from './text.ts';
@@ -20,6 +21,8 @@ export interface ReporterOptions {
   readonly host: string;
   /** Also print each event on standard output, as the agent does. */
   readonly print?: boolean;
+  /** Also tell the journal what a person who reads it must not miss. For commands, whose output is prose. */
+  readonly tellsJournal?: boolean;
   /** Keep what `--diff` would show in the history, for a run that has no console. */
   readonly keepsDiffs?: boolean;
   /** Hears of events once they are stored. */
@@ -27,6 +30,8 @@ export interface ReporterOptions {
   /** Called when the metrics would read differently. */
   writeMetrics?(): void;
 }
+
+type RunStart = Omit<RunStartFields, 'check'> & { commit: string | undefined; check?: boolean };
 
 export const STOPPED = 'the run was stopped before its end';
 
@@ -51,6 +56,8 @@ const now = (): number => process.uptime() * 1000;
 
 /** No method throws: a full disk or a broken sink must not stop a run. */
 export class Reporter {
+  /** Why something could not be stored, if so. */
+  fault: string | undefined;
   private readonly history: History;
   private outputs: Outputs | undefined;
   private tally: RunTally | undefined;
@@ -60,7 +67,6 @@ export class Reporter {
   private startedAt = 0;
   private flushedAt = 0;
   private sequence = 0;
-  private complained = false;
   private diffs = '';
 
   constructor(
@@ -76,11 +82,11 @@ export class Reporter {
   }
 
   /** The caller holds the run lock from here to `runEnd`. */
-  runStart({ trigger, commit, check }: { trigger: Trigger; commit: string | undefined; check?: boolean }): void {
+  runStart({ commit, check, ...fields }: RunStart): void {
     this.endAbandonedRun();
     [this.origin, this.sequence, this.startedAt] = [{ run: randomId(), commit: commit ?? null }, 0, now()];
     this.attempt(() => this.history.begin());
-    this.tally = new RunTally(this.add({ event: 'run_start', trigger, check: check || undefined }));
+    this.tally = new RunTally(this.add({ event: 'run_start', ...fields, check: check || undefined }));
     this.flush();
   }
 
@@ -102,13 +108,19 @@ export class Reporter {
     }
   };
 
+  /** How the run in progress would be reported if it ended now, and the task that failed first. */
+  ending(exitCode: number, error?: unknown): { end: RunEndFields; failedTask?: FailedTask } | undefined {
+    const { tally } = this;
+    const interrupted = exitCode === EXIT.interrupted ? STOPPED : undefined;
+    const cause = error === undefined ? interrupted : errorText(error);
+    return tally && { end: tally.end(exitCode, now() - this.startedAt, cause), failedTask: tally.failedTask };
+  }
+
   /** Without an `error`, a failed run is reported with its first failure. Undefined if no run is in progress. */
   runEnd({ exitCode, error }: { exitCode: number; error?: unknown }): RunRecord | undefined {
     const { tally } = this;
-    if (!tally) return undefined;
-    const interrupted = exitCode === EXIT.interrupted ? STOPPED : undefined;
-    const cause = error === undefined ? interrupted : errorText(error);
-    return this.file(tally, this.add(tally.end(exitCode, now() - this.startedAt, cause)));
+    const end = this.ending(exitCode, error)?.end;
+    return tally && end && this.file(tally, this.add({ event: 'run_end', ...end }));
   }
 
   /** Reports the end of a run whose process died, if there is one. The caller holds the run lock. */
@@ -200,6 +212,7 @@ export class Reporter {
       this.outputs ??= new Outputs(settings, options.print ?? false, (error) => this.complain(error));
       this.outputs.write(events);
     }
+    if (options.tellsJournal && !settings.sinks.some(({ type }) => type === 'journald')) tellJournal(events);
     options.onEvents?.(events);
   }
 
@@ -213,8 +226,8 @@ export class Reporter {
   }
 
   private complain(error: unknown): void {
-    if (!this.complained)
-      process.stderr.write(`[WARNING]: A report could not be stored: ${oneLine(messageOf(error))}\n`);
-    this.complained = true;
+    if (this.fault !== undefined) return;
+    this.fault = oneLine(messageOf(error));
+    process.stderr.write(`[WARNING]: A report could not be stored: ${this.fault}\n`);
   }
 }

@@ -3,9 +3,12 @@ import type { RunRecord } from './history.ts';
 
 const MOST_WARNINGS = 20;
 
+export type FailedTask = Pick<TaskFields, 'task' | 'source'>;
+
 /** Adds up a run's events into its ending. */
 export class RunTally {
   corrective = 0;
+  failedTask: FailedTask | undefined;
   private readonly counts = { ok: 0, changed: 0, skipped: 0, failed: 0 };
   private readonly warnings = new Set<string>();
   private firstError: string | undefined;
@@ -16,7 +19,9 @@ export class RunTally {
     if (corrective) this.corrective++;
     if (forgiven) this.counts[changedAnyway ? 'changed' : 'ok']++;
     else this.counts[status]++;
-    if (status === 'failed' && !forgiven) this.addError(`${task} (${source}): ${error}`);
+    if (status !== 'failed' || forgiven) return;
+    if (this.firstError === undefined) this.failedTask = { task, source };
+    this.addError(`${task} (${source}): ${error}`);
   }
 
   addError(error: string): void {

@@ -1,6 +1,8 @@
 // Every key of the settings file: its name, its kind and its default. docs/settings.md says what each does.
+import { parseAnsibleVersion } from '../values/behaviours.ts';
 import { Dict } from '../values/dict.ts';
 import { splitShellWords } from '../values/shell-words.ts';
+import { Float } from '../values/value.ts';
 import { sink } from './sinks.ts';
 import { count, duration, expected, flag, listOf, oneOf, orOff, path, period, refuse, text } from './values.ts';
 import type { Key, KeyValues, Reader } from './values.ts';
@@ -44,6 +46,9 @@ const hostPattern: Reader<string> = (value, place) => listOf(text)(value, place)
 const words: Reader<string[]> = (value, place) =>
   typeof value === 'string' ? splitShellWords(value) : listOf(text)(value, place);
 
+const ansibleVersion: Reader<string> = (value, place) =>
+  parseAnsibleVersion(value instanceof Float ? value.value : text(value, place), place.name, place.position);
+
 export interface Address {
   /** Undefined for every address of the host. */
   readonly host: string | undefined;
@@ -85,6 +90,7 @@ export const KEYS = {
   becomePasswordFile: optional('become_password_file', path),
   modulePath: key('module_path', separatedBy(':'), []),
   connection: optional('connection', text),
+  ansibleVersion: optional('ansible_version', ansibleVersion),
   check: key('check', flag, false),
   diff: key('diff', flag, false),
   verbosity: key('verbosity', count(0), 0),
@@ -102,6 +108,7 @@ export const KEYS = {
   windows: key('windows', listOf(cron), []),
   watch: key('watch', flag, false),
   onFailure: key('on_failure', oneOf('keep', 'rollback'), 'keep'),
+  lifelineMs: key('lifeline', orOff(period), null),
   maxReboots: key('max_reboots', count(0), 3),
 
   // Fetching
@@ -138,6 +145,10 @@ export const KEYS = {
 export type Settings = KeyValues<typeof KEYS> & {
   /** The file that they were read from, if any. */
   file: string | undefined;
+  /** The bytes of that file that they stand for, in base64. */
+  fileContent: string | undefined;
+  /** Why that is not what the file holds now. */
+  fault: string | undefined;
 };
 
 /** Words that ansible-pull or other tools use for a key, which no likeness of spelling would find. */

@@ -22,7 +22,11 @@ export function checkoutOf({ checkout, stateDir }: Settings, { pin = false } = {
   const file = join(stateDir, 'default-checkout.json');
   const pinned = readRecord<{ name: string }>(file, VERSION)?.name;
   const name = pinned ?? (require('../facts/names.ts') as typeof import('../facts/names.ts')).fqdn();
-  if (pin && pinned === undefined) writeDurably(file, JSON.stringify({ version: VERSION, name }));
+  try {
+    if (pin && pinned === undefined) writeDurably(file, JSON.stringify({ version: VERSION, name }));
+  } catch {
+    // The run goes on, and says that it cannot store its state.
+  }
   return resolve(expandHome(process.env.ANSIBLE_HOME || '~/.ansible'), 'pull', name);
 }
 

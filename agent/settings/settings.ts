@@ -61,21 +61,11 @@ function readSettingsFile(file: string): Buffer | undefined {
   }
 }
 
-/** For commands that need no repository. A file that was named must exist; the default one need not. */
-export function readSettings(named?: string): Settings {
-  const file = resolve(named ?? defaultSettingsFile());
-  const bytes = readSettingsFile(file);
-  if (bytes) return defaultSettings({ ...parseSettings(bytes, file), file });
-  if (named === undefined) return defaultSettings();
-  throw new KedgeError(`There is no settings file ${file}`, { hint: 'Check the path after --config.' });
+export function settingsOf(bytes: Buffer, file: string): Settings {
+  return defaultSettings({ ...parseSettings(bytes, file), file, fileContent: bytes.toString('base64') });
 }
 
-/** The settings file under what flags say. One of them must name the repository. */
-export function loadSettings(named?: string, overrides: Partial<Settings> = {}): Settings {
-  const written = readSettings(named);
-  // A run by hand with one more variable must not lose those that say what this host is.
-  const extraVars = [...written.extraVars, ...(overrides.extraVars ?? [])];
-  const settings = withOverrides(written, { ...overrides, extraVars });
+function requireRepository(settings: Settings): Settings {
   if (settings.repo !== '') return settings;
   if (settings.file === undefined) {
     throw new KedgeError(`No repository is set: there is no ${defaultSettingsFile()}`, {
@@ -83,4 +73,57 @@ export function loadSettings(named?: string, overrides: Partial<Settings> = {}):
     });
   }
   throw new KedgeError("'repo' is required", { position: { file: settings.file }, hint: 'Add the line "repo: URL".' });
+}
+
+/** A file that was named must exist; the default one need not. */
+function readAsWritten(file: string, isNamed: boolean): Settings {
+  const bytes = readSettingsFile(file);
+  if (bytes) return settingsOf(bytes, file);
+  if (!isNamed) return defaultSettings();
+  throw new KedgeError(`There is no settings file ${file}`, { hint: 'Check the path after --config.' });
+}
+
+/** What the file said when it could last be used, marked with why it cannot now. */
+function lastGoodSettings(file: string, error: unknown): Settings | undefined {
+  const { lastGoodContent } = require('./last-good.ts') as typeof import('./last-good.ts');
+  const { errorText } = require('../report/task-event.ts') as typeof import('../report/task-event.ts');
+  const bytes = lastGoodContent(file, 'read');
+  return bytes && { ...settingsOf(bytes, file), fault: errorText(error) };
+}
+
+/** The settings file, or if that is spoilt, its last good content. `needsRepository` makes one without `repo` spoilt. */
+export function readSettings(named?: string, { needsRepository = true } = {}): Settings {
+  const file = resolve(named ?? defaultSettingsFile());
+  let written: Settings | undefined;
+  try {
+    written = readAsWritten(file, named !== undefined);
+    return needsRepository ? requireRepository(written) : written;
+  } catch (error) {
+    const usable = lastGoodSettings(file, error) ?? written;
+    if (!usable) throw error;
+    return usable;
+  }
+}
+
+/** The settings file under what flags say. One of them must name the repository. */
+export function loadSettings(named?: string, overrides: Partial<Settings> = {}): Settings {
+  const written = readSettings(named, { needsRepository: overrides.repo === undefined });
+  // A run by hand with one more variable must not lose those that say what this host is.
+  const extraVars = [...written.extraVars, ...(overrides.extraVars ?? [])];
+  return requireRepository(withOverrides(written, { ...overrides, extraVars }));
+}
+
+/** Throws unless an agent could start with this file. It reads nothing else: the file may be a task's temporary copy. */
+export function checkSettingsFile(path: string): void {
+  requireRepository(readAsWritten(resolve(path), true));
+}
+
+/** The settings with the file's content exchanged for another. What flags have overridden stays. */
+export function withFileContent(settings: Settings, bytes: Buffer): Settings {
+  const { file, fileContent } = settings;
+  if (file === undefined || fileContent === undefined) return settings;
+  const [before, after] = [Buffer.from(fileContent, 'base64'), bytes].map((each) => settingsOf(each, file));
+  const fields = Object.keys(KEYS) as (keyof typeof KEYS)[];
+  const fromFile = fields.filter((field) => JSON.stringify(settings[field]) === JSON.stringify(before?.[field]));
+  return { ...settings, ...Object.fromEntries(fromFile.map((field) => [field, after?.[field]])) };
 }

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { parse } from 'yaml';
-import { chooseCommit, type Sighting } from '../../agent/converge/choose.ts';
-import { allRecords } from '../../agent/settings/places.ts';
+import { chooseCommit } from '../../agent/core/choose.ts';
+import type { Sighting } from '../../agent/core/state.ts';
 import { addSighting } from '../../agent/converge/sightings.ts';
 import { Store } from '../../agent/source/git/store.ts';
 import { makeRepository } from '../support/git.ts';
@@ -24,7 +24,7 @@ for (const given of parse(readFileSync(join(__dirname, 'choice-cases.yml'), 'utf
     const choice = chooseCommit({
       current: isNewHost ? undefined : 'base',
       sightings,
-      held,
+      held: held ? [held] : [],
       now: 100,
       soakMs: soak,
       closedUntil,
@@ -40,7 +40,7 @@ test('a steady stream of commits and reverts starves no host, and no bad commit 
   for (let now = 0; now < 2000; now++) {
     const reverts = now % 7 === 6 ? [`<${now - 1 - below(3)}>`] : [];
     sightings.push(sighting({ commit: `<${now}>`, seenAt: now, reverts }));
-    current = chooseCommit({ current, sightings, now, soakMs: 10 }).commit;
+    current = chooseCommit({ current, sightings, held: [], now, soakMs: 10 }).commit;
     const time = Number(current.slice(1, -1));
     assert.ok(!isBad(time) && now - time <= 13 && (time < 0 || now - time >= 10), `at ${now} the host has ${current}`);
     sightings = sightings.filter(({ seenAt }) => seenAt > time);
@@ -63,7 +63,7 @@ describe('with real commits', needs('git'), () => {
     site.git('merge', '-q', '--no-edit', 'mend');
     await see();
     sightings = sightings.map((seen, at) => ({ ...seen, seenAt: at * 40 }));
-    assert.equal(chooseCommit({ current: base, sightings, now: 80, soakMs: 10 }).commit, base);
+    assert.equal(chooseCommit({ current: base, sightings, held: [], now: 80, soakMs: 10 }).commit, base);
     site.git('reset', '-q', '--hard', next);
     assert.deepEqual(
       (await see()).map(({ commit }) => commit),
@@ -72,15 +72,11 @@ describe('with real commits', needs('git'), () => {
   });
 
   test('a pull keeps to its commit until the next has soaked and a window is open', async () => {
-    const { pull, host, site, state } = makePair(saying('one'), { soak: '1h' });
+    const { pull, host, site, state, editState } = makePair(saying('one'), { soak: '1h' });
     await pull(0);
     const next = site.commit(saying('two'));
     assert.match(await pull(0), /is soaking until/);
-    const anHourLater = {
-      ...state(),
-      sightings: state().sightings.map((seen) => ({ ...seen, seenAt: seen.seenAt - 3_600_000 })),
-    };
-    writeFileSync(join(allRecords(join(host.out, 'state'))[0], 'state.json'), JSON.stringify(anHourLater));
+    editState(({ clock }) => (clock.time += 3_600_000));
     const shut = `* ${(new Date().getHours() + 12) % 24} * * *`;
     host.configure({ windows: [shut] });
     await pull(0);

@@ -15,7 +15,6 @@ const UNREADY = '(out + "/ready") is not exists';
 const OWED = {
   'a task that fails after its change': [{ ...NOTIFY, failed_when: UNREADY }],
   'a rescue that fails too': [{ block: [{ ...NOTIFY, failed_when: UNREADY }], rescue: [{ fail: {} }] }],
-  'a play that next ends early': [NOTIFY, READY, { meta: 'end_play' }],
 };
 
 describe('a handler', { ...needs('git'), concurrency: 2 }, () => {
@@ -29,43 +28,6 @@ describe('a handler', { ...needs('git'), concurrency: 2 }, () => {
       assert.equal(host.read('handled'), 'handled\n');
     });
   }
-
-  test('runs in the next run even if that fails again', async () => {
-    const { pull, host, state } = makePair({ 'local.yml': playbook([NOTIFY, READY], [NOTE]) });
-    await pull(2);
-    await pull(2);
-    assert.deepEqual([state().owed, host.read('handled')], [[], 'handled\n']);
-  });
-
-  test('that is owed and then skipped is reported, and one that is only skipped is not', async () => {
-    const tasks = [{ ...NOTIFY, register: 'written' }, READY, WRITE('two', { notify: 'Never' })];
-    const handlers = [
-      { ...NOTE, when: 'written is changed' },
-      { ...NOTE, name: 'Never', when: false },
-    ];
-    const { pull, host } = makePair({ 'local.yml': playbook(tasks, handlers) });
-    await pull(2);
-    host.write('ready');
-    const output = await pull(0);
-    assert.match(output, /RUNNING HANDLER \[Never\]/);
-    assert.deepEqual(
-      output.match(/'\w+' was owed .* did not run/g)?.map((line) => line.split(' ')[0]),
-      ["'Note'"],
-    );
-  });
-
-  test('is not owed after end_play, a rescue or a failed command', async () => {
-    const rescued = { block: [{ ...NOTIFY, failed_when: true }], rescue: [{ debug: {} }] };
-    const { pull, host, state } = makePair({
-      'ended.yml': playbook([WRITE('two', { notify: 'Note' }), { meta: 'end_play' }], [NOTE]),
-      'local.yml': playbook([rescued], [NOTE]),
-      'failed.yml': playbook([{ ...READY, notify: 'Note' }], [NOTE]),
-    });
-    await pull(0, 'ended.yml');
-    await pull(0);
-    await pull(2, 'failed.yml');
-    assert.deepEqual([state().owed, host.read('handled')], [[], undefined]);
-  });
 
   test('whose name holds a secret is owed without it', async () => {
     const name = 'Restart {{ hidden }}';

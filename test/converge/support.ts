@@ -1,8 +1,12 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { loadSettings } from '../../agent/settings/settings.ts';
-import { readState } from '../../agent/converge/state.ts';
+import { debtsIn } from '../../agent/core/owed.ts';
+import { allRecords } from '../../agent/settings/places.ts';
+import { readState } from '../../agent/state/read-state.ts';
 import '../source/support.ts';
 import { makeHost, playbook, WRITE } from '../support/agent.ts';
 import { makeRepository, type Edits } from '../support/git.ts';
@@ -19,7 +23,17 @@ export function makePair(files: Edits, settings = {}) {
   return {
     site,
     host,
-    state: () => readState(loadSettings(host.config)),
+    state: () => {
+      const state = readState(loadSettings(host.config));
+      return { ...state, owed: debtsIn(state.owed) };
+    },
+    /** Stands in for time that passes, or a boot. */
+    editState: (edit: (stored: any) => void) => {
+      const file = join(allRecords(join(host.out, 'state'))[0], 'state.json');
+      const stored = JSON.parse(readFileSync(file, 'utf8'));
+      edit(stored);
+      writeFileSync(file, JSON.stringify(stored));
+    },
     events: (kind: string) => parseLines(host.read('events') ?? '').filter(({ event }) => event === kind),
     /** Pulls, and checks the exit code. Gives all that was printed. */
     pull: async (exitCode: number, ...args: string[]) => {

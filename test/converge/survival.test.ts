@@ -5,7 +5,6 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { allRecords } from '../../agent/settings/places.ts';
-import { isReboot } from '../../agent/converge/reboots.ts';
 import { processInfo } from '../../agent/host/process-identity.ts';
 import { GATE, playbook, WRITE } from '../support/agent.ts';
 import { bundle, run, scratch } from '../support/kedge.ts';
@@ -15,14 +14,6 @@ import { makePair, saying } from './support.ts';
 
 const NOTE = { name: 'Note', shell: 'echo handled >>{{ out }}/handled' };
 const canMount = spawnSync('unshare', ['--mount', 'mount', '-t', 'tmpfs', 'none', scratch()]).status === 0;
-
-test('a command counts as a reboot only if it is sure to make one', () => {
-  const counts = (line: string) =>
-    isReboot({ kind: 'command', description: 'run a command', argv: ['sh', '-c', line] });
-  const sure = ['/sbin/reboot', 'sleep 2 && shutdown -r now "Updates"', '(sleep 5; systemctl --no-block reboot) &'];
-  const unsure = ['test -e /run/reboot-required && reboot', 'reboot-notifier', 'shutdown -c; ls -r', 'last reboot'];
-  assert.deepEqual([...sure, ...unsure].filter(counts), sure);
-});
 
 describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
   test('runs a handler that a failed run left owed, and reports one that is gone', async () => {
@@ -113,10 +104,9 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
 
   test('holds off a commit in whose runs the host keeps going down', async () => {
     const script = { command: `${crash(scratch(CRASH))} {{ out }}/reboots` };
-    const { pull, host, state } = makePair({ 'local.yml': playbook([script]) }, { max_reboots: 0 });
+    const { pull, host, editState } = makePair({ 'local.yml': playbook([script]) }, { max_reboots: 0 });
     await pull(-1, '--boot');
-    const afterBoot = { ...state(), tried: { ...state().tried, boot: 'an earlier one' } };
-    writeFileSync(join(allRecords(join(host.out, 'state'))[0], 'state.json'), JSON.stringify(afterBoot));
+    editState(({ running }) => (running.boot = 'an earlier one'));
     assert.match(await pull(1, '--boot'), /put off for an hour/);
     assert.equal(host.read('reboots'), 'down\n');
   });

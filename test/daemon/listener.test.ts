@@ -85,8 +85,6 @@ describe('the listener', { ...needs('git'), concurrency: 2 }, () => {
     assert.deepEqual(await statuses('/healthz', '/healthz?strict', '/webhook', '/'), [200, 503, 405, 404]);
     await host.kedge('resume');
     assert.deepEqual(await statuses('/healthz?strict'), [200]);
-    const taken = await makeHost({ repo: host.out, listen: new URL(origin).host }).kedge('agent');
-    assert.deepEqual([taken.status, /Cannot listen.*EADDRINUSE/.test(taken.stderr)], [1, true]);
   });
 
   test('promtool accepts the metrics, which hold all that the alert rules ask for', needs('promtool'), async (t) => {

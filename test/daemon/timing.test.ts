@@ -4,6 +4,7 @@ import { test, type TestContext } from 'node:test';
 import { matchesCron } from '../../agent/settings/cron.ts';
 import { defaultSettings } from '../../agent/settings/settings.ts';
 import { Alarm } from '../../agent/daemon/alarm.ts';
+import { EMPTY_STATE } from '../../agent/core/state.ts';
 import { Appointment } from '../../agent/daemon/appointment.ts';
 import { restartLoopDelayMs } from '../../agent/daemon/restarts.ts';
 import { startSchedule } from '../../agent/daemon/schedule.ts';
@@ -110,14 +111,14 @@ test('splay is stable for a host, even over a fleet, and shorter than the period
 
 test('a retry time that no run can move, as on a full disk, does not make a busy loop', (t) => {
   const { pass } = simulateClocks(t, '2030-01-01T00:00Z');
-  const state = { sightings: [], owed: [], retryAt: Date.now() + MINUTE };
+  const state = { ...EMPTY_STATE, retryAt: Date.now() + MINUTE };
   let runs = 0;
   const appointment = new Appointment(() => {
     runs++;
     appointment.afterRun(defaultSettings(), false);
-    appointment.follow(state);
+    appointment.follow(state, defaultSettings());
   });
-  appointment.follow(state);
+  appointment.follow(state, defaultSettings());
   pass(HOUR);
   assert.ok(runs > 5 && runs < 15, String(runs));
 });

@@ -6,7 +6,8 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { loadSettings } from '../../agent/settings/settings.ts';
-import { readState } from '../../agent/converge/state.ts';
+import { debtsIn } from '../../agent/core/owed.ts';
+import { readState } from '../../agent/state/read-state.ts';
 import { processInfo } from '../../agent/host/process-identity.ts';
 import { History } from '../../agent/report/history.ts';
 import { makeHost, playbook, startAgent } from '../support/agent.ts';
@@ -98,7 +99,7 @@ async function torment(seed: number, kills: number) {
       await agent.exited;
       tally.kills++;
       if (new History(join(host.out, 'state')).openRun()) tally.inRun++;
-      if (readState(loadSettings(host.config)).owed.length > 0) tally.withOwedHandlers++;
+      if (debtsIn(readState(loadSettings(host.config)).owed).length > 0) tally.withOwedHandlers++;
       for (const at of FILES) {
         assert.ok(
           [before[at], versions[at]].map(content).includes(host.read(`etc/${at}`)),

@@ -1,6 +1,6 @@
-import { describePause, writePause } from '../../converge/pause.ts';
+import { describePause } from '../../state/pause.ts';
 import { period } from '../../settings/values.ts';
-import { announce } from '../../daemon/announce.ts';
+import { startPause } from '../../daemon/pausing.ts';
 import { findUser } from '../../host/accounts.ts';
 import { History } from '../../report/history.ts';
 import { oneLine } from '../../report/text.ts';
@@ -8,6 +8,8 @@ import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { UsageError } from '../flags.ts';
 import { hostSettings, STATE_FLAG } from '../host-settings.ts';
+
+const DURATION = /^(\d+(\.\d+)?[smhd])+$/;
 
 /** A time of day is its next occurrence. With no zone, a date is the host's. */
 function parseEnd(text: string): number {
@@ -23,15 +25,18 @@ function parseEnd(text: string): number {
 
 export default defineCommand({
   summary: 'Hold off all runs, by the agent and by kedge pull. A pause outlasts a reboot.',
-  operands: '[REASON]',
+  operands: '[DURATION] [REASON]',
   flags: {
     for: { type: 'string', value: 'DURATION', help: 'Resume after this long, such as 30m or 2h.' },
     until: { type: 'string', value: 'TIME', help: 'Resume at this time, such as 18:30 or "2031-05-04 18:30".' },
     reason: { type: 'string', short: 'm', value: 'TEXT', help: 'Why, for whoever finds the host paused.' },
     ...STATE_FLAG,
   },
-  examples: [['kedge pause --for 2h debugging nginx', 'Keep hand edits for two hours.']],
-  async run(flags, words) {
+  examples: [['kedge pause 2h debugging nginx', 'Keep hand edits for two hours.']],
+  async run(flags, operands) {
+    const startsWithSpan = (flags.for ?? flags.until) === undefined && DURATION.test(operands[0] ?? '');
+    const span = startsWithSpan ? operands[0] : flags.for;
+    const words = operands.slice(startsWithSpan ? 1 : 0);
     if (flags.for !== undefined && flags.until !== undefined) throw new UsageError('give --for or --until, not both');
     const settings = hostSettings(flags);
     const since = Date.now();
@@ -40,13 +45,12 @@ export default defineCommand({
       reason: oneLine([flags.reason ?? '', ...words].join(' ').trim()),
       by: process.env.SUDO_USER ?? findUser(process.getuid?.() ?? 0)?.name,
       since,
-      until: flags.for === undefined ? end : since + period(flags.for, { name: '--for' }),
+      until: span === undefined ? end : since + period(span, { name: '--for' }),
     };
-    writePause(settings.stateDir, pause);
+    await startPause(settings, pause);
     process.stdout.write(`This host is ${describePause(pause)}\n`);
     if (new History(settings.stateDir).openRun()?.pid)
       process.stdout.write('The run in progress goes on to its end.\n');
-    await announce(settings, describePause(pause));
     return EXIT.ok;
   },
 });

@@ -1,5 +1,5 @@
 import { converge, type ConvergeOptions } from '../../converge/converge.ts';
-import { describePause, readPause } from '../../converge/pause.ts';
+import { describePause, readPause } from '../../state/pause.ts';
 import type { Settings } from '../../settings/settings.ts';
 import type { Site } from '../../engine/site.ts';
 import { ask } from '../../host/prompt.ts';
@@ -7,6 +7,7 @@ import { sleep } from '../../host/sleep.ts';
 import { localTime } from '../../report/text.ts';
 import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
+import { NOW_FLAG } from '../host-settings.ts';
 import { PULL_FLAGS, settingsFrom } from '../pull-flags.ts';
 import { pullViewer as viewer } from '../pull-viewer.ts';
 
@@ -34,6 +35,7 @@ export default defineCommand({
     ...PULL_FLAGS,
     boot: { type: 'boolean', help: 'Wait for the repository until boot_deadline, then apply the commit in hand.' },
     scheduled: { type: 'boolean', help: "For timers: count the run as timed, not as a person's. max_reboots holds." },
+    ...NOW_FLAG,
     'list-hosts': { type: 'boolean', help: 'List the hosts that each play would run on, and run nothing.' },
     'ask-become-pass': { type: 'boolean', short: 'K', help: 'Ask for the password for become.' },
   },
@@ -64,6 +66,7 @@ export default defineCommand({
       boot,
       // A cron line keeps ansible-pull's meaning. A host with a settings file is kept in order while git is down.
       needsFetch: (flags.url ?? flags.checkout) !== undefined && !settings.force && !boot,
+      skipsWaiting: flags.now,
       onlyIfChanged: settings.onlyIfChanged,
       request: {
         askVaultPass: flags['ask-vault-password'],

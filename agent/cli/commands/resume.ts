@@ -1,5 +1,4 @@
-import { endPause, readPause } from '../../converge/pause.ts';
-import { announce } from '../../daemon/announce.ts';
+import { stopPause } from '../../daemon/pausing.ts';
 import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { hostSettings, STATE_FLAG } from '../host-settings.ts';
@@ -9,11 +8,8 @@ export default defineCommand({
   flags: STATE_FLAG,
   examples: [['kedge resume', 'Let the agent converge again.']],
   async run(flags) {
-    const settings = hostSettings(flags);
-    const wasPaused = readPause(settings.stateDir) !== undefined;
-    endPause(settings.stateDir);
+    const wasPaused = await stopPause(hostSettings(flags));
     process.stdout.write(wasPaused ? 'Resumed.\n' : 'This host was not paused.\n');
-    if (wasPaused) await announce(settings, 'resumed');
     return EXIT.ok;
   },
 });

@@ -1,5 +1,5 @@
 import { converge } from '../../converge/converge.ts';
-import { release, rollBack } from '../../converge/rollback/by-hand.ts';
+import { rollbackOrder } from '../../converge/by-hand.ts';
 import { askAgent } from '../../daemon/control.ts';
 import { defineCommand } from '../command.ts';
 import { misuse } from '../complaints.ts';
@@ -26,9 +26,9 @@ export default defineCommand({
       trigger: 'manual',
       viewer,
       request: { askVaultPass: flags['ask-vault-password'] },
-      instead: (attempt) => (flags.release ? release(attempt) : rollBack(attempt, wanted)),
+      instead: (attempt) => (flags.release ? 'release' : rollbackOrder(attempt, wanted)),
     });
-    await askAgent(settings.stateDir, { command: 'wake' }, () => {}).catch(() => false);
+    await askAgent(settings.stateDir, { command: 'wake' }).catch(() => false);
     return exitCode;
   },
 });

@@ -6,11 +6,15 @@ import { History } from '../../report/history.ts';
 import { forTerminal } from '../../report/text.ts';
 import { EXIT, KedgeError } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
-import { hostSettings, STATE_FLAG } from '../host-settings.ts';
+import { hostSettings, NOW_FLAG, STATE_FLAG } from '../host-settings.ts';
 
 export default defineCommand({
   summary: 'Ask the agent to fetch and converge now.',
-  flags: { wait: { type: 'boolean', short: 'w', help: 'Follow the run, and end with its exit code.' }, ...STATE_FLAG },
+  flags: {
+    wait: { type: 'boolean', short: 'w', help: 'Follow the run, and end with its exit code.' },
+    ...NOW_FLAG,
+    ...STATE_FLAG,
+  },
   examples: [['kedge sync --wait', 'Converge now, and show each task as it ends.']],
   async run(flags) {
     const { wait } = flags;
@@ -19,7 +23,7 @@ export default defineCommand({
       throw new KedgeError('A task cannot wait for the run after its own', { hint: 'Leave out --wait.' });
     }
     const heard: { result?: ConvergeResult; refusal?: string } = {};
-    const reached = await askAgent(stateDir, { command: 'sync', wait }, (reply) => {
+    const reached = await askAgent(stateDir, { command: 'sync', wait, now: flags.now }, (reply) => {
       if (reply.type === 'note') process.stdout.write(forTerminal(Date.now(), reply.message));
       else if (reply.type === 'events') process.stdout.write(eventLines(reply.events));
       else if (reply.type === 'result') heard.result = reply.result;

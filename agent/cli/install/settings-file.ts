@@ -9,6 +9,12 @@ import type { Value } from '../../values/value.ts';
 import { withKeys } from './settings-text.ts';
 import { onDisk, type Say, type Target } from './target.ts';
 
+/** A host that is managed already keeps its behaviour. */
+function keysForNewHost(text: string, file: string): [string, Value][] {
+  const { repo, lifelineMs } = parseSettings(Buffer.from(text), file);
+  return repo === undefined && lifelineMs === undefined ? [['lifeline', '2m']] : [];
+}
+
 /** The settings file as an installation will leave it. Nothing is written before `save`. */
 export class SettingsFile {
   readonly settings: Settings;
@@ -20,7 +26,8 @@ export class SettingsFile {
     this.path = onDisk(target, target.settingsFile);
     const bytes = readBytes(this.path);
     this.before = bytes && decodeSource(bytes, this.path);
-    this.after = withKeys(this.before ?? template, keys, this.path);
+    const text = this.before ?? template;
+    this.after = withKeys(text, new Map([...keysForNewHost(text, this.path), ...keys]), this.path);
     this.settings = defaultSettings(parseSettings(Buffer.from(this.after), this.path));
   }
 

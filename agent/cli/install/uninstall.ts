@@ -1,6 +1,7 @@
 import { renameSync, rmdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { runLockOf } from '../../settings/places.ts';
+import { lastGoodFileOf } from '../../settings/last-good.ts';
 import { KEYS } from '../../settings/keys.ts';
 import { defaultSettings, parseSettings } from '../../settings/settings.ts';
 import { cacheFolder } from '../../host/cache.ts';
@@ -15,7 +16,7 @@ import { AGENT, removeUnits, UNITS } from './units.ts';
 
 /** What kedge keeps, all private, in a state folder. One that the settings name may hold other people's files too. */
 const STATE_NAMES =
-  /^(agent-lock|lock|bin|checkouts|history|spool|control\.sock|(default-checkout|handover|pause|fetch-trouble)\.json)$/;
+  /^(agent-lock|lock|bin|checkouts|history|spool|secret-fingerprints\.jsonl|control\.sock|(default-checkout|handover|pause|fetch-trouble)\.json)$/;
 
 function stateFolderOf(target: Target, settingsFiles: string[]): string {
   const file = settingsFiles.find((path) => statOf(path));
@@ -76,6 +77,7 @@ export function uninstall(target: Target, { purge }: { purge: boolean }, print: 
     print(line);
   };
   retireUnits(target, say);
+  rmSync(lastGoodFileOf(file), { force: true });
   if (stateDir !== undefined) {
     removeState(stateDir, stateFolderOf(target, []), say);
     removeCache(target);

@@ -1,5 +1,5 @@
 // Journal entries with fields. Node cannot send to journald's datagram socket, so `logger` does, one entry a process.
-import { runProgram } from '../../host/programs.ts';
+import { runProgram, runProgramSync } from '../../host/programs.ts';
 import { ownUnit } from '../../host/systemd.ts';
 import { severityOf, type ReportEvent } from '../event.ts';
 import { describeEvent, oneLine } from '../text.ts';
@@ -33,5 +33,13 @@ export async function sendToJournal(events: readonly ReportEvent[]): Promise<voi
     const options = { input: journalEntry(event), timeoutMs: LOGGER_TIMEOUT_MS };
     const { rc, stderr } = await runProgram(['logger', '--journald'], options);
     if (rc !== 0) throw new Error(`logger --journald failed: ${stderr.trim()}`);
+  }
+}
+
+export function sendToJournalNow(event: ReportEvent): void {
+  try {
+    runProgramSync(['logger', '--journald'], { input: journalEntry(event), timeoutMs: LOGGER_TIMEOUT_MS });
+  } catch {
+    // There is no `logger`. The event is still in the history and the sinks.
   }
 }

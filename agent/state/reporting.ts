@@ -1,6 +1,7 @@
 import { nodename } from '../facts/names.ts';
 import { Reporter, type ReporterOptions } from '../report/reporter.ts';
 import type { Settings } from '../settings/settings.ts';
+import type { AgentMemory } from './status.ts';
 
 /** The name that this machine reports under. */
 export function hostNameOf(settings: Settings): string {
@@ -10,11 +11,12 @@ export function hostNameOf(settings: Settings): string {
 /** A reporter for these settings. Whoever opens it closes it, after the run lock is released. */
 export function reporterFor(
   settings: Settings,
-  options: Omit<ReporterOptions, 'host' | 'writeMetrics'> = {},
+  options: Omit<ReporterOptions, 'host'> = {},
+  memory: () => AgentMemory = () => ({}),
 ): Reporter {
   const writeMetrics = (): void => {
     if (settings.metricsFile === undefined) return;
-    (require('./status-metrics.ts') as typeof import('./status-metrics.ts')).writeMetricsFile(settings);
+    (require('./metrics.ts') as typeof import('./metrics.ts')).writeMetricsFile(settings, memory());
   };
-  return new Reporter(settings, { ...options, host: hostNameOf(settings), writeMetrics });
+  return new Reporter(settings, { writeMetrics, ...options, host: hostNameOf(settings) });
 }

@@ -2,10 +2,11 @@
 import { chmodSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { version } from '../../package.json';
+import { TROUBLES, type Trouble } from '../core/troubles.ts';
 import { mask } from '../report/mask.ts';
 import { printable } from '../report/text.ts';
 import type { Settings } from '../settings/settings.ts';
-import { readStatus, type HostStatus } from './status.ts';
+import { readStatus, type AgentMemory, type HostStatus } from './status.ts';
 
 type Labels = Record<string, string>;
 type Sample = readonly [Labels, number];
@@ -29,6 +30,13 @@ const METRICS: readonly Metric[] = [
     name: 'info',
     help: 'The version of kedge, and the last commit that was applied with success.',
     read: ({ commit }) => [[{ version, commit: commit ?? '' }, 1]],
+  },
+  { name: 'healthy', help: '1 while the host has no trouble.', read: ({ troubles }) => troubles.length === 0 },
+  {
+    name: 'trouble',
+    help: '1 while the host has this trouble.',
+    read: ({ troubles }) =>
+      (Object.keys(TROUBLES) as Trouble[]).map((trouble) => [{ trouble }, Number(troubles.includes(trouble))]),
   },
   { name: 'runs_total', help: 'Runs, by how they ended.', read: ({ totals }) => byStatus(totals.runs) },
   { name: 'changed_tasks_total', help: 'Tasks that changed something.', read: ({ totals }) => totals.changedTasks },
@@ -111,12 +119,12 @@ export function metricsOf(status: HostStatus): string {
 }
 
 /** For node_exporter's textfile collector, which runs as another user and reads only names that end in .prom. */
-export function writeMetricsFile(settings: Settings): void {
+export function writeMetricsFile(settings: Settings, memory: AgentMemory): void {
   if (settings.metricsFile === undefined) return;
   const temporary = `${settings.metricsFile}.${process.pid}.tmp`;
   try {
     mkdirSync(dirname(temporary), { recursive: true });
-    writeFileSync(temporary, metricsOf(readStatus(settings)), { flag: 'wx' });
+    writeFileSync(temporary, metricsOf(readStatus(settings, memory)), { flag: 'wx' });
     chmodSync(temporary, 0o644);
     renameSync(temporary, settings.metricsFile);
   } finally {

@@ -20,13 +20,18 @@ function fileOf(stateDir: string): string {
   return join(stateDir, 'pause.json');
 }
 
-/** The pause in force, if any. One that cannot be read holds too: someone wanted this host left alone. */
-export function readPause(stateDir: string): Pause | undefined {
+function storedPause(stateDir: string): Pause | undefined {
   const stats = statOf(fileOf(stateDir));
   if (!stats) return undefined;
   const stored = readRecord<{ pause: Pause }>(fileOf(stateDir), VERSION)?.pause;
-  const pause = stored ?? { reason: `${fileOf(stateDir)} cannot be read`, since: stats.mtimeMs };
-  return (pause.until ?? Infinity) > Date.now() ? pause : undefined;
+  // One that cannot be read holds too: someone wanted this host left alone.
+  return stored ?? { reason: `${fileOf(stateDir)} cannot be read`, since: stats.mtimeMs };
+}
+
+/** The pause in force, if any. `unstored` is one that the agent holds for a disk that could not. */
+export function readPause(stateDir: string, unstored?: Pause): Pause | undefined {
+  const pause = unstored ?? storedPause(stateDir);
+  return (pause?.until ?? Infinity) > Date.now() ? pause : undefined;
 }
 
 export function writePause(stateDir: string, pause: Pause): void {

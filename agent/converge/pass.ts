@@ -1,0 +1,140 @@
+// One pass: it carries out each step that the core gives, and tells it the outcome.
+import { commitsInUse } from '../core/commits.ts';
+import type { Order, Outcome, Step } from '../core/protocol.ts';
+import { startDeadline } from '../host/deadline.ts';
+import { FetchError, Refusal } from '../source/errors.ts';
+import { formatDuration } from '../values/duration.ts';
+import { KedgeError } from '../values/errors.ts';
+import { apply, type Applied } from './apply.ts';
+import type { Attempt, ConvergeResult } from './attempt.ts';
+import { faultOf } from './fault.ts';
+import { inheritedCommit, markGood } from './inheritance.ts';
+import { fetchNews } from './news.ts';
+import { checkOut, load, type Loaded } from './prepare.ts';
+
+type StepOf<Kind> = Extract<Step, { kind: Kind }>;
+
+class Steps {
+  /** The last run failed on a vault. */
+  hasMetClosedVault = false;
+  private loaded: Loaded | undefined;
+  /** A run whose report is still open, because its rollback may be part of it. */
+  private applied: Applied | undefined;
+
+  constructor(private readonly attempt: Attempt) {}
+
+  async carryOut(step: Exclude<Step, { kind: 'finish' }>): Promise<Outcome> {
+    const { attempt } = this;
+    switch (step.kind) {
+      case 'fetch':
+        return fetchNews(attempt);
+      case 'read_canaries':
+        return { type: 'canaries_read', reports: [] };
+      case 'check_out':
+        return this.checkOut(step);
+      case 'load':
+        return this.load(step);
+      case 'run':
+        return this.run(step);
+      case 'undo':
+        return (require('./rollback.ts') as typeof import('./rollback.ts')).undo(attempt, step);
+      case 'poll':
+        return (require('./lifeline.ts') as typeof import('./lifeline.ts')).pollAnew(attempt, step.afterMs);
+    }
+  }
+
+  /** Ends what the last step has left open, now that the next is known. */
+  before(step: Step): void {
+    const isUndone = step.kind === 'undo' && step.isPartOfRun;
+    this.applied?.closeMemory(isUndone);
+    if (isUndone) return;
+    this.applied?.closeReport();
+    this.applied = undefined;
+  }
+
+  private notPrepared(commit: string, error: unknown, isPassing: boolean): Outcome {
+    this.attempt.reporter.commitRefused(commit, error);
+    this.attempt.options.viewer?.error(error);
+    return { type: 'not_prepared', fault: faultOf(error), isPassing };
+  }
+
+  private async checkOut({ commit }: StepOf<'check_out'>): Promise<Outcome> {
+    try {
+      return { type: 'checked_out', hasChanged: await checkOut(this.attempt, commit) };
+    } catch (error) {
+      return this.notPrepared(commit, error, !(error instanceof Refusal));
+    }
+  }
+
+  private async load({ commit, limitMs = Infinity }: StepOf<'load'>): Promise<Outcome> {
+    const { attempt } = this;
+    const overdue = (): KedgeError => new KedgeError(`Loading the commit took longer than ${formatDuration(limitMs)}`);
+    const isShorter = limitMs < attempt.settings.timeoutMs;
+    const deadline = isShorter ? startDeadline(limitMs, () => attempt.timeOut(overdue())) : attempt.deadline;
+    try {
+      const { site } = (this.loaded = await load(attempt, commit));
+      attempt.options.insteadOfRun?.(site);
+      const { version, reason } = site.ansibleVersion;
+      return { type: 'loaded', playbooks: site.request.playbooks, ansible: { version, reason } };
+    } catch (error) {
+      // A program that was killed for hanging shows only as one that failed.
+      deadline.check();
+      attempt.deadline.check();
+      return this.notPrepared(commit, error, error instanceof FetchError);
+    } finally {
+      if (isShorter) deadline.cancel();
+    }
+  }
+
+  private async run({ commit, trigger }: StepOf<'run'>): Promise<Outcome> {
+    if (!this.loaded) throw new Error('A run needs a loaded commit');
+    this.applied = await apply(this.attempt, { commit, trigger, loaded: this.loaded });
+    const { result } = this.applied;
+    this.hasMetClosedVault = result.evidence !== undefined && 'vaultText' in result.evidence;
+    return { type: 'run_ended', result };
+  }
+}
+
+function orderOf(attempt: Attempt, hasNewSettings: boolean): Order {
+  const { trigger, needsFetch, onlyIfChanged, skipsWaiting, fetch = true, boot, insteadOfRun } = attempt.options;
+  const instead = attempt.options.instead?.(attempt);
+  return {
+    trigger,
+    fetch: fetch && instead === undefined,
+    needsFetch,
+    onlyIfChanged,
+    skipsWaiting,
+    hasNewSettings,
+    isAtBoot: boot,
+    onlyLoads: insteadOfRun !== undefined,
+    instead,
+  };
+}
+
+/** Before these, the process must be free to die. The rest change nothing on the host, or store for themselves. */
+const STORED_BEFORE: readonly Step['kind'][] = ['undo', 'poll', 'finish'];
+
+export async function runPass(
+  attempt: Attempt,
+  { hasNewSettings, settingsFault }: { hasNewSettings: boolean; settingsFault?: string },
+): Promise<{ result: ConvergeResult; doubtsSettings: boolean }> {
+  const { stored, options } = attempt;
+  const steps = new Steps(attempt);
+  const order = orderOf(attempt, hasNewSettings);
+  let outcome: Outcome = { type: 'began', order, inherited: inheritedCommit(attempt), settingsFault };
+  for (;;) {
+    const step = stored.tell(outcome);
+    if (!step) throw new Error('The core gave no step');
+    const isMarked = step.kind === 'load' && step.limitMs !== undefined;
+    if (isMarked || outcome.type === 'run_ended' || STORED_BEFORE.includes(step.kind)) stored.trySave();
+    steps.before(step);
+    if (step.kind === 'finish') {
+      markGood(attempt);
+      if (!options.insteadOfRun && !attempt.settings.check) await attempt.checkout.prune(commitsInUse(stored.state));
+      const { result } = step;
+      return { result, doubtsSettings: result.nothingLoads === true || steps.hasMetClosedVault };
+    }
+    // A rollback that has begun is seen through: it is short, and the host is in neither state until then.
+    outcome = options.shouldStop?.() && step.kind !== 'undo' ? { type: 'stopped' } : await steps.carryOut(step);
+  }
+}

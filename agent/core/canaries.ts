@@ -1,0 +1,55 @@
+// `after`: a host takes a commit only when its canaries have passed it.
+import { shortCommit } from '../report/text.ts';
+import type { CanaryReport, NamedCanaries, Policy } from './protocol.ts';
+import type { Sighting, State, Waiting } from './state.ts';
+import { withPass, withState, type Turn } from './turn.ts';
+
+/** The hosts to wait for. Undefined if there is no waiting; empty while they are not known, which holds the host. */
+export function canariesOf({ canaries }: State, { after }: Policy): readonly string[] | undefined {
+  if (after === undefined) return undefined;
+  if (canaries?.pattern !== after) return [];
+  // Canaries that waited for each other would wait for ever.
+  return canaries.isOneOfThem ? undefined : canaries.hosts;
+}
+
+/**
+ * Canaries that poll at different times may never share a commit of a steady stream. So one that has skipped a commit
+ * and applied a later one has passed it too, as long as another has applied that very commit.
+ */
+function hasPassed(report: CanaryReport, sightings: readonly Sighting[], at: number): boolean {
+  const commits = sightings.slice(at).map(({ commit }) => commit);
+  return !report.failed.includes(commits[0] ?? '') && commits.some((commit) => report.applied.includes(commit));
+}
+
+export function canariesRead(turn: Turn, reports: readonly CanaryReport[]): Turn {
+  const { sightings } = turn.state;
+  const areWell = reports.every(({ doubt }) => doubt === undefined);
+  const judged = sightings.map((sighting, at) => {
+    const { commit } = sighting;
+    if (reports.some(({ failed }) => failed.includes(commit))) return { ...sighting, passedAt: undefined };
+    const isPassed =
+      areWell &&
+      reports.some(({ applied }) => applied.includes(commit)) &&
+      reports.every((report) => hasPassed(report, sightings, at));
+    return isPassed ? { ...sighting, passedAt: sighting.passedAt ?? turn.time } : sighting;
+  });
+  return withPass(withState(turn, { sightings: judged }), { canaries: reports });
+}
+
+export function awaitedFor(commit: string, reports: readonly CanaryReport[]): Waiting['awaited'] {
+  return reports.flatMap(({ host, doubt, applied, failed }) => {
+    if (failed.includes(commit)) return { host, why: `failed on ${shortCommit(commit)}` };
+    if (doubt !== undefined) return { host, why: doubt };
+    return applied.includes(commit) ? [] : { host, why: 'has not applied it yet' };
+  });
+}
+
+/** Only the commit in force names the canaries: a new one must not choose its own judges. */
+export function canariesNamed(turn: Turn, named: NamedCanaries): Turn {
+  const { after } = turn.policy;
+  if (after === undefined) return turn;
+  // A commit that leaves the pattern with no host would otherwise hold the fleet for ever.
+  const hasNone = named.hosts.length === 0 && !named.isOneOfThem;
+  if (hasNone && turn.state.canaries?.pattern === after) return turn;
+  return withState(turn, { canaries: { pattern: after, ...named } });
+}

@@ -1,0 +1,116 @@
+// From what the repository says to the commit that this pass is to apply.
+import { awaitedFor, canariesOf } from './canaries.ts';
+import { chooseCommit } from './choose.ts';
+import { activeHold, isHeld } from './commits.ts';
+import type { Outcome } from './protocol.ts';
+import { retryTime } from './retry.ts';
+import type { Sighting } from './state.ts';
+import { tell, withPass, withState, type Turn } from './turn.ts';
+import { describeHold, describeWaiting } from './words.ts';
+
+const VERIFIED_KEPT = 8;
+const USUAL_POLL_MS = 60_000;
+
+type FetchOutcome = Extract<Outcome, { type: 'tip_unchanged' | 'tip_accepted' | 'tip_refused' | 'fetch_failed' }>;
+
+export function signatureVerified(turn: Turn, signers: string, commit: string): Turn {
+  const { verified } = turn.state;
+  const earlier = verified?.signers === signers ? verified.commits : [];
+  return withState(turn, { verified: { signers, commits: [commit, ...earlier].slice(0, VERIFIED_KEPT) } });
+}
+
+function tipAccepted(turn: Turn, commit: string, seen: readonly Sighting[]): Turn {
+  const { state, time } = turn;
+  const known = new Map(state.sightings.map((sighting) => [sighting.commit, sighting]));
+  const stamped = seen.map((sighting) => known.get(sighting.commit) ?? { ...sighting, seenAt: time });
+  const sightings = commit === state.tried?.commit ? [] : stamped;
+  return withState(turn, { tip: state.tip && { ...state.tip, isAccepted: true }, sightings });
+}
+
+/** The settings may now name the host's commit in another way. */
+function followSource(turn: Turn): Turn {
+  const { newest, sightings } = turn.state;
+  if (!newest || sightings.length > 0) return turn;
+  return withState(turn, { newest: { ...newest, source: turn.policy.source } });
+}
+
+export function fetched(before: Turn, outcome: FetchOutcome): Turn {
+  const turn = withPass(before, { hasFetched: true, isAnswered: outcome.type !== 'fetch_failed' });
+  switch (outcome.type) {
+    case 'fetch_failed': {
+      const { fault, retryAfterMs, head } = outcome;
+      return withPass(turn, { fetchFault: { ...fault, retryAfterMs, head } });
+    }
+    case 'tip_refused':
+      return withPass(turn, { setbacks: [...turn.pass.setbacks, { commit: outcome.commit, ...outcome.fault }] });
+    case 'tip_accepted':
+      return followSource(tipAccepted(turn, outcome.commit, outcome.sightings));
+    case 'tip_unchanged':
+      return followSource(turn);
+  }
+}
+
+/** Without the latest news, a commit that has soaked may have been reverted since, and one that was refused mended. */
+function mustStay({ state, policy, pass }: Turn): boolean {
+  const needsNews = policy.soakMs > 0 || policy.after !== undefined || state.refused !== undefined;
+  return needsNews && pass.isAnswered !== true;
+}
+
+/** The canaries to read before this pass can choose, if any. */
+export function canariesToRead(turn: Turn): readonly string[] {
+  const { state, policy, pass } = turn;
+  const isGated = state.sightings.some(({ isAdmitted, skipsCanaries }) => !isAdmitted && !skipsCanaries);
+  if (!isGated || !state.tried || pass.canaries || pass.order.skipsWaiting || mustStay(turn)) return [];
+  return canariesOf(state, policy) ?? [];
+}
+
+function stay(turn: Turn): Turn {
+  const { waiting, sightings } = turn.state;
+  if (!waiting || sightings.length === 0) return withState(turn, { waiting: undefined });
+  return withState(turn, { waiting: waiting.until > turn.time ? waiting : { ...waiting, until: retryTime(turn, 1) } });
+}
+
+function chooseAmongSightings(turn: Turn): { turn: Turn; commit: string | undefined } {
+  const { state, policy, pass, now, time } = turn;
+  const { skipsWaiting } = pass.order;
+  const reports = pass.canaries ?? [];
+  const canaries = canariesOf(state, policy) && {
+    areWell: reports.length > 0 && reports.every(({ doubt }) => doubt === undefined),
+    lookAt: time + (policy.pollMs ?? USUAL_POLL_MS),
+  };
+  const { commit, waiting } = chooseCommit({
+    current: state.tried?.commit,
+    sightings: state.sightings,
+    held: state.sightings.map((sighting) => sighting.commit).filter((id) => isHeld(state, id)),
+    now: time,
+    soakMs: skipsWaiting ? 0 : policy.soakMs,
+    closedUntil: skipsWaiting || now.windowOpensInMs === undefined ? undefined : time + now.windowOpensInMs,
+    canaries: skipsWaiting ? undefined : canaries,
+  });
+  if (!waiting) return { turn: withState(turn, { waiting }), commit };
+  const awaited = waiting.reason === 'canaries' ? awaitedFor(waiting.commit, reports) : undefined;
+  const noted = withState(turn, { waiting: { ...waiting, awaited } });
+  return {
+    turn: tell(noted, 'say', describeWaiting({ ...waiting, awaited }, now.wall + waiting.until - time)),
+    commit,
+  };
+}
+
+/** Puts the commit to apply in the queue, if there is one. */
+export function choose(before: Turn): Turn {
+  const { state, policy, pass } = before;
+  const enqueue = (turn: Turn, commit: string | undefined): Turn =>
+    withPass(turn, { hasChosen: true, chosen: commit, queue: commit === undefined ? [] : [commit] });
+  if (pass.isAnswered === false && pass.order.needsFetch) return enqueue(before, undefined);
+
+  const current = state.tried?.commit;
+  if (current !== undefined && (state.sightings.length === 0 || mustStay(before)))
+    return enqueue(stay(before), current);
+  const { turn, commit } = chooseAmongSightings(before);
+  const hold = activeHold(state);
+  if (hold && current !== undefined && commit === current)
+    return enqueue(tell(turn, 'say', `${describeHold(hold)}.`), commit);
+  // With -f, ansible-pull runs whatever its clone has.
+  const head = policy.force && !hold ? pass.fetchFault?.head : undefined;
+  return enqueue(turn, commit ?? (head !== undefined && isHeld(state, head) ? undefined : head));
+}

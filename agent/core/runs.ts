@@ -1,0 +1,158 @@
+// How a run changes what is known.
+import { EXIT } from '../values/errors.ts';
+import { canariesNamed } from './canaries.ts';
+import { activeHold, hasSucceeded, learn, putBack } from './commits.ts';
+import { armLifeline } from './lifeline.ts';
+import { refuse } from './loading.ts';
+import { balanced, debtsIn, post } from './owed.ts';
+import type { RunResult } from './protocol.ts';
+import { countUnannouncedReboot } from './reboots.ts';
+import { retryTime } from './retry.ts';
+import { giveUp } from './rollback.ts';
+import { isApplied, withSelection } from './selections.ts';
+import type { Failure, State } from './state.ts';
+import { acts, tell, withPass, withState, type Turn } from './turn.ts';
+
+const TRIAL_RUNS_KEPT = 20;
+const CUT_SHORT = 'the run was cut short: its process was killed, or the host went down';
+
+function isOnTrial({ policy, state }: Turn, commit: string): boolean {
+  return policy.rollsBack && !hasSucceeded(state, commit);
+}
+
+/** The host moves to a commit, and the tips up to it are dealt with. */
+function moveTo({ state, policy }: Turn, commit: string): State {
+  const at = state.sightings.findIndex((sighting) => sighting.commit === commit);
+  const sighting = state.sightings[at];
+  const tried = state.tried?.commit === commit ? state.tried : ({ commit, status: 'due', failures: 0 } as const);
+  if (!sighting) return { ...state, tried };
+  return {
+    ...state,
+    tried: { ...tried, sighting },
+    sightings: state.sightings.slice(at + 1),
+    newest: { source: policy.source, commit, time: sighting.time },
+  };
+}
+
+/** Stores the run as begun, so that a later pass knows of it if this process is killed. */
+export function changeComing(before: Turn): Turn {
+  const { state, pass, now, time } = before;
+  const { commit, run, playbooks = [] } = pass.current ?? {};
+  if (commit === undefined || run === undefined || pass.step?.kind !== 'run') return before;
+  if (state.running || !acts(before)) return before;
+  let turn = withState(before, moveTo(before, commit));
+  turn = withState(turn, {
+    running: { commit, since: time, boot: now.boot, playbooks },
+    retryAt: retryTime(turn, (turn.state.tried?.failures ?? 0) + 1),
+  });
+  if (hasSucceeded(state, commit)) return turn;
+  return armLifeline(withState(turn, { trial: [...state.trial, { run, commit }].slice(-TRIAL_RUNS_KEPT) }), commit);
+}
+
+export function runBegan(before: Turn, run: string): Turn {
+  const { current } = before.pass;
+  if (!current) return before;
+  const turn = withPass(before, { current: { ...current, run } });
+  const isSighted = turn.state.sightings.some(({ commit }) => commit === current.commit);
+  return isApplied(turn.state, current.commit) && !isSighted ? turn : changeComing(turn);
+}
+
+function fail(turn: Turn, commit: string, failure: Failure, isVerdict: boolean): Turn {
+  const { tried } = turn.state;
+  const failures = (tried?.failures ?? 0) + 1;
+  const state = withSelection(
+    isVerdict ? learn(turn.state, commit, { isFailing: true }) : turn.state,
+    turn.policy,
+    commit,
+    false,
+  );
+  return withState(turn, {
+    ...state,
+    tried: { commit, status: 'failed', failures, failure, sighting: tried?.sighting },
+    running: undefined,
+    retryAt: retryTime(turn, failures),
+  });
+}
+
+/** Only a whole run of the newest commit that the host may have shows that a handler is gone for good. */
+function dropMissing(turn: Turn, { missing = [], isUnmatched }: RunResult): Turn {
+  const { state, pass } = turn;
+  const isStandIn = pass.setbacks.length > 0 || activeHold(state) !== undefined || (state.refused && !pass.isAnswered);
+  if (isUnmatched || isStandIn) return turn;
+  const warn = (soFar: Turn, name: string): Turn =>
+    tell(soFar, 'warning', `The handler '${name}' was owed from an earlier run, but no longer exists. It is dropped.`);
+  const dropped = withState(turn, { owed: post(state.owed, { settle: missing }) });
+  return missing.map(({ name }) => name).reduce(warn, dropped);
+}
+
+function succeed(before: Turn, commit: string, result: RunResult): Turn {
+  const { current } = before.pass;
+  const turn = dropMissing(current?.canaries ? canariesNamed(before, current.canaries) : before, result);
+  const state = learn(turn.state, commit, { hasSucceeded: true, isFailing: undefined });
+  const owed = balanced(state.owed);
+  const own = debtsIn(owed).filter(({ playbooks }) =>
+    (playbooks ?? current?.playbooks)?.some((name) => current?.playbooks.includes(name)),
+  );
+  return withState(turn, {
+    ...withSelection(state, turn.policy, commit, true),
+    tried: {
+      commit,
+      status: 'applied',
+      failures: 0,
+      isUnmatched: result.isUnmatched || undefined,
+      leftOwed: own.length > 0 || undefined,
+      sighting: state.tried?.sighting,
+    },
+    good: commit,
+    trial: [],
+    owed,
+    running: undefined,
+    retryAt: undefined,
+    reboots: current?.hasRebooted ? state.reboots : undefined,
+  });
+}
+
+/** The commit counts as not taken after all, and the host falls back. */
+function refuseLate(turn: Turn, commit: string, result: RunResult): Turn {
+  const { evidence, exitCode, failure } = result;
+  if (!evidence || (turn.state.good ?? commit) === commit) return turn;
+  const state = { ...putBack(turn.state, commit), unreadable: { commit, evidence } };
+  const setback = { commit, error: failure?.error ?? '', exitCode, isInLoading: true };
+  return refuse(withPass(withState(turn, state), { chosen: commit }), setback);
+}
+
+export function runEnded(before: Turn, result: RunResult): Turn {
+  const { current, isResultFinal } = before.pass;
+  if (!current) return before;
+  const { commit, run, playbooks } = current;
+  const { status, exitCode, failure = { error: `the run ended with exit code ${exitCode}` } } = result;
+  const error = status === 'failed' ? failure.error : undefined;
+  let turn = isResultFinal ? before : withPass(before, { result: { status, exitCode, commit, error } });
+  if (!acts(turn)) return turn;
+  turn = withState(turn, { handling: undefined });
+  if (status !== 'failed') return succeed(turn, commit, result);
+  turn = fail(turn, commit, failure, !result.wasStopped);
+  if (result.wasStopped) return turn;
+  if (!isOnTrial(turn, commit)) return refuseLate(turn, commit, result);
+  return giveUp(turn, commit, playbooks, { reason: `its run ${run} failed, and was rolled back`, failure });
+}
+
+export function runTimedOut(turn: Turn, error: string): Turn {
+  return runEnded(turn, { status: 'failed', exitCode: EXIT.failed, failure: { error } });
+}
+
+/** For a pass that finds the run of an earlier one unfinished. */
+export function recoverRun(before: Turn): Turn {
+  const { running, trial, retryAt } = before.state;
+  if (!running) return before;
+  const { commit, since, boot, playbooks } = running;
+  const isSameBoot = boot === before.now.boot;
+  const failure = { error: CUT_SHORT };
+  let turn = withState(fail(before, commit, failure, false), { retryAt });
+  if (!isSameBoot) turn = countUnannouncedReboot(turn, commit, since);
+  // A run that is too stuck to end itself is killed from outside, and can store nothing.
+  const isOverdue = isSameBoot && before.time - since >= before.policy.timeoutMs;
+  if (!isOverdue || !isOnTrial(turn, commit) || !acts(turn)) return turn;
+  const reason = `its run ${trial.at(-1)?.run ?? ''} did not end in time, and was rolled back`;
+  return giveUp(turn, commit, playbooks, { reason, failure });
+}

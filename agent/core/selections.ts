@@ -1,0 +1,26 @@
+// Each choice of playbooks, tags and limit has its own record: the success of one does not make up for another.
+import { debtsIn } from './owed.ts';
+import type { Policy } from './protocol.ts';
+import type { Selection, State } from './state.ts';
+
+const SELECTIONS_KEPT = 20;
+
+export function ownSelection({ selections }: State, policy: Policy): Selection | undefined {
+  return selections.find(({ key }) => key === policy.selection);
+}
+
+export function withSelection(state: State, policy: Policy, commit: string, isDone: boolean): State {
+  const others = state.selections.filter(({ key }) => key !== policy.selection);
+  return { ...state, selections: [{ key: policy.selection, commit, isDone }, ...others].slice(0, SELECTIONS_KEPT) };
+}
+
+/** Whether the settings' own playbooks and tags have yet to succeed with the commit that the host is on. */
+export function isBehind(state: State, policy: Policy): boolean {
+  const own = ownSelection(state, policy);
+  return own !== undefined && (!own.isDone || own.commit !== state.tried?.commit);
+}
+
+/** Whether running a commit again would be a repeat of a run that succeeded. */
+export function isApplied({ tried, owed }: State, commit: string): boolean {
+  return tried?.commit === commit && tried.status === 'applied' && debtsIn(owed).length === 0;
+}

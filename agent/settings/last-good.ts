@@ -1,0 +1,46 @@
+// A commit may spoil the settings file, and then only the settings from before can fetch its mend. They are kept beside
+// the file: they say where the state folder is, and may hold secrets that do not belong in it.
+import { basename, dirname, join } from 'node:path';
+import { writeDurably } from '../host/durable.ts';
+import { lstatOf } from '../host/files.ts';
+import { readRecord } from '../report/records.ts';
+import type { Settings } from './keys.ts';
+
+/** The file's bytes in base64: when it last parsed, and when a run last succeeded with it. */
+interface LastGood {
+  read?: string;
+  proven?: string;
+}
+
+const VERSION = 1;
+
+export function lastGoodFileOf(file: string): string {
+  return join(dirname(file), `.${basename(file)}.last-good`);
+}
+
+function readLastGood(file: string): LastGood {
+  const copy = lastGoodFileOf(file);
+  try {
+    // In a folder such as /tmp, anyone could have put it there.
+    const isOwn = lstatOf(copy)?.uid === process.geteuid?.();
+    return (isOwn ? readRecord<LastGood>(copy, VERSION) : undefined) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+export function lastGoodContent(file: string, kind: keyof LastGood): Buffer | undefined {
+  const content = readLastGood(file)[kind];
+  return typeof content === 'string' ? Buffer.from(content, 'base64') : undefined;
+}
+
+export function keepSettings({ file, fileContent, fault }: Settings, kind: keyof LastGood): void {
+  if (file === undefined || fileContent === undefined || fault !== undefined) return;
+  const kept = readLastGood(file);
+  if (kept[kind] === fileContent) return;
+  try {
+    writeDurably(lastGoodFileOf(file), JSON.stringify({ ...kept, version: VERSION, [kind]: fileContent }));
+  } catch {
+    // Where kedge cannot write, a commit cannot spoil the file either.
+  }
+}
