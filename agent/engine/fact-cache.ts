@@ -5,6 +5,7 @@ import { readText, statOf } from '../host/files.ts';
 import { expandPath } from '../host/paths.ts';
 import { isHostReadOnly } from '../host/read-only.ts';
 import type { AnsibleConfig } from '../playbook/config/config.ts';
+import { sopsFactNames } from '../host/sops/fact-names.ts';
 import { Dict } from '../values/dict.ts';
 import { KedgeError } from '../values/errors.ts';
 import { dumpJson, parseJson } from '../values/json.ts';
@@ -66,7 +67,8 @@ export class FactCache {
   store(host: HostState): void {
     if (isHostReadOnly()) return;
     mkdirSync(this.folder, { recursive: true });
-    writeDurably(this.pathOf(host), this.format.dump(host.facts.all));
+    const facts = host.facts.all.entries().filter(([name]) => typeof name !== 'string' || !sopsFactNames.has(name));
+    writeDurably(this.pathOf(host), this.format.dump(new Dict(facts)));
   }
 
   forget(host: HostState): void {

@@ -1,10 +1,11 @@
 import { dirname, resolve } from 'node:path';
 import { ask, hasTerminal } from '../host/prompt.ts';
 import { readSecretFile } from '../host/secret-file.ts';
+import type { SopsRequest } from '../host/sops/options.ts';
 import { loadConfig, type AnsibleConfig } from '../playbook/config/config.ts';
 import { DataFiles } from '../playbook/data-files.ts';
 import { loadExtraVars } from '../playbook/extra-vars.ts';
-import type { Inventory } from '../playbook/inventory/inventory.ts';
+import type { Inventory, InventoryContext } from '../playbook/inventory/inventory.ts';
 import { loadInventory } from '../playbook/inventory/load.ts';
 import { Keyring } from '../playbook/keyring.ts';
 import type { Library } from '../playbook/plays/loader.ts';
@@ -83,25 +84,19 @@ export class Site implements SiteServices, Library {
     this.keyring = new Keyring(config, { ...request, warn: (message) => this.warn(message) });
     if (request.askVaultPass) this.keyring.secrets();
     this.becomePassword = request.becomePassword ?? configuredBecomePassword(config);
-    this.files = new DataFiles(this.keyring, (message) => this.warn(message));
+    this.files = this.openFiles();
     this.pluginPaths = new PluginPaths(config, request.modulePath ?? [], request.pull?.collectionsPath ?? []);
     if (request.playbooks.length === 0) this.pluginPaths.addPlaybookFolder(this.playbookFolder);
     this.modules = new Modules(this);
-    offerTemplatePlugins(this);
+    this.offerPlugins();
     this.extraVars = loadExtraVars(request.extraVars, this.files, this.mergesDicts);
     this.inventory = this.readInventory();
   }
 
   readInventory(): Inventory {
-    const { config, files, extraVars, request } = this;
+    const { config, request } = this;
     const sources = request.inventory.length > 0 ? request.inventory : config.list('DEFAULT_HOST_LIST');
-    const inventory = loadInventory(sources, {
-      config,
-      files,
-      extraVars,
-      site: this,
-      varsPlugins: varsPluginsOf(this),
-    });
+    const inventory = loadInventory(sources, this.inventoryContext());
     if (!request.pull) return inventory;
     // Without its groups and variables, the host would be converged to something that nobody wrote.
     const [fault] = inventory.broken;
@@ -109,6 +104,11 @@ export class Site implements SiteServices, Library {
     // With no inventory at all, "hosts: all" in a pull can only mean this machine.
     if (inventory.hostNames().length === 0) inventory.addHost(request.pull.host ?? 'localhost', [], new Dict());
     return inventory;
+  }
+
+  inventoryContext(): InventoryContext {
+    const { config, files, extraVars } = this;
+    return { config, files, extraVars, site: this, varsPlugins: varsPluginsOf(this) };
   }
 
   host(name: string): HostState {
@@ -123,6 +123,10 @@ export class Site implements SiteServices, Library {
 
   decrypt(vaultText: string): Buffer {
     return this.keyring.decrypt(vaultText);
+  }
+
+  openSops(request: SopsRequest): Buffer {
+    return this.keyring.openSops(request);
   }
 
   matchHosts(pattern: string): string[] {
@@ -144,6 +148,14 @@ export class Site implements SiteServices, Library {
 
   say(message: string): void {
     this.emit({ type: 'notice', level: 'info', message });
+  }
+
+  protected openFiles(): DataFiles {
+    return new DataFiles(this.keyring, (message) => this.warn(message));
+  }
+
+  protected offerPlugins(): void {
+    offerTemplatePlugins(this);
   }
 
   private sayOnce(level: 'warning' | 'deprecation', message: string): void {

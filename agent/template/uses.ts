@@ -4,12 +4,13 @@ import { LOOKUP_FUNCTIONS } from './runtime/lookup.ts';
 import type { SiteServices } from './scope.ts';
 import type { TemplateSettings } from './settings.ts';
 import { parse } from './syntax/parse.ts';
-import { walk, type Body } from './syntax/tree.ts';
+import { walk, type Body, type Expression } from './syntax/tree.ts';
 
 export interface Use {
-  /** A `name` is any that is read or set; a `template` is one that is included, imported or extended. */
-  readonly kind: 'filter' | 'test' | 'lookup' | 'template' | 'name';
-  readonly name: string;
+  /** A `template` is one that is included, imported, extended, or rendered by the lookup. */
+  readonly kind: 'filter' | 'test' | 'lookup' | 'template';
+  /** Undefined where it is computed. */
+  readonly name: string | undefined;
   readonly line: number;
 }
 
@@ -34,28 +35,28 @@ export function treeOf(source: string, origin: Origin, site: SiteServices): Body
   return parse(text, syntax, file);
 }
 
-/** What a template uses by a name that is written out, without running it. */
-export function usesOf(source: string, origin: Origin, site: SiteServices): Use[] {
+/** The plugins and the other templates that a template uses. */
+export function usesIn(tree: Body): Use[] {
   const uses: Use[] = [];
-  walk(treeOf(source, origin, site), (node) => {
-    const add = (kind: Use['kind'], name: unknown): void => {
-      if (typeof name === 'string') uses.push({ kind, name, line: node.line });
-    };
-    const written = (at: number): unknown => {
+  walk(tree, (node) => {
+    const add = (kind: Use['kind'], name: string | undefined): void => void uses.push({ kind, name, line: node.line });
+    const written = (at: number): string | undefined => {
       const argument = 'args' in node ? node.args[at] : undefined;
-      return (
-        argument?.kind === 'Argument' && !argument.name && argument.value.kind === 'Literal' && argument.value.value
-      );
+      return argument?.kind === 'Argument' && !argument.name ? textOf(argument.value) : undefined;
     };
-    if (node.kind === 'Symbol') add('name', node.value);
-    else if (node.kind === 'Test') add('test', node.name);
+    if (node.kind === 'Test') add('test', node.name);
     else if (node.kind === 'Filter') {
       add('filter', node.name);
       const named = NAMING_FILTERS.get(node.name);
       if (named) add(named[0], written(named[1]));
-    } else if (node.kind === 'FunCall') {
-      if (node.name.kind === 'Symbol' && LOOKUP_FUNCTIONS.includes(node.name.value)) add('lookup', written(0));
-    } else if ('template' in node && node.template.kind === 'Literal') add('template', node.template.value);
+    } else if (node.kind === 'FunCall' && node.name.kind === 'Symbol' && LOOKUP_FUNCTIONS.includes(node.name.value)) {
+      add('lookup', written(0));
+      if (/(^|\.)template$/.test(written(0) ?? '')) add('template', written(1));
+    } else if ('template' in node) add('template', textOf(node.template));
   });
   return uses;
+}
+
+function textOf(expression: Expression): string | undefined {
+  return expression.kind === 'Literal' && typeof expression.value === 'string' ? expression.value : undefined;
 }

@@ -5,7 +5,7 @@ import { filters } from '../../agent/template/registry.ts';
 import { parse } from '../../agent/template/syntax/parse.ts';
 import { parseSimple } from '../../agent/template/syntax/simple.ts';
 import { parseTemplate } from '../../agent/template/syntax/statement-parser.ts';
-import { usesOf } from '../../agent/template/uses.ts';
+import { treeOf, usesIn } from '../../agent/template/uses.ts';
 import { toDict } from '../../agent/values/convert.ts';
 import { Dict } from '../../agent/values/dict.ts';
 import { KedgeError } from '../../agent/values/errors.ts';
@@ -132,7 +132,7 @@ test('plugins are found under a collection, and those of a repository first', ()
 
 test('what a template uses can be listed', () => {
   const text = "{% include 'a' %}\n{{ q('env', x) | map('trim') | selectattr('b', 'match', 'c') is any }}";
-  const uses = usesOf(text, 'string', templarFor(variables).scope.site).filter(({ kind }) => kind !== 'name');
+  const uses = usesIn(treeOf(text, 'string', templarFor(variables).scope.site));
   assert.deepEqual(uses.map(({ kind, name, line }) => `${line} ${kind} ${name}`).sort(), [
     '1 template a',
     '2 filter map',

@@ -14,7 +14,7 @@ import { loadPlay, type Imports } from './play.ts';
 import { builtinName } from './task.ts';
 
 /** A playbook by its path, or by its name in a collection. */
-function findPlaybook(library: Library, name: string, folder: string, position?: Position): string {
+export function findPlaybook(library: Library, name: string, folder: string, position?: Position): string {
   const path = resolve(folder, name);
   const info = statOf(path);
   if (info && !info.isDirectory()) return path;
