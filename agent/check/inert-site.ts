@@ -55,7 +55,7 @@ export class InertSite extends Site {
 
   override inventoryContext(): InventoryContext {
     const varsPlugins = { automatic: () => [], named: () => ({ levels: () => [] }) };
-    return { ...super.inventoryContext(), varsPlugins, skipScript: () => void blindSpots++ };
+    return { ...super.inventoryContext(), varsPlugins, skipScript: () => blindSpots++ };
   }
 
   override decrypt(): never {

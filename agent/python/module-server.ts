@@ -1,7 +1,8 @@
 import { spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
-import { readBytes } from '../host/files.ts';
+import { readBytes, statOf } from '../host/files.ts';
+import { MOST_OUTPUT, OutputError } from '../host/output.ts';
 import { killTree } from '../host/process-tree.ts';
 import { LaunchError, type Environment, type ProgramOptions, type ProgramResult } from '../host/programs.ts';
 import { toDict } from '../values/convert.ts';
@@ -126,8 +127,10 @@ export async function runPythonModule(run: ModuleRun, { env, signal }: ProgramOp
   const request = toDict({ path, qualified, collections, moduleUtils, args, folder, cwd: process.cwd() });
   const { rc, isStale } = await server.ask(dumpJson(request), signal);
   if (isStale) return runPythonModule(run, { env, signal });
-  const read = (name: string): string => decodeBytes(readBytes(join(folder, name)) ?? Buffer.alloc(0));
-  if (rc === undefined) return { rc: 1, stdout: read('stdout'), stderr: read('stderr') + server.complaints };
-  keepIdle(server);
-  return { rc, stdout: read('stdout'), stderr: read('stderr') };
+  if (rc !== undefined) keepIdle(server);
+  const [stdout, stderr] = [join(folder, 'stdout'), join(folder, 'stderr')];
+  const size = (statOf(stdout)?.size ?? 0) + (statOf(stderr)?.size ?? 0);
+  if (size > MOST_OUTPUT) throw new OutputError(path, MOST_OUTPUT, rc ?? 1);
+  const read = (file: string): string => decodeBytes(readBytes(file) ?? Buffer.alloc(0));
+  return { rc: rc ?? 1, stdout: read(stdout), stderr: read(stderr) + (rc === undefined ? server.complaints : '') };
 }
