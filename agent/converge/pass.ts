@@ -1,5 +1,6 @@
 // One pass: it carries out each step that the core gives, and tells it the outcome.
 import { commitsInUse } from '../core/commits.ts';
+import { needsStoring } from '../core/decide.ts';
 import type { Order, Outcome, Step } from '../core/protocol.ts';
 import { startDeadline } from '../host/deadline.ts';
 import { FetchError, Refusal } from '../source/errors.ts';
@@ -111,9 +112,6 @@ function orderOf(attempt: Attempt, hasNewSettings: boolean): Order {
   };
 }
 
-/** Before these, the process must be free to die. The rest change nothing on the host, or store for themselves. */
-const STORED_BEFORE: readonly Step['kind'][] = ['undo', 'poll', 'finish'];
-
 export async function runPass(
   attempt: Attempt,
   { hasNewSettings, settingsFault }: { hasNewSettings: boolean; settingsFault?: string },
@@ -125,8 +123,7 @@ export async function runPass(
   for (;;) {
     const step = stored.tell(outcome);
     if (!step) throw new Error('The core gave no step');
-    const isMarked = step.kind === 'load' && step.limitMs !== undefined;
-    if (isMarked || outcome.type === 'run_ended' || STORED_BEFORE.includes(step.kind)) stored.trySave();
+    if (needsStoring(outcome, step)) stored.trySave();
     steps.before(step);
     if (step.kind === 'finish') {
       markGood(attempt);

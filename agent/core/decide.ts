@@ -9,7 +9,7 @@ import { polled, pollStep } from './lifeline.ts';
 import { checkedOut, giveWay, loaded, loadTimedOut, recoverLoading, tryNext } from './loading.ts';
 import { canariesToRead, choose, fetched, signatureVerified } from './news.ts';
 import { post } from './owed.ts';
-import type { Event, Fact, Note, Now, Outcome, Policy } from './protocol.ts';
+import type { Event, Fact, Note, Now, Outcome, Policy, Step } from './protocol.ts';
 import { handlerBegan, rebootComing, rebootFailed, recoverReboot, restFromReboots } from './reboots.ts';
 import { release, rollBackByHand, undone } from './rollback.ts';
 import { changeComing, recoverRun, runBegan, runEnded, runTimedOut } from './runs.ts';
@@ -167,4 +167,10 @@ export function decide(
   if (isFact(event)) turn = note(turn, event);
   else for (turn = absorb(turn, event); !turn.pass.step;) turn = advance(turn);
   return { state: turn.state, pass: turn.pass, notes: turn.notes };
+}
+
+/** Whether a decision must be on the disk before its step. The other steps change nothing, or store for themselves. */
+export function needsStoring(outcome: Outcome, step: Step): boolean {
+  if (outcome.type === 'run_ended' || outcome.type === 'undone') return true;
+  return step.kind === 'load' ? step.limitMs !== undefined : ['undo', 'poll', 'finish'].includes(step.kind);
 }

@@ -46,7 +46,9 @@ export function giveUp(turn: Turn, commit: string, playbooks: readonly string[],
 
 export function rollBackByHand(turn: Turn, { commit, runs, playbooks, leaves }: RollbackOrder): Turn {
   const reason = `its run ${leaves?.run} was rolled back by hand`;
-  const state = leaves ? leave(turn.state, commit, leaves.back, { reason }) : turn.state;
+  const { tried } = turn.state;
+  const stays = { ...turn.state, tried: tried && { ...tried, isPartlyUndone: true } };
+  const state = leaves ? leave(turn.state, commit, leaves.back, { reason }) : stays;
   return withState(turn, { ...state, undoing: { commit, runs, playbooks }, retryAt: turn.time });
 }
 

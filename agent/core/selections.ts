@@ -22,5 +22,5 @@ export function isBehind(state: State, policy: Policy): boolean {
 
 /** Whether running a commit again would be a repeat of a run that succeeded. */
 export function isApplied({ tried, owed }: State, commit: string): boolean {
-  return tried?.commit === commit && tried.status === 'applied' && debtsIn(owed).length === 0;
+  return tried?.commit === commit && tried.status === 'applied' && !tried.isPartlyUndone && debtsIn(owed).length === 0;
 }

@@ -68,6 +68,8 @@ export interface Tried {
   readonly isUnmatched?: boolean;
   /** Its last run succeeded, and left handlers owed. */
   readonly leftOwed?: boolean;
+  /** Changes of its runs were rolled back by hand since. The next run makes them again. */
+  readonly isPartlyUndone?: boolean;
   /** How it came, in case it has to wait its turn again. */
   readonly sighting?: Sighting;
 }

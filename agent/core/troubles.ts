@@ -43,7 +43,11 @@ export function troublesOf(state: State, policy: Policy, around: Surroundings): 
   const own = ownSelection(state, policy);
   const wasCutShort = !around.isPassGoing && (running ?? loading) !== undefined;
   const hasFailed = around.lastRun === 'failed' || wasCutShort || tried?.failure !== undefined || own?.isDone === false;
-  const isDue = tried?.status === 'due' || undoing !== undefined || (own !== undefined && own.commit !== tried?.commit);
+  const isDue =
+    tried?.status === 'due' ||
+    tried?.isPartlyUndone === true ||
+    undoing !== undefined ||
+    (own !== undefined && own.commit !== tried?.commit);
   const hold = activeHold(state);
   const holds: Record<Trouble, boolean> = {
     no_run: !policy.check && !hasFailed ? state.good === undefined && !hold : around.lastRun === 'none',

@@ -3,7 +3,7 @@ groups:
   - name: kedge
     rules:
       - alert: KedgeRunFailing
-        expr: kedge_last_run_success == 0
+        expr: kedge_trouble{trouble="failed"} == 1
         for: 15m
         labels: {severity: warning}
         annotations:
@@ -17,7 +17,7 @@ groups:
           summary: "kedge has not run on {{ $labels.instance }} for two hours. See: kedge status"
 
       - alert: KedgePaused
-        expr: kedge_paused == 1
+        expr: kedge_trouble{trouble="paused"} == 1
         for: 8h
         labels: {severity: warning}
         annotations:
@@ -30,18 +30,25 @@ groups:
           summary: "Every run on {{ $labels.instance }} changes something, with no new commit. See: kedge show --changed"
 
       - alert: KedgeFetchFailing
-        expr: kedge_fetch_failures > 0
+        expr: kedge_trouble{trouble="unreachable"} == 1
         for: 30m
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} has not reached its repository for 30 minutes."
 
       - alert: KedgeCommitRefused
-        expr: kedge_commit_refused == 1
+        expr: kedge_trouble{trouble="refused"} == 1
         for: 5m
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} refuses the newest commit. See: kedge status"
+
+      - alert: KedgeNotWell
+        expr: kedge_trouble{trouble!~"failed|paused|unreachable|refused"} == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has the trouble '{{ $labels.trouble }}'. See: kedge status"
 
       - alert: KedgeEventsDropped
         expr: increase(kedge_sink_dropped_events_total[1h]) > 0
