@@ -1,5 +1,7 @@
+import { LOCALHOST_NAMES } from '../playbook/inventory/addresses.ts';
 import { findThisMachine } from '../playbook/inventory/this-machine.ts';
 import type { Play } from '../playbook/plays/model.ts';
+import { OMIT } from '../template/omit.ts';
 import { Templar } from '../template/templar.ts';
 import { compareText } from '../values/compare.ts';
 import { toList } from '../values/convert.ts';
@@ -8,7 +10,6 @@ import { str } from '../values/repr.ts';
 import type { Value } from '../values/value.ts';
 import { positionOf } from '../values/yaml/positions.ts';
 import type { Site } from './site.ts';
-import { OMIT } from './variables/magic.ts';
 import { taskScope } from './variables/precedence.ts';
 
 /** One of a play's own keywords, rendered with what is known before it has hosts. */
@@ -39,11 +40,26 @@ function match(site: Site, pattern: string | string[]): string[] {
   return site.inventory.match(pattern);
 }
 
+/** This machine's hosts. A `--limit` that leaves one other host, by its name, says that this machine is that host. */
+function pulledHosts(site: Site): string[] {
+  const { inventory, request } = site;
+  const own = findThisMachine(inventory, request.pull?.host);
+  if (!request.limit) return own;
+  const limited = inventory.match(request.limit).filter((name) => !LOCALHOST_NAMES.includes(name));
+  if (limited.length === 0 || limited.some((name) => own.includes(name))) return own;
+  // A group or a wildcard that happens to have one host says nothing about this machine.
+  const written = [request.limit, ...request.limit.split(/[,:]/)].map((part) => part.trim());
+  const isNamed = limited.length === 1 && limited.every((name) => written.includes(name));
+  if (isNamed && request.pull?.host === undefined) return [...own, ...limited];
+  site.warn(`A pull applies to this machine alone, and the limit '${request.limit}' names other hosts: ${limited.join(', ')}`);
+  return own;
+}
+
 /** The hosts of a pattern that this run may touch: those inside `--limit` and, in a pull, only this machine. */
 export function selectHosts(site: Site, pattern: string | string[]): string[] {
   const { limit, pull } = site.request;
   let names = match(site, pattern);
-  for (const allowed of [limit ? match(site, limit) : undefined, pull && findThisMachine(site.inventory, pull.host)]) {
+  for (const allowed of [limit ? match(site, limit) : undefined, pull && pulledHosts(site)]) {
     const kept = allowed && new Set(allowed);
     if (kept) names = names.filter((name) => kept.has(name));
   }

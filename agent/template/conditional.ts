@@ -1,7 +1,10 @@
+import { behaves } from '../values/behaviours.ts';
 import { truthy } from '../values/compare.ts';
 import { KedgeError, UndefinedError } from '../values/errors.ts';
 import { str } from '../values/repr.ts';
 import { Unsafe, type Value } from '../values/value.ts';
+import { dialectOf } from './dialect.ts';
+import { parse } from './syntax/parse.ts';
 import { isTemplate, type Templar } from './templar.ts';
 
 /** One entry of `when`, `until`, `changed_when`, `failed_when` or `that`. */
@@ -16,14 +19,30 @@ export function holdsCondition(raw: Value, templar: Templar): boolean {
     const failed = `The conditional check '${written}' failed. The error was:`;
     const details = { hint: error.hint, position: error.position, cause: error };
     if (!(error instanceof UndefinedError)) throw new KedgeError(`${failed} ${error.message}`, details);
+    // Later releases only give an error here, so all get the answer.
     const answer = answerFromDefinedTest(written, error.message);
     if (answer !== undefined) return answer;
     throw new UndefinedError(`${failed} error while evaluating conditional (${written}): ${error.message}`, details);
   }
 }
 
+/** Whether a condition parses as it stands, which means that all its templates are in quotes. */
+function isExpression(condition: string, { scope }: Templar): boolean {
+  if (condition.trimStart().startsWith('{{')) return false;
+  try {
+    parse(condition, dialectOf(scope.site).expressions);
+    return true;
+  } catch (error) {
+    if (error instanceof KedgeError) return false;
+    throw error;
+  }
+}
+
 function decide(raw: Value, templar: Templar): boolean {
   if (typeof raw === 'string' && isTemplate(raw)) {
+    if (behaves('quotedTemplatesInConditions') && isExpression(raw, templar)) {
+      return truthy(templar.evaluate(raw, { rendersLiterals: true }));
+    }
     const delimiters = 'jinja2 templating delimiters such as {{ }} or {% %}';
     templar.scope.site.warn(`conditional statements should not include ${delimiters}. Found: ${raw}`);
   }

@@ -1,3 +1,4 @@
+import { behaves } from '../values/behaviours.ts';
 import { parseBoolean, toList } from '../values/convert.ts';
 import { oncePer } from '../values/once.ts';
 import { str } from '../values/repr.ts';
@@ -17,7 +18,12 @@ export interface Dialect {
 
 const TEXT_FILTERS = ['string', 'to_json', 'to_nice_json', 'to_yaml', 'to_nice_yaml', 'ppretty', 'json'];
 
-export const dialectOf = oncePer(readDialect);
+const configuredDialect = oncePer(readDialect);
+const nativeDialect = oncePer((site: SiteServices): Dialect => ({ ...configuredDialect(site), typing: 'values' }));
+
+export function dialectOf(site: SiteServices): Dialect {
+  return behaves('nativeValues') ? nativeDialect(site) : configuredDialect(site);
+}
 
 function readDialect(site: SiteServices): Dialect {
   const names = (setting: string): string[] =>
@@ -28,7 +34,7 @@ function readDialect(site: SiteServices): Dialect {
     files: { extensions },
     strings: { extensions, verbatimStrings: true },
     expressions: { bare: true },
-    typing: parseBoolean(site.setting('DEFAULT_JINJA2_NATIVE')) ? 'native' : 'classic',
+    typing: site.setting('DEFAULT_JINJA2_NATIVE origin') !== 'default' && parseBoolean(site.setting('DEFAULT_JINJA2_NATIVE')) ? 'native' : 'classic',
     textFilters: textFilters.length > 0 ? textFilters : TEXT_FILTERS,
   };
 }

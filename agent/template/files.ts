@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { parseCache } from '../host/parse-cache.ts';
+import { behaves } from '../values/behaviours.ts';
 import { Dict } from '../values/dict.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
 import { str } from '../values/repr.ts';
@@ -49,7 +50,8 @@ function isFile(path: string): boolean {
 }
 
 /** The variables that tell a template about itself. Few templates read any but `ansible_managed`. */
-export function fileVariables(path: string, options: FileOptions, site: SiteServices): Dict {
+export function fileVariables(path: string, options: FileOptions, scope: Scope): Dict {
+  const { site } = scope;
   const time = (): typeof import('../values/time/datetime.ts') =>
     require('../values/time/datetime.ts') as typeof import('../values/time/datetime.ts');
   const modified = (): number => statSync(path).mtimeMs / 1000;
@@ -65,6 +67,7 @@ export function fileVariables(path: string, options: FileOptions, site: SiteServ
     .defer('ansible_managed', () =>
       managedText(str(site.setting('DEFAULT_MANAGED_STR') ?? 'Ansible managed'), modified),
     );
+  if (behaves('ownAnsibleManaged') && scope.variable('ansible_managed') !== undefined) variables.delete('ansible_managed');
   return options.variables ? variables.update(options.variables) : variables;
 }
 

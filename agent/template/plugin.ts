@@ -15,6 +15,8 @@ export interface TemplateContext {
   readonly taintCount: number;
   /** Renders data from the repository. Never give it a plugin's arguments: they may hold text from the host. */
   render(raw: Value): Value;
+  /** The same, for use inside a template: with native values, the result may be lazy or undefined. */
+  renderPart(raw: Value): Value;
   evaluate(expression: string): Value;
   variable(name: string): Value | undefined;
   with(variables: Dict): TemplateContext;

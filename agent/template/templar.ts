@@ -1,6 +1,7 @@
+import { behaves } from '../values/behaviours.ts';
 import { Dict } from '../values/dict.ts';
 import { KedgeError, UndefinedError } from '../values/errors.ts';
-import { str } from '../values/repr.ts';
+import { repr, str } from '../values/repr.ts';
 import { madeFrom } from '../values/secrets.ts';
 import { decodeBytes } from '../values/text.ts';
 import { numeric, Unsafe, Vaulted, type Value } from '../values/value.ts';
@@ -8,18 +9,21 @@ import { holdsCondition } from './conditional.ts';
 import { dialectOf } from './dialect.ts';
 import { fileVariables, findInclude, includeFolders, readTemplate } from './files.ts';
 import { HEADER, readHeader } from './header.ts';
+import { renderLazily, type LeafRenderer } from './lazy.ts';
+import { noteEffect, orAsOtherVersion } from './other-version.ts';
 import type { TemplateContext } from './plugin.ts';
-import { lookups } from './registry.ts';
+import { lookups, shortName } from './registry.ts';
 import { RenderedDict } from './rendered-dict.ts';
 import { NO_KEYWORDS, type Keywords } from './runtime/arguments.ts';
 import { deeper } from './runtime/budget.ts';
 import { evaluate } from './runtime/expressions.ts';
+import { finalize } from './runtime/finalize.ts';
 import { Frame, type Environment } from './runtime/frame.ts';
 import { runTemplate } from './runtime/inheritance.ts';
 import { undoingChanges } from './runtime/mutation.ts';
-import { Output, type Typing } from './runtime/output.ts';
+import { Output, printedText, type Typing } from './runtime/output.ts';
 import { unroll } from './runtime/sequences.ts';
-import { Missing } from './runtime/undefined.ts';
+import { Fault, Missing, orUndefined } from './runtime/undefined.ts';
 import type { Scope } from './scope.ts';
 import { unusualSettings, type FileOptions } from './settings.ts';
 import { comesFromHost, Stored } from './stored.ts';
@@ -34,6 +38,8 @@ let taints = 0;
 /** The kept texts of the Templar that is rendering. One that it causes to be made, as for `hostvars`, shares them. */
 let textsInUse: Set<string> | undefined;
 
+const LOOKUPS_WITH_EFFECTS = ['pipe', 'lines', 'url', 'dig', 'passwordstore'];
+
 const decrypted = new WeakMap<Vaulted, string>();
 
 export function isTemplate(text: string): boolean {
@@ -47,6 +53,19 @@ export class Templar implements TemplateContext {
 
   private readonly results: Value[] = [];
 
+  /** A part of a lazy variable has read data from the host. Any list or dict may hold that part by now. */
+  private hasTaintedParts = false;
+
+  private readonly leaves: LeafRenderer = {
+    waits: (raw) => raw instanceof Vaulted || (typeof raw === 'string' && isTemplate(raw)),
+    render: (raw) => {
+      if (!this.leaves.waits(raw)) return this.renderAll(raw);
+      const { value, tainted } = this.track(() => this.renderLeaf(raw));
+      this.hasTaintedParts ||= tainted;
+      return value;
+    },
+  };
+
   constructor(
     readonly scope: Scope,
     /** The results of `to_json` and its kin. */
@@ -55,10 +74,35 @@ export class Templar implements TemplateContext {
 
   /** Turns data from the repository into its values. As in Ansible, the keys of a dict are not templates. */
   render(raw: Value): Value {
-    if (typeof raw === 'string') return isTemplate(raw) ? this.renderString(raw) : raw;
-    if (Array.isArray(raw)) return raw.map((item) => this.render(item));
+    if (typeof raw !== 'string') return this.settle(this.renderAll(raw, (text) => this.render(text)));
+    if (!isTemplate(raw)) return raw;
+    return this.tolerantly(`The template ${repr(raw)}`, (templar) => templar.settle(templar.renderString(raw)));
+  }
+
+  /** Does some rendering. If it fails, and the releases on the other side of 2.19 accept it, it is done as they do. */
+  tolerantly<Result extends Value>(subject: string, work: (templar: Templar) => Result): Result {
+    const { scope, keptTexts } = this;
+    return orAsOtherVersion(
+      () => work(this),
+      () => work(new Templar(scope, keptTexts)),
+      { subject, site: scope.site },
+    );
+  }
+
+  renderPart(raw: Value): Value {
+    return behaves('lazyVariables') ? renderLazily(raw, this.leaves) : this.renderAll(raw);
+  }
+
+  /** What `variable`, `evaluate` or `lookup` gave, as data for a task. With native values, it fails for an undefined part. */
+  settle(value: Value): Value {
+    return behaves('nativeValues') ? deeper(() => finalize(value)) : value;
+  }
+
+  private renderAll(raw: Value, renderText = (text: string): Value => this.renderString(text)): Value {
+    if (typeof raw === 'string') return isTemplate(raw) ? renderText(raw) : raw;
+    if (Array.isArray(raw)) return raw.map((item) => this.renderAll(item, renderText));
     if (raw instanceof RenderedDict) return raw;
-    if (raw instanceof Dict) return new Dict(raw.entries().map(([key, item]) => [key, this.render(item)]));
+    if (raw instanceof Dict) return new Dict(raw.entries().map(([key, item]) => [key, this.renderAll(item, renderText)]));
     if (raw instanceof Vaulted) return this.decrypt(raw);
     if (!(raw instanceof Unsafe)) return raw;
     if (raw instanceof Stored) for (const text of raw.keptTexts) this.keptTexts.add(text);
@@ -68,19 +112,20 @@ export class Templar implements TemplateContext {
 
   /** What this Templar has rendered, in the form in which `set_fact` or a loop keeps it as a variable. */
   toVariable(value: Value, tainted: boolean): Value {
+    if (behaves('renderedOnce')) return new Stored(value, tainted, []);
     const isContainer = Array.isArray(value) || value instanceof Dict;
     const texts = [...this.keptTexts].filter((text) => isContainer || text === value);
     const isMadeText = typeof value === 'string' && this.results.includes(value) && !isTemplate(value);
     if (texts.length > 0 || isMadeText) return new Stored(value, tainted, texts);
-    return tainted ? new Unsafe(value) : value;
+    return tainted ? new Unsafe(withLists(value)) : value;
   }
 
   /** The value of a bare expression, which may be an Undefined. */
-  evaluate(expression: string): Value {
+  evaluate(expression: string, { rendersLiterals = false } = {}): Value {
     const { expressions, files, typing } = dialectOf(this.scope.site);
     const [statement] = parse(expression, expressions);
     const node = (statement as Of<'Output'>).children[0] as Expression;
-    const frame = new Frame(this.environment(typing, files), true);
+    const frame = new Frame({ ...this.environment(typing, files), rendersLiterals }, true);
     return this.isolated(() => deeper(() => unroll(evaluate(node, frame))));
   }
 
@@ -89,7 +134,8 @@ export class Templar implements TemplateContext {
   }
 
   condition(raw: Value): boolean {
-    return holdsCondition(raw, this);
+    if (typeof raw !== 'string') return holdsCondition(raw, this);
+    return this.tolerantly(`The condition ${repr(raw)}`, (templar) => holdsCondition(raw, templar));
   }
 
   /** A variable's value; an Undefined if it needs something that is not defined. */
@@ -106,7 +152,7 @@ export class Templar implements TemplateContext {
         hint: `A variable cannot be defined by means of itself. Give one of the two '${name}' another name.`,
       });
     }
-    if (entry.tainted) taints++;
+    if (entry.tainted || (this.hasTaintedParts && typeof entry.value === 'object')) taints++;
     return entry.value;
   }
 
@@ -123,7 +169,9 @@ export class Templar implements TemplateContext {
   }
 
   renderFile(path: string, options: FileOptions = {}): string {
-    const text = str(this.renderFileAs('text', path, options));
+    const text = this.tolerantly(`The template ${path}`, (templar) =>
+      printedText(templar.renderFileAs(behaves('nativeValues') ? 'values' : 'text', path, options)),
+    );
     this.keptTexts.add(text);
     return text;
   }
@@ -133,11 +181,13 @@ export class Templar implements TemplateContext {
     options: FileOptions = {},
     native = dialectOf(this.scope.site).typing === 'native',
   ): Value {
+    if (behaves('nativeValues')) return this.renderFileAs('values', path, options);
     return this.renderFileAs(native ? 'native' : 'classic', path, options);
   }
 
   lookup(name: string, terms: Value[], keywords: Keywords = NO_KEYWORDS): Value[] {
     taints++;
+    if (!lookups.isBuiltIn(name) || LOOKUPS_WITH_EFFECTS.includes(shortName(name))) noteEffect();
     return madeFrom([...terms, ...keywords.values()], lookups.get(name)(terms, keywords, this));
   }
 
@@ -156,7 +206,7 @@ export class Templar implements TemplateContext {
   private renderVariable(name: string, raw: Value): { value: Value; tainted: boolean } {
     this.rendered.set(name, null);
     try {
-      const entry = this.track(() => this.renderOrUndefined(name, raw));
+      const entry = this.track(() => (behaves('lazyVariables') ? this.renderPart(raw) : this.renderOrUndefined(name, raw)));
       this.rendered.set(name, entry);
       return entry;
     } catch (error) {
@@ -167,7 +217,7 @@ export class Templar implements TemplateContext {
 
   private renderOrUndefined(name: string, raw: Value): Value {
     try {
-      return this.render(raw);
+      return this.renderAll(raw);
     } catch (error) {
       if (!(error instanceof UndefinedError)) throw error;
       const hint = [error.hint, `The variable '${name}' needs it.`].filter(Boolean).join(' ');
@@ -178,13 +228,28 @@ export class Templar implements TemplateContext {
     }
   }
 
-  private renderString(text: string): Value {
-    // A lone variable that is defined as a number, a bool or None keeps its type, where any other expression is text.
+  private renderLeaf(raw: Value): Value {
+    try {
+      return orUndefined(() => this.renderAll(raw));
+    } catch (error) {
+      if (error instanceof KedgeError) return new Fault(error);
+      throw error;
+    }
+  }
+
+  /** A lone variable that is defined as a number, a bool or None keeps its type, where any other expression is text. */
+  private loneScalar(text: string): Value | undefined {
     const name = LONE_VARIABLE.exec(text)?.[1];
     const raw = name === undefined ? undefined : this.scope.variable(name);
     const plain = raw instanceof Unsafe ? raw.value : raw;
-    if (raw !== undefined && (plain === null || numeric(plain) !== undefined)) return this.render(raw);
+    return raw !== undefined && (plain === null || numeric(plain) !== undefined) ? this.renderAll(raw) : undefined;
+  }
+
+  private renderString(text: string): Value {
     const { strings, typing } = dialectOf(this.scope.site);
+    if (typing === 'values') return this.run(text, undefined, strings, typing);
+    const lone = this.loneScalar(text);
+    if (lone !== undefined) return lone;
     const result = this.run(text, undefined, strings, typing);
     this.results.push(result);
     return result;
@@ -198,7 +263,9 @@ export class Templar implements TemplateContext {
     // A file with no tags in it is not read as data, so a lookup of plain JSON can go on to `from_json`.
     const ownTags = [syntax.variableStart, syntax.commentStart].some((start) => start && source.includes(start));
     if (typing !== 'text' && !isTemplate(source) && !ownTags && !source.startsWith(HEADER)) return source;
-    return this.with(fileVariables(path, options, site)).run(source, path, syntax, typing, folders);
+    const templar = this.with(fileVariables(path, options, this.scope));
+    const lone = typing === 'classic' ? templar.loneScalar(source) : undefined;
+    return lone === undefined ? templar.run(source, path, syntax, typing, folders) : lone;
   }
 
   private run(
@@ -267,6 +334,11 @@ export class Templar implements TemplateContext {
     decrypted.set(vaulted, text);
     return text;
   }
+}
+
+/** A variable's tuples are lists by the time that it is read. */
+function withLists(value: Value): Value {
+  return Array.isArray(value) ? value.map(withLists) : value;
 }
 
 function trailingNewlines(text: string): number {

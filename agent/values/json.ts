@@ -1,7 +1,8 @@
+import { behaves } from './behaviours.ts';
 import { compare } from './compare.ts';
 import { Dict } from './dict.ts';
 import { KedgeError, type Position } from './errors.ts';
-import { floatRepr, typeName } from './repr.ts';
+import { floatRepr, str } from './repr.ts';
 import { placeOf } from './source-text.ts';
 import { decodeBytes } from './text.ts';
 import { Float, int, OctalInt, PyObject, Unsafe, Vaulted, type Value } from './value.ts';
@@ -152,7 +153,7 @@ export interface JsonOptions {
   ensureAscii?: boolean;
   /** Between items, and after a key. */
   separators?: readonly [string, string];
-  /** Leaves out a key that JSON cannot have, instead of failing. */
+  /** Leaves out a key that JSON cannot have, instead of writing it as text. */
   skipKeys?: boolean;
   /** Default: true. */
   allowNan?: boolean;
@@ -179,14 +180,23 @@ export function dumpJson(root: Value, options: JsonOptions = {}): string {
 
   function members(dict: Dict, margin: string): string[] {
     const entries = options.skipKeys ? dict.entries().filter(([key]) => isJsonKey(key)) : dict.entries();
-    if (options.sortKeys) entries.sort(([a], [b]) => compare(a, b));
-    return entries.map(([key, item]) => {
-      if (!isJsonKey(key)) throw new KedgeError(`keys must be str, int, float, bool or None, not ${typeName(key)}`);
-      return quote(typeof key === 'string' ? key : write(key, '')) + colon + write(item, margin);
+    return (options.sortKeys ? sortedByKey(entries) : entries).map(([key, item]) => {
+      const name = typeof key === 'string' || !isJsonKey(key) ? str(key) : write(key, '');
+      return quote(name) + colon + write(item, margin);
     });
   }
 
   return write(root, step === undefined ? '' : '\n');
+}
+
+/** Keys of several types have no order of their own. */
+function sortedByKey(entries: [Value, Value][]): [Value, Value][] {
+  try {
+    return entries.toSorted(([a], [b]) => compare(a, b));
+  } catch (error) {
+    if (!(error instanceof KedgeError)) throw error;
+    return behaves('keysSortAsText') ? entries.toSorted(([a], [b]) => compare(str(a), str(b))) : entries;
+  }
 }
 
 function isJsonKey(key: Value): boolean {

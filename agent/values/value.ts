@@ -1,3 +1,4 @@
+import { behaves } from './behaviours.ts';
 import type { Dict } from './dict.ts';
 import { UndefinedError } from './errors.ts';
 
@@ -65,7 +66,7 @@ export class Undefined extends PyObject {
     throw new UndefinedError(this.reason);
   }
   override repr(): string {
-    return 'AnsibleUndefined';
+    return behaves('undefinedPassesOn') ? this.fail() : 'AnsibleUndefined';
   }
   override str(): string {
     return this.fail();

@@ -1,5 +1,8 @@
 import type { Module } from '../../modules/kit/module.ts';
+import type { Option } from '../../modules/kit/options.ts';
 import { spellingsOf } from '../../modules/kit/validate.ts';
+import { OMIT } from '../../template/omit.ts';
+import { behaves } from '../../values/behaviours.ts';
 import { parseKeyValues } from '../../values/key-values.ts';
 import { isTemplate, type Templar } from '../../template/templar.ts';
 import { toList } from '../../values/convert.ts';
@@ -8,7 +11,6 @@ import { KedgeError, ParseError, UndefinedError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import { Tuple, Vaulted, type Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
-import { OMIT } from '../variables/magic.ts';
 import type { TaskCall } from './attempt.ts';
 
 export interface Arguments {
@@ -34,11 +36,25 @@ function isPlausibleMode(bits: number): boolean {
 /** A mode such as 755 that came through a template means its digits, unless it can only be meant as decimal, as 420 is. */
 function modeAsWritten(value: Value): Value {
   if (typeof value !== 'number' || !/^[0-7]{1,4}$/.test(String(value))) return value;
-  const isDecimal = value <= 0o777 && isPlausibleMode(value) && !isPlausibleMode(parseInt(String(value), 8));
-  return isDecimal ? value : String(value);
+  const [asNumber, asDigits] = [isPlausibleMode(value), isPlausibleMode(parseInt(String(value), 8))];
+  // A template that keeps types gives 0640 as the number 416, so there the number has the benefit of the doubt.
+  if (behaves('nativeValues')) return asDigits && !asNumber && value > 0o777 ? String(value) : value;
+  return value <= 0o777 && asNumber && !asDigits ? value : String(value);
 }
 
-/** Renders one set of options into the arguments. An option that is `omit` takes nothing's place. */
+/** What a rendered value means to an option, where that depends on its having been a template. */
+function asOption(option: Option, written: Value, value: Value): Value {
+  const wasTemplate = typeof written === 'string';
+  if (option.type === 'mode') return wasTemplate ? modeAsWritten(value) : value;
+  if (!behaves('noneIsEmptyText')) return value;
+  if (option.type === 'list' && (option.elements ?? 'str') === 'str' && Array.isArray(value)) {
+    return value.map((item) => item ?? '');
+  }
+  const needsText = option.type === 'str' && !option.choices && (option.required || option.default !== undefined);
+  return value === null && wasTemplate && needsText ? '' : value;
+}
+
+/** Renders one set of options into the arguments. An option that is `omit` is unset, whatever the levels below say. */
 function addRendered(into: Arguments, raw: Dict, module: Module | undefined, templar: Templar): void {
   for (const [rawKey, written] of raw) {
     try {
@@ -49,9 +65,11 @@ function addRendered(into: Arguments, raw: Dict, module: Module | undefined, tem
         ? option.unrendered
         : written instanceof Vaulted && module?.traits?.keepsVaultsClosed === true;
       const { value, tainted } = templar.track(() => (isKept ? written : withoutOmitted(templar.render(written))));
-      if (value === OMIT) continue;
-      const isTemplatedMode = option?.type === 'mode' && typeof written === 'string';
-      into.values.set(key, isTemplatedMode ? modeAsWritten(value) : value);
+      if (value === OMIT) {
+        into.values.delete(key);
+        continue;
+      }
+      into.values.set(key, option ? asOption(option, written, value) : value);
       if (tainted) into.tainted.add(key);
     } catch (error) {
       if (error instanceof KedgeError) error.position ??= positionOf(raw, rawKey);

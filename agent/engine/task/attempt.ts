@@ -4,6 +4,7 @@ import { failureFields } from '../../modules/kit/run-plan.ts';
 import { DYNAMIC_INCLUDES, includeArguments } from '../../playbook/plays/includes.ts';
 import type { TaskNode } from '../../playbook/plays/model.ts';
 import { Templar } from '../../template/templar.ts';
+import { behaves } from '../../values/behaviours.ts';
 import { toDict, toList } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError, messageOf, UndefinedError } from '../../values/errors.ts';
@@ -19,6 +20,7 @@ import { firstFalse } from './conditions.ts';
 import { Keywords } from './keywords.ts';
 import { prepareModule } from './module-call.ts';
 import { delegatedVariables } from './placement.ts';
+import { shapeFailure, shapeModuleResult, shapeSuppressedFailure } from './result-shapes.ts';
 import { completeResult, isSet, statusOf } from './results.ts';
 
 export interface TaskCall {
@@ -88,6 +90,8 @@ function judge({ task }: TaskCall, attempt: Attempt, scope: LayeredScope, regist
   for (const field of isSet(result, 'skipped') ? [] : ['changed', 'failed']) {
     try {
       const verdict = holds(`${field}_when`);
+      const ranOnHost = result.has('rc') || result.has('invocation');
+      if (field === 'failed' && verdict === false && ranOnHost && isSet(result, field)) shapeSuppressedFailure(result);
       if (verdict !== undefined) result.set(field, verdict);
       if (verdict !== undefined && field === 'failed') result.set('failed_when_result', verdict);
     } catch (error) {
@@ -113,7 +117,7 @@ async function runWithRetries(
   for (let count = 1; ; count++) {
     attempt.variables = [];
     attempt.error = undefined;
-    attempt.result = completeResult(await runModule(), playRun.site);
+    attempt.result = completeResult(shapeModuleResult(await runModule()), playRun.site);
     if (isSet(attempt.result, 'unreachable')) return;
     if (retries > 0) attempt.result.set('attempts', count);
     if (judge(call, attempt, scope, register) || retries === 0) return;
@@ -138,9 +142,9 @@ function skipResult({ task }: TaskCall, templar: Templar, { loopError, isConditi
     throw loopError ?? error;
   }
   if (unmet === undefined && loopError !== undefined) throw loopError;
-  return unmet === undefined
-    ? undefined
-    : toDict({ changed: false, skipped: true, skip_reason: 'Conditional result was False' });
+  if (unmet === undefined) return undefined;
+  const result = toDict({ changed: false, skipped: true, skip_reason: 'Conditional result was False' });
+  return behaves('skipsNameCondition') ? result.set('false_condition', unmet) : result;
 }
 
 /** Reads a keyword that says how to treat a failure, and so may not fail itself. */
@@ -199,10 +203,11 @@ export async function runAttempt(call: TaskCall, ownScope: LayeredScope, known: 
   } catch (error) {
     attempt.error = error instanceof KedgeError ? error : new KedgeError(messageOf(error), { cause: error });
     attempt.result = toDict(failureFields(error));
-    attempt.isBroken = error instanceof UndefinedError;
+    attempt.isBroken = error instanceof UndefinedError && !behaves('loopOutlivesUndefined');
     if (!attempt.isBroken) attempt.result.set('exception', messageOf(error));
   }
   attempt.status = statusOf(attempt.result);
+  if (attempt.status === 'failed') shapeFailure(attempt.result);
   if (attempt.status === 'failed' || attempt.status === 'unreachable') {
     if (attempt.error) attempt.error.position ??= task.position;
     // Where only handlers run, a task may fail for want of one that was left out.

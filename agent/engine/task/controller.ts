@@ -1,5 +1,7 @@
 import type { Controller, TemplateSettings, VariableLevel } from '../../modules/kit/controller.ts';
 import { ModuleFailure } from '../../modules/kit/failure.ts';
+import { OMIT } from '../../template/omit.ts';
+import { orUndefined } from '../../template/runtime/undefined.ts';
 import { findInSearchPath } from '../../template/search.ts';
 import type { Templar } from '../../template/templar.ts';
 import type { Fields } from '../../values/convert.ts';
@@ -48,8 +50,9 @@ export class TaskController implements Controller {
   }
 
   variable(name: string): Value | undefined {
-    const value = this.templar.variable(name);
-    return value instanceof Undefined ? undefined : value;
+    const raw = this.templar.variable(name);
+    const value = raw === undefined ? raw : orUndefined(() => this.templar.settle(raw));
+    return value instanceof Undefined || value === OMIT ? undefined : value;
   }
 
   setting(name: string): Value | undefined {

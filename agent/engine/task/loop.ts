@@ -1,7 +1,7 @@
 import type { TaskNode } from '../../playbook/plays/model.ts';
 import { loopItems as lookupItems } from '../../template/lookups/loop.ts';
 import { Templar } from '../../template/templar.ts';
-import { parseBoolean, toDict } from '../../values/convert.ts';
+import { parseBoolean, toDict, toList } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
@@ -18,7 +18,7 @@ export interface LoopItem {
 }
 
 function itemsOf(task: TaskNode, { lookup, terms }: NonNullable<TaskNode['loop']>, templar: Templar): Value[] {
-  if (lookup !== undefined) return lookupItems(templar, lookup, terms, task.builtin);
+  if (lookup !== undefined) return toList(templar.settle(lookupItems(templar, lookup, terms, task.builtin)));
   const rendered = templar.render(terms);
   if (Array.isArray(rendered)) return rendered;
   throw new KedgeError(`Invalid data passed to 'loop', it requires a list, got this instead: ${str(rendered)}.`, {
@@ -52,7 +52,7 @@ function extendedDetails(items: Value[], index: number, withAllItems: boolean): 
 export function loopItems(task: TaskNode, loop: NonNullable<TaskNode['loop']>, scope: LayeredScope): LoopItem[] {
   const templar = new Templar(scope);
   try {
-    const { value: items, tainted } = templar.track(() => itemsOf(task, loop, templar));
+    const { value: items, tainted } = templar.track(() => templar.tolerantly(`The loop of '${task.name ?? task.action}'`, (own) => itemsOf(task, loop, own)));
     const setting = (key: string): Value => templar.render(loopControl(task, key) ?? null);
     const [name, indexName] = [str(setting('loop_var') ?? 'item'), setting('index_var')];
     const [isExtended, withAllItems] = [parseBoolean(setting('extended')), parseBoolean(setting('extended_allitems'))];

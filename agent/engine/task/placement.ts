@@ -1,6 +1,7 @@
 import { findUser } from '../../host/accounts.ts';
 import { isThisMachine } from '../../playbook/inventory/this-machine.ts';
 import { builtinName } from '../../playbook/plays/task.ts';
+import { OMIT } from '../../template/omit.ts';
 import type { Scope } from '../../template/scope.ts';
 import { Templar } from '../../template/templar.ts';
 import { parseBoolean } from '../../values/convert.ts';
@@ -10,7 +11,6 @@ import { rememberSecret } from '../../values/secrets.ts';
 import { Unsafe, type Value } from '../../values/value.ts';
 import type { Become } from '../become/launch.ts';
 import { ScopeVariables } from '../variables/hostvars.ts';
-import { OMIT } from '../variables/magic.ts';
 import type { Layer } from '../variables/scope.ts';
 import type { Attempt, TaskCall } from './attempt.ts';
 import { Keywords } from './keywords.ts';
@@ -84,7 +84,7 @@ export class Placement {
   }
 
   private variable(name: string): string | undefined {
-    const value = this.target.variable(name) ?? null;
+    const value = this.target.settle(this.target.variable(name) ?? null);
     return value === null || value === OMIT ? undefined : str(value);
   }
 }

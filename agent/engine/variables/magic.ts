@@ -1,3 +1,5 @@
+import { OMIT } from '../../template/omit.ts';
+import { behaves } from '../../values/behaviours.ts';
 import { once } from '../../values/once.ts';
 import { findProgram } from '../../host/programs.ts';
 import { allDependencies } from '../../playbook/plays/role.ts';
@@ -7,9 +9,6 @@ import { str } from '../../values/repr.ts';
 import { Unsafe, type Value } from '../../values/value.ts';
 import type { HostState } from '../host-state.ts';
 import type { Site } from '../site.ts';
-
-/** Stands for an option that is to be left out. */
-export const OMIT = `__omit_place_holder__${Math.random().toString(16).slice(2).padEnd(40, '0')}`;
 
 /** A play as far as its variables go. */
 export interface PlayView {
@@ -30,7 +29,7 @@ export const RUN_VARIABLES = table<Site>({
   ansible_playbook_python: once(() => findProgram('python3') ?? '/usr/bin/python3'),
   ansible_config_file: (site) => site.config.file ?? null,
   groups: (site) => new Unsafe(site.inventory.groups()),
-  omit: () => OMIT,
+  omit: () => (behaves('omitIsValue') ? undefined : OMIT),
   ansible_version: ({ ansibleVersion: { full } }) => {
     const [major, minor, revision] = full.split('.').map(Number);
     return toDict({ string: full, full, major, minor, revision });

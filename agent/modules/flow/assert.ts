@@ -2,7 +2,6 @@ import { isTemplate } from '../../template/templar.ts';
 import { toList } from '../../values/convert.ts';
 import { Unsafe, type Value } from '../../values/value.ts';
 import type { Controller } from '../kit/controller.ts';
-import { ModuleFailure } from '../kit/failure.ts';
 import { defineControllerModule } from '../kit/module.ts';
 
 /** `that: "{{ checks }}"` may stand for a whole list of conditions. */
@@ -13,11 +12,6 @@ function conditionsOf(that: Value, controller: Controller): Value[] {
   const { value, tainted } = templar.track(() => templar.render(that));
   if (!Array.isArray(value)) return [that];
   return tainted ? value.map((condition) => new Unsafe(condition)) : value;
-}
-
-function checkMessage(name: string, message: Value): Value {
-  if (toList(message).every((line) => typeof line === 'string')) return message;
-  throw new ModuleFailure(`Incorrect type for ${name}, expected a string or a list of strings`);
 }
 
 export default defineControllerModule({
@@ -36,9 +30,8 @@ export default defineControllerModule({
   },
   returns: { assertion: 'The condition that does not hold.', evaluated_to: 'False, on failure.', msg: 'The message.' },
   act({ that, fail_msg, success_msg, quiet }, controller) {
-    const [failure, success] = [checkMessage('fail_msg', fail_msg), checkMessage('success_msg', success_msg)];
     const assertion = conditionsOf(that, controller).find((condition) => !controller.templar.condition(condition));
     if (!quiet) controller.showResult();
-    return assertion === undefined ? { msg: success } : { failed: true, assertion, evaluated_to: false, msg: failure };
+    return assertion === undefined ? { msg: success_msg } : { failed: true, assertion, evaluated_to: false, msg: fail_msg };
   },
 });

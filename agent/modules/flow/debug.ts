@@ -1,8 +1,12 @@
+import { deeper } from '../../template/runtime/budget.ts';
+import { finalize } from '../../template/runtime/finalize.ts';
+import { orUndefined } from '../../template/runtime/undefined.ts';
+import { behaves } from '../../values/behaviours.ts';
 import { toDict } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { UndefinedError } from '../../values/errors.ts';
 import { str, typeName } from '../../values/repr.ts';
-import { Undefined, type Value } from '../../values/value.ts';
+import type { Value } from '../../values/value.ts';
 import type { Controller } from '../kit/controller.ts';
 import { defineControllerModule } from '../kit/module.ts';
 
@@ -10,11 +14,17 @@ const NOT_DEFINED = 'VARIABLE IS NOT DEFINED!';
 /** A variable with its attributes and items, and nothing that could be called. */
 const VARIABLE_PATH = /^\w+(\.\w+|\[(\d+|'[^'\\]*'|"[^"\\]*")\])*$/;
 
+function withErrorsNamed(expression: string, { templar }: Controller): Value {
+  let count = 0;
+  const value = orUndefined(() => templar.evaluate(expression));
+  return deeper(() => finalize(value, ({ reason }) => `<< error ${++count} - ${reason} >>`));
+}
+
 function valueOf(expression: string, controller: Controller): Value {
   if (controller.isTainted('var') && !VARIABLE_PATH.test(expression)) return expression;
+  if (behaves('debugNamesErrors')) return withErrorsNamed(expression, controller);
   try {
-    const value = controller.templar.evaluate(expression);
-    return value instanceof Undefined ? value.fail() : value;
+    return controller.templar.renderPart(`{{ ${expression} }}`);
   } catch (error) {
     if (!(error instanceof UndefinedError)) throw error;
     return controller.verbosity > 0 ? `${NOT_DEFINED}: ${error.message}` : NOT_DEFINED;

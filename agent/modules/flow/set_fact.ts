@@ -1,3 +1,4 @@
+import { behaves } from '../../values/behaviours.ts';
 import { truthy } from '../../values/compare.ts';
 import { parseBoolean } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
@@ -17,11 +18,11 @@ export default defineControllerModule({
     const values = freeArguments(controller, ['cacheable']);
     if (values.size === 0)
       throw new ModuleFailure('No key/value pairs provided, at least one is required for this action to succeed');
-    const isNative = truthy(controller.setting('DEFAULT_JINJA2_NATIVE') ?? false);
+    const keepsWords = behaves('setFactKeepsWords') || truthy(controller.setting('DEFAULT_JINJA2_NATIVE') ?? false);
     for (const [name, value] of values) {
       checkVariableName(name);
       const isBooleanWord = typeof value === 'string' && /^(true|false|yes|no)$/i.test(value);
-      if (isBooleanWord && !isNative) values.set(name, parseBoolean(value) ?? value);
+      if (isBooleanWord && !keepsWords) values.set(name, parseBoolean(value) ?? value);
     }
     controller.setVariables('set', asVariables(values, controller));
     const opened = (value: Value): Value => (value instanceof Vaulted ? controller.templar.render(value) : value);

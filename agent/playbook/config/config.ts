@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { words } from '../../facts/read.ts';
 import { expandPath } from '../../host/paths.ts';
 import type { Environment } from '../../host/programs.ts';
+import { behaves } from '../../values/behaviours.ts';
 import { parseBoolean, toList } from '../../values/convert.ts';
 import { EXIT, KedgeError, type Position } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
@@ -24,6 +25,8 @@ export interface Surroundings {
   cwd: string;
   env: Environment;
 }
+
+const ORIGIN = ' origin';
 
 function split(text: string, separator: string): string[] {
   return text
@@ -50,8 +53,9 @@ export class AnsibleConfig {
     this.values.set('CONFIG_FILE', this.file ?? null);
   }
 
-  /** Null for a setting with no value, and undefined for a name that is no setting. */
+  /** Null for a setting with no value, and undefined for a name that is no setting. `NAME origin` says where it was set. */
   get(name: string): Value | undefined {
+    if (name.endsWith(ORIGIN)) return this.originOf(name.slice(0, -ORIGIN.length));
     const known = this.values.get(name);
     if (known !== undefined) return known;
     const setting = Object.hasOwn(SETTINGS, name) ? SETTINGS[name] : undefined;
@@ -64,9 +68,9 @@ export class AnsibleConfig {
 
   defaultOf(name: string): Value {
     const setting = SETTINGS[name];
-    return setting?.default === undefined
-      ? null
-      : this.convert({ text: String(setting.default), spelling: name }, setting);
+    if (!setting) return null;
+    const usual = setting.later && behaves(setting.later.under) ? setting.later.default : setting.default;
+    return usual === undefined ? null : this.convert({ text: String(usual), spelling: name }, setting);
   }
 
   bool(name: string): boolean {
@@ -107,6 +111,12 @@ export class AnsibleConfig {
     const found = this.source?.sections.get(section)?.get(key);
     if (!this.source || !found) return undefined;
     return { text: found.value ?? '', spelling: key, position: { file: this.source.path, line: found.line } };
+  }
+
+  private originOf(name: string): string {
+    const given = this.given(name);
+    if (!given) return 'default';
+    return given.position?.file ?? `env: ${given.spelling}`;
   }
 
   private known(name: string): Value {

@@ -1,3 +1,5 @@
+import type { Behaviour } from '../../values/behaviours.ts';
+
 /** `pathspec` is split at colons and `pathlist` at commas. Paths are made absolute. */
 export type SettingType = 'bool' | 'int' | 'text' | 'list' | 'path' | 'pathspec' | 'pathlist';
 
@@ -5,6 +7,8 @@ export interface Setting {
   readonly type: SettingType;
   /** In a path, {{HOME}} stands for the ANSIBLE_HOME setting. */
   readonly default?: string | number | boolean;
+  /** Another default, for the versions that have a behaviour. */
+  readonly later?: { readonly under: Behaviour; readonly default: string | boolean };
   /**
    * Its keys in ansible.cfg, as `key` for [defaults] or `section.key`, and its variables, less ANSIBLE_.
    * Blanks part them, and the last that is set wins. Unless given, both are its name less DEFAULT_.
@@ -75,7 +79,7 @@ const RUNNING = {
   DEFAULT_REMOTE_USER: text(),
   DEFAULT_STRATEGY: text('linear'),
   DEFAULT_TIMEOUT: int(10),
-  DEFAULT_TRANSPORT: text('smart'),
+  DEFAULT_TRANSPORT: text('ssh'),
   ENABLE_TASK_DEBUGGER: off,
   ERROR_ON_MISSING_HANDLER: on,
   INTERPRETER_PYTHON: { ...text('auto'), env: 'PYTHON_INTERPRETER' },
@@ -105,7 +109,7 @@ const VARIABLES = {
   DEFAULT_ALLOW_UNSAFE_LOOKUPS: { ...off, env: '' },
   DEFAULT_HASH_BEHAVIOUR: oneOf('replace', 'merge'),
   DEFAULT_JINJA2_EXTENSIONS: list(),
-  DEFAULT_JINJA2_NATIVE: off,
+  DEFAULT_JINJA2_NATIVE: { ...off, later: { under: 'nativeValues', default: true } },
   DEFAULT_MANAGED_STR: { ...text('Ansible managed'), ini: 'ansible_managed', env: '' },
   DEFAULT_NULL_REPRESENTATION: text(),
   DEFAULT_PRIVATE_ROLE_VARS: off,
@@ -136,6 +140,7 @@ const INVENTORY = {
   INVENTORY_EXPORT: { ...off, ini: 'inventory.export' },
   INVENTORY_IGNORE_EXTS: {
     ...list('.pyc,.pyo,.swp,.bak,~,.rpm,.md,.txt,.rst,.orig,.ini,.cfg,.retry'),
+    later: { under: 'iniInventoryInFolder', default: '.pyc,.pyo,.swp,.bak,~,.rpm,.md,.txt,.rst,.orig,.cfg,.retry' },
     ini: 'inventory_ignore_extensions inventory.ignore_extensions',
     env: 'INVENTORY_IGNORE',
   },
@@ -229,6 +234,14 @@ const URL_LOOKUP = {
 
 /** They change nothing in kedge, but playbooks read them with the `config` lookup. */
 const READ_ONLY = {
+  ALLOW_BROKEN_CONDITIONALS: off,
+  ALLOW_EMBEDDED_TEMPLATES: on,
+  DISPLAY_TRACEBACK: list('never'),
+  EDITOR: text('vi'),
+  LOG_VERBOSITY: int(),
+  MODULE_STRICT_UTF8_RESPONSE: on,
+  PAGER: text('less'),
+  TARGET_LOG_INFO: text(),
   ANSIBLE_NOCOWS: named(off, 'nocows'),
   ANSIBLE_PIPELINING: { ...off, ini: 'pipelining connection.pipelining ssh_connection.pipelining', env: 'PIPELINING' },
   DEFAULT_ASK_PASS: off,

@@ -5,7 +5,7 @@ import { str } from '../../values/repr.ts';
 import { tuple, Undefined, type Value } from '../../values/value.ts';
 import { plain, withParameters, type Filter } from '../plugin.ts';
 import { filters, tests } from '../registry.ts';
-import { applyFilter } from '../runtime/apply.ts';
+import { applyFilter, applyTest } from '../runtime/apply.ts';
 import { asDict, asInt, bind, REQUIRED } from '../runtime/arguments.ts';
 import { getPath, Group } from '../runtime/members.ts';
 import { operate } from '../runtime/operators.ts';
@@ -41,7 +41,7 @@ function selector(wanted: boolean, byAttribute: boolean): Filter {
     if (attribute === undefined) throw new KedgeError('Missing parameter for attribute name');
     const test = { ...call, name: str(name ?? ''), args };
     const passes = (subject: Value): boolean =>
-      name === undefined ? truthy(subject) : tests.get(test.name)(subject, test);
+      truthy(name === undefined ? subject : applyTest(tests.get(test.name), subject, test));
     return iterate(value).filter((item) => passes(getPath(item, attribute)) === wanted);
   };
 }

@@ -1,5 +1,6 @@
+import { behaves } from '../../values/behaviours.ts';
 import { KedgeError } from '../../values/errors.ts';
-import type { Value } from '../../values/value.ts';
+import { tuple, type Value } from '../../values/value.ts';
 import type { Lookup, TemplateContext } from '../plugin.ts';
 import { LookupOptions } from './options.ts';
 import { identifier } from './variables.ts';
@@ -28,7 +29,7 @@ function pluginOption(key: string, context: TemplateContext): Value | undefined 
 export const config: Lookup = (terms, keywords, context) => {
   const options = LookupOptions.read(
     'config',
-    { on_missing: 'error', plugin_type: null, plugin_name: null },
+    { on_missing: 'error', plugin_type: null, plugin_name: null, show_origin: false },
     keywords,
     context.scope,
   );
@@ -38,6 +39,10 @@ export const config: Lookup = (terms, keywords, context) => {
     throw new KedgeError('Both plugin_type and plugin_name are required, cannot use one without the other');
   return terms.map(identifier).flatMap((name) => {
     const value = type ? pluginOption(`${type} ${plugin} ${name}`, context) : context.scope.site.setting(name);
+    if (value !== undefined && options.bool('show_origin')) {
+      const origin = context.scope.site.setting(`${name} origin`) ?? 'default';
+      return [tuple([value, behaves('originOfSettings') ? origin : null])];
+    }
     if (value !== undefined) return [value];
     if (onMissing === 'error')
       throw new KedgeError(`Unable to find setting ${name}`, {

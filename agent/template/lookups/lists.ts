@@ -1,3 +1,4 @@
+import { behaves } from '../../values/behaviours.ts';
 import { parseBoolean, toDict } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -27,7 +28,7 @@ export function cartesianProduct(lists: readonly (readonly Value[])[]): Value[][
 
 function listsIn(terms: Value[], lookup: string, where: string): (readonly Value[])[] {
   if (terms.length === 0) throw new KedgeError(`with_${lookup} requires at least one element in ${where}`);
-  return terms.map(itemsOf);
+  return terms.map((term) => (typeof term === 'string' && behaves('nestedOpensText') ? iterate(term) : itemsOf(term)));
 }
 
 export const items: Lookup = (terms) => flattenOnce(terms);

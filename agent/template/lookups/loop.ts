@@ -1,3 +1,4 @@
+import { behaves } from '../../values/behaviours.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError, UndefinedError } from '../../values/errors.ts';
 import { Undefined, type Value } from '../../values/value.ts';
@@ -33,8 +34,9 @@ export function loopItems(context: TemplateContext, name: string, raw: Value, mo
     return context.lookup(name, [renderLeniently(raw, context)], new Map([[FOLDER_KEYWORD, `${kind}s`]]));
   }
   const terms = context.render(typeof raw === 'string' ? raw.trim() : raw);
-  if (terms instanceof Dict && (short === 'indexed_items' || short === 'list')) {
+  const isOneTerm = terms instanceof Dict && (short === 'dict' || behaves('loopTermsAreWhole'));
+  if (terms instanceof Dict && !isOneTerm && (short === 'indexed_items' || short === 'list')) {
     throw new KedgeError(`with_${short} expects a list`);
   }
-  return context.lookup(name, short === 'dict' && terms instanceof Dict ? [terms] : [...itemsOf(terms)]);
+  return context.lookup(name, isOneTerm ? [terms] : [...itemsOf(terms)]);
 }

@@ -1,3 +1,4 @@
+import { behaves } from '../../values/behaviours.ts';
 import { Dict } from '../../values/dict.ts';
 import { str } from '../../values/repr.ts';
 import { Unsafe } from '../../values/value.ts';
@@ -44,6 +45,6 @@ export const template: Lookup = (terms, keywords, context) => {
     // With native types on, the lookup gives text unless it is asked for them too.
     const isNative = context.scope.site.setting('DEFAULT_JINJA2_NATIVE') === true;
     const asData = options.bool('convert_data') && (!isNative || options.bool('jinja2_native'));
-    return asData ? context.renderFileAsData(path, how) : context.renderFile(path, how);
+    return asData || behaves('nativeValues') ? context.renderFileAsData(path, how) : context.renderFile(path, how);
   });
 };

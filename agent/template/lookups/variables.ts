@@ -1,3 +1,4 @@
+import { behaves } from '../../values/behaviours.ts';
 import { KedgeError, messageOf, UndefinedError } from '../../values/errors.ts';
 import { compileRegex, type Regex } from '../../values/regex/regex.ts';
 import { str, typeName } from '../../values/repr.ts';
@@ -15,13 +16,14 @@ export const env: Lookup = (terms, keywords) =>
     const fallback = keywords.has('default') ? (keywords.get('default') ?? null) : '';
     const value = Object.hasOwn(process.env, name) ? (process.env[name] ?? '') : fallback;
     if (value instanceof Undefined) throw new UndefinedError(`The "env" lookup, found an undefined variable: ${name}`);
-    return value;
+    return value ?? '';
   });
 
 export const vars: Lookup = (terms, keywords, context) =>
   terms.map(identifier).map((name) => {
     const value = context.variable(name);
     if (value !== undefined && !(value instanceof Undefined)) return value;
+    if (value !== undefined && behaves('undefinedPassesOn')) return value;
     const fallback = keywords.get('default') ?? null;
     if (fallback !== null) return fallback;
     return (value ?? new Undefined(`No variable found with this name: ${name}`)).fail();

@@ -1,3 +1,4 @@
+import { behaves } from '../../values/behaviours.ts';
 import { equals, truthy } from '../../values/compare.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -10,6 +11,7 @@ import { View } from '../runtime/collections.ts';
 import { ownItem } from '../runtime/members.ts';
 import { replaceItems, willChange } from '../runtime/mutation.ts';
 import { contains, iterate, length, sorted } from '../runtime/sequences.ts';
+import { isUndefined } from '../runtime/undefined.ts';
 
 function fail(message: string): never {
   throw new KedgeError(message);
@@ -93,10 +95,16 @@ function popKey(dict: Dict, key: Value, fallback?: Value): Value {
   return value === undefined ? fail(`the dict has no key ${repr(key)}`) : value;
 }
 
+function viewOf(dict: Dict, part: 'keys' | 'values' | 'items'): Value {
+  const view = new View(dict, part);
+  if (!behaves('viewsAreLists')) return view;
+  return (part === 'keys' ? undefined : dict.values().find(isUndefined)) ?? view.items();
+}
+
 export const DICT_METHODS: Methods<Dict> = {
-  keys: (dict, call) => bind(call, {}) && new View(dict, 'keys'),
-  values: (dict, call) => bind(call, {}) && new View(dict, 'values'),
-  items: (dict, call) => bind(call, {}) && new View(dict, 'items'),
+  keys: (dict, call) => bind(call, {}) && viewOf(dict, 'keys'),
+  values: (dict, call) => bind(call, {}) && viewOf(dict, 'values'),
+  items: (dict, call) => bind(call, {}) && viewOf(dict, 'items'),
   copy: (dict, call) => bind(call, {}) && new Dict(dict.entries()),
   update: changing((dict, call) =>
     makeDict(call)

@@ -1,3 +1,4 @@
+import { behaves } from '../../values/behaviours.ts';
 import { truthy } from '../../values/compare.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -5,11 +6,12 @@ import { str } from '../../values/repr.ts';
 import { madeFrom } from '../../values/secrets.ts';
 import { suggest } from '../../values/suggest.ts';
 import { Float, tuple, Unsafe, Vaulted, type Value } from '../../values/value.ts';
+import type { Test } from '../plugin.ts';
 import { filters, shortName, tests } from '../registry.ts';
 import type { Argument, Arithmetic, Expression, Of } from '../syntax/tree.ts';
-import { applyFilter } from './apply.ts';
+import { applyCall, applyFilter, applyTest } from './apply.ts';
 import { asDict, asText, NO_KEYWORDS, type Keywords } from './arguments.ts';
-import { callValue, PyFunction } from './callable.ts';
+import { PyFunction } from './callable.ts';
 import type { Frame } from './frame.ts';
 import { findGlobal } from './globals.ts';
 import { selfOf } from './inheritance.ts';
@@ -20,7 +22,7 @@ import { applySign, holds, joinText, operate, type Operator } from './operators.
 import { classOfText, isMarkup, staysText } from './provenance.ts';
 import { iterate, slice } from './sequences.ts';
 import { capture } from './statements.ts';
-import { Absent, Missing } from './undefined.ts';
+import { Absent, Missing, orUndefined } from './undefined.ts';
 
 const OPERATORS: Record<Arithmetic, Operator> = {
   Add: '+',
@@ -46,7 +48,7 @@ export function evaluate(node: Expression, frame: Frame, part: Evaluate = evalua
     case 'Symbol':
       return resolve(node.value, frame);
     case 'Literal':
-      return node.value;
+      return frame.environment.rendersLiterals ? frame.environment.context.renderPart(node.value) : node.value;
     case 'FloatLiteral':
       return new Float(Number(node.digits));
     case 'BigLiteral':
@@ -94,6 +96,7 @@ export function evaluate(node: Expression, frame: Frame, part: Evaluate = evalua
     case 'FunCall':
       return call(node, frame);
     case 'Capture':
+      if (behaves('undefinedPassesOn')) return orUndefined(() => capture(node.body, frame.child()));
       return capture(node.body, frame.child());
     case 'Caller':
       return new Macro(node, frame);
@@ -130,14 +133,14 @@ function applyPlugin(node: Of<'Filter'>, frame: Frame): Value {
   const taintsBefore = context.taintCount;
   const raw = SEES_DEFINITION.includes(short) ? definitionOf(target, frame) : undefined;
   const { value, tainted } = context.track(() => (raw instanceof Vaulted ? raw : evaluate(target, frame)));
-  if (short === 'type_debug' && typeof value === 'string') {
+  if (short === 'type_debug' && typeof value === 'string' && !behaves('plainTypeNames')) {
     return classOfText(value, raw, tainted, staysText(value, target, frame.environment));
   }
   if (short === 'escaped') return isMarkup(target);
   if ((short === 'e' || short === 'escape') && isMarkup(target)) return value;
   const { args, keywords } = evaluateArguments(node.args, frame, evaluate);
   const use = { name, args, keywords, context, isTainted: context.taintCount !== taintsBefore };
-  return node.kind === 'Filter' ? applyFilter(plugin, value, use) : plugin(value, use);
+  return node.kind === 'Filter' ? applyFilter(plugin, value, use) : applyTest(plugin as Test, value, use);
 }
 
 /** What a variable, or a part of one, was defined as. A part of an Unsafe gives the whole. */
@@ -154,7 +157,7 @@ function call(node: Of<'FunCall'>, frame: Frame): Value {
   const callee = evaluate(node.name, frame);
   const isLookup = callee instanceof PyFunction && LOOKUP_FUNCTIONS.includes(callee.name);
   const { args, keywords } = evaluateArguments(node.args, frame, isLookup ? evaluateTerm : evaluate);
-  return callValue(callee, args, keywords);
+  return applyCall(callee, args, keywords);
 }
 
 /**
@@ -162,8 +165,9 @@ function call(node: Of<'FunCall'>, frame: Frame): Value {
  * Only strings that are written there count, so text from a variable or from the host is never evaluated.
  */
 function evaluateTerm(node: Expression, frame: Frame): Value {
+  if (frame.environment.rendersLiterals) return evaluate(node, frame);
   const nested = node.kind === 'Literal' && typeof node.value === 'string' && /\{\{.*\}\}|\{%.*%\}/s.test(node.value);
-  return nested ? frame.environment.context.render(node.value) : evaluate(node, frame, evaluateTerm);
+  return nested ? frame.environment.context.renderPart(node.value) : evaluate(node, frame, evaluateTerm);
 }
 
 function evaluateArguments(
@@ -174,7 +178,8 @@ function evaluateArguments(
   let args: Value[] = [];
   let keywords: Map<string, Value> | undefined;
   for (const { name, value: node } of nodes) {
-    const value = (name === null || TERM_KEYWORDS.includes(name) ? each : evaluate)(node, frame);
+    const isData = name === 'template_vars' && behaves('renderedOnce');
+    const value = (name === null || (TERM_KEYWORDS.includes(name) && !isData) ? each : evaluate)(node, frame);
     if (name === null) args.push(value);
     else if (name === '*') args = args.concat(iterate(value));
     else {

@@ -15,6 +15,8 @@ export interface Environment {
   /** The filters whose results are never read back as data, and the results that they have given. */
   readonly textFilters: readonly string[];
   readonly keptTexts: Set<string>;
+  /** The strings that are written in the expression are templates, as in a condition. */
+  readonly rendersLiterals?: boolean;
   /** The folders in which `load` seeks. */
   readonly folders: () => readonly string[];
   load(name: string): Template | undefined;

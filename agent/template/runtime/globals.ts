@@ -1,8 +1,10 @@
+import { behaves } from '../../values/behaviours.ts';
 import { truthy } from '../../values/compare.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import { Undefined, type Value } from '../../values/value.ts';
 import { makeDict } from '../methods/containers.ts';
+import { OMIT_OBJECT } from '../omit.ts';
 import type { TemplateContext } from '../plugin.ts';
 import { asInt, asText, bind, REQUIRED } from './arguments.ts';
 import { methodOf, PyFunction, type Methods } from './callable.ts';
@@ -46,5 +48,6 @@ const GLOBALS: Methods<TemplateContext> = {
 };
 
 export function findGlobal(name: string, context: TemplateContext): Value | undefined {
+  if (name === 'omit' && behaves('omitIsValue')) return OMIT_OBJECT;
   return methodOf(GLOBALS, context, name);
 }

@@ -66,7 +66,8 @@ export function include(node: Of<'Include'>, frame: Frame, output: Output): void
 
 export function importNames(node: Of<'Import' | 'FromImport'>, frame: Frame): void {
   const name = evaluate(node.template, frame);
-  const [top, output] = [new Frame(frame.environment, node.withContext && frame), new Output('text')];
+  const textual = frame.environment.typing === 'values' ? 'values' : 'text';
+  const [top, output] = [new Frame(frame.environment, node.withContext && frame), new Output(textual)];
   runTemplate(findTemplate(name, frame) ?? notFound(name, frame), top, output);
   const module = new TemplateModule(top.names, output.toString());
   if (node.kind === 'Import') return void frame.names.set(node.target, module);

@@ -1,8 +1,9 @@
+import { behaves } from '../../values/behaviours.ts';
 import { truthy } from '../../values/compare.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError, UndefinedError } from '../../values/errors.ts';
 import { repr, str } from '../../values/repr.ts';
-import type { Value } from '../../values/value.ts';
+import { Undefined, type Value } from '../../values/value.ts';
 import type { TemplateContext } from '../plugin.ts';
 import { UnknownPlugin } from '../registry.ts';
 import { asText, type Arguments } from './arguments.ts';
@@ -28,7 +29,9 @@ export function lookupFunction(context: TemplateContext, call: Arguments, wantsL
   const errors = str(keywords.get('errors') ?? 'strict');
   const asList = wantsList || truthy(keywords.get('wantlist') ?? false);
   for (const own of ['errors', 'wantlist', 'allow_unsafe']) keywords.delete(own);
-  requireDefined(terms);
+  // A lazy list or dict is the lookup's to read.
+  if (behaves('lazyVariables')) terms.filter((term) => term instanceof Undefined).forEach(requireDefined);
+  else requireDefined(terms);
 
   let found: Value[];
   try {

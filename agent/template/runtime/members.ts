@@ -1,3 +1,4 @@
+import { behaves } from '../../values/behaviours.ts';
 import { Dict } from '../../values/dict.ts';
 import { repr, str, typeName } from '../../values/repr.ts';
 import { suggest } from '../../values/suggest.ts';
@@ -74,7 +75,8 @@ function isHashable(key: Value): boolean {
 export function missingMember(value: Value, key: Value): Undefined {
   const owner = value === null ? 'None' : `${typeName(value)} object`;
   if (typeof key !== 'string') return new Undefined(`${owner} has no element ${repr(key)}`);
-  return new Missing(`'${owner}' has no attribute ${repr(key)}`, () => ({
+  const subject = behaves('nativeValues') ? `object of type '${typeName(value)}'` : `'${owner}'`;
+  return new Missing(`${subject} has no attribute ${repr(key)}`, () => ({
     hint: value instanceof Dict ? suggest(key, value.keys().map(str)) : undefined,
   }));
 }

@@ -4,15 +4,19 @@ import { parseLiteral } from '../../values/literal.ts';
 import { str } from '../../values/repr.ts';
 import { decodeBytes } from '../../values/text.ts';
 import { Float, OctalInt, PyObject, Tuple, type Value } from '../../values/value.ts';
+import { OMIT } from '../omit.ts';
+import { Range } from './collections.ts';
+import { finalize } from './finalize.ts';
+import { Group } from './members.ts';
 import { deepCopy } from './mutation.ts';
 import { unroll } from './sequences.ts';
 import { Absent, requireDefined } from './undefined.ts';
 
 /**
  * What output becomes: always text, as in a file; a list, a dict or a bool where it looks like one, as in YAML;
- * or any value, as with `jinja2_native`.
+ * any value that it looks like, as with `jinja2_native`; or, from 2.19, the value itself if one is all that was printed.
  */
-export type Typing = 'text' | 'classic' | 'native';
+export type Typing = 'text' | 'classic' | 'native' | 'values';
 
 const STRING_OR_JSON_WORD = /"[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*'|\b(?:true|false|null)\b/gs;
 const PYTHON_WORDS: Record<string, string> = { true: 'True', false: 'False', null: 'None' };
@@ -29,8 +33,9 @@ export class Output {
 
   /** @param staysText whether it is a string that is never read as data, such as the result of `to_json` */
   write(printed: Value, staysText = false): void {
-    const value = unroll(printed);
-    requireDefined(value);
+    if (this.typing === 'values' && printed === null) return;
+    const value = this.typing === 'values' ? printed : unroll(printed);
+    if (this.typing !== 'values') requireDefined(value);
     if (++this.pieces === 1 && this.typing !== 'text') {
       [this.first, this.firstStaysText] = [value, staysText];
       return;
@@ -47,6 +52,7 @@ export class Output {
   result(): Value {
     const { first, typing } = this;
     const lone = this.pieces === 1;
+    if (typing === 'values') return this.pieces > 1 ? this.text : first;
     if (typing === 'text' || (lone && this.firstStaysText)) return this.toString();
     if (typing === 'native') {
       if (this.pieces === 0) return null;
@@ -59,9 +65,18 @@ export class Output {
   }
 
   private textOf(value: Value): string {
+    if (this.typing === 'values') return printedText(value);
     if (value === null && this.typing !== 'native') return '';
     return Buffer.isBuffer(value) ? decodeBytes(value) : str(value);
   }
+}
+
+/** A native value as a part of a text. */
+export function printedText(value: Value): string {
+  if (typeof value === 'string') return value;
+  const final = value instanceof Range || value instanceof Group ? value : finalize(value);
+  if (final === null || final === OMIT) return '';
+  return Buffer.isBuffer(final) ? decodeBytes(final) : str(final);
 }
 
 function isLiteral(value: Value): boolean {

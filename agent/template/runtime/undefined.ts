@@ -1,5 +1,5 @@
 import { Dict } from '../../values/dict.ts';
-import { UndefinedError, type ErrorDetails } from '../../values/errors.ts';
+import { UndefinedError, type ErrorDetails, type KedgeError } from '../../values/errors.ts';
 import { Undefined, type Value } from '../../values/value.ts';
 import { step } from './budget.ts';
 
@@ -35,6 +35,31 @@ export class Absent extends Undefined {
   }
   override items(): Value[] {
     return [];
+  }
+}
+
+/** A variable whose template failed for another reason than an undefined value. Only using it is an error. */
+export class Fault extends Undefined {
+  constructor(private readonly error: KedgeError) {
+    super(error.message);
+  }
+  override fail(): never {
+    throw this.error;
+  }
+}
+
+/** Whether a value is undefined in earnest, as an `Absent` one is not. */
+export function isUndefined(value: Value): value is Undefined {
+  return value instanceof Undefined && !(value instanceof Absent);
+}
+
+/** The result of some work, or the undefined value that it stopped at. */
+export function orUndefined(work: () => Value): Value {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof UndefinedError)) throw error;
+    return new Missing(error.message, () => ({ hint: error.hint, position: error.position }));
   }
 }
 

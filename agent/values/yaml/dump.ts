@@ -18,6 +18,8 @@ export interface DumpOptions {
   aliases?: boolean;
   explicitStart?: boolean;
   explicitEnd?: boolean;
+  /** Every node has its tag, every scalar its quotes, and every item its line. */
+  canonical?: boolean;
 }
 
 /** Where a node is written. After an `indicator`, which is `-`, `?` or a lone `:`, a block may start on the same line. */
@@ -44,8 +46,12 @@ class Emitter {
   }
 
   document(root: Node): string {
-    if (this.options.explicitStart) this.piece('---');
-    this.node(root, -1, 'root');
+    const { explicitStart, canonical } = this.options;
+    if (explicitStart || canonical) this.piece('---');
+    if (canonical) {
+      this.startLine(0);
+      this.canonical(root, 0);
+    } else this.node(root, -1, 'root');
     this.startLine(0);
     return this.out.text + (this.options.explicitEnd || this.endsOpen ? '...\n' : '');
   }
@@ -77,6 +83,30 @@ class Emitter {
     const sameLine = place === 'indicator' && !node.anchor && node.tag !== 'set';
     const flush = node.kind === 'sequence' && place === 'value';
     this.block(node, place === 'root' ? 0 : flush ? indent : inner, sameLine);
+  }
+
+  private canonical(node: Node, indent: number): void {
+    if (node.anchor && this.written.has(node)) return this.piece(`*${node.anchor}`);
+    this.written.add(node);
+    if (node.anchor) this.piece(`&${node.anchor}`);
+    this.piece(node.tag.replace(/^(?!!)/, '!!'));
+    const inner = indent + this.step;
+    if (node.kind === 'scalar') {
+      this.piece('');
+      const layout = { indent: inner, width: this.width, allowUnicode: this.options.allowUnicode ?? true };
+      return writeScalar(this.out, node.text, '"', layout, this.step);
+    }
+    const isMapping = node.kind === 'mapping';
+    this.piece(isMapping ? '{' : '[', true);
+    for (const [index, child] of node.children.entries()) {
+      const isKey = isMapping && index % 2 === 0;
+      this.startLine(inner);
+      if (isMapping) this.piece(isKey ? '?' : ':');
+      this.canonical(child, inner);
+      if (!isKey) this.attach(',');
+    }
+    if (node.children.length > 0) this.startLine(indent);
+    this.attach(isMapping ? '}' : ']');
   }
 
   private isFlow({ children }: Collection): boolean {

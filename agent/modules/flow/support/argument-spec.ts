@@ -4,7 +4,7 @@ import { Dict } from '../../../values/dict.ts';
 import { str } from '../../../values/repr.ts';
 import { rememberSecret } from '../../../values/secrets.ts';
 import { humanToBytes } from '../../../values/sizes.ts';
-import { Float, type Value } from '../../../values/value.ts';
+import type { Value } from '../../../values/value.ts';
 import { coerce, coerceList, conversionProblem, typeProblem } from '../../kit/coerce.ts';
 import type { OptionType } from '../../kit/options.ts';
 
@@ -12,7 +12,6 @@ const PLAIN_TYPES = ['str', 'path', 'bool', 'int', 'float', 'dict', 'raw', 'json
 
 function converted(value: Value, type: string): Value | undefined {
   if (type === 'list') return coerceList(value);
-  if (type === 'int' && value instanceof Float) return undefined;
   if (type === 'jsonarg' || PLAIN_TYPES.includes(type)) return coerce(value, type.replace('arg', '') as OptionType, {});
   try {
     return humanToBytes(str(value), undefined, type === 'bits');

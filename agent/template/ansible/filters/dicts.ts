@@ -1,3 +1,4 @@
+import { behaves } from '../../../values/behaviours.ts';
 import { equals, truthy } from '../../../values/compare.ts';
 import { Dict } from '../../../values/dict.ts';
 import { KedgeError } from '../../../values/errors.ts';
@@ -46,7 +47,7 @@ const combine: Filter = (value, call) => {
   }
   const merge = merger(bind({ ...call, args: [] }, MERGE_PARAMETERS));
   const terms = flatten([value, ...call.args], 1, true);
-  requireDefined(terms);
+  if (!behaves('lazyVariables')) requireDefined(terms);
   if (terms.length === 1) return terms[0] ?? null;
   const dicts = terms.map((term) => {
     if (term instanceof Dict) return term;

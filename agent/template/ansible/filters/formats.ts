@@ -1,19 +1,36 @@
+import { behaves } from '../../../values/behaviours.ts';
 import { truthy } from '../../../values/compare.ts';
+import { Dict } from '../../../values/dict.ts';
 import { KedgeError } from '../../../values/errors.ts';
 import { dumpJson, parseJson } from '../../../values/json.ts';
 import { str } from '../../../values/repr.ts';
-import type { Value } from '../../../values/value.ts';
+import { isInt, type Value } from '../../../values/value.ts';
 import { loadYaml, loadYamlDocuments } from '../../../values/yaml/load.ts';
 import { asInt, asText, iterate, plain, withParameters, type Filter } from '../../plugin.ts';
 import { defined, oneOf, optional, toText, unsupported } from '../arguments.ts';
 
+/** They differ in how they write secrets and unsafe text, which a filter here never sees. */
+const JSON_PROFILES = ['tagless', 'legacy', 'inventory_legacy', 'fallback_to_str', 'module_legacy_c2m', 'module_legacy_m2c', 'module_modern_c2m', 'module_modern_m2c'];
+
+function checkProfile(profile: Value): void {
+  if (profile !== null) oneOf(profile, JSON_PROFILES, 'profile');
+}
+
+/** So that 10 comes before 9. */
+function withTextKeys(value: Value): Value {
+  if (Array.isArray(value)) return value.map(withTextKeys);
+  if (!(value instanceof Dict)) return value;
+  return new Dict(value.entries().map(([key, item]) => [isInt(key) ? str(key) : key, withTextKeys(item)]));
+}
+
 function toJson(usual: { indent: Value; sort_keys: boolean }, nice: boolean): Filter {
   const others = { ensure_ascii: true, separators: null, skipkeys: false, allow_nan: true };
   // Secrets are decrypted and unsafe text is unwrapped before a filter sees them, and no value contains itself.
-  const moot = { vault_to_text: true, preprocess_unsafe: false, check_circular: true };
+  const moot = { vault_to_text: true, preprocess_unsafe: false, check_circular: true, profile: null };
   return withParameters({ ...usual, ...others, ...moot }, (value, given) => {
+    checkProfile(given.profile);
     const [comma = ',', colon = ': '] = given.separators === null ? [] : iterate(given.separators).map(str);
-    return dumpJson(value, {
+    return dumpJson(behaves('keysSortAsText') && truthy(given.sort_keys) ? withTextKeys(value) : value, {
       indent: typeof given.indent === 'string' ? given.indent : optional(given.indent, asInt),
       sortKeys: truthy(given.sort_keys),
       ensureAscii: truthy(given.ensure_ascii),
@@ -36,7 +53,7 @@ function toYaml(usual: { indent: Value; default_flow_style: Value }): Filter {
   };
   return withParameters({ ...usual, ...layout, ...document }, (value, given, { name }) => {
     const { dumpYaml } = require('../../../values/yaml/dump.ts') as typeof import('../../../values/yaml/dump.ts');
-    unsupported(name, { canonical: given.canonical, version: given.version, tags: given.tags });
+    unsupported(name, { version: given.version, tags: given.tags });
     const text = dumpYaml(value, {
       indent: optional(given.indent, asInt),
       width: optional(given.width, (width) => (str(width) === 'inf' ? -1 : asInt(width))),
@@ -44,6 +61,7 @@ function toYaml(usual: { indent: Value; default_flow_style: Value }): Filter {
       scalarStyle: optional(given.default_style, (style) => oneOf(style, ['', "'", '"', '|', '>'], 'default_style')),
       sortKeys: truthy(given.sort_keys),
       allowUnicode: truthy(given.allow_unicode),
+      canonical: truthy(given.canonical),
       explicitStart: truthy(given.explicit_start),
       explicitEnd: truthy(given.explicit_end),
     });
@@ -54,6 +72,7 @@ function toYaml(usual: { indent: Value; default_flow_style: Value }): Filter {
 /** A fault in a filter's input is the task's, and its line is no line of a file. */
 function readYaml(read: (text: string) => Value): Filter {
   return plain((value) => {
+    if (value === null && behaves('noneIsFalse')) return read('');
     if (typeof value !== 'string') return defined(value);
     try {
       return read(value);
@@ -70,7 +89,8 @@ export const filters: Record<string, Filter> = {
   to_nice_json: toJson({ indent: 4, sort_keys: true }, true),
   to_yaml: toYaml({ indent: null, default_flow_style: null }),
   to_nice_yaml: toYaml({ indent: 4, default_flow_style: false }),
-  from_json: withParameters({ strict: true }, (value, { strict }) => {
+  from_json: withParameters({ strict: true, profile: null }, (value, { strict, profile }) => {
+    checkProfile(profile);
     const text = Buffer.isBuffer(value) ? toText(value) : asText(value, 'the JSON object');
     return parseJson(text, { controlCharacters: !truthy(strict) });
   }),

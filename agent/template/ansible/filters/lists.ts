@@ -1,6 +1,8 @@
+import { behaves } from '../../../values/behaviours.ts';
 import { equals, truthy } from '../../../values/compare.ts';
 import { Dict } from '../../../values/dict.ts';
 import { KedgeError } from '../../../values/errors.ts';
+import { IntSet } from '../../../values/int-set.ts';
 import { PySet } from '../../../values/set.ts';
 import { PyObject, Tuple, tuple, type Value } from '../../../values/value.ts';
 import { asInt, bind, contains, getPath, iterate, REQUIRED, withParameters, type Filter } from '../../plugin.ts';
@@ -46,19 +48,31 @@ export function distinct(items: readonly Value[], keyOf = (item: Value): Value =
 
 type Membership = (item: Value) => boolean;
 
-/** Members keep the order in which they first occur. Only two strings or tuples give a set, as in Ansible. */
+const areInts = (items: readonly Value[]): items is number[] => items.every((item) => typeof item === 'number');
+
+/**
+ * Members keep the order in which they first occur, where Ansible's is that or differs from run to run.
+ * Before 2.16, only two strings or tuples give a set.
+ */
 function setFilter(
+  operation: 'union' | 'intersection' | 'difference' | 'symmetricDifference',
   select: (left: readonly Value[], right: readonly Value[], inLeft: Membership, inRight: Membership) => Value[],
 ): Filter {
   return withParameters({ b: REQUIRED }, (a, { b }) => {
-    const asSets = isHashable(a) && isHashable(b);
+    const [left, right] = [iterate(a), iterate(b)];
+    const usesSets = behaves('setFiltersUseSets');
+    const asSets = usesSets ? [...left, ...right].every(isHashable) : isHashable(a) && isHashable(b);
+    if (asSets && areInts(left) && areInts(right)) {
+      const members = new IntSet(left)[operation](new IntSet(right)).members();
+      return usesSets ? members : new PySet(members);
+    }
     const membership = (of: Value): Membership => {
       if (typeof of === 'string' && !asSets) return (item) => contains(of, item);
       const members = new Members(iterate(of));
       return (item) => members.has(item);
     };
-    const items = distinct(select(iterate(a), iterate(b), membership(a), membership(b)));
-    return asSets ? new PySet(items) : items;
+    const items = distinct(select(left, right, membership(a), membership(b)));
+    return asSets && !usesSets ? new PySet(items) : items;
   });
 }
 
@@ -124,10 +138,10 @@ export const filters: Record<string, Filter> = {
     });
   }),
 
-  union: setFilter((left, right) => [...left, ...right]),
-  intersect: setFilter((left, _right, _inLeft, inRight) => left.filter(inRight)),
-  difference: setFilter((left, _right, _inLeft, inRight) => left.filter((item) => !inRight(item))),
-  symmetric_difference: setFilter((left, right, inLeft, inRight) =>
+  union: setFilter('union', (left, right) => [...left, ...right]),
+  intersect: setFilter('intersection', (left, _right, _inLeft, inRight) => left.filter(inRight)),
+  difference: setFilter('difference', (left, _right, _inLeft, inRight) => left.filter((item) => !inRight(item))),
+  symmetric_difference: setFilter('symmetricDifference', (left, right, inLeft, inRight) =>
     [...left, ...right].filter((item) => !inLeft(item) || !inRight(item)),
   ),
 

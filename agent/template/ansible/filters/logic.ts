@@ -1,3 +1,4 @@
+import { behaves } from '../../../values/behaviours.ts';
 import { truthy } from '../../../values/compare.ts';
 import { KedgeError } from '../../../values/errors.ts';
 import { str, typeName } from '../../../values/repr.ts';
@@ -9,7 +10,7 @@ const TRUE_WORDS = new Set(['yes', 'on', '1', 'true']);
 
 export const filters: Record<string, Filter> = {
   bool: plain((value) => {
-    if (value === null) return null;
+    if (value === null) return behaves('noneIsFalse') ? false : null;
     return typeof value === 'string' ? TRUE_WORDS.has(value.toLowerCase()) : numeric(defined(value)) === 1;
   }),
 
@@ -24,5 +25,5 @@ export const filters: Record<string, Filter> = {
     throw new KedgeError(msg === null ? `Mandatory variable ${name ? `${name} ` : ''} not defined.` : str(msg));
   }),
 
-  type_debug: plain(typeName),
+  type_debug: plain((value) => (value instanceof Undefined && behaves('plainTypeNames') ? 'UndefinedMarker' : typeName(value))),
 };

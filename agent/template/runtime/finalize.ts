@@ -1,0 +1,46 @@
+import { Dict } from '../../values/dict.ts';
+import { KedgeError } from '../../values/errors.ts';
+import { PyObject, Undefined, type Value } from '../../values/value.ts';
+import { OMIT, OMIT_OBJECT } from '../omit.ts';
+import { step } from './budget.ts';
+import { Absent } from './undefined.ts';
+
+const DEEPEST = 500;
+/** Objects that a variable can hold as they are. */
+const STORABLE = ['date', 'datetime', 'time', 'timedelta'];
+
+function finalObject(value: PyObject, onUndefined: (value: Undefined) => Value): Value {
+  if (value === OMIT_OBJECT) return OMIT;
+  if (value instanceof Absent) return '';
+  if (value instanceof Undefined) return onUndefined(value);
+  if (STORABLE.includes(value.typeName)) return value;
+  return value.items && value.simplify ? [...value.items()] : value.str();
+}
+
+/**
+ * What a value becomes as it leaves the templates, with native values: all of it is rendered and defined, what is
+ * `omit` is gone from its list or dict, and every other collection is a list.
+ */
+export function finalize(root: Value, onUndefined = (value: Undefined): Value => value.fail()): Value {
+  const visit = (value: Value, depth: number): Value => {
+    if (typeof value !== 'object' || value === null) return value;
+    if (depth > DEEPEST) throw new KedgeError('recursive loop detected in template: a value holds itself');
+    if (value instanceof PyObject) {
+      const plain = finalObject(value, onUndefined);
+      return Array.isArray(plain) ? visit(plain, depth + 1) : plain;
+    }
+    if (Array.isArray(value)) {
+      step(value.length);
+      return value.map((item) => visit(item, depth + 1)).filter((item) => item !== OMIT);
+    }
+    if (!(value instanceof Dict)) return value;
+    step(value.size);
+    const dict = new Dict();
+    for (const [key, item] of value) {
+      const final = visit(item, depth + 1);
+      if (final !== OMIT) dict.set(key, final);
+    }
+    return dict;
+  };
+  return visit(root, 0);
+}
