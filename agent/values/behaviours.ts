@@ -71,7 +71,7 @@ export const BEHAVIOURS = {
   failuresHaveException: {
  since: '2.19', what: "Every failed result has `exception`, `changed` and `msg`." },
   suppressedException: {
- since: '2.20', what: "A module's failure that `failed_when` overruled leaves `failed_when_suppressed_exception`." },
+ since: '2.19', what: "A module's failure that `failed_when` overruled leaves `failed_when_suppressed_exception`." },
   jobFlagsAreBools: {
  since: '2.19', what: "`started` and `finished` of a background job are bools, not 1 and 0." },
   loopOutlivesUndefined: {
@@ -84,6 +84,14 @@ export const BEHAVIOURS = {
  since: '2.19', what: "Files that end in `.ini` are read in an inventory folder." },
   originOfSettings: {
  since: '2.20', what: "The `config` lookup's `show_origin` names the origin." },
+  roleUseVarsStayInside: {
+ since: '2.15', what: "The `vars` given to one use of a role reach only that use, where they outrank its `vars/main.yml`." },
+  privateRoleDefaults: {
+ since: '2.15', released: true, what: "`private_role_vars` hides a role's defaults as well as its variables." },
+  publicOutranksPrivate: {
+ since: '2.16', what: "`public: true` exposes a role's variables even under `private_role_vars`." },
+  includedRolesAreNamed: {
+ since: '2.16', what: "`role_names` and its kin list the roles that have been included, public or not." },
 } as const satisfies Record<string, Row>;
 
 export type Behaviour = keyof typeof BEHAVIOURS;

@@ -2,6 +2,7 @@ import type { Inventory } from '../../playbook/inventory/inventory.ts';
 import { RenderedDict } from '../../template/rendered-dict.ts';
 import type { Scope } from '../../template/scope.ts';
 import { Templar } from '../../template/templar.ts';
+import { behaves } from '../../values/behaviours.ts';
 import type { Dict } from '../../values/dict.ts';
 import { Undefined, Unsafe, type Value } from '../../values/value.ts';
 
@@ -36,7 +37,8 @@ export class ScopeVariables extends RenderedDict {
     const { value, tainted } = this.templar.track(() => this.templar.variable(name) ?? null);
     if (tainted) this.tainted.add(name);
     // As in Ansible, one variable that cannot be rendered here does not spoil a dump of them all.
-    return value instanceof Undefined ? (this.templar.scope.variable(name) ?? null) : value;
+    if (!(value instanceof Undefined) || behaves('lazyVariables')) return value;
+    return this.templar.scope.variable(name) ?? null;
   }
 }
 

@@ -20,6 +20,7 @@ interface Viewpoint {
 
 const SCOPE_VARIABLES = new Map<string, (viewpoint: Viewpoint) => Value | undefined>([
   ['ansible_facts', ({ host }) => host?.facts.asNamespace()],
+  ['kedge_hardware', () => (require('../../facts/hardware/kedge-hardware.ts') as typeof import('../../facts/hardware/kedge-hardware.ts')).kedgeHardware()],
   ['hostvars', ({ site }) => new HostVariables(site.inventory, (name) => hostScope(site, site.host(name)))],
 ]);
 
@@ -73,17 +74,17 @@ export function taskScope(
 ): LayeredScope {
   const { play, contents } = view;
   const own = ownRoleLayers(context.roles);
-  const shared = playRoleLayers(contents, site.mergesDicts);
+  const shared = playRoleLayers(contents, site);
   const searchPath = searchPathOf(view, context);
   const scopeWith = (varsFiles: readonly Dict[]): LayeredScope => {
     const layers = [
-      ...(site.hasPrivateRoles ? [] : shared.defaults),
+      ...shared.defaults,
       ...own.defaults,
       ...(host ? [connectionDefaults(site, context)] : []),
       ...inventoryAndFacts(site, host),
       play.vars,
       ...varsFiles,
-      ...(site.hasPrivateRoles ? [] : shared.vars),
+      ...shared.vars,
       ...own.vars,
       ...context.vars,
       ...(host ? [host.includedVariables, host.setVariables] : []),

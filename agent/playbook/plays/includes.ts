@@ -82,7 +82,8 @@ export interface RoleRequest {
   name: string;
   from: RoleFiles;
   allowDuplicates: boolean;
-  isPublic: boolean;
+  /** Undefined for an import that does not say. */
+  isPublic: boolean | undefined;
   validate: boolean;
 }
 
@@ -97,7 +98,7 @@ export function roleRequestOf(task: TaskNode, options: Dict): RoleRequest {
     name: str(options.get('name') ?? ''),
     from,
     allowDuplicates: parseBoolean(options.get('allow_duplicates')) ?? true,
-    isPublic: parseBoolean(options.get('public')) ?? task.builtin === 'import_role',
+    isPublic: parseBoolean(options.get('public')) ?? (task.builtin === 'import_role' ? undefined : false),
     validate: parseBoolean(options.get('rolespec_validate')) ?? true,
   };
 }

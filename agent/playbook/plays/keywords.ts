@@ -43,7 +43,7 @@ function keywords(...lists: (readonly string[] | string)[]): ReadonlySet<string>
 
 export const PLAY_KEYWORDS = keywords(
   EVERYWHERE,
-  'hosts order serial strategy max_fail_percentage user force_handlers vars_files vars_prompt',
+  'hosts order serial strategy max_fail_percentage user force_handlers vars_files vars_prompt validate_argspec',
   'gather_facts gather_subset gather_timeout fact_path pre_tasks roles tasks post_tasks handlers',
 );
 export const PLAYBOOK_IMPORT_KEYWORDS = keywords(EVERYWHERE, 'when');

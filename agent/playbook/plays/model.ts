@@ -80,11 +80,13 @@ export interface Role {
   readonly collection: string | undefined;
   readonly path: string;
   readonly defaults: Dict;
-  /** The `vars` of this use, under those of the role's vars folder. */
+  /** Those of its vars folder. Before 2.15, the `vars` of this use are under them. */
   readonly vars: Dict;
   readonly params: Dict;
   readonly dependencies: readonly Role[];
   readonly allowDuplicates: boolean;
+  /** Whether the play sees its variables. Where an include or import does not say, the settings do. */
+  readonly isPublic?: boolean;
   /** Equal for the uses that count as the same, of which a play runs only the first. */
   readonly identity: string;
   /** The keywords of this use. */
@@ -98,7 +100,7 @@ export type RoleFiles = Partial<Record<'tasks' | 'vars' | 'defaults' | 'handlers
 
 /** What roles add to their play. It grows as the play is loaded, and again with each `include_role`. */
 export interface PlayContents {
-  /** The roles whose variables the whole play sees. */
+  /** The roles that the play names. It sees the variables of those that are not private. */
   readonly roles: Role[];
   /** The handlers, a list for each file that they come from, in the order in which they run. */
   readonly handlers: (readonly Node[])[];

@@ -88,12 +88,13 @@ export function loadPlay(library: Library, source: Dict, position: Position, fol
   const context = inheritKeywords(loader, imports.context, source);
   const roles = loadRoles(loader, context);
   loader.contents.handlers.push(loadSection(loader, source, 'handlers', { ...context, isHandler: true }));
+  const validation = source.has('validate_argspec') ? (require('./play-spec.ts') as typeof import('./play-spec.ts')).playValidationTask(loader, context) : [];
   const section = (key: string): Node[] => loadSection(loader, source, key, context);
   return {
     ...play,
     name: str(source.get('name') ?? '') || toList(source.get('hosts')).map(str).join(','),
     context,
     contents: loader.contents,
-    sections: [section('pre_tasks'), [...roles, ...section('tasks')], section('post_tasks')],
+    sections: [[...validation, ...section('pre_tasks')], [...roles, ...section('tasks')], section('post_tasks')],
   };
 }

@@ -1,3 +1,4 @@
+import { behaves } from '../../values/behaviours.ts';
 import { toDict } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { str } from '../../values/repr.ts';
@@ -52,8 +53,10 @@ export function loadIncludedRole(loader: Loader, request: RoleRequest, task: Tas
   const include = outer.includedBy?.at(-1);
   const loopVariables = include?.task === task ? include.loopVariables : undefined;
   const role = loadRole(loader, entry, task.context, task.position, { ...request, loopVariables });
-  if (request.isPublic) loader.contents.roles.push(role);
   const parent = outer.roles.at(-1);
   const context = parent ? { ...outer, includingRoles: [parent, ...outer.includingRoles] } : outer;
-  return loadRoleTasks(loader, role, context, request.validate);
+  const tasks = loadRoleTasks(loader, role, context, request.validate);
+  // After the roles that it imports, so that its variables win.
+  if (request.isPublic !== false || behaves('includedRolesAreNamed')) loader.contents.roles.push(role);
+  return tasks;
 }

@@ -1,6 +1,7 @@
 import { basename, join, relative, resolve } from 'node:path';
 import { statOf } from '../../host/files.ts';
 import { isTemplate } from '../../template/templar.ts';
+import { behaves } from '../../values/behaviours.ts';
 import { parseBoolean, toList } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError, ParseError, type Position } from '../../values/errors.ts';
@@ -71,6 +72,7 @@ export interface RoleUse {
   from?: RoleFiles;
   /** Set by `include_role` and `import_role`, whose word on this counts in place of the role's own. */
   allowDuplicates?: boolean;
+  isPublic?: boolean;
   /** Those of an `include_role`. Each item of its loop is another use. */
   loopVariables?: Dict;
 }
@@ -111,8 +113,9 @@ export function loadRole(
       path,
       fullName: collection === undefined ? location.name : `${collection}.${location.name}`,
       defaults: roleVariables(loader, path, 'defaults', from.defaults),
-      vars: entryVars ? mergeVariables(entryVars, ownVars, deep) : ownVars,
+      vars: entryVars && !behaves('roleUseVarsStayInside') ? mergeVariables(entryVars, ownVars, deep) : ownVars,
       params,
+      isPublic: use.isPublic,
       dependencies,
       allowDuplicates: use.allowDuplicates ?? parseBoolean(meta.get('allow_duplicates')) ?? false,
       identity: JSON.stringify([path, repr(distinctions), from, use.allowDuplicates !== undefined, item]),

@@ -52,6 +52,11 @@ export const ansibleFilters: PluginGroup<Filter>[] = [
     () => (require('./filters/hashes.ts') as typeof import('./filters/hashes.ts')).filters,
   ),
   group('strftime to_datetime', () => (require('./filters/time.ts') as typeof import('./filters/time.ts')).filters),
+  group(
+    'decrypt',
+    () => ({ decrypt: (require('../lookups/sops.ts') as typeof import('../lookups/sops.ts')).decrypt }),
+    ['community.sops'],
+  ),
   group('urlsplit urldecode', () => (require('./filters/urls.ts') as typeof import('./filters/urls.ts')).filters),
   group(
     'ipaddr ipv4 ipv6 ipwrap',

@@ -37,5 +37,6 @@ export const lookups: PluginGroup<Lookup>[] = [
     COMMUNITY,
   ),
   group(['passwordstore'], () => require('./passwordstore.ts') as typeof import('./passwordstore.ts'), COMMUNITY),
+  group(['sops'], () => ({ sops: (require('./sops.ts') as typeof import('./sops.ts')).sops }), ['community.sops']),
   group(['dig'], () => require('./dig.ts') as typeof import('./dig.ts'), COMMUNITY),
 ];
