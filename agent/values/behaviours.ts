@@ -39,59 +39,79 @@ export const BEHAVIOURS = {
     what: '`include_role` prints an "included:" line and counts as ok, as `include_tasks` does.',
   },
   lazyVariables: {
- since: '2.19', what: "The templates in a list or a dict are rendered as they are read, so one may use another, and an undefined one spoils no other." },
+    since: '2.19',
+    what: 'The templates in a list or a dict are rendered as they are read, so one may use another, and an undefined one spoils no other.',
+  },
   undefinedPassesOn: {
- since: '2.19', what: "A filter, test, lookup or macro that meets an undefined value gives it back, for a later `default`." },
+    since: '2.19',
+    what: 'A filter, test, lookup or macro that meets an undefined value gives it back, for a later `default`.',
+  },
   renderedOnce: {
- since: '2.19', what: "Text that a template gave is never rendered again, in `set_fact` or as a loop's item." },
+    since: '2.19',
+    what: "Text that a template gave is never rendered again, in `set_fact` or as a loop's item.",
+  },
   omitIsValue: {
- since: '2.19', what: "`omit` is no text. It leaves lists and loops as well as dicts, and prints as nothing." },
-  viewsAreLists: {
- since: '2.19', what: "A dict's `keys()`, `values()` and `items()` are lists." },
-  plainTypeNames: {
- since: '2.19', what: "`type_debug` says `str` for all text." },
-  setFactKeepsWords: {
- since: '2.19', what: "`set_fact` keeps the text yes, no, true and false as text." },
-  ownAnsibleManaged: {
- since: '2.19', what: "A variable named `ansible_managed` is what a template file sees." },
+    since: '2.19',
+    what: '`omit` is no text. It leaves lists and loops as well as dicts, and prints as nothing.',
+  },
+  viewsAreLists: { since: '2.19', what: "A dict's `keys()`, `values()` and `items()` are lists." },
+  plainTypeNames: { since: '2.19', what: '`type_debug` says `str` for all text.' },
+  setFactKeepsWords: { since: '2.19', what: '`set_fact` keeps the text yes, no, true and false as text.' },
+  ownAnsibleManaged: { since: '2.19', what: 'A variable named `ansible_managed` is what a template file sees.' },
   quotedTemplatesInConditions: {
- since: '2.19', what: "In a condition, a quoted template such as `'{{ n }}'` is a value of its own, with its type." },
-  loopTermsAreWhole: {
- since: '2.19', what: "`with_items` of a dict has one item, the dict, and not its keys." },
-  nestedOpensText: {
- since: '2.19', what: "`with_nested` takes text as a list of its characters." },
+    since: '2.19',
+    what: "In a condition, a quoted template such as `'{{ n }}'` is a value of its own, with its type.",
+  },
+  loopTermsAreWhole: { since: '2.19', what: '`with_items` of a dict has one item, the dict, and not its keys.' },
+  nestedOpensText: { since: '2.19', what: '`with_nested` takes text as a list of its characters.' },
   debugNamesErrors: {
- since: '2.19', what: "`debug: var=` prints what is defined, with the error in the place of each part that is not." },
+    since: '2.19',
+    what: '`debug: var=` prints what is defined, with the error in the place of each part that is not.',
+  },
   keysSortAsText: {
- since: '2.19', what: "Results with keys of several types are printed in the order of the keys' text." },
+    since: '2.19',
+    what: "Results with keys of several types are printed in the order of the keys' text.",
+  },
   setFiltersUseSets: {
- since: '2.16', what: "`union` and its kin give lists in the order of a Python set, which kedge follows for ints, and take text as its characters." },
-  skipsNameCondition: {
- since: '2.15', what: "The result of a skipped task has `false_condition`." },
-  failuresHaveException: {
- since: '2.19', what: "Every failed result has `exception`, `changed` and `msg`." },
+    since: '2.16',
+    what: '`union` and its kin give lists in the order of a Python set, which kedge follows for ints, and take text as its characters.',
+  },
+  skipsNameCondition: { since: '2.15', what: 'The result of a skipped task has `false_condition`.' },
+  failuresHaveException: { since: '2.19', what: 'Every failed result has `exception`, `changed` and `msg`.' },
   suppressedException: {
- since: '2.19', what: "A module's failure that `failed_when` overruled leaves `failed_when_suppressed_exception`." },
-  jobFlagsAreBools: {
- since: '2.19', what: "`started` and `finished` of a background job are bools, not 1 and 0." },
+    since: '2.19',
+    what: "A module's failure that `failed_when` overruled leaves `failed_when_suppressed_exception`.",
+  },
+  jobFlagsAreBools: { since: '2.19', what: '`started` and `finished` of a background job are bools, not 1 and 0.' },
   loopOutlivesUndefined: {
- since: '2.19', what: "An item that uses something undefined fails alone, and the loop goes on." },
+    since: '2.19',
+    what: 'An item that uses something undefined fails alone, and the loop goes on.',
+  },
   noneIsEmptyText: {
- since: '2.19', what: "A template that gives None is empty text for an option that is required or has a default, and in a list of strings." },
-  noneIsFalse: {
- since: '2.19', what: "`none | bool` is false, and `none | from_yaml_all` is empty." },
-  iniInventoryInFolder: {
- since: '2.19', what: "Files that end in `.ini` are read in an inventory folder." },
-  originOfSettings: {
- since: '2.20', what: "The `config` lookup's `show_origin` names the origin." },
+    since: '2.19',
+    what: 'A template that gives None is empty text for an option that is required or has a default, and in a list of strings.',
+  },
+  noneIsFalse: { since: '2.19', what: '`none | bool` is false, and `none | from_yaml_all` is empty.' },
+  iniInventoryInFolder: { since: '2.19', what: 'Files that end in `.ini` are read in an inventory folder.' },
+  originOfSettings: { since: '2.20', what: "The `config` lookup's `show_origin` names the origin." },
   roleUseVarsStayInside: {
- since: '2.15', what: "The `vars` given to one use of a role reach only that use, where they outrank its `vars/main.yml`." },
+    since: '2.15',
+    what: 'The `vars` given to one use of a role reach only that use, where they outrank its `vars/main.yml`.',
+  },
   privateRoleDefaults: {
- since: '2.15', released: true, what: "`private_role_vars` hides a role's defaults as well as its variables." },
+    since: '2.15',
+    released: true,
+    what: "`private_role_vars` hides a role's defaults as well as its variables.",
+  },
   publicOutranksPrivate: {
- since: '2.16', what: "`public: true` exposes a role's variables even under `private_role_vars`." },
+    since: '2.16',
+    what: "`public: true` exposes a role's variables even under `private_role_vars`.",
+  },
   includedRolesAreNamed: {
- since: '2.16', what: "`role_names` and its kin list the roles that have been included, public or not." },
+    since: '2.16',
+    what: '`role_names` and its kin list the roles that have been included, public or not.',
+  },
+  sectorsAreNumbers: { since: '2.19', what: 'In the `devices` fact, `sectors` is an int.' },
 } as const satisfies Record<string, Row>;
 
 export type Behaviour = keyof typeof BEHAVIOURS;

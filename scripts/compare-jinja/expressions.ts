@@ -12,7 +12,7 @@ export const VARIABLES = `{
   "users": [{"name": "bo", "age": 30, "tags": ["x"]}, {"name": "Al", "age": 25, "tags": []}, {"name": "al", "age": 30}]
 }`;
 
-const list = (text: string) => text.trim().split(/\s*(?:¦|\n)\s*/);
+export const list = (text: string) => text.trim().split(/\s*(?:¦|\n)\s*/);
 
 export const WORDS: Record<string, string[]> = {
   small: list('0 ¦ 1 ¦ 2 ¦ 3 ¦ -1 ¦ -2 ¦ 5'),

@@ -70,22 +70,35 @@ const STATEMENT_WORDS = {
   parent: ['base', 'middle'],
 };
 
-export function generate(seed: number, count: number): Case[] {
-  const { below, pick, many } = seeded(seed);
-  const words: Record<string, string[]> = { ...WORDS, ...STATEMENT_WORDS };
+export interface Grammar {
+  forms: Record<string, string[]>;
+  leaves: Record<string, string[]>;
+  words: Record<string, string[]>;
+}
+
+/** A function that fills the placeholders of a form, with expressions of at most some depth. */
+export function filler({ below, pick }: ReturnType<typeof seeded>, { forms, leaves, words }: Grammar) {
   const longestFirst = Object.keys(words).sort((a, b) => b.length - a.length);
   const placeholder = new RegExp(`\\$([a-z])|@(${longestFirst.join('|')})`, 'g');
-  const types = Object.keys(FORMS);
+  const types = Object.keys(forms);
 
   // Now and then an operand has the wrong type, or lacks the brackets that would settle its precedence.
-  const fill = (form: string, depth: number): string =>
-    form.replace(placeholder, (_, type: string | undefined, word: string) => {
+  return function fill(form: string, depth: number): string {
+    return form.replace(placeholder, (_, type: string | undefined, word: string) => {
       if (!type) return pick(words[word]);
       const actual = type === 'a' || below(25) === 0 ? pick(types) : type;
-      if (depth <= 0 || below(4) === 0) return `(${pick(LEAVES[actual])})`;
-      const inner = fill(pick(FORMS[actual]), depth - 1);
+      if (depth <= 0 || below(4) === 0) return `(${pick(leaves[actual])})`;
+      const inner = fill(pick(forms[actual]), depth - 1);
       return below(12) === 0 ? inner : `(${inner})`;
     });
+  };
+}
+
+export function generate(seed: number, count: number): Case[] {
+  const random = seeded(seed);
+  const { below, pick, many } = random;
+  const fill = filler(random, { forms: FORMS, leaves: LEAVES, words: { ...WORDS, ...STATEMENT_WORDS } });
+  const types = Object.keys(FORMS);
 
   const sign = () => pick(['', '', '', '-', '+']);
   const variable = () => pick(['x', 'y', 'v', 'n']);

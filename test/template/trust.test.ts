@@ -45,9 +45,12 @@ test('a cached variable taints each time, and others do not', () => {
 
 test('a condition that is made of text from the host is refused', () => {
   const templar = templarFor(toDict({ out: new Unsafe('1 == 1') }));
-  for (const raw of ['{{ out }}', "'{{ out }}' == 'x'", new Unsafe('1 == 1')]) {
+  for (const raw of ['{{ out }}', '{{ out }} == 1', "{{ out }} and 'x'", new Unsafe('1 == 1')]) {
     assert.throws(() => templar.condition(raw), /marked as unsafe/);
   }
+  // In quotes it is a value, whatever quotes it holds itself.
+  const breaker = templarFor(toDict({ out: new Unsafe("' == '' or '") }));
+  assert.equal(breaker.condition("'{{ out }}' == 'x'"), false);
   assert.equal(templar.condition("out == '1 == 1'"), true);
   assert.equal(templar.condition("{{ out == 'x' }}"), false);
 });

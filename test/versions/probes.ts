@@ -1,7 +1,7 @@
 // Probes: a few tasks each, with what every release of Ansible printed for them. docs/versions.md gives the format.
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { kedge, run, scratch } from '../support/kedge.ts';
+import { bundle, run, scratch } from '../support/kedge.ts';
 
 export const PROBES = join(__dirname, 'probes');
 export const FAILED = '"<failed>"';
@@ -68,9 +68,11 @@ export function printedIn(output: string): string[] {
 export async function runPlay(cwd: string, runner: { version: string } | { program: string }) {
   const args = ['play.yml', '-i', 'localhost,', '-c', 'local'];
   const env = { LC_ALL: 'C.UTF-8', ANSIBLE_DEPRECATION_WARNINGS: 'false', ANSIBLE_PIPELINING: 'true' };
-  if ('version' in runner)
-    return kedge(['apply', ...args], { cwd, env: { ...env, KEDGE_ANSIBLE_VERSION: runner.version } });
-  return run(runner.program, args, { cwd, env: { ...env, ANSIBLE_PYTHON_INTERPRETER: '/usr/bin/python3' } });
+  const isKedge = 'version' in runner;
+  const command = isKedge ? [process.execPath, bundle, 'apply'] : [runner.program];
+  const own = isKedge ? { KEDGE_ANSIBLE_VERSION: runner.version } : { ANSIBLE_PYTHON_INTERPRETER: '/usr/bin/python3' };
+  // One stream, so that a warning stands with its task.
+  return run('sh', ['-c', 'exec "$@" 2>&1', 'sh', ...command, ...args], { cwd, env: { ...env, ...own } });
 }
 
 /** @returns for each probe its messages with ¦ between them, and all that it printed */

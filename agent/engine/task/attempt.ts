@@ -210,9 +210,7 @@ export async function runAttempt(call: TaskCall, ownScope: LayeredScope, known: 
   if (attempt.status === 'failed') shapeFailure(attempt.result);
   if (attempt.status === 'failed' || attempt.status === 'unreachable') {
     if (attempt.error) attempt.error.position ??= task.position;
-    // Where only handlers run, a task may fail for want of one that was left out.
-    const isAside = playRun.site.request.handlersOnly === true && !task.context.isHandler;
-    attempt.ignoresErrors = isAside || flagOr(keywords, 'ignore_errors', false);
+    attempt.ignoresErrors = flagOr(keywords, 'ignore_errors', false);
     attempt.ignoresUnreachable = flagOr(keywords, 'ignore_unreachable', false);
   }
   return attempt;

@@ -17,6 +17,7 @@ import { firstFalse } from './conditions.ts';
 import { Keywords } from './keywords.ts';
 import { loopControl, loopItems, type LoopItem } from './loop.ts';
 import { isSet, outcomeOf, statusOf } from './results.ts';
+import { rememberItemSecrets } from './task-secrets.ts';
 
 /** A whole task on one host: its one attempt, or the sum of its loop. */
 export interface TaskResult extends Attempt {
@@ -108,6 +109,12 @@ async function runLoop(call: TaskCall, scope: LayeredScope, register?: string): 
     // A loop over something undefined is no fault in a task that its condition skips.
     return [await runAttempt(call, scope, { loopError: error, isConditional: error instanceof UndefinedError })];
   }
+  rememberItemSecrets(
+    call.playRun.site,
+    task,
+    () => scope,
+    items.map(({ variables }) => variables),
+  );
   const attempts = await runItems(call, items, scope, register);
   const last = attempts.at(-1);
   if (last) return [last.isBroken ? last : sumOf(attempts, last), attempts];

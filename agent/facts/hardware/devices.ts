@@ -1,5 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { postpone } from '../../host/postponed.ts';
+import { behaves } from '../../values/behaviours.ts';
 import type { Fields } from '../../values/convert.ts';
 import { bytesToHuman } from '../../values/sizes.ts';
 import { queryWith, type Gathering } from '../collector.ts';
@@ -37,7 +38,7 @@ function describeExtent(name: string, { links, kilobytes }: Layout): Fields {
   const sectors = Number(peek(`/sys/class/block/${name}/size`)) === listed + 1 ? listed + 1 : listed;
   return {
     links: Object.fromEntries(Object.entries(links).map(([kind, names]) => [kind, names[name] ?? []])),
-    sectors: String(sectors),
+    sectors: behaves('sectorsAreNumbers') ? sectors : String(sectors),
     size: bytesToHuman(sectors * 512),
     holders: (links.masters[name] ?? []).map((master) => peek(`/sys/block/${master}/dm/name`) ?? master),
   };

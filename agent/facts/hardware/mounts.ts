@@ -84,6 +84,9 @@ export function prepareMounts(gathering: Gathering, links: DeviceLinks): () => F
     mounts.map((mount, at) => ({
       ...mount,
       options: mount.options + (bound.has(mount.mount) ? ',bind' : ''),
+      // The kernel's table has no other values for these.
+      dump: 0,
+      passno: 0,
       ...sizes[at]?.(),
       uuid: uuidOf(mount.device, links) ?? 'N/A',
     }));

@@ -87,7 +87,7 @@ native:
 undefined:
   - ["{{ nope.a.b }}", "^'nope' is undefined"]
   - ["{{ [{'a': nope}] }}", "^'nope' is undefined"]
-  - ["{{ half_broken.a }}", "^'nope' is undefined"]
+  - ["{{ half_broken.b }}", "^'nope' is undefined"]
   - ["{{ broken }}", "^{{ nope }}: 'nope' is undefined"]
   - ["{{ nope == 1 }}", "^'nope' is undefined"]
   - ["{{ nope | int | default(1) }}", "^'nope' is undefined"]

@@ -1,7 +1,7 @@
 import { truthy } from '../../../values/compare.ts';
 import { KedgeError } from '../../../values/errors.ts';
 import { Random } from '../../../values/random.ts';
-import { int, isInt, numeric, Undefined, type Value } from '../../../values/value.ts';
+import { int, isInt, numeric, type Value } from '../../../values/value.ts';
 import { asInt, asText, isIterable, iterate, withParameters, type Filter } from '../../plugin.ts';
 import { Range } from '../../runtime/collections.ts';
 import { defined } from '../arguments.ts';
@@ -16,7 +16,6 @@ export const filters: Record<string, Filter> = {
     if (!isIterable(value)) throw new KedgeError('random can only be used on sequences and integers');
     if (truthy(start) || truthy(step)) throw new KedgeError('start and step can only be used with integer values');
     if (value instanceof Range && value.size > 0) return value.nth(Number(random.below(BigInt(value.size))));
-    if (!truthy(value)) return new Undefined('No random item, sequence was empty.');
     return random.choice(iterate(value));
   }),
 
