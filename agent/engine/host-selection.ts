@@ -51,7 +51,9 @@ function pulledHosts(site: Site): string[] {
   const written = [request.limit, ...request.limit.split(/[,:]/)].map((part) => part.trim());
   const isNamed = limited.length === 1 && limited.every((name) => written.includes(name));
   if (isNamed && request.pull?.host === undefined) return [...own, ...limited];
-  site.warn(`A pull applies to this machine alone, and the limit '${request.limit}' names other hosts: ${limited.join(', ')}`);
+  site.warn(
+    `A pull applies to this machine alone, and the limit '${request.limit}' names other hosts: ${limited.join(', ')}`,
+  );
   return own;
 }
 

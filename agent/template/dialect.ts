@@ -34,7 +34,10 @@ function readDialect(site: SiteServices): Dialect {
     files: { extensions },
     strings: { extensions, verbatimStrings: true },
     expressions: { bare: true },
-    typing: site.setting('DEFAULT_JINJA2_NATIVE origin') !== 'default' && parseBoolean(site.setting('DEFAULT_JINJA2_NATIVE')) ? 'native' : 'classic',
+    typing:
+      site.setting('DEFAULT_JINJA2_NATIVE origin') !== 'default' && parseBoolean(site.setting('DEFAULT_JINJA2_NATIVE'))
+        ? 'native'
+        : 'classic',
     textFilters: textFilters.length > 0 ? textFilters : TEXT_FILTERS,
   };
 }

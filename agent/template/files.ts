@@ -67,7 +67,8 @@ export function fileVariables(path: string, options: FileOptions, scope: Scope):
     .defer('ansible_managed', () =>
       managedText(str(site.setting('DEFAULT_MANAGED_STR') ?? 'Ansible managed'), modified),
     );
-  if (behaves('ownAnsibleManaged') && scope.variable('ansible_managed') !== undefined) variables.delete('ansible_managed');
+  if (behaves('ownAnsibleManaged') && scope.variable('ansible_managed') !== undefined)
+    variables.delete('ansible_managed');
   return options.variables ? variables.update(options.variables) : variables;
 }
 

@@ -42,7 +42,9 @@ export function orAsOtherVersion<Result extends Value>(
       throw error;
     }
     if (holdsPlaceholder(result)) throw error;
-    about.site.warn(`${about.subject} is an error in this run's version of Ansible, so it is read as ${version} reads it.`);
+    about.site.warn(
+      `${about.subject} is an error in this run's version of Ansible, so it is read as ${version} reads it.`,
+    );
     return result;
   } finally {
     isTrying = false;

@@ -102,7 +102,8 @@ export class Templar implements TemplateContext {
     if (typeof raw === 'string') return isTemplate(raw) ? renderText(raw) : raw;
     if (Array.isArray(raw)) return raw.map((item) => this.renderAll(item, renderText));
     if (raw instanceof RenderedDict) return raw;
-    if (raw instanceof Dict) return new Dict(raw.entries().map(([key, item]) => [key, this.renderAll(item, renderText)]));
+    if (raw instanceof Dict)
+      return new Dict(raw.entries().map(([key, item]) => [key, this.renderAll(item, renderText)]));
     if (raw instanceof Vaulted) return this.decrypt(raw);
     if (!(raw instanceof Unsafe)) return raw;
     if (raw instanceof Stored) for (const text of raw.keptTexts) this.keptTexts.add(text);
@@ -206,7 +207,9 @@ export class Templar implements TemplateContext {
   private renderVariable(name: string, raw: Value): { value: Value; tainted: boolean } {
     this.rendered.set(name, null);
     try {
-      const entry = this.track(() => (behaves('lazyVariables') ? this.renderPart(raw) : this.renderOrUndefined(name, raw)));
+      const entry = this.track(() =>
+        behaves('lazyVariables') ? this.renderPart(raw) : this.renderOrUndefined(name, raw),
+      );
       this.rendered.set(name, entry);
       return entry;
     } catch (error) {

@@ -52,7 +52,9 @@ function extendedDetails(items: Value[], index: number, withAllItems: boolean): 
 export function loopItems(task: TaskNode, loop: NonNullable<TaskNode['loop']>, scope: LayeredScope): LoopItem[] {
   const templar = new Templar(scope);
   try {
-    const { value: items, tainted } = templar.track(() => templar.tolerantly(`The loop of '${task.name ?? task.action}'`, (own) => itemsOf(task, loop, own)));
+    const { value: items, tainted } = templar.track(() =>
+      templar.tolerantly(`The loop of '${task.name ?? task.action}'`, (own) => itemsOf(task, loop, own)),
+    );
     const setting = (key: string): Value => templar.render(loopControl(task, key) ?? null);
     const [name, indexName] = [str(setting('loop_var') ?? 'item'), setting('index_var')];
     const [isExtended, withAllItems] = [parseBoolean(setting('extended')), parseBoolean(setting('extended_allitems'))];

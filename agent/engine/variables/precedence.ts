@@ -20,7 +20,13 @@ interface Viewpoint {
 
 const SCOPE_VARIABLES = new Map<string, (viewpoint: Viewpoint) => Value | undefined>([
   ['ansible_facts', ({ host }) => host?.facts.asNamespace()],
-  ['kedge_hardware', () => (require('../../facts/hardware/kedge-hardware.ts') as typeof import('../../facts/hardware/kedge-hardware.ts')).kedgeHardware()],
+  [
+    'kedge_hardware',
+    () =>
+      (
+        require('../../facts/hardware/kedge-hardware.ts') as typeof import('../../facts/hardware/kedge-hardware.ts')
+      ).kedgeHardware(),
+  ],
   ['hostvars', ({ site }) => new HostVariables(site.inventory, (name) => hostScope(site, site.host(name)))],
 ]);
 

@@ -38,7 +38,10 @@ function exposedLevels({ isPublic }: Role, arePrivate: boolean): (keyof RoleLaye
 }
 
 /** The variables of all of a play's roles, merged once, since a play may have thousands. */
-export function playRoleLayers(contents: PlayContents, site: { mergesDicts: boolean; hasPrivateRoles: boolean }): RoleLayers {
+export function playRoleLayers(
+  contents: PlayContents,
+  site: { mergesDicts: boolean; hasPrivateRoles: boolean },
+): RoleLayers {
   const all = merged.get(contents) ?? { roleCount: 0, defaults: new Dict(), vars: new Dict() };
   merged.set(contents, all);
   for (const role of contents.roles.slice(all.roleCount)) {

@@ -32,6 +32,8 @@ export default defineControllerModule({
   act({ that, fail_msg, success_msg, quiet }, controller) {
     const assertion = conditionsOf(that, controller).find((condition) => !controller.templar.condition(condition));
     if (!quiet) controller.showResult();
-    return assertion === undefined ? { msg: success_msg } : { failed: true, assertion, evaluated_to: false, msg: fail_msg };
+    return assertion === undefined
+      ? { msg: success_msg }
+      : { failed: true, assertion, evaluated_to: false, msg: fail_msg };
   },
 });

@@ -88,7 +88,9 @@ export function loadPlay(library: Library, source: Dict, position: Position, fol
   const context = inheritKeywords(loader, imports.context, source);
   const roles = loadRoles(loader, context);
   loader.contents.handlers.push(loadSection(loader, source, 'handlers', { ...context, isHandler: true }));
-  const validation = source.has('validate_argspec') ? (require('./play-spec.ts') as typeof import('./play-spec.ts')).playValidationTask(loader, context) : [];
+  const validation = source.has('validate_argspec')
+    ? (require('./play-spec.ts') as typeof import('./play-spec.ts')).playValidationTask(loader, context)
+    : [];
   const section = (key: string): Node[] => loadSection(loader, source, key, context);
   return {
     ...play,

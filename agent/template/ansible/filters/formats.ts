@@ -10,7 +10,16 @@ import { asInt, asText, iterate, plain, withParameters, type Filter } from '../.
 import { defined, oneOf, optional, toText, unsupported } from '../arguments.ts';
 
 /** They differ in how they write secrets and unsafe text, which a filter here never sees. */
-const JSON_PROFILES = ['tagless', 'legacy', 'inventory_legacy', 'fallback_to_str', 'module_legacy_c2m', 'module_legacy_m2c', 'module_modern_c2m', 'module_modern_m2c'];
+const JSON_PROFILES = [
+  'tagless',
+  'legacy',
+  'inventory_legacy',
+  'fallback_to_str',
+  'module_legacy_c2m',
+  'module_legacy_m2c',
+  'module_modern_c2m',
+  'module_modern_m2c',
+];
 
 function checkProfile(profile: Value): void {
   if (profile !== null) oneOf(profile, JSON_PROFILES, 'profile');

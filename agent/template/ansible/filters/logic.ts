@@ -25,5 +25,7 @@ export const filters: Record<string, Filter> = {
     throw new KedgeError(msg === null ? `Mandatory variable ${name ? `${name} ` : ''} not defined.` : str(msg));
   }),
 
-  type_debug: plain((value) => (value instanceof Undefined && behaves('plainTypeNames') ? 'UndefinedMarker' : typeName(value))),
+  type_debug: plain((value) =>
+    value instanceof Undefined && behaves('plainTypeNames') ? 'UndefinedMarker' : typeName(value),
+  ),
 };
