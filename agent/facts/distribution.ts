@@ -1,3 +1,4 @@
+import { behaves } from '../values/behaviours.ts';
 import { queryWith, type Collector } from './collector.ts';
 import { parseAssignments, parseLabelled, peek } from './read.ts';
 
@@ -76,7 +77,10 @@ const debian: Variety = ({ read, id, name }) => {
   if (!/^(debian|raspbian|ubuntu|devuan|kali|parrot)$/.test(id) && name !== 'Linux Mint') return undefined;
   const distribution = name === 'Linux Mint' ? name : knownName(id);
   const point = distribution === 'Debian' ? /^\d+\.(\d+)/.exec(read('/etc/debian_version') ?? '') : null;
-  return { distribution, distribution_minor_version: point?.[1], distribution_file_variety: 'Debian' };
+  const facts = { distribution, distribution_minor_version: point?.[1], distribution_file_variety: 'Debian' };
+  return point && id === 'debian' && behaves('debianPointRelease')
+    ? { ...facts, distribution_version: point[0] }
+    : facts;
 };
 
 const oracle: Variety = ({ id }) =>

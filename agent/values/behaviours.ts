@@ -112,6 +112,10 @@ export const BEHAVIOURS = {
     what: '`role_names` and its kin list the roles that have been included, public or not.',
   },
   sectorsAreNumbers: { since: '2.19', what: 'In the `devices` fact, `sectors` is an int.' },
+  debianPointRelease: {
+    since: '2.15',
+    what: 'On Debian, `ansible_distribution_version` has the point release: 12.11, not 12.',
+  },
 } as const satisfies Record<string, Row>;
 
 export type Behaviour = keyof typeof BEHAVIOURS;
