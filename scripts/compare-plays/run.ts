@@ -17,6 +17,9 @@ export interface Outcome {
 const numbered = <Data>(data: Data, id: number): Data => JSON.parse(JSON.stringify(data).replaceAll('§', `_${id}`));
 const fileText = (id: number) => `={{ lookup('file', 'out${id}', rstrip=false) ~ '.' }}`;
 
+/** kedge's console writes a control character as \x9f. */
+const withJsonEscapes = (json: string) => json.replace(/\\./g, (escape) => (escape === '\\x' ? '\\u00' : escape));
+
 /** The tasks that a play needs of its own, and the message that it adds to its group's. */
 function endOf({ kind, last }: Play, id: number): { task?: object; message?: unknown } {
   if (kind === 'show') return { message: last };
@@ -68,7 +71,7 @@ export async function runGroups(groups: Play[][], runner: Runner): Promise<Map<P
   const outcomes = groups.flatMap((group, index) => {
     const output = outputs[index];
     const hasFailed = /^(fatal|failed): /m.test(output);
-    const printed = printedIn(output).map((json) => JSON.parse(json).msg ?? {});
+    const printed = printedIn(output).map((json) => JSON.parse(withJsonEscapes(json)).msg ?? {});
     const isBorrowed = /is\s+read\s+as\s+2\.\d\d\s+reads/.test(output);
     return group.map((play): [Play, Outcome] => {
       const answer = printed.flatMap((messages) => messages[ids.get(play)] ?? []);
