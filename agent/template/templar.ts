@@ -290,9 +290,7 @@ export class Templar implements TemplateContext {
     if (typeof result !== 'string' || !text.endsWith('\n')) return result;
     // Jinja2 drops the last newline and `trim_blocks` may drop more. Ansible puts them back.
     const lost = Math.max(0, trailingNewlines(text) - trailingNewlines(result));
-    const whole = result + (syntax.newlineSequence ?? '\n').repeat(lost);
-    if (this.keptTexts.has(result)) this.keptTexts.add(whole);
-    return whole;
+    return result + (syntax.newlineSequence ?? '\n').repeat(lost);
   }
 
   private environment(

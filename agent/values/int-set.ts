@@ -85,7 +85,7 @@ export class IntSet {
     if (this.isCrowded(0)) this.resize(this.size * (this.size > 50_000 ? 2 : 4));
   }
 
-  private remove(member: number): boolean {
+  remove(member: number): boolean {
     if (!this.has(member)) return false;
     this.table[this.find(member)] = REMOVED;
     this.size--;

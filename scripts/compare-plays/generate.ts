@@ -59,13 +59,29 @@ const MORE_WORDS = {
 /** How an expression stands in a text. `E` is the expression. */
 const SETTINGS = [
   ...Array<string>(10).fill('{{ E }}'),
-  ...['{{ E }}\n', '{{ E }} ', 'x{{ E }}', '{{ E }}{{ E }}', '[{{ E }}]', '{"k": {{ E }}}', '{"k": "{{ E }}"}\n'],
-  ...['{% if $b %}{{ E }}{% endif %}', '{% if $b %}\n{{ E }}\n{% else %}no{% endif %}\n', '{% set v = E %}{{ v }}'],
-  ...['{% for v in $l %}{{ v }}{% endfor %}', '{% set v %}{{ E }}{% endset %}{{ [v] }}'],
+  '{{ E }}\n',
+  '{{ E }} ',
+  'x{{ E }}',
+  '{{ E }}{{ E }}',
+  '[{{ E }}]',
+  '{"k": {{ E }}}',
+  '{"k": "{{ E }}"}\n',
+  '{% if $b %}{{ E }}{% endif %}',
+  '{% if $b %}\n{{ E }}\n{% else %}no{% endif %}\n',
+  '{% set v = E %}{{ v }}',
+  '{% for v in $l %}{{ v }}{% endfor %}',
+  '{% set v %}{{ E }}{% endset %}{{ [v] }}',
   '{% macro m(v) %}{{ v }}{% endmacro %}{{ m(E) }}',
 ];
 
-const KINDS = Object.entries({ show: 130, lookup: 24, loop: 12, with_items: 12, when: 20, template: 1, copy: 1 });
+/** By weight. All but the first two need tasks of their own, which is what takes Ansible time. */
+const KINDS = Object.entries({ show: 310, lookup: 52, loop: 10, with_items: 10, when: 16, template: 1, copy: 1 });
+
+/** Bytes are left to the comparison with Jinja2: kedge takes them in places where every Ansible fails. */
+function withoutBytes({ y: _, ...forms }: Grammar['forms']) {
+  const kept = (items: string[]) => items.filter((form) => !/\$y|encode\(\)/.test(form));
+  return Object.fromEntries(Object.entries(forms).map(([type, items]) => [type, kept(items)]));
+}
 
 function joined(base: Record<string, string[]>, more: Record<string, string[]>, copies = 1) {
   const added = (type: string) => Array.from({ length: copies }, () => more[type] ?? []).flat();
@@ -75,7 +91,7 @@ function joined(base: Record<string, string[]>, more: Record<string, string[]>, 
 export function generate(seed: number, count: number): Play[] {
   const random = seeded(seed);
   const { below, pick } = random;
-  const forms = joined(FORMS, ANSIBLE_FORMS, 3);
+  const forms = joined(withoutBytes(FORMS), ANSIBLE_FORMS, 3);
   const words = { ...WORDS, ...MORE_WORDS };
   const kinds = KINDS.flatMap(([kind, weight]) => Array<Play['kind']>(weight).fill(kind as Play['kind']));
   const types = [...'iissbldnwfa'];

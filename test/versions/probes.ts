@@ -60,7 +60,7 @@ function blockOf({ text }: Probe, index: number) {
 
 /** The results that tasks printed whole, as one line of JSON each. */
 export function printedIn(output: string): string[] {
-  const results = output.matchAll(/^ok: \[localhost\].* => (\{\n[^]*?\n\})$/gm);
+  const results = output.matchAll(/^ok: \[localhost\](?: => \(item=[^]*?\))? => (\{\n[^]*?\n\})$/gm);
   return [...results].map(([, json]) => json.replace(/,\n */g, ', ').replace(/\n */g, ''));
 }
 

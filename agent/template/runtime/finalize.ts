@@ -3,6 +3,7 @@ import { KedgeError } from '../../values/errors.ts';
 import { PyObject, Undefined, type Value } from '../../values/value.ts';
 import { OMIT, OMIT_OBJECT } from '../omit.ts';
 import { step } from './budget.ts';
+import { Group } from './members.ts';
 import { Absent } from './undefined.ts';
 
 const DEEPEST = 500;
@@ -31,7 +32,8 @@ export function finalize(root: Value, onUndefined = (value: Undefined): Value =>
     }
     if (Array.isArray(value)) {
       step(value.length);
-      return value.map((item) => visit(item, depth + 1)).filter((item) => item !== OMIT);
+      const items = value.map((item) => visit(item, depth + 1)).filter((item) => item !== OMIT);
+      return value instanceof Group ? Group.from(items) : items;
     }
     if (!(value instanceof Dict)) return value;
     step(value.size);

@@ -7,7 +7,6 @@ import { Float, OctalInt, PyObject, Tuple, type Value } from '../../values/value
 import { OMIT } from '../omit.ts';
 import { Range } from './collections.ts';
 import { finalize } from './finalize.ts';
-import { Group } from './members.ts';
 import { deepCopy } from './mutation.ts';
 import { unroll } from './sequences.ts';
 import { Absent, requireDefined } from './undefined.ts';
@@ -74,7 +73,7 @@ export class Output {
 /** A native value as a part of a text. */
 export function printedText(value: Value): string {
   if (typeof value === 'string') return value;
-  const final = value instanceof Range || value instanceof Group ? value : finalize(value);
+  const final = value instanceof Range ? value : finalize(value);
   if (final === null || final === OMIT) return '';
   return Buffer.isBuffer(final) ? decodeBytes(final) : str(final);
 }
