@@ -78,9 +78,10 @@ const SETTINGS = [
 const KINDS = Object.entries({ show: 310, lookup: 52, loop: 10, with_items: 10, when: 16, template: 1, copy: 1 });
 
 /** Bytes are left to the comparison with Jinja2: kedge takes them in places where every Ansible fails. */
-function withoutBytes({ y: _, ...forms }: Grammar['forms']) {
+function withoutBytes(forms: Grammar['forms']) {
+  const others = Object.entries(forms).filter(([type]) => type !== 'y');
   const kept = (items: string[]) => items.filter((form) => !/\$y|encode\(\)/.test(form));
-  return Object.fromEntries(Object.entries(forms).map(([type, items]) => [type, kept(items)]));
+  return Object.fromEntries(others.map(([type, items]) => [type, kept(items)]));
 }
 
 function joined(base: Record<string, string[]>, more: Record<string, string[]>, copies = 1) {
