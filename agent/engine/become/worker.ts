@@ -53,8 +53,8 @@ export async function serveRequests(user: string | undefined): Promise<void> {
       send({ result: await work() });
       continue;
     }
-    overlay = (overlay ?? newOverlay()).apply(planned);
-    const before = overlay.copy();
+    if (!overlay || planned.isWhole) overlay = newOverlay();
+    const before = overlay.apply(planned.edits).mark();
     send({ result: await throughOverlay(overlay, work), planned: overlay.editsSince(before) });
   }
 }

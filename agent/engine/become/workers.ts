@@ -1,6 +1,5 @@
 import { spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
 import { currentOverlay, onLiveHost } from '../../host/overlay/current.ts';
-import type { Overlay, OverlayEdits } from '../../host/overlay/overlay.ts';
 import { catchUp } from '../../host/postponed.ts';
 import { killTree } from '../../host/process-tree.ts';
 import { LaunchError, type Environment } from '../../host/programs.ts';
@@ -10,6 +9,7 @@ import { KedgeError, messageOf } from '../../values/errors.ts';
 import type { PlanRequest } from '../task/plan-request.ts';
 import { localGroupIds, PASSWORD_PROMPT, startEnvironment, userOf, workerCommand, type Become } from './launch.ts';
 import { encodeMessage, readMessages, type FromWorker, type ToWorker } from './protocol.ts';
+import type { SharedOverlay } from './shared-overlay.ts';
 
 const START_TIMEOUT_MS = 60_000;
 
@@ -22,8 +22,7 @@ export class Worker {
   private readonly messages: AsyncGenerator<FromWorker, undefined>;
   private readonly ended: Promise<void>;
   private complaints = '';
-  /** What the worker has of a dry run's overlay. */
-  private shared: Overlay | undefined;
+  private sharedOverlay: SharedOverlay | undefined;
 
   constructor(private readonly become: Become) {
     const [program = '', ...args] = workerCommand(become);
@@ -58,11 +57,11 @@ export class Worker {
     onLiveHost(catchUp);
     const overlay = currentOverlay();
     try {
-      this.send({ request, planned: overlay && this.share(overlay) });
+      this.send({ request, planned: overlay && this.shared.news(overlay) });
       for (;;) {
         const message = await this.receive();
         if ('result' in message) {
-          if (message.planned) for (const each of [overlay, this.shared]) each?.apply(message.planned);
+          if (overlay && message.planned) this.shared.receive(overlay, message.planned);
           return message.result;
         }
         if ('step' in message) this.send({ refusal: refusalOf(() => onLiveHost(() => observe(message.step))) });
@@ -78,12 +77,10 @@ export class Worker {
     if (!this.hasEnded) await this.ended;
   }
 
-  private share(overlay: Overlay): OverlayEdits {
+  private get shared(): SharedOverlay {
+    const { SharedOverlay } = require('./shared-overlay.ts') as typeof import('./shared-overlay.ts');
     const user = userOf(this.become);
-    const visible = overlay.copyFor({ uid: user.uid, gids: localGroupIds(user) });
-    const edits = visible.editsSince(this.shared);
-    this.shared = visible;
-    return edits;
+    return (this.sharedOverlay ??= new SharedOverlay({ uid: user.uid, gids: localGroupIds(user) }));
   }
 
   private kill(): void {

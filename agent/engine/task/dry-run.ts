@@ -46,9 +46,10 @@ async function foresee(overlay: Overlay, work: () => Promise<Dict>): Promise<Dic
 async function ask(overlays: Overlays, work: () => Promise<Dict>): Promise<Dict> {
   const { run, row } = overlays;
   const own = run.copy();
+  const mark = own.mark();
   const result = await foresee(own, work);
   if (result.get('failed') === true) return row ? foresee(row, work) : result;
-  overlays.row = row?.apply({ ...own.editsSince(run), hasGaps: own.hasGaps || row.hasGaps }) ?? own;
+  overlays.row = row?.apply(own.editsSince(mark)) ?? own;
   return result;
 }
 

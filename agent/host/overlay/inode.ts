@@ -1,27 +1,14 @@
 import { constants, Stats } from 'node:fs';
 
-const NUMBERS = [
-  'dev',
-  'ino',
-  'mode',
-  'nlink',
-  'uid',
-  'gid',
-  'rdev',
-  'size',
-  'blksize',
-  'blocks',
-  'atimeMs',
-  'mtimeMs',
-  'ctimeMs',
-  'birthtimeMs',
-] as const;
+type Numbers = Omit<Stats, `is${string}` | `${string}time`>;
 
 /** A file, a folder or a link, apart from its names. A file with neither `bytes` nor `onDisk` has unknown content. */
-export interface Inode extends Readonly<Pick<Stats, (typeof NUMBERS)[number]>> {
+export interface Inode extends Readonly<Numbers> {
   /** Where its content, its entries or its target can really be read. */
   readonly onDisk?: string;
   readonly bytes?: Buffer;
+  /** The folder in which those bytes would be written. */
+  readonly writtenIn?: string;
   readonly target?: string;
   /** The letters of lsattr, where they are not those on the disk. */
   readonly flags?: string;
@@ -32,8 +19,10 @@ export interface Identity {
   gids: readonly number[];
 }
 
-function numbersOf(source: Stats | Inode): Inode {
-  return Object.fromEntries(NUMBERS.map((field) => [field, source[field]])) as unknown as Inode;
+function numbersOf(source: Numbers): Numbers {
+  const { dev, ino, mode, nlink, uid, gid, rdev, size, blksize, blocks } = source;
+  const { atimeMs, mtimeMs, ctimeMs, birthtimeMs } = source;
+  return { dev, ino, mode, nlink, uid, gid, rdev, size, blksize, blocks, atimeMs, mtimeMs, ctimeMs, birthtimeMs };
 }
 
 export function inodeOnDisk(path: string, info: Stats): Inode {

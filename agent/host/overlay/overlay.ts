@@ -1,14 +1,16 @@
-import { constants } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { isFileChange, type Change } from '../changes.ts';
 import { childPath, lstatOf, realPath } from '../files.ts';
-import { inodeOnDisk, keyOf, permits, type Identity, type Inode } from './inode.ts';
+import { inodeOnDisk, keyOf, type Inode } from './inode.ts';
 import { recordFileChange } from './record.ts';
 import { Table, type Edit } from './table.ts';
 import { PlannedTree } from './tree.ts';
 import type { PlannedUnit } from './units.ts';
 
-/** What sets one overlay apart from another. It is plain data, and can cross to a worker. */
+/** A moment in the life of an overlay. */
+export type Mark = Record<'names' | 'inodes' | 'accounts' | 'units', number>;
+
+/** What an overlay has gained. It is plain data, and can cross to a worker. */
 export interface OverlayEdits {
   names: Edit<string | null>[];
   inodes: Edit<Inode>[];
@@ -43,12 +45,18 @@ export class Overlay {
     for (let folder = dirname(path); folder !== '/'; folder = dirname(folder)) names.set(folder, undefined);
   }
 
-  editsSince(other: Overlay = new Overlay()): OverlayEdits {
+  mark(): Mark {
+    const { tree, accounts, units } = this;
+    return { names: tree.names.mark(), inodes: tree.inodes.mark(), accounts: accounts.mark(), units: units.mark() };
+  }
+
+  /** Without a mark, all that it holds. */
+  editsSince(mark?: Mark): OverlayEdits {
     return {
-      names: this.tree.names.editsSince(other.tree.names),
-      inodes: this.tree.inodes.editsSince(other.tree.inodes),
-      accounts: this.accounts.editsSince(other.accounts),
-      units: this.units.editsSince(other.units),
+      names: this.tree.names.editsSince(mark?.names ?? 0),
+      inodes: this.tree.inodes.editsSince(mark?.inodes ?? 0),
+      accounts: this.accounts.editsSince(mark?.accounts ?? 0),
+      units: this.units.editsSince(mark?.units ?? 0),
       hasGaps: this.hasGaps,
     };
   }
@@ -58,32 +66,11 @@ export class Overlay {
     this.tree.inodes.apply(edits.inodes);
     this.accounts.apply(edits.accounts);
     this.units.apply(edits.units);
-    this.hasGaps = edits.hasGaps;
+    this.hasGaps ||= edits.hasGaps;
     return this;
   }
 
   copy(): Overlay {
     return new Overlay().apply(this.editsSince());
-  }
-
-  /** A copy for another user's process, without the content and the password hashes that the user could not read. */
-  copyFor(reader: Identity): Overlay {
-    const copy = this.copy();
-    if (reader.uid === 0) return copy;
-    const readable = new Set<string | null>();
-    for (const [path, key] of this.tree.names.entries()) {
-      if (key !== null && this.tree.inodes.get(key)?.bytes && this.reaches(reader, path)) readable.add(key);
-    }
-    for (const [key, inode] of this.tree.inodes.entries()) {
-      if (inode.bytes && !readable.has(key)) copy.tree.inodes.set(key, { ...inode, bytes: undefined });
-    }
-    for (const [key] of this.accounts.entries()) if (key.startsWith('shadow:')) copy.accounts.set(key, undefined);
-    return copy;
-  }
-
-  private reaches(reader: Identity, path: string, right: number = constants.R_OK): boolean {
-    const inode = this.tree.find(path, false)?.inode;
-    if (!inode || !permits(inode, reader, right)) return false;
-    return path === '/' || this.reaches(reader, dirname(path), constants.X_OK);
   }
 }

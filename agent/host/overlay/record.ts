@@ -116,7 +116,13 @@ class Recorder {
     const old = this.tree.child(folder, basename(path))?.inode;
     const inherited = old && statsOf(old).isFile() ? { mode: old.mode, uid: old.uid, gid: old.gid } : {};
     const fresh = newInode(folder, S_IFREG | (0o666 & ~process.umask()));
-    return { ...fresh, ...inherited, size: sizeOf(content), ...lastingContent(this.tree, content) };
+    return {
+      ...fresh,
+      ...inherited,
+      size: sizeOf(content),
+      writtenIn: folder.path,
+      ...lastingContent(this.tree, content),
+    };
   }
 
   private newFolder(parent: Found, name: string): Inode {

@@ -4,9 +4,10 @@ export interface Edit<Item> {
   item: Item | undefined;
 }
 
-/** A map that can be brought in step with another, also in another process. Its items are never changed in place. */
+/** A map that can say what has changed in it, so that another process can keep in step. */
 export class Table<Item> {
-  protected readonly items = new Map<string, Item>();
+  private readonly items = new Map<string, Item>();
+  private readonly editedKeys: string[] = [];
 
   get size(): number {
     return this.items.size;
@@ -21,16 +22,19 @@ export class Table<Item> {
   }
 
   set(key: string, item: Item | undefined): void {
+    this.editedKeys.push(key);
     if (item === undefined) this.items.delete(key);
     else this.items.set(key, item);
   }
 
-  /** What makes the other table equal to this one. */
-  editsSince(other: Table<Item>): Edit<Item>[] {
-    const edits: Edit<Item>[] = [];
-    for (const [key, item] of this.items) if (other.get(key) !== item) edits.push({ key, item });
-    for (const key of other.items.keys()) if (!this.items.has(key)) edits.push({ key, item: undefined });
-    return edits;
+  /** Stands for the present state, for `editsSince`. */
+  mark(): number {
+    return this.editedKeys.length;
+  }
+
+  editsSince(mark: number): Edit<Item>[] {
+    const keys = new Set(this.editedKeys.slice(mark));
+    return Array.from(keys, (key) => ({ key, item: this.items.get(key) }));
   }
 
   apply(edits: readonly Edit<Item>[]): void {

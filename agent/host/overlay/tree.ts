@@ -54,6 +54,9 @@ export class PlannedTree {
   /** Those that are new, and those on the disk that would change. */
   readonly inodes = new Table<Inode>();
 
+  /** The folders that this task has met on the disk. Every path leads through the same few. */
+  readonly foldersOnDisk = new Map<string, Inode>();
+
   get isEmpty(): boolean {
     return this.names.size === 0 && this.inodes.size === 0;
   }
@@ -151,8 +154,12 @@ export class PlannedTree {
   }
 
   private readDisk(path: string): Inode | undefined {
-    const info = onLiveHost(() => lstatOf(path));
-    const inode = info && inodeOnDisk(path, info);
+    let inode = this.foldersOnDisk.get(path);
+    if (!inode) {
+      const info = onLiveHost(() => lstatOf(path));
+      inode = info && inodeOnDisk(path, info);
+      if (inode && isFolder(inode)) this.foldersOnDisk.set(path, inode);
+    }
     return inode && (this.inodes.get(keyOf(inode)) ?? inode);
   }
 }
