@@ -83,6 +83,16 @@ describe('iptables', () => {
     assert.deepEqual(sh('grep -oP "dport \\K\\d+" /run/saved-rules').split('\n'), ['80', '80', '443', '9']);
   });
 
+  test('a rollback that is killed among the rules is finished by the next', async () => {
+    sh(`${setup}; for port in $(seq 1000 1100); do iptables -A mine -p udp --dport $port -j DROP; done`);
+    const before = sh(observe);
+    const site = await pulled([{ iptables: { flush: true } }]);
+    sh(`kedge rollback --config ${site.config} & until iptables -S | grep -q 1010; do :; done; kill -9 $!`);
+    assert.notEqual(sh(observe), before);
+    await site.expect(0, 'rollback');
+    assert.equal(sh(observe), before);
+  });
+
   test('a rule under no_log is undone without being stored', async () => {
     sh(setup);
     const before = sh(observe);

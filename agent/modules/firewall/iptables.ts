@@ -66,7 +66,7 @@ async function* ensureRule(table: Table, chain: string, rule: string[], options:
     return yield* table.change(`add a rule to ${chain}`, [...place, ...rule, ...counters], [reversal]);
   }
   do {
-    const reversals = undoRemoving(table.argv, [chain], (await table.list(chain)) ?? '', 'one');
+    const reversals = undoRemoving(table.argv, [chain], (await table.list(chain)) ?? '', options);
     yield* table.change(`remove a rule from ${chain}`, ['-D', chain, ...rule], reversals);
   } while (!table.task.checkMode && (await isThere()));
 }
@@ -78,7 +78,7 @@ async function* apply(task: Task, options: IptablesOptions): Plan {
   if (flush) {
     const listing = await table.list(...scope);
     if (listing !== undefined && rulesIn(listing).length === 0) return;
-    const reversals = undoRemoving(table.argv, scope, listing ?? '', 'all');
+    const reversals = undoRemoving(table.argv, scope, listing ?? '');
     yield* table.change(`flush ${chain ?? options.table}`, ['-F', ...scope], reversals);
   } else if (chain === undefined) {
     throw new ModuleFailure('Either chain or flush parameter must be specified.');

@@ -1,5 +1,6 @@
 // How each change to iptables is undone. `program` is the command line up to and including the table.
 import type { Reversal } from '../../../host/undo.ts';
+import type { IptablesOptions } from './iptables-options.ts';
 
 type Words = readonly string[];
 
@@ -34,19 +35,28 @@ export function undoAdding(program: Words, chain: string, rule: Words, number: n
   };
 }
 
+/** Words that iptables lists as they were given. A line that lacks one is not the task's rule. */
+function landmarksOf({ jump, source, destination_port: port }: IptablesOptions): string[] {
+  const given = (value: string | undefined, plain: RegExp): string[] => (value && plain.test(value) ? [value] : []);
+  const addresses = given(source, /^([1-9]\d*|0)(\.([1-9]\d*|0)){3}$/).filter((address) => address !== '0.0.0.0');
+  return [...given(jump, /^(ACCEPT|DROP|REJECT|RETURN|LOG)$/), ...given(port, /^[1-9]\d*$/), ...addresses];
+}
+
 /**
- * For a step that removes one or all rules of a listing. Only iptables knows which line a task's rule is, so each gets
- * a reversal, and those whose line is still there afterwards come to nothing. A rule goes back to its old place.
+ * For a step that removes a task's rule or, without one, all rules of a listing. Only iptables knows which line that
+ * rule is, so each likely one gets a reversal, and those that are still there afterwards come to nothing. A rule goes
+ * back to its old place.
  */
-export function undoRemoving(program: Words, scope: Words, listing: string, removes: 'one' | 'all'): Reversal[] {
+export function undoRemoving(program: Words, scope: Words, listing: string, one?: IptablesOptions): Reversal[] {
   const counts = new Map<string, number>();
+  const landmarks = one ? landmarksOf(one) : [];
   const seen = new Set<string>();
   return rulesIn(listing).flatMap((line) => {
     const [, chain = '', ...rule] = wordsOfRule(line);
     const number = (counts.get(chain) ?? 0) + 1;
     counts.set(chain, number);
     // Of a rule's copies, `-D` takes the first alone.
-    if (seen.has(line) && removes === 'one') return [];
+    if (one && (seen.has(line) || !landmarks.every((word) => line.includes(word)))) return [];
     seen.add(line);
     return {
       subject: subjectOf(program, `rule ${number} of ${chain}`),
