@@ -43,7 +43,7 @@ function findFault(options: CronOptions): string | undefined {
   if ((options.insertafter ?? options.insertbefore) !== undefined && !env && state === 'present') {
     return 'Insertafter and insertbefore parameters are valid only with env=yes';
   }
-  if (env && /\s/.test(name)) return 'Invalid name for environment variable';
+  if (env && !/^[^\s#="']+$/.test(name)) return 'Invalid name for environment variable';
   if (state === 'absent') return undefined;
   if (job === undefined) return "You must specify 'job' to install a new cron job or variable";
   if (options.cron_file && !options.user && !env)
@@ -59,11 +59,8 @@ function edit(lines: readonly string[], options: CronOptions): string[] {
   const value = options.state === 'present' ? options.job?.replace(/^[\r\n]+|[\r\n]+$/g, '') : undefined;
   if (options.env) return withVariable(lines, name, value, options);
   const fields = [...(special ? [`@${special}`] : timeFields(options)), ...(options.cron_file ? [options.user] : [])];
-  return withJob(
-    lines,
-    name,
-    value === undefined ? value : `${options.disabled ? '#' : ''}${fields.join(' ')} ${value}`,
-  );
+  const job = value === undefined ? value : `${options.disabled ? '#' : ''}${fields.join(' ')} ${value}`;
+  return withJob(lines, name, job, Boolean(options.cron_file));
 }
 
 export default defineModule({
@@ -72,6 +69,7 @@ export default defineModule({
   testedWith: "Debian's cron",
   notes: [
     'A line break inside `job` is an error, since cron would read the rest as another entry.',
+    'A variable is the same however it is spaced or quoted, as in `MAILTO = root`.',
     'A `cron_file` with nothing left in it is removed.',
   ],
   options: OPTIONS,

@@ -1,27 +1,30 @@
 import { ModuleFailure } from '../kit/failure.ts';
-import { defineModule, type Plan } from '../kit/module.ts';
+import { defineModule, type SyncPlan } from '../kit/module.ts';
 import { stateIs } from '../kit/traits.ts';
 import { actionFor, missingService, STATE_OPTIONS, type State } from './support/service-options.ts';
 import { Systemctl } from './support/systemctl.ts';
+import { withUnitType } from './support/unit-files.ts';
+import { setEnabled, setMasked } from './support/unit-links.ts';
 import { Unit } from './support/unit.ts';
 
 const RUNNING = ['active', 'activating', 'reloading', 'refreshing'];
 
-async function* setEnabled(systemctl: Systemctl, unit: Unit, name: string, enabled: boolean): Plan<boolean> {
-  const current = await unit.enablement();
-  if (current === 'fixed' && !enabled) {
-    systemctl.task.warn(
-      `${unit.id} has no [Install] section, so it cannot be disabled. Mask it to keep it from starting.`,
-    );
-  }
-  if (current === 'fixed' || enabled === (current === 'enabled')) return false;
-  // systemctl refuses to enable a unit by an alias.
-  const isAlias = unit.id !== name && unit.id !== `${name}.service`;
-  yield* systemctl.change(enabled ? 'enable' : 'disable', isAlias ? unit.id : name, unit.status);
-  return true;
+/** Disabling a unit removes its aliases, and a task that names one must still find it the next time. */
+async function findUnit(systemctl: Systemctl, name: string, enabled: boolean | undefined): Promise<Unit> {
+  const unit = await Unit.inspect(systemctl, name);
+  const claimant = enabled === false && !unit.exists ? unit.files.claimantOf(withUnitType(name)) : undefined;
+  return claimant === undefined ? unit : Unit.inspect(systemctl, claimant);
 }
 
-async function* setState(systemctl: Systemctl, unit: Unit, name: string, state: State): Plan<boolean> {
+function* refreshManager(systemctl: Systemctl, verb: 'daemon-reload' | 'daemon-reexec'): SyncPlan {
+  if (systemctl.scope !== 'global') return yield* systemctl.change(verb);
+  systemctl.task.warn(
+    `${verb} was left out: the scope global has no manager. Each user's reads the files at its start.`,
+  );
+}
+
+function* setState(unit: Unit, state: State): SyncPlan<boolean> {
+  const { systemctl } = unit;
   const { task } = systemctl;
   const current = unit.activeState;
   if (current === undefined) {
@@ -29,9 +32,14 @@ async function* setState(systemctl: Systemctl, unit: Unit, name: string, state: 
     return false;
   }
   const action = actionFor(state, RUNNING.includes(current) || (state === 'stopped' && current === 'deactivating'));
-  if (action) yield* systemctl.change(action, name, unit.status);
-  else if (unit.status.SubState === 'auto-restart') task.warn(`${unit.id} has ended, and is waiting to be restarted.`);
-  return action !== undefined;
+  if (action === undefined) {
+    if (unit.status.SubState === 'auto-restart') task.warn(`${unit.id} has ended, and is waiting to be restarted.`);
+    return false;
+  }
+  // The alias that it was named by may just have been disabled.
+  yield* systemctl.change(action, unit.id === withUnitType(unit.name) ? unit.name : unit.id, unit.status);
+  unit.plan({ active: action !== 'stop' });
+  return true;
 }
 
 export default defineModule({
@@ -40,7 +48,9 @@ export default defineModule({
   testedWith: 'systemd',
   notes: [
     'A unit with no [Install] section is `ok` whatever `enabled` says; `enabled: false` warns.',
-    'A unit that is enabled only until the next boot does not count as enabled.',
+    '`enabled: true` wants every link that the [Install] section names, and one that outlives a reboot.',
+    '`enabled: false` also removes the links of a masked unit. It and `masked: false` also undo `--runtime`.',
+    'With `scope: global` there is no manager: `daemon_reload` only warns, and `state` is an error.',
     'A unit can be enabled through an alias, such as `sshd` for `ssh`.',
   ],
   options: {
@@ -84,18 +94,25 @@ export default defineModule({
         `This module does not currently support using glob patterns, found '${glob}' in service name: ${name}`,
       );
     }
-    if (options.daemon_reload) yield* systemctl.change('daemon-reload');
-    if (options.daemon_reexec) yield* systemctl.change('daemon-reexec');
+    if (state !== undefined && options.scope === 'global') {
+      throw new ModuleFailure("'state' needs a running manager, and the scope global has none. Use the scope user.");
+    }
+    if (options.daemon_reload) yield* refreshManager(systemctl, 'daemon-reload');
+    if (options.daemon_reexec) yield* refreshManager(systemctl, 'daemon-reexec');
     if (!name) return { changed: false, name: name ?? null, status: {} };
-    let unit = await Unit.inspect(systemctl, name);
+    let unit = await findUnit(systemctl, name, masked ? undefined : enabled);
     const { status } = unit;
-    let changed = masked !== undefined && unit.needsMasking(masked);
-    if (changed) yield* systemctl.change(masked ? 'mask' : 'unmask', name);
+    // systemctl can only disable a unit that is not masked yet.
+    const disablesFirst = masked === true && enabled === false;
+    let changed = disablesFirst && unit.exists && (yield* setEnabled(unit, false, { warns: false }));
+    if (masked !== undefined && (yield* setMasked(unit, masked))) {
+      changed = true;
+      if (!masked && (enabled ?? state) !== undefined) unit = await Unit.inspect(systemctl, name);
+    }
     if (enabled === undefined && state === undefined) return { changed, name, status };
-    if (changed) unit = await Unit.inspect(systemctl, name);
-    if (!unit.exists) throw missingService(name);
-    if (enabled !== undefined) changed = (yield* setEnabled(systemctl, unit, name, enabled)) || changed;
-    if (state !== undefined) changed = (yield* setState(systemctl, unit, name, state)) || changed;
+    if (!unit.exists && !masked) throw missingService(name);
+    if (enabled !== undefined && !disablesFirst) changed = (yield* setEnabled(unit, enabled)) || changed;
+    if (state !== undefined) changed = (yield* setState(unit, state)) || changed;
     return { changed, name, status, enabled, state: state && (state === 'stopped' ? state : 'started') };
   },
 });

@@ -6,7 +6,7 @@ import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 import { stateIs } from '../kit/traits.ts';
 import { controlScript, hasInitScript, INIT_SCRIPTS, isEnabledInRunlevel } from './support/init-script.ts';
-import { runlevelLink } from './support/init-script.ts';
+import { plannedScript, planScript, runlevelLink } from './support/init-script.ts';
 import { missingService, SCRIPT_OPTIONS, STATE_OPTIONS } from './support/service-options.ts';
 import { undoScriptEnabling } from './support/service-undo.ts';
 
@@ -19,7 +19,9 @@ function* setEnabled(
   levels?: string[],
 ): SyncPlan<ProgramResult | undefined> {
   const wrong = levels?.filter((level) => isEnabledInRunlevel(name, [level]) !== enabled);
-  if (wrong ? wrong.length === 0 : isEnabledInRunlevel(name) === enabled) return undefined;
+  const isEnabled = plannedScript(name).enabled ?? isEnabledInRunlevel(name);
+  if (wrong ? wrong.length === 0 : isEnabled === enabled) return undefined;
+  if (!wrong) planScript(name, { enabled });
   const verb = enabled ? 'enable' : 'disable';
   const description = `${verb} ${name}`;
   if (task.findProgram('update-rc.d') === undefined) {

@@ -38,3 +38,4 @@ cases:
   - name: a pattern stands in for the status
     task: {sysvinit: {name: old, state: stopped, pattern: no-such-process}}
     changed: false
+    expect: {/run/old.up: ''}

@@ -3,7 +3,8 @@ import { constants } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { findUser } from '../../../host/accounts.ts';
 import type { Actor } from '../../../host/actor.ts';
-import { mayAccess, readText, statOf } from '../../../host/files.ts';
+import { isInside, lstatOf, mayAccess, readText, statOf } from '../../../host/files.ts';
+import { currentOverlay } from '../../../host/overlay/current.ts';
 import { encodeText } from '../../../values/text.ts';
 import { runCommand } from '../../kit/commands.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
@@ -33,11 +34,17 @@ export function cronFile(task: Task, name: string): CronStore {
         'upper- and lower-case letters, digits, underscores, and hyphens',
     );
   }
+  const info = statOf(path);
+  if (info && isInside(path, '/etc/cron.d') && (info.uid !== 0 || info.mode & 0o022)) {
+    task.warn(`cron does not run ${path}: it must belong to root, and nobody else may be able to write to it.`);
+  }
+  // To remove a link would leave the job in the file behind it.
+  const stays = (text: string): boolean => text.trim() !== '' || lstatOf(path)?.isSymbolicLink() === true;
   return {
     path,
     text: readText(path) ?? '',
     // cron passes over a file that others may write to, whatever the umask was.
-    write: (text) => (text.trim() ? ensureFile(task, path, text, { newMode: 0o644 }) : ensureAbsent(task, path)),
+    write: (text) => (stays(text) ? ensureFile(task, path, text, { newMode: 0o644 }) : ensureAbsent(task, path)),
   };
 }
 
@@ -71,6 +78,8 @@ export async function userTable(task: Task, given: string | undefined, isAdding:
         mayFail: true,
       });
       if (rc !== 0) throw new ModuleFailure(stderr);
+      if (path)
+        currentOverlay()?.record({ kind: 'write', path, content: encodeText(after), attributes: { mode: 0o600 } });
     },
   };
 }

@@ -7,22 +7,39 @@ export function jobNames(lines: readonly string[]): string[] {
   return lines.filter((line) => line.startsWith(MARK)).map((line) => line.slice(MARK.length));
 }
 
+/** cron allows blanks before the name and around the sign, and quotes around the name. */
+function variableIn(line: string): string | undefined {
+  return /^\s*(["']?)([^\s#="']+)\1\s*=/.exec(line)?.[2];
+}
+
 export function variableNames(lines: readonly string[]): string[] {
-  return lines.flatMap((line) => /^([^\s#=]+)=/.exec(line)?.[1] ?? []);
+  return lines.flatMap((line) => variableIn(line) ?? []);
+}
+
+/** A job's line without the blanks that only align its columns. Those inside its command may matter. */
+function plainJob(line: string, hasUser: boolean): string {
+  const columns = (line.trimStart().startsWith('@') ? 1 : 5) + Number(hasUser);
+  return line.trim().replace(new RegExp(`^(\\S+\\s+){${columns}}`), (fields) => fields.replace(/\s+/g, ' '));
 }
 
 /** The lines with this job under its name, or with no job of that name. */
-export function withJob(lines: readonly string[], name: string, job: string | undefined): string[] {
+export function withJob(lines: readonly string[], name: string, job: string | undefined, hasUser = false): string[] {
   const heading = MARK + name;
   const entry = job === undefined ? [] : [heading, job];
-  const first = lines.indexOf(heading);
+  const isHeading = (line = ''): boolean => line.trim() === heading.trim();
+  const first = lines.findIndex((line) => isHeading(line));
   if (first >= 0) {
     // Where someone deleted the job and left its name, the next line is not this task's to replace.
-    const isOwnJob = (line: string, at: number): boolean => lines[at - 1] === heading && /^\s*#?\s*[\d*@~]/.test(line);
-    return lines.flatMap((line, at) => (at === first ? entry : line === heading || isOwnJob(line, at) ? [] : line));
+    const isOwnJob = (line: string, at: number): boolean => isHeading(lines[at - 1]) && /^\s*#?\s*[\d*@~]/.test(line);
+    return lines.flatMap((line, at) => {
+      if (at === first) return entry;
+      return isHeading(line) || isOwnJob(line, at) ? [] : line;
+    });
   }
+  if (job === undefined) return [...lines];
   // The same job, written by hand or under an empty name, is adopted.
-  const twin = lines.findIndex((line, at) => line === job && !/^#Ansible: ./.test(lines[at - 1] ?? ''));
+  const isTwin = (line: string): boolean => plainJob(line, hasUser) === plainJob(job, hasUser);
+  const twin = lines.findIndex((line, at) => isTwin(line) && !/^\s*#Ansible: ./.test(lines[at - 1] ?? ''));
   if (twin < 0) return [...lines, ...entry];
   return lines[twin - 1] === MARK ? lines.toSpliced(twin - 1, 2, ...entry) : lines.toSpliced(twin, 1, ...entry);
 }
@@ -39,7 +56,7 @@ export function withVariable(
   value: string | undefined,
   place: Place,
 ): string[] {
-  const declares = (line: string, variable: string): boolean => line.startsWith(`${variable}=`);
+  const declares = (line: string, variable: string): boolean => variableIn(line) === variable;
   if (value === undefined) return lines.filter((line) => !declares(line, name));
   const declaration = `${name}="${value}"`;
   if (lines.some((line) => declares(line, name)))

@@ -1,4 +1,6 @@
 import { namesIn, peek } from '../../../facts/read.ts';
+import { isPlanned, listFolder, statOf } from '../../../host/files.ts';
+import { plannedUnit, planUnit, type PlannedUnit } from '../../../host/overlay/units.ts';
 import { isExecutable, type ProgramResult } from '../../../host/programs.ts';
 import { sleep } from '../../../host/sleep.ts';
 import type { Undo } from '../../../host/undo.ts';
@@ -14,12 +16,22 @@ export const INIT_SCRIPTS = '/etc/init.d';
 const OPENRC_CRASHED = 32;
 
 export function hasInitScript(name: string): boolean {
-  return !name.includes('/') && isExecutable(`${INIT_SCRIPTS}/${name}`);
+  const info = name.includes('/') ? undefined : statOf(`${INIT_SCRIPTS}/${name}`);
+  return info !== undefined && info.isFile() && (info.mode & 0o111) !== 0;
+}
+
+/** What a dry run would have made of a script's service. systemd knows it by the same name. */
+export function plannedScript(name: string): PlannedUnit {
+  return plannedUnit('system', `${name}.service`);
+}
+
+export function planScript(name: string, state: PlannedUnit): void {
+  planUnit('system', `${name}.service`, state);
 }
 
 /** The letter of a script's link in a runlevel: S starts it, and K stops it. */
 export function runlevelLink(name: string, level: string): string | undefined {
-  const links = [`/etc/rc${level}.d`, `${INIT_SCRIPTS}/rc${level}.d`].flatMap(namesIn);
+  const links = [`/etc/rc${level}.d`, `${INIT_SCRIPTS}/rc${level}.d`].flatMap(listFolder);
   return links.find((link) => /^[SK]\d\d/.test(link) && link.slice(3) === name)?.[0];
 }
 
@@ -73,8 +85,13 @@ export async function* controlScript(task: Task, control: ScriptControl): Plan<P
     if (done.rc !== 0) throw new ModuleFailure(`Failed to ${verb} service: ${name}`, { ...done });
     return done;
   }
-  const status = pattern ? undefined : await task.probe([...command, 'status']);
-  const wanted = actionFor(control.state, status ? saysRunning(status, name) : isProcessRunning(pattern ?? ''));
+  const script = `${INIT_SCRIPTS}/${name}`;
+  const isYetToCome = isPlanned(script) && !isExecutable(script);
+  const planned = plannedScript(name).active ?? (isYetToCome ? false : undefined);
+  const status = pattern || planned !== undefined ? undefined : await task.probe([...command, 'status']);
+  const running = planned ?? (status ? saysRunning(status, name) : isProcessRunning(pattern ?? ''));
+  const wanted = actionFor(control.state, running);
+  if (wanted) planScript(name, { active: wanted !== 'stop' });
   // OpenRC will not start a service that has crashed until it has been told to forget it.
   if (wanted === 'start' && status?.rc === OPENRC_CRASHED) yield* run('zap');
   const action = wanted === 'reload' && control.reloadByRestart ? 'restart' : wanted;

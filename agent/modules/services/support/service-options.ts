@@ -1,4 +1,4 @@
-import { ModuleFailure } from '../../kit/failure.ts';
+import { MissingFailure } from '../../kit/missing.ts';
 import type { Options, OptionValues } from '../../kit/options.ts';
 
 export const STATE_OPTIONS = {
@@ -28,6 +28,6 @@ export function actionFor(state: State, running: boolean): Action | undefined {
   return ({ started: undefined, restarted: 'restart', reloaded: 'reload' } as const)[state];
 }
 
-export function missingService(name: string): ModuleFailure {
-  return new ModuleFailure(`Could not find the requested service ${name}: host`);
+export function missingService(name: string): MissingFailure {
+  return new MissingFailure(`Could not find the requested service ${name}: host`);
 }

@@ -24,8 +24,17 @@ function linkedFileOf(unit: string, known: UnitStatus): string | undefined {
   return file !== undefined && !file.includes('/systemd/system/') ? file : undefined;
 }
 
+interface ChangeDetails {
+  /** It is about the links that last only until the next boot. */
+  isRuntime?: boolean;
+  /** The unit was enabled in part, so that to disable it would not put it back. */
+  hadLinks?: boolean;
+}
+
 /** systemctl, for one manager. */
 export class Systemctl {
+  /** Where a user's manager listens. */
+  readonly runtimeFolder: string;
   private readonly argv: string[];
   private readonly options: { env?: Record<string, string> };
 
@@ -36,8 +45,8 @@ export class Systemctl {
   ) {
     this.argv = scope === 'system' ? ['systemctl'] : ['systemctl', `--${scope}`];
     // A task that only becomes the user has no session to say where the user's manager listens.
-    const runtime = task.env.XDG_RUNTIME_DIR ?? `/run/user/${process.geteuid?.()}`;
-    this.options = scope === 'user' ? { env: { XDG_RUNTIME_DIR: runtime } } : {};
+    this.runtimeFolder = task.env.XDG_RUNTIME_DIR ?? `/run/user/${process.geteuid?.()}`;
+    this.options = scope === 'user' ? { env: { XDG_RUNTIME_DIR: this.runtimeFolder } } : {};
   }
 
   ask(verb: string, ...units: string[]): Promise<ProgramResult> {
@@ -45,10 +54,11 @@ export class Systemctl {
   }
 
   /** `known` is what systemd said of the unit before, by which its undo is chosen. */
-  *change(verb: string, unit?: string, known: UnitStatus = {}): SyncPlan {
-    const argv = [...this.argv, ...this.changeFlags, verb, ...(unit === undefined ? [] : ['--', unit])];
+  *change(verb: string, unit?: string, known: UnitStatus = {}, details: ChangeDetails = {}): SyncPlan {
+    const flags = [...this.changeFlags, ...(details.isRuntime ? ['--runtime'] : [])];
+    const argv = [...this.argv, ...flags, verb, ...(unit === undefined ? [] : ['--', unit])];
     const description = unit === undefined ? `run systemctl ${verb}` : `${verb} ${unit}`;
-    const reversal = this.reversalOf(verb, known.Id ?? unit, known);
+    const reversal = details.hadLinks ? undefined : this.reversalOf(verb, known.Id ?? unit, known, details);
     const undo = reversal && { ...this.options, reversals: [reversal] };
     const options = { ...this.options, description, undo, mayFail: true };
     const { rc, stdout, stderr } = yield* runCommand(this.task, argv, options);
@@ -57,13 +67,20 @@ export class Systemctl {
     throw new ModuleFailure(`${what}: ${stdout}${stderr}`);
   }
 
-  private reversalOf(verb: string, unit: string | undefined, known: UnitStatus): Reversal | undefined {
+  private reversalOf(
+    verb: string,
+    unit: string | undefined,
+    known: UnitStatus,
+    { isRuntime }: ChangeDetails,
+  ): Reversal | undefined {
     const command = (...args: string[]): UndoCommand => ({ argv: [...this.argv, ...args] });
     const reload = command('daemon-reload');
     if (unit === undefined) return undoAction(`systemd (${this.scope})`, 'reload', [reload]);
     if (isAgent(unit)) return undefined;
-    const name = this.scope === 'system' ? unit : `${unit} (${this.scope})`;
-    const on = (opposite: string, target = unit): UndoCommand => command(opposite, '--', target);
+    const scoped = this.scope === 'system' ? unit : `${unit} (${this.scope})`;
+    const name = isRuntime ? `${scoped} (until the next boot)` : scoped;
+    const lasting = isRuntime ? ['--runtime'] : [];
+    const on = (opposite: string, target = unit): UndoCommand => command(...lasting, opposite, '--', target);
     // Disabling a unit whose file lies elsewhere also removes the link to that file.
     const linked = this.scope === 'system' ? linkedFileOf(unit, known) : undefined;
     switch (verb) {

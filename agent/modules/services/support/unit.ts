@@ -1,106 +1,81 @@
-import { basename } from 'node:path';
 import { isChroot } from '../../../facts/platform.ts';
-import { listFolder, lstatOf, readLink, readText } from '../../../host/files.ts';
+import { statOf } from '../../../host/files.ts';
+import { plannedUnit, planUnit, type PlannedUnit } from '../../../host/overlay/units.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
-import { hasInitScript, isEnabledInRunlevel } from './init-script.ts';
+import { MissingFailure } from '../../kit/missing.ts';
+import { hasInitScript } from './init-script.ts';
 import { parseStatus, type Systemctl, type UnitStatus } from './systemctl.ts';
+import { UnitFiles, withUnitType } from './unit-files.ts';
 
-const LINKS = '/etc/systemd/system';
-const VENDOR_FOLDERS = ['/lib/systemd/system', '/usr/lib/systemd/system'];
-const UNIT_TYPES = /\.(service|socket|device|mount|automount|swap|target|path|timer|slice|scope)$/;
+const MADE_BY_SYSTEMD = /\/systemd\/(generator(\.\w+)?|transient)\//;
 
-/** `fixed` is a unit with no [Install] section, which others pull in: there is nothing to enable or disable. */
-export type Enablement = 'enabled' | 'disabled' | 'fixed';
-
-function targetOf(path: string): string | undefined {
-  return lstatOf(path)?.isSymbolicLink() ? readLink(path) : undefined;
-}
-
-/** Whether /etc has one of the links that enabling a unit makes. */
-function isLinked(id: string): boolean {
-  return listFolder(LINKS).some((entry) =>
-    /\.(wants|requires|upholds)$/.test(entry)
-      ? lstatOf(`${LINKS}/${entry}/${id}`) !== undefined
-      : entry !== id && basename(targetOf(`${LINKS}/${entry}`) ?? '') === id,
-  );
-}
-
-/** What is known of a unit. One `systemctl show` tells nearly always. */
+/** What is known of a unit, from one `systemctl show`, its files, and the earlier tasks of a dry run. */
 export class Unit {
+  readonly files: UnitFiles;
+  /** The unit's own name, where it was given by an alias. */
+  readonly id: string;
+
   private constructor(
-    private readonly systemctl: Systemctl,
-    private readonly name: string,
+    readonly systemctl: Systemctl,
+    readonly name: string,
     /** Empty where no manager runs to ask. */
     readonly status: UnitStatus,
-    /** What `is-enabled` said, if it had to be asked. */
-    private readonly fileState?: string,
-  ) {}
+  ) {
+    this.files = new UnitFiles(systemctl);
+    const loadedId = status.LoadState === 'loaded' ? status.Id : undefined;
+    this.id = loadedId ?? this.files.idOf(withUnitType(name));
+  }
 
   static async inspect(systemctl: Systemctl, name: string): Promise<Unit> {
     const shown = systemctl.scope === 'global' ? undefined : await systemctl.ask('show', name);
     const status = parseStatus(shown?.stdout ?? '');
-    if (status.LoadState !== undefined) return new Unit(systemctl, name, status);
-    const { stdout, stderr } = await systemctl.ask('is-enabled', name);
-    if (stdout === '' && /connect to bus/.test(stderr)) throw new ModuleFailure(stderr.trim());
-    return new Unit(systemctl, name, {}, stdout.trim() || 'not-found');
+    // Only the system's units can be enabled while their manager is down.
+    if (systemctl.scope === 'user' && /connect to .*bus/.test(shown?.stderr ?? '')) {
+      throw new MissingFailure(shown?.stderr.trim() ?? '');
+    }
+    return new Unit(systemctl, name, status);
   }
 
-  /** The unit's own name, where it was given by an alias. */
-  get id(): string {
-    return this.status.Id ?? (UNIT_TYPES.test(this.name) ? this.name : `${this.name}.service`);
+  get planned(): PlannedUnit {
+    return plannedUnit(this.systemctl.scope, this.id);
   }
 
-  private get scriptName(): string | undefined {
+  /** Notes what a dry run would have made of it. */
+  plan(state: PlannedUnit): void {
+    planUnit(this.systemctl.scope, this.id, state);
+  }
+
+  /** Its file, unless systemd has generated that. */
+  get file(): string | undefined {
+    const loaded = this.status.LoadState === 'loaded' ? this.status.FragmentPath : undefined;
+    const isWritten = loaded && !MADE_BY_SYSTEMD.test(loaded) && statOf(loaded);
+    return this.files.fileOf(this.id) ?? (isWritten ? loaded : undefined);
+  }
+
+  get scriptName(): string | undefined {
     const name = this.id.replace(/\.service$/, '');
     return this.systemctl.scope === 'system' && hasInitScript(name) ? name : undefined;
   }
 
-  get exists(): boolean {
-    return (this.fileState ?? this.status.LoadState) !== 'not-found' || this.scriptName !== undefined;
+  get isMasked(): boolean {
+    return this.planned.masked ?? this.files.maskingFolders(this.id).length > 0;
   }
 
-  /** Whether masking or unmasking has anything to do. The links tell, since systemd may not have seen them yet. */
-  needsMasking(masked: boolean): boolean {
-    if (this.systemctl.scope !== 'system')
-      return masked !== (this.fileState ?? this.status.LoadState ?? '').startsWith('masked');
-    const isMaskedIn = (folder: string): boolean => targetOf(`${folder}/${this.id}`) === '/dev/null';
-    return masked ? ![LINKS, ...VENDOR_FOLDERS].some(isMaskedIn) : isMaskedIn(LINKS);
+  get exists(): boolean {
+    const isLoaded = (this.status.LoadState ?? 'not-found') !== 'not-found';
+    // A unit runs on after its file is gone.
+    const runs = (this.status.ActiveState ?? 'inactive') === 'active';
+    return isLoaded || runs || this.isMasked || (this.file ?? this.scriptName) !== undefined;
   }
 
   /** Undefined where the manager is offline, as while an image is built. */
   get activeState(): string | undefined {
+    const { active } = this.planned;
+    if (active !== undefined) return active ? 'active' : 'inactive';
     const { env } = this.systemctl.task;
     if (this.status.ActiveState !== undefined || env.SYSTEMD_OFFLINE === '1' || isChroot(env)) {
       return this.status.ActiveState;
     }
     throw new ModuleFailure('Service is in unknown state', { status: this.status });
-  }
-
-  private async readFileState(): Promise<string> {
-    const remembered = this.status.UnitFileState;
-    if (this.fileState !== undefined) return this.fileState;
-    // systemd remembers this until it is reloaded, so it counts only where the links agree.
-    const isCurrent = this.systemctl.scope === 'system' && isLinked(this.id) === (remembered === 'enabled');
-    return remembered && isCurrent ? remembered : (await this.systemctl.ask('is-enabled', this.id)).stdout.trim();
-  }
-
-  async enablement(): Promise<Enablement> {
-    const state = await this.readFileState();
-    const script = this.scriptName;
-    if (state === 'enabled') return 'enabled';
-    if (script !== undefined && ['generated', 'not-found', ''].includes(state)) {
-      return isEnabledInRunlevel(script) ? 'enabled' : 'disabled';
-    }
-    if (['static', 'generated', 'transient', 'alias'].includes(state)) return 'fixed';
-    if (state !== 'indirect' && state !== 'enabled-runtime') return 'disabled';
-    const text = readText(this.status.FragmentPath ?? '') ?? '';
-    if (/^\s*(WantedBy|RequiredBy|UpheldBy|Alias)\s*=\s*\S/m.test(text)) return 'disabled';
-    // Enabling such a unit enables the others that it names.
-    const others = Array.from(
-      text.matchAll(/^\s*Also\s*=(.*)/gm),
-      ([, names = '']) => names.match(/\S+/g) ?? [],
-    ).flat();
-    if (others.length === 0) return 'fixed';
-    return /^disabled/m.test((await this.systemctl.ask('is-enabled', ...others)).stdout) ? 'disabled' : 'enabled';
   }
 }
