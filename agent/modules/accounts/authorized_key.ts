@@ -1,15 +1,17 @@
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { findUser } from '../../host/accounts.ts';
+import { maskUrl } from '../../host/http/credentials.ts';
 import { messageOf } from '../../values/errors.ts';
 import { splitLines } from '../../values/text.ts';
 import { ModuleFailure } from '../kit/failure.ts';
-import { ensureDirectory, ensureFile, ensureParent } from '../kit/files.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
 import { readTextFile, TextFile } from '../kit/text-file.ts';
 import { withKeys, withoutKeys } from './support/authorized-keys.ts';
-import { ownedBy, refuseForeignLinks } from './support/home.ts';
+import { refuseForeignLinks } from './support/home.ts';
+import { KeyFile } from './support/key-file.ts';
 import { parsePublicKey, splitKeyOptions, type PublicKey } from './support/public-key.ts';
 
 const OPTIONS = {
@@ -20,7 +22,7 @@ const OPTIONS = {
   comment: { type: 'str', doc: 'The comment for each key, in place of its own.' },
   exclusive: { type: 'bool', default: false, doc: 'Remove every other line. In a loop, each item does so.' },
   path: { type: 'path', doc: "The file. Default: .ssh/authorized_keys in the user's home." },
-  manage_dir: { type: 'bool', default: true, doc: "When the file is written, make its directory the user's alone." },
+  manage_dir: { type: 'bool', default: true, doc: "Make the file's directory the user's alone." },
   follow: { type: 'bool', default: false, doc: 'Where the file is a link, write what it leads to.' },
   validate_certs: { type: 'bool', default: true, doc: "Check the certificate of the URL's server." },
 } as const satisfies Options;
@@ -34,7 +36,7 @@ async function keyText({ key, validate_certs }: KeyOptions, task: Task): Promise
   try {
     return (await downloadBytes(task, key.trim(), { validate_certs })).toString();
   } catch (error) {
-    throw new ModuleFailure(`Error getting key from: ${key} (${messageOf(error)})`);
+    throw new MissingFailure(`Error getting key from: ${maskUrl(key.trim())} (${messageOf(error)})`);
   }
 }
 
@@ -61,6 +63,8 @@ export default defineModule({
   summary: "Adds or removes keys in a user's authorized_keys file.",
   notes: [
     'Lines about other keys stay exactly as they are.',
+    'Where the keys are listed but sshd would refuse the file or its directory, their owner and mode are repaired.',
+    'A directory that is shared, such as /etc/ssh, is not given to the user, whatever `manage_dir` says. The task warns.',
     'A key that is listed twice keeps only the lines with the wanted options.',
     "A link that a user made to something that is not theirs is refused, so that root's work cannot be diverted.",
   ],
@@ -70,6 +74,7 @@ export default defineModule({
     const keys = parseKeys(await keyText(options, task), options);
     const user = findUser(options.user);
     if (!user && !task.checkMode) throw new ModuleFailure(`Failed to lookup user ${options.user}: no such user`);
+    if (!user) task.warn(`User ${options.user} does not exist yet. Check mode takes it that an earlier task adds it.`);
     const keyfile = options.path ?? join(user?.home ?? `/home/${options.user}`, '.ssh/authorized_keys');
     refuseForeignLinks(keyfile);
     yield { kind: 'claim', path: keyfile };
@@ -77,12 +82,10 @@ export default defineModule({
     const lines =
       options.state === 'present' ? withKeys(file.lines, keys, options.exclusive) : withoutKeys(file.lines, keys);
     const text = file.render(lines);
-    if (text !== file.text) {
-      const owned = user ? ownedBy(user) : {};
-      yield* ensureParent(task, options.manage_dir ? dirname(keyfile) : keyfile);
-      if (options.manage_dir) yield* ensureDirectory(task, dirname(keyfile), { ...owned, mode: 0o700 });
-      yield* ensureFile(task, keyfile, text, { ...owned, mode: 0o600, follow: options.follow });
-    }
+    const stored = new KeyFile(task, keyfile, user, options);
+    if (text !== file.text) yield* stored.write(text);
+    else if (options.state === 'present') yield* stored.repair();
+    if (options.state === 'present') stored.warnIfRefused();
     const { comment = null, key_options = null, path = null } = options;
     return { ...options, comment, key_options, path, keyfile };
   },

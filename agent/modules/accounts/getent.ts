@@ -3,6 +3,7 @@ import { isOnlyLocal, localRows } from '../../host/accounts.ts';
 import { mayAccess } from '../../host/files.ts';
 import { Dict } from '../../values/dict.ts';
 import { ModuleFailure } from '../kit/failure.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 
 const NOT_FOUND = 2;
@@ -56,7 +57,8 @@ export default defineModule({
     const separator = split ?? (/^(passwd|shadow|group|gshadow)$/.test(database) ? ':' : undefined);
     if (rc === 0) return { ansible_facts: { [fact]: tabulate(stdout, separator) } };
     const msg = FAILURES[rc] ?? 'Unexpected failure!';
-    if (rc !== NOT_FOUND || fail_key) throw new ModuleFailure(msg);
+    if (rc !== NOT_FOUND) throw new ModuleFailure(msg);
+    if (fail_key) throw new MissingFailure(msg);
     return { ansible_facts: { [fact]: new Dict([[key, null]]) }, msg };
   },
 });

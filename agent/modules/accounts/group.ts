@@ -1,4 +1,5 @@
 import { findGroup, localRows } from '../../host/accounts.ts';
+import { likelyId, planGroup, planRow } from '../../host/overlay/accounts.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
@@ -56,6 +57,12 @@ function* setGid(editor: AccountEditor, options: GroupOptions, old: number | und
     const difference = { before: `gid: ${old}\n`, after: `gid: ${gid}\n` };
     yield* editor.run([modify, ...numbering, name], { description: `renumber the group ${name}`, difference });
   }
+  if (!task.checkMode) return;
+  planGroup({
+    name,
+    gid: gid ?? options.gid_min ?? likelyId('group', system),
+    members: findGroup(name)?.members ?? [],
+  });
 }
 
 export default defineModule({
@@ -79,6 +86,7 @@ export default defineModule({
     if (state === 'absent' && old !== undefined) {
       const argv = [PROGRAMS[editor.toolset].remove, ...flagged('-f', options.force), name];
       yield* editor.run(argv, { description: `remove the group ${name}` });
+      planRow('group', name, null);
     }
     const now = currentGid(options);
     return { name, state, ...(now !== undefined && { gid: now, system }), ...editor.output() };

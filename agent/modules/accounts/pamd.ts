@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { notingBackup } from '../files/support/edit-file.ts';
-import { ModuleFailure } from '../kit/failure.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import { readTextFile } from '../kit/text-file.ts';
@@ -97,7 +97,7 @@ export default defineModule({
     checkOneLine(options);
     const path = join(options.path, options.name);
     const file = readTextFile(path);
-    if (!file) throw new ModuleFailure(`Unable to open/read PAM module file ${path}: No such file or directory`);
+    if (!file) throw new MissingFailure(`Unable to open/read PAM module file ${path}: No such file or directory`);
     const sought = { type: options.type, control: normalControl(options.control), path: options.module_path };
     const entries = parseEntries(file.lines);
     let count = 0;

@@ -41,10 +41,12 @@ function* ensureUser(editor: AccountEditor, options: UserOptions, old: User | un
   if (old) yield* changeUser(editor, options, old, groups.primary);
   else yield* addUser(editor, options, groups);
   const user = currentUser(options);
-  if (!user && task.checkMode) return {};
   if (!user) throw new ModuleFailure(`The user ${name} was added, but cannot be found`);
-  yield* setPassword(editor, options, !old);
-  yield* setAging(editor, options);
+  // Anyone may try a new account in check mode, though only root may read /etc/shadow.
+  if (old || !task.checkMode || process.geteuid?.() === 0) {
+    yield* setPassword(editor, options, !old);
+    yield* setAging(editor, options);
+  }
   if (groups.others) yield* setGroups(editor, groups.others, options.append || !old);
   if (options.create_home) yield* createHome(task, user, options);
   const { uid, gid, comment, home, shell } = user;
@@ -63,6 +65,9 @@ export default defineModule({
     'A hash that `password_hash` made with a random salt is no change if the account has that password already.',
     '`password_lock: false` leaves an account that has no password locked, and warns.',
     'A `password` that starts with `!` locks the account, also where it has that hash already.',
+    'A placeholder such as /nonexistent is never made, and a folder of the system, such as the /usr/sbin of ' +
+      '`daemon`, is never moved or removed as a home. The task warns.',
+    'In check mode, a new account has the number that `useradd` would most likely choose.',
     'With BusyBox, which has no `usermod`, an account is changed by editing /etc/passwd and /etc/shadow.',
     '`seuser` is passed to `useradd`, and was not tested on a host with SELinux.',
   ],
@@ -83,7 +88,7 @@ export default defineModule({
     const editor = new AccountEditor(task, name, chooseToolset(task, options.local));
     const old = currentUser(options);
     if (state === 'absent') {
-      if (old) yield* removeUser(editor, options);
+      if (old) yield* removeUser(editor, options, old);
       return { name, state, ...(old && { force, remove }), ...editor.output() };
     }
     checkOptions(editor, options);

@@ -13,6 +13,7 @@ cases:
     fails: GID '5001' already exists
   - name: shares a number when told to
     task: {group: {name: twins, gid: 5001, non_unique: true}}
+    check: grep -q '^twins:x:5001:' /etc/group && grep -q '^staffers:x:5001:' /etc/group
   - name: takes a number from a range
     task: {group: {name: ranged, gid_min: 7000, gid_max: 7005}}
     result: [result.gid == 7000]

@@ -59,6 +59,7 @@ cases:
   - name: the same password does not unlock
     task: {user: {name: ann, password: $6$salt$hash}}
     changed: false
+    check: grep -q '^ann:!$6$salt$hash:100:' /etc/shadow
   - name: a new password stays locked if it should
     task: {user: {name: ann, password: $6$salt$other, password_lock: true}}
     check: grep -q '^ann:!$6$salt$other:' /etc/shadow
@@ -68,12 +69,15 @@ cases:
   - name: a hash with a random salt settles
     task: {user: {name: ann, password: "{{ 'one' | password_hash('sha512', rounds=1000) }}"}}
     differs: &salted Ansible sets it again at every run.
+    check: perl -e 'my $hash = (getpwnam "ann")[1]; exit(crypt("one", $hash) ne $hash)'
   - name: another password with a random salt is set
     task: {user: {name: ann, password: "{{ 'two' | password_hash('sha512', rounds=1000) }}"}}
     differs: *salted
+    check: perl -e 'my $hash = (getpwnam "ann")[1]; exit(crypt("two", $hash) ne $hash)'
   - name: on_create leaves a password alone
     task: {user: {name: ann, password: $6$x$y, update_password: on_create}}
     changed: false
+    check: perl -e 'my $hash = (getpwnam "ann")[1]; exit(crypt("two", $hash) ne $hash)'
   - name: a password of ! shuts an account that had an empty one
     setup: useradd -p '' open
     task: {user: {name: open, password: '!', create_home: false}}
@@ -97,6 +101,38 @@ cases:
   - name: moves the home
     task: {user: {name: ann, home: /home/ann, move_home: true, uid: 4200, shell: /bin/sh}}
     expect: {/home/ann/.profile: {uid: 4200}, /srv/deep/er/ann: null}
+  - name: a home is the same with a final slash
+    setup: useradd -m -d /srv/slash/old/ slash
+    task: {user: {name: slash, home: /srv/slash//new/, move_home: true}}
+    expect: {/srv/slash/new: {directory: true}, /srv/slash/old: null}
+    differs: Ansible says changed every time.
+  - name: does not move a home onto a folder, nor leave it behind
+    setup: mkdir /srv/slash/taken
+    task: {user: {name: slash, home: /srv/slash/taken, move_home: true}}
+    fails: Cannot move the home
+    check: getent passwd slash | grep -q :/srv/slash/new
+    differs: Ansible changes the account, fails, and is then ok.
+  - name: does not make the placeholder home of an account
+    task: {user: {name: nobody, groups: red, append: true}}
+    result: ["'stands for no home' in result.warnings[0]"]
+    expect: {/nonexistent: null}
+    differs: &placeholder Ansible makes it.
+  - name: nor that of a new one
+    task: {user: {name: homeless, system: true, home: /nonexistent/}}
+    expect: {/nonexistent: null}
+    check: id homeless
+    differs: *placeholder
+  - name: does not move a folder of the system as a home
+    setup: mkdir /srv/system; touch /srv/system/file; useradd -r -d /srv/system borrower
+    task: {user: {name: borrower, home: /srv/borrower, move_home: true}}
+    expect: {/srv/system/file: '', /srv/borrower: {directory: true}, /srv/borrower/file: null}
+    differs: Ansible moves it.
+  - name: nor remove it
+    setup: usermod -d /srv/system borrower
+    task: {user: {name: borrower, state: absent, remove: true, force: true}}
+    expect: {/srv/system/file: ''}
+    check: '! id borrower'
+    differs: Ansible removes it.
   - name: makes a missing home from a skeleton
     files: {skel/sub/note: hello}
     setup: ln -s sub/note skel/link

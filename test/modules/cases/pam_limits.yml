@@ -8,3 +8,4 @@ cases:
     files: {limits: "@g - core unlimited\n"}
     task: {community.general.pam_limits: {domain: '@g', limit_type: '-', limit_item: core, value: 5, use_max: true, dest: '{{ dir }}/limits'}}
     changed: false
+    expect: {limits: "@g - core unlimited\n"}

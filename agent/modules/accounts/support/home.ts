@@ -1,12 +1,43 @@
-import { dirname, join } from 'node:path';
+import { dirname, join, normalize } from 'node:path';
 import type { User } from '../../../host/accounts.ts';
-import { lstatOf, permissionsOf, readLink, realPath, statOf, walkTree } from '../../../host/files.ts';
+import {
+  isInside,
+  lstatOf,
+  permissionsOf,
+  readLink,
+  realPath,
+  statOf,
+  trimSlashes,
+  walkTree,
+} from '../../../host/files.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { ensureParent } from '../../kit/files.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
-import { homeMode } from './tools.ts';
+import { homeMode, loginDefault } from './tools.ts';
 import type { UserOptions } from './user-options.ts';
+
+/** Homes that stand for none. Many accounts share one, and it must not come to belong to any of them. */
+const PLACEHOLDERS = ['/nonexistent', '/nonexisting', '/noexistent', '/none', '/dev/null'];
+const EMPTY_HOME = '/var/empty';
+const NOBODY = 65_534;
+
+/** One spelling of a home. usermod drops a final slash, and useradd keeps it. */
+export function plainHome(home: string): string {
+  return home && trimSlashes(normalize(home));
+}
+
+export function isPlaceholder(given: string): boolean {
+  const home = plainHome(given);
+  return home === EMPTY_HOME || home === loginDefault('NONEXISTENT') || PLACEHOLDERS.some((top) => isInside(home, top));
+}
+
+/** Whether a home is a folder of the system that the account only points at, as `daemon` does at /usr/sbin. */
+export function hasBorrowedHome({ home, uid }: User): boolean {
+  const info = statOf(home);
+  const isSystemAccount = uid < Number(loginDefault('UID_MIN') ?? 1000) || uid === NOBODY;
+  return info !== undefined && info.uid !== uid && (isSystemAccount || isPlaceholder(home) || plainHome(home) === '/');
+}
 
 /** File options that give a path to a user. Only root can, and anyone else's files are their own already. */
 export function ownedBy({ uid, gid }: User): { owner?: string; group?: string } {
@@ -26,8 +57,12 @@ export function refuseForeignLinks(path: string): void {
 
 /** Makes the missing home of an account that exists. It stays root's until it is filled. */
 export function* createHome(task: Task, user: User, options: UserOptions): SyncPlan {
-  const { home, uid, gid } = user;
+  const { uid, gid } = user;
+  const home = plainHome(user.home);
   if (!home.startsWith('/') || lstatOf(home)) return;
+  if (isPlaceholder(home)) {
+    return task.warn(`${home} stands for no home, so it was not made for ${user.name}. Add 'create_home: false'.`);
+  }
   yield* ensureParent(task, home);
   yield { kind: 'directory', path: home, attributes: { mode: 0o700 } };
   for (const { path: from, name, info } of walkTree(options.skeleton ?? '/etc/skel')) {

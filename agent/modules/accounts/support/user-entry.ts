@@ -1,22 +1,29 @@
 // An account's line in /etc/passwd, and its groups.
-import { dirname } from 'node:path';
 import { findGroup, localRows, type Group, type User } from '../../../host/accounts.ts';
 import type { Difference } from '../../../host/changes.ts';
-import { formatMode, statOf } from '../../../host/files.ts';
+import { formatMode, isSameFile, lstatOf, statOf } from '../../../host/files.ts';
+import { likelyId, planGroup, planUser } from '../../../host/overlay/accounts.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { ensureParent } from '../../kit/files.ts';
+import { assumeItAppears } from '../../kit/missing.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 import { setColumns } from './account-file.ts';
+import { hasBorrowedHome, isPlaceholder, plainHome } from './home.ts';
+import { planMembership, planMovedHome, planNewUser, planRemovedUser } from './planned-user.ts';
 import { flagged, homeMode, loginDefault, overriding, valued, type AccountEditor } from './tools.ts';
 import type { UserOptions } from './user-options.ts';
 
 function requireGroup(task: Task, name: string): Group {
   const group = findGroup(name) ?? (/^\d+$/.test(name) ? findGroup(Number(name)) : undefined);
   if (group) return group;
-  // An earlier task may be the one that adds it.
-  if (task.checkMode) return { name, gid: -1, members: [] };
-  throw new ModuleFailure(`Group ${name} does not exist`);
+  if (!task.checkMode) throw new ModuleFailure(`Group ${name} does not exist`);
+  // A package that an earlier task installs may bring it.
+  task.warn(`Group ${name} does not exist yet. Check mode takes it that an earlier task adds it.`);
+  const planned = { name, gid: /^\d+$/.test(name) ? Number(name) : likelyId('group', true), members: [] };
+  planGroup(planned);
+  assumeItAppears();
+  return planned;
 }
 
 /** The groups that the options name. Nothing is changed before all are known to exist. */
@@ -65,18 +72,25 @@ function addCommand({ toolset }: AccountEditor, options: UserOptions, { primary 
   ];
 }
 
-export function* addUser(editor: AccountEditor, options: UserOptions, groups: WantedGroups): SyncPlan {
-  if (options.create_home && options.home?.startsWith('/')) yield* ensureParent(editor.task, options.home);
+export function* addUser(editor: AccountEditor, given: UserOptions, groups: WantedGroups): SyncPlan {
+  const { task } = editor;
+  const options = { ...given, create_home: given.create_home && !isPlaceholder(given.home ?? '') };
+  if (options.create_home && options.home?.startsWith('/')) yield* ensureParent(task, options.home);
   yield* editor.run(addCommand(editor, options, groups), { description: `add the user ${options.name}` });
+  if (task.checkMode) planNewUser(task, options, groups.primary);
 }
 
-export function* removeUser(editor: AccountEditor, { name, force, remove }: UserOptions): SyncPlan {
+export function* removeUser(editor: AccountEditor, options: UserOptions, user: User): SyncPlan {
+  const { task, name, toolset } = editor;
+  const removesHome = options.remove && !hasBorrowedHome(user);
+  if (options.remove && !removesHome) task.warn(`${user.home} does not belong to ${name}, so it was not removed.`);
   const argv = {
-    shadow: ['userdel', ...flagged('-f', force), ...flagged('-r', remove)],
-    libuser: ['luserdel', ...flagged('-r', remove)],
-    busybox: ['deluser', ...flagged('--remove-home', remove)],
-  }[editor.toolset];
+    shadow: ['userdel', ...flagged('-f', options.force), ...flagged('-r', removesHome)],
+    libuser: ['luserdel', ...flagged('-r', removesHome)],
+    busybox: ['deluser', ...flagged('--remove-home', removesHome)],
+  }[toolset];
   yield* editor.run([...argv, name], { description: `remove the user ${name}` });
+  if (task.checkMode) planRemovedUser(user, removesHome);
 }
 
 type Fields = Readonly<Record<string, string | number | undefined>>;
@@ -95,16 +109,34 @@ export function describeChange(changes: Fields, old: object): Difference {
   return { before: list(old as Fields), after: list(changes) };
 }
 
+/** Whether the old home can go to the new place. */
+function canMoveHome(task: Task, user: User, home: string): boolean {
+  const old = statOf(user.home);
+  if (!old || isSameFile(old, statOf(home))) return false;
+  if (hasBorrowedHome(user) || isPlaceholder(home)) {
+    task.warn(`${user.home} was not moved to ${home}: one of them is not a home of ${user.name}'s own.`);
+    return false;
+  }
+  // usermod would change the account first and fail then, so that the next run is ok with the files left behind.
+  if (lstatOf(home)) {
+    throw new ModuleFailure(`Cannot move the home of ${user.name}: ${home} exists. Remove it, or leave out move_home.`);
+  }
+  return true;
+}
+
 export function* changeUser(editor: AccountEditor, options: UserOptions, user: User, primary?: Group): SyncPlan {
   const { task, name, toolset } = editor;
-  const wanted = { uid: options.uid, gid: primary?.gid, comment: options.comment, home: options.home };
-  const changes = differing({ ...wanted, shell: options.shell }, user);
+  const wanted = { uid: options.uid, gid: primary?.gid, comment: options.comment, shell: options.shell };
+  const changes = differing(
+    { ...wanted, home: options.home && plainHome(options.home) },
+    { ...user, home: plainHome(user.home) },
+  );
   if (Object.keys(changes).length === 0) return;
   const { uid, gid, comment, home, shell } = changes;
-  const moves = options.move_home && home !== undefined && statOf(user.home) !== undefined;
-  if (moves && !statOf(dirname(home))) yield* ensureParent(task, home);
+  const moves = options.move_home && home !== undefined && canMoveHome(task, user, home);
+  if (moves) yield* ensureParent(task, home);
+  if (moves && task.checkMode) planMovedHome(user.home, home);
   if (toolset === 'busybox') {
-    if (moves && statOf(home)) throw new ModuleFailure(`Cannot move the home of ${name}: ${home} exists`);
     if (moves) yield* editor.run(['mv', '--', user.home, home], { description: `move the home of ${name}` });
     return yield* setColumns(task, 'passwd', name, { 2: uid, 3: gid, 4: comment, 5: home, 6: shell });
   }
@@ -116,6 +148,7 @@ export function* changeUser(editor: AccountEditor, options: UserOptions, user: U
     name,
   ];
   yield* editor.run(argv, { description: `change the user ${name}`, difference: describeChange(changes, user) });
+  planUser({ ...user, ...changes });
 }
 
 /** Only the groups in /etc/group can be left: those of a directory service are not this host's to change. */
@@ -127,6 +160,7 @@ export function* setGroups(editor: AccountEditor, wanted: readonly Group[], appe
   const left = append ? [] : current.filter((group) => !wanted.some((kept) => kept.name === group));
   if (joined.length + left.length === 0) return;
   const all = [...current.filter((group) => !left.includes(group)), ...joined];
+  if (editor.task.checkMode) planMembership(name, all);
   const description = `set the groups of ${name}`;
   if (toolset === 'shadow') {
     const difference = describeChange({ groups: all.join(',') }, { groups: current.join(',') });

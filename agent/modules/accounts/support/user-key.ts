@@ -1,13 +1,14 @@
 import { dirname, join, resolve } from 'node:path';
 import { nodename } from '../../../facts/names.ts';
 import type { User } from '../../../host/accounts.ts';
-import { lstatOf, readText, statOf } from '../../../host/files.ts';
+import { isPlanned, lstatOf, readText, statOf } from '../../../host/files.ts';
 import { removeScratch, scratchFolder } from '../../../host/temporary.ts';
 import type { Fields } from '../../../values/convert.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { ensureDirectory, ensureFile } from '../../kit/files.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import { ownedBy, refuseForeignLinks } from './home.ts';
+import { planKeyPair } from './planned-user.ts';
 import { describePublicKey } from './public-key.ts';
 import { valued, type AccountEditor } from './tools.ts';
 import type { UserOptions } from './user-options.ts';
@@ -31,7 +32,10 @@ function* runKeygen(editor: AccountEditor, options: UserOptions, path: string): 
 
 function* generate(editor: AccountEditor, options: UserOptions, user: User, path: string): SyncPlan {
   const { task } = editor;
-  if (task.checkMode) return yield* runKeygen(editor, options, path);
+  if (task.checkMode) {
+    yield* runKeygen(editor, options, path);
+    return planKeyPair(user, path);
+  }
   if (!statOf(user.home) && !options.ssh_key_file?.startsWith('/')) {
     throw new ModuleFailure(`User ${user.name} home directory does not exist`);
   }
@@ -52,7 +56,9 @@ export function* ensureUserKey(editor: AccountEditor, options: UserOptions, user
   const path = resolve(user.home, options.ssh_key_file ?? `.ssh/id_${options.ssh_key_type}`);
   refuseForeignLinks(`${path}.pub`);
   if (options.force || !(lstatOf(path) ?? lstatOf(`${path}.pub`))) yield* generate(editor, options, user, path);
-  const publicKey = readText(`${path}.pub`)?.trim();
+  // A key that check mode has only planned has no text yet.
+  const isUnmade = isPlanned(`${path}.pub`) && statOf(`${path}.pub`)?.size === 0;
+  const publicKey = isUnmade ? '' : readText(`${path}.pub`)?.trim();
   return {
     ssh_key_file: path,
     ssh_public_key: publicKey ?? null,

@@ -1,5 +1,6 @@
 // An account's line in /etc/shadow.
 import { findRow } from '../../../host/accounts.ts';
+import { planRow } from '../../../host/overlay/accounts.ts';
 import { errorCode } from '../../../values/errors.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import type { SyncPlan } from '../../kit/module.ts';
@@ -20,6 +21,16 @@ function shadowRow(name: string): string[] {
     if (errorCode(error) !== 'EACCES') throw error;
     throw new ModuleFailure(`Cannot read the password entry of ${name}: only root may. Add 'become: true'.`);
   }
+}
+
+/** Notes what a dry run would have made of the line. */
+function planColumns(
+  { task, name }: AccountEditor,
+  columns: Readonly<Record<number, string | number | undefined>>,
+): void {
+  if (!task.checkMode) return;
+  const row = shadowRow(name).map((old, at) => String(columns[at] ?? old));
+  planRow('shadow', name, row);
 }
 
 function unlocked(hash: string): string {
@@ -59,6 +70,7 @@ export function* setPassword(editor: AccountEditor, options: UserOptions, isNew:
   const wanted = wantedHash(isNew ? (password ?? current) : current, keptOrNew(current, password), lock);
   if (lock === false && wanted.startsWith('!') && !isNew) task.warn(`${name} stays locked, since it has no password.`);
   if (wanted === current) return;
+  planColumns(editor, { 1: wanted });
   const onlyLocks = wanted === `!${current}`;
   // Unlike chpasswd, usermod leaves the date of the last change alone.
   if (toolset === 'shadow' && !isNew && (onlyLocks || current === `!${wanted}`)) {
@@ -87,10 +99,9 @@ export function* setAging(editor: AccountEditor, options: UserOptions): SyncPlan
   const changes = differing(wanted, old);
   if (Object.keys(changes).length === 0) return;
   const counts = [changes.minimum, changes.maximum, changes.warning, changes.inactive, changes.expires];
-  if (toolset === 'busybox') {
-    const columns = Object.fromEntries(counts.map((count, at) => [at + 3, count === NEVER ? '' : count]));
-    return yield* setColumns(task, 'shadow', name, columns);
-  }
+  const columns = Object.fromEntries(counts.map((count, at) => [at + 3, count === NEVER ? '' : count]));
+  if (toolset === 'busybox') return yield* setColumns(task, 'shadow', name, columns);
+  planColumns(editor, columns);
   const flags = ['-m', '-M', '-W', '-I', '-E'].flatMap((flag, at) => valued(flag, counts[at]));
   yield* editor.run([toolset === 'libuser' ? 'lchage' : 'chage', ...flags, name], {
     description: `set the expiry of ${name}`,
