@@ -44,12 +44,17 @@ function followerArguments(followers: readonly Follower[]): string[] {
 }
 
 /** The arguments that register the choice, unless it is registered so already. */
-function installation(wanted: Wanted, link: string | undefined, old: Choice | undefined): string[] | undefined {
+function installation(
+  wanted: Wanted,
+  link: string | undefined,
+  old: Choice | undefined,
+  oldLink?: string,
+): string[] | undefined {
   const { name, path, priority = old?.priority ?? DEFAULT_PRIORITY, family = old?.family } = wanted;
   const followers = followerArguments(wanted.subcommands?.length ? wanted.subcommands : (old?.followers ?? []));
   const isSame =
     old?.priority === priority && old.family === family && followerArguments(old.followers).join() === followers.join();
-  if (isSame || path === undefined) return undefined;
+  if ((isSame && link === oldLink) || path === undefined) return undefined;
   if (link === undefined)
     throw new ModuleFailure('Needed to install the alternative, but unable to do so as we are missing the link');
   return ['--install', link, name, path, String(priority), ...(family ? ['--family', family] : []), ...followers];
@@ -84,7 +89,12 @@ export default defineModule({
     if (!task.checkMode && !statOf(path)) throw new ModuleFailure(`Specified path ${path} does not exist`);
     const isSelected = selectedPath(name) === path && group !== undefined && lstatOf(group.link) !== undefined;
     // In check mode, an earlier task may be the one that makes the group.
-    const install = installation(wanted, wanted.link ?? group?.link ?? (task.checkMode ? '' : undefined), old);
+    const install = installation(
+      wanted,
+      wanted.link ?? group?.link ?? (task.checkMode ? '' : undefined),
+      old,
+      group?.link,
+    );
     const done = [];
     if (install) done.push(yield* update(task, install, `install ${what}`));
     if (state === 'selected' && (!isSelected || selectedPath(name) !== path)) {

@@ -1,5 +1,5 @@
-import { namesIn, peekLines } from '../../facts/read.ts';
-import { statOf } from '../../host/files.ts';
+import { peekLines } from '../../facts/read.ts';
+import { listFolder, statOf } from '../../host/files.ts';
 import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
@@ -32,7 +32,7 @@ function withoutLocale(lines: readonly string[], name: string): readonly string[
 }
 
 function* listLocales(task: Task, names: readonly string[], wanted: boolean): SyncPlan<boolean> {
-  const files = wanted ? [WANTED] : [WANTED, ...namesIn(PACK_LISTS).map((name) => `${PACK_LISTS}/${name}`)];
+  const files = wanted ? [WANTED] : [WANTED, ...listFolder(PACK_LISTS).map((name) => `${PACK_LISTS}/${name}`)];
   const edit = (lines: readonly string[]): readonly string[] =>
     names.reduce(wanted ? withLocale : withoutLocale, lines);
   let changed = false;

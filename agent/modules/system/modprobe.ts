@@ -1,13 +1,15 @@
 import { release } from 'node:os';
 import { basename, dirname } from 'node:path';
-import { namesIn, peekLines, words } from '../../facts/read.ts';
+import { peekLines, words } from '../../facts/read.ts';
+import { listFolder } from '../../host/files.ts';
+import { plannedUnit, planUnit } from '../../host/overlay/units.ts';
 import { splitShellWords } from '../../values/shell-words.ts';
 import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { ensureParent } from '../kit/files.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
-import { checkOneLine, editLines } from './support/lines.ts';
+import { checkOneLine, editLines, linesOf } from './support/lines.ts';
 
 const LOAD_FOLDER = '/etc/modules-load.d';
 const OPTIONS_FOLDER = '/etc/modprobe.d';
@@ -34,16 +36,16 @@ async function isLoaded(task: Task, name: string): Promise<boolean> {
 }
 
 function settingsFiles(folder: string): string[] {
-  return namesIn(folder)
+  return listFolder(folder)
     .filter((name) => name.endsWith('.conf'))
     .map((name) => `${folder}/${name}`);
 }
 
 /** Makes `wanted` the only lines of a folder's files that are about the module. Others become comments. */
 function* setLines(task: Task, path: string, isOwn: (line: string) => boolean, wanted: readonly string[]): SyncPlan {
-  const files = settingsFiles(dirname(path)).filter((file) => peekLines(file).some(isOwn));
+  const files = settingsFiles(dirname(path)).filter((file) => linesOf(file).some(isOwn));
   const gist = (lines: readonly string[]): string => [...new Set(lines.flatMap(words).map(canonical))].sort().join(' ');
-  if (gist(files.flatMap((file) => peekLines(file).filter(isOwn))) === gist(wanted)) {
+  if (gist(files.flatMap((file) => linesOf(file).filter(isOwn))) === gist(wanted)) {
     for (const file of files) yield { kind: 'claim', path: file };
     return;
   }
@@ -90,11 +92,12 @@ export default defineModule({
     checkOneLine({ params });
     if (!/^\w[^\s/]*$/.test(name)) throw new ModuleFailure(`'${name}' is not the name of a kernel module`);
     const wanted = state === 'present';
-    if ((await isLoaded(task, name)) !== wanted) {
+    if ((plannedUnit('module', canonical(name)).active ?? (await isLoaded(task, name))) !== wanted) {
       const args = wanted ? [name, ...splitShellWords(params)] : ['-r', name];
       yield* runCommand(task, ['modprobe', ...args], {
         description: `${wanted ? 'load' : 'unload'} the module ${name}`,
       });
+      planUnit('module', canonical(name), { active: wanted });
     }
     if (persistent !== 'disabled') yield* persist(task, name, params, persistent === 'present');
     return { name, state, params };

@@ -1,3 +1,4 @@
+import { messageOf } from '../../values/errors.ts';
 import { rememberSecret } from '../../values/secrets.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { ensureFile, ensureParent } from '../kit/files.ts';
@@ -6,8 +7,10 @@ import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
 import { readTextFile } from '../kit/text-file.ts';
 import { stateIs } from '../kit/traits.ts';
+import { ensureMount, refresh, remountOptions } from './support/ensure-mount.ts';
 import { isEntryFor, parseFstabLine, withEntry, withoutEntry, type FstabEntry } from './support/fstab.ts';
 import { editLines } from './support/lines.ts';
+import { compareSource } from './support/live-mounts.ts';
 import { Mounter } from './support/mounter.ts';
 
 const FSTAB = '/etc/fstab';
@@ -61,55 +64,62 @@ function listedEntry({ fstab, path, src }: MountOptions): FstabEntry | undefined
     .findLast((entry) => isEntryFor(entry, path, src));
 }
 
-/** Some file systems, such as NFS, cannot be remounted with other options. */
-function* refresh(mounter: Mounter, args: readonly string[], needsNewMount: boolean): SyncPlan {
+/** Mounts again what a failed change has taken down. */
+function* restoreMount(mounter: Mounter, args: readonly string[]): SyncPlan {
   try {
-    if (!needsNewMount) return yield* mounter.remount(args);
+    if (!mounter.current()) yield* mounter.mount(args);
   } catch (error) {
-    if (!(error instanceof ModuleFailure)) throw error;
+    mounter.task.warn(`What was mounted at ${mounter.path} could not be mounted again: ${messageOf(error)}`);
   }
-  if (mounter.current()) yield* mounter.unmount();
-  yield* mounter.mount(args);
 }
 
-function* ensureMounted(task: Task, options: MountOptions, mounter: Mounter): SyncPlan {
-  const [entry, old] = [entryOf(options), listedEntry(options)];
+function* ensureMounted(task: Task, options: MountOptions, mounter: Mounter): SyncPlan<boolean> {
+  const entry = entryOf(options);
+  const old = listedEntry(options);
+  const args = tableArguments(options);
   const before = readTextFile(options.fstab)?.text ?? '';
+  const wasMounted = mounter.current() !== undefined;
   const edited = yield* editTable(task, options, entry);
-  // A remount keeps the old source. One device has many names, so only a path or a share can be told to be another.
-  const isOther = old !== undefined && old.src !== entry.src && ![old, entry].some(({ src }) => /^[A-Z]+=/.test(src));
   try {
-    if (!mounter.current()) yield* mounter.mount(tableArguments(options));
-    else if (edited) yield* refresh(mounter, tableArguments(options), isOther && !mounter.shows(entry.src));
+    return (yield* ensureMount(mounter, { entry, edit: edited ? { old } : undefined, args })) || edited;
   } catch (error) {
+    if (!edited || task.checkMode) throw error;
     // An entry that does not mount could stop the next boot.
-    if (edited) yield* ensureFile(task, options.fstab, before, { headers: false });
+    yield* ensureFile(task, options.fstab, before, { headers: false });
+    if (wasMounted) yield* restoreMount(mounter, args);
     throw error;
   }
 }
 
 function* mountEphemeral(options: MountOptions, mounter: Mounter): SyncPlan {
-  const { src, fstype, opts } = entryOf(options);
-  if (!mounter.current()) return yield* mounter.mount(['-t', fstype, '-o', opts, src]);
-  if (mounter.shows(src)) return yield* mounter.remount(['-t', fstype, src], opts);
+  const entry = entryOf(options);
+  const { src, fstype, opts } = entry;
+  const live = mounter.current();
+  if (!live) return yield* mounter.mount(['-t', fstype, '-o', opts, src]);
+  if (compareSource(mounter.task, live, entry) === 'same') return yield* mounter.remount(['-t', fstype, src], opts);
   throw new ModuleFailure('Ephemeral mount point is already mounted with a different source than the specified one.');
 }
 
-const STATES: Record<MountOptions['state'], (task: Task, options: MountOptions, at: Mounter) => SyncPlan<unknown>> = {
-  present: (task, options) => editTable(task, options, entryOf(options)),
+/** A plan may say whether it changed anything, where its steps do not tell. */
+type StatePlan = (task: Task, options: MountOptions, mounter: Mounter) => SyncPlan<boolean | void>;
+
+const STATES: Record<MountOptions['state'], StatePlan> = {
+  *present(task, options) {
+    yield* editTable(task, options, entryOf(options));
+  },
   absent_from_fstab: (task, options) => editTable(task, options, undefined),
   mounted: ensureMounted,
   ephemeral: (_task, options, mounter) => mountEphemeral(options, mounter),
-  remounted: (_task, options, mounter) =>
-    options.opts
-      ? mounter.remount(tableArguments(options), options.opts)
-      : refresh(mounter, tableArguments(options), false),
-  *unmounted(_task, _options, mounter) {
-    if (mounter.current()) yield* mounter.unmount();
+  remounted(_task, options, mounter) {
+    const opts = remountOptions(listedEntry(options), options.opts ? [options.opts] : []);
+    const args = tableArguments(options);
+    return options.opts ? mounter.remount(args, opts) : refresh(mounter, args, opts);
   },
+  unmounted: (_task, _options, mounter) => mounter.unmountAll(),
   *absent(task, options, mounter) {
     // The entry goes last, so that a mount that is busy now is tried again.
-    if (listedEntry(options) && mounter.current()) yield* mounter.unmount();
+    if (listedEntry(options)) yield* mounter.unmountAll();
+    else if (mounter.current()) task.warn(`${mounter.path} stays mounted, since ${options.fstab} does not list it.`);
     if (yield* editTable(task, options, undefined)) yield* mounter.removeFolder();
   },
 };
@@ -120,10 +130,11 @@ export default defineModule({
   summary: 'Keeps an entry in fstab, and mounts or unmounts it.',
   testedWith: "util-linux's mount, on tmpfs and bind mounts",
   notes: [
-    'A new `src` is unmounted and mounted again, since a remount would keep the old one.',
+    '`mounted` looks at the running mount too. Another source there is unmounted; a tmpfs with files is only covered.',
     '`absent` leaves a mount point that is not empty, and warns. It does not unmount what fstab does not list.',
     '`boot: false` adds `noauto` also where the options are `defaults`.',
-    '`mounted` compares the options with fstab, not with those of the running mount.',
+    'Of the running options it compares `ro`, `nosuid`, `nodev`, `noexec`, `noatime`, `nodiratime`, `nosymfollow`, ' +
+      "`hidepid` and a tmpfs's `size`, and remounts if they differ. The others are compared with fstab alone.",
   ],
   options: OPTIONS,
   rules: {
@@ -136,10 +147,11 @@ export default defineModule({
   traits: { changesUnprompted: stateIs('remounted') },
   *plan(options, task) {
     if (options.opts_no_log) rememberSecret(options.opts ?? null);
-    yield* STATES[options.state](task, options, new Mounter(task, options.path));
+    const changed = yield* STATES[options.state](task, options, new Mounter(task, options.path));
     const { path: name, opts, dump, passno } = entryOf(options);
     const { src, fstype, fstab, boot } = options;
     return {
+      changed: changed ?? undefined,
       name,
       src,
       fstype,

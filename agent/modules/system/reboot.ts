@@ -42,7 +42,7 @@ function rebootCommand(options: OptionValues<typeof OPTIONS>): { argv: string[];
 export default defineModule({
   name: 'reboot',
   summary: 'Reboots this host. The run ends with it, and the agent starts a new one at the next boot.',
-  testedWith: "systemd's shutdown",
+  testedWith: 'a stand-in for shutdown; no host was really rebooted',
   notes: [
     'No later task of this run is started, and the next run begins at the first task. So give the task a condition ' +
       'that the reboot ends, such as the existence of /run/reboot-required, or make it a handler.',

@@ -2,6 +2,7 @@ import { parseAssignments, peek } from '../../facts/read.ts';
 import { SELINUX_FILES, SELINUX_SETTINGS, selinuxMode } from '../../facts/security.ts';
 import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 
@@ -33,7 +34,7 @@ export default defineModule({
     const isRunning = selinuxMode() !== 'disabled';
     if (!isRunning && !ignore_selinux_state) throw new ModuleFailure('SELinux is disabled on this host.');
     const live = /^\w+$/.test(name) ? (isRunning ? peek(`${SELINUX_FILES}/booleans/${name}`) : '') : undefined;
-    if (live === undefined) throw new ModuleFailure(`SELinux boolean ${name} does not exist.`);
+    if (live === undefined) throw new MissingFailure(`SELinux boolean ${name} does not exist.`);
     const differsNow = isRunning && live.startsWith('1') !== state;
     if (differsNow || (persistent && (await storedValue(task, name)) !== state)) {
       const flags = persistent ? ['-P', ...(isRunning ? [] : ['-N'])] : [];

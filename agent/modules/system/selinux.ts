@@ -4,6 +4,7 @@ import { SELINUX_SETTINGS, selinuxMode } from '../../facts/security.ts';
 import { readText, statOf } from '../../host/files.ts';
 import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 import { editLines, withAssignment } from './support/lines.ts';
@@ -41,7 +42,7 @@ export default defineModule({
   },
   async *plan({ state, configfile, update_kernel_param, ...options }, task) {
     const text = readText(configfile);
-    if (text === undefined) throw new ModuleFailure(`Unable to find file ${configfile}`);
+    if (text === undefined) throw new MissingFailure(`Unable to find file ${configfile}`);
     if (state !== 'disabled' && !options.policy)
       throw new ModuleFailure("Policy is required if state is not 'disabled'");
     const old = parseAssignments(text);

@@ -1,5 +1,6 @@
-import { peek, peekLines, words } from '../../facts/read.ts';
-import { statOf } from '../../host/files.ts';
+import { systemdIsRunning } from '../../facts/managers.ts';
+import { peek, words } from '../../facts/read.ts';
+import { listFolder, realPath, statOf } from '../../host/files.ts';
 import { expandGlob } from '../../host/glob.ts';
 import type { Undo } from '../../host/undo.ts';
 import { parseBoolean } from '../../values/convert.ts';
@@ -7,8 +8,9 @@ import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
-import { checkOneLine, editLines } from './support/lines.ts';
+import { checkOneLine, editLines, linesOf } from './support/lines.ts';
 
+const MAIN_FILE = '/etc/sysctl.conf';
 /** Settings whose values are secret keys, and so are not stored. */
 const KEY_SETTING = /\/(stable_secret|tcp_fastopen_key)$/;
 
@@ -53,13 +55,22 @@ function undoOf(lines: readonly string[]): Undo | undefined {
 }
 
 function withSetting(lines: readonly string[], name: string, value: string | undefined): string[] {
-  const isOwn = (line: string): boolean => setting(line)[0] === name;
+  const isOwn = (line: string): boolean => kernelPath(setting(line)[0] ?? '') === kernelPath(name);
   const holds = (line: string): boolean => words(setting(line)[1] ?? '').join(' ') === words(value ?? '').join(' ');
   if (value === undefined) return lines.filter((line) => !isOwn(line));
   if (lines.some(isOwn) && lines.filter(isOwn).every(holds)) return [...lines];
   const first = lines.findIndex(isOwn);
   const others = lines.filter((line) => !isOwn(line));
   return others.toSpliced(first < 0 ? others.length : first, 0, `${name}=${value}`);
+}
+
+/** systemd reads /etc/sysctl.conf only through a link in sysctl.d, which Debian 13 no longer has. */
+function isIgnoredAtBoot(file: string): boolean {
+  if (file !== MAIN_FILE || !systemdIsRunning()) return false;
+  const linked = ['/etc/sysctl.d', '/usr/lib/sysctl.d'].flatMap((folder) =>
+    listFolder(folder).map((name) => realPath(`${folder}/${name}`)),
+  );
+  return !linked.includes(realPath(file));
 }
 
 function* runSysctl(
@@ -84,13 +95,15 @@ export default defineModule({
   testedWith: 'procps, on network settings',
   notes: [
     'The other lines of the file stay exactly as they are.',
+    'A name is the same with dots or with slashes.',
+    'Debian 13 does not read /etc/sysctl.conf at boot. On such a host the task warns.',
     'Where the kernel does not take the value, as in a container, the task warns and is not `changed` again.',
   ],
   options: {
     name: { type: 'str', required: true, aliases: ['key'], doc: 'The setting, such as `vm.swappiness`.' },
     value: { type: 'str', aliases: ['val'], doc: 'Its value. A boolean is written as 1 or 0.' },
     state: { type: 'str', default: 'present', choices: ['present', 'absent'], doc: 'Whether the file should set it.' },
-    sysctl_file: { type: 'path', default: '/etc/sysctl.conf', doc: 'The file.' },
+    sysctl_file: { type: 'path', default: MAIN_FILE, doc: 'The file.' },
     reload: {
       type: 'bool',
       default: true,
@@ -117,8 +130,11 @@ export default defineModule({
       yield* runSysctl(task, [...lenient, '-w', line], `set ${name}`, `setting ${name} failed`, [line]);
     }
     const edited = yield* editLines(task, file, (lines) => withSetting(lines, name, value));
+    if (value !== undefined && isIgnoredAtBoot(file)) {
+      task.warn(`This host does not read ${file} at boot. Set sysctl_file to a file in /etc/sysctl.d.`);
+    }
     if (reload && (edited || (differs && !sysctl_set))) {
-      yield* runSysctl(task, [...lenient, '-p', file], `load ${file}`, 'Failed to reload sysctl', peekLines(file));
+      yield* runSysctl(task, [...lenient, '-p', file], `load ${file}`, 'Failed to reload sysctl', linesOf(file));
     }
     if (task.checkMode || !differs || !(reload || sysctl_set)) return {};
     const after = peek(path);

@@ -63,7 +63,7 @@ export default defineModule({
   name: 'timezone',
   collection: 'community.general',
   summary: "Sets this host's time zone. Running services, such as cron, keep the old one until they restart.",
-  testedWith: 'systemd; `hwclock` with a stand-in',
+  testedWith: 'systemd; `hwclock` with a stand-in for timedatectl',
   notes: ['Under systemd only /etc/localtime changes, as with `timedatectl`. Otherwise /etc/timezone does too.'],
   options: {
     name: { type: 'str', doc: 'The zone, such as `Europe/Lisbon`.' },

@@ -9,8 +9,10 @@ cases:
   - name: a double settles
     task: {community.general.dconf: {key: /org/test/scale, value: '1.1'}, become: true, become_user: desk}
     differs: *spelling
+    check: runuser -u desk -- dconf read /org/test/scale | grep -x '1\.10*1'
   - name: writes a boolean
     task: {community.general.dconf: {key: /org/test/on, value: true}, become: true, become_user: desk}
+    check: test "$(runuser -u desk -- dconf read /org/test/on)" = true
   - name: reads
     task: {community.general.dconf: {key: /org/test/on, state: read}, become: true, become_user: desk}
     changed: false

@@ -2,8 +2,15 @@ packages: [locales, openssh-client]
 cases:
   - name: sysctl sets a value in the file and in the kernel
     task: {ansible.posix.sysctl: {name: net.ipv4.ip_local_port_range, value: 2000 3000}}
-    observe: &range sysctl net.ipv4.ip_local_port_range; cat /etc/sysctl.conf
+    observe: &range sysctl net.ipv4.ip_local_port_range; cat /etc/sysctl.conf || true
     check: test "$(sysctl -n net.ipv4.ip_local_port_range)" = $'2000\t3000'
+  - name: sysctl warns where the file is not read at boot
+    setup: rm -f /etc/sysctl.d/99-sysctl.conf
+    task: {ansible.posix.sysctl: {name: net/ipv4/ip_local_port_range, value: 2000 3000}}
+    changed: false
+    result: ["'at boot' in result.warnings[0]"]
+    check: test "$(grep -c port_range /etc/sysctl.conf)" = 1
+    differs: Ansible adds a second line.
   - name: sysctl repairs the kernel alone
     setup: sysctl -w net.ipv4.ip_local_port_range='4000 5000'
     task: {ansible.posix.sysctl: {name: net.ipv4.ip_local_port_range, value: 2000 3000}}
@@ -16,6 +23,7 @@ cases:
   - name: sysctl settles on an unknown key that it may ignore
     task: {ansible.posix.sysctl: {name: net.no.such, value: 1, ignoreerrors: true, sysctl_file: '{{ dir }}/a.conf'}}
     differs: Ansible says changed every time.
+    expect: {a.conf: "net.no.such=1\n"}
   - name: sysctl fails on an unknown key
     task: {ansible.posix.sysctl: {name: net.no.such, value: 1, sysctl_file: '{{ dir }}/a.conf'}}
     fails: Failed to reload sysctl
@@ -40,6 +48,44 @@ cases:
     setup: mkdir -p /srv/one /srv/two /mnt/b; touch /srv/two/new; echo '/srv/one /mnt/b none bind' >>/etc/fstab; mount /mnt/b
     task: {ansible.posix.mount: {path: /mnt/b, src: /srv/two, fstype: none, opts: bind, state: mounted}}
     expect: {/mnt/b/new: ''}
+  - name: mount replaces another source, though fstab is right
+    setup: umount /mnt/b; mount --bind /srv/one /mnt/b
+    task: {ansible.posix.mount: {path: /mnt/b, src: /srv/two, fstype: none, opts: bind, state: mounted}}
+    observe: *mounts
+    expect: {/mnt/b/new: ''}
+    check: test "$(grep -c /mnt/b /proc/mounts)" = 1
+    differs: &live Ansible looks only at fstab.
+  - name: mount covers a tmpfs that holds files
+    setup: umount /mnt/b; mount -t tmpfs tmpfs /mnt/b; touch /mnt/b/only-copy
+    task: {ansible.posix.mount: {path: /mnt/b, src: /srv/two, fstype: none, opts: bind, state: mounted}}
+    expect: {/mnt/b/new: ''}
+    check: unshare -m sh -c 'umount /mnt/b; test -e /mnt/b/only-copy'
+    differs: *live
+  - name: mount makes a bind mount read-only again, and not its source
+    setup: mkdir /mnt/r; echo '/srv/two /mnt/r none bind,ro 0 0' >>/etc/fstab; mount --bind /srv/two /mnt/r
+    task: {ansible.posix.mount: {path: /mnt/r, src: /srv/two, fstype: none, opts: 'bind,ro', state: mounted}}
+    check: '! touch /mnt/r/x && touch /srv/two/x'
+    differs: *live
+  - name: mount remounts a bind mount, and not its source
+    task: {ansible.posix.mount: {path: /mnt/r, state: remounted}}
+    settles: false
+    check: '! touch /mnt/r/x && touch /srv/two/x'
+    differs: Not checked, but Ansible probably remounts the source's file system.
+  - name: mount repairs the flags and the size of the running mount
+    setup: |
+      mkdir /mnt/t; echo 'tmpfs /mnt/t tmpfs defaults,noexec,size=2M 0 0' >>/etc/fstab
+      mount -t tmpfs -o size=1m,nodev none /mnt/t; touch /mnt/t/kept; mount -o remount,ro,size=1m,nodev none /mnt/t
+    task: {ansible.posix.mount: {path: /mnt//t/, src: tmpfs, fstype: tmpfs, opts: 'defaults,noexec,size=2M', state: mounted}}
+    observe: *mounts
+    expect: {/mnt/t/kept: ''}
+    check: findmnt -no options /mnt/t | grep -q '^rw,noexec,.*size=2048k'
+    differs: *live
+  - name: mount keeps the files of a tmpfs that refuses an option
+    task: {ansible.posix.mount: {path: /mnt/t, src: tmpfs, fstype: tmpfs, opts: size=nonsense, state: mounted}}
+    fails: Error remounting
+    expect: {/mnt/t/kept: ''}
+    check: '! grep nonsense /etc/fstab'
+    differs: Ansible unmounts it.
   - name: mount leaves no trace of a mount that fails
     task: {ansible.posix.mount: {path: /mnt/bad/place, src: /dev/null/x, fstype: tmpfs, opts: nonsense, state: mounted}}
     fails: Error mounting /mnt/bad/place
@@ -54,6 +100,7 @@ cases:
     settles: false
     check: test "$(grep -c /mnt/e /proc/mounts)" = 1 && ! grep /mnt/e /etc/fstab
   - name: mount unmounts
+    setup: mount -t tmpfs tmpfs /mnt/e
     task: {ansible.posix.mount: {path: /mnt/e/, state: unmounted}}
     check: '! findmnt /mnt/e'
   - name: hostname sets the name now and for the next boot
@@ -74,6 +121,7 @@ cases:
     files: {bin/timedatectl: "#!/bin/sh\n[ \"$*\" = 'set-local-rtc yes' ] && printf '0.0 0 0\\n0\\nLOCAL\\n' >/etc/adjtime\n"}
     task: {community.general.timezone: {hwclock: local}, environment: {PATH: '{{ dir }}/bin:/usr/bin:/bin'}}
     differs: The stand-in knows only this call.
+    check: grep -x LOCAL /etc/adjtime
   - name: locale_gen compiles a locale
     task: {community.general.locale_gen: {name: de_DE}}
     observe: locale -a
@@ -90,6 +138,10 @@ cases:
         {name: pick, link: /usr/bin/pick, path: /bin/true, subcommands: [{name: pick2, link: /usr/bin/pick2, path: /bin/cat}]}
     observe: ls /etc/alternatives
     expect: {/etc/alternatives/pick: {link: /bin/true}, /etc/alternatives/pick2: {link: /bin/cat}}
+  - name: alternatives moves the link
+    task: {community.general.alternatives: {name: pick, link: /usr/local/bin/pick, path: /bin/true}}
+    expect: {/usr/local/bin/pick: {link: /etc/alternatives/pick}, /usr/bin/pick: null}
+    differs: Ansible says ok.
   - name: alternatives registers without selecting
     task: {community.general.alternatives: {name: pick, path: /bin/false, priority: 90, state: present}}
     expect: {/etc/alternatives/pick: {link: /bin/true}}
@@ -127,6 +179,21 @@ cases:
     setup: useradd -m -u 4100 -U keyed
     task: {ansible.posix.authorized_key: {user: keyed, key: ssh-ed25519 AAAA k}}
     expect: {/home/keyed/.ssh: {uid: 4100, mode: '0700'}, /home/keyed/.ssh/authorized_keys: {uid: 4100, mode: '0600'}}
+  - name: authorized_key repairs modes that sshd would refuse
+    setup: chown -R root /home/keyed/.ssh
+    task: {ansible.posix.authorized_key: {user: keyed, key: ssh-ed25519 AAAA k}}
+    expect: {/home/keyed/.ssh: {uid: 4100, mode: '0700'}, /home/keyed/.ssh/authorized_keys: {uid: 4100, mode: '0600'}}
+    differs: Ansible says ok.
+  - name: authorized_key leaves modes that sshd accepts
+    setup: chown root /home/keyed/.ssh/authorized_keys; chmod 644 /home/keyed/.ssh/authorized_keys
+    task: {ansible.posix.authorized_key: {user: keyed, key: ssh-ed25519 AAAA k}}
+    changed: false
+    expect: {/home/keyed/.ssh/authorized_keys: {uid: 0, mode: '0644'}}
+  - name: authorized_key does not give away a shared folder
+    task: {ansible.posix.authorized_key: {user: keyed, key: ssh-ed25519 AAAA k, path: /etc/ssh/keyed.keys}}
+    result: ["'is shared' in result.warnings[0]"]
+    expect: {/etc/ssh: {uid: 0, mode: '0755'}, /etc/ssh/keyed.keys: {uid: 4100}}
+    differs: Ansible gives /etc/ssh to the user.
   - name: authorized_key does not hand over what a user has linked to
     setup: rm -r /home/keyed/.ssh; mkdir /srv/private; runuser -u keyed -- ln -s /srv/private /home/keyed/.ssh
     task: {ansible.posix.authorized_key: {user: keyed, key: ssh-ed25519 AAAA k}}

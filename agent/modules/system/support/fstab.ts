@@ -1,5 +1,7 @@
+import { normalize } from 'node:path';
 import { unescapeMountField } from '../../../facts/hardware/mounts.ts';
 import { words } from '../../../facts/read.ts';
+import { trimSlashes } from '../../../host/files.ts';
 
 export interface FstabEntry {
   src: string;
@@ -21,13 +23,13 @@ function formatEntry({ src, path, fstype, opts, dump, passno }: FstabEntry): str
   return [src, path, fstype, opts, dump, passno].map((field) => field.replace(/[\\ \t\n&]|^#/g, escape)).join(' ');
 }
 
-function trimmed(path: string): string {
-  return path.replace(/(?<=.)\/+$/, '');
+export function plainPath(path: string): string {
+  return trimSlashes(normalize(path));
 }
 
 /** An entry is known by its mount point. Swap areas have none, so they are known by their source. */
 export function isEntryFor(entry: FstabEntry | undefined, path: string, src: string | undefined): entry is FstabEntry {
-  if (!entry || trimmed(entry.path) !== trimmed(path)) return false;
+  if (!entry || plainPath(entry.path) !== plainPath(path)) return false;
   return path.startsWith('/') || src === undefined || entry.src === src;
 }
 

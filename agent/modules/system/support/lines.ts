@@ -4,6 +4,11 @@ import type { Task } from '../../kit/task.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { readTextFile, TextFile } from '../../kit/text-file.ts';
 
+/** None for a file that is missing. Unlike the readers of facts, it sees what a dry run has planned. */
+export function linesOf(path: string): readonly string[] {
+  return readTextFile(path)?.lines ?? [];
+}
+
 /** Edits a file's lines. One that is missing is made only if the edit gives it some. */
 export function* editLines(
   task: Task,

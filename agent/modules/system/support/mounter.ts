@@ -1,38 +1,44 @@
 import { dirname } from 'node:path';
-import { currentMounts, type Mount } from '../../../facts/hardware/mounts.ts';
-import { isSameFile, listFolder, realPath, statOf } from '../../../host/files.ts';
+import { listFolder, realPath, statOf } from '../../../host/files.ts';
+import { plannedUnit, planUnit } from '../../../host/overlay/units.ts';
 import { runCommand } from '../../kit/commands.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { ensureDirectory } from '../../kit/files.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
+import { plainPath } from './fstab.ts';
+import { liveMounts, type LiveMount } from './live-mounts.ts';
 
 /** Mounts and unmounts at one place. */
 export class Mounter {
   constructor(
-    private readonly task: Task,
+    readonly task: Task,
     readonly path: string,
   ) {}
 
-  /** What is on top there now. The place itself is not looked at if it need not be: a dead server would hang that. */
-  current(): Mount | undefined {
-    const mounts = currentMounts().filter(({ fstype }) => fstype !== 'autofs');
-    const at = (path: string): Mount | undefined => mounts.findLast(({ mount }) => mount === path);
-    return at(this.path.replace(/(?<=.)\/+$/, '')) ?? at(realPath(this.path));
+  /** Whether an earlier task of a dry run would have mounted it or unmounted it, if one would. */
+  get planned(): boolean | undefined {
+    return plannedUnit('mount', plainPath(this.path)).active;
   }
 
-  shows(src: string): boolean {
-    const device = this.current()?.device;
-    return (
-      device === src ||
-      (src.startsWith('/') && (device === realPath(src) || isSameFile(statOf(src), statOf(this.path))))
-    );
+  /** What is there now, the topmost last. The place is not looked at if it need not be: a dead server would hang that. */
+  stack(): LiveMount[] {
+    if (this.planned === false) return [];
+    const mounts = liveMounts().filter(({ fstype }) => fstype !== 'autofs');
+    const at = (place: string): LiveMount[] => mounts.filter(({ path }) => path === place);
+    const found = at(plainPath(this.path));
+    return found.length > 0 ? found : at(realPath(this.path));
+  }
+
+  current(): LiveMount | undefined {
+    return this.stack().at(-1);
   }
 
   private *run(verb: string, argv: readonly string[]): SyncPlan {
     const options = { description: `${verb} ${this.path}`, mayFail: true };
     const { rc, stdout, stderr } = yield* runCommand(this.task, [...argv, this.path], options);
     if (rc !== 0) throw new ModuleFailure(`Error ${verb}ing ${this.path}: ${stdout}${stderr}`);
+    planUnit('mount', plainPath(this.path), { active: verb !== 'unmount' });
   }
 
   /** Makes the mount point, and takes it away again if the mount fails. */
@@ -54,6 +60,13 @@ export class Mounter {
 
   *unmount(): SyncPlan {
     yield* this.run('unmount', ['umount']);
+  }
+
+  /** Also what lies under the topmost mount. */
+  *unmountAll(): SyncPlan {
+    const count = Math.max(this.stack().length, this.planned ? 1 : 0);
+    // Where mounts are shared, one call may take several.
+    for (let done = 0; done < count && (this.current() || this.planned); done++) yield* this.unmount();
   }
 
   /** Only ever an empty one: what a mount has hidden is not this task's to delete. */
