@@ -2,6 +2,7 @@ import { dirname, join, resolve } from 'node:path';
 import type { Change } from '../../host/changes.ts';
 import { realPath, statOf } from '../../host/files.ts';
 import { maskUrl } from '../../host/http/credentials.ts';
+import { currentOverlay } from '../../host/overlay/current.ts';
 import { roomyScratchFolder } from '../../host/temporary.ts';
 import type { Fields } from '../../values/convert.ts';
 import { ModuleFailure } from '../kit/failure.ts';
@@ -10,7 +11,7 @@ import { defineModule, type Plan } from '../kit/module.ts';
 import { flags } from '../packages/support/arguments.ts';
 import { GIT_OPTIONS } from './support/git-options.ts';
 import { Git, gitStep, parseRefs, type ActingGit, type Target } from './support/git-program.ts';
-import { checkOut, clone, fetch, verifySignature } from './support/git-steps.ts';
+import { clone, moveTo, verifySignature } from './support/git-steps.ts';
 import { discardLocalChanges, hasLocalChanges, updateSubmodules } from './support/git-submodules.ts';
 
 type Result = Fields & { changed: boolean };
@@ -29,12 +30,11 @@ function move(
 
 async function* create(git: Git): Plan<Result> {
   const { task, options } = git;
-  // In check mode, an earlier task may be the one that installs git.
-  const canAsk = !task.checkMode || task.findProgram(options.executable ?? 'git') !== undefined;
-  const target: Target = canAsk
-    ? await git.findTarget('/')
-    : { kind: 'other', name: options.version, commit: undefined };
+  const unknown: Target = { kind: 'other', name: options.version, commit: undefined };
+  const target = git.isYetToWork ? unknown : await git.findTarget('/');
   if (options.clone) yield move(git, 'clone', undefined, target, (acting) => clone(acting, target));
+  if (options.clone && !statOf(git.dest))
+    currentOverlay()?.record({ kind: 'directory', path: git.dest, attributes: {} });
   if (!options.clone || task.checkMode)
     return { changed: options.clone, before: null, after: target.commit ?? target.name };
   yield* updateSubmodules(git);
@@ -79,9 +79,9 @@ async function lacksRefs(git: Git, target: Target): Promise<boolean> {
 async function* advance(git: Git, before: string | undefined): Plan<{ moved: boolean; after: string | undefined }> {
   const { options, task } = git;
   const target = await git.findTarget();
-  const isAbbreviation =
-    target.kind === 'other' && /^[0-9a-f]{4,}$/.test(target.name) && before?.startsWith(target.name);
-  const commit = isAbbreviation ? before : target.commit;
+  // An id may be short, or that of an annotated tag.
+  const isId = target.kind === 'other' && /^[0-9a-f]{4,}$/i.test(target.name);
+  const commit = (isId && target.name !== before ? await git.commitOf(target.name) : undefined) ?? target.commit;
   const isEmpty = options.version === 'HEAD' && commit === undefined;
   const isCurrent = options.bare
     ? !(await lacksRefs(git, target))
@@ -92,7 +92,7 @@ async function* advance(git: Git, before: string | undefined): Plan<{ moved: boo
     if (before !== undefined) await verifySignature(git, target, commit ?? before);
     return { moved: false, after: before };
   }
-  yield move(git, 'check out', before, target, (acting) => fetch(acting, target).then(() => checkOut(acting, target)));
+  yield move(git, 'check out', before, target, (acting) => moveTo(acting, target));
   const after = task.checkMode
     ? (commit ?? (await git.commitOf(target.name)) ?? target.name)
     : await git.commitOf('HEAD');
@@ -142,6 +142,9 @@ export default defineModule({
   notes: [
     "It needs the host's git.",
     'A checkout that is at the wanted commit is not fetched into. With a full commit id, the remote is not even asked.',
+    'Without `force`, a local commit that would be lost is kept under refs/kedge/kept/, with a warning, and an ' +
+      'untracked file that would be overwritten fails the task. Check mode foresees neither.',
+    'A ref that is in the way of a new one, as `release` is of `release/1`, is removed.',
     'A signature is verified before the working tree moves. A first clone that fails is removed.',
     'With `clone: false` and no checkout, it reports the commit and is not `changed`.',
   ],

@@ -1,4 +1,5 @@
 import { join, resolve } from 'node:path';
+import { pathOnDisk } from '../../host/content.ts';
 import { readBytes, statOf } from '../../host/files.ts';
 import { expandHome } from '../../host/paths.ts';
 import { writeScratch } from '../../host/scratch-files.ts';
@@ -49,7 +50,7 @@ async function fileOf(task: Task, { scope, repo = '', file = '' }: ConfigOptions
 /** Each entry that git prints. A missing file has none. */
 async function read(task: Task, path: string | undefined, args: string[]): Promise<string[]> {
   if (path !== undefined && !statOf(path)) return [];
-  const result = await task.probe(['git', 'config', '--null', ...(path ? ['--file', path] : []), ...args], {
+  const result = await task.probe(['git', 'config', '--null', ...(path ? ['--file', pathOnDisk(path)] : []), ...args], {
     cwd: '/',
   });
   if (result.rc !== 0 && result.stderr !== '') throw programFailure('git config failed', result);

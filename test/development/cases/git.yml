@@ -105,3 +105,40 @@ cases:
     task:
       git: {repo: "{{ dir }}/origin", dest: "{{ dir }}/work", archive: "{{ dir }}/tree.tgz", archive_prefix: app/}
     check: . $FIXTURES/git.sh; tar -xOf tree.tgz app/file | grep -x two
+
+  - name: keeps a local commit on a ref, but not what the remote has rewritten
+    setup: |
+      . $FIXTURES/git.sh
+      origin; git clone -q origin work; git -C work switch -q side; commit work hotfix; git -C work switch -q --detach main
+      git -C origin reset -q --hard v1; commit origin three
+    task:
+      git: {repo: "{{ dir }}/origin", dest: "{{ dir }}/work", version: refs/heads/side}
+    result: ["'refs/kedge/kept' in result.warnings[0]"]
+    expect: {work/file: "side\n"}
+    check: test "$(git -C work for-each-ref --format='%(subject)' refs/kedge)" = hotfix
+    differs: Ansible drops the commit
+
+  - name: does not overwrite a file that it does not track
+    setup: . $FIXTURES/git.sh; origin; git clone -q origin work; echo mine > work/new; touch origin/new; commit origin three
+    task:
+      git: {repo: "{{ dir }}/origin", dest: "{{ dir }}/work"}
+    fails: force=no
+    expect: {work/new: "mine\n"}
+    differs: Ansible overwrites it
+
+  - name: follows a branch that became a folder of branches
+    setup: |
+      . $FIXTURES/git.sh
+      origin; git clone -q -b side origin work; commit work hotfix; git -C origin branch -m side side/1
+    task:
+      git: {repo: "{{ dir }}/origin", dest: "{{ dir }}/work", version: side/1}
+    check: . $FIXTURES/git.sh; on side/1; git -C work log --all --format=%s | grep -x hotfix
+    differs: Ansible fails
+
+  - name: is at an annotated tag that is named by its id
+    setup: . $FIXTURES/git.sh; origin; git clone -q -b v1 origin work 2>/dev/null; git -C origin rev-parse v1 > id
+    task:
+      git: {repo: "{{ dir }}/origin", dest: "{{ dir }}/work", version: "{{ lookup('file', 'id') }}"}
+    changed: false
+    expect: {work/file: "one\n"}
+    differs: Ansible's check mode says changed

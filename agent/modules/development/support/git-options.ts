@@ -8,7 +8,7 @@ export const GIT_OPTIONS = {
   refspec: { type: 'str', doc: 'One more refspec to fetch, for a commit that no branch or tag leads to.' },
   clone: { type: 'bool', default: true, doc: 'With `false`, a missing checkout is not made.' },
   update: { type: 'bool', default: true, doc: 'With `false`, a checkout that exists is left as it is.' },
-  force: { type: 'bool', default: false, doc: 'Discards changes to tracked files, which otherwise fail the task.' },
+  force: { type: 'bool', default: false, doc: 'Discards local changes and commits, and untracked files in the way.' },
   depth: { type: 'int', doc: 'Fetches only so many commits of history.' },
   single_branch: { type: 'bool', default: false, doc: 'Fetches only the history of `version`.' },
   bare: { type: 'bool', default: false, doc: 'Makes a repository with no working tree.' },

@@ -1,12 +1,14 @@
 import { resolve } from 'node:path';
 import type { Actor } from '../../../host/actor.ts';
 import type { OpaqueChange } from '../../../host/changes.ts';
-import { statOf } from '../../../host/files.ts';
+import { isPlanned, statOf } from '../../../host/files.ts';
 import { maskUrl } from '../../../host/http/credentials.ts';
+import { onLiveHost } from '../../../host/overlay/current.ts';
 import { expandHome } from '../../../host/paths.ts';
 import type { Environment, ProgramOptions, ProgramResult } from '../../../host/programs.ts';
 import { quoteShellWord } from '../../../values/shell-words.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
+import { MissingFailure } from '../../kit/missing.ts';
 import type { Task } from '../../kit/task.ts';
 import { flags } from '../../packages/support/arguments.ts';
 import type { GitOptions } from './git-options.ts';
@@ -69,7 +71,8 @@ export class Git {
     const result = await this.attempt(args, cwd);
     if (result.rc === 0) return result.stdout.trimEnd();
     const cmd = ['git', ...args.map(maskUrl)].join(' ');
-    throw new ModuleFailure(`Failed to ${what}: ${result.stderr.trim()}`, { cmd, ...result });
+    // In a dry run, an earlier step may be what brings the repository or the access to it.
+    throw new MissingFailure(`Failed to ${what}: ${result.stderr.trim()}`, { cmd, ...result });
   }
 
   /** The output, or undefined if git has no answer. */
@@ -86,16 +89,34 @@ export class Git {
     return this.run(`read ${maskUrl(this.url)}`, ['ls-remote', ...switches, this.url, ...patterns], cwd);
   }
 
+  /** Whether a dry run has only planned git, the repository or what ssh needs to reach it. */
+  get isYetToWork(): boolean {
+    const { task, options, url } = this;
+    if (!task.checkMode) return false;
+    const sshFiles = ['config', 'known_hosts', 'id_rsa', 'id_ed25519'].map((name) =>
+      expandHome(`~/.ssh/${name}`, task.env),
+    );
+    const needed = url.startsWith('file://')
+      ? [url.slice('file://'.length)]
+      : [options.key_file ?? [], sshFiles].flat();
+    const isOnlyPlanned = (path: string): boolean => isPlanned(path) && !onLiveHost(() => statOf(path));
+    const isMissing = task.findProgram(options.executable ?? 'git') === undefined;
+    return isMissing || (!/^https?:/.test(url) && needed.some(isOnlyPlanned));
+  }
+
   async findTarget(cwd?: string): Promise<Target> {
-    const { version: name } = this.options;
-    if (/^([0-9a-f]{40}|[0-9a-f]{64})$/.test(name)) return { kind: 'other', name, commit: name };
-    const [branch, tag] = [`refs/heads/${name}`, `refs/tags/${name}`];
+    const { version } = this.options;
+    if (/^([0-9a-f]{40}|[0-9a-f]{64})$/i.test(version)) return { kind: 'other', name: version, commit: version };
+    const name = version.replace(/^refs\/(heads|tags)\//, '');
+    const branch = version.startsWith('refs/tags/') ? version : `refs/heads/${name}`;
+    const tag = version.startsWith('refs/heads/') ? version : `refs/tags/${name}`;
     const output = await this.listRemote(['--symref'], name === 'HEAD' ? [name] : [branch, tag, `${tag}^{}`], cwd);
     const refs = parseRefs(output);
     const head = /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(output)?.[1];
     if (name === 'HEAD') return { kind: head ? 'branch' : 'other', name: head ?? name, commit: refs.get(name) };
-    if (refs.has(branch)) return { kind: 'branch', name, commit: refs.get(branch) };
-    return { kind: refs.has(tag) ? 'tag' : 'other', name, commit: refs.get(`${tag}^{}`) ?? refs.get(tag) };
+    if (refs.has(branch) && branch.startsWith('refs/heads/')) return { kind: 'branch', name, commit: refs.get(branch) };
+    if (!refs.has(tag)) return { kind: 'other', name: version, commit: undefined };
+    return { kind: 'tag', name, commit: refs.get(`${tag}^{}`) ?? refs.get(tag) };
   }
 }
 

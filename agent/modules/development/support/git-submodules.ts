@@ -3,6 +3,7 @@ import { statOf } from '../../../host/files.ts';
 import type { Plan } from '../../kit/module.ts';
 import { flags } from '../../packages/support/arguments.ts';
 import { gitStep, type ActingGit, type Git } from './git-program.ts';
+import { KEEP_IN_SUBMODULE } from './git-refs.ts';
 
 const STATUS = ['status', '--porcelain', '--untracked-files=no', '--ignore-submodules=all'];
 const PRINT_IF_BEHIND =
@@ -38,6 +39,8 @@ export async function* updateSubmodules(git: Git): Plan<boolean> {
   const isBehind = tracks ? /^-/m.test(before) || (await forEach(git, PRINT_IF_BEHIND)) !== '' : /^[-+U]/m.test(before);
   if (!isBehind) return false;
   yield gitStep(git, `update the submodules of ${git.dest}`, async (acting) => {
+    const kept = force ? '' : await forEach(acting, KEEP_IN_SUBMODULE);
+    if (kept) git.task.warn(`A submodule of ${git.dest} had a commit that is on no ref. It is kept as ${kept}.`);
     await acting.run('update the submodules', ['submodule', 'sync', '--recursive']);
     const switches = flags({ '--remote': tracks, '--force': force });
     await acting.run('init/update submodules', ['submodule', 'update', '--init', '--recursive', ...switches]);
