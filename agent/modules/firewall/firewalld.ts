@@ -1,6 +1,7 @@
 import { words } from '../../facts/read.ts';
 import type { Undo } from '../../host/undo.ts';
 import { ModuleFailure } from '../kit/failure.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import { Configuration, firewalldIsRunning } from './support/firewall-cmd.ts';
@@ -131,7 +132,7 @@ export default defineModule({
     const isRunning = await firewalldIsRunning(task);
     const immediate = !permanent || (wanted.immediate && (isRunning || !wanted.offline));
     if (immediate && !isRunning) {
-      throw new ModuleFailure(
+      throw new MissingFailure(
         'firewall is not currently running, unable to perform immediate actions without a running firewall daemon',
       );
     }

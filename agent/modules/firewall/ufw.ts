@@ -1,7 +1,8 @@
 import { constants } from 'node:fs';
 import { mayAccess, statOf } from '../../host/files.ts';
 import type { Undo } from '../../host/undo.ts';
-import { programFailure, runCommand } from '../kit/commands.ts';
+import { runCommand } from '../kit/commands.ts';
+import { probeFailure } from '../kit/probe-failure.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type Plan, type SyncPlan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
@@ -81,7 +82,7 @@ async function* setRule(ufw: Ufw, rule: UfwOptions): Plan<boolean> {
     return task.checkMode || storedRecords().join('\n') !== before.join('\n');
   }
   const trial = await task.probe(['ufw', '--dry-run', ...args]);
-  if (trial.rc !== 0) throw programFailure('ufw refuses the rule', trial);
+  if (trial.rc !== 0) throw probeFailure('ufw refuses the rule', trial);
   return trialDiffers(trial.stdout) && (yield* ufw.run(args));
 }
 

@@ -8,6 +8,7 @@ import type { Fields } from '../../values/convert.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { FILE_OPTIONS, FILE_RETURNS, WRITE_OPTIONS } from '../kit/file-options.ts';
 import { ensureAttributes, ensureFile, fileFields } from '../kit/files.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
@@ -146,7 +147,8 @@ export default defineModule({
       };
     } catch (error) {
       if (!(error instanceof ModuleFailure)) throw error;
-      throw new ModuleFailure(error.message, { ...error.fields, url, dest: options.dest, elapsed: elapsed() });
+      const Failure = error instanceof MissingFailure ? MissingFailure : ModuleFailure;
+      throw new Failure(error.message, { ...error.fields, url, dest: options.dest, elapsed: elapsed() });
     }
   },
 });

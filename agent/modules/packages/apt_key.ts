@@ -1,12 +1,22 @@
-import { readBytes } from '../../host/files.ts';
+import { readBytes, statOf } from '../../host/files.ts';
 import { maskUrl } from '../../host/http/credentials.ts';
 import { ModuleFailure } from '../kit/failure.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
 import { downloadBytes } from '../network/support/download.ts';
 import { VALIDATE_CERTS } from '../network/support/url-options.ts';
-import { addKeys, defaultKeyring, keysIn, trustedKeyrings, writeKeyring } from './support/apt/keyrings.ts';
+import {
+  addKeys,
+  allKeyrings,
+  defaultKeyring,
+  keysIn,
+  MAIN_KEYRING,
+  readsMainKeyring,
+  trustedKeyrings,
+  writeKeyring,
+} from './support/apt/keyrings.ts';
 import { hasId, keyIdOf, liveFingerprints, parseKeyId, requireKeys, type PublicKey } from './support/openpgp/keys.ts';
 import { receiveKey } from './support/openpgp/keyserver.ts';
 
@@ -27,6 +37,7 @@ async function offeredKeys(task: Task, options: KeyOptions, id: string | undefin
   const { url, data, file, keyserver } = options;
   if (url) return requireKeys(await downloadBytes(task, url, options), maskUrl(url));
   if (data) return requireKeys(Buffer.from(data), 'data');
+  if (file && !statOf(file)) throw new MissingFailure(`The key's file ${file} does not exist`);
   if (file) return requireKeys(readBytes(file) ?? Buffer.alloc(0), file);
   if (!keyserver) throw new ModuleFailure('No key to add: one of url, data, file and keyserver is required');
   if (id === undefined) throw new ModuleFailure('Missing key_id, required with keyserver.');
@@ -56,6 +67,7 @@ export default defineModule({
   notes: [
     'It edits the keyrings itself, and needs neither gpg nor apt-key.',
     'Where apt-key is gone, apt ignores /etc/apt/trusted.gpg: a key then gets a file in /etc/apt/trusted.gpg.d.',
+    'A key counts as trusted only in a keyring that apt reads: one that anyone may read, in the format of its name.',
     'A key that has expired is fetched again, and is `changed` only if that brings something new.',
     'A source that lacks the key named by `id` is refused before anything is written.',
   ],
@@ -71,7 +83,13 @@ export default defineModule({
   async *plan(options, task) {
     const given = options.id ? parseKeyId(options.id) : undefined;
     if (options.id && !given) throw new ModuleFailure('Invalid key_id', { id: options.id });
-    const keyrings = (): string[] => (options.keyring ? [options.keyring] : trustedKeyrings());
+    if (options.keyring === MAIN_KEYRING && options.state === 'present' && !readsMainKeyring(task)) {
+      task.warn(`This apt does not read ${MAIN_KEYRING}. Leave out 'keyring' to have it trust the key.`);
+    }
+    const keyrings = (): string[] => {
+      if (options.keyring) return [options.keyring];
+      return options.state === 'absent' ? allKeyrings() : trustedKeyrings(task);
+    };
     const held = await keysIn(...keyrings());
     const before = idsOf(held);
     const fingerprints = held.flatMap((key) => liveFingerprints(key));

@@ -1,13 +1,22 @@
 import { resolve } from 'node:path';
+import { lstatOf } from '../../host/files.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { ensureAbsent, ensureFile, ensureParent } from '../kit/files.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 import { readTextFile, TextFile } from '../kit/text-file.ts';
 import { VALIDATE_CERTS } from '../network/support/url-options.ts';
+import { findDeb822Source } from './support/apt/deb822.ts';
 import { updateLists } from './support/apt/lists.ts';
 import { RETRY_OPTIONS } from './support/apt/options.ts';
-import { isComplete, parseSourceLine, sourceFiles, SOURCES_FOLDER, suggestFileName } from './support/apt/sources.ts';
+import {
+  canonicalSource,
+  isComplete,
+  parseSourceLine,
+  sourceFiles,
+  SOURCES_FOLDER,
+  suggestFileName,
+} from './support/apt/sources.ts';
 
 /** A file's text before and after. Undefined where it does not exist. */
 interface Edit {
@@ -36,10 +45,11 @@ function edit(path: string, change: (lines: readonly string[]) => string[]): Edi
 
 /** Each line that has the source, commented out or not. */
 function findLines(spellings: string[]): { path: string; at: number; enabled: boolean; line: string }[] {
+  const wanted = spellings.map(canonicalSource);
   return sourceFiles().flatMap((path) =>
     (readTextFile(path)?.lines ?? []).flatMap((text, at) => {
       const { source = '', enabled = false, comment } = parseSourceLine(text) ?? {};
-      return spellings.includes(source)
+      return wanted.includes(canonicalSource(source))
         ? [{ path, at, enabled, line: comment ? `${source} # ${comment}` : source }]
         : [];
     }),
@@ -47,9 +57,10 @@ function findLines(spellings: string[]): { path: string; at: number; enabled: bo
 }
 
 function* write(task: Task, path: string, text: string | undefined, mode?: number | string): SyncPlan<boolean> {
-  if (text === undefined) return yield* ensureAbsent(task, path);
+  // To remove a link would leave the source in the file behind it.
+  if (text === undefined && !lstatOf(path)?.isSymbolicLink()) return yield* ensureAbsent(task, path);
   yield* ensureParent(task, path);
-  return yield* ensureFile(task, path, text, { mode, newMode: 0o644 });
+  return yield* ensureFile(task, path, text ?? '', { mode, newMode: 0o644 });
 }
 
 export default defineModule({
@@ -58,6 +69,8 @@ export default defineModule({
   notes: [
     'Only the lines that change are rewritten. If the update then fails, the files are put back.',
     'A line that lacks its address, suite or components is refused, since it would stop all of apt.',
+    'A source is the same with or without a final slash, and with its options or components in another order.',
+    'A source that a .sources file has is neither added again nor removed from there. The task warns.',
     "Fetching a PPA's key from Launchpad has not been tested.",
   ],
   testedWith: 'apt 2.6',
@@ -85,14 +98,19 @@ export default defineModule({
     const [source = '', ...formerly] = ppa?.spellings ?? [normalize(repo, state)];
     const found = findLines([source, ...formerly]);
     const active = found.filter(({ enabled }) => enabled);
+    const modern = [source, ...formerly].map(findDeb822Source).find(Boolean);
     const edits: Edit[] = [];
     if (state === 'absent') {
+      // Playbooks remove the line in order to write the same source in the new format.
+      if (modern) task.warn(`apt still has this source, from ${modern}. Only deb822_repository removes that.`);
       for (const path of new Set(active.map((line) => line.path))) {
         const goes = (at: number): boolean => active.some((line) => line.path === path && line.at === at);
         edits.push(edit(path, (lines) => lines.filter((_, at) => !goes(at))));
       }
     } else if (active[0]) {
       yield { kind: 'claim', path: active[0].path };
+    } else if (modern) {
+      task.warn(`apt has this source already, from ${modern}, so no line was added.`);
     } else {
       if (ppa && !task.checkMode) yield* ppas().trustPpa(task, ppa, options);
       const [disabled] = found;

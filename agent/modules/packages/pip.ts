@@ -49,6 +49,7 @@ export default defineModule({
   notes: [
     'Plain requirements that are met start no pip; their own dependencies are then not looked at.',
     'The task is `changed` only if the installed packages or their files differ afterwards.',
+    'A Python that the system manages (PEP 668) is refused, in check mode too, unless `break_system_packages` is set.',
     'Check mode asks `pip install --dry-run`. With a pip older than 22.2, what is not plainly met counts as a change.',
   ],
   testedWith: 'pip 23',

@@ -18,6 +18,7 @@ cases:
       environment: {PATH: /nowhere}
     changed: false
     observe: cat /etc/apk/world /lib/apk/db/installed
+    check: grep -x P:one /lib/apk/db/installed && grep -x P:two /lib/apk/db/installed
 
   - name: records a dependency that a task names
     setup: sed -i /two/d /etc/apk/world

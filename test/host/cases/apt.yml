@@ -160,12 +160,13 @@ cases:
     check: . $FIXTURES/apt.sh; grep -x 101 /run/kt-policy; grep -x 'exit 0' /usr/sbin/policy-rc.d
 
   - name: leaves fresh lists alone
-    setup: . $FIXTURES/apt.sh; rm /usr/sbin/policy-rc.d; apt-get -qq update
+    setup: . $FIXTURES/apt.sh; rm /usr/sbin/policy-rc.d; apt-get -qq update; touch -d '-1 min' /var/lib/apt/lists; touch updated
     task:
       apt: {cache_valid_time: 3600}
       environment: {PATH: /nowhere}
     changed: false
     observe: cat /var/lib/dpkg/status /var/lib/apt/extended_states | cksum
+    check: test /var/lib/apt/lists -ot updated
 
   - name: updates lists that were deleted, however fresh their folder
     setup: . $FIXTURES/apt.sh; rm /var/lib/apt/lists/*_*
@@ -187,8 +188,9 @@ cases:
     setup: . $FIXTURES/apt.sh; only; touch $repository/Packages; hold_locks
     task:
       apt: {name: kt-one, update_cache: true}
+      environment: {PATH: "{{ dir }}/bin:/usr/sbin:/usr/bin:/sbin:/bin"}
     observe: cat /var/lib/dpkg/status /var/lib/apt/extended_states | cksum
-    check: . $FIXTURES/apt.sh; has kt-one=2.0
+    check: . $FIXTURES/apt.sh; has kt-one=2.0; test "$(wc -l < /run/kt-refused)" = 2
 
   - name: deletes downloaded packages
     setup: . $FIXTURES/apt.sh; cp $repository/kt-lib* /var/cache/apt/archives

@@ -56,7 +56,7 @@ cases:
     task:
       apt_key: {file: /srv/kedge-signed/key.asc}
     observe: find /etc/apt -type f -exec cksum {} + | sort
-    check: apt-key list 2> /dev/null | grep test@example.com
+    check: . $FIXTURES/apt.sh; trusts_signed
 
   - name: adds that source, and updates the lists
     task:
@@ -78,7 +78,23 @@ cases:
       apt_key: {file: /srv/kedge-signed/key.asc, state: absent}
     differs: Ansible needs an id
     observe: find /etc/apt -type f -exec cksum {} + | sort
-    check: test -z "$(apt-key list 2> /dev/null | grep test@example.com)"
+    check: . $FIXTURES/apt.sh; ! trusts_signed
+
+  - name: trusts a key that is only in keyrings which apt does not read
+    setup: |
+      gpg --dearmor < /srv/kedge-signed/key.asc | install -m 600 /dev/stdin /etc/apt/trusted.gpg.d/private.gpg
+      command -v apt-key || install -m 644 /etc/apt/trusted.gpg.d/private.gpg /etc/apt/trusted.gpg
+    task:
+      apt_key: {file: /srv/kedge-signed/key.asc}
+    differs: Ansible says ok
+    check: . $FIXTURES/apt.sh; trusts_signed
+
+  - name: removes a key from those too
+    task:
+      apt_key: {id: "{{ lookup('file', '/srv/kedge-signed/key.id') }}", state: absent}
+    differs: Ansible needs apt-key
+    expect: {/etc/apt/trusted.gpg: '', /etc/apt/trusted.gpg.d/private.gpg: ''}
+    check: . $FIXTURES/apt.sh; ! trusts_signed
 
   - name: writes a deb822 source with a downloaded key
     task:
@@ -95,6 +111,21 @@ cases:
         URIs: file:/srv/kedge-signed
     observe: find /etc/apt -type f -exec cksum {} + | sort
     check: apt-get -qq update --error-on=any
+
+  - name: adds no line for a source that a deb822 file has
+    task:
+      apt_repository: {repo: "deb [signed-by=/etc/apt/keyrings/signed-repo.asc] file:/srv/kedge-signed/ ./", filename: twice}
+    changed: false
+    differs: Ansible adds it
+    result: ["'signed-repo.sources' in result.warnings[0]"]
+    expect: {/etc/apt/sources.list.d/twice.list: null}
+
+  - name: removes a line that is spelled otherwise
+    setup: echo 'deb [b=2 a=1] file:/a/ b d c' > /etc/apt/sources.list.d/own.list
+    task:
+      apt_repository: {repo: "deb [a=1 b=2] file:/a b c d", state: absent, update_cache: false}
+    differs: Ansible says ok
+    expect: {/etc/apt/sources.list.d/own.list: null}
 
   - name: writes a key into the source
     setup: rm /var/lib/apt/lists/*signed*

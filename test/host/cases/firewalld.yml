@@ -15,9 +15,12 @@ cases:
   - name: adds a zone
     task: {ansible.posix.firewalld: {zone: own, permanent: true, state: present}}
     observe: ls /etc/firewalld/zones
+    check: firewall-cmd --permanent --get-zones | grep -w own
   - name: sets its target
     task: {ansible.posix.firewalld: {zone: own, target: '%%REJECT%%', permanent: true, state: present}}
+    check: grep 'target=.*REJECT' /etc/firewalld/zones/own.xml
   - name: moves a source from another zone
     setup: firewall-cmd --zone=dmz --add-source=192.0.2.0/24
     task: {ansible.posix.firewalld: {zone: work, source: 192.0.2.0/24, state: enabled}}
     differs: Not checked, but Ansible probably fails on the conflict.
+    check: test "$(firewall-cmd --get-zone-of-source=192.0.2.0/24)" = work

@@ -19,6 +19,7 @@ cases:
       gem: {name: kt, version: "~> 1.0", install_dir: /srv/gems, user_install: false}
     changed: false
     observe: ls /srv/gems/gems || true
+    check: test "$(ls /srv/gems/gems)" = kt-1.0
 
   - name: updates
     task:

@@ -19,6 +19,7 @@ cases:
   - name: a rule that calls a missing chain is absent
     task: {iptables: {chain: INPUT, jump: NOPE, state: absent}}
     changed: false
+    check: test "$(iptables -S INPUT | grep -c ^-A)" = 2
   - name: a rule that iptables cannot read is not absent
     task: {iptables: {chain: INPUT, destination_port: 22, jump: DROP, state: absent}}
     fails: unknown option
@@ -27,6 +28,7 @@ cases:
     setup: iptables -A OUTPUT -d 192.0.2.9 -j DROP; iptables -A OUTPUT -d 192.0.2.9 -j DROP
     task: {iptables: {chain: OUTPUT, destination: 192.0.2.9, jump: DROP, state: absent}}
     differs: Ansible removes one a run.
+    check: test "$(iptables -S OUTPUT)" = '-P OUTPUT ACCEPT'
   - name: adds to both versions
     task: {iptables: {chain: INPUT, protocol: tcp, destination_port: 81, jump: ACCEPT, ip_version: both}}
     check: iptables -S | grep -q 'dport 81' && ip6tables -S | grep -q 'dport 81'
@@ -34,6 +36,7 @@ cases:
   - name: sets a policy
     task: {iptables: {chain: FORWARD, policy: DROP}}
     observe: *rules
+    check: iptables -S FORWARD | grep -x -- '-P FORWARD DROP'
   - name: flushes once
     task: {iptables: {flush: true}}
     check: '! iptables -S | grep ^-A'

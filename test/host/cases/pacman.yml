@@ -15,6 +15,7 @@ cases:
       pacman: {name: kt-one, executable: /nowhere}
     changed: false
     observe: ls /var/lib/pacman/local
+    check: . $FIXTURES/pacman.sh; has kt-one-1.0
 
   - name: upgrades one
     setup: . $FIXTURES/pacman.sh; only kt-one-1.0

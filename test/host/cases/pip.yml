@@ -1,4 +1,4 @@
-packages: [python3-venv]
+packages: [python3-venv, python3-pip]
 setup: . $FIXTURES/pip.sh; wheel kt_one 1.0; wheel kt_one 2.0; wheel kt_two 1.0
 cases:
   - name: makes an environment, and installs a range of versions
@@ -13,6 +13,7 @@ cases:
       pip: {name: [kt-one==1.*, kt_one~=1.0], virtualenv: /srv/venv, extra_args: --unknown-flag}
     changed: false
     observe: ls /srv/venv/lib/*/site-packages || true
+    check: . $FIXTURES/pip.sh; has kt_one-1.0
 
   - name: upgrades
     task:
@@ -35,3 +36,22 @@ cases:
       pip: {name: [kt-one, unknown], state: absent, executable: /srv/venv/bin/pip}
     observe: ls /srv/venv/lib/*/site-packages || true
     check: . $FIXTURES/pip.sh; has kt_two-1.0
+
+  - name: refuses a Python that the system manages
+    task:
+      pip: {name: kt-two, extra_args: --no-index --find-links /srv/wheels}
+    fails: externally-managed-environment.*break_system_packages
+    check: '! python3 -c "import kt_two"'
+    differs: The message is kedge's own.
+
+  - name: installs there when told to
+    task:
+      pip: {name: kt-two, break_system_packages: true, extra_args: --no-index --find-links /srv/wheels}
+    check: python3 -c 'import kt_two'
+    differs: &newer The option is newer than 2.14.
+
+  - name: removes from there
+    task:
+      pip: {name: kt-two, state: absent, break_system_packages: true}
+    check: '! python3 -c "import kt_two"'
+    differs: *newer

@@ -7,6 +7,7 @@ cases:
     check: ufw show added | grep -qF "allow 22/tcp comment 'for ssh'"
   - name: a routed rule between interfaces
     task: {community.general.ufw: {rule: deny, route: true, interface_in: a0, interface_out: b0, src: 192.0.2.0/24, log: true}}
+    check: ufw show added | grep -F 'route deny in on a0 out on b0 log from 192.0.2.0/24'
   - name: does not start ufw for rules that are there
     files: {bin/ufw: "#!/bin/sh\nexit 9\n"}
     task:
@@ -18,8 +19,10 @@ cases:
       environment: {PATH: '{{ dir }}/bin:/usr/bin:/bin'}
     changed: false
     differs: Ansible always does.
+    check: test "$(ufw show added | grep -c ^ufw)" = 2
   - name: a rule that ufw spells otherwise settles
     task: {community.general.ufw: {rule: limit, port: http, src: 192.0.2.77/24}}
+    check: ufw show added | grep -F 'limit from 192.0.2.0/24 to any port 80'
   - name: inserts an application's rule first
     task: {community.general.ufw: {rule: reject, name: DNS, insert: 0, insert_relative_to: first-ipv4}}
     observe: *files
@@ -28,10 +31,12 @@ cases:
     task: {community.general.ufw: {default: allow, direction: routed}}
     observe: *files
     differs: Ansible says ok for the change.
+    check: grep -x 'DEFAULT_FORWARD_POLICY="ACCEPT"' /etc/default/ufw
   - name: enables, and sets the logging
     task: {community.general.ufw: {state: enabled, logging: medium}}
     observe: *files
     result: ["'Status: active' in result.msg"]
+    check: "ufw status verbose | grep -x 'Logging: on (medium)'"
   - name: does not call a firewall enabled whose rules were flushed
     setup: iptables -P INPUT ACCEPT; iptables -F
     task: {community.general.ufw: {state: enabled}}
@@ -49,5 +54,7 @@ cases:
   - name: deleting what is not there is no change
     task: {community.general.ufw: {rule: allow, port: 23, delete: true}}
     changed: false
+    check: test "$(ufw show added | grep -c ^ufw)" = 3
   - name: disables
     task: {community.general.ufw: {state: disabled}}
+    check: "ufw status | grep -x 'Status: inactive' && ! iptables -S ufw-user-input | grep ^-A"

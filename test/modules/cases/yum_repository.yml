@@ -10,6 +10,7 @@ cases:
       yum_repository: {name: a, description: A, baseurl: "http://a", reposdir: "{{ dir }}"}
     changed: false
     files: {a.repo: "[a]\nname=A\n# why\nbaseurl=http://a\n"}
+    expect: {a.repo: "[a]\nname=A\n# why\nbaseurl=http://a\n"}
 
   - name: rewrites its own section alone, and hides a password
     task:

@@ -25,6 +25,7 @@ cases:
       get_url: {url: "{{ lookup('env', 'HTTP') }}/status/500", dest: "{{ dir }}/file", checksum: "sha256:5891B5B522D5DF086D0FF0B110FBD9D21BB4FC7163AF34D08286A2E846F6BE03"}
     changed: false
     files: {file: "hello\n"}
+    expect: {file: "hello\n"}
 
   - name: takes the checksum from a list
     task:

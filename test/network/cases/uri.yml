@@ -52,11 +52,13 @@ cases:
     task:
       uri: {url: "{{ lookup('env', 'HTTP') }}/basic", user: ann, password: swordfish}
     changed: false
+    result: [result.status == 200]
 
   - name: answers a Digest challenge
     task:
       uri: {url: "{{ lookup('env', 'HTTP') }}/digest", user: ann, password: swordfish}
     changed: false
+    result: [result.status == 200]
 
   - name: keeps credentials from another server
     task:

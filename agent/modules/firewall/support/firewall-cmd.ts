@@ -1,6 +1,7 @@
 import type { ProgramResult } from '../../../host/programs.ts';
 import type { Reversal, Undo } from '../../../host/undo.ts';
-import { programFailure, runCommand } from '../../kit/commands.ts';
+import { runCommand } from '../../kit/commands.ts';
+import { probeFailure } from '../../kit/probe-failure.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 
@@ -34,7 +35,7 @@ export class Configuration {
   async ask(...args: string[]): Promise<ProgramResult> {
     const answer = await this.task.probe(commandLine(this.kind, args));
     const done = { ...answer, stdout: answer.stdout.replace(ZONE_ADVICE, '') };
-    if (done.rc !== 0 && (done.rc !== 1 || done.stdout.trim() !== 'no')) throw programFailure('firewalld', done);
+    if (done.rc !== 0 && (done.rc !== 1 || done.stdout.trim() !== 'no')) throw probeFailure('firewalld', done);
     return done;
   }
 

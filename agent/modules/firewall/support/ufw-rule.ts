@@ -1,4 +1,5 @@
-import { parseAssignments, peek, peekLines } from '../../../facts/read.ts';
+import { parseAssignments, peekLines } from '../../../facts/read.ts';
+import { readText } from '../../../host/files.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import type { UfwOptions } from './ufw-options.ts';
 
@@ -26,7 +27,7 @@ export function trialDiffers(output: string): boolean {
 }
 
 export function ufwSetting(name: string): string | undefined {
-  return parseAssignments(`${peek('/etc/default/ufw')}\n${peek('/etc/ufw/ufw.conf')}`)[name];
+  return parseAssignments(`${readText('/etc/default/ufw')}\n${readText('/etc/ufw/ufw.conf')}`)[name];
 }
 
 /**

@@ -7,6 +7,7 @@ import { openScratch } from '../../../host/scratch-files.ts';
 import { roomyScratchFolder } from '../../../host/temporary.ts';
 import { messageOf } from '../../../values/errors.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
+import { MissingFailure } from '../../kit/missing.ts';
 import type { Task } from '../../kit/task.ts';
 import { fetchUrl, RequestFailure, type Fetched } from './fetch.ts';
 import type { UrlOptions } from './url-options.ts';
@@ -84,7 +85,8 @@ async function download<Result>(
     fetched.body.destroy();
     throw new ModuleFailure(fetched.msg);
   } catch (error) {
-    throw new ModuleFailure(`Failure downloading ${maskUrl(url)}, ${messageOf(error)}`);
+    const Failure = error instanceof MissingFailure ? MissingFailure : ModuleFailure;
+    throw new Failure(`Failure downloading ${maskUrl(url)}, ${messageOf(error)}`);
   }
 }
 

@@ -6,6 +6,7 @@ import { HttpError, request, type HttpResponse, type RequestOptions } from '../.
 import { errorCode, messageOf } from '../../../values/errors.ts';
 import { str } from '../../../values/repr.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
+import { MissingFailure } from '../../kit/missing.ts';
 import type { Plan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 import type { UrlOptions } from './url-options.ts';
@@ -28,7 +29,7 @@ export type FetchDetails = Pick<RequestOptions, 'method' | 'headers' | 'body' | 
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PROPFIND'];
 
 /** No whole response came. */
-export class RequestFailure extends ModuleFailure {
+export class RequestFailure extends MissingFailure {
   constructor(error: unknown) {
     super(describeFailure(error));
   }

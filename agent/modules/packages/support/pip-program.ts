@@ -1,8 +1,11 @@
 import { join, resolve } from 'node:path';
+import type { ProgramResult } from '../../../host/programs.ts';
 import type { Fields } from '../../../values/convert.ts';
 import { splitShellWords } from '../../../values/shell-words.ts';
 import { withUmask } from '../../development/support/umask.ts';
-import type { Plan } from '../../kit/module.ts';
+import { ModuleFailure } from '../../kit/failure.ts';
+import { MissingFailure } from '../../kit/missing.ts';
+import type { Plan, SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 import { flags } from './arguments.ts';
 import type { PipOptions } from './pip-options.ts';
@@ -12,6 +15,18 @@ import { changesBetween, commit, query, type Installed, type ManagerCall, type P
 /** Arguments with which pip has work to do even for a requirement that is met. */
 const EAGER =
   /^(-[UIrcet]|--(upgrade|force-re\w+|ignore-installed|requirement|constraint|editable|target|root|prefix)(=|$))/;
+
+/** How pip refuses a Python that the system's packages look after (PEP 668). */
+const IS_MANAGED = /externally-managed-environment/;
+
+/** An earlier step of a dry run may be what lifts that. */
+function managedFailure(fields: Fields): MissingFailure {
+  return new MissingFailure(
+    "pip refuses to change this Python, which the system's packages manage (externally-managed-environment). " +
+      "Set 'virtualenv', install the system's package, or set 'break_system_packages: true'.",
+    fields,
+  );
+}
 
 /** The pip of one Python environment. */
 export class Pip {
@@ -82,12 +97,21 @@ export class Pip {
     const guessed = named.map(({ name, held }) => ({ name, before: held, after: '' }));
     if (!this.task.checkMode && !this.task.diffMode) return guessed;
     const { argv, ...settings } = this.call([...this.argumentsFor(names), '--dry-run']);
-    const { rc, stdout } = await this.task.probe(argv, settings);
+    const { rc, stdout, stderr } = await this.task.probe(argv, settings);
+    if (this.task.checkMode && IS_MANAGED.test(stderr)) throw managedFailure({ rc, stdout, stderr });
     if (rc !== 0) return guessed;
     return (/^Would install (.*)/m.exec(stdout)?.[1]?.split(' ') ?? []).map((entry) => {
       const name = canonicalName(entry.replace(/-[^-]*$/, ''));
       return { name, before: installed.get(name), after: entry.replace(/^.*-/, '') };
     });
+  }
+
+  private *change(names: string[], changes: PackageChange[]): SyncPlan<ProgramResult | undefined> {
+    try {
+      return yield* commit(this.task, { ...this.call(this.argumentsFor(names)), changes });
+    } catch (error) {
+      throw error instanceof ModuleFailure && IS_MANAGED.test(error.message) ? managedFailure(error.fields) : error;
+    }
   }
 
   async *converge(wanted: string[]): Plan<Fields & { changed: boolean }> {
@@ -100,16 +124,16 @@ export class Pip {
     const isSettled = names.length === 0 || (isPlain && names.every((name) => isSatisfied(name, before.versions)));
     if (isSettled && !requirements) return { changed: false, cmd, stdout: '', stderr: '' };
     const records = before.records();
-    const result = yield* commit(this.task, {
-      ...this.call(this.argumentsFor(names)),
-      changes: await this.predict(names, before.versions),
-    });
+    const result = yield* this.change(names, await this.predict(names, before.versions));
     const fields = { cmd, stdout: result?.stdout ?? '', stderr: result?.stderr ?? '' };
     if (!result || this.task.checkMode || state === 'forcereinstall')
       return { ...fields, changed: result !== undefined };
     if (this.extra.some((word) => /^--(root|prefix)/.test(word)))
       return { ...fields, changed: fields.stdout.includes('Successfully') };
     const after = await this.environment();
+    // pip passes over what the system's packages have installed, and exits with 0.
+    const kept = state === 'absent' ? names.filter((name) => after.versions.has(nameOf(name) ?? '')) : [];
+    if (kept.length > 0) this.task.warn(`${kept.join(', ')} is still there, outside what this pip looks after.`);
     return {
       ...fields,
       changed: changesBetween(before.versions, after.versions).length > 0 || after.records() !== records,

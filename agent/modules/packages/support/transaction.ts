@@ -3,6 +3,7 @@ import type { Difference } from '../../../host/changes.ts';
 import type { ProgramOptions, ProgramResult } from '../../../host/programs.ts';
 import { sleep } from '../../../host/sleep.ts';
 import { programFailure } from '../../kit/commands.ts';
+import { probeFailure } from '../../kit/probe-failure.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 
@@ -111,6 +112,6 @@ export function* commit(task: Task, transaction: Transaction): SyncPlan<ProgramR
 /** The output of a call that changes nothing, and must succeed. */
 export async function query(task: Task, call: ManagerCall): Promise<string> {
   const result = await askManager(task, call);
-  if (result.rc !== 0) throw programFailure(`${call.argv[0]} failed`, result);
+  if (result.rc !== 0) throw probeFailure(`${call.argv[0]} failed`, result);
   return result.stdout;
 }

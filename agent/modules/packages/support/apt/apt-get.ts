@@ -1,10 +1,11 @@
 import type { Actor } from '../../../../host/actor.ts';
 import type { ProgramResult } from '../../../../host/programs.ts';
-import { ModuleFailure } from '../../../kit/failure.ts';
+import { MissingFailure } from '../../../kit/missing.ts';
 import type { Plan, SyncPlan } from '../../../kit/module.ts';
 import type { Task } from '../../../kit/task.ts';
 import { transact, type LockWait, type PackageChange } from '../transaction.ts';
 import type { AptOptions } from './options.ts';
+import { planPackages } from './planned-packages.ts';
 import { withPolicy } from './policy-rc-d.ts';
 
 /** What the `apt` module reports of one of its steps. */
@@ -112,12 +113,14 @@ export class AptGet {
       result = yield* transact(task, { argv, changes: [], description: 'try again', ...settings });
     }
     if (result.rc !== 0) throw failure(argv, result);
+    planPackages(changes);
     return { changed: true, stdout: result.stdout, stderr: result.stderr };
   }
 }
 
-function failure(argv: readonly string[], result: ProgramResult): ModuleFailure {
+/** In a dry run, the sources or packages that apt misses may be an earlier step's to bring. */
+function failure(argv: readonly string[], result: ProgramResult): MissingFailure {
   const locked = aptLock(0).busy.test(result.stderr);
   const what = locked ? 'Failed to lock apt for exclusive operation' : `'${argv.join(' ')}' failed`;
-  return new ModuleFailure(`${what}: ${result.stderr}`, { ...result });
+  return new MissingFailure(`${what}: ${result.stderr}`, { ...result });
 }

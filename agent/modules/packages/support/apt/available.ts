@@ -1,6 +1,6 @@
 import { matchesGlob } from '../../../../values/glob.ts';
-import { programFailure } from '../../../kit/commands.ts';
-import { ModuleFailure } from '../../../kit/failure.ts';
+import { probeFailure } from '../../../kit/probe-failure.ts';
+import { MissingFailure } from '../../../kit/missing.ts';
 import type { AptGet } from './apt-get.ts';
 import { hasWildcard, narrowed, type Request } from './requests.ts';
 
@@ -12,7 +12,7 @@ export interface Offer {
 }
 
 /** No source offers what was asked for. */
-export class Unavailable extends ModuleFailure {}
+export class Unavailable extends MissingFailure {}
 
 export function parsePolicy(output: string): Map<string, Offer> {
   const offers = new Map<string, Offer>();
@@ -27,7 +27,7 @@ export function parsePolicy(output: string): Map<string, Offer> {
 
 async function askCache(apt: AptGet, args: string[]): Promise<string> {
   const result = await apt.task.probe(['apt-cache', ...apt.releaseFlags, ...args]);
-  if (result.rc !== 0) throw programFailure('Could not read the package lists', result);
+  if (result.rc !== 0) throw probeFailure('Could not read the package lists', result);
   return result.stdout;
 }
 

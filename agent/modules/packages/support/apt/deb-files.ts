@@ -1,8 +1,10 @@
 import { join, resolve } from 'node:path';
+import { pathOnDisk } from '../../../../host/content.ts';
 import { linkInScratch } from '../../../../host/scratch-files.ts';
 import { scratchFolder } from '../../../../host/temporary.ts';
-import { programFailure } from '../../../kit/commands.ts';
+import { probeFailure } from '../../../kit/probe-failure.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
+import { MissingFailure } from '../../../kit/missing.ts';
 import type { Plan } from '../../../kit/module.ts';
 import { downloadFile } from '../../../network/support/download.ts';
 import { parseSimulation, type AptGet, type AptResult } from './apt-get.ts';
@@ -19,9 +21,9 @@ interface DebFile {
 }
 
 async function inspect(apt: AptGet, status: DpkgStatus, source: string): Promise<DebFile> {
-  const file = source.includes('://') ? await downloadFile(apt.task, source) : resolve(source);
+  const file = source.includes('://') ? await downloadFile(apt.task, source) : pathOnDisk(resolve(source));
   const result = await apt.task.probe(['dpkg-deb', '--field', file]);
-  if (result.rc !== 0) throw programFailure('Unable to install package', result);
+  if (result.rc !== 0) throw probeFailure('Unable to install package', result);
   // apt-get takes an argument for a file only if it ends in .deb.
   const path = file.endsWith('.deb') ? file : join(scratchFolder(), 'package.deb');
   if (path !== file) linkInScratch(file, path);
@@ -41,7 +43,7 @@ async function* installDependencies(apt: AptGet, files: DebFile[]): Plan<AptResu
   const simulated = await apt.simulate([...flags, 'install', ...paths]);
   if (simulated.rc !== 0 && !apt.options.force) {
     const unmet = /^ \S+ : [^]*/m.exec(simulated.stdout)?.[0] ?? simulated.stderr;
-    throw new ModuleFailure(`Dependency is not satisfiable: ${unmet.trim()}`, { ...simulated });
+    throw new MissingFailure(`Dependency is not satisfiable: ${unmet.trim()}`, { ...simulated });
   }
   const related = (...fields: string[]): string[][] =>
     files.flatMap(({ control }) => fields.flatMap((field) => relationsOf(control, field)));

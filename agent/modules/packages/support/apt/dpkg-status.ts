@@ -13,7 +13,7 @@ export interface DpkgPackage {
 }
 
 const STATUS = '/var/lib/dpkg/status';
-const JOURNAL = '/var/lib/dpkg/updates';
+export const JOURNAL = '/var/lib/dpkg/updates';
 const MARKS = '/var/lib/apt/extended_states';
 
 /** The stanzas of one package, found without parsing the others: the file has megabytes on a desktop. */

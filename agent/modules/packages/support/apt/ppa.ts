@@ -34,7 +34,7 @@ export async function* trustPpa(task: Task, { owner, name }: Ppa, options: UrlOp
   const fingerprint = archive instanceof Dict ? archive.get('signing_key_fingerprint') : undefined;
   if (typeof fingerprint !== 'string')
     throw new ModuleFailure(`Launchpad names no signing key for ppa:${owner}/${name}`);
-  if ((await keysIn(...trustedKeyrings())).some((key) => hasId(key, fingerprint))) return;
+  if ((await keysIn(...trustedKeyrings(task))).some((key) => hasId(key, fingerprint))) return;
   for (const key of await receiveKey(task, 'hkps://keyserver.ubuntu.com', fingerprint, options)) {
     yield* addKeys(task, defaultKeyring(task, key), [key]);
   }

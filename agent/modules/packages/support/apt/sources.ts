@@ -22,18 +22,36 @@ export function parseSourceLine(line: string): SourceLine | undefined {
   return { source: source.trim().split(/\s+/).join(' '), enabled: hash === undefined, comment: comment.trim() };
 }
 
-function addressAndRest(source: string): string[] {
-  return source
-    .replace(/\[[^\]]*\]/, ' ')
-    .split(/\s+/)
-    .slice(1)
-    .filter(Boolean);
+export interface SourceParts {
+  type: string;
+  /** Each as NAME=VALUE. */
+  options: string[];
+  address: string;
+  suite: string;
+  components: string[];
+}
+
+export function splitSource(source: string): SourceParts {
+  const [, type = '', options = '', rest = ''] = /^(\S+)\s*(?:\[([^\]]*)\])?(.*)/.exec(source) ?? [];
+  // The address of a disc has its label in brackets, with blanks.
+  const [address = '', suite = '', ...components] = rest.match(/(?:\[[^\]]*\]|\S)+/g) ?? [];
+  return { type, options: options.match(/\S+/g) ?? [], address, suite, components };
+}
+
+export function plainAddress(address: string): string {
+  return address.replace(/\/+$/, '');
+}
+
+/** The same text for lines that apt takes alike: with a final slash or without, and their lists in any order. */
+export function canonicalSource(source: string): string {
+  const { type, options, address, suite, components } = splitSource(source);
+  return [type, `[${options.toSorted().join(' ')}]`, plainAddress(address), suite, ...components.toSorted()].join(' ');
 }
 
 /** Whether it has an address and a suite, and components unless the suite is a path. One bad line stops all of apt. */
 export function isComplete(source: string): boolean {
-  const [address = '', suite, ...components] = addressAndRest(source);
-  return address.includes(':') && suite !== undefined && suite.endsWith('/') === (components.length === 0);
+  const { address, suite, components } = splitSource(source);
+  return address.includes(':') && suite !== '' && suite.endsWith('/') === (components.length === 0);
 }
 
 export function asFileName(text: string): string {
@@ -45,5 +63,9 @@ export function asFileName(text: string): string {
 
 /** A name made of the source's address, without its scheme and credentials. */
 export function suggestFileName(source: string): string {
-  return asFileName((addressAndRest(source)[0] ?? '').replace(/\w+:\/\//, '').replace(/^[^@]*@/, ''));
+  return asFileName(
+    splitSource(source)
+      .address.replace(/\w+:\/\//, '')
+      .replace(/^[^@]*@/, ''),
+  );
 }
