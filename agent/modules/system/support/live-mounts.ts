@@ -1,8 +1,7 @@
 // What is mounted now, and how that compares with an entry of fstab.
-import { statfsSync } from 'node:fs';
 import { normalize, resolve } from 'node:path';
-import { unescapeMountField } from '../../../facts/hardware/mounts.ts';
-import { attempt, peek, peekLines } from '../../../facts/read.ts';
+import { prepareSizes, unescapeMountField } from '../../../facts/hardware/mounts.ts';
+import { peek, peekLines } from '../../../facts/read.ts';
 import { isInside, isSameFile, statOf, trimSlashes } from '../../../host/files.ts';
 import type { Task } from '../../kit/task.ts';
 import type { FstabEntry } from './fstab.ts';
@@ -123,13 +122,17 @@ export function compareSource(task: Task, live: LiveMount, entry: FstabEntry): S
   return compareDevices(task, live, src);
 }
 
-function hasSize({ path }: LiveMount, size: string): boolean {
+function bytesIn(size: string): number | undefined {
   const [, digits, unit = ''] = /^(\d+)([kmgt]?)$/.exec(size.toLowerCase()) ?? [];
-  const info = attempt(() => statfsSync(path));
+  return digits === undefined ? undefined : Number(digits) * 1024 ** ['', 'k', 'm', 'g', 't'].indexOf(unit);
+}
+
+function hasSize({ path, src, fstype }: LiveMount, size: string): boolean {
+  const bytes = bytesIn(size);
+  const measure = prepareSizes({ mount: path, device: src, fstype, options: '' }, { env: {}, timeoutMs: 1000 });
+  const { block_size: page, block_total: pages } = measure();
   // A share of the memory is a number that only the kernel knows.
-  if (digits === undefined || !info) return true;
-  const bytes = Number(digits) * 1024 ** ['', 'k', 'm', 'g', 't'].indexOf(unit);
-  return Math.ceil(bytes / info.bsize) === info.blocks;
+  return bytes === undefined || typeof page !== 'number' || Math.ceil(bytes / page) === pages;
 }
 
 /** The flags that are cleared where the entry does not name them. Other kinds of mount get flags from elsewhere. */
