@@ -41,7 +41,7 @@ const FULL_VERSIONS: Record<AnsibleVersion, string> = {
   '2.17': '2.17.14',
   '2.18': '2.18.9',
   '2.19': '2.19.4',
-  '2.20': '2.20.0',
+  '2.20': '2.20.3',
   [RELEASED_BEHAVIOUR]: '2.18.0',
 };
 

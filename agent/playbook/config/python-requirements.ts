@@ -1,5 +1,5 @@
 import { dirname, join, relative, resolve } from 'node:path';
-import { listFolder, readText, statOf } from '../../host/files.ts';
+import { listFolder, readBytes, statOf } from '../../host/files.ts';
 
 export interface Pin {
   /** Such as "2.16.3", or "2.16" for any release of that series. */
@@ -33,7 +33,9 @@ function versionIn(text: string, pattern: RegExp): string | undefined {
 }
 
 function textOf(path: string): string {
-  return (statOf(path)?.isFile() ? readText(path) : undefined) ?? '';
+  const bytes = (statOf(path)?.isFile() ? readBytes(path) : undefined) ?? Buffer.alloc(0);
+  // PowerShell writes the output of `pip freeze` as UTF-16.
+  return bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'utf8');
 }
 
 function pinInList(path: string, seen: Set<string>): Pin | undefined {
