@@ -5,7 +5,7 @@ import { differencesOf } from '../host/differences.ts';
 import { lstatOf } from '../host/files.ts';
 import { mask } from '../report/mask.ts';
 import type { Fields } from '../values/convert.ts';
-import { MASK } from '../values/secrets.ts';
+import { learnUnmetSecrets, MASK } from '../values/secrets.ts';
 
 /** A secret that someone has mistyped or replaced is not one that kedge knows, so all that stood in its place is hidden. */
 function withoutNearSecrets(lines: string[], starts: string[]): string[] {
@@ -40,5 +40,7 @@ export function describeDrift(change: FileChange, hidesContent: boolean): string
   if (!lstatOf(path)) return `${path} was missing`;
   if (change.kind === 'remove') return `${path} had appeared`;
   if (change.kind === 'write' && hidesContent) return `${path} had other content, which is not shown`;
+  // The file on the host may hold a secret that this run has not needed yet.
+  learnUnmetSecrets();
   return [`${path}:`, ...differencesOf(change).flatMap(linesOf)].join('\n');
 }

@@ -91,10 +91,11 @@ describe('watch', { concurrency: 4, ...needs('git') }, () => {
     const { site, agent, triggers } = await watched(t, [CONF('good')], { settings: { on_failure: 'rollback' } });
     site.push([CONF('bad'), FAIL]);
     await site.expect(2, 'sync', '--wait');
+    await agent.run(3);
     await settle();
-    assert.deepEqual(triggers(), ['boot', 'manual']);
+    assert.deepEqual(triggers(), ['boot', 'manual', 'manual']);
     site.write('tree/conf', 'edit');
-    assert.equal((await agent.run(3)).tasks[0].corrective, true);
+    assert.equal((await agent.run(4)).tasks[0].corrective, true);
     assert.equal(site.read('tree/conf'), 'good');
   });
 

@@ -5,7 +5,7 @@ import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { oncePer } from '../../values/once.ts';
 import { str } from '../../values/repr.ts';
-import { rememberSecret } from '../../values/secrets.ts';
+import { rememberCredential } from '../../values/secrets.ts';
 import { suggest } from '../../values/suggest.ts';
 import type { Value } from '../../values/value.ts';
 import { coerce, coerceList, typeProblem } from './coerce.ts';
@@ -85,7 +85,7 @@ function byCanonicalName({ name: module, options, openOptions }: Declaration, ar
 }
 
 function checkGiven(name: string, option: Option, value: Value, converted: unknown): void {
-  if (option.secret) rememberSecret(value);
+  if (option.secret) rememberCredential(value);
   if (option.refused !== undefined && !equals(converted as Value, toValue(option.default))) {
     throw new OptionError(name, `kedge does not support the option '${name}': ${option.refused}`);
   }
