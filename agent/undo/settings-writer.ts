@@ -1,7 +1,7 @@
 // Turns the undo that a step carries into lines of the journal.
 import type { Reversal, Undo } from '../host/undo.ts';
-import { mask } from '../report/mask.ts';
 import { KedgeError } from '../values/errors.ts';
+import { isSafeToStore, SHORTEST_SECRET } from '../values/secrets.ts';
 import type { Setting } from './journal.ts';
 import { UndoPrograms } from './programs.ts';
 
@@ -21,7 +21,10 @@ function textsOf({ subject, commands, look }: Reversal): string[] {
 }
 
 function withoutSecrets(reversal: Reversal, { env = {} }: Undo, origin: StepOrigin): Reversal {
-  const holdsSecret = [...textsOf(reversal), ...Object.values(env)].some((text) => mask(text) !== text);
+  // A short secret, such as a port, may by chance be one of the numbers of a public reversal.
+  const isSecret = (text: string): boolean =>
+    !(reversal.isPublic && text.length < SHORTEST_SECRET) && !isSafeToStore(text);
+  const holdsSecret = [...textsOf(reversal), ...Object.values(env)].some(isSecret);
   if (!holdsSecret && (reversal.isPublic || !origin.isSecret)) return reversal;
   if (reversal.discreet) return withoutSecrets(reversal.discreet, { env, reversals: [] }, origin);
   throw new KedgeError('its undo would hold a secret');

@@ -37,7 +37,7 @@ export class Execution {
   signal: AbortSignal | undefined;
   /** Its module has yielded a change, whether or not that was made. */
   hasMetChange = false;
-  private readonly taskEnvironment: Record<string, string>;
+  private taskEnvironment: Record<string, string> = {};
   /** The `async` limit, while the module is being started in the background. */
   private backgroundSeconds: number | undefined;
 
@@ -49,11 +49,11 @@ export class Execution {
     private readonly mode?: Mode,
   ) {
     this.checkMode = mode ? mode === 'check' : (keywords.flag('check_mode') ?? call.playRun.site.request.check);
-    this.taskEnvironment = keywords.environment();
   }
 
   /** Runs the task's module under its `timeout`. */
   async runWithinTime(module: Module, args: Arguments): Promise<Dict> {
+    this.taskEnvironment = this.keywords.environment(module.traits?.gathersFacts);
     const { request, config } = this.call.playRun.site;
     const seconds = this.keywords.number('timeout') ?? request.taskTimeout ?? config.int('TASK_TIMEOUT');
     if (seconds > 0) this.signal = AbortSignal.timeout(Math.min(seconds * 1000, 2 ** 31 - 1));

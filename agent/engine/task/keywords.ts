@@ -48,10 +48,10 @@ export class Keywords {
   }
 
   /** The variables of every level's `environment`, inner over outer. */
-  environment(): Record<string, string> {
+  environment(isGathering = false): Record<string, string> {
     const variables: Record<string, string> = {};
     for (const raw of (this.task.context.keywords.environment ?? []).flatMap(toList)) {
-      for (const part of this.environmentParts(raw)) {
+      for (const part of this.environmentParts(raw, isGathering)) {
         if (!(part instanceof Dict))
           this.templar.scope.site.warn(`could not parse environment value, skipping: ${str(part)}`);
         else for (const [name, value] of part) if (value !== OMIT) variables[str(name)] = str(value);
@@ -60,10 +60,9 @@ export class Keywords {
     return variables;
   }
 
-  private environmentParts(raw: Value): Value[] {
-    const isGathering = this.task.builtin === 'setup' || this.task.builtin === 'gather_facts';
+  private environmentParts(raw: Value, isGathering: boolean): Value[] {
     if (isGathering && raw instanceof Dict && raw.size > 1) {
-      return raw.entries().flatMap((entry) => this.environmentParts(new Dict([entry])));
+      return raw.entries().flatMap((entry) => this.environmentParts(new Dict([entry]), isGathering));
     }
     try {
       return toList(this.render('environment', raw)).filter((part) => part !== OMIT && part !== '');
