@@ -54,7 +54,11 @@ export default defineModule({
     if (!old && !options.create) throw new ModuleFailure(`Destination ${path} does not exist`);
     const file = old ?? new TextFile();
     const at = file.lines.findIndex((line) => line.startsWith(`${name}:`));
-    const held = file.lines[at]?.slice(name.length + 1).trimEnd();
+    const rest = file.lines[at]?.slice(name.length + 1).trimEnd();
+    // nginx and Apache both allow a comment after the hash. A password in plain text may hold a colon itself.
+    const [hash = '', ...comment] = rest?.split(':') ?? [];
+    const hasComment = comment.length > 0 && identifyHash(hash) !== undefined;
+    const held = hasComment ? hash : rest;
     let lines = file.lines;
     let msg = `${name} already present`;
     if (state === 'absent') {
@@ -63,7 +67,7 @@ export default defineModule({
     } else if (password === undefined) {
       if (held === undefined) throw new ModuleFailure(`password is required to add ${name}`);
     } else if (held === undefined || !((held === password && !identifyHash(held)) || verifyPassword(password, held))) {
-      const entry = `${name}:${hashFor(password, options.hash_scheme)}`;
+      const entry = [name, hashFor(password, options.hash_scheme), ...(hasComment ? comment : [])].join(':');
       lines = held === undefined ? [...lines, entry] : lines.with(at, entry);
       msg = old ? `Add/update ${name}` : `Created ${path} and added ${name}`;
     }

@@ -1,14 +1,14 @@
-import { dirname } from 'node:path';
 import { readBytes, readText, statOf } from '../../host/files.ts';
 import type { Fields } from '../../values/convert.ts';
 import { describePublicKey, parsePublicKey } from '../accounts/support/public-key.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { FILE_OPTIONS } from '../kit/file-options.ts';
-import { ensureAbsent, ensureFile } from '../kit/files.ts';
+import { ensureFile } from '../kit/files.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
 import { flags } from '../packages/support/arguments.ts';
+import { checkDestination, planUnknownFile, removeFile } from './support/generated-files.ts';
 import { needsNewKey, REGENERATE, type KeyCondition } from './support/regenerate.ts';
 import { SshKeygen, type KeyPair } from './support/ssh-keygen.ts';
 
@@ -75,8 +75,8 @@ async function* converge(task: Task, options: PairOptions, keygen: SshKeygen): P
   const isNew = needsNewKey(bytes ? conditionOf(pair, options) : 'missing', options);
   if (isNew || !pair) {
     if (task.checkMode) {
-      for (const file of [path, `${path}.pub`])
-        yield* ensureFile(task, file, 'a new key', { ...options, headers: false });
+      yield* planUnknownFile(task, path, { ...options, newMode: 0o600 });
+      yield* planUnknownFile(task, `${path}.pub`, { ...options, newMode: 0o644 });
       return { type, size: sizeOf(options) };
     }
     const format = flags({ '-m': FORMATS[options.private_key_format].flag });
@@ -106,6 +106,7 @@ export default defineModule({
   notes: ['It needs ssh-keygen.', 'A public key that is missing or wrong is written again from the private key.'],
   testedWith: 'OpenSSH 9.2',
   options: OPTIONS,
+  traits: { changesUnprompted: ({ force, regenerate }) => force || regenerate === 'always' },
   returns: {
     filename: "The private key's file.",
     public_key: 'The public key, without its comment.',
@@ -113,16 +114,12 @@ export default defineModule({
   },
   async *plan(options, task) {
     const { path, passphrase = '', comment = '' } = options;
-    if (statOf(path)?.isDirectory())
-      throw new ModuleFailure(`${path} is a directory. Please specify a path to a file.`);
     if (options.state === 'absent') {
-      for (const file of [path, `${path}.pub`]) yield* ensureAbsent(task, file);
+      for (const file of [path, `${path}.pub`]) yield* removeFile(task, file);
       return { filename: path };
     }
     if (/[\r\n]/.test(passphrase + comment)) throw new ModuleFailure('passphrase and comment must each be one line');
-    if (!statOf(dirname(path)) && !task.checkMode) {
-      throw new ModuleFailure(`The directory ${dirname(path)} does not exist or the file is not a directory`);
-    }
+    for (const file of [path, `${path}.pub`]) checkDestination(file);
     const keygen = new SshKeygen(task, passphrase);
     try {
       return { filename: path, ...(yield* converge(task, options, keygen)) };

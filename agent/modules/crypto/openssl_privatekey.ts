@@ -1,10 +1,9 @@
-import { dirname } from 'node:path';
-import { readBytes, statOf } from '../../host/files.ts';
-import { ModuleFailure } from '../kit/failure.ts';
+import { readBytes } from '../../host/files.ts';
 import { FILE_OPTIONS, WRITE_OPTIONS } from '../kit/file-options.ts';
-import { ensureAbsent, ensureFile } from '../kit/files.ts';
+import { ensureFile } from '../kit/files.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Options } from '../kit/options.ts';
+import { BACKEND, checkDestination, planUnknownFile, removeFile } from './support/generated-files.ts';
 import {
   checkFormat,
   fingerprintsOf,
@@ -50,12 +49,7 @@ const OPTIONS = {
   regenerate: { ...REGENERATE, default: 'full_idempotence' },
   force: { type: 'bool', default: false, doc: 'Makes a new key on every run.' },
   return_content: { type: 'bool', default: false, doc: 'Puts the key in the result.' },
-  select_crypto_backend: {
-    type: 'str',
-    default: 'auto',
-    choices: ['auto', 'cryptography'],
-    doc: "No effect: Node's OpenSSL does it all.",
-  },
+  select_crypto_backend: BACKEND,
   backup: WRITE_OPTIONS.backup,
   ...FILE_OPTIONS,
 } as const satisfies Options;
@@ -71,6 +65,7 @@ export default defineModule({
   testedWith: 'OpenSSL 3.0',
   options: OPTIONS,
   rules: { requiredIf: [['type', 'ECC', ['curve']]] },
+  traits: { changesUnprompted: ({ force, regenerate }) => force || regenerate === 'always' },
   returns: {
     filename: "The key's file.",
     'type, size, curve': 'Of the key.',
@@ -82,12 +77,10 @@ export default defineModule({
     const { path, type, size, curve, passphrase, format: asked } = options;
     const fields = { filename: path, type, size, curve: type === 'ECC' ? curve : undefined };
     if (options.state === 'absent') {
-      yield* ensureAbsent(task, path, options);
+      yield* removeFile(task, path, options);
       return fields;
     }
-    if (!statOf(dirname(path)) && !task.checkMode) {
-      throw new ModuleFailure(`The directory ${dirname(path)} does not exist or the file is not a directory`);
-    }
+    checkDestination(path);
     const format = asked === 'auto' || asked === 'auto_ignore' ? usualFormat(options) : asked;
     checkFormat(options, format, passphrase);
     const bytes = readBytes(path);
@@ -97,10 +90,12 @@ export default defineModule({
     const hasFormat = takesAny || (bytes && formatOf(bytes) === format);
     const converts = !hasFormat && options.format_mismatch === 'convert';
     const fits = held && fitsSpec(held, options) && (hasFormat || converts);
-    const isNew = needsNewKey(!bytes ? 'missing' : !held ? 'unreadable' : fits ? 'right' : 'different', options);
+    const readable = fits ? 'right' : 'different';
+    const existing = held ? readable : 'unreadable';
+    const isNew = needsNewKey(bytes ? existing : 'missing', options);
     const file = { ...options, mode: options.mode ?? 0o600, headers: false as const };
     if (isNew && task.checkMode) {
-      yield* ensureFile(task, path, 'a new key', file);
+      yield* planUnknownFile(task, path, file);
       return fields;
     }
     const key = isNew || !held ? await generateKey(options) : held;

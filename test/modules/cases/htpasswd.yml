@@ -23,3 +23,10 @@ cases:
       htpasswd: {path: "{{ dir }}/users", name: ann, state: absent}
     files: {users: "ann:a\nanna:b\n"}
     expect: {users: "anna:b\n"}
+
+  - name: keeps the comment after a hash
+    files: {passwords: "ann:{SHA}AAAAAAAAAAAAAAAAAAAAAAAAAAA=:on leave\n"}
+    task:
+      htpasswd: {path: "{{ dir }}/passwords", name: ann, password: swordfish}
+    check: grep -x 'ann:$apr1$[^:]*:on leave' passwords
+    differs: It takes the comment for a part of the hash.
