@@ -4,12 +4,16 @@ import type { Module } from './kit/module.ts';
 /** Collections whose modules once lived in, and still answer to, one of these. */
 const FORMER_HOMES = ['ansible.builtin', 'ansible.legacy', 'community.general'];
 
-const RENAMED = new Map([['ansible.mysql', 'community.mysql']]);
+const RENAMED = new Map([
+  ['ansible.mysql', 'community.mysql'],
+  ['ansible.mariadb', 'community.mysql'],
+]);
 
 /** One of kedge's own modules, by its short or its fully qualified name. */
 export function findModule(name: string): Module | undefined {
   const dot = name.lastIndexOf('.');
-  const module = modules.get(name.slice(dot + 1))?.();
+  // ansible.mariadb has the modules of community.mysql under names of its own.
+  const module = modules.get(name.slice(dot + 1).replace(/^mariadb_/, 'mysql_'))?.();
   if (!module || dot < 0) return module;
   // Deeper names, such as community.general.system.ufw, are old spellings of the same module.
   const collection = name.split('.', 2).join('.');

@@ -1,8 +1,10 @@
 import { resolve } from 'node:path';
 import { splitShellWords } from '../../values/shell-words.ts';
 import { ModuleFailure } from '../kit/failure.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
+import { stateIs } from '../kit/traits.ts';
 import { flags } from '../packages/support/arguments.ts';
 import { loadDump, readingFrom, runOrFail, saveDump } from './support/dumps.ts';
 import { CLIENT_NOTE, CONNECTION_OPTIONS, identifier, literal, Mysql } from './support/mysql/client.ts';
@@ -53,6 +55,14 @@ function creating(name: string, { encoding, collation }: DatabaseOptions): strin
   return ['CREATE DATABASE', identifier(name), ...clauses].join(' ');
 }
 
+/** A server may be set to know no case in the names of databases. */
+async function knownDatabases(server: Mysql): Promise<(name: string) => boolean> {
+  const [folding] = await server.column('SELECT @@lower_case_table_names');
+  const fold = (name: string): string => (folding === '0' ? name : name.toLowerCase());
+  const existing = (await server.column('SHOW DATABASES')).map(fold);
+  return (name) => existing.includes(fold(name));
+}
+
 async function* transfer(server: Mysql, options: DatabaseOptions, names: string[]): Plan<boolean> {
   const { task } = server;
   const target = resolve(options.chdir ?? '', options.target ?? '');
@@ -66,7 +76,7 @@ async function* transfer(server: Mysql, options: DatabaseOptions, names: string[
       '--one-database': names.length > 0,
     });
     const argv = [...server.command('client'), ...common, ...switches, '--', ...names];
-    yield* loadDump(task, target, `import ${target}`, (actor, path) =>
+    yield* loadDump(target, `import ${target}`, (actor, path) =>
       runOrFail(actor, readingFrom(path, argv), options.chdir),
     );
     return true;
@@ -101,7 +111,7 @@ export default defineModule({
     'A dump that fails leaves the old file, and one that is like it is not `changed`.',
     '`import` is `changed` every time.',
   ],
-  testedWith: 'MariaDB 10.11; not with MySQL',
+  testedWith: 'MariaDB 10.11 and 11.8; not with MySQL',
   options: OPTIONS,
   rules: {
     requiredIf: [
@@ -109,6 +119,7 @@ export default defineModule({
       ['state', 'import', ['target']],
     ],
   },
+  traits: { changesUnprompted: stateIs('dump'), actsBlindly: stateIs('import') },
   returns: {
     'db, db_list': 'The databases, as text and as a list.',
     executed_commands: 'The statements that changed something.',
@@ -124,11 +135,11 @@ export default defineModule({
       throw new ModuleFailure('Multiple databases are not supported with state=import');
     const names = given.join() === 'all' ? [] : given;
     const server = await Mysql.connect(task, options);
-    const existing = await server.column('SHOW DATABASES');
-    const missing = names.filter((name) => !existing.includes(name));
+    const exists = await knownDatabases(server);
+    const missing = names.filter((name) => !exists(name));
     if (state === 'dump' && missing.length > 0)
-      throw new ModuleFailure(`Cannot dump database(s) ${missing.join(', ')} - not found`);
-    const dropping = names.filter((name) => existing.includes(name)).map((name) => `DROP DATABASE ${identifier(name)}`);
+      throw new MissingFailure(`Cannot dump database(s) ${missing.join(', ')} - not found`);
+    const dropping = names.filter(exists).map((name) => `DROP DATABASE ${identifier(name)}`);
     yield* server.execute(
       `set up ${given.join(', ')}`,
       state === 'absent' ? dropping : missing.map((name) => creating(name, options)),

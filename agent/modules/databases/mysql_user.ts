@@ -1,4 +1,3 @@
-import { str } from '../../values/repr.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule } from '../kit/module.ts';
 import {
@@ -11,10 +10,10 @@ import {
   wantedLogin,
   type Login,
 } from './support/mysql/accounts.ts';
-import { CLIENT_NOTE, literal, Mysql, type Row } from './support/mysql/client.ts';
+import { CLIENT_NOTE, literal, Mysql, settingStatements, type Row } from './support/mysql/client.ts';
 import { grantStatements, parseGrants, parsePrivileges, type Grants } from './support/mysql/privileges.ts';
 import { USER_OPTIONS, type UserOptions } from './support/mysql/user-options.ts';
-import { keyword, type Statement } from './support/statements.ts';
+import type { Statement } from './support/statements.ts';
 
 function accountName(name: string, host: string | undefined): string {
   return `${literal(name)}@${literal(host ?? '')}`;
@@ -93,7 +92,7 @@ export default defineModule({
     'Without `tls_requires`, what an account requires stays as it is; an empty dict removes it.',
     'A `plugin_auth_string` that the plugin hashes itself is checked by logging in with it.',
   ],
-  testedWith: 'MariaDB 10.11; not with MySQL',
+  testedWith: 'MariaDB 10.11 and 11.8; not with MySQL',
   options: USER_OPTIONS,
   rules: {
     mutuallyExclusive: [['append_privs', 'subtract_privs']],
@@ -104,11 +103,7 @@ export default defineModule({
     const { name: user, host_all: everywhere } = options;
     const server = await Mysql.connect(task, options);
     if (options.force_context) server.prologue.push('USE mysql');
-    for (const [key, value] of options.session_vars ?? []) {
-      const setting =
-        typeof value === 'string' && !/^\d+$/.test(value) ? literal(value) : str(value).replace(/[^\w.-]/g, '');
-      server.prologue.push(`SET SESSION ${keyword(str(key), 'session variable')} = ${setting}`);
-    }
+    server.prologue.push(...settingStatements(options.session_vars));
     const namesakes = (await server.rows(`SELECT * FROM mysql.user WHERE User = ${literal(user)}`)).filter(
       (row) => row.is_role !== 'Y',
     );

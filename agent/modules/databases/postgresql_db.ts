@@ -4,9 +4,11 @@ import type { Fields } from '../../values/convert.ts';
 import { splitShellWords } from '../../values/shell-words.ts';
 import { programFailure } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
+import { stateIs } from '../kit/traits.ts';
 import { flags } from '../packages/support/arguments.ts';
 import { loadDump, saveDump } from './support/dumps.ts';
 import {
@@ -106,7 +108,7 @@ function statementsFor(held: Row | undefined, options: DatabaseOptions): string[
 async function renaming(server: Postgres, { name, target }: DatabaseOptions, exists: boolean): Promise<string[]> {
   const isTaken = (await findDatabase(server, target)) !== undefined;
   if (exists && isTaken) throw new ModuleFailure('Both the source and the target databases exist.');
-  if (!exists && !isTaken) throw new ModuleFailure('The source and the target databases do not exist.');
+  if (!exists && !isTaken) throw new MissingFailure('The source and the target databases do not exist.');
   return exists ? [`ALTER DATABASE ${identifier(name)} RENAME TO ${identifier(target)}`] : [];
 }
 
@@ -125,7 +127,7 @@ async function* transfer(task: Task, options: DatabaseOptions): Plan<Fields> {
   const role = flags({ '--role': options.session_role });
   if (options.state === 'restore') {
     const switching = flags({ '--command': options.session_role && `SET ROLE ${identifier(options.session_role)}` });
-    yield* loadDump(task, target, `restore ${name}`, (actor, path) =>
+    yield* loadDump(target, `restore ${name}`, (actor, path) =>
       format
         ? run(actor, 'pg_restore', [...role, path])
         : run(actor, 'psql', ['--no-psqlrc', ...switching, '--file', path]),
@@ -148,8 +150,9 @@ export default defineModule({
   collection: 'community.postgresql',
   summary: 'Makes, drops, renames, dumps and restores PostgreSQL databases.',
   notes: [CLIENT_NOTE, 'A dump that fails leaves the old file. `restore` runs, and is `changed`, every time.'],
-  testedWith: 'PostgreSQL 15',
+  testedWith: 'PostgreSQL 15 and 17',
   options: OPTIONS,
+  traits: { changesUnprompted: stateIs('dump'), actsBlindly: stateIs('restore') },
   returns: { db: 'The database.', executed_commands: 'The statements that changed something.' },
   async *plan(options, task) {
     const { name, state } = options;

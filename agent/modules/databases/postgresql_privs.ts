@@ -1,4 +1,5 @@
 import { ModuleFailure } from '../kit/failure.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import { CLIENT_NOTE, CONNECTION_OPTIONS, identifier, literal, Postgres } from './support/postgresql/client.ts';
@@ -108,7 +109,7 @@ async function existingRoles(server: Postgres, text: string, mustExist: boolean)
   const known = await server.column(`SELECT rolname FROM pg_roles WHERE rolname IN (${names.map(literal).join(', ')})`);
   return names.filter((name) => {
     if (isImplicitRole(name) || known.includes(name)) return true;
-    if (mustExist) throw new ModuleFailure(`Role '${name}' does not exist`);
+    if (mustExist) throw new MissingFailure(`Role '${name}' does not exist`);
     server.task.warn(`Role '${name}' does not exist, pass it`);
     return false;
   });
@@ -122,7 +123,7 @@ export default defineModule({
     CLIENT_NOTE,
     'Whether anything would change is found by a transaction that is rolled back, in check mode too.',
   ],
-  testedWith: 'PostgreSQL 15',
+  testedWith: 'PostgreSQL 15 and 17',
   options: OPTIONS,
   rules: { mutuallyExclusive: [['password', 'login_password']] },
   returns: { queries: 'The statements that changed something.' },

@@ -3,8 +3,8 @@ import type { Actor } from '../../../host/actor.ts';
 import { statOf } from '../../../host/files.ts';
 import { removeScratch, roomyScratchFolder } from '../../../host/temporary.ts';
 import { programFailure } from '../../kit/commands.ts';
-import { ModuleFailure } from '../../kit/failure.ts';
 import { ensureFile } from '../../kit/files.ts';
+import { MissingFailure } from '../../kit/missing.ts';
 import type { Plan, SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 
@@ -55,12 +55,11 @@ export async function* saveDump(
 
 /** Unpacks a dump whole before `load` gets its path, so that a damaged one is not half loaded. */
 export function* loadDump(
-  task: Task,
   target: string,
   description: string,
   load: (actor: Actor, path: string) => Promise<unknown>,
 ): SyncPlan {
-  if (!statOf(target) && !task.checkMode) throw new ModuleFailure(`target ${target} does not exist on the host`);
+  if (!statOf(target)) throw new MissingFailure(`target ${target} does not exist on the host`);
   const compressor = COMPRESSORS[extname(target)];
   const perform = async (actor: Actor): Promise<unknown> => {
     if (!compressor) return load(actor, target);
@@ -72,5 +71,5 @@ export function* loadDump(
       removeScratch(folder);
     }
   };
-  yield { kind: 'action', description, perform };
+  yield { kind: 'action', description, perform, hasUnknownEffect: true };
 }

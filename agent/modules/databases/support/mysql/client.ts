@@ -1,14 +1,18 @@
 import { join, resolve } from 'node:path';
 import type { Actor } from '../../../../host/actor.ts';
 import { statOf } from '../../../../host/files.ts';
+import { onLiveHost } from '../../../../host/overlay/current.ts';
 import type { ProgramResult } from '../../../../host/programs.ts';
 import { writeScratch } from '../../../../host/scratch-files.ts';
 import { scratchFolder } from '../../../../host/temporary.ts';
+import type { Dict } from '../../../../values/dict.ts';
+import { str } from '../../../../values/repr.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
+import { MissingFailure } from '../../../kit/missing.ts';
 import type { SyncPlan } from '../../../kit/module.ts';
 import type { Options, OptionValues } from '../../../kit/options.ts';
 import type { Task } from '../../../kit/task.ts';
-import { differenceOf, scriptOf, shownOf, withoutNul, type Statement } from '../statements.ts';
+import { differenceOf, keyword, scriptOf, shownOf, withoutNul, type Statement } from '../statements.ts';
 
 export const CONNECTION_OPTIONS = {
   login_user: { type: 'str', doc: 'The user to log in as.' },
@@ -49,6 +53,20 @@ export function literal(text: string): string {
   return `'${withoutNul(text).replace(/['\\]/g, '$&$&')}'`;
 }
 
+/** For the option `session_vars`. */
+export function settingStatements(variables: Dict | undefined): string[] {
+  return (variables?.entries() ?? []).map(([name, value]) => {
+    const isText = typeof value === 'string' && !/^\d+$/.test(value);
+    const setting = isText ? literal(value) : str(value).replace(/[^\w.-]/g, '');
+    return `SET SESSION ${keyword(str(name), 'session variable')} = ${setting}`;
+  });
+}
+
+/** The client may repeat the statement that failed, password and all. */
+export function errorOf({ stderr }: ProgramResult): string {
+  return /^ERROR.*/m.exec(stderr)?.[0] ?? stderr.trim();
+}
+
 /** The options for a client, in a private file, since a password must not be on a command line. */
 function writeOptionFile(options: ConnectionOptions): string {
   const { login_host: host, login_port: port, login_unix_socket: socket, check_hostname: checksName } = options;
@@ -68,7 +86,8 @@ function writeOptionFile(options: ConnectionOptions): string {
     'loose-ssl-mode': checksName ? 'VERIFY_IDENTITY' : undefined,
   };
   const included = [...(options.restrict_config_file ? [] : SYSTEM_FILES), options.config_file].filter(
-    (path) => path && statOf(path),
+    // The client reads the real files, and the real server takes the password that is in them.
+    (path) => path && onLiveHost(() => statOf(path)),
   );
   const quoted = (text: string): string => `"${text.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
   const lines = Object.entries(settings).flatMap(([key, value]) =>
@@ -106,7 +125,7 @@ export class Mysql {
       if (rc === 0) return server;
       reason = stderr.trim();
     }
-    throw new ModuleFailure(
+    throw new MissingFailure(
       'unable to connect to database, check login_user and login_password are correct or ' +
         `${options.config_file} has the credentials. Exception message: ${reason}`,
     );
@@ -120,17 +139,20 @@ export class Mysql {
 
   /** Without an actor, the statements leave nothing changed. */
   attempt(statements: readonly Statement[], actor?: Actor): Promise<ProgramResult> {
+    return this.send(scriptOf([...this.prologue, ...statements]), [], actor);
+  }
+
+  /** Gives the client a script as it is, with more switches. */
+  send(input: string, more: readonly string[], actor?: Actor): Promise<ProgramResult> {
     const switches = ['--batch', '--binary-mode', '--column-names', '--skip-force', '--default-character-set=utf8mb4'];
-    const argv = [...this.command('client'), ...switches, `--connect-timeout=${this.options.connect_timeout}`];
-    const options = { input: scriptOf([...this.prologue, ...statements]) };
-    return actor ? actor.run(argv, options) : this.task.probe(argv, options);
+    const argv = [...this.command('client'), ...switches, ...more, `--connect-timeout=${this.options.connect_timeout}`];
+    return actor ? actor.run(argv, { input }) : this.task.probe(argv, { input });
   }
 
   private async run(statements: readonly Statement[], actor?: Actor): Promise<string> {
-    const { rc, stdout, stderr } = await this.attempt(statements, actor);
-    // The client may repeat the statement that failed, password and all.
-    if (rc !== 0) throw new ModuleFailure(/^ERROR.*/m.exec(stderr)?.[0] ?? stderr.trim());
-    return stdout;
+    const result = await this.attempt(statements, actor);
+    if (result.rc !== 0) throw new ModuleFailure(errorOf(result));
+    return result.stdout;
   }
 
   async rows(select: string): Promise<Row[]> {

@@ -2,6 +2,7 @@ import type { Actor } from '../../../../host/actor.ts';
 import type { Environment } from '../../../../host/programs.ts';
 import { str } from '../../../../values/repr.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
+import { MissingFailure } from '../../../kit/missing.ts';
 import type { Plan, SyncPlan } from '../../../kit/module.ts';
 import type { Options, OptionValues } from '../../../kit/options.ts';
 import type { Task } from '../../../kit/task.ts';
@@ -83,20 +84,24 @@ export class Postgres {
   }
 
   /** Without an actor, the statements leave nothing changed. */
-  private async run(statements: readonly Statement[], actor?: Actor): Promise<string> {
+  private run(statements: readonly Statement[], actor?: Actor): Promise<string> {
+    return this.runScript(scriptOf(statements), actor);
+  }
+
+  async runScript(script: string, actor?: Actor): Promise<string> {
     const { session_role: role } = this.options;
-    const input = scriptOf([...(role ? [`SET ROLE ${identifier(role)}`] : []), ...statements]);
+    const input = scriptOf(role ? [`SET ROLE ${identifier(role)}`] : []) + script;
     const settings = { input, cwd: '/', env: { ...this.env, PGCLIENTENCODING: 'UTF8' } };
     const argv = ['psql', ...PSQL_FLAGS, ...this.connection];
     const { rc, stdout, stderr } = await (actor ? actor.run(argv, settings) : this.task.probe(argv, settings));
     if (rc === 0) return stdout;
-    throw new ModuleFailure(
-      `${rc === 2 ? 'unable to connect to database' : 'Database query failed'}: ${stderr.trim()}`,
-    );
+    if (rc === 2) throw new MissingFailure(`unable to connect to database: ${stderr.trim()}`);
+    const message = `Database query failed: ${stderr.replace(/^LOCATION: .*/gm, '').trim()}`;
+    throw stderr.includes('does not exist') ? new MissingFailure(message) : new ModuleFailure(message);
   }
 
-  async rows(select: string): Promise<Row[]> {
-    return JSON.parse(await this.run([`SELECT coalesce(json_agg(t), '[]') FROM (${select}) t`])) as Row[];
+  async rows<Shape = Row>(select: string): Promise<Shape[]> {
+    return JSON.parse(await this.run([`SELECT coalesce(json_agg(t), '[]') FROM (${select}) t`])) as Shape[];
   }
 
   async column(select: string): Promise<string[]> {

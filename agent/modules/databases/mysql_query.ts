@@ -1,0 +1,95 @@
+import type { Loose } from '../../values/convert.ts';
+import { Dict } from '../../values/dict.ts';
+import { dumpJson } from '../../values/json.ts';
+import { str } from '../../values/repr.ts';
+import { Float, numeric, type Value } from '../../values/value.ts';
+import { defineModule } from '../kit/module.ts';
+import { CLIENT_NOTE, CONNECTION_OPTIONS, literal, Mysql, settingStatements } from './support/mysql/client.ts';
+import { Queries, typedRow, withoutLeadingComments, type Answer } from './support/mysql/queries.ts';
+import { ARGUMENT_OPTIONS, fillPlaceholders, queriesOf } from './support/placeholders.ts';
+
+/** The notes that a database, table, routine, trigger or account is there already, or is gone already. */
+const NOTHING_TO_DO = [1007, 1008, 1050, 1051, 1304, 1305, 1359, 1360, 1973, 1974, 3162, 3163, 4092];
+
+function sqlOf(value: Value, quote: (text: string) => string): string {
+  if (value === null) return 'NULL';
+  if (typeof value === 'boolean') return value ? '1' : '0';
+  if (Array.isArray(value)) return `(${value.map((item) => sqlOf(item, quote)).join(',')})`;
+  if (Number.isFinite(Number(numeric(value)))) return str(value);
+  return quote(value instanceof Dict ? dumpJson(value) : str(value));
+}
+
+/** The query runs in the server's own SQL mode, in which a backslash may be a character like any other. */
+async function quotingOf(server: Mysql): Promise<(text: string) => string> {
+  const { stdout } = await server.send('SELECT @@sql_mode;\n', []);
+  return stdout.includes('NO_BACKSLASH_ESCAPES') ? (text) => `'${text.replaceAll("'", "''")}'` : literal;
+}
+
+function isChange(query: string, { affected, notes, rows }: Answer): boolean {
+  const text = withoutLeadingComments(query);
+  if (/^(INSERT|REPLACE|UPDATE|DELETE)\b/i.test(text)) return affected + rows.length > 0;
+  if (!/^(CREATE|DROP|ALTER|RENAME|TRUNCATE)\b/i.test(text)) return affected > 0 && !/^SELECT\b/i.test(text);
+  const namesSeveral = /^(DROP|CREATE\s+(USER|ROLE))\b.*,|;\s*(CREATE|DROP|ALTER|RENAME|TRUNCATE)\b/is.test(text);
+  const isConditional = /^(CREATE|DROP)\b[^(]*\bIF\s+(NOT\s+)?EXISTS\b/i.test(text);
+  return affected > 0 || namesSeveral || !isConditional || !notes.some((code) => NOTHING_TO_DO.includes(code));
+}
+
+export default defineModule({
+  name: 'mysql_query',
+  collection: 'community.mysql',
+  summary: 'Runs SQL in MariaDB or MySQL.',
+  notes: [
+    CLIENT_NOTE,
+    'It is `changed` if a row changed, or for CREATE, DROP, ALTER, RENAME or TRUNCATE, unless `IF EXISTS` or ' +
+      '`IF NOT EXISTS` left nothing to do. GRANT and SET are not, as in Ansible. Check mode skips it.',
+    "A query that gave rows is put a second time, read-only and limited to no rows, for its columns' types. " +
+      'Where that cannot be, as for CALL or a temporary table, text that spells a whole number becomes one.',
+    'A NUL in a value comes back as a space: select binary columns with HEX().',
+  ],
+  testedWith: 'MariaDB 10.11 and 11.8; not with MySQL',
+  options: {
+    query: { type: 'raw', required: true, doc: 'A statement, or a list of them.' },
+    login_db: { type: 'str', doc: 'The database to use.' },
+    ...ARGUMENT_OPTIONS,
+    single_transaction: { type: 'bool', default: false, doc: 'Commits at the end, and not after each statement.' },
+    session_vars: { type: 'dict', doc: 'Variables to set for the session.' },
+    ...CONNECTION_OPTIONS,
+  },
+  rules: { mutuallyExclusive: [['positional_args', 'named_args']] },
+  traits: { runsInput: true, actsBlindly: () => true },
+  returns: {
+    executed_queries: 'The statements, with their arguments in place.',
+    query_result: 'For each, its rows as dicts.',
+    rowcount: 'For each, the rows that it read or changed.',
+    execution_time_ms: 'How long each took.',
+  },
+  async *plan(options, task) {
+    const given = queriesOf(options.query);
+    const step = { kind: 'action', description: 'run SQL', hasUnknownEffect: true } as const;
+    if (task.checkMode) {
+      yield { ...step, perform: () => undefined };
+      return { changed: false, skipped: true, msg: 'The queries would have run if not in check mode' };
+    }
+    const server = await Mysql.connect(task, options);
+    const quote = options.positional_args || options.named_args ? await quotingOf(server) : literal;
+    const queries = given.map((query) => fillPlaceholders(query, options, (value) => sqlOf(value, quote)));
+    const session = new Queries(server, options.login_db, settingStatements(options.session_vars));
+    let answers: Answer[] = [];
+    yield {
+      ...step,
+      perform: async (actor) => (answers = await session.run(queries, options.single_transaction, actor)),
+    };
+    const results: Loose[] = [];
+    for (const [at, { rows }] of answers.entries()) {
+      const types = rows.length > 0 ? await session.columnTypes(queries[at] ?? '', queries.slice(0, at)) : [];
+      results.push(rows.map((row) => typedRow(row, types)));
+    }
+    return {
+      changed: answers.some((answer, at) => isChange(queries[at] ?? '', answer)),
+      executed_queries: queries,
+      query_result: results,
+      rowcount: answers.map(({ rows, affected }) => rows.length || affected),
+      execution_time_ms: answers.map(({ milliseconds }) => new Float(milliseconds)),
+    };
+  },
+});
