@@ -3,12 +3,16 @@
 Requests come on standard input and answers go to standard output, a line of JSON each.
 """
 import atexit
+import contextlib
 import gc
 import json
+import marshal
 import runpy
 import site
+import warnings
 
 ANSWER_MARK = "kedge:"
+MOST_REMEMBERED = 500
 
 
 def answer(**fields):
@@ -29,10 +33,8 @@ def preload(names):
     for name in names:
         is_shared = name.startswith(("ansible.module_utils.", "ansible.utils.collection_loader"))
         if name not in sys.modules and (is_shared or name.split(".")[0] in standard):
-            try:
+            with contextlib.suppress(Exception):
                 importlib.import_module(name)
-            except Exception:
-                pass
     # What an import complained of is no concern of the next module.
     complaints = sys.modules.get("ansible.module_utils.common.warnings")
     for table in ("_global_warnings", "_global_deprecations"):
@@ -41,18 +43,59 @@ def preload(names):
     getattr(gc, "freeze", int)()
 
 
-def note_imports(path, owner):
+class Remembered:
+    """A pure function. What a fork had to work out, the server then works out too, for the later ones."""
+
+    def __init__(self, function):
+        self.function, self.known, self.missed = function, {}, []
+
+    def __call__(self, *args, **keywords):
+        call = (args, tuple(keywords.items()))
+        if call in self.known:
+            return self.known[call]
+        self.missed.append(call)
+        return self.function(*args, **keywords)
+
+    def learn(self, calls):
+        for args, keywords in calls[: MOST_REMEMBERED - len(self.known)]:
+            with contextlib.suppress(Exception), warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                self.known[args, keywords] = self.function(*args, **dict(keywords))
+
+
+# Ansible's loader of collections compiles each file, and parses each table of redirects, for every module anew.
+REMEMBERED = {
+    "compile": Remembered(compile),
+    "_meta_yml_to_dict": Remembered(lambda *args: imported_from("_collection_meta")._meta_yml_to_dict(*args)),
+}
+
+
+def imported_from(name):
+    return importlib.import_module("ansible.utils.collection_loader." + name)
+
+
+def use_remembered(with_collections):
+    runpy.compile = REMEMBERED["compile"]
+    if with_collections:
+        finder = imported_from("_collection_finder")
+        finder.compile = REMEMBERED["compile"]
+        if getattr(finder, "_meta_yml_to_dict", None):
+            finder._meta_yml_to_dict = REMEMBERED["_meta_yml_to_dict"]
+
+
+def write_notes(path, owner):
     if os.getpid() == owner:
-        with open(path, "w") as file:
-            file.write("\n".join(sys.modules))
+        with contextlib.suppress(OSError), open(path, "wb") as file:
+            marshal.dump((list(sys.modules), {name: each.missed for name, each in REMEMBERED.items()}), file)
 
 
-def noted_imports(path):
+def read_notes(path):
+    """What a fork imported, and what it had to work out. One that was killed says nothing."""
     try:
-        with open(path) as file:
-            return file.read().split()
-    except OSError:
-        return []
+        with open(path, "rb") as file:
+            return marshal.load(file)
+    except (OSError, EOFError, ValueError):
+        return [], {}
 
 
 def serve():
@@ -70,8 +113,10 @@ def serve():
         if pid == 0:
             return request
         status = os.waitpid(pid, 0)[1]
-        imported = noted_imports(os.path.join(request["folder"], "imports"))
+        imported, calls = read_notes(os.path.join(request["folder"], "notes"))
         answer(rc=-os.WTERMSIG(status) if os.WIFSIGNALED(status) else os.WEXITSTATUS(status))
+        for name, missed in calls.items():
+            REMEMBERED[name].learn(missed)
         preload(imported)
     os._exit(0)
 
@@ -87,7 +132,7 @@ def run_module(request):
     redirect(0, os.devnull, os.O_RDONLY)
     redirect(1, os.path.join(folder, "stdout"), os.O_WRONLY | os.O_CREAT)
     redirect(2, os.path.join(folder, "stderr"), os.O_WRONLY | os.O_CREAT)
-    atexit.register(note_imports, os.path.join(folder, "imports"), os.getpid())
+    atexit.register(write_notes, os.path.join(folder, "notes"), os.getpid())
     try:
         os.chdir(request["cwd"])
     except PermissionError:
@@ -95,6 +140,7 @@ def run_module(request):
         pass
     importlib.invalidate_caches()
     add_module_utils(request["moduleUtils"])
+    use_remembered(bool(request["collections"]))
     if request["collections"]:
         add_collections(request["collections"])
     from ansible.module_utils import basic
