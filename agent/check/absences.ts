@@ -19,7 +19,7 @@ const USUAL_NAME = /\/requirements\.ya?ml$/;
 
 function absentSubmodules(root: string): Submodule[] {
   const file = join(root, '.gitmodules');
-  const lines = (attempt(() => readText(file)) ?? '').split('\n');
+  const lines = (attempt(() => readText(file)) ?? '').split(/\r\n?|\n/);
   return lines.flatMap((text, index) => {
     const name = /^\s*path\s*=\s*"?(.*?)"?\s*$/.exec(text)?.[1];
     const path = resolve(root, name ?? '.');

@@ -26,6 +26,8 @@ interface SiteResult {
   isStopped: boolean;
 }
 
+const isAbove = (folder: string, path: string): boolean => path !== folder && isInside(path, folder);
+
 function checkWholeRole(inspection: Inspection, path: string): void {
   const loader = inspection.loaderFor(inspection.home, { file: path });
   const visit = { location: { path, collection: undefined }, from: {}, position: { file: path } };
@@ -148,7 +150,13 @@ export function checkRepository(root: string): Report {
       const inspection = findings.attempt({ file: join(home, 'ansible.cfg') }, () => new Inspection(repository, home));
       if (!inspection) return { home, playbooks: [], isStopped: true };
       inspections.push(inspection);
-      return checkSite(inspection);
+      // A role or a collection that a site keeps counts only as far as that site uses it.
+      const isKept =
+        inspection.isLibrary &&
+        home !== root &&
+        layout.playbooks.some((file) => isAbove(repository.homeOf(file), home));
+      if (!isKept) return checkSite(inspection);
+      return { home, playbooks: [], isStopped: false };
     }),
   );
   for (const inspection of inspections) {

@@ -1,3 +1,5 @@
+import { join } from 'node:path';
+import { statOf } from '../host/files.ts';
 import type { Library, Loader } from '../playbook/plays/loader.ts';
 import { roleFile } from '../playbook/plays/role.ts';
 import type { TemplateSettings } from '../template/settings.ts';
@@ -70,5 +72,6 @@ export class Inspection {
 /** A site may have a tasks/main.yml of its own, but no role's metadata or defaults. */
 function isPublishedRole(folder: string): boolean {
   const has = (part: string): boolean => roleFile(folder, part) !== undefined;
-  return has('tasks') && (has('meta') || has('defaults'));
+  const isSite = ['local.yml', 'site.yml'].some((name) => statOf(join(folder, name)));
+  return !isSite && has('tasks') && (has('meta') || has('defaults'));
 }

@@ -49,7 +49,7 @@ export function variableFilesUnder(folder: string): string[] {
 /** By its text, so that one which does not parse is known too. */
 function isPlaybook(file: string): boolean {
   if ((statOf(file)?.size ?? 0) > LARGEST_PLAYBOOK) return false;
-  const text = (attempt(() => readText(file)) ?? '').replace(/^\ufeff/, '').replaceAll('\r', '');
+  const text = (attempt(() => readText(file)) ?? '').replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
   const lines = text.split('\n').filter((line) => !/^\s*(#.*|---\s*(#.*)?|%.*)?$/.test(line));
   const [, indent, opening] = /^( *)(-(?= |$) *|\[)/.exec(lines[0] ?? '') ?? [];
   if (indent === undefined || opening === undefined) {

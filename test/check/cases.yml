@@ -305,3 +305,15 @@ cases:
     files: {other.yml: "- hosts: localhost\n  connection: localhost\n"}
     finds: 'other.yml:2: warning'
     verdict: runs natively
+  - name: a vendored role with its own ansible.cfg and example
+    files:
+      roles/spare/ansible.cfg: "[defaults]\nforks = 1\n"
+      roles/spare/meta/main.yml: "{}"
+      roles/spare/tasks/main.yml: "- zfs: {}\n"
+      roles/spare/playbook.yml: "- hosts: all\n  tasks: [{zfs: {}}]\n"
+    finds: 'spare/tasks/main.yml:1: warning: no playbook reaches this'
+    verdict: runs natively
+  - name: playbooks as other editors save them
+    files: {mac.yml: "\ufeff---\r# one\r- hosts: all\r  tasks:\r    - zfs: {}\r", json: '[{"hosts": "all", "tasks": [{"zfs": {}}]}]'}
+    finds: ['json:1: needs Python', 'mac.yml:\d: needs Python']
+    verdict: needs Python for 2 tasks
