@@ -14,16 +14,13 @@ import { matchesOf } from './computed-names.ts';
 import type { Inspection, TemplateUse } from './inspection.ts';
 import { filesUnder } from './layout.ts';
 import { checkPlugin } from './template-plugins.ts';
-import { checkVersionDependence, type Place } from './versions.ts';
+import { checkVersionDependence, type Written } from './versions.ts';
 
-const SETS_VARIABLES = /^(vars|(ansible\.(builtin|legacy)\.)?set_fact)$/;
+const SET_FACT = /^(ansible\.(builtin|legacy)\.)?set_fact$/;
 
-interface Jinja {
-  text: string;
-  origin: Origin;
-  place?: Place;
-  /** Where a line of it stands. */
-  at(line: number): Position;
+type Placing = Pick<Written, 'place' | 'isListItem'>;
+
+interface Jinja extends Written {
   /** Where the templates that it names are sought. */
   folders: readonly string[];
 }
@@ -56,40 +53,51 @@ function checkNamedTemplate(
 
 function checkJinja(inspection: Inspection, jinja: Jinja): void {
   const { findings, site, repository } = inspection;
-  const { text, origin, place, folders } = jinja;
+  const { text, origin, at, folders } = jinja;
   try {
     const tree = treeOf(text, origin, site);
     for (const { kind, name, line } of usesIn(tree)) {
-      if (kind === 'template') checkNamedTemplate(inspection, name, jinja.at(line), folders);
-      else if (name !== undefined) checkPlugin(inspection, kind, name, jinja.at(line));
+      if (kind === 'template') checkNamedTemplate(inspection, name, at(line), folders);
+      else if (name !== undefined) checkPlugin(inspection, kind, name, at(line));
     }
-    repository.variables.noteUses(tree, findings.focus.reach === 'reached' ? (line) => jinja.at(line) : undefined);
-    checkVersionDependence(inspection, text, origin, place, (line) => jinja.at(line));
+    repository.variables.noteUses(tree, findings.focus.reach === 'reached' ? at : undefined);
+    checkVersionDependence(inspection, jinja);
   } catch (error) {
     if (!(error instanceof KedgeError)) throw error;
-    findings.add('broken', error.message, jinja.at(error.position?.line ?? 1), error.hint);
+    findings.add('broken', error.message, at(error.position?.line ?? 1), error.hint);
   }
 }
 
 /** One piece of Jinja in a YAML file. */
-function checkText(inspection: Inspection, text: string, origin: Origin, position: Position, place?: Place): void {
+function checkText(
+  inspection: Inspection,
+  text: string,
+  origin: Origin,
+  position: Position,
+  placing: Placing = {},
+): void {
   const role = [...inspection.roles].findLast((path) => position.file.startsWith(`${path}/`));
   const folders = [role ?? dirname(position.file)];
-  inspection.later(() => checkJinja(inspection, { text, origin, place, folders, at: () => position }));
+  inspection.later(() => checkJinja(inspection, { text, origin, ...placing, folders, at: () => position }));
 }
 
-function checkStrings(inspection: Inspection, value: Value, position: Position, place: Place): void {
-  if (typeof value === 'string' && isTemplate(value)) checkText(inspection, value, 'string', position, place);
+function checkStrings(inspection: Inspection, value: Value, position: Position, placing: Placing): void {
+  if (typeof value === 'string' && isTemplate(value)) checkText(inspection, value, 'string', position, placing);
   if (!(value instanceof Dict) && !Array.isArray(value)) return;
-  for (const [key, item] of value.entries()) checkStrings(inspection, item, positionOf(value, key) ?? position, place);
+  const inner = { place: placing.place, isListItem: Array.isArray(value) };
+  for (const [key, item] of value.entries()) checkStrings(inspection, item, positionOf(value, key) ?? position, inner);
+}
+
+function placeOf(key: string): Placing['place'] {
+  if (SET_FACT.test(key)) return 'fact';
+  return key === 'vars' ? 'variable' : 'argument';
 }
 
 /** Every template in a play, role entry or task. A name that cannot be rendered is shown as it is, so it is left out. */
 export function checkFields(inspection: Inspection, source: Dict, except: readonly string[], position: Position): void {
   for (const [key, value] of source) {
     if (key === 'name' || except.includes(str(key))) continue;
-    const place = SETS_VARIABLES.test(str(key)) ? 'variable' : 'argument';
-    checkStrings(inspection, value, positionOf(source, key) ?? position, place);
+    checkStrings(inspection, value, positionOf(source, key) ?? position, { place: placeOf(str(key)) });
   }
 }
 
@@ -104,7 +112,7 @@ export function checkVariableFile(inspection: Inspection, file: string): void {
   if (!inspection.repository.enter(realPath(file))) return;
   inspection.findings.within({ subject: undefined }, () => {
     const data = inspection.load(file);
-    if (data instanceof Dict) checkStrings(inspection, data, { file }, 'variable');
+    if (data instanceof Dict) checkStrings(inspection, data, { file }, { place: 'variable' });
   });
 }
 

@@ -89,7 +89,7 @@ export class PythonHelper {
       let message = this.read(await channel.exchangeAsync(toWire({ ...request, action: 'task' })));
       while (message.question !== undefined) {
         const reply = await replyToAction(message, services);
-        message = this.read(await channel.exchangeAsync(toWire(reply)));
+        message = this.read(await channel.exchangeAsync(reply));
       }
       if (message.error) throw errorFrom(message.error, request);
       return message.result ?? null;
@@ -102,7 +102,7 @@ export class PythonHelper {
     this.depth++;
     try {
       let message = this.read(channel.exchange(toWire(request)));
-      while (message.question !== undefined) message = this.read(channel.exchange(toWire(replyTo(message, services))));
+      while (message.question !== undefined) message = this.read(channel.exchange(replyTo(message, services)));
       if (message.error) throw errorFrom(message.error, request);
       return message.result ?? null;
     } finally {

@@ -3,6 +3,7 @@ import { Dict } from '../values/dict.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
 import { str } from '../values/repr.ts';
 import { Tuple, tuple, Undefined, Unsafe, type Value } from '../values/value.ts';
+import { toWire } from '../values/wire.ts';
 
 export type NoticeLevel = 'info' | 'warning' | 'deprecation';
 
@@ -28,53 +29,51 @@ export type Question =
   | { question: 'module'; name: string; args: Dict }
   | { question: 'command'; args: Dict };
 
-export type Reply = { value?: Value | Buffer } | { refusal: string };
-
-/** To a plugin, a variable that cannot be rendered is undefined. */
-function variableOf(services: PluginServices, name: string): Reply {
+/** To a plugin, a variable that cannot be rendered is undefined. Its parts may be rendered only as they are sent. */
+function variableOf(services: PluginServices, name: string): string {
   try {
     const value = services.variable(name);
-    return value === undefined ? {} : { value };
+    return toWire(value === undefined ? {} : { value });
   } catch (error) {
     if (!(error instanceof KedgeError)) throw error;
-    return { value: new Undefined(error.message) };
+    return toWire({ value: new Undefined(error.message) });
   }
 }
 
-function answer(asked: Question, services: PluginServices): Reply {
+function answer(asked: Question, services: PluginServices): string {
   switch (asked.question) {
     case 'variable':
       return variableOf(services, asked.name);
     case 'names':
-      return { value: [...services.variableNames()] };
+      return toWire({ value: [...services.variableNames()] });
     case 'decrypt':
-      return { value: services.decrypt(str(withoutMarks(asked.text))) };
+      return toWire({ value: services.decrypt(str(withoutMarks(asked.text))) });
     case 'notice':
       services.notice(asked.level, str(withoutMarks(asked.message)));
-      return {};
+      return toWire({});
     case 'module':
     case 'command':
-      return { refusal: `only an action plugin can run a ${asked.question}` };
+      return toWire({ refusal: `only an action plugin can run a ${asked.question}` });
   }
 }
 
-/** Python is waiting, so an error is an answer too. */
-export function replyTo(asked: Question, services: PluginServices): Reply {
+/** Gives the line to send. Python is waiting, so an error is an answer too. */
+export function replyTo(asked: Question, services: PluginServices): string {
   try {
     return answer(asked, services);
   } catch (error) {
-    return { refusal: messageOf(error) };
+    return toWire({ refusal: messageOf(error) });
   }
 }
 
-export async function replyToAction(asked: Question, services: ActionServices): Promise<Reply> {
+export async function replyToAction(asked: Question, services: ActionServices): Promise<string> {
   if (asked.question !== 'module' && asked.question !== 'command') return replyTo(asked, services);
   const args = withoutMarks(asked.args) as Dict;
   try {
     const work = asked.question === 'module' ? services.runModule(asked.name, args) : services.runCommand(args);
-    return { value: new Unsafe(await work) };
+    return toWire({ value: new Unsafe(await work) });
   } catch (error) {
-    return { refusal: messageOf(error) };
+    return toWire({ refusal: messageOf(error) });
   }
 }
 

@@ -317,3 +317,12 @@ cases:
     files: {mac.yml: "\ufeff---\r# one\r- hosts: all\r  tasks:\r    - zfs: {}\r", json: '[{"hosts": "all", "tasks": [{"zfs": {}}]}]'}
     finds: ['json:1: needs Python', 'mac.yml:\d: needs Python']
     verdict: needs Python for 2 tasks
+
+  # Versions
+  - name: templates that depend on the version, where none is named
+    files: {ansible.cfg: null, roles/web/tasks/Debian.yml: "- set_fact: {code: '{{ out.rc }}'}\n"}
+    finds: ['Debian.yml:1: warning: this depends on the version of Ansible: .*number.*$(?![^]*kedge)', 'vars/site.yml:1: .*\s+Name .*\[kedge\]']
+    verdict: runs natively
+  - name: the same, with the version pinned for pip
+    files: {ansible.cfg: null, requirements.txt: "ansible-core==2.17.4\n", roles/web/tasks/Debian.yml: "- set_fact: {code: '{{ out.rc }}'}\n"}
+    verdict: runs natively
