@@ -17,7 +17,7 @@ import { RenderedDict } from './rendered-dict.ts';
 import { NO_KEYWORDS, type Keywords } from './runtime/arguments.ts';
 import { deeper } from './runtime/budget.ts';
 import { evaluate } from './runtime/expressions.ts';
-import { finalize } from './runtime/finalize.ts';
+import { errorNamer, finalize } from './runtime/finalize.ts';
 import { Frame, type Environment } from './runtime/frame.ts';
 import { runTemplate } from './runtime/inheritance.ts';
 import { undoingChanges } from './runtime/mutation.ts';
@@ -87,6 +87,25 @@ export class Templar implements TemplateContext {
       () => work(new Templar(scope, keptTexts)),
       { subject, site: scope.site },
     );
+  }
+
+  /** A template as a heading shows it with native values, which never fails for what it evaluates. */
+  renderNamingErrors(text: string): string {
+    const { strings, typing } = dialectOf(this.scope.site);
+    const [body, name] = [parse(text, strings), errorNamer()];
+    const output = new Output(typing, name);
+    const top = new Frame(this.environment(typing, strings), true);
+    try {
+      this.isolated(() => {
+        runTemplate({ body }, top, output);
+        return null;
+      });
+    } catch (error) {
+      if (!(error instanceof KedgeError)) throw error;
+      const reason = error instanceof UndefinedError ? error.message : `Error rendering template: ${error.message}`;
+      return output.toString() + name({ reason }) + name({ reason: 'template potentially truncated' });
+    }
+    return output.toString();
   }
 
   renderPart(raw: Value): Value {

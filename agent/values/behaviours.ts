@@ -116,6 +116,18 @@ export const BEHAVIOURS = {
     since: '2.15',
     what: 'On Debian, `ansible_distribution_version` has the point release: 12.11, not 12.',
   },
+  namesShowErrors: {
+    since: '2.19',
+    what: "A task's heading has the error in the place of each part of its name that cannot be rendered.",
+  },
+  emptyIncludeIsReported: {
+    since: '2.17',
+    what: '`include_tasks` of an empty file prints an "included:" line and counts as ok.',
+  },
+  fatalErrorRescuesAll: {
+    since: '2.17',
+    what: 'Under `any_errors_fatal`, a failure in a block sends every host into its `rescue`.',
+  },
 } as const satisfies Record<string, Row>;
 
 export type Behaviour = keyof typeof BEHAVIOURS;

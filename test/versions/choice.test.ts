@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { chooseAnsibleVersion, type VersionRequest } from '../../agent/engine/ansible-version.ts';
 import { loadConfig } from '../../agent/playbook/config/config.ts';
 import { findPin } from '../../agent/playbook/config/python-requirements.ts';
-import { parseAnsibleVersion, RELEASED_BEHAVIOUR } from '../../agent/values/behaviours.ts';
-import { scratch } from '../support/kedge.ts';
+import { BEHAVIOURS, parseAnsibleVersion, RELEASED_BEHAVIOUR } from '../../agent/values/behaviours.ts';
+import { root, scratch } from '../support/kedge.ts';
 
 // The installation is found once for the process, and PYTHONPATH comes first.
 process.env.PYTHONPATH = scratch({
@@ -66,4 +68,9 @@ const PINS: [Record<string, string | Buffer>, string | undefined][] = [
 
 test('only an exact pin in the Python requirements counts', () => {
   for (const [files, version] of PINS) assert.equal(findPin(scratch(files))?.version, version, JSON.stringify(files));
+});
+
+test('the manual has every named behaviour', () => {
+  const manual = readFileSync(join(root, 'docs/versions.md'), 'utf8').replaceAll('\\|', '|');
+  for (const { since, what } of Object.values(BEHAVIOURS)) assert.ok(manual.includes(`| ${since} | ${what} |`), what);
 });

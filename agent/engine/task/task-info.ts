@@ -1,6 +1,7 @@
 import type { TaskNode } from '../../playbook/plays/model.ts';
 import type { Scope } from '../../template/scope.ts';
 import { isTemplate, Templar } from '../../template/templar.ts';
+import { behaves } from '../../values/behaviours.ts';
 import { toDict, toList } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -19,11 +20,13 @@ export function titleOf({ action, builtin, argument, context }: TaskNode, name: 
     : `${role} : ${name ?? action}`;
 }
 
-/** A name that cannot be rendered, such as one that uses `item`, is shown as it was written. */
+/** A name that cannot be rendered, such as one that uses `item`, is shown as it was written before 2.19. */
 function renderName(name: string | undefined, scope: () => Scope): string | undefined {
   if (name === undefined || !isTemplate(name)) return name;
   try {
-    return str(new Templar(scope()).render(name));
+    const templar = new Templar(scope());
+    const shown = behaves('namesShowErrors') ? templar.renderNamingErrors(name) : str(templar.renderPart(name) ?? '');
+    return shown || undefined;
   } catch (error) {
     if (error instanceof KedgeError) return name;
     throw error;

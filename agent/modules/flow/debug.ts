@@ -1,5 +1,5 @@
 import { deeper } from '../../template/runtime/budget.ts';
-import { finalize } from '../../template/runtime/finalize.ts';
+import { errorNamer, finalize } from '../../template/runtime/finalize.ts';
 import { orUndefined } from '../../template/runtime/undefined.ts';
 import { behaves } from '../../values/behaviours.ts';
 import { toDict } from '../../values/convert.ts';
@@ -15,9 +15,8 @@ const NOT_DEFINED = 'VARIABLE IS NOT DEFINED!';
 const VARIABLE_PATH = /^\w+(\.\w+|\[(\d+|'[^'\\]*'|"[^"\\]*")\])*$/;
 
 function withErrorsNamed(expression: string, { templar }: Controller): Value {
-  let count = 0;
   const value = orUndefined(() => templar.evaluate(expression));
-  return deeper(() => finalize(value, ({ reason }) => `<< error ${++count} - ${reason} >>`));
+  return deeper(() => finalize(value, errorNamer()));
 }
 
 function valueOf(expression: string, controller: Controller): Value {

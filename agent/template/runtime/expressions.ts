@@ -131,7 +131,8 @@ function applyPlugin(node: Of<'Filter'>, frame: Frame): Value {
   const plugin = (node.kind === 'Filter' ? filters : tests).get(name);
   const short = shortName(name);
   const taintsBefore = context.taintCount;
-  const raw = SEES_DEFINITION.includes(short) ? definitionOf(target, frame) : undefined;
+  const seesDefinition = SEES_DEFINITION.includes(short) && !(short === 'type_debug' && behaves('plainTypeNames'));
+  const raw = seesDefinition ? definitionOf(target, frame) : undefined;
   const { value, tainted } = context.track(() => (raw instanceof Vaulted ? raw : evaluate(target, frame)));
   if (short === 'type_debug' && typeof value === 'string' && !behaves('plainTypeNames')) {
     return classOfText(value, raw, tainted, staysText(value, target, frame.environment));

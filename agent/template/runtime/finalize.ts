@@ -10,7 +10,15 @@ const DEEPEST = 500;
 /** Objects that a variable can hold as they are. */
 const STORABLE = ['date', 'datetime', 'time', 'timedelta'];
 
-function finalObject(value: PyObject, onUndefined: (value: Undefined) => Value): Value {
+export type OnUndefined = (value: Undefined) => Value;
+
+/** For output that is only shown: each error stands, numbered, in the place of its value. */
+export function errorNamer(): (error: { reason: string }) => string {
+  let count = 0;
+  return ({ reason }) => `<< error ${++count} - ${reason} >>`;
+}
+
+function finalObject(value: PyObject, onUndefined: OnUndefined): Value {
   if (value === OMIT_OBJECT) return OMIT;
   if (value instanceof Absent) return '';
   if (value instanceof Undefined) return onUndefined(value);
@@ -22,7 +30,7 @@ function finalObject(value: PyObject, onUndefined: (value: Undefined) => Value):
  * What a value becomes as it leaves the templates, with native values: all of it is rendered and defined, what is
  * `omit` is gone from its list or dict, and every other collection is a list.
  */
-export function finalize(root: Value, onUndefined = (value: Undefined): Value => value.fail()): Value {
+export function finalize(root: Value, onUndefined: OnUndefined = (value) => value.fail()): Value {
   const visit = (value: Value, depth: number): Value => {
     if (typeof value !== 'object' || value === null) return value;
     if (depth > DEEPEST) throw new KedgeError('recursive loop detected in template: a value holds itself');

@@ -6,7 +6,7 @@ import { decodeBytes } from '../../values/text.ts';
 import { Float, OctalInt, PyObject, Tuple, type Value } from '../../values/value.ts';
 import { OMIT } from '../omit.ts';
 import { Range } from './collections.ts';
-import { finalize } from './finalize.ts';
+import { finalize, type OnUndefined } from './finalize.ts';
 import { deepCopy } from './mutation.ts';
 import { unroll } from './sequences.ts';
 import { Absent, requireDefined } from './undefined.ts';
@@ -28,7 +28,11 @@ export class Output {
   private first: Value = null;
   private firstStaysText = false;
 
-  constructor(private readonly typing: Typing) {}
+  /** @param onUndefined what to print for an undefined value, with native values; unless given, it is an error */
+  constructor(
+    private readonly typing: Typing,
+    private readonly onUndefined?: OnUndefined,
+  ) {}
 
   /** @param staysText whether it is a string that is never read as data, such as the result of `to_json` */
   write(printed: Value, staysText = false): void {
@@ -64,16 +68,16 @@ export class Output {
   }
 
   private textOf(value: Value): string {
-    if (this.typing === 'values') return printedText(value);
+    if (this.typing === 'values') return printedText(value, this.onUndefined);
     if (value === null && this.typing !== 'native') return '';
     return Buffer.isBuffer(value) ? decodeBytes(value) : str(value);
   }
 }
 
 /** A native value as a part of a text. */
-export function printedText(value: Value): string {
+export function printedText(value: Value, onUndefined?: OnUndefined): string {
   if (typeof value === 'string') return value;
-  const final = value instanceof Range ? value : finalize(value);
+  const final = value instanceof Range ? value : finalize(value, onUndefined);
   if (final === null || final === OMIT) return '';
   return Buffer.isBuffer(final) ? decodeBytes(final) : str(final);
 }

@@ -28,7 +28,7 @@ export function unknownTag(tag: Token): KedgeError {
 export function scalarValue(text: string, plain: boolean, tag: Token | undefined, at: Token): Value {
   const implicit = tag ? tag.source === '!' : plain;
   const name = implicit ? implicitType(text) : tag ? tagName(tag) : 'str';
-  if (name === 'str') return text;
+  if (name === 'str' || (name === 'merge' && tag)) return text;
   const read = SCALAR_TAGS.get(name);
   if (!read) throw unknownTag(tag ?? at);
   return placed(() => read(text), at, `If it is text: ${QUOTE_VALUE}`);

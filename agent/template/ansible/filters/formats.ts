@@ -59,10 +59,13 @@ function toYaml(usual: { indent: Value; default_flow_style: Value }): Filter {
     version: null,
     tags: null,
     encoding: null,
+    vault_behavior: null,
   };
   return withParameters({ ...usual, ...layout, ...document }, (value, given, { name }) => {
     const { dumpYaml } = require('../../../values/yaml/dump.ts') as typeof import('../../../values/yaml/dump.ts');
     unsupported(name, { version: given.version, tags: given.tags });
+    // A filter gets secrets decrypted.
+    if (given.vault_behavior !== null) oneOf(given.vault_behavior, ['decrypt'], 'vault_behavior');
     const text = dumpYaml(value, {
       indent: optional(given.indent, asInt),
       width: optional(given.width, (width) => (str(width) === 'inf' ? -1 : asInt(width))),

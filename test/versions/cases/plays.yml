@@ -1,0 +1,92 @@
+- name: as 2.14, the vars of one use of a role reach the whole play
+  env: {KEDGE_ANSIBLE_VERSION: "2.14"}
+  files: &roles
+    roles/a/defaults/main.yml: "port: 80"
+    roles/a/vars/main.yml: "own: file"
+    roles/a/tasks/main.yml: '- debug: {msg: "{{ port }} {{ own }}"}'
+    roles/b/tasks/main.yml: '- debug: {msg: "{{ role_names | join }}"}'
+  playbook: &uses |
+    - hosts: all
+      gather_facts: false
+      roles: [a, {role: a, vars: {port: 8080, own: use}}]
+      tasks:
+        - debug: {msg: "{{ port }} {{ own }}"}
+        - include_role: {name: b}
+  says: [8080 file, 8080 file, 8080 file, aa]
+
+- name: as 2.16, they stay inside it, and included roles are named
+  env: {KEDGE_ANSIBLE_VERSION: "2.16"}
+  files: *roles
+  playbook: *uses
+  says: [80 file, 8080 use, 80 file, aab]
+  differs: The installed Ansible may be another release.
+
+- name: public outranks private_role_vars
+  env: {KEDGE_ANSIBLE_VERSION: "2.20", ANSIBLE_PRIVATE_ROLE_VARS: "true"}
+  files: *roles
+  tasks: |
+    - import_role: {name: a}
+    - debug: {msg: "{{ port | default('hidden') }}"}
+    - include_role: {name: a, public: true}
+    - debug: {msg: "{{ port }}"}
+  says: [80 file, hidden, 80 file, 80]
+  differs: The installed Ansible may be another release.
+
+- name: validate_argspec checks a play's variables
+  files:
+    play.meta.yml: "argument_specs: {Web: {options: {port: {type: int, required: true}}}}"
+  playbook: |
+    - {name: Web, hosts: all, gather_facts: false, validate_argspec: true, vars: {port: 80}, tasks: [debug: {msg: ran}]}
+    - {hosts: all, gather_facts: false, validate_argspec: Web, pre_tasks: [debug: {msg: never}]}
+  exit: 2
+  says: [ran]
+  shows: ['TASK \[Validating arguments against arg spec Web\]', "missing required arguments: port"]
+  differs: It came with 2.20.
+
+- name: validate_argspec needs its specification
+  files:
+    play.meta.yml: "argument_specs: {Webs: {options: {}}}"
+  playbook: "- {name: Web, hosts: all, validate_argspec: true}"
+  exit: 4
+  shows: ["No argument spec named 'Web'", "play.yml:1", "Webs"]
+  differs: It came with 2.20.
+
+- name: as 2.20, headings name their errors, ini files are inventory, and what only 2.18 takes is taken with a warning
+  args: [-i, inventory, -c, local]
+  files:
+    ansible.cfg: "[kedge]\nansible_version = 2.20"
+    inventory/hosts.ini: "localhost port=80"
+  tasks: |
+    - name: "Item {{ item }}"
+      debug: {msg: "{{ item + 1 }}"}
+      loop: ["{{ port }}"]
+    - debug: {msg: "{{ 'port ' + next }}"}
+      vars: {next: "{{ port + 1 }}"}
+    - debug: {msg: "{{ {1: 'a', 'b': 2, (1, 2): 3} }}"}
+    - debug: {msg: "{{ ansible_version.minor }}"}
+  says: [81, port 81, {"1": a, b: 2, "(1, 2)": 3}, 20]
+  shows: ["Item << error 1 - 'item' is undefined >>", 'read\s+as\s+2\.18\s+reads']
+  differs: Ansible 2.20 fails the second task.
+
+- name: a command in a template that fails runs once, and omit never reaches a file as a placeholder
+  env: {KEDGE_ANSIBLE_VERSION: "2.20"}
+  tasks: |
+    - debug: {msg: "{{ lookup('pipe', 'echo x >> log') + 1 }}"}
+      ignore_errors: true
+    - debug: {msg: "{{ lookup('file', 'log') }}"}
+    - debug: {msg: "{{ {'a': omit} | to_json }}"}
+  exit: 2
+  says: [x]
+  hides: [omit_place_holder]
+  differs: The installed Ansible may be another release.
+
+- name: as 2.20, the host's text is no condition, even through a lazy variable
+  env: {KEDGE_ANSIBLE_VERSION: "2.20"}
+  tasks: |
+    - {command: echo 1 == 1, register: out}
+    - debug: {msg: never}
+      vars: {lazy: {text: "{{ out.stdout }}"}, again: "{{ lazy }}"}
+      when: ["again.text | length > 0", "{{ again.text }}"]
+  exit: 2
+  shows: [marked as unsafe]
+  differs: The installed Ansible may be another release.
