@@ -27,18 +27,28 @@ const OTHERS_ENTER = 0o001;
 
 const unquoted = (word: string): string => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2');
 
-/** Gives each word that a command runs to `replace`. Its other words are data, such as the target of a link. */
-function programReplacer(replace: (word: string) => string): (word: string) => string {
-  let isProgram = true;
+/** Gets a word that is run, or that `cd` enters, with the path that it stands for. It gives the word to put there. */
+type Replace = (word: string, path: string, isEntered: boolean) => string;
+
+/** A command's other words are data, such as the target of a link, and stay as they are. */
+function replacer(start: string, replace: Replace): (word: string) => string {
+  let folder = start;
+  let next: 'program' | 'folder' | 'data' = 'program';
   return (word) => {
-    const wasProgram = isProgram;
-    isProgram = SEPARATOR.test(word) || (isProgram && LEADS_TO_PROGRAM.test(unquoted(word)));
-    return wasProgram ? replace(word) : word;
+    const [role, text] = [next, unquoted(word)];
+    const path = resolve(folder, text);
+    if (SEPARATOR.test(word) || (role === 'program' && LEADS_TO_PROGRAM.test(text))) next = 'program';
+    else next = role === 'program' && text === 'cd' ? 'folder' : 'data';
+    if (role === 'data' || SEPARATOR.test(word)) return word;
+    // Where a variable or ~ leads is not known here.
+    const isKnown = !/^[~$]/.test(text);
+    if (role === 'folder') folder = isKnown ? path : '/';
+    return isKnown ? replace(word, path, role === 'folder') : word;
   };
 }
 
-function withPrograms({ cmd, argv }: Command, replace: (word: string) => string): Command {
-  return { cmd: cmd?.replace(SHELL_TOKEN, programReplacer(replace)), argv: argv?.map(programReplacer(replace)) };
+function withReplaced({ cmd, argv }: Command, folder: string, replace: Replace): Command {
+  return { cmd: cmd?.replace(SHELL_TOKEN, replacer(folder, replace)), argv: argv?.map(replacer(folder, replace)) };
 }
 
 function isClosed(folder: string): boolean {
@@ -84,27 +94,28 @@ export function copyCommand(
 
   const workFolder = resolve(playbookFolder, command.chdir ?? '.');
   const scripts = new Set<string>();
-  let worksInCopy = Boolean(command.chdir) && isInside(workFolder, checkout);
-  withPrograms(command, (word) => {
-    const path = resolve(workFolder, unquoted(word));
-    if (!isInside(path, checkout) || !statOf(path)?.isFile()) return word;
-    scripts.add(path);
-    worksInCopy ||= !unquoted(word).startsWith('/') && isInside(workFolder, checkout);
+  const entered = new Set(command.chdir ? [workFolder] : []);
+  withReplaced(command, workFolder, (word, path, isEntered) => {
+    if (!isInside(path, checkout)) return word;
+    if (isEntered) entered.add(path);
+    else if (statOf(path)?.isFile()) scripts.add(path);
+    if (!unquoted(word).startsWith('/') && (isEntered || scripts.has(path))) entered.add(workFolder);
     return word;
   });
-  if (scripts.size === 0 && !worksInCopy) return undefined;
+  if (scripts.size === 0) return undefined;
 
-  const whole = withNeighbours(scripts, checkout, workFolder);
-  if (worksInCopy && !isInside(playbookFolder, workFolder)) whole.add(workFolder);
+  const folders = [...entered].filter((folder) => isInside(folder, checkout) && statOf(folder)?.isDirectory());
+  const inner = folders.filter((folder) => !isInside(playbookFolder, folder));
+  const whole = [...withNeighbours(scripts, checkout, workFolder), ...inner];
   const scratch = roomyScratchFolder();
   try {
-    const empty = worksInCopy && statOf(workFolder) ? [workFolder] : [];
-    copyOpenParts(checkout, { whole, empty }, join(scratch, 'checkout'));
+    copyOpenParts(checkout, { whole, empty: folders }, join(scratch, 'checkout'));
     const copy = stage(join(scratch, 'checkout'));
-    const moved = withPrograms(command, (word) =>
-      scripts.has(resolve(workFolder, unquoted(word))) ? word.replace(checkout, () => copy) : word,
+    const moved = withReplaced(command, workFolder, (word, path) =>
+      scripts.has(path) || folders.includes(path) ? word.replace(checkout, () => copy) : word,
     );
-    return { ...moved, checkout, chdir: worksInCopy ? join(copy, relative(checkout, workFolder)) : command.chdir };
+    const chdir = folders.includes(workFolder) ? join(copy, relative(checkout, workFolder)) : command.chdir;
+    return { ...moved, checkout, chdir };
   } finally {
     removeScratch(scratch);
   }

@@ -13,7 +13,7 @@ import { toDict, toList } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { oncePer } from '../../values/once.ts';
 import { str, typeName } from '../../values/repr.ts';
-import { asNativeCall } from './action-arguments.ts';
+import { asNativeCalls } from './action-arguments.ts';
 import { MODULE_ONLY, PLUGIN_COMMAND } from './modules.ts';
 import { newHelper, pluginName, servicesOf, type PluginHost } from './python.ts';
 
@@ -42,9 +42,15 @@ function requestFor(site: PluginHost, file: PluginFile, controller: Controller, 
 function actionServices(site: PluginHost, controller: Controller): ActionServices {
   return {
     ...servicesOf(site, controller.templar),
-    runModule(written, given) {
-      const { name, args } = findModule(written) ? asNativeCall(written, given) : { name: written, args: given };
-      return controller.runModule(MODULE_ONLY + name, args);
+    async runModule(written, given) {
+      let result = new Dict();
+      for (const { name, args } of findModule(written)
+        ? asNativeCalls(written, given)
+        : [{ name: written, args: given }]) {
+        result = await controller.runModule(MODULE_ONLY + name, args);
+        if (result.get('failed') === true) break;
+      }
+      return result;
     },
     async runCommand(args) {
       const result = await controller.runModule(PLUGIN_COMMAND, args);

@@ -36,6 +36,8 @@
       class ActionModule(Template):
           def run(self, tmp=None, task_vars=None):
               return super().run(tmp, dict(task_vars, word=task_vars['word'].upper()))
+    action_plugins/own_copy.py: "from ansible.plugins.action.copy import ActionModule as Copy\nclass ActionModule(Copy):\n    pass\n"
+    files/tree/inner/leaf: green
     roles/r/templates/t.j2: "{{ word }} there\n"
     roles/r/tasks/main.yml: |
       - {loud_template: {src: t.j2, dest: "{{ playbook_dir }}/t", mode: "0640"}, register: made, loop: [1, 2]}
@@ -54,6 +56,8 @@
         - {greet: {mode: skip}, register: skipped}
         - {greet: {mode: crash}, ignore_errors: true}
         - {quiet_shell: {cmd: "echo a | tr a b; exit 2"}, register: shell, ignore_errors: true}
+        - {own_copy: {src: tree, dest: "{{ playbook_dir }}/out/"}, loop: [1, 2]}
+        - assert: {that: "lookup('file', 'out/tree/inner/leaf') == 'green'"}
         - debug: {msg: "{{ failed.why }} {{ skipped is skipped }} {{ shell.stdout }} {{ shell is failed }}"}
   says: ['[True, False] HELLO there', '[True, False] plain 3', 1 hello, asked True b True]
   shows: ['WARNING.*greeting localhost', no good, division by zero]

@@ -27,3 +27,12 @@
         - debug: {msg: "{{ line.stdout_lines | join(', ') }}, {{ real.stdout | trim }}"}
   says: ['ansible [core 2.16.3], True', 'ansible-playbook [core 2.16.3, ansible --version, the real one']
   shows: ["raw has no option 'warn'"]
+
+- name: kedge_hardware is read part by part, and no listing of variables reads it
+  differs: Ansible has no such variable
+  tasks: |
+    - debug:
+        msg: >-
+          {{ kedge_hardware.chassis.asset_tag is string }} {{ kedge_hardware.batteries is sequence }}
+          {{ 'kedge_hardware' in hostvars.localhost.keys() }}
+  says: [True True False]

@@ -22,7 +22,7 @@ export const COMMAND_OPTIONS = {
 
 export const CHECKOUT_NOTE =
   'The checkout is closed to other users. Under `become_user`, a script of the checkout runs from a read-only copy, ' +
-  'with the files that it names beside itself; so does a `chdir` into it. The copy ends with the task, so a link to it ' +
+  'with the files that it names beside itself and the folder that the task enters. The copy ends with the task, so a link to it ' +
   'would lead nowhere. Where the host has no Ansible, kedge answers `ansible --version`.';
 
 export const COMMAND_RETURNS = {
