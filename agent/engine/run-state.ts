@@ -42,6 +42,12 @@ export class RunState {
     ).Workers());
   }
 
+  /** Reads the inventory anew, and adds again what tasks have added to it. */
+  rebuildInventory(): void {
+    this.site.inventory = this.site.readInventory();
+    for (const edit of this.inventoryEdits) edit();
+  }
+
   closeWorkers(): Promise<void> | undefined {
     return this.startedWorkers?.close();
   }

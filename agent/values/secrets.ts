@@ -1,4 +1,4 @@
-// Which values are secrets, and where they are in a text. docs/secrets.md says what that covers.
+// Which values are secrets, and where they are in a text. docs/masking.md says what that covers.
 export { madeFrom } from './secrets/derived.ts';
 export { knownSecrets, learnUnmetSecrets, MASK, rememberCredential, rememberSecret } from './secrets/known.ts';
 export { isSafeToStore, withoutCredentials, withoutSecrets } from './secrets/masking.ts';

@@ -86,7 +86,7 @@ cases:
       tasks: [{block: [{<<: *each, failed_when: "item == 'b' and not ready"}], rescue: [debug: {}]}]
       handlers: [*restart]
       vars: {names: [a, b]}
-    runs: [{owed: [restart]}, *pays, *quiet]
+    runs: [{owed: [restart]}, {owed: [restart]}, *pays, *quiet]
 
   - name: a change that changed_when denies is not owed
     play: {tasks: [{<<: *write, changed_when: false}, *check], handlers: [{<<: *restart, when: conf is changed}]}
@@ -293,3 +293,42 @@ cases:
           tasks: [{<<: *write, register: was}, {set_fact: {flag: true}, when: was is changed}]
           handlers: [{<<: *restart, when: flag | default(false)}]
         ran: [restart]
+
+  - name: a skipped role's handler gets the answers of its checks, and the role's groups are not made
+    files:
+      roles/app/tasks/main.yml:
+        - *write
+        - {debug: {msg: loud}, register: loud, changed_when: true}
+        - *check
+        - {debug: {msg: quiet}, register: quiet, changed_when: false}
+        - group_by: {key: made}
+      roles/app/handlers/main.yml: [{<<: *restart, when: "loud.msg == 'loud' and quiet.msg == 'quiet'"}]
+    plays:
+      - {tasks: [*look, {include_role: {name: app}, when: not before.stat.exists}]}
+      - {hosts: made, tasks: [fail: {}]}
+    runs: [*fails, *pays]
+
+  - name: a later check that now fails keeps the handler from running
+    play:
+      tasks: [*write, {debug: {msg: "{{ verdict }}"}, register: checked, changed_when: true}, *check]
+      handlers: [{<<: *restart, when: "checked.msg == 'good'"}]
+    runs: [{<<: *fails, vars: {verdict: good}}, {vars: {ready: true, verdict: bad}}]
+
+  - name: an old debt joins the same handler's new one, with its results
+    play:
+      tasks: [{<<: *other, when: ready}, *write, *check]
+      handlers: [{<<: *restart, when: conf is changed}]
+    runs: [*fails, *pays, *quiet]
+
+  - name: a kill in a handler leaves it owed
+    play: {tasks: [*write], handlers: [{name: first, listen: restart, copy: {dest: done, content: a}}, *restart]}
+    runs: [{killedIn: first, exit: 99, owed: [restart]}, {ran: [restart]}]
+
+  - name: of two uses of a role, the one that changed
+    files: {<<: *named-role, roles/app/handlers/main.yml: [{listen: restart, debug: {msg: "{{ app }}"}}]}
+    play:
+      tasks:
+        - {include_role: {name: app}, vars: {app: one}, when: not ready}
+        - *check
+        - {include_role: {name: app}, vars: {app: two}, when: false}
+    runs: [*fails, {<<: *quiet, ran: [one]}]

@@ -37,7 +37,7 @@ export async function flushForTheLastTime(
   all: readonly HostState[],
   frame: Frame,
 ): Promise<Failures> {
-  const debtors = all.filter((host) => !playRun.ended.has(host) && playRun.debts.of(host).callInAll());
+  const debtors = all.filter((host) => !playRun.ended.has(host) && playRun.debts.of(host).old.callInAll());
   const failed = [...(await flushHandlers(playRun, all, frame))];
   // Those were due at an earlier flush, so a handler that they notify had another one to run at.
   const standing = debtors.filter((host) => !failed.includes(host));

@@ -13,7 +13,7 @@ import { str } from '../../values/repr.ts';
 import { toWire } from '../../values/wire.ts';
 import type { HostState } from '../host-state.ts';
 import type { Attempt } from '../task/attempt.ts';
-import { rememberItemSecrets } from '../task/task-secrets.ts';
+import { noteTakersOfItems, rememberItemSecrets } from '../task/task-secrets.ts';
 import { runNodes, type Failures } from './nodes.ts';
 import type { Frame, PlayRun } from './play-run.ts';
 import { recordResult } from './record.ts';
@@ -77,6 +77,7 @@ export function loadInclude(loader: Loader, include: DynamicInclude): { nodes: N
 function load(playRun: PlayRun, task: TaskNode, { attempt, hosts }: Inclusion): Node[] {
   const { args, loopVariables, includeParams } = attempt;
   const { nodes, name } = loadInclude(playRun, { task, args, loopVariables, includeParams });
+  noteTakersOfItems(tasksOf(nodes));
   const [first] = hosts;
   if (loopVariables && first) {
     for (const inner of tasksOf(nodes)) {
@@ -90,6 +91,18 @@ function load(playRun: PlayRun, task: TaskNode, { attempt, hosts }: Inclusion): 
   return nodes;
 }
 
+/** An item that is skipped is shown before any file is loaded, so the file is read ahead for the passwords in it. */
+function lookAhead({ site, play, contents }: PlayRun, task: TaskNode): void {
+  if (!task.loop || task.builtin !== 'include_tasks') return;
+  const loader = { library: site, play, contents: { roles: [...contents.roles], handlers: [] } };
+  try {
+    noteTakersOfItems(tasksOf(loadInclude(loader, { task, args: includeArguments(task).options }).nodes), task);
+  } catch (error) {
+    // Its name may be a template. A fault in it is reported if it is included.
+    if (!(error instanceof KedgeError)) throw error;
+  }
+}
+
 /** `include_tasks` and `include_role`: each host says what it includes, then the included tasks run. */
 export async function runInclude(
   playRun: PlayRun,
@@ -97,6 +110,7 @@ export async function runInclude(
   hosts: HostState[],
   frame: Frame,
 ): Promise<Failures> {
+  lookAhead(playRun, task);
   const step = await runOnHosts(playRun, task, hosts, frame);
   const failed = new Set(step.failed);
   let isFatal = false;

@@ -62,8 +62,7 @@ const ACTIONS = new Map<string, MetaAction>(
     refresh_inventory: {
       run({ site, run }) {
         site.files.forget();
-        site.inventory = site.readInventory();
-        for (const edit of run.inventoryEdits) edit();
+        run.rebuildInventory();
       },
     },
     // Tasks of another user then start afresh, with that user's present groups.

@@ -43,20 +43,23 @@ function runNode(playRun: PlayRun, node: Node, hosts: HostState[], frame: Frame)
 
 /** An old debt waits for the task that notified it, so the debts hear of each such task that a host gets past. */
 async function runFollowed(playRun: PlayRun, task: TaskNode, hosts: HostState[], frame: Frame): Promise<Failures> {
-  const books = hosts.map((host) => playRun.debts.of(host));
-  for (const book of books) book.reach(task);
+  const debts = hosts.map((host) => playRun.debts.of(host));
+  for (const { places } of debts) places.reach(task);
   const failed = await runTask(playRun, task, hosts, frame);
-  for (const book of books) if (!failed.includes(book.host)) book.pass(task);
+  for (const { host, old } of debts) {
+    if (failed.includes(host)) old.holdBack(task);
+    else old.pass(task);
+  }
   return failed;
 }
 
 function runTask(playRun: PlayRun, task: TaskNode, hosts: HostState[], frame: Frame): Promise<Failures> | Failures {
-  if (isLeftToHandlers(playRun, task)) {
-    for (const host of hosts) playRun.debts.of(host).standInFor(task);
+  if (isLeftToHandlers(playRun, task, hosts)) {
+    for (const host of hosts) playRun.debts.of(host).old.standInFor(task);
     return [];
   }
   if (!isDue(playRun, task) || !isConfirmed(playRun, task)) {
-    if (playRun.debts.followsTask(task)) for (const host of hosts) playRun.debts.of(host).holdBack(task);
+    if (playRun.debts.followsTask(task)) for (const host of hosts) playRun.debts.of(host).old.holdBack(task);
     return [];
   }
   if (playRun.run.hooks.shouldStop?.()) throw new Interrupted();
@@ -66,9 +69,10 @@ function runTask(playRun: PlayRun, task: TaskNode, hosts: HostState[], frame: Fr
 }
 
 /** Where only handlers are to run, so do the tasks that change nothing and may set variables that those need. */
-function isLeftToHandlers({ handlersOnly, site }: PlayRun, task: TaskNode): boolean {
+function isLeftToHandlers({ handlersOnly, site, debts }: PlayRun, task: TaskNode, hosts: HostState[]): boolean {
   if (!handlersOnly || task.context.isHandler) return false;
-  return !DYNAMIC_INCLUDES.has(task.builtin) && !onlyInforms(site.modules, task);
+  if (DYNAMIC_INCLUDES.has(task.builtin) || onlyInforms(site.modules, task)) return false;
+  return !hosts.some((host) => debts.of(host).old.needsAnswerOf(task));
 }
 
 /** Whether the tags and `--start-at-task` let a task run. Neither holds a handler back. */

@@ -1,4 +1,4 @@
-import type { TaskNode } from '../../playbook/plays/model.ts';
+import { tasksOf, type TaskNode } from '../../playbook/plays/model.ts';
 import { parseTask } from '../../playbook/plays/task.ts';
 import { parseBoolean, toDict } from '../../values/convert.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -7,6 +7,7 @@ import type { Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import { playKeyword } from '../host-selection.ts';
 import type { HostState } from '../host-state.ts';
+import { noteTakersOfItems } from '../task/task-secrets.ts';
 import { flushForTheLastTime, flushHandlers } from './handlers.ts';
 import { runNodes } from './nodes.ts';
 import type { Frame, PlayRun } from './play-run.ts';
@@ -54,6 +55,7 @@ function gatheringTask(playRun: PlayRun): TaskNode {
 export async function runSections(playRun: PlayRun): Promise<void> {
   const { site, play } = playRun;
   checkStrategy(playRun);
+  noteTakersOfItems(tasksOf(play.sections.flat()));
   const forced =
     parseBoolean(playKeyword(site, play, 'force_handlers')) ??
     (site.request.forceHandlers || site.config.bool('DEFAULT_FORCE_HANDLERS'));

@@ -43,10 +43,10 @@ export class SecretGuard implements UnmetSecrets {
   }
 
   private mayShowHostText(event: EngineEvent): boolean {
-    if (!('result' in event)) return event.type === 'error';
-    const { status, showsDiff, alwaysShown, result } = event;
+    if (!('result' in event)) return event.type === 'error' || (event.type === 'notice' && event.level === 'warning');
+    const { status, showsDiff, alwaysShown } = event;
     if (status === 'failed' || (status === 'changed' && showsDiff)) return true;
-    return alwaysShown || this.site.verbosity > 0 || result.has('warnings');
+    return alwaysShown || this.site.verbosity > 0;
   }
 
   private openPast(): PastSecrets | undefined {

@@ -56,23 +56,46 @@ export function maskSecretOptions({ options }: Module, args: Dict, result: Dict)
   return secrets.length > 0 ? (masked(result, secrets.map(str)) as Dict) : result;
 }
 
+/** The tasks that get the items of each list, by the list's name. One of them may tell that a field is a password. */
+const takersOfLists = new Map<string, Map<Dict, TaskNode>>();
+
+function listOf({ loop }: TaskNode): string | undefined {
+  return typeof loop?.terms === 'string' ? /\{\{\W*([\w.]+)/.exec(loop.terms)?.[1] : undefined;
+}
+
+/** @param looping the task whose items these get, where that is an include around them */
+export function noteTakersOfItems(tasks: readonly TaskNode[], looping?: TaskNode): void {
+  for (const task of tasks) {
+    const list = listOf(looping ?? task);
+    if (list === undefined) continue;
+    takersOfLists.set(list, (takersOfLists.get(list) ?? new Map<Dict, TaskNode>()).set(task.source, task));
+  }
+}
+
+const secretOptions = new WeakMap<Dict, Options | undefined>();
+
+function secretOptionsOf({ modules }: Site, task: TaskNode): Options | undefined {
+  if (secretOptions.has(task.source)) return secretOptions.get(task.source);
+  secretOptions.set(task.source, undefined);
+  const options = isTemplate(task.action) ? undefined : modules.find(task.action, task)?.options;
+  if (options && hasSecrets(options)) secretOptions.set(task.source, options);
+  return secretOptions.get(task.source);
+}
+
 /**
- * Notes the parts of a loop's items that a task gives to secret options, before any item is shown.
+ * Notes the parts of a loop's items that end up in secret options, before any item is shown.
  * @param items the loop variables of each
  */
-export function rememberItemSecrets(
-  { modules }: Site,
-  task: TaskNode,
-  scope: () => Scope,
-  items: readonly Dict[],
-): void {
-  try {
-    const options = isTemplate(task.action) ? undefined : modules.find(task.action, task)?.options;
-    if (!options || !hasSecrets(options)) return;
-    const { rememberSecretParts } = require('../secrets/loop-items.ts') as typeof import('../secrets/loop-items.ts');
-    rememberSecretParts(task, options, scope(), items);
-  } catch (error) {
-    // The task itself reports a module or a template that is broken, if it runs.
-    if (!(error instanceof KedgeError)) throw error;
+export function rememberItemSecrets(site: Site, task: TaskNode, scope: () => Scope, items: readonly Dict[]): void {
+  for (const taker of new Set([task, ...(takersOfLists.get(listOf(task) ?? '')?.values() ?? [])])) {
+    try {
+      const options = secretOptionsOf(site, taker);
+      if (!options) continue;
+      const { rememberSecretParts } = require('../secrets/loop-items.ts') as typeof import('../secrets/loop-items.ts');
+      rememberSecretParts(taker, options, scope(), items);
+    } catch (error) {
+      // The task itself reports a module or a template that is broken, if it runs.
+      if (!(error instanceof KedgeError)) throw error;
+    }
   }
 }

@@ -11,20 +11,15 @@ import type { TaskResult } from '../../task/task-run.ts';
 import type { Handler } from '../handler-search.ts';
 import type { PlayRun } from '../play-run.ts';
 import type { Ledger } from './ledger.ts';
-import { HandlerIds, itemMark, namesakeOf, taskMark } from './marks.ts';
-import { KeptResults, noteHiddenResult, registerOf, standInResult } from './results.ts';
+import { HandlerIds, itemMark, namesakeOf, Places } from './marks.ts';
+import { OldRecords, type Found } from './old-records.ts';
+import { KeptResults, noteHiddenResult } from './results.ts';
 import { storableInclude } from './storable.ts';
 import type { Errand } from './strays.ts';
-import { namesNotifiedBy, WaitingRecords } from './waiting.ts';
 
 interface Notified {
   handler: Handler;
   name: string;
-}
-
-interface Found {
-  record: OwedHandler;
-  handlers: Handler[];
 }
 
 interface Debt extends Notified {
@@ -70,94 +65,30 @@ export class PlayDebts {
 export class HostDebts {
   /** While an old debt is being paid: the variables that its handler reads, as they were. */
   recalled: Dict | undefined;
+  readonly places = new Places();
+  readonly old: OldRecords;
   private readonly ledger: Ledger;
   private readonly debts = new Map<Handler, Debt>();
   /** The debts whose handlers read each variable. */
   private readonly readers = new Map<string, Set<Debt>>();
-  private readonly waiting: WaitingRecords;
-  /** Old records that the next flush pays. */
-  private readonly called = new Set<OwedHandler>();
-  /** For an old record, the results of the tasks that notified it, as far as this run can tell. */
-  private readonly assumed = new Map<OwedHandler, Set<string>>();
-  private readonly turns = new Map<string, number>();
-  private readonly places = new WeakMap<TaskNode, string>();
   /** Stored by the running task before it knew whether it would change anything. */
   private provisional: OwedHandler[] = [];
   private lastChanging: Attempt | undefined;
   private paying: Debt | undefined;
-  private isLastFlush = false;
 
   constructor(
     private readonly playRun: PlayRun,
     readonly host: HostState,
   ) {
-    const { run, play, errand } = playRun;
-    this.ledger = run.ledger;
-    this.waiting = new WaitingRecords(errand ?? this.ledger.unclaimedIn(play, host.name), play, this.ledger.unclaimed);
-  }
-
-  /** A place is a task's mark and its turn, as a file may be included many times. */
-  reach(task: TaskNode): void {
-    const mark = taskMark(task);
-    const turn = this.turns.get(mark) ?? 0;
-    this.turns.set(mark, turn + 1);
-    this.places.set(task, `${mark}.${turn}`);
-  }
-
-  /** An old debt is paid where its task would have notified it: what follows can rely on it, as in a whole run. */
-  pass(task: TaskNode): void {
-    const register = registerOf(task);
-    if (register !== undefined) {
-      for (const record of this.causedBy(task)) {
-        this.assumed.set(record, (this.assumed.get(record) ?? new Set<string>()).add(register));
-      }
-    }
-    this.call(this.behind(task));
-  }
-
-  /** A run that leaves out a task may leave out the check that guards its handler, too. */
-  holdBack(task: TaskNode): void {
-    if (!this.playRun.handlersOnly) this.waiting.remove(this.behind(task));
-  }
-
-  /** Registers a result for a task that does not run because only handlers do. */
-  standInFor(task: TaskNode): void {
-    const register = registerOf(task);
-    if (register === undefined) return;
-    const { setVariables } = this.host;
-    const hasChanged = this.causedBy(task).length > 0;
-    if (hasChanged || !setVariables.has(register)) setVariables.set(register, standInResult(task, hasChanged));
-  }
-
-  /** Makes every old debt due at the next flush. Gives whether there is one. */
-  callInAll(): boolean {
-    this.call(this.waiting.all());
-    this.isLastFlush = true;
-    return this.called.size > 0;
+    this.ledger = playRun.run.ledger;
+    this.old = new OldRecords(playRun, host, this.places);
   }
 
   /** Takes over the old records that are due. Gives their handlers, and errands for those that are not loaded. */
   takeOverCalled(): { handlers: Handler[]; errands: Errand[] } {
-    const found: Found[] = [];
-    const isPaidBy = (record: OwedHandler, handlers: Handler[]): boolean =>
-      handlers.length > 0 && Boolean(found.push({ record, handlers }));
-    const { ids } = this.playRun.debts;
-    const isPaidByName = (record: OwedHandler): boolean => isPaidBy(record, ids().findByName(record.name));
-    const strays = [...this.called].filter((record) => {
-      const exact = ids().find(record.handler);
-      if (exact) return !isPaidBy(record, [exact]);
-      // Another role may have a handler of that name, so the includes that were skipped are searched first.
-      return (record.includes !== undefined && !this.playRun.errand) || !isPaidByName(record);
-    });
-    const errands = strays.length > 0 && !this.playRun.errand ? this.errandsFor(strays, isPaidByName) : [];
-    const handlers = this.takeOver(found);
-    // What is found nowhere may be in a file that is yet to be included.
-    if (!this.isLastFlush) this.waiting.restore([...this.called]);
-    this.waiting.remove(errands.flatMap(({ records }) => records));
-    this.called.clear();
-    if (!this.isLastFlush) return { handlers, errands };
-    const untried = [...this.debts.values()].filter(({ isOld, hasFailed }) => isOld && !hasFailed);
-    return { handlers: untried.map(({ handler }) => handler), errands };
+    const { found, errands } = this.old.takeCalled();
+    this.takeOver(found);
+    return { handlers: found.flatMap(({ handlers }) => handlers), errands };
   }
 
   recordsOfChange(task: TaskNode, attempt: Attempt): OwedHandler[] {
@@ -199,9 +130,8 @@ export class HostDebts {
   /** Stores that a task has notified these. Gives the records. */
   owe(task: TaskNode, notified: readonly Notified[]): OwedHandler[] {
     if (!this.ledger.isKept || notified.length === 0) return [];
-    const ids = this.playRun.debts.ids();
     // These run now in any case, so what was owed of them before is part of the same debt.
-    this.takeOver(notified.flatMap(({ handler, name }) => this.oldRecordsFor(handler, name, ids)));
+    this.takeOver(notified.flatMap(({ handler, name }) => this.old.takeNotified(handler, name)));
     const place = this.placeOf(task);
     const records = notified.map((each) => {
       const debt = Object.assign(this.debtFor(each, place), { place, isNew: true });
@@ -242,50 +172,21 @@ export class HostDebts {
     return true;
   }
 
-  private errandsFor(strays: OwedHandler[], isPaidHere: (record: OwedHandler) => boolean): Errand[] {
-    const { errandsFor } = require('./strays.ts') as typeof import('./strays.ts');
-    return errandsFor(this.playRun, this.host, strays, isPaidHere);
-  }
-
-  private behind(task: TaskNode): OwedHandler[] {
-    return this.waiting.behind(task, this.places.get(task) ?? '');
-  }
-
-  /** A record with only a name may come from any task that notifies that name. */
-  private causedBy(task: TaskNode): OwedHandler[] {
-    if (DYNAMIC_INCLUDES.has(task.builtin)) return [];
-    return [...this.behind(task), ...namesNotifiedBy(task).flatMap((name) => this.waiting.forName(name))];
-  }
-
-  private call(records: readonly OwedHandler[]): void {
-    this.waiting.remove(records);
-    for (const record of records) this.called.add(record);
-  }
-
-  private oldRecordsFor(handler: Handler, name: string, ids: HandlerIds): Found[] {
-    const exact = this.waiting.forHandler(ids.idOf(handler)).map((record) => ({ record, handlers: [handler] }));
-    const named = this.waiting.forName(name).map((record) => ({ record, handlers: ids.findByName(name) }));
-    return [...exact, ...named];
-  }
-
-  /** Puts debts of this run in the place of old records. Gives their handlers. */
-  private takeOver(found: readonly Found[]): Handler[] {
-    if (found.length === 0) return [];
+  /** Puts debts of this run in the place of old records. */
+  private takeOver(found: readonly Found[]): void {
+    if (found.length === 0) return;
     const debts = new Set<Debt>();
-    for (const { record, handlers } of found) {
+    for (const { record, handlers, registers } of found) {
       for (const handler of handlers) {
         const debt = this.debtFor({ handler, name: record.name }, record.place ?? []);
         debt.isOld = true;
-        debt.results.keepStored(record.results, this.assumed.get(record));
+        debt.results.keepStored(record.results, registers);
         debts.add(debt);
       }
-      this.called.delete(record);
     }
     const old = [...new Set(found.map(({ record }) => record))];
-    this.waiting.remove(old);
     const successors = [...debts].map((debt) => this.recordOf(debt));
     this.ledger.replace(old, successors, this.playRun.play);
-    return [...debts].map(({ handler }) => handler);
   }
 
   /** A task after the one that notified may change something that the handler asks about. */
@@ -314,9 +215,7 @@ export class HostDebts {
 
   /** What a handler notifies is due where that handler was. */
   private placeOf(task: TaskNode): string[] {
-    if (task.context.isHandler) return this.paying?.place ?? [];
-    const includes = task.context.includedBy?.map((include) => include.task) ?? [];
-    return [...includes, task].map((each) => this.places.get(each) ?? '');
+    return task.context.isHandler ? (this.paying?.place ?? []) : this.places.around(task);
   }
 
   private newDebt(notified: Notified, place: string[]): Debt {

@@ -23,6 +23,29 @@ export const taskMark = oncePer((task: TaskNode): string =>
   hash(roleOf(task), task.name ?? task.builtin, task.context.keywords.notify?.at(-1) ?? task.argument),
 );
 
+/** Where tasks are in one host's way through a play: a task's mark and its turn, as a file may be included many times. */
+export class Places {
+  private readonly turns = new Map<string, number>();
+  private readonly places = new WeakMap<TaskNode, string>();
+
+  reach(task: TaskNode): void {
+    const mark = taskMark(task);
+    const turn = this.turns.get(mark) ?? 0;
+    this.turns.set(mark, turn + 1);
+    this.places.set(task, `${mark}.${turn}`);
+  }
+
+  of(task: TaskNode): string {
+    return this.places.get(task) ?? '';
+  }
+
+  /** Those of the includes around a task, and then its own. */
+  around(task: TaskNode): string[] {
+    const includes = task.context.includedBy?.map((include) => include.task) ?? [];
+    return [...includes, task].map((each) => this.of(each));
+  }
+}
+
 export function includeMark({ builtin, argument }: TaskNode): string {
   return hash(builtin, argument);
 }

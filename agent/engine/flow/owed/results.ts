@@ -5,7 +5,6 @@ import { Templar } from '../../../template/templar.ts';
 import { toDict, toJson, toValue, type Json } from '../../../values/convert.ts';
 import { Dict } from '../../../values/dict.ts';
 import { KedgeError } from '../../../values/errors.ts';
-import { once } from '../../../values/once.ts';
 import { Unsafe, type Value } from '../../../values/value.ts';
 import type { HostState } from '../../host-state.ts';
 import type { Attempt } from '../../task/attempt.ts';
@@ -23,6 +22,8 @@ const FLAGS = ['changed', 'failed', 'skipped'];
 const CONTENTS = /^(std(out|err)(_lines)?|content|json|diff|invocation|ansible_facts)$/;
 /** In a kept result of a loop: which item it is for. */
 const ITEM = 'kedge_item';
+/** In a kept result: it was registered after the change. */
+const LATER = 'kedge_later';
 
 /** Registered under `no_log`. */
 const hidden = new WeakSet<object>();
@@ -85,12 +86,13 @@ function layered(upper: Value, given: Value | undefined): Value {
   for (const [field, value] of upper) {
     const below = whole.get(field);
     const isLoop = field === 'results' && Array.isArray(value) && Array.isArray(below);
-    whole.set(field, isLoop ? layeredItems(value, below) : layered(value, below));
+    whole.set(field, isLoop ? layeredItems(value, below) : layered(unwrapped(value) ?? null, below));
   }
   if (!isResult(upper)) return whole;
   whole.set('changed', isChanged(upper) || isChanged(lower));
   if (upper.get('skipped') !== true || isChanged(lower)) whole.delete('skipped');
-  if (isChanged(upper) && lower.get('failed') === false && !lower.has('skipped')) whole.set('failed', false);
+  const hasWorkedSince = lower.get('failed') === false && !lower.has('skipped') && !lower.has(LATER);
+  if (isChanged(upper) && hasWorkedSince) whole.set('failed', false);
   return whole;
 }
 
@@ -104,11 +106,10 @@ function holds({ context }: TaskNode, scope: Scope): boolean | undefined {
   }
 }
 
-const wordsByHandler = new WeakMap<TaskNode, Words>();
-
 /**
  * For one owed handler: what it reads, as it was when the change was made. What tasks register after that tells of the
- * host as it now is, and the paying run finds that out anew, so of those results only `changed` is kept.
+ * host as it now is, and the paying run finds that out anew, so those results count only for `changed`, and for
+ * the fields that the paying run lacks.
  */
 export class KeptResults {
   private readonly values = new Map<string, Value>();
@@ -119,9 +120,7 @@ export class KeptResults {
     private readonly handler: TaskNode,
     private readonly host: HostState,
   ) {
-    const scope = once(() => playRun.scopeFor(handler.context, host));
-    this.read = wordsByHandler.get(handler) ?? wordsReadBy(playRun, handler, scope);
-    wordsByHandler.set(handler, this.read);
+    this.read = wordsReadBy(playRun, handler, host);
   }
 
   get words(): ReadonlySet<string> {
@@ -160,9 +159,12 @@ export class KeptResults {
   keepLater(name: string): boolean {
     const variable = this.host.setVariables.get(name);
     const value = unwrapped(variable);
-    if (value === true) this.putOver(name, this.partOf(name, variable));
-    else if (isChanged(value)) this.putUnder(name, this.partOf(name, variable, /^(results|item)$/));
-    return value === true || isChanged(value);
+    if (value !== true && !isResult(value)) return false;
+    const part = this.partOf(name, variable);
+    if (part instanceof Dict && !this.values.has(name)) part.set(LATER, true);
+    if (value === true) this.putOver(name, part);
+    else this.putUnder(name, part);
+    return true;
   }
 
   /**
@@ -172,7 +174,9 @@ export class KeptResults {
   recall(scope: LayeredScope, isNew: boolean): Dict | undefined {
     const recalled = new Dict();
     for (const [name, value] of this.values) {
-      recalled.set(name, new Unsafe(layered(value, this.host.setVariables.get(name))));
+      const present = unwrapped(this.host.setVariables.get(name));
+      const isOutdated = value instanceof Dict && value.has(LATER) && isResult(present);
+      recalled.set(name, new Unsafe(isOutdated ? layered(present, value) : layered(value, present)));
     }
     const isInTheWay = isNew && holds(this.handler, scope.with(recalled)) === false && holds(this.handler, scope);
     return isInTheWay ? undefined : recalled;
@@ -184,14 +188,14 @@ export class KeptResults {
     }
   }
 
-  private partOf(name: string, variable: Value | undefined, only?: RegExp): Value | undefined {
+  private partOf(name: string, variable: Value | undefined): Value | undefined {
     const value = unwrapped(variable);
     if (variable === undefined || !(isResult(value) || this.read.deciding.has(name))) return undefined;
     const isHidden = typeof variable === 'object' && variable !== null && hidden.has(variable);
     const isRead = (field: string): boolean => {
       if (isHidden) return field === 'results' && this.words.has(field);
       if (field === ITEM) return true;
-      return (only?.test(field) ?? true) && (CONTENTS.test(field) ? this.read.deciding : this.words).has(field);
+      return (CONTENTS.test(field) ? this.read.deciding : this.words).has(field);
     };
     const part = pruned(value, isRead);
     return part === undefined ? undefined : toValue(part);

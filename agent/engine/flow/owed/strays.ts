@@ -139,7 +139,11 @@ export async function runErrand({ playRun, nodes }: Errand, host: HostState, fra
   const { batch } = playRun.hosts;
   const [standIn] = batch as [HostState];
   standIn.counts = host.counts;
+  const { run } = playRun;
+  const editsBefore = run.inventoryEdits.length;
   await runNodes(playRun, nodes, batch, frame);
+  // A host or group that those tasks add would decide which later plays run.
+  if (run.inventoryEdits.splice(editsBefore).length > 0) run.rebuildInventory();
   const failed = await flushForTheLastTime(playRun, batch, frame);
   host.counts = standIn.counts;
   host.failed ||= standIn.failed;

@@ -5,8 +5,10 @@ import type { Scope } from '../../../template/scope.ts';
 import { isTemplate } from '../../../template/templar.ts';
 import { Dict } from '../../../values/dict.ts';
 import { KedgeError } from '../../../values/errors.ts';
+import { once } from '../../../values/once.ts';
 import { str } from '../../../values/repr.ts';
 import type { Value } from '../../../values/value.ts';
+import type { HostState } from '../../host-state.ts';
 import type { PlayRun } from '../play-run.ts';
 
 export interface Words {
@@ -49,9 +51,16 @@ function conditionsIn(value: Value): string[] {
   return value.entries().flatMap(([key, item]) => (isDeciding(key) ? textsIn(item) : conditionsIn(item)));
 }
 
-export function wordsReadBy(playRun: PlayRun, handler: TaskNode, scope: () => Scope): Words {
+const wordsByHandler = new WeakMap<TaskNode, Words>();
+
+export function wordsReadBy(playRun: PlayRun, handler: TaskNode, host: HostState): Words {
+  const known = wordsByHandler.get(handler);
+  if (known) return known;
+  const scope = once(() => playRun.scopeFor(handler.context, host));
   const written = [handler.source, includedBy(playRun, handler)];
   const conditions = [...textsIn([...(handler.context.keywords.when ?? [])]), ...conditionsIn(written)];
   const templates = textsIn(written).filter(isTemplate);
-  return { deciding: wordsOf(conditions, scope), all: wordsOf([...conditions, ...templates], scope) };
+  const words = { deciding: wordsOf(conditions, scope), all: wordsOf([...conditions, ...templates], scope) };
+  wordsByHandler.set(handler, words);
+  return words;
 }
