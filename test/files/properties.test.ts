@@ -219,9 +219,9 @@ async function trySeed(seed: number, counts: Record<Result['status'], number>): 
   for (const folder of [home, store]) fs.rmSync(folder, { recursive: true });
 }
 
-test('file tasks change only what they name, open no file to more users, are foreseen, and settle', async () => {
+test('file tasks change only what they name, open no file to more users, are foreseen, and settle', async (t) => {
   const counts = { ok: 0, changed: 0, failed: 0 };
   for (const seed of SEEDS) await trySeed(seed, counts);
-  console.log(counts);
+  t.diagnostic(JSON.stringify(counts));
   assert.ok(counts.changed > SEEDS.length, 'too few tasks did anything');
 });
