@@ -88,7 +88,8 @@ function contextChange(path: string, options: FileOptions): string | undefined {
   return wanted === present ? undefined : wanted;
 }
 
-function modeOf({ mode }: FileOptions, present: number, isDirectory: boolean): number | undefined {
+/** The mode that the options ask for, if any, of a path that now has `present`. */
+export function modeOf({ mode }: FileOptions, present: number, isDirectory: boolean): number | undefined {
   return mode === undefined || mode === '' ? undefined : resolveMode(mode, present, isDirectory);
 }
 

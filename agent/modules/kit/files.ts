@@ -18,7 +18,13 @@ import {
 import { parseBoolean, type Fields } from '../../values/convert.ts';
 import { encodeText } from '../../values/text.ts';
 import { ModuleFailure } from './failure.ts';
-import { attributesKeepingPrivacy, lackingAttributes, newAttributes, successorAttributes } from './file-attributes.ts';
+import {
+  attributesKeepingPrivacy,
+  lackingAttributes,
+  modeOf,
+  newAttributes,
+  successorAttributes,
+} from './file-attributes.ts';
 import type { FileOptions } from './file-options.ts';
 import { passOnTrust } from './missing.ts';
 import { defaultMode } from './mode.ts';
@@ -28,7 +34,7 @@ import type { Task } from './task.ts';
 export type PathState = 'absent' | 'file' | 'directory' | 'link' | 'hard';
 
 export interface WriteOptions extends FileOptions, Pick<WriteChange, 'headers'> {
-  /** The mode of a file that is new, where `mode` is not given. */
+  /** The mode of a file that is new, before `mode` is applied to it. */
   newMode?: number;
   /** A new file takes its group and mode from its folder, as one that `touch` or `unzip` makes. */
   inherits?: boolean;
@@ -83,10 +89,11 @@ function attributesOfNewFile(task: Task, path: string, options: WriteOptions): A
   const attributes = newAttributes(task, path, 'file', options);
   const privacy = privacyBehindLink(path);
   if (privacy) return attributesKeepingPrivacy(attributes, privacy, options);
+  if (options.newMode !== undefined) attributes.mode = modeOf(options, options.newMode, false) ?? options.newMode;
   if (options.inherits) return attributes;
   // As in Ansible, neither a set-group-id folder nor a default ACL has a say in a written file's group and mode.
   if (folder && folder.mode & 0o2000) attributes.gid ??= process.getegid?.();
-  attributes.mode ??= options.newMode ?? defaultMode(false);
+  attributes.mode ??= defaultMode(false);
   return attributes;
 }
 

@@ -76,7 +76,7 @@ cases:
   - name: copies a tree of the host with its modes, and sees a deep change
     files: {src/a/b/f: new, src/tool: "#!/bin/sh\n", out/a/b/f: old}
     task:
-      copy: {src: "{{ dir }}/src/", dest: "{{ dir }}/out", remote_src: true}
+      copy: {src: "{{ dir }}/src/", dest: "{{ dir }}/out", remote_src: true, mode: go-w}
     expect: {out/a/b/f: new, out/tool: {mode: "0755"}}
     differs: It misses the change.
   - name: keeps a private file of the host out of the diff
