@@ -13,6 +13,7 @@ import { runPlan } from '../../agent/modules/kit/run-plan.ts';
 import { Task } from '../../agent/modules/kit/task.ts';
 import { validateOptions } from '../../agent/modules/kit/validate.ts';
 import { toDict, type Fields } from '../../agent/values/convert.ts';
+import { messageOf } from '../../agent/values/errors.ts';
 import { str } from '../../agent/values/repr.ts';
 import { scratch } from '../support/kedge.ts';
 import { seeded } from '../support/random.ts';
@@ -104,11 +105,12 @@ function namedBy({ path, follows, below, args }: FileTask): (path: string) => bo
 }
 
 /** A task that replaces a link on the way to its own destination has no right result. */
-function cutsItsOwnWay({ path, below }: FileTask): boolean {
+function cutsItsOwnWay({ path, below, args }: FileTask): boolean {
   const entered: string[] = [];
   if (entered.includes(trace(path, false, entered))) return true;
   trace(`${path}/x`, false, entered);
-  return Array.isArray(below) && below.some((name) => entered.includes(trace(`${path}/${name}`, false)));
+  const names = Array.isArray(below) ? below : [basename(typeof args.src === 'string' ? args.src : 'x')];
+  return names.some((name) => entered.includes(trace(`${path}/${name}`, false)));
 }
 
 function readersOf(path: string, top: string): string[] {
@@ -214,7 +216,7 @@ async function trySeed(seed: number, counts: Record<Result['status'], number>): 
       story = `seed ${seed}`;
     }
   } catch (error) {
-    throw new Error(story.replaceAll(home, ''), { cause: error });
+    throw new Error(`${story}\n${messageOf(error)}`.replaceAll(home, ''), { cause: error });
   }
   for (const folder of [home, store]) fs.rmSync(folder, { recursive: true });
 }
