@@ -54,3 +54,29 @@ export function renderLazily(raw: Value, leaves: LeafRenderer): Value {
   }
   return list;
 }
+
+/**
+ * A copy that renders nothing. Two variables that name the same list must not share it: a change to one would show in
+ * the other, and `to_yaml` would write an alias.
+ */
+export function copyLazily(value: Value, copies = new Map<Value, Value>()): Value {
+  const isContainer = Array.isArray(value) || (value instanceof Dict && !(value instanceof RenderedDict));
+  if (!isContainer) return value;
+  const known = copies.get(value);
+  if (known) return known;
+  if (value instanceof Dict) {
+    const dict = new Dict();
+    copies.set(value, dict);
+    for (const key of value.keys()) dict.defer(key, () => copyLazily(value.get(key) ?? null, copies));
+    return dict;
+  }
+  const list = new (value.constructor as new () => Value[])();
+  copies.set(value, list);
+  for (const index of value.keys()) {
+    const copy = (): Value => copyLazily(value[index] ?? null, copies);
+    const isRendered = 'value' in (Object.getOwnPropertyDescriptor(value, index) ?? {});
+    if (isRendered) list.push(copy());
+    else deferItem(list, index, copy);
+  }
+  return list;
+}

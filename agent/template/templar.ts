@@ -9,7 +9,7 @@ import { holdsCondition } from './conditional.ts';
 import { dialectOf } from './dialect.ts';
 import { fileVariables, findInclude, includeFolders, readTemplate } from './files.ts';
 import { HEADER, readHeader } from './header.ts';
-import { renderLazily, type LeafRenderer } from './lazy.ts';
+import { copyLazily, renderLazily, type LeafRenderer } from './lazy.ts';
 import { noteEffect, orAsOtherVersion } from './other-version.ts';
 import type { TemplateContext } from './plugin.ts';
 import { lookups, shortName } from './registry.ts';
@@ -252,7 +252,7 @@ export class Templar implements TemplateContext {
 
   private renderLeaf(raw: Value): Value {
     try {
-      return orUndefined(() => this.renderAll(raw));
+      return orUndefined(() => copyLazily(this.renderAll(raw)));
     } catch (error) {
       if (error instanceof KedgeError) return new Fault(error);
       throw error;

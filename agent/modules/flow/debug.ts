@@ -16,7 +16,7 @@ const VARIABLE_PATH = /^\w+(\.\w+|\[(\d+|'[^'\\]*'|"[^"\\]*")\])*$/;
 
 function withErrorsNamed(expression: string, { templar }: Controller): Value {
   const value = orUndefined(() => templar.evaluate(expression));
-  return deeper(() => finalize(value, errorNamer()));
+  return deeper(() => finalize(value, { onUndefined: errorNamer() }));
 }
 
 function valueOf(expression: string, controller: Controller): Value {

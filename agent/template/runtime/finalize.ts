@@ -12,6 +12,13 @@ const STORABLE = ['date', 'datetime', 'time', 'timedelta'];
 
 export type OnUndefined = (value: Undefined) => Value;
 
+interface Options {
+  /** What to put for an undefined value. Unless given, it is an error. */
+  onUndefined?: OnUndefined;
+  /** It becomes a part of a text, in which the pairs of `groupby` stay tuples. */
+  isPrinted?: boolean;
+}
+
 /** For output that is only shown: each error stands, numbered, in the place of its value. */
 export function errorNamer(): (error: { reason: string }) => string {
   let count = 0;
@@ -30,7 +37,10 @@ function finalObject(value: PyObject, onUndefined: OnUndefined): Value {
  * What a value becomes as it leaves the templates, with native values: all of it is rendered and defined, what is
  * `omit` is gone from its list or dict, and every other collection is a list.
  */
-export function finalize(root: Value, onUndefined: OnUndefined = (value) => value.fail()): Value {
+export function finalize(
+  root: Value,
+  { onUndefined = (value) => value.fail(), isPrinted = false }: Options = {},
+): Value {
   const visit = (value: Value, depth: number): Value => {
     if (typeof value !== 'object' || value === null) return value;
     if (depth > DEEPEST) throw new KedgeError('recursive loop detected in template: a value holds itself');
@@ -41,7 +51,7 @@ export function finalize(root: Value, onUndefined: OnUndefined = (value) => valu
     if (Array.isArray(value)) {
       step(value.length);
       const items = value.map((item) => visit(item, depth + 1)).filter((item) => item !== OMIT);
-      return value instanceof Group ? Group.from(items) : items;
+      return isPrinted && value instanceof Group ? Group.from(items) : items;
     }
     if (!(value instanceof Dict)) return value;
     step(value.size);

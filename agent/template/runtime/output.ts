@@ -77,7 +77,7 @@ export class Output {
 /** A native value as a part of a text. */
 export function printedText(value: Value, onUndefined?: OnUndefined): string {
   if (typeof value === 'string') return value;
-  const final = value instanceof Range ? value : finalize(value, onUndefined);
+  const final = value instanceof Range ? value : finalize(value, { onUndefined, isPrinted: true });
   if (final === null || final === OMIT) return '';
   return Buffer.isBuffer(final) ? decodeBytes(final) : str(final);
 }
