@@ -83,7 +83,7 @@ def describe(error, path):
         "message": str(error) if is_worded else "%s: %s" % (kinds[0], error),
         "line": lines[-1] if lines else None,
         "isUndefined": "UndefinedError" in kinds or "AnsibleUndefinedVariable" in kinds,
-        "missingImport": getattr(error, "name", None) if isinstance(error, ImportError) else None,
+        "missingImport": getattr(error, "name", None) if isinstance(error, ModuleNotFoundError) else None,
     }
 
 

@@ -1,9 +1,10 @@
 import { chmodSync } from 'node:fs';
 import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
+import { findModule } from '../../modules/find.ts';
 import type { Controller } from '../../modules/kit/controller.ts';
 import { ModuleFailure } from '../../modules/kit/failure.ts';
 import { defineControllerModule, type Module } from '../../modules/kit/module.ts';
-import { findModule } from '../../modules/find.ts';
+import type { Options } from '../../modules/kit/options.ts';
 import type { PluginFile } from '../../playbook/plugins/plugin-paths.ts';
 import type { PythonHelper, TaskRequest } from '../../python/helper.ts';
 import { findAnsible, missingRequirement } from '../../python/installation.ts';
@@ -20,13 +21,22 @@ import { newHelper, pluginName, servicesOf, type PluginHost } from './python.ts'
 /** An action plugin has a helper to itself while it runs, since its modules may use other plugins. */
 const idleHelpers = oncePer((_site: PluginHost): PythonHelper[] => []);
 
+/** A plugin that takes the place of one of these gets the text after its name. */
+const TAKES_COMMAND = /^(command|shell|raw|script)$/;
+const COMMAND_OPTION: Options = { cmd: { type: 'str', doc: 'The command.' } };
+
+function argumentsOf({ name }: PluginFile, args: Dict): Dict {
+  if (!TAKES_COMMAND.test(name)) return args;
+  return new Dict(args.entries().map(([key, value]) => [key === 'cmd' ? '_raw_params' : key, value]));
+}
+
 function requestFor(site: PluginHost, file: PluginFile, controller: Controller, scratch: string): TaskRequest {
   const { searchPath } = controller.templar.scope;
   const [roleName, rolePath] = [controller.variable('role_name'), controller.variable('role_path')];
   return {
     ...file,
     name: pluginName(file),
-    args: controller.args,
+    args: argumentsOf(file, controller.args),
     host: controller.hostName,
     role: roleName === undefined || rolePath === undefined ? null : [str(roleName), str(rolePath)],
     checkMode: controller.checkMode,
@@ -96,10 +106,11 @@ async function act(site: PluginHost, file: PluginFile, controller: Controller): 
 
 /** A Python action plugin, as a module that hands over to others. */
 export function actionModule(site: PluginHost, file: PluginFile): Module {
-  const module = defineControllerModule({
+  const module = defineControllerModule<Options>({
     name: file.name,
     summary: `The action plugin at ${file.path}.`,
-    options: {},
+    options: TAKES_COMMAND.test(file.name) ? COMMAND_OPTION : {},
+    freeForm: TAKES_COMMAND.test(file.name) ? 'cmd' : undefined,
     openOptions: true,
     refusesAsync: true,
     act: (_options, controller) => act(site, file, controller),

@@ -18,7 +18,8 @@
               if mode == 'crash':
                   return 1 / 0
               Display().warning('greeting %s' % task_vars['hostvars']['localhost']['inventory_hostname'])
-              line = {'path': task_vars['playbook_dir'] + '/greeting', 'line': task_vars['word'], 'create': True}
+              word = self._templar.template(task_vars['word'])
+              line = {'path': task_vars['playbook_dir'] + '/greeting', 'line': word, 'create': True}
               result.update(self._execute_module('ansible.legacy.lineinfile', line, task_vars=task_vars))
               result['own'] = self._execute_module(task_vars=task_vars)['given']
               result['said'] = self._low_level_execute_command('echo $SITE; exit 3')['rc']
@@ -35,8 +36,13 @@
       from ansible.plugins.action.template import ActionModule as Template
       class ActionModule(Template):
           def run(self, tmp=None, task_vars=None):
-              return super().run(tmp, dict(task_vars, word=task_vars['word'].upper()))
+              return super().run(tmp, dict(task_vars, word=self._templar.template(task_vars['word']).upper()))
     action_plugins/own_copy.py: "from ansible.plugins.action.copy import ActionModule as Copy\nclass ActionModule(Copy):\n    pass\n"
+    action_plugins/raw.py: |
+      from ansible.plugins.action import ActionBase
+      class ActionModule(ActionBase):
+          def run(self, tmp=None, task_vars=None):
+              return {'given': self._task.args['_raw_params']}
     files/tree/inner/leaf: green
     roles/r/templates/t.j2: "{{ word }} there\n"
     roles/r/tasks/main.yml: |
@@ -57,7 +63,8 @@
         - {greet: {mode: crash}, ignore_errors: true}
         - {quiet_shell: {cmd: "echo a | tr a b; exit 2"}, register: shell, ignore_errors: true}
         - {own_copy: {src: tree, dest: "{{ playbook_dir }}/out/"}, loop: [1, 2]}
-        - assert: {that: "lookup('file', 'out/tree/inner/leaf') == 'green'"}
+        - {raw: echo a=b, register: raw}
+        - assert: {that: ["lookup('file', 'out/tree/inner/leaf') == 'green'", raw.given == 'echo a=b']}
         - debug: {msg: "{{ failed.why }} {{ skipped is skipped }} {{ shell.stdout }} {{ shell is failed }}"}
   says: ['[True, False] HELLO there', '[True, False] plain 3', 1 hello, asked True b True]
   shows: ['WARNING.*greeting localhost', no good, division by zero]
