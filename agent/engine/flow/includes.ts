@@ -13,6 +13,7 @@ import { str } from '../../values/repr.ts';
 import { toWire } from '../../values/wire.ts';
 import type { HostState } from '../host-state.ts';
 import type { Attempt } from '../task/attempt.ts';
+import { shapeFailure } from '../task/result-shapes.ts';
 import { noteTakersOfItems, rememberItemSecrets } from '../task/task-secrets.ts';
 import { runNodes, type Failures } from './nodes.ts';
 import type { Frame, PlayRun } from './play-run.ts';
@@ -70,7 +71,7 @@ export function loadInclude(loader: Loader, include: DynamicInclude): { nodes: N
     return { nodes, name: behaves('includedRoleIsReported') ? request.name : undefined };
   }
   const path = findTaskFile(loader, str(args.get('file') ?? ''), task);
-  if (loader.library.files.load(path) === null) return { nodes: [] };
+  if (loader.library.files.load(path) === null && !behaves('emptyIncludeIsReported')) return { nodes: [] };
   return { nodes: loadTaskFile(loader, path, context), name: path };
 }
 
@@ -119,18 +120,20 @@ export async function runInclude(
       return [{ nodes: load(playRun, task, inclusion), hosts: inclusion.hosts }];
     } catch (error) {
       if (!(error instanceof KedgeError) || error instanceof ParseError) throw error;
-      const result = toDict({ failed: true, reason: error.message });
+      const msg = behaves('failuresHaveException') ? error.message : undefined;
+      const result = toDict({ failed: true, reason: error.message, msg });
+      shapeFailure(result);
       const failure = { ...inclusion.attempt, status: 'failed', result, error, ignoresErrors: false } as const;
       for (const host of inclusion.hosts.filter((each) => !failed.has(each))) {
         const whole = { ...failure, attempts: [], looped: false, durationMs: 0, register: undefined };
         recordResult({ playRun, task, info: step.info, host }, whole, frame, [host]);
         failed.add(host);
       }
-      isFatal ||= failure.isFatal && !frame.isRescuable;
+      isFatal ||= failure.isFatal;
       return [];
     }
   });
-  for (const host of abortIfDue(playRun, hosts, [...failed], isFatal)) failed.add(host);
+  for (const host of abortIfDue(playRun, hosts, [...failed], isFatal, frame)) failed.add(host);
   for (const { nodes, hosts: askers } of loaded) {
     const standing = askers.filter((host) => !failed.has(host));
     for (const host of await runNodes(playRun, nodes, standing, frame)) failed.add(host);

@@ -1,5 +1,6 @@
 import type { TaskNode } from '../../playbook/plays/model.ts';
 import { isTemplate } from '../../template/templar.ts';
+import { behaves } from '../../values/behaviours.ts';
 import { numeric } from '../../values/value.ts';
 import type { TaskInfo } from '../events.ts';
 import { playKeyword } from '../host-selection.ts';
@@ -45,9 +46,10 @@ export async function runOnHosts(playRun: PlayRun, task: TaskNode, hosts: HostSt
     const outcome = recordResult({ playRun, task, info, host }, result, frame, sharers);
     results.set(host, result);
     if (outcome === 'failed') failed.push(...(once === 'shared' ? hosts : [host]));
-    isFatal ||= outcome !== 'standing' && !frame.isRescuable && (result.isFatal || once === 'shared');
+    const endsAll = result.isFatal || once === 'shared';
+    isFatal ||= endsAll && (outcome === 'failed' || (outcome === 'unreachable' && !frame.isRescuable));
   }
-  return { info, results, failed: abortIfDue(playRun, hosts, failed, isFatal) };
+  return { info, results, failed: abortIfDue(playRun, hosts, failed, isFatal, frame) };
 }
 
 /** Under `any_errors_fatal` or past `max_fail_percentage`, the failure of some hosts is that of all. */
@@ -56,8 +58,11 @@ export function abortIfDue(
   hosts: readonly HostState[],
   failed: Failures,
   isFatal: boolean,
+  { isRescuable }: Frame,
 ): Failures {
-  if (!isFatal && !(failed.length > 0 && exceedsFailureLimit(playRun))) return failed;
+  const isOverLimit = failed.length > 0 && exceedsFailureLimit(playRun);
+  if (!isFatal && !isOverLimit) return failed;
+  if (isRescuable && !isOverLimit) return behaves('fatalErrorRescuesAll') ? hosts : failed;
   playRun.isAborted = true;
   for (const host of playRun.standingHosts()) {
     host.failed = true;
