@@ -5,7 +5,7 @@ import { test } from 'node:test';
 
 const agent = join(__dirname, '../agent');
 const LAYERS = [
-  ...'cli check daemon fleet plan converge undo drift state core settings source report'.split(' '),
+  ...'cli check daemon plan converge fleet undo drift state core settings source report'.split(' '),
   ...'engine playbook modules facts template python host values'.split(' '),
 ];
 

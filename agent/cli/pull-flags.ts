@@ -33,6 +33,7 @@ export const PULL_FLAGS = {
   'accept-host-key': { type: 'boolean', help: "Trust the git server's SSH host key on first sight." },
   'token-file': { type: 'string', value: 'FILE', help: 'A token, or user:password, for an HTTP git server.' },
   'ca-file': { type: 'string', value: 'FILE', help: 'The certificate authority of an HTTPS git server.' },
+  reports: { type: 'string', value: 'URL', help: 'A second repository, to which this host reports for kedge fleet.' },
   'state-dir': { type: 'string', value: 'DIR', help: 'Where to keep the lock, the state and the history.' },
   'module-name': { type: 'string', short: 'm', value: 'git', help: 'The kind of repository. Only git is supported.' },
   inventory: RUN_FLAGS.inventory,
@@ -59,7 +60,7 @@ function absolute(path: string): string {
   return resolve(expandPath(path));
 }
 
-function repositoryOf(url: string): string {
+export function repositoryOf(url: string): string {
   if (url === '') misuse('The URL of the repository is empty');
   const address = parseAddress(url);
   return address.kind === 'local' && !url.includes('://') ? address.path : url;
@@ -76,6 +77,7 @@ export function overridesFrom(flags: PullFlags, playbooks: string[]): Partial<Se
   const path = (text: string | undefined): string | undefined => (text ? absolute(text) : undefined);
   const overrides: Partial<Settings> = {
     repo: flags.url === undefined ? undefined : repositoryOf(flags.url),
+    reports: flags.reports === undefined ? undefined : repositoryOf(flags.reports),
     ref: flags.checkout,
     checkout: path(flags.directory),
     onlyIfChanged: flags['only-if-changed'],

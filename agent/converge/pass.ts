@@ -30,7 +30,7 @@ class Steps {
       case 'fetch':
         return fetchNews(attempt);
       case 'read_canaries':
-        return { type: 'canaries_read', reports: [] };
+        return (require('./fleet.ts') as typeof import('./fleet.ts')).askCanaries(attempt);
       case 'check_out':
         return this.checkOut(step);
       case 'load':
@@ -76,7 +76,10 @@ class Steps {
       const { site } = (this.loaded = await load(attempt, commit));
       attempt.options.insteadOfRun?.(site);
       const { version, reason } = site.ansibleVersion;
-      return { type: 'loaded', playbooks: site.request.playbooks, ansible: { version, reason } };
+      const { reports, alerts } = attempt.settings;
+      const isInFleet = reports !== undefined || alerts.length > 0;
+      const place = isInFleet && (require('./fleet.ts') as typeof import('./fleet.ts')).placeInFleet(attempt, site);
+      return { type: 'loaded', playbooks: site.request.playbooks, ansible: { version, reason }, ...place };
     } catch (error) {
       // A program that was killed for hanging shows only as one that failed.
       deadline.check();

@@ -57,6 +57,8 @@ export async function load(attempt: Preparing, commit: string): Promise<Loaded> 
   const { state } = attempt.stored;
   const playbooks = findPlaybooks(checkout.path, settings);
   process.chdir(checkout.path);
+  // ansible-pull runs its playbook from a shell in the checkout, and sites put $PWD in their paths.
+  process.env.PWD = checkout.path;
   const provided = settings.requirements ? await provide(attempt, commit, playbooks) : undefined;
   const paths = provided && { rolesPath: [provided.roots.role], collectionsPath: [provided.roots.collection] };
   const request = {

@@ -7,7 +7,7 @@ import { learn } from './commits.ts';
 import { abort, finish } from './finish.ts';
 import { polled, pollStep } from './lifeline.ts';
 import { checkedOut, giveWay, loaded, loadTimedOut, recoverLoading, tryNext } from './loading.ts';
-import { canariesToRead, choose, fetched, signatureVerified } from './news.ts';
+import { needsCanaries, choose, fetched, signatureVerified } from './news.ts';
 import { post } from './owed.ts';
 import type { Event, Fact, Note, Now, Outcome, Policy, Step } from './protocol.ts';
 import { handlerBegan, rebootComing, rebootFailed, recoverReboot, restFromReboots } from './reboots.ts';
@@ -111,8 +111,7 @@ function advance(turn: Turn): Turn {
   if (state.lifeline && mayAct && instead === undefined) return withStep(turn, pollStep(turn));
   if (fetch && !pass.hasFetched) return withStep(turn, { kind: 'fetch' });
   if (pass.hasChosen) return finish(turn);
-  const hosts = canariesToRead(turn);
-  return hosts.length > 0 ? withStep(turn, { kind: 'read_canaries', hosts }) : choose(turn);
+  return needsCanaries(turn) ? withStep(turn, { kind: 'read_canaries' }) : choose(turn);
 }
 
 function note(turn: Turn, fact: Fact): Turn {

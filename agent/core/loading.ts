@@ -123,7 +123,8 @@ export function loaded(before: Turn, commit: string, outcome: Extract<Outcome, {
   let turn = withState(before, { loading: undefined, hung: others(state.hung), unreadable: others(state.unreadable) });
   if (pass.order.onlyLoads) return skip(turn, commit);
   if (acts(turn)) turn = withState(turn, learn(turn.state, commit, { ansible: outcome.ansible }));
-  const { canaries, playbooks } = outcome;
+  const { canaries, playbooks, name = state.name } = outcome;
+  turn = withState(turn, { name });
   // A commit that has yet to succeed names them only where the host knows of none.
   const namesCanaries = commit === state.good || state.canaries?.pattern !== turn.policy.after;
   if (canaries && namesCanaries) turn = canariesNamed(turn, canaries);

@@ -56,12 +56,12 @@ function mustStay({ state, policy, pass }: Turn): boolean {
   return needsNews && pass.isAnswered !== true;
 }
 
-/** The canaries to read before this pass can choose, if any. */
-export function canariesToRead(turn: Turn): readonly string[] {
+/** Whether the canaries' reports must be read before this pass can choose. */
+export function needsCanaries(turn: Turn): boolean {
   const { state, policy, pass } = turn;
   const isGated = state.sightings.some(({ isAdmitted, skipsCanaries }) => !isAdmitted && !skipsCanaries);
-  if (!isGated || !state.tried || pass.canaries || pass.order.skipsWaiting || mustStay(turn)) return [];
-  return canariesOf(state, policy) ?? [];
+  if (!isGated || !state.tried || pass.canaries || pass.order.skipsWaiting || mustStay(turn)) return false;
+  return Boolean(canariesOf(state, policy)?.length);
 }
 
 function stay(turn: Turn): Turn {

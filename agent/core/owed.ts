@@ -44,6 +44,6 @@ export function balanced(ledger: Ledger): Ledger {
 
 /** For people. One handler may be owed for several changes. */
 export function owedNames(ledger: Ledger): string[] {
-  const names = debtsIn(ledger).map(({ host, play, handler, name }) => [host, play, handler ?? name] as const);
-  return [...new Map(names.map((each) => [JSON.stringify(each), each[2]])).values()];
+  const keyOf = ({ host, play, handler, name }: Debt): string => JSON.stringify([host, play, handler ?? name]);
+  return [...new Map(debtsIn(ledger).map((debt) => [keyOf(debt), debt.name])).values()];
 }

@@ -68,6 +68,8 @@ export interface Fault {
 /** Whom `after` names in a commit's inventory. */
 export interface NamedCanaries {
   readonly hosts: readonly string[];
+  /** The keys that the site lists for them. */
+  readonly keys?: readonly { readonly host: string; readonly key: string }[];
   readonly isOneOfThem: boolean;
 }
 
@@ -120,6 +122,8 @@ export type Outcome =
       readonly type: 'loaded';
       readonly playbooks: readonly string[];
       readonly ansible: KnownCommit['ansible'];
+      /** This machine's name in the inventory. */
+      readonly name?: string;
       readonly canaries?: NamedCanaries;
     }
   /** `isPassing` says that it may go away without a new commit. */
@@ -164,7 +168,7 @@ export interface PassResult {
 
 export type Step =
   | { readonly kind: 'fetch' }
-  | { readonly kind: 'read_canaries'; readonly hosts: readonly string[] }
+  | { readonly kind: 'read_canaries' }
   | { readonly kind: 'check_out'; readonly commit: string }
   /** With `limitMs`, loading that takes longer ends as `timed_out`. */
   | { readonly kind: 'load'; readonly commit: string; readonly limitMs?: number }

@@ -88,7 +88,7 @@ function dropMissing(turn: Turn, { missing = [], isUnmatched }: RunResult): Turn
 function succeed(before: Turn, commit: string, result: RunResult): Turn {
   const { current } = before.pass;
   const turn = dropMissing(current?.canaries ? canariesNamed(before, current.canaries) : before, result);
-  const state = learn(turn.state, commit, { hasSucceeded: true, isFailing: undefined });
+  const state = learn(turn.state, commit, { hasSucceeded: true, isFailing: result.isUnmatched || undefined });
   const owed = balanced(state.owed);
   const own = debtsIn(owed).filter(({ playbooks }) =>
     (playbooks ?? current?.playbooks)?.some((name) => current?.playbooks.includes(name)),

@@ -1,6 +1,7 @@
 // What kedge knows of one checkout. docs/state.md gives the stored form. Times are on the clock of clock.ts.
 import type { Clock } from './clock.ts';
 import type { Ledger } from './owed.ts';
+import type { NamedCanaries } from './protocol.ts';
 
 /** A commit that was seen as the tip, with what it brought since the one before. */
 export interface Sighting {
@@ -48,7 +49,7 @@ export interface Hold {
 export interface KnownCommit {
   readonly id: string;
   readonly hasSucceeded?: boolean;
-  /** Its last run failed, or it was refused. */
+  /** Its last run failed or matched no play, or it was refused. */
   readonly isFailing?: boolean;
   /** It was rolled back, and is not applied again until a person says so. */
   readonly hold?: Hold;
@@ -123,7 +124,9 @@ export interface State {
   readonly sightings: readonly Sighting[];
   readonly waiting?: Waiting;
   /** The hosts that `after` names in the commit in force. */
-  readonly canaries?: { readonly pattern: string; readonly hosts: readonly string[]; readonly isOneOfThem: boolean };
+  readonly canaries?: NamedCanaries & { readonly pattern: string };
+  /** This machine's name in the inventory, as long as it has had one. */
+  readonly name?: string;
 
   /** Those that were run or refused last come first. */
   readonly commits: readonly KnownCommit[];

@@ -39,7 +39,7 @@ export class Agent {
   reporter: Reporter;
   run: Run | undefined;
   /** It outlasts a state folder that is full, read-only or deleted. */
-  private memory: AgentMemory = {};
+  memory: AgentMemory = {};
   private readonly poller = new Poller(this);
   private readonly lookAgain = new Alarm(() => this.decide());
   private readonly appointment = new Appointment(() => this.decide());

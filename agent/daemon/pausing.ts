@@ -4,17 +4,18 @@ import type { Settings } from '../settings/settings.ts';
 import { describePause, endPause, writePause, type Pause } from '../state/pause.ts';
 import { reporterFor } from '../state/reporting.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
+import { announce } from './announce.ts';
 import { askAgent } from './control.ts';
 import { standingOf } from './standing.ts';
 
-/** Gives whether an agent has heard. */
-async function announce(settings: Settings, level: Level, message: string, unstored?: Pause): Promise<boolean> {
+async function tellAll(settings: Settings, level: Level, message: string, unstored?: Pause): Promise<void> {
   const reporter = reporterFor(settings, { tellsJournal: true });
   reporter.notice(level, message);
   await reporter.close({ deliver: false });
   const isHeard = await askAgent(settings.stateDir, { command: 'pause', unstored }).catch(() => false);
-  if (!isHeard) await reporter.close();
-  return isHeard;
+  if (isHeard) return;
+  await reporter.close();
+  await announce(settings);
 }
 
 export async function startPause(settings: Settings, pause: Pause): Promise<void> {
@@ -23,11 +24,11 @@ export async function startPause(settings: Settings, pause: Pause): Promise<void
   } catch (cause) {
     const problem = `The pause cannot be stored in ${settings.stateDir}: ${messageOf(cause)}`;
     if (!(await askAgent(settings.stateDir, { command: 'wake' }).catch(() => false))) throw new KedgeError(problem);
-    await announce(settings, 'warn', describePause(pause), pause);
+    await tellAll(settings, 'warn', describePause(pause), pause);
     process.stderr.write(`[WARNING]: ${problem}. The agent keeps it, but only until it is restarted\n`);
     return;
   }
-  await announce(settings, 'warn', describePause(pause));
+  await tellAll(settings, 'warn', describePause(pause));
 }
 
 /** Gives whether there was one. */
@@ -38,6 +39,6 @@ export async function stopPause(settings: Settings): Promise<boolean> {
   } catch (cause) {
     throw new KedgeError(`The pause cannot be removed from ${settings.stateDir}: ${messageOf(cause)}`);
   }
-  if (status.pause) await announce(settings, 'info', 'resumed');
+  if (status.pause) await tellAll(settings, 'info', 'resumed');
   return status.pause !== undefined;
 }

@@ -17,6 +17,7 @@ import { obey } from './commands.ts';
 import { ControlSocket } from './control.ts';
 import { Courier } from './courier.ts';
 import { keepSmall } from './footprint.ts';
+import { Herald } from './herald.ts';
 import { Notifier } from './notify.ts';
 import { Port } from './port.ts';
 import { handOver, isStoppingAgent } from './restarts.ts';
@@ -120,7 +121,7 @@ class Service {
     };
     const ended = (): void => this.later(() => this.upkeep({ isAfterRun: true }));
     agent.observers.add({ events: update, slowTask: update, changed, ended }).add({ changed: keepSmall() });
-    agent.observers.add(new Watcher(agent));
+    agent.observers.add(new Watcher(agent)).add(new Herald(agent));
   }
 
   /** Puts back what was deleted from under the agent, and tries again what has failed. */

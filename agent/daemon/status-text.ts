@@ -73,7 +73,7 @@ function agentRows({ pause }: HostStatus, agent: AgentAnswer): Row[] {
   ];
 }
 
-export function statusText(status: HostStatus, agent: AgentAnswer): string {
+export function statusText(status: HostStatus, agent: AgentAnswer, undelivered: readonly string[]): string {
   const { host, repo, ref, commit, triedCommit, troubles, ansible } = status;
   const isBetween = triedCommit !== undefined && triedCommit !== commit;
   const rows: Row[] = [
@@ -85,6 +85,7 @@ export function statusText(status: HostStatus, agent: AgentAnswer): string {
     ['Ansible', ansible && `${ansible.version === 'released' ? '2.14' : ansible.version}: ${ansible.reason}`],
     ...runRows(status),
     ...troubleRows(status),
+    ...undelivered.map((fault): Row => ['Not sent', fault]),
     ...agentRows(status, agent),
   ];
   const margin = ' '.repeat(LABEL_WIDTH);

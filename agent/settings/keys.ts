@@ -3,6 +3,7 @@ import { parseAnsibleVersion } from '../values/behaviours.ts';
 import { Dict } from '../values/dict.ts';
 import { splitShellWords } from '../values/shell-words.ts';
 import { Float } from '../values/value.ts';
+import { alert } from './alerts.ts';
 import { sink } from './sinks.ts';
 import { count, duration, expected, flag, listOf, oneOf, orOff, path, period, refuse, text } from './values.ts';
 import type { Key, KeyValues, Reader } from './values.ts';
@@ -106,6 +107,7 @@ export const KEYS = {
   sleepMs: key('sleep', duration, 0),
   soakMs: key('soak', duration, 0),
   windows: key('windows', listOf(cron), []),
+  after: optional('after', hostPattern),
   watch: key('watch', flag, false),
   onFailure: key('on_failure', oneOf('keep', 'rollback'), 'keep'),
   lifelineMs: key('lifeline', orOff(period), null),
@@ -138,6 +140,12 @@ export const KEYS = {
   webhookSecretFile: optional('webhook_secret_file', path),
   sinks: key('sinks', listOf(sink), []),
   metricsFile: optional('metrics_file', path),
+  alerts: key('alerts', listOf(alert), []),
+  reports: optional('reports', repository),
+  reportsTokenFile: optional('reports_token_file', path),
+  reportsPrivateKey: optional('reports_private_key', path),
+  reportsSigningKey: optional('reports_signing_key', path),
+  heartbeatMs: key('heartbeat', period, 30 * MINUTE),
   historyRuns: key('history', count(1), 200),
 };
 

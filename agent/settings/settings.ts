@@ -4,14 +4,17 @@ import { expandHome } from '../host/paths.ts';
 import { Dict } from '../values/dict.ts';
 import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
 import { rememberSecret } from '../values/secrets.ts';
+import { positionOf } from '../values/yaml/positions.ts';
 import { KEYS, OTHER_WORDS, type Settings } from './keys.ts';
-import { readKeys } from './values.ts';
+import { readKeys, refuse, type Place } from './values.ts';
 
 export type { Settings };
 
 export const SYSTEM_SETTINGS_FOLDER = '/etc/kedge';
 
 const SECRET_HEADER = /(?:authorization|token|-key|apikey|secret|password)["']?:\s+["']?([^"',}\n]+)/gi;
+/** The address of a webhook or a dead man's switch is its key. */
+const SECRET_ADDRESS = /url["']?:\s+["']?https?:\/\/[^/\s]+(\/[^\s"',}]{16,})/g;
 
 function isRoot(): boolean {
   return process.geteuid?.() === 0;
@@ -37,15 +40,35 @@ function withOverrides(settings: Settings, overrides: Partial<Settings>): Settin
   return { ...settings, ...Object.fromEntries(Object.entries(overrides).filter(([, value]) => value !== undefined)) };
 }
 
+/** Refuses keys that are each right, and wrong together. */
+function checkTogether(settings: Partial<Settings>, document: Dict): Partial<Settings> {
+  const { after, reports, repo } = settings;
+  const placeOf = (name: string): Place => ({ name, position: positionOf(document, name) });
+  if (after !== undefined && reports === undefined) {
+    refuse(placeOf('after'), "needs 'reports'", 'Name the repository that the canaries report to.');
+  }
+  if (reports !== undefined && reports === repo) {
+    refuse(
+      placeOf('reports'),
+      "must be another repository than 'repo'",
+      'A host that can write to the site can take over every other.',
+    );
+  }
+  return settings;
+}
+
 export function parseSettings(bytes: Buffer, file: string): Partial<Settings> {
   const { decodeSource } = require('../values/source-text.ts') as typeof import('../values/source-text.ts');
   const { loadYaml } = require('../values/yaml/load.ts') as typeof import('../values/yaml/load.ts');
   const text = decodeSource(bytes, file);
   // An error shows the lines around it.
   for (const [, secret = ''] of text.matchAll(SECRET_HEADER)) rememberSecret(secret);
+  for (const [, secret = ''] of text.matchAll(SECRET_ADDRESS)) rememberSecret(secret);
   const document = loadYaml(text, file, { duplicateKeys: 'error' }) ?? new Dict();
   const position = { file, line: 1 };
-  if (document instanceof Dict) return readKeys(KEYS, document, { name: 'the settings', position }, OTHER_WORDS);
+  if (document instanceof Dict) {
+    return checkTogether(readKeys(KEYS, document, { name: 'the settings', position }, OTHER_WORDS), document);
+  }
   throw new KedgeError('The settings must be a mapping of keys to values', {
     position,
     hint: 'Write each as "key: value", with a space after the colon.',

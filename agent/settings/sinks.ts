@@ -5,7 +5,7 @@ import { count, expected, mapOf, oneOf, path, readKeys, refuse, text } from './v
 import type { Key, Reader } from './values.ts';
 
 /** The message leaves the value out: it may hold a password. */
-function url(...schemes: string[]): Key<string> {
+export function url(...schemes: string[]): Key<string> {
   const read: Reader<string> = (value, place) => {
     const address = text(value, place);
     const parsed = URL.canParse(address) ? new URL(address) : undefined;
@@ -15,7 +15,7 @@ function url(...schemes: string[]): Key<string> {
   return { name: 'url', read };
 }
 
-const header: Reader<string> = (value, place) => {
+export const header: Reader<string> = (value, place) => {
   const content = text(value, place);
   const valid = /^[\w!#$%&'*+.^`|~-]+$/.test(place.name) && /^[\t -~]+$/.test(content);
   return valid ? content : refuse(place, 'is not a valid HTTP header');

@@ -29,6 +29,7 @@ export function policyOf(settings: Settings): Policy {
     soakMs,
     lifelineMs: settings.lifelineMs ?? 0,
     maxReboots,
+    after: settings.after,
   };
 }
 

@@ -49,6 +49,8 @@ export interface AgentMemory {
 /** Plain data, so that the agent can hand it to a command. Times are by the time of day. */
 export interface HostStatus extends Pick<State, 'refused' | 'waiting'> {
   readonly host: string;
+  /** Its name in the inventory, which it reports under. */
+  readonly name: string;
   readonly repo: string | undefined;
   readonly ref: string | undefined;
   readonly troubles: readonly Trouble[];
@@ -146,13 +148,15 @@ export function readStatus(settings: Settings, memory: AgentMemory = {}): HostSt
   const error = memory.passFault ?? lastRun?.error ?? undefined;
   return {
     host: hostNameOf(settings),
+    name: settings.host ?? state.name ?? hostNameOf(settings),
     repo: mask(settings.repo) || undefined,
     ref: settings.ref,
     troubles,
     commit: state.good,
     triedCommit: tried?.commit,
     tip: state.tip?.id,
-    commits: state.commits,
+    // A commit that may yet be undone by the lifeline has not passed, for those who follow this host.
+    commits: state.commits.filter(({ id, hold }) => hold ?? id !== state.lifeline?.commit),
     refused: state.refused,
     held,
     failure: tried?.failure ?? held?.failure ?? (error === undefined ? undefined : { error }),

@@ -1,5 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { KEY_TYPE, publicKeyOf, signingKey } from '../../fleet/signing.ts';
 import { syncTree } from '../../host/durable.ts';
 import { lstatOf } from '../../host/files.ts';
 import { loadAgeKeys, newKeyFile, type Recipient } from '../../host/sops/age.ts';
@@ -7,9 +8,12 @@ import { findKeySources, usualKeyFile } from '../../host/sops/identities.ts';
 import { environmentFor } from '../../host/sops/open.ts';
 import { AnsibleConfig } from '../../playbook/config/config.ts';
 import { configuredSopsOptions } from '../../playbook/sops-files.ts';
+import type { Settings } from '../../settings/settings.ts';
+import { readStatus } from '../../state/status.ts';
 import { EXIT, KedgeError } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { misuse, printWarning } from '../complaints.ts';
+import { hostSettings, STATE_FLAG } from '../host-settings.ts';
 
 async function findRecipients(): Promise<{ recipients: Recipient[]; faults: string[] }> {
   const config = new AnsibleConfig({ cwd: process.cwd(), env: process.env });
@@ -27,9 +31,20 @@ async function createKeyFile(): Promise<void> {
   process.stderr.write(`A new key is in ${path}\n`);
 }
 
+function printReportKey(settings: Settings): number {
+  const key = publicKeyOf(signingKey(settings)).toString('base64');
+  process.stdout.write(`${readStatus(settings).name} ${KEY_TYPE} ${key}\n`);
+  return EXIT.ok;
+}
+
 export default defineCommand({
-  summary: "Print this host's age recipient, for which sops encrypts its secrets.",
+  summary: "Print this host's age recipient, for which sops encrypts its secrets, or the key of its reports.",
   flags: {
+    reports: {
+      type: 'boolean',
+      help: "Print the key that signs this host's reports instead, as a line for report_keys.",
+    },
+    ...STATE_FLAG,
     all: { type: 'boolean', help: 'List every key that opens files here, and where it is kept.' },
     create: { type: 'boolean', help: 'Make a key file, even though the host has an SSH key.' },
   },
@@ -42,6 +57,7 @@ export default defineCommand({
   ],
   async run(flags, operands) {
     if (operands.length > 0) misuse(`'${operands[0]}' is not an option of kedge identity`);
+    if (flags.reports) return printReportKey(hostSettings(flags));
     let found = await findRecipients();
     if (flags.create || found.recipients.length + found.faults.length === 0) {
       await createKeyFile();

@@ -1,6 +1,7 @@
 import { converge, type ConvergeOptions } from '../../converge/converge.ts';
 import { describePause, readPause } from '../../state/pause.ts';
 import type { Settings } from '../../settings/settings.ts';
+import { announce } from '../../daemon/announce.ts';
 import type { Site } from '../../engine/site.ts';
 import { ask } from '../../host/prompt.ts';
 import { sleep } from '../../host/sleep.ts';
@@ -59,6 +60,7 @@ export default defineCommand({
     const pause = settings.check || flags['list-hosts'] ? undefined : readPause(settings.stateDir);
     if (pause) {
       viewer.warn(`Nothing is applied: this host is ${describePause(pause)}`);
+      await announce(settings);
       return EXIT.ok;
     }
     const { exitCode } = await converge(settings, {
@@ -76,6 +78,8 @@ export default defineCommand({
       insteadOfRun: flags['list-hosts'] ? listHosts : undefined,
       ...stopOnSignal(settings),
     });
+    // A person's look is not how the host stands.
+    if (!flags.check && !flags['list-hosts']) await announce(settings);
     return exitCode;
   },
 });

@@ -1,5 +1,6 @@
 import { converge } from '../../converge/converge.ts';
 import { rollbackOrder } from '../../converge/by-hand.ts';
+import { announce } from '../../daemon/announce.ts';
 import { askAgent } from '../../daemon/control.ts';
 import { defineCommand } from '../command.ts';
 import { misuse } from '../complaints.ts';
@@ -28,7 +29,7 @@ export default defineCommand({
       request: { askVaultPass: flags['ask-vault-password'] },
       instead: (attempt) => (flags.release ? 'release' : rollbackOrder(attempt, wanted)),
     });
-    await askAgent(settings.stateDir, { command: 'wake' }).catch(() => false);
+    if (!(await askAgent(settings.stateDir, { command: 'wake' }).catch(() => false))) await announce(settings);
     return exitCode;
   },
 });

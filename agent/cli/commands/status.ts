@@ -1,5 +1,6 @@
 import { standingOf } from '../../daemon/standing.ts';
 import { statusJson, statusText } from '../../daemon/status-text.ts';
+import { deliveryFaults, readOutbox } from '../../fleet/outbox.ts';
 import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { hostSettings, JSON_FLAG, printJson, STATE_FLAG } from '../host-settings.ts';
@@ -14,8 +15,9 @@ export default defineCommand({
   async run(flags) {
     const settings = hostSettings(flags);
     const { agent, status } = await standingOf(settings);
-    if (flags.json) printJson(statusJson(status, agent));
-    else process.stdout.write(statusText(status, agent));
+    const undelivered = deliveryFaults(settings, readOutbox(settings));
+    if (flags.json) printJson({ ...statusJson(status, agent), undelivered });
+    else process.stdout.write(statusText(status, agent, undelivered));
     return flags.strict && status.troubles.length > 0 ? EXIT.failed : EXIT.ok;
   },
 });

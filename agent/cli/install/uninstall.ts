@@ -16,7 +16,7 @@ import { AGENT, removeUnits, UNITS } from './units.ts';
 
 /** What kedge keeps, all private, in a state folder. One that the settings name may hold other people's files too. */
 const STATE_NAMES =
-  /^(agent-lock|lock|bin|checkouts|history|spool|secret-fingerprints\.jsonl|control\.sock|(default-checkout|handover|pause|fetch-trouble)\.json)$/;
+  /^(agent-lock|outbox-lock|lock|report-key|bin|checkouts|history|spool|secret-fingerprints\.jsonl|control\.sock|(default-checkout|handover|outbox|pause|fetch-trouble)\.json)$/;
 
 function stateFolderOf(target: Target, settingsFiles: string[]): string {
   const file = settingsFiles.find((path) => statOf(path));

@@ -1,0 +1,32 @@
+// What a pass needs of the fleet: this machine's name in it, and its canaries.
+import type { NamedCanaries, Outcome } from '../core/protocol.ts';
+import { selectHosts } from '../engine/host-selection.ts';
+import type { Site } from '../engine/site.ts';
+import { LOCALHOST_NAMES } from '../playbook/inventory/addresses.ts';
+import { hostNameOf } from '../state/reporting.ts';
+import type { Attempt } from './attempt.ts';
+
+function canaries(): typeof import('../fleet/canaries.ts') {
+  return require('../fleet/canaries.ts') as typeof import('../fleet/canaries.ts');
+}
+
+function inventoryName(site: Site): string | undefined {
+  try {
+    return selectHosts(site, 'all').find((name) => !LOCALHOST_NAMES.includes(name));
+  } catch {
+    // The run will meet the same fault, and report it.
+    return undefined;
+  }
+}
+
+export function placeInFleet({ settings, checkout }: Attempt, site: Site): { name?: string; canaries?: NamedCanaries } {
+  const name = settings.host ?? inventoryName(site);
+  if (settings.after === undefined) return { name };
+  const own = name ?? hostNameOf(settings);
+  return { name, canaries: canaries().nameCanaries(settings.after, site.inventory, own, checkout.path) };
+}
+
+export async function askCanaries({ settings, stored }: Attempt): Promise<Outcome> {
+  const named = stored.state.canaries;
+  return { type: 'canaries_read', reports: named ? await canaries().readCanaries(settings, named) : [] };
+}

@@ -1,0 +1,33 @@
+// When an alert has something to say: once when troubles begin, change or end, and never for a retry.
+import type { AlertSettings } from '../../settings/alerts.ts';
+import type { HostStatus } from '../../state/status.ts';
+import { stableHash } from '../../values/stable-hash.ts';
+
+const WELL = '';
+
+/** An alert whose settings change starts afresh. They may be secret, so only their hash is stored. */
+export function alertKey(alert: AlertSettings): string {
+  return `${alert.type}-${stableHash(JSON.stringify(alert)).toString(16)}`;
+}
+
+/** Undefined while it is too soon to say. */
+function troubleGist(status: HostStatus): string | undefined {
+  const { troubles, failure, refused, held, triedCommit, fetchTrouble } = status;
+  // One poll that fails is nobody's business, and neither is a host that has only just been installed.
+  if (fetchTrouble?.failures === 1 || troubles.join() === 'no_run') return undefined;
+  if (troubles.length === 0) return WELL;
+  const failing = troubles.includes('failed') && [triedCommit, failure?.source];
+  return JSON.stringify([troubles, failing, refused?.commit, held?.commit]);
+}
+
+function verdictGist({ commits }: HostStatus): string | undefined {
+  const judged = commits.filter(({ hasSucceeded, isFailing, hold }) => hasSucceeded ?? isFailing ?? hold).slice(0, 2);
+  const verdicts = judged.map(({ id, isFailing, hold }) => `${id} ${isFailing || hold ? 'failure' : 'success'}`);
+  return verdicts.sort().join() || undefined;
+}
+
+/** What will count as said, if the alert has news. */
+export function newsFor({ type }: AlertSettings, status: HostStatus, said: string | undefined): string | undefined {
+  const gist = type === 'commit_status' ? verdictGist(status) : troubleGist(status);
+  return gist === (said ?? WELL) ? undefined : gist;
+}

@@ -1,0 +1,39 @@
+// Whom a host waits for, and what they have reported.
+import type { CanaryReport, NamedCanaries } from '../core/protocol.ts';
+import type { Inventory } from '../playbook/inventory/inventory.ts';
+import { errorText } from '../report/task-event.ts';
+import type { Settings } from '../settings/settings.ts';
+import { readReportKeys } from './report-keys.ts';
+import { Reports, type Reading } from './repository.ts';
+import { isSilent } from './view.ts';
+
+export function nameCanaries(pattern: string, inventory: Inventory, own: string, site: string): NamedCanaries {
+  const hosts = inventory.match(pattern);
+  const listed = readReportKeys(site);
+  const keys = hosts.flatMap((host) => (listed.get(host) ?? []).map((key) => ({ host, key })));
+  return { hosts, keys, isOneOfThem: hosts.includes(own) };
+}
+
+function doubted(host: string, doubt: string): CanaryReport {
+  return { host, doubt, applied: [], failed: [] };
+}
+
+function summarise(host: string, reading: Reading | undefined): CanaryReport {
+  if (!reading) return doubted(host, 'has never reported');
+  if ('fault' in reading) return doubted(host, reading.fault);
+  const { troubles, applied, failed } = reading.report;
+  const doubt = isSilent(reading.report, Date.now()) ? 'has gone silent' : troubles[0];
+  return { host, doubt, applied, failed };
+}
+
+/** Reports that cannot be read hold the host, as silent canaries do. */
+export async function readCanaries(settings: Settings, { hosts, keys = [] }: NamedCanaries): Promise<CanaryReport[]> {
+  const listed = new Map<string, string[]>();
+  for (const { host, key } of keys) listed.set(host, [...(listed.get(host) ?? []), key]);
+  try {
+    const readings = await new Reports(settings.reports ?? '', settings).read(listed, hosts);
+    return hosts.map((host) => summarise(host, readings.get(host)));
+  } catch (error) {
+    return hosts.map((host) => doubted(host, errorText(error)));
+  }
+}
