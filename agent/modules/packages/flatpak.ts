@@ -1,6 +1,6 @@
 import { readText } from '../../host/files.ts';
 import { maskUrl } from '../../host/http/credentials.ts';
-import { ModuleFailure } from '../kit/failure.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 import { stateIs } from '../kit/traits.ts';
@@ -31,7 +31,7 @@ async function findInstalled(task: Task, name: string, refs: string[]): Promise<
   if (guessed.length > 0) return guessed;
   const text = name.includes('://') ? (await downloadBytes(task, name)).toString() : readText(name);
   const id = /^Name\s*=\s*(\S+)/m.exec(text ?? '')?.[1];
-  if (id === undefined) throw new ModuleFailure(`${maskUrl(name)} is not a flatpakref file`);
+  if (id === undefined) throw new MissingFailure(`${maskUrl(name)} is not a flatpakref file`);
   return matching(id);
 }
 

@@ -1,5 +1,6 @@
 import { splitShellWords } from '../../values/shell-words.ts';
 import { ModuleFailure } from '../kit/failure.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
@@ -100,7 +101,7 @@ export default defineModule({
     if (options.user_install && options.install_dir) throw new ModuleFailure('install_dir requires user_install=false');
     const remote = flags({ '--remote': true, '--source': options.repository, '--prerelease': options.pre_release });
     const version = state === 'latest' ? (await listVersions(task, options, ...remote))[0] : options.version;
-    if (state === 'latest' && version === undefined) throw new ModuleFailure(`No source offers the gem ${name}`);
+    if (state === 'latest' && version === undefined) throw new MissingFailure(`No source offers the gem ${name}`);
     const isThere = await isInstalled(task, options, version);
     if (state !== 'absent' && !isThere) {
       yield* commit(task, {

@@ -1,5 +1,5 @@
 import { statOf } from '../../host/files.ts';
-import { programFailure } from '../kit/commands.ts';
+import { probeFailure } from '../kit/probe-failure.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { ensureDirectory } from '../kit/files.ts';
 import { defineModule } from '../kit/module.ts';
@@ -61,7 +61,7 @@ function npm(options: NpmOptions, ...args: string[]): ManagerCall {
 async function report(task: Task, options: NpmOptions, ...args: string[]): Promise<Report> {
   const result = await askManager(task, npm(options, ...args, '--json'));
   const json = /^\{[^]*\}/m.exec(result.stdout)?.[0];
-  if (json === undefined && result.rc !== 0) throw programFailure(`npm ${args[0]} failed`, result);
+  if (json === undefined && result.rc !== 0) throw probeFailure(`npm ${args[0]} failed`, result);
   return JSON.parse(json ?? '{}') as Report;
 }
 
@@ -94,7 +94,7 @@ async function chooseCommand(
   if (state === 'present' && !isTag) return undefined;
   const wanted = range ? spec : `${name}@latest`;
   const offered = await askManager(task, npm(options, 'view', wanted, 'version', '--json'));
-  if (offered.rc !== 0) throw programFailure('npm view failed', offered);
+  if (offered.rc !== 0) throw probeFailure('npm view failed', offered);
   const newest = [JSON.parse(offered.stdout || '""') as string | string[]].flat().at(-1);
   return newest === held ? undefined : { args: ['install', wanted], held };
 }

@@ -4,6 +4,7 @@ import { maskUrl } from '../../host/http/credentials.ts';
 import { writeScratch } from '../../host/scratch-files.ts';
 import { scratchFolder } from '../../host/temporary.ts';
 import { ModuleFailure } from '../kit/failure.ts';
+import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 import { downloadBytes } from '../network/support/download.ts';
@@ -52,7 +53,7 @@ export default defineModule({
       : id
         ? undefined
         : readBytes(source);
-    if (!bytes && !id) throw new ModuleFailure(`Not a valid key ${source}`);
+    if (!bytes && !id) throw new MissingFailure(`Not a valid key ${source}`);
     const offered = bytes ? await requireKeys(bytes, maskUrl(source)) : [];
     if (bytes && state === 'present') checkFingerprints(offered, options.fingerprint);
     const ids = id ? [id] : offered.map(({ fingerprint }) => fingerprint);

@@ -25,3 +25,10 @@ cases:
       yum_repository: {name: a, state: absent, reposdir: "{{ dir }}"}
     files: {a.repo: "[a]\nname=A\n"}
     expect: {a.repo: null}
+
+  - name: removes a repeated section, which would override its own
+    files: {a.repo: "[a]\nname=A\nbaseurl=http://a\n[b]\nname=B\n[a]\nenabled=0\n"}
+    task:
+      yum_repository: {name: a, description: A, baseurl: "http://a", reposdir: "{{ dir }}"}
+    expect: {a.repo: "[a]\nname=A\nbaseurl=http://a\n[b]\nname=B\n"}
+    differs: Not checked, but Ansible probably fails to read the file.

@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
 import { realPath, statOf } from '../../../../host/files.ts';
 import type { ProgramResult } from '../../../../host/programs.ts';
-import { ModuleFailure } from '../../../kit/failure.ts';
+import { MissingFailure } from '../../../kit/missing.ts';
 import type { Plan } from '../../../kit/module.ts';
 import type { Task } from '../../../kit/task.ts';
 import { flags } from '../arguments.ts';
@@ -41,13 +41,13 @@ export function parseTransaction(output: string): DnfChange[] {
   });
 }
 
-function failure(result: ProgramResult): ModuleFailure {
+function failure(result: ProgramResult): MissingFailure {
   const output = result.stdout + result.stderr;
   const missing = [...output.matchAll(/^(?:No match for argument: (.*)|No package (.*) available\.)$/gm)];
   const failures = missing.map(([, one, other]) => `No package ${one ?? other} available.`);
   const reason = result.stderr.trim() || result.stdout.trim();
   const message = failures.length > 0 ? 'Failed to install some of the specified packages' : reason;
-  return new ModuleFailure(message, { ...result, failures, results: [] });
+  return new MissingFailure(message, { ...result, failures, results: [] });
 }
 
 /** Whichever of dnf 5, dnf 4 and yum the host has, with the flags that a task's options call for. */

@@ -40,7 +40,9 @@ export class RepoFile {
 
   /** With a section that has exactly these settings. `equals` is what stands between a key and its value. */
   with(name: string, settings: Settings, equals: string): RepoFile {
-    const old = this.sections.find((section) => section.name === name);
+    const [old, repeated] = this.sections.filter((section) => section.name === name);
+    // A section that comes again overrides the first.
+    if (repeated) return this.withoutSection(repeated).with(name, settings, equals);
     if (old && sameSettings(old.settings, settings)) return this;
     const body = [...settings].flatMap(([key, value]) =>
       `${key}${equals}${value.replaceAll('\n', '\n\t')}`.split('\n'),
@@ -56,10 +58,13 @@ export class RepoFile {
 
   without(name: string): RepoFile {
     const old = this.sections.find((section) => section.name === name);
-    if (!old) return this;
+    return old ? this.withoutSection(old).without(name) : this;
+  }
+
+  private withoutSection({ start, end }: Section): RepoFile {
     const { lines } = this.file;
-    const count = old.end - old.start + (lines[old.end]?.trim() === '' ? 1 : 0);
-    return new RepoFile(this.file.render(lines.toSpliced(old.start, count))).without(name);
+    const count = end - start + (lines[end]?.trim() === '' ? 1 : 0);
+    return new RepoFile(this.file.render(lines.toSpliced(start, count)));
   }
 }
 

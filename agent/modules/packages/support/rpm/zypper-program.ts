@@ -1,5 +1,5 @@
 import type { ProgramResult } from '../../../../host/programs.ts';
-import { ModuleFailure } from '../../../kit/failure.ts';
+import { MissingFailure } from '../../../kit/missing.ts';
 import type { ManagerCall, PackageChange } from '../transaction.ts';
 
 const ENTITIES: Record<string, string> = { amp: '&', apos: "'", gt: '>', lt: '<', quot: '"' };
@@ -39,5 +39,5 @@ export function checkZypper(result: ProgramResult, { skipScripts = false, simple
   );
   const reason = unescapeXml(messages.join('\n')) || result.stderr.trim();
   const message = `Zypper run failed with return code ${result.rc}. ${reason}`.trim();
-  throw new ModuleFailure(message, { ...result, stdout: simple ? reason : result.stdout });
+  throw new MissingFailure(message, { ...result, stdout: simple ? reason : result.stdout });
 }
