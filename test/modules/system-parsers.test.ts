@@ -73,6 +73,8 @@ for (const [live, listed, verdict] of [
 for (const [flags, live, listed, unmet] of [
   ['rw,relatime', 'ext4 /d rw', 'ext4 defaults,nofail,commit=9', ''],
   ['rw,relatime', 'ext4 /d ro', 'ext4 noatime', 'rw,noatime'],
+  ['rw,noatime', 'ext4 /d rw', 'ext4 relatime', 'relatime'],
+  ['rw', 'ext4 /d rw', 'ext4 strictatime', ''],
   ['rw,nosuid', 'ext4 /d rw', 'ext4 user,exec', 'nodev'],
   ['ro', 'iso9660 /d ro', 'auto loop', ''],
   ['ro,nosuid', 'ext4 /d rw', 'none bind', ''],

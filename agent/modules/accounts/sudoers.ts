@@ -51,7 +51,9 @@ export default defineModule({
     const rule = `${user ?? `%${group}`} ${host}=${terms.join('')} ${commands.join(', ')}\n`;
     const visudo = validation === 'required' ? task.requireProgram('visudo') : task.findProgram('visudo');
     const validate = visudo && validation !== 'absent' ? `${quoteShellWord(visudo)} -c -f %s` : undefined;
-    yield* ensureFile(task, path, rule, { mode: 0o440, validate });
+    // sudo passes over a file that is not root's.
+    const owner = process.geteuid?.() === 0 ? '0' : undefined;
+    yield* ensureFile(task, path, rule, { owner, mode: 0o440, validate });
     return {};
   },
 });

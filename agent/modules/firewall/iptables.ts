@@ -107,12 +107,12 @@ export default defineModule({
     requiredIf: [['jump', 'TEE', ['gateway']]],
     requiredTogether: [['match_set', 'match_set_flags']],
   },
-  returns: { rule: "The rule, as iptables' arguments.", 'table, chain, state, flush, ip_version': 'As given.' },
+  returns: { rule: "The rule, as iptables' arguments.", 'table, chain, state, flush, ip_version, wait': 'As given.' },
   async *plan(options, task) {
-    const { ip_version, table, chain = null, state, flush, chain_management } = options;
+    const { ip_version, table, chain = null, state, flush, chain_management, wait = null } = options;
     for (const version of ip_version === 'both' ? (['ipv4', 'ipv6'] as const) : [ip_version]) {
       yield* apply(task, { ...options, ip_version: version });
     }
-    return { ip_version, table, chain, state, flush, chain_management, rule: ruleArguments(options).join(' ') };
+    return { ip_version, table, chain, state, flush, chain_management, wait, rule: ruleArguments(options).join(' ') };
   },
 });

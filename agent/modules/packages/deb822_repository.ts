@@ -1,5 +1,6 @@
 import { ModuleFailure } from '../kit/failure.ts';
-import { ensureAbsent, ensureDirectory, ensureFile, ensureParent } from '../kit/files.ts';
+import { FILE_RETURNS } from '../kit/file-options.ts';
+import { ensureAbsent, ensureDirectory, ensureFile, ensureParent, fileFields } from '../kit/files.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import type { Options } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
@@ -80,6 +81,7 @@ export default defineModule({
     repo: "The file's text.",
     dest: 'Its path.',
     key_filename: 'The file that holds the key, where `signed_by` is a URL or a path.',
+    ...FILE_RETURNS,
   },
   async *plan(options, task) {
     const slug = options.name
@@ -101,6 +103,6 @@ export default defineModule({
       .join('');
     yield* ensureParent(task, dest);
     yield* ensureFile(task, dest, repo, { mode: options.mode });
-    return { repo, dest, key_filename: signedBy?.startsWith('/') ? signedBy : null };
+    return { repo, dest, key_filename: signedBy?.startsWith('/') ? signedBy : null, ...fileFields(dest) };
   },
 });

@@ -142,3 +142,10 @@ cases:
     changed: false
     expect: {work/file: "one\n"}
     differs: Ansible's check mode says changed
+
+  - name: follows a branch that is named with its remote
+    setup: . $FIXTURES/git.sh; origin; git clone -q origin work; commit origin three
+    task:
+      git: {repo: "{{ dir }}/origin", dest: "{{ dir }}/work", version: origin/main}
+    expect: {work/file: "three\n"}
+    differs: Not checked, but Ansible's check mode probably fails on the name

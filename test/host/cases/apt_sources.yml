@@ -101,6 +101,7 @@ cases:
       deb822_repository:
         {name: Signed Repo, uris: "file:/srv/kedge-signed", suites: ./, pdiffs: false, signed_by: "file:///srv/kedge-signed/key.asc"}
     differs: it is newer than 2.14
+    result: [result.mode == '0644', result.state == 'file']
     expect:
       /etc/apt/sources.list.d/signed-repo.sources: |
         X-Repolib-Name: Signed Repo

@@ -175,6 +175,11 @@ cases:
     task: {community.general.sudoers: {name: bad, user: root, commands: not-a-path}}
     fails: '[Ff]ailed to validate'
     expect: {/etc/sudoers.d/bad: null}
+  - name: sudoers gives its file back to root
+    setup: "echo 'nobody ALL=NOPASSWD: /bin/true' | install -o nobody -m 440 /dev/stdin /etc/sudoers.d/lent"
+    task: {community.general.sudoers: {name: lent, user: nobody, commands: /bin/true}}
+    check: runuser -u nobody -- sudo -n /bin/true
+    differs: Not checked, but Ansible probably says ok.
   - name: authorized_key gives the files to the user
     setup: useradd -m -u 4100 -U keyed
     task: {ansible.posix.authorized_key: {user: keyed, key: ssh-ed25519 AAAA k}}

@@ -107,16 +107,21 @@ export class Git {
   async findTarget(cwd?: string): Promise<Target> {
     const { version } = this.options;
     if (/^([0-9a-f]{40}|[0-9a-f]{64})$/i.test(version)) return { kind: 'other', name: version, commit: version };
-    const name = version.replace(/^refs\/(heads|tags)\//, '');
-    const branch = version.startsWith('refs/tags/') ? version : `refs/heads/${name}`;
-    const tag = version.startsWith('refs/heads/') ? version : `refs/tags/${name}`;
-    const output = await this.listRemote(['--symref'], name === 'HEAD' ? [name] : [branch, tag, `${tag}^{}`], cwd);
-    const refs = parseRefs(output);
-    const head = /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(output)?.[1];
-    if (name === 'HEAD') return { kind: head ? 'branch' : 'other', name: head ?? name, commit: refs.get(name) };
-    if (refs.has(branch) && branch.startsWith('refs/heads/')) return { kind: 'branch', name, commit: refs.get(branch) };
-    if (!refs.has(tag)) return { kind: 'other', name: version, commit: undefined };
-    return { kind: 'tag', name, commit: refs.get(`${tag}^{}`) ?? refs.get(tag) };
+    if (version === 'HEAD') {
+      const output = await this.listRemote(['--symref'], [version], cwd);
+      const head = /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(output)?.[1];
+      return { kind: head ? 'branch' : 'other', name: head ?? version, commit: parseRefs(output).get(version) };
+    }
+    const branch = version.startsWith('refs/heads/') ? version : `refs/heads/${version}`;
+    const tag = version.startsWith('refs/tags/') ? version : `refs/tags/${version}`;
+    // `origin/main` is the commit of that branch, with no local branch.
+    const prefix = `${this.options.remote}/`;
+    const tracked = version.startsWith(prefix) ? `refs/heads/${version.slice(prefix.length)}` : branch;
+    const refs = parseRefs(await this.listRemote([], [branch, tracked, tag, `${tag}^{}`], cwd));
+    const shortName = (ref: string): string => ref.replace(/^refs\/\w+\//, '');
+    if (refs.has(branch)) return { kind: 'branch', name: shortName(branch), commit: refs.get(branch) };
+    if (refs.has(tag)) return { kind: 'tag', name: shortName(tag), commit: refs.get(`${tag}^{}`) ?? refs.get(tag) };
+    return { kind: 'other', name: version, commit: refs.get(tracked) };
   }
 }
 

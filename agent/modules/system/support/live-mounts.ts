@@ -33,10 +33,11 @@ const FLAGS = {
   nosuid: 'suid',
   nodev: 'dev',
   noexec: 'exec',
-  noatime: 'atime',
   nodiratime: 'diratime',
   nosymfollow: 'symfollow',
 };
+/** A mount has one of these. The kernel shows the last by leaving the others out. */
+const ACCESS_TIMES = ['noatime', 'relatime', 'strictatime'];
 const IMPLIED: Record<string, string[] | undefined> = {
   user: ['nosuid', 'nodev', 'noexec'],
   users: ['nosuid', 'nodev', 'noexec'],
@@ -153,6 +154,9 @@ export function unmetOptions(live: LiveMount, entry: FstabEntry): string[] {
     const wanted = named ?? (cleared.includes(flag) ? opposite : undefined);
     return wanted === undefined || live.options.includes(flag) === (wanted === flag) ? [] : wanted;
   });
+  const accessTime = (options: string[]): string | undefined => options.findLast((one) => ACCESS_TIMES.includes(one));
+  const wantedTime = accessTime(given);
+  if (wantedTime && wantedTime !== (accessTime(live.options) ?? 'strictatime')) unmet.push(wantedTime);
   const size = entry.fstype === 'tmpfs' && !isBind(entry) ? valueOf(given, 'size') : undefined;
   if (size !== undefined && !hasSize(live, size)) unmet.push(`size=${size}`);
   const hidepid = valueOf(given, 'hidepid');
