@@ -34,7 +34,7 @@ function requirementsOf({ kind, names, flags }: GalaxyCall): Requirement[] {
     misuse('Name either what to install, or a requirements file with -r');
   }
   if (file === undefined) return names.map((name) => (kind === 'collection' ? parseCollection : parseRole)(name));
-  const all = readRequirements(resolve(file));
+  const all = readRequirements(resolve(file), warn);
   const only = kind ?? (flags['roles-path'].length > 0 ? 'role' : undefined);
   const taken = all.filter((requirement) => requirement.kind === (only ?? requirement.kind));
   if (kind === undefined && taken.length < all.length) {

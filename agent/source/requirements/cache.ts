@@ -53,11 +53,11 @@ function keyOf(files: readonly string[], read: () => Requirement[]): string {
   return digestContent(texts.includes('include') ? Buffer.from(JSON.stringify(read())) : texts, 'sha256').slice(0, 16);
 }
 
-function readAll(files: readonly string[], failures: Set<string>): Requirement[] {
+function readAll(files: readonly string[], failures: Set<string>, warn?: Sources['warn']): Requirement[] {
   const { readRequirements } = require('./parse.ts') as typeof import('./parse.ts');
   return files.flatMap((file) => {
     try {
-      return readRequirements(file);
+      return readRequirements(file, warn);
     } catch (error) {
       failures.add(`${file} is not used: ${errorText(error)}`);
       return [];
@@ -121,7 +121,12 @@ export async function provideRequirements(provision: Provision): Promise<Provide
   if (stored) utimesSync(set, new Date(), new Date());
   if (stored && isCurrent(stored, provision)) return { roots, failures: stored.failures };
 
-  const installation = await installAll(readAll(files, unreadable), provision, roots, stored?.memory);
+  const installation = await installAll(
+    readAll(files, unreadable, stored ? undefined : provision.warn),
+    provision,
+    roots,
+    stored?.memory,
+  );
   const failures = [...unreadable, ...installation.failures];
   for (const failure of failures) provision.warn(failure);
   const failedRuns = failures.length > 0 ? (stored?.failedRuns ?? 0) + 1 : 0;

@@ -1,15 +1,10 @@
 // The Galaxy API: version 1 for roles, and 3 or 2 for collections.
-import { basicAuthorization, maskUrl, withoutCredentials } from '../../host/http/credentials.ts';
-import { parseBoolean } from '../../values/convert.ts';
-import { KedgeError } from '../../values/errors.ts';
-import { rememberSecret } from '../../values/secrets.ts';
-import { downloadArchive, getJson, NotFound, type Client } from './download.ts';
+import { maskUrl, withoutCredentials } from '../../host/http/credentials.ts';
+import { KedgeError, messageOf } from '../../values/errors.ts';
+import { downloadArchive, getJson, NotFound } from './download.ts';
+import { serversFor, type Connection } from './galaxy-servers.ts';
 import { newestIn, newestTag, pinnedVersion } from './ranges.ts';
 import type { Release, Requirement, Sources } from './requirement.ts';
-
-interface Server extends Client {
-  readonly url: string;
-}
 
 interface Page<Item> {
   data?: Item[];
@@ -35,58 +30,13 @@ interface CollectionRecord {
 
 const MOST_PAGES = 100;
 
-/** A server by its URL, or by the name of its [galaxy_server.NAME] section. */
-function serverOf(name: string, sources: Sources): Server {
-  const setting = (key: string): string | undefined =>
-    process.env[`ANSIBLE_GALAXY_SERVER_${name}_${key}`.toUpperCase()] ??
-    sources.config.entry(`galaxy_server.${name}`, key)?.text;
-  const url = setting('url') ?? name;
-  if (!/^https?:/.test(url) || !URL.canParse(url))
-    throw new KedgeError(`The Galaxy server ${maskUrl(name)} has no URL`);
-  if (setting('auth_url'))
-    throw new KedgeError(`The Galaxy server ${name} has an auth_url, which kedge does not support`);
-  const [token, user, password = ''] = [setting('token') ?? sources.token, setting('username'), setting('password')];
-  rememberSecret([token ?? '', password]);
-  const authorization = token ? `Token ${token}` : user && basicAuthorization({ user, password });
-  const insecure = parseBoolean(setting('validate_certs')) === false || sources.config.bool('GALAXY_IGNORE_CERTS');
-  return { sources, url: url.replace(/\/*$/, '/'), origin: new URL(url).origin, authorization, insecure };
-}
-
-function serversFor({ server }: Requirement, sources: Sources): Server[] {
-  const listed = sources.config.list('GALAXY_SERVER_LIST').filter(Boolean);
-  const wanted = server ?? sources.server;
-  if (wanted === undefined && listed.length > 0) return listed.map((name) => serverOf(name, sources));
-  const named = serverOf(wanted ?? sources.config.text('GALAXY_SERVER') ?? '', sources);
-  return [listed.map((name) => serverOf(name, sources)).find(({ url }) => url === named.url) ?? named];
-}
-
-const roots = new WeakMap<Sources, Map<string, Promise<Map<string, string>>>>();
-
-async function discover(server: Server): Promise<Map<string, string>> {
-  for (const root of server.url.includes('/api/') ? [server.url] : [`${server.url}api/`, server.url]) {
-    const answer = await unlessNotFound(getJson<{ available_versions?: Record<string, string> }>(root, server));
-    const versions = Object.entries(answer?.available_versions ?? {});
-    if (versions.length > 0) return new Map(versions.map(([name, path]) => [name, root + path.replace(/\/*$/, '/')]));
-  }
-  throw new KedgeError(`${maskUrl(server.url)} is not a Galaxy server`);
-}
-
-/** Where a server has one of these versions of the API. It is asked once a run, also if it does not answer. */
-async function apiOf(server: Server, ...versions: string[]): Promise<string> {
-  const known = roots.get(server.sources) ?? new Map<string, Promise<Map<string, string>>>();
-  const asked = known.get(server.url) ?? discover(server);
-  roots.set(server.sources, known.set(server.url, asked));
-  const offered = await asked;
-  const api = versions.map((version) => offered.get(version)).find(Boolean);
-  if (api === undefined) throw new NotFound(`${maskUrl(server.url)} lacks the ${versions.join(' or ')} API`);
+function apiOf({ apis }: Connection, ...versions: string[]): string {
+  const api = versions.map((version) => apis.get(version)).find(Boolean);
+  if (api === undefined) throw new NotFound(`The server lacks the ${versions.join(' or ')} API`);
   return api;
 }
 
-function unlessNotFound<Result>(asked: Promise<Result>): Promise<Result | undefined> {
-  return asked.catch((error: unknown) => (error instanceof NotFound ? undefined : Promise.reject(error as Error)));
-}
-
-async function allPages<Item>(first: string, server: Server): Promise<Item[]> {
+async function allPages<Item>(first: string, server: Connection): Promise<Item[]> {
   const items: Item[] = [];
   let url: string | undefined = first;
   for (let pages = 0; url !== undefined && pages < MOST_PAGES; pages++) {
@@ -98,10 +48,10 @@ async function allPages<Item>(first: string, server: Server): Promise<Item[]> {
   return items;
 }
 
-async function roleOn(server: Server, { source, version: wanted }: Requirement): Promise<Release | undefined> {
+async function roleOn(server: Connection, { source, version: wanted }: Requirement): Promise<Release | undefined> {
   const [, owner, name = ''] = /^(.+)\.([^.]+)$/.exec(source) ?? [];
   if (owner === undefined) throw new KedgeError(`'${source}' is neither a URL nor a name such as owner.role`);
-  const api = await apiOf(server, 'v1');
+  const api = apiOf(server, 'v1');
   const query = new URLSearchParams({ owner__username: owner, name }).toString();
   const [role] = (await getJson<Page<RoleRecord>>(`${api}roles/?${query}`, server)).results ?? [];
   if (!role) return undefined;
@@ -112,7 +62,8 @@ async function roleOn(server: Server, { source, version: wanted }: Requirement):
   const branch = role.github_branch || 'master';
   const version = wanted ?? newestTag(tags.map((tag) => tag.name)) ?? branch;
   const tag = tags.find((known) => known.name === version);
-  if (!tag && tags.length > 0 && version !== branch) return undefined;
+  // ansible-galaxy takes master for any role, whatever branch the server names.
+  if (!tag && tags.length > 0 && version !== branch && version !== 'master') return undefined;
   const url =
     tag?.download_url ?? `https://github.com/${role.github_user}/${role.github_repo}/archive/${version}.tar.gz`;
   return {
@@ -124,10 +75,10 @@ async function roleOn(server: Server, { source, version: wanted }: Requirement):
 }
 
 async function collectionOn(
-  server: Server,
+  server: Connection,
   { source, version: range = '*' }: Requirement,
 ): Promise<Release | undefined> {
-  const versions = `${await apiOf(server, 'v3', 'v2')}collections/${source.replace('.', '/')}/versions/`;
+  const versions = `${apiOf(server, 'v3', 'v2')}collections/${source.replace('.', '/')}/versions/`;
   const known = await allPages<{ version: string }>(`${versions}?limit=100`, server);
   const version = newestIn(
     known.map((entry) => entry.version),
@@ -146,14 +97,29 @@ async function collectionOn(
   };
 }
 
-/** From the first server that has it. */
+/** A role or an exact version comes from the first server that has it. Of a range, the newest on any server is taken. */
 export async function findOnGalaxy(requirement: Requirement, sources: Sources): Promise<Release> {
+  const { kind, source, version: range = '*' } = requirement;
   const servers = serversFor(requirement, sources);
+  const releases: Release[] = [];
+  const failures: string[] = [];
   for (const server of servers) {
-    const release = await unlessNotFound((requirement.kind === 'role' ? roleOn : collectionOn)(server, requirement));
-    if (release) return release;
+    try {
+      const release = await (kind === 'role' ? roleOn : collectionOn)(await server.connect(), requirement);
+      if (release) releases.push(release);
+    } catch (error) {
+      if (!(error instanceof NotFound)) failures.push(messageOf(error));
+    }
+    if (releases.length > 0 && (kind === 'role' || pinnedVersion(range) !== undefined)) break;
   }
-  const { version = '*' } = requirement;
-  const what = version === '*' ? 'it' : `its version ${version}`;
+  const versions = releases.map(({ version = '' }) => version);
+  const newest = releases.length > 1 ? newestIn(versions, '*', true) : versions[0];
+  const release = releases.find(({ version }) => version === newest);
+  if (release) {
+    for (const failure of failures) sources.warn(`A Galaxy server is skipped for ${source}: ${failure}`);
+    return { ...release, mayBeOld: failures.length > 0 };
+  }
+  if (failures.length > 0) throw new KedgeError([...new Set(failures)].join('; '));
+  const what = range === '*' ? 'it' : `its version ${range}`;
   throw new KedgeError(`${what} was not found on ${servers.map(({ url }) => maskUrl(url)).join(' or ')}`);
 }

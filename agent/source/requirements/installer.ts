@@ -115,7 +115,11 @@ class Installer {
     if (known && !known.isMoving) return (this.memory.answers[key] = known);
     try {
       const release = await findRelease(requirement, sources);
-      const { identity, isMoving } = release;
+      const { identity, isMoving, version = '0' } = release;
+      // An outage of one server among several must not take the host back to an older version.
+      const held = known?.contents[0]?.version;
+      if (known && held && release.mayBeOld && satisfies(version, `<=${held}`))
+        return (this.memory.answers[key] = known);
       const contents =
         known?.identity === identity ? known.contents : [...(await this.unpack(requirement, release)).values()];
       return (this.memory.answers[key] = { identity, isMoving, contents });

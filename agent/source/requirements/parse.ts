@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { readBytes, statOf } from '../../host/files.ts';
 import { toList } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
-import { KedgeError, type Position } from '../../values/errors.ts';
+import { formatPosition, KedgeError, type Position } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import { decodeSource } from '../../values/source-text.ts';
 import { suggest } from '../../values/suggest.ts';
@@ -12,6 +12,7 @@ import { loadYaml } from '../../values/yaml/load.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import type { Requirement } from './requirement.ts';
 
+type Warn = (message: string) => void;
 type Fields = Partial<Record<string, string>>;
 
 const LOOKS_LIKE_GIT = /^git(\+|@|:\/\/)|^ssh:\/\/|\.git\/?(#|,|$)|^https?:\/\/github\.com\/[^/]+\/[^/]+\/?$/;
@@ -67,12 +68,15 @@ export function parseRole(entry: Value, position?: Position): Requirement {
 }
 
 /** `namespace.name[:range]`, `git+URL[#subfolder][,ref]`, a URL or a path; or a mapping. */
-export function parseCollection(entry: Value, position?: Position): Requirement {
+export function parseCollection(entry: Value, position?: Position, warn?: Warn): Requirement {
   const fields = entry instanceof Dict ? fieldsOf(entry) : { name: str(entry) };
-  const unknown = Object.keys(fields).find((key) => !COLLECTION_KEYS.includes(key));
-  if (unknown !== undefined)
-    fail(`'${unknown}' is not a key of a collection`, position, suggest(unknown, COLLECTION_KEYS));
-  if (fields.signatures !== undefined) fail("A collection's signatures cannot be verified by kedge", position);
+  for (const key of Object.keys(fields).filter((each) => !COLLECTION_KEYS.includes(each))) {
+    const place = position ? ` (${formatPosition(position)})` : '';
+    warn?.(
+      `A collection's key '${key}' is ignored, as by ansible-galaxy${place}. ${suggest(key, COLLECTION_KEYS) ?? ''}`.trim(),
+    );
+  }
+  if ((fields.signatures ?? '[]') !== '[]') fail("A collection's signatures cannot be verified by kedge", position);
   const typed = fields.type === undefined ? undefined : COLLECTION_TYPES.get(fields.type);
   if (fields.type !== undefined && !typed) fail(`'${fields.type}' is not a type of collection source`, position);
   const written = (typed && typed !== 'galaxy' ? fields.source : undefined) ?? fields.name ?? fields.source;
@@ -106,12 +110,12 @@ function parseRoles(list: Value | undefined, file: string, depth: number): Requi
     if (depth >= MOST_INCLUDES) fail('The requirements include each other without end', position);
     const name = str(entry.get('include') ?? '');
     const beside = resolve(dirname(file), name);
-    return readRequirements(statOf(beside) ? beside : resolve(name), depth + 1);
+    return readRequirements(statOf(beside) ? beside : resolve(name), undefined, depth + 1);
   });
 }
 
 /** A list of roles, or a mapping with `roles` and `collections`. */
-export function readRequirements(file: string, depth = 0): Requirement[] {
+export function readRequirements(file: string, warn?: Warn, depth = 0): Requirement[] {
   const document = loadYamlFile(file);
   if (document === undefined) fail(`The requirements file '${file}' does not exist.`);
   if (document === null || Array.isArray(document)) return parseRoles(document, file, depth);
@@ -123,6 +127,6 @@ export function readRequirements(file: string, depth = 0): Requirement[] {
   const collections = document.get('collections');
   return [
     ...parseRoles(document.get('roles'), file, depth),
-    ...toList(collections).map((entry, at) => parseCollection(entry, positionOf(collections, at) ?? { file })),
+    ...toList(collections).map((entry, at) => parseCollection(entry, positionOf(collections, at) ?? { file }, warn)),
   ];
 }

@@ -26,6 +26,8 @@ export interface Release {
   /** The same requirement may stand for another release tomorrow. */
   readonly isMoving: boolean;
   readonly version?: string;
+  /** A server that may have a newer one did not answer. */
+  readonly mayBeOld?: boolean;
   unpack(folder: string): Promise<void>;
 }
 
