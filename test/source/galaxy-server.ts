@@ -86,7 +86,7 @@ export async function serveGalaxy() {
 
   const { origin } = await serve(({ url, headers }, response) => {
     galaxy.requests.push(url);
-    if (galaxy.isDown || (galaxy.token && headers.authorization !== `Token ${galaxy.token}`)) {
+    if (galaxy.isDown || (galaxy.authorization && headers.authorization !== galaxy.authorization)) {
       response.writeHead(galaxy.isDown ? 503 : 401).end();
       return;
     }
@@ -102,7 +102,7 @@ export async function serveGalaxy() {
     requests: [] as string[],
     files: new Map<string, Buffer>(),
     isDown: false,
-    token: '',
+    authorization: '',
     publishRole: (name: string, version: string, dependencies: unknown[] = []) =>
       publish(name, version, tarball(roleFiles(name, version, dependencies, `role-${version}/`))),
     publishCollection: (name: string, version: string, dependencies = {}) =>

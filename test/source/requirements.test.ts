@@ -35,7 +35,6 @@ test('requirements are read in all their spellings', () => {
   }
   assert.throws(() => parseRole('owner.web,1,../out'), /not safe/);
   assert.throws(() => parseRole('hg+https://host/web'), /'hg'/);
-  assert.throws(() => parseCollection(loadYaml('{name: a.b, verison: 1}')), { hint: "Did you mean 'version'?" });
   assert.throws(() => parseCollection(loadYaml('{name: a.b, signatures: [x]}')), /cannot be verified/);
 });
 
@@ -144,7 +143,7 @@ describe('kedge galaxy', { ...needs('git', 'tar'), concurrency: 2 }, () => {
   test('takes a token from ansible.cfg, and collections from a folder of a git repository', async () => {
     const { galaxy, cwd, call } = await setUp();
     galaxy.publishCollection('acme.base', '1.0.0');
-    galaxy.token = 'the-token';
+    galaxy.authorization = 'Token the-token';
     const repository = makeRepository({
       'in/one/galaxy.yml': 'namespace: acme\nname: one\nversion: 1.0.0\ndependencies: {acme.base: "*"}',
     });

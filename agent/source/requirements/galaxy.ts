@@ -113,7 +113,7 @@ export async function findOnGalaxy(requirement: Requirement, sources: Sources): 
     if (releases.length > 0 && (kind === 'role' || pinnedVersion(range) !== undefined)) break;
   }
   const versions = releases.map(({ version = '' }) => version);
-  const newest = releases.length > 1 ? newestIn(versions, '*', true) : versions[0];
+  const newest = releases.length > 1 ? newestIn(versions, '*', sources.takesPrereleases) : versions[0];
   const release = releases.find(({ version }) => version === newest);
   if (release) {
     for (const failure of failures) sources.warn(`A Galaxy server is skipped for ${source}: ${failure}`);

@@ -33,10 +33,14 @@ export function satisfies(version: string, range: string): boolean {
   return termsOf(range).every(({ operator, bound }) => COMPARISONS[operator]?.(compare(version, bound)));
 }
 
-/** A pre-release counts only where it is asked for. */
+function isFinal(version: string): boolean {
+  return /^[^-]*(\+|$)/.test(version);
+}
+
+/** A pre-release counts only where it is asked for, or where there is no final release at all. */
 export function newestIn(versions: readonly string[], range: string, takesPrereleases = false): string | undefined {
-  const counts = (version: string): boolean =>
-    takesPrereleases || /^[^-]*(\+|$)/.test(version) || version === pinnedVersion(range);
+  const takesAny = takesPrereleases || !versions.some(isFinal);
+  const counts = (version: string): boolean => takesAny || isFinal(version) || version === pinnedVersion(range);
   return versions
     .filter((version) => counts(version) && satisfies(version, range))
     .sort(compare)
