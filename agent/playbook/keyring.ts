@@ -22,6 +22,9 @@ export interface KeyringRequest {
   warn?(message: string): void;
 }
 
+/** Stands before a request for a sops file, where that is kept in place of a vault's text. */
+const SOPS_MARK = '$KEDGE_SOPS;1\n';
+
 /** A byte order mark in a password file may or may not have been there when the vault was made, so both are tried. */
 export function spellings(secret: VaultSecret): VaultSecret[] {
   if (!/^(efbbbf|fffe|feff)/.test(secret.password.toString('hex', 0, 3))) return [secret];
@@ -78,10 +81,10 @@ export class Keyring {
     return this.loaded;
   }
 
-  /** Opens a vault, or a whole sops file. */
+  /** Opens a vault, or what `unopened` holds. */
   decrypt(vaultText: string): Buffer {
-    const format = isVault(vaultText) ? undefined : sniffSops(vaultText);
-    if (format) return this.openSops({ text: vaultText, input: format, output: format });
+    if (vaultText.startsWith(SOPS_MARK))
+      return this.openSops(JSON.parse(vaultText.slice(SOPS_MARK.length)) as SopsRequest);
     let plain = this.opened.get(vaultText);
     if (!plain) {
       try {
@@ -100,8 +103,10 @@ export class Keyring {
     try {
       return this.sopsFiles().open(request);
     } catch (error) {
-      const isRepeatable = sniffSops(request.text) && Object.keys(request.options ?? {}).length === 0;
-      if (isRepeatable) this.unopened = { vaultText: request.text, message: messageOf(error) };
+      // `unopened` may be stored, and so must hold neither a key among the options nor a file in the clear.
+      if (sniffSops(request.text) && Object.keys(request.options ?? {}).length === 0) {
+        this.unopened = { vaultText: SOPS_MARK + JSON.stringify(request), message: messageOf(error) };
+      }
       throw error;
     }
   }

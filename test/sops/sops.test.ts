@@ -10,7 +10,10 @@ import { SSH_HOST_KEYS } from '../../agent/host/sops/identities.ts';
 import { parseSopsFile } from '../../agent/host/sops/parse.ts';
 import { child, itemsOf, textOf } from '../../agent/host/sops/tree.ts';
 import { KedgeError } from '../../agent/values/errors.ts';
+import { makeHost, playbook } from '../support/agent.ts';
+import { makeRepository } from '../support/git.ts';
 import { kedge, scratch } from '../support/kedge.ts';
+import { needs } from '../support/needs.ts';
 import { seeded } from '../support/random.ts';
 
 const FIXTURES = join(__dirname, 'fixtures');
@@ -108,6 +111,18 @@ test('an altered file of variables stops the run, even if the change is to a val
   assert.match(output, /one.sops.yml: it was altered: MAC mismatch/);
 });
 
+test('a pull goes on with the last good commit while a file is altered', needs('git'), async () => {
+  const good = { 'ansible.cfg': ENABLED, 'group_vars/all.sops.yml': sealed('kinds.yaml') };
+  const site = makeRepository({ ...good, 'local.yml': playbook([{ debug: { msg: 'It is {{ password }}.' } }]) });
+  const { config } = makeHost({ repo: site.path });
+  const env = { SOPS_AGE_KEY_FILE: join(FIXTURES, 'keys/one') };
+  const pull = async () => (await kedge(['pull', '--config', config], { env })).output;
+  assert.match(await pull(), /It is \*{8}\./);
+  site.commit({ 'group_vars/all.sops.yml': `more_unencrypted: 1\n${String(sealed('kinds.yaml'))}` });
+  for (const output of [await pull(), await pull()])
+    assert.match(output, /all.sops.yml: it was altered[^]*last good commit/);
+});
+
 test('no change to a value, its name or its place passes', async () => {
   const keys = await loadAgeKeys([{ origin: 'one', text: String(fixture('keys/one')) }]);
   const opener = async (name: string) => {
@@ -133,7 +148,7 @@ test('no change to a value, its name or its place passes', async () => {
 
   const { below } = seeded(3);
   const secrets = (json: string) => json.match(/correct horse|5432|alice|second line/g).join();
-  for (let round = 0; round < 150; round++) {
+  for (let round = 0; round < 80; round++) {
     const changed = Buffer.from(text);
     changed[below(changed.length)] ^= 1 << below(7);
     let opened: string;

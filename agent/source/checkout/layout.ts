@@ -5,7 +5,7 @@ import { Refusal } from '../errors.ts';
 import { MODE, objectId, parseTree, type TreeItem } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
 import type { LargeFile } from '../lfs/obtain.ts';
-import { looksLikePointer, parsePointer } from '../lfs/pointer.ts';
+import { looksLikePointer, parsePointer } from './lfs-pointer.ts';
 import { attributesOf, changesContent, convert, parseAttributes, type AttributeRule } from './attributes.ts';
 import { openSubmodule, parseSubmodules, type Submodule } from './submodules.ts';
 

@@ -5,7 +5,7 @@ import { digestFile } from '../../host/digest.ts';
 import { listFolder, statOf, walkTree } from '../../host/files.ts';
 import { blobIdOfFile } from '../git/objects.ts';
 import type { Store } from '../git/store.ts';
-import { parsePointer, type Pointer } from './pointer.ts';
+import { parsePointer, type Pointer } from '../checkout/lfs-pointer.ts';
 
 export function cachedPath(gitFolder: string, { oid }: Pointer): string {
   return join(gitFolder, 'lfs/objects', oid.slice(0, 2), oid.slice(2, 4), oid);

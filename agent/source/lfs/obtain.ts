@@ -11,7 +11,7 @@ import type { Remote } from '../remote.ts';
 import { parseAddress } from '../transports/address.ts';
 import { UserConfig } from '../transports/user-config.ts';
 import { cachedPath, provenId } from './cache.ts';
-import type { Pointer } from './pointer.ts';
+import type { Pointer } from '../checkout/lfs-pointer.ts';
 import { findEndpoint, LfsServer } from './server.ts';
 
 export interface LargeFile {

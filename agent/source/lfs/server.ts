@@ -10,7 +10,7 @@ import type { Address, HostAddress } from '../transports/address.ts';
 import { quoteForShell, sshCommand } from '../transports/channels.ts';
 import { HttpSession } from '../transports/http-session.ts';
 import { DOWNLOAD_PATIENCE, withDeadline, type Access } from '../transports/transport.ts';
-import type { Pointer } from './pointer.ts';
+import type { Pointer } from '../checkout/lfs-pointer.ts';
 
 /** Where to send a request, and the headers that let it in. */
 export interface Action {

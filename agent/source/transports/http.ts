@@ -117,7 +117,10 @@ export class HttpTransport implements Transport {
       this.access.fetchTimeoutMs * (download ? DOWNLOAD_PATIENCE : 1),
       async (signal) => {
         const response = await this.session.request(base, path, { method, headers, body, redirects: 'none', signal });
-        return { ...response, content: await response.bytes(download ? LARGEST_PACK : LARGEST_REF_LIST) };
+        return {
+          ...response,
+          content: await response.bytes(download ? (this.access.largestAnswer ?? LARGEST_PACK) : LARGEST_REF_LIST),
+        };
       },
     );
   }

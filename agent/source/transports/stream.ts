@@ -100,7 +100,7 @@ export class StreamTransport implements Transport {
     const silenceMs = this.access.fetchTimeoutMs;
     return withDeadline(this.access, silenceMs * (download ? DOWNLOAD_PATIENCE : 1), (signal) => {
       const channel = openChannel(this.address, this.access, service, version2);
-      const size = download ? LARGEST_PACK : LARGEST_REF_LIST;
+      const size = download ? (this.access.largestAnswer ?? LARGEST_PACK) : LARGEST_REF_LIST;
       return talk(channel, reply, { signal, silenceMs, size }).finally(() => channel.close());
     });
   }

@@ -10,6 +10,8 @@ export interface Access {
   readonly sshArgs?: readonly string[];
   /** The longest silence, and the longest that a question about refs may take. */
   readonly fetchTimeoutMs: number;
+  /** In bytes, for an answer that holds objects. Default: LARGEST_PACK. */
+  readonly largestAnswer?: number;
   readonly signal?: AbortSignal;
 }
 
