@@ -10,25 +10,32 @@ import { GATE } from '../support/agent.ts';
 import { needs } from '../support/needs.ts';
 import { CONF, FAIL, makeSite } from './support.ts';
 
-/** Longer than the watcher takes to act, and than an edit that counts as coming back at once. */
-const settle = () => sleep(600);
+/** An edit that comes sooner after a repair counts towards a fight. */
+const keepThePeace = () => sleep(600);
+const MARKER = { name: 'Marker', copy: { dest: '{{ out }}/marker', content: 'good' } };
 
 async function watched(t, tasks: object[], { settings = {}, files = {}, env = {} } = {}) {
   const site = makeSite({ watch: true, poll: '1h', ...settings }, files);
-  site.push(tasks);
+  site.push([...tasks, MARKER]);
   const agent = site.start(t, typeof env === 'function' ? env(site) : env);
   await agent.run(1);
-  await settle();
   const triggers = () => agent.events('run_start').map(({ trigger }) => trigger);
   const notice = (pattern: RegExp) =>
     agent.until(() => agent.events('notice').find(({ message }) => pattern.test(message)));
-  return { site, agent, triggers, notice };
+  /** Edits the marker, and gives all drift that was reported. The watcher has by then judged all that came before. */
+  const driftUpToMarker = async () => {
+    site.write('marker', 'edit');
+    await notice(/^drift in .*marker/);
+    const messages = agent.events('notice').map(({ message }) => message.replaceAll(`${site.out}/`, ''));
+    return messages.flatMap((message) => /^drift in (.*)/.exec(message)?.[1] ?? []);
+  };
+  return { site, agent, triggers, notice, driftUpToMarker };
 }
 
 describe('watch', { concurrency: 4, ...needs('git') }, () => {
   test('each kind of drift makes one run, which repairs it', async (t) => {
     const folder = { file: { path: '{{ out }}/tree', state: 'directory' } };
-    const { site, agent, triggers } = await watched(t, [folder, CONF('good')]);
+    const { site, agent, triggers, driftUpToMarker } = await watched(t, [folder, CONF('good')]);
     const conf = site.at('conf');
     const drifts = [
       () => fs.writeFileSync(conf, 'evil'),
@@ -42,22 +49,24 @@ describe('watch', { concurrency: 4, ...needs('git') }, () => {
       drift();
       const { tasks } = await agent.run(at + 2);
       assert.equal(tasks.find(({ task }) => task === 'Conf').corrective, true, drift.toString());
-      await settle();
+      await keepThePeace();
     }
     assert.deepEqual(triggers(), ['boot', ...drifts.map(() => 'drift')]);
+    assert.equal((await driftUpToMarker()).indexOf('marker'), drifts.length);
     assert.equal(site.read('log'), 'good\n'.repeat(7));
   });
 
   test("no run comes of kedge's own writes, of other files, or of a log that grows", async (t) => {
     const log = { file: { path: '{{ out }}/tree/log', mode: '0600' } };
     const tasks = (word: string) => [CONF(word), log, { shell: 'echo more >>{{ out }}/tree/conf' }];
-    const { site, triggers } = await watched(t, tasks('one'), { files: { 'tree/log': '' } });
-    site.push(tasks('two'));
+    const { site, agent, triggers, driftUpToMarker } = await watched(t, tasks('one'), { files: { 'tree/log': '' } });
+    site.push([...tasks('two'), MARKER]);
     await site.expect(0, 'pull');
     site.write('tree/other');
     site.write('tree/log', 'grown');
-    await settle();
-    assert.deepEqual(triggers(), ['boot']);
+    assert.deepEqual(await driftUpToMarker(), ['marker']);
+    await agent.run(2);
+    assert.deepEqual(triggers(), ['boot', 'drift']);
   });
 
   test('an edit during a run is not lost', async (t) => {
@@ -74,28 +83,33 @@ describe('watch', { concurrency: 4, ...needs('git') }, () => {
 
   test('a pause holds a repair off, and drift that no run mends makes one run', async (t) => {
     const guard = { ...FAIL, when: `(out + '/outage') is exists` };
-    const { site, agent, triggers, notice } = await watched(t, [guard, CONF('good')]);
+    const { site, agent, triggers, notice, driftUpToMarker } = await watched(t, [guard, CONF('good')]);
     await site.expect(0, 'pause');
     site.write('tree/conf', 'edit');
     await notice(/^drift in/);
-    await settle();
-    assert.deepEqual(triggers(), ['boot']);
+    // The agent answers only after it has decided on that drift, and a run takes as long to start as this does.
+    await site.kedge('status');
+    assert.deepEqual([triggers(), site.read('tree/conf')], [['boot'], 'edit']);
     site.write('outage');
     await site.expect(0, 'resume');
     assert.equal((await agent.run(2)).status, 'failed');
-    await settle();
-    assert.deepEqual(triggers(), ['boot', 'drift']);
+    assert.deepEqual(await driftUpToMarker(), ['tree/conf', 'marker']);
+    await agent.run(3);
+    assert.deepEqual(triggers(), ['boot', 'drift', 'drift']);
   });
 
   test('a rollback is no drift, and the commit before it is kept in order', async (t) => {
-    const { site, agent, triggers } = await watched(t, [CONF('good')], { settings: { on_failure: 'rollback' } });
+    const { site, agent, triggers, driftUpToMarker } = await watched(t, [CONF('good')], {
+      settings: { on_failure: 'rollback' },
+    });
     site.push([CONF('bad'), FAIL]);
     await site.expect(2, 'sync', '--wait');
     await agent.run(3);
-    await settle();
-    assert.deepEqual(triggers(), ['boot', 'manual', 'manual']);
+    assert.deepEqual(await driftUpToMarker(), ['marker']);
+    await agent.run(4);
+    assert.deepEqual(triggers(), ['boot', 'manual', 'manual', 'drift']);
     site.write('tree/conf', 'edit');
-    assert.equal((await agent.run(4)).tasks[0].corrective, true);
+    assert.equal((await agent.run(5)).tasks[0].corrective, true);
     assert.equal(site.read('tree/conf'), 'good');
   });
 

@@ -83,8 +83,9 @@
 
 - name: timeout ends a task with its processes
   tasks: |
-    - {shell: "sleep 30; touch late", timeout: 1}
-  exit: 2
+    - {shell: "sleep 600 & echo $! > child; wait", timeout: 2, ignore_errors: true}
+    - {shell: "test -s child && ! grep -s '^State:.[RSD]' /proc/$(cat child)/status", register: gone, until: gone.rc == 0, retries: 50, delay: 0.1}
+  differs: Ansible leaves the processes running
   shows: [failed to execute in the expected time frame]
 
 - name: a background task is followed with async_status

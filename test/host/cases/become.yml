@@ -5,6 +5,7 @@ cases:
   - name: a command has the user's groups and home
     task: {shell: "echo $(id -un) $(id -Gn) $HOME; touch ~/ran", args: {creates: ~/ran}, become: true, become_user: alice}
     result: ["result.stdout == 'alice alice extra /home/alice'"]
+    check: test "$(stat -c %U:%G ~alice/ran)" = alice:alice
   - name: a file of a private repository reaches the user
     files: {private/key: "content\n"}
     setup: chmod 700 private
@@ -22,6 +23,7 @@ cases:
   - name: sudo itself is used where its flags are given
     task: {shell: "echo $(id -un) $SUDO_COMMAND; touch ~/sudo", args: {creates: ~/sudo}, become: true, become_user: alice, become_flags: -H -i}
     result: ["result.stdout is match('alice /')"]
+    check: test "$(stat -c %U ~alice/sudo)" = alice
   - name: a user who does not exist is named
     differs: Ansible reports a failure to set permissions
     task: {command: "true", become: true, become_user: nobody-here}
@@ -35,10 +37,11 @@ cases:
     task:
       shell: |
         set -e
-        as_root() { runuser -u alice -- kedge adhoc localhost -b -a 'id -un' "$@"; }
+        as_root() { runuser -u alice -- kedge adhoc localhost -b -m shell -a 'id -un | tee -a /run/became' "$@"; }
         as_root --become-password-file right
         as_root --become-password-file wrong || as_root || touch done
       args: {creates: done}
+    expect: {/run/became: {content: "root\n", uid: 0}}
     result:
       - result.stdout_lines[1] == 'root'
       - "'Sorry, try again' in result.stdout"

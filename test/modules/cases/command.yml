@@ -33,7 +33,12 @@ cases:
       args: {creates: out}
     expect: {out: {latin1: "café\n"}}
   - name: a shell line may leave a process running
-    task: {shell: {cmd: "sleep 3 & touch started", creates: started, executable: /bin/bash}}
+    task:
+      shell:
+        cmd: touch started; while [ -e started ]; do sleep 1; done & echo $! > started
+        creates: started
+        executable: /bin/bash
+    check: grep -q '^State:.[RSD]' /proc/$(cat started)/status
   - name: with declared outputs, writing the same again is no change
     differs: Ansible ignores kedge_outputs
     vars: {kedge_outputs: [out, tree]}
@@ -43,11 +48,13 @@ cases:
     result:
       - result.changed_outputs | map('basename') | sort == ['leaf', 'out', 'tree']
       - result.diff[0].before == 'old\n' and result.diff[0].after == 'new\n'
+    expect: {out: "new\n", tree/leaf: ""}
   - name: a declared output whose mode alone differs is a change
     differs: Ansible ignores kedge_outputs
     vars: {kedge_outputs: out}
     task: {command: chmod 600 out}
     files: {out: same}
+    expect: {out: {content: same, mode: "0600"}}
     predicts: false
   - name: a script runs from the repository, with its arguments
     files: {files/greet.sh: "echo \"$1/$2\" > out\n"}
@@ -61,3 +68,4 @@ cases:
   - name: warns that it does not use executable
     task: {command: {cmd: touch made, creates: made, executable: /bin/none}}
     result: ["'no longer supported' in result.warnings[0]"]
+    expect: {made: ""}

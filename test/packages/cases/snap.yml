@@ -23,6 +23,7 @@ cases:
     files: {list: "one 1.0 5 latest/stable me -\n", settings: "\"port\": 80\n"}
     result:
       - result.options_changed == ['one:name=x']
+    expect: {settings: "\"port\": 80\n\"name\": \"x\"\n"}
 
   - name: disables
     task:
