@@ -15,9 +15,12 @@ import { until } from '../support/until.ts';
 assert.ok(process.env.KEDGE_TEST_DISPOSABLE_HOST, 'this changes the machine: run it with npm run test:host -- drift');
 
 const [CONF, LOG, URL, EDITS] = ['/etc/nginx/conf.d/site.conf', '/var/log/kedge.ndjson', 'http://127.0.0.1:8080/', 20];
+const MARKER = '/srv/marker';
+/** Times and sizes hold only on a machine that does nothing else. */
+const measures = Boolean(process.env.KEDGE_TEST_FIGURES);
 const sh = (script: string) => execFileSync('bash', ['-ec', script], { encoding: 'utf8' }).trim();
 const explain = () => sh('journalctl --no-pager -n 30 -p info -u kedge -u nginx');
-const waitFor = (probe) => until(probe, explain, 40_000);
+const waitFor = (probe) => until(probe, explain, 90_000);
 const conf = (status: number, word: string) => `server { listen 127.0.0.1:8080; return ${status} "${word}"; }\n`;
 const logged = (word: string) => parseLines(spawnSync('grep', ['-hsF', word, LOG], { encoding: 'utf8' }).stdout);
 const events = (kind: string) => logged(`"event":"${kind}"`);
@@ -32,6 +35,7 @@ const NGINX_PLAY = {
   hosts: 'localhost',
   tasks: [
     { name: 'Site', template: { src: 'site.conf.j2', dest: CONF, mode: '0644' }, notify: 'Reload nginx' },
+    { name: 'Marker', copy: { dest: MARKER, content: 'good' } },
     { name: 'Start nginx', service: { name: 'nginx', state: 'started' } },
     { meta: 'flush_handlers' },
     // For a moment after a reload, the old workers still answer.
@@ -50,6 +54,19 @@ function writeSite() {
   repository.commit({ 'site.yml': JSON.stringify(plays), 'site.conf.j2': conf(200, 'good') });
 }
 
+/** Has an edit repaired, and gives the triggers of all runs before that one. A run that was due would have come first. */
+async function triggersUpToMarker() {
+  const ofMarker = () => logged('"task":"Marker"').filter(({ event, corrective }) => event === 'task' && corrective);
+  const known = ofMarker().length;
+  writeFileSync(MARKER, 'edit');
+  const { run } = await waitFor(() => ofMarker()[known]);
+  await waitFor(() => events('run_end').some((end) => end.run === run));
+  assert.match(logged('drift in ').at(-1).message, /^drift in \/srv\/marker$/);
+  return events('run_start')
+    .filter((start) => start.run !== run)
+    .map(({ trigger }) => trigger);
+}
+
 before(async () => {
   writeSite();
   const settings = { repo: repository.path, playbook: 'site.yml', watch: true, on_failure: 'rollback' };
@@ -61,12 +78,11 @@ before(async () => {
   const first = await waitFor(() => events('run_end')[0]);
   assert.equal(first.status, 'changed', first.error);
   await waitFor(async () => (await answer()) === '200 good');
-  await sleep(2000);
 });
 
-test("kedge's own writes start no run", () => assert.equal(events('run_start').length, 1));
+test("kedge's own writes start no run", async () => assert.deepEqual(await triggersUpToMarker(), ['boot']));
 
-test('a hand edit is repaired and nginx reloaded, by one run, in under a second', async (t) => {
+test('a hand edit is repaired and nginx reloaded, by one run', async (t) => {
   const runsBefore = events('run_end').length;
   const times = [];
   for (let edit = 1; edit <= EDITS; edit++) {
@@ -74,7 +90,8 @@ test('a hand edit is repaired and nginx reloaded, by one run, in under a second'
     const start = Date.now();
     if (edit % 2) writeFileSync(CONF, conf(200, `edit ${edit}`));
     else sh(`sed -i 's/good/edit ${edit}/' ${CONF}`);
-    await sleep(1500);
+    // Looking for the run's end would slow the run.
+    if (measures) await sleep(1500);
     const { run } = await waitFor(() => events('run_end')[runsBefore + edit - 1]);
     const changed = logged(run).filter(({ event, status }) => event === 'task' && status === 'changed');
     assert.deepEqual(
@@ -84,31 +101,37 @@ test('a hand edit is repaired and nginx reloaded, by one run, in under a second'
     times.push(Date.parse(changed[1].time) - start);
     assert.equal(readFileSync(CONF, 'utf8'), conf(200, 'good'));
     await waitFor(() => workers().some((pid) => !old.includes(pid)));
+    // An edit that comes sooner after a repair counts towards a fight.
+    await sleep(700);
   }
-  await sleep(2000);
-  const triggers = events('run_start').map(({ trigger }) => trigger);
+  const triggers = await triggersUpToMarker();
   t.diagnostic(`from the edit to the end of nginx's reload, in ms: ${JSON.stringify(percentiles(times))}`);
   t.diagnostic(`the last run: ${JSON.stringify(events('run_end').at(-1))}`);
   assert.deepEqual(triggers.slice(runsBefore), Array(EDITS).fill('drift'));
-  assert.ok(percentiles(times).median < 1000);
+  if (measures) assert.ok(percentiles(times).median < 1000);
 });
 
 test('a commit that breaks nginx and fails its own check is rolled back', async (t) => {
+  const good = repository.head();
   const [bad, runsBefore] = [repository.commit({ 'site.conf.j2': conf(503, 'broken') }), events('run_end').length];
   sh('kedge sync');
-  await waitFor(async () => (await answer()) === '503 broken');
   const end = await waitFor(() => events('run_end')[runsBefore]);
   assert.deepEqual([end.status, end.commit], ['failed', bad]);
+  assert.match(readFileSync('/var/log/nginx/access.log', 'utf8'), /" 503 /);
   await waitFor(async () => (await answer()) === '200 good');
-  await sleep(2000);
-  assert.equal(events('run_end').length, runsBefore + 1);
+  // The good commit runs at once.
+  const next = await waitFor(() => events('run_end')[runsBefore + 1]);
+  assert.deepEqual([next.status, next.commit], ['ok', good]);
+  assert.ok(!(await triggersUpToMarker()).slice(runsBefore).includes('drift'));
   t.diagnostic(sh('kedge show --changed'));
   sh('kedge sync --wait');
   assert.equal(await answer(), '200 good');
   assert.equal(JSON.parse(sh('kedge status --json || true')).held.commit, bad);
 });
 
-test('the agent stays small and quiet while it watches', async (t) => {
+const FIGURES = { skip: !measures && 'needs KEDGE_TEST_FIGURES=1 and a quiet machine' };
+
+test('the agent stays small and quiet while it watches', FIGURES, async (t) => {
   const pid = Number(sh('systemctl show -p MainPID --value kedge'));
   await sleep(10_000);
   const spent = cpuMs(pid);

@@ -1,13 +1,15 @@
 // A throwaway host: a container that boots real systemd.
 import assert from 'node:assert/strict';
 import { spawn, type ChildProcess } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { run, writeFiles } from '../support/kedge.ts';
 import { until } from '../support/until.ts';
 import { makeControlGroup } from './control-group.ts';
-import { aptRepository, mountDisk, NSPAWN } from './image.ts';
+import { aptRepository, mountDisk } from './image.ts';
 
 const ENVIRONMENT = [
   'HOME=/root',
@@ -15,6 +17,8 @@ const ENVIRONMENT = [
   'LANG=C.UTF-8',
   'PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin',
 ];
+/** These let nspawn run on a machine that is not itself under systemd. */
+const NSPAWN = ['--quiet', '--register=no', '--keep-unit'];
 /** What would reach through to the real machine's kernel. */
 const WITHHELD = '-sys_time,-sys_module,-sys_rawio,-syslog';
 
@@ -24,7 +28,7 @@ for (const signal of ['SIGINT', 'SIGTERM'] as const)
   process.on(signal, () => process.exit(128 + constants.signals[signal]));
 
 export class Host {
-  private readonly disk = mountDisk();
+  private readonly disk: ReturnType<typeof mountDisk>;
   private readonly machine: string;
   private readonly group: ReturnType<typeof makeControlGroup>;
   private container: ChildProcess;
@@ -32,9 +36,11 @@ export class Host {
   /** `flags` are systemd-nspawn's. */
   constructor(
     name: string,
+    private readonly debian: string,
     private readonly flags: string[],
   ) {
-    this.machine = `kedge-${name}-${process.pid}`;
+    this.disk = mountDisk(debian);
+    this.machine = `kedge-${name}-${randomBytes(4).toString('hex')}`;
     this.group = makeControlGroup(this.machine);
     living.add(this);
     this.write({
@@ -49,13 +55,15 @@ export class Host {
   }
 
   async boot() {
-    const mounts = ['-D', this.disk.root, `--bind-ro=${aptRepository}:/srv/apt`, '--resolv-conf=off'];
+    const mounts = ['-D', this.disk.root, `--bind-ro=${aptRepository(this.debian)}:/srv/apt`, '--resolv-conf=off'];
     const args = [...NSPAWN, '--boot', '--console=passive', '-M', this.machine, ...mounts, ...this.flags];
     const [program, ...rest] = [...this.group.launcher, 'systemd-nspawn', ...args];
     this.container = spawn(program, rest, { stdio: ['ignore', 'ignore', 'pipe'], detached: true });
     let complaints = '';
     this.container.stderr.on('data', (chunk) => (complaints += chunk));
     await until(async () => {
+      // Each look starts several processes.
+      await sleep(200);
       assert.equal(this.container.exitCode, null, `the host did not boot: ${complaints}`);
       return this.init() !== undefined && (await this.run('systemctl is-active multi-user.target')).status === 0;
     });

@@ -1,90 +1,112 @@
-// Runs the checks that need a whole host, each on a throwaway one.
-// Usage: npm run test:host [-- NAME...], where a NAME is "service", "drift", "undo" or that of a file in cases/.
-import { execFileSync, spawn } from 'node:child_process';
+// Runs the checks that need a whole host, each on a throwaway one. docs/testing.md says how to use it.
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, realpathSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { parse } from 'yaml';
+import { availableParallelism } from 'node:os';
+import { parseArgs } from 'node:util';
 import { findProgram } from '../../agent/host/programs.ts';
 import { messageOf } from '../../agent/values/errors.ts';
-import { root, scratch } from '../support/kedge.ts';
-import { Host } from './host.ts';
-import { ensureImage, stock } from './image.ts';
+import { root } from '../support/kedge.ts';
+import { CHECKS, type Check } from './checks.ts';
+import { imageCommand, SUITES } from './image.ts';
 
 const PROGRAMS = ['debootstrap', 'systemd-nspawn', 'apt-ftparchive', 'git', 'ip'];
-const NODE_TEST = ['--import', 'tsx', '--test-reporter=spec'];
+/** It only ends what would hang. */
+const LIMIT_MS = 15 * 60_000;
+const OPTIONS = {
+  debian: { type: 'string', default: Object.keys(SUITES).join(',') },
+  // A host spends part of its time waiting.
+  jobs: { type: 'string', default: String(availableParallelism() + 1) },
+  verbose: { type: 'boolean', default: false },
+} as const;
 
-async function passes([program, ...args]: string[], env = {}) {
-  const child = spawn(program, args, { cwd: root, env: { ...process.env, ...env }, stdio: ['ignore', 1, 2] });
-  return (await once(child, 'exit'))[0] === 0;
+const secondsSince = (start: number) => `${Math.round((performance.now() - start) / 1000)} s`;
+
+async function capture([program, ...args]: string[], env = {}) {
+  const child = spawn(program, args, { cwd: root, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'pipe'] });
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (text) => (output += text));
+  const stop = () => {
+    output += '\nIt was stopped before its end.\n';
+    child.kill();
+    // What it has left running may hold these open.
+    child.stdout.destroy();
+    child.stderr.destroy();
+  };
+  const timer = setTimeout(stop, LIMIT_MS);
+  process.on('exit', stop);
+  const [status] = await once(child, 'close');
+  clearTimeout(timer);
+  process.off('exit', stop);
+  return { ok: status === 0, output };
 }
 
-function buildDeb() {
-  const args = ['--import', 'tsx', 'packaging/package.ts', '--out', scratch(), 'deb', process.arch];
-  return execFileSync(process.execPath, args, { cwd: root, encoding: 'utf8' }).trim();
+async function prepareImage(debian: string, checks: Check[]) {
+  const start = performance.now();
+  const packages = new Set(checks.flatMap((check) => check.packages));
+  const { ok, output } = await capture(imageCommand(debian, [...packages]));
+  if (!ok) throw new Error(`${output}\nThe image of Debian ${debian}, or a package for it, could not be had.`);
+  console.log(`The image and packages of Debian ${debian} took ${secondsSince(start)}.`);
 }
 
-function checkService() {
-  stock(['libpam-systemd']);
-  // The hosts and their git servers share a network that leads nowhere else.
-  const isolated = ['unshare', '--net', 'sh', '-ec', 'ip link set lo up; exec "$@"', 'sh'];
-  const env = { KEDGE_TEST_DEB: realpathSync(process.env.KEDGE_TEST_DEB ?? buildDeb()) };
-  return passes([...isolated, process.execPath, ...NODE_TEST, 'test/host/service.ts'], env);
-}
-
-/** Runs a test file inside a host, after a script that prepares it. */
-async function checkInside(file: string, variables: string, preparation = '') {
-  // node_modules may be a link that leads out of the checkout.
-  const mounts = [
-    `${root}:/product`,
-    realpathSync(join(root, 'node_modules')),
-    `${process.execPath}:/usr/local/bin/node`,
-  ];
-  const host = new Host('cases', ['--private-network', ...mounts.map((mount) => `--bind-ro=${mount}`)]);
+async function runCheck(check: Check, debian: string, verbose: boolean) {
+  const start = performance.now();
+  let done = { ok: false, output: '' };
   try {
-    await host.boot();
-    const script = `ln -s /product/dist/kedge.js /usr/local/bin/kedge; cd /product
-      ${preparation}
-      KEDGE_TEST_DISPOSABLE_HOST=1 ${variables} node ${NODE_TEST.join(' ')} test/host/${file}`;
-    return await passes(host.command(script));
-  } finally {
-    host.destroy();
+    await check.run(debian, async (command, env) => void (done = await capture(command, env)));
+  } catch (error) {
+    done = { ok: false, output: `${done.output}${messageOf(error)}` };
   }
+  const count = (word: string) => Number(new RegExp(`^ℹ ${word} (\\d+)$`, 'm').exec(done.output)?.[1] ?? 0);
+  const counts = { passed: count('pass'), failed: count('fail') + count('cancelled'), skipped: count('skipped') };
+  const ok = done.ok && counts.failed === 0 && counts.passed + counts.skipped > 0;
+  const title = `${check.name} on Debian ${debian}`;
+  if (verbose || !ok) console.log(`\n--- ${title}\n${done.output}`);
+  console.log(`${ok ? 'ok    ' : 'FAILED'} ${title}: ${tally([counts])}, in ${secondsSince(start)}`);
+  const skips = [...done.output.matchAll(/^ *﹣ (.*)/gm)].map(([, name]) => `${title}: ${name}`);
+  return { ...counts, ok, debian, title, skips };
 }
 
-function checkCases(name: string) {
-  stock(parse(readFileSync(join(__dirname, `cases/${name}.yml`), 'utf8'), { logLevel: 'error' }).packages ?? []);
-  return checkInside('cases.ts', `KEDGE_TEST_CASES=${name}`);
+function tally(counts: Record<'passed' | 'failed' | 'skipped', number>[]) {
+  const sum = (kind: string) => counts.reduce((total, each) => total + each[kind], 0);
+  return ['passed', 'failed', 'skipped'].map((kind) => `${sum(kind)} ${kind}`).join(', ');
 }
 
-function checkDrift() {
-  stock(['nginx', 'git']);
-  return checkInside('drift.ts', '', 'apt-get -qq update; apt-get -qq install --no-install-recommends nginx git');
+function choose(wanted: string[], known: string[]) {
+  const unknown = wanted.find((name) => !known.includes(name));
+  if (unknown !== undefined) throw new Error(`'${unknown}' is not one of: ${known.join(' ')}`);
+  return wanted.length > 0 ? wanted : known;
 }
 
-function checkUndo() {
-  const packages = ['git', 'iptables', 'ufw', 'firewalld', 'netbase'];
-  stock(packages);
-  const install = `apt-get -qq update; apt-get -qq install --no-install-recommends ${packages.join(' ')}`;
-  return checkInside('undo.ts', '', `${install}; systemctl stop firewalld`);
-}
-
-const CHECKS = { service: checkService, drift: checkDrift, undo: checkUndo };
-
-async function main(wanted: string[]) {
-  const all = [...Object.keys(CHECKS), ...readdirSync(join(__dirname, 'cases')).map((file) => basename(file, '.yml'))];
-  const unknown = wanted.find((name) => !all.includes(name));
-  if (unknown !== undefined) throw new Error(`'${unknown}' is not one of: ${all.join(' ')}`);
+async function main() {
+  const { values: flags, positionals } = parseArgs({ options: OPTIONS, allowPositionals: true });
+  const releases = choose(flags.debian.split(','), Object.keys(SUITES));
+  const names = choose(
+    positionals,
+    CHECKS.map(({ name }) => name),
+  );
+  if (!/^[1-9]\d*$/.test(flags.jobs)) throw new Error('--jobs takes the number of hosts that run at once.');
   if (process.geteuid?.() !== 0 || !PROGRAMS.every((program) => findProgram(program)))
     throw new Error('This needs root, and the packages debootstrap, systemd-container, apt-utils, git and iproute2.');
-  ensureImage();
-  const failed = [];
-  for (const name of wanted.length > 0 ? wanted : all)
-    if (!(await (CHECKS[name] ?? checkCases)(name))) failed.push(name);
-  if (failed.length > 0) throw new Error(`Failed: ${failed.join(' ')}`);
+  const checks = CHECKS.filter(({ name }) => names.includes(name));
+  await Promise.all(releases.map((debian) => prepareImage(debian, checks)));
+
+  const queue = checks.flatMap((check) => releases.map((debian) => ({ check, debian })));
+  const results: Awaited<ReturnType<typeof runCheck>>[] = [];
+  const work = async () => {
+    for (let job = queue.shift(); job; job = queue.shift())
+      results.push(await runCheck(job.check, job.debian, flags.verbose));
+  };
+  await Promise.all(Array.from({ length: Number(flags.jobs) }, work));
+
+  console.log();
+  for (const skip of results.flatMap(({ skips }) => skips)) console.log(`Skipped: ${skip}`);
+  for (const debian of releases)
+    console.log(`Debian ${debian}: ${tally(results.filter((of) => of.debian === debian))}`);
+  const failed = results.filter(({ ok }) => !ok).map(({ title }) => title);
+  if (failed.length > 0) throw new Error(`Failed: ${failed.join(', ')}`);
 }
 
-main(process.argv.slice(2)).catch((error) => {
+main().catch((error) => {
   console.error(messageOf(error));
   process.exitCode = 1;
 });

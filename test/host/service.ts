@@ -13,7 +13,7 @@ const IDLE = 'systemctl show -p StatusText --value kedge | grep -q ^idle';
 
 /** Gives a suite a host with the package on it, and a repository whose playbook writes a word to ~/word. */
 function hostWithPackage(name: string, port: number) {
-  const host = new Host(name, [`--bind-ro=${deb}:/srv/kedge.deb`]);
+  const host = new Host(name, process.env.KEDGE_TEST_DEBIAN, [`--bind-ro=${deb}:/srv/kedge.deb`]);
   const repository = makeRepository();
   let server;
   const site = {

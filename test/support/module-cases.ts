@@ -4,13 +4,19 @@ import { lstatSync, readdirSync, readFileSync, readlinkSync, writeFileSync } fro
 import { chmod } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { after, before, describe, test } from 'node:test';
-import { parse, parseDocument } from 'yaml';
+import { parseDocument } from 'yaml';
+import { expectsChange, INSTALL, looksAtHost, readCaseFile } from './case-files.ts';
 import { kedge, run, scratch } from './kedge.ts';
 import { needs } from './needs.ts';
 
 // With this set, the same cases run with ansible-playbook, which shows that their expectations are Ansible's.
 const withAnsible = Boolean(process.env.KEDGE_TEST_ANSIBLE);
-const CASE_KEYS = 'name files setup vars task changed predicts fails settles result expect check observe differs';
+
+interface Options {
+  concurrency: number;
+  /** Shows the state outside a case's folder, for the cases that have no check of their own. */
+  observe?: string;
+}
 
 async function shell(script: string, cwd: string) {
   const done = await run('bash', ['-euo', 'pipefail', '-c', script], { cwd });
@@ -74,11 +80,7 @@ function playbookFor(node, folder: string, resultFile: string) {
   return document.toString({ lineWidth: 0 });
 }
 
-async function runCase(spec, node) {
-  assert.deepEqual(
-    Object.keys(spec).filter((key) => !CASE_KEYS.split(' ').includes(key)),
-    [],
-  );
+async function runCase(spec, node, { observe }: Options) {
   const folder = scratch(spec.files);
   await chmod(folder, 0o755);
   const resultFile = join(scratch(), 'result.json');
@@ -91,8 +93,13 @@ async function runCase(spec, node) {
     assert.equal(done.status, 0, done.output);
     return JSON.parse(readFileSync(resultFile, 'utf8'));
   };
-  const state = async () => [describeTree(folder), spec.observe && (await shell(spec.observe, folder))];
-  const changed = spec.changed ?? spec.fails === undefined;
+  const changed = expectsChange(spec);
+  const mustLeaveAlone = !changed && !looksAtHost(spec);
+  const observers = [spec.observe, mustLeaveAlone && observe].filter(Boolean);
+  const state = async () => {
+    const seen = await Promise.all(observers.map((script) => shell(script, folder)));
+    return [describeTree(folder), ...seen.map((output) => output.split('\n'))];
+  };
 
   const untouched = await state();
   const predicted = await apply('--check');
@@ -110,28 +117,35 @@ async function runCase(spec, node) {
     checkPaths(folder, spec.expect ?? {});
     if (spec.check) await shell(spec.check, folder);
   }
+  if (mustLeaveAlone) assert.deepEqual(await state(), untouched, 'it changed something, and did not say so');
+}
+
+function reasonToSkip({ differs, debian }) {
+  if (withAnsible && differs) return differs;
+  if (debian === undefined) return false;
+  const release = parseInt(readFileSync('/etc/debian_version', 'utf8'));
+  return release !== debian && `only for Debian ${debian}`;
 }
 
 /** Declares a test for each case in a folder's files. KEDGE_TEST_CASES=copy,file picks files by name. */
-export function moduleCases(folder: string, { concurrency }: { concurrency: number }) {
+export function moduleCases(folder: string, options: Options) {
   const wanted = process.env.KEDGE_TEST_CASES?.split(',');
   for (const file of readdirSync(folder).sort()) {
     if (!file.endsWith('.yml') || (wanted && !wanted.includes(basename(file, '.yml')))) continue;
     const source = readFileSync(join(folder, file), 'utf8');
-    const { packages, needs: programs = [], setup, teardown, cases } = parse(source, { logLevel: 'error' });
+    const { packages, needs: programs = [], setup, teardown, cases } = readCaseFile(join(folder, file));
     const document = parseDocument(source, { version: '1.1' });
-    describe(basename(file, '.yml'), { concurrency, ...needs(...programs) }, () => {
+    describe(basename(file, '.yml'), { concurrency: options.concurrency, ...needs(...programs) }, () => {
       before(async () => {
         if (packages) {
           assert.ok(process.env.KEDGE_TEST_DISPOSABLE_HOST, 'only the cases of test/host may install packages');
-          const install = 'DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends';
-          await shell(`apt-get -qq update; ${install} ${packages.join(' ')}`, '/');
+          await shell(`${INSTALL} ${packages.join(' ')}`, '/');
         }
         if (setup) await shell(setup, '/');
       });
       after(() => teardown && shell(teardown, '/'));
       cases.forEach((spec, at) =>
-        test(spec.name, { skip: withAnsible && spec.differs }, () => runCase(spec, document.getIn(['cases', at]))),
+        test(spec.name, { skip: reasonToSkip(spec) }, () => runCase(spec, document.getIn(['cases', at]), options)),
       );
     });
   }

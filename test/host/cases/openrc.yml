@@ -1,5 +1,6 @@
 # Debian's package would take the place of systemd, so it is only unpacked.
 packages: [libeinfo1, librc1]
+downloads: [openrc]
 setup: |
   cd /tmp; apt-get -qq download openrc; dpkg-deb --fsys-tarfile openrc_*.deb | tar -x -C / --keep-directory-symlink
   mkdir -p /run/openrc/{daemons,exclusive,failed,hotplugged,inactive,options,scheduled,started,starting,stopping,tmp,wasinactive}
