@@ -29,6 +29,7 @@
       from ansible.plugins.action.shell import ActionModule as Shell
       class ActionModule(Shell):
           def run(self, tmp=None, task_vars=None):
+              self._task.args['_raw_params'] = self._task.args.pop('cmd')
               result = super().run(tmp, task_vars)
               result.pop('failed', None)
               return result
