@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from 'node:path';
 import { metaActionOf } from '../engine/flow/meta.ts';
-import { realPath } from '../host/files.ts';
+import { isInside, realPath } from '../host/files.ts';
 import { isModule } from '../modules/find.ts';
 import { inherit } from '../playbook/plays/context.ts';
 import { findTaskFile, includeArguments, roleRequestOf } from '../playbook/plays/includes.ts';
@@ -43,21 +43,26 @@ export function holdsTasks(file: string): boolean {
   return Array.isArray(data) && data.length > 0 && data.every(isTask);
 }
 
+/** What is computed is taken to lead into another role, or among handlers, only if what is written points there. */
+function isPlausible({ repository, home }: Inspection, { context }: TaskNode, spelling: string, path: string): boolean {
+  const written = spelling.replace(/\{\{[^]*?\}\}/g, '');
+  const owner = repository.layout.roles.findLast((role) => role !== home && isInside(path, role));
+  const isForeign = owner !== undefined && owner !== context.roles.at(-1)?.path;
+  if (isForeign && !/\b(roles|tasks)\/|\.\.\//.test(written)) return false;
+  return !path.includes('/handlers/') || context.isHandler || written.includes('handlers/');
+}
+
 function checkComputedInclude(inspection: Inspection, loader: Loader, task: TaskNode, name: string): void {
+  const { findings, repository } = inspection;
   const role = task.context.roles.at(-1)?.path;
   const folders = [...homesOf(loader, task), join(role ?? loader.play.folder, 'tasks')];
   const own = role === undefined ? [] : filesUnder(join(role, 'tasks')).filter(isYaml);
-  const candidates = [...own, ...inspection.repository.layout.yaml];
+  const candidates = [...own, ...repository.layout.yaml];
   for (const spelling of spellingsOfPath(inspection, name, task)) {
-    // A name with nothing written of it stays in its role, or outside all roles.
-    const isBlank = !spelling.includes('/');
-    const places = isBlank || role === undefined ? folders : [...folders, loader.play.folder];
+    const places = spelling.includes('/') ? [...folders, loader.play.folder] : folders;
     for (const { path, isForOtherSystem } of matchesOf(spelling, places, candidates, knownFolders(loader, task))) {
-      const isInOtherRole =
-        role === undefined &&
-        inspection.repository.layout.roles.some((each) => each !== inspection.home && path.startsWith(`${each}/`));
-      if ((isBlank && isInOtherRole) || task.context.files.includes(path) || !holdsTasks(path)) continue;
-      inspection.findings.withinSystem(isForOtherSystem, () => checkTaskFile(inspection, loader, path, task.context));
+      if (task.context.files.includes(path) || !isPlausible(inspection, task, spelling, path) || !holdsTasks(path)) continue;
+      findings.withinSystem(isForOtherSystem, () => checkTaskFile(inspection, loader, path, task.context));
     }
   }
 }

@@ -168,6 +168,14 @@ cases:
       hooks/after.yml: "- zfs: {}\n"
     finds: 'hooks/after.yml:1: needs Python'
     verdict: *python
+  - name: a computed path, which leads neither into another role nor among handlers
+    files:
+      roles/web/tasks/Debian.yml: "- include_tasks: '{{ stage }}/{{ step }}.yml'\n"
+      roles/web/tasks/setup/one.yml: "- zfs: {}\n"
+      roles/web/handlers/main.yml: "- {ping: null, listen: reload web}\n"
+      roles/spare/tasks/main.yml: "- zfs: {}\n"
+    finds: ['spare/tasks/main.yml:1: warning', 'setup/one.yml:1: needs Python']
+    verdict: *python
   - name: a role that a variable may name
     files:
       roles/web/tasks/Debian.yml: "- include_role: {name: '{{ item }}', tasks_from: setup}\n  loop: [a]\n"
