@@ -61,7 +61,8 @@ function checkComputedInclude(inspection: Inspection, loader: Loader, task: Task
   for (const spelling of spellingsOfPath(inspection, name, task)) {
     const places = spelling.includes('/') ? [...folders, loader.play.folder] : folders;
     for (const { path, isForOtherSystem } of matchesOf(spelling, places, candidates, knownFolders(loader, task))) {
-      if (task.context.files.includes(path) || !isPlausible(inspection, task, spelling, path) || !holdsTasks(path)) continue;
+      if (task.context.files.includes(path) || !isPlausible(inspection, task, spelling, path) || !holdsTasks(path))
+        continue;
       findings.withinSystem(isForOtherSystem, () => checkTaskFile(inspection, loader, path, task.context));
     }
   }
