@@ -38,6 +38,19 @@ function collectTexts(value: Value | undefined, into: Set<string>): Set<string> 
   return into;
 }
 
+/** The texts that each container held when it was last walked. A loop may pick from a large one many times. */
+const walked = new WeakMap<object, Set<string>>();
+
+function textsOf(input: Value): Set<string> {
+  const texts = collectTexts(input, new Set());
+  if (typeof input === 'object' && input !== null) walked.set(input, texts);
+  return texts;
+}
+
+function wasIn(input: Value, text: string): boolean {
+  return typeof input === 'object' && input !== null && walked.get(input)?.has(text) === true;
+}
+
 const spansIn = (text: string): Span[] => [...secrets.spansIn(text), ...urlCredentialsIn(text)];
 
 /** Whether each secret that went in can still be found in what came out, as after `join` or `to_json`. */
@@ -69,8 +82,9 @@ export function madeFrom<Result extends Value>(inputs: readonly Value[], result:
   if (result === null || (typeof result !== 'string' && typeof result !== 'object')) return result;
   const isOfPieces = inputs.some((input) => Array.isArray(input) && inPieces.has(input));
   if (isOfPieces && Array.isArray(result)) inPieces.add(result);
-  const given = collectTexts([...inputs], new Set());
   const made = [...collectTexts(result, new Set())];
+  if (made.every((text) => inputs.some((input) => wasIn(input, text)))) return result;
+  const given = new Set(inputs.flatMap((input) => [...textsOf(input)]));
   const fresh = made.filter((text) => !given.has(text));
   if (fresh.length === 0) return result;
   const sources = [...given].map((text) => ({ text, spans: spansIn(text) })).filter(({ spans }) => spans.length > 0);
