@@ -1,6 +1,6 @@
 import { Dict } from '../../values/dict.ts';
 import { str } from '../../values/repr.ts';
-import { rememberSecret } from '../../values/secrets.ts';
+import { rememberCredential } from '../../values/secrets.ts';
 import type { Value } from '../../values/value.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule } from '../kit/module.ts';
@@ -60,7 +60,7 @@ export default defineModule({
     previous: "The package's answers before a change.",
   },
   prepare(options) {
-    if (options.vtype === 'password') rememberSecret(str(options.value ?? ''));
+    if (options.vtype === 'password') rememberCredential(str(options.value ?? ''));
     return options;
   },
   *plan({ name, question, vtype, value, unseen }, task) {

@@ -1,5 +1,5 @@
 import { messageOf } from '../../values/errors.ts';
-import { rememberSecret } from '../../values/secrets.ts';
+import { rememberCredential } from '../../values/secrets.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { ensureFile, ensureParent } from '../kit/files.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
@@ -146,7 +146,7 @@ export default defineModule({
   },
   traits: { changesUnprompted: stateIs('remounted') },
   *plan(options, task) {
-    if (options.opts_no_log) rememberSecret(options.opts ?? null);
+    if (options.opts_no_log) rememberCredential(options.opts ?? null);
     const changed = yield* STATES[options.state](task, options, new Mounter(task, options.path));
     const { path: name, opts, dump, passno } = entryOf(options);
     const { src, fstype, fstab, boot } = options;

@@ -33,6 +33,7 @@ cases:
       apk: {name: one, state: latest}
     result: ['result.diff[0].before == "one 1.0-r0\n"']
     observe: cat /etc/apk/world /lib/apk/db/installed
+    check: grep -A1 -x P:one /lib/apk/db/installed | grep -x V:2.0-r0
 
   - name: removes
     task:

@@ -177,12 +177,13 @@ cases:
     check: . $FIXTURES/apt.sh; ls /var/lib/apt/lists/*Packages
 
   - name: settles an update that brings nothing new
-    setup: . $FIXTURES/apt.sh; touch $repository/Packages
+    setup: . $FIXTURES/apt.sh; touch $repository/Packages; touch -d '-2 min' /var/lib/apt/lists; touch -d '-1 min' before
     task:
       apt: {update_cache: true}
     result: [result.cache_updated]
     differs: Ansible goes by the time of the folder
     observe: cat /var/lib/dpkg/status /var/lib/apt/extended_states | cksum
+    check: test /var/lib/apt/lists -nt before
 
   - name: waits for the locks of the lists and of dpkg
     setup: . $FIXTURES/apt.sh; only; touch $repository/Packages; hold_locks

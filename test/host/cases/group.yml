@@ -4,6 +4,7 @@ cases:
     task: {group: {name: staffers, system: true}}
     observe: cat /etc/group
     result: [result.gid < 1000, result.system]
+    check: test "$(getent group staffers | cut -d":" -f3)" -lt 1000
   - name: renumbers it
     task: {group: {name: staffers, gid: 5001}}
     observe: cat /etc/group
@@ -18,6 +19,7 @@ cases:
     task: {group: {name: ranged, gid_min: 7000, gid_max: 7005}}
     result: [result.gid == 7000]
     differs: The options are newer than 2.14.
+    check: grep -q '^ranged:x:7000:' /etc/group
   - name: adds a group with libuser
     task: {group: {name: near, gid: 5002, local: true}}
     check: grep -q '^near:x:5002:' /etc/group

@@ -27,6 +27,7 @@ cases:
   - name: sysctl fails on an unknown key
     task: {ansible.posix.sysctl: {name: net.no.such, value: 1, sysctl_file: '{{ dir }}/a.conf'}}
     fails: Failed to reload sysctl
+    expect: {a.conf: "net.no.such=1\n"}
   - name: mount makes the mount point and mounts
     task: {ansible.posix.mount: {path: /mnt/a b/c, src: tmpfs, fstype: tmpfs, opts: size=1m, state: mounted}}
     observe: &mounts cat /proc/mounts /etc/fstab; ls /mnt

@@ -143,6 +143,7 @@ cases:
   - name: an account named as a group gets the default group
     task: {user: {name: green, create_home: false}}
     result: [result.group == 100]
+    check: test "$(id -g green)" = 100
   - name: makes a key with a passphrase
     task: {user: {name: ann, generate_ssh_key: true, ssh_key_bits: 1024, ssh_key_passphrase: open sesame, ssh_key_comment: c d}}
     result:
