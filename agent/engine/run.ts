@@ -85,6 +85,7 @@ export async function runSite(site: Site, hooks: RunHooks): Promise<RunSummary> 
   const summary: RunSummary = { exitCode: EXIT.ok, counts: new Map(), matchedHosts: false, missingHandlers: [] };
   let run: RunState | undefined;
   try {
+    guard?.warnOfDamage();
     run = new RunState(site, hooks);
     checkSelection(site);
     readFactCache(run);

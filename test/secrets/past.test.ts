@@ -53,6 +53,9 @@ test('a file that is cut short, spoilt or unwritable loses no more than it must'
   const file = newFile();
   runWith(file, 'first-secret');
   appendFileSync(file, 'null\n{"day":1,"digest":"x","spellings":[null]}\n{"day":');
+  assert.ok(new PastSecrets(file).isDamaged);
+  runWith(file);
+  assert.ok(!new PastSecrets(file).isDamaged);
   runWith(file, 'second-secret');
   assert.ok(finds(file, 'first-secret') && finds(file, 'second-secret'));
   for (const content of ['', '\0\0', '{"version":2,"key":"k"}\n']) {

@@ -19,6 +19,10 @@ export class SecretGuard implements UnmetSecrets {
     if (this.file !== undefined && existsSync(this.file)) this.openPast();
   }
 
+  warnOfDamage(): void {
+    if (this.past?.isDamaged) this.site.warn(`${this.file} is damaged, so secrets of earlier runs may be shown.`);
+  }
+
   spansIn(text: string): Span[] {
     return this.past?.spansIn(text) ?? [];
   }
@@ -39,7 +43,7 @@ export class SecretGuard implements UnmetSecrets {
   }
 
   save(): void {
-    if (knownSecrets().size > 0 && !isHostReadOnly()) this.openPast()?.save();
+    if ((this.past || knownSecrets().size > 0) && !isHostReadOnly()) this.openPast()?.save();
   }
 
   private mayShowHostText(event: EngineEvent): boolean {

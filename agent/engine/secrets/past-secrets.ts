@@ -55,6 +55,8 @@ const weightOf = ({ spellings }: Entry): number => Math.max(1, spellings.length)
 const asLines = (records: readonly object[]): string => records.map((each) => `${JSON.stringify(each)}\n`).join('');
 
 export class PastSecrets implements SecretFinder {
+  /** Some of the file could not be read, besides a last line that was cut short. */
+  readonly isDamaged: boolean;
   private readonly key: string;
   private readonly fingerprints: Fingerprints;
   /** By digest, the longest unseen first. */
@@ -62,6 +64,7 @@ export class PastSecrets implements SecretFinder {
   private readonly today = Math.floor(Date.now() / DAY_MS);
   private unsaved: Entry[] = [];
   private secretsNoted = 0;
+  private needsMending: boolean;
   /** How many fingerprints the file holds. Undefined where it has to be written anew. */
   private stored: number | undefined;
 
@@ -72,13 +75,16 @@ export class PastSecrets implements SecretFinder {
     this.key = isUsable ? key : randomBytes(32).toString('hex');
     this.fingerprints = new Fingerprints(this.key);
     const entries = isUsable ? lines.map(parseLine).filter(isEntry) : [];
+    const written = lines.slice(0, -1).filter((line) => line.trim() !== '');
+    this.isDamaged = isUsable ? entries.length < written.length : Boolean(first);
+    this.needsMending = this.isDamaged;
     for (const entry of entries) this.remember(entry);
     // Age counts from the last entry, so a clock that jumps forgets nothing by itself.
     const oldest = Math.min(this.today, entries.at(-1)?.day ?? 0) - KEEP_DAYS;
     const expired = [...this.entries.values()].filter(({ day }) => day < oldest);
     for (const { digest } of expired) this.entries.delete(digest);
     for (const { spellings } of this.entries.values()) for (const each of spellings) this.fingerprints.add(each);
-    const isWhole = isUsable && lines.at(-1) === '' && expired.length === 0;
+    const isWhole = isUsable && !this.isDamaged && lines.at(-1) === '' && expired.length === 0;
     this.stored = isWhole ? entries.reduce((sum, entry) => sum + weightOf(entry), 0) : undefined;
   }
 
@@ -94,7 +100,7 @@ export class PastSecrets implements SecretFinder {
   /** Adds the secrets that the run has met since the last call. */
   save(): void {
     const known = knownSecrets();
-    if (known.size === this.secretsNoted && this.unsaved.length === 0) return;
+    if (known.size === this.secretsNoted && this.unsaved.length === 0 && !this.needsMending) return;
     // A vault is noted after its secrets, so that a write that is cut short leaves it to be opened again.
     const vaults = this.unsaved.splice(0);
     for (const secret of [...known].slice(this.secretsNoted).filter(({ length }) => length <= LONGEST_SPELT)) {
@@ -103,8 +109,10 @@ export class PastSecrets implements SecretFinder {
     }
     this.secretsNoted = known.size;
     const fresh = [...this.unsaved.splice(0), ...vaults];
+    const { needsMending } = this;
+    this.needsMending = false;
     try {
-      if (fresh.length > 0) this.write(fresh);
+      if (fresh.length > 0 || needsMending) this.write(fresh);
     } catch {
       this.stored = undefined;
     }
