@@ -87,8 +87,8 @@ describe('watch', { concurrency: 4, ...needs('git') }, () => {
     await site.expect(0, 'pause');
     site.write('tree/conf', 'edit');
     await notice(/^drift in/);
-    // The agent answers only after it has decided on that drift, and a run takes as long to start as this does.
-    await site.kedge('status');
+    // The agent answers only after it has decided on that drift.
+    assert.doesNotMatch((await site.json('status')).agent.doing, /^running/);
     assert.deepEqual([triggers(), site.read('tree/conf')], [['boot'], 'edit']);
     site.write('outage');
     await site.expect(0, 'resume');

@@ -4,14 +4,14 @@ import { readdirSync, realpathSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fetchNode } from '../../packaging/node.ts';
 import type { Architecture } from '../../packaging/release.ts';
-import { INSTALL, readCaseFile } from '../support/case-files.ts';
+import { INSTALL, packagesOf, readCaseFile } from '../support/case-files.ts';
 import { root, scratch } from '../support/kedge.ts';
 import { Host } from './host.ts';
 
 export interface Check {
   name: string;
   /** What its hosts will ask apt for. */
-  packages: string[];
+  packages(debian: string): string[];
   /** Has `execute` run a command that prints a report of node:test. */
   run(debian: string, execute: (command: string[], env?: object) => Promise<void>): Promise<void>;
 }
@@ -38,7 +38,7 @@ function packagedNode() {
 
 const service: Check = {
   name: 'service',
-  packages: ['libpam-systemd'],
+  packages: () => ['libpam-systemd'],
   run(debian, execute) {
     deb ??= buildDeb();
     // The hosts and their git servers share a network that leads nowhere else.
@@ -49,7 +49,7 @@ const service: Check = {
 };
 
 /** Runs a test file inside a host of its own, after a script that prepares it. */
-function inside(name: string, file: string, packages: string[], preparation: string): Check {
+function inside(name: string, file: string, packages: Check['packages'], preparation: string): Check {
   const run: Check['run'] = async (debian, execute) => {
     // node_modules may be a link that leads out of the checkout.
     const modules = realpathSync(join(root, 'node_modules'));
@@ -70,13 +70,15 @@ function inside(name: string, file: string, packages: string[], preparation: str
 }
 
 function program(name: string, packages: string[], afterInstall = '') {
-  return inside(name, `${name}.ts`, packages, `${INSTALL} ${packages.join(' ')}\n${afterInstall}`);
+  return inside(name, `${name}.ts`, () => packages, `${INSTALL} ${packages.join(' ')}\n${afterInstall}`);
 }
 
 function cases(file: string) {
-  const { packages = [], downloads = [] } = readCaseFile(join(__dirname, 'cases', file));
+  const spec = readCaseFile(join(__dirname, 'cases', file));
   const name = basename(file, '.yml');
-  return inside(name, 'cases.ts', [...packages, ...downloads], `export KEDGE_TEST_CASES=${name}`);
+  const downloads = (spec.downloads ?? []).map((download) => `alone:${download}`);
+  const wanted = (debian: string) => [...packagesOf(spec, Number(debian)), ...downloads];
+  return inside(name, 'cases.ts', wanted, `export KEDGE_TEST_CASES=${name}`);
 }
 
 /** The long ones come first, so that no core is idle at the end. */

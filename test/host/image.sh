@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Usage: image.sh SUITE FOLDER PACKAGE...
 # Builds FOLDER/image, and puts the packages with all that they need in FOLDER/apt. What is there already is kept.
+# A package that is given as alone:NAME comes without what it needs.
 set -euo pipefail
 suite=$1 folder=$2; shift 2
 mkdir -p "$folder/apt"; cd "$folder"
@@ -32,6 +33,9 @@ systemd-nspawn --quiet --register=no --keep-unit --console=pipe -D online/root -
   apt="apt-get -qq -o Acquire::Retries=3 -o APT::Sandbox::User=root"
   $apt update --error-on=any
   download="$apt install --download-only --no-install-recommends"
-  $download "$@" || for name; do $download "$name"; done' sh "${missing[@]}"
+  whole=$(printf "%s\n" "$@" | sed /^alone:/d)
+  $download $whole || for name in $whole; do $download $name; done
+  cd /var/cache/apt/archives
+  for name in $(printf "%s\n" "$@" | sed -n s/^alone://p); do $apt download $name; done' sh "${missing[@]}"
 (cd apt; apt-ftparchive --no-md5 --no-sha1 --no-sha512 packages . > Packages.new; mv Packages.new Packages)
 printf '%s\n' "${missing[@]}" >> stocked

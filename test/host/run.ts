@@ -42,7 +42,7 @@ async function capture([program, ...args]: string[], env = {}) {
 
 async function prepareImage(debian: string, checks: Check[]) {
   const start = performance.now();
-  const packages = new Set(checks.flatMap((check) => check.packages));
+  const packages = new Set(checks.flatMap((check) => check.packages(debian)));
   const { ok, output } = await capture(imageCommand(debian, [...packages]));
   if (!ok) throw new Error(`${output}\nThe image of Debian ${debian}, or a package for it, could not be had.`);
   console.log(`The image and packages of Debian ${debian} took ${secondsSince(start)}.`);

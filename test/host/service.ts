@@ -29,7 +29,10 @@ function hostWithPackage(name: string, port: number) {
       site.close();
       site.push(word);
       await host.reboot();
+      // The 20 s count from the start of a kedge that finds no repository.
+      await host.waitFor('pgrep -f "[k]edge.* (agent|pull)"');
       await sleep(20_000);
+      assert.notEqual(await host.sh('cat /root/word'), word);
       await site.open();
       await site.applied(word);
     },
@@ -57,6 +60,7 @@ function agentChecks() {
     await site.applied('first');
     assert.equal(await host.sh('stat -c %a /etc/kedge /etc/kedge/kedge.yml /var/lib/kedge | xargs'), '700 600 700');
     assert.equal(await host.sh('find /etc/systemd/system -type f -name "kedge*"'), '');
+    await host.sh('grep -x "lifeline: 2m" /etc/kedge/kedge.yml');
   });
   test('the same command again changes nothing', async () => {
     const state = `${MAIN_PID}; stat -c '%i %z' /etc/kedge/kedge.yml`;
@@ -78,6 +82,22 @@ function agentChecks() {
     await host.sh('systemctl reload kedge');
     await host.waitFor('journalctl -u kedge | grep -q "settings were reloaded"');
   });
+  const troubles = {
+    'with settings that do not parse': ['poll: [', 'on old settings'],
+    'with its port taken': [`listen: ${new URL(site.url).host}`, 'the listen address cannot be used'],
+  };
+  for (const [name, [line, trouble]] of Object.entries(troubles)) {
+    test(`it starts and converges ${name}, and says so until that is mended`, async () => {
+      const saysSo = `kedge status --json | grep -q '${trouble}'`;
+      await host.sh(`echo '${line}' >> /etc/kedge/kedge.yml; systemctl restart kedge`);
+      site.push('troubled');
+      await site.applied('troubled');
+      await host.sh(`${saysSo}; sed -i '$d' /etc/kedge/kedge.yml; systemctl reload kedge`);
+      await host.waitFor(`! ${saysSo}`);
+      site.push('second');
+      await site.applied('second');
+    });
+  }
   test('it converges after a reboot', async () => {
     await host.sh('rm /root/word');
     await host.reboot();

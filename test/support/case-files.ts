@@ -4,11 +4,16 @@ import { parse } from 'yaml';
 
 export const INSTALL = 'apt-get -qq update; DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends';
 
-const FILE_KEYS = 'needs packages downloads setup teardown cases'.split(' ');
+const FILE_KEYS = 'needs debian packages packages_on downloads setup teardown cases'.split(' ');
 const CASE_KEYS =
   'name files setup vars task changed predicts fails settles result expect check observe differs debian'.split(' ');
 
 export const readCaseFile = (path: string) => parse(readFileSync(path, 'utf8'), { logLevel: 'error' });
+
+/** What a file's cases need installed on a release of Debian. */
+export function packagesOf({ debian, packages = [], packages_on: more = {} }, release: number): string[] {
+  return (debian ?? release) === release ? [...packages, ...(more[release] ?? [])] : [];
+}
 
 export const expectsChange = (spec) => spec.changed ?? spec.fails === undefined;
 

@@ -5,7 +5,7 @@ import { chmod } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { parseDocument } from 'yaml';
-import { expectsChange, INSTALL, looksAtHost, readCaseFile } from './case-files.ts';
+import { expectsChange, INSTALL, looksAtHost, packagesOf, readCaseFile } from './case-files.ts';
 import { kedge, run, scratch } from './kedge.ts';
 import { needs } from './needs.ts';
 
@@ -120,11 +120,12 @@ async function runCase(spec, node, { observe }: Options) {
   if (mustLeaveAlone) assert.deepEqual(await state(), untouched, 'it changed something, and did not say so');
 }
 
-function reasonToSkip({ differs, debian }) {
+const debianRelease = () => parseInt(readFileSync('/etc/debian_version', 'utf8'));
+
+/** For a case, or for a whole file. */
+function reasonToSkip({ differs, debian }: { differs?: string; debian?: number }) {
   if (withAnsible && differs) return differs;
-  if (debian === undefined) return false;
-  const release = parseInt(readFileSync('/etc/debian_version', 'utf8'));
-  return release !== debian && `only for Debian ${debian}`;
+  return debian !== undefined && debian !== debianRelease() && `only for Debian ${debian}`;
 }
 
 /** Declares a test for each case in a folder's files. KEDGE_TEST_CASES=copy,file picks files by name. */
@@ -133,19 +134,24 @@ export function moduleCases(folder: string, options: Options) {
   for (const file of readdirSync(folder).sort()) {
     if (!file.endsWith('.yml') || (wanted && !wanted.includes(basename(file, '.yml')))) continue;
     const source = readFileSync(join(folder, file), 'utf8');
-    const { packages, needs: programs = [], setup, teardown, cases } = readCaseFile(join(folder, file));
+    const whole = readCaseFile(join(folder, file));
+    const { needs: programs = [], setup, teardown, cases } = whole;
+    const skipAll = reasonToSkip(whole);
     const document = parseDocument(source, { version: '1.1' });
     describe(basename(file, '.yml'), { concurrency: options.concurrency, ...needs(...programs) }, () => {
       before(async () => {
-        if (packages) {
+        if (skipAll) return;
+        if (whole.packages || whole.packages_on) {
           assert.ok(process.env.KEDGE_TEST_DISPOSABLE_HOST, 'only the cases of test/host may install packages');
-          await shell(`${INSTALL} ${packages.join(' ')}`, '/');
+          await shell(`${INSTALL} ${packagesOf(whole, debianRelease()).join(' ')}`, '/');
         }
         if (setup) await shell(setup, '/');
       });
-      after(() => teardown && shell(teardown, '/'));
+      after(() => !skipAll && teardown && shell(teardown, '/'));
       cases.forEach((spec, at) =>
-        test(spec.name, { skip: reasonToSkip(spec) }, () => runCase(spec, document.getIn(['cases', at]), options)),
+        test(spec.name, { skip: skipAll || reasonToSkip(spec) }, () =>
+          runCase(spec, document.getIn(['cases', at]), options),
+        ),
       );
     });
   }
