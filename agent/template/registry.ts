@@ -79,7 +79,8 @@ function unrollRanges(value: Value): Value {
   return Array.isArray(value) && value.some((item) => item instanceof Range) ? value.map(unroll) : unroll(value);
 }
 
-const TAKE_RANGES = ['type_debug', 'random'];
+/** Most of these make text of their value. */
+const TAKE_RANGES = 'type_debug random hash md5 sha1 checksum quote b64encode mandatory from_yaml'.split(' ');
 
 /** Ansible's other plugins get ranges and the views of dicts as lists, and so need not know of them. */
 function withLists<Result>(group: PluginGroup<Applied<Result>>): PluginGroup<Applied<Result>> {

@@ -7,10 +7,10 @@ import { root } from '../../test/support/kedge.ts';
 import { VARIABLES } from '../compare-jinja/expressions.ts';
 import { generate, MORE_VARIABLES, type Play } from './generate.ts';
 import { referenceOf } from './references.ts';
-import { runGroups, type Answer, type Outcome } from './run.ts';
+import { failingAtOnce, runGroups, type Answer, type Outcome } from './run.ts';
 
 const VERSIONS = ['2.14', '2.20'];
-const PLAYS_IN_A_GROUP = 27;
+const PLAYS_IN_A_GROUP = 36;
 const GROUPS_IN_A_RUN = 150;
 const CACHE = process.env.KEDGE_COMPARE_CACHE ?? join(root, 'node_modules/.cache/compare-plays');
 
@@ -18,6 +18,9 @@ const keyOf = (play: Play) =>
   createHash('sha1')
     .update(JSON.stringify([play, VARIABLES, MORE_VARIABLES]))
     .digest('base64');
+
+/** Where a constant fails as Jinja2 compiles it, as `[] | first ~ 1` does, 2.14 gives the template's own text. */
+const isUnrendered = (answer: string[]) => answer.some((text) => /\{\{ .* \}\}/.test(text));
 
 function chunks<Item>(items: Item[], size: number): Item[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
@@ -36,30 +39,24 @@ async function askAnsible(plays: Play[], version: string, expected: Map<Play, Ou
   const file = join(CACHE, `${version}.jsonl`);
   const lines = existsSync(file) ? readFileSync(file, 'utf8').trimEnd().split('\n') : [];
   const known = new Map<string, Answer>(lines.map((line) => JSON.parse(line)));
-  const fresh = plays.filter((play) => !known.has(keyOf(play)));
+  const learn = (play: Play, answer: Answer) => {
+    known.set(keyOf(play), answer);
+    appendFileSync(file, `${JSON.stringify([keyOf(play), answer])}\n`);
+  };
   const passes = (play: Play) => expected.get(play).answer !== null && !expected.get(play).isBorrowed;
-  const waiting = [
-    ...chunks(fresh.filter(passes), PLAYS_IN_A_GROUP),
-    ...chunks(
-      fresh.filter((play) => !passes(play)),
-      1,
-    ),
-  ];
+  const unknown = (passing: boolean) => plays.filter((play) => passes(play) === passing && !known.has(keyOf(play)));
   const program = referenceOf(version);
-  if (waiting.length > 0 && !program) throw new Error(`ANSIBLE_${version.replace('.', '_')} names no ansible-playbook`);
+  if (!program) throw new Error(`ANSIBLE_${version.replace('.', '_')} names no ansible-playbook`);
+
+  for (const play of await failingAtOnce(unknown(false), { program })) learn(play, null);
+  const waiting = [...chunks(unknown(true), PLAYS_IN_A_GROUP), ...chunks(unknown(false), 1)];
   while (waiting.length > 0) {
     const groups = waiting.splice(0, GROUPS_IN_A_RUN);
     const outcomes = await runGroups(groups, { program });
     for (const group of groups) {
-      if (group.length > 1 && outcomes.get(group[0]).answer === null) {
-        waiting.push(...chunks(group, Math.ceil(group.length / 3)));
-        continue;
-      }
-      for (const play of group) known.set(keyOf(play), outcomes.get(play).answer);
-      appendFileSync(
-        file,
-        group.map((play) => `${JSON.stringify([keyOf(play), outcomes.get(play).answer])}\n`).join(''),
-      );
+      const needsSplitting = group.length > 1 && outcomes.get(group[0]).answer === null;
+      if (needsSplitting) waiting.push(...chunks(group, Math.ceil(group.length / 6)));
+      else for (const play of group) learn(play, outcomes.get(play).answer);
     }
   }
   return new Map(plays.map((play) => [play, known.get(keyOf(play))]));
@@ -76,13 +73,14 @@ async function main() {
     }),
   );
   for (const { version, ours, theirs } of sides) {
-    const counts = { same: 0, 'fail in both': 0, accepted: 0, differences: 0 };
+    const counts = { same: 0, 'fail in both': 0, accepted: 0, 'left unrendered by Ansible': 0, differences: 0 };
     for (const play of plays) {
       const [ansible, { answer: kedge, isBorrowed }] = [theirs.get(play), ours.get(play)];
       // What is only an error in this release, kedge may accept as the other does.
       const mayAccept = isBorrowed || sides.some((side) => side.theirs.get(play) !== null);
       if (JSON.stringify(ansible) === JSON.stringify(kedge)) counts[ansible === null ? 'fail in both' : 'same']++;
       else if (ansible === null && mayAccept) counts.accepted++;
+      else if (kedge === null && isUnrendered(ansible)) counts['left unrendered by Ansible']++;
       else {
         counts.differences++;
         console.log(JSON.stringify({ version, ...play, ansible, kedge }));

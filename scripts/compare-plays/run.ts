@@ -14,6 +14,10 @@ export interface Outcome {
   isBorrowed: boolean;
 }
 
+const VARIABLE_FILES = { 'a.json': VARIABLES, 'b.json': JSON.stringify(MORE_VARIABLES) };
+
+const playbookOf = (tasks: object[]) =>
+  JSON.stringify([{ hosts: 'all', gather_facts: false, vars_files: Object.keys(VARIABLE_FILES), tasks }]);
 const numbered = <Data>(data: Data, id: number): Data => JSON.parse(JSON.stringify(data).replaceAll('§', `_${id}`));
 const fileText = (id: number) => `={{ lookup('file', 'out${id}', rstrip=false) ~ '.' }}`;
 
@@ -53,13 +57,9 @@ export async function runGroups(groups: Play[][], runner: Runner): Promise<Map<P
     group.map((play): [number, Play] => [ids.get(play), numbered(play, ids.get(play))]),
   );
   const files = members.flat().filter(([, { kind }]) => kind === 'lookup' || kind === 'template');
-  const playbook = [
-    { hosts: 'all', gather_facts: false, vars_files: ['a.json', 'b.json'], tasks: members.map(blockOf) },
-  ];
   const cwd = scratch({
-    'play.yml': JSON.stringify(playbook),
-    'a.json': VARIABLES,
-    'b.json': JSON.stringify(MORE_VARIABLES),
+    ...VARIABLE_FILES,
+    'play.yml': playbookOf(members.map(blockOf)),
     ...Object.fromEntries(files.map(([id, { last }]) => [`file${id}`, last as string])),
   });
   const { stdout, stderr } = await runPlay(cwd, runner);
@@ -81,4 +81,23 @@ export async function runGroups(groups: Play[][], runner: Runner): Promise<Map<P
     });
   });
   return new Map(outcomes);
+}
+
+/**
+ * The plays whose first template fails, found in one task: an error in `changed_when` ends an item and not its loop.
+ * For the others this says nothing.
+ */
+export async function failingAtOnce(plays: Play[], runner: Runner): Promise<Play[]> {
+  const tried = plays.filter(({ fact, kind }) => fact !== undefined || kind === 'show');
+  if (tried.length === 0) return [];
+  const vars = tried.map(({ vars, fact, last }, id) => numbered({ ...vars, 'first§': fact ?? last }, id));
+  const task = {
+    debug: { msg: '' },
+    vars: Object.assign({}, ...vars),
+    loop: [...tried.keys()],
+    changed_when: "lookup('vars', 'first_' ~ item) | string is none",
+  };
+  const cwd = scratch({ ...VARIABLE_FILES, 'play.yml': playbookOf([task]) });
+  const { stdout } = await runPlay(cwd, runner);
+  return [...stdout.matchAll(/^failed: \[localhost\] \(item=(\d+)\)/gm)].map(([, id]) => tried[Number(id)]);
 }

@@ -1,3 +1,4 @@
+import { behaves } from '../../values/behaviours.ts';
 import { compare, compareText } from '../../values/compare.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -83,4 +84,7 @@ function split(value: string | Buffer, room: number, trailing: number): string[]
   return pieces;
 }
 
-export const pprint = plain((value) => layOut(value, 0, 0));
+export const pprint = plain((value) => {
+  const isListOrDict = value instanceof Dict || (Array.isArray(value) && !(value instanceof Tuple));
+  return isListOrDict && behaves('pprintIsPlain') ? repr(value) : layOut(value, 0, 0);
+});

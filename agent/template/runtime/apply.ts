@@ -7,6 +7,7 @@ import { shortName } from '../registry.ts';
 import type { Keywords } from './arguments.ts';
 import { callValue, PyFunction } from './callable.ts';
 import { LOOKUP_FUNCTIONS } from './lookup.ts';
+import { unroll } from './sequences.ts';
 import { Fault, isUndefined, orUndefined } from './undefined.ts';
 
 /** The filters that are given an undefined value to look at, and those that may be given one to choose. */
@@ -40,7 +41,7 @@ export function applyFilter(filter: Filter, value: Value, call: Call): Value {
   const others = [...call.args, ...call.keywords.values()];
   const run = (): Value => madeFrom([value, ...others], filter(value, call));
   if (!behaves('undefinedPassesOn')) return call.context.noteResult(call.name, run());
-  return obstacleOf(shortName(call.name), value, others) ?? orUndefined(run);
+  return obstacleOf(shortName(call.name), value, others) ?? unroll(orUndefined(run));
 }
 
 export function applyTest(test: Test, value: Value, call: Call): Value {
@@ -55,5 +56,6 @@ export function applyCall(callee: Value, args: Value[], keywords: Keywords): Val
   if (!behaves('undefinedPassesOn')) return callValue(callee, args, keywords);
   const isStrict = callee instanceof PyFunction && !LOOKUP_FUNCTIONS.includes(callee.name);
   const obstacle = isStrict ? [...args, ...keywords.values()].find(isUndefined) : undefined;
-  return obstacle ?? orUndefined(() => callValue(callee, args, keywords));
+  const result = obstacle ?? orUndefined(() => callValue(callee, args, keywords));
+  return callee instanceof PyFunction && callee.name === 'range' ? result : unroll(result);
 }

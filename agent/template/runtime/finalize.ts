@@ -3,6 +3,7 @@ import { KedgeError } from '../../values/errors.ts';
 import { PyObject, Undefined, type Value } from '../../values/value.ts';
 import { OMIT, OMIT_OBJECT } from '../omit.ts';
 import { step } from './budget.ts';
+import { Range } from './collections.ts';
 import { Group } from './members.ts';
 import { Absent } from './undefined.ts';
 
@@ -15,7 +16,7 @@ export type OnUndefined = (value: Undefined) => Value;
 interface Options {
   /** What to put for an undefined value. Unless given, it is an error. */
   onUndefined?: OnUndefined;
-  /** It becomes a part of a text, in which the pairs of `groupby` stay tuples. */
+  /** It becomes a part of a text, in which ranges and the pairs of `groupby` stay as they are. */
   isPrinted?: boolean;
 }
 
@@ -27,7 +28,6 @@ export function errorNamer(): (error: { reason: string }) => string {
 
 function finalObject(value: PyObject, onUndefined: OnUndefined): Value {
   if (value === OMIT_OBJECT) return OMIT;
-  if (value instanceof Absent) return '';
   if (value instanceof Undefined) return onUndefined(value);
   if (STORABLE.includes(value.typeName)) return value;
   return value.items && value.simplify ? [...value.items()] : value.str();
@@ -44,6 +44,8 @@ export function finalize(
   const visit = (value: Value, depth: number): Value => {
     if (typeof value !== 'object' || value === null) return value;
     if (depth > DEEPEST) throw new KedgeError('recursive loop detected in template: a value holds itself');
+    if (value instanceof Absent && depth === 0) return '';
+    if (isPrinted && (value instanceof Range || value instanceof Absent)) return value;
     if (value instanceof PyObject) {
       const plain = finalObject(value, onUndefined);
       return Array.isArray(plain) ? visit(plain, depth + 1) : plain;

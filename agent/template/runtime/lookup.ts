@@ -30,7 +30,7 @@ export function lookupFunction(context: TemplateContext, call: Arguments, wantsL
   const asList = wantsList || truthy(keywords.get('wantlist') ?? false);
   for (const own of ['errors', 'wantlist', 'allow_unsafe']) keywords.delete(own);
   // A lazy list or dict is the lookup's to read.
-  if (behaves('lazyVariables')) terms.filter((term) => term instanceof Undefined).forEach(requireDefined);
+  if (behaves('lazyVariables')) requireDefined(terms.filter((term) => term instanceof Undefined));
   else requireDefined(terms);
 
   let found: Value[];

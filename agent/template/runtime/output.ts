@@ -5,7 +5,6 @@ import { str } from '../../values/repr.ts';
 import { decodeBytes } from '../../values/text.ts';
 import { Float, OctalInt, PyObject, Tuple, type Value } from '../../values/value.ts';
 import { OMIT } from '../omit.ts';
-import { Range } from './collections.ts';
 import { finalize, type OnUndefined } from './finalize.ts';
 import { deepCopy } from './mutation.ts';
 import { unroll } from './sequences.ts';
@@ -77,7 +76,7 @@ export class Output {
 /** A native value as a part of a text. */
 export function printedText(value: Value, onUndefined?: OnUndefined): string {
   if (typeof value === 'string') return value;
-  const final = value instanceof Range ? value : finalize(value, { onUndefined, isPrinted: true });
+  const final = finalize(value, { onUndefined, isPrinted: true });
   if (final === null || final === OMIT) return '';
   return Buffer.isBuffer(final) ? decodeBytes(final) : str(final);
 }

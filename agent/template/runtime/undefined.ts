@@ -63,12 +63,12 @@ export function orUndefined(work: () => Value): Value {
   }
 }
 
-/** Fails if a value is undefined, or holds one that is. */
-export function requireDefined(value: Value): void {
+/** Fails if a value is undefined, or holds one that is. An `Absent` one counts only if that is asked for. */
+export function requireDefined(value: Value, refusesAbsent = false): void {
   if (typeof value !== 'object') return;
-  if (value instanceof Undefined && !(value instanceof Absent)) value.fail();
+  if (value instanceof Undefined && (refusesAbsent || !(value instanceof Absent))) value.fail();
   const items = Array.isArray(value) ? value : value instanceof Dict ? value.values() : [];
   // A list that holds another many times over is small to make, and endless to print.
   step(items.length);
-  items.forEach(requireDefined);
+  for (const item of items) requireDefined(item, refusesAbsent);
 }

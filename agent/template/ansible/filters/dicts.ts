@@ -47,7 +47,7 @@ const combine: Filter = (value, call) => {
   }
   const merge = merger(bind({ ...call, args: [] }, MERGE_PARAMETERS));
   const terms = flatten([value, ...call.args], 1, true);
-  if (!behaves('lazyVariables')) requireDefined(terms);
+  if (!behaves('lazyVariables')) requireDefined(terms, true);
   if (terms.length === 1) return terms[0] ?? null;
   const dicts = terms.map((term) => {
     if (term instanceof Dict) return term;
