@@ -1,7 +1,7 @@
 import { behaves } from '../values/behaviours.ts';
 import { Dict } from '../values/dict.ts';
 import { KedgeError, UndefinedError } from '../values/errors.ts';
-import { repr, str } from '../values/repr.ts';
+import { str } from '../values/repr.ts';
 import { madeFrom } from '../values/secrets.ts';
 import { decodeBytes } from '../values/text.ts';
 import { numeric, Unsafe, Vaulted, type Value } from '../values/value.ts';
@@ -9,8 +9,8 @@ import { holdsCondition } from './conditional.ts';
 import { dialectOf } from './dialect.ts';
 import { fileVariables, findInclude, includeFolders, readTemplate } from './files.ts';
 import { HEADER, readHeader } from './header.ts';
-import { copyLazily, renderLazily, type LeafRenderer } from './lazy.ts';
-import { noteEffect, orAsOtherVersion } from './other-version.ts';
+import { copyLazily, renderLazily } from './lazy.ts';
+import { noteEffect, noteSpoiltVariable, orAsOtherVersion, tagsOf, withoutStrings } from './other-version.ts';
 import type { TemplateContext } from './plugin.ts';
 import { lookups, shortName } from './registry.ts';
 import { RenderedDict } from './rendered-dict.ts';
@@ -35,6 +35,9 @@ const LONE_VARIABLE = /^\{\{\s*(\w+)\s*\}\}\n?$/;
 /** Goes up whenever data from the host is read. It is shared because a variable may be rendered by another Templar. */
 let taints = 0;
 
+/** Goes up when a part of a lazy variable reads data from the host. Any list or dict may then hold that part. */
+let taintedParts = 0;
+
 /** The kept texts of the Templar that is rendering. One that it causes to be made, as for `hostvars`, shares them. */
 let textsInUse: Set<string> | undefined;
 
@@ -46,6 +49,10 @@ export function isTemplate(text: string): boolean {
   return text.includes('{') && /\{[{%#]/.test(text);
 }
 
+function needsRendering(raw: Value): boolean {
+  return raw instanceof Vaulted || (typeof raw === 'string' && isTemplate(raw));
+}
+
 /** Renders templates with the variables of one scope. */
 export class Templar implements TemplateContext {
   /** A variable's entry is null while it is being rendered. */
@@ -53,18 +60,7 @@ export class Templar implements TemplateContext {
 
   private readonly results: Value[] = [];
 
-  /** A part of a lazy variable has read data from the host. Any list or dict may hold that part by now. */
-  private hasTaintedParts = false;
-
-  private readonly leaves: LeafRenderer = {
-    waits: (raw) => raw instanceof Vaulted || (typeof raw === 'string' && isTemplate(raw)),
-    render: (raw) => {
-      if (!this.leaves.waits(raw)) return this.renderAll(raw);
-      const { value, tainted } = this.track(() => this.renderLeaf(raw));
-      this.hasTaintedParts ||= tainted;
-      return value;
-    },
-  };
+  private readonly taintedPartsAtStart = taintedParts;
 
   constructor(
     readonly scope: Scope,
@@ -76,16 +72,19 @@ export class Templar implements TemplateContext {
   render(raw: Value): Value {
     if (typeof raw !== 'string') return this.settle(this.renderAll(raw, (text) => this.render(text)));
     if (!isTemplate(raw)) return raw;
-    return this.tolerantly(`The template ${repr(raw)}`, (templar) => templar.settle(templar.renderString(raw)));
+    return this.tolerantly(
+      () => `The template ${tagsOf(raw)}`,
+      (templar) => templar.settle(templar.renderString(raw)),
+    );
   }
 
   /** Does some rendering. If it fails, and the releases on the other side of 2.19 accept it, it is done as they do. */
-  tolerantly<Result extends Value>(subject: string, work: (templar: Templar) => Result): Result {
+  tolerantly<Result extends Value>(describe: () => string, work: (templar: Templar) => Result): Result {
     const { scope, keptTexts } = this;
     return orAsOtherVersion(
       () => work(this),
       () => work(new Templar(scope, keptTexts)),
-      { subject, site: scope.site },
+      { describe, site: scope.site },
     );
   }
 
@@ -109,7 +108,12 @@ export class Templar implements TemplateContext {
   }
 
   renderPart(raw: Value): Value {
-    return behaves('lazyVariables') ? renderLazily(raw, this.leaves) : this.renderAll(raw);
+    if (!behaves('lazyVariables')) return this.renderAll(raw);
+    if (needsRendering(raw)) return this.renderLeaf(raw);
+    return renderLazily(raw, {
+      waits: needsRendering,
+      render: (part) => (needsRendering(part) ? this.renderLateLeaf(part) : this.renderAll(part)),
+    });
   }
 
   /** What `variable`, `evaluate` or `lookup` gave, as data for a task. With native values, it fails for an undefined part. */
@@ -155,7 +159,10 @@ export class Templar implements TemplateContext {
 
   condition(raw: Value): boolean {
     if (typeof raw !== 'string') return holdsCondition(raw, this);
-    return this.tolerantly(`The condition ${repr(raw)}`, (templar) => holdsCondition(raw, templar));
+    return this.tolerantly(
+      () => `The condition ${withoutStrings(raw)}`,
+      (templar) => holdsCondition(raw, templar),
+    );
   }
 
   /** A variable's value; an Undefined if it needs something that is not defined. */
@@ -172,7 +179,7 @@ export class Templar implements TemplateContext {
         hint: `A variable cannot be defined by means of itself. Give one of the two '${name}' another name.`,
       });
     }
-    if (entry.tainted || (this.hasTaintedParts && typeof entry.value === 'object')) taints++;
+    if (entry.tainted || (taintedParts !== this.taintedPartsAtStart && typeof entry.value === 'object')) taints++;
     return entry.value;
   }
 
@@ -189,8 +196,9 @@ export class Templar implements TemplateContext {
   }
 
   renderFile(path: string, options: FileOptions = {}): string {
-    const text = this.tolerantly(`The template ${path}`, (templar) =>
-      printedText(templar.renderFileAs(behaves('nativeValues') ? 'values' : 'text', path, options)),
+    const text = this.tolerantly(
+      () => `The template ${path}`,
+      (templar) => printedText(templar.renderFileAs(behaves('nativeValues') ? 'values' : 'text', path, options)),
     );
     this.keptTexts.add(text);
     return text;
@@ -242,12 +250,19 @@ export class Templar implements TemplateContext {
       return this.renderAll(raw);
     } catch (error) {
       if (!(error instanceof UndefinedError)) throw error;
+      if (typeof raw !== 'string') noteSpoiltVariable();
       const hint = [error.hint, `The variable '${name}' needs it.`].filter(Boolean).join(' ');
       return new Missing(typeof raw === 'string' ? `${raw}: ${error.message}` : error.message, () => ({
         hint,
         position: error.position,
       }));
     }
+  }
+
+  private renderLateLeaf(raw: Value): Value {
+    const { value, tainted } = this.track(() => this.renderLeaf(raw));
+    if (tainted) taintedParts++;
+    return value;
   }
 
   private renderLeaf(raw: Value): Value {

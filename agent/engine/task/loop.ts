@@ -53,7 +53,10 @@ export function loopItems(task: TaskNode, loop: NonNullable<TaskNode['loop']>, s
   const templar = new Templar(scope);
   try {
     const { value: items, tainted } = templar.track(() =>
-      templar.tolerantly(`The loop of '${task.name ?? task.action}'`, (own) => itemsOf(task, loop, own)),
+      templar.tolerantly(
+        () => `The loop of '${task.name ?? task.action}'`,
+        (own) => itemsOf(task, loop, own),
+      ),
     );
     const setting = (key: string): Value => templar.render(loopControl(task, key) ?? null);
     const [name, indexName] = [str(setting('loop_var') ?? 'item'), setting('index_var')];

@@ -90,3 +90,30 @@
   exit: 2
   shows: [marked as unsafe]
   differs: The installed Ansible may be another release.
+
+- name: nor through hostvars
+  args: [-i, hosts.yml, -c, local]
+  env: {KEDGE_ANSIBLE_VERSION: "2.20"}
+  files:
+    hosts.yml: 'all: {hosts: {localhost: {lazy: {text: "{{ out.stdout }}"}}}}'
+  tasks: |
+    - {command: echo 1 == 1, register: out}
+    - debug: {msg: never}
+      vars: {again: "{{ hostvars.localhost.lazy }}"}
+      when: ["again.text | length > 0", "{{ again.text }}"]
+  exit: 2
+  shows: [marked as unsafe]
+  differs: The installed Ansible may be another release.
+
+- name: as 2.20, a default does not hide an undefined part, and the warning shows no text of a template
+  env: {KEDGE_ANSIBLE_VERSION: "2.20"}
+  tasks: |
+    - debug: {msg: "hunter2 {{ 'hunter3' + next }}"}
+      vars: {next: "{{ 1 + 1 }}"}
+      no_log: true
+    - debug: {msg: "{{ conf | default({}) }}"}
+      vars: {conf: {port: "{{ prot }}"}}
+  exit: 2
+  shows: ["'prot' is undefined", 'read\s+as\s+2\.18\s+reads']
+  hides: [hunter]
+  differs: Ansible 2.20 fails the first task.
