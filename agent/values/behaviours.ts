@@ -128,8 +128,7 @@ export const BEHAVIOURS = {
     since: '2.17',
     what: 'Under `any_errors_fatal`, a failure in a block sends every host into its `rescue`.',
   },
-  pprintIsPlain: {
- since: '2.19', what: "`pprint` gives a list or a dict on one line, with its keys unsorted." },
+  pprintIsPlain: { since: '2.19', what: '`pprint` gives a list or a dict on one line, with its keys unsorted.' },
 } as const satisfies Record<string, Row>;
 
 export type Behaviour = keyof typeof BEHAVIOURS;

@@ -62,7 +62,8 @@ export class MappingBuilder {
   ) {}
 
   add(written: Value, value: Value, at: Token): void {
-    if (at.source === '<<' && at.type === 'scalar') return this.merge(value, at);
+    if ((at.source === '<<' && at.type === 'scalar') || (at.type === 'tag' && tagName(at) === 'merge'))
+      return this.merge(value, at);
     if (written instanceof Dict || Array.isArray(written)) {
       const template = at.type === 'flow-map-start' && this.start.type === 'flow-map-start';
       throw syntaxError(
