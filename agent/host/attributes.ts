@@ -1,4 +1,5 @@
 import * as fs from 'node:fs';
+import { dirname } from 'node:path';
 import { KedgeError } from '../values/errors.ts';
 import type { Attributes } from './changes.ts';
 import { permissionsOf, systemPath } from './files.ts';
@@ -31,6 +32,33 @@ function copyAllAttributes(path: string, model: string): boolean {
   const { rc, stderr } = runProgramSync(argv, { env: { LC_ALL: 'C' } });
   if (rc === 0 || /unrecognized option|BusyBox/.test(stderr)) return rc === 0;
   throw new KedgeError(`Could not keep the attributes of ${model}: ${stderr.trim()}`);
+}
+
+/** Node cannot read an ACL. But where a folder has a default one, that takes the place of the umask. */
+function hasDefaultAcl(privateFolder: string): boolean {
+  const probe = systemPath(`${privateFolder}/.kedge-probe`);
+  // No file that is being made meanwhile misses this bit.
+  const mask = process.umask() | fs.constants.S_IXUSR;
+  const usual = process.umask(mask);
+  try {
+    fs.closeSync(fs.openSync(probe, 'wx', 0o777));
+  } finally {
+    process.umask(usual);
+  }
+  const mode = permissionsOf(fs.statSync(probe));
+  fs.unlinkSync(probe);
+  return mode !== (0o777 & ~mask);
+}
+
+/**
+ * Makes sure that a file which is about to be written in a private folder will have no ACL of that folder's. A recent cp
+ * would leave that in place where the model has none, and so open the successor to more users.
+ */
+export function shedDefaultAcl(path: string): void {
+  if (systemPath(path) !== path || !hasDefaultAcl(dirname(path))) return;
+  const install = findProgram('install', { PATH: `/usr/bin:/bin:${process.env.PATH}` });
+  // It may fail on FAT and its like, which ignore the umask too, and have no ACL to shed.
+  if (install !== undefined) runProgramSync([install, '-m', '600', '--', '/dev/null', path]);
 }
 
 /** Gives a file another's mode, ACL, extended attributes and SELinux context, and its owner if this user may. */

@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { errorCode, KedgeError } from '../values/errors.ts';
 import { splitShellWords } from '../values/shell-words.ts';
-import { inheritAttributes, inheritOwnerAndMode, setAttributes } from './attributes.ts';
+import { inheritAttributes, inheritOwnerAndMode, setAttributes, shedDefaultAcl } from './attributes.ts';
 import { privacyBehindLink } from './behind-link.ts';
 import type { Content, WriteChange } from './changes.ts';
 import { chunksOf, writeFully } from './content.ts';
@@ -99,7 +99,10 @@ export function backUp(path: string): string {
     inheritAttributes(staged, path);
     setAttributes(staged, privacyBehindLink(path) ?? {});
   };
-  replacePath(backup, (staged) => fill(staged, 'wx', { from: path }, () => finish(staged)));
+  replacePath(backup, (staged) => {
+    shedDefaultAcl(staged);
+    fill(staged, 'w', { from: path }, () => finish(staged));
+  });
   return backup;
 }
 
@@ -152,7 +155,8 @@ export async function writeFile(change: WriteChange, programOptions: ProgramOpti
       const now = replaces ? Date.now() / 1000 : undefined;
       setAttributes(staged, { ...attributes, atime: attributes.atime ?? now, mtime: attributes.mtime ?? now });
     };
-    fill(staged, 'wx', change.content, finish, attributes.mode === undefined ? 0o666 : 0o600);
+    if (replaces && !staysFresh) shedDefaultAcl(staged);
+    fill(staged, plain ? 'wx' : 'w', change.content, finish, attributes.mode === undefined ? 0o666 : 0o600);
     if (change.validate !== undefined) await validate(change.validate, staged, programOptions);
     const backup = change.backup && statOf(path)?.isFile() ? backUp(path) : undefined;
     // The backup must be on the disk before what it saves is gone.

@@ -15,8 +15,9 @@ cases:
     files: {d/f: "old\n"}
     setup: setfacl -d -m u:bin:rw d
     task:
-      lineinfile: {path: "{{ dir }}/d/f", line: new}
-    check: test -z "$(getfacl --skip-base d/f)"
+      lineinfile: {path: "{{ dir }}/d/f", line: new, backup: true}
+    expect: {d/f: {content: "old\nnew\n", mode: "0644"}}
+    check: test -z "$(getfacl --skip-base d/f d/f.*~)"
   - name: lets no other user reach the new content before it is in place
     files: {f: old}
     task:
