@@ -1,7 +1,8 @@
 // Compiling kedge takes longer than a whole run, so V8's code is kept from one run to the next.
-import { basename } from 'node:path';
+import { statSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { Script, type ScriptOptions } from 'node:vm';
-import { readCache, writeCache } from '../host/cache.ts';
+import { cacheFolder, readCache, writeCache } from '../host/cache.ts';
 
 /** The commands that run playbooks, and so are worth a place in the cache. The cache notes which have added their code. */
 const CACHED_COMMANDS = ['pull', 'ansible-pull', 'apply', 'ansible-playbook', 'run'];
@@ -9,6 +10,8 @@ const CACHED_COMMANDS = ['pull', 'ansible-pull', 'apply', 'ansible-playbook', 'r
 const LONG_RUN_SECONDS = 5;
 /** Other runs add their code now and then, since a repository comes to use more of kedge than it did at first. */
 const REFRESH_SHARE = 0.02;
+/** The code is megabytes, too much to write again at each of a row of runs. */
+const REFRESH_PAUSE_MS = 600_000;
 /** V8 wants its data aligned. */
 const HEADER_BYTES = 8;
 
@@ -17,10 +20,18 @@ const words = [basename(calledAs), first === '--internal' ? second : first];
 const command = CACHED_COMMANDS.findIndex((known) => words.includes(known));
 const compiled: { name: string; script: Script; covered: number }[] = [];
 
+function isRecent(name: string): boolean {
+  try {
+    return Math.abs(Date.now() - statSync(join(cacheFolder() ?? '', name)).mtimeMs) < REFRESH_PAUSE_MS;
+  } catch {
+    return false;
+  }
+}
+
 function store(): void {
   const refreshesAll = process.uptime() >= LONG_RUN_SECONDS || Math.random() < REFRESH_SHARE;
   for (const { name, script, covered } of compiled) {
-    if (covered & (1 << command) && !refreshesAll) continue;
+    if (covered & (1 << command) && (!refreshesAll || isRecent(name))) continue;
     writeCache(name, () =>
       Buffer.concat([Buffer.alloc(HEADER_BYTES, covered | (1 << command)), script.createCachedData()]),
     );
