@@ -141,6 +141,6 @@ test('any text gives hosts that are all in `all`, or a warning', () => {
 test('what may leave variables missing is told', () => {
   assert.equal(inventoryOf('[web]\na oops').broken.length, 1);
   assert.deepEqual(openSite({}).inventory().broken, []);
-  const sops = { 'ansible.cfg': '[defaults]\nvars_plugins_enabled = host_group_vars,community.sops.sops' };
-  assert.throws(() => inventoryOf('a', sops), /cannot run the vars plugin 'community.sops.sops'/);
+  const enabled = { 'ansible.cfg': '[defaults]\nvars_plugins_enabled = host_group_vars,acme.kit.own' };
+  assert.throws(() => inventoryOf('a', enabled), /cannot run the vars plugin 'acme.kit.own'/);
 });
