@@ -23,7 +23,7 @@ import { runTemplate } from './runtime/inheritance.ts';
 import { undoingChanges } from './runtime/mutation.ts';
 import { Output, printedText, type Typing } from './runtime/output.ts';
 import { unroll } from './runtime/sequences.ts';
-import { Fault, Missing, orUndefined } from './runtime/undefined.ts';
+import { Fault, Missing, neededBy, orUndefined } from './runtime/undefined.ts';
 import type { Scope } from './scope.ts';
 import { unusualSettings, type FileOptions } from './settings.ts';
 import { comesFromHost, Stored } from './stored.ts';
@@ -235,7 +235,7 @@ export class Templar implements TemplateContext {
     this.rendered.set(name, null);
     try {
       const entry = this.track(() =>
-        behaves('lazyVariables') ? this.renderPart(raw) : this.renderOrUndefined(name, raw),
+        behaves('lazyVariables') ? neededBy(name, this.renderPart(raw)) : this.renderOrUndefined(name, raw),
       );
       this.rendered.set(name, entry);
       return entry;

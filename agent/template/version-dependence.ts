@@ -39,6 +39,8 @@ const ARITHMETIC = ['Sub', 'Div', 'FloorDiv', 'Pow', 'Neg', 'FloatLiteral', 'Big
 const SET_FILTERS = ['union', 'intersect', 'difference', 'symmetric_difference'];
 const IGNORE_ORDER = ['sort', 'length', 'count', 'min', 'max', 'sum', ...SET_FILTERS];
 const LOOKS_LIKE_DATA = /^(\{\s*(["']|\{%)[^]*\}|\[\s*(["'{][^]*,[^]*|["'][^]*|\{%[^]*)\])\s*(\{%[^%]*%\}\s*)*$/;
+const GIVEN_NAMES = /^(ansible_|inventory_|role_|playbook_dir$|item$|omit$|groups$|group_names$|hostvars$)/;
+const ASK_IF_DEFINED = ['default', 'd', 'defined', 'undefined'];
 const DEEPEST = 5;
 
 const REASONS: Partial<Record<Kind, string>> = {
@@ -116,6 +118,18 @@ class Inference {
     }
   }
 
+  /** Whether the variable at the root of an expression is a list or a dict with a part that nothing defines. */
+  hasUndefinedPart(node: Expression): boolean {
+    if (node.kind === 'Attribute' || node.kind === 'LookupVal') return this.hasUndefinedPart(node.target);
+    const isUndefined = (part: Value): boolean => {
+      if (part instanceof Dict) return part.values().some(isUndefined);
+      if (Array.isArray(part)) return part.some(isUndefined);
+      const read = this.expressionIn(part);
+      return read?.kind === 'Symbol' && !GIVEN_NAMES.test(read.value) && this.valuesOf(read.value).length === 0;
+    };
+    return this.definitions(node).some((value) => typeof value !== 'string' && isUndefined(value));
+  }
+
   private ofName(node: Expression, depth: number): Kind[] {
     const name = node.kind === 'Symbol' ? node.value : keyOf(node);
     if (node.kind === 'Symbol' && name === 'omit') return ['omit'];
@@ -165,6 +179,8 @@ function reasonOfValue(source: string, body: Body, about: Surroundings, inferenc
   if (!lone && LOOKS_LIKE_DATA.test(source.replace(/^(\{%[^%]*%\}\s*)+/, ''))) {
     return 'it stays text from 2.19, and is read as a list or a dict before';
   }
+  if (found.includes('number') && /\b0o[0-7]/.test(source))
+    return 'an octal number stays that number from 2.19, and becomes decimal text before';
   if (!isStored) return undefined;
   if (!lone) return body.every(mayPrintNothing) ? REASONS.none : undefined;
   // A variable that is defined as a number or null has always kept its type.
@@ -184,6 +200,10 @@ function reasonOfNode(node: Expression | Statement, isText: boolean, inference: 
   }
   if (node.kind === 'Symbol' && node.value === 'ansible_managed' && inference.valuesOf(node.value).length > 0) {
     return 'the variable ansible_managed counts from 2.19, and the setting before';
+  }
+  const asksIfDefined = (node.kind === 'Filter' || node.kind === 'Test') && ASK_IF_DEFINED.includes(node.name);
+  if (asksIfDefined && inference.hasUndefinedPart(node.target)) {
+    return 'one undefined part makes the whole variable undefined only up to 2.18';
   }
   if (node.kind !== 'Filter') return undefined;
   const isStoredOutput = (value: Value): boolean => {

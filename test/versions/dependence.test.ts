@@ -12,6 +12,7 @@ const VARIABLES = toDict({
   port: '{{ base + 1 }}',
   circle: '{{ circle }}',
   reply: '{{ status.stdout }}',
+  backup: { keep: 30, token: '{{ elsewhere }}', host: '{{ ansible_host }}' },
   ansible_managed: 'Ours',
 });
 const FILE = { file: 'a.j2' };
@@ -23,6 +24,9 @@ const CASES: [string, Surroundings['place'] | 'item' | Origin, RegExp?][] = [
   ['{{ site.replicas }}', 'variable', /a number/],
   ['{{ port }}', 'variable', /a number/],
   ['{{ x | default(4) }}', 'variable', /a number/],
+  ['backup.keep | default(7) == 30', 'expression', /whole variable/],
+  ['site.name is defined', 'expression'],
+  ['{{ x | default(0o640) }}', 'argument', /octal/],
   ['{{ base }}', 'variable'],
   ['{{ site.name }}', 'variable'],
   ['{{ circle }}', 'variable'],

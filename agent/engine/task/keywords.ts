@@ -1,6 +1,7 @@
 import { conversionProblem } from '../../modules/kit/coerce.ts';
 import type { InheritedKeyword } from '../../playbook/plays/keywords.ts';
 import type { TaskNode } from '../../playbook/plays/model.ts';
+import { OMIT } from '../../template/omit.ts';
 import type { Templar } from '../../template/templar.ts';
 import { parseBoolean, toList } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
@@ -8,7 +9,6 @@ import { KedgeError, UndefinedError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import { numeric, type Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
-import { OMIT } from '../variables/magic.ts';
 
 type OwnKeyword = 'async' | 'poll' | 'retries' | 'delay';
 

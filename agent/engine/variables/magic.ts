@@ -10,8 +10,6 @@ import { Unsafe, type Value } from '../../values/value.ts';
 import type { HostState } from '../host-state.ts';
 import type { Site } from '../site.ts';
 
-export { OMIT };
-
 /** A play as far as its variables go. */
 export interface PlayView {
   readonly play: PlayHead;

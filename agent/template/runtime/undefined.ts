@@ -7,7 +7,7 @@ import { step } from './budget.ts';
 export class Missing extends Undefined {
   constructor(
     reason: string,
-    private readonly details: () => ErrorDetails,
+    readonly details: () => ErrorDetails,
   ) {
     super(reason);
   }
@@ -51,6 +51,15 @@ export class Fault extends Undefined {
 /** Whether a value is undefined in earnest, as an `Absent` one is not. */
 export function isUndefined(value: Value): value is Undefined {
   return value instanceof Undefined && !(value instanceof Absent);
+}
+
+/** A variable's value. If that is undefined, its error will say that this variable needs it. */
+export function neededBy(name: string, value: Value): Value {
+  if (!(value instanceof Missing)) return value;
+  return new Missing(value.reason, () => {
+    const details = value.details();
+    return { ...details, hint: [details.hint, `The variable '${name}' needs it.`].filter(Boolean).join(' ') };
+  });
 }
 
 /** The result of some work, or the undefined value that it stopped at. */
