@@ -133,6 +133,7 @@ export default defineModule({
     '`mounted` looks at the running mount too. Another source there is unmounted; a tmpfs with files is only covered.',
     '`absent` leaves a mount point that is not empty, and warns. It does not unmount what fstab does not list.',
     '`boot: false` adds `noauto` also where the options are `defaults`.',
+    'What is mounted at /, /dev, /proc, /run or /sys is never replaced. The task warns.',
     'Of the running options it compares `ro`, `nosuid`, `nodev`, `noexec`, `nosymfollow`, those of access times, ' +
       "`hidepid` and a tmpfs's `size`, and remounts if they differ. The others are compared with fstab alone.",
   ],

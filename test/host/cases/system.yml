@@ -87,6 +87,12 @@ cases:
     expect: {/mnt/t/kept: ''}
     check: '! grep nonsense /etc/fstab'
     differs: Ansible unmounts it.
+  - name: mount does not replace what the system runs on
+    files: {fstab: "none /run ramfs nosuid,nodev 0 0\n"}
+    task: {ansible.posix.mount: {path: /run, src: none, fstype: ramfs, opts: 'nosuid,nodev', state: mounted, fstab: '{{ dir }}/fstab'}}
+    changed: false
+    result: ["'was not put there' in result.warnings[0]"]
+    check: test "$(findmnt -no fstype /run)" = tmpfs
   - name: mount leaves no trace of a mount that fails
     task: {ansible.posix.mount: {path: /mnt/bad/place, src: /dev/null/x, fstype: tmpfs, opts: nonsense, state: mounted}}
     fails: Error mounting /mnt/bad/place

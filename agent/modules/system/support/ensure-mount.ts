@@ -15,6 +15,9 @@ export interface WantedMount {
   args: readonly string[];
 }
 
+/** A container has other sources here than a machine, and neither outlives an unmount. */
+const VITAL_PLACES = ['/', '/dev', '/dev/pts', '/proc', '/run', '/sys'];
+
 function holdsOnlyCopy(live: LiveMount): boolean {
   return isInMemory(live) && listFolder(live.path).length > 0;
 }
@@ -30,7 +33,8 @@ export function* refresh(mounter: Mounter, args: readonly string[], opts?: strin
     return yield* mounter.remount(args, opts);
   } catch (error) {
     const live = mounter.current();
-    if (!(error instanceof ModuleFailure) || (live && holdsOnlyCopy(live))) throw error;
+    const mustStay = live !== undefined && (holdsOnlyCopy(live) || VITAL_PLACES.includes(live.path));
+    if (!(error instanceof ModuleFailure) || mustStay) throw error;
   }
   if (mounter.current()) yield* mounter.unmount();
   yield* mounter.mount(args);
@@ -77,12 +81,15 @@ export function* ensureMount(mounter: Mounter, wanted: WantedMount): SyncPlan<bo
     return true;
   }
   const source = compareSource(task, live, entry);
-  if (source === 'other' || (source === 'unknown' && hasNewSource(wanted))) {
+  const isOther = source === 'other' || (source === 'unknown' && hasNewSource(wanted));
+  if (isOther && !VITAL_PLACES.includes(live.path)) {
     yield* replace(mounter, live, wanted);
     return true;
   }
-  if (source === 'unknown')
-    task.warn(`${live.path} has ${live.src} mounted. Whether that is ${entry.src} is not known.`);
+  if (source !== 'same') {
+    const doubt = isOther ? `It is in use, so ${entry.src} was not put there.` : `It may not be ${entry.src}.`;
+    task.warn(`${live.path} has ${live.src} mounted. ${doubt}`);
+  }
   if (!edit) return yield* repairOptions(mounter, live, wanted);
   yield* refresh(mounter, args, remountOptions(entry, unmetOptions(live, entry)));
   return true;
