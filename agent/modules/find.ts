@@ -28,3 +28,18 @@ export function isModule(name: string): boolean {
 export function moduleNames(): string[] {
   return [...modules.keys()];
 }
+
+/** The groups of `module_defaults` that have all of a collection's modules. */
+const WHOLE_GROUPS = new Map([
+  ['docker', 'community.docker'],
+  ['community.docker.docker', 'community.docker'],
+  ['community.postgresql.all', 'community.postgresql'],
+  ['community.mysql.all', 'community.mysql'],
+  ['ansible.mysql.all', 'community.mysql'],
+  ['ansible.mariadb.all', 'community.mysql'],
+]);
+
+/** Whether such a group has one of kedge's own modules. The host may lack the collection that would say so. */
+export function isInOwnGroup(group: string, module: Module): boolean {
+  return module.collection !== undefined && WHOLE_GROUPS.get(group) === module.collection;
+}
