@@ -75,6 +75,8 @@ async function* converge(task: Task, project: ComposeProject, options: ComposeOp
   }
   const volumes = options.remove_volumes ? await project.volumeNames() : [];
   const before = await imageIds(project, options);
+  const ids = (containers: Fields[]): string => JSON.stringify(containers.map(({ ID }) => ID));
+  const held = await project.containers();
   const results = yield* runCommands(project, options, name);
   const stderr = results.map((result) => result.stderr).join('');
   // Compose says that it removes a volume or an image that was not there.
@@ -84,14 +86,16 @@ async function* converge(task: Task, project: ComposeProject, options: ComposeOp
       ? volumes.includes(id)
       : what !== 'image' || Boolean(before.get(id) ?? before.get(id.replace(/:latest$/, '')));
   });
-  for (const [id, held] of task.checkMode || options.state === 'absent' ? [] : before) {
-    if (held !== (await project.imageId(id))) actions.push({ what: 'image', id, status: 'Pulling' });
+  for (const [id, old] of task.checkMode || options.state === 'absent' ? [] : before) {
+    if (old !== (await project.imageId(id))) actions.push({ what: 'image', id, status: 'Pulling' });
   }
   if (task.checkMode && actions.length > 0) yield unforeseen;
+  const containers = await project.containers();
   return {
-    changed: actions.length > 0,
+    // The ids hold even if a later Compose words its progress otherwise.
+    changed: actions.length > 0 || ids(held) !== ids(containers),
     actions,
-    containers: await project.containers(),
+    containers,
     images: await project.images(),
     stdout: results.map((result) => result.stdout).join('') || undefined,
     stderr: stderr || undefined,

@@ -47,11 +47,18 @@ function* remove(engine: Engine, network: Network, members: Members, cause = '')
   // Found out now, before any container has lost its connection.
   if (PREDEFINED.includes(name))
     throw new ModuleFailure(`${name} is a pre-defined network and cannot be removed${cause}`);
-  for (const member of members.keys()) yield* disconnect(engine, name, member);
-  yield* engine.change(`remove the network ${name}${cause}`, {
-    method: 'DELETE',
-    path: pathOf('networks', network.Id),
-  });
+  const gone: Members = new Map();
+  try {
+    for (const [member, endpoint] of members) {
+      yield* disconnect(engine, name, member);
+      gone.set(member, endpoint);
+    }
+    const path = pathOf('networks', network.Id);
+    yield* engine.change(`remove the network ${name}${cause}`, { method: 'DELETE', path });
+  } catch (error) {
+    if (error instanceof ApiFailure) yield* reconnect(engine, name, gone);
+    throw error;
+  }
 }
 
 function* create(engine: Engine, settings: NetworkSettings): SyncPlan {

@@ -38,7 +38,7 @@ export default defineModule({
     'It needs podman. A password is never on its command line.',
     'An image that is there is built again only with `force`, which check mode counts as a change.',
   ],
-  testedWith: 'Podman 5.4 and 4.3, and a registry of Distribution 2.8; not with `sign_by`, `ostree` or `docker-daemon`',
+  testedWith: 'Podman 5.4; not with a registry',
   options: PODMAN_IMAGE_OPTIONS,
   rules: { requiredTogether: [['username', 'password']], mutuallyExclusive: [['auth_file', 'username']] },
   traits: { changesUnprompted: ({ force, push }) => force || push },

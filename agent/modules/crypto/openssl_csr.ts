@@ -8,6 +8,7 @@ import {
   isAnyUnknown,
   openPrivateKey,
   planUnknownFile,
+  protectKeyIn,
   removeFile,
   textOf,
 } from './support/generated-files.ts';
@@ -92,7 +93,9 @@ export default defineModule({
     const wanted = { subject, publicKey: key, extensions: extensionsOf(options, key) };
     const bytes = options.force ? undefined : readBytes(path);
     const held = bytes && readRequest(bytes.toString('latin1'));
-    const content = held && fits(held, wanted, options) ? bytes : writeRequest(wanted, new Signer(key, options.digest));
+    const stays = held && fits(held, wanted, options);
+    if (!stays) protectKeyIn(path, bytes);
+    const content = stays ? bytes : writeRequest(wanted, new Signer(key, options.digest));
     yield* ensureFile(task, path, content, options);
     return { ...fields, csr: options.return_content ? content.toString() : undefined };
   },

@@ -5,7 +5,14 @@ import { FILE_OPTIONS, WRITE_OPTIONS } from '../kit/file-options.ts';
 import { ensureAttributes, ensureFile } from '../kit/files.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
-import { BACKEND, checkDestination, isAnyUnknown, planUnknownFile, removeFile } from './support/generated-files.ts';
+import {
+  BACKEND,
+  checkDestination,
+  isAnyUnknown,
+  planUnknownFile,
+  protectKeyIn,
+  removeFile,
+} from './support/generated-files.ts';
 import { integer, readPem, sequence, toPem } from './support/x509/der.ts';
 
 const LABEL = 'DH PARAMETERS';
@@ -74,6 +81,7 @@ export default defineModule({
     }
     const bytes = readBytes(path);
     const fits = !options.force && bytes !== undefined && sizeOf(bytes) === size;
+    if (!fits && !options.force) protectKeyIn(path, bytes);
     if (!fits && task.checkMode) {
       yield* planUnknownFile(task, path, options);
       return fields;

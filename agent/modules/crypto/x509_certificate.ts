@@ -4,7 +4,13 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { ensureFile } from '../kit/files.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
-import { checkDestination, isAnyUnknown, planUnknownFile, removeFile } from './support/generated-files.ts';
+import {
+  checkDestination,
+  isAnyUnknown,
+  planUnknownFile,
+  protectKeyIn,
+  removeFile,
+} from './support/generated-files.ts';
 import { CERTIFICATE_OPTIONS, NO_SERVICES, type CertificateOptions } from './support/x509/certificate-options.ts';
 import { readCertificate, writeCertificate } from './support/x509/documents.ts';
 import { faultOf, orderOf, validityOf, type Provider } from './support/x509/issuing.ts';
@@ -28,6 +34,7 @@ function contentFor(task: Task, options: CertificateOptions): { content: Buffer 
     }
     return { content: bytes };
   }
+  protectKeyIn(options.path, bytes);
   if (order.wanted.notAfter < order.wanted.notBefore) {
     throw new ModuleFailure(`${provider}_not_after must not be earlier than ${provider}_not_before`);
   }

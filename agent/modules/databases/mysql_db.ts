@@ -111,7 +111,7 @@ export default defineModule({
     'A dump that fails leaves the old file, and one that is like it is not `changed`.',
     '`import` is `changed` every time.',
   ],
-  testedWith: 'MariaDB 10.11 and 11.8; not with MySQL',
+  testedWith: 'MariaDB 10.11; not with MySQL',
   options: OPTIONS,
   rules: {
     requiredIf: [

@@ -22,7 +22,7 @@ export default defineModule({
   collection: 'community.mysql',
   summary: 'Tells of a MariaDB or MySQL server.',
   notes: [CLIENT_NOTE, 'A part that the user may not read is empty, with a warning.'],
-  testedWith: 'MariaDB 10.11 and 11.8, without replication; not with MySQL',
+  testedWith: 'MariaDB 11.8, without replication; not with MySQL',
   options: {
     filter: { type: 'list', doc: `The parts to give, or after \`!\` to leave out: ${NAMES.join(', ')}.` },
     exclude_fields: { type: 'list', doc: 'What not to work out for the databases: `db_size`, `db_table_count`.' },

@@ -46,7 +46,7 @@ export default defineModule({
       'Where that cannot be, as for CALL or a temporary table, text that spells a whole number becomes one.',
     'A NUL in a value comes back as a space: select binary columns with HEX().',
   ],
-  testedWith: 'MariaDB 10.11 and 11.8; not with MySQL',
+  testedWith: 'MariaDB 11.8; not with MySQL',
   options: {
     query: { type: 'raw', required: true, doc: 'A statement, or a list of them.' },
     login_db: { type: 'str', doc: 'The database to use.' },

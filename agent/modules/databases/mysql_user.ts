@@ -92,7 +92,7 @@ export default defineModule({
     'Without `tls_requires`, what an account requires stays as it is; an empty dict removes it.',
     'A `plugin_auth_string` that the plugin hashes itself is checked by logging in with it.',
   ],
-  testedWith: 'MariaDB 10.11 and 11.8; not with MySQL',
+  testedWith: 'MariaDB 10.11; not with MySQL',
   options: USER_OPTIONS,
   rules: {
     mutuallyExclusive: [['append_privs', 'subtract_privs']],

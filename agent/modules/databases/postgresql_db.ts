@@ -150,7 +150,7 @@ export default defineModule({
   collection: 'community.postgresql',
   summary: 'Makes, drops, renames, dumps and restores PostgreSQL databases.',
   notes: [CLIENT_NOTE, 'A dump that fails leaves the old file. `restore` runs, and is `changed`, every time.'],
-  testedWith: 'PostgreSQL 15 and 17',
+  testedWith: 'PostgreSQL 15',
   options: OPTIONS,
   traits: { changesUnprompted: stateIs('dump'), actsBlindly: stateIs('restore') },
   returns: { db: 'The database.', executed_commands: 'The statements that changed something.' },

@@ -90,7 +90,7 @@ export default defineModule({
   collection: 'community.postgresql',
   summary: 'Manages an extension of a PostgreSQL database.',
   notes: [CLIENT_NOTE, 'An extension that is in another schema than `schema` stays there, with a warning.'],
-  testedWith: 'PostgreSQL 15 and 17',
+  testedWith: 'PostgreSQL 17',
   options: OPTIONS,
   traits: { changesUnprompted: ({ version }) => version === 'latest' },
   returns: {

@@ -123,7 +123,7 @@ export default defineModule({
     CLIENT_NOTE,
     'Whether anything would change is found by a transaction that is rolled back, in check mode too.',
   ],
-  testedWith: 'PostgreSQL 15 and 17',
+  testedWith: 'PostgreSQL 15',
   options: OPTIONS,
   rules: { mutuallyExclusive: [['password', 'login_password']] },
   returns: { queries: 'The statements that changed something.' },

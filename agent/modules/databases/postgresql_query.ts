@@ -76,7 +76,7 @@ export default defineModule({
     'It is `changed` unless it only read, or its INSERT, UPDATE or DELETE met no row.',
     'Check mode runs a query that reads, in a read-only transaction. Any other is not run, and counts as `changed`.',
   ],
-  testedWith: 'PostgreSQL 15 and 17',
+  testedWith: 'PostgreSQL 17',
   options: OPTIONS,
   rules: { mutuallyExclusive: [['positional_args', 'named_args']] },
   traits: { runsInput: true, actsBlindly: () => true },

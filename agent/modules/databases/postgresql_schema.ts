@@ -37,7 +37,7 @@ export default defineModule({
   collection: 'community.postgresql',
   summary: 'Manages a schema of a PostgreSQL database.',
   notes: [CLIENT_NOTE],
-  testedWith: 'PostgreSQL 15 and 17',
+  testedWith: 'PostgreSQL 17',
   options: OPTIONS,
   returns: { schema: 'The schema.', queries: 'The statements that changed something.' },
   async *plan(options, task) {

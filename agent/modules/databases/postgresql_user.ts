@@ -170,7 +170,7 @@ export default defineModule({
     'Whether a grant is needed is found by trying it in a transaction that is rolled back, in check mode too.',
     'Where pg_authid cannot be read, a password is set on every run unless `no_password_changes` is given.',
   ],
-  testedWith: 'PostgreSQL 15 and 17',
+  testedWith: 'PostgreSQL 15',
   options: OPTIONS,
   returns: {
     user: 'The role.',

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { statOf } from '../../host/files.ts';
-import { findModule } from '../../modules/find.ts';
+import { findModule, isInOwnGroup } from '../../modules/find.ts';
 import type { Module } from '../../modules/kit/module.ts';
 import { findAnsible } from '../../python/installation.ts';
 import { toList } from '../../values/convert.ts';
@@ -64,6 +64,7 @@ export class ModuleSearch {
   /** Whether a `module_defaults` group, such as "group/community.docker.docker", has a module. */
   isInGroup(group: string, module: Module): boolean {
     const name = group.slice('group/'.length);
+    if (isInOwnGroup(name, module)) return true;
     const { collection = module.collection ?? '', rest = name } = splitQualified(name) ?? {};
     return toList(runtimeEntry(this.paths, this.files, collection, ['action_groups', rest])).some((member) => {
       if (!(member instanceof Dict)) return str(member).split('.').at(-1) === module.name;

@@ -1,13 +1,12 @@
-# Debian 13 has the client in a package of its own, which the pattern finds where it exists.
-packages: [docker.io, '~n^docker-cli$', docker-compose, crun, busybox-static]
+# Debian 12 has only Compose 1.
+debian: 13
+packages: [docker.io, docker-cli, docker-compose, crun, busybox-static]
 setup: |
   . $FIXTURES/docker.sh; start_docker
   mkdir /srv/shop; echo 'services: {web: {image: base, volumes: ["data:/data"], environment: [WORD]}, db: {image: base}}
   volumes: {data: {}}' > /srv/shop/compose.yaml
-# Debian 12 has only Compose 1.
 cases:
   - name: brings a project up
-    debian: 13
     task:
       docker_compose_v2: {project_src: /srv/shop/, wait: true}
     result:
@@ -18,7 +17,6 @@ cases:
     check: docker exec shop-web-1 touch /data/kept
 
   - name: replaces only the container whose settings changed
-    debian: 13
     files: {vars: "WORD=new\n"}
     setup: docker ps -q -f name=shop-db > before
     task:
@@ -27,14 +25,12 @@ cases:
     check: docker ps -q -f name=shop-db | cmp - before; docker exec shop-web-1 sh -c 'test $WORD = new -a -f /data/kept'
 
   - name: stops one service
-    debian: 13
     task:
       docker_compose_v2: {project_src: /srv/shop, state: stopped, services: [db]}
     observe: . $FIXTURES/docker.sh; docker_state
     check: test "$(docker ps -f name=shop --format '{{.Names}}')" = shop-web-1
 
   - name: restarts
-    debian: 13
     task:
       docker_compose_v2: {project_src: /srv/shop, state: restarted, timeout: 1}
     settles: false
@@ -42,14 +38,12 @@ cases:
     check: docker exec shop-db-1 true
 
   - name: takes it down, and keeps its volume
-    debian: 13
     task:
       docker_compose_v2: {project_src: /srv/shop, state: absent}
     observe: . $FIXTURES/docker.sh; docker_state
     check: test -z "$(docker ps -aq -f name=shop)"; docker volume inspect shop_data
 
   - name: removes its volume, once
-    debian: 13
     task:
       docker_compose_v2: {project_src: /srv/shop, state: absent, remove_volumes: true}
     observe: . $FIXTURES/docker.sh; docker_state
@@ -57,14 +51,12 @@ cases:
     differs: It is changed every time.
 
   - name: scales a project that the task defines
-    debian: 13
     task:
       docker_compose_v2: {project_name: inline, definition: {services: {worker: {image: base, labels: {a: "é 😀"}}}}, scale: {worker: 2}}
     observe: . $FIXTURES/docker.sh; docker_state
     check: docker ps -q -f 'label=a=é 😀' | wc -l | grep -x 2
 
   - name: builds on every run, and settles
-    debian: 13
     files: {compose.yaml: "services: {app: {build: .}}", Dockerfile: "FROM base\nRUN touch /built\n"}
     task:
       docker_compose_v2: {project_src: "{{ dir }}", project_name: made, build: always}
@@ -72,7 +64,6 @@ cases:
     check: docker exec made-app-1 test -f /built
 
   - name: fails with Compose's complaint
-    debian: 13
     files: {compose.yaml: "services: {app: {imag: base}}"}
     task:
       docker_compose_v2: {project_src: "{{ dir }}", project_name: wrong}

@@ -1,5 +1,5 @@
-# Debian 13 has the client in a package of its own, which the pattern finds where it exists.
-packages: [docker.io, '~n^docker-cli$', crun, busybox-static]
+packages: [docker.io, crun, busybox-static]
+packages_on: {13: [docker-cli]}
 setup: |
   . $FIXTURES/docker.sh; start_docker
   docker network create --subnet 172.30.0.0/24 front; docker network create back
@@ -131,6 +131,12 @@ cases:
     result: [result.warnings is undefined]
     observe: . $FIXTURES/docker.sh; docker_state
     check: . $FIXTURES/docker.sh; docker exec linked cat /etc/hosts | grep shop; field linked .NetworkSettings.Networks.bridge.MacAddress | grep 92:d0
+
+  - name: is found by its name after it was made again
+    setup: docker run -d --name named --network back base
+    task:
+      docker_container: {name: named, image: base, labels: {new: "1"}, networks: [{name: back}]}
+    check: docker run --rm --network back base busybox nslookup -type=a named. | grep -A1 '^Name:.*named' | grep 172
 
   - name: stops one
     task:

@@ -1,5 +1,5 @@
-# Debian 13 has the client in a package of its own, which the pattern finds where it exists.
-packages: [docker.io, '~n^docker-cli$', crun, busybox-static, docker-registry, apache2-utils]
+packages: [docker.io, crun, busybox-static, docker-registry, apache2-utils]
+packages_on: {13: [docker-cli]}
 setup: |
   . $FIXTURES/docker.sh; start_docker; start_registry ann swordfish
   docker login -u ann -p swordfish localhost:5000
@@ -10,6 +10,12 @@ cases:
     result: [result.volume.Name == 'store']
     observe: . $FIXTURES/docker.sh; docker_state
     check: . $FIXTURES/docker.sh; field store .Labels.team | grep a
+
+  - name: takes the daemon from its collection's group of defaults, with no collection on the host
+    task:
+      docker_volume: {name: store}
+      module_defaults: {group/community.docker.docker: {docker_host: "unix://{{ dir }}/socket"}}
+    fails: Error connecting to Docker at unix://.*/socket
 
   - name: keeps a volume that differs
     setup: docker run --rm -v store:/store base touch /store/kept

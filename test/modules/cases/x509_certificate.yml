@@ -40,6 +40,14 @@ cases:
     changed: false
     check: cmp crt old
 
+  - name: does not write over its own key
+    setup: openssl genpkey -algorithm ed25519 -out key; cp key old
+    task:
+      x509_certificate: {path: "{{ dir }}/key", provider: selfsigned, privatekey_path: "{{ dir }}/key"}
+    fails: holds a private key
+    check: cmp key old
+    differs: It loses the key.
+
   - name: refuses an authority's key that is not its certificate's
     files: {crt: kept}
     setup: |

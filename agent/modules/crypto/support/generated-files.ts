@@ -31,6 +31,12 @@ export function checkDestination(path: string): void {
   }
 }
 
+/** A file that holds a private key too, or by mistake, is the only copy of that key. */
+export function protectKeyIn(path: string, bytes: Buffer | undefined): void {
+  if (!bytes?.includes('PRIVATE KEY-----')) return;
+  throw new ModuleFailure(`${path} holds a private key, which would be lost: give another path, or use \`force\``);
+}
+
 /** A path that was left without its last part must not take a folder of keys with it. */
 export function* removeFile(task: Task, path: string, options: FileOptions = {}): SyncPlan {
   if (lstatOf(path)?.isDirectory()) refuseFolder(path);

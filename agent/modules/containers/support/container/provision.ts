@@ -17,7 +17,7 @@ import { bodyOf, fieldOf, settingsOf, type Setting } from './settings.ts';
 /** Ends the name of a new container until the old one is gone. */
 const SUCCESSOR = '.kedge-next';
 
-/** The daemon shows the other container of `container:NAME` by its id, or in older releases as it was given. */
+/** By its id, the other container of `container:NAME` differs once it has been made again, and this one must follow. */
 async function withContainerIds(engine: Engine, options: ContainerOptions): Promise<ContainerOptions> {
   const resolved = { ...options };
   for (const option of ['network_mode', 'pid_mode', 'ipc_mode'] as const) {
@@ -73,6 +73,7 @@ export class Provision {
     let container: Container | undefined;
     if (held) container = yield* this.reconcile(held, image);
     else if (given) {
+      yield* this.removeLeftover(name);
       container = yield* this.create(name, given, { description: `make the container ${name}` });
       this.isChanged = true;
     } else throw new MissingFailure('Cannot create container when image is not specified!');
@@ -127,6 +128,12 @@ export class Provision {
     );
   }
 
+  /** What a run left that was cut short between making a container and naming it. */
+  private async *removeLeftover(name: string): Plan {
+    const leftover = await findContainer(this.engine, name + SUCCESSOR);
+    if (leftover?.State.Status === 'created') yield* this.lifecycle.remove(leftover, { isIncidental: true }, false);
+  }
+
   /** It is made beside the old one, so that settings which the daemon refuses take nothing down. */
   private async *prepareSuccessor(
     held: Container,
@@ -134,8 +141,7 @@ export class Provision {
     causes: string[],
   ): Plan<Container | undefined> {
     const name = held.Name.slice(1);
-    const leftover = await findContainer(this.engine, name + SUCCESSOR);
-    if (leftover?.State.Status === 'created') yield* this.lifecycle.remove(leftover, { isIncidental: true }, false);
+    yield* this.removeLeftover(name);
     const description = `make the container ${name} again, for ${causes.join(', ')}`;
     const step = { description, difference: differenceOf(differing, held), isIncidental: true };
     return yield* this.create(name + SUCCESSOR, this.options.image || (await this.imageNameOf(held)), step);

@@ -55,7 +55,7 @@ export const API_OPTIONS = {
 export type ApiOptions = OptionValues<typeof API_OPTIONS>;
 
 export const API_NOTE = "It talks to the daemon's API, and needs neither Python nor the docker program.";
-export const TESTED_WITH = 'Docker 26.1 and 20.10';
+export const TESTED_WITH = 'Docker 26.1';
 
 export interface Connection {
   /** For messages. */

@@ -1,5 +1,6 @@
 // DER as plain bytes, so that a part of one document can be compared with, or put into, another.
 import * as asn1 from 'asn1js';
+import { messageOf } from '../../../../values/errors.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
 
 export const TAG = {
@@ -74,9 +75,15 @@ export class Element {
 }
 
 export function decode(bytes: Buffer): Element {
-  const { offset, result } = asn1.fromBER(bytes, { parseEmbedded: false, requireFullInput: true });
-  if (offset < 0) throw new MalformedError(result.error);
-  return new Element(result);
+  let parsed: asn1.FromBerResult;
+  try {
+    parsed = asn1.fromBER(bytes, { parseEmbedded: false, requireFullInput: true });
+  } catch (error) {
+    // The library returns most faults, but throws for a damaged time.
+    throw new MalformedError(messageOf(error));
+  }
+  if (parsed.offset < 0) throw new MalformedError(parsed.result.error);
+  return new Element(parsed.result);
 }
 
 function encoded(block: asn1.BaseBlock): Buffer {
