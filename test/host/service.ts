@@ -29,8 +29,8 @@ function hostWithPackage(name: string, port: number) {
       site.close();
       site.push(word);
       await host.reboot();
-      // The 20 s count from the start of a kedge that finds no repository.
-      await host.waitFor('pgrep -f "[k]edge.* (agent|pull)"');
+      // The 20 s count from when kedge has found no repository.
+      await host.waitFor('journalctl -b -o verbose | grep -qE "KEDGE_EVENT=fetch_failed|Waiting for the repository"');
       await sleep(20_000);
       assert.notEqual(await host.sh('cat /root/word'), word);
       await site.open();
