@@ -1,8 +1,10 @@
 // Runs the checks that need a whole host, each on a throwaway one. docs/testing.md says how to use it.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { parseArgs } from 'node:util';
+import { parse } from 'yaml';
 import { findProgram } from '../../agent/host/programs.ts';
 import { messageOf } from '../../agent/values/errors.ts';
 import { root } from '../support/kedge.ts';
@@ -16,9 +18,18 @@ const OPTIONS = {
   debian: { type: 'string', default: Object.keys(SUITES).join(',') },
   // A host spends part of its time waiting.
   jobs: { type: 'string', default: String(availableParallelism() + 1) },
+  list: { type: 'string' },
   verbose: { type: 'boolean', default: false },
 } as const;
 
+const NAMES = CHECKS.map(({ name }) => name);
+
+interface Job {
+  check: Check;
+  debian: string;
+}
+
+const titleOf = ({ check, debian }: Job) => `${check.name} on Debian ${debian}`;
 const secondsSince = (start: number) => `${Math.round((performance.now() - start) / 1000)} s`;
 
 async function capture([program, ...args]: string[], env = {}) {
@@ -40,15 +51,16 @@ async function capture([program, ...args]: string[], env = {}) {
   return { ok: status === 0, output };
 }
 
-async function prepareImage(debian: string, checks: Check[]) {
+async function prepareImage(debian: string, jobs: Job[]) {
   const start = performance.now();
-  const packages = new Set(checks.flatMap((check) => check.packages(debian)));
+  const packages = new Set(jobs.flatMap((job) => (job.debian === debian ? job.check.packages(debian) : [])));
   const { ok, output } = await capture(imageCommand(debian, [...packages]));
   if (!ok) throw new Error(`${output}\nThe image of Debian ${debian}, or a package for it, could not be had.`);
   console.log(`The image and packages of Debian ${debian} took ${secondsSince(start)}.`);
 }
 
-async function runCheck(check: Check, debian: string, verbose: boolean) {
+async function runCheck(job: Job, verbose: boolean) {
+  const { check, debian } = job;
   const start = performance.now();
   let done = { ok: false, output: '' };
   try {
@@ -59,7 +71,7 @@ async function runCheck(check: Check, debian: string, verbose: boolean) {
   const count = (word: string) => Number(new RegExp(`^ℹ ${word} (\\d+)$`, 'm').exec(done.output)?.[1] ?? 0);
   const counts = { passed: count('pass'), failed: count('fail') + count('cancelled'), skipped: count('skipped') };
   const ok = done.ok && counts.failed === 0 && counts.passed + counts.skipped > 0;
-  const title = `${check.name} on Debian ${debian}`;
+  const title = titleOf(job);
   if (verbose || !ok) console.log(`\n--- ${title}\n${done.output}`);
   console.log(`${ok ? 'ok    ' : 'FAILED'} ${title}: ${tally([counts])}, in ${secondsSince(start)}`);
   const skips = [...done.output.matchAll(/^ *﹣ (.*)/gm)].map(([, name]) => `${title}: ${name}`);
@@ -77,28 +89,36 @@ function choose(wanted: string[], known: string[]) {
   return wanted.length > 0 ? wanted : known;
 }
 
+/** Tells whether a check is in a file that has the names of checks under each release. */
+function readList(path: string) {
+  const list: Record<string, string[]> = parse(readFileSync(path, 'utf8'));
+  choose(Object.keys(list), Object.keys(SUITES));
+  choose(Object.values(list).flat(), NAMES);
+  return ({ check, debian }: Job) => list[debian]?.includes(check.name) ?? false;
+}
+
 async function main() {
   const { values: flags, positionals } = parseArgs({ options: OPTIONS, allowPositionals: true });
   const releases = choose(flags.debian.split(','), Object.keys(SUITES));
-  const names = choose(
-    positionals,
-    CHECKS.map(({ name }) => name),
-  );
+  const names = choose(positionals, NAMES);
   if (!/^[1-9]\d*$/.test(flags.jobs)) throw new Error('--jobs takes the number of hosts that run at once.');
   if (process.geteuid?.() !== 0 || !PROGRAMS.every((program) => findProgram(program)))
     throw new Error('This needs root, and the packages debootstrap, systemd-container, apt-utils, git and iproute2.');
   const checks = CHECKS.filter(({ name }) => names.includes(name));
-  await Promise.all(releases.map((debian) => prepareImage(debian, checks)));
+  const jobs = checks.flatMap((check) => releases.map((debian) => ({ check, debian })));
+  const isListed = flags.list === undefined ? () => true : readList(flags.list);
+  const queue = jobs.filter(isListed);
+  if (queue.length === 0) throw new Error(`${flags.list} lists none of these checks.`);
+  await Promise.all(releases.map((debian) => prepareImage(debian, queue)));
 
-  const queue = checks.flatMap((check) => releases.map((debian) => ({ check, debian })));
   const results: Awaited<ReturnType<typeof runCheck>>[] = [];
   const work = async () => {
-    for (let job = queue.shift(); job; job = queue.shift())
-      results.push(await runCheck(job.check, job.debian, flags.verbose));
+    for (let job = queue.shift(); job; job = queue.shift()) results.push(await runCheck(job, flags.verbose));
   };
   await Promise.all(Array.from({ length: Number(flags.jobs) }, work));
 
   console.log();
+  for (const job of jobs) if (!isListed(job)) console.log(`Left out: ${titleOf(job)}`);
   for (const skip of results.flatMap(({ skips }) => skips)) console.log(`Skipped: ${skip}`);
   for (const debian of releases)
     console.log(`Debian ${debian}: ${tally(results.filter((of) => of.debian === debian))}`);
