@@ -40,7 +40,7 @@ test('an [Install] section is the same however it is laid out', () => {
       `${blank()}WantedBy${blank()}=${blank()}a.target${between}%p-%i.target`,
       'Alias=web@.service www@.service',
     ];
-    const text = lines.join('\n').replaceAll('\n', pick(['\n', '\r\n']));
+    const text = lines.join('\n').replaceAll('\n', pick(['\n', '\r\n', '\r']));
     assert.deepEqual(parseInstallSection('web@x.service', [text, 'Also=no.socket\n[Install]\nAlso=%N.socket']), {
       folders: ['a.target.wants', 'web-x.target.wants'],
       aliases: ['www@x.service'],
@@ -108,8 +108,10 @@ for (const [source, isCovered] of [
   ['deb http://a/debian one main non-free', false],
   ['deb http://a/debian three main', false],
 ] as const) {
-  test(`deb822 stanzas ${isCovered ? 'have' : 'lack'} ${source}`, () =>
-    assert.equal(coversSource(STANZAS, source), isCovered));
+  test(`deb822 stanzas ${isCovered ? 'have' : 'lack'} ${source}`, () => {
+    assert.equal(coversSource(STANZAS, source), isCovered);
+    assert.equal(coversSource(STANZAS.replaceAll('\n', '\r\n'), source), isCovered);
+  });
 }
 
 test('a one-line source differs by its options, and not by their order', () => {

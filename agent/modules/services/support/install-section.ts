@@ -13,7 +13,7 @@ export interface InstallSection {
 const FOLDER_SUFFIXES = { WantedBy: 'wants', RequiredBy: 'requires', UpheldBy: 'upholds' };
 
 function joinContinuedLines(text: string): string[] {
-  const lines = text.split(/\r?\n/).filter((line) => !/^\s*[#;]/.test(line));
+  const lines = text.split(/\r\n?|\n/).filter((line) => !/^\s*[#;]/.test(line));
   return lines.join('\n').replaceAll('\\\n', ' ').split('\n');
 }
 

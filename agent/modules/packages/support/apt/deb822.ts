@@ -20,6 +20,7 @@ export function coversSource(text: string, source: string): boolean {
     return values.split(',').every((value) => held.includes(value));
   };
   const stanzas = text
+    .replaceAll('\r\n', '\n')
     .replace(/^#.*\n?/gm, '')
     .split(/\n\s*\n/)
     .filter((stanza) => !/^(no|false|off|0)$/i.test(fieldOf(stanza, 'Enabled') ?? ''))
