@@ -88,7 +88,7 @@ test("the vars plugin and load_vars open a host's own files, and need no other h
   const tasks = [
     holds(
       "password == 'correct horse' and port == 5432 and ratio == 1.5 and enabled is true and word == 'yes'",
-      "nothing is none and empty == '' and template | int == 42",
+      "nothing is none and empty == '' and template | int == 42 and merged == {'x': 1, 'z': 2}",
       "key.splitlines() | length == 2 and token == 'json <token>' and numbers == [1, 2.5, none]",
       "hostvars.two.address == '192.0.2.2'",
       "hostvars | dict2items | map(attribute='value.inventory_hostname') | sort == ['one', 'two']",
