@@ -6,8 +6,10 @@ import type { Settings } from '../settings/settings.ts';
 import type { State } from '../core/state.ts';
 import { runLockOf } from '../settings/places.ts';
 import { readState } from '../state/read-state.ts';
+import { stateFileOf } from '../state/state-file.ts';
 import { readStatus, type AgentMemory, type HostStatus } from '../state/status.ts';
 import { killRunOf } from '../host/deadline.ts';
+import { statOf } from '../host/files.ts';
 import { lockHolder, takeLock } from '../host/lock.ts';
 import type { ReportEvent, Trigger } from '../report/event.ts';
 import { History } from '../report/history.ts';
@@ -88,6 +90,22 @@ export class Agent {
 
   status(): HostStatus {
     return readStatus(this.settings, this.memory);
+  }
+
+  /** Its own, or that of a command. */
+  get isPassGoing(): boolean {
+    return this.run !== undefined || lockHolder(runLockOf(this.settings)) !== undefined;
+  }
+
+  /** A pass stores what the agent remembers, before a command that finds nothing starts afresh. */
+  restoreState(): void {
+    const { remembered } = this.memory;
+    if (!remembered || remembered.fault !== undefined || statOf(stateFileOf(remembered.records))) return;
+    this.memory = {
+      ...this.memory,
+      remembered: { ...remembered, fault: 'The state was deleted, and is not yet stored again' },
+    };
+    this.request({ trigger: 'commit', fetch: false });
   }
 
   pause(): Pause | undefined {

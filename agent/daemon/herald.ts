@@ -27,11 +27,11 @@ export class Herald implements AgentObserver {
   }
 
   private look({ isTimed }: { isTimed: boolean }): void {
-    const { settings, run, memory } = this.agent;
+    const { settings, memory } = this.agent;
     if (this.isSending || !hasReceivers(settings)) return;
     this.alarm.setWithin(settings.heartbeatMs / LOOKS_A_HEARTBEAT);
     // The end of a run is worth telling. Its middle is only for a heartbeat.
-    if (run && !isTimed) return;
+    if (!isTimed && this.agent.isPassGoing) return;
     try {
       const status = this.agent.status();
       const standing = JSON.stringify([status.troubles, status.commit, status.triedCommit]);

@@ -127,14 +127,16 @@ class Service {
   /** Puts back what was deleted from under the agent, and tries again what has failed. */
   private async upkeep({ isAfterRun = false } = {}): Promise<void> {
     const { agent, source } = this;
-    if (!agent.run && source.hasChanged()) {
+    if (source.hasChanged() && !agent.isPassGoing) {
       const wasSpoilt = source.isSpoilt;
+      const isByRun = isAfterRun || source.changedAt() <= Date.parse(agent.status().lastRun?.ended ?? '');
       const { fault } = source.read();
       // A person's edit may be half done, so it waits for SIGHUP. A run's edit, and a mend, do not.
-      if (fault === undefined && (isAfterRun || wasSpoilt)) await this.reload();
+      if (fault === undefined && (isByRun || wasSpoilt)) await this.reload();
       else this.noteSettingsFault(fault);
     }
     await this.port.follow(agent.settings);
+    agent.restoreState();
     try {
       this.lock?.renew();
       await this.control.ensure();

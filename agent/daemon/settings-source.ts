@@ -23,6 +23,10 @@ export class SettingsSource {
     return this.stampNow() !== this.stamp;
   }
 
+  changedAt(): number {
+    return statOf(this.first.file ?? '')?.ctimeMs ?? Infinity;
+  }
+
   /** The settings as they are now, or why they cannot be used. */
   read(): { settings?: Settings; fault?: string } {
     this.stamp = this.stampNow();

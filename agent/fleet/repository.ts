@@ -15,6 +15,7 @@ import { isSignedBy, signingKey, signReport } from './signing.ts';
 export type Reading = { readonly report: HostReport } | { readonly fault: string };
 
 const PREFIX = 'refs/heads/hosts/';
+const LARGEST_ANSWER = 64 << 20;
 const TRIES = 4;
 
 /** What git would not take in a branch's name is spelt as in a URL. */
@@ -50,7 +51,7 @@ export class Reports {
     const { caFile, knownHosts, acceptHostKey, sshArgs, fetchTimeoutMs } = settings;
     const own = { repo: url, tokenFile: settings.reportsTokenFile, privateKey: settings.reportsPrivateKey };
     const shared = { caFile, knownHosts, acceptHostKey, sshArgs, fetchTimeoutMs };
-    this.remote = new Remote(url, { ...own, ...shared });
+    this.remote = new Remote(url, { ...own, ...shared, largestAnswer: LARGEST_ANSWER });
     this.branches = new Branches(this.remote, 'report.json');
   }
 

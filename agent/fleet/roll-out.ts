@@ -1,4 +1,5 @@
 // How far one commit has come in the fleet.
+import type { HostReport } from './report.ts';
 import type { FleetView, HostView } from './view.ts';
 
 export interface RollOut {
@@ -24,4 +25,38 @@ export function rollOutOf(
   };
   const at = (stage: keyof RollOut): HostView[] => hosts.filter((host) => stageOf(host) === stage);
   return { applied: at('applied'), failed: at('failed'), pending: at('pending') };
+}
+
+/** How many hosts are at each stage of one commit. */
+export interface Progress {
+  readonly commit: string;
+  readonly on: number;
+  readonly past: number;
+  readonly failed: number;
+  readonly waiting: number;
+}
+
+function stageAt(
+  { commit: own, applied, failed, failure, waiting }: HostReport,
+  commit: string,
+): keyof Progress | undefined {
+  if (failure?.commit === commit || failed.includes(commit)) return 'failed';
+  if (own === commit) return 'on';
+  if (waiting?.commit === commit) return 'waiting';
+  return applied.includes(commit) ? 'past' : undefined;
+}
+
+/** The commits that some host is on, fails on or waits for. The fewer hosts have had one, the newer it is taken to be. */
+export function progressOf({ hosts }: FleetView): Progress[] {
+  const reports = hosts.flatMap(({ report }) => report ?? []);
+  const commits = new Set(
+    reports.flatMap(({ commit, failure, waiting }) => [commit, failure?.commit, waiting?.commit]),
+  );
+  const all = [...commits].flatMap((commit) => {
+    if (!commit) return [];
+    const stages = reports.map((report) => stageAt(report, commit));
+    const count = (stage: keyof Progress): number => stages.filter((each) => each === stage).length;
+    return { commit, on: count('on'), past: count('past'), failed: count('failed'), waiting: count('waiting') };
+  });
+  return all.sort((one, other) => one.past - other.past || one.on - other.on);
 }

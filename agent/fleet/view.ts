@@ -25,12 +25,12 @@ export interface CommitShare {
   readonly hosts: readonly HostView[];
 }
 
-export const SILENT = 'it has gone silent';
-export const MISSING = 'it has never reported';
+const SILENT = 'gone silent';
+const MISSING = 'never reported';
+const CLOCKS_DIFFER_MS = 300_000;
 
 /** A report from the future would never grow old. */
 export function isSilent({ time, silent_after_s }: HostReport, now: number): boolean {
-  const CLOCKS_DIFFER_MS = 300_000;
   const ageMs = now - Date.parse(time);
   return ageMs > silent_after_s * 1000 || -ageMs > Math.max(silent_after_s * 1000, CLOCKS_DIFFER_MS);
 }
@@ -73,17 +73,19 @@ export function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => str
 
 /** The hosts that have reported, by the commit that they have applied. The most common comes first. */
 export function sharesOf({ hosts }: FleetView): CommitShare[] {
-  const reporting = hosts.filter(({ report }) => report);
+  const reporting = hosts.filter(({ report, standing }) => report && (report.commit !== null || standing !== 'silent'));
   const groups = groupBy(reporting, ({ report }) => report?.commit ?? '');
   return groups.map((group) => ({ commit: group[0]?.report?.commit ?? null, hosts: group }));
 }
 
-/** Hosts that are unwell in the same way. An error often has the host's own name or a number in it. */
+/** Hosts that are unwell in the same way, failures first. An error often has the host's own name or a number in it. */
 export function groupByTrouble(hosts: readonly HostView[]): HostView[][] {
-  return groupBy(hosts, ({ name, standing, troubles, report }) => {
+  const groups = groupBy(hosts, ({ name, standing, troubles, report }) => {
     if (standing !== 'troubled' || !report) return troubles[0] ?? '';
     const { failure, details } = report;
     const words = [failure?.error, ...details].join('\n').replaceAll(name, '').replace(/\d+/g, '');
     return JSON.stringify([troubles, failure?.commit, failure?.source, words]);
   });
+  const rankOf = ([first]: HostView[]): number => (first?.standing === 'troubled' && first.report?.failure ? 0 : 1);
+  return groups.sort((one, other) => rankOf(one) - rankOf(other));
 }

@@ -25,12 +25,21 @@ function byStatus(counts: Record<string, number>): Sample[] {
   return Object.entries(counts).map(([status, count]) => [{ status }, count]);
 }
 
+function stagesOf({ troubles, refused, held, triedCommit, waiting }: HostStatus): Sample[] {
+  const isFailing = troubles.includes('failed') || troubles.includes('unmatched');
+  const failed = refused?.commit ?? held?.commit ?? (isFailing ? triedCommit : undefined);
+  const samples: Sample[] = failed === undefined ? [] : [[{ commit: failed, stage: 'failed' }, 1]];
+  return waiting ? [...samples, [{ commit: waiting.commit, stage: 'waiting', reason: waiting.reason }, 1]] : samples;
+}
+
 const METRICS: readonly Metric[] = [
   {
     name: 'info',
     help: 'The version of kedge, and the last commit that was applied with success.',
     read: ({ commit }) => [[{ version, commit: commit ?? '' }, 1]],
   },
+  { name: 'host', help: "1, with the host's name in the inventory.", read: ({ name }) => [[{ name }, 1]] },
+  { name: 'commit', help: '1 for a commit that the host has failed on, or waits for.', read: stagesOf },
   { name: 'healthy', help: '1 while the host has no trouble.', read: ({ troubles }) => troubles.length === 0 },
   {
     name: 'trouble',

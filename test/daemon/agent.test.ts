@@ -206,5 +206,6 @@ test('the demo needs no git program, and leaves nothing behind', async () => {
     output,
     /trigger boot[^]*port = 8080[^]*trigger commit[^]*port = 9090[^]*trigger drift[^]*corrective[^]*port = 9090[^]*trigger schedule[^]*ended ok/,
   );
+  assert.match(output, /90900 is no port[^]*web2's app.conf says: port = 9090\n[^]*3 hosts: all well/);
   assert.deepEqual(readdirSync(folder), []);
 });

@@ -6,7 +6,8 @@ import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 
 export default defineCommand({
-  summary: 'Watch the agent converge on a sample repository. It touches only a scratch folder.',
+  summary:
+    'Watch an agent converge on a sample repository, and a canary stop a bad commit. It touches only a scratch folder.',
   flags: { keep: { type: 'boolean', help: 'Keep the scratch folder, to look around in.' } },
   examples: [['kedge demo', 'Start an agent, commit a change, and see it applied.']],
   async run({ keep }) {

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { Reports } from '../../fleet/repository.ts';
+import type { Reports } from '../../fleet/repository.ts';
 import { needsAttention, viewOf, type FleetView } from '../../fleet/view.ts';
 import { readSettings, type Settings } from '../../settings/settings.ts';
 import { period } from '../../settings/values.ts';
@@ -7,7 +7,8 @@ import { EXIT, KedgeError } from '../../values/errors.ts';
 import { suggest } from '../../values/suggest.ts';
 import { defineCommand, type Flags, type FlagValues } from '../command.ts';
 import { misuse } from '../complaints.ts';
-import { openFleetSite, type FleetSite } from '../fleet/site.ts';
+import { openFleetSite } from '../fleet/site.ts';
+import { gitSource, metricsSource, reportsFor } from '../fleet/sources.ts';
 import { fleetText, hostJson, hostText } from '../fleet/text.ts';
 import { JSON_FLAG, printJson } from '../host-settings.ts';
 import { repositoryOf } from '../pull-flags.ts';
@@ -18,6 +19,8 @@ const FLAGS = {
     value: 'URL',
     help: 'The repository of reports. Default: KEDGE_REPORTS, the settings, or ansible.cfg.',
   },
+  prometheus: { type: 'string', value: 'URL', help: "Read the hosts' metrics from this server, in place of reports." },
+  html: { type: 'string', value: 'FILE', help: 'Write a page that needs no other file.' },
   wait: { type: 'boolean', short: 'w', help: 'Follow a commit until all hosts have applied it. Default: HEAD here.' },
   timeout: { type: 'string', value: 'DURATION', help: 'How long --wait waits. Default: 15m.' },
   forget: { type: 'boolean', help: 'Delete the reports of the hosts that are named.' },
@@ -35,7 +38,7 @@ const FLAGS = {
     help: 'The hosts that should report. Default: as ansible.cfg says.',
   },
   limit: { type: 'string', short: 'l', value: 'PATTERN', help: 'Only these hosts.' },
-  'token-file': { type: 'string', value: 'FILE', help: 'A token, or user:password, for an HTTP git server.' },
+  'token-file': { type: 'string', value: 'FILE', help: 'A token, or user:password, for an HTTP server.' },
   'private-key': { type: 'string', value: 'FILE', help: 'The SSH key for the git server.' },
   'ca-file': { type: 'string', value: 'FILE', help: 'The certificate authority of an HTTPS server.' },
 } as const satisfies Flags;
@@ -58,14 +61,6 @@ function settingsFor(flags: Given): Settings {
     reportsPrivateKey: path(flags['private-key'], own?.reportsPrivateKey),
     caFile: path(flags['ca-file'], settings.caFile),
   };
-}
-
-function reportsFor(settings: Settings, site: FleetSite): Reports {
-  const url = settings.reports ?? site.reports;
-  if (url !== undefined) return new Reports(url, settings);
-  throw new KedgeError('No repository of reports is named', {
-    hint: 'Give --reports URL, or write "reports = URL" under [kedge] in the site\'s ansible.cfg.',
-  });
 }
 
 function unknownHost(name: string, known: Iterable<string>): never {
@@ -129,21 +124,29 @@ export default defineCommand({
     ['kedge fleet --reports https://git.example.com/reports.git', 'The whole fleet, by commit and by trouble.'],
     ['kedge fleet web1', 'One host.'],
     ['git push && kedge fleet --wait', 'A deployment: it ends with 0 when every host has applied the commit.'],
+    ['kedge fleet --html /var/www/html/fleet.html', 'A page for the wall. Write it from a timer.'],
     ['kedge fleet --forget web1', 'Forget a host that is retired.'],
   ],
   async run(flags, operands) {
     if (flags.wait && flags.forget) misuse('Give --wait or --forget, not both');
+    if (flags.prometheus !== undefined && (flags.forget || flags.reports !== undefined))
+      misuse('--prometheus takes neither --reports nor --forget');
     if (flags.timeout !== undefined && !flags.wait) misuse('--timeout is for --wait');
     if (operands.length > 1 && !flags.forget) misuse(`Name one ${flags.wait ? 'commit' : 'host'}, or none`);
     const settings = settingsFor(flags);
     // On a host, the checkout's HEAD is what the host has, and not what was pushed.
     const folder = resolve(flags.site ?? '.');
+    const page = flags.html === undefined ? undefined : resolve(flags.html);
+    const token = flags['token-file'] && resolve(flags['token-file']);
     const site = openFleetSite(flags, settings);
-    const reports = reportsFor(settings, site);
-    if (flags.forget) return forget(reports, operands);
+    if (flags.forget) return forget(reportsFor(settings, site), operands);
+    const source =
+      flags.prometheus === undefined ? gitSource(settings, site) : metricsSource(flags.prometheus, token, settings);
     const read = async (): Promise<FleetView> => {
-      const { hosts, time } = viewOf(await reports.read(site.keys), site.expected);
-      return { time, hosts: hosts.filter(({ name }) => site.includes(name)) };
+      const { hosts, time } = viewOf(await source(), site.expected);
+      const view = { time, hosts: hosts.filter(({ name }) => site.includes(name)) };
+      if (page !== undefined) (require('../fleet/page.ts') as typeof import('../fleet/page.ts')).writePage(page, view);
+      return view;
     };
     return flags.wait ? follow(read, operands[0], flags, settings, folder) : show(await read(), operands, flags);
   },

@@ -10,6 +10,7 @@ import type { ReportEvent, RunStatus } from '../../report/event.ts';
 import { eventLines } from '../../report/history-text.ts';
 import { shortCommit } from '../../report/text.ts';
 import { KedgeError } from '../../values/errors.ts';
+import { showFleet } from './fleet.ts';
 import { commitPort, makeSampleRepository } from './sample-repository.ts';
 
 const DEADLINE_MS = 60_000;
@@ -48,7 +49,7 @@ async function showRun(lines: AsyncIterator<string>, commit: string, expected: R
   throw new KedgeError(`The demo failed: commit ${shortCommit(commit)} should have had a run that ended ${expected}`);
 }
 
-export async function runDemo(folder: string): Promise<void> {
+async function showOneHost(folder: string): Promise<void> {
   const site = join(folder, 'site');
   const showFile = (): boolean =>
     process.stdout.write(`app.conf now says: ${readFileSync(join(folder, 'app/app.conf'), 'utf8')}`);
@@ -81,4 +82,9 @@ export async function runDemo(folder: string): Promise<void> {
     agent.kill();
     await ended;
   }
+}
+
+export async function runDemo(folder: string): Promise<void> {
+  await showOneHost(folder);
+  await showFleet(folder, say);
 }

@@ -20,9 +20,28 @@ export async function makeSampleRepository(dir: string): Promise<string> {
 }
 
 export function commitPort(dir: string, port: number): Promise<string> {
-  return commitFiles(
-    dir,
-    { 'local.yml': playbook.replace(/app_port: \d+/, `app_port: ${port}`) },
-    `Move to port ${port}`,
-  );
+  const text = fs.readFileSync(join(dir, 'local.yml'), 'utf8');
+  return commitFiles(dir, { 'local.yml': text.replace(/app_port: \d+/, `app_port: ${port}`) }, `Move to port ${port}`);
+}
+
+const PORT_CHECK = `
+    - name: Check the port
+      ansible.builtin.assert:
+        that: app_port < 65536
+        fail_msg: "{{ app_port }} is no port"
+
+  handlers:`;
+
+export function commitFleet(dir: string): Promise<string> {
+  const text = fs.readFileSync(join(dir, 'local.yml'), 'utf8');
+  const files = {
+    'local.yml': text.replace('hosts: localhost', 'hosts: all').replace('\n  handlers:', PORT_CHECK),
+    hosts: '[canaries]\ncanary\n\n[web]\nweb1\nweb2\n',
+  };
+  return commitFiles(dir, files, 'Describe three hosts');
+}
+
+export async function makeReportsRepository(dir: string): Promise<string> {
+  await init({ fs, dir, bare: true });
+  return dir;
 }

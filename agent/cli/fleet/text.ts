@@ -19,15 +19,14 @@ function namesOf(hosts: readonly HostView[], describe = ({ name }: HostView): st
   return hosts.slice(0, MOST_NAMED).map(describe).join(', ') + more;
 }
 
-function ago(time: string, now: number): string {
+export function ago(time: string, now: number): string {
   const ms = now - Date.parse(time);
   const unit = ms > 3_600_000 ? 60_000 : 1000;
   return ms < 0 ? 'in the future' : `${formatDuration(Math.max(1000, Math.round(ms / unit) * unit))} ago`;
 }
 
-function describeWait({ commit, reason, until, awaited }: ReportedWait): string {
-  if (reason === 'canaries')
-    return `${shortCommit(commit)} waits for canaries: ${awaited.join(', ') || 'none is known'}`;
+export function describeWait({ commit, reason, until, awaited }: ReportedWait): string {
+  if (reason === 'canaries') return `${shortCommit(commit)} waits for ${awaited.join(', ') || 'its canaries'}`;
   const what = reason === 'soak' ? 'is soaking' : 'waits for a maintenance window';
   return `${shortCommit(commit)} ${what}${until === null ? '' : ` until ${localTime(until)}`}`;
 }

@@ -1,4 +1,5 @@
 // When an alert has something to say: once when troubles begin, change or end, and never for a retry.
+import type { Trouble } from '../../core/troubles.ts';
 import type { AlertSettings } from '../../settings/alerts.ts';
 import type { HostStatus } from '../../state/status.ts';
 import { stableHash } from '../../values/stable-hash.ts';
@@ -12,10 +13,12 @@ export function alertKey(alert: AlertSettings): string {
 
 /** Undefined while it is too soon to say. */
 function troubleGist(status: HostStatus): string | undefined {
-  const { troubles, failure, refused, held, triedCommit, fetchTrouble } = status;
+  const { failure, refused, held, triedCommit, fetchTrouble } = status;
   // One poll that fails is nobody's business, and neither is a host that has only just been installed.
-  if (fetchTrouble?.failures === 1 || troubles.join() === 'no_run') return undefined;
-  if (troubles.length === 0) return WELL;
+  const isEarly = (trouble: Trouble): boolean =>
+    trouble === 'no_run' || (trouble === 'unreachable' && (fetchTrouble?.failures ?? 0) < 2);
+  const troubles = status.troubles.filter((trouble) => !isEarly(trouble));
+  if (troubles.length === 0) return status.troubles.length === 0 ? WELL : undefined;
   const failing = troubles.includes('failed') && [triedCommit, failure?.source];
   return JSON.stringify([troubles, failing, refused?.commit, held?.commit]);
 }
