@@ -106,11 +106,13 @@ function namedBy({ path, follows, below, args }: FileTask): (path: string) => bo
 
 /** A task that replaces a link on the way to its own destination has no right result. */
 function cutsItsOwnWay({ path, below, args }: FileTask): boolean {
-  const entered: string[] = [];
-  if (entered.includes(trace(path, false, entered))) return true;
-  trace(`${path}/x`, false, entered);
+  const isOnItsOwnWay = (each: string): boolean => {
+    const entered: string[] = [];
+    const place = trace(each, false, entered);
+    return entered.includes(place);
+  };
   const names = Array.isArray(below) ? below : [basename(typeof args.src === 'string' ? args.src : 'x')];
-  return names.some((name) => entered.includes(trace(`${path}/${name}`, false)));
+  return isOnItsOwnWay(path) || names.some((name) => isOnItsOwnWay(`${path}/${name}`));
 }
 
 function readersOf(path: string, top: string): string[] {
@@ -225,5 +227,5 @@ test('file tasks change only what they name, open no file to more users, are for
   const counts = { ok: 0, changed: 0, failed: 0 };
   for (const seed of SEEDS) await trySeed(seed, counts);
   t.diagnostic(JSON.stringify(counts));
-  assert.ok(counts.changed > SEEDS.length, 'too few tasks did anything');
+  assert.ok(ONE_SEED || counts.changed > SEEDS.length, 'too few tasks did anything');
 });
