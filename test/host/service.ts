@@ -128,6 +128,8 @@ function bootChecks() {
   });
   test('it converges when the repository appears 20 s after the boot', () => site.appearsLate('late'));
   test('without the repository the boot goes on, and the commit in hand is applied at the deadline', async () => {
+    // Until its end, the lifeline would blame the commit for the outage.
+    await host.waitFor('systemctl -q is-active kedge-once');
     site.close();
     await host.sh('rm /root/word; echo "boot_deadline: 8s" >> /etc/kedge/kedge.yml');
     await host.reboot();
@@ -230,7 +232,9 @@ function upgradeChecks() {
   });
   test("a user's own agent keeps their files, also after a reboot", async () => {
     await host.sh(`apt-get -qq update; apt-get -qq install --no-install-recommends libpam-systemd
-      useradd -m desk; loginctl enable-linger desk`);
+      useradd -m desk`);
+    // The logind of Debian 13 refuses a caller from outside the host's control groups.
+    await host.sh('systemd-run --wait loginctl enable-linger desk');
     await host.waitFor('systemctl -q is-active user@$(id -u desk)');
     await host.sh(`runuser -l desk -c 'kedge install -U ${site.url} --poll 1s -s 0'`);
     await site.applied('back', '/home/desk');
