@@ -23,7 +23,7 @@ export function wordsOf(given: Value | undefined, options: ContainerOptions): st
 function readVariables(path: string): Texts {
   if (!statOf(path)?.isFile()) throw new MissingFailure(`The env_file ${path} does not exist`);
   const variables = new Map<string, string>();
-  (readText(path) ?? '').split('\n').forEach((raw, at) => {
+  (readText(path) ?? '').split(/\r\n?|\n/).forEach((raw, at) => {
     const line = raw.trim();
     if (line === '' || line.startsWith('#')) return;
     const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(line) ?? [];
