@@ -57,7 +57,7 @@ cases:
     check: docker ps -q -f 'label=a=é 😀' | wc -l | grep -x 2
 
   - name: builds on every run, and settles
-    files: {compose.yaml: "services: {app: {build: .}}", Dockerfile: "FROM base\nRUN touch /built\n"}
+    files: {compose.yaml: "services: {app: {build: .}}", Dockerfile: "FROM base\nCOPY Dockerfile /built\n"}
     task:
       docker_compose_v2: {project_src: "{{ dir }}", project_name: made, build: always}
     observe: . $FIXTURES/docker.sh; docker_state

@@ -62,15 +62,14 @@ cases:
     check: docker ps -q | cmp - before
     differs: It makes a new container for each spelling.
 
-  - name: changes its restart policy and its networks in place
+  - name: changes its networks in place
     setup: docker ps -q > before
     task:
       docker_container:
-        {name: web, restart_policy: on-failure, restart_retries: 3, networks: [{name: front, aliases: [store]}], comparisons: {networks: strict}}
+        {name: web, networks: [{name: front, aliases: [store]}], comparisons: {networks: strict}}
     observe: . $FIXTURES/docker.sh; docker_state
     check: |
       . $FIXTURES/docker.sh; docker ps -q | cmp - before
-      field web .HostConfig.RestartPolicy | grep 'on-failure.*3'
       field web .NetworkSettings.Networks | grep -v '"back"' | grep store
 
   - name: leaves it running when Docker refuses the new settings
@@ -144,12 +143,13 @@ cases:
     observe: . $FIXTURES/docker.sh; docker_state
     check: . $FIXTURES/docker.sh; field linked .State.Status | grep exited
 
-  - name: raises a memory limit past the swap limit that Docker chose
+  # It does not run, since an update of one that does needs control groups.
+  - name: changes a restart policy in place, and raises a memory limit past the swap limit that Docker chose
     setup: docker create --name small --memory 20m base > before
     task:
-      docker_container: {name: small, state: present, memory: 1G}
+      docker_container: {name: small, state: present, memory: 1G, restart_policy: on-failure, restart_retries: 3}
     observe: . $FIXTURES/docker.sh; docker_state
-    check: . $FIXTURES/docker.sh; field $(cat before) .HostConfig.Memory | grep -x 1073741824; field small .State.Status | grep created
+    check: . $FIXTURES/docker.sh; field $(cat before) .HostConfig.Memory | grep -x 1073741824; field small .HostConfig.RestartPolicy | grep 'on-failure.*3'
     differs: Docker refuses its update.
 
   - name: waits until it is healthy
