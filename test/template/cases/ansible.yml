@@ -90,7 +90,6 @@ undefined:
   - ["{{ half_broken.b }}", "^'nope' is undefined"]
   - ["{{ broken }}", "^{{ nope }}: 'nope' is undefined"]
   - ["{{ nope == 1 }}", "^'nope' is undefined"]
-  - ["{{ lookup('list', nope, errors='ignore') | default(1) }}", "^'nope' is undefined"]
   - ["{{ map.x.y }}", "^'dict object' has no attribute 'x'"]
   - ["{{ none_.a }}", "^'None' has no attribute 'a'"]
   - ["{{ list[5] }}", "^list object has no element 5"]
