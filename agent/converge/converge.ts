@@ -19,7 +19,7 @@ import { errorCode, EXIT, KedgeError, messageOf } from '../values/errors.ts';
 import type { Attempt, ConvergeOptions, ConvergeResult } from './attempt.ts';
 import { faultOf } from './fault.ts';
 import { runPass } from './pass.ts';
-import { provenSettings } from './proven-settings.ts';
+import { provenSettings, proveSettings } from './proven-settings.ts';
 
 export type { ConvergeOptions, ConvergeResult };
 
@@ -94,15 +94,18 @@ async function passWithAnySettings(attempt: Attempt, use: (attempt: Attempt) => 
   const { settings, options } = attempt;
   const proven = options.instead || options.insteadOfRun ? undefined : provenSettings(settings);
   const { result, doubtsSettings } = await runPass(attempt, { hasNewSettings: proven !== undefined });
-  const hasRun = result.status === 'ok' || result.status === 'changed';
-  if (hasRun && !settings.check && !options.instead) keepSettings(settings, 'proven');
+  const hasRun = (result.status === 'ok' || result.status === 'changed') && !doubtsSettings;
+  if (hasRun && !settings.check && !options.instead) proveSettings(settings);
   if (!proven || !doubtsSettings || attempt.stored.state.good === undefined) return result;
-  const settingsFault = `No commit runs with the new settings: ${result.error}`;
-  attempt.warn(`No commit runs with what ${settings.file} now says to apply. Going on with what it said before`);
+  // The error itself may quote the settings, and so is not stored.
+  const settingsFault = `No commit runs with what ${settings.file} now says to apply`;
+  attempt.warn(`${settingsFault}. Going on with what it said before`);
   const second = { ...attempt, settings: proven };
   use(second);
   const { result: older } = await runPass(second, { hasNewSettings: true, settingsFault });
-  return older.exitCode === EXIT.ok ? { ...older, exitCode: result.exitCode, error: result.error } : older;
+  return older.exitCode === EXIT.ok
+    ? { ...older, exitCode: result.exitCode || EXIT.error, error: result.error ?? settingsFault }
+    : older;
 }
 
 async function convergeLocked(

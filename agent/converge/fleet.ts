@@ -2,6 +2,8 @@
 import type { NamedCanaries, Outcome } from '../core/protocol.ts';
 import { selectHosts } from '../engine/host-selection.ts';
 import type { Site } from '../engine/site.ts';
+import { readReportKeys } from '../fleet/report-keys.ts';
+import { errorText } from '../report/task-event.ts';
 import { LOCALHOST_NAMES } from '../playbook/inventory/addresses.ts';
 import { hostNameOf } from '../state/reporting.ts';
 import type { Attempt } from './attempt.ts';
@@ -19,11 +21,18 @@ function inventoryName(site: Site): string | undefined {
   }
 }
 
-export function placeInFleet({ settings, checkout }: Attempt, site: Site): { name?: string; canaries?: NamedCanaries } {
+export function placeInFleet(
+  { settings, checkout, stored, warn }: Attempt,
+  commit: string,
+  site: Site,
+): { name?: string; canaries?: NamedCanaries } {
   const name = settings.host ?? inventoryName(site);
   if (settings.after === undefined) return { name };
   const own = name ?? hostNameOf(settings);
-  return { name, canaries: canaries().nameCanaries(settings.after, site.inventory, own, checkout.path) };
+  // A new commit is refused for a bad line. The one in force must still name the canaries, or no mend could pass them.
+  const skipLine = commit === stored.state.good ? (error: Error) => warn(errorText(error)) : undefined;
+  const keys = readReportKeys(checkout.path, skipLine);
+  return { name, canaries: canaries().nameCanaries(settings.after, site.inventory, own, keys) };
 }
 
 export async function askCanaries({ settings, stored }: Attempt): Promise<Outcome> {

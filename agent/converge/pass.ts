@@ -12,17 +12,21 @@ import { faultOf } from './fault.ts';
 import { inheritedCommit, markGood } from './inheritance.ts';
 import { fetchNews } from './news.ts';
 import { checkOut, load, type Loaded } from './prepare.ts';
+import { checkInventoryExists } from './proven-settings.ts';
 
 type StepOf<Kind> = Extract<Step, { kind: Kind }>;
 
 class Steps {
-  /** The last run failed on a vault. */
-  hasMetClosedVault = false;
+  /** The last run failed on a vault, or matched no play. */
+  mayBlameSettings = false;
   private loaded: Loaded | undefined;
   /** A run whose report is still open, because its rollback may be part of it. */
   private applied: Applied | undefined;
 
-  constructor(private readonly attempt: Attempt) {}
+  constructor(
+    private readonly attempt: Attempt,
+    private readonly triesNewSettings: boolean,
+  ) {}
 
   async carryOut(step: Exclude<Step, { kind: 'finish' }>): Promise<Outcome> {
     const { attempt } = this;
@@ -73,12 +77,14 @@ class Steps {
     const isShorter = limitMs < attempt.settings.timeoutMs;
     const deadline = isShorter ? startDeadline(limitMs, () => attempt.timeOut(overdue())) : attempt.deadline;
     try {
+      if (this.triesNewSettings) checkInventoryExists(attempt.settings, attempt.checkout.path);
       const { site } = (this.loaded = await load(attempt, commit));
       attempt.options.insteadOfRun?.(site);
       const { version, reason } = site.ansibleVersion;
       const { reports, alerts } = attempt.settings;
       const isInFleet = reports !== undefined || alerts.length > 0;
-      const place = isInFleet && (require('./fleet.ts') as typeof import('./fleet.ts')).placeInFleet(attempt, site);
+      const place =
+        isInFleet && (require('./fleet.ts') as typeof import('./fleet.ts')).placeInFleet(attempt, commit, site);
       return { type: 'loaded', playbooks: site.request.playbooks, ansible: { version, reason }, ...place };
     } catch (error) {
       // A program that was killed for hanging shows only as one that failed.
@@ -94,7 +100,7 @@ class Steps {
     if (!this.loaded) throw new Error('A run needs a loaded commit');
     this.applied = await apply(this.attempt, { commit, trigger, loaded: this.loaded });
     const { result } = this.applied;
-    this.hasMetClosedVault = result.evidence !== undefined && 'vaultText' in result.evidence;
+    this.mayBlameSettings = result.isUnmatched === true || 'vaultText' in (result.evidence ?? {});
     return { type: 'run_ended', result };
   }
 }
@@ -120,7 +126,7 @@ export async function runPass(
   { hasNewSettings, settingsFault }: { hasNewSettings: boolean; settingsFault?: string },
 ): Promise<{ result: ConvergeResult; doubtsSettings: boolean }> {
   const { stored, options } = attempt;
-  const steps = new Steps(attempt);
+  const steps = new Steps(attempt, hasNewSettings && settingsFault === undefined);
   const order = orderOf(attempt, hasNewSettings);
   let outcome: Outcome = { type: 'began', order, inherited: inheritedCommit(attempt), settingsFault };
   for (;;) {
@@ -132,7 +138,7 @@ export async function runPass(
       markGood(attempt);
       if (!options.insteadOfRun && !attempt.settings.check) await attempt.checkout.prune(commitsInUse(stored.state));
       const { result } = step;
-      return { result, doubtsSettings: result.nothingLoads === true || steps.hasMetClosedVault };
+      return { result, doubtsSettings: result.nothingLoads === true || steps.mayBlameSettings };
     }
     // A rollback that has begun is seen through: it is short, and the host is in neither state until then.
     outcome = options.shouldStop?.() && step.kind !== 'undo' ? { type: 'stopped' } : await steps.carryOut(step);

@@ -53,7 +53,7 @@ export function chooseCommit(situation: Situation): Choice {
   const { current, sightings, held, now, closedUntil } = situation;
   const candidates = sightings.filter(({ commit }, at) => !held.includes(commit) && !isReverted(sightings, at));
   // A new host has nothing to stay on.
-  if (current === undefined) return { commit: candidates.at(-1)?.commit };
+  if (current === undefined && !situation.canaries) return { commit: candidates.at(-1)?.commit };
   // The newest that is ready, not the tip: else a steady stream of commits would hold the host back for ever.
   const at = candidates.findLastIndex((sighting) => readyAt(sighting, situation) <= now);
   const ready = candidates[at];

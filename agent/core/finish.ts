@@ -1,10 +1,10 @@
 // The end of a pass: what it leaves to try again, and how it is said to have gone.
 import { EXIT } from '../values/errors.ts';
-import { activeHold, learn } from './commits.ts';
+import { activeHold, hasSucceeded, learn } from './commits.ts';
 import { balanced } from './owed.ts';
 import type { Fault, PassResult } from './protocol.ts';
 import { retryTime } from './retry.ts';
-import { isBehind } from './selections.ts';
+import { isBehind, isSideRun } from './selections.ts';
 import { tell, withState, withStep, type Turn } from './turn.ts';
 import { describeHold } from './words.ts';
 
@@ -15,7 +15,10 @@ function recordRefusal(turn: Turn): Turn {
   if (!first) return pass.hasFetched && !pass.fetchFault ? withState(turn, { refused: undefined }) : turn;
   const { commit, error } = first;
   const failures = (state.refused?.commit === commit ? state.refused.failures : 0) + 1;
-  return withState(turn, { ...learn(state, commit, { isFailing: true }), refused: { commit, error, failures } });
+  // One that has succeeded is failing only for as long as it is refused.
+  const isVerdict = !hasSucceeded(state, commit) && !isSideRun(state, turn.policy);
+  const known = isVerdict ? learn(state, commit, { isFailing: true }) : state;
+  return withState(turn, { ...known, refused: { commit, error, failures } });
 }
 
 /** When to try again, if waiting may help. */

@@ -6,7 +6,7 @@ import { canariesNamed } from './canaries.ts';
 import { isHeld, learn } from './commits.ts';
 import type { Outcome, Policy } from './protocol.ts';
 import { retryTime } from './retry.ts';
-import { isApplied, isBehind, ownSelection } from './selections.ts';
+import { isApplied, isBehind } from './selections.ts';
 import { acts, tell, withPass, withState, withStep, type Setback, type Turn } from './turn.ts';
 
 /** A commit that hangs keeps the host from its mend for this long at most. */
@@ -84,7 +84,7 @@ function needsNoRun({ state, policy, pass }: Turn, commit: string, hasChanged: b
   if (trigger === 'commit') return state.tried?.commit === commit && state.tried.status !== 'due';
   if (!isApplied(state, commit)) return false;
   if (trigger === 'retry') return !isBehind(state, policy);
-  return onlyIfChanged === true && !hasChanged && ownSelection(state, policy)?.isDone !== false;
+  return onlyIfChanged === true && !hasChanged && !isBehind(state, policy);
 }
 
 export function skip(turn: Turn, commit: string): Turn {

@@ -53,6 +53,8 @@ export function fetched(before: Turn, outcome: FetchOutcome): Turn {
 /** Without the latest news, a commit that has soaked may have been reverted since, and one that was refused mended. */
 function mustStay({ state, policy, pass }: Turn): boolean {
   const needsNews = policy.soakMs > 0 || policy.after !== undefined || state.refused !== undefined;
+  // The lifeline guards only a run that has just heard from the repository.
+  if (policy.lifelineMs > 0 && !pass.order.fetch) return true;
   return needsNews && pass.isAnswered !== true;
 }
 
@@ -60,7 +62,7 @@ function mustStay({ state, policy, pass }: Turn): boolean {
 export function needsCanaries(turn: Turn): boolean {
   const { state, policy, pass } = turn;
   const isGated = state.sightings.some(({ isAdmitted, skipsCanaries }) => !isAdmitted && !skipsCanaries);
-  if (!isGated || !state.tried || pass.canaries || pass.order.skipsWaiting || mustStay(turn)) return false;
+  if (!isGated || pass.canaries || pass.order.skipsWaiting || mustStay(turn)) return false;
   return Boolean(canariesOf(state, policy)?.length);
 }
 
@@ -74,7 +76,10 @@ function chooseAmongSightings(turn: Turn): { turn: Turn; commit: string | undefi
   const { state, policy, pass, now, time } = turn;
   const { skipsWaiting } = pass.order;
   const reports = pass.canaries ?? [];
-  const canaries = canariesOf(state, policy) && {
+  // A new host has no commit in force to name them. One whose first commit was rolled back still knows them.
+  const hosts = canariesOf(state, policy);
+  const isGated = hosts !== undefined && (state.tried !== undefined || hosts.length > 0);
+  const canaries = {
     areWell: reports.length > 0 && reports.every(({ doubt }) => doubt === undefined),
     lookAt: time + (policy.pollMs ?? USUAL_POLL_MS),
   };
@@ -85,7 +90,7 @@ function chooseAmongSightings(turn: Turn): { turn: Turn; commit: string | undefi
     now: time,
     soakMs: skipsWaiting ? 0 : policy.soakMs,
     closedUntil: skipsWaiting || now.windowOpensInMs === undefined ? undefined : time + now.windowOpensInMs,
-    canaries: skipsWaiting ? undefined : canaries,
+    canaries: isGated && !skipsWaiting ? canaries : undefined,
   });
   if (!waiting) return { turn: withState(turn, { waiting }), commit };
   const awaited = waiting.reason === 'canaries' ? awaitedFor(waiting.commit, reports) : undefined;

@@ -11,6 +11,8 @@ export interface Policy {
   readonly source: string;
   /** Stands for the choice of playbooks, tags and limit. */
   readonly selection: string;
+  /** The choice that stands for the whole host, where flags have made another for this pass. */
+  readonly mainSelection?: string;
   readonly check: boolean;
   readonly force: boolean;
   readonly rollsBack: boolean;

@@ -9,7 +9,7 @@ import type { RunResult } from './protocol.ts';
 import { countUnannouncedReboot } from './reboots.ts';
 import { retryTime } from './retry.ts';
 import { giveUp } from './rollback.ts';
-import { isApplied, withSelection } from './selections.ts';
+import { isApplied, isSideRun, withSelection } from './selections.ts';
 import type { Failure, State } from './state.ts';
 import { acts, tell, withPass, withState, type Turn } from './turn.ts';
 
@@ -85,10 +85,19 @@ function dropMissing(turn: Turn, { missing = [], isUnmatched }: RunResult): Turn
   return missing.map(({ name }) => name).reduce(warn, dropped);
 }
 
+/** The commit becomes the last good one. */
+function prove(before: Turn, commit: string, { isUnmatched }: RunResult): Turn {
+  const canaries = before.pass.current?.canaries;
+  const turn = canaries ? canariesNamed(before, canaries) : before;
+  const state = learn(turn.state, commit, { hasSucceeded: true, isFailing: isUnmatched || undefined });
+  return withState(turn, { ...state, good: commit, trial: [] });
+}
+
 function succeed(before: Turn, commit: string, result: RunResult): Turn {
   const { current } = before.pass;
-  const turn = dropMissing(current?.canaries ? canariesNamed(before, current.canaries) : before, result);
-  const state = learn(turn.state, commit, { hasSucceeded: true, isFailing: result.isUnmatched || undefined });
+  const isSide = isSideRun(before.state, before.policy);
+  const turn = isSide ? before : prove(dropMissing(before, result), commit, result);
+  const { state } = turn;
   const owed = balanced(state.owed);
   const own = debtsIn(owed).filter(({ playbooks }) =>
     (playbooks ?? current?.playbooks)?.some((name) => current?.playbooks.includes(name)),
@@ -99,12 +108,10 @@ function succeed(before: Turn, commit: string, result: RunResult): Turn {
       commit,
       status: 'applied',
       failures: 0,
-      isUnmatched: result.isUnmatched || undefined,
+      isUnmatched: isSide ? state.tried?.isUnmatched : result.isUnmatched || undefined,
       leftOwed: own.length > 0 || undefined,
       sighting: state.tried?.sighting,
     },
-    good: commit,
-    trial: [],
     owed,
     running: undefined,
     retryAt: undefined,
@@ -131,7 +138,7 @@ export function runEnded(before: Turn, result: RunResult): Turn {
   if (!acts(turn)) return turn;
   turn = withState(turn, { handling: undefined });
   if (status !== 'failed') return succeed(turn, commit, result);
-  turn = fail(turn, commit, failure, !result.wasStopped);
+  turn = fail(turn, commit, failure, !result.wasStopped && !isSideRun(turn.state, turn.policy));
   if (result.wasStopped) return turn;
   if (!isOnTrial(turn, commit)) return refuseLate(turn, commit, result);
   return giveUp(turn, commit, playbooks, { reason: `its run ${run} failed, and was rolled back`, failure });

@@ -4,9 +4,22 @@ import type { Policy } from './protocol.ts';
 import type { Selection, State } from './state.ts';
 
 const SELECTIONS_KEPT = 20;
+const COMMITS_TO_DISUSE = 5;
 
 export function ownSelection({ selections }: State, policy: Policy): Selection | undefined {
   return selections.find(({ key }) => key === policy.selection);
+}
+
+/** The record that says whether the host as a whole is applied. A choice that nobody runs any more does not. */
+export function mainSelection(state: State, policy: Policy): Selection | undefined {
+  const main = state.selections.find(({ key }) => key === policy.mainSelection);
+  const isInUse = state.commits.slice(0, COMMITS_TO_DISUSE).some(({ id }) => id === main?.commit);
+  return isInUse ? main : ownSelection(state, policy);
+}
+
+/** A run of some tags, or of another playbook, beside the host's usual runs. It is no verdict on its commit. */
+export function isSideRun(state: State, policy: Policy): boolean {
+  return (mainSelection(state, policy)?.key ?? policy.selection) !== policy.selection;
 }
 
 export function withSelection(state: State, policy: Policy, commit: string, isDone: boolean): State {

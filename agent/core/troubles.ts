@@ -2,7 +2,7 @@
 import { canariesOf } from './canaries.ts';
 import { activeHold } from './commits.ts';
 import type { Policy } from './protocol.ts';
-import { ownSelection } from './selections.ts';
+import { mainSelection } from './selections.ts';
 import type { State } from './state.ts';
 
 /** Each with its name in the metrics, and its words for people. Scripts rely on both. */
@@ -40,7 +40,7 @@ export interface Surroundings {
 
 export function troublesOf(state: State, policy: Policy, around: Surroundings): Trouble[] {
   const { tried, running, loading, undoing, lifeline } = state;
-  const own = ownSelection(state, policy);
+  const own = mainSelection(state, policy);
   const wasCutShort = !around.isPassGoing && (running ?? loading) !== undefined;
   const hasFailed = around.lastRun === 'failed' || wasCutShort || tried?.failure !== undefined || own?.isDone === false;
   const isDue =

@@ -1,3 +1,6 @@
+import { join } from 'node:path';
+import { lockHolder } from '../host/lock.ts';
+import { History } from '../report/history.ts';
 import type { Settings } from '../settings/settings.ts';
 
 /** A command waits this long for its report to go out. The rest happens in the background. */
@@ -17,4 +20,20 @@ export async function announce(settings: Settings): Promise<void> {
   const outbox = await sending.done;
   clearTimeout(timer);
   for (const fault of outbox ? deliveryFaults(settings, outbox) : []) process.stderr.write(`[WARNING]: ${fault}\n`);
+}
+
+/**
+ * A pull that passes its timeout ends on the spot, and one that is stuck is killed. This tells of the first as the
+ * process exits, and of the second now. It gives what to call if the pull ends in the usual way.
+ */
+export function announceSuddenEnds(settings: Settings): () => void {
+  if (settings.reports === undefined && settings.alerts.length === 0) return () => {};
+  const { startDispatch } = require('../fleet/start-dispatch.ts') as typeof import('../fleet/start-dispatch.ts');
+  const tell = (): void => {
+    if (lockHolder(join(settings.stateDir, 'agent-lock')) === undefined) startDispatch({ settings }).leave();
+  };
+  const earlier = new History(settings.stateDir).openRun();
+  if (earlier && earlier.pid === undefined) tell();
+  process.once('exit', tell);
+  return () => process.off('exit', tell);
 }

@@ -3,13 +3,12 @@ import type { CanaryReport, NamedCanaries } from '../core/protocol.ts';
 import type { Inventory } from '../playbook/inventory/inventory.ts';
 import { errorText } from '../report/task-event.ts';
 import type { Settings } from '../settings/settings.ts';
-import { readReportKeys } from './report-keys.ts';
+import type { ReportKeys } from './report-keys.ts';
 import { Reports, type Reading } from './repository.ts';
 import { isSilent } from './view.ts';
 
-export function nameCanaries(pattern: string, inventory: Inventory, own: string, site: string): NamedCanaries {
+export function nameCanaries(pattern: string, inventory: Inventory, own: string, listed: ReportKeys): NamedCanaries {
   const hosts = inventory.match(pattern);
-  const listed = readReportKeys(site);
   const keys = hosts.flatMap((host) => (listed.get(host) ?? []).map((key) => ({ host, key })));
   return { hosts, keys, isOneOfThem: hosts.includes(own) };
 }

@@ -9,7 +9,8 @@ export type ReportKeys = ReadonlyMap<string, readonly string[]>;
 
 const LINE = /^(\S+)\s+(?:sk-)?(?:ssh|ecdsa)-\S+\s+(AAAA[\w+/]+=*)(?:\s|$)/;
 
-export function readReportKeys(site: string): ReportKeys {
+/** It throws at a bad line, unless `skipLine` hears of that. */
+export function readReportKeys(site: string, skipLine?: (error: Error) => void): ReportKeys {
   const file = join(site, 'report_keys');
   const bytes = readBytes(file);
   const keys = new Map<string, string[]>();
@@ -19,10 +20,13 @@ export function readReportKeys(site: string): ReportKeys {
     const [, names = '', key] = LINE.exec(line.trim()) ?? [];
     // A hashed name or a pattern would match no host, and so would let anyone report for the one that was meant.
     if (key === undefined || /^\||[*?!]/.test(names)) {
-      throw new ParseError('This line is not a host and its key', {
+      const error = new ParseError('This line is not a host and its key', {
         position: { file, line: at + 1 },
         hint: 'Write "web1 ssh-ed25519 AAAA...", as `kedge identity --reports` prints it on that host.',
       });
+      if (!skipLine) throw error;
+      skipLine(error);
+      continue;
     }
     const bare = names.split(',').map((name) => name.replace(/^\[(.*)\]:\d+$/, '$1'));
     for (const name of bare) keys.set(name, [...(keys.get(name) ?? []), key]);

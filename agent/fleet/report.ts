@@ -95,9 +95,12 @@ function reportsEveryMs({ heartbeatMs, converge }: Settings, hasAgent: boolean):
 
 export function reportOf(status: HostStatus, settings: Settings, hasAgent: boolean): HostReport {
   const { lastRun: run, commits, pause } = status;
-  const details = [status.fetchTrouble?.error, status.settingsFault, status.storeFault, status.listenFault];
-  const isFailed = ({ isFailing, hold }: HostStatus['commits'][number]): boolean =>
-    isFailing === true || hold !== undefined;
+  // The fault itself may quote the settings, and every host can read a report.
+  const settingsFault =
+    status.settingsFault && 'The settings file cannot be used as it is. `kedge status` on the host says why';
+  const details = [status.fetchTrouble?.error, settingsFault, status.storeFault, status.listenFault];
+  const isFailed = ({ id, isFailing, hold }: HostStatus['commits'][number]): boolean =>
+    id === status.refused?.commit || isFailing === true || hold !== undefined;
   const idsOf = (some: HostStatus['commits']): string[] => some.slice(0, MOST_LISTED).map(({ id }) => id);
   return {
     name: status.name,

@@ -155,6 +155,8 @@ export type Settings = KeyValues<typeof KEYS> & {
   file: string | undefined;
   /** The bytes of that file that they stand for, in base64. */
   fileContent: string | undefined;
+  /** The file's own choice of playbooks, tags and limit, whatever flags say. */
+  mainSelection: string | undefined;
   /** Why that is not what the file holds now. */
   fault: string | undefined;
 };

@@ -84,8 +84,13 @@ function readSettingsFile(file: string): Buffer | undefined {
   }
 }
 
+export function selectionOf({ playbooks, tags, skipTags, limit }: Settings): string {
+  return JSON.stringify([playbooks, tags, skipTags, limit]);
+}
+
 export function settingsOf(bytes: Buffer, file: string): Settings {
-  return defaultSettings({ ...parseSettings(bytes, file), file, fileContent: bytes.toString('base64') });
+  const settings = defaultSettings({ ...parseSettings(bytes, file), file, fileContent: bytes.toString('base64') });
+  return { ...settings, mainSelection: selectionOf(settings) };
 }
 
 function requireRepository(settings: Settings): Settings {

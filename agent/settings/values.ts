@@ -22,9 +22,10 @@ export function refuse({ name, position }: Place, problem: string, hint?: string
   throw new KedgeError(`'${name}' ${problem}`, { position, hint });
 }
 
-/** A value as a message shows it. A list or a mapping may hold a secret. */
+/** A value as a message shows it. A list, a mapping, a URL or an assignment may hold a secret. */
 function shown(value: Value): string {
   if (value instanceof Dict) return 'a mapping';
+  if (typeof value === 'string' && /:\/\/|=/.test(value)) return 'this text';
   return Array.isArray(value) ? 'a list' : repr(value);
 }
 

@@ -4,7 +4,7 @@ import type { Moment } from '../core/clock.ts';
 import type { Now, Policy } from '../core/protocol.ts';
 import { withoutCredentials } from '../host/http/credentials.ts';
 import { bootId } from '../host/process-identity.ts';
-import type { Settings } from '../settings/settings.ts';
+import { selectionOf, type Settings } from '../settings/settings.ts';
 import { parseAddress } from '../source/transports/address.ts';
 
 function repositoryOf(repo: string): string {
@@ -17,10 +17,11 @@ function repositoryOf(repo: string): string {
 }
 
 export function policyOf(settings: Settings): Policy {
-  const { playbooks, tags, skipTags, limit, check, force, pollMs, timeoutMs, soakMs, maxReboots } = settings;
+  const { check, force, pollMs, timeoutMs, soakMs, maxReboots } = settings;
   return {
     source: `${repositoryOf(settings.repo)} ${settings.ref ?? 'HEAD'}`,
-    selection: JSON.stringify([playbooks, tags, skipTags, limit]),
+    selection: selectionOf(settings),
+    mainSelection: settings.mainSelection ?? selectionOf({ ...settings, tags: [], skipTags: [], limit: undefined }),
     check,
     force,
     rollsBack: settings.onFailure === 'rollback',

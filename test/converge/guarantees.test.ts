@@ -164,3 +164,30 @@ test('status --strict and the metrics tell the same troubles', needs('git'), asy
   await pull(0);
   assert.deepEqual([(await host.kedge('status', '--strict')).status, raised()], [2, ['unmatched']]);
 });
+
+describe('a run of some tags is no verdict', { ...needs('git'), concurrency: 2 }, () => {
+  const CERTS = { debug: {}, tags: 'certs' };
+
+  test('on a commit, which its usual run may still fail and roll back', async () => {
+    const { pull, host, site } = makePair(saying('good'), { on_failure: 'rollback' });
+    await pull(0, '-o');
+    site.commit({ 'local.yml': playbook([CERTS, WRITE('bad'), { fail: {} }]) });
+    await pull(0, '-t', 'certs');
+    assert.deepEqual(await troubles(host), ['the commit in force has yet to be applied']);
+    assert.match(await pull(2, '-o'), /Rolling back/);
+    assert.equal(host.read('motd'), 'good');
+  });
+
+  test('on new settings, which give way where their inventory is not there', async () => {
+    const { pull, host, site } = makePair(
+      { ...saying('one'), hosts: 'localhost', 'other.yml': playbook([]) },
+      { inventory: 'hosts' },
+    );
+    await pull(0);
+    host.configure({ inventory: 'hostz' });
+    await pull(0, '-i', 'hosts', 'other.yml');
+    site.commit(saying('two'));
+    assert.match(await pull(1), /There is no inventory hostz/);
+    assert.deepEqual([host.read('motd'), await troubles(host)], ['two', ['on old settings']]);
+  });
+});

@@ -91,4 +91,21 @@ describe('a fleet', { ...needs('git'), concurrency: 2 }, () => {
     assert.equal((await desk(['--forget', 'first'])).status, 0);
     assert.match((await desk([])).stdout, /No host has reported/);
   });
+
+  test('hears of a pull that timed out, and is not fooled by a run of some tags or a rollback of a first commit', async (t) => {
+    const { push, host, desk } = await makeFleet(t);
+    const [first, second] = [host('first'), host('second', { after: 'canaries' })];
+    push('one');
+    for (const each of [first, second]) await each.kedge('pull');
+    await second.kedge('rollback');
+    push('two', [{ command: 'sleep 600' }, { debug: {}, tags: 'certs' }]);
+    first.configure({ timeout: '3s' });
+    await first.kedge('pull');
+    await until(async () => /first: the last run failed/.test((await desk([])).stdout));
+    first.configure();
+    assert.equal((await first.kedge('pull', '-t', 'certs')).status, 0);
+    assert.match((await desk([])).stdout, /first: the last run failed/);
+    assert.match((await second.kedge('pull')).stdout, /waits for canaries: first/);
+    assert.equal(second.read('motd'), undefined);
+  });
 });

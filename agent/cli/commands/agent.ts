@@ -1,5 +1,5 @@
 import { KEYS } from '../../settings/keys.ts';
-import type { Settings } from '../../settings/settings.ts';
+import { selectionOf, type Settings } from '../../settings/settings.ts';
 import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { UsageError } from '../flags.ts';
@@ -24,7 +24,11 @@ export default defineCommand({
       ...(flags.converge !== undefined && { converge: KEYS.converge.read(flags.converge, { name: '--converge' }) }),
     };
     const { runService } = require('../../daemon/service.ts') as typeof import('../../daemon/service.ts');
-    await runService(() => ({ ...settingsFrom(flags, playbooks), ...timing }));
+    await runService(() => {
+      const settings = settingsFrom(flags, playbooks);
+      // What the agent applies is the host's usual run, also where flags chose it.
+      return { ...settings, ...timing, mainSelection: selectionOf(settings) };
+    });
     // A poll may still be waiting for its server, and a run that goes on alone would keep this process too.
     return process.exit(EXIT.ok);
   },

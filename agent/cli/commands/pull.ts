@@ -1,7 +1,7 @@
 import { converge, type ConvergeOptions } from '../../converge/converge.ts';
 import { describePause, readPause } from '../../state/pause.ts';
 import type { Settings } from '../../settings/settings.ts';
-import { announce } from '../../daemon/announce.ts';
+import { announce, announceSuddenEnds } from '../../daemon/announce.ts';
 import type { Site } from '../../engine/site.ts';
 import { ask } from '../../host/prompt.ts';
 import { sleep } from '../../host/sleep.ts';
@@ -63,6 +63,9 @@ export default defineCommand({
       await announce(settings);
       return EXIT.ok;
     }
+    // A person's look is not how the host stands.
+    const isLook = flags.check || flags['list-hosts'];
+    const endsAsUsual = isLook ? undefined : announceSuddenEnds(settings);
     const { exitCode } = await converge(settings, {
       trigger: boot ? 'boot' : flags.scheduled ? 'schedule' : 'manual',
       boot,
@@ -78,8 +81,8 @@ export default defineCommand({
       insteadOfRun: flags['list-hosts'] ? listHosts : undefined,
       ...stopOnSignal(settings),
     });
-    // A person's look is not how the host stands.
-    if (!flags.check && !flags['list-hosts']) await announce(settings);
+    endsAsUsual?.();
+    if (!isLook) await announce(settings);
     return exitCode;
   },
 });
