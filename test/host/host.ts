@@ -57,7 +57,8 @@ export class Host {
   async boot() {
     const mounts = ['-D', this.disk.root, `--bind-ro=${aptRepository(this.debian)}:/srv/apt`, '--resolv-conf=off'];
     const args = [...NSPAWN, '--boot', '--console=passive', '-M', this.machine, ...mounts, ...this.flags];
-    const [program, ...rest] = [...this.group.launcher, 'systemd-nspawn', ...args];
+    // The host powers off if this process is killed.
+    const [program, ...rest] = [...this.group.launcher, 'setpriv', '--pdeathsig=TERM', 'systemd-nspawn', ...args];
     this.container = spawn(program, rest, { stdio: ['ignore', 'ignore', 'pipe'], detached: true });
     let complaints = '';
     this.container.stderr.on('data', (chunk) => (complaints += chunk));

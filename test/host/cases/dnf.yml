@@ -46,7 +46,9 @@ cases:
     observe: rpm -qa
     check: . $FIXTURES/rpm.sh; has kt-one-1.0
 
+  # The dnf of Debian 13 ends with a segmentation fault here.
   - name: settles on a group and a wildcard
+    debian: 12
     setup: . $FIXTURES/rpm.sh; only
     task:
       dnf: {name: ["@kt-group", kt-li*]}
