@@ -4,7 +4,7 @@ import { parse } from 'yaml';
 
 export const INSTALL = 'apt-get -qq update; DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends';
 
-const FILE_KEYS = 'needs debian packages packages_on downloads setup teardown cases'.split(' ');
+const FILE_KEYS = 'needs slow debian packages packages_on downloads setup teardown cases'.split(' ');
 const CASE_KEYS =
   'name files setup vars task changed predicts fails settles result expect check observe differs debian'.split(' ');
 

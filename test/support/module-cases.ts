@@ -123,7 +123,8 @@ async function runCase(spec, node, { observe }: Options) {
 const debianRelease = () => parseInt(readFileSync('/etc/debian_version', 'utf8'));
 
 /** For a case, or for a whole file. */
-function reasonToSkip({ differs, debian }: { differs?: string; debian?: number }) {
+function reasonToSkip({ differs, debian, slow }: { differs?: string; debian?: number; slow?: boolean }) {
+  if (slow && !process.env.KEDGE_TEST_SLOW && !process.env.KEDGE_TEST_CASES) return 'slow: needs KEDGE_TEST_SLOW=1';
   if (withAnsible && differs) return differs;
   return debian !== undefined && debian !== debianRelease() && `only for Debian ${debian}`;
 }

@@ -1,3 +1,4 @@
+slow: true
 cases:
   - name: installs a range of versions
     task:
