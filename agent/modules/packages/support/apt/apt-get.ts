@@ -18,7 +18,7 @@ const NO_QUESTIONS = {
 };
 
 export function aptLock(seconds: number): LockWait {
-  return { busy: /Could not get lock|(is|was) locked by another process|is another process using it/, seconds };
+  return { busy: /Could not get lock|(is|was) locked by .*process|is another process using it/, seconds };
 }
 
 /** The Inst, Conf, Remv and Purg lines of `apt-get --simulate`. */
