@@ -1,3 +1,56 @@
 # The host checks that CI runs on each release of Debian. List one once `npm run test:host -- NAME` has passed there.
-12: [become, group, openrc]
-13: []
+12:
+  - acl
+  - apk
+  - apt
+  - apt_sources
+  - archives
+  - become
+  - crontab
+  - dconf
+  - debconf
+  - dnf
+  - docker_objects
+  - drift
+  - facts
+  - file-flags
+  - file-writes
+  - firewalld
+  - flatpak
+  - gem
+  - group
+  - iptables
+  - mysql
+  - mysql_queries
+  - new-host
+  - openrc
+  - pacman
+  - patch
+  - undo
+13:
+  - acl
+  - apk
+  - apt
+  - apt_sources
+  - archives
+  - become
+  - crontab
+  - dconf
+  - debconf
+  - docker_container
+  - docker_objects
+  - drift
+  - facts
+  - file-flags
+  - file-writes
+  - firewalld
+  - flatpak
+  - group
+  - iptables
+  - mysql
+  - mysql_queries
+  - new-host
+  - openrc
+  - pacman
+  - patch
+  - undo

@@ -1,3 +1,5 @@
+# The Ruby of Debian 13 lacks `gem generate_index`.
+debian: 12
 packages: [ruby]
 setup: |
   mkdir -p /srv/gem-source/gems; cd /srv/gem-source/gems
