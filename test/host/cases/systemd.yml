@@ -132,7 +132,7 @@ cases:
     check: '! systemctl --global is-enabled own'
     differs: Ansible fails.
   - name: enables and starts a unit of a user's own manager
-    setup: useradd -m owner; loginctl enable-linger owner; systemctl start "user@$(id -u owner)"
+    setup: useradd -m owner; systemd-run --wait loginctl enable-linger owner; systemctl start "user@$(id -u owner)"
     task: {systemd: {name: own, enabled: true, state: started, scope: user}, become: true, become_user: owner}
     check: test -L ~owner/.config/systemd/user/default.target.wants/own.service && pgrep -u owner -x sleep
     differs: Ansible needs XDG_RUNTIME_DIR.
