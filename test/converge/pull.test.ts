@@ -75,6 +75,19 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
     assert.match(await pull(0, ...flags, 'port=two'), /@@\n( \*{8}\n){3}-b: one\n\+b: two\n/);
   });
 
+  test('what a filter makes of a folded secret is a secret', async () => {
+    const phrase = Array.from({ length: 60 }, (_, at) => `secret${at}`).join(' ');
+    const vault = encryptVault(Buffer.from(`phrase: ${phrase}`), { label: 'default', password: Buffer.from('key') });
+    const debug = { msg: "{{ {'a': phrase} | to_nice_yaml | upper }}" };
+    const { pull } = makePair(
+      { 'local.yml': playbook([{ debug }]), 'vault.yml': vault },
+      { vault_password_file: `${scratch({ password: 'key' })}/password` },
+    );
+    const output = await pull(0, '-e', '@vault.yml');
+    assert.match(output, /"msg": ".*\*{8}/);
+    assert.doesNotMatch(output, /SECRET\d/);
+  });
+
   test('-o runs again after a failure, and an edited checkout is restored first', async () => {
     const { pull, host, state, site } = makePair({ 'local.yml': playbook([{ command: 'test -e {{ out }}/ready' }]) });
     await pull(2, '-o');

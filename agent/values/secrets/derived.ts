@@ -3,7 +3,7 @@ import { Dict } from '../dict.ts';
 import { decodeBytes } from '../text.ts';
 import { Unsafe, type Value } from '../value.ts';
 import { rememberSecret, secrets } from './known.ts';
-import { urlCredentialsIn } from './masking.ts';
+import { foldedSpans, urlCredentialsIn } from './masking.ts';
 import type { Span } from './secret-set.ts';
 import { SHORTEST_SECRET } from './spellings.ts';
 
@@ -51,7 +51,11 @@ function wasIn(input: Value, text: string): boolean {
   return typeof input === 'object' && input !== null && walked.get(input)?.has(text) === true;
 }
 
-const spansIn = (text: string): Span[] => [...secrets.spansIn(text), ...urlCredentialsIn(text)];
+const spansIn = (text: string): Span[] => [
+  ...secrets.spansIn(text),
+  ...foldedSpans(text, secrets),
+  ...urlCredentialsIn(text),
+];
 
 /** Whether each secret that went in can still be found in what came out, as after `join` or `to_json`. */
 function allSurvive(sources: readonly Source[], made: readonly string[]): boolean {

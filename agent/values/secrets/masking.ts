@@ -30,11 +30,11 @@ function foldedPlaces(text: string): number[] {
 }
 
 /** Finds the secrets that lie across a fold, by looking in the text as it was before folding. */
-function foldedSpans(text: string, finder: SecretFinder): Span[] {
+export function foldedSpans(text: string, finder: SecretFinder): Span[] {
   const unfolded = text.replace(FOLD, ' ');
   const spans = unfolded === text ? [] : finder.spansIn(unfolded);
   const places = spans.length > 0 ? foldedPlaces(text) : [];
-  return spans.map(({ start, end }) => ({ start: places[start] ?? 0, end: places[end] ?? text.length }));
+  return spans.map((span) => ({ ...span, start: places[span.start] ?? 0, end: places[span.end] ?? text.length }));
 }
 
 export function urlCredentialsIn(text: string): Span[] {
