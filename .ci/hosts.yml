@@ -26,7 +26,18 @@
   - openrc
   - pacman
   - patch
+  - pip
+  - postgresql
+  - postgresql_objects
+  - selinux
+  - subversion
+  - synchronize
+  - system
+  - systemd
+  - sysvinit
+  - ufw
   - undo
+  - user
 13:
   - acl
   - apk
@@ -37,7 +48,6 @@
   - crontab
   - dconf
   - debconf
-  - docker_container
   - docker_objects
   - drift
   - facts
@@ -53,4 +63,15 @@
   - openrc
   - pacman
   - patch
+  - pip
+  - postgresql
+  - postgresql_objects
+  - selinux
+  - subversion
+  - synchronize
+  - system
+  - systemd
+  - sysvinit
+  - ufw
   - undo
+  - user

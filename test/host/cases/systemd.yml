@@ -131,8 +131,10 @@ cases:
     task: {systemd: {name: own, enabled: false, scope: global, daemon_reload: true}}
     check: '! systemctl --global is-enabled own'
     differs: Ansible fails.
+  # The logind of Debian 13 refuses a caller from outside the host's control groups.
   - name: enables and starts a unit of a user's own manager
-    setup: useradd -m owner; systemd-run --wait loginctl enable-linger owner; systemctl start "user@$(id -u owner)"
+    debian: 12
+    setup: useradd -m owner; loginctl enable-linger owner; systemctl start "user@$(id -u owner)"
     task: {systemd: {name: own, enabled: true, state: started, scope: user}, become: true, become_user: owner}
     check: test -L ~owner/.config/systemd/user/default.target.wants/own.service && pgrep -u owner -x sleep
     differs: Ansible needs XDG_RUNTIME_DIR.
