@@ -104,12 +104,18 @@ export class Host {
 
   /** A rollback counts as decided once it is stored. */
   private store(cause?: Outcome): void {
-    const { undoing, lifeline } = this.current.state;
+    const { undoing } = this.current.state;
     const isNew = undoing && JSON.stringify(undoing) !== JSON.stringify(this.disk?.undoing);
     const { instead } = this.current.pass.order;
-    if (instead === 'release') this.rules.released(this.state.sightings.map(({ commit }) => commit));
     this.disk = this.current.state;
-    if (!isNew) return;
+    if (isNew) this.noteRollback(undoing, cause);
+    // The same pass may find a run overdue, hold its commit, and release it.
+    if (instead === 'release') this.rules.released(this.state.sightings.map(({ commit }) => commit));
+  }
+
+  private noteRollback(undoing: State['undoing'], cause?: Outcome): void {
+    const { lifeline } = this.current.state;
+    const { instead } = this.current.pass.order;
     const journals = this.world.journals.filter(({ run }) => undoing.runs.includes(run));
     const byItself = lifeline && cause?.type === 'polled' ? 'lifeline' : 'failure';
     const byHand = typeof instead === 'object' && { back: instead.leaves?.back, leaves: instead.leaves !== undefined };

@@ -1,5 +1,5 @@
 // Kills a real agent at seeded random moments, between pushes, cut connections and sink outages, and checks the host
-// after each. docs/fleet.md has the method and the figures.
+// after each. docs/load.md has the method and the figures.
 import assert from 'node:assert/strict';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
