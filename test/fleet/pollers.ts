@@ -1,5 +1,5 @@
 // The agent's own poller, a thousand times in one process, against a real git http-backend on loopback.
-// All start in the same instant, which is the worst case. docs/fleet.md has the method and the figures.
+// All start in the same instant, which is the worst case. docs/load.md has the method and the figures.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect, createServer, type AddressInfo } from 'node:net';
