@@ -30,6 +30,7 @@
   - postgresql
   - postgresql_objects
   - selinux
+  - service
   - subversion
   - synchronize
   - system
@@ -67,6 +68,7 @@
   - postgresql
   - postgresql_objects
   - selinux
+  - service
   - subversion
   - synchronize
   - system
