@@ -17,7 +17,7 @@ setup: |
 cases:
   - name: starts a script whose status always exits with 0, and gives it its links
     task: {sysvinit: {name: old, state: started, enabled: true, arguments: --fast}}
-    observe: ls /etc/rc?.d /run
+    observe: ls /etc/rc?.d; find /run -maxdepth 1 -name "old.*"
     result: [result.status.started.changed, result.status.enabled.changed]
     expect: {/run/old.log: "start --fast\n"}
     check: ls /etc/rc2.d/S??old
