@@ -50,6 +50,7 @@ export const BEHAVIOURS = {
     since: '2.19',
     what: "Text that a template gave is never rendered again, in `set_fact` or as a loop's item.",
   },
+  wholeFloatIsInt: { since: '2.19', what: 'An argument spec takes a float with no fraction for an int.' },
   omitIsValue: {
     since: '2.19',
     what: '`omit` is no text. It leaves lists and loops as well as dicts, and prints as nothing.',

@@ -52,11 +52,11 @@ function extendedDetails(items: Value[], index: number, withAllItems: boolean): 
 export function loopItems(task: TaskNode, loop: NonNullable<TaskNode['loop']>, scope: LayeredScope): LoopItem[] {
   const templar = new Templar(scope);
   try {
+    const describe = (): string => `The loop of '${task.name ?? task.action}'`;
+    const read = (own: Templar): Value[] => itemsOf(task, loop, own);
+    // Where a lookup refuses its terms, another release would run the task with items that nobody meant.
     const { value: items, tainted } = templar.track(() =>
-      templar.tolerantly(
-        () => `The loop of '${task.name ?? task.action}'`,
-        (own) => itemsOf(task, loop, own),
-      ),
+      loop.lookup === undefined ? templar.tolerantly(describe, read) : read(templar),
     );
     const setting = (key: string): Value => templar.render(loopControl(task, key) ?? null);
     const [name, indexName] = [str(setting('loop_var') ?? 'item'), setting('index_var')];

@@ -1,10 +1,11 @@
 import { equals, truthy } from '../../../values/compare.ts';
 import { toList } from '../../../values/convert.ts';
 import { Dict } from '../../../values/dict.ts';
+import { behaves } from '../../../values/behaviours.ts';
 import { str } from '../../../values/repr.ts';
 import { rememberSecret } from '../../../values/secrets.ts';
 import { humanToBytes } from '../../../values/sizes.ts';
-import type { Value } from '../../../values/value.ts';
+import { Float, type Value } from '../../../values/value.ts';
 import { coerce, coerceList, conversionProblem, typeProblem } from '../../kit/coerce.ts';
 import type { OptionType } from '../../kit/options.ts';
 
@@ -12,6 +13,7 @@ const PLAIN_TYPES = ['str', 'path', 'bool', 'int', 'float', 'dict', 'raw', 'json
 
 function converted(value: Value, type: string): Value | undefined {
   if (type === 'list') return coerceList(value);
+  if (type === 'int' && value instanceof Float && !behaves('wholeFloatIsInt')) return undefined;
   if (type === 'jsonarg' || PLAIN_TYPES.includes(type)) return coerce(value, type.replace('arg', '') as OptionType, {});
   try {
     return humanToBytes(str(value), undefined, type === 'bits');
