@@ -92,3 +92,15 @@
   playbook: "- {hosts: all, roles: [r]}"
   exit: 4
   shows: ["'r' depends on itself"]
+
+- name: a dict where a with_ lookup needs a list
+  tasks: |
+    - {debug: {var: item}, with_indexed_items: {a: 1}}
+  exit: 2
+  recap: failed=1
+
+- name: a float where an argument spec needs an int
+  tasks: |
+    - validate_argument_spec: {argument_spec: {a: {type: int}}, provided_arguments: {a: 37.0}}
+  exit: 2
+  recap: failed=1
