@@ -4,6 +4,13 @@ import type { CanaryReport, NamedCanaries, Policy } from './protocol.ts';
 import type { Sighting, State, Waiting } from './state.ts';
 import { withPass, withState, type Turn } from './turn.ts';
 
+const USUAL_POLL_MS = 60_000;
+
+/** How soon a host that waits reads the canaries' reports again. */
+export function lookAgainMs({ pollMs }: Policy): number {
+  return pollMs ?? USUAL_POLL_MS;
+}
+
 /** The hosts to wait for. Undefined if there is no waiting; empty while they are not known, which holds the host. */
 export function canariesOf({ canaries }: State, { after }: Policy): readonly string[] | undefined {
   if (after === undefined) return undefined;

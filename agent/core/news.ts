@@ -1,5 +1,5 @@
 // From what the repository says to the commit that this pass is to apply.
-import { awaitedFor, canariesOf } from './canaries.ts';
+import { awaitedFor, canariesOf, lookAgainMs } from './canaries.ts';
 import { chooseCommit } from './choose.ts';
 import { activeHold, isHeld } from './commits.ts';
 import type { Outcome } from './protocol.ts';
@@ -9,7 +9,6 @@ import { tell, withPass, withState, type Turn } from './turn.ts';
 import { describeHold, describeWaiting } from './words.ts';
 
 const VERIFIED_KEPT = 8;
-const USUAL_POLL_MS = 60_000;
 
 type FetchOutcome = Extract<Outcome, { type: 'tip_unchanged' | 'tip_accepted' | 'tip_refused' | 'fetch_failed' }>;
 
@@ -81,7 +80,7 @@ function chooseAmongSightings(turn: Turn): { turn: Turn; commit: string | undefi
   const isGated = hosts !== undefined && (state.tried !== undefined || hosts.length > 0);
   const canaries = {
     areWell: reports.length > 0 && reports.every(({ doubt }) => doubt === undefined),
-    lookAt: time + (policy.pollMs ?? USUAL_POLL_MS),
+    lookAt: time + lookAgainMs(policy),
   };
   const { commit, waiting } = chooseCommit({
     current: state.tried?.commit,

@@ -1,10 +1,8 @@
 // The run that the state asks of the agent, apart from new commits and the schedule.
-import { canariesOf } from './canaries.ts';
+import { canariesOf, lookAgainMs } from './canaries.ts';
 import type { Policy } from './protocol.ts';
 import { isBehind } from './selections.ts';
 import type { State } from './state.ts';
-
-const USUAL_POLL_MS = 60_000;
 
 export interface Appointment {
   /** On the host's own clock. */
@@ -25,7 +23,7 @@ function retryOf(state: State, policy: Policy): number | undefined {
 function lookOf(state: State, policy: Policy): number | undefined {
   const { waiting, clock } = state;
   if (!waiting || !canariesOf(state, policy)) return waiting?.until;
-  return Math.min(waiting.until, (clock?.time ?? 0) + (policy.pollMs ?? USUAL_POLL_MS));
+  return Math.min(waiting.until, (clock?.time ?? 0) + lookAgainMs(policy));
 }
 
 export function nextRun(state: State, policy: Policy): Appointment | undefined {

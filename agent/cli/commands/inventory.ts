@@ -1,15 +1,10 @@
-import type { OpensSops } from '../../host/sops/options.ts';
 import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { AnsibleConfig } from '../../playbook/config/config.ts';
-import { DataFiles } from '../../playbook/data-files.ts';
-import { loadExtraVars } from '../../playbook/extra-vars.ts';
 import type { Inventory } from '../../playbook/inventory/inventory.ts';
-import { loadInventory } from '../../playbook/inventory/load.ts';
-import { Keyring } from '../../playbook/keyring.ts';
-import type { SiteServices } from '../../template/scope.ts';
 import { EXIT, KedgeError } from '../../values/errors.ts';
 import { defineCommand, type Flags, type FlagValues } from '../command.ts';
+import { openInventory } from '../inventory/open.ts';
 import { SYNTAXES, type Syntax } from '../inventory/print.ts';
 import { InventoryView } from '../inventory/view.ts';
 import { VAULT_FLAGS, vaultRequestFrom } from '../vault-flags.ts';
@@ -43,17 +38,11 @@ type Given = FlagValues<typeof FLAGS>;
 function open(flags: Given): Inventory {
   const config = new AnsibleConfig({ cwd: process.cwd(), env: process.env });
   config.warnings.forEach(printWarning);
-  const keyring = new Keyring(config, { ...vaultRequestFrom(flags), warn: printWarning });
-  const files = new DataFiles(keyring, printWarning);
-  const site: SiteServices & OpensSops = {
-    setting: (name) => config.get(name),
-    decrypt: (text) => keyring.decrypt(text),
-    openSops: (request) => keyring.openSops(request),
-    matchHosts: () => [],
-    warn: printWarning,
-  };
-  const extraVars = loadExtraVars(flags['extra-vars'], files, config.text('DEFAULT_HASH_BEHAVIOUR') === 'merge');
-  return loadInventory(flags.inventory, { config, files, site, extraVars });
+  return openInventory(config, {
+    ...vaultRequestFrom(flags),
+    sources: flags.inventory,
+    extraVars: flags['extra-vars'],
+  });
 }
 
 function describe(inventory: Inventory, flags: Given, groupName: string): string {

@@ -17,8 +17,6 @@ const MOST_NAMED = 100;
 /** Every git server since 2010 has these, so the list of all refs need not be fetched to learn of them. */
 const USUAL_CAPABILITIES = new Set(['multi_ack_detailed', 'side-band-64k', 'ofs-delta', 'shallow', 'no-progress']);
 
-class Rejected extends Error {}
-
 export class ServedBranches implements BranchStore {
   private capabilities: ReadonlySet<string> = USUAL_CAPABILITIES;
 
@@ -69,6 +67,6 @@ export class ServedBranches implements BranchStore {
     const reasons = lines
       .filter((line) => line !== '' && line !== 'unpack ok')
       .map((line) => line.replace(`ng ${ref} `, ''));
-    throw new Rejected(`the server refused the push: ${reasons.join('; ') || 'it gave no reason'}`);
+    throw new Error(`the server refused the push: ${reasons.join('; ') || 'it gave no reason'}`);
   }
 }
