@@ -7,11 +7,13 @@ import { resetTarget } from './target.ts';
 
 const QUIET_RUNS = 3;
 
-const times = <Item>(count: number, make: (at: number) => Item) => Array.from({ length: count }, (_, at) => make(at));
+const times = <Item>(count: number, make: (at: number) => Item) =>
+  Array.from({ length: count }, (_, at) => make(at));
 
 /** A template and a loop that each read every host's variables. */
 function fleet(hosts: number): Files {
-  const entry = (at: number) => `[rack${at % 100}]\nnode${at} ansible_host=10.9.${at >> 8}.${at & 255} slot=${at}\n`;
+  const entry = (at: number) =>
+    `[rack${at % 100}]\nnode${at} ansible_host=10.9.${at >> 8}.${at & 255} slot=${at}\n`;
   return {
     hosts: `${times(hosts, entry).join('')}[nodes:children]\n${times(100, (at) => `rack${at}\n`).join('')}`,
     'group_vars/nodes.yml': 'label: "{{ inventory_hostname }}-{{ slot }}"\n',
@@ -49,7 +51,13 @@ export function growth() {
       const first = measure(command);
       const quiet = summarise(times(QUIET_RUNS, () => measure(command)));
       const label = `${size.toLocaleString('en')} ${unit}`;
-      const row = [label, inSeconds(quiet.seconds), inMegabytes(quiet), inSeconds(first.seconds), inMegabytes(first)];
+      const row = [
+        label,
+        inSeconds(quiet.seconds),
+        inMegabytes(quiet),
+        inSeconds(first.seconds),
+        inMegabytes(first),
+      ];
       console.error(row.join(', '));
       return row;
     }),

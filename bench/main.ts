@@ -9,7 +9,8 @@ import { ACCOUNT, TARGET } from './site.ts';
 import { webhook } from './webhook.ts';
 
 const PARTS = [...Object.keys(CONTENDERS), 'webhook', 'growth'];
-const PACKAGES = 'git time ansible-core python3-apt cfengine3 puppet puppet-module-puppetlabs-stdlib';
+const PACKAGES =
+  'git time ansible-core python3-apt cfengine3 puppet puppet-module-puppetlabs-stdlib';
 
 function count(flag: string, text: string) {
   if (!/^[1-9]\d*$/.test(text)) throw new Error(`--${flag} takes a number above 0, not '${text}'`);
@@ -18,10 +19,14 @@ function count(flag: string, text: string) {
 
 async function main() {
   const { values, positionals } = parseArgs({
-    options: { tasks: { type: 'string', default: '200' }, rounds: { type: 'string', default: '21' } },
+    options: {
+      tasks: { type: 'string', default: '200' },
+      rounds: { type: 'string', default: '21' },
+    },
     allowPositionals: true,
   });
-  const [tasks, rounds] = [count('tasks', values.tasks), count('rounds', values.rounds)];
+  const tasks = count('tasks', values.tasks);
+  const rounds = count('rounds', values.rounds);
   const parts = positionals.length > 0 ? positionals : PARTS;
   const unknown = parts.find((part) => !PARTS.includes(part));
   if (unknown !== undefined) throw new Error(`'${unknown}' is not one of: ${PARTS.join(' ')}`);

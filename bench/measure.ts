@@ -18,10 +18,14 @@ const usageFile = join(scratch(), 'usage');
 export function measure(command: string[]): Sample {
   const args = ['--format=%U %S %M', `--output=${usageFile}`, ...command];
   const start = performance.now();
-  const { status, stdout, stderr, error } = spawnSync('/usr/bin/time', args, { encoding: 'utf8', maxBuffer: Infinity });
+  const { status, stdout, stderr, error } = spawnSync('/usr/bin/time', args, {
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
   const seconds = (performance.now() - start) / 1000;
   if (error) throw new Error(`Cannot start GNU time: ${error.message}`);
-  if (status !== 0) throw new Error(`${command.join(' ')} failed:\n${stdout.slice(-2000)}${stderr.slice(-2000)}`);
+  if (status !== 0)
+    throw new Error(`${command.join(' ')} failed:\n${stdout.slice(-2000)}${stderr.slice(-2000)}`);
   const [user, system, kilobytes] = readFileSync(usageFile, 'utf8').split(' ').map(Number);
   return { seconds, cpuSeconds: user + system, megabytes: kilobytes / 1024 };
 }
@@ -45,6 +49,8 @@ export const inMegabytes = ({ megabytes }: Sample) => `${megabytes.toFixed(0)} M
 
 /** In Markdown, as the docs have it. */
 export function printTable(headings: string[], rows: (string | number)[][]) {
-  const lines = [headings, headings.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |\n`);
+  const lines = [headings, headings.map(() => '---'), ...rows].map(
+    (cells) => `| ${cells.join(' | ')} |\n`,
+  );
   console.log(`\n${lines.join('')}`);
 }

@@ -10,25 +10,48 @@ import { changeTimes, describeTarget, resetTarget } from './target.ts';
 /** A contender whose quiet runs have taken this long sits out the other rounds. */
 const SECONDS_EACH = 10;
 
-const pullFlags = (site: string) => ['-U', `file://${site}`, '-d', join(scratch(), 'checkout'), '-i', 'localhost,'];
+const pullFlags = (site: string) => [
+  '-U',
+  `file://${site}`,
+  '-d',
+  join(scratch(), 'checkout'),
+  '-i',
+  'localhost,',
+];
 
 /** Each gives a command line that starts with no checkout, and for kedge with no state and no cache. */
 export const CONTENDERS: Record<string, (site: string) => string[]> = {
   kedge(site) {
     const home = scratch({ 'kedge.yml': 'state_dir: state\n' });
-    const command = [process.execPath, bundle, 'pull', '--config', join(home, 'kedge.yml'), ...pullFlags(site)];
+    const command = [
+      process.execPath,
+      bundle,
+      'pull',
+      '--config',
+      join(home, 'kedge.yml'),
+      ...pullFlags(site),
+    ];
     return ['env', `KEDGE_CACHE_DIR=${home}/cache`, ...command];
   },
   'cf-agent': (site) => ['env', 'cf-agent', '--no-lock', '--file', join(site, 'cfengine/site.cf')],
   puppet: (site) => ['env', 'puppet', 'apply', join(site, 'puppet/site.pp')],
   'ansible-pull': (site) => ['env', 'ansible-pull', ...pullFlags(site)],
-  'ansible-pull-pipelining': (site) => ['env', 'ANSIBLE_PIPELINING=true', 'ansible-pull', ...pullFlags(site)],
+  'ansible-pull-pipelining': (site) => [
+    'env',
+    'ANSIBLE_PIPELINING=true',
+    'ansible-pull',
+    ...pullFlags(site),
+  ],
 };
 
 export function sideBySide(names: string[], tasks: number, rounds: number) {
   const repository = makeRepository();
   const site = repository.path;
-  repository.commit({ ...ansibleSite(tasks), ...puppetSite(tasks, site), ...cfengineSite(tasks, site) });
+  repository.commit({
+    ...ansibleSite(tasks),
+    ...puppetSite(tasks, site),
+    ...cfengineSite(tasks, site),
+  });
 
   let wanted: unknown;
   const results = names.map((name) => {
@@ -36,7 +59,11 @@ export function sideBySide(names: string[], tasks: number, rounds: number) {
     resetTarget();
     const first = measure(command);
     console.error(`${name}: the first run took ${inSeconds(first.seconds)}`);
-    assert.deepEqual(describeTarget(), (wanted ??= describeTarget()), `${name} left other files than ${names[0]}`);
+    assert.deepEqual(
+      describeTarget(),
+      (wanted ??= describeTarget()),
+      `${name} left other files than ${names[0]}`,
+    );
     return { name, command, first, quiet: [] as Sample[] };
   });
 
@@ -53,9 +80,19 @@ export function sideBySide(names: string[], tasks: number, rounds: number) {
   const beside = (sample: Sample, base: Sample) =>
     `${inSeconds(sample.seconds)} (${(sample.seconds / base.seconds).toFixed(2)}×)`;
   printTable(
-    [`${tasks} tasks`, 'Nothing to change', 'Range', 'Runs', 'CPU', 'Peak memory', 'First run', 'Its peak memory'],
+    [
+      `${tasks} tasks`,
+      'Nothing to change',
+      'Range',
+      'Runs',
+      'CPU',
+      'Peak memory',
+      'First run',
+      'Its peak memory',
+    ],
     results.map(({ name, first, quiet }) => {
-      const [usual, times] = [summarise(quiet), quiet.map(({ seconds }) => seconds)];
+      const usual = summarise(quiet);
+      const times = quiet.map(({ seconds }) => seconds);
       const range = `${inSeconds(Math.min(...times))} to ${inSeconds(Math.max(...times))}`;
       const costs = [`${usual.cpuSeconds.toFixed(2)} s`, inMegabytes(usual)];
       const start = [beside(first, baseFirst), inMegabytes(first)];

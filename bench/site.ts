@@ -123,7 +123,8 @@ ${resources.join('')}`;
 export function cfengineSite(tasks: number, root: string): Files {
   const files: Files = {};
   const promises = applicationsFor(tasks).map(({ name, port, folder }) => {
-    files[`cfengine/${name}.mustache`] = 'listen {{host}}:{{port}}\n{{#upstreams}}\nupstream {{.}}\n{{/upstreams}}\n';
+    files[`cfengine/${name}.mustache`] =
+      'listen {{host}}:{{port}}\n{{#upstreams}}\nupstream {{.}}\n{{/upstreams}}\n';
     const data = JSON.stringify({ host: '$(sys.uqhost)', port, upstreams: UPSTREAMS });
     return `    "${folder}/." create => "true", perms => owned("${ACCOUNT}", "755");
     "${folder}/settings" create => "true", perms => owned("${ACCOUNT}", "640"), template_method => "mustache",
@@ -134,7 +135,8 @@ export function cfengineSite(tasks: number, root: string): Files {
     "${folder}/active" link_from => pointing_at("${folder}/settings");
 `;
   });
-  files['cfengine/site.cf'] = `body common control { bundlesequence => { "system", "applications" }; }
+  files['cfengine/site.cf'] =
+    `body common control { bundlesequence => { "system", "applications" }; }
 body perms owned(account, bits) {
   owners => { "$(account)" }; groups => { "$(account)" }; mode => "$(bits)"; rxdirs => "false";
 }

@@ -15,7 +15,9 @@ export function resetTarget() {
 /** Every path with its mode, owner and content. */
 export function describeTarget() {
   return [...walkTree(TARGET)].map(({ path, info }) => {
-    const content = info.isFile() ? readFileSync(path, 'utf8') : info.isSymbolicLink() && readLink(path);
+    const content = info.isFile()
+      ? readFileSync(path, 'utf8')
+      : info.isSymbolicLink() && readLink(path);
     return { path, mode: formatMode(permissionsOf(info)), uid: info.uid, gid: info.gid, content };
   });
 }

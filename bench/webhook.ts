@@ -35,6 +35,11 @@ export async function webhook(tasks: number, rounds: number) {
   } finally {
     await agent.stop();
   }
-  const row = ['Webhook to converged', inSeconds(median(times)), inSeconds(Math.max(...times)), rounds];
+  const row = [
+    'Webhook to converged',
+    inSeconds(median(times)),
+    inSeconds(Math.max(...times)),
+    rounds,
+  ];
   printTable([`${tasks} tasks, one file changed`, 'Median', 'Slowest', 'Runs'], [row]);
 }

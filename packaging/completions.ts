@@ -26,7 +26,8 @@ function completed(): Completed[] {
 
 export function bashCompletion(): string {
   const cases = completed().map(
-    ({ name, flags }) => `      ${name}) words=${quote(flags.flatMap(({ spellings }) => spellings).join(' '))} ;;`,
+    ({ name, flags }) =>
+      `      ${name}) words=${quote(flags.flatMap(({ spellings }) => spellings).join(' '))} ;;`,
   );
   return `_kedge() {
   local word=\${COMP_WORDS[COMP_CWORD]} words=
@@ -47,11 +48,15 @@ export function zshCompletion(): string {
   const specs = (flag: Completed['flags'][number]): string[] => {
     const repeats = flag.type === 'list' || flag.type === 'count' ? '*' : '';
     const rest = `[${flag.help.replace(/[[\]\\]/g, '\\$&')}]${takesValue(flag) ? ':value:_files' : ''}`;
-    const joiner = (spelling: string): string => (!takesValue(flag) ? '' : spelling.startsWith('--') ? '=' : '+');
-    return flag.spellings.map((spelling) => quote(`${repeats}${spelling}${joiner(spelling)}${rest}`));
+    const joiner = (spelling: string): string =>
+      !takesValue(flag) ? '' : spelling.startsWith('--') ? '=' : '+';
+    return flag.spellings.map((spelling) =>
+      quote(`${repeats}${spelling}${joiner(spelling)}${rest}`),
+    );
   };
   const cases = completed().map(
-    ({ name, flags }) => `  ${name}) _arguments -s ${flags.flatMap(specs).join(' \\\n    ')} '*:file:_files' ;;`,
+    ({ name, flags }) =>
+      `  ${name}) _arguments -s ${flags.flatMap(specs).join(' \\\n    ')} '*:file:_files' ;;`,
   );
   return `#compdef kedge
 if (( CURRENT == 2 )); then

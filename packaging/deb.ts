@@ -36,7 +36,10 @@ export const deb: Format = (job) => {
   usr.write('share/lintian/overrides/kedge', source('packaging/lintian-overrides'));
   const tree = new Tree(job.work);
   const files = tree.files();
-  const kilobytes = files.reduce((sum, name) => sum + Math.ceil(statSync(join(job.work, name)).size / 1024), 0);
+  const kilobytes = files.reduce(
+    (sum, name) => sum + Math.ceil(statSync(join(job.work, name)).size / 1024),
+    0,
+  );
   const md5 = (name: string): string =>
     createHash('md5')
       .update(readFileSync(join(job.work, name)))
@@ -44,7 +47,11 @@ export const deb: Format = (job) => {
   tree.write('DEBIAN/md5sums', files.map((name) => `${md5(name)}  ${name}\n`).join(''));
   tree.write('DEBIAN/control', control(job, kilobytes));
   for (const [name, body] of Object.entries(SCRIPTS))
-    tree.write(`DEBIAN/${name}`, `#!/bin/sh\nset -e\n${source('packaging/hooks.sh')}\n${body}\n`, 0o755);
+    tree.write(
+      `DEBIAN/${name}`,
+      `#!/bin/sh\nset -e\n${source('packaging/hooks.sh')}\n${body}\n`,
+      0o755,
+    );
   tree.setTimes(job.epoch);
   const file = join(job.out, `kedge_${ABOUT.version}_${ARCHITECTURES[job.architecture].deb}.deb`);
   const args = ['--root-owner-group', '-Zgzip', `-z${GZIP_LEVEL}`, '--build', job.work, file];

@@ -10,7 +10,10 @@ type Row = readonly [term: string, meaning: string];
 
 const FILES: Row[] = [
   ['/etc/kedge/kedge.yml', "The settings. A user's are in ~/.config/kedge."],
-  ['/etc/kedge/environment', 'Variables for the systemd units, such as https_proxy, one NAME=value a line.'],
+  [
+    '/etc/kedge/environment',
+    'Variables for the systemd units, such as https_proxy, one NAME=value a line.',
+  ],
   ['/var/lib/kedge', "The state and the history. A user's are in ~/.local/state/kedge."],
   ['~/.ansible/pull/FQDN', 'The checkout.'],
   ['/usr/share/doc/kedge', 'The full manual.'],
@@ -26,8 +29,16 @@ const STATUSES: Row[] = [
 ];
 
 function roff(text: string): string {
-  const glyphs: Record<string, string> = { '\\': '\\e', '-': '\\-', "'": '\\(aq', '`': '\\(ga', '~': '\\(ti' };
-  return text.replace(/[\\\-'`~]/g, (character) => glyphs[character] ?? character).replace(/^\./gm, '\\&.');
+  const glyphs: Record<string, string> = {
+    '\\': '\\e',
+    '-': '\\-',
+    "'": '\\(aq',
+    '`': '\\(ga',
+    '~': '\\(ti',
+  };
+  return text
+    .replace(/[\\\-'`~]/g, (character) => glyphs[character] ?? character)
+    .replace(/^\./gm, '\\&.');
 }
 
 function list(rows: readonly Row[]): string[] {
@@ -38,7 +49,10 @@ function flagList(flags: Flags): string[] {
   return list(Object.entries(flags).map(([name, flag]) => [flagSynopsis(name, flag), flag.help]));
 }
 
-function commandSection(name: string, { summary, operands = '', flags, examples }: Command): string[] {
+function commandSection(
+  name: string,
+  { summary, operands = '', flags, examples }: Command,
+): string[] {
   const heading = `.SS ${roff(`kedge ${name} [FLAGS] ${operands}`.trim())}`;
   return [heading, roff(summary), ...flagList(flags), '.PP', 'For example:', ...list(examples)];
 }
@@ -49,10 +63,18 @@ export function manPage(epoch: number): string {
     [`.TH KEDGE 1 ${date} "kedge ${ABOUT.version}" "User Commands"`, '.nh', '.ad l'],
     ['.SH NAME', `kedge \\- ${roff(ABOUT.summary)}`],
     ['.SH SYNOPSIS', '\\fBkedge\\fR \\fICOMMAND\\fR [\\fIFLAGS\\fR]'],
-    ['.SH DESCRIPTION', ...ABOUT.description.map(roff), '.PP', 'Every command takes these flags after its name:'],
+    [
+      '.SH DESCRIPTION',
+      ...ABOUT.description.map(roff),
+      '.PP',
+      'Every command takes these flags after its name:',
+    ],
     flagList(COMMON_FLAGS),
     ['.SH COMMANDS', ...[...commands].flatMap(([name, load]) => commandSection(name, load()))],
-    ['.SH OTHER NAMES', 'Called through a link with one of these names, kedge acts as that command.'],
+    [
+      '.SH OTHER NAMES',
+      'Called through a link with one of these names, kedge acts as that command.',
+    ],
     [roff('/usr/lib/kedge/bin has such links, for your PATH.')],
     list([...LINK_NAMES].map(([link, name]) => [link, `kedge ${name}`])),
     ['.SH EXIT STATUS', ...list(STATUSES)],

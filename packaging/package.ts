@@ -22,12 +22,16 @@ function chosen<Name extends string>(table: Record<Name, unknown>, words: string
 }
 
 function main(): void {
-  const { values, positionals: words } = parseArgs({ options: { out: { type: 'string' } }, allowPositionals: true });
+  const { values, positionals: words } = parseArgs({
+    options: { out: { type: 'string' } },
+    allowPositionals: true,
+  });
   const known = Object.keys({ ...FORMATS, ...ARCHITECTURES });
   const unknown = words.find((word) => !known.includes(word));
   if (unknown !== undefined) throw new Error(`'${unknown}' is not one of ${known.join(', ')}.`);
   process.umask(0o022);
-  const [out, epoch] = [resolve(values.out ?? join(ROOT, 'packaging/out')), sourceEpoch()];
+  const out = resolve(values.out ?? join(ROOT, 'packaging/out'));
+  const epoch = sourceEpoch();
   mkdirSync(out, { recursive: true });
   let sums = '';
   for (const architecture of chosen(ARCHITECTURES, words)) {

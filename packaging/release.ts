@@ -17,7 +17,10 @@ export const ABOUT = {
   ],
 };
 
-export const ARCHITECTURES = { x64: { deb: 'amd64', rpm: 'x86_64' }, arm64: { deb: 'arm64', rpm: 'aarch64' } };
+export const ARCHITECTURES = {
+  x64: { deb: 'amd64', rpm: 'x86_64' },
+  arm64: { deb: 'arm64', rpm: 'aarch64' },
+};
 export type Architecture = keyof typeof ARCHITECTURES;
 
 /** Node takes 120 MB, and higher levels save little of it for much more time. */
@@ -40,17 +43,24 @@ export type Format = (job: Job) => string;
 /** Runs a tool, free of the builder's time zone and language, and gives what it printed. */
 export function tool(program: string, args: string[], env: Record<string, string> = {}): string {
   try {
-    const options = { cwd: ROOT, env: { ...process.env, TZ: 'UTC', LC_ALL: 'C', ...env }, maxBuffer: Infinity };
+    const options = {
+      cwd: ROOT,
+      env: { ...process.env, TZ: 'UTC', LC_ALL: 'C', ...env },
+      maxBuffer: Infinity,
+    };
     return execFileSync(program, args, { ...options, encoding: 'utf8', stdio: 'pipe' });
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code !== 'ENOENT') throw cause;
-    throw new Error(`${program} is not installed. docs/install.md lists what each format needs.`, { cause });
+    throw new Error(`${program} is not installed. docs/install.md lists what each format needs.`, {
+      cause,
+    });
   }
 }
 
 /** The commit's time, so that the same commit gives the same bytes. */
 export function sourceEpoch(): number {
   const epoch = process.env.SOURCE_DATE_EPOCH ?? tool('git', ['log', '-1', '--format=%ct']).trim();
-  if (!/^\d+$/.test(epoch)) throw new Error(`SOURCE_DATE_EPOCH must be a number of seconds, not '${epoch}'.`);
+  if (!/^\d+$/.test(epoch))
+    throw new Error(`SOURCE_DATE_EPOCH must be a number of seconds, not '${epoch}'.`);
   return Number(epoch);
 }

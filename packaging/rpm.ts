@@ -66,9 +66,22 @@ export const rpm: Format = (job) => {
   writeFileSync(join(job.work, 'kedge.spec'), spec());
   const machine = ARCHITECTURES[job.architecture].rpm;
   const name = `kedge-${ABOUT.version}-1.${machine}.rpm`;
-  const macros = Object.entries({ ...MACROS, _topdir: job.work, _rpmdir: job.out, _rpmfilename: name });
+  const macros = Object.entries({
+    ...MACROS,
+    _topdir: job.work,
+    _rpmdir: job.out,
+    _rpmfilename: name,
+  });
   const defines = macros.flatMap(([macro, value]) => ['--define', `${macro} ${value}`]);
-  const args = ['-bb', '--target', `${machine}-linux`, '--buildroot', root, ...defines, join(job.work, 'kedge.spec')];
+  const args = [
+    '-bb',
+    '--target',
+    `${machine}-linux`,
+    '--buildroot',
+    root,
+    ...defines,
+    join(job.work, 'kedge.spec'),
+  ];
   tool('rpmbuild', args, { SOURCE_DATE_EPOCH: String(job.epoch), HOME: job.work });
   return join(job.out, name);
 };

@@ -52,7 +52,8 @@ export class Tree {
   }
 
   setTimes(epoch: number): void {
-    for (const { path } of [...walkTree(this.folder), { path: this.folder }]) fs.lutimesSync(path, epoch, epoch);
+    for (const { path } of [...walkTree(this.folder), { path: this.folder }])
+      fs.lutimesSync(path, epoch, epoch);
   }
 
   private prepare(name: string): string {
@@ -84,7 +85,8 @@ export function layOut(folder: string, job: Job, launcher: keyof typeof LAUNCHER
   tree.copy('systemd', 'lib/systemd/system', (file) => !file.includes('/'));
   tree.copy('systemd/user', 'lib/systemd/user');
   // The first boot of an image enables every unit that no preset speaks of.
-  for (const scope of ['system', 'user']) tree.write(`lib/systemd/${scope}-preset/90-kedge.preset`, 'disable kedge*\n');
+  for (const scope of ['system', 'user'])
+    tree.write(`lib/systemd/${scope}-preset/90-kedge.preset`, 'disable kedge*\n');
   tree.write('share/kedge/kedge.yml', source('packaging/kedge.yml'));
   tree.compress('share/man/man1/kedge.1', manPage(job.epoch));
   tree.write('share/bash-completion/completions/kedge', bashCompletion());

@@ -26,7 +26,8 @@ function joinParts(names, texts) {
   const digest = createHash('sha256').update(texts.join('')).digest('hex').slice(0, 16);
   const sealed = texts.map((text) => `${text}// ${digest}\n`);
   const parts = {};
-  let [start, line] = [0, 1];
+  let start = 0;
+  let line = 1;
   for (const [at, text] of sealed.entries()) {
     parts[names[at]] = [start, text.length, line];
     start += text.length;

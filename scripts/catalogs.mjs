@@ -12,7 +12,8 @@ function sourcesIn(folder, subfolder) {
 
 function table(name, type, files) {
   const rows = files.map(
-    (file) => `  ['${basename(file, '.ts')}', () => (require('${file}') as typeof import('${file}')).default],\n`,
+    (file) =>
+      `  ['${basename(file, '.ts')}', () => (require('${file}') as typeof import('${file}')).default],\n`,
   );
   return `export const ${name} = new Map<string, () => ${type}>([\n${rows.join('')}]);\n`;
 }

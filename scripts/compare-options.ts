@@ -24,9 +24,15 @@ function spell(value: unknown, { type }: Option): string {
         .join(',');
 }
 
-function* shortfalls(ours: Options, theirs: Record<string, Documented>, prefix: string): Generator<string> {
+function* shortfalls(
+  ours: Options,
+  theirs: Record<string, Documented>,
+  prefix: string,
+): Generator<string> {
   const known = new Map(
-    Object.entries(ours).flatMap(([name, option]) => [name, ...(option.aliases ?? [])].map((each) => [each, option])),
+    Object.entries(ours).flatMap(([name, option]) =>
+      [name, ...(option.aliases ?? [])].map((each) => [each, option]),
+    ),
   );
   for (const [name, documented] of Object.entries(theirs)) {
     const option = known.get(name);
@@ -37,26 +43,35 @@ function* shortfalls(ours: Options, theirs: Record<string, Documented>, prefix: 
     for (const alias of documented.aliases ?? [])
       if (!known.has(alias)) yield `${prefix}${name}: lacks the alias ${alias}`;
     if (option.refused !== undefined) continue;
-    const choices = Array.isArray(documented.choices) ? documented.choices : Object.keys(documented.choices ?? {});
+    const choices = Array.isArray(documented.choices)
+      ? documented.choices
+      : Object.keys(documented.choices ?? {});
     const lacking = choices
       .map((choice) => spell(choice, option))
       .filter((choice) => option.choices?.map(String).includes(choice) === false);
     if (lacking.length > 0) yield `${prefix}${name}: lacks the choices ${lacking.join(', ')}`;
-    const [mine, wanted] = [spell(option.default, option), spell(documented.default, option)];
+    const mine = spell(option.default, option);
+    const wanted = spell(documented.default, option);
     if (mine !== wanted && !(option.type === 'bool' && `${mine}${wanted}` === 'false')) {
       yield `${prefix}${name}: default is '${mine}', documented as '${wanted}'`;
     }
-    if (option.options) yield* shortfalls(option.options, documented.suboptions ?? {}, `${prefix}${name}.`);
+    if (option.options)
+      yield* shortfalls(option.options, documented.suboptions ?? {}, `${prefix}${name}.`);
   }
 }
 
 const only = process.argv.slice(2);
-const modules = [...allModules().keys()].filter(({ name }) => only.length === 0 || only.includes(name));
+const modules = [...allModules().keys()].filter(
+  ({ name }) => only.length === 0 || only.includes(name),
+);
 const output = execFileSync('ansible-doc', ['--json', ...modules.map(fullName)], {
   stdio: 'pipe',
   maxBuffer: Infinity,
 });
-const pages = JSON.parse(output.toString()) as Record<string, { doc: { options?: Record<string, Documented> } }>;
+const pages = JSON.parse(output.toString()) as Record<
+  string,
+  { doc: { options?: Record<string, Documented> } }
+>;
 
 for (const module of modules) {
   const page = pages[fullName(module)];

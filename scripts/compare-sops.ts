@@ -30,7 +30,13 @@ const WORDS = [
   'true',
   'a b',
 ];
-const PIECES = [...WORDS, ...' \n\n\t:#-?"\'\\{}[],&*!|>%@`<é€😀\r\x01\x7f\xa0', 'secret', ': ', ' #'];
+const PIECES = [
+  ...WORDS,
+  ...' \n\n\t:#-?"\'\\{}[],&*!|>%@`<é€😀\r\x01\x7f\xa0',
+  'secret',
+  ': ',
+  ' #',
+];
 const NUMBERS = [0, -1, 7, 1.5, 1e6, 123456.5, 1e21, 1e-7, 0.0001, -2.25, 2 ** 53];
 const RULES = [
   [],
@@ -48,7 +54,9 @@ const mapping = (depth: number): object =>
 
 function value(depth: number): unknown {
   const scalars = [text, text, text, () => pick(NUMBERS), () => pick([true, false, null])];
-  return pick(depth > 3 ? scalars : [...scalars, () => mapping(depth), () => many(3, () => value(depth + 1))])();
+  return pick(
+    depth > 3 ? scalars : [...scalars, () => mapping(depth), () => many(3, () => value(depth + 1))],
+  )();
 }
 
 async function main(): Promise<void> {
@@ -76,7 +84,8 @@ async function main(): Promise<void> {
       '--encrypt',
     );
     const output = pick(['yaml', 'json'] as const);
-    const theirs = sealed && sops(sealed, `--input-type=${format}`, `--output-type=${output}`, '--decrypt');
+    const theirs =
+      sealed && sops(sealed, `--input-type=${format}`, `--output-type=${output}`, '--decrypt');
     // For a list's item that starts with a blank line, sops prints an indentation that no parser accepts.
     if (!theirs || theirs.includes('- |4')) continue;
     let ours: string;
@@ -94,8 +103,11 @@ async function main(): Promise<void> {
     if (ours === theirs) continue;
     different++;
     const at = theirs.split('\n').findIndex((line, index) => line !== ours.split('\n')[index]);
-    const around = (whole: string): string => JSON.stringify(whole.split('\n').slice(Math.max(0, at - 1), at + 2));
-    console.log(`${round} ${format} ${rules.join(' ')}\n  sops:  ${around(theirs)}\n  kedge: ${around(ours)}`);
+    const around = (whole: string): string =>
+      JSON.stringify(whole.split('\n').slice(Math.max(0, at - 1), at + 2));
+    console.log(
+      `${round} ${format} ${rules.join(' ')}\n  sops:  ${around(theirs)}\n  kedge: ${around(ours)}`,
+    );
   }
   console.log(`${compared - different} of ${compared} are the same, byte for byte`);
   process.exitCode = different > 0 || compared === 0 ? 1 : 0;

@@ -11,7 +11,9 @@ function noticeOf(folder) {
     .sort()
     .map((file) => read(file).replaceAll('\r\n', '\n').trim());
   if (!terms && texts.length === 0) throw new Error(`${name} is bundled, but names no licence`);
-  const text = texts.join('\n\n') || `By ${author?.name ?? author ?? 'its authors'}. The package has no licence file.`;
+  const text =
+    texts.join('\n\n') ||
+    `By ${author?.name ?? author ?? 'its authors'}. The package has no licence file.`;
   return `${'='.repeat(78)}\n${name} ${version}${terms ? ` (${terms})` : ''}\n\n${text}\n`;
 }
 
@@ -29,5 +31,8 @@ export function licensesOf(metafile, root, separate) {
   );
   const notices = [...new Set(folders)].map((folder) => noticeOf(join(root, folder)));
   notices.push(separateNotice(separate, root));
-  return ['kedge holds these libraries, each under its own licence.\n', ...new Set(notices.sort())].join('\n');
+  return [
+    'kedge holds these libraries, each under its own licence.\n',
+    ...new Set(notices.sort()),
+  ].join('\n');
 }

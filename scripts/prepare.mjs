@@ -19,7 +19,8 @@ function unlinkTemporaryClone() {
 
 unlinkTemporaryClone();
 // During a global install, these would send the build's own tools to the global folder, or leave them out.
-for (const name of ['global', 'location', 'prefix', 'omit']) delete process.env[`npm_config_${name}`];
+for (const name of ['global', 'location', 'prefix', 'omit'])
+  delete process.env[`npm_config_${name}`];
 process.env.npm_config_include = 'dev';
 
 setUp();

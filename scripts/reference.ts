@@ -3,7 +3,14 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { allModules, flatOptions, fullName, optionText, remarksOn, typeOf } from '../agent/cli/doc/describe.ts';
+import {
+  allModules,
+  flatOptions,
+  fullName,
+  optionText,
+  remarksOn,
+  typeOf,
+} from '../agent/cli/doc/describe.ts';
 import type { Module } from '../agent/modules/kit/module.ts';
 
 const SOURCES = join(__dirname, '../agent/modules');
@@ -11,11 +18,15 @@ const NOTICE = '<!-- Written by `npm run reference` from the declarations in age
 
 const code = (text: string): string => `\`${text}\``;
 const title = (family: string): string => family.charAt(0).toUpperCase() + family.slice(1);
-const page = (...blocks: string[]): string => `${[NOTICE, ...blocks].filter(Boolean).join('\n\n')}\n`;
+const page = (...blocks: string[]): string =>
+  `${[NOTICE, ...blocks].filter(Boolean).join('\n\n')}\n`;
 
 function table(head: string[], rows: string[][]): string {
-  const line = (cells: string[]): string => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
-  return rows.length === 0 ? '' : [line(head), `${'|---'.repeat(head.length)}|`, ...rows.map(line)].join('\n');
+  const line = (cells: string[]): string =>
+    `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+  return rows.length === 0
+    ? ''
+    : [line(head), `${'|---'.repeat(head.length)}|`, ...rows.map(line)].join('\n');
 }
 
 function moduleSection(module: Module, otherNames: string[]): string[] {
@@ -60,7 +71,10 @@ function pages(): Map<string, string> {
   return result.set('README.md', page(...index));
 }
 
-const { values, positionals } = parseArgs({ options: { check: { type: 'boolean' } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { check: { type: 'boolean' } },
+  allowPositionals: true,
+});
 const folder = positionals[0] ?? join(__dirname, '../docs/modules');
 const wanted = pages();
 const read = (name: string): string | undefined =>
@@ -68,10 +82,13 @@ const read = (name: string): string | undefined =>
 const generated = (existsSync(folder) ? readdirSync(folder) : []).filter(
   (name) => name.endsWith('.md') && read(name)?.startsWith(NOTICE),
 );
-const stale = [...new Set([...wanted.keys(), ...generated])].filter((name) => read(name) !== wanted.get(name));
+const stale = [...new Set([...wanted.keys(), ...generated])].filter(
+  (name) => read(name) !== wanted.get(name),
+);
 
 if (values.check) {
-  if (stale.length > 0) console.error(`Stale pages in ${folder}: ${stale.join(', ')}. Run: npm run reference`);
+  if (stale.length > 0)
+    console.error(`Stale pages in ${folder}: ${stale.join(', ')}. Run: npm run reference`);
   process.exitCode = stale.length > 0 ? 1 : 0;
 } else {
   mkdirSync(folder, { recursive: true });

@@ -7,6 +7,7 @@ export const root = join(import.meta.dirname, '..');
 
 export function setUp() {
   const options = { cwd: root, stdio: 'inherit' };
-  if (!existsSync(join(root, 'node_modules/esbuild'))) execFileSync('npm', ['ci', '--ignore-scripts'], options);
+  if (!existsSync(join(root, 'node_modules/esbuild')))
+    execFileSync('npm', ['ci', '--ignore-scripts'], options);
   execFileSync(process.execPath, ['scripts/build.mjs'], options);
 }

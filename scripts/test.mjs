@@ -8,7 +8,11 @@ setUp();
 const wanted = process.argv.slice(2);
 const files = readdirSync(join(root, 'test'), { recursive: true })
   .map((name) => join('test', name))
-  .filter((path) => path.endsWith('.test.ts') && (wanted.length === 0 || wanted.some((part) => path.includes(part))))
+  .filter(
+    (path) =>
+      path.endsWith('.test.ts') &&
+      (wanted.length === 0 || wanted.some((part) => path.includes(part))),
+  )
   .sort();
 if (files.length === 0) {
   console.error(`No test file matches ${wanted.join(' or ')}.`);
@@ -16,5 +20,12 @@ if (files.length === 0) {
 }
 const flags = ['--import', 'tsx', '--test', '--test-concurrency=2', '--test-reporter=spec'];
 // Node reads this bundle of certificates at every start, and the tests start thousands of processes.
-const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, KEDGE_CACHE_DIR: join(root, '.cache') };
-process.exit(spawnSync(process.execPath, [...flags, ...files], { cwd: root, env, stdio: 'inherit' }).status ?? 1);
+const env = {
+  ...process.env,
+  NODE_EXTRA_CA_CERTS: undefined,
+  KEDGE_CACHE_DIR: join(root, '.cache'),
+};
+process.exit(
+  spawnSync(process.execPath, [...flags, ...files], { cwd: root, env, stdio: 'inherit' }).status ??
+    1,
+);

@@ -27,11 +27,18 @@ test('every link in the docs leads to a file, and to a heading if it names one',
       ...prose(page)
         .replace(/`[^`\n]*`/g, 'code')
         .matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g),
-    ].map(([, path, anchor]) => ({ page, target: path === '' ? page : join(dirname(page), path), anchor })),
+    ].map(([, path, anchor]) => ({
+      page,
+      target: path === '' ? page : join(dirname(page), path),
+      anchor,
+    })),
   );
   assert.ok(links.length > 0);
   assert.deepEqual(
-    links.filter(({ target, anchor }) => !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor))),
+    links.filter(
+      ({ target, anchor }) =>
+        !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor)),
+    ),
     [],
   );
 });

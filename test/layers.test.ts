@@ -19,12 +19,17 @@ test('every folder of the agent is a layer', () => {
 test('a layer imports only from those below it', () => {
   const upward = [];
   let imports = 0;
-  for (const file of readdirSync(agent, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.ts'))) {
+  for (const file of readdirSync(agent, { recursive: true, encoding: 'utf8' }).filter((name) =>
+    name.endsWith('.ts'),
+  )) {
     const source = readFileSync(join(agent, file), 'utf8');
-    for (const [, target] of source.matchAll(/(?:from |import |import\(|require\()'(\.[^']*\.ts)'/g)) {
+    for (const [, target] of source.matchAll(
+      /(?:from |import |import\(|require\()'(\.[^']*\.ts)'/g,
+    )) {
       const layer = relative(agent, resolve(agent, dirname(file), target)).split('/')[0];
       imports++;
-      if (LAYERS.indexOf(layer) < LAYERS.indexOf(file.split('/')[0])) upward.push(`${file} imports ${target}`);
+      if (LAYERS.indexOf(layer) < LAYERS.indexOf(file.split('/')[0]))
+        upward.push(`${file} imports ${target}`);
     }
   }
   assert.ok(imports > 0);

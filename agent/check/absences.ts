@@ -32,7 +32,9 @@ function absentSubmodules(root: string): Submodule[] {
 function mayListRequirements(file: string): boolean {
   if (!/requirement|galaxy|roles|collections|dependencies/.test(basename(file))) return false;
   const data = peekYaml(file);
-  return Array.isArray(data) || (data instanceof Dict && (data.has('roles') || data.has('collections')));
+  return (
+    Array.isArray(data) || (data instanceof Dict && (data.has('roles') || data.has('collections')))
+  );
 }
 
 /** What a run will have and this folder does not: requirements, and submodules that are not checked out. */
@@ -49,26 +51,38 @@ export class Absences {
     private readonly findings: Findings,
   ) {
     this.submodules = absentSubmodules(root);
-    this.required = layout.yaml.flatMap((file) => this.read(file).map((requirement) => ({ requirement, file })));
+    this.required = layout.yaml.flatMap((file) =>
+      this.read(file).map((requirement) => ({ requirement, file })),
+    );
   }
 
   /** The requirements file that brings a role or a collection's part. */
   sourceOf(name: string): string | undefined {
     const collection = splitQualified(name)?.collection;
-    const named = this.required.filter(({ requirement }) => [name, collection].includes(requirement.name ?? ''));
+    const named = this.required.filter(({ requirement }) =>
+      [name, collection].includes(requirement.name ?? ''),
+    );
     // A collection from git or an archive tells its name only once it is fetched.
-    const nameless = this.required.filter(({ requirement }) => collection && requirement.name === undefined);
+    const nameless = this.required.filter(
+      ({ requirement }) => collection && requirement.name === undefined,
+    );
     const files = (named.length > 0 ? named : nameless).map(({ file }) => file);
     return files.find((file) => USUAL_NAME.test(file)) ?? files[0];
   }
 
   /** Tells of a role or a playbook that requirements bring. False if none do. */
-  noteRequired(what: string, name: string, position: Position, folders: readonly string[]): boolean {
+  noteRequired(
+    what: string,
+    name: string,
+    position: Position,
+    folders: readonly string[],
+  ): boolean {
     const file = this.sourceOf(name);
     if (file === undefined) return false;
     const folder = dirname(file);
     const above = /\/(roles|collections)$/.test(folder) ? dirname(folder) : folder;
-    const isInstalled = USUAL_NAME.test(file) && folders.some((each) => each === folder || each === above);
+    const isInstalled =
+      USUAL_NAME.test(file) && folders.some((each) => each === folder || each === above);
     const hint = isInstalled
       ? undefined
       : "A pull does not read that file. Name it in a requirements.yml, or run 'kedge galaxy install -r' on it first.";
@@ -79,7 +93,9 @@ export class Absences {
 
   /** Tells of a name that leads into an absent submodule. False if it leads elsewhere. */
   noteSubmodule(name: string, paths: readonly string[], position: Position): boolean {
-    const submodule = this.submodules.find(({ path }) => paths.some((each) => isInside(each, path)));
+    const submodule = this.submodules.find(({ path }) =>
+      paths.some((each) => isInside(each, path)),
+    );
     if (!submodule) return false;
     if (this.findings.focus.reach === 'reached') this.used.add(submodule);
     const message = `'${name}' is in a submodule that is not here to be checked`;
@@ -93,12 +109,18 @@ export class Absences {
       const hint = isFolder(submodule.path)
         ? "Run 'git submodule update --init'. A pull fetches it by itself."
         : 'The commit has no such submodule. Add it again, or take it out of .gitmodules.';
-      this.findings.add(this.used.has(submodule) ? 'broken' : 'warning', message, submodule.position, hint);
+      this.findings.add(
+        this.used.has(submodule) ? 'broken' : 'warning',
+        message,
+        submodule.position,
+        hint,
+      );
     }
   }
 
   private read(file: string): Requirement[] {
-    if (USUAL_NAME.test(file)) return this.findings.attempt({ file }, () => readRequirements(file)) ?? [];
+    if (USUAL_NAME.test(file))
+      return this.findings.attempt({ file }, () => readRequirements(file)) ?? [];
     return mayListRequirements(file) ? (attempt(() => readRequirements(file)) ?? []) : [];
   }
 }

@@ -26,7 +26,8 @@ interface SiteResult {
   isStopped: boolean;
 }
 
-const isAbove = (folder: string, path: string): boolean => path !== folder && isInside(path, folder);
+const isAbove = (folder: string, path: string): boolean =>
+  path !== folder && isInside(path, folder);
 
 function checkWholeRole(inspection: Inspection, path: string): void {
   const loader = inspection.loaderFor(inspection.home, { file: path });
@@ -38,16 +39,15 @@ function checkWholeRole(inspection: Inspection, path: string): void {
 function followWaysIn(inspection: Inspection, playbooks: string[], roles: string[]): void {
   const { repository } = inspection;
   const imported = new Set(repository.layout.playbooks.flatMap(importsOf));
-  const [inner, outer] = [
-    playbooks.filter((file) => imported.has(file)),
-    playbooks.filter((file) => !imported.has(file)),
-  ];
+  const inner = playbooks.filter((file) => imported.has(file));
+  const outer = playbooks.filter((file) => !imported.has(file));
   for (const file of outer) checkPlaybook(inspection, file);
   for (const file of inner) if (!repository.hasVisited(file)) checkPlaybook(inspection, file);
   if (inspection.isLibrary || repository.layout.playbooks.length === 0) {
     for (const role of roles) checkWholeRole(inspection, role);
   }
-  const isInventory = (file: string): boolean => /\/(group|host)_vars\//.test(file.slice(repository.root.length));
+  const isInventory = (file: string): boolean =>
+    /\/(group|host)_vars\//.test(file.slice(repository.root.length));
   for (const file of filesOf(inspection, repository.layout.variableFiles).filter(isInventory))
     checkVariableFile(inspection, file);
   inspection.catchUp();
@@ -63,13 +63,15 @@ function checkTheRest(inspection: Inspection): void {
   const { layout } = repository;
   const isNew = (path: string): boolean => !repository.hasVisited(realPath(path));
   for (const role of filesOf(inspection, layout.roles)) checkWholeRole(inspection, role);
-  const roleOf = (file: string): string | undefined => layout.roles.findLast((role) => isInside(file, role));
+  const roleOf = (file: string): string | undefined =>
+    layout.roles.findLast((role) => isInside(file, role));
   for (const file of filesOf(inspection, layout.yaml).filter((each) =>
     /\/(tasks|handlers)\//.test(each.slice(home.length)),
   )) {
     if (!isNew(file) || !holdsTasks(file)) continue;
     const role = roleOf(file);
-    const context = role === undefined ? EMPTY_CONTEXT : enterRole(EMPTY_CONTEXT, roleAt(inspection, role));
+    const context =
+      role === undefined ? EMPTY_CONTEXT : enterRole(EMPTY_CONTEXT, roleAt(inspection, role));
     checkTaskFile(inspection, inspection.loaderFor(home, { file }), file, {
       ...context,
       isHandler: file.includes('/handlers/'),
@@ -83,7 +85,8 @@ function checkTheRest(inspection: Inspection): void {
 
 /** The loader takes ansible.cfg, and the paths in it, from the current folder. */
 function inFolder<Result>(folder: string, work: () => Result): Result {
-  const [cwd, variable] = [process.cwd(), process.env.PWD];
+  const cwd = process.cwd();
+  const variable = process.env.PWD;
   process.chdir(folder);
   process.env.PWD = folder;
   try {
@@ -101,15 +104,24 @@ function checkSite(inspection: Inspection): SiteResult {
   checkConfiguration(inspection);
   const hasInventory = checkInventories(inspection);
   const playbooks = loadPlaybooks(inspection, files);
-  const main = playbooks.filter(({ file }) => dirname(file) === inspection.home && isMainPlaybook(file));
+  const main = playbooks.filter(
+    ({ file }) => dirname(file) === inspection.home && isMainPlaybook(file),
+  );
   const isLoadable =
-    main.length > 0 ? main.every(({ loads }) => loads) : playbooks.length === 0 || playbooks.some(({ loads }) => loads);
-  return { home: inspection.home, playbooks, isStopped: !inspection.isLibrary && !(hasInventory && isLoadable) };
+    main.length > 0
+      ? main.every(({ loads }) => loads)
+      : playbooks.length === 0 || playbooks.some(({ loads }) => loads);
+  return {
+    home: inspection.home,
+    playbooks,
+    isStopped: !inspection.isLibrary && !(hasInventory && isLoadable),
+  };
 }
 
 /** The loader's messages name whole paths, and each folder in which a role was sought. */
 function shortened(finding: Finding, root: string): Finding {
-  const short = (text: string): string => text.replace(/(?<=was not found) in \/.*/, '').replaceAll(`${root}/`, '');
+  const short = (text: string): string =>
+    text.replace(/(?<=was not found) in \/.*/, '').replaceAll(`${root}/`, '');
   return { ...finding, message: short(finding.message), hint: finding.hint && short(finding.hint) };
 }
 
@@ -126,7 +138,12 @@ function checkNotifications({ notifications, handlerNames, absences, findings }:
   const known = new Set(handlerNames);
   for (const { name, position, reach, isFatal } of notifications) {
     const bare = name.replace(/^\S+ : /, '');
-    if (known.has(name) || known.has(bare) || patterns.some((pattern) => matchesGlob(bare, pattern))) continue;
+    if (
+      known.has(name) ||
+      known.has(bare) ||
+      patterns.some((pattern) => matchesGlob(bare, pattern))
+    )
+      continue;
     const kind = isFatal && !absences.lacksRoles ? 'broken' : 'warning';
     findings.within({ reach }, () =>
       findings.add(kind, `there is no handler named '${name}'`, position, suggest(name, known)),
@@ -143,11 +160,16 @@ export function checkRepository(root: string): Report {
       hint: 'Give the folder of an Ansible repository.',
     });
   }
-  const homes = [...new Set([...layout.playbooks, ...layout.roles].map((path) => repository.homeOf(path)))].sort();
+  const homes = [
+    ...new Set([...layout.playbooks, ...layout.roles].map((path) => repository.homeOf(path))),
+  ].sort();
   const inspections: Inspection[] = [];
   const sites = homes.map((home) =>
     inFolder(home, (): SiteResult => {
-      const inspection = findings.attempt({ file: join(home, 'ansible.cfg') }, () => new Inspection(repository, home));
+      const inspection = findings.attempt(
+        { file: join(home, 'ansible.cfg') },
+        () => new Inspection(repository, home),
+      );
       if (!inspection) return { home, playbooks: [], isStopped: true };
       inspections.push(inspection);
       // A role or a collection that a site keeps counts only as far as that site uses it.
@@ -160,7 +182,9 @@ export function checkRepository(root: string): Report {
     }),
   );
   for (const inspection of inspections) {
-    inFolder(inspection.home, () => findings.within({ reach: 'unreached' }, () => checkTheRest(inspection)));
+    inFolder(inspection.home, () =>
+      findings.within({ reach: 'unreached' }, () => checkTheRest(inspection)),
+    );
   }
   checkNotifications(repository);
   repository.variables.reportSlips(findings);

@@ -9,7 +9,8 @@ import { isNamedForOtherSystem } from './other-systems.ts';
 
 const ANYTHING = '\0';
 
-const SYSTEM_FACT = /^\s*ansible_(facts(\.|\[['"]))?(os_family|distribution|system)(['"]\])?\s*(\|\s*lower\s*)?$/;
+const SYSTEM_FACT =
+  /^\s*ansible_(facts(\.|\[['"]))?(os_family|distribution|system)(['"]\])?\s*(\|\s*lower\s*)?$/;
 /** What such a fact may say: any name with a capital, or one of these in lower case. */
 const DISTRIBUTION = new RegExp(
   '^[A-Z]|linux|debian|ubuntu|mint|pop|raspbian|kali|parrot|devuan|deepin|elementary|zorin|neon|red_?hat|rhel|centos|' +
@@ -35,7 +36,9 @@ export function globOf(name: string): string {
 }
 
 function patternsOf(name: string, folders: readonly string[]): RegExp[] {
-  const paths = name.startsWith('/') ? [normalize(name)] : folders.map((folder) => join(folder, name));
+  const paths = name.startsWith('/')
+    ? [normalize(name)]
+    : folders.map((folder) => join(folder, name));
   // What is computed at the start may be a whole folder, such as that of the role.
   const rest = /^\0\/(.+)/.exec(name)?.[1];
   const own = paths.map((path) => {
@@ -56,15 +59,24 @@ export function matchesOf(
   const matches = [...new Set(candidates)].flatMap((path) => {
     const fits = patterns.flatMap((pattern) => pattern.exec(path)?.slice(1).join(' ') ?? []);
     const nearest = fits.sort((a, b) => a.length - b.length)[0];
-    return nearest === undefined ? [] : [{ path, filling: nearest, isForOtherSystem: isNamedForOtherSystem(nearest) }];
+    return nearest === undefined
+      ? []
+      : [{ path, filling: nearest, isForOtherSystem: isNamedForOtherSystem(nearest) }];
   });
-  const unknowns = [...name.matchAll(/\{\{([^]*?)\}\}/g)].filter(([, inner = '']) => !known[inner.trim()]);
+  const unknowns = [...name.matchAll(/\{\{([^]*?)\}\}/g)].filter(
+    ([, inner = '']) => !known[inner.trim()],
+  );
   const isBySystem = unknowns.length === 1 && SYSTEM_FACT.test(unknowns[0]?.[1] ?? '');
-  const systems = matches.filter(({ filling, isForOtherSystem }) => isForOtherSystem || DISTRIBUTION.test(filling));
+  const systems = matches.filter(
+    ({ filling, isForOtherSystem }) => isForOtherSystem || DISTRIBUTION.test(filling),
+  );
   return isBySystem && systems.length > 0 ? systems : matches;
 }
 
-export function knownFolders({ play }: Loader, task?: TaskNode): Record<string, string | undefined> {
+export function knownFolders(
+  { play }: Loader,
+  task?: TaskNode,
+): Record<string, string | undefined> {
   return { playbook_dir: play.folder, role_path: task?.context.roles.at(-1)?.path };
 }
 
@@ -75,13 +87,28 @@ function textsIn(value: Value): string[] {
 }
 
 /** A computed name, and the paths that its task or its variables offer for it. Those may lead further afield. */
-export function spellingsOfPath({ repository }: Inspection, name: string, task: TaskNode): string[] {
-  const written = [name, ...textsIn(task.loop?.terms ?? null), ...textsIn(task.source.get('vars') ?? null)];
+export function spellingsOfPath(
+  { repository }: Inspection,
+  name: string,
+  task: TaskNode,
+): string[] {
+  const written = [
+    name,
+    ...textsIn(task.loop?.terms ?? null),
+    ...textsIn(task.source.get('vars') ?? null),
+  ];
   const words = written
     .flatMap((text) => text.match(/\{\{[^]*?\}\}/g) ?? [])
     .flatMap((text) => text.match(/\w+/g) ?? []);
-  const defined = [...new Set(words)].flatMap((word) => repository.variables.valuesOf(word).flatMap(textsIn));
-  return [...new Set([name, ...[...written, ...defined].filter((text) => /^[^\n]*\/[^\n]*\.(ya?ml|j2)$/.test(text))])];
+  const defined = [...new Set(words)].flatMap((word) =>
+    repository.variables.valuesOf(word).flatMap(textsIn),
+  );
+  return [
+    ...new Set([
+      name,
+      ...[...written, ...defined].filter((text) => /^[^\n]*\/[^\n]*\.(ya?ml|j2)$/.test(text)),
+    ]),
+  ];
 }
 
 /** Where a task's relative names start: its role, or else its file's folder and the playbook's. */

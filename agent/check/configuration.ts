@@ -15,11 +15,20 @@ function checkVarsPlugins({ site, findings, repository }: Inspection, position: 
   for (const { path } of automaticPlugins(site.pluginPaths, 'vars').filter((file) =>
     isInside(file.path, repository.root),
   )) {
-    findings.add('python', 'a vars plugin needs ansible-core on the host before each run', { file: path, line: 1 });
+    findings.add('python', 'a vars plugin needs ansible-core on the host before each run', {
+      file: path,
+      line: 1,
+    });
   }
-  for (const name of site.config.list('VARIABLE_PLUGINS_ENABLED').filter((each) => !isOwnVarsPlugin(each))) {
+  for (const name of site.config
+    .list('VARIABLE_PLUGINS_ENABLED')
+    .filter((each) => !isOwnVarsPlugin(each))) {
     if (name.includes('.') || findVarsPlugin(site.pluginPaths, name)) {
-      findings.add('python', `the vars plugin '${name}' needs ansible-core on the host before each run`, position);
+      findings.add(
+        'python',
+        `the vars plugin '${name}' needs ansible-core on the host before each run`,
+        position,
+      );
     } else findings.add('unsupported', `there is no vars plugin named '${name}'`, position);
   }
 }
@@ -31,7 +40,10 @@ export function checkConfiguration(inspection: Inspection): void {
   const at = (name: string): Position => config.given(name)?.position ?? { file };
   for (const warning of config.warnings) {
     const [place = '', line] = / \(\S+:(\d+)\)/.exec(warning) ?? [];
-    findings.add('warning', warning.replace(place, ''), { file, line: line === undefined ? undefined : Number(line) });
+    findings.add('warning', warning.replace(place, ''), {
+      file,
+      line: line === undefined ? undefined : Number(line),
+    });
   }
   if (home !== repository.root && dirname(file) === home) {
     const folder = shownPath(home, repository.root);

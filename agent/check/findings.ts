@@ -48,7 +48,13 @@ export class Findings {
   focus: Focus = { reach: 'reached' };
   private readonly all = new Map<string, Finding>();
 
-  add(kind: Kind, message: string, position: Position, hint?: string, topic?: Finding['topic']): void {
+  add(
+    kind: Kind,
+    message: string,
+    position: Position,
+    hint?: string,
+    topic?: Finding['topic'],
+  ): void {
     const { reach, subject = { file: position.file } } = this.focus;
     const key = `${position.file}:${position.line} ${message}`;
     const known = this.all.get(key);
@@ -57,19 +63,29 @@ export class Findings {
   }
 
   addError(kind: Kind, error: KedgeError, fallback: Position): void {
-    this.add(kind, error.message, error.position?.line === undefined ? fallback : error.position, error.hint);
+    this.add(
+      kind,
+      error.message,
+      error.position?.line === undefined ? fallback : error.position,
+      error.hint,
+    );
   }
 
   /** What the loader says of a playbook. It is a fault for every system, and may already be told in other words. */
   addLoadFault(message: string, position: Position, hint: string | undefined): void {
-    const isHere = (finding: Finding): boolean => finding.kind === 'broken' && isSameLine(finding.position, position);
+    const isHere = (finding: Finding): boolean =>
+      finding.kind === 'broken' && isSameLine(finding.position, position);
     const known = [...this.all.values()].find(isHere);
     if (known) known.reach = 'reached';
     else this.add('broken', message, position, hint);
   }
 
   /** Runs one check. A fault that it throws is a finding, and the others go on. */
-  attempt<Result>(position: Position, check: () => Result, kind: Kind = 'broken'): Result | undefined {
+  attempt<Result>(
+    position: Position,
+    check: () => Result,
+    kind: Kind = 'broken',
+  ): Result | undefined {
     try {
       return check();
     } catch (error) {

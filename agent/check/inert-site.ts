@@ -44,7 +44,14 @@ class ClosedFiles extends DataFiles {
 /** The site of the current folder, as `apply` loads it. It runs no script, lookup or plugin, and opens no vault. */
 export class InertSite extends Site {
   constructor() {
-    const none = { inventory: [], extraVars: [], tags: [], skipTags: [], vaultIds: [], becomePassword: '' };
+    const none = {
+      inventory: [],
+      extraVars: [],
+      tags: [],
+      skipTags: [],
+      vaultIds: [],
+      becomePassword: '',
+    };
     super({ ...none, playbooks: [], check: true, diff: false, verbosity: 0 }, () => {});
   }
 
@@ -67,7 +74,10 @@ export class InertSite extends Site {
   }
 
   protected override openFiles(): DataFiles {
-    return new ClosedFiles(new ClosedKeyring(this.config, { vaultIds: [], ignoreConfig: true }), () => {});
+    return new ClosedFiles(
+      new ClosedKeyring(this.config, { vaultIds: [], ignoreConfig: true }),
+      () => {},
+    );
   }
 
   protected override offerPlugins(): void {

@@ -42,7 +42,15 @@ export class Inspection {
     this.site = new InertSite();
     const { config, files, rolesPath, pluginPaths } = this.site;
     // The walk has no variables. What cannot be rendered as a playbook loads is found by the loader itself.
-    this.library = { config, files, rolesPath, pluginPaths, renderStatic: (raw) => raw, warn() {}, deprecate() {} };
+    this.library = {
+      config,
+      files,
+      rolesPath,
+      pluginPaths,
+      renderStatic: (raw) => raw,
+      warn() {},
+      deprecate() {},
+    };
     const collection = collectionAt(home);
     if (collection !== undefined) this.site.pluginPaths.addCollection(collection, home);
     this.isLibrary = collection !== undefined || isPublishedRole(home);
@@ -64,7 +72,8 @@ export class Inspection {
   }
 
   catchUp(): void {
-    for (const { focus, check } of this.waiting) this.findings.within({ subject: undefined, ...focus }, check);
+    for (const { focus, check } of this.waiting)
+      this.findings.within({ subject: undefined, ...focus }, check);
     this.waiting.length = 0;
   }
 }

@@ -20,7 +20,12 @@ function unnamedSources({ repository, home }: Inspection): string[] {
   );
 }
 
-function reportFault({ findings }: Inspection, fault: KedgeError, counts: boolean, fallback: Position): void {
+function reportFault(
+  { findings }: Inspection,
+  fault: KedgeError,
+  counts: boolean,
+  fallback: Position,
+): void {
   const isLack = fault.message.includes('kedge does not have');
   const kind = isLack ? 'unsupported' : 'broken';
   const message = fault.message.replace(/^The inventory \S+ /, 'the inventory ');
@@ -29,18 +34,26 @@ function reportFault({ findings }: Inspection, fault: KedgeError, counts: boolea
 
 function checkPatterns(inspection: Inspection, inventories: readonly Inventory[]): void {
   const { findings, repository } = inspection;
-  const isMade = (part: string): boolean => repository.madeNames.some((glob) => matchesGlob(part, glob));
+  const isMade = (part: string): boolean =>
+    repository.madeNames.some((glob) => matchesGlob(part, glob));
   const known = inventories.flatMap(({ fleet }) => [...fleet.groups.keys(), ...fleet.hosts.keys()]);
   const isEmpty = inventories.every((inventory) => inventory.hostNames().length === 0);
   for (const { pattern, position } of inspection.patterns) {
     const [first = [], ...others] =
       findings.attempt(position, () => inventories.map((each) => each.unmatched(pattern))) ?? [];
     const unmatched = first.filter((part) => others.every((parts) => parts.includes(part)));
-    for (const part of unmatched.filter((each) => !LOCALHOST_NAMES.includes(each) && !isMade(each))) {
+    for (const part of unmatched.filter(
+      (each) => !LOCALHOST_NAMES.includes(each) && !isMade(each),
+    )) {
       const hint =
         suggest(part, [...known, 'localhost']) ??
         (isEmpty ? 'The repository has no inventory, so each run needs -i.' : undefined);
-      findings.add('warning', `hosts: '${part}' matches no host or group, so it selects nothing`, position, hint);
+      findings.add(
+        'warning',
+        `hosts: '${part}' matches no host or group, so it selects nothing`,
+        position,
+        hint,
+      );
     }
   }
 }
@@ -54,17 +67,27 @@ interface Reading {
 }
 
 /** @param counts its faults are the site's, since a run would read it */
-function read(inspection: Inspection, sources: string[], counts: boolean, position: Position): Reading {
+function read(
+  inspection: Inspection,
+  sources: string[],
+  counts: boolean,
+  position: Position,
+): Reading {
   const { site, findings, repository } = inspection;
   const blindSpots = blindSpotCount();
-  const load = (): Inventory => (sources.length > 0 ? loadInventory(sources, site.inventoryContext()) : site.inventory);
+  const load = (): Inventory =>
+    sources.length > 0 ? loadInventory(sources, site.inventoryContext()) : site.inventory;
   const inventory = findings.attempt(position, load, counts ? 'broken' : 'warning');
   if (!inventory) return { inventory, isBroken: true, isKnown: false };
-  const isVaulted = ({ position: at }: KedgeError): boolean => at !== undefined && isVault(readBytes(at.file) ?? '');
-  const faults = inventory.broken.filter((fault) => !isVaulted(fault) && !fault.message.includes(REFUSAL));
+  const isVaulted = ({ position: at }: KedgeError): boolean =>
+    at !== undefined && isVault(readBytes(at.file) ?? '');
+  const faults = inventory.broken.filter(
+    (fault) => !isVaulted(fault) && !fault.message.includes(REFUSAL),
+  );
   for (const fault of faults) reportFault(inspection, fault, counts, position);
   const { hosts, groups } = inventory.fleet;
-  for (const { variables } of [...hosts.values(), ...groups.values()]) repository.variables.define(variables);
+  for (const { variables } of [...hosts.values(), ...groups.values()])
+    repository.variables.define(variables);
   const isKnown = inventory.broken.length === 0 && blindSpotCount() === blindSpots;
   return { inventory, isBroken: faults.length > 0, isKnown };
 }
@@ -78,17 +101,30 @@ export function checkInventories(inspection: Inspection): boolean {
   const own = named.filter((path) => isInside(path, repository.root));
   const present = own.filter((path) => statOf(path));
   // "localhost," is a list of hosts.
-  for (const path of given?.text.includes(',') ? [] : own.filter((each) => !present.includes(each))) {
-    findings.add('warning', `the inventory ${shownPath(path, repository.root)} is not in the repository`, position);
+  for (const path of given?.text.includes(',')
+    ? []
+    : own.filter((each) => !present.includes(each))) {
+    findings.add(
+      'warning',
+      `the inventory ${shownPath(path, repository.root)} is not in the repository`,
+      position,
+    );
   }
-  const isApart = (path: string): boolean => !present.some((each) => isInside(path, each) || isInside(each, path));
+  const isApart = (path: string): boolean =>
+    !present.some((each) => isInside(path, each) || isInside(each, path));
   const main = read(inspection, present, true, position);
   const others = unnamedSources(inspection).filter(isApart);
   const readings = [
     main,
-    ...others.map((path) => read(inspection, [path], !given && dirname(path) === home, { file: path })),
+    ...others.map((path) =>
+      read(inspection, [path], !given && dirname(path) === home, { file: path }),
+    ),
   ];
-  if (named.length === present.length && readings.every(({ isKnown }) => isKnown) && !inspection.isLibrary) {
+  if (
+    named.length === present.length &&
+    readings.every(({ isKnown }) => isKnown) &&
+    !inspection.isLibrary
+  ) {
     checkPatterns(
       inspection,
       readings.flatMap(({ inventory }) => inventory ?? []),

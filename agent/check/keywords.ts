@@ -14,12 +14,28 @@ import { checkConditions } from './templates.ts';
 const CONNECTIONS = /(^|\.)(local|ssh|smart|paramiko|paramiko_ssh)$/;
 
 /** Looks at what the `when` of a task, block, role or import governs. */
-export function underCondition({ findings, site, repository }: Inspection, source: Dict, look: () => void): void {
-  findings.withinSystem(new SystemConditions(site, repository.variables).excludesLinux(source.get('when')), look);
+export function underCondition(
+  { findings, site, repository }: Inspection,
+  source: Dict,
+  look: () => void,
+): void {
+  findings.withinSystem(
+    new SystemConditions(site, repository.variables).excludesLinux(source.get('when')),
+    look,
+  );
 }
 
-export function checkBecomeMethod({ findings }: Inspection, name: string, position: Position): void {
-  const become = { user: 'root', method: name.split('.').at(-1) ?? name, password: undefined, program: undefined };
+export function checkBecomeMethod(
+  { findings }: Inspection,
+  name: string,
+  position: Position,
+): void {
+  const become = {
+    user: 'root',
+    method: name.split('.').at(-1) ?? name,
+    password: undefined,
+    program: undefined,
+  };
   findings.attempt(position, () => workerCommand({ ...become, flags: '' }), 'unsupported');
 }
 
@@ -38,7 +54,12 @@ function checkConnection(
 }
 
 /** The keywords that plays, roles, blocks and tasks share. */
-export function checkCommonKeywords(inspection: Inspection, loader: Loader, source: Dict, fallback: Position): void {
+export function checkCommonKeywords(
+  inspection: Inspection,
+  loader: Loader,
+  source: Dict,
+  fallback: Position,
+): void {
   const { findings, repository, site } = inspection;
   const at = (key: string): Position => positionOf(source, key) ?? fallback;
   const literal = (key: string): string[] =>
@@ -49,13 +70,23 @@ export function checkCommonKeywords(inspection: Inspection, loader: Loader, sour
     checkConditions(inspection, source.get(key), at(key));
   const isFatal = site.config.bool('ERROR_ON_MISSING_HANDLER');
   for (const name of literal('notify')) {
-    repository.notifications.push({ name, position: at('notify'), reach: findings.focus.reach, isFatal });
+    repository.notifications.push({
+      name,
+      position: at('notify'),
+      reach: findings.focus.reach,
+      isFatal,
+    });
   }
   for (const name of literal('connection').filter((each) => !CONNECTIONS.test(each))) {
     checkConnection(inspection, loader, source, name, at('connection'));
   }
-  for (const name of literal('become_method')) checkBecomeMethod(inspection, name, at('become_method'));
+  for (const name of literal('become_method'))
+    checkBecomeMethod(inspection, name, at('become_method'));
   for (const name of literal('delegate_to').filter((each) => !LOCALHOST_NAMES.includes(each))) {
-    findings.add('warning', `a task that is delegated to '${name}' runs only on that machine`, at('delegate_to'));
+    findings.add(
+      'warning',
+      `a task that is delegated to '${name}' runs only on that machine`,
+      at('delegate_to'),
+    );
   }
 }

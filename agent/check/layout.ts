@@ -19,7 +19,8 @@ export interface Layout {
 }
 
 /** Test suites and CI settings are not run on a host. An installed collection is read only where a playbook leads. */
-const PASSED_OVER = /^(\..*|node_modules|molecule|tests?|docs?|changelogs|venv|ansible_collections)$/;
+const PASSED_OVER =
+  /^(\..*|node_modules|molecule|tests?|docs?|changelogs|venv|ansible_collections)$/;
 const PLUGIN_FOLDERS = /^(connection|strategy|inventory|become|cache)_plugins$/;
 const INVENTORY_NAME = /^(ansible_)?(hosts|inventory|inventories)(\.(ini|ya?ml|toml))?$/;
 /** A playbook may have any name, but these endings say that a file is something else. */
@@ -55,15 +56,23 @@ function isPlaybook(file: string): boolean {
   if (indent === undefined || opening === undefined) {
     return /\/(local|site)\.ya?ml$/.test(file) && /^(hosts|tasks|roles):/m.test(text);
   }
-  if (/^ *[-[] *(\{|$)/.test(lines[0] ?? '') && /[{,]\s*"?(hosts|[\w.]*import_playbook)"?\s*:/.test(text)) return true;
+  if (
+    /^ *[-[] *(\{|$)/.test(lines[0] ?? '') &&
+    /[{,]\s*"?(hosts|[\w.]*import_playbook)"?\s*:/.test(text)
+  )
+    return true;
   const lead = `(${indent}- +|${indent} {${Math.max(2, opening.length)}})`;
-  return new RegExp(`^${lead}["']?(hosts|roles|tasks|(ansible\\.builtin\\.)?import_playbook)["']? *:`, 'm').test(text);
+  return new RegExp(
+    `^${lead}["']?(hosts|roles|tasks|(ansible\\.builtin\\.)?import_playbook)["']? *:`,
+    'm',
+  ).test(text);
 }
 
 function isRole(folder: string): boolean {
   const hasMain = (part: string): boolean =>
     ['yml', 'yaml'].some((ending) => statOf(join(folder, part, `main.${ending}`)));
-  const isAmongRoles = basename(dirname(folder)) === 'roles' && statOf(join(folder, 'tasks')) !== undefined;
+  const isAmongRoles =
+    basename(dirname(folder)) === 'roles' && statOf(join(folder, 'tasks')) !== undefined;
   return isAmongRoles || ['tasks', 'defaults', 'meta'].some(hasMain);
 }
 
@@ -79,10 +88,14 @@ function addFolder(path: string, inRole: boolean, layout: Layout): void {
   const name = basename(path);
   const isRoleName = basename(dirname(path)) === 'roles';
   if (isRoleName) visit(path, layout);
-  else if (['group_vars', 'host_vars'].includes(name) || (inRole && ['vars', 'defaults'].includes(name))) {
+  else if (
+    ['group_vars', 'host_vars'].includes(name) ||
+    (inRole && ['vars', 'defaults'].includes(name))
+  ) {
     layout.variableFiles.push(...variableFilesUnder(path));
   } else if (name === 'templates') layout.templates.push(...filesUnder(path));
-  else if (name === 'files') layout.templates.push(...filesUnder(path).filter((file) => file.endsWith('.j2')));
+  else if (name === 'files')
+    layout.templates.push(...filesUnder(path).filter((file) => file.endsWith('.j2')));
   else if (PLUGIN_FOLDERS.test(name)) {
     layout.foreignPlugins.push(...filesUnder(path).filter((file) => file.endsWith('.py')));
   } else if (inRole && ['tasks', 'handlers', 'meta'].includes(name)) {

@@ -32,7 +32,8 @@ function loads({ site, findings }: Inspection, file: string): boolean {
     const isComputed = error.message.startsWith('Error when evaluating');
     if (findings.isAbsentAt(position) || (isComputed && blindSpotCount() > blindSpots)) return true;
     const needsVariable = isComputed && !isMainPlaybook(file);
-    if (needsVariable) findings.add('warning', `it does not load by itself: ${error.message}`, position, error.hint);
+    if (needsVariable)
+      findings.add('warning', `it does not load by itself: ${error.message}`, position, error.hint);
     else findings.addLoadFault(error.message, position, error.hint);
     return false;
   }
@@ -48,14 +49,18 @@ function addWithImports(files: Set<string>, file: string): void {
 export function loadPlaybooks(inspection: Inspection, files: readonly string[]): PlaybookLoad[] {
   const { site, absentRoles } = inspection;
   const standIns = absentRoles.size > 0 ? scratchFolder() : '';
-  const folders = [...absentRoles].map((name) => join(standIns, name)).filter((path) => isInside(path, standIns));
+  const folders = [...absentRoles]
+    .map((name) => join(standIns, name))
+    .filter((path) => isInside(path, standIns));
   for (const folder of folders) mkdirSync(folder, { recursive: true });
   if (standIns) site.rolesPath.push(standIns);
   try {
     const loaded = new Set<string>();
     const imported = new Set(files.flatMap(importsOf));
     // One that has loaded as a part of another need not be loaded again.
-    for (const file of files.toSorted((a, b) => Number(imported.has(a)) - Number(imported.has(b)))) {
+    for (const file of files.toSorted(
+      (a, b) => Number(imported.has(a)) - Number(imported.has(b)),
+    )) {
       if (!loaded.has(file) && loads(inspection, file)) addWithImports(loaded, file);
     }
     return files.map((file) => ({ file, loads: loaded.has(file) }));

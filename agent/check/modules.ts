@@ -30,24 +30,38 @@ const INVENTORY_OPTIONS = new Map([
   ['group_by', ['key', 'parents']],
 ]);
 
-function checkModuleFile({ findings }: Inspection, file: PluginFile, name: string, position: Position): void {
+function checkModuleFile(
+  { findings }: Inspection,
+  file: PluginFile,
+  name: string,
+  position: Position,
+): void {
   const text = readText(file.path) ?? '';
   if (isScript(file, text)) findings.attempt(position, () => compileScript(file.path, text));
-  else if (needsPython(file.path)) findings.add('python', `the module '${name}' is in Python`, position);
+  else if (needsPython(file.path))
+    findings.add('python', `the module '${name}' is in Python`, position);
 }
 
 /** What would bring a module that is not here. Undefined if nothing would. */
-function providerOf(inspection: Inspection, task: TaskNode, isLikeAnother: boolean): string | undefined {
+function providerOf(
+  inspection: Inspection,
+  task: TaskNode,
+  isLikeAnother: boolean,
+): string | undefined {
   const { collection, rest = task.action } = splitQualified(task.action) ?? {};
   const known = collectionWith('module', rest);
-  const named = (name: string): string => (CORE_COLLECTION.test(name) ? 'ansible-core' : `the collection ${name}`);
+  const named = (name: string): string =>
+    CORE_COLLECTION.test(name) ? 'ansible-core' : `the collection ${name}`;
   if (collection !== undefined && CORE_COLLECTION.test(collection)) return known && named(known);
   if (known === undefined && isLikeAnother) return undefined;
-  const mayHaveIt = (name: string): boolean => !CORE_COLLECTION.test(name) && !isOwnCollection(inspection, name);
+  const mayHaveIt = (name: string): boolean =>
+    !CORE_COLLECTION.test(name) && !isOwnCollection(inspection, name);
   if (collection !== undefined) return mayHaveIt(collection) ? named(collection) : undefined;
   const home = known ?? collectionsOf(task.context).find(mayHaveIt);
   if (home !== undefined) return named(home);
-  return inspection.repository.absences.lacksRoles ? 'a role that is not here to be checked' : undefined;
+  return inspection.repository.absences.lacksRoles
+    ? 'a role that is not here to be checked'
+    : undefined;
 }
 
 function reportMissing(inspection: Inspection, task: TaskNode, position: Position): void {
@@ -62,12 +76,19 @@ function reportMissing(inspection: Inspection, task: TaskNode, position: Positio
     names.some((name) => isSlipOf(rest, name) && isNamesake(name)),
   );
   if (provider === undefined)
-    findings.add('broken', `there is no module named '${task.action}'`, position, suggest(rest, names));
+    findings.add(
+      'broken',
+      `there is no module named '${task.action}'`,
+      position,
+      suggest(rest, names),
+    );
   else findings.add('python', `the module '${task.action}' needs ${provider}`, position);
 }
 
 function noteMadeNames({ repository }: Inspection, module: Module, options: Dict): void {
-  const written = (INVENTORY_OPTIONS.get(module.name) ?? []).flatMap((option) => toList(options.get(option)));
+  const written = (INVENTORY_OPTIONS.get(module.name) ?? []).flatMap((option) =>
+    toList(options.get(option)),
+  );
   repository.madeNames.push(...written.flatMap((name) => globOf(str(name)).split(/\s*,\s*/)));
 }
 
@@ -78,7 +99,8 @@ export function checkModule(inspection: Inspection, loader: Loader, task: TaskNo
   const position = positionOf(task.source, task.action) ?? task.position;
   const location = site.modules.search.locate(task.action, collectionsOf(task.context));
   if (!location) return reportMissing(inspection, task, position);
-  if (location.kind === 'file') return checkModuleFile(inspection, location.file, task.action, position);
+  if (location.kind === 'file')
+    return checkModuleFile(inspection, location.file, task.action, position);
   if (location.kind === 'action')
     return findings.add('python', `'${task.action}' is an action plugin in Python`, position);
   const { module } = location;

@@ -33,8 +33,10 @@ export function writtenOptions(
     if (rest.trim() !== '') options.set('_raw_params', rest.trim());
   }
   const freeForm = options.get('_raw_params');
-  if (freeForm !== undefined && (module.freeForm !== undefined || !isLiteral(freeForm))) options.delete('_raw_params');
-  if (freeForm !== undefined && module.freeForm !== undefined) options.set(module.freeForm, freeForm);
+  if (freeForm !== undefined && (module.freeForm !== undefined || !isLiteral(freeForm)))
+    options.delete('_raw_params');
+  if (freeForm !== undefined && module.freeForm !== undefined)
+    options.set(module.freeForm, freeForm);
   else if (freeForm !== undefined) complete = false;
   return { options, complete };
 }
@@ -45,7 +47,11 @@ function checkValue(findings: Findings, position: Position, check: () => unknown
     check();
   } catch (error) {
     if (!(error instanceof KedgeError)) throw error;
-    findings.addError(error.message.startsWith('kedge does not support') ? 'unsupported' : 'broken', error, position);
+    findings.addError(
+      error.message.startsWith('kedge does not support') ? 'unsupported' : 'broken',
+      error,
+      position,
+    );
   }
 }
 
@@ -61,7 +67,8 @@ export function checkOptions(
     const position = positionOf(task.argument, key) ?? task.position;
     const name = spellings.get(str(key)) ?? '';
     const option = module.options[name];
-    if (key === '_raw_params') findings.add('broken', `'${str(value)}' is not of the form key=value`, position);
+    if (key === '_raw_params')
+      findings.add('broken', `'${str(value)}' is not of the form key=value`, position);
     else if (!option && !module.openOptions && isLiteral(key)) {
       findings.add(
         'broken',
@@ -76,7 +83,9 @@ export function checkOptions(
     }
   }
   const given = new Set(options.keys().map((key) => spellings.get(str(key))));
-  const missing = Object.keys(module.options).filter((name) => module.options[name]?.required && !given.has(name));
+  const missing = Object.keys(module.options).filter(
+    (name) => module.options[name]?.required && !given.has(name),
+  );
   if (complete && missing.length > 0 && !given.has(undefined)) {
     findings.add(
       'broken',

@@ -20,7 +20,10 @@ const SOME_LINUX = Symbol('some Linux');
 const LINUX = Symbol('Linux');
 const FACTS = new Map<string, Guess>([
   ['system', LINUX],
-  ...['os_family', 'distribution', 'pkg_mgr', 'service_mgr'].map((name): [string, Guess] => [name, SOME_LINUX]),
+  ...['os_family', 'distribution', 'pkg_mgr', 'service_mgr'].map((name): [string, Guess] => [
+    name,
+    SOME_LINUX,
+  ]),
 ]);
 const KEEPING_FILTERS = /(^|\.)(default|d|lower|upper|string|trim|bool)$/;
 const DEEPEST_VARIABLE = 5;
@@ -38,14 +41,16 @@ const negated = (guess: Guess): Guess => (typeof guess === 'boolean' ? !guess : 
 
 /** Whether a fact is one of these names, or has one in it. */
 function isAmong(fact: Guess, written: Guess): Guess {
-  if (typeof fact !== 'symbol' || (typeof written !== 'string' && !Array.isArray(written))) return undefined;
+  if (typeof fact !== 'symbol' || (typeof written !== 'string' && !Array.isArray(written)))
+    return undefined;
   const names = [written].flat();
   if (fact === LINUX && names.some((name) => name.toLowerCase() === 'linux')) return true;
   return names.every(isOtherName) ? false : undefined;
 }
 
 function factOf(expression: Expression): Guess {
-  if (expression.kind === 'Symbol') return FACTS.get(/^ansible_(\w+)$/.exec(expression.value)?.[1] ?? '');
+  if (expression.kind === 'Symbol')
+    return FACTS.get(/^ansible_(\w+)$/.exec(expression.value)?.[1] ?? '');
   if (expression.kind !== 'Attribute' && expression.kind !== 'LookupVal') return undefined;
   const { target } = expression;
   if (target.kind !== 'Symbol' || target.value !== 'ansible_facts') return undefined;
@@ -63,7 +68,9 @@ export class SystemConditions {
 
   /** Whether a `when` is false on every Linux host. */
   excludesLinux(conditions: Value | undefined): boolean {
-    return toList(conditions).some((text) => typeof text === 'string' && this.guessText(text) === false);
+    return toList(conditions).some(
+      (text) => typeof text === 'string' && this.guessText(text) === false,
+    );
   }
 
   private guessText(text: string): Guess {
@@ -83,7 +90,9 @@ export class SystemConditions {
     this.depth++;
     const [first, ...others] = this.variables
       .valuesOf(name)
-      .map((value) => (typeof value === 'string' && isTemplate(value) ? this.guessText(value) : undefined));
+      .map((value) =>
+        typeof value === 'string' && isTemplate(value) ? this.guessText(value) : undefined,
+      );
     this.depth--;
     return others.every((other) => other === first) ? first : undefined;
   }
@@ -95,7 +104,9 @@ export class SystemConditions {
       case 'Array':
       case 'Group': {
         const items = expression.children.map((item) => this.guess(item));
-        return items.length > 0 && items.every((item) => typeof item === 'string') ? items : undefined;
+        return items.length > 0 && items.every((item) => typeof item === 'string')
+          ? items
+          : undefined;
       }
       case 'Symbol':
         return factOf(expression) ?? this.guessVariable(expression.value);
@@ -103,7 +114,8 @@ export class SystemConditions {
         return negated(this.guess(expression.target));
       case 'And':
       case 'Or': {
-        const [left, right] = [this.guess(expression.left), this.guess(expression.right)];
+        const left = this.guess(expression.left);
+        const right = this.guess(expression.right);
         const decisive = expression.kind === 'Or';
         if (left === decisive || right === decisive) return decisive;
         return left === !decisive && right === !decisive ? !decisive : undefined;

@@ -31,7 +31,9 @@ function importedName(entry: Dict): string | undefined {
 /** The playbooks that one imports by their paths. */
 export function importsOf(file: string): string[] {
   const entries = toList(peekYaml(file)).filter((entry) => entry instanceof Dict);
-  return entries.flatMap((entry) => importedName(entry) ?? []).map((name) => resolve(dirname(file), name));
+  return entries
+    .flatMap((entry) => importedName(entry) ?? [])
+    .map((name) => resolve(dirname(file), name));
 }
 
 function checkVarsFiles(inspection: Inspection, loader: Loader): void {
@@ -40,12 +42,20 @@ function checkVarsFiles(inspection: Inspection, loader: Loader): void {
   const written = source.get('vars_files');
   for (const [index, entry] of toList(written).entries()) {
     const names = toList(entry).map(str);
-    const position = positionOf(written, index) ?? positionOf(source, 'vars_files') ?? loader.play.position;
-    const found = names.flatMap((name) => (isTemplate(name) ? [] : (locateVarsFile(folder, name) ?? [])));
+    const position =
+      positionOf(written, index) ?? positionOf(source, 'vars_files') ?? loader.play.position;
+    const found = names.flatMap((name) =>
+      isTemplate(name) ? [] : (locateVarsFile(folder, name) ?? []),
+    );
     for (const file of found) checkVariableFile(inspection, file);
     const folders = [resolve(folder, 'vars'), folder];
     for (const name of names.filter((each) => isTemplate(each) && !/^\{\{[^}]*\}\}$/.test(each))) {
-      for (const { path, isForOtherSystem } of matchesOf(name, folders, repository.layout.yaml, knownFolders(loader))) {
+      for (const { path, isForOtherSystem } of matchesOf(
+        name,
+        folders,
+        repository.layout.yaml,
+        knownFolders(loader),
+      )) {
         if (peekYaml(path) instanceof Dict)
           findings.withinSystem(isForOtherSystem, () => checkVariableFile(inspection, path));
       }
@@ -57,7 +67,12 @@ function checkVarsFiles(inspection: Inspection, loader: Loader): void {
   }
 }
 
-function checkOnePlay(inspection: Inspection, source: Dict, folder: string, position: Position): void {
+function checkOnePlay(
+  inspection: Inspection,
+  source: Dict,
+  folder: string,
+  position: Position,
+): void {
   const { findings, site } = inspection;
   const bare = inspection.loaderFor(folder, position, source);
   const vars = findings.attempt(position, () => varsOf(source)) ?? new Dict();
@@ -75,18 +90,36 @@ function checkOnePlay(inspection: Inspection, source: Dict, folder: string, posi
   if (!isTemplate(strategy) && !isKnownStrategy(strategy)) {
     findings.add('unsupported', `the strategy '${strategy}' is a plugin`, at('strategy'));
   }
-  const context = findings.attempt(position, () => inheritKeywords(loader, EMPTY_CONTEXT, source)) ?? EMPTY_CONTEXT;
+  const context =
+    findings.attempt(position, () => inheritKeywords(loader, EMPTY_CONTEXT, source)) ??
+    EMPTY_CONTEXT;
   checkRoleList(inspection, loader, source.get('roles'), context);
   for (const key of SECTIONS) {
-    checkTasks(inspection, loader, source.get(key) ?? null, { ...context, isHandler: key === 'handlers' }, at(key));
+    checkTasks(
+      inspection,
+      loader,
+      source.get(key) ?? null,
+      { ...context, isHandler: key === 'handlers' },
+      at(key),
+    );
   }
 }
 
-function checkImport(inspection: Inspection, name: string, folder: string, position: Position): void {
+function checkImport(
+  inspection: Inspection,
+  name: string,
+  folder: string,
+  position: Position,
+): void {
   const { findings, site, repository } = inspection;
   if (isTemplate(name)) {
     const known = { playbook_dir: folder };
-    for (const { path, isForOtherSystem } of matchesOf(name, [folder], repository.layout.playbooks, known)) {
+    for (const { path, isForOtherSystem } of matchesOf(
+      name,
+      [folder],
+      repository.layout.playbooks,
+      known,
+    )) {
       findings.withinSystem(isForOtherSystem, () => checkPlaybook(inspection, path));
     }
     return;
@@ -97,7 +130,11 @@ function checkImport(inspection: Inspection, name: string, folder: string, posit
     if (!(error instanceof KedgeError)) throw error;
     const { absences } = repository;
     if (absences.noteSubmodule(name, [resolve(folder, name)], position)) return;
-    if (!/\.ya?ml$/.test(name) && absences.noteRequired('playbook', name, position, [repository.root, folder])) return;
+    if (
+      !/\.ya?ml$/.test(name) &&
+      absences.noteRequired('playbook', name, position, [repository.root, folder])
+    )
+      return;
     findings.addError('broken', error, position);
   }
 }

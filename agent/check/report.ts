@@ -16,7 +16,8 @@ export interface Report {
   findings: Finding[];
 }
 
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+const counted = (count: number, noun: string): string =>
+  `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 function summaryOf(verdict: Verdict, pythonTasks: number, faults: number): string {
   const words = {
@@ -24,21 +25,40 @@ function summaryOf(verdict: Verdict, pythonTasks: number, faults: number): strin
     python: `needs Python for ${counted(pythonTasks, 'task')}`,
     'cannot-run': 'cannot run',
   };
-  return faults === 0 ? words[verdict] : `${words[verdict]}; it has ${counted(faults, 'fault')} of its own`;
+  return faults === 0
+    ? words[verdict]
+    : `${words[verdict]}; it has ${counted(faults, 'fault')} of its own`;
 }
 
 /** @param isStopped a fault keeps any task from running, with Ansible too */
-export function reportOf(findings: Finding[], playbooks: PlaybookLoad[], isStopped: boolean): Report {
+export function reportOf(
+  findings: Finding[],
+  playbooks: PlaybookLoad[],
+  isStopped: boolean,
+): Report {
   const ofKind = (wanted: Kind): Finding[] => findings.filter(({ kind }) => kind === wanted);
-  const pythonTasks = new Set(ofKind('python').map(({ subject }) => `${subject.file}:${subject.line}`)).size;
+  const pythonTasks = new Set(
+    ofKind('python').map(({ subject }) => `${subject.file}:${subject.line}`),
+  ).size;
   const faults = ofKind('broken').length;
   let verdict: Verdict = pythonTasks > 0 ? 'python' : 'native';
   if (isStopped || ofKind('unsupported').length > 0) verdict = 'cannot-run';
-  return { verdict, summary: summaryOf(verdict, pythonTasks, faults), pythonTasks, faults, playbooks, findings };
+  return {
+    verdict,
+    summary: summaryOf(verdict, pythonTasks, faults),
+    pythonTasks,
+    faults,
+    playbooks,
+    findings,
+  };
 }
 
 /** For a check that could not be made at all. */
 export function reportOfError({ message, hint, position }: KedgeError, file: string): Report {
   const at = position ?? { file };
-  return reportOf([{ kind: 'broken', message, hint, position: at, subject: at, reach: 'reached' }], [], true);
+  return reportOf(
+    [{ kind: 'broken', message, hint, position: at, subject: at, reach: 'reached' }],
+    [],
+    true,
+  );
 }

@@ -12,9 +12,13 @@ import { VariableIndex } from './variables.ts';
 /** The collection whose source a folder is, if any. */
 export function collectionAt(folder: string): string | undefined {
   const manifest = peekYaml(join(folder, 'galaxy.yml'));
-  const part = (key: string): Value | undefined => (manifest instanceof Dict ? manifest.get(key) : undefined);
-  const [namespace, name] = [part('namespace'), part('name')];
-  return typeof namespace === 'string' && typeof name === 'string' ? `${namespace}.${name}` : undefined;
+  const part = (key: string): Value | undefined =>
+    manifest instanceof Dict ? manifest.get(key) : undefined;
+  const namespace = part('namespace');
+  const name = part('name');
+  return typeof namespace === 'string' && typeof name === 'string'
+    ? `${namespace}.${name}`
+    : undefined;
 }
 
 /** All that is known of a folder that is being checked. It may hold several sites, each with its own ansible.cfg. */
@@ -24,7 +28,8 @@ export class Repository {
   readonly absences: Absences;
   readonly variables: VariableIndex;
   readonly handlerNames: string[] = [];
-  readonly notifications: { name: string; position: Position; reach: Reach; isFatal: boolean }[] = [];
+  readonly notifications: { name: string; position: Position; reach: Reach; isFatal: boolean }[] =
+    [];
   /** The groups and hosts that `group_by` and `add_host` make, as globs. */
   readonly madeNames: string[] = [];
   private readonly visited = new Map<string, Reach>();
@@ -50,7 +55,8 @@ export class Repository {
 
   /** The folder from which a file is run: the nearest with an ansible.cfg or that is a collection, or else the top. */
   homeOf(path: string): string {
-    const isHome = statOf(path)?.isDirectory() && (statOf(join(path, 'ansible.cfg')) || collectionAt(path));
+    const isHome =
+      statOf(path)?.isDirectory() && (statOf(join(path, 'ansible.cfg')) || collectionAt(path));
     if (isHome || path === this.root) return path;
     return isInside(path, this.root) ? this.homeOf(dirname(path)) : this.root;
   }

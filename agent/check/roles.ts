@@ -30,7 +30,8 @@ function roleFolders({ play, library }: Loader, context: Context): string[] {
 export function roleAt(inspection: Inspection, path: string, collection?: string): Role {
   const metaFile = roleFile(path, 'meta');
   const meta = metaFile === undefined ? undefined : inspection.load(metaFile);
-  const [none, name] = [new Dict(), basename(path)];
+  const none = new Dict();
+  const name = basename(path);
   return {
     name,
     fullName: name,
@@ -54,7 +55,12 @@ interface RoleVisit {
   position: Position;
 }
 
-function checkEntryFile(inspection: Inspection, loader: Loader, { from, position }: RoleVisit, context: Context): void {
+function checkEntryFile(
+  inspection: Inspection,
+  loader: Loader,
+  { from, position }: RoleVisit,
+  context: Context,
+): void {
   const { findings } = inspection;
   const folder = context.isHandler ? 'handlers' : 'tasks';
   const [path = '', name] = [context.roles.at(-1)?.path, from[folder]];
@@ -67,11 +73,18 @@ function checkEntryFile(inspection: Inspection, loader: Loader, { from, position
   for (const match of [name, `${name}.yml`, `${name}.yaml`].flatMap((each) =>
     matchesOf(each, [join(path, folder)], files, {}),
   )) {
-    findings.withinSystem(match.isForOtherSystem, () => checkTaskFile(inspection, loader, match.path, context));
+    findings.withinSystem(match.isForOtherSystem, () =>
+      checkTaskFile(inspection, loader, match.path, context),
+    );
   }
 }
 
-export function checkRole(inspection: Inspection, loader: Loader, visit: RoleVisit, outer: Context): void {
+export function checkRole(
+  inspection: Inspection,
+  loader: Loader,
+  visit: RoleVisit,
+  outer: Context,
+): void {
   const { findings, repository, site } = inspection;
   const path = realPath(visit.location.path);
   if (!repository.enter(`${path} ${JSON.stringify(visit.from)}`)) return;
@@ -80,9 +93,12 @@ export function checkRole(inspection: Inspection, loader: Loader, visit: RoleVis
   const role = roleAt(inspection, path, visit.location.collection);
   const context = enterRole({ ...outer, files: [] }, role);
   checkRoleList(inspection, loader, role.meta.get('dependencies'), context);
-  for (const isHandler of [true, false]) checkEntryFile(inspection, loader, visit, { ...context, isHandler });
+  for (const isHandler of [true, false])
+    checkEntryFile(inspection, loader, visit, { ...context, isHandler });
   // Beside main.yml, a role keeps there what it reads with include_vars.
-  for (const file of ['defaults', 'vars'].flatMap((folder) => variableFilesUnder(join(path, folder)))) {
+  for (const file of ['defaults', 'vars'].flatMap((folder) =>
+    variableFilesUnder(join(path, folder)),
+  )) {
     const isOther = isNamedForOtherSystem(file.slice(path.length));
     findings.withinSystem(isOther, () => checkVariableFile(inspection, file));
   }
@@ -98,7 +114,8 @@ function checkComputedRole(
   const { findings, repository, site } = inspection;
   const folders = roleFolders(loader, context);
   const direct = folders.filter(
-    (folder) => folder !== loader.play.folder && isFolder(folder) && isInside(folder, repository.root),
+    (folder) =>
+      folder !== loader.play.folder && isFolder(folder) && isInside(folder, repository.root),
   );
   const candidates = [
     ...repository.layout.roles,
@@ -110,7 +127,8 @@ function checkComputedRole(
     ? matchesOf(
         short,
         [join(home, 'roles')],
-        attempt(() => listFolder(join(home, 'roles')).map((name) => join(home, 'roles', name))) ?? [],
+        attempt(() => listFolder(join(home, 'roles')).map((name) => join(home, 'roles', name))) ??
+          [],
         {},
       )
     : matchesOf(request.name, folders, candidates, knownFolders(loader));
@@ -138,9 +156,14 @@ function excuseRole(
   const { absences, root } = repository;
   const names = [
     name,
-    ...(name.includes('.') ? [] : collectionsOf(context).map((collection) => `${collection}.${name}`)),
+    ...(name.includes('.')
+      ? []
+      : collectionsOf(context).map((collection) => `${collection}.${name}`)),
   ];
-  if (names.some((each) => absences.noteRequired('role', each, position, [root, loader.play.folder]))) return true;
+  if (
+    names.some((each) => absences.noteRequired('role', each, position, [root, loader.play.folder]))
+  )
+    return true;
   const paths = roleFolders(loader, context).map((folder) => resolve(folder, name));
   if (absences.noteSubmodule(name, paths, position)) return true;
   if (!inspection.isLibrary || findings.focus.reach !== 'reached') return false;
@@ -180,7 +203,8 @@ export function checkRoleUse(
     return;
   }
   // An absent submodule leaves an empty folder, which loads as a role with no tasks.
-  if (repository.absences.noteSubmodule(name, [location.path], position)) repository.absences.lacksRoles = true;
+  if (repository.absences.noteSubmodule(name, [location.path], position))
+    repository.absences.lacksRoles = true;
   else checkRole(inspection, loader, { location, from, position }, context);
 }
 
@@ -198,7 +222,8 @@ export function checkRoleList(
       checkFields(inspection, source, [], position);
       checkCommonKeywords(inspection, loader, source, position);
       const name = inspection.findings.attempt(position, () => roleNameOf(entry, position));
-      if (name !== undefined) checkRoleUse(inspection, loader, { name, from: {} }, context, position);
+      if (name !== undefined)
+        checkRoleUse(inspection, loader, { name, from: {} }, context, position);
     });
   }
 }

@@ -25,14 +25,23 @@ interface Source {
 }
 
 function settingsOf(options: Dict): TemplateSettings {
-  const marks = options.entries().filter(([key, value]) => str(key).endsWith('_string') && typeof value === 'string');
-  return templateSettingsFrom(Object.fromEntries(marks.map(([key, value]) => [str(key), str(value)])));
+  const marks = options
+    .entries()
+    .filter(([key, value]) => str(key).endsWith('_string') && typeof value === 'string');
+  return templateSettingsFrom(
+    Object.fromEntries(marks.map(([key, value]) => [str(key), str(value)])),
+  );
 }
 
-function checkContent(inspection: Inspection, file: string, { loader, task, folder, options }: Source): void {
+function checkContent(
+  inspection: Inspection,
+  file: string,
+  { loader, task, folder, options }: Source,
+): void {
   if (isFolder(file)) return;
   const folders = [...homesOf(loader, task), loader.play.folder];
-  if (folder === 'templates') checkTemplateFile(inspection, { file, folders, settings: settingsOf(options) });
+  if (folder === 'templates')
+    checkTemplateFile(inspection, { file, folders, settings: settingsOf(options) });
   if (folder === 'vars') checkVariableFile(inspection, file);
 }
 
@@ -44,7 +53,9 @@ function checkComputedSource(inspection: Inspection, name: string, source: Sourc
   const others = folder === 'templates' ? layout.templates : layout.yaml;
   for (const spelling of spellingsOfPath(inspection, name, task)) {
     const isBlank = !spelling.includes('/');
-    const folders = homes.flatMap((home) => (isBlank ? [join(home, folder)] : [join(home, folder), home]));
+    const folders = homes.flatMap((home) =>
+      isBlank ? [join(home, folder)] : [join(home, folder), home],
+    );
     for (const { path, isForOtherSystem } of matchesOf(
       spelling,
       folders,
@@ -52,8 +63,14 @@ function checkComputedSource(inspection: Inspection, name: string, source: Sourc
       knownFolders(loader, task),
     )) {
       // A folder of templates may also hold files that are copied as they are.
-      const fits = folder === 'vars' ? peekYaml(path) instanceof Dict : path.endsWith('.j2') || !spelling.endsWith('}');
-      if (fits) inspection.findings.withinSystem(isForOtherSystem, () => checkContent(inspection, path, source));
+      const fits =
+        folder === 'vars'
+          ? peekYaml(path) instanceof Dict
+          : path.endsWith('.j2') || !spelling.endsWith('}');
+      if (fits)
+        inspection.findings.withinSystem(isForOtherSystem, () =>
+          checkContent(inspection, path, source),
+        );
     }
   }
 }
@@ -68,11 +85,14 @@ export function checkSource(
   const { option, folder } = module.traits?.repositoryFile ?? {};
   const written = option === undefined ? undefined : options.get(option);
   const isRemote =
-    parseBoolean(options.get('remote_src') ?? false) !== false || parseBoolean(options.get('copy')) === false;
+    parseBoolean(options.get('remote_src') ?? false) !== false ||
+    parseBoolean(options.get('copy')) === false;
   if (typeof written !== 'string' || folder === undefined || isRemote) return;
   const source = { loader, task, folder, options };
-  if (isTemplate(written) && folder !== 'files') return checkComputedSource(inspection, written, source);
-  const name = module.freeForm === option && folder === 'files' ? (written.split(/\s/)[0] ?? '') : written;
+  if (isTemplate(written) && folder !== 'files')
+    return checkComputedSource(inspection, written, source);
+  const name =
+    module.freeForm === option && folder === 'files' ? (written.split(/\s/)[0] ?? '') : written;
   if (!isLiteral(name) || /^[/~$'"]|:\/\/|\{/.test(name)) return;
   // A role may use the files of any role that depends on it or includes it.
   const own = [
@@ -80,7 +100,11 @@ export function checkSource(
     dirname(task.position.file),
     loader.play.folder,
   ];
-  const { found, tried } = findInSearchPath([...own, ...inspection.playbookFolders, ...inspection.roles], folder, name);
+  const { found, tried } = findInSearchPath(
+    [...own, ...inspection.playbookFolders, ...inspection.roles],
+    folder,
+    name,
+  );
   if (found !== undefined) return checkContent(inspection, found, source);
   const position = positionOf(task.argument, option) ?? task.position;
   if (

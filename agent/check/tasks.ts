@@ -39,12 +39,18 @@ export function holdsTasks(file: string): boolean {
     isModule(key) ||
     /^\w+\.\w+\.\w+$/.test(key) ||
     !!collectionWith('module', key);
-  const isTask = (item: Value): boolean => item instanceof Dict && item.keys().map(str).filter(isAction).length === 1;
+  const isTask = (item: Value): boolean =>
+    item instanceof Dict && item.keys().map(str).filter(isAction).length === 1;
   return Array.isArray(data) && data.length > 0 && data.every(isTask);
 }
 
 /** What is computed is taken to lead into another role, or among handlers, only if what is written points there. */
-function isPlausible({ repository, home }: Inspection, { context }: TaskNode, spelling: string, path: string): boolean {
+function isPlausible(
+  { repository, home }: Inspection,
+  { context }: TaskNode,
+  spelling: string,
+  path: string,
+): boolean {
   const written = spelling.replace(/\{\{[^]*?\}\}/g, '');
   const owner = repository.layout.roles.findLast((role) => role !== home && isInside(path, role));
   const isForeign = owner !== undefined && owner !== context.roles.at(-1)?.path;
@@ -52,7 +58,12 @@ function isPlausible({ repository, home }: Inspection, { context }: TaskNode, sp
   return !path.includes('/handlers/') || context.isHandler || written.includes('handlers/');
 }
 
-function checkComputedInclude(inspection: Inspection, loader: Loader, task: TaskNode, name: string): void {
+function checkComputedInclude(
+  inspection: Inspection,
+  loader: Loader,
+  task: TaskNode,
+  name: string,
+): void {
   const { findings, repository } = inspection;
   const role = task.context.roles.at(-1)?.path;
   const folders = [...homesOf(loader, task), join(role ?? loader.play.folder, 'tasks')];
@@ -60,10 +71,21 @@ function checkComputedInclude(inspection: Inspection, loader: Loader, task: Task
   const candidates = [...own, ...repository.layout.yaml];
   for (const spelling of spellingsOfPath(inspection, name, task)) {
     const places = spelling.includes('/') ? [...folders, loader.play.folder] : folders;
-    for (const { path, isForOtherSystem } of matchesOf(spelling, places, candidates, knownFolders(loader, task))) {
-      if (task.context.files.includes(path) || !isPlausible(inspection, task, spelling, path) || !holdsTasks(path))
+    for (const { path, isForOtherSystem } of matchesOf(
+      spelling,
+      places,
+      candidates,
+      knownFolders(loader, task),
+    )) {
+      if (
+        task.context.files.includes(path) ||
+        !isPlausible(inspection, task, spelling, path) ||
+        !holdsTasks(path)
+      )
         continue;
-      findings.withinSystem(isForOtherSystem, () => checkTaskFile(inspection, loader, path, task.context));
+      findings.withinSystem(isForOtherSystem, () =>
+        checkTaskFile(inspection, loader, path, task.context),
+      );
     }
   }
 }
@@ -78,8 +100,13 @@ function checkInclude(inspection: Inspection, loader: Loader, task: TaskNode): v
   try {
     checkTaskFile(inspection, loader, findTaskFile(loader, name, task), context);
   } catch (error) {
-    const paths = [dirname(position.file), loader.play.folder].map((folder) => resolve(folder, name));
-    if (!(error instanceof KedgeError) || !inspection.repository.absences.noteSubmodule(name, paths, position))
+    const paths = [dirname(position.file), loader.play.folder].map((folder) =>
+      resolve(folder, name),
+    );
+    if (
+      !(error instanceof KedgeError) ||
+      !inspection.repository.absences.noteSubmodule(name, paths, position)
+    )
       throw error;
   }
 }
@@ -90,25 +117,44 @@ function checkTask(inspection: Inspection, loader: Loader, source: Dict, context
   if (context.isHandler) inspection.repository.handlerNames.push(...toList(task.name).map(str));
   const lookup = loop?.lookup;
   if (lookup !== undefined) {
-    inspection.later(() => checkPlugin(inspection, 'lookup', lookup, positionOf(source, `with_${lookup}`) ?? position));
+    inspection.later(() =>
+      checkPlugin(inspection, 'lookup', lookup, positionOf(source, `with_${lookup}`) ?? position),
+    );
   }
   if (builtin === 'meta') metaActionOf(task);
   else if (INCLUDE.test(builtin)) checkInclude(inspection, loader, task);
-  else inspection.later(() => inspection.findings.attempt(position, () => checkModule(inspection, loader, task)));
+  else
+    inspection.later(() =>
+      inspection.findings.attempt(position, () => checkModule(inspection, loader, task)),
+    );
 }
 
 /** A task or a block. */
-function checkEntry(inspection: Inspection, loader: Loader, source: Dict, context: Context, position: Position): void {
+function checkEntry(
+  inspection: Inspection,
+  loader: Loader,
+  source: Dict,
+  context: Context,
+  position: Position,
+): void {
   const { findings } = inspection;
   const sections = SECTIONS.filter((key) => source.has(key));
   checkFields(inspection, source, sections, position);
   checkCommonKeywords(inspection, loader, source, position);
-  if (context.isHandler) inspection.repository.handlerNames.push(...toList(source.get('listen')).map(str));
-  if (sections.length === 0) return findings.attempt(position, () => checkTask(inspection, loader, source, context));
+  if (context.isHandler)
+    inspection.repository.handlerNames.push(...toList(source.get('listen')).map(str));
+  if (sections.length === 0)
+    return findings.attempt(position, () => checkTask(inspection, loader, source, context));
   findings.attempt(position, () => checkKeywords(source, BLOCK_KEYWORDS, 'Block'));
   const inner = findings.attempt(position, () => inherit(loader, context, source)) ?? context;
   for (const key of sections) {
-    checkTasks(inspection, loader, source.get(key) ?? null, inner, positionOf(source, key) ?? position);
+    checkTasks(
+      inspection,
+      loader,
+      source.get(key) ?? null,
+      inner,
+      positionOf(source, key) ?? position,
+    );
   }
 }
 
@@ -122,19 +168,31 @@ export function checkTasks(
   const { findings } = inspection;
   if (written === null) return;
   if (!Array.isArray(written))
-    return findings.add('broken', 'this must be a list of tasks', at, 'Each task starts with "- ".');
+    return findings.add(
+      'broken',
+      'this must be a list of tasks',
+      at,
+      'Each task starts with "- ".',
+    );
   for (const [index, source] of written.entries()) {
     const position = positionOf(written, index) ?? at;
     findings.within({ subject: position }, () => {
       if (source instanceof Dict)
-        return underCondition(inspection, source, () => checkEntry(inspection, loader, source, context, position));
+        return underCondition(inspection, source, () =>
+          checkEntry(inspection, loader, source, context, position),
+        );
       const hint = 'A task is "- MODULE: OPTIONS", with a space after the colon.';
       findings.add('broken', 'a task must be a mapping', position, hint);
     });
   }
 }
 
-export function checkTaskFile(inspection: Inspection, loader: Loader, path: string, outer: Context): void {
+export function checkTaskFile(
+  inspection: Inspection,
+  loader: Loader,
+  path: string,
+  outer: Context,
+): void {
   const { repository } = inspection;
   const file = realPath(path);
   repository.enter(file);

@@ -15,12 +15,18 @@ export function isOwnCollection({ site, repository }: Inspection, collection: st
   return folder !== undefined && isInside(folder, repository.root);
 }
 
-export function checkPlugin(inspection: Inspection, kind: TemplatePluginKind, name: string, position: Position): void {
+export function checkPlugin(
+  inspection: Inspection,
+  kind: TemplatePluginKind,
+  name: string,
+  position: Position,
+): void {
   const { site, findings, repository } = inspection;
   const isBuiltIn = REGISTRIES[kind].isBuiltIn(name);
   const { likely, possible } = findCandidates(site.pluginPaths, site.files, kind, name, isBuiltIn);
   const [file] = likely;
-  const needsPython = (reason: string): void => findings.add('python', `the ${kind} '${name}' ${reason}`, position);
+  const needsPython = (reason: string): void =>
+    findings.add('python', `the ${kind} '${name}' ${reason}`, position);
   if (file?.path.endsWith('.py')) return needsPython('is in Python');
   if (file || isBuiltIn) return;
   const { collection: written = 'ansible.legacy', rest = name } = splitQualified(name) ?? {};

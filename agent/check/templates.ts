@@ -37,7 +37,9 @@ function checkNamedTemplate(
   if (name === undefined) {
     const files = homes.flatMap((home) => filesUnder(join(home, 'templates')));
     for (const { path, isForOtherSystem } of matchesOf('{{ any }}.j2', folders, files, {})) {
-      findings.withinSystem(isForOtherSystem, () => checkTemplateFile(inspection, { file: path, folders: homes }));
+      findings.withinSystem(isForOtherSystem, () =>
+        checkTemplateFile(inspection, { file: path, folders: homes }),
+      );
     }
     return;
   }
@@ -46,8 +48,11 @@ function checkNamedTemplate(
     join(home, 'templates'),
     home,
   ]);
-  const file = [...folders, ...others].map((folder) => join(folder, name)).find((path) => statOf(path)?.isFile());
-  if (file === undefined) findings.add('warning', `the template '${name}' is not in the repository`, position);
+  const file = [...folders, ...others]
+    .map((folder) => join(folder, name))
+    .find((path) => statOf(path)?.isFile());
+  if (file === undefined)
+    findings.add('warning', `the template '${name}' is not in the repository`, position);
   else checkTemplateFile(inspection, { file, folders: homes });
 }
 
@@ -78,14 +83,23 @@ function checkText(
 ): void {
   const role = [...inspection.roles].findLast((path) => position.file.startsWith(`${path}/`));
   const folders = [role ?? dirname(position.file)];
-  inspection.later(() => checkJinja(inspection, { text, origin, ...placing, folders, at: () => position }));
+  inspection.later(() =>
+    checkJinja(inspection, { text, origin, ...placing, folders, at: () => position }),
+  );
 }
 
-function checkStrings(inspection: Inspection, value: Value, position: Position, placing: Placing): void {
-  if (typeof value === 'string' && isTemplate(value)) checkText(inspection, value, 'string', position, placing);
+function checkStrings(
+  inspection: Inspection,
+  value: Value,
+  position: Position,
+  placing: Placing,
+): void {
+  if (typeof value === 'string' && isTemplate(value))
+    checkText(inspection, value, 'string', position, placing);
   if (!(value instanceof Dict) && !Array.isArray(value)) return;
   const inner = { place: placing.place, isListItem: Array.isArray(value) };
-  for (const [key, item] of value.entries()) checkStrings(inspection, item, positionOf(value, key) ?? position, inner);
+  for (const [key, item] of value.entries())
+    checkStrings(inspection, item, positionOf(value, key) ?? position, inner);
 }
 
 function placeOf(key: string): Placing['place'] {
@@ -94,14 +108,25 @@ function placeOf(key: string): Placing['place'] {
 }
 
 /** Every template in a play, role entry or task. A name that cannot be rendered is shown as it is, so it is left out. */
-export function checkFields(inspection: Inspection, source: Dict, except: readonly string[], position: Position): void {
+export function checkFields(
+  inspection: Inspection,
+  source: Dict,
+  except: readonly string[],
+  position: Position,
+): void {
   for (const [key, value] of source) {
     if (key === 'name' || except.includes(str(key))) continue;
-    checkStrings(inspection, value, positionOf(source, key) ?? position, { place: placeOf(str(key)) });
+    checkStrings(inspection, value, positionOf(source, key) ?? position, {
+      place: placeOf(str(key)),
+    });
   }
 }
 
-export function checkConditions(inspection: Inspection, conditions: Value | undefined, position: Position): void {
+export function checkConditions(
+  inspection: Inspection,
+  conditions: Value | undefined,
+  position: Position,
+): void {
   for (const [index, condition] of toList(conditions).entries()) {
     if (typeof condition !== 'string' || condition.trim() === '' || isTemplate(condition)) continue;
     checkText(inspection, condition, 'expression', positionOf(conditions, index) ?? position);
@@ -116,8 +141,13 @@ export function checkVariableFile(inspection: Inspection, file: string): void {
   });
 }
 
-export function checkTemplateFile(inspection: Inspection, { file, settings, folders }: TemplateUse): void {
-  const bytes = inspection.repository.enter(`template ${realPath(file)}`) ? readBytes(file) : undefined;
+export function checkTemplateFile(
+  inspection: Inspection,
+  { file, settings, folders }: TemplateUse,
+): void {
+  const bytes = inspection.repository.enter(`template ${realPath(file)}`)
+    ? readBytes(file)
+    : undefined;
   if (!bytes || isVault(bytes)) return;
   const at = (line: number): Position => ({ file, line });
   checkJinja(inspection, {

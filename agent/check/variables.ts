@@ -19,9 +19,12 @@ const COMMON_NAMES =
   ansible_default_ipv6 ansible_date_time ansible_memtotal_mb ansible_processor_vcpus ansible_service_mgr ansible_pkg_mgr
   ansible_virtualization_type ansible_virtualization_role ansible_kernel ansible_system ansible_nodename ansible_user_id
   ansible_user_uid ansible_user_gid ansible_user_dir ansible_interfaces ansible_mounts ansible_fqdn kedge_hardware`);
-const GIVEN_NAMES = [RUN_VARIABLES, PLAY_VARIABLES, TASK_VARIABLES].flatMap((table) => [...table.keys()]);
+const GIVEN_NAMES = [RUN_VARIABLES, PLAY_VARIABLES, TASK_VARIABLES].flatMap((table) => [
+  ...table.keys(),
+]);
 /** Jinja's own names, and those that only some tasks have. */
-const OTHER_NAMES = words(`item vars lookup query range dict loop caller varargs kwargs super self namespace undef
+const OTHER_NAMES =
+  words(`item vars lookup query range dict loop caller varargs kwargs super self namespace undef
   environment template_path template_host template_uid template_fullpath template_destpath template_run_date`);
 const HOLDS_VARIABLES = /^(vars|(ansible\.(builtin|legacy)\.)?set_fact)$/;
 const NAMES_A_VARIABLE = /^(register|loop_var|index_var)$/;
@@ -29,11 +32,19 @@ const SHORTEST_NAME = 5;
 
 /** Whether one name is another with a letter wrong, missing, added or swapped. A number or an ending tells two apart. */
 export function isSlipOf(written: string, known: string): boolean {
-  if (written === known || known.length < SHORTEST_NAME || Math.abs(written.length - known.length) > 1) return false;
+  if (
+    written === known ||
+    known.length < SHORTEST_NAME ||
+    Math.abs(written.length - known.length) > 1
+  )
+    return false;
   if (written.replace(/\d/g, '') === known.replace(/\d/g, '')) return false;
   if (distance(written, known) === 1) return true;
   const at = written.split('').findIndex((letter, index) => letter !== known[index]);
-  return written.slice(0, at) + written.charAt(at + 1) + written.charAt(at) + written.slice(at + 2) === known;
+  return (
+    written.slice(0, at) + written.charAt(at + 1) + written.charAt(at) + written.slice(at + 2) ===
+    known
+  );
 }
 
 function rootOf(expression: Expression): string | undefined {
@@ -73,12 +84,14 @@ export class VariableIndex {
     const excuse = (part: unknown): void =>
       walk(part, (node) => node.kind === 'Symbol' && this.excused.add(node.value));
     walk(tree, (node) => {
-      if (node.kind === 'Symbol' && at) this.reads.push({ name: node.value, position: at(node.line) });
+      if (node.kind === 'Symbol' && at)
+        this.reads.push({ name: node.value, position: at(node.line) });
       else if (node.kind === 'Set') excuse(node.targets);
       else if (node.kind === 'For') excuse(node.name);
       else if (node.kind === 'With') excuse(node.names);
       else if (node.kind === 'Import') this.excused.add(node.target);
-      else if (node.kind === 'FromImport') for (const [, alias] of node.names) this.excused.add(alias);
+      else if (node.kind === 'FromImport')
+        for (const [, alias] of node.names) this.excused.add(alias);
       else if (node.kind === 'Macro' || node.kind === 'Caller') {
         for (const { name } of [node, ...node.args]) this.excused.add(name);
       } else if (
@@ -102,13 +115,20 @@ export class VariableIndex {
           known.find((each) => isSlipOf(name, each)),
         );
       const likely = meant.get(name);
-      if (likely) findings.add('warning', `nothing sets the variable '${name}'`, position, `Did you mean '${likely}'?`);
+      if (likely)
+        findings.add(
+          'warning',
+          `nothing sets the variable '${name}'`,
+          position,
+          `Did you mean '${likely}'?`,
+        );
     }
   }
 
   private scan(data: Value, seen: Set<Value>): void {
     // `set_fact: a=1`, and the parameters of an include.
-    if (typeof data === 'string') for (const [, name = ''] of data.matchAll(/(?:^|\s)(\w+)=/g)) this.excused.add(name);
+    if (typeof data === 'string')
+      for (const [, name = ''] of data.matchAll(/(?:^|\s)(\w+)=/g)) this.excused.add(name);
     if ((!(data instanceof Dict) && !Array.isArray(data)) || seen.has(data)) return;
     seen.add(data);
     for (const [key, value] of data.entries()) {
@@ -122,6 +142,7 @@ export class VariableIndex {
     this.excused.add(key);
     if (key === 'name' && typeof value === 'string') this.excused.add(value);
     if (HOLDS_VARIABLES.test(key) && value instanceof Dict) this.define(value);
-    if (NAMES_A_VARIABLE.test(key) && typeof value === 'string') this.define(new Dict([[value, null]]));
+    if (NAMES_A_VARIABLE.test(key) && typeof value === 'string')
+      this.define(new Dict([[value, null]]));
   }
 }

@@ -22,7 +22,9 @@ const compiled: { name: string; script: Script; covered: number }[] = [];
 
 function isRecent(name: string): boolean {
   try {
-    return Math.abs(Date.now() - statSync(join(cacheFolder() ?? '', name)).mtimeMs) < REFRESH_PAUSE_MS;
+    return (
+      Math.abs(Date.now() - statSync(join(cacheFolder() ?? '', name)).mtimeMs) < REFRESH_PAUSE_MS
+    );
   } catch {
     return false;
   }
@@ -33,7 +35,10 @@ function store(): void {
   for (const { name, script, covered } of compiled) {
     if (covered & (1 << command) && (!refreshesAll || isRecent(name))) continue;
     writeCache(name, () =>
-      Buffer.concat([Buffer.alloc(HEADER_BYTES, covered | (1 << command)), script.createCachedData()]),
+      Buffer.concat([
+        Buffer.alloc(HEADER_BYTES, covered | (1 << command)),
+        script.createCachedData(),
+      ]),
     );
   }
 }
@@ -45,6 +50,10 @@ export function compileCached(key: string, source: string, options: ScriptOption
   const name = `code.${key}-${process.version}-${process.arch}`;
   const stored = readCache(name);
   const script = new Script(source, { ...options, cachedData: stored?.subarray(HEADER_BYTES) });
-  compiled.push({ name, script, covered: script.cachedDataRejected === false ? (stored?.[0] ?? 0) : 0 });
+  compiled.push({
+    name,
+    script,
+    covered: script.cachedDataRejected === false ? (stored?.[0] ?? 0) : 0,
+  });
   return script;
 }

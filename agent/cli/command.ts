@@ -18,7 +18,9 @@ interface FlagTypes {
   list: string[];
 }
 
-export type FlagValues<Specs extends Flags> = { [Name in keyof Specs]: FlagTypes[Specs[Name]['type']] };
+export type FlagValues<Specs extends Flags> = {
+  [Name in keyof Specs]: FlagTypes[Specs[Name]['type']];
+};
 
 export const COMMON_FLAGS = {
   config: { type: 'string', value: 'FILE', help: "Read kedge's settings from this file." },

@@ -10,7 +10,13 @@ interface Contents {
 
 /** A part's files, by the numbers that the build gave them. */
 type Files = (() => unknown)[];
-type Part = (load: typeof link, module: { exports: Files }, file: string, folder: string, build: string) => void;
+type Part = (
+  load: typeof link,
+  module: { exports: Files },
+  file: string,
+  folder: string,
+  build: string,
+) => void;
 
 const LONGEST_FIRST_LINE = 8192;
 
@@ -30,7 +36,9 @@ function load(name: string): Files {
   const [start = 0, length = 0, lineOffset] = parts[name] ?? [];
   const source = read(firstLine.length + 1 + start, length);
   if (!source.endsWith(`// ${build}\n`))
-    throw new Error(`${filename} was overwritten while kedge was running, or is damaged. Start kedge again.`);
+    throw new Error(
+      `${filename} was overwritten while kedge was running, or is damaged. Start kedge again.`,
+    );
   const module = { exports: [] };
   const script = compileCached(`${name}-${build}`, source, { filename, lineOffset });
   (script.runInThisContext() as Part)(link, module, filename, __dirname, build);

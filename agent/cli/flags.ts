@@ -17,10 +17,14 @@ export function takesValue({ type }: Flag): boolean {
 function resolve(spelling: string, names: ReadonlyMap<string, string>): string {
   const exact = names.get(spelling);
   if (exact !== undefined) return exact;
-  const longer = [...names.keys()].filter((name) => spelling.startsWith('--') && name.startsWith(spelling));
+  const longer = [...names.keys()].filter(
+    (name) => spelling.startsWith('--') && name.startsWith(spelling),
+  );
   const [only, ...others] = new Set(longer.map((name) => names.get(name)));
-  if (only === undefined) throw new UsageError(`unrecognized arguments: ${spelling}`, suggest(spelling, names.keys()));
-  if (others.length > 0) throw new UsageError(`ambiguous option: ${spelling} could match ${longer.join(', ')}`);
+  if (only === undefined)
+    throw new UsageError(`unrecognized arguments: ${spelling}`, suggest(spelling, names.keys()));
+  if (others.length > 0)
+    throw new UsageError(`ambiguous option: ${spelling} could match ${longer.join(', ')}`);
   return only;
 }
 
@@ -34,18 +38,27 @@ export function parseFlags<Specs extends Flags>(
   for (const [name, flag] of Object.entries(specs)) {
     for (const long of [name, ...(flag.aliases ?? [])]) names.set(`--${long}`, name);
     if (flag.short !== undefined) names.set(`-${flag.short}`, name);
-    options[name] = { type: takesValue(flag) ? 'string' : 'boolean', ...(flag.short && { short: flag.short }) };
+    options[name] = {
+      type: takesValue(flag) ? 'string' : 'boolean',
+      ...(flag.short && { short: flag.short }),
+    };
     flags[name] = { boolean: false, count: 0, string: undefined, list: [] }[flag.type];
   }
   const end = args.includes('--') ? args.indexOf('--') : args.length;
   const spelledOut = args.map((arg, at) =>
     at < end ? arg.replace(/^--[\w-]+(?==|$)/, (long) => `--${resolve(long, names)}`) : arg,
   );
-  const { tokens, positionals } = parseArgs({ args: spelledOut, options, strict: false, tokens: true });
+  const { tokens, positionals } = parseArgs({
+    args: spelledOut,
+    options,
+    strict: false,
+    tokens: true,
+  });
   for (const token of tokens) {
     if (token.kind !== 'option') continue;
     const name = resolve(token.rawName, names);
-    const [flag, sofar] = [specs[name] as Flag, flags[name]];
+    const flag = specs[name] as Flag;
+    const sofar = flags[name];
     if (takesValue(flag) !== (token.value !== undefined)) {
       throw new UsageError(
         `argument ${token.rawName}: ${takesValue(flag) ? 'expected one argument' : 'takes no value'}`,

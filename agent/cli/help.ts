@@ -3,7 +3,8 @@ import { COMMON_FLAGS, type Command, type Flag } from './command.ts';
 
 function columns(rows: readonly (readonly [string, string])[]): string {
   const width = Math.min(32, Math.max(...rows.map(([left]) => left.length)));
-  const gap = (left: string): string => (left.length > width ? `${left}\n  ${' '.repeat(width)}` : left.padEnd(width));
+  const gap = (left: string): string =>
+    left.length > width ? `${left}\n  ${' '.repeat(width)}` : left.padEnd(width);
   return rows.map(([left, right]) => `  ${gap(left)}  ${right}\n`).join('');
 }
 
@@ -15,7 +16,10 @@ export function flagSynopsis(name: string, flag: Flag): string {
   return spellings.join(', ') + (flag.value ? ` ${flag.value}` : '');
 }
 
-export function commandHelp(name: string, { summary, operands = '', flags, examples }: Command): string {
+export function commandHelp(
+  name: string,
+  { summary, operands = '', flags, examples }: Command,
+): string {
   const rows = Object.entries<Flag>({ ...flags, ...COMMON_FLAGS }).map(
     ([long, flag]) => [flagSynopsis(long, flag), flag.help] as const,
   );

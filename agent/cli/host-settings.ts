@@ -13,11 +13,18 @@ import { errorText } from '../report/task-event.ts';
 import { KedgeError } from '../values/errors.ts';
 
 export const STATE_FLAG = {
-  'state-dir': { type: 'string', value: 'DIR', help: 'The state folder, if the agent or the pull was given another.' },
+  'state-dir': {
+    type: 'string',
+    value: 'DIR',
+    help: 'The state folder, if the agent or the pull was given another.',
+  },
 } as const;
 
 export const NOW_FLAG = {
-  now: { type: 'boolean', help: 'Take the newest commit at once: wait for no soak, window or canary.' },
+  now: {
+    type: 'boolean',
+    help: 'Take the newest commit at once: wait for no soak, window or canary.',
+  },
 } as const;
 
 export const JSON_FLAG = { json: { type: 'boolean', help: 'Print JSON, for scripts.' } } as const;
@@ -35,7 +42,11 @@ function settingsOrSalvage(named: string | undefined): Settings {
     const text = statOf(file)?.isFile() && isReadable(file) ? readText(file) : undefined;
     if (text === undefined) throw error;
     const [entry = ''] = /["']?state_dir["']?: *[^\n,}]+/.exec(text) ?? [];
-    return defaultSettings({ ...parseSettings(Buffer.from(entry), file), file, fault: errorText(error) });
+    return defaultSettings({
+      ...parseSettings(Buffer.from(entry), file),
+      file,
+      fault: errorText(error),
+    });
   }
 }
 
@@ -49,9 +60,13 @@ function isReadable(file: string): boolean {
 }
 
 /** For the person at the host. One who forgot `sudo` must not look at, or pause, an agent that is not there. */
-export function hostSettings(flags: { config: string | undefined; 'state-dir': string | undefined }): Settings {
+export function hostSettings(flags: {
+  config: string | undefined;
+  'state-dir': string | undefined;
+}): Settings {
   const settings = settingsOrSalvage(flags.config);
-  if (flags['state-dir'] !== undefined) return { ...settings, stateDir: resolve(flags['state-dir']) };
+  if (flags['state-dir'] !== undefined)
+    return { ...settings, stateDir: resolve(flags['state-dir']) };
   const isUnused = settings.file === undefined && !statOf(settings.stateDir);
   if (isUnused && process.geteuid?.() !== 0 && statOf(SYSTEM_SETTINGS_FOLDER)) {
     throw new KedgeError("This host's agent runs as root, and its state is private", {

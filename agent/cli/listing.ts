@@ -19,7 +19,10 @@ function tagList(tags: readonly string[]): string {
 
 function describePlay(site: Site, play: Play, number: number, wanted: Listing): string[] {
   const pattern = toList(play.source.get('hosts')).map(str).join(',');
-  const lines = ['', `  play #${number} (${pattern}): ${play.name}\tTAGS: ${tagList(play.context.tags)}`];
+  const lines = [
+    '',
+    `  play #${number} (${pattern}): ${play.name}\tTAGS: ${tagList(play.context.tags)}`,
+  ];
   site.playbookFolder = play.folder;
   if (wanted.hosts) {
     const hosts = hostsOf(site, play);
@@ -29,7 +32,9 @@ function describePlay(site: Site, play: Play, number: number, wanted: Listing): 
       ...hosts.map((host) => `      ${host}`),
     );
   }
-  const tasks = tasksOf(play.sections.flat()).filter(({ context }) => isSelected(context.tags, site.tags));
+  const tasks = tasksOf(play.sections.flat()).filter(({ context }) =>
+    isSelected(context.tags, site.tags),
+  );
   if (wanted.tasks) {
     const rows = tasks.map(
       (task) =>
@@ -37,7 +42,8 @@ function describePlay(site: Site, play: Play, number: number, wanted: Listing): 
     );
     lines.push('    tasks:', ...rows);
   }
-  if (wanted.tags) lines.push(`      TASK TAGS: ${tagList(tasks.flatMap(({ context }) => context.tags))}`);
+  if (wanted.tags)
+    lines.push(`      TASK TAGS: ${tagList(tasks.flatMap(({ context }) => context.tags))}`);
   return lines;
 }
 
@@ -47,7 +53,9 @@ export function describeSite(site: Site, wanted: Listing): string {
   const lines = site.playbooks.flatMap(({ name, plays }) => [
     '',
     `playbook: ${name}`,
-    ...(showsPlays ? plays.flatMap((play, index) => describePlay(site, play, index + 1, wanted)) : []),
+    ...(showsPlays
+      ? plays.flatMap((play, index) => describePlay(site, play, index + 1, wanted))
+      : []),
   ]);
   return `${lines.join('\n')}\n`;
 }

@@ -19,9 +19,14 @@ function print(text: string): number {
 function versionOfLink(name: string): string {
   const { chooseAnsibleVersion } =
     require('../engine/ansible-version.ts') as typeof import('../engine/ansible-version.ts');
-  const { loadConfig } = require('../playbook/config/config.ts') as typeof import('../playbook/config/config.ts');
-  const { versionText } = require('../host/ansible-command.ts') as typeof import('../host/ansible-command.ts');
-  return versionText(name, chooseAnsibleVersion(loadConfig({ cwd: process.cwd(), env: process.env })).full);
+  const { loadConfig } =
+    require('../playbook/config/config.ts') as typeof import('../playbook/config/config.ts');
+  const { versionText } =
+    require('../host/ansible-command.ts') as typeof import('../host/ansible-command.ts');
+  return versionText(
+    name,
+    chooseAnsibleVersion(loadConfig({ cwd: process.cwd(), env: process.env })).full,
+  );
 }
 
 async function dispatch(calledAs: string, args: string[]): Promise<number> {
@@ -34,7 +39,10 @@ async function dispatch(calledAs: string, args: string[]): Promise<number> {
   if (name === '--version') return print(`kedge ${version}\n`);
   const command = commands.get(name)?.();
   if (!command)
-    throw new UsageError(`unknown command '${name}'`, suggest(name, commands.keys()) ?? 'See kedge --help.');
+    throw new UsageError(
+      `unknown command '${name}'`,
+      suggest(name, commands.keys()) ?? 'See kedge --help.',
+    );
   const { flags, operands } = parseFlags({ ...command.flags, ...COMMON_FLAGS }, rest);
   if (flags.help) return print(help().commandHelp(name, command));
   if (flags.version) return print(linked ? versionOfLink(calledAs) : `kedge ${version}\n`);
@@ -42,13 +50,16 @@ async function dispatch(calledAs: string, args: string[]): Promise<number> {
 }
 
 function report(error: unknown): number {
-  const { describeError } = require('../report/error-text.ts') as typeof import('../report/error-text.ts');
+  const { describeError } =
+    require('../report/error-text.ts') as typeof import('../report/error-text.ts');
   process.stderr.write(`ERROR! ${describeError(error)}\n`);
   return error instanceof KedgeError ? error.exitCode : EXIT.error;
 }
 
 // A reader that has seen enough, as `head` has, is no fault.
-process.on('uncaughtException', (error) => process.exit(errorCode(error) === 'EPIPE' ? EXIT.ok : report(error)));
+process.on('uncaughtException', (error) =>
+  process.exit(errorCode(error) === 'EPIPE' ? EXIT.ok : report(error)),
+);
 void dispatch(basename(process.argv[1] ?? ''), process.argv.slice(2))
   .catch(report)
   .then((exitCode) => (process.exitCode = exitCode));

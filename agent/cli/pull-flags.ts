@@ -9,33 +9,86 @@ import { RUN_FLAGS, SSH_FLAGS } from './run-flags.ts';
 import { VAULT_FLAGS } from './vault-flags.ts';
 
 export const PULL_FLAGS = {
-  url: { type: 'string', short: 'U', value: 'URL', help: 'The repository. Without it, the settings file names one.' },
-  checkout: { type: 'string', short: 'C', value: 'REF', help: "A branch, tag or commit. Default: the remote's HEAD." },
+  url: {
+    type: 'string',
+    short: 'U',
+    value: 'URL',
+    help: 'The repository. Without it, the settings file names one.',
+  },
+  checkout: {
+    type: 'string',
+    short: 'C',
+    value: 'REF',
+    help: "A branch, tag or commit. Default: the remote's HEAD.",
+  },
   directory: {
     type: 'string',
     short: 'd',
     value: 'DIR',
     help: 'Where to check it out. Default: ~/.ansible/pull/FQDN.',
   },
-  'only-if-changed': { type: 'boolean', short: 'o', help: 'Run only for a new commit, or after a run that failed.' },
-  sleep: { type: 'string', short: 's', value: 'SECONDS', help: 'First wait a random time of up to this long.' },
-  force: { type: 'boolean', short: 'f', help: 'If the repository cannot be read, apply the commit in hand.' },
+  'only-if-changed': {
+    type: 'boolean',
+    short: 'o',
+    help: 'Run only for a new commit, or after a run that failed.',
+  },
+  sleep: {
+    type: 'string',
+    short: 's',
+    value: 'SECONDS',
+    help: 'First wait a random time of up to this long.',
+  },
+  force: {
+    type: 'boolean',
+    short: 'f',
+    help: 'If the repository cannot be read, apply the commit in hand.',
+  },
   purge: { type: 'boolean', help: 'Remove the checkout afterwards.' },
   clean: { type: 'boolean', help: 'Discard edits to tracked files, instead of saving them aside.' },
   full: { type: 'boolean', help: 'Fetch the whole history.' },
-  'track-subs': { type: 'boolean', help: "Take each submodule's newest commit, not the recorded one." },
-  'verify-commit': { type: 'boolean', help: "Demand a signature by a key in this user's GnuPG keyring." },
+  'track-subs': {
+    type: 'boolean',
+    help: "Take each submodule's newest commit, not the recorded one.",
+  },
+  'verify-commit': {
+    type: 'boolean',
+    help: "Demand a signature by a key in this user's GnuPG keyring.",
+  },
   'allowed-signers': {
     type: 'string',
     value: 'FILE',
     help: 'Demand a signature by an SSH or OpenPGP key in this file.',
   },
-  'accept-host-key': { type: 'boolean', help: "Trust the git server's SSH host key on first sight." },
-  'token-file': { type: 'string', value: 'FILE', help: 'A token, or user:password, for an HTTP git server.' },
-  'ca-file': { type: 'string', value: 'FILE', help: 'The certificate authority of an HTTPS git server.' },
-  reports: { type: 'string', value: 'URL', help: 'A second repository, to which this host reports for kedge fleet.' },
-  'state-dir': { type: 'string', value: 'DIR', help: 'Where to keep the lock, the state and the history.' },
-  'module-name': { type: 'string', short: 'm', value: 'git', help: 'The kind of repository. Only git is supported.' },
+  'accept-host-key': {
+    type: 'boolean',
+    help: "Trust the git server's SSH host key on first sight.",
+  },
+  'token-file': {
+    type: 'string',
+    value: 'FILE',
+    help: 'A token, or user:password, for an HTTP git server.',
+  },
+  'ca-file': {
+    type: 'string',
+    value: 'FILE',
+    help: 'The certificate authority of an HTTPS git server.',
+  },
+  reports: {
+    type: 'string',
+    value: 'URL',
+    help: 'A second repository, to which this host reports for kedge fleet.',
+  },
+  'state-dir': {
+    type: 'string',
+    value: 'DIR',
+    help: 'Where to keep the lock, the state and the history.',
+  },
+  'module-name': {
+    type: 'string',
+    short: 'm',
+    value: 'git',
+    help: 'The kind of repository. Only git is supported.',
+  },
   inventory: RUN_FLAGS.inventory,
   limit: RUN_FLAGS.limit,
   'extra-vars': RUN_FLAGS['extra-vars'],
@@ -73,8 +126,10 @@ function millisecondsOf(seconds: string): number {
 /** The settings that these flags give, and no others. */
 export function overridesFrom(flags: PullFlags, playbooks: string[]): Partial<Settings> {
   const kind = flags['module-name'];
-  if (kind !== undefined && kind !== 'git') misuse(`Repositories of the kind '${kind}' are not supported, only git`);
-  const path = (text: string | undefined): string | undefined => (text ? absolute(text) : undefined);
+  if (kind !== undefined && kind !== 'git')
+    misuse(`Repositories of the kind '${kind}' are not supported, only git`);
+  const path = (text: string | undefined): string | undefined =>
+    text ? absolute(text) : undefined;
   const overrides: Partial<Settings> = {
     repo: flags.url === undefined ? undefined : repositoryOf(flags.url),
     reports: flags.reports === undefined ? undefined : repositoryOf(flags.reports),
@@ -88,7 +143,8 @@ export function overridesFrom(flags: PullFlags, playbooks: string[]): Partial<Se
     full: flags.full,
     trackSubs: flags['track-subs'],
     verifyCommit: flags['verify-commit'],
-    allowedSigners: flags['allowed-signers'] === undefined ? undefined : absolute(flags['allowed-signers']),
+    allowedSigners:
+      flags['allowed-signers'] === undefined ? undefined : absolute(flags['allowed-signers']),
     acceptHostKey: flags['accept-host-key'],
     privateKey: path(flags['private-key']),
     tokenFile: path(flags['token-file']),
@@ -114,7 +170,10 @@ export function overridesFrom(flags: PullFlags, playbooks: string[]): Partial<Se
 }
 
 /** With -U and no --config, the flags say all, as they do for ansible-pull. */
-export function settingsFrom(flags: PullFlags & { config: string | undefined }, playbooks: string[]): Settings {
+export function settingsFrom(
+  flags: PullFlags & { config: string | undefined },
+  playbooks: string[],
+): Settings {
   const overrides = overridesFrom(flags, playbooks);
   const standsAlone = flags.url !== undefined && flags.config === undefined;
   return standsAlone ? defaultSettings(overrides) : loadSettings(flags.config, overrides);

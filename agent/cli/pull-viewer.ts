@@ -13,7 +13,8 @@ export const pullViewer: Viewer = {
   say: (message) => print('stdout', message),
   warn: (message) => print('stderr', `[WARNING]: ${message}`),
   error(error) {
-    const { describeError } = require('../report/error-text.ts') as typeof import('../report/error-text.ts');
+    const { describeError } =
+      require('../report/error-text.ts') as typeof import('../report/error-text.ts');
     print('stderr', `ERROR! ${describeError(error)}`);
   },
   checkedOut({ before = null, after, changed }) {

@@ -14,7 +14,12 @@ export const SSH_FLAGS = {
   'sftp-extra-args': { type: 'string', value: 'ARGS', help: NO_EFFECT },
   'scp-extra-args': { type: 'string', value: 'ARGS', help: NO_EFFECT },
   'ask-pass': { type: 'boolean', short: 'k', help: NO_EFFECT },
-  'connection-password-file': { type: 'string', aliases: ['conn-pass-file'], value: 'FILE', help: NO_EFFECT },
+  'connection-password-file': {
+    type: 'string',
+    aliases: ['conn-pass-file'],
+    value: 'FILE',
+    help: NO_EFFECT,
+  },
 } as const satisfies Flags;
 
 /** The flags that `apply` and `adhoc` share. */
@@ -33,14 +38,23 @@ export const TASK_FLAGS = {
     value: 'VARS',
     help: 'Variables above all others: key=value pairs, JSON, YAML or @FILE.',
   },
-  connection: { type: 'string', short: 'c', value: 'NAME', help: '"local" makes every host of a play this machine.' },
+  connection: {
+    type: 'string',
+    short: 'c',
+    value: 'NAME',
+    help: '"local" makes every host of a play this machine.',
+  },
   check: { type: 'boolean', short: 'C', help: 'Change nothing, and say what would change.' },
   diff: { type: 'boolean', short: 'D', help: 'Show how files change.' },
   verbose: { type: 'count', short: 'v', help: 'Show results; repeat for more.' },
   become: { type: 'boolean', short: 'b', help: 'Run tasks as another user.' },
   'become-user': { type: 'string', value: 'USER', help: 'That user; root unless given.' },
   'become-method': { type: 'string', value: 'METHOD', help: 'sudo, su, doas, runuser or pkexec.' },
-  'ask-become-pass': { type: 'boolean', short: 'K', help: 'Ask for the password that becoming that user takes.' },
+  'ask-become-pass': {
+    type: 'boolean',
+    short: 'K',
+    help: 'Ask for the password that becoming that user takes.',
+  },
   'become-password-file': {
     type: 'string',
     aliases: ['become-pass-file'],
@@ -50,8 +64,18 @@ export const TASK_FLAGS = {
   'module-path': { type: 'list', short: 'M', value: 'FOLDERS', help: 'More folders with modules.' },
   'flush-cache': { type: 'boolean', help: 'Empty the fact cache first.' },
   'list-hosts': { type: 'boolean', help: 'List the hosts, and run nothing.' },
-  user: { type: 'string', short: 'u', value: 'USER', help: "Sets ansible_user. Tasks still run as kedge's own user." },
-  forks: { type: 'string', short: 'f', value: 'COUNT', help: 'Sets ansible_forks. Hosts still take their turns.' },
+  user: {
+    type: 'string',
+    short: 'u',
+    value: 'USER',
+    help: "Sets ansible_user. Tasks still run as kedge's own user.",
+  },
+  forks: {
+    type: 'string',
+    short: 'f',
+    value: 'COUNT',
+    help: 'Sets ansible_forks. Hosts still take their turns.',
+  },
   ...VAULT_FLAGS,
   ...SSH_FLAGS,
 } as const satisfies Flags;
@@ -73,7 +97,9 @@ function becomePasswordFrom(flags: FlagValues<typeof TASK_FLAGS>): string | unde
   if (flags['ask-become-pass']) return ask('BECOME password: ', { echo: false });
   const file = flags['become-password-file'];
   if (file === undefined) return undefined;
-  return (require('../host/secret-file.ts') as typeof import('../host/secret-file.ts')).readSecretFile(file);
+  return (
+    require('../host/secret-file.ts') as typeof import('../host/secret-file.ts')
+  ).readSecretFile(file);
 }
 
 export function runRequestFrom(

@@ -18,7 +18,8 @@ export const SITE_FLAGS = {
   ...VAULT_FLAGS,
 } as const;
 
-type Given = FlagValues<typeof SITE_FLAGS> & Partial<FlagValues<typeof PULL_FLAGS>> & { config: string | undefined };
+type Given = FlagValues<typeof SITE_FLAGS> &
+  Partial<FlagValues<typeof PULL_FLAGS>> & { config: string | undefined };
 
 export function siteSettings(flags: Given, playbooks: string[] = []): Settings {
   const unset = { tags: [], 'skip-tags': [], 'module-path': [] };

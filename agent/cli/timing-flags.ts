@@ -1,7 +1,11 @@
 import type { Flags } from './command.ts';
 
 export const TIMING_FLAGS = {
-  poll: { type: 'string', value: 'DURATION', help: 'How often to ask for a new commit. Default: 60s.' },
+  poll: {
+    type: 'string',
+    value: 'DURATION',
+    help: 'How often to ask for a new commit. Default: 60s.',
+  },
   converge: {
     type: 'string',
     value: 'WHEN',

@@ -2,7 +2,11 @@ import type { Flags, FlagValues } from './command.ts';
 
 /** How every command that reads vaults is given their passwords. */
 export const VAULT_FLAGS = {
-  'vault-id': { type: 'list', value: '[ID@]SOURCE', help: 'A vault password: a file, a script, or "prompt".' },
+  'vault-id': {
+    type: 'list',
+    value: '[ID@]SOURCE',
+    help: 'A vault password: a file, a script, or "prompt".',
+  },
   'vault-password-file': {
     type: 'list',
     aliases: ['vault-pass-file'],
@@ -17,7 +21,10 @@ export const VAULT_FLAGS = {
   },
 } as const satisfies Flags;
 
-export function vaultRequestFrom(flags: FlagValues<typeof VAULT_FLAGS>): { vaultIds: string[]; askVaultPass: boolean } {
+export function vaultRequestFrom(flags: FlagValues<typeof VAULT_FLAGS>): {
+  vaultIds: string[];
+  askVaultPass: boolean;
+} {
   // The empty label keeps an @ in a file's name from being read as the end of one.
   const files = flags['vault-password-file'].map((file) => `@${file}`);
   return { vaultIds: [...flags['vault-id'], ...files], askVaultPass: flags['ask-vault-password'] };

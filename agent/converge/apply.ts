@@ -26,7 +26,11 @@ function noPlayMatched({ settings }: Attempt): string {
 
 export async function apply(
   attempt: Attempt,
-  { commit, trigger, loaded: { site, events } }: { commit: string; trigger: Trigger; loaded: Loaded },
+  {
+    commit,
+    trigger,
+    loaded: { site, events },
+  }: { commit: string; trigger: Trigger; loaded: Loaded },
 ): Promise<Applied> {
   const { settings, options, reporter, stored } = attempt;
   offerGalaxyCommand(settings);

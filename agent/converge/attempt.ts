@@ -19,7 +19,10 @@ export interface Viewer {
   follow(site: Site): (event: EngineEvent) => void;
 }
 
-export interface ConvergeOptions extends Pick<Order, 'trigger' | 'needsFetch' | 'onlyIfChanged' | 'skipsWaiting'> {
+export interface ConvergeOptions extends Pick<
+  Order,
+  'trigger' | 'needsFetch' | 'onlyIfChanged' | 'skipsWaiting'
+> {
   /** False uses what is known, and asks no server. */
   readonly fetch?: boolean;
   /** Keeps asking for the tip until `boot_deadline`, and succeeds with the commit in hand after that. */

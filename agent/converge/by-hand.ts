@@ -11,24 +11,31 @@ const LIST_HINT = 'To list the runs: kedge history --changed';
 
 function named({ settings }: Attempt, journals: Journal[], wanted: string): Journal {
   const matching = journals.filter(({ run }) => run.startsWith(wanted));
-  const run = matching.length === 1 ? matching[0]?.run : new History(settings.stateDir).find(wanted).run;
+  const run =
+    matching.length === 1 ? matching[0]?.run : new History(settings.stateDir).find(wanted).run;
   const journal = journals.find((each) => each.run === run);
   if (!journal) {
-    throw new KedgeError(`The run ${run} has no journal: it changed nothing that can be undone, or is too old`, {
-      hint: LIST_HINT,
-    });
+    throw new KedgeError(
+      `The run ${run} has no journal: it changed nothing that can be undone, or is too old`,
+      { hint: LIST_HINT },
+    );
   }
-  if (journal.isRolledBack && isAllUndone(journal)) throw new KedgeError(`The run ${run} has already been rolled back`);
+  if (journal.isRolledBack && isAllUndone(journal))
+    throw new KedgeError(`The run ${run} has already been rolled back`);
   return journal;
 }
 
 function latest(journals: Journal[], commit: string | undefined): Journal {
   const journal = journals.find(({ isRolledBack }) => !isRolledBack);
   if (journal && journal.commit === commit) return journal;
-  if (!journal) throw new KedgeError('There is nothing to roll back: no run with a journal is left');
-  throw new KedgeError('There is nothing to roll back: the commit in force has changed nothing that can be undone', {
-    hint: `The last run that did is of the commit ${shortCommit(journal.commit)}: kedge rollback ${journal.run}`,
-  });
+  if (!journal)
+    throw new KedgeError('There is nothing to roll back: no run with a journal is left');
+  throw new KedgeError(
+    'There is nothing to roll back: the commit in force has changed nothing that can be undone',
+    {
+      hint: `The last run that did is of the commit ${shortCommit(journal.commit)}: kedge rollback ${journal.run}`,
+    },
+  );
 }
 
 /** This run and the earlier tries of its commit, since the host left the commit before. */
@@ -46,12 +53,20 @@ function mayRunAfterwards({ settings, stored }: Attempt): boolean {
 }
 
 /** With no run named it takes the last that changed files, and the earlier tries of a commit that it brought. */
-export function rollbackOrder(attempt: Attempt, wanted: string | undefined): RollbackOrder | 'finish' {
+export function rollbackOrder(
+  attempt: Attempt,
+  wanted: string | undefined,
+): RollbackOrder | 'finish' {
   const { undoing, tried } = attempt.stored.state;
-  if (undoing && (wanted === undefined || undoing.runs.some((run) => run.startsWith(wanted)))) return 'finish';
-  if (undoing) throw new KedgeError('An earlier rollback was cut short', { hint: 'Finish it first: kedge rollback' });
+  if (undoing && (wanted === undefined || undoing.runs.some((run) => run.startsWith(wanted))))
+    return 'finish';
+  if (undoing)
+    throw new KedgeError('An earlier rollback was cut short', {
+      hint: 'Finish it first: kedge rollback',
+    });
   const journals = readJournals(attempt.checkout.options.records);
-  const journal = wanted === undefined ? latest(journals, tried?.commit) : named(attempt, journals, wanted);
+  const journal =
+    wanted === undefined ? latest(journals, tried?.commit) : named(attempt, journals, wanted);
   const { commit, from, run, playbooks } = journal;
   const leavesCommit = bringsCommit(journal) && commit === tried?.commit;
   const undone = leavesCommit && wanted === undefined ? triesOf(journals, journal) : [journal];

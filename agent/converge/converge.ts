@@ -28,12 +28,16 @@ function prepareStateFolder(folder: string): void {
   try {
     makePrivateFolder(folder);
     const { mode = 0, uid } = statOf(folder) ?? {};
-    if (mode & 0o077 && uid === process.geteuid?.() && listFolder(folder).length === 0) chmodSync(folder, 0o700);
+    if (mode & 0o077 && uid === process.geteuid?.() && listFolder(folder).length === 0)
+      chmodSync(folder, 0o700);
   } catch (cause) {
     // On a full or read-only disk the pass goes on, and says that it cannot store.
     if (['ENOSPC', 'EDQUOT', 'EROFS', 'EPERM'].includes(errorCode(cause) ?? '')) return;
     const hint = 'Name another with state_dir in the settings.';
-    throw new KedgeError(`Cannot use the state folder ${folder}: ${messageOf(cause)}`, { hint, cause });
+    throw new KedgeError(`Cannot use the state folder ${folder}: ${messageOf(cause)}`, {
+      hint,
+      cause,
+    });
   }
 }
 
@@ -56,7 +60,8 @@ function remember({ options, stored, checkout, reporter }: Attempt): void {
 function timeOut(attempt: Attempt, error: Error): never {
   const { reporter, options, stored } = attempt;
   options.viewer?.error(error);
-  if (!reporter.runEnd({ exitCode: EXIT.failed, error })) reporter.notice('error', errorText(error));
+  if (!reporter.runEnd({ exitCode: EXIT.failed, error }))
+    reporter.notice('error', errorText(error));
   stored.tell({ type: 'timed_out', error: errorText(error) });
   stored.trySave();
   remember(attempt);
@@ -64,7 +69,12 @@ function timeOut(attempt: Attempt, error: Error): never {
   return process.exit(EXIT.failed);
 }
 
-function openAttempt(settings: Settings, options: ConvergeOptions, reporter: Reporter, deadline: Deadline): Attempt {
+function openAttempt(
+  settings: Settings,
+  options: ConvergeOptions,
+  reporter: Reporter,
+  deadline: Deadline,
+): Attempt {
   const { stateDir, clean, full, trackSubs } = settings;
   const hear = (note: Note): void => tell(note, reporter, options);
   const warn = (text: string): void => hear({ kind: 'warning', text });
@@ -72,7 +82,8 @@ function openAttempt(settings: Settings, options: ConvergeOptions, reporter: Rep
   const path = checkoutOf(settings, { pin: true });
   const records = recordsOf(stateDir, path);
   // What a person only looks at must not make the agent think that it has dealt with the tip.
-  const isReadOnly = options.insteadOfRun !== undefined || (settings.check && options.trigger === 'manual');
+  const isReadOnly =
+    options.insteadOfRun !== undefined || (settings.check && options.trigger === 'manual');
   const remembered = options.remembered?.records === records ? options.remembered : undefined;
   const stored = new Keeper(settings, records, { isReadOnly, remembered, hear });
   const checkout = new Checkout(path, { remote, records, clean, full, trackSubs, warn });
@@ -90,10 +101,15 @@ function openAttempt(settings: Settings, options: ConvergeOptions, reporter: Rep
 }
 
 /** Settings that parse may still name a playbook, an inventory or a password that is not there. */
-async function passWithAnySettings(attempt: Attempt, use: (attempt: Attempt) => void): Promise<ConvergeResult> {
+async function passWithAnySettings(
+  attempt: Attempt,
+  use: (attempt: Attempt) => void,
+): Promise<ConvergeResult> {
   const { settings, options } = attempt;
   const proven = options.instead || options.insteadOfRun ? undefined : provenSettings(settings);
-  const { result, doubtsSettings } = await runPass(attempt, { hasNewSettings: proven !== undefined });
+  const { result, doubtsSettings } = await runPass(attempt, {
+    hasNewSettings: proven !== undefined,
+  });
   const hasRun = (result.status === 'ok' || result.status === 'changed') && !doubtsSettings;
   if (hasRun && !settings.check && !options.instead) proveSettings(settings);
   if (!proven || !doubtsSettings || attempt.stored.state.good === undefined) return result;
@@ -116,7 +132,9 @@ async function convergeLocked(
   let attempt: Attempt | undefined;
   const limit = formatDuration(settings.timeoutMs);
   const deadline = startDeadline(settings.timeoutMs, () =>
-    attempt?.timeOut(new KedgeError(`The run was ended: it took longer than its timeout of ${limit}`)),
+    attempt?.timeOut(
+      new KedgeError(`The run was ended: it took longer than its timeout of ${limit}`),
+    ),
   );
   try {
     attempt = openAttempt(settings, options, reporter, deadline);
@@ -141,15 +159,23 @@ async function convergeLocked(
  * Brings this host to what the repository says, and reports how it went. It never throws. It changes the working folder
  * and the environment, and past the timeout it ends the process: call it once, in a process of its own.
  */
-export async function converge(settings: Settings, options: ConvergeOptions): Promise<ConvergeResult> {
+export async function converge(
+  settings: Settings,
+  options: ConvergeOptions,
+): Promise<ConvergeResult> {
   const reporter = options.reporter ?? reporterFor(settings, { tellsJournal: true });
   try {
     if (settings.fault !== undefined && options.viewer) {
-      tell({ kind: 'alarm', text: `Going on with the last good settings. ${settings.fault}` }, reporter, options);
+      tell(
+        { kind: 'alarm', text: `Going on with the last good settings. ${settings.fault}` },
+        reporter,
+        options,
+      );
     }
     keepSettings(settings, 'read');
     prepareStateFolder(settings.stateDir);
-    const onWait = (holder: number): void => options.viewer?.say(`Waiting for the run in process ${holder} to end.`);
+    const onWait = (holder: number): void =>
+      options.viewer?.say(`Waiting for the run in process ${holder} to end.`);
     const lock = await takeLock(runLockOf(settings), settings.timeoutMs, onWait);
     return await convergeLocked(settings, options, reporter).finally(() => lock.release());
   } catch (error) {

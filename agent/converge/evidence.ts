@@ -27,9 +27,17 @@ function repeats(site: Site, suspect: Evidence, error: ParseError): boolean {
 }
 
 /** `fatalError` has ended the whole run, if any has. `failure` is the text of the run's first failure. */
-export function findEvidence(site: Site, fatalError: unknown, failure: string): Evidence | undefined {
+export function findEvidence(
+  site: Site,
+  fatalError: unknown,
+  failure: string,
+): Evidence | undefined {
   const { unopened } = site.files.keyring;
-  if (unopened && failure.includes(unopened.message) && unopened.vaultText.length <= LONGEST_VAULT) {
+  if (
+    unopened &&
+    failure.includes(unopened.message) &&
+    unopened.vaultText.length <= LONGEST_VAULT
+  ) {
     return { vaultText: unopened.vaultText };
   }
   if (!(fatalError instanceof ParseError)) return undefined;

@@ -30,12 +30,16 @@ export function placeInFleet(
   if (settings.after === undefined) return { name };
   const own = name ?? hostNameOf(settings);
   // A new commit is refused for a bad line. The one in force must still name the canaries, or no mend could pass them.
-  const skipLine = commit === stored.state.good ? (error: Error) => warn(errorText(error)) : undefined;
+  const skipLine =
+    commit === stored.state.good ? (error: Error) => warn(errorText(error)) : undefined;
   const keys = readReportKeys(checkout.path, skipLine);
   return { name, canaries: canaries().nameCanaries(settings.after, site.inventory, own, keys) };
 }
 
 export async function askCanaries({ settings, stored }: Attempt): Promise<Outcome> {
   const named = stored.state.canaries;
-  return { type: 'canaries_read', reports: named ? await canaries().readCanaries(settings, named) : [] };
+  return {
+    type: 'canaries_read',
+    reports: named ? await canaries().readCanaries(settings, named) : [],
+  };
 }

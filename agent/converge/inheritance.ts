@@ -20,7 +20,8 @@ export function markGood(attempt: Attempt): void {
   const { good } = attempt.stored.state;
   const { gitFolder } = attempt.checkout;
   if (refOf(attempt, GOOD_REF) === good || attempt.checkout.head() === undefined) return;
-  const { writeRef } = require('../source/git/git-folder.ts') as typeof import('../source/git/git-folder.ts');
+  const { writeRef } =
+    require('../source/git/git-folder.ts') as typeof import('../source/git/git-folder.ts');
   try {
     if (good === undefined) rmSync(join(gitFolder, GOOD_REF));
     else writeRef(gitFolder, GOOD_REF, good);

@@ -23,19 +23,27 @@ function settingsNow(settings: Settings): Settings {
 }
 
 /** It asks from a new process: this one's open connections and certificates are from before the run. */
-export async function pollAnew({ settings, options, reporter }: Attempt, afterMs: number): Promise<Outcome> {
+export async function pollAnew(
+  { settings, options, reporter }: Attempt,
+  afterMs: number,
+): Promise<Outcome> {
   for (let waited = 0; waited < afterMs; waited += STOP_CHECK_MS) {
     if (options.shouldStop?.()) return { type: 'stopped' };
     await sleep(Math.min(STOP_CHECK_MS, afterMs - waited));
   }
-  const fetchTimeoutMs = Math.min(settings.fetchTimeoutMs, Math.max(SHORTEST_POLL_MS, (settings.lifelineMs ?? 0) / 4));
+  const fetchTimeoutMs = Math.min(
+    settings.fetchTimeoutMs,
+    Math.max(SHORTEST_POLL_MS, (settings.lifelineMs ?? 0) / 4),
+  );
   const input = JSON.stringify({ ...settingsNow(settings), fetchTimeoutMs });
   const timeoutMs = fetchTimeoutMs + START_ALLOWANCE_MS;
-  const { rc, stdout } = await runProgram(internalCommand('poll'), { cwd: '/', input, timeoutMs }).catch(() => ({
-    rc: 1,
-    stdout: '',
-  }));
+  const { rc, stdout } = await runProgram(internalCommand('poll'), {
+    cwd: '/',
+    input,
+    timeoutMs,
+  }).catch(() => ({ rc: 1, stdout: '' }));
   if (rc === 0) reporter.fetched();
-  else reporter.fetchFailed(new KedgeError(stdout.trim() || 'The repository did not answer in time'));
+  else
+    reporter.fetchFailed(new KedgeError(stdout.trim() || 'The repository did not answer in time'));
   return { type: 'polled', isAnswered: rc === 0 };
 }

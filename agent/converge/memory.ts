@@ -28,7 +28,13 @@ export class RunMemory {
     const { run = '' } = attempt.reporter;
     this.records = attempt.checkout.options.records;
     this.header = { run, commit, from: attempt.stored.state.good, playbooks: request.playbooks };
-    this.tracker = new Tracker({ records: this.records, checkout: process.cwd(), commit, run, request });
+    this.tracker = new Tracker({
+      records: this.records,
+      checkout: process.cwd(),
+      commit,
+      run,
+      request,
+    });
   }
 
   hear(event: EngineEvent): TaskVerdict | undefined {
@@ -50,10 +56,14 @@ export class RunMemory {
     this.tracker.beforeStep(step);
     if (step.kind === 'claim') return this.journal?.settle();
     if (!this.journal) {
-      const { JournalWriter } = require('../undo/journal-writer.ts') as typeof import('../undo/journal-writer.ts');
+      const { JournalWriter } =
+        require('../undo/journal-writer.ts') as typeof import('../undo/journal-writer.ts');
       this.journal = new JournalWriter(this.records, this.header, this.attempt.warn);
     }
-    this.journal.beforeStep(step, { notifies: this.call?.notifies ?? [], isHandler: this.isHandler });
+    this.journal.beforeStep(step, {
+      notifies: this.call?.notifies ?? [],
+      isHandler: this.isHandler,
+    });
   }
 
   /** Of a run that is about to be undone, only the journal is kept. */

@@ -50,7 +50,12 @@ async function askUntilDeadline(attempt: Attempt): Promise<Outcome> {
       const askedMs = error.retryAfterMs ?? 0;
       if (left() <= askedMs) throw error;
       if (failures === 1) options.viewer?.say(`Waiting for the repository. ${error.message}`);
-      await sleep(Math.min(left(), Math.max(askedMs, backoffMs(failures, FIRST_BOOT_WAIT_MS, LONGEST_BOOT_WAIT_MS))));
+      await sleep(
+        Math.min(
+          left(),
+          Math.max(askedMs, backoffMs(failures, FIRST_BOOT_WAIT_MS, LONGEST_BOOT_WAIT_MS)),
+        ),
+      );
     }
   }
 }
@@ -58,7 +63,9 @@ async function askUntilDeadline(attempt: Attempt): Promise<Outcome> {
 export async function fetchNews(attempt: Attempt): Promise<Outcome> {
   const { options, checkout, reporter } = attempt;
   try {
-    const outcome = await (options.boot ? askUntilDeadline(attempt) : ask(attempt, checkout.options.remote));
+    const outcome = await (options.boot
+      ? askUntilDeadline(attempt)
+      : ask(attempt, checkout.options.remote));
     reporter.fetched();
     return outcome;
   } catch (error) {

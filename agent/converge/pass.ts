@@ -1,7 +1,7 @@
 // One pass: it carries out each step that the core gives, and tells it the outcome.
 import { commitsInUse } from '../core/commits.ts';
 import { needsStoring } from '../core/decide.ts';
-import type { Order, Outcome, Step } from '../core/protocol.ts';
+import type { Order, Outcome, Action } from '../core/protocol.ts';
 import { startDeadline } from '../host/deadline.ts';
 import { FetchError, Refusal } from '../source/errors.ts';
 import { formatDuration } from '../values/duration.ts';
@@ -14,7 +14,7 @@ import { fetchNews } from './news.ts';
 import { checkOut, load, type Loaded } from './prepare.ts';
 import { checkInventoryExists } from './proven-settings.ts';
 
-type StepOf<Kind> = Extract<Step, { kind: Kind }>;
+type StepOf<Kind> = Extract<Action, { kind: Kind }>;
 
 class Steps {
   /** The last run failed on a vault, or matched no play. */
@@ -28,7 +28,7 @@ class Steps {
     private readonly triesNewSettings: boolean,
   ) {}
 
-  async carryOut(step: Exclude<Step, { kind: 'finish' }>): Promise<Outcome> {
+  async carryOut(step: Exclude<Action, { kind: 'finish' }>): Promise<Outcome> {
     const { attempt } = this;
     switch (step.kind) {
       case 'fetch':
@@ -44,12 +44,15 @@ class Steps {
       case 'undo':
         return (require('./rollback.ts') as typeof import('./rollback.ts')).undo(attempt, step);
       case 'poll':
-        return (require('./lifeline.ts') as typeof import('./lifeline.ts')).pollAnew(attempt, step.afterMs);
+        return (require('./lifeline.ts') as typeof import('./lifeline.ts')).pollAnew(
+          attempt,
+          step.afterMs,
+        );
     }
   }
 
   /** Ends what the last step has left open, now that the next is known. */
-  before(step: Step): void {
+  before(step: Action): void {
     const isUndone = step.kind === 'undo' && step.isPartOfRun;
     this.applied?.closeMemory(isUndone);
     if (isUndone) return;
@@ -73,9 +76,12 @@ class Steps {
 
   private async load({ commit, limitMs = Infinity }: StepOf<'load'>): Promise<Outcome> {
     const { attempt } = this;
-    const overdue = (): KedgeError => new KedgeError(`Loading the commit took longer than ${formatDuration(limitMs)}`);
+    const overdue = (): KedgeError =>
+      new KedgeError(`Loading the commit took longer than ${formatDuration(limitMs)}`);
     const isShorter = limitMs < attempt.settings.timeoutMs;
-    const deadline = isShorter ? startDeadline(limitMs, () => attempt.timeOut(overdue())) : attempt.deadline;
+    const deadline = isShorter
+      ? startDeadline(limitMs, () => attempt.timeOut(overdue()))
+      : attempt.deadline;
     try {
       if (this.triesNewSettings) checkInventoryExists(attempt.settings, attempt.checkout.path);
       const { site } = (this.loaded = await load(attempt, commit));
@@ -84,8 +90,14 @@ class Steps {
       const { reports, alerts } = attempt.settings;
       const isInFleet = reports !== undefined || alerts.length > 0;
       const place =
-        isInFleet && (require('./fleet.ts') as typeof import('./fleet.ts')).placeInFleet(attempt, commit, site);
-      return { type: 'loaded', playbooks: site.request.playbooks, ansible: { version, reason }, ...place };
+        isInFleet &&
+        (require('./fleet.ts') as typeof import('./fleet.ts')).placeInFleet(attempt, commit, site);
+      return {
+        type: 'loaded',
+        playbooks: site.request.playbooks,
+        ansible: { version, reason },
+        ...place,
+      };
     } catch (error) {
       // A program that was killed for hanging shows only as one that failed.
       deadline.check();
@@ -106,7 +118,15 @@ class Steps {
 }
 
 function orderOf(attempt: Attempt, hasNewSettings: boolean): Order {
-  const { trigger, needsFetch, onlyIfChanged, skipsWaiting, fetch = true, boot, insteadOfRun } = attempt.options;
+  const {
+    trigger,
+    needsFetch,
+    onlyIfChanged,
+    skipsWaiting,
+    fetch = true,
+    boot,
+    insteadOfRun,
+  } = attempt.options;
   const instead = attempt.options.instead?.(attempt);
   return {
     trigger,
@@ -128,7 +148,12 @@ export async function runPass(
   const { stored, options } = attempt;
   const steps = new Steps(attempt, hasNewSettings && settingsFault === undefined);
   const order = orderOf(attempt, hasNewSettings);
-  let outcome: Outcome = { type: 'began', order, inherited: inheritedCommit(attempt), settingsFault };
+  let outcome: Outcome = {
+    type: 'began',
+    order,
+    inherited: inheritedCommit(attempt),
+    settingsFault,
+  };
   for (;;) {
     const step = stored.tell(outcome);
     if (!step) throw new Error('The core gave no step');
@@ -136,11 +161,15 @@ export async function runPass(
     steps.before(step);
     if (step.kind === 'finish') {
       markGood(attempt);
-      if (!options.insteadOfRun && !attempt.settings.check) await attempt.checkout.prune(commitsInUse(stored.state));
+      if (!options.insteadOfRun && !attempt.settings.check)
+        await attempt.checkout.prune(commitsInUse(stored.state));
       const { result } = step;
       return { result, doubtsSettings: result.nothingLoads === true || steps.mayBlameSettings };
     }
     // A rollback that has begun is seen through: it is short, and the host is in neither state until then.
-    outcome = options.shouldStop?.() && step.kind !== 'undo' ? { type: 'stopped' } : await steps.carryOut(step);
+    outcome =
+      options.shouldStop?.() && step.kind !== 'undo'
+        ? { type: 'stopped' }
+        : await steps.carryOut(step);
   }
 }

@@ -16,12 +16,15 @@ function defaultNames(host: string | undefined): string[] {
 /** The playbooks that the settings name, or else the first that exists of FQDN.yml, HOSTNAME.yml and local.yml. */
 export function findPlaybooks(checkout: string, { playbooks, host }: Settings): string[] {
   const present = listFolder(checkout).filter((name) => /\.ya?ml$/.test(name));
-  const exists = (name: string): boolean => statOf(name.startsWith('/') ? name : join(checkout, name)) !== undefined;
+  const exists = (name: string): boolean =>
+    statOf(name.startsWith('/') ? name : join(checkout, name)) !== undefined;
   const fail = (missing: string[]): never => {
-    const others = present.length > 0 ? `The repository has ${present.slice(0, 8).join(', ')}. ` : '';
+    const others =
+      present.length > 0 ? `The repository has ${present.slice(0, 8).join(', ')}. ` : '';
     throw new KedgeError(`Could not find a playbook to run: there is no ${missing.join(' or ')}`, {
       hint:
-        suggest(missing.at(-1) ?? '', present) ?? `${others}Name one after the flags, or as playbook in the settings.`,
+        suggest(missing.at(-1) ?? '', present) ??
+        `${others}Name one after the flags, or as playbook in the settings.`,
       exitCode: EXIT.options,
     });
   };

@@ -60,13 +60,23 @@ export async function load(attempt: Preparing, commit: string): Promise<Loaded> 
   // ansible-pull runs its playbook from a shell in the checkout, and sites put $PWD in their paths.
   process.env.PWD = checkout.path;
   const provided = settings.requirements ? await provide(attempt, commit, playbooks) : undefined;
-  const paths = provided && { rolesPath: [provided.roots.role], collectionsPath: [provided.roots.collection] };
+  const paths = provided && {
+    rolesPath: [provided.roots.role],
+    collectionsPath: [provided.roots.collection],
+  };
   const request = {
     ...runRequestOf(settings),
     ...options.request,
     playbooks,
-    ansibleVersion: { setting: settings.ansibleVersion, previous: previousAnsibleVersion(state, commit) },
-    pull: { host: settings.host, fingerprintsFile: join(settings.stateDir, 'secret-fingerprints.jsonl'), ...paths },
+    ansibleVersion: {
+      setting: settings.ansibleVersion,
+      previous: previousAnsibleVersion(state, commit),
+    },
+    pull: {
+      host: settings.host,
+      fingerprintsFile: join(settings.stateDir, 'secret-fingerprints.jsonl'),
+      ...paths,
+    },
   };
   const events: EngineEvent[] = [];
   try {
@@ -77,11 +87,16 @@ export async function load(attempt: Preparing, commit: string): Promise<Loaded> 
   } catch (error) {
     // There will be no run to say the warnings in, and only they can explain an inventory that was not read.
     if (error instanceof ParseError && !error.position) {
-      for (const event of events) if (event.type === 'notice' && event.level === 'warning') attempt.warn(event.message);
+      for (const event of events)
+        if (event.type === 'notice' && event.level === 'warning') attempt.warn(event.message);
     }
     const [failure] = provided?.failures ?? [];
     if (failure === undefined || !(error instanceof KedgeError)) throw error;
     // What is missing may be what could not be installed, and then the same commit may do well later.
-    throw new FetchError(error.message, { position: error.position, exitCode: error.exitCode, hint: failure });
+    throw new FetchError(error.message, {
+      position: error.position,
+      exitCode: error.exitCode,
+      hint: failure,
+    });
   }
 }

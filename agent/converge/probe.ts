@@ -18,7 +18,10 @@ export interface Probe {
  * Throws a FetchError if the repository cannot be read, a Refusal if its tip is not to be trusted or checked out, and
  * another KedgeError if it has no playbook for this host. Nothing in the repository is run.
  */
-export async function probeRepository(settings: Settings, warn: (message: string) => void): Promise<Probe> {
+export async function probeRepository(
+  settings: Settings,
+  warn: (message: string) => void,
+): Promise<Probe> {
   const remote = new Remote(settings.repo, settings);
   const asked = await remote.tip(settings.ref);
   const records = roomyScratchFolder();

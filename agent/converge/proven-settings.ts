@@ -24,7 +24,8 @@ function differences(one: Settings, other: Settings): SiteField[] {
 
 /** The settings with what the file said to apply when a run last succeeded. Undefined where that is no different. */
 export function provenSettings(settings: Settings): Settings | undefined {
-  const content = settings.file === undefined ? undefined : lastGoodContent(settings.file, 'proven');
+  const content =
+    settings.file === undefined ? undefined : lastGoodContent(settings.file, 'proven');
   if (!content || content.toString('base64') === settings.fileContent) return undefined;
   let older: Settings;
   try {
@@ -34,7 +35,10 @@ export function provenSettings(settings: Settings): Settings | undefined {
   }
   const changed = differences(older, settings);
   if (changed.length === 0) return undefined;
-  const proven = { ...settings, ...Object.fromEntries(changed.map((field) => [field, older[field]])) };
+  const proven = {
+    ...settings,
+    ...Object.fromEntries(changed.map((field) => [field, older[field]])),
+  };
   const isMain = settings.mainSelection === selectionOf(settings);
   return isMain ? { ...proven, mainSelection: selectionOf(proven) } : proven;
 }
@@ -46,12 +50,17 @@ export function proveSettings(settings: Settings): void {
   if (lastGoodContent(file, 'proven')?.toString('base64') === fileContent) return;
   const written = settingsOf(Buffer.from(fileContent, 'base64'), file);
   const isOverridden = differences(written, settings).some((field) => field !== 'extraVars');
-  if (!isOverridden && selectionOf(written) === selectionOf(settings)) keepSettings(settings, 'proven');
+  if (!isOverridden && selectionOf(written) === selectionOf(settings))
+    keepSettings(settings, 'proven');
 }
 
 /** Ansible only warns of an inventory that is not there, and would apply `hosts: all` without its variables. */
 export function checkInventoryExists({ inventory }: Settings, checkout: string): void {
-  const missing = inventory.find((source) => !source.includes(',') && !statOf(resolve(checkout, expandHome(source))));
+  const missing = inventory.find(
+    (source) => !source.includes(',') && !statOf(resolve(checkout, expandHome(source))),
+  );
   if (missing !== undefined)
-    throw new KedgeError(`There is no inventory ${missing}`, { hint: "Check 'inventory' in the settings." });
+    throw new KedgeError(`There is no inventory ${missing}`, {
+      hint: "Check 'inventory' in the settings.",
+    });
 }

@@ -17,7 +17,9 @@ function concernsHandlers(event: EngineEvent): boolean {
 
 /** Whether other playbooks of the same checkout, which other cron lines run, are the ones to run a handler. */
 function isOwedElsewhere({ playbooks = [] }: Debt, own: readonly string[]): boolean {
-  return !playbooks.some((name) => own.includes(name)) && playbooks.some((name) => statOf(resolve(name)));
+  return (
+    !playbooks.some((name) => own.includes(name)) && playbooks.some((name) => statOf(resolve(name)))
+  );
 }
 
 /** The hooks through which one run reports, and tells the core what must outlive it. */
@@ -38,8 +40,11 @@ export class RecordedRun implements RunHooks {
     private readonly commit: string,
     private readonly site: Site,
   ) {
-    const own = debtsIn(attempt.stored.state.owed).filter((debt) => !isOwedElsewhere(debt, site.request.playbooks));
-    for (const debt of own) this.debts.set(owedKey(debt), [...(this.debts.get(owedKey(debt)) ?? []), debt]);
+    const own = debtsIn(attempt.stored.state.owed).filter(
+      (debt) => !isOwedElsewhere(debt, site.request.playbooks),
+    );
+    for (const debt of own)
+      this.debts.set(owedKey(debt), [...(this.debts.get(owedKey(debt)) ?? []), debt]);
     this.owedHandlers = own;
     this.show = attempt.options.viewer?.follow(site);
   }
@@ -79,7 +84,11 @@ export class RecordedRun implements RunHooks {
     if (step.reboots) this.beforeReboot(task);
     else if (task.pays?.length && task.name !== this.lastHandler) {
       this.lastHandler = task.name;
-      stored.tell({ type: 'handler_began', handler: withoutSecrets(task.name), settles: this.debtsOf(task.pays) });
+      stored.tell({
+        type: 'handler_began',
+        handler: withoutSecrets(task.name),
+        settles: this.debtsOf(task.pays),
+      });
       stored.trySave();
     }
   }

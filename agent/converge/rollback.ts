@@ -1,7 +1,7 @@
 // The step `undo`: the files and settings of the journals, then the checkout, then the handlers.
 import { activeHold } from '../core/commits.ts';
 import { owedNames } from '../core/owed.ts';
-import type { Outcome, Step } from '../core/protocol.ts';
+import type { Outcome, Action } from '../core/protocol.ts';
 import type { Undoing } from '../core/state.ts';
 import { describeHold } from '../core/words.ts';
 import { afterRollback } from '../drift/record.ts';
@@ -19,7 +19,11 @@ import { RecordedRun } from './recorded-run.ts';
 /** Of each kind of line, in the reports. A person who is watching sees all. */
 const MOST_REPORTED = 50;
 
-function tell({ reporter, options }: Attempt, level: 'info' | 'warn', lines: readonly string[]): void {
+function tell(
+  { reporter, options }: Attempt,
+  level: 'info' | 'warn',
+  lines: readonly string[],
+): void {
   const more = lines.length > MOST_REPORTED ? [`... and ${lines.length - MOST_REPORTED} more`] : [];
   for (const line of [...lines.slice(0, MOST_REPORTED), ...more]) reporter.notice(level, line);
   for (const line of lines) options.viewer?.say(line);
@@ -28,8 +32,20 @@ function tell({ reporter, options }: Attempt, level: 'info' | 'warn', lines: rea
 /** A rollback counts as a task, or its run would end `ok` though it changed files. */
 function reportAsTask({ reporter }: Attempt, { folder }: Journal, durationMs: number): void {
   const position = { file: logOf(folder) };
-  const task = { name: 'Put the files back', module: 'rollback', position, role: undefined, isHandler: false };
-  const outcome = { task, host: '', status: 'changed', result: new Dict(), alwaysShown: false } as const;
+  const task = {
+    name: 'Put the files back',
+    module: 'rollback',
+    position,
+    role: undefined,
+    isHandler: false,
+  };
+  const outcome = {
+    task,
+    host: '',
+    status: 'changed',
+    result: new Dict(),
+    alwaysShown: false,
+  } as const;
   reporter.emit({ type: 'task_end', ...outcome, looped: false, durationMs });
 }
 
@@ -47,16 +63,21 @@ function undoChanges(attempt: Attempt, journals: readonly Journal[]): number {
   for (const journal of journals) {
     undoJournal(journal, {
       owe(handlers) {
-        stored.tell({ type: 'owed', debts: handlers.map((handler) => ({ ...handler, playbooks: journal.playbooks })) });
+        stored.tell({
+          type: 'owed',
+          debts: handlers.map((handler) => ({ ...handler, playbooks: journal.playbooks })),
+        });
         stored.trySave();
       },
-      done: ({ path, before }, problem) => note(path, before.type === 'absent' ? 'removed' : 'restored', problem),
+      done: ({ path, before }, problem) =>
+        note(path, before.type === 'absent' ? 'removed' : 'restored', problem),
       doneSetting: ({ subject }, problem) => note(subject, 'restored', problem),
     });
   }
   const restored = [...undone].flatMap(([subject, line]) => (left.has(subject) ? [] : line));
   tell(attempt, 'info', restored);
-  if (journals[0] && undone.size > 0) reportAsTask(attempt, journals[0], performance.now() - started);
+  if (journals[0] && undone.size > 0)
+    reportAsTask(attempt, journals[0], performance.now() - started);
   tell(attempt, 'warn', [...left.values()]);
   const opaque = new Set(journals.toReversed().flatMap((journal) => journal.opaque));
   const lasting = [...opaque].map((change) => `cannot be undone: ${change}`);
@@ -65,7 +86,11 @@ function undoChanges(attempt: Attempt, journals: readonly Journal[]): number {
 }
 
 /** Runs those of the owed handlers that a commit has. Gives whether none failed. */
-async function runHandlers(attempt: Attempt, commit: string, playbooks: readonly string[]): Promise<boolean> {
+async function runHandlers(
+  attempt: Attempt,
+  commit: string,
+  playbooks: readonly string[],
+): Promise<boolean> {
   const { settings, options } = attempt;
   await checkOut({ ...attempt, options: {} }, commit);
   if (owedNames(attempt.stored.state.owed).length === 0) return true;
@@ -82,12 +107,17 @@ async function runHandlers(attempt: Attempt, commit: string, playbooks: readonly
 }
 
 /** The handlers are those of the commit that the host goes back to. One that it lacks is taken from the undone commit. */
-async function runOwedHandlers(attempt: Attempt, { commit: undone, playbooks }: Undoing): Promise<string | undefined> {
+async function runOwedHandlers(
+  attempt: Attempt,
+  { commit: undone, playbooks }: Undoing,
+): Promise<string | undefined> {
   const back = attempt.stored.state.tried?.commit ?? undone;
   try {
     let isWell = await runHandlers(attempt, back, playbooks);
     if (isWell && back !== undone && owedNames(attempt.stored.state.owed).length > 0) {
-      isWell = await runHandlers(attempt, undone, playbooks).finally(() => checkOut({ ...attempt, options: {} }, back));
+      isWell = await runHandlers(attempt, undone, playbooks).finally(() =>
+        checkOut({ ...attempt, options: {} }, back),
+      );
     }
     const owed = owedNames(attempt.stored.state.owed).join(', ');
     return isWell ? undefined : `The rollback's handlers did not all run well. Still owed: ${owed}`;
@@ -96,20 +126,28 @@ async function runOwedHandlers(attempt: Attempt, { commit: undone, playbooks }: 
   }
 }
 
-async function rollBack(attempt: Attempt, undoing: Undoing): Promise<{ error?: string; handlersFailed?: boolean }> {
+async function rollBack(
+  attempt: Attempt,
+  undoing: Undoing,
+): Promise<{ error?: string; handlersFailed?: boolean }> {
   const { stored, checkout, reporter } = attempt;
   const { commit, runs } = undoing;
   const { records } = checkout.options;
   const readOwn = (): Journal[] => readJournals(records).filter(({ run }) => runs.includes(run));
   const journals = readOwn();
-  const what = journals.length > 0 ? `run ${journals.map(({ run }) => run).join(', ')}` : 'a run that changed nothing';
+  const what =
+    journals.length > 0
+      ? `run ${journals.map(({ run }) => run).join(', ')}`
+      : 'a run that changed nothing';
   tell(attempt, 'warn', [`Rolling back ${what} of the commit ${shortCommit(commit)}`]);
   const left = undoChanges(attempt, journals);
   const error = await runOwedHandlers(attempt, undoing);
   const hasLeft = stored.state.tried?.commit !== commit;
   afterRollback(records, {
     from: hasLeft ? journals.findLast(bringsCommit)?.folder : undefined,
-    paths: readOwn().flatMap(({ entries }) => entries.flatMap(({ path, isUndone }) => (isUndone ? path : []))),
+    paths: readOwn().flatMap(({ entries }) =>
+      entries.flatMap(({ path, isUndone }) => (isUndone ? path : [])),
+    ),
     run: reporter.run ?? '',
   });
   const hold = hasLeft ? activeHold(stored.state) : undefined;
@@ -123,16 +161,20 @@ async function rollBack(attempt: Attempt, undoing: Undoing): Promise<{ error?: s
 
 export async function undo(
   attempt: Attempt,
-  { undoing, isPartOfRun }: Extract<Step, { kind: 'undo' }>,
+  { undoing, isPartOfRun }: Extract<Action, { kind: 'undo' }>,
 ): Promise<Outcome> {
   const { reporter, stored, options } = attempt;
-  if (!isPartOfRun) reporter.runStart({ trigger: options.trigger, commit: stored.state.tried?.commit });
+  if (!isPartOfRun)
+    reporter.runStart({ trigger: options.trigger, commit: stored.state.tried?.commit });
   const { error, handlersFailed } = await rollBack(attempt, undoing).catch((cause: unknown) => {
     attempt.warn(`The rollback failed: ${errorText(cause)}`);
     return { error: errorText(cause), handlersFailed: true };
   });
   const fault = error === undefined ? undefined : { error, exitCode: EXIT.failed };
-  const ending = { exitCode: fault?.exitCode ?? EXIT.ok, error: fault && new KedgeError(fault.error) };
+  const ending = {
+    exitCode: fault?.exitCode ?? EXIT.ok,
+    error: fault && new KedgeError(fault.error),
+  };
   const record = isPartOfRun ? undefined : reporter.runEnd(ending);
   return { type: 'undone', fault, handlersFailed, hasChanged: record?.status === 'changed' };
 }

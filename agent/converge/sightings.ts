@@ -11,7 +11,11 @@ const DEEPEST_HISTORY = 5000;
 const REVERT = /(?:This reverts commit|^Reverts?:) ([0-9a-f]{7,40})\b/gim;
 const SKIP_CANARIES = /^Skip-Canaries: *\S/im;
 
-async function ancestry(store: Store, start: string, known?: Iterable<string>): Promise<Map<string, Commit>> {
+async function ancestry(
+  store: Store,
+  start: string,
+  known?: Iterable<string>,
+): Promise<Map<string, Commit>> {
   const commits = new Map<string, Commit>();
   for await (const commit of store.history(start, known)) {
     if (commits.set(commit.id, commit).size >= DEEPEST_HISTORY) break;
@@ -29,11 +33,17 @@ async function sight(store: Store, tip: Commit, base: string | undefined): Promi
   const old = base === undefined ? new Map<string, Commit>() : await ancestry(store, base);
   const fresh = await ancestry(store, tip.id, old.keys());
   const trees: string[] = [];
-  for (let at: Commit | undefined = tip; at && trees.length < MOST_BROUGHT; at = fresh.get(at.parents[0] ?? '')) {
+  for (
+    let at: Commit | undefined = tip;
+    at && trees.length < MOST_BROUGHT;
+    at = fresh.get(at.parents[0] ?? '')
+  ) {
     trees.unshift(at.tree);
   }
   const brought = [...fresh.values()].slice(0, MOST_BROUGHT);
-  const reverts = brought.flatMap(({ message }) => [...message.matchAll(REVERT)].map(([, id = '']) => id));
+  const reverts = brought.flatMap(({ message }) =>
+    [...message.matchAll(REVERT)].map(([, id = '']) => id),
+  );
   return {
     ...plainSighting(tip),
     from: old.get(base ?? '')?.tree,
@@ -51,7 +61,9 @@ export async function addSighting(
   tip: Commit,
 ): Promise<Sighting[]> {
   const history =
-    earlier.length > 0 ? await ancestry(store, tip.id, current === undefined ? [] : [current]) : undefined;
+    earlier.length > 0
+      ? await ancestry(store, tip.id, current === undefined ? [] : [current])
+      : undefined;
   const kept = earlier.filter(({ commit }) => history?.has(commit));
   if (kept.at(-1)?.commit === tip.id) return kept;
   // When the list is full the newest gives way, so that the oldest still soak to their end.
@@ -68,17 +80,27 @@ async function lineTo(store: Store, tip: Commit, known: readonly string[]): Prom
     old.flatMap((commits) => [...commits.keys()]),
   );
   const line: Commit[] = [];
-  for (let at: Commit | undefined = tip; at && line.length < MOST_BETWEEN; at = fresh.get(at.parents[0] ?? '')) {
+  for (
+    let at: Commit | undefined = tip;
+    at && line.length < MOST_BETWEEN;
+    at = fresh.get(at.parents[0] ?? '')
+  ) {
     line.unshift(at);
   }
   return line;
 }
 
 /** The state's sightings, after a new tip. */
-export async function sightingsWith(store: Store, state: State, policy: Policy, tip: Commit): Promise<Sighting[]> {
+export async function sightingsWith(
+  store: Store,
+  state: State,
+  policy: Policy,
+  tip: Commit,
+): Promise<Sighting[]> {
   const current = state.tried?.commit;
   if (tip.id === current) return [];
-  if (current === undefined || (policy.soakMs === 0 && policy.after === undefined)) return [plainSighting(tip)];
+  if (current === undefined || (policy.soakMs === 0 && policy.after === undefined))
+    return [plainSighting(tip)];
   // Canaries may have applied any commit on the way, and not only those that this host saw as the tip.
   const known = [current, ...state.sightings.slice(-1).map(({ commit }) => commit)];
   const line = policy.after === undefined ? [tip] : await lineTo(store, tip, known);

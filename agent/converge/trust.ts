@@ -18,12 +18,16 @@ function needsSignatures({ allowedSigners, verifyCommit }: Settings): boolean {
 function signersStamp({ allowedSigners }: Settings): string {
   const keyring = ['pubring.kbx', 'pubring.gpg', 'public-keys.d/pubring.db'];
   const home = process.env.GNUPGHOME || expandHome('~/.gnupg');
-  const files = allowedSigners === undefined ? keyring.map((name) => join(home, name)) : [allowedSigners];
+  const files =
+    allowedSigners === undefined ? keyring.map((name) => join(home, name)) : [allowedSigners];
   return files.map((file) => `${file} ${statOf(file)?.ino} ${statOf(file)?.ctimeMs}`).join(' ');
 }
 
 /** As with ansible-pull's --verify-commit, an annotated tag is judged by its own signature. */
-async function tagToVerify({ settings, checkout, stored }: Trusting, commit: string): Promise<Buffer | undefined> {
+async function tagToVerify(
+  { settings, checkout, stored }: Trusting,
+  commit: string,
+): Promise<Buffer | undefined> {
   const { id: tip = '', name: tipName = '' } = stored.state.tip ?? {};
   if (settings.allowedSigners !== undefined || !tipName.startsWith('refs/tags/')) return undefined;
   const tag = await checkout
@@ -39,13 +43,17 @@ export async function checkSignature(attempt: Trusting, commit: string): Promise
   const { settings, checkout, stored } = attempt;
   if (!needsSignatures(settings)) return;
   if (settings.trackSubs && settings.allowedSigners !== undefined) {
-    throw new Refusal('track_subs cannot be used with allowed_signers: no signature covers what it would fetch');
+    throw new Refusal(
+      'track_subs cannot be used with allowed_signers: no signature covers what it would fetch',
+    );
   }
   const signers = signersStamp(settings);
   const verified = stored.state.verified?.signers === signers ? stored.state.verified.commits : [];
   if (verified.includes(commit)) return;
-  const keys = require('../source/signatures/signers.ts') as typeof import('../source/signatures/signers.ts');
-  const verify = require('../source/signatures/verify.ts') as typeof import('../source/signatures/verify.ts');
+  const keys =
+    require('../source/signatures/signers.ts') as typeof import('../source/signatures/signers.ts');
+  const verify =
+    require('../source/signatures/verify.ts') as typeof import('../source/signatures/verify.ts');
   const allowed =
     settings.allowedSigners === undefined
       ? await keys.keyringSigners()
@@ -57,7 +65,10 @@ export async function checkSignature(attempt: Trusting, commit: string): Promise
 }
 
 /** A signature says who made a commit, not that it is the newest: whoever runs the server could serve an old one. */
-export async function checkIsNoReplay({ settings, checkout, stored, warn }: Trusting, commit: Commit): Promise<void> {
+export async function checkIsNoReplay(
+  { settings, checkout, stored, warn }: Trusting,
+  commit: Commit,
+): Promise<void> {
   const { newest } = stored.state;
   if (!needsSignatures(settings) || !newest) return;
   const { store } = checkout.repository();
@@ -65,7 +76,9 @@ export async function checkIsNoReplay({ settings, checkout, stored, warn }: Trus
   if (commit.time >= newest.time && !(await store.descendsFrom(newest.commit, commit.id))) return;
   const fact = `The commit ${shortCommit(commit.id)} is older than ${shortCommit(newest.commit)}, which this host has had`;
   if (newest.source === stored.policy.source) {
-    throw new Refusal(fact, { hint: 'To go back, push a signed revert, or name the older commit with -C or ref.' });
+    throw new Refusal(fact, {
+      hint: 'To go back, push a signed revert, or name the older commit with -C or ref.',
+    });
   }
   warn(`${fact}. It is accepted because another repository or ref was named on this host`);
 }

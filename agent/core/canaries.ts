@@ -25,7 +25,10 @@ export function canariesOf({ canaries }: State, { after }: Policy): readonly str
  */
 function hasPassed(report: CanaryReport, sightings: readonly Sighting[], at: number): boolean {
   const commits = sightings.slice(at).map(({ commit }) => commit);
-  return !report.failed.includes(commits[0] ?? '') && commits.some((commit) => report.applied.includes(commit));
+  return (
+    !report.failed.includes(commits[0] ?? '') &&
+    commits.some((commit) => report.applied.includes(commit))
+  );
 }
 
 export function canariesRead(turn: Turn, reports: readonly CanaryReport[]): Turn {
@@ -33,7 +36,8 @@ export function canariesRead(turn: Turn, reports: readonly CanaryReport[]): Turn
   const areWell = reports.every(({ doubt }) => doubt === undefined);
   const judged = sightings.map((sighting, at) => {
     const { commit } = sighting;
-    if (reports.some(({ failed }) => failed.includes(commit))) return { ...sighting, passedAt: undefined };
+    if (reports.some(({ failed }) => failed.includes(commit)))
+      return { ...sighting, passedAt: undefined };
     const isPassed =
       areWell &&
       reports.some(({ applied }) => applied.includes(commit)) &&

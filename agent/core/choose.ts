@@ -44,21 +44,33 @@ function readyAt(sighting: Sighting, { canaries, soakMs, now }: Situation): numb
 
 function waitingFor(later: readonly Sighting[], situation: Situation): Waiting | undefined {
   const soaking = later.find((sighting) => readyAt(sighting, situation) < Infinity);
-  if (soaking) return { commit: soaking.commit, reason: 'soak', until: readyAt(soaking, situation) };
+  if (soaking)
+    return { commit: soaking.commit, reason: 'soak', until: readyAt(soaking, situation) };
   const newest = later.at(-1);
-  return newest && { commit: newest.commit, reason: 'canaries', until: situation.canaries?.lookAt ?? situation.now };
+  return (
+    newest && {
+      commit: newest.commit,
+      reason: 'canaries',
+      until: situation.canaries?.lookAt ?? situation.now,
+    }
+  );
 }
 
 export function chooseCommit(situation: Situation): Choice {
   const { current, sightings, held, now, closedUntil } = situation;
-  const candidates = sightings.filter(({ commit }, at) => !held.includes(commit) && !isReverted(sightings, at));
+  const candidates = sightings.filter(
+    ({ commit }, at) => !held.includes(commit) && !isReverted(sightings, at),
+  );
   // A new host has nothing to stay on.
   if (current === undefined && !situation.canaries) return { commit: candidates.at(-1)?.commit };
   // The newest that is ready, not the tip: else a steady stream of commits would hold the host back for ever.
   const at = candidates.findLastIndex((sighting) => readyAt(sighting, situation) <= now);
   const ready = candidates[at];
   if (ready && closedUntil !== undefined) {
-    return { commit: current, waiting: { commit: ready.commit, reason: 'window', until: closedUntil } };
+    return {
+      commit: current,
+      waiting: { commit: ready.commit, reason: 'window', until: closedUntil },
+    };
   }
   const commit = ready?.commit ?? current;
   const waiting = waitingFor(candidates.slice(at + 1), situation);

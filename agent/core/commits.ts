@@ -9,7 +9,10 @@ export function knownOf({ commits }: State, commit: string | undefined): KnownCo
 }
 
 export function learn(state: State, id: string, facts: Omit<KnownCommit, 'id'>): State {
-  const all = [{ ...knownOf(state, id), id, ...facts }, ...state.commits.filter((known) => known.id !== id)];
+  const all = [
+    { ...knownOf(state, id), id, ...facts },
+    ...state.commits.filter((known) => known.id !== id),
+  ];
   const isKept = (known: KnownCommit, at: number): boolean =>
     at < COMMITS_KEPT || known.id === state.good || (known.hold !== undefined && at < HOLDS_KEPT);
   return { ...state, commits: all.filter(isKept) };
@@ -33,7 +36,14 @@ export function activeHold(state: State): (Hold & { commit: string }) | undefine
 /** Makes a commit that the host is leaving a candidate again. It has had its soak and its canaries. */
 export function putBack(state: State, commit: string): State {
   if (state.sightings.some((sighting) => sighting.commit === commit)) return state;
-  const bare: Sighting = { commit, seenAt: 0, time: state.newest?.time ?? 0, trees: [], brings: [commit], reverts: [] };
+  const bare: Sighting = {
+    commit,
+    seenAt: 0,
+    time: state.newest?.time ?? 0,
+    trees: [],
+    brings: [commit],
+    reverts: [],
+  };
   const sighting = (state.tried?.commit === commit ? state.tried.sighting : undefined) ?? bare;
   return { ...state, sightings: [{ ...sighting, isAdmitted: true }, ...state.sightings] };
 }

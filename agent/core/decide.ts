@@ -9,8 +9,14 @@ import { polled, pollStep } from './lifeline.ts';
 import { checkedOut, giveWay, loaded, loadTimedOut, recoverLoading, tryNext } from './loading.ts';
 import { needsCanaries, choose, fetched, signatureVerified } from './news.ts';
 import { post } from './owed.ts';
-import type { Event, Fact, Note, Now, Outcome, Policy, Step } from './protocol.ts';
-import { handlerBegan, rebootComing, rebootFailed, recoverReboot, restFromReboots } from './reboots.ts';
+import type { Event, Fact, Note, Now, Outcome, Policy, Action } from './protocol.ts';
+import {
+  handlerBegan,
+  rebootComing,
+  rebootFailed,
+  recoverReboot,
+  restFromReboots,
+} from './reboots.ts';
 import { release, rollBackByHand, undone } from './rollback.ts';
 import { changeComing, recoverRun, runBegan, runEnded, runTimedOut } from './runs.ts';
 import type { State } from './state.ts';
@@ -31,12 +37,16 @@ function inherit(turn: Turn, commit: string): Turn {
   return withState(turn, { ...state, good: commit, tried: { commit, status: 'due', failures: 0 } });
 }
 
-function began(before: Turn, { order, inherited, settingsFault }: Extract<Outcome, { type: 'began' }>): Turn {
+function began(
+  before: Turn,
+  { order, inherited, settingsFault }: Extract<Outcome, { type: 'began' }>,
+): Turn {
   const { instead } = order;
   let turn: Turn = { ...before, pass: { ...NO_PASS, order, hasChosen: instead !== undefined } };
   if (inherited !== undefined) turn = inherit(turn, inherited);
   turn = recoverReboot(recoverRun(recoverLoading(turn)));
-  if (turn.policy.lifelineMs === 0 && instead === undefined) turn = withState(turn, { lifeline: undefined });
+  if (turn.policy.lifelineMs === 0 && instead === undefined)
+    turn = withState(turn, { lifeline: undefined });
   if (instead === undefined) return withState(turn, { settingsFault });
   if (instead === 'release') return release(turn);
   return instead === 'finish' ? turn : rollBackByHand(turn, instead);
@@ -45,7 +55,8 @@ function began(before: Turn, { order, inherited, settingsFault }: Extract<Outcom
 function timedOut(before: Turn, error: string): Turn {
   const { step } = before.pass;
   let turn = before;
-  if (step?.kind === 'load' && step.limitMs !== undefined) turn = loadTimedOut(turn, step.commit, error);
+  if (step?.kind === 'load' && step.limitMs !== undefined)
+    turn = loadTimedOut(turn, step.commit, error);
   if (step?.kind === 'run') turn = runTimedOut(turn, error);
   return abort(turn, { status: 'failed', exitCode: EXIT.failed, error });
 }
@@ -80,7 +91,9 @@ function absorb(before: Turn, outcome: Outcome): Turn {
       const ended = runEnded(turn, outcome.result);
       const { undoing } = ended.state;
       if (outcome.result.wasStopped) return finish(ended);
-      return undoing && acts(ended) ? withStep(ended, { kind: 'undo', undoing, isPartOfRun: true }) : ended;
+      return undoing && acts(ended)
+        ? withStep(ended, { kind: 'undo', undoing, isPartOfRun: true })
+        : ended;
     }
     case 'undone':
       return undone(turn, outcome);
@@ -105,7 +118,8 @@ function advance(turn: Turn): Turn {
   const { state, pass } = turn;
   const { instead, fetch } = pass.order;
   const mayAct = acts(turn) && instead !== 'release';
-  if (state.undoing && mayAct) return withStep(turn, { kind: 'undo', undoing: state.undoing, isPartOfRun: false });
+  if (state.undoing && mayAct)
+    return withStep(turn, { kind: 'undo', undoing: state.undoing, isPartOfRun: false });
   const [candidate] = pass.queue;
   if (candidate !== undefined) return attempt(turn, candidate);
   if (state.lifeline && mayAct && instead === undefined) return withStep(turn, pollStep(turn));
@@ -169,7 +183,9 @@ export function decide(
 }
 
 /** Whether a decision must be on the disk before its step. The other steps change nothing, or store for themselves. */
-export function needsStoring(outcome: Outcome, step: Step): boolean {
+export function needsStoring(outcome: Outcome, step: Action): boolean {
   if (outcome.type === 'run_ended' || outcome.type === 'undone') return true;
-  return step.kind === 'load' ? step.limitMs !== undefined : ['undo', 'poll', 'finish'].includes(step.kind);
+  return step.kind === 'load'
+    ? step.limitMs !== undefined
+    : ['undo', 'poll', 'finish'].includes(step.kind);
 }

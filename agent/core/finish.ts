@@ -12,7 +12,8 @@ import { describeHold } from './words.ts';
 function recordRefusal(turn: Turn): Turn {
   const { state, pass } = turn;
   const [first] = pass.setbacks;
-  if (!first) return pass.hasFetched && !pass.fetchFault ? withState(turn, { refused: undefined }) : turn;
+  if (!first)
+    return pass.hasFetched && !pass.fetchFault ? withState(turn, { refused: undefined }) : turn;
   const { commit, error } = first;
   const failures = (state.refused?.commit === commit ? state.refused.failures : 0) + 1;
   // One that has succeeded is failing only for as long as it is refused.
@@ -27,12 +28,14 @@ function nextRetry(turn: Turn): number | undefined {
   const { tried, refused, hung, retryAt } = state;
   const [first] = pass.setbacks;
   if (first && (first.isPassing || !pass.result)) return retryTime(turn, refused?.failures ?? 1);
-  const isUnfinished = !policy.check && tried !== undefined && (tried.status !== 'applied' || isBehind(state, policy));
+  const isUnfinished =
+    !policy.check && tried !== undefined && (tried.status !== 'applied' || isBehind(state, policy));
   const restEnds = hung?.commit === refused?.commit ? hung?.until : undefined;
   if (isUnfinished) return Math.min(retryAt ?? time, restEnds ?? Infinity);
   const isUninformed = !pass.hasFetched || pass.fetchFault !== undefined;
   // A retry that could not look at the commit it was for is still due.
-  const isStillDue = isUninformed && !first && state.sightings.length > 0 && !activeHold(state) && !state.waiting;
+  const isStillDue =
+    isUninformed && !first && state.sightings.length > 0 && !activeHold(state) && !state.waiting;
   return restEnds ?? (isStillDue ? retryAt : undefined);
 }
 
@@ -48,7 +51,8 @@ function resultOf({ policy, pass }: Turn, lack: Fault): PassResult {
     exitCode,
     error,
     fetchError: fetchFault && { retryAfterMs: fetchFault.retryAfterMs },
-    nothingLoads: !result && setbacks.length > 0 && setbacks.every((setback) => setback.isInLoading),
+    nothingLoads:
+      !result && setbacks.length > 0 && setbacks.every((setback) => setback.isInLoading),
   };
 }
 
@@ -61,8 +65,12 @@ export function finish(before: Turn): Turn {
   }
   const hold = activeHold(turn.state);
   const error = hold ? describeHold(hold) : 'There is no commit to apply yet';
-  if (hold && !pass.result && pass.setbacks.length === 0 && !pass.fetchFault) turn = tell(turn, 'error', error);
-  return withStep(turn, { kind: 'finish', result: resultOf(turn, { error, exitCode: EXIT.error }) });
+  if (hold && !pass.result && pass.setbacks.length === 0 && !pass.fetchFault)
+    turn = tell(turn, 'error', error);
+  return withStep(turn, {
+    kind: 'finish',
+    result: resultOf(turn, { error, exitCode: EXIT.error }),
+  });
 }
 
 /** For a pass that ends in the middle of a step. What it has begun stays stored, for the next. */

@@ -3,7 +3,7 @@ import { shortCommit } from '../report/text.ts';
 import { formatDuration } from '../values/duration.ts';
 import { EXIT } from '../values/errors.ts';
 import { learn } from './commits.ts';
-import type { Step } from './protocol.ts';
+import type { Action } from './protocol.ts';
 import { lift, retreat } from './rollback.ts';
 import type { Lifeline } from './state.ts';
 import { tell, withPass, withState, type Turn } from './turn.ts';
@@ -19,7 +19,7 @@ export function armLifeline(turn: Turn, commit: string): Turn {
   return withState(turn, { lifeline: { commit, back: state.good, runs: state.trial, playbooks } });
 }
 
-export function pollStep({ policy, pass }: Turn): Step {
+export function pollStep({ policy, pass }: Turn): Action {
   const gapMs = Math.min(policy.lifelineMs / POLLS, LONGEST_GAP_MS);
   return { kind: 'poll', afterMs: pass.silentAt === undefined ? 0 : gapMs };
 }
@@ -43,7 +43,11 @@ function acquit(before: Turn, { commit, runs }: Lifeline): Turn {
   const lifted = learn([...commits].reduce(lift, before.state), commit, { isFailing: undefined });
   const turn = withState(before, { ...lifted, lifeline: undefined, retryAt: before.time });
   const news = `Undoing the commit ${shortCommit(commit)} did not bring the repository back, so it was not the cause, and is released`;
-  return withPass(tell(turn, 'warning', news), { hasChosen: false, isResultFinal: false, setbacks: [] });
+  return withPass(tell(turn, 'warning', news), {
+    hasChosen: false,
+    isResultFinal: false,
+    setbacks: [],
+  });
 }
 
 export function polled(before: Turn, isAnswered: boolean): Turn {
@@ -60,11 +64,14 @@ export function polled(before: Turn, isAnswered: boolean): Turn {
   const { boot } = turn.now;
   const soFar = lifeline.silence?.boot === boot ? lifeline.silence.ms : 0;
   const ms = soFar + (turn.time - (silentAt ?? turn.time));
-  if (ms >= turn.policy.lifelineMs) return lifeline.isUndone ? acquit(turn, lifeline) : cut(turn, lifeline);
+  if (ms >= turn.policy.lifelineMs)
+    return lifeline.isUndone ? acquit(turn, lifeline) : cut(turn, lifeline);
   if (silentAt === undefined && !lifeline.isUndone) {
     const span = formatDuration(turn.policy.lifelineMs);
     const news = `The repository does not answer since the run of ${shortCommit(lifeline.commit)}. If that lasts for ${span}, the commit is undone`;
     turn = tell(turn, 'warning', news);
   }
-  return withState(withPass(turn, { silentAt: turn.time }), { lifeline: { ...lifeline, silence: { ms, boot } } });
+  return withState(withPass(turn, { silentAt: turn.time }), {
+    lifeline: { ...lifeline, silence: { ms, boot } },
+  });
 }

@@ -63,14 +63,18 @@ export function recoverLoading(turn: Turn): Turn {
   const { commit, since, boot, deaths } = loading;
   const isOverdue = boot === turn.now.boot && turn.time - since >= loadLimitOf(turn.policy);
   if (isOverdue) return hang(turn, commit, 'Loading it did not end in time', 0);
-  if (deaths + 1 >= MOST_DEATHS) return hang(turn, commit, `The last ${MOST_DEATHS} runs died while loading it`, 0);
+  if (deaths + 1 >= MOST_DEATHS)
+    return hang(turn, commit, `The last ${MOST_DEATHS} runs died while loading it`, 0);
   return withState(turn, { loading: { ...loading, deaths: deaths + 1 } });
 }
 
 /** Gives the step for a commit of the queue, or no step where that commit has to give way at once. */
 export function tryNext(turn: Turn, commit: string): Turn {
   const { hung } = turn.state;
-  const isResting = hung?.commit === commit && (hung.until ?? Infinity) > turn.time && !turn.pass.order.skipsWaiting;
+  const isResting =
+    hung?.commit === commit &&
+    (hung.until ?? Infinity) > turn.time &&
+    !turn.pass.order.skipsWaiting;
   if (!isResting) return withStep(turn, { kind: 'check_out', commit });
   const until = hung.until ?? retryTime(turn, hung.count) + hung.restMs;
   const resting = withState(turn, { hung: { ...hung, until } });
@@ -80,7 +84,8 @@ export function tryNext(turn: Turn, commit: string): Turn {
 function needsNoRun({ state, policy, pass }: Turn, commit: string, hasChanged: boolean): boolean {
   const { trigger, onlyIfChanged } = pass.order;
   const lacksCanaries = policy.after !== undefined && state.canaries?.pattern !== policy.after;
-  if (state.unreadable?.commit === commit || lacksCanaries || pass.order.hasNewSettings) return false;
+  if (state.unreadable?.commit === commit || lacksCanaries || pass.order.hasNewSettings)
+    return false;
   if (trigger === 'commit') return state.tried?.commit === commit && state.tried.status !== 'due';
   if (!isApplied(state, commit)) return false;
   if (trigger === 'retry') return !isBehind(state, policy);
@@ -116,11 +121,19 @@ function triggerOf({ state, pass }: Turn, commit: string): Trigger {
   return pass.hasUndone ? 'retry' : trigger;
 }
 
-export function loaded(before: Turn, commit: string, outcome: Extract<Outcome, { type: 'loaded' }>): Turn {
+export function loaded(
+  before: Turn,
+  commit: string,
+  outcome: Extract<Outcome, { type: 'loaded' }>,
+): Turn {
   const { state, pass } = before;
   const others = <Fault extends { commit: string }>(fault: Fault | undefined): Fault | undefined =>
     fault?.commit === commit ? undefined : fault;
-  let turn = withState(before, { loading: undefined, hung: others(state.hung), unreadable: others(state.unreadable) });
+  let turn = withState(before, {
+    loading: undefined,
+    hung: others(state.hung),
+    unreadable: others(state.unreadable),
+  });
   if (pass.order.onlyLoads) return skip(turn, commit);
   if (acts(turn)) turn = withState(turn, learn(turn.state, commit, { ansible: outcome.ansible }));
   const { canaries, playbooks, name = state.name } = outcome;

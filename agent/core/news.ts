@@ -10,18 +10,25 @@ import { describeHold, describeWaiting } from './words.ts';
 
 const VERIFIED_KEPT = 8;
 
-type FetchOutcome = Extract<Outcome, { type: 'tip_unchanged' | 'tip_accepted' | 'tip_refused' | 'fetch_failed' }>;
+type FetchOutcome = Extract<
+  Outcome,
+  { type: 'tip_unchanged' | 'tip_accepted' | 'tip_refused' | 'fetch_failed' }
+>;
 
 export function signatureVerified(turn: Turn, signers: string, commit: string): Turn {
   const { verified } = turn.state;
   const earlier = verified?.signers === signers ? verified.commits : [];
-  return withState(turn, { verified: { signers, commits: [commit, ...earlier].slice(0, VERIFIED_KEPT) } });
+  return withState(turn, {
+    verified: { signers, commits: [commit, ...earlier].slice(0, VERIFIED_KEPT) },
+  });
 }
 
 function tipAccepted(turn: Turn, commit: string, seen: readonly Sighting[]): Turn {
   const { state, time } = turn;
   const known = new Map(state.sightings.map((sighting) => [sighting.commit, sighting]));
-  const stamped = seen.map((sighting) => known.get(sighting.commit) ?? { ...sighting, seenAt: time });
+  const stamped = seen.map(
+    (sighting) => known.get(sighting.commit) ?? { ...sighting, seenAt: time },
+  );
   const sightings = commit === state.tried?.commit ? [] : stamped;
   return withState(turn, { tip: state.tip && { ...state.tip, isAccepted: true }, sightings });
 }
@@ -41,7 +48,9 @@ export function fetched(before: Turn, outcome: FetchOutcome): Turn {
       return withPass(turn, { fetchFault: { ...fault, retryAfterMs, head } });
     }
     case 'tip_refused':
-      return withPass(turn, { setbacks: [...turn.pass.setbacks, { commit: outcome.commit, ...outcome.fault }] });
+      return withPass(turn, {
+        setbacks: [...turn.pass.setbacks, { commit: outcome.commit, ...outcome.fault }],
+      });
     case 'tip_accepted':
       return followSource(tipAccepted(turn, outcome.commit, outcome.sightings));
     case 'tip_unchanged':
@@ -60,7 +69,9 @@ function mustStay({ state, policy, pass }: Turn): boolean {
 /** Whether the canaries' reports must be read before this pass can choose. */
 export function needsCanaries(turn: Turn): boolean {
   const { state, policy, pass } = turn;
-  const isGated = state.sightings.some(({ isAdmitted, skipsCanaries }) => !isAdmitted && !skipsCanaries);
+  const isGated = state.sightings.some(
+    ({ isAdmitted, skipsCanaries }) => !isAdmitted && !skipsCanaries,
+  );
   if (!isGated || pass.canaries || pass.order.skipsWaiting || mustStay(turn)) return false;
   return Boolean(canariesOf(state, policy)?.length);
 }
@@ -68,7 +79,9 @@ export function needsCanaries(turn: Turn): boolean {
 function stay(turn: Turn): Turn {
   const { waiting, sightings } = turn.state;
   if (!waiting || sightings.length === 0) return withState(turn, { waiting: undefined });
-  return withState(turn, { waiting: waiting.until > turn.time ? waiting : { ...waiting, until: retryTime(turn, 1) } });
+  return withState(turn, {
+    waiting: waiting.until > turn.time ? waiting : { ...waiting, until: retryTime(turn, 1) },
+  });
 }
 
 function chooseAmongSightings(turn: Turn): { turn: Turn; commit: string | undefined } {
@@ -88,14 +101,19 @@ function chooseAmongSightings(turn: Turn): { turn: Turn; commit: string | undefi
     held: state.sightings.map((sighting) => sighting.commit).filter((id) => isHeld(state, id)),
     now: time,
     soakMs: skipsWaiting ? 0 : policy.soakMs,
-    closedUntil: skipsWaiting || now.windowOpensInMs === undefined ? undefined : time + now.windowOpensInMs,
+    closedUntil:
+      skipsWaiting || now.windowOpensInMs === undefined ? undefined : time + now.windowOpensInMs,
     canaries: isGated && !skipsWaiting ? canaries : undefined,
   });
   if (!waiting) return { turn: withState(turn, { waiting }), commit };
   const awaited = waiting.reason === 'canaries' ? awaitedFor(waiting.commit, reports) : undefined;
   const noted = withState(turn, { waiting: { ...waiting, awaited } });
   return {
-    turn: tell(noted, 'say', describeWaiting({ ...waiting, awaited }, now.wall + waiting.until - time)),
+    turn: tell(
+      noted,
+      'say',
+      describeWaiting({ ...waiting, awaited }, now.wall + waiting.until - time),
+    ),
     commit,
   };
 }
@@ -104,7 +122,11 @@ function chooseAmongSightings(turn: Turn): { turn: Turn; commit: string | undefi
 export function choose(before: Turn): Turn {
   const { state, policy, pass } = before;
   const enqueue = (turn: Turn, commit: string | undefined): Turn =>
-    withPass(turn, { hasChosen: true, chosen: commit, queue: commit === undefined ? [] : [commit] });
+    withPass(turn, {
+      hasChosen: true,
+      chosen: commit,
+      queue: commit === undefined ? [] : [commit],
+    });
   if (pass.isAnswered === false && pass.order.needsFetch) return enqueue(before, undefined);
 
   const current = state.tried?.commit;

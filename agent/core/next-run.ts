@@ -15,7 +15,8 @@ function retryOf(state: State, policy: Policy): number | undefined {
   if (policy.check) return state.refused && retryAt;
   const stored = state.clock?.time ?? 0;
   if (undoing || lifeline || loading) return stored;
-  const isUnfinished = tried !== undefined && (tried.status !== 'applied' || isBehind(state, policy));
+  const isUnfinished =
+    tried !== undefined && (tried.status !== 'applied' || isBehind(state, policy));
   return retryAt ?? (isUnfinished ? stored : undefined);
 }
 

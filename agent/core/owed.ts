@@ -7,7 +7,9 @@ export type Debt = OwedHandler & { readonly playbooks?: readonly string[] };
 export type Posting = { readonly owe: readonly Debt[] } | { readonly settle: readonly Debt[] };
 
 /** A plain list, or one change on top of an earlier ledger. */
-export type Ledger = { readonly owed: readonly Debt[] } | { readonly posting: Posting; readonly earlier: Ledger };
+export type Ledger =
+  | { readonly owed: readonly Debt[] }
+  | { readonly posting: Posting; readonly earlier: Ledger };
 
 export function debtKey(debt: Debt): string {
   return `${JSON.stringify(debt.playbooks ?? [])}${owedKey(debt)}`;
@@ -44,6 +46,7 @@ export function balanced(ledger: Ledger): Ledger {
 
 /** For people. One handler may be owed for several changes. */
 export function owedNames(ledger: Ledger): string[] {
-  const keyOf = ({ host, play, handler, name }: Debt): string => JSON.stringify([host, play, handler ?? name]);
+  const keyOf = ({ host, play, handler, name }: Debt): string =>
+    JSON.stringify([host, play, handler ?? name]);
   return [...new Map(debtsIn(ledger).map((debt) => [keyOf(debt), debt.name])).values()];
 }

@@ -109,7 +109,11 @@ export type Outcome =
     }
   | { readonly type: 'tip_unchanged' }
   /** `commit` is what the tip names, and `sightings` the whole new list. */
-  | { readonly type: 'tip_accepted'; readonly commit: string; readonly sightings: readonly Sighting[] }
+  | {
+      readonly type: 'tip_accepted';
+      readonly commit: string;
+      readonly sightings: readonly Sighting[];
+    }
   | { readonly type: 'tip_refused'; readonly commit: string; readonly fault: Fault }
   | {
       readonly type: 'fetch_failed';
@@ -168,7 +172,7 @@ export interface PassResult {
   readonly hasCrashed?: boolean;
 }
 
-export type Step =
+export type Action =
   | { readonly kind: 'fetch' }
   | { readonly kind: 'read_canaries' }
   | { readonly kind: 'check_out'; readonly commit: string }

@@ -15,7 +15,11 @@ function countOf({ reboots }: State, commit: string): number {
 }
 
 /** Why a commit may not reboot the host again, if it has had its share. */
-export function rebootRefusal(state: State, { maxReboots }: Policy, commit: string): string | undefined {
+export function rebootRefusal(
+  state: State,
+  { maxReboots }: Policy,
+  commit: string,
+): string | undefined {
   const count = countOf(state, commit);
   if (count < maxReboots) return undefined;
   const done = `has rebooted this host ${count} times without a run that needed no reboot`;
@@ -42,7 +46,10 @@ export function recoverReboot(turn: Turn): Turn {
   const { rebooting, reboots, owed } = turn.state;
   if (!rebooting) return turn;
   if (rebooting.hasFailed && rebooting.boot === turn.now.boot) {
-    return withState(turn, { rebooting: undefined, reboots: reboots && { ...reboots, count: reboots.count - 1 } });
+    return withState(turn, {
+      rebooting: undefined,
+      reboots: reboots && { ...reboots, count: reboots.count - 1 },
+    });
   }
   const settle = debtsIn(owed).filter((debt) => rebooting.settles.includes(debtKey(debt)));
   return withState(turn, { rebooting: undefined, owed: post(owed, { settle }) });
@@ -65,7 +72,10 @@ export function restFromReboots(
   if (reboots?.commit !== commit || pass.order.trigger === 'manual') return undefined;
   if (reboots.restsUntil === undefined || reboots.restsUntil <= time) return undefined;
   const fact = `The host went down in each of the last ${reboots.count} runs of the commit ${shortCommit(commit)}`;
-  return { until: reboots.restsUntil, error: `${fact}, so the next is put off for an hour. ${REBOOT_HINT}` };
+  return {
+    until: reboots.restsUntil,
+    error: `${fact}, so the next is put off for an hour. ${REBOOT_HINT}`,
+  };
 }
 
 /** A handler may end the run in a way that no step announces, as from a script. It is not run for ever. */

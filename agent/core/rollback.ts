@@ -33,10 +33,16 @@ export interface Retreat {
 export function retreat(turn: Turn, { commit, back, runs, playbooks }: Retreat, hold: Hold): Turn {
   const others = new Set(runs.map((run) => run.commit).filter((other) => other !== commit));
   const reason = `it was rolled back together with ${shortCommit(commit)}`;
-  const marked = [...others].reduce((state, other) => learn(state, other, { hold: { reason } }), turn.state);
+  const marked = [...others].reduce(
+    (state, other) => learn(state, other, { hold: { reason } }),
+    turn.state,
+  );
   const undoing = { commit, runs: runs.map(({ run }) => run), playbooks };
   const state = { ...leave(marked, commit, back, hold), undoing, retryAt: turn.time };
-  return withPass(withState(turn, state), { isResultFinal: turn.pass.result !== undefined, queue: [] });
+  return withPass(withState(turn, state), {
+    isResultFinal: turn.pass.result !== undefined,
+    queue: [],
+  });
 }
 
 /** For `on_failure: rollback`. */
@@ -44,7 +50,10 @@ export function giveUp(turn: Turn, commit: string, playbooks: readonly string[],
   return retreat(turn, { commit, back: turn.state.good, runs: turn.state.trial, playbooks }, hold);
 }
 
-export function rollBackByHand(turn: Turn, { commit, runs, playbooks, leaves }: RollbackOrder): Turn {
+export function rollBackByHand(
+  turn: Turn,
+  { commit, runs, playbooks, leaves }: RollbackOrder,
+): Turn {
   const reason = `its run ${leaves?.run} was rolled back by hand`;
   const { tried } = turn.state;
   const stays = { ...turn.state, tried: tried && { ...tried, isPartlyUndone: true } };
@@ -58,15 +67,25 @@ export function lift(state: State, commit: string): State {
 
 /** Lets the commits that keep the host behind be applied again. */
 export function release(before: Turn): Turn {
-  const held = before.state.sightings.map(({ commit }) => commit).filter((commit) => isHeld(before.state, commit));
+  const held = before.state.sightings
+    .map(({ commit }) => commit)
+    .filter((commit) => isHeld(before.state, commit));
   if (held.length === 0) {
     const error = 'No commit is held';
-    return withPass(tell(before, 'error', error), { result: { status: 'failed', exitCode: EXIT.error, error } });
+    return withPass(tell(before, 'error', error), {
+      result: { status: 'failed', exitCode: EXIT.error, error },
+    });
   }
   const state = { ...held.reduce(lift, before.state), lifeline: undefined, retryAt: before.time };
-  const turn = withPass(withState(before, state), { result: { status: 'skipped', exitCode: EXIT.ok } });
+  const turn = withPass(withState(before, state), {
+    result: { status: 'skipped', exitCode: EXIT.ok },
+  });
   const announce = (soFar: Turn, commit: string): Turn =>
-    tell(soFar, 'info', `The commit ${shortCommit(commit)} is released, and the next run may apply it`);
+    tell(
+      soFar,
+      'info',
+      `The commit ${shortCommit(commit)} is released, and the next run may apply it`,
+    );
   return held.reduce(announce, turn);
 }
 
@@ -84,12 +103,18 @@ export function undone(
   { fault, handlersFailed, hasChanged }: Extract<Outcome, { type: 'undone' }>,
 ): Turn {
   const { tried } = before.state;
-  let turn = withState(withPass(before, { hasUndone: true }), { undoing: undefined, handling: undefined });
+  let turn = withState(withPass(before, { hasUndone: true }), {
+    undoing: undefined,
+    handling: undefined,
+  });
   const back = tried?.commit;
-  if (runsAtOnce(turn) && back !== undefined) turn = withPass(turn, { chosen: back, queue: [back] });
+  if (runsAtOnce(turn) && back !== undefined)
+    turn = withPass(turn, { chosen: back, queue: [back] });
   if (handlersFailed && tried && fault) {
     const failed = { ...tried, failures: tried.failures + 1, failure: { error: fault.error } };
-    turn = withState(turn, { tried: { ...failed, status: tried.status === 'due' ? 'due' : 'failed' } });
+    turn = withState(turn, {
+      tried: { ...failed, status: tried.status === 'due' ? 'due' : 'failed' },
+    });
   }
   const failures = turn.state.tried?.failures ?? 0;
   const isQuiet = failures === 0 && tried?.status !== 'due';
@@ -103,5 +128,8 @@ export function undone(
     commit: back,
     error: fault?.error,
   } as const;
-  return withPass(turn, { result, isResultFinal: fault !== undefined || activeHold(turn.state) === undefined });
+  return withPass(turn, {
+    result,
+    isResultFinal: fault !== undefined || activeHold(turn.state) === undefined,
+  });
 }

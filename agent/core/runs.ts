@@ -24,7 +24,10 @@ function isOnTrial({ policy, state }: Turn, commit: string): boolean {
 function moveTo({ state, policy }: Turn, commit: string): State {
   const at = state.sightings.findIndex((sighting) => sighting.commit === commit);
   const sighting = state.sightings[at];
-  const tried = state.tried?.commit === commit ? state.tried : ({ commit, status: 'due', failures: 0 } as const);
+  const tried =
+    state.tried?.commit === commit
+      ? state.tried
+      : ({ commit, status: 'due', failures: 0 } as const);
   if (!sighting) return { ...state, tried };
   return {
     ...state,
@@ -46,7 +49,10 @@ export function changeComing(before: Turn): Turn {
     retryAt: retryTime(turn, (turn.state.tried?.failures ?? 0) + 1),
   });
   if (hasSucceeded(state, commit)) return turn;
-  return armLifeline(withState(turn, { trial: [...state.trial, { run, commit }].slice(-TRIAL_RUNS_KEPT) }), commit);
+  return armLifeline(
+    withState(turn, { trial: [...state.trial, { run, commit }].slice(-TRIAL_RUNS_KEPT) }),
+    commit,
+  );
 }
 
 export function runBegan(before: Turn, run: string): Turn {
@@ -77,10 +83,17 @@ function fail(turn: Turn, commit: string, failure: Failure, isVerdict: boolean):
 /** Only a whole run of the newest commit that the host may have shows that a handler is gone for good. */
 function dropMissing(turn: Turn, { missing = [], isUnmatched }: RunResult): Turn {
   const { state, pass } = turn;
-  const isStandIn = pass.setbacks.length > 0 || activeHold(state) !== undefined || (state.refused && !pass.isAnswered);
+  const isStandIn =
+    pass.setbacks.length > 0 ||
+    activeHold(state) !== undefined ||
+    (state.refused && !pass.isAnswered);
   if (isUnmatched || isStandIn) return turn;
   const warn = (soFar: Turn, name: string): Turn =>
-    tell(soFar, 'warning', `The handler '${name}' was owed from an earlier run, but no longer exists. It is dropped.`);
+    tell(
+      soFar,
+      'warning',
+      `The handler '${name}' was owed from an earlier run, but no longer exists. It is dropped.`,
+    );
   const dropped = withState(turn, { owed: post(state.owed, { settle: missing }) });
   return missing.map(({ name }) => name).reduce(warn, dropped);
 }
@@ -89,7 +102,10 @@ function dropMissing(turn: Turn, { missing = [], isUnmatched }: RunResult): Turn
 function prove(before: Turn, commit: string, { isUnmatched }: RunResult): Turn {
   const canaries = before.pass.current?.canaries;
   const turn = canaries ? canariesNamed(before, canaries) : before;
-  const state = learn(turn.state, commit, { hasSucceeded: true, isFailing: isUnmatched || undefined });
+  const state = learn(turn.state, commit, {
+    hasSucceeded: true,
+    isFailing: isUnmatched || undefined,
+  });
   return withState(turn, { ...state, good: commit, trial: [] });
 }
 
@@ -132,16 +148,25 @@ export function runEnded(before: Turn, result: RunResult): Turn {
   const { current, isResultFinal } = before.pass;
   if (!current) return before;
   const { commit, run, playbooks } = current;
-  const { status, exitCode, failure = { error: `the run ended with exit code ${exitCode}` } } = result;
+  const {
+    status,
+    exitCode,
+    failure = { error: `the run ended with exit code ${exitCode}` },
+  } = result;
   const error = status === 'failed' ? failure.error : undefined;
-  let turn = isResultFinal ? before : withPass(before, { result: { status, exitCode, commit, error } });
+  let turn = isResultFinal
+    ? before
+    : withPass(before, { result: { status, exitCode, commit, error } });
   if (!acts(turn)) return turn;
   turn = withState(turn, { handling: undefined });
   if (status !== 'failed') return succeed(turn, commit, result);
   turn = fail(turn, commit, failure, !result.wasStopped && !isSideRun(turn.state, turn.policy));
   if (result.wasStopped) return turn;
   if (!isOnTrial(turn, commit)) return refuseLate(turn, commit, result);
-  return giveUp(turn, commit, playbooks, { reason: `its run ${run} failed, and was rolled back`, failure });
+  return giveUp(turn, commit, playbooks, {
+    reason: `its run ${run} failed, and was rolled back`,
+    failure,
+  });
 }
 
 export function runTimedOut(turn: Turn, error: string): Turn {

@@ -22,9 +22,17 @@ export function isSideRun(state: State, policy: Policy): boolean {
   return (mainSelection(state, policy)?.key ?? policy.selection) !== policy.selection;
 }
 
-export function withSelection(state: State, policy: Policy, commit: string, isDone: boolean): State {
+export function withSelection(
+  state: State,
+  policy: Policy,
+  commit: string,
+  isDone: boolean,
+): State {
   const others = state.selections.filter(({ key }) => key !== policy.selection);
-  return { ...state, selections: [{ key: policy.selection, commit, isDone }, ...others].slice(0, SELECTIONS_KEPT) };
+  return {
+    ...state,
+    selections: [{ key: policy.selection, commit, isDone }, ...others].slice(0, SELECTIONS_KEPT),
+  };
 }
 
 /** Whether the settings' own playbooks and tags have yet to succeed with the commit that the host is on. */
@@ -35,5 +43,10 @@ export function isBehind(state: State, policy: Policy): boolean {
 
 /** Whether running a commit again would be a repeat of a run that succeeded. */
 export function isApplied({ tried, owed }: State, commit: string): boolean {
-  return tried?.commit === commit && tried.status === 'applied' && !tried.isPartlyUndone && debtsIn(owed).length === 0;
+  return (
+    tried?.commit === commit &&
+    tried.status === 'applied' &&
+    !tried.isPartlyUndone &&
+    debtsIn(owed).length === 0
+  );
 }

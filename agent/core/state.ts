@@ -83,7 +83,9 @@ export interface Begun {
 }
 
 /** What showed, in the middle of a run, that a commit cannot be read. */
-export type Evidence = { readonly file: string; readonly isVariables: boolean } | { readonly vaultText: string };
+export type Evidence =
+  | { readonly file: string; readonly isVariables: boolean }
+  | { readonly vaultText: string };
 
 /** A run that may have to be undone. */
 export interface TrialRun {
@@ -161,9 +163,17 @@ export interface State {
   /** The handler that was last begun and not seen to end, and how often in a row that has happened. */
   readonly handling?: { readonly handler: string; readonly count: number };
   /** Reboots by one commit, since its last run that needed none. */
-  readonly reboots?: { readonly commit: string; readonly count: number; readonly restsUntil?: number };
+  readonly reboots?: {
+    readonly commit: string;
+    readonly count: number;
+    readonly restsUntil?: number;
+  };
   /** A step that was to reboot the host, and the keys of the owed handlers that the reboot settles. */
-  readonly rebooting?: { readonly boot: string; readonly settles: readonly string[]; readonly hasFailed?: boolean };
+  readonly rebooting?: {
+    readonly boot: string;
+    readonly settles: readonly string[];
+    readonly hasFailed?: boolean;
+  };
 
   /** The last tip that was applied. Where commits must be signed, no older one is accepted from the same source. */
   readonly newest?: { readonly source: string; readonly commit: string; readonly time: number };
@@ -171,4 +181,10 @@ export interface State {
   readonly verified?: { readonly signers: string; readonly commits: readonly string[] };
 }
 
-export const EMPTY_STATE: State = { sightings: [], commits: [], selections: [], trial: [], owed: { owed: [] } };
+export const EMPTY_STATE: State = {
+  sightings: [],
+  commits: [],
+  selections: [],
+  trial: [],
+  owed: { owed: [] },
+};

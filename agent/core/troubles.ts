@@ -42,7 +42,11 @@ export function troublesOf(state: State, policy: Policy, around: Surroundings): 
   const { tried, running, loading, undoing, lifeline } = state;
   const own = mainSelection(state, policy);
   const wasCutShort = !around.isPassGoing && (running ?? loading) !== undefined;
-  const hasFailed = around.lastRun === 'failed' || wasCutShort || tried?.failure !== undefined || own?.isDone === false;
+  const hasFailed =
+    around.lastRun === 'failed' ||
+    wasCutShort ||
+    tried?.failure !== undefined ||
+    own?.isDone === false;
   const isDue =
     tried?.status === 'due' ||
     tried?.isPartlyUndone === true ||
@@ -50,7 +54,8 @@ export function troublesOf(state: State, policy: Policy, around: Surroundings): 
     (own !== undefined && own.commit !== tried?.commit);
   const hold = activeHold(state);
   const holds: Record<Trouble, boolean> = {
-    no_run: !policy.check && !hasFailed ? state.good === undefined && !hold : around.lastRun === 'none',
+    no_run:
+      !policy.check && !hasFailed ? state.good === undefined && !hold : around.lastRun === 'none',
     failed: hasFailed,
     refused: state.refused !== undefined,
     held: hold !== undefined,

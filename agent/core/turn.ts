@@ -1,5 +1,15 @@
 // One decision in the making. Every rule of the core takes a turn and gives a new one.
-import type { CanaryReport, Fault, NamedCanaries, Note, Now, Order, PassResult, Policy, Step } from './protocol.ts';
+import type {
+  CanaryReport,
+  Fault,
+  NamedCanaries,
+  Note,
+  Now,
+  Order,
+  PassResult,
+  Policy,
+  Action,
+} from './protocol.ts';
 import type { State } from './state.ts';
 
 /** Something that kept the host from a commit. A pull fails for it, even if an older commit then runs well. */
@@ -13,7 +23,7 @@ export interface Setback extends Fault {
 export interface Pass {
   readonly order: Order;
   /** The step that is being carried out. */
-  readonly step?: Step;
+  readonly step?: Action;
   /** Whether the repository answered when it was last asked. Undefined before that. */
   readonly isAnswered?: boolean;
   readonly hasFetched?: boolean;
@@ -58,7 +68,7 @@ export function withPass(turn: Turn, changes: Partial<Pass>): Turn {
   return { ...turn, pass: { ...turn.pass, ...changes } };
 }
 
-export function withStep(turn: Turn, step: Step): Turn {
+export function withStep(turn: Turn, step: Action): Turn {
   return withPass(turn, { step });
 }
 

@@ -18,7 +18,8 @@ export function describeAwaited({ awaited = [] }: Waiting): string {
 /** `until` is by the time of day. */
 export function describeWaiting(waiting: Waiting, until: number): string {
   const commit = `The commit ${shortCommit(waiting.commit)}`;
-  if (waiting.reason === 'canaries') return `${commit} waits for canaries: ${describeAwaited(waiting)}.`;
+  if (waiting.reason === 'canaries')
+    return `${commit} waits for canaries: ${describeAwaited(waiting)}.`;
   const reason = waiting.reason === 'soak' ? 'is soaking' : 'waits for a maintenance window';
   return `${commit} ${reason} until ${localTime(until)}.`;
 }

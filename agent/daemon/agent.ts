@@ -100,7 +100,8 @@ export class Agent {
   /** A pass stores what the agent remembers, before a command that finds nothing starts afresh. */
   restoreState(): void {
     const { remembered } = this.memory;
-    if (!remembered || remembered.fault !== undefined || statOf(stateFileOf(remembered.records))) return;
+    if (!remembered || remembered.fault !== undefined || statOf(stateFileOf(remembered.records)))
+      return;
     this.memory = {
       ...this.memory,
       remembered: { ...remembered, fault: 'The state was deleted, and is not yet stored again' },
@@ -119,7 +120,9 @@ export class Agent {
 
   /** Asks for a run. It starts at once, or when the current run, another holder of the lock or a pause has ended. */
   request(order: RunOrder, watcher?: Partial<RunWatcher>): void {
-    const known = this.orders.some((other) => JSON.stringify(other.order) === JSON.stringify(order));
+    const known = this.orders.some(
+      (other) => JSON.stringify(other.order) === JSON.stringify(order),
+    );
     if (watcher || !known) this.orders.push({ order, watcher });
     this.decide();
   }
@@ -155,9 +158,15 @@ export class Agent {
       { time: schedule?.next, trigger: 'schedule' },
     ].flatMap(({ time, trigger }) => (time === undefined ? [] : { time, trigger }));
     const running =
-      run && `${this.stopping ? 'stopping' : 'running'} (${run.order.trigger})${slowTask ? `: ${slowTask}` : ''}`;
+      run &&
+      `${this.stopping ? 'stopping' : 'running'} (${run.order.trigger})${slowTask ? `: ${slowTask}` : ''}`;
     const nextRun = coming.sort((a, b) => a.time - b.time)[0];
-    return { pid: process.pid, doing: running ?? this.obstacle ?? 'idle', nextPoll: this.poller.next, nextRun };
+    return {
+      pid: process.pid,
+      doing: running ?? this.obstacle ?? 'idle',
+      nextPoll: this.poller.next,
+      nextRun,
+    };
   }
 
   /** Starts the run that is due, if one is and nothing stands in its way. */
@@ -186,9 +195,13 @@ export class Agent {
     const { heard, appointment, firstRun, poller } = this;
     const orders = this.orders.map(({ order }) => order);
     if (heard !== undefined && heard !== tip?.id) orders.push({ trigger: 'commit', fetch: true });
-    if (appointment.isDue && firstRun.ringsAt === undefined) orders.push({ trigger: appointment.trigger, fetch: true });
-    const trigger = PRECEDENCE.find((candidate) => orders.some((order) => order.trigger === candidate));
-    const fetch = orders.some((order) => order.fetch) && (trigger === 'manual' || !poller.keepsQuiet);
+    if (appointment.isDue && firstRun.ringsAt === undefined)
+      orders.push({ trigger: appointment.trigger, fetch: true });
+    const trigger = PRECEDENCE.find((candidate) =>
+      orders.some((order) => order.trigger === candidate),
+    );
+    const fetch =
+      orders.some((order) => order.fetch) && (trigger === 'manual' || !poller.keepsQuiet);
     return trigger && { trigger, fetch, skipsWaiting: orders.some((order) => order.skipsWaiting) };
   }
 
@@ -208,7 +221,8 @@ export class Agent {
 
   private startRun(order: RunOrder): void {
     const watchers = this.orders.flatMap(({ watcher }) => watcher ?? []);
-    const tell = (news: (watcher: Partial<RunWatcher>) => void): void => [...watchers, ...this.observers].forEach(news);
+    const tell = (news: (watcher: Partial<RunWatcher>) => void): void =>
+      [...watchers, ...this.observers].forEach(news);
     this.run = new Run(this.settings, order, this.memory, {
       events: (events) => {
         this.slowTask = undefined;
@@ -229,14 +243,19 @@ export class Agent {
     if (order.trigger !== 'commit') this.firstRun.clear();
   }
 
-  private async closeRun(order: RunOrder, result: ConvergeResult, died: string | undefined): Promise<void> {
+  private async closeRun(
+    order: RunOrder,
+    result: ConvergeResult,
+    died: string | undefined,
+  ): Promise<void> {
     if (died !== undefined) await this.reportDeath(died);
     const passFault = died ?? (result.hasCrashed ? result.error : undefined);
     this.remember({ remembered: this.run?.remembered ?? this.memory.remembered, passFault });
     if (result.fetchError) this.poller.failed(result.fetchError.retryAfterMs);
     else if (order.fetch && died === undefined) this.poller.succeeded();
     // Repairs do not put off the timed run, which also fetches.
-    if (result.status !== 'skipped' && order.trigger !== 'drift') this.schedule?.afterRun?.(order.trigger);
+    if (result.status !== 'skipped' && order.trigger !== 'drift')
+      this.schedule?.afterRun?.(order.trigger);
     this.appointment.afterRun(this.settings, passFault !== undefined);
     this.run = undefined;
     this.slowTask = undefined;
@@ -256,11 +275,14 @@ export class Agent {
   private startTimers(): void {
     this.poller.start();
     this.schedule?.stop();
-    this.schedule = startSchedule(this.settings, () => this.request({ trigger: 'schedule', fetch: true }));
+    this.schedule = startSchedule(this.settings, () =>
+      this.request({ trigger: 'schedule', fetch: true }),
+    );
   }
 
   private openReporter(): Reporter {
-    const onEvents = (events: readonly ReportEvent[]): void => this.tell((observer) => observer.events?.(events));
+    const onEvents = (events: readonly ReportEvent[]): void =>
+      this.tell((observer) => observer.events?.(events));
     return reporterFor(this.settings, { print: true, onEvents }, () => this.memory);
   }
 

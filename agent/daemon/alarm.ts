@@ -42,6 +42,7 @@ export class Alarm {
 
   clear(): void {
     clearTimeout(this.timer);
-    [this.timer, this.due] = [undefined, undefined];
+    this.timer = undefined;
+    this.due = undefined;
   }
 }

@@ -11,15 +11,18 @@ export async function announce(settings: Settings): Promise<void> {
   if (settings.reports === undefined && settings.alerts.length === 0) return;
   const { askAgent } = require('./control.ts') as typeof import('./control.ts');
   if (await askAgent(settings.stateDir, { command: 'wake' }).catch(() => false)) return;
-  const { deliveryFaults, hasNews, readOutbox } = require('../fleet/outbox.ts') as typeof import('../fleet/outbox.ts');
+  const { deliveryFaults, hasNews, readOutbox } =
+    require('../fleet/outbox.ts') as typeof import('../fleet/outbox.ts');
   const { readStatus } = require('../state/status.ts') as typeof import('../state/status.ts');
   if (!hasNews(settings, readStatus(settings), readOutbox(settings), false)) return;
-  const { startDispatch } = require('../fleet/start-dispatch.ts') as typeof import('../fleet/start-dispatch.ts');
+  const { startDispatch } =
+    require('../fleet/start-dispatch.ts') as typeof import('../fleet/start-dispatch.ts');
   const sending = startDispatch({ settings });
   const timer = setTimeout(() => sending.leave(), COURTESY_MS);
   const outbox = await sending.done;
   clearTimeout(timer);
-  for (const fault of outbox ? deliveryFaults(settings, outbox) : []) process.stderr.write(`[WARNING]: ${fault}\n`);
+  for (const fault of outbox ? deliveryFaults(settings, outbox) : [])
+    process.stderr.write(`[WARNING]: ${fault}\n`);
 }
 
 /**
@@ -28,9 +31,11 @@ export async function announce(settings: Settings): Promise<void> {
  */
 export function announceSuddenEnds(settings: Settings): () => void {
   if (settings.reports === undefined && settings.alerts.length === 0) return () => {};
-  const { startDispatch } = require('../fleet/start-dispatch.ts') as typeof import('../fleet/start-dispatch.ts');
+  const { startDispatch } =
+    require('../fleet/start-dispatch.ts') as typeof import('../fleet/start-dispatch.ts');
   const tell = (): void => {
-    if (lockHolder(join(settings.stateDir, 'agent-lock')) === undefined) startDispatch({ settings }).leave();
+    if (lockHolder(join(settings.stateDir, 'agent-lock')) === undefined)
+      startDispatch({ settings }).leave();
   };
   const earlier = new History(settings.stateDir).openRun();
   if (earlier && earlier.pid === undefined) tell();

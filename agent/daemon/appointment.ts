@@ -40,7 +40,10 @@ export class Appointment {
     const { time = Infinity, trigger = 'retry' } = nextRun(state, policyOf(settings)) ?? {};
     const run = this.lastRun;
     if (time === this.followed && !run) return;
-    let delayMs = time === Infinity ? Infinity : Math.min(time - timeAt(state.clock, readClocks()), LONGEST_WAIT_MS);
+    let delayMs =
+      time === Infinity
+        ? Infinity
+        : Math.min(time - timeAt(state.clock, readClocks()), LONGEST_WAIT_MS);
     const isStalled = run && (delayMs <= 0 || (run.died && time === Infinity));
     // A pass may leave work that is due at once, such as a rollback after a timeout. Only a second one is a stall.
     if (isStalled && (run.died || this.stalls > 0))

@@ -8,7 +8,8 @@ function sync(agent: Agent, { wait, now }: { wait: boolean; now?: boolean }, cal
   const { doing } = agent.activity();
   caller.reply({
     type: 'note',
-    message: doing === 'idle' ? 'The agent starts a run.' : `The run is next. The agent is ${doing}.`,
+    message:
+      doing === 'idle' ? 'The agent starts a run.' : `The run is next. The agent is ${doing}.`,
   });
   if (!wait) {
     agent.request(order);
@@ -30,7 +31,8 @@ export function obey(agent: Agent, request: ControlRequest, caller: Caller): voi
   const pause = agent.pause();
   if (request.command !== 'sync')
     caller.reply({ type: 'activity', activity: agent.activity(), status: agent.status() });
-  else if (pause) caller.reply({ type: 'refusal', message: `This host is ${describePause(pause)}` });
+  else if (pause)
+    caller.reply({ type: 'refusal', message: `This host is ${describePause(pause)}` });
   else return sync(agent, request, caller);
   caller.end();
 }

@@ -49,7 +49,9 @@ const ANSWER_TIMEOUT_MS = 5000;
 /** A socket's address is short. A long path is reached through a descriptor of its folder, which stays open. */
 function addressOf(stateDir: string): string {
   const path = join(stateDir, SOCKET);
-  return Buffer.byteLength(path) <= LONGEST_ADDRESS ? path : `/proc/self/fd/${openSync(stateDir, 'r')}/${SOCKET}`;
+  return Buffer.byteLength(path) <= LONGEST_ADDRESS
+    ? path
+    : `/proc/self/fd/${openSync(stateDir, 'r')}/${SOCKET}`;
 }
 
 function onLines<Message>(socket: Socket, take: (message: Message) => void): void {
@@ -109,7 +111,9 @@ export class ControlSocket {
   }
 
   private serve(socket: Socket): void {
-    socket.on('error', () => {}).on('data', () => socket.bytesRead > LONGEST_REQUEST && socket.destroy());
+    socket
+      .on('error', () => {})
+      .on('data', () => socket.bytesRead > LONGEST_REQUEST && socket.destroy());
     const caller: Caller = {
       reply: (reply) => socket.writable && socket.write(toJsonLines([reply])),
       end: () => socket.end(),
@@ -125,7 +129,11 @@ export class ControlSocket {
   }
 }
 
-async function askAt(folder: string, request: ControlRequest, take: (reply: ControlReply) => void): Promise<boolean> {
+async function askAt(
+  folder: string,
+  request: ControlRequest,
+  take: (reply: ControlReply) => void,
+): Promise<boolean> {
   try {
     if (!statOf(join(folder, SOCKET))) return false;
     const socket = connect(addressOf(folder));

@@ -53,7 +53,8 @@ export class Courier {
       if (this.more) this.wake();
       return;
     }
-    if (this.failures === 0) log('warn', `sink ${sinkName(this.sink)}: ${failure.error}; its events wait on disk`);
+    if (this.failures === 0)
+      log('warn', `sink ${sinkName(this.sink)}: ${failure.error}; its events wait on disk`);
     const askedMs = Math.min(failure.retryAfterMs ?? 0, LONGEST_RETRY_AFTER_MS);
     this.alarm.set(askedMs + backoffMs(++this.failures, FIRST_RETRY_MS, LONGEST_RETRY_MS));
   }

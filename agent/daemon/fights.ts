@@ -27,10 +27,13 @@ export class Fights {
   private readonly pasts = new Map<string, Past>();
 
   repaired(paths: Iterable<string>, now: number): void {
-    for (const [path, { repairs }] of this.pasts) if ((repairs.at(-1) ?? 0) < now - HOUR_MS) this.pasts.delete(path);
+    for (const [path, { repairs }] of this.pasts)
+      if ((repairs.at(-1) ?? 0) < now - HOUR_MS) this.pasts.delete(path);
     for (const path of paths) {
       const past = this.pasts.get(path) ?? { repairs: [], atOnce: 0, waitMs: 0 };
-      past.repairs = [...past.repairs.filter((time) => time > now - HOUR_MS), now].slice(-MOST_AN_HOUR);
+      past.repairs = [...past.repairs.filter((time) => time > now - HOUR_MS), now].slice(
+        -MOST_AN_HOUR,
+      );
       this.pasts.set(path, past);
     }
   }
@@ -46,7 +49,8 @@ export class Fights {
     }
     past.atOnce = now - last < AT_ONCE_MS ? past.atOnce + 1 : 0;
     const isNewFight = past.waitMs === 0;
-    if (isNewFight && past.atOnce < MOST_AT_ONCE && past.repairs.length < MOST_AN_HOUR) return undefined;
+    if (isNewFight && past.atOnce < MOST_AT_ONCE && past.repairs.length < MOST_AN_HOUR)
+      return undefined;
     past.waitMs = isNewFight ? FIRST_WAIT_MS : Math.min(past.waitMs * 2, LONGEST_WAIT_MS);
     return { until: now + past.waitMs, waitMs: past.waitMs };
   }

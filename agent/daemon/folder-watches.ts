@@ -25,7 +25,8 @@ export class FolderWatches {
   set(paths: Iterable<string>): Shortfall | undefined {
     this.folders.clear();
     for (const path of paths) {
-      for (let folder = dirname(path); !this.folders.has(folder); folder = dirname(folder)) this.folders.add(folder);
+      for (let folder = dirname(path); !this.folders.has(folder); folder = dirname(folder))
+        this.folders.add(folder);
     }
     // The old ones are closed last, so that there is no gap. The system counts a folder once.
     const old = this.watchers;
@@ -37,10 +38,14 @@ export class FolderWatches {
 
   private watch(folder: string): string | undefined {
     try {
-      const watcher = fs.watch(systemPath(folder), { persistent: false, encoding: 'buffer' }, (_event, name) => {
-        const path = name ? childPath(folder, decodeBytes(name)) : folder;
-        this.stirred(path, this.folders.has(path));
-      });
+      const watcher = fs.watch(
+        systemPath(folder),
+        { persistent: false, encoding: 'buffer' },
+        (_event, name) => {
+          const path = name ? childPath(folder, decodeBytes(name)) : folder;
+          this.stirred(path, this.folders.has(path));
+        },
+      );
       this.watchers.push(watcher.on('error', () => this.stirred(folder, true)));
       return undefined;
     } catch (error) {

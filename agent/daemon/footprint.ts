@@ -3,7 +3,12 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-const FLAGS = ['--semi-space-growth-factor=1', '--optimize-for-size', '--max-optimized-bytecode-size=0', '--expose-gc'];
+const FLAGS = [
+  '--semi-space-growth-factor=1',
+  '--optimize-for-size',
+  '--max-optimized-bytecode-size=0',
+  '--expose-gc',
+];
 const MOST_GARBAGE_BYTES = 2 << 20;
 
 /** Gives a function to call now and then. It collects garbage long before V8 would, in about 10 ms. */

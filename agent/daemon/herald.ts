@@ -35,10 +35,13 @@ export class Herald implements AgentObserver {
     try {
       const status = this.agent.status();
       const standing = JSON.stringify([status.troubles, status.commit, status.triedCommit]);
-      if (this.failures > 0 && standing === this.failedOn && this.retry.remainingMs !== undefined) return;
+      if (this.failures > 0 && standing === this.failedOn && this.retry.remainingMs !== undefined)
+        return;
       if (!hasNews(settings, status, readOutbox(settings, this.outbox), true)) return;
       this.isSending = true;
-      void startDispatch({ settings, memory, outbox: this.outbox }).done.then((outbox) => this.sent(outbox, standing));
+      void startDispatch({ settings, memory, outbox: this.outbox }).done.then((outbox) =>
+        this.sent(outbox, standing),
+      );
     } catch (error) {
       log('warn', `cannot report: ${messageOf(error)}`);
     }
@@ -48,7 +51,9 @@ export class Herald implements AgentObserver {
     const { settings } = this.agent;
     this.isSending = false;
     this.outbox = outbox ?? this.outbox;
-    const faults = outbox ? deliveryFaults(settings, outbox) : ['The process that reports has died'];
+    const faults = outbox
+      ? deliveryFaults(settings, outbox)
+      : ['The process that reports has died'];
     if (faults.length === 0) {
       if (this.failures > 0) log('info', 'reports and alerts get through again');
       this.failures = 0;

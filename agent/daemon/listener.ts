@@ -31,24 +31,32 @@ type Route = (request: IncomingMessage, query: string) => Answer | Promise<Answe
 const REQUEST_TIMEOUT_MS = 10_000;
 const MOST_CONNECTIONS = 256;
 const BURST = 60;
-const TOO_MANY: Answer = { status: 429, body: 'too many requests\n', headers: { 'retry-after': '1' } };
+const TOO_MANY: Answer = {
+  status: 429,
+  body: 'too many requests\n',
+  headers: { 'retry-after': '1' },
+};
 
 /** Allows a burst, and then one a second. */
 function rateLimit(): () => boolean {
-  let [allowance, last] = [BURST, steadyNow()];
+  let allowance = BURST;
+  let last = steadyNow();
   return () => {
     const now = steadyNow();
-    [allowance, last] = [Math.min(BURST, allowance + (now - last) / 1000), now];
+    allowance = Math.min(BURST, allowance + (now - last) / 1000);
+    last = now;
     return allowance >= 1 && allowance-- > 0;
   };
 }
 
 function webhookRoute(owner: ListenerOwner): Route {
   // Each kind has its own limit, so that strangers cannot use up the forge's.
-  const [allowsGenuine, allowsOther] = [rateLimit(), rateLimit()];
+  const allowsGenuine = rateLimit();
+  const allowsOther = rateLimit();
   return async (request) => {
     const file = owner.settings.webhookSecretFile;
-    if (file === undefined) return { status: 403, body: 'webhooks are off: webhook_secret_file is not set\n' };
+    if (file === undefined)
+      return { status: 403, body: 'webhooks are off: webhook_secret_file is not set\n' };
     const verdict = await judgeWebhook(
       request.headers,
       request.iterator({ destroyOnReturn: false }),
@@ -73,8 +81,11 @@ function routesOf(owner: ListenerOwner): Map<string, { methods: string[]; route:
     return { status: 200, headers, body: metricsOf(owner.status()) };
   };
   const health: Route = (_request, query) => {
-    const troubles = query === 'strict' ? owner.status().troubles.map((trouble) => TROUBLES[trouble]) : [];
-    return troubles.length > 0 ? { status: 503, body: `${troubles.join('\n')}\n` } : { status: 200, body: 'ok\n' };
+    const troubles =
+      query === 'strict' ? owner.status().troubles.map((trouble) => TROUBLES[trouble]) : [];
+    return troubles.length > 0
+      ? { status: 503, body: `${troubles.join('\n')}\n` }
+      : { status: 200, body: 'ok\n' };
   };
   return new Map([
     ['/webhook', { methods: ['POST'], route: webhookRoute(owner) }],
@@ -107,7 +118,9 @@ export async function listen(address: Address, owner: ListenerOwner): Promise<Se
     void answer(request).then(({ status, body, headers }) => {
       // The rest of a refused body is discarded until the request's time is up: a reset would hide the answer.
       request.resume();
-      response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8', ...headers }).end(body);
+      response
+        .writeHead(status, { 'content-type': 'text/plain; charset=utf-8', ...headers })
+        .end(body);
     });
   });
   server.maxConnections = MOST_CONNECTIONS;
@@ -117,6 +130,9 @@ export async function listen(address: Address, owner: ListenerOwner): Promise<Se
     });
   });
   const bound = server.address() as AddressInfo;
-  log('info', `listening on ${bound.family === 'IPv6' ? `[${bound.address}]` : bound.address}:${bound.port}`);
+  log(
+    'info',
+    `listening on ${bound.family === 'IPv6' ? `[${bound.address}]` : bound.address}:${bound.port}`,
+  );
   return server.on('error', (error) => log('error', messageOf(error)));
 }

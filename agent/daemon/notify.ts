@@ -18,8 +18,10 @@ export class Notifier {
     const { WATCHDOG_USEC, WATCHDOG_PID } = process.env;
     // A program that a task starts must not speak for the service.
     for (const name of ['NOTIFY_SOCKET', 'WATCHDOG_USEC', 'WATCHDOG_PID']) delete process.env[name];
-    const watched = Number(WATCHDOG_USEC) > 0 && Number(WATCHDOG_PID ?? process.pid) === process.pid;
-    if (watched) setInterval(() => void this.send({ WATCHDOG: '1' }), Number(WATCHDOG_USEC) / 3000).unref();
+    const watched =
+      Number(WATCHDOG_USEC) > 0 && Number(WATCHDOG_PID ?? process.pid) === process.pid;
+    if (watched)
+      setInterval(() => void this.send({ WATCHDOG: '1' }), Number(WATCHDOG_USEC) / 3000).unref();
   }
 
   get isHeard(): boolean {
@@ -39,7 +41,9 @@ export class Notifier {
   }
 
   private async flush(): Promise<void> {
-    const assignments = Object.entries(this.unsent ?? {}).map(([name, value]) => `${name}=${value}`);
+    const assignments = Object.entries(this.unsent ?? {}).map(
+      ([name, value]) => `${name}=${value}`,
+    );
     this.unsent = undefined;
     try {
       const env = { PATH: process.env.PATH, NOTIFY_SOCKET: this.socket };

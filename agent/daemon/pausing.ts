@@ -8,11 +8,18 @@ import { announce } from './announce.ts';
 import { askAgent } from './control.ts';
 import { standingOf } from './standing.ts';
 
-async function tellAll(settings: Settings, level: Level, message: string, unstored?: Pause): Promise<void> {
+async function tellAll(
+  settings: Settings,
+  level: Level,
+  message: string,
+  unstored?: Pause,
+): Promise<void> {
   const reporter = reporterFor(settings, { tellsJournal: true });
   reporter.notice(level, message);
   await reporter.close({ deliver: false });
-  const isHeard = await askAgent(settings.stateDir, { command: 'pause', unstored }).catch(() => false);
+  const isHeard = await askAgent(settings.stateDir, { command: 'pause', unstored }).catch(
+    () => false,
+  );
   if (isHeard) return;
   await reporter.close();
   await announce(settings);
@@ -23,9 +30,12 @@ export async function startPause(settings: Settings, pause: Pause): Promise<void
     writePause(settings.stateDir, pause);
   } catch (cause) {
     const problem = `The pause cannot be stored in ${settings.stateDir}: ${messageOf(cause)}`;
-    if (!(await askAgent(settings.stateDir, { command: 'wake' }).catch(() => false))) throw new KedgeError(problem);
+    if (!(await askAgent(settings.stateDir, { command: 'wake' }).catch(() => false)))
+      throw new KedgeError(problem);
     await tellAll(settings, 'warn', describePause(pause), pause);
-    process.stderr.write(`[WARNING]: ${problem}. The agent keeps it, but only until it is restarted\n`);
+    process.stderr.write(
+      `[WARNING]: ${problem}. The agent keeps it, but only until it is restarted\n`,
+    );
     return;
   }
   await tellAll(settings, 'warn', describePause(pause));
@@ -37,7 +47,9 @@ export async function stopPause(settings: Settings): Promise<boolean> {
   try {
     endPause(settings.stateDir);
   } catch (cause) {
-    throw new KedgeError(`The pause cannot be removed from ${settings.stateDir}: ${messageOf(cause)}`);
+    throw new KedgeError(
+      `The pause cannot be removed from ${settings.stateDir}: ${messageOf(cause)}`,
+    );
   }
   if (status.pause) await tellAll(settings, 'info', 'resumed');
   return status.pause !== undefined;

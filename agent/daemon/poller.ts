@@ -49,12 +49,16 @@ export class Poller {
   /** Polls as soon as may be. A burst of prompts makes one poll at once, and one after it. */
   prompt(): void {
     if (this.asking) this.promptedMeanwhile = true;
-    else this.prompted.setWithin(Math.max(this.lastPromptAt + PROMPT_GAP_MS, this.quietUntil) - steadyNow());
+    else
+      this.prompted.setWithin(
+        Math.max(this.lastPromptAt + PROMPT_GAP_MS, this.quietUntil) - steadyNow(),
+      );
   }
 
   /** The host has what the repository offers. */
   succeeded(): void {
-    [this.failures, this.everReached] = [0, true];
+    this.failures = 0;
+    this.everReached = true;
   }
 
   /** A poll failed, or the fetch of a run. */
@@ -85,7 +89,8 @@ export class Poller {
     this.asking = true;
     try {
       this.owner.heardTip(await askForTip(settings));
-      if (settings.pollMs !== null) this.alarm.setWithin(settings.pollMs + splayOf(settings, settings.pollMs));
+      if (settings.pollMs !== null)
+        this.alarm.setWithin(settings.pollMs + splayOf(settings, settings.pollMs));
     } catch (error) {
       this.failed((error as { retryAfterMs?: number }).retryAfterMs);
       this.owner.pollFailed(error);

@@ -36,7 +36,10 @@ export class Port {
     this.server = undefined;
     this.address = 'null';
     if (!address) return;
-    this.server = await (require('./listener.ts') as typeof import('./listener.ts')).listen(address, this.agent);
+    this.server = await (require('./listener.ts') as typeof import('./listener.ts')).listen(
+      address,
+      this.agent,
+    );
     this.address = wanted;
   }
 

@@ -9,7 +9,15 @@ import type { RunRecord } from '../report/history.ts';
 import { readRecord } from '../report/records.ts';
 import { STOPPED } from '../report/reporter.ts';
 
-const SERVICE_MANAGERS = ['systemctl', 'service', 'rc-service', 'invoke-rc.d', 'sv', 's6-svc', 'supervisorctl'];
+const SERVICE_MANAGERS = [
+  'systemctl',
+  'service',
+  'rc-service',
+  'invoke-rc.d',
+  'sv',
+  's6-svc',
+  'supervisorctl',
+];
 const VERSION = 1;
 const HANDOVER_MS = 60_000;
 const HARMLESS_RESTARTS = 5;
@@ -37,7 +45,9 @@ export function isStoppingAgent(runPid: number): boolean {
   return pids.map(commandOf).some((words) => {
     // A script's name comes after that of its interpreter.
     const at = words.slice(0, 2).findIndex((word) => SERVICE_MANAGERS.includes(basename(word)));
-    return at >= 0 && words.slice(at + 1).some((word) => names.includes(basename(word, '.service')));
+    return (
+      at >= 0 && words.slice(at + 1).some((word) => names.includes(basename(word, '.service')))
+    );
   });
 }
 
@@ -60,7 +70,8 @@ export function handOver(stateDir: string, runPid: number): void {
 /** Whether a run has just restarted the agent. That run then stands for the first one after the start. */
 export function takeOver(stateDir: string): boolean {
   const file = handoverFile(stateDir);
-  const [stats, handover] = [statOf(file), readRecord<{ process?: string }>(file, VERSION)];
+  const stats = statOf(file);
+  const handover = readRecord<{ process?: string }>(file, VERSION);
   if (!stats) return false;
   try {
     rmSync(file, { force: true });
@@ -68,7 +79,10 @@ export function takeOver(stateDir: string): boolean {
     // On a read-only disk it stays, and soon counts for nothing.
   }
   if (!handover) return false;
-  return livingProcess(handover.process ?? '') !== undefined || Math.abs(Date.now() - stats.mtimeMs) < HANDOVER_MS;
+  return (
+    livingProcess(handover.process ?? '') !== undefined ||
+    Math.abs(Date.now() - stats.mtimeMs) < HANDOVER_MS
+  );
 }
 
 /**
@@ -83,5 +97,7 @@ export function restartLoopDelayMs(runs: readonly RunRecord[], now = Date.now())
     (error === null || error === STOPPED) &&
     Math.abs(now - Date.parse(ended)) < HOUR_MS;
   const restarts = runs.length - 1 - runs.findLastIndex((run) => !inLoop(run));
-  return restarts < HARMLESS_RESTARTS ? 0 : Math.min(HOUR_MS / 2, 5000 * 4 ** (restarts - HARMLESS_RESTARTS));
+  return restarts < HARMLESS_RESTARTS
+    ? 0
+    : Math.min(HOUR_MS / 2, 5000 * 4 ** (restarts - HARMLESS_RESTARTS));
 }

@@ -17,7 +17,9 @@ type Start = Extract<ToChild, { type: 'start' }>;
 const SLOW_TASK_MS = 250;
 
 function tell(message: ToAgent): Promise<void> {
-  return new Promise((resolve) => (process.connected ? process.send?.(message, () => resolve()) : resolve()));
+  return new Promise((resolve) =>
+    process.connected ? process.send?.(message, () => resolve()) : resolve(),
+  );
 }
 
 function slowTaskTeller(): (event: EngineEvent) => void {
@@ -35,8 +37,12 @@ function slowTaskTeller(): (event: EngineEvent) => void {
 }
 
 /** Follows what the agent and signals say. Before the first task there is nothing to finish, so a stop is at once. */
-function listenForOrders(hasBegun: () => boolean): { start: Promise<Start>; shouldStop: () => boolean } {
-  let [stopped, carriesOn] = [false, false];
+function listenForOrders(hasBegun: () => boolean): {
+  start: Promise<Start>;
+  shouldStop: () => boolean;
+} {
+  let stopped = false;
+  let carriesOn = false;
   const stop = (): void => {
     stopped = true;
     if (!hasBegun()) process.exit(EXIT.interrupted);
@@ -58,7 +64,8 @@ function listenForOrders(hasBegun: () => boolean): { start: Promise<Start>; shou
 
 /** An agent from before an upgrade cannot read the state that this run has stored. systemd starts the new one. */
 function replaceOlderAgent(): void {
-  if (process.connected && ownUnit()?.name === 'kedge.service') process.kill(process.ppid, 'SIGTERM');
+  if (process.connected && ownUnit()?.name === 'kedge.service')
+    process.kill(process.ppid, 'SIGTERM');
 }
 
 export async function serveRun(): Promise<number> {
@@ -66,7 +73,8 @@ export async function serveRun(): Promise<number> {
   // At its timeout, a run reports its own end and exits on the spot. So does one that is stopped before it begins.
   const onExit = (exitCode: number): void => {
     const status = exitCode === EXIT.interrupted ? 'skipped' : 'failed';
-    if (stage !== 'run_start' && exitCode !== EXIT.error) void tell({ type: 'result', result: { status, exitCode } });
+    if (stage !== 'run_start' && exitCode !== EXIT.error)
+      void tell({ type: 'result', result: { status, exitCode } });
   };
   process.once('exit', onExit);
   const { start, shouldStop } = listenForOrders(() => stage !== 'before');
@@ -83,7 +91,11 @@ export async function serveRun(): Promise<number> {
     void tell({ type: 'state', remembered });
   };
   const reporting = { print: true, keepsDiffs: settings.diff, onEvents };
-  const reporter = reporterFor(settings, reporting, () => ({ ...memory, remembered, passFault: undefined }));
+  const reporter = reporterFor(settings, reporting, () => ({
+    ...memory,
+    remembered,
+    passFault: undefined,
+  }));
   const result = await converge(settings, {
     ...order,
     onlyIfChanged: settings.onlyIfChanged && order.trigger === 'boot',

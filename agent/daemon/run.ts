@@ -43,12 +43,22 @@ export class Run {
   ) {
     const [program = '', ...args] = internalCommand('run');
     // In a session of its own, a signal for the agent does not reach the task, and no task can wait for a terminal.
-    this.child = spawn(program, args, { cwd: '/', detached: true, stdio: ['ignore', 'inherit', 'inherit', 'ipc'] });
+    this.child = spawn(program, args, {
+      cwd: '/',
+      detached: true,
+      stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+    });
     this.identity = processInfo(this.pid ?? 0)?.identity;
     this.child.on('message', (message: ToAgent) => this.hear(message));
-    this.child.on('error', (error) => this.end(`the run could not be started: ${messageOf(error)}`));
-    this.child.on('close', (code, signal) => this.end(`the run's process ended with ${signal ?? `exit code ${code}`}`));
-    this.deadline = new Alarm(() => this.kill(`the run passed its timeout of ${formatDuration(settings.timeoutMs)}`));
+    this.child.on('error', (error) =>
+      this.end(`the run could not be started: ${messageOf(error)}`),
+    );
+    this.child.on('close', (code, signal) =>
+      this.end(`the run's process ended with ${signal ?? `exit code ${code}`}`),
+    );
+    this.deadline = new Alarm(() =>
+      this.kill(`the run passed its timeout of ${formatDuration(settings.timeoutMs)}`),
+    );
     this.deadline.set(settings.timeoutMs + TIMEOUT_GRACE_MS);
     void this.tell({ type: 'start', settings, order, memory });
   }
@@ -59,7 +69,9 @@ export class Run {
 
   /** Resolves once the message is on its way. */
   tell(message: ToChild): Promise<void> {
-    return new Promise((resolve) => (this.child.connected ? this.child.send(message, () => resolve()) : resolve()));
+    return new Promise((resolve) =>
+      this.child.connected ? this.child.send(message, () => resolve()) : resolve(),
+    );
   }
 
   kill(reason: string): void {
@@ -83,6 +95,7 @@ export class Run {
     this.over = true;
     this.deadline.clear();
     if (this.result) this.watcher.ended(this.result);
-    else this.watcher.ended({ status: 'failed', exitCode: 1, error: this.killedFor }, this.killedFor);
+    else
+      this.watcher.ended({ status: 'failed', exitCode: 1, error: this.killedFor }, this.killedFor);
   }
 }

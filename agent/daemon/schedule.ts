@@ -45,10 +45,12 @@ function byCron(settings: Settings, expression: string, due: () => void): Schedu
     const now = { time: Date.now(), steady: steadyNow() };
     const jumped = Math.abs(now.time - last.time - (now.steady - last.steady)) > CLOCK_SLACK_MS;
     // node-cron passes over the hour that summer time skips or repeats, so around those the wall clock is followed.
-    const nearChange = wallClock(now.time + 2 * HOUR_MS) - wallClock(now.time - 2 * HOUR_MS) !== 4 * HOUR_MS;
+    const nearChange =
+      wallClock(now.time + 2 * HOUR_MS) - wallClock(now.time - 2 * HOUR_MS) !== 4 * HOUR_MS;
     const from = Math.min(wallClock(last.time), wallClock(now.time) - (now.time - last.time));
     const reached =
-      now.time >= tick || (nearChange && !jumped && cronTicksBetween(expression, from, wallClock(now.time)));
+      now.time >= tick ||
+      (nearChange && !jumped && cronTicksBetween(expression, from, wallClock(now.time)));
     if (reached || jumped) tick = nextCronTick(expression);
     if (reached) splayed.setWithin(splayOf(settings, tick - now.time));
     last = now;
@@ -67,5 +69,7 @@ function byCron(settings: Settings, expression: string, due: () => void): Schedu
 export function startSchedule(settings: Settings, due: () => void): Schedule | undefined {
   const { converge, onlyIfChanged } = settings;
   if (converge === null || onlyIfChanged) return undefined;
-  return 'cron' in converge ? byCron(settings, converge.cron, due) : everySoOften(settings, converge.everyMs, due);
+  return 'cron' in converge
+    ? byCron(settings, converge.cron, due)
+    : everySoOften(settings, converge.everyMs, due);
 }

@@ -48,7 +48,8 @@ async function claim(settings: Settings): Promise<Lock> {
 
 function describeHealth({ troubles, lastRun: last }: HostStatus): string {
   const run =
-    last && `commit ${shortCommit(last.commit)} ${last.status} at ${localTime(last.ended)} (${describeCounts(last)})`;
+    last &&
+    `commit ${shortCommit(last.commit)} ${last.status} at ${localTime(last.ended)} (${describeCounts(last)})`;
   const words = troubles.map((trouble) => TROUBLES[trouble]).join(', ');
   return [words && `not well: ${words}`, run].filter(Boolean).join('; ');
 }
@@ -67,7 +68,9 @@ class Service {
   constructor(private readonly source: SettingsSource) {
     const agent = (this.agent = new Agent(source.first));
     this.port = new Port(agent);
-    this.control = new ControlSocket(agent.settings.stateDir, (request, caller) => obey(agent, request, caller));
+    this.control = new ControlSocket(agent.settings.stateDir, (request, caller) =>
+      obey(agent, request, caller),
+    );
   }
 
   /** Resolves when the agent has stopped. */
@@ -86,10 +89,15 @@ class Service {
     process.on('SIGHUP', () => this.later(() => this.reload()));
     this.lock = await claim(settings);
     try {
-      await this.control.ensure().catch((error: unknown) => log('error', `no control socket: ${messageOf(error)}`));
+      await this.control
+        .ensure()
+        .catch((error: unknown) => log('error', `no control socket: ${messageOf(error)}`));
       this.noteSettingsFault(settings.fault);
       await this.equip(settings);
-      log('info', `kedge ${version} keeps ${hostNameOf(settings)} as ${settings.repo} describes it`);
+      log(
+        'info',
+        `kedge ${version} keeps ${hostNameOf(settings)} as ${settings.repo} describes it`,
+      );
       this.observe();
       agent.start();
       setInterval(() => this.later(() => this.upkeep()), UPKEEP_MS).unref();
@@ -120,7 +128,9 @@ class Service {
       update();
     };
     const ended = (): void => this.later(() => this.upkeep({ isAfterRun: true }));
-    agent.observers.add({ events: update, slowTask: update, changed, ended }).add({ changed: keepSmall() });
+    agent.observers
+      .add({ events: update, slowTask: update, changed, ended })
+      .add({ changed: keepSmall() });
     agent.observers.add(new Watcher(agent)).add(new Herald(agent));
   }
 
@@ -129,7 +139,8 @@ class Service {
     const { agent, source } = this;
     if (source.hasChanged() && !agent.isPassGoing) {
       const wasSpoilt = source.isSpoilt;
-      const isByRun = isAfterRun || source.changedAt() <= Date.parse(agent.status().lastRun?.ended ?? '');
+      const isByRun =
+        isAfterRun || source.changedAt() <= Date.parse(agent.status().lastRun?.ended ?? '');
       const { fault } = source.read();
       // A person's edit may be half done, so it waits for SIGHUP. A run's edit, and a mend, do not.
       if (fault === undefined && (isByRun || wasSpoilt)) await this.reload();
@@ -148,7 +159,10 @@ class Service {
   private noteSettingsFault(fault: string | undefined): void {
     const { agent } = this;
     if (fault !== undefined)
-      agent.reporter.notice('error', `the settings cannot be used, and the old ones hold: ${fault}`);
+      agent.reporter.notice(
+        'error',
+        `the settings cannot be used, and the old ones hold: ${fault}`,
+      );
     agent.remember({ settingsFault: fault });
   }
 
@@ -166,7 +180,10 @@ class Service {
 
   private async reload(): Promise<void> {
     const { agent, notifier } = this;
-    await notifier.send({ RELOADING: '1', MONOTONIC_USEC: String(process.hrtime.bigint() / 1000n) });
+    await notifier.send({
+      RELOADING: '1',
+      MONOTONIC_USEC: String(process.hrtime.bigint() / 1000n),
+    });
     const { settings, fault } = this.source.read();
     if (settings) {
       keepSettings(settings, 'read');
@@ -175,7 +192,10 @@ class Service {
       agent.configure(settings);
       log('info', 'the settings were reloaded');
     } else {
-      agent.reporter.notice('error', `the settings were not reloaded, and the old ones hold: ${fault}`);
+      agent.reporter.notice(
+        'error',
+        `the settings were not reloaded, and the old ones hold: ${fault}`,
+      );
       agent.remember({ settingsFault: fault });
     }
     await notifier.send({ READY: '1' });
@@ -185,7 +205,10 @@ class Service {
     this.stopping = true;
     this.agent.stop();
     await Promise.all([this.leaveRun(), this.notifier.send({ STOPPING: '1' })]);
-    await Promise.all([printed(), ...this.couriers.map((courier) => courier.dismiss(LAST_DELIVERY_MS))]);
+    await Promise.all([
+      printed(),
+      ...this.couriers.map((courier) => courier.dismiss(LAST_DELIVERY_MS)),
+    ]);
     log('info', 'the agent has stopped');
   }
 
@@ -196,13 +219,17 @@ class Service {
     if (isStoppingAgent(run.pid)) {
       await run.tell({ type: 'carry_on' });
       handOver(settings.stateDir, run.pid);
-      return log('info', `the run of process ${run.pid} is restarting the agent, and goes on without it`);
+      return log(
+        'info',
+        `the run of process ${run.pid} is restarting the agent, and goes on without it`,
+      );
     }
     await run.tell({ type: 'stop' });
     log('info', 'stopping after the current task');
     for (let waited = 0; this.agent.run && waited < settings.stopTimeoutMs; waited += STOP_CHECK_MS)
       await sleep(STOP_CHECK_MS);
-    if (this.agent.run) log('warn', `the task is not done; process ${run.pid} will end its run after it`);
+    if (this.agent.run)
+      log('warn', `the task is not done; process ${run.pid} will end its run after it`);
   }
 }
 

@@ -39,7 +39,9 @@ export class SettingsSource {
     try {
       const settings = this.load();
       if (settings.fault !== undefined) return { fault: settings.fault };
-      return settings.stateDir === this.first.stateDir ? { settings } : { fault: "a new 'state_dir' takes a restart" };
+      return settings.stateDir === this.first.stateDir
+        ? { settings }
+        : { fault: "a new 'state_dir' takes a restart" };
     } catch (error) {
       return { fault: errorText(error) };
     }

@@ -16,18 +16,26 @@ async function describeUnits(): Promise<string | undefined> {
   const ask = async (...args: string[]): Promise<string> =>
     (await runProgram([...systemctl, ...args], { timeoutMs: SYSTEMCTL_TIMEOUT_MS })).stdout.trim();
   if ((await ask('is-active', 'kedge.timer')) === 'active') {
-    const next = /^\w+ ([\d-]+ [\d:]+)/.exec(await ask('list-timers', '--no-legend', 'kedge.timer'))?.[1];
+    const next = /^\w+ ([\d-]+ [\d:]+)/.exec(
+      await ask('list-timers', '--no-legend', 'kedge.timer'),
+    )?.[1];
     return `kedge.timer runs this host${next === undefined ? '' : `; the next run is at ${next}`}`;
   }
   const isAtBoot = (await ask('is-enabled', 'kedge-once.service')) === 'enabled';
   return isAtBoot ? 'none: the next run is at the next boot' : undefined;
 }
 
-export async function standingOf(settings: Settings): Promise<{ agent: AgentAnswer; status: HostStatus }> {
+export async function standingOf(
+  settings: Settings,
+): Promise<{ agent: AgentAnswer; status: HostStatus }> {
   const heard: { agent?: AgentAnswer; status?: HostStatus } = {};
   await askAgent(settings.stateDir, { command: 'status' }, (reply) => {
-    if (reply.type === 'activity') Object.assign(heard, { agent: reply.activity, status: reply.status });
+    if (reply.type === 'activity')
+      Object.assign(heard, { agent: reply.activity, status: reply.status });
   }).catch((error: unknown) => (heard.agent = { absent: messageOf(error) }));
-  const agent = heard.agent ?? { absent: 'not running', timer: await describeUnits().catch(() => undefined) };
+  const agent = heard.agent ?? {
+    absent: 'not running',
+    timer: await describeUnits().catch(() => undefined),
+  };
   return { agent, status: heard.status ?? readStatus(settings) };
 }

@@ -22,7 +22,8 @@ function when(time: number | string): string {
 
 function runRows({ lastRun: last, unfinished: open }: HostStatus): Row[] {
   const outcome = last && `${last.status}${last.check ? ' (check)' : ''} at ${when(last.ended)}`;
-  const details = last && `run ${last.run}, commit ${shortCommit(last.commit)}, trigger ${last.trigger}`;
+  const details =
+    last && `run ${last.run}, commit ${shortCommit(last.commit)}, trigger ${last.trigger}`;
   const totals = last && `${describeCounts(last)} in ${formatDuration(last.duration_ms)}`;
   return [
     ['Last run', outcome ?? 'none yet'],
@@ -37,7 +38,10 @@ function runRows({ lastRun: last, unfinished: open }: HostStatus): Row[] {
 
 function describeWait({ waiting }: HostStatus): string | undefined {
   if (!waiting) return undefined;
-  const end = waiting.reason === 'canaries' ? `: ${describeAwaited(waiting)}` : `, until ${when(waiting.until)}`;
+  const end =
+    waiting.reason === 'canaries'
+      ? `: ${describeAwaited(waiting)}`
+      : `, until ${when(waiting.until)}`;
   return `commit ${shortCommit(waiting.commit)}: ${waiting.reason}${end}`;
 }
 
@@ -63,7 +67,8 @@ function troubleRows(status: HostStatus): Row[] {
 }
 
 function agentRows({ pause }: HostStatus, agent: AgentAnswer): Row[] {
-  if ('absent' in agent) return [agent.timer === undefined ? ['Agent', agent.absent] : ['Timer', agent.timer]];
+  if ('absent' in agent)
+    return [agent.timer === undefined ? ['Agent', agent.absent] : ['Timer', agent.timer]];
   const { pid, doing, nextPoll, nextRun } = agent;
   const next = nextRun ? `${when(nextRun.time)}, trigger ${nextRun.trigger}` : 'at the next commit';
   return [
@@ -73,16 +78,31 @@ function agentRows({ pause }: HostStatus, agent: AgentAnswer): Row[] {
   ];
 }
 
-export function statusText(status: HostStatus, agent: AgentAnswer, undelivered: readonly string[]): string {
+export function statusText(
+  status: HostStatus,
+  agent: AgentAnswer,
+  undelivered: readonly string[],
+): string {
   const { host, repo, ref, commit, triedCommit, troubles, ansible } = status;
   const isBetween = triedCommit !== undefined && triedCommit !== commit;
   const rows: Row[] = [
     ['Host', host],
-    ['Health', troubles.length === 0 ? 'well' : troubles.map((trouble) => TROUBLES[trouble]).join('; ')],
+    [
+      'Health',
+      troubles.length === 0 ? 'well' : troubles.map((trouble) => TROUBLES[trouble]).join('; '),
+    ],
     ['Repository', repo && repo + (ref ? ` (${ref})` : '')],
     ['Commit', commit ?? 'none applied yet'],
-    ['', isBetween ? `and part of ${shortCommit(triedCommit)}, whose run has not succeeded` : undefined],
-    ['Ansible', ansible && `${ansible.version === 'released' ? '2.14' : ansible.version}: ${ansible.reason}`],
+    [
+      '',
+      isBetween
+        ? `and part of ${shortCommit(triedCommit)}, whose run has not succeeded`
+        : undefined,
+    ],
+    [
+      'Ansible',
+      ansible && `${ansible.version === 'released' ? '2.14' : ansible.version}: ${ansible.reason}`,
+    ],
     ...runRows(status),
     ...troubleRows(status),
     ...undelivered.map((fault): Row => ['Not sent', fault]),
@@ -90,14 +110,17 @@ export function statusText(status: HostStatus, agent: AgentAnswer, undelivered: 
   ];
   const margin = ' '.repeat(LABEL_WIDTH);
   return rows
-    .map(([label, text]) => (text === undefined ? '' : `${label.padEnd(LABEL_WIDTH)}${indented(text, margin)}\n`))
+    .map(([label, text]) =>
+      text === undefined ? '' : `${label.padEnd(LABEL_WIDTH)}${indented(text, margin)}\n`,
+    )
     .join('');
 }
 
 export function statusJson(status: HostStatus, agent: AgentAnswer): object {
   const iso = (time: number | undefined): string | undefined =>
     time === undefined ? undefined : new Date(time).toISOString();
-  const { host, repo, ref, commit, tip, lastRun, unfinished, pause, waiting, refused, sinks } = status;
+  const { host, repo, ref, commit, tip, lastRun, unfinished, pause, waiting, refused, sinks } =
+    status;
   const live = 'absent' in agent ? undefined : agent;
   return {
     host,
@@ -110,9 +133,18 @@ export function statusJson(status: HostStatus, agent: AgentAnswer): object {
     ansible_version_reason: status.ansible?.reason,
     last_run: lastRun,
     unfinished_run: unfinished,
-    paused: pause && { reason: pause.reason, by: pause.by, since: iso(pause.since), until: iso(pause.until) },
+    paused: pause && {
+      reason: pause.reason,
+      by: pause.by,
+      since: iso(pause.since),
+      until: iso(pause.until),
+    },
     refused,
-    held: status.held && { commit: status.held.commit, reason: status.held.reason, ...status.held.failure },
+    held: status.held && {
+      commit: status.held.commit,
+      reason: status.held.reason,
+      ...status.held.failure,
+    },
     waiting: waiting && { ...waiting, until: iso(waiting.until) },
     fetch_failing: status.fetchTrouble,
     settings_error: status.settingsFault,

@@ -46,7 +46,8 @@ export class Watcher implements AgentObserver {
   constructor(private readonly agent: Pick<Agent, 'settings' | 'run' | 'reporter' | 'request'>) {}
 
   changed(): void {
-    if (this.agent.settings.watch || this.source) this.alarm.setWithin(this.firstStir === undefined ? 0 : QUIET_MS);
+    if (this.agent.settings.watch || this.source)
+      this.alarm.setWithin(this.firstStir === undefined ? 0 : QUIET_MS);
   }
 
   ended(): void {
@@ -75,7 +76,8 @@ export class Watcher implements AgentObserver {
       this.follow(settings);
       // A run that ends now must have its record read before its writes are judged.
       const drifted = this.drifted();
-      if (lockHolder(runLockOf(settings)) === undefined && !this.isRecordNew()) return this.act(drifted);
+      if (lockHolder(runLockOf(settings)) === undefined && !this.isRecordNew())
+        return this.act(drifted);
       this.needsSurvey = true;
       this.alarm.set(LOCK_CHECK_MS);
     } catch (error) {
@@ -90,7 +92,9 @@ export class Watcher implements AgentObserver {
   }
 
   private isRecordNew(): boolean {
-    return this.source !== undefined && this.source.stamp !== stampOf(managedFileOf(this.source.records));
+    return (
+      this.source !== undefined && this.source.stamp !== stampOf(managedFileOf(this.source.records))
+    );
   }
 
   /** Reads the record if it is new, and sets the watches again if folders may have come or gone. */
@@ -101,21 +105,27 @@ export class Watcher implements AgentObserver {
     if (this.isRecordNew()) {
       this.source.stamp = stampOf(managedFileOf(records));
       const { paths } = readManaged(records);
-      this.managed = new Map(Object.entries(paths).filter(([path]) => !/^\/(proc|sys)\//.test(path)));
+      this.managed = new Map(
+        Object.entries(paths).filter(([path]) => !/^\/(proc|sys)\//.test(path)),
+      );
       for (const known of [this.actedOn, this.postponed])
         for (const path of known.keys()) if (!this.managed.has(path)) known.delete(path);
       this.needsSurvey = true;
     }
     if (!this.needsSurvey) return;
     this.complain(this.watches.set([managedFileOf(records), ...this.managed.keys()]));
-    [this.suspects, this.needsSurvey] = [new Set(this.managed.keys()), false];
+    this.suspects = new Set(this.managed.keys());
+    this.needsSurvey = false;
   }
 
   private complain(shortfall: Shortfall | undefined): void {
     if (shortfall && !this.isShort) {
       const { folders, code = '' } = shortfall;
       const outcome = 'Drift there is repaired by the timed runs';
-      this.agent.reporter.notice('warn', `cannot watch ${folders} folders: ${LIMITS[code] ?? code}. ${outcome}`);
+      this.agent.reporter.notice(
+        'warn',
+        `cannot watch ${folders} folders: ${LIMITS[code] ?? code}. ${outcome}`,
+      );
     }
     this.isShort = shortfall !== undefined;
   }
@@ -124,7 +134,8 @@ export class Watcher implements AgentObserver {
   private drifted(): Map<string, string> {
     const drifted = new Map<string, string>();
     for (const path of [...this.suspects, ...this.postponed.keys()]) {
-      const [entry, stamp] = [this.managed.get(path), stampOf(path)];
+      const entry = this.managed.get(path);
+      const stamp = stampOf(path);
       if (entry && hasDrifted(entry, stamp)) drifted.set(path, JSON.stringify([entry, stamp]));
       else for (const known of [this.actedOn, this.postponed]) known.delete(path);
     }
@@ -134,7 +145,8 @@ export class Watcher implements AgentObserver {
 
   private act(drifted: Map<string, string>): void {
     const due = [...drifted].filter(
-      ([path, drift]) => !this.awaited.has(path) && this.actedOn.get(path) !== drift && this.isDue(path),
+      ([path, drift]) =>
+        !this.awaited.has(path) && this.actedOn.get(path) !== drift && this.isDue(path),
     );
     const isHeld = due.length > 0 && this.holdBack(due.map(([path]) => path));
     for (const until of this.postponed.values()) this.alarm.setWithin(until - steadyNow());
@@ -157,7 +169,10 @@ export class Watcher implements AgentObserver {
     for (const path of paths) this.postponed.set(path, until);
     if (until !== this.heldUntil) {
       const wait = formatDuration(Math.ceil((until - now) / 1000) * 1000);
-      this.agent.reporter.notice('warn', `drift keeps coming back, now in ${paths[0]}, so kedge backs off for ${wait}`);
+      this.agent.reporter.notice(
+        'warn',
+        `drift keeps coming back, now in ${paths[0]}, so kedge backs off for ${wait}`,
+      );
     }
     this.heldUntil = until;
     return true;
@@ -171,7 +186,10 @@ export class Watcher implements AgentObserver {
     this.postponed.set(path, delay.until);
     this.actedOn.delete(path);
     const fight = `fighting over ${path}: something keeps changing it back`;
-    this.agent.reporter.notice('warn', `${fight}, so kedge backs off for ${formatDuration(delay.waitMs)}`);
+    this.agent.reporter.notice(
+      'warn',
+      `${fight}, so kedge backs off for ${formatDuration(delay.waitMs)}`,
+    );
     return false;
   }
 }

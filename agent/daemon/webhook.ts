@@ -44,5 +44,7 @@ export async function judgeWebhook(
   }
   // Node gives a header's bytes as Latin-1.
   const given = Buffer.from(String(headers[proof.header]), 'latin1');
-  return equalInConstantTime(given, proof.expected(hmac.digest('hex'), secret)) ? 'genuine' : 'forged';
+  return equalInConstantTime(given, proof.expected(hmac.digest('hex'), secret))
+    ? 'genuine'
+    : 'forged';
 }

@@ -16,7 +16,9 @@ const LARGEST_READ = 1 << 20;
 function standIn(path: string, info: Stats): string {
   if (info.isSymbolicLink()) return readLink(path);
   if (!info.isFile()) return '';
-  return info.size > LARGEST_READ ? `${info.size} ${Math.floor(info.mtimeMs)}` : digestFile(path, 'sha256');
+  return info.size > LARGEST_READ
+    ? `${info.size} ${Math.floor(info.mtimeMs)}`
+    : digestFile(path, 'sha256');
 }
 
 function contentAt(path: string): unknown {

@@ -18,8 +18,13 @@ function withoutNearSecrets(lines: string[], starts: string[]): string[] {
 
 function contentLines(found: string, wanted: string): string[] {
   const startsIn = (lines: string[]): string[] =>
-    lines.flatMap((line) => (line.startsWith('+') && line.includes(MASK) ? line.slice(1, line.indexOf(MASK)) : []));
-  const patch = structuredPatch('', '', mask(found), mask(wanted), '', '', { context: 0, maxEditLength: 500 });
+    lines.flatMap((line) =>
+      line.startsWith('+') && line.includes(MASK) ? line.slice(1, line.indexOf(MASK)) : [],
+    );
+  const patch = structuredPatch('', '', mask(found), mask(wanted), '', '', {
+    context: 0,
+    maxEditLength: 500,
+  });
   if (!patch) return ['most of it was different'];
   const lines = patch.hunks.flatMap((hunk) => [`@@ line ${hunk.newStart}`, ...hunk.lines]);
   return withoutNearSecrets(lines, startsIn(lines));
@@ -29,7 +34,8 @@ function linesOf({ before, after, prepared }: Fields): string[] {
   if (typeof prepared === 'string') return [prepared.trim()];
   if (typeof before === 'string' && typeof after === 'string') return contentLines(before, after);
   const [found, wanted] = [before, after] as Record<string, unknown>[];
-  const shown = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value));
+  const shown = (value: unknown): string =>
+    typeof value === 'string' ? value : JSON.stringify(value);
   return Object.entries(wanted ?? {})
     .filter(([name, value]) => value !== found?.[name])
     .map(([name, value]) => `${name} was ${shown(found?.[name])}, and is set to ${shown(value)}`);
@@ -39,7 +45,8 @@ export function describeDrift(change: FileChange, hidesContent: boolean): string
   const { path } = change;
   if (!lstatOf(path)) return `${path} was missing`;
   if (change.kind === 'remove') return `${path} had appeared`;
-  if (change.kind === 'write' && hidesContent) return `${path} had other content, which is not shown`;
+  if (change.kind === 'write' && hidesContent)
+    return `${path} had other content, which is not shown`;
   // The file on the host may hold a secret that this run has not needed yet.
   learnUnmetSecrets();
   return [`${path}:`, ...differencesOf(change).flatMap(linesOf)].join('\n');

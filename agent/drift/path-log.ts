@@ -30,7 +30,8 @@ function meantBy(change: FileChange, path: string, care: Care): Traits | undefin
   try {
     const after = traitsAfter(change, traitsOf(path, { readsContent: false }));
     const { type, target } = after;
-    const mode = change.kind === 'attributes' && type !== 'link' ? change.attributes.mode : undefined;
+    const mode =
+      change.kind === 'attributes' && type !== 'link' ? change.attributes.mode : undefined;
     return { ...(care === 'content' ? after : { type, target }), mode };
   } catch {
     return undefined;
@@ -60,13 +61,19 @@ export class PathLog {
   /** The stamp is taken before the task reads the path, so that no edit falls between the two unseen. */
   claim(path: string, care: Care): Seen | undefined {
     const known = this.seen.get(path);
-    if (known && STRICTEST_FIRST.indexOf(care) < STRICTEST_FIRST.indexOf(known.care)) known.care = care;
+    if (known && STRICTEST_FIRST.indexOf(care) < STRICTEST_FIRST.indexOf(known.care))
+      known.care = care;
     if (known) return known;
     this.isFull = this.seen.size >= MOST_RECORDED;
     if (this.isFull) return undefined;
     const stamp = stampOf(path);
     const recorded = this.recorded[path];
-    const seen = { stamp, care, hadDrifted: recorded && hasDrifted(recorded, stamp), after: this.opaqueSteps };
+    const seen = {
+      stamp,
+      care,
+      hadDrifted: recorded && hasDrifted(recorded, stamp),
+      after: this.opaqueSteps,
+    };
     this.seen.set(path, seen);
     return seen;
   }
@@ -74,7 +81,10 @@ export class PathLog {
   beforeChange(path: string, change: FileChange): void {
     const seen = this.seen.get(path);
     const present = stampOf(path);
-    if (seen?.after === this.opaqueSteps && narrowed(present, seen.care) !== narrowed(seen.stamp, seen.care))
+    if (
+      seen?.after === this.opaqueSteps &&
+      narrowed(present, seen.care) !== narrowed(seen.stamp, seen.care)
+    )
       seen.isSpoilt = true;
     this.touched.push(path);
     if (seen) {
@@ -102,7 +112,10 @@ export class PathLog {
     if (this.touched.length === 0) return;
     for (const path of this.touched) {
       const seen = this.seen.get(path);
-      if (seen) [seen.stamp, seen.after] = [stampOf(path), this.opaqueSteps];
+      if (seen) {
+        seen.stamp = stampOf(path);
+        seen.after = this.opaqueSteps;
+      }
     }
     this.touched = [];
     this.verify?.();

@@ -111,11 +111,15 @@ export function placeOf(path: string): string {
 }
 
 /** What a rollback has put back is no drift. `from` is a folder with the record as it was before the undone commit. */
-export function afterRollback(records: string, undone: { from?: string; paths: string[]; run: string }): void {
+export function afterRollback(
+  records: string,
+  undone: { from?: string; paths: string[]; run: string },
+): void {
   if (undone.from !== undefined) copyManaged(undone.from, records);
   const managed = readManaged(records);
   const restored = new Set(undone.paths);
-  const isRestored = (path: string): boolean => restored.has(path) || (path !== '/' && isRestored(dirname(path)));
+  const isRestored = (path: string): boolean =>
+    restored.has(path) || (path !== '/' && isRestored(dirname(path)));
   for (const [path, entry] of Object.entries(managed.paths)) {
     const stamp = narrowed(stampOf(path), entry.care);
     const place = placeOf(path);

@@ -28,6 +28,9 @@ export function narrowed(stamp: string, care: Care): string {
   return care === 'content' ? stamp : (stamp.split(' ')[0] ?? '');
 }
 
-export function hasDrifted({ stamp, care }: { stamp: string; care: Care }, present: string): boolean {
+export function hasDrifted(
+  { stamp, care }: { stamp: string; care: Care },
+  present: string,
+): boolean {
   return narrowed(present, care) !== stamp && !(care === 'tree' && present === ABSENT);
 }

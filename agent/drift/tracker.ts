@@ -9,7 +9,14 @@ import type { TaskVerdict } from '../report/event.ts';
 import { reportable, sourceOf } from '../report/task-event.ts';
 import { stableHash } from '../values/stable-hash.ts';
 import { PathLog } from './path-log.ts';
-import { boundedRecord, isSameRecord, readManaged, writeManaged, type Managed, type ManagedTask } from './record.ts';
+import {
+  boundedRecord,
+  isSameRecord,
+  readManaged,
+  writeManaged,
+  type Managed,
+  type ManagedTask,
+} from './record.ts';
 import type { Care } from './stamp.ts';
 
 export interface TrackedRun {
@@ -82,13 +89,23 @@ export class Tracker {
     this.turns.set(place, turn);
     const key = `${place}#${turn}`;
     const previous = this.old.tasks[key];
-    this.visit = { key, previous, paths: new Set(), changedPaths: new Set(), desires: [], details: [] };
+    this.visit = {
+      key,
+      previous,
+      paths: new Set(),
+      changedPaths: new Set(),
+      desires: [],
+      details: [],
+    };
   }
 
   beforeModule(call: ModuleCall): void {
     const { visit } = this;
     if (!visit) return;
-    const known = visit.previous?.commit === this.run.commit ? visit.previous.desires[visit.desires.length] : undefined;
+    const known =
+      visit.previous?.commit === this.run.commit
+        ? visit.previous.desires[visit.desires.length]
+        : undefined;
     visit.call = call;
     visit.isDesireFresh = known === undefined;
     visit.desires.push(known ?? this.desireOf(call));
@@ -103,8 +120,12 @@ export class Tracker {
       return;
     }
     const path = /\/[./]|\/$/.test(step.path) ? resolve(step.path) : step.path;
-    const isTracked = visit?.call && (visit.paths.size < MOST_PATHS_A_TASK || visit.paths.has(path));
-    const seen = isTracked && visit.call ? paths.claim(path, careOf(visit.call, visit.paths.size === 0)) : undefined;
+    const isTracked =
+      visit?.call && (visit.paths.size < MOST_PATHS_A_TASK || visit.paths.has(path));
+    const seen =
+      isTracked && visit.call
+        ? paths.claim(path, careOf(visit.call, visit.paths.size === 0))
+        : undefined;
     if (seen) visit?.paths.add(path);
     if (step.kind === 'claim') return;
     paths.beforeChange(path, step);
@@ -160,8 +181,19 @@ export class Tracker {
     const paths = hasFailedEarly ? (previous?.paths ?? []) : Array.from(visit.paths);
     const isSame = isCurrent && previous.streak === streak && areSame(previous.desires, desires);
     if (isSame && areSame(previous.paths, paths) && previous.scope === this.scope) return previous;
-    const [name, source] = [reportable(task.name), sourceOf(task.position)];
-    return { name, module: task.module, source, role: task.role, commit, scope: this.scope, paths, desires, streak };
+    const name = reportable(task.name);
+    const source = sourceOf(task.position);
+    return {
+      name,
+      module: task.module,
+      source,
+      role: task.role,
+      commit,
+      scope: this.scope,
+      paths,
+      desires,
+      streak,
+    };
   }
 
   private judge(visit: Visit, hadDrifted: boolean | undefined, change?: FileChange): void {
@@ -191,7 +223,10 @@ export class Tracker {
 
 function describe(change: FileChange, { hidesContent }: ModuleCall): string {
   try {
-    return (require('./drift-text.ts') as typeof import('./drift-text.ts')).describeDrift(change, hidesContent);
+    return (require('./drift-text.ts') as typeof import('./drift-text.ts')).describeDrift(
+      change,
+      hidesContent,
+    );
   } catch {
     return `${change.path} could not be read`;
   }

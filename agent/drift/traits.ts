@@ -45,7 +45,9 @@ export function hasTraits(path: string, { mtimeMs, ...wanted }: Traits): boolean
   // A time that was put back has lost its last digits.
   const isOfTheTime = mtimeMs === undefined || Math.abs(mtimeMs - (found.mtimeMs ?? Infinity)) < 1;
   const names = Object.keys(wanted) as (keyof typeof wanted)[];
-  return isOfTheTime && names.every((name) => wanted[name] === undefined || wanted[name] === found[name]);
+  return (
+    isOfTheTime && names.every((name) => wanted[name] === undefined || wanted[name] === found[name])
+  );
 }
 
 export function withoutAttributes(traits: Traits): Traits {
@@ -60,10 +62,17 @@ export function traitsAfter(change: FileChange, before: Traits): Traits {
     case 'directory':
       return { type: 'directory' };
     case 'link':
-      return change.hard ? traitsOf(change.target, { readsContent: false }) : { type: 'link', target: change.target };
+      return change.hard
+        ? traitsOf(change.target, { readsContent: false })
+        : { type: 'link', target: change.target };
     case 'attributes': {
       const { type, target, size, mtimeMs } = before;
-      return { type, target, size, mtimeMs: change.attributes.mtime === undefined ? mtimeMs : undefined };
+      return {
+        type,
+        target,
+        size,
+        mtimeMs: change.attributes.mtime === undefined ? mtimeMs : undefined,
+      };
     }
     case 'write': {
       const size = sizeOf(change.content);
@@ -75,6 +84,8 @@ export function traitsAfter(change: FileChange, before: Traits): Traits {
 
 /** Stands for all that a folder holds. */
 export function listingOf(folder: string): string {
-  const lines = [...walkTree(folder)].map(({ name, info }) => `${name}\0${info.mode} ${info.isFile() && info.size}`);
+  const lines = [...walkTree(folder)].map(
+    ({ name, info }) => `${name}\0${info.mode} ${info.isFile() && info.size}`,
+  );
   return digestContent(encodeText(lines.join('\0')), 'sha256');
 }

@@ -2,7 +2,14 @@
 import { dirname, resolve } from 'node:path';
 import { localTime, oneLine, shortCommit } from '../report/text.ts';
 import { allRecords } from '../settings/places.ts';
-import { placeOf, readManaged, type Managed, type ManagedPath, type ManagedTask, type Occasion } from './record.ts';
+import {
+  placeOf,
+  readManaged,
+  type Managed,
+  type ManagedPath,
+  type ManagedTask,
+  type Occasion,
+} from './record.ts';
 import { hasDrifted, stampOf } from './stamp.ts';
 
 export interface Ownership extends Pick<ManagedPath, 'changed' | 'repaired' | 'rolledBack'> {
@@ -16,7 +23,9 @@ export interface Ownership extends Pick<ManagedPath, 'changed' | 'repaired' | 'r
 function spellingsIn({ paths }: Managed, path: string): string[] {
   const place = placeOf(path);
   const name = path.slice(path.lastIndexOf('/'));
-  return Object.keys(paths).filter((other) => other === path || (other.endsWith(name) && placeOf(other) === place));
+  return Object.keys(paths).filter(
+    (other) => other === path || (other.endsWith(name) && placeOf(other) === place),
+  );
 }
 
 function ownershipsIn(managed: Managed, wanted: string): Ownership[] {
@@ -34,12 +43,22 @@ function ownershipsIn(managed: Managed, wanted: string): Ownership[] {
       commit,
     }));
     const { changed, repaired, rolledBack } = entry;
-    return { path, tasks, changed, repaired, rolledBack, hasDrifted: hasDrifted(entry, stampOf(path)) };
+    return {
+      path,
+      tasks,
+      changed,
+      repaired,
+      rolledBack,
+      hasDrifted: hasDrifted(entry, stampOf(path)),
+    };
   });
 }
 
 /** From every checkout that has been applied to this host. `above` is the nearest managed folder, if nothing else is found. */
-export function findOwners(stateDir: string, given: string): { found: Ownership[]; above?: string } {
+export function findOwners(
+  stateDir: string,
+  given: string,
+): { found: Ownership[]; above?: string } {
   const records = allRecords(stateDir).map(readManaged);
   const path = resolve(given);
   const found = records.flatMap((managed) => ownershipsIn(managed, path));
@@ -54,7 +73,14 @@ function when(occasion: Occasion | undefined): string | undefined {
   return occasion && `${localTime(occasion.time)}, run ${occasion.run}${commit}`;
 }
 
-export function ownershipText({ path, tasks, changed, repaired, rolledBack, hasDrifted }: Ownership): string {
+export function ownershipText({
+  path,
+  tasks,
+  changed,
+  repaired,
+  rolledBack,
+  hasDrifted,
+}: Ownership): string {
   const rows = [
     ['Path', path],
     ...tasks.flatMap(({ name, module, source, role, commit }) => [
@@ -68,10 +94,21 @@ export function ownershipText({ path, tasks, changed, repaired, rolledBack, hasD
     ['Rolled back', when(rolledBack)],
     ['Now', hasDrifted ? 'touched since the last run' : 'as the last run left it'],
   ];
-  return rows.map(([label = '', text]) => (text === undefined ? '' : `${label.padEnd(12)}${oneLine(text)}\n`)).join('');
+  return rows
+    .map(([label = '', text]) =>
+      text === undefined ? '' : `${label.padEnd(12)}${oneLine(text)}\n`,
+    )
+    .join('');
 }
 
-export function ownershipJson({ path, tasks, changed, repaired, rolledBack, hasDrifted }: Ownership): object {
+export function ownershipJson({
+  path,
+  tasks,
+  changed,
+  repaired,
+  rolledBack,
+  hasDrifted,
+}: Ownership): object {
   const dated = (occasion?: Occasion): object | undefined =>
     occasion && { ...occasion, time: new Date(occasion.time).toISOString() };
   return {

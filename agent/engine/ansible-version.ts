@@ -24,7 +24,14 @@ export interface VersionRequest {
 
 export interface VersionChoice {
   readonly version: AnsibleVersion;
-  readonly source: 'environment' | 'setting' | 'ansible.cfg' | 'requirements' | 'previous' | 'installed' | 'default';
+  readonly source:
+    | 'environment'
+    | 'setting'
+    | 'ansible.cfg'
+    | 'requirements'
+    | 'previous'
+    | 'installed'
+    | 'default';
   /** The source, in words. */
   readonly reason: string;
   /** In three parts, for the variable `ansible_version`. */
@@ -59,9 +66,13 @@ function nearest(found: string, { source, reason }: Source): VersionChoice {
   const exact = findAnsibleRelease(found);
   if (exact) return choice(exact, found, { source, reason });
   const [major = 0, minor = 0] = found.split('.').map(Number);
-  const isOlder = major < 2 || (major === 2 && `2.${String(minor).padStart(2, '0')}` < ANSIBLE_VERSIONS[0]);
+  const isOlder =
+    major < 2 || (major === 2 && `2.${String(minor).padStart(2, '0')}` < ANSIBLE_VERSIONS[0]);
   const version = ANSIBLE_VERSIONS.at(isOlder ? 0 : -1) as AnsibleRelease;
-  return choice(version, version, { source, reason: `${reason}, and this is the nearest that kedge knows` });
+  return choice(version, version, {
+    source,
+    reason: `${reason}, and this is the nearest that kedge knows`,
+  });
 }
 
 /** A file that this user may not read says nothing. */
@@ -76,7 +87,8 @@ function ifReadable<Result>(read: () => Result): Result | undefined {
 
 function installedVersion(): string | undefined {
   const packages = findAnsible()?.packages;
-  const release = packages === undefined ? undefined : readText(join(packages, 'ansible/release.py'));
+  const release =
+    packages === undefined ? undefined : readText(join(packages, 'ansible/release.py'));
   return /^__version__\s*=\s*['"](\d+\.\d+\.\d+)/m.exec(release ?? '')?.[1];
 }
 
@@ -89,22 +101,35 @@ export function repositoryVersion(config: AnsibleConfig): VersionChoice | undefi
   }
   const pin = ifReadable(() => findPin(config.surroundings.cwd));
   if (!pin) return undefined;
-  return nearest(pin.version, { source: 'requirements', reason: `${pin.file} pins ansible-core ${pin.version}` });
+  return nearest(pin.version, {
+    source: 'requirements',
+    reason: `${pin.file} pins ansible-core ${pin.version}`,
+  });
 }
 
 function hostVersion(previous: string | undefined): VersionChoice {
   const before = previous === RELEASED_BEHAVIOUR ? previous : findAnsibleRelease(previous ?? '');
-  if (before) return choice(before, previous ?? '', { source: 'previous', reason: 'this host used it before' });
+  if (before)
+    return choice(before, previous ?? '', {
+      source: 'previous',
+      reason: 'this host used it before',
+    });
   const installed = ifReadable(installedVersion);
   if (installed !== undefined) {
-    return nearest(installed, { source: 'installed', reason: `ansible-core ${installed} is installed` });
+    return nearest(installed, {
+      source: 'installed',
+      reason: `ansible-core ${installed} is installed`,
+    });
   }
   const reason = 'nothing names a version, so kedge behaves as it always has: as 2.14';
   return choice(RELEASED_BEHAVIOUR, '', { source: 'default', reason });
 }
 
 /** Which release of Ansible a run behaves as. The first source that says anything decides. */
-export function chooseAnsibleVersion(config: AnsibleConfig, { setting, previous }: VersionRequest = {}): VersionChoice {
+export function chooseAnsibleVersion(
+  config: AnsibleConfig,
+  { setting, previous }: VersionRequest = {},
+): VersionChoice {
   const variable = config.surroundings.env.KEDGE_ANSIBLE_VERSION;
   if (variable) {
     return named(variable, 'KEDGE_ANSIBLE_VERSION', {
@@ -112,6 +137,10 @@ export function chooseAnsibleVersion(config: AnsibleConfig, { setting, previous 
       reason: 'KEDGE_ANSIBLE_VERSION names it',
     });
   }
-  if (setting) return named(setting, 'ansible_version', { source: 'setting', reason: 'the settings file names it' });
+  if (setting)
+    return named(setting, 'ansible_version', {
+      source: 'setting',
+      reason: 'the settings file names it',
+    });
   return repositoryVersion(config) ?? hostVersion(previous);
 }

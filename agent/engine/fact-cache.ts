@@ -20,7 +20,10 @@ interface Format {
 }
 
 const FORMATS = new Map<string, Format>([
-  ['jsonfile', { parse: parseJson, dump: (facts) => dumpJson(facts, { indent: 4, sortKeys: true }) }],
+  [
+    'jsonfile',
+    { parse: parseJson, dump: (facts) => dumpJson(facts, { indent: 4, sortKeys: true }) },
+  ],
   // By way of JSON, so that it holds the same plain values.
   ['yaml', { parse: loadYaml, dump: (facts) => dumpYaml(parseJson(dumpJson(facts))) }],
 ]);
@@ -48,7 +51,10 @@ export class FactCache {
   }
 
   private pathOf(host: HostState): string {
-    return join(this.folder, (this.config.text('CACHE_PLUGIN_PREFIX') ?? '') + host.name.replaceAll('/', '_'));
+    return join(
+      this.folder,
+      (this.config.text('CACHE_PLUGIN_PREFIX') ?? '') + host.name.replaceAll('/', '_'),
+    );
   }
 
   /** A file that is stale or damaged counts as absent. */
@@ -67,7 +73,9 @@ export class FactCache {
   store(host: HostState): void {
     if (isHostReadOnly()) return;
     mkdirSync(this.folder, { recursive: true });
-    const facts = host.facts.all.entries().filter(([name]) => typeof name !== 'string' || !sopsFactNames.has(name));
+    const facts = host.facts.all
+      .entries()
+      .filter(([name]) => typeof name !== 'string' || !sopsFactNames.has(name));
     writeDurably(this.pathOf(host), this.format.dump(new Dict(facts)));
   }
 

@@ -17,16 +17,18 @@ export function playKeyword(site: Site, play: Play, name: string): Value | undef
   const raw = play.source.get(name) ?? undefined;
   if (raw === undefined) return undefined;
   try {
-    const value = new Templar(taskScope(site, { play, contents: play.contents }, play.context)).render(raw);
+    const value = new Templar(
+      taskScope(site, { play, contents: play.contents }, play.context),
+    ).render(raw);
     return value === OMIT ? undefined : value;
   } catch (error) {
     // A file of variables that does not parse is no fault of this field.
     if (!(error instanceof KedgeError) || error instanceof ParseError) throw error;
     const cause = error instanceof UndefinedError ? ', which includes an undefined variable' : '';
-    throw new ParseError(`The field '${name}' has an invalid value${cause}. The error was: ${error.message}`, {
-      position: error.position ?? positionOf(play.source, name),
-      hint: error.hint,
-    });
+    throw new ParseError(
+      `The field '${name}' has an invalid value${cause}. The error was: ${error.message}`,
+      { position: error.position ?? positionOf(play.source, name), hint: error.hint },
+    );
   }
 }
 
@@ -78,7 +80,9 @@ export function checkSelection(site: Site): void {
       );
     }
   } else if (limit && match(site, limit).length === 0) {
-    throw new KedgeError('Specified inventory, host pattern and/or --limit leaves us with no hosts to target.');
+    throw new KedgeError(
+      'Specified inventory, host pattern and/or --limit leaves us with no hosts to target.',
+    );
   }
 }
 
@@ -122,7 +126,9 @@ export function batchesOf<Host>(site: Site, play: Play, hosts: readonly Host[]):
         position: positionOf(play.source, 'serial'),
       });
     }
-    return percent ? Math.max(1, Math.floor((Number(number) / 100) * hosts.length)) : Math.floor(Number(number));
+    return percent
+      ? Math.max(1, Math.floor((Number(number) / 100) * hosts.length))
+      : Math.floor(Number(number));
   });
   const batches: Host[][] = [];
   for (let start = 0; start < hosts.length;) {

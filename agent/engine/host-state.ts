@@ -17,7 +17,15 @@ export class HostState {
   constructor(readonly name: string) {}
 
   count(what: keyof HostCounts): void {
-    this.counts ??= { ok: 0, changed: 0, unreachable: 0, failed: 0, skipped: 0, rescued: 0, ignored: 0 };
+    this.counts ??= {
+      ok: 0,
+      changed: 0,
+      unreachable: 0,
+      failed: 0,
+      skipped: 0,
+      rescued: 0,
+      ignored: 0,
+    };
     this.counts[what]++;
   }
 }

@@ -16,7 +16,8 @@ function answerOf(site: Site, prompt: Dict): Value {
     return fallback;
   }
   const question =
-    str(prompt.get('prompt') ?? prompt.get('name') ?? '') + (fallback === null ? '' : ` [${str(fallback)}]`);
+    str(prompt.get('prompt') ?? prompt.get('name') ?? '') +
+    (fallback === null ? '' : ` [${str(fallback)}]`);
   const echo = parseBoolean(prompt.get('private')) === false;
   for (;;) {
     const answer = ask(`${question}: `, { echo });
@@ -39,8 +40,13 @@ export function promptForVariables(site: Site, play: Play): void {
       const variables = toDict({ answer: new Unsafe(answer), prompt });
       answer = templar
         .with(variables)
-        .evaluate("answer | password_hash(prompt.encrypt, prompt.get('salt'), prompt.get('salt_size'))");
+        .evaluate(
+          "answer | password_hash(prompt.encrypt, prompt.get('salt'), prompt.get('salt_size'))",
+        );
     }
-    play.vars.set(name, parseBoolean(prompt.get('unsafe')) || prompt.get('encrypt') ? new Unsafe(answer) : answer);
+    play.vars.set(
+      name,
+      parseBoolean(prompt.get('unsafe')) || prompt.get('encrypt') ? new Unsafe(answer) : answer,
+    );
   }
 }

@@ -32,7 +32,9 @@ export class RunState {
     this.isStepping = site.request.step ?? false;
     this.awaitedTask = site.request.startAtTask;
     if (site.config.text('CACHE_PLUGIN')?.split('.').at(-1) !== 'memory') {
-      this.factCache = new (require('./fact-cache.ts') as typeof import('./fact-cache.ts')).FactCache(site.config);
+      this.factCache = new (
+        require('./fact-cache.ts') as typeof import('./fact-cache.ts')
+      ).FactCache(site.config);
     }
   }
 

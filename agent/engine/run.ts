@@ -15,7 +15,10 @@ import type { Site } from './site.ts';
 
 function displayName(site: Site, play: Play): string {
   try {
-    return str(playKeyword(site, play, 'name') || [playKeyword(site, play, 'hosts') ?? []].flat().map(str).join(','));
+    return str(
+      playKeyword(site, play, 'name') ||
+        [playKeyword(site, play, 'hosts') ?? []].flat().map(str).join(','),
+    );
   } catch (error) {
     if (error instanceof KedgeError && !(error instanceof UndefinedError)) return play.name;
     throw error;
@@ -30,8 +33,13 @@ async function runPlay(run: RunState, play: Play): Promise<{ matched: boolean; g
     (require('./prompts.ts') as typeof import('./prompts.ts')).promptForVariables(site, play);
   }
   const all = hostsOf(site, play).map((name) => site.host(name));
-  const start = { type: 'play_start', name: displayName(site, play), checkMode: site.request.check } as const;
-  if (all.length === 0) [start, { type: 'no_hosts_matched' } as const].forEach((event) => site.emit(event));
+  const start = {
+    type: 'play_start',
+    name: displayName(site, play),
+    checkMode: site.request.check,
+  } as const;
+  if (all.length === 0)
+    [start, { type: 'no_hosts_matched' } as const].forEach((event) => site.emit(event));
   for (const batch of batchesOf(site, play, all)) {
     site.emit(start);
     const playRun = new PlayRun(run, play, { all, batch });
@@ -45,7 +53,9 @@ async function runPlay(run: RunState, play: Play): Promise<{ matched: boolean; g
 }
 
 function countsOf({ hosts }: Site): Map<string, HostCounts> {
-  const counted = [...hosts.values()].flatMap(({ name, counts }) => (counts ? [[name, counts] as const] : []));
+  const counted = [...hosts.values()].flatMap(({ name, counts }) =>
+    counts ? [[name, counts] as const] : [],
+  );
   return new Map(counted.sort(([a], [b]) => compareText(a, b)));
 }
 
@@ -63,7 +73,11 @@ function readFactCache({ site, factCache }: RunState): void {
   }
 }
 
-async function runPlaybook(run: RunState, { name, plays }: Playbook, summary: RunSummary): Promise<void> {
+async function runPlaybook(
+  run: RunState,
+  { name, plays }: Playbook,
+  summary: RunSummary,
+): Promise<void> {
   run.site.emit({ type: 'playbook_start', name, playCount: plays.length });
   for (const play of plays) {
     const { matched, goOn } = await runPlay(run, play);
@@ -82,7 +96,12 @@ export async function runSite(site: Site, hooks: RunHooks): Promise<RunSummary> 
     guard?.beforeEvent(event);
     hooks.emit(event);
   };
-  const summary: RunSummary = { exitCode: EXIT.ok, counts: new Map(), matchedHosts: false, missingHandlers: [] };
+  const summary: RunSummary = {
+    exitCode: EXIT.ok,
+    counts: new Map(),
+    matchedHosts: false,
+    missingHandlers: [],
+  };
   let run: RunState | undefined;
   try {
     guard?.warnOfDamage();
@@ -95,14 +114,19 @@ export async function runSite(site: Site, hooks: RunHooks): Promise<RunSummary> 
       if (summary.exitCode !== EXIT.ok) break;
     }
     if (run.awaitedTask !== undefined) {
-      site.warn(`No matching task "${run.awaitedTask}" found. --start-at-task can only follow static includes.`);
+      site.warn(
+        `No matching task "${run.awaitedTask}" found. --start-at-task can only follow static includes.`,
+      );
     }
     if (summary.exitCode === EXIT.ok && run.ledger.unclaimed.size > 0) {
-      const { missingHandlers } = require('./flow/owed/missing.ts') as typeof import('./flow/owed/missing.ts');
+      const { missingHandlers } =
+        require('./flow/owed/missing.ts') as typeof import('./flow/owed/missing.ts');
       summary.missingHandlers = missingHandlers(run);
     }
   } catch (thrown) {
-    const stop = new KedgeError('The run was stopped before its end.', { exitCode: EXIT.interrupted });
+    const stop = new KedgeError('The run was stopped before its end.', {
+      exitCode: EXIT.interrupted,
+    });
     const error = thrown instanceof Interrupted ? stop : thrown;
     if (!(error instanceof KedgeError)) throw error;
     site.emit({ type: 'error', error });

@@ -33,7 +33,8 @@ function tagList(...lists: string[][]): string[] {
 }
 
 function configuredBecomePassword(config: AnsibleConfig): string | undefined {
-  if (config.bool('DEFAULT_BECOME_ASK_PASS') && hasTerminal()) return ask('BECOME password: ', { echo: false });
+  if (config.bool('DEFAULT_BECOME_ASK_PASS') && hasTerminal())
+    return ask('BECOME password: ', { echo: false });
   const file = config.text('BECOME_PASSWORD_FILE');
   return file ? readSecretFile(file) : undefined;
 }
@@ -72,10 +73,14 @@ export class Site implements SiteServices, Library {
     useAnsibleVersion(this.ansibleVersion.version);
     for (const warning of config.warnings) this.warn(warning);
     const only = tagList(config.list('TAGS_RUN'), request.tags);
-    this.tags = { only: only.length > 0 ? only : ['all'], skip: tagList(config.list('TAGS_SKIP'), request.skipTags) };
+    this.tags = {
+      only: only.length > 0 ? only : ['all'],
+      skip: tagList(config.list('TAGS_SKIP'), request.skipTags),
+    };
     this.verbosity = request.verbosity || config.int('DEFAULT_VERBOSITY');
     this.showsDiff = request.diff || config.bool('DIFF_ALWAYS');
-    this.connection = request.connection ?? (request.pull ? 'local' : (config.text('DEFAULT_TRANSPORT') ?? 'ssh'));
+    this.connection =
+      request.connection ?? (request.pull ? 'local' : (config.text('DEFAULT_TRANSPORT') ?? 'ssh'));
     this.mergesDicts = config.text('DEFAULT_HASH_BEHAVIOUR') === 'merge';
     this.injectsFacts = config.bool('INJECT_FACTS_AS_VARS');
     this.hasPrivateRoles = config.bool('DEFAULT_PRIVATE_ROLE_VARS');
@@ -85,7 +90,11 @@ export class Site implements SiteServices, Library {
     if (request.askVaultPass) this.keyring.secrets();
     this.becomePassword = request.becomePassword ?? configuredBecomePassword(config);
     this.files = this.openFiles();
-    this.pluginPaths = new PluginPaths(config, request.modulePath ?? [], request.pull?.collectionsPath ?? []);
+    this.pluginPaths = new PluginPaths(
+      config,
+      request.modulePath ?? [],
+      request.pull?.collectionsPath ?? [],
+    );
     if (request.playbooks.length === 0) this.pluginPaths.addPlaybookFolder(this.playbookFolder);
     this.modules = new Modules(this);
     this.offerPlugins();
@@ -95,14 +104,16 @@ export class Site implements SiteServices, Library {
 
   readInventory(): Inventory {
     const { config, request } = this;
-    const sources = request.inventory.length > 0 ? request.inventory : config.list('DEFAULT_HOST_LIST');
+    const sources =
+      request.inventory.length > 0 ? request.inventory : config.list('DEFAULT_HOST_LIST');
     const inventory = loadInventory(sources, this.inventoryContext());
     if (!request.pull) return inventory;
     // Without its groups and variables, the host would be converged to something that nobody wrote.
     const [fault] = inventory.broken;
     if (fault) throw fault;
     // With no inventory at all, "hosts: all" in a pull can only mean this machine.
-    if (inventory.hostNames().length === 0) inventory.addHost(request.pull.host ?? 'localhost', [], new Dict());
+    if (inventory.hostNames().length === 0)
+      inventory.addHost(request.pull.host ?? 'localhost', [], new Dict());
     return inventory;
   }
 

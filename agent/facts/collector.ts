@@ -35,7 +35,10 @@ export function factDict(facts: Facts, into = new Dict()): Dict {
 }
 
 /** Defers facts that are all found in one go. */
-export function deferAll<Name extends string>(names: readonly Name[], compute: () => Record<Name, Loose>): Facts {
+export function deferAll<Name extends string>(
+  names: readonly Name[],
+  compute: () => Record<Name, Loose>,
+): Facts {
   const all = once(compute);
   return Object.fromEntries(names.map((name) => [name, () => all()[name]]));
 }
@@ -44,11 +47,16 @@ export function deferAll<Name extends string>(names: readonly Name[], compute: (
 export type Query = (...args: string[]) => string | undefined;
 
 /** Looks for a program now, so that one which a task installs later adds no facts. */
-export function queryWith(name: string, { env, timeoutMs }: Pick<Gathering, 'env' | 'timeoutMs'>): Query | undefined {
+export function queryWith(
+  name: string,
+  { env, timeoutMs }: Pick<Gathering, 'env' | 'timeoutMs'>,
+): Query | undefined {
   const program = findProgram(name, env);
   if (program === undefined) return undefined;
   return (...args) => {
-    const done = attempt(() => runProgramSync([program, ...args], { env: { ...env, LC_ALL: 'C' }, timeoutMs }));
+    const done = attempt(() =>
+      runProgramSync([program, ...args], { env: { ...env, LC_ALL: 'C' }, timeoutMs }),
+    );
     return done?.rc === 0 ? done.stdout : undefined;
   };
 }

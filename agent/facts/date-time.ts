@@ -23,8 +23,10 @@ const LOCAL_FORMATS = {
 const QUARTER_SECONDS = 91 * 86_400;
 
 function describeMoment(microseconds: number, offset: number, zoneName: string): Fields {
-  const { formatMoment } = require('../values/time/strftime.ts') as typeof import('../values/time/strftime.ts');
-  const { fromMicros } = require('../values/time/calendar.ts') as typeof import('../values/time/calendar.ts');
+  const { formatMoment } =
+    require('../values/time/strftime.ts') as typeof import('../values/time/strftime.ts');
+  const { fromMicros } =
+    require('../values/time/calendar.ts') as typeof import('../values/time/calendar.ts');
   const epoch = Math.floor(microseconds / 1e6);
   const fraction = String(microseconds % 1e6).padStart(6, '0');
   const utc = new Date(epoch * 1000).toISOString().slice(0, 19);
@@ -32,7 +34,9 @@ function describeMoment(microseconds: number, offset: number, zoneName: string):
   const local = (format: string): string =>
     formatMoment(format, { ...clock, offset, zoneName: () => zoneName, epoch: () => epoch });
   return {
-    ...Object.fromEntries(Object.entries(LOCAL_FORMATS).map(([name, format]) => [name, local(format)])),
+    ...Object.fromEntries(
+      Object.entries(LOCAL_FORMATS).map(([name, format]) => [name, local(format)]),
+    ),
     iso8601: `${utc}Z`,
     iso8601_micro: `${utc}.${fraction}Z`,
     iso8601_basic: local(LOCAL_FORMATS.iso8601_basic_short) + fraction,
@@ -43,10 +47,14 @@ export const dateTimeFacts: Collector = {
   name: 'date_time',
   collect() {
     const microseconds = Date.now() * 1000 + (Math.floor(process.hrtime()[1] / 1000) % 1000);
-    const offsets = [0, 1, 2, 3].map((quarter) => localOffset(microseconds / 1e6 + quarter * QUARTER_SECONDS));
+    const offsets = [0, 1, 2, 3].map((quarter) =>
+      localOffset(microseconds / 1e6 + quarter * QUARTER_SECONDS),
+    );
     const [offset = 0, summerOffset] = [offsets[0], Math.max(...offsets)];
     const zoneName = localZoneName(offset);
     const summerName = summerOffset === offset ? zoneName : localZoneName(summerOffset);
-    return { date_time: () => ({ ...describeMoment(microseconds, offset, zoneName), tz_dst: summerName }) };
+    return {
+      date_time: () => ({ ...describeMoment(microseconds, offset, zoneName), tz_dst: summerName }),
+    };
   },
 };

@@ -74,10 +74,16 @@ function toldBy(path: string, variety: string, searched?: string): Partial<Distr
 }
 
 const debian: Variety = ({ read, id, name }) => {
-  if (!/^(debian|raspbian|ubuntu|devuan|kali|parrot)$/.test(id) && name !== 'Linux Mint') return undefined;
+  if (!/^(debian|raspbian|ubuntu|devuan|kali|parrot)$/.test(id) && name !== 'Linux Mint')
+    return undefined;
   const distribution = name === 'Linux Mint' ? name : knownName(id);
-  const point = distribution === 'Debian' ? /^\d+\.(\d+)/.exec(read('/etc/debian_version') ?? '') : null;
-  const facts = { distribution, distribution_minor_version: point?.[1], distribution_file_variety: 'Debian' };
+  const point =
+    distribution === 'Debian' ? /^\d+\.(\d+)/.exec(read('/etc/debian_version') ?? '') : null;
+  const facts = {
+    distribution,
+    distribution_minor_version: point?.[1],
+    distribution_file_variety: 'Debian',
+  };
   return point && id === 'debian' && behaves('debianPointRelease')
     ? { ...facts, distribution_version: point[0] }
     : facts;
@@ -85,7 +91,10 @@ const debian: Variety = ({ read, id, name }) => {
 
 const oracle: Variety = ({ id }) =>
   id === 'ol'
-    ? { distribution: 'OracleLinux', ...toldBy('/etc/oracle-release', 'OracleLinux', 'Oracle Linux') }
+    ? {
+        distribution: 'OracleLinux',
+        ...toldBy('/etc/oracle-release', 'OracleLinux', 'Oracle Linux'),
+      }
     : undefined;
 
 const amazon: Variety = ({ id, version }) =>
@@ -102,12 +111,17 @@ const redHat: Variety = ({ read, id, version, codename }) => {
   if (line === undefined) return undefined;
   const distribution = knownName(id);
   if (line.startsWith('CentOS Stream')) {
-    return { distribution, distribution_release: 'Stream', ...toldBy('/etc/centos-release', 'CentOS') };
+    return {
+      distribution,
+      distribution_release: 'Stream',
+      ...toldBy('/etc/centos-release', 'CentOS'),
+    };
   }
   return {
     distribution,
     // CentOS leaves the minor version out of os-release.
-    distribution_version: (id === 'centos' ? /release (\d+\.\d+)/.exec(line)?.[1] : undefined) ?? version,
+    distribution_version:
+      (id === 'centos' ? /release (\d+\.\d+)/.exec(line)?.[1] : undefined) ?? version,
     distribution_release: codename ?? /\((.*)\)/.exec(line)?.[1] ?? 'NA',
     ...toldBy('/etc/redhat-release', 'RedHat', line.includes('Red Hat') ? 'Red Hat' : undefined),
   };
@@ -126,7 +140,11 @@ const suse: Variety = ({ read, id, name, version }) => {
 
 const arch: Variety = ({ read, id }) =>
   id === 'arch' || id === 'archarm' || read('/etc/arch-release') !== undefined
-    ? { distribution: 'Archlinux', distribution_file_parsed: undefined, ...toldBy('/etc/arch-release', 'Archlinux') }
+    ? {
+        distribution: 'Archlinux',
+        distribution_file_parsed: undefined,
+        ...toldBy('/etc/arch-release', 'Archlinux'),
+      }
     : undefined;
 
 const alpine: Variety = ({ read, id, version }) =>
@@ -157,9 +175,14 @@ export function distribution(read: ReadFile = peek): Distribution {
     distribution_release: release.codename ?? 'NA',
     distribution_file_parsed: true,
     ...toldBy('/etc/os-release', 'NA'),
-    ...VARIETIES.reduce<ReturnType<Variety>>((found, variety) => found ?? variety(release), undefined),
+    ...VARIETIES.reduce<ReturnType<Variety>>(
+      (found, variety) => found ?? variety(release),
+      undefined,
+    ),
   } as Distribution;
-  const family = [id, ...(os.ID_LIKE?.split(' ') ?? [])].map((like) => FAMILIES[like]).find(Boolean);
+  const family = [id, ...(os.ID_LIKE?.split(' ') ?? [])]
+    .map((like) => FAMILIES[like])
+    .find(Boolean);
   facts.distribution_major_version = facts.distribution_version.split('.')[0] ?? 'NA';
   facts.os_family = family ?? facts.distribution;
   return facts;

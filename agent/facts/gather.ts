@@ -14,7 +14,13 @@ import { chrootFacts, commandLineFacts, environmentFacts, loadFacts } from './pl
 import { platformFacts, resolverFacts, userFacts } from './platform.ts';
 import { pythonFacts } from './python.ts';
 import { words } from './read.ts';
-import { apparmorFacts, capabilityFacts, fipsFacts, hostKeyFacts, selinuxFacts } from './security.ts';
+import {
+  apparmorFacts,
+  capabilityFacts,
+  fipsFacts,
+  hostKeyFacts,
+  selinuxFacts,
+} from './security.ts';
 import { virtualFacts } from './virtual.ts';
 
 export const DEFAULT_FACT_PATH = '/etc/ansible/facts.d';
@@ -67,7 +73,9 @@ function namesOf({ name, aliases = '' }: Collector): string[] {
 
 function collectorsNamed(subset: string): readonly Collector[] {
   if (subset === 'all') return COLLECTORS;
-  return COLLECTORS.filter((collector) => (subset === 'min' ? !collector.extra : namesOf(collector).includes(subset)));
+  return COLLECTORS.filter((collector) =>
+    subset === 'min' ? !collector.extra : namesOf(collector).includes(subset),
+  );
 }
 
 function refuseSubset(subset: string): never {
@@ -83,13 +91,17 @@ function chooseCollectors(subsets: readonly string[]): Collector[] {
   const isGroup = (subset: string): boolean => subset === 'all' || subset === 'min';
   const included = subsets.filter((subset) => !subset.startsWith('!'));
   const chosen = new Set(['min', ...included.filter(isGroup)].flatMap(collectorsNamed));
-  for (const subset of subsets.filter((name) => name.startsWith('!')).map((name) => name.slice(1))) {
-    for (const collector of collectorsNamed(subset)) if (subset !== 'all' || collector.extra) chosen.delete(collector);
+  for (const subset of subsets
+    .filter((name) => name.startsWith('!'))
+    .map((name) => name.slice(1))) {
+    for (const collector of collectorsNamed(subset))
+      if (subset !== 'all' || collector.extra) chosen.delete(collector);
   }
   for (const subset of included.filter((name) => !isGroup(name))) {
     chosen.add(collectorsNamed(subset)[0] ?? refuseSubset(subset));
   }
-  for (const { requires = [] } of chosen) for (const needed of requires.flatMap(collectorsNamed)) chosen.add(needed);
+  for (const { requires = [] } of chosen)
+    for (const needed of requires.flatMap(collectorsNamed)) chosen.add(needed);
   return COLLECTORS.filter((collector) => chosen.has(collector));
 }
 
@@ -102,7 +114,8 @@ export function gatherFacts(request: FactRequest): Dict {
     warn: request.warn ?? (() => {}),
   };
   const facts = new Dict();
-  const subsets = request.subsets.length > 0 ? request.subsets.map((subset) => subset.trim()) : ['all'];
+  const subsets =
+    request.subsets.length > 0 ? request.subsets.map((subset) => subset.trim()) : ['all'];
   for (const collector of chooseCollectors(subsets)) {
     const found = collector.collect(gathering);
     if (found instanceof Dict) facts.update(found);

@@ -9,12 +9,16 @@ import { queryWith, type Collector, type Gathering } from './collector.ts';
 import { attempt, namesIn } from './read.ts';
 
 function parseJson(text: string): Value | undefined {
-  return attempt(() => (require('../values/json.ts') as typeof import('../values/json.ts')).parseJson(text));
+  return attempt(() =>
+    (require('../values/json.ts') as typeof import('../values/json.ts')).parseJson(text),
+  );
 }
 
 function parseSections(text: string, path: string): Dict | undefined {
   const { parseIni } = require('../values/ini.ts') as typeof import('../values/ini.ts');
-  const sections = attempt(() => [...parseIni(text, path)].filter(([title]) => title !== 'DEFAULT'));
+  const sections = attempt(() =>
+    [...parseIni(text, path)].filter(([title]) => title !== 'DEFAULT'),
+  );
   const optionsOf = (entries: Map<string, IniEntry>): Dict =>
     new Dict(Array.from(entries, ([name, { value = '' }]) => [name, value]));
   return sections && new Dict(sections.map(([title, entries]) => [title, optionsOf(entries)]));
@@ -28,7 +32,9 @@ function outputOf(path: string, { env, timeoutMs }: Gathering): string {
     throw new KedgeError(`Could not execute fact script (${path}): ${messageOf(error)}`);
   }
   if (done.rc === 0) return done.stdout;
-  throw new KedgeError(`Failure executing fact script (${path}), rc: ${done.rc}, err: ${done.stderr}`);
+  throw new KedgeError(
+    `Failure executing fact script (${path}), rc: ${done.rc}, err: ${done.stderr}`,
+  );
 }
 
 /** A fact that cannot be had is its error's text, so that one bad file does not stop a run. */
@@ -65,7 +71,10 @@ function borrowed(name: string, argumentSets: readonly string[][]): Collector {
       const query = queryWith(name, gathering);
       if (!query) return {};
       return new Dict().deferFamily(`${name}_`, () => {
-        const output = argumentSets.reduce<string | undefined>((text, args) => text ?? query(...args), undefined);
+        const output = argumentSets.reduce<string | undefined>(
+          (text, args) => text ?? query(...args),
+          undefined,
+        );
         const facts = output === undefined ? undefined : parseJson(output);
         if (!(facts instanceof Dict)) return new Dict();
         return facts.renamed((key) => `${name}_${key as string}`.replaceAll('-', '_'));

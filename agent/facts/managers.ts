@@ -29,7 +29,11 @@ export function packageManager(): string {
   return name === 'dnf' && linkName(program) === 'dnf5' ? 'dnf5' : name;
 }
 
-const INIT_NAMES: Record<string, string> = { procd: 'openwrt_init', 'runit-init': 'runit', 'openrc-init': 'openrc' };
+const INIT_NAMES: Record<string, string> = {
+  procd: 'openwrt_init',
+  'runit-init': 'runit',
+  'openrc-init': 'openrc',
+};
 
 export function systemdIsRunning(): boolean {
   return exists('/run/systemd/system');

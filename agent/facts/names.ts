@@ -19,9 +19,14 @@ export function hostname(): string {
 /** The names of a host's address in the lines of a hosts file. */
 export function namesInHosts(lines: readonly string[], name: string): string[] | undefined {
   const rows = lines.map((line) => words(line.replace(/#.*/, '')));
-  const own = rows.filter((row) => row.slice(1).some((alias) => alias.toLowerCase() === name.toLowerCase()));
+  const own = rows.filter((row) =>
+    row.slice(1).some((alias) => alias.toLowerCase() === name.toLowerCase()),
+  );
   // The resolver prefers IPv6's loopback address, and otherwise one that needs no IPv6 route.
-  const best = own.find(([address]) => address === '::1') ?? own.find(([address]) => !address?.includes(':')) ?? own[0];
+  const best =
+    own.find(([address]) => address === '::1') ??
+    own.find(([address]) => !address?.includes(':')) ??
+    own[0];
   return best && rows.find(([address]) => address === best[0])?.slice(1);
 }
 
@@ -29,7 +34,11 @@ function namesFromResolver(name: string): string[] {
   const getent = findProgram('getent');
   if (getent === undefined) return [];
   const ask = (database: string, key: string): string[] =>
-    words(runProgramSync([getent, database, key], { timeoutMs: LOOKUP_TIMEOUT_MS }).stdout.split('\n')[0] ?? '');
+    words(
+      runProgramSync([getent, database, key], { timeoutMs: LOOKUP_TIMEOUT_MS }).stdout.split(
+        '\n',
+      )[0] ?? '',
+    );
   const [address] = ask('ahosts', name);
   return address === undefined ? [] : ask('hosts', address).slice(1);
 }
@@ -57,5 +66,7 @@ export function nameFacts(name = nodename()): Facts {
 
 /** The addresses of the interfaces that are up, loopback included. */
 export function addresses(): string[] {
-  return Object.values(networkInterfaces()).flatMap((entries = []) => entries.map(({ address }) => address));
+  return Object.values(networkInterfaces()).flatMap((entries = []) =>
+    entries.map(({ address }) => address),
+  );
 }

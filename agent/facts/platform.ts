@@ -57,16 +57,23 @@ export const userFacts: Collector = {
   },
 };
 
-export const environmentFacts: Collector = { name: 'env', collect: ({ env }) => ({ env: { ...env } }) };
+export const environmentFacts: Collector = {
+  name: 'env',
+  collect: ({ env }) => ({ env: { ...env } }),
+};
 
 /** The kernel's arguments. Of one that is repeated, `cmdline` has the last value and `proc_cmdline` a list. */
 export function parseKernelArguments(line: string): { cmdline: Dict; proc_cmdline: Dict } {
-  const [last, all] = [new Dict(), new Dict()];
+  const last = new Dict();
+  const all = new Dict();
   for (const word of line.match(/(?:"[^"]*"|\S)+/g) ?? []) {
     const [, name = '', value = true] = /^([^=]*)(?:=([^]*))?/.exec(word) ?? [];
     const earlier = value === true ? undefined : all.get(name);
     last.set(name, value);
-    all.set(name, earlier === undefined ? value : [...(Array.isArray(earlier) ? earlier : [earlier]), value]);
+    all.set(
+      name,
+      earlier === undefined ? value : [...(Array.isArray(earlier) ? earlier : [earlier]), value],
+    );
   }
   return { cmdline: last, proc_cmdline: all };
 }
@@ -81,14 +88,17 @@ export const commandLineFacts: Collector = {
 
 export function parseResolverSettings(lines: readonly string[]): Dict {
   const dns = new Dict();
-  const append = (name: string, items: string[]): Dict => dns.set(name, [...((dns.get(name) ?? []) as []), ...items]);
+  const append = (name: string, items: string[]): Dict =>
+    dns.set(name, [...((dns.get(name) ?? []) as []), ...items]);
   for (const line of lines) {
     const [keyword, ...values] = words(line);
     if (keyword === 'nameserver') append('nameservers', values);
     else if (keyword === 'search' || keyword === 'sortlist') dns.set(keyword, values);
     else if (keyword === 'domain' && values[0] !== undefined) dns.set(keyword, values[0]);
     else if (keyword === 'options') {
-      const options = values.map((option) => option.split(':')).map(([name = '', on = true]) => [name, on] as const);
+      const options = values
+        .map((option) => option.split(':'))
+        .map(([name = '', on = true]) => [name, on] as const);
       dns.set(keyword, new Dict([...((dns.get(keyword) ?? []) as Dict), ...options]));
     }
   }
@@ -115,7 +125,9 @@ export const loadFacts: Collector = {
 export function isChroot(env: Environment): boolean {
   if (env.debian_chroot) return true;
   const [own, first] = ['/', '/proc/1/root/.'].map((path) => attempt(() => statOf(path)));
-  return own !== undefined && first !== undefined && (own.ino !== first.ino || own.dev !== first.dev);
+  return (
+    own !== undefined && first !== undefined && (own.ino !== first.ino || own.dev !== first.dev)
+  );
 }
 
 export const chrootFacts: Collector = {

@@ -3,7 +3,12 @@ import { factDict, queryWith, type Collector, type Gathering } from './collector
 import { words } from './read.ts';
 import { once } from '../values/once.ts';
 
-const CANDIDATES = ['/usr/bin/python3', '/usr/libexec/platform-python', 'python3', '/usr/bin/python'];
+const CANDIDATES = [
+  '/usr/bin/python3',
+  '/usr/libexec/platform-python',
+  'python3',
+  '/usr/bin/python',
+];
 const SCRIPT = `import sys
 try: import _ssl; ssl = 1
 except ImportError: ssl = 0

@@ -50,5 +50,8 @@ export function parseAssignments(text: string): Record<string, string | undefine
 
 /** The "name: value" lines of a program's output or of a file in /proc. */
 export function parseLabelled(text: string): [string, string][] {
-  return Array.from(text.matchAll(/^([^:\n]+):(.*)/gm), ([, name = '', value = '']) => [name.trim(), value.trim()]);
+  return Array.from(text.matchAll(/^([^:\n]+):(.*)/gm), ([, name = '', value = '']) => [
+    name.trim(),
+    value.trim(),
+  ]);
 }

@@ -7,7 +7,8 @@ export const SELINUX_SETTINGS = '/etc/selinux/config';
 /** The mode that SELinux is in now. */
 export function selinuxMode(): 'enforcing' | 'permissive' | 'disabled' {
   const enforce = peek(`${SELINUX_FILES}/enforce`);
-  return enforce === undefined ? 'disabled' : enforce === '1' ? 'enforcing' : 'permissive';
+  if (enforce === undefined) return 'disabled';
+  return enforce === '1' ? 'enforcing' : 'permissive';
 }
 
 export const selinuxFacts: Collector = {
@@ -30,7 +31,9 @@ export const selinuxFacts: Collector = {
 
 export const apparmorFacts: Collector = {
   name: 'apparmor',
-  collect: () => ({ apparmor: { status: exists('/sys/kernel/security/apparmor') ? 'enabled' : 'disabled' } }),
+  collect: () => ({
+    apparmor: { status: exists('/sys/kernel/security/apparmor') ? 'enabled' : 'disabled' },
+  }),
 };
 
 export const fipsFacts: Collector = {
@@ -45,8 +48,10 @@ export const capabilityFacts: Collector = {
     const query = queryWith('capsh', gathering);
     return deferAll(['system_capabilities_enforced', 'system_capabilities'], () => {
       const current = /^Current: *(.*)/m.exec(query?.('--print') ?? '')?.[1];
-      if (current === undefined) return { system_capabilities_enforced: 'N/A', system_capabilities: 'N/A' };
-      if (current === '=ep') return { system_capabilities_enforced: 'False', system_capabilities: [] };
+      if (current === undefined)
+        return { system_capabilities_enforced: 'N/A', system_capabilities: 'N/A' };
+      if (current === '=ep')
+        return { system_capabilities_enforced: 'False', system_capabilities: [] };
       const names = (current.split('=')[1] ?? '').split(',').map((name) => name.trim());
       return { system_capabilities_enforced: 'True', system_capabilities: names };
     });

@@ -43,8 +43,11 @@ const MACHINE_SIGNS: readonly Sign[] = [
 type ReadFile = (path: string) => string | undefined;
 
 function matching(signs: readonly Sign[], read: ReadFile): string[] {
-  const texts = new Map([...new Set(signs.map(([path]) => path))].map((path) => [path, read(path)]));
-  const fits = ([path, pattern]: Sign): boolean => texts.get(path) !== undefined && pattern.test(texts.get(path) ?? '');
+  const texts = new Map(
+    [...new Set(signs.map(([path]) => path))].map((path) => [path, read(path)]),
+  );
+  const fits = ([path, pattern]: Sign): boolean =>
+    texts.get(path) !== undefined && pattern.test(texts.get(path) ?? '');
   return signs.filter(fits).map(([, , technology]) => technology);
 }
 
@@ -63,15 +66,22 @@ export function describeVirtualization(
   const containers = matching(CONTAINER_SIGNS, read);
   const named = read('/run/systemd/container');
   if (named) containers.push(named);
-  if (read('/proc/vz/veinfo') !== undefined && !hosted.includes('openvz')) containers.push('openvz');
+  if (read('/proc/vz/veinfo') !== undefined && !hosted.includes('openvz'))
+    containers.push('openvz');
   const xen = read('/proc/xen/capabilities');
   const isXenHost = xen?.includes('control_d') ?? false;
-  const guest = [...containers, ...(xen === undefined || isXenHost ? [] : ['xen']), ...matching(MACHINE_SIGNS, read)];
+  const guest = [
+    ...containers,
+    ...(xen === undefined || isXenHost ? [] : ['xen']),
+    ...matching(MACHINE_SIGNS, read),
+  ];
   const host = [...(isXenHost ? ['xen'] : []), ...hosted];
   return {
     virtualization_type: guest[0] ?? host[0] ?? 'NA',
     virtualization_role: guest.length > 0 ? 'guest' : host.length > 0 ? 'host' : 'NA',
-    virtualization_tech_guest: [...new Set([...guest, ...(containers.length > 0 ? ['container'] : [])])],
+    virtualization_tech_guest: [
+      ...new Set([...guest, ...(containers.length > 0 ? ['container'] : [])]),
+    ],
     virtualization_tech_host: host,
   };
 }
@@ -84,7 +94,9 @@ export const virtualFacts: Collector = {
   extra: true,
   collect() {
     // A task can make the machine a host, but not a guest.
-    const hosted = Object.entries(HOST_SIGNS).flatMap(([name, path]) => (exists(path) ? [name] : []));
+    const hosted = Object.entries(HOST_SIGNS).flatMap(([name, path]) =>
+      exists(path) ? [name] : [],
+    );
     return deferAll(NAMES, () => describeVirtualization(peek, hosted));
   },
 };

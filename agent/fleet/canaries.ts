@@ -7,7 +7,12 @@ import type { ReportKeys } from './report-keys.ts';
 import { Reports, type Reading } from './repository.ts';
 import { isSilent } from './view.ts';
 
-export function nameCanaries(pattern: string, inventory: Inventory, own: string, listed: ReportKeys): NamedCanaries {
+export function nameCanaries(
+  pattern: string,
+  inventory: Inventory,
+  own: string,
+  listed: ReportKeys,
+): NamedCanaries {
   const hosts = inventory.match(pattern);
   const keys = hosts.flatMap((host) => (listed.get(host) ?? []).map((key) => ({ host, key })));
   return { hosts, keys, isOneOfThem: hosts.includes(own) };
@@ -26,7 +31,10 @@ function summarise(host: string, reading: Reading | undefined): CanaryReport {
 }
 
 /** Reports that cannot be read hold the host, as silent canaries do. */
-export async function readCanaries(settings: Settings, { hosts, keys = [] }: NamedCanaries): Promise<CanaryReport[]> {
+export async function readCanaries(
+  settings: Settings,
+  { hosts, keys = [] }: NamedCanaries,
+): Promise<CanaryReport[]> {
   const listed = new Map<string, string[]>();
   for (const { host, key } of keys) listed.set(host, [...(listed.get(host) ?? []), key]);
   try {

@@ -7,7 +7,14 @@ import type { Settings } from '../settings/settings.ts';
 import { readStatus, type AgentMemory, type HostStatus } from '../state/status.ts';
 import { alertKey } from './alerts/news.ts';
 import { sendAlert } from './alerts/send.ts';
-import { dueAlerts, isReportDue, OUTBOX_VERSION, outboxFileOf, readOutbox, reportGist } from './outbox.ts';
+import {
+  dueAlerts,
+  isReportDue,
+  OUTBOX_VERSION,
+  outboxFileOf,
+  readOutbox,
+  reportGist,
+} from './outbox.ts';
 import type { Delivery, Outbox } from './outbox.ts';
 import { factsForReport, reportOf, type HostReport } from './report.ts';
 import { Reports } from './repository.ts';
@@ -21,12 +28,19 @@ export interface DispatchOrder {
 
 const LOCK_WAIT_MS = 120_000;
 
-function failed<Last extends Delivery>(last: Last | undefined, error: unknown): Partial<Last> & Delivery {
+function failed<Last extends Delivery>(
+  last: Last | undefined,
+  error: unknown,
+): Partial<Last> & Delivery {
   const { retryAfterMs } = error as { retryAfterMs?: number };
   return { ...last, error: errorText(error), retryAfterMs } as Partial<Last> & Delivery;
 }
 
-async function pushReport(settings: Settings, report: HostReport, outbox: Outbox): Promise<Outbox['report']> {
+async function pushReport(
+  settings: Settings,
+  report: HostReport,
+  outbox: Outbox,
+): Promise<Outbox['report']> {
   const last = outbox.report;
   if (settings.reports === undefined || !isReportDue(settings, report, outbox))
     return last && { ...last, error: undefined };
@@ -65,7 +79,11 @@ async function raiseAlerts(
   return alerts;
 }
 
-export async function dispatch({ settings, memory, outbox: remembered }: DispatchOrder): Promise<Outbox> {
+export async function dispatch({
+  settings,
+  memory,
+  outbox: remembered,
+}: DispatchOrder): Promise<Outbox> {
   // The status is read under the lock, so that an older one never overtakes a newer.
   const lock = await takeLock(join(settings.stateDir, 'outbox-lock'), LOCK_WAIT_MS);
   try {
@@ -76,7 +94,10 @@ export async function dispatch({ settings, memory, outbox: remembered }: Dispatc
     const store = (change: Partial<Outbox>): void => {
       outbox = { ...outbox, ...change, serial: outbox.serial + 1 };
       try {
-        writeAtomically(outboxFileOf(settings), JSON.stringify({ ...outbox, version: OUTBOX_VERSION }));
+        writeAtomically(
+          outboxFileOf(settings),
+          JSON.stringify({ ...outbox, version: OUTBOX_VERSION }),
+        );
       } catch {
         // The agent keeps it. Without one, the next pull says the same again.
       }

@@ -35,7 +35,11 @@ export function hasReceivers({ reports, alerts }: Settings): boolean {
 
 /** `remembered` is the agent's copy, which stands in while the disk cannot keep it. */
 export function readOutbox(settings: Settings, remembered?: Outbox): Outbox {
-  const stored = { serial: 0, alerts: {}, ...readRecord<Partial<Outbox>>(outboxFileOf(settings), OUTBOX_VERSION) };
+  const stored = {
+    serial: 0,
+    alerts: {},
+    ...readRecord<Partial<Outbox>>(outboxFileOf(settings), OUTBOX_VERSION),
+  };
   return remembered && remembered.serial > stored.serial ? remembered : stored;
 }
 
@@ -49,7 +53,11 @@ export function reportGist(settings: Settings, report: HostReport): string {
   return `${stableHash(settings.reports ?? '')} ${gistOf(report)}`;
 }
 
-export function isReportDue(settings: Settings, report: HostReport, { report: last }: Outbox): boolean {
+export function isReportDue(
+  settings: Settings,
+  report: HostReport,
+  { report: last }: Outbox,
+): boolean {
   if (settings.reports === undefined) return false;
   return last?.gist !== reportGist(settings, report) || isHeartbeatDue(settings, last);
 }
@@ -64,13 +72,19 @@ export function dueAlerts(
     const key = alertKey(alert);
     const last = alerts[key];
     const gist = newsFor(alert, status, last?.gist);
-    const beats = alert.type === 'ping' && status.troubles.length === 0 && isHeartbeatDue(settings, last);
+    const beats =
+      alert.type === 'ping' && status.troubles.length === 0 && isHeartbeatDue(settings, last);
     if (gist !== undefined) return { alert, key, gist };
     return beats ? { alert, key, gist: last?.gist ?? '' } : [];
   });
 }
 
-export function hasNews(settings: Settings, status: HostStatus, outbox: Outbox, hasAgent: boolean): boolean {
+export function hasNews(
+  settings: Settings,
+  status: HostStatus,
+  outbox: Outbox,
+  hasAgent: boolean,
+): boolean {
   return (
     isReportDue(settings, reportOf(status, settings, hasAgent), outbox) ||
     dueAlerts(settings, status, outbox).length > 0
@@ -80,5 +94,7 @@ export function hasNews(settings: Settings, status: HostStatus, outbox: Outbox, 
 /** Why the last report or alerts did not get through. */
 export function deliveryFaults(settings: Settings, { report, alerts }: Outbox): string[] {
   const own = settings.alerts.map((alert) => alerts[alertKey(alert)]?.error);
-  return [settings.reports === undefined ? undefined : report?.error, ...own].filter((error) => error !== undefined);
+  return [settings.reports === undefined ? undefined : report?.error, ...own].filter(
+    (error) => error !== undefined,
+  );
 }

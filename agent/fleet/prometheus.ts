@@ -38,15 +38,23 @@ const QUERIES = {
 
 type Answers = Record<keyof typeof QUERIES, Sample[]>;
 
-async function query({ url, tokenFile, caFile, timeoutMs }: PrometheusAccess, expression: string): Promise<Sample[]> {
+async function query(
+  { url, tokenFile, caFile, timeoutMs }: PrometheusAccess,
+  expression: string,
+): Promise<Sample[]> {
   const address = `${url.replace(/\/+$/, '')}/api/v1/query?${new URLSearchParams({ query: expression }).toString()}`;
   const headers = { authorization: tokenFile && `Bearer ${readSecretFile(tokenFile)}` };
   const response = await request(address, { headers, ca: caFile, timeoutMs });
   const text = (await response.bytes(LARGEST_ANSWER)).toString();
-  const answer = (text.startsWith('{') ? JSON.parse(text) : {}) as { error?: string; data?: { result?: Sample[] } };
+  const answer = (text.startsWith('{') ? JSON.parse(text) : {}) as {
+    error?: string;
+    data?: { result?: Sample[] };
+  };
   if (Array.isArray(answer.data?.result)) return answer.data.result;
   const status =
-    response.status === 200 ? "that is not Prometheus's API" : `HTTP ${response.status} ${response.statusText}`;
+    response.status === 200
+      ? "that is not Prometheus's API"
+      : `HTTP ${response.status} ${response.statusText}`;
   throw new Error(oneLine(answer.error ?? status));
 }
 
@@ -55,7 +63,9 @@ function targetOf({ metric }: Sample): string {
 }
 
 function byTarget(samples: readonly Sample[]): Map<string, Sample[]> {
-  return new Map(groupBy(samples, targetOf).map((group) => [group[0] ? targetOf(group[0]) : '', group]));
+  return new Map(
+    groupBy(samples, targetOf).map((group) => [group[0] ? targetOf(group[0]) : '', group]),
+  );
 }
 
 /** As a report, so that it is bounded and made printable like one. */
@@ -68,7 +78,9 @@ function reportFrom(seen: Sample, of: (name: keyof Answers) => Sample[]): Buffer
   const failed = staged('failed');
   const waiting = staged('waiting');
   const [ended] = of('ended').map(({ value }) => new Date(Number(value[1]) * 1000));
-  const counts = Object.fromEntries(of('tasks').map(({ metric, value }) => [metric.status ?? '', Number(value[1])]));
+  const counts = Object.fromEntries(
+    of('tasks').map(({ metric, value }) => [metric.status ?? '', Number(value[1])]),
+  );
   const outcome = counts.changed ? 'changed' : 'ok';
   const isPresent = of('present').length > 0;
   const report = {
@@ -82,7 +94,11 @@ function reportFrom(seen: Sample, of: (name: keyof Answers) => Sample[]): Buffer
     commit,
     troubles,
     last_run: isPresent &&
-      ended && { ...counts, ended, status: troubles.includes(TROUBLES.failed) ? 'failed' : outcome },
+      ended && {
+        ...counts,
+        ended,
+        status: troubles.includes(TROUBLES.failed) ? 'failed' : outcome,
+      },
     failure: failed && { commit: failed.commit, error: 'see `kedge status` on the host' },
     waiting: waiting && { commit: waiting.commit, reason: waiting.reason },
     applied: commit === failed?.commit ? [] : [commit],
@@ -96,16 +112,20 @@ export async function readPrometheus(access: PrometheusAccess): Promise<Map<stri
     async ([name, expression]) => [name, await query(access, expression)] as const,
   );
   const entries = await Promise.all(asking).catch((cause: unknown) => {
-    const reason = cause instanceof Error && 'reason' in cause ? String(cause.reason) : messageOf(cause);
+    const reason =
+      cause instanceof Error && 'reason' in cause ? String(cause.reason) : messageOf(cause);
     throw new KedgeError(`Cannot query ${maskUrl(access.url)}: ${reason}`, { cause });
   });
   const targets = new Map(entries.map(([name, samples]) => [name, byTarget(samples)]));
   const seen = entries.find(([name]) => name === 'seen')?.[1] ?? [];
   const readings = new Map<string, Reading>();
   // Of two targets with one name, as after a change of address, the one that is still there counts.
-  const presence = (sample: Sample): number => Number(targets.get('present')?.has(targetOf(sample)));
+  const presence = (sample: Sample): number =>
+    Number(targets.get('present')?.has(targetOf(sample)));
   for (const sample of seen.toSorted((one, other) => presence(one) - presence(other))) {
-    const report = parseReport(reportFrom(sample, (name) => targets.get(name)?.get(targetOf(sample)) ?? []));
+    const report = parseReport(
+      reportFrom(sample, (name) => targets.get(name)?.get(targetOf(sample)) ?? []),
+    );
     readings.set(report.name, { report });
   }
   return readings;

@@ -62,7 +62,13 @@ function shorten(text: string): string {
   return mask(text).slice(0, LONGEST_TEXT);
 }
 
-function failureOf({ troubles, failure, refused, held, triedCommit }: HostStatus): ReportedFailure | null {
+function failureOf({
+  troubles,
+  failure,
+  refused,
+  held,
+  triedCommit,
+}: HostStatus): ReportedFailure | null {
   const of = (
     commit: string | undefined,
     { error, task, source }: NonNullable<HostStatus['failure']>,
@@ -90,18 +96,29 @@ function waitOf({ waiting }: HostStatus): ReportedWait | null {
 /** A host with no agent reports only when it runs. */
 function reportsEveryMs({ heartbeatMs, converge }: Settings, hasAgent: boolean): number {
   if (hasAgent) return heartbeatMs;
-  return Math.max(heartbeatMs, USUAL_CRON_MS, converge && 'everyMs' in converge ? converge.everyMs : 0);
+  return Math.max(
+    heartbeatMs,
+    USUAL_CRON_MS,
+    converge && 'everyMs' in converge ? converge.everyMs : 0,
+  );
 }
 
 export function reportOf(status: HostStatus, settings: Settings, hasAgent: boolean): HostReport {
   const { lastRun: run, commits, pause } = status;
   // The fault itself may quote the settings, and every host can read a report.
   const settingsFault =
-    status.settingsFault && 'The settings file cannot be used as it is. `kedge status` on the host says why';
-  const details = [status.fetchTrouble?.error, settingsFault, status.storeFault, status.listenFault];
+    status.settingsFault &&
+    'The settings file cannot be used as it is. `kedge status` on the host says why';
+  const details = [
+    status.fetchTrouble?.error,
+    settingsFault,
+    status.storeFault,
+    status.listenFault,
+  ];
   const isFailed = ({ id, isFailing, hold }: HostStatus['commits'][number]): boolean =>
     id === status.refused?.commit || isFailing === true || hold !== undefined;
-  const idsOf = (some: HostStatus['commits']): string[] => some.slice(0, MOST_LISTED).map(({ id }) => id);
+  const idsOf = (some: HostStatus['commits']): string[] =>
+    some.slice(0, MOST_LISTED).map(({ id }) => id);
   return {
     name: status.name,
     host: status.host,
@@ -121,7 +138,9 @@ export function reportOf(status: HostStatus, settings: Settings, hasAgent: boole
         }
       : null,
     failure: failureOf(status),
-    details: [...details, pause && `paused ${pauseTerms(pause)}`].filter((text) => text !== undefined).map(shorten),
+    details: [...details, pause && `paused ${pauseTerms(pause)}`]
+      .filter((text) => text !== undefined)
+      .map(shorten),
     waiting: waitOf(status),
     applied: idsOf(commits.filter((known) => known.hasSucceeded && !isFailed(known))),
     failed: idsOf(commits.filter(isFailed)),
@@ -130,7 +149,8 @@ export function reportOf(status: HostStatus, settings: Settings, hasAgent: boole
 }
 
 export function factsForReport(): Record<string, string> {
-  const { distribution } = require('../facts/distribution.ts') as typeof import('../facts/distribution.ts');
+  const { distribution } =
+    require('../facts/distribution.ts') as typeof import('../facts/distribution.ts');
   const system = distribution();
   return {
     distribution: `${system.distribution} ${system.distribution_version}`,
@@ -141,9 +161,29 @@ export function factsForReport(): Record<string, string> {
 
 /** What must differ for a report to be news. Times do not count, nor an error's words, which may differ at each retry. */
 export function gistOf(report: HostReport): string {
-  const { name, kedge, commit, troubles, last_run: run, failure, waiting, applied, failed } = report;
+  const {
+    name,
+    kedge,
+    commit,
+    troubles,
+    last_run: run,
+    failure,
+    waiting,
+    applied,
+    failed,
+  } = report;
   const counts = run && { ...run, ended: undefined };
   const lists = [applied.toSorted(), failed.toSorted()];
   const wait = waiting && { ...waiting, until: undefined };
-  return JSON.stringify([name, kedge, commit, troubles, counts, failure?.commit, failure?.source, wait, lists]);
+  return JSON.stringify([
+    name,
+    kedge,
+    commit,
+    troubles,
+    counts,
+    failure?.commit,
+    failure?.source,
+    wait,
+    lists,
+  ]);
 }

@@ -20,7 +20,8 @@ const TRIES = 4;
 
 /** What git would not take in a branch's name is spelt as in a URL. */
 function refOf(name: string): string {
-  const escape = (text: string): string => Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&');
+  const escape = (text: string): string =>
+    Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&');
   return PREFIX + name.replace(/[^\w.-]+|^\.|\.(?=\.|$|lock$)/g, escape);
 }
 
@@ -49,7 +50,11 @@ export class Reports {
     private readonly settings: Settings,
   ) {
     const { caFile, knownHosts, acceptHostKey, sshArgs, fetchTimeoutMs } = settings;
-    const own = { repo: url, tokenFile: settings.reportsTokenFile, privateKey: settings.reportsPrivateKey };
+    const own = {
+      repo: url,
+      tokenFile: settings.reportsTokenFile,
+      privateKey: settings.reportsPrivateKey,
+    };
     const shared = { caFile, knownHosts, acceptHostKey, sshArgs, fetchTimeoutMs };
     this.remote = new Remote(url, { ...own, ...shared, largestAnswer: LARGEST_ANSWER });
     this.branches = new Branches(this.remote, 'report.json');
@@ -57,10 +62,14 @@ export class Reports {
 
   /** Gives the id of the new commit. `previous` is that of the last one. */
   async push(report: HostReport, previous: string | undefined): Promise<string> {
-    const content = Buffer.from(`${JSON.stringify({ version: REPORT_VERSION, ...report }, undefined, 2)}\n`);
+    const content = Buffer.from(
+      `${JSON.stringify({ version: REPORT_VERSION, ...report }, undefined, 2)}\n`,
+    );
     const subject = report.troubles.join('; ') || 'well';
     const message = `${subject}\n\n${signReport(content, signingKey(this.settings))}`;
-    return this.branches.write(refOf(report.name), { message, content }, previous).catch(this.failure('report to'));
+    return this.branches
+      .write(refOf(report.name), { message, content }, previous)
+      .catch(this.failure('report to'));
   }
 
   forget(name: string): Promise<void> {
@@ -107,10 +116,10 @@ export class Reports {
       const own = hint
         ?.replace('token_file', 'reports_token_file')
         .replace('--private-key or private_key', 'reports_private_key');
-      throw new FetchError(message.replace(/^Cannot fetch \S+/, `Cannot ${verb} ${maskUrl(this.url)}:`), {
-        hint: own,
-        retryAfterMs,
-      });
+      throw new FetchError(
+        message.replace(/^Cannot fetch \S+/, `Cannot ${verb} ${maskUrl(this.url)}:`),
+        { hint: own, retryAfterMs },
+      );
     };
   }
 }

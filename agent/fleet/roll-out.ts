@@ -15,7 +15,8 @@ export function rollOutOf(
   includes: (later: string) => boolean = () => false,
 ): RollOut {
   const isIt = (id: string | null | undefined): boolean => id?.startsWith(commit) ?? false;
-  const isOrIncludes = (id: string | null | undefined): boolean => typeof id === 'string' && (isIt(id) || includes(id));
+  const isOrIncludes = (id: string | null | undefined): boolean =>
+    typeof id === 'string' && (isIt(id) || includes(id));
   const stageOf = ({ report }: HostView): keyof RollOut => {
     if (!report) return 'pending';
     // A host that has since been rolled back, or forced back, has not applied it any more.
@@ -56,7 +57,13 @@ export function progressOf({ hosts }: FleetView): Progress[] {
     if (!commit) return [];
     const stages = reports.map((report) => stageAt(report, commit));
     const count = (stage: keyof Progress): number => stages.filter((each) => each === stage).length;
-    return { commit, on: count('on'), past: count('past'), failed: count('failed'), waiting: count('waiting') };
+    return {
+      commit,
+      on: count('on'),
+      past: count('past'),
+      failed: count('failed'),
+      waiting: count('waiting'),
+    };
   });
   return all.sort((one, other) => one.past - other.past || one.on - other.on);
 }

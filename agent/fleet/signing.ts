@@ -1,5 +1,12 @@
 // Reports are signed as `ssh-keygen -Y sign -n kedge-report` would, with an Ed25519 key (OpenSSH's PROTOCOL.sshsig).
-import { createHash, createPrivateKey, generateKeyPairSync, sign, verify, type KeyObject } from 'node:crypto';
+import {
+  createHash,
+  createPrivateKey,
+  generateKeyPairSync,
+  sign,
+  verify,
+  type KeyObject,
+} from 'node:crypto';
 import { join } from 'node:path';
 import { writeDurably } from '../host/durable.ts';
 import { readText } from '../host/files.ts';
@@ -60,7 +67,13 @@ function signedData(content: Buffer): Buffer {
 }
 
 function envelope(publicKey: Buffer, signature: Buffer): Buffer {
-  return Buffer.concat([MAGIC, FORMAT, fields(publicKey), TERMS, fields(fields(KEY_TYPE, signature))]);
+  return Buffer.concat([
+    MAGIC,
+    FORMAT,
+    fields(publicKey),
+    TERMS,
+    fields(fields(KEY_TYPE, signature)),
+  ]);
 }
 
 export function signReport(content: Buffer, key: KeyObject): string {
@@ -75,7 +88,9 @@ export function signReport(content: Buffer, key: KeyObject): string {
 export function isSignedBy(content: Buffer, message: string, keys: readonly string[]): boolean {
   const given = Buffer.from(ARMORED.exec(message)?.[1] ?? '', 'base64');
   const signature = given.subarray(-64);
-  const publicKey = keys.map((key) => Buffer.from(key, 'base64')).find((key) => envelope(key, signature).equals(given));
+  const publicKey = keys
+    .map((key) => Buffer.from(key, 'base64'))
+    .find((key) => envelope(key, signature).equals(given));
   try {
     const reader = new ByteReader(publicKey ?? Buffer.alloc(0));
     return (

@@ -32,7 +32,9 @@ const CLOCKS_DIFFER_MS = 300_000;
 /** A report from the future would never grow old. */
 export function isSilent({ time, silent_after_s }: HostReport, now: number): boolean {
   const ageMs = now - Date.parse(time);
-  return ageMs > silent_after_s * 1000 || -ageMs > Math.max(silent_after_s * 1000, CLOCKS_DIFFER_MS);
+  return (
+    ageMs > silent_after_s * 1000 || -ageMs > Math.max(silent_after_s * 1000, CLOCKS_DIFFER_MS)
+  );
 }
 
 function hostView(name: string, reading: Reading | undefined, now: number): HostView {
@@ -40,7 +42,8 @@ function hostView(name: string, reading: Reading | undefined, now: number): Host
   if ('fault' in reading) return { name, standing: 'untrusted', troubles: [reading.fault] };
   const { report } = reading;
   const { troubles } = report;
-  if (isSilent(report, now)) return { name, standing: 'silent', troubles: [SILENT, ...troubles], report };
+  if (isSilent(report, now))
+    return { name, standing: 'silent', troubles: [SILENT, ...troubles], report };
   if (troubles.length > 0) return { name, standing: 'troubled', troubles, report };
   return { name, standing: report.waiting ? 'waiting' : 'well', troubles, report };
 }
@@ -73,7 +76,9 @@ export function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => str
 
 /** The hosts that have reported, by the commit that they have applied. The most common comes first. */
 export function sharesOf({ hosts }: FleetView): CommitShare[] {
-  const reporting = hosts.filter(({ report, standing }) => report && (report.commit !== null || standing !== 'silent'));
+  const reporting = hosts.filter(
+    ({ report, standing }) => report && (report.commit !== null || standing !== 'silent'),
+  );
   const groups = groupBy(reporting, ({ report }) => report?.commit ?? '');
   return groups.map((group) => ({ commit: group[0]?.report?.commit ?? null, hosts: group }));
 }
@@ -86,6 +91,7 @@ export function groupByTrouble(hosts: readonly HostView[]): HostView[][] {
     const words = [failure?.error, ...details].join('\n').replaceAll(name, '').replace(/\d+/g, '');
     return JSON.stringify([troubles, failure?.commit, failure?.source, words]);
   });
-  const rankOf = ([first]: HostView[]): number => (first?.standing === 'troubled' && first.report?.failure ? 0 : 1);
+  const rankOf = ([first]: HostView[]): number =>
+    first?.standing === 'troubled' && first.report?.failure ? 0 : 1;
   return groups.sort((one, other) => rankOf(one) - rankOf(other));
 }

@@ -29,7 +29,9 @@ function storedRows(database: Database): string[][] {
   const stamp = `${info?.ino} ${info?.size} ${info?.ctimeMs}`;
   const cached = tables.get(database);
   if (cached?.stamp === stamp) return cached.rows;
-  const lines = (readText(`/etc/${database}`) ?? '').split('\n').filter((line) => /^[^#+-]/.test(line));
+  const lines = (readText(`/etc/${database}`) ?? '')
+    .split('\n')
+    .filter((line) => /^[^#+-]/.test(line));
   const rows = lines.map((line) => line.split(':'));
   tables.set(database, { stamp, rows });
   return rows;
@@ -41,7 +43,9 @@ export function localRows(database: Database): string[][] {
   const planned = currentOverlay()?.accounts;
   if (!planned?.size) return rows;
   const kept = rows.filter(([name]) => planned.get(`${database}:${name}`) === undefined);
-  const added = planned.entries().flatMap(([key, row]) => (row && key.startsWith(`${database}:`) ? [row] : []));
+  const added = planned
+    .entries()
+    .flatMap(([key, row]) => (row && key.startsWith(`${database}:`) ? [row] : []));
   return [...kept, ...added];
 }
 
@@ -79,7 +83,8 @@ export function findRow(database: Database, key: string | number): string[] | un
     .stdout.trimEnd()
     .split(':');
   if (currentOverlay()?.accounts.get(`${database}:${row[0]}`) !== undefined) return undefined;
-  return row[column] === String(key) || (column === 0 && row.length > 1 && !/^\d+$/.test(String(key)))
+  return row[column] === String(key) ||
+    (column === 0 && row.length > 1 && !/^\d+$/.test(String(key)))
     ? row
     : undefined;
 }

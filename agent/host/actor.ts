@@ -13,21 +13,38 @@ export class Actor {
   constructor(private readonly defaults: ProgramOptions) {}
 
   /** Runs a program. Its messages are in English, to be parsed. */
-  run([name = '', ...args]: readonly string[], options: ProgramOptions = {}): Promise<ProgramResult> {
+  run(
+    [name = '', ...args]: readonly string[],
+    options: ProgramOptions = {},
+  ): Promise<ProgramResult> {
     const { defaults } = this;
     const env = { ...defaults.env, ...IN_ENGLISH, ...options.env };
-    return runProgram([requireProgram(name, defaults.env), ...args], { ...defaults, ...options, env });
+    return runProgram([requireProgram(name, defaults.env), ...args], {
+      ...defaults,
+      ...options,
+      env,
+    });
   }
 
   /** Starts a program to talk to. The caller ends it when the task's time is up. */
-  start([name = '', ...args]: readonly string[], { cwd, env }: ProgramOptions): ChildProcessWithoutNullStreams {
+  start(
+    [name = '', ...args]: readonly string[],
+    { cwd, env }: ProgramOptions,
+  ): ChildProcessWithoutNullStreams {
     const { spawn } = require('node:child_process') as typeof import('node:child_process');
     const { defaults } = this;
-    return spawn(requireProgram(name, defaults.env), args, { cwd, env: { ...defaults.env, ...env } });
+    return spawn(requireProgram(name, defaults.env), args, {
+      cwd,
+      env: { ...defaults.env, ...env },
+    });
   }
 
   /** For a program's own bookkeeping. A file that the task manages is a step of its own, with diff and undo. */
-  writeFile(path: string, content: string | Buffer, options: { mode?: number; flag?: 'wx' } = {}): void {
+  writeFile(
+    path: string,
+    content: string | Buffer,
+    options: { mode?: number; flag?: 'wx' } = {},
+  ): void {
     fs.writeFileSync(systemPath(path), content, options);
   }
 

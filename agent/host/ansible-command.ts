@@ -4,7 +4,10 @@ import { quoteShellWord } from '../values/shell-words.ts';
 import { findProgram, type Environment } from './programs.ts';
 
 const NAME = 'ansible(?:-(?:playbook|pull|galaxy|vault|doc|inventory|config))?';
-const IN_SHELL_LINE = new RegExp(`(?<=(?:^|[;&|(\`\\n])\\s*)(${NAME}) +--version(?![^\\s;&|)\`])`, 'g');
+const IN_SHELL_LINE = new RegExp(
+  `(?<=(?:^|[;&|(\`\\n])\\s*)(${NAME}) +--version(?![^\\s;&|)\`])`,
+  'g',
+);
 
 /** The release of Jinja that kedge's templates follow. */
 const JINJA_VERSION = '3.1.2';
@@ -18,7 +21,9 @@ export function versionText(name: string, core: string): string {
 export function answeringVersion(argv: string[], core: string, env: Environment): string[] {
   const [name = '', ...args] = argv;
   const asks = args.join(' ') === '--version' && new RegExp(`^${NAME}$`).test(name);
-  return asks && findProgram(name, env) === undefined ? ['printf', '%s', versionText(name, core)] : argv;
+  return asks && findProgram(name, env) === undefined
+    ? ['printf', '%s', versionText(name, core)]
+    : argv;
 }
 
 /** The same for a shell's command line. */

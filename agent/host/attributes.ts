@@ -7,7 +7,10 @@ import { findProgram, runProgramSync } from './programs.ts';
 import { setContext } from './selinux-context.ts';
 
 /** Sets all but the flags, which `withFlags` sets. A link is changed itself, and has no mode. */
-export function setAttributes(path: string, { mode, uid, gid, atime, mtime, context }: Attributes): void {
+export function setAttributes(
+  path: string,
+  { mode, uid, gid, atime, mtime, context }: Attributes,
+): void {
   const target = systemPath(path);
   const info = fs.lstatSync(target);
   const hasMode = mode !== undefined && !info.isSymbolicLink();
@@ -20,7 +23,11 @@ export function setAttributes(path: string, { mode, uid, gid, atime, mtime, cont
   if (hasMode) fs.chmodSync(target, mode);
   if (atime !== undefined || mtime !== undefined) {
     // As text, because Node takes a negative number to mean now.
-    fs.lutimesSync(target, String(atime ?? info.atimeMs / 1000), String(mtime ?? info.mtimeMs / 1000));
+    fs.lutimesSync(
+      target,
+      String(atime ?? info.atimeMs / 1000),
+      String(mtime ?? info.mtimeMs / 1000),
+    );
   }
 }
 

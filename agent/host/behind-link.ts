@@ -31,7 +31,9 @@ function searchBit(folder: Stats, file: Stats): number {
 }
 
 /** Where a path is a link to a file that not everyone can read: the owner and mode that keep it so. */
-export function privacyBehindLink(path: string): Required<Pick<Attributes, 'uid' | 'gid' | 'mode'>> | undefined {
+export function privacyBehindLink(
+  path: string,
+): Required<Pick<Attributes, 'uid' | 'gid' | 'mode'>> | undefined {
   const info = lstatOf(path)?.isSymbolicLink() ? targetOf(path) : undefined;
   if (!info?.isFile()) return undefined;
   const folders = closedFolders(path);

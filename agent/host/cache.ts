@@ -40,7 +40,8 @@ export function readCache(name: string): Buffer | undefined {
     const { uid, mode, size } = fs.fstatSync(descriptor);
     if (uid !== process.geteuid?.() || mode & 0o077) return undefined;
     const content = Buffer.allocUnsafeSlow(size >> 1);
-    const isWhole = size > 0 && fs.readSync(descriptor, content) * 2 === size && goesOnWith(descriptor, content);
+    const isWhole =
+      size > 0 && fs.readSync(descriptor, content) * 2 === size && goesOnWith(descriptor, content);
     return isWhole ? content : undefined;
   } catch {
     return undefined;
@@ -52,8 +53,12 @@ export function readCache(name: string): Buffer | undefined {
 /** Names with the same first word are of a kind, of which the oldest make way. */
 function prune(folder: string, name: string): void {
   const kind = name.slice(0, name.indexOf('-') + 1);
-  const paths = fs.readdirSync(folder).flatMap((other) => (other.startsWith(kind) ? [join(folder, other)] : []));
-  const aged = paths.map((path) => ({ path, time: fs.statSync(path).mtimeMs })).sort((a, b) => b.time - a.time);
+  const paths = fs
+    .readdirSync(folder)
+    .flatMap((other) => (other.startsWith(kind) ? [join(folder, other)] : []));
+  const aged = paths
+    .map((path) => ({ path, time: fs.statSync(path).mtimeMs }))
+    .sort((a, b) => b.time - a.time);
   for (const { path } of aged.slice(KEPT_OF_A_KIND)) fs.rmSync(path);
 }
 

@@ -37,7 +37,10 @@ export async function carryOut(change: Change, programOptions: ProgramOptions): 
     return {};
   }
   try {
-    return { backupFile: change.kind === 'write' ? await writeFile(change, programOptions) : changePath(change) };
+    return {
+      backupFile:
+        change.kind === 'write' ? await writeFile(change, programOptions) : changePath(change),
+    };
   } catch (error) {
     throw error instanceof KedgeError ? error : explain(change, error);
   }
@@ -72,19 +75,25 @@ function makeDirectory(path: string, mode: number | undefined): void {
 }
 
 function hintFor({ kind, path }: FileChange, code: string | undefined): string | undefined {
-  if (code === 'EBUSY' && kind === 'write') return 'It is a mount point: `unsafe_writes: true` writes it in place.';
+  if (code === 'EBUSY' && kind === 'write')
+    return 'It is a mount point: `unsafe_writes: true` writes it in place.';
   if (code !== 'EPERM') return undefined;
-  const locked = [path, dirname(path)].find((candidate) => /[ia]/.test(readFlags(candidate)?.letters ?? ''));
-  return locked && `${locked} is immutable or append-only: see lsattr, and the \`attributes\` option.`;
+  const locked = [path, dirname(path)].find((candidate) =>
+    /[ia]/.test(readFlags(candidate)?.letters ?? ''),
+  );
+  return (
+    locked && `${locked} is immutable or append-only: see lsattr, and the \`attributes\` option.`
+  );
 }
 
 /** Node's message names a temporary path. This one names the task's, in the system's usual words. */
 function explain(change: FileChange, error: unknown): KedgeError {
   const [, words, call] = /^E[A-Z]+: ([^,]+), (\w+)/.exec(messageOf(error)) ?? [];
-  const reason = words === undefined ? messageOf(error) : words.charAt(0).toUpperCase() + words.slice(1);
+  const reason =
+    words === undefined ? messageOf(error) : words.charAt(0).toUpperCase() + words.slice(1);
   const step = /ch(own|mod)$/.exec(call ?? '')?.[0];
-  return new KedgeError(`Could not ${VERBS[change.kind]} ${change.path}: ${step ? `${step} failed: ` : ''}${reason}.`, {
-    cause: error,
-    hint: hintFor(change, errorCode(error)),
-  });
+  return new KedgeError(
+    `Could not ${VERBS[change.kind]} ${change.path}: ${step ? `${step} failed: ` : ''}${reason}.`,
+    { cause: error, hint: hintFor(change, errorCode(error)) },
+  );
 }

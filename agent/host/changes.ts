@@ -77,7 +77,9 @@ interface CommandChange extends Opaque {
 }
 
 /** A change whose whole effect kedge cannot know. */
-export type OpaqueChange = CommandChange | (Opaque & { kind: 'action'; perform: (actor: Actor) => unknown });
+export type OpaqueChange =
+  | CommandChange
+  | (Opaque & { kind: 'action'; perform: (actor: Actor) => unknown });
 
 export type Change = FileChange | OpaqueChange;
 

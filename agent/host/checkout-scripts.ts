@@ -35,9 +35,11 @@ function replacer(start: string, replace: Replace): (word: string) => string {
   let folder = start;
   let next: 'program' | 'folder' | 'data' = 'program';
   return (word) => {
-    const [role, text] = [next, unquoted(word)];
+    const role = next;
+    const text = unquoted(word);
     const path = resolve(folder, text);
-    if (SEPARATOR.test(word) || (role === 'program' && LEADS_TO_PROGRAM.test(text))) next = 'program';
+    if (SEPARATOR.test(word) || (role === 'program' && LEADS_TO_PROGRAM.test(text)))
+      next = 'program';
     else next = role === 'program' && text === 'cd' ? 'folder' : 'data';
     if (role === 'data' || SEPARATOR.test(word)) return word;
     // Where a variable or ~ leads is not known here.
@@ -48,7 +50,10 @@ function replacer(start: string, replace: Replace): (word: string) => string {
 }
 
 function withReplaced({ cmd, argv }: Command, folder: string, replace: Replace): Command {
-  return { cmd: cmd?.replace(SHELL_TOKEN, replacer(folder, replace)), argv: argv?.map(replacer(folder, replace)) };
+  return {
+    cmd: cmd?.replace(SHELL_TOKEN, replacer(folder, replace)),
+    argv: argv?.map(replacer(folder, replace)),
+  };
 }
 
 function isClosed(folder: string): boolean {
@@ -71,10 +76,12 @@ function neighboursOf(script: string, workFolder: string): string[] {
 function withNeighbours(scripts: Set<string>, checkout: string, workFolder: string): Set<string> {
   const found = new Set(scripts);
   const isScript = (path: string): boolean =>
-    statOf(path)?.isFile() === true && (scripts.has(path) || /(\.(sh|bash|zsh|py|pl|rb)|\/[^./]+)$/.test(path));
+    statOf(path)?.isFile() === true &&
+    (scripts.has(path) || /(\.(sh|bash|zsh|py|pl|rb)|\/[^./]+)$/.test(path));
   for (const path of found) {
     const neighbours = isScript(path) ? neighboursOf(path, workFolder) : [];
-    for (const each of neighbours) if (each !== checkout && isInside(each, checkout)) found.add(each);
+    for (const each of neighbours)
+      if (each !== checkout && isInside(each, checkout)) found.add(each);
   }
   return found;
 }
@@ -89,7 +96,9 @@ export function copyCommand(
   stage: (folder: string) => string,
 ): CopiedCommand | undefined {
   const isOwnFolder = (folder: string): boolean => folder !== '/' && folder !== homedir();
-  const checkout = [process.cwd(), playbookFolder].find((each) => isOwnFolder(each) && isInside(playbookFolder, each));
+  const checkout = [process.cwd(), playbookFolder].find(
+    (each) => isOwnFolder(each) && isInside(playbookFolder, each),
+  );
   if (checkout === undefined || !isClosed(checkout)) return undefined;
 
   const workFolder = resolve(playbookFolder, command.chdir ?? '.');
@@ -99,12 +108,15 @@ export function copyCommand(
     if (!isInside(path, checkout)) return word;
     if (isEntered) entered.add(path);
     else if (statOf(path)?.isFile()) scripts.add(path);
-    if (!unquoted(word).startsWith('/') && (isEntered || scripts.has(path))) entered.add(workFolder);
+    if (!unquoted(word).startsWith('/') && (isEntered || scripts.has(path)))
+      entered.add(workFolder);
     return word;
   });
   if (scripts.size === 0) return undefined;
 
-  const folders = [...entered].filter((folder) => isInside(folder, checkout) && statOf(folder)?.isDirectory());
+  const folders = [...entered].filter(
+    (folder) => isInside(folder, checkout) && statOf(folder)?.isDirectory(),
+  );
   const inner = folders.filter((folder) => !isInside(playbookFolder, folder));
   const whole = [...withNeighbours(scripts, checkout, workFolder), ...inner];
   const scratch = roomyScratchFolder();
@@ -114,7 +126,9 @@ export function copyCommand(
     const moved = withReplaced(command, workFolder, (word, path) =>
       scripts.has(path) || folders.includes(path) ? word.replace(checkout, () => copy) : word,
     );
-    const chdir = folders.includes(workFolder) ? join(copy, relative(checkout, workFolder)) : command.chdir;
+    const chdir = folders.includes(workFolder)
+      ? join(copy, relative(checkout, workFolder))
+      : command.chdir;
     return { ...moved, checkout, chdir };
   } finally {
     removeScratch(scratch);

@@ -28,15 +28,22 @@ export function writeFully(descriptor: number, bytes: Buffer): void {
 
 /** Content piece by piece, in constant memory. A piece is valid only until the next one is asked for. */
 export function* chunksOf(given: Content): Generator<Buffer, void> {
-  const content = Buffer.isBuffer(given) ? given : (plannedTree(given.from)?.content(given.from) ?? given);
+  const content = Buffer.isBuffer(given)
+    ? given
+    : (plannedTree(given.from)?.content(given.from) ?? given);
   if (Buffer.isBuffer(content)) {
-    for (let at = 0; at < content.length; at += CHUNK_BYTES) yield content.subarray(at, at + CHUNK_BYTES);
+    for (let at = 0; at < content.length; at += CHUNK_BYTES)
+      yield content.subarray(at, at + CHUNK_BYTES);
     return;
   }
   const descriptor = openSync(systemPath(content.from), 'r');
   try {
     const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
-    for (let chunk = readFully(descriptor, buffer); chunk.length > 0; chunk = readFully(descriptor, buffer)) {
+    for (
+      let chunk = readFully(descriptor, buffer);
+      chunk.length > 0;
+      chunk = readFully(descriptor, buffer)
+    ) {
       yield chunk;
     }
   } finally {
@@ -68,7 +75,11 @@ export function sizeOf(content: Content): number {
 
 /** A small file's bytes, so that it is read only once; a big one is left to be streamed. */
 export function contentOf(path: string, info: Stats): Content {
-  return (info.size <= CHUNK_BYTES && isContentKnown({ from: path }) ? readBytes(path) : undefined) ?? { from: path };
+  return (
+    (info.size <= CHUNK_BYTES && isContentKnown({ from: path }) ? readBytes(path) : undefined) ?? {
+      from: path,
+    }
+  );
 }
 
 /** Whether a file holds exactly these bytes. */
@@ -78,7 +89,8 @@ export function holdsContent(path: string, info: Stats, content: Content): boole
   const size = sizeOf(content);
   if (info.size !== size && info.blocks > 0 && size > 0) return false;
   if (!isContentKnown({ from: path })) return false;
-  if (Buffer.isBuffer(content) && info.size <= CHUNK_BYTES) return readBytes(path)?.equals(content) ?? false;
+  if (Buffer.isBuffer(content) && info.size <= CHUNK_BYTES)
+    return readBytes(path)?.equals(content) ?? false;
   const present = chunksOf({ from: path });
   try {
     for (const wanted of chunksOf(content)) if (!present.next().value?.equals(wanted)) return false;

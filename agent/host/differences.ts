@@ -3,7 +3,14 @@ import type { Stats } from 'node:fs';
 import type { Fields, Loose } from '../values/convert.ts';
 import { decodeBytes } from '../values/text.ts';
 import { isFileChange } from './changes.ts';
-import type { Attributes, Change, Content, Difference, FileChange, WriteChange } from './changes.ts';
+import type {
+  Attributes,
+  Change,
+  Content,
+  Difference,
+  FileChange,
+  WriteChange,
+} from './changes.ts';
 import { isContentKnown, sizeOf } from './content.ts';
 import { flagsAfter, readFlags } from './file-flags.ts';
 import { formatMode, lstatOf, readBytes, readLink, statOf, walkTree } from './files.ts';
@@ -13,7 +20,10 @@ import { readContext, splitContext } from './selinux-context.ts';
 const MOST_BYTES = 104_448;
 
 /** One side's text, or the reason that it is not shown. */
-function sideOf(content: Content, role: 'source' | 'destination'): { text: string; skipped?: string } {
+function sideOf(
+  content: Content,
+  role: 'source' | 'destination',
+): { text: string; skipped?: string } {
   const skip = (why: string): { text: string; skipped: string } => ({
     text: '',
     skipped: `diff skipped: ${role} file ${why}\n`,
@@ -26,7 +36,11 @@ function sideOf(content: Content, role: 'source' | 'destination'): { text: strin
 
 function contentDifference({ path, content, headers = {} }: WriteChange): Difference {
   if (headers === false)
-    return { before: '', after: '', prepared: `diff skipped: the content of ${path} is not shown\n` };
+    return {
+      before: '',
+      after: '',
+      prepared: `diff skipped: the content of ${path} is not shown\n`,
+    };
   const exists = statOf(path)?.isFile() === true;
   const old = sideOf(exists ? { from: path } : Buffer.alloc(0), 'destination');
   const next = sideOf(content, 'source');
@@ -51,7 +65,8 @@ function attributeSides(path: string, held: Held, attributes: Attributes): [Fiel
     attributes: [letters, flags && flagsAfter(letters, flags)],
     secontext: [context && splitContext(readContext(path) ?? ''), context && splitContext(context)],
   }).filter(([, [old, next]]) => next !== undefined && next !== old);
-  const side = (at: 0 | 1): Fields => Object.fromEntries(pairs.map(([name, pair]) => [name, pair[at]]));
+  const side = (at: 0 | 1): Fields =>
+    Object.fromEntries(pairs.map(([name, pair]) => [name, pair[at]]));
   return [side(0), side(1)];
 }
 
@@ -72,11 +87,18 @@ function propertySides(change: FileChange, listsContents: boolean): [Fields, Fie
       return [{ state }, { state: 'touch' }];
     case 'remove':
       return [
-        { state, path_content: listsContents && info?.isDirectory() ? contentsOf(path) : undefined },
+        {
+          state,
+          path_content: listsContents && info?.isDirectory() ? contentsOf(path) : undefined,
+        },
         { state: 'absent' },
       ];
     case 'directory': {
-      const usual = { mode: 0o777 & ~process.umask(), uid: process.geteuid?.(), gid: process.getegid?.() };
+      const usual = {
+        mode: 0o777 & ~process.umask(),
+        uid: process.geteuid?.(),
+        gid: process.getegid?.(),
+      };
       const [before, after] = attributeSides(path, usual, change.attributes);
       return [
         { ...before, state },
@@ -84,7 +106,8 @@ function propertySides(change: FileChange, listsContents: boolean): [Fields, Fie
       ];
     }
     case 'link':
-      if (state === 'link' && !change.hard) return [{ src: readLink(path) }, { src: change.target }];
+      if (state === 'link' && !change.hard)
+        return [{ src: readLink(path) }, { src: change.target }];
       return [{ state }, { state: change.hard ? 'hard' : 'link' }];
     case 'attributes':
       return info ? attributeSides(path, info, change.attributes) : [{}, {}];
@@ -103,7 +126,11 @@ function writeDifferences(change: WriteChange): Fields[] {
   const content = differenceFields(contentDifference(change));
   const info = lstatOf(path);
   if (!info?.isFile()) return [content];
-  const [before, after] = attributeSides(path, info, { ...attributes, atime: undefined, mtime: undefined });
+  const [before, after] = attributeSides(path, info, {
+    ...attributes,
+    atime: undefined,
+    mtime: undefined,
+  });
   const header = `${path} (file attributes)`;
   return Object.keys(after).length > 0
     ? [content, { before, after, before_header: header, after_header: header }]
@@ -111,7 +138,13 @@ function writeDifferences(change: WriteChange): Fields[] {
 }
 
 /** A difference as a task's result holds it. */
-export function differenceFields({ before, after, beforeHeader, afterHeader, prepared }: Difference): Fields {
+export function differenceFields({
+  before,
+  after,
+  beforeHeader,
+  afterHeader,
+  prepared,
+}: Difference): Fields {
   if (prepared !== undefined) return { prepared };
   return { before, after, before_header: beforeHeader, after_header: afterHeader };
 }

@@ -1,4 +1,13 @@
-import { closeSync, fsyncSync, mkdirSync, openSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { lstatOf, systemPath, walkTree } from './files.ts';
 import { processInfo } from './process-identity.ts';
@@ -22,7 +31,8 @@ export function syncPath(path: string): void {
 export function syncTree(top: string): void {
   const info = lstatOf(top);
   const entries = [...(info?.isDirectory() ? walkTree(top) : []), { path: top, info }];
-  for (const entry of entries) if (entry.info?.isFile() || entry.info?.isDirectory()) syncPath(entry.path);
+  for (const entry of entries)
+    if (entry.info?.isFile() || entry.info?.isDirectory()) syncPath(entry.path);
   syncPath(dirname(top));
 }
 

@@ -22,7 +22,8 @@ export function readFlags(path: string): FileFlags | undefined {
   // Some file systems have flags but no generation numbers.
   for (const options of ['-vd', '-d']) {
     const [, version = '', letters] =
-      /^(?:(\d+)\s+)?([-a-zA-Z]+) /.exec(runProgramSync([lsattr, options, resolve(path)]).stdout) ?? [];
+      /^(?:(\d+)\s+)?([-a-zA-Z]+) /.exec(runProgramSync([lsattr, options, resolve(path)]).stdout) ??
+      [];
     if (letters !== undefined) return { version, letters: letters.replaceAll('-', '') };
   }
   return undefined;
@@ -39,8 +40,11 @@ export function flagsAfter(present: string, change: string): string {
 
 export function changeFlags(path: string, change: string): void {
   const chattr = findProgram('chattr');
-  if (chattr === undefined) throw new KedgeError('Setting attributes needs chattr.', { hint: 'Install e2fsprogs.' });
-  const whole = change.startsWith('=') ? `=${flagsAfter(readFlags(path)?.letters ?? '', change)}` : change;
+  if (chattr === undefined)
+    throw new KedgeError('Setting attributes needs chattr.', { hint: 'Install e2fsprogs.' });
+  const whole = change.startsWith('=')
+    ? `=${flagsAfter(readFlags(path)?.letters ?? '', change)}`
+    : change;
   const { rc, stderr } = runProgramSync([chattr, whole, resolve(path)]);
   if (rc !== 0 || stderr !== '') throw new KedgeError(`chattr failed: ${stderr.trim()}`);
 }
@@ -52,7 +56,9 @@ export function changeFlags(path: string, change: string): void {
 export function withFlags(path: string, change: string | undefined, work: () => void): void {
   if (change === undefined) return work();
   const locks = readFlags(path)?.letters.match(/[ia]/g) ?? [];
-  const lifted = locks.filter((letter) => change.startsWith('=') || change.includes(letter)).join('');
+  const lifted = locks
+    .filter((letter) => change.startsWith('=') || change.includes(letter))
+    .join('');
   if (lifted) changeFlags(path, `-${lifted}`);
   try {
     work();

@@ -12,7 +12,8 @@ function unlessMissing<Result>(read: () => Result): Result | undefined {
   try {
     return read();
   } catch (error) {
-    if (['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG'].includes(errorCode(error) ?? '')) return undefined;
+    if (['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG'].includes(errorCode(error) ?? ''))
+      return undefined;
     throw error;
   }
 }
@@ -50,7 +51,9 @@ export function readText(path: string): string | undefined {
 }
 
 export function readLink(path: string): string {
-  return plannedTree(path)?.readLink(path) ?? decodeBytes(fs.readlinkSync(systemPath(path), 'buffer'));
+  return (
+    plannedTree(path)?.readLink(path) ?? decodeBytes(fs.readlinkSync(systemPath(path), 'buffer'))
+  );
 }
 
 export function permissionsOf(info: Stats): number {
@@ -103,10 +106,13 @@ function resolveExisting(path: string): string | undefined {
 export function realPath(path: string, linksLeft = MOST_LINKS): string {
   const whole = resolveExisting(path);
   if (whole !== undefined) return whole;
-  if (linksLeft === 0 || dirname(path) === path) throw new KedgeError(`Cannot resolve the links in ${path}`);
+  if (linksLeft === 0 || dirname(path) === path)
+    throw new KedgeError(`Cannot resolve the links in ${path}`);
   const folder = realPath(dirname(path), linksLeft);
   const last = join(folder, basename(path));
-  return lstatOf(last)?.isSymbolicLink() ? realPath(linkDestination(last, readLink(last)), linksLeft - 1) : last;
+  return lstatOf(last)?.isSymbolicLink()
+    ? realPath(linkDestination(last, readLink(last)), linksLeft - 1)
+    : last;
 }
 
 /** Where a link with this target leads. It is not normalised, since ".." after a link is for the kernel to read. */
@@ -122,7 +128,10 @@ export function childPath(folder: string, name: string): string {
 /** The names in a folder, sorted. None if it does not exist. */
 export function listFolder(path: string): string[] {
   const planned = plannedTree(path)?.list(path);
-  const names = planned?.map(encodeText) ?? unlessMissing(() => fs.readdirSync(systemPath(path), 'buffer')) ?? [];
+  const names =
+    planned?.map(encodeText) ??
+    unlessMissing(() => fs.readdirSync(systemPath(path), 'buffer')) ??
+    [];
   return names.sort((one, other) => one.compare(other)).map(decodeBytes);
 }
 

@@ -31,7 +31,8 @@ function descendants(prefix: string, above: readonly string[] = []): string[] {
 /** `prefix` is empty, or ends with a slash. */
 function expand(prefix: string, parts: readonly string[], recursive: boolean): string[] {
   const [part = '', ...rest] = parts;
-  const deeper = (path: string): string[] => (rest.length > 0 ? expand(`${path}/`, rest, recursive) : [path]);
+  const deeper = (path: string): string[] =>
+    rest.length > 0 ? expand(`${path}/`, rest, recursive) : [path];
   if (recursive && part === '**') {
     const here = expand(prefix, rest.length > 0 ? rest : [''], recursive);
     return [...here, ...descendants(prefix).flatMap(deeper)];
@@ -43,6 +44,9 @@ function expand(prefix: string, parts: readonly string[], recursive: boolean): s
 }
 
 /** Python's `glob.glob`, but each folder's names are in order. With `recursive`, ** spans any number of folders. */
-export function expandGlob(pattern: string, { recursive = false }: { recursive?: boolean } = {}): string[] {
+export function expandGlob(
+  pattern: string,
+  { recursive = false }: { recursive?: boolean } = {},
+): string[] {
   return expand('', pattern.split('/'), recursive);
 }

@@ -49,13 +49,18 @@ export function rsaKey(modulus: Buffer, exponent: Buffer): KeyObject {
 }
 
 export function ed25519Key(point: Buffer): KeyObject {
-  return createPublicKey({ format: 'jwk', key: { kty: 'OKP', crv: 'Ed25519', x: point.toString('base64url') } });
+  return createPublicKey({
+    format: 'jwk',
+    key: { kty: 'OKP', crv: 'Ed25519', x: point.toString('base64url') },
+  });
 }
 
 /** `point` is in the uncompressed form: a 4, then both coordinates. */
 export function ecdsaKey(curve: string, point: Buffer): KeyObject {
   const middle = 1 + (point.length >> 1);
-  const [x, y] = [point.subarray(1, middle), point.subarray(middle)].map((half) => half.toString('base64url'));
+  const [x, y] = [point.subarray(1, middle), point.subarray(middle)].map((half) =>
+    half.toString('base64url'),
+  );
   return createPublicKey({ format: 'jwk', key: { kty: 'EC', crv: curve, x, y } });
 }
 

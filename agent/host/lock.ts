@@ -22,7 +22,9 @@ const RETRY_MS = 100;
 function claimsOn(folder: string): { name: string; path: string }[] {
   const folders = [folder, spareOf(folder)].filter((each) => each !== undefined);
   return folders.flatMap((each) =>
-    statOf(each)?.isDirectory() ? readdirSync(each).map((name) => ({ name, path: join(each, name) })) : [],
+    statOf(each)?.isDirectory()
+      ? readdirSync(each).map((name) => ({ name, path: join(each, name) }))
+      : [],
   );
 }
 
@@ -77,18 +79,26 @@ function contend(folder: string): Lock | number {
 }
 
 /** Takes a lock, waiting at most `waitMs` for it. `onWait` hears once of the process that it waits for. */
-export async function takeLock(folder: string, waitMs: number, onWait?: (holder: number) => void): Promise<Lock> {
+export async function takeLock(
+  folder: string,
+  waitMs: number,
+  onWait?: (holder: number) => void,
+): Promise<Lock> {
   const end = process.uptime() + waitMs / 1000;
   for (let tries = 0; ; tries++) {
     const outcome = contend(folder);
     if (typeof outcome !== 'number') return outcome;
     if (isOwnAncestor(outcome)) {
-      throw new LockBusy(`The run that started this command (process ${outcome}) holds the lock ${folder}`, {
-        hint: 'A task cannot wait for another run. Use `kedge sync` to ask for one after this run.',
-      });
+      throw new LockBusy(
+        `The run that started this command (process ${outcome}) holds the lock ${folder}`,
+        {
+          hint: 'A task cannot wait for another run. Use `kedge sync` to ask for one after this run.',
+        },
+      );
     }
     // Two that come at the same moment both step back, so the first refusal proves nothing.
-    if (tries > 0 && process.uptime() >= end) throw new LockBusy(`Process ${outcome} still holds the lock ${folder}`);
+    if (tries > 0 && process.uptime() >= end)
+      throw new LockBusy(`Process ${outcome} still holds the lock ${folder}`);
     if (tries === 1) onWait?.(outcome);
     await new Promise((resolve) => setTimeout(resolve, RETRY_MS * (0.2 + Math.random())));
   }

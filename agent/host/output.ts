@@ -43,6 +43,10 @@ export class Output {
   result(program: string, rc: number): { rc: number; stdout: string; stderr: string } {
     if (this.bytes > this.limit) throw new OutputError(program, this.limit, rc);
     const { stdout, stderr } = this.chunks;
-    return { rc, stdout: decodeBytes(Buffer.concat(stdout)), stderr: decodeBytes(Buffer.concat(stderr)) };
+    return {
+      rc,
+      stdout: decodeBytes(Buffer.concat(stdout)),
+      stderr: decodeBytes(Buffer.concat(stderr)),
+    };
   }
 }

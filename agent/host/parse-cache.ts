@@ -20,7 +20,10 @@ function countOf(entries: Entries): number {
 
 function readEntries(name: string): Entries {
   try {
-    const stored = JSON.parse(readCache(name)?.toString() ?? '[]') as [string, [string, unknown][]][];
+    const stored = JSON.parse(readCache(name)?.toString() ?? '[]') as [
+      string,
+      [string, unknown][],
+    ][];
     return new Map(stored.map(([parser, texts]) => [parser, new Map(texts)]));
   } catch {
     return new Map();
@@ -57,7 +60,8 @@ class ParseCache {
   /** `pack` gives undefined for what cannot be stored. */
   add(parser: string, text: string, pack: () => unknown): void {
     for (const [file, texts] of this.offered.splice(0)) {
-      if (this.mayHold(file) && this.isFromBefore(file)) for (const each of texts()) this.admitted.add(each);
+      if (this.mayHold(file) && this.isFromBefore(file))
+        for (const each of texts()) this.admitted.add(each);
     }
     const data = this.admitted.has(text) ? pack() : undefined;
     if (data === undefined) return;
@@ -67,7 +71,9 @@ class ParseCache {
 
   save(): void {
     if (!this.hasGrown && countOf(this.used) === countOf(this.stored)) return;
-    writeCache(this.name, () => Buffer.from(JSON.stringify([...this.used].map(([key, texts]) => [key, [...texts]]))));
+    writeCache(this.name, () =>
+      Buffer.from(JSON.stringify([...this.used].map(([key, texts]) => [key, [...texts]]))),
+    );
   }
 
   /** A file that a task has written may be one that it decrypted, and is about to remove. */
@@ -80,10 +86,17 @@ class ParseCache {
 export let parseCache: ParseCache | undefined;
 
 /** Runs of other playbooks have a cache of their own, since each keeps only what it uses. */
-function open(kind: string, playbooks: readonly string[], mayHold: (file: string) => boolean): void {
+function open(
+  kind: string,
+  playbooks: readonly string[],
+  mayHold: (file: string) => boolean,
+): void {
   if (typeof __build !== 'string') return;
   if (!parseCache) process.once('exit', () => parseCache?.save());
-  parseCache = new ParseCache(`${kind}-${__build}-${stableHash([process.cwd(), ...playbooks].join('\0'))}`, mayHold);
+  parseCache = new ParseCache(
+    `${kind}-${__build}-${stableHash([process.cwd(), ...playbooks].join('\0'))}`,
+    mayHold,
+  );
 }
 
 /** For a checkout, which is the working folder. All in it is as it was committed. */
@@ -96,7 +109,8 @@ export function openCheckoutCache(playbooks: readonly string[]): void {
 export function openFolderCache(playbooks: readonly string[]): void {
   const paths = playbooks.map((playbook) => resolve(playbook));
   const isShared = (name: string): boolean =>
-    /^(roles|tasks|handlers|templates)\//.test(name) && !/vault|secret|(group|host)_vars/i.test(name);
+    /^(roles|tasks|handlers|templates)\//.test(name) &&
+    !/vault|secret|(group|host)_vars/i.test(name);
   open('parsed.apply', playbooks, (file) =>
     paths.some((playbook) => file === playbook || isShared(relative(dirname(playbook), file))),
   );

@@ -22,7 +22,9 @@ export function processInfo(pid: number): ProcessInfo | undefined {
     return undefined;
   }
   const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-  const [state, parent, startTime] = [fields[0], fields[1], fields[19]];
+  const state = fields[0];
+  const parent = fields[1];
+  const startTime = fields[19];
   if (state === 'Z' || state === 'X') return undefined;
   return { parent: Number(parent), identity: `${pid}.${startTime}.${bootId()}` };
 }
@@ -40,6 +42,7 @@ export function livingProcess(identity: string): number | undefined {
 }
 
 export function isOwnAncestor(pid: number): boolean {
-  for (let at = process.ppid; at > 0; at = processInfo(at)?.parent ?? 0) if (at === pid) return true;
+  for (let at = process.ppid; at > 0; at = processInfo(at)?.parent ?? 0)
+    if (at === pid) return true;
   return false;
 }

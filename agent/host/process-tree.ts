@@ -23,7 +23,8 @@ function killFamilies(isChosen: (pid: number, parent: number) => boolean): void 
   for (let size = -1; size < family.size;) {
     size = family.size;
     for (const pid of readdirSync('/proc').map(Number)) {
-      const parent = pid > 0 && pid !== process.pid && !family.has(pid) ? processInfo(pid)?.parent : undefined;
+      const parent =
+        pid > 0 && pid !== process.pid && !family.has(pid) ? processInfo(pid)?.parent : undefined;
       if (parent === undefined || !(family.has(parent) || isChosen(pid, parent))) continue;
       family.add(pid);
       send(pid, 'SIGSTOP');

@@ -33,8 +33,13 @@ export interface ProgramResult {
 export class LaunchError extends KedgeError {
   readonly code: string | undefined;
   constructor(program: string, cause: unknown) {
-    const reasons: Record<string, string> = { ENOENT: 'No such file or directory', EACCES: 'Permission denied' };
-    super(`Cannot run '${program}': ${reasons[errorCode(cause) ?? ''] ?? messageOf(cause)}`, { cause });
+    const reasons: Record<string, string> = {
+      ENOENT: 'No such file or directory',
+      EACCES: 'Permission denied',
+    };
+    super(`Cannot run '${program}': ${reasons[errorCode(cause) ?? ''] ?? messageOf(cause)}`, {
+      cause,
+    });
     this.code = errorCode(cause);
   }
 }
@@ -83,7 +88,10 @@ function inputBytes(input: string | Buffer | undefined): Buffer | undefined {
   return typeof input === 'string' ? encodeText(input) : input;
 }
 
-export function runProgram(argv: readonly string[], options: ProgramOptions = {}): Promise<ProgramResult> {
+export function runProgram(
+  argv: readonly string[],
+  options: ProgramOptions = {},
+): Promise<ProgramResult> {
   const [program = '', ...args] = argv;
   const { cwd, env, input, timeoutMs, signal } = options;
   return new Promise((resolve, reject) => {
@@ -104,7 +112,10 @@ export function runProgram(argv: readonly string[], options: ProgramOptions = {}
     child.on('exit', () => {
       clearTimeout(timer);
       signal?.removeEventListener('abort', kill);
-      timer = setTimeout(() => [child.stdout, child.stderr].forEach((stream) => stream?.destroy()), LINGER_MS);
+      timer = setTimeout(
+        () => [child.stdout, child.stderr].forEach((stream) => stream?.destroy()),
+        LINGER_MS,
+      );
     });
     child.on('close', (code, signalName) => {
       clearTimeout(timer);
@@ -136,7 +147,8 @@ export function runProgramSync(argv: readonly string[], options: SyncOptions = {
   });
   if (errorCode(done.error) === 'ENOBUFS')
     throw new OutputError(program, mostOutput, exitStatus(done.status, done.signal));
-  if (done.error && done.status === null && done.signal === null) throw new LaunchError(program, done.error);
+  if (done.error && done.status === null && done.signal === null)
+    throw new LaunchError(program, done.error);
   return {
     rc: exitStatus(done.status, done.signal),
     stdout: decodeBytes(done.stdout),

@@ -31,14 +31,16 @@ function readLine(descriptor: number, prompt: string): string {
     if (byte[0] === NEWLINE) return decodeBytes(Buffer.from(bytes)).replace(/\r$/, '');
     bytes.push(byte.readUInt8());
   }
-  if (bytes.length === 0) throw new KedgeError(`The input ended with no answer to '${prompt.trim()}'`);
+  if (bytes.length === 0)
+    throw new KedgeError(`The input ended with no answer to '${prompt.trim()}'`);
   return decodeBytes(Buffer.from(bytes));
 }
 
 export function readStandardInput(): Buffer {
   const chunks: Buffer[] = [];
   const chunk = Buffer.alloc(65536);
-  for (let size; (size = readWaiting(0, chunk)) > 0;) chunks.push(Buffer.from(chunk.subarray(0, size)));
+  for (let size; (size = readWaiting(0, chunk)) > 0;)
+    chunks.push(Buffer.from(chunk.subarray(0, size)));
   return Buffer.concat(chunks);
 }
 

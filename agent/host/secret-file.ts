@@ -11,7 +11,8 @@ export function readSecretFile(path: string): string {
   } catch (error) {
     throw new KedgeError(`Cannot read the secret in ${path}: ${messageOf(error)}`);
   }
-  if (secret === '') throw new KedgeError(`${path} is empty`, { hint: 'Write the secret into it, on one line.' });
+  if (secret === '')
+    throw new KedgeError(`${path} is empty`, { hint: 'Write the secret into it, on one line.' });
   rememberSecret(secret);
   return secret;
 }

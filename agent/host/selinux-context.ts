@@ -32,5 +32,6 @@ export function setContext(path: string, context: string): void {
   const argv = ['chcon', '--no-dereference', context, resolve(path)];
   const { rc, stderr } = runProgramSync(argv, { env: { ...process.env, LC_ALL: 'C' } });
   // NFS, FAT and their like have one context for the whole mount.
-  if (rc !== 0 && !stderr.includes('not supported')) throw new KedgeError(`invalid selinux context: ${stderr.trim()}`);
+  if (rc !== 0 && !stderr.includes('not supported'))
+    throw new KedgeError(`invalid selinux context: ${stderr.trim()}`);
 }

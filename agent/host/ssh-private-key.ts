@@ -25,7 +25,10 @@ function rsaKeyFrom(next: () => Buffer): KeyObject {
   const number = (): bigint => toBigInt(next());
   const numbers = { n: number(), e: number(), d: number(), qi: number(), p: number(), q: number() };
   const all = { ...numbers, dp: numbers.d % (numbers.p - 1n), dq: numbers.d % (numbers.q - 1n) };
-  const fields = Object.entries(all).map(([name, value]): [string, string] => [name, base64url(value)]);
+  const fields = Object.entries(all).map(([name, value]): [string, string] => [
+    name,
+    base64url(value),
+  ]);
   return createPrivateKey({ format: 'jwk', key: { kty: 'RSA', ...Object.fromEntries(fields) } });
 }
 
@@ -39,7 +42,11 @@ function fromPem(text: string): SshPrivateKey {
     return resize(digits, digits.length + ((digits[0] ?? 0) >> 7));
   };
   const parts = [Buffer.from('ssh-rsa'), signed(e), signed(n)];
-  return { type: 'ssh-rsa', publicKey: Buffer.concat(parts.map((part) => withLength(part, 4))), key };
+  return {
+    type: 'ssh-rsa',
+    publicKey: Buffer.concat(parts.map((part) => withLength(part, 4))),
+    key,
+  };
 }
 
 /** Throws the reason why a key cannot be used. */
@@ -60,5 +67,9 @@ export function parseSshPrivateKey(text: string): SshPrivateKey {
   if (type !== 'ssh-ed25519') throw new Error('it is neither an Ed25519 nor an RSA key');
   const x = next().toString('base64url');
   const d = next().toString('base64url', 0, 32);
-  return { type, publicKey, key: createPrivateKey({ format: 'jwk', key: { kty: 'OKP', crv: 'Ed25519', x, d } }) };
+  return {
+    type,
+    publicKey,
+    key: createPrivateKey({ format: 'jwk', key: { kty: 'OKP', crv: 'Ed25519', x, d } }),
+  };
 }

@@ -5,7 +5,9 @@ import { readText } from './files.ts';
 /** The service that this process belongs to, if any. */
 export function ownUnit(): { name: string; user: boolean } | undefined {
   const [, above = '', name] =
-    /^(?:0:|\d+:name=systemd):(.*)\/([^/\n]+\.service)$/m.exec(readText('/proc/self/cgroup') ?? '') ?? [];
+    /^(?:0:|\d+:name=systemd):(.*)\/([^/\n]+\.service)$/m.exec(
+      readText('/proc/self/cgroup') ?? '',
+    ) ?? [];
   return name === undefined ? undefined : { name, user: above.includes('/user@') };
 }
 

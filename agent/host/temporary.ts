@@ -73,7 +73,8 @@ export function removeScratch(folder: string): void {
     rmSync(folder, { recursive: true, force: true });
   } catch {
     // An unpacked archive may hold folders that their owner cannot write to.
-    for (const { path, info } of walkTree(folder)) if (info.isDirectory()) chmodSync(systemPath(path), 0o700);
+    for (const { path, info } of walkTree(folder))
+      if (info.isDirectory()) chmodSync(systemPath(path), 0o700);
     rmSync(folder, { recursive: true, force: true });
   }
 }

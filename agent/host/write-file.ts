@@ -3,7 +3,12 @@ import * as fs from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { errorCode, KedgeError } from '../values/errors.ts';
 import { splitShellWords } from '../values/shell-words.ts';
-import { inheritAttributes, inheritOwnerAndMode, setAttributes, shedDefaultAcl } from './attributes.ts';
+import {
+  inheritAttributes,
+  inheritOwnerAndMode,
+  setAttributes,
+  shedDefaultAcl,
+} from './attributes.ts';
 import { privacyBehindLink } from './behind-link.ts';
 import type { Content, WriteChange } from './changes.ts';
 import { chunksOf, writeFully } from './content.ts';
@@ -62,7 +67,13 @@ function flushLater(folder: string): void {
 }
 
 /** Writes and flushes a file. `finish` sets its attributes in between. */
-function fill(path: string, flag: 'w' | 'wx', content: Content, finish: () => void, mode = 0o666): void {
+function fill(
+  path: string,
+  flag: 'w' | 'wx',
+  content: Content,
+  finish: () => void,
+  mode = 0o666,
+): void {
   const descriptor = fs.openSync(systemPath(path), flag, mode);
   try {
     for (const chunk of chunksOf(content)) writeFully(descriptor, chunk);
@@ -107,7 +118,8 @@ export function backUp(path: string): string {
 }
 
 async function validate(command: string, staged: string, options: ProgramOptions): Promise<void> {
-  const fillIn = (word: string): string => word.replace(/%[s%]/g, (mark) => (mark === '%s' ? resolve(staged) : '%'));
+  const fillIn = (word: string): string =>
+    word.replace(/%[s%]/g, (mark) => (mark === '%s' ? resolve(staged) : '%'));
   const result = await runProgram(splitShellWords(command).map(fillIn), options);
   if (result.rc !== 0) throw new ValidationError(result);
 }
@@ -131,38 +143,55 @@ function install(change: WriteChange, staged: string): void {
     fs.renameSync(systemPath(staged), systemPath(path));
   } catch (error) {
     if (!mayWriteInPlace(change, error)) throw error;
-    if (!lstatOf(path)) fs.writeFileSync(systemPath(path), '', { flag: 'wx', mode: attributes.mode });
+    if (!lstatOf(path))
+      fs.writeFileSync(systemPath(path), '', { flag: 'wx', mode: attributes.mode });
     setAttributes(path, attributes);
     fill(path, 'w', { from: staged }, () => setAttributes(path, attributes));
   }
 }
 
 /** Gives the backup's path, if it made one. */
-export async function writeFile(change: WriteChange, programOptions: ProgramOptions): Promise<string | undefined> {
+export async function writeFile(
+  change: WriteChange,
+  programOptions: ProgramOptions,
+): Promise<string | undefined> {
   const { path, attributes } = change;
   const old = lstatOf(path);
   // With an ACL, the group bits of a mode are only a limit. So the ACL of a private file passes on through a link too.
-  const replaces = old?.isFile() === true || (old !== undefined && privacyBehindLink(path) !== undefined);
+  const replaces =
+    old?.isFile() === true || (old !== undefined && privacyBehindLink(path) !== undefined);
   // A successor passes through the old file's mode, and a validator wants the real name: both need a private folder.
   // A plain new file is private by its own mode, which is quicker.
   const plain = !replaces && change.validate === undefined && !change.unsafeWrites;
-  const staysFresh = replaces && !change.unsafeWrites && change.validate === undefined && isFresh(path);
+  const staysFresh =
+    replaces && !change.unsafeWrites && change.validate === undefined && isFresh(path);
   const scratch = plain ? scratchName(dirname(path)) : stagingFolder(change);
   try {
     const staged = plain ? scratch : `${scratch}/${basename(path)}`;
     const finish = (): void => {
       if (replaces) (staysFresh ? inheritOwnerAndMode : inheritAttributes)(staged, path);
       const now = replaces ? Date.now() / 1000 : undefined;
-      setAttributes(staged, { ...attributes, atime: attributes.atime ?? now, mtime: attributes.mtime ?? now });
+      setAttributes(staged, {
+        ...attributes,
+        atime: attributes.atime ?? now,
+        mtime: attributes.mtime ?? now,
+      });
     };
     if (replaces && !staysFresh) shedDefaultAcl(staged);
-    fill(staged, plain ? 'wx' : 'w', change.content, finish, attributes.mode === undefined ? 0o666 : 0o600);
+    fill(
+      staged,
+      plain ? 'wx' : 'w',
+      change.content,
+      finish,
+      attributes.mode === undefined ? 0o666 : 0o600,
+    );
     if (change.validate !== undefined) await validate(change.validate, staged, programOptions);
     const backup = change.backup && statOf(path)?.isFile() ? backUp(path) : undefined;
     // The backup must be on the disk before what it saves is gone.
     if (backup !== undefined) flushWrites();
     withFlags(path, attributes.flags, () => install(change, staged));
-    if ((plain || staysFresh) && attributes.context === undefined && !attributes.flags) noteFresh(path);
+    if ((plain || staysFresh) && attributes.context === undefined && !attributes.flags)
+      noteFresh(path);
     flushLater(dirname(path));
     return backup;
   } finally {

@@ -22,7 +22,10 @@ export class Forecast implements RunHooks {
     private readonly site: Site,
     private readonly standIns: Staged['standIns'],
   ) {
-    this.output = new Output({ config: site.config, mask: (text) => mask(withRealPaths(text, standIns)) });
+    this.output = new Output({
+      config: site.config,
+      mask: (text) => mask(withRealPaths(text, standIns)),
+    });
   }
 
   beforeModule(_task: TaskInfo, call: ModuleCall): void {
@@ -38,7 +41,8 @@ export class Forecast implements RunHooks {
 
   emit(event: EngineEvent): void {
     if (event.type === 'item_end') this.items.push(event);
-    else if (event.type === 'error') this.output.line(`ERROR! ${errorText(event.error)}`, 'ERROR', 'stderr');
+    else if (event.type === 'error')
+      this.output.line(`ERROR! ${errorText(event.error)}`, 'ERROR', 'stderr');
     else if (event.type === 'notice' && event.level === 'warning')
       this.output.warn(`[WARNING]: ${event.message}`, 'WARN');
     else if (event.type === 'task_end') {
@@ -56,7 +60,10 @@ export class Forecast implements RunHooks {
     const title = `${task.isHandler ? 'handler ' : ''}${task.name} (${sourceOf(task.position)})`;
     if (status === 'failed' || status === 'unreachable') {
       if (!forgiven) counts.fail++;
-      output.line(`would fail${forgiven ? ` (${forgiven})` : ''}: ${title}: ${taskFields(end).error}`, 'ERROR');
+      output.line(
+        `would fail${forgiven ? ` (${forgiven})` : ''}: ${title}: ${taskFields(end).error}`,
+        'ERROR',
+      );
     } else if (this.hasUnknownEffect) {
       if (this.isNeverChanged) return;
       counts.unknown++;
@@ -65,8 +72,12 @@ export class Forecast implements RunHooks {
       counts.change++;
       output.line(`would change: ${title}`, 'CHANGED');
       if (!end.result.has('censored')) for (const step of steps) output.line(`  ${step}`);
-      for (const outcome of end.looped ? this.items : [end]) printDifferences(output, outcome, this.site.config);
-    } else if (status === 'skipped' && /check mode/.test(JSON.stringify(end.result.get('msg') ?? ''))) {
+      for (const outcome of end.looped ? this.items : [end])
+        printDifferences(output, outcome, this.site.config);
+    } else if (
+      status === 'skipped' &&
+      /check mode/.test(JSON.stringify(end.result.get('msg') ?? ''))
+    ) {
       output.line(`not tried in check mode: ${title}`, 'SKIP');
     }
   }

@@ -17,7 +17,11 @@ import { stageCommit } from './stage-commit.ts';
 /** No fault ends kedge with this code, not even a mistyped flag. */
 const EXIT_CHANGES = 3;
 
-async function forecast(settings: Settings, viewer: Viewer, request: Partial<RunRequest>): Promise<number> {
+async function forecast(
+  settings: Settings,
+  viewer: Viewer,
+  request: Partial<RunRequest>,
+): Promise<number> {
   const staged = await stageCommit(settings, viewer, { ...request, check: true, diff: true });
   const { commit, stored, standIns } = staged;
   const { tried } = stored.state;
@@ -26,7 +30,8 @@ async function forecast(settings: Settings, viewer: Viewer, request: Partial<Run
   const present = tried ? `is on ${shortCommit(tried.commit)}` : 'has had no commit yet';
   viewer.say(`Plan for the commit ${shortCommit(commit)}. This host ${present}.`);
   if (hold) viewer.warn(describeHold({ commit, ...hold }));
-  if (settings.fault !== undefined) viewer.warn(`Going on with the last good settings. ${settings.fault}`);
+  if (settings.fault !== undefined)
+    viewer.warn(`Going on with the last good settings. ${settings.fault}`);
   const { site, events } = await load(staged, commit);
   const hooks = new Forecast(site, standIns);
   for (const event of events) hooks.emit(event);
@@ -45,13 +50,22 @@ async function forecast(settings: Settings, viewer: Viewer, request: Partial<Run
 }
 
 /** Gives the exit code. Like `converge`, it changes the working folder and may end the process. */
-export async function plan(settings: Settings, viewer: Viewer, request: Partial<RunRequest>): Promise<number> {
+export async function plan(
+  settings: Settings,
+  viewer: Viewer,
+  request: Partial<RunRequest>,
+): Promise<number> {
   const deadline = startDeadline(settings.timeoutMs, () => {
-    viewer.error(new KedgeError(`The plan took longer than the timeout of ${formatDuration(settings.timeoutMs)}`));
+    viewer.error(
+      new KedgeError(
+        `The plan took longer than the timeout of ${formatDuration(settings.timeoutMs)}`,
+      ),
+    );
     process.exit(EXIT.error);
   });
   // Exiting, unlike dying, removes the copy of the checkout.
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(EXIT.interrupted));
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
+    process.on(signal, () => process.exit(EXIT.interrupted));
   try {
     return await forecast(settings, viewer, request);
   } catch (error) {

@@ -22,14 +22,16 @@ function mapped(data: unknown, standIns: StandIns): unknown {
     return hasPath ? encodeText(withRealPaths(decodeBytes(data), standIns)) : data;
   }
   if (Array.isArray(data)) return data.map(inner);
-  if (data instanceof Dict) return new Dict(data.entries().map(([key, item]) => [key, inner(item) as Value]));
+  if (data instanceof Dict)
+    return new Dict(data.entries().map(([key, item]) => [key, inner(item) as Value]));
   if (data?.constructor !== Object) return data;
   return Object.fromEntries(Object.entries(data).map(([name, item]) => [name, inner(item)]));
 }
 
 /** A path that the commit brings will be in the real checkout by the time that a task names it, as for a link. */
 function expectPath(value: unknown, standIns: StandIns): void {
-  if (typeof value !== 'string' || !standIns.some(([scratch]) => value.startsWith(`${scratch}/`))) return;
+  if (typeof value !== 'string' || !standIns.some(([scratch]) => value.startsWith(`${scratch}/`)))
+    return;
   const path = withRealPaths(value, standIns);
   const info = /[\n\0]/.test(value) ? undefined : statOf(value);
   if (!info || lstatOf(path)) return;

@@ -28,9 +28,15 @@ function folderBeside(real: string): string {
   }
 }
 
-async function copyCheckout(settings: Settings, real: string, copy: string, viewer: Viewer): Promise<void> {
+async function copyCheckout(
+  settings: Settings,
+  real: string,
+  copy: string,
+  viewer: Viewer,
+): Promise<void> {
   if (!statOf(join(real, '.git'))) return;
-  const onWait = (holder: number): void => viewer.say(`Waiting for the run in process ${holder} to end.`);
+  const onWait = (holder: number): void =>
+    viewer.say(`Waiting for the run in process ${holder} to end.`);
   const lock = await takeLock(runLockOf(settings), settings.timeoutMs, onWait);
   try {
     copyWhole(`${real}/.`, copy);
@@ -51,10 +57,18 @@ export async function stageCommit(
   const asked = await remote.tip(settings.ref);
   const realRecords = recordsOf(settings.stateDir, checkoutOf(settings));
   const real = realPath(checkoutOf(settings));
-  const [copy, records] = [folderBeside(real), roomyScratchFolder()];
+  const copy = folderBeside(real);
+  const records = roomyScratchFolder();
   await copyCheckout(settings, real, copy, viewer);
   // What it would say of edits and saved commits is about the copy.
-  const checkout = new Checkout(copy, { remote, records, full, trackSubs, clean: true, warn: () => {} });
+  const checkout = new Checkout(copy, {
+    remote,
+    records,
+    full,
+    trackSubs,
+    clean: true,
+    warn: () => {},
+  });
   const stored = new Keeper(settings, realRecords, { isReadOnly: true, hear: () => {} });
   const { tip, commit } = await checkout.repository().obtain(asked);
   stored.tell({ type: 'tip_fetched', tip });

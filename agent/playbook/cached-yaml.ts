@@ -8,7 +8,8 @@ import { packYaml, unpackYaml, type Packed } from '../values/yaml/packed.ts';
 function textsIn(document: Value): string[] {
   const values = new Set([document]);
   for (const value of values) {
-    if (value instanceof Dict || Array.isArray(value)) for (const member of value.values()) values.add(member);
+    if (value instanceof Dict || Array.isArray(value))
+      for (const member of value.values()) values.add(member);
   }
   return [...values].filter((value) => typeof value === 'string');
 }
@@ -23,6 +24,7 @@ export function loadCachedYaml(text: string, file: string, warn: (message: strin
       : unpackYaml(packed, file);
   for (const message of warnings) warn(message);
   parseCache?.offer(file, () => [text, ...textsIn(document)]);
-  if (packed === undefined && warnings.length === 0) parseCache?.add('yaml', text, () => packYaml(document));
+  if (packed === undefined && warnings.length === 0)
+    parseCache?.add('yaml', text, () => packYaml(document));
   return document;
 }

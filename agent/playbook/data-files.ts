@@ -48,7 +48,9 @@ export class DataFiles {
     const stored = readStored(file);
     const text = decodeSource(this.open(stored, file), file);
     const warn = (message: string): void => this.onDuplicateKey(message, file);
-    const data = isVault(stored) ? loadYaml(text, file, { warn }) : loadCachedYaml(text, file, warn);
+    const data = isVault(stored)
+      ? loadYaml(text, file, { warn })
+      : loadCachedYaml(text, file, warn);
     if (typeof data === 'string' && data.includes('$ANSIBLE_VAULT;')) {
       throw new ParseError('The file is a vault with something before its $ANSIBLE_VAULT line', {
         position: { file },
@@ -65,16 +67,18 @@ export class DataFiles {
     const data = this.load(path) ?? new Dict();
     if (data instanceof Dict) return data;
     if (Array.isArray(data) && data.length === 0) return new Dict();
-    throw new ParseError(`${path} must contain a dictionary of variables, not a ${typeName(data)}`, {
-      position: { file: path },
-      hint: "Write each variable as 'name: value'.",
-    });
+    throw new ParseError(
+      `${path} must contain a dictionary of variables, not a ${typeName(data)}`,
+      { position: { file: path }, hint: "Write each variable as 'name: value'." },
+    );
   }
 
   /** The levels in one of a play's `vars_files`, which may also be a list of dictionaries. */
   loadVarsLevels(path: string): Dict[] {
     const data = this.load(path);
-    return Array.isArray(data) && data.every((item) => item instanceof Dict) ? data : [this.loadVars(path)];
+    return Array.isArray(data) && data.every((item) => item instanceof Dict)
+      ? data
+      : [this.loadVars(path)];
   }
 
   /** The first of NAME, NAME.yml, NAME.yaml and NAME.json that exists; for a folder, its files in order. */
@@ -110,14 +114,19 @@ export class DataFiles {
   }
 }
 
-function filesUnder(folder: string, extensions: readonly string[], above: readonly string[]): string[] {
+function filesUnder(
+  folder: string,
+  extensions: readonly string[],
+  above: readonly string[],
+): string[] {
   const real = realpathSync(folder);
   if (above.includes(real)) return [];
   const names = readdirSync(folder).filter((name) => !name.startsWith('.') && !name.endsWith('~'));
   return names.sort(compareText).flatMap((name) => {
     const path = join(folder, name);
     const info = statOf(path);
-    if (info?.isDirectory()) return extname(name) === '' ? filesUnder(path, extensions, [...above, real]) : [];
+    if (info?.isDirectory())
+      return extname(name) === '' ? filesUnder(path, extensions, [...above, real]) : [];
     return info?.isFile() && extensions.includes(extname(name)) ? [path] : [];
   });
 }

@@ -10,7 +10,9 @@ import { mergeInto } from '../values/merge.ts';
 function read(item: string, files: DataFiles): Value {
   if (item.startsWith('@')) return files.load(expandPath(item.slice(1)));
   if (/^[/.]/.test(item)) {
-    throw new KedgeError(`Please prepend extra_vars filename '${item}' with '@'`, { exitCode: EXIT.options });
+    throw new KedgeError(`Please prepend extra_vars filename '${item}' with '@'`, {
+      exitCode: EXIT.options,
+    });
   }
   if (/^[[{]/.test(item)) return loadYaml(item);
   const { pairs, rest } = parseKeyValues(item);

@@ -8,7 +8,13 @@ import { decodeSource } from '../values/source-text.ts';
 import { isVault, openVault, vaultLabel, type VaultSecret } from '../values/vault.ts';
 import type { AnsibleConfig } from './config/config.ts';
 import type { SopsFiles } from './sops-files.ts';
-import { askPassword, parseVaultId, readPassword, trimPassword, type PasswordSource } from './vault-passwords.ts';
+import {
+  askPassword,
+  parseVaultId,
+  readPassword,
+  trimPassword,
+  type PasswordSource,
+} from './vault-passwords.ts';
 
 export interface KeyringRequest {
   /** Each as `--vault-id` takes it. */
@@ -57,11 +63,17 @@ export class Keyring {
   sources(): PasswordSource[] {
     const { config, request } = this;
     const configured = (name: string): string[] => (request.ignoreConfig ? [] : config.list(name));
-    const asks = request.askVaultPass || (!request.ignoreConfig && config.bool('DEFAULT_ASK_VAULT_PASS'));
-    const credential = request.ignoreConfig ? undefined : credentialPath('vault-password', config.surroundings.env);
+    const asks =
+      request.askVaultPass || (!request.ignoreConfig && config.bool('DEFAULT_ASK_VAULT_PASS'));
+    const credential = request.ignoreConfig
+      ? undefined
+      : credentialPath('vault-password', config.surroundings.env);
     return [
       ...[...configured('DEFAULT_VAULT_IDENTITY_LIST'), ...request.vaultIds].map(parseVaultId),
-      ...configured('DEFAULT_VAULT_PASSWORD_FILE').map((location) => ({ label: undefined, location })),
+      ...configured('DEFAULT_VAULT_PASSWORD_FILE').map((location) => ({
+        label: undefined,
+        location,
+      })),
       ...(credential === undefined ? [] : [{ label: undefined, location: credential }]),
       ...(asks ? [{ label: undefined, location: 'prompt' }] : []),
     ];
@@ -73,11 +85,13 @@ export class Keyring {
       this.loaded = [];
       for (const source of this.sources()) this.add(source, this.loaded);
       if (this.loaded.length > 0) {
-        for (const { message } of this.failures) this.request.warn?.(`Error getting vault password: ${message}`);
+        for (const { message } of this.failures)
+          this.request.warn?.(`Error getting vault password: ${message}`);
       }
     }
     const [failure] = this.failures;
-    if (failure && this.loaded.length === 0) throw new KedgeError(failure.message, { hint: failure.hint });
+    if (failure && this.loaded.length === 0)
+      throw new KedgeError(failure.message, { hint: failure.hint });
     return this.loaded;
   }
 
@@ -105,7 +119,10 @@ export class Keyring {
     } catch (error) {
       // `unopened` may be stored, and so must hold neither a key among the options nor a file in the clear.
       if (sniffSops(request.text) && Object.keys(request.options ?? {}).length === 0) {
-        this.unopened = { vaultText: SOPS_MARK + JSON.stringify(request), message: messageOf(error) };
+        this.unopened = {
+          vaultText: SOPS_MARK + JSON.stringify(request),
+          message: messageOf(error),
+        };
       }
       throw error;
     }
@@ -127,7 +144,9 @@ export class Keyring {
       return openVault(vaultText, allowed.flatMap(spellings));
     } catch (error) {
       if (!(error instanceof KedgeError) || this.failures.length === 0) throw error;
-      throw new KedgeError(error.message, { hint: this.failures.map(({ message }) => `${message}.`).join(' ') });
+      throw new KedgeError(error.message, {
+        hint: this.failures.map(({ message }) => `${message}.`).join(' '),
+      });
     }
   }
 

@@ -2,13 +2,22 @@
 import { dirname, resolve } from 'node:path';
 import { expandPath } from '../host/paths.ts';
 import { Sops } from '../host/sops/open.ts';
-import { SOPS_OPTION_NAMES, SOPS_OPTIONS, type SopsOptions, type SopsRequest } from '../host/sops/options.ts';
+import {
+  SOPS_OPTION_NAMES,
+  SOPS_OPTIONS,
+  type SopsOptions,
+  type SopsRequest,
+} from '../host/sops/options.ts';
 import { KedgeError } from '../values/errors.ts';
 import { unquote } from '../values/key-values.ts';
 import type { AnsibleConfig } from './config/config.ts';
 
 /** One setting of community.sops: from a variable of the environment, or else from ansible.cfg. */
-export function sopsSetting(config: AnsibleConfig, variable: string, key: string | null): string | undefined {
+export function sopsSetting(
+  config: AnsibleConfig,
+  variable: string,
+  key: string | null,
+): string | undefined {
   const written = key === null ? undefined : config.entry('community.sops', key)?.text;
   return config.surroundings.env[variable] || unquote(written ?? '') || undefined;
 }
@@ -35,7 +44,9 @@ export class SopsFiles {
   open(request: SopsRequest): Buffer {
     const name = JSON.stringify(request);
     const open = (): Buffer => this.opener(request.options).open(request);
-    const plain = this.opened.get(name) ?? naming(`the sops ${request.file ? `file ${request.file}` : 'data'}`, open);
+    const plain =
+      this.opened.get(name) ??
+      naming(`the sops ${request.file ? `file ${request.file}` : 'data'}`, open);
     this.opened.set(name, plain);
     return plain;
   }
@@ -48,7 +59,8 @@ export class SopsFiles {
     const name = JSON.stringify(given);
     const { config } = this;
     const sops =
-      this.openers.get(name) ?? new Sops({ ...configuredSopsOptions(config), ...given }, config.surroundings.env);
+      this.openers.get(name) ??
+      new Sops({ ...configuredSopsOptions(config), ...given }, config.surroundings.env);
     this.openers.set(name, sops);
     return sops;
   }

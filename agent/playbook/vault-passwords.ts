@@ -28,7 +28,8 @@ export function trimPassword(bytes: Buffer): Buffer {
 }
 
 function nonEmpty(password: Buffer, origin: string): Buffer {
-  if (password.length === 0) throw new KedgeError(`Invalid vault password was provided from ${origin}: it is empty`);
+  if (password.length === 0)
+    throw new KedgeError(`Invalid vault password was provided from ${origin}: it is empty`);
   return password;
 }
 
@@ -36,7 +37,10 @@ export function askPassword(label: string | undefined, isNew: boolean): Buffer {
   const suffix = label === undefined ? ': ' : ` (${label}): `;
   const answer = ask(`${isNew ? 'New vault' : 'Vault'} password${suffix}`, { echo: false });
   const password = nonEmpty(trimPassword(encodeText(answer)), 'the prompt');
-  if (isNew && ask(`Confirm new vault password${suffix}`, { echo: false }).trim() !== answer.trim()) {
+  if (
+    isNew &&
+    ask(`Confirm new vault password${suffix}`, { echo: false }).trim() !== answer.trim()
+  ) {
     throw new KedgeError('Passwords do not match');
   }
   return password;
@@ -46,11 +50,19 @@ export function askPassword(label: string | undefined, isNew: boolean): Buffer {
 function runScript(path: string, label: string | undefined, surroundings: Surroundings): Buffer {
   const isClient = parse(path).name.endsWith('-client');
   const argv = isClient && label !== undefined ? [path, '--vault-id', label] : [path];
-  const { rc, stdout, stderr } = runProgramSync(argv, { ...surroundings, timeoutMs: SCRIPT_DEADLINE_MS });
+  const { rc, stdout, stderr } = runProgramSync(argv, {
+    ...surroundings,
+    timeoutMs: SCRIPT_DEADLINE_MS,
+  });
   if (isClient && rc === UNKNOWN_ID_EXIT) {
-    throw new KedgeError(`Vault password client script ${path} did not find a secret for vault-id=${label}: ${stderr}`);
+    throw new KedgeError(
+      `Vault password client script ${path} did not find a secret for vault-id=${label}: ${stderr}`,
+    );
   }
-  if (rc !== 0) throw new KedgeError(`Vault password script ${path} returned non-zero (${rc}): ${stderr.trim()}`);
+  if (rc !== 0)
+    throw new KedgeError(
+      `Vault password script ${path} returned non-zero (${rc}): ${stderr.trim()}`,
+    );
   return nonEmpty(encodeText(stdout.replace(/^[\r\n]+|[\r\n]+$/g, '')), `script (${path})`);
 }
 
@@ -59,7 +71,9 @@ function readPasswordFile(path: string): Buffer {
     // Standard input may be a socket, which cannot be opened by its name.
     return path === '/dev/stdin' ? readStandardInput() : (readBytes(path) ?? Buffer.alloc(0));
   } catch (error) {
-    throw new KedgeError(`Could not read vault password file ${path} (${errorCode(error)})`, { cause: error });
+    throw new KedgeError(`Could not read vault password file ${path} (${errorCode(error)})`, {
+      cause: error,
+    });
   }
 }
 

@@ -13,7 +13,10 @@ const NEWLINE = 0x0a;
 /** Both ends of a pipe. Node makes none that block, so it is a named one, whose name is then removed. */
 function openPipe(path: string): { reader: number; writer: number } {
   const both = openSync(path, constants.O_RDWR);
-  const ends = { reader: openSync(path, constants.O_RDONLY), writer: openSync(path, constants.O_WRONLY) };
+  const ends = {
+    reader: openSync(path, constants.O_RDONLY),
+    writer: openSync(path, constants.O_WRONLY),
+  };
   closeSync(both);
   return ends;
 }
@@ -30,13 +33,15 @@ export class Channel {
     const paths = [join(folder, 'in'), join(folder, 'out')] as const;
     const { rc, stderr } = runProgramSync(['mkfifo', ...paths]);
     if (rc !== 0) throw new KedgeError(`Cannot make a pipe to Python: ${stderr.trim()}`);
-    const [input, output] = [openPipe(paths[0]), openPipe(paths[1])];
+    const input = openPipe(paths[0]);
+    const output = openPipe(paths[1]);
     removeScratch(folder);
     const child = spawn(program, args, { stdio: ['ignore', 2, 2, input.reader, output.writer] });
     child.on('error', () => {}).unref();
     this.pid = child.pid;
     [input.reader, output.writer].forEach((descriptor) => closeSync(descriptor));
-    [this.reader, this.writer] = [output.reader, input.writer];
+    this.reader = output.reader;
+    this.writer = input.writer;
   }
 
   /** Sends a line and gives the answer, or undefined if the child has ended. It blocks, as templates must. */
@@ -56,7 +61,13 @@ export class Channel {
     if (!this.send(line)) return undefined;
     const parts: Buffer[] = [];
     while (parts.at(-1)?.at(-1) !== NEWLINE) {
-      const { bytesRead } = await promisify(read)(this.reader, this.chunk, 0, this.chunk.length, null);
+      const { bytesRead } = await promisify(read)(
+        this.reader,
+        this.chunk,
+        0,
+        this.chunk.length,
+        null,
+      );
       if (bytesRead === 0) return undefined;
       parts.push(Buffer.from(this.chunk.subarray(0, bytesRead)));
     }

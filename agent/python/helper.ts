@@ -13,7 +13,14 @@ import { replyTo, replyToAction, withoutMarks } from './questions.ts';
 import type { ActionServices, PluginServices, Question } from './questions.ts';
 import wireSource from './wire.py';
 
-const PROGRAM = [importsSource, wireSource, conversationSource, pluginsSource, actionsSource, 'serve()'].join('\n');
+const PROGRAM = [
+  importsSource,
+  wireSource,
+  conversationSource,
+  pluginsSource,
+  actionsSource,
+  'serve()',
+].join('\n');
 
 /** A Python plugin. One in a collection is imported by its qualified name. */
 export interface PythonPlugin {
@@ -58,9 +65,11 @@ type Message = Question | { question?: undefined; result?: Value; error?: Dict }
 
 function errorFrom(marked: Dict, { name, path }: PythonPlugin): KedgeError {
   const error = withoutMarks(marked) as Dict;
-  const [message, line] = [str(error.get('message') ?? ''), error.get('line')];
+  const message = str(error.get('message') ?? '');
+  const line = error.get('line');
   const lacking = str(error.get('missingImport') ?? '').split('.')[0];
-  if (lacking === 'ansible' && !findAnsible()) return missingRequirement(`The plugin '${name}'`, 'ansible-core');
+  if (lacking === 'ansible' && !findAnsible())
+    return missingRequirement(`The plugin '${name}'`, 'ansible-core');
   if (error.get('isUndefined') === true) return new UndefinedError(message);
   return new KedgeError(`The plugin '${name}' failed: ${message}`, {
     position: { file: path, line: typeof line === 'number' ? line : undefined },
@@ -80,7 +89,11 @@ export class PythonHelper {
   }
 
   /** Runs an action plugin. No other may be running in this helper. */
-  async runTask(request: TaskRequest, services: ActionServices, signal: AbortSignal | undefined): Promise<Value> {
+  async runTask(
+    request: TaskRequest,
+    services: ActionServices,
+    signal: AbortSignal | undefined,
+  ): Promise<Value> {
     const channel = this.channelFor(request, services, true);
     const kill = (): void => channel.kill();
     signal?.throwIfAborted();
@@ -102,7 +115,8 @@ export class PythonHelper {
     this.depth++;
     try {
       let message = this.read(channel.exchange(toWire(request)));
-      while (message.question !== undefined) message = this.read(channel.exchange(replyTo(message, services)));
+      while (message.question !== undefined)
+        message = this.read(channel.exchange(replyTo(message, services)));
       if (message.error) throw errorFrom(message.error, request);
       return message.result ?? null;
     } finally {
@@ -122,10 +136,19 @@ export class PythonHelper {
   }
 
   /** A task may have installed ansible-core or a collection since the process started. It then starts afresh. */
-  private channelFor({ name, path }: PythonPlugin, services: PluginServices, forTasks: boolean): Channel {
+  private channelFor(
+    { name, path }: PythonPlugin,
+    services: PluginServices,
+    forTasks: boolean,
+  ): Channel {
     if (this.running && this.depth > 0) return this.running.channel;
     const ansible = findAnsible();
-    const preparation = { action: 'prepare', ansible: ansible?.packages, forTasks, ...this.importPaths() };
+    const preparation = {
+      action: 'prepare',
+      ansible: ansible?.packages,
+      forTasks,
+      ...this.importPaths(),
+    };
     const setting = JSON.stringify(preparation);
     if (this.running?.setting === setting) return this.running.channel;
     this.stop();

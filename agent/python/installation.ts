@@ -28,7 +28,9 @@ export function findPython(): string | undefined {
 function environmentPython(): string | undefined {
   const program = findProgram('ansible-doc');
   const isScript = program !== undefined && (statOf(program)?.size ?? 0) < 100_000;
-  const python = isScript ? /^#!(\/\S+\/python[\d.]*)\s/.exec(readText(program) ?? '')?.[1] : undefined;
+  const python = isScript
+    ? /^#!(\/\S+\/python[\d.]*)\s/.exec(readText(program) ?? '')?.[1]
+    : undefined;
   return python?.startsWith('/usr/bin/') ? undefined : python;
 }
 
@@ -41,19 +43,33 @@ export function findAnsible(): AnsibleInstallation | undefined {
 
 function seekAnsible(): AnsibleInstallation | undefined {
   const python = environmentPython();
-  const own = python === undefined ? [] : expandGlob(join(dirname(python), '../lib/python3*/site-packages'));
+  const own =
+    python === undefined ? [] : expandGlob(join(dirname(python), '../lib/python3*/site-packages'));
   const listed = (process.env.PYTHONPATH ?? '').split(':').filter(Boolean);
-  const folders = [...listed, ...own, ...PACKAGE_FOLDERS.flatMap((pattern) => expandGlob(expandHome(pattern)))];
+  const folders = [
+    ...listed,
+    ...own,
+    ...PACKAGE_FOLDERS.flatMap((pattern) => expandGlob(expandHome(pattern))),
+  ];
   const packages = folders.find((folder) => statOf(join(folder, 'ansible/module_utils/basic.py')));
-  return packages === undefined ? undefined : { packages, python: own.includes(packages) ? python : undefined };
+  return packages === undefined
+    ? undefined
+    : { packages, python: own.includes(packages) ? python : undefined };
 }
 
 /**
  * @param user what needs it, such as "The module 'lvol'"
  * @param isEarly it is needed before the first task
  */
-export function missingRequirement(user: string, what: 'python3' | 'ansible-core', isEarly = false): KedgeError {
-  return new KedgeError(`${user} is written in Python and needs ${what}, which this host does not have`, {
-    hint: `Install the package ${what}. ${isEarly ? 'It must be there before the run.' : 'An earlier task may do that.'}`,
-  });
+export function missingRequirement(
+  user: string,
+  what: 'python3' | 'ansible-core',
+  isEarly = false,
+): KedgeError {
+  return new KedgeError(
+    `${user} is written in Python and needs ${what}, which this host does not have`,
+    {
+      hint: `Install the package ${what}. ${isEarly ? 'It must be there before the run.' : 'An earlier task may do that.'}`,
+    },
+  );
 }

@@ -4,7 +4,12 @@ import { join } from 'node:path';
 import { readBytes, statOf } from '../host/files.ts';
 import { MOST_OUTPUT, OutputError } from '../host/output.ts';
 import { killTree } from '../host/process-tree.ts';
-import { LaunchError, type Environment, type ProgramOptions, type ProgramResult } from '../host/programs.ts';
+import {
+  LaunchError,
+  type Environment,
+  type ProgramOptions,
+  type ProgramResult,
+} from '../host/programs.ts';
 import { toDict } from '../values/convert.ts';
 import type { Dict } from '../values/dict.ts';
 import { dumpJson } from '../values/json.ts';
@@ -51,7 +56,9 @@ class ModuleServer {
     { python: [program = '', ...flags], ansible }: ModuleRun,
     env: Environment | undefined,
   ) {
-    this.child = spawn(program, [...flags, '-c', `${importsSource}\n${serverSource}`, ansible], { env });
+    this.child = spawn(program, [...flags, '-c', `${importsSource}\n${serverSource}`, ansible], {
+      env,
+    });
     this.child.stdin.on('error', () => {});
     this.child.stdout.on('data', (chunk: Buffer) => this.hear(chunk));
     this.child.stderr.on('data', (chunk: Buffer) => (this.complaints += decodeBytes(chunk)));
@@ -119,18 +126,34 @@ function keepIdle(server: ModuleServer): void {
 }
 
 /** Runs a module in a fork of a warm Python. Python reads its environment as it starts, so each has its own server. */
-export async function runPythonModule(run: ModuleRun, { env, signal }: ProgramOptions): Promise<ProgramResult> {
+export async function runPythonModule(
+  run: ModuleRun,
+  { env, signal }: ProgramOptions,
+): Promise<ProgramResult> {
   signal?.throwIfAborted();
   const { python, ansible, path, qualified = null, collections, moduleUtils, args, folder } = run;
   const key = JSON.stringify([python, ansible, env]);
   const server = takeIdle(key) ?? new ModuleServer(key, run, env);
-  const request = toDict({ path, qualified, collections, moduleUtils, args, folder, cwd: process.cwd() });
+  const request = toDict({
+    path,
+    qualified,
+    collections,
+    moduleUtils,
+    args,
+    folder,
+    cwd: process.cwd(),
+  });
   const { rc, isStale } = await server.ask(dumpJson(request), signal);
   if (isStale) return runPythonModule(run, { env, signal });
   if (rc !== undefined) keepIdle(server);
-  const [stdout, stderr] = [join(folder, 'stdout'), join(folder, 'stderr')];
+  const stdout = join(folder, 'stdout');
+  const stderr = join(folder, 'stderr');
   const size = (statOf(stdout)?.size ?? 0) + (statOf(stderr)?.size ?? 0);
   if (size > MOST_OUTPUT) throw new OutputError(path, MOST_OUTPUT, rc ?? 1);
   const read = (file: string): string => decodeBytes(readBytes(file) ?? Buffer.alloc(0));
-  return { rc: rc ?? 1, stdout: read(stdout), stderr: read(stderr) + (rc === undefined ? server.complaints : '') };
+  return {
+    rc: rc ?? 1,
+    stdout: read(stdout),
+    stderr: read(stderr) + (rc === undefined ? server.complaints : ''),
+  };
 }

@@ -70,7 +70,10 @@ export async function replyToAction(asked: Question, services: ActionServices): 
   if (asked.question !== 'module' && asked.question !== 'command') return replyTo(asked, services);
   const args = withoutMarks(asked.args) as Dict;
   try {
-    const work = asked.question === 'module' ? services.runModule(asked.name, args) : services.runCommand(args);
+    const work =
+      asked.question === 'module'
+        ? services.runModule(asked.name, args)
+        : services.runCommand(args);
     return toWire({ value: new Unsafe(await work) });
   } catch (error) {
     return toWire({ refusal: messageOf(error) });
@@ -78,10 +81,14 @@ export async function replyToAction(asked: Question, services: ActionServices): 
 }
 
 /** Takes the unsafe marks off what Python sent. */
-export function withoutMarks(value: Value, unwrap = (marked: Unsafe): Value => marked.value): Value {
+export function withoutMarks(
+  value: Value,
+  unwrap = (marked: Unsafe): Value => marked.value,
+): Value {
   if (value instanceof Unsafe) return unwrap(value);
   const inner = (item: Value): Value => withoutMarks(item, unwrap);
-  if (value instanceof Dict) return new Dict(value.entries().map(([key, item]) => [inner(key), inner(item)]));
+  if (value instanceof Dict)
+    return new Dict(value.entries().map(([key, item]) => [inner(key), inner(item)]));
   if (!Array.isArray(value)) return value;
   return value instanceof Tuple ? tuple(value.map(inner)) : value.map(inner);
 }

@@ -28,17 +28,24 @@ export class AdhocConsole extends Console {
     if (status === 'ok' && task.module.startsWith('include')) return;
     if (status === 'skipped') return this.output.line(`${host} | ${verdict}`, tone);
     printDifferences(this.output, end, config);
-    if (!['command', 'shell', 'raw'].includes(task.module) || !result.has('rc') || result.has('ansible_job_id')) {
+    if (
+      !['command', 'shell', 'raw'].includes(task.module) ||
+      !result.has('rc') ||
+      result.has('ansible_job_id')
+    ) {
       const details = formatResult({ ...end, alwaysShown: !this.isCondensed }, verbosity, config);
       const hint = result.get('hint');
       const mend = hint === undefined ? '' : `${this.isCondensed ? ' ' : '\n'}${str(hint)}`;
       return this.output.line(`${host} | ${verdict} => ${details}${mend}`, tone);
     }
-    const [rc, stdout = '', stderr = '', msg = ''] = ['rc', 'stdout', 'stderr', 'msg'].map((field) =>
-      str(result.get(field) ?? ''),
+    const [rc, stdout = '', stderr = '', msg = ''] = ['rc', 'stdout', 'stderr', 'msg'].map(
+      (field) => str(result.get(field) ?? ''),
     );
     const lead = `${host} | ${verdict.replace('!', '')} | rc=${rc}`;
-    const oneLine = `${lead} | (stdout) ${stdout}${stderr && ` (stderr) ${stderr}`}`.replaceAll('\n', '\\n');
+    const oneLine = `${lead} | (stdout) ${stdout}${stderr && ` (stderr) ${stderr}`}`.replaceAll(
+      '\n',
+      '\\n',
+    );
     this.output.line(this.isCondensed ? oneLine : `${lead} >>\n${stdout}${stderr}${msg}`, tone);
   }
 }

@@ -36,7 +36,12 @@ function colourCode(name: string): string | undefined {
   const special = { 'dark gray': '1;30', 'bright gray': '0;37', white: '1;37', normal: '0' }[name];
   const [, bright, hue = ''] = /^(bright )?(\w+)$/.exec(name.replace('magenta', 'purple')) ?? [];
   const numbered = /^color(\d+)$/.exec(name)?.[1];
-  return special ?? (HUES.includes(hue) ? `${bright ? 1 : 0};3${HUES.indexOf(hue)}` : numbered && `38;5;${numbered}`);
+  return (
+    special ??
+    (HUES.includes(hue)
+      ? `${bright ? 1 : 0};3${HUES.indexOf(hue)}`
+      : numbered && `38;5;${numbered}`)
+  );
 }
 
 /** Writes at once and in order. A reader that has gone away does not end the run. */
@@ -53,7 +58,9 @@ export function writeToProcess(text: string, stream: Stream): void {
 
 /** A pipe or a file is told without node:tty, which loads all of Node's streams. */
 function outputIsTerminal(): boolean {
-  return fstatSync(1).isCharacterDevice() && (require('node:tty') as typeof import('node:tty')).isatty(1);
+  return (
+    fstatSync(1).isCharacterDevice() && (require('node:tty') as typeof import('node:tty')).isatty(1)
+  );
 }
 
 /** Text from tasks may not steer the terminal. */
@@ -75,7 +82,10 @@ export class Output {
     const { config, write } = options;
     this.isTerminal = !write && outputIsTerminal();
     const wanted =
-      this.isTerminal && process.env.TERM !== 'dumb' && !process.env.NO_COLOR && !config?.bool('ANSIBLE_NOCOLOR');
+      this.isTerminal &&
+      process.env.TERM !== 'dumb' &&
+      !process.env.NO_COLOR &&
+      !config?.bool('ANSIBLE_NOCOLOR');
     this.isColoured = config !== undefined && (wanted || config.bool('ANSIBLE_FORCE_COLOR'));
     this.logPath = isHostReadOnly() ? undefined : config?.text('DEFAULT_LOG_PATH') || undefined;
   }
@@ -87,7 +97,10 @@ export class Output {
   /** A piece of a line, to be given to `raw`. */
   paint(text: string, tone?: Tone): string {
     const safe = inert(this.masked(text));
-    const code = tone && this.isColoured ? colourCode(this.options.config?.text(`COLOR_${tone}`) ?? '') : undefined;
+    const code =
+      tone && this.isColoured
+        ? colourCode(this.options.config?.text(`COLOR_${tone}`) ?? '')
+        : undefined;
     return code ? safe.replace(/^.+$/gm, (line) => `\x1b[${code}m${line}\x1b[0m`) : safe;
   }
 
@@ -97,9 +110,15 @@ export class Output {
 
   /** Folded as Ansible folds them, except in a run that masks secrets: that one is read in logs, a line at a time. */
   warn(text: string, tone: Tone): void {
-    const { wrap } = require('../template/runtime/text-wrap.ts') as typeof import('../template/runtime/text-wrap.ts');
-    const folded = (line: string): string[] => wrap(line, { width: this.width, longWords: false, hyphens: false });
-    this.line(this.options.mask ? text : this.masked(text).split('\n').flatMap(folded).join('\n'), tone, 'stderr');
+    const { wrap } =
+      require('../template/runtime/text-wrap.ts') as typeof import('../template/runtime/text-wrap.ts');
+    const folded = (line: string): string[] =>
+      wrap(line, { width: this.width, longWords: false, hyphens: false });
+    this.line(
+      this.options.mask ? text : this.masked(text).split('\n').flatMap(folded).join('\n'),
+      tone,
+      'stderr',
+    );
   }
 
   private get width(): number {
@@ -132,7 +151,11 @@ export class Output {
       );
     } catch {
       this.logPath = undefined;
-      this.line(`[WARNING]: log file at ${path} is not writeable and we cannot create it`, 'WARN', 'stderr');
+      this.line(
+        `[WARNING]: log file at ${path} is not writeable and we cannot create it`,
+        'WARN',
+        'stderr',
+      );
     }
   }
 }

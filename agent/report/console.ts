@@ -13,10 +13,16 @@ export interface ConsoleOptions extends OutputOptions {
 }
 
 const INCLUDES = ['include', 'include_tasks', 'include_role'];
-const WORDS = { ok: ['ok', 'OK'], changed: ['changed', 'CHANGED'], skipped: ['skipping', 'SKIP'] } as const;
+const WORDS = {
+  ok: ['ok', 'OK'],
+  changed: ['changed', 'CHANGED'],
+  skipped: ['skipping', 'SKIP'],
+} as const;
 
 function hostLabel({ host, delegatedTo }: { host: string; delegatedTo?: string }): string {
-  return delegatedTo === undefined || delegatedTo === host ? `[${host}]` : `[${host} -> ${delegatedTo}]`;
+  return delegatedTo === undefined || delegatedTo === host
+    ? `[${host}]`
+    : `[${host} -> ${delegatedTo}]`;
 }
 
 /** Ansible's default output. */
@@ -38,7 +44,8 @@ export class Console {
         output.banner(`PLAYBOOK: ${basename(event.name)}`);
         return output.line(`${event.playCount} plays in ${event.name}`, 'VERBOSE');
       case 'play_start':
-        this.checkMarker = event.checkMode && this.setting('CHECK_MODE_MARKERS', false) ? ' [CHECK MODE]' : '';
+        this.checkMarker =
+          event.checkMode && this.setting('CHECK_MODE_MARKERS', false) ? ' [CHECK MODE]' : '';
         return output.banner((event.name ? `PLAY [${event.name}]` : 'PLAY') + this.checkMarker);
       case 'no_hosts_matched':
         return output.line('skipping: no hosts matched', 'SKIP');
@@ -89,7 +96,8 @@ export class Console {
       `${task.isHandler ? 'RUNNING HANDLER' : 'TASK'} [${task.name}]${this.checkMarker}`,
       !task.hasRenderedName,
     );
-    if (this.options.verbosity > 1) this.output.line(`task path: ${formatPosition(task.position)}`, 'DEBUG');
+    if (this.options.verbosity > 1)
+      this.output.line(`task path: ${formatPosition(task.position)}`, 'DEBUG');
   }
 
   private line(text: string, tone?: Tone): void {
@@ -99,7 +107,8 @@ export class Console {
 
   private printTaskEnd(end: TaskEnd): void {
     const isHidden = end.result.has('censored') && end.status !== 'unreachable';
-    if (!end.looped || end.status === 'skipped' || end.status === 'unreachable' || isHidden) this.printOutcome(end);
+    if (!end.looped || end.status === 'skipped' || end.status === 'unreachable' || isHidden)
+      this.printOutcome(end);
     if (end.forgiven === 'ignored') this.line('...ignoring', 'SKIP');
   }
 
@@ -112,23 +121,36 @@ export class Console {
     this.printHeading();
     printDifferences(this.output, outcome, config);
     const [word, tone] = WORDS[status];
-    const item = label === undefined ? '' : ` => (item=${formatItem(label)})${status === 'skipped' ? ' ' : ''}`;
+    const item =
+      label === undefined
+        ? ''
+        : ` => (item=${formatItem(label)})${status === 'skipped' ? ' ' : ''}`;
     const isGathering = task.module === 'gather_facts';
     const isDetailed = outcome.alwaysShown || (verbosity > 0 && !isGathering);
     const details = isDetailed ? ` => ${formatResult(outcome, verbosity, config)}` : '';
-    this.line(`${word}: ${status === 'skipped' ? `[${outcome.host}]` : hostLabel(outcome)}${item}${details}`, tone);
+    this.line(
+      `${word}: ${status === 'skipped' ? `[${outcome.host}]` : hostLabel(outcome)}${item}${details}`,
+      tone,
+    );
   }
 
   private printFailure(outcome: Outcome, label?: Value): void {
     const { status, error } = outcome;
     const host = hostLabel(outcome);
     const lead =
-      label === undefined ? `fatal: ${host}: ${status.toUpperCase()}!` : `failed: ${host} (item=${formatItem(label)})`;
-    const text = [`${lead} => ${formatResult(outcome, this.options.verbosity, this.options.config)}`];
+      label === undefined
+        ? `fatal: ${host}: ${status.toUpperCase()}!`
+        : `failed: ${host} (item=${formatItem(label)})`;
+    const text = [
+      `${lead} => ${formatResult(outcome, this.options.verbosity, this.options.config)}`,
+    ];
     const hint = error?.hint ?? outcome.result.get('hint');
     if (error ?? hint)
       text.push(
-        ...describePlace({ position: error?.position ?? outcome.task.position, hint: hint ? str(hint) : undefined }),
+        ...describePlace({
+          position: error?.position ?? outcome.task.position,
+          hint: hint ? str(hint) : undefined,
+        }),
       );
     else if (this.setting('SHOW_TASK_PATH_ON_FAILURE', false))
       text.unshift(`task path: ${formatPosition(outcome.task.position)}`);

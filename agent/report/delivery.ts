@@ -20,23 +20,49 @@ const LOCK_WAIT_MS = 5000;
 /** How long `kedge pull` stays for delivery after its run. Delivery goes on without it. */
 const COURTESY_MS = 1000;
 
-function send(sink: SinkSettings, events: ReportEvent[], signal: AbortSignal): void | Promise<void> {
+function send(
+  sink: SinkSettings,
+  events: ReportEvent[],
+  signal: AbortSignal,
+): void | Promise<void> {
   switch (sink.type) {
     case 'file':
-      return (require('./sinks/file.ts') as typeof import('./sinks/file.ts')).sendToFile(sink, events);
+      return (require('./sinks/file.ts') as typeof import('./sinks/file.ts')).sendToFile(
+        sink,
+        events,
+      );
     case 'http':
-      return (require('./sinks/http.ts') as typeof import('./sinks/http.ts')).sendLines(sink, events, signal);
+      return (require('./sinks/http.ts') as typeof import('./sinks/http.ts')).sendLines(
+        sink,
+        events,
+        signal,
+      );
     case 'otlp':
-      return (require('./sinks/otlp.ts') as typeof import('./sinks/otlp.ts')).sendOtlp(sink, events, signal);
+      return (require('./sinks/otlp.ts') as typeof import('./sinks/otlp.ts')).sendOtlp(
+        sink,
+        events,
+        signal,
+      );
     case 'syslog':
-      return (require('./sinks/syslog.ts') as typeof import('./sinks/syslog.ts')).sendSyslog(sink, events, signal);
+      return (require('./sinks/syslog.ts') as typeof import('./sinks/syslog.ts')).sendSyslog(
+        sink,
+        events,
+        signal,
+      );
     case 'journald':
-      return (require('./sinks/journald.ts') as typeof import('./sinks/journald.ts')).sendToJournal(events);
+      return (require('./sinks/journald.ts') as typeof import('./sinks/journald.ts')).sendToJournal(
+        events,
+      );
   }
 }
 
 /** A batch that the sink will never take is given up, or it would hold back all later events. */
-async function sendOrDrop(sink: SinkSettings, spool: Spool, events: ReportEvent[], stop?: AbortSignal): Promise<void> {
+async function sendOrDrop(
+  sink: SinkSettings,
+  spool: Spool,
+  events: ReportEvent[],
+  stop?: AbortSignal,
+): Promise<void> {
   const attempt = new AbortController();
   const abort = (): void => attempt.abort(new Error('timed out'));
   const timer = setTimeout(abort, BATCH_DEADLINE_MS);
@@ -50,7 +76,11 @@ async function sendOrDrop(sink: SinkSettings, spool: Spool, events: ReportEvent[
     if (error.remedy === 'split' && events.length > 1) {
       await sendOrDrop(sink, spool, events.slice(0, events.length >> 1), stop);
       await sendOrDrop(sink, spool, events.slice(events.length >> 1), stop);
-    } else spool.note({ dropped: spool.standing().dropped + events.length, error: reportable(error.message) });
+    } else
+      spool.note({
+        dropped: spool.standing().dropped + events.length,
+        error: reportable(error.message),
+      });
   } finally {
     clearTimeout(timer);
     stop?.removeEventListener('abort', abort);
@@ -65,10 +95,15 @@ function nextSegments(spool: Spool, batch: number): Segment[] {
 
 async function drain(sink: SinkSettings, spool: Spool, stop?: AbortSignal): Promise<void> {
   const batch = sink.batch ?? BATCH;
-  for (let segments = nextSegments(spool, batch); segments[0]; segments = nextSegments(spool, batch)) {
+  for (
+    let segments = nextSegments(spool, batch);
+    segments[0];
+    segments = nextSegments(spool, batch)
+  ) {
     const events = segments.flatMap((segment) => spool.read(segment));
     if (events.length > 0) await sendOrDrop(sink, spool, events.slice(0, batch), stop);
-    if (events.length > batch && segments.length === 1) spool.shorten(segments[0], events.slice(batch));
+    if (events.length > batch && segments.length === 1)
+      spool.shorten(segments[0], events.slice(batch));
     else spool.remove(segments);
   }
 }
@@ -88,7 +123,8 @@ export async function deliver(
   } catch (cause) {
     const error = reportable(messageOf(cause));
     try {
-      if (!(cause instanceof LockBusy) && !stop?.aborted && spool.standing().error !== error) spool.note({ error });
+      if (!(cause instanceof LockBusy) && !stop?.aborted && spool.standing().error !== error)
+        spool.note({ error });
     } catch {
       // The disk is full. The caller still hears of the failure.
     }
@@ -102,7 +138,11 @@ export async function deliverInBackground({ stateDir, sinks }: ReportSettings): 
   if (waiting.length === 0) return;
   const { spawn } = require('node:child_process') as typeof import('node:child_process');
   const [program = '', ...args] = internalCommand('deliver');
-  const child = spawn(program, args, { cwd: '/', detached: true, stdio: ['pipe', 'ignore', 'ignore'] });
+  const child = spawn(program, args, {
+    cwd: '/',
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
   // The sinks' headers may be secret, so they do not go on the command line.
   child.stdin.on('error', () => {}).end(JSON.stringify({ stateDir, sinks: waiting }));
   child.unref();

@@ -27,8 +27,13 @@ function excerpt({ file, line, column = 1 }: Position): string[] {
 
 /** Where an error is, and its likely mend. Empty if it knows neither. */
 export function describePlace({ position, hint }: Pick<KedgeError, 'position' | 'hint'>): string[] {
-  const place = position && [position.file, position.line, position.column].filter((part) => part !== undefined);
-  return [...(place ? [`  at ${place.join(':')}`, ...excerpt(position)] : []), ...(hint ? [`  ${hint}`] : [])];
+  const place =
+    position &&
+    [position.file, position.line, position.column].filter((part) => part !== undefined);
+  return [
+    ...(place ? [`  at ${place.join(':')}`, ...excerpt(position)] : []),
+    ...(hint ? [`  ${hint}`] : []),
+  ];
 }
 
 /** An error for people: cause, file, line, excerpt and mend. KEDGE_DEBUG adds the stack, for those who work on kedge. */

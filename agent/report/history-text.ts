@@ -4,11 +4,34 @@ import type { ReportEvent } from './event.ts';
 import type { RunRecord } from './history.ts';
 import { describeEvent, forTerminal, localTime, shortCommit } from './text.ts';
 
-const HEADINGS = ['RUN', 'STARTED', 'COMMIT', 'TRIGGER', 'STATUS', 'OK', 'CHANGED', 'SKIPPED', 'FAILED', 'TOOK'];
+const HEADINGS = [
+  'RUN',
+  'STARTED',
+  'COMMIT',
+  'TRIGGER',
+  'STATUS',
+  'OK',
+  'CHANGED',
+  'SKIPPED',
+  'FAILED',
+  'TOOK',
+];
 
 export function historyTable(runs: readonly RunRecord[]): string {
   const rows = runs.map(
-    ({ run, started, commit, trigger, status, check, ok, changed, skipped, failed, duration_ms }) => [
+    ({
+      run,
+      started,
+      commit,
+      trigger,
+      status,
+      check,
+      ok,
+      changed,
+      skipped,
+      failed,
+      duration_ms,
+    }) => [
       run,
       localTime(started),
       shortCommit(commit),
@@ -19,7 +42,9 @@ export function historyTable(runs: readonly RunRecord[]): string {
     ],
   );
   const table = [HEADINGS, ...rows];
-  const widths = HEADINGS.map((_, column) => Math.max(...table.map((row) => row[column]?.length ?? 0)));
+  const widths = HEADINGS.map((_, column) =>
+    Math.max(...table.map((row) => row[column]?.length ?? 0)),
+  );
   return table
     .map(
       (row) =>
@@ -35,5 +60,7 @@ export function historyTable(runs: readonly RunRecord[]): string {
 export function eventLines(events: readonly ReportEvent[]): string {
   const detail = (event: ReportEvent): string =>
     'detail' in event && event.detail ? `\n${event.detail.trimEnd()}` : '';
-  return events.map((event) => forTerminal(event.time, describeEvent(event) + detail(event))).join('');
+  return events
+    .map((event) => forTerminal(event.time, describeEvent(event) + detail(event)))
+    .join('');
 }

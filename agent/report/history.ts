@@ -49,7 +49,12 @@ const LONGEST_ERROR = 500;
 const INDEX = 'index.json';
 const OPEN_RUN = 'running.ndjson';
 
-function addUp(totals: Totals, record: RunRecord, previous: RunRecord | undefined, corrective: number): void {
+function addUp(
+  totals: Totals,
+  record: RunRecord,
+  previous: RunRecord | undefined,
+  corrective: number,
+): void {
   if (record.check) return;
   totals.runs[record.status]++;
   totals.changedTasks += record.changed;
@@ -82,7 +87,12 @@ export class History {
   }
 
   read(): Index {
-    const totals = { runs: { ok: 0, changed: 0, failed: 0 }, changedTasks: 0, correctiveTasks: 0, changedStreak: 0 };
+    const totals = {
+      runs: { ok: 0, changed: 0, failed: 0 },
+      changedTasks: 0,
+      correctiveTasks: 0,
+      changedStreak: 0,
+    };
     const index = readRecord<Partial<Index>>(join(this.folder, INDEX), VERSION);
     return { runs: [], bytes: {}, totals, ...index };
   }
@@ -90,15 +100,20 @@ export class History {
   /** The run that a person means: `last`, or the start of an id. */
   find(wanted: string): RunRecord {
     const { runs } = this.read();
-    const [found, ...others] = wanted === 'last' ? runs.slice(-1) : runs.filter(({ run }) => run.startsWith(wanted));
+    const [found, ...others] =
+      wanted === 'last' ? runs.slice(-1) : runs.filter(({ run }) => run.startsWith(wanted));
     if (found && others.length === 0) return found;
     if (runs.length === 0) throw new KedgeError('No run has ended on this host yet');
-    const problem = found ? `More than one run starts with '${wanted}'` : `There is no run '${wanted}'`;
+    const problem = found
+      ? `More than one run starts with '${wanted}'`
+      : `There is no run '${wanted}'`;
     throw new KedgeError(problem, { hint: 'To list the runs: kedge history' });
   }
 
   eventsOf(run: string): ReportEvent[] {
-    return parseJsonLines<ReportEvent>(readBytes(this.fileOf(run))?.toString() ?? '').filter((line) => 'event' in line);
+    return parseJsonLines<ReportEvent>(readBytes(this.fileOf(run))?.toString() ?? '').filter(
+      (line) => 'event' in line,
+    );
   }
 
   openRun(): OpenRun | undefined {
@@ -112,7 +127,9 @@ export class History {
 
   begin(): void {
     makePrivateFolder(this.folder);
-    writeFileSync(this.openFile, toJsonLines([{ version: VERSION, process: ownIdentity() }]), { mode: 0o600 });
+    writeFileSync(this.openFile, toJsonLines([{ version: VERSION, process: ownIdentity() }]), {
+      mode: 0o600,
+    });
   }
 
   append(events: readonly ReportEvent[]): void {

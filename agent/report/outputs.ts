@@ -28,7 +28,8 @@ class Batch {
 /** A file is written at once, if it can be and no earlier events are waiting for it. All else goes by the spool. */
 function store(sink: SinkSettings, spool: Spool, lines: string[]): void {
   try {
-    if (sink.type === 'file' && spool.segments().length === 0) return appendToFile(sink.path, lines);
+    if (sink.type === 'file' && spool.segments().length === 0)
+      return appendToFile(sink.path, lines);
   } catch {
     // Delivery will meet the same fault, and report it.
   }
@@ -45,11 +46,17 @@ export class Outputs {
     private readonly onError: (error: unknown) => void,
   ) {
     this.batches = sinks.map(
-      (sink) => new Batch(sink.level ?? 'debug', (lines) => store(sink, new Spool(stateDir, sink), lines)),
+      (sink) =>
+        new Batch(sink.level ?? 'debug', (lines) => store(sink, new Spool(stateDir, sink), lines)),
     );
     if (print) this.batches.push(new Batch('debug', printEvents));
     this.logger = pino(
-      { level: 'debug', base: null, timestamp: false, formatters: { level: (level) => ({ level }) } },
+      {
+        level: 'debug',
+        base: null,
+        timestamp: false,
+        formatters: { level: (level) => ({ level }) },
+      },
       pino.multistream(this.batches.map((stream) => ({ level: stream.level, stream }))),
     );
   }

@@ -11,7 +11,10 @@ function parseOrSkip(json: string): unknown {
 /** A JSON file that kedge wrote. Undefined if it is missing, damaged or of another version. */
 export function readRecord<Content>(path: string, version: number): Content | undefined {
   const bytes = readBytes(path);
-  const record = (bytes && parseOrSkip(bytes.toString())) as { version?: unknown } | null | undefined;
+  const record = (bytes && parseOrSkip(bytes.toString())) as
+    | { version?: unknown }
+    | null
+    | undefined;
   return record?.version === version ? (record as Content) : undefined;
 }
 

@@ -1,7 +1,15 @@
 // Turns what happens into the events of docs/reporting.md, and hands them to history and the sinks.
 import type { EngineEvent } from '../engine/events.ts';
 import { EXIT, messageOf } from '../values/errors.ts';
-import type { Envelope, EventBody, Level, ReportEvent, RunEndFields, RunStartFields, TaskVerdict } from './event.ts';
+import type {
+  Envelope,
+  EventBody,
+  Level,
+  ReportEvent,
+  RunEndFields,
+  RunStartFields,
+  TaskVerdict,
+} from './event.ts';
 import { addFetchFailure, endFetchTrouble } from './fetch-trouble.ts';
 import { History, type RunRecord } from './history.ts';
 import { tellJournal } from './journal.ts';
@@ -84,9 +92,15 @@ export class Reporter {
   /** The caller holds the run lock from here to `runEnd`. */
   runStart({ commit, check, ...fields }: RunStart): void {
     this.endAbandonedRun();
-    [this.origin, this.sequence, this.startedAt] = [{ run: randomId(), commit: commit ?? null }, 0, now()];
+    [this.origin, this.sequence, this.startedAt] = [
+      { run: randomId(), commit: commit ?? null },
+      0,
+      now(),
+    ];
     this.attempt(() => this.history.begin());
-    this.tally = new RunTally(this.add({ event: 'run_start', ...fields, check: check || undefined }));
+    this.tally = new RunTally(
+      this.add({ event: 'run_start', ...fields, check: check || undefined }),
+    );
     this.flush();
   }
 
@@ -96,12 +110,15 @@ export class Reporter {
     if (!tally) return;
     if (this.options.keepsDiffs && 'showsDiff' in event) this.diffs += diffText(event);
     if (event.type === 'error') tally.addError(errorText(event.error));
-    else if (event.type === 'notice' && event.level !== 'info') tally.addWarning(reportable(event.message));
+    else if (event.type === 'notice' && event.level !== 'info')
+      tally.addWarning(reportable(event.message));
     else if (event.type === 'task_end') {
       const detail = known?.detail ?? this.diffs;
       this.diffs = '';
       const extra = { detail: detail === '' ? undefined : reportable(detail) };
-      const task = this.add(Object.assign({ event: 'task' as const }, taskFields(event), known, extra));
+      const task = this.add(
+        Object.assign({ event: 'task' as const }, taskFields(event), known, extra),
+      );
       tally.addTask(task, event.result.get('changed') === true);
       if (now() - this.flushedAt >= BATCH_MS) this.flush();
       else this.timer ??= setTimeout(() => this.flush(), BATCH_MS).unref();
@@ -109,11 +126,19 @@ export class Reporter {
   };
 
   /** How the run in progress would be reported if it ended now, and the task that failed first. */
-  ending(exitCode: number, error?: unknown): { end: RunEndFields; failedTask?: FailedTask } | undefined {
+  ending(
+    exitCode: number,
+    error?: unknown,
+  ): { end: RunEndFields; failedTask?: FailedTask } | undefined {
     const { tally } = this;
     const interrupted = exitCode === EXIT.interrupted ? STOPPED : undefined;
     const cause = error === undefined ? interrupted : errorText(error);
-    return tally && { end: tally.end(exitCode, now() - this.startedAt, cause), failedTask: tally.failedTask };
+    return (
+      tally && {
+        end: tally.end(exitCode, now() - this.startedAt, cause),
+        failedTask: tally.failedTask,
+      }
+    );
   }
 
   /** Without an `error`, a failed run is reported with its first failure. Undefined if no run is in progress. */
@@ -129,16 +154,21 @@ export class Reporter {
   ): RunRecord | undefined {
     return this.attempt(() => {
       const { events = [], unsent = [] } = this.history.openRun() ?? {};
-      const [start, last] = [events[0], events.at(-1)];
+      const start = events[0];
+      const last = events.at(-1);
       if (start?.event !== 'run_start' || !last) return undefined;
       const tally = (this.tally = new RunTally(start));
       for (const event of events) if (event.event === 'task') tally.addTask(event);
-      [this.origin, this.sequence] = [{ run: start.run, commit: start.commit }, events.length];
+      this.origin = { run: start.run, commit: start.commit };
+      this.sequence = events.length;
       this.send(unsent);
       // This also ends a line that was cut short.
       this.attempt(() => this.history.markSent());
       const durationMs = Date.parse(last.time) - Date.parse(start.time);
-      return this.file(tally, last.event === 'run_end' ? last : this.add(tally.end(EXIT.error, durationMs, cause)));
+      return this.file(
+        tally,
+        last.event === 'run_end' ? last : this.add(tally.end(EXIT.error, durationMs, cause)),
+      );
     });
   }
 
@@ -160,7 +190,8 @@ export class Reporter {
 
   /** Something that kedge did or met, which the people who run the fleet should hear of. */
   notice(level: Level | 'warning', message: string): void {
-    this.add({ event: 'notice', message: reportable(message) }).level = level === 'warning' ? 'warn' : level;
+    this.add({ event: 'notice', message: reportable(message) }).level =
+      level === 'warning' ? 'warn' : level;
     this.flush();
   }
 
@@ -180,7 +211,9 @@ export class Reporter {
   private add<const Body extends EventBody>(body: Body): Body & Envelope {
     const { run, commit } = this.origin;
     const id = run === null ? randomId() + randomId() : `${run}-${++this.sequence}`;
-    const [time, level, host] = [new Date().toISOString(), levelOf(body), this.options.host];
+    const time = new Date().toISOString();
+    const level = levelOf(body);
+    const host = this.options.host;
     const event = Object.assign({ time, level, id, event: body.event, host, run, commit }, body);
     this.pending.push(event);
     return event;
@@ -190,14 +223,16 @@ export class Reporter {
     const record = tally.record(end);
     this.flush();
     this.attempt(() => this.history.finish(record, tally.corrective, this.settings.historyRuns));
-    [this.tally, this.origin] = [undefined, { run: null, commit: null }];
+    this.tally = undefined;
+    this.origin = { run: null, commit: null };
     return record;
   }
 
   private flush(): void {
     clearTimeout(this.timer);
     const events = this.pending;
-    [this.pending, this.timer] = [[], undefined];
+    this.pending = [];
+    this.timer = undefined;
     if (events.length === 0) return;
     if (this.tally) this.attempt(() => this.history.append(events));
     this.send(events);
@@ -209,10 +244,13 @@ export class Reporter {
     const { settings, options } = this;
     if (options.print || settings.sinks.length > 0) {
       const { Outputs } = require('./outputs.ts') as typeof import('./outputs.ts');
-      this.outputs ??= new Outputs(settings, options.print ?? false, (error) => this.complain(error));
+      this.outputs ??= new Outputs(settings, options.print ?? false, (error) =>
+        this.complain(error),
+      );
       this.outputs.write(events);
     }
-    if (options.tellsJournal && !settings.sinks.some(({ type }) => type === 'journald')) tellJournal(events);
+    if (options.tellsJournal && !settings.sinks.some(({ type }) => type === 'journald'))
+      tellJournal(events);
     options.onEvents?.(events);
   }
 

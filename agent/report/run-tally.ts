@@ -15,7 +15,10 @@ export class RunTally {
 
   constructor(readonly start: Envelope & RunStartFields) {}
 
-  addTask({ task, status, source, error, forgiven, corrective }: TaskFields, changedAnyway = false): void {
+  addTask(
+    { task, status, source, error, forgiven, corrective }: TaskFields,
+    changedAnyway = false,
+  ): void {
     if (corrective) this.corrective++;
     if (forgiven) this.counts[changedAnyway ? 'changed' : 'ok']++;
     else this.counts[status]++;
@@ -32,14 +35,20 @@ export class RunTally {
     if (this.warnings.size < MOST_WARNINGS) this.warnings.add(warning);
   }
 
-  end(exitCode: number, durationMs: number, error: string | undefined): { event: 'run_end' } & RunEndFields {
+  end(
+    exitCode: number,
+    durationMs: number,
+    error: string | undefined,
+  ): { event: 'run_end' } & RunEndFields {
     const failed = exitCode !== 0;
     return {
       event: 'run_end',
       status: failed ? 'failed' : this.counts.changed > 0 ? 'changed' : 'ok',
       ...this.counts,
       duration_ms: Math.round(durationMs),
-      error: failed ? (error ?? this.firstError ?? `the run ended with exit code ${exitCode}`) : null,
+      error: failed
+        ? (error ?? this.firstError ?? `the run ended with exit code ${exitCode}`)
+        : null,
       check: this.start.check,
       warnings: this.warnings.size > 0 ? [...this.warnings] : undefined,
     };

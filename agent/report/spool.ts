@@ -27,14 +27,16 @@ function sum(segments: readonly Segment[], field: 'events' | 'bytes'): number {
 
 /** New headers or certificates do not make a new sink: its events still wait for it. */
 function folderName(sink: SinkSettings): string {
-  const target = 'url' in sink ? sink.url.replace(/\/\/[^/]*@/, '//') : 'path' in sink ? sink.path : '';
+  const target =
+    'url' in sink ? sink.url.replace(/\/\/[^/]*@/, '//') : 'path' in sink ? sink.path : '';
   return `${sink.type}-${stableHash(target).toString(16)}`;
 }
 
 export function removeOtherSpools(stateDir: string, sinks: readonly SinkSettings[]): void {
   const wanted = sinks.map(folderName);
   for (const name of listFolder(join(stateDir, 'spool'))) {
-    if (!wanted.includes(name)) rmSync(join(stateDir, 'spool', name), { recursive: true, force: true });
+    if (!wanted.includes(name))
+      rmSync(join(stateDir, 'spool', name), { recursive: true, force: true });
   }
 }
 
@@ -61,7 +63,10 @@ export class Spool {
     const size = Buffer.byteLength(text);
     writeAtomically(this.pathFor((waiting.at(-1)?.number ?? 0) + 1, lines.length, size), text);
     const excess: Segment[] = [];
-    while (waiting.length >= MOST_SEGMENTS || (waiting.length > 0 && sum(waiting, 'bytes') + size > MOST_BYTES)) {
+    while (
+      waiting.length >= MOST_SEGMENTS ||
+      (waiting.length > 0 && sum(waiting, 'bytes') + size > MOST_BYTES)
+    ) {
       excess.push(...waiting.splice(0, 1));
     }
     this.remove(excess);
@@ -80,7 +85,10 @@ export class Spool {
   shorten(segment: Segment, rest: readonly ReportEvent[]): void {
     const text = toJsonLines(rest);
     writeAtomically(join(this.folder, segment.name), text);
-    renameSync(join(this.folder, segment.name), this.pathFor(segment.number, rest.length, Buffer.byteLength(text)));
+    renameSync(
+      join(this.folder, segment.name),
+      this.pathFor(segment.number, rest.length, Buffer.byteLength(text)),
+    );
   }
 
   waiting(): number {
@@ -89,7 +97,10 @@ export class Spool {
 
   /** How many events were ever given up, and why the last delivery failed. */
   standing(): { dropped: number; error?: string } {
-    const stored = readRecord<{ dropped: number; error?: string }>(join(this.folder, 'standing.json'), VERSION);
+    const stored = readRecord<{ dropped: number; error?: string }>(
+      join(this.folder, 'standing.json'),
+      VERSION,
+    );
     return { dropped: stored?.dropped ?? 0, error: stored?.error };
   }
 

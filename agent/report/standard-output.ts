@@ -41,7 +41,8 @@ async function drainToJournal(): Promise<void> {
 
 /** Takes events as JSON lines. */
 export function printEvents(lines: readonly string[]): void {
-  const [text, toJournal] = [lines.join(''), outputIsJournal()];
+  const text = lines.join('');
+  const toJournal = outputIsJournal();
   if (!toJournal && !process.stdout.isTTY) return write(process.stdout, text);
   const wasIdle = forJournal.length === 0;
   for (const event of parseJsonLines<ReportEvent>(text)) {
@@ -60,5 +61,8 @@ export function printed(): Promise<void> {
 export function log(level: Level, message: string): void {
   const text = mask(message);
   const priority = severityOf({ level });
-  write(process.stderr, outputIsJournal() ? `<${priority}>${oneLine(text)}\n` : forTerminal(Date.now(), text));
+  write(
+    process.stderr,
+    outputIsJournal() ? `<${priority}>${oneLine(text)}\n` : forTerminal(Date.now(), text),
+  );
 }

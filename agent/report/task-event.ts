@@ -19,27 +19,36 @@ export function reportable(text: string): string {
 
 /** A file in the checkout, which is the current folder, is named as it is in the repository. */
 export function sourceOf(position: Position): string {
-  const [place, folder] = [formatPosition(position), `${process.cwd()}/`];
+  const place = formatPosition(position);
+  const folder = `${process.cwd()}/`;
   return place.startsWith(folder) ? place.slice(folder.length) : place;
 }
 
 /** An error with its place and its mend, but no excerpt: the lines of a file may hold what no one marked as secret. */
 export function errorText(error: unknown): string {
-  const { position, hint } = error instanceof KedgeError ? error : { position: undefined, hint: undefined };
+  const { position, hint } =
+    error instanceof KedgeError ? error : { position: undefined, hint: undefined };
   const place = position ? ` (at ${sourceOf(position)})` : '';
   return reportable(messageOf(error) + place + (hint ? `\n${hint}` : ''));
 }
 
 function failureText(result: Dict): string {
-  const item = toList(result.get('results')).find((entry) => entry instanceof Dict && entry.get('failed') === true);
-  const parts = ['censored', 'msg', 'hint', 'stderr'].map((name) => str(result.get(name) ?? '').trim());
-  return [...parts, item instanceof Dict ? failureText(item) : ''].filter((part) => part !== '').join(': ');
+  const item = toList(result.get('results')).find(
+    (entry) => entry instanceof Dict && entry.get('failed') === true,
+  );
+  const parts = ['censored', 'msg', 'hint', 'stderr'].map((name) =>
+    str(result.get(name) ?? '').trim(),
+  );
+  return [...parts, item instanceof Dict ? failureText(item) : '']
+    .filter((part) => part !== '')
+    .join(': ');
 }
 
 /** What `--diff` shows of a task, or of one item of its loop. */
 export function diffText(outcome: Outcome): string {
   const { Output } = require('./console-output.ts') as typeof import('./console-output.ts');
-  const { printDifferences } = require('./console-results.ts') as typeof import('./console-results.ts');
+  const { printDifferences } =
+    require('./console-results.ts') as typeof import('./console-results.ts');
   const parts: string[] = [];
   printDifferences(new Output({ mask, write: (text) => parts.push(text) }), outcome);
   return parts.join('');

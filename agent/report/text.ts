@@ -30,7 +30,10 @@ export function shortCommit(commit: string | null | undefined): string {
 /** In the host's time zone, to the second. */
 export function localTime(time: number | string): string {
   const date = new Date(time);
-  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 19).replace('T', ' ');
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000)
+    .toISOString()
+    .slice(0, 19)
+    .replace('T', ' ');
 }
 
 export function forTerminal(time: number | string, text: string): string {
@@ -49,7 +52,8 @@ export function describeEvent(event: ReportEvent): string {
     case 'run_start':
       return `run ${event.run} started${check}: commit ${shortCommit(event.commit)}, trigger ${event.trigger}`;
     case 'task': {
-      const remark = event.forgiven ?? (event.corrective ? 'corrective' : event.every_run && 'on every run');
+      const remark =
+        event.forgiven ?? (event.corrective ? 'corrective' : event.every_run && 'on every run');
       const place = event.status === 'failed' ? ` (${event.source})` : '';
       return `${event.status}${remark ? ` (${remark})` : ''}: ${event.task}${place}${cause}`;
     }

@@ -20,10 +20,16 @@ const MINUTE_MS = 60_000;
 function alternatives(expression: string): string[] {
   const fields = (NICKNAMES.get(expression) ?? expression).split(/\s+/);
   const either = fields.length >= 5 && [-3, -1].every((at) => !/^[*?]/.test(fields.at(at) ?? ''));
-  return (either ? [fields.with(-3, '*'), fields.with(-1, '*')] : [fields]).map((parts) => parts.join(' '));
+  return (either ? [fields.with(-3, '*'), fields.with(-1, '*')] : [fields]).map((parts) =>
+    parts.join(' '),
+  );
 }
 
-function ask<Answer>(expression: string, question: (task: ScheduledTask) => Answer, timezone?: string): Answer[] {
+function ask<Answer>(
+  expression: string,
+  question: (task: ScheduledTask) => Answer,
+  timezone?: string,
+): Answer[] {
   return alternatives(expression).map((pattern) => {
     const task = createTask(pattern, () => {}, { timezone });
     try {
@@ -37,7 +43,8 @@ function ask<Answer>(expression: string, question: (task: ScheduledTask) => Answ
 /** What is wrong with an expression, if anything. */
 export function cronFault(expression: string): string | undefined {
   try {
-    return alternatives(expression).flatMap((pattern) => validateDetailed(pattern).errors)[0]?.message;
+    return alternatives(expression).flatMap((pattern) => validateDetailed(pattern).errors)[0]
+      ?.message;
   } catch (error) {
     return messageOf(error);
   }
@@ -58,7 +65,9 @@ export function cronTicksBetween(expression: string, after: number, until: numbe
   const first = (Math.floor(after / MINUTE_MS) + 1) * MINUTE_MS;
   const length = Math.floor((until - first) / MINUTE_MS) + 1;
   const minutes = Array.from({ length }, (_, at) => new Date(first + at * MINUTE_MS));
-  return ask(expression, (task) => minutes.some((minute) => task.match(minute)), 'UTC').includes(true);
+  return ask(expression, (task) => minutes.some((minute) => task.match(minute)), 'UTC').includes(
+    true,
+  );
 }
 
 /** Whether an expression names the minute that a time falls in. */

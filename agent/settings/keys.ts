@@ -5,7 +5,19 @@ import { splitShellWords } from '../values/shell-words.ts';
 import { Float } from '../values/value.ts';
 import { alert } from './alerts.ts';
 import { sink } from './sinks.ts';
-import { count, duration, expected, flag, listOf, oneOf, orOff, path, period, refuse, text } from './values.ts';
+import {
+  count,
+  duration,
+  expected,
+  flag,
+  listOf,
+  oneOf,
+  orOff,
+  path,
+  period,
+  refuse,
+  text,
+} from './values.ts';
 import type { Key, KeyValues, Reader } from './values.ts';
 
 const SECOND = 1000;
@@ -33,7 +45,8 @@ const schedule: Reader<Schedule> = (value, place) =>
 /** As `-e` takes it. */
 const variables: Reader<string> = (value, place) => {
   if (typeof value === 'string') return value;
-  if (!(value instanceof Dict)) return expected(place, 'a mapping, key=value pairs or @FILE', value);
+  if (!(value instanceof Dict))
+    return expected(place, 'a mapping, key=value pairs or @FILE', value);
   return (require('../values/json.ts') as typeof import('../values/json.ts')).dumpJson(value);
 };
 
@@ -48,7 +61,11 @@ const words: Reader<string[]> = (value, place) =>
   typeof value === 'string' ? splitShellWords(value) : listOf(text)(value, place);
 
 const ansibleVersion: Reader<string> = (value, place) =>
-  parseAnsibleVersion(value instanceof Float ? value.value : text(value, place), place.name, place.position);
+  parseAnsibleVersion(
+    value instanceof Float ? value.value : text(value, place),
+    place.name,
+    place.position,
+  );
 
 export interface Address {
   /** Undefined for every address of the host. */
@@ -57,9 +74,11 @@ export interface Address {
 }
 
 const address: Reader<Address> = (value, place) => {
-  const [, bracketed, name, digits] = /^(?:(?:\[([^\]]+)\]|([^:\s/]*)):)?(\d+)$/.exec(text(value, place)) ?? [];
+  const [, bracketed, name, digits] =
+    /^(?:(?:\[([^\]]+)\]|([^:\s/]*)):)?(\d+)$/.exec(text(value, place)) ?? [];
   const port = Number(digits);
-  if (!(port < 65_536)) return expected(place, 'an address and a port, such as 127.0.0.1:9474', value);
+  if (!(port < 65_536))
+    return expected(place, 'an address and a port, such as 127.0.0.1:9474', value);
   return { host: bracketed ?? (name === '' ? undefined : (name ?? '127.0.0.1')), port };
 };
 
@@ -67,7 +86,11 @@ interface Setting<Result> extends Key<Result> {
   readonly default: Result;
 }
 
-function key<Result>(name: string, read: Reader<Result>, fallback: NoInfer<Result>): Setting<Result> {
+function key<Result>(
+  name: string,
+  read: Reader<Result>,
+  fallback: NoInfer<Result>,
+): Setting<Result> {
   return { name, read, default: fallback };
 }
 

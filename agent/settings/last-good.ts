@@ -39,7 +39,10 @@ export function keepSettings({ file, fileContent, fault }: Settings, kind: keyof
   const kept = readLastGood(file);
   if (kept[kind] === fileContent) return;
   try {
-    writeDurably(lastGoodFileOf(file), JSON.stringify({ ...kept, version: VERSION, [kind]: fileContent }));
+    writeDurably(
+      lastGoodFileOf(file),
+      JSON.stringify({ ...kept, version: VERSION, [kind]: fileContent }),
+    );
   } catch {
     // Where kedge cannot write, a commit cannot spoil the file either.
   }

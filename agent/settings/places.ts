@@ -21,7 +21,8 @@ export function checkoutOf({ checkout, stateDir }: Settings, { pin = false } = {
   if (checkout !== undefined) return resolve(checkout);
   const file = join(stateDir, 'default-checkout.json');
   const pinned = readRecord<{ name: string }>(file, VERSION)?.name;
-  const name = pinned ?? (require('../facts/names.ts') as typeof import('../facts/names.ts')).fqdn();
+  const name =
+    pinned ?? (require('../facts/names.ts') as typeof import('../facts/names.ts')).fqdn();
   try {
     if (pin && pinned === undefined) writeDurably(file, JSON.stringify({ version: VERSION, name }));
   } catch {
@@ -32,18 +33,26 @@ export function checkoutOf({ checkout, stateDir }: Settings, { pin = false } = {
 
 /** The folder for all that kedge knows of one checkout. Cron lines with different checkouts share nothing in it. */
 export function recordsOf(stateDir: string, checkout: string): string {
-  return join(stateDir, 'checkouts', `${basename(checkout).slice(0, 64)}-${stableHash(checkout).toString(16)}`);
+  return join(
+    stateDir,
+    'checkouts',
+    `${basename(checkout).slice(0, 64)}-${stableHash(checkout).toString(16)}`,
+  );
 }
 
 /** Every checkout's records, those written last first. */
 export function allRecords(stateDir: string): string[] {
-  const folders = listFolder(join(stateDir, 'checkouts')).map((name) => join(stateDir, 'checkouts', name));
+  const folders = listFolder(join(stateDir, 'checkouts')).map((name) =>
+    join(stateDir, 'checkouts', name),
+  );
   const writtenAt = (folder: string): number => lstatOf(folder)?.mtimeMs ?? 0;
   return folders.sort((one, other) => writtenAt(other) - writtenAt(one));
 }
 
 /** Drops the older records of checkouts that were purged, unless they hold saved edits. */
 export function pruneRecords(stateDir: string): void {
-  const isSpent = (folder: string): boolean => !['manifest.json', 'saved'].some((name) => lstatOf(join(folder, name)));
-  for (const folder of allRecords(stateDir).filter(isSpent).slice(RECORDS_KEPT)) rmSync(folder, { recursive: true });
+  const isSpent = (folder: string): boolean =>
+    !['manifest.json', 'saved'].some((name) => lstatOf(join(folder, name)));
+  for (const folder of allRecords(stateDir).filter(isSpent).slice(RECORDS_KEPT))
+    rmSync(folder, { recursive: true });
 }

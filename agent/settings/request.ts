@@ -4,7 +4,18 @@ import type { Settings } from './settings.ts';
 
 /** What the settings ask of the engine. `playbooks` is empty where they leave the choice to the host's names. */
 export function runRequestOf(settings: Settings): RunRequest {
-  const { playbooks, inventory, limit, extraVars, tags, skipTags, check, diff, verbosity, connection } = settings;
+  const {
+    playbooks,
+    inventory,
+    limit,
+    extraVars,
+    tags,
+    skipTags,
+    check,
+    diff,
+    verbosity,
+    connection,
+  } = settings;
   const { modulePath, host, becomePasswordFile } = settings;
   return {
     playbooks,

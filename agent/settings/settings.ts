@@ -12,7 +12,8 @@ export type { Settings };
 
 export const SYSTEM_SETTINGS_FOLDER = '/etc/kedge';
 
-const SECRET_HEADER = /(?:authorization|token|-key|apikey|secret|password)["']?:\s+["']?([^"',}\n]+)/gi;
+const SECRET_HEADER =
+  /(?:authorization|token|-key|apikey|secret|password)["']?:\s+["']?([^"',}\n]+)/gi;
 /** The address of a webhook or a dead man's switch is its key. */
 const SECRET_ADDRESS = /url["']?:\s+["']?https?:\/\/[^/\s]+(\/[^\s"',}]{16,})/g;
 
@@ -26,18 +27,26 @@ function xdgFolder(variable: string, fallback: string): string {
 }
 
 export function defaultSettingsFile(): string {
-  return join(isRoot() ? SYSTEM_SETTINGS_FOLDER : xdgFolder('XDG_CONFIG_HOME', '~/.config'), 'kedge.yml');
+  return join(
+    isRoot() ? SYSTEM_SETTINGS_FOLDER : xdgFolder('XDG_CONFIG_HOME', '~/.config'),
+    'kedge.yml',
+  );
 }
 
 /** The defaults, under what flags say. It reads no file. An override that is undefined does not count. */
 export function defaultSettings(overrides: Partial<Settings> = {}): Settings {
-  const defaults = Object.fromEntries(Object.entries(KEYS).map(([field, key]) => [field, key.default])) as Settings;
+  const defaults = Object.fromEntries(
+    Object.entries(KEYS).map(([field, key]) => [field, key.default]),
+  ) as Settings;
   if (!isRoot()) defaults.stateDir = xdgFolder('XDG_STATE_HOME', '~/.local/state');
   return withOverrides(defaults, overrides);
 }
 
 function withOverrides(settings: Settings, overrides: Partial<Settings>): Settings {
-  return { ...settings, ...Object.fromEntries(Object.entries(overrides).filter(([, value]) => value !== undefined)) };
+  return {
+    ...settings,
+    ...Object.fromEntries(Object.entries(overrides).filter(([, value]) => value !== undefined)),
+  };
 }
 
 /** Refuses keys that are each right, and wrong together. */
@@ -58,7 +67,8 @@ function checkTogether(settings: Partial<Settings>, document: Dict): Partial<Set
 }
 
 export function parseSettings(bytes: Buffer, file: string): Partial<Settings> {
-  const { decodeSource } = require('../values/source-text.ts') as typeof import('../values/source-text.ts');
+  const { decodeSource } =
+    require('../values/source-text.ts') as typeof import('../values/source-text.ts');
   const { loadYaml } = require('../values/yaml/load.ts') as typeof import('../values/yaml/load.ts');
   const text = decodeSource(bytes, file);
   // An error shows the lines around it.
@@ -67,7 +77,10 @@ export function parseSettings(bytes: Buffer, file: string): Partial<Settings> {
   const document = loadYaml(text, file, { duplicateKeys: 'error' }) ?? new Dict();
   const position = { file, line: 1 };
   if (document instanceof Dict) {
-    return checkTogether(readKeys(KEYS, document, { name: 'the settings', position }, OTHER_WORDS), document);
+    return checkTogether(
+      readKeys(KEYS, document, { name: 'the settings', position }, OTHER_WORDS),
+      document,
+    );
   }
   throw new KedgeError('The settings must be a mapping of keys to values', {
     position,
@@ -79,7 +92,8 @@ function readSettingsFile(file: string): Buffer | undefined {
   try {
     return readBytes(file);
   } catch (error) {
-    const hint = errorCode(error) === 'EACCES' ? 'Run this as the user that the agent runs as.' : undefined;
+    const hint =
+      errorCode(error) === 'EACCES' ? 'Run this as the user that the agent runs as.' : undefined;
     throw new KedgeError(`Cannot read the settings file ${file}: ${messageOf(error)}`, { hint });
   }
 }
@@ -89,7 +103,11 @@ export function selectionOf({ playbooks, tags, skipTags, limit }: Settings): str
 }
 
 export function settingsOf(bytes: Buffer, file: string): Settings {
-  const settings = defaultSettings({ ...parseSettings(bytes, file), file, fileContent: bytes.toString('base64') });
+  const settings = defaultSettings({
+    ...parseSettings(bytes, file),
+    file,
+    fileContent: bytes.toString('base64'),
+  });
   return { ...settings, mainSelection: selectionOf(settings) };
 }
 
@@ -100,7 +118,10 @@ function requireRepository(settings: Settings): Settings {
       hint: 'Give one with -U URL, or write that file with the line "repo: URL".',
     });
   }
-  throw new KedgeError("'repo' is required", { position: { file: settings.file }, hint: 'Add the line "repo: URL".' });
+  throw new KedgeError("'repo' is required", {
+    position: { file: settings.file },
+    hint: 'Add the line "repo: URL".',
+  });
 }
 
 /** A file that was named must exist; the default one need not. */
@@ -108,13 +129,16 @@ function readAsWritten(file: string, isNamed: boolean): Settings {
   const bytes = readSettingsFile(file);
   if (bytes) return settingsOf(bytes, file);
   if (!isNamed) return defaultSettings();
-  throw new KedgeError(`There is no settings file ${file}`, { hint: 'Check the path after --config.' });
+  throw new KedgeError(`There is no settings file ${file}`, {
+    hint: 'Check the path after --config.',
+  });
 }
 
 /** What the file said when it could last be used, marked with why it cannot now. */
 function lastGoodSettings(file: string, error: unknown): Settings | undefined {
   const { lastGoodContent } = require('./last-good.ts') as typeof import('./last-good.ts');
-  const { errorText } = require('../report/task-event.ts') as typeof import('../report/task-event.ts');
+  const { errorText } =
+    require('../report/task-event.ts') as typeof import('../report/task-event.ts');
   const bytes = lastGoodContent(file, 'read');
   return bytes && { ...settingsOf(bytes, file), fault: errorText(error) };
 }
@@ -150,8 +174,12 @@ export function checkSettingsFile(path: string): void {
 export function withFileContent(settings: Settings, bytes: Buffer): Settings {
   const { file, fileContent } = settings;
   if (file === undefined || fileContent === undefined) return settings;
-  const [before, after] = [Buffer.from(fileContent, 'base64'), bytes].map((each) => settingsOf(each, file));
+  const [before, after] = [Buffer.from(fileContent, 'base64'), bytes].map((each) =>
+    settingsOf(each, file),
+  );
   const fields = Object.keys(KEYS) as (keyof typeof KEYS)[];
-  const fromFile = fields.filter((field) => JSON.stringify(settings[field]) === JSON.stringify(before?.[field]));
+  const fromFile = fields.filter(
+    (field) => JSON.stringify(settings[field]) === JSON.stringify(before?.[field]),
+  );
   return { ...settings, ...Object.fromEntries(fromFile.map((field) => [field, after?.[field]])) };
 }

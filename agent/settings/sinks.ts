@@ -10,7 +10,10 @@ export function url(...schemes: string[]): Key<string> {
     const address = text(value, place);
     const parsed = URL.canParse(address) ? new URL(address) : undefined;
     if (parsed?.hostname && schemes.includes(parsed.protocol.slice(0, -1))) return address;
-    return refuse(place, `must be a URL that starts with ${schemes.map((scheme) => `${scheme}://`).join(' or ')}`);
+    return refuse(
+      place,
+      `must be a URL that starts with ${schemes.map((scheme) => `${scheme}://`).join(' or ')}`,
+    );
   };
   return { name: 'url', read };
 }
@@ -22,7 +25,10 @@ export const header: Reader<string> = (value, place) => {
 };
 
 const type = oneOf('file', 'http', 'otlp', 'syslog', 'journald');
-const COMMON = { type: { name: 'type', read: type }, level: { name: 'level', read: oneOf(...LEVELS) } };
+const COMMON = {
+  type: { name: 'type', read: type },
+  level: { name: 'level', read: oneOf(...LEVELS) },
+};
 const TLS = {
   ca: { name: 'ca_file', read: path },
   clientCert: { name: 'cert_file', read: path },
@@ -48,12 +54,18 @@ const KEYS_BY_TYPE = {
 
 export const sink: Reader<SinkSettings> = (value, place) => {
   const example = '{type: file, path: /var/log/kedge.ndjson}';
-  if (!(value instanceof Dict)) return expected(place, `a list of mappings such as ${example}`, value);
-  if (!value.has('type')) return refuse(place, "has an entry with no 'type'", `For example: ${example}`);
+  if (!(value instanceof Dict))
+    return expected(place, `a list of mappings such as ${example}`, value);
+  if (!value.has('type'))
+    return refuse(place, "has an entry with no 'type'", `For example: ${example}`);
   const kind = type(value.get('type') ?? null, { ...place, name: 'type' });
   const keys = KEYS_BY_TYPE[kind];
-  const settings = readKeys({ ...COMMON, ...keys }, value, { ...place, name: `a sink of type ${kind}` });
+  const settings = readKeys({ ...COMMON, ...keys }, value, {
+    ...place,
+    name: `a sink of type ${kind}`,
+  });
   const missing = ['path', 'url'].find((name) => name in keys && !value.has(name));
-  if (missing !== undefined) refuse({ ...place, name: missing }, `is required for a sink of type ${kind}`);
+  if (missing !== undefined)
+    refuse({ ...place, name: missing }, `is required for a sink of type ${kind}`);
   return settings as SinkSettings;
 };

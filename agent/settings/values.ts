@@ -38,15 +38,23 @@ export const text: Reader<string> = (value, place) => {
   if (typeof value === 'number' || typeof value === 'bigint') return String(value);
   if (typeof value === 'string' && value.trim() !== '') return value.trim();
   const misread = numeric(value) !== undefined;
-  return expected(place, 'text', value, misread ? 'Put it in quotes, so that YAML leaves it as it is.' : undefined);
+  return expected(
+    place,
+    'text',
+    value,
+    misread ? 'Put it in quotes, so that YAML leaves it as it is.' : undefined,
+  );
 };
 
-export const flag: Reader<boolean> = (value, place) => parseBoolean(value) ?? expected(place, 'true or false', value);
+export const flag: Reader<boolean> = (value, place) =>
+  parseBoolean(value) ?? expected(place, 'true or false', value);
 
 export function count(least: number): Reader<number> {
   return (value, place) => {
     const number = typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value;
-    return typeof number === 'number' && number >= least ? number : expected(place, `a number from ${least} up`, value);
+    return typeof number === 'number' && number >= least
+      ? number
+      : expected(place, `a number from ${least} up`, value);
   };
 }
 
@@ -66,7 +74,8 @@ export const period: Reader<number> = (value, place) => {
 
 /** For what can be switched off, which gives null. */
 export function orOff<Result>(read: Reader<Result>): Reader<Result | null> {
-  return (value, place) => (value === false || value === 'off' || value === 'never' ? null : read(value, place));
+  return (value, place) =>
+    value === false || value === 'off' || value === 'never' ? null : read(value, place);
 }
 
 export function oneOf<const Choice extends string>(...choices: Choice[]): Reader<Choice> {
@@ -82,7 +91,9 @@ function placeIn(container: Value, key: Value, name: string, outer: Place): Plac
 /** One item, or a list of them. */
 export function listOf<Item>(read: Reader<Item>): Reader<Item[]> {
   return (value, place) =>
-    toList(value).map((item, at) => read(item, Array.isArray(value) ? placeIn(value, at, place.name, place) : place));
+    toList(value).map((item, at) =>
+      read(item, Array.isArray(value) ? placeIn(value, at, place.name, place) : place),
+    );
 }
 
 /** A mapping with any keys. */
@@ -90,7 +101,9 @@ export function mapOf<Item>(read: Reader<Item>): Reader<Record<string, Item>> {
   return (value, place) => {
     if (!(value instanceof Dict)) return refuse(place, 'must be a mapping of names to values');
     return Object.fromEntries(
-      value.entries().map(([key, item]) => [str(key), read(item, placeIn(value, key, str(key), place))]),
+      value
+        .entries()
+        .map(([key, item]) => [str(key), read(item, placeIn(value, key, str(key), place))]),
     );
   };
 }
@@ -101,7 +114,9 @@ export interface Key<Result = unknown> {
   readonly read: Reader<Result>;
 }
 
-export type KeyValues<Keys extends Record<string, Key>> = { [Field in keyof Keys]: ReturnType<Keys[Field]['read']> };
+export type KeyValues<Keys extends Record<string, Key>> = {
+  [Field in keyof Keys]: ReturnType<Keys[Field]['read']>;
+};
 
 /** Reads those of some known keys that a mapping has. `instead` names the right key for well-known wrong ones. */
 export function readKeys<Keys extends Record<string, Key>>(
@@ -117,8 +132,13 @@ export function readKeys<Keys extends Record<string, Key>>(
     const known = fields.get(place.name);
     if (!known) {
       const meant = instead.get(place.name.replaceAll('-', '_'));
-      const hint = meant === undefined ? suggest(place.name, fields.keys()) : `Did you mean '${meant}'?`;
-      refuse(place, `is not a key of ${outer.name}`, hint ?? `The keys are: ${[...fields.keys()].join(', ')}.`);
+      const hint =
+        meant === undefined ? suggest(place.name, fields.keys()) : `Did you mean '${meant}'?`;
+      refuse(
+        place,
+        `is not a key of ${outer.name}`,
+        hint ?? `The keys are: ${[...fields.keys()].join(', ')}.`,
+      );
     }
     values[known.field] = known.key.read(value, place);
   }

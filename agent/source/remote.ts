@@ -35,7 +35,8 @@ function namesFor(ref: string): string[] {
 function pickTip(ref: string, { ids, head }: RefList): Tip {
   for (const name of namesFor(ref)) {
     const id = ids.get(name);
-    if (id !== undefined) return { id, name: name !== 'HEAD' ? name : head && isValidRefName(head) ? head : undefined };
+    if (id !== undefined)
+      return { id, name: name !== 'HEAD' ? name : head && isValidRefName(head) ? head : undefined };
   }
   if (SHORT_COMMIT_ID.test(ref)) return { id: ref.toLowerCase() };
   if (ref !== 'HEAD') throw new Error(`it has no branch or tag '${ref}'`);
@@ -59,17 +60,20 @@ export class Remote {
     readonly access: Access,
   ) {
     this.address = parseAddress(url);
-    if (this.address.kind === 'http' && access.tokenFile === undefined) rememberIfToken(this.address.url.username);
+    if (this.address.kind === 'http' && access.tokenFile === undefined)
+      rememberIfToken(this.address.url.username);
   }
 
   /** A repository on this machine needs none. */
   transport(address: Exclude<Address, { kind: 'local' }>): Transport {
     if (this.opened) return this.opened;
     if (address.kind === 'http') {
-      const { HttpTransport } = require('./transports/http.ts') as typeof import('./transports/http.ts');
+      const { HttpTransport } =
+        require('./transports/http.ts') as typeof import('./transports/http.ts');
       return (this.opened = new HttpTransport(address.url, this.access));
     }
-    const { StreamTransport } = require('./transports/stream.ts') as typeof import('./transports/stream.ts');
+    const { StreamTransport } =
+      require('./transports/stream.ts') as typeof import('./transports/stream.ts');
     return (this.opened = new StreamTransport(address, this.access));
   }
 
@@ -78,10 +82,14 @@ export class Remote {
     if (isCommitId(ref)) return { id: ref.toLowerCase() };
     const { address } = this;
     try {
-      if (!isValidRefName(ref)) throw new Error(`'${ref}' is not a valid name for a branch or a tag`);
+      if (!isValidRefName(ref))
+        throw new Error(`'${ref}' is not a valid name for a branch or a tag`);
       const names = namesFor(ref);
       const local = address.kind === 'local';
-      return pickTip(ref, local ? listLocalRefs(address.path, names) : await this.transport(address).listRefs(names));
+      return pickTip(
+        ref,
+        local ? listLocalRefs(address.path, names) : await this.transport(address).listRefs(names),
+      );
     } catch (error) {
       throw this.failure(error);
     }
@@ -90,9 +98,12 @@ export class Remote {
   /** An error that names this repository. What was learnt about its server is forgotten, as it may be the cause. */
   failure(cause: unknown): FetchError {
     this.opened = undefined;
-    const reason = cause instanceof Error && 'reason' in cause ? String(cause.reason) : messageOf(cause);
+    const reason =
+      cause instanceof Error && 'reason' in cause ? String(cause.reason) : messageOf(cause);
     const untrusted = /CERT|VERIFY/.test(errorCode(cause) ?? '');
-    const hint = untrusted ? "If the server's authority is a private one, name its file in ca_file." : undefined;
+    const hint = untrusted
+      ? "If the server's authority is a private one, name its file in ca_file."
+      : undefined;
     return new FetchError(`Cannot fetch ${maskUrl(this.url)}: ${reason}`, {
       cause,
       hint: hint ?? (cause instanceof KedgeError ? cause.hint : undefined),

@@ -2,7 +2,7 @@
 import { renameSync } from 'node:fs';
 import { decide } from '../core/decide.ts';
 import { balanced, type Ledger } from '../core/owed.ts';
-import type { Event, Note, Policy, Step } from '../core/protocol.ts';
+import type { Event, Note, Policy, Action } from '../core/protocol.ts';
 import type { State } from '../core/state.ts';
 import type { Pass } from '../core/turn.ts';
 import { writeDurably } from '../host/durable.ts';
@@ -62,7 +62,7 @@ export class Keeper {
   }
 
   /** Gives the step that is next, or in progress. */
-  tell(event: Event): Step | undefined {
+  tell(event: Event): Action | undefined {
     const { notes, ...next } = decide(this.current, this.policy, nowFor(this.settings), event);
     this.current = next;
     for (const note of notes) this.options.hear(note);
@@ -95,11 +95,13 @@ export class Keeper {
   private save(): void {
     const { state, stored, records } = this;
     const essence = essenceOf(state);
-    if (this.options.isReadOnly || (essence === stored.essence && state.owed === stored.owed)) return;
+    if (this.options.isReadOnly || (essence === stored.essence && state.owed === stored.owed))
+      return;
     try {
       if (state.owed !== stored.owed) storeOwedLog(records, stored.owed, state.owed);
       stored.owed = state.owed;
-      if (essence !== stored.essence) writeDurably(stateFileOf(records), formatState({ serial: ++this.serial, state }));
+      if (essence !== stored.essence)
+        writeDurably(stateFileOf(records), formatState({ serial: ++this.serial, state }));
       stored.essence = essence;
       this.fault = undefined;
     } catch (cause) {

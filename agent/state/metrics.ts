@@ -29,7 +29,9 @@ function stagesOf({ troubles, refused, held, triedCommit, waiting }: HostStatus)
   const isFailing = troubles.includes('failed') || troubles.includes('unmatched');
   const failed = refused?.commit ?? held?.commit ?? (isFailing ? triedCommit : undefined);
   const samples: Sample[] = failed === undefined ? [] : [[{ commit: failed, stage: 'failed' }, 1]];
-  return waiting ? [...samples, [{ commit: waiting.commit, stage: 'waiting', reason: waiting.reason }, 1]] : samples;
+  return waiting
+    ? [...samples, [{ commit: waiting.commit, stage: 'waiting', reason: waiting.reason }, 1]]
+    : samples;
 }
 
 const METRICS: readonly Metric[] = [
@@ -38,18 +40,45 @@ const METRICS: readonly Metric[] = [
     help: 'The version of kedge, and the last commit that was applied with success.',
     read: ({ commit }) => [[{ version, commit: commit ?? '' }, 1]],
   },
-  { name: 'host', help: "1, with the host's name in the inventory.", read: ({ name }) => [[{ name }, 1]] },
-  { name: 'commit', help: '1 for a commit that the host has failed on, or waits for.', read: stagesOf },
-  { name: 'healthy', help: '1 while the host has no trouble.', read: ({ troubles }) => troubles.length === 0 },
+  {
+    name: 'host',
+    help: "1, with the host's name in the inventory.",
+    read: ({ name }) => [[{ name }, 1]],
+  },
+  {
+    name: 'commit',
+    help: '1 for a commit that the host has failed on, or waits for.',
+    read: stagesOf,
+  },
+  {
+    name: 'healthy',
+    help: '1 while the host has no trouble.',
+    read: ({ troubles }) => troubles.length === 0,
+  },
   {
     name: 'trouble',
     help: '1 while the host has this trouble.',
     read: ({ troubles }) =>
-      (Object.keys(TROUBLES) as Trouble[]).map((trouble) => [{ trouble }, Number(troubles.includes(trouble))]),
+      (Object.keys(TROUBLES) as Trouble[]).map((trouble) => [
+        { trouble },
+        Number(troubles.includes(trouble)),
+      ]),
   },
-  { name: 'runs_total', help: 'Runs, by how they ended.', read: ({ totals }) => byStatus(totals.runs) },
-  { name: 'changed_tasks_total', help: 'Tasks that changed something.', read: ({ totals }) => totals.changedTasks },
-  { name: 'corrective_tasks_total', help: 'Tasks that repaired drift.', read: ({ totals }) => totals.correctiveTasks },
+  {
+    name: 'runs_total',
+    help: 'Runs, by how they ended.',
+    read: ({ totals }) => byStatus(totals.runs),
+  },
+  {
+    name: 'changed_tasks_total',
+    help: 'Tasks that changed something.',
+    read: ({ totals }) => totals.changedTasks,
+  },
+  {
+    name: 'corrective_tasks_total',
+    help: 'Tasks that repaired drift.',
+    read: ({ totals }) => totals.correctiveTasks,
+  },
   {
     name: 'changed_streak',
     help: 'Runs in a row that changed something on one commit.',
@@ -74,7 +103,8 @@ const METRICS: readonly Metric[] = [
     name: 'last_run_tasks',
     help: 'The tasks of the last run, by how they ended.',
     read: ({ lastRun: run }) =>
-      run && byStatus({ ok: run.ok, changed: run.changed, skipped: run.skipped, failed: run.failed }),
+      run &&
+      byStatus({ ok: run.ok, changed: run.changed, skipped: run.skipped, failed: run.failed }),
   },
   {
     name: 'last_success_timestamp_seconds',
@@ -110,7 +140,8 @@ const METRICS: readonly Metric[] = [
 ];
 
 function formatLabels(labels: Labels): string {
-  const escape = (text: string): string => printable(mask(text)).replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n');
+  const escape = (text: string): string =>
+    printable(mask(text)).replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n');
   const pairs = Object.entries(labels).map(([name, value]) => `${name}="${escape(value)}"`);
   return pairs.length === 0 ? '' : `{${pairs.join(',')}}`;
 }
@@ -121,8 +152,14 @@ export function metricsOf(status: HostStatus): string {
     const samples: Sample[] = Array.isArray(reading) ? reading : [[{}, Number(reading)]];
     if (samples.length === 0) return [];
     const name = `kedge_${metric.name}`;
-    const head = [`# HELP ${name} ${metric.help}`, `# TYPE ${name} ${name.endsWith('_total') ? 'counter' : 'gauge'}`];
-    return [...head, ...samples.map(([labels, value]) => `${name}${formatLabels(labels)} ${value}`)];
+    const head = [
+      `# HELP ${name} ${metric.help}`,
+      `# TYPE ${name} ${name.endsWith('_total') ? 'counter' : 'gauge'}`,
+    ];
+    return [
+      ...head,
+      ...samples.map(([labels, value]) => `${name}${formatLabels(labels)} ${value}`),
+    ];
   });
   return `${lines.join('\n')}\n`;
 }

@@ -35,7 +35,9 @@ export interface Format1 {
 const ANSIBLE = { version: 'released', reason: 'this host used it before' };
 
 function commitsOf({ tried, good, succeeded = [], held }: Format1): KnownCommit[] {
-  const ids = [...new Set([tried?.commit, held?.commit, good, ...succeeded])].filter((id) => id !== undefined);
+  const ids = [...new Set([tried?.commit, held?.commit, good, ...succeeded])].filter(
+    (id) => id !== undefined,
+  );
   return ids.map((id) => ({
     id,
     hasSucceeded: id === good || succeeded.includes(id) || undefined,
@@ -45,7 +47,12 @@ function commitsOf({ tried, good, succeeded = [], held }: Format1): KnownCommit[
   }));
 }
 
-function triedOf({ commit, status, failures, error = 'the run failed' }: NonNullable<Format1['tried']>): Tried {
+function triedOf({
+  commit,
+  status,
+  failures,
+  error = 'the run failed',
+}: NonNullable<Format1['tried']>): Tried {
   if (status === 'failed') return { commit, status, failures, failure: { error } };
   // A run was counted as failed from its start.
   if (status === 'running') return { commit, status: 'due', failures: Math.max(0, failures - 1) };
@@ -53,12 +60,30 @@ function triedOf({ commit, status, failures, error = 'the run failed' }: NonNull
 }
 
 export function migrate(old: Format1): State {
-  const { tip, tried, held, unparsable, good, refused, undoing, waiting, retryAt, newest, verified, reboots } = old;
+  const {
+    tip,
+    tried,
+    held,
+    unparsable,
+    good,
+    refused,
+    undoing,
+    waiting,
+    retryAt,
+    newest,
+    verified,
+    reboots,
+  } = old;
   const commit = tried?.commit ?? '';
   const isRunning = tried?.status === 'running';
   return {
-    tip: tip === undefined ? undefined : { id: tip, name: old.tipName, isAccepted: old.isTipAccepted === true },
-    sightings: old.sightings.map((seen) => (seen.commit === held?.commit ? { ...seen, isAdmitted: true } : seen)),
+    tip:
+      tip === undefined
+        ? undefined
+        : { id: tip, name: old.tipName, isAccepted: old.isTipAccepted === true },
+    sightings: old.sightings.map((seen) =>
+      seen.commit === held?.commit ? { ...seen, isAdmitted: true } : seen,
+    ),
     waiting,
     commits: commitsOf(old),
     tried: tried && triedOf(tried),
@@ -71,7 +96,9 @@ export function migrate(old: Format1): State {
       commit: unparsable.commit,
       evidence: { file: unparsable.file, isVariables: unparsable.isVariables },
     },
-    running: isRunning ? { commit, since: tried.time, boot: tried.boot ?? '', playbooks: [] } : undefined,
+    running: isRunning
+      ? { commit, since: tried.time, boot: tried.boot ?? '', playbooks: [] }
+      : undefined,
     // A run that had announced a reboot was stored with no boot.
     rebooting: isRunning && tried.boot === undefined ? { boot: '', settles: [] } : undefined,
     undoing,

@@ -21,7 +21,9 @@ export function policyOf(settings: Settings): Policy {
   return {
     source: `${repositoryOf(settings.repo)} ${settings.ref ?? 'HEAD'}`,
     selection: selectionOf(settings),
-    mainSelection: settings.mainSelection ?? selectionOf({ ...settings, tags: [], skipTags: [], limit: undefined }),
+    mainSelection:
+      settings.mainSelection ??
+      selectionOf({ ...settings, tags: [], skipTags: [], limit: undefined }),
     check,
     force,
     rollsBack: settings.onFailure === 'rollback',
@@ -40,7 +42,8 @@ export function readClocks(): Moment {
 
 function windowOpensInMs({ windows }: Settings): number | undefined {
   if (windows.length === 0) return undefined;
-  const { matchesCron, nextCronTick } = require('../settings/cron.ts') as typeof import('../settings/cron.ts');
+  const { matchesCron, nextCronTick } =
+    require('../settings/cron.ts') as typeof import('../settings/cron.ts');
   if (windows.some((window) => matchesCron(window, Date.now()))) return undefined;
   return Math.min(...windows.map(nextCronTick)) - Date.now();
 }

@@ -16,5 +16,9 @@ export function readState(settings: Settings, remembered?: Remembered): State {
   const { stateDir, repo } = settings;
   const records = repo === '' ? allRecords(stateDir)[0] : recordsOf(stateDir, checkoutOf(settings));
   if (records === undefined) return EMPTY_STATE;
-  return latestOf(records, readStored(records), remembered?.records === records ? remembered : undefined).state;
+  return latestOf(
+    records,
+    readStored(records),
+    remembered?.records === records ? remembered : undefined,
+  ).state;
 }

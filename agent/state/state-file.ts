@@ -50,14 +50,25 @@ export function readStored(records: string): Stored {
     const { migrate } = require('./migrate.ts') as typeof import('./migrate.ts');
     return { serial: 0, state: migrate(fields as unknown as Format1), isMigrated: true };
   }
-  if (version !== VERSION || !areRecords(fields.sightings, fields.commits, fields.selections, fields.trial)) {
+  if (
+    version !== VERSION ||
+    !areRecords(fields.sightings, fields.commits, fields.selections, fields.trial)
+  ) {
     return 'damaged';
   }
-  return { serial: Number(serial) || 0, state: { ...EMPTY_STATE, ...fields, owed: readOwedLog(records) } };
+  return {
+    serial: Number(serial) || 0,
+    state: { ...EMPTY_STATE, ...fields, owed: readOwedLog(records) },
+  };
 }
 
 /** The later of what is stored and what the agent remembers. The owed handlers outlive the loss of the rest. */
-export function latestOf(records: string, stored: Stored, remembered: Snapshot | undefined): Snapshot {
-  if (typeof stored === 'object') return remembered && remembered.serial > stored.serial ? remembered : stored;
+export function latestOf(
+  records: string,
+  stored: Stored,
+  remembered: Snapshot | undefined,
+): Snapshot {
+  if (typeof stored === 'object')
+    return remembered && remembered.serial > stored.serial ? remembered : stored;
   return remembered ?? { serial: 0, state: { ...EMPTY_STATE, owed: readOwedLog(records) } };
 }

@@ -3,7 +3,13 @@ import { accessSync, constants, statfsSync } from 'node:fs';
 import { wallTimeOf } from '../core/clock.ts';
 import { activeHold, knownOf } from '../core/commits.ts';
 import { owedNames } from '../core/owed.ts';
-import { EMPTY_STATE, type Failure, type Hold, type KnownCommit, type State } from '../core/state.ts';
+import {
+  EMPTY_STATE,
+  type Failure,
+  type Hold,
+  type KnownCommit,
+  type State,
+} from '../core/state.ts';
 import { troublesOf, type Surroundings, type Trouble } from '../core/troubles.ts';
 import { lockHolder } from '../host/lock.ts';
 import type { RunStartFields } from '../report/event.ts';
@@ -104,7 +110,9 @@ function foreseenStoreFault(stateDir: string): string | undefined {
     const isFull = (blocks > 0 && room === 0) || (files > 0 && ffree === 0);
     return isFull ? `The disk of ${stateDir} is full` : undefined;
   } catch (error) {
-    return errorCode(error) === 'ENOENT' ? undefined : `Cannot write in ${stateDir}: ${messageOf(error)}`;
+    return errorCode(error) === 'ENOENT'
+      ? undefined
+      : `Cannot write in ${stateDir}: ${messageOf(error)}`;
   }
 }
 
@@ -116,7 +124,10 @@ function stateOrFault(settings: Settings, memory: AgentMemory): { state: State; 
   }
 }
 
-function lastOutcome(lastRun: RunRecord | undefined, { passFault }: AgentMemory): Surroundings['lastRun'] {
+function lastOutcome(
+  lastRun: RunRecord | undefined,
+  { passFault }: AgentMemory,
+): Surroundings['lastRun'] {
   if (passFault !== undefined || lastRun?.status === 'failed') return 'failed';
   return lastRun ? 'well' : 'none';
 }

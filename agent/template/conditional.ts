@@ -18,11 +18,15 @@ export function holdsCondition(raw: Value, templar: Templar): boolean {
     if (!(error instanceof KedgeError)) throw error;
     const failed = `The conditional check '${written}' failed. The error was:`;
     const details = { hint: error.hint, position: error.position, cause: error };
-    if (!(error instanceof UndefinedError)) throw new KedgeError(`${failed} ${error.message}`, details);
+    if (!(error instanceof UndefinedError))
+      throw new KedgeError(`${failed} ${error.message}`, details);
     // Later releases only give an error here, so all get the answer.
     const answer = answerFromDefinedTest(written, error.message);
     if (answer !== undefined) return answer;
-    throw new UndefinedError(`${failed} error while evaluating conditional (${written}): ${error.message}`, details);
+    throw new UndefinedError(
+      `${failed} error while evaluating conditional (${written}): ${error.message}`,
+      details,
+    );
   }
 }
 
@@ -44,7 +48,9 @@ function decide(raw: Value, templar: Templar): boolean {
       return truthy(templar.evaluate(raw, { rendersLiterals: true }));
     }
     const delimiters = 'jinja2 templating delimiters such as {{ }} or {% %}';
-    templar.scope.site.warn(`conditional statements should not include ${delimiters}. Found: ${raw}`);
+    templar.scope.site.warn(
+      `conditional statements should not include ${delimiters}. Found: ${raw}`,
+    );
   }
   const { value: condition, tainted } = templar.track(() => templar.render(raw));
   if (typeof condition !== 'string' || condition === '') return truthy(condition);

@@ -16,10 +16,21 @@ export interface Dialect {
   readonly textFilters: readonly string[];
 }
 
-const TEXT_FILTERS = ['string', 'to_json', 'to_nice_json', 'to_yaml', 'to_nice_yaml', 'ppretty', 'json'];
+const TEXT_FILTERS = [
+  'string',
+  'to_json',
+  'to_nice_json',
+  'to_yaml',
+  'to_nice_yaml',
+  'ppretty',
+  'json',
+];
 
 const configuredDialect = oncePer(readDialect);
-const nativeDialect = oncePer((site: SiteServices): Dialect => ({ ...configuredDialect(site), typing: 'values' }));
+const nativeDialect = oncePer((site: SiteServices): Dialect => ({
+  ...configuredDialect(site),
+  typing: 'values',
+}));
 
 export function dialectOf(site: SiteServices): Dialect {
   return behaves('nativeValues') ? nativeDialect(site) : configuredDialect(site);
@@ -28,14 +39,17 @@ export function dialectOf(site: SiteServices): Dialect {
 function readDialect(site: SiteServices): Dialect {
   const names = (setting: string): string[] =>
     toList(site.setting(setting)).flatMap((item) => str(item).match(/[^\s,]+/g) ?? []);
-  const extensions = names('DEFAULT_JINJA2_EXTENSIONS').map((name) => name.replace('jinja2.ext.', ''));
+  const extensions = names('DEFAULT_JINJA2_EXTENSIONS').map((name) =>
+    name.replace('jinja2.ext.', ''),
+  );
   const textFilters = names('STRING_TYPE_FILTERS');
   return {
     files: { extensions },
     strings: { extensions, verbatimStrings: true },
     expressions: { bare: true },
     typing:
-      site.setting('DEFAULT_JINJA2_NATIVE origin') !== 'default' && parseBoolean(site.setting('DEFAULT_JINJA2_NATIVE'))
+      site.setting('DEFAULT_JINJA2_NATIVE origin') !== 'default' &&
+      parseBoolean(site.setting('DEFAULT_JINJA2_NATIVE'))
         ? 'native'
         : 'classic',
     textFilters: textFilters.length > 0 ? textFilters : TEXT_FILTERS,

@@ -18,7 +18,9 @@ export function readTemplate(path: string, site: SiteServices): string {
   try {
     bytes = readFileSync(path);
   } catch (error) {
-    throw new KedgeError(`could not read the template ${path}: ${messageOf(error)}`, { cause: error });
+    throw new KedgeError(`could not read the template ${path}: ${messageOf(error)}`, {
+      cause: error,
+    });
   }
   const isEncrypted = isVault(bytes);
   if (isEncrypted) bytes = site.decrypt(bytes.toString('latin1'));
@@ -32,7 +34,8 @@ export function readTemplate(path: string, site: SiteServices): string {
 /** Where the `include`, `import` and `extends` of a template file seek. */
 export function includeFolders(path: string, scope: Scope, ownFolderFirst = false): string[] {
   const both = (folder: string): string[] => [join(folder, 'templates'), folder];
-  const [own, shared] = [dirname(path), scope.searchPath.flatMap(both)];
+  const own = dirname(path);
+  const shared = scope.searchPath.flatMap(both);
   return [...new Set(ownFolderFirst ? [own, ...shared] : [...shared, ...both(own)])];
 }
 
@@ -81,9 +84,14 @@ function ownerOf(path: string): Value {
 /** The setting may hold `{file}`, `{host}`, `{uid}`, the codes of strftime, and templates with doubled braces. */
 function managedText(setting: string, modified: () => number): string {
   if (!/[{}%]/.test(setting)) return setting;
-  const { formatFields } = require('../values/format-fields.ts') as typeof import('../values/format-fields.ts');
-  const { strftime } = require('../values/time/strftime.ts') as typeof import('../values/time/strftime.ts');
-  const fields = new Map(Object.entries({ file: 'template_path', host: 'template_host', uid: 'template_uid' }));
-  const keyword = (name: string): Value | undefined => (fields.has(name) ? `{{ ${fields.get(name)} }}` : undefined);
+  const { formatFields } =
+    require('../values/format-fields.ts') as typeof import('../values/format-fields.ts');
+  const { strftime } =
+    require('../values/time/strftime.ts') as typeof import('../values/time/strftime.ts');
+  const fields = new Map(
+    Object.entries({ file: 'template_path', host: 'template_host', uid: 'template_uid' }),
+  );
+  const keyword = (name: string): Value | undefined =>
+    fields.has(name) ? `{{ ${fields.get(name)} }}` : undefined;
   return strftime(formatFields(setting, { args: [], keyword }), modified());
 }

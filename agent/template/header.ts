@@ -42,7 +42,8 @@ export function readHeader(
         hint: `Write pairs with Python's values, such as: #jinja2: trim_blocks: False, variable_start_string: '[%'`,
       });
     }
-    const [switchName, textName] = [SWITCHES.get(key), TEXTS.get(key)];
+    const switchName = SWITCHES.get(key);
+    const textName = TEXTS.get(key);
     if (switchName) syntax[switchName] = truthy(value);
     else if (textName) syntax[textName] = truthy(value) ? str(value) : undefined;
     else warn(`The #jinja2 line of ${file ?? 'a template'} sets '${key}', which has no effect.`);

@@ -19,7 +19,8 @@ function selfReference(raw: Value): Fault {
 /** The list stays a real array, so that all code can take it. Only the item's place is special until it is read. */
 function deferItem(list: Value[], index: number, compute: () => Value): void {
   const place = { enumerable: true, configurable: true };
-  const set = (value: Value): void => void Object.defineProperty(list, index, { ...place, writable: true, value });
+  const set = (value: Value): void =>
+    void Object.defineProperty(list, index, { ...place, writable: true, value });
   const get = (): Value => {
     const value = compute();
     set(value);
@@ -60,14 +61,16 @@ export function renderLazily(raw: Value, leaves: LeafRenderer): Value {
  * the other, and `to_yaml` would write an alias.
  */
 export function copyLazily(value: Value, copies = new Map<Value, Value>()): Value {
-  const isContainer = Array.isArray(value) || (value instanceof Dict && !(value instanceof RenderedDict));
+  const isContainer =
+    Array.isArray(value) || (value instanceof Dict && !(value instanceof RenderedDict));
   if (!isContainer) return value;
   const known = copies.get(value);
   if (known) return known;
   if (value instanceof Dict) {
     const dict = new Dict();
     copies.set(value, dict);
-    for (const key of value.keys()) dict.defer(key, () => copyLazily(value.get(key) ?? null, copies));
+    for (const key of value.keys())
+      dict.defer(key, () => copyLazily(value.get(key) ?? null, copies));
     return dict;
   }
   const list = new (value.constructor as new () => Value[])();

@@ -71,7 +71,8 @@ export function orAsOtherVersion<Result extends Value>(
   try {
     return own();
   } catch (error) {
-    const result = error instanceof KedgeError && effects === effectsBefore ? borrow(other, subject) : undefined;
+    const result =
+      error instanceof KedgeError && effects === effectsBefore ? borrow(other, subject) : undefined;
     if (result === undefined) throw error;
     return result;
   } finally {

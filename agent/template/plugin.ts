@@ -1,10 +1,23 @@
 import type { Dict } from '../values/dict.ts';
 import type { Value } from '../values/value.ts';
-import { bind, type Arguments, type Bound, type Keywords, type Parameters } from './runtime/arguments.ts';
+import {
+  bind,
+  type Arguments,
+  type Bound,
+  type KeywordArguments,
+  type Parameters,
+} from './runtime/arguments.ts';
 import type { Scope } from './scope.ts';
 import type { FileOptions } from './settings.ts';
 
-export { asDict, asInt, asText, bind, REQUIRED, type Keywords } from './runtime/arguments.ts';
+export {
+  asDict,
+  asInt,
+  asText,
+  bind,
+  REQUIRED,
+  type KeywordArguments,
+} from './runtime/arguments.ts';
 export { getAttribute, getItem, getPath } from './runtime/members.ts';
 export { contains, isIterable, iterate, length } from './runtime/sequences.ts';
 
@@ -27,7 +40,7 @@ export interface TemplateContext {
   noteResult(filter: string, result: Value): Value;
   /** Tells whether some work read data from the host. */
   track<Result>(work: () => Result): { value: Result; tainted: boolean };
-  lookup(name: string, terms: Value[], keywords?: Keywords): Value[];
+  lookup(name: string, terms: Value[], keywords?: KeywordArguments): Value[];
 }
 
 /** One use of a plugin. The arguments of a filter or a test leave out the value that it is applied to. */
@@ -41,7 +54,11 @@ export interface Call extends Arguments {
 export type Filter = (value: Value, call: Call) => Value;
 export type Test = (value: Value, call: Call) => boolean;
 /** The terms are rendered. `wantlist` and `errors` are dealt with before the keywords arrive. */
-export type Lookup = (terms: Value[], keywords: Keywords, context: TemplateContext) => Value[];
+export type Lookup = (
+  terms: Value[],
+  keywords: KeywordArguments,
+  context: TemplateContext,
+) => Value[];
 
 /** Plugins that load together, when one of them is first used. */
 export interface PluginGroup<Plugin> {

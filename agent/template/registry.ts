@@ -63,7 +63,8 @@ export class Registry<Plugin> {
     const collection = name.slice(0, -short.length - 1);
     const anywhere = short === name || CORE_COLLECTIONS.includes(collection);
     return this.groups().find(
-      (group) => group.names.includes(short) && (anywhere || group.collections?.includes(collection)),
+      (group) =>
+        group.names.includes(short) && (anywhere || group.collections?.includes(collection)),
     );
   }
 }
@@ -76,11 +77,14 @@ type Applied<Result> = (value: Value, call: Call) => Result;
 
 /** Also those in a list, as in `[range(3), range(5, 8)] | flatten`. */
 function unrollRanges(value: Value): Value {
-  return Array.isArray(value) && value.some((item) => item instanceof Range) ? value.map(unroll) : unroll(value);
+  return Array.isArray(value) && value.some((item) => item instanceof Range)
+    ? value.map(unroll)
+    : unroll(value);
 }
 
 /** Most of these make text of their value. */
-const TAKE_RANGES = 'type_debug random hash md5 sha1 checksum quote b64encode mandatory from_yaml'.split(' ');
+const TAKE_RANGES =
+  'type_debug random hash md5 sha1 checksum quote b64encode mandatory from_yaml'.split(' ');
 
 /** Ansible's other plugins get ranges and the views of dicts as lists, and so need not know of them. */
 function withLists<Result>(group: PluginGroup<Applied<Result>>): PluginGroup<Applied<Result>> {
@@ -98,11 +102,13 @@ function withLists<Result>(group: PluginGroup<Applied<Result>>): PluginGroup<App
 
 export const filters = new Registry<Filter>(
   () => [...ansibleFilters.map(withLists), ...jinjaFilters],
-  (name) => `template error while templating string: Could not load "${name}": No filter named '${name}'.`,
+  (name) =>
+    `template error while templating string: Could not load "${name}": No filter named '${name}'.`,
 );
 export const tests = new Registry<Test>(
   () => [...ansibleTests.map(withLists), ...jinjaTests],
-  (name) => `template error while templating string: Could not load "${name}": No test named '${name}'.`,
+  (name) =>
+    `template error while templating string: Could not load "${name}": No test named '${name}'.`,
 );
 export const lookups = new Registry<Lookup>(
   () => builtinLookups,

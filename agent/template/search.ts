@@ -2,7 +2,11 @@ import { resolve } from 'node:path';
 import { statOf } from '../host/files.ts';
 import { expandPath } from '../host/paths.ts';
 
-function* candidates(searchPath: readonly string[], folder: string, name: string): Generator<string, void, void> {
+function* candidates(
+  searchPath: readonly string[],
+  folder: string,
+  name: string,
+): Generator<string, void, void> {
   if (name.startsWith('/') || name.startsWith('~')) return yield resolve(expandPath(name));
   for (const base of searchPath) {
     if (name.split('/', 1)[0] !== folder) yield resolve(base, folder, name);

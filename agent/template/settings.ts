@@ -30,14 +30,19 @@ const USUAL: TemplateSettings = {
 /** The settings that change something. An empty delimiter does not. */
 export function unusualSettings(settings: TemplateSettings = {}): TemplateSettings {
   const entries = Object.entries(settings) as [keyof TemplateSettings, unknown][];
-  return Object.fromEntries(entries.filter(([name, value]) => value !== '' && value !== USUAL[name]));
+  return Object.fromEntries(
+    entries.filter(([name, value]) => value !== '' && value !== USUAL[name]),
+  );
 }
 
 type Delimiter = `${'block' | 'variable' | 'comment'}_${'start' | 'end'}_string`;
 
 /** The settings, from the options of the `template` module. */
 export function templateSettingsFrom(
-  options: Partial<Record<Delimiter | 'newline_sequence', string> & Record<'trim_blocks' | 'lstrip_blocks', boolean>>,
+  options: Partial<
+    Record<Delimiter | 'newline_sequence', string> &
+      Record<'trim_blocks' | 'lstrip_blocks', boolean>
+  >,
 ): TemplateSettings {
   const settings = {
     blockStart: options.block_start_string,

@@ -10,11 +10,17 @@ import { dialectOf } from './dialect.ts';
 import { fileVariables, findInclude, includeFolders, readTemplate } from './files.ts';
 import { HEADER, readHeader } from './header.ts';
 import { copyLazily, renderLazily } from './lazy.ts';
-import { noteEffect, noteSpoiltVariable, orAsOtherVersion, tagsOf, withoutStrings } from './other-version.ts';
+import {
+  noteEffect,
+  noteSpoiltVariable,
+  orAsOtherVersion,
+  tagsOf,
+  withoutStrings,
+} from './other-version.ts';
 import type { TemplateContext } from './plugin.ts';
 import { lookups, shortName } from './registry.ts';
 import { RenderedDict } from './rendered-dict.ts';
-import { NO_KEYWORDS, type Keywords } from './runtime/arguments.ts';
+import { NO_KEYWORDS, type KeywordArguments } from './runtime/arguments.ts';
 import { deeper } from './runtime/budget.ts';
 import { evaluate } from './runtime/expressions.ts';
 import { errorNamer, finalize } from './runtime/finalize.ts';
@@ -70,7 +76,8 @@ export class Templar implements TemplateContext {
 
   /** Turns data from the repository into its values. As in Ansible, the keys of a dict are not templates. */
   render(raw: Value): Value {
-    if (typeof raw !== 'string') return this.settle(this.renderAll(raw, (text) => this.render(text)));
+    if (typeof raw !== 'string')
+      return this.settle(this.renderAll(raw, (text) => this.render(text)));
     if (!isTemplate(raw)) return raw;
     return this.tolerantly(
       () => `The template ${tagsOf(raw)}`,
@@ -79,7 +86,10 @@ export class Templar implements TemplateContext {
   }
 
   /** Does some rendering. If it fails, and the releases on the other side of 2.19 accept it, it is done as they do. */
-  tolerantly<Result extends Value>(describe: () => string, work: (templar: Templar) => Result): Result {
+  tolerantly<Result extends Value>(
+    describe: () => string,
+    work: (templar: Templar) => Result,
+  ): Result {
     const { scope, keptTexts } = this;
     return orAsOtherVersion(
       () => work(this),
@@ -91,7 +101,8 @@ export class Templar implements TemplateContext {
   /** A template as a heading shows it with native values, which never fails for what it evaluates. */
   renderNamingErrors(text: string): string {
     const { strings, typing } = dialectOf(this.scope.site);
-    const [body, name] = [parse(text, strings), errorNamer()];
+    const body = parse(text, strings);
+    const name = errorNamer();
     const output = new Output(typing, name);
     const top = new Frame(this.environment(typing, strings), true);
     try {
@@ -101,8 +112,13 @@ export class Templar implements TemplateContext {
       });
     } catch (error) {
       if (!(error instanceof KedgeError)) throw error;
-      const reason = error instanceof UndefinedError ? error.message : `Error rendering template: ${error.message}`;
-      return output.toString() + name({ reason }) + name({ reason: 'template potentially truncated' });
+      const reason =
+        error instanceof UndefinedError
+          ? error.message
+          : `Error rendering template: ${error.message}`;
+      return (
+        output.toString() + name({ reason }) + name({ reason: 'template potentially truncated' })
+      );
     }
     return output.toString();
   }
@@ -121,7 +137,10 @@ export class Templar implements TemplateContext {
     return behaves('nativeValues') ? deeper(() => finalize(value)) : value;
   }
 
-  private renderAll(raw: Value, renderText = (text: string): Value => this.renderString(text)): Value {
+  private renderAll(
+    raw: Value,
+    renderText = (text: string): Value => this.renderString(text),
+  ): Value {
     if (typeof raw === 'string') return isTemplate(raw) ? renderText(raw) : raw;
     if (Array.isArray(raw)) return raw.map((item) => this.renderAll(item, renderText));
     if (raw instanceof RenderedDict) return raw;
@@ -139,7 +158,8 @@ export class Templar implements TemplateContext {
     if (behaves('renderedOnce')) return new Stored(value, tainted, []);
     const isContainer = Array.isArray(value) || value instanceof Dict;
     const texts = [...this.keptTexts].filter((text) => isContainer || text === value);
-    const isMadeText = typeof value === 'string' && this.results.includes(value) && !isTemplate(value);
+    const isMadeText =
+      typeof value === 'string' && this.results.includes(value) && !isTemplate(value);
     if (texts.length > 0 || isMadeText) return new Stored(value, tainted, texts);
     return tainted ? new Unsafe(withLists(value)) : value;
   }
@@ -179,7 +199,11 @@ export class Templar implements TemplateContext {
         hint: `A variable cannot be defined by means of itself. Give one of the two '${name}' another name.`,
       });
     }
-    if (entry.tainted || (taintedParts !== this.taintedPartsAtStart && typeof entry.value === 'object')) taints++;
+    if (
+      entry.tainted ||
+      (taintedParts !== this.taintedPartsAtStart && typeof entry.value === 'object')
+    )
+      taints++;
     return entry.value;
   }
 
@@ -198,7 +222,10 @@ export class Templar implements TemplateContext {
   renderFile(path: string, options: FileOptions = {}): string {
     const text = this.tolerantly(
       () => `The template ${path}`,
-      (templar) => printedText(templar.renderFileAs(behaves('nativeValues') ? 'values' : 'text', path, options)),
+      (templar) =>
+        printedText(
+          templar.renderFileAs(behaves('nativeValues') ? 'values' : 'text', path, options),
+        ),
     );
     this.keptTexts.add(text);
     return text;
@@ -213,7 +240,7 @@ export class Templar implements TemplateContext {
     return this.renderFileAs(native ? 'native' : 'classic', path, options);
   }
 
-  lookup(name: string, terms: Value[], keywords: Keywords = NO_KEYWORDS): Value[] {
+  lookup(name: string, terms: Value[], keywords: KeywordArguments = NO_KEYWORDS): Value[] {
     taints++;
     if (!lookups.isBuiltIn(name) || LOOKUPS_WITH_EFFECTS.includes(shortName(name))) noteEffect();
     return madeFrom([...terms, ...keywords.values()], lookups.get(name)(terms, keywords, this));
@@ -235,7 +262,9 @@ export class Templar implements TemplateContext {
     this.rendered.set(name, null);
     try {
       const entry = this.track(() =>
-        behaves('lazyVariables') ? neededBy(name, this.renderPart(raw)) : this.renderOrUndefined(name, raw),
+        behaves('lazyVariables')
+          ? neededBy(name, this.renderPart(raw))
+          : this.renderOrUndefined(name, raw),
       );
       this.rendered.set(name, entry);
       return entry;
@@ -252,10 +281,10 @@ export class Templar implements TemplateContext {
       if (!(error instanceof UndefinedError)) throw error;
       if (typeof raw !== 'string') noteSpoiltVariable();
       const hint = [error.hint, `The variable '${name}' needs it.`].filter(Boolean).join(' ');
-      return new Missing(typeof raw === 'string' ? `${raw}: ${error.message}` : error.message, () => ({
-        hint,
-        position: error.position,
-      }));
+      return new Missing(
+        typeof raw === 'string' ? `${raw}: ${error.message}` : error.message,
+        () => ({ hint, position: error.position }),
+      );
     }
   }
 
@@ -279,7 +308,9 @@ export class Templar implements TemplateContext {
     const name = LONE_VARIABLE.exec(text)?.[1];
     const raw = name === undefined ? undefined : this.scope.variable(name);
     const plain = raw instanceof Unsafe ? raw.value : raw;
-    return raw !== undefined && (plain === null || numeric(plain) !== undefined) ? this.renderAll(raw) : undefined;
+    return raw !== undefined && (plain === null || numeric(plain) !== undefined)
+      ? this.renderAll(raw)
+      : undefined;
   }
 
   private renderString(text: string): Value {
@@ -298,8 +329,11 @@ export class Templar implements TemplateContext {
     const folders = (): string[] => includeFolders(path, this.scope, options.ownFolderFirst);
     const source = readTemplate(path, site);
     // A file with no tags in it is not read as data, so a lookup of plain JSON can go on to `from_json`.
-    const ownTags = [syntax.variableStart, syntax.commentStart].some((start) => start && source.includes(start));
-    if (typing !== 'text' && !isTemplate(source) && !ownTags && !source.startsWith(HEADER)) return source;
+    const ownTags = [syntax.variableStart, syntax.commentStart].some(
+      (start) => start && source.includes(start),
+    );
+    if (typing !== 'text' && !isTemplate(source) && !ownTags && !source.startsWith(HEADER))
+      return source;
     const templar = this.with(fileVariables(path, options, this.scope));
     const lone = typing === 'classic' ? templar.loneScalar(source) : undefined;
     return lone === undefined ? templar.run(source, path, syntax, typing, folders) : lone;
@@ -312,7 +346,9 @@ export class Templar implements TemplateContext {
     typing: Typing,
     folders?: Environment['folders'],
   ): Value {
-    const { text, syntax } = readHeader(source, base, file, (message) => this.scope.site.warn(message));
+    const { text, syntax } = readHeader(source, base, file, (message) =>
+      this.scope.site.warn(message),
+    );
     const result = this.isolated(() =>
       deeper(() => {
         const output = new Output(typing);
@@ -338,7 +374,11 @@ export class Templar implements TemplateContext {
       if (file === undefined) return undefined;
       return {
         file,
-        body: parse(readTemplate(file, site), { ...syntax, verbatimStrings: false, linesBefore: 0 }, file),
+        body: parse(
+          readTemplate(file, site),
+          { ...syntax, verbatimStrings: false, linesBefore: 0 },
+          file,
+        ),
       };
     };
     return {

@@ -15,7 +15,10 @@ export interface Use {
 }
 
 /** Where the text stands: in a template file, in YAML, or after a keyword such as `when`. */
-export type Origin = { readonly file: string; readonly settings?: TemplateSettings } | 'string' | 'expression';
+export type Origin =
+  | { readonly file: string; readonly settings?: TemplateSettings }
+  | 'string'
+  | 'expression';
 
 /** The filters that name another plugin: its kind, and the argument that names it. */
 const NAMING_FILTERS = new Map<string, [Use['kind'], number]>([
@@ -30,7 +33,12 @@ const NAMING_FILTERS = new Map<string, [Use['kind'], number]>([
 export function treeOf(source: string, origin: Origin, site: SiteServices): Body {
   const { files, strings, expressions } = dialectOf(site);
   const file = typeof origin === 'string' ? undefined : origin.file;
-  const base = origin === 'string' ? strings : origin === 'expression' ? expressions : { ...files, ...origin.settings };
+  const base =
+    origin === 'string'
+      ? strings
+      : origin === 'expression'
+        ? expressions
+        : { ...files, ...origin.settings };
   const { text, syntax } = readHeader(source, base, file, (message) => site.warn(message));
   return parse(text, syntax, file);
 }
@@ -39,7 +47,8 @@ export function treeOf(source: string, origin: Origin, site: SiteServices): Body
 export function usesIn(tree: Body): Use[] {
   const uses: Use[] = [];
   walk(tree, (node) => {
-    const add = (kind: Use['kind'], name: string | undefined): void => void uses.push({ kind, name, line: node.line });
+    const add = (kind: Use['kind'], name: string | undefined): void =>
+      void uses.push({ kind, name, line: node.line });
     const written = (at: number): string | undefined => {
       const argument = 'args' in node ? node.args[at] : undefined;
       return argument?.kind === 'Argument' && !argument.name ? textOf(argument.value) : undefined;
@@ -49,7 +58,11 @@ export function usesIn(tree: Body): Use[] {
       add('filter', node.name);
       const named = NAMING_FILTERS.get(node.name);
       if (named) add(named[0], written(named[1]));
-    } else if (node.kind === 'FunCall' && node.name.kind === 'Symbol' && LOOKUP_FUNCTIONS.includes(node.name.value)) {
+    } else if (
+      node.kind === 'FunCall' &&
+      node.name.kind === 'Symbol' &&
+      LOOKUP_FUNCTIONS.includes(node.name.value)
+    ) {
       add('lookup', written(0));
       if (/(^|\.)template$/.test(written(0) ?? '')) add('template', written(1));
     } else if ('template' in node) add('template', textOf(node.template));
@@ -58,5 +71,7 @@ export function usesIn(tree: Body): Use[] {
 }
 
 function textOf(expression: Expression): string | undefined {
-  return expression.kind === 'Literal' && typeof expression.value === 'string' ? expression.value : undefined;
+  return expression.kind === 'Literal' && typeof expression.value === 'string'
+    ? expression.value
+    : undefined;
 }

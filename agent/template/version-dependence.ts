@@ -26,7 +26,8 @@ export interface Dependence {
 /** What an expression may give, as far as that matters here. */
 type Kind = 'number' | 'none' | 'tuple' | 'tuples' | 'word' | 'omit';
 
-const kinds = (kind: Kind, names: string): [string, Kind][] => names.split(' ').map((name) => [name, kind]);
+const kinds = (kind: Kind, names: string): [string, Kind][] =>
+  names.split(' ').map((name) => [name, kind]);
 const FILTER_KINDS = new Map([
   ...kinds('number', 'int float length count sum round abs pow log root wordcount human_to_bytes'),
   ...kinds('none', 'regex_search'),
@@ -38,8 +39,10 @@ const NUMBER_FIELDS =
 const ARITHMETIC = ['Sub', 'Div', 'FloorDiv', 'Pow', 'Neg', 'FloatLiteral', 'BigLiteral'];
 const SET_FILTERS = ['union', 'intersect', 'difference', 'symmetric_difference'];
 const IGNORE_ORDER = ['sort', 'length', 'count', 'min', 'max', 'sum', ...SET_FILTERS];
-const LOOKS_LIKE_DATA = /^(\{\s*(["']|\{%)[^]*\}|\[\s*(["'{][^]*,[^]*|["'][^]*|\{%[^]*)\])\s*(\{%[^%]*%\}\s*)*$/;
-const GIVEN_NAMES = /^(ansible_|inventory_|role_|playbook_dir$|item$|omit$|groups$|group_names$|hostvars$)/;
+const LOOKS_LIKE_DATA =
+  /^(\{\s*(["']|\{%)[^]*\}|\[\s*(["'{][^]*,[^]*|["'][^]*|\{%[^]*)\])\s*(\{%[^%]*%\}\s*)*$/;
+const GIVEN_NAMES =
+  /^(ansible_|inventory_|role_|playbook_dir$|item$|omit$|groups$|group_names$|hostvars$)/;
 const ASK_IF_DEFINED = ['default', 'd', 'defined', 'undefined'];
 const DEEPEST = 5;
 
@@ -93,7 +96,9 @@ class Inference {
         return ['tuple'];
       case 'Add':
       case 'Mul':
-        return all(node.left, node.right).includes('number') && !isSequence(node.left) ? ['number'] : [];
+        return all(node.left, node.right).includes('number') && !isSequence(node.left)
+          ? ['number']
+          : [];
       case 'Mod':
         return all(node.left).filter((kind) => kind === 'number');
       case 'InlineIf':
@@ -102,10 +107,15 @@ class Inference {
         return all(node.right);
       case 'Filter': {
         const name = shortName(node.name);
-        const given = node.args.filter((argument) => argument.name === null).map(({ value }) => value);
+        const given = node.args
+          .filter((argument) => argument.name === null)
+          .map(({ value }) => value);
         if (name === 'ternary') return all(...given);
         if (name === 'default' || name === 'd')
-          return [...all(node.target).filter((kind) => kind !== 'none' || !given[1]), ...all(given[0])];
+          return [
+            ...all(node.target).filter((kind) => kind !== 'none' || !given[1]),
+            ...all(given[0]),
+          ];
         if (name === 'list' || name === 'random') return all(node.target);
         return [FILTER_KINDS.get(name) ?? []].flat();
       }
@@ -120,12 +130,17 @@ class Inference {
 
   /** Whether the variable at the root of an expression is a list or a dict with a part that nothing defines. */
   hasUndefinedPart(node: Expression): boolean {
-    if (node.kind === 'Attribute' || node.kind === 'LookupVal') return this.hasUndefinedPart(node.target);
+    if (node.kind === 'Attribute' || node.kind === 'LookupVal')
+      return this.hasUndefinedPart(node.target);
     const isUndefined = (part: Value): boolean => {
       if (part instanceof Dict) return part.values().some(isUndefined);
       if (Array.isArray(part)) return part.some(isUndefined);
       const read = this.expressionIn(part);
-      return read?.kind === 'Symbol' && !GIVEN_NAMES.test(read.value) && this.valuesOf(read.value).length === 0;
+      return (
+        read?.kind === 'Symbol' &&
+        !GIVEN_NAMES.test(read.value) &&
+        this.valuesOf(read.value).length === 0
+      );
     };
     return this.definitions(node).some((value) => typeof value !== 'string' && isUndefined(value));
   }
@@ -155,18 +170,26 @@ function keyOf(node: Expression): string | undefined {
 
 function kindOfConstant(value: Value): Kind[] {
   if (value === null) return ['none'];
-  if (typeof value !== 'string') return typeof value !== 'boolean' && numeric(value) !== undefined ? ['number'] : [];
+  if (typeof value !== 'string')
+    return typeof value !== 'boolean' && numeric(value) !== undefined ? ['number'] : [];
   return /^(yes|no|true|false)$/i.test(value) ? ['word'] : [];
 }
 
 function mayPrintNothing(statement: Statement): boolean {
   if (statement.kind === 'If')
     return [statement.body, statement.else_ ?? []].some((body) => body.every(mayPrintNothing));
-  return statement.kind !== 'Output' && statement.kind !== 'Include' && statement.kind !== 'CallBlock';
+  return (
+    statement.kind !== 'Output' && statement.kind !== 'Include' && statement.kind !== 'CallBlock'
+  );
 }
 
 /** Why the value of a whole template in YAML differs, if it does. */
-function reasonOfValue(source: string, body: Body, about: Surroundings, inference: Inference): string | undefined {
+function reasonOfValue(
+  source: string,
+  body: Body,
+  about: Surroundings,
+  inference: Inference,
+): string | undefined {
   const lone = loneExpression(body);
   const isStored = about.place === 'variable' || about.place === 'fact';
   const found = lone ? inference.of(lone) : [];
@@ -184,24 +207,40 @@ function reasonOfValue(source: string, body: Body, about: Surroundings, inferenc
   if (!isStored) return undefined;
   if (!lone) return body.every(mayPrintNothing) ? REASONS.none : undefined;
   // A variable that is defined as a number or null has always kept its type.
-  const keepsType = lone.kind === 'Symbol' && inference.definitions(lone).every((value) => typeof value !== 'string');
+  const keepsType =
+    lone.kind === 'Symbol' &&
+    inference.definitions(lone).every((value) => typeof value !== 'string');
   return keepsType ? undefined : found.map((kind) => REASONS[kind]).find(Boolean);
 }
 
 /** Why one node gives different results wherever it stands, if it does. */
-function reasonOfNode(node: Expression | Statement, isText: boolean, inference: Inference): string | undefined {
+function reasonOfNode(
+  node: Expression | Statement,
+  isText: boolean,
+  inference: Inference,
+): string | undefined {
   if (node.kind === 'Output' && isText && node.children[0].kind !== 'TemplateData') {
     const found = inference.of(node.children[0]);
-    if (found.includes('tuple') || found.includes('tuples')) return 'it prints tuples as lists from 2.19';
-    if (found.includes('omit')) return 'omit prints as nothing from 2.19, and as a placeholder before';
+    if (found.includes('tuple') || found.includes('tuples'))
+      return 'it prints tuples as lists from 2.19';
+    if (found.includes('omit'))
+      return 'omit prints as nothing from 2.19, and as a placeholder before';
   }
-  if (node.kind === 'Array' && node.children.some((child) => inference.of(child).includes('omit'))) {
+  if (
+    node.kind === 'Array' &&
+    node.children.some((child) => inference.of(child).includes('omit'))
+  ) {
     return 'an item that is omit leaves its list from 2.19, and stays before';
   }
-  if (node.kind === 'Symbol' && node.value === 'ansible_managed' && inference.valuesOf(node.value).length > 0) {
+  if (
+    node.kind === 'Symbol' &&
+    node.value === 'ansible_managed' &&
+    inference.valuesOf(node.value).length > 0
+  ) {
     return 'the variable ansible_managed counts from 2.19, and the setting before';
   }
-  const asksIfDefined = (node.kind === 'Filter' || node.kind === 'Test') && ASK_IF_DEFINED.includes(node.name);
+  const asksIfDefined =
+    (node.kind === 'Filter' || node.kind === 'Test') && ASK_IF_DEFINED.includes(node.name);
   if (asksIfDefined && inference.hasUndefinedPart(node.target)) {
     return 'one undefined part makes the whole variable undefined only up to 2.18';
   }
@@ -210,7 +249,10 @@ function reasonOfNode(node: Expression | Statement, isText: boolean, inference: 
     const stored = inference.expressionIn(value);
     return stored !== undefined && (keyOf(stored) === 'stdout' || stored.kind === 'FunCall');
   };
-  if (shortName(node.name) === 'from_json' && inference.definitions(node.target).some(isStoredOutput)) {
+  if (
+    shortName(node.name) === 'from_json' &&
+    inference.definitions(node.target).some(isStoredOutput)
+  ) {
     return 'JSON in a variable is still text from 2.19, and is read already before';
   }
   if (shortName(node.name) === 'type_debug') return 'type_debug has other names for text from 2.19';
@@ -235,13 +277,16 @@ export function versionDependence(
   walk(body, (node) => {
     const reason = unordered.has(node) ? undefined : reasonOfNode(node, isText, inference);
     const isSetFilter = node.kind === 'Filter' && SET_FILTERS.includes(shortName(node.name));
-    if (reason !== undefined && !(isSetFilter && origin === 'expression')) found.push({ line: node.line, reason });
+    if (reason !== undefined && !(isSetFilter && origin === 'expression'))
+      found.push({ line: node.line, reason });
     if (node.kind !== 'Filter') return;
     const passesOn = unordered.has(node) && ['list', 'unique'].includes(node.name);
     const isOrdering = node.target.kind === 'Filter' && node.target.name !== 'type_debug';
-    if (isOrdering && (passesOn || IGNORE_ORDER.includes(shortName(node.name)))) unordered.add(node.target);
+    if (isOrdering && (passesOn || IGNORE_ORDER.includes(shortName(node.name))))
+      unordered.add(node.target);
   });
   return found.filter(
-    (each, at) => found.findIndex(({ line, reason }) => line === each.line && reason === each.reason) === at,
+    (each, at) =>
+      found.findIndex(({ line, reason }) => line === each.line && reason === each.reason) === at,
   );
 }

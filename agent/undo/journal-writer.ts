@@ -1,7 +1,13 @@
 // Writes one run's journal. Each entry is on the disk before its change is made.
 import type { Stats } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { hasTraits, traitsAfter, traitsOf, withoutAttributes, type Traits } from '../drift/traits.ts';
+import {
+  hasTraits,
+  traitsAfter,
+  traitsOf,
+  withoutAttributes,
+  type Traits,
+} from '../drift/traits.ts';
 import type { TaskEnd } from '../engine/events.ts';
 import { owedKey, type OwedHandler } from '../engine/run-types.ts';
 import type { FileChange } from '../host/changes.ts';
@@ -12,7 +18,14 @@ import type { OpaqueNotice } from '../modules/kit/run-plan.ts';
 import { reportable, sourceOf } from '../report/task-event.ts';
 import { messageOf } from '../values/errors.ts';
 import { copyManaged } from '../drift/record.ts';
-import { append, bringsCommit, copyOf, JOURNAL_VERSION, nextFolder, pruneJournals } from './journal.ts';
+import {
+  append,
+  bringsCommit,
+  copyOf,
+  JOURNAL_VERSION,
+  nextFolder,
+  pruneJournals,
+} from './journal.ts';
 import type { Entry, Header, Setting } from './journal.ts';
 import { findTwin, keep, MOST_BYTES_A_RUN, rareAttributes } from './keep.ts';
 import { lookAfter, settingsOf } from './settings-writer.ts';
@@ -75,7 +88,11 @@ export class JournalWriter {
   afterTask({ task, status }: TaskEnd): void {
     this.settle();
     if (this.taskActions.size > 0 && status !== 'ok' && !task.isHandler) {
-      this.opaque.push(reportable(`${task.name} (${sourceOf(task.position)}): ${[...this.taskActions].join(', ')}`));
+      this.opaque.push(
+        reportable(
+          `${task.name} (${sourceOf(task.position)}): ${[...this.taskActions].join(', ')}`,
+        ),
+      );
       if (this.folder !== undefined || bringsCommit(this.header)) this.attempt(() => this.open());
     }
     if (this.refusal !== undefined && status !== 'ok') {
@@ -111,20 +128,30 @@ export class JournalWriter {
   }
 
   /** Gives whether a rollback will be able to undo the step. */
-  private storeUndo({ undo, origin = { user: undefined, isSecret: false } }: OpaqueNotice, author: Author): boolean {
+  private storeUndo(
+    { undo, origin = { user: undefined, isSecret: false } }: OpaqueNotice,
+    author: Author,
+  ): boolean {
     if (!undo) return false;
     const { files = [], reversals } = undo;
     const onlyReloads = files.length === 0 && reversals.every(({ timing }) => timing === 'reload');
     // With nothing put back there is nothing to read again, and a handler is owed by what notified it.
-    if (onlyReloads && reversals.length > 0 && (this.changes === 0 || author.isHandler)) return false;
+    if (onlyReloads && reversals.length > 0 && (this.changes === 0 || author.isHandler))
+      return false;
     try {
       const { notifies } = author;
       const group = this.steps + 1;
       // They are undone from the highest number down.
       const unnumbered = settingsOf(undo, origin).reverse();
-      const settings = unnumbered.map((setting) => ({ ...setting, step: ++this.steps, group, notifies }));
+      const settings = unnumbered.map((setting) => ({
+        ...setting,
+        step: ++this.steps,
+        group,
+        notifies,
+      }));
       if (settings.some(({ timing }) => timing === undefined)) this.lastSetting = this.steps;
-      for (const file of files) this.add({ kind: 'rewrite', path: realPath(resolve(file)) }, notifies);
+      for (const file of files)
+        this.add({ kind: 'rewrite', path: realPath(resolve(file)) }, notifies);
       if (settings.length > 0) append(this.open(), settings);
       this.pendingSettings = settings;
       this.changes += settings.filter(({ timing }) => timing !== 'reload').length;
@@ -145,10 +172,16 @@ export class JournalWriter {
         this.note({ kind: 'attributes', path: target, attributes: change.attributes }, notifies);
     }
     const earlier = this.latest.get(path);
-    const isPlain = change.kind === 'write' && (change.attributes.flags ?? change.attributes.context) === undefined;
+    const isPlain =
+      change.kind === 'write' &&
+      (change.attributes.flags ?? change.attributes.context) === undefined;
     // A program that ran in between may have to be undone with the file as it found it.
     const isRewrite = isPlain && earlier?.kind === 'write' && earlier.step > this.lastSetting;
-    if (isRewrite && lstatOf(path)?.nlink === 1 && earlier.after.some((traits) => hasTraits(path, traits))) {
+    if (
+      isRewrite &&
+      lstatOf(path)?.nlink === 1 &&
+      earlier.after.some((traits) => hasTraits(path, traits))
+    ) {
       this.extend(earlier, change, notifies);
     } else this.add({ ...change, path }, notifies);
   }
@@ -156,20 +189,33 @@ export class JournalWriter {
   /** A file that many tasks edit is copied once. */
   private extend(entry: Entry, change: FileChange, more: readonly OwedHandler[]): void {
     const expected = intended(change, traitsOf(entry.path, { readsContent: false }));
-    const notifies = [...new Map([...entry.notifies, ...more].map((debt) => [owedKey(debt), debt])).values()];
+    const notifies = [
+      ...new Map([...entry.notifies, ...more].map((debt) => [owedKey(debt), debt])).values(),
+    ];
     const line = { step: entry.step, after: [...entry.after, expected], notifies };
     append(this.open(), line);
     this.pending.push({ entry: Object.assign(entry, line), expected, isFirst: false });
   }
 
   /** A `rewrite` is by a program, which may leave anything there. */
-  private add(given: FileChange | { kind: 'rewrite'; path: string }, notifies: readonly OwedHandler[]): void {
+  private add(
+    given: FileChange | { kind: 'rewrite'; path: string },
+    notifies: readonly OwedHandler[],
+  ): void {
     const { path } = given;
     const change = given.kind === 'rewrite' ? undefined : given;
     const folder = this.open();
     const old = lstatOf(path);
-    const kind = change?.kind === 'directory' && old?.isDirectory() ? 'attributes' : (change?.kind ?? 'write');
-    const entry: Entry = { step: ++this.steps, kind, path, notifies, before: { type: 'absent' }, after: [] };
+    const kind =
+      change?.kind === 'directory' && old?.isDirectory() ? 'attributes' : (change?.kind ?? 'write');
+    const entry: Entry = {
+      step: ++this.steps,
+      kind,
+      path,
+      notifies,
+      before: { type: 'absent' },
+      after: [],
+    };
     try {
       entry.before = traitsOf(path, { readsContent: kind !== 'attributes' });
       entry.also = change && rareAttributes(change, old);
@@ -179,7 +225,10 @@ export class JournalWriter {
       entry.inPlace = change?.kind === 'write' ? change.unsafeWrites : undefined;
       if (old && !old.isSymbolicLink() && kind !== 'attributes') {
         entry.twin = findTwin(path, old, this.hardLinked);
-        Object.assign(entry, keep(path, old, copyOf(folder, entry.step), MOST_BYTES_A_RUN - this.bytes));
+        Object.assign(
+          entry,
+          keep(path, old, copyOf(folder, entry.step), MOST_BYTES_A_RUN - this.bytes),
+        );
         this.bytes += entry.bytes ?? 0;
       }
     } catch (error) {
@@ -198,12 +247,15 @@ export class JournalWriter {
   /** Notes exactly what the last changes left. If the run is killed first, what they were to leave stands for it. */
   settle(): void {
     for (const pending of this.pending.splice(0)) this.attempt(() => this.settleOne(pending));
-    if (this.pendingSettings.length > 0) this.attempt(() => this.settleSettings(this.pendingSettings.splice(0)));
+    if (this.pendingSettings.length > 0)
+      this.attempt(() => this.settleSettings(this.pendingSettings.splice(0)));
   }
 
   private settleSettings(settings: readonly Setting[]): void {
     const seen = lookAfter(settings);
-    this.changes -= seen.filter(({ found, left, timing }) => found === left && timing !== 'reload').length;
+    this.changes -= seen.filter(
+      ({ found, left, timing }) => found === left && timing !== 'reload',
+    ).length;
     const lines = seen.map(({ step, left }) => ({ step, left }));
     if (lines.length > 0) append(this.open(), lines, { durably: false });
   }
@@ -228,7 +280,8 @@ export class JournalWriter {
     try {
       work();
     } catch (error) {
-      if (!this.hasComplained) this.warn(`Some changes of this run cannot be rolled back: ${messageOf(error)}`);
+      if (!this.hasComplained)
+        this.warn(`Some changes of this run cannot be rolled back: ${messageOf(error)}`);
       this.hasComplained = true;
     }
   }

@@ -64,7 +64,10 @@ export interface Setting extends Pick<Reversal, 'subject' | 'commands' | 'look' 
 }
 
 /** A later line for a step adds to the earlier ones. */
-export type Line = (Partial<Entry & Setting> & { step: number }) | { opaque: string } | { isRolledBack: true };
+export type Line =
+  | (Partial<Entry & Setting> & { step: number })
+  | { opaque: string }
+  | { isRolledBack: true };
 
 export interface Journal extends Header {
   folder: string;
@@ -110,10 +113,13 @@ function readJournal(folder: string): Journal | undefined {
   const [header, ...lines] = parseJsonLines<Line>(readText(logOf(folder)) ?? '');
   if (!header || !('version' in header) || header.version !== JOURNAL_VERSION) return undefined;
   const steps = new Map<number, Partial<Entry & Setting>>();
-  for (const line of lines) if ('step' in line) steps.set(line.step, { ...steps.get(line.step), ...line });
+  for (const line of lines)
+    if ('step' in line) steps.set(line.step, { ...steps.get(line.step), ...line });
   const all = [...steps.values()];
   const entries = all.filter(({ path, after }) => path !== undefined && after?.length) as Entry[];
-  const settings = all.filter(({ commands, look, found, left }) => commands && (!look || found !== left)) as Setting[];
+  const settings = all.filter(
+    ({ commands, look, found, left }) => commands && (!look || found !== left),
+  ) as Setting[];
   const hasChanges = entries.length > 0 || settings.some(({ timing }) => timing !== 'reload');
   return {
     ...(header as unknown as Header),
@@ -156,7 +162,11 @@ export function pruneJournals(records: string): void {
   );
   const kept = new Set<string>();
   let total = 0;
-  for (const { folder, entries } of new Set([...journals.slice(0, 1), ...firstTry(journals), ...candidates])) {
+  for (const { folder, entries } of new Set([
+    ...journals.slice(0, 1),
+    ...firstTry(journals),
+    ...candidates,
+  ])) {
     total += entries.reduce((sum, { bytes = 0 }) => sum + bytes, statOf(logOf(folder))?.size ?? 0);
     if (total <= MOST_BYTES) kept.add(folder);
   }

@@ -19,12 +19,14 @@ const BLOCK = 4096;
 
 /** Throws as soon as it is clear that a file or tree is too big. */
 function measure(path: string, info: Stats, room: number): number {
-  let [bytes, files] = [0, 0];
+  let bytes = 0;
+  let files = 0;
   const add = ({ size }: Stats): void => {
     bytes += Math.max(size, BLOCK);
     if (++files > MOST_FILES) throw new KedgeError(`it held more than ${MOST_FILES} files`);
     if (bytes > LARGEST_COPY) throw new KedgeError(`it was larger than ${LARGEST_COPY >> 20} MB`);
-    if (bytes > room) throw new KedgeError(`the run had already saved its share of ${MOST_BYTES_A_RUN >> 20} MB`);
+    if (bytes > room)
+      throw new KedgeError(`the run had already saved its share of ${MOST_BYTES_A_RUN >> 20} MB`);
   };
   add(info);
   if (info.isDirectory()) for (const entry of walkTree(path)) add(entry.info);
@@ -32,7 +34,12 @@ function measure(path: string, info: Stats, room: number): number {
 }
 
 /** Copies a file or tree into the journal, and waits until it is on the disk. */
-export function keep(path: string, info: Stats, copy: string, room: number): Pick<Entry, 'bytes' | 'listing'> {
+export function keep(
+  path: string,
+  info: Stats,
+  copy: string,
+  room: number,
+): Pick<Entry, 'bytes' | 'listing'> {
   const bytes = measure(path, info, room);
   withPinned(path, (pinned) => copyWhole(pinned, copy));
   chmodSync(copy, info.isDirectory() ? 0o700 : 0o600);
@@ -48,7 +55,10 @@ export function findTwin(path: string, info: Stats, likely: readonly string[]): 
 }
 
 /** The old values of the rarer attributes that a change sets. */
-export function rareAttributes(change: FileChange, info: Stats | undefined): Attributes | undefined {
+export function rareAttributes(
+  change: FileChange,
+  info: Stats | undefined,
+): Attributes | undefined {
   if (change.kind === 'remove') return undefined;
   const { atime, mtime, flags, context } = change.attributes;
   const old: Attributes = {};

@@ -36,5 +36,7 @@ export function copyWhole(from: string, to: string): void {
 /** Node cannot read an ACL, and getfacl may be missing. `ls` marks one with a plus. */
 export function hasAcl(path: string): boolean {
   const ls = findProgram('ls', { PATH: `/usr/bin:/bin:${process.env.PATH}` }) ?? 'ls';
-  return /^\S{10}\+/.test(runProgramSync([ls, '-ldn', '--', path], { env: { LC_ALL: 'C' } }).stdout);
+  return /^\S{10}\+/.test(
+    runProgramSync([ls, '-ldn', '--', path], { env: { LC_ALL: 'C' } }).stdout,
+  );
 }

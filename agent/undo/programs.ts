@@ -1,7 +1,12 @@
 // Runs the programs of a reversal, as the user who made its step.
 import { findUser } from '../host/accounts.ts';
 import { digestContent } from '../host/digest.ts';
-import { IN_ENGLISH, requireProgram, runProgramSync, type ProgramResult } from '../host/programs.ts';
+import {
+  IN_ENGLISH,
+  requireProgram,
+  runProgramSync,
+  type ProgramResult,
+} from '../host/programs.ts';
 import type { Look, UndoCommand } from '../host/undo.ts';
 import { KedgeError } from '../values/errors.ts';
 import { encodeText } from '../values/text.ts';

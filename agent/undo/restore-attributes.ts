@@ -24,14 +24,20 @@ export function ownerAndMode(before: Traits, left: Traits, now: Traits): Attribu
   const chosen = (name: 'mode' | 'uid' | 'gid'): number | undefined => {
     if (name === 'mode' && isHalfwayMode(before, left, now.mode)) return before.mode;
     if (left[name] === before[name]) return now[name];
-    if ([undefined, now[name]].includes(left[name]) || now[name] === before[name]) return before[name];
+    if ([undefined, now[name]].includes(left[name]) || now[name] === before[name])
+      return before[name];
     throw changedSince();
   };
   return { mode: chosen('mode'), uid: chosen('uid'), gid: chosen('gid') };
 }
 
 /** A program must not come to run with another's rights, if its bytes or its mode may be the present owner's work. */
-export function checkSetId(wanted: Attributes, before: Traits, now: Traits, isEdited: boolean): void {
+export function checkSetId(
+  wanted: Attributes,
+  before: Traits,
+  now: Traits,
+  isEdited: boolean,
+): void {
   const bits = (wanted.mode ?? 0) & SET_ID;
   if (now.type !== 'file' || bits === 0) return;
   const changesHands = wanted.uid !== now.uid || wanted.gid !== now.gid;
@@ -52,5 +58,7 @@ export function flagsOf(path: string, { also, set }: Entry): string | undefined 
 
 /** The old SELinux context, if the step set one that is still there. */
 export function contextOf(path: string, { also, set }: Entry): string | undefined {
-  return set?.context === undefined || set.context === readContext(path) ? also?.context : undefined;
+  return set?.context === undefined || set.context === readContext(path)
+    ? also?.context
+    : undefined;
 }

@@ -13,10 +13,19 @@ import { flushFolder, replacePath } from '../host/write-file.ts';
 import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
 import { copyOf, type Entry } from './journal.ts';
 import { copyWhole, hasAcl, withPinnedFolder } from './pinned.ts';
-import { changedSince, checkSetId, contextOf, flagsOf, ownerAndMode } from './restore-attributes.ts';
+import {
+  changedSince,
+  checkSetId,
+  contextOf,
+  flagsOf,
+  ownerAndMode,
+} from './restore-attributes.ts';
 
 function isAsBefore(path: string, { before, listing }: Entry): boolean {
-  return hasTraits(path, withoutAttributes(before)) && (listing === undefined || listing === listingOf(path));
+  return (
+    hasTraits(path, withoutAttributes(before)) &&
+    (listing === undefined || listing === listingOf(path))
+  );
 }
 
 function remove(path: string): void {
@@ -44,11 +53,18 @@ function isEdit({ kind, before }: Entry, path: string): boolean {
 /** Another name for the same file cannot have attributes of its own. */
 function mayShare(path: string, entry: Entry, { mode, uid, gid }: Attributes): boolean {
   const { before, twin } = entry;
-  if (twin === undefined || mode !== before.mode || uid !== before.uid || gid !== before.gid) return false;
+  if (twin === undefined || mode !== before.mode || uid !== before.uid || gid !== before.gid)
+    return false;
   return !isEdit(entry, path) || hasAcl(path) === hasAcl(twin);
 }
 
-function rebuild(staged: string, path: string, entry: Entry, copy: string, attributes: Attributes): void {
+function rebuild(
+  staged: string,
+  path: string,
+  entry: Entry,
+  copy: string,
+  attributes: Attributes,
+): void {
   const { type, target = '' } = entry.before;
   if (type === 'link') symlinkSync(systemPath(target), systemPath(staged));
   else if (mayShare(path, entry, attributes) && linkToTwin(staged, entry)) return;
@@ -93,11 +109,19 @@ function undoAttributes(path: string, entry: Entry, now: Traits): () => void {
   // The times of a log that has grown are its own.
   const times = isEdited ? {} : { atime: also?.atime, mtime: also?.mtime };
   const context = contextOf(path, entry);
-  return () => withFlags(path, flagsOf(path, entry), () => setAttributes(path, { ...attributes, ...times, context }));
+  return () =>
+    withFlags(path, flagsOf(path, entry), () =>
+      setAttributes(path, { ...attributes, ...times, context }),
+    );
 }
 
 /** Likewise for the path itself. There is no work if it is as before. */
-function undoContent(path: string, entry: Entry, now: Traits, copy: string): (() => void) | undefined {
+function undoContent(
+  path: string,
+  entry: Entry,
+  now: Traits,
+  copy: string,
+): (() => void) | undefined {
   const { before } = entry;
   const left = entry.after.findLast((traits) => hasTraits(path, withoutAttributes(traits)));
   if (!left && isAsBefore(path, entry)) return undefined;
@@ -137,7 +161,8 @@ export class PathRestorer {
         this.putBack(path, entry, copy);
       });
     } catch (error) {
-      const reason = errorCode(error) === 'ENOENT' && !statOf(parent) ? 'its folder is gone' : messageOf(error);
+      const reason =
+        errorCode(error) === 'ENOENT' && !statOf(parent) ? 'its folder is gone' : messageOf(error);
       throw new KedgeError(lstatOf(copy) ? `${reason}. The old one is ${copy}` : reason);
     }
   }
@@ -145,7 +170,10 @@ export class PathRestorer {
   private putBack(path: string, entry: Entry, copy: string): void {
     if (entry.lost !== undefined) throw new KedgeError(`no copy was kept, because ${entry.lost}`);
     const now = traitsOf(path, { readsContent: false });
-    const work = entry.kind === 'attributes' ? undoAttributes(path, entry, now) : undoContent(path, entry, now, copy);
+    const work =
+      entry.kind === 'attributes'
+        ? undoAttributes(path, entry, now)
+        : undoContent(path, entry, now, copy);
     // Even if it is as before: whoever put it back may not have told its service.
     this.owe(entry.notifies);
     work?.();

@@ -49,14 +49,17 @@ class SettingRestorer {
     const { step, tries = 0 } = setting;
     const isGivenUp = tries >= MOST_TRIES;
     if (!isGivenUp) mark(this.folder, { step, tries: tries + 1 });
-    const problem = isGivenUp ? `putting it back was cut short ${tries} times` : problemOf(() => this.putBack(setting));
+    const problem = isGivenUp
+      ? `putting it back was cut short ${tries} times`
+      : problemOf(() => this.putBack(setting));
     mark(this.folder, problem === undefined ? { step, isUndone: true } : { step, tries: 0 });
     return problem;
   }
 
   private putBack(setting: Setting): void {
     const { group, look, found, left, commands, notifies } = setting;
-    if (!this.current || this.current.group !== group) this.current = { group, programs: new UndoPrograms(setting) };
+    if (!this.current || this.current.group !== group)
+      this.current = { group, programs: new UndoPrograms(setting) };
     const { programs } = this.current;
     const now = look && programs.look(look);
     const isAsBefore = look !== undefined && now === found;
@@ -73,10 +76,16 @@ class SettingRestorer {
 function lateSettings(settings: readonly Setting[]): { late: Setting[]; overruled: Setting[] } {
   const firsts = new Map<string, Setting>();
   const keyOf = ({ subject, user }: Setting): string => `${user} ${subject}`;
-  for (const setting of settings) if (!firsts.has(keyOf(setting))) firsts.set(keyOf(setting), setting);
-  const waiting = settings.filter(({ timing, isUndone }) => timing !== undefined && !isUndone).reverse();
+  for (const setting of settings)
+    if (!firsts.has(keyOf(setting))) firsts.set(keyOf(setting), setting);
+  const waiting = settings
+    .filter(({ timing, isUndone }) => timing !== undefined && !isUndone)
+    .reverse();
   const isFirst = (setting: Setting): boolean => firsts.get(keyOf(setting)) === setting;
-  return { late: waiting.filter(isFirst), overruled: waiting.filter((setting) => !isFirst(setting)) };
+  return {
+    late: waiting.filter(isFirst),
+    overruled: waiting.filter((setting) => !isFirst(setting)),
+  };
 }
 
 export function undoJournal({ folder, entries, settings }: Journal, undoing: Undoing): void {

@@ -16,7 +16,11 @@ export interface StepOrigin {
 export type Unnumbered = Omit<Setting, 'step' | 'notifies'>;
 
 function textsOf({ subject, commands, look }: Reversal): string[] {
-  const words = commands.flatMap(({ argv, input = '', fallback = [] }) => [...argv, input, ...fallback]);
+  const words = commands.flatMap(({ argv, input = '', fallback = [] }) => [
+    ...argv,
+    input,
+    ...fallback,
+  ]);
   return [subject, ...words, ...(look?.argv ?? []), look?.line ?? ''];
 }
 
@@ -33,7 +37,8 @@ function withoutSecrets(reversal: Reversal, { env = {} }: Undo, origin: StepOrig
 /** Looks at each setting before the step is made. Throws if the undo cannot be stored. */
 export function settingsOf(undo: Undo, origin: StepOrigin): Unnumbered[] {
   const { user } = origin;
-  if (user !== undefined && process.geteuid?.() !== 0) throw new KedgeError(`only root can undo it as ${user}`);
+  if (user !== undefined && process.geteuid?.() !== 0)
+    throw new KedgeError(`only root can undo it as ${user}`);
   const { env } = undo;
   const programs = new UndoPrograms({ user, env });
   return undo.reversals
@@ -47,5 +52,7 @@ export function settingsOf(undo: Undo, origin: StepOrigin): Unnumbered[] {
 /** Looks again once their step is over, and gives those that have a look, each with what it showed. */
 export function lookAfter(settings: readonly Setting[]): Setting[] {
   const programs = new UndoPrograms(settings[0] ?? {});
-  return settings.flatMap((setting) => (setting.look ? { ...setting, left: programs.look(setting.look) } : []));
+  return settings.flatMap((setting) =>
+    setting.look ? { ...setting, left: programs.look(setting.look) } : [],
+  );
 }

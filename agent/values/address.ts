@@ -8,11 +8,15 @@ const ones = (count: number): bigint => (1n << BigInt(count)) - 1n;
 
 /** A number as so many groups of so many bits, the highest first. */
 export function groupsOf(value: bigint, count: number, bits: number): number[] {
-  return Array.from({ length: count }, (_, at) => Number((value >> BigInt((count - 1 - at) * bits)) & ones(bits)));
+  return Array.from({ length: count }, (_, at) =>
+    Number((value >> BigInt((count - 1 - at) * bits)) & ones(bits)),
+  );
 }
 
 function parseIpv4(text: string): bigint | undefined {
-  return IPV4.test(text) ? text.split('.').reduce((sum, octet) => (sum << 8n) + BigInt(octet), 0n) : undefined;
+  return IPV4.test(text)
+    ? text.split('.').reduce((sum, octet) => (sum << 8n) + BigInt(octet), 0n)
+    : undefined;
 }
 
 function parseIpv6(text: string): bigint | undefined {
@@ -24,7 +28,9 @@ function parseIpv6(text: string): bigint | undefined {
           .map((group) => group.toString(16))
           .join(':');
   });
-  const [head = [], tail, extra] = hex.split('::').map((half) => (half === '' ? [] : half.split(':')));
+  const [head = [], tail, extra] = hex
+    .split('::')
+    .map((half) => (half === '' ? [] : half.split(':')));
   const gap = 8 - head.length - (tail?.length ?? 0);
   if (extra || (tail ? gap < 1 : gap !== 0)) return undefined;
   const groups = [...head, ...Array.from({ length: gap }, () => '0'), ...(tail ?? [])];
@@ -36,7 +42,8 @@ function parseIpv6(text: string): bigint | undefined {
 export function formatAddress(value: bigint, family: Family): string {
   if (family === 4) return groupsOf(value, 4, 8).join('.');
   const high = value >> 32n;
-  if (high === 0xffffn || (high === 0n && value > 0xffffn)) return `::${high ? 'ffff:' : ''}${formatAddress(value, 4)}`;
+  if (high === 0xffffn || (high === 0n && value > 0xffffn))
+    return `::${high ? 'ffff:' : ''}${formatAddress(value, 4)}`;
   const text = groupsOf(value, 8, 16)
     .map((group) => group.toString(16))
     .join(':');
@@ -66,7 +73,10 @@ export class Network {
     if (value === undefined || extra !== undefined) return undefined;
     if (suffix === undefined) return new Network(family, value);
     const mask = read(suffix);
-    const prefix = mask === undefined ? Number(/^\d+$/.exec(suffix)?.[0]) : prefixOfMask(new Network(family, mask));
+    const prefix =
+      mask === undefined
+        ? Number(/^\d+$/.exec(suffix)?.[0])
+        : prefixOfMask(new Network(family, mask));
     return prefix <= widthOf(family) ? new Network(family, value, prefix) : undefined;
   }
 
@@ -117,7 +127,9 @@ export class Network {
   }
   /** Whether the address lies in one of some ranges, which are separated by spaces. */
   isIn(ranges: string): boolean {
-    return ranges.split(' ').some((range) => Network.parse(range)?.contains(this.at(this.value, this.width)));
+    return ranges
+      .split(' ')
+      .some((range) => Network.parse(range)?.contains(this.at(this.value, this.width)));
   }
   toString(): string {
     return `${this.address}/${this.prefix}`;

@@ -32,8 +32,14 @@ export const BEHAVIOURS = {
     since: '2.15',
     what: 'A notified name is looked up at the flush, so it finds the handlers of roles that were included since.',
   },
-  oneListenerPerName: { since: '2.16', what: 'Of the listeners to a topic that share a name, only one runs.' },
-  handlerNotifiesItself: { since: '2.16', what: 'A handler that notifies itself runs again at the next flush.' },
+  oneListenerPerName: {
+    since: '2.16',
+    what: 'Of the listeners to a topic that share a name, only one runs.',
+  },
+  handlerNotifiesItself: {
+    since: '2.16',
+    what: 'A handler that notifies itself runs again at the next flush.',
+  },
   includedRoleIsReported: {
     since: '2.17',
     what: '`include_role` prints an "included:" line and counts as ok, as `include_tasks` does.',
@@ -50,20 +56,32 @@ export const BEHAVIOURS = {
     since: '2.19',
     what: "Text that a template gave is never rendered again, in `set_fact` or as a loop's item.",
   },
-  wholeFloatIsInt: { since: '2.19', what: 'An argument spec takes a float with no fraction for an int.' },
+  wholeFloatIsInt: {
+    since: '2.19',
+    what: 'An argument spec takes a float with no fraction for an int.',
+  },
   omitIsValue: {
     since: '2.19',
     what: '`omit` is no text. It leaves lists and loops as well as dicts, and prints as nothing.',
   },
   viewsAreLists: { since: '2.19', what: "A dict's `keys()`, `values()` and `items()` are lists." },
   plainTypeNames: { since: '2.19', what: '`type_debug` says `str` for all text.' },
-  setFactKeepsWords: { since: '2.19', what: '`set_fact` keeps the text yes, no, true and false as text.' },
-  ownAnsibleManaged: { since: '2.19', what: 'A variable named `ansible_managed` is what a template file sees.' },
+  setFactKeepsWords: {
+    since: '2.19',
+    what: '`set_fact` keeps the text yes, no, true and false as text.',
+  },
+  ownAnsibleManaged: {
+    since: '2.19',
+    what: 'A variable named `ansible_managed` is what a template file sees.',
+  },
   quotedTemplatesInConditions: {
     since: '2.19',
     what: "In a condition, a quoted template such as `'{{ n }}'` is a value of its own, with its type.",
   },
-  loopTermsAreWhole: { since: '2.19', what: '`with_items` of a dict has one item, the dict, and not its keys.' },
+  loopTermsAreWhole: {
+    since: '2.19',
+    what: '`with_items` of a dict has one item, the dict, and not its keys.',
+  },
   nestedOpensText: { since: '2.19', what: '`with_nested` takes text as a list of its characters.' },
   debugNamesErrors: {
     since: '2.19',
@@ -77,13 +95,22 @@ export const BEHAVIOURS = {
     since: '2.16',
     what: '`union` and its kin give lists in the order of a Python set, which kedge follows for ints, and take text as its characters.',
   },
-  skipsNameCondition: { since: '2.15', what: 'The result of a skipped task has `false_condition`.' },
-  failuresHaveException: { since: '2.19', what: 'Every failed result has `exception`, `changed` and `msg`.' },
+  skipsNameCondition: {
+    since: '2.15',
+    what: 'The result of a skipped task has `false_condition`.',
+  },
+  failuresHaveException: {
+    since: '2.19',
+    what: 'Every failed result has `exception`, `changed` and `msg`.',
+  },
   suppressedException: {
     since: '2.19',
     what: "A module's failure that `failed_when` overruled leaves `failed_when_suppressed_exception`.",
   },
-  jobFlagsAreBools: { since: '2.19', what: '`started` and `finished` of a background job are bools, not 1 and 0.' },
+  jobFlagsAreBools: {
+    since: '2.19',
+    what: '`started` and `finished` of a background job are bools, not 1 and 0.',
+  },
   loopOutlivesUndefined: {
     since: '2.19',
     what: 'An item that uses something undefined fails alone, and the loop goes on.',
@@ -92,9 +119,18 @@ export const BEHAVIOURS = {
     since: '2.19',
     what: 'A template that gives None is empty text for an option that is required or has a default, and in a list of strings.',
   },
-  noneIsFalse: { since: '2.19', what: '`none | bool` is false, and `none | from_yaml_all` is empty.' },
-  iniInventoryInFolder: { since: '2.19', what: 'Files that end in `.ini` are read in an inventory folder.' },
-  originOfSettings: { since: '2.20', what: "The `config` lookup's `show_origin` names the origin." },
+  noneIsFalse: {
+    since: '2.19',
+    what: '`none | bool` is false, and `none | from_yaml_all` is empty.',
+  },
+  iniInventoryInFolder: {
+    since: '2.19',
+    what: 'Files that end in `.ini` are read in an inventory folder.',
+  },
+  originOfSettings: {
+    since: '2.20',
+    what: "The `config` lookup's `show_origin` names the origin.",
+  },
   roleUseVarsStayInside: {
     since: '2.15',
     what: 'The `vars` given to one use of a role reach only that use, where they outrank its `vars/main.yml`.',
@@ -129,7 +165,10 @@ export const BEHAVIOURS = {
     since: '2.17',
     what: 'Under `any_errors_fatal`, a failure in a block sends every host into its `rescue`.',
   },
-  pprintIsPlain: { since: '2.19', what: '`pprint` gives a list or a dict on one line, with its keys unsorted.' },
+  pprintIsPlain: {
+    since: '2.19',
+    what: '`pprint` gives a list or a dict on one line, with its keys unsorted.',
+  },
 } as const satisfies Record<string, Row>;
 
 export type Behaviour = keyof typeof BEHAVIOURS;
@@ -177,12 +216,15 @@ export function findAnsibleRelease(given: string | number): AnsibleRelease | und
 }
 
 /** @param setting its name where it was given, for the error */
-export function parseAnsibleVersion(given: string | number, setting: string, position?: Position): AnsibleRelease {
+export function parseAnsibleVersion(
+  given: string | number,
+  setting: string,
+  position?: Position,
+): AnsibleRelease {
   const release = findAnsibleRelease(given);
   if (release) return release;
-  throw new KedgeError(`${setting} is "${given}", which is no release of ansible-core that kedge knows`, {
-    position,
-    hint: `Give one of ${ANSIBLE_VERSIONS.join(', ')}.`,
-    exitCode: EXIT.options,
-  });
+  throw new KedgeError(
+    `${setting} is "${given}", which is no release of ansible-core that kedge knows`,
+    { position, hint: `Give one of ${ANSIBLE_VERSIONS.join(', ')}.`, exitCode: EXIT.options },
+  );
 }

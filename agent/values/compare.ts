@@ -23,7 +23,9 @@ export function equals(left: Value, right: Value): boolean {
   }
   if (left instanceof Dict) {
     if (!(right instanceof Dict) || left.size !== right.size) return false;
-    return left.entries().every(([key, item]) => right.has(key) && equals(item, right.get(key) ?? null));
+    return left
+      .entries()
+      .every(([key, item]) => right.has(key) && equals(item, right.get(key) ?? null));
   }
   return compareNumbers(left, right) === 0;
 }
@@ -35,12 +37,18 @@ export function compare(left: Value, right: Value, operator = '<'): number {
   if (typeof left === 'string' && typeof right === 'string') return compareText(left, right);
   if (Buffer.isBuffer(left) && Buffer.isBuffer(right)) return Buffer.compare(left, right);
   if (Array.isArray(left) && sameSequenceType(left, right)) {
-    const at = left.findIndex((item, index) => index < right.length && !equals(item, right[index] ?? null));
-    return at < 0 ? left.length - right.length : compare(left[at] ?? null, right[at] ?? null, operator);
+    const at = left.findIndex(
+      (item, index) => index < right.length && !equals(item, right[index] ?? null),
+    );
+    return at < 0
+      ? left.length - right.length
+      : compare(left[at] ?? null, right[at] ?? null, operator);
   }
   const order = compareNumbers(left, right) ?? compareObjects(left, right);
   if (order !== undefined) return order;
-  throw new KedgeError(`'${operator}' not supported between instances of '${typeName(left)}' and '${typeName(right)}'`);
+  throw new KedgeError(
+    `'${operator}' not supported between instances of '${typeName(left)}' and '${typeName(right)}'`,
+  );
 }
 
 /** By code point, as in Python. JavaScript's own order is by UTF-16 unit. */
@@ -55,7 +63,8 @@ function sameSequenceType(left: Value[], right: Value): right is Value[] {
 }
 
 function compareNumbers(left: Value, right: Value): number | undefined {
-  const [a, b] = [numeric(left), numeric(right)];
+  const a = numeric(left);
+  const b = numeric(right);
   if (a === undefined || b === undefined) return undefined;
   if (a < b) return -1;
   if (a > b) return 1;

@@ -15,7 +15,9 @@ export function toValue(data: Loose): Value {
   if (typeof data !== 'object' || data instanceof Tuple) return data;
   if (data instanceof Deferred) return data.compute();
   if (Array.isArray(data)) return data.map(toValue);
-  return Object.getPrototypeOf(data) === Object.prototype ? toDict(data as Fields) : (data as Value);
+  return Object.getPrototypeOf(data) === Object.prototype
+    ? toDict(data as Fields)
+    : (data as Value);
 }
 
 export function toDict(fields: Fields): Dict {
@@ -34,7 +36,8 @@ export function toJson(value: Value): Json {
   if (typeof value !== 'object' || value === null) return value;
   if (value instanceof Float || value instanceof OctalInt) return value.value;
   if (value instanceof PyObject) return toJson(value.simplify?.() ?? value.str());
-  if (value instanceof Dict) return Object.fromEntries(value.entries().map(([key, item]) => [str(key), toJson(item)]));
+  if (value instanceof Dict)
+    return Object.fromEntries(value.entries().map(([key, item]) => [str(key), toJson(item)]));
   return Buffer.isBuffer(value) ? decodeBytes(value) : value.map(toJson);
 }
 

@@ -97,7 +97,10 @@ export class Dict {
   update(other: Dict): this {
     for (const key of other.families ? other.knownKeys() : other.keys()) {
       const stored = other.slots.get(slotOf(key)) ?? null;
-      this.store(key, stored instanceof Deferred ? new Deferred(() => other.get(key) ?? null) : stored);
+      this.store(
+        key,
+        stored instanceof Deferred ? new Deferred(() => other.get(key) ?? null) : stored,
+      );
     }
     other.families?.forEach((find, prefix) => this.deferFamily(prefix, find));
     return this;

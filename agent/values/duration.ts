@@ -24,7 +24,11 @@ export function formatDuration(ms: number): string {
   if (Math.round(ms) < 1000) return `${Math.max(0, Math.round(ms))}ms`;
   if (ms < 10_000) return `${Math.round(ms / 100) / 10}s`;
   const seconds = Math.round(ms / 1000);
-  const amounts = [seconds / 86_400, (seconds / 3600) % 24, (seconds / 60) % 60, seconds % 60].map(Math.floor);
+  const amounts = [seconds / 86_400, (seconds / 3600) % 24, (seconds / 60) % 60, seconds % 60].map(
+    Math.floor,
+  );
   const largest = amounts.findIndex((amount) => amount > 0);
-  return amounts.map((amount, at) => (amount > 0 && at <= largest + 1 ? `${amount}${'dhms'[at]}` : '')).join('');
+  return amounts
+    .map((amount, at) => (amount > 0 && at <= largest + 1 ? `${amount}${'dhms'[at]}` : ''))
+    .join('');
 }

@@ -6,7 +6,16 @@ export interface Position {
 }
 
 /** Ansible's exit codes. */
-export const EXIT = { ok: 0, error: 1, usage: 2, failed: 2, unreachable: 4, parse: 4, options: 5, interrupted: 99 };
+export const EXIT = {
+  ok: 0,
+  error: 1,
+  usage: 2,
+  failed: 2,
+  unreachable: 4,
+  parse: 4,
+  options: 5,
+  interrupted: 99,
+};
 
 export interface ErrorDetails {
   position?: Position;
@@ -46,7 +55,9 @@ export function messageOf(error: unknown): string {
 
 /** The system's name for a failed call, such as ENOENT. */
 export function errorCode(error: unknown): string | undefined {
-  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+  return error instanceof Error && 'code' in error && typeof error.code === 'string'
+    ? error.code
+    : undefined;
 }
 
 export function formatPosition({ file, line }: Position): string {

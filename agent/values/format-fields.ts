@@ -24,22 +24,27 @@ export function formatFields(template: string, source: FormatSource): string {
   let numbered = false;
   const find = (name: string): Value | undefined => {
     if (!/^\d*$/.test(name)) return source.keyword(name);
-    if (name === '' ? numbered : automatic > 0) fail('cannot mix automatic and manual field numbering');
+    if (name === '' ? numbered : automatic > 0)
+      fail('cannot mix automatic and manual field numbering');
     numbered = name !== '';
     return source.args[numbered ? Number(name) : automatic++];
   };
   const expand = (text: string): string =>
     text.replace(PIECE, (piece, field: string | undefined) => {
-      if (field === undefined) return piece.slice(1) || fail(`Single '${piece}' encountered in format string`);
+      if (field === undefined)
+        return piece.slice(1) || fail(`Single '${piece}' encountered in format string`);
       const [, name = '', path = '', conversion, spec = ''] =
         FIELD.exec(field) ?? fail(`invalid format field ${piece}`);
       let value = find(name);
       for (const [, attribute, key = ''] of path.matchAll(/\.([^.[]+)|\[([^\]]+)\]/g)) {
         const step = attribute ?? (/^\d+$/.test(key) ? Number(key) : key);
-        value = value === undefined ? undefined : source.member?.(value, step, attribute !== undefined);
+        value =
+          value === undefined ? undefined : source.member?.(value, step, attribute !== undefined);
       }
       if (value === undefined) fail(`format() has no value for ${piece}`);
-      if (conversion) value = conversion === 's' ? str(value) : conversion === 'r' ? repr(value) : asciiRepr(value);
+      if (conversion)
+        value =
+          conversion === 's' ? str(value) : conversion === 'r' ? repr(value) : asciiRepr(value);
       return formatValue(value, expand(spec));
     });
   return expand(template);
@@ -50,13 +55,16 @@ export function formatValue(value: Value, specText: string): string {
   if (specText === '') return str(value);
   if (value instanceof Undefined) value.fail();
   const strftime = value instanceof PyObject ? value.attribute?.('strftime') : undefined;
-  if (strftime instanceof PyObject && strftime.call) return str(strftime.call([specText], new Map()));
+  if (strftime instanceof PyObject && strftime.call)
+    return str(strftime.call([specText], new Map()));
 
-  const invalid = (): never => fail(`Invalid format specifier '${specText}' for object of type '${typeName(value)}'`);
+  const invalid = (): never =>
+    fail(`Invalid format specifier '${specText}' for object of type '${typeName(value)}'`);
   const spec: Spec = SPEC.exec(specText)?.groups ?? invalid();
   const { fill = spec.zero ?? ' ', align, width, precision, type = '' } = spec;
   if (typeof value === 'string') {
-    if (!'s'.includes(type) || spec.sign || spec.z || spec.alternate || spec.group || align === '=') invalid();
+    if (!'s'.includes(type) || spec.sign || spec.z || spec.alternate || spec.group || align === '=')
+      invalid();
     return pad(
       [...value].slice(0, precision ? Number(precision) : undefined).join(''),
       Number(width),
@@ -65,11 +73,18 @@ export function formatValue(value: Value, specText: string): string {
     );
   }
   const number = numeric(value) ?? invalid();
-  if (spec.group && ('cn'.includes(type || '-') || (spec.group === ',' && /[boxX]/.test(type)))) invalid();
+  if (spec.group && ('cn'.includes(type || '-') || (spec.group === ',' && /[boxX]/.test(type))))
+    invalid();
   if (value instanceof Float || /[eEfFgG%]/.test(type)) {
     return /^[eEfFgGn%]?$/.test(type) ? floatField(toDouble(number), spec) : invalid();
   }
-  if (!/^[bcdnoxX]?$/.test(type) || precision || spec.z || (type === 'c' && (spec.sign || spec.alternate))) invalid();
+  if (
+    !/^[bcdnoxX]?$/.test(type) ||
+    precision ||
+    spec.z ||
+    (type === 'c' && (spec.sign || spec.alternate))
+  )
+    invalid();
   if (type === 'c') return layOut(false, '', '', character(number), spec);
   const { prefix, digits } = formatInt(number, type, Boolean(spec.alternate));
   return layOut(number < 0, prefix, digits, '', spec);
@@ -86,7 +101,13 @@ function floatField(value: number, spec: Spec): string {
 }
 
 /** Puts a number together: its sign and prefix, the digits that are grouped, and the rest. */
-function layOut(negative: boolean, prefix: string, digits: string, rest: string, spec: Spec): string {
+function layOut(
+  negative: boolean,
+  prefix: string,
+  digits: string,
+  rest: string,
+  spec: Spec,
+): string {
   const { fill = spec.zero ?? ' ', align = spec.zero ? '=' : '>', sign = '-', group } = spec;
   const width = Number(spec.width);
   checkLimit('characters', width);

@@ -16,14 +16,16 @@ export function roundScaled(value: number | bigint, places: number): bigint {
   let [top, bottom] = typeof value === 'bigint' ? [value, 1n] : exactRatio(value);
   if (places >= 0) top *= 10n ** BigInt(places);
   else bottom *= 10n ** BigInt(-places);
-  const [whole, twiceRest] = [top / bottom, (top % bottom) * 2n];
+  const whole = top / bottom;
+  const twiceRest = (top % bottom) * 2n;
   return twiceRest > bottom || (twiceRest === bottom && whole % 2n === 1n) ? whole + 1n : whole;
 }
 
 /** An int as a float. */
 export function toDouble(value: number | bigint): number {
   const double = Number(value);
-  if (typeof value === 'bigint' && !Number.isFinite(double)) throw new KedgeError('int too large to convert to float');
+  if (typeof value === 'bigint' && !Number.isFinite(double))
+    throw new KedgeError('int too large to convert to float');
   return double;
 }
 
@@ -33,7 +35,9 @@ export function isNegative(value: number | bigint): boolean {
 
 function fixed(size: number, places: number, keepPoint: boolean): string {
   const digits = String(roundScaled(size, places)).padStart(places + 1, '0');
-  return places === 0 ? digits + (keepPoint ? '.' : '') : `${digits.slice(0, -places)}.${digits.slice(-places)}`;
+  return places === 0
+    ? digits + (keepPoint ? '.' : '')
+    : `${digits.slice(0, -places)}.${digits.slice(-places)}`;
 }
 
 function significant(size: number, count: number): { digits: string; exponent: number } {
@@ -50,12 +54,18 @@ function scientific(size: number, places: number, keepPoint: boolean): string {
 }
 
 /** The digits of a float without its sign, for the types e, f, g and their capitals, or for no type. */
-export function formatFloat(value: number, type: string, precision: number | undefined, alternate: boolean): string {
+export function formatFloat(
+  value: number,
+  type: string,
+  precision: number | undefined,
+  alternate: boolean,
+): string {
   const size = Math.abs(value);
   const lower = type.toLowerCase();
   if (lower !== type) return formatFloat(size, lower, precision, alternate).toUpperCase();
   if (!Number.isFinite(size)) return floatRepr(size);
-  if (type === '' && precision === undefined) return floatRepr(size).replace(/^(\d)e/, alternate ? '$1.e' : '$1e');
+  if (type === '' && precision === undefined)
+    return floatRepr(size).replace(/^(\d)e/, alternate ? '$1.e' : '$1e');
   if (type === 'f') return fixed(size, precision ?? 6, alternate);
   if (type === 'e') return scientific(size, precision ?? 6, alternate);
 
@@ -77,7 +87,10 @@ export function formatInt(
 ): { prefix: string; digits: string } {
   const radix = RADIXES[type];
   const digits = (value < 0 ? -value : value).toString(radix);
-  return { prefix: alternate && radix ? `0${type}` : '', digits: type === 'X' ? digits.toUpperCase() : digits };
+  return {
+    prefix: alternate && radix ? `0${type}` : '',
+    digits: type === 'X' ? digits.toUpperCase() : digits,
+  };
 }
 
 /** Fills text to a width, counted in code points. `align` is `<`, `>` or `^`. */

@@ -20,21 +20,32 @@ export function percentFormat(text: string, values: Value): string {
   let used = 0;
   const next = (): Value =>
     used < queue.length ? (queue[used++] ?? null) : fail('not enough arguments for format string');
-  const amount = (digits: string): number => (digits === '*' ? Number(numberFor(next(), '*', false)) : Number(digits));
+  const amount = (digits: string): number =>
+    digits === '*' ? Number(numberFor(next(), '*', false)) : Number(digits);
 
   const result = text.replace(DIRECTIVE, (...parts: (string | undefined)[]) => {
     const [whole, key, flags = '', widthText = '', precisionText, type] = parts;
     if (whole === '%%') return '%';
     if (!type) fail('incomplete format');
-    if (key !== undefined) [queue, used] = [[named(values, key)], 0];
+    if (key !== undefined) {
+      queue = [named(values, key)];
+      used = 0;
+    }
     const width = amount(widthText);
     const precision = precisionText === undefined ? undefined : Math.max(0, amount(precisionText));
-    return convert(next(), { flags: width < 0 ? `${flags}-` : flags, width: Math.abs(width), precision, type });
+    return convert(next(), {
+      flags: width < 0 ? `${flags}-` : flags,
+      width: Math.abs(width),
+      precision,
+      type,
+    });
   });
   // Python takes anything that can be indexed, but for a tuple or a string, for a mapping that need not be used.
   const indexable =
-    [Dict, Array, Buffer, Undefined].some((type) => values instanceof type) && !(values instanceof Tuple);
-  if (used < queue.length && !indexable) fail('not all arguments converted during string formatting');
+    [Dict, Array, Buffer, Undefined].some((type) => values instanceof type) &&
+    !(values instanceof Tuple);
+  if (used < queue.length && !indexable)
+    fail('not all arguments converted during string formatting');
   return result;
 }
 
@@ -42,17 +53,16 @@ export function percentFormat(text: string, values: Value): string {
 export function asciiRepr(value: Value): string {
   return repr(value).replace(/[^\0-\x7f]/gu, (char) => {
     const hex = (char.codePointAt(0) ?? 0).toString(16);
-    return hex.length === 2
-      ? `\\x${hex}`
-      : hex.length <= 4
-        ? `\\u${hex.padStart(4, '0')}`
-        : `\\U${hex.padStart(8, '0')}`;
+    if (hex.length === 2) return `\\x${hex}`;
+    return hex.length <= 4 ? `\\u${hex.padStart(4, '0')}` : `\\U${hex.padStart(8, '0')}`;
   });
 }
 
 /** Python's `chr()`. */
 export function character(code: number | bigint): string {
-  return code >= 0 && code <= 0x10ffff ? String.fromCodePoint(Number(code)) : fail('%c arg not in range(0x110000)');
+  return code >= 0 && code <= 0x10ffff
+    ? String.fromCodePoint(Number(code))
+    : fail('%c arg not in range(0x110000)');
 }
 
 export function fail(message: string): never {
@@ -69,7 +79,10 @@ function numberFor(value: Value, type: string, floats: boolean): number | bigint
   if (value instanceof Undefined) value.fail();
   const number = floats || !(value instanceof Float) ? numeric(value) : undefined;
   return (
-    number ?? fail(`%${type} format: ${floats ? 'a real number' : 'an integer'} is required, not ${typeName(value)}`)
+    number ??
+    fail(
+      `%${type} format: ${floats ? 'a real number' : 'an integer'} is required, not ${typeName(value)}`,
+    )
   );
 }
 
@@ -82,11 +95,17 @@ function convert(value: Value, directive: Directive): string {
   }
   if ('sra'.includes(type)) {
     const text = type === 's' ? str(value) : type === 'r' ? repr(value) : asciiRepr(value);
-    return pad(precision === undefined ? text : [...text].slice(0, precision).join(''), width, align);
+    return pad(
+      precision === undefined ? text : [...text].slice(0, precision).join(''),
+      width,
+      align,
+    );
   }
   const { negative, prefix, digits } = convertNumber(value, directive);
-  const lead = (negative ? '-' : flags.includes('+') ? '+' : flags.includes(' ') ? ' ' : '') + prefix;
-  if (flags.includes('0') && align === '>') return lead + pad(digits, width - lead.length, '>', '0');
+  const lead =
+    (negative ? '-' : flags.includes('+') ? '+' : flags.includes(' ') ? ' ' : '') + prefix;
+  if (flags.includes('0') && align === '>')
+    return lead + pad(digits, width - lead.length, '>', '0');
   return pad(lead + digits, width, align);
 }
 
@@ -97,11 +116,16 @@ function convertNumber(
   const alternate = flags.includes('#');
   if ('eEfFgG'.includes(type)) {
     const double = toDouble(numberFor(value, type, true));
-    return { negative: isNegative(double), prefix: '', digits: formatFloat(double, type, precision, alternate) };
+    return {
+      negative: isNegative(double),
+      prefix: '',
+      digits: formatFloat(double, type, precision, alternate),
+    };
   }
   if (!'diuoxX'.includes(type)) fail(`unsupported format character '${type}'`);
   const number = numberFor(value, type, 'diu'.includes(type));
-  if (typeof number === 'number' && !Number.isFinite(number)) fail(`cannot convert float ${repr(value)} to integer`);
+  if (typeof number === 'number' && !Number.isFinite(number))
+    fail(`cannot convert float ${repr(value)} to integer`);
   const whole = typeof number === 'bigint' ? number : BigInt(Math.trunc(number));
   const { prefix, digits } = formatInt(whole, type, alternate);
   checkLimit('characters', precision ?? 0);

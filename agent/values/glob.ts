@@ -14,7 +14,8 @@ function translate(pattern: string): RegExp {
   const runs = [''];
   for (const [piece, negated, members] of pattern.matchAll(PIECE)) {
     if (piece.startsWith('*')) runs.push('');
-    else if (members !== undefined) runs[runs.length - 1] += `[${negated ? '^' : ''}${characterClass(members)}]`;
+    else if (members !== undefined)
+      runs[runs.length - 1] += `[${negated ? '^' : ''}${characterClass(members)}]`;
     else runs[runs.length - 1] += piece === '?' ? '.' : literal(piece);
   }
   // A run between two stars takes its first match and keeps it, so that many stars cannot take exponential time.

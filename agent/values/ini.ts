@@ -39,17 +39,26 @@ export function parseIni(text: string, file: string, options: IniOptions = {}): 
       open.entry.value += '\n'.repeat(open.blanks + 1) + content;
       open.blanks = 0;
     } else if (header !== undefined) {
-      if (sections.has(header) && header !== DEFAULTS) fail(`section '${header}' already exists`, 'Join the two.');
+      if (sections.has(header) && header !== DEFAULTS)
+        fail(`section '${header}' already exists`, 'Join the two.');
       sections.set(header, sections.get(header) ?? new Map<string, IniEntry>());
-      [name, open] = [header, undefined];
+      name = header;
+      open = undefined;
     } else {
-      const section = sections.get(name ?? '') ?? fail('File contains no section headers.', 'Put a [section] first.');
+      const section =
+        sections.get(name ?? '') ??
+        fail('File contains no section headers.', 'Put a [section] first.');
       const cut = content.search(/[=:]/);
-      if (cut === 0 || (cut < 0 && !options.allowNoValue)) fail('Source contains parsing errors: expected key = value');
+      if (cut === 0 || (cut < 0 && !options.allowNoValue))
+        fail('Source contains parsing errors: expected key = value');
       const spelling = cut < 0 ? content : content.slice(0, cut).trimEnd();
       const key = options.keepCase ? spelling : spelling.toLowerCase();
-      if (section.has(key)) fail(`option '${key}' in section '${name}' already exists`, 'Keep one of the two.');
-      const entry = { value: cut < 0 ? undefined : content.slice(cut + 1).trimStart(), line: at + 1 };
+      if (section.has(key))
+        fail(`option '${key}' in section '${name}' already exists`, 'Keep one of the two.');
+      const entry = {
+        value: cut < 0 ? undefined : content.slice(cut + 1).trimStart(),
+        line: at + 1,
+      };
       section.set(key, entry);
       open = { entry, indent, blanks: 0 };
     }

@@ -34,10 +34,12 @@ export class IntSet {
   }
 
   difference(other: IntSet): IntSet {
-    if (this.size >> 2 <= other.size) return new IntSet(this.members().filter((member) => !other.has(member)));
+    if (this.size >> 2 <= other.size)
+      return new IntSet(this.members().filter((member) => !other.has(member)));
     const result = new IntSet().merge(this);
     for (const member of other.members()) result.remove(member);
-    if (result.filled - result.size > (result.table.length - 1) >> 2) result.resize(result.size * 4);
+    if (result.filled - result.size > (result.table.length - 1) >> 2)
+      result.resize(result.size * 4);
     return result;
   }
 

@@ -80,7 +80,8 @@ class JsonReader {
       if (number[1] ?? number[2]) return new Float(Number(number[0]));
       return number[0].length < 16 ? Number(number[0]) + 0 : int(BigInt(number[0]));
     }
-    const [word, value] = WORDS.find(([text]) => this.text.startsWith(text, this.at)) ?? this.fail('Expecting value');
+    const [word, value] =
+      WORDS.find(([text]) => this.text.startsWith(text, this.at)) ?? this.fail('Expecting value');
     this.at += word.length;
     return value;
   }
@@ -92,7 +93,8 @@ class JsonReader {
       const found = STRING_END.exec(this.text) ?? this.fail('Unterminated string starting at');
       if (found[0] === '"') break;
       if (found[0] === '\\') STRING_END.lastIndex++;
-      else if (!this.options.controlCharacters) this.fail('Invalid control character at', found.index);
+      else if (!this.options.controlCharacters)
+        this.fail('Invalid control character at', found.index);
     }
     const end = STRING_END.lastIndex;
     const quoted = this.text.slice(start, end);
@@ -119,7 +121,12 @@ class JsonReader {
   private object(depth: number): Value {
     const dict = new Dict();
     const { file, tagged } = this.options;
-    if (file) recordPositions(dict, { file, line: this.line, column: this.at - this.lineStart + 1 }, NO_MEMBERS);
+    if (file)
+      recordPositions(
+        dict,
+        { file, line: this.line, column: this.at - this.lineStart + 1 },
+        NO_MEMBERS,
+      );
     this.at++;
     if (this.accept('}')) return dict;
     do {
@@ -136,7 +143,8 @@ class JsonReader {
 const NO_MEMBERS: ReadonlyMap<Value, Position> = new Map();
 
 function untag(dict: Dict): Value {
-  const [vault, unsafe] = [dict.get('__ansible_vault'), dict.get('__ansible_unsafe')];
+  const vault = dict.get('__ansible_vault');
+  const unsafe = dict.get('__ansible_unsafe');
   if (typeof vault === 'string') return new Vaulted(vault);
   return unsafe === undefined ? dict : new Unsafe(unsafe);
 }
@@ -161,7 +169,8 @@ export interface JsonOptions {
 
 /** Python's `json.dumps`, byte for byte. */
 export function dumpJson(root: Value, options: JsonOptions = {}): string {
-  const step = typeof options.indent === 'number' ? ' '.repeat(Math.max(options.indent, 0)) : options.indent;
+  const step =
+    typeof options.indent === 'number' ? ' '.repeat(Math.max(options.indent, 0)) : options.indent;
   const [comma, colon] = options.separators ?? [step === undefined ? ', ' : ',', ': '];
   const quote = options.ensureAscii === false ? quoteUnicode : quoteAscii;
 
@@ -173,13 +182,17 @@ export function dumpJson(root: Value, options: JsonOptions = {}): string {
     if (Buffer.isBuffer(value)) return quote(decodeBytes(value));
     if (value instanceof PyObject) return write(simplified(value), margin);
     const inner = step === undefined ? '' : margin + step;
-    const parts = Array.isArray(value) ? value.map((item) => write(item, inner)) : members(value, inner);
+    const parts = Array.isArray(value)
+      ? value.map((item) => write(item, inner))
+      : members(value, inner);
     const body = parts.length === 0 ? '' : inner + parts.join(comma + inner) + margin;
     return Array.isArray(value) ? `[${body}]` : `{${body}}`;
   }
 
   function members(dict: Dict, margin: string): string[] {
-    const entries = options.skipKeys ? dict.entries().filter(([key]) => isJsonKey(key)) : dict.entries();
+    const entries = options.skipKeys
+      ? dict.entries().filter(([key]) => isJsonKey(key))
+      : dict.entries();
     return (options.sortKeys ? sortedByKey(entries) : entries).map(([key, item]) => {
       const name = typeof key === 'string' || !isJsonKey(key) ? str(key) : write(key, '');
       return quote(name) + colon + write(item, margin);
@@ -195,7 +208,9 @@ function sortedByKey(entries: [Value, Value][]): [Value, Value][] {
     return entries.toSorted(([a], [b]) => compare(a, b));
   } catch (error) {
     if (!(error instanceof KedgeError)) throw error;
-    return behaves('keysSortAsText') ? entries.toSorted(([a], [b]) => compare(str(a), str(b))) : entries;
+    return behaves('keysSortAsText')
+      ? entries.toSorted(([a], [b]) => compare(str(a), str(b)))
+      : entries;
   }
 }
 
@@ -216,7 +231,10 @@ function writeFloat(value: number, { allowNan }: JsonOptions): string {
 }
 
 function quoteAscii(text: string): string {
-  return JSON.stringify(text).replace(/[^ -~]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return JSON.stringify(text).replace(
+    /[^ -~]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }
 
 /** Unlike JSON.stringify, it leaves alone the lone surrogates that stand for undecodable bytes. */

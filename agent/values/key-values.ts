@@ -8,7 +8,15 @@ const COMMAND_KEYS = new Set(
 const OPENERS = ['{{', '{%', '{#'];
 const CLOSERS = ['}}', '%}', '#}'];
 const ESCAPE = /\\(?:U[\da-fA-F]{8}|u[\da-fA-F]{4}|x[\da-fA-F]{2}|[\\'"abfnrtv])/g;
-const LETTER_ESCAPES: Record<string, string> = { a: '\x07', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
+const LETTER_ESCAPES: Record<string, string> = {
+  a: '\x07',
+  b: '\b',
+  f: '\f',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  v: '\v',
+};
 
 interface Word {
   text: string;
@@ -27,7 +35,8 @@ function count(text: string, mark: string | undefined): number {
 
 function quoteAfter(piece: string, open: string | undefined): string | undefined {
   let quote = open;
-  for (const [mark] of piece.matchAll(/(?<!\\)["']/g)) quote = quote === mark ? undefined : (quote ?? mark);
+  for (const [mark] of piece.matchAll(/(?<!\\)["']/g))
+    quote = quote === mark ? undefined : (quote ?? mark);
   return quote;
 }
 
@@ -51,10 +60,14 @@ function splitWords(text: string): Word[] {
     if (last && isOpen()) Object.assign(last, { text: last.text + last.gap + piece, gap });
     else words.push({ text: piece, gap });
     quote = quoteAfter(piece, quote);
-    depths = depths.map((depth, at) => Math.max(0, depth + count(piece, OPENERS[at]) - count(piece, CLOSERS[at])));
+    depths = depths.map((depth, at) =>
+      Math.max(0, depth + count(piece, OPENERS[at]) - count(piece, CLOSERS[at])),
+    );
   }
   if (isOpen()) {
-    throw new ParseError(`failed at splitting arguments, either an unbalanced jinja2 block or quotes: ${text}`);
+    throw new ParseError(
+      `failed at splitting arguments, either an unbalanced jinja2 block or quotes: ${text}`,
+    );
   }
   return words;
 }
@@ -70,7 +83,8 @@ function decodeEscapes(text: string): string {
 
 /** The first equals sign that is not escaped, not the first character, and not part of an expression. */
 function separatorIn(word: string): number | undefined {
-  for (const match of word.matchAll(/\{\{.*?\}\}|\{%.*?%\}|(?<=[^\\])=/gs)) if (match[0] === '=') return match.index;
+  for (const match of word.matchAll(/\{\{.*?\}\}|\{%.*?%\}|(?<=[^\\])=/gs))
+    if (match[0] === '=') return match.index;
   return undefined;
 }
 
@@ -85,7 +99,8 @@ export function parseKeyValues(text: string, freeForm = false): { pairs: Dict; r
     const key = decoded.slice(0, cut);
     endsWithPair = cut !== undefined && (!freeForm || COMMAND_KEYS.has(key));
     if (endsWithPair) pairs.set(key.trim(), unquote(decoded.slice(key.length + 1).trim()));
-    else if (cut === undefined && decoded.includes('\\=')) rest += decoded.replaceAll('\\=', '=') + word.gap;
+    else if (cut === undefined && decoded.includes('\\='))
+      rest += decoded.replaceAll('\\=', '=') + word.gap;
     else rest += word.text + word.gap;
   }
   if (rest.trim() === '') return { pairs, rest: '' };

@@ -28,7 +28,8 @@ export function unescapePython(text: string, bytes = false): string {
     if (octal) return String.fromCharCode(parseInt(octal, 8));
     if (bytes && /^\\u/i.test(whole)) return whole;
     const code = hex ? parseInt(hex.slice(1), 16) : undefined;
-    if ((code ?? 0) > 0x10ffff || /[xuU]/.test(char)) throw new KedgeError(`the escape ${whole} is not complete`);
+    if ((code ?? 0) > 0x10ffff || /[xuU]/.test(char))
+      throw new KedgeError(`the escape ${whole} is not complete`);
     if (code !== undefined) return String.fromCodePoint(code);
     return SHORT_ESCAPES[char] ?? (`\\'"`.includes(char) ? char : whole);
   });
@@ -86,11 +87,15 @@ class LiteralReader {
 
   private value(): Value {
     const char = this.peek();
-    if (char === '[') return this.bracketed(']', [], () => this.more(this.value(), ']', () => this.value()));
+    if (char === '[')
+      return this.bracketed(']', [], () => this.more(this.value(), ']', () => this.value()));
     if (char === '(') return this.bracketed(')', tuple([]), () => this.tupleOrValue(')'));
     if (char === '{') return this.bracketed('}', new Dict(), () => this.dictOrSet());
     const word = this.match(WORD)?.[0];
-    if (word) return word === 'set()' ? new PySet([]) : word === 'None' ? null : word === 'True';
+    if (word) {
+      if (word === 'set()') return new PySet([]);
+      return word === 'None' ? null : word === 'True';
+    }
     return this.strings() ?? this.number();
   }
 
@@ -106,7 +111,10 @@ class LiteralReader {
   private dictOrSet(): Value {
     const first = this.value();
     if (this.peek() !== ':') return new PySet(this.more(first, '}', () => this.value()));
-    const entry = (key: Value): [Value, Value] => [key, this.accept(':') ? this.value() : this.fail()];
+    const entry = (key: Value): [Value, Value] => [
+      key,
+      this.accept(':') ? this.value() : this.fail(),
+    ];
     return new Dict(this.more(entry(first), '}', () => entry(this.value())));
   }
 
@@ -116,7 +124,8 @@ class LiteralReader {
     this.peek();
     const radix = this.match(RADIX_INTEGER);
     const digits = (radix ?? this.match(DECIMAL) ?? this.fail())[0].replaceAll('_', '');
-    if (!radix && /[.e]/i.test(digits)) return new Float(negative ? -Number(digits) : Number(digits));
+    if (!radix && /[.e]/i.test(digits))
+      return new Float(negative ? -Number(digits) : Number(digits));
     if (/^0+[1-9]/.test(digits)) this.fail();
     return int(negative ? -BigInt(digits) : BigInt(digits));
   }
@@ -125,7 +134,11 @@ class LiteralReader {
   private strings(): Value | undefined {
     let text = '';
     let bytes: boolean | undefined;
-    for (let start = this.match(STRING_START); start; this.peek(), start = this.match(STRING_START)) {
+    for (
+      let start = this.match(STRING_START);
+      start;
+      this.peek(), start = this.match(STRING_START)
+    ) {
       const [, prefix = '', quote = ''] = start;
       const body = this.stringBody(quote);
       if (bytes === !/b/i.test(prefix)) this.fail();
@@ -141,7 +154,8 @@ class LiteralReader {
     const start = this.at;
     while (!this.text.startsWith(quote, this.at)) {
       const char = this.text[this.at];
-      if (char === undefined || (quote.length === 1 && (char === '\n' || char === '\r'))) this.fail();
+      if (char === undefined || (quote.length === 1 && (char === '\n' || char === '\r')))
+        this.fail();
       this.at += char === '\\' ? 2 : 1;
     }
     this.at += quote.length;

@@ -7,8 +7,10 @@ export function mergeInto(target: Dict, high: Dict, deep: boolean): Dict {
   const earlier = shared.map((key) => target.get(key));
   target.update(high);
   for (const [at, key] of shared.entries()) {
-    const [below, above] = [earlier[at], high.get(key)];
-    if (below instanceof Dict && above instanceof Dict) target.set(key, mergeVariables(below, above, true));
+    const below = earlier[at];
+    const above = high.get(key);
+    if (below instanceof Dict && above instanceof Dict)
+      target.set(key, mergeVariables(below, above, true));
   }
   return target;
 }

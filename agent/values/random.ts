@@ -6,13 +6,16 @@ import { numeric, Undefined, type Value } from './value.ts';
 const SIZE = 624;
 const SHIFT = 397;
 
-const crypto = (): typeof import('node:crypto') => require('node:crypto') as typeof import('node:crypto');
+const crypto = (): typeof import('node:crypto') =>
+  require('node:crypto') as typeof import('node:crypto');
 
 function seedNumber(seed: Value): bigint {
   if (seed instanceof Undefined) seed.fail();
   if (typeof seed === 'string' || Buffer.isBuffer(seed)) {
     const bytes = typeof seed === 'string' ? encodeText(seed) : seed;
-    return BigInt(`0x${bytes.toString('hex')}${crypto().createHash('sha512').update(bytes).digest('hex')}`);
+    return BigInt(
+      `0x${bytes.toString('hex')}${crypto().createHash('sha512').update(bytes).digest('hex')}`,
+    );
   }
   const number = numeric(seed);
   if (number === undefined || !Number.isInteger(Number(number))) {
@@ -24,7 +27,8 @@ function seedNumber(seed: Value): bigint {
 /** The Mersenne Twister's state for a key, as its authors define it. */
 function initialState(seed: bigint): Uint32Array {
   const key: number[] = [];
-  for (let rest = seed; rest > 0n || key.length === 0; rest >>= 32n) key.push(Number(rest & 0xffffffffn));
+  for (let rest = seed; rest > 0n || key.length === 0; rest >>= 32n)
+    key.push(Number(rest & 0xffffffffn));
   const state = new Uint32Array(SIZE);
   const spread = (at: number, factor: number): number => {
     const previous = state[at - 1] ?? 0;
@@ -82,7 +86,8 @@ export class Random {
   range(start: bigint, stop: bigint, step = 1n): bigint {
     if (step === 0n) throw new KedgeError('zero step for randrange()');
     const count = (stop - start + step + (step > 0n ? -1n : 1n)) / step;
-    if (count <= 0n) throw new KedgeError(`empty range for randrange() (${start}, ${stop}, ${stop - start})`);
+    if (count <= 0n)
+      throw new KedgeError(`empty range for randrange() (${start}, ${stop}, ${stop - start})`);
     return start + step * this.below(count);
   }
 

@@ -48,7 +48,12 @@ export function floatRepr(value: number): string {
 }
 
 const UNPRINTABLE = /[\\'"]|(?! )[\p{C}\p{Z}]/gu;
-const SHORT_ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+const SHORT_ESCAPES: Record<string, string> = {
+  '\\': '\\\\',
+  '\n': '\\n',
+  '\r': '\\r',
+  '\t': '\\t',
+};
 
 function quote(text: string, special: RegExp): string {
   const mark = text.includes("'") && !text.includes('"') ? '"' : "'";

@@ -9,13 +9,15 @@ export function splitShellWords(line: string, comments = false): string[] {
   for (let at = 0; at < line.length;) {
     PIECE.lastIndex = at;
     const match = PIECE.exec(line);
-    if (!match) throw new KedgeError(line[at] === '\\' ? 'No escaped character' : 'No closing quotation');
+    if (!match)
+      throw new KedgeError(line[at] === '\\' ? 'No escaped character' : 'No closing quotation');
     const [, space, single, double, escaped, bare] = match;
     at = PIECE.lastIndex;
     if (comments && bare === '#') {
       at = line.includes('\n', at) ? line.indexOf('\n', at) : line.length;
     } else if (space === undefined) {
-      word = (word ?? '') + (single ?? double?.replace(/\\(["\\])/g, '$1') ?? escaped ?? bare ?? '');
+      word =
+        (word ?? '') + (single ?? double?.replace(/\\(["\\])/g, '$1') ?? escaped ?? bare ?? '');
     } else if (word !== undefined) {
       words.push(word);
       word = undefined;

@@ -15,7 +15,9 @@ export function humanToBytes(text: string, defaultUnit?: string, bits = false): 
   const power = PREFIXES.indexOf(prefix);
   const failed = `human_to_bytes() failed to convert ${text}`;
   if (power < 0)
-    throw new KedgeError(`${failed} (unit = ${unit}). The suffix must be one of Y, Z, E, P, T, G, M, K, B`);
+    throw new KedgeError(
+      `${failed} (unit = ${unit}). The suffix must be one of Y, Z, E, P, T, G, M, K, B`,
+    );
   const [letter, word] = bits ? ['b', 'bit'] : ['B', 'byte'];
   if (unit.length > 1 && unit[1] !== letter && !unit.toLowerCase().includes(word)) {
     const expected = power === 0 ? `${letter} or ${word}` : `${prefix}${letter} or ${prefix}`;
@@ -28,7 +30,10 @@ export function humanToBytes(text: string, defaultUnit?: string, bits = false): 
 /** Writes a size such as 1.50 GB, in the given unit or the largest that it fills. */
 export function bytesToHuman(size: number, bits = false, unit?: string): string {
   const filled = [...PREFIXES].findLastIndex((_, power) => size >= 1024 ** power);
-  const power = Math.max(unit === undefined ? filled : [...PREFIXES].indexOf(unit.toUpperCase()), 0);
+  const power = Math.max(
+    unit === undefined ? filled : [...PREFIXES].indexOf(unit.toUpperCase()),
+    0,
+  );
   const word = bits ? 'bits' : 'Bytes';
   const amount = (size < 0 ? '-' : '') + formatFloat(Math.abs(size) / 1024 ** power, 'f', 2, false);
   return `${amount} ${power === 0 ? word : PREFIXES.charAt(power) + word.charAt(0)}`;

@@ -44,6 +44,7 @@ function decodeUtf16(bytes: Buffer, file: string): string | undefined {
     throw new ParseError('the file is UTF-32', details);
   }
   if (!little && !big) return undefined;
-  if (bytes.length % 2) throw new ParseError('the file is UTF-16, but ends in the middle of a character', details);
+  if (bytes.length % 2)
+    throw new ParseError('the file is UTF-16, but ends in the middle of a character', details);
   return (big ? Buffer.from(bytes).swap16() : bytes).toString('utf16le');
 }

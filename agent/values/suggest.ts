@@ -5,7 +5,10 @@ export function suggest(wrong: string, known: Iterable<string>): string | undefi
   let limit = Math.max(2, Math.floor(wrong.length / 3));
   for (const name of known) {
     const apart = distance(wrong.toLowerCase(), name.toLowerCase());
-    if (apart <= limit && apart < wrong.length && name !== wrong) [best, limit] = [name, apart - 1];
+    if (apart <= limit && apart < wrong.length && name !== wrong) {
+      best = name;
+      limit = apart - 1;
+    }
   }
   return best === undefined ? undefined : `Did you mean '${best}'?`;
 }

@@ -6,7 +6,18 @@ import { UndefinedError } from './errors.ts';
  * A Python value. A `number` is always an int, and a `bigint` an int past the safe range.
  * A Buffer is `bytes`, and an array is a list unless it is a Tuple.
  */
-export type Value = null | boolean | number | bigint | Float | OctalInt | string | Buffer | Value[] | Dict | PyObject;
+export type Value =
+  | null
+  | boolean
+  | number
+  | bigint
+  | Float
+  | OctalInt
+  | string
+  | Buffer
+  | Value[]
+  | Dict
+  | PyObject;
 
 export class Float {
   constructor(readonly value: number) {}

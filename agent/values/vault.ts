@@ -15,12 +15,16 @@ const KEY_ROUNDS = 10_000;
 const BLOCK = 16;
 const DAMAGED = { hint: 'The encrypted text is damaged. Restore it, or encrypt the secret again.' };
 
-const crypto = (): typeof import('node:crypto') => require('node:crypto') as typeof import('node:crypto');
+const crypto = (): typeof import('node:crypto') =>
+  require('node:crypto') as typeof import('node:crypto');
 
 /** Also for a file that was saved with a byte order mark, or as UTF-16. */
 export function isVault(data: string | Buffer): boolean {
   if (typeof data !== 'string' && !FIRST_BYTES.includes(data[0] ?? -1)) return false;
-  const start = typeof data === 'string' ? data.slice(0, 20) : data.toString('latin1', 0, 32).replaceAll('\0', '');
+  const start =
+    typeof data === 'string'
+      ? data.slice(0, 20)
+      : data.toString('latin1', 0, 32).replaceAll('\0', '');
   return start.replace(/^(?:\ufeff|\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, '').startsWith(MARK);
 }
 
@@ -31,7 +35,10 @@ export function vaultLabel(text: string): string | undefined {
 
 function splitEnvelope(text: string): { header: string[]; body: string } {
   const [first = '', ...lines] = text.trim().split(/\r\n?|\n/);
-  return { header: first.split(';').map((part) => part.trim()), body: lines.join('').replace(/\s+/g, '') };
+  return {
+    header: first.split(';').map((part) => part.trim()),
+    body: lines.join('').replace(/\s+/g, ''),
+  };
 }
 
 function fromHex(text: string): Buffer {
@@ -51,24 +58,32 @@ function deriveKeys(password: Buffer, salt: Buffer): Keys {
   const { pbkdf2Sync, createCipheriv, createHmac } = crypto();
   const keys = pbkdf2Sync(password, salt, KEY_ROUNDS, 80, 'sha256');
   return {
-    crypt: (data) => createCipheriv('aes-256-ctr', keys.subarray(0, 32), keys.subarray(64)).update(data),
+    crypt: (data) =>
+      createCipheriv('aes-256-ctr', keys.subarray(0, 32), keys.subarray(64)).update(data),
     sign: (data) => createHmac('sha256', keys.subarray(32, 64)).update(data).digest(),
   };
 }
 
 /** Decrypts format 1.1 or 1.2, and says which secret did it. The secret that the header names is tried first. */
-export function openVault(text: string, secrets: readonly VaultSecret[]): { plain: Buffer; secret: VaultSecret } {
+export function openVault(
+  text: string,
+  secrets: readonly VaultSecret[],
+): { plain: Buffer; secret: VaultSecret } {
   const { header, body } = splitEnvelope(text);
   const [mark, , cipher, label] = header;
   if (mark !== MARK) throw new VaultError('input is not vault encrypted data');
-  if (cipher !== 'AES256') throw new VaultError(`${cipher ?? 'The'} cipher could not be found`, DAMAGED);
+  if (cipher !== 'AES256')
+    throw new VaultError(`${cipher ?? 'The'} cipher could not be found`, DAMAGED);
   if (secrets.length === 0) {
     const hint = 'Give the password with --vault-password-file, --vault-id or --ask-vault-pass.';
     throw new VaultError('Attempting to decrypt but no vault secrets found', { hint });
   }
   const [salt, signature, encrypted] = fromHex(body).toString('latin1').split('\n', 3).map(fromHex);
-  if (!salt || signature?.length !== 32 || !encrypted) throw new VaultError('Vault vaulttext format error', DAMAGED);
-  for (const secret of secrets.toSorted((a, b) => Number(b.label === label) - Number(a.label === label))) {
+  if (!salt || signature?.length !== 32 || !encrypted)
+    throw new VaultError('Vault vaulttext format error', DAMAGED);
+  for (const secret of secrets.toSorted(
+    (a, b) => Number(b.label === label) - Number(a.label === label),
+  )) {
     const keys = deriveKeys(secret.password, salt);
     if (!crypto().timingSafeEqual(keys.sign(encrypted), signature)) continue;
     const padded = keys.crypt(encrypted);
@@ -83,11 +98,17 @@ export function decryptVault(text: string, secrets: readonly VaultSecret[]): Buf
   return openVault(text, secrets).plain;
 }
 
-export function encryptVault(plain: Buffer, secret: VaultSecret, salt: Buffer = crypto().randomBytes(32)): string {
+export function encryptVault(
+  plain: Buffer,
+  secret: VaultSecret,
+  salt: Buffer = crypto().randomBytes(32),
+): string {
   const keys = deriveKeys(secret.password, salt);
   const padding = BLOCK - (plain.length % BLOCK);
   const encrypted = keys.crypt(Buffer.concat([plain, Buffer.alloc(padding, padding)]));
-  const inner = [salt, keys.sign(encrypted), encrypted].map((part) => part.toString('hex')).join('\n');
+  const inner = [salt, keys.sign(encrypted), encrypted]
+    .map((part) => part.toString('hex'))
+    .join('\n');
   const labelled = secret.label !== '' && secret.label !== 'default';
   const header = labelled ? `${MARK};1.2;AES256;${secret.label}` : `${MARK};1.1;AES256`;
   return `${header}\n${Buffer.from(inner)

@@ -7,7 +7,8 @@ function encode(data: unknown): unknown {
   if (data === undefined) return ['undefined', null];
   if (typeof data === 'bigint') return ['bigint', String(data)];
   if (typeof data !== 'object' || data === null) return data;
-  if (data instanceof Float) return ['float', Object.is(data.value, -0) ? '-0' : String(data.value)];
+  if (data instanceof Float)
+    return ['float', Object.is(data.value, -0) ? '-0' : String(data.value)];
   if (data instanceof OctalInt) return ['octal', data.value];
   if (data instanceof Undefined) return ['missing', data.reason];
   if (data instanceof Unsafe) return ['unsafe', encode(data.value)];
@@ -19,7 +20,8 @@ function encode(data: unknown): unknown {
 }
 
 const items = (content: unknown): Value[] => (content as unknown[]).map(decode) as Value[];
-const pairs = (content: unknown): [string, Value][] => (content as unknown[]).map(items) as [string, Value][];
+const pairs = (content: unknown): [string, Value][] =>
+  (content as unknown[]).map(items) as [string, Value][];
 
 const DECODERS: Record<string, (content: unknown) => unknown> = {
   undefined: () => undefined,

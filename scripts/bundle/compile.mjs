@@ -8,7 +8,8 @@ export const SEPARATE = { name: 'openpgp', file: 'openpgp.js' };
 
 const keepSeparate = {
   name: 'separate',
-  setup: ({ onResolve }) => onResolve({ filter: /^openpgp$/ }, () => ({ path: `./${SEPARATE.file}`, external: true })),
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^openpgp$/ }, () => ({ path: `./${SEPARATE.file}`, external: true })),
 };
 
 export const COMMON = {
@@ -33,7 +34,9 @@ export function crossingsOf(inputs, partOf) {
   const own = Object.entries(inputs).filter(([path]) => !packageOf(path));
   return own.flatMap(([importer, { imports }]) =>
     imports
-      .filter(({ path, external }) => !external && isCode(path) && partOf(path) !== partOf(importer))
+      .filter(
+        ({ path, external }) => !external && isCode(path) && partOf(path) !== partOf(importer),
+      )
       .map(({ path, original }) => ({ importer, original, path, part: partOf(path) })),
   );
 }
@@ -45,11 +48,16 @@ function filesOffered(part, crossings) {
 
 /** An import from another part becomes `require("part#number")`, which the entry answers. */
 function linker(crossings) {
-  const byImport = new Map(crossings.map((each) => [`${COMMON.absWorkingDir}${each.importer} ${each.original}`, each]));
+  const byImport = new Map(
+    crossings.map((each) => [`${COMMON.absWorkingDir}${each.importer} ${each.original}`, each]),
+  );
   const resolve = ({ importer, path }) => {
     const found = byImport.get(`${importer} ${path}`);
     return (
-      found && { path: `${found.part}#${filesOffered(found.part, crossings).indexOf(found.path)}`, external: true }
+      found && {
+        path: `${found.part}#${filesOffered(found.part, crossings).indexOf(found.path)}`,
+        external: true,
+      }
     );
   };
   return { name: 'linker', setup: ({ onResolve }) => onResolve({ filter: /./ }, resolve) };
@@ -62,7 +70,8 @@ var __withExports = (all, made = { __esModule: true }) => (__export(made, all), 
 /** esbuild lists every file's exports at the start, and copies them at each `require`. Once, when first asked, will do. */
 function withExportsOnDemand(text) {
   const uses = (pattern) => text.split(pattern).length - 1;
-  const isOnlyRequired = (name) => uses(new RegExp(`\\b${name}\\b`)) === 2 + uses(`__toCommonJS(${name})`);
+  const isOnlyRequired = (name) =>
+    uses(new RegExp(`\\b${name}\\b`)) === 2 + uses(`__toCommonJS(${name})`);
   return text
     .replace(/^var (\w+) = \{\};\n__export\(\1, (\{[^}]*\})\);$/gm, (whole, name, list) =>
       isOnlyRequired(name) ? `var ${name} = () => (${list});` : whole,
@@ -76,11 +85,15 @@ function withExportsOnDemand(text) {
  */
 async function minify(text) {
   const unnamed = text.replace(/(= __(?:esm|commonJS)\(\{)\s*"[^"]*"/g, '$1_');
-  return (await transform(unnamed, { format: 'cjs', target: COMMON.target, minify: true, lineLimit: 200 })).code;
+  return (
+    await transform(unnamed, { format: 'cjs', target: COMMON.target, minify: true, lineLimit: 200 })
+  ).code;
 }
 
 export async function compilePart(part, crossings, { isReadable }) {
-  const table = filesOffered(part, crossings).map((path) => `() => require(${JSON.stringify(`./${path}`)})`);
+  const table = filesOffered(part, crossings).map(
+    (path) => `() => require(${JSON.stringify(`./${path}`)})`,
+  );
   const { outputFiles } = await build({
     ...COMMON,
     stdin: { contents: `module.exports = [${table.join()}];`, resolveDir: COMMON.absWorkingDir },

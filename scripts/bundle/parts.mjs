@@ -11,24 +11,31 @@ export function packageOf(path) {
 }
 
 function eagerImports(inputs, path) {
-  return inputs[path].imports.filter(({ kind, external }) => kind === 'import-statement' && !external);
+  return inputs[path].imports.filter(
+    ({ kind, external }) => kind === 'import-statement' && !external,
+  );
 }
 
 function withEagerImports(inputs, starts) {
   const found = new Set(starts);
-  for (const path of found) for (const imported of eagerImports(inputs, path)) found.add(imported.path);
+  for (const path of found)
+    for (const imported of eagerImports(inputs, path)) found.add(imported.path);
   return found;
 }
 
 /** A file that imports a library goes with it, so that only what it uses of the library is kept. */
 function homeOf(inputs, path) {
-  const library = [{ path }, ...eagerImports(inputs, path)].map((each) => packageOf(each.path)).find(Boolean);
+  const library = [{ path }, ...eagerImports(inputs, path)]
+    .map((each) => packageOf(each.path))
+    .find(Boolean);
   return (library ?? path.split('/').slice(1, -1).slice(0, 2).join('/')).replace(/\W+/g, '_');
 }
 
 /** @param inputs esbuild's account of every file and its imports */
 export function partsOf(inputs) {
-  const startsOfRun = Object.keys(inputs).filter((path) => RUN_COMMANDS.test(path) || COMMON_MODULES.test(path));
+  const startsOfRun = Object.keys(inputs).filter(
+    (path) => RUN_COMMANDS.test(path) || COMMON_MODULES.test(path),
+  );
   const shared = [
     ['main', withEagerImports(inputs, [MAIN])],
     ['run', withEagerImports(inputs, startsOfRun)],

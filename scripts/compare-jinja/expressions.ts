@@ -19,7 +19,9 @@ export const WORDS: Record<string, string[]> = {
   width: list('0 ¦ 1 ¦ 4 ¦ 7 ¦ 10 ¦ 15 ¦ 24'),
   bound: list(' ¦ 0 ¦ 1 ¦ 2 ¦ -1 ¦ -3 ¦ 9 ¦ none').concat(''),
   flag: list('true ¦ false'),
-  piece: list(String.raw`'' ¦ ' ' ¦ ',' ¦ 'l' ¦ 'o' ¦ '/' ¦ '.' ¦ 'll' ¦ '\n' ¦ '😀' ¦ 'a' ¦ 'e' ¦ '$&'`),
+  piece: list(
+    String.raw`'' ¦ ' ' ¦ ',' ¦ 'l' ¦ 'o' ¦ '/' ¦ '.' ¦ 'll' ¦ '\n' ¦ '😀' ¦ 'a' ¦ 'e' ¦ '$&'`,
+  ),
   field: list(`'name' ¦ 'age' ¦ 'tags' ¦ 'tags.0' ¦ 'name.0' ¦ 'nope'`),
   key: list(`'port' ¦ 'Host' ¦ 'a' ¦ 1 ¦ 'nope' ¦ none`),
   sum: list('+ ¦ - ¦ * ¦ // ¦ %'),
@@ -51,7 +53,9 @@ export const WORDS: Record<string, string[]> = {
 export const LEAVES: Record<string, string[]> = {
   i: list(`0 ¦ 1 ¦ 2 ¦ 3 ¦ 10 ¦ 255 ¦ 1_000 ¦ 0x1F ¦ 0o17 ¦ 0b101 ¦ 9007199254740993 ¦ n ¦ zero ¦ minus ¦ big
     conf.port ¦ on`),
-  f: list('0.0 ¦ 1.0 ¦ 2.5 ¦ 0.1 ¦ 2.675 ¦ 1e3 ¦ 1.5e-7 ¦ 1e16 ¦ 123456.789 ¦ 0.125 ¦ 999999.5 ¦ half ¦ pi'),
+  f: list(
+    '0.0 ¦ 1.0 ¦ 2.5 ¦ 0.1 ¦ 2.675 ¦ 1e3 ¦ 1.5e-7 ¦ 1e16 ¦ 123456.789 ¦ 0.125 ¦ 999999.5 ¦ half ¦ pi',
+  ),
   s: list(String.raw`'' ¦ 'a' ¦ "it's" ¦ 'a b  c ' ¦ '42' ¦ ' -1_0 ' ¦ '3.7' ¦ '0x1f' ¦ '1e3' ¦ 'A\tb\\'
     '\u00e9\x41\101\d' ¦ 'x' "y" ¦ 'foo-bar (baz)' ¦ '}}' ¦ word ¦ path ¦ lines ¦ wide ¦ prose`),
   b: list('true ¦ False ¦ on'),
@@ -121,4 +125,6 @@ export const FORMS: Record<string, string[]> = {
 };
 
 /** Filters whose result Jinja2 marks as escaped, which are tried only at the end of an expression. */
-export const ENDINGS = list('|e ¦ |e|e ¦ |safe|escape ¦ |e|forceescape ¦ |tojson ¦ |tojson(2) ¦ |safe is escaped');
+export const ENDINGS = list(
+  '|e ¦ |e|e ¦ |safe|escape ¦ |e|forceescape ¦ |tojson ¦ |tojson(2) ¦ |safe is escaped',
+);

@@ -62,10 +62,14 @@ const STATEMENT_WORDS = {
   loop: 'index index0 revindex revindex0 first last length depth0 previtem nextitem'.split(' '),
   jump: ['break', 'continue'],
   arguments: ['', '1', '1, 2', '1, 2, 3', '1, y=5', '*[1, 2]', 'x=1, **{"y": 2}'],
-  listChange: 'append(1) extend("ab") insert(-1,0) pop() pop(7) remove(1) reverse() sort(reverse=true) clear()'.split(
-    ' ',
-  ),
-  dictChange: 'update(a=1) update({"port":1}) pop("port") pop("a",0) popitem() setdefault("z",[]) clear()'.split(' '),
+  listChange:
+    'append(1) extend("ab") insert(-1,0) pop() pop(7) remove(1) reverse() sort(reverse=true) clear()'.split(
+      ' ',
+    ),
+  dictChange:
+    'update(a=1) update({"port":1}) pop("port") pop("a",0) popitem() setdefault("z",[]) clear()'.split(
+      ' ',
+    ),
   context: ['', 'with context', 'without context'],
   parent: ['base', 'middle'],
 };
@@ -77,7 +81,10 @@ export interface Grammar {
 }
 
 /** A function that fills the placeholders of a form, with expressions of at most some depth. */
-export function filler({ below, pick }: ReturnType<typeof seeded>, { forms, leaves, words }: Grammar) {
+export function filler(
+  { below, pick }: ReturnType<typeof seeded>,
+  { forms, leaves, words }: Grammar,
+) {
   const longestFirst = Object.keys(words).sort((a, b) => b.length - a.length);
   const placeholder = new RegExp(`\\$([a-z])|@(${longestFirst.join('|')})`, 'g');
   const types = Object.keys(forms);
@@ -97,7 +104,11 @@ export function filler({ below, pick }: ReturnType<typeof seeded>, { forms, leav
 export function generate(seed: number, count: number): Case[] {
   const random = seeded(seed);
   const { below, pick, many } = random;
-  const fill = filler(random, { forms: FORMS, leaves: LEAVES, words: { ...WORDS, ...STATEMENT_WORDS } });
+  const fill = filler(random, {
+    forms: FORMS,
+    leaves: LEAVES,
+    words: { ...WORDS, ...STATEMENT_WORDS },
+  });
   const types = Object.keys(FORMS);
 
   const sign = () => pick(['', '', '', '-', '+']);
@@ -105,7 +116,9 @@ export function generate(seed: number, count: number): Case[] {
   const statement = (form: string, depth: number): string =>
     form.replace(/<([^<>]*)>|%B|\{\{.*?\}\}/g, (whole, tag: string | undefined) => {
       if (whole === '%B') return body(depth - 1);
-      return tag ? `{%${sign()} ${fill(tag.replace('%V', variable), 0)} ${sign()}%}` : fill(whole, 0);
+      return tag
+        ? `{%${sign()} ${fill(tag.replace('%V', variable), 0)} ${sign()}%}`
+        : fill(whole, 0);
     });
   const piece = (depth: number): string => {
     const choice = below(depth > 0 ? 8 : 5);
@@ -117,7 +130,8 @@ export function generate(seed: number, count: number): Case[] {
   const body = (depth: number) => many(4, () => piece(depth)).join('');
 
   const template = () => {
-    if (below(4) > 0) return `{{ ${fill(pick(FORMS[pick(types)]), below(3))}${below(30) ? '' : pick(ENDINGS)} }}`;
+    if (below(4) > 0)
+      return `{{ ${fill(pick(FORMS[pick(types)]), below(3))}${below(30) ? '' : pick(ENDINGS)} }}`;
     return `${below(10) === 0 ? statement(pick(CHILDREN), 2) : body(3) + statement(pick(STATEMENTS), 2)}.`;
   };
   return Array.from({ length: count }, () => ({

@@ -17,7 +17,10 @@ const [seed = 1, count = 10_000] = process.argv.slice(2).map(Number);
 const cases = generate(seed, count);
 const input = `{"variables": ${VARIABLES}, "files": ${JSON.stringify(FILES)}, "cases": ${JSON.stringify(cases)}}`;
 const python = process.env.PYTHON ?? '/usr/bin/python3';
-const answers = execFileSync(python, [join(__dirname, 'reference.py')], { input, maxBuffer: Infinity });
+const answers = execFileSync(python, [join(__dirname, 'reference.py')], {
+  input,
+  maxBuffer: Infinity,
+});
 const expected: Outcome[] = JSON.parse(answers.toString());
 
 // One Templar serves all, so a template that damaged a variable would show in those after it.
@@ -39,11 +42,14 @@ function render({ template, ...settings }: Case, index: number): Outcome {
 
 let differences = 0;
 cases.forEach((each, index) => {
-  const [jinja, kedge] = [expected[index], render(each, index)];
+  const jinja = expected[index];
+  const kedge = render(each, index);
   if (!kedge.crash && kedge.text === jinja.text) return;
   differences++;
   console.log(JSON.stringify({ ...each, jinja, kedge }));
 });
 const rendered = expected.filter((outcome) => outcome.error === undefined).length;
-console.log(`seed ${seed}: ${differences} differences in ${count} templates, of which Jinja2 renders ${rendered}`);
+console.log(
+  `seed ${seed}: ${differences} differences in ${count} templates, of which Jinja2 renders ${rendered}`,
+);
 process.exitCode = differences > 0 ? 1 : 0;

@@ -27,7 +27,9 @@ export const MORE_VARIABLES = {
 };
 
 const ANSIBLE_FORMS: Grammar['forms'] = {
-  i: list('$a|default(4) ¦ $i|default(0)|int ¦ $s|length ¦ $i + 1 ¦ $b|ternary($i, $i) ¦ 50|random(seed=$s)'),
+  i: list(
+    '$a|default(4) ¦ $i|default(0)|int ¦ $s|length ¦ $i + 1 ¦ $b|ternary($i, $i) ¦ 50|random(seed=$s)',
+  ),
   f: list('$i|pow(2) ¦ $i / 2'),
   s: list(`$a|to_json ¦ $d|to_nice_json ¦ $d|to_yaml ¦ $l|to_nice_yaml ¦ $a|quote ¦ $s|b64encode ¦ $s|basename
     $a|hash('md5') ¦ $s|regex_replace(@piece, 'Z') ¦ $s|regex_search('[0-9]+') ¦ $b|ternary('yes', 'no') ¦ $s|comment
@@ -38,7 +40,9 @@ const ANSIBLE_FORMS: Grammar['forms'] = {
     $l|select('defined') ¦ $l|map('default', 0) ¦ query('items', $l) ¦ query('dict', $d) ¦ $u|subelements('tags', true)`),
   n: list(`@ints|@setFilter(@ints)`),
   w: list(`$w|unique ¦ $w|@setFilter($w)|sort(case_sensitive=true)`),
-  d: list(`$d|combine($d) ¦ $d|combine({'k': $a}, recursive=true) ¦ $d|dict2items|items2dict ¦ $d|to_json|from_json`),
+  d: list(
+    `$d|combine($d) ¦ $d|combine({'k': $a}, recursive=true) ¦ $d|dict2items|items2dict ¦ $d|to_json|from_json`,
+  ),
   a: list(`$s|from_json ¦ $a|from_yaml ¦ $a|ternary($a, $a) ¦ $a|mandatory ¦ @key|extract($d) ¦ $a|default(none)
     $a|default($a, true) ¦ lookup('vars', 'next')`),
 };
@@ -75,7 +79,15 @@ const SETTINGS = [
 ];
 
 /** By weight. All but the first two need tasks of their own, which is what takes Ansible time. */
-const KINDS = Object.entries({ show: 310, lookup: 52, loop: 10, with_items: 10, when: 16, template: 1, copy: 1 });
+const KINDS = Object.entries({
+  show: 310,
+  lookup: 52,
+  loop: 10,
+  with_items: 10,
+  when: 16,
+  template: 1,
+  copy: 1,
+});
 
 /** Bytes are left to the comparison with Jinja2: kedge takes them in places where every Ansible fails. */
 function withoutBytes(forms: Grammar['forms']) {
@@ -86,7 +98,9 @@ function withoutBytes(forms: Grammar['forms']) {
 
 function joined(base: Record<string, string[]>, more: Record<string, string[]>, copies = 1) {
   const added = (type: string) => Array.from({ length: copies }, () => more[type] ?? []).flat();
-  return Object.fromEntries(Object.entries(base).map(([type, items]) => [type, [...items, ...added(type)]]));
+  return Object.fromEntries(
+    Object.entries(base).map(([type, items]) => [type, [...items, ...added(type)]]),
+  );
 }
 
 export function generate(seed: number, count: number): Play[] {
@@ -94,17 +108,23 @@ export function generate(seed: number, count: number): Play[] {
   const { below, pick } = random;
   const forms = joined(withoutBytes(FORMS), ANSIBLE_FORMS, 3);
   const words = { ...WORDS, ...MORE_WORDS };
-  const kinds = KINDS.flatMap(([kind, weight]) => Array<Play['kind']>(weight).fill(kind as Play['kind']));
+  const kinds = KINDS.flatMap(([kind, weight]) =>
+    Array<Play['kind']>(weight).fill(kind as Play['kind']),
+  );
   const types = [...'iissbldnwfa'];
 
   const play = (): Play => {
     // A variable becomes a leaf of the type that it was made as, whatever type Ansible leaves it with.
     const leaves = joined(LEAVES, MORE_LEAVES);
     const fill = filler(random, { forms, leaves, words });
-    const expression = (type: string) => fill(below(3) === 0 ? `$${type}` : pick(forms[type]), below(4) === 0 ? 1 : 0);
-    const text = (type: string) => fill(pick(SETTINGS).replaceAll('E', '¤'), 0).replaceAll('¤', () => expression(type));
+    const expression = (type: string) =>
+      fill(below(3) === 0 ? `$${type}` : pick(forms[type]), below(4) === 0 ? 1 : 0);
+    const text = (type: string) =>
+      fill(pick(SETTINGS).replaceAll('E', '¤'), 0).replaceAll('¤', () => expression(type));
     const member = () =>
-      below(6) === 0 ? pick(['{{ omit }}', '{{ nope | default(omit) }}', null, 5, 'no']) : text(pick(types));
+      below(6) === 0
+        ? pick(['{{ omit }}', '{{ nope | default(omit) }}', null, 5, 'no'])
+        : text(pick(types));
     const written = (type: string): Written => {
       if (type === 'l' && below(2) === 0) return [member(), member()];
       return type === 'd' && below(2) === 0 ? { port: member(), deep: [member()] } : text(type);
@@ -113,11 +133,17 @@ export function generate(seed: number, count: number): Play[] {
     const define = (name: string): Written => {
       const type = below(2) === 0 && latest.type ? latest.type : pick(types);
       const value = written(type);
-      leaves[type] = [...leaves[type], ...leaves[type].map(() => name), ...leaves[type].map(() => name)];
+      leaves[type] = [
+        ...leaves[type],
+        ...leaves[type].map(() => name),
+        ...leaves[type].map(() => name),
+      ];
       latest = { name, type };
       return value;
     };
-    const vars = Object.fromEntries(['a§', 'b§'].slice(below(2)).map((name) => [name, define(name)]));
+    const vars = Object.fromEntries(
+      ['a§', 'b§'].slice(below(2)).map((name) => [name, define(name)]),
+    );
     const fact = below(2) === 0 ? define('f§') : undefined;
     const kind = pick(kinds);
     const { name } = latest;
@@ -128,7 +154,8 @@ export function generate(seed: number, count: number): Play[] {
       copy: () => pick([`{{ ${name} }}`, `{{ ${name} }}\n`, `a={{ ${name} }}\n`]),
       loop: () => pick([[`{{ ${name} }}`, member()], `{{ ${expression('l')} }}`]),
       with_items: () => pick([[`{{ ${name} }}`, member()], `{{ ${name} }}`]),
-      when: () => pick([expression('b'), `${name} == ${expression(latest.type)}`, `${name} | bool`]),
+      when: () =>
+        pick([expression('b'), `${name} == ${expression(latest.type)}`, `${name} | bool`]),
     }[kind]();
     return { vars, fact, kind, last };
   };

@@ -23,7 +23,9 @@ const keyOf = (play: Play) =>
 const isUnrendered = (answer: string[]) => answer.some((text) => /\{\{ .* \}\}/.test(text));
 
 function chunks<Item>(items: Item[], size: number): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) =>
+    items.slice(at * size, (at + 1) * size),
+  );
 }
 
 async function askKedge(plays: Play[], version: string) {
@@ -43,8 +45,10 @@ async function askAnsible(plays: Play[], version: string, expected: Map<Play, Ou
     known.set(keyOf(play), answer);
     appendFileSync(file, `${JSON.stringify([keyOf(play), answer])}\n`);
   };
-  const passes = (play: Play) => expected.get(play).answer !== null && !expected.get(play).isBorrowed;
-  const unknown = (passing: boolean) => plays.filter((play) => passes(play) === passing && !known.has(keyOf(play)));
+  const passes = (play: Play) =>
+    expected.get(play).answer !== null && !expected.get(play).isBorrowed;
+  const unknown = (passing: boolean) =>
+    plays.filter((play) => passes(play) === passing && !known.has(keyOf(play)));
   const program = referenceOf(version);
   if (!program) throw new Error(`ANSIBLE_${version.replace('.', '_')} names no ansible-playbook`);
 
@@ -73,12 +77,20 @@ async function main() {
     }),
   );
   for (const { version, ours, theirs } of sides) {
-    const counts = { same: 0, 'fail in both': 0, accepted: 0, 'left unrendered by Ansible': 0, differences: 0 };
+    const counts = {
+      same: 0,
+      'fail in both': 0,
+      accepted: 0,
+      'left unrendered by Ansible': 0,
+      differences: 0,
+    };
     for (const play of plays) {
-      const [ansible, { answer: kedge, isBorrowed }] = [theirs.get(play), ours.get(play)];
+      const ansible = theirs.get(play);
+      const { answer: kedge, isBorrowed } = ours.get(play);
       // What is only an error in this release, kedge may accept as the other does.
       const mayAccept = isBorrowed || sides.some((side) => side.theirs.get(play) !== null);
-      if (JSON.stringify(ansible) === JSON.stringify(kedge)) counts[ansible === null ? 'fail in both' : 'same']++;
+      if (JSON.stringify(ansible) === JSON.stringify(kedge))
+        counts[ansible === null ? 'fail in both' : 'same']++;
       else if (ansible === null && mayAccept) counts.accepted++;
       else if (kedge === null && isUnrendered(ansible)) counts['left unrendered by Ansible']++;
       else {

@@ -3,12 +3,24 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ANSIBLE_VERSIONS } from '../../agent/values/behaviours.ts';
-import { PROBES, probeFiles, readProbes, runProbes, type Probe } from '../../test/versions/probes.ts';
+import {
+  PROBES,
+  probeFiles,
+  readProbes,
+  runProbes,
+  type Probe,
+} from '../../test/versions/probes.ts';
 import { referenceOf } from './references.ts';
 
 /** Halves the range of releases until each change of answer has its first release. */
-async function askBetween(probes: Probe[], versions: string[], ask: (some: Probe[], version: string) => Promise<void>) {
-  const changed = probes.filter(({ answers }) => answers.get(versions[0]) !== answers.get(versions.at(-1)));
+async function askBetween(
+  probes: Probe[],
+  versions: string[],
+  ask: (some: Probe[], version: string) => Promise<void>,
+) {
+  const changed = probes.filter(
+    ({ answers }) => answers.get(versions[0]) !== answers.get(versions.at(-1)),
+  );
   if (versions.length < 3 || changed.length === 0) return;
   const middle = Math.ceil((versions.length - 1) / 2);
   await ask(changed, versions[middle]);
@@ -23,7 +35,9 @@ async function ask(probes: Probe[], version: string) {
 
 function textOf({ above, text, answers }: Probe) {
   const sorted = [...answers].sort(([a], [b]) => a.localeCompare(b));
-  const changes = sorted.filter(([label, answer], at) => label.startsWith('kedge') || answer !== sorted[at - 1]?.[1]);
+  const changes = sorted.filter(
+    ([label, answer], at) => label.startsWith('kedge') || answer !== sorted[at - 1]?.[1],
+  );
   return `${above}${text}\n${changes.map(([label, answer]) => `  ${label}: ${answer}\n`).join('')}`;
 }
 

@@ -17,12 +17,16 @@ export interface Outcome {
 const VARIABLE_FILES = { 'a.json': VARIABLES, 'b.json': JSON.stringify(MORE_VARIABLES) };
 
 const playbookOf = (tasks: object[]) =>
-  JSON.stringify([{ hosts: 'all', gather_facts: false, vars_files: Object.keys(VARIABLE_FILES), tasks }]);
-const numbered = <Data>(data: Data, id: number): Data => JSON.parse(JSON.stringify(data).replaceAll('§', `_${id}`));
+  JSON.stringify([
+    { hosts: 'all', gather_facts: false, vars_files: Object.keys(VARIABLE_FILES), tasks },
+  ]);
+const numbered = <Data>(data: Data, id: number): Data =>
+  JSON.parse(JSON.stringify(data).replaceAll('§', `_${id}`));
 const fileText = (id: number) => `={{ lookup('file', 'out${id}', rstrip=false) ~ '.' }}`;
 
 /** kedge's console writes a control character as \x9f. */
-const withJsonEscapes = (json: string) => json.replace(/\\./g, (escape) => (escape === '\\x' ? '\\u00' : escape));
+const withJsonEscapes = (json: string) =>
+  json.replace(/\\./g, (escape) => (escape === '\\x' ? '\\u00' : escape));
 
 /** The tasks that a play needs of its own, and the message that it adds to its group's. */
 function endOf({ kind, last }: Play, id: number): { task?: object; message?: unknown } {
@@ -30,14 +34,24 @@ function endOf({ kind, last }: Play, id: number): { task?: object; message?: unk
   if (kind === 'lookup') return { message: `={{ [lookup('template', 'file${id}')] | string }}` };
   if (kind === 'template')
     return { task: { template: { src: `file${id}`, dest: `./out${id}` } }, message: fileText(id) };
-  if (kind === 'copy') return { task: { copy: { content: last, dest: `./out${id}` } }, message: fileText(id) };
-  return { task: { debug: { msg: { [id]: kind === 'when' ? 'ran' : '={{ [item] | string }}' } }, [kind]: last } };
+  if (kind === 'copy')
+    return { task: { copy: { content: last, dest: `./out${id}` } }, message: fileText(id) };
+  return {
+    task: {
+      debug: { msg: { [id]: kind === 'when' ? 'ran' : '={{ [item] | string }}' } },
+      [kind]: last,
+    },
+  };
 }
 
 function blockOf(members: [number, Play][], index: number) {
-  const facts = members.filter(([, { fact }]) => fact !== undefined).map(([id, { fact }]) => [`f_${id}`, fact]);
+  const facts = members
+    .filter(([, { fact }]) => fact !== undefined)
+    .map(([id, { fact }]) => [`f_${id}`, fact]);
   const ends = members.map(([id, play]) => ({ id, ...endOf(play, id) }));
-  const messages = ends.filter(({ message }) => message !== undefined).map(({ id, message }) => [id, message]);
+  const messages = ends
+    .filter(({ message }) => message !== undefined)
+    .map(({ id, message }) => [id, message]);
   const tasks = [
     facts.length > 0 && { set_fact: Object.fromEntries(facts) },
     ...ends.map(({ task }) => task),
@@ -76,7 +90,9 @@ export async function runGroups(groups: Play[][], runner: Runner): Promise<Map<P
     return group.map((play): [Play, Outcome] => {
       const answer = printed.flatMap((messages) => messages[ids.get(play)] ?? []);
       // The placeholder of `omit` differs from run to run.
-      const steady = answer.map((text: string) => text.replace(/__omit_place_holder__[\da-f]{40}/g, '<omit>'));
+      const steady = answer.map((text: string) =>
+        text.replace(/__omit_place_holder__[\da-f]{40}/g, '<omit>'),
+      );
       return [play, { answer: hasFailed ? null : steady, isBorrowed }];
     });
   });
@@ -90,7 +106,9 @@ export async function runGroups(groups: Play[][], runner: Runner): Promise<Map<P
 export async function failingAtOnce(plays: Play[], runner: Runner): Promise<Play[]> {
   const tried = plays.filter(({ fact, kind }) => fact !== undefined || kind === 'show');
   if (tried.length === 0) return [];
-  const vars = tried.map(({ vars, fact, last }, id) => numbered({ ...vars, 'first§': fact ?? last }, id));
+  const vars = tried.map(({ vars, fact, last }, id) =>
+    numbered({ ...vars, 'first§': fact ?? last }, id),
+  );
   const task = {
     debug: { msg: '' },
     vars: Object.assign({}, ...vars),
@@ -99,5 +117,7 @@ export async function failingAtOnce(plays: Play[], runner: Runner): Promise<Play
   };
   const cwd = scratch({ ...VARIABLE_FILES, 'play.yml': playbookOf([task]) });
   const { stdout } = await runPlay(cwd, runner);
-  return [...stdout.matchAll(/^failed: \[localhost\] \(item=(\d+)\)/gm)].map(([, id]) => tried[Number(id)]);
+  return [...stdout.matchAll(/^failed: \[localhost\] \(item=(\d+)\)/gm)].map(
+    ([, id]) => tried[Number(id)],
+  );
 }

@@ -11,14 +11,24 @@ const { sound, cases } = parse(readFileSync(join(__dirname, 'cases.yml'), 'utf8'
 
 function repositoryWith(files: Record<string, string | null>) {
   return scratch(
-    Object.fromEntries(Object.entries<string>({ ...sound, ...files }).filter(([, text]) => text !== null)),
+    Object.fromEntries(
+      Object.entries<string>({ ...sound, ...files }).filter(([, text]) => text !== null),
+    ),
   );
 }
 
-for (const { name, files, finds = [], verdict = 'runs natively; it has 1 fault of its own' } of cases) {
+for (const {
+  name,
+  files,
+  finds = [],
+  verdict = 'runs natively; it has 1 fault of its own',
+} of cases) {
   test(name, () => {
     const folder = repositoryWith(files);
-    const text = FORMATS.get('text')(checkRepository(folder), { root: folder, refusesPython: false });
+    const text = FORMATS.get('text')(checkRepository(folder), {
+      root: folder,
+      refusesPython: false,
+    });
     const entries = text.split(/\n(?! )/);
     const patterns = [finds].flat();
     assert.equal(entries.pop(), verdict, text);
@@ -52,21 +62,37 @@ describe('the command', { concurrency: 2 }, () => {
 
   test('--no-python fails a repository that needs it, and annotations say so', async () => {
     const cwd = scratch({ 'a,b/local.yml': '- hosts: all\n  tasks:\n    - acme.cloud.100%:\n' });
-    const { stdout, status } = await kedge(['check', '--no-python', '--format', 'github', 'a,b'], { cwd });
+    const { stdout, status } = await kedge(['check', '--no-python', '--format', 'github', 'a,b'], {
+      cwd,
+    });
     assert.equal(status, 1);
-    assert.match(stdout, /^::error file=a%2Cb\/local.yml,line=3,title=kedge check::needs Python: .*100%25'/);
+    assert.match(
+      stdout,
+      /^::error file=a%2Cb\/local.yml,line=3,title=kedge check::needs Python: .*100%25'/,
+    );
     const lenient = await kedge(['check', '--format', 'gitlab'], { cwd });
     const [{ severity, location }] = JSON.parse(lenient.stdout);
-    assert.deepEqual([lenient.status, severity, location], [0, 'info', { path: 'a,b/local.yml', lines: { begin: 3 } }]);
+    assert.deepEqual(
+      [lenient.status, severity, location],
+      [0, 'info', { path: 'a,b/local.yml', lines: { begin: 3 } }],
+    );
   });
 
   test('passes the examples', async () => {
-    assert.match((await kedge(['check', join(root, 'examples/plugins')])).output, /^runs natively\n$/m);
+    assert.match(
+      (await kedge(['check', join(root, 'examples/plugins')])).output,
+      /^runs natively\n$/m,
+    );
   });
 
   test("--settings is quiet for a good file and names a bad one's line, whatever the host's own are", async () => {
-    const cwd = scratch({ good: 'repo: /srv/site\n', bad: 'repo: /srv/site\nshedule: 5m\n', own: '[' });
-    const check = (file: string) => kedge(['check', '--settings', file], { cwd, env: { KEDGE_CONFIG: 'own' } });
+    const cwd = scratch({
+      good: 'repo: /srv/site\n',
+      bad: 'repo: /srv/site\nshedule: 5m\n',
+      own: '[',
+    });
+    const check = (file: string) =>
+      kedge(['check', '--settings', file], { cwd, env: { KEDGE_CONFIG: 'own' } });
     const [good, bad, absent] = await Promise.all([check('good'), check('bad'), check('absent')]);
     assert.deepEqual([good.status, good.output], [0, '']);
     assert.notEqual(bad.status, 0);

@@ -5,7 +5,8 @@ import { copyOfKedge, run, scratch } from '../support/kedge.ts';
 
 /** Runs a playbook that puts another build in kedge's place, and then needs a part that was not loaded before. */
 function upgradeBy(command: string) {
-  const [home, newer] = [copyOfKedge(), copyOfKedge('0123456789abcdef')];
+  const home = copyOfKedge();
+  const newer = copyOfKedge('0123456789abcdef');
   const cwd = scratch({
     'local.yml': `- hosts: localhost
   gather_facts: false

@@ -24,10 +24,13 @@ test("flags are read as Ansible's commands read them", () => {
     'list-tags': { type: 'boolean', help: '' },
     'list-tasks': { type: 'boolean', help: '' },
   } as const;
-  assert.deepEqual(parseFlags(specs, ['a.yml', '-vv', '-ea=1', '--extra=b=2', '--list-tag', '-v', '--', '--c']), {
-    flags: { verbose: 3, 'extra-vars': ['a=1', 'b=2'], 'list-tags': true, 'list-tasks': false },
-    operands: ['a.yml', '--c'],
-  });
+  assert.deepEqual(
+    parseFlags(specs, ['a.yml', '-vv', '-ea=1', '--extra=b=2', '--list-tag', '-v', '--', '--c']),
+    {
+      flags: { verbose: 3, 'extra-vars': ['a=1', 'b=2'], 'list-tags': true, 'list-tasks': false },
+      operands: ['a.yml', '--c'],
+    },
+  );
   assert.throws(() => parseFlags(specs, ['--list']), /ambiguous option/);
   assert.throws(() => parseFlags(specs, ['--verbsoe']), { hint: "Did you mean '--verbose'?" });
   assert.throws(() => parseFlags(specs, ['-e']), /expected one argument/);
@@ -67,10 +70,12 @@ describe('the command line', { concurrency: 2 }, () => {
   }
 
   test('lists hosts, tasks and tags', async () => {
-    const { stdout } = await kedge(['apply', 'play.yml', ...LOCAL, '--list-hosts', '--list-tasks', '--list-tags'], {
-      cwd,
-    });
-    const play = "  play #1 (all): tour\tTAGS: []\n    pattern: ['all']\n    hosts (1):\n      localhost\n";
+    const { stdout } = await kedge(
+      ['apply', 'play.yml', ...LOCAL, '--list-hosts', '--list-tasks', '--list-tags'],
+      { cwd },
+    );
+    const play =
+      "  play #1 (all): tour\tTAGS: []\n    pattern: ['all']\n    hosts (1):\n      localhost\n";
     assert.equal(
       stdout,
       `\nplaybook: play.yml\n\n${play}    tasks:\n      café\tTAGS: [greet]\n      TASK TAGS: [greet]\n`,
@@ -80,7 +85,10 @@ describe('the command line', { concurrency: 2 }, () => {
   test('acts as ansible-playbook and ansible through links', async () => {
     const links = scratch();
     for (const name of ['ansible', 'ansible-playbook']) symlinkSync(bundle, join(links, name));
-    assert.match((await run(join(links, 'ansible-playbook'), ['play.yml', ...LOCAL], { cwd })).stdout, /ok=1/);
+    assert.match(
+      (await run(join(links, 'ansible-playbook'), ['play.yml', ...LOCAL], { cwd })).stdout,
+      /ok=1/,
+    );
     const adhoc = await run(join(links, 'ansible'), ['all', ...LOCAL, '-a', 'echo hi'], { cwd });
     assert.equal(adhoc.stdout, 'localhost | CHANGED | rc=0 >>\nhi\n');
   });
@@ -99,19 +107,28 @@ describe('the command line', { concurrency: 2 }, () => {
       '-a',
       'msg=no',
     ]);
-    assert.equal(stdout, ['a', 'b'].map((host) => `${host} | FAILED! => {"changed": false, "msg": "no"}\n`).join(''));
+    assert.equal(
+      stdout,
+      ['a', 'b'].map((host) => `${host} | FAILED! => {"changed": false, "msg": "no"}\n`).join(''),
+    );
     assert.equal(status, 2);
   });
 
   test('adhoc gives the likely mend', async () => {
-    assert.match((await kedge(['adhoc', 'localhost', '-m', 'ping', '-a', 'date=x'])).stdout, /Did you mean 'data'/);
+    assert.match(
+      (await kedge(['adhoc', 'localhost', '-m', 'ping', '-a', 'date=x'])).stdout,
+      /Did you mean 'data'/,
+    );
   });
 
   test('colours only where asked, and lets no task steer the terminal', async () => {
     const folder = scratch({ 'play.yml': PLAY.replace('café', '"a\\e[2Jb"') });
     const env = { ANSIBLE_FORCE_COLOR: '1', ANSIBLE_LOG_PATH: join(folder, 'log') };
     const { stdout } = await kedge(['apply', 'play.yml', ...LOCAL], { cwd: folder, env });
-    assert.ok(stdout.includes('\x1b[0;32mok: [localhost]') && stdout.includes('TASK [a\\x1b[2Jb]'), stdout);
+    assert.ok(
+      stdout.includes('\x1b[0;32mok: [localhost]') && stdout.includes('TASK [a\\x1b[2Jb]'),
+      stdout,
+    );
     assert.match(readFileSync(env.ANSIBLE_LOG_PATH, 'utf8'), / n=ansible \| ok: \[localhost\]/);
   });
 
@@ -128,9 +145,15 @@ describe('the command line', { concurrency: 2 }, () => {
   });
 
   test('every command has help with an example', async () => {
-    const names = [...(await kedge(['--help'])).stdout.matchAll(/^ {2}(\w+) {2,}/gm)].map(([, name]) => name);
+    const names = [...(await kedge(['--help'])).stdout.matchAll(/^ {2}(\w+) {2,}/gm)].map(
+      ([, name]) => name,
+    );
     assert.ok(names.includes('pull'));
     for (const name of names)
-      assert.match((await kedge([name, '--help'])).stdout, new RegExp(`Examples:\\n.*kedge ${name}`), name);
+      assert.match(
+        (await kedge([name, '--help'])).stdout,
+        new RegExp(`Examples:\\n.*kedge ${name}`),
+        name,
+      );
   });
 });

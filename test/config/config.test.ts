@@ -7,7 +7,8 @@ import { SETTINGS } from '../../agent/playbook/config/settings.ts';
 import { scratch } from '../support/kedge.ts';
 import { openSite } from '../support/site.ts';
 
-const configOf = (text: string | Buffer, env = {}) => openSite({ 'ansible.cfg': text }, [], env).config;
+const configOf = (text: string | Buffer, env = {}) =>
+  openSite({ 'ansible.cfg': text }, [], env).config;
 
 test('the first file in the search order is the only one read', () => {
   const cwd = scratch({
@@ -30,8 +31,16 @@ test('paths are relative to the file that gives them, and to the current folder 
   const cwd = scratch({
     'etc/ansible.cfg': '[defaults]\nroles_path = a:~/b:$X/c:{{CWD}}/d\ninventory = e, f\nhome = /h',
   });
-  const config = loadConfig({ cwd, env: { ANSIBLE_CONFIG: 'etc', HOME: '/me', X: '/x', ANSIBLE_LIBRARY: 'g' } });
-  assert.deepEqual(config.list('DEFAULT_ROLES_PATH'), [`${cwd}/etc/a`, '/me/b', '/x/c', `${cwd}/d`]);
+  const config = loadConfig({
+    cwd,
+    env: { ANSIBLE_CONFIG: 'etc', HOME: '/me', X: '/x', ANSIBLE_LIBRARY: 'g' },
+  });
+  assert.deepEqual(config.list('DEFAULT_ROLES_PATH'), [
+    `${cwd}/etc/a`,
+    '/me/b',
+    '/x/c',
+    `${cwd}/d`,
+  ]);
   assert.deepEqual(config.list('DEFAULT_HOST_LIST'), [`${cwd}/etc/e`, `${cwd}/etc/f`]);
   assert.deepEqual(config.list('DEFAULT_MODULE_PATH'), [`${cwd}/g`]);
   assert.equal(config.list('COLLECTIONS_PATHS')[0], '/h/collections');
@@ -41,7 +50,12 @@ for (const [text, env, name, expected] of [
   ['[defaults]\nforks = 2', { ANSIBLE_FORKS: '3' }, 'DEFAULT_FORKS', 3],
   ['[defaults]\nFORKS : 2 ; a comment', {}, 'DEFAULT_FORKS', 2],
   ['[DEFAULT]\nforks = 2\n[defaults]', {}, 'DEFAULT_FORKS', 2],
-  ['[defaults]\nansible_managed = 100% # kept;too\n  more', {}, 'DEFAULT_MANAGED_STR', '100% # kept;too\nmore'],
+  [
+    '[defaults]\nansible_managed = 100% # kept;too\n  more',
+    {},
+    'DEFAULT_MANAGED_STR',
+    '100% # kept;too\nmore',
+  ],
   ['[defaults]\nansible_managed = "quoted"', {}, 'DEFAULT_MANAGED_STR', 'quoted'],
   ['[privilege_escalation]\nbecome = Yes', {}, 'DEFAULT_BECOME', true],
   ['[defaults]\nbecome = yes', {}, 'DEFAULT_BECOME', false],
@@ -65,7 +79,8 @@ for (const [text, message, line] of [
   test(`refuses ${JSON.stringify(text)}`, () => {
     assert.throws(
       () => configOf(text),
-      (error: any) => message.test(error.message) && error.position.line === line && error.exitCode === 5,
+      (error: any) =>
+        message.test(error.message) && error.position.line === line && error.exitCode === 5,
     );
   });
 }
@@ -80,9 +95,10 @@ test('every default has its own type', () => {
 });
 
 test('a setting that kedge does not follow is named, unless it has its default', () => {
-  const { warnings } = configOf('[defaults]\nretry_files_enabled = no\ncallback_whitelist = timer\npipelining = yes', {
-    ANSIBLE_STDOUT_CALLBACK: 'dense',
-  });
+  const { warnings } = configOf(
+    '[defaults]\nretry_files_enabled = no\ncallback_whitelist = timer\npipelining = yes',
+    { ANSIBLE_STDOUT_CALLBACK: 'dense' },
+  );
   assert.equal(warnings.length, 2);
   assert.match(warnings[0], /callback_whitelist = timer \(.*ansible.cfg:3\)/);
   assert.match(warnings[1], /ANSIBLE_STDOUT_CALLBACK = dense/);

@@ -31,7 +31,8 @@ for (const [text, freeForm, pairs, rest] of [
 }
 
 test('an open quote or bracket is an error', () => {
-  for (const text of ['a="b', "echo it's", 'a={{ b']) assert.throws(() => parseKeyValues(text), /unbalanced/);
+  for (const text of ['a="b', "echo it's", 'a={{ b'])
+    assert.throws(() => parseKeyValues(text), /unbalanced/);
 });
 
 test('a command with no options comes through unchanged', () => {
@@ -45,7 +46,12 @@ test('a command with no options comes through unchanged', () => {
 test('extra variables come in every form, and the last wins', () => {
   const { cwd, files } = openSite({ 'v.yml': 'd: {x: 1}\na: file' });
   const items = [`@${join(cwd, 'v.yml')}`, 'a=1 b="x y"', '{"c": 2}', '{d: {y: 2}}'];
-  assert.deepEqual(toJson(loadExtraVars(items, files, false)), { a: '1', b: 'x y', c: 2, d: { y: 2 } });
+  assert.deepEqual(toJson(loadExtraVars(items, files, false)), {
+    a: '1',
+    b: 'x y',
+    c: 2,
+    d: { y: 2 },
+  });
   assert.deepEqual(toJson(loadExtraVars(items, files, true).get('d')), { x: 1, y: 2 });
   assert.throws(() => loadExtraVars(['./v.yml'], files, false), /prepend/);
   assert.throws(() => loadExtraVars(['[1]'], files, false), /could not be made into a dictionary/);

@@ -31,7 +31,11 @@ async function standIn(context: TestContext, routes: Routes) {
     const module = findModule(name);
     assert.ok('plan' in module);
     const task = new Task({ checkMode, diffMode: false, env: { HOME: folder } });
-    const options = validateOptions(module, toDict({ ...args, docker_host: `unix://${socket}` }), task.env);
+    const options = validateOptions(
+      module,
+      toDict({ ...args, docker_host: `unix://${socket}` }),
+      task.env,
+    );
     const result = await runPlan(
       () => module.plan(options, task),
       task,
@@ -44,9 +48,18 @@ async function standIn(context: TestContext, routes: Routes) {
 
 test('a container is paused once, and woken before it is stopped', async (context) => {
   const State = { Status: 'running', Running: true, Paused: false };
-  const web = { Id: 'a'.repeat(64), Name: '/web', Image: 'x', State, Config: {}, HostConfig: {}, NetworkSettings: {} };
+  const web = {
+    Id: 'a'.repeat(64),
+    Name: '/web',
+    Image: 'x',
+    State,
+    Config: {},
+    HostConfig: {},
+    NetworkSettings: {},
+  };
   const show = (response: ServerResponse) => response.end(JSON.stringify(web));
-  const set = (fields: object) => (response: ServerResponse) => Object.assign(State, fields) && response.end();
+  const set = (fields: object) => (response: ServerResponse) =>
+    Object.assign(State, fields) && response.end();
   const { run, changes } = await standIn(context, {
     'GET /containers/web/json': show,
     [`GET /containers/${web.Id}/json`]: show,
@@ -67,24 +80,38 @@ test('a container is paused once, and woken before it is stopped', async (contex
 
 test('a pull that fails or breaks off midway fails the task, though an older image is there', async (context) => {
   const endings: [(response: ServerResponse) => void, RegExp][] = [
-    [(response) => response.end('{"errorDetail": {"message": "no space left"}}\n'), /no space left/],
+    [
+      (response) => response.end('{"errorDetail": {"message": "no space left"}}\n'),
+      /no space left/,
+    ],
     [(response) => response.destroy(), /Could not pull app:latest/],
   ];
   for (const [end, message] of endings) {
     const { run } = await standIn(context, {
       'GET /images/app%3Alatest/json': (response) => response.end('{"Id": "old"}'),
-      'POST /images/create': (response) => response.write('{"status": "Downloading"}\n', () => end(response)),
+      'POST /images/create': (response) =>
+        response.write('{"status": "Downloading"}\n', () => end(response)),
     });
-    assert.match((await run('docker_image', { name: 'app', source: 'pull', force_source: true })).msg, message);
+    assert.match(
+      (await run('docker_image', { name: 'app', source: 'pull', force_source: true })).msg,
+      message,
+    );
   }
 });
 
 test('an error or silence is not taken for an absent volume', async (context) => {
   const { run, changes } = await standIn(context, {
-    'GET /volumes/broken': (response) => response.writeHead(500).end('{"message": "the plugin is down"}'),
+    'GET /volumes/broken': (response) =>
+      response.writeHead(500).end('{"message": "the plugin is down"}'),
     'GET /volumes/silent': () => undefined,
   });
-  assert.match((await run('docker_volume', { name: 'broken', state: 'absent' })).msg, /the plugin is down/);
-  assert.match((await run('docker_volume', { name: 'silent', timeout: 1 })).msg, /no answer for 1 seconds/);
+  assert.match(
+    (await run('docker_volume', { name: 'broken', state: 'absent' })).msg,
+    /the plugin is down/,
+  );
+  assert.match(
+    (await run('docker_volume', { name: 'silent', timeout: 1 })).msg,
+    /no answer for 1 seconds/,
+  );
   assert.deepEqual(changes, []);
 });

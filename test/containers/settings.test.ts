@@ -3,9 +3,15 @@ import { test } from 'node:test';
 import { hasPlatform } from '../../agent/modules/containers/support/container/image.ts';
 import { parsePorts } from '../../agent/modules/containers/support/container/ports.ts';
 import { parseVolumes } from '../../agent/modules/containers/support/container/storage.ts';
-import { isIgnored, parseIgnoreFile } from '../../agent/modules/containers/support/docker/build-context.ts';
+import {
+  isIgnored,
+  parseIgnoreFile,
+} from '../../agent/modules/containers/support/docker/build-context.ts';
 import { pathOf } from '../../agent/modules/containers/support/docker/engine.ts';
-import { canonicalName, parseImageName } from '../../agent/modules/containers/support/image-names.ts';
+import {
+  canonicalName,
+  parseImageName,
+} from '../../agent/modules/containers/support/image-names.ts';
 import { findModule, isInOwnGroup } from '../../agent/modules/find.ts';
 
 test('ports are read as the docker program reads them', () => {
@@ -37,15 +43,35 @@ test('a volume with an empty side is refused', () => {
 });
 
 test('names of images', () => {
-  assert.deepEqual(parseImageName('host:5000/a', 'v1'), { repository: 'host:5000/a', version: 'v1' });
-  assert.deepEqual(parseImageName('a:v2@sha256:00', 'v1'), { repository: 'a', version: 'sha256:00' });
+  assert.deepEqual(parseImageName('host:5000/a', 'v1'), {
+    repository: 'host:5000/a',
+    version: 'v1',
+  });
+  assert.deepEqual(parseImageName('a:v2@sha256:00', 'v1'), {
+    repository: 'a',
+    version: 'sha256:00',
+  });
   assert.equal(canonicalName('index.docker.io/library/a'), 'a:latest');
   assert.equal(canonicalName('quay.io/library/a:1'), 'quay.io/library/a:1');
 });
 
 test('platforms', () => {
-  const image = { Id: '', RepoTags: [], RepoDigests: [], Config: {}, Os: 'linux', Architecture: 'arm64' };
-  const fitting = ['linux', 'aarch64', 'linux/arm64/v8', 'linux/amd64', 'linux/arm64/v9', 'windows/arm64'];
+  const image = {
+    Id: '',
+    RepoTags: [],
+    RepoDigests: [],
+    Config: {},
+    Os: 'linux',
+    Architecture: 'arm64',
+  };
+  const fitting = [
+    'linux',
+    'aarch64',
+    'linux/arm64/v8',
+    'linux/amd64',
+    'linux/arm64/v9',
+    'windows/arm64',
+  ];
   assert.deepEqual(
     fitting.filter((platform) => hasPlatform(image, platform)),
     fitting.slice(0, 3),
@@ -64,7 +90,8 @@ test('.dockerignore', () => {
 
 test('a name stays one part of a path', () => {
   assert.equal(pathOf('volumes', 'a?force=1'), '/volumes/a%3Fforce%3D1');
-  for (const name of ['', '..', '../images/a']) assert.throws(() => pathOf('volumes', name), /not a name/);
+  for (const name of ['', '..', '../images/a'])
+    assert.throws(() => pathOf('volumes', name), /not a name/);
   assert.throws(() => pathOf('images', 'a/../../volumes/b'), /not a name/);
 });
 

@@ -14,7 +14,16 @@ import { makePair, saying } from './support.ts';
 
 function sighting(fields: Partial<Sighting>): Sighting {
   const { commit } = fields;
-  return { commit, seenAt: 0, time: 0, from: 'base', trees: [commit], brings: [commit], reverts: [], ...fields };
+  return {
+    commit,
+    seenAt: 0,
+    time: 0,
+    from: 'base',
+    trees: [commit],
+    brings: [commit],
+    reverts: [],
+    ...fields,
+  };
 }
 
 for (const given of parse(readFileSync(join(__dirname, 'choice-cases.yml'), 'utf8'))) {
@@ -35,14 +44,18 @@ for (const given of parse(readFileSync(join(__dirname, 'choice-cases.yml'), 'utf
 
 test('a steady stream of commits and reverts starves no host, and no bad commit gets through', () => {
   const { below } = seeded(8);
-  let [current, sightings] = ['<-1>', [] as Sighting[]];
+  let current = '<-1>';
+  let sightings = [] as Sighting[];
   const isBad = (time: number) => sightings.some(({ reverts }) => reverts.includes(`<${time}>`));
   for (let now = 0; now < 2000; now++) {
     const reverts = now % 7 === 6 ? [`<${now - 1 - below(3)}>`] : [];
     sightings.push(sighting({ commit: `<${now}>`, seenAt: now, reverts }));
     current = chooseCommit({ current, sightings, held: [], now, soakMs: 10 }).commit;
     const time = Number(current.slice(1, -1));
-    assert.ok(!isBad(time) && now - time <= 13 && (time < 0 || now - time >= 10), `at ${now} the host has ${current}`);
+    assert.ok(
+      !isBad(time) && now - time <= 13 && (time < 0 || now - time >= 10),
+      `at ${now} the host has ${current}`,
+    );
     sightings = sightings.filter(({ seenAt }) => seenAt > time);
   }
 });
@@ -50,9 +63,11 @@ test('a steady stream of commits and reverts starves no host, and no bad commit 
 describe('with real commits', needs('git'), () => {
   test('a revert is found in a merged branch, and a force push drops what it removed', async () => {
     const site = makeRepository({ a: '1' });
-    const [base, store] = [site.head(), new Store(join(site.path, '.git'))];
+    const base = site.head();
+    const store = new Store(join(site.path, '.git'));
     let sightings: Sighting[] = [];
-    const see = async () => (sightings = await addSighting(store, sightings, base, await store.commit(site.head())));
+    const see = async () =>
+      (sightings = await addSighting(store, sightings, base, await store.commit(site.head())));
     const bad = site.commit({ a: 'bad' });
     await see();
     site.git('checkout', '-q', '-b', 'mend');
@@ -63,7 +78,10 @@ describe('with real commits', needs('git'), () => {
     site.git('merge', '-q', '--no-edit', 'mend');
     await see();
     sightings = sightings.map((seen, at) => ({ ...seen, seenAt: at * 40 }));
-    assert.equal(chooseCommit({ current: base, sightings, held: [], now: 80, soakMs: 10 }).commit, base);
+    assert.equal(
+      chooseCommit({ current: base, sightings, held: [], now: 80, soakMs: 10 }).commit,
+      base,
+    );
     site.git('reset', '-q', '--hard', next);
     assert.deepEqual(
       (await see()).map(({ commit }) => commit),
@@ -80,7 +98,10 @@ describe('with real commits', needs('git'), () => {
     const shut = `* ${(new Date().getHours() + 12) % 24} * * *`;
     host.configure({ windows: [shut] });
     await pull(0);
-    assert.deepEqual([host.read('motd'), state().waiting.commit, state().waiting.reason], ['one', next, 'window']);
+    assert.deepEqual(
+      [host.read('motd'), state().waiting.commit, state().waiting.reason],
+      ['one', next, 'window'],
+    );
     host.configure({ windows: [shut, '* * * * *'] });
     await pull(0);
     assert.deepEqual([host.read('motd'), state().waiting], ['two', undefined]);

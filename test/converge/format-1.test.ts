@@ -30,15 +30,28 @@ function moveFixtureTo(out: string) {
 test('the state folder of the first release opens whole', needs('git'), async () => {
   const { site, push } = makeFormat1Site();
   const [one, two, three] = ['one', 'two', 'three'].map(push);
-  const host = makeHost({ repo: site.path, host: 'web1', on_failure: 'rollback' }, { motd: 'two', outage: '' });
+  const host = makeHost(
+    { repo: site.path, host: 'web1', on_failure: 'rollback' },
+    { motd: 'two', outage: '' },
+  );
   moveFixtureTo(host.out);
 
   const status = await host.json('status');
   assert.deepEqual(
-    [status.commit, status.held.commit, status.owed_handlers, status.paused.reason, status.ansible_version],
+    [
+      status.commit,
+      status.held.commit,
+      status.owed_handlers,
+      status.paused.reason,
+      status.ansible_version,
+    ],
     [two, three, ['Note'], 'disk swap', 'released'],
   );
-  assert.deepEqual(status.troubles, ['the last run failed', 'a commit is held after a rollback', 'paused']);
+  assert.deepEqual(status.troubles, [
+    'the last run failed',
+    'a commit is held after a rollback',
+    'paused',
+  ]);
   assert.equal((await host.json('history')).length, 5);
 
   await host.kedge('resume');

@@ -13,7 +13,8 @@ import { bundle, run, scratch } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 import { makePair, saying } from './support.ts';
 
-const canMount = spawnSync('unshare', ['--mount', 'mount', '-t', 'tmpfs', 'none', scratch()]).status === 0;
+const canMount =
+  spawnSync('unshare', ['--mount', 'mount', '-t', 'tmpfs', 'none', scratch()]).status === 0;
 const troubles = async (host) => (await host.json('status')).troubles;
 const vault = (text: string, password: string) =>
   encryptVault(Buffer.from(text), { label: 'default', password: Buffer.from(password) });
@@ -59,23 +60,33 @@ describe('it always fetches', { ...needs('git'), concurrency: 2 }, () => {
     await host.kedge('sync', '--wait');
     rmSync(join(host.out, 'state'), { recursive: true });
     await agent.until(async () => (await host.kedge('sync', '--wait')).status === 0);
-    assert.deepEqual([host.read('motd'), await troubles(host)], ['one', ['a commit is held after a rollback']]);
+    assert.deepEqual(
+      [host.read('motd'), await troubles(host)],
+      ['one', ['a commit is held after a rollback']],
+    );
     const content = JSON.stringify({ ...JSON.parse(host.read('kedge.yml')), check: true });
-    site.commit({ 'local.yml': playbook([{ copy: { dest: host.config, src: 'settings' } }]), settings: content });
+    site.commit({
+      'local.yml': playbook([{ copy: { dest: host.config, src: 'settings' } }]),
+      settings: content,
+    });
     await agent.until(async () => (await troubles(host)).includes('in check mode'));
   });
 
-  test('with a state folder that is read-only', { skip: !canMount && 'needs to mount a tmpfs' }, async () => {
-    const { host } = makePair(saying('one'), { converge: '1h' });
-    const script = `cd ${host.out}; mount -t tmpfs none /run; mkdir state; mount -t tmpfs -o mode=700 none state
+  test(
+    'with a state folder that is read-only',
+    { skip: !canMount && 'needs to mount a tmpfs' },
+    async () => {
+      const { host } = makePair(saying('one'), { converge: '1h' });
+      const script = `cd ${host.out}; mount -t tmpfs none /run; mkdir state; mount -t tmpfs -o mode=700 none state
       kedge() { ${process.execPath} ${bundle} "$@" --config kedge.yml; }
       kedge pull >&2; mount -o remount,ro state; printf drift >motd
       ${process.execPath} ${bundle} agent --config kedge.yml >&2 & agent=$!
       for try in $(seq 100); do kedge sync --wait >&2; [ "$(cat motd)" = one ] && kedge status | grep -q 'Agent.*process' && break; done
       cat motd; kedge pause >&2; kedge status | grep Health; kill $agent; wait`;
-    const { stdout, stderr } = await run('unshare', ['--mount', 'sh', '-c', script]);
-    assert.match(stdout, /^oneHealth +paused; the state cannot be stored\n$/, stderr);
-  });
+      const { stdout, stderr } = await run('unshare', ['--mount', 'sh', '-c', script]);
+      assert.match(stdout, /^oneHealth +paused; the state cannot be stored\n$/, stderr);
+    },
+  );
 });
 
 describe('a good commit is enforced', { ...needs('git'), concurrency: 2 }, () => {
@@ -94,7 +105,10 @@ describe('a good commit is enforced', { ...needs('git'), concurrency: 2 }, () =>
       await pull(0);
       site.commit(files('new'));
       assert.notEqual((await host.kedge('pull')).status, 0);
-      assert.deepEqual([host.read('motd'), await troubles(host)], ['opened-by-old', ['the newest commit is refused']]);
+      assert.deepEqual(
+        [host.read('motd'), await troubles(host)],
+        ['opened-by-old', ['the newest commit is refused']],
+      );
       host.write('password', 'new');
       await pull(0);
       assert.deepEqual([host.read('motd'), await troubles(host)], ['opened-by-new', []]);
@@ -120,7 +134,8 @@ describe('the lifeline', { ...needs('git'), concurrency: 2 }, () => {
     const pair = makePair(saying('one'));
     const server = await serveGit(pair.site.path);
     t.after(() => server.close());
-    server.intercept = (_request, response) => pair.host.read('motd') === 'cut' && response.writeHead(503).end();
+    server.intercept = (_request, response) =>
+      pair.host.read('motd') === 'cut' && response.writeHead(503).end();
     pair.host.configure({ repo: server.url, lifeline: '300ms' });
     await pair.pull(0);
     return { ...pair, server };
@@ -131,21 +146,31 @@ describe('the lifeline', { ...needs('git'), concurrency: 2 }, () => {
     site.commit({ 'local.yml': playbook([WRITE('cut'), { shell: 'kill -9 $PPID' }]) });
     await pull(-1);
     assert.match(await pull(2), /is undone[^]*answers again/);
-    assert.deepEqual([host.read('motd'), await troubles(host)], ['one', ['a commit is held after a rollback']]);
+    assert.deepEqual(
+      [host.read('motd'), await troubles(host)],
+      ['one', ['a commit is held after a rollback']],
+    );
   });
 
   test('undoes a commit that mistypes the repository in the settings', async (t) => {
     const { pull, host, site } = await guarded(t);
     const before = readFileSync(host.config, 'utf8');
-    site.commit({ 'local.yml': playbook([{ replace: { path: host.config, regexp: '/site"', replace: '/siet"' } }]) });
+    site.commit({
+      'local.yml': playbook([
+        { replace: { path: host.config, regexp: '/site"', replace: '/siet"' } },
+      ]),
+    });
     await pull(2);
     assert.equal(readFileSync(host.config, 'utf8'), before);
   });
 
   test('releases a commit that was not the cause', async (t) => {
     const { host, site, server } = await guarded(t);
-    server.intercept = (_request, response) => host.read('outage') !== undefined && response.writeHead(503).end();
-    const commit = site.commit({ 'local.yml': playbook([WRITE('two'), { shell: 'touch {{ out }}/outage' }]) });
+    server.intercept = (_request, response) =>
+      host.read('outage') !== undefined && response.writeHead(503).end();
+    const commit = site.commit({
+      'local.yml': playbook([WRITE('two'), { shell: 'touch {{ out }}/outage' }]),
+    });
     assert.match((await host.kedge('pull')).output, /was not the cause/);
     const status = await host.json('status');
     assert.deepEqual(

@@ -23,6 +23,8 @@ test('processes that contend for a lock never hold it together', async () => {
       fs.writeFileSync('${count}', String(seen + 1));
       lock.release();
     } })()`;
-  await Promise.all([1, 2, 3].map(() => run(process.execPath, ['--import', 'tsx', '-e', script], { cwd: root })));
+  await Promise.all(
+    [1, 2, 3].map(() => run(process.execPath, ['--import', 'tsx', '-e', script], { cwd: root })),
+  );
   assert.equal(readFileSync(count, 'utf8'), '450');
 });

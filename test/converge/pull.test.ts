@@ -28,7 +28,10 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
         env: { HOME: home, PATH: home },
       });
     const checkout = join(home, '.ansible/pull', fqdn());
-    assert.match((await pull('--accept-host-key', '--full', '--clean')).stdout, /CHANGED[^]*ok=1 +changed=1/);
+    assert.match(
+      (await pull('--accept-host-key', '--full', '--clean')).stdout,
+      /CHANGED[^]*ok=1 +changed=1/,
+    );
     assert.equal(readFileSync(join(home, 'motd'), 'utf8'), `1 2 ${checkout}`);
     assert.deepEqual(
       [checkout, join(home, 'state')].map((path) => statSync(path).mode & 0o777),
@@ -59,13 +62,22 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
     const { pull, host, state } = makePair(saying('one'));
     assert.match(await pull(0, '--check', '--diff'), /\+one[^]*changed=1/);
     assert.match(await pull(0, '--list-hosts'), /hosts \(1\):\s+localhost/);
-    assert.deepEqual([host.read('motd'), state().tip, state().tried], [undefined, undefined, undefined]);
+    assert.deepEqual(
+      [host.read('motd'), state().tip, state().tried],
+      [undefined, undefined, undefined],
+    );
   });
 
   test('--diff hides a folded secret, also where a hunk shows only its end', async () => {
     const phrase = Array.from({ length: 60 }, (_, at) => `secret${at}`).join(' ');
-    const vault = encryptVault(Buffer.from(`phrase: ${phrase}`), { label: 'default', password: Buffer.from('key') });
-    const copy = { dest: '{{ out }}/app.yml', content: "{{ {'a': phrase, 'b': port} | to_nice_yaml }}" };
+    const vault = encryptVault(Buffer.from(`phrase: ${phrase}`), {
+      label: 'default',
+      password: Buffer.from('key'),
+    });
+    const copy = {
+      dest: '{{ out }}/app.yml',
+      content: "{{ {'a': phrase, 'b': port} | to_nice_yaml }}",
+    };
     const { pull } = makePair(
       { 'local.yml': playbook([{ copy }]), 'vault.yml': vault },
       { vault_password_file: `${scratch({ password: 'key' })}/password` },
@@ -77,7 +89,10 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
 
   test('what a filter makes of a folded secret is a secret', async () => {
     const phrase = Array.from({ length: 60 }, (_, at) => `secret${at}`).join(' ');
-    const vault = encryptVault(Buffer.from(`phrase: ${phrase}`), { label: 'default', password: Buffer.from('key') });
+    const vault = encryptVault(Buffer.from(`phrase: ${phrase}`), {
+      label: 'default',
+      password: Buffer.from('key'),
+    });
     const debug = { msg: "{{ {'a': phrase} | to_nice_yaml | upper }}" };
     const { pull } = makePair(
       { 'local.yml': playbook([{ debug }]), 'vault.yml': vault },
@@ -89,7 +104,9 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
   });
 
   test('-o runs again after a failure, and an edited checkout is restored first', async () => {
-    const { pull, host, state, site } = makePair({ 'local.yml': playbook([{ command: 'test -e {{ out }}/ready' }]) });
+    const { pull, host, state, site } = makePair({
+      'local.yml': playbook([{ command: 'test -e {{ out }}/ready' }]),
+    });
     await pull(2, '-o');
     assert.ok(state().retryAt && state().tried.failures === 1 && state().good === undefined);
     host.write('ready');
@@ -107,7 +124,10 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
     assert.match(await pull(4), /local.yml:\d[^]*last good commit/);
     assert.deepEqual([host.read('motd'), host.read('checkout/extra')], ['good', undefined]);
     assert.equal(git(join(host.out, 'checkout'), ['rev-parse', 'HEAD']), good);
-    assert.deepEqual([events('commit_refused')[0].commit, events('run_end').at(-1).commit], [bad, good]);
+    assert.deepEqual(
+      [events('commit_refused')[0].commit, events('run_end').at(-1).commit],
+      [bad, good],
+    );
     await pull(4, '-o');
     site.commit(saying('mended'));
     assert.doesNotMatch(await pull(0), /saved|kept/);
@@ -158,7 +178,10 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
     server.close();
     output.push(await pull(2, '-U', url));
     const files = [...walkTree(host.out)].filter(({ info }) => info.isFile());
-    assert.doesNotMatch([...output, ...files.map(({ path }) => readFileSync(path, 'latin1'))].join(), /-secret/);
+    assert.doesNotMatch(
+      [...output, ...files.map(({ path }) => readFileSync(path, 'latin1'))].join(),
+      /-secret/,
+    );
   });
 
   test('with no news it loads no git library, starts one process, and leaves the state as it is', async () => {
@@ -174,7 +197,9 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
       const env = { NODE_OPTIONS: `-r ${folder}/spy.js`, KEDGE_CACHE_DIR: folder };
       const { stderr } = await kedge(['pull', '--config', host.config], { env });
       // Each part of the bundle that was loaded leaves its compiled code in the cache.
-      const loadsLibrary = readdirSync(folder).some((name) => name.startsWith('code.isomorphic_git-'));
+      const loadsLibrary = readdirSync(folder).some((name) =>
+        name.startsWith('code.isomorphic_git-'),
+      );
       return { loadsLibrary, processes: stderr.match(/started/g).length };
     };
     assert.deepEqual(await watchPull(), { loadsLibrary: false, processes: 1 });
@@ -185,9 +210,12 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
 
   test('a probe says which playbook this host would run', async () => {
     const site = makeRepository(saying('good'));
-    const probe = (more = {}) => probeRepository(defaultSettings({ repo: site.path, ...more }), assert.fail);
+    const probe = (more = {}) =>
+      probeRepository(defaultSettings({ repo: site.path, ...more }), assert.fail);
     assert.deepEqual(await probe(), { commit: site.head(), playbooks: ['local.yml'] });
-    await assert.rejects(probe({ playbooks: ['locale.yml'] }), { hint: "Did you mean 'local.yml'?" });
+    await assert.rejects(probe({ playbooks: ['locale.yml'] }), {
+      hint: "Did you mean 'local.yml'?",
+    });
     await assert.rejects(probe({ allowedSigners: '/dev/null' }), /is not signed/);
   });
 });

@@ -14,7 +14,9 @@ const UNREADY = '(out + "/ready") is not exists';
 /** Tasks that fail until the host is ready. */
 const OWED = {
   'a task that fails after its change': [{ ...NOTIFY, failed_when: UNREADY }],
-  'a rescue that fails too': [{ block: [{ ...NOTIFY, failed_when: UNREADY }], rescue: [{ fail: {} }] }],
+  'a rescue that fails too': [
+    { block: [{ ...NOTIFY, failed_when: UNREADY }], rescue: [{ fail: {} }] },
+  ],
 };
 
 describe('a handler', { ...needs('git'), concurrency: 2 }, () => {
@@ -31,9 +33,15 @@ describe('a handler', { ...needs('git'), concurrency: 2 }, () => {
 
   test('whose name holds a secret is owed without it', async () => {
     const name = 'Restart {{ hidden }}';
-    const vault = encryptVault(Buffer.from('hidden: open-sesame'), { label: 'default', password: Buffer.from('key') });
+    const vault = encryptVault(Buffer.from('hidden: open-sesame'), {
+      label: 'default',
+      password: Buffer.from('key'),
+    });
     const { pull, host, state } = makePair(
-      { 'local.yml': playbook([WRITE('one', { notify: name }), READY], [{ ...NOTE, name }]), 'vault.yml': vault },
+      {
+        'local.yml': playbook([WRITE('one', { notify: name }), READY], [{ ...NOTE, name }]),
+        'vault.yml': vault,
+      },
       { vault_password_file: `${scratch({ password: 'key' })}/password` },
     );
     const flags = ['-e', '@vault.yml'];
@@ -55,7 +63,10 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
   ] as const) {
     test(`refuses a commit whose ${file} does not parse, and runs it only once`, async () => {
       const local = (text: string) => playbook([WRITE(text), { include_tasks: 'included.yml' }]);
-      const { pull, host, site, events } = makePair({ 'local.yml': local('good'), 'included.yml': '[]' });
+      const { pull, host, site, events } = makePair({
+        'local.yml': local('good'),
+        'included.yml': '[]',
+      });
       await pull(0);
       const broken = site.commit({ 'local.yml': local('bad'), [file]: content });
       for (const flags of [[], [], ['-o']]) {

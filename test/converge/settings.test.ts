@@ -12,11 +12,13 @@ import { formatDuration, parseDuration } from '../../agent/values/duration.ts';
 import { root, scratch } from '../support/kedge.ts';
 import { seeded } from '../support/random.ts';
 
-const load = (content: string | Buffer) => loadSettings(join(scratch({ 'kedge.yml': content }), 'kedge.yml'));
+const load = (content: string | Buffer) =>
+  loadSettings(join(scratch({ 'kedge.yml': content }), 'kedge.yml'));
 const REPO = 'repo: https://git.example.com/site.git\n';
 
 test('only repo is required, and the rest has the documented defaults', () => {
-  const { pollMs, converge, splayMs, timeoutMs, watch, onFailure, soakMs, listen, sinks } = load(REPO);
+  const { pollMs, converge, splayMs, timeoutMs, watch, onFailure, soakMs, listen, sinks } =
+    load(REPO);
   assert.deepEqual(
     [pollMs, converge, splayMs, timeoutMs, watch, onFailure, soakMs, listen, sinks],
     [60_000, { everyMs: 1_800_000 }, 30_000, 3_600_000, false, 'keep', 0, undefined, []],
@@ -47,13 +49,20 @@ const READS: [string, string, unknown][] = [
   ['listen: ":9474"', 'listen', { host: undefined, port: 9474 }],
   ['listen: "[::1]:9474"', 'listen', { host: '::1', port: 9474 }],
   ['sinks:', 'sinks', []],
-  ['sinks: [{type: file, path: /log, level: info}]', 'sinks', [{ type: 'file', path: '/log', level: 'info' }]],
+  [
+    'sinks: [{type: file, path: /log, level: info}]',
+    'sinks',
+    [{ type: 'file', path: '/log', level: 'info' }],
+  ],
 ];
 for (const [line, field, value] of READS)
   test(`reads ${line}`, () => assert.deepEqual(load(REPO + line)[field], value));
 
 const REFUSES: [string, RegExp][] = [
-  ['pol: 1m', /'pol' is not a key of the settings\n {2}at \S+kedge\.yml:2:1\n[^]*Did you mean 'poll'\?/],
+  [
+    'pol: 1m',
+    /'pol' is not a key of the settings\n {2}at \S+kedge\.yml:2:1\n[^]*Did you mean 'poll'\?/,
+  ],
   ['state-dir: /x', /Did you mean 'state_dir'\?/],
   ['branch: main', /Did you mean 'ref'\?/],
   ['poll: soon', /'poll' must be a duration such as 90s, 30m or 1h30m, not 'soon'\n.*kedge\.yml:2/],
@@ -93,13 +102,19 @@ test('says what is wrong with the file as a whole', () => {
 });
 
 test("a sink's token is a secret before any error can show its line", () => {
-  assert.throws(() => load(`${REPO}sinks: [{type: http, headers: {Authorization: Bearer 5e1f0c7a}}]`));
+  assert.throws(() =>
+    load(`${REPO}sinks: [{type: http, headers: {Authorization: Bearer 5e1f0c7a}}]`),
+  );
   assert.equal(mask('Authorization: Bearer 5e1f0c7a}'), 'Authorization: ********}');
 });
 
 test('a byte-order mark, CRLF and UTF-16 read the same', () => {
   const text = `\ufeff${REPO}host: café\npoll: 5s\n`.replaceAll('\n', '\r\n');
-  for (const bytes of [Buffer.from(text), Buffer.from(text, 'utf16le'), Buffer.from(text, 'utf16le').swap16()]) {
+  for (const bytes of [
+    Buffer.from(text),
+    Buffer.from(text, 'utf16le'),
+    Buffer.from(text, 'utf16le').swap16(),
+  ]) {
     const { repo, host, pollMs } = load(bytes);
     assert.deepEqual([repo, host, pollMs], ['https://git.example.com/site.git', 'café', 5000]);
   }
@@ -108,18 +123,27 @@ test('a byte-order mark, CRLF and UTF-16 read the same', () => {
 test("paths on the host start at the file's folder, and addresses stay as they are", () => {
   const settings = load('repo: site\nvault_password_file: pw\nvault_ids: dev@dev.pw');
   assert.equal(settings.repo, join(dirname(settings.file), 'site'));
-  assert.deepEqual(runRequestOf(settings).vaultIds, ['dev@dev.pw', join(dirname(settings.file), 'pw')]);
+  assert.deepEqual(runRequestOf(settings).vaultIds, [
+    'dev@dev.pw',
+    join(dirname(settings.file), 'pw'),
+  ]);
   assert.equal(load('repo: git@example.com:ops/site.git').repo, 'git@example.com:ops/site.git');
 });
 
 test('flags win over the file, but not those that were left out', () => {
-  const { ref, host } = loadSettings(load(`${REPO}ref: main\nhost: web1`).file, { ref: 'next', host: undefined });
+  const { ref, host } = loadSettings(load(`${REPO}ref: main\nhost: web1`).file, {
+    ref: 'next',
+    host: undefined,
+  });
   assert.deepEqual([ref, host], ['next', 'web1']);
 });
 
 test('-e adds to the variables of the file', () => {
   const { file } = load(`${REPO}extra_vars: site=lisbon`);
-  assert.deepEqual(loadSettings(file, { extraVars: ['debug=1'] }).extraVars, ['site=lisbon', 'debug=1']);
+  assert.deepEqual(loadSettings(file, { extraVars: ['debug=1'] }).extraVars, [
+    'site=lisbon',
+    'debug=1',
+  ]);
 });
 
 test("an ordinary user's state is under the XDG folder", (t) => {
@@ -132,7 +156,10 @@ test('a duration that kedge prints reads back to within its last unit', () => {
   const { below } = seeded(4);
   for (let round = 0; round < 2000; round++) {
     const ms = below(10 ** (1 + below(9)));
-    assert.ok(Math.abs(parseDuration(formatDuration(ms)) - ms) <= ms * 0.051, `${ms} as ${formatDuration(ms)}`);
+    assert.ok(
+      Math.abs(parseDuration(formatDuration(ms)) - ms) <= ms * 0.051,
+      `${ms} as ${formatDuration(ms)}`,
+    );
   }
 });
 

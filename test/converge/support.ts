@@ -19,7 +19,11 @@ export const saying = (text: string) => ({ 'local.yml': playbook([WRITE(text)]) 
 /** A repository, and a host whose settings name it. */
 export function makePair(files: Edits, settings = {}) {
   const site = makeRepository(files);
-  const host = makeHost({ repo: site.path, sinks: [{ type: 'file', path: 'events' }], ...settings });
+  const host = makeHost({
+    repo: site.path,
+    sinks: [{ type: 'file', path: 'events' }],
+    ...settings,
+  });
   return {
     site,
     host,
@@ -34,7 +38,8 @@ export function makePair(files: Edits, settings = {}) {
       edit(stored);
       writeFileSync(file, JSON.stringify(stored));
     },
-    events: (kind: string) => parseLines(host.read('events') ?? '').filter(({ event }) => event === kind),
+    events: (kind: string) =>
+      parseLines(host.read('events') ?? '').filter(({ event }) => event === kind),
     /** Pulls, and checks the exit code. Gives all that was printed. */
     pull: async (exitCode: number, ...args: string[]) => {
       const { status, output } = await host.kedge('pull', ...args);
@@ -44,7 +49,8 @@ export function makePair(files: Edits, settings = {}) {
     startPull: (...args: string[]) => {
       const child = spawn(process.execPath, [bundle, 'pull', '--config', host.config, ...args]);
       const started = { child, output: '', exited: once(child, 'exit').then(([code]) => code) };
-      for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (started.output += text));
+      for (const stream of [child.stdout, child.stderr])
+        stream.on('data', (text) => (started.output += text));
       return started;
     },
   };

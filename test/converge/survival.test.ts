@@ -13,18 +13,25 @@ import { until } from '../support/until.ts';
 import { makePair, saying } from './support.ts';
 
 const NOTE = { name: 'Note', shell: 'echo handled >>{{ out }}/handled' };
-const canMount = spawnSync('unshare', ['--mount', 'mount', '-t', 'tmpfs', 'none', scratch()]).status === 0;
+const canMount =
+  spawnSync('unshare', ['--mount', 'mount', '-t', 'tmpfs', 'none', scratch()]).status === 0;
 
 describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
   test('runs a handler that a failed run left owed, and reports one that is gone', async () => {
-    const tasks = (text: string) => [WRITE(text, { notify: 'Note' }), { command: 'test -e {{ out }}/ready' }];
+    const tasks = (text: string) => [
+      WRITE(text, { notify: 'Note' }),
+      { command: 'test -e {{ out }}/ready' },
+    ];
     const { pull, host, site, state } = makePair({
       'local.yml': playbook(tasks('one'), [NOTE]),
       'other.yml': playbook([]),
     });
     await pull(2);
     await pull(0, 'other.yml');
-    assert.deepEqual([state().owed.map(({ name }) => name), host.read('handled')], [['Note'], undefined]);
+    assert.deepEqual(
+      [state().owed.map(({ name }) => name), host.read('handled')],
+      [['Note'], undefined],
+    );
     host.write('ready');
     await pull(0, '-o');
     assert.deepEqual([state().owed, host.read('handled')], [[], 'handled\n']);
@@ -52,7 +59,10 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
 
   test('that a task starts fails at once, instead of waiting for its own parent', async () => {
     const nested = { command: `${process.execPath} ${bundle} pull --config {{ out }}/kedge.yml` };
-    assert.match(await makePair({ 'local.yml': playbook([nested]) }).pull(2), /A task cannot wait for another run/);
+    assert.match(
+      await makePair({ 'local.yml': playbook([nested]) }).pull(2),
+      /A task cannot wait for another run/,
+    );
   });
 
   test('ends after its current task on SIGTERM', async () => {
@@ -62,14 +72,21 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
     pull.child.kill();
     await until(() => pull.output.includes('Stopping'));
     host.write('go');
-    assert.deepEqual([await pull.exited, host.read('log'), host.read('motd')], [99, 'start\nend\n', undefined]);
+    assert.deepEqual(
+      [await pull.exited, host.read('log'), host.read('motd')],
+      [99, 'start\nend\n', undefined],
+    );
   });
 
   const orphan = { shell: 'setsid sleep 600 >/dev/null 2>&1 & echo $! >{{ out }}/orphan' };
   const hangs = {
     'a task': { shell: 'sleep 600' },
-    'a lookup, which gives no timer a turn': { debug: { msg: "{{ lookup('pipe', 'sleep 600') }}" } },
-    'a template that never ends': { debug: { msg: `{{ '${'a'.repeat(60)}!' is match('(a+)+$') }}` } },
+    'a lookup, which gives no timer a turn': {
+      debug: { msg: "{{ lookup('pipe', 'sleep 600') }}" },
+    },
+    'a template that never ends': {
+      debug: { msg: `{{ '${'a'.repeat(60)}!' is match('(a+)+$') }}` },
+    },
   };
   for (const [name, task] of Object.entries(hangs)) {
     test(`ends at its timeout with all its processes, when it is stuck in ${name}`, async () => {
@@ -80,7 +97,10 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
       const pull = startPull();
       assert.notEqual(await pull.exited, 0);
       await until(() => pull.output.includes('timeout'));
-      assert.deepEqual([processInfo(Number(host.read('orphan'))), host.read('motd')], [undefined, undefined]);
+      assert.deepEqual(
+        [processInfo(Number(host.read('orphan'))), host.read('motd')],
+        [undefined, undefined],
+      );
       assert.ok(state().retryAt);
     });
   }
@@ -90,7 +110,10 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
   const CRASH = { crash: '#!/bin/sh\necho down >>"$1"\nkill -9 "${KEDGE_RUN%%.*}"\n' };
 
   test('stores its state before a reboot, does not repeat a handler that rebooted, and caps reboots', async () => {
-    const reboot = { name: 'Reboot', reboot: { reboot_command: `${crash(scratch(CRASH))} {{ out }}/reboots` } };
+    const reboot = {
+      name: 'Reboot',
+      reboot: { reboot_command: `${crash(scratch(CRASH))} {{ out }}/reboots` },
+    };
     const first = playbook([WRITE('one', { notify: ['Reboot', 'Note'] })], [reboot, NOTE]);
     const { pull, host, site } = makePair({ 'local.yml': first }, { max_reboots: 1 });
     await pull(-1);
@@ -104,7 +127,10 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
 
   test('holds off a commit in whose runs the host keeps going down', async () => {
     const script = { command: `${crash(scratch(CRASH))} {{ out }}/reboots` };
-    const { pull, host, editState } = makePair({ 'local.yml': playbook([script]) }, { max_reboots: 0 });
+    const { pull, host, editState } = makePair(
+      { 'local.yml': playbook([script]) },
+      { max_reboots: 0 },
+    );
     await pull(-1, '--boot');
     editState(({ running }) => (running.boot = 'an earlier one'));
     assert.match(await pull(1, '--boot'), /put off for an hour/);
@@ -115,7 +141,8 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
     const { pull, host } = makePair(saying('one'));
     await pull(0);
     const [records] = allRecords(join(host.out, 'state'));
-    for (const name of ['state.json', 'manifest.json']) writeFileSync(join(records, name), '{"vers');
+    for (const name of ['state.json', 'manifest.json'])
+      writeFileSync(join(records, name), '{"vers');
     assert.match(await pull(0, '-o'), /ok=1[^]*state.json is damaged/);
     writeFileSync(join(records, 'state.json'), '{"version": 1, "owed": [null], "sightings": []}');
     assert.match(await pull(0), /state.json is damaged/);
@@ -141,7 +168,11 @@ describe('a pull', { ...needs('git'), concurrency: 2 }, () => {
       pull -C one; cat /dev/zero >${disk}/filler; pull; printf drift >motd; pull -C one; rm ${disk}/filler; pull
       git -C ${disk}/checkout status --porcelain`;
       const { stdout, stderr } = await run('unshare', ['--mount', 'sh', '-c', script]);
-      assert.match(stdout, /^0 onehandled\n[12] onehandled\n[12] drifthandled\n0 twohandled handled\n$/, stderr);
+      assert.match(
+        stdout,
+        /^0 onehandled\n[12] onehandled\n[12] drifthandled\n0 twohandled handled\n$/,
+        stderr,
+      );
       assert.match(stderr, /ENOSPC/);
     },
   );

@@ -46,7 +46,9 @@ describe('with allowed_signers', { ...needs('git', 'ssh-keygen'), concurrency: 2
   test('an older signed commit is refused, unless it is named on the host; a newer rewrite is taken', async () => {
     const { pull, host, site } = makeSignedPair();
     const old = site.commit(saying('old'));
-    const aside = site.commit(saying('aside'), 'Aside', { GIT_COMMITTER_DATE: '2020-01-01T00:00:00Z' });
+    const aside = site.commit(saying('aside'), 'Aside', {
+      GIT_COMMITTER_DATE: '2020-01-01T00:00:00Z',
+    });
     site.git('reset', '-q', '--hard', old);
     site.commit(saying('new'));
     await pull(0);
@@ -62,14 +64,18 @@ describe('with allowed_signers', { ...needs('git', 'ssh-keygen'), concurrency: 2
   });
 });
 
-test("--verify-commit trusts the user's keyring, for commits and for tags", needs('git', 'gpg'), async (t) => {
-  const { env, newKey } = makeGnuPg(t);
-  const id = newKey('ed25519');
-  const { host, site } = makePair(saying('tagged'));
-  const pull = async (...args: string[]) =>
-    (await kedge(['pull', '--config', host.config, '--verify-commit', ...args], { env })).status;
-  git(site.path, ['tag', '-u', id, '-m', 'One', 'v1'], { env });
-  assert.deepEqual([await pull(), await pull('-C', 'v1')], [2, 0]);
-  git(site.path, ['commit', '-q', `-S${id}`, '--allow-empty', '-m', 'Signed'], { env });
-  assert.equal(await pull(), 0);
-});
+test(
+  "--verify-commit trusts the user's keyring, for commits and for tags",
+  needs('git', 'gpg'),
+  async (t) => {
+    const { env, newKey } = makeGnuPg(t);
+    const id = newKey('ed25519');
+    const { host, site } = makePair(saying('tagged'));
+    const pull = async (...args: string[]) =>
+      (await kedge(['pull', '--config', host.config, '--verify-commit', ...args], { env })).status;
+    git(site.path, ['tag', '-u', id, '-m', 'One', 'v1'], { env });
+    assert.deepEqual([await pull(), await pull('-C', 'v1')], [2, 0]);
+    git(site.path, ['commit', '-q', `-S${id}`, '--allow-empty', '-m', 'Signed'], { env });
+    assert.equal(await pull(), 0);
+  },
+);

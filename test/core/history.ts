@@ -31,13 +31,20 @@ function play(core: typeof Core, world: World, seed: number): void {
     host.pass(order);
   };
   const agentPass = (order: Order) => world.isPaused || pass(order);
-  const push = (kind = below(2) ? 'good' : pick(KINDS)) => world.push({ kind, hasHandler: below(5) > 0 });
+  const push = (kind = below(2) ? 'good' : pick(KINDS)) =>
+    world.push({ kind, hasHandler: below(5) > 0 });
 
   const happenings: Record<string, () => unknown> = {
     push: () => [push(), below(4) > 0 && agentPass({ trigger: 'commit', fetch: true })],
     revert() {
       const [before, last] = world.branch.slice(-2);
-      if (last) world.push({ kind: before.kind, hasHandler: before.hasHandler, tree: before.tree, reverts: last.id });
+      if (last)
+        world.push({
+          kind: before.kind,
+          hasHandler: before.hasHandler,
+          tree: before.tree,
+          reverts: last.id,
+        });
     },
     forcePush() {
       const old = pick([...world.commits.values()]);
@@ -53,7 +60,10 @@ function play(core: typeof Core, world: World, seed: number): void {
     },
     wait: () => (world.time += pick([MINUTE, 20 * MINUTE, 2 * HOUR])),
     setClock: () => (world.skew += pick([-1000, -3, 3, 1000]) * HOUR),
-    reboot: () => [world.reboot(pick([MINUTE, 8 * HOUR])), agentPass({ trigger: 'boot', fetch: true })],
+    reboot: () => [
+      world.reboot(pick([MINUTE, 8 * HOUR])),
+      agentPass({ trigger: 'boot', fetch: true }),
+    ],
     outage: () => (world.isServerUp = below(3) > 0),
     mistype: () => (world.isUrlWrong = below(3) === 0),
     flake: () => Object.assign(world, { isFlaky: below(3) === 0, doHandlersFail: below(4) === 0 }),
@@ -75,16 +85,34 @@ function play(core: typeof Core, world: World, seed: number): void {
       if (world.policy.check || undoing || !last || last.commit.id !== tried?.commit) return;
       const { run, from, commit } = last;
       const leaves = from === commit.id ? undefined : { run, back: from };
-      const instead = { commit: commit.id, runs: [run], playbooks: [], leaves, mayRun: !world.isPaused };
+      const instead = {
+        commit: commit.id,
+        runs: [run],
+        playbooks: [],
+        leaves,
+        mayRun: !world.isPaused,
+      };
       pass({ trigger: 'manual', fetch: false, instead });
     },
     loseState: () => below(3) === 0 && host.loseState(),
   };
-  const often = ['push', 'push', 'push', 'schedule', 'schedule', 'appointment', 'appointment', 'canaries'];
+  const often = [
+    'push',
+    'push',
+    'push',
+    'schedule',
+    'schedule',
+    'appointment',
+    'appointment',
+    'canaries',
+  ];
   // Left to chance, few histories would get as far as a commit that canaries have passed.
   const followsCanaries = seed % 4 === 0;
-  if (followsCanaries) world.policy = { ...world.policy, after: 'canaries', soakMs: pick([0, 10 * MINUTE]) };
-  const ofCanaries = followsCanaries ? Array(4).fill(['canaries', 'appointment', 'schedule', 'wait']).flat() : [];
+  if (followsCanaries)
+    world.policy = { ...world.policy, after: 'canaries', soakMs: pick([0, 10 * MINUTE]) };
+  const ofCanaries = followsCanaries
+    ? Array(4).fill(['canaries', 'appointment', 'schedule', 'wait']).flat()
+    : [];
   const names = [...Object.keys(happenings), ...often, ...ofCanaries];
 
   push();
@@ -101,10 +129,20 @@ function play(core: typeof Core, world: World, seed: number): void {
 
 /** From here on only the agent acts, as its polls and the core's appointments tell it to. */
 function recover(world: World, host: Host): void {
-  Object.assign(world, { isServerUp: true, isUrlWrong: false, isFlaky: false, doHandlersFail: false });
-  Object.assign(world, { isWindowOpen: true, isPaused: false, policy: { ...world.policy, check: false } });
+  Object.assign(world, {
+    isServerUp: true,
+    isUrlWrong: false,
+    isFlaky: false,
+    doHandlersFail: false,
+  });
+  Object.assign(world, {
+    isWindowOpen: true,
+    isPaused: false,
+    policy: { ...world.policy, check: false },
+  });
   // With no lifeline to guard it, a host that was cut off needs a person.
-  if (world.file?.kind === 'cuts' && !(host.state.lifeline && world.policy.lifelineMs > 0)) world.file = undefined;
+  if (world.file?.kind === 'cuts' && !(host.state.lifeline && world.policy.lifelineMs > 0))
+    world.file = undefined;
   const mend = world.push({ kind: 'good', hasHandler: true });
   for (const canary of world.canaries) world.converge(Object.assign(canary, { isSilent: false }));
   host.deathRate = 0;
@@ -116,15 +154,23 @@ function recover(world: World, host: Host): void {
     // Under canaries it looks again at every poll, which would make for many passes in one soak.
     world.time += Math.max(next.inMs, host.state.waiting ? 20 * MINUTE : 0);
     host.pass({ trigger: next.trigger, fetch: true });
-    if (world.file?.kind === 'cuts' && !host.state.undoing && !host.state.lifeline) world.file = undefined;
+    if (world.file?.kind === 'cuts' && !host.state.undoing && !host.state.lifeline)
+      world.file = undefined;
   }
   demand(world.file === mend, 'rule 1', `the mend ${mend.id} was never applied`);
-  demand(host.troubles().length === 0, 'rule 5', `a host that is well says: ${host.troubles().join()}`);
+  demand(
+    host.troubles().length === 0,
+    'rule 5',
+    `a host that is well says: ${host.troubles().join()}`,
+  );
   demand(host.nextRun() === undefined, 'rule 1', 'a host that is well keeps asking for runs');
 }
 
 /** Gives the rule that was broken and the history that led there, if any was. */
-export function runHistory(core: typeof Core, seed: number): { violation: string; story: string } | undefined {
+export function runHistory(
+  core: typeof Core,
+  seed: number,
+): { violation: string; story: string } | undefined {
   const world = new World();
   try {
     play(core, world, seed);
@@ -132,6 +178,9 @@ export function runHistory(core: typeof Core, seed: number): { violation: string
   } catch (error) {
     if (!(error instanceof Violation)) throw error;
     const lines = world.log.map((line) => (typeof line === 'string' ? line : JSON.stringify(line)));
-    return { violation: error.message, story: [`seed ${seed}`, ...lines, error.message].join('\n') };
+    return {
+      violation: error.message,
+      story: [`seed ${seed}`, ...lines, error.message].join('\n'),
+    };
   }
 }

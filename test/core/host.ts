@@ -1,5 +1,5 @@
 // Carries out the core's steps in the simulated world, as converge/ does in the real one, and may be killed anywhere.
-import type { Event, Order, Outcome, Step } from '../../agent/core/protocol.ts';
+import type { Event, Order, Outcome, Action } from '../../agent/core/protocol.ts';
 import type { Sighting, State } from '../../agent/core/state.ts';
 import type { Pass } from '../../agent/core/turn.ts';
 import type * as Core from './core.ts';
@@ -42,7 +42,12 @@ export class Host {
 
   troubles() {
     const { lastRun, isUnreachable, world } = this;
-    const others = { isPassGoing: false, isOnOldSettings: false, cannotStore: false, cannotListen: false };
+    const others = {
+      isPassGoing: false,
+      isOnOldSettings: false,
+      cannotStore: false,
+      cannotListen: false,
+    };
     return this.core.troublesOf(this.state, world.policy, {
       ...others,
       lastRun,
@@ -54,7 +59,12 @@ export class Host {
   /** In how long the agent would start a pass by itself. */
   nextRun() {
     const next = this.core.nextRun(this.state, this.world.policy);
-    return next && { trigger: next.trigger, inMs: next.time - this.core.timeAt(this.state.clock, this.world.moment()) };
+    return (
+      next && {
+        trigger: next.trigger,
+        inMs: next.time - this.core.timeAt(this.state.clock, this.world.moment()),
+      }
+    );
   }
 
   pass(order: Order): void {
@@ -83,7 +93,9 @@ export class Host {
       demand(count < MOST_STEPS, 'rule 1', 'the pass does not end');
       const step = this.tell(outcome);
       if (this.core.needsStoring(outcome, step)) this.store(outcome);
-      this.world.log.push(`  ${outcome.type} -> ${step.kind} ${'commit' in step ? step.commit : ''}`);
+      this.world.log.push(
+        `  ${outcome.type} -> ${step.kind} ${'commit' in step ? step.commit : ''}`,
+      );
       this.rules.checkOwed(this.core.debtsIn(this.state.owed).length);
       if (step.kind === 'finish') {
         this.world.goodRef = this.state.good;
@@ -95,9 +107,13 @@ export class Host {
     }
   }
 
-  private tell(event: Event): Step {
+  private tell(event: Event): Action {
     const { world } = this;
-    const now = { ...world.moment(), random: this.random(), windowOpensInMs: world.isWindowOpen ? undefined : HOUR };
+    const now = {
+      ...world.moment(),
+      random: this.random(),
+      windowOpensInMs: world.isWindowOpen ? undefined : HOUR,
+    };
     this.current = this.core.decide(this.current, world.policy, now, event);
     return this.current.pass.step;
   }
@@ -110,7 +126,8 @@ export class Host {
     this.disk = this.current.state;
     if (isNew) this.noteRollback(undoing, cause);
     // The same pass may find a run overdue, hold its commit, and release it.
-    if (instead === 'release') this.rules.released(this.state.sightings.map(({ commit }) => commit));
+    if (instead === 'release')
+      this.rules.released(this.state.sightings.map(({ commit }) => commit));
   }
 
   private noteRollback(undoing: State['undoing'], cause?: Outcome): void {
@@ -118,7 +135,10 @@ export class Host {
     const { instead } = this.current.pass.order;
     const journals = this.world.journals.filter(({ run }) => undoing.runs.includes(run));
     const byItself = lifeline && cause?.type === 'polled' ? 'lifeline' : 'failure';
-    const byHand = typeof instead === 'object' && { back: instead.leaves?.back, leaves: instead.leaves !== undefined };
+    const byHand = typeof instead === 'object' && {
+      back: instead.leaves?.back,
+      leaves: instead.leaves !== undefined,
+    };
     this.rules.undoDecided(undoing.commit, journals, byHand || byItself);
   }
 
@@ -132,7 +152,7 @@ export class Host {
     if (this.random() < this.deathRate) throw KILLED;
   }
 
-  private carryOut(step: Exclude<Step, { kind: 'finish' }>): Outcome {
+  private carryOut(step: Exclude<Action, { kind: 'finish' }>): Outcome {
     const { world } = this;
     const commit = 'commit' in step ? world.commits.get(step.commit) : undefined;
     switch (step.kind) {
@@ -175,13 +195,22 @@ export class Host {
     const { branch, policy, tip } = this.world;
     const { sightings, tried } = this.current.state;
     const sight = ({ id, tree, reverts }: Commit): Sighting => {
-      return { commit: id, seenAt: 0, time: 0, trees: [tree], brings: [id], reverts: reverts ? [reverts] : [] };
+      return {
+        commit: id,
+        seenAt: 0,
+        time: 0,
+        trees: [tree],
+        brings: [id],
+        reverts: reverts ? [reverts] : [],
+      };
     };
     if (!tried || (policy.soakMs === 0 && policy.after === undefined)) return [sight(tip)];
     const kept = sightings.filter(({ commit }) => branch.some(({ id }) => id === commit));
     const base = branch.findIndex(({ id }) => id === (kept.at(-1)?.commit ?? tried.commit));
     const fresh = policy.after === undefined || base < 0 ? [tip] : branch.slice(base + 1);
-    const signed = fresh.filter(({ id, kind }) => kind !== 'unsigned' && !kept.some(({ commit }) => commit === id));
+    const signed = fresh.filter(
+      ({ id, kind }) => kind !== 'unsigned' && !kept.some(({ commit }) => commit === id),
+    );
     return [...kept, ...signed.map(sight)];
   }
 
@@ -235,7 +264,11 @@ export class Host {
       rules.changed(hasHandler);
       this.mayDie();
     }
-    if (changes && kind === 'reboots' && !this.core.rebootRefusal(this.current.state, world.policy, commit.id)) {
+    if (
+      changes &&
+      kind === 'reboots' &&
+      !this.core.rebootRefusal(this.current.state, world.policy, commit.id)
+    ) {
       this.tellAndStore({ type: 'reboot_coming', settles: [] });
       world.reboot(30_000);
       throw KILLED;
@@ -247,17 +280,26 @@ export class Host {
     rules.runEnded(commit, isGood);
     if (isGood) {
       const missing = this.isOwing && (!hasHandler || kind === 'unmatched') ? [DEBT] : [];
-      return { type: 'run_ended', result: { status: 'ok', exitCode: 0, isUnmatched: kind === 'unmatched', missing } };
+      return {
+        type: 'run_ended',
+        result: { status: 'ok', exitCode: 0, isUnmatched: kind === 'unmatched', missing },
+      };
     }
-    if (kind === 'fails' && this.random() < 0.2) return { type: 'timed_out', error: 'it took too long' };
+    if (kind === 'fails' && this.random() < 0.2)
+      return { type: 'timed_out', error: 'it took too long' };
     const evidence = kind === 'vault' ? { vaultText: commit.id } : undefined;
     if (evidence && from !== undefined && from !== commit.id) rules.refused();
-    return { type: 'run_ended', result: { status: 'failed', exitCode: 2, failure: FAULT, evidence } };
+    return {
+      type: 'run_ended',
+      result: { status: 'failed', exitCode: 2, failure: FAULT, evidence },
+    };
   }
 
   private undo(runs: readonly string[]): Outcome {
     const { world } = this;
-    for (const journal of world.journals.filter(({ run, isRolledBack }) => runs.includes(run) && !isRolledBack)) {
+    for (const journal of world.journals.filter(
+      ({ run, isRolledBack }) => runs.includes(run) && !isRolledBack,
+    )) {
       if (world.file === journal.commit) {
         if (journal.commit.hasHandler) this.tellAndStore({ type: 'owed', debts: [DEBT] });
         world.file = journal.before;

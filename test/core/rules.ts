@@ -1,5 +1,5 @@
 // Rules 1 to 5 of docs/guarantees.md, judged from what the host was seen to do, and never from the core's own account.
-import type { Order, Step } from '../../agent/core/protocol.ts';
+import type { Order, Action } from '../../agent/core/protocol.ts';
 import type { Trouble } from '../../agent/core/troubles.ts';
 import type { Commit, Journal, World } from './world.ts';
 
@@ -59,7 +59,13 @@ export class Rules {
     this.begun = new Set(this.succeeded);
     this.trace = undefined;
     for (const known of [this.held, this.firstSeen, this.suspects]) known.clear();
-    Object.assign(this, { lastGood: goodRef, onHost: goodRef, isOwed: false, heard: undefined, isLastRunGood: false });
+    Object.assign(this, {
+      lastGood: goodRef,
+      onHost: goodRef,
+      isOwed: false,
+      heard: undefined,
+      isLastRunGood: false,
+    });
   }
 
   asked(isAnswered: boolean): void {
@@ -74,7 +80,8 @@ export class Rules {
     // It counts as heard once the pass has ended, and so has stored it.
     this.heard = undefined;
     this.trace.tip = world.tip;
-    for (const { id } of world.branch) if (!this.firstSeen.has(id)) this.firstSeen.set(id, world.time);
+    for (const { id } of world.branch)
+      if (!this.firstSeen.has(id)) this.firstSeen.set(id, world.time);
   }
 
   hung(id: string): void {
@@ -91,13 +98,18 @@ export class Rules {
     const { world, trace } = this;
     const { policy } = world;
     demand(kind !== 'unsigned', 'trust', `${id} is unsigned`);
-    demand(!this.held.has(id) || (this.suspects.has(id) && this.areAcquitted), 'rule 3', `${id} is held, and was run`);
+    demand(
+      !this.held.has(id) || (this.suspects.has(id) && this.areAcquitted),
+      'rule 3',
+      `${id} is held, and was run`,
+    );
     this.held.delete(id);
     if (policy.check) return;
     if (trace.hasRefused && this.lastGood)
       demand(id === this.lastGood, 'rule 2', `${id} ran in place of ${this.lastGood}`);
     trace.dueAtOnce = undefined;
-    if (!this.begun.has(id) && this.onHost !== undefined && !trace.order.skipsWaiting) this.checkAdmission(id);
+    if (!this.begun.has(id) && this.onHost !== undefined && !trace.order.skipsWaiting)
+      this.checkAdmission(id);
     this.begun.add(id);
     this.onHost = id;
     trace.ran.push(id);
@@ -106,7 +118,8 @@ export class Rules {
   /** The lifeline has polled in vain. */
   silent(): void {
     const { time, policy } = this.world;
-    if (this.suspects.size > 0 && time - this.undoneAt >= policy.lifelineMs) this.areAcquitted = true;
+    if (this.suspects.size > 0 && time - this.undoneAt >= policy.lifelineMs)
+      this.areAcquitted = true;
   }
 
   private checkAdmission(id: string): void {
@@ -120,7 +133,9 @@ export class Rules {
       'canaries',
       `none has applied ${id}`,
     );
-    const doubted = canaries.find(({ failed, isSick, isSilent }) => isSick || isSilent || failed.includes(id));
+    const doubted = canaries.find(
+      ({ failed, isSick, isSilent }) => isSick || isSilent || failed.includes(id),
+    );
     demand(!doubted, 'canaries', `${id} ran though ${doubted?.host} is not well`);
   }
 
@@ -153,10 +168,15 @@ export class Rules {
     const { world } = this;
     const commits = new Set([commit, ...journals.map((journal) => journal.commit.id)]);
     if (cause === 'failure') {
-      for (const id of commits) demand(!this.succeeded.has(id), 'rule 3', `${id} had succeeded, and was undone`);
+      for (const id of commits)
+        demand(!this.succeeded.has(id), 'rule 3', `${id} had succeeded, and was undone`);
     } else if (cause === 'lifeline') {
       const silentMs = world.time - this.answeredAt;
-      demand(silentMs >= world.policy.lifelineMs, 'lifeline', `${commit} was undone after ${silentMs} ms of silence`);
+      demand(
+        silentMs >= world.policy.lifelineMs,
+        'lifeline',
+        `${commit} was undone after ${silentMs} ms of silence`,
+      );
       this.succeeded.delete(commit);
       Object.assign(this, { suspects: commits, undoneAt: world.time, areAcquitted: false });
       if (this.lastGood === commit) this.lastGood = this.goodBefore;
@@ -178,16 +198,18 @@ export class Rules {
   }
 
   /** For a pass that was neither killed nor ended by its timeout. */
-  passEnded({ result }: Extract<Step, { kind: 'finish' }>): void {
+  passEnded({ result }: Extract<Action, { kind: 'finish' }>): void {
     const { order, hasFetched, ran, dueAtOnce } = this.trace;
     const { policy } = this.world;
     this.heard = this.trace.tip ?? this.heard;
     const isRestingFromReboots = /put off for an hour/.test(result.error ?? '');
     if (isRestingFromReboots || policy.check) return;
     demand(hasFetched || !order.fetch, 'rule 1', 'the pass did not ask for the tip');
-    const mayWait = order.instead === 'release' || (typeof order.instead === 'object' && !order.instead.mayRun);
+    const mayWait =
+      order.instead === 'release' || (typeof order.instead === 'object' && !order.instead.mayRun);
     demand(!dueAtOnce || mayWait, 'rule 2', `${dueAtOnce} did not run after the rollback`);
-    if (order.trigger === 'schedule' && this.lastGood) demand(ran.length > 0, 'rule 2', 'no commit was enforced');
+    if (order.trigger === 'schedule' && this.lastGood)
+      demand(ran.length > 0, 'rule 2', 'no commit was enforced');
   }
 
   checkOwed(storedCount: number): void {
@@ -199,10 +221,18 @@ export class Rules {
     const { world, heard, onHost } = this;
     const { policy } = world;
     demand(!policy.check && !world.isPaused, 'rule 5', 'it looks well though it applies nothing');
-    demand(this.isLastRunGood, 'rule 5', 'it looks well though its last run applied nothing, or failed');
+    demand(
+      this.isLastRunGood,
+      'rule 5',
+      'it looks well though its last run applied nothing, or failed',
+    );
     demand(!this.isOwed, 'rule 5', 'it looks well with a handler owed');
     if (!heard || heard.id === onHost) return;
-    demand(!this.held.has(heard.id) || this.areAcquitted, 'rule 5', `it looks well while ${heard.id} is held`);
+    demand(
+      !this.held.has(heard.id) || this.areAcquitted,
+      'rule 5',
+      `it looks well while ${heard.id} is held`,
+    );
     demand(heard.kind !== 'unsigned', 'rule 5', `it looks well while ${heard.id} is refused`);
   }
 }

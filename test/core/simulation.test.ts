@@ -28,7 +28,12 @@ async function coreWith(fault: Fault): Promise<typeof core> {
     bundle: true,
     write: false,
     format: 'esm',
-    plugins: [{ name: 'fault', setup: (bundler) => bundler.onLoad({ filter }, () => ({ contents, loader: 'ts' })) }],
+    plugins: [
+      {
+        name: 'fault',
+        setup: (bundler) => bundler.onLoad({ filter }, () => ({ contents, loader: 'ts' })),
+      },
+    ],
   });
   return import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
 }
@@ -42,17 +47,25 @@ for (const fault of parse(readFileSync(join(__dirname, 'faults.yml'), 'utf8')) a
     const faulty = await coreWith(fault);
     // Every fourth history dwells on canaries.
     const stride = fault.breaks === 'canaries' ? 4 : 1;
-    const isFound = (at: number) => runHistory(faulty, (at + 1) * stride)?.violation.startsWith(fault.breaks);
+    const isFound = (at: number) =>
+      runHistory(faulty, (at + 1) * stride)?.violation.startsWith(fault.breaks);
     assert.ok([...Array(QUICK).keys()].some(isFound));
   });
 }
 
 test('the core has no way to do I/O, or to read a clock', () => {
-  const pure = /^(\.\/|\.\.\/(values\/(errors|duration)|report\/text|source\/backoff|engine\/run-types)\.ts$)/;
+  const pure =
+    /^(\.\/|\.\.\/(values\/(errors|duration)|report\/text|source\/backoff|engine\/run-types)\.ts$)/;
   for (const name of readdirSync(CORE)) {
     const source = readFileSync(join(CORE, name), 'utf8');
-    const imports = [...source.matchAll(/^import (?!type )[^;]*? from '(.*)';/gm)].map(([, path]) => path);
+    const imports = [...source.matchAll(/^import (?!type )[^;]*? from '(.*)';/gm)].map(
+      ([, path]) => path,
+    );
     assert.deepEqual([name, ...imports.filter((path) => !pure.test(path))], [name]);
-    assert.doesNotMatch(source, /\b(Date\.now|new Date|Math\.random|process\.|require\(|import\()/, name);
+    assert.doesNotMatch(
+      source,
+      /\b(Date\.now|new Date|Math\.random|process\.|require\(|import\()/,
+      name,
+    );
   }
 });

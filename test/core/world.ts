@@ -4,7 +4,17 @@ import type { CanaryReport, Policy } from '../../agent/core/protocol.ts';
 export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
 
-export const KINDS = ['good', 'fails', 'broken', 'hangs', 'vault', 'unsigned', 'unmatched', 'cuts', 'reboots'] as const;
+export const KINDS = [
+  'good',
+  'fails',
+  'broken',
+  'hangs',
+  'vault',
+  'unsigned',
+  'unmatched',
+  'cuts',
+  'reboots',
+] as const;
 
 export interface Commit {
   id: string;
@@ -43,7 +53,13 @@ export class World {
   branch: Commit[] = [];
   isServerUp = true;
   isUrlWrong = false;
-  canaries: Canary[] = ['a', 'b'].map((host) => ({ host, applied: [], failed: [], isSick: false, isSilent: false }));
+  canaries: Canary[] = ['a', 'b'].map((host) => ({
+    host,
+    applied: [],
+    failed: [],
+    isSick: false,
+    isSilent: false,
+  }));
 
   policy: Policy;
   isWindowOpen = true;
@@ -83,7 +99,11 @@ export class World {
   }
 
   moment() {
-    return { wall: this.time + this.skew, boot: `boot ${this.boots}`, uptime: this.time - this.bootedAt };
+    return {
+      wall: this.time + this.skew,
+      boot: `boot ${this.boots}`,
+      uptime: this.time - this.bootedAt,
+    };
   }
 
   /** A canary takes the tip. */

@@ -14,7 +14,8 @@ const site = (content = 'one') => makeRepository({ 'local.yml': playbook([WRITE(
 
 describe('the agent', { ...needs('git'), concurrency: 2 }, () => {
   test('a push converges, the sink hears of the change, and the next timed run is ok', async (t) => {
-    const [repository, sink] = [site(), await serveSink()];
+    const repository = site();
+    const sink = await serveSink();
     const server = await serveGit(repository.path);
     const host = makeHost({
       repo: server.url,
@@ -31,7 +32,14 @@ describe('the agent', { ...needs('git'), concurrency: 2 }, () => {
       heard()
         .slice(0, 6)
         .map(({ event, trigger, status }) => `${event} ${trigger ?? status}`),
-      ['run_start commit', 'task changed', 'run_end changed', 'run_start schedule', 'task ok', 'run_end ok'],
+      [
+        'run_start commit',
+        'task changed',
+        'run_end changed',
+        'run_start schedule',
+        'task ok',
+        'run_end ok',
+      ],
     );
     const { task, module, source, host: name } = heard()[1];
     assert.deepEqual([task, module, source, name], ['Write', 'copy', 'local.yml:1', 'localhost']);
@@ -41,7 +49,8 @@ describe('the agent', { ...needs('git'), concurrency: 2 }, () => {
   });
 
   test('with flags alone, polls with no news start no run', async (t) => {
-    const [server, out] = [await serveGit(site().path), scratch()];
+    const server = await serveGit(site().path);
+    const out = scratch();
     const places = ['--state-dir', join(out, 'state'), '-d', join(out, 'checkout')];
     const agent = startAgent(['-U', server.url, '--poll', '50ms', '-e', `out=${out}`, ...places]);
     t.after(() => agent.stop());
@@ -56,7 +65,9 @@ describe('the agent', { ...needs('git'), concurrency: 2 }, () => {
   });
 
   test('a failed run is tried again until it works', async (t) => {
-    const host = makeHost({ repo: makeRepository({ 'local.yml': playbook([{ command: 'cat {{ out }}/go' }]) }).path });
+    const host = makeHost({
+      repo: makeRepository({ 'local.yml': playbook([{ command: 'cat {{ out }}/go' }]) }).path,
+    });
     const agent = host.start(t);
     assert.match((await agent.run(1)).error, /No such file/);
     assert.equal((await agent.run(2)).trigger, 'retry');
@@ -68,7 +79,8 @@ describe('the agent', { ...needs('git'), concurrency: 2 }, () => {
     const server = await serveGit(site().path);
     const askedAt = [];
     server.intercept = (_request, response) =>
-      askedAt.push(performance.now()) === 1 && response.writeHead(503, { 'retry-after': '2' }).end();
+      askedAt.push(performance.now()) === 1 &&
+      response.writeHead(503, { 'retry-after': '2' }).end();
     const agent = makeHost({ repo: server.url, poll: '1h' }).start(t);
     assert.equal((await agent.run(1)).status, 'changed');
     assert.match(agent.events()[0].error, /503/);
@@ -94,7 +106,9 @@ describe('the agent', { ...needs('git'), concurrency: 2 }, () => {
     const good = (await agent.run(1)).commit;
     const bad = repository.commit({ 'local.yml': '- hosts: [' });
     assert.equal((await agent.until(() => agent.events('commit_refused')[0])).commit, bad);
-    const { commit, refused } = await agent.until(() => host.json('status').then((status) => status.refused && status));
+    const { commit, refused } = await agent.until(() =>
+      host.json('status').then((status) => status.refused && status),
+    );
     assert.deepEqual([commit, refused.commit], [good, bad]);
     repository.commit({ 'local.yml': playbook([WRITE('two')]) });
     await agent.until(() => host.read('motd') === 'two');
@@ -131,22 +145,37 @@ describe('the agent', { ...needs('git'), concurrency: 2 }, () => {
       name: 'Use {{ token }}',
       shell: 'echo {{ token | quote }} {{ token | b64encode }} {{ token | urlencode }} >&2; false',
     };
-    const server = await serveGit(makeRepository({ 'group_vars/all.yml': vault, 'local.yml': playbook([leak]) }).path);
+    const server = await serveGit(
+      makeRepository({ 'group_vars/all.yml': vault, 'local.yml': playbook([leak]) }).path,
+    );
     const repo = server.url.replace('//', '//ada:s3cr3t-pw@');
-    const host = makeHost({ repo, vault_password_file: 'pw', metrics_file: 'kedge.prom' }, { pw: 'vault-pw' });
+    const host = makeHost(
+      { repo, vault_password_file: 'pw', metrics_file: 'kedge.prom' },
+      { pw: 'vault-pw' },
+    );
     const agent = host.start(t);
     assert.match((await agent.run(1)).error, /^Use \*{8} .* \*{8} \*{8} \*{8}$/);
     server.close();
     await agent.until(() => agent.events('fetch_failed')[0]);
     await agent.stop();
-    const shown = await Promise.all([host.kedge('status'), host.kedge('show'), host.kedge('pull', '-v')]);
-    const stored = await run('grep', ['-rlE', 's3cr3t|czNjcjN0', 'state', 'checkout', 'kedge.prom'], { cwd: host.out });
+    const shown = await Promise.all([
+      host.kedge('status'),
+      host.kedge('show'),
+      host.kedge('pull', '-v'),
+    ]);
+    const stored = await run(
+      'grep',
+      ['-rlE', 's3cr3t|czNjcjN0', 'state', 'checkout', 'kedge.prom'],
+      { cwd: host.out },
+    );
     assert.equal(stored.output, '');
     assert.doesNotMatch(JSON.stringify([agent.output, shown]), /s3cr3t|czNjcjN0/);
   });
 
   test('SIGHUP takes new settings, and a bad file keeps the old', async (t) => {
-    const host = makeHost({ repo: makeRepository({ 'local.yml': playbook([WRITE('{{ word | default(1) }}')]) }).path });
+    const host = makeHost({
+      repo: makeRepository({ 'local.yml': playbook([WRITE('{{ word | default(1) }}')]) }).path,
+    });
     const agent = host.start(t);
     await agent.run(1);
     host.configure({ extra_vars: { out: host.out, word: 'new' }, listen: '127.0.0.1:0' });
@@ -155,14 +184,19 @@ describe('the agent', { ...needs('git'), concurrency: 2 }, () => {
     await agent.until(() => agent.output.stderr.includes('were reloaded'));
     host.configure({ pol: '1s' });
     agent.signal('SIGHUP');
-    assert.match((await agent.until(() => agent.events('notice')[0])).message, /old ones hold: 'pol'[^]*'poll'/);
+    assert.match(
+      (await agent.until(() => agent.events('notice')[0])).message,
+      /old ones hold: 'pol'[^]*'poll'/,
+    );
     await kedge(['sync', '--wait', '--state-dir', join(host.out, 'state')]);
     assert.equal(host.read('motd'), 'new');
     assert.equal((await fetch(`${origin}/healthz`)).status, 200);
   });
 
   test('it tells systemd that it is ready, alive, reloading and stopping, and no task can', async (t) => {
-    const repository = makeRepository({ 'local.yml': playbook([WRITE("[{{ lookup('env', 'NOTIFY_SOCKET') }}]x")]) });
+    const repository = makeRepository({
+      'local.yml': playbook([WRITE("[{{ lookup('env', 'NOTIFY_SOCKET') }}]x")]),
+    });
     const standIn = '#!/bin/sh\nprintf "%s\\n" "$@" >>"$NOTIFY_SOCKET"\n';
     const host = makeHost({ repo: repository.path }, { 'systemd-notify': standIn });
     const env = {
@@ -206,6 +240,9 @@ test('the demo needs no git program, and leaves nothing behind', async () => {
     output,
     /trigger boot[^]*port = 8080[^]*trigger commit[^]*port = 9090[^]*trigger drift[^]*corrective[^]*port = 9090[^]*trigger schedule[^]*ended ok/,
   );
-  assert.match(output, /90900 is no port[^]*web2's app.conf says: port = 9090\n[^]*3 hosts: all well/);
+  assert.match(
+    output,
+    /90900 is no port[^]*web2's app.conf says: port = 9090\n[^]*3 hosts: all well/,
+  );
   assert.deepEqual(readdirSync(folder), []);
 });

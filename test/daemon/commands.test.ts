@@ -19,20 +19,32 @@ describe('the person at the host', { ...needs('git'), concurrency: 2 }, () => {
     await host.kedge('pull');
     const good = repository.head();
     repository.commit({
-      'local.yml': playbook([WRITE('one'), { name: 'Break', fail: { msg: 'a\n12:00:00 ok: forged\x1b[2J' } }]),
+      'local.yml': playbook([
+        WRITE('one'),
+        { name: 'Break', fail: { msg: 'a\n12:00:00 ok: forged\x1b[2J' } },
+      ]),
     });
     await host.kedge('pull');
     const status = await host.json('status');
-    assert.deepEqual([status.commit, status.troubles, status.agent], [good, ['the last run failed'], null]);
+    assert.deepEqual(
+      [status.commit, status.troubles, status.agent],
+      [good, ['the last run failed'], null],
+    );
     const [failed, changed] = await host.json('history');
-    assert.deepEqual([failed.status, changed.status, changed.trigger], ['failed', 'changed', 'manual']);
+    assert.deepEqual(
+      [failed.status, changed.status, changed.trigger],
+      ['failed', 'changed', 'manual'],
+    );
     assert.match(
       (await host.kedge('history', '-n', '1')).stdout,
       new RegExp(`^RUN .*\n${failed.run} .* failed +1 +0 +0 +1 .*\n$`),
     );
     assert.equal((await host.json('show', changed.run.slice(0, 6))).events[1].task, 'Write');
     const { stdout } = await host.kedge('show', '--changed');
-    assert.match(stdout, /failed: Break \(local\.yml:1\): a\n {9}\| 12:00:00 ok: forged\\x1b\[2J\n/);
+    assert.match(
+      stdout,
+      /failed: Break \(local\.yml:1\): a\n {9}\| 12:00:00 ok: forged\\x1b\[2J\n/,
+    );
     assert.doesNotMatch(stdout, /Write/);
     assert.match((await host.kedge('show', '../x')).stderr, /There is no run '..\/x'/);
   });
@@ -46,7 +58,9 @@ describe('the person at the host', { ...needs('git'), concurrency: 2 }, () => {
     const sync = spawn(process.execPath, [bundle, 'sync', '--wait', '--config', host.config]);
     let shown = '';
     sync.stdout.on('data', (text) => (shown += text));
-    await agent.until(() => /trigger manual[^]*changed: Write[^]*running: Wait at the gate/.test(shown));
+    await agent.until(() =>
+      /trigger manual[^]*changed: Write[^]*running: Wait at the gate/.test(shown),
+    );
     assert.match((await host.kedge('status')).stdout, /running \(manual\): Wait at the gate/);
     host.write('go');
     assert.deepEqual(await once(sync, 'close'), [2, null]);
@@ -56,9 +70,14 @@ describe('the person at the host', { ...needs('git'), concurrency: 2 }, () => {
 
   test('a pause holds off the agent, sync and pull, until resume', async (t) => {
     const host = makeHost({ repo: makeRepository({ 'local.yml': playbook([WRITE('one')]) }).path });
-    assert.match((await host.kedge('pause', 'disk', 'swap')).stdout, /until `kedge resume`: disk swap/);
+    assert.match(
+      (await host.kedge('pause', 'disk', 'swap')).stdout,
+      /until `kedge resume`: disk swap/,
+    );
     const agent = host.start(t);
-    await agent.until(async () => /paused.*disk swap/.test((await host.json('status')).agent?.doing));
+    await agent.until(async () =>
+      /paused.*disk swap/.test((await host.json('status')).agent?.doing),
+    );
     assert.match((await host.kedge('sync')).stderr, /paused.*disk swap[^]*kedge resume/);
     assert.match((await host.kedge('pull')).output, /paused/);
     assert.equal(host.read('motd'), undefined);
@@ -67,10 +86,19 @@ describe('the person at the host', { ...needs('git'), concurrency: 2 }, () => {
   });
 
   test('a pause with an end ends by itself', async (t) => {
-    const host = makeHost({ repo: makeRepository({ 'local.yml': playbook([WRITE('one')]) }).path, poll: 'off' });
-    assert.match((await host.kedge('pause', '--until', '2001-01-01')).stderr, /needs a time to come/);
+    const host = makeHost({
+      repo: makeRepository({ 'local.yml': playbook([WRITE('one')]) }).path,
+      poll: 'off',
+    });
+    assert.match(
+      (await host.kedge('pause', '--until', '2001-01-01')).stderr,
+      /needs a time to come/,
+    );
     await host.kedge('pause', '--until', '2999-05-04 18:30');
-    assert.equal((await host.json('status')).paused.until, new Date(2999, 4, 4, 18, 30).toISOString());
+    assert.equal(
+      (await host.json('status')).paused.until,
+      new Date(2999, 4, 4, 18, 30).toISOString(),
+    );
     await host.kedge('pause', '--for', '1s');
     const { until } = JSON.parse(host.read('state/pause.json')).pause;
     assert.ok(Date.parse((await host.start(t).run(1)).time) >= until);

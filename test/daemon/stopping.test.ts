@@ -13,7 +13,8 @@ async function atTheGate(t, settings = {}) {
   });
   const agent = host.start(t);
   await agent.until(() => host.read('log'));
-  const [task, run] = [Number(host.read('pid')), (await host.json('status')).unfinished_run?.pid];
+  const task = Number(host.read('pid'));
+  const run = (await host.json('status')).unfinished_run?.pid;
   return { host, agent, task, run };
 }
 
@@ -31,7 +32,12 @@ describe('a run in progress', { ...needs('git'), concurrency: 2 }, () => {
   test('a stop does not wait for a fetch that hangs', async (t) => {
     const server = await serveGit(makeRepository({}).path);
     server.intercept = () => true;
-    const agent = makeHost({ repo: server.url, poll: 'off', fetch_timeout: '1h', stop_timeout: '1h' }).start(t);
+    const agent = makeHost({
+      repo: server.url,
+      poll: 'off',
+      fetch_timeout: '1h',
+      stop_timeout: '1h',
+    }).start(t);
     await agent.until(() => server.requests.length > 0);
     assert.deepEqual([await agent.stop(), agent.events()], [0, []]);
   });
@@ -61,7 +67,8 @@ describe('a run in progress', { ...needs('git'), concurrency: 2 }, () => {
     await agent.exited;
     const next = host.start(t);
     await next.until(
-      async () => (await host.json('status')).agent?.doing === `waiting for the run of process ${run} to end`,
+      async () =>
+        (await host.json('status')).agent?.doing === `waiting for the run of process ${run} to end`,
     );
     host.write('go');
     assert.deepEqual(
@@ -97,7 +104,9 @@ describe('a run in progress', { ...needs('git'), concurrency: 2 }, () => {
   test('past the timeout it ends with all its processes, and is reported once', async (t) => {
     const { host, agent, task } = await atTheGate(t, { timeout: '4s' });
     assert.match((await agent.run(1)).error, /timeout of 4s/);
-    await agent.until(async () => !processInfo(task) && (await host.json('status')).agent.doing === 'idle');
+    await agent.until(
+      async () => !processInfo(task) && (await host.json('status')).agent.doing === 'idle',
+    );
     assert.deepEqual(
       agent.events().map(({ event }) => event),
       ['run_start', 'run_end'],
@@ -109,7 +118,10 @@ describe('a run in progress', { ...needs('git'), concurrency: 2 }, () => {
     const systemctl =
       '#!/bin/sh\ncd "${0%/*}"; kill "$(cat agent-pid)"; while [ -e kedge.yml -a ! -e restarted ]; do sleep 0.02; done\n';
     const tasks = [GATE, { command: '{{ out }}/systemctl restart kedge' }, WRITE('after')];
-    const host = makeHost({ repo: makeRepository({ 'local.yml': playbook(tasks) }).path }, { systemctl });
+    const host = makeHost(
+      { repo: makeRepository({ 'local.yml': playbook(tasks) }).path },
+      { systemctl },
+    );
     const agent = host.start(t);
     host.write('agent-pid', String(agent.pid));
     host.write('go');
@@ -117,7 +129,9 @@ describe('a run in progress', { ...needs('git'), concurrency: 2 }, () => {
     const next = host.start(t);
     await next.until(() => next.output.stderr.includes('a run restarted the agent'));
     host.write('restarted');
-    const status = await next.until(() => host.json('status').then((now) => now.agent.doing === 'idle' && now));
+    const status = await next.until(() =>
+      host.json('status').then((now) => now.agent.doing === 'idle' && now),
+    );
     assert.deepEqual(
       [status.last_run.status, status.next_run.trigger, host.read('motd')],
       ['changed', 'schedule', 'after'],

@@ -11,7 +11,9 @@ import { startSchedule } from '../../agent/daemon/schedule.ts';
 import { splayOf } from '../../agent/daemon/splay.ts';
 
 process.env.TZ = 'Europe/Berlin';
-const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
+const MINUTE = 60_000;
+const HOUR = 3_600_000;
+const DAY = 86_400_000;
 
 function simulateClocks(t: TestContext, start: string) {
   let steady = 0;
@@ -31,7 +33,8 @@ function simulateClocks(t: TestContext, start: string) {
       const until = Math.min(end, ...[...timers].map(({ at }) => at));
       jump(until - steady);
       steady = until;
-      for (const timer of [...timers].filter(({ at }) => at <= steady)) if (timers.delete(timer)) timer.ring();
+      for (const timer of [...timers].filter(({ at }) => at <= steady))
+        if (timers.delete(timer)) timer.ring();
     }
   };
   return { jump, pass };
@@ -95,17 +98,24 @@ test('cron: the hour that comes twice has its ticks twice', (t) => {
 });
 
 test('cron: either the day of the month or the weekday will do', () => {
-  const days = [1, 2, 7].map((day) => matchesCron('0 3 1 * mon', new Date(2030, 0, day, 3, 0, 20).getTime()));
+  const days = [1, 2, 7].map((day) =>
+    matchesCron('0 3 1 * mon', new Date(2030, 0, day, 3, 0, 20).getTime()),
+  );
   assert.deepEqual(days, [true, false, true]);
 });
 
 test('splay is stable for a host, even over a fleet, and shorter than the period', () => {
   const offsets = (periodMs: number) =>
-    Array.from({ length: 3000 }, (_, at) => splayOf(defaultSettings({ host: `web${at}` }), periodMs));
+    Array.from({ length: 3000 }, (_, at) =>
+      splayOf(defaultSettings({ host: `web${at}` }), periodMs),
+    );
   assert.deepEqual(offsets(MINUTE), offsets(MINUTE));
   const tenths = Array(10).fill(0);
   for (const offset of offsets(MINUTE)) tenths[Math.floor(offset / 3000)]++;
-  assert.ok(tenths.length === 10 && tenths.every((hosts) => hosts > 200 && hosts < 400), tenths.join());
+  assert.ok(
+    tenths.length === 10 && tenths.every((hosts) => hosts > 200 && hosts < 400),
+    tenths.join(),
+  );
   assert.ok(Math.max(...offsets(1000)) < 1000);
 });
 
@@ -124,10 +134,24 @@ test('a retry time that no run can move, as on a full disk, does not make a busy
 });
 
 test('the first run is held back only when run after run has led to a restart', () => {
-  const run = { trigger: 'boot', commit: 'a', changed: 1, error: null, ended: new Date().toISOString() };
+  const run = {
+    trigger: 'boot',
+    commit: 'a',
+    changed: 1,
+    error: null,
+    ended: new Date().toISOString(),
+  };
   const delay = (count: number, other = {}) =>
     restartLoopDelayMs(Array.from({ length: count }, () => ({ ...run, ...other })) as any);
-  assert.deepEqual([delay(0), delay(4), delay(5), delay(6), delay(50)], [0, 0, 5000, 20_000, 30 * MINUTE]);
-  for (const other of [{ trigger: 'schedule' }, { changed: 0 }, { error: 'killed' }, { ended: '2001-01-01' }])
+  assert.deepEqual(
+    [delay(0), delay(4), delay(5), delay(6), delay(50)],
+    [0, 0, 5000, 20_000, 30 * MINUTE],
+  );
+  for (const other of [
+    { trigger: 'schedule' },
+    { changed: 0 },
+    { error: 'killed' },
+    { ended: '2001-01-01' },
+  ])
     assert.equal(delay(9, other), 0);
 });

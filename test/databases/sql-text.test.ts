@@ -11,7 +11,23 @@ const fill = (query: string, ...values) =>
 
 test('no argument ends its statement, or becomes a command of psql', () => {
   const { pick, many } = seeded(3);
-  const pieces = ["'", '"', '\\', ';', '$$', '--', '/*', '*/', '\n', '(', ')', '%s', 'é', 'E', ' COMMIT'];
+  const pieces = [
+    "'",
+    '"',
+    '\\',
+    ';',
+    '$$',
+    '--',
+    '/*',
+    '*/',
+    '\n',
+    '(',
+    ')',
+    '%s',
+    'é',
+    'E',
+    ' COMMIT',
+  ];
   const text = () => many(8, () => pick(pieces)).join('');
   for (let round = 0; round < 500; round++) {
     const sql = fill('SELECT %s, 1-%s, %s; SHOW x', text(), -round, [text(), null]);
@@ -21,8 +37,12 @@ test('no argument ends its statement, or becomes a command of psql', () => {
 });
 
 test('statements are told apart outside quotes and comments', () => {
-  const verbs = (sql: string) => splitStatements(sql).map(({ verb, isPlain }) => (isPlain ? verb : '?'));
-  assert.deepEqual(verbs('/* a /* ; */ ; */ (select $a$ $$; $a$, ";"); -- ;\ncommit;;'), ['SELECT', 'COMMIT']);
+  const verbs = (sql: string) =>
+    splitStatements(sql).map(({ verb, isPlain }) => (isPlain ? verb : '?'));
+  assert.deepEqual(verbs('/* a /* ; */ ; */ (select $a$ $$; $a$, ";"); -- ;\ncommit;;'), [
+    'SELECT',
+    'COMMIT',
+  ]);
   assert.deepEqual(verbs("select 1 \\gset; select 'open"), ['?', '?']);
 });
 

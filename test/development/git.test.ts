@@ -8,4 +8,6 @@ import { needs } from '../support/needs.ts';
 const LOCAL_SUBMODULES = { GIT_ALLOW_PROTOCOL: 'file' };
 Object.assign(process.env, GIT_ENV, LOCAL_SUBMODULES, { FIXTURES: join(__dirname, 'fixtures') });
 
-describe('against real repositories', needs('git'), () => moduleCases(join(__dirname, 'cases'), { concurrency: 2 }));
+describe('against real repositories', needs('git'), () =>
+  moduleCases(join(__dirname, 'cases'), { concurrency: 2 }),
+);

@@ -5,7 +5,12 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { describe, test } from 'node:test';
 import { DriftPace } from '../../agent/drift/pace.ts';
-import { boundedRecord, MOST_RECORDED, readManaged, type ManagedTask } from '../../agent/drift/record.ts';
+import {
+  boundedRecord,
+  MOST_RECORDED,
+  readManaged,
+  type ManagedTask,
+} from '../../agent/drift/record.ts';
 import { allRecords } from '../../agent/settings/places.ts';
 import { needs } from '../support/needs.ts';
 import { CONF, FAIL, makeSite, snapshot } from './support.ts';
@@ -35,18 +40,29 @@ test('after a burst, drift gets one run a minute', () => {
 });
 
 test('the record takes the first paths that it has room for', () => {
-  const task = (from: number) => ({ paths: Array.from({ length: 30_000 }, (_, at) => `/${from + at}`) }) as ManagedTask;
+  const task = (from: number) =>
+    ({ paths: Array.from({ length: 30_000 }, (_, at) => `/${from + at}`) }) as ManagedTask;
   const tasks = new Map([0, 0, 30_000].map((from, at) => [`task ${at}`, task(from)]));
   const { managed, isFull } = boundedRecord(tasks, () => ({ stamp: '', care: 'content' }));
   const sizes = Object.values(managed.tasks).map(({ paths }) => paths.length);
-  assert.deepEqual([isFull, Object.keys(managed.paths).length, sizes], [true, MOST_RECORDED, [30_000, 30_000, 20_000]]);
+  assert.deepEqual(
+    [isFull, Object.keys(managed.paths).length, sizes],
+    [true, MOST_RECORDED, [30_000, 30_000, 20_000]],
+  );
 });
 
 describe('in a pull', { concurrency: 2, ...needs('git') }, () => {
   test('failing runs add no paths to the record, nor does what a command removes', async () => {
     const site = makeSite();
-    const fresh = (name: string) => ({ copy: { dest: `{{ out }}/tree/${name}{{ 999999999 | random }}`, content: '' } });
-    site.push([fresh('kept'), fresh('gone'), { shell: 'rm gone*', args: { chdir: site.tree } }, FAIL]);
+    const fresh = (name: string) => ({
+      copy: { dest: `{{ out }}/tree/${name}{{ 999999999 | random }}`, content: '' },
+    });
+    site.push([
+      fresh('kept'),
+      fresh('gone'),
+      { shell: 'rm gone*', args: { chdir: site.tree } },
+      FAIL,
+    ]);
     for (let run = 0; run < 3; run++) await site.expect(2, 'pull');
     const paths = Object.keys(readManaged(allRecords(`${site.out}/state`)[0]).paths);
     assert.match(paths.join(), /^[^,]*kept\d+$/);
@@ -55,8 +71,16 @@ describe('in a pull', { concurrency: 2, ...needs('git') }, () => {
   test('too much output fails only its task, whose command still finishes', async () => {
     const site = makeSite();
     const flood = 'head -c 20000000 /dev/zero';
-    const loud = { name: 'Loud', shell: `${flood}; ${flood} >&2; touch {{ out }}/finished`, ignore_errors: true };
-    const lookup = { name: 'Lookup', debug: { msg: `{{ lookup('pipe', 'yes') }}` }, ignore_errors: true };
+    const loud = {
+      name: 'Loud',
+      shell: `${flood}; ${flood} >&2; touch {{ out }}/finished`,
+      ignore_errors: true,
+    };
+    const lookup = {
+      name: 'Lookup',
+      debug: { msg: `{{ lookup('pipe', 'yes') }}` },
+      ignore_errors: true,
+    };
     site.push([loud, lookup, CONF('good')]);
     const { Loud, Lookup } = await site.pull();
     for (const { error } of [Loud, Lookup]) assert.match(error, /printed more than 32 MB/);
@@ -65,7 +89,9 @@ describe('in a pull', { concurrency: 2, ...needs('git') }, () => {
 
   test('a plan asks the questions of `check_mode: false`, and changes nothing', async (t) => {
     const methods: string[] = [];
-    const server = createServer((request, response) => response.end(String(methods.push(request.method))));
+    const server = createServer((request, response) =>
+      response.end(String(methods.push(request.method))),
+    );
     await once(server.listen(0, '127.0.0.1'), 'listening');
     t.after(() => server.close());
     const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
@@ -78,7 +104,12 @@ describe('in a pull', { concurrency: 2, ...needs('git') }, () => {
       { shell: 'touch {{ out }}/ran' },
       { shell: 'touch {{ out }}/ran', async: 9, poll: 0, changed_when: false },
       { file: { path: site.at('folder'), state: 'directory' } },
-      { copy: { dest: site.at('folder/file'), content: '{{ command.stdout }} {{ page.content }}\n' } },
+      {
+        copy: {
+          dest: site.at('folder/file'),
+          content: '{{ command.stdout }} {{ page.content }}\n',
+        },
+      },
       { set_fact: { word: `{{ lookup('password', out + '/secrets/db') }}`, cacheable: true } },
       { assert: { that: `word == lookup('password', out + '/secrets/db')` } },
     ];

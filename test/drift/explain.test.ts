@@ -7,7 +7,8 @@ import { encryptVault } from '../../agent/values/vault.ts';
 import { needs } from '../support/needs.ts';
 import { CONF, FAIL, makeSite, RELOAD, snapshot } from './support.ts';
 
-const vault = (text: string) => encryptVault(Buffer.from(text), { label: 'default', password: Buffer.from('key') });
+const vault = (text: string) =>
+  encryptVault(Buffer.from(text), { label: 'default', password: Buffer.from('key') });
 const FROM_FILE = { name: 'Copy', copy: { src: 'notes', dest: '{{ out }}/tree/notes' } };
 
 describe('corrective', { concurrency: 2, ...needs('git') }, () => {
@@ -23,7 +24,10 @@ describe('corrective', { concurrency: 2, ...needs('git') }, () => {
     site.write('tree/notes', 'edit');
     site.push([{ ping: {} }, FROM_FILE, CONF('one\n')], [RELOAD], { notes: 'second' });
     const tasks = await site.pull();
-    assert.deepEqual([tasks.Conf.corrective, tasks.Copy.status, tasks.Copy.corrective], [true, 'changed', false]);
+    assert.deepEqual(
+      [tasks.Conf.corrective, tasks.Copy.status, tasks.Copy.corrective],
+      [true, 'changed', false],
+    );
     assert.match(tasks.Conf.detail, /mode was 0666, and is set to 0644/);
   });
 
@@ -48,7 +52,9 @@ describe('corrective', { concurrency: 2, ...needs('git') }, () => {
 
   test('holds for a guarded command whose work was undone', async () => {
     const site = makeSite();
-    site.push([{ name: 'Make', command: { cmd: `touch ${site.at('made')}`, creates: site.at('made') } }]);
+    site.push([
+      { name: 'Make', command: { cmd: `touch ${site.at('made')}`, creates: site.at('made') } },
+    ]);
     await site.pull();
     rmSync(site.at('made'));
     assert.equal((await site.pull()).Make.corrective, true);
@@ -56,14 +62,23 @@ describe('corrective', { concurrency: 2, ...needs('git') }, () => {
 
   test('shows and stores no secret, not even a mistyped one', async () => {
     const site = makeSite({ vault_password_file: 'key' }, { key: 'key' });
-    const hidden = { name: 'Hidden', copy: { dest: site.at('hidden'), content: 'quiet-{{ 1 + 1 }}' }, no_log: true };
-    const files = { 'group_vars/all.yml': vault('token: swordfish-1'), notes: vault('marlinspike\n') };
+    const hidden = {
+      name: 'Hidden',
+      copy: { dest: site.at('hidden'), content: 'quiet-{{ 1 + 1 }}' },
+      no_log: true,
+    };
+    const files = {
+      'group_vars/all.yml': vault('token: swordfish-1'),
+      notes: vault('marlinspike\n'),
+    };
     site.push([CONF('port=1\ntoken={{ token }}\n'), FROM_FILE, hidden], [], files);
     site.repository.commit({ 'ansible.cfg': '[defaults]\nerror_on_missing_handler = false\n' });
     await site.pull();
     const stateText = (part: RegExp) =>
       [...walkTree(`${site.out}/state`)]
-        .flatMap(({ path, name, info }) => (info.isFile() && part.test(name) ? readFileSync(path, 'utf8') : []))
+        .flatMap(({ path, name, info }) =>
+          info.isFile() && part.test(name) ? readFileSync(path, 'utf8') : [],
+        )
         .join();
     site.write('tree/conf', 'port=2\ntoken=swordfish-2\n');
     site.write('tree/notes', 'marlinspikes\n');
@@ -84,7 +99,8 @@ describe('corrective', { concurrency: 2, ...needs('git') }, () => {
     await site.pull();
     // This one notes that the tasks have settled.
     await site.pull();
-    const files = () => [...walkTree(`${site.out}/state/checkouts`)].filter(({ name }) => /managed|undo/.test(name));
+    const files = () =>
+      [...walkTree(`${site.out}/state/checkouts`)].filter(({ name }) => /managed|undo/.test(name));
     const before = files().map(({ name, info }) => [name, info.ctimeMs]);
     site.write('tree/log', 'grown');
     await site.pull();
@@ -95,25 +111,40 @@ describe('corrective', { concurrency: 2, ...needs('git') }, () => {
   });
 });
 
-test('kedge why names the task, and when the path was changed and repaired', needs('git'), async () => {
-  const site = makeSite();
-  const role = `- ping:\n- name: Settings\n  copy: {dest: "{{ out }}/tree/conf", content: x}\n`;
-  const commit = site.push([{ include_role: { name: 'web' } }], [], { 'roles/web/tasks/main.yml': role });
-  const { run } = (await site.pull())['web : Settings'];
-  site.write('tree/conf', 'edit');
-  assert.match(await site.expect(0, 'why', site.at('conf')), /main.yml:2[^]*touched since/);
-  const repair = (await site.pull())['web : Settings'].run;
-  symlinkSync('tree', `${site.out}/link`);
-  const [why] = await site.json('why', `${site.out}/link/conf`);
-  const task = { name: 'web : Settings', module: 'copy', source: 'roles/web/tasks/main.yml:2', role: 'web', commit };
-  assert.deepEqual([why.tasks, why.changed.run, why.repaired.run, why.drifted], [[task], run, repair, false]);
-  site.push([FAIL]);
-  await site.pull(2);
-  await site.expect(0, 'why', site.at('conf'));
-  site.push([]);
-  await site.pull();
-  assert.match(await site.expect(1, 'why', site.at('conf')), /is not managed/);
-});
+test(
+  'kedge why names the task, and when the path was changed and repaired',
+  needs('git'),
+  async () => {
+    const site = makeSite();
+    const role = `- ping:\n- name: Settings\n  copy: {dest: "{{ out }}/tree/conf", content: x}\n`;
+    const commit = site.push([{ include_role: { name: 'web' } }], [], {
+      'roles/web/tasks/main.yml': role,
+    });
+    const { run } = (await site.pull())['web : Settings'];
+    site.write('tree/conf', 'edit');
+    assert.match(await site.expect(0, 'why', site.at('conf')), /main.yml:2[^]*touched since/);
+    const repair = (await site.pull())['web : Settings'].run;
+    symlinkSync('tree', `${site.out}/link`);
+    const [why] = await site.json('why', `${site.out}/link/conf`);
+    const task = {
+      name: 'web : Settings',
+      module: 'copy',
+      source: 'roles/web/tasks/main.yml:2',
+      role: 'web',
+      commit,
+    };
+    assert.deepEqual(
+      [why.tasks, why.changed.run, why.repaired.run, why.drifted],
+      [[task], run, repair, false],
+    );
+    site.push([FAIL]);
+    await site.pull(2);
+    await site.expect(0, 'why', site.at('conf'));
+    site.push([]);
+    await site.pull();
+    assert.match(await site.expect(1, 'why', site.at('conf')), /is not managed/);
+  },
+);
 
 describe('kedge plan', { concurrency: 2, ...needs('git') }, () => {
   test('sees the real playbook_dir and passwords, and leaves the checkout and the state alone', async () => {
@@ -124,7 +155,12 @@ describe('kedge plan', { concurrency: 2, ...needs('git') }, () => {
     const copy = { name: 'Copy', copy: { src: '{{ playbook_dir }}/notes', dest: site.at('copy') } };
     const content = `{{ lookup('file', 'notes') }}`;
     const real = { copy: { content, dest: '{{ playbook_dir }}/made' }, check_mode: false };
-    const tasks = [CONF(`{{ playbook_dir }} {{ lookup('password', 'secrets/db') }}`), link('notes'), copy, real];
+    const tasks = [
+      CONF(`{{ playbook_dir }} {{ lookup('password', 'secrets/db') }}`),
+      link('notes'),
+      copy,
+      real,
+    ];
     site.push(tasks, [RELOAD], { notes: 'first\n' });
     await site.pull();
     assert.match(await site.expect(0, 'plan'), /No changes/);
@@ -161,7 +197,15 @@ describe('kedge plan', { concurrency: 2, ...needs('git') }, () => {
     site.push([{ debug: { msg: `{{ lookup('pipe', 'touch ' + out + '/ran') }}` } }]);
     assert.match(await site.expect(1, 'plan'), /sign/);
     assert.equal(site.read('ran'), undefined);
-    site.repository.git('-c', 'gpg.format=ssh', 'commit', '-q', '--amend', '--no-edit', `-S${site.out}/id`);
+    site.repository.git(
+      '-c',
+      'gpg.format=ssh',
+      'commit',
+      '-q',
+      '--amend',
+      '--no-edit',
+      `-S${site.out}/id`,
+    );
     await site.expect(0, 'plan');
     assert.equal(site.read('ran'), '');
   });

@@ -16,7 +16,9 @@ type Random = ReturnType<typeof seeded>;
 function plant(top: string, { below, pick, many }: Random) {
   mkdirSync(`${top}/d/e`, { recursive: true });
   for (const name of ['a', 'd/a', 'd/e/a']) {
-    const bytes = below(3) ? Buffer.from('key=1\nother=2\n') : Buffer.from(many(300, () => below(256)));
+    const bytes = below(3)
+      ? Buffer.from('key=1\nother=2\n')
+      : Buffer.from(many(300, () => below(256)));
     writeFileSync(`${top}/${name}`, bytes);
     if (IS_ROOT) chownSync(`${top}/${name}`, below(3), below(3));
     chmodSync(`${top}/${name}`, pick([0o644, 0o600, 0o4755]));
@@ -46,7 +48,8 @@ function randomTask(top: string, { below, pick }: Random) {
 }
 
 function plantedSite(seed: number) {
-  const [site, random] = [makeSite(), seeded(seed)];
+  const site = makeSite();
+  const random = seeded(seed);
   for (const top of TOPS) plant(site.at(top), random);
   return { site, random, before: snapshot(site.tree) };
 }
@@ -55,7 +58,9 @@ describe('random file tasks', { concurrency: 2, ...needs('git') }, () => {
   for (const seed of SEEDS) {
     test(`are rolled back byte for byte (seed ${seed})`, async () => {
       const { site, random, before } = plantedSite(seed);
-      const tasks = Array.from({ length: 80 }, () => randomTask(site.at(random.pick(TOPS)), random));
+      const tasks = Array.from({ length: 80 }, () =>
+        randomTask(site.at(random.pick(TOPS)), random),
+      );
       site.push(tasks.map((task) => ({ ...task, ignore_errors: true })));
       await site.expect(0, 'pull');
       assert.notDeepEqual(snapshot(site.tree), before);
@@ -68,7 +73,9 @@ describe('random file tasks', { concurrency: 2, ...needs('git') }, () => {
       const { site, random, before } = plantedSite(seed);
       const draw = (top: string) => {
         const task = randomTask(site.at(top), random);
-        return JSON.stringify(task).includes('validate') ? draw(top) : { name: top, ...task, ignore_errors: true };
+        return JSON.stringify(task).includes('validate')
+          ? draw(top)
+          : { name: top, ...task, ignore_errors: true };
       };
       site.push(TOPS.map(draw));
       const plan = await site.expect(3, 'plan');
@@ -81,14 +88,16 @@ describe('random file tasks', { concurrency: 2, ...needs('git') }, () => {
         TOPS.filter((top) => tasks[top].status === 'changed'),
         plan,
       );
-      const named = [...plan.matchAll(/^ {2}(?:write|remove|link|directory|attributes) (.*)$/gm)].map(
-        ([, path]) => path,
-      );
+      const named = [
+        ...plan.matchAll(/^ {2}(?:write|remove|link|directory|attributes) (.*)$/gm),
+      ].map(([, path]) => path);
       const own = (tree, name: string) => ({ ...tree[name], sameAs: undefined });
       for (const name of Object.keys({ ...before, ...after })) {
         if (isDeepStrictEqual(own(before, name), own(after, name))) continue;
         const names = [name, before[name]?.sameAs, after[name]?.sameAs, name.replace(/\/a$/, '/b')];
-        const isNamed = names.some((each) => each && named.some((path) => `${site.at(each)}/`.startsWith(`${path}/`)));
+        const isNamed = names.some(
+          (each) => each && named.some((path) => `${site.at(each)}/`.startsWith(`${path}/`)),
+        );
         assert.ok(isNamed, `${name} changed unannounced:\n${plan}`);
       }
     });

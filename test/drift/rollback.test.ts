@@ -8,8 +8,11 @@ import { bundle } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 import { CONF, FAIL, makeSite, RELOAD, snapshot } from './support.ts';
 
-const COPY = (name: string, content = 'new') => ({ copy: { dest: `{{ out }}/tree/${name}`, content } });
-const journals = (site) => [...walkTree(`${site.out}/state`)].filter(({ name }) => name.endsWith('journal.ndjson'));
+const COPY = (name: string, content = 'new') => ({
+  copy: { dest: `{{ out }}/tree/${name}`, content },
+});
+const journals = (site) =>
+  [...walkTree(`${site.out}/state`)].filter(({ name }) => name.endsWith('journal.ndjson'));
 
 async function onGoodCommit(settings = {}, files = {}) {
   const site = makeSite(settings, files);
@@ -22,14 +25,28 @@ describe('kedge rollback', { concurrency: 2, ...needs('git') }, () => {
   test('undoes a commit, runs its handlers, lists its commands, and holds it until it is released', async () => {
     const { site, good } = await onGoodCommit();
     const look = { name: 'Look', command: 'true', changed_when: false };
-    const next = site.push([CONF('next'), COPY('extra'), { name: 'Migrate', command: 'true' }, look]);
+    const next = site.push([
+      CONF('next'),
+      COPY('extra'),
+      { name: 'Migrate', command: 'true' },
+      look,
+    ]);
     await site.expect(0, 'pull');
     const output = await site.expect(0, 'rollback');
-    assert.match(output, /removed: .*extra\nrestored: .*conf\ncannot be undone: Migrate \(local.yml:1\)/);
+    assert.match(
+      output,
+      /removed: .*extra\nrestored: .*conf\ncannot be undone: Migrate \(local.yml:1\)/,
+    );
     assert.doesNotMatch(output, /Look/);
-    assert.match(await site.expect(0, 'why', site.at('conf')), new RegExp(`${good}[^]*Rolled back[^]*as the last run`));
+    assert.match(
+      await site.expect(0, 'why', site.at('conf')),
+      new RegExp(`${good}[^]*Rolled back[^]*as the last run`),
+    );
     assert.match(await site.expect(0, 'pull'), /is held/);
-    assert.deepEqual([site.read('log'), site.read('tree/extra')], ['good\nnext\ngood\n', undefined]);
+    assert.deepEqual(
+      [site.read('log'), site.read('tree/extra')],
+      ['good\nnext\ngood\n', undefined],
+    );
     const { commit, held } = await site.json('status');
     assert.deepEqual([commit, held.commit], [good, next]);
     await site.expect(0, 'rollback', '--release');
@@ -38,7 +55,12 @@ describe('kedge rollback', { concurrency: 2, ...needs('git') }, () => {
   });
 
   test('leaves what someone has changed since, and follows no planted link', async () => {
-    const files = { 'tree/edited': 'old', 'tree/linked': 'old', 'tree/sub/file': 'old', 'aside/file': 'new' };
+    const files = {
+      'tree/edited': 'old',
+      'tree/linked': 'old',
+      'tree/sub/file': 'old',
+      'aside/file': 'new',
+    };
     const site = makeSite({}, { ...files, 'tree/plain': 'old' });
     site.push(
       ['edited', 'linked', 'sub/file', 'plain', 'made/'].map((name) =>
@@ -68,29 +90,40 @@ describe('kedge rollback', { concurrency: 2, ...needs('git') }, () => {
     assert.equal(fs.readFileSync(/edited: .*The old one is (.*)/.exec(output)[1], 'utf8'), 'old');
   });
 
-  test('brings back ACLs, times, pipes and names that are not UTF-8', needs('setfacl', 'mkfifo'), async () => {
-    const site = makeSite({}, { 'tree/file': 'old', 'tree/folder/inner': 'old' });
-    const sh = (script: string) => execFileSync('sh', ['-ec', script], { cwd: site.tree }).toString('latin1');
-    sh(
-      `mkfifo pipe folder/pipe; echo x >"folder/$(printf '\\377')"; setfacl -R -m u:7:r file folder; touch -d @9 file`,
-    );
-    const look = () => [snapshot(site.tree), sh('getfacl -n file folder folder/inner; stat -c "%Y %F" file pipe')];
-    const before = look();
-    site.push([
-      COPY('file'),
-      ...['folder', 'pipe'].map((name) => ({ file: { path: site.at(name), state: 'absent' } })),
-    ]);
-    await site.expect(0, 'pull');
-    await site.expect(0, 'rollback');
-    assert.deepEqual(look(), before);
-    assert.equal((await site.json('show')).status, 'changed');
-  });
+  test(
+    'brings back ACLs, times, pipes and names that are not UTF-8',
+    needs('setfacl', 'mkfifo'),
+    async () => {
+      const site = makeSite({}, { 'tree/file': 'old', 'tree/folder/inner': 'old' });
+      const sh = (script: string) =>
+        execFileSync('sh', ['-ec', script], { cwd: site.tree }).toString('latin1');
+      sh(
+        `mkfifo pipe folder/pipe; echo x >"folder/$(printf '\\377')"; setfacl -R -m u:7:r file folder; touch -d @9 file`,
+      );
+      const look = () => [
+        snapshot(site.tree),
+        sh('getfacl -n file folder folder/inner; stat -c "%Y %F" file pipe'),
+      ];
+      const before = look();
+      site.push([
+        COPY('file'),
+        ...['folder', 'pipe'].map((name) => ({ file: { path: site.at(name), state: 'absent' } })),
+      ]);
+      await site.expect(0, 'pull');
+      await site.expect(0, 'rollback');
+      assert.deepEqual(look(), before);
+      assert.equal((await site.json('show')).status, 'changed');
+    },
+  );
 
   test('says so, then and later, of a file too big to keep', async () => {
     const site = makeSite({}, { 'tree/big': '' });
     fs.truncateSync(site.at('big'), 65 << 20);
     site.push([COPY('big')]);
-    assert.match(await site.expect(0, 'pull'), /big cannot be rolled back: it was larger than 64 MB/);
+    assert.match(
+      await site.expect(0, 'pull'),
+      /big cannot be rolled back: it was larger than 64 MB/,
+    );
     assert.match(await site.expect(2, 'rollback'), /big: no copy was kept/);
     assert.equal(site.read('tree/big'), 'new');
   });

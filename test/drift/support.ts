@@ -38,7 +38,9 @@ export function makeSite(settings = {}, files = {}) {
     async pull(code = 0) {
       await site.expect(code, 'pull');
       const { events } = await host.json('show');
-      return Object.fromEntries(events.filter(({ event }) => event === 'task').map((event) => [event.task, event]));
+      return Object.fromEntries(
+        events.filter(({ event }) => event === 'task').map((event) => [event.task, event]),
+      );
     },
   };
   return site;
@@ -52,7 +54,10 @@ export function snapshot(folder: string) {
     const holds = info.isFile()
       ? { bytes: readBytes(path).toString('latin1'), sameAs: firstNames.get(info.ino) }
       : { link: info.isSymbolicLink() && readLink(path) };
-    return [name, { mode: permissionsOf(info).toString(8), owner: `${info.uid}:${info.gid}`, ...holds }];
+    return [
+      name,
+      { mode: permissionsOf(info).toString(8), owner: `${info.uid}:${info.gid}`, ...holds },
+    ];
   });
   return Object.fromEntries(entries);
 }

@@ -18,7 +18,13 @@ import { makeSite } from './support.ts';
 
 const AS_ROOT = { skip: process.geteuid() !== 0 };
 const AUTHOR = { notifies: [], isHandler: false };
-const TASK = { name: 'Task', module: 'any', position: { file: 'local.yml' }, role: undefined, isHandler: false };
+const TASK = {
+  name: 'Task',
+  module: 'any',
+  position: { file: 'local.yml' },
+  role: undefined,
+  isHandler: false,
+};
 
 /** A folder with the file `file`, and a run that journals its steps there without an engine. */
 function makeRun(records = scratch(), run = 'one') {
@@ -28,7 +34,8 @@ function makeRun(records = scratch(), run = 'one') {
   const warnings: string[] = [];
   const header = { run, commit: 'new', from: 'old', playbooks: [] };
   const writer = new JournalWriter(records, header, (message) => warnings.push(message));
-  const sh = (script: string) => execFileSync('sh', ['-ec', script], { cwd: folder, encoding: 'utf8' }).trim();
+  const sh = (script: string) =>
+    execFileSync('sh', ['-ec', script], { cwd: folder, encoding: 'utf8' }).trim();
   const end = () => writer.afterTask({ task: TASK, status: 'changed' } as never);
   return {
     path,
@@ -43,7 +50,14 @@ function makeRun(records = scratch(), run = 'one') {
       await carryOut(whole, {});
     },
     command(script: string, undo: Undo, origin = {}) {
-      const notice = { kind: 'command', description: 'do it', argv: [], reboots: false, undo, origin } as const;
+      const notice = {
+        kind: 'command',
+        description: 'do it',
+        argv: [],
+        reboots: false,
+        undo,
+        origin,
+      } as const;
       writer.beforeStep(notice as never, AUTHOR);
       sh(script);
     },
@@ -131,7 +145,11 @@ describe('a rollback goes by what its step changed', () => {
   for (const [name, setup, since] of [
     ['a later ACL is kept', '', 'setfacl -m u:7:--- file'],
     ['an ACL that was removed since stays away', 'setfacl -m u:7:r file', 'setfacl -b file'],
-    ['a later ACL is kept where the old file had another name', 'ln file twin', 'setfacl -m u:7:--- file'],
+    [
+      'a later ACL is kept where the old file had another name',
+      'ln file twin',
+      'setfacl -m u:7:--- file',
+    ],
   ]) {
     test(name, needs('setfacl'), async () => {
       const run = makeRun();
@@ -139,7 +157,10 @@ describe('a rollback goes by what its step changed', () => {
       await run.change(write());
       run.end();
       const acl = run.sh(`${since}\ngetfacl -n file`);
-      assert.deepEqual([run.rollBack(), run.sh('cat file'), run.sh('getfacl -n file')], [[], 'old', acl]);
+      assert.deepEqual(
+        [run.rollBack(), run.sh('cat file'), run.sh('getfacl -n file')],
+        [[], 'old', acl],
+      );
     });
   }
 
@@ -161,10 +182,21 @@ describe('a rollback goes by what its step changed', () => {
     const lines = [
       { version: 1, run: 'run', commit: 'new', from: 'old', playbooks: [] },
       // As a killed run left it.
-      { step: 1, kind: 'write', path: run.path, notifies: [], before, after: [{ type: 'file', digest }], bytes: 4096 },
+      {
+        step: 1,
+        kind: 'write',
+        path: run.path,
+        notifies: [],
+        before,
+        after: [{ type: 'file', digest }],
+        bytes: 4096,
+      },
       { opaque: 'Migrate: run a command' },
     ];
-    fs.writeFileSync(`${folder}/journal.ndjson`, lines.map((line) => `\n${JSON.stringify(line)}\n`).join(''));
+    fs.writeFileSync(
+      `${folder}/journal.ndjson`,
+      lines.map((line) => `\n${JSON.stringify(line)}\n`).join(''),
+    );
     assert.deepEqual([run.rollBack(), run.sh('stat -c %a file; cat file')], [[], '644\nold']);
   });
 });
@@ -195,7 +227,10 @@ describe('a step with an undo', () => {
     run.command('', { reversals: [noting(run, 'late', { timing: 'last' }), noting(run, 'c')] });
     run.command('', { reversals: [noting(run, 'overruled', { subject: 'a', timing: 'last' })] });
     run.end();
-    assert.deepEqual([run.rollBack(), run.sh('cat log').split('\n')], [[], ['c two', 'a one', 'b one', 'late old']]);
+    assert.deepEqual(
+      [run.rollBack(), run.sh('cat log').split('\n')],
+      [[], ['c two', 'a one', 'b one', 'late old']],
+    );
   });
 
   for (const [name, step, isKilled, since, is, problems] of [
@@ -203,7 +238,14 @@ describe('a step with an undo', () => {
     ['is undone after a kill', 'echo 2 >count', true, '', '1', []],
     ['is not undone if a kill came before it', '', true, '', '1', []],
     ['is not undone if it came to nothing', '', false, 'echo 5 >count', '5', []],
-    ['leaves what someone has set since', 'echo 2 >count', false, 'echo 5 >count', '5', ['it was changed since']],
+    [
+      'leaves what someone has set since',
+      'echo 2 >count',
+      false,
+      'echo 5 >count',
+      '5',
+      ['it was changed since'],
+    ],
   ] as const) {
     test(name, () => {
       const run = makeRun();
@@ -226,7 +268,10 @@ describe('a step with an undo', () => {
       fs.writeFileSync(log, fs.readFileSync(log, 'utf8').replace(/.*"isUndone".*/g, ''));
       return problems;
     });
-    assert.deepEqual([rounds, run.sh('cat count')], [[[], [], [], ['putting it back was cut short 3 times']], '1']);
+    assert.deepEqual(
+      [rounds, run.sh('cat count')],
+      [[[], [], [], ['putting it back was cut short 3 times']], '1'],
+    );
   });
 
   test('gets back the files that its program rewrote, made or removed', () => {
@@ -244,11 +289,15 @@ describe('a step with an undo', () => {
     rememberSecret('swordfish');
     run.command('', { reversals: [noting(run, 'half'), noting(run, 'swordfish')] });
     run.command('', { reversals: [noting(run, 'unlogged')] }, { isSecret: true });
-    run.command('', { reversals: [noting(run, 'swordfish', { discreet: noting(run, 'discreet') })] });
+    run.command('', {
+      reversals: [noting(run, 'swordfish', { discreet: noting(run, 'discreet') })],
+    });
     run.end();
     assert.equal(run.sh(`grep -rlE 'swordfish|unlogged' ${run.records} || true`), '');
     assert.deepEqual([run.rollBack(), run.sh('cat log')], [[], 'discreet old']);
-    assert.deepEqual(run.warnings, ["The task 'Task' cannot be rolled back: its undo would hold a secret"]);
+    assert.deepEqual(run.warnings, [
+      "The task 'Task' cannot be rolled back: its undo would hold a secret",
+    ]);
   });
 
   test(
@@ -265,7 +314,9 @@ describe('a step with an undo', () => {
         yield { kind: 'action', description: 'act', undo, origin: {}, perform: (actor) => actor.run(['true']) };
         return {};
       } });`;
-      site.push([{ mine: {}, become: true, become_user: 'nobody' }], [], { 'library/mine.ts': source });
+      site.push([{ mine: {}, become: true, become_user: 'nobody' }], [], {
+        'library/mine.ts': source,
+      });
       await site.expect(0, 'pull');
       await site.kedge('rollback');
       assert.equal(fs.readFileSync(`${open}/who`, 'utf8'), 'nobody\n');

@@ -26,7 +26,9 @@ async function watched(t, tasks: object[], { settings = {}, files = {}, env = {}
   const driftUpToMarker = async () => {
     site.write('marker', 'edit');
     await notice(/^drift in .*marker/);
-    const messages = agent.events('notice').map(({ message }) => message.replaceAll(`${site.out}/`, ''));
+    const messages = agent
+      .events('notice')
+      .map(({ message }) => message.replaceAll(`${site.out}/`, ''));
     return messages.flatMap((message) => /^drift in (.*)/.exec(message)?.[1] ?? []);
   };
   return { site, agent, triggers, notice, driftUpToMarker };
@@ -59,7 +61,9 @@ describe('watch', { concurrency: 4, ...needs('git') }, () => {
   test("no run comes of kedge's own writes, of other files, or of a log that grows", async (t) => {
     const log = { file: { path: '{{ out }}/tree/log', mode: '0600' } };
     const tasks = (word: string) => [CONF(word), log, { shell: 'echo more >>{{ out }}/tree/conf' }];
-    const { site, agent, triggers, driftUpToMarker } = await watched(t, tasks('one'), { files: { 'tree/log': '' } });
+    const { site, agent, triggers, driftUpToMarker } = await watched(t, tasks('one'), {
+      files: { 'tree/log': '' },
+    });
     site.push([...tasks('two'), MARKER]);
     await site.expect(0, 'pull');
     site.write('tree/other');
@@ -83,7 +87,10 @@ describe('watch', { concurrency: 4, ...needs('git') }, () => {
 
   test('a pause holds a repair off, and drift that no run mends makes one run', async (t) => {
     const guard = { ...FAIL, when: `(out + '/outage') is exists` };
-    const { site, agent, triggers, notice, driftUpToMarker } = await watched(t, [guard, CONF('good')]);
+    const { site, agent, triggers, notice, driftUpToMarker } = await watched(t, [
+      guard,
+      CONF('good'),
+    ]);
     await site.expect(0, 'pause');
     site.write('tree/conf', 'edit');
     await notice(/^drift in/);
@@ -116,7 +123,10 @@ describe('watch', { concurrency: 4, ...needs('git') }, () => {
   test('a fight is reported, and other files are still repaired', async (t) => {
     const other = { copy: { dest: '{{ out }}/other', content: 'good' } };
     const { site, agent, notice } = await watched(t, [CONF('good'), other]);
-    const rival = setInterval(() => site.read('tree/conf') === 'good' && site.write('tree/conf', 'mine'), 20);
+    const rival = setInterval(
+      () => site.read('tree/conf') === 'good' && site.write('tree/conf', 'mine'),
+      20,
+    );
     t.after(() => clearInterval(rival));
     assert.equal((await notice(/^fighting over .*conf.*backs off for 5s/)).level, 'warn');
     site.write('other', 'edit');
@@ -125,9 +135,15 @@ describe('watch', { concurrency: 4, ...needs('git') }, () => {
 
   test('with no watches left, it says so and leaves drift to the timer', async (t) => {
     // The limit is the whole machine's, so the call is made to fail as it does there.
-    const files = { 'full.js': `require('fs').watch = () => { throw Object.assign(new Error(), { code: 'ENOSPC' }) }` };
+    const files = {
+      'full.js': `require('fs').watch = () => { throw Object.assign(new Error(), { code: 'ENOSPC' }) }`,
+    };
     const env = (site) => ({ NODE_OPTIONS: `--require ${site.out}/full.js` });
-    const { site, agent, notice } = await watched(t, [CONF('good')], { settings: { converge: '2s' }, files, env });
+    const { site, agent, notice } = await watched(t, [CONF('good')], {
+      settings: { converge: '2s' },
+      files,
+      env,
+    });
     await notice(/run out of watches \(fs.inotify.max_user_watches\)/);
     site.write('tree/conf', 'edit');
     await agent.until(() => site.read('tree/conf') === 'good');
@@ -137,7 +153,8 @@ describe('watch', { concurrency: 4, ...needs('git') }, () => {
 
 test("an edit just after kedge's own write is still drift", () => {
   const driftsAfter = (written: string) => {
-    const [log, path] = [new PathLog({}), `${scratch({ conf: 'old' })}/conf`];
+    const log = new PathLog({});
+    const path = `${scratch({ conf: 'old' })}/conf`;
     log.claim(path, 'content');
     log.beforeChange(path, { kind: 'write', path, content: Buffer.from('meant'), attributes: {} });
     fs.writeFileSync(path, written);

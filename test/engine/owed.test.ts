@@ -4,7 +4,12 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { parse, stringify } from 'yaml';
-import { owedKey, type OwedHandler, type RunHooks, type RunRequest } from '../../agent/engine/run-types.ts';
+import {
+  owedKey,
+  type OwedHandler,
+  type RunHooks,
+  type RunRequest,
+} from '../../agent/engine/run-types.ts';
 import { runSite } from '../../agent/engine/run.ts';
 import { loadSite } from '../../agent/engine/site.ts';
 import { str } from '../../agent/values/repr.ts';
@@ -43,12 +48,15 @@ class Store {
 
   owe(records: readonly OwedHandler[]): void {
     assert.ok(!JSON.stringify(records).includes(SECRET), JSON.stringify(records));
-    for (const record of records) this.records.set(owedKey(record), JSON.parse(JSON.stringify(record)));
+    for (const record of records)
+      this.records.set(owedKey(record), JSON.parse(JSON.stringify(record)));
   }
 }
 
 function writeSite({ play, plays = play && [play], files }: Run): void {
-  const local = plays && { 'local.yml': plays.map((each) => ({ hosts: 'all', gather_facts: false, ...each })) };
+  const local = plays && {
+    'local.yml': plays.map((each) => ({ hosts: 'all', gather_facts: false, ...each })),
+  };
   for (const [path, content] of Object.entries({ ...files, ...local })) {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, stringify(content, { aliasDuplicateObjects: false }));
@@ -66,7 +74,8 @@ async function runOnce(spec: Case, run: Run, store: Store): Promise<void> {
   const hooks: RunHooks = {
     owedHandlers: [...store.records.values()],
     owe: (records) => isDead || store.owe(records),
-    settle: (records) => isDead || records.forEach((record) => store.records.delete(owedKey(record))),
+    settle: (records) =>
+      isDead || records.forEach((record) => store.records.delete(owedKey(record))),
     beforeModule: (_task, call) => (notifies = () => call.notifies),
     beforeStep(task, step) {
       if (step.kind === 'claim') return;
@@ -79,7 +88,8 @@ async function runOnce(spec: Case, run: Run, store: Store): Promise<void> {
       if (event.type !== 'item_end' && (event.type !== 'task_end' || event.looped)) return;
       const message = str(event.result.get('msg') ?? '');
       if (event.status === 'failed') trouble.push(message);
-      else if (event.task.isHandler && event.task.module === 'debug' && event.status !== 'skipped') ran.push(message);
+      else if (event.task.isHandler && event.task.module === 'debug' && event.status !== 'skipped')
+        ran.push(message);
     },
   };
   const request: RunRequest = {
@@ -101,15 +111,25 @@ async function runOnce(spec: Case, run: Run, store: Store): Promise<void> {
     loadSite(request, () => {}),
     hooks,
   );
-  const namesOf = (records: Iterable<OwedHandler>): string[] => [...new Set([...records].map(({ name }) => name))];
+  const namesOf = (records: Iterable<OwedHandler>): string[] => [
+    ...new Set([...records].map(({ name }) => name)),
+  ];
   assert.deepEqual(
-    { exit: exitCode, ran, owed: namesOf(store.records.values()), missing: namesOf(missingHandlers) },
+    {
+      exit: exitCode,
+      ran,
+      owed: namesOf(store.records.values()),
+      missing: namesOf(missingHandlers),
+    },
     { exit: run.exit ?? 0, ran: run.ran ?? [], owed: run.owed ?? [], missing: run.missing ?? [] },
     `run ${spec.runs.indexOf(run) + 1}: ${exitCode} ${ran.join()} / ${trouble.join('; ')} / ${JSON.stringify([...store.records.values()])}`,
   );
 }
 
-const { cases } = parse(readFileSync(join(__dirname, 'owed-cases.yml'), 'utf8'), { merge: true, maxAliasCount: -1 });
+const { cases } = parse(readFileSync(join(__dirname, 'owed-cases.yml'), 'utf8'), {
+  merge: true,
+  maxAliasCount: -1,
+});
 for (const spec of cases as Case[]) {
   test(spec.name, async () => {
     process.chdir(scratch({}));

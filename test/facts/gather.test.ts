@@ -31,7 +31,9 @@ for (const [subsets, has, lacks] of [
 }
 
 test('a program runs only when its fact is read, and only if it was there at the gathering', () => {
-  const folder = scratch({ lsb_release: '#!/bin/sh\necho >>"$0.ran"; printf "Release:\\t9.4\\n"\n' });
+  const folder = scratch({
+    lsb_release: '#!/bin/sh\necho >>"$0.ran"; printf "Release:\\t9.4\\n"\n',
+  });
   const facts = gatherFacts({ subsets: ['all'], factPath, env: { PATH: folder } });
   writeFiles(folder, { capsh: '#!/bin/sh\necho >>"$0.ran"\n' });
   assert.ok(!existsSync(join(folder, 'lsb_release.ran')));
@@ -57,28 +59,43 @@ test('kedge facts prints every fact', async () => {
   assert.equal(facts.ansible_memtotal_mb, Math.floor(totalmem() / 2 ** 20));
   assert.equal(facts.ansible_lo.ipv4.address, '127.0.0.1');
   const { date, time, iso8601, tz, tz_offset } = facts.ansible_date_time;
-  assert.deepEqual([tz, tz_offset, Date.parse(`${date}T${time}+12:00`)], ['NZST', '+1200', Date.parse(iso8601)]);
+  assert.deepEqual(
+    [tz, tz_offset, Date.parse(`${date}T${time}+12:00`)],
+    ['NZST', '+1200', Date.parse(iso8601)],
+  );
 });
 
 test('kedge facts filters, and suggests what was meant', async () => {
-  assert.deepEqual(Object.keys(JSON.parse((await kedge(['facts', 'os_*'])).stdout)), ['ansible_os_family']);
+  assert.deepEqual(Object.keys(JSON.parse((await kedge(['facts', 'os_*'])).stdout)), [
+    'ansible_os_family',
+  ]);
   assert.match((await kedge(['facts', 'hostnam'])).stderr, /no fact matches hostnam[^]*hostname/);
-  assert.match((await kedge(['facts', '--subset', 'netwrok'])).stderr, /Bad subset 'netwrok'[^]*'network'/);
+  assert.match(
+    (await kedge(['facts', '--subset', 'netwrok'])).stderr,
+    /Bad subset 'netwrok'[^]*'network'/,
+  );
 });
 
-test('a fact that is first read after a change is from before it', { skip: process.getuid() !== 0 }, async () => {
-  const cwd = scratch({
-    'bin/lvm': '#!/bin/sh\ncat "$0.group"\n',
-    'bin/lvm.group': 'before,1,1,0,1\n',
-    'play.yml': `- hosts: localhost
+test(
+  'a fact that is first read after a change is from before it',
+  { skip: process.getuid() !== 0 },
+  async () => {
+    const cwd = scratch({
+      'bin/lvm': '#!/bin/sh\ncat "$0.group"\n',
+      'bin/lvm.group': 'before,1,1,0,1\n',
+      'play.yml': `- hosts: localhost
   tasks:
     - copy: {dest: bin/lvm.group, content: 'after,1,1,0,1'}
     - debug: {msg: 'the group is {{ ansible_lvm.vgs | first }}'}`,
-  });
-  const done = await kedge(['apply', 'play.yml'], { cwd, env: { PATH: `${cwd}/bin:${process.env.PATH}` } });
-  assert.match(done.stdout, /changed=1/);
-  assert.match(done.stdout, /the group is before/);
-});
+    });
+    const done = await kedge(['apply', 'play.yml'], {
+      cwd,
+      env: { PATH: `${cwd}/bin:${process.env.PATH}` },
+    });
+    assert.match(done.stdout, /changed=1/);
+    assert.match(done.stdout, /the group is before/);
+  },
+);
 
 test('facter runs once, and only when one of its facts is read', async () => {
   const cwd = scratch({
@@ -90,7 +107,10 @@ test('facter runs once, and only when one of its facts is read', async () => {
     - assert: { that: "'facter_is_virtual' in ansible_facts.keys() | list" }
 `,
   });
-  const { status, output } = await kedge(['apply', 'site.yml'], { cwd, env: { PATH: `${cwd}:${process.env.PATH}` } });
+  const { status, output } = await kedge(['apply', 'site.yml'], {
+    cwd,
+    env: { PATH: `${cwd}:${process.env.PATH}` },
+  });
   assert.equal(status, 0, output);
   assert.equal(readFileSync(join(cwd, 'log'), 'utf8'), 'ran\n');
 });

@@ -1,5 +1,12 @@
 import assert from 'node:assert/strict';
-import { existsSync, readdirSync, readFileSync, readlinkSync, statSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
@@ -23,7 +30,9 @@ const entry = (name, kind = 'file', more = {}) => ({
 async function unpack(bytes, options?) {
   const folder = scratch({ 'out/.keep': '', 'outside/secret': 'kept' });
   writeFileSync(join(folder, 'archive'), bytes);
-  const failure = await extractArchive(join(folder, 'archive'), join(folder, 'out'), options).catch((error) => error);
+  const failure = await extractArchive(join(folder, 'archive'), join(folder, 'out'), options).catch(
+    (error) => error,
+  );
   assert.deepEqual(readdirSync(join(folder, 'outside')), ['secret']);
   assert.equal(readFileSync(join(folder, 'outside/secret'), 'utf8'), 'kept');
   return { out: join(folder, 'out'), failure: failure?.message };
@@ -32,7 +41,10 @@ async function unpack(bytes, options?) {
 for (const [format, write] of Object.entries({ tar: writeTar, zip: writeZip })) {
   test(`${format}: long names, links and the executable bit come back`, async () => {
     const long = `${'é'.repeat(100)}/${'n'.repeat(150)}`;
-    const members = [entry(`top/${long}`, 'file', { mode: 0o4755 }), entry('top/l', 'symlink', { target: long })];
+    const members = [
+      entry(`top/${long}`, 'file', { mode: 0o4755 }),
+      entry('top/l', 'symlink', { target: long }),
+    ];
     const { out, failure } = await unpack(await buffer(write(members)), { strip: 1 });
     assert.equal(failure, undefined);
     assert.equal(readlinkSync(join(out, 'l')), long);
@@ -47,13 +59,20 @@ for (const [format, write] of Object.entries({ tar: writeTar, zip: writeZip })) 
 }
 
 test('a name or a hard link with .. is refused', async () => {
-  for (const member of [entry('a/../../outside/f'), entry('h', 'hardlink', { target: '../outside/secret' })]) {
+  for (const member of [
+    entry('a/../../outside/f'),
+    entry('h', 'hardlink', { target: '../outside/secret' }),
+  ]) {
     assert.match((await unpack(await buffer(writeTar([member])))).failure, /would leave/);
   }
 });
 
 test('an absolute name lands inside, and a file replaces a link without following it', async () => {
-  const members = [entry('/abs/f'), entry('l', 'symlink', { target: '../outside/secret' }), entry('l')];
+  const members = [
+    entry('/abs/f'),
+    entry('l', 'symlink', { target: '../outside/secret' }),
+    entry('l'),
+  ];
   const { out } = await unpack(await buffer(writeTar(members)));
   assert.ok(existsSync(join(out, 'abs/f')));
   assert.equal(readFileSync(join(out, 'l'), 'utf8'), 'text');

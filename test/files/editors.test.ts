@@ -15,7 +15,13 @@ const editors = {
   block: (text, request) => editBlock(new TextFile(text), { ...MARKERS, ...request }),
   replace: (text, request) => replaceMatches(text, { replace: '', ...request })?.text,
   ini: (text, request) =>
-    editIni(new TextFile(text), { state: 'present', exclusive: true, values: [], section: 's', ...request }).content,
+    editIni(new TextFile(text), {
+      state: 'present',
+      exclusive: true,
+      values: [],
+      section: 's',
+      ...request,
+    }).content,
 };
 
 const X = { option: 'x', values: ['2'] };
@@ -30,7 +36,11 @@ const examples = {
     ['a\n', { line: 'b', insertbefore: 'nowhere' }, 'a\nb\n'],
     ['\ufeffa\r\n', { line: 'b', insertbefore: 'BOF' }, '\ufeffb\r\na\r\n'],
     ['a.b\naxb\n', { line: 'c', search_string: 'a.b' }, 'c\naxb\n'],
-    ['k=1\r\n', { line: 'k=\\g<v> # set', regexp: '^k=(?P<v>\\d+)$', backrefs: true }, 'k=1 # set\r\n'],
+    [
+      'k=1\r\n',
+      { line: 'k=\\g<v> # set', regexp: '^k=(?P<v>\\d+)$', backrefs: true },
+      'k=1 # set\r\n',
+    ],
     ['a\n', { line: 'b', regexp: 'z', backrefs: true }, 'a\n'],
     ['a\n', { line: 'b\n' }, 'a\nb\n'],
     ['a=0\n', { line: '# why\na=1', regexp: '^a=' }, '# why\na=1\n'],
@@ -69,13 +79,21 @@ const examples = {
     ['[s]\n#x = 0\nx=1\nx = 2\ny\n', { option: 'x', values: ['2'] }, '[s]\n#x = 0\nx = 2\ny\n'],
     ['[s]\ny\n\n# c\n[t]\n', { option: 'x', values: ['2'] }, '[s]\ny\nx = 2\n\n# c\n[t]\n'],
     ['[s]\r\n;x = 1\r\n', { option: 'x', values: ['2'], no_extra_spaces: true }, '[s]\r\nx=2\r\n'],
-    ['[s]\n;x = 1\n', { option: 'x', values: ['2'], modify_inactive_option: false }, '[s]\nx = 2\n;x = 1\n'],
+    [
+      '[s]\n;x = 1\n',
+      { option: 'x', values: ['2'], modify_inactive_option: false },
+      '[s]\nx = 2\n;x = 1\n',
+    ],
     ['[s]\nx=1\n', { option: 'x', values: ['1'], ignore_spaces: true }, '[s]\nx=1\n'],
     ['[s]\nx = 1\n', { option: 'x', values: ['2'], exclusive: false }, '[s]\nx = 1\nx = 2\n'],
     ['[s]\nxy = 1\n', { option: 'x' }, '[s]\nxy = 1\nx\n'],
     ['; top\n[s]\n', { section: undefined, option: 'g', values: ['1'] }, 'g = 1\n; top\n[s]\n'],
     ['', { section: undefined, option: 'g', values: ['1'] }, 'g = 1\n\n'],
-    ['[s]\nx = 1\nx = 2\n', { option: 'x', values: ['2'], state: 'absent', exclusive: false }, '[s]\nx = 1\n'],
+    [
+      '[s]\nx = 1\nx = 2\n',
+      { option: 'x', values: ['2'], state: 'absent', exclusive: false },
+      '[s]\nx = 1\n',
+    ],
     ['\ufeff[s]\nx = 1\n[t]\ny = 1', { state: 'absent' }, '\ufeff[t]\ny = 1'],
     ['[s]\nx = a\n  b\ny = 1\n', { option: 'x', values: ['a\n  b'] }, '[s]\nx = a\n  b\ny = 1\n'],
     // Comments
@@ -113,13 +131,28 @@ for (const [name, rows] of Object.entries(examples)) {
     for (const [before, request, after] of rows) {
       test(JSON.stringify([before, request]), () => {
         assert.equal(editors[name](before, request), after);
-        if (!request.before && !request.after) assert.equal(editors[name](after, request), after, 'it settles');
+        if (!request.before && !request.after)
+          assert.equal(editors[name](after, request), after, 'it settles');
       });
     }
   });
 }
 
-const LINES = ['', ' ', 'a', 'b', '# caf\udce9', '[s]', '[t]', 'k = 1', 'k=2', '#k = 3', 'x\fy', '<B>', '<E>'];
+const LINES = [
+  '',
+  ' ',
+  'a',
+  'b',
+  '# caf\udce9',
+  '[s]',
+  '[t]',
+  'k = 1',
+  'k=2',
+  '#k = 3',
+  'x\fy',
+  '<B>',
+  '<E>',
+];
 
 function forRandomFiles(check) {
   for (let seed = 1; seed <= 1500; seed++) {
@@ -137,15 +170,25 @@ const rawLines = (text) =>
     .replace(/^\ufeff/, '')
     .match(/[^\n]*\n|[^\n]+/g)
     ?.map((line) => line.replace(/^last\r?\n/, 'last')) ?? [];
-const apartFrom = (pattern, text) => [text.startsWith('\ufeff'), rawLines(text).filter((line) => !pattern.test(line))];
+const apartFrom = (pattern, text) => [
+  text.startsWith('\ufeff'),
+  rawLines(text).filter((line) => !pattern.test(line)),
+];
 
 describe('properties', () => {
   test('a text that is not edited renders as it was', () =>
-    forRandomFiles((text, _, shown) => assert.equal(new TextFile(text).render(new TextFile(text).lines), text, shown)));
+    forRandomFiles((text, _, shown) =>
+      assert.equal(new TextFile(text).render(new TextFile(text).lines), text, shown),
+    ));
 
   test('a line is put once, and every other line keeps its bytes', () =>
     forRandomFiles((text, { pick }, shown) => {
-      const place = pick([{}, { insertafter: '^a$' }, { insertbefore: 'b' }, { insertbefore: 'BOF' }]);
+      const place = pick([
+        {},
+        { insertafter: '^a$' },
+        { insertbefore: 'b' },
+        { insertbefore: 'BOF' },
+      ]);
       const request = {
         line: pick(['k=9', 'k=9\n', 'k=8\nk=9']),
         regexp: pick([undefined, '^k']),
@@ -160,13 +203,21 @@ describe('properties', () => {
 
   test('removing lines removes those and no others', () =>
     forRandomFiles((text, _, shown) =>
-      assert.deepEqual(rawLines(editors.remove(text, { regexp: '^k.*\\d$' })), apartFrom(/^k/, text)[1], shown),
+      assert.deepEqual(
+        rawLines(editors.remove(text, { regexp: '^k.*\\d$' })),
+        apartFrom(/^k/, text)[1],
+        shown,
+      ),
     ));
 
   test('a block settles, whatever markers the file or the block holds', () =>
     forRandomFiles((text, { pick, many }, shown) => {
       const block = ['x', ...many(2, () => pick(LINES))].join('\n');
-      const request = { block, insertbefore: pick([undefined, 'BOF', 'a']), append_newline: pick([true, false]) };
+      const request = {
+        block,
+        insertbefore: pick([undefined, 'BOF', 'a']),
+        append_newline: pick([true, false]),
+      };
       const edited = editors.block(text, request);
       assert.equal(editors.block(edited, request), edited, shown);
     }));
@@ -174,7 +225,10 @@ describe('properties', () => {
   test('adding a block and removing it gives the lines back', () =>
     forRandomFiles((text, { pick }, shown) => {
       const request = { marker: '{mark} of mine', insertafter: pick([undefined, 'a']) };
-      const restored = editors.block(editors.block(text, { ...request, block: 'x\ny' }), { ...request, block: '' });
+      const restored = editors.block(editors.block(text, { ...request, block: 'x\ny' }), {
+        ...request,
+        block: '',
+      });
       assert.deepEqual(rawLines(restored), rawLines(text), shown);
     }));
 
@@ -207,7 +261,12 @@ describe('properties', () => {
       const { pick, many } = seeded(seed);
       const text = many(8, () => `${pick(['', '', '  ', '\t'])}${pick(texts)}\n`).join('');
       const values = pick([['1'], ['2', '5'], [''], [], ['a\n  b'], ['\n  A = 1\n  B = 2']]);
-      const request = { option: 'k', values, exclusive: pick([true, false]), state: pick(['present', 'absent']) };
+      const request = {
+        option: 'k',
+        values,
+        exclusive: pick([true, false]),
+        state: pick(['present', 'absent']),
+      };
       const edited = editors.ini(text, request);
       const shown = `seed ${seed}: ${JSON.stringify([text, request, edited])}`;
       assert.equal(editors.ini(edited, request), edited, shown);

@@ -37,9 +37,10 @@ test(
   async () => {
     const cwd = scratch({ 'play.yml': PLAY });
     chmodSync(cwd, 0o755);
-    const { status, output } = await kedge(['apply', 'play.yml', '-i', 'localhost,', '-c', 'local', '--check'], {
-      cwd,
-    });
+    const { status, output } = await kedge(
+      ['apply', 'play.yml', '-i', 'localhost,', '-c', 'local', '--check'],
+      { cwd },
+    );
     assert.equal(status, 0, output);
     assert.deepEqual(readdirSync(cwd), ['play.yml']);
   },
@@ -50,12 +51,23 @@ test('planned accounts and units are seen inside the overlay alone', () => {
   throughOverlay(new Overlay(), () => {
     const uid = likelyId('passwd', false);
     assert.equal(findUser(uid), undefined);
-    planUser({ name, password: 'x', uid, gid: 4242, comment: '', home: '/home/p', shell: '/bin/sh' });
+    planUser({
+      name,
+      password: 'x',
+      uid,
+      gid: 4242,
+      comment: '',
+      home: '/home/p',
+      shell: '/bin/sh',
+    });
     planGroup({ name, gid: 4242, members: [] });
     planRow('passwd', 'root', null);
     planUnit('system', 'a.service', { enabled: true });
     planUnit('system', 'a.service', { active: true });
-    assert.deepEqual([findUser(uid)?.name, findGroup(name)?.gid, findUser('root')], [name, 4242, undefined]);
+    assert.deepEqual(
+      [findUser(uid)?.name, findGroup(name)?.gid, findUser('root')],
+      [name, 4242, undefined],
+    );
     assert.equal(likelyId('passwd', false), uid + 1);
     assert.deepEqual(plannedUnit('system', 'a.service'), { enabled: true, active: true });
     onLiveHost(() => assert.deepEqual([findUser(name), findUser('root')?.uid], [undefined, 0]));

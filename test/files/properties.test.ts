@@ -20,7 +20,9 @@ import { seeded } from '../support/random.ts';
 import { growTree, IDS, randomTask, type FileTask } from './random-trees.ts';
 
 const { KEDGE_TEST_SEED: ONE_SEED, KEDGE_TEST_SEEDS: SEED_COUNT = 20 } = process.env;
-const SEEDS = ONE_SEED ? [Number(ONE_SEED)] : Array.from({ length: Number(SEED_COUNT) }, (_, at) => at + 1);
+const SEEDS = ONE_SEED
+  ? [Number(ONE_SEED)]
+  : Array.from({ length: Number(SEED_COUNT) }, (_, at) => at + 1);
 const TASKS_A_TREE = 6;
 const READERS = [...IDS.slice(1), 99].flatMap((uid) => [...IDS, 99].map((gid) => ({ uid, gid })));
 
@@ -29,7 +31,10 @@ interface Result {
   said: string;
 }
 
-async function apply({ module: name, args: given, path }: FileTask, checkMode: boolean): Promise<Result> {
+async function apply(
+  { module: name, args: given, path }: FileTask,
+  checkMode: boolean,
+): Promise<Result> {
   const module = findModule(name) as AnyHostModule;
   const args = toDict(given as Fields);
   const options = validateOptions(module, args, process.env) as never;
@@ -38,7 +43,8 @@ async function apply({ module: name, args: given, path }: FileTask, checkMode: b
   const result = await runPlan(
     () => module.plan(input, task),
     task,
-    (step) => assert.ok('path' in step && (checkMode || isInside(trace(step.path, false), homeOf(path)))),
+    (step) =>
+      assert.ok('path' in step && (checkMode || isInside(trace(step.path, false), homeOf(path)))),
   );
   const said = `${str(result.get('msg') ?? '')} ${task.warnings.join(' ')}`;
   if (result.get('failed') === true) return { status: 'failed', said };
@@ -67,8 +73,11 @@ function snapshot(top: string): Map<string, State> {
 
 /** With the first name of each inode in place of its number. */
 function portable(states: Map<string, State>): string[] {
-  const firstName = (inode: number): string => [...states].find(([, state]) => state.inode === inode)[0];
-  return [...states].map(([path, state]) => `${path} ${state.attributes} ${state.content} ${firstName(state.inode)}`);
+  const firstName = (inode: number): string =>
+    [...states].find(([, state]) => state.inode === inode)[0];
+  return [...states].map(
+    ([path, state]) => `${path} ${state.attributes} ${state.content} ${firstName(state.inode)}`,
+  );
 }
 
 function linkAt(path: string): string | undefined {
@@ -111,21 +120,28 @@ function cutsItsOwnWay({ path, below, args }: FileTask): boolean {
     const place = trace(each, false, entered);
     return entered.includes(place);
   };
-  const names = Array.isArray(below) ? below : [basename(typeof args.src === 'string' ? args.src : 'x')];
+  const names = Array.isArray(below)
+    ? below
+    : [basename(typeof args.src === 'string' ? args.src : 'x')];
   return isOnItsOwnWay(path) || names.some((name) => isOnItsOwnWay(`${path}/${name}`));
 }
 
 function readersOf(path: string, top: string): string[] {
   const entered: string[] = [];
   const real = trace(path, true, entered);
-  const infoOf = (each: string): fs.Stats | undefined => (fs.existsSync(each) ? fs.statSync(each) : undefined);
+  const infoOf = (each: string): fs.Stats | undefined =>
+    fs.existsSync(each) ? fs.statSync(each) : undefined;
   if (!infoOf(path)?.isFile()) return undefined;
-  const folders = entered.filter((each) => isInside(each, top) && linkAt(each) === undefined).map(infoOf);
+  const folders = entered
+    .filter((each) => isInside(each, top) && linkAt(each) === undefined)
+    .map(infoOf);
   const may = (info: fs.Stats, { uid, gid }: (typeof READERS)[number], right: number): boolean => {
     if (info.uid === uid) return ((info.mode >> 6) & right) !== 0;
     return ((info.gid === gid ? info.mode >> 3 : info.mode) & right) !== 0;
   };
-  const readers = READERS.filter((who) => may(infoOf(real), who, 4) && folders.every((info) => may(info, who, 1)));
+  const readers = READERS.filter(
+    (who) => may(infoOf(real), who, 4) && folders.every((info) => may(info, who, 1)),
+  );
   return readers.map(({ uid, gid }) => `${uid}:${gid}`);
 }
 
@@ -156,7 +172,9 @@ async function applyAndCheck(task: FileTask, top: string): Promise<Result> {
 
   const { mode, owner, group, directory_mode, state } = task.args;
   const saysSo =
-    (mode ?? owner ?? group ?? directory_mode) !== undefined || task.module === 'unarchive' || state === 'hard';
+    (mode ?? owner ?? group ?? directory_mode) !== undefined ||
+    task.module === 'unarchive' ||
+    state === 'hard';
   for (const [path, old] of saysSo ? [] : readers) {
     if (!old || !after.has(path) || !fs.lstatSync(path).isFile()) continue;
     // Whoever could not get past a link may not read what has taken its place either.
@@ -178,7 +196,8 @@ function sameStates(one: Map<string, State>, other: Map<string, State>): boolean
 /** Each task is checked against the plans of those before it, on a tree that none of them has touched yet. */
 async function trySeed(seed: number, counts: Record<Result['status'], number>): Promise<void> {
   const random = seeded(seed);
-  const [home, store] = [scratch(), scratch()];
+  const home = scratch();
+  const store = scratch();
   // A relative link that is moved up may lead out of the tree.
   const top = `${home}/up/up/top`;
   fs.mkdirSync(dirname(top), { recursive: true });
@@ -209,8 +228,14 @@ async function trySeed(seed: number, counts: Record<Result['status'], number>): 
       const result = await applyAndCheck(task, top);
       const forecast = forecasts[at];
       counts[result.status]++;
-      const foreseen = forecast.result.said.includes('real run will fail') ? 'failed' : forecast.result.status;
-      assert.equal(foreseen, result.status, `check mode: ${forecast.result.said}; the run: ${result.said}`);
+      const foreseen = forecast.result.said.includes('real run will fail')
+        ? 'failed'
+        : forecast.result.status;
+      assert.equal(
+        foreseen,
+        result.status,
+        `check mode: ${forecast.result.said}; the run: ${result.said}`,
+      );
       if (result.status === 'failed') break;
       assert.deepEqual(forecast.tree, portable(snapshot(top)), 'check mode planned another tree');
       const again = await applyAndCheck(task, top);

@@ -24,16 +24,35 @@ export const IDS = IS_ROOT ? [0, 1, 2] : [];
 
 const NAMES = ['a', 'b', 'c'];
 const TEXTS = ['', 'k = 1\n', '[s]\nk = 2\n', 'secret\r\nk = 1'];
-const FILE_MODES = [0o644, 0o600, 0o640, 0o604, 0o755, 0o4755, 0o2750, 0o400, 0o666, IS_ROOT ? 0 : 0o440];
+const FILE_MODES = [
+  0o644,
+  0o600,
+  0o640,
+  0o604,
+  0o755,
+  0o4755,
+  0o2750,
+  0o400,
+  0o666,
+  IS_ROOT ? 0 : 0o440,
+];
 const FOLDER_MODES = [0o755, 0o755, 0o700, 0o750, 0o711, 0o1777, 0o2775, IS_ROOT ? 0o500 : 0o770];
 const ASKED_MODES = ['0700', '0750', '0755', '2770', 'go=', 'u=rwX,g=rX,o=', 'g+w', 'a+r'];
 
 function randomName({ pick, below }: Random): string {
-  return Array.from({ length: pick([1, 1, 2, 2, 2, 3]) + Number(below(20) === 0) }, () => pick(NAMES)).join('/');
+  return Array.from({ length: pick([1, 1, 2, 2, 2, 3]) + Number(below(20) === 0) }, () =>
+    pick(NAMES),
+  ).join('/');
 }
 
 /** Fills a folder. Links lead anywhere under `top`, or nowhere. */
-export function growTree(random: Random, folder: string, top: string, files: string[] = [], depth = 0): void {
+export function growTree(
+  random: Random,
+  folder: string,
+  top: string,
+  files: string[] = [],
+  depth = 0,
+): void {
   const { pick, below } = random;
   fs.mkdirSync(folder);
   for (const name of NAMES) {
@@ -41,7 +60,8 @@ export function growTree(random: Random, folder: string, top: string, files: str
     const kind = pick(depth === 0 ? 'dddfl' : depth === 1 ? 'ddfflh-' : 'fflh--');
     if (kind === '-') continue;
     if (kind === 'd') growTree(random, path, top, files, depth + 1);
-    else if (kind === 'l') fs.symlinkSync(pick([`${top}/`, '../'.repeat(depth)]) + randomName(random), path);
+    else if (kind === 'l')
+      fs.symlinkSync(pick([`${top}/`, '../'.repeat(depth)]) + randomName(random), path);
     else if (kind === 'h' && files.length > 0) fs.linkSync(pick(files), path);
     else fs.writeFileSync(path, pick(TEXTS));
     if (IS_ROOT && below(2) === 0) fs.lchownSync(path, pick(IDS), pick(IDS));
@@ -80,42 +100,64 @@ async function randomArchive(random: Random, path: string): Promise<string[]> {
   add(`${prefix}top`, 'file');
   fill(prefix, 0);
   fs.writeFileSync(path, await buffer(writeTar(entries)));
-  return entries.map(({ name }) => name.slice(prefix.length)).filter((name) => name !== '' && name !== '.');
+  return entries
+    .map(({ name }) => name.slice(prefix.length))
+    .filter((name) => name !== '' && name !== '.');
 }
 
 function namesUnder(folder: string, prefix = ''): string[] {
   return fs.readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
     const name = prefix + entry.name;
-    return entry.isDirectory() ? [name, ...namesUnder(`${folder}/${entry.name}`, `${name}/`)] : [name];
+    return entry.isDirectory()
+      ? [name, ...namesUnder(`${folder}/${entry.name}`, `${name}/`)]
+      : [name];
   });
 }
 
 /** @param store a folder for the task's sources, apart from the tree at `top` */
 export async function randomTask(random: Random, top: string, store: string): Promise<FileTask> {
   const { pick, below } = random;
-  const maybe = <Item>(items: Item[]): Item | undefined => (below(3) === 0 ? pick(items) : undefined);
+  const maybe = <Item>(items: Item[]): Item | undefined =>
+    below(3) === 0 ? pick(items) : undefined;
   const path = `${top}/${randomName(random)}`;
   const other = `${top}/${randomName(random)}`;
   const folder = pick([path, path, dirname(path)]);
   const spelled = (given: string): string => given + pick(['', '', '/', '//', '/.']);
   const asked = { mode: maybe(ASKED_MODES), owner: maybe(IDS), group: maybe(IDS) };
   const follow = maybe([true, false]);
-  const task = (module: string, args: object, follows: boolean, more: Partial<FileTask> = {}): FileTask => ({
-    module,
-    args: { ...asked, ...args },
-    path,
-    follows,
-    ...more,
-  });
+  const task = (
+    module: string,
+    args: object,
+    follows: boolean,
+    more: Partial<FileTask> = {},
+  ): FileTask => ({ module, args: { ...asked, ...args }, path, follows, ...more });
   const text = pick(TEXTS);
   const makers: (() => FileTask | Promise<FileTask>)[] = [
     () => task('file', { path: spelled(path), state: 'directory', follow }, true),
-    () => task('file', { path: spelled(path), state: 'directory', recurse: true }, true, { below: 'all' }),
+    () =>
+      task('file', { path: spelled(path), state: 'directory', recurse: true }, true, {
+        below: 'all',
+      }),
     () => task('file', { path, state: 'file', follow }, follow !== false),
-    () => task('file', { path, state: 'touch', access_time: 'preserve', modification_time: 'preserve' }, true),
+    () =>
+      task(
+        'file',
+        { path, state: 'touch', access_time: 'preserve', modification_time: 'preserve' },
+        true,
+      ),
     () => task('file', { path: path + pick(['', '/']), state: 'absent' }, false, { below: 'all' }),
-    () => task('file', { path, src: pick([other, pick(NAMES)]), state: 'link', force: true, follow: false }, false),
-    () => ({ module: 'file', args: { path, src: other, state: 'hard', force: true }, path, follows: false }),
+    () =>
+      task(
+        'file',
+        { path, src: pick([other, pick(NAMES)]), state: 'link', force: true, follow: false },
+        false,
+      ),
+    () => ({
+      module: 'file',
+      args: { path, src: other, state: 'hard', force: true },
+      path,
+      follows: false,
+    }),
     () => task('copy', { dest: path, content: text, follow }, follow === true),
     () => {
       const src = `${fs.mkdtempSync(`${store}/file-`)}/${pick(NAMES)}`;
@@ -132,14 +174,22 @@ export async function randomTask(random: Random, top: string, store: string): Pr
       const source = fs.mkdtempSync(`${store}/source-`) + `/${pick(NAMES)}`;
       growTree(random, source, top);
       const whole = below(2) === 0;
-      const names = whole ? [source.slice(-1), ...namesUnder(source, `${source.slice(-1)}/`)] : namesUnder(source);
+      const names = whole
+        ? [source.slice(-1), ...namesUnder(source, `${source.slice(-1)}/`)]
+        : namesUnder(source);
       const args = { src: whole ? source : `${source}/`, dest: spelled(folder), remote_src: true };
-      return task('copy', { ...args, directory_mode: maybe(ASKED_MODES) }, true, { path: folder, below: names });
+      return task('copy', { ...args, directory_mode: maybe(ASKED_MODES) }, true, {
+        path: folder,
+        below: names,
+      });
     },
     async () => {
       const src = `${fs.mkdtempSync(`${store}/archive-`)}/a.tar`;
       const names = await randomArchive(random, src);
-      return task('unarchive', { src, dest: spelled(folder), remote_src: true }, true, { path: folder, below: names });
+      return task('unarchive', { src, dest: spelled(folder), remote_src: true }, true, {
+        path: folder,
+        below: names,
+      });
     },
   ];
   return pick(makers)();

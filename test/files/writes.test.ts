@@ -8,7 +8,8 @@ import { kedge, scratch } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 
 const play = (...tasks) => JSON.stringify([{ hosts: 'localhost', gather_facts: false, tasks }]);
-const apply = (cwd, file, ...flags) => kedge(['apply', file, '-i', 'localhost,', '-c', 'local', ...flags], { cwd });
+const apply = (cwd, file, ...flags) =>
+  kedge(['apply', file, '-i', 'localhost,', '-c', 'local', ...flags], { cwd });
 const write = (path, text, more = {}) =>
   carryOut({ kind: 'write', path, content: Buffer.from(text), attributes: {}, ...more }, {});
 
@@ -29,7 +30,9 @@ test('a kill in mid-write leaves the old file, and the next write clears what it
 
 test('the private folder of a process that still runs is left alone', async () => {
   const folder = scratch();
-  const [running, ended] = [process.ppid, spawnSync('true').pid].map((pid) => `.kedge-tmp-${pid}-abcdef`);
+  const [running, ended] = [process.ppid, spawnSync('true').pid].map(
+    (pid) => `.kedge-tmp-${pid}-abcdef`,
+  );
   for (const name of [running, ended]) mkdirSync(join(folder, name));
   await write(join(folder, 'f'), '');
   assert.deepEqual(readdirSync(folder).sort(), [running, 'f']);
@@ -37,7 +40,10 @@ test('the private folder of a process that still runs is left alone', async () =
 
 test('two backups in one second do not overwrite each other', async () => {
   const path = join(scratch({ f: '1' }), 'f');
-  const backups = [await write(path, '2', { backup: true }), await write(path, '3', { backup: true })];
+  const backups = [
+    await write(path, '2', { backup: true }),
+    await write(path, '3', { backup: true }),
+  ];
   assert.deepEqual(
     backups.map(({ backupFile }) => readFileSync(backupFile, 'utf8')),
     ['1', '2'],
@@ -54,7 +60,12 @@ test('--diff shows text and attributes, and skips what is binary or big', async 
     { file: { path: at('made'), state: 'directory', mode: '0700' } },
     { file: { path: at('tree'), state: 'absent' } },
   );
-  const { output } = await apply(cwd, join(scratch({ 'p.yml': playbook }), 'p.yml'), '--check', '--diff');
+  const { output } = await apply(
+    cwd,
+    join(scratch({ 'p.yml': playbook }), 'p.yml'),
+    '--check',
+    '--diff',
+  );
   for (const part of [
     `--- before: ${at('text')} (content)`,
     '-old\n+new\n',
@@ -70,7 +81,9 @@ test('--diff shows text and attributes, and skips what is binary or big', async 
 });
 
 test('in check mode, a new file may have an owner and a folder that do not exist yet', async () => {
-  const cwd = scratch({ 'p.yml': play({ copy: { dest: 'none/f', content: 'x', owner: 'nobody-at-all' } }) });
+  const cwd = scratch({
+    'p.yml': play({ copy: { dest: 'none/f', content: 'x', owner: 'nobody-at-all' } }),
+  });
   const { status, output } = await apply(cwd, 'p.yml', '--check');
   assert.equal(status, 0, output);
   assert.match(output, /changed=1/);
@@ -88,7 +101,10 @@ test('a tree may hold names that are not UTF-8', async () => {
   writeFileSync(odd('in'), 'text');
   const { status, output } = await apply(cwd, 'p.yml');
   assert.equal(status, 0, output);
-  assert.deepEqual([readFileSync(odd('out'), 'utf8'), statSync(odd('out')).mode & 0o777], ['text', 0o600]);
+  assert.deepEqual(
+    [readFileSync(odd('out'), 'utf8'), statSync(odd('out')).mode & 0o777],
+    ['text', 0o600],
+  );
 });
 
 test("copy's content is not shown at -vvv, whether it is written or not", async () => {
@@ -98,12 +114,22 @@ test("copy's content is not shown at -vvv, whether it is written or not", async 
   assert.doesNotMatch(output, /hunter2/);
 });
 
-test('a file that the run has made keeps its mode and any later attribute', needs('setfattr', 'getfattr'), async () => {
-  const path = join(scratch(), 'f');
-  await write(path, 'one', { attributes: { mode: 0o640 } });
-  await write(path, 'two');
-  assert.equal(statSync(path).mode & 0o777, 0o640);
-  await carryOut({ kind: 'command', description: 'mark', argv: ['setfattr', '-n', 'user.a', '-v', 'b', path] }, {});
-  for (const text of ['three', 'four']) await write(path, text);
-  assert.equal(spawnSync('getfattr', ['--only-values', '-n', 'user.a', path]).stdout.toString(), 'b');
-});
+test(
+  'a file that the run has made keeps its mode and any later attribute',
+  needs('setfattr', 'getfattr'),
+  async () => {
+    const path = join(scratch(), 'f');
+    await write(path, 'one', { attributes: { mode: 0o640 } });
+    await write(path, 'two');
+    assert.equal(statSync(path).mode & 0o777, 0o640);
+    await carryOut(
+      { kind: 'command', description: 'mark', argv: ['setfattr', '-n', 'user.a', '-v', 'b', path] },
+      {},
+    );
+    for (const text of ['three', 'four']) await write(path, text);
+    assert.equal(
+      spawnSync('getfattr', ['--only-values', '-n', 'user.a', path]).stdout.toString(),
+      'b',
+    );
+  },
+);

@@ -27,20 +27,27 @@ const examples = [
     { xpath: '/a/b', add_children: ['<z>1</z>'], input_type: 'xml', insertafter: true },
     SOURCE.replace('<c/>', '<z>1</z><c/>'),
   ],
-  [{ pretty_print: true }, `<?xml version='1.0' encoding='UTF-8'?>\n<a>\n  <b x="1">t</b>\n  <c/>\n</a>\n`],
+  [
+    { pretty_print: true },
+    `<?xml version='1.0' encoding='UTF-8'?>\n<a>\n  <b x="1">t</b>\n  <c/>\n</a>\n`,
+  ],
 ];
 
 for (const [request, expected] of examples) {
   test(`xml ${JSON.stringify(request)}`, () => {
     assert.equal(apply(SOURCE, request).edited, expected);
-    if (!request.add_children) assert.equal(apply(expected, request).edited, expected, 'it settles');
+    if (!request.add_children)
+      assert.equal(apply(expected, request).edited, expected, 'it settles');
   });
 }
 
 test('xml queries count, locate and read', () => {
   const source = '<a><b k="v"/><b>t</b></a>';
   assert.equal(apply(source, { xpath: '//b', count: true }).answer.count, 2);
-  assert.deepEqual(apply(source, { xpath: 'b', print_match: true }).answer.matches, ['/a/b[1]', '/a/b[2]']);
+  assert.deepEqual(apply(source, { xpath: 'b', print_match: true }).answer.matches, [
+    '/a/b[1]',
+    '/a/b[2]',
+  ]);
   assert.deepEqual(apply(source, { xpath: '/a/b', content: 'attribute' }).answer.matches, [
     { b: { k: 'v' } },
     { b: {} },
@@ -65,9 +72,15 @@ test('an xml edit leaves the rest of a random document as it was spelled', () =>
   for (let seed = 1; seed <= 300; seed++) {
     const { pick, many, below } = seeded(seed);
     const content = (depth) =>
-      many(3, () => (depth > 0 && below(3) === 0 ? `<p>${content(depth - 1)}</p>` : pick(leaves))).join('');
+      many(3, () =>
+        depth > 0 && below(3) === 0 ? `<p>${content(depth - 1)}</p>` : pick(leaves),
+      ).join('');
     const head = pick(['', '<?xml version="1.0"?>\n', '<!DOCTYPE r SYSTEM "r.dtd">\n<!-- c -->\n']);
     const source = `${head}<r>${content(2)}<v>old</v>${content(2)}</r>${pick(['', '\n', '\n<!-- > -->\n'])}`;
-    assert.equal(apply(source, { xpath: '/r/v', value: 'new' }).edited, source.replace('old', 'new'), `seed ${seed}`);
+    assert.equal(
+      apply(source, { xpath: '/r/v', value: 'new' }).edited,
+      source.replace('old', 'new'),
+      `seed ${seed}`,
+    );
   }
 });

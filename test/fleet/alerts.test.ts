@@ -27,7 +27,11 @@ async function receiver(t) {
   const served = { status: 200, origin: '', requests: [] as any[] };
   const server = createServer(async (request, response) => {
     const body = await text(request);
-    served.requests.push({ url: request.url, token: request.headers.authorization, body: body && JSON.parse(body) });
+    served.requests.push({
+      url: request.url,
+      token: request.headers.authorization,
+      body: body && JSON.parse(body),
+    });
     response.writeHead(served.status).end();
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
@@ -37,7 +41,9 @@ async function receiver(t) {
 }
 
 function send(alert: object, report = FAILING, repo = 'git@git.example.com:ops/site.git') {
-  const settings = defaultSettings(parseSettings(Buffer.from(JSON.stringify({ repo, alerts: [alert] })), '/kedge.yml'));
+  const settings = defaultSettings(
+    parseSettings(Buffer.from(JSON.stringify({ repo, alerts: [alert] })), '/kedge.yml'),
+  );
   return sendAlert(settings.alerts[0], report, settings);
 }
 
@@ -47,12 +53,17 @@ test("a task's text stays text in Slack, in ntfy and in mail", async (t) => {
   await send({ type: 'ntfy', url: `${origin}/base/topic` });
   const [slack, ntfy] = requests;
   assert.match(slack.body.text, /^```\n[^<>]*&lt;!channel&gt; @all (`\u200b){2}` &amp;[^`]*\n```$/);
-  assert.deepEqual([ntfy.url, ntfy.body.topic, ntfy.body.title], ['/base/', 'topic', 'wéb1: the last run failed']);
+  assert.deepEqual(
+    [ntfy.url, ntfy.body.topic, ntfy.body.title],
+    ['/base/', 'topic', 'wéb1: the last run failed'],
+  );
 
   const folder = scratch({ sendmail: '#!/bin/sh\ncd "${0%/*}"; echo "$@" >args; cat >mail' });
   await send({ type: 'mail', to: ['ops@example.com'], sendmail: join(folder, 'sendmail') });
   const [head, body] = readFileSync(join(folder, 'mail'), 'utf8').split('\n\n');
-  const words = [...head.matchAll(/=\?UTF-8\?B\?(.*?)\?=/g)].map(([, word]) => Buffer.from(word, 'base64'));
+  const words = [...head.matchAll(/=\?UTF-8\?B\?(.*?)\?=/g)].map(([, word]) =>
+    Buffer.from(word, 'base64'),
+  );
   assert.equal(Buffer.concat(words).toString(), 'kedge: wéb1: the last run failed');
   assert.match(body, /Check \(local.yml:7\): <!channel>.*\n\| \.\n\| Bcc:/);
   assert.equal(readFileSync(join(folder, 'args'), 'utf8'), '-i -- ops@example.com\n');
@@ -69,12 +80,17 @@ test("a dead man's switch is pinged only while the host is well, and its URL is 
     ['/secret/fail', '/secret'],
   );
   served.status = 302;
-  await assert.rejects(send({ type: 'slack', url }), { message: 'The slack alert was not sent: HTTP 302 Found' });
+  await assert.rejects(send({ type: 'slack', url }), {
+    message: 'The slack alert was not sent: HTTP 302 Found',
+  });
 });
 
 test("a commit's status goes where each forge's API has it", async (t) => {
   const where = (forge, repo: string) => statusesUrl({ type: 'commit_status', forge }, repo);
-  assert.equal(where('github', 'git@github.com:ops/site.git'), 'https://api.github.com/repos/ops/site/statuses');
+  assert.equal(
+    where('github', 'git@github.com:ops/site.git'),
+    'https://api.github.com/repos/ops/site/statuses',
+  );
   assert.equal(
     where('github', 'https://u:p@hub.example.com/ops/site/'),
     'https://hub.example.com/api/v3/repos/ops/site/statuses',
@@ -90,7 +106,12 @@ test("a commit's status goes where each forge's API has it", async (t) => {
     url: origin,
     token_file: join(scratch({ token: 'the-token' }), 'token'),
   });
-  const marks = requests.map(({ url, token, body }) => [url.slice(-1), token, body.state, body.context]);
+  const marks = requests.map(({ url, token, body }) => [
+    url.slice(-1),
+    token,
+    body.state,
+    body.context,
+  ]);
   assert.deepEqual(marks, [
     ['b', 'Bearer the-token', 'failed', 'kedge/wéb1'],
     ['a', 'Bearer the-token', 'success', 'kedge/wéb1'],
@@ -102,7 +123,9 @@ test(
   needs('git'),
   async (t) => {
     const { host, site } = makePair(saying('one'));
-    host.configure({ alerts: [{ type: 'command', command: `cd ${host.out}; test ! -e deaf && cat >>alerts` }] });
+    host.configure({
+      alerts: [{ type: 'command', command: `cd ${host.out}; test ! -e deaf && cat >>alerts` }],
+    });
     const told = () => parseLines(host.read('alerts') ?? '').map(({ troubles }) => troubles.join());
     const agent = host.start(t);
     await agent.run(1);
@@ -119,6 +142,11 @@ test(
     await agent.until(() => told().length > 2);
     site.commit(saying('two'));
     await agent.until(() => told().length > 3);
-    assert.deepEqual(told(), ['the last run failed', 'the last run failed,paused', 'the last run failed', '']);
+    assert.deepEqual(told(), [
+      'the last run failed',
+      'the last run failed,paused',
+      'the last run failed',
+      '',
+    ]);
   },
 );

@@ -7,9 +7,12 @@ export function percentiles(samples: number[]) {
 }
 
 export const megabytes = (pid: number) =>
-  Math.round(Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 102.4) / 10;
+  Math.round(
+    Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 102.4,
+  ) / 10;
 export const cpuMs = (pid: number) =>
   readdirSync(`/proc/${pid}/task`).reduce(
-    (sum, thread) => sum + parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8')) / 1e6,
+    (sum, thread) =>
+      sum + parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8')) / 1e6,
     0,
   );

@@ -4,7 +4,11 @@ import { needs } from '../support/needs.ts';
 import { until } from '../support/until.ts';
 import { makeFleet } from './support.ts';
 
-const ON_SECOND = { name: 'Only one fails', fail: { msg: 'no \x1b[31m' }, when: 'inventory_hostname == "second"' };
+const ON_SECOND = {
+  name: 'Only one fails',
+  fail: { msg: 'no \x1b[31m' },
+  when: 'inventory_hostname == "second"',
+};
 
 describe('a fleet', { ...needs('git'), concurrency: 2 }, () => {
   test('shows who has taken a commit, and --wait follows it to its success, its failure or the deadline', async (t) => {
@@ -13,7 +17,11 @@ describe('a fleet', { ...needs('git'), concurrency: 2 }, () => {
     const [first, second] = ['first', 'second'].map((name) => host(name));
     first.start(t);
     const late = await desk(['--wait', '--timeout', '1s', '-i', 'hosts'], site.path);
-    assert.deepEqual([late.status, /Never reported: .*second/.test(late.stdout)], [3, true], late.output);
+    assert.deepEqual(
+      [late.status, /Never reported: .*second/.test(late.stdout)],
+      [3, true],
+      late.output,
+    );
     second.start(t);
     const two = push('two');
     assert.equal((await desk(['--wait', '-i', 'hosts'], site.path)).status, 0);
@@ -27,7 +35,10 @@ describe('a fleet', { ...needs('git'), concurrency: 2 }, () => {
     );
     const { hosts } = JSON.parse((await desk(['--json', 'second'])).stdout);
     const { commit, troubles } = await second.json('status');
-    assert.deepEqual([hosts[0].host, hosts[0].commit, hosts[0].troubles, commit], ['second', two, troubles, two]);
+    assert.deepEqual(
+      [hosts[0].host, hosts[0].commit, hosts[0].troubles, commit],
+      ['second', two, troubles, two],
+    );
     assert.equal(reports('rev-list', '--count', 'hosts/second'), '1');
     reports('fsck', '--strict');
   });
@@ -35,8 +46,12 @@ describe('a fleet', { ...needs('git'), concurrency: 2 }, () => {
   test('holds a commit until the canaries have passed it, whatever the commit says of who they are', async (t) => {
     const { push, host } = await makeFleet(t);
     push('one');
-    const [first, second] = [host('first'), host('second', { after: 'canaries' })];
-    const follow = async (...flags: string[]) => [(await second.kedge('pull', ...flags)).stdout, second.read('motd')];
+    const first = host('first');
+    const second = host('second', { after: 'canaries' });
+    const follow = async (...flags: string[]) => [
+      (await second.kedge('pull', ...flags)).stdout,
+      second.read('motd'),
+    ];
     const lead = async () => {
       await first.kedge('pull');
       const { tip } = await first.json('status');
@@ -60,14 +75,19 @@ describe('a fleet', { ...needs('git'), concurrency: 2 }, () => {
 
   test('counts only the reports that are signed with the key that the site lists', async (t) => {
     const { push, host, desk, site } = await makeFleet(t);
-    const [first, impostor, second] = [host('first'), host('first'), host('second', { after: 'canaries' })];
+    const first = host('first');
+    const impostor = host('first');
+    const second = host('second', { after: 'canaries' });
     const keys = { report_keys: (await first.kedge('identity', '--reports')).stdout };
     push('one', [], keys);
     await second.kedge('pull');
     push('two', [], { report_keys: '' });
     await impostor.kedge('pull');
     await until(() => impostor.read('state/outbox.json')?.includes('sentAt'));
-    assert.match((await second.kedge('pull')).stdout, /first \(its report is not signed with its key\)/);
+    assert.match(
+      (await second.kedge('pull')).stdout,
+      /first \(its report is not signed with its key\)/,
+    );
     site.git('checkout', '-q', 'HEAD~', 'report_keys');
     assert.match((await desk([], site.path)).stdout, /first: its report is not signed/);
     await first.kedge('pull');
@@ -83,7 +103,9 @@ describe('a fleet', { ...needs('git'), concurrency: 2 }, () => {
     const first = host('first', { heartbeat: '1s' });
     const agent = first.start(t);
     assert.equal((await agent.run(1)).status, 'changed');
-    await agent.until(async () => /Not sent +Cannot report to .*503/.test((await first.kedge('status')).stdout));
+    await agent.until(async () =>
+      /Not sent +Cannot report to .*503/.test((await first.kedge('status')).stdout),
+    );
     server.intercept = undefined;
     await agent.until(async () => /1 host: all well/.test((await desk([])).stdout));
     await agent.stop();
@@ -94,7 +116,8 @@ describe('a fleet', { ...needs('git'), concurrency: 2 }, () => {
 
   test('hears of a pull that timed out, and is not fooled by a run of some tags or a rollback of a first commit', async (t) => {
     const { push, host, desk } = await makeFleet(t);
-    const [first, second] = [host('first'), host('second', { after: 'canaries' })];
+    const first = host('first');
+    const second = host('second', { after: 'canaries' });
     push('one');
     for (const each of [first, second]) await each.kedge('pull');
     await second.kedge('rollback');

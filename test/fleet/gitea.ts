@@ -12,7 +12,8 @@ test('reports go over HTTP and SSH, a webhook brings each commit, and the commit
   const { api, origin, sshOrigin, token, ...gitea } = await startGitea();
   t.after(gitea.stop);
   const fleet = await makeFleet(t);
-  const push = (...args: Parameters<typeof fleet.push>) => [fleet.push(...args), gitea.push(fleet.site, 'site')][0];
+  const push = (...args: Parameters<typeof fleet.push>) =>
+    [fleet.push(...args), gitea.push(fleet.site, 'site')][0];
   await api('user/repos', { name: 'site', private: true });
   await api('user/repos', { name: 'reports', private: true, auto_init: true });
   const deployKey = makeSshKey();
@@ -21,24 +22,38 @@ test('reports go over HTTP and SSH, a webhook brings each commit, and the commit
 
   const reports = `${origin}/ops/reports.git`;
   const common = { repo: `${origin}/ops/site.git`, token_file: 'token', inventory: 'hosts' };
-  const overHttp = { reports, reports_token_file: 'token', poll: 'off', listen: 0, webhook_secret_file: 'secret' };
+  const overHttp = {
+    reports,
+    reports_token_file: 'token',
+    poll: 'off',
+    listen: 0,
+    webhook_secret_file: 'secret',
+  };
   const overSsh = {
     reports: `${sshOrigin}/ops/reports.git`,
     reports_private_key: deployKey.path,
     accept_host_key: true,
   };
   const alerts = [{ type: 'commit_status', forge: 'gitea', token_file: 'token' }];
-  const first = makeHost({ ...common, ...overHttp, host: 'first', alerts }, { token, secret: 'the-hook-secret' });
+  const first = makeHost(
+    { ...common, ...overHttp, host: 'first', alerts },
+    { token, secret: 'the-hook-secret' },
+  );
   const second = makeHost(
     { ...common, ...overSsh, known_hosts: 'known', host: 'second', after: 'canaries', poll: '1s' },
     { token },
   );
-  const config = { url: `${await first.start(t).origin()}/webhook`, content_type: 'json', secret: 'the-hook-secret' };
+  const config = {
+    url: `${await first.start(t).origin()}/webhook`,
+    content_type: 'json',
+    secret: 'the-hook-secret',
+  };
   await api('repos/ops/site/hooks', { type: 'gitea', active: true, events: ['push'], config });
   second.start(t);
 
   const access = ['--reports', reports, '--token-file', `${first.out}/token`];
-  const desk = (...args: string[]) => kedge(['fleet', ...access, '-i', 'hosts', ...args], { cwd: fleet.site.path });
+  const desk = (...args: string[]) =>
+    kedge(['fleet', ...access, '-i', 'hosts', ...args], { cwd: fleet.site.path });
   const wait = async (exitCode: number) => {
     const { status, output } = await desk('--wait', '--timeout', '60s');
     assert.equal(status, exitCode, output);

@@ -22,18 +22,28 @@ const TASKS = 200;
 
 const siteOf = (tasks: number) => ({
   'local.yml': playbook(
-    Array.from({ length: tasks }, (_, at) => ({ copy: { dest: `{{ out }}/${at}`, content: 'same' } })),
+    Array.from({ length: tasks }, (_, at) => ({
+      copy: { dest: `{{ out }}/${at}`, content: 'same' },
+    })),
   ),
 });
 
 async function withAgent(tasks: number, settings: object, measure: (parts) => Promise<void>) {
   const repository = makeRepository(siteOf(tasks));
-  const [server, sink] = [await serveGit(repository.path), await serveSink()];
-  const reporting = { listen: '127.0.0.1:0', webhook_secret_file: 'secret', sinks: [{ type: 'http', url: sink.url }] };
+  const server = await serveGit(repository.path);
+  const sink = await serveSink();
+  const reporting = {
+    listen: '127.0.0.1:0',
+    webhook_secret_file: 'secret',
+    sinks: [{ type: 'http', url: sink.url }],
+  };
   const reports = join(repository.path, '../reports.git');
   git('/', ['init', '-q', '--bare', reports]);
   const fleet = { reports, alerts: [{ type: 'command', command: 'true' }] };
-  const host = makeHost({ repo: server.url, ...reporting, ...fleet, ...settings }, { secret: 'webhook-secret' });
+  const host = makeHost(
+    { repo: server.url, ...reporting, ...fleet, ...settings },
+    { secret: 'webhook-secret' },
+  );
   const agent = startAgent(['--config', host.config]);
   await agent.run(1);
   await measure({ server, host, agent }).finally(() => agent.stop());
@@ -44,7 +54,10 @@ async function waiting({ agent }) {
   const before = cpuMs(agent.pid);
   await sleep(Number(flags.seconds) * 1000);
   const percent = (cpuMs(agent.pid) - before) / Number(flags.seconds) / 10;
-  console.log('Idle:', { megabytes: megabytes(agent.pid), percentOfCore: Number(percent.toFixed(3)) });
+  console.log('Idle:', {
+    megabytes: megabytes(agent.pid),
+    percentOfCore: Number(percent.toFixed(3)),
+  });
 }
 
 async function ageing({ server, host, agent }) {
@@ -55,12 +68,15 @@ async function ageing({ server, host, agent }) {
   server.spoil = (body, response) => void answers.set(keyOf(response.req), body);
   const headers = { 'content-type': 'application/x-git-upload-pack-result' };
   server.intercept = (request, response) =>
-    answers.has(keyOf(request)) && response.writeHead(200, headers).end(answers.get(keyOf(request)));
+    answers.has(keyOf(request)) &&
+    response.writeHead(200, headers).end(answers.get(keyOf(request)));
   const sizes = [];
   for (let tenth = 1; tenth <= 10; tenth++) {
     for (let run = 0; run < Number(flags.runs) / 10; run++)
       await askAgent(stateDir, { command: 'sync', wait: true }, () => {});
-    await until(() => server.requests.length >= ((Number(flags.polls) + Number(flags.runs)) * tenth) / 10);
+    await until(
+      () => server.requests.length >= ((Number(flags.polls) + Number(flags.runs)) * tenth) / 10,
+    );
     sizes.push(megabytes(agent.pid));
   }
   assert.deepEqual(agent.events('fetch_failed'), []);

@@ -28,7 +28,9 @@ async function meter(port: number) {
     traffic.startedAt.push(performance.now());
     const server = connect(port, '127.0.0.1');
     client.on('data', (chunk) => (traffic.up += chunk.length)).on('error', () => server.destroy());
-    server.on('data', (chunk) => (traffic.down += chunk.length)).on('error', () => client.destroy());
+    server
+      .on('data', (chunk) => (traffic.down += chunk.length))
+      .on('error', () => client.destroy());
     client.pipe(server).pipe(client);
   });
   await once(relay.listen(0, '127.0.0.1'), 'listening');
@@ -53,14 +55,19 @@ async function main() {
     down: traffic.down,
   });
 
-  let [heard, failed] = [0, 0];
+  let heard = 0;
+  let failed = 0;
   const splayMs = Number(flags.splay) * 1000;
   const fleet = Array.from({ length: Number(flags.hosts) }, (_, at) =>
     defaultSettings({ repo, host: `web${at}`, pollMs: POLL_MS, splayMs }),
   );
   const start = performance.now();
   for (const settings of fleet) {
-    new Poller({ settings, heardTip: (id) => (heard += Number(id === tip)), pollFailed: () => failed++ }).start();
+    new Poller({
+      settings,
+      heardTip: (id) => (heard += Number(id === tip)),
+      pollFailed: () => failed++,
+    }).start();
   }
   reset();
   await sleep(start + POLL_MS + Math.min(splayMs, POLL_MS) - performance.now());
@@ -70,7 +77,14 @@ async function main() {
   for (const time of traffic.startedAt)
     perSecond[Math.min(perSecond.length - 1, Math.floor((time - start - POLL_MS) / 1000))]++;
   const { up, down, startedAt } = traffic;
-  console.log('One round of polls:', { hosts: fleet.length, heard, failed, requests: startedAt.length, up, down });
+  console.log('One round of polls:', {
+    hosts: fleet.length,
+    heard,
+    failed,
+    requests: startedAt.length,
+    up,
+    down,
+  });
   console.log('Requests in each second of the splay:', percentiles(perSecond));
   process.exit(failed === 0 ? 0 : 1);
 }

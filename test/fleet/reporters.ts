@@ -27,7 +27,8 @@ async function main() {
 
   const round = async (title: string) => {
     const queue = [...hosts];
-    const [started, before] = [performance.now(), childSeconds()];
+    const started = performance.now();
+    const before = childSeconds();
     server.requests.length = 0;
     const reporter = async () => {
       for (let host = queue.pop(); host; host = queue.pop()) {
@@ -53,9 +54,14 @@ async function main() {
       const started = performance.now();
       const { stdout } = await desk(['--json', ...(page ? ['--html', page] : [])]);
       times.push(Math.round(performance.now() - started));
-      assert.equal(JSON.parse(stdout).hosts.filter(({ kedge }) => kedge === expected).length, hosts.length);
+      assert.equal(
+        JSON.parse(stdout).hosts.filter(({ kedge }) => kedge === expected).length,
+        hosts.length,
+      );
     }
-    console.log(`kedge fleet, ${title}: all ${hosts.length} reports, in ${times.sort((a, b) => a - b).join(', ')} ms`);
+    console.log(
+      `kedge fleet, ${title}: all ${hosts.length} reports, in ${times.sort((a, b) => a - b).join(', ')} ms`,
+    );
   };
 
   await round('first report');

@@ -16,7 +16,18 @@ import { needs } from '../support/needs.ts';
 import { seeded } from '../support/random.ts';
 import { makeFleet, sampleReport } from './support.ts';
 
-const NAMES = ['web1.example.com', 'fe80::1', 'a/b', '.hidden', 'x.lock', 'end.', 'a..b', '50%', 'żółw', '-dash'];
+const NAMES = [
+  'web1.example.com',
+  'fe80::1',
+  'a/b',
+  '.hidden',
+  'x.lock',
+  'end.',
+  'a..b',
+  '50%',
+  'żółw',
+  '-dash',
+];
 const open = (url: string, settings = {}) =>
   new Reports(url, defaultSettings({ reportsSigningKey: join(scratch(), 'key'), ...settings }));
 
@@ -25,9 +36,14 @@ describe('the repository of reports', needs('git'), () => {
     test(`in a ${way} keeps any name, also once git has packed it`, async (t) => {
       const { server, path, reports: git } = await makeFleet(t);
       const reports = open(way === 'server' ? server.url : path);
-      const sent = NAMES.map((name) => sampleReport({ name, details: ['the same in each '.repeat(20)] }));
+      const sent = NAMES.map((name) =>
+        sampleReport({ name, details: ['the same in each '.repeat(20)] }),
+      );
       for (const report of sent)
-        await reports.push(report, await reports.push(sampleReport({ name: report.name }), 'b'.repeat(40)));
+        await reports.push(
+          report,
+          await reports.push(sampleReport({ name: report.name }), 'b'.repeat(40)),
+        );
       git('fsck', '--strict');
       git('gc', '-q', '--aggressive');
       await reports.forget(NAMES[0]);
@@ -42,7 +58,9 @@ describe('the repository of reports', needs('git'), () => {
     await reports.push(sampleReport({ name: 'good' }), undefined);
     git('branch', 'hosts/copy', 'hosts/good');
     git('branch', 'hosts/%67ood', 'hosts/good');
-    const many = Object.fromEntries(Array.from({ length: 60 }, (_, at) => [`f${at}`, randomBytes(9)]));
+    const many = Object.fromEntries(
+      Array.from({ length: 60 }, (_, at) => [`f${at}`, randomBytes(9)]),
+    );
     const junk = {
       text: { 'report.json': 'x' },
       huge: { 'report.json': Buffer.alloc(9 << 20) },
@@ -52,19 +70,25 @@ describe('the repository of reports', needs('git'), () => {
     for (const [name, files] of Object.entries(junk))
       makeRepository(files).git('push', '-q', path, `HEAD:refs/heads/hosts/${name}`);
     const { hosts } = viewOf(await reports.read(new Map()), []);
-    assert.deepEqual(Object.fromEntries(hosts.map(({ name, troubles }) => [name, troubles.join()])), {
-      copy: "its branch holds another host's report",
-      good: '',
-      huge: 'its branch holds no report',
-      many: 'its branch holds no report',
-      newer: 'its report cannot be read: it is from a newer kedge',
-      text: 'its report cannot be read: it is damaged',
-    });
+    assert.deepEqual(
+      Object.fromEntries(hosts.map(({ name, troubles }) => [name, troubles.join()])),
+      {
+        copy: "its branch holds another host's report",
+        good: '',
+        huge: 'its branch holds no report',
+        many: 'its branch holds no report',
+        newer: 'its report cannot be read: it is from a newer kedge',
+        text: 'its report cannot be read: it is damaged',
+      },
+    );
   });
 
   test("takes one request for a push, never gets the site's token, and says why it refuses", async (t) => {
     const { server, path } = await makeFleet(t);
-    const reports = open(server.url, { repo: server.url, tokenFile: join(scratch({ token: 'of-the-site' }), 'token') });
+    const reports = open(server.url, {
+      repo: server.url,
+      tokenFile: join(scratch({ token: 'of-the-site' }), 'token'),
+    });
     const first = await reports.push(sampleReport(), undefined);
     server.requests.length = 0;
     await reports.push(sampleReport({ troubles: ['paused'] }), first);
@@ -79,26 +103,37 @@ describe('the repository of reports', needs('git'), () => {
     );
   });
 
-  test('has signatures that ssh-keygen accepts, made with a key of its own making', needs('ssh-keygen'), async (t) => {
-    const { server, reports: git } = await makeFleet(t);
-    const cwd = scratch();
-    execFileSync('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-f', 'key'], { cwd });
-    const reports = open(server.url, { reportsSigningKey: join(cwd, 'key') });
-    await reports.push(sampleReport(), undefined);
-    const line = `web1 ${readFileSync(join(cwd, 'key.pub'), 'utf8')}`;
-    writeFiles(cwd, {
-      report_keys: `# keys\r\n[web1]:22,other ssh-rsa AAAAB3\r\n${line}`,
-      allowed: line,
-      sig: git('log', '--format=%b', 'hosts/web1'),
-    });
-    const input = `${git('show', 'hosts/web1:report.json')}\n`;
-    execFileSync('ssh-keygen', '-Y verify -f allowed -I web1 -n kedge-report -s sig'.split(' '), { cwd, input });
-    assert.ok('report' in (await reports.read(readReportKeys(cwd))).get('web1'));
-  });
+  test(
+    'has signatures that ssh-keygen accepts, made with a key of its own making',
+    needs('ssh-keygen'),
+    async (t) => {
+      const { server, reports: git } = await makeFleet(t);
+      const cwd = scratch();
+      execFileSync('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-f', 'key'], { cwd });
+      const reports = open(server.url, { reportsSigningKey: join(cwd, 'key') });
+      await reports.push(sampleReport(), undefined);
+      const line = `web1 ${readFileSync(join(cwd, 'key.pub'), 'utf8')}`;
+      writeFiles(cwd, {
+        report_keys: `# keys\r\n[web1]:22,other ssh-rsa AAAAB3\r\n${line}`,
+        allowed: line,
+        sig: git('log', '--format=%b', 'hosts/web1'),
+      });
+      const input = `${git('show', 'hosts/web1:report.json')}\n`;
+      execFileSync('ssh-keygen', '-Y verify -f allowed -I web1 -n kedge-report -s sig'.split(' '), {
+        cwd,
+        input,
+      });
+      assert.ok('report' in (await reports.read(readReportKeys(cwd))).get('web1'));
+    },
+  );
 });
 
 test('a line of report_keys that would match no host is an error', () => {
-  for (const line of ['ssh-ed25519 AAAAC3', '|1|salt|hash ssh-ed25519 AAAAC3', 'web* ssh-ed25519 AAAAC3']) {
+  for (const line of [
+    'ssh-ed25519 AAAAC3',
+    '|1|salt|hash ssh-ed25519 AAAAC3',
+    'web* ssh-ed25519 AAAAC3',
+  ]) {
     assert.throws(
       () => readReportKeys(scratch({ report_keys: `\n${line}` })),
       (error: any) => error.position.line === 2,
@@ -132,13 +167,30 @@ test('whatever a report holds, it is shown as bounded text', () => {
   const full = sampleReport({
     troubles: ['the last run failed'],
     failure: { commit: 'b'.repeat(40), task: 'Task', source: 'a.yml:1', error: 'no' },
-    waiting: { commit: 'c'.repeat(40), reason: 'soak', until: new Date().toISOString(), awaited: ['a'] },
-    last_run: { status: 'failed', ended: new Date().toISOString(), ok: 1, changed: 1, skipped: 1, failed: 1 },
+    waiting: {
+      commit: 'c'.repeat(40),
+      reason: 'soak',
+      until: new Date().toISOString(),
+      awaited: ['a'],
+    },
+    last_run: {
+      status: 'failed',
+      ended: new Date().toISOString(),
+      ok: 1,
+      changed: 1,
+      skipped: 1,
+      failed: 1,
+    },
     details: ['detail'],
     facts: { kernel: '6' },
   });
   for (let round = 0; round < 500; round++) {
-    const content = JSON.stringify({ ...spoil(full), version: 1, time: full.time, troubles: [spoil('odd')] });
+    const content = JSON.stringify({
+      ...spoil(full),
+      version: 1,
+      time: full.time,
+      troubles: [spoil('odd')],
+    });
     const view = viewOf(new Map([['web1', { report: parseReport(Buffer.from(content)) }]]), []);
     const text = fleetText(view) + hostText(view.hosts[0], view.time);
     assert.doesNotMatch(text, /[\x00-\x08\x0b-\x1f\u202e]|^Host +forged/m);

@@ -12,18 +12,29 @@ export function sampleHost(at: number, count: number): HostReport {
   const usual = { name, time, last_run, facts, commit: CURRENT, applied: [CURRENT, OLD] };
   if (at % 83 === 1) {
     const error = `Unable to start service nginx: Job for nginx.service failed on ${name}`;
-    const failure = { commit: NEW, task: 'Start nginx', source: 'roles/web/tasks/main.yml:12', error };
+    const failure = {
+      commit: NEW,
+      task: 'Start nginx',
+      source: 'roles/web/tasks/main.yml:12',
+      error,
+    };
     return sampleReport({ ...usual, troubles: ['the last run failed'], failure, failed: [NEW] });
   }
   if (at % 331 === 2)
-    return sampleReport({ ...usual, commit: OLD, applied: [OLD], time: new Date(Date.now() - 9e6).toISOString() });
+    return sampleReport({
+      ...usual,
+      commit: OLD,
+      applied: [OLD],
+      time: new Date(Date.now() - 9e6).toISOString(),
+    });
   if (at % 500 === 77)
     return sampleReport({
       ...usual,
       troubles: ['paused'],
       details: ['paused by root until `kedge resume`: disk swap'],
     });
-  if (at < count * 0.3) return sampleReport({ ...usual, commit: NEW, applied: [NEW, CURRENT, OLD] });
+  if (at < count * 0.3)
+    return sampleReport({ ...usual, commit: NEW, applied: [NEW, CURRENT, OLD] });
   return sampleReport({
     ...usual,
     waiting: { commit: NEW, reason: 'canaries', until: null, awaited: ['db2.example.com'] },

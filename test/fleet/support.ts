@@ -34,7 +34,8 @@ export async function makeFleet(t: { after(work: () => unknown): void }) {
         ...settings,
       }),
     /** From a folder that is no site, unless one is named. */
-    desk: (args: string[], cwd = scratch()) => kedge(['fleet', '--reports', server.url, ...args], { cwd }),
+    desk: (args: string[], cwd = scratch()) =>
+      kedge(['fleet', '--reports', server.url, ...args], { cwd }),
   };
 }
 

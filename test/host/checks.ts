@@ -49,12 +49,20 @@ const service: Check = {
 };
 
 /** Runs a test file inside a host of its own, after a script that prepares it. */
-function inside(name: string, file: string, packages: Check['packages'], preparation: string): Check {
+function inside(
+  name: string,
+  file: string,
+  packages: Check['packages'],
+  preparation: string,
+): Check {
   const run: Check['run'] = async (debian, execute) => {
     // node_modules may be a link that leads out of the checkout.
     const modules = realpathSync(join(root, 'node_modules'));
     const mounts = [`${root}:/product`, modules, `${packagedNode()}:/usr/local/bin/node`];
-    const host = new Host('cases', debian, ['--private-network', ...mounts.map((mount) => `--bind-ro=${mount}`)]);
+    const host = new Host('cases', debian, [
+      '--private-network',
+      ...mounts.map((mount) => `--bind-ro=${mount}`),
+    ]);
     const script = `ln -s /product/dist/kedge.js /usr/local/bin/kedge; cd /product
       export KEDGE_TEST_DISPOSABLE_HOST=1 CI=true KEDGE_TEST_FIGURES=${process.env.KEDGE_TEST_FIGURES ? 1 : ''}
       ${preparation}
@@ -70,7 +78,12 @@ function inside(name: string, file: string, packages: Check['packages'], prepara
 }
 
 function program(name: string, packages: string[], afterInstall = '') {
-  return inside(name, `${name}.ts`, () => packages, `${INSTALL} ${packages.join(' ')}\n${afterInstall}`);
+  return inside(
+    name,
+    `${name}.ts`,
+    () => packages,
+    `${INSTALL} ${packages.join(' ')}\n${afterInstall}`,
+  );
 }
 
 function cases(file: string) {

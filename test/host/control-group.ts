@@ -8,7 +8,9 @@ const MOUNTS = '/sys/fs/cgroup';
 /** Makes a group below this process's own, in each hierarchy that systemd tracks processes in. */
 export function makeControlGroup(name: string) {
   const unified = existsSync(join(MOUNTS, 'cgroup.procs')) ? '' : 'unified';
-  const folders = [...readFileSync('/proc/self/cgroup', 'utf8').matchAll(/^\d+:(name=systemd|):(.*)$/gm)]
+  const folders = [
+    ...readFileSync('/proc/self/cgroup', 'utf8').matchAll(/^\d+:(name=systemd|):(.*)$/gm),
+  ]
     .map(([, legacy, path]) => join(MOUNTS, legacy ? 'systemd' : unified, path))
     .filter((own) => existsSync(own))
     .map((own) => join(own, name));

@@ -12,17 +12,25 @@ import { root, writeFiles } from '../support/kedge.ts';
 import { parseLines } from '../support/sink.ts';
 import { until } from '../support/until.ts';
 
-assert.ok(process.env.KEDGE_TEST_DISPOSABLE_HOST, 'this changes the machine: run it with npm run test:host -- drift');
+assert.ok(
+  process.env.KEDGE_TEST_DISPOSABLE_HOST,
+  'this changes the machine: run it with npm run test:host -- drift',
+);
 
-const [CONF, LOG, URL, EDITS] = ['/etc/nginx/conf.d/site.conf', '/var/log/kedge.ndjson', 'http://127.0.0.1:8080/', 20];
+const CONF = '/etc/nginx/conf.d/site.conf';
+const LOG = '/var/log/kedge.ndjson';
+const URL = 'http://127.0.0.1:8080/';
+const EDITS = 20;
 const MARKER = '/srv/marker';
 /** Times and sizes hold only on a machine that does nothing else. */
 const measures = Boolean(process.env.KEDGE_TEST_FIGURES);
 const sh = (script: string) => execFileSync('bash', ['-ec', script], { encoding: 'utf8' }).trim();
 const explain = () => sh('journalctl --no-pager -n 30 -p info -u kedge -u nginx');
 const waitFor = (probe) => until(probe, explain, 90_000);
-const conf = (status: number, word: string) => `server { listen 127.0.0.1:8080; return ${status} "${word}"; }\n`;
-const logged = (word: string) => parseLines(spawnSync('grep', ['-hsF', word, LOG], { encoding: 'utf8' }).stdout);
+const conf = (status: number, word: string) =>
+  `server { listen 127.0.0.1:8080; return ${status} "${word}"; }\n`;
+const logged = (word: string) =>
+  parseLines(spawnSync('grep', ['-hsF', word, LOG], { encoding: 'utf8' }).stdout);
 const events = (kind: string) => logged(`"event":"${kind}"`);
 const workers = () => sh('pgrep -P "$(cat /run/nginx.pid)"').split('\n');
 const answer = () =>
@@ -34,29 +42,49 @@ const answer = () =>
 const NGINX_PLAY = {
   hosts: 'localhost',
   tasks: [
-    { name: 'Site', template: { src: 'site.conf.j2', dest: CONF, mode: '0644' }, notify: 'Reload nginx' },
+    {
+      name: 'Site',
+      template: { src: 'site.conf.j2', dest: CONF, mode: '0644' },
+      notify: 'Reload nginx',
+    },
     { name: 'Marker', copy: { dest: MARKER, content: 'good' } },
     { name: 'Start nginx', service: { name: 'nginx', state: 'started' } },
     { meta: 'flush_handlers' },
     // For a moment after a reload, the old workers still answer.
-    { name: 'Wait for the new site', wait_for: { timeout: 1 }, when: `'broken' in lookup('file', 'site.conf.j2')` },
-    { name: 'Check', uri: { url: URL }, register: 'reply', until: 'reply is success', retries: 2, delay: 1 },
+    {
+      name: 'Wait for the new site',
+      wait_for: { timeout: 1 },
+      when: `'broken' in lookup('file', 'site.conf.j2')`,
+    },
+    {
+      name: 'Check',
+      uri: { url: URL },
+      register: 'reply',
+      until: 'reply is success',
+      retries: 2,
+      delay: 1,
+    },
   ],
   handlers: [{ name: 'Reload nginx', service: { name: 'nginx', state: 'reloaded' } }],
 };
 const repository = makeRepository();
 
 function writeSite() {
-  const tasks = Array.from({ length: 200 }, (_, at) => ({ copy: { dest: `/srv/file-${at}`, content: `{{ ${at} }}` } }));
-  if (process.env.KEDGE_TEST_SITE) cpSync(process.env.KEDGE_TEST_SITE, repository.path, { recursive: true });
-  else writeFiles(repository.path, { 'local.yml': JSON.stringify([{ hosts: 'localhost', tasks }]) });
+  const tasks = Array.from({ length: 200 }, (_, at) => ({
+    copy: { dest: `/srv/file-${at}`, content: `{{ ${at} }}` },
+  }));
+  if (process.env.KEDGE_TEST_SITE)
+    cpSync(process.env.KEDGE_TEST_SITE, repository.path, { recursive: true });
+  else
+    writeFiles(repository.path, { 'local.yml': JSON.stringify([{ hosts: 'localhost', tasks }]) });
   const plays = [{ import_playbook: 'local.yml' }, NGINX_PLAY];
   repository.commit({ 'site.yml': JSON.stringify(plays), 'site.conf.j2': conf(200, 'good') });
 }
 
 /** Has an edit repaired, and gives the triggers of all runs before that one. A run that was due would have come first. */
 async function triggersUpToMarker() {
-  const ofMarker = () => logged('"task":"Marker"').filter(({ event, corrective }) => event === 'task' && corrective);
+  const ofMarker = () =>
+    logged('"task":"Marker"').filter(({ event, corrective }) => event === 'task' && corrective);
   const known = ofMarker().length;
   writeFileSync(MARKER, 'edit');
   const { run } = await waitFor(() => ofMarker()[known]);
@@ -69,8 +97,15 @@ async function triggersUpToMarker() {
 
 before(async () => {
   writeSite();
-  const settings = { repo: repository.path, playbook: 'site.yml', watch: true, on_failure: 'rollback' };
-  writeFiles('/etc', { 'kedge/kedge.yml': JSON.stringify({ ...settings, sinks: [{ type: 'file', path: LOG }] }) });
+  const settings = {
+    repo: repository.path,
+    playbook: 'site.yml',
+    watch: true,
+    on_failure: 'rollback',
+  };
+  writeFiles('/etc', {
+    'kedge/kedge.yml': JSON.stringify({ ...settings, sinks: [{ type: 'file', path: LOG }] }),
+  });
   cpSync(join(root, 'dist'), '/usr/lib/kedge/dist', { recursive: true });
   symlinkSync('/usr/lib/kedge/dist/kedge.js', '/usr/bin/kedge');
   cpSync(join(root, 'systemd/kedge.service'), '/etc/systemd/system/kedge.service');
@@ -80,7 +115,8 @@ before(async () => {
   await waitFor(async () => (await answer()) === '200 good');
 });
 
-test("kedge's own writes start no run", async () => assert.deepEqual(await triggersUpToMarker(), ['boot']));
+test("kedge's own writes start no run", async () =>
+  assert.deepEqual(await triggersUpToMarker(), ['boot']));
 
 test('a hand edit is repaired and nginx reloaded, by one run', async (t) => {
   const runsBefore = events('run_end').length;
@@ -93,7 +129,9 @@ test('a hand edit is repaired and nginx reloaded, by one run', async (t) => {
     // Looking for the run's end would slow the run.
     if (measures) await sleep(1500);
     const { run } = await waitFor(() => events('run_end')[runsBefore + edit - 1]);
-    const changed = logged(run).filter(({ event, status }) => event === 'task' && status === 'changed');
+    const changed = logged(run).filter(
+      ({ event, status }) => event === 'task' && status === 'changed',
+    );
     assert.deepEqual(
       changed.map(({ task, corrective }) => `${task} ${corrective}`),
       ['Site true', 'Reload nginx false'],
@@ -105,7 +143,9 @@ test('a hand edit is repaired and nginx reloaded, by one run', async (t) => {
     await sleep(700);
   }
   const triggers = await triggersUpToMarker();
-  t.diagnostic(`from the edit to the end of nginx's reload, in ms: ${JSON.stringify(percentiles(times))}`);
+  t.diagnostic(
+    `from the edit to the end of nginx's reload, in ms: ${JSON.stringify(percentiles(times))}`,
+  );
   t.diagnostic(`the last run: ${JSON.stringify(events('run_end').at(-1))}`);
   assert.deepEqual(triggers.slice(runsBefore), Array(EDITS).fill('drift'));
   if (measures) assert.ok(percentiles(times).median < 1000);
@@ -113,7 +153,8 @@ test('a hand edit is repaired and nginx reloaded, by one run', async (t) => {
 
 test('a commit that breaks nginx and fails its own check is rolled back', async (t) => {
   const good = repository.head();
-  const [bad, runsBefore] = [repository.commit({ 'site.conf.j2': conf(503, 'broken') }), events('run_end').length];
+  const bad = repository.commit({ 'site.conf.j2': conf(503, 'broken') });
+  const runsBefore = events('run_end').length;
   sh('kedge sync');
   const end = await waitFor(() => events('run_end')[runsBefore]);
   assert.deepEqual([end.status, end.commit], ['failed', bad]);

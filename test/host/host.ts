@@ -55,10 +55,29 @@ export class Host {
   }
 
   async boot() {
-    const mounts = ['-D', this.disk.root, `--bind-ro=${aptRepository(this.debian)}:/srv/apt`, '--resolv-conf=off'];
-    const args = [...NSPAWN, '--boot', '--console=passive', '-M', this.machine, ...mounts, ...this.flags];
+    const mounts = [
+      '-D',
+      this.disk.root,
+      `--bind-ro=${aptRepository(this.debian)}:/srv/apt`,
+      '--resolv-conf=off',
+    ];
+    const args = [
+      ...NSPAWN,
+      '--boot',
+      '--console=passive',
+      '-M',
+      this.machine,
+      ...mounts,
+      ...this.flags,
+    ];
     // The host powers off if this process is killed.
-    const [program, ...rest] = [...this.group.launcher, 'setpriv', '--pdeathsig=TERM', 'systemd-nspawn', ...args];
+    const [program, ...rest] = [
+      ...this.group.launcher,
+      'setpriv',
+      '--pdeathsig=TERM',
+      'systemd-nspawn',
+      ...args,
+    ];
     this.container = spawn(program, rest, { stdio: ['ignore', 'ignore', 'pipe'], detached: true });
     let complaints = '';
     this.container.stderr.on('data', (chunk) => (complaints += chunk));
@@ -66,7 +85,10 @@ export class Host {
       // Each look starts several processes.
       await sleep(200);
       assert.equal(this.container.exitCode, null, `the host did not boot: ${complaints}`);
-      return this.init() !== undefined && (await this.run('systemctl is-active multi-user.target')).status === 0;
+      return (
+        this.init() !== undefined &&
+        (await this.run('systemctl is-active multi-user.target')).status === 0
+      );
     });
   }
 
@@ -88,7 +110,13 @@ export class Host {
 
   /** The command line that runs a script inside, as root. */
   command(script: string) {
-    const enter = ['nsenter', '--all', `--target=${this.init()}`, 'setpriv', `--bounding-set=${WITHHELD}`];
+    const enter = [
+      'nsenter',
+      '--all',
+      `--target=${this.init()}`,
+      'setpriv',
+      `--bounding-set=${WITHHELD}`,
+    ];
     return [...enter, 'env', '-i', ...ENVIRONMENT, 'bash', '-ec', script];
   }
 
@@ -116,8 +144,12 @@ export class Host {
   private init() {
     const pid = this.container?.pid;
     try {
-      const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
-      return children.map(Number).find((child) => readFileSync(`/proc/${child}/comm`, 'utf8') === 'systemd\n');
+      const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8')
+        .split(' ')
+        .filter(Boolean);
+      return children
+        .map(Number)
+        .find((child) => readFileSync(`/proc/${child}/comm`, 'utf8') === 'systemd\n');
     } catch {
       return undefined;
     }

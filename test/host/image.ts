@@ -12,7 +12,14 @@ export const aptRepository = (debian: string) => join(cache, debian, 'apt');
 /** The command that builds an image. The hosts have no network, so it also downloads what they will install. */
 export function imageCommand(debian: string, packages: string[]) {
   // What it mounts goes with its namespace, however it ends.
-  return ['unshare', '--mount', join(__dirname, 'image.sh'), SUITES[debian], join(cache, debian), ...packages];
+  return [
+    'unshare',
+    '--mount',
+    join(__dirname, 'image.sh'),
+    SUITES[debian],
+    join(cache, debian),
+    ...packages,
+  ];
 }
 
 /** The image, under a layer that takes all writes. `volatile` spares those the wait for the disk. */

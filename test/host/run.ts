@@ -33,9 +33,14 @@ const titleOf = ({ check, debian }: Job) => `${check.name} on Debian ${debian}`;
 const secondsSince = (start: number) => `${Math.round((performance.now() - start) / 1000)} s`;
 
 async function capture([program, ...args]: string[], env = {}) {
-  const child = spawn(program, args, { cwd: root, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(program, args, {
+    cwd: root,
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   let output = '';
-  for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (text) => (output += text));
+  for (const stream of [child.stdout, child.stderr])
+    stream.setEncoding('utf8').on('data', (text) => (output += text));
   const stop = () => {
     output += '\nIt was stopped before its end.\n';
     child.kill();
@@ -53,9 +58,14 @@ async function capture([program, ...args]: string[], env = {}) {
 
 async function prepareImage(debian: string, jobs: Job[]) {
   const start = performance.now();
-  const packages = new Set(jobs.flatMap((job) => (job.debian === debian ? job.check.packages(debian) : [])));
+  const packages = new Set(
+    jobs.flatMap((job) => (job.debian === debian ? job.check.packages(debian) : [])),
+  );
   const { ok, output } = await capture(imageCommand(debian, [...packages]));
-  if (!ok) throw new Error(`${output}\nThe image of Debian ${debian}, or a package for it, could not be had.`);
+  if (!ok)
+    throw new Error(
+      `${output}\nThe image of Debian ${debian}, or a package for it, could not be had.`,
+    );
   console.log(`The image and packages of Debian ${debian} took ${secondsSince(start)}.`);
 }
 
@@ -68,12 +78,19 @@ async function runCheck(job: Job, verbose: boolean) {
   } catch (error) {
     done = { ok: false, output: `${done.output}${messageOf(error)}` };
   }
-  const count = (word: string) => Number(new RegExp(`^ℹ ${word} (\\d+)$`, 'm').exec(done.output)?.[1] ?? 0);
-  const counts = { passed: count('pass'), failed: count('fail') + count('cancelled'), skipped: count('skipped') };
+  const count = (word: string) =>
+    Number(new RegExp(`^ℹ ${word} (\\d+)$`, 'm').exec(done.output)?.[1] ?? 0);
+  const counts = {
+    passed: count('pass'),
+    failed: count('fail') + count('cancelled'),
+    skipped: count('skipped'),
+  };
   const ok = done.ok && counts.failed === 0 && counts.passed + counts.skipped > 0;
   const title = titleOf(job);
   if (verbose || !ok) console.log(`\n--- ${title}\n${done.output}`);
-  console.log(`${ok ? 'ok    ' : 'FAILED'} ${title}: ${tally([counts])}, in ${secondsSince(start)}`);
+  console.log(
+    `${ok ? 'ok    ' : 'FAILED'} ${title}: ${tally([counts])}, in ${secondsSince(start)}`,
+  );
   const skips = [...done.output.matchAll(/^ *﹣ (.*)/gm)].map(([, name]) => `${title}: ${name}`);
   return { ...counts, ok, debian, title, skips };
 }
@@ -101,9 +118,12 @@ async function main() {
   const { values: flags, positionals } = parseArgs({ options: OPTIONS, allowPositionals: true });
   const releases = choose(flags.debian.split(','), Object.keys(SUITES));
   const names = choose(positionals, NAMES);
-  if (!/^[1-9]\d*$/.test(flags.jobs)) throw new Error('--jobs takes the number of hosts that run at once.');
+  if (!/^[1-9]\d*$/.test(flags.jobs))
+    throw new Error('--jobs takes the number of hosts that run at once.');
   if (process.geteuid?.() !== 0 || !PROGRAMS.every((program) => findProgram(program)))
-    throw new Error('This needs root, and the packages debootstrap, systemd-container, apt-utils, git and iproute2.');
+    throw new Error(
+      'This needs root, and the packages debootstrap, systemd-container, apt-utils, git and iproute2.',
+    );
   const checks = CHECKS.filter(({ name }) => names.includes(name));
   const jobs = checks.flatMap((check) => releases.map((debian) => ({ check, debian })));
   const isListed = flags.list === undefined ? () => true : readList(flags.list);
@@ -113,7 +133,8 @@ async function main() {
 
   const results: Awaited<ReturnType<typeof runCheck>>[] = [];
   const work = async () => {
-    for (let job = queue.shift(); job; job = queue.shift()) results.push(await runCheck(job, flags.verbose));
+    for (let job = queue.shift(); job; job = queue.shift())
+      results.push(await runCheck(job, flags.verbose));
   };
   await Promise.all(Array.from({ length: Number(flags.jobs) }, work));
 

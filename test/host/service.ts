@@ -21,7 +21,10 @@ function hostWithPackage(name: string, port: number) {
     open: async () => (server = await serveGit(repository.path, { port })),
     close: () => server.close(),
     push(word: string, ...tasksBefore: object[]) {
-      const tasks = [...tasksBefore, { name: 'write the word', copy: { content: word, dest: '~/word' } }];
+      const tasks = [
+        ...tasksBefore,
+        { name: 'write the word', copy: { content: word, dest: '~/word' } },
+      ];
       repository.commit({ 'local.yml': JSON.stringify([{ hosts: 'localhost', tasks }]) });
     },
     applied: (word: string, home = '/root') => host.waitFor(`grep -qsx ${word} ${home}/word`),
@@ -30,7 +33,9 @@ function hostWithPackage(name: string, port: number) {
       site.push(word);
       await host.reboot();
       // The 20 s count from when kedge has found no repository.
-      await host.waitFor('journalctl -b -o verbose | grep -qE "KEDGE_EVENT=fetch_failed|Waiting for the repository"');
+      await host.waitFor(
+        'journalctl -b -o verbose | grep -qE "KEDGE_EVENT=fetch_failed|Waiting for the repository"',
+      );
       await sleep(20_000);
       assert.notEqual(await host.sh('cat /root/word'), word);
       await site.open();
@@ -53,12 +58,18 @@ function agentChecks() {
 
   test('the package alone starts nothing, and its units verify', async () => {
     assert.equal((await host.run('systemctl is-active kedge')).stdout, 'inactive\n');
-    assert.equal(await host.sh('systemd-analyze verify --man=no /usr/lib/systemd/system/kedge* 2>&1'), '');
+    assert.equal(
+      await host.sh('systemd-analyze verify --man=no /usr/lib/systemd/system/kedge* 2>&1'),
+      '',
+    );
   });
   test('one command converges the host', async () => {
     await host.sh(install);
     await site.applied('first');
-    assert.equal(await host.sh('stat -c %a /etc/kedge /etc/kedge/kedge.yml /var/lib/kedge | xargs'), '700 600 700');
+    assert.equal(
+      await host.sh('stat -c %a /etc/kedge /etc/kedge/kedge.yml /var/lib/kedge | xargs'),
+      '700 600 700',
+    );
     assert.equal(await host.sh('find /etc/systemd/system -type f -name "kedge*"'), '');
     await host.sh('grep -x "lifeline: 2m" /etc/kedge/kedge.yml');
   });
@@ -76,7 +87,10 @@ function agentChecks() {
     const journal = await host.sh('journalctl -u kedge -o cat');
     assert.match(journal, /changed.*write the word/);
     assert.match(journal, /\bok=\d+ changed=0/);
-    assert.match(await host.sh('journalctl -u kedge -o cat KEDGE_EVENT=run_end KEDGE_STATUS=changed'), /changed=1/);
+    assert.match(
+      await host.sh('journalctl -u kedge -o cat KEDGE_EVENT=run_end KEDGE_STATUS=changed'),
+      /changed=1/,
+    );
   });
   test('a reload reads the settings again', async () => {
     await host.sh('systemctl reload kedge');
@@ -84,7 +98,10 @@ function agentChecks() {
   });
   const troubles = {
     'with settings that do not parse': ['poll: [', 'on old settings'],
-    'with its port taken': [`listen: ${new URL(site.url).host}`, 'the listen address cannot be used'],
+    'with its port taken': [
+      `listen: ${new URL(site.url).host}`,
+      'the listen address cannot be used',
+    ],
   };
   for (const [name, [line, trouble]] of Object.entries(troubles)) {
     test(`it starts and converges ${name}, and says so until that is mended`, async () => {
@@ -103,7 +120,8 @@ function agentChecks() {
     await host.reboot();
     await site.applied('second');
   });
-  test('it converges when the repository appears 20 s after the boot', () => site.appearsLate('late'));
+  test('it converges when the repository appears 20 s after the boot', () =>
+    site.appearsLate('late'));
 }
 
 function bootChecks() {
@@ -112,7 +130,10 @@ function bootChecks() {
   test('--at-boot converges the host, with no daemon', async () => {
     await host.sh(`kedge install -U ${site.url} --at-boot`);
     assert.equal(await host.sh('cat /root/word'), 'first');
-    assert.equal((await host.run('systemctl is-enabled kedge kedge-once')).stdout, 'disabled\nenabled\n');
+    assert.equal(
+      (await host.run('systemctl is-enabled kedge kedge-once')).stdout,
+      'disabled\nenabled\n',
+    );
     await host.waitFor('journalctl -u kedge-once | grep -q "ok=2 *changed=1"');
   });
   test('a push is applied at the next boot, before the units that are ordered after it', async () => {
@@ -126,7 +147,8 @@ function bootChecks() {
     await host.reboot();
     assert.equal(await host.sh('systemctl -q disable after; cat /run/seen'), 'second');
   });
-  test('it converges when the repository appears 20 s after the boot', () => site.appearsLate('late'));
+  test('it converges when the repository appears 20 s after the boot', () =>
+    site.appearsLate('late'));
   test('without the repository the boot goes on, and the commit in hand is applied at the deadline', async () => {
     // Until its end, the lifeline would blame the commit for the outage.
     await host.waitFor('systemctl -q is-active kedge-once');
@@ -152,15 +174,22 @@ function recoveryChecks() {
   const { host, site } = hostWithPackage('recovery', 8003);
 
   test('a daemon that a task started outlives a restart', async () => {
-    site.push('started', { shell: { cmd: 'sleep 1000 >/dev/null 2>&1 & echo $! >/run/mine', creates: '/run/mine' } });
+    site.push('started', {
+      shell: { cmd: 'sleep 1000 >/dev/null 2>&1 & echo $! >/run/mine', creates: '/run/mine' },
+    });
     await host.sh(`kedge install -U ${site.url} --poll 1s -s 0`);
     await site.applied('started');
     await host.sh('systemctl restart kedge; grep -qx sleep /proc/$(cat /run/mine)/comm');
   });
   test('a stop lets the current task finish, and starts no other', async () => {
-    site.push('stopped', { shell: { cmd: 'touch /run/begun; sleep 3; touch /run/done', creates: '/run/done' } });
+    site.push('stopped', {
+      shell: { cmd: 'touch /run/begun; sleep 3; touch /run/done', creates: '/run/done' },
+    });
     await host.waitFor('test -e /run/begun');
-    assert.equal(await host.sh('systemctl stop kedge; test -e /run/done; cat /root/word'), 'started');
+    assert.equal(
+      await host.sh('systemctl stop kedge; test -e /run/done; cat /root/word'),
+      'started',
+    );
     await host.sh('systemctl start kedge');
     await site.applied('stopped');
   });
@@ -202,7 +231,12 @@ function upgradeChecks() {
     await host.sh('systemd-run /srv/hold-lock');
     await host.waitFor('test -e /run/held');
     const asAnother = { command: 'true', become: true, become_user: 'daemon' };
-    site.push('upgraded', { command: 'touch /run/upgrading' }, { apt: { deb: '/srv/next.deb' } }, asAnother);
+    site.push(
+      'upgraded',
+      { command: 'touch /run/upgrading' },
+      { apt: { deb: '/srv/next.deb' } },
+      asAnother,
+    );
     await site.applied('upgraded');
     await host.waitFor(IDLE);
     assert.equal(await host.sh(installedVersion), '99');
@@ -216,19 +250,29 @@ function upgradeChecks() {
     await site.applied('after');
   });
   test('removal stops the agent, and keeps the settings and the state for the next install', async () => {
-    await host.sh('dpkg -r kedge; cmp /etc/kedge/kedge.yml /run/settings; test -d /var/lib/kedge/history');
-    assert.equal(await host.sh('find /etc/systemd -name "kedge*"; systemctl is-active kedge || true'), 'inactive');
+    await host.sh(
+      'dpkg -r kedge; cmp /etc/kedge/kedge.yml /run/settings; test -d /var/lib/kedge/history',
+    );
+    assert.equal(
+      await host.sh('find /etc/systemd -name "kedge*"; systemctl is-active kedge || true'),
+      'inactive',
+    );
     site.push('back');
     await host.sh('dpkg -i /srv/next.deb; kedge install');
     await site.applied('back');
   });
   test('uninstall keeps the state, unless it is told to purge', async () => {
-    await host.sh('kedge uninstall; test -d /var/lib/kedge/history; test ! -e /etc/kedge/kedge.yml');
+    await host.sh(
+      'kedge uninstall; test -d /var/lib/kedge/history; test ! -e /etc/kedge/kedge.yml',
+    );
     assert.equal(
       (await host.run('systemctl is-active kedge || systemctl is-enabled kedge')).stdout,
       'inactive\ndisabled\n',
     );
-    assert.equal(await host.sh('kedge uninstall --purge >&2; test ! -e /var/lib/kedge; ls /etc/kedge'), '');
+    assert.equal(
+      await host.sh('kedge uninstall --purge >&2; test ! -e /var/lib/kedge; ls /etc/kedge'),
+      '',
+    );
   });
   test("a user's own agent keeps their files, also after a reboot", async () => {
     await host.sh(`apt-get -qq update; apt-get -qq install --no-install-recommends libpam-systemd
@@ -243,7 +287,10 @@ function upgradeChecks() {
     await site.applied('dotfiles', '/home/desk');
     assert.equal(await host.sh('stat -c %U /home/desk/word; cat /root/word'), 'desk\nback');
     await host.sh(`runuser -l desk -c 'kedge install --at-boot && kedge uninstall --purge'`);
-    assert.equal(await host.sh('find /home/desk/.config /home/desk/.local -name "kedge*" ! -empty'), '');
+    assert.equal(
+      await host.sh('find /home/desk/.config /home/desk/.local -name "kedge*" ! -empty'),
+      '',
+    );
   });
   test('a purge leaves nothing of the package', async () => {
     await host.sh('dpkg -P kedge');

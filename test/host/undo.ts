@@ -6,9 +6,13 @@ import { writeFileSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { makeSite } from '../drift/support.ts';
 
-assert.ok(process.env.KEDGE_TEST_DISPOSABLE_HOST, 'this changes the machine: run it with npm run test:host -- undo');
+assert.ok(
+  process.env.KEDGE_TEST_DISPOSABLE_HOST,
+  'this changes the machine: run it with npm run test:host -- undo',
+);
 
-const sh = (script: string) => execFileSync('bash', ['-ec', script], { encoding: 'utf8', stdio: 'pipe' }).trim();
+const sh = (script: string) =>
+  execFileSync('bash', ['-ec', script], { encoding: 'utf8', stdio: 'pipe' }).trim();
 
 interface Trial {
   setup?: string;
@@ -45,7 +49,13 @@ describe('iptables', () => {
     for port in 22 80 80 443; do iptables -A INPUT -p tcp --dport $port -j ACCEPT; done
     iptables -A INPUT -m comment --comment "it's a \\"b\\" \\\\ c" -j mine`;
   const port = (number: number, more = {}) => ({
-    iptables: { chain: 'INPUT', protocol: 'tcp', destination_port: number, jump: 'ACCEPT', ...more },
+    iptables: {
+      chain: 'INPUT',
+      protocol: 'tcp',
+      destination_port: number,
+      jump: 'ACCEPT',
+      ...more,
+    },
   });
   undoes('added rules, chains and policies', {
     setup,
@@ -76,18 +86,30 @@ describe('iptables', () => {
   test('what others did since stays, and the handler that saves the rules runs', async () => {
     sh(setup);
     const save = { name: 'Save', shell: 'iptables -S >/run/saved-rules' };
-    const site = await pulled([{ ...port(1), notify: 'Save' }, port(443, { state: 'absent' }), port(2)], [save]);
+    const site = await pulled(
+      [{ ...port(1), notify: 'Save' }, port(443, { state: 'absent' }), port(2)],
+      [save],
+    );
     const rule = (number: number) => `INPUT -p tcp --dport ${number} -j ACCEPT`;
     sh(`iptables -A ${rule(9)}; iptables -D ${rule(2)}; iptables -D ${rule(22)}`);
     await site.expect(0, 'rollback');
-    assert.deepEqual(sh('grep -oP "dport \\K\\d+" /run/saved-rules').split('\n'), ['80', '80', '443', '9']);
+    assert.deepEqual(sh('grep -oP "dport \\K\\d+" /run/saved-rules').split('\n'), [
+      '80',
+      '80',
+      '443',
+      '9',
+    ]);
   });
 
   test('a rollback that is killed among the rules is finished by the next', async () => {
-    sh(`${setup}; for port in $(seq 1000 1100); do iptables -A mine -p udp --dport $port -j DROP; done`);
+    sh(
+      `${setup}; for port in $(seq 1000 1100); do iptables -A mine -p udp --dport $port -j DROP; done`,
+    );
     const before = sh(observe);
     const site = await pulled([{ iptables: { flush: true } }]);
-    sh(`kedge rollback --config ${site.config} & until iptables -S | grep -q 1010; do :; done; kill -9 $!`);
+    sh(
+      `kedge rollback --config ${site.config} & until iptables -S | grep -q 1010; do :; done; kill -9 $!`,
+    );
     assert.notEqual(sh(observe), before);
     await site.expect(0, 'rollback');
     assert.equal(sh(observe), before);
@@ -104,7 +126,8 @@ describe('iptables', () => {
 });
 
 describe('sysctl', () => {
-  const live = 'cd /proc/sys/net/ipv4; cat ip_default_ttl ip_local_port_range ip_local_reserved_ports tcp_syn_retries';
+  const live =
+    'cd /proc/sys/net/ipv4; cat ip_default_ttl ip_local_port_range ip_local_reserved_ports tcp_syn_retries';
   const set = (name: string, value: string, more = {}) => ({
     sysctl: { name: `net.ipv4.${name}`, value, sysctl_file: '/etc/sysctl.d/undo.conf', ...more },
   });
@@ -141,15 +164,34 @@ describe('services', () => {
   const newConf = { copy: { dest: '/etc/undo.conf', content: 'new' } };
   const newUnit = { copy: { dest: UNIT, content: unit('new') } };
   const trials: Record<string, [string, object[]]> = {
-    'a new unit': [clear, [newUnit, systemd({ daemon_reload: true, enabled: true, state: 'started' })]],
-    'a stop that follows the edits': [running, [newConf, newUnit, systemd({ enabled: false, state: 'stopped' })]],
-    'a restart by a task': [running, [newConf, newUnit, systemd({ daemon_reload: true, state: 'restarted' })]],
-    'a stop and a start': [running, [systemd({ state: 'stopped' }), newConf, systemd({ state: 'started' })]],
-    'a start and a stop': [stopped, [systemd({ state: 'started' }), systemd({ state: 'stopped', enabled: true })]],
-    'a unit whose file lies elsewhere': [`${clear}; systemctl enable /run/undo.service`, [systemd({ enabled: false })]],
+    'a new unit': [
+      clear,
+      [newUnit, systemd({ daemon_reload: true, enabled: true, state: 'started' })],
+    ],
+    'a stop that follows the edits': [
+      running,
+      [newConf, newUnit, systemd({ enabled: false, state: 'stopped' })],
+    ],
+    'a restart by a task': [
+      running,
+      [newConf, newUnit, systemd({ daemon_reload: true, state: 'restarted' })],
+    ],
+    'a stop and a start': [
+      running,
+      [systemd({ state: 'stopped' }), newConf, systemd({ state: 'started' })],
+    ],
+    'a start and a stop': [
+      stopped,
+      [systemd({ state: 'started' }), systemd({ state: 'stopped', enabled: true })],
+    ],
+    'a unit whose file lies elsewhere': [
+      `${clear}; systemctl enable /run/undo.service`,
+      [systemd({ enabled: false })],
+    ],
     'a linked unit': [`${clear}; systemctl link /run/undo.service`, [systemd({ enabled: true })]],
   };
-  for (const [name, [setup, tasks]] of Object.entries(trials)) undoes(name, { setup, tasks, observe });
+  for (const [name, [setup, tasks]] of Object.entries(trials))
+    undoes(name, { setup, tasks, observe });
   const vendor = `${clear}; cp /run/undo.service /lib/systemd/system; systemctl daemon-reload; systemctl reset-failed`;
   undoes('a mask that comes before the stop', {
     setup: `${vendor}; systemctl enable --now undo`,
@@ -159,11 +201,26 @@ describe('services', () => {
   undoes('an unmask', {
     setup: `${vendor}; systemctl mask undo`,
     observe,
-    tasks: [systemd({ masked: false, enabled: true, state: 'started' }), systemd({ state: 'restarted' })],
+    tasks: [
+      systemd({ masked: false, enabled: true, state: 'started' }),
+      systemd({ state: 'restarted' }),
+    ],
   });
-  const header = ['Provides: old-style', 'Required-Start:', 'Required-Stop:', 'Default-Start: 2 3', 'Default-Stop: 0'];
-  const script = ['#!/bin/sh', '### BEGIN INIT INFO', ...header.map((line) => `# ${line}`), '### END INIT INFO'];
-  const verbs = 'case $1 in start) touch /run/old;; stop) rm -f /run/old;; status) test -e /run/old;; esac';
+  const header = [
+    'Provides: old-style',
+    'Required-Start:',
+    'Required-Stop:',
+    'Default-Start: 2 3',
+    'Default-Stop: 0',
+  ];
+  const script = [
+    '#!/bin/sh',
+    '### BEGIN INIT INFO',
+    ...header.map((line) => `# ${line}`),
+    '### END INIT INFO',
+  ];
+  const verbs =
+    'case $1 in start) touch /run/old;; stop) rm -f /run/old;; status) test -e /run/old;; esac';
   writeFileSync('/etc/init.d/old-style', [...script, verbs, ''].join('\n'), { mode: 0o755 });
   undoes('an init script', {
     observe: 'find /run /etc/rc?.d -maxdepth 1 -name old -o -name "*old-style"',
@@ -188,13 +245,19 @@ describe('ufw', () => {
     ],
     enabling: [off, [ufw({ rule: 'allow', port: 1 }), ufw({ state: 'enabled' })]],
     disabling: [on, [ufw({ state: 'disabled' }), ufw({ rule: 'allow', port: 1 })]],
-    'a reset and a new start': [on, [ufw({ state: 'reset' }), ufw({ logging: 'off' }), ufw({ state: 'enabled' })]],
+    'a reset and a new start': [
+      on,
+      [ufw({ state: 'reset' }), ufw({ logging: 'off' }), ufw({ state: 'enabled' })],
+    ],
   };
-  for (const [name, [setup, tasks]] of Object.entries(trials)) undoes(name, { setup, tasks, observe });
+  for (const [name, [setup, tasks]] of Object.entries(trials))
+    undoes(name, { setup, tasks, observe });
 });
 
 describe('firewalld', () => {
-  const firewalld = (options: object) => ({ firewalld: { permanent: true, state: 'enabled', ...options } });
+  const firewalld = (options: object) => ({
+    firewalld: { permanent: true, state: 'enabled', ...options },
+  });
   const both = { immediate: true };
   undoes('services, ports, bindings, targets and zones', {
     setup: `ufw -f reset; /lib/ufw/ufw-init flush-all; systemctl start firewalld; firewall-cmd --permanent --new-zone=old

@@ -7,12 +7,18 @@ import { scratch } from '../support/kedge.ts';
 import { seeded } from '../support/random.ts';
 import { openSite } from '../support/site.ts';
 
-const inventoryOf = (hosts: string | Buffer, files = {}) => openSite({ hosts, ...files }).inventory();
+const inventoryOf = (hosts: string | Buffer, files = {}) =>
+  openSite({ hosts, ...files }).inventory();
 
 const WEB1 = {
   nodename: 'web1',
   addresses: ['127.0.0.1', '::1', '10.0.0.5', '2001:db8::5'],
-  hostsFile: ['127.0.0.1 localhost tunnel', '127.0.1.1 web1.example.com web1 blocked', '10.0.0.5 shop', '10.0.0.6 db'],
+  hostsFile: [
+    '127.0.0.1 localhost tunnel',
+    '127.0.1.1 web1.example.com web1 blocked',
+    '10.0.0.5 shop',
+    '10.0.0.6 db',
+  ],
   fqdn: () => assert.fail('asked DNS'),
 };
 
@@ -32,14 +38,20 @@ for (const [name, hosts, expected] of [
   ['no container', 'box ansible_host=web1 ansible_connection=docker', []],
 ] as const) {
   test(`this machine is found by ${name}`, () => {
-    assert.deepEqual(findThisMachine(inventoryOf(hosts), undefined, WEB1), [...expected, 'localhost']);
+    assert.deepEqual(findThisMachine(inventoryOf(hosts), undefined, WEB1), [
+      ...expected,
+      'localhost',
+    ]);
   });
 }
 
 test('DNS is asked only about a name that nothing else settles', () => {
   const bare = { ...WEB1, hostsFile: [] };
   assert.deepEqual(findThisMachine(inventoryOf('db.example.com'), undefined, bare), ['localhost']);
-  const found = findThisMachine(inventoryOf('web1.a\nweb1.b'), undefined, { ...bare, fqdn: () => 'web1.b' });
+  const found = findThisMachine(inventoryOf('web1.a\nweb1.b'), undefined, {
+    ...bare,
+    fqdn: () => 'web1.b',
+  });
   assert.deepEqual(found, ['web1.b', 'localhost']);
 });
 
@@ -50,7 +62,9 @@ test('a given name replaces the search, and must be a host', () => {
 });
 
 test('a delegate need not be in the inventory', () => {
-  const answers = ['localhost', '10.0.0.5', 'web1', 'db'].map((host) => isThisMachine(inventoryOf('db'), host, WEB1));
+  const answers = ['localhost', '10.0.0.5', 'web1', 'db'].map((host) =>
+    isThisMachine(inventoryOf('db'), host, WEB1),
+  );
   assert.deepEqual(answers, [true, true, true, false]);
 });
 
@@ -77,7 +91,8 @@ test('hosts and groups that a play adds are seen at once, with their variables',
     [1, 2].map(() => inventory.addHost('b:22', ['made'], toDict({ x: 3 }))),
     [true, false],
   );
-  const read = (host: string) => ['x', 'y', 'group_names'].map((name) => inventory.variablesOf(host, []).get(name));
+  const read = (host: string) =>
+    ['x', 'y', 'group_names'].map((name) => inventory.variablesOf(host, []).get(name));
   assert.deepEqual(
     [read('a'), read('b')],
     [
@@ -85,15 +100,31 @@ test('hosts and groups that a play adds are seen at once, with their variables',
       [3, 2, ['made', 'top']],
     ],
   );
-  assert.deepEqual(toJson(inventory.groups()), { all: ['b', 'a'], ungrouped: [], top: ['a', 'b'], made: ['a', 'b'] });
+  assert.deepEqual(toJson(inventory.groups()), {
+    all: ['b', 'a'],
+    ungrouped: [],
+    top: ['a', 'b'],
+    made: ['a', 'b'],
+  });
 });
 
 test('an INI file reads the same however it was saved', () => {
   const text = '[web]\nhôte x=é\n';
-  const saved = [`\ufeff${text}`, text.replaceAll('\n', '\r\n'), text.trim(), Buffer.from(`\ufeff${text}`, 'utf16le')];
-  for (const hosts of [...saved, Buffer.concat([Buffer.from('# \xe9\n', 'latin1'), Buffer.from(text)])]) {
+  const saved = [
+    `\ufeff${text}`,
+    text.replaceAll('\n', '\r\n'),
+    text.trim(),
+    Buffer.from(`\ufeff${text}`, 'utf16le'),
+  ];
+  for (const hosts of [
+    ...saved,
+    Buffer.concat([Buffer.from('# \xe9\n', 'latin1'), Buffer.from(text)]),
+  ]) {
     const inventory = inventoryOf(hosts);
-    assert.deepEqual([inventory.match('web'), inventory.variablesOf('hôte', []).get('x')], [['hôte'], 'é']);
+    assert.deepEqual(
+      [inventory.match('web'), inventory.variablesOf('hôte', []).get('x')],
+      [['hôte'], 'é'],
+    );
   }
 });
 
@@ -141,6 +172,8 @@ test('any text gives hosts that are all in `all`, or a warning', () => {
 test('what may leave variables missing is told', () => {
   assert.equal(inventoryOf('[web]\na oops').broken.length, 1);
   assert.deepEqual(openSite({}).inventory().broken, []);
-  const enabled = { 'ansible.cfg': '[defaults]\nvars_plugins_enabled = host_group_vars,acme.kit.own' };
+  const enabled = {
+    'ansible.cfg': '[defaults]\nvars_plugins_enabled = host_group_vars,acme.kit.own',
+  };
   assert.throws(() => inventoryOf('a', enabled), /cannot run the vars plugin 'acme.kit.own'/);
 });

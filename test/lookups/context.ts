@@ -13,5 +13,10 @@ export function inRole(files = {}, vars = {}, vaultIds: string[] = []) {
     searchPath: [join(cwd, 'role'), cwd],
     site,
   });
-  return { cwd, warnings, templar, evaluate: (expression: string): any => toJson(templar.evaluate(expression)) };
+  return {
+    cwd,
+    warnings,
+    templar,
+    evaluate: (expression: string): any => toJson(templar.evaluate(expression)),
+  };
 }

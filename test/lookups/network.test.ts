@@ -15,9 +15,14 @@ async function evaluateAll(expressions: string[], vars = {}) {
   ]);
   const save = { copy: { dest: '{{ playbook_dir }}/out', content: '{{ results | to_json }}' } };
   const cwd = scratch({
-    'p.yml': JSON.stringify([{ hosts: 'localhost', gather_facts: false, vars, tasks: [...tasks, save] }]),
+    'p.yml': JSON.stringify([
+      { hosts: 'localhost', gather_facts: false, vars, tasks: [...tasks, save] },
+    ]),
   });
-  const { status, output } = await kedge(['apply', 'p.yml'], { cwd, env: { no_proxy: '127.0.0.1' } });
+  const { status, output } = await kedge(['apply', 'p.yml'], {
+    cwd,
+    env: { no_proxy: '127.0.0.1' },
+  });
   assert.equal(status, 0, output);
   return JSON.parse(readFileSync(`${cwd}/out`, 'utf8'));
 }
@@ -64,7 +69,12 @@ function reply(query: Buffer) {
     Buffer.from(data ? '81800001000100000000' : '81830001000000000000', 'hex'),
   ]);
   const answer = data
-    ? [Buffer.from('c00c', 'hex'), query.subarray(end - 4, end), Buffer.of(0, 0, 0, 60, 0, data.length), data]
+    ? [
+        Buffer.from('c00c', 'hex'),
+        query.subarray(end - 4, end),
+        Buffer.of(0, 0, 0, 60, 0, data.length),
+        data,
+      ]
     : [];
   return Buffer.concat([head, query.subarray(12, end), ...answer]);
 }
@@ -74,7 +84,12 @@ test('dig asks the server that it is given', async (t) => {
   server.on('message', (query, from) => server.send(reply(query), from.port, from.address));
   t.after(() => server.close());
   await once(server, 'listening');
-  const questions = ["'known.test'", "'known.test/MX'", "'known.test', 'qtype=txt'", "'other.test'"];
+  const questions = [
+    "'known.test'",
+    "'known.test/MX'",
+    "'known.test', 'qtype=txt'",
+    "'other.test'",
+  ];
   const results = await evaluateAll(
     questions.map((terms) => `q('dig', '@127.0.0.1', ${terms}, port=${server.address().port})`),
   );

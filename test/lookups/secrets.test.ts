@@ -18,7 +18,10 @@ test('a password is made once, kept privately, and known as a secret', () => {
   );
   assert.deepEqual(readdirSync(`${cwd}/kept`), ['my db']);
   assert.ok(knownSecrets().has(password));
-  assert.notEqual(evaluate("lookup('password', '/dev/null')"), evaluate("lookup('password', '/dev/null')"));
+  assert.notEqual(
+    evaluate("lookup('password', '/dev/null')"),
+    evaluate("lookup('password', '/dev/null')"),
+  );
 });
 
 test('a salt is added once, so that the hash stays the same', () => {
@@ -30,7 +33,8 @@ test('a salt is added once, so that the hash stays the same', () => {
 });
 
 test('every lookup that reads a file opens a vault, and none rewrites one', () => {
-  const sealed = (text: string) => encryptVault(Buffer.from(text), { label: 'default', password: Buffer.from('pw') });
+  const sealed = (text: string) =>
+    encryptVault(Buffer.from(text), { label: 'default', password: Buffer.from('pw') });
   const files = {
     pw: 'pw',
     text: sealed('{{ 1 }}\n'),
@@ -38,8 +42,13 @@ test('every lookup that reads a file opens a vault, and none rewrites one', () =
     'ansible.ini': sealed('[global]\nk=v'),
   };
   const { evaluate } = inRole(files, {}, ['pw']);
-  const read = ['file', 'unvault', 'template', 'password'].map((name) => evaluate(`lookup('${name}', 'text')`));
+  const read = ['file', 'unvault', 'template', 'password'].map((name) =>
+    evaluate(`lookup('${name}', 'text')`),
+  );
   assert.deepEqual(read, ['{{ 1 }}', '{{ 1 }}\n', '1\n', '{{ 1 }}']);
   assert.deepEqual(evaluate("q('csvfile', 'k') + q('ini', 'k')"), ['v', 'v']);
-  assert.throws(() => evaluate("lookup('password', 'text encrypt=md5_crypt')"), /Cannot add a salt/);
+  assert.throws(
+    () => evaluate("lookup('password', 'text encrypt=md5_crypt')"),
+    /Cannot add a salt/,
+  );
 });

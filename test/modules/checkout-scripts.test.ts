@@ -24,7 +24,10 @@ const NAMED = 'bin/helper.py bin/lib.sh bin/run.sh bin/tool.py';
 /** @ stands for the checkout, and % for the copy. */
 const cases: [Command, (Command & { files: string })?][] = [
   [{ cmd: '@/bin/run.sh @/conf/b' }, { cmd: '%/bin/run.sh @/conf/b', files: NAMED }],
-  [{ cmd: 'cd ~ && A=1 bash -e "@/bin/run.sh"|cat' }, { cmd: 'cd ~ && A=1 bash -e "%/bin/run.sh"|cat', files: NAMED }],
+  [
+    { cmd: 'cd ~ && A=1 bash -e "@/bin/run.sh"|cat' },
+    { cmd: 'cd ~ && A=1 bash -e "%/bin/run.sh"|cat', files: NAMED },
+  ],
   [{ argv: ['sh', './top.sh'] }, { argv: ['sh', './top.sh'], chdir: '%', files: 'conf/a top.sh' }],
   [
     { cmd: './top.sh', chdir: '@' },
@@ -32,7 +35,11 @@ const cases: [Command, (Command & { files: string })?][] = [
   ],
   [
     { cmd: 'cd @/bin; ./run.sh' },
-    { cmd: 'cd %/bin; ./run.sh', chdir: '%', files: 'bin/helper.py bin/lib.sh bin/other bin/run.sh bin/tool.py' },
+    {
+      cmd: 'cd %/bin; ./run.sh',
+      chdir: '%',
+      files: 'bin/helper.py bin/lib.sh bin/other bin/run.sh bin/tool.py',
+    },
   ],
   [{ cmd: 'ln -s @/top.sh ~/top' }],
   [{ cmd: 'stow .', chdir: '@/conf' }],
@@ -48,7 +55,10 @@ test("another user's command gets a read-only copy of the scripts that it runs, 
     const names = copied ? readdirSync(copy, { recursive: true, encoding: 'utf8' }).sort() : [];
     const files = names.filter((name) => statSync(join(copy, name)).isFile()).join(' ');
     const shown = JSON.stringify(copied ? { ...copied, checkout: undefined, files } : null);
-    assert.deepEqual(JSON.parse(shown.replaceAll(copy, '%').replaceAll(checkout, '@')), expected ?? null);
+    assert.deepEqual(
+      JSON.parse(shown.replaceAll(copy, '%').replaceAll(checkout, '@')),
+      expected ?? null,
+    );
     for (const name of copied ? ['', ...names] : []) {
       assert.equal(statSync(join(copy, name)).mode & 0o222, 0);
       chmodSync(join(copy, name), 0o700);

@@ -6,7 +6,10 @@ import { moduleNames } from '../../agent/modules/find.ts';
 import { kedge, root, run, scratch } from '../support/kedge.ts';
 
 test('kedge doc shows a module as text and as JSON', async () => {
-  assert.match((await kedge(['doc', 'lineinfile'])).stdout, /\n {2}state \(str\)\n[^(]*Default: present\./);
+  assert.match(
+    (await kedge(['doc', 'lineinfile'])).stdout,
+    /\n {2}state \(str\)\n[^(]*Default: present\./,
+  );
   const { lineinfile } = JSON.parse((await kedge(['doc', '--json', 'lineinfile'])).stdout);
   assert.equal(lineinfile.doc.options.path.required, true);
   assert.match((await kedge(['doc', 'lineinfle'])).stderr, /Did you mean 'lineinfile'/);
@@ -20,7 +23,9 @@ test('kedge doc lists every module', async () => {
 test('the reference names every module, and its check sees a stale page', async () => {
   const folder = scratch();
   const reference = (...args: string[]) =>
-    run(process.execPath, ['--import', 'tsx', 'scripts/reference.ts', ...args, folder], { cwd: root });
+    run(process.execPath, ['--import', 'tsx', 'scripts/reference.ts', ...args, folder], {
+      cwd: root,
+    });
   await reference();
   const index = readFileSync(join(folder, 'README.md'), 'utf8');
   assert.equal(index.match(/^\| \[/gm).length, Number(/has (\d+) modules/.exec(index)[1]));

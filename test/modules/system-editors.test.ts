@@ -9,12 +9,19 @@ import {
   withoutHostKeys,
 } from '../../agent/modules/accounts/support/known-hosts.ts';
 import { parseEntries } from '../../agent/modules/accounts/support/pam-rules.ts';
-import { formatPublicKey, parsePublicKey } from '../../agent/modules/accounts/support/public-key.ts';
+import {
+  formatPublicKey,
+  parsePublicKey,
+} from '../../agent/modules/accounts/support/public-key.ts';
 import { wantedHash } from '../../agent/modules/accounts/support/user-password.ts';
 import { withJob } from '../../agent/modules/services/support/crontab.ts';
 import { parseStatus } from '../../agent/modules/services/support/systemctl.ts';
 import { parseLinkGroup } from '../../agent/modules/system/support/alternatives-record.ts';
-import { parseFstabLine, withEntry, withoutEntry } from '../../agent/modules/system/support/fstab.ts';
+import {
+  parseFstabLine,
+  withEntry,
+  withoutEntry,
+} from '../../agent/modules/system/support/fstab.ts';
 import { isSameVariant } from '../../agent/modules/system/support/gvariant.ts';
 import { seeded } from '../support/random.ts';
 
@@ -22,11 +29,18 @@ const { pick, many } = seeded(7);
 const ROUNDS = 500;
 
 /** Whatever a file holds, adding settles at once, removing leaves nothing of its own, and neither touches the rest. */
-function checkEditor(foreign: string[], own: string[], add: (lines) => string[], remove: (lines) => string[]) {
+function checkEditor(
+  foreign: string[],
+  own: string[],
+  add: (lines) => string[],
+  remove: (lines) => string[],
+) {
   for (let round = 0; round < ROUNDS; round++) {
     const pieces = many(8, () => pick([...foreign, ...own]));
     const lines = pieces.flatMap((piece) => piece.split('\n'));
-    const others = pieces.filter((piece) => foreign.includes(piece)).flatMap((piece) => piece.split('\n'));
+    const others = pieces
+      .filter((piece) => foreign.includes(piece))
+      .flatMap((piece) => piece.split('\n'));
     const added = add(lines);
     assert.notDeepEqual(added, others);
     assert.deepEqual(add(added), added);
@@ -45,14 +59,28 @@ test('a cron job', () => {
 });
 
 test('a cron job that was written by hand is adopted', () => {
-  assert.deepEqual(withJob(['@daily x', 'A=1'], 'x', '@daily x'), ['#Ansible: x', '@daily x', 'A=1']);
+  assert.deepEqual(withJob(['@daily x', 'A=1'], 'x', '@daily x'), [
+    '#Ansible: x',
+    '@daily x',
+    'A=1',
+  ]);
 });
 
 test('an authorized key', () => {
   const keys = [parsePublicKey('no-pty,from="a, b" ssh-rsa OURS a comment')];
   checkEditor(
-    ['', '#ssh-rsa OURS', 'junk "', ' ssh-rsa  OTHER OURS', 'command="x ssh-rsa OURS" ssh-rsa OTHER'],
-    ['ssh-rsa OURS', 'from="a, b",no-pty\tssh-rsa OURS a  comment', 'restrict ssh-rsa OURS a comment'],
+    [
+      '',
+      '#ssh-rsa OURS',
+      'junk "',
+      ' ssh-rsa  OTHER OURS',
+      'command="x ssh-rsa OURS" ssh-rsa OTHER',
+    ],
+    [
+      'ssh-rsa OURS',
+      'from="a, b",no-pty\tssh-rsa OURS a  comment',
+      'restrict ssh-rsa OURS a comment',
+    ],
     (lines) => withKeys(lines, keys, false),
     (lines) => withoutKeys(lines, keys),
   );
@@ -62,7 +90,11 @@ test('a public key is read back as it was written', () => {
   for (let round = 0; round < ROUNDS; round++) {
     const key = {
       options: many(3, () => pick(['no-pty', 'from="a,b"', 'command="ssh-rsa \\"x y\\""'])),
-      type: pick(['ssh-ed25519', 'sk-ssh-ed25519@openssh.com', 'ecdsa-sha2-nistp256-cert-v01@openssh.com']),
+      type: pick([
+        'ssh-ed25519',
+        'sk-ssh-ed25519@openssh.com',
+        'ecdsa-sha2-nistp256-cert-v01@openssh.com',
+      ]),
       key: 'AAAA',
       comment: many(2, () => pick(["it's", '"', 'ssh-rsa', '#'])).join(' '),
     };
@@ -81,7 +113,14 @@ test("a host's key", () => {
 });
 
 test('an fstab entry', () => {
-  const entry = { src: '#a\\b c', path: '/mnt/a b', fstype: 'ext4', opts: 'ro', dump: '0', passno: '2' };
+  const entry = {
+    src: '#a\\b c',
+    path: '/mnt/a b',
+    fstype: 'ext4',
+    opts: 'ro',
+    dump: '0',
+    passno: '2',
+  };
   assert.deepEqual(parseFstabLine(withEntry([], entry)[0]), entry);
   checkEditor(
     ['', '#/dev/a /mnt/a\\040b ext4 ro', '/dev/a /mnt/a ext4 ro', 'junk'],
@@ -93,7 +132,9 @@ test('an fstab entry', () => {
 
 test("a PAM file's entries hold all of its lines", () => {
   for (let round = 0; round < ROUNDS; round++) {
-    const lines = many(6, () => pick(['', '# c \\', 'auth required \\', 'pam_a.so', '@include x', 'auth [a=ok b']));
+    const lines = many(6, () =>
+      pick(['', '# c \\', 'auth required \\', 'pam_a.so', '@include x', 'auth [a=ok b']),
+    );
     assert.deepEqual(
       parseEntries(lines).flatMap((entry) => entry.lines),
       lines,
@@ -116,11 +157,10 @@ test('a password settles, and unlocking never leaves it empty', () => {
 });
 
 test("a unit's command may run over several lines, and nothing else does", () => {
-  assert.deepEqual(parseStatus('Description={ a\nExecStart={ path=/bin/sh ; argv[]=x\nId=y ; }\nId=z\n'), {
-    Description: '{ a',
-    ExecStart: '{ path=/bin/sh ; argv[]=x\nId=y ; }',
-    Id: 'z',
-  });
+  assert.deepEqual(
+    parseStatus('Description={ a\nExecStart={ path=/bin/sh ; argv[]=x\nId=y ; }\nId=z\n'),
+    { Description: '{ a', ExecStart: '{ path=/bin/sh ; argv[]=x\nId=y ; }', Id: 'z' },
+  );
 });
 
 test("reads Red Hat's record of alternatives", () => {
@@ -130,7 +170,12 @@ test("reads Red Hat's record of alternatives", () => {
   assert.equal(isManual, false);
   assert.deepEqual(choices, [
     { path: '/a/java', priority: 17, family: 'jdk', followers: [] },
-    { path: '/b/java', priority: 8, family: undefined, followers: [{ name: 'jre', link: '/usr/lib/jre', path: '/b' }] },
+    {
+      path: '/b/java',
+      priority: 8,
+      family: undefined,
+      followers: [{ name: 'jre', link: '/usr/lib/jre', path: '/b' }],
+    },
   ]);
 });
 

@@ -7,7 +7,11 @@ import { canonicalSource } from '../../agent/modules/packages/support/apt/source
 import { variableNames, withVariable } from '../../agent/modules/services/support/crontab.ts';
 import { parseInstallSection } from '../../agent/modules/services/support/install-section.ts';
 import { parseFstabLine } from '../../agent/modules/system/support/fstab.ts';
-import { compareSource, parseMountInfo, unmetOptions } from '../../agent/modules/system/support/live-mounts.ts';
+import {
+  compareSource,
+  parseMountInfo,
+  unmetOptions,
+} from '../../agent/modules/system/support/live-mounts.ts';
 import { seeded } from '../support/random.ts';
 
 const { pick, many } = seeded(11);
@@ -17,7 +21,8 @@ const blank = () => pick(['', ' ', '\t', '  ']);
 test("a crontab's variable is found however it is written, and no other line is", () => {
   const others = ['#A=1', 'AB=1', 'B = A=1', '* * * * * A=1 job', '@daily A=1 job', ''];
   for (let round = 0; round < ROUNDS; round++) {
-    const own = () => `${blank()}${pick(['A', '"A"', "'A'"])}${blank()}=${blank()}${pick(['old', '"old"', ''])}`;
+    const own = () =>
+      `${blank()}${pick(['A', '"A"', "'A'"])}${blank()}=${blank()}${pick(['old', '"old"', ''])}`;
     const lines = many(6, () => pick([own(), pick(others)]));
     const foreign = lines.filter((line) => others.includes(line));
     const set = withVariable(lines, 'A', 'new', {});
@@ -36,21 +41,27 @@ test('an [Install] section is the same however it is laid out', () => {
     const lines = [
       '[Unit]\nWantedBy=elsewhere.target',
       `${blank()}[Install]${blank()}`,
-      ...many(2, () => pick(['', '#WantedBy=no.target', '; Alias=no.service', 'WantedBy=old.target\nWantedBy='])),
+      ...many(2, () =>
+        pick(['', '#WantedBy=no.target', '; Alias=no.service', 'WantedBy=old.target\nWantedBy=']),
+      ),
       `${blank()}WantedBy${blank()}=${blank()}a.target${between}%p-%i.target`,
       'Alias=web@.service www@.service',
     ];
     const text = lines.join('\n').replaceAll('\n', pick(['\n', '\r\n', '\r']));
-    assert.deepEqual(parseInstallSection('web@x.service', [text, 'Also=no.socket\n[Install]\nAlso=%N.socket']), {
-      folders: ['a.target.wants', 'web-x.target.wants'],
-      aliases: ['www@x.service'],
-      also: ['web@x.socket'],
-      linkName: 'web@x.service',
-    });
+    assert.deepEqual(
+      parseInstallSection('web@x.service', [text, 'Also=no.socket\n[Install]\nAlso=%N.socket']),
+      {
+        folders: ['a.target.wants', 'web-x.target.wants'],
+        aliases: ['www@x.service'],
+        also: ['web@x.socket'],
+        linkName: 'web@x.service',
+      },
+    );
   }
 });
 
-const mounted = (flags: string, rest: string) => parseMountInfo(`9 1 0:5 / /mnt/a\\040b ${flags} shared:1 - ${rest}`);
+const mounted = (flags: string, rest: string) =>
+  parseMountInfo(`9 1 0:5 / /mnt/a\\040b ${flags} shared:1 - ${rest}`);
 const task = new Task({ checkMode: false, diffMode: false, env: { PATH: '' } });
 
 for (const [live, listed, verdict] of [
@@ -82,7 +93,10 @@ for (const [flags, live, listed, unmet] of [
   ['rw', 'proc proc rw', 'proc hidepid=2', 'hidepid=2'],
 ]) {
   test(`"${flags} ${live}" lacks "${unmet}" of "${listed}"`, () =>
-    assert.equal(unmetOptions(mounted(flags, live), parseFstabLine(`/d /m ${listed}`)).join(), unmet));
+    assert.equal(
+      unmetOptions(mounted(flags, live), parseFstabLine(`/d /m ${listed}`)).join(),
+      unmet,
+    ));
 }
 
 const STANZAS = `# The archive

@@ -10,7 +10,8 @@ import { gzipSync } from 'node:zlib';
 import { scratch } from '../support/kedge.ts';
 
 const HELLO = 'hello\n';
-const digest = (algorithm: string, text: string) => createHash(algorithm).update(text).digest('hex');
+const digest = (algorithm: string, text: string) =>
+  createHash(algorithm).update(text).digest('hex');
 
 export async function listen(server: Server) {
   await once(server.listen(0, '127.0.0.1').unref(), 'listening');
@@ -18,9 +19,14 @@ export async function listen(server: Server) {
 }
 
 function hasDigest({ headers, method, url }: IncomingMessage) {
-  const field = (name: string) => new RegExp(`\\b${name}="?([^",]*)`).exec(headers.authorization ?? '')?.[1];
-  const [secret, target] = [digest('md5', 'ann:test:swordfish'), digest('md5', `${method}:${url}`)];
-  return field('response') === digest('md5', [secret, 'once', field('nc'), field('cnonce'), 'auth', target].join(':'));
+  const field = (name: string) =>
+    new RegExp(`\\b${name}="?([^",]*)`).exec(headers.authorization ?? '')?.[1];
+  const secret = digest('md5', 'ann:test:swordfish');
+  const target = digest('md5', `${method}:${url}`);
+  return (
+    field('response') ===
+    digest('md5', [secret, 'once', field('nc'), field('cnonce'), 'auth', target].join(':'))
+  );
 }
 
 async function readForm(request: IncomingMessage) {
@@ -28,7 +34,9 @@ async function readForm(request: IncomingMessage) {
   const form = await new Response(await buffer(request), { headers }).formData();
   const show = async (field) =>
     typeof field === 'string' ? field : `${field.name} ${field.type} ${await field.text()}`;
-  return Object.fromEntries(await Promise.all([...form].map(async ([name, field]) => [name, await show(field)])));
+  return Object.fromEntries(
+    await Promise.all([...form].map(async ([name, field]) => [name, await show(field)])),
+  );
 }
 
 /** A registry with one package, kt, in two versions. */
@@ -52,21 +60,27 @@ export async function answer(request: IncomingMessage, response: ServerResponse)
   const { pathname, searchParams } = new URL(request.url, 'http://localhost');
   const send = (status: number, fields = {}, body: string | Buffer = '') =>
     response.writeHead(status, { 'Content-Length': Buffer.byteLength(body), ...fields }).end(body);
-  const json = (data: unknown) => send(200, { 'Content-Type': 'application/json' }, JSON.stringify(data));
-  const guard = (passes: boolean, challenge: string) => send(passes ? 200 : 401, { 'WWW-Authenticate': challenge });
+  const json = (data: unknown) =>
+    send(200, { 'Content-Type': 'application/json' }, JSON.stringify(data));
+  const guard = (passes: boolean, challenge: string) =>
+    send(passes ? 200 : 401, { 'WWW-Authenticate': challenge });
   const [, route, argument] = pathname.split('/');
   const routes = {
     hello: () => (headers['if-modified-since'] ? send(304) : send(200, {}, HELLO)),
     sums: () => send(200, {}, `${'0'.repeat(64)}  other\n${digest('sha256', HELLO)} *./hello\n`),
     status: () => send(Number(argument)),
     gzip: () => send(200, { 'Content-Encoding': 'gzip' }, gzipSync(HELLO)),
-    attachment: () => send(200, { 'Content-Disposition': 'attachment; filename="../named.txt"' }, HELLO),
-    cut: () => response.writeHead(200, { 'Content-Length': 100 }).write(HELLO, () => response.destroy()),
+    attachment: () =>
+      send(200, { 'Content-Disposition': 'attachment; filename="../named.txt"' }, HELLO),
+    cut: () =>
+      response.writeHead(200, { 'Content-Length': 100 }).write(HELLO, () => response.destroy()),
     silence: () => {},
-    redirect: () => send(302, { Location: searchParams.get('to'), 'Set-Cookie': 'visit=1; Path=/' }),
+    redirect: () =>
+      send(302, { Location: searchParams.get('to'), 'Set-Cookie': 'visit=1; Path=/' }),
     echo: async () => json({ headers, body: (await buffer(request)).toString() }),
     form: async () => json(await readForm(request)),
-    basic: () => guard(headers.authorization === `Basic ${btoa('ann:swordfish')}`, 'Basic realm="test"'),
+    basic: () =>
+      guard(headers.authorization === `Basic ${btoa('ann:swordfish')}`, 'Basic realm="test"'),
     digest: () => guard(hasDigest(request), 'Digest realm="test", nonce="once", qop="auth"'),
     npm: () => send(200, {}, npmRegistry(headers.host, pathname)),
   };

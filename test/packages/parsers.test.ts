@@ -25,14 +25,23 @@ Transaction Summary`;
 test('an edit of a .repo file reads back, settles, and leaves the other sections as they were', () => {
   const { pick, many } = seeded(3);
   const others = (file: RepoFile) =>
-    file.sections.filter(({ name }) => name !== 'ours').map(({ name, settings }) => [name, settings]);
+    file.sections
+      .filter(({ name }) => name !== 'ours')
+      .map(({ name, settings }) => [name, settings]);
   for (let round = 0; round < 300; round++) {
-    const body = () => many(4, () => pick(['a=1', 'b = x y', 'c=one\n  two', '# note', '', '; more']));
+    const body = () =>
+      many(4, () => pick(['a=1', 'b = x y', 'c=one\n  two', '# note', '', '; more']));
     const lines = ['first', 'ours', 'last'].flatMap((name) => pick([[], [`[${name}]`, ...body()]]));
     const file = new RepoFile(lines.join('\n').replaceAll('\n', pick(['\n', '\r\n'])));
-    const settings = new Map(many(3, () => [pick(['a', 'b', 'url']), pick(['1', 'x=y', 'one\ntwo', ''])] as const));
+    const settings = new Map(
+      many(3, () => [pick(['a', 'b', 'url']), pick(['1', 'x=y', 'one\ntwo', ''])] as const),
+    );
     const edited = file.with('ours', settings, ' = ');
-    assert.deepEqual(edited.sections.find(({ name }) => name === 'ours').settings, settings, edited.text);
+    assert.deepEqual(
+      edited.sections.find(({ name }) => name === 'ours').settings,
+      settings,
+      edited.text,
+    );
     assert.equal(edited.with('ours', settings, ' = ').text, edited.text);
     assert.deepEqual(others(edited), others(file));
     assert.deepEqual(others(edited.without('ours')), others(file));
@@ -47,7 +56,10 @@ test('MySQL privileges are the same in any order and spelling', () => {
     'GRANT `role` TO `u`@`h`',
   ]);
   const plan = (priv: string) => grantStatements(held, parsePrivileges(priv), 'replace', 'u');
-  assert.deepEqual(plan('db.`t ON x`:insert,select(b,id)/`a.b`.*:GRANT,ALL/*.*:REPLICATION CLIENT'), []);
+  assert.deepEqual(
+    plan('db.`t ON x`:insert,select(b,id)/`a.b`.*:GRANT,ALL/*.*:REPLICATION CLIENT'),
+    [],
+  );
   assert.deepEqual(plan('db.`t ON x`:insert,select(id)/a.b.*:ALL'), [
     'REVOKE REPLICATION CLIENT ON *.* FROM u',
     'REVOKE GRANT OPTION ON `a.b`.* FROM u',

@@ -2,7 +2,10 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
 import { compareDebianVersions } from '../../agent/modules/packages/support/apt/versions.ts';
-import { isSatisfied, rejoinRequirements } from '../../agent/modules/packages/support/python-packages.ts';
+import {
+  isSatisfied,
+  rejoinRequirements,
+} from '../../agent/modules/packages/support/python-packages.ts';
 import { matchesSpec } from '../../agent/modules/packages/support/rpm/database.ts';
 import { compareRpmVersions } from '../../agent/modules/packages/support/rpm/versions.ts';
 import { needs } from '../support/needs.ts';
@@ -19,16 +22,20 @@ test('orders versions as dpkg does', needs('dpkg'), () => {
     epochs: ['', '', '0:', '1:'],
     revisions: ['', '-0', '-1~b'],
   });
-  const relation = ([one, other]: string[]) => ['lt', 'eq', 'gt'][compareDebianVersions(one, other) + 1];
+  const relation = ([one, other]: string[]) =>
+    ['lt', 'eq', 'gt'][compareDebianVersions(one, other) + 1];
   const script = cases.map(
-    (pair) => `dpkg --compare-versions '${pair[0]}' ${relation(pair)} '${pair[1]}' || echo '${pair.join()}'`,
+    (pair) =>
+      `dpkg --compare-versions '${pair[0]}' ${relation(pair)} '${pair[1]}' || echo '${pair.join()}'`,
   );
   assert.equal(execFileSync('sh', { input: script.join('\n') }).toString(), '');
 });
 
 test('orders versions as rpm does', needs('rpm'), () => {
   const cases = pairs(['.', '0', '10', '9', 'a', 'Z', '~', '^', '_']);
-  const script = cases.map(([one, other]) => `%{lua: print(rpm.vercmp("${one}", "${other}"))}`).join(' ');
+  const script = cases
+    .map(([one, other]) => `%{lua: print(rpm.vercmp("${one}", "${other}"))}`)
+    .join(' ');
   const theirs = execFileSync('rpm', ['--eval', script]).toString().trim().split(' ').map(Number);
   assert.deepEqual(
     cases.map(([one, other]) => compareRpmVersions(one, other)),
@@ -57,7 +64,14 @@ test('tells which specs name an RPM', () => {
 
 test('takes a Python requirement as met only where that is certain', () => {
   const installed = new Map([['foo-bar', '1.4.2']]);
-  const met = ['Foo_Bar', 'foo.bar==1.4.2.0', 'foo-bar>=1.4,<2', 'foo-bar~=1.2', 'foo-bar==1.4.*', 'foo-bar!=1.5'];
+  const met = [
+    'Foo_Bar',
+    'foo.bar==1.4.2.0',
+    'foo-bar>=1.4,<2',
+    'foo-bar~=1.2',
+    'foo-bar==1.4.*',
+    'foo-bar!=1.5',
+  ];
   const open = [
     'foo',
     'foo-bar>1.4.2',

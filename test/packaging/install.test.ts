@@ -37,20 +37,44 @@ describe('install', { concurrency: 2, ...needs('systemctl', 'git') }, () => {
   const site = () => makeRepository({ 'local.yml': '[]', 'web.yml': '[]' }).path;
 
   test("writes pull's flags as private settings, and changes nothing the second time", async () => {
-    const [host, repo] = [system(), site()];
-    const args = ['-U', repo, ...'-C main -i hosts -i web1, -t a,b -o -s 90 --poll 10s -vv web.yml'.split(' ')];
+    const host = system();
+    const repo = site();
+    const args = [
+      '-U',
+      repo,
+      ...'-C main -i hosts -i web1, -t a,b -o -s 90 --poll 10s -vv web.yml'.split(' '),
+    ];
     args.push('-e', 'on=yes', '-e', '{"note": "a: #b"}');
-    assert.match(await host.install(...args), /has web\.yml\n[^]*Enabled kedge\.service[^]*kedge status/);
+    assert.match(
+      await host.install(...args),
+      /has web\.yml\n[^]*Enabled kedge\.service[^]*kedge status/,
+    );
     const settings = loadSettings(join(host.root, SETTINGS));
-    const expected = { repo, ref: 'main', inventory: ['hosts', 'web1,'], tags: ['a', 'b'], playbooks: ['web.yml'] };
+    const expected = {
+      repo,
+      ref: 'main',
+      inventory: ['hosts', 'web1,'],
+      tags: ['a', 'b'],
+      playbooks: ['web.yml'],
+    };
     const more = { extraVars: ['on=yes', '{"note": "a: #b"}'], onlyIfChanged: true, verbosity: 2 };
-    assert.deepEqual(settings, { ...settings, ...expected, ...more, splayMs: 90_000, pollMs: 10_000 });
+    assert.deepEqual(settings, {
+      ...settings,
+      ...expected,
+      ...more,
+      splayMs: 90_000,
+      pollMs: 10_000,
+    });
     assert.deepEqual(
       ['etc/kedge', SETTINGS].map((path) => fs.statSync(join(host.root, path)).mode & 0o777),
       [0o700, 0o600],
     );
     assert.equal(fs.statSync(join(host.root, 'etc')).mode & 0o777, 0o777 & ~process.umask());
-    assert.ok(host.read(`${UNITS}/kedge.service`).includes(`ExecStart=${process.execPath} ${bundle} agent\n`));
+    assert.ok(
+      host
+        .read(`${UNITS}/kedge.service`)
+        .includes(`ExecStart=${process.execPath} ${bundle} agent\n`),
+    );
 
     const before = host.snapshot();
     assert.match(await host.install(...args), /Nothing to change/);
@@ -71,17 +95,31 @@ describe('install', { concurrency: 2, ...needs('systemctl', 'git') }, () => {
 
   test("uses a package's units, and leaves an administrator's alone", async () => {
     const host = system({ [`${UNITS}/kedge-pull.service`]: '[Service]\nExecStart=/bin/true\n' });
-    fs.cpSync(join(checkout, 'systemd'), join(host.root, 'usr/lib/systemd/system'), { recursive: true });
+    fs.cpSync(join(checkout, 'systemd'), join(host.root, 'usr/lib/systemd/system'), {
+      recursive: true,
+    });
     assert.match(await host.install('-U', site()), /kedge-pull\.service was not written by kedge/);
-    assert.deepEqual(fs.readdirSync(join(host.root, UNITS)), ['kedge-pull.service', 'multi-user.target.wants']);
+    assert.deepEqual(fs.readdirSync(join(host.root, UNITS)), [
+      'kedge-pull.service',
+      'multi-user.target.wants',
+    ]);
     await host.uninstall();
     assert.equal(host.read(`${UNITS}/kedge-pull.service`), '[Service]\nExecStart=/bin/true\n');
   });
 
   test('passes an odd settings path to the units', needs('systemd-analyze'), async () => {
     const host = system();
-    await host.install('--no-verify', '-U', 'https://git.invalid/site', '--config', '/etc/my "50%" $x.yml');
-    assert.match(host.read(`${UNITS}/kedge.service`), /agent --config "\/etc\/my \\"50%%\\" \$\$x\.yml"$/m);
+    await host.install(
+      '--no-verify',
+      '-U',
+      'https://git.invalid/site',
+      '--config',
+      '/etc/my "50%" $x.yml',
+    );
+    assert.match(
+      host.read(`${UNITS}/kedge.service`),
+      /agent --config "\/etc\/my \\"50%%\\" \$\$x\.yml"$/m,
+    );
     const units = host
       .files()
       .filter((name) => /system\/kedge/.test(name))
@@ -94,11 +132,27 @@ describe('install', { concurrency: 2, ...needs('systemctl', 'git') }, () => {
     ['no repository', () => [], /No repository is set/],
     ['a repository that cannot be read', () => ['-U', join(scratch(), 'absent')], /absent/],
     ['a branch that is not there', () => ['-U', site(), '-C', 'stable'], /stable/],
-    ['no playbook for this host', () => ['-U', makeRepository({ 'a.yml': '[]' }).path], /Could not find a playbook/],
-    ['a password prompt', () => ['-U', site(), '--vault-id', 'prod@prompt'], /cannot ask for a password/],
+    [
+      'no playbook for this host',
+      () => ['-U', makeRepository({ 'a.yml': '[]' }).path],
+      /Could not find a playbook/,
+    ],
+    [
+      'a password prompt',
+      () => ['-U', site(), '--vault-id', 'prod@prompt'],
+      /cannot ask for a password/,
+    ],
     ['a bad duration', () => ['-U', site(), '--poll', 'often'], /'--poll' must be a duration/],
-    ['polls with no daemon', () => ['-U', site(), '--at-boot', '--poll', '5s'], /no effect without the agent/],
-    ['cron for the timer', () => ['-U', site(), '--timer', '--converge', '@daily'], /--timer needs a duration/],
+    [
+      'polls with no daemon',
+      () => ['-U', site(), '--at-boot', '--poll', '5s'],
+      /no effect without the agent/,
+    ],
+    [
+      'cron for the timer',
+      () => ['-U', site(), '--timer', '--converge', '@daily'],
+      /--timer needs a duration/,
+    ],
   ];
   for (const [name, args, message] of refusals) {
     test(`writes nothing for ${name}`, async () => {
@@ -124,7 +178,10 @@ describe('install', { concurrency: 2, ...needs('systemctl', 'git') }, () => {
     const host = system({ [SETTINGS]: 'state_dir: /srv\n' });
     const shared = join(host.root, 'srv');
     const repo = makeRepository({ 'local.yml': '- {hosts: localhost, tasks: [{ping: }]}' }).path;
-    assert.equal((await kedge(['pull', '-U', repo, '-d', scratch(), '--state-dir', shared])).status, 0);
+    assert.equal(
+      (await kedge(['pull', '-U', repo, '-d', scratch(), '--state-dir', shared])).status,
+      0,
+    );
     writeFiles(shared, { 'spool/mail': '', notes: '' });
     fs.chmodSync(join(shared, 'spool'), 0o755);
     assert.match(await host.uninstall('--purge'), /also holds notes, spool/);

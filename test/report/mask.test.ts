@@ -20,7 +20,8 @@ const URLS = [
   ['ssh://git@host:22/site.git', 'ssh://git@host:22/site.git'],
   ['https://example.com and ada@example.com', 'https://example.com and ada@example.com'],
 ];
-for (const [text, masked] of URLS) test(`masks the URL in ${text}`, () => assert.equal(mask(text), masked));
+for (const [text, masked] of URLS)
+  test(`masks the URL in ${text}`, () => assert.equal(mask(text), masked));
 
 test('six characters are masked, and five are not', () => {
   rememberSecret(['abc12', 'xyz123']);
@@ -74,14 +75,21 @@ test('a secret is masked however it is quoted or encoded', () => {
   for (let round = 0; round < 300; round++) {
     const secret = `s${Array.from({ length: 4 + below(12) }, () => pick(alphabet)).join('')}t`;
     rememberSecret(secret);
-    for (const spell of spellings) assert.match(mask(spell(secret)), /^["'\\]*\*{8}(["'\\]*|[\w-])$/, spell(secret));
+    for (const spell of spellings)
+      assert.match(mask(spell(secret)), /^["'\\]*\*{8}(["'\\]*|[\w-])$/, spell(secret));
     for (const user of ['a:', 'ab:', 'abc:']) {
-      assert.match(mask(Buffer.from(`${user}${secret}\n`).toString('base64')), /^[^*]{3,6}\*{8}[^*]{0,5}$/);
+      assert.match(
+        mask(Buffer.from(`${user}${secret}\n`).toString('base64')),
+        /^[^*]{3,6}\*{8}[^*]{0,5}$/,
+      );
     }
   }
 });
 
 test('text cannot drive a terminal or start a line', () => {
-  assert.equal(printable('a\x1b[2J\x9b\rb\u202e\udc80 é😀\tc\r\n'), 'a\\x1b[2J\\x9b\\x0db\\u202e\\udc80 é😀\tc\n');
+  assert.equal(
+    printable('a\x1b[2J\x9b\rb\u202e\udc80 é😀\tc\r\n'),
+    'a\\x1b[2J\\x9b\\x0db\\u202e\\udc80 é😀\tc\n',
+  );
   assert.equal(oneLine('a\n<2>b\u2028c'), 'a\\n<2>b\\u2028c');
 });

@@ -25,24 +25,39 @@ const read = (path: string) => (existsSync(path) ? readFileSync(path, 'utf8') : 
 function hostWith(sink) {
   const host = reportingHost([sink]);
   const history = new History(host.stateDir);
-  const ids = () => history.read().runs.flatMap(({ run }) => history.eventsOf(run).map(({ id }) => id));
-  return { ...host, ids, spool: new Spool(host.stateDir, sink), deliver: () => deliver(host.stateDir, sink) };
+  const ids = () =>
+    history.read().runs.flatMap(({ run }) => history.eventsOf(run).map(({ id }) => id));
+  return {
+    ...host,
+    ids,
+    spool: new Spool(host.stateDir, sink),
+    deliver: () => deliver(host.stateDir, sink),
+  };
 }
 
 function selfSigned() {
-  const [cert, key] = [join(scratch(), 'cert.pem'), join(scratch(), 'key.pem')];
+  const cert = join(scratch(), 'cert.pem');
+  const key = join(scratch(), 'key.pem');
   const request =
     'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=sink -addext subjectAltName=IP:127.0.0.1';
-  execFileSync('openssl', [...request.split(' '), '-out', cert, '-keyout', key], { stdio: 'ignore' });
+  execFileSync('openssl', [...request.split(' '), '-out', cert, '-keyout', key], {
+    stdio: 'ignore',
+  });
   return { cert, key, pem: { cert: readFileSync(cert), key: readFileSync(key) } };
 }
 
 test('http: events wait through an outage, and then come in order, in batches, with the headers', async () => {
   const sink = await serveSink();
-  const host = hostWith({ type: 'http', url: `${sink.url}/ingest`, batch: 4, headers: { Authorization: 'Bearer x' } });
+  const host = hostWith({
+    type: 'http',
+    url: `${sink.url}/ingest`,
+    batch: 4,
+    headers: { Authorization: 'Bearer x' },
+  });
   for (const status of [503, 401, 302]) {
     host.run(tasks(9));
-    sink.intercept = (response) => response.writeHead(status, { 'retry-after': '7', location: '/' }).end();
+    sink.intercept = (response) =>
+      response.writeHead(status, { 'retry-after': '7', location: '/' }).end();
     assert.equal((await host.deliver()).retryAfterMs, 7000);
   }
   sink.intercept = (response) => sink.requests.length === 2 && response.destroy();
@@ -60,7 +75,10 @@ test('http: events wait through an outage, and then come in order, in batches, w
     );
     assert.ok(parseLines(body).length <= 4);
   }
-  assert.deepEqual([host.spool.waiting(), host.spool.standing()], [0, { dropped: 0, error: undefined }]);
+  assert.deepEqual(
+    [host.spool.waiting(), host.spool.standing()],
+    [0, { dropped: 0, error: undefined }],
+  );
 });
 
 test('http: a batch that is too large is split, and one that is called bad blocks nothing', async () => {
@@ -76,7 +94,10 @@ test('http: a batch that is too large is split, and one that is called bad block
   host.run();
   sink.intercept = (response) => response.writeHead(400).end();
   await host.deliver();
-  assert.deepEqual([host.spool.waiting(), host.spool.standing()], [0, { dropped: 2, error: 'HTTP 400 Bad Request' }]);
+  assert.deepEqual(
+    [host.spool.waiting(), host.spool.standing()],
+    [0, { dropped: 2, error: 'HTTP 400 Bad Request' }],
+  );
 });
 
 test('http: TLS checks the server, and can show a certificate', needs('openssl'), async () => {
@@ -94,7 +115,10 @@ test('http: TLS checks the server, and can show a certificate', needs('openssl')
 
 test('a full spool gives up its oldest events, and counts them', () => {
   const { spool } = hostWith({ type: 'journald' });
-  const names = Array.from({ length: MOST_SEGMENTS }, (_, at) => [`v1-${at + 1}-2-10-1.ndjson`, '']);
+  const names = Array.from({ length: MOST_SEGMENTS }, (_, at) => [
+    `v1-${at + 1}-2-10-1.ndjson`,
+    '',
+  ]);
   writeFiles(spool.folder, Object.fromEntries(names));
   spool.add(['{}\n']);
   assert.deepEqual(
@@ -119,7 +143,10 @@ test('otlp: the body is an ExportLogsServiceRequest, and only the listed statuse
   assert.deepEqual(resource.attributes[1], { key: 'host.name', value: { stringValue: 'web1' } });
   const { timeUnixNano, severityNumber, body: text, attributes } = scopeLogs[0].logRecords[1];
   assert.match(timeUnixNano, /^\d{19}$/);
-  assert.deepEqual([severityNumber, text], [17, { stringValue: 'failed: Install (local.yml:7): no' }]);
+  assert.deepEqual(
+    [severityNumber, text],
+    [17, { stringValue: 'failed: Install (local.yml:7): no' }],
+  );
   const values = Object.fromEntries(attributes.map(({ key, value }) => [key, value]));
   assert.deepEqual(
     [values['kedge.duration_ms'], values['kedge.corrective']],
@@ -145,23 +172,29 @@ test('file: events that could not be written come later, in order', async () => 
 });
 
 for (const method of ['create', 'copytruncate']) {
-  test(`file: logrotate with ${method} loses nothing in the middle of a run`, needs('logrotate'), () => {
-    const folder = scratch();
-    const [path, config] = [join(folder, 'kedge.ndjson'), join(folder, 'rotate.conf')];
-    writeFileSync(config, `${path} {\n rotate 2\n ${method}\n}\n`, { mode: 0o644 });
-    const reporter = hostWith({ type: 'file', path }).open();
-    reporter.runStart({ trigger: 'boot', commit: undefined });
-    execFileSync(findProgram('logrotate'), ['--force', '--state', join(folder, 'state'), config]);
-    reporter.runEnd({ exitCode: 0 });
-    assert.deepEqual(
-      [`${path}.1`, path].map((file) => parseLines(read(file)).map(({ event }) => event)),
-      [['run_start'], ['run_end']],
-    );
-  });
+  test(
+    `file: logrotate with ${method} loses nothing in the middle of a run`,
+    needs('logrotate'),
+    () => {
+      const folder = scratch();
+      const path = join(folder, 'kedge.ndjson');
+      const config = join(folder, 'rotate.conf');
+      writeFileSync(config, `${path} {\n rotate 2\n ${method}\n}\n`, { mode: 0o644 });
+      const reporter = hostWith({ type: 'file', path }).open();
+      reporter.runStart({ trigger: 'boot', commit: undefined });
+      execFileSync(findProgram('logrotate'), ['--force', '--state', join(folder, 'state'), config]);
+      reporter.runEnd({ exitCode: 0 });
+      assert.deepEqual(
+        [`${path}.1`, path].map((file) => parseLines(read(file)).map(({ event }) => event)),
+        [['run_start'], ['run_end']],
+      );
+    },
+  );
 }
 
 test('syslog: rsyslog parses each event as one RFC 5424 message', needs('rsyslogd'), async (t) => {
-  const [folder, port] = [scratch(), await freePort()];
+  const folder = scratch();
+  const port = await freePort();
   const properties = ['protocol-version', 'pri-text', 'hostname', 'app-name', 'msgid', 'msg'];
   writeFiles(folder, {
     'rsyslog.conf': `
@@ -177,7 +210,10 @@ test('syslog: rsyslog parses each event as one RFC 5424 message', needs('rsyslog
     hostWith({ type: 'syslog', url: `${scheme}://127.0.0.1:${port}`, facility: 'local3' }),
   );
   for (const host of hosts)
-    host.run([taskEnd('Café', 'changed'), taskEnd('Bad', 'failed', { msg: FORGERY + '€'.repeat(9000) })], 2);
+    host.run(
+      [taskEnd('Café', 'changed'), taskEnd('Bad', 'failed', { msg: FORGERY + '€'.repeat(9000) })],
+      2,
+    );
   assert.match((await hosts[0].deliver()).error, /ECONNREFUSED/);
   assert.match((await hosts[1].deliver()).error, /ECONNREFUSED/);
   const rsyslog = spawn(
@@ -216,7 +252,10 @@ test('syslog: over TLS each message is counted in octets', needs('openssl'), asy
   );
   await once(server.listen(0, '127.0.0.1'), 'listening');
   t.after(() => server.close());
-  const host = hostWith({ type: 'syslog', url: `tls://127.0.0.1:${(server.address() as AddressInfo).port}` });
+  const host = hostWith({
+    type: 'syslog',
+    url: `tls://127.0.0.1:${(server.address() as AddressInfo).port}`,
+  });
   host.run([taskEnd('Café')]);
   assert.match((await host.deliver()).error, /self-signed/);
   assert.equal(await deliver(host.stateDir, { ...host.sinks[0], ca: cert }), undefined);

@@ -5,8 +5,21 @@ import { scratch } from '../support/kedge.ts';
 export const COMMIT = 'c0ffee'.padEnd(40, '0');
 
 export function taskEnd(name: string, status = 'ok', result = {}, more = {}): any {
-  const task = { name, module: 'copy', position: { file: `${process.cwd()}/local.yml`, line: 7 }, isHandler: false };
-  return { type: 'task_end', task, host: 'web1', status, result: toDict(result), durationMs: 1.2, ...more };
+  const task = {
+    name,
+    module: 'copy',
+    position: { file: `${process.cwd()}/local.yml`, line: 7 },
+    isHandler: false,
+  };
+  return {
+    type: 'task_end',
+    task,
+    host: 'web1',
+    status,
+    result: toDict(result),
+    durationMs: 1.2,
+    ...more,
+  };
 }
 
 /** A state folder, and a way to report runs into it. */

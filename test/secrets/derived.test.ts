@@ -43,7 +43,17 @@ for (const [index, [expression, expected]] of CASES.entries()) {
 
 test('no chain of encodings shows what it made of a secret', () => {
   const { pick, below } = seeded(3);
-  const filters = ['b64encode', 'urlencode', 'to_json', 'to_yaml', 'quote', 'reverse', 'upper', 'e', 'regex_escape'];
+  const filters = [
+    'b64encode',
+    'urlencode',
+    'to_json',
+    'to_yaml',
+    'quote',
+    'reverse',
+    'upper',
+    'e',
+    'regex_escape',
+  ];
   for (let round = 0; round < 300; round++) {
     const core = `zq${1000 + round}xj`;
     const chain = Array.from({ length: 1 + below(4) }, () => pick(filters)).join(' | ');

@@ -11,7 +11,8 @@ import { seeded } from '../support/random.ts';
 
 const DAY_MS = 86_400_000;
 const newFile = (): string => join(scratch(), 'fingerprints.jsonl');
-const finds = (file: string, text: string): boolean => new PastSecrets(file).spansIn(`<${text}>`).length > 0;
+const finds = (file: string, text: string): boolean =>
+  new PastSecrets(file).spansIn(`<${text}>`).length > 0;
 
 /** As a run that meets these secrets and no others. */
 function runWith(file: string, ...met: string[]): void {
@@ -22,14 +23,19 @@ function runWith(file: string, ...met: string[]): void {
 
 test('fingerprints find each secret exactly where it is', () => {
   const { pick, below } = seeded(7);
-  const textOf = (length: number): string => Array.from({ length }, () => pick([...'ab é\n€'])).join('');
+  const textOf = (length: number): string =>
+    Array.from({ length }, () => pick([...'ab é\n€'])).join('');
   for (let round = 0; round < 100; round++) {
     const fingerprints = new Fingerprints(`key ${round}`);
     const hidden = Array.from({ length: 4 }, () => textOf(6 + below(60)));
     for (const secret of hidden) fingerprints.add(fingerprints.fingerprintOf(secret));
-    const text = hidden.map((secret) => textOf(below(3) * 20) + pick([secret, secret.slice(0, -1)])).join('');
+    const text = hidden
+      .map((secret) => textOf(below(3) * 20) + pick([secret, secret.slice(0, -1)]))
+      .join('');
     const expected = hidden.flatMap((secret) =>
-      [...Array(text.length).keys()].filter((at) => text.startsWith(secret, at)).map((at) => `${at}+${secret.length}`),
+      [...Array(text.length).keys()]
+        .filter((at) => text.startsWith(secret, at))
+        .map((at) => `${at}+${secret.length}`),
     );
     const found = fingerprints.spansIn(text).map(({ start, end }) => `${start}+${end - start}`);
     assert.deepEqual(new Set(found), new Set(expected));
@@ -74,8 +80,12 @@ test('a secret that is long out of use is forgotten, and the file is bounded', (
   assert.ok(finds(file, 'retired-secret'));
   runWith(file, 'lasting-secret');
   assert.deepEqual([finds(file, 'retired-secret'), finds(file, 'lasting-secret')], [false, true]);
-  const filler = { day: Math.floor(Date.now() / DAY_MS), spellings: Array.from({ length: 1000 }, () => [6, 1, 'x']) };
-  for (let at = 0; at < 50; at++) appendFileSync(file, `${JSON.stringify({ ...filler, digest: `${at}` })}\n`);
+  const filler = {
+    day: Math.floor(Date.now() / DAY_MS),
+    spellings: Array.from({ length: 1000 }, () => [6, 1, 'x']),
+  };
+  for (let at = 0; at < 50; at++)
+    appendFileSync(file, `${JSON.stringify({ ...filler, digest: `${at}` })}\n`);
   const { size } = statSync(file);
   runWith(file, 'newest-secret');
   assert.ok(finds(file, 'newest-secret') && statSync(file).size < size * 0.6);

@@ -24,17 +24,30 @@ const ENABLED = '[defaults]\nvars_plugins_enabled = host_group_vars, community.s
 /** A host with these keys in its home folder, and no programs at all. */
 function hostWith(...keys: string[]) {
   const places = { ed25519: '.ssh/id_ed25519', rsa: '.ssh/id_rsa' };
-  const files = keys.filter((key) => key in places).map((key) => [places[key], fixture(`keys/${key}`)]);
-  const native = Buffer.concat(keys.filter((key) => !(key in places)).map((key) => fixture(`keys/${key}`)));
+  const files = keys
+    .filter((key) => key in places)
+    .map((key) => [places[key], fixture(`keys/${key}`)]);
+  const native = Buffer.concat(
+    keys.filter((key) => !(key in places)).map((key) => fixture(`keys/${key}`)),
+  );
   const HOME = scratch({ ...Object.fromEntries(files), '.config/sops/age/keys.txt': native });
   return { HOME, PATH: '/nowhere', XDG_CONFIG_HOME: undefined };
 }
 
-function apply(tasks: object[], files: Record<string, string | Buffer>, env: object, ...args: string[]) {
-  const cwd = scratch({ 'site.yml': JSON.stringify([{ hosts: 'one', gather_facts: false, tasks }]), ...files });
-  return kedge(['apply', '-i', 'one,two', '-c', 'local', 'site.yml', ...args], { cwd, env: { ...env } }).then(
-    (run) => ({ ...run, cwd }),
-  );
+function apply(
+  tasks: object[],
+  files: Record<string, string | Buffer>,
+  env: object,
+  ...args: string[]
+) {
+  const cwd = scratch({
+    'site.yml': JSON.stringify([{ hosts: 'one', gather_facts: false, tasks }]),
+    ...files,
+  });
+  return kedge(['apply', '-i', 'one,two', '-c', 'local', 'site.yml', ...args], {
+    cwd,
+    env: { ...env },
+  }).then((run) => ({ ...run, cwd }));
 }
 
 const holds = (...that: string[]) => ({ assert: { that } });
@@ -42,7 +55,8 @@ const fails = (expression: string, reason: string) => [
   { debug: { msg: `{{ ${expression} }}` }, register: 'failure', ignore_errors: true },
   holds('failure is failed', `failure.msg is search(${JSON.stringify(reason)})`),
 ];
-const lookup = (name: string, options = '') => `lookup('community.sops.sops', '${FIXTURES}/sealed/${name}'${options})`;
+const lookup = (name: string, options = '') =>
+  `lookup('community.sops.sops', '${FIXTURES}/sealed/${name}'${options})`;
 
 test('the lookup gives what sops prints, for every format and kind of key', async () => {
   const names = [
@@ -93,10 +107,23 @@ test("the vars plugin and load_vars open a host's own files, and need no other h
       "hostvars.two.address == '192.0.2.2'",
       "hostvars | dict2items | map(attribute='value.inventory_hostname') | sort == ['one', 'two']",
     ),
-    ...fails("hostvars.two.password | default('a default')", 'not encrypted for any key of this host'),
+    ...fails(
+      "hostvars.two.password | default('a default')",
+      'not encrypted for any key of this host',
+    ),
     { 'community.sops.load_vars': { file: 'more.sops.yaml', name: 'plain' } },
-    { 'community.sops.load_vars': { file: 'more.sops.yaml', name: 'rendered', expressions: 'evaluate-on-load' } },
-    holds("plain.template is search('6 . 7')", 'rendered.template | int == 42', 'ansible_facts.plain.port == 5432'),
+    {
+      'community.sops.load_vars': {
+        file: 'more.sops.yaml',
+        name: 'rendered',
+        expressions: 'evaluate-on-load',
+      },
+    },
+    holds(
+      "plain.template is search('6 . 7')",
+      'rendered.template | int == 42',
+      'ansible_facts.plain.port == 5432',
+    ),
   ];
   const { status, output, cwd } = await apply(tasks, files, hostWith('one'));
   assert.equal(status, 0, output);
@@ -106,19 +133,28 @@ test("the vars plugin and load_vars open a host's own files, and need no other h
 test('an altered file of variables stops the run, even if the change is to a value that no task uses', async () => {
   const text = String(sealed('kinds.yaml')).replace(/^port: .*\n/m, '');
   const files = { 'ansible.cfg': ENABLED, 'host_vars/one.sops.yml': text };
-  const { status, output } = await apply([{ debug: { msg: '{{ word }}' } }], files, hostWith('one'));
+  const { status, output } = await apply(
+    [{ debug: { msg: '{{ word }}' } }],
+    files,
+    hostWith('one'),
+  );
   assert.notEqual(status, 0);
   assert.match(output, /one.sops.yml: it was altered: MAC mismatch/);
 });
 
 test('a pull goes on with the last good commit while a file is altered', needs('git'), async () => {
   const good = { 'ansible.cfg': ENABLED, 'group_vars/all.sops.yml': sealed('kinds.yaml') };
-  const site = makeRepository({ ...good, 'local.yml': playbook([{ debug: { msg: 'It is {{ password }}.' } }]) });
+  const site = makeRepository({
+    ...good,
+    'local.yml': playbook([{ debug: { msg: 'It is {{ password }}.' } }]),
+  });
   const { config } = makeHost({ repo: site.path });
   const env = { SOPS_AGE_KEY_FILE: join(FIXTURES, 'keys/one') };
   const pull = async () => (await kedge(['pull', '--config', config], { env })).output;
   assert.match(await pull(), /It is \*{8}\./);
-  site.commit({ 'group_vars/all.sops.yml': `more_unencrypted: 1\n${String(sealed('kinds.yaml'))}` });
+  site.commit({
+    'group_vars/all.sops.yml': `more_unencrypted: 1\n${String(sealed('kinds.yaml'))}`,
+  });
   for (const output of [await pull(), await pull()])
     assert.match(output, /all.sops.yml: it was altered[^]*last good commit/);
 });
@@ -128,9 +164,11 @@ test('no change to a value, its name or its place passes', async () => {
   const opener = async (name: string) => {
     const [entry] = itemsOf(child(parseSopsFile(String(sealed(name)), 'yaml').metadata, 'age'));
     const key = Buffer.from(await decryptAge(keys, Buffer.from(textOf(child(entry, 'enc')))));
-    return (text: string) => String(emit(decryptDocuments(parseSopsFile(text, 'yaml'), key), 'json'));
+    return (text: string) =>
+      String(emit(decryptDocuments(parseSopsFile(text, 'yaml'), key), 'json'));
   };
-  const [open, text] = [await opener('kinds.yaml'), String(sealed('kinds.yaml'))];
+  const open = await opener('kinds.yaml');
+  const text = String(sealed('kinds.yaml'));
   const edits: [RegExp, string][] = [
     [/^password:/m, 'passwd:'],
     [/^password: .*/m, 'password: correct horse'],
@@ -142,9 +180,13 @@ test('no change to a value, its name or its place passes', async () => {
     [/^ {4}mac: .*\n/m, ''],
     [/^ {4}mac: /m, '    mac_only_encrypted: true\n$&'],
   ];
-  for (const [from, to] of edits) assert.throws(() => open(text.replace(from, to)), /it was altered/, String(from));
+  for (const [from, to] of edits)
+    assert.throws(() => open(text.replace(from, to)), /it was altered/, String(from));
   const openPartial = await opener('partial.yaml');
-  assert.throws(() => openPartial(`passphrase: mine\n${String(sealed('partial.yaml'))}`), /it was altered/);
+  assert.throws(
+    () => openPartial(`passphrase: mine\n${String(sealed('partial.yaml'))}`),
+    /it was altered/,
+  );
 
   const { below } = seeded(3);
   const secrets = (json: string) => json.match(/correct horse|5432|alice|second line/g).join();
@@ -177,25 +219,43 @@ test('other kinds of key go to an installed sops', async () => {
 
 test('a vault password comes from a sops or an age file, or is a systemd credential', async () => {
   const password = scratch({ 'vault-password': 'the vault password\n' });
-  const made = await kedge(['vault', 'encrypt', '--vault-id', join(password, 'vault-password')], { input: 'inside' });
+  const made = await kedge(['vault', 'encrypt', '--vault-id', join(password, 'vault-password')], {
+    input: 'inside',
+  });
   const view = async (env: object, ...flags: string[]) => {
-    const { output } = await kedge(['vault', 'decrypt', ...flags], { input: made.stdout, env: { ...env } });
+    const { output } = await kedge(['vault', 'decrypt', ...flags], {
+      input: made.stdout,
+      env: { ...env },
+    });
     assert.match(output, /^inside/);
   };
   const names = ['vault.yaml', 'vault.bin', 'vault.age', 'vault.asc'];
-  await Promise.all(names.map((name) => view(hostWith('one', 'ed25519'), '--vault-id', `${FIXTURES}/sealed/${name}`)));
+  await Promise.all(
+    names.map((name) =>
+      view(hostWith('one', 'ed25519'), '--vault-id', `${FIXTURES}/sealed/${name}`),
+    ),
+  );
   await view({ CREDENTIALS_DIRECTORY: password });
 });
 
 test('kedge identity prints the recipient of a key file or an SSH key, and makes a key file', async () => {
   const identity = async (env: object, ...flags: string[]) =>
     (await kedge(['identity', ...flags], { env: { XDG_CONFIG_HOME: undefined, ...env } })).stdout;
-  assert.equal(await identity(hostWith('one', 'rsa')), `${/age1\w+/.exec(String(fixture('keys/one')))[0]}\n`);
+  assert.equal(
+    await identity(hostWith('one', 'rsa')),
+    `${/age1\w+/.exec(String(fixture('keys/one')))[0]}\n`,
+  );
   const SOPS_AGE_SSH_PRIVATE_KEY_FILE = join(FIXTURES, 'keys/rsa');
-  assert.equal((await identity({ SOPS_AGE_SSH_PRIVATE_KEY_FILE })).trim(), String(fixture('keys/rsa.pub')).trim());
+  assert.equal(
+    (await identity({ SOPS_AGE_SSH_PRIVATE_KEY_FILE })).trim(),
+    String(fixture('keys/rsa.pub')).trim(),
+  );
   const HOME = scratch();
   const first = await identity({ HOME }, ...(SSH_HOST_KEYS.some(existsSync) ? ['--create'] : []));
   const file = join(HOME, '.config/sops/age/keys.txt');
   assert.ok(readFileSync(file, 'utf8').includes(`public key: ${first}`));
-  assert.deepEqual([await identity({ HOME }, '--create'), statSync(file).mode & 0o777], [first, 0o600]);
+  assert.deepEqual(
+    [await identity({ HOME }, '--create'), statSync(file).mode & 0o777],
+    [first, 0o600],
+  );
 });

@@ -21,15 +21,25 @@ function snapshot(folder: string) {
 }
 
 function savedTexts(records: string) {
-  return [...walkTree(join(records, 'saved'))].filter(({ info }) => info.isFile()).map(({ path }) => readText(path));
+  return [...walkTree(join(records, 'saved'))]
+    .filter(({ info }) => info.isFile())
+    .map(({ path }) => readText(path));
 }
 
 /** A commit with a tree that git itself would refuse to make. */
-function commitRawTree(site: ReturnType<typeof makeRepository>, entries: [string, string, string][]) {
+function commitRawTree(
+  site: ReturnType<typeof makeRepository>,
+  entries: [string, string, string][],
+) {
   const input = Buffer.concat(
-    entries.flatMap(([mode, name, id]) => [Buffer.from(`${mode} ${name}\0`), Buffer.from(id, 'hex')]),
+    entries.flatMap(([mode, name, id]) => [
+      Buffer.from(`${mode} ${name}\0`),
+      Buffer.from(id, 'hex'),
+    ]),
   );
-  const tree = git(site.path, ['hash-object', '-w', '-t', 'tree', '--literally', '--stdin'], { input });
+  const tree = git(site.path, ['hash-object', '-w', '-t', 'tree', '--literally', '--stdin'], {
+    input,
+  });
   site.git('update-ref', 'HEAD', site.git('commit-tree', '-m', 'Odd', tree));
 }
 
@@ -43,7 +53,9 @@ describe('a checkout', needs('git'), () => {
       for (const parts of many(5, () => [pick('ab'), ...many(2, () => pick(['a', 'b', 'é x']))])) {
         const blocker = parts.findIndex(
           (_, at) =>
-            !fs.lstatSync(join(site.path, ...parts.slice(0, at + 1)), { throwIfNoEntry: false })?.isDirectory(),
+            !fs
+              .lstatSync(join(site.path, ...parts.slice(0, at + 1)), { throwIfNoEntry: false })
+              ?.isDirectory(),
         );
         fs.rmSync(join(site.path, ...parts.slice(0, blocker < 0 ? undefined : blocker + 1)), {
           recursive: true,
@@ -53,7 +65,8 @@ describe('a checkout', needs('git'), () => {
         fs.mkdirSync(dirname(path), { recursive: true });
         const kind = pick(['file', 'program', 'link', 'none']);
         if (kind === 'link') fs.symlinkSync(pick([outside, 'a', '..']), path);
-        else if (kind !== 'none') fs.writeFileSync(path, pick('xy'), { mode: kind === 'file' ? 0o644 : 0o755 });
+        else if (kind !== 'none')
+          fs.writeFileSync(path, pick('xy'), { mode: kind === 'file' ? 0o644 : 0o755 });
       }
       site.commit();
       await checkout.sync();
@@ -69,14 +82,22 @@ describe('a checkout', needs('git'), () => {
   test('has names that are not UTF-8, and what .gitattributes asks for', async () => {
     const site = makeRepository();
     fs.writeFileSync(Buffer.from(`${site.path}/caf\xe9`, 'latin1'), 'x');
-    site.commit({ 'a.bat': '1\n2\n', 'in/b.bat': '1\n', 'in/c': '$Id$\n', 'in/d/e.ps1': 'é\n', 'raw.bat': '\0\n' });
+    site.commit({
+      'a.bat': '1\n2\n',
+      'in/b.bat': '1\n',
+      'in/c': '$Id$\n',
+      'in/d/e.ps1': 'é\n',
+      'raw.bat': '\0\n',
+    });
     const attributes = {
-      '.gitattributes': '*.bat text=auto eol=crlf\nin/**/*.ps1 working-tree-encoding=UTF-16LE-BOM\n',
+      '.gitattributes':
+        '*.bat text=auto eol=crlf\nin/**/*.ps1 working-tree-encoding=UTF-16LE-BOM\n',
     };
     writeFiles(site.path, { ...attributes, 'in/.gitattributes': 'b.* eol=lf\n/c ident\n' });
     fs.writeFileSync(join(site.path, 'in/d/e.ps1'), '\ufeffé\n', 'utf16le');
     site.commit();
-    const [checkout, clone] = [openCheckout(site.path), scratch()];
+    const checkout = openCheckout(site.path);
+    const clone = scratch();
     await checkout.sync();
     git(clone, ['clone', '-q', site.path, '.']);
     assert.deepEqual(snapshot(checkout.path), snapshot(clone));
@@ -112,7 +133,10 @@ describe('a checkout', needs('git'), () => {
     await checkout.sync();
     writeFiles(checkout.path, { a: 'edited', own: 'mine' });
     await checkout.sync();
-    assert.deepEqual([checkout.read('a'), checkout.read('own'), savedTexts(checkout.records)], ['1', 'mine', []]);
+    assert.deepEqual(
+      [checkout.read('a'), checkout.read('own'), savedTexts(checkout.records)],
+      ['1', 'mine', []],
+    );
   });
 
   test('adopts a clone, with its edits, its own files and its own commits', async () => {
@@ -144,7 +168,9 @@ describe('a checkout', needs('git'), () => {
   });
 
   test('comes back from any damage to its git folder', async () => {
-    const site = makeRepository(Object.fromEntries(Array.from({ length: 110 }, (_, at) => [`f${at}`, `${at}`])));
+    const site = makeRepository(
+      Object.fromEntries(Array.from({ length: 110 }, (_, at) => [`f${at}`, `${at}`])),
+    );
     const checkout = openCheckout((await serveGit(site.path)).url);
     const spoil = (pattern: RegExp, content: string) => () => {
       const found = [...walkTree(join(checkout.path, '.git'))].filter(
@@ -153,7 +179,8 @@ describe('a checkout', needs('git'), () => {
       assert.ok(found.length > 0, String(pattern));
       for (const { path } of found) fs.writeFileSync(path, content);
     };
-    const remove = (name: string) => () => fs.rmSync(join(checkout.path, name), { recursive: true });
+    const remove = (name: string) => () =>
+      fs.rmSync(join(checkout.path, name), { recursive: true });
     const damages = [
       spoil(/^objects.*pack$/, 'PACK'),
       spoil(/^objects.*idx$/, ''),
@@ -180,7 +207,8 @@ describe('a checkout', needs('git'), () => {
     const site = makeRepository({ a: '1' });
     const checkout = openCheckout(site.path);
     const commit = await checkout.sync();
-    for (const folder of [site.path, checkout.path]) fs.rmSync(join(folder, '.git'), { recursive: true });
+    for (const folder of [site.path, checkout.path])
+      fs.rmSync(join(folder, '.git'), { recursive: true });
     assert.equal(await checkout.open().restore(commit), false);
     assert.match(checkout.warnings.join(), /are used as they are/);
   });
@@ -196,7 +224,8 @@ describe('a checkout', needs('git'), () => {
     site.commit();
     inner.commit({ inner: '2' });
     const { url } = await serveGit(site.path);
-    const [recorded, tracked] = [openCheckout(url), openCheckout(url, {}, { trackSubs: true })];
+    const recorded = openCheckout(url);
+    const tracked = openCheckout(url, {}, { trackSubs: true });
     await recorded.sync();
     await tracked.sync();
     assert.deepEqual(
@@ -223,7 +252,10 @@ describe('a checkout', needs('git'), () => {
     await checkout.sync();
     const before = snapshot(dirname(checkout.path));
     const [blob, tree] = ['HEAD:a', 'HEAD:in'].map((name) => site.git('rev-parse', name));
-    site.commit({ a: '2', big: `version https://git-lfs.github.com/spec/v1\noid sha256:${'0'.repeat(64)}\nsize 5\n` });
+    site.commit({
+      a: '2',
+      big: `version https://git-lfs.github.com/spec/v1\noid sha256:${'0'.repeat(64)}\nsize 5\n`,
+    });
     await assert.rejects(checkout.sync(), /big is a Git LFS pointer/);
     const trees: [string, string, string][][] = [
       [['40000', '..', tree]],

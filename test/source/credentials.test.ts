@@ -47,7 +47,10 @@ const CASES: Record<string, Case> = {
   },
   'the entry for the path, with useHttpPath': {
     takes: 'you:yours',
-    files: { kept: STORE, '.gitconfig': '[credential]\nhelper = store --file ~/kept\nuseHttpPath\n' },
+    files: {
+      kept: STORE,
+      '.gitconfig': '[credential]\nhelper = store --file ~/kept\nuseHttpPath\n',
+    },
     sees: '- you:yours you:yours',
   },
   'a stale .netrc, then the store': {
@@ -86,8 +89,17 @@ const CASES: Record<string, Case> = {
     sees: 'x-access-token:t x-token-auth:t Bearer t Bearer t',
   },
   'a stale token and a public repository': { takes: '-', token: 'me:stale', sees: 'me:stale - -' },
-  'a token as the user': { takes: 'lone-token:', user: 'lone-token', sees: '- lone-token: lone-token:' },
-  'a name with a token': { takes: 'contoso:t', user: 'contoso', token: 't', sees: 'contoso:t contoso:t' },
+  'a token as the user': {
+    takes: 'lone-token:',
+    user: 'lone-token',
+    sees: '- lone-token: lone-token:',
+  },
+  'a name with a token': {
+    takes: 'contoso:t',
+    user: 'contoso',
+    token: 't',
+    sees: 'contoso:t contoso:t',
+  },
   'a name with a stored password': {
     takes: 'fabrikam:p',
     user: 'fabrikam',
@@ -101,11 +113,16 @@ test('credentials are chosen as git chooses them', async () => {
     const seen: string[] = [];
     const { port } = await serve(({ headers: { authorization = '-' } }, response) => {
       seen.push(authorization.startsWith('Basic ') ? atob(authorization.slice(6)) : authorization);
-      response.writeHead(seen.at(-1) === takes ? 200 : 401, { 'content-type': 'application/x-git-upload-pack-result' });
+      response.writeHead(seen.at(-1) === takes ? 200 : 401, {
+        'content-type': 'application/x-git-upload-pack-result',
+      });
       response.end(packet(`${'1'.repeat(40)} HEAD\n`) + FLUSH);
     });
     const host = `127.0.0.1:${port}`;
-    const filled = Object.entries(files).map(([path, text]) => [path, text.replaceAll('HOST', host)]);
+    const filled = Object.entries(files).map(([path, text]) => [
+      path,
+      text.replaceAll('HOST', host),
+    ]);
     const home = scratch({ ...Object.fromEntries(filled), token: token ?? '' });
     const url = `http://${user ? `${user}@` : ''}${host}/site`;
     const remote = openCheckout(url, { tokenFile: token && join(home, 'token') }).remote();
@@ -125,12 +142,24 @@ describe("the user's git configuration", needs('git'), () => {
       'https://a.example.com/team',
       'https://me@example.com',
     ];
-    const text = [...sections, 'http://example.com:8080'].map((url) => `[http "${url}"] proxy = "${url}" # note\n`);
+    const text = [...sections, 'http://example.com:8080'].map(
+      (url) => `[http "${url}"] proxy = "${url}" # note\n`,
+    );
     const file = join(scratch({ config: `${text.join('')}[HTTP]\n\tProxy = any\n` }), 'config');
     const env = { GIT_CONFIG_GLOBAL: file };
     const config = await withEnvironment(env, async () => new UserConfig());
-    const hosts = ['example.com:443', 'me@example.com', 'a.example.com', 'b.a.example.com', 'example.com:8080'];
-    for (const url of hosts.flatMap((host) => [`https://${host}/team/x`, `https://${host}/teams`, `http://${host}/`])) {
+    const hosts = [
+      'example.com:443',
+      'me@example.com',
+      'a.example.com',
+      'b.a.example.com',
+      'example.com:8080',
+    ];
+    for (const url of hosts.flatMap((host) => [
+      `https://${host}/team/x`,
+      `https://${host}/teams`,
+      `http://${host}/`,
+    ])) {
       assert.equal(
         config.get('http.proxy', new URL(url)),
         git('/', ['config', '--get-urlmatch', 'http.proxy', url], { env }),
@@ -143,7 +172,10 @@ describe("the user's git configuration", needs('git'), () => {
     const site = makeRepository({ a: '1' });
     const rules = `[url "/nowhere/"]\ninsteadOf = corp://\n[url "${site.path}"]\ninsteadOf = corp://site\n`;
     const HOME = scratch({ '.gitconfig': rules });
-    assert.equal(await withEnvironment({ HOME }, () => openCheckout('corp://site').sync()), site.head());
+    assert.equal(
+      await withEnvironment({ HOME }, () => openCheckout('corp://site').sync()),
+      site.head(),
+    );
   });
 });
 
@@ -151,6 +183,7 @@ test("Bitbucket's webhook is judged by its X-Hub-Signature", async () => {
   const signed = (secret: string) => ({
     'x-hub-signature': `sha256=${createHmac('sha256', secret).update('{}').digest('hex')}`,
   });
-  const judge = (secret: string) => judgeWebhook(signed(secret), Readable.from([Buffer.from('{}')]), 'right');
+  const judge = (secret: string) =>
+    judgeWebhook(signed(secret), Readable.from([Buffer.from('{}')]), 'right');
   assert.deepEqual([await judge('right'), await judge('wrong')], ['genuine', 'forged']);
 });

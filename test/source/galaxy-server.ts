@@ -7,14 +7,19 @@ import { serve } from './support.ts';
 const sha256 = (content: string | Buffer) => createHash('sha256').update(content).digest('hex');
 
 export function tarball(files: Record<string, string>, ...flags: string[]) {
-  return execFileSync('tar', ['-cz', ...flags, ...Object.keys(files)], { cwd: scratch(files), stdio: 'pipe' });
+  return execFileSync('tar', ['-cz', ...flags, ...Object.keys(files)], {
+    cwd: scratch(files),
+    stdio: 'pipe',
+  });
 }
 
 /** A role that writes its text to a file of this name. */
 export function roleFiles(name: string, text: string, dependencies: unknown[] = [], folder = '') {
   return {
     [`${folder}meta/main.yml`]: JSON.stringify({ dependencies }),
-    [`${folder}tasks/main.yml`]: JSON.stringify([{ copy: { dest: `{{ out }}/${name}`, content: text } }]),
+    [`${folder}tasks/main.yml`]: JSON.stringify([
+      { copy: { dest: `{{ out }}/${name}`, content: text } },
+    ]),
   };
 }
 
@@ -27,7 +32,10 @@ function collectionTarball(fullName: string, version: string, dependencies: obje
     chksum_type: 'sha256',
     chksum_sha256: sha256(text),
   });
-  const list = JSON.stringify({ files: Object.entries(files).map(([path, text]) => entry(path, text)), format: 1 });
+  const list = JSON.stringify({
+    files: Object.entries(files).map(([path, text]) => entry(path, text)),
+    format: 1,
+  });
   const manifest = {
     collection_info: { namespace, name, version, dependencies },
     file_manifest_file: entry('FILES.json', list),
@@ -39,7 +47,8 @@ function collectionTarball(fullName: string, version: string, dependencies: obje
 export async function serveGalaxy() {
   const releases: { name: string; version: string; dependencies?: object; digest: string }[] = [];
   const versionsOf = (name: string) => releases.filter((release) => release.name === name);
-  const downloadUrl = ({ name, version }: (typeof releases)[0]) => `${origin}/download/${name}-${version}.tar.gz`;
+  const downloadUrl = ({ name, version }: (typeof releases)[0]) =>
+    `${origin}/download/${name}-${version}.tar.gz`;
 
   function answer({ pathname: path, searchParams: query }: URL) {
     const offset = Number(query.get('offset'));
@@ -53,8 +62,13 @@ export async function serveGalaxy() {
     };
     if (path === '/api/') return { available_versions: { v1: 'v1/', v3: 'v3/' } };
     if (path === '/api/v1/roles/') {
-      const id = releases.findIndex(({ name }) => name === `${query.get('owner__username')}.${query.get('name')}`);
-      return { results: id < 0 ? [] : [{ id, github_user: 'owner', github_repo: 'role', github_branch: 'main' }] };
+      const id = releases.findIndex(
+        ({ name }) => name === `${query.get('owner__username')}.${query.get('name')}`,
+      );
+      return {
+        results:
+          id < 0 ? [] : [{ id, github_user: 'owner', github_repo: 'role', github_branch: 'main' }],
+      };
     }
     const [, id] = /^\/api\/v1\/roles\/(\d+)\/versions\/$/.exec(path) ?? [];
     if (id) {
@@ -71,7 +85,12 @@ export async function serveGalaxy() {
     const { count, items, next } = page(`${namespace}.${name}`);
     if (count === 0) return undefined;
     if (!versions) return { namespace, name, updated_at: String(count) };
-    if (!version) return { meta: { count }, links: { next }, data: items.map((item) => ({ version: item.version })) };
+    if (!version)
+      return {
+        meta: { count },
+        links: { next },
+        data: items.map((item) => ({ version: item.version })),
+      };
     const found = versionsOf(`${namespace}.${name}`).find((release) => release.version === version);
     const about = { href: path, namespace: { name: namespace }, collection: { name }, version };
     return (

@@ -17,7 +17,8 @@ let site: ReturnType<typeof makeRepository>;
 before(async () => {
   gitea = await startGitea();
   const { api, push } = gitea;
-  for (const name of ['site', 'role', 'open']) await api('user/repos', { name, private: name !== 'open' });
+  for (const name of ['site', 'role', 'open'])
+    await api('user/repos', { name, private: name !== 'open' });
   push(makeRepository(roleFiles('from-archive', 'installed')), 'role');
   site = makeRepository();
   site.git('lfs', 'install', '--local');
@@ -39,8 +40,12 @@ after(() => gitea.stop());
 
 async function pull(repo: string, more: object = {}, files = {}) {
   const out = scratch({ token: gitea.token, ...files });
-  writeFiles(out, { 'kedge.yml': JSON.stringify({ repo, state_dir: 'state', checkout: 'checkout', ...more }) });
-  const run = await kedge(['pull', '--config', join(out, 'kedge.yml'), '-e', `out=${out}`], { env: { HOME: out } });
+  writeFiles(out, {
+    'kedge.yml': JSON.stringify({ repo, state_dir: 'state', checkout: 'checkout', ...more }),
+  });
+  const run = await kedge(['pull', '--config', join(out, 'kedge.yml'), '-e', `out=${out}`], {
+    env: { HOME: out },
+  });
   return { ...run, read: (name: string) => readFileSync(join(out, name)) };
 }
 
@@ -51,9 +56,12 @@ async function pullsLargeFiles(...args: Parameters<typeof pull>) {
   assert.equal(String(read('small')), 'small');
 }
 
-const stored = (password: string) => ({ '.git-credentials': `${gitea.origin.replace('//', `//ops:${password}@`)}\n` });
+const stored = (password: string) => ({
+  '.git-credentials': `${gitea.origin.replace('//', `//ops:${password}@`)}\n`,
+});
 
-test('LFS with a token file', () => pullsLargeFiles(`${gitea.origin}/ops/site.git`, { token_file: 'token' }));
+test('LFS with a token file', () =>
+  pullsLargeFiles(`${gitea.origin}/ops/site.git`, { token_file: 'token' }));
 
 test('LFS with stored credentials, and no .git in the URL', () =>
   pullsLargeFiles(`${gitea.origin}/ops/site`, {}, stored(gitea.token)));
@@ -78,12 +86,17 @@ test('a private repository refuses a wrong token', async () => {
 
 test('a pinned commit that is no tip, and a private archive of a role', async () => {
   const pinned = site.commit({
-    'requirements.yml': JSON.stringify([{ src: `${gitea.origin}/ops/role/archive/main.tar.gz`, name: 'role' }]),
+    'requirements.yml': JSON.stringify([
+      { src: `${gitea.origin}/ops/role/archive/main.tar.gz`, name: 'role' },
+    ]),
     'local.yml': JSON.stringify([{ hosts: 'localhost', gather_facts: false, roles: ['role'] }]),
   });
   site.commit({ 'local.yml': 'broken' });
   gitea.push(site, 'site');
-  const { output, read } = await pull(`${gitea.origin}/ops/site.git`, { token_file: 'token', ref: pinned });
+  const { output, read } = await pull(`${gitea.origin}/ops/site.git`, {
+    token_file: 'token',
+    ref: pinned,
+  });
   assert.match(output, /failed=0/);
   assert.equal(String(read('from-archive')), 'installed');
 });

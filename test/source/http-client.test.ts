@@ -7,23 +7,36 @@ import { request, retryAfterMs } from '../../agent/host/http/request.ts';
 import { serve } from './support.ts';
 
 test('credentials follow a redirect only within their origin', async () => {
-  const other = await serve(({ headers }, response) => response.end(`other ${headers.authorization}`));
+  const other = await serve(({ headers }, response) =>
+    response.end(`other ${headers.authorization}`),
+  );
   const { origin } = await serve(({ url, headers }, response) => {
     const location = { '/near': '/here', '/far': other.origin, '/loop': '/loop' }[url];
-    response.writeHead(location ? 302 : 200, location ? { location } : {}).end(`here ${headers.authorization}`);
+    response
+      .writeHead(location ? 302 : 200, location ? { location } : {})
+      .end(`here ${headers.authorization}`);
   });
-  const text = async (url: string, options = {}) => String(await (await request(url, options)).bytes());
+  const text = async (url: string, options = {}) =>
+    String(await (await request(url, options)).bytes());
   const withUser = origin.replace('//', '//a:b@');
   assert.equal(await text(`${withUser}/near`), 'here Basic YTpi');
   assert.equal(await text(`${withUser}/far`), 'other undefined');
-  assert.equal(await text(`${origin}/far`, { headers: { authorization: 'Token x' } }), 'other undefined');
-  assert.equal((await request(`${origin}/near`, { method: 'POST', redirects: 'safe' })).status, 302);
+  assert.equal(
+    await text(`${origin}/far`, { headers: { authorization: 'Token x' } }),
+    'other undefined',
+  );
+  assert.equal(
+    (await request(`${origin}/near`, { method: 'POST', redirects: 'safe' })).status,
+    302,
+  );
   await assert.rejects(text(`${origin}/loop`), /too many redirects/);
 });
 
 test('a body that stalls, is cut or is too large is an error', async () => {
   const { origin } = await serve(({ url }, response) => {
-    response.writeHead(200, { 'content-length': 100 }).write('0123456789', () => url === '/cut' && response.destroy());
+    response
+      .writeHead(200, { 'content-length': 100 })
+      .write('0123456789', () => url === '/cut' && response.destroy());
   });
   const read = async (path: string, timeoutMs: number, limit?: number) =>
     (await request(origin + path, { timeoutMs })).bytes(limit);
@@ -51,7 +64,10 @@ test('no_proxy exempts hosts, domains, ports and networks', () => {
       `${no_proxy} ${url}`,
     );
   }
-  assert.throws(() => proxyFor(new URL('https://a'), { https_proxy: 'socks5://b' }), /Cannot use the proxy/);
+  assert.throws(
+    () => proxyFor(new URL('https://a'), { https_proxy: 'socks5://b' }),
+    /Cannot use the proxy/,
+  );
 });
 
 test('.netrc has machines, a default, quotes, comments and macros', () => {

@@ -33,17 +33,24 @@ async function lfsSite() {
   });
   const place = (oid: string) =>
     objects.has(oid)
-      ? { actions: { download: { href: `${storage.origin}/${oid}`, header: { 'X-Ticket': 'in' } } } }
+      ? {
+          actions: { download: { href: `${storage.origin}/${oid}`, header: { 'X-Ticket': 'in' } } },
+        }
       : { error: { code: 404, message: 'Object does not exist' } };
   const server = await serveGit(site.path);
   server.intercept = (request, response) => {
-    if (request.headers.authorization !== `Basic ${btoa('me:pass')}`) return response.writeHead(401).end();
+    if (request.headers.authorization !== `Basic ${btoa('me:pass')}`)
+      return response.writeHead(401).end();
     if (request.url !== '/site.git/info/lfs/objects/batch') return false;
     return json(request).then((asked: { objects: { oid: string }[] }) =>
-      response.end(JSON.stringify({ objects: asked.objects.map(({ oid }) => ({ oid, ...place(oid) })) })),
+      response.end(
+        JSON.stringify({ objects: asked.objects.map(({ oid }) => ({ oid, ...place(oid) })) }),
+      ),
     );
   };
-  const checkout = openCheckout(server.url, { tokenFile: join(scratch({ token: 'me:pass' }), 'token') });
+  const checkout = openCheckout(server.url, {
+    tokenFile: join(scratch({ token: 'me:pass' }), 'token'),
+  });
   return { site, objects, downloads, checkout };
 }
 
@@ -51,7 +58,12 @@ describe('Git LFS files', needs('git'), () => {
   test('are fetched once, without the token, restored from the cache, and pruned', async () => {
     const { site, downloads, checkout } = await lfsSite();
     await checkout.sync();
-    assert.deepEqual(['a.bin', 'in/b.bin', 'my tool', 'plain.bin'].map(checkout.read), ['one', 'one', 'two', 'plain']);
+    assert.deepEqual(['a.bin', 'in/b.bin', 'my tool', 'plain.bin'].map(checkout.read), [
+      'one',
+      'one',
+      'two',
+      'plain',
+    ]);
     assert.deepEqual(downloads.splice(0), ['undefined in', 'undefined in']);
     writeFileSync(join(checkout.path, 'my tool'), 'edited');
     await checkout.sync();
@@ -60,9 +72,14 @@ describe('Git LFS files', needs('git'), () => {
     const { ino } = statSync(join(checkout.path, 'a.bin'));
     for (let round = 0; round < 4; round++) site.commit({ 'my tool': pointer('three') });
     await checkout.sync();
-    assert.deepEqual([checkout.read(cached('one')), statSync(join(checkout.path, 'a.bin')).ino], ['one', ino]);
+    assert.deepEqual(
+      [checkout.read(cached('one')), statSync(join(checkout.path, 'a.bin')).ino],
+      ['one', ino],
+    );
     await pruneStore(checkout.open().repository().store, [], false);
-    const isKept = ['one', 'two', 'three'].map((text) => existsSync(join(checkout.path, cached(text))));
+    const isKept = ['one', 'two', 'three'].map((text) =>
+      existsSync(join(checkout.path, cached(text))),
+    );
     assert.deepEqual(isKept, [true, false, true]);
   });
 

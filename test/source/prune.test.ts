@@ -11,7 +11,10 @@ import { openCheckout } from './support.ts';
 const BLOB = 300_000;
 
 function sizeOf(checkout: string) {
-  return [...walkTree(join(checkout, '.git'))].reduce((sum, { info }) => sum + (info.isFile() ? info.size : 0), 0);
+  return [...walkTree(join(checkout, '.git'))].reduce(
+    (sum, { info }) => sum + (info.isFile() ? info.size : 0),
+    0,
+  );
 }
 
 describe('the store', needs('git'), () => {

@@ -12,7 +12,8 @@ import { kedge, scratch, writeFiles } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 import { roleFiles, serveGalaxy, tarball } from './galaxy-server.ts';
 
-const using = (...roles: string[]) => JSON.stringify([{ hosts: 'localhost', gather_facts: false, roles }]);
+const using = (...roles: string[]) =>
+  JSON.stringify([{ hosts: 'localhost', gather_facts: false, roles }]);
 
 test('requirements are read in all their spellings', () => {
   const cases = [
@@ -26,7 +27,11 @@ test('requirements are read in all their spellings', () => {
     [parseCollection, 'acme.tools', 'galaxy acme.tools acme.tools *'],
     [parseCollection, '"acme.tools:>=1,<2"', 'galaxy acme.tools acme.tools >=1,<2'],
     [parseCollection, '"git+https://host/c.git#/in/,v1"', 'git https://host/c.git - v1'],
-    [parseCollection, '{name: acme.tools, source: "https://host/c", type: git}', 'git https://host/c - -'],
+    [
+      parseCollection,
+      '{name: acme.tools, source: "https://host/c", type: git}',
+      'git https://host/c - -',
+    ],
     [parseCollection, 'https://host/c.tar.gz', 'archive https://host/c.tar.gz - -'],
   ] as const;
   for (const [parse, text, expected] of cases) {
@@ -35,7 +40,10 @@ test('requirements are read in all their spellings', () => {
   }
   assert.throws(() => parseRole('owner.web,1,../out'), /not safe/);
   assert.throws(() => parseRole('hg+https://host/web'), /'hg'/);
-  assert.throws(() => parseCollection(loadYaml('{name: a.b, signatures: [x]}')), /cannot be verified/);
+  assert.throws(
+    () => parseCollection(loadYaml('{name: a.b, signatures: [x]}')),
+    /cannot be verified/,
+  );
 });
 
 test('the newest version in a range is found', () => {
@@ -47,7 +55,8 @@ test('the newest version in a range is found', () => {
     '3.0.0-rc1': '3.0.0-rc1',
     '>3': undefined,
   };
-  for (const [range, newest] of Object.entries(ranges)) assert.equal(newestIn(versions, range), newest, range);
+  for (const [range, newest] of Object.entries(ranges))
+    assert.equal(newestIn(versions, range), newest, range);
   assert.equal(newestTag(['v1.9', '1.10', 'latest', 'v1.2.3']), '1.10');
 });
 
@@ -61,17 +70,24 @@ describe('requirements', { ...needs('git', 'tar'), concurrency: 2 }, () => {
     galaxy.files.set('/packed.tar.gz', tarball(roleFiles('packed', 'p')));
     const role = makeRepository(roleFiles('moving', 'one'));
     const fixed = {
-      roles: [{ name: 'acme.pinned', version: '1.0' }, `${galaxy.origin}/packed.tar.gz`, 'acme.vendored'],
+      roles: [
+        { name: 'acme.pinned', version: '1.0' },
+        `${galaxy.origin}/packed.tar.gz`,
+        'acme.vendored',
+      ],
       collections: [{ name: 'acme.tools', version: '1.0.0' }],
     };
     const files = {
       'local.yml': using('acme.pinned', 'packed', 'acme.vendored', 'moving', 'acme.tools.main'),
       'requirements.yml': JSON.stringify(fixed),
-      'roles/requirements.yml': JSON.stringify([{ src: (await serveGit(role.path)).url, scm: 'git', name: 'moving' }]),
+      'roles/requirements.yml': JSON.stringify([
+        { src: (await serveGit(role.path)).url, scm: 'git', name: 'moving' },
+      ]),
       ...roleFiles('vendored', 'v', [], 'roles/acme.vendored/'),
     };
     const { pull, host, site } = makePair(files, { galaxy_server: galaxy.origin });
-    const results = () => ['acme.pinned', 'acme.dep', 'packed', 'vendored', 'moving', 'acme.tools'].map(host.read);
+    const results = () =>
+      ['acme.pinned', 'acme.dep', 'packed', 'vendored', 'moving', 'acme.tools'].map(host.read);
     assert.doesNotMatch(await pull(0), /NOT installed/);
     assert.deepEqual(results(), ['1.0', '3', 'p', 'v', 'one', '1.0.0']);
     galaxy.requests.length = 0;
@@ -81,7 +97,10 @@ describe('requirements', { ...needs('git', 'tar'), concurrency: 2 }, () => {
     assert.deepEqual([host.read('moving'), galaxy.requests], ['two', []]);
     site.commit({ 'requirements.yml': JSON.stringify(fixed).replace('"1.0"', '"1.1"') });
     galaxy.isDown = true;
-    assert.match(await pull(1), /acme.pinned was NOT installed successfully.*503[^]*last good commit/);
+    assert.match(
+      await pull(1),
+      /acme.pinned was NOT installed successfully.*503[^]*last good commit/,
+    );
     galaxy.isDown = false;
     await pull(0);
     assert.equal(host.read('acme.pinned'), '1.1');
@@ -117,7 +136,8 @@ describe('requirements', { ...needs('git', 'tar'), concurrency: 2 }, () => {
 
 describe('kedge galaxy', { ...needs('git', 'tar'), concurrency: 2 }, () => {
   async function setUp(files = {}) {
-    const [galaxy, cwd] = [await serveGalaxy(), scratch(files)];
+    const galaxy = await serveGalaxy();
+    const cwd = scratch(files);
     const env = {
       HOME: cwd,
       ANSIBLE_GALAXY_SERVER: galaxy.origin,
@@ -129,13 +149,22 @@ describe('kedge galaxy', { ...needs('git', 'tar'), concurrency: 2 }, () => {
   }
 
   test('installs versions that suit all who ask, lists them, and replaces only when forced', async () => {
-    const { galaxy, call } = await setUp({ 'r.yml': 'roles: [acme.web]\ncollections: [acme.base, acme.tools]' });
+    const { galaxy, call } = await setUp({
+      'r.yml': 'roles: [acme.web]\ncollections: [acme.base, acme.tools]',
+    });
     for (const version of ['1.9.0', '1.10.0']) galaxy.publishRole('acme.web', version);
-    for (const version of ['1.0.0', '1.5.0', '2.0.0']) galaxy.publishCollection('acme.base', version);
+    for (const version of ['1.0.0', '1.5.0', '2.0.0'])
+      galaxy.publishCollection('acme.base', version);
     galaxy.publishCollection('acme.tools', '1.0.0', { 'acme.base': '<2.0.0' });
-    assert.match((await call('install -r r.yml')).output, /- acme.web \(1.10.0\) was installed successfully/);
+    assert.match(
+      (await call('install -r r.yml')).output,
+      /- acme.web \(1.10.0\) was installed successfully/,
+    );
     assert.match((await call('collection list')).stdout, /acme.base +1.5.0 *\nacme.tools +1.0.0/);
-    assert.match((await call('install -r r.yml')).stdout, /is already installed, skipping[^]*Nothing to do/);
+    assert.match(
+      (await call('install -r r.yml')).stdout,
+      /is already installed, skipping[^]*Nothing to do/,
+    );
     await call('role install -f acme.web,1.9.0');
     assert.match((await call('list')).stdout, /^- acme.web, 1.9.0$/m);
   });
@@ -145,7 +174,8 @@ describe('kedge galaxy', { ...needs('git', 'tar'), concurrency: 2 }, () => {
     galaxy.publishCollection('acme.base', '1.0.0');
     galaxy.authorization = 'Token the-token';
     const repository = makeRepository({
-      'in/one/galaxy.yml': 'namespace: acme\nname: one\nversion: 1.0.0\ndependencies: {acme.base: "*"}',
+      'in/one/galaxy.yml':
+        'namespace: acme\nname: one\nversion: 1.0.0\ndependencies: {acme.base: "*"}',
     });
     const line = `collection install git+file://${repository.path}#/in`;
     assert.match((await call(line)).stderr, /acme.base was NOT installed successfully.*401/);
@@ -162,13 +192,21 @@ describe('kedge galaxy', { ...needs('git', 'tar'), concurrency: 2 }, () => {
       'odd/galaxy.yml': 'namespace: ..\nname: x',
     });
     galaxy.publishRole('acme.out', '1');
-    galaxy.files.set('/download/acme.out-1.tar.gz', tarball({ escaped: '' }, '-P', '--transform=s,^,../../../,'));
+    galaxy.files.set(
+      '/download/acme.out-1.tar.gz',
+      tarball({ escaped: '' }, '-P', '--transform=s,^,../../../,'),
+    );
     galaxy.publishCollection('acme.swapped', '1.0.0');
     galaxy.files.set('/download/acme.swapped-1.0.0.tar.gz', tarball({ other: '' }));
     const { status, stderr } = await call('install -r r.yml');
     assert.match(stderr, /acme.out was NOT[^]*checksum[^]*no valid name/);
     assert.deepEqual(
-      [status, existsSync(join(cwd, 'escaped')), readdirSync(join(cwd, 'r')), readdirSync(join(cwd, 'c'))],
+      [
+        status,
+        existsSync(join(cwd, 'escaped')),
+        readdirSync(join(cwd, 'r')),
+        readdirSync(join(cwd, 'c')),
+      ],
       [1, false, [], []],
     );
   });

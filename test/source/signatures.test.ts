@@ -16,24 +16,37 @@ function signedCommit(settings: string[], env = {}) {
   const site = makeRepository();
   git(
     site.path,
-    [...settings.flatMap((setting) => ['-c', setting]), 'commit', '-q', '-S', '--allow-empty', '-m', 'Signed é'],
+    [
+      ...settings.flatMap((setting) => ['-c', setting]),
+      'commit',
+      '-q',
+      '-S',
+      '--allow-empty',
+      '-m',
+      'Signed é',
+    ],
     { env },
   );
   return execFileSync('git', ['cat-file', 'commit', 'HEAD'], { cwd: site.path });
 }
 
 async function check(bytes: Buffer, signers: string | Buffer) {
-  await verifyCommit(parseCommit('1234abcd', bytes), await readSigners(join(scratch({ signers }), 'signers')));
+  await verifyCommit(
+    parseCommit('1234abcd', bytes),
+    await readSigners(join(scratch({ signers }), 'signers')),
+  );
 }
 
 /** No change to what is signed passes, and no damage to the signature gives anything but a refusal. */
 async function checkMutations(bytes: Buffer, text: string | Buffer) {
   const { below } = seeded(bytes.length);
   const signers = await readSigners(join(scratch({ text }), 'text'));
-  const [start, end] = [bytes.indexOf('gpgsig'), bytes.lastIndexOf('-----\n') + 6];
+  const start = bytes.indexOf('gpgsig');
+  const end = bytes.lastIndexOf('-----\n') + 6;
   await verifyCommit(parseCommit('1234abcd', bytes), signers);
   for (let round = 0; round < 60; round++) {
-    const [changed, at] = [Buffer.from(bytes), below(bytes.length)];
+    const changed = Buffer.from(bytes);
+    const at = below(bytes.length);
     changed[at] ^= 1 << below(7);
     try {
       await verifyCommit(parseCommit('1234abcd', changed), signers);
@@ -76,12 +89,14 @@ describe('SSH signatures', needs('git', 'ssh-keygen'), () => {
       [`me cert-authority ${key.line}`, /'cert-authority' is not supported/],
       ['me', /names no signer/],
     ];
-    for (const [signers, message] of refused) await assert.rejects(() => check(commit, signers), message, signers);
+    for (const [signers, message] of refused)
+      await assert.rejects(() => check(commit, signers), message, signers);
   });
 
   test('a signature counts only in its header, and only if it was made for git', async () => {
     const key = makeSshKey();
-    const [headers, message] = ['tree 4b825dc642cb6eb9a060e54bf8d69288fbee4904\n', '\nText\n'];
+    const headers = 'tree 4b825dc642cb6eb9a060e54bf8d69288fbee4904\n';
+    const message = '\nText\n';
     const header = (namespace: string) => {
       const args = ['-q', '-Y', 'sign', '-n', namespace, '-f', key.path];
       return `gpgsig ${String(execFileSync('ssh-keygen', args, { input: headers + message }))
@@ -89,8 +104,14 @@ describe('SSH signatures', needs('git', 'ssh-keygen'), () => {
         .replaceAll('\n', '\n ')}\n`;
     };
     await check(Buffer.from(headers + header('git') + message), key.line);
-    await assert.rejects(() => check(Buffer.from(headers + header('file') + message), key.line), /not made for git/);
-    await assert.rejects(() => check(Buffer.from(headers + message + header('git')), key.line), /is not signed/);
+    await assert.rejects(
+      () => check(Buffer.from(headers + header('file') + message), key.line),
+      /not made for git/,
+    );
+    await assert.rejects(
+      () => check(Buffer.from(headers + message + header('git')), key.line),
+      /is not signed/,
+    );
   });
 });
 
@@ -100,9 +121,15 @@ describe('OpenPGP signatures', needs('git', 'gpg'), () => {
     for (const algorithm of ['rsa2048', 'ed25519', 'nistp256', 'nistp521']) {
       const id = newKey(algorithm);
       const commit = signedCommit([`user.signingkey=${id}`], env);
-      await checkMutations(commit, `me ssh-ed25519 AAAAC3Nz\n${String(gpg('--export', '--armor'))}`);
+      await checkMutations(
+        commit,
+        `me ssh-ed25519 AAAAC3Nz\n${String(gpg('--export', '--armor'))}`,
+      );
       await check(commit, gpg('--export', id));
-      await assert.rejects(() => check(commit, ''), new RegExp(`the key ${id.slice(-16)} is not an allowed signer`));
+      await assert.rejects(
+        () => check(commit, ''),
+        new RegExp(`the key ${id.slice(-16)} is not an allowed signer`),
+      );
     }
   });
 });

@@ -21,7 +21,10 @@ process.env.HOME = scratch();
 process.env.GIT_CONFIG_NOSYSTEM = '1';
 delete process.env.XDG_CONFIG_HOME;
 
-export async function withEnvironment<Result>(variables: Record<string, string>, work: () => Promise<Result>) {
+export async function withEnvironment<Result>(
+  variables: Record<string, string>,
+  work: () => Promise<Result>,
+) {
   const before = Object.keys(variables).map((name) => [name, process.env[name]]);
   Object.assign(process.env, variables);
   try {
@@ -34,12 +37,22 @@ export async function withEnvironment<Result>(variables: Record<string, string>,
   }
 }
 
-export function openCheckout(url: string, access: Partial<Access> = {}, options: Partial<CheckoutOptions> = {}) {
-  const [path, records] = [join(scratch(), 'checkout'), scratch()];
+export function openCheckout(
+  url: string,
+  access: Partial<Access> = {},
+  options: Partial<CheckoutOptions> = {},
+) {
+  const path = join(scratch(), 'checkout');
+  const records = scratch();
   const warnings: string[] = [];
   const remote = (at = url) => new Remote(at, { repo: at, fetchTimeoutMs: 20_000, ...access });
   const open = (at = url) =>
-    new Checkout(path, { remote: remote(at), records, warn: (text) => warnings.push(text), ...options });
+    new Checkout(path, {
+      remote: remote(at),
+      records,
+      warn: (text) => warnings.push(text),
+      ...options,
+    });
   return {
     path,
     records,
@@ -50,7 +63,9 @@ export function openCheckout(url: string, access: Partial<Access> = {}, options:
     /** As one run does it: with nothing in memory from the one before. */
     async sync(ref?: string) {
       const checkout = open();
-      const { tip, commit } = await checkout.repository().obtain(await checkout.options.remote.tip(ref));
+      const { tip, commit } = await checkout
+        .repository()
+        .obtain(await checkout.options.remote.tip(ref));
       await checkout.restore(commit.id, tip);
       return commit.id;
     },
@@ -71,7 +86,9 @@ export async function serveProxy() {
     asked.push(`${incoming.method} ${incoming.url} ${incoming.headers['proxy-authorization']}`);
     const options = { hostname: '127.0.0.1', method: incoming.method, headers: incoming.headers };
     incoming.pipe(
-      request(incoming.url, options, (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers))),
+      request(incoming.url, options, (answer) =>
+        answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
+      ),
     );
   });
   server.on('connect', (incoming, client) => {
@@ -80,7 +97,8 @@ export async function serveProxy() {
       client.write('HTTP/1.1 200 OK\r\n\r\n');
       client.pipe(target).pipe(client);
     });
-    for (const socket of [client, target]) socket.on('error', () => [client, target].forEach((end) => end.destroy()));
+    for (const socket of [client, target])
+      socket.on('error', () => [client, target].forEach((end) => end.destroy()));
   });
   return { port, asked };
 }
@@ -89,8 +107,27 @@ export async function serveProxy() {
 export function makeCertificates() {
   const folder = scratch();
   const make = (name: string, ...more: string[]) => {
-    const key = ['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256', '-nodes', '-keyout', `${name}.key`];
-    const args = ['req', '-x509', ...key, '-subj', `/CN=${name}`, '-days', '2', '-out', `${name}.pem`, ...more];
+    const key = [
+      '-newkey',
+      'ec',
+      '-pkeyopt',
+      'ec_paramgen_curve:P-256',
+      '-nodes',
+      '-keyout',
+      `${name}.key`,
+    ];
+    const args = [
+      'req',
+      '-x509',
+      ...key,
+      '-subj',
+      `/CN=${name}`,
+      '-days',
+      '2',
+      '-out',
+      `${name}.pem`,
+      ...more,
+    ];
     execFileSync('openssl', args, { cwd: folder, stdio: 'pipe' });
   };
   make('ca');
@@ -118,7 +155,10 @@ export async function startServer([program, ...args]: string[], ready: RegExp) {
 
 /** An sshd of its own, which lets this user in with one key. */
 export async function serveSsh({ version2 = true } = {}) {
-  const [hostKey, userKey, port, folder] = [makeSshKey(), makeSshKey(), await freePort(), scratch()];
+  const hostKey = makeSshKey();
+  const userKey = makeSshKey();
+  const port = await freePort();
+  const folder = scratch();
   const settings = [
     `ListenAddress 127.0.0.1:${port}`,
     `HostKey ${hostKey.path}`,
@@ -132,10 +172,20 @@ export async function serveSsh({ version2 = true } = {}) {
     'KexAlgorithms curve25519-sha256',
     version2 ? 'AcceptEnv GIT_PROTOCOL' : '',
   ];
-  writeFiles(folder, { config: settings.join('\n'), known_hosts: `[127.0.0.1]:${port} ${hostKey.line}\n` });
+  writeFiles(folder, {
+    config: settings.join('\n'),
+    known_hosts: `[127.0.0.1]:${port} ${hostKey.line}\n`,
+  });
   const sshd = [findProgram('sshd'), '-D', '-e', '-f', join(folder, 'config')];
   // As root it needs /run/sshd, which is made where only it can see it.
-  const ownRun = ['unshare', '--mount', 'sh', '-c', 'mount -t tmpfs none /run && mkdir /run/sshd && exec "$@"', 'sh'];
+  const ownRun = [
+    'unshare',
+    '--mount',
+    'sh',
+    '-c',
+    'mount -t tmpfs none /run && mkdir /run/sshd && exec "$@"',
+    'sh',
+  ];
   const stop = await startServer(
     process.getuid() === 0 && !existsSync('/run/sshd') ? [...ownRun, ...sshd] : sshd,
     /listening/,
@@ -150,7 +200,8 @@ export function makeGnuPg(t: TestContext) {
   const home = scratch();
   const env = { GNUPGHOME: home };
   const options = { env: { ...process.env, ...env }, stdio: 'pipe' as const };
-  const gpg = (...args: string[]) => execFileSync('gpg', ['--batch', '--passphrase', '', ...args], options);
+  const gpg = (...args: string[]) =>
+    execFileSync('gpg', ['--batch', '--passphrase', '', ...args], options);
   t.after(() => execFileSync('gpgconf', ['--kill', 'gpg-agent'], options));
   const newKey = (algorithm: string, usage = 'sign', ...flags: string[]) => {
     const kind = algorithm.startsWith('nist') ? `${algorithm}/ecdsa` : algorithm;

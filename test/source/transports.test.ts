@@ -25,7 +25,12 @@ async function servedSite(options = {}) {
 }
 
 test('addresses are read as git reads them', () => {
-  assert.deepEqual(parseAddress('git@host:a/b.git'), { kind: 'ssh', user: 'git', host: 'host', path: 'a/b.git' });
+  assert.deepEqual(parseAddress('git@host:a/b.git'), {
+    kind: 'ssh',
+    user: 'git',
+    host: 'host',
+    path: 'a/b.git',
+  });
   assert.deepEqual(parseAddress('ssh://[::1]:22/~me/a'), {
     kind: 'ssh',
     user: undefined,
@@ -45,7 +50,8 @@ test('addresses are read as git reads them', () => {
   ]) {
     assert.throws(
       () => parseAddress(url),
-      (error: Error) => /Cannot use the repository/.test(error.message) && !error.message.includes('p/w'),
+      (error: Error) =>
+        /Cannot use the repository/.test(error.message) && !error.message.includes('p/w'),
     );
   }
   assert.equal(resolveRelativeUrl('https://host/a/b.git/', '../c.git'), 'https://host/a/c.git');
@@ -79,7 +85,8 @@ describe('over HTTP', needs('git'), () => {
       const { site, server } = await servedSite({ oldProtocol });
       const first = site.head();
       site.git('tag', '-a', '-m', 'One', 'v1');
-      const [second, third] = [site.commit({ a: '2' }), site.commit({ a: '3' })];
+      const second = site.commit({ a: '2' });
+      const third = site.commit({ a: '3' });
       site.git('branch', 'stable', second);
       for (const [ref, commit] of [
         ['v1', first],
@@ -99,7 +106,10 @@ describe('over HTTP', needs('git'), () => {
       site.commit({ a: 'forced' });
       site.git('branch', '-m', 'trunk');
       await checkout.sync();
-      assert.deepEqual([checkout.read('a'), git(checkout.path, ['branch', '--show-current'])], ['forced', 'trunk']);
+      assert.deepEqual(
+        [checkout.read('a'), git(checkout.path, ['branch', '--show-current'])],
+        ['forced', 'trunk'],
+      );
       assert.deepEqual(checkout.warnings, []);
       await assert.rejects(checkout.sync('main'), /no branch or tag 'main'/);
       await assert.rejects(checkout.sync('1'.repeat(40)), /no branch, tag or commit '1+'/);
@@ -110,7 +120,8 @@ describe('over HTTP', needs('git'), () => {
     const { site, server } = await servedSite();
     const tip = site.head();
     site.git('symbolic-ref', 'HEAD', 'refs/heads/unborn');
-    for (const ref of ['main', tip, tip.slice(0, 8)]) assert.equal(await openCheckout(server.url).sync(ref), tip);
+    for (const ref of ['main', tip, tip.slice(0, 8)])
+      assert.equal(await openCheckout(server.url).sync(ref), tip);
   });
 
   test('a pinned commit, from a server that sends no pack for it', async () => {
@@ -119,7 +130,9 @@ describe('over HTTP', needs('git'), () => {
     site.commit({ a: '2' });
     let asked = 0;
     server.spoil = (body, response) =>
-      server.requests.at(-1).method === 'POST' && ++asked === 1 && response.end(`0034shallow ${first}0000`);
+      server.requests.at(-1).method === 'POST' &&
+      ++asked === 1 &&
+      response.end(`0034shallow ${first}0000`);
     const checkout = openCheckout(server.url);
     assert.equal(await checkout.sync(first), first);
     assert.equal(asked, 2);
@@ -144,8 +157,12 @@ describe('over HTTP', needs('git'), () => {
   test('a token comes from the URL, a file or .netrc, and is neither stored nor shown', async () => {
     const { server } = await servedSite();
     server.intercept = ({ headers }, response) =>
-      !atob(headers.authorization?.slice(6) ?? '').endsWith(':s3cret/token') && response.writeHead(401).end();
-    const files = scratch({ token: 's3cret/token\n', netrc: 'machine 127.0.0.1 login me password s3cret/token' });
+      !atob(headers.authorization?.slice(6) ?? '').endsWith(':s3cret/token') &&
+      response.writeHead(401).end();
+    const files = scratch({
+      token: 's3cret/token\n',
+      netrc: 'machine 127.0.0.1 login me password s3cret/token',
+    });
     const inUrl = openCheckout(server.url.replace('//', '//me:s3cret%2Ftoken@'));
     await inUrl.sync();
     assert.doesNotMatch(inUrl.read('.git/config'), /s3cret/);
@@ -161,7 +178,9 @@ describe('over HTTP', needs('git'), () => {
     const old = await serve(({ url }, response) =>
       response.writeHead(301, { location: url.replace('/old', server.url) }).end(),
     );
-    const checkout = openCheckout(`${old.origin}/old`, { tokenFile: join(scratch({ token: 'the-token' }), 'token') });
+    const checkout = openCheckout(`${old.origin}/old`, {
+      tokenFile: join(scratch({ token: 'the-token' }), 'token'),
+    });
     assert.equal(await checkout.sync(), site.head());
     assert.deepEqual(
       server.requests.filter(({ headers }) => headers.authorization),
@@ -175,22 +194,31 @@ describe('over HTTP', needs('git'), () => {
 
   test('a private authority, and a proxy for HTTPS and HTTP', needs('openssl'), async () => {
     const { caFile, tls } = makeCertificates();
-    const [{ site, server }, proxy] = [await servedSite({ tls }), await serveProxy()];
-    await assert.rejects(openCheckout(server.url).sync(), { message: /certificate/, hint: /ca_file/ });
+    const { site, server } = await servedSite({ tls });
+    const proxy = await serveProxy();
+    await assert.rejects(openCheckout(server.url).sync(), {
+      message: /certificate/,
+      hint: /ca_file/,
+    });
     await withEnvironment({ SSL_CERT_FILE: caFile }, () => openCheckout(server.url).sync());
     const other = makeCertificates().caFile;
-    await withEnvironment({ SSL_CERT_FILE: caFile }, () => openCheckout(server.url, { caFile: other }).sync());
+    await withEnvironment({ SSL_CERT_FILE: caFile }, () =>
+      openCheckout(server.url, { caFile: other }).sync(),
+    );
     const through = `http://a:b@127.0.0.1:${proxy.port}`;
     await withEnvironment({ https_proxy: through, no_proxy: '127.0.0.1' }, () =>
       openCheckout(server.url, { caFile }).sync(),
     );
     assert.deepEqual(proxy.asked, []);
-    await withEnvironment({ https_proxy: through }, () => openCheckout(server.url, { caFile }).sync());
+    await withEnvironment({ https_proxy: through }, () =>
+      openCheckout(server.url, { caFile }).sync(),
+    );
     assert.equal(proxy.asked[0], `CONNECT ${new URL(server.url).host} Basic YTpi`);
     const plain = await serveGit(site.path);
     await withEnvironment({ http_proxy: through }, () => openCheckout(plain.url).sync());
     assert.equal(proxy.asked.at(-1), `POST ${plain.url}/git-upload-pack Basic YTpi`);
-    server.intercept = ({ url }, response) => response.writeHead(302, { location: plain.origin + url }).end();
+    server.intercept = ({ url }, response) =>
+      response.writeHead(302, { location: plain.origin + url }).end();
     await assert.rejects(openCheckout(server.url, { caFile }).sync(), /redirects from HTTPS/);
   });
 
@@ -204,17 +232,23 @@ describe('over HTTP', needs('git'), () => {
     const faults: [RegExp, typeof server.spoil][] = [
       [/cut short/, (body, response) => response.end(body.subarray(0, -4))],
       [/cut short/, (body, response) => isPack(body) && response.end(body.subarray(0, -40))],
-      [/was cut/, (body, response) => isPack(body) && [response.write(body.subarray(0, 90), () => response.destroy())]],
+      [
+        /was cut/,
+        (body, response) =>
+          isPack(body) && [response.write(body.subarray(0, 90), () => response.destroy())],
+      ],
       [/damaged/, (body, response) => isPack(body) && response.end(flipped(body))],
       [/not in git's protocol/, (_body, response) => response.end('<html>')],
       [/timed out/, (body, response) => isPack(body) && [response.write(body.subarray(0, 90))]],
       [/timed out/, (_body, response) => [setInterval(() => response.write('0004'), 20).unref()]],
     ];
     for (const [message, spoil] of faults) {
-      [server.spoil, access.fetchTimeoutMs] = [spoil, message.source === 'timed out' ? 300 : 20_000];
+      server.spoil = spoil;
+      access.fetchTimeoutMs = message.source === 'timed out' ? 300 : 20_000;
       await assert.rejects(checkout.sync(), message);
     }
-    [server.spoil, access.fetchTimeoutMs] = [undefined, 20_000];
+    server.spoil = undefined;
+    access.fetchTimeoutMs = 20_000;
     assert.equal(await checkout.sync(), site.head());
     assert.deepEqual(checkout.warnings, []);
     git(checkout.path, ['fsck', '--strict']);
@@ -222,7 +256,8 @@ describe('over HTTP', needs('git'), () => {
 
   test('a busy server is asked once, and its Retry-After is passed on', async () => {
     const { server } = await servedSite();
-    server.intercept = (_request, response) => response.writeHead(429, { 'retry-after': '120' }).end();
+    server.intercept = (_request, response) =>
+      response.writeHead(429, { 'retry-after': '120' }).end();
     await assert.rejects(openCheckout(server.url).sync(), { retryAfterMs: 120_000 });
     assert.equal(server.requests.length, 1);
   });
@@ -260,10 +295,16 @@ describe('over SSH', needs('git', 'ssh', 'sshd', 'ssh-keygen'), () => {
       openCheckout(at, { ...access, ...more })
         .remote()
         .tip();
-    await assert.rejects(tip({ privateKey: makeSshKey().path }), { message: /Permission denied/, hint: /private-key/ });
+    await assert.rejects(tip({ privateKey: makeSshKey().path }), {
+      message: /Permission denied/,
+      hint: /private-key/,
+    });
     await assert.rejects(tip({}, `${url}-not`), /does not appear to be a git repository/);
     const knownHosts = join(scratch(), 'known');
-    await assert.rejects(tip({ knownHosts }), { message: /Host key verification/, hint: /accept-host-key/ });
+    await assert.rejects(tip({ knownHosts }), {
+      message: /Host key verification/,
+      hint: /accept-host-key/,
+    });
     await tip({ knownHosts, acceptHostKey: true });
     assert.match(readFileSync(knownHosts, 'utf8'), /ssh-ed25519/);
     writeFileSync(knownHosts, `[127.0.0.1]:${port} ${makeSshKey().line}\n`);
@@ -275,7 +316,10 @@ describe('over SSH', needs('git', 'ssh', 'sshd', 'ssh-keygen'), () => {
     const { port, account, access, stop } = await serveSsh({ version2: false });
     t.after(stop);
     const sshArgs = [...access.sshArgs, '-p', String(port)];
-    assert.equal(await openCheckout(`${account}:${site.path}`, { ...access, sshArgs }).sync(), site.head());
+    assert.equal(
+      await openCheckout(`${account}:${site.path}`, { ...access, sshArgs }).sync(),
+      site.head(),
+    );
   });
 
   test('a server that never speaks is given up', async () => {
@@ -287,7 +331,8 @@ describe('over SSH', needs('git', 'ssh', 'sshd', 'ssh-keygen'), () => {
 });
 
 test('from a git daemon', needs('git'), async (t) => {
-  const [site, port] = [makeRepository({ a: '1' }), await freePort()];
+  const site = makeRepository({ a: '1' });
+  const port = await freePort();
   const flags = [
     '--verbose',
     '--export-all',
@@ -296,7 +341,10 @@ test('from a git daemon', needs('git'), async (t) => {
     `--base-path=${dirname(site.path)}`,
   ];
   t.after(await startServer([join(git('/', ['--exec-path']), 'git-daemon'), ...flags], /Ready/));
-  assert.equal(await openCheckout(`git://127.0.0.1:${port}/${basename(site.path)}`).sync(), site.head());
+  assert.equal(
+    await openCheckout(`git://127.0.0.1:${port}/${basename(site.path)}`).sync(),
+    site.head(),
+  );
 });
 
 test('from a path: bare, packed, shallow, shared or a linked work tree', needs('git'), async () => {
@@ -314,7 +362,11 @@ test('from a path: bare, packed, shallow, shared or a linked work tree', needs('
     ...['bare', 'shallow', 'shared', 'linked'].map((name) => join(folder, name)),
   ]) {
     const checkout = openCheckout(url);
-    assert.deepEqual([await checkout.sync(), await checkout.sync('v2')], [site.head(), site.head()], url);
+    assert.deepEqual(
+      [await checkout.sync(), await checkout.sync('v2')],
+      [site.head(), site.head()],
+      url,
+    );
     assert.equal(git(checkout.path, ['describe']), 'v2');
     git(checkout.path, ['fsck', '--strict']);
   }

@@ -13,15 +13,19 @@ export function playbook(tasks: object[], handlers: object[] = []) {
 }
 
 export function startAgent(args: string[], env = {}) {
-  const child = spawn(process.execPath, [bundle, 'agent', ...args], { env: { ...process.env, ...env } });
+  const child = spawn(process.execPath, [bundle, 'agent', ...args], {
+    env: { ...process.env, ...env },
+  });
   const output = { stdout: '', stderr: '' };
-  for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
+  for (const name of ['stdout', 'stderr'])
+    child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
   const agent = {
     pid: child.pid,
     output,
     exited: once(child, 'exit').then(([code]) => code as number | null),
     signal: (signal: NodeJS.Signals) => child.kill(signal),
-    events: (kind?: string) => parseLines(output.stdout).filter(({ event }) => kind === undefined || event === kind),
+    events: (kind?: string) =>
+      parseLines(output.stdout).filter(({ event }) => kind === undefined || event === kind),
     until: <Found>(probe: () => Found) => until(probe, () => output.stdout + output.stderr),
     /** Waits for the run with this number, from 1. Gives its `run_end`, with its trigger and its tasks. */
     async run(number: number) {
@@ -29,7 +33,8 @@ export function startAgent(args: string[], env = {}) {
       const own = (kind: string) => agent.events(kind).filter(({ run }) => run === end.run);
       return { ...end, trigger: own('run_start')[0]?.trigger, tasks: own('task') };
     },
-    origin: async () => `http://${(await agent.until(() => /.*listening on (\S+)/s.exec(output.stderr)))[1]}`,
+    origin: async () =>
+      `http://${(await agent.until(() => /.*listening on (\S+)/s.exec(output.stderr)))[1]}`,
     async stop() {
       child.kill();
       return agent.exited;
@@ -41,12 +46,20 @@ export function startAgent(args: string[], env = {}) {
 export function makeHost(settings: object, files = {}) {
   const out = scratch(files);
   const config = join(out, 'kedge.yml');
-  const base = { state_dir: 'state', checkout: 'checkout', poll: '100ms', splay: 0, extra_vars: { out } };
+  const base = {
+    state_dir: 'state',
+    checkout: 'checkout',
+    poll: '100ms',
+    splay: 0,
+    extra_vars: { out },
+  };
   const host = {
     out,
     config,
-    configure: (changes = {}) => writeFileSync(config, JSON.stringify({ ...base, ...settings, ...changes })),
-    read: (name: string) => (existsSync(join(out, name)) ? readFileSync(join(out, name), 'utf8') : undefined),
+    configure: (changes = {}) =>
+      writeFileSync(config, JSON.stringify({ ...base, ...settings, ...changes })),
+    read: (name: string) =>
+      existsSync(join(out, name)) ? readFileSync(join(out, name), 'utf8') : undefined,
     write: (name: string, text = '') => writeFileSync(join(out, name), text),
     kedge: (command: string, ...args: string[]) => kedge([command, '--config', config, ...args]),
     json: async (command: string, ...args: string[]) =>

@@ -2,22 +2,32 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
 
-export const INSTALL = 'apt-get -qq update; DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends';
+export const INSTALL =
+  'apt-get -qq update; DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends';
 
-const FILE_KEYS = 'needs slow debian packages packages_on downloads setup teardown cases'.split(' ');
+const FILE_KEYS = 'needs slow debian packages packages_on downloads setup teardown cases'.split(
+  ' ',
+);
 const CASE_KEYS =
-  'name files setup vars task changed predicts fails settles result expect check observe differs debian'.split(' ');
+  'name files setup vars task changed predicts fails settles result expect check observe differs debian'.split(
+    ' ',
+  );
 
-export const readCaseFile = (path: string) => parse(readFileSync(path, 'utf8'), { logLevel: 'error' });
+export const readCaseFile = (path: string) =>
+  parse(readFileSync(path, 'utf8'), { logLevel: 'error' });
 
 /** What a file's cases need installed on a release of Debian. */
-export function packagesOf({ debian, packages = [], packages_on: more = {} }, release: number): string[] {
+export function packagesOf(
+  { debian, packages = [], packages_on: more = {} },
+  release: number,
+): string[] {
   return (debian ?? release) === release ? [...packages, ...(more[release] ?? [])] : [];
 }
 
 export const expectsChange = (spec) => spec.changed ?? spec.fails === undefined;
 
-export const looksAtHost = (spec) => Object.keys(spec.expect ?? {}).length > 0 || Boolean(spec.check);
+export const looksAtHost = (spec) =>
+  Object.keys(spec.expect ?? {}).length > 0 || Boolean(spec.check);
 
 function unknownKeys(spec: object, known: string[]) {
   return Object.keys(spec)
@@ -35,6 +45,8 @@ export function faultsOfCase(spec) {
 }
 
 export function faultsOfFile(file): string[] {
-  const ofCases = file.cases.flatMap((spec) => faultsOfCase(spec).map((fault) => `${spec.name}: ${fault}`));
+  const ofCases = file.cases.flatMap((spec) =>
+    faultsOfCase(spec).map((fault) => `${spec.name}: ${fault}`),
+  );
   return [...unknownKeys(file, FILE_KEYS), ...ofCases];
 }

@@ -16,8 +16,17 @@ export const GIT_ENV = {
   GIT_COMMITTER_EMAIL: 'test@example.com',
 };
 
-export function git(folder: string, args: string[], { env = {}, input = '' as string | Buffer } = {}) {
-  const options = { cwd: folder, env: { ...process.env, ...GIT_ENV, ...env }, input, stdio: 'pipe' as const };
+export function git(
+  folder: string,
+  args: string[],
+  { env = {}, input = '' as string | Buffer } = {},
+) {
+  const options = {
+    cwd: folder,
+    env: { ...process.env, ...GIT_ENV, ...env },
+    input,
+    stdio: 'pipe' as const,
+  };
   return execFileSync('git', ['-c', 'protocol.file.allow=always', ...args], options)
     .toString()
     .trim();
@@ -27,7 +36,10 @@ export function git(folder: string, args: string[], { env = {}, input = '' as st
 export type Edits = Record<string, string | Buffer | null>;
 
 /** A repository on the branch main, with a first commit if files are given. */
-export function makeRepository(files?: Edits, { path = join(scratch(), 'site'), init = [] as string[] } = {}) {
+export function makeRepository(
+  files?: Edits,
+  { path = join(scratch(), 'site'), init = [] as string[] } = {},
+) {
   git('/', ['init', '-q', '-b', 'main', ...init, path]);
   const repository = {
     path,
@@ -75,13 +87,18 @@ function runBackend(root: string, request: IncomingMessage, oldProtocol: boolean
     const output = Buffer.concat(chunks);
     const end = output.indexOf('\r\n\r\n');
     const lines = output.toString('latin1', 0, end).split('\r\n');
-    const { Status = '200', ...headers } = Object.fromEntries(lines.map((line) => line.split(': ')));
+    const { Status = '200', ...headers } = Object.fromEntries(
+      lines.map((line) => line.split(': ')),
+    );
     return { status: Number.parseInt(Status), headers, body: output.subarray(end + 4) };
   });
 }
 
 /** Serves a repository, and those beside it. It does not keep the process alive. */
-export async function serveGit(path: string, { tls, port = 0, oldProtocol = false }: GitServerOptions = {}) {
+export async function serveGit(
+  path: string,
+  { tls, port = 0, oldProtocol = false }: GitServerOptions = {},
+) {
   const handle = async (request: IncomingMessage, response: ServerResponse) => {
     const record = { method: request.method, url: request.url, headers: request.headers, bytes: 0 };
     served.requests.push(record);
@@ -98,9 +115,16 @@ export async function serveGit(path: string, { tls, port = 0, oldProtocol = fals
     origin,
     url: `${origin}/${basename(path)}`,
     /** Every request, with the size of its response's body. */
-    requests: [] as { method: string; url: string; headers: IncomingMessage['headers']; bytes: number }[],
+    requests: [] as {
+      method: string;
+      url: string;
+      headers: IncomingMessage['headers'];
+      bytes: number;
+    }[],
     /** Sees each request first. True says that it has dealt with it. */
-    intercept: undefined as ((request: IncomingMessage, response: ServerResponse) => unknown) | undefined,
+    intercept: undefined as
+      | ((request: IncomingMessage, response: ServerResponse) => unknown)
+      | undefined,
     /** Sees each body before it is sent. True says that it has sent, cut or stalled it. */
     spoil: undefined as ((body: Buffer, response: ServerResponse) => unknown) | undefined,
     close() {

@@ -43,8 +43,12 @@ export async function startGitea() {
   const config = ['--config', join(home, 'app.ini')];
   const admin = (line: string) => String(execFileSync('gitea', [...config, ...line.split(' ')]));
   admin('migrate');
-  admin('admin user create --username ops --random-password --must-change-password=false --email ops@example.com');
-  const token = /\b[0-9a-f]{40}\b/.exec(admin('admin user generate-access-token --username ops --scopes all'))[0];
+  admin(
+    'admin user create --username ops --random-password --must-change-password=false --email ops@example.com',
+  );
+  const token = /\b[0-9a-f]{40}\b/.exec(
+    admin('admin user generate-access-token --username ops --scopes all'),
+  )[0];
   const server = spawn('gitea', [...config, 'web'], { stdio: 'ignore' });
   await until(() => fetch(origin).catch(() => false));
 
@@ -66,7 +70,12 @@ export async function startGitea() {
     key,
     api,
     push: ({ path }: { path: string }, name: string) =>
-      git(path, ['push', '-q', `${origin.replace('//', `//ops:${token}@`)}/ops/${name}.git`, 'main']),
+      git(path, [
+        'push',
+        '-q',
+        `${origin.replace('//', `//ops:${token}@`)}/ops/${name}.git`,
+        'main',
+      ]),
     stop: () => void server.kill('SIGKILL'),
   };
 }

@@ -8,13 +8,17 @@ export const root = join(__dirname, '../..');
 export const bundle = join(root, 'dist/kedge.js');
 
 const folders: string[] = [];
-process.on('exit', () => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
+process.on('exit', () =>
+  folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })),
+);
 
 /** Writes files under a folder. Those that start with #! are executable. */
 export function writeFiles(folder: string, files: Record<string, string | Buffer>) {
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content, { mode: content.toString().startsWith('#!') ? 0o755 : 0o644 });
+    writeFileSync(join(folder, name), content, {
+      mode: content.toString().startsWith('#!') ? 0o755 : 0o644,
+    });
   }
 }
 
@@ -32,13 +36,20 @@ export interface RunOptions {
 }
 
 export function run(program: string, args: string[], { cwd, env, input = '' }: RunOptions = {}) {
-  return new Promise<{ status: number; stdout: string; stderr: string; output: string }>((resolve) => {
-    const options = { cwd, env: { ...process.env, ...env }, timeout: 300_000, maxBuffer: Infinity };
-    const child = execFile(program, args, options, (_error, stdout, stderr) =>
-      resolve({ status: child.exitCode ?? -1, stdout, stderr, output: stdout + stderr }),
-    );
-    child.stdin.on('error', () => {}).end(input);
-  });
+  return new Promise<{ status: number; stdout: string; stderr: string; output: string }>(
+    (resolve) => {
+      const options = {
+        cwd,
+        env: { ...process.env, ...env },
+        timeout: 300_000,
+        maxBuffer: Infinity,
+      };
+      const child = execFile(program, args, options, (_error, stdout, stderr) =>
+        resolve({ status: child.exitCode ?? -1, stdout, stderr, output: stdout + stderr }),
+      );
+      child.stdin.on('error', () => {}).end(input);
+    },
+  );
 }
 
 export function kedge(args: string[], options?: RunOptions) {
@@ -49,5 +60,8 @@ export function kedge(args: string[], options?: RunOptions) {
 export function copyOfKedge(digest?: string) {
   const source = readFileSync(join(root, 'dist/bundle.js'), 'latin1');
   const [, own] = /"build":"(\w+)"/.exec(source);
-  return scratch({ 'kedge.js': readFileSync(bundle), 'bundle.js': source.replaceAll(own, digest ?? own) });
+  return scratch({
+    'kedge.js': readFileSync(bundle),
+    'bundle.js': source.replaceAll(own, digest ?? own),
+  });
 }

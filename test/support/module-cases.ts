@@ -50,7 +50,10 @@ function checkPaths(folder: string, expected: Record<string, unknown>) {
   for (const [name, want] of Object.entries(expected)) {
     const wanted = typeof want === 'string' ? { content: want } : want;
     const found = describePath(resolve(folder, name));
-    const shown = found && wanted ? Object.fromEntries(Object.keys(wanted).map((key) => [key, found[key]])) : found;
+    const shown =
+      found && wanted
+        ? Object.fromEntries(Object.keys(wanted).map((key) => [key, found[key]]))
+        : found;
     assert.deepEqual({ [name]: shown }, { [name]: wanted });
   }
 }
@@ -75,7 +78,8 @@ function playbookFor(node, folder: string, resultFile: string) {
   task.set('register', 'result');
   task.set('ignore_errors', true);
   document.addIn([0, 'tasks', 0, 'block'], task);
-  for (const at of node.has('vars') ? [0, 2] : []) document.setIn([0, 'tasks', at, 'vars'], node.get('vars'));
+  for (const at of node.has('vars') ? [0, 2] : [])
+    document.setIn([0, 'tasks', at, 'vars'], node.get('vars'));
   document.setIn([0, 'tasks', 2, 'assert', 'that'], node.get('result') ?? ['true']);
   return document.toString({ lineWidth: 0 });
 }
@@ -89,7 +93,9 @@ async function runCase(spec, node, { observe }: Options) {
   const apply = async (...flags: string[]) => {
     const args = ['.play.yml', '-i', 'localhost,', '-c', 'local', '--diff', ...flags];
     const options = { cwd: folder };
-    const done = await (withAnsible ? run('ansible-playbook', args, options) : kedge(['apply', ...args], options));
+    const done = await (withAnsible
+      ? run('ansible-playbook', args, options)
+      : kedge(['apply', ...args], options));
     assert.equal(done.status, 0, done.output);
     return JSON.parse(readFileSync(resultFile, 'utf8'));
   };
@@ -106,25 +112,45 @@ async function runCase(spec, node, { observe }: Options) {
   assert.deepEqual(await state(), untouched, 'check mode changed something');
   if (spec.fails === undefined) {
     const seen = [Boolean(predicted.failed), predicted.changed];
-    assert.deepEqual(seen, [false, spec.predicts ?? changed], `check mode: ${JSON.stringify(predicted)}`);
+    assert.deepEqual(
+      seen,
+      [false, spec.predicts ?? changed],
+      `check mode: ${JSON.stringify(predicted)}`,
+    );
   }
   for (const first of [true, false]) {
     const result = await apply('-e', `first_run=${first}`);
     const shown = `${first ? 'first' : 'second'} run: ${JSON.stringify(result)}`;
     assert.equal(Boolean(result.failed), spec.fails !== undefined, shown);
-    if (spec.fails === undefined) assert.equal(result.changed, first ? changed : spec.settles === false, shown);
-    else assert.match([result.msg, result.hint].filter(Boolean).join(' '), new RegExp(spec.fails), shown);
+    if (spec.fails === undefined)
+      assert.equal(result.changed, first ? changed : spec.settles === false, shown);
+    else
+      assert.match(
+        [result.msg, result.hint].filter(Boolean).join(' '),
+        new RegExp(spec.fails),
+        shown,
+      );
     checkPaths(folder, spec.expect ?? {});
     if (spec.check) await shell(spec.check, folder);
   }
-  if (mustLeaveAlone) assert.deepEqual(await state(), untouched, 'it changed something, and did not say so');
+  if (mustLeaveAlone)
+    assert.deepEqual(await state(), untouched, 'it changed something, and did not say so');
 }
 
 const debianRelease = () => parseInt(readFileSync('/etc/debian_version', 'utf8'));
 
 /** For a case, or for a whole file. */
-function reasonToSkip({ differs, debian, slow }: { differs?: string; debian?: number; slow?: boolean }) {
-  if (slow && !process.env.KEDGE_TEST_SLOW && !process.env.KEDGE_TEST_CASES) return 'slow: needs KEDGE_TEST_SLOW=1';
+function reasonToSkip({
+  differs,
+  debian,
+  slow,
+}: {
+  differs?: string;
+  debian?: number;
+  slow?: boolean;
+}) {
+  if (slow && !process.env.KEDGE_TEST_SLOW && !process.env.KEDGE_TEST_CASES)
+    return 'slow: needs KEDGE_TEST_SLOW=1';
   if (withAnsible && differs) return differs;
   return debian !== undefined && debian !== debianRelease() && `only for Debian ${debian}`;
 }
@@ -139,21 +165,28 @@ export function moduleCases(folder: string, options: Options) {
     const { needs: programs = [], setup, teardown, cases } = whole;
     const skipAll = reasonToSkip(whole);
     const document = parseDocument(source, { version: '1.1' });
-    describe(basename(file, '.yml'), { concurrency: options.concurrency, ...needs(...programs) }, () => {
-      before(async () => {
-        if (skipAll) return;
-        if (whole.packages || whole.packages_on) {
-          assert.ok(process.env.KEDGE_TEST_DISPOSABLE_HOST, 'only the cases of test/host may install packages');
-          await shell(`${INSTALL} ${packagesOf(whole, debianRelease()).join(' ')}`, '/');
-        }
-        if (setup) await shell(setup, '/');
-      });
-      after(() => !skipAll && teardown && shell(teardown, '/'));
-      cases.forEach((spec, at) =>
-        test(spec.name, { skip: skipAll || reasonToSkip(spec) }, () =>
-          runCase(spec, document.getIn(['cases', at]), options),
-        ),
-      );
-    });
+    describe(
+      basename(file, '.yml'),
+      { concurrency: options.concurrency, ...needs(...programs) },
+      () => {
+        before(async () => {
+          if (skipAll) return;
+          if (whole.packages || whole.packages_on) {
+            assert.ok(
+              process.env.KEDGE_TEST_DISPOSABLE_HOST,
+              'only the cases of test/host may install packages',
+            );
+            await shell(`${INSTALL} ${packagesOf(whole, debianRelease()).join(' ')}`, '/');
+          }
+          if (setup) await shell(setup, '/');
+        });
+        after(() => !skipAll && teardown && shell(teardown, '/'));
+        cases.forEach((spec, at) =>
+          test(spec.name, { skip: skipAll || reasonToSkip(spec) }, () =>
+            runCase(spec, document.getIn(['cases', at]), options),
+          ),
+        );
+      },
+    );
   }
 }

@@ -8,6 +8,7 @@ export function seeded(seed: number) {
     return Math.floor(((state >>> 0) / 2 ** 32) * limit);
   };
   const pick = <Item>(items: ArrayLike<Item>) => items[below(items.length)];
-  const many = <Item>(most: number, make: () => Item) => Array.from({ length: below(most + 1) }, make);
+  const many = <Item>(most: number, make: () => Item) =>
+    Array.from({ length: below(most + 1) }, make);
   return { below, pick, many };
 }

@@ -6,7 +6,11 @@ import { Keyring } from '../../agent/playbook/keyring.ts';
 import { Dict } from '../../agent/values/dict.ts';
 import { scratch } from './kedge.ts';
 
-export function openSite(contents: Record<string, string | Buffer>, vaultIds: string[] = [], env = {}) {
+export function openSite(
+  contents: Record<string, string | Buffer>,
+  vaultIds: string[] = [],
+  env = {},
+) {
   const cwd = scratch({ 'ansible.cfg': '', ...contents });
   const warnings: string[] = [];
   const warn = (message: string) => void warnings.push(message);

@@ -34,7 +34,10 @@ for (const file of readdirSync(folder)) {
     for (const line of readFileSync(join(folder, file), 'utf8').match(/^[^#\n].*/gm)) {
       const [expression, expected] = line.split(' ==> ');
       const got = outcome(expression);
-      assert.equal(`${expression} ==> ${expected.startsWith('!!') ? got.slice(0, expected.length) : got}`, line);
+      assert.equal(
+        `${expression} ==> ${expected.startsWith('!!') ? got.slice(0, expected.length) : got}`,
+        line,
+      );
     }
   });
 }
@@ -48,7 +51,18 @@ test('each group lists the plugins that it loads, and the manual names them', ()
 });
 
 test('no plugin crashes on a value of the wrong kind', () => {
-  const values = ['none', '-1', '1.5', "''", "'a'", "'10.0.0.1/8'", '[]', '[none, [1]]', "{'a': 1}", 'nope'];
+  const values = [
+    'none',
+    '-1',
+    '1.5',
+    "''",
+    "'a'",
+    "'10.0.0.1/8'",
+    '[]',
+    '[none, [1]]',
+    "{'a': 1}",
+    'nope',
+  ];
   const uses = [
     ...ansibleFilters.flatMap(({ names }) => names.map((name) => `| ${name}`)),
     ...ansibleTests.flatMap(({ names }) => names.map((name) => `is ${name}`)),
@@ -57,13 +71,20 @@ test('no plugin crashes on a value of the wrong kind', () => {
   for (const use of uses.filter((text) => !/password_hash|\| vault|resolvable/.test(text))) {
     for (const value of values) {
       for (const args of ['', ...values.slice(0, 8)])
-        assert.doesNotThrow(() => outcome(`(${value}) ${use}(${args})`), `${value} ${use}(${args})`);
+        assert.doesNotThrow(
+          () => outcome(`(${value}) ${use}(${args})`),
+          `${value} ${use}(${args})`,
+        );
     }
   }
 });
 
 test('the filters and tests of paths follow links', () => {
-  writeFiles(cwd, { 'real/a.txt': '$ANSIBLE_VAULT;1.1;AES256\n', 'real/b.txt': '', 'real/c.txt/d': '' });
+  writeFiles(cwd, {
+    'real/a.txt': '$ANSIBLE_VAULT;1.1;AES256\n',
+    'real/b.txt': '',
+    'real/c.txt/d': '',
+  });
   symlinkSync('real/c.txt', join(cwd, 'link'));
   symlinkSync('loop', join(cwd, 'loop'));
   for (const claim of [
@@ -79,7 +100,8 @@ test('the filters and tests of paths follow links', () => {
   }
 });
 
-const XML = '<r><p id="1"><name>a</name><n>1</n><t k="v">x</t><t>2</t></p><p><name>{{ 6 * 7 }}</name><n>0</n></p></r>';
+const XML =
+  '<r><p id="1"><name>a</name><n>1</n><t k="v">x</t><t>2</t></p><p><name>{{ 6 * 7 }}</name><n>0</n></p></r>';
 const SPEC_VARIABLES = `
 vars:
   flat: {id: "{{ item.id.get('id') }}", n: "{{ item.n }}", tags: "{{ item.tags }}"}
@@ -87,7 +109,10 @@ vars:
 `;
 
 for (const [rule, expected] of [
-  ['value: "{{ flat }}", top: p', "[{'id': 1, 'n': 1, 'tags': ['x', '2']}, {'id': None, 'n': 0, 'tags': None}]"],
+  [
+    'value: "{{ flat }}", top: p',
+    "[{'id': 1, 'n': 1, 'tags': ['x', '2']}, {'id': None, 'n': 0, 'tags': None}]",
+  ],
   ['value: "{{ keyed }}", top: .//p', "{'a': {'busy': True}, '{{ 6 * 7 }}': {'busy': False}}"],
   ['value: "{{ keyed }}", top: p, when: item.value.busy', "{'a': {'busy': True}}"],
   ['value: "{{ item.n }}", top: "p[last()]"', '[0]'],

@@ -14,7 +14,8 @@ function load(name) {
   return { ...parse(text), variables: loadYaml(text).get('variables') };
 }
 
-const failsAs = (type, pattern) => (error) => error instanceof type && new RegExp(pattern).test(error.message);
+const failsAs = (type, pattern) => (error) =>
+  error instanceof type && new RegExp(pattern).test(error.message);
 
 const { variables, files, ...topics } = load('jinja.yml');
 for (const [topic, cases] of Object.entries(topics)) {
@@ -23,7 +24,8 @@ for (const [topic, cases] of Object.entries(topics)) {
     const settings = { DEFAULT_JINJA2_EXTENSIONS: 'jinja2.ext.do, jinja2.ext.loopcontrols' };
     for (const { template, text, error } of cases) {
       writeFiles(folder, { main: template });
-      const render = () => templarFor(variables, { folder, settings }).renderFile(join(folder, 'main'));
+      const render = () =>
+        templarFor(variables, { folder, settings }).renderFile(join(folder, 'main'));
       if (error) assert.throws(render, failsAs(KedgeError, error), template);
       else assert.equal(render(), text, template);
     }

@@ -22,7 +22,10 @@ function renderFile(content, options = {}, settings = {}) {
     'templates/main.j2': content,
     'templates/part.j2': '\n{% macro m() %}\n{{ 1 / 0 }}{% endmacro %}',
   });
-  return templarFor(variables, { folder, settings }).renderFile(join(folder, 'templates/main.j2'), options);
+  return templarFor(variables, { folder, settings }).renderFile(
+    join(folder, 'templates/main.j2'),
+    options,
+  );
 }
 
 function errorOf(work) {
@@ -54,7 +57,10 @@ test('settings and the #jinja2 line change the syntax', () => {
   );
   const header = '#jinja2: variable_start_string: "[%", variable_end_string: "%]"\r\n';
   assert.equal(renderFile(`${header}[% [port][0] %] {{ port }}\n`), '80 {{ port }}\n');
-  assert.equal(renderFile("#jinja2:line_statement_prefix:'%'\n % for n in [1, 2]:\n{{ n }}\n% endfor\n."), '1\n2\n.');
+  assert.equal(
+    renderFile("#jinja2:line_statement_prefix:'%'\n % for n in [1, 2]:\n{{ n }}\n% endfor\n."),
+    '1\n2\n.',
+  );
 });
 
 test('a file knows about itself', () => {
@@ -88,7 +94,9 @@ test('an error names its file and line, and the likely mend', () => {
 });
 
 test('the template lookup reads a file as data only if it has tags', () => {
-  const templar = templarFor(variables, { folder: scratch({ plain: '[1]\r\n', tagged: '[{{ port }}]\n' }) });
+  const templar = templarFor(variables, {
+    folder: scratch({ plain: '[1]\r\n', tagged: '[{{ port }}]\n' }),
+  });
   assert.equal(templar.evaluate("lookup('template', 'plain')"), '[1]\r\n');
   assert.deepEqual(templar.evaluate("lookup('template', 'tagged')"), [80]);
   assert.equal(templar.render("{{ lookup('template', 'tagged', convert_data=false) }}"), '[80]\n');
@@ -97,7 +105,12 @@ test('the template lookup reads a file as data only if it has tags', () => {
 test('an octal mode stays one', () => {
   const mode = new OctalInt(0o644);
   const templar = templarFor(toDict({ mode, item: { mode }, files: '{{ [item] }}' }));
-  for (const text of ['{{ mode }}', '{{ item.mode }}', '{{ nope | default(mode) }}', '{{ files[0].mode }}']) {
+  for (const text of [
+    '{{ mode }}',
+    '{{ item.mode }}',
+    '{{ nope | default(mode) }}',
+    '{{ files[0].mode }}',
+  ]) {
     assert.equal(templar.render(text), mode, text);
   }
   assert.equal(templar.render('is {{ mode }}'), 'is 420');
@@ -115,11 +128,15 @@ test('JSON text stays text in a variable that is set from it', () => {
 });
 
 test('variables are rendered when they are read, and dict keys never', () => {
-  const templar = templarFor(toDict({ bad: '{{ 1 / 0 }}', url: 'x:{{ port }}', port: 1, secret: new Vaulted('cba') }));
+  const templar = templarFor(
+    toDict({ bad: '{{ 1 / 0 }}', url: 'x:{{ port }}', port: 1, secret: new Vaulted('cba') }),
+  );
   assert.equal(templar.render('{{ url if true else bad | nope }}'), 'x:1');
   assert.equal(templar.with(toDict({ port: 2 })).render('{{ url }}'), 'x:2');
   assert.equal(templar.render('{{ secret }} {{ secret is vault_encrypted }}'), 'abc True');
-  assert.deepEqual(templar.render(toDict({ '{{ port }}': '{{ port }}' })).entries(), [['{{ port }}', 1]]);
+  assert.deepEqual(templar.render(toDict({ '{{ port }}': '{{ port }}' })).entries(), [
+    ['{{ port }}', 1],
+  ]);
 });
 
 test('plugins are found under a collection, and those of a repository first', () => {
@@ -131,7 +148,8 @@ test('plugins are found under a collection, and those of a repository first', ()
 });
 
 test('what a template uses can be listed', () => {
-  const text = "{% include 'a' %}\n{{ q('env', x) | map('trim') | selectattr('b', 'match', 'c') is any }}";
+  const text =
+    "{% include 'a' %}\n{{ q('env', x) | map('trim') | selectattr('b', 'match', 'c') is any }}";
   const uses = usesIn(treeOf(text, 'string', templarFor(variables).scope.site));
   assert.deepEqual(uses.map(({ kind, name, line }) => `${line} ${kind} ${name}`).sort(), [
     '1 template a',
@@ -178,7 +196,9 @@ test('random templates, whole or damaged, parse to plain JSON and render, or are
   for (const { template } of generate(1, 1500)) {
     const at = below(template.length);
     const damaged =
-      template.slice(0, at) + pick(['', '{%', '}}', '(', "'", '|', ',', ' is ', '=']) + template.slice(at + below(9));
+      template.slice(0, at) +
+      pick(['', '{%', '}}', '(', "'", '|', ',', ' is ', '=']) +
+      template.slice(at + below(9));
     for (const text of [template, damaged, template.slice(0, at)]) {
       try {
         const tree = parse(text, {});

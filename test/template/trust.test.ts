@@ -10,7 +10,12 @@ import { templarFor } from './support.ts';
 
 const HOSTILE = '{{ 6 * 7 }}';
 const hostData = () =>
-  toDict({ out: new Unsafe(HOSTILE), result: new Unsafe(toDict({ lines: [HOSTILE] })), alias: '{{ out }}', n: 1 });
+  toDict({
+    out: new Unsafe(HOSTILE),
+    result: new Unsafe(toDict({ lines: [HOSTILE] })),
+    alias: '{{ out }}',
+    n: 1,
+  });
 
 test('text from the host is never evaluated', () => {
   const folder = scratch({ file: HOSTILE, 'page.j2': '{{ out }}', 'given.j2': '{{ v }}' });
@@ -57,9 +62,31 @@ test('a condition that is made of text from the host is refused', () => {
 
 test('no property of JavaScript can be reached', () => {
   const templar = templarFor(new Dict());
-  const subjects = ["'a'", '(1)', '(1.5)', '[]', '()', '{}', 'none', "'a'.encode()", 'range(1)', '{}.keys()', 'dict'];
+  const subjects = [
+    "'a'",
+    '(1)',
+    '(1.5)',
+    '[]',
+    '()',
+    '{}',
+    'none',
+    "'a'.encode()",
+    'range(1)',
+    '{}.keys()',
+    'dict',
+  ];
   subjects.push('namespace()', 'cycler(1)', 'now()', "'a'.upper", 'self', '[].__class__');
-  const names = ['constructor', '__proto__', 'prototype', 'toString', 'valueOf', 'length', 'call', 'value', 'typeName'];
+  const names = [
+    'constructor',
+    '__proto__',
+    'prototype',
+    'toString',
+    'valueOf',
+    'length',
+    'call',
+    'value',
+    'typeName',
+  ];
   for (const name of names) {
     for (const subject of subjects) {
       for (const access of [`.${name}`, `['${name}']`, ` | attr('${name}')`]) {
@@ -68,18 +95,27 @@ test('no property of JavaScript can be reached', () => {
       assert.throws(() => templar.evaluate(`'{0.${name}}'.format(${subject})`), KedgeError);
     }
     assert.equal(templar.evaluate(`${name} is defined`), false);
-    for (const text of [`{{ 1 | ${name} }}`, `{{ 1 is ${name} }}`, `{% ${name} %}`, `{{ lookup('${name}') }}`]) {
+    for (const text of [
+      `{{ 1 | ${name} }}`,
+      `{{ 1 is ${name} }}`,
+      `{% ${name} %}`,
+      `{{ lookup('${name}') }}`,
+    ]) {
       assert.throws(() => templar.render(text), KedgeError, text);
     }
   }
-  assert.equal(templar.render('{% set n = namespace() %}{% set n.__proto__ = 1 %}{{ n.__proto__ }}'), '1');
+  assert.equal(
+    templar.render('{% set n = namespace() %}{% set n.__proto__ = 1 %}{{ n.__proto__ }}'),
+    '1',
+  );
 });
 
 test('a change to a list or a dict lasts for one template', () => {
   const facts = toDict({ mounts: [{ path: '/' }], name: 'a' });
   const templar = templarFor(toDict({ facts: new Unsafe(facts), list: [1], copy: '{{ list }}' }));
   const before = repr(facts);
-  const changes = "{% set _ = facts.mounts[0].clear(), facts.mounts.append(2), facts.pop('name') %}";
+  const changes =
+    "{% set _ = facts.mounts[0].clear(), facts.mounts.append(2), facts.pop('name') %}";
   assert.equal(repr(templar.render(`${changes}{{ facts }}`)), "{'mounts': [{}, 2]}");
   assert.throws(() => templar.render(`${changes}{{ nope }}`), KedgeError);
   assert.equal(templar.condition('facts.update(name=1) is none'), true);
@@ -99,7 +135,10 @@ test('a template that asks for too much is refused', () => {
     ["{{ '%9999999999s' % 1 }}", /characters/],
     ["{{ 'a'.ljust(10 ** 10) }}", /characters/],
     ["{% set s = 'a' * 10 ** 6 %}{% for _ in range(999) %}{{ s }}{% endfor %}", /characters/],
-    ["{% set n = namespace(s='a') %}{% for _ in range(99) %}{% set n.s = n.s ~ n.s %}{% endfor %}", /characters/],
+    [
+      "{% set n = namespace(s='a') %}{% for _ in range(99) %}{% set n.s = n.s ~ n.s %}{% endfor %}",
+      /characters/,
+    ],
     ['{{ [[0] * 10 ** 5] * 10 ** 5 }}', /loop turns/],
     ['{{ 9 ** (9 ** 9) }}', /bits/],
     ['{{ 1.5 | round(10 ** 9) }}', /bits/],
@@ -113,7 +152,11 @@ test('a template that asks for too much is refused', () => {
     ['{% set l = [] %}{{ l.append(l) }}{{ l }}', /too deeply nested/],
   ]) {
     const render = () => templarFor(chain, { folder }).render(text);
-    assert.throws(render, (error) => error instanceof KedgeError && limit.test(error.message), text.slice(0, 80));
+    assert.throws(
+      render,
+      (error) => error instanceof KedgeError && limit.test(error.message),
+      text.slice(0, 80),
+    );
   }
   assert.equal(templarFor(chain).render('{{ range(10 ** 10) | length }}'), '10000000000');
 });

@@ -1,13 +1,21 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { hashPassword, identifyHash, isRehashOf, verifyPassword } from '../../agent/values/crypt/hash.ts';
+import {
+  hashPassword,
+  identifyHash,
+  isRehashOf,
+  verifyPassword,
+} from '../../agent/values/crypt/hash.ts';
 import { SCHEMES } from '../../agent/values/crypt/schemes.ts';
 
 for (const [name, scheme] of SCHEMES) {
   test(`${name} verifies its own hash, and no other password`, () => {
     const hash = hashPassword(name, 'sécret', { rounds: scheme.rounds?.[1] });
     assert.equal(identifyHash(hash), name);
-    assert.deepEqual([verifyPassword('sécret', hash), verifyPassword('secret', hash)], [true, false]);
+    assert.deepEqual(
+      [verifyPassword('sécret', hash), verifyPassword('secret', hash)],
+      [true, false],
+    );
   });
 }
 
@@ -21,7 +29,8 @@ test('nothing verifies against a locked or damaged hash', () => {
 });
 
 test('knows a hash that differs from a stored one only by its random salt', () => {
-  const hash = (password, options) => hashPassword('sha256_crypt', password, { rounds: 1000, ...options });
+  const hash = (password, options) =>
+    hashPassword('sha256_crypt', password, { rounds: 1000, ...options });
   const stored = hash('a', { salt: 'old' });
   assert.equal(isRehashOf(hash('a'), stored), true);
   for (const fresh of [

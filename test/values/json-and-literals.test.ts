@@ -11,7 +11,10 @@ test('JSON and Python literals read back what was written', () => {
   const random = seeded(3);
   for (let turn = 0; turn < 1500; turn++) {
     const value = randomValue(random);
-    const json = dumpJson(value, { indent: random.pick([undefined, 2]), ensureAscii: random.pick([true, false]) });
+    const json = dumpJson(value, {
+      indent: random.pick([undefined, 2]),
+      ensureAscii: random.pick([true, false]),
+    });
     assert.equal(repr(parseJson(json)), repr(value));
     assert.deepEqual(JSON.parse(json), toJson(value));
     assert.equal(repr(parseLiteral(repr(value))), repr(value));
@@ -30,7 +33,8 @@ for (const [text, message] of [
     assert.throws(() => parseJson(text), { message }));
 }
 
-test('deep JSON is refused', () => assert.throws(() => parseJson('['.repeat(50_000)), /Nested more than/));
+test('deep JSON is refused', () =>
+  assert.throws(() => parseJson('['.repeat(50_000)), /Nested more than/));
 
 for (const [text, expected] of [
   [
@@ -41,7 +45,8 @@ for (const [text, expected] of [
   ['[\n  (1),\n]\n', '[1]'],
   ['1, 2', '(1, 2)'],
 ]) {
-  test(`reads the literal ${JSON.stringify(text)}`, () => assert.equal(repr(parseLiteral(text)), expected));
+  test(`reads the literal ${JSON.stringify(text)}`, () =>
+    assert.equal(repr(parseLiteral(text)), expected));
 }
 
 test('other text is no literal', () => {

@@ -11,7 +11,12 @@ import { fromWire, toWire } from '../../agent/values/wire.ts';
 import { seeded } from '../support/random.ts';
 
 test('keys that are equal in Python share a slot, and keep their first form and their order', () => {
-  const dict = new Dict().set('b', 0).set(1, 'int').set('1', 'text').set(new Float(1), 'float').set(true, 'bool');
+  const dict = new Dict()
+    .set('b', 0)
+    .set(1, 'int')
+    .set('1', 'text')
+    .set(new Float(1), 'float')
+    .set(true, 'bool');
   dict.set(tuple([1, 'a']), null);
   assert.equal(repr(dict), "{'b': 0, 1: 'bool', '1': 'text', (1, 'a'): None}");
   assert.throws(() => dict.set([], 1), /unhashable type: 'list'/);
@@ -42,7 +47,9 @@ test('any bytes survive being text', () => {
 
 test('quoted words are split back, by kedge and by the shell', () => {
   const { many, pick } = seeded(2);
-  const words = Array.from({ length: 500 }, () => many(6, () => pick([...` '"\\$#a=é\n*`])).join(''));
+  const words = Array.from({ length: 500 }, () =>
+    many(6, () => pick([...` '"\\$#a=é\n*`])).join(''),
+  );
   const line = words.map(quoteShellWord).join(' ');
   assert.deepEqual(splitShellWords(line), words);
   assert.deepEqual(
@@ -70,9 +77,12 @@ test('values cross to another process as they are', () => {
   ];
   const make = (depth: number) => {
     const items = depth > 0 ? many(3, () => make(depth - 1)) : [];
-    return [pick(leaves), items, tuple(items), new Dict(items.map((item, at) => [at % 2 ? -at : `k${at}`, item]))][
-      below(4)
-    ];
+    return [
+      pick(leaves),
+      items,
+      tuple(items),
+      new Dict(items.map((item, at) => [at % 2 ? -at : `k${at}`, item])),
+    ][below(4)];
   };
   for (let round = 0; round < 500; round++) {
     const value = make(3);

@@ -8,7 +8,10 @@ import { positionOf } from '../../agent/values/yaml/positions.ts';
 
 function placesIn(value) {
   if (!(value instanceof Dict || Array.isArray(value))) return [];
-  const members = [...value.entries()].map(([key, member]) => [positionOf(value, key), placesIn(member)]);
+  const members = [...value.entries()].map(([key, member]) => [
+    positionOf(value, key),
+    placesIn(member),
+  ]);
   return [positionOf(value), positionOf(value, 'unknown'), positionOf(value, 99), members];
 }
 
@@ -22,14 +25,24 @@ for (const text of [
 ]) {
   test(`${JSON.stringify(text)} comes back with its types, order and positions`, () => {
     const stored = JSON.stringify(packYaml(loadYaml(text, 'first.yml')));
-    const [unpacked, loaded] = [unpackYaml(JSON.parse(stored), 'other.yml'), loadYaml(text, 'other.yml')];
+    const unpacked = unpackYaml(JSON.parse(stored), 'other.yml');
+    const loaded = loadYaml(text, 'other.yml');
     assert.equal(toWire(unpacked), toWire(loaded));
     assert.deepEqual(placesIn(unpacked), placesIn(loaded));
   });
 }
 
 test('what would not come back the same is not packed', () => {
-  const rare = ['!unsafe x', '!vault x', '2024-01-01', '.inf', '.nan', '-0.0', '9007199254740993', '!!binary eA=='];
+  const rare = [
+    '!unsafe x',
+    '!vault x',
+    '2024-01-01',
+    '.inf',
+    '.nan',
+    '-0.0',
+    '9007199254740993',
+    '!!binary eA==',
+  ];
   for (const text of [...rare, '{1: x}', '[&a [1], *a]', '!!set {x}', '!!pairs [x: 1]'])
     assert.equal(packYaml(loadYaml(`a: ${text}`)), undefined, text);
 });

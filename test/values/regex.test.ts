@@ -98,7 +98,11 @@ test("the translation agrees with the matcher that follows Python's rules", () =
         .map((match) => [match.start, match.end, match.groups()]);
     try {
       // An empty atomic group changes no answer, but JavaScript has none.
-      assert.deepEqual(spans(pattern), spans(`(?:${pattern})(?>)`), `${pattern} on ${JSON.stringify(text)}`);
+      assert.deepEqual(
+        spans(pattern),
+        spans(`(?:${pattern})(?>)`),
+        `${pattern} on ${JSON.stringify(text)}`,
+      );
       compared++;
     } catch (error) {
       if (!(error instanceof RegexError)) throw error;
@@ -124,12 +128,20 @@ for (const [pattern, matching, other] of [
 }
 
 test('names a text that every match holds', () => {
-  const required = ['^port=\\d+', 'ab?cd', 'a\\nbc', 'ab|cd', '(?i)ab', '[^a]b', '[a-c]', '#\\s*Port 22\\r$'].map(
-    (pattern) => compileRegex(pattern).requiredText,
-  );
+  const required = [
+    '^port=\\d+',
+    'ab?cd',
+    'a\\nbc',
+    'ab|cd',
+    '(?i)ab',
+    '[^a]b',
+    '[a-c]',
+    '#\\s*Port 22\\r$',
+  ].map((pattern) => compileRegex(pattern).requiredText);
   assert.deepEqual(required, ['port=', 'cd', 'bc', '', '', 'b', '', 'Port 22']);
   for (const [pattern, text] of REPLACEMENTS) {
     const regex = compileRegex(pattern);
-    for (const match of regex.findAll(text)) assert.ok(match.group(0).includes(regex.requiredText), pattern);
+    for (const match of regex.findAll(text))
+      assert.ok(match.group(0).includes(regex.requiredText), pattern);
   }
 });

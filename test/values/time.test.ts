@@ -13,9 +13,16 @@ test("follows the host's zone through the year", () => {
   assert.equal(DateTime.fromEpoch(1_625_000_000).timestamp(), 1_625_000_000);
 });
 
-test('names the zone', { skip: !existsSync('/usr/share/zoneinfo/Europe/Paris') && 'needs tzdata' }, () => {
-  assert.deepEqual([strftime('%Z', 1_610_000_000), strftime('%Z', 1_625_000_000)], ['CET', 'CEST']);
-});
+test(
+  'names the zone',
+  { skip: !existsSync('/usr/share/zoneinfo/Europe/Paris') && 'needs tzdata' },
+  () => {
+    assert.deepEqual(
+      [strftime('%Z', 1_610_000_000), strftime('%Z', 1_625_000_000)],
+      ['CET', 'CEST'],
+    );
+  },
+);
 
 test('reads back the dates that it writes', () => {
   const { below } = seeded(5);

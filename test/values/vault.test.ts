@@ -16,22 +16,34 @@ const LABELLED = `$ANSIBLE_VAULT;1.2;AES256;prod
 test('opens what ansible-vault wrote, whatever its line endings', () => {
   for (const text of [LABELLED, `\ufeff${LABELLED.replaceAll('\n', '\r\n')}`, LABELLED.trimEnd()]) {
     assert.ok(isVault(Buffer.from(text)));
-    assert.equal(decryptVault(text, [secret('default', 'wrong'), secret('other', 'pw')]).toString(), 'héllo\n');
+    assert.equal(
+      decryptVault(text, [secret('default', 'wrong'), secret('other', 'pw')]).toString(),
+      'héllo\n',
+    );
   }
 });
 
 test('knows a vault that was saved as UTF-16', () => {
   const bytes = Buffer.from(`\ufeff${LABELLED}`, 'utf16le');
-  assert.deepEqual([isVault(bytes), isVault(bytes.swap16()), isVault(Buffer.from('a: 1'))], [true, true, false]);
+  assert.deepEqual(
+    [isVault(bytes), isVault(bytes.swap16()), isVault(Buffer.from('a: 1'))],
+    [true, true, false],
+  );
 });
 
 test('with the same salt it writes the same bytes', () => {
-  const salt = Buffer.from(Buffer.from(LABELLED.split('\n').slice(1).join(''), 'hex').toString().slice(0, 64), 'hex');
+  const salt = Buffer.from(
+    Buffer.from(LABELLED.split('\n').slice(1).join(''), 'hex').toString().slice(0, 64),
+    'hex',
+  );
   assert.equal(encryptVault(Buffer.from('héllo\n'), secret('prod', 'pw'), salt), LABELLED);
 });
 
 test('prefers the secret that the header names', () => {
-  assert.equal(openVault(LABELLED, [secret('dev', 'pw'), secret('prod', 'pw')]).secret.label, 'prod');
+  assert.equal(
+    openVault(LABELLED, [secret('dev', 'pw'), secret('prod', 'pw')]).secret.label,
+    'prod',
+  );
 });
 
 test('reads back any length, in format 1.1 where there is no label', () => {

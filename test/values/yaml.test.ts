@@ -11,9 +11,18 @@ import { seeded } from '../support/random.ts';
 import { randomValue } from './random-values.ts';
 
 const READINGS = [
-  ['[y, n, yes, No, ON, oN, ~, null, nULL, ""]', "['y', 'n', True, False, True, 'oN', None, None, 'nULL', '']"],
-  ['[0644, 08, 0o7, 0x1F, 0b11, 1_000, -010, 1:30, 1:60]', "[420, '08', '0o7', 31, 3, 1000, -8, 90, '1:60']"],
-  ['[1.0, 1., .5, ., 1e3, 1.0e3, 1.0e+3, -.inf, 1:30.5]', "[1.0, 1.0, 0.5, '.', '1e3', '1.0e3', 1000.0, -inf, 90.5]"],
+  [
+    '[y, n, yes, No, ON, oN, ~, null, nULL, ""]',
+    "['y', 'n', True, False, True, 'oN', None, None, 'nULL', '']",
+  ],
+  [
+    '[0644, 08, 0o7, 0x1F, 0b11, 1_000, -010, 1:30, 1:60]',
+    "[420, '08', '0o7', 31, 3, 1000, -8, 90, '1:60']",
+  ],
+  [
+    '[1.0, 1., .5, ., 1e3, 1.0e3, 1.0e+3, -.inf, 1:30.5]',
+    "[1.0, 1.0, 0.5, '.', '1e3', '1.0e3', 1000.0, -inf, 90.5]",
+  ],
   ['a: 123456789012345678901234567890', "{'a': 123456789012345678901234567890}"],
   [
     '[2020-01-02, 2020-1-2, 2020-1-2 3:04:05]',
@@ -32,7 +41,10 @@ const READINGS = [
   ],
   ['a:\n  b: "one\ntwo"\n  c: [1,\n2]', "{'a': {'b': 'one two', 'c': [1, 2]}}"],
   ['a:\n  b:\n# note\n    one\n  c: 2', "{'a': {'b': 'one', 'c': 2}}"],
-  ['a:\n- b: 1\n  c:\n  -\n  - - 2\nd: x\n  y\n\n  z', "{'a': [{'b': 1, 'c': [None, [2]]}], 'd': 'x y\\nz'}"],
+  [
+    'a:\n- b: 1\n  c:\n  -\n  - - 2\nd: x\n  y\n\n  z',
+    "{'a': [{'b': 1, 'c': [None, [2]]}], 'd': 'x y\\nz'}",
+  ],
   [
     'a: |\n  x\n\n   y\n\nb: >-\n  x\n  y\n\n  z\nc: |+\n  x\n\nd: |1\n  x',
     "{'a': 'x\\n\\n y\\n', 'b': 'x y\\nz', 'c': 'x\\n\\n', 'd': ' x'}",
@@ -81,7 +93,12 @@ for (const [text, line, column, hint] of FAULTS) {
 
 test("keeps what Ansible's tags and octal numbers mean", () => {
   const loaded = loadYaml('- 0644\n- !unsafe "{{ a }}"\n- !unsafe [1]\n- !vault |\n  text\n');
-  assert.deepEqual(loaded, [new OctalInt(0o644), new Unsafe('{{ a }}'), new Unsafe([1]), new Vaulted('text\n')]);
+  assert.deepEqual(loaded, [
+    new OctalInt(0o644),
+    new Unsafe('{{ a }}'),
+    new Unsafe([1]),
+    new Vaulted('text\n'),
+  ]);
   assert.deepEqual(loadYaml('[{"__ansible_unsafe": "a"}, {"__ansible_vault": "b"}]'), [
     new Unsafe('a'),
     new Vaulted('b'),
@@ -89,12 +106,17 @@ test("keeps what Ansible's tags and octal numbers mean", () => {
 });
 
 test('what is merged from an unsafe mapping stays unsafe', () => {
-  assert.deepEqual(loadYaml('a: &a !unsafe {x: "{{ y }}"}\nb: {<<: *a}').get('b').get('x'), new Unsafe('{{ y }}'));
+  assert.deepEqual(
+    loadYaml('a: &a !unsafe {x: "{{ y }}"}\nb: {<<: *a}').get('b').get('x'),
+    new Unsafe('{{ y }}'),
+  );
 });
 
 test('warns of a duplicate key, but not of one that overrides a merge', () => {
   const warnings = [];
-  const loaded = loadYaml('<<: {b: 0}\na: 1\nb: 2\na: 3', 'f.yml', { warn: (message) => warnings.push(message) });
+  const loaded = loadYaml('<<: {b: 0}\na: 1\nb: 2\na: 3', 'f.yml', {
+    warn: (message) => warnings.push(message),
+  });
   assert.equal(repr(loaded), "{'b': 2, 'a': 3}");
   assert.equal(warnings.length, 1);
   assert.match(warnings[0], /f\.yml, line 1, column 1, found a duplicate dict key \(a\)/);
@@ -152,7 +174,10 @@ test('any text gives a value or an error with a line', () => {
     try {
       loadYaml(text);
     } catch (error) {
-      assert.ok(error instanceof KedgeError && error.position?.line, `${JSON.stringify(text)}: ${String(error)}`);
+      assert.ok(
+        error instanceof KedgeError && error.position?.line,
+        `${JSON.stringify(text)}: ${String(error)}`,
+      );
     }
   }
 });

@@ -1,14 +1,25 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, existsSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { decryptVault, encryptVault } from '../../agent/values/vault.ts';
 import { bundle, kedge, run, scratch, type RunOptions } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 
-const secret = (password: string, label = 'default') => ({ label, password: Buffer.from(password) });
+const secret = (password: string, label = 'default') => ({
+  label,
+  password: Buffer.from(password),
+});
 const sealed = (text: string, password = 'first', label?: string) =>
   encryptVault(Buffer.from(text), secret(password, label));
 
@@ -19,9 +30,14 @@ function workspace(files = {}) {
     cwd,
     read,
     mode: (name: string) => statSync(join(cwd, name)).mode & 0o777,
-    opened: (name: string, password = 'first') => decryptVault(read(name), [secret(password)]).toString(),
+    opened: (name: string, password = 'first') =>
+      decryptVault(read(name), [secret(password)]).toString(),
     vault: (line: string, { env, input }: RunOptions = {}) =>
-      kedge(['vault', ...line.split(' ')], { cwd, input, env: { TMPDIR: join(cwd, 'tmp'), ...env } }),
+      kedge(['vault', ...line.split(' ')], {
+        cwd,
+        input,
+        env: { TMPDIR: join(cwd, 'tmp'), ...env },
+      }),
   };
 }
 
@@ -42,7 +58,10 @@ describe('kedge vault', { concurrency: 2 }, () => {
     const { vault, opened } = workspace();
     await vault('encrypt --vault-id first --output out', { input: 'piped' });
     assert.equal(opened('out'), 'piped');
-    assert.equal((await vault('decrypt --vault-id first', { input: sealed('back') })).stdout, 'back');
+    assert.equal(
+      (await vault('decrypt --vault-id first', { input: sealed('back') })).stdout,
+      'back',
+    );
   });
 
   for (const [line, complaint] of [
@@ -77,15 +96,23 @@ describe('kedge vault', { concurrency: 2 }, () => {
   test('rekey keeps the mode', async () => {
     const { cwd, vault, opened, mode } = workspace({ data: sealed('kept') });
     chmodSync(join(cwd, 'data'), 0o640);
-    await vault('rekey --new-vault-password-file second data', { env: { ANSIBLE_VAULT_PASSWORD_FILE: 'first' } });
+    await vault('rekey --new-vault-password-file second data', {
+      env: { ANSIBLE_VAULT_PASSWORD_FILE: 'first' },
+    });
     assert.deepEqual([opened('data', 'second'), mode('data')], ['kept', 0o640]);
   });
 
   test('edit keeps the id, writes only a change, and leaves no plain text behind', async () => {
     const before = sealed('a\n', 'first', 'prod');
-    const { cwd, vault, read, opened } = workspace({ data: before, append: '#!/bin/sh\necho b >> "$2"\nexit $1\n' });
+    const { cwd, vault, read, opened } = workspace({
+      data: before,
+      append: '#!/bin/sh\necho b >> "$2"\nexit $1\n',
+    });
     await vault('edit --vault-id first data', { env: { EDITOR: 'true' } });
-    assert.equal((await vault('edit --vault-id first data', { env: { EDITOR: './append 1' } })).status, 1);
+    assert.equal(
+      (await vault('edit --vault-id first data', { env: { EDITOR: './append 1' } })).status,
+      1,
+    );
     assert.equal(read('data'), before);
     await vault('edit --vault-id first data', { env: { EDITOR: './append 0' } });
     assert.equal(opened('data'), 'a\nb\n');
@@ -97,15 +124,23 @@ describe('kedge vault', { concurrency: 2 }, () => {
     const { cwd, vault, opened } = workspace();
     await vault('create --vault-id first new/a', { env: { EDITOR: 'cp second' } });
     assert.equal(opened('new/a'), ' second \r\n');
-    assert.match((await vault('create --vault-id first b', { env: { EDITOR: './none' } })).stderr, /Cannot run/);
+    assert.match(
+      (await vault('create --vault-id first b', { env: { EDITOR: './none' } })).stderr,
+      /Cannot run/,
+    );
     assert.ok(!existsSync(join(cwd, 'b')));
   });
 
   test('encrypt_string prints variables that an inventory can hold', async () => {
     const { vault } = workspace();
-    const { stdout } = await vault('encrypt_string --vault-id first -n a one --stdin-name b', { input: 'two' });
+    const { stdout } = await vault('encrypt_string --vault-id first -n a one --stdin-name b', {
+      input: 'two',
+    });
     const cwd = scratch({ 'host_vars/h.yml': stdout, first: 'first' });
-    const shown = await kedge(['inventory', '-i', 'h,', '--graph', '--vars', '--vault-id', 'first'], { cwd });
+    const shown = await kedge(
+      ['inventory', '-i', 'h,', '--graph', '--vars', '--vault-id', 'first'],
+      { cwd },
+    );
     assert.match(shown.stdout, /\{a = one\}\n.*\{b = two\}/);
   });
 
@@ -115,21 +150,33 @@ describe('kedge vault', { concurrency: 2 }, () => {
     await run('ansible-vault', ['decrypt', '--vault-id', 'second', 'ours'], { cwd });
     await run('ansible-vault', ['encrypt', '--vault-id', 'prod@second', 'theirs'], { cwd });
     assert.match(read('theirs'), /^\$ANSIBLE_VAULT/);
-    assert.deepEqual([read('ours'), (await vault('view --vault-id second theirs')).stdout], ['é\n', 'ü\n']);
+    assert.deepEqual(
+      [read('ours'), (await vault('view --vault-id second theirs')).stdout],
+      ['é\n', 'ü\n'],
+    );
   });
 
-  test('asks twice at a terminal for a new password, and does not show it', needs('script', 'stty'), async () => {
-    const { cwd, opened } = workspace({ data: 'text' });
-    const child = spawn('script', ['-qec', `'${process.execPath}' '${bundle}' vault encrypt data`, '/dev/null'], {
-      cwd,
-    });
-    let shown = '';
-    child.stdout.on('data', (chunk) => {
-      shown += chunk;
-      if (shown.endsWith('password: ')) child.stdin.write('typed-in\n');
-    });
-    await once(child, 'close');
-    assert.equal(shown, 'New vault password: \r\nConfirm new vault password: \r\nEncryption successful\r\n');
-    assert.equal(opened('data', 'typed-in'), 'text');
-  });
+  test(
+    'asks twice at a terminal for a new password, and does not show it',
+    needs('script', 'stty'),
+    async () => {
+      const { cwd, opened } = workspace({ data: 'text' });
+      const child = spawn(
+        'script',
+        ['-qec', `'${process.execPath}' '${bundle}' vault encrypt data`, '/dev/null'],
+        { cwd },
+      );
+      let shown = '';
+      child.stdout.on('data', (chunk) => {
+        shown += chunk;
+        if (shown.endsWith('password: ')) child.stdin.write('typed-in\n');
+      });
+      await once(child, 'close');
+      assert.equal(
+        shown,
+        'New vault password: \r\nConfirm new vault password: \r\nEncryption successful\r\n',
+      );
+      assert.equal(opened('data', 'typed-in'), 'text');
+    },
+  );
 });

@@ -24,8 +24,17 @@ const SOURCES: [string, Record<string, string | Buffer>, string[], object?][] = 
   ],
   ['a later id with another label', { a: 'wrong', b: 'open sesame' }, ['prod@a', 'dev@b']],
   ['a file that is itself a vault', { a: 'outer', b: sealed('open sesame', 'outer') }, ['a', 'b']],
-  ['ansible.cfg', { 'ansible.cfg': '[defaults]\nvault_password_file = ~/pw', pw: 'open sesame' }, []],
-  ['the environment', { a: 'wrong', b: 'open sesame' }, [], { ANSIBLE_VAULT_IDENTITY_LIST: 'x@a, y@b' }],
+  [
+    'ansible.cfg',
+    { 'ansible.cfg': '[defaults]\nvault_password_file = ~/pw', pw: 'open sesame' },
+    [],
+  ],
+  [
+    'the environment',
+    { a: 'wrong', b: 'open sesame' },
+    [],
+    { ANSIBLE_VAULT_IDENTITY_LIST: 'x@a, y@b' },
+  ],
 ];
 for (const [name, files, ids, env] of SOURCES) {
   test(`a password comes from ${name}`, () => {
@@ -50,7 +59,11 @@ test('vault_id_match tries only the password with the same id', () => {
 });
 
 test('no script runs before a vault is met, and its values are then secrets', () => {
-  const contents = { pw: '#!/bin/sh\ntouch ran; echo open sesame', 'a.yml': 'a: 1', 'b.yml': sealed('b: [swordfish]') };
+  const contents = {
+    pw: '#!/bin/sh\ntouch ran; echo open sesame',
+    'a.yml': 'a: 1',
+    'b.yml': sealed('b: [swordfish]'),
+  };
   const { cwd, files } = openSite(contents, ['pw']);
   files.load(join(cwd, 'a.yml'));
   assert.ok(!existsSync(join(cwd, 'ran')));
@@ -59,7 +72,12 @@ test('no script runs before a vault is met, and its values are then secrets', ()
 });
 
 test('a vault file opens however an editor saved it', () => {
-  for (const saved of [`\ufeff${VAULT}`, VAULT.replaceAll('\n', '\r\n'), VAULT.trimEnd(), utf16(VAULT)]) {
+  for (const saved of [
+    `\ufeff${VAULT}`,
+    VAULT.replaceAll('\n', '\r\n'),
+    VAULT.trimEnd(),
+    utf16(VAULT),
+  ]) {
     const { cwd, files } = openSite({ pw: 'open sesame', saved }, ['pw']);
     assert.equal(files.bytes(join(cwd, 'saved')).toString(), 'treasure');
   }
@@ -67,5 +85,8 @@ test('a vault file opens however an editor saved it', () => {
 
 test('a vault under a document marker is named as such', () => {
   const { cwd, files } = openSite({ marked: `---\n${VAULT}` });
-  assert.throws(() => files.loadVars(join(cwd, 'marked')), /something before its \$ANSIBLE_VAULT line/);
+  assert.throws(
+    () => files.loadVars(join(cwd, 'marked')),
+    /something before its \$ANSIBLE_VAULT line/,
+  );
 });

@@ -63,7 +63,11 @@ test('templates whose result depends on the version are told from those whose re
   for (const [source, where, wanted] of CASES) {
     const origin = where === 'expression' || where === FILE ? (where as Origin) : 'string';
     const place = (where === 'item' ? 'argument' : where) as Surroundings['place'];
-    const found = versionDependence(source, origin, site, { place, isListItem: where === 'item', valuesOf });
+    const found = versionDependence(source, origin, site, {
+      place,
+      isListItem: where === 'item',
+      valuesOf,
+    });
     assert.equal(found.length, wanted ? 1 : 0, source);
     if (wanted) assert.match(found[0].reason, wanted, source);
   }

@@ -12,7 +12,9 @@ describe('probes give what the real release gave', { concurrency: 2 }, () => {
       const outcomes = await runProbes(probes, { version });
       const wrong = probes.flatMap((probe, at) => {
         const { answer } = outcomes[at];
-        return agrees(probe, version, answer) ? [] : [`${probe.text} gave ${answer}, not ${answerOf(probe, version)}`];
+        return agrees(probe, version, answer)
+          ? []
+          : [`${probe.text} gave ${answer}, not ${answerOf(probe, version)}`];
       });
       assert.deepEqual(wrong, []);
     });

@@ -33,7 +33,9 @@ export const probeFiles = () => readdirSync(PROBES).sort();
 
 /** What a release gives, or with `prefix` what kedge gives in its place. */
 export function answerOf({ answers }: Probe, version: string, prefix = '') {
-  const labels = [...answers.keys()].filter((label) => label.slice(0, -4) === prefix && label.slice(-4) <= version);
+  const labels = [...answers.keys()].filter(
+    (label) => label.slice(0, -4) === prefix && label.slice(-4) <= version,
+  );
   return answers.get(labels.at(-1));
 }
 
@@ -42,7 +44,9 @@ export function agrees(probe: Probe, version: string, got: string) {
   const own = answerOf(probe, version, 'kedge ');
   if (own !== undefined && own !== 'same') return got === own;
   const wanted = answerOf(probe, version);
-  const isAcceptedElsewhere = [...probe.answers.values()].some((answer) => !answer.endsWith(FAILED));
+  const isAcceptedElsewhere = [...probe.answers.values()].some(
+    (answer) => !answer.endsWith(FAILED),
+  );
   return got === wanted || (wanted.endsWith(FAILED) && isAcceptedElsewhere);
 }
 
@@ -51,7 +55,9 @@ function blockOf({ text }: Probe, index: number) {
     .replaceAll('§', `_${index}`)
     .split(' ¦ ')
     .map((step) =>
-      step.startsWith('- ') ? step.slice(2) : `debug: {msg: ${JSON.stringify(step.replaceAll('⏎', '\n'))}}`,
+      step.startsWith('- ')
+        ? step.slice(2)
+        : `debug: {msg: ${JSON.stringify(step.replaceAll('⏎', '\n'))}}`,
     );
   const start = `{name: "#${index}", debug: {}, when: false}`;
   const rescue = `{debug: {msg: ${FAILED}}}`;
@@ -60,19 +66,30 @@ function blockOf({ text }: Probe, index: number) {
 
 /** The results that tasks printed whole, as one line of JSON each. */
 export function printedIn(output: string): string[] {
-  const results = output.matchAll(/^ok: \[localhost\](?: => \(item=[^]*?\))? => (\{\n[^]*?\n\})$/gm);
+  const results = output.matchAll(
+    /^ok: \[localhost\](?: => \(item=[^]*?\))? => (\{\n[^]*?\n\})$/gm,
+  );
   return [...results].map(([, json]) => json.replace(/,\n */g, ', ').replace(/\n */g, ''));
 }
 
 /** Runs `play.yml` in a folder with kedge as a version, or with a program such as ansible-playbook. */
 export async function runPlay(cwd: string, runner: { version: string } | { program: string }) {
   const args = ['play.yml', '-i', 'localhost,', '-c', 'local'];
-  const env = { LC_ALL: 'C.UTF-8', ANSIBLE_DEPRECATION_WARNINGS: 'false', ANSIBLE_PIPELINING: 'true' };
+  const env = {
+    LC_ALL: 'C.UTF-8',
+    ANSIBLE_DEPRECATION_WARNINGS: 'false',
+    ANSIBLE_PIPELINING: 'true',
+  };
   const isKedge = 'version' in runner;
   const command = isKedge ? [process.execPath, bundle, 'apply'] : [runner.program];
-  const own = isKedge ? { KEDGE_ANSIBLE_VERSION: runner.version } : { ANSIBLE_PYTHON_INTERPRETER: '/usr/bin/python3' };
+  const own = isKedge
+    ? { KEDGE_ANSIBLE_VERSION: runner.version }
+    : { ANSIBLE_PYTHON_INTERPRETER: '/usr/bin/python3' };
   // One stream, so that a warning stands with its task.
-  return run('sh', ['-c', 'exec "$@" 2>&1', 'sh', ...command, ...args], { cwd, env: { ...env, ...own } });
+  return run('sh', ['-c', 'exec "$@" 2>&1', 'sh', ...command, ...args], {
+    cwd,
+    env: { ...env, ...own },
+  });
 }
 
 /** @returns for each probe its messages with ¦ between them, and all that it printed */
@@ -86,12 +103,15 @@ export async function runProbes(probes: Probe[], runner: Parameters<typeof runPl
     .split(/^TASK \[#\d+\].*$/m)
     .slice(1);
   if (parts.length !== probes.length || !stdout.includes('PLAY RECAP')) {
-    throw new Error(`The run ended at ${probes[parts.length - 1]?.text}\n${stdout.slice(-1500)}${stderr.slice(-1500)}`);
+    throw new Error(
+      `The run ended at ${probes[parts.length - 1]?.text}\n${stdout.slice(-1500)}${stderr.slice(-1500)}`,
+    );
   }
   return parts.map((output, index) => {
     const messages = printedIn(output).map((json) => json.replace(/^\{"msg": (.*)\}$/, '$1'));
     return {
-      answer: messages.join(' ¦ ').replace(new RegExp(`(?<=[a-z])_${index}\\b`, 'g'), '§') || 'nothing',
+      answer:
+        messages.join(' ¦ ').replace(new RegExp(`(?<=[a-z])_${index}\\b`, 'g'), '§') || 'nothing',
       output,
     };
   });

@@ -10,7 +10,12 @@ export interface Viewing {
   refusesPython: boolean;
 }
 
-const LABELS = { broken: 'broken', unsupported: 'cannot run', python: 'needs Python', warning: 'warning' };
+const LABELS = {
+  broken: 'broken',
+  unsupported: 'cannot run',
+  python: 'needs Python',
+  warning: 'warning',
+};
 
 const fails = (kind: Kind, { refusesPython }: Viewing): boolean =>
   kind !== 'warning' && (kind !== 'python' || refusesPython);
@@ -21,18 +26,27 @@ const inWords = ({ kind, message, hint }: Finding, between: string): string =>
 /** The notes on versions come first, with their one hint after them, so that the faults stand next to the verdict. */
 function asText({ findings, summary }: Report, { root }: Viewing): string {
   const versions = findings.filter(({ topic }) => topic === 'version');
-  const listed = versions.map((finding) => (finding === versions.at(-1) ? finding : { ...finding, hint: undefined }));
-  const lines = [...listed, ...findings.filter(({ topic }) => topic !== 'version')].map((finding) => {
-    const { file, line = 1 } = finding.position;
-    return `${shownPath(file, root)}:${line}: ${inWords(finding, '\n    ')}`;
-  });
+  const listed = versions.map((finding) =>
+    finding === versions.at(-1) ? finding : { ...finding, hint: undefined },
+  );
+  const lines = [...listed, ...findings.filter(({ topic }) => topic !== 'version')].map(
+    (finding) => {
+      const { file, line = 1 } = finding.position;
+      return `${shownPath(file, root)}:${line}: ${inWords(finding, '\n    ')}`;
+    },
+  );
   return [...lines, summary].join('\n');
 }
 
-function asJson({ verdict, summary, pythonTasks, faults, playbooks, findings }: Report, { root }: Viewing): string {
-  const rows = findings.map(({ kind, position: { file, line = 1 }, message, hint, reach, topic }) => {
-    return { kind, file: shownPath(file, root), line, message, hint, reach, topic };
-  });
+function asJson(
+  { verdict, summary, pythonTasks, faults, playbooks, findings }: Report,
+  { root }: Viewing,
+): string {
+  const rows = findings.map(
+    ({ kind, position: { file, line = 1 }, message, hint, reach, topic }) => {
+      return { kind, file: shownPath(file, root), line, message, hint, reach, topic };
+    },
+  );
   const loaded = playbooks.map(({ file, loads }) => ({ file: shownPath(file, root), loads }));
   return JSON.stringify(
     { verdict, summary, python_tasks: pythonTasks, faults, playbooks: loaded, findings: rows },
@@ -59,7 +73,10 @@ function asGithub({ findings, summary }: Report, viewing: Viewing): string {
 function asGitlab({ findings }: Report, viewing: Viewing): string {
   const rows = findings.map((finding) => {
     const { kind, position, message } = finding;
-    const location = { path: shownPath(position.file, process.cwd()), lines: { begin: position.line ?? 1 } };
+    const location = {
+      path: shownPath(position.file, process.cwd()),
+      lines: { begin: position.line ?? 1 },
+    };
     return {
       description: inWords(finding, ' '),
       check_name: `kedge/${kind}`,

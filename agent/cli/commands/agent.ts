@@ -7,7 +7,8 @@ import { PULL_FLAGS, settingsFrom } from '../pull-flags.ts';
 import { TIMING_FLAGS } from '../timing-flags.ts';
 
 export default defineCommand({
-  summary: 'Keep this host as its repository describes it: apply each new commit, and apply again on a timer.',
+  summary:
+    'Keep this host as its repository describes it: apply each new commit, and apply again on a timer.',
   operands: '[PLAYBOOK...]',
   flags: { ...PULL_FLAGS, ...TIMING_FLAGS },
   examples: [
@@ -21,9 +22,12 @@ export default defineCommand({
       throw new UsageError('the agent does not take --sleep', "Set 'splay' in the settings.");
     const timing: Partial<Settings> = {
       ...(flags.poll !== undefined && { pollMs: KEYS.pollMs.read(flags.poll, { name: '--poll' }) }),
-      ...(flags.converge !== undefined && { converge: KEYS.converge.read(flags.converge, { name: '--converge' }) }),
+      ...(flags.converge !== undefined && {
+        converge: KEYS.converge.read(flags.converge, { name: '--converge' }),
+      }),
     };
-    const { runService } = require('../../daemon/service.ts') as typeof import('../../daemon/service.ts');
+    const { runService } =
+      require('../../daemon/service.ts') as typeof import('../../daemon/service.ts');
     await runService(() => {
       const settings = settingsFrom(flags, playbooks);
       // What the agent applies is the host's usual run, also where flags chose it.

@@ -14,7 +14,8 @@ function list(settings: Settings): number {
   const { alerts } = readOutbox(settings);
   for (const alert of settings.alerts) {
     const { sentAt, error } = alerts[alertKey(alert)] ?? {};
-    const standing = error ?? (sentAt === undefined ? 'nothing sent yet' : `last sent at ${localTime(sentAt)}`);
+    const standing =
+      error ?? (sentAt === undefined ? 'nothing sent yet' : `last sent at ${localTime(sentAt)}`);
     process.stdout.write(`${alert.type}: ${oneLine(standing)}\n`);
   }
   return EXIT.ok;
@@ -22,10 +23,17 @@ function list(settings: Settings): number {
 
 async function test(settings: Settings): Promise<number> {
   const { status, agent } = await standingOf(settings);
-  const report = { ...reportOf(status, settings, 'pid' in agent), facts: factsForReport(), test: true };
+  const report = {
+    ...reportOf(status, settings, 'pid' in agent),
+    facts: factsForReport(),
+    test: true,
+  };
   let exitCode = EXIT.ok;
   for (const alert of settings.alerts) {
-    const fault = await sendAlert(alert, report, settings, { isTest: true }).then(() => undefined, errorText);
+    const fault = await sendAlert(alert, report, settings, { isTest: true }).then(
+      () => undefined,
+      errorText,
+    );
     if (fault !== undefined) exitCode = EXIT.failed;
     process.stdout.write(`${alert.type}: ${oneLine(fault ?? 'sent')}\n`);
   }
@@ -34,7 +42,10 @@ async function test(settings: Settings): Promise<number> {
 
 export default defineCommand({
   summary: 'Show when each alert last told someone, or try them all.',
-  flags: { test: { type: 'boolean', help: 'Send how the host stands now through each alert.' }, ...STATE_FLAG },
+  flags: {
+    test: { type: 'boolean', help: 'Send how the host stands now through each alert.' },
+    ...STATE_FLAG,
+  },
   examples: [['kedge alerts --test', 'Find out whether the alerts reach anyone.']],
   run(flags) {
     const settings = hostSettings(flags);

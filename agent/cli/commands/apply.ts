@@ -20,15 +20,25 @@ export default defineCommand({
   },
   examples: [
     ['kedge apply local.yml -i localhost, -c local', 'Applies a playbook to this machine.'],
-    ['kedge apply site.yml -l web1 --check --diff', 'Shows what it would change, as the inventory host web1.'],
+    [
+      'kedge apply site.yml -l web1 --check --diff',
+      'Shows what it would change, as the inventory host web1.',
+    ],
   ],
   async run(flags, playbooks) {
     if (playbooks.length === 0)
-      throw new UsageError('the following arguments are required: playbook', 'See kedge apply --help.');
+      throw new UsageError(
+        'the following arguments are required: playbook',
+        'See kedge apply --help.',
+      );
     const request = { ...runRequestFrom(flags, playbooks), step: flags.step };
     openFolderCache(playbooks);
     const site = loadSite(request, createConsole({ verbosity: flags.verbose }));
-    const listing = { hosts: flags['list-hosts'], tasks: flags['list-tasks'], tags: flags['list-tags'] };
+    const listing = {
+      hosts: flags['list-hosts'],
+      tasks: flags['list-tasks'],
+      tags: flags['list-tags'],
+    };
     if (flags['syntax-check'] || Object.values(listing).includes(true)) {
       writeToProcess(
         (require('../listing.ts') as typeof import('../listing.ts')).describeSite(site, listing),

@@ -15,23 +15,35 @@ function checkFolder(folder: string): Report {
 }
 
 function checkSettings(file: string): Report {
-  (require('../../settings/settings.ts') as typeof import('../../settings/settings.ts')).checkSettingsFile(
-    resolve(file),
-  );
+  (
+    require('../../settings/settings.ts') as typeof import('../../settings/settings.ts')
+  ).checkSettingsFile(resolve(file));
   return { ...reportOf([], [], false), summary: '' };
 }
 
 export default defineCommand({
-  summary: 'Say whether kedge can run a repository, and list its faults. It runs and changes nothing.',
+  summary:
+    'Say whether kedge can run a repository, and list its faults. It runs and changes nothing.',
   operands: '[DIR]',
   flags: {
     json: { type: 'boolean', help: 'Print the verdict and the findings as JSON.' },
-    format: { type: 'string', value: 'FORMAT', help: 'text, json, or annotations for CI: github or gitlab.' },
+    format: {
+      type: 'string',
+      value: 'FORMAT',
+      help: 'text, json, or annotations for CI: github or gitlab.',
+    },
     'no-python': { type: 'boolean', help: 'Exit with 1 also where the repository needs Python.' },
-    settings: { type: 'string', value: 'FILE', help: "Check this file of kedge's settings, in place of a repository." },
+    settings: {
+      type: 'string',
+      value: 'FILE',
+      help: "Check this file of kedge's settings, in place of a repository.",
+    },
   },
   examples: [
-    ['kedge check', 'Checks the repository in this folder. It exits with 1 if that cannot run, or has a fault.'],
+    [
+      'kedge check',
+      'Checks the repository in this folder. It exits with 1 if that cannot run, or has a fault.',
+    ],
     ['kedge check --no-python --format github site', 'In CI, for hosts that have no Python.'],
     ['kedge check --settings %s', "As the `validate` of a task that writes kedge's settings."],
   ],
@@ -39,7 +51,10 @@ export default defineCommand({
     const name = flags.json ? 'json' : (flags.format ?? 'text');
     const format = FORMATS.get(name);
     if (!format)
-      throw new UsageError(`there is no format '${name}'`, `It is one of ${[...FORMATS.keys()].join(', ')}.`);
+      throw new UsageError(
+        `there is no format '${name}'`,
+        `It is one of ${[...FORMATS.keys()].join(', ')}.`,
+      );
     const [folder = '.'] = operands;
     let report: Report;
     let exitCode: number | undefined;
@@ -62,7 +77,8 @@ export default defineCommand({
     if (name === 'json' || name === 'gitlab') output.raw(text);
     else if (text !== '') output.line(text);
     const passes =
-      report.faults === 0 && (report.verdict === 'native' || (report.verdict === 'python' && !refusesPython));
+      report.faults === 0 &&
+      (report.verdict === 'native' || (report.verdict === 'python' && !refusesPython));
     return exitCode ?? (passes ? EXIT.ok : EXIT.error);
   },
 });

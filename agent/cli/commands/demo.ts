@@ -14,7 +14,9 @@ export default defineCommand({
     const { runDemo } = require('../demo/demo.ts') as typeof import('../demo/demo.ts');
     const folder = keep ? mkdtempSync(join(tmpdir(), 'kedge-demo-')) : scratchFolder();
     await runDemo(folder);
-    const next = keep ? `Try: kedge history --config ${join(folder, 'kedge.yml')}` : 'The scratch folder is removed.';
+    const next = keep
+      ? `Try: kedge history --config ${join(folder, 'kedge.yml')}`
+      : 'The scratch folder is removed.';
     process.stdout.write(`\n== Done. ${next}\n`);
     return EXIT.ok;
   },

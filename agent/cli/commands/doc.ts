@@ -14,18 +14,27 @@ function asJson(entries: (readonly [string, unknown])[]): string {
 function listing(collections: readonly string[], json: boolean): string {
   const rows = [...allModules()]
     .flatMap(([module, others]) =>
-      [module.name, ...others].map((name) => [fullName({ ...module, name }), module.summary] as const),
+      [module.name, ...others].map(
+        (name) => [fullName({ ...module, name }), module.summary] as const,
+      ),
     )
-    .filter(([name]) => collections.length === 0 || collections.some((collection) => name.startsWith(`${collection}.`)))
+    .filter(
+      ([name]) =>
+        collections.length === 0 ||
+        collections.some((collection) => name.startsWith(`${collection}.`)),
+    )
     .sort(([one], [other]) => (one < other ? -1 : 1));
   const width = Math.max(...rows.map(([name]) => name.length));
-  return json ? asJson(rows) : rows.map(([name, summary]) => `${name.padEnd(width)}  ${summary}\n`).join('');
+  return json
+    ? asJson(rows)
+    : rows.map(([name, summary]) => `${name.padEnd(width)}  ${summary}\n`).join('');
 }
 
 function moduleNamed(name: string): Module {
   const module = findModule(name);
   if (module) return module;
-  const hint = suggest(name.split('.').at(-1) ?? '', moduleNames()) ?? 'kedge doc --list shows them all.';
+  const hint =
+    suggest(name.split('.').at(-1) ?? '', moduleNames()) ?? 'kedge doc --list shows them all.';
   throw new KedgeError(`kedge has no module named '${name}'`, { hint });
 }
 
@@ -33,7 +42,11 @@ export default defineCommand({
   summary: "Show a module's options, or list the modules.",
   operands: 'MODULE...',
   flags: {
-    list: { type: 'boolean', short: 'l', help: 'List the modules; with operands, those of these collections.' },
+    list: {
+      type: 'boolean',
+      short: 'l',
+      help: 'List the modules; with operands, those of these collections.',
+    },
     json: { type: 'boolean', short: 'j', help: 'Print JSON.' },
     snippet: { type: 'boolean', short: 's', help: 'Print a task to fill in.' },
     type: { type: 'string', short: 't', value: 'TYPE', help: "Only 'module' is accepted." },
@@ -43,10 +56,13 @@ export default defineCommand({
     ['kedge doc -l community.general', "Lists that collection's modules that kedge has."],
   ],
   run({ list, json, snippet: asSnippet, type = 'module' }, names) {
-    if (type !== 'module') throw new UsageError(`kedge doc describes only modules, not the type '${type}'`);
-    if (!list && names.length === 0) throw new UsageError('name a module', 'kedge doc --list shows them all.');
+    if (type !== 'module')
+      throw new UsageError(`kedge doc describes only modules, not the type '${type}'`);
+    if (!list && names.length === 0)
+      throw new UsageError('name a module', 'kedge doc --list shows them all.');
     if (list) process.stdout.write(listing(names, json));
-    else if (json) process.stdout.write(asJson(names.map((name) => [name, pageData(moduleNamed(name))])));
+    else if (json)
+      process.stdout.write(asJson(names.map((name) => [name, pageData(moduleNamed(name))])));
     else
       process.stdout.write(
         names

@@ -8,13 +8,27 @@ export default defineCommand({
   summary: "Print this host's facts as JSON.",
   operands: '[PATTERN...]',
   flags: {
-    subset: { type: 'list', value: 'NAMES', help: 'Gather these subsets, as `gather_subset` does.' },
-    'fact-path': { type: 'string', value: 'DIR', help: `Read local facts here, not in ${DEFAULT_FACT_PATH}.` },
+    subset: {
+      type: 'list',
+      value: 'NAMES',
+      help: 'Gather these subsets, as `gather_subset` does.',
+    },
+    'fact-path': {
+      type: 'string',
+      value: 'DIR',
+      help: `Read local facts here, not in ${DEFAULT_FACT_PATH}.`,
+    },
   },
   examples: [
     ['kedge facts', 'Every fact.'],
-    ["kedge facts 'distribution*' default_ipv4", 'Those whose name matches, with or without "ansible_".'],
-    ["kedge facts --subset '!all,!min,network'", 'The network facts, and those that they depend on.'],
+    [
+      "kedge facts 'distribution*' default_ipv4",
+      'Those whose name matches, with or without "ansible_".',
+    ],
+    [
+      "kedge facts --subset '!all,!min,network'",
+      'The network facts, and those that they depend on.',
+    ],
   ],
   run(flags, patterns) {
     const facts = gatherFacts({

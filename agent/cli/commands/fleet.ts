@@ -19,9 +19,17 @@ const FLAGS = {
     value: 'URL',
     help: 'The repository of reports. Default: KEDGE_REPORTS, the settings, or ansible.cfg.',
   },
-  prometheus: { type: 'string', value: 'URL', help: "Read the hosts' metrics from this server, in place of reports." },
+  prometheus: {
+    type: 'string',
+    value: 'URL',
+    help: "Read the hosts' metrics from this server, in place of reports.",
+  },
   html: { type: 'string', value: 'FILE', help: 'Write a page that needs no other file.' },
-  wait: { type: 'boolean', short: 'w', help: 'Follow a commit until all hosts have applied it. Default: HEAD here.' },
+  wait: {
+    type: 'boolean',
+    short: 'w',
+    help: 'Follow a commit until all hosts have applied it. Default: HEAD here.',
+  },
   timeout: { type: 'string', value: 'DURATION', help: 'How long --wait waits. Default: 15m.' },
   forget: { type: 'boolean', help: 'Delete the reports of the hosts that are named.' },
   strict: { type: 'boolean', help: 'End with 2 if any host needs attention.' },
@@ -38,9 +46,17 @@ const FLAGS = {
     help: 'The hosts that should report. Default: as ansible.cfg says.',
   },
   limit: { type: 'string', short: 'l', value: 'PATTERN', help: 'Only these hosts.' },
-  'token-file': { type: 'string', value: 'FILE', help: 'A token, or user:password, for an HTTP server.' },
+  'token-file': {
+    type: 'string',
+    value: 'FILE',
+    help: 'A token, or user:password, for an HTTP server.',
+  },
   'private-key': { type: 'string', value: 'FILE', help: 'The SSH key for the git server.' },
-  'ca-file': { type: 'string', value: 'FILE', help: 'The certificate authority of an HTTPS server.' },
+  'ca-file': {
+    type: 'string',
+    value: 'FILE',
+    help: 'The certificate authority of an HTTPS server.',
+  },
 } as const satisfies Flags;
 
 type Given = FlagValues<typeof FLAGS> & { config: string | undefined };
@@ -80,7 +96,8 @@ async function forget(reports: Reports, names: readonly string[]): Promise<numbe
 
 function show(whole: FleetView, [name]: readonly string[], flags: Given): number {
   const named =
-    whole.hosts.find((host) => host.name === name) ?? whole.hosts.find(({ report }) => report && report.host === name);
+    whole.hosts.find((host) => host.name === name) ??
+    whole.hosts.find(({ report }) => report && report.host === name);
   if (name !== undefined && !named)
     unknownHost(
       name,
@@ -99,12 +116,14 @@ async function follow(
   settings: Settings,
   folder: string,
 ): Promise<number> {
-  const { Ancestry, cloneAround, findCommit } = require('../fleet/commit.ts') as typeof import('../fleet/commit.ts');
+  const { Ancestry, cloneAround, findCommit } =
+    require('../fleet/commit.ts') as typeof import('../fleet/commit.ts');
   const { waitForCommit } = require('../fleet/wait.ts') as typeof import('../fleet/wait.ts');
   const timeoutMs = period(flags.timeout ?? '15m', { name: '--timeout' });
   const clone = cloneAround(folder);
   const commit = await findCommit(named, clone, settings);
-  const print = (text: string): void => void (flags.json ? process.stderr : process.stdout).write(text);
+  const print = (text: string): void =>
+    void (flags.json ? process.stderr : process.stdout).write(text);
   const { exitCode, view } = await waitForCommit({
     commit,
     ancestry: new Ancestry(clone, commit),
@@ -117,13 +136,20 @@ async function follow(
 }
 
 export default defineCommand({
-  summary: 'Show which commit each host has applied and which need attention, or wait for a commit to reach them all.',
+  summary:
+    'Show which commit each host has applied and which need attention, or wait for a commit to reach them all.',
   operands: '[HOST | COMMIT]',
   flags: FLAGS,
   examples: [
-    ['kedge fleet --reports https://git.example.com/reports.git', 'The whole fleet, by commit and by trouble.'],
+    [
+      'kedge fleet --reports https://git.example.com/reports.git',
+      'The whole fleet, by commit and by trouble.',
+    ],
     ['kedge fleet web1', 'One host.'],
-    ['git push && kedge fleet --wait', 'A deployment: it ends with 0 when every host has applied the commit.'],
+    [
+      'git push && kedge fleet --wait',
+      'A deployment: it ends with 0 when every host has applied the commit.',
+    ],
     ['kedge fleet --html /var/www/html/fleet.html', 'A page for the wall. Write it from a timer.'],
     ['kedge fleet --forget web1', 'Forget a host that is retired.'],
   ],
@@ -132,7 +158,8 @@ export default defineCommand({
     if (flags.prometheus !== undefined && (flags.forget || flags.reports !== undefined))
       misuse('--prometheus takes neither --reports nor --forget');
     if (flags.timeout !== undefined && !flags.wait) misuse('--timeout is for --wait');
-    if (operands.length > 1 && !flags.forget) misuse(`Name one ${flags.wait ? 'commit' : 'host'}, or none`);
+    if (operands.length > 1 && !flags.forget)
+      misuse(`Name one ${flags.wait ? 'commit' : 'host'}, or none`);
     const settings = settingsFor(flags);
     // On a host, the checkout's HEAD is what the host has, and not what was pushed.
     const folder = resolve(flags.site ?? '.');
@@ -141,13 +168,18 @@ export default defineCommand({
     const site = openFleetSite(flags, settings);
     if (flags.forget) return forget(reportsFor(settings, site), operands);
     const source =
-      flags.prometheus === undefined ? gitSource(settings, site) : metricsSource(flags.prometheus, token, settings);
+      flags.prometheus === undefined
+        ? gitSource(settings, site)
+        : metricsSource(flags.prometheus, token, settings);
     const read = async (): Promise<FleetView> => {
       const { hosts, time } = viewOf(await source(), site.expected);
       const view = { time, hosts: hosts.filter(({ name }) => site.includes(name)) };
-      if (page !== undefined) (require('../fleet/page.ts') as typeof import('../fleet/page.ts')).writePage(page, view);
+      if (page !== undefined)
+        (require('../fleet/page.ts') as typeof import('../fleet/page.ts')).writePage(page, view);
       return view;
     };
-    return flags.wait ? follow(read, operands[0], flags, settings, folder) : show(await read(), operands, flags);
+    return flags.wait
+      ? follow(read, operands[0], flags, settings, folder)
+      : show(await read(), operands, flags);
   },
 });

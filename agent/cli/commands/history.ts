@@ -8,14 +8,26 @@ import { hostSettings, JSON_FLAG, printJson, STATE_FLAG } from '../host-settings
 export default defineCommand({
   summary: 'List past runs, newest first.',
   flags: {
-    limit: { type: 'string', short: 'n', value: 'COUNT', help: 'List this many. Default: 20, or all with --json.' },
+    limit: {
+      type: 'string',
+      short: 'n',
+      value: 'COUNT',
+      help: 'List this many. Default: 20, or all with --json.',
+    },
     changed: { type: 'boolean', help: 'Leave out the runs that found nothing to do.' },
     ...JSON_FLAG,
     ...STATE_FLAG,
   },
-  examples: [['kedge history --changed -n 5', 'List the last five runs that changed something or failed.']],
+  examples: [
+    ['kedge history --changed -n 5', 'List the last five runs that changed something or failed.'],
+  ],
   run(flags) {
-    const most = flags.limit === undefined ? (flags.json ? Infinity : 20) : count(1)(flags.limit, { name: '--limit' });
+    const most =
+      flags.limit === undefined
+        ? flags.json
+          ? Infinity
+          : 20
+        : count(1)(flags.limit, { name: '--limit' });
     const { runs } = new History(hostSettings(flags).stateDir).read();
     const chosen = runs
       .filter(({ status }) => !flags.changed || status !== 'ok')

@@ -17,7 +17,9 @@ import { hostSettings, STATE_FLAG } from '../host-settings.ts';
 
 async function findRecipients(): Promise<{ recipients: Recipient[]; faults: string[] }> {
   const config = new AnsibleConfig({ cwd: process.cwd(), env: process.env });
-  const found = findKeySources(environmentFor(configuredSopsOptions(config), process.env), { withUserKeys: false });
+  const found = findKeySources(environmentFor(configuredSopsOptions(config), process.env), {
+    withUserKeys: false,
+  });
   const { recipients, faults } = await loadAgeKeys(found.sources);
   return { recipients, faults: [...found.faults, ...faults] };
 }
@@ -38,7 +40,8 @@ function printReportKey(settings: Settings): number {
 }
 
 export default defineCommand({
-  summary: "Print this host's age recipient, for which sops encrypts its secrets, or the key of its reports.",
+  summary:
+    "Print this host's age recipient, for which sops encrypts its secrets, or the key of its reports.",
   flags: {
     reports: {
       type: 'boolean',
@@ -49,7 +52,10 @@ export default defineCommand({
     create: { type: 'boolean', help: 'Make a key file, even though the host has an SSH key.' },
   },
   examples: [
-    ['kedge identity', 'Prints the recipient. A host with no SSH key and no key file gets a key file first.'],
+    [
+      'kedge identity',
+      'Prints the recipient. A host with no SSH key and no key file gets a key file first.',
+    ],
     [
       'sops encrypt --age "$(ssh root@web1 kedge identity)" -i host_vars/web1.sops.yml',
       'Encrypts a file for one host.',
@@ -65,11 +71,14 @@ export default defineCommand({
     }
     const { recipients, faults } = found;
     if (recipients.length === 0) {
-      const hint = 'Run this as the user that the agent runs as. With --create, this user gets a key of its own.';
+      const hint =
+        'Run this as the user that the agent runs as. With --create, this user gets a key of its own.';
       throw new KedgeError(`This host has no key that can be used. ${faults.join(' ')}`, { hint });
     }
     for (const fault of faults) printWarning(fault);
-    const lines = flags.all ? recipients.map(({ text, origin }) => `${text}\t${origin}`) : [recipients[0]?.text];
+    const lines = flags.all
+      ? recipients.map(({ text, origin }) => `${text}\t${origin}`)
+      : [recipients[0]?.text];
     process.stdout.write(`${lines.join('\n')}\n`);
     return EXIT.ok;
   },

@@ -27,8 +27,17 @@ const FLAGS = {
     help: 'A file, a folder, a script or a list of hosts.',
   },
   limit: { type: 'string', short: 'l', value: 'PATTERN', help: 'Show only these hosts.' },
-  'extra-vars': { type: 'list', short: 'e', value: 'VARS', help: 'More variables: key=value, JSON, YAML or @file.' },
-  'playbook-dir': { type: 'string', value: 'DIR', help: 'Read group_vars and host_vars from here too.' },
+  'extra-vars': {
+    type: 'list',
+    short: 'e',
+    value: 'VARS',
+    help: 'More variables: key=value, JSON, YAML or @file.',
+  },
+  'playbook-dir': {
+    type: 'string',
+    value: 'DIR',
+    help: 'Read group_vars and host_vars from here too.',
+  },
   verbose: { type: 'count', short: 'v', help: 'Accepted, as ansible-inventory accepts it.' },
   ...VAULT_FLAGS,
 } as const satisfies Flags;
@@ -59,13 +68,15 @@ function describe(inventory: Inventory, flags: Given, groupName: string): string
   });
   if (flags.graph) {
     const group =
-      inventory.fleet.groups.get(groupName) ?? misuse('Pattern must be valid group name when using --graph');
+      inventory.fleet.groups.get(groupName) ??
+      misuse('Pattern must be valid group name when using --graph');
     return `${view.graph(group, flags.vars).join('\n')}\n`;
   }
   const syntax: Syntax = flags.yaml ? SYNTAXES.yaml : SYNTAXES[flags.toml ? 'toml' : 'json'];
   if (flags.host === undefined) return syntax.print(syntax.whole(view), view);
   const [host, ...others] = inventory.match(flags.host);
-  if (host === undefined || others.length > 0) misuse('You must pass a single valid host to --host parameter');
+  if (host === undefined || others.length > 0)
+    misuse('You must pass a single valid host to --host parameter');
   return syntax.print(view.hostVariables(host), view);
 }
 
@@ -80,9 +91,14 @@ export default defineCommand({
   ],
   run(flags, [group = 'all']) {
     const actions = [flags.list, flags.host !== undefined, flags.graph].filter(Boolean).length;
-    if (actions === 0) misuse('No action selected, at least one of --host, --graph or --list needs to be specified.');
+    if (actions === 0)
+      misuse(
+        'No action selected, at least one of --host, --graph or --list needs to be specified.',
+      );
     if (actions > 1)
-      misuse('Conflicting options used, only one of --host, --graph or --list can be used at the same time.');
+      misuse(
+        'Conflicting options used, only one of --host, --graph or --list can be used at the same time.',
+      );
     const text = describe(open(flags), flags, group);
     if (flags.output === undefined) process.stdout.write(text);
     else writeFileSync(flags.output, text);

@@ -18,9 +18,15 @@ function parseEnd(text: string): number {
   if (hours !== undefined) {
     end.setHours(Number(hours), Number(minutes), 0, 0);
     if (end.getTime() <= Date.now()) end.setDate(end.getDate() + 1);
-  } else end = new Date(/^\d{4}-\d\d-\d\d/.test(text) ? text.replace(' ', 'T').padEnd(16, 'T00:00') : Number.NaN);
+  } else
+    end = new Date(
+      /^\d{4}-\d\d-\d\d/.test(text) ? text.replace(' ', 'T').padEnd(16, 'T00:00') : Number.NaN,
+    );
   if (end.getTime() > Date.now()) return end.getTime();
-  throw new UsageError(`--until needs a time to come, not '${text}'`, 'Write it as 18:30 or "2031-05-04 18:30".');
+  throw new UsageError(
+    `--until needs a time to come, not '${text}'`,
+    'Write it as 18:30 or "2031-05-04 18:30".',
+  );
 }
 
 export default defineCommand({
@@ -28,16 +34,27 @@ export default defineCommand({
   operands: '[DURATION] [REASON]',
   flags: {
     for: { type: 'string', value: 'DURATION', help: 'Resume after this long, such as 30m or 2h.' },
-    until: { type: 'string', value: 'TIME', help: 'Resume at this time, such as 18:30 or "2031-05-04 18:30".' },
-    reason: { type: 'string', short: 'm', value: 'TEXT', help: 'Why, for whoever finds the host paused.' },
+    until: {
+      type: 'string',
+      value: 'TIME',
+      help: 'Resume at this time, such as 18:30 or "2031-05-04 18:30".',
+    },
+    reason: {
+      type: 'string',
+      short: 'm',
+      value: 'TEXT',
+      help: 'Why, for whoever finds the host paused.',
+    },
     ...STATE_FLAG,
   },
   examples: [['kedge pause 2h debugging nginx', 'Keep hand edits for two hours.']],
   async run(flags, operands) {
-    const startsWithSpan = (flags.for ?? flags.until) === undefined && DURATION.test(operands[0] ?? '');
+    const startsWithSpan =
+      (flags.for ?? flags.until) === undefined && DURATION.test(operands[0] ?? '');
     const span = startsWithSpan ? operands[0] : flags.for;
     const words = operands.slice(startsWithSpan ? 1 : 0);
-    if (flags.for !== undefined && flags.until !== undefined) throw new UsageError('give --for or --until, not both');
+    if (flags.for !== undefined && flags.until !== undefined)
+      throw new UsageError('give --for or --until, not both');
     const settings = hostSettings(flags);
     const since = Date.now();
     const end = flags.until === undefined ? undefined : parseEnd(flags.until);

@@ -14,7 +14,8 @@ import { pullViewer as viewer } from '../pull-viewer.ts';
 
 /** SIGTERM lets the current task finish, for a while. Before the first task there is nothing to wait for. */
 function stopOnSignal({ stopTimeoutMs }: Settings): Pick<ConvergeOptions, 'emit' | 'shouldStop'> {
-  let [isRunning, isStopping] = [false, false];
+  let isRunning = false;
+  let isStopping = false;
   process.on('SIGTERM', () => {
     if (!isRunning || isStopping) process.exit(EXIT.interrupted);
     isStopping = true;
@@ -34,14 +35,26 @@ export default defineCommand({
   operands: '[PLAYBOOK...]',
   flags: {
     ...PULL_FLAGS,
-    boot: { type: 'boolean', help: 'Wait for the repository until boot_deadline, then apply the commit in hand.' },
-    scheduled: { type: 'boolean', help: "For timers: count the run as timed, not as a person's. max_reboots holds." },
+    boot: {
+      type: 'boolean',
+      help: 'Wait for the repository until boot_deadline, then apply the commit in hand.',
+    },
+    scheduled: {
+      type: 'boolean',
+      help: "For timers: count the run as timed, not as a person's. max_reboots holds.",
+    },
     ...NOW_FLAG,
-    'list-hosts': { type: 'boolean', help: 'List the hosts that each play would run on, and run nothing.' },
+    'list-hosts': {
+      type: 'boolean',
+      help: 'List the hosts that each play would run on, and run nothing.',
+    },
     'ask-become-pass': { type: 'boolean', short: 'K', help: 'Ask for the password for become.' },
   },
   examples: [
-    ['kedge pull -U https://git.example.com/site.git', 'Applies local.yml from the default branch.'],
+    [
+      'kedge pull -U https://git.example.com/site.git',
+      'Applies local.yml from the default branch.',
+    ],
     [
       'kedge pull -U git@example.com:site.git -C stable -i hosts -o site.yml',
       'Applies site.yml if the branch has moved.',
@@ -75,7 +88,9 @@ export default defineCommand({
       onlyIfChanged: settings.onlyIfChanged,
       request: {
         askVaultPass: flags['ask-vault-password'],
-        ...(flags['ask-become-pass'] && { becomePassword: ask('BECOME password: ', { echo: false }) }),
+        ...(flags['ask-become-pass'] && {
+          becomePassword: ask('BECOME password: ', { echo: false }),
+        }),
       },
       viewer,
       insteadOfRun: flags['list-hosts'] ? listHosts : undefined,

@@ -11,11 +11,17 @@ export default defineCommand({
   summary: 'Put back the files that a run changed, and run their handlers.',
   operands: '[RUN]',
   flags: {
-    release: { type: 'boolean', help: 'Undo nothing: let the commit that a rollback holds be applied again.' },
+    release: {
+      type: 'boolean',
+      help: 'Undo nothing: let the commit that a rollback holds be applied again.',
+    },
     ...SITE_FLAGS,
   },
   examples: [
-    ['kedge rollback', 'Undo the last run that changed files. If it brought a commit, hold that commit.'],
+    [
+      'kedge rollback',
+      'Undo the last run that changed files. If it brought a commit, hold that commit.',
+    ],
     ['kedge rollback 3fa9', 'Undo the run whose id starts with 3fa9.'],
     ['kedge rollback --release', 'Give the held commit another try.'],
   ],
@@ -29,7 +35,8 @@ export default defineCommand({
       request: { askVaultPass: flags['ask-vault-password'] },
       instead: (attempt) => (flags.release ? 'release' : rollbackOrder(attempt, wanted)),
     });
-    if (!(await askAgent(settings.stateDir, { command: 'wake' }).catch(() => false))) await announce(settings);
+    if (!(await askAgent(settings.stateDir, { command: 'wake' }).catch(() => false)))
+      await announce(settings);
     return exitCode;
   },
 });

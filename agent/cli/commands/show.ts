@@ -14,7 +14,10 @@ export default defineCommand({
   },
   examples: [
     ['kedge show', 'Show the last run.'],
-    ['kedge show 3fa9 --changed', 'Show what changed or failed in the run whose id starts with 3fa9.'],
+    [
+      'kedge show 3fa9 --changed',
+      'Show what changed or failed in the run whose id starts with 3fa9.',
+    ],
   ],
   run(flags, [wanted = 'last']) {
     const history = new History(hostSettings(flags).stateDir);

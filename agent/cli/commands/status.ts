@@ -7,7 +7,11 @@ import { hostSettings, JSON_FLAG, printJson, STATE_FLAG } from '../host-settings
 
 export default defineCommand({
   summary: 'Show the commit in force, the last result, the next run and what holds it up.',
-  flags: { strict: { type: 'boolean', help: 'End with 2 if the host has any trouble.' }, ...JSON_FLAG, ...STATE_FLAG },
+  flags: {
+    strict: { type: 'boolean', help: 'End with 2 if the host has any trouble.' },
+    ...JSON_FLAG,
+    ...STATE_FLAG,
+  },
   examples: [
     ['kedge status --strict >/dev/null', 'A health check for a monitor.'],
     ['kedge status --json | jq .last_run.status', 'Tell a script how the last run ended.'],

@@ -20,7 +20,9 @@ export default defineCommand({
     const { wait } = flags;
     const { stateDir } = hostSettings(flags);
     if (wait && isOwnAncestor(new History(stateDir).openRun()?.pid ?? -1)) {
-      throw new KedgeError('A task cannot wait for the run after its own', { hint: 'Leave out --wait.' });
+      throw new KedgeError('A task cannot wait for the run after its own', {
+        hint: 'Leave out --wait.',
+      });
     }
     const heard: { result?: ConvergeResult; refusal?: string } = {};
     const reached = await askAgent(stateDir, { command: 'sync', wait, now: flags.now }, (reply) => {
@@ -30,11 +32,16 @@ export default defineCommand({
       else if (reply.type === 'refusal') heard.refusal = reply.message;
     });
     if (!reached)
-      throw new KedgeError('The agent is not running', { hint: 'Start it, or converge once with: kedge pull' });
-    if (heard.refusal !== undefined) throw new KedgeError(heard.refusal, { hint: 'To go on: kedge resume' });
+      throw new KedgeError('The agent is not running', {
+        hint: 'Start it, or converge once with: kedge pull',
+      });
+    if (heard.refusal !== undefined)
+      throw new KedgeError(heard.refusal, { hint: 'To go on: kedge resume' });
     if (!wait) return EXIT.ok;
     if (!heard.result)
-      throw new KedgeError('The agent stopped before the run had ended', { hint: 'See: kedge history' });
+      throw new KedgeError('The agent stopped before the run had ended', {
+        hint: 'See: kedge history',
+      });
     return heard.result.exitCode;
   },
 });

@@ -9,7 +9,12 @@ export default defineCommand({
   summary: 'Show which task manages a path, and when it was last changed or repaired.',
   operands: 'PATH',
   flags: { ...JSON_FLAG, ...STATE_FLAG },
-  examples: [['kedge why /etc/nginx/nginx.conf', 'Show the task, its file and line, its role and its commit.']],
+  examples: [
+    [
+      'kedge why /etc/nginx/nginx.conf',
+      'Show the task, its file and line, its role and its commit.',
+    ],
+  ],
   run(flags, [path, ...others]) {
     if (!path || others.length > 0) return misuse('Name one path');
     const { found, above } = findOwners(hostSettings(flags).stateDir, path);

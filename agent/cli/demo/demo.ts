@@ -37,7 +37,11 @@ function writeSettings(folder: string): string {
 }
 
 /** Prints events up to the end of the next run of a commit, which must have ended as expected. */
-async function showRun(lines: AsyncIterator<string>, commit: string, expected: RunStatus): Promise<void> {
+async function showRun(
+  lines: AsyncIterator<string>,
+  commit: string,
+  expected: RunStatus,
+): Promise<void> {
   for (let line = await lines.next(); !line.done; line = await lines.next()) {
     const event = JSON.parse(line.value) as ReportEvent;
     process.stdout.write(eventLines([event]));
@@ -46,15 +50,21 @@ async function showRun(lines: AsyncIterator<string>, commit: string, expected: R
     if (event.status === expected) return;
     break;
   }
-  throw new KedgeError(`The demo failed: commit ${shortCommit(commit)} should have had a run that ended ${expected}`);
+  throw new KedgeError(
+    `The demo failed: commit ${shortCommit(commit)} should have had a run that ended ${expected}`,
+  );
 }
 
 async function showOneHost(folder: string): Promise<void> {
   const site = join(folder, 'site');
   const showFile = (): boolean =>
-    process.stdout.write(`app.conf now says: ${readFileSync(join(folder, 'app/app.conf'), 'utf8')}`);
+    process.stdout.write(
+      `app.conf now says: ${readFileSync(join(folder, 'app/app.conf'), 'utf8')}`,
+    );
   const first = await makeSampleRepository(site);
-  say(`A sample repository is in ${site}. The agent starts, and applies commit ${shortCommit(first)}.`);
+  say(
+    `A sample repository is in ${site}. The agent starts, and applies commit ${shortCommit(first)}.`,
+  );
   const [node = '', bundle = ''] = internalCommand('');
   const args = [bundle, 'agent', '--config', writeSettings(folder)];
   const agent = spawn(node, args, { stdio: ['ignore', 'pipe', 'pipe'], timeout: DEADLINE_MS });
@@ -65,7 +75,9 @@ async function showOneHost(folder: string): Promise<void> {
     await showRun(lines, first, 'changed');
     showFile();
     const second = await commitPort(site, 9090);
-    say(`Commit ${shortCommit(second)} moves the service to port 9090. The agent sees it at its next poll.`);
+    say(
+      `Commit ${shortCommit(second)} moves the service to port 9090. The agent sees it at its next poll.`,
+    );
     await showRun(lines, second, 'changed');
     showFile();
     say('Someone edits app.conf by hand. The agent puts it back at once, and runs its handler.');

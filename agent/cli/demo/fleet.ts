@@ -50,11 +50,16 @@ function startHost(folder: string, name: string): { stop(): Promise<unknown> } {
 }
 
 /** Shows the fleet once every host is as promised. */
-async function showWhen(reports: Reports, isAsPromised: (host: HostView) => boolean): Promise<void> {
+async function showWhen(
+  reports: Reports,
+  isAsPromised: (host: HostView) => boolean,
+): Promise<void> {
   let view: FleetView | undefined;
   for (let waited = 0; !view?.hosts.every(isAsPromised); waited += LOOK_MS) {
     if (view && waited > DEADLINE_MS)
-      throw new KedgeError(`The demo failed: the fleet came no further than this.\n${fleetText(view)}`);
+      throw new KedgeError(
+        `The demo failed: the fleet came no further than this.\n${fleetText(view)}`,
+      );
     await sleep(LOOK_MS);
     view = viewOf(await reports.read(new Map()), HOSTS);
   }
@@ -63,10 +68,16 @@ async function showWhen(reports: Reports, isAsPromised: (host: HostView) => bool
 
 export async function showFleet(folder: string, say: (step: string) => void): Promise<void> {
   const site = join(folder, 'site');
-  const reports = new Reports(await makeReportsRepository(join(folder, 'reports.git')), defaultSettings());
-  const hasApplied = (commit: string) => (host: HostView) => host.standing === 'well' && host.report?.commit === commit;
+  const reports = new Reports(
+    await makeReportsRepository(join(folder, 'reports.git')),
+    defaultSettings(),
+  );
+  const hasApplied = (commit: string) => (host: HostView) =>
+    host.standing === 'well' && host.report?.commit === commit;
   const first = await commitFleet(site);
-  say('Now three hosts report to a second repository. web1 and web2 take a commit only after the canary.');
+  say(
+    'Now three hosts report to a second repository. web1 and web2 take a commit only after the canary.',
+  );
   const hosts = HOSTS.map((name) => startHost(folder, name));
   try {
     await showWhen(reports, hasApplied(first));
@@ -80,7 +91,9 @@ export async function showFleet(folder: string, say: (step: string) => void): Pr
         : report?.waiting?.commit === bad,
     );
     for (const name of HOSTS)
-      process.stdout.write(`${name}'s app.conf says: ${readFileSync(join(folder, name, 'app/app.conf'), 'utf8')}`);
+      process.stdout.write(
+        `${name}'s app.conf says: ${readFileSync(join(folder, name, 'app/app.conf'), 'utf8')}`,
+      );
     const mended = await commitPort(site, 9091);
     say(`Commit ${shortCommit(mended)} mends it. The canary passes it, and the others follow.`);
     await showWhen(reports, hasApplied(mended));

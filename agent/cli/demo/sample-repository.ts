@@ -5,7 +5,11 @@ import { add, commit, init } from 'isomorphic-git';
 import playbook from '../../../examples/site/local.yml' with { type: 'text' };
 import template from '../../../examples/site/templates/app.conf.j2' with { type: 'text' };
 
-async function commitFiles(dir: string, files: Record<string, string>, message: string): Promise<string> {
+async function commitFiles(
+  dir: string,
+  files: Record<string, string>,
+  message: string,
+): Promise<string> {
   for (const [filepath, content] of Object.entries(files)) {
     fs.mkdirSync(dirname(join(dir, filepath)), { recursive: true });
     fs.writeFileSync(join(dir, filepath), content);
@@ -16,12 +20,20 @@ async function commitFiles(dir: string, files: Record<string, string>, message: 
 
 export async function makeSampleRepository(dir: string): Promise<string> {
   await init({ fs, dir, defaultBranch: 'main' });
-  return commitFiles(dir, { 'local.yml': playbook, 'templates/app.conf.j2': template }, 'Describe a small service');
+  return commitFiles(
+    dir,
+    { 'local.yml': playbook, 'templates/app.conf.j2': template },
+    'Describe a small service',
+  );
 }
 
 export function commitPort(dir: string, port: number): Promise<string> {
   const text = fs.readFileSync(join(dir, 'local.yml'), 'utf8');
-  return commitFiles(dir, { 'local.yml': text.replace(/app_port: \d+/, `app_port: ${port}`) }, `Move to port ${port}`);
+  return commitFiles(
+    dir,
+    { 'local.yml': text.replace(/app_port: \d+/, `app_port: ${port}`) },
+    `Move to port ${port}`,
+  );
 }
 
 const PORT_CHECK = `
@@ -35,7 +47,9 @@ const PORT_CHECK = `
 export function commitFleet(dir: string): Promise<string> {
   const text = fs.readFileSync(join(dir, 'local.yml'), 'utf8');
   const files = {
-    'local.yml': text.replace('hosts: localhost', 'hosts: all').replace('\n  handlers:', PORT_CHECK),
+    'local.yml': text
+      .replace('hosts: localhost', 'hosts: all')
+      .replace('\n  handlers:', PORT_CHECK),
     hosts: '[canaries]\ncanary\n\n[web]\nweb1\nweb2\n',
   };
   return commitFiles(dir, files, 'Describe three hosts');

@@ -12,7 +12,11 @@ export function allModules(): Map<Module, string[]> {
   const modules = new Map<Module, string[]>();
   for (const name of moduleNames().sort()) {
     const module = findModule(name);
-    if (module) modules.set(module, [...(modules.get(module) ?? []), ...(name === module.name ? [] : [name])]);
+    if (module)
+      modules.set(module, [
+        ...(modules.get(module) ?? []),
+        ...(name === module.name ? [] : [name]),
+      ]);
   }
   return new Map([...modules].sort(([one], [other]) => (one.name < other.name ? -1 : 1)));
 }
@@ -21,7 +25,10 @@ export function allModules(): Map<Module, string[]> {
 export function flatOptions(options: Options, prefix = ''): [string, Option][] {
   return Object.entries(options)
     .sort(([one], [other]) => (one < other ? -1 : 1))
-    .flatMap(([name, option]) => [[prefix + name, option], ...flatOptions(option.options ?? {}, `${prefix}${name}.`)]);
+    .flatMap(([name, option]) => [
+      [prefix + name, option],
+      ...flatOptions(option.options ?? {}, `${prefix}${name}.`),
+    ]);
 }
 
 export function typeOf({ type, elements = 'str' }: Option): string {
@@ -50,7 +57,9 @@ export function optionText(option: Option, code: (text: string) => string): stri
 export function remarksOn(module: Module, code: (text: string) => string): string[] {
   const { rules = {}, notes = [], freeForm, testedWith } = module;
   const listed = (names: readonly string[]): string => names.map(code).join(', ');
-  const refused = flatOptions(module.options).flatMap(([name, option]) => (option.refused === undefined ? [] : name));
+  const refused = flatOptions(module.options).flatMap(([name, option]) =>
+    option.refused === undefined ? [] : name,
+  );
   return [
     ...notes,
     ...(freeForm === undefined ? [] : [`Text after the module's name is its ${code(freeForm)}.`]),
@@ -58,9 +67,12 @@ export function remarksOn(module: Module, code: (text: string) => string): strin
     ...(rules.requiredOneOf ?? []).map((names) => `Give at least one of ${listed(names)}.`),
     ...(rules.requiredTogether ?? []).map((names) => `Give all or none of ${listed(names)}.`),
     ...(rules.requiredIf ?? []).map(
-      ([name, value, names, any]) => `${code(`${name}: ${value}`)} needs ${any ? 'one of ' : ''}${listed(names)}.`,
+      ([name, value, names, any]) =>
+        `${code(`${name}: ${value}`)} needs ${any ? 'one of ' : ''}${listed(names)}.`,
     ),
-    ...Object.entries(rules.requiredBy ?? {}).map(([name, names = []]) => `${code(name)} needs ${listed(names)}.`),
+    ...Object.entries(rules.requiredBy ?? {}).map(
+      ([name, names = []]) => `${code(name)} needs ${listed(names)}.`,
+    ),
     ...(refused.length > 0 ? [`Refused options: ${listed(refused)}.`] : []),
     ...(testedWith === undefined ? [] : [`Tested against: ${testedWith.replace(/\.?$/, '.')}`]),
   ];

@@ -5,7 +5,9 @@ import { flatOptions, fullName, optionText, remarksOn, typeOf } from './describe
 const WIDTH = 100;
 
 function wrap(text: string, first: string, later = ' '.repeat(first.length)): string {
-  const lines = text.match(new RegExp(`\\S(?:.{0,${WIDTH - later.length - 2}}\\S)?(?=\\s|$)|\\S+`, 'g')) ?? [''];
+  const lines = text.match(
+    new RegExp(`\\S(?:.{0,${WIDTH - later.length - 2}}\\S)?(?=\\s|$)|\\S+`, 'g'),
+  ) ?? [''];
   return `${first}${lines.join(`\n${later}`)}\n`;
 }
 
@@ -15,7 +17,8 @@ function section(title: string, entries: readonly string[]): string {
 
 export function textPage(module: Module): string {
   const options = flatOptions(module.options).map(
-    ([name, option]) => `  ${name} (${typeOf(option)})\n${wrap(optionText(option, String), '      ')}`,
+    ([name, option]) =>
+      `  ${name} (${typeOf(option)})\n${wrap(optionText(option, String), '      ')}`,
   );
   return [
     `> ${fullName(module)}\n\n${wrap(module.summary, '')}`,
@@ -34,7 +37,9 @@ export function textPage(module: Module): string {
 /** A task to fill in. */
 export function snippet(module: Module): string {
   const options = Object.entries(module.options).filter(([, { refused }]) => refused === undefined);
-  const lines = options.map(([name, option]) => `    ${`${name}:`.padEnd(24)} # ${optionText(option, String)}\n`);
+  const lines = options.map(
+    ([name, option]) => `    ${`${name}:`.padEnd(24)} # ${optionText(option, String)}\n`,
+  );
   return `- name: ${JSON.stringify(module.summary)}\n  ${module.name}:\n${lines.join('')}`;
 }
 
@@ -51,7 +56,16 @@ export function pageData(module: Module): object {
   const { name, collection = 'ansible.builtin', summary, notes, testedWith, returns = {} } = module;
   const options = optionData(module.options);
   return {
-    doc: { module: name, collection, short_description: summary, options, notes, tested_with: testedWith },
-    return: Object.fromEntries(Object.entries(returns).map(([field, description]) => [field, { description }])),
+    doc: {
+      module: name,
+      collection,
+      short_description: summary,
+      options,
+      notes,
+      tested_with: testedWith,
+    },
+    return: Object.fromEntries(
+      Object.entries(returns).map(([field, description]) => [field, { description }]),
+    ),
   };
 }

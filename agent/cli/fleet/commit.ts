@@ -17,7 +17,8 @@ export function cloneAround(folder: string): string | undefined {
 }
 
 async function inClone(clone: string, name: string): Promise<string | undefined> {
-  const names = name === 'HEAD' ? [name] : ['heads', 'tags', 'remotes'].map((kind) => `refs/${kind}/${name}`);
+  const names =
+    name === 'HEAD' ? [name] : ['heads', 'tags', 'remotes'].map((kind) => `refs/${kind}/${name}`);
   const [id] = listLocalRefs(clone, names).ids.values();
   return id && (await new Store(findGitFolders(clone).common).commit(id)).id;
 }
@@ -33,7 +34,9 @@ export async function findCommit(
   if (found !== undefined) return found;
   if (settings.repo !== '') return askForTip({ ...settings, ref: named ?? settings.ref });
   const problem =
-    named === undefined ? 'This folder is in no git clone' : `There is no commit, branch or tag '${named}' here`;
+    named === undefined
+      ? 'This folder is in no git clone'
+      : `There is no commit, branch or tag '${named}' here`;
   throw new KedgeError(problem, { hint: "Give the commit's id, with at least 7 digits." });
 }
 
@@ -57,7 +60,8 @@ export class Ancestry {
       this.asked.add(other);
       // Walking the history of an ancestor would go on to the first commit, in vain.
       const time = (await this.store?.commit(other).catch(() => undefined))?.time ?? 0;
-      if (time >= own.time && (await this.store?.descendsFrom(other, own.id))) this.descendants.add(other);
+      if (time >= own.time && (await this.store?.descendsFrom(other, own.id)))
+        this.descendants.add(other);
     }
     return this.descendants;
   }

@@ -3,7 +3,13 @@ import { createHash } from 'node:crypto';
 import { renameSync, writeFileSync } from 'node:fs';
 import { describeFailure } from '../../fleet/alerts/message.ts';
 import { progressOf, type Progress } from '../../fleet/roll-out.ts';
-import { groupByTrouble, needsAttention, type FleetView, type HostView, type Standing } from '../../fleet/view.ts';
+import {
+  groupByTrouble,
+  needsAttention,
+  type FleetView,
+  type HostView,
+  type Standing,
+} from '../../fleet/view.ts';
 import { realPath, statOf } from '../../host/files.ts';
 import { shortCommit } from '../../report/text.ts';
 import { KedgeError, messageOf } from '../../values/errors.ts';
@@ -14,7 +20,14 @@ import { ago, countOf, describeWait, hostText } from './text.ts';
 type LinkTo = (host: HostView) => string;
 
 /** The worst first. */
-const STANDINGS: readonly Standing[] = ['troubled', 'untrusted', 'silent', 'missing', 'waiting', 'well'];
+const STANDINGS: readonly Standing[] = [
+  'troubled',
+  'untrusted',
+  'silent',
+  'missing',
+  'waiting',
+  'well',
+];
 const STAGES = [
   { stage: 'on', hue: 'well', label: 'on it' },
   { stage: 'past', hue: 'past', label: 'moved on' },
@@ -32,14 +45,22 @@ function headline({ hosts }: FleetView): { hue: Standing; words: string } {
   const unwell = hosts.filter(needsAttention).length;
   if (hosts.length === 0) return { hue: 'missing', words: 'No host has reported' };
   if (unwell === 0) return { hue: 'well', words: `${countOf(hosts)}, all well` };
-  return { hue: 'troubled', words: `${unwell} of ${countOf(hosts)} ${unwell === 1 ? 'needs' : 'need'} attention` };
+  return {
+    hue: 'troubled',
+    words: `${unwell} of ${countOf(hosts)} ${unwell === 1 ? 'needs' : 'need'} attention`,
+  };
 }
 
 function group(hosts: readonly HostView[], linkTo: LinkTo): Markup {
   const { standing, troubles = [], report } = hosts[0] ?? {};
   const { failure, details = [] } = (standing === 'troubled' && report) || {};
-  const causes = [failure ? `${shortCommit(failure.commit)}: ${describeFailure(failure)}` : [], details].flat();
-  const names = hosts.slice(0, MOST_NAMED).map((host) => markup`<a href="#${linkTo(host)}">${host.name}</a> `);
+  const causes = [
+    failure ? `${shortCommit(failure.commit)}: ${describeFailure(failure)}` : [],
+    details,
+  ].flat();
+  const names = hosts
+    .slice(0, MOST_NAMED)
+    .map((host) => markup`<a href="#${linkTo(host)}">${host.name}</a> `);
   const more = hosts.length > MOST_NAMED ? `and ${hosts.length - MOST_NAMED} more` : '';
   const title = standing === 'troubled' ? troubles.join('; ') : troubles[0];
   return markup`<div class="group ${standing}"><b>${countOf(hosts)}: ${title}</b><div>${names}${more}</div>
@@ -50,17 +71,23 @@ function attention({ hosts }: FleetView, linkTo: LinkTo): Markup | undefined {
   const groups = groupByTrouble(hosts.filter(needsAttention));
   if (groups.length === 0) return undefined;
   const rest = groups.slice(MOST_GROUPS).flat();
-  const more = rest.length > 0 ? markup`<p class="dim">And ${countOf(rest)} more, in the list below.</p>` : undefined;
+  const more =
+    rest.length > 0
+      ? markup`<p class="dim">And ${countOf(rest)} more, in the list below.</p>`
+      : undefined;
   const shown = groups.slice(0, MOST_GROUPS).map((each) => group(each, linkTo));
   return markup`<section id="attention"><h2>Need attention</h2>${shown}${more}</section>`;
 }
 
 function bar(progress: Progress, total: number): Markup {
   const stages = STAGES.filter(({ stage }) => progress[stage] > 0);
-  const widths = stages.map(({ stage }) => Math.max(THINNEST_SEGMENT, (100 * progress[stage]) / total));
+  const widths = stages.map(({ stage }) =>
+    Math.max(THINNEST_SEGMENT, (100 * progress[stage]) / total),
+  );
   const sum = (some: number[]): number => some.reduce((soFar, width) => soFar + width, 0);
   const segments = stages.map(
-    ({ hue }, at) => markup`<rect class="${hue}" x="${sum(widths.slice(0, at))}" width="${widths[at]}" height="1"/>`,
+    ({ hue }, at) =>
+      markup`<rect class="${hue}" x="${sum(widths.slice(0, at))}" width="${widths[at]}" height="1"/>`,
   );
   const words = stages.map(({ stage, label }) => `${progress[stage]} ${label}`).join(', ');
   return markup`<div class="commit"><code>${shortCommit(progress.commit)}</code>
@@ -104,8 +131,16 @@ function row(host: HostView, id: string, now: number): Markup {
 }
 
 function hostList(view: FleetView, linkTo: LinkTo): Markup {
-  const titles = { name: 'Host', standing: 'Standing', commit: 'Commit', remark: 'Why', age: 'Reported' };
-  const columns = Object.entries(titles).map(([key, title]) => markup`<button value="${key}">${title}</button>`);
+  const titles = {
+    name: 'Host',
+    standing: 'Standing',
+    commit: 'Commit',
+    remark: 'Why',
+    age: 'Reported',
+  };
+  const columns = Object.entries(titles).map(
+    ([key, title]) => markup`<button value="${key}">${title}</button>`,
+  );
   return markup`<section><h2>Hosts</h2>${tiles(view, linkTo)}
     <input id="search" type="search" placeholder="Search hosts, commits, tasks and errors" aria-label="Search">
     <span id="shown" class="dim"></span><div class="columns">${columns}</div>
@@ -129,7 +164,11 @@ export function fleetPage(view: FleetView): string {
   const body = markup`<header><h1><span class="${hue}">${words}</span></h1>
     <time id="made" class="dim" datetime="${time}">As of ${time}</time><button id="theme">Light or dark</button></header>
     ${attention(view, linkTo)}${rollOut(view)}${hostList(view, linkTo)}`;
-  const parts: Record<string, string> = { POLICY: policy(), TITLE: `kedge: ${words}`, BODY: body.text };
+  const parts: Record<string, string> = {
+    POLICY: policy(),
+    TITLE: `kedge: ${words}`,
+    BODY: body.text,
+  };
   return frame.replace(/@([A-Z]+)@/g, (_, name: string) => parts[name] ?? '');
 }
 

@@ -29,10 +29,16 @@ interface SiteFlags {
 }
 
 /** The folder that is named, or the working one if it looks like a site, or this host's checkout. */
-function findFolder({ site, inventory }: SiteFlags, settings: Settings): { folder?: string; sources: string[] } {
-  if (site !== undefined && !statOf(site)?.isDirectory()) throw new KedgeError(`There is no folder ${site}`);
+function findFolder(
+  { site, inventory }: SiteFlags,
+  settings: Settings,
+): { folder?: string; sources: string[] } {
+  if (site !== undefined && !statOf(site)?.isDirectory())
+    throw new KedgeError(`There is no folder ${site}`);
   const named = inventory.map((source) => (statOf(source) ? resolve(source) : source));
-  const isSite = inventory.length > 0 || ['ansible.cfg', 'report_keys', 'local.yml'].some((name) => statOf(name));
+  const isSite =
+    inventory.length > 0 ||
+    ['ansible.cfg', 'report_keys', 'local.yml'].some((name) => statOf(name));
   if (site !== undefined || isSite) return { folder: resolve(site ?? '.'), sources: named };
   const checkout = settings.repo === '' ? undefined : checkoutOf(settings);
   return checkout !== undefined && statOf(join(checkout, '.git'))
@@ -40,25 +46,40 @@ function findFolder({ site, inventory }: SiteFlags, settings: Settings): { folde
     : { sources: [] };
 }
 
-function limitOf(limit: string | undefined, inventory: Inventory | undefined): (name: string) => boolean {
+function limitOf(
+  limit: string | undefined,
+  inventory: Inventory | undefined,
+): (name: string) => boolean {
   if (limit === undefined) return () => true;
   const matched = new Set(inventory?.match(limit));
   const globs = limit.split(',').map((part) => part.trim());
-  return (name) => (inventory?.has(name) ? matched.has(name) : globs.some((glob) => matchesGlob(name, glob)));
+  return (name) =>
+    inventory?.has(name) ? matched.has(name) : globs.some((glob) => matchesGlob(name, glob));
 }
 
 /** It changes the working folder to the site's. */
 export function openFleetSite(flags: SiteFlags, settings: Settings): FleetSite {
   const { folder, sources } = findFolder(flags, settings);
   if (folder === undefined)
-    return { folder, reports: undefined, keys: new Map(), expected: [], includes: limitOf(flags.limit, undefined) };
+    return {
+      folder,
+      reports: undefined,
+      keys: new Map(),
+      expected: [],
+      includes: limitOf(flags.limit, undefined),
+    };
   process.chdir(folder);
   const config = new AnsibleConfig({ cwd: folder, env: process.env });
   const hasInventory =
-    sources.length > 0 || config.entry('defaults', 'inventory') !== undefined || process.env.ANSIBLE_INVENTORY;
-  const inventory = hasInventory ? openInventory(config, { sources, vaultIds: [], extraVars: [] }) : undefined;
+    sources.length > 0 ||
+    config.entry('defaults', 'inventory') !== undefined ||
+    process.env.ANSIBLE_INVENTORY;
+  const inventory = hasInventory
+    ? openInventory(config, { sources, vaultIds: [], extraVars: [] })
+    : undefined;
   // With part of the inventory unread, hosts that never reported would go unnoticed.
-  if (inventory?.broken.length) throw new KedgeError(`The inventory ${inventory.broken.join(', ')} could not be read`);
+  if (inventory?.broken.length)
+    throw new KedgeError(`The inventory ${inventory.broken.join(', ')} could not be read`);
   return {
     folder,
     reports: config.entry('kedge', 'reports')?.text.replace(/^(["'])(.*)\1$/, '$2'),

@@ -25,7 +25,9 @@ export function metricsSource(
   tokenFile: string | undefined,
   { caFile, fetchTimeoutMs }: Settings,
 ): Source {
-  if (!/^https?:\/\//.test(url)) misuse('--prometheus needs a URL such as http://prometheus.example.com:9090');
-  const { readPrometheus } = require('../../fleet/prometheus.ts') as typeof import('../../fleet/prometheus.ts');
+  if (!/^https?:\/\//.test(url))
+    misuse('--prometheus needs a URL such as http://prometheus.example.com:9090');
+  const { readPrometheus } =
+    require('../../fleet/prometheus.ts') as typeof import('../../fleet/prometheus.ts');
   return () => readPrometheus({ url, tokenFile, caFile, timeoutMs: fetchTimeoutMs });
 }

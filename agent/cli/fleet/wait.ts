@@ -32,29 +32,46 @@ function stragglers({ pending }: RollOut, now: number): string[] {
 }
 
 /** The exit code and the last words, once there is nothing more to wait for. */
-function verdictOn(rollOut: RollOut, wait: Wait, isLate: boolean): { exitCode: number; lines: string[] } | undefined {
+function verdictOn(
+  rollOut: RollOut,
+  wait: Wait,
+  isLate: boolean,
+): { exitCode: number; lines: string[] } | undefined {
   const { applied, failed, pending } = rollOut;
   const commit = shortCommit(wait.commit);
   const now = Date.now();
   if (failed.length > 0) {
-    const rest = pending.length > 0 ? [`Not applied on ${countOf(pending)}:`, ...stragglers(rollOut, now)] : [];
+    const rest =
+      pending.length > 0
+        ? [`Not applied on ${countOf(pending)}:`, ...stragglers(rollOut, now)]
+        : [];
     return {
       exitCode: EXIT.failed,
-      lines: [`${commit} has failed on ${countOf(failed)}:`, ...attentionLines(failed, now), ...rest],
+      lines: [
+        `${commit} has failed on ${countOf(failed)}:`,
+        ...attentionLines(failed, now),
+        ...rest,
+      ],
     };
   }
   if (applied.length > 0 && pending.length === 0) {
     return {
       exitCode: EXIT.ok,
-      lines: [`${commit} is applied on ${applied.length === 1 ? 'the one host' : `all ${countOf(applied)}`}.`],
+      lines: [
+        `${commit} is applied on ${applied.length === 1 ? 'the one host' : `all ${countOf(applied)}`}.`,
+      ],
     };
   }
   if (!isLate) return undefined;
   const after = `After ${formatDuration(wait.timeoutMs)}`;
-  if (pending.length === 0) return { exitCode: EXIT_LATE, lines: [`${after}, no host has reported.`] };
+  if (pending.length === 0)
+    return { exitCode: EXIT_LATE, lines: [`${after}, no host has reported.`] };
   return {
     exitCode: EXIT_LATE,
-    lines: [`${after}, ${commit} is not applied on ${countOf(pending)}:`, ...stragglers(rollOut, now)],
+    lines: [
+      `${after}, ${commit} is not applied on ${countOf(pending)}:`,
+      ...stragglers(rollOut, now),
+    ],
   };
 }
 
@@ -62,13 +79,16 @@ export async function waitForCommit(wait: Wait): Promise<{ exitCode: number; vie
   const started = performance.now();
   let shown = '';
   const show = (progress: string): void => {
-    if (progress !== shown) wait.print(forTerminal(Date.now(), `${shortCommit(wait.commit)}: ${progress}`));
+    if (progress !== shown)
+      wait.print(forTerminal(Date.now(), `${shortCommit(wait.commit)}: ${progress}`));
     shown = progress;
   };
   // A first read that fails is a mistake in the command. A later one is the server's, and may pass.
   let view = await wait.read();
   for (;;) {
-    const mentioned = view.hosts.flatMap(({ report }) => [report?.commit ?? [], report?.failure?.commit ?? []].flat());
+    const mentioned = view.hosts.flatMap(({ report }) =>
+      [report?.commit ?? [], report?.failure?.commit ?? []].flat(),
+    );
     const later = await wait.ancestry.descendantsAmong(mentioned);
     const rollOut = rollOutOf(view, wait.commit, (other) => later.has(other));
     const spentMs = performance.now() - started;

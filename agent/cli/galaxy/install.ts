@@ -33,22 +33,32 @@ function requirementsOf({ kind, names, flags }: GalaxyCall): Requirement[] {
   if ((file === undefined) === (names.length === 0)) {
     misuse('Name either what to install, or a requirements file with -r');
   }
-  if (file === undefined) return names.map((name) => (kind === 'collection' ? parseCollection : parseRole)(name));
+  if (file === undefined)
+    return names.map((name) => (kind === 'collection' ? parseCollection : parseRole)(name));
   const all = readRequirements(resolve(file), warn);
   const only = kind ?? (flags['roles-path'].length > 0 ? 'role' : undefined);
   const taken = all.filter((requirement) => requirement.kind === (only ?? requirement.kind));
   if (kind === undefined && taken.length < all.length) {
-    warn(`The collections in ${file} are ignored, because -p names a folder for roles. Use: collection install -r`);
+    warn(
+      `The collections in ${file} are ignored, because -p names a folder for roles. Use: collection install -r`,
+    );
   }
   return taken;
 }
 
-function isPresent({ flags, config }: GalaxyCall, requirement: Requirement, isDependency: boolean): boolean {
+function isPresent(
+  { flags, config }: GalaxyCall,
+  requirement: Requirement,
+  isDependency: boolean,
+): boolean {
   const { kind, name, version } = requirement;
-  if (name === undefined || flags['force-with-deps'] || (flags.force && !isDependency)) return false;
+  if (name === undefined || flags['force-with-deps'] || (flags.force && !isDependency))
+    return false;
   const paths = searchPath(kind, flags, config);
   if (kind === 'collection') {
-    const found = !flags.upgrade && isIn(flags['roles-path'].length > 0 ? paths.slice(0, 1) : paths, requirement);
+    const found =
+      !flags.upgrade &&
+      isIn(flags['roles-path'].length > 0 ? paths.slice(0, 1) : paths, requirement);
     if (found) say(`'${name}' is already installed, skipping.`);
     return found;
   }
@@ -81,17 +91,30 @@ export async function installCommand(call: GalaxyCall): Promise<number> {
     skipsDependencies: flags['no-deps'],
     isPresent: (requirement, isDependency) => isPresent(call, requirement, isDependency),
     onInstalled(kind, { name, version }, folder) {
-      const title = kind === 'role' ? `- ${name}${version ? ` (${version})` : ''}` : `${name}:${version ?? '*'}`;
-      say(kind === 'role' ? `- extracting ${name} to ${folder}` : `Installing '${title}' to '${folder}'`);
+      const title =
+        kind === 'role'
+          ? `- ${name}${version ? ` (${version})` : ''}`
+          : `${name}:${version ?? '*'}`;
+      say(
+        kind === 'role'
+          ? `- extracting ${name} to ${folder}`
+          : `Installing '${title}' to '${folder}'`,
+      );
       say(`${title} was installed successfully`);
       installed++;
     },
   });
   for (const failure of failures) warn(`- ${failure}`);
   if (failures.length > 0 && !flags['ignore-errors']) {
-    throw new KedgeError('Not all could be installed', { hint: 'With --ignore-errors, that is not a failure.' });
+    throw new KedgeError('Not all could be installed', {
+      hint: 'With --ignore-errors, that is not a failure.',
+    });
   }
-  if (installed === 0 && failures.length === 0 && requirements.some(({ kind }) => kind === 'collection')) {
+  if (
+    installed === 0 &&
+    failures.length === 0 &&
+    requirements.some(({ kind }) => kind === 'collection')
+  ) {
     say('Nothing to do. All requested collections are already installed.');
   }
   return EXIT.ok;

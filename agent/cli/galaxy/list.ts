@@ -33,7 +33,9 @@ function collectionsIn(root: string): Row[] {
 
 function table(root: string, rows: readonly Row[]): string {
   const all: Row[] = [['Collection', 'Version'], ...rows];
-  const [left = 0, right = 0] = [0, 1].map((column) => Math.max(...all.map((row) => row[column]?.length ?? 0)));
+  const [left = 0, right = 0] = [0, 1].map((column) =>
+    Math.max(...all.map((row) => row[column]?.length ?? 0)),
+  );
   const lines = all.toSpliced(1, 0, ['-'.repeat(left), '-'.repeat(right)]);
   return `\n# ${root}\n${lines.map(([name, version]) => `${name.padEnd(left)} ${version.padEnd(right)}\n`).join('')}`;
 }
@@ -54,11 +56,16 @@ export function listCommand({ kind = 'role', names, flags, config }: GalaxyCall)
   );
   const isWanted = ([name]: Row): boolean => names.length === 0 || names.includes(name);
   const found = roots
-    .map((root) => [root, (kind === 'role' ? rolesIn : collectionsIn)(root).filter(isWanted)] as const)
+    .map(
+      (root) => [root, (kind === 'role' ? rolesIn : collectionsIn)(root).filter(isWanted)] as const,
+    )
     .filter(([, rows]) => rows.length > 0);
   const roleLines = ([root, rows]: (typeof found)[number]): string =>
     `# ${root}\n${rows.map(([name, version]) => `- ${name}, ${version}\n`).join('')}`;
-  process.stdout.write(kind === 'role' ? found.map(roleLines).join('') : showCollections(found, flags.format));
-  if (found.length === 0) printWarning(`- found no ${names.join(', ') || `${kind}s`} in ${roots.join(', ')}`);
+  process.stdout.write(
+    kind === 'role' ? found.map(roleLines).join('') : showCollections(found, flags.format),
+  );
+  if (found.length === 0)
+    printWarning(`- found no ${names.join(', ') || `${kind}s`} in ${roots.join(', ')}`);
   return EXIT.ok;
 }

@@ -29,21 +29,31 @@ const NEXT: Record<Mode, string> = {
 
 function timerPeriodOf({ converge }: Settings): number {
   if (converge && 'everyMs' in converge) return converge.everyMs;
-  return misuse("--timer needs a duration for 'converge'. Only the agent takes a cron expression or off");
+  return misuse(
+    "--timer needs a duration for 'converge'. Only the agent takes a cron expression or off",
+  );
 }
 
 /** Gives whether it had to enable or disable any unit. */
 function enableOnly(wanted: string[], systemctl: Systemctl, say: Say): boolean {
   const wrong = UNITS.filter((unit) => systemctl.isEnabled(unit) !== wanted.includes(unit));
   // If enabling fails, what ran the host so far goes on.
-  for (const unit of wrong.sort((one, other) => Number(wanted.includes(other)) - Number(wanted.includes(one)))) {
+  for (const unit of wrong.sort(
+    (one, other) => Number(wanted.includes(other)) - Number(wanted.includes(one)),
+  )) {
     systemctl.setEnabled(unit, wanted.includes(unit));
     say(`${wanted.includes(unit) ? 'Enabled' : 'Disabled'} ${unit}`);
   }
   return wrong.length > 0;
 }
 
-function startUnit(unit: string, isStale: boolean, settings: Settings, systemctl: Systemctl, say: Say): void {
+function startUnit(
+  unit: string,
+  isStale: boolean,
+  settings: Settings,
+  systemctl: Systemctl,
+  say: Say,
+): void {
   const state = systemctl.stateOf(unit);
   // The one-shot unit is activating for as long as its run goes on, and that run may be what called this.
   if ((state === 'active' && !isStale) || (unit === ONCE && state === 'activating')) return;
@@ -59,14 +69,18 @@ function startUnit(unit: string, isStale: boolean, settings: Settings, systemctl
 }
 
 function nextSteps(target: Target, mode: Mode, systemctl: Systemctl): string[] {
-  const config = target.settingsFile === target.usualSettingsFile ? '' : ` --config ${target.settingsFile}`;
+  const config =
+    target.settingsFile === target.usualSettingsFile ? '' : ` --config ${target.settingsFile}`;
   const steps = [
     ['See how it stands', `kedge status${config}`],
     ['Follow its runs', systemctl.spell('journalctl', '-f -t kedge')],
     ['Converge now', `kedge ${mode === 'agent' ? 'sync --wait' : 'pull'}${config}`],
     ...(target.scope === 'user' ? [['Run while logged out', 'loginctl enable-linger']] : []),
   ];
-  return [NEXT[mode], ...steps.map(([purpose, command]) => `  ${`${purpose}:`.padEnd(22)}${command}`)];
+  return [
+    NEXT[mode],
+    ...steps.map(([purpose, command]) => `  ${`${purpose}:`.padEnd(22)}${command}`),
+  ];
 }
 
 /** Nothing is written unless the checks pass, and nothing that is right already is touched. */
@@ -74,7 +88,8 @@ export async function install(target: Target, request: InstallRequest, print: Sa
   const { mode } = request;
   const file = new SettingsFile(target, request.keys);
   const { settings } = file;
-  if (settings.repo === '') misuse(`No repository is set in ${target.settingsFile}. Give one with -U URL`);
+  if (settings.repo === '')
+    misuse(`No repository is set in ${target.settingsFile}. Give one with -U URL`);
   const timerMs = mode === 'timer' ? timerPeriodOf(settings) : undefined;
   const systemctl = new Systemctl(target);
   if (request.verify) await preflight(target, settings, print);
@@ -99,8 +114,12 @@ export async function install(target: Target, request: InstallRequest, print: Sa
 
   if (!isChanged) print('Nothing to change: kedge is installed that way already.');
   else if (!starts)
-    print(`Nothing was started: that happens at the next ${target.scope === 'user' ? 'login' : 'boot'}.`);
+    print(
+      `Nothing was started: that happens at the next ${target.scope === 'user' ? 'login' : 'boot'}.`,
+    );
   if (settings.check)
-    printWarning(`Runs only report, and change nothing, while ${target.settingsFile} has "check: true"`);
+    printWarning(
+      `Runs only report, and change nothing, while ${target.settingsFile} has "check: true"`,
+    );
   print(['', ...nextSteps(target, mode, systemctl)].join('\n'));
 }

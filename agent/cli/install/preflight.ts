@@ -18,10 +18,15 @@ function takeServiceEnvironment(target: Target): void {
   // An image is built in one place, and runs in another.
   if (target.root !== '/') return;
   const variables = variablesIn(onDisk(target, target.environmentFile));
-  const lost = Object.keys(process.env).filter((name) => MATTERS_TO_A_RUN.test(name) && !(name in variables));
+  const lost = Object.keys(process.env).filter(
+    (name) => MATTERS_TO_A_RUN.test(name) && !(name in variables),
+  );
   if (lost.length > 0)
-    printWarning(`The service will not have ${lost.join(', ')}. Put what it needs in ${target.environmentFile}`);
-  for (const name of [...lost, ...(target.scope === 'system' ? ['SSH_AUTH_SOCK'] : [])]) delete process.env[name];
+    printWarning(
+      `The service will not have ${lost.join(', ')}. Put what it needs in ${target.environmentFile}`,
+    );
+  for (const name of [...lost, ...(target.scope === 'system' ? ['SSH_AUTH_SOCK'] : [])])
+    delete process.env[name];
   Object.assign(process.env, variables);
 }
 
@@ -31,7 +36,10 @@ export async function preflight(target: Target, settings: Settings, say: Say): P
   takeServiceEnvironment(target);
   const { commit, playbooks } = await probeRepository(settings, printWarning);
   Object.assign(process.env, shell);
-  say(`Read ${withoutCredentials(settings.repo)}: commit ${shortCommit(commit)} has ${playbooks.join(', ')}`);
+  say(
+    `Read ${withoutCredentials(settings.repo)}: commit ${shortCommit(commit)} has ${playbooks.join(', ')}`,
+  );
   for (const file of [...settings.vaultPasswordFiles, settings.becomePasswordFile ?? []].flat())
-    if (!statOf(onDisk(target, file))) printWarning(`There is no ${file} yet: a run that needs it will fail`);
+    if (!statOf(onDisk(target, file)))
+      printWarning(`There is no ${file} yet: a run that needs it will fail`);
 }

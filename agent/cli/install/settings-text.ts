@@ -29,12 +29,14 @@ export function withKeys(text: string, keys: ReadonlyMap<string, Value>, file: s
       return false;
     }
   };
-  let [edited, settings] = [text, parse(text)];
+  let edited = text;
+  let settings = parse(text);
   for (const [key, value] of keys) {
     const entry = entryFor(key, value);
     const wanted = { ...settings, ...parse(entry) };
     if (isDeepStrictEqual(wanted, settings)) continue;
-    [edited, settings] = [withEntry(edited.replace(/(?<=[^\n])$/, '\n'), key, entry), wanted];
+    edited = withEntry(edited.replace(/(?<=[^\n])$/, '\n'), key, entry);
+    settings = wanted;
     if (says(edited, wanted)) continue;
     throw new KedgeError(`Cannot set '${key}' without changing the rest of the file`, {
       position: { file },

@@ -18,7 +18,10 @@ export class Systemctl {
       });
     }
     this.flags = [`--${scope}`, ...(root === '/' ? [] : [`--root=${root}`])];
-    const runtime = scope === 'system' ? '/run' : (process.env.XDG_RUNTIME_DIR ??= `/run/user/${process.geteuid?.()}`);
+    const runtime =
+      scope === 'system'
+        ? '/run'
+        : (process.env.XDG_RUNTIME_DIR ??= `/run/user/${process.geteuid?.()}`);
     this.isRunning = root === '/' && statOf(join(runtime, 'systemd/private')) !== undefined;
   }
 
@@ -47,7 +50,8 @@ export class Systemctl {
 
   private demand(args: string[], options?: { offline: boolean }): void {
     const { rc, stderr } = this.call(args, options);
-    if (rc !== 0) throw new KedgeError(`${this.spell('systemctl', args.join(' '))} failed: ${stderr.trim()}`);
+    if (rc !== 0)
+      throw new KedgeError(`${this.spell('systemctl', args.join(' '))} failed: ${stderr.trim()}`);
   }
 
   private call(args: string[], { offline = false } = {}): ProgramResult {

@@ -15,10 +15,18 @@ export interface Target {
   readonly unitFolder: string;
 }
 
-export function targetOf({ root = '/', config }: { root: string | undefined; config: string | undefined }): Target {
-  if (!statOf(root)?.isDirectory()) throw new KedgeError(`There is no folder '${root}', which --root names`);
+export function targetOf({
+  root = '/',
+  config,
+}: {
+  root: string | undefined;
+  config: string | undefined;
+}): Target {
+  if (!statOf(root)?.isDirectory())
+    throw new KedgeError(`There is no folder '${root}', which --root names`);
   const scope = process.geteuid?.() === 0 || resolve(root) !== '/' ? 'system' : 'user';
-  const usualSettingsFile = scope === 'system' ? join(SYSTEM_SETTINGS_FOLDER, 'kedge.yml') : defaultSettingsFile();
+  const usualSettingsFile =
+    scope === 'system' ? join(SYSTEM_SETTINGS_FOLDER, 'kedge.yml') : defaultSettingsFile();
   return {
     scope,
     root: resolve(root),
@@ -39,5 +47,9 @@ export type Say = (line: string) => void;
 export const printLine: Say = (line) => void process.stdout.write(`${line}\n`);
 
 export const ROOT_FLAG = {
-  root: { type: 'string', value: 'DIR', help: 'Work on the system in this folder, such as an image, not on this one.' },
+  root: {
+    type: 'string',
+    value: 'DIR',
+    help: 'Work on the system in this folder, such as an image, not on this one.',
+  },
 } as const;

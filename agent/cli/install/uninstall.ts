@@ -29,21 +29,25 @@ function removeState(stateDir: string, usualDir: string, say: Say): void {
   if (!statOf(stateDir)) return;
   const holder = lockHolder(runLockOf({ stateDir })) ?? lockHolder(join(stateDir, 'agent-lock'));
   if (holder !== undefined)
-    throw new KedgeError(`Process ${holder} is still using ${stateDir}`, { hint: 'Try again when it has ended.' });
+    throw new KedgeError(`Process ${holder} is still using ${stateDir}`, {
+      hint: 'Try again when it has ended.',
+    });
   for (const name of listFolder(stateDir)) {
     const path = join(stateDir, name);
     if (stateDir === usualDir || (STATE_NAMES.test(name) && isPrivate(lstatOf(path))))
       rmSync(path, { recursive: true });
   }
   const others = listFolder(stateDir);
-  if (others.length > 0) printWarning(`${stateDir} stays, for it also holds ${others.slice(0, 5).join(', ')}`);
+  if (others.length > 0)
+    printWarning(`${stateDir} stays, for it also holds ${others.slice(0, 5).join(', ')}`);
   else if (realPath(stateDir) === stateDir) rmdirSync(stateDir);
   say(`Removed the state in ${stateDir}`);
 }
 
 /** A folder that KEDGE_CACHE_DIR names may not be kedge's alone. */
 function removeCache({ root }: Target): void {
-  const folder = root === '/' && process.env.KEDGE_CACHE_DIR === undefined ? cacheFolder() : undefined;
+  const folder =
+    root === '/' && process.env.KEDGE_CACHE_DIR === undefined ? cacheFolder() : undefined;
   if (folder) rmSync(folder, { recursive: true, force: true });
 }
 
@@ -57,7 +61,8 @@ function retireUnits(target: Target, say: Say): void {
     const state = systemctl.stateOf(unit);
     if (state === 'failed') systemctl.order('reset-failed', unit);
     // A pull that runs this as a task ends by itself. The agent knows how to be stopped from within.
-    if (['failed', 'inactive'].includes(state) || (unit !== AGENT && unit === ownUnit()?.name)) continue;
+    if (['failed', 'inactive'].includes(state) || (unit !== AGENT && unit === ownUnit()?.name))
+      continue;
     systemctl.order('stop', unit);
     say(`Stopped ${unit}`);
   }
@@ -90,5 +95,8 @@ export function uninstall(target: Target, { purge }: { purge: boolean }, print: 
     say(`Renamed ${file} to ${basename(aside)}`);
   }
   if (!isChanged) print('Nothing to change: kedge is not installed.');
-  else print(`\nThe checkout and all that the playbooks did stay.${purge ? '' : ' So does the state: see --purge.'}`);
+  else
+    print(
+      `\nThe checkout and all that the playbooks did stay.${purge ? '' : ' So does the state: see --purge.'}`,
+    );
 }

@@ -15,7 +15,12 @@ import { ownCommand } from '../../host/programs.ts';
 import { printWarning } from '../complaints.ts';
 import { onDisk, type Say, type Target } from './target.ts';
 
-export const [AGENT, ONCE, PULL, TIMER] = ['kedge.service', 'kedge-once.service', 'kedge-pull.service', 'kedge.timer'];
+export const [AGENT, ONCE, PULL, TIMER] = [
+  'kedge.service',
+  'kedge-once.service',
+  'kedge-pull.service',
+  'kedge.timer',
+];
 export const UNITS = [TIMER, AGENT, ONCE, PULL];
 
 const TEXTS = {
@@ -23,7 +28,8 @@ const TEXTS = {
   user: { [AGENT]: userAgent, [ONCE]: userOnce, [PULL]: userPull, [TIMER]: userTimer },
 };
 const PACKAGED_COMMAND = '/usr/bin/kedge';
-const MARK = '# Written by `kedge install`, which may replace it. Make changes with `systemctl edit`.\n';
+const MARK =
+  '# Written by `kedge install`, which may replace it. Make changes with `systemctl edit`.\n';
 
 function quoted(word: string): string {
   const literal = word.replaceAll('%', '%%');
@@ -36,7 +42,8 @@ function packagedUnit(target: Target, unit: string): string | undefined {
 
 /** A service has no PATH that leads to this Node, so all but the package's kedge go by their full paths. */
 function commandFor(target: Target): string {
-  const isPackaged = target.root !== '/' || isSameFile(statOf(PACKAGED_COMMAND), statOf(ownCommand()[1]));
+  const isPackaged =
+    target.root !== '/' || isSameFile(statOf(PACKAGED_COMMAND), statOf(ownCommand()[1]));
   return isPackaged && packagedUnit(target, AGENT) !== undefined
     ? PACKAGED_COMMAND
     : ownCommand().map(quoted).join(' ');
@@ -44,10 +51,18 @@ function commandFor(target: Target): string {
 
 function render(target: Target, text: string, timerMs: number | undefined): string {
   const { settingsFile, usualSettingsFile } = target;
-  const config = settingsFile === usualSettingsFile ? '' : ` --config ${quoted(settingsFile.split('$').join('$$'))}`;
+  const config =
+    settingsFile === usualSettingsFile
+      ? ''
+      : ` --config ${quoted(settingsFile.split('$').join('$$'))}`;
   return text
-    .replace(/^ExecStart=\S+ (.*)/m, (_, args: string) => `ExecStart=${commandFor(target)} ${args}${config}`)
-    .replace(/^(On\w+Sec)=.*/gm, (line, key: string) => (timerMs ? `${key}=${timerMs / 1000}s` : line));
+    .replace(
+      /^ExecStart=\S+ (.*)/m,
+      (_, args: string) => `ExecStart=${commandFor(target)} ${args}${config}`,
+    )
+    .replace(/^(On\w+Sec)=.*/gm, (line, key: string) =>
+      timerMs ? `${key}=${timerMs / 1000}s` : line,
+    );
 }
 
 /** Gives whether anything changed. Undefined is for no file. A unit that someone else wrote or masked stays. */
@@ -75,7 +90,8 @@ export function writeUnits(target: Target, timerMs: number | undefined, say: Say
   const changed: string[] = [];
   for (const [unit, template] of Object.entries(TEXTS[target.scope])) {
     const text = render(target, template, timerMs);
-    if (place(target, unit, text === packagedUnit(target, unit) ? undefined : MARK + text, say)) changed.push(unit);
+    if (place(target, unit, text === packagedUnit(target, unit) ? undefined : MARK + text, say))
+      changed.push(unit);
   }
   return changed;
 }

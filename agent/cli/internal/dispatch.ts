@@ -10,6 +10,8 @@ const LONGEST_MS = 300_000;
 export default async function dispatchNews(): Promise<number> {
   setTimeout(() => process.exit(EXIT.error), LONGEST_MS).unref();
   const order = (await json(process.stdin)) as DispatchOrder;
-  process.stdout.write(toJsonLines([await dispatch({ ...order, settings: defaultSettings(order.settings) })]));
+  process.stdout.write(
+    toJsonLines([await dispatch({ ...order, settings: defaultSettings(order.settings) })]),
+  );
   return EXIT.ok;
 }

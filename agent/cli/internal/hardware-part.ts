@@ -13,7 +13,8 @@ interface Probe {
 }
 
 const PCI = '/sys/bus/pci/devices';
-const hasGraphics = (): boolean => namesIn(PCI).some((name) => peek(`${PCI}/${name}/class`)?.startsWith('0x03'));
+const hasGraphics = (): boolean =>
+  namesIn(PCI).some((name) => peek(`${PCI}/${name}/class`)?.startsWith('0x03'));
 
 const PROBES: Record<HardwarePart, Probe> = {
   graphics: { read: gpu, needs: { program: 'lspci', from: 'pciutils', isPresent: hasGraphics } },
@@ -21,12 +22,20 @@ const PROBES: Record<HardwarePart, Probe> = {
   chassis: { read: chassis },
   memory: {
     read: memLayout,
-    needs: { program: 'dmidecode', from: 'dmidecode', isPresent: () => exists('/sys/firmware/dmi/tables') },
+    needs: {
+      program: 'dmidecode',
+      from: 'dmidecode',
+      isPresent: () => exists('/sys/firmware/dmi/tables'),
+    },
   },
   disks: { read: diskLayout },
   usb: {
     read: usb,
-    needs: { program: 'lsusb', from: 'usbutils', isPresent: () => namesIn('/sys/bus/usb/devices').length > 0 },
+    needs: {
+      program: 'lsusb',
+      from: 'usbutils',
+      isPresent: () => namesIn('/sys/bus/usb/devices').length > 0,
+    },
   },
 };
 
@@ -35,7 +44,9 @@ function withSnakeCase(data: unknown): unknown {
   if (Array.isArray(data)) return data.map(withSnakeCase);
   if (typeof data !== 'object' || data === null) return data;
   const snake = (name: string): string => name.replace(/([a-z\d])([A-Z])/g, '$1_$2').toLowerCase();
-  return Object.fromEntries(Object.entries(data).map(([name, value]) => [snake(name), withSnakeCase(value)]));
+  return Object.fromEntries(
+    Object.entries(data).map(([name, value]) => [snake(name), withSnakeCase(value)]),
+  );
 }
 
 /** Prints one part of `kedge_hardware` as JSON. */
@@ -45,7 +56,9 @@ const hardwarePart: InternalCommand = async ([name]) => {
   const probe = PROBES[part];
   const { needs } = probe;
   if (needs?.isPresent() && findProgram(needs.program) === undefined) {
-    throw new KedgeError(`it needs ${needs.program}. Install the package ${needs.from} in an earlier task.`);
+    throw new KedgeError(
+      `it needs ${needs.program}. Install the package ${needs.from} in an earlier task.`,
+    );
   }
   // cron's PATH lacks these.
   process.env.PATH = `${process.env.PATH ?? '/usr/bin:/bin'}:/usr/sbin:/sbin`;

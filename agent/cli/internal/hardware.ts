@@ -9,7 +9,9 @@ const PLACEHOLDERS = new Set(['-', 'Computer', 'Docker Container', 'Virtual mach
 /** Prints the facts about the machine's make as JSON. None of these calls reaches the network. */
 const hardware: InternalCommand = async () => {
   const probes: Promise<unknown>[] = [bios(), baseboard(), chassis(), system()];
-  const [firmware = {}, board = {}, housing = {}, product = {}] = (await Promise.all(probes)) as Findings[];
+  const [firmware = {}, board = {}, housing = {}, product = {}] = (await Promise.all(
+    probes,
+  )) as Findings[];
   const facts = {
     bios_date: firmware.releaseDate?.replace(/^(\d+)-(\d+)-(\d+)$/, '$2/$3/$1'),
     bios_vendor: firmware.vendor,

@@ -17,7 +17,8 @@ const READERS: Record<DnsJob['type'], (resolver: Resolver, name: string) => Prom
       Object.entries(tags).map(([tag, value]) => `${critical} ${tag} "${value}"`),
     ),
   CNAME: async (resolver, name) => (await resolver.resolveCname(name)).map(absolute),
-  MX: async (resolver, name) => (await resolver.resolveMx(name)).map((mx) => `${mx.priority} ${absolute(mx.exchange)}`),
+  MX: async (resolver, name) =>
+    (await resolver.resolveMx(name)).map((mx) => `${mx.priority} ${absolute(mx.exchange)}`),
   NAPTR: async (resolver, name) =>
     (await resolver.resolveNaptr(name)).map(
       ({ order, preference, flags, service, regexp, replacement }) =>
@@ -27,12 +28,18 @@ const READERS: Record<DnsJob['type'], (resolver: Resolver, name: string) => Prom
   PTR: async (resolver, name) =>
     (await (isIP(name) ? resolver.reverse(name) : resolver.resolvePtr(name))).map(absolute),
   async SOA(resolver, name) {
-    const { nsname, hostmaster, serial, refresh, retry, expire, minttl } = await resolver.resolveSoa(name);
-    return [[absolute(nsname), absolute(hostmaster), serial, refresh, retry, expire, minttl].join(' ')];
+    const { nsname, hostmaster, serial, refresh, retry, expire, minttl } =
+      await resolver.resolveSoa(name);
+    return [
+      [absolute(nsname), absolute(hostmaster), serial, refresh, retry, expire, minttl].join(' '),
+    ];
   },
   SRV: async (resolver, name) =>
-    (await resolver.resolveSrv(name)).map((srv) => `${srv.priority} ${srv.weight} ${srv.port} ${absolute(srv.name)}`),
-  TXT: async (resolver, name) => (await resolver.resolveTxt(name)).map((parts) => parts.join('" "')),
+    (await resolver.resolveSrv(name)).map(
+      (srv) => `${srv.priority} ${srv.weight} ${srv.port} ${absolute(srv.name)}`,
+    ),
+  TXT: async (resolver, name) =>
+    (await resolver.resolveTxt(name)).map((parts) => parts.join('" "')),
 };
 
 async function answer({ name, type, servers, port }: DnsJob): Promise<DnsAnswer> {
@@ -41,7 +48,9 @@ async function answer({ name, type, servers, port }: DnsJob): Promise<DnsAnswer>
   if (!found) return { code: `cannot find the server ${servers.join(', ')}` };
   if (found.length > 0)
     resolver.setServers(
-      found.map(({ address, family }) => (family === 6 ? `[${address}]:${port}` : `${address}:${port}`)),
+      found.map(({ address, family }) =>
+        family === 6 ? `[${address}]:${port}` : `${address}:${port}`,
+      ),
     );
   try {
     return { records: await READERS[type](resolver, name) };

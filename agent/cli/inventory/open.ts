@@ -24,6 +24,10 @@ export function openInventory(config: AnsibleConfig, request: InventoryRequest):
     matchHosts: () => [],
     warn: printWarning,
   };
-  const extraVars = loadExtraVars(request.extraVars, files, config.text('DEFAULT_HASH_BEHAVIOUR') === 'merge');
+  const extraVars = loadExtraVars(
+    request.extraVars,
+    files,
+    config.text('DEFAULT_HASH_BEHAVIOUR') === 'merge',
+  );
   return loadInventory(request.sources, { config, files, site, extraVars });
 }

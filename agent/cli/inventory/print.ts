@@ -36,7 +36,8 @@ export const SYNTAXES = {
     whole: (view) => view.tables(),
     print(data, view) {
       const plain = toJson(view.revealed(data));
-      if (holdsNull(plain)) throw new KedgeError('The source inventory contains a null, which TOML cannot represent');
+      if (holdsNull(plain))
+        throw new KedgeError('The source inventory contains a null, which TOML cannot represent');
       return (require('smol-toml') as typeof import('smol-toml')).stringify(plain);
     },
   },

@@ -7,7 +7,13 @@ import { Dict } from '../../values/dict.ts';
 import { str } from '../../values/repr.ts';
 import { Unsafe, Vaulted, type Value } from '../../values/value.ts';
 
-const MAGIC = ['inventory_hostname', 'inventory_hostname_short', 'group_names', 'inventory_file', 'inventory_dir'];
+const MAGIC = [
+  'inventory_hostname',
+  'inventory_hostname_short',
+  'group_names',
+  'inventory_file',
+  'inventory_dir',
+];
 
 export interface ViewOptions {
   playbookDirs: readonly string[];
@@ -17,8 +23,12 @@ export interface ViewOptions {
   limit: ReadonlySet<string> | undefined;
 }
 
-function unlessEmpty<Collection extends Dict | Value[]>(collection: Collection): Collection | undefined {
-  return (collection instanceof Dict ? collection.size : collection.length) > 0 ? collection : undefined;
+function unlessEmpty<Collection extends Dict | Value[]>(
+  collection: Collection,
+): Collection | undefined {
+  return (collection instanceof Dict ? collection.size : collection.length) > 0
+    ? collection
+    : undefined;
 }
 
 /** A copy with each `!unsafe` and `!vault` value replaced. */
@@ -60,15 +70,22 @@ export class InventoryView {
       });
       if (entry.size > 0) listing.set(group.name, entry);
     }
-    const hosts = this.shown(this.inventory.hostNames()).map((name) => [name, this.hostVariables(name)] as const);
-    return listing.set('_meta', toDict({ hostvars: new Dict(hosts.filter(([, variables]) => variables.size > 0)) }));
+    const hosts = this.shown(this.inventory.hostNames()).map(
+      (name) => [name, this.hostVariables(name)] as const,
+    );
+    return listing.set(
+      '_meta',
+      toDict({ hostvars: new Dict(hosts.filter(([, variables]) => variables.size > 0)) }),
+    );
   }
 
   /** What a YAML inventory holds. A host's variables, and a group's content, are given where it first appears. */
   tree(group = this.inventory.fleet.all, seen = new Set<string | Group>()): Dict {
     if (seen.has(group)) return new Dict();
     seen.add(group);
-    const children = new Dict([...group.children].map((child) => [child.name, this.tree(child, seen)]));
+    const children = new Dict(
+      [...group.children].map((child) => [child.name, this.tree(child, seen)]),
+    );
     const hosts = this.hostEntries(group, seen);
     return toDict({ children: unlessEmpty(children), hosts, vars: this.exportedBy(group) });
   }
@@ -80,13 +97,17 @@ export class InventoryView {
     const tables = [...groups.values()].map((group) => {
       const children = group === all ? [] : [...group.children].map(({ name }) => name);
       const hosts = this.hostEntries(group, seen);
-      return [group.name, toDict({ children: unlessEmpty(children), hosts, vars: this.exportedBy(group) })] as const;
+      return [
+        group.name,
+        toDict({ children: unlessEmpty(children), hosts, vars: this.exportedBy(group) }),
+      ] as const;
     });
     return new Dict(tables.filter(([, table]) => table.size > 0));
   }
 
   graph(group: Group, withVariables: boolean, depth = 0): string[] {
-    const line = (text: string, level: number): string => (level === 0 ? text : `${'  |'.repeat(level)}--${text}`);
+    const line = (text: string, level: number): string =>
+      level === 0 ? text : `${'  |'.repeat(level)}--${text}`;
     const variableLines = (read: () => Dict, level: number): string[] =>
       (withVariables ? read().entries() : [])
         .sort(([one], [other]) => compareText(str(one), str(other)))
@@ -115,7 +136,9 @@ export class InventoryView {
   }
 
   private hostsIn(group: Group): string[] {
-    return group === this.inventory.fleet.all ? [] : this.shown([...group.hosts].map(({ name }) => name));
+    return group === this.inventory.fleet.all
+      ? []
+      : this.shown([...group.hosts].map(({ name }) => name));
   }
 
   private hostEntries(group: Group, seen: Set<string | Group>): Dict | undefined {
@@ -128,7 +151,11 @@ export class InventoryView {
   }
 
   private fromFiles(kind: 'host_vars' | 'group_vars', name: string): Dict[] {
-    return this.inventory.variableFiles.levels([...this.inventory.folders, ...this.options.playbookDirs], kind, [name]);
+    return this.inventory.variableFiles.levels(
+      [...this.inventory.folders, ...this.options.playbookDirs],
+      kind,
+      [name],
+    );
   }
 
   private groupVariables(group: Group): Dict {
@@ -136,7 +163,9 @@ export class InventoryView {
       [group.variables, ...this.fromFiles('group_vars', group.name)],
       this.inventory.fleet.deep,
     );
-    return group.priority === 1 ? variables : variables.set('ansible_group_priority', group.priority);
+    return group.priority === 1
+      ? variables
+      : variables.set('ansible_group_priority', group.priority);
   }
 
   private exportedBy(group: Group): Dict | undefined {

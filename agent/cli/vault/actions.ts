@@ -30,7 +30,8 @@ function readAll({ flags }: VaultSession, operands: string[]): [string, Buffer][
   if (flags.output !== undefined && operands.length > 1) {
     misuse('At most one input file may be used with the --output option');
   }
-  if (operands.length === 0 && hasTerminal()) process.stderr.write('Reading from standard input; end with Ctrl-D.\n');
+  if (operands.length === 0 && hasTerminal())
+    process.stderr.write('Reading from standard input; end with Ctrl-D.\n');
   return (operands.length > 0 ? operands : [STREAM]).map((name) => [name, readInput(name)]);
 }
 
@@ -40,7 +41,8 @@ export const ACTIONS: Readonly<Record<string, Action>> = {
     flags: ['encrypt-vault-id'],
     async run(session, operands) {
       const [name] = operands;
-      if (name === undefined || operands.length > 1) misuse('ansible-vault create can take only one filename argument');
+      if (name === undefined || operands.length > 1)
+        misuse('ansible-vault create can take only one filename argument');
       if (lstatOf(name)) throw new KedgeError(`${name} exists, please use 'edit' instead`);
       const secret = session.encryptionSecret();
       if (!statOf(dirname(name))) printWarning(`${dirname(name)} does not exist, creating...`);
@@ -51,7 +53,10 @@ export const ACTIONS: Readonly<Record<string, Action>> = {
   decrypt: {
     flags: ['output'],
     async run(session, operands) {
-      const opened = readAll(session, operands).map(([name, stored]) => ({ name, ...session.open(stored, name) }));
+      const opened = readAll(session, operands).map(([name, stored]) => ({
+        name,
+        ...session.open(stored, name),
+      }));
       for (const { name, plain } of opened) await writeOutput(session.flags.output ?? name, plain);
       tell('Decryption successful');
     },
@@ -62,9 +67,12 @@ export const ACTIONS: Readonly<Record<string, Action>> = {
       for (const name of needFiles(operands)) {
         const { plain, text, secret } = session.open(readInput(name), name);
         const rekeys = session.flags['encrypt-vault-id'] !== undefined;
-        const sealer = rekeys ? session.encryptionSecret() : { ...secret, label: vaultLabel(text) ?? 'default' };
+        const sealer = rekeys
+          ? session.encryptionSecret()
+          : { ...secret, label: vaultLabel(text) ?? 'default' };
         const edited = editText(name, plain);
-        if (rekeys || !edited.equals(plain)) await writeOutput(name, Buffer.from(session.seal(edited, sealer)), true);
+        if (rekeys || !edited.equals(plain))
+          await writeOutput(name, Buffer.from(session.seal(edited, sealer)), true);
       }
     },
   },
@@ -106,9 +114,13 @@ export const ACTIONS: Readonly<Record<string, Action>> = {
   rekey: {
     flags: ['encrypt-vault-id', 'new-vault-id', 'new-vault-password-file'],
     async run(session, operands) {
-      const opened = needFiles(operands).map((name) => ({ name, ...session.open(readInput(name), name) }));
+      const opened = needFiles(operands).map((name) => ({
+        name,
+        ...session.open(readInput(name), name),
+      }));
       const secret = session.newSecret();
-      for (const { name, plain } of opened) await writeOutput(name, Buffer.from(session.seal(plain, secret)), true);
+      for (const { name, plain } of opened)
+        await writeOutput(name, Buffer.from(session.seal(plain, secret)), true);
       process.stderr.write('Rekey successful\n');
     },
   },
@@ -117,17 +129,26 @@ export const ACTIONS: Readonly<Record<string, Action>> = {
 /** Each with its variable's name, if it has one. */
 function stringsToEncrypt(flags: VaultFlags, operands: string[]): [string | undefined, Buffer][] {
   const readsInput = operands.includes(STREAM) || flags['stdin-name'] !== undefined;
-  if (flags.prompt && readsInput) misuse('The --prompt option is not supported if also reading input from stdin');
+  if (flags.prompt && readsInput)
+    misuse('The --prompt option is not supported if also reading input from stdin');
   const given = operands.filter((operand) => operand !== STREAM);
-  const strings = given.map((text, at): [string | undefined, Buffer] => [flags.name[at], encodeText(text)]);
+  const strings = given.map((text, at): [string | undefined, Buffer] => [
+    flags.name[at],
+    encodeText(text),
+  ]);
   const spareName = flags.name[given.length];
   if (flags.prompt) {
     const name = spareName ?? ask('Variable name (enter for no name): ', { echo: true });
     const echo = flags['show-input'];
-    strings.unshift([name, encodeText(ask(`String to encrypt${echo ? '' : ' (hidden)'}: `, { echo }))]);
+    strings.unshift([
+      name,
+      encodeText(ask(`String to encrypt${echo ? '' : ' (hidden)'}: `, { echo })),
+    ]);
   } else if (readsInput || given.length === 0) {
     if (hasTerminal())
-      process.stderr.write('Reading the string from standard input; end with Ctrl-D, twice after text.\n');
+      process.stderr.write(
+        'Reading the string from standard input; end with Ctrl-D, twice after text.\n',
+      );
     strings.unshift([flags['stdin-name'] ?? spareName, readInput(STREAM)]);
   }
   return strings;

@@ -11,7 +11,9 @@ const KEYBOARD_SIGNALS = ['SIGINT', 'SIGQUIT', 'SIGHUP'] as const;
 
 /** Opens text in the user's editor, in a private folder that is removed afterwards, and gives what was saved. */
 export function editText(name: string, plain: Buffer): Buffer {
-  const [editor = 'vi', ...args] = splitShellWords(process.env.ANSIBLE_EDITOR ?? process.env.EDITOR ?? '');
+  const [editor = 'vi', ...args] = splitShellWords(
+    process.env.ANSIBLE_EDITOR ?? process.env.EDITOR ?? '',
+  );
   for (const signal of KEYBOARD_SIGNALS) process.on(signal, () => {});
   const folder = scratchFolder();
   try {
@@ -20,7 +22,9 @@ export function editText(name: string, plain: Buffer): Buffer {
     const { error, status, signal } = spawnSync(editor, [...args, path], { stdio: 'inherit' });
     if (error) throw new LaunchError(editor, error);
     if (status !== 0)
-      throw new KedgeError(`The editor ended with ${signal ?? `code ${status}`}, so ${name} was left as it was`);
+      throw new KedgeError(
+        `The editor ended with ${signal ?? `code ${status}`}, so ${name} was left as it was`,
+      );
     return readFileSync(path);
   } finally {
     removeScratch(folder);

@@ -22,7 +22,9 @@ export class VaultSession {
 
   open(stored: Buffer, name: string): { plain: Buffer; text: string; secret: VaultSecret } {
     if (!isVault(stored))
-      throw new KedgeError(`input is not vault encrypted data. ${name} is not a vault encrypted file`);
+      throw new KedgeError(
+        `input is not vault encrypted data. ${name} is not a vault encrypted file`,
+      );
     this.reader ??= this.keyring(vaultRequestFrom(this.flags));
     this.reader.secrets();
     try {
@@ -53,10 +55,17 @@ export class VaultSession {
 
   /** The password that `rekey` changes to. */
   newSecret(): VaultSecret {
-    const { 'new-vault-id': id, 'new-vault-password-file': file, 'encrypt-vault-id': label } = this.flags;
+    const {
+      'new-vault-id': id,
+      'new-vault-password-file': file,
+      'encrypt-vault-id': label,
+    } = this.flags;
     const vaultIds = [id ?? [], file === undefined ? [] : `@${file}`].flat();
     const wanted = vaultIds.length > 0 ? label : this.wantedLabel();
-    return this.choose(this.keyring({ vaultIds, confirm: true, ignoreConfig: wanted === undefined }).secrets(), wanted);
+    return this.choose(
+      this.keyring({ vaultIds, confirm: true, ignoreConfig: wanted === undefined }).secrets(),
+      wanted,
+    );
   }
 
   private wantedLabel(): string | undefined {
@@ -67,16 +76,23 @@ export class VaultSession {
     const secret = secrets.find(({ label }) => wanted === undefined || label === wanted);
     if (!secret) {
       const labels = repr(secrets.map(({ label }) => label));
-      throw new KedgeError(`Did not find a match for --encrypt-vault-id=${wanted} in the known vault-ids ${labels}`);
+      throw new KedgeError(
+        `Did not find a match for --encrypt-vault-id=${wanted} in the known vault-ids ${labels}`,
+      );
     }
     const [, clean] = spellings(secret);
-    if (clean) printWarning('The password file starts with a byte order mark. kedge leaves it out; Ansible would not.');
+    if (clean)
+      printWarning(
+        'The password file starts with a byte order mark. kedge leaves it out; Ansible would not.',
+      );
     return clean ?? secret;
   }
 
   /** With no source of passwords, it asks for one. */
   private keyring(request: KeyringRequest): Keyring {
     const keyring = new Keyring(this.config, { ...request, warn: printWarning });
-    return keyring.sources().length > 0 ? keyring : this.keyring({ ...request, askVaultPass: true });
+    return keyring.sources().length > 0
+      ? keyring
+      : this.keyring({ ...request, askVaultPass: true });
   }
 }

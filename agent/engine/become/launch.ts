@@ -35,18 +35,25 @@ const METHODS = new Map<string, Method>(
 );
 
 function findAccount({ user }: Become): User | undefined {
-  return findUser(user) ?? (/^#?\d+$/.test(user) ? findUser(Number(user.replace('#', ''))) : undefined);
+  return (
+    findUser(user) ?? (/^#?\d+$/.test(user) ? findUser(Number(user.replace('#', ''))) : undefined)
+  );
 }
 
 /** The user's own group, and those that /etc/group adds. */
 export function localGroupIds({ name, gid }: User): number[] {
-  const joined = localRows('group').filter(([, , , members = '']) => members.split(',').includes(name));
+  const joined = localRows('group').filter(([, , , members = '']) =>
+    members.split(',').includes(name),
+  );
   return [gid, ...joined.map((row) => Number(row[2]))];
 }
 
 /** Whether there is such a user. One that an earlier task of a dry run would make is beyond sudo, but not root. */
 export function canBecome(become: Become): boolean {
-  return (dropsRightsItself(become) ? findAccount(become) : onLiveHost(() => findAccount(become))) !== undefined;
+  return (
+    (dropsRightsItself(become) ? findAccount(become) : onLiveHost(() => findAccount(become))) !==
+    undefined
+  );
 }
 
 export function userOf(become: Become): User {
@@ -60,7 +67,9 @@ export function userOf(become: Become): User {
 
 /** Root needs no sudo, nor that it is installed: the worker gives up its rights by itself. */
 function dropsRightsItself({ flags, program, method }: Become): boolean {
-  return process.getuid?.() === 0 && flags === undefined && program === undefined && METHODS.has(method);
+  return (
+    process.getuid?.() === 0 && flags === undefined && program === undefined && METHODS.has(method)
+  );
 }
 
 /** The user's name, or UID:GID:GID... where the name service does not have the account as a dry run sees it. */
@@ -80,15 +89,33 @@ export function workerCommand(become: Become): string[] {
     });
   }
   const flags = become.flags === undefined ? undefined : splitShellWords(become.flags);
-  return [...splitShellWords(become.program ?? become.method), ...method(become, flags, internalCommand('worker'))];
+  return [
+    ...splitShellWords(become.program ?? become.method),
+    ...method(become, flags, internalCommand('worker')),
+  ];
 }
 
 /** The environment in which the worker starts. Where kedge stands in for sudo, it is what sudo would give. */
 export function startEnvironment(become: Become, own: Environment): Environment {
   if (!dropsRightsItself(become)) return own;
   const { name, home, shell } = userOf(become);
-  const account = { HOME: home, USER: name, LOGNAME: name, SHELL: shell, MAIL: `/var/mail/${name}` };
+  const account = {
+    HOME: home,
+    USER: name,
+    LOGNAME: name,
+    SHELL: shell,
+    MAIL: `/var/mail/${name}`,
+  };
   if (become.method !== 'sudo') return { ...own, ...account };
-  const kept = Object.fromEntries(Object.entries(own).filter(([variable]) => KEPT_VARIABLES.test(variable)));
-  return { ...kept, ...account, PATH: SECURE_PATH, SUDO_USER: 'root', SUDO_UID: '0', SUDO_GID: '0' };
+  const kept = Object.fromEntries(
+    Object.entries(own).filter(([variable]) => KEPT_VARIABLES.test(variable)),
+  );
+  return {
+    ...kept,
+    ...account,
+    PATH: SECURE_PATH,
+    SUDO_USER: 'root',
+    SUDO_UID: '0',
+    SUDO_GID: '0',
+  };
 }

@@ -14,7 +14,10 @@ export type ToWorker =
   | { request: PlanRequest; planned?: { edits: OverlayEdits; isWhole: boolean } }
   | { refusal: string | undefined };
 /** A worker says that it is ready. For each request it asks leave for every step, and then gives the result. */
-export type FromWorker = { ready: Environment } | { step: StepNotice } | { result: Dict; planned?: OverlayEdits };
+export type FromWorker =
+  | { ready: Environment }
+  | { step: StepNotice }
+  | { result: Dict; planned?: OverlayEdits };
 
 export function encodeMessage(message: ToWorker | FromWorker): string {
   return `${MARK}${toWire(message)}\n`;
@@ -28,7 +31,8 @@ export async function* readMessages<Message>(stream: Readable): AsyncGenerator<M
     for (const next of rest) {
       const line = pending.join('');
       pending = [next];
-      if (line.includes(MARK)) yield fromWire(line.slice(line.indexOf(MARK) + MARK.length)) as Message;
+      if (line.includes(MARK))
+        yield fromWire(line.slice(line.indexOf(MARK) + MARK.length)) as Message;
     }
   }
 }

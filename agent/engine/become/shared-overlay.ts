@@ -43,7 +43,11 @@ export class SharedOverlay {
       this.withheld.add(key);
       return { key, item: { ...item, bytes: undefined } };
     });
-    return { ...edits, inodes: visible, accounts: edits.accounts.filter(({ key }) => !key.startsWith('shadow:')) };
+    return {
+      ...edits,
+      inodes: visible,
+      accounts: edits.accounts.filter(({ key }) => !key.startsWith('shadow:')),
+    };
   }
 
   private readTest({ tree }: Overlay): (inode: Inode) => boolean {
@@ -56,6 +60,7 @@ export class SharedOverlay {
       }
       return folders.get(path) === true;
     };
-    return (inode) => permits(inode, this.reader, constants.R_OK) && mayEnter(inode.writtenIn ?? '');
+    return (inode) =>
+      permits(inode, this.reader, constants.R_OK) && mayEnter(inode.writtenIn ?? '');
   }
 }

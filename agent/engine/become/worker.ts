@@ -17,14 +17,19 @@ function dropToIds(ids: string): void {
 }
 
 function newOverlay(): Overlay {
-  return new (require('../../host/overlay/overlay.ts') as typeof import('../../host/overlay/overlay.ts')).Overlay();
+  return new (
+    require('../../host/overlay/overlay.ts') as typeof import('../../host/overlay/overlay.ts')
+  ).Overlay();
 }
 
 function dropRights(name: string): void {
   if (name.includes(':')) return dropToIds(name);
   const user = findUser(name);
   if (!user) throw new KedgeError(`Cannot become '${name}': there is no such user`);
-  (process as unknown as { initgroups(user: string, group: number): void }).initgroups(name, user.gid);
+  (process as unknown as { initgroups(user: string, group: number): void }).initgroups(
+    name,
+    user.gid,
+  );
   process.setgid?.(user.gid);
   process.setuid?.(user.uid);
 }
@@ -47,7 +52,9 @@ export async function serveRequests(user: string | undefined): Promise<void> {
     const { request, planned } = message;
     // The checkout is private to kedge's own user.
     const folders = [request.folder, process.env.HOME ?? '/'];
-    process.chdir(folders.find((folder) => mayAccess(folder, constants.R_OK | constants.X_OK)) ?? '/');
+    process.chdir(
+      folders.find((folder) => mayAccess(folder, constants.R_OK | constants.X_OK)) ?? '/',
+    );
     const work = (): Promise<Dict> => runRequest(moduleOf(request), request, askLeave);
     if (!planned) {
       send({ result: await work() });

@@ -7,7 +7,14 @@ import type { StepNotice } from '../../modules/kit/run-plan.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError, messageOf } from '../../values/errors.ts';
 import type { PlanRequest } from '../task/plan-request.ts';
-import { localGroupIds, PASSWORD_PROMPT, startEnvironment, userOf, workerCommand, type Become } from './launch.ts';
+import {
+  localGroupIds,
+  PASSWORD_PROMPT,
+  startEnvironment,
+  userOf,
+  workerCommand,
+  type Become,
+} from './launch.ts';
 import { encodeMessage, readMessages, type FromWorker, type ToWorker } from './protocol.ts';
 import type { SharedOverlay } from './shared-overlay.ts';
 
@@ -51,7 +58,11 @@ export class Worker {
     return this;
   }
 
-  async run(request: PlanRequest, observe: (step: StepNotice) => void, signal?: AbortSignal): Promise<Dict> {
+  async run(
+    request: PlanRequest,
+    observe: (step: StepNotice) => void,
+    signal?: AbortSignal,
+  ): Promise<Dict> {
     const kill = (): void => this.kill();
     signal?.addEventListener('abort', kill);
     onLiveHost(catchUp);
@@ -64,7 +75,8 @@ export class Worker {
           if (overlay && message.planned) this.shared.receive(overlay, message.planned);
           return message.result;
         }
-        if ('step' in message) this.send({ refusal: refusalOf(() => onLiveHost(() => observe(message.step))) });
+        if ('step' in message)
+          this.send({ refusal: refusalOf(() => onLiveHost(() => observe(message.step))) });
       }
     } finally {
       signal?.removeEventListener('abort', kill);
@@ -78,7 +90,8 @@ export class Worker {
   }
 
   private get shared(): SharedOverlay {
-    const { SharedOverlay } = require('./shared-overlay.ts') as typeof import('./shared-overlay.ts');
+    const { SharedOverlay } =
+      require('./shared-overlay.ts') as typeof import('./shared-overlay.ts');
     const user = userOf(this.become);
     return (this.sharedOverlay ??= new SharedOverlay({ uid: user.uid, gids: localGroupIds(user) }));
   }

@@ -24,7 +24,8 @@ function groupsOf(file: readonly Node[]): TaskNode[][] {
 }
 
 function isOfDependency({ context: { roles } }: TaskNode): boolean {
-  const [parent, role] = [roles.at(-2), roles.at(-1)];
+  const parent = roles.at(-2);
+  const role = roles.at(-1);
   return role !== undefined && parent !== undefined && parent.dependencies.includes(role);
 }
 
@@ -66,7 +67,8 @@ export class HandlerIndex {
 
   private catchUp(): void {
     const { handlers } = this.playRun.contents;
-    for (; this.indexedFiles < handlers.length; this.indexedFiles++) this.addFile(handlers[this.indexedFiles] ?? []);
+    for (; this.indexedFiles < handlers.length; this.indexedFiles++)
+      this.addFile(handlers[this.indexedFiles] ?? []);
   }
 
   /** Of handlers with one name, that of the last group counts, and within a group the first. */

@@ -1,8 +1,12 @@
 import type { HostState } from '../host-state.ts';
 import { runNodes, type Failures } from './nodes.ts';
-import type { Frame, PlayRun } from './play-run.ts';
+import type { Nesting, PlayRun } from './play-run.ts';
 
-async function runDue(playRun: PlayRun, hosts: readonly HostState[], frame: Frame): Promise<Set<HostState>> {
+async function runDue(
+  playRun: PlayRun,
+  hosts: readonly HostState[],
+  nesting: Nesting,
+): Promise<Set<HostState>> {
   const { notifications } = playRun;
   const failed = new Set<HostState>();
   for (const handler of notifications.isEmpty ? [] : playRun.handlers.all()) {
@@ -10,23 +14,32 @@ async function runDue(playRun: PlayRun, hosts: readonly HostState[], frame: Fram
       (host) => !failed.has(host) && !playRun.ended.has(host) && notifications.take(handler, host),
     );
     if (due.length === 0) continue;
-    for (const host of await runNodes(playRun, [handler.task], due, { isRescuable: frame.isRescuable })) {
+    for (const host of await runNodes(playRun, [handler.task], due, {
+      isRescuable: nesting.isRescuable,
+    })) {
       failed.add(host);
     }
-    for (const host of due) notifications.ran(handler, host, !failed.has(host) && !host.unreachable);
+    for (const host of due)
+      notifications.ran(handler, host, !failed.has(host) && !host.unreachable);
   }
   return failed;
 }
 
 /** Runs the handlers that these hosts have notified, in the order in which they are defined. */
-export async function flushHandlers(playRun: PlayRun, all: readonly HostState[], frame: Frame): Promise<Failures> {
+export async function flushHandlers(
+  playRun: PlayRun,
+  all: readonly HostState[],
+  nesting: Nesting,
+): Promise<Failures> {
   const hosts = all.filter((host) => !playRun.ended.has(host));
-  const errands = hosts.flatMap((host) => playRun.notifications.beforeFlush(host).map((errand) => ({ host, errand })));
-  const failed = await runDue(playRun, hosts, frame);
+  const errands = hosts.flatMap((host) =>
+    playRun.notifications.beforeFlush(host).map((errand) => ({ host, errand })),
+  );
+  const failed = await runDue(playRun, hosts, nesting);
   for (const { host, errand } of errands) {
     if (failed.has(host) || playRun.ended.has(host)) continue;
     const { runErrand } = require('./owed/strays.ts') as typeof import('./owed/strays.ts');
-    if (!(await runErrand(errand, host, frame))) failed.add(host);
+    if (!(await runErrand(errand, host, nesting))) failed.add(host);
   }
   return [...failed];
 }
@@ -35,14 +48,17 @@ export async function flushHandlers(playRun: PlayRun, all: readonly HostState[],
 export async function flushForTheLastTime(
   playRun: PlayRun,
   all: readonly HostState[],
-  frame: Frame,
+  nesting: Nesting,
 ): Promise<Failures> {
-  const debtors = all.filter((host) => !playRun.ended.has(host) && playRun.debts.of(host).old.callInAll());
-  const failed = [...(await flushHandlers(playRun, all, frame))];
+  const debtors = all.filter(
+    (host) => !playRun.ended.has(host) && playRun.debts.of(host).old.callInAll(),
+  );
+  const failed = [...(await flushHandlers(playRun, all, nesting))];
   // Those were due at an earlier flush, so a handler that they notify had another one to run at.
   const standing = debtors.filter((host) => !failed.includes(host));
-  failed.push(...(await flushHandlers(playRun, standing, frame)));
+  failed.push(...(await flushHandlers(playRun, standing, nesting)));
   // What only a later handler has notified does not run, in Ansible either.
-  for (const host of all) if (!host.failed && !playRun.ended.has(host)) playRun.notifications.forgive(host);
+  for (const host of all)
+    if (!host.failed && !playRun.ended.has(host)) playRun.notifications.forgive(host);
   return failed;
 }

@@ -10,8 +10,8 @@ import { firstFalse } from '../task/conditions.ts';
 import { Facts } from '../variables/facts.ts';
 import { flushHandlers } from './handlers.ts';
 import type { Failures } from './nodes.ts';
-import type { Frame, PlayRun } from './play-run.ts';
-import { announce } from './task-step.ts';
+import type { Nesting, PlayRun } from './play-run.ts';
+import { announce } from './run-on-hosts.ts';
 
 interface MetaAction {
   /** Each host's own condition counts. Otherwise the first host's stands for all. */
@@ -19,7 +19,7 @@ interface MetaAction {
   endsPlay?: boolean;
   /** What `-vv` says of it. */
   message?(host: string): string;
-  run(playRun: PlayRun, hosts: HostState[], frame: Frame): Promise<Failures | void> | void;
+  run(playRun: PlayRun, hosts: HostState[], nesting: Nesting): Promise<Failures | void> | void;
 }
 
 function end(playRun: PlayRun, hosts: readonly HostState[]): void {
@@ -29,10 +29,26 @@ function end(playRun: PlayRun, hosts: readonly HostState[]): void {
 const ACTIONS = new Map<string, MetaAction>(
   Object.entries<MetaAction>({
     noop: { run: () => {} },
-    flush_handlers: { perHost: true, message: (host) => `triggered running handlers for ${host}`, run: flushHandlers },
-    end_host: { perHost: true, endsPlay: true, message: (host) => `ending play for ${host}`, run: end },
-    end_role: { perHost: true, run: (_playRun, hosts, { role }) => hosts.forEach((host) => role?.left.add(host)) },
-    end_batch: { endsPlay: true, message: () => 'ending batch', run: (playRun) => end(playRun, playRun.hosts.batch) },
+    flush_handlers: {
+      perHost: true,
+      message: (host) => `triggered running handlers for ${host}`,
+      run: flushHandlers,
+    },
+    end_host: {
+      perHost: true,
+      endsPlay: true,
+      message: (host) => `ending play for ${host}`,
+      run: end,
+    },
+    end_role: {
+      perHost: true,
+      run: (_playRun, hosts, { role }) => hosts.forEach((host) => role?.left.add(host)),
+    },
+    end_batch: {
+      endsPlay: true,
+      message: () => 'ending batch',
+      run: (playRun) => end(playRun, playRun.hosts.batch),
+    },
     end_play: {
       endsPlay: true,
       message: () => 'ending play',
@@ -72,10 +88,15 @@ const ACTIONS = new Map<string, MetaAction>(
 
 /** A `meta` task's name and action. It throws where there is none such. */
 export function metaActionOf({ argument, context, position }: TaskNode): [string, MetaAction] {
-  const name = str(argument instanceof Dict ? (argument.get('_raw_params') ?? argument) : argument).trim();
+  const name = str(
+    argument instanceof Dict ? (argument.get('_raw_params') ?? argument) : argument,
+  ).trim();
   const action = ACTIONS.get(name);
   if (!action)
-    throw new KedgeError(`invalid meta action requested: ${name}`, { position, hint: suggest(name, ACTIONS.keys()) });
+    throw new KedgeError(`invalid meta action requested: ${name}`, {
+      position,
+      hint: suggest(name, ACTIONS.keys()),
+    });
   if (context.isHandler && ['flush_handlers', 'end_role'].includes(name)) {
     throw new KedgeError(`${name} cannot be used as a handler`, { position });
   }
@@ -88,27 +109,48 @@ function isAlwaysReached({ play }: PlayRun, task: TaskNode): boolean {
 }
 
 /** A `meta` task. It steers the run, and is in no count. */
-export async function runMeta(playRun: PlayRun, task: TaskNode, hosts: HostState[], frame: Frame): Promise<Failures> {
+export async function runMeta(
+  playRun: PlayRun,
+  task: TaskNode,
+  hosts: HostState[],
+  nesting: Nesting,
+): Promise<Failures> {
   const { site } = playRun;
   const [name, action] = metaActionOf(task);
-  if (name === 'end_role' && !frame.role)
-    throw new KedgeError("Cannot execute 'end_role' from outside of a role", { position: task.position });
+  if (name === 'end_role' && !nesting.role)
+    throw new KedgeError("Cannot execute 'end_role' from outside of a role", {
+      position: task.position,
+    });
   const chosen = (action.perHost ? hosts : hosts.slice(0, 1)).filter((host) => {
     const info = announce(playRun, task, host);
     const templar = new Templar(playRun.scopeFor(task.context, host));
-    const isSkipped = name !== 'noop' && firstFalse(templar, task.context.keywords.when, task.position) !== undefined;
+    const isSkipped =
+      name !== 'noop' &&
+      firstFalse(templar, task.context.keywords.when, task.position) !== undefined;
     const outcome = name === 'end_host' ? `continuing execution for ${host.name}` : 'skipping';
     const message = isSkipped
       ? `${name} conditional evaluated to False, ${outcome}`
       : (action.message?.(host.name) ?? name);
-    if (site.verbosity > 1) site.emit({ type: 'notice', level: 'info', message: `META: ${message}` });
+    if (site.verbosity > 1)
+      site.emit({ type: 'notice', level: 'info', message: `META: ${message}` });
     if (isSkipped) {
       const result = toDict({ msg: name, skip_reason: message });
-      const skip = { task: info, host: host.name, status: 'skipped', result, alwaysShown: false } as const;
+      const skip = {
+        task: info,
+        host: host.name,
+        status: 'skipped',
+        result,
+        alwaysShown: false,
+      } as const;
       site.emit({ type: 'task_end', ...skip, looped: false, durationMs: 0 });
     }
     return !isSkipped;
   });
-  if (action.endsPlay && isAlwaysReached(playRun, task)) for (const host of hosts) playRun.notifications.forgive(host);
-  return (chosen.length > 0 ? await action.run(playRun, action.perHost ? chosen : hosts, frame) : undefined) ?? [];
+  if (action.endsPlay && isAlwaysReached(playRun, task))
+    for (const host of hosts) playRun.notifications.forgive(host);
+  return (
+    (chosen.length > 0
+      ? await action.run(playRun, action.perHost ? chosen : hosts, nesting)
+      : undefined) ?? []
+  );
 }

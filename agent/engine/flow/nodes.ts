@@ -9,8 +9,8 @@ import { onlyInforms } from '../task/module-traits.ts';
 import { titleOf } from '../task/task-info.ts';
 import { runInclude } from './includes.ts';
 import { runMeta } from './meta.ts';
-import type { Frame, PlayRun } from './play-run.ts';
-import { runOnHosts } from './task-step.ts';
+import type { Nesting, PlayRun } from './play-run.ts';
+import { runOnHosts } from './run-on-hosts.ts';
 
 /** The hosts that failed, and so leave the list of tasks that they were in. */
 export type Failures = readonly HostState[];
@@ -20,32 +20,42 @@ export async function runNodes(
   playRun: PlayRun,
   nodes: readonly Node[],
   starters: readonly HostState[],
-  frame: Frame,
+  nesting: Nesting,
 ): Promise<Failures> {
   const failed = new Set<HostState>();
   for (const node of nodes) {
     const hosts = starters.filter(
-      (host) => !failed.has(host) && !playRun.ended.has(host) && !frame.role?.left.has(host),
+      (host) => !failed.has(host) && !playRun.ended.has(host) && !nesting.role?.left.has(host),
     );
     if (hosts.length === 0) break;
-    for (const host of await runNode(playRun, node, hosts, frame)) failed.add(host);
+    for (const host of await runNode(playRun, node, hosts, nesting)) failed.add(host);
   }
   return starters.filter((host) => failed.has(host));
 }
 
-function runNode(playRun: PlayRun, node: Node, hosts: HostState[], frame: Frame): Promise<Failures> | Failures {
-  if (node.kind === 'block') return runBlock(playRun, node, hosts, frame);
-  if (node.kind === 'role') return runRole(playRun, node, hosts, frame);
+function runNode(
+  playRun: PlayRun,
+  node: Node,
+  hosts: HostState[],
+  nesting: Nesting,
+): Promise<Failures> | Failures {
+  if (node.kind === 'block') return runBlock(playRun, node, hosts, nesting);
+  if (node.kind === 'role') return runRole(playRun, node, hosts, nesting);
   return playRun.debts.followsTask(node)
-    ? runFollowed(playRun, node, hosts, frame)
-    : runTask(playRun, node, hosts, frame);
+    ? runFollowed(playRun, node, hosts, nesting)
+    : runTask(playRun, node, hosts, nesting);
 }
 
 /** An old debt waits for the task that notified it, so the debts hear of each such task that a host gets past. */
-async function runFollowed(playRun: PlayRun, task: TaskNode, hosts: HostState[], frame: Frame): Promise<Failures> {
+async function runFollowed(
+  playRun: PlayRun,
+  task: TaskNode,
+  hosts: HostState[],
+  nesting: Nesting,
+): Promise<Failures> {
   const debts = hosts.map((host) => playRun.debts.of(host));
   for (const { places } of debts) places.reach(task);
-  const failed = await runTask(playRun, task, hosts, frame);
+  const failed = await runTask(playRun, task, hosts, nesting);
   for (const { host, old } of debts) {
     if (failed.includes(host)) old.holdBack(task);
     else old.pass(task);
@@ -53,23 +63,33 @@ async function runFollowed(playRun: PlayRun, task: TaskNode, hosts: HostState[],
   return failed;
 }
 
-function runTask(playRun: PlayRun, task: TaskNode, hosts: HostState[], frame: Frame): Promise<Failures> | Failures {
+function runTask(
+  playRun: PlayRun,
+  task: TaskNode,
+  hosts: HostState[],
+  nesting: Nesting,
+): Promise<Failures> | Failures {
   if (isLeftToHandlers(playRun, task, hosts)) {
     for (const host of hosts) playRun.debts.of(host).old.standInFor(task);
     return [];
   }
   if (!isDue(playRun, task) || !isConfirmed(playRun, task)) {
-    if (playRun.debts.followsTask(task)) for (const host of hosts) playRun.debts.of(host).old.holdBack(task);
+    if (playRun.debts.followsTask(task))
+      for (const host of hosts) playRun.debts.of(host).old.holdBack(task);
     return [];
   }
   if (playRun.run.hooks.shouldStop?.()) throw new Interrupted();
-  if (task.builtin === 'meta') return runMeta(playRun, task, hosts, frame);
-  if (DYNAMIC_INCLUDES.has(task.builtin)) return runInclude(playRun, task, hosts, frame);
-  return runOnHosts(playRun, task, hosts, frame).then((step) => step.failed);
+  if (task.builtin === 'meta') return runMeta(playRun, task, hosts, nesting);
+  if (DYNAMIC_INCLUDES.has(task.builtin)) return runInclude(playRun, task, hosts, nesting);
+  return runOnHosts(playRun, task, hosts, nesting).then((step) => step.failed);
 }
 
 /** Where only handlers are to run, so do the tasks that change nothing and may set variables that those need. */
-function isLeftToHandlers({ handlersOnly, site, debts }: PlayRun, task: TaskNode, hosts: HostState[]): boolean {
+function isLeftToHandlers(
+  { handlersOnly, site, debts }: PlayRun,
+  task: TaskNode,
+  hosts: HostState[],
+): boolean {
   if (!handlersOnly || task.context.isHandler) return false;
   if (DYNAMIC_INCLUDES.has(task.builtin) || onlyInforms(site.modules, task)) return false;
   return !hosts.some((host) => debts.of(host).old.needsAnswerOf(task));
@@ -82,22 +102,35 @@ function isDue({ run, site }: PlayRun, task: TaskNode): boolean {
   const awaited = run.awaitedTask;
   if (awaited === undefined || task.isImplicit) return true;
   const names = [task.name ?? '', titleOf(task, task.name)];
-  if (names.some((name) => name === awaited || matchesGlob(name, awaited))) run.awaitedTask = undefined;
+  if (names.some((name) => name === awaited || matchesGlob(name, awaited)))
+    run.awaitedTask = undefined;
   return run.awaitedTask === undefined;
 }
 
 function isConfirmed({ run }: PlayRun, task: TaskNode): boolean {
   if (!run.isStepping) return true;
-  const answer = ask(`Perform task: TASK: ${titleOf(task, task.name)} (N)o/(y)es/(c)ontinue: `, { echo: true });
+  const answer = ask(`Perform task: TASK: ${titleOf(task, task.name)} (N)o/(y)es/(c)ontinue: `, {
+    echo: true,
+  });
   run.isStepping = !/^c(ontinue)?$/i.test(answer);
   return !run.isStepping || /^y(es)?$/i.test(answer);
 }
 
-async function runBlock(playRun: PlayRun, node: BlockNode, hosts: HostState[], frame: Frame): Promise<Failures> {
+async function runBlock(
+  playRun: PlayRun,
+  node: BlockNode,
+  hosts: HostState[],
+  nesting: Nesting,
+): Promise<Failures> {
   const hasRescue = node.rescue.length > 0;
-  let failed = await runNodes(playRun, node.block, hosts, hasRescue ? { ...frame, isRescuable: true } : frame);
-  if (hasRescue) failed = await runNodes(playRun, node.rescue, failed, frame);
-  const failedLast = await runNodes(playRun, node.always, hosts, frame);
+  let failed = await runNodes(
+    playRun,
+    node.block,
+    hosts,
+    hasRescue ? { ...nesting, isRescuable: true } : nesting,
+  );
+  if (hasRescue) failed = await runNodes(playRun, node.rescue, failed, nesting);
+  const failedLast = await runNodes(playRun, node.always, hosts, nesting);
   return [...failed.filter((host) => !playRun.cleared.delete(host)), ...failedLast];
 }
 
@@ -106,12 +139,12 @@ async function runRole(
   playRun: PlayRun,
   { role, tasks }: RoleNode,
   hosts: HostState[],
-  frame: Frame,
+  nesting: Nesting,
 ): Promise<Failures> {
   const completed = playRun.completed(role);
   const due = role.allowDuplicates ? hosts : hosts.filter((host) => !completed.has(host));
   const progress = { worked: new Set<HostState>(), left: new Set<HostState>() };
-  const failed = await runNodes(playRun, tasks, due, { ...frame, role: progress });
+  const failed = await runNodes(playRun, tasks, due, { ...nesting, role: progress });
   for (const host of progress.worked) if (!failed.includes(host)) completed.add(host);
   return failed;
 }

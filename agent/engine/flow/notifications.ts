@@ -5,7 +5,7 @@ import { suggest } from '../../values/suggest.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import type { HostState } from '../host-state.ts';
 import type { OwedHandler } from '../run-types.ts';
-import type { Attempt, TaskCall } from '../task/attempt.ts';
+import type { ItemRun, TaskCall } from '../task/item-run.ts';
 import type { TaskResult } from '../task/task-run.ts';
 import type { Handler } from './handler-search.ts';
 import type { Errand } from './owed/strays.ts';
@@ -29,14 +29,14 @@ export class Notifications {
     return this.due.size === 0;
   }
 
-  /** What a change by this attempt will make owed. */
-  debtsOf({ host, task }: TaskCall, attempt: Attempt): OwedHandler[] {
-    return this.playRun.debts.of(host).recordsOfChange(task, attempt);
+  /** What a change by this item will make owed. */
+  debtsOf({ host, task }: TaskCall, itemRun: ItemRun): OwedHandler[] {
+    return this.playRun.debts.of(host).recordsOfChange(task, itemRun);
   }
 
   /** Stores that, before the change is made: a crash in between then loses nothing. */
-  oweBeforeChange({ host, task }: TaskCall, attempt: Attempt): void {
-    this.playRun.debts.of(host).beforeChange(task, attempt);
+  oweBeforeChange({ host, task }: TaskCall, itemRun: ItemRun): void {
+    this.playRun.debts.of(host).beforeChange(task, itemRun);
   }
 
   /** The debts that end when the running handler does. */
@@ -45,15 +45,16 @@ export class Notifications {
   }
 
   afterTask({ host, task }: TaskCall, result: TaskResult): void {
-    const { status, attempts } = result;
+    const { status, itemRuns } = result;
     // Debts come first, so that a name that is not found loses none of the others.
     this.playRun.debts.of(host).afterTask(task, result);
     if (status !== 'changed') return;
-    for (const name of new Set(attempts.flatMap((attempt) => attempt.notify))) {
+    for (const name of new Set(itemRuns.flatMap((itemRun) => itemRun.notify))) {
       const handlers = this.playRun.handlers.find(name);
       if (handlers.length === 0) this.complain(name, task);
       for (const handler of handlers) this.makeDue(handler, host);
-      if (behaves('lateHandlerSearch') && !task.context.isHandler) this.note(host, name, { task, handlers });
+      if (behaves('lateHandlerSearch') && !task.context.isHandler)
+        this.note(host, name, { task, handlers });
     }
   }
 
@@ -86,7 +87,10 @@ export class Notifications {
   private note(host: HostState, name: string, { task, handlers }: Notice): void {
     const notices = this.notices.get(host) ?? new Map<string, Notice>();
     const earlier = notices.get(name)?.handlers ?? [];
-    this.notices.set(host, notices.set(name, { task, handlers: [...new Set([...earlier, ...handlers])] }));
+    this.notices.set(
+      host,
+      notices.set(name, { task, handlers: [...new Set([...earlier, ...handlers])] }),
+    );
   }
 
   private makeDue(handler: Handler, host: HostState): void {

@@ -12,7 +12,7 @@ import { Notifications } from './notifications.ts';
 import { PlayDebts } from './owed/debts.ts';
 
 /** Where in the play's nesting a task runs. */
-export interface Frame {
+export interface Nesting {
   /** A `rescue` section waits for a failure here. */
   readonly isRescuable: boolean;
   /** The hosts on which the enclosing role has run a task, and those that left it by `end_role`. */

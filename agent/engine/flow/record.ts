@@ -5,16 +5,20 @@ import { EXIT } from '../../values/errors.ts';
 import { Unsafe, type Value } from '../../values/value.ts';
 import type { TaskEnd } from '../events.ts';
 import type { HostState } from '../host-state.ts';
-import type { Attempt, TaskCall } from '../task/attempt.ts';
+import type { ItemRun, TaskCall } from '../task/item-run.ts';
 import { outcomeOf, registered } from '../task/results.ts';
 import { describeTask } from '../task/task-info.ts';
 import type { TaskResult } from '../task/task-run.ts';
-import type { Frame } from './play-run.ts';
+import type { Nesting } from './play-run.ts';
 
-function storeVariables({ playRun }: TaskCall, attempt: Attempt, hosts: readonly HostState[]): void {
+function storeVariables(
+  { playRun }: TaskCall,
+  itemRun: ItemRun,
+  hosts: readonly HostState[],
+): void {
   const { site, run } = playRun;
-  const owners = attempt.factsOwner === undefined ? hosts : [site.host(attempt.factsOwner)];
-  for (const { level, values } of attempt.variables) {
+  const owners = itemRun.factsOwner === undefined ? hosts : [site.host(itemRun.factsOwner)];
+  for (const { level, values } of itemRun.variables) {
     for (const host of owners) {
       if (level === 'facts') {
         host.facts.add(values);
@@ -32,24 +36,30 @@ function registeredVariable({ result, variables, looped }: TaskResult): Value {
   const own = looped ? undefined : variables.find(({ level }) => level !== 'facts');
   if (!own) return new Unsafe(registered(result));
   return new Dict(
-    result.entries().map(([field, value]) => [field, field === 'ansible_facts' ? own.values : new Unsafe(value)]),
+    result
+      .entries()
+      .map(([field, value]) => [field, field === 'ansible_facts' ? own.values : new Unsafe(value)]),
   );
 }
 
 function recordFailure(
   call: TaskCall,
   result: TaskResult,
-  frame: Frame,
+  nesting: Nesting,
   sharers: readonly HostState[],
 ): TaskEnd['forgiven'] {
   const { host, task, playRun } = call;
   // Where only handlers run, a task may fail for want of one that was left out.
   if (result.ignoresErrors || (playRun.handlersOnly && !task.context.isHandler)) {
-    for (const what of ['ok', 'ignored', ...(result.result.get('changed') ? (['changed'] as const) : [])] as const)
+    for (const what of [
+      'ok',
+      'ignored',
+      ...(result.result.get('changed') ? (['changed'] as const) : []),
+    ] as const)
       host.count(what);
     return 'ignored';
   }
-  if (frame.isRescuable) {
+  if (nesting.isRescuable) {
     host.count('rescued');
     const failure = new Dict([
       ['ansible_failed_task', new Unsafe(describeTask(task, call.info, result.args))],
@@ -79,7 +89,7 @@ function recordSuccess(call: TaskCall, result: TaskResult, sharers: readonly Hos
   // An include counts when its file is loaded.
   if (!DYNAMIC_INCLUDES.has(call.task.builtin)) call.host.count('ok');
   if (result.status === 'changed') call.host.count('changed');
-  for (const attempt of result.attempts) storeVariables(call, attempt, sharers);
+  for (const itemRun of result.itemRuns) storeVariables(call, itemRun, sharers);
 }
 
 /**
@@ -89,22 +99,25 @@ function recordSuccess(call: TaskCall, result: TaskResult, sharers: readonly Hos
 export function recordResult(
   call: TaskCall,
   result: TaskResult,
-  frame: Frame,
+  nesting: Nesting,
   sharers: readonly HostState[],
 ): 'standing' | 'failed' | 'unreachable' {
   const { host, playRun } = call;
   const { status } = result;
   let forgiven: TaskEnd['forgiven'];
-  if (status === 'failed') forgiven = recordFailure(call, result, frame, sharers);
+  if (status === 'failed') forgiven = recordFailure(call, result, nesting, sharers);
   else if (status === 'unreachable') forgiven = recordUnreachable(call, result);
   else if (status === 'skipped') host.count('skipped');
   else recordSuccess(call, result, sharers);
-  if (status !== 'skipped' && status !== 'unreachable') frame.role?.worked.add(host);
+  if (status !== 'skipped' && status !== 'unreachable') nesting.role?.worked.add(host);
   if (result.register !== undefined) {
-    for (const sharer of sharers) sharer.setVariables.set(result.register, registeredVariable(result));
+    for (const sharer of sharers)
+      sharer.setVariables.set(result.register, registeredVariable(result));
   }
   playRun.notifications.afterTask(call, result);
   const { looped, durationMs } = result;
   playRun.site.emit({ type: 'task_end', forgiven, looped, durationMs, ...outcomeOf(call, result) });
-  return (status === 'failed' || status === 'unreachable') && forgiven !== 'ignored' ? status : 'standing';
+  return (status === 'failed' || status === 'unreachable') && forgiven !== 'ignored'
+    ? status
+    : 'standing';
 }

@@ -10,18 +10,27 @@ import type { HostState } from '../host-state.ts';
 import { noteTakersOfItems } from '../task/task-secrets.ts';
 import { flushForTheLastTime, flushHandlers } from './handlers.ts';
 import { runNodes } from './nodes.ts';
-import type { Frame, PlayRun } from './play-run.ts';
+import type { Nesting, PlayRun } from './play-run.ts';
 
-const TOP: Frame = { isRescuable: false };
+const TOP: Nesting = { isRescuable: false };
 /** Hosts take each task in turn under all of these, which is one of the orders that each allows. */
-const STRATEGIES = ['linear', 'free', 'host_pinned', 'mitogen_linear', 'mitogen_free', 'mitogen_host_pinned'];
+const STRATEGIES = [
+  'linear',
+  'free',
+  'host_pinned',
+  'mitogen_linear',
+  'mitogen_free',
+  'mitogen_host_pinned',
+];
 
 export function isKnownStrategy(name: string): boolean {
   return STRATEGIES.includes(name.split('.').at(-1) ?? '');
 }
 
 function checkStrategy({ site, play }: PlayRun): void {
-  const strategy = str(playKeyword(site, play, 'strategy') ?? site.config.text('DEFAULT_STRATEGY') ?? 'linear');
+  const strategy = str(
+    playKeyword(site, play, 'strategy') ?? site.config.text('DEFAULT_STRATEGY') ?? 'linear',
+  );
   if (isKnownStrategy(strategy)) return;
   throw new KedgeError(`Invalid play strategy specified: ${strategy}`, {
     position: positionOf(play.source, 'strategy') ?? play.position,
@@ -39,10 +48,13 @@ function hostsToGather({ site, play }: PlayRun, hosts: HostState[]): HostState[]
 function gatheringTask(playRun: PlayRun): TaskNode {
   const { source, context } = playRun.play;
   const { config } = playRun.site;
-  const configured = (name: string): Value | undefined => (config.given(name) ? config.get(name) : undefined);
-  const [gather_subset, gather_timeout, fact_path] = ['gather_subset', 'gather_timeout', 'fact_path'].map(
-    (key) => source.get(key) ?? configured(`DEFAULT_${key.toUpperCase()}`),
-  );
+  const configured = (name: string): Value | undefined =>
+    config.given(name) ? config.get(name) : undefined;
+  const [gather_subset, gather_timeout, fact_path] = [
+    'gather_subset',
+    'gather_timeout',
+    'fact_path',
+  ].map((key) => source.get(key) ?? configured(`DEFAULT_${key.toUpperCase()}`));
   const written = toDict({
     name: 'Gathering Facts',
     gather_facts: { gather_subset, gather_timeout, fact_path },
@@ -59,7 +71,12 @@ export async function runSections(playRun: PlayRun): Promise<void> {
   const forced =
     parseBoolean(playKeyword(site, play, 'force_handlers')) ??
     (site.request.forceHandlers || site.config.bool('DEFAULT_FORCE_HANDLERS'));
-  await runNodes(playRun, [gatheringTask(playRun)], hostsToGather(playRun, playRun.standingHosts()), TOP);
+  await runNodes(
+    playRun,
+    [gatheringTask(playRun)],
+    hostsToGather(playRun, playRun.standingHosts()),
+    TOP,
+  );
   for (const [index, section] of play.sections.entries()) {
     const hosts = playRun.standingHosts();
     await runNodes(playRun, section, hosts, TOP);

@@ -19,7 +19,9 @@ function intoFolder(args: Dict, option: string, original: string): void {
 
 function foldersFor(copy: Dict): ModuleCall[] {
   const path = dirname(str(copy.get('dest') ?? ''));
-  const [owner, group, mode] = ['owner', 'group', 'directory_mode'].map((option) => copy.get(option));
+  const [owner, group, mode] = ['owner', 'group', 'directory_mode'].map((option) =>
+    copy.get(option),
+  );
   const args = toDict({ path, state: 'directory', owner, group, mode });
   return statOf(path) ? [] : [{ name: 'ansible.builtin.file', args }];
 }
@@ -33,7 +35,9 @@ export function asNativeCalls(name: string, given: Dict): ModuleCall[] {
   for (const key of given.keys()) if (str(key).startsWith('_')) args.delete(key);
   if (short === 'command' || short === 'shell') {
     if (freeForm !== null) args.set('cmd', freeForm);
-    return [{ name: truthy(given.get('_uses_shell') ?? false) ? 'ansible.builtin.shell' : name, args }];
+    return [
+      { name: truthy(given.get('_uses_shell') ?? false) ? 'ansible.builtin.shell' : name, args },
+    ];
   }
   if (short === 'stat') args.delete('get_size');
   if (short === 'copy' && original !== null) {

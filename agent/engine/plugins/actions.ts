@@ -27,12 +27,20 @@ const COMMAND_OPTION: Options = { cmd: { type: 'str', doc: 'The command.' } };
 
 function argumentsOf({ name }: PluginFile, args: Dict): Dict {
   if (!TAKES_COMMAND.test(name)) return args;
-  return new Dict(args.entries().map(([key, value]) => [key === 'cmd' ? '_raw_params' : key, value]));
+  return new Dict(
+    args.entries().map(([key, value]) => [key === 'cmd' ? '_raw_params' : key, value]),
+  );
 }
 
-function requestFor(site: PluginHost, file: PluginFile, controller: Controller, scratch: string): TaskRequest {
+function requestFor(
+  site: PluginHost,
+  file: PluginFile,
+  controller: Controller,
+  scratch: string,
+): TaskRequest {
   const { searchPath } = controller.templar.scope;
-  const [roleName, rolePath] = [controller.variable('role_name'), controller.variable('role_path')];
+  const roleName = controller.variable('role_name');
+  const rolePath = controller.variable('role_path');
   return {
     ...file,
     name: pluginName(file),
@@ -72,13 +80,19 @@ function actionServices(site: PluginHost, controller: Controller): ActionService
 
 /** Does what a result asks of the run, as Ansible's `add_host`, `group_by` and `debug` do through theirs. */
 function followResult(result: Dict, controller: Controller): void {
-  const [host, group] = [result.get('add_host'), result.get('add_group')];
+  const host = result.get('add_host');
+  const group = result.get('add_group');
   if (host instanceof Dict) {
     const variables = host.get('host_vars');
     const groups = toList(host.get('groups')).map(str);
-    controller.addHost(str(host.get('host_name') ?? ''), groups, variables instanceof Dict ? variables : new Dict());
+    controller.addHost(
+      str(host.get('host_name') ?? ''),
+      groups,
+      variables instanceof Dict ? variables : new Dict(),
+    );
   }
-  if (typeof group === 'string') controller.addToGroup(group, toList(result.get('parent_groups') ?? 'all').map(str));
+  if (typeof group === 'string')
+    controller.addToGroup(group, toList(result.get('parent_groups') ?? 'all').map(str));
   if (truthy(result.get('_ansible_verbose_always') ?? false)) controller.showResult();
 }
 
@@ -90,9 +104,13 @@ async function act(site: PluginHost, file: PluginFile, controller: Controller): 
     // The task's user may have to read a file that the plugin makes.
     chmodSync(scratch, 0o711);
     const request = requestFor(site, file, controller, scratch);
-    const result = withoutMarks(await helper.runTask(request, actionServices(site, controller), controller.signal));
+    const result = withoutMarks(
+      await helper.runTask(request, actionServices(site, controller), controller.signal),
+    );
     if (!(result instanceof Dict)) {
-      throw new ModuleFailure(`The action plugin '${file.name}' gave a ${typeName(result)}, not a mapping`);
+      throw new ModuleFailure(
+        `The action plugin '${file.name}' gave a ${typeName(result)}, not a mapping`,
+      );
     }
     followResult(result, controller);
     const code = result.get('rc') ?? 0;

@@ -38,7 +38,10 @@ export class PluginAdapters {
 
   has(kind: string, file: PluginFile, name: string): boolean {
     if (!file.path.endsWith('.py')) return Object.hasOwn(this.exportsOf(file), name);
-    const names = pythonOf(this.site).call({ ...file, action: 'list', kind, name }, servicesOf(this.site));
+    const names = pythonOf(this.site).call(
+      { ...file, action: 'list', kind, name },
+      servicesOf(this.site),
+    );
     return toList(names).includes(name);
   }
 
@@ -52,7 +55,8 @@ export class PluginAdapters {
 
   lookup(file: PluginFile, name: string): Lookup {
     if (!file.path.endsWith('.py')) {
-      return (terms, keywords, context) => toList(this.runScript(file, 'default', [terms, keywords, context]));
+      return (terms, keywords, context) =>
+        toList(this.runScript(file, 'default', [terms, keywords, context]));
     }
     return (terms, keywords, context) => {
       const request = {
@@ -73,7 +77,13 @@ export class PluginAdapters {
   private apply(kind: string, file: PluginFile, name: string, value: Value, call: Call): Value {
     const { args, context } = call;
     if (!file.path.endsWith('.py')) return this.runScript(file, name, [unroll(value), call]);
-    const request = { ...file, action: 'call', kind, name, ...argumentsOf([value, ...args], call) } as const;
+    const request = {
+      ...file,
+      action: 'call',
+      kind,
+      name,
+      ...argumentsOf([value, ...args], call),
+    } as const;
     return this.callPython(request, context);
   }
 
@@ -85,7 +95,8 @@ export class PluginAdapters {
 
   private runScript(file: PluginFile, name: string, args: unknown[]): Value {
     const plugin = this.exportsOf(file)[name];
-    if (typeof plugin !== 'function') throw new KedgeError(`The export '${name}' of ${file.path} is not a function`);
+    if (typeof plugin !== 'function')
+      throw new KedgeError(`The export '${name}' of ${file.path} is not a function`);
     try {
       return toValue((plugin as (...given: unknown[]) => Loose)(...args));
     } catch (error) {

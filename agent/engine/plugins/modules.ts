@@ -5,7 +5,11 @@ import { moduleFrom } from '../../modules/plugins/origin.ts';
 import type { TaskNode } from '../../playbook/plays/model.ts';
 import { collectionsOf } from '../../playbook/plays/role-paths.ts';
 import { ModuleSearch, type ModuleLocation } from '../../playbook/plugins/module-search.ts';
-import { isScript, type PluginFile, type PluginPaths } from '../../playbook/plugins/plugin-paths.ts';
+import {
+  isScript,
+  type PluginFile,
+  type PluginPaths,
+} from '../../playbook/plugins/plugin-paths.ts';
 import { splitQualified } from '../../playbook/plugins/routing.ts';
 import { ParseError } from '../../values/errors.ts';
 import { suggest } from '../../values/suggest.ts';
@@ -17,7 +21,8 @@ export const MODULE_ONLY = '\0module ';
 /** The name of what runs an action plugin's commands. */
 export const PLUGIN_COMMAND = '\0plugin command';
 
-const actions = (): typeof import('./actions.ts') => require('./actions.ts') as typeof import('./actions.ts');
+const actions = (): typeof import('./actions.ts') =>
+  require('./actions.ts') as typeof import('./actions.ts');
 
 /** Gives tasks their modules: kedge's own, the repository's, or an installed collection's. */
 export class Modules {
@@ -39,7 +44,11 @@ export class Modules {
     const known = this.found.get(key);
     if (known) return known;
     const wantsModule = name.startsWith(MODULE_ONLY);
-    const location = this.search.locate(wantsModule ? name.slice(MODULE_ONLY.length) : name, collections, !wantsModule);
+    const location = this.search.locate(
+      wantsModule ? name.slice(MODULE_ONLY.length) : name,
+      collections,
+      !wantsModule,
+    );
     const module = location && this.moduleAt(location);
     if (module) this.found.set(key, module);
     return module;
@@ -56,7 +65,11 @@ export class Modules {
 
   hintFor(name: string): string {
     const { collection, rest = name } = splitQualified(name) ?? {};
-    if (collection !== undefined && collection !== 'ansible.builtin' && !this.paths.findCollection(collection)) {
+    if (
+      collection !== undefined &&
+      collection !== 'ansible.builtin' &&
+      !this.paths.findCollection(collection)
+    ) {
       return `kedge does not have it, and ${collection} is not installed. Add that to requirements.yml, and install ansible-core.`;
     }
     const own = this.paths.files('module').map((file) => file.name);
@@ -78,7 +91,8 @@ export class Modules {
   private load(file: PluginFile): Module {
     const { name, path, qualified } = file;
     const source = /\.[cm]?[jt]s$/.test(path) ? (readText(path) ?? '') : '';
-    const [collections, moduleUtils] = [this.paths.collectionRoots(), this.paths.folders('module_utils')];
+    const collections = this.paths.collectionRoots();
+    const moduleUtils = this.paths.folders('module_utils');
     const key = JSON.stringify([path, collections, moduleUtils]);
     const module = this.byPath.get(key) ?? {
       ...moduleFrom(

@@ -16,13 +16,19 @@ export interface PluginHost {
 }
 
 export function newHelper({ pluginPaths: paths }: PluginHost): PythonHelper {
-  return new PythonHelper(() => ({ collections: paths.collectionRoots(), moduleUtils: paths.folders('module_utils') }));
+  return new PythonHelper(() => ({
+    collections: paths.collectionRoots(),
+    moduleUtils: paths.folders('module_utils'),
+  }));
 }
 
 /** The one helper for a site's filters, tests, lookups and vars plugins. */
 export const pythonOf = oncePer(newHelper);
 
-export function servicesOf(site: PluginHost, context?: Pick<TemplateContext, 'variable' | 'scope'>): PluginServices {
+export function servicesOf(
+  site: PluginHost,
+  context?: Pick<TemplateContext, 'variable' | 'scope'>,
+): PluginServices {
   return {
     variable: (name) => context?.variable(name),
     variableNames: () => context?.scope.variableNames() ?? [],

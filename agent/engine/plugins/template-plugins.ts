@@ -10,24 +10,35 @@ export function offerTemplatePlugins(site: PluginHost): void {
   const { pluginPaths: paths, files } = site;
   let loaded: PluginAdapters | undefined;
   const adapters = (): PluginAdapters =>
-    (loaded ??= new (require('./adapters.ts') as typeof import('./adapters.ts')).PluginAdapters(site));
+    (loaded ??= new (require('./adapters.ts') as typeof import('./adapters.ts')).PluginAdapters(
+      site,
+    ));
   const offer = <Kind extends TemplatePluginKind>(
     kind: Kind,
     registry: Registry<ReturnType<PluginAdapters[Kind]>>,
   ): void =>
     registry.prefer((wanted) => {
-      const { name, likely, possible } = findCandidates(paths, files, kind, wanted, registry.isBuiltIn(wanted));
+      const { name, likely, possible } = findCandidates(
+        paths,
+        files,
+        kind,
+        wanted,
+        registry.isBuiltIn(wanted),
+      );
       // A file that does not load is no reason to fail for a plugin that it does not seem to have.
       const mayHave = (each: PluginFile): boolean => {
         try {
           return adapters().has(kind, each, name);
         } catch (error) {
-          site.warn(`Skipping ${kind} plugin (${each.path}) as it seems to be invalid: ${messageOf(error)}`);
+          site.warn(
+            `Skipping ${kind} plugin (${each.path}) as it seems to be invalid: ${messageOf(error)}`,
+          );
           return false;
         }
       };
       const file =
-        likely.find((each) => kind === 'lookup' || adapters().has(kind, each, name)) ?? possible.find(mayHave);
+        likely.find((each) => kind === 'lookup' || adapters().has(kind, each, name)) ??
+        possible.find(mayHave);
       return file && (adapters()[kind](file, name) as ReturnType<PluginAdapters[Kind]>);
     });
   offer('filter', filters);

@@ -13,18 +13,28 @@ import { automaticPlugins } from './automatic.ts';
 /** The file of a vars plugin that `vars_plugins_enabled` names. */
 export function findVarsPlugin(paths: PluginPaths, name: string): PluginFile | undefined {
   const { collection = 'ansible.legacy', rest = name } = splitQualified(name) ?? {};
-  const files = collection === 'ansible.legacy' ? paths.files('vars') : paths.collectionFiles(collection, 'vars');
+  const files =
+    collection === 'ansible.legacy'
+      ? paths.files('vars')
+      : paths.collectionFiles(collection, 'vars');
   return files.find((file) => file.name === rest && file.path.endsWith('.py'));
 }
 
-function runVarsPlugin(site: Site, file: PluginFile, folder: string, entities: [string, string[] | null][]): Dict {
-  const { pluginName, pythonOf, servicesOf } = require('./python.ts') as typeof import('./python.ts');
+function runVarsPlugin(
+  site: Site,
+  file: PluginFile,
+  folder: string,
+  entities: [string, string[] | null][],
+): Dict {
+  const { pluginName, pythonOf, servicesOf } =
+    require('./python.ts') as typeof import('./python.ts');
   const request = { ...file, action: 'vars', name: pluginName(file), folder, entities } as const;
   const variables = pythonOf(site).call(request, servicesOf(site)) ?? new Dict();
   if (variables instanceof Dict) return variables;
-  throw new KedgeError(`The vars plugin '${file.name}' gave a ${typeName(variables)}, not a mapping`, {
-    position: { file: file.path },
-  });
+  throw new KedgeError(
+    `The vars plugin '${file.name}' gave a ${typeName(variables)}, not a mapping`,
+    { position: { file: file.path } },
+  );
 }
 
 function pythonPlugin(site: Site, fileOf: () => PluginFile): VarsPlugin {
@@ -50,10 +60,13 @@ function pythonPlugin(site: Site, fileOf: () => PluginFile): VarsPlugin {
 function requireVarsPlugin({ pluginPaths, config }: Site, name: string): PluginFile {
   const file = findVarsPlugin(pluginPaths, name);
   if (file) return file;
-  throw new KedgeError(`The vars plugin '${name}' was not found, so its variables would be missing`, {
-    position: config.given('VARIABLE_PLUGINS_ENABLED')?.position,
-    hint: 'Add its collection to requirements.yml, or take it out of vars_plugins_enabled.',
-  });
+  throw new KedgeError(
+    `The vars plugin '${name}' was not found, so its variables would be missing`,
+    {
+      position: config.given('VARIABLE_PLUGINS_ENABLED')?.position,
+      hint: 'Add its collection to requirements.yml, or take it out of vars_plugins_enabled.',
+    },
+  );
 }
 
 /** The vars plugins of a repository and of installed collections. They run in the Python helper. */
@@ -67,7 +80,9 @@ export function varsPluginsOf(site: Site): PythonVarsPlugins {
     return plugin;
   };
   const automaticAmong = oncePer((_files: PluginFile[]): VarsPlugin[] => {
-    const files = automaticPlugins(pluginPaths, 'vars').filter(({ name }) => !enabled.includes(name));
+    const files = automaticPlugins(pluginPaths, 'vars').filter(
+      ({ name }) => !enabled.includes(name),
+    );
     return files.sort((a, b) => compareText(a.name, b.name)).map(pluginOf);
   });
   return {

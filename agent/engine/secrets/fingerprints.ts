@@ -27,7 +27,8 @@ export class Fingerprints implements SecretFinder {
 
   fingerprintOf(text: string): Fingerprint {
     let hash = 0;
-    for (let at = 0; at < Math.min(text.length, WIDEST_WINDOW); at++) hash = this.rolled(hash, text.charCodeAt(at));
+    for (let at = 0; at < Math.min(text.length, WIDEST_WINDOW); at++)
+      hash = this.rolled(hash, text.charCodeAt(at));
     return [text.length, hash >>> (32 - HINT_BITS), this.digestOf(text)];
   }
 
@@ -41,7 +42,9 @@ export class Fingerprints implements SecretFinder {
   }
 
   spansIn(text: string): Span[] {
-    return [...this.windows].flatMap((window) => (window <= text.length ? this.spansWith(window, text) : []));
+    return [...this.windows].flatMap((window) =>
+      window <= text.length ? this.spansWith(window, text) : [],
+    );
   }
 
   private rolled(hash: number, code: number): number {

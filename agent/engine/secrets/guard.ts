@@ -20,7 +20,8 @@ export class SecretGuard implements UnmetSecrets {
   }
 
   warnOfDamage(): void {
-    if (this.past?.isDamaged) this.site.warn(`${this.file} is damaged, so secrets of earlier runs may be shown.`);
+    if (this.past?.isDamaged)
+      this.site.warn(`${this.file} is damaged, so secrets of earlier runs may be shown.`);
   }
 
   spansIn(text: string): Span[] {
@@ -33,7 +34,12 @@ export class SecretGuard implements UnmetSecrets {
     const { files, request } = this.site;
     if (files.keyring.sources().length === 0) return;
     const { sweepVaults } = require('./vault-sweep.ts') as typeof import('./vault-sweep.ts');
-    sweepVaults(files.keyring, request, this.checkout, (vault) => this.openPast()?.noteVault(vault) ?? true);
+    sweepVaults(
+      files.keyring,
+      request,
+      this.checkout,
+      (vault) => this.openPast()?.noteVault(vault) ?? true,
+    );
   }
 
   /** Called before an event goes to those who show or store it. */
@@ -47,7 +53,8 @@ export class SecretGuard implements UnmetSecrets {
   }
 
   private mayShowHostText(event: EngineEvent): boolean {
-    if (!('result' in event)) return event.type === 'error' || (event.type === 'notice' && event.level === 'warning');
+    if (!('result' in event))
+      return event.type === 'error' || (event.type === 'notice' && event.level === 'warning');
     const { status, showsDiff, alwaysShown } = event;
     if (status === 'failed' || (status === 'changed' && showsDiff)) return true;
     return alwaysShown || this.site.verbosity > 0;

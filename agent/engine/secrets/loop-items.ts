@@ -26,8 +26,10 @@ const ASKING = ['ternary', 'extract', 'bool', 'length'];
 function pathOf(node: Expression): Path | undefined {
   if (node.kind === 'Symbol') return [node.value];
   if (node.kind === 'Attribute') return pathOf(node.target)?.concat([node.name]);
-  if (node.kind === 'LookupVal' && node.val.kind === 'Literal') return pathOf(node.target)?.concat([node.val.value]);
-  if (node.kind !== 'FunCall' || node.name.kind !== 'Attribute' || node.name.name !== 'get') return undefined;
+  if (node.kind === 'LookupVal' && node.val.kind === 'Literal')
+    return pathOf(node.target)?.concat([node.val.value]);
+  if (node.kind !== 'FunCall' || node.name.kind !== 'Attribute' || node.name.name !== 'get')
+    return undefined;
   const key = node.args[0]?.value;
   return key?.kind === 'Literal' ? pathOf(node.name.target)?.concat([key.value]) : undefined;
 }
@@ -39,10 +41,13 @@ function sourcesOf(node: Expression | null): Path[] {
   if (node.kind === 'InlineIf') return [node.body, node.else_].flatMap(sourcesOf);
   if ('left' in node) return [node.left, node.right].flatMap(sourcesOf);
   if (node.kind === 'Slice') return sourcesOf(node.target);
-  if (node.kind === 'FunCall') return node.name.kind === 'Attribute' ? sourcesOf(node.name.target) : [];
+  if (node.kind === 'FunCall')
+    return node.name.kind === 'Attribute' ? sourcesOf(node.name.target) : [];
   if (node.kind !== 'Filter') return [];
   const chosen = CHOOSING.includes(shortName(node.name)) ? node.args.map(({ value }) => value) : [];
-  return [...(ASKING.includes(shortName(node.name)) ? [] : [node.target]), ...chosen].flatMap(sourcesOf);
+  return [...(ASKING.includes(shortName(node.name)) ? [] : [node.target]), ...chosen].flatMap(
+    sourcesOf,
+  );
 }
 
 /** Also through the variables that are templates themselves. */
@@ -50,11 +55,14 @@ function pathsIn(written: Value | undefined, scope: Scope, open: readonly Value[
   if (typeof written !== 'string' || !isTemplate(written)) return [];
   const paths: Path[] = [];
   walk(parse(written, dialectOf(scope.site).strings), (node) => {
-    if (node.kind === 'Output' && node.children[0].kind !== 'TemplateData') paths.push(...sourcesOf(node.children[0]));
+    if (node.kind === 'Output' && node.children[0].kind !== 'TemplateData')
+      paths.push(...sourcesOf(node.children[0]));
   });
   return paths.flatMap((path) => {
     const [name = null, ...keys] = path;
-    const inner = open.includes(name) ? [] : pathsIn(scope.variable(str(name)), scope, [...open, name]);
+    const inner = open.includes(name)
+      ? []
+      : pathsIn(scope.variable(str(name)), scope, [...open, name]);
     return [path, ...inner.map((start) => [...start, ...keys])];
   });
 }
@@ -62,7 +70,8 @@ function pathsIn(written: Value | undefined, scope: Scope, open: readonly Value[
 /** @param written a task's options: a mapping, `key=value` text, or one template for all of them */
 function secretPathsIn(written: Value | undefined, options: Options, scope: Scope): Path[] {
   if (Array.isArray(written)) return written.flatMap((each) => secretPathsIn(each, options, scope));
-  const { pairs, rest } = typeof written === 'string' ? parseKeyValues(written) : { pairs: written, rest: '' };
+  const { pairs, rest } =
+    typeof written === 'string' ? parseKeyValues(written) : { pairs: written, rest: '' };
   const whole = pathsIn(rest, scope);
   return [...spellingsOf(options)].flatMap(([spelling, name]) => {
     const given = pairs instanceof Dict ? pairs.get(spelling) : undefined;
@@ -83,7 +92,15 @@ function valueAt(variables: Dict, path: Path): Value | undefined {
 }
 
 /** @param items the loop variables of each item */
-export function rememberSecretParts(task: TaskNode, options: Options, scope: Scope, items: readonly Dict[]): void {
-  const paths = [task.argument, task.source.get('args')].flatMap((written) => secretPathsIn(written, options, scope));
-  for (const variables of items) for (const path of paths) rememberCredential(valueAt(variables, path) ?? null);
+export function rememberSecretParts(
+  task: TaskNode,
+  options: Options,
+  scope: Scope,
+  items: readonly Dict[],
+): void {
+  const paths = [task.argument, task.source.get('args')].flatMap((written) =>
+    secretPathsIn(written, options, scope),
+  );
+  for (const variables of items)
+    for (const path of paths) rememberCredential(valueAt(variables, path) ?? null);
 }

@@ -39,7 +39,10 @@ function isFingerprint(value: unknown): boolean {
 function isEntry(fields: Fields): fields is Entry {
   const { day, digest, spellings } = fields;
   return (
-    typeof day === 'number' && typeof digest === 'string' && Array.isArray(spellings) && spellings.every(isFingerprint)
+    typeof day === 'number' &&
+    typeof digest === 'string' &&
+    Array.isArray(spellings) &&
+    spellings.every(isFingerprint)
   );
 }
 
@@ -52,7 +55,8 @@ function readLines(file: string): string[] {
 }
 
 const weightOf = ({ spellings }: Entry): number => Math.max(1, spellings.length);
-const asLines = (records: readonly object[]): string => records.map((each) => `${JSON.stringify(each)}\n`).join('');
+const asLines = (records: readonly object[]): string =>
+  records.map((each) => `${JSON.stringify(each)}\n`).join('');
 
 export class PastSecrets implements SecretFinder {
   /** Some of the file could not be read, besides a last line that was cut short. */
@@ -83,7 +87,8 @@ export class PastSecrets implements SecretFinder {
     const oldest = Math.min(this.today, entries.at(-1)?.day ?? 0) - KEEP_DAYS;
     const expired = [...this.entries.values()].filter(({ day }) => day < oldest);
     for (const { digest } of expired) this.entries.delete(digest);
-    for (const { spellings } of this.entries.values()) for (const each of spellings) this.fingerprints.add(each);
+    for (const { spellings } of this.entries.values())
+      for (const each of spellings) this.fingerprints.add(each);
     const isWhole = isUsable && !this.isDamaged && lines.at(-1) === '' && expired.length === 0;
     this.stored = isWhole ? entries.reduce((sum, entry) => sum + weightOf(entry), 0) : undefined;
   }
@@ -103,9 +108,13 @@ export class PastSecrets implements SecretFinder {
     if (known.size === this.secretsNoted && this.unsaved.length === 0 && !this.needsMending) return;
     // A vault is noted after its secrets, so that a write that is cut short leaves it to be opened again.
     const vaults = this.unsaved.splice(0);
-    for (const secret of [...known].slice(this.secretsNoted).filter(({ length }) => length <= LONGEST_SPELT)) {
+    for (const secret of [...known]
+      .slice(this.secretsNoted)
+      .filter(({ length }) => length <= LONGEST_SPELT)) {
       if (this.unsaved.length >= MOST_FINGERPRINTS) break;
-      this.note(secret, () => spellingsOf(secret).map((spelling) => this.fingerprints.fingerprintOf(spelling)));
+      this.note(secret, () =>
+        spellingsOf(secret).map((spelling) => this.fingerprints.fingerprintOf(spelling)),
+      );
     }
     this.secretsNoted = known.size;
     const fresh = [...this.unsaved.splice(0), ...vaults];
@@ -120,7 +129,8 @@ export class PastSecrets implements SecretFinder {
 
   private note(text: string, spellings: () => Fingerprint[]): boolean {
     const digest = this.fingerprints.digestOf(text);
-    if (Math.abs(this.today - (this.entries.get(digest)?.day ?? -Infinity)) < REFRESH_DAYS) return false;
+    if (Math.abs(this.today - (this.entries.get(digest)?.day ?? -Infinity)) < REFRESH_DAYS)
+      return false;
     const entry = { day: this.today, digest, spellings: spellings() };
     this.remember(entry);
     this.unsaved.push(entry);

@@ -29,19 +29,25 @@ function collectVaults(path: string, into: Set<string>): void {
     const info = statSync(path);
     if (info.isFile() && info.size <= LARGEST_FILE) {
       const bytes = readFileSync(path);
-      if (bytes.includes('$ANSIBLE_VAULT')) for (const vault of vaultsIn(bytes.toString('latin1'))) into.add(vault);
+      if (bytes.includes('$ANSIBLE_VAULT'))
+        for (const vault of vaultsIn(bytes.toString('latin1'))) into.add(vault);
     }
     for (const entry of info.isDirectory() ? readdirSync(path, { withFileTypes: true }) : []) {
-      if (entry.name !== '.git' && !entry.isSymbolicLink()) collectVaults(join(path, entry.name), into);
+      if (entry.name !== '.git' && !entry.isSymbolicLink())
+        collectVaults(join(path, entry.name), into);
     }
   });
 }
 
 /** The checkout, and the inventories and files of variables that are outside it. */
 function placesOf({ inventory, extraVars }: RunRequest, checkout: string): string[] {
-  const beside = (source: string): string[] => ['group_vars', 'host_vars'].map((name) => join(dirname(source), name));
+  const beside = (source: string): string[] =>
+    ['group_vars', 'host_vars'].map((name) => join(dirname(source), name));
   const files = extraVars.filter((given) => given.startsWith('@')).map((given) => given.slice(1));
-  return [checkout, ...[...inventory, ...inventory.flatMap(beside), ...files].filter((path) => isAbsolute(path))];
+  return [
+    checkout,
+    ...[...inventory, ...inventory.flatMap(beside), ...files].filter((path) => isAbsolute(path)),
+  ];
 }
 
 /** @param isNew says whether a vault is yet to be opened */

@@ -11,7 +11,7 @@ import { KedgeError, ParseError, UndefinedError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import { Tuple, Vaulted, type Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
-import type { TaskCall } from './attempt.ts';
+import type { TaskCall } from './item-run.ts';
 
 export interface Arguments {
   values: Dict;
@@ -23,22 +23,28 @@ function withoutOmitted(value: Value): Value {
   if (Array.isArray(value) && !(value instanceof Tuple)) return value.map(withoutOmitted);
   if (!(value instanceof Dict)) return value;
   return new Dict(
-    value.entries().flatMap(([key, item]) => (item === OMIT ? [] : [[key, withoutOmitted(item)] as const])),
+    value
+      .entries()
+      .flatMap(([key, item]) => (item === OMIT ? [] : [[key, withoutOmitted(item)] as const])),
   );
 }
 
 /** Whether owner, group and others each may do no less than the next. */
 function isPlausibleMode(bits: number): boolean {
-  const [owner, group, others] = [(bits >> 6) & 7, (bits >> 3) & 7, bits & 7];
+  const owner = (bits >> 6) & 7;
+  const group = (bits >> 3) & 7;
+  const others = bits & 7;
   return (group & ~owner) === 0 && (others & ~group) === 0;
 }
 
 /** A mode such as 755 that came through a template means its digits, unless it can only be meant as decimal, as 420 is. */
 function modeAsWritten(value: Value): Value {
   if (typeof value !== 'number' || !/^[0-7]{1,4}$/.test(String(value))) return value;
-  const [asNumber, asDigits] = [isPlausibleMode(value), isPlausibleMode(parseInt(String(value), 8))];
+  const asNumber = isPlausibleMode(value);
+  const asDigits = isPlausibleMode(parseInt(String(value), 8));
   // A template that keeps types gives 0640 as the number 416, so there the number has the benefit of the doubt.
-  if (behaves('nativeValues')) return asDigits && !asNumber && value > 0o777 ? String(value) : value;
+  if (behaves('nativeValues'))
+    return asDigits && !asNumber && value > 0o777 ? String(value) : value;
   return value <= 0o777 && asNumber && !asDigits ? value : String(value);
 }
 
@@ -50,12 +56,18 @@ function asOption(option: Option, written: Value, value: Value): Value {
   if (option.type === 'list' && (option.elements ?? 'str') === 'str' && Array.isArray(value)) {
     return value.map((item) => item ?? '');
   }
-  const needsText = option.type === 'str' && !option.choices && (option.required || option.default !== undefined);
+  const needsText =
+    option.type === 'str' && !option.choices && (option.required || option.default !== undefined);
   return value === null && wasTemplate && needsText ? '' : value;
 }
 
 /** Renders one set of options into the arguments. An option that is `omit` is unset, whatever the levels below say. */
-function addRendered(into: Arguments, raw: Dict, module: Module | undefined, templar: Templar): void {
+function addRendered(
+  into: Arguments,
+  raw: Dict,
+  module: Module | undefined,
+  templar: Templar,
+): void {
   for (const [rawKey, written] of raw) {
     try {
       const key = str(templar.render(rawKey));
@@ -64,7 +76,9 @@ function addRendered(into: Arguments, raw: Dict, module: Module | undefined, tem
       const isKept = option
         ? option.unrendered
         : written instanceof Vaulted && module?.traits?.keepsVaultsClosed === true;
-      const { value, tainted } = templar.track(() => (isKept ? written : withoutOmitted(templar.render(written))));
+      const { value, tainted } = templar.track(() =>
+        isKept ? written : withoutOmitted(templar.render(written)),
+      );
       if (value === OMIT) {
         into.values.delete(key);
         continue;
@@ -98,14 +112,20 @@ function addWritten(into: Arguments, written: Value, module: Module, templar: Te
   let freeForm = options.get('_raw_params');
   if (typeof written === 'string') {
     const { pairs, rest } = parseKeyValues(written, module.freeForm === 'cmd');
-    [options, freeForm] = [pairs, rest.trim() === '' ? undefined : rest];
+    options = pairs;
+    freeForm = rest.trim() === '' ? undefined : rest;
   } else if (freeForm !== undefined) (options = options.copy()).delete('_raw_params');
-  if (freeForm !== undefined && module.freeForm !== undefined) options.set(module.freeForm, freeForm);
-  else if (freeForm !== undefined && isTemplate(str(freeForm))) addWhole(into, str(freeForm), templar);
+  if (freeForm !== undefined && module.freeForm !== undefined)
+    options.set(module.freeForm, freeForm);
+  else if (freeForm !== undefined && isTemplate(str(freeForm)))
+    addWhole(into, str(freeForm), templar);
   else if (freeForm !== undefined) {
-    throw new ParseError(`this task '${module.name}' has extra params, which is only allowed in command-like modules`, {
-      hint: `'${str(freeForm).trim()}' is not of the form key=value. Quote a value that has spaces.`,
-    });
+    throw new ParseError(
+      `this task '${module.name}' has extra params, which is only allowed in command-like modules`,
+      {
+        hint: `'${str(freeForm).trim()}' is not of the form key=value. Quote a value that has spaces.`,
+      },
+    );
   }
   addRendered(into, options, module, templar);
 }
@@ -122,9 +142,12 @@ export function addModuleDefaults(
   const { modules } = playRun.site;
   for (const [name, defaults] of new Dict(entries)) {
     const isGroup = str(name).startsWith('group/');
-    if (isGroup && modules.search.isInGroup(str(name), module)) addWritten(into, defaults, module, templar);
+    if (isGroup && modules.search.isInGroup(str(name), module))
+      addWritten(into, defaults, module, templar);
   }
-  const own = entries.findLast(([name]) => !str(name).startsWith('group/') && modules.find(str(name), task) === module);
+  const own = entries.findLast(
+    ([name]) => !str(name).startsWith('group/') && modules.find(str(name), task) === module,
+  );
   if (own) addWritten(into, own[1], module, templar);
 }
 

@@ -38,7 +38,7 @@ export class TaskController implements Controller {
   }
 
   get isSecret(): boolean {
-    return this.execution.attempt.isSecret;
+    return this.execution.itemRun.isSecret;
   }
 
   get isAnotherUser(): boolean {
@@ -63,7 +63,9 @@ export class TaskController implements Controller {
     const { found, tried } = findInSearchPath(this.templar.scope.searchPath, folder, name);
     if (found !== undefined) return found;
     const places = tried.length > 1 ? `\nSearched in:\n\t${tried.join('\n\t')}` : '';
-    throw new ModuleFailure(`Could not find or access '${name}'${places} on the Ansible Controller.`);
+    throw new ModuleFailure(
+      `Could not find or access '${name}'${places} on the Ansible Controller.`,
+    );
   }
 
   readFile(path: string): Buffer {
@@ -76,7 +78,11 @@ export class TaskController implements Controller {
 
   stage(path: string, { decrypt = true } = {}): string {
     const { become, cleanUps } = this.execution;
-    return stage(path, { files: decrypt ? this.site.files : undefined, user: become?.user, cleanUps });
+    return stage(path, {
+      files: decrypt ? this.site.files : undefined,
+      user: become?.user,
+      cleanUps,
+    });
   }
 
   renderTemplate(path: string, settings: TemplateSettings, destination: string): string {
@@ -92,7 +98,7 @@ export class TaskController implements Controller {
   }
 
   setVariables(level: VariableLevel, values: Dict): void {
-    this.execution.attempt.variables.push({ level, values });
+    this.execution.itemRun.variables.push({ level, values });
   }
 
   addHost(name: string, groups: string[], variables: Dict): boolean {
@@ -101,12 +107,14 @@ export class TaskController implements Controller {
 
   addToGroup(group: string, parents: string[]): boolean {
     return this.editInventory(
-      () => this.site.inventory.has(this.hostName) && this.site.inventory.addToGroup(this.hostName, group, parents),
+      () =>
+        this.site.inventory.has(this.hostName) &&
+        this.site.inventory.addToGroup(this.hostName, group, parents),
     );
   }
 
   showResult(): void {
-    this.execution.attempt.isShown = true;
+    this.execution.itemRun.isShown = true;
   }
 
   say(message: string): void {

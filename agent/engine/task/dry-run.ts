@@ -5,7 +5,7 @@ import type { StepNotice } from '../../modules/kit/run-plan.ts';
 import { parseBoolean } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import type { RunState } from '../run-state.ts';
-import type { TaskCall } from './attempt.ts';
+import type { TaskCall } from './item-run.ts';
 
 interface Overlays {
   /** What the real run would have made. It stays empty unless the whole run is a check. */
@@ -17,7 +17,8 @@ interface Overlays {
 const overlaysByRun = new WeakMap<RunState, Overlays>();
 
 function overlaysOf({ playRun: { run } }: TaskCall): Overlays {
-  const { Overlay } = require('../../host/overlay/overlay.ts') as typeof import('../../host/overlay/overlay.ts');
+  const { Overlay } =
+    require('../../host/overlay/overlay.ts') as typeof import('../../host/overlay/overlay.ts');
   const overlays = overlaysByRun.get(run) ?? { run: new Overlay() };
   overlaysByRun.set(run, overlays);
   return overlays;
@@ -54,7 +55,11 @@ async function ask(overlays: Overlays, work: () => Promise<Dict>): Promise<Dict>
 }
 
 /** Runs a task's module, in check mode through the overlay. A task that really acts sees only the real host. */
-export function withOverlay(call: TaskCall, checkMode: boolean, work: () => Promise<Dict>): Promise<Dict> {
+export function withOverlay(
+  call: TaskCall,
+  checkMode: boolean,
+  work: () => Promise<Dict>,
+): Promise<Dict> {
   // One module has handed over to another.
   if (currentOverlay()) return work();
   const overlays = checkMode ? overlaysOf(call) : overlaysByRun.get(call.playRun.run);

@@ -12,7 +12,7 @@ import { KedgeError } from '../../values/errors.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import { canBecome, userOf, type Become } from '../become/launch.ts';
 import { addModuleDefaults, type Arguments } from './arguments.ts';
-import type { Attempt, TaskCall } from './attempt.ts';
+import type { ItemRun, TaskCall } from './item-run.ts';
 import { TaskController } from './controller.ts';
 import { noteRealStep, withOverlay } from './dry-run.ts';
 import type { Keywords } from './keywords.ts';
@@ -43,23 +43,28 @@ export class Execution {
 
   constructor(
     readonly call: TaskCall,
-    readonly attempt: Attempt,
+    readonly itemRun: ItemRun,
     readonly keywords: Keywords,
     /** In place of what the task and the run ask for. */
     private readonly mode?: Mode,
   ) {
-    this.checkMode = mode ? mode === 'check' : (keywords.flag('check_mode') ?? call.playRun.site.request.check);
+    this.checkMode = mode
+      ? mode === 'check'
+      : (keywords.flag('check_mode') ?? call.playRun.site.request.check);
   }
 
   /** Runs the task's module under its `timeout`. */
   async runWithinTime(module: Module, args: Arguments): Promise<Dict> {
     this.taskEnvironment = this.keywords.environment(module.traits?.gathersFacts);
     const { request, config } = this.call.playRun.site;
-    const seconds = this.keywords.number('timeout') ?? request.taskTimeout ?? config.int('TASK_TIMEOUT');
+    const seconds =
+      this.keywords.number('timeout') ?? request.taskTimeout ?? config.int('TASK_TIMEOUT');
     if (seconds > 0) this.signal = AbortSignal.timeout(Math.min(seconds * 1000, 2 ** 31 - 1));
     const limit = this.keywords.number('async') ?? 0;
     try {
-      const result = await (limit > 0 ? this.runInBackground(module, args, limit) : this.run(module, args));
+      const result = await (limit > 0
+        ? this.runInBackground(module, args, limit)
+        : this.run(module, args));
       if (!this.signal?.aborted) return result;
     } catch (error) {
       if (!this.signal?.aborted) throw error;
@@ -77,7 +82,8 @@ export class Execution {
     this.backgroundSeconds = limit;
     const started = await this.run(module, args);
     this.backgroundSeconds = undefined;
-    const interval = this.keywords.number('poll') ?? playRun.site.config.int('DEFAULT_POLL_INTERVAL');
+    const interval =
+      this.keywords.number('poll') ?? playRun.site.config.int('DEFAULT_POLL_INTERVAL');
     if (interval <= 0) {
       // The job may have yet to read what was staged for it. That goes when kedge ends.
       this.cleanUps.length = 0;
@@ -111,8 +117,9 @@ export class Execution {
           ? await this.act(module, args, controller)
           : await withOverlay(this.call, this.checkMode, () => this.plan(module, args, controller));
     } catch (error) {
-      if (error instanceof OptionError) error.position = positionOf(this.call.task.argument, error.option);
-      if (error instanceof KedgeError) this.attempt.error = error;
+      if (error instanceof OptionError)
+        error.position = positionOf(this.call.task.argument, error.option);
+      if (error instanceof KedgeError) this.itemRun.error = error;
       result = toDict(failureFields(error));
     }
     const { task, playRun } = this.call;
@@ -126,7 +133,11 @@ export class Execution {
     return maskSecretOptions(module, args.values, result);
   }
 
-  private async act(module: ControllerModule<Options>, args: Arguments, controller: TaskController): Promise<Dict> {
+  private async act(
+    module: ControllerModule<Options>,
+    args: Arguments,
+    controller: TaskController,
+  ): Promise<Dict> {
     const fields = await module.act(
       validateOptions(module, args.values, this.environment()) as OptionValues<Options>,
       controller,
@@ -134,9 +145,13 @@ export class Execution {
     return fields instanceof Dict ? fields : toDict(fields);
   }
 
-  private async plan(module: AnyHostModule, args: Arguments, controller: TaskController): Promise<Dict> {
+  private async plan(
+    module: AnyHostModule,
+    args: Arguments,
+    controller: TaskController,
+  ): Promise<Dict> {
     const { run, play } = this.call.playRun;
-    const placement = new Placement(this.call, this.keywords, this.attempt);
+    const placement = new Placement(this.call, this.keywords, this.itemRun);
     const obstacle = placement.obstacle();
     if (obstacle !== undefined) return toDict({ changed: false, unreachable: true, msg: obstacle });
     this.become = placement.become();
@@ -144,16 +159,21 @@ export class Execution {
     if (this.become && this.checkMode && !canBecome(this.become)) {
       return toDict({ skipped: true, msg: `The user '${this.become.user}' does not exist yet` });
     }
-    const worker = this.become && !module.staysOwnUser ? await run.workers.of(this.become) : undefined;
+    const worker =
+      this.become && !module.staysOwnUser ? await run.workers.of(this.become) : undefined;
     const env = this.environment(worker?.env);
     const options = validateOptions(module, args.values, env) as OptionValues<Options>;
     const request: PlanRequest = {
       module: module.name,
       origin: module.origin,
-      input: this.announce(module, args, module.prepare ? await module.prepare(options, controller) : options),
+      input: this.announce(
+        module,
+        args,
+        module.prepare ? await module.prepare(options, controller) : options,
+      ),
       folder: play.folder,
       checkMode: this.checkMode,
-      diffMode: this.attempt.showsDiff,
+      diffMode: this.itemRun.showsDiff,
       env,
       ansibleVersion: currentAnsibleVersion(),
       background:
@@ -167,8 +187,12 @@ export class Execution {
   }
 
   /** Gives the input that the module is to get. */
-  private announce({ name: module, traits }: AnyHostModule, args: Arguments, input: unknown): unknown {
-    const { call: taskCall, attempt } = this;
+  private announce(
+    { name: module, traits }: AnyHostModule,
+    args: Arguments,
+    input: unknown,
+  ): unknown {
+    const { call: taskCall, itemRun } = this;
     const { playRun, task, info } = taskCall;
     const { hooks } = playRun.run;
     if (!hooks.beforeModule) return input;
@@ -179,9 +203,9 @@ export class Execution {
       traits: traitsOfCall(traits, input),
       checkMode: this.checkMode,
       get notifies() {
-        return playRun.notifications.debtsOf(taskCall, attempt);
+        return playRun.notifications.debtsOf(taskCall, itemRun);
       },
-      hidesContent: this.attempt.isSecret || this.keywords.flag('diff') === false,
+      hidesContent: this.itemRun.isSecret || this.keywords.flag('diff') === false,
       isNeverChanged: isNeverChanged(task),
     };
     hooks.beforeModule(info, call);
@@ -189,7 +213,9 @@ export class Execution {
   }
 
   private environment(base: Environment = (ownEnvironment ??= { ...process.env })): Environment {
-    return Object.keys(this.taskEnvironment).length > 0 ? { ...base, ...this.taskEnvironment } : base;
+    return Object.keys(this.taskEnvironment).length > 0
+      ? { ...base, ...this.taskEnvironment }
+      : base;
   }
 
   private async runHere(module: AnyHostModule, request: PlanRequest): Promise<Dict> {
@@ -210,12 +236,13 @@ export class Execution {
   private beforeStep(step: StepNotice, user?: string): void {
     this.hasMetChange ||= step.kind !== 'claim';
     if (this.hasMetChange && this.mode === 'look') throw new KedgeError('A plan changes nothing');
-    if ('description' in step) step.origin = { user, isSecret: this.attempt.isSecret };
+    if ('description' in step) step.origin = { user, isSecret: this.itemRun.isSecret };
     const { playRun, task, host, info } = this.call;
     const isChange = step.kind !== 'claim' && !this.checkMode;
     if (isChange) noteRealStep(this.call, step);
-    if (isChange) playRun.notifications.oweBeforeChange(this.call, this.attempt);
-    const pays = isChange && task.context.isHandler ? playRun.notifications.debtsBeingPaid(host) : undefined;
+    if (isChange) playRun.notifications.oweBeforeChange(this.call, this.itemRun);
+    const pays =
+      isChange && task.context.isHandler ? playRun.notifications.debtsBeingPaid(host) : undefined;
     playRun.run.hooks.beforeStep?.(pays ? { ...info, pays } : info, step, this.checkMode);
   }
 }

@@ -30,7 +30,9 @@ export async function* startJob(
       job.unref();
       return new Promise((resolve, reject) => {
         job.on('error', reject).stdin.on('error', reject);
-        job.stdin.end(toWire({ ...request, background: undefined, isInBackground: true }), () => resolve(undefined));
+        job.stdin.end(toWire({ ...request, background: undefined, isInBackground: true }), () =>
+          resolve(undefined),
+        );
       });
     },
   };
@@ -42,5 +44,8 @@ export async function runJob(wire: string, file: string, seconds: number): Promi
   const request = fromWire(wire) as PlanRequest;
   const signal = AbortSignal.timeout(Math.min(seconds * 1000, 2 ** 31 - 1));
   const result = await runRequest(moduleOf(request), request, () => {}, signal);
-  writeDurably(file, dumpJson(signal.aborted ? toDict({ failed: 1, msg: 'Timeout exceeded' }) : result));
+  writeDurably(
+    file,
+    dumpJson(signal.aborted ? toDict({ failed: 1, msg: 'Timeout exceeded' }) : result),
+  );
 }

@@ -21,7 +21,9 @@ export class Keywords {
 
   /** The innermost value. One that is `omit` leaves the word to the level around it. */
   value(name: InheritedKeyword | OwnKeyword): Value | undefined {
-    const levels = this.task.context.keywords[name as InheritedKeyword] ?? [this.task.source.get(name) ?? null];
+    const levels = this.task.context.keywords[name as InheritedKeyword] ?? [
+      this.task.source.get(name) ?? null,
+    ];
     for (let at = levels.length - 1; at >= 0; at--) {
       if (levels[at] === null) continue;
       const value = this.render(name, levels[at] ?? null);
@@ -37,13 +39,17 @@ export class Keywords {
 
   flag(name: InheritedKeyword): boolean | undefined {
     const value = this.value(name);
-    return value === undefined ? undefined : (parseBoolean(value) ?? this.refuse(name, value, 'bool'));
+    return value === undefined
+      ? undefined
+      : (parseBoolean(value) ?? this.refuse(name, value, 'bool'));
   }
 
   number(name: InheritedKeyword | OwnKeyword): number | undefined {
     const value = this.value(name);
     if (value === undefined) return undefined;
-    const number = Number(typeof value === 'string' && value.trim() !== '' ? value : numeric(value));
+    const number = Number(
+      typeof value === 'string' && value.trim() !== '' ? value : numeric(value),
+    );
     return Number.isFinite(number) ? number : this.refuse(name, value, 'float');
   }
 
@@ -54,7 +60,8 @@ export class Keywords {
       for (const part of this.environmentParts(raw, isGathering)) {
         if (!(part instanceof Dict))
           this.templar.scope.site.warn(`could not parse environment value, skipping: ${str(part)}`);
-        else for (const [name, value] of part) if (value !== OMIT) variables[str(name)] = str(value);
+        else
+          for (const [name, value] of part) if (value !== OMIT) variables[str(name)] = str(value);
       }
     }
     return variables;
@@ -62,7 +69,9 @@ export class Keywords {
 
   private environmentParts(raw: Value, isGathering: boolean): Value[] {
     if (isGathering && raw instanceof Dict && raw.size > 1) {
-      return raw.entries().flatMap((entry) => this.environmentParts(new Dict([entry]), isGathering));
+      return raw
+        .entries()
+        .flatMap((entry) => this.environmentParts(new Dict([entry]), isGathering));
     }
     try {
       return toList(this.render('environment', raw)).filter((part) => part !== OMIT && part !== '');
@@ -87,8 +96,9 @@ export class Keywords {
   }
 
   private refuse(name: string, value: Value, type: string): never {
-    throw new KedgeError(`the field '${name}' has an invalid value: ${conversionProblem(value, type)}`, {
-      position: positionOf(this.task.source, name),
-    });
+    throw new KedgeError(
+      `the field '${name}' has an invalid value: ${conversionProblem(value, type)}`,
+      { position: positionOf(this.task.source, name) },
+    );
   }
 }

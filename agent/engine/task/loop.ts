@@ -17,13 +17,21 @@ export interface LoopItem {
   item: Value;
 }
 
-function itemsOf(task: TaskNode, { lookup, terms }: NonNullable<TaskNode['loop']>, templar: Templar): Value[] {
-  if (lookup !== undefined) return toList(templar.settle(lookupItems(templar, lookup, terms, task.builtin)));
+function itemsOf(
+  task: TaskNode,
+  { lookup, terms }: NonNullable<TaskNode['loop']>,
+  templar: Templar,
+): Value[] {
+  if (lookup !== undefined)
+    return toList(templar.settle(lookupItems(templar, lookup, terms, task.builtin)));
   const rendered = templar.render(terms);
   if (Array.isArray(rendered)) return rendered;
-  throw new KedgeError(`Invalid data passed to 'loop', it requires a list, got this instead: ${str(rendered)}.`, {
-    hint: 'For a lookup, use query() or add wantlist=True. For a dict, use the dict2items filter.',
-  });
+  throw new KedgeError(
+    `Invalid data passed to 'loop', it requires a list, got this instead: ${str(rendered)}.`,
+    {
+      hint: 'For a lookup, use query() or add wantlist=True. For a dict, use the dict2items filter.',
+    },
+  );
 }
 
 export function loopControl(task: TaskNode, key: string): Value | undefined {
@@ -49,7 +57,11 @@ function extendedDetails(items: Value[], index: number, withAllItems: boolean): 
 }
 
 /** The items of a task's loop. */
-export function loopItems(task: TaskNode, loop: NonNullable<TaskNode['loop']>, scope: LayeredScope): LoopItem[] {
+export function loopItems(
+  task: TaskNode,
+  loop: NonNullable<TaskNode['loop']>,
+  scope: LayeredScope,
+): LoopItem[] {
   const templar = new Templar(scope);
   try {
     const describe = (): string => `The loop of '${task.name ?? task.action}'`;
@@ -59,18 +71,24 @@ export function loopItems(task: TaskNode, loop: NonNullable<TaskNode['loop']>, s
       loop.lookup === undefined ? templar.tolerantly(describe, read) : read(templar),
     );
     const setting = (key: string): Value => templar.render(loopControl(task, key) ?? null);
-    const [name, indexName] = [str(setting('loop_var') ?? 'item'), setting('index_var')];
-    const [isExtended, withAllItems] = [parseBoolean(setting('extended')), parseBoolean(setting('extended_allitems'))];
+    const name = str(setting('loop_var') ?? 'item');
+    const indexName = setting('index_var');
+    const isExtended = parseBoolean(setting('extended'));
+    const withAllItems = parseBoolean(setting('extended_allitems'));
     if (items.length > 0 && scope.variable(name) !== undefined) {
-      scope.site.warn(`The loop variable '${name}' is already in use. Set another with loop_control's loop_var.`);
+      scope.site.warn(
+        `The loop variable '${name}' is already in use. Set another with loop_control's loop_var.`,
+      );
     }
     return items.map((item, index) => {
       const fields = new Dict().set(name, item).set('ansible_loop_var', name);
       if (indexName !== null) fields.set(indexName, index).set('ansible_index_var', indexName);
-      if (isExtended) fields.set('ansible_loop', extendedDetails(items, index, withAllItems ?? true));
+      if (isExtended)
+        fields.set('ansible_loop', extendedDetails(items, index, withAllItems ?? true));
       const variables = fields.copy();
       for (const key of [name, 'ansible_loop']) {
-        if (fields.has(key)) variables.set(key, templar.toVariable(fields.get(key) ?? null, tainted));
+        if (fields.has(key))
+          variables.set(key, templar.toVariable(fields.get(key) ?? null, tainted));
       }
       return { variables, fields, item };
     });

@@ -17,5 +17,7 @@ export function onlyInforms(modules: Modules, task: TaskNode): boolean {
 
 /** Whether a task has `changed_when: false`, by which a playbook says that its command only asks. */
 export function isNeverChanged({ source }: TaskNode): boolean {
-  return toList(source.get('changed_when') ?? []).some((condition) => parseBoolean(condition) === false);
+  return toList(source.get('changed_when') ?? []).some(
+    (condition) => parseBoolean(condition) === false,
+  );
 }

@@ -12,7 +12,7 @@ import { Unsafe, type Value } from '../../values/value.ts';
 import type { Become } from '../become/launch.ts';
 import { ScopeVariables } from '../variables/hostvars.ts';
 import type { Layer } from '../variables/scope.ts';
-import type { Attempt, TaskCall } from './attempt.ts';
+import type { ItemRun, TaskCall } from './item-run.ts';
 import { Keywords } from './keywords.ts';
 
 /** `ansible_delegated_vars`: the variables of the host that a task is delegated to, under its name. */
@@ -34,7 +34,7 @@ export class Placement {
   constructor(
     private readonly call: TaskCall,
     private readonly keywords: Keywords,
-    { delegatedTo: delegate, loopVariables = new Dict() }: Attempt,
+    { delegatedTo: delegate, loopVariables = new Dict() }: ItemRun,
   ) {
     this.delegate = delegate;
     const { playRun, task, host } = call;
@@ -49,19 +49,28 @@ export class Placement {
     const name = this.delegate ?? host.name;
     if (this.isLocal(name) || isThisMachine(playRun.site.inventory, name)) return undefined;
     const mend =
-      this.delegate === undefined ? ' If it is this one, pass -c local or set ansible_connection=local.' : '';
+      this.delegate === undefined
+        ? ' If it is this one, pass -c local or set ansible_connection=local.'
+        : '';
     return `This task needs another machine, '${name}', and kedge only changes the one that it runs on.${mend}`;
   }
 
   private isLocal(name: string): boolean {
     const { playRun, task, host } = this.call;
     const { site } = playRun;
-    const saysLocal = (): boolean => builtinName(this.variable('ansible_connection') ?? '') === 'local';
+    const saysLocal = (): boolean =>
+      builtinName(this.variable('ansible_connection') ?? '') === 'local';
     if (name === host.name) return site.request.pull !== undefined || saysLocal();
-    if (task.source.has('connection') && builtinName(this.keywords.text('connection') ?? '') === 'local') return true;
+    if (
+      task.source.has('connection') &&
+      builtinName(this.keywords.text('connection') ?? '') === 'local'
+    )
+      return true;
     // A blanket "local", as pulls have it, says nothing about a machine that a task is delegated to.
     if (site.request.pull || !site.inventory.has(name)) return false;
-    const isOwnSetting = site.inventory.variablesOf(name, [site.playbookFolder]).has('ansible_connection');
+    const isOwnSetting = site.inventory
+      .variablesOf(name, [site.playbookFolder])
+      .has('ansible_connection');
     return (isOwnSetting || playRun.hosts.all.some((each) => each.name === name)) && saysLocal();
   }
 
@@ -70,14 +79,20 @@ export class Placement {
     const { request, config, becomePassword } = this.call.playRun.site;
     const wanted = parseBoolean(this.variable('ansible_become')) ?? this.keywords.flag('become');
     if (!(wanted ?? (request.become || config.bool('DEFAULT_BECOME')))) return undefined;
-    const setting = (name: 'user' | 'method' | 'exe' | 'flags', flag?: string): string | undefined =>
+    const setting = (
+      name: 'user' | 'method' | 'exe' | 'flags',
+      flag?: string,
+    ): string | undefined =>
       this.variable(`ansible_become_${name}`) ??
       this.keywords.text(`become_${name}`) ??
       flag ??
       config.text(`DEFAULT_BECOME_${name.toUpperCase()}`);
     const user = setting('user', request.becomeUser) ?? 'root';
     if (findUser(user)?.uid === process.getuid?.()) return undefined;
-    const password = this.variable('ansible_become_password') ?? this.variable('ansible_become_pass') ?? becomePassword;
+    const password =
+      this.variable('ansible_become_password') ??
+      this.variable('ansible_become_pass') ??
+      becomePassword;
     rememberSecret(password ?? null);
     const method = (setting('method', request.becomeMethod) ?? 'sudo').split('.').at(-1) ?? 'sudo';
     return { user, method, password, program: setting('exe'), flags: setting('flags') };

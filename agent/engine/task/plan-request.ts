@@ -41,7 +41,13 @@ export function runRequest(
 ): Promise<Dict> {
   useAnsibleVersion(request.ansibleVersion);
   const { checkMode, diffMode, env, background } = request;
-  const task = new Task({ checkMode, diffMode, env, signal, isInBackground: request.isInBackground });
+  const task = new Task({
+    checkMode,
+    diffMode,
+    env,
+    signal,
+    isInBackground: request.isInBackground,
+  });
   if (!background) return runPlan(() => module.plan(request.input, task), task, observe);
   const { startJob } = require('./jobs.ts') as typeof import('./jobs.ts');
   return runPlan(() => startJob(request, background), task, observe);

@@ -34,9 +34,12 @@ export async function awaitJob(
     if (isSet(status, 'finished') || isSet(status, 'failed') || elapsed > limit + GRACE_SECONDS) {
       await askStatus({ jid, mode: 'cleanup' });
       const isLate =
-        status.get('msg') === 'Timeout exceeded' || !(isSet(status, 'finished') || isSet(status, 'failed'));
+        status.get('msg') === 'Timeout exceeded' ||
+        !(isSet(status, 'finished') || isSet(status, 'failed'));
       if (isLate)
-        status.set('failed', true).set('msg', `async task did not complete within the requested time - ${limit}s`);
+        status
+          .set('failed', true)
+          .set('msg', `async task did not complete within the requested time - ${limit}s`);
       say(`ASYNC ${isSet(status, 'failed') ? 'FAILED' : 'OK'} on ${host}: jid=${str(jid)}`);
       return status;
     }

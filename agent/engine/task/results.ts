@@ -5,9 +5,10 @@ import { str } from '../../values/repr.ts';
 import { splitLines } from '../../values/text.ts';
 import type { Outcome, TaskStatus } from '../events.ts';
 import type { Site } from '../site.ts';
-import type { Attempt, TaskCall } from './attempt.ts';
+import type { ItemRun, TaskCall } from './item-run.ts';
 
-const CENSORED = "the output has been hidden due to the fact that 'no_log: true' was specified for this result";
+const CENSORED =
+  "the output has been hidden due to the fact that 'no_log: true' was specified for this result";
 
 export function isSet(result: Dict, field: string): boolean {
   return truthy(result.get(field) ?? false);
@@ -15,8 +16,11 @@ export function isSet(result: Dict, field: string): boolean {
 
 export function statusOf(result: Dict): TaskStatus {
   // Where `failed_when` has spoken, a task whose retries ran out is not failed for that.
-  if (result.get('failed_when_result') === false) return isSet(result, 'changed') ? 'changed' : 'ok';
-  const status = (['unreachable', 'failed', 'skipped', 'changed'] as const).find((field) => isSet(result, field));
+  if (result.get('failed_when_result') === false)
+    return isSet(result, 'changed') ? 'changed' : 'ok';
+  const status = (['unreachable', 'failed', 'skipped', 'changed'] as const).find((field) =>
+    isSet(result, field),
+  );
   return status ?? 'ok';
 }
 
@@ -46,12 +50,23 @@ export function registered(result: Dict): Dict {
 
 function censored(result: Dict): Dict {
   const kept = ['attempts', 'changed', 'retries'].filter((field) => result.has(field));
-  return toDict({ censored: CENSORED }).update(new Dict(kept.map((field) => [field, result.get(field) ?? null])));
+  return toDict({ censored: CENSORED }).update(
+    new Dict(kept.map((field) => [field, result.get(field) ?? null])),
+  );
 }
 
-/** An attempt as events show it: under `no_log`, with nothing that it was given or found. */
-export function outcomeOf({ info, host }: TaskCall, attempt: Attempt): Outcome {
-  const { status, result, error, delegatedTo, isSecret, isShown } = attempt;
-  const shown = isSecret ? { result: censored(result), alwaysShown: false } : { result, error, alwaysShown: isShown };
-  return { task: info, host: host.name, delegatedTo, status, showsDiff: attempt.showsDiff && !isSecret, ...shown };
+/** An item's run as events show it: under `no_log`, with nothing that it was given or found. */
+export function outcomeOf({ info, host }: TaskCall, itemRun: ItemRun): Outcome {
+  const { status, result, error, delegatedTo, isSecret, isShown } = itemRun;
+  const shown = isSecret
+    ? { result: censored(result), alwaysShown: false }
+    : { result, error, alwaysShown: isShown };
+  return {
+    task: info,
+    host: host.name,
+    delegatedTo,
+    status,
+    showsDiff: itemRun.showsDiff && !isSecret,
+    ...shown,
+  };
 }

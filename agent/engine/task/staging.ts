@@ -43,7 +43,9 @@ function vaultsAt(path: string): string[] {
   const info = statOf(path);
   if (!info?.isDirectory()) return info?.isFile() && isVaultFile(path) ? [''] : [];
   const names = [...walkTree(path)].map(({ name }) => name);
-  const vaults = names.filter((name) => statOf(join(path, name))?.isFile() && isVaultFile(join(path, name)));
+  const vaults = names.filter(
+    (name) => statOf(join(path, name))?.isFile() && isVaultFile(join(path, name)),
+  );
   return vaults.sort((a, b) => a.split('/').length - b.split('/').length);
 }
 
@@ -56,7 +58,8 @@ function handOver(folder: string, name: string): void {
     return lchownSync(folder, user.uid, -1);
   }
   const { rc, stderr } = runProgramSync(['setfacl', '-R', '-m', `u:${user.uid}:rX`, folder]);
-  if (rc !== 0) throw new KedgeError(`Cannot let '${name}' read the task's files: ${stderr.trim()}`);
+  if (rc !== 0)
+    throw new KedgeError(`Cannot let '${name}' read the task's files: ${stderr.trim()}`);
 }
 
 /** A path at which a module can read a repository file or folder: the path itself wherever that will do. */
@@ -80,7 +83,8 @@ export function stage(path: string, { files, user, cleanUps }: Staging): string 
     filter: (from, to) => keepsLink(from, to, path),
   });
   for (const name of vaults) {
-    const [source, target] = [join(path, name), join(copy, name)];
+    const source = join(path, name);
+    const target = join(copy, name);
     const info = statOf(source);
     rmSync(target);
     writeFileSync(target, files?.bytes(source) ?? '');

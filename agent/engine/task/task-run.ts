@@ -12,23 +12,27 @@ import { positionOf } from '../../values/yaml/positions.ts';
 import type { PlayRun } from '../flow/play-run.ts';
 import type { HostState } from '../host-state.ts';
 import type { LayeredScope } from '../variables/scope.ts';
-import { runAttempt, variablesOf, type Attempt, type TaskCall } from './attempt.ts';
+import { runItem, variablesOf, type ItemRun, type TaskCall } from './item-run.ts';
 import { firstFalse } from './conditions.ts';
 import { Keywords } from './keywords.ts';
 import { loopControl, loopItems, type LoopItem } from './loop.ts';
 import { isSet, outcomeOf, statusOf } from './results.ts';
 import { rememberItemSecrets } from './task-secrets.ts';
 
-/** A whole task on one host: its one attempt, or the sum of its loop. */
-export interface TaskResult extends Attempt {
-  attempts: readonly Attempt[];
+/** A whole task on one host: its one run, or the sum of its loop. */
+export interface TaskResult extends ItemRun {
+  itemRuns: readonly ItemRun[];
   looped: boolean;
   durationMs: number;
   register: string | undefined;
 }
 
 /** `shared` under `run_once`, whose result counts for every host; `alone` for modules such as `pause`. */
-export function runsOnce(playRun: PlayRun, task: TaskNode, host: HostState): 'shared' | 'alone' | undefined {
+export function runsOnce(
+  playRun: PlayRun,
+  task: TaskNode,
+  host: HostState,
+): 'shared' | 'alone' | undefined {
   if (task.context.keywords.run_once) {
     const keywords = new Keywords(task, new Templar(playRun.scopeFor(task.context, host)));
     if (keywords.flag('run_once')) return 'shared';
@@ -54,60 +58,81 @@ function labelOf(task: TaskNode, { item }: LoopItem, scope: LayeredScope): Value
   }
 }
 
-async function runItems(call: TaskCall, items: LoopItem[], scope: LayeredScope, register?: string): Promise<Attempt[]> {
+async function runItems(
+  call: TaskCall,
+  items: LoopItem[],
+  scope: LayeredScope,
+  register?: string,
+): Promise<ItemRun[]> {
   const { task, playRun } = call;
-  const attempts: Attempt[] = [];
+  const itemRuns: ItemRun[] = [];
   // Each item sees what the ones before it set and registered.
   const earlier = new Dict();
   for (const item of items) {
     const itemScope = scope.with(earlier).with(item.variables);
-    const pause = attempts.length > 0 ? Number(str(new Templar(itemScope).render(loopControl(task, 'pause') ?? 0))) : 0;
+    const pause =
+      itemRuns.length > 0
+        ? Number(str(new Templar(itemScope).render(loopControl(task, 'pause') ?? 0)))
+        : 0;
     if (pause > 0) await sleep(pause * 1000);
-    const attempt = await runAttempt(call, itemScope, { register, loopVariables: item.variables });
-    if (attempt.isBroken) return [...attempts, attempt];
-    attempt.result = attempt.result.copy().update(item.fields);
-    if (attempt.factsOwner === undefined) earlier.update(variablesOf(attempt));
-    if (register !== undefined) earlier.set(register, new Unsafe(attempt.result));
-    attempt.label = attempt.isSecret ? null : labelOf(task, item, itemScope);
-    attempts.push(attempt);
-    playRun.site.emit({ type: 'item_end', label: attempt.label, ...outcomeOf(call, attempt) });
+    const itemRun = await runItem(call, itemScope, { register, loopVariables: item.variables });
+    if (itemRun.isBroken) return [...itemRuns, itemRun];
+    itemRun.result = itemRun.result.copy().update(item.fields);
+    if (itemRun.factsOwner === undefined) earlier.update(variablesOf(itemRun));
+    if (register !== undefined) earlier.set(register, new Unsafe(itemRun.result));
+    itemRun.label = itemRun.isSecret ? null : labelOf(task, item, itemScope);
+    itemRuns.push(itemRun);
+    playRun.site.emit({ type: 'item_end', label: itemRun.label, ...outcomeOf(call, itemRun) });
     const breakWhen = loopControl(task, 'break_when');
-    if (breakWhen !== undefined && firstFalse(new Templar(itemScope), [breakWhen]) === undefined) break;
+    if (breakWhen !== undefined && firstFalse(new Templar(itemScope), [breakWhen]) === undefined)
+      break;
   }
-  return attempts;
+  return itemRuns;
 }
 
-function sumOf(attempts: Attempt[], last: Attempt): Attempt {
-  const any = (field: string): boolean => attempts.some(({ result }) => isSet(result, field));
-  const failures = attempts.filter(({ status }) => status === 'failed' || status === 'unreachable');
-  const skipped = attempts.every(({ status }) => status === 'skipped');
-  const outcome = failures.length > 0 ? 'One or more items failed' : `All items ${skipped ? 'skipped' : 'completed'}`;
+function sumOf(itemRuns: ItemRun[], last: ItemRun): ItemRun {
+  const any = (field: string): boolean => itemRuns.some(({ result }) => isSet(result, field));
+  const failures = itemRuns.filter(({ status }) => status === 'failed' || status === 'unreachable');
+  const skipped = itemRuns.every(({ status }) => status === 'skipped');
+  const outcome =
+    failures.length > 0
+      ? 'One or more items failed'
+      : `All items ${skipped ? 'skipped' : 'completed'}`;
   const result = toDict({ skipped, changed: any('changed'), msg: outcome });
   for (const { status } of failures) result.set(status, true);
   result.set(
     'results',
-    attempts.map((attempt) => attempt.result),
+    itemRuns.map((itemRun) => itemRun.result),
   );
   return {
     ...(failures[0] ?? last),
     result,
     status: statusOf(result),
     isShown: false,
-    isSecret: attempts.some((attempt) => attempt.isSecret),
-    ignoresErrors: failures.every((attempt) => attempt.ignoresErrors),
-    ignoresUnreachable: failures.every((attempt) => attempt.ignoresUnreachable),
+    isSecret: itemRuns.some((itemRun) => itemRun.isSecret),
+    ignoresErrors: failures.every((itemRun) => itemRun.ignoresErrors),
+    ignoresUnreachable: failures.every((itemRun) => itemRun.ignoresUnreachable),
   };
 }
 
-async function runLoop(call: TaskCall, scope: LayeredScope, register?: string): Promise<[Attempt, Attempt[]?]> {
+async function runLoop(
+  call: TaskCall,
+  scope: LayeredScope,
+  register?: string,
+): Promise<[ItemRun, ItemRun[]?]> {
   const { task } = call;
-  if (!task.loop) return [await runAttempt(call, scope, { register })];
+  if (!task.loop) return [await runItem(call, scope, { register })];
   let items: LoopItem[];
   try {
     items = loopItems(task, task.loop, scope);
   } catch (error) {
     // A loop over something undefined is no fault in a task that its condition skips.
-    return [await runAttempt(call, scope, { loopError: error, isConditional: error instanceof UndefinedError })];
+    return [
+      await runItem(call, scope, {
+        loopError: error,
+        isConditional: error instanceof UndefinedError,
+      }),
+    ];
   }
   rememberItemSecrets(
     call.playRun.site,
@@ -115,17 +140,32 @@ async function runLoop(call: TaskCall, scope: LayeredScope, register?: string): 
     () => scope,
     items.map(({ variables }) => variables),
   );
-  const attempts = await runItems(call, items, scope, register);
-  const last = attempts.at(-1);
-  if (last) return [last.isBroken ? last : sumOf(attempts, last), attempts];
-  const result = toDict({ changed: false, skipped: true, skipped_reason: 'No items in the list', results: [] });
-  return [await runAttempt(call, scope, { result }), attempts];
+  const itemRuns = await runItems(call, items, scope, register);
+  const last = itemRuns.at(-1);
+  if (last) return [last.isBroken ? last : sumOf(itemRuns, last), itemRuns];
+  const result = toDict({
+    changed: false,
+    skipped: true,
+    skipped_reason: 'No items in the list',
+    results: [],
+  });
+  return [await runItem(call, scope, { result }), itemRuns];
 }
 
 export async function runTask(call: TaskCall): Promise<TaskResult> {
   const started = process.uptime();
   const register = registerOf(call.task);
-  const [whole, items] = await runLoop(call, call.playRun.scopeFor(call.task.context, call.host), register);
+  const [whole, items] = await runLoop(
+    call,
+    call.playRun.scopeFor(call.task.context, call.host),
+    register,
+  );
   const durationMs = (process.uptime() - started) * 1000;
-  return { attempts: items ?? [whole], looped: items !== undefined && !whole.isBroken, register, durationMs, ...whole };
+  return {
+    itemRuns: items ?? [whole],
+    looped: items !== undefined && !whole.isBroken,
+    register,
+    durationMs,
+    ...whole,
+  };
 }

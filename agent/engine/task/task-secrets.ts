@@ -13,7 +13,9 @@ import type { Value } from '../../values/value.ts';
 import type { Site } from '../site.ts';
 
 /** These say where a secret goes, not what it is. Masking them would blot out the reports of other tasks. */
-const PUBLIC_OPTIONS = new Set('name path dest src file dir owner group groups user shell home validate'.split(' '));
+const PUBLIC_OPTIONS = new Set(
+  'name path dest src file dir owner group groups user shell home validate'.split(' '),
+);
 const SECRET_FIELDS = ['stdout', 'content', 'json'];
 
 /** Notes what a `no_log` task was given and found, so that it is masked where another task shows it. */
@@ -21,7 +23,8 @@ export function rememberTaskSecrets({ options }: Module, args: Dict, result: Dic
   for (const [key, value] of args) {
     const option = options[spellingsOf(options).get(str(key)) ?? ''];
     const isPublic =
-      option && (PUBLIC_OPTIONS.has(str(key)) || option.choices || ['path', 'mode'].includes(option.type));
+      option &&
+      (PUBLIC_OPTIONS.has(str(key)) || option.choices || ['path', 'mode'].includes(option.type));
     if (!isPublic) rememberSecret(value);
   }
   for (const field of SECRET_FIELDS) rememberSecret(result.get(field) ?? null);
@@ -29,14 +32,17 @@ export function rememberTaskSecrets({ options }: Module, args: Dict, result: Dic
 
 function masked(value: Value, secrets: readonly string[]): Value {
   if (Array.isArray(value)) return value.map((item) => masked(item, secrets));
-  if (value instanceof Dict) return new Dict(value.entries().map(([key, item]) => [key, masked(item, secrets)]));
+  if (value instanceof Dict)
+    return new Dict(value.entries().map(([key, item]) => [key, masked(item, secrets)]));
   if (typeof value !== 'string') return value;
   if (secrets.includes(value)) return 'VALUE_SPECIFIED_IN_NO_LOG_PARAMETER';
   return secrets.reduce((text, secret) => text.replaceAll(secret, MASK), value);
 }
 
 const hasSecrets = oncePer((options: Options): boolean =>
-  Object.values(options).some(({ secret, options: inner }) => secret === true || (inner && hasSecrets(inner))),
+  Object.values(options).some(
+    ({ secret, options: inner }) => secret === true || (inner && hasSecrets(inner)),
+  ),
 );
 
 function secretValuesIn(given: Value, options: Options): Value[] {
@@ -68,7 +74,10 @@ export function noteTakersOfItems(tasks: readonly TaskNode[], looping?: TaskNode
   for (const task of tasks) {
     const list = listOf(looping ?? task);
     if (list === undefined) continue;
-    takersOfLists.set(list, (takersOfLists.get(list) ?? new Map<Dict, TaskNode>()).set(task.source, task));
+    takersOfLists.set(
+      list,
+      (takersOfLists.get(list) ?? new Map<Dict, TaskNode>()).set(task.source, task),
+    );
   }
 }
 
@@ -86,12 +95,18 @@ function secretOptionsOf({ modules }: Site, task: TaskNode): Options | undefined
  * Notes the parts of a loop's items that end up in secret options, before any item is shown.
  * @param items the loop variables of each
  */
-export function rememberItemSecrets(site: Site, task: TaskNode, scope: () => Scope, items: readonly Dict[]): void {
+export function rememberItemSecrets(
+  site: Site,
+  task: TaskNode,
+  scope: () => Scope,
+  items: readonly Dict[],
+): void {
   for (const taker of new Set([task, ...(takersOfLists.get(listOf(task) ?? '')?.values() ?? [])])) {
     try {
       const options = secretOptionsOf(site, taker);
       if (!options) continue;
-      const { rememberSecretParts } = require('../secrets/loop-items.ts') as typeof import('../secrets/loop-items.ts');
+      const { rememberSecretParts } =
+        require('../secrets/loop-items.ts') as typeof import('../secrets/loop-items.ts');
       rememberSecretParts(taker, options, scope(), items);
     } catch (error) {
       // The task itself reports a module or a template that is broken, if it runs.

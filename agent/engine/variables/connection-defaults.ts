@@ -4,7 +4,10 @@ import type { Value } from '../../values/value.ts';
 import type { Site } from '../site.ts';
 import type { Layer } from './scope.ts';
 
-type Reader = (site: Site, keyword: (name: InheritedKeyword) => Value | undefined) => Value | undefined;
+type Reader = (
+  site: Site,
+  keyword: (name: InheritedKeyword) => Value | undefined,
+) => Value | undefined;
 
 const user: Reader = (site, keyword) =>
   keyword('remote_user') ?? site.request.remoteUser ?? site.config.text('DEFAULT_REMOTE_USER');
@@ -21,5 +24,8 @@ const DEFAULTS = new Map<string, Reader>([
 
 /** While a task runs, Ansible fills in the connection's variables that nothing has set. They are in no listing. */
 export function connectionDefaults(site: Site, context: Context): Layer {
-  return { get: (name) => DEFAULTS.get(name)?.(site, (keyword) => context.keywords[keyword]?.at(-1)), keys: () => [] };
+  return {
+    get: (name) => DEFAULTS.get(name)?.(site, (keyword) => context.keywords[keyword]?.at(-1)),
+    keys: () => [],
+  };
 }

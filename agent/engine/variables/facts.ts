@@ -33,7 +33,9 @@ export class Facts implements Layer {
 
   /** The `ansible_facts` variable, in which names lose their prefix. */
   asNamespace(): Value {
-    this.namespaced ??= this.all.renamed((key) => (key === 'ansible_local' ? key : str(key).replace(/^ansible_/, '')));
+    this.namespaced ??= this.all.renamed((key) =>
+      key === 'ansible_local' ? key : str(key).replace(/^ansible_/, ''),
+    );
     return new Unsafe(this.namespaced);
   }
 }

@@ -90,6 +90,7 @@ export class HostVariables extends RenderedDict {
   private list(): void {
     if (this.isListed) return;
     this.isListed = true;
-    for (const host of this.inventory.hostNames()) if (!super.has(host)) this.defer(host, () => this.open(host));
+    for (const host of this.inventory.hostNames())
+      if (!super.has(host)) this.defer(host, () => this.open(host));
   }
 }

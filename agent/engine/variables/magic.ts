@@ -20,7 +20,9 @@ export interface PlayView {
 
 type Table<Subject> = ReadonlyMap<string, (subject: Subject) => Value | undefined>;
 
-function table<Subject>(entries: Record<string, (subject: Subject) => Value | undefined>): Table<Subject> {
+function table<Subject>(
+  entries: Record<string, (subject: Subject) => Value | undefined>,
+): Table<Subject> {
   return new Map(Object.entries(entries));
 }
 
@@ -45,16 +47,21 @@ export const RUN_VARIABLES = table<Site>({
 });
 
 const namesOf = (roles: readonly Role[]): string[] => roles.map((role) => role.fullName);
-const dependentNames = ({ roles }: PlayContents): string[] => [...new Set(namesOf(roles.flatMap(allDependencies)))];
+const dependentNames = ({ roles }: PlayContents): string[] => [
+  ...new Set(namesOf(roles.flatMap(allDependencies))),
+];
 const standing = (hosts: readonly HostState[] | undefined): Value | undefined =>
   hosts?.filter((host) => !host.failed && !host.unreachable).map((host) => host.name);
 
 export const PLAY_VARIABLES = table<PlayView>({
-  ansible_play_name: ({ play: { source } }) => source.get('name') ?? toList(source.get('hosts')).map(str).join(','),
+  ansible_play_name: ({ play: { source } }) =>
+    source.get('name') ?? toList(source.get('hosts')).map(str).join(','),
   ansible_play_role_names: ({ contents }) => namesOf(contents.roles),
   role_names: ({ contents }) => namesOf(contents.roles),
   ansible_dependent_role_names: ({ contents }) => dependentNames(contents),
-  ansible_role_names: ({ contents }) => [...new Set([...dependentNames(contents), ...namesOf(contents.roles)])],
+  ansible_role_names: ({ contents }) => [
+    ...new Set([...dependentNames(contents), ...namesOf(contents.roles)]),
+  ],
   ansible_play_hosts_all: ({ hosts }) => hosts?.all.map((host) => host.name),
   ansible_play_hosts: ({ hosts }) => standing(hosts?.all),
   ansible_play_batch: ({ hosts }) => standing(hosts?.batch),
@@ -72,7 +79,8 @@ export const TASK_VARIABLES = table<Context>({
   role_uuid: ofRole((role) => Buffer.from(role.identity).toString('hex')),
   ansible_role_name: ofRole((role) => role.fullName),
   ansible_collection_name: ofRole((role) => role.collection ?? null),
-  ansible_parent_role_names: ({ includingRoles }) => (includingRoles.length > 0 ? namesOf(includingRoles) : undefined),
+  ansible_parent_role_names: ({ includingRoles }) =>
+    includingRoles.length > 0 ? namesOf(includingRoles) : undefined,
   ansible_parent_role_paths: ({ includingRoles }) =>
     includingRoles.length > 0 ? includingRoles.map((role) => role.path) : undefined,
 });

@@ -27,7 +27,10 @@ const SCOPE_VARIABLES = new Map<string, (viewpoint: Viewpoint) => Value | undefi
         require('../../facts/hardware/kedge-hardware.ts') as typeof import('../../facts/hardware/kedge-hardware.ts')
       ).kedgeHardware(),
   ],
-  ['hostvars', ({ site }) => new HostVariables(site.inventory, (name) => hostScope(site, site.host(name)))],
+  [
+    'hostvars',
+    ({ site }) => new HostVariables(site.inventory, (name) => hostScope(site, site.host(name))),
+  ],
 ]);
 
 /** The variables that describe the scope itself. */
@@ -49,8 +52,17 @@ function inventoryAndFacts(site: Site, host: HostState | undefined): Layer[] {
   return site.injectsFacts ? [inventory, host.facts] : [inventory];
 }
 
-function scopeOf(site: Site, host: HostState | undefined, layers: Layer[], searchPath: string[]): LayeredScope {
-  const top = [site.extraVars, computedLayer(RUN_VARIABLES, site), reflection({ site, host, scope: () => scope })];
+function scopeOf(
+  site: Site,
+  host: HostState | undefined,
+  layers: Layer[],
+  searchPath: string[],
+): LayeredScope {
+  const top = [
+    site.extraVars,
+    computedLayer(RUN_VARIABLES, site),
+    reflection({ site, host, scope: () => scope }),
+  ];
   const scope: LayeredScope = new LayeredScope([...layers, ...top], searchPath, site);
   return scope;
 }
@@ -62,7 +74,10 @@ export function hostScope(site: Site, host: HostState): LayeredScope {
 }
 
 const foldersOf = oncePer(({ roles, files }: Context): string[] => [
-  ...new Set([...roles.map((role) => role.path).reverse(), ...files.slice(0, 1).map((file) => dirname(file))]),
+  ...new Set([
+    ...roles.map((role) => role.path).reverse(),
+    ...files.slice(0, 1).map((file) => dirname(file)),
+  ]),
 ]);
 
 /** The task's role, the roles that led to it, the folder of its file, then the playbook's. */

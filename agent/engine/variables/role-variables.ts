@@ -21,7 +21,8 @@ function ownVars(role: Role): Dict[] {
 export const ownRoleLayers = oncePer((chain: readonly Role[]): RoleLayers => {
   const role = chain.at(-1);
   if (!role) return { defaults: [], vars: [] };
-  const [parents, dependencies] = [chain.slice(0, -1), allDependencies(role)];
+  const parents = chain.slice(0, -1);
+  const dependencies = allDependencies(role);
   return {
     defaults: [...dependencies, ...parents, role].map(({ defaults }) => defaults),
     vars: [...parents.flatMap(ownVars), ...dependencies.map(({ vars }) => vars), ...ownVars(role)],
@@ -47,7 +48,9 @@ export function playRoleLayers(
   for (const role of contents.roles.slice(all.roleCount)) {
     for (const level of exposedLevels(role, site.hasPrivateRoles)) {
       for (const { [level]: layer } of [...allDependencies(role), role]) {
-        all[level] = site.mergesDicts ? mergeVariables(all[level], layer, true) : all[level].update(layer);
+        all[level] = site.mergesDicts
+          ? mergeVariables(all[level], layer, true)
+          : all[level].update(layer);
       }
     }
   }

@@ -18,13 +18,15 @@ export function computedLayer<Subject>(
 ): Layer {
   return {
     get: (name) => table.get(name)?.(subject),
-    keys: () => [...table].filter(([, compute]) => compute(subject) !== undefined).map(([name]) => name),
+    keys: () =>
+      [...table].filter(([, compute]) => compute(subject) !== undefined).map(([name]) => name),
   };
 }
 
 /** A dict whose entries each carry the mark that the whole had, so that it can be merged with trusted ones. */
 function mergeable(value: Value | undefined): Dict | undefined {
-  if (!(value instanceof Unsafe)) return value instanceof Dict && !(value instanceof RenderedDict) ? value : undefined;
+  if (!(value instanceof Unsafe))
+    return value instanceof Dict && !(value instanceof RenderedDict) ? value : undefined;
   if (!(value.value instanceof Dict)) return undefined;
   const marked = (item: Value): Value => mergeable(new Unsafe(item)) ?? new Unsafe(item);
   return new Dict(value.value.entries().map(([key, item]) => [key, marked(item)]));

@@ -14,7 +14,9 @@ import type { LayeredScope } from './scope.ts';
 const located = new WeakMap<PlayHead, Map<string, string>>();
 
 export function locateVarsFile(playbookFolder: string, name: string): string | undefined {
-  const places = [join(playbookFolder, 'vars'), playbookFolder].map((folder) => resolve(folder, expandHome(name)));
+  const places = [join(playbookFolder, 'vars'), playbookFolder].map((folder) =>
+    resolve(folder, expandHome(name)),
+  );
   return places.find((place) => statOf(place)?.isFile());
 }
 

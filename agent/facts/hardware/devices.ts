@@ -12,7 +12,8 @@ export type DeviceLinks = Record<'ids' | 'uuids' | 'labels' | 'masters', NamesBy
 
 function linksIn(folder: string): NamesByDevice {
   const links: NamesByDevice = {};
-  for (const name of namesIn(folder)) (links[linkName(`${folder}/${name}`) ?? ''] ??= []).push(name);
+  for (const name of namesIn(folder))
+    (links[linkName(`${folder}/${name}`) ?? ''] ??= []).push(name);
   return links;
 }
 
@@ -22,7 +23,9 @@ export function readDeviceLinks(): DeviceLinks {
   for (const master of namesIn('/sys/block').filter((name) => /^(dm-|md|bcache)/.test(name))) {
     for (const part of namesIn(`/sys/block/${master}/slaves`)) (masters[part] ??= []).push(master);
   }
-  const [ids = {}, uuids = {}, labels = {}] = ['id', 'uuid', 'label'].map((kind) => linksIn(`/dev/disk/by-${kind}`));
+  const [ids = {}, uuids = {}, labels = {}] = ['id', 'uuid', 'label'].map((kind) =>
+    linksIn(`/dev/disk/by-${kind}`),
+  );
   return { ids, uuids, labels, masters };
 }
 
@@ -35,19 +38,27 @@ interface Layout {
 function describeExtent(name: string, { links, kilobytes }: Layout): Fields {
   const listed = (kilobytes.get(name) ?? 0) * 2;
   // /proc/partitions rounds an odd number of sectors down.
-  const sectors = Number(peek(`/sys/class/block/${name}/size`)) === listed + 1 ? listed + 1 : listed;
+  const sectors =
+    Number(peek(`/sys/class/block/${name}/size`)) === listed + 1 ? listed + 1 : listed;
   return {
-    links: Object.fromEntries(Object.entries(links).map(([kind, names]) => [kind, names[name] ?? []])),
+    links: Object.fromEntries(
+      Object.entries(links).map(([kind, names]) => [kind, names[name] ?? []]),
+    ),
     sectors: behaves('sectorsAreNumbers') ? sectors : String(sectors),
     size: bytesToHuman(sectors * 512),
-    holders: (links.masters[name] ?? []).map((master) => peek(`/sys/block/${master}/dm/name`) ?? master),
+    holders: (links.masters[name] ?? []).map(
+      (master) => peek(`/sys/block/${master}/dm/name`) ?? master,
+    ),
   };
 }
 
 function describeDisk(name: string, layout: Layout, controllers: () => string): Fields {
-  const read = (file: string): string | undefined => peek(`/sys/block/${name}/${file}`) || undefined;
+  const read = (file: string): string | undefined =>
+    peek(`/sys/block/${name}/${file}`) || undefined;
   const sectorsize = read('queue/logical_block_size') ?? '512';
-  const partitionName = new RegExp(`^${name.replace(/\W/g, '.')}${/\d$/.test(name) ? 'p' : ''}\\d+$`);
+  const partitionName = new RegExp(
+    `^${name.replace(/\W/g, '.')}${/\d$/.test(name) ? 'p' : ''}\\d+$`,
+  );
   const partitions = [...layout.kilobytes.keys()].filter((part) => partitionName.test(part));
   const describePartition = (part: string): Fields => ({
     ...describeExtent(part, layout),
@@ -55,7 +66,9 @@ function describeDisk(name: string, layout: Layout, controllers: () => string): 
     sectorsize: 512,
     uuid: layout.links.uuids[part]?.[0] ?? null,
   });
-  const slot = attempt(() => realpathSync(`/sys/block/${name}`))?.match(/[\da-f]{4}:[\da-f]{2}:[01][\da-f]\.[0-7]/g);
+  const slot = attempt(() => realpathSync(`/sys/block/${name}`))?.match(
+    /[\da-f]{4}:[\da-f]{2}:[01][\da-f]\.[0-7]/g,
+  );
   const controller =
     slot &&
     controllers()
@@ -82,11 +95,17 @@ function describeDisk(name: string, layout: Layout, controllers: () => string): 
 
 /** The `devices` fact. The layout is read now, and the make of each disk when it is wanted. */
 export function prepareDevices(gathering: Gathering, links: DeviceLinks): () => Fields {
-  const [disks, lines] = [namesIn('/sys/block'), peekLines('/proc/partitions')];
+  const disks = namesIn('/sys/block');
+  const lines = peekLines('/proc/partitions');
   return () => {
     const rows = lines.slice(1).map(words);
-    const layout = { links, kilobytes: new Map(rows.map(([, , size, name = '']) => [name, Number(size)])) };
-    const controllers = once(() => (exists('/sys/bus/pci') && queryWith('lspci', gathering)?.('-D')) || '');
+    const layout = {
+      links,
+      kilobytes: new Map(rows.map(([, , size, name = '']) => [name, Number(size)])),
+    };
+    const controllers = once(
+      () => (exists('/sys/bus/pci') && queryWith('lspci', gathering)?.('-D')) || '',
+    );
     return Object.fromEntries(disks.map((name) => [name, describeDisk(name, layout, controllers)]));
   };
 }
@@ -97,7 +116,17 @@ export function prepareVolumes(gathering: Gathering): (() => Fields) | string {
   if (!lvm) return 'N/A';
   const report = (command: string, columns: Record<string, string>): Fields => {
     const wanted = [`${command.slice(0, 2)}_name`, ...Object.values(columns)].join(',');
-    const output = lvm(command, '--noheadings', '--nosuffix', '--units', 'g', '--separator', ',', '-o', wanted);
+    const output = lvm(
+      command,
+      '--noheadings',
+      '--nosuffix',
+      '--units',
+      'g',
+      '--separator',
+      ',',
+      '-o',
+      wanted,
+    );
     const rows = words(output ?? '').map((line) => line.split(','));
     const describe = (row: string[]): Fields =>
       Object.fromEntries(Object.keys(columns).map((key, at) => [key, row[at]]));
@@ -105,7 +134,12 @@ export function prepareVolumes(gathering: Gathering): (() => Fields) | string {
   };
   return postpone(() => ({
     lvs: report('lvs', { size_g: 'lv_size', vg: 'vg_name' }),
-    vgs: report('vgs', { size_g: 'vg_size', free_g: 'vg_free', num_lvs: 'lv_count', num_pvs: 'pv_count' }),
+    vgs: report('vgs', {
+      size_g: 'vg_size',
+      free_g: 'vg_free',
+      num_lvs: 'lv_count',
+      num_pvs: 'pv_count',
+    }),
     pvs: report('pvs', { size_g: 'pv_size', free_g: 'pv_free', vg: 'vg_name' }),
   }));
 }

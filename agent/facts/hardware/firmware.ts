@@ -5,7 +5,8 @@ import { once } from '../../values/once.ts';
 
 const DMI = '/sys/class/dmi/id';
 
-const NAMES = `bios_date bios_vendor bios_version board_asset_tag board_name board_serial board_vendor board_version
+const NAMES =
+  `bios_date bios_vendor bios_version board_asset_tag board_name board_serial board_vendor board_version
   chassis_asset_tag chassis_serial chassis_vendor chassis_version form_factor product_name product_serial product_uuid
   product_version system_vendor`.split(/\s+/);
 
@@ -17,13 +18,15 @@ const FORM_FACTORS = `Unknown,Other,Unknown,Desktop,Low Profile Desktop,Pizza Bo
   Embedded PC,Mini PC,Stick PC`;
 
 function fromKernel(name: string): string | undefined {
-  if (name !== 'form_factor') return peek(`${DMI}/${name === 'system_vendor' ? 'sys_vendor' : name}`);
+  if (name !== 'form_factor')
+    return peek(`${DMI}/${name === 'system_vendor' ? 'sys_vendor' : name}`);
   return FORM_FACTORS.split(/,\s*/)[Number(peek(`${DMI}/chassis_type`))];
 }
 
 /** systeminformation is asynchronous and facts are not, so it runs in a process of its own. */
 function probe({ env, timeoutMs }: Gathering): Record<string, string | undefined> {
-  const ask = (): unknown => JSON.parse(runProgramSync(internalCommand('hardware'), { env, timeoutMs }).stdout);
+  const ask = (): unknown =>
+    JSON.parse(runProgramSync(internalCommand('hardware'), { env, timeoutMs }).stdout);
   return (attempt(ask) ?? {}) as Record<string, string | undefined>;
 }
 

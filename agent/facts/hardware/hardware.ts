@@ -17,7 +17,11 @@ export const hardwareFacts: Collector = {
     const meminfo = peek('/proc/meminfo') ?? '';
     const storage = postpone(() => {
       const links = readDeviceLinks();
-      return { links, devices: prepareDevices(gathering, links), mounts: prepareMounts(gathering, links) };
+      return {
+        links,
+        devices: prepareDevices(gathering, links),
+        mounts: prepareMounts(gathering, links),
+      };
     });
     return {
       ...deferAll(PROCESSOR_FACTS, () => describeProcessors(peek('/proc/cpuinfo') ?? '')),
@@ -36,13 +40,17 @@ export const hardwareFacts: Collector = {
 export const iscsiFacts: Collector = {
   name: 'iscsi',
   extra: true,
-  collect: () => ({ iscsi_iqn: /^InitiatorName=(.*)/m.exec(peek('/etc/iscsi/initiatorname.iscsi') ?? '')?.[1] ?? '' }),
+  collect: () => ({
+    iscsi_iqn: /^InitiatorName=(.*)/m.exec(peek('/etc/iscsi/initiatorname.iscsi') ?? '')?.[1] ?? '',
+  }),
 };
 
 export const nvmeFacts: Collector = {
   name: 'nvme',
   extra: true,
-  collect: () => ({ hostnqn: peekLines('/etc/nvme/hostnqn').find((line) => line.startsWith('nqn.')) ?? '' }),
+  collect: () => ({
+    hostnqn: peekLines('/etc/nvme/hostnqn').find((line) => line.startsWith('nqn.')) ?? '',
+  }),
 };
 
 export const fibreChannelFacts: Collector = {

@@ -17,12 +17,16 @@ export interface Mount {
 
 /** The kernel and fstab write a space in a name as \040. */
 export function unescapeMountField(field: string): string {
-  return field.replace(/\\([0-7]{3})/g, (_, octal: string) => String.fromCharCode(parseInt(octal, 8)));
+  return field.replace(/\\([0-7]{3})/g, (_, octal: string) =>
+    String.fromCharCode(parseInt(octal, 8)),
+  );
 }
 
 export function currentMounts(): Mount[] {
   return peekLines('/proc/self/mounts').map((line) => {
-    const [device = '', mount = '', fstype = '', options = ''] = line.split(' ').map(unescapeMountField);
+    const [device = '', mount = '', fstype = '', options = ''] = line
+      .split(' ')
+      .map(unescapeMountField);
     return { mount, device, fstype, options };
   });
 }
@@ -30,10 +34,18 @@ export function currentMounts(): Mount[] {
 /** The mount points that show only a part of their file system. */
 function boundPaths(): Set<string> {
   const rows = peekLines('/proc/self/mountinfo').map((line) => line.split(' ', 5));
-  return new Set(rows.filter((row) => row[3] !== '/').map((row) => unescapeMountField(row[4] ?? '')));
+  return new Set(
+    rows.filter((row) => row[3] !== '/').map((row) => unescapeMountField(row[4] ?? '')),
+  );
 }
 
-function sizeFields([size = 0, blocks = 0, available = 0, inodes = 0, freeInodes = 0]: readonly number[]): Fields {
+function sizeFields([
+  size = 0,
+  blocks = 0,
+  available = 0,
+  inodes = 0,
+  freeInodes = 0,
+]: readonly number[]): Fields {
   return {
     size_total: size * blocks,
     size_available: size * available,
@@ -55,14 +67,20 @@ export function prepareSizes(
   { mount, device, fstype }: Mount,
   gathering: Pick<Gathering, 'env' | 'timeoutMs'>,
 ): () => Fields {
-  if (!/^(nfs|cifs|smb|ceph|glusterfs|fuse|9p|afs|lustre|autofs)/.test(fstype) && !device.includes(':/')) {
+  if (
+    !/^(nfs|cifs|smb|ceph|glusterfs|fuse|9p|afs|lustre|autofs)/.test(fstype) &&
+    !device.includes(':/')
+  ) {
     const info = attempt(() => statfsSync(mount));
-    return () => (info ? sizeFields([info.bsize, info.blocks, info.bavail, info.files, info.ffree]) : {});
+    return () =>
+      info ? sizeFields([info.bsize, info.blocks, info.bavail, info.files, info.ffree]) : {};
   }
   return () => {
     // Looking at an automount point would mount it.
     if (fstype === 'autofs') return sizeFields([]);
-    const done = attempt(() => runProgramSync(['stat', '-f', '-c', '%S %b %a %c %d', '--', mount], gathering));
+    const done = attempt(() =>
+      runProgramSync(['stat', '-f', '-c', '%S %b %a %c %d', '--', mount], gathering),
+    );
     if (done?.rc === 0) return sizeFields(words(done.stdout).map(Number));
     return done && done.rc < 0 ? { note: TIMED_OUT } : {};
   };
@@ -75,7 +93,9 @@ export function uuidOf(device: string, links: DeviceLinks): string | undefined {
 
 /** The `mounts` fact: the file systems that have a device or a server behind them. */
 export function prepareMounts(gathering: Gathering, links: DeviceLinks): () => Fields[] {
-  const listed = currentMounts().filter(({ device, fstype }) => /^[/\\]|:\//.test(device) && fstype !== 'none');
+  const listed = currentMounts().filter(
+    ({ device, fstype }) => /^[/\\]|:\//.test(device) && fstype !== 'none',
+  );
   // Of several mounts at one place, only the last can be seen.
   const mounts = [...new Map(listed.map((mount) => [mount.mount, mount])).values()];
   const bound = boundPaths();

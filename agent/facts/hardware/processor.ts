@@ -12,9 +12,12 @@ export const PROCESSOR_FACTS = [
 /** The lines of /proc/cpuinfo that make up the `processor` list. */
 const DESCRIPTIVE = new Set(['processor', 'Processor', 'vendor_id', 'Vendor', 'model name', 'cpu']);
 
-export function describeProcessors(cpuinfo: string): Record<(typeof PROCESSOR_FACTS)[number], number | string[]> {
+export function describeProcessors(
+  cpuinfo: string,
+): Record<(typeof PROCESSOR_FACTS)[number], number | string[]> {
   const lines = parseLabelled(cpuinfo);
-  const valuesOf = (label: string): string[] => lines.filter(([name]) => name === label).map(([, value]) => value);
+  const valuesOf = (label: string): string[] =>
+    lines.filter(([name]) => name === label).map(([, value]) => value);
   const logical = valuesOf('processor').length || Number(valuesOf('# processors')[0] ?? 1);
   const cores = Number(valuesOf('cpu cores')[0] ?? 1);
   return {

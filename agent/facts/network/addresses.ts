@@ -37,11 +37,20 @@ export function formatIpv4(number: bigint): string {
 /** 32 hexadecimal digits in the short form of RFC 5952. */
 export function formatIpv6(digits: string): string {
   const full = `:${(digits.match(/.{4}/g) ?? []).map((group) => parseInt(group, 16).toString(16)).join(':')}:`;
-  const longest = (full.match(/:(0:){2,}/g) ?? []).sort((one, other) => other.length - one.length)[0];
-  return (longest === undefined ? full : full.replace(longest, '::')).replace(/^:(?!:)|(?<!:):$/g, '');
+  const longest = (full.match(/:(0:){2,}/g) ?? []).sort(
+    (one, other) => other.length - one.length,
+  )[0];
+  return (longest === undefined ? full : full.replace(longest, '::')).replace(
+    /^:(?!:)|(?<!:):$/g,
+    '',
+  );
 }
 
-export function routeCovers({ destination, prefix }: Route, address: bigint, bits: 32 | 128): boolean {
+export function routeCovers(
+  { destination, prefix }: Route,
+  address: bigint,
+  bits: 32 | 128,
+): boolean {
   return address >> BigInt(bits - prefix) === destination >> BigInt(bits - prefix);
 }
 
@@ -65,7 +74,8 @@ export function parseRoutes4(lines: readonly string[]): Route[] {
 /** The lines of /proc/net/ipv6_route. */
 export function parseRoutes6(lines: readonly string[]): Route[] {
   return lines.flatMap((line) => {
-    const [destination, prefix = '', , , gateway = '', metric = '', , , flags = '', device = ''] = words(line);
+    const [destination, prefix = '', , , gateway = '', metric = '', , , flags = '', device = ''] =
+      words(line);
     if (parseInt(flags, 16) & ROUTE_REJECTS) return [];
     return {
       device,
@@ -90,10 +100,16 @@ export function parseAddresses6(lines: readonly string[]): Address6[] {
 }
 
 /** The addresses of the other interfaces, such as an idle docker0. Node leaves them out, but the routes have them. */
-export function idleAddresses(known: readonly Address[], devices: readonly string[], gathering: Gathering): Address[] {
+export function idleAddresses(
+  known: readonly Address[],
+  devices: readonly string[],
+  gathering: Gathering,
+): Address[] {
   const idle = devices.filter((name) => !known.some(({ label }) => label === name));
   if (idle.length === 0) return [];
-  const local = (peek('/proc/net/fib_trie') ?? '').matchAll(/([\d.]+)\n(?: +\/.*\n)*? +\/32 host LOCAL/g);
+  const local = (peek('/proc/net/fib_trie') ?? '').matchAll(
+    /([\d.]+)\n(?: +\/.*\n)*? +\/32 host LOCAL/g,
+  );
   const missing = [...new Set(Array.from(local, ([, address = '']) => address))].filter(
     (address) => !known.some((entry) => entry.address === address),
   );
@@ -106,7 +122,8 @@ export function idleAddresses(known: readonly Address[], devices: readonly strin
     return route ? [{ label: route.device, address, prefix: route.prefix }] : [];
   });
   // An interface that is switched off has no routes either.
-  const listing = routed.length < missing.length ? queryWith('ip', gathering)?.('-4', '-o', 'addr') : undefined;
+  const listing =
+    routed.length < missing.length ? queryWith('ip', gathering)?.('-4', '-o', 'addr') : undefined;
   if (listing === undefined) return routed;
   return Array.from(listing.matchAll(/ inet ([\d.]+)(?: peer [\d.]+)?\/(\d+) .* (\S+?)\\/g))
     .map(([, address = '', prefix, label = '']) => ({ label, address, prefix: Number(prefix) }))

@@ -5,10 +5,21 @@ import { exists, linkName, namesIn, parseLabelled, peek, words } from '../read.t
 export const INTERFACES = '/sys/class/net';
 
 /** The kernel's ARPHRD_* numbers. */
-const TYPES: Record<string, string> = { 1: 'ether', 32: 'infiniband', 512: 'ppp', 772: 'loopback', 65534: 'tunnel' };
+const TYPES: Record<string, string> = {
+  1: 'ether',
+  32: 'infiniband',
+  512: 'ppp',
+  772: 'loopback',
+  65534: 'tunnel',
+};
 const PROMISCUOUS = 0x100;
 
-export type Link = Fields & { device: string; macaddress: string | undefined; mtu: number; type: string };
+export type Link = Fields & {
+  device: string;
+  macaddress: string | undefined;
+  mtu: number;
+  type: string;
+};
 
 function describeBond(read: (file: string) => string | undefined): Fields {
   const setting = (name: string): string | undefined => words(read(`bonding/${name}`) ?? '')[0];
@@ -27,7 +38,8 @@ export function readLink(device: string): Link {
   const folder = `${INTERFACES}/${device}`;
   const read = (file: string): string | undefined => peek(`${folder}/${file}`);
   const entries = new Set(namesIn(folder));
-  const [address, active] = [read('address'), read('operstate') !== 'down'];
+  const address = read('address');
+  const active = read('operstate') !== 'down';
   const type = TYPES[read('type') ?? ''] ?? 'unknown';
   const flags = Number(read('flags'));
   // The kernel refuses to give the speed of an interface that is switched off.
@@ -59,11 +71,17 @@ export function linkNames(): string[] {
 /** What the driver can do, where ethtool is there to ask it. */
 export function driverFacts(device: string, ethtool: Query): Facts {
   const marked = (pattern: RegExp): string[] =>
-    Array.from((ethtool('-T', device) ?? '').matchAll(pattern), ([, name = '']) => name.toLowerCase());
+    Array.from((ethtool('-T', device) ?? '').matchAll(pattern), ([, name = '']) =>
+      name.toLowerCase(),
+    );
   return {
     features() {
-      const features = parseLabelled(ethtool('-k', device) ?? '').filter(([, state]) => state !== '');
-      return Object.fromEntries(features.map(([name, state]) => [name.replaceAll('-', '_'), state]));
+      const features = parseLabelled(ethtool('-k', device) ?? '').filter(
+        ([, state]) => state !== '',
+      );
+      return Object.fromEntries(
+        features.map(([name, state]) => [name.replaceAll('-', '_'), state]),
+      );
     },
     timestamping: () => marked(/SOF_TIMESTAMPING_(\w+)/g),
     hw_timestamp_filters: () => marked(/HWTSTAMP_FILTER_(\w+)/g),

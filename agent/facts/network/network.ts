@@ -4,7 +4,14 @@ import type { Dict } from '../../values/dict.ts';
 import { factDict, queryWith, type Collector, type Gathering, type Query } from '../collector.ts';
 import { peekLines } from '../read.ts';
 import { formatIpv4, parseAddresses6, parseIpv4, parseRoutes4, parseRoutes6 } from './addresses.ts';
-import { idleAddresses, runningAddresses, routeCovers, type Address, type Address6, type Route } from './addresses.ts';
+import {
+  idleAddresses,
+  runningAddresses,
+  routeCovers,
+  type Address,
+  type Address6,
+  type Route,
+} from './addresses.ts';
 import { driverFacts, linkNames, readLink, type Link } from './links.ts';
 
 /** The default route is the one to a public address, so that a VPN's two half routes count. Nothing is sent. */
@@ -38,9 +45,17 @@ function routeTo(address: bigint, bits: 32 | 128, routes: readonly Route[]): Rou
   return fitting.sort((one, other) => other.prefix - one.prefix || one.metric - other.metric)[0];
 }
 
-function describeDefault(route: Route, link: Link | undefined, address: Fields | undefined): Fields {
+function describeDefault(
+  route: Route,
+  link: Link | undefined,
+  address: Fields | undefined,
+): Fields {
   const { macaddress, mtu, type } = link ?? {};
-  return { gateway: route.gateway, interface: route.device, ...(address && { ...address, macaddress, mtu, type }) };
+  return {
+    gateway: route.gateway,
+    interface: route.device,
+    ...(address && { ...address, macaddress, mtu, type }),
+  };
 }
 
 function defaultIpv4({ routes4, ipv4, links }: Snapshot): Fields {
@@ -48,10 +63,18 @@ function defaultIpv4({ routes4, ipv4, links }: Snapshot): Fields {
   if (!route) return {};
   const own = ipv4.filter((entry) => deviceOf(entry) === route.device);
   const reachesGateway = ({ address, prefix }: Address): boolean =>
-    routeCovers({ ...route, destination: parseIpv4(address), prefix }, parseIpv4(route.gateway ?? address), 32);
+    routeCovers(
+      { ...route, destination: parseIpv4(address), prefix },
+      parseIpv4(route.gateway ?? address),
+      32,
+    );
   const source = own.find(reachesGateway) ?? own[0];
   const link = links.get(route.device);
-  return describeDefault(route, link, source && { ...describeIpv4(source, link), alias: source.label });
+  return describeDefault(
+    route,
+    link,
+    source && { ...describeIpv4(source, link), alias: source.label },
+  );
 }
 
 function defaultIpv6({ routes6, ipv6, links }: Snapshot): Fields {
@@ -63,7 +86,9 @@ function defaultIpv6({ routes6, ipv6, links }: Snapshot): Fields {
     (flags & DEPRECATED_OR_TENTATIVE ? 0 : 4) +
     (/^f[cd]..:/.test(address) ? 0 : 2) +
     (flags & TEMPORARY);
-  const [source] = ipv6.filter(({ label }) => label === route.device).sort((one, other) => rank(other) - rank(one));
+  const [source] = ipv6
+    .filter(({ label }) => label === route.device)
+    .sort((one, other) => rank(other) - rank(one));
   return describeDefault(route, links.get(route.device), source && describeIpv6(source));
 }
 
@@ -77,7 +102,11 @@ interface Snapshot {
   ethtool: Query | undefined;
 }
 
-function takeSnapshot(devices: readonly string[], running: readonly Address[], gathering: Gathering): Snapshot {
+function takeSnapshot(
+  devices: readonly string[],
+  running: readonly Address[],
+  gathering: Gathering,
+): Snapshot {
   return {
     links: new Map(devices.map((name) => [name, readLink(name)])),
     ipv4: [...running, ...idleAddresses(running, devices, gathering)],
@@ -111,19 +140,27 @@ export const networkFacts: Collector = {
   extra: true,
   requires: ['platform', 'distribution'],
   collect(gathering) {
-    const [devices, running] = [linkNames(), runningAddresses()];
+    const devices = linkNames();
+    const running = runningAddresses();
     const network = postpone(() => takeSnapshot(devices, running, gathering));
     const labels = [...new Set([...devices, ...running.map(({ label }) => label)])];
     return {
       interfaces: labels.map((label) => label.replaceAll(':', '_')),
       ...Object.fromEntries(
-        labels.map((name) => [name.replace(/[-:]/g, '_'), () => describeInterface(name, network())]),
+        labels.map((name) => [
+          name.replace(/[-:]/g, '_'),
+          () => describeInterface(name, network()),
+        ]),
       ),
       default_ipv4: () => defaultIpv4(network()),
       default_ipv6: () => defaultIpv6(network()),
-      all_ipv4_addresses: () => plain(network().ipv4).filter((address) => !address.startsWith('127.')),
+      all_ipv4_addresses: () =>
+        plain(network().ipv4).filter((address) => !address.startsWith('127.')),
       all_ipv6_addresses: () => plain(network().ipv6).filter((address) => address !== '::1'),
-      locally_reachable_ips: () => ({ ipv4: ['127.0.0.0/8', ...plain(network().ipv4)], ipv6: plain(network().ipv6) }),
+      locally_reachable_ips: () => ({
+        ipv4: ['127.0.0.0/8', ...plain(network().ipv4)],
+        ipv6: plain(network().ipv6),
+      }),
     };
   },
 };

@@ -24,13 +24,21 @@ function troubleGist(status: HostStatus): string | undefined {
 }
 
 function verdictGist({ commits }: HostStatus): string | undefined {
-  const judged = commits.filter(({ hasSucceeded, isFailing, hold }) => hasSucceeded ?? isFailing ?? hold).slice(0, 2);
-  const verdicts = judged.map(({ id, isFailing, hold }) => `${id} ${isFailing || hold ? 'failure' : 'success'}`);
+  const judged = commits
+    .filter(({ hasSucceeded, isFailing, hold }) => hasSucceeded ?? isFailing ?? hold)
+    .slice(0, 2);
+  const verdicts = judged.map(
+    ({ id, isFailing, hold }) => `${id} ${isFailing || hold ? 'failure' : 'success'}`,
+  );
   return verdicts.sort().join() || undefined;
 }
 
 /** What will count as said, if the alert has news. */
-export function newsFor({ type }: AlertSettings, status: HostStatus, said: string | undefined): string | undefined {
+export function newsFor(
+  { type }: AlertSettings,
+  status: HostStatus,
+  said: string | undefined,
+): string | undefined {
   const gist = type === 'commit_status' ? verdictGist(status) : troubleGist(status);
   return gist === (said ?? WELL) ? undefined : gist;
 }

@@ -17,7 +17,10 @@ const CHARACTERS_A_WORD = 11;
 
 async function feed(argv: readonly string[], input: string): Promise<void> {
   const { rc, stderr } = await runProgram(argv, { cwd: '/', input, timeoutMs: PROGRAM_TIMEOUT_MS });
-  if (rc !== 0) throw new Error(`${argv[0]} ended with ${rc}${stderr.trim() && `: ${stderr.trim().slice(0, 500)}`}`);
+  if (rc !== 0)
+    throw new Error(
+      `${argv[0]} ended with ${rc}${stderr.trim() && `: ${stderr.trim().slice(0, 500)}`}`,
+    );
 }
 
 function mailHeader(text: string): string {
@@ -27,8 +30,10 @@ function mailHeader(text: string): string {
 }
 
 function mail({ to, from, sendmail }: Alert<'mail'>, { title, body }: Message): Promise<void> {
-  const program = sendmail ?? findProgram('sendmail', { PATH: `${process.env.PATH}:/usr/sbin:/usr/lib` });
-  if (program === undefined) throw new Error('this host has no sendmail. Install one, such as msmtp-mta or postfix');
+  const program =
+    sendmail ?? findProgram('sendmail', { PATH: `${process.env.PATH}:/usr/sbin:/usr/lib` });
+  if (program === undefined)
+    throw new Error('this host has no sendmail. Install one, such as msmtp-mta or postfix');
   const headers = [
     `To: ${to.join(', ')}`,
     ...(from === undefined ? [] : [`From: ${from}`]),
@@ -61,7 +66,9 @@ function ntfy(alert: Alert<'ntfy'>, { title, body, isWell }: Message): Promise<v
   const [, above = '', topic = ''] = /^(.*\/)([^/]+)\/?$/.exec(root.pathname) ?? [];
   if (topic === '') throw new Error('its URL must end in a topic');
   root.pathname = above;
-  const looks = isWell ? { priority: 3, tags: ['white_check_mark'] } : { priority: 4, tags: ['warning'] };
+  const looks = isWell
+    ? { priority: 3, tags: ['white_check_mark'] }
+    : { priority: 4, tags: ['warning'] };
   return call(root.href, alert, { topic, title, message: body, ...looks });
 }
 
@@ -70,7 +77,12 @@ async function ping(alert: Alert<'ping'>, { isWell }: Message): Promise<void> {
   if (url !== undefined) await call(url, alert);
 }
 
-function send(alert: AlertSettings, report: HostReport, { repo }: Settings, message: Message): Promise<void> {
+function send(
+  alert: AlertSettings,
+  report: HostReport,
+  { repo }: Settings,
+  message: Message,
+): Promise<void> {
   switch (alert.type) {
     case 'command':
       return feed(alert.command, `${JSON.stringify({ version: REPORT_VERSION, ...report })}\n`);
@@ -95,7 +107,12 @@ export async function sendAlert(
 ): Promise<void> {
   const message = messageOf(report);
   try {
-    await send(alert, report, settings, isTest ? { ...message, title: `(test) ${message.title}` } : message);
+    await send(
+      alert,
+      report,
+      settings,
+      isTest ? { ...message, title: `(test) ${message.title}` } : message,
+    );
   } catch (cause) {
     throw new KedgeError(`The ${alert.type} alert was not sent: ${errorText(cause)}`, { cause });
   }

@@ -10,7 +10,11 @@ export interface Endpoint {
 const SILENCE_MS = 15_000;
 
 /** With `json` it is a POST. No message names the URL: its path may be the key to the service. */
-export async function call(url: string, { headers = {}, tokenFile, ca }: Endpoint, json?: object): Promise<void> {
+export async function call(
+  url: string,
+  { headers = {}, tokenFile, ca }: Endpoint,
+  json?: object,
+): Promise<void> {
   const own = Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value] as const);
   const response = await request(url, {
     method: json ? 'POST' : 'GET',
@@ -25,7 +29,10 @@ export async function call(url: string, { headers = {}, tokenFile, ca }: Endpoin
     redirects: 'none',
     ca,
     timeoutMs: SILENCE_MS,
-  }).catch((error: unknown) => Promise.reject(error instanceof HttpError ? new Error(error.reason) : error));
+  }).catch((error: unknown) =>
+    Promise.reject(error instanceof HttpError ? new Error(error.reason) : error),
+  );
   response.body.destroy();
-  if (response.status >= 300) throw new Error(`HTTP ${response.status} ${response.statusText}`.trim());
+  if (response.status >= 300)
+    throw new Error(`HTTP ${response.status} ${response.statusText}`.trim());
 }

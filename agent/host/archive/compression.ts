@@ -16,9 +16,15 @@ function throughTransform(input: Bytes, transform: Transform): Bytes {
   return pipeline(input, transform, () => {});
 }
 
-async function* throughProgram(input: Bytes, name: string, args: string[], options: ProgramOptions): Bytes {
+async function* throughProgram(
+  input: Bytes,
+  name: string,
+  args: string[],
+  options: ProgramOptions,
+): Bytes {
   const program = findProgram(name, options.env);
-  if (program === undefined) throw new KedgeError(`This format needs the program ${name}, which is not installed.`);
+  if (program === undefined)
+    throw new KedgeError(`This format needs the program ${name}, which is not installed.`);
   const child = spawn(program, args, { env: options.env, signal: options.signal });
   let complaint = '';
   let inputFailure: unknown;
@@ -36,15 +42,24 @@ async function* throughProgram(input: Bytes, name: string, args: string[], optio
 }
 
 /** A file's bytes after decompression. Node does gzip itself; the rest takes the host's program. */
-export function decompress(path: string, compression: Compression | undefined, options: ProgramOptions): Bytes {
+export function decompress(
+  path: string,
+  compression: Compression | undefined,
+  options: ProgramOptions,
+): Bytes {
   const input = createReadStream(path);
   if (compression === undefined) return input;
-  if (compression === 'gz') return throughTransform(input, createGunzip({ chunkSize: CHUNK_BYTES }));
+  if (compression === 'gz')
+    return throughTransform(input, createGunzip({ chunkSize: CHUNK_BYTES }));
   return throughProgram(input, PROGRAMS[compression], ['-d', '-c'], options);
 }
 
 /** The same input always gives the same bytes: no name or time is recorded. */
-export function compress(input: Bytes, compression: Compression | undefined, options: ProgramOptions): Bytes {
+export function compress(
+  input: Bytes,
+  compression: Compression | undefined,
+  options: ProgramOptions,
+): Bytes {
   if (compression === undefined) return input;
   if (compression === 'gz') return throughTransform(input, createGzip({ chunkSize: CHUNK_BYTES }));
   return throughProgram(input, PROGRAMS[compression], ['-c'], options);

@@ -8,7 +8,8 @@ import { childPath, isInside, realPath } from '../files.ts';
  */
 export function relativeName(name: string, strip = 0): string | undefined {
   const parts = name.split('/').filter((part) => part !== '');
-  if (parts.includes('..')) throw new KedgeError(`The archive's member ${name} would leave the destination`);
+  if (parts.includes('..'))
+    throw new KedgeError(`The archive's member ${name} would leave the destination`);
   if (strip > 0 && parts.length <= strip) return undefined;
   return parts
     .slice(strip)
@@ -31,7 +32,9 @@ export class Destination {
     const path = childPath(this.folder, name);
     const entered = isDirectory ? path : dirname(path);
     if (!this.checked.has(entered) && !isInside(realPath(entered), this.real)) {
-      throw new KedgeError(`The archive's member ${name} would leave ${this.folder} through a symbolic link`);
+      throw new KedgeError(
+        `The archive's member ${name} would leave ${this.folder} through a symbolic link`,
+      );
     }
     this.checked.add(entered);
     return path;

@@ -9,12 +9,17 @@ import { openArchive } from './open.ts';
  * Unpacks an archive for kedge's own use, such as a role, without `strip` leading components. Files belong to this user
  * and keep only whether they are executable. It is not atomic: unpack into a scratch folder, then rename that.
  */
-export async function extractArchive(path: string, folder: string, { strip = 0 } = {}): Promise<void> {
+export async function extractArchive(
+  path: string,
+  folder: string,
+  { strip = 0 } = {},
+): Promise<void> {
   const destination = new Destination(folder);
   for await (const entry of openArchive(path).entries()) {
     const name = relativeName(entry.name, strip);
     if (!name) continue;
-    if (entry.kind === 'other') throw new KedgeError(`Cannot unpack ${entry.name}: it is not a plain file or a link`);
+    if (entry.kind === 'other')
+      throw new KedgeError(`Cannot unpack ${entry.name}: it is not a plain file or a link`);
     const to = destination.pathOf(name, entry.kind === 'directory');
     fs.mkdirSync(entry.kind === 'directory' ? to : dirname(to), { recursive: true });
     if (entry.kind === 'directory') continue;

@@ -33,7 +33,9 @@ function formatOf(path: string): ArchiveFormat {
   const start = head.toString('hex', 0, 6);
   const known = MAGIC.find(([, magic]) => start.startsWith(magic))?.[0];
   // The oldest tar files only show by their octal checksum. A zip may follow a script, so it can start with anything.
-  return known ?? (/^[0-7 ]{6}[0-7 \0]{2}$/.test(head.toString('latin1', 148, 156)) ? 'tar' : 'zip');
+  return (
+    known ?? (/^[0-7 ]{6}[0-7 \0]{2}$/.test(head.toString('latin1', 148, 156)) ? 'tar' : 'zip')
+  );
 }
 
 /** Opens a zip or a tar file, whatever its name. */

@@ -51,8 +51,17 @@ export async function* readTar(input: Bytes): AsyncGenerator<Entry> {
   await fed;
 }
 
-function headerOf({ name, kind, size, mtime, mode, owner, target }: Entry): Partial<Header> & { name: string } {
-  if (kind === 'other') throw new KedgeError(`Cannot archive ${name}: it is not a file, a directory or a link`);
+function headerOf({
+  name,
+  kind,
+  size,
+  mtime,
+  mode,
+  owner,
+  target,
+}: Entry): Partial<Header> & { name: string } {
+  if (kind === 'other')
+    throw new KedgeError(`Cannot archive ${name}: it is not a file, a directory or a link`);
   return {
     name: kind === 'directory' ? `${name}/` : name,
     type: kind === 'hardlink' ? 'link' : kind,
@@ -71,7 +80,8 @@ export function writeTar(entries: Iterable<Entry>): Bytes {
   const writer = pack();
   const fill = async (): Promise<void> => {
     for (const entry of entries) {
-      if (entry.kind === 'file') await pipeline(entry.body(), asWritable(writer.entry(headerOf(entry))));
+      if (entry.kind === 'file')
+        await pipeline(entry.body(), asWritable(writer.entry(headerOf(entry))));
       else await new Promise((resolve) => writer.entry(headerOf(entry), '', resolve));
     }
     writer.finalize();

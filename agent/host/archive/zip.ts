@@ -18,13 +18,16 @@ async function* checkedBody(reader: ZipReader, member: ZipEntry, name: string): 
     sum = crc32(chunk, sum);
     yield chunk;
   }
-  if (sum !== member.crc32) throw new KedgeError(`The archive is damaged: ${name} has a wrong checksum`);
+  if (sum !== member.crc32)
+    throw new KedgeError(`The archive is damaged: ${name} has a wrong checksum`);
 }
 
 function kindOf(member: ZipEntry, name: string, unixMode: number): Entry['kind'] {
   if (name.endsWith('/')) return 'directory';
   if (!member.canDecodeFileData()) return 'other';
-  const isLink = (unixMode & constants.S_IFMT) === constants.S_IFLNK && member.uncompressedSize <= LONGEST_TARGET;
+  const isLink =
+    (unixMode & constants.S_IFMT) === constants.S_IFLNK &&
+    member.uncompressedSize <= LONGEST_TARGET;
   return isLink ? 'symlink' : 'file';
 }
 
@@ -62,10 +65,12 @@ export function writeZip(entries: Iterable<Entry>): Bytes {
   for (const entry of entries) {
     const { name, kind, mode = 0 } = entry;
     const mtime = new Date(entry.mtime * 1000);
-    if (kind === 'directory') writer.addEmptyDirectory(name, { mtime, mode: mode | constants.S_IFDIR });
+    if (kind === 'directory')
+      writer.addEmptyDirectory(name, { mtime, mode: mode | constants.S_IFDIR });
     else if (kind === 'symlink')
       writer.addBuffer(encodeText(entry.target), name, { mtime, mode: mode | constants.S_IFLNK });
-    else if (kind !== 'file') throw new KedgeError(`Cannot archive ${name}: it is not a file, a directory or a link`);
+    else if (kind !== 'file')
+      throw new KedgeError(`Cannot archive ${name}: it is not a file, a directory or a link`);
     else {
       writer.addReadStreamLazy(name, { mtime, mode: mode | constants.S_IFREG }, (give) =>
         give(null, Readable.from(entry.body()).on('error', fail)),

@@ -25,13 +25,17 @@ export function basicAuthorization({ user, password }: Credentials): string {
 }
 
 /** An SSH user is no secret, but before an HTTP host even a lone name may be a token. */
-const USER_INFO = /^((?:\w+\+)?(?:https?|ftps?):\/\/).*@(?=[^@/]*(?:\/|$))|^(\w+:\/\/)[^/@]*:[^/]*@/i;
+const USER_INFO =
+  /^((?:\w+\+)?(?:https?|ftps?):\/\/).*@(?=[^@/]*(?:\/|$))|^(\w+:\/\/)[^/@]*:[^/]*@/i;
 
 function replaceUserInfo(url: string, replacement: string): string {
   // A URL that parses has its credentials before the first slash. One that does not may have a slash in its password.
   const end = URL.canParse(url) ? url.indexOf('/', url.indexOf('//') + 2) : -1;
   const [head, tail] = end < 0 ? [url, ''] : [url.slice(0, end), url.slice(end)];
-  return head.replace(USER_INFO, (_all, web?: string, other?: string) => (web ?? other) + replacement) + tail;
+  return (
+    head.replace(USER_INFO, (_all, web?: string, other?: string) => (web ?? other) + replacement) +
+    tail
+  );
 }
 
 /** A URL as messages show it. */

@@ -55,14 +55,21 @@ function send(
       reject(error);
       (response ?? socket).destroy(error);
     };
-    const abort = (): void => fail(signal?.reason instanceof Error ? signal.reason : new Error('aborted'));
+    const abort = (): void =>
+      fail(signal?.reason instanceof Error ? signal.reason : new Error('aborted'));
     const silence = (): void => fail(Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' }));
     socket.on('error', reject).on('timeout', silence).setTimeout(timeoutMs);
     signal?.addEventListener('abort', abort);
     socket.on('close', () => signal?.removeEventListener('abort', abort));
     try {
       signal?.throwIfAborted();
-      const outgoing = request({ createConnection: () => socket, method, path, headers, setHost: false })
+      const outgoing = request({
+        createConnection: () => socket,
+        method,
+        path,
+        headers,
+        setHost: false,
+      })
         .on('error', reject)
         .on('response', (message) => resolve((response = message.on('error', () => {}))))
         .on('connect', (message) => {
@@ -82,27 +89,47 @@ function send(
 }
 
 function open(url: URL, options: ConnectionOptions): Socket {
-  const socket = options.unixSocket === undefined ? connect(portOf(url), hostOf(url)) : connect(options.unixSocket);
+  const socket =
+    options.unixSocket === undefined
+      ? connect(portOf(url), hostOf(url))
+      : connect(options.unixSocket);
   return secureIfHttps(socket, url, options);
 }
 
-async function tunnel(toProxy: Socket, proxy: URL, url: URL, options: ConnectionOptions): Promise<Socket> {
+async function tunnel(
+  toProxy: Socket,
+  proxy: URL,
+  url: URL,
+  options: ConnectionOptions,
+): Promise<Socket> {
   const target = `${url.hostname}:${portOf(url)}`;
-  const message = { method: 'CONNECT', headers: { Host: target, ...proxyHeaders(proxy) }, body: undefined };
+  const message = {
+    method: 'CONNECT',
+    headers: { Host: target, ...proxyHeaders(proxy) },
+    body: undefined,
+  };
   const { statusCode, statusMessage } = await send(toProxy, target, message, options);
   if (statusCode === 200) return secureIfHttps(toProxy, url, options);
   toProxy.destroy();
   throw new Error(`the proxy ${proxy.host} answered ${statusCode} ${statusMessage}`);
 }
 
-export async function exchange(message: Message, options: ConnectionOptions): Promise<IncomingMessage> {
+export async function exchange(
+  message: Message,
+  options: ConnectionOptions,
+): Promise<IncomingMessage> {
   const { url } = message;
   const direct = options.useProxy === false || options.unixSocket !== undefined;
   const proxy = direct ? undefined : proxyFor(url, options.env ?? process.env);
   const path = url.pathname + url.search;
   if (!proxy) return send(open(url, options), path, message, options);
-  const toProxy = open(proxy, { env: options.env, insecure: options.insecure, extraCa: options.extraCa });
-  if (url.protocol === 'https:') return send(await tunnel(toProxy, proxy, url, options), path, message, options);
+  const toProxy = open(proxy, {
+    env: options.env,
+    insecure: options.insecure,
+    extraCa: options.extraCa,
+  });
+  if (url.protocol === 'https:')
+    return send(await tunnel(toProxy, proxy, url, options), path, message, options);
   const headers = { ...message.headers, ...proxyHeaders(proxy) };
   return send(toProxy, url.origin + path, { ...message, headers }, options);
 }

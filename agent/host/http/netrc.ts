@@ -11,7 +11,9 @@ const WORD = /"((?:[^"\\]|\\.)*)"|(\S+)/g;
 
 function wordsOf(text: string): string[] {
   const kept = text.replace(/(^|\s)macdef\s[^]*?(\n\r?\n|$)/g, '\n').replace(/^\s*#.*$/gm, '');
-  return [...kept.matchAll(WORD)].map(([, quoted, bare]) => bare ?? (quoted ?? '').replace(/\\(.)/g, '$1'));
+  return [...kept.matchAll(WORD)].map(
+    ([, quoted, bare]) => bare ?? (quoted ?? '').replace(/\\(.)/g, '$1'),
+  );
 }
 
 /** The entry for a host, or the default one. With `user`, only an entry for that login counts. */
@@ -23,7 +25,9 @@ export function findInNetrc(text: string, host: string, user?: string): Credenti
     if (word === 'machine' || word === 'default') entries.push(new Map());
     if (word !== 'default') entries.at(-1)?.set(word, words[++at] ?? '');
   }
-  const usable = entries.filter((entry) => user === undefined || (entry.get('login') ?? user) === user);
+  const usable = entries.filter(
+    (entry) => user === undefined || (entry.get('login') ?? user) === user,
+  );
   const found =
     usable.find((entry) => entry.get('machine')?.toLowerCase() === host.toLowerCase()) ??
     usable.find((entry) => !entry.has('machine'));
@@ -31,7 +35,11 @@ export function findInNetrc(text: string, host: string, user?: string): Credenti
 }
 
 /** Looks in $NETRC or ~/.netrc. */
-export function netrcCredentials(host: string, env: Environment = process.env, user?: string): Credentials | undefined {
+export function netrcCredentials(
+  host: string,
+  env: Environment = process.env,
+  user?: string,
+): Credentials | undefined {
   const text = readText(env.NETRC ?? expandHome('~/.netrc', env));
   return text === undefined ? undefined : findInNetrc(text, host, user);
 }

@@ -14,7 +14,8 @@ export function portOf(url: URL): number {
 
 function inNetwork(address: string, network: string, bits: number): boolean {
   const version = isIP(address);
-  if (version === 0 || version !== isIP(network) || !(bits <= (version === 4 ? 32 : 128))) return false;
+  if (version === 0 || version !== isIP(network) || !(bits <= (version === 4 ? 32 : 128)))
+    return false;
   const family = version === 4 ? 'ipv4' : 'ipv6';
   const list = new BlockList();
   list.addSubnet(network, bits, family);
@@ -33,14 +34,17 @@ function exempts(entry: string, url: URL): boolean {
 
 /** The proxy that http_proxy, https_proxy, all_proxy and no_proxy name for a URL. */
 export function proxyFor(url: URL, env: Environment): URL | undefined {
-  const setting = (name: string): string | undefined => env[name] || env[name.toUpperCase()] || undefined;
+  const setting = (name: string): string | undefined =>
+    env[name] || env[name.toUpperCase()] || undefined;
   const proxy = setting(`${url.protocol.slice(0, -1)}_proxy`) ?? setting('all_proxy');
   if (proxy === undefined) return undefined;
   const entries = (setting('no_proxy') ?? '').toLowerCase().split(/[\s,]+/);
   if (entries.some((entry) => entry !== '' && exempts(entry, url))) return undefined;
   const address = proxy.includes('://') ? proxy : `http://${proxy}`;
   if (!/^https?:/i.test(address) || !URL.canParse(address)) {
-    throw new KedgeError(`Cannot use the proxy ${maskUrl(address)}`, { hint: 'Name an http:// or https:// proxy.' });
+    throw new KedgeError(`Cannot use the proxy ${maskUrl(address)}`, {
+      hint: 'Name an http:// or https:// proxy.',
+    });
   }
   return new URL(address);
 }

@@ -11,7 +11,10 @@ export interface RequestOptions extends ConnectionOptions {
   headers?: Readonly<Record<string, string | undefined>>;
   body?: string | Content;
   /** Takes the cookies of each response, and gives those for each request. */
-  cookies?: { store(url: URL, setCookie: readonly string[]): void; headerFor(url: URL): string | undefined };
+  cookies?: {
+    store(url: URL, setCookie: readonly string[]): void;
+    headerFor(url: URL): string | undefined;
+  };
   /**
    * Which redirects to follow, in the words of Ansible's `follow_redirects`. Default: all.
    * `safe` follows only for GET and HEAD; `urllib2` also for a POST that turns into a GET.
@@ -43,8 +46,12 @@ export class HttpError extends KedgeError {
 
   constructor(url: string, cause: unknown) {
     const first: unknown = cause instanceof AggregateError ? cause.errors[0] : cause;
-    const reason = messageOf(first) === 'aborted' ? 'the connection was cut' : messageOf(first).trim();
-    super(`${maskUrl(url)}: ${reason}`, { cause, hint: cause instanceof KedgeError ? cause.hint : undefined });
+    const reason =
+      messageOf(first) === 'aborted' ? 'the connection was cut' : messageOf(first).trim();
+    super(`${maskUrl(url)}: ${reason}`, {
+      cause,
+      hint: cause instanceof KedgeError ? cause.hint : undefined,
+    });
     this.code = errorCode(first);
     this.reason = reason;
   }
@@ -55,42 +62,72 @@ const CREDENTIAL_HEADERS = ['authorization', 'cookie', 'private-token', 'host'];
 
 function without(headers: OutgoingHttpHeaders, names: readonly string[]): OutgoingHttpHeaders {
   const unwanted = names.map((name) => name.toLowerCase());
-  return Object.fromEntries(Object.entries(headers).filter(([name]) => !unwanted.includes(name.toLowerCase())));
+  return Object.fromEntries(
+    Object.entries(headers).filter(([name]) => !unwanted.includes(name.toLowerCase())),
+  );
 }
 
 function parseUrl(text: string, base?: URL): URL {
   const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined;
   if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
-  throw new Error(base ? `redirected to ${maskUrl(text)}, which is not an HTTP address` : 'not an HTTP address');
+  throw new Error(
+    base ? `redirected to ${maskUrl(text)}, which is not an HTTP address` : 'not an HTTP address',
+  );
 }
 
 /** Adds the headers that follow from the rest, unless the caller gave them. */
 function complete(message: Message, { cookies }: RequestOptions): Message {
   const { url, method, body, headers } = message;
   const credentials = credentialsIn(url);
-  const implied: OutgoingHttpHeaders = { Host: url.host, 'User-Agent': 'kedge', Connection: 'close' };
+  const implied: OutgoingHttpHeaders = {
+    Host: url.host,
+    'User-Agent': 'kedge',
+    Connection: 'close',
+  };
   if (credentials) implied.Authorization = basicAuthorization(credentials);
-  if (body || ['POST', 'PUT', 'PATCH'].includes(method)) implied['Content-Length'] = body ? sizeOf(body) : 0;
+  if (body || ['POST', 'PUT', 'PATCH'].includes(method))
+    implied['Content-Length'] = body ? sizeOf(body) : 0;
   const cookie = cookies?.headerFor(url);
   if (cookie !== undefined) implied.Cookie = cookie;
   return { ...message, headers: { ...without(implied, Object.keys(headers)), ...headers } };
 }
 
-function redirectOf(sent: Message, response: IncomingMessage, options: RequestOptions): Message | undefined {
+function redirectOf(
+  sent: Message,
+  response: IncomingMessage,
+  options: RequestOptions,
+): Message | undefined {
   const { statusCode: status = 0, headers } = response;
-  if (![301, 302, 303, 307, 308].includes(status) || headers.location === undefined) return undefined;
+  if (![301, 302, 303, 307, 308].includes(status) || headers.location === undefined)
+    return undefined;
   const reads = sent.method === 'GET' || sent.method === 'HEAD';
   const keepsMethod = reads || status >= 307;
-  const follows = { all: true, none: false, safe: reads, urllib2: reads || (sent.method === 'POST' && !keepsMethod) };
+  const follows = {
+    all: true,
+    none: false,
+    safe: reads,
+    urllib2: reads || (sent.method === 'POST' && !keepsMethod),
+  };
   if (!follows[options.redirects ?? 'all']) return undefined;
   response.destroy();
   const url = parseUrl(headers.location, sent.url);
   const upgraded = url.protocol === 'https:' && url.host === sent.url.host;
   const trusted = upgraded || url.origin === sent.url.origin;
-  if (trusted && url.username === '') [url.username, url.password] = [sent.url.username, sent.url.password];
-  const kept = without(sent.headers, [...(options.unredirectedHeaders ?? []), ...(trusted ? [] : CREDENTIAL_HEADERS)]);
+  if (trusted && url.username === '') {
+    url.username = sent.url.username;
+    url.password = sent.url.password;
+  }
+  const kept = without(sent.headers, [
+    ...(options.unredirectedHeaders ?? []),
+    ...(trusted ? [] : CREDENTIAL_HEADERS),
+  ]);
   if (keepsMethod) return { ...sent, url, headers: kept };
-  return { url, method: 'GET', headers: without(kept, ['content-type', 'content-length']), body: undefined };
+  return {
+    url,
+    method: 'GET',
+    headers: without(kept, ['content-type', 'content-length']),
+    body: undefined,
+  };
 }
 
 async function collect(body: Readable, url: string, limit: number): Promise<Buffer> {
@@ -98,7 +135,8 @@ async function collect(body: Readable, url: string, limit: number): Promise<Buff
   let size = 0;
   try {
     for await (const chunk of body as AsyncIterable<Buffer>) {
-      if ((size += chunk.length) > limit) throw new Error(`the response is larger than ${limit} bytes`);
+      if ((size += chunk.length) > limit)
+        throw new Error(`the response is larger than ${limit} bytes`);
       chunks.push(chunk);
     }
   } catch (error) {
@@ -107,16 +145,30 @@ async function collect(body: Readable, url: string, limit: number): Promise<Buff
   return Buffer.concat(chunks);
 }
 
-function responseOf(body: IncomingMessage, { origin, pathname, search }: URL, redirected: boolean): HttpResponse {
+function responseOf(
+  body: IncomingMessage,
+  { origin, pathname, search }: URL,
+  redirected: boolean,
+): HttpResponse {
   const url = origin + pathname + search;
   const { statusCode: status = 0, statusMessage: statusText = '', headers } = body;
-  return { status, statusText, headers, url, redirected, body, bytes: (limit = Infinity) => collect(body, url, limit) };
+  return {
+    status,
+    statusText,
+    headers,
+    url,
+    redirected,
+    body,
+    bytes: (limit = Infinity) => collect(body, url, limit),
+  };
 }
 
 /** Makes an HTTP request. Any status is a response; only the lack of one is an `HttpError`. */
 export async function request(url: string, options: RequestOptions = {}): Promise<HttpResponse> {
   const { method = 'GET', body } = options;
-  const headers = Object.fromEntries(Object.entries(options.headers ?? {}).filter(([, value]) => value !== undefined));
+  const headers = Object.fromEntries(
+    Object.entries(options.headers ?? {}).filter(([, value]) => value !== undefined),
+  );
   try {
     let message: Message = {
       url: parseUrl(url),

@@ -1,6 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { isIP, type Socket } from 'node:net';
-import { connect, createSecureContext, rootCertificates, type SecureContext, type TLSSocket } from 'node:tls';
+import {
+  connect,
+  createSecureContext,
+  rootCertificates,
+  type SecureContext,
+  type TLSSocket,
+} from 'node:tls';
 import { KedgeError, messageOf } from '../../values/errors.ts';
 import { statOf } from '../files.ts';
 import type { Environment } from '../programs.ts';
@@ -42,7 +48,14 @@ function readPem(path: string): Buffer {
 
 /** Parsing a bundle takes tens of milliseconds, so a context is kept until one of its files changes. */
 function contextFor(options: TlsOptions): SecureContext {
-  const { ca, extraCa = [], clientCert, clientKey = clientCert, ciphers, env = process.env } = options;
+  const {
+    ca,
+    extraCa = [],
+    clientCert,
+    clientKey = clientCert,
+    ciphers,
+    env = process.env,
+  } = options;
   const exists = (path: string | undefined): path is string => Boolean(path && statOf(path));
   const bundle = ca ?? [env.SSL_CERT_FILE, ...HOST_BUNDLES].find(exists);
   const extra = [...(ca === undefined ? [env.NODE_EXTRA_CA_CERTS].filter(exists) : []), ...extraCa];

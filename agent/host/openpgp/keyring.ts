@@ -40,8 +40,13 @@ export async function readPackets(bytes: Buffer): Promise<AnyPacket[]> {
     library.SignaturePacket,
   ];
   // The library's types say Map, but it reads an object.
-  const allowed = Object.fromEntries(kinds.map((kind) => [kind.tag, kind])) as unknown as Map<number, object>;
-  return [...(await PacketList.fromBinary(bytes, allowed, { ...config, ignoreMalformedPackets: true }))];
+  const allowed = Object.fromEntries(kinds.map((kind) => [kind.tag, kind])) as unknown as Map<
+    number,
+    object
+  >;
+  return [
+    ...(await PacketList.fromBinary(bytes, allowed, { ...config, ignoreMalformedPackets: true })),
+  ];
 }
 
 export function groupPackets(packets: readonly AnyPacket[]): Certificate[] {
@@ -57,9 +62,12 @@ export function groupPackets(packets: readonly AnyPacket[]): Certificate[] {
   return certificates;
 }
 
-export function packetListOf(components: readonly Component[]): import('openpgp').PacketList<AnyPacket> {
+export function packetListOf(
+  components: readonly Component[],
+): import('openpgp').PacketList<AnyPacket> {
   const list = new (openpgp().PacketList)();
-  for (const { packet, signatures } of components) for (const each of [packet, ...signatures]) list.push(each);
+  for (const { packet, signatures } of components)
+    for (const each of [packet, ...signatures]) list.push(each);
   return list;
 }
 
@@ -69,10 +77,15 @@ export function isSamePacket(one: AnyPacket, other: AnyPacket): boolean {
 
 /** One copy of a key with all that another adds: subkeys, a later expiry, a revocation. */
 export function mergeCertificates(held: Certificate, offered: Certificate): Certificate {
-  const components = held.map(({ packet, signatures }) => ({ packet, signatures: [...signatures] }));
+  const components = held.map(({ packet, signatures }) => ({
+    packet,
+    signatures: [...signatures],
+  }));
   for (const { packet, signatures } of offered) {
     const known = components.find((component) => isSamePacket(component.packet, packet));
-    const fresh = signatures.filter((signature) => !known?.signatures.some((old) => isSamePacket(old, signature)));
+    const fresh = signatures.filter(
+      (signature) => !known?.signatures.some((old) => isSamePacket(old, signature)),
+    );
     if (known) known.signatures.push(...fresh);
     else components.push({ packet, signatures: fresh });
   }

@@ -21,7 +21,9 @@ export function plannedTree(path: string): PlannedTree | undefined {
 
 /** The work, and all that it awaits, sees the host as the overlay has it. */
 export function throughOverlay<Result>(overlay: Overlay, work: () => Result): Result {
-  storage ??= new (require('node:async_hooks') as typeof import('node:async_hooks')).AsyncLocalStorage();
+  storage ??= new (
+    require('node:async_hooks') as typeof import('node:async_hooks')
+  ).AsyncLocalStorage();
   overlay.tree.foldersOnDisk.clear();
   return storage.run(overlay, work);
 }

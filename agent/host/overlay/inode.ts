@@ -22,7 +22,22 @@ export interface Identity {
 function numbersOf(source: Numbers): Numbers {
   const { dev, ino, mode, nlink, uid, gid, rdev, size, blksize, blocks } = source;
   const { atimeMs, mtimeMs, ctimeMs, birthtimeMs } = source;
-  return { dev, ino, mode, nlink, uid, gid, rdev, size, blksize, blocks, atimeMs, mtimeMs, ctimeMs, birthtimeMs };
+  return {
+    dev,
+    ino,
+    mode,
+    nlink,
+    uid,
+    gid,
+    rdev,
+    size,
+    blksize,
+    blocks,
+    atimeMs,
+    mtimeMs,
+    ctimeMs,
+    birthtimeMs,
+  };
 }
 
 export function inodeOnDisk(path: string, info: Stats): Inode {

@@ -42,12 +42,18 @@ export class Overlay {
     if (info) inodes.set(keyOf(inodeOnDisk(path, info)), undefined);
     names.set(path, undefined);
     // Nor may a planned folder above it, or a planned removal, hide it.
-    for (let folder = dirname(path); folder !== '/'; folder = dirname(folder)) names.set(folder, undefined);
+    for (let folder = dirname(path); folder !== '/'; folder = dirname(folder))
+      names.set(folder, undefined);
   }
 
   mark(): Mark {
     const { tree, accounts, units } = this;
-    return { names: tree.names.mark(), inodes: tree.inodes.mark(), accounts: accounts.mark(), units: units.mark() };
+    return {
+      names: tree.names.mark(),
+      inodes: tree.inodes.mark(),
+      accounts: accounts.mark(),
+      units: units.mark(),
+    };
   }
 
   /** Without a mark, all that it holds. */

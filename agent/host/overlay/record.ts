@@ -72,7 +72,8 @@ function withAttributes(inode: Inode, attributes: Attributes): Inode {
   const { uid = inode.uid, gid = inode.gid, mode, atime, mtime, flags } = attributes;
   const changesHands = (uid !== inode.uid || gid !== inode.gid) && !isFolder(inode);
   const kept = changesHands ? modeInNewHands(inode) : inode.mode;
-  const present = (): string => inode.flags ?? onLiveHost(() => readFlags(inode.onDisk ?? ''))?.letters ?? '';
+  const present = (): string =>
+    inode.flags ?? onLiveHost(() => readFlags(inode.onDisk ?? ''))?.letters ?? '';
   return {
     ...inode,
     uid,
@@ -103,18 +104,23 @@ class Recorder {
     if (inode) this.put(folder, name, withAttributes(inode, change.attributes));
   }
 
-  private make(folder: Found, change: Exclude<FileChange, { kind: 'remove' | 'attributes' }>): Inode | undefined {
+  private make(
+    folder: Found,
+    change: Exclude<FileChange, { kind: 'remove' | 'attributes' }>,
+  ): Inode | undefined {
     if (change.kind === 'write') return this.written(folder, change);
     if (change.kind === 'directory') return this.newFolder(folder, basename(change.path));
     const { target } = change;
-    if (!change.hard) return { ...newInode(folder, S_IFLNK | 0o777), target, size: Buffer.byteLength(target) };
+    if (!change.hard)
+      return { ...newInode(folder, S_IFLNK | 0o777), target, size: Buffer.byteLength(target) };
     const shared = this.tree.find(target, false)?.inode;
     return shared && { ...shared, nlink: shared.nlink + 1 };
   }
 
   private written(folder: Found, { path, content }: WriteChange): Inode {
     const old = this.tree.child(folder, basename(path))?.inode;
-    const inherited = old && statsOf(old).isFile() ? { mode: old.mode, uid: old.uid, gid: old.gid } : {};
+    const inherited =
+      old && statsOf(old).isFile() ? { mode: old.mode, uid: old.uid, gid: old.gid } : {};
     const fresh = newInode(folder, S_IFREG | (0o666 & ~process.umask()));
     return {
       ...fresh,
@@ -156,7 +162,8 @@ class Recorder {
   /** Counts down the names of the files at or under a path that is to go. */
   private release(found: Found): void {
     const { path, inode } = found;
-    if (!isFolder(inode) && inode.nlink > 1) return this.store({ ...inode, nlink: inode.nlink - 1 });
+    if (!isFolder(inode) && inode.nlink > 1)
+      return this.store({ ...inode, nlink: inode.nlink - 1 });
     for (const name of isFolder(inode) ? this.tree.list(path) : []) {
       const child = this.tree.child(found, name);
       if (child) this.release(child);

@@ -22,18 +22,25 @@ function x25519(scalar: Buffer, point: Buffer): Buffer {
     key: Buffer.concat([X25519_PREFIX, scalar]),
   });
   const x = point.toString('base64url');
-  const publicKey = crypto.createPublicKey({ format: 'jwk', key: { kty: 'OKP', crv: 'X25519', x } });
+  const publicKey = crypto.createPublicKey({
+    format: 'jwk',
+    key: { kty: 'OKP', crv: 'X25519', x },
+  });
   return crypto.diffieHellman({ privateKey, publicKey });
 }
 
 function unwrapEd25519(ssh: SshPrivateKey, { args, body }: Stanza): Buffer {
   const derive = (input: Buffer, salt: Buffer): Buffer =>
-    Buffer.from(crypto.hkdfSync('sha256', input, salt, 'age-encryption.org/v1/ssh-ed25519', KEY_BYTES));
+    Buffer.from(
+      crypto.hkdfSync('sha256', input, salt, 'age-encryption.org/v1/ssh-ed25519', KEY_BYTES),
+    );
   const secret = x25519SecretOf(ssh);
   const share = Buffer.from(args[2] ?? '', 'base64');
   const shared = x25519(derive(Buffer.alloc(0), ssh.publicKey), x25519(secret, share));
   const key = derive(shared, Buffer.concat([share, x25519(secret, BASE_POINT)]));
-  const cipher = crypto.createDecipheriv('chacha20-poly1305', key, Buffer.alloc(12), { authTagLength: TAG_BYTES });
+  const cipher = crypto.createDecipheriv('chacha20-poly1305', key, Buffer.alloc(12), {
+    authTagLength: TAG_BYTES,
+  });
   cipher.setAuthTag(body.subarray(-TAG_BYTES));
   return Buffer.concat([cipher.update(body.subarray(0, -TAG_BYTES)), cipher.final()]);
 }
@@ -44,7 +51,12 @@ function unwrapRsa({ key }: SshPrivateKey, { body }: Stanza): Buffer {
 }
 
 export function sshIdentity(ssh: SshPrivateKey): Identity {
-  const tag = crypto.createHash('sha256').update(ssh.publicKey).digest().toString('base64', 0, 4).replace(/=+$/, '');
+  const tag = crypto
+    .createHash('sha256')
+    .update(ssh.publicKey)
+    .digest()
+    .toString('base64', 0, 4)
+    .replace(/=+$/, '');
   const unwrap = ssh.type === 'ssh-rsa' ? unwrapRsa : unwrapEd25519;
   return {
     unwrapFileKey(stanzas) {

@@ -1,5 +1,10 @@
 // Templates and variables cannot wait on a promise. So age runs in a thread, and its caller sleeps until it has answered.
-import { MessageChannel, receiveMessageOnPort, Worker, type MessagePort } from 'node:worker_threads';
+import {
+  MessageChannel,
+  receiveMessageOnPort,
+  Worker,
+  type MessagePort,
+} from 'node:worker_threads';
 import { KedgeError } from '../../values/errors.ts';
 import { ownCommand } from '../programs.ts';
 import type { KeySource } from './identities.ts';
@@ -32,7 +37,11 @@ function connect(): AgeLine {
   const { port1, port2 } = new MessageChannel();
   const flag = new Int32Array(new SharedArrayBuffer(4));
   const workerData: AgeLine = { port: port2, flag };
-  const worker = new Worker(ownCommand()[1], { argv: ['--internal', 'age'], workerData, transferList: [port2] });
+  const worker = new Worker(ownCommand()[1], {
+    argv: ['--internal', 'age'],
+    workerData,
+    transferList: [port2],
+  });
   // The caller has by then given up on it, with an error of its own.
   worker.on('error', () => {}).unref();
   return { port: port1, flag };

@@ -18,7 +18,10 @@ export interface AgeKeys {
   readonly faults: string[];
 }
 
-async function addKeys({ text, origin }: KeySource, { decrypter, recipients }: AgeKeys): Promise<void> {
+async function addKeys(
+  { text, origin }: KeySource,
+  { decrypter, recipients }: AgeKeys,
+): Promise<void> {
   const addNative = async (identity: string): Promise<void> => {
     // The library's own message would quote the key.
     const recipient = await identityToRecipient(identity).catch(() =>
@@ -30,13 +33,17 @@ async function addKeys({ text, origin }: KeySource, { decrypter, recipients }: A
   if (text.includes('PRIVATE KEY-----')) {
     const ssh = parseSshPrivateKey(text);
     decrypter.addIdentity(sshIdentity(ssh));
-    if (ssh.type === 'ssh-rsa') recipients.push({ text: `ssh-rsa ${ssh.publicKey.toString('base64')}`, origin });
-    else await addNative(bech32.encodeFromBytes('AGE-SECRET-KEY-', x25519SecretOf(ssh)).toUpperCase());
+    if (ssh.type === 'ssh-rsa')
+      recipients.push({ text: `ssh-rsa ${ssh.publicKey.toString('base64')}`, origin });
+    else
+      await addNative(bech32.encodeFromBytes('AGE-SECRET-KEY-', x25519SecretOf(ssh)).toUpperCase());
     return;
   }
   const identities = text.replace(/^\s*#.*/gm, '').match(/\bAGE-SECRET-KEY-\S+/g);
   if (!identities)
-    throw new Error('it holds no AGE-SECRET-KEY line. Keys of plugins, or under a passphrase, need sops');
+    throw new Error(
+      'it holds no AGE-SECRET-KEY line. Keys of plugins, or under a passphrase, need sops',
+    );
   for (const identity of identities) await addNative(identity);
 }
 
@@ -51,7 +58,10 @@ export async function loadAgeKeys(sources: readonly KeySource[]): Promise<AgeKey
 }
 
 /** Undefined if the file is for none of these keys. */
-export async function decryptAge({ decrypter }: AgeKeys, file: Uint8Array): Promise<Uint8Array | undefined> {
+export async function decryptAge(
+  { decrypter }: AgeKeys,
+  file: Uint8Array,
+): Promise<Uint8Array | undefined> {
   const text = Buffer.from(file).toString('latin1');
   try {
     return await decrypter.decrypt(/^\s*-----BEGIN/.test(text) ? armor.decode(text) : file);

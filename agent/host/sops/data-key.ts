@@ -27,7 +27,10 @@ function combine(shares: readonly Buffer[]): Buffer {
   const secret = Buffer.alloc(Math.max(0, (shares[0]?.length ?? 0) - 1));
   for (const share of shares) {
     const others = shares.filter((other) => other !== share).map(pointOf);
-    const weight = others.reduce((product, point) => multiply(product, divide(point, point ^ pointOf(share))), 1);
+    const weight = others.reduce(
+      (product, point) => multiply(product, divide(point, point ^ pointOf(share))),
+      1,
+    );
     for (const [at, byte] of secret.entries()) secret[at] = byte ^ multiply(share[at] ?? 0, weight);
   }
   return secret;
@@ -45,7 +48,9 @@ export function foreignKinds(metadata: Node): string[] {
       itemsOf(value).flatMap((entry) => {
         if (!child(entry, 'enc')) return [];
         if (key !== 'age') return [key];
-        return /^(ssh-|age1(pq1)?[^1]+$)/.test(textOf(child(entry, 'recipient')) ?? '') ? [] : ['age plugin'];
+        return /^(ssh-|age1(pq1)?[^1]+$)/.test(textOf(child(entry, 'recipient')) ?? '')
+          ? []
+          : ['age plugin'];
       }),
     );
   return [...new Set(groupsOf(metadata).flatMap(kindsIn))];
@@ -56,7 +61,8 @@ export function openAge(files: readonly Buffer[], { sources, faults }: KeySource
   const none: AgeAnswer = { recipients: [], faults: [] };
   const answer = sources.length > 0 ? askAge({ sources, files }) : none;
   if (answer.plain) return Buffer.from(answer.plain);
-  if (answer.damage !== undefined) throw new KedgeError(`it was altered: its age data is damaged (${answer.damage})`);
+  if (answer.damage !== undefined)
+    throw new KedgeError(`it was altered: its age data is damaged (${answer.damage})`);
   const [own] = answer.recipients;
   const advice =
     own === undefined
@@ -68,11 +74,14 @@ export function openAge(files: readonly Buffer[], { sources, faults }: KeySource
 
 export function dataKeyOf(metadata: Node, keys: KeySources): Buffer {
   const groups = groupsOf(metadata);
-  const needed = groups.length > 1 ? Number(textOf(child(metadata, 'shamir_threshold'))) || groups.length : 1;
+  const needed =
+    groups.length > 1 ? Number(textOf(child(metadata, 'shamir_threshold'))) || groups.length : 1;
   const shares: Buffer[] = [];
   let refusal: unknown = new KedgeError('it was altered: it asks for more key groups than it has');
   for (const group of groups) {
-    const files = itemsOf(child(group, 'age')).map((entry) => Buffer.from(textOf(child(entry, 'enc')) ?? ''));
+    const files = itemsOf(child(group, 'age')).map((entry) =>
+      Buffer.from(textOf(child(entry, 'enc')) ?? ''),
+    );
     try {
       shares.push(openAge(files, keys));
     } catch (error) {

@@ -6,9 +6,18 @@ import { compileRegex } from '../../values/regex/regex.ts';
 import { rememberSecret } from '../../values/secrets.ts';
 import { decodeBytes, encodeText } from '../../values/text.ts';
 import type { SopsFile } from './parse.ts';
-import { child, textOf, type Comment, type Entry, type Mapping, type Node, type Scalar } from './tree.ts';
+import {
+  child,
+  textOf,
+  type Comment,
+  type Entry,
+  type Mapping,
+  type Node,
+  type Scalar,
+} from './tree.ts';
 
-const SEALED = /^ENC\[AES256_GCM,data:([^,]*),iv:([^,]+),tag:([^,]+),type:(str|bytes|int|float|bool|time|comment)\]$/;
+const SEALED =
+  /^ENC\[AES256_GCM,data:([^,]*),iv:([^,]+),tag:([^,]+),type:(str|bytes|int|float|bool|time|comment)\]$/;
 const TAG_BYTES = 16;
 const HINT = 'Edit it only with sops, also after a merge. git log shows who changed it.';
 
@@ -16,7 +25,9 @@ const HINT = 'Edit it only with sops, also after a merge. git log shows who chan
 function unseal(text: string, key: Buffer, place: string): Scalar | Comment | undefined {
   const [, data = '', iv = '', tag = '', type] = SEALED.exec(text) ?? [];
   try {
-    const cipher = createDecipheriv('aes-256-gcm', key, Buffer.from(iv, 'base64'), { authTagLength: TAG_BYTES });
+    const cipher = createDecipheriv('aes-256-gcm', key, Buffer.from(iv, 'base64'), {
+      authTagLength: TAG_BYTES,
+    });
     cipher.setAAD(Buffer.from(place)).setAuthTag(Buffer.from(tag, 'base64'));
     const plain = Buffer.concat([cipher.update(data, 'base64'), cipher.final()]);
     const kind = (type === 'bytes' ? 'str' : type) as (Scalar | Comment)['kind'];
@@ -30,7 +41,9 @@ function unseal(text: string, key: Buffer, place: string): Scalar | Comment | un
 function withProperText(value: Scalar | Comment): Scalar | Comment | undefined {
   const { kind, text } = value;
   if (kind === 'bool')
-    return /^(true|false)$/i.test(text) ? { kind, text: /^t/i.test(text) ? 'True' : 'False' } : undefined;
+    return /^(true|false)$/i.test(text)
+      ? { kind, text: /^t/i.test(text) ? 'True' : 'False' }
+      : undefined;
   if (kind === 'int' && !/^-?\d+$/.test(text)) return undefined;
   if (kind === 'float' && !/^(-?\d+(\.\d+)?|[-+]Inf|NaN)$/.test(text)) return undefined;
   return kind === 'time' && Number.isNaN(Date.parse(text)) ? undefined : value;
@@ -48,7 +61,8 @@ function ruleOf(metadata: Node): (path: readonly string[], value: Scalar) => boo
     const pattern = setting(`${side}_regex`);
     const isNamed = side === 'encrypted';
     if (suffix !== undefined) return (path) => path.some((key) => key.endsWith(suffix)) === isNamed;
-    if (pattern !== undefined) return (path) => path.some((key) => compileRegex(pattern).search(key)) === isNamed;
+    if (pattern !== undefined)
+      return (path) => path.some((key) => compileRegex(pattern).search(key)) === isNamed;
   }
   return (path) => !path.some((key) => key.endsWith('_unencrypted'));
 }
@@ -80,7 +94,8 @@ class Opener {
   private node(node: Node | Comment, path: readonly string[]): Node | Comment {
     if (node.kind === 'comment') return this.comment(node, path);
     if (node.kind === 'mapping') return this.mapping(node, path);
-    if (node.kind === 'list') return { kind: 'list', items: node.items.map((item) => this.node(item, path)) };
+    if (node.kind === 'list')
+      return { kind: 'list', items: node.items.map((item) => this.node(item, path)) };
     if (node.text === '') return node;
     if (!this.isSealed(path, node)) {
       if (this.coversPlain) this.hash.update(encodeText(node.text));
@@ -98,11 +113,16 @@ class Opener {
 
   /** As in sops, one that does not open stays as it is. */
   private comment(comment: Comment, path: readonly string[]): Comment {
-    return { kind: 'comment', text: (unseal(comment.text, this.key, `${path.join(':')}:`) ?? comment).text };
+    return {
+      kind: 'comment',
+      text: (unseal(comment.text, this.key, `${path.join(':')}:`) ?? comment).text,
+    };
   }
 
   private altered(path: readonly string[]): KedgeError {
-    return new KedgeError(`it was altered: the value of '${path.join('.')}' does not open`, { hint: HINT });
+    return new KedgeError(`it was altered: the value of '${path.join('.')}' does not open`, {
+      hint: HINT,
+    });
   }
 }
 

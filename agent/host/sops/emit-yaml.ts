@@ -4,7 +4,8 @@ import { resolvePlain } from './go-yaml.ts';
 import type { Comment, Entry, List, Mapping, Node, Scalar } from './tree.ts';
 
 const INDENT = 4;
-const OLD_WORDS = /^(y|Y|yes|Yes|YES|n|N|no|No|NO|on|On|ON|off|Off|OFF|[-+]?\d[\d_]*(:[0-5]?\d)+(\.[\d_]*)?)$/;
+const OLD_WORDS =
+  /^(y|Y|yes|Yes|YES|n|N|no|No|NO|on|On|ON|off|Off|OFF|[-+]?\d[\d_]*(:[0-5]?\d)+(\.[\d_]*)?)$/;
 const LOOSE_TIME = /^\d{4}-\d\d?-\d\d?([Tt ]\d\d?:\d\d?:\d\d?(\.\d+)?(Z|[-+]\d\d:\d\d)?)?$/;
 const UNPRINTABLE = /[^\t\n -~\xa0-\u2027\u202a-\ud7ff\ue000-\ufefe\uff00-\ufffd]/u;
 const NEEDS_QUOTES = /^([#,[\]{}&*!|>'"%@` ]|[-?:]( |$)|---|\.\.\.)|:( |$)| #| $/;
@@ -34,8 +35,10 @@ function escape(char: string): string {
 }
 
 function oneLine(text: string): string {
-  const looksTyped = resolvePlain(text).kind !== 'str' || OLD_WORDS.test(text) || LOOSE_TIME.test(text);
-  if (looksTyped || /[\t\n]/.test(text) || UNPRINTABLE.test(text)) return `"${[...text].map(escape).join('')}"`;
+  const looksTyped =
+    resolvePlain(text).kind !== 'str' || OLD_WORDS.test(text) || LOOSE_TIME.test(text);
+  if (looksTyped || /[\t\n]/.test(text) || UNPRINTABLE.test(text))
+    return `"${[...text].map(escape).join('')}"`;
   return NEEDS_QUOTES.test(text) ? `'${text.replaceAll("'", "''")}'` : text;
 }
 
@@ -54,7 +57,9 @@ function floatInYaml(text: string): string {
   if (special !== undefined) return special;
   const [mantissa, exponent = ''] = Number(text).toExponential().split('e');
   const power = Number(exponent);
-  return power >= -4 && power < 6 ? text : `${mantissa}e${exponent[0]}${exponent.slice(1).padStart(2, '0')}`;
+  return power >= -4 && power < 6
+    ? text
+    : `${mantissa}e${exponent[0]}${exponent.slice(1).padStart(2, '0')}`;
 }
 
 function scalarText({ kind, text }: Scalar, indent: number, step: number): string {
@@ -91,6 +96,8 @@ function blockText({ items }: Mapping | List, indent: number): string {
 }
 
 export function emitYaml(documents: readonly Node[]): string {
-  const texts = documents.map((node) => (isBlock(node) ? blockText(node, 0) : `${inline(node, INDENT, INDENT)}\n`));
+  const texts = documents.map((node) =>
+    isBlock(node) ? blockText(node, 0) : `${inline(node, INDENT, INDENT)}\n`,
+  );
   return texts.join('---\n');
 }

@@ -17,7 +17,9 @@ function jsonString(text: string): string {
 function json(node: Node, margin: string): string {
   const inner = `${margin}\t`;
   const block = (open: string, lines: string[], close: string): string =>
-    lines.length === 0 ? open + close : `${open}\n${lines.map((line) => inner + line).join(',\n')}\n${margin}${close}`;
+    lines.length === 0
+      ? open + close
+      : `${open}\n${lines.map((line) => inner + line).join(',\n')}\n${margin}${close}`;
   switch (node.kind) {
     case 'mapping':
       return block(
@@ -35,7 +37,8 @@ function json(node: Node, margin: string): string {
     case 'time':
       return jsonString(node.text);
     case 'float':
-      if (!Number.isFinite(Number(node.text))) throw new KedgeError(`JSON has no way to write ${node.text}`);
+      if (!Number.isFinite(Number(node.text)))
+        throw new KedgeError(`JSON has no way to write ${node.text}`);
       return String(Number(node.text));
     default:
       return node.kind === 'null' ? 'null' : node.text.toLowerCase();
@@ -47,7 +50,8 @@ function dotenv(document: Node): string {
   const lines = document.items.map((item) => {
     if (item.kind === 'comment') return `#${item.text}\n`;
     const { key, value } = item;
-    if ('items' in value) throw new KedgeError(`'${key}' holds several values, which dotenv cannot`);
+    if ('items' in value)
+      throw new KedgeError(`'${key}' holds several values, which dotenv cannot`);
     return `${key}=${value.kind === 'bool' ? value.text.toLowerCase() : value.text.replaceAll('\n', '\\n')}\n`;
   });
   return lines.join('');
@@ -56,21 +60,29 @@ function dotenv(document: Node): string {
 function binary(document: Node): string {
   const data = child(document, 'data');
   if (data?.kind === 'str') return data.text;
-  throw new KedgeError("it has no text under 'data', so it is no binary file", { hint: 'Name its output_type.' });
+  throw new KedgeError("it has no text under 'data', so it is no binary file", {
+    hint: 'Name its output_type.',
+  });
 }
 
 /** The part that `--extract` names, such as ["users"][0]. */
 function extractFrom(document: Node, path: string): Node {
   const steps = [...path.matchAll(STEP)];
-  if (steps.map(([step]) => step).join('') !== path) throw new KedgeError(`${path} is not a path such as ["users"][0]`);
+  if (steps.map(([step]) => step).join('') !== path)
+    throw new KedgeError(`${path} is not a path such as ["users"][0]`);
   return steps.reduce((node, [step, doubled, single, index]) => {
-    const next = index === undefined ? child(node, doubled ?? single ?? '') : itemsOf(node)[Number(index)];
+    const next =
+      index === undefined ? child(node, doubled ?? single ?? '') : itemsOf(node)[Number(index)];
     if (!next) throw new KedgeError(`it has nothing at ${step} of ${path}`);
     return next;
   }, document);
 }
 
-export function emit(documents: readonly Node[], format: Exclude<Format, 'ini'>, extract?: string): Buffer {
+export function emit(
+  documents: readonly Node[],
+  format: Exclude<Format, 'ini'>,
+  extract?: string,
+): Buffer {
   const [first = { kind: 'mapping', items: [] }] = documents;
   const part = extract ? extractFrom(first, extract) : first;
   if (part.kind === 'str') return encodeText(part.text);

@@ -17,7 +17,8 @@ export function resolvePlain(source: string): Scalar {
   const word = WORDS.find(([pattern]) => pattern.test(source));
   if (word) return word[1];
   const [, day, time = '00:00:00Z'] = TIME.exec(source) ?? [];
-  if (day !== undefined && !Number.isNaN(Date.parse(`${day}T${time}`))) return { kind: 'time', text: `${day}T${time}` };
+  if (day !== undefined && !Number.isNaN(Date.parse(`${day}T${time}`)))
+    return { kind: 'time', text: `${day}T${time}` };
   const digits = /^[-+\d]/.test(source) ? source.replaceAll('_', '') : source;
   const [, sign, magnitude] = INTEGER.exec(digits) ?? [];
   if (magnitude !== undefined) {
@@ -25,5 +26,7 @@ export function resolvePlain(source: string): Scalar {
     return { kind: 'int', text: String(sign === '-' ? -value : value) };
   }
   const isFloat = FLOAT.test(digits) && Number.isFinite(Number(digits));
-  return isFloat ? { kind: 'float', text: floatText(Number(digits)) } : { kind: 'str', text: source };
+  return isFloat
+    ? { kind: 'float', text: floatText(Number(digits)) }
+    : { kind: 'str', text: source };
 }

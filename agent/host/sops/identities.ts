@@ -43,7 +43,10 @@ export function findKeySources(env: Environment, { withUserKeys = true } = {}): 
   const addCommand = (variable: string): void => {
     const command = env[variable];
     if (!command) return;
-    const { rc, stdout } = runProgramSync(['sh', '-c', command], { env, timeoutMs: COMMAND_DEADLINE_MS });
+    const { rc, stdout } = runProgramSync(['sh', '-c', command], {
+      env,
+      timeoutMs: COMMAND_DEADLINE_MS,
+    });
     if (rc === 0) found.sources.push({ origin: variable, text: stdout });
     else found.faults.push(`The command in ${variable} ended with ${rc}.`);
   };
@@ -55,6 +58,7 @@ export function findKeySources(env: Environment, { withUserKeys = true } = {}): 
   addFile(credentialPath('age-key', env));
   addFile(usualKeyFile(env));
   for (const path of SSH_HOST_KEYS) addFile(path);
-  for (const name of withUserKeys ? ['id_ed25519', 'id_rsa'] : []) addFile(expandHome(`~/.ssh/${name}`, env));
+  for (const name of withUserKeys ? ['id_ed25519', 'id_rsa'] : [])
+    addFile(expandHome(`~/.ssh/${name}`, env));
   return found;
 }

@@ -39,13 +39,16 @@ export class Sops {
     env: Environment,
   ) {
     this.env = environmentFor(options, env);
-    for (const name of SOPS_OPTION_NAMES) if (SOPS_OPTIONS[name].isSecret) rememberSecret(options[name] ?? '');
+    for (const name of SOPS_OPTION_NAMES)
+      if (SOPS_OPTIONS[name].isSecret) rememberSecret(options[name] ?? '');
   }
 
   open(request: SopsRequest): Buffer {
     const { text, input, output, extract } = request;
     if (input === 'ini' || output === 'ini') {
-      const lack = new KedgeError('INI needs the sops program', { hint: 'Install it, or use the binary format.' });
+      const lack = new KedgeError('INI needs the sops program', {
+        hint: 'Install it, or use the binary format.',
+      });
       return this.delegate(request, lack);
     }
     const file = parseSopsFile(text, input);
@@ -57,9 +60,14 @@ export class Sops {
       const kinds = foreignKinds(file.metadata);
       // sops may also reach a key service, or read a key file that kedge cannot.
       const { keyservice, sops_binary: named } = this.options;
-      if (kinds.length === 0 && !keyservice && !named && !error.hint?.includes('need sops')) throw error;
-      const note = kinds.length > 0 ? ` Its keys of the kind ${kinds.join(', ')} need the sops program.` : '';
-      return this.delegate(request, new NoKeyError(error.message, { hint: `${error.hint}${note}` }));
+      if (kinds.length === 0 && !keyservice && !named && !error.hint?.includes('need sops'))
+        throw error;
+      const note =
+        kinds.length > 0 ? ` Its keys of the kind ${kinds.join(', ')} need the sops program.` : '';
+      return this.delegate(
+        request,
+        new NoKeyError(error.message, { hint: `${error.hint}${note}` }),
+      );
     }
   }
 

@@ -1,5 +1,12 @@
 // From the text of a file that sops wrote to its documents and its metadata.
-import { isMap, isScalar, isSeq, parseAllDocuments, type ParsedNode, type Scalar as YamlScalar } from 'yaml';
+import {
+  isMap,
+  isScalar,
+  isSeq,
+  parseAllDocuments,
+  type ParsedNode,
+  type Scalar as YamlScalar,
+} from 'yaml';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { parseJson } from '../../values/json.ts';
@@ -25,8 +32,11 @@ function comments(...texts: (string | null | undefined)[]): Comment[] {
 }
 
 function yamlScalar({ type, tag, source = '' }: YamlScalar): Scalar {
-  if (tag?.endsWith(':binary')) return { kind: 'str', text: decodeBytes(Buffer.from(source, 'base64')) };
-  return type === 'PLAIN' && !tag?.endsWith(':str') ? resolvePlain(source) : { kind: 'str', text: source };
+  if (tag?.endsWith(':binary'))
+    return { kind: 'str', text: decodeBytes(Buffer.from(source, 'base64')) };
+  return type === 'PLAIN' && !tag?.endsWith(':str')
+    ? resolvePlain(source)
+    : { kind: 'str', text: source };
 }
 
 /** sops moves a comment from the end of a line to the line above. */
@@ -37,14 +47,24 @@ function yamlNode(node: ParsedNode | null): Node {
     isScalar(each) ? comments(each.commentBefore, each.comment) : [];
   if (isSeq(node)) {
     const items = node.items.flatMap((item) => [...around(item), yamlNode(item)]);
-    return { kind: 'list', items: [...comments(node.commentBefore), ...items, ...comments(node.comment)] };
+    return {
+      kind: 'list',
+      items: [...comments(node.commentBefore), ...items, ...comments(node.comment)],
+    };
   }
   if (!isMap(node)) throw new KedgeError('it has a YAML alias, which sops does not write');
   const items = node.items.flatMap(({ key, value }): (Entry | Comment)[] => {
     if (!isScalar(key)) throw new KedgeError('it has a key that is no text');
-    return [...around(key), ...around(value), { kind: 'entry', key: key.source, value: yamlNode(value) }];
+    return [
+      ...around(key),
+      ...around(value),
+      { kind: 'entry', key: key.source, value: yamlNode(value) },
+    ];
   });
-  return { kind: 'mapping', items: [...comments(node.commentBefore), ...items, ...comments(node.comment)] };
+  return {
+    kind: 'mapping',
+    items: [...comments(node.commentBefore), ...items, ...comments(node.comment)],
+  };
 }
 
 function yamlDocuments(text: string): Node[] {
@@ -52,7 +72,9 @@ function yamlDocuments(text: string): Node[] {
     const [error] = document.errors;
     if (error) throw new KedgeError(`it is not YAML: ${error.message.replace(/:?\n[^]*/, '')}`);
     const node = yamlNode(document.contents);
-    return node.kind === 'mapping' ? { ...node, items: [...comments(document.commentBefore), ...node.items] } : node;
+    return node.kind === 'mapping'
+      ? { ...node, items: [...comments(document.commentBefore), ...node.items] }
+      : node;
   });
 }
 
@@ -63,7 +85,9 @@ function jsonNode(value: Value): Node {
   if (typeof value === 'boolean') return { kind: 'bool', text: value ? 'True' : 'False' };
   if (Array.isArray(value)) return { kind: 'list', items: value.map(jsonNode) };
   if (!(value instanceof Dict)) return { kind: 'float', text: floatText(Number(numeric(value))) };
-  const items = value.entries().map(([key, item]): Entry => ({ kind: 'entry', key: str(key), value: jsonNode(item) }));
+  const items = value
+    .entries()
+    .map(([key, item]): Entry => ({ kind: 'entry', key: str(key), value: jsonNode(item) }));
   return { kind: 'mapping', items };
 }
 
@@ -73,9 +97,18 @@ function unflatten(fields: readonly { path: string[]; value: Node }[]): Node {
   if (leaf) return leaf.value;
   const steps = [...new Set(fields.map(({ path }) => path[0] ?? ''))];
   const below = (step: string): Node =>
-    unflatten(fields.filter(({ path }) => path[0] === step).map(({ path, value }) => ({ path: path.slice(1), value })));
-  if (steps.every((step) => step.startsWith('list_'))) return { kind: 'list', items: steps.map(below) };
-  const items = steps.map((step): Entry => ({ kind: 'entry', key: step.replace(/^map_/, ''), value: below(step) }));
+    unflatten(
+      fields
+        .filter(({ path }) => path[0] === step)
+        .map(({ path, value }) => ({ path: path.slice(1), value })),
+    );
+  if (steps.every((step) => step.startsWith('list_')))
+    return { kind: 'list', items: steps.map(below) };
+  const items = steps.map((step): Entry => ({
+    kind: 'entry',
+    key: step.replace(/^map_/, ''),
+    value: below(step),
+  }));
   return { kind: 'mapping', items };
 }
 
@@ -89,7 +122,8 @@ function dotenvDocument(text: string): Mapping {
     if (line.startsWith('#')) items.push({ kind: 'comment', text: line.slice(1) });
     else if (line === '') continue;
     else if (cut < 0) throw new KedgeError(`its line ${at + 1} has no '='`);
-    else if (key.startsWith('sops_')) fields.push({ path: key.slice('sops_'.length).split('__'), value });
+    else if (key.startsWith('sops_'))
+      fields.push({ path: key.slice('sops_'.length).split('__'), value });
     else items.push({ kind: 'entry', key, value });
   }
   if (fields.length > 0) items.push({ kind: 'entry', key: METADATA, value: unflatten(fields) });
@@ -107,7 +141,10 @@ export function parseSopsFile(text: string, format: Exclude<Format, 'ini'>): Sop
   if (metadata?.kind !== 'mapping') throw new NotEncryptedError('sops metadata not found');
   const documents = nodes.map((node): Mapping => {
     if (node.kind !== 'mapping') throw new KedgeError('one of its documents is not a mapping');
-    return { kind: 'mapping', items: node.items.filter((item) => item.kind === 'comment' || item.key !== METADATA) };
+    return {
+      kind: 'mapping',
+      items: node.items.filter((item) => item.kind === 'comment' || item.key !== METADATA),
+    };
   });
   return { documents, metadata };
 }

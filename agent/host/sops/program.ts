@@ -16,19 +16,31 @@ function flagsOf(options: SopsOptions): string[] {
     const { flag } = SOPS_OPTIONS[name];
     const value = options[name];
     if (flag === undefined || value === undefined) return [];
-    if (name === 'enable_local_keyservice') return [`${flag}=${/^(1|y|yes|on|t|true)$/i.test(value)}`];
-    return (name === 'keyservice' ? value.split(',') : [value]).map((each) => `${flag}=${each.trim()}`);
+    if (name === 'enable_local_keyservice')
+      return [`${flag}=${/^(1|y|yes|on|t|true)$/i.test(value)}`];
+    return (name === 'keyservice' ? value.split(',') : [value]).map(
+      (each) => `${flag}=${each.trim()}`,
+    );
   });
 }
 
-export function runSops(program: string, request: SopsRequest, options: SopsOptions, env: Environment): Buffer {
+export function runSops(
+  program: string,
+  request: SopsRequest,
+  options: SopsOptions,
+  env: Environment,
+): Buffer {
   const { text, input, output, extract } = request;
   // sops cannot open /dev/stdin where that is a socket, and only its newer versions read it without a name.
   const folder = scratchFolder();
   try {
     const file = join(folder, 'encrypted');
     writeFileSync(file, encodeText(text));
-    const formats = [`--input-type=${input}`, `--output-type=${output}`, ...(extract ? [`--extract=${extract}`] : [])];
+    const formats = [
+      `--input-type=${input}`,
+      `--output-type=${output}`,
+      ...(extract ? [`--extract=${extract}`] : []),
+    ];
     const argv = [program, ...flagsOf(options), ...formats, '--decrypt', file];
     const { rc, stdout, stderr } = runProgramSync(argv, { env, timeoutMs: DEADLINE_MS });
     if (rc === 0) return encodeText(stdout);

@@ -16,15 +16,36 @@ import { parsePublicKey, splitKeyOptions, type PublicKey } from './support/publi
 
 const OPTIONS = {
   user: { type: 'str', required: true, doc: 'The account whose keys these are.' },
-  key: { type: 'str', required: true, doc: 'Public keys, one a line, or an http(s):// or file:// URL that has them.' },
-  state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether they should be listed.' },
+  key: {
+    type: 'str',
+    required: true,
+    doc: 'Public keys, one a line, or an http(s):// or file:// URL that has them.',
+  },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['absent', 'present'],
+    doc: 'Whether they should be listed.',
+  },
   key_options: { type: 'str', doc: "sshd's options for each key, in place of its own." },
   comment: { type: 'str', doc: 'The comment for each key, in place of its own.' },
-  exclusive: { type: 'bool', default: false, doc: 'Remove every other line. In a loop, each item does so.' },
+  exclusive: {
+    type: 'bool',
+    default: false,
+    doc: 'Remove every other line. In a loop, each item does so.',
+  },
   path: { type: 'path', doc: "The file. Default: .ssh/authorized_keys in the user's home." },
   manage_dir: { type: 'bool', default: true, doc: "Make the file's directory the user's alone." },
-  follow: { type: 'bool', default: false, doc: 'Where the file is a link, write what it leads to.' },
-  validate_certs: { type: 'bool', default: true, doc: "Check the certificate of the URL's server." },
+  follow: {
+    type: 'bool',
+    default: false,
+    doc: 'Where the file is a link, write what it leads to.',
+  },
+  validate_certs: {
+    type: 'bool',
+    default: true,
+    doc: "Check the certificate of the URL's server.",
+  },
 } as const satisfies Options;
 
 type KeyOptions = OptionValues<typeof OPTIONS>;
@@ -36,11 +57,16 @@ async function keyText({ key, validate_certs }: KeyOptions, task: Task): Promise
   try {
     return (await downloadBytes(task, key.trim(), { validate_certs })).toString();
   } catch (error) {
-    throw new MissingFailure(`Error getting key from: ${maskUrl(key.trim())} (${messageOf(error)})`);
+    throw new MissingFailure(
+      `Error getting key from: ${maskUrl(key.trim())} (${messageOf(error)})`,
+    );
   }
 }
 
-function parseKeys(text: string, { key_options: keyOptions, comment, state }: KeyOptions): PublicKey[] {
+function parseKeys(
+  text: string,
+  { key_options: keyOptions, comment, state }: KeyOptions,
+): PublicKey[] {
   if (/[\r\n]/.test(`${keyOptions?.trim()}${comment?.trim()}`)) {
     throw new ModuleFailure("Neither 'key_options' nor 'comment' can hold a line break");
   }
@@ -50,7 +76,10 @@ function parseKeys(text: string, { key_options: keyOptions, comment, state }: Ke
     if (!entry) throw new ModuleFailure(`invalid key specified: ${line}`);
     if (keyOptions !== undefined) entry.options = splitKeyOptions(keyOptions);
     // sshd would not be able to read it back, and neither would the next run.
-    if (state === 'present' && (keyOptions?.replaceAll('\\"', '').split('"').length ?? 1) % 2 === 0) {
+    if (
+      state === 'present' &&
+      (keyOptions?.replaceAll('\\"', '').split('"').length ?? 1) % 2 === 0
+    ) {
       throw new ModuleFailure(`'key_options' has a quote that is not closed: ${keyOptions}`);
     }
     return { ...entry, comment: comment?.trim() ?? entry.comment };
@@ -73,14 +102,21 @@ export default defineModule({
   async *plan(options, task) {
     const keys = parseKeys(await keyText(options, task), options);
     const user = findUser(options.user);
-    if (!user && !task.checkMode) throw new ModuleFailure(`Failed to lookup user ${options.user}: no such user`);
-    if (!user) task.warn(`User ${options.user} does not exist yet. Check mode takes it that an earlier task adds it.`);
-    const keyfile = options.path ?? join(user?.home ?? `/home/${options.user}`, '.ssh/authorized_keys');
+    if (!user && !task.checkMode)
+      throw new ModuleFailure(`Failed to lookup user ${options.user}: no such user`);
+    if (!user)
+      task.warn(
+        `User ${options.user} does not exist yet. Check mode takes it that an earlier task adds it.`,
+      );
+    const keyfile =
+      options.path ?? join(user?.home ?? `/home/${options.user}`, '.ssh/authorized_keys');
     refuseForeignLinks(keyfile);
     yield { kind: 'claim', path: keyfile };
     const file = readTextFile(keyfile) ?? new TextFile();
     const lines =
-      options.state === 'present' ? withKeys(file.lines, keys, options.exclusive) : withoutKeys(file.lines, keys);
+      options.state === 'present'
+        ? withKeys(file.lines, keys, options.exclusive)
+        : withoutKeys(file.lines, keys);
     const text = file.render(lines);
     const stored = new KeyFile(task, keyfile, user, options);
     if (text !== file.text) yield* stored.write(text);

@@ -22,7 +22,10 @@ function localAnswer(database: string, key: string): { rc: number; stdout: strin
   const found = key
     ? rows.filter((row) => (byNumber ? Number(row[2]) === Number(key) : row[0] === key)).slice(0, 1)
     : rows;
-  return { rc: key && found.length === 0 ? NOT_FOUND : 0, stdout: found.map((row) => row.join(':')).join('\n') };
+  return {
+    rc: key && found.length === 0 ? NOT_FOUND : 0,
+    stdout: found.map((row) => row.join(':')).join('\n'),
+  };
 }
 
 /** Each record by its first field. A key with several records has a list of them. */
@@ -32,19 +35,33 @@ function tabulate(output: string, separator: string | undefined): Dict {
     const [key = '', ...fields] = separator ? line.split(separator) : line.trim().split(/\s+/);
     records.set(key, [...(records.get(key) ?? []), fields]);
   }
-  return new Dict(Array.from(records, ([key, all]) => [key, all.length > 1 ? all : (all[0] ?? [])]));
+  return new Dict(
+    Array.from(records, ([key, all]) => [key, all.length > 1 ? all : (all[0] ?? [])]),
+  );
 }
 
 export default defineModule({
   name: 'getent',
-  summary: 'Looks up users, groups, hosts and the like in the name service, and sets the fact `getent_DATABASE`.',
+  summary:
+    'Looks up users, groups, hosts and the like in the name service, and sets the fact `getent_DATABASE`.',
   testedWith: 'getent',
   options: {
-    database: { type: 'str', required: true, doc: 'Such as `passwd`, `group`, `hosts` or `services`.' },
+    database: {
+      type: 'str',
+      required: true,
+      doc: 'Such as `passwd`, `group`, `hosts` or `services`.',
+    },
     key: { type: 'str', doc: 'What to look up. Without it, the whole database is returned.' },
     service: { type: 'str', doc: 'Ask only this source, such as `files`.' },
-    split: { type: 'str', doc: 'What separates the fields. Default: a colon for accounts, otherwise blanks.' },
-    fail_key: { type: 'bool', default: true, doc: 'Fail if the key is not found. Otherwise its value is null.' },
+    split: {
+      type: 'str',
+      doc: 'What separates the fields. Default: a colon for accounts, otherwise blanks.',
+    },
+    fail_key: {
+      type: 'bool',
+      default: true,
+      doc: 'Fail if the key is not found. Otherwise its value is null.',
+    },
   },
   returns: { ansible_facts: '`getent_DATABASE`: the fields of each record, under its first.' },
   traits: { informs: true },
@@ -52,7 +69,8 @@ export default defineModule({
     if (/^-/m.test(`${database}\n${key}`))
       throw new ModuleFailure("Neither 'database' nor 'key' can start with a hyphen");
     const argv = ['getent', ...(service ? ['-s', service] : []), database, ...(key ? [key] : [])];
-    const { rc, stdout } = (service ? undefined : localAnswer(database, key)) ?? (await task.probe(argv));
+    const { rc, stdout } =
+      (service ? undefined : localAnswer(database, key)) ?? (await task.probe(argv));
     const fact = `getent_${database}`;
     const separator = split ?? (/^(passwd|shadow|group|gshadow)$/.test(database) ? ':' : undefined);
     if (rc === 0) return { ansible_facts: { [fact]: tabulate(stdout, separator) } };

@@ -4,18 +4,48 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import { setColumns } from './support/account-file.ts';
-import { AccountEditor, checkFields, chooseToolset, flagged, overriding, valued } from './support/tools.ts';
+import {
+  AccountEditor,
+  checkFields,
+  chooseToolset,
+  flagged,
+  overriding,
+  valued,
+} from './support/tools.ts';
 
 const OPTIONS = {
   name: { type: 'str', required: true, doc: "The group's name." },
-  state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether it should exist.' },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['absent', 'present'],
+    doc: 'Whether it should exist.',
+  },
   gid: { type: 'int', doc: 'Its number.' },
-  system: { type: 'bool', default: false, doc: "Give a new group a number from the system's range." },
+  system: {
+    type: 'bool',
+    default: false,
+    doc: "Give a new group a number from the system's range.",
+  },
   non_unique: { type: 'bool', default: false, doc: 'Allow a `gid` that another group has.' },
-  local: { type: 'bool', default: false, doc: "Look only in /etc/group, and use libuser's programs." },
-  force: { type: 'bool', default: false, doc: "Remove the group even if it is a user's primary group." },
-  gid_min: { type: 'int', doc: 'The lowest number for a new group, in place of GID_MIN in login.defs.' },
-  gid_max: { type: 'int', doc: 'The highest number for a new group, in place of GID_MAX in login.defs.' },
+  local: {
+    type: 'bool',
+    default: false,
+    doc: "Look only in /etc/group, and use libuser's programs.",
+  },
+  force: {
+    type: 'bool',
+    default: false,
+    doc: "Remove the group even if it is a user's primary group.",
+  },
+  gid_min: {
+    type: 'int',
+    doc: 'The lowest number for a new group, in place of GID_MIN in login.defs.',
+  },
+  gid_max: {
+    type: 'int',
+    doc: 'The highest number for a new group, in place of GID_MAX in login.defs.',
+  },
 } as const satisfies Options;
 
 type GroupOptions = OptionValues<typeof OPTIONS>;
@@ -44,18 +74,28 @@ function* setGid(editor: AccountEditor, options: GroupOptions, old: number | und
   const { task, toolset } = editor;
   const { add, modify } = PROGRAMS[toolset];
   // Only groupadd and groupmod check this themselves.
-  const holder = toolset === 'shadow' || non_unique || gid === undefined ? undefined : findGroup(gid);
+  const holder =
+    toolset === 'shadow' || non_unique || gid === undefined ? undefined : findGroup(gid);
   if (holder) throw new ModuleFailure(`GID '${gid}' already exists with group '${holder.name}'`);
   const numbering = [...valued('-g', gid), ...flagged('-o', non_unique && toolset === 'shadow')];
   if (old === undefined) {
     const range = overriding({ GID_MIN: options.gid_min, GID_MAX: options.gid_max });
-    const argv = [add, ...numbering, ...flagged(toolset === 'busybox' ? '-S' : '-r', system), ...range, name];
+    const argv = [
+      add,
+      ...numbering,
+      ...flagged(toolset === 'busybox' ? '-S' : '-r', system),
+      ...range,
+      name,
+    ];
     yield* editor.run(argv, { description: `add the group ${name}` });
   } else if (modify === undefined) {
     yield* setColumns(task, 'group', name, { 2: gid });
   } else {
     const difference = { before: `gid: ${old}\n`, after: `gid: ${gid}\n` };
-    yield* editor.run([modify, ...numbering, name], { description: `renumber the group ${name}`, difference });
+    yield* editor.run([modify, ...numbering, name], {
+      description: `renumber the group ${name}`,
+      difference,
+    });
   }
   if (!task.checkMode) return;
   planGroup({
@@ -82,7 +122,8 @@ export default defineModule({
     const editor = new AccountEditor(task, name, chooseToolset(task, options.local));
     checkSupport(editor, options);
     const old = currentGid(options);
-    if (state === 'present' && (old === undefined || (gid ?? old) !== old)) yield* setGid(editor, options, old);
+    if (state === 'present' && (old === undefined || (gid ?? old) !== old))
+      yield* setGid(editor, options, old);
     if (state === 'absent' && old !== undefined) {
       const argv = [PROGRAMS[editor.toolset].remove, ...flagged('-f', options.force), name];
       yield* editor.run(argv, { description: `remove the group ${name}` });

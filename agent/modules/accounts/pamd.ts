@@ -16,7 +16,16 @@ import {
 } from './support/pam-rules.ts';
 import type { Entry, Rule } from './support/pam-rules.ts';
 
-const TYPES = ['account', '-account', 'auth', '-auth', 'password', '-password', 'session', '-session'] as const;
+const TYPES = [
+  'account',
+  '-account',
+  'auth',
+  '-auth',
+  'password',
+  '-password',
+  'session',
+  '-session',
+] as const;
 
 const OPTIONS = {
   name: { type: 'str', required: true, doc: 'The service, which is the name of its file.' },
@@ -41,8 +50,10 @@ type PamOptions = OptionValues<typeof OPTIONS>;
 
 function revise(rule: Rule, options: PamOptions): Rule {
   const given = options.module_arguments?.flatMap(splitArguments);
-  if (options.state === 'args_present') return { ...rule, args: withArguments(rule.args, given ?? []) };
-  if (options.state === 'args_absent') return { ...rule, args: rule.args.filter((arg) => !given?.includes(arg)) };
+  if (options.state === 'args_present')
+    return { ...rule, args: withArguments(rule.args, given ?? []) };
+  if (options.state === 'args_absent')
+    return { ...rule, args: rule.args.filter((arg) => !given?.includes(arg)) };
   const {
     new_type: type = rule.type,
     new_control: control = rule.control,
@@ -62,14 +73,15 @@ function applyAt(entries: Entry[], at: number, rule: Rule, options: PamOptions):
     return true;
   }
   const added = revise({ ...rule, args: [], comment: undefined }, options);
-  const rulesOnThatSide = (state === 'before' ? entries.slice(0, at).reverse() : entries.slice(at + 1)).filter(
-    (entry) => entry.rule,
-  );
+  const rulesOnThatSide = (
+    state === 'before' ? entries.slice(0, at).reverse() : entries.slice(at + 1)
+  ).filter((entry) => entry.rule);
   // Two tasks may add next to the same rule, and only one of theirs can be the nearest.
   const end = rulesOnThatSide.findIndex((entry) => isSameRule(entry.rule, rule));
   const near = end < 0 ? rulesOnThatSide : rulesOnThatSide.slice(0, end + 1);
   const isThere = (entry: Entry, distance: number): boolean =>
-    isSameRule(entry.rule, added) && (distance === 0 || entry.rule.args.join(' ') === added.args.join(' '));
+    isSameRule(entry.rule, added) &&
+    (distance === 0 || entry.rule.args.join(' ') === added.args.join(' '));
   if (near.some(isThere)) return false;
   entries.splice(state === 'before' ? at : at + 1, 0, entryOf(added));
   return true;
@@ -97,15 +109,28 @@ export default defineModule({
     checkOneLine(options);
     const path = join(options.path, options.name);
     const file = readTextFile(path);
-    if (!file) throw new MissingFailure(`Unable to open/read PAM module file ${path}: No such file or directory`);
-    const sought = { type: options.type, control: normalControl(options.control), path: options.module_path };
+    if (!file)
+      throw new MissingFailure(
+        `Unable to open/read PAM module file ${path}: No such file or directory`,
+      );
+    const sought = {
+      type: options.type,
+      control: normalControl(options.control),
+      path: options.module_path,
+    };
     const entries = parseEntries(file.lines);
     let count = 0;
     for (const entry of entries.toReversed()) {
-      if (isSameRule(entry.rule, sought) && applyAt(entries, entries.indexOf(entry), entry.rule, options)) count++;
+      if (
+        isSameRule(entry.rule, sought) &&
+        applyAt(entries, entries.indexOf(entry), entry.rule, options)
+      )
+        count++;
     }
     const text = file.render(entries.flatMap(({ lines }) => lines));
-    const { backup: backupdest } = yield* notingBackup(ensureFile(task, path, text, { backup: options.backup }));
+    const { backup: backupdest } = yield* notingBackup(
+      ensureFile(task, path, text, { backup: options.backup }),
+    );
     return { change_count: count, backupdest };
   },
 });

@@ -4,7 +4,13 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import { createHome } from './support/home.ts';
 import { AccountEditor, checkFields, chooseToolset } from './support/tools.ts';
-import { addUser, changeUser, findWantedGroups, removeUser, setGroups } from './support/user-entry.ts';
+import {
+  addUser,
+  changeUser,
+  findWantedGroups,
+  removeUser,
+  setGroups,
+} from './support/user-entry.ts';
 import { USER_OPTIONS, type UserOptions } from './support/user-options.ts';
 import { looksHashed, setAging, setPassword } from './support/user-password.ts';
 
@@ -15,11 +21,16 @@ function currentUser({ name, local }: UserOptions): User | undefined {
 function checkOptions({ task, toolset }: AccountEditor, options: UserOptions): void {
   const { name, password, comment, home, shell } = options;
   checkFields({ name, password, comment, home, shell });
-  const forUseradd = (['umask', 'uid_min', 'uid_max', 'seuser'] as const).find((key) => options[key] !== undefined);
+  const forUseradd = (['umask', 'uid_min', 'uid_max', 'seuser'] as const).find(
+    (key) => options[key] !== undefined,
+  );
   if (forUseradd && toolset !== 'shadow') {
-    throw new ModuleFailure(`'${forUseradd}' can not be used with ${toolset === 'libuser' ? "'local'" : 'BusyBox'}`);
+    throw new ModuleFailure(
+      `'${forUseradd}' can not be used with ${toolset === 'libuser' ? "'local'" : 'BusyBox'}`,
+    );
   }
-  if (!/^[0-7]+$/.test(options.umask ?? '0')) throw new ModuleFailure(`'umask' must be octal: ${options.umask}`);
+  if (!/^[0-7]+$/.test(options.umask ?? '0'))
+    throw new ModuleFailure(`'umask' must be octal: ${options.umask}`);
   if (password !== undefined && !looksHashed(password)) {
     task.warn(
       'The input password appears not to have been hashed. ' +
@@ -29,11 +40,17 @@ function checkOptions({ task, toolset }: AccountEditor, options: UserOptions): v
   if (options.append && options.groups === undefined)
     task.warn("'append' is set, but no 'groups' are specified. Use 'groups' to name them.");
   if (options.local && !currentUser(options)) {
-    task.warn(`'${name}' is not in /etc/passwd. The local user account may already exist in another database.`);
+    task.warn(
+      `'${name}' is not in /etc/passwd. The local user account may already exist in another database.`,
+    );
   }
 }
 
-function* ensureUser(editor: AccountEditor, options: UserOptions, old: User | undefined): SyncPlan<Fields> {
+function* ensureUser(
+  editor: AccountEditor,
+  options: UserOptions,
+  old: User | undefined,
+): SyncPlan<Fields> {
   const { task, name } = editor;
   const groups = findWantedGroups(task, options);
   // With `on_create`, an account that was added without its password would never get it.
@@ -52,7 +69,8 @@ function* ensureUser(editor: AccountEditor, options: UserOptions, old: User | un
   const { uid, gid, comment, home, shell } = user;
   const fields = { uid, group: gid, comment, home, shell, groups: options.groups?.join(',') };
   if (!options.generate_ssh_key) return fields;
-  const { ensureUserKey } = require('./support/user-key.ts') as typeof import('./support/user-key.ts');
+  const { ensureUserKey } =
+    require('./support/user-key.ts') as typeof import('./support/user-key.ts');
   return { ...fields, ...(yield* ensureUserKey(editor, options, user)) };
 }
 

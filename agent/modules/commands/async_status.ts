@@ -39,7 +39,9 @@ export default defineModule({
       };
       return { ...job, erased: path, finished: 0, changed: false };
     }
-    const fields = (parseJson(text) as Dict).entries().map(([name, value]) => [str(name), value] as const);
+    const fields = (parseJson(text) as Dict)
+      .entries()
+      .map(([name, value]) => [str(name), value] as const);
     return { ...job, finished: 1, ...Object.fromEntries(fields) };
   },
 });

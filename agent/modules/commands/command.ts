@@ -25,7 +25,11 @@ export default defineModule({
   freeForm: 'cmd',
   options: {
     ...COMMAND_OPTIONS,
-    expand_argument_vars: { type: 'bool', default: true, doc: 'Expand ~ and $NAME in the words of the command.' },
+    expand_argument_vars: {
+      type: 'bool',
+      default: true,
+      doc: 'Expand ~ and $NAME in the words of the command.',
+    },
     executable: { type: 'path', doc: 'No effect, with a warning: it is for `shell`.' },
   },
   returns: COMMAND_RETURNS,
@@ -34,10 +38,19 @@ export default defineModule({
   plan(options, task) {
     checkCommand(options);
     if (options.executable)
-      task.warn(`'executable' is no longer supported by command, so '${options.executable}' is not used. Use shell.`);
+      task.warn(
+        `'executable' is no longer supported by command, so '${options.executable}' is not used. Use shell.`,
+      );
     const input = reachable(options);
     const words = wordsOf(input);
-    const argv = options.expand_argument_vars ? words.map((word) => expandPath(word, task.env)) : words;
-    return planCommand(input, answeringVersion(argv, options.ansibleVersion, task.env), wordsOf(options), task);
+    const argv = options.expand_argument_vars
+      ? words.map((word) => expandPath(word, task.env))
+      : words;
+    return planCommand(
+      input,
+      answeringVersion(argv, options.ansibleVersion, task.env),
+      wordsOf(options),
+      task,
+    );
   },
 });

@@ -11,15 +11,22 @@ export default defineModule({
   freeForm: 'cmd',
   refusesAsync: true,
   openOptions: true,
-  notes: ['As in Ansible, any other option has no effect, not even `creates` or `chdir`. kedge warns of it.'],
+  notes: [
+    'As in Ansible, any other option has no effect, not even `creates` or `chdir`. kedge warns of it.',
+  ],
   options: {
-    cmd: { type: 'str', required: true, doc: 'The command line. It stands right after the name of the module.' },
+    cmd: {
+      type: 'str',
+      required: true,
+      doc: 'The command line. It stands right after the name of the module.',
+    },
     executable: { type: 'path', doc: 'The shell; /bin/sh unless given.' },
   },
   returns: { rc: 'The exit code.', stdout: 'The output.', stderr: 'The error output.' },
   prepare(options, controller) {
     const ignored = controller.args.keys().filter((key) => key !== 'cmd' && key !== 'executable');
-    for (const key of ignored) controller.warn(`raw has no option '${str(key)}', so that has no effect.`);
+    for (const key of ignored)
+      controller.warn(`raw has no option '${str(key)}', so that has no effect.`);
     return { ...options, ...surroundingsOf({ cmd: options.cmd }, controller) };
   },
   traits: { runsInput: true, actsBlindly: () => true },
@@ -27,8 +34,15 @@ export default defineModule({
     if (task.checkMode) return yield* predict({});
     const { cmd, executable, ansibleVersion } = options;
     const input = reachable({ ...options, chdir: undefined });
-    const argv = [executable || '/bin/sh', '-c', answeringVersionInLine(input.cmd, ansibleVersion, task.env)];
-    const { rc, stdout, stderr, verdict } = yield* execute({ argv, cmd, chdir: input.chdir, outputs: undefined }, task);
+    const argv = [
+      executable || '/bin/sh',
+      '-c',
+      answeringVersionInLine(input.cmd, ansibleVersion, task.env),
+    ];
+    const { rc, stdout, stderr, verdict } = yield* execute(
+      { argv, cmd, chdir: input.chdir, outputs: undefined },
+      task,
+    );
     return { rc, stdout, stderr, ...verdict };
   },
 });

@@ -14,7 +14,11 @@ export default defineModule({
   freeForm: 'cmd',
   refusesAsync: true,
   options: {
-    cmd: { type: 'str', required: true, doc: 'The script, sought in `files/` on the search path, and its arguments.' },
+    cmd: {
+      type: 'str',
+      required: true,
+      doc: 'The script, sought in `files/` on the search path, and its arguments.',
+    },
     ...command.GUARD_OPTIONS,
     executable: { type: 'str', doc: 'The interpreter to run it with.' },
     decrypt: { type: 'bool', default: true, doc: 'Decrypt the script if it is a vault.' },
@@ -24,15 +28,24 @@ export default defineModule({
     if (options.chdir && !options.chdir.startsWith('/'))
       throw new ModuleFailure(`chdir ${options.chdir} must be an absolute path`);
     const [name = ''] = splitShellWords(options.cmd);
-    const source = controller.stage(controller.findFile('files', name), { decrypt: options.decrypt });
+    const source = controller.stage(controller.findFile('files', name), {
+      decrypt: options.decrypt,
+    });
     return { ...options, source, outputs: command.declaredOutputs(controller) };
   },
-  traits: { ...command.COMMAND_TRAITS, sources: ['source'], repositoryFile: { option: 'cmd', folder: 'files' } },
+  traits: {
+    ...command.COMMAND_TRAITS,
+    sources: ['source'],
+    repositoryFile: { option: 'cmd', folder: 'files' },
+  },
   *plan(options, task): SyncPlan<Fields> {
     const { cmd, source, executable = '', chdir, outputs } = options;
     const guard = command.satisfiedGuard(options);
     if (guard !== undefined) {
-      return { skipped: true, msg: `${guard}, matching ${guard.endsWith(' exists') ? 'creates' : 'removes'} option` };
+      return {
+        skipped: true,
+        msg: `${guard}, matching ${guard.endsWith(' exists') ? 'creates' : 'removes'} option`,
+      };
     }
     if (task.checkMode) return yield* command.predict(options);
     command.checkFolder(chdir);
@@ -43,7 +56,10 @@ export default defineModule({
       copyToScratch(source, script, 0o700);
       const words = cmd.trim().replace(/^(?:'[^']*'|"[^"]*"|\\.|\S)+/, '');
       const argv = ['/bin/sh', '-c', `${executable} ${quoteShellWord(script)}${words}`];
-      const { rc, stdout, stderr, verdict } = yield* command.execute({ argv, cmd, chdir, outputs }, task);
+      const { rc, stdout, stderr, verdict } = yield* command.execute(
+        { argv, cmd, chdir, outputs },
+        task,
+      );
       return { rc, stdout, stderr, ...verdict };
     } finally {
       removeScratch(folder);

@@ -18,10 +18,14 @@ export default defineModule({
   summary: 'Runs a command line in a shell.',
   notes: [OUTPUTS_NOTE, CHECKOUT_NOTE],
   freeForm: 'cmd',
-  options: { ...COMMAND_OPTIONS, executable: { type: 'path', doc: 'The shell; /bin/sh unless given.' } },
+  options: {
+    ...COMMAND_OPTIONS,
+    executable: { type: 'path', doc: 'The shell; /bin/sh unless given.' },
+  },
   returns: COMMAND_RETURNS,
   prepare(options, controller) {
-    const usual = controller.variable('ansible_shell_executable') ?? controller.setting('DEFAULT_EXECUTABLE');
+    const usual =
+      controller.variable('ansible_shell_executable') ?? controller.setting('DEFAULT_EXECUTABLE');
     return {
       ...options,
       executable: options.executable || str(usual ?? '/bin/sh'),
@@ -32,7 +36,9 @@ export default defineModule({
   plan(options, task) {
     checkCommand(options);
     const input = reachable(options);
-    const written = input.argv?.length ? input.argv.map(quoteShellWord).join(' ') : (input.cmd ?? '');
+    const written = input.argv?.length
+      ? input.argv.map(quoteShellWord).join(' ')
+      : (input.cmd ?? '');
     const line = answeringVersionInLine(written, options.ansibleVersion, task.env);
     const shown = options.argv?.length ? options.argv : (options.cmd ?? '');
     return planCommand(input, [options.executable, '-c', line], shown, task);

@@ -13,7 +13,9 @@ import { actionsIn, ComposeProject, type Action } from './support/compose.ts';
 function upArguments(options: ComposeOptions, starts: boolean): string[] {
   const scales = (options.scale?.entries() ?? []).flatMap(([service, count]) => {
     if (/^\d+$/.test(str(count))) return ['--scale', `${str(service)}=${str(count)}`];
-    throw new ModuleFailure(`The scale of ${str(service)} must be a whole number, got: ${str(count)}`);
+    throw new ModuleFailure(
+      `The scale of ${str(service)} must be a whole number, got: ${str(count)}`,
+    );
   });
   const waits = starts && options.wait;
   const switches = flags({
@@ -34,7 +36,11 @@ function upArguments(options: ComposeOptions, starts: boolean): string[] {
   return ['up', '--detach', '--quiet-pull', ...switches, ...scales];
 }
 
-async function* runCommands(project: ComposeProject, options: ComposeOptions, name: string): Plan<ProgramResult[]> {
+async function* runCommands(
+  project: ComposeProject,
+  options: ComposeOptions,
+  name: string,
+): Plan<ProgramResult[]> {
   const { state, services } = options;
   const timeout = flags({ '--timeout': options.timeout });
   if (state === 'absent') {
@@ -47,27 +53,47 @@ async function* runCommands(project: ComposeProject, options: ComposeOptions, na
   }
   if (state === 'restarted') {
     return [
-      yield* project.run(`restart ${name}`, ['restart', ...flags({ '--no-deps': !options.dependencies }), ...timeout]),
+      yield* project.run(`restart ${name}`, [
+        'restart',
+        ...flags({ '--no-deps': !options.dependencies }),
+        ...timeout,
+      ]),
     ];
   }
   const up = yield* project.run(`bring up ${name}`, upArguments(options, state === 'present'));
   if (state === 'present') return [up];
   // Compose says that it stops a container that was stopped already.
-  const meant = (await project.containers()).filter(({ Service }) => !services?.length || services.includes(Service));
+  const meant = (await project.containers()).filter(
+    ({ Service }) => !services?.length || services.includes(Service),
+  );
   const runs = meant.some(({ State }) => ['running', 'restarting', 'paused'].includes(State));
   return runs ? [up, yield* project.run(`stop ${name}`, ['stop', ...timeout])] : [up];
 }
 
-async function imageIds(project: ComposeProject, options: ComposeOptions): Promise<Map<string, string>> {
+async function imageIds(
+  project: ComposeProject,
+  options: ComposeOptions,
+): Promise<Map<string, string>> {
   const removes = options.state === 'absent' && options.remove_images !== undefined;
   const obtains = options.state === 'present' || options.state === 'stopped';
-  const names = removes || obtains ? await project.imageNames(removes || !options.ignore_build_events) : [];
-  return new Map(await Promise.all(names.map(async (name) => [name, await project.imageId(name)] as const)));
+  const names =
+    removes || obtains ? await project.imageNames(removes || !options.ignore_build_events) : [];
+  return new Map(
+    await Promise.all(names.map(async (name) => [name, await project.imageId(name)] as const)),
+  );
 }
 
-async function* converge(task: Task, project: ComposeProject, options: ComposeOptions): Plan<Fields> {
+async function* converge(
+  task: Task,
+  project: ComposeProject,
+  options: ComposeOptions,
+): Plan<Fields> {
   const name = options.project_name ?? options.project_src ?? '';
-  const unforeseen = { kind: 'action', description: `apply ${name}`, perform: () => undefined } as const;
+  const unforeseen = {
+    kind: 'action',
+    description: `apply ${name}`,
+    perform: () => undefined,
+  } as const;
   project.checkFiles();
   if (project.isOnlyPlanned) {
     yield unforeseen;
@@ -132,7 +158,11 @@ export default defineModule({
   async *plan(options, task) {
     const scratch = options.definition && scratchFolder();
     try {
-      const project = new ComposeProject(task, options, scratch ?? resolve(options.project_src ?? ''));
+      const project = new ComposeProject(
+        task,
+        options,
+        scratch ?? resolve(options.project_src ?? ''),
+      );
       return yield* converge(task, project, options);
     } finally {
       if (scratch) removeScratch(scratch);

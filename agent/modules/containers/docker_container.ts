@@ -2,7 +2,11 @@ import type { Fields } from '../../values/convert.ts';
 import { defineModule, type Plan, type SyncPlan } from '../kit/module.ts';
 import { pullPolicyOf } from './support/container/image.ts';
 import { Lifecycle } from './support/container/lifecycle.ts';
-import { CONTAINER_OPTIONS, withDefaults, type ContainerOptions } from './support/container/options.ts';
+import {
+  CONTAINER_OPTIONS,
+  withDefaults,
+  type ContainerOptions,
+} from './support/container/options.ts';
 import { Provision } from './support/container/provision.ts';
 import { API_NOTE, TESTED_WITH } from './support/docker/connection.ts';
 import { Engine } from './support/docker/engine.ts';
@@ -20,13 +24,20 @@ async function* runInForeground(
   const output = await lifecycle.outputOf(container);
   const ended = (await findContainer(engine, container.Id)) ?? container;
   if (options.cleanup || container.HostConfig.AutoRemove) yield* lifecycle.remove(ended);
-  const failure = status === 0 ? {} : { failed: true, msg: output || `The container ended with the code ${status}` };
+  const failure =
+    status === 0
+      ? {}
+      : { failed: true, msg: output || `The container ended with the code ${status}` };
   const stdout = options.output_logs ? output : undefined;
   return { changed: true, status, container: { ...ended, Output: output }, stdout, ...failure };
 }
 
 /** Tells whether that took anything. */
-function* ensureRunning(lifecycle: Lifecycle, container: Container, options: ContainerOptions): SyncPlan<boolean> {
+function* ensureRunning(
+  lifecycle: Lifecycle,
+  container: Container,
+  options: ContainerOptions,
+): SyncPlan<boolean> {
   const { Running: runs, Paused: wasPaused } = container.State;
   if (!runs) yield* lifecycle.order(container, 'start');
   else if (options.restart) yield* lifecycle.stopOrRestart(container, 'restart');
@@ -66,7 +77,8 @@ async function* converge(engine: Engine, options: ContainerOptions): Plan<Fields
     if (state === 'healthy' && !task.checkMode) await lifecycle.waitForHealth(container);
   }
   const now = await findContainer(engine, container.Id);
-  if (now?.State.Status === 'restarting') task.warn(`The container ${name} keeps ending, and Docker restarts it`);
+  if (now?.State.Status === 'restarting')
+    task.warn(`The container ${name} keeps ending, and Docker restarts it`);
   else if (state === 'started' && changed && now?.State.Status === 'exited' && !task.checkMode) {
     task.warn(`The container ${name} ended at once, with the code ${now.State.ExitCode}`);
   }
@@ -90,7 +102,8 @@ export default defineModule({
   rules: { requiredBy: { restart_retries: ['restart_policy'] } },
   traits: {
     sources: ['env_file'],
-    changesUnprompted: (options) => options.restart || options.recreate || pullPolicyOf(options) === 'always',
+    changesUnprompted: (options) =>
+      options.restart || options.recreate || pullPolicyOf(options) === 'always',
     actsBlindly: ({ detach }) => detach === false,
   },
   returns: {

@@ -11,7 +11,12 @@ import {
   settingsOf,
   type NetworkSettings,
 } from './support/docker/network-settings.ts';
-import { findContainer, findNetwork, type Endpoint, type Network } from './support/docker/objects.ts';
+import {
+  findContainer,
+  findNetwork,
+  type Endpoint,
+  type Network,
+} from './support/docker/objects.ts';
 
 /** The containers of a network by name, each with what it asked for when it joined. */
 type Members = Map<string, Endpoint>;
@@ -63,7 +68,11 @@ function* remove(engine: Engine, network: Network, members: Members, cause = '')
 
 function* create(engine: Engine, settings: NetworkSettings): SyncPlan {
   const json = { ...settings, CheckDuplicate: true };
-  yield* engine.change(`make the network ${settings.Name}`, { method: 'POST', path: '/networks/create', json });
+  yield* engine.change(`make the network ${settings.Name}`, {
+    method: 'POST',
+    path: '/networks/create',
+    json,
+  });
 }
 
 function* reconnect(engine: Engine, network: string, members: Members): SyncPlan {
@@ -79,7 +88,13 @@ function* reconnect(engine: Engine, network: string, members: Members): SyncPlan
 }
 
 /** Docker cannot change a network. If it refuses the new one, the old one is put back. */
-function* replace(engine: Engine, held: Network, members: Members, wanted: NetworkSettings, cause: string): SyncPlan {
+function* replace(
+  engine: Engine,
+  held: Network,
+  members: Members,
+  wanted: NetworkSettings,
+  cause: string,
+): SyncPlan {
   yield* remove(engine, held, members, cause);
   try {
     yield* create(engine, wanted);
@@ -118,11 +133,14 @@ export default defineModule({
     const settings = { ...settingsOf(options), Name: name };
     const wanted = await namesOf(engine, options.connected);
     const causes = held && !options.force ? differingOptions(held, options) : ['force'];
-    if (held && causes.length > 0) yield* replace(engine, held, members, settings, `, for ${causes.join(', ')}`);
+    if (held && causes.length > 0)
+      yield* replace(engine, held, members, settings, `, for ${causes.join(', ')}`);
     if (!held) yield* create(engine, settings);
-    for (const container of wanted) if (!members.has(container)) yield* connect(engine, name, container);
+    for (const container of wanted)
+      if (!members.has(container)) yield* connect(engine, name, container);
     if (wanted.length > 0 && !options.appends) {
-      for (const member of members.keys()) if (!wanted.includes(member)) yield* disconnect(engine, name, member);
+      for (const member of members.keys())
+        if (!wanted.includes(member)) yield* disconnect(engine, name, member);
     }
     return { network: (await findNetwork(engine, name)) ?? null };
   },

@@ -54,7 +54,11 @@ export default defineModule({
       doc: 'Removes unused volumes. From Docker 23, named ones need `all: true`.',
     },
     volumes_filters: FILTERS,
-    builder_cache: { type: 'bool', default: false, doc: "Removes what is unused in the builder's cache." },
+    builder_cache: {
+      type: 'bool',
+      default: false,
+      doc: "Removes what is unused in the builder's cache.",
+    },
     builder_cache_filters: FILTERS,
     builder_cache_all: { type: 'bool', default: false, doc: 'Every kind of that.' },
     builder_cache_keep_storage: { type: 'str', doc: 'How much of it to keep, such as `1G`.' },
@@ -70,13 +74,21 @@ export default defineModule({
     if (task.checkMode) return { skipped: true, msg: 'Docker cannot tell what it would remove' };
     const kept = bytesOf(options.builder_cache_keep_storage, 'builder_cache_keep_storage');
     const engine = await Engine.connect(task, options);
-    const cache = { all: options.builder_cache_all, [engine.has(48) ? 'reserved-space' : 'keep-storage']: kept };
+    const cache = {
+      all: options.builder_cache_all,
+      [engine.has(48) ? 'reserved-space' : 'keep-storage']: kept,
+    };
     const result: Record<string, Loose> = { changed: false };
     for (const { option, path, deleted } of KINDS.filter((kind) => options[kind.option])) {
       const isCache = option === 'builder_cache';
       const query = { filters: filtersOf(options[`${option}_filters`]), ...(isCache ? cache : {}) };
       const step = { description: `prune ${option.replace('_', ' ')}`, hasUnknownEffect: true };
-      const answer = yield* engine.change<Record<string, Json>>(step, { method: 'POST', path, query, patience: 0 });
+      const answer = yield* engine.change<Record<string, Json>>(step, {
+        method: 'POST',
+        path,
+        query,
+        patience: 0,
+      });
       const removed = answer?.[deleted] ?? [];
       result[isCache ? 'builder_cache_caches_deleted' : option] = removed;
       result[`${option}_space_reclaimed`] = answer?.SpaceReclaimed;

@@ -9,11 +9,19 @@ export default defineModule({
   name: 'docker_volume',
   collection: 'community.docker',
   summary: 'Manages a Docker volume.',
-  notes: [API_NOTE, 'A volume that differs is kept, with a warning, unless `recreate` says otherwise.'],
+  notes: [
+    API_NOTE,
+    'A volume that differs is kept, with a warning, unless `recreate` says otherwise.',
+  ],
   testedWith: TESTED_WITH,
   options: {
     volume_name: { type: 'str', required: true, aliases: ['name'], doc: 'The volume.' },
-    state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether it exists.' },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['absent', 'present'],
+      doc: 'Whether it exists.',
+    },
     driver: { type: 'str', default: 'local', doc: 'Its driver.' },
     driver_options: { type: 'dict', doc: "The driver's settings. It may have more." },
     labels: { type: 'dict', doc: 'Its labels. It may have more.' },
@@ -47,13 +55,17 @@ export default defineModule({
       });
       if (differing.length === 0) return { volume: held };
       if (recreate === 'never') {
-        task.warn(`The volume ${name} differs in ${differing.join(' and ')}, and is kept: see \`recreate\``);
+        task.warn(
+          `The volume ${name} differs in ${differing.join(' and ')}, and is kept: see \`recreate\``,
+        );
         return { volume: held };
       }
     }
     if (held) yield* engine.change(`remove the volume ${name}`, { method: 'DELETE', path });
     if (state === 'absent') return {};
     const request = { method: 'POST', path: '/volumes/create', json: wanted } as const;
-    return { volume: (yield* engine.change<Volume>(`make the volume ${name}`, request)) ?? held ?? null };
+    return {
+      volume: (yield* engine.change<Volume>(`make the volume ${name}`, request)) ?? held ?? null,
+    };
   },
 });

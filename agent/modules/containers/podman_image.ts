@@ -17,14 +17,17 @@ async function* converge(task: Task, podman: Podman, options: PodmanImageOptions
     return { image: held ? { state: 'Deleted' } : {} };
   }
   const canBuild = Boolean(options.path ?? build?.file ?? build?.container_file);
-  if (state === 'build' && !canBuild) throw new ModuleFailure('state is build, but there is no path or Containerfile');
-  const isUsable = held !== undefined && (!arch || canonicalArchitecture(arch) === held.Architecture);
+  if (state === 'build' && !canBuild)
+    throw new ModuleFailure('state is build, but there is no path or Containerfile');
+  const isUsable =
+    held !== undefined && (!arch || canonicalArchitecture(arch) === held.Architecture);
   const obtains = (!isUsable || options.force) && (canBuild || options.pull);
   if (!isUsable && !obtains)
     throw new MissingFailure(`Failed to find image ${podman.reference} locally, and pull is false`);
   if (obtains) yield* canBuild ? podman.build() : podman.pull();
   const image = obtains ? await podman.find() : held;
-  if (!image && !task.checkMode) throw new ModuleFailure(`Podman still has no image ${podman.reference}`);
+  if (!image && !task.checkMode)
+    throw new ModuleFailure(`Podman still has no image ${podman.reference}`);
   if (options.push) yield* podman.push();
   const isNew = task.checkMode ? obtains : image?.Id !== held?.Id;
   return { changed: isNew || options.push, image: image ? [image] : {} };
@@ -40,7 +43,10 @@ export default defineModule({
   ],
   testedWith: 'Podman 5.4; not with a registry',
   options: PODMAN_IMAGE_OPTIONS,
-  rules: { requiredTogether: [['username', 'password']], mutuallyExclusive: [['auth_file', 'username']] },
+  rules: {
+    requiredTogether: [['username', 'password']],
+    mutuallyExclusive: [['auth_file', 'username']],
+  },
   traits: { changesUnprompted: ({ force, push }) => force || push },
   returns: {
     image: 'What `podman image inspect` shows: a list of one.',
@@ -55,7 +61,11 @@ export default defineModule({
     const scratch = scratchFolder();
     try {
       const podman = new Podman(task, options, scratch);
-      return { ...(yield* converge(task, podman, options)), podman_actions: podman.commands, stdout: podman.output };
+      return {
+        ...(yield* converge(task, podman, options)),
+        podman_actions: podman.commands,
+        stdout: podman.output,
+      };
     } finally {
       removeScratch(scratch);
     }

@@ -19,7 +19,8 @@ const APACHE_SCHEMES: Record<string, string> = {
 
 function hashFor(password: string, given: string): string {
   const scheme = APACHE_SCHEMES[given] ?? given;
-  if (scheme !== 'plaintext') return hashPassword(scheme, password, scheme === 'bcrypt' ? { ident: '2y' } : {});
+  if (scheme !== 'plaintext')
+    return hashPassword(scheme, password, scheme === 'bcrypt' ? { ident: '2y' } : {});
   if (/[\r\n]/.test(password)) throw new ModuleFailure('A password in plain text must be one line');
   return password;
 }
@@ -28,10 +29,18 @@ export default defineModule({
   name: 'htpasswd',
   collection: 'community.general',
   summary: "Manages a user in a web server's password file.",
-  notes: ['A hash that fits the password stays, whatever its scheme.', 'The file is not shown by `--diff`.'],
+  notes: [
+    'A hash that fits the password stays, whatever its scheme.',
+    'The file is not shown by `--diff`.',
+  ],
   testedWith: 'OpenSSL 3.0',
   options: {
-    path: { type: 'path', required: true, aliases: ['dest', 'destfile'], doc: 'The password file.' },
+    path: {
+      type: 'path',
+      required: true,
+      aliases: ['dest', 'destfile'],
+      doc: 'The password file.',
+    },
     name: { type: 'str', required: true, aliases: ['username'], doc: 'The user.' },
     password: { type: 'str', secret: true, doc: 'Needed for a user who is new.' },
     hash_scheme: {
@@ -40,7 +49,12 @@ export default defineModule({
       aliases: ['crypt_scheme'],
       doc: "The scheme of a new hash, by passlib's name: such as `bcrypt`, `sha512_crypt`, `ldap_sha1` or `plaintext`.",
     },
-    state: { type: 'str', default: 'present', choices: ['present', 'absent'], doc: 'Whether the file has the user.' },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['present', 'absent'],
+      doc: 'Whether the file has the user.',
+    },
     create: { type: 'bool', default: true, doc: 'With `false`, a missing file fails the task.' },
     ...FILE_OPTIONS,
   },
@@ -66,8 +80,15 @@ export default defineModule({
       msg = held === undefined ? `${name} not present` : `Remove ${name}`;
     } else if (password === undefined) {
       if (held === undefined) throw new ModuleFailure(`password is required to add ${name}`);
-    } else if (held === undefined || !((held === password && !identifyHash(held)) || verifyPassword(password, held))) {
-      const entry = [name, hashFor(password, options.hash_scheme), ...(hasComment ? comment : [])].join(':');
+    } else if (
+      held === undefined ||
+      !((held === password && !identifyHash(held)) || verifyPassword(password, held))
+    ) {
+      const entry = [
+        name,
+        hashFor(password, options.hash_scheme),
+        ...(hasComment ? comment : []),
+      ].join(':');
       lines = held === undefined ? [...lines, entry] : lines.with(at, entry);
       msg = old ? `Add/update ${name}` : `Created ${path} and added ${name}`;
     }

@@ -13,10 +13,27 @@ import { needsNewKey, REGENERATE, type KeyCondition } from './support/regenerate
 import { SshKeygen, type KeyPair } from './support/ssh-keygen.ts';
 
 const OPTIONS = {
-  path: { type: 'path', required: true, doc: "The private key's file. The public key's has `.pub` added." },
-  state: { type: 'str', default: 'present', choices: ['present', 'absent'], doc: 'Whether the two files exist.' },
-  type: { type: 'str', default: 'rsa', choices: ['rsa', 'dsa', 'rsa1', 'ecdsa', 'ed25519'], doc: 'The algorithm.' },
-  size: { type: 'int', doc: 'Bits. Default: 4096 for RSA, 256 for ECDSA. DSA has 1024 and Ed25519 256.' },
+  path: {
+    type: 'path',
+    required: true,
+    doc: "The private key's file. The public key's has `.pub` added.",
+  },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['present', 'absent'],
+    doc: 'Whether the two files exist.',
+  },
+  type: {
+    type: 'str',
+    default: 'rsa',
+    choices: ['rsa', 'dsa', 'rsa1', 'ecdsa', 'ed25519'],
+    doc: 'The algorithm.',
+  },
+  size: {
+    type: 'int',
+    doc: 'Bits. Default: 4096 for RSA, 256 for ECDSA. DSA has 1024 and Ed25519 256.',
+  },
   comment: { type: 'str', doc: "The public key's comment." },
   passphrase: { type: 'str', secret: true, doc: 'Encrypts the private key.' },
   private_key_format: {
@@ -50,7 +67,12 @@ function sizeOf({ type, size, private_key_format: format }: PairOptions): number
     throw new ModuleFailure(`An ed25519 key cannot have the format ${format}`);
   if (type === 'ed25519') return 256;
   const bits = size ?? { rsa: 4096, rsa1: 4096, dsa: 1024, ecdsa: 256 }[type];
-  const fits = type === 'dsa' ? bits === 1024 : type === 'ecdsa' ? [256, 384, 521].includes(bits) : bits >= 1024;
+  const fits =
+    type === 'dsa'
+      ? bits === 1024
+      : type === 'ecdsa'
+        ? [256, 384, 521].includes(bits)
+        : bits >= 1024;
   if (!fits) throw new ModuleFailure(`A key of type ${type} cannot have ${bits} bits`);
   return bits;
 }
@@ -80,7 +102,15 @@ async function* converge(task: Task, options: PairOptions, keygen: SshKeygen): P
       return { type, size: sizeOf(options) };
     }
     const format = flags({ '-m': FORMATS[options.private_key_format].flag });
-    pair = await keygen.generate(['-t', type, '-b', String(sizeOf(options)), '-C', options.comment ?? '', ...format]);
+    pair = await keygen.generate([
+      '-t',
+      type,
+      '-b',
+      String(sizeOf(options)),
+      '-C',
+      options.comment ?? '',
+      ...format,
+    ]);
   }
   const own = parsePublicKey(pair.publicKey);
   const publishedText = isNew ? undefined : readText(`${path}.pub`);
@@ -89,7 +119,8 @@ async function* converge(task: Task, options: PairOptions, keygen: SshKeygen): P
   const comment = options.comment ?? (matches ? published.comment : (own?.comment ?? ''));
   const isCurrent = matches && published.comment === comment.trim().split(/\s+/).join(' ');
   // Only OpenSSH's own format has a comment, and ssh-keygen would turn any other into it.
-  const recomments = !isNew && !isCurrent && own?.comment !== comment && pair.privateKey.includes('BEGIN OPENSSH');
+  const recomments =
+    !isNew && !isCurrent && own?.comment !== comment && pair.privateKey.includes('BEGIN OPENSSH');
   const privateKey = recomments ? await keygen.recomment(comment) : pair.privateKey;
   const mode = options.mode ?? (isNew ? (statOf(path)?.mode ?? 0o600) & 0o770 : undefined);
   yield* ensureFile(task, path, privateKey, { ...options, mode, headers: false });
@@ -103,7 +134,10 @@ export default defineModule({
   name: 'openssh_keypair',
   collection: 'community.crypto',
   summary: 'Makes an SSH key pair.',
-  notes: ['It needs ssh-keygen.', 'A public key that is missing or wrong is written again from the private key.'],
+  notes: [
+    'It needs ssh-keygen.',
+    'A public key that is missing or wrong is written again from the private key.',
+  ],
   testedWith: 'OpenSSH 9.2',
   options: OPTIONS,
   traits: { changesUnprompted: ({ force, regenerate }) => force || regenerate === 'always' },
@@ -118,7 +152,8 @@ export default defineModule({
       for (const file of [path, `${path}.pub`]) yield* removeFile(task, file);
       return { filename: path };
     }
-    if (/[\r\n]/.test(passphrase + comment)) throw new ModuleFailure('passphrase and comment must each be one line');
+    if (/[\r\n]/.test(passphrase + comment))
+      throw new ModuleFailure('passphrase and comment must each be one line');
     for (const file of [path, `${path}.pub`]) checkDestination(file);
     const keygen = new SshKeygen(task, passphrase);
     try {

@@ -32,9 +32,14 @@ function fits(held: Request, wanted: Request, options: RequestOptions): boolean 
   );
 }
 
-function keyOf({ privatekey_path: path, privatekey_content, privatekey_passphrase }: RequestOptions): KeyObject {
+function keyOf({
+  privatekey_path: path,
+  privatekey_content,
+  privatekey_passphrase,
+}: RequestOptions): KeyObject {
   const text = textOf('private key', path, privatekey_content);
-  if (text === undefined) throw new ModuleFailure('privatekey_path or privatekey_content is required');
+  if (text === undefined)
+    throw new ModuleFailure('privatekey_path or privatekey_content is required');
   return openPrivateKey(text, privatekey_passphrase, path);
 }
 
@@ -60,7 +65,8 @@ export default defineModule({
   returns: {
     'filename, privatekey': 'The files of the request and of its key.',
     subject: 'Its fields, as pairs.',
-    'subjectAltName, keyUsage, extendedKeyUsage, basicConstraints, ocspMustStaple': 'As they were asked for.',
+    'subjectAltName, keyUsage, extendedKeyUsage, basicConstraints, ocspMustStaple':
+      'As they were asked for.',
     'name_constraints_permitted, name_constraints_excluded': 'As they were asked for.',
     csr: 'The request, with `return_content`.',
     backup_file: 'The copy of the old request, with `backup`.',

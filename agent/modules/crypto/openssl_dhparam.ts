@@ -34,7 +34,9 @@ function sizeOf(bytes: Buffer): number | undefined {
 async function generate(task: Task, size: number): Promise<string> {
   // With the remainder 23, the generator 2 spans the subgroup of prime order.
   const script = `String(crypto.generatePrimeSync(${size}, { safe: true, add: 24n, rem: 23n, bigint: true }))`;
-  const result = await task.probe([process.execPath, '--print', script], { env: { NODE_OPTIONS: undefined } });
+  const result = await task.probe([process.execPath, '--print', script], {
+    env: { NODE_OPTIONS: undefined },
+  });
   if (result.rc !== 0) throw programFailure('Could not find a prime', result);
   return toPem(LABEL, sequence(integer(BigInt(result.stdout)), integer(GENERATOR)));
 }
@@ -50,7 +52,12 @@ export default defineModule({
   testedWith: 'OpenSSL 3.0',
   options: {
     path: { type: 'path', required: true, doc: "The parameters' file." },
-    state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether the file exists.' },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['absent', 'present'],
+      doc: 'Whether the file exists.',
+    },
     size: { type: 'int', default: 4096, doc: 'Bits of the prime.' },
     force: { type: 'bool', default: false, doc: 'Makes new parameters on every run.' },
     return_content: { type: 'bool', default: false, doc: 'Puts the parameters in the result.' },

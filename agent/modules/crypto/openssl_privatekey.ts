@@ -3,7 +3,12 @@ import { FILE_OPTIONS, WRITE_OPTIONS } from '../kit/file-options.ts';
 import { ensureFile } from '../kit/files.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Options } from '../kit/options.ts';
-import { BACKEND, checkDestination, planUnknownFile, removeFile } from './support/generated-files.ts';
+import {
+  BACKEND,
+  checkDestination,
+  planUnknownFile,
+  removeFile,
+} from './support/generated-files.ts';
 import {
   checkFormat,
   fingerprintsOf,
@@ -22,8 +27,17 @@ const CURVES = [
 ].flatMap((names) => names.split(' '));
 
 const OPTIONS = {
-  path: { type: 'path', required: true, doc: "The key's file. Its mode is 0600 unless `mode` is given." },
-  state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether the file exists.' },
+  path: {
+    type: 'path',
+    required: true,
+    doc: "The key's file. Its mode is 0600 unless `mode` is given.",
+  },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['absent', 'present'],
+    doc: 'Whether the file exists.',
+  },
   type: {
     type: 'str',
     default: 'RSA',
@@ -33,7 +47,12 @@ const OPTIONS = {
   size: { type: 'int', default: 4096, doc: 'Bits, for RSA and DSA.' },
   curve: { type: 'str', choices: CURVES, doc: 'The curve, for ECC.' },
   passphrase: { type: 'str', secret: true, doc: 'Encrypts the key.' },
-  cipher: { type: 'str', default: 'auto', choices: ['auto'], doc: 'The cipher for that, which is AES-256.' },
+  cipher: {
+    type: 'str',
+    default: 'auto',
+    choices: ['auto'],
+    doc: 'The cipher for that, which is AES-256.',
+  },
   format: {
     type: 'str',
     default: 'auto_ignore',

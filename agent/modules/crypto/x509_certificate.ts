@@ -11,7 +11,11 @@ import {
   protectKeyIn,
   removeFile,
 } from './support/generated-files.ts';
-import { CERTIFICATE_OPTIONS, NO_SERVICES, type CertificateOptions } from './support/x509/certificate-options.ts';
+import {
+  CERTIFICATE_OPTIONS,
+  NO_SERVICES,
+  type CertificateOptions,
+} from './support/x509/certificate-options.ts';
 import { readCertificate, writeCertificate } from './support/x509/documents.ts';
 import { faultOf, orderOf, validityOf, type Provider } from './support/x509/issuing.ts';
 import { Signer } from './support/x509/signatures.ts';
@@ -22,7 +26,10 @@ function providerOf({ provider }: CertificateOptions): Provider {
 }
 
 /** The file's content: as it is if it will do, and otherwise new, with the cause. */
-function contentFor(task: Task, options: CertificateOptions): { content: Buffer | string; cause?: string } {
+function contentFor(
+  task: Task,
+  options: CertificateOptions,
+): { content: Buffer | string; cause?: string } {
   const provider = providerOf(options);
   const order = orderOf(options, provider);
   const bytes = options.force ? undefined : readBytes(options.path);
@@ -30,16 +37,23 @@ function contentFor(task: Task, options: CertificateOptions): { content: Buffer 
   const cause = held ? faultOf(held, order, options) : bytes && 'it is not a certificate in PEM';
   if (held && cause === undefined) {
     if (held.notAfter < new Date()) {
-      task.warn(`${options.path} expired on ${held.notAfter.toISOString()}. Only \`force\` renews it.`);
+      task.warn(
+        `${options.path} expired on ${held.notAfter.toISOString()}. Only \`force\` renews it.`,
+      );
     }
     return { content: bytes };
   }
   protectKeyIn(options.path, bytes);
   if (order.wanted.notAfter < order.wanted.notBefore) {
-    throw new ModuleFailure(`${provider}_not_after must not be earlier than ${provider}_not_before`);
+    throw new ModuleFailure(
+      `${provider}_not_after must not be earlier than ${provider}_not_before`,
+    );
   }
   return {
-    content: writeCertificate(order.wanted, new Signer(order.signingKey, options[`${provider}_digest`])),
+    content: writeCertificate(
+      order.wanted,
+      new Signer(order.signingKey, options[`${provider}_digest`]),
+    ),
     cause,
   };
 }
@@ -81,8 +95,20 @@ export default defineModule({
     backup_file: 'The copy of the old certificate, with `backup`.',
   },
   *plan(options, task) {
-    const { path, csr_path: csr, privatekey_path: key, ownca_path: ca, ownca_privatekey_path: caKey } = options;
-    const fields = { filename: path, privatekey: key ?? null, csr: csr ?? null, ca_cert: ca, ca_privatekey: caKey };
+    const {
+      path,
+      csr_path: csr,
+      privatekey_path: key,
+      ownca_path: ca,
+      ownca_privatekey_path: caKey,
+    } = options;
+    const fields = {
+      filename: path,
+      privatekey: key ?? null,
+      csr: csr ?? null,
+      ca_cert: ca,
+      ca_privatekey: caKey,
+    };
     if (options.state === 'absent') {
       yield* removeFile(task, path, options);
       return fields;
@@ -96,7 +122,8 @@ export default defineModule({
     const { content, cause } = contentFor(task, options);
     yield* ensureFile(task, path, content, options);
     const made = readCertificate(content.toString());
-    const stamp = (date: Date | undefined): string | undefined => date?.toISOString().replace(/[-:T]|\.\d+/g, '');
+    const stamp = (date: Date | undefined): string | undefined =>
+      date?.toISOString().replace(/[-:T]|\.\d+/g, '');
     return {
       ...fields,
       notBefore: stamp(made?.notBefore),

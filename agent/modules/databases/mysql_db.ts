@@ -7,23 +7,42 @@ import type { Options, OptionValues } from '../kit/options.ts';
 import { stateIs } from '../kit/traits.ts';
 import { flags } from '../packages/support/arguments.ts';
 import { loadDump, readingFrom, runOrFail, saveDump } from './support/dumps.ts';
-import { CLIENT_NOTE, CONNECTION_OPTIONS, identifier, literal, Mysql } from './support/mysql/client.ts';
+import {
+  CLIENT_NOTE,
+  CONNECTION_OPTIONS,
+  identifier,
+  literal,
+  Mysql,
+} from './support/mysql/client.ts';
 
 const NO_SHELL = 'No effect: no shell reads the command, and a failure in any step is noticed.';
 
 const OPTIONS = {
-  name: { type: 'list', required: true, aliases: ['db'], doc: 'The databases. `all` is for `dump` and `import`.' },
+  name: {
+    type: 'list',
+    required: true,
+    aliases: ['db'],
+    doc: 'The databases. `all` is for `dump` and `import`.',
+  },
   state: {
     type: 'str',
     default: 'present',
     choices: ['absent', 'dump', 'import', 'present'],
     doc: '`dump` and `import` need `target`.',
   },
-  encoding: { type: 'str', default: '', doc: 'The character set of a new database, and of a dump or an import.' },
+  encoding: {
+    type: 'str',
+    default: '',
+    doc: 'The character set of a new database, and of a dump or an import.',
+  },
   collation: { type: 'str', default: '', doc: 'The collation of a new database.' },
   target: { type: 'path', doc: 'The SQL file, plain or as .gz, .bz2, .xz or .zst.' },
   chdir: { type: 'path', doc: 'The folder that relative paths start from.' },
-  force: { type: 'bool', default: false, doc: 'Goes on with a dump or an import after an SQL error.' },
+  force: {
+    type: 'bool',
+    default: false,
+    doc: 'Goes on with a dump or an import after an SQL error.',
+  },
   single_transaction: { type: 'bool', default: false, doc: 'Dumps within one transaction.' },
   quick: { type: 'bool', default: true, doc: 'Dumps a row at a time.' },
   skip_lock_tables: { type: 'bool', default: false, doc: 'Dumps without locking tables.' },
@@ -36,7 +55,11 @@ const OPTIONS = {
     doc: "Puts the binary log's position in the dump: 1 as SQL, 2 as a comment.",
   },
   dump_extra_args: { type: 'str', default: '', doc: 'More arguments for the dump program.' },
-  restrict_config_file: { type: 'bool', default: false, doc: "Reads `config_file` alone, and not the system's files." },
+  restrict_config_file: {
+    type: 'bool',
+    default: false,
+    doc: "Reads `config_file` alone, and not the system's files.",
+  },
   config_overrides_defaults: {
     type: 'bool',
     default: false,
@@ -51,7 +74,10 @@ const OPTIONS = {
 type DatabaseOptions = OptionValues<typeof OPTIONS>;
 
 function creating(name: string, { encoding, collation }: DatabaseOptions): string {
-  const clauses = flags({ 'CHARACTER SET': encoding && literal(encoding), COLLATE: collation && literal(collation) });
+  const clauses = flags({
+    'CHARACTER SET': encoding && literal(encoding),
+    COLLATE: collation && literal(collation),
+  });
   return ['CREATE DATABASE', identifier(name), ...clauses].join(' ');
 }
 
@@ -97,7 +123,15 @@ async function* transfer(server: Mysql, options: DatabaseOptions, names: string[
     ...splitShellWords(options.dump_extra_args),
   ];
   return yield* saveDump(task, target, `dump ${options.name.join(', ')}`, (actor, path) => {
-    const argv = [...server.command('dump'), ...common, ...switches, `--result-file=${path}`, ...extra, '--', ...names];
+    const argv = [
+      ...server.command('dump'),
+      ...common,
+      ...switches,
+      `--result-file=${path}`,
+      ...extra,
+      '--',
+      ...names,
+    ];
     return runOrFail(actor, argv, options.chdir);
   });
 }
@@ -130,7 +164,9 @@ export default defineModule({
     const transfers = state === 'dump' || state === 'import';
     if (given.length === 0) throw new ModuleFailure('Please provide at least one database name');
     if (given.join() === 'all' && !transfers)
-      throw new ModuleFailure("name is not allowed to equal 'all' unless state equals import, or dump.");
+      throw new ModuleFailure(
+        "name is not allowed to equal 'all' unless state equals import, or dump.",
+      );
     if (state === 'import' && given.length > 1)
       throw new ModuleFailure('Multiple databases are not supported with state=import');
     const names = given.join() === 'all' ? [] : given;

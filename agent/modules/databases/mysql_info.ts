@@ -11,7 +11,8 @@ const ACCESS_DENIED = /^ERROR (1044|1142|1227)\b/;
 function chosenParts(task: Task, filter: readonly string[]): string[] {
   const words = filter.map((word) => word.trim());
   for (const word of words) {
-    if (!NAMES.includes(word.replace(/^!/, ''))) task.warn(`filter element: ${word} is not allowable, ignored`);
+    if (!NAMES.includes(word.replace(/^!/, '')))
+      task.warn(`filter element: ${word} is not allowable, ignored`);
   }
   const included = NAMES.filter((name) => words.includes(name));
   return included.length > 0 ? included : NAMES.filter((name) => !words.includes(`!${name}`));
@@ -24,9 +25,19 @@ export default defineModule({
   notes: [CLIENT_NOTE, 'A part that the user may not read is empty, with a warning.'],
   testedWith: 'MariaDB 11.8, without replication; not with MySQL',
   options: {
-    filter: { type: 'list', doc: `The parts to give, or after \`!\` to leave out: ${NAMES.join(', ')}.` },
-    exclude_fields: { type: 'list', doc: 'What not to work out for the databases: `db_size`, `db_table_count`.' },
-    return_empty_dbs: { type: 'bool', default: false, doc: 'Lists the databases that have no tables too.' },
+    filter: {
+      type: 'list',
+      doc: `The parts to give, or after \`!\` to leave out: ${NAMES.join(', ')}.`,
+    },
+    exclude_fields: {
+      type: 'list',
+      doc: 'What not to work out for the databases: `db_size`, `db_table_count`.',
+    },
+    return_empty_dbs: {
+      type: 'bool',
+      default: false,
+      doc: 'Lists the databases that have no tables too.',
+    },
     login_db: { type: 'str', doc: 'The database to use.' },
     ...CONNECTION_OPTIONS,
   },
@@ -55,6 +66,11 @@ export default defineModule({
       }
     }
     const engine = server.isMariadb ? 'MariaDB' : 'MySQL';
-    return { server_engine: engine, connector_name: 'Unknown', connector_version: 'Unknown', ...parts };
+    return {
+      server_engine: engine,
+      connector_name: 'Unknown',
+      connector_version: 'Unknown',
+      ...parts,
+    };
   },
 });

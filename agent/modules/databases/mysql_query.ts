@@ -4,12 +4,20 @@ import { dumpJson } from '../../values/json.ts';
 import { str } from '../../values/repr.ts';
 import { Float, numeric, type Value } from '../../values/value.ts';
 import { defineModule } from '../kit/module.ts';
-import { CLIENT_NOTE, CONNECTION_OPTIONS, literal, Mysql, settingStatements } from './support/mysql/client.ts';
+import {
+  CLIENT_NOTE,
+  CONNECTION_OPTIONS,
+  literal,
+  Mysql,
+  settingStatements,
+} from './support/mysql/client.ts';
 import { Queries, typedRow, withoutLeadingComments, type Answer } from './support/mysql/queries.ts';
 import { ARGUMENT_OPTIONS, fillPlaceholders, queriesOf } from './support/placeholders.ts';
 
 /** The notes that a database, table, routine, trigger or account is there already, or is gone already. */
-const NOTHING_TO_DO = [1007, 1008, 1050, 1051, 1304, 1305, 1359, 1360, 1973, 1974, 3162, 3163, 4092];
+const NOTHING_TO_DO = [
+  1007, 1008, 1050, 1051, 1304, 1305, 1359, 1360, 1973, 1974, 3162, 3163, 4092,
+];
 
 function sqlOf(value: Value, quote: (text: string) => string): string {
   if (value === null) return 'NULL';
@@ -22,16 +30,25 @@ function sqlOf(value: Value, quote: (text: string) => string): string {
 /** The query runs in the server's own SQL mode, in which a backslash may be a character like any other. */
 async function quotingOf(server: Mysql): Promise<(text: string) => string> {
   const { stdout } = await server.send('SELECT @@sql_mode;\n', []);
-  return stdout.includes('NO_BACKSLASH_ESCAPES') ? (text) => `'${text.replaceAll("'", "''")}'` : literal;
+  return stdout.includes('NO_BACKSLASH_ESCAPES')
+    ? (text) => `'${text.replaceAll("'", "''")}'`
+    : literal;
 }
 
 function isChange(query: string, { affected, notes, rows }: Answer): boolean {
   const text = withoutLeadingComments(query);
   if (/^(INSERT|REPLACE|UPDATE|DELETE)\b/i.test(text)) return affected + rows.length > 0;
-  if (!/^(CREATE|DROP|ALTER|RENAME|TRUNCATE)\b/i.test(text)) return affected > 0 && !/^SELECT\b/i.test(text);
-  const namesSeveral = /^(DROP|CREATE\s+(USER|ROLE))\b.*,|;\s*(CREATE|DROP|ALTER|RENAME|TRUNCATE)\b/is.test(text);
+  if (!/^(CREATE|DROP|ALTER|RENAME|TRUNCATE)\b/i.test(text))
+    return affected > 0 && !/^SELECT\b/i.test(text);
+  const namesSeveral =
+    /^(DROP|CREATE\s+(USER|ROLE))\b.*,|;\s*(CREATE|DROP|ALTER|RENAME|TRUNCATE)\b/is.test(text);
   const isConditional = /^(CREATE|DROP)\b[^(]*\bIF\s+(NOT\s+)?EXISTS\b/i.test(text);
-  return affected > 0 || namesSeveral || !isConditional || !notes.some((code) => NOTHING_TO_DO.includes(code));
+  return (
+    affected > 0 ||
+    namesSeveral ||
+    !isConditional ||
+    !notes.some((code) => NOTHING_TO_DO.includes(code))
+  );
 }
 
 export default defineModule({
@@ -51,7 +68,11 @@ export default defineModule({
     query: { type: 'raw', required: true, doc: 'A statement, or a list of them.' },
     login_db: { type: 'str', doc: 'The database to use.' },
     ...ARGUMENT_OPTIONS,
-    single_transaction: { type: 'bool', default: false, doc: 'Commits at the end, and not after each statement.' },
+    single_transaction: {
+      type: 'bool',
+      default: false,
+      doc: 'Commits at the end, and not after each statement.',
+    },
     session_vars: { type: 'dict', doc: 'Variables to set for the session.' },
     ...CONNECTION_OPTIONS,
   },
@@ -68,20 +89,28 @@ export default defineModule({
     const step = { kind: 'action', description: 'run SQL', hasUnknownEffect: true } as const;
     if (task.checkMode) {
       yield { ...step, perform: () => undefined };
-      return { changed: false, skipped: true, msg: 'The queries would have run if not in check mode' };
+      return {
+        changed: false,
+        skipped: true,
+        msg: 'The queries would have run if not in check mode',
+      };
     }
     const server = await Mysql.connect(task, options);
     const quote = options.positional_args || options.named_args ? await quotingOf(server) : literal;
-    const queries = given.map((query) => fillPlaceholders(query, options, (value) => sqlOf(value, quote)));
+    const queries = given.map((query) =>
+      fillPlaceholders(query, options, (value) => sqlOf(value, quote)),
+    );
     const session = new Queries(server, options.login_db, settingStatements(options.session_vars));
     let answers: Answer[] = [];
     yield {
       ...step,
-      perform: async (actor) => (answers = await session.run(queries, options.single_transaction, actor)),
+      perform: async (actor) =>
+        (answers = await session.run(queries, options.single_transaction, actor)),
     };
     const results: Loose[] = [];
     for (const [at, { rows }] of answers.entries()) {
-      const types = rows.length > 0 ? await session.columnTypes(queries[at] ?? '', queries.slice(0, at)) : [];
+      const types =
+        rows.length > 0 ? await session.columnTypes(queries[at] ?? '', queries.slice(0, at)) : [];
       results.push(rows.map((row) => typedRow(row, types)));
     }
     return {

@@ -10,8 +10,19 @@ import {
   wantedLogin,
   type Login,
 } from './support/mysql/accounts.ts';
-import { CLIENT_NOTE, literal, Mysql, settingStatements, type Row } from './support/mysql/client.ts';
-import { grantStatements, parseGrants, parsePrivileges, type Grants } from './support/mysql/privileges.ts';
+import {
+  CLIENT_NOTE,
+  literal,
+  Mysql,
+  settingStatements,
+  type Row,
+} from './support/mysql/client.ts';
+import {
+  grantStatements,
+  parseGrants,
+  parsePrivileges,
+  type Grants,
+} from './support/mysql/privileges.ts';
 import { USER_OPTIONS, type UserOptions } from './support/mysql/user-options.ts';
 import type { Statement } from './support/statements.ts';
 
@@ -39,9 +50,12 @@ async function privilegeStatements(
 ): Promise<string[]> {
   if (options.priv === undefined) return [];
   const wanted = parsePrivileges(options.priv);
-  const held: Grants = row ? await heldGrants(server, row, account) : new Map<string, Set<string>>();
+  const held: Grants = row
+    ? await heldGrants(server, row, account)
+    : new Map<string, Set<string>>();
   // As in Ansible, root never loses its rights on what the task does not name.
-  if (options.name === 'root') for (const object of held.keys()) if (!wanted.has(object)) held.delete(object);
+  if (options.name === 'root')
+    for (const object of held.keys()) if (!wanted.has(object)) held.delete(object);
   return grantStatements(
     held,
     wanted,
@@ -51,8 +65,11 @@ async function privilegeStatements(
 }
 
 function loginForNewAccount(options: UserOptions, namesakes: Row[]): Login | undefined {
-  const [shared, ...others] = options.update_password === 'on_new_username' ? namesakes.map(loginOf) : [];
-  const isUnanimous = others.every(({ plugin, stored }) => plugin === shared?.plugin && stored === shared.stored);
+  const [shared, ...others] =
+    options.update_password === 'on_new_username' ? namesakes.map(loginOf) : [];
+  const isUnanimous = others.every(
+    ({ plugin, stored }) => plugin === shared?.plugin && stored === shared.stored,
+  );
   return shared && isUnanimous ? shared : wantedLogin(options);
 }
 
@@ -71,9 +88,16 @@ async function planAccount(
     : loginForNewAccount(options, namesakes);
   const setsLogin = login !== undefined && !(row && (await hasLogin(server, row, login)));
   const head = `${row ? 'ALTER' : 'CREATE'} USER ${account}`;
-  const asksForState = row && (options.password_expire !== undefined || options.locked !== undefined);
-  const definition = asksForState ? (await server.column(`SHOW CREATE USER ${account}`)).join('\n') : '';
-  const clauses = [tlsClause(row, options), limitsClause(row, options), ...expiryAndLockClauses(definition, options)];
+  const asksForState =
+    row && (options.password_expire !== undefined || options.locked !== undefined);
+  const definition = asksForState
+    ? (await server.column(`SHOW CREATE USER ${account}`)).join('\n')
+    : '';
+  const clauses = [
+    tlsClause(row, options),
+    limitsClause(row, options),
+    ...expiryAndLockClauses(definition, options),
+  ];
   const statements = [
     ...(setsLogin ? [identified(server, head, login)] : row ? [] : [head]),
     ...clauses.flatMap((clause) => (clause ? [`ALTER USER ${account} ${clause}`] : [])),
@@ -98,22 +122,32 @@ export default defineModule({
     mutuallyExclusive: [['append_privs', 'subtract_privs']],
     requiredIf: [['password_expire', 'interval', ['password_expire_interval']]],
   },
-  returns: { user: 'The user.', msg: 'What was done.', password_changed: 'Whether a password or a plugin was set.' },
+  returns: {
+    user: 'The user.',
+    msg: 'What was done.',
+    password_changed: 'Whether a password or a plugin was set.',
+  },
   async *plan(options, task) {
     const { name: user, host_all: everywhere } = options;
     const server = await Mysql.connect(task, options);
     if (options.force_context) server.prologue.push('USE mysql');
     server.prologue.push(...settingStatements(options.session_vars));
-    const namesakes = (await server.rows(`SELECT * FROM mysql.user WHERE User = ${literal(user)}`)).filter(
-      (row) => row.is_role !== 'Y',
+    const namesakes = (
+      await server.rows(`SELECT * FROM mysql.user WHERE User = ${literal(user)}`)
+    ).filter((row) => row.is_role !== 'Y');
+    const rows = namesakes.filter(
+      (row) => everywhere || row.Host?.toLowerCase() === options.host.toLowerCase(),
     );
-    const rows = namesakes.filter((row) => everywhere || row.Host?.toLowerCase() === options.host.toLowerCase());
     if (options.state === 'absent') {
       yield* server.execute(
         `drop the user ${user}`,
         rows.map((row) => `DROP USER ${accountName(user, row.Host)}`),
       );
-      return { user, msg: rows.length > 0 ? 'User deleted' : "User doesn't exist", password_changed: false };
+      return {
+        user,
+        msg: rows.length > 0 ? 'User deleted' : "User doesn't exist",
+        password_changed: false,
+      };
     }
     if (everywhere && rows.length === 0)
       throw new ModuleFailure('host_all parameter cannot be used when adding a user');
@@ -124,7 +158,12 @@ export default defineModule({
       `set up the user ${user}`,
       plans.flatMap(([statements]) => statements),
     );
-    const msg = rows.length === 0 ? 'User added' : server.executed.length > 0 ? 'User updated' : 'User unchanged';
+    const msg =
+      rows.length === 0
+        ? 'User added'
+        : server.executed.length > 0
+          ? 'User updated'
+          : 'User unchanged';
     return { user, msg, password_changed: plans.some(([, setsLogin]) => setsLogin) };
   },
 });

@@ -30,12 +30,20 @@ const OPTIONS = {
   },
   owner: { type: 'str', default: '', doc: 'The role that owns it.' },
   template: { type: 'str', default: '', doc: 'The database to copy when it is made.' },
-  encoding: { type: 'str', default: '', doc: 'Its encoding. Like the locale, it cannot change later.' },
+  encoding: {
+    type: 'str',
+    default: '',
+    doc: 'Its encoding. Like the locale, it cannot change later.',
+  },
   lc_collate: { type: 'str', default: '', doc: 'Its sort order.' },
   lc_ctype: { type: 'str', default: '', doc: 'Its classes of characters.' },
   icu_locale: { type: 'str', default: '', doc: 'Its ICU locale.' },
   locale_provider: { type: 'str', default: '', doc: '`libc` or `icu`.' },
-  conn_limit: { type: 'str', default: '', doc: 'How many connections it takes; -1 for any number.' },
+  conn_limit: {
+    type: 'str',
+    default: '',
+    doc: 'How many connections it takes; -1 for any number.',
+  },
   tablespace: { type: 'path', default: '', doc: 'Its tablespace.' },
   comment: { type: 'str', doc: 'Its comment.' },
   force: { type: 'bool', default: false, doc: 'Ends its sessions in order to drop it.' },
@@ -54,7 +62,11 @@ type DatabaseOptions = OptionValues<typeof OPTIONS>;
 
 const ARCHIVE_FORMATS: Record<string, string> = { '.tar': 't', '.pgc': 'c', '.dir': 'd' };
 
-async function findDatabase(server: Postgres, name: string, encoding = ''): Promise<Row | undefined> {
+async function findDatabase(
+  server: Postgres,
+  name: string,
+  encoding = '',
+): Promise<Row | undefined> {
   const [row] = await server.rows(`SELECT d.*, pg_get_userbyid(datdba) AS owner, spcname,
       pg_char_to_encoding(${literal(encoding)}) = encoding AS has_encoding,
       shobj_description(d.oid, 'pg_database') AS comment
@@ -69,19 +81,26 @@ function checkFixedSettings(held: Row, options: DatabaseOptions): void {
     LC_COLLATE: options.lc_collate && plain(options.lc_collate) !== plain(held.datcollate),
     LC_CTYPE: options.lc_ctype && plain(options.lc_ctype) !== plain(held.datctype),
     ICU_LOCALE: options.icu_locale && options.icu_locale !== (held.daticulocale ?? held.datlocale),
-    LOCALE_PROVIDER: options.locale_provider && options.locale_provider.replace('libc', 'c')[0] !== held.datlocprovider,
+    LOCALE_PROVIDER:
+      options.locale_provider &&
+      options.locale_provider.replace('libc', 'c')[0] !== held.datlocprovider,
   };
   const [setting] = Object.entries(differing).find(([, differs]) => differs) ?? [];
   if (setting)
-    throw new ModuleFailure(`Changing ${setting === 'encoding' ? 'database encoding' : setting} is not supported.`);
+    throw new ModuleFailure(
+      `Changing ${setting === 'encoding' ? 'database encoding' : setting} is not supported.`,
+    );
 }
 
 function statementsFor(held: Row | undefined, options: DatabaseOptions): string[] {
   const { owner, tablespace, comment, conn_limit: limit } = options;
-  if (!/^(-?\d+)?$/.test(limit)) throw new ModuleFailure(`conn_limit must be a number, got: ${limit}`);
+  if (!/^(-?\d+)?$/.test(limit))
+    throw new ModuleFailure(`conn_limit must be a number, got: ${limit}`);
   const database = `DATABASE ${identifier(options.name)}`;
   const commenting =
-    comment !== undefined && comment !== (held?.comment ?? '') ? [`COMMENT ON ${database} IS ${literal(comment)}`] : [];
+    comment !== undefined && comment !== (held?.comment ?? '')
+      ? [`COMMENT ON ${database} IS ${literal(comment)}`]
+      : [];
   if (held) {
     checkFixedSettings(held, options);
     const alterations = [
@@ -89,7 +108,10 @@ function statementsFor(held: Row | undefined, options: DatabaseOptions): string[
       limit && Number(limit) !== held.datconnlimit && `CONNECTION LIMIT ${limit}`,
       tablespace && tablespace !== held.spcname && `SET TABLESPACE ${identifier(tablespace)}`,
     ];
-    return [...alterations.flatMap((clause) => (clause ? [`ALTER ${database} ${clause}`] : [])), ...commenting];
+    return [
+      ...alterations.flatMap((clause) => (clause ? [`ALTER ${database} ${clause}`] : [])),
+      ...commenting,
+    ];
   }
   const clauses = flags({
     OWNER: owner && identifier(owner),
@@ -105,10 +127,15 @@ function statementsFor(held: Row | undefined, options: DatabaseOptions): string[
   return [['CREATE', database, ...clauses].join(' '), ...commenting];
 }
 
-async function renaming(server: Postgres, { name, target }: DatabaseOptions, exists: boolean): Promise<string[]> {
+async function renaming(
+  server: Postgres,
+  { name, target }: DatabaseOptions,
+  exists: boolean,
+): Promise<string[]> {
   const isTaken = (await findDatabase(server, target)) !== undefined;
   if (exists && isTaken) throw new ModuleFailure('Both the source and the target databases exist.');
-  if (!exists && !isTaken) throw new MissingFailure('The source and the target databases do not exist.');
+  if (!exists && !isTaken)
+    throw new MissingFailure('The source and the target databases do not exist.');
   return exists ? [`ALTER DATABASE ${identifier(name)} RENAME TO ${identifier(target)}`] : [];
 }
 
@@ -121,12 +148,15 @@ async function* transfer(task: Task, options: DatabaseOptions): Plan<Fields> {
     const argv = [program, ...connection, ...splitShellWords(options.target_opts), ...args];
     const result = await actor.run(argv, { env });
     if (result.rc !== 0) throw programFailure(`${program} failed`, result);
-    if (result.stderr.includes('ERROR:')) task.warn(`Some statements of ${target} failed: ${result.stderr.trim()}`);
+    if (result.stderr.includes('ERROR:'))
+      task.warn(`Some statements of ${target} failed: ${result.stderr.trim()}`);
     output = { rc: 0, msg: result.stdout, stderr: result.stderr, cmd: argv.join(' ') };
   };
   const role = flags({ '--role': options.session_role });
   if (options.state === 'restore') {
-    const switching = flags({ '--command': options.session_role && `SET ROLE ${identifier(options.session_role)}` });
+    const switching = flags({
+      '--command': options.session_role && `SET ROLE ${identifier(options.session_role)}`,
+    });
     yield* loadDump(target, `restore ${name}`, (actor, path) =>
       format
         ? run(actor, 'pg_restore', [...role, path])
@@ -140,7 +170,8 @@ async function* transfer(task: Task, options: DatabaseOptions): Plan<Fields> {
       ...flags({ '--format': format, '--file': path }),
       ...splitShellWords(options.dump_extra_args),
     ]);
-  if (format === 'd') yield { kind: 'action', description: `dump ${name}`, perform: (actor) => dump(actor, target) };
+  if (format === 'd')
+    yield { kind: 'action', description: `dump ${name}`, perform: (actor) => dump(actor, target) };
   const changed = format === 'd' || (yield* saveDump(task, target, `dump ${name}`, dump));
   return { ...output, changed };
 }
@@ -149,7 +180,10 @@ export default defineModule({
   name: 'postgresql_db',
   collection: 'community.postgresql',
   summary: 'Makes, drops, renames, dumps and restores PostgreSQL databases.',
-  notes: [CLIENT_NOTE, 'A dump that fails leaves the old file. `restore` runs, and is `changed`, every time.'],
+  notes: [
+    CLIENT_NOTE,
+    'A dump that fails leaves the old file. `restore` runs, and is `changed`, every time.',
+  ],
   testedWith: 'PostgreSQL 15',
   options: OPTIONS,
   traits: { changesUnprompted: stateIs('dump'), actsBlindly: stateIs('restore') },
@@ -157,15 +191,20 @@ export default defineModule({
   async *plan(options, task) {
     const { name, state } = options;
     if (state !== 'present' && state !== 'absent' && !options.target) {
-      throw new ModuleFailure(`The "target" option must be defined when the "${state}" option is used.`);
+      throw new ModuleFailure(
+        `The "target" option must be defined when the "${state}" option is used.`,
+      );
     }
     if (state === 'dump' || state === 'restore')
       return { ...(yield* transfer(task, options)), db: name, executed_commands: [] };
     const server = new Postgres(task, options, options.maintenance_db);
     const held = await findDatabase(server, name, options.encoding);
-    const dropping = held ? [`DROP DATABASE ${identifier(name)}${options.force ? ' WITH (FORCE)' : ''}`] : [];
+    const dropping = held
+      ? [`DROP DATABASE ${identifier(name)}${options.force ? ' WITH (FORCE)' : ''}`]
+      : [];
     const settling = state === 'present' ? statementsFor(held, options) : dropping;
-    const statements = state === 'rename' ? await renaming(server, options, held !== undefined) : settling;
+    const statements =
+      state === 'rename' ? await renaming(server, options, held !== undefined) : settling;
     yield* server.execute(`set up the database ${name}`, statements, { atomic: false });
     return { db: name, executed_commands: server.executed };
   },

@@ -3,15 +3,33 @@ import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import { flags } from '../packages/support/arguments.ts';
-import { CLIENT_NOTE, CONNECTION_OPTIONS, identifier, literal, Postgres } from './support/postgresql/client.ts';
+import {
+  CLIENT_NOTE,
+  CONNECTION_OPTIONS,
+  identifier,
+  literal,
+  Postgres,
+} from './support/postgresql/client.ts';
 
 const OPTIONS = {
   name: { type: 'str', required: true, aliases: ['ext'], doc: 'The extension.' },
   login_db: { type: 'str', required: true, aliases: ['db'], doc: 'The database that it is in.' },
-  state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether the database has it.' },
-  version: { type: 'str', doc: 'The version to make or update to, or `latest`. Without it, any version will do.' },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['absent', 'present'],
+    doc: 'Whether the database has it.',
+  },
+  version: {
+    type: 'str',
+    doc: 'The version to make or update to, or `latest`. Without it, any version will do.',
+  },
   schema: { type: 'str', doc: 'The schema of its objects, when it is made.' },
-  cascade: { type: 'bool', default: false, doc: 'Makes the extensions that it needs, or drops all that needs it.' },
+  cascade: {
+    type: 'bool',
+    default: false,
+    doc: 'Makes the extensions that it needs, or drops all that needs it.',
+  },
   comment: { type: 'str', doc: 'Its comment. An empty one removes it.' },
   ...CONNECTION_OPTIONS,
 } as const satisfies Options;
@@ -44,10 +62,16 @@ async function available(server: Postgres, name: string): Promise<Available> {
   throw new MissingFailure(`Extension ${name} is not available: install the package that has it`);
 }
 
-async function updating(server: Postgres, held: Installed, options: ExtensionOptions): Promise<string[]> {
+async function updating(
+  server: Postgres,
+  held: Installed,
+  options: ExtensionOptions,
+): Promise<string[]> {
   const { name, version, schema } = options;
   if (schema && schema !== held.schema) {
-    server.task.warn(`The extension ${name} stays in the schema ${held.schema}: \`schema\` is only for making it`);
+    server.task.warn(
+      `The extension ${name} stays in the schema ${held.schema}: \`schema\` is only for making it`,
+    );
   }
   const target = version === 'latest' ? (await available(server, name)).latest : version;
   if (!target || target === held.version) return [];
@@ -75,7 +99,8 @@ async function statementsFor(
 ): Promise<string[]> {
   const { name, comment } = options;
   const extension = `EXTENSION ${identifier(name)}`;
-  if (options.state === 'absent') return held ? [`DROP ${extension}${options.cascade ? ' CASCADE' : ''}`] : [];
+  if (options.state === 'absent')
+    return held ? [`DROP ${extension}${options.cascade ? ' CASCADE' : ''}`] : [];
   // A new extension comes with a comment of its own.
   const heldComment = (held ?? (await available(server, name))).comment ?? '';
   const statements = held ? await updating(server, held, options) : [creating(options)];
@@ -89,7 +114,10 @@ export default defineModule({
   name: 'postgresql_ext',
   collection: 'community.postgresql',
   summary: 'Manages an extension of a PostgreSQL database.',
-  notes: [CLIENT_NOTE, 'An extension that is in another schema than `schema` stays there, with a warning.'],
+  notes: [
+    CLIENT_NOTE,
+    'An extension that is in another schema than `schema` stays there, with a warning.',
+  ],
   testedWith: 'PostgreSQL 17',
   options: OPTIONS,
   traits: { changesUnprompted: ({ version }) => version === 'latest' },
@@ -103,8 +131,17 @@ export default defineModule({
     const server = new Postgres(task, options, db);
     const held = await installed(server, name);
     const statements = await statementsFor(server, held, options);
-    yield* server.execute(`${options.state === 'absent' ? 'drop' : 'set up'} the extension ${name}`, statements);
+    yield* server.execute(
+      `${options.state === 'absent' ? 'drop' : 'set up'} the extension ${name}`,
+      statements,
+    );
     const now = statements.length > 0 ? await installed(server, name) : held;
-    return { db, ext: name, prev_version: held?.version ?? '', version: now?.version ?? '', queries: server.executed };
+    return {
+      db,
+      ext: name,
+      prev_version: held?.version ?? '',
+      version: now?.version ?? '',
+      queries: server.executed,
+    };
   },
 });

@@ -2,13 +2,35 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
-import { CLIENT_NOTE, CONNECTION_OPTIONS, identifier, literal, Postgres } from './support/postgresql/client.ts';
-import { grantee, GRANTS, isImplicitRole, objectName, privilegeList } from './support/postgresql/grants.ts';
+import {
+  CLIENT_NOTE,
+  CONNECTION_OPTIONS,
+  identifier,
+  literal,
+  Postgres,
+} from './support/postgresql/client.ts';
+import {
+  grantee,
+  GRANTS,
+  isImplicitRole,
+  objectName,
+  privilegeList,
+} from './support/postgresql/grants.ts';
 import { keyword, splitOutside } from './support/statements.ts';
 
 const OPTIONS = {
-  database: { type: 'str', required: true, aliases: ['db', 'login_db'], doc: 'The database to connect to.' },
-  roles: { type: 'str', required: true, aliases: ['role'], doc: 'Who gets or loses the privileges, or `PUBLIC`.' },
+  database: {
+    type: 'str',
+    required: true,
+    aliases: ['db', 'login_db'],
+    doc: 'The database to connect to.',
+  },
+  roles: {
+    type: 'str',
+    required: true,
+    aliases: ['role'],
+    doc: 'Who gets or loses the privileges, or `PUBLIC`.',
+  },
   privs: { type: 'str', aliases: ['priv'], doc: 'The privileges, with commas between.' },
   state: {
     type: 'str',
@@ -29,11 +51,29 @@ const OPTIONS = {
       'The objects, or `ALL_IN_SCHEMA`. A function is spelled `name(int:text)`. For `default_privs`: `TABLES`, ' +
       '`SEQUENCES`, `FUNCTIONS`, `TYPES`, `SCHEMAS` or `ALL_DEFAULT`.',
   },
-  schema: { type: 'str', doc: "The objects' schema: `public` unless given, and none if `not-specified`." },
-  grant_option: { type: 'bool', aliases: ['admin_option'], doc: 'Whether the roles may pass the privileges on.' },
-  target_roles: { type: 'str', doc: 'For `default_privs`, the roles whose future objects are meant.' },
-  usage_on_types: { type: 'bool', default: true, doc: 'Default privileges come with USAGE on types.' },
-  fail_on_role: { type: 'bool', default: true, doc: 'With `false`, a role that does not exist is only a warning.' },
+  schema: {
+    type: 'str',
+    doc: "The objects' schema: `public` unless given, and none if `not-specified`.",
+  },
+  grant_option: {
+    type: 'bool',
+    aliases: ['admin_option'],
+    doc: 'Whether the roles may pass the privileges on.',
+  },
+  target_roles: {
+    type: 'str',
+    doc: 'For `default_privs`, the roles whose future objects are meant.',
+  },
+  usage_on_types: {
+    type: 'bool',
+    default: true,
+    doc: 'Default privileges come with USAGE on types.',
+  },
+  fail_on_role: {
+    type: 'bool',
+    default: true,
+    doc: 'With `false`, a role that does not exist is only a warning.',
+  },
   password: { type: 'str', default: '', secret: true, doc: 'An older name of `login_password`.' },
   ...CONNECTION_OPTIONS,
 } as const satisfies Options;
@@ -51,21 +91,29 @@ function schemaOf({ type, schema }: PrivilegeOptions): string | undefined {
 /** A type's name cannot be quoted, since `int` is not `"int"`. */
 function routineName(text: string): string {
   const [, name, types = ''] = /^([^(]+)\(([\w .:,[\]]*)\)$/.exec(text) ?? [];
-  if (name === undefined) throw new ModuleFailure(`Illegal function / procedure signature: "${text}".`);
+  if (name === undefined)
+    throw new ModuleFailure(`Illegal function / procedure signature: "${text}".`);
   return `${objectName(name.trim())}(${types.replaceAll(':', ', ')})`;
 }
 
 /** What stands between GRANT and TO. */
 function subjectOf(options: PrivilegeOptions): string {
   const { type, privs = '' } = options;
-  const objects = splitOutside(options.objs ?? (type === 'database' ? identifier(options.database) : ''), ',');
-  if (objects.length === 0) throw new ModuleFailure(`Argument "objs" is required for type "${type}".`);
+  const objects = splitOutside(
+    options.objs ?? (type === 'database' ? identifier(options.database) : ''),
+    ',',
+  );
+  if (objects.length === 0)
+    throw new ModuleFailure(`Argument "objs" is required for type "${type}".`);
   if (type === 'group') return objects.map(objectName).join(', ');
-  const [schema, kind] = [schemaOf(options), type.replaceAll('_', ' ').toUpperCase()];
+  const schema = schemaOf(options);
+  const kind = type.replaceAll('_', ' ').toUpperCase();
   if (options.objs === 'ALL_IN_SCHEMA')
     return `${privilegeList(privs)} ON ALL ${kind}S IN SCHEMA ${identifier(schema ?? 'public')}`;
   const nameOf = type === 'function' || type === 'procedure' ? routineName : objectName;
-  const names = objects.map((name) => (schema === undefined ? '' : `${identifier(schema)}.`) + nameOf(name));
+  const names = objects.map(
+    (name) => (schema === undefined ? '' : `${identifier(schema)}.`) + nameOf(name),
+  );
   return `${privilegeList(privs)} ON ${kind} ${names.join(', ')}`;
 }
 
@@ -77,7 +125,9 @@ function grantStatements(
   if (state === 'absent') return [`REVOKE ${subject} FROM ${roles}`];
   const option = type === 'group' ? 'ADMIN OPTION' : 'GRANT OPTION';
   const granting = `GRANT ${subject} TO ${roles}${passesOn ? ` WITH ${option}` : ''}`;
-  return passesOn === false ? [granting, `REVOKE ${option} FOR ${subject} FROM ${roles}`] : [granting];
+  return passesOn === false
+    ? [granting, `REVOKE ${option} FOR ${subject} FROM ${roles}`]
+    : [granting];
 }
 
 /** Default privileges become exactly those that are named, and `absent` removes them all. */
@@ -103,10 +153,16 @@ function defaultStatements(options: PrivilegeOptions, roles: string, owners: str
   return clauses.map((clause) => [...head, clause].filter(Boolean).join(' '));
 }
 
-async function existingRoles(server: Postgres, text: string, mustExist: boolean): Promise<string[]> {
+async function existingRoles(
+  server: Postgres,
+  text: string,
+  mustExist: boolean,
+): Promise<string[]> {
   const names = splitOutside(text, ',');
   if (names.length === 0) return [];
-  const known = await server.column(`SELECT rolname FROM pg_roles WHERE rolname IN (${names.map(literal).join(', ')})`);
+  const known = await server.column(
+    `SELECT rolname FROM pg_roles WHERE rolname IN (${names.map(literal).join(', ')})`,
+  );
   return names.filter((name) => {
     if (isImplicitRole(name) || known.includes(name)) return true;
     if (mustExist) throw new MissingFailure(`Role '${name}' does not exist`);
@@ -129,8 +185,10 @@ export default defineModule({
   returns: { queries: 'The statements that changed something.' },
   async *plan(options, task) {
     const { type, privs, target_roles: targets = '' } = options;
-    if (type === 'group' && privs) throw new ModuleFailure('Argument "privs" is not allowed for type "group".');
-    if (type !== 'group' && !privs) throw new ModuleFailure(`Argument "privs" is required for type "${type}".`);
+    if (type === 'group' && privs)
+      throw new ModuleFailure('Argument "privs" is not allowed for type "group".');
+    if (type !== 'group' && !privs)
+      throw new ModuleFailure(`Argument "privs" is required for type "${type}".`);
     if (targets && type !== 'default_privs')
       throw new ModuleFailure('"target_roles" is only for type "default_privs".');
     const server = new Postgres(
@@ -138,7 +196,9 @@ export default defineModule({
       { ...options, login_password: options.login_password || options.password },
       options.database,
     );
-    const roles = (await existingRoles(server, options.roles, options.fail_on_role)).map(grantee).join(', ');
+    const roles = (await existingRoles(server, options.roles, options.fail_on_role))
+      .map(grantee)
+      .join(', ');
     const owners = await existingRoles(server, targets, options.fail_on_role);
     if (roles === '' || (targets && owners.length === 0)) return { queries: [] };
     const statements =

@@ -5,20 +5,41 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import { ARGUMENT_OPTIONS, fillPlaceholders, queriesOf } from './support/placeholders.ts';
-import { CLIENT_NOTE, CONNECTION_OPTIONS, identifier, Postgres } from './support/postgresql/client.ts';
+import {
+  CLIENT_NOTE,
+  CONNECTION_OPTIONS,
+  identifier,
+  Postgres,
+} from './support/postgresql/client.ts';
 import { QueryScript, type Answer } from './support/postgresql/query-script.ts';
 import { splitStatements } from './support/postgresql/sql-text.ts';
 import { sqlOf } from './support/postgresql/values.ts';
 
 const OPTIONS = {
-  query: { type: 'raw', required: true, doc: 'SQL, or a list of it. All of it is one transaction.' },
-  login_db: { type: 'str', aliases: ['db'], doc: "The database. By default, the one with the role's name." },
+  query: {
+    type: 'raw',
+    required: true,
+    doc: 'SQL, or a list of it. All of it is one transaction.',
+  },
+  login_db: {
+    type: 'str',
+    aliases: ['db'],
+    doc: "The database. By default, the one with the role's name.",
+  },
   ...ARGUMENT_OPTIONS,
   autocommit: { type: 'bool', default: false, doc: 'Uses no transaction, as `VACUUM` needs.' },
   search_path: { type: 'list', doc: 'The schemas in which names are sought.' },
   encoding: { type: 'str', doc: 'No effect: text travels as UTF-8, and the server converts it.' },
-  path_to_script: { type: 'path', doc: 'A file of SQL.', refused: "give its text as `query`, with lookup('file')" },
-  as_single_query: { type: 'bool', doc: 'For that file.', refused: 'it is only for path_to_script' },
+  path_to_script: {
+    type: 'path',
+    doc: 'A file of SQL.',
+    refused: "give its text as `query`, with lookup('file')",
+  },
+  as_single_query: {
+    type: 'bool',
+    doc: 'For that file.',
+    refused: 'it is only for path_to_script',
+  },
   ...CONNECTION_OPTIONS,
 } as const satisfies Options;
 
@@ -32,9 +53,16 @@ function isChange({ status }: Answer): boolean {
   return !/^(SELECT \d+|SHOW|EXPLAIN|(INSERT 0|UPDATE|DELETE|MERGE) 0)$/.test(status);
 }
 
-async function run(server: Postgres, queries: string[], options: QueryOptions, actor?: Actor): Promise<Fields> {
+async function run(
+  server: Postgres,
+  queries: string[],
+  options: QueryOptions,
+  actor?: Actor,
+): Promise<Fields> {
   const script = new QueryScript(queries);
-  const transaction = actor ? { begin: 'BEGIN', end: 'COMMIT' } : { begin: 'BEGIN READ ONLY', end: 'ROLLBACK' };
+  const transaction = actor
+    ? { begin: 'BEGIN', end: 'COMMIT' }
+    : { begin: 'BEGIN READ ONLY', end: 'ROLLBACK' };
   const schemas = (options.search_path ?? []).map((schema) => schemaName(schema.trim()));
   const prologue = schemas.length > 0 ? `SET search_path TO ${schemas.join(', ')};\n` : '';
   const text = script.text(actor && options.autocommit ? undefined : transaction);
@@ -56,9 +84,14 @@ function schemaName(text: string): string {
 }
 
 /** Undefined if the queries would write. */
-async function runReadOnly(server: Postgres, queries: string[], options: QueryOptions): Promise<Fields | undefined> {
+async function runReadOnly(
+  server: Postgres,
+  queries: string[],
+  options: QueryOptions,
+): Promise<Fields | undefined> {
   const statements = queries.flatMap(splitStatements);
-  if (!statements.every(({ verb, isPlain }) => isPlain && MAY_ONLY_READ.includes(verb))) return undefined;
+  if (!statements.every(({ verb, isPlain }) => isPlain && MAY_ONLY_READ.includes(verb)))
+    return undefined;
   try {
     return await run(server, queries, options);
   } catch (error) {
@@ -82,7 +115,8 @@ export default defineModule({
   traits: { runsInput: true, actsBlindly: () => true },
   returns: {
     'query, query_list': 'The last query with its arguments in place, and all as they were given.',
-    'query_result, query_all_results': "The last query's rows as dicts, and those of each. No rows are an empty dict.",
+    'query_result, query_all_results':
+      "The last query's rows as dicts, and those of each. No rows are an empty dict.",
     statusmessage: 'What the server said to the last, such as `INSERT 0 1`.',
     rowcount: 'The rows that were read or changed, in all.',
     execution_time_ms: 'How long each took.',

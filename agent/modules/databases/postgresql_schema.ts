@@ -11,21 +11,38 @@ import {
 
 const OPTIONS = {
   name: { type: 'str', required: true, aliases: ['schema'], doc: 'The schema.' },
-  login_db: { type: 'str', default: 'postgres', aliases: ['db', 'database'], doc: 'The database that it is in.' },
-  state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether it exists.' },
+  login_db: {
+    type: 'str',
+    default: 'postgres',
+    aliases: ['db', 'database'],
+    doc: 'The database that it is in.',
+  },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['absent', 'present'],
+    doc: 'Whether it exists.',
+  },
   owner: { type: 'str', default: '', doc: 'The role that owns it.' },
   comment: { type: 'str', doc: 'Its comment. An empty one removes it.' },
-  cascade_drop: { type: 'bool', default: false, doc: 'Drops it with all that it holds. Otherwise it must be empty.' },
+  cascade_drop: {
+    type: 'bool',
+    default: false,
+    doc: 'Drops it with all that it holds. Otherwise it must be empty.',
+  },
   ...CONNECTION_OPTIONS,
 } as const satisfies Options;
 
 function statementsFor(held: Row | undefined, options: OptionValues<typeof OPTIONS>): string[] {
   const { owner, comment } = options;
   const schema = `SCHEMA ${identifier(options.name)}`;
-  if (options.state === 'absent') return held ? [`DROP ${schema}${options.cascade_drop ? ' CASCADE' : ''}`] : [];
+  if (options.state === 'absent')
+    return held ? [`DROP ${schema}${options.cascade_drop ? ' CASCADE' : ''}`] : [];
   const statements: string[] = [];
-  if (!held) statements.push(`CREATE ${schema}${owner ? ` AUTHORIZATION ${identifier(owner)}` : ''}`);
-  else if (owner && owner !== held.owner) statements.push(`ALTER ${schema} OWNER TO ${identifier(owner)}`);
+  if (!held)
+    statements.push(`CREATE ${schema}${owner ? ` AUTHORIZATION ${identifier(owner)}` : ''}`);
+  else if (owner && owner !== held.owner)
+    statements.push(`ALTER ${schema} OWNER TO ${identifier(owner)}`);
   if (comment !== undefined && comment !== (held?.comment ?? '')) {
     statements.push(`COMMENT ON ${schema} IS ${literal(comment)}`);
   }

@@ -23,15 +23,32 @@ const OPTIONS = {
     aliases: ['user'],
     doc: 'The role. A new one can log in unless it has NOLOGIN.',
   },
-  state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether it exists.' },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['absent', 'present'],
+    doc: 'Whether it exists.',
+  },
   password: {
     type: 'str',
     secret: true,
     doc: 'Its password, plain or as an MD5 or SCRAM hash. An empty one removes it.',
   },
-  encrypted: { type: 'bool', default: true, doc: 'Stores the password as a hash, as PostgreSQL 10 and later must.' },
-  no_password_changes: { type: 'bool', default: false, doc: "Leaves an existing role's password alone." },
-  role_attr_flags: { type: 'str', default: '', doc: 'Attributes with commas between, such as `CREATEDB,NOSUPERUSER`.' },
+  encrypted: {
+    type: 'bool',
+    default: true,
+    doc: 'Stores the password as a hash, as PostgreSQL 10 and later must.',
+  },
+  no_password_changes: {
+    type: 'bool',
+    default: false,
+    doc: "Leaves an existing role's password alone.",
+  },
+  role_attr_flags: {
+    type: 'str',
+    default: '',
+    doc: 'Attributes with commas between, such as `CREATEDB,NOSUPERUSER`.',
+  },
   expires: { type: 'str', doc: 'When the password runs out, or `infinity`.' },
   conn_limit: { type: 'int', doc: 'How many connections it may have.' },
   comment: { type: 'str', doc: 'Its comment.' },
@@ -47,9 +64,22 @@ const OPTIONS = {
     default: true,
     doc: 'With `false`, a value with commas is a list, as `search_path` needs.',
   },
-  db: { type: 'str', default: '', aliases: ['login_db'], doc: 'The database to connect to, and that `priv` is about.' },
-  priv: { type: 'str', doc: 'Privileges on the database and its tables, such as `CONNECT/orders:SELECT,INSERT`.' },
-  fail_on_user: { type: 'bool', default: true, aliases: ['fail_on_role'], doc: 'Fails if the role cannot be dropped.' },
+  db: {
+    type: 'str',
+    default: '',
+    aliases: ['login_db'],
+    doc: 'The database to connect to, and that `priv` is about.',
+  },
+  priv: {
+    type: 'str',
+    doc: 'Privileges on the database and its tables, such as `CONNECT/orders:SELECT,INSERT`.',
+  },
+  fail_on_user: {
+    type: 'bool',
+    default: true,
+    aliases: ['fail_on_role'],
+    doc: 'Fails if the role cannot be dropped.',
+  },
   ...CONNECTION_OPTIONS,
 } as const satisfies Options;
 
@@ -73,18 +103,30 @@ function lackingAttributes(held: Row | undefined, options: RoleOptions): string[
     return held?.[column] !== !flag.startsWith('NO');
   });
   const { conn_limit: limit, expires } = options;
-  if (limit !== undefined && limit !== held?.rolconnlimit) attributes.push(`CONNECTION LIMIT ${limit}`);
-  if (expires !== undefined && !held?.has_expiry) attributes.push(`VALID UNTIL ${literal(expires)}`);
+  if (limit !== undefined && limit !== held?.rolconnlimit)
+    attributes.push(`CONNECTION LIMIT ${limit}`);
+  if (expires !== undefined && !held?.has_expiry)
+    attributes.push(`VALID UNTIL ${literal(expires)}`);
   return attributes;
 }
 
-async function needsPassword(server: Postgres, held: Row | undefined, options: RoleOptions): Promise<boolean> {
+async function needsPassword(
+  server: Postgres,
+  held: Row | undefined,
+  options: RoleOptions,
+): Promise<boolean> {
   const { name, password } = options;
   if (password === undefined || !held) return Boolean(password);
   if (options.no_password_changes) return false;
   if (!held.sees_passwords) return true;
-  const [row] = await server.rows(`SELECT rolpassword FROM pg_authid WHERE rolname = ${literal(name)}`);
-  return !isStoredPassword(typeof row?.rolpassword === 'string' ? row.rolpassword : null, password, name);
+  const [row] = await server.rows(
+    `SELECT rolpassword FROM pg_authid WHERE rolname = ${literal(name)}`,
+  );
+  return !isStoredPassword(
+    typeof row?.rolpassword === 'string' ? row.rolpassword : null,
+    password,
+    name,
+  );
 }
 
 /** The ends of GRANT and REVOKE statements, such as `SELECT ON TABLE "orders"`. */
@@ -114,7 +156,9 @@ function grantsAndSettings(options: RoleOptions): string[] {
     ([key, value]) => `SET ${identifier(str(key))} TO ${valueOf(str(value))}`,
   );
   return [
-    ...[...options.groups.map(identifier), ...privilegesOf(options)].map((granted) => `GRANT ${granted} TO ${role}`),
+    ...[...options.groups.map(identifier), ...privilegesOf(options)].map(
+      (granted) => `GRANT ${granted} TO ${role}`,
+    ),
     ...[...(options.reset_unspecified_configuration ? ['RESET ALL'] : []), ...settings].map(
       (clause) => `ALTER ROLE ${role} ${clause}`,
     ),
@@ -133,9 +177,13 @@ async function* ensureRole(server: Postgres, held: Row | undefined, options: Rol
   const role = identifier(name);
   const attributes = lackingAttributes(held, options);
   const statements: Statement[] =
-    !held || attributes.length > 0 ? [[held ? 'ALTER USER' : 'CREATE USER', role, ...attributes].join(' ')] : [];
+    !held || attributes.length > 0
+      ? [[held ? 'ALTER USER' : 'CREATE USER', role, ...attributes].join(' ')]
+      : [];
   if (await needsPassword(server, held, options))
-    statements.push(withSecret(`ALTER USER ${role} PASSWORD`, password ? literal(password) : 'NULL'));
+    statements.push(
+      withSecret(`ALTER USER ${role} PASSWORD`, password ? literal(password) : 'NULL'),
+    );
   if (comment !== undefined && comment !== (held?.comment ?? ''))
     statements.push(`COMMENT ON ROLE ${role} IS ${literal(comment)}`);
   const rest = grantsAndSettings(options);
@@ -149,7 +197,11 @@ async function* dropRole(server: Postgres, options: RoleOptions): Plan<Fields> {
   const statements = [...revoking, `DROP USER ${role}`];
   try {
     if (role !== 'PUBLIC') {
-      yield* server.converge(`drop the role ${options.name}`, statements, 'SELECT rolname FROM pg_roles');
+      yield* server.converge(
+        `drop the role ${options.name}`,
+        statements,
+        'SELECT rolname FROM pg_roles',
+      );
       return { user_removed: true };
     }
   } catch (error) {
@@ -183,15 +235,21 @@ export default defineModule({
       throw new ModuleFailure('PostgreSQL cannot store a password unencrypted');
     const server = new Postgres(task, options, options.db || 'postgres');
     const expiry = `coalesce(rolvaliduntil, 'infinity') = ${literal(expires ?? 'infinity')}::timestamptz`;
-    const [held] = await server.rows(`SELECT *, shobj_description(oid, 'pg_authid') AS comment, ${expiry} AS has_expiry,
+    const [held] =
+      await server.rows(`SELECT *, shobj_description(oid, 'pg_authid') AS comment, ${expiry} AS has_expiry,
       has_table_privilege('pg_authid', 'SELECT') AS sees_passwords FROM pg_roles WHERE rolname = ${literal(name)}`);
     const isPublic = name === 'PUBLIC';
     if (isPublic && (options.password || options.role_attr_flags))
       throw new ModuleFailure('cannot change the password or the attributes of PUBLIC');
-    const removal = options.state === 'absent' && (held || isPublic) ? yield* dropRole(server, options) : {};
+    const removal =
+      options.state === 'absent' && (held || isPublic) ? yield* dropRole(server, options) : {};
     if (options.state === 'present') {
       yield* isPublic
-        ? server.converge('grant privileges to all', grantsAndSettings(options), GRANTS_AND_SETTINGS)
+        ? server.converge(
+            'grant privileges to all',
+            grantsAndSettings(options),
+            GRANTS_AND_SETTINGS,
+          )
         : ensureRole(server, held, options);
     }
     return { user: name, queries: server.executed, ...removal };

@@ -38,7 +38,11 @@ export default defineModule({
       required: true,
       doc: "By a prompt's pattern, its answer, or a list with one for each time that it comes.",
     },
-    timeout: { type: 'int', default: 30, doc: 'Seconds to wait for each prompt, and for the end. Null is for ever.' },
+    timeout: {
+      type: 'int',
+      default: 30,
+      doc: 'Seconds to wait for each prompt, and for the end. Null is for ever.',
+    },
     echo: { type: 'bool', default: false, doc: 'The answers appear in the output.' },
     ...GUARD_OPTIONS,
   },
@@ -46,7 +50,10 @@ export default defineModule({
     'cmd, rc, stdout': 'The command, its exit code and all that it printed.',
     'start, end, delta': 'When it ran.',
   },
-  prepare: (options, { args }) => ({ ...options, timeout: args.get('timeout') === null ? undefined : options.timeout }),
+  prepare: (options, { args }) => ({
+    ...options,
+    timeout: args.get('timeout') === null ? undefined : options.timeout,
+  }),
   traits: COMMAND_TRAITS,
   *plan(options, task) {
     const { command: cmd, chdir, echo, timeout } = options;
@@ -63,8 +70,13 @@ export default defineModule({
       transcript = await converse(actor, task, { argv, cwd: chdir, prompts, echo, timeout });
     };
     yield { kind: 'action', ...COMMAND_STEP, perform };
-    const [{ rc, output, fault }, end] = [transcript, DateTime.now()];
-    const times = { start: start.str(), end: end.str(), delta: str(end.operate('-', start, false) ?? '') };
+    const { rc, output, fault } = transcript;
+    const end = DateTime.now();
+    const times = {
+      start: start.str(),
+      end: end.str(),
+      delta: str(end.operate('-', start, false) ?? ''),
+    };
     const fields = { cmd, rc, stdout: output.replace(/[\r\n]+$/, ''), ...times, changed: true };
     if (rc !== 0) throw new ModuleFailure(fault ?? 'non-zero return code', fields);
     return fields;

@@ -12,7 +12,11 @@ import { flags } from '../packages/support/arguments.ts';
 import { GIT_OPTIONS } from './support/git-options.ts';
 import { Git, gitStep, parseRefs, type ActingGit, type Target } from './support/git-program.ts';
 import { clone, moveTo, verifySignature } from './support/git-steps.ts';
-import { discardLocalChanges, hasLocalChanges, updateSubmodules } from './support/git-submodules.ts';
+import {
+  discardLocalChanges,
+  hasLocalChanges,
+  updateSubmodules,
+} from './support/git-submodules.ts';
 
 type Result = Fields & { changed: boolean };
 
@@ -23,7 +27,10 @@ function move(
   target: Target,
   work: (acting: ActingGit) => Promise<void>,
 ): Change {
-  const difference = { before: before ? `${before}\n` : '', after: `${target.commit ?? target.name}\n` };
+  const difference = {
+    before: before ? `${before}\n` : '',
+    after: `${target.commit ?? target.name}\n`,
+  };
   const description = `${verb} ${git.options.version} of ${maskUrl(git.url)} in ${git.dest}`;
   return { ...gitStep(git, description, work), difference };
 }
@@ -43,7 +50,9 @@ async function* create(git: Git): Plan<Result> {
 
 async function* relocate(git: Git): Plan<Fields | undefined> {
   const wanted = git.options.separate_git_dir && realPath(git.options.separate_git_dir);
-  const present = wanted && realPath(await git.run('find the git directory', ['rev-parse', '--absolute-git-dir']));
+  const present =
+    wanted &&
+    realPath(await git.run('find the git directory', ['rev-parse', '--absolute-git-dir']));
   if (!wanted || present === wanted) return undefined;
   if (statOf(wanted)) throw new ModuleFailure(`Separate-git-dir path ${wanted} already exists.`);
   yield gitStep(git, `move ${present} to ${wanted}`, (acting) => {
@@ -60,7 +69,9 @@ async function* pointRemote(git: Git): Plan<boolean> {
   if (present !== undefined && plain(present) === plain(git.url)) return false;
   const args = ['remote', present === undefined ? 'add' : 'set-url', remote, git.url];
   yield {
-    ...gitStep(git, `point ${remote} at ${maskUrl(git.url)}`, (acting) => acting.run('set the remote', args)),
+    ...gitStep(git, `point ${remote} at ${maskUrl(git.url)}`, (acting) =>
+      acting.run('set the remote', args),
+    ),
     difference: { before: `${maskUrl(present ?? '')}\n`, after: `${maskUrl(git.url)}\n` },
   };
   return true;
@@ -76,18 +87,23 @@ async function lacksRefs(git: Git, target: Target): Promise<boolean> {
   return [...offered].some(([ref, id]) => held.get(ref) !== id);
 }
 
-async function* advance(git: Git, before: string | undefined): Plan<{ moved: boolean; after: string | undefined }> {
+async function* advance(
+  git: Git,
+  before: string | undefined,
+): Plan<{ moved: boolean; after: string | undefined }> {
   const { options, task } = git;
   const target = await git.findTarget();
   // An id may be short, or that of an annotated tag.
   const isId = target.kind === 'other' && /^[0-9a-f]{4,}$/i.test(target.name);
-  const commit = (isId && target.name !== before ? await git.commitOf(target.name) : undefined) ?? target.commit;
+  const commit =
+    (isId && target.name !== before ? await git.commitOf(target.name) : undefined) ?? target.commit;
   const isEmpty = options.version === 'HEAD' && commit === undefined;
   const isCurrent = options.bare
     ? !(await lacksRefs(git, target))
     : isEmpty || (commit !== undefined && commit === before);
   const branch = target.kind === 'branch' ? `refs/heads/${target.name}` : undefined;
-  const isOnBranch = options.bare || !branch || (await git.ask('symbolic-ref', '--quiet', 'HEAD')) === branch;
+  const isOnBranch =
+    options.bare || !branch || (await git.ask('symbolic-ref', '--quiet', 'HEAD')) === branch;
   if (isCurrent && isOnBranch) {
     if (before !== undefined) await verifySignature(git, target, commit ?? before);
     return { moved: false, after: before };
@@ -105,7 +121,8 @@ async function* update(git: Git): Plan<Result> {
   await git.run(`read ${dest}`, ['rev-parse', '--git-dir']);
   const relocated = yield* relocate(git);
   const before = (await git.commitOf('HEAD')) ?? null;
-  if (!options.update) return { ...relocated, changed: relocated !== undefined, before, after: before };
+  if (!options.update)
+    return { ...relocated, changed: relocated !== undefined, before, after: before };
   const isDirty = await hasLocalChanges(git);
   const msg = isDirty ? `Local modifications exist in the destination: ${dest}` : undefined;
   if (isDirty && !options.force) throw new ModuleFailure(`${msg} (force=no).`, { before });
@@ -128,7 +145,8 @@ async function* update(git: Git): Plan<Result> {
 async function* writeArchive(git: Git, path: string): Plan<boolean> {
   const { archive_prefix: prefix, bare, version } = git.options;
   const format = /\.(zip|tar|tar\.gz|tgz)$/.exec(path)?.[1];
-  if (format === undefined) throw new ModuleFailure('The archive must end in .zip, .tar, .tar.gz or .tgz');
+  if (format === undefined)
+    throw new ModuleFailure('The archive must end in .zip, .tar, .tar.gz or .tgz');
   const from = join(roomyScratchFolder(), 'archive');
   const switches = flags({ '--format': format, '--output': from, '--prefix': prefix });
   await git.run('write the archive', ['archive', ...switches, bare ? version : 'HEAD']);
@@ -158,7 +176,8 @@ export default defineModule({
     requiredBy: { archive_prefix: ['archive'] },
   },
   returns: {
-    'before, after': 'The commit that was checked out, null for a new checkout, and the one that is.',
+    'before, after':
+      'The commit that was checked out, null for a new checkout, and the one that is.',
     remote_url_changed: "Whether the remote's address was changed.",
     submodules_changed: 'True if a submodule moved.',
     'git_dir_before, git_dir_now': 'Where the git directory was and is, if it moved.',
@@ -166,7 +185,8 @@ export default defineModule({
   traits: { changesUnprompted: () => true },
   async *plan(options, task) {
     const { dest, archive } = options;
-    if (!dest && options.clone) throw new ModuleFailure('the destination directory must be specified unless clone=no');
+    if (!dest && options.clone)
+      throw new ModuleFailure('the destination directory must be specified unless clone=no');
     const git = new Git(task, options, resolve(dest ?? ''));
     const exists = Boolean(dest && statOf(join(dest, options.bare ? 'config' : '.git')));
     const result = yield* exists ? update(git) : create(git);

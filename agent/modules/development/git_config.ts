@@ -15,14 +15,23 @@ import { query } from '../packages/support/transaction.ts';
 const OPTIONS = {
   name: { type: 'str', doc: 'The setting. Without `value`, it is only read.' },
   value: { type: 'str', doc: 'What to set it to.' },
-  state: { type: 'str', default: 'present', choices: ['present', 'absent'], doc: '`absent` removes all its values.' },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['present', 'absent'],
+    doc: '`absent` removes all its values.',
+  },
   add_mode: {
     type: 'str',
     default: 'replace-all',
     choices: ['add', 'replace-all'],
     doc: 'Whether the value joins the ones that the setting has, or replaces them.',
   },
-  scope: { type: 'str', choices: ['file', 'local', 'global', 'system'], doc: 'Whose settings. Default: `system`.' },
+  scope: {
+    type: 'str',
+    choices: ['file', 'local', 'global', 'system'],
+    doc: 'Whose settings. Default: `system`.',
+  },
   repo: { type: 'path', doc: 'The repository, for the scope `local`.' },
   file: { type: 'path', doc: 'The file, for the scope `file`.' },
   list_all: { type: 'bool', default: false, doc: 'Reads every setting.' },
@@ -36,23 +45,24 @@ async function fileOf(task: Task, { scope, repo = '', file = '' }: ConfigOptions
   if (scope === 'local') {
     return resolve(
       repo,
-      (await query(task, { argv: ['git', '-C', repo, 'rev-parse', '--git-path', 'config'] })).trim(),
+      (
+        await query(task, { argv: ['git', '-C', repo, 'rev-parse', '--git-path', 'config'] })
+      ).trim(),
     );
   }
   if (scope !== 'global') return env.GIT_CONFIG_SYSTEM ?? '/etc/gitconfig';
-  const [home, xdg] = [
-    expandHome('~/.gitconfig', env),
-    join(env.XDG_CONFIG_HOME || expandHome('~/.config', env), 'git/config'),
-  ];
+  const home = expandHome('~/.gitconfig', env);
+  const xdg = join(env.XDG_CONFIG_HOME || expandHome('~/.config', env), 'git/config');
   return env.GIT_CONFIG_GLOBAL ?? (statOf(home) || !statOf(xdg) ? home : xdg);
 }
 
 /** Each entry that git prints. A missing file has none. */
 async function read(task: Task, path: string | undefined, args: string[]): Promise<string[]> {
   if (path !== undefined && !statOf(path)) return [];
-  const result = await task.probe(['git', 'config', '--null', ...(path ? ['--file', pathOnDisk(path)] : []), ...args], {
-    cwd: '/',
-  });
+  const result = await task.probe(
+    ['git', 'config', '--null', ...(path ? ['--file', pathOnDisk(path)] : []), ...args],
+    { cwd: '/' },
+  );
   if (result.rc !== 0 && result.stderr !== '') throw programFailure('git config failed', result);
   return result.stdout.split('\0').slice(0, -1);
 }
@@ -97,15 +107,26 @@ export default defineModule({
     const { name = '', value, state, add_mode: mode } = options;
     const path = await fileOf(task, options);
     if (options.list_all) {
-      const entries = (await read(task, options.scope && path, ['--list'])).map((entry) => entry.split('\n'));
-      return { msg: '', config_values: new Dict(entries.map(([key = '', ...lines]) => [key, lines.join('\n')])) };
+      const entries = (await read(task, options.scope && path, ['--list'])).map((entry) =>
+        entry.split('\n'),
+      );
+      return {
+        msg: '',
+        config_values: new Dict(entries.map(([key = '', ...lines]) => [key, lines.join('\n')])),
+      };
     }
     const held = await read(task, path, ['--get-all', '--', name]);
-    if (state === 'present' && value === undefined) return { msg: '', config_value: held.at(-1) ?? '' };
+    if (state === 'present' && value === undefined)
+      return { msg: '', config_value: held.at(-1) ?? '' };
     yield { kind: 'claim', path };
     if (state === 'absent' && held.length === 0) return { msg: 'no setting to unset' };
-    if (state === 'present' && held.includes(value ?? '') && (mode === 'add' || held.length === 1)) return { msg: '' };
-    yield* edit(task, path, state === 'absent' ? ['--unset-all', '--', name] : [`--${mode}`, '--', name, value ?? '']);
+    if (state === 'present' && held.includes(value ?? '') && (mode === 'add' || held.length === 1))
+      return { msg: '' };
+    yield* edit(
+      task,
+      path,
+      state === 'absent' ? ['--unset-all', '--', name] : [`--${mode}`, '--', name, value ?? ''],
+    );
     return { msg: 'setting changed' };
   },
 });

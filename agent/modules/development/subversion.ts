@@ -12,12 +12,37 @@ import { flags } from '../packages/support/arguments.ts';
 import { commit, query, type ManagerCall } from '../packages/support/transaction.ts';
 
 const OPTIONS = {
-  repo: { type: 'str', required: true, aliases: ['name', 'repository'], doc: "The repository's URL." },
-  dest: { type: 'path', doc: 'Where the working copy goes. Needed unless the task only asks for the revision.' },
-  revision: { type: 'str', default: 'HEAD', aliases: ['rev', 'version'], doc: 'The revision to be at.' },
-  checkout: { type: 'bool', default: true, doc: 'With `false`, a missing working copy is not made.' },
-  update: { type: 'bool', default: true, doc: 'With `false`, a working copy that exists is left as it is.' },
-  switch: { type: 'bool', default: true, doc: 'Switches a working copy of another URL to this one.' },
+  repo: {
+    type: 'str',
+    required: true,
+    aliases: ['name', 'repository'],
+    doc: "The repository's URL.",
+  },
+  dest: {
+    type: 'path',
+    doc: 'Where the working copy goes. Needed unless the task only asks for the revision.',
+  },
+  revision: {
+    type: 'str',
+    default: 'HEAD',
+    aliases: ['rev', 'version'],
+    doc: 'The revision to be at.',
+  },
+  checkout: {
+    type: 'bool',
+    default: true,
+    doc: 'With `false`, a missing working copy is not made.',
+  },
+  update: {
+    type: 'bool',
+    default: true,
+    doc: 'With `false`, a working copy that exists is left as it is.',
+  },
+  switch: {
+    type: 'bool',
+    default: true,
+    doc: 'Switches a working copy of another URL to this one.',
+  },
   export: { type: 'bool', default: false, doc: 'Writes the files alone, with no working copy.' },
   force: {
     type: 'bool',
@@ -27,7 +52,11 @@ const OPTIONS = {
   in_place: { type: 'bool', default: false, doc: 'Checks out over a folder that has files.' },
   username: { type: 'str', doc: 'The user to log in as.' },
   password: { type: 'str', secret: true, doc: "That user's password." },
-  validate_certs: { type: 'bool', default: false, doc: "Refuses a server's certificate from an unknown authority." },
+  validate_certs: {
+    type: 'bool',
+    default: false,
+    doc: "Refuses a server's certificate from an unknown authority.",
+  },
   executable: { type: 'path', doc: 'The svn program.' },
 } as const satisfies Options;
 
@@ -40,7 +69,10 @@ function svn(options: SvnOptions, ...args: string[]): ManagerCall {
     '--username': username,
     '--password-from-stdin': password !== undefined,
   });
-  return { argv: [executable, '--non-interactive', '--no-auth-cache', ...login, ...args], input: password };
+  return {
+    argv: [executable, '--non-interactive', '--no-auth-cache', ...login, ...args],
+    input: password,
+  };
 }
 
 /** A revision in which nothing under the URL changed brings nothing new, so `changed` goes by the last that did. */
@@ -52,11 +84,16 @@ async function describe(
   const output = await query(task, svn(options, 'info', ...target));
   const field = (name: string): string => new RegExp(`^${name}: (.*)`, 'm').exec(output)?.[1] ?? '';
   const url = field('URL');
-  return { lines: [`Revision: ${field('Revision')}`, `URL: ${url}`], url, change: field('Last Changed Rev') };
+  return {
+    lines: [`Revision: ${field('Revision')}`, `URL: ${url}`],
+    url,
+    change: field('Last Changed Rev'),
+  };
 }
 
 function isSettled(plan: SyncPlan): boolean {
-  for (let next = plan.next(); !next.done; next = plan.next({})) if (next.value.kind !== 'claim') return false;
+  for (let next = plan.next(); !next.done; next = plan.next({}))
+    if (next.value.kind !== 'claim') return false;
   return true;
 }
 
@@ -65,10 +102,13 @@ async function* exportTree(task: Task, options: SvnOptions, dest: string): Plan 
   await query(task, svn(options, 'export', '-r', options.revision, '--', options.repo, tree));
   const info = statOf(tree);
   if (!info?.isDirectory()) throw new ModuleFailure('export needs the URL of a folder');
-  const copy = (): SyncPlan => copyTree(task, `${tree}/`, info, dest, { remote_src: true, force: true });
+  const copy = (): SyncPlan =>
+    copyTree(task, `${tree}/`, info, dest, { remote_src: true, force: true });
   const mayWrite = options.force || listFolder(dest).length === 0;
   if (!mayWrite && !isSettled(copy())) {
-    throw new ModuleFailure(`${dest} exists and differs from the export. Use force=yes to write into it.`);
+    throw new ModuleFailure(
+      `${dest} exists and differs from the export. Use force=yes to write into it.`,
+    );
   }
   yield* copy();
 }
@@ -80,10 +120,22 @@ async function* update(task: Task, options: SvnOptions, dest: string): Plan<Fiel
   const isDirty = /^[^?X\s]|^ [MC]/m.test(
     await query(task, svn(options, 'status', '--quiet', '--ignore-externals', dest)),
   );
-  if (isDirty && !options.force) throw new ModuleFailure('ERROR: modified files exist in the repository.');
+  if (isDirty && !options.force)
+    throw new ModuleFailure('ERROR: modified files exist in the repository.');
   if (isDirty)
-    yield* commit(task, { ...svn(options, 'revert', '-R', dest), changes: [], description: `revert ${dest}` });
-  const wanted = await describe(task, options, '-r', revision, '--', options.switch ? repo : before.url);
+    yield* commit(task, {
+      ...svn(options, 'revert', '-R', dest),
+      changes: [],
+      description: `revert ${dest}`,
+    });
+  const wanted = await describe(
+    task,
+    options,
+    '-r',
+    revision,
+    '--',
+    options.switch ? repo : before.url,
+  );
   if (wanted.url === before.url && wanted.change === before.change)
     return { before: before.lines, after: before.lines };
   const command = wanted.url === before.url ? ['update'] : ['switch', wanted.url];
@@ -121,16 +173,34 @@ export default defineModule({
     if (!options.checkout) return {};
     const isOccupied = listFolder(dest).length > 0;
     if (isOccupied && !options.in_place) {
-      throw new ModuleFailure(`ERROR: ${dest} folder already exists, but its not a subversion repository.`);
+      throw new ModuleFailure(
+        `ERROR: ${dest} folder already exists, but its not a subversion repository.`,
+      );
     }
-    const call = svn(options, 'checkout', ...flags({ '--force': isOccupied }), '-r', revision, '--', repo, dest);
+    const call = svn(
+      options,
+      'checkout',
+      ...flags({ '--force': isOccupied }),
+      '-r',
+      revision,
+      '--',
+      repo,
+      dest,
+    );
     yield* commit(task, {
       ...call,
       changes: [{ name: dest, after: revision }],
       description: `check out ${maskUrl(repo)}`,
     });
     if (isOccupied && options.force)
-      yield* commit(task, { ...svn(options, 'revert', '-R', dest), changes: [], description: `revert ${dest}` });
-    return { before: null, after: task.checkMode ? undefined : (await describe(task, options, dest)).lines };
+      yield* commit(task, {
+        ...svn(options, 'revert', '-R', dest),
+        changes: [],
+        description: `revert ${dest}`,
+      });
+    return {
+      before: null,
+      after: task.checkMode ? undefined : (await describe(task, options, dest)).lines,
+    };
   },
 });

@@ -23,7 +23,12 @@ const OPTIONS = {
   permissions: { type: 'str', doc: 'Some of `r`, `w`, `x` and `X`.' },
   entry: { type: 'str', doc: 'The older way to give all three: `user:joe:rw-`.' },
   default: { type: 'bool', default: false, doc: "Work on a directory's default ACL." },
-  recursive: { type: 'bool', default: false, aliases: ['recurse'], doc: 'Work on all that a directory holds too.' },
+  recursive: {
+    type: 'bool',
+    default: false,
+    aliases: ['recurse'],
+    doc: 'Work on all that a directory holds too.',
+  },
   follow: { type: 'bool', default: true, doc: 'Follow a symbolic link at `path`.' },
   recalculate_mask: {
     type: 'str',
@@ -31,7 +36,12 @@ const OPTIONS = {
     choices: ['default', 'mask', 'no_mask'],
     doc: 'Whether setfacl works out the mask anew: as it sees fit, always or never.',
   },
-  use_nfsv4_acls: { type: 'bool', default: false, doc: 'Use NFSv4 ACLs.', refused: 'it only sets POSIX ACLs' },
+  use_nfsv4_acls: {
+    type: 'bool',
+    default: false,
+    doc: 'Use NFSv4 ACLs.',
+    refused: 'it only sets POSIX ACLs',
+  },
 } as const;
 
 type Given = OptionValues<typeof OPTIONS>;
@@ -39,7 +49,9 @@ type Given = OptionValues<typeof OPTIONS>;
 function entryOf({ entry, etype, entity, permissions, state }: Given): string {
   if (entry !== undefined) {
     if (etype || entity || permissions) {
-      throw new ModuleFailure("'entry' MUST NOT be set when 'entity', 'etype' or 'permissions' are set.");
+      throw new ModuleFailure(
+        "'entry' MUST NOT be set when 'entity', 'etype' or 'permissions' are set.",
+      );
     }
     return state === 'absent' ? entry.replace(/^((?:d(?:efault)?:)?\w+:[^:]*):.*/, '$1') : entry;
   }
@@ -74,8 +86,13 @@ async function linesFrom(task: Task, argv: string[]): Promise<string[]> {
 async function undoFor(task: Task, path: string): Promise<Undo> {
   const argv = ['getfacl', '--omit-header', '--numeric', '--no-effective', '-p', '--', path];
   const input = `${(await linesFrom(task, argv)).join('\n')}\n`;
-  const commands = [{ argv: ['setfacl', '-k', '--', path] }, { argv: ['setfacl', '--set-file=-', '--', path], input }];
-  return { reversals: [{ subject: `the ACL of ${path}`, commands, look: { argv }, isPublic: true }] };
+  const commands = [
+    { argv: ['setfacl', '-k', '--', path] },
+    { argv: ['setfacl', '--set-file=-', '--', path], input },
+  ];
+  return {
+    reversals: [{ subject: `the ACL of ${path}`, commands, look: { argv }, isPublic: true }],
+  };
 }
 
 export default defineModule({
@@ -87,15 +104,23 @@ export default defineModule({
   returns: { acl: 'The entries after the task, as getfacl prints them.' },
   async *plan(options, task) {
     const { path, state, recursive, follow, recalculate_mask: mask } = options;
-    if (!(follow ? statOf(path) : lstatOf(path))) throw new MissingFailure('Path not found or not accessible.');
+    if (!(follow ? statOf(path) : lstatOf(path)))
+      throw new MissingFailure('Path not found or not accessible.');
     const isOnDisk = onLiveHost(() => lstatOf(path)) !== undefined;
-    const flags = Object.entries({ '--recursive': recursive, '--physical': !follow, '-d': options.default });
+    const flags = Object.entries({
+      '--recursive': recursive,
+      '--physical': !follow,
+      '-d': options.default,
+    });
     const scope = flags.filter(([, wanted]) => wanted).map(([flag]) => flag);
-    const read = (): Promise<string[]> => linesFrom(task, ['getfacl', ...scope, '--omit-header', '-p', '--', path]);
+    const read = (): Promise<string[]> =>
+      linesFrom(task, ['getfacl', ...scope, '--omit-header', '-p', '--', path]);
     if (state === 'query') {
       if (recursive) throw new ModuleFailure("'recursive' MUST NOT be set when 'state=query'.");
       if (mask !== 'default') {
-        throw new ModuleFailure("'recalculate_mask' MUST NOT be set to 'mask' or 'no_mask' when 'state=query'.");
+        throw new ModuleFailure(
+          "'recalculate_mask' MUST NOT be set to 'mask' or 'no_mask' when 'state=query'.",
+        );
       }
       return { msg: 'current acl', acl: isOnDisk ? await read() : [] };
     }
@@ -111,11 +136,17 @@ export default defineModule({
       return { msg: `${entry} is ${state}`, acl: [] };
     }
     // setfacl's trial run shows a star for each list that would stay as it is.
-    const changes = (await linesFrom(task, ['setfacl', '--test', ...args])).filter((line) => !line.endsWith('*,*'));
+    const changes = (await linesFrom(task, ['setfacl', '--test', ...args])).filter(
+      (line) => !line.endsWith('*,*'),
+    );
     if (changes.length > 0) {
       const difference = { before: '', after: '', prepared: `${changes.join('\n')}\n` };
       const undo = recursive ? undefined : await undoFor(task, resolve(path));
-      yield* runCommand(task, ['setfacl', ...args], { description: `change the ACL of ${path}`, difference, undo });
+      yield* runCommand(task, ['setfacl', ...args], {
+        description: `change the ACL of ${path}`,
+        difference,
+        undo,
+      });
     }
     return { msg: `${entry} is ${state}`, acl: await read() };
   },

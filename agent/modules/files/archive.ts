@@ -24,17 +24,39 @@ import type { OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
 
 const OPTIONS = {
-  path: { type: 'list', elements: 'path', required: true, doc: 'The files and directories, or patterns for them.' },
-  dest: { type: 'path', doc: "The archive. For one file, it is by default that file's name with the format's ending." },
-  format: { type: 'str', default: 'gz', choices: ['bz2', 'gz', 'tar', 'xz', 'zip'], doc: 'The format.' },
-  exclude_path: { type: 'list', elements: 'path', default: [], doc: 'What to take out of the list in `path`.' },
+  path: {
+    type: 'list',
+    elements: 'path',
+    required: true,
+    doc: 'The files and directories, or patterns for them.',
+  },
+  dest: {
+    type: 'path',
+    doc: "The archive. For one file, it is by default that file's name with the format's ending.",
+  },
+  format: {
+    type: 'str',
+    default: 'gz',
+    choices: ['bz2', 'gz', 'tar', 'xz', 'zip'],
+    doc: 'The format.',
+  },
+  exclude_path: {
+    type: 'list',
+    elements: 'path',
+    default: [],
+    doc: 'What to take out of the list in `path`.',
+  },
   exclusion_patterns: {
     type: 'list',
     elements: 'path',
     default: [],
     doc: 'Patterns for what to leave out, at any depth.',
   },
-  force_archive: { type: 'bool', default: false, doc: 'Make a tar archive even of one file, not just compress it.' },
+  force_archive: {
+    type: 'bool',
+    default: false,
+    doc: 'Make a tar archive even of one file, not just compress it.',
+  },
   remove: { type: 'bool', default: false, doc: 'Afterwards, remove what went into the archive.' },
   ...FILE_OPTIONS,
 } as const;
@@ -42,7 +64,9 @@ const OPTIONS = {
 type Given = OptionValues<typeof OPTIONS>;
 
 function expand(patterns: readonly string[]): string[] {
-  return [...new Set(patterns.flatMap((pattern) => (hasGlob(pattern) ? expandGlob(pattern) : [pattern])))];
+  return [
+    ...new Set(patterns.flatMap((pattern) => (hasGlob(pattern) ? expandGlob(pattern) : [pattern]))),
+  ];
 }
 
 /** The deepest folder that holds every path. A final slash makes a path its own folder. */
@@ -55,42 +79,72 @@ function commonFolder(paths: readonly string[]): string {
 
 /** Writing the archive changes the time of its folder, which would make the next archive differ. */
 function withSteadyTime(entry: TreeEntry): TreeEntry {
-  const info = Object.assign(Object.create(entry.info) as Stats, { mtimeMs: entry.info.birthtimeMs });
+  const info = Object.assign(Object.create(entry.info) as Stats, {
+    mtimeMs: entry.info.birthtimeMs,
+  });
   return { ...entry, info };
 }
 
 /** As in Ansible, a directory that is named is not a member itself: only what it holds. */
-function membersOf(paths: readonly string[], root: string, dest: string, patterns: readonly string[]): TreeEntry[] {
+function membersOf(
+  paths: readonly string[],
+  root: string,
+  dest: string,
+  patterns: readonly string[],
+): TreeEntry[] {
   const archive = realPath(dest);
-  const [own, folder] = [statOf(archive), statOf(dirname(archive))];
-  const isArchive = (path: string, info: Stats): boolean => isSameFile(info, own) && realPath(path) === archive;
+  const own = statOf(archive);
+  const folder = statOf(dirname(archive));
+  const isArchive = (path: string, info: Stats): boolean =>
+    isSameFile(info, own) && realPath(path) === archive;
   const found = paths.flatMap((path) => {
     const info = lstatOf(path);
-    return statOf(path)?.isDirectory() ? [...walkTree(path)] : info ? [{ path, info }] : [];
+    if (statOf(path)?.isDirectory()) return [...walkTree(path)];
+    return info ? [{ path, info }] : [];
   });
   const named = new Map(found.map((entry) => [relative(root, entry.path), entry]));
   return [...named]
     .map(([name, entry]) => ({ ...entry, name }))
     .filter(({ path, info }) => !info.isSocket() && !isArchive(path, info))
     .map((entry) => (isSameFile(entry.info, folder) ? withSteadyTime(entry) : entry))
-    .filter(({ name, path }) => !patterns.some((pattern) => matchesGlob(name, pattern) || matchesGlob(path, pattern)));
+    .filter(
+      ({ name, path }) =>
+        !patterns.some((pattern) => matchesGlob(name, pattern) || matchesGlob(path, pattern)),
+    );
 }
 
-async function* write(task: Task, members: TreeEntry[], dest: string, asArchive: boolean, options: Given): Plan {
+async function* write(
+  task: Task,
+  members: TreeEntry[],
+  dest: string,
+  asArchive: boolean,
+  options: Given,
+): Plan {
   const { pack } = require('./support/pack.ts') as typeof import('./support/pack.ts');
   const folder = roomyScratchFolder();
   try {
     await pack(task, members, { format: options.format, asArchive, to: `${folder}/archive` });
-    yield* ensureFile(task, dest, { from: `${folder}/archive` }, { ...options, inherits: true, headers: false });
+    yield* ensureFile(
+      task,
+      dest,
+      { from: `${folder}/archive` },
+      { ...options, inherits: true, headers: false },
+    );
   } finally {
     removeScratch(folder);
   }
 }
 
 /** An earlier run may have removed some of the paths, and then the archive has their only copy. */
-async function refuseToDrop(task: Task, dest: string, missing: readonly string[], root: string): Promise<void> {
+async function refuseToDrop(
+  task: Task,
+  dest: string,
+  missing: readonly string[],
+  root: string,
+): Promise<void> {
   if (missing.length === 0) return;
-  const { openArchive } = require('../../host/archive/open.ts') as typeof import('../../host/archive/open.ts');
+  const { openArchive } =
+    require('../../host/archive/open.ts') as typeof import('../../host/archive/open.ts');
   for await (const { name } of openArchive(pathOnDisk(dest), task.programOptions()).entries()) {
     const lost = missing.find((path) => isInside(resolve(root, name), resolve(path)));
     if (lost === undefined) continue;
@@ -103,7 +157,8 @@ async function refuseToDrop(task: Task, dest: string, missing: readonly string[]
 /** A folder goes once it is empty, so that nothing is lost that the archive lacks. */
 function* removeSources(task: Task, paths: readonly string[]): SyncPlan {
   for (const path of paths) {
-    if (!lstatOf(path)?.isDirectory() || listFolder(path).length === 0) yield* ensureAbsent(task, path);
+    if (!lstatOf(path)?.isDirectory() || listFolder(path).length === 0)
+      yield* ensureAbsent(task, path);
   }
 }
 
@@ -127,12 +182,16 @@ export default defineModule({
   },
   async *plan(options, task) {
     const { format, remove } = options;
-    const [expanded_paths, expanded_exclude_paths] = [expand(options.path), expand(options.exclude_path)];
+    const expanded_paths = expand(options.path);
+    const expanded_exclude_paths = expand(options.exclude_path);
     const excluded = new Set(expanded_exclude_paths.map((path) => resolve(path)));
     const paths = expanded_paths.filter((path) => !excluded.has(resolve(path)));
     const [first] = paths;
     if (first === undefined && !(remove && options.dest && statOf(options.dest))) {
-      throw new MissingFailure('Error, no source paths were found', { expanded_paths, expanded_exclude_paths });
+      throw new MissingFailure('Error, no source paths were found', {
+        expanded_paths,
+        expanded_exclude_paths,
+      });
     }
     const several =
       options.force_archive ||
@@ -143,7 +202,9 @@ export default defineModule({
     if (dest === undefined)
       throw new ModuleFailure('Error, must specify "dest" when archiving multiple files or trees');
     if (remove && paths.some((path) => isInside(resolve(dest), resolve(path)))) {
-      throw new ModuleFailure('Error, created archive can not be contained in source paths when remove=true');
+      throw new ModuleFailure(
+        'Error, created archive can not be contained in source paths when remove=true',
+      );
     }
     const arcroot = commonFolder(paths);
     const missing = paths.filter((path) => !lstatOf(path));
@@ -162,7 +223,10 @@ export default defineModule({
     if (remove && isArchive && statOf(dest)) await refuseToDrop(task, dest, missing, arcroot);
     yield* write(task, members, dest, isArchive, options);
     if (remove)
-      yield* removeSources(task, [...archived.toReversed(), ...paths.filter((path) => lstatOf(path)?.isDirectory())]);
+      yield* removeSources(task, [
+        ...archived.toReversed(),
+        ...paths.filter((path) => lstatOf(path)?.isDirectory()),
+      ]);
     const dest_state = missing.length > 0 ? 'incomplete' : isArchive ? 'archive' : 'compress';
     return { ...fields, archived, dest_state, ...fileFields(dest) };
   },

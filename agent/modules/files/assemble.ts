@@ -36,7 +36,8 @@ function* piecesOf(fragments: readonly string[], delimiter: string | undefined):
 }
 
 function gather(pieces: Iterable<Buffer>, scratch: string | undefined): Content {
-  if (scratch === undefined) return Buffer.concat(Array.from(pieces, (piece) => Buffer.from(piece)));
+  if (scratch === undefined)
+    return Buffer.concat(Array.from(pieces, (piece) => Buffer.from(piece)));
   const from = `${scratch}/assembled`;
   writeScratch(from, '');
   for (const piece of pieces) appendScratch(from, piece);
@@ -50,19 +51,38 @@ export default defineModule({
   options: {
     src: { type: 'path', required: true, doc: 'The directory of fragments.' },
     dest: { type: 'path', required: true, doc: 'The file to write.' },
-    remote_src: { type: 'bool', default: true, doc: 'If false, `src` is a directory of the repository.' },
+    remote_src: {
+      type: 'bool',
+      default: true,
+      doc: 'If false, `src` is a directory of the repository.',
+    },
     regexp: { type: 'str', doc: 'Only take the fragments whose names match.' },
-    ignore_hidden: { type: 'bool', default: false, doc: 'Leave out the fragments whose names start with a dot.' },
+    ignore_hidden: {
+      type: 'bool',
+      default: false,
+      doc: 'Leave out the fragments whose names start with a dot.',
+    },
     delimiter: { type: 'str', doc: 'A line to put between fragments.' },
-    decrypt: { type: 'bool', default: true, doc: "Decrypt the repository's fragments that are vaults." },
-    follow: { type: 'bool', default: false, doc: 'Write through a symbolic link at `dest`, and do not replace it.' },
+    decrypt: {
+      type: 'bool',
+      default: true,
+      doc: "Decrypt the repository's fragments that are vaults.",
+    },
+    follow: {
+      type: 'bool',
+      default: false,
+      doc: 'Write through a symbolic link at `dest`, and do not replace it.',
+    },
     ...FILE_OPTIONS,
     ...WRITE_OPTIONS,
   },
   returns: { checksum: 'The SHA-1 of the file.', md5sum: 'Its MD5.', ...FILE_RETURNS },
   prepare(options, controller) {
     const { src, remote_src, decrypt } = options;
-    return { ...options, folder: remote_src ? src : controller.stage(controller.findFile('files', src), { decrypt }) };
+    return {
+      ...options,
+      folder: remote_src ? src : controller.stage(controller.findFile('files', src), { decrypt }),
+    };
   },
   traits: { sources: ['src', 'folder'] },
   *plan(options, task) {
@@ -77,7 +97,9 @@ export default defineModule({
       throw new ModuleFailure(`Source (${src}) ${info ? 'is not a directory' : 'does not exist'}`);
     if (statOf(dest)?.isDirectory()) throw new ModuleFailure(`Destination ${dest} is a directory`);
     const pattern = compileRegex(options.regexp ?? '');
-    const written = options.follow ? realPath(dest) : childPath(realPath(dirname(dest)), basename(dest));
+    const written = options.follow
+      ? realPath(dest)
+      : childPath(realPath(dirname(dest)), basename(dest));
     const fragments = listFolder(folder)
       .filter((name) => pattern.search(name) && !(options.ignore_hidden && name.startsWith('.')))
       .map((name) => childPath(folder, name))
@@ -89,7 +111,9 @@ export default defineModule({
       const content = gather(piecesOf(fragments, options.delimiter), scratch);
       const hidden = options.remote_src && fragments.some((path) => isPrivate(statOf(path)));
       yield* ensureFile(task, dest, content, { ...options, headers: hidden ? false : {} });
-      const [checksum, md5sum] = ['sha1', 'md5'].map((algorithm) => digestContent(content, algorithm));
+      const [checksum, md5sum] = ['sha1', 'md5'].map((algorithm) =>
+        digestContent(content, algorithm),
+      );
       return { src, dest, checksum, md5sum, msg: 'OK', ...fileFields(dest) };
     } finally {
       if (scratch !== undefined) removeScratch(scratch);

@@ -1,7 +1,13 @@
 import { defineModule } from '../kit/module.ts';
 import { TextFile } from '../kit/text-file.ts';
 import { editBlock } from './support/edit-block.ts';
-import { EDIT_OPTIONS, KEEPS_BYTES, missingFile, readTextForEdit, saveEdit } from './support/edit-file.ts';
+import {
+  EDIT_OPTIONS,
+  KEEPS_BYTES,
+  missingFile,
+  readTextForEdit,
+  saveEdit,
+} from './support/edit-file.ts';
 
 const WHOLE_FILE = 'With `(?m)`, its first match in the whole file counts.';
 
@@ -20,9 +26,22 @@ export default defineModule({
       choices: ['absent', 'present'],
       doc: 'Whether the block should be there.',
     },
-    block: { type: 'str', default: '', aliases: ['content'], doc: 'The text. If it is empty, the block is removed.' },
-    marker: { type: 'str', default: '# {mark} ANSIBLE MANAGED BLOCK', doc: 'The line before and after the block.' },
-    marker_begin: { type: 'str', default: 'BEGIN', doc: 'What `{mark}` stands for before the block.' },
+    block: {
+      type: 'str',
+      default: '',
+      aliases: ['content'],
+      doc: 'The text. If it is empty, the block is removed.',
+    },
+    marker: {
+      type: 'str',
+      default: '# {mark} ANSIBLE MANAGED BLOCK',
+      doc: 'The line before and after the block.',
+    },
+    marker_begin: {
+      type: 'str',
+      default: 'BEGIN',
+      doc: 'What `{mark}` stands for before the block.',
+    },
     marker_end: { type: 'str', default: 'END', doc: 'What `{mark}` stands for after the block.' },
     insertafter: {
       type: 'str',
@@ -32,12 +51,27 @@ export default defineModule({
       type: 'str',
       doc: `A new block goes before the last line that matches this pattern, or at \`BOF\`. ${WHOLE_FILE}`,
     },
-    prepend_newline: { type: 'bool', default: false, doc: 'Keep a blank line before the block, unless it is first.' },
-    append_newline: { type: 'bool', default: false, doc: 'Keep a blank line after the block, unless it is last.' },
-    create: { type: 'bool', default: false, doc: 'Create the file and its folder if they are missing.' },
+    prepend_newline: {
+      type: 'bool',
+      default: false,
+      doc: 'Keep a blank line before the block, unless it is first.',
+    },
+    append_newline: {
+      type: 'bool',
+      default: false,
+      doc: 'Keep a blank line after the block, unless it is last.',
+    },
+    create: {
+      type: 'bool',
+      default: false,
+      doc: 'Create the file and its folder if they are missing.',
+    },
   },
   rules: { mutuallyExclusive: [['insertbefore', 'insertafter']] },
-  returns: { msg: 'What was done, such as "Block inserted".', backup_file: 'The backup, if one was made.' },
+  returns: {
+    msg: 'What was done, such as "Block inserted".',
+    backup_file: 'The backup, if one was made.',
+  },
   *plan(options, task) {
     const { path, state } = options;
     const { exists, text, encode } = readTextForEdit(options);

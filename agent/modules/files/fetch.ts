@@ -12,10 +12,21 @@ import { defineModule } from '../kit/module.ts';
 
 const OPTIONS = {
   src: { type: 'path', doc: 'The file; required.' },
-  dest: { type: 'path', doc: "Required. It goes to DEST/HOST/SRC. A relative path starts at the playbook's folder." },
-  flat: { type: 'bool', default: false, doc: '`dest` is the file itself, or with a final slash its directory.' },
+  dest: {
+    type: 'path',
+    doc: "Required. It goes to DEST/HOST/SRC. A relative path starts at the playbook's folder.",
+  },
+  flat: {
+    type: 'bool',
+    default: false,
+    doc: '`dest` is the file itself, or with a final slash its directory.',
+  },
   fail_on_missing: { type: 'bool', default: true, doc: 'Fail if the file cannot be read.' },
-  validate_checksum: { type: 'bool', default: true, doc: 'Check that the copy has the checksum of the file.' },
+  validate_checksum: {
+    type: 'bool',
+    default: true,
+    doc: 'Check that the copy has the checksum of the file.',
+  },
 } as const;
 
 /** Whether the path leads through a folder that this user may not enter. */
@@ -46,7 +57,9 @@ function read(src: string): Content | string {
 async function readAsTaskUser(src: string, controller: Controller): Promise<Content | string> {
   const result = await controller.runModule('ansible.builtin.slurp', { src });
   const content = result.get('content');
-  return typeof content === 'string' ? Buffer.from(content, 'base64') : str(result.get('msg') ?? '');
+  return typeof content === 'string'
+    ? Buffer.from(content, 'base64')
+    : str(result.get('msg') ?? '');
 }
 
 function destinationOf(src: string, given: string, flat: boolean, controller: Controller): string {
@@ -59,7 +72,9 @@ function destinationOf(src: string, given: string, flat: boolean, controller: Co
   }
   const dest = flat ? base : join(base, controller.hostName, src);
   if (isInside(dest, base)) return dest;
-  throw new ModuleFailure(`Detected directory traversal, expected to be contained in '${base}' but got '${dest}'`);
+  throw new ModuleFailure(
+    `Detected directory traversal, expected to be contained in '${base}' but got '${dest}'`,
+  );
 }
 
 export default defineModule({
@@ -70,7 +85,12 @@ export default defineModule({
     'As in Ansible, it is skipped in check mode, and any other option, such as `mode`, is ignored. kedge warns of it.',
   ],
   options: OPTIONS,
-  returns: { dest: 'The copy.', checksum: 'Its SHA-1.', md5sum: 'Its MD5.', remote_checksum: "The file's SHA-1." },
+  returns: {
+    dest: 'The copy.',
+    checksum: 'Its SHA-1.',
+    md5sum: 'Its MD5.',
+    remote_checksum: "The file's SHA-1.",
+  },
   openOptions: true,
   staysOwnUser: true,
   async prepare(options, controller) {
@@ -80,7 +100,8 @@ export default defineModule({
       .keys()
       .map(str)
       .filter((name) => !Object.hasOwn(OPTIONS, name));
-    if (ignored.length > 0) controller.warn(`As in Ansible, fetch ignores these options: ${ignored.join(', ')}`);
+    if (ignored.length > 0)
+      controller.warn(`As in Ansible, fetch ignores these options: ${ignored.join(', ')}`);
     if (typeof controller.args.get('src') === 'object') {
       throw new ModuleFailure('Invalid type supplied for source option, it must be a string');
     }
@@ -91,7 +112,8 @@ export default defineModule({
   },
   traits: { sources: ['src'] },
   *plan({ src, dest, fail_on_missing, validate_checksum, reading }, task) {
-    if (task.checkMode) return { skipped: true, msg: 'check mode not (yet) supported for this module' };
+    if (task.checkMode)
+      return { skipped: true, msg: 'check mode not (yet) supported for this module' };
     const content = reading ?? read(src);
     if (typeof content === 'string') {
       const msg = `${content}, not transferring, ignored`;
@@ -102,8 +124,13 @@ export default defineModule({
     yield* ensureParent(task, dest);
     const changed = yield* ensureFile(task, dest, content, { headers: false, inherits: true });
     const copy = { from: dest };
-    const sums = { checksum: digestContent(copy, 'sha1'), md5sum: digestContent(copy, 'md5'), remote_checksum };
-    if (validate_checksum && sums.checksum !== remote_checksum) throw new ModuleFailure('checksum mismatch', sums);
+    const sums = {
+      checksum: digestContent(copy, 'sha1'),
+      md5sum: digestContent(copy, 'md5'),
+      remote_checksum,
+    };
+    if (validate_checksum && sums.checksum !== remote_checksum)
+      throw new ModuleFailure('checksum mismatch', sums);
     return { dest, file: src, ...sums, remote_md5sum: changed ? null : undefined };
   },
 });

@@ -19,7 +19,14 @@ import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { lacksAttributes, warnOfFutureAccounts, withAccountIds } from '../kit/file-attributes.ts';
 import { FILE_OPTIONS, FILE_RETURNS, type FileOptions } from '../kit/file-options.ts';
-import { ensureAbsent, ensureAttributes, ensureDirectory, ensureFile, fileFields, stateOf } from '../kit/files.ts';
+import {
+  ensureAbsent,
+  ensureAttributes,
+  ensureDirectory,
+  ensureFile,
+  fileFields,
+  stateOf,
+} from '../kit/files.ts';
 import { MissingFailure } from '../kit/missing.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { OptionValues } from '../kit/options.ts';
@@ -27,8 +34,13 @@ import type { Task } from '../kit/task.ts';
 import { ensureHardLink, ensureSymbolicLink } from './support/links.ts';
 import { watchPlan } from './support/watch-plan.ts';
 
-const TIME_FORMAT = { type: 'str', default: '%Y%m%d%H%M.%S', doc: 'How that time is written, for strptime.' } as const;
-const TIME_DOC = '`now`, `preserve` or a local time. The default is `now` for `touch`, otherwise `preserve`.';
+const TIME_FORMAT = {
+  type: 'str',
+  default: '%Y%m%d%H%M.%S',
+  doc: 'How that time is written, for strptime.',
+} as const;
+const TIME_DOC =
+  '`now`, `preserve` or a local time. The default is `now` for `touch`, otherwise `preserve`.';
 
 const OPTIONS = {
   path: { type: 'path', required: true, aliases: ['dest', 'name'], doc: 'The path to manage.' },
@@ -37,20 +49,34 @@ const OPTIONS = {
     choices: ['absent', 'directory', 'file', 'hard', 'link', 'touch'],
     doc: 'What the path should be; by default, what it is. `file` never creates one, and `absent` removes a whole tree.',
   },
-  src: { type: 'path', doc: 'What a link points to. A relative path starts at the folder of the link.' },
-  force: { type: 'bool', default: false, doc: 'Link to what is missing, or in place of a file or an empty directory.' },
+  src: {
+    type: 'path',
+    doc: 'What a link points to. A relative path starts at the folder of the link.',
+  },
+  force: {
+    type: 'bool',
+    default: false,
+    doc: 'Link to what is missing, or in place of a file or an empty directory.',
+  },
   follow: {
     type: 'bool',
     default: true,
     doc: 'Set attributes on what a symbolic link leads to. `recurse` leaves the tree through a link only if this is given.',
   },
-  recurse: { type: 'bool', default: false, doc: 'Set the attributes on everything in a directory too.' },
+  recurse: {
+    type: 'bool',
+    default: false,
+    doc: 'Set the attributes on everything in a directory too.',
+  },
   access_time: { type: 'str', doc: `The access time: ${TIME_DOC}` },
   access_time_format: TIME_FORMAT,
   modification_time: { type: 'str', doc: `The modification time: ${TIME_DOC}` },
   modification_time_format: TIME_FORMAT,
   ...FILE_OPTIONS,
-  _diff_peek: { type: 'raw', doc: "For Ansible's own plugins: change nothing, and return `appears_binary`." },
+  _diff_peek: {
+    type: 'raw',
+    doc: "For Ansible's own plugins: change nothing, and return `appears_binary`.",
+  },
 } as const;
 
 type Given = OptionValues<typeof OPTIONS> & {
@@ -61,12 +87,16 @@ type Given = OptionValues<typeof OPTIONS> & {
 function parseTime(text: string, format: string, now: number): number | undefined {
   if (text === 'preserve') return undefined;
   if (text === 'now') return now;
-  const { strptime } = require('../../values/time/strptime.ts') as typeof import('../../values/time/strptime.ts');
-  const { localEpoch } = require('../../values/time/zone.ts') as typeof import('../../values/time/zone.ts');
+  const { strptime } =
+    require('../../values/time/strptime.ts') as typeof import('../../values/time/strptime.ts');
+  const { localEpoch } =
+    require('../../values/time/zone.ts') as typeof import('../../values/time/zone.ts');
   try {
     return localEpoch(strptime(text, format).fields);
   } catch {
-    throw new ModuleFailure(`Error while obtaining timestamp for time ${text} using format ${format}`);
+    throw new ModuleFailure(
+      `Error while obtaining timestamp for time ${text} using format ${format}`,
+    );
   }
 }
 
@@ -83,7 +113,12 @@ function reachable(link: string): Stats | undefined {
   return mayAccess(link, constants.F_OK) ? statOf(link) : undefined;
 }
 
-function* ensureTree(task: Task, folder: string, options: Given & FileOptions, seen: Set<string>): SyncPlan {
+function* ensureTree(
+  task: Task,
+  folder: string,
+  options: Given & FileOptions,
+  seen: Set<string>,
+): SyncPlan {
   const real = realPath(folder);
   if (seen.has(real)) return;
   seen.add(real);
@@ -115,7 +150,11 @@ function* ensureExistingFile(task: Task, given: string, options: FileOptions): S
   const state = stateOf(lstatOf(path));
   if (state !== 'file' && state !== 'hard') {
     const Failure = state === 'absent' ? MissingFailure : ModuleFailure;
-    throw new Failure(`file (${path}) is ${state}, cannot continue`, { path, state, ...fileFields(path) });
+    throw new Failure(`file (${path}) is ${state}, cannot continue`, {
+      path,
+      state,
+      ...fileFields(path),
+    });
   }
   yield* ensureAttributes(task, given, options);
   return { path, ...fileFields(path) };
@@ -126,7 +165,12 @@ function* touch(task: Task, path: string, options: FileOptions): SyncPlan {
   const user = process.geteuid?.();
   if (!info) {
     yield* ensureFile(task, path, '', { ...options, inherits: true });
-  } else if (user !== 0 && user !== info.uid && options.mtime !== undefined && options.mtime === options.atime) {
+  } else if (
+    user !== 0 &&
+    user !== info.uid &&
+    options.mtime !== undefined &&
+    options.mtime === options.atime
+  ) {
     // Whoever may write a file may set its times to the present, but only with a call that Node lacks.
     yield* runCommand(task, ['touch', '--', path], { description: `touch ${path}` });
     yield* ensureAttributes(task, path, { ...options, atime: undefined, mtime: undefined });
@@ -170,7 +214,12 @@ function* ensureState(task: Task, given: Given): SyncPlan<Fields> {
       return yield* ensureSymbolicLink(task, trimSlashes(path), src, options);
     case 'hard': {
       const inside = src && statOf(path)?.isDirectory() && !isSameFile(statOf(path), statOf(src));
-      return yield* ensureHardLink(task, inside ? childPath(path, basename(src)) : path, src, options);
+      return yield* ensureHardLink(
+        task,
+        inside ? childPath(path, basename(src)) : path,
+        src,
+        options,
+      );
     }
   }
 }
@@ -188,7 +237,11 @@ export default defineModule({
     'The root directory is never removed, and no file is replaced by a link that would lead to itself.',
   ],
   options: OPTIONS,
-  returns: { path: 'The path.', dest: 'The path, for `touch`, `link` and `hard`.', ...FILE_RETURNS },
+  returns: {
+    path: 'The path.',
+    dest: 'The path, for `touch`, `link` and `hard`.',
+    ...FILE_RETURNS,
+  },
   prepare: (options, controller): Given => ({
     ...options,
     leavesTree: (controller.args.get('follow') ?? null) !== null,
@@ -202,13 +255,15 @@ export default defineModule({
   },
   *plan(given, task) {
     const { path } = given;
-    if (given._diff_peek !== undefined) return { path, appears_binary: appearsBinary(path), ...fileFields(path) };
+    if (given._diff_peek !== undefined)
+      return { path, appears_binary: appearsBinary(path), ...fileFields(path) };
     warnOfFutureAccounts(task, given);
     const diffs: Fields[] = [];
     const fields = yield* watchPlan(ensureState(task, given), {
       before(step) {
         const wanted = task.diffMode || diffs.length === 0;
-        if (wanted && step.kind !== 'claim' && isFileChange(step)) diffs.push(propertyDifference(step, task.diffMode));
+        if (wanted && step.kind !== 'claim' && isFileChange(step))
+          diffs.push(propertyDifference(step, task.diffMode));
       },
     });
     // As in Ansible, the result has a `diff` with or without --diff, and even if nothing changes.

@@ -1,7 +1,14 @@
 import { constants, type Stats } from 'node:fs';
 import { join } from 'node:path';
 import { digestFile } from '../../host/digest.ts';
-import { isSameFile, listFolder, lstatOf, mayAccess, statOf, type TreeEntry } from '../../host/files.ts';
+import {
+  isSameFile,
+  listFolder,
+  lstatOf,
+  mayAccess,
+  statOf,
+  type TreeEntry,
+} from '../../host/files.ts';
 import type { Fields } from '../../values/convert.ts';
 import { errorCode, messageOf } from '../../values/errors.ts';
 import { ModuleFailure } from '../kit/failure.ts';
@@ -44,9 +51,17 @@ function* walk(folder: string, how: Walk, above: (Stats | undefined)[] = []): Ge
 export default defineModule({
   name: 'find',
   summary: 'Lists the paths that meet some criteria.',
-  notes: ['The names of each directory come in order. In Ansible they come as the file system has them.'],
+  notes: [
+    'The names of each directory come in order. In Ansible they come as the file system has them.',
+  ],
   options: {
-    paths: { type: 'list', elements: 'path', required: true, aliases: ['name', 'path'], doc: 'Where to look.' },
+    paths: {
+      type: 'list',
+      elements: 'path',
+      required: true,
+      aliases: ['name', 'path'],
+      doc: 'Where to look.',
+    },
     patterns: {
       type: 'list',
       default: [],
@@ -54,24 +69,43 @@ export default defineModule({
       doc: 'Shell patterns, of which a name must match one.',
     },
     excludes: { type: 'list', aliases: ['exclude'], doc: 'Patterns for names to leave out.' },
-    use_regex: { type: 'bool', default: false, doc: 'The patterns are regular expressions, matched from the start.' },
-    file_type: { type: 'str', default: 'file', choices: ['any', 'directory', 'file', 'link'], doc: 'What to list.' },
+    use_regex: {
+      type: 'bool',
+      default: false,
+      doc: 'The patterns are regular expressions, matched from the start.',
+    },
+    file_type: {
+      type: 'str',
+      default: 'file',
+      choices: ['any', 'directory', 'file', 'link'],
+      doc: 'What to list.',
+    },
     hidden: { type: 'bool', default: false, doc: 'List names that start with a dot too.' },
     recurse: { type: 'bool', default: false, doc: 'Look in subdirectories.' },
     depth: { type: 'int', doc: 'With `recurse`, how many levels to look at.' },
     follow: { type: 'bool', default: false, doc: 'Enter symbolic links to directories.' },
-    age: { type: 'str', doc: 'At least this old, or at most if negative. The units are s, m, h, d and w.' },
+    age: {
+      type: 'str',
+      doc: 'At least this old, or at most if negative. The units are s, m, h, d and w.',
+    },
     age_stamp: {
       type: 'str',
       default: 'mtime',
       choices: ['atime', 'ctime', 'mtime'],
       doc: 'The time that `age` reads.',
     },
-    size: { type: 'str', doc: 'At least this big, or at most if negative. The units are b, k, m, g and t.' },
+    size: {
+      type: 'str',
+      doc: 'At least this big, or at most if negative. The units are b, k, m, g and t.',
+    },
     mode: { type: 'mode', doc: 'Permissions that a path must have.' },
     exact_mode: { type: 'bool', default: true, doc: 'If false, any one bit of `mode` is enough.' },
     contains: { type: 'str', doc: 'A regular expression that a line of the file must start with.' },
-    read_whole_file: { type: 'bool', default: false, doc: 'Search for `contains` anywhere in the whole text.' },
+    read_whole_file: {
+      type: 'bool',
+      default: false,
+      doc: 'Search for `contains` anywhere in the whole text.',
+    },
     encoding: { type: 'str', doc: 'The encoding of the files, for `contains`. UTF-8 by default.' },
     get_checksum: { type: 'bool', default: false, doc: "Give each file's `checksum`." },
     checksum_algorithm: CHECKSUM_ALGORITHM,
@@ -98,7 +132,8 @@ export default defineModule({
       const key = `${info.uid}:${info.gid}`;
       if (!owners.has(key)) owners.set(key, accountNames(info));
       const { pw_name = '', gr_name = '' } = owners.get(key) ?? {};
-      const checksum = get_checksum && info.isFile() ? digestFile(path, checksum_algorithm) : undefined;
+      const checksum =
+        get_checksum && info.isFile() ? digestFile(path, checksum_algorithm) : undefined;
       return { ...describePath(path, info), pw_name, gr_name, checksum };
     };
     let examined = 0;
@@ -106,7 +141,12 @@ export default defineModule({
     const passOver = (path: string): void => {
       if (options.recurse && mayAccess(path, constants.R_OK)) examined += listFolder(path).length;
     };
-    const how = { depth: options.recurse ? options.depth || Infinity : 1, follow: options.follow, skip, passOver };
+    const how = {
+      depth: options.recurse ? options.depth || Infinity : 1,
+      follow: options.follow,
+      skip,
+      passOver,
+    };
     const files: Fields[] = [];
     for (const folder of options.paths) {
       for (const found of walk(folder, how)) {
@@ -121,7 +161,9 @@ export default defineModule({
       }
     }
     const outcome =
-      Object.keys(skipped).length > 0 ? 'Not all paths examined, check warnings for details' : 'All paths examined';
+      Object.keys(skipped).length > 0
+        ? 'Not all paths examined, check warnings for details'
+        : 'All paths examined';
     const msg = files.length === limit ? 'Limit of matches reached' : outcome;
     return { files, matched: files.length, examined, msg, skipped_paths: skipped };
   },

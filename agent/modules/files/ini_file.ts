@@ -23,7 +23,10 @@ export default defineModule({
   ],
   options: {
     path: { type: 'path', required: true, aliases: ['dest'], doc: 'The file to edit.' },
-    section: { type: 'str', doc: 'The section. Without one, the option stands before the first section.' },
+    section: {
+      type: 'str',
+      doc: 'The section. Without one, the option stands before the first section.',
+    },
     section_has_values: {
       type: 'list',
       elements: 'dict',
@@ -37,14 +40,47 @@ export default defineModule({
     option: { type: 'str', doc: 'The option. Without one, the task is about the whole section.' },
     value: { type: 'str', doc: 'Its value.' },
     values: { type: 'list', doc: 'Its values, each on a line of its own.' },
-    state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether it should be there.' },
-    exclusive: { type: 'bool', default: true, doc: "If false, the option's lines with other values are left alone." },
-    no_extra_spaces: { type: 'bool', default: false, doc: 'Write no spaces around the equals sign.' },
-    ignore_spaces: { type: 'bool', default: false, doc: 'Leave a line alone if only those spaces differ.' },
-    allow_no_value: { type: 'bool', default: false, doc: 'Allow an option with no value and no equals sign.' },
-    modify_inactive_option: { type: 'bool', default: true, doc: 'Replace a line of the option that is commented out.' },
-    create: { type: 'bool', default: true, doc: 'Create the file and its folder if they are missing.' },
-    follow: { type: 'bool', default: false, doc: 'Write through a symbolic link at `path`, and do not replace it.' },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['absent', 'present'],
+      doc: 'Whether it should be there.',
+    },
+    exclusive: {
+      type: 'bool',
+      default: true,
+      doc: "If false, the option's lines with other values are left alone.",
+    },
+    no_extra_spaces: {
+      type: 'bool',
+      default: false,
+      doc: 'Write no spaces around the equals sign.',
+    },
+    ignore_spaces: {
+      type: 'bool',
+      default: false,
+      doc: 'Leave a line alone if only those spaces differ.',
+    },
+    allow_no_value: {
+      type: 'bool',
+      default: false,
+      doc: 'Allow an option with no value and no equals sign.',
+    },
+    modify_inactive_option: {
+      type: 'bool',
+      default: true,
+      doc: 'Replace a line of the option that is commented out.',
+    },
+    create: {
+      type: 'bool',
+      default: true,
+      doc: 'Create the file and its folder if they are missing.',
+    },
+    follow: {
+      type: 'bool',
+      default: false,
+      doc: 'Write through a symbolic link at `path`, and do not replace it.',
+    },
     ...FILE_OPTIONS,
     backup: WRITE_OPTIONS.backup,
   },
@@ -58,15 +94,28 @@ export default defineModule({
     const { path, option, state } = options;
     const values = valuesOf(options);
     if (state === 'present' && option && values.length === 0 && !options.allow_no_value) {
-      throw new ModuleFailure("Parameter 'value(s)' must be defined if state=present and allow_no_value=False.");
+      throw new ModuleFailure(
+        "Parameter 'value(s)' must be defined if state=present and allow_no_value=False.",
+      );
     }
     const bytes = readForEdit(path);
-    if (!bytes && !options.create) throw new MissingFailure(`Destination ${path} does not exist!`, { rc: 257 });
-    const section_has_values = options.section_has_values?.map((needed) => ({ ...needed, values: valuesOf(needed) }));
-    const edit = editIni(new TextFile(bytes && decodeBytes(bytes)), { ...options, values, section_has_values });
+    if (!bytes && !options.create)
+      throw new MissingFailure(`Destination ${path} does not exist!`, { rc: 257 });
+    const section_has_values = options.section_has_values?.map((needed) => ({
+      ...needed,
+      values: valuesOf(needed),
+    }));
+    const edit = editIni(new TextFile(bytes && decodeBytes(bytes)), {
+      ...options,
+      values,
+      section_has_values,
+    });
     const [comment] = edit.keptComments ?? [];
     if (comment !== undefined) {
-      const hint = state === 'present' ? ' With `modify_inactive_option: false` there is no such warning.' : '';
+      const hint =
+        state === 'present'
+          ? ' With `modify_inactive_option: false` there is no such warning.'
+          : '';
       task.warn(`${path}:${comment + 1}: kept a comment that Ansible would remove.${hint}`);
     }
     // A link is only replaced for the sake of an edit.

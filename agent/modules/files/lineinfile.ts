@@ -19,7 +19,8 @@ import { putLine, removeLines } from './support/edit-line.ts';
 const MATCHES_ALL =
   'is an empty string, which will match every line in the file. ' +
   'This may have unintended consequences, such as replacing the last line in the file rather than appending.';
-const USE_CARET = "If this is desired, use '^' to match every line in the file and avoid this warning.";
+const USE_CARET =
+  "If this is desired, use '^' to match every line in the file and avoid this warning.";
 
 /** Unlike other modules, this one names its backup in `backup`. */
 function* save(task: Task, path: string, edit: Edit, options: FileOptions): SyncPlan<Fields> {
@@ -59,10 +60,24 @@ export default defineModule({
       type: 'str',
       doc: 'A new line goes after the last that matches this pattern, or at `EOF`, the default.',
     },
-    insertbefore: { type: 'str', doc: 'A new line goes before the last that matches this pattern, or at `BOF`.' },
-    firstmatch: { type: 'bool', default: false, doc: 'Take the first line that matches, not the last.' },
-    create: { type: 'bool', default: false, doc: 'Create the file and its folder if they are missing.' },
-    others: { type: 'str', doc: 'No effect. Ansible lists it to stand for the common file options.' },
+    insertbefore: {
+      type: 'str',
+      doc: 'A new line goes before the last that matches this pattern, or at `BOF`.',
+    },
+    firstmatch: {
+      type: 'bool',
+      default: false,
+      doc: 'Take the first line that matches, not the last.',
+    },
+    create: {
+      type: 'bool',
+      default: false,
+      doc: 'Create the file and its folder if they are missing.',
+    },
+    others: {
+      type: 'str',
+      doc: 'No effect. Ansible lists it to stand for the common file options.',
+    },
   },
   rules: {
     mutuallyExclusive: [
@@ -84,13 +99,19 @@ export default defineModule({
     const file = new TextFile(text);
     if (options.state === 'absent') {
       if ((regexp ?? search_string ?? line) === undefined) {
-        throw new ModuleFailure('one of line, search_string, or regexp is required with state=absent');
+        throw new ModuleFailure(
+          'one of line, search_string, or regexp is required with state=absent',
+        );
       }
       if (!exists) return { msg: 'file not present' };
       const edit = removeLines(file, options);
-      return { ...(yield* save(task, path, { ...edit, content: encode(edit.content) }, options)), found: edit.found };
+      return {
+        ...(yield* save(task, path, { ...edit, content: encode(edit.content) }, options)),
+        found: edit.found,
+      };
     }
-    if (options.backrefs && regexp === undefined) throw new ModuleFailure('regexp is required with backrefs=true');
+    if (options.backrefs && regexp === undefined)
+      throw new ModuleFailure('regexp is required with backrefs=true');
     if (line === undefined) throw new ModuleFailure('line is required with state=present');
     if (!exists && !options.create) throw missingFile('Destination', path);
     const edit = putLine(file, { ...options, line });

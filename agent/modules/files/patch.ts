@@ -25,7 +25,9 @@ async function pendingFiles(run: RunPatch, folder: string, reverse: boolean): Pr
     const named = trial.stdout.matchAll(
       /^checking (?:file|symbolic link) (.+?)(?: \((?:renamed|copied) from (.+)\))?$/gm,
     );
-    return [...new Set([...named].flatMap(([, name = '', origin]) => (origin ? [name, origin] : [name])))];
+    return [
+      ...new Set([...named].flatMap(([, name = '', origin]) => (origin ? [name, origin] : [name]))),
+    ];
   }
   throw programFailure('The patch does not apply', trial);
 }
@@ -56,18 +58,41 @@ export default defineModule({
   name: 'patch',
   collection: 'ansible.posix',
   summary: 'Applies or reverts a patch with GNU patch.',
-  notes: ['The patch is applied to private copies first, so one that fails in part changes nothing.'],
+  notes: [
+    'The patch is applied to private copies first, so one that fails in part changes nothing.',
+  ],
   testedWith: 'GNU patch',
   options: {
     src: { type: 'path', required: true, aliases: ['patchfile'], doc: 'The patch.' },
-    remote_src: { type: 'bool', default: false, doc: '`src` is on the host, not a file of the repository.' },
-    dest: { type: 'path', aliases: ['originalfile'], doc: 'The one file to patch, whatever names the patch holds.' },
+    remote_src: {
+      type: 'bool',
+      default: false,
+      doc: '`src` is on the host, not a file of the repository.',
+    },
+    dest: {
+      type: 'path',
+      aliases: ['originalfile'],
+      doc: 'The one file to patch, whatever names the patch holds.',
+    },
     basedir: { type: 'path', doc: 'The directory at which the names in the patch start.' },
-    state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether it should be applied.' },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['absent', 'present'],
+      doc: 'Whether it should be applied.',
+    },
     strip: { type: 'int', default: 0, doc: 'How many leading components to take off those names.' },
-    backup: { type: 'bool', default: false, doc: 'Keep each old file as NAME.~1~, NAME.~2~ and so on.' },
+    backup: {
+      type: 'bool',
+      default: false,
+      doc: 'Keep each old file as NAME.~1~, NAME.~2~ and so on.',
+    },
     binary: { type: 'bool', default: false, doc: 'Take CRLF in the patch as it is.' },
-    ignore_whitespace: { type: 'bool', default: false, doc: 'Let any white space match any other.' },
+    ignore_whitespace: {
+      type: 'bool',
+      default: false,
+      doc: 'Let any white space match any other.',
+    },
   },
   rules: { requiredOneOf: [['dest', 'basedir']] },
   prepare(options, controller) {
@@ -80,16 +105,28 @@ export default defineModule({
     const only = dest === undefined ? undefined : resolve(basedir, dest);
     const folder = only === undefined ? basedir : dirname(only);
     if (!statOf(src)) throw new MissingFailure(`src ${src} doesn't exist or not readable`);
-    if (only !== undefined && !statOf(only)) throw new MissingFailure(`dest ${dest} doesn't exist or not writable`);
+    if (only !== undefined && !statOf(only))
+      throw new MissingFailure(`dest ${dest} doesn't exist or not writable`);
     if (!statOf(folder)) throw new MissingFailure(`basedir ${folder} doesn't exist`);
     if (only === undefined && isPlannedWithin(folder))
       return cannotForesee(task, `${folder} is not yet as it would be`);
     const input = resolve(pathOnDisk(src));
-    const common = ['--batch', '--forward', '--reject-file=-', '--no-backup-if-mismatch', '--quoting-style=literal'];
+    const common = [
+      '--batch',
+      '--forward',
+      '--reject-file=-',
+      '--no-backup-if-mismatch',
+      '--quoting-style=literal',
+    ];
     const run: RunPatch = (where, reverse, ...flags) => {
       const switches = Object.entries({ reverse, binary, 'ignore-whitespace': ignore_whitespace });
       const chosen = switches.filter(([, wanted]) => wanted).map(([name]) => `--${name}`);
-      const places = [`--strip=${strip}`, `--input=${input}`, '--', ...(only ? [basename(only)] : [])];
+      const places = [
+        `--strip=${strip}`,
+        `--input=${input}`,
+        '--',
+        ...(only ? [basename(only)] : []),
+      ];
       return task.probe(['patch', ...common, ...chosen, ...flags, ...places], { cwd: where });
     };
     if (only !== undefined) yield { kind: 'claim', path: only };
@@ -97,7 +134,11 @@ export default defineModule({
     try {
       // The one file may be a link, which patch refuses, or in check mode only planned.
       if (only !== undefined) copyAside(only, join(copies, basename(only)));
-      const names = await pendingFiles(run, only === undefined ? folder : copies, state === 'absent');
+      const names = await pendingFiles(
+        run,
+        only === undefined ? folder : copies,
+        state === 'absent',
+      );
       if (names.length === 0) return {};
       for (const name of names.filter((candidate) => statOf(join(folder, candidate)))) {
         copyAside(join(folder, name), join(copies, name));

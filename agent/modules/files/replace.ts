@@ -1,5 +1,11 @@
 import { defineModule } from '../kit/module.ts';
-import { EDIT_OPTIONS, KEEPS_BYTES, missingFile, readTextForEdit, saveEdit } from './support/edit-file.ts';
+import {
+  EDIT_OPTIONS,
+  KEEPS_BYTES,
+  missingFile,
+  readTextForEdit,
+  saveEdit,
+} from './support/edit-file.ts';
 import { replaceMatches, sectionPattern } from './support/edit-matches.ts';
 
 export default defineModule({
@@ -9,7 +15,11 @@ export default defineModule({
   options: {
     ...EDIT_OPTIONS,
     regexp: { type: 'str', required: true, doc: 'The pattern. `^` and `$` match at every line.' },
-    replace: { type: 'str', default: '', doc: 'The replacement, with `\\1` and `\\g<name>` for groups.' },
+    replace: {
+      type: 'str',
+      default: '',
+      doc: 'The replacement, with `\\1` and `\\g<name>` for groups.',
+    },
     after: {
       type: 'str',
       doc: 'Only replace after the first match of this pattern, in which `.` matches newlines too.',
@@ -18,7 +28,10 @@ export default defineModule({
       type: 'str',
       doc: 'Only replace before a match of this pattern: the next one after `after`, or the last.',
     },
-    others: { type: 'str', doc: 'No effect. Ansible lists it to stand for the common file options.' },
+    others: {
+      type: 'str',
+      doc: 'No effect. Ansible lists it to stand for the common file options.',
+    },
   },
   returns: { msg: 'How many replacements were made.', backup_file: 'The backup, if one was made.' },
   *plan(options, task) {
@@ -28,9 +41,15 @@ export default defineModule({
     const edit = replaceMatches(original, options);
     if (!edit) {
       yield { kind: 'claim', path };
-      return { msg: `Pattern for before/after params did not match the given file: ${sectionPattern(options)}`, rc: 0 };
+      return {
+        msg: `Pattern for before/after params did not match the given file: ${sectionPattern(options)}`,
+        rc: 0,
+      };
     }
     const message = edit.text === original ? '' : `${edit.count} replacements made`;
-    return { msg: yield* saveEdit(task, path, { content: encode(edit.text), message }, options), rc: 0 };
+    return {
+      msg: yield* saveEdit(task, path, { content: encode(edit.text), message }, options),
+      rc: 0,
+    };
   },
 });

@@ -16,7 +16,9 @@ function read(path: string): Buffer | undefined {
     return readBytes(path);
   } catch (error) {
     const problem = PROBLEMS[errorCode(error) ?? ''];
-    throw new ModuleFailure(problem ? `${problem}: ${path}` : `unable to slurp file: ${messageOf(error)}`);
+    throw new ModuleFailure(
+      problem ? `${problem}: ${path}` : `unable to slurp file: ${messageOf(error)}`,
+    );
   }
 }
 

@@ -38,16 +38,24 @@ function deferMime(stat: Dict, path: string, task: Task): void {
   const isOnDisk = !isPlanned(path);
   const mime = postpone(() => {
     const file = isOnDisk ? task.findProgram('file') : undefined;
-    const answer = file && task.probeSync([file, '--brief', '--mime-type', '--mime-encoding', '--', path]).stdout;
+    const answer =
+      file &&
+      task.probeSync([file, '--brief', '--mime-type', '--mime-encoding', '--', path]).stdout;
     return /^(\S+); charset=(\S+)/.exec(answer ?? '');
   });
-  stat.defer('mimetype', () => mime()?.[1] ?? 'unknown').defer('charset', () => mime()?.[2] ?? 'unknown');
+  stat
+    .defer('mimetype', () => mime()?.[1] ?? 'unknown')
+    .defer('charset', () => mime()?.[2] ?? 'unknown');
 }
 
 function deferFlags(stat: Dict, path: string): void {
   const flags = postpone(() => readFlags(path));
-  stat.defer('version', () => flags()?.version || null).defer('attr_flags', () => flags()?.letters ?? '');
-  stat.defer('attributes', () => [...(flags()?.letters ?? '')].flatMap((letter) => FLAG_NAMES[letter] ?? []));
+  stat
+    .defer('version', () => flags()?.version || null)
+    .defer('attr_flags', () => flags()?.letters ?? '');
+  stat.defer('attributes', () =>
+    [...(flags()?.letters ?? '')].flatMap((letter) => FLAG_NAMES[letter] ?? []),
+  );
 }
 
 function contextOf(path: string): (string | null)[] {
@@ -66,7 +74,9 @@ function destinationOf(link: string): string {
 export default defineModule({
   name: 'stat',
   summary: 'Describes a path.',
-  notes: ['`file` and `lsattr` are run only if their answers are read, or before the next change to the host.'],
+  notes: [
+    '`file` and `lsattr` are run only if their answers are read, or before the next change to the host.',
+  ],
   testedWith: 'file, lsattr',
   options: {
     path: { type: 'path', required: true, aliases: ['dest', 'name'], doc: 'The path to describe.' },
@@ -117,9 +127,14 @@ export default defineModule({
       executable: mayAccess(path, constants.X_OK),
       lnk_source: info.isSymbolicLink() ? destinationOf(path) : undefined,
       lnk_target: info.isSymbolicLink() ? readLink(path) : undefined,
-      selinux_context: options.get_selinux_context ? contextOf(options.follow ? realPath(path) : path) : undefined,
+      selinux_context: options.get_selinux_context
+        ? contextOf(options.follow ? realPath(path) : path)
+        : undefined,
       md5: hasContent && options.get_md5 ? digestFile(path, 'md5') : undefined,
-      checksum: hasContent && options.get_checksum ? digestFile(path, options.checksum_algorithm) : undefined,
+      checksum:
+        hasContent && options.get_checksum
+          ? digestFile(path, options.checksum_algorithm)
+          : undefined,
     });
     if (options.get_mime) deferMime(stat, path, task);
     if (options.get_attributes) deferFlags(stat, path);

@@ -14,7 +14,11 @@ const FROM_ARCHIVE = 'By default, as `archive`.';
 const SSH_ONLY = 'No effect: it concerns the connection to the host, and there is none.';
 
 const OPTIONS = {
-  src: { type: 'path', required: true, doc: 'What to copy. With a final slash, only what the directory holds.' },
+  src: {
+    type: 'path',
+    required: true,
+    doc: 'What to copy. With a final slash, only what the directory holds.',
+  },
   dest: { type: 'path', required: true, doc: 'Where to.' },
   mode: {
     type: 'str',
@@ -38,7 +42,10 @@ const OPTIONS = {
   existing_only: { type: 'bool', default: false, doc: 'Create no new files.' },
   partial: { type: 'bool', default: false, doc: 'Keep a file that was copied in part.' },
   link_dest: { type: 'list', elements: 'path', doc: 'Directories to hard-link equal files from.' },
-  rsync_opts: { type: 'list', doc: 'More options. In one text, only a comma before a dash parts two of them.' },
+  rsync_opts: {
+    type: 'list',
+    doc: 'More options. In one text, only a comma before a dash parts two of them.',
+  },
   rsync_path: { type: 'str', doc: 'The rsync command on another machine.' },
   rsync_timeout: { type: 'int', default: 0, doc: "rsync's `--timeout`, in seconds." },
   dest_port: { type: 'int', doc: 'The SSH port, where a path names another machine.' },
@@ -62,7 +69,12 @@ function inRepository(path: string, controller: Controller, mustExist: boolean):
   return resolve(base, found) + (/(^|\/)\.?$/.test(path) ? '/' : '');
 }
 
-function remoteShell({ private_key, dest_port, verify_host, ssh_connection_multiplexing }: Given): string {
+function remoteShell({
+  private_key,
+  dest_port,
+  verify_host,
+  ssh_connection_multiplexing,
+}: Given): string {
   return [
     'ssh',
     !ssh_connection_multiplexing && '-S none',
@@ -91,7 +103,8 @@ function flagsFor(given: Given): string[] {
     archive && '--archive',
     ...parts,
     given.dirs && '--dirs',
-    [src, dest].some((path) => isElsewhere(path) && !/^rsync:|::/.test(path)) && `--rsh=${remoteShell(given)}`,
+    [src, dest].some((path) => isElsewhere(path) && !/^rsync:|::/.test(path)) &&
+      `--rsh=${remoteShell(given)}`,
     given.rsync_path && `--rsync-path=${given.rsync_path}`,
     ...(given.rsync_opts ?? []).flatMap((option) => splitShellWords(option)),
     given.partial && '--partial',
@@ -101,7 +114,9 @@ function flagsFor(given: Given): string[] {
 }
 
 function changesIn(output: string): string[] {
-  const items = output.split('\n').flatMap((line) => (line.startsWith(MARK) ? [line.slice(MARK.length)] : []));
+  const items = output
+    .split('\n')
+    .flatMap((line) => (line.startsWith(MARK) ? [line.slice(MARK.length)] : []));
   // With some options, rsync also lists what it leaves as it is.
   return items.filter((item) => !/^\.[fdLDS] {9}/.test(item));
 }
@@ -113,7 +128,11 @@ export default defineModule({
   notes: ['rsync does the writing, so its changes cannot be undone file by file.'],
   testedWith: 'rsync',
   options: OPTIONS,
-  returns: { cmd: 'The command line.', stdout_lines: "rsync's list of changes.", rc: 'Its exit code.' },
+  returns: {
+    cmd: 'The command line.',
+    stdout_lines: "rsync's list of changes.",
+    rc: 'Its exit code.',
+  },
   prepare(options, controller) {
     const text = controller.args.get('rsync_opts');
     const pushes = options.mode === 'push';
@@ -144,7 +163,9 @@ export default defineModule({
       });
       if (!task.checkMode) done = real;
     }
-    const Failure = done.stderr.includes('No such file or directory') ? MissingFailure : ModuleFailure;
+    const Failure = done.stderr.includes('No such file or directory')
+      ? MissingFailure
+      : ModuleFailure;
     if (done.rc !== 0) throw new Failure(done.stderr, { cmd, rc: done.rc });
     const lines = changesIn(done.stdout);
     return { cmd, rc: 0, msg: lines.map((line) => `${line}\n`).join(''), stdout_lines: lines };

@@ -15,7 +15,9 @@ function newlineFrom(spelled: string): string {
 export default defineModule({
   name: 'template',
   summary: 'Renders a Jinja template of the repository into a file.',
-  notes: ['`output_encoding` knows UTF-8, UTF-16, ASCII and the legacy encodings that web browsers know.'],
+  notes: [
+    '`output_encoding` knows UTF-8, UTF-16, ASCII and the legacy encodings that web browsers know.',
+  ],
   options: {
     src: { type: 'path', required: true, doc: 'The template.' },
     dest: { type: 'path', required: true, doc: 'The file to write, or a directory for it.' },
@@ -26,9 +28,21 @@ export default defineModule({
     comment_start_string: { type: 'str', default: '{#', doc: 'What opens a comment.' },
     comment_end_string: { type: 'str', default: '#}', doc: 'What closes a comment.' },
     trim_blocks: { type: 'bool', default: true, doc: 'Drop the newline that follows a statement.' },
-    lstrip_blocks: { type: 'bool', default: false, doc: 'Drop the indentation before a statement.' },
-    newline_sequence: { type: 'str', default: '\\n', doc: 'The line ending to write: `\\n`, `\\r` or `\\r\\n`.' },
-    output_encoding: { type: 'str', default: 'utf-8', doc: 'The encoding to write. The template itself is UTF-8.' },
+    lstrip_blocks: {
+      type: 'bool',
+      default: false,
+      doc: 'Drop the indentation before a statement.',
+    },
+    newline_sequence: {
+      type: 'str',
+      default: '\\n',
+      doc: 'The line ending to write: `\\n`, `\\r` or `\\r\\n`.',
+    },
+    output_encoding: {
+      type: 'str',
+      default: 'utf-8',
+      doc: 'The encoding to write. The template itself is UTF-8.',
+    },
     ...PLACE_OPTIONS,
     decrypt: { type: 'bool', doc: 'No effect: a template that is a vault is always decrypted.' },
     remote_src: {
@@ -39,11 +53,18 @@ export default defineModule({
   returns: PLACE_RETURNS,
   prepare(options, controller) {
     const src = controller.findFile('templates', options.src);
-    const settings = templateSettingsFrom({ ...options, newline_sequence: newlineFrom(options.newline_sequence) });
+    const settings = templateSettingsFrom({
+      ...options,
+      newline_sequence: newlineFrom(options.newline_sequence),
+    });
     const text = controller.renderTemplate(src, settings, options.dest);
     const info = options.mode === 'preserve' ? statOf(src) : undefined;
     const content = findCodec(options.output_encoding || 'utf-8').encode(text);
-    return Object.assign(options, { src, content, mode: info ? permissionsOf(info) : options.mode });
+    return Object.assign(options, {
+      src,
+      content,
+      mode: info ? permissionsOf(info) : options.mode,
+    });
   },
   traits: {
     sources: ['src'],

@@ -12,7 +12,8 @@ import type { Task } from '../kit/task.ts';
 
 async function localCopy(task: Task, source: string, validate_certs: boolean): Promise<string> {
   if (!source.includes('://') || statOf(source)) return source;
-  const { downloadFile } = require('../network/support/download.ts') as typeof import('../network/support/download.ts');
+  const { downloadFile } =
+    require('../network/support/download.ts') as typeof import('../network/support/download.ts');
   return downloadFile(task, source, { validate_certs });
 }
 
@@ -32,17 +33,41 @@ export default defineModule({
   options: {
     src: { type: 'path', required: true, doc: 'The archive. With `remote_src` it may be a URL.' },
     dest: { type: 'path', required: true, doc: 'The directory to unpack into. It must exist.' },
-    remote_src: { type: 'bool', default: false, doc: '`src` is on the host, not a file of the repository.' },
+    remote_src: {
+      type: 'bool',
+      default: false,
+      doc: '`src` is on the host, not a file of the repository.',
+    },
     copy: { type: 'bool', default: true, doc: 'The opposite of `remote_src`, and its older name.' },
     creates: { type: 'path', doc: 'Skip the task if this path exists.' },
     include: { type: 'list', default: [], doc: 'Only unpack these members.' },
     exclude: { type: 'list', default: [], doc: 'Patterns for members to leave out.' },
-    keep_newer: { type: 'bool', default: false, doc: 'Leave alone the files that are newer than their members.' },
-    list_files: { type: 'bool', default: false, doc: 'Return the names of the members in `files`.' },
-    extra_opts: { type: 'list', default: [], doc: 'Options of tar or unzip, such as `--strip-components=1`.' },
-    decrypt: { type: 'bool', default: true, doc: 'Decrypt an archive of the repository that is a vault.' },
+    keep_newer: {
+      type: 'bool',
+      default: false,
+      doc: 'Leave alone the files that are newer than their members.',
+    },
+    list_files: {
+      type: 'bool',
+      default: false,
+      doc: 'Return the names of the members in `files`.',
+    },
+    extra_opts: {
+      type: 'list',
+      default: [],
+      doc: 'Options of tar or unzip, such as `--strip-components=1`.',
+    },
+    decrypt: {
+      type: 'bool',
+      default: true,
+      doc: 'Decrypt an archive of the repository that is a vault.',
+    },
     validate_certs: { type: 'bool', default: true, doc: "Check the server's certificate." },
-    io_buffer_size: { type: 'int', default: 65536, doc: 'No effect: members are streamed in pieces of a fixed size.' },
+    io_buffer_size: {
+      type: 'int',
+      default: 65536,
+      doc: 'No effect: members are streamed in pieces of a fixed size.',
+    },
     ...FILE_OPTIONS,
   },
   rules: {
@@ -59,26 +84,39 @@ export default defineModule({
   },
   prepare(options, controller) {
     const { src, creates, decrypt } = options;
-    const asGiven = options.remote_src || !options.copy || (creates && mayAccess(creates, constants.F_OK));
-    return { ...options, source: asGiven ? src : controller.stage(controller.findFile('files', src), { decrypt }) };
+    const asGiven =
+      options.remote_src || !options.copy || (creates && mayAccess(creates, constants.F_OK));
+    return {
+      ...options,
+      source: asGiven ? src : controller.stage(controller.findFile('files', src), { decrypt }),
+    };
   },
   traits: { sources: ['src', 'source'], repositoryFile: { option: 'src', folder: 'files' } },
   async *plan(options, task) {
     const { src, dest, creates } = options;
     if (creates && mayAccess(creates, constants.F_OK))
       return { skipped: true, msg: `skipped, since ${creates} exists` };
-    if (!statOf(dest)?.isDirectory()) throw new MissingFailure(`dest '${dest}' must be an existing dir`);
+    if (!statOf(dest)?.isDirectory())
+      throw new MissingFailure(`dest '${dest}' must be an existing dir`);
     const path = await localCopy(task, options.source, options.validate_certs);
     try {
       const info = statOf(path);
       if (!info) throw new MissingFailure(`Source '${src}' does not exist`);
-      if (!info.isFile() || !mayAccess(path, constants.R_OK)) throw new ModuleFailure(`Source '${src}' not readable`);
+      if (!info.isFile() || !mayAccess(path, constants.R_OK))
+        throw new ModuleFailure(`Source '${src}' not readable`);
       const readable = pathOnDisk(path);
       if (info.size === 0) throw new ModuleFailure(`Invalid archive '${src}', the file is 0 bytes`);
       // The archive libraries are big, and a task with `creates` never needs them.
-      const { unpackArchive } = require('./support/unpack-archive.ts') as typeof import('./support/unpack-archive.ts');
+      const { unpackArchive } =
+        require('./support/unpack-archive.ts') as typeof import('./support/unpack-archive.ts');
       const { handler, names } = yield* unpackArchive(task, readable, options);
-      return { dest, src, handler, files: options.list_files ? names : undefined, ...fileFields(dest) };
+      return {
+        dest,
+        src,
+        handler,
+        files: options.list_files ? names : undefined,
+        ...fileFields(dest),
+      };
     } finally {
       if (path !== options.source) removeScratch(dirname(path));
     }

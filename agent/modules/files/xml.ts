@@ -28,7 +28,9 @@ function open(bytes: Buffer): { text: string; encode(text: string): Buffer } {
       const { lines, endings } = new TextFile(text);
       const whole = file.render(lines);
       return codec.encode(
-        endings.at(-1) === '' ? whole.replace(/\r?\n$/, '') : whole.replace(/(?<!\n)$/, file.newline),
+        endings.at(-1) === ''
+          ? whole.replace(/\r?\n$/, '')
+          : whole.replace(/(?<!\n)$/, file.newline),
       );
     },
   };
@@ -57,10 +59,27 @@ export default defineModule({
     attribute: { type: 'str', doc: 'The attribute that `value` is for.' },
     value: { type: 'str', doc: 'The text of the element, or the value of the attribute.' },
     add_children: { type: 'list', elements: 'raw', doc: `Elements to add. ${CHILDREN}` },
-    set_children: { type: 'list', elements: 'raw', doc: `Elements in place of the present children. ${CHILDREN}` },
-    input_type: { type: 'str', default: 'yaml', choices: ['xml', 'yaml'], doc: 'With `xml`, each child is markup.' },
-    insertbefore: { type: 'bool', default: false, doc: 'Add the children before the first match, not inside it.' },
-    insertafter: { type: 'bool', default: false, doc: 'Add the children after the last match, not inside it.' },
+    set_children: {
+      type: 'list',
+      elements: 'raw',
+      doc: `Elements in place of the present children. ${CHILDREN}`,
+    },
+    input_type: {
+      type: 'str',
+      default: 'yaml',
+      choices: ['xml', 'yaml'],
+      doc: 'With `xml`, each child is markup.',
+    },
+    insertbefore: {
+      type: 'bool',
+      default: false,
+      doc: 'Add the children before the first match, not inside it.',
+    },
+    insertafter: {
+      type: 'bool',
+      default: false,
+      doc: 'Add the children after the last match, not inside it.',
+    },
     count: { type: 'bool', default: false, doc: 'Only count the matches.' },
     print_match: { type: 'bool', default: false, doc: 'Only give the path of each match.' },
     content: {
@@ -79,7 +98,12 @@ export default defineModule({
       ['add_children', 'content', 'set_children', 'value'],
       ['insertbefore', 'insertafter'],
     ],
-    requiredBy: { add_children: ['xpath'], content: ['xpath'], set_children: ['xpath'], value: ['xpath'] },
+    requiredBy: {
+      add_children: ['xpath'],
+      content: ['xpath'],
+      set_children: ['xpath'],
+      value: ['xpath'],
+    },
     requiredIf: [
       ['count', true, ['xpath']],
       ['print_match', true, ['xpath']],
@@ -94,10 +118,16 @@ export default defineModule({
   },
   *plan(options, task) {
     const { path, xmlstring = '', xpath, state } = options;
-    if (state === 'present' && options.attribute !== undefined && options.value === undefined && !options.content) {
+    if (
+      state === 'present' &&
+      options.attribute !== undefined &&
+      options.value === undefined &&
+      !options.content
+    ) {
       throw new ModuleFailure("missing parameter(s) required by 'attribute': value");
     }
-    const { applyXml } = require('./support/xml/apply.ts') as typeof import('./support/xml/apply.ts');
+    const { applyXml } =
+      require('./support/xml/apply.ts') as typeof import('./support/xml/apply.ts');
     const namespaces = Object.fromEntries(
       options.namespaces?.entries().map(([key, uri]) => [str(key), str(uri)]) ?? [],
     );
@@ -111,7 +141,8 @@ export default defineModule({
     if (!bytes) throw new MissingFailure(`The target XML source '${path}' does not exist.`);
     const file = open(bytes);
     const { edited, answer } = applyXml(file.text, path, request);
-    if (!answer) yield* ensureFile(task, path, edited === file.text ? bytes : file.encode(edited), options);
+    if (!answer)
+      yield* ensureFile(task, path, edited === file.text ? bytes : file.encode(edited), options);
     return { actions, ...answer };
   },
 });

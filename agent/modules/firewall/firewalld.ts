@@ -14,10 +14,22 @@ const OPTIONS = {
     doc: '`enabled` or `disabled` for a setting; `present` or `absent` for a zone or its target.',
   },
   zone: { type: 'str', doc: "The zone. Default: firewalld's default zone." },
-  permanent: { type: 'bool', default: false, doc: 'Change the stored configuration. Otherwise, the running one.' },
+  permanent: {
+    type: 'bool',
+    default: false,
+    doc: 'Change the stored configuration. Otherwise, the running one.',
+  },
   immediate: { type: 'bool', default: false, doc: 'With `permanent`, change the running one too.' },
-  offline: { type: 'bool', default: false, doc: 'With `permanent`, do not fail for `immediate` while it is stopped.' },
-  timeout: { type: 'int', default: 0, doc: 'The seconds after which a change to the running one ends.' },
+  offline: {
+    type: 'bool',
+    default: false,
+    doc: 'With `permanent`, do not fail for `immediate` while it is stopped.',
+  },
+  timeout: {
+    type: 'int',
+    default: 0,
+    doc: 'The seconds after which a change to the running one ends.',
+  },
   service: { type: 'str', doc: 'A service to allow.' },
   port: { type: 'str', doc: 'A port or a range, as `8080/tcp` or `60-70/udp`.' },
   protocol: { type: 'str', doc: 'A protocol to allow.' },
@@ -28,7 +40,11 @@ const OPTIONS = {
   icmp_block_inversion: { type: 'bool', doc: 'Block every ICMP type but those.' },
   masquerade: { type: 'bool', doc: 'Masquerade what the zone forwards.' },
   forward: { type: 'bool', doc: "Forward between the zone's own interfaces and sources." },
-  target: { type: 'str', choices: ['default', 'ACCEPT', 'DROP', '%%REJECT%%'], doc: 'What happens to all else.' },
+  target: {
+    type: 'str',
+    choices: ['default', 'ACCEPT', 'DROP', '%%REJECT%%'],
+    doc: 'What happens to all else.',
+  },
   port_forward: {
     type: 'list',
     elements: 'dict',
@@ -45,7 +61,15 @@ const OPTIONS = {
 type Wanted = OptionValues<typeof OPTIONS>;
 
 const ZONES = '/etc/firewalld/zones';
-const VALUED = ['service', 'port', 'protocol', 'rich_rule', 'source', 'interface', 'icmp_block'] as const;
+const VALUED = [
+  'service',
+  'port',
+  'protocol',
+  'rich_rule',
+  'source',
+  'interface',
+  'icmp_block',
+] as const;
 const SWITCHES = ['icmp_block_inversion', 'masquerade', 'forward'] as const;
 
 /** What follows --query-, --add- and --remove-, and whether it should be there. */
@@ -56,7 +80,9 @@ function settingsOf(wanted: Wanted): [setting: string, isWanted: boolean][] {
     ({ port, proto, toport, toaddr }) =>
       `forward-port=port=${port}:proto=${proto}:toport=${toport}${toaddr ? `:toaddr=${toaddr}` : ''}`,
   );
-  const valued = VALUED.flatMap((name) => (wanted[name] === undefined ? [] : `${flag(name)}=${wanted[name].trim()}`));
+  const valued = VALUED.flatMap((name) =>
+    wanted[name] === undefined ? [] : `${flag(name)}=${wanted[name].trim()}`,
+  );
   const switches = SWITCHES.filter((name) => wanted[name] !== undefined);
   return [
     ...[...valued, ...forwards].map((setting): [string, boolean] => [setting, enabled]),
@@ -75,7 +101,9 @@ async function* applySettings(configuration: Configuration, wanted: Wanted): Pla
     const oldZone = isBinding && isWanted ? await configuration.zoneOf(setting) : undefined;
     const opposite = [...zone, `--${isWanted ? 'remove' : 'add'}-${setting}`];
     const back = oldZone ? [`--zone=${oldZone}`, `--change-${setting}`] : opposite;
-    const reversals = [configuration.reversal(`${setting} in ${wanted.zone ?? 'the default zone'}`, back)];
+    const reversals = [
+      configuration.reversal(`${setting} in ${wanted.zone ?? 'the default zone'}`, back),
+    ];
     const timeout = lapses ? [`--timeout=${wanted.timeout}`] : [];
     yield* configuration.change([...zone, `--${verb}-${setting}`, ...timeout], { reversals });
   }
@@ -92,18 +120,24 @@ function undoZone(stored: Configuration, zone: string, isNew: boolean): Undo {
 async function* applyZone(stored: Configuration, { zone, target, state }: Wanted): Plan {
   const isWanted = state === 'present' || state === 'enabled';
   if (target !== undefined) {
-    const [selection, value] = [zone ? [`--zone=${zone}`] : [], isWanted ? target : 'default'];
+    const selection = zone ? [`--zone=${zone}`] : [];
+    const value = isWanted ? target : 'default';
     const current = (await stored.ask(...selection, '--get-target')).stdout.trim();
     if (current.replaceAll('%', '') === value.replaceAll('%', '')) return;
     const reversal = stored.reversal(`target of ${zone ?? 'the default zone'}`, [
       ...selection,
       `--set-target=${current}`,
     ]);
-    yield* stored.change([...selection, `--set-target=${value}`], { reversals: [{ ...reversal, isPublic: true }] });
+    yield* stored.change([...selection, `--set-target=${value}`], {
+      reversals: [{ ...reversal, isPublic: true }],
+    });
   } else if (zone === undefined) {
     throw new ModuleFailure('Nothing to do: give a zone, or a setting such as service or port');
   } else if (words((await stored.ask('--get-zones')).stdout).includes(zone) !== isWanted) {
-    yield* stored.change([`--${isWanted ? 'new' : 'delete'}-zone=${zone}`], undoZone(stored, zone, isWanted));
+    yield* stored.change(
+      [`--${isWanted ? 'new' : 'delete'}-zone=${zone}`],
+      undoZone(stored, zone, isWanted),
+    );
   }
 }
 
@@ -112,7 +146,9 @@ export default defineModule({
   collection: 'ansible.posix',
   summary: 'Sets a service, port, rule or binding of a firewalld zone, or adds or removes a zone.',
   testedWith: 'firewalld 1.3',
-  notes: ['A new zone and a target are only stored: reload firewalld before the running configuration uses them.'],
+  notes: [
+    'A new zone and a target are only stored: reload firewalld before the running configuration uses them.',
+  ],
   options: OPTIONS,
   rules: { mutuallyExclusive: [[...VALUED, ...SWITCHES, 'port_forward', 'target']] },
   returns: { msg: 'Which configurations were looked at.' },

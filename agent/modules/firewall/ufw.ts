@@ -19,7 +19,11 @@ import {
 import { UNDO_RELOAD, UNDO_SETTING, undoState } from './support/ufw-undo.ts';
 
 const POLICIES = { allow: 'ACCEPT', deny: 'DROP', reject: 'REJECT' };
-const CHAINS: Record<string, string | undefined> = { incoming: 'INPUT', outgoing: 'OUTPUT', routed: 'FORWARD' };
+const CHAINS: Record<string, string | undefined> = {
+  incoming: 'INPUT',
+  outgoing: 'OUTPUT',
+  routed: 'FORWARD',
+};
 
 /** Runs ufw, and keeps the command lines. */
 class Ufw {
@@ -31,7 +35,11 @@ class Ufw {
     const line = ['ufw', ...args].join(' ');
     this.commands.push(line);
     const difference = { before: '', after: '', prepared: `${line}\n` };
-    yield* runCommand(this.task, ['ufw', ...args], { description: `run ${line}`, difference, undo });
+    yield* runCommand(this.task, ['ufw', ...args], {
+      description: `run ${line}`,
+      difference,
+      undo,
+    });
     return true;
   }
 
@@ -39,14 +47,19 @@ class Ufw {
   async isLoaded(): Promise<boolean> {
     if (this.task.findProgram('iptables') === undefined) return false;
     const { rc, stdout } = await this.task.probe(['iptables', '-w', '-S']);
-    return rc === 0 && stdout.includes('-N ufw-user-input') && stdout.includes('-A INPUT -j ufw-before-input');
+    return (
+      rc === 0 &&
+      stdout.includes('-N ufw-user-input') &&
+      stdout.includes('-A INPUT -j ufw-before-input')
+    );
   }
 }
 
 async function* setState(ufw: Ufw, state: NonNullable<UfwOptions['state']>): Plan<boolean> {
   if (state === 'reloaded') return yield* ufw.run(['-f', 'reload'], UNDO_RELOAD);
   const wasLoaded = await ufw.isLoaded();
-  if (state === 'reset') return yield* ufw.run(['-f', 'reset'], undoState(wasLoaded, { resets: true }));
+  if (state === 'reset')
+    return yield* ufw.run(['-f', 'reset'], undoState(wasLoaded, { resets: true }));
   const wanted = state === 'enabled';
   if ((ufwSetting('ENABLED') === 'yes') === wanted && wasLoaded === wanted) return false;
   yield* ufw.run(['-f', wanted ? 'enable' : 'disable'], undoState(wasLoaded));
@@ -57,26 +70,37 @@ async function* setState(ufw: Ufw, state: NonNullable<UfwOptions['state']>): Pla
   );
 }
 
-function* setDefault(ufw: Ufw, policy: keyof typeof POLICIES, direction = 'incoming'): SyncPlan<boolean> {
+function* setDefault(
+  ufw: Ufw,
+  policy: keyof typeof POLICIES,
+  direction = 'incoming',
+): SyncPlan<boolean> {
   const chain = CHAINS[direction];
   if (chain === undefined) {
     throw new ModuleFailure(
       'For default, direction must be one of "outgoing", "incoming" and "routed", or not be given.',
     );
   }
-  return ufwSetting(`DEFAULT_${chain}_POLICY`) !== POLICIES[policy] && (yield* ufw.run(['default', policy, direction]));
+  return (
+    ufwSetting(`DEFAULT_${chain}_POLICY`) !== POLICIES[policy] &&
+    (yield* ufw.run(['default', policy, direction]))
+  );
 }
 
 function* setLogging(ufw: Ufw, level: string): SyncPlan<boolean> {
   const current = ufwSetting('LOGLEVEL') ?? 'off';
-  return (level === 'on' ? current === 'off' : current !== level) && (yield* ufw.run(['logging', level]));
+  return (
+    (level === 'on' ? current === 'off' : current !== level) && (yield* ufw.run(['logging', level]))
+  );
 }
 
 async function* setRule(ufw: Ufw, rule: UfwOptions): Plan<boolean> {
   const { task } = ufw;
   const args = ruleArguments(rule);
-  const [before, expected] = [storedRecords(), expectedRecords(rule)];
-  if (!rule.delete && expected.length > 0 && expected.every((record) => before.includes(record))) return false;
+  const before = storedRecords();
+  const expected = expectedRecords(rule);
+  if (!rule.delete && expected.length > 0 && expected.every((record) => before.includes(record)))
+    return false;
   if (!task.checkMode || task.findProgram('ufw') === undefined) {
     yield* ufw.run(args);
     return task.checkMode || storedRecords().join('\n') !== before.join('\n');
@@ -105,7 +129,10 @@ export default defineModule({
     ],
     requiredBy: { interface: ['direction'] },
   },
-  returns: { commands: 'The ufw commands that were run.', msg: 'What `ufw status verbose` says, after a change.' },
+  returns: {
+    commands: 'The ufw commands that were run.',
+    msg: 'What `ufw status verbose` says, after a change.',
+  },
   traits: { changesUnprompted: stateIs('reloaded', 'reset') },
   async *plan(options, task) {
     if (!task.checkMode) task.requireProgram('ufw');
@@ -119,7 +146,8 @@ export default defineModule({
       options.rule && (yield* setRule(ufw, options)),
       options.logging && (yield* setLogging(ufw, options.logging)),
     ].includes(true);
-    const status = changed && !task.checkMode ? await task.probe(['ufw', 'status', 'verbose']) : undefined;
+    const status =
+      changed && !task.checkMode ? await task.probe(['ufw', 'status', 'verbose']) : undefined;
     return { changed, commands: ufw.commands, msg: status?.stdout.trimEnd() };
   },
 });

@@ -13,8 +13,17 @@ export default defineControllerModule({
   openOptions: true,
   oncePerBatch: true,
   options: {
-    name: { type: 'str', required: true, aliases: ['host', 'hostname'], doc: 'The host, with a port if any.' },
-    groups: { type: 'raw', aliases: ['group', 'groupname'], doc: 'Its groups: a list, or names with commas between.' },
+    name: {
+      type: 'str',
+      required: true,
+      aliases: ['host', 'hostname'],
+      doc: 'The host, with a port if any.',
+    },
+    groups: {
+      type: 'raw',
+      aliases: ['group', 'groupname'],
+      doc: 'Its groups: a list, or names with commas between.',
+    },
   },
   returns: { add_host: 'The name, groups and variables of the host.' },
   traits: { informs: true },
@@ -25,7 +34,8 @@ export default defineControllerModule({
     const groups = [...new Set(listed.map((group) => str(group).trim()).filter(Boolean))];
     const variables = freeArguments(controller, OWN_OPTIONS);
     const changed = controller.addHost(name, groups, asVariables(variables, controller));
-    const [, bare = name, port] = /^([^:]+):(\d+)$/.exec(name) ?? /^\[(.+)\]:(\d+)$/.exec(name) ?? [];
+    const [, bare = name, port] =
+      /^([^:]+):(\d+)$/.exec(name) ?? /^\[(.+)\]:(\d+)$/.exec(name) ?? [];
     if (port !== undefined) variables.set('ansible_ssh_port', Number(port));
     return { changed, add_host: { host_name: bare, groups, host_vars: variables } };
   },

@@ -18,19 +18,34 @@ export default defineControllerModule({
   name: 'assert',
   summary: 'Fails unless conditions hold.',
   options: {
-    that: { type: 'raw', required: true, unrendered: true, doc: 'A condition or a list of them, as for `when`.' },
+    that: {
+      type: 'raw',
+      required: true,
+      unrendered: true,
+      doc: 'A condition or a list of them, as for `when`.',
+    },
     fail_msg: {
       type: 'raw',
       aliases: ['msg'],
       default: 'Assertion failed',
       doc: 'The message where one does not hold.',
     },
-    success_msg: { type: 'raw', default: 'All assertions passed', doc: 'The message where all hold.' },
+    success_msg: {
+      type: 'raw',
+      default: 'All assertions passed',
+      doc: 'The message where all hold.',
+    },
     quiet: { type: 'bool', default: false, doc: 'Print no message on success.' },
   },
-  returns: { assertion: 'The condition that does not hold.', evaluated_to: 'False, on failure.', msg: 'The message.' },
+  returns: {
+    assertion: 'The condition that does not hold.',
+    evaluated_to: 'False, on failure.',
+    msg: 'The message.',
+  },
   act({ that, fail_msg, success_msg, quiet }, controller) {
-    const assertion = conditionsOf(that, controller).find((condition) => !controller.templar.condition(condition));
+    const assertion = conditionsOf(that, controller).find(
+      (condition) => !controller.templar.condition(condition),
+    );
     if (!quiet) controller.showResult();
     return assertion === undefined
       ? { msg: success_msg }

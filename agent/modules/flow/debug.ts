@@ -33,7 +33,9 @@ function valueOf(expression: string, controller: Controller): Value {
 export default defineControllerModule({
   name: 'debug',
   summary: 'Prints a message or a variable.',
-  notes: ["Where `var` was made from the host's data, it may name a variable but is not evaluated as an expression."],
+  notes: [
+    "Where `var` was made from the host's data, it may name a variable but is not evaluated as an expression.",
+  ],
   options: {
     msg: { type: 'raw', default: 'Hello world!', doc: 'What to print.' },
     var: { type: 'raw', doc: 'A variable or expression to print, without braces.' },
@@ -46,8 +48,14 @@ export default defineControllerModule({
       return { skipped: true, skipped_reason: 'Verbosity threshold not met.' };
     controller.showResult();
     const { var: name, msg } = options;
-    if (name === undefined) return toDict({ msg: controller.args.get('msg') === null ? null : msg });
+    if (name === undefined)
+      return toDict({ msg: controller.args.get('msg') === null ? null : msg });
     if (typeof name === 'string') return new Dict([[name, valueOf(name, controller)]]);
-    return new Dict([[name instanceof Dict || Array.isArray(name) ? `<class '${typeName(name)}'>` : str(name), name]]);
+    return new Dict([
+      [
+        name instanceof Dict || Array.isArray(name) ? `<class '${typeName(name)}'>` : str(name),
+        name,
+      ],
+    ]);
   },
 });

@@ -14,11 +14,30 @@ const OPTIONS = {
   dir: { type: 'path', doc: 'A folder, whose files are read in the order of their names.' },
   name: { type: 'str', doc: 'Put all the variables under this one.' },
   depth: { type: 'int', default: 0, doc: 'How many levels of `dir` to read; 0 for all.' },
-  files_matching: { type: 'str', doc: 'Read only files whose name has a match for this regular expression.' },
-  ignore_files: { type: 'list', default: [], doc: 'Regular expressions for the ends of names to leave out.' },
-  extensions: { type: 'list', default: ['json', 'yaml', 'yml'], doc: 'The endings that files in `dir` may have.' },
-  ignore_unknown_extensions: { type: 'bool', default: false, doc: 'Pass over other files, in place of failing.' },
-  hash_behaviour: { type: 'str', choices: ['replace', 'merge'], doc: 'Whether a dict merges with one of its name.' },
+  files_matching: {
+    type: 'str',
+    doc: 'Read only files whose name has a match for this regular expression.',
+  },
+  ignore_files: {
+    type: 'list',
+    default: [],
+    doc: 'Regular expressions for the ends of names to leave out.',
+  },
+  extensions: {
+    type: 'list',
+    default: ['json', 'yaml', 'yml'],
+    doc: 'The endings that files in `dir` may have.',
+  },
+  ignore_unknown_extensions: {
+    type: 'bool',
+    default: false,
+    doc: 'Pass over other files, in place of failing.',
+  },
+  hash_behaviour: {
+    type: 'str',
+    choices: ['replace', 'merge'],
+    doc: 'Whether a dict merges with one of its name.',
+  },
 } as const;
 
 type Options = OptionValues<typeof OPTIONS>;
@@ -27,7 +46,10 @@ type Options = OptionValues<typeof OPTIONS>;
 function filesUnder(folder: string, levels: number): string[] {
   const paths = listFolder(folder).map((name) => join(folder, name));
   const inner = levels === 1 ? [] : paths.filter((path) => statOf(path)?.isDirectory());
-  return [...paths.filter((path) => statOf(path)?.isFile()), ...inner.flatMap((path) => filesUnder(path, levels - 1))];
+  return [
+    ...paths.filter((path) => statOf(path)?.isFile()),
+    ...inner.flatMap((path) => filesUnder(path, levels - 1)),
+  ];
 }
 
 function filesIn(dir: string, options: Options, controller: Controller): string[] {
@@ -40,7 +62,11 @@ function filesIn(dir: string, options: Options, controller: Controller): string[
   return filesUnder(folder, options.depth).filter((path) => {
     // A role's own vars/main.yml is loaded already, at a lower level.
     if (typeof role === 'string' && path === join(role, 'vars/main.yml')) return false;
-    if ((wanted && !matches(wanted, path)) || ignored.some((pattern) => matches(`${pattern}$`, path))) return false;
+    if (
+      (wanted && !matches(wanted, path)) ||
+      ignored.some((pattern) => matches(`${pattern}$`, path))
+    )
+      return false;
     if (extensions.includes(extname(path).slice(1))) return true;
     if (options.ignore_unknown_extensions) return false;
     throw new ModuleFailure(`${path} does not have a valid extension: ${extensions.join(', ')}`);
@@ -49,10 +75,17 @@ function filesIn(dir: string, options: Options, controller: Controller): string[
 
 function read(options: Options, controller: Controller): { files: string[]; variables: Dict } {
   const { file = '', dir, name, hash_behaviour } = options;
-  if (file === '' && dir === undefined) throw new ModuleFailure('Could not find file: the task names none');
-  const files = dir === undefined ? [controller.findFile('vars', file.trimEnd())] : filesIn(dir, options, controller);
+  if (file === '' && dir === undefined)
+    throw new ModuleFailure('Could not find file: the task names none');
+  const files =
+    dir === undefined
+      ? [controller.findFile('vars', file.trimEnd())]
+      : filesIn(dir, options, controller);
   const deep = hash_behaviour === 'merge';
-  const all = files.reduce((low, path) => mergeVariables(low, controller.readVariables(path), deep), new Dict());
+  const all = files.reduce(
+    (low, path) => mergeVariables(low, controller.readVariables(path), deep),
+    new Dict(),
+  );
   const variables = name === undefined ? all : new Dict([[name, all]]);
   if (!deep) return { files, variables };
   const present = variables
@@ -67,7 +100,10 @@ export default defineControllerModule({
   freeForm: 'file',
   options: OPTIONS,
   rules: { mutuallyExclusive: [['file', 'dir']] },
-  returns: { ansible_facts: 'The variables, unrendered.', ansible_included_var_files: 'The files that were read.' },
+  returns: {
+    ansible_facts: 'The variables, unrendered.',
+    ansible_included_var_files: 'The files that were read.',
+  },
   traits: { informs: true, repositoryFile: { option: 'file', folder: 'vars' } },
   act(options, controller) {
     try {

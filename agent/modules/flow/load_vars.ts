@@ -1,5 +1,10 @@
 import { sopsFactNames } from '../../host/sops/fact-names.ts';
-import { openSopsIn, SOPS_OPTION_NAMES, type SopsOptionName, type SopsOptions } from '../../host/sops/options.ts';
+import {
+  openSopsIn,
+  SOPS_OPTION_NAMES,
+  type SopsOptionName,
+  type SopsOptions,
+} from '../../host/sops/options.ts';
 import { formatOfPath } from '../../host/sops/tree.ts';
 import { loadSopsVariables } from '../../host/sops/variables.ts';
 import { Dict } from '../../values/dict.ts';
@@ -50,13 +55,17 @@ export default defineControllerModule({
     },
     ...KEY_OPTIONS,
   },
-  returns: { ansible_facts: 'The variables.', ansible_included_var_files: 'The file that was read.' },
+  returns: {
+    ansible_facts: 'The variables.',
+    ansible_included_var_files: 'The file that was read.',
+  },
   traits: { informs: true, repositoryFile: { option: 'file', folder: 'vars' } },
   act(options, controller) {
     const { name, expressions, return_method: method } = options;
     const { site } = controller.templar.scope;
     const given: SopsOptions = {};
-    for (const key of SOPS_OPTION_NAMES) if (options[key] !== undefined) given[key] = String(options[key]);
+    for (const key of SOPS_OPTION_NAMES)
+      if (options[key] !== undefined) given[key] = String(options[key]);
     const file = controller.findFile('vars', options.file);
     const format = formatOfPath(file);
     const text = decodeSource(controller.readFile(file), file);
@@ -65,7 +74,8 @@ export default defineControllerModule({
       file,
     );
     const all = name === undefined ? loaded : new Dict([[name, loaded]]);
-    const variables = expressions === 'evaluate-on-load' ? (controller.templar.render(all) as Dict) : all;
+    const variables =
+      expressions === 'evaluate-on-load' ? (controller.templar.render(all) as Dict) : all;
     if (expressions === 'lazy-evaluation') controller.setVariables('included', variables);
     else if (method === 'vars-only') {
       controller.setVariables(

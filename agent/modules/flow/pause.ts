@@ -37,7 +37,8 @@ export default defineControllerModule({
     stdout: 'The same, in words.',
   },
   async act({ minutes, seconds, prompt, echo }, controller) {
-    const [start, started] = [DateTime.now().str(), performance.now()];
+    const start = DateTime.now().str();
+    const started = performance.now();
     const wanted = minutes === undefined ? seconds : Math.trunc(minutes) * 60;
     let answer = '';
     if (wanted === undefined) answer = answerTo(prompt, echo, controller);

@@ -7,9 +7,19 @@ export default defineControllerModule({
   name: 'validate_argument_spec',
   summary: "Checks variables against a role's argument specification.",
   options: {
-    argument_spec: { type: 'dict', required: true, doc: 'The options, as `meta/argument_specs.yml` gives them.' },
-    provided_arguments: { type: 'dict', doc: 'Values to check, in place of the variables of those names.' },
-    validate_args_context: { type: 'dict', doc: 'Returned as it is, to say whose arguments these are.' },
+    argument_spec: {
+      type: 'dict',
+      required: true,
+      doc: 'The options, as `meta/argument_specs.yml` gives them.',
+    },
+    provided_arguments: {
+      type: 'dict',
+      doc: 'Values to check, in place of the variables of those names.',
+    },
+    validate_args_context: {
+      type: 'dict',
+      doc: 'Returned as it is, to say whose arguments these are.',
+    },
   },
   returns: {
     argument_errors: 'What is wrong.',
@@ -17,7 +27,11 @@ export default defineControllerModule({
     validate_args_context: 'As given.',
   },
   act(
-    { argument_spec: spec, provided_arguments: provided = new Dict(), validate_args_context = new Dict() },
+    {
+      argument_spec: spec,
+      provided_arguments: provided = new Dict(),
+      validate_args_context = new Dict(),
+    },
     controller,
   ) {
     const values = new Dict();
@@ -26,8 +40,15 @@ export default defineControllerModule({
       if (value !== undefined) values.set(name, value);
     }
     const errors = argumentErrors(spec, values.update(provided));
-    if (errors.length === 0) return { msg: 'The arg spec validation passed', validate_args_context };
+    if (errors.length === 0)
+      return { msg: 'The arg spec validation passed', validate_args_context };
     const msg = `Validation of arguments failed:\n${errors.join('\n')}`;
-    return { failed: true, msg, argument_errors: errors, argument_spec_data: spec, validate_args_context };
+    return {
+      failed: true,
+      msg,
+      argument_errors: errors,
+      argument_spec_data: spec,
+      validate_args_context,
+    };
   },
 });

@@ -15,8 +15,11 @@ function text(value: Value): string {
 }
 
 function toNumber(value: Value): number | undefined {
-  if (typeof value !== 'string') return numeric(value) === undefined ? undefined : Number(numeric(value));
-  return /^\s*[+-]?(\d[\d_]*\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i.test(value) ? Number(value.replaceAll('_', '')) : undefined;
+  if (typeof value !== 'string')
+    return numeric(value) === undefined ? undefined : Number(numeric(value));
+  return /^\s*[+-]?(\d[\d_]*\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i.test(value)
+    ? Number(value.replaceAll('_', ''))
+    : undefined;
 }
 
 function toInt(value: Value): number | undefined {
@@ -35,13 +38,16 @@ function toDictionary(value: Value): Coerced {
   if (typeof value !== 'string') return value instanceof Dict ? value : undefined;
   if (value.startsWith('{')) return parseDictionary(value);
   const pairs = value.match(/(?:"[^"]*"|'[^']*'|[^\s,"'])+/g) ?? [];
-  const split = pairs.map((pair) => /^([^=]+)=([^]*)$/.exec(pair.replace(/"([^"]*)"|'([^']*)'/g, '$1$2')));
+  const split = pairs.map((pair) =>
+    /^([^=]+)=([^]*)$/.exec(pair.replace(/"([^"]*)"|'([^']*)'/g, '$1$2')),
+  );
   if (split.length === 0 || split.includes(null)) return undefined;
   return new Dict(split.map((match) => [match?.[1] ?? '', match?.[2] ?? '']));
 }
 
 function parseDictionary(source: string): Coerced {
-  const { parseLiteral } = require('../../values/literal.ts') as typeof import('../../values/literal.ts');
+  const { parseLiteral } =
+    require('../../values/literal.ts') as typeof import('../../values/literal.ts');
   let parsed: Coerced;
   try {
     parsed = parseJson(source);
@@ -75,12 +81,18 @@ export function coerceList(value: Value): Value[] | undefined {
   return numeric(value) === undefined ? undefined : [str(value)];
 }
 
-const TYPE_WORDS: Record<string, string> = { int: 'an int', bytes: 'a Byte value', bits: 'a Bit value' };
+const TYPE_WORDS: Record<string, string> = {
+  int: 'an int',
+  bytes: 'a Byte value',
+  bits: 'a Bit value',
+};
 
 /** Why a value is not of a type. Playbooks match on these words. */
 export function conversionProblem(value: Value, type: string): string {
-  if (type === 'bool' && typeof value === 'string') return `The value '${value}' is not a valid boolean.  `;
-  if (type === 'dict' && typeof value === 'string') return 'dictionary requested, could not parse JSON or key=value';
+  if (type === 'bool' && typeof value === 'string')
+    return `The value '${value}' is not a valid boolean.  `;
+  if (type === 'dict' && typeof value === 'string')
+    return 'dictionary requested, could not parse JSON or key=value';
   return `<class '${typeName(value)}'> cannot be converted to ${TYPE_WORDS[type] ?? `a ${type}`}`;
 }
 

@@ -15,8 +15,21 @@ export interface CommandOptions extends ProgramOptions, StepTraits {
 const NOT_RUN: ProgramResult = { rc: 0, stdout: '', stderr: '' };
 
 /** Plans a program that changes the host. In check mode it is not run, and seems to succeed in silence. */
-export function* runCommand(task: Task, argv: readonly string[], options: CommandOptions): SyncPlan<ProgramResult> {
-  const { description, difference, mayFail, reboots, hasUnknownEffect, isIncidental, undo, ...rest } = options;
+export function* runCommand(
+  task: Task,
+  argv: readonly string[],
+  options: CommandOptions,
+): SyncPlan<ProgramResult> {
+  const {
+    description,
+    difference,
+    mayFail,
+    reboots,
+    hasUnknownEffect,
+    isIncidental,
+    undo,
+    ...rest
+  } = options;
   const [name = '', ...args] = argv;
   // In check mode, an earlier task may be the one that installs the program.
   const path = task.checkMode ? name : task.requireProgram(name);
@@ -36,5 +49,9 @@ export function* runCommand(task: Task, argv: readonly string[], options: Comman
 }
 
 export function programFailure(what: string, { rc, stdout, stderr }: ProgramResult): ModuleFailure {
-  return new ModuleFailure(`${what}: ${stderr.trim() || stdout.trim() || `exit code ${rc}`}`, { rc, stdout, stderr });
+  return new ModuleFailure(`${what}: ${stderr.trim() || stdout.trim() || `exit code ${rc}`}`, {
+    rc,
+    stdout,
+    stderr,
+  });
 }

@@ -5,7 +5,12 @@ import { findGroup, findUser } from '../../host/accounts.ts';
 import type { Attributes } from '../../host/changes.ts';
 import { flagsAfter, readFlags } from '../../host/file-flags.ts';
 import { permissionsOf, statOf } from '../../host/files.ts';
-import { defaultContext, hasSelinux, readContext, splitContext } from '../../host/selinux-context.ts';
+import {
+  defaultContext,
+  hasSelinux,
+  readContext,
+  splitContext,
+} from '../../host/selinux-context.ts';
 import { ModuleFailure } from './failure.ts';
 import type { FileOptions } from './file-options.ts';
 import { assumeItAppears, MissingFailure } from './missing.ts';
@@ -26,7 +31,9 @@ function idOf(kind: 'user' | 'group', name: string | undefined): number | undefi
   if (name === undefined || name === '') return undefined;
   const id = findId(kind, name);
   if (id !== undefined) return id;
-  throw new MissingFailure(`${kind === 'user' ? 'chown' : 'chgrp'} failed: failed to look up ${kind} ${name}`);
+  throw new MissingFailure(
+    `${kind === 'user' ? 'chown' : 'chgrp'} failed: failed to look up ${kind} ${name}`,
+  );
 }
 
 /** In check mode, the owner of something yet to be written may be an account that an earlier task would make. */
@@ -62,7 +69,9 @@ export function warnOfFutureAccounts(task: Task, { owner, group }: FileOptions):
 function flagChange({ attributes }: FileOptions): string | undefined {
   if (attributes === undefined || attributes === '') return undefined;
   if (!/^[-+=]?[a-zA-Z]*$/.test(attributes)) {
-    throw new ModuleFailure(`attributes must be chattr's letters after one of +, - and =, got: ${attributes}`);
+    throw new ModuleFailure(
+      `attributes must be chattr's letters after one of +, - and =, got: ${attributes}`,
+    );
   }
   return /^[-+=]/.test(attributes) ? attributes : `=${attributes}`;
 }
@@ -71,7 +80,11 @@ function contextParts({ seuser, serole, setype, selevel }: FileOptions): (string
   return [seuser, serole, setype, selevel];
 }
 
-function wantedContext(path: string, present: string | undefined, options: FileOptions): string | undefined {
+function wantedContext(
+  path: string,
+  present: string | undefined,
+  options: FileOptions,
+): string | undefined {
   if (present === undefined) return undefined;
   const parts = contextParts(options);
   const policy = parts.includes('_default') ? splitContext(defaultContext(path) ?? present) : [];
@@ -89,7 +102,11 @@ function contextChange(path: string, options: FileOptions): string | undefined {
 }
 
 /** The mode that the options ask for, if any, of a path that now has `present`. */
-export function modeOf({ mode }: FileOptions, present: number, isDirectory: boolean): number | undefined {
+export function modeOf(
+  { mode }: FileOptions,
+  present: number,
+  isDirectory: boolean,
+): number | undefined {
   return mode === undefined || mode === '' ? undefined : resolveMode(mode, present, isDirectory);
 }
 
@@ -107,7 +124,10 @@ export function newAttributes(
   return {
     uid: idOf('user', owner),
     gid: idOf('group', group),
-    mode: kind === 'link' ? undefined : modeOf(options, defaultMode(isDirectory) | inherited, isDirectory),
+    mode:
+      kind === 'link'
+        ? undefined
+        : modeOf(options, defaultMode(isDirectory) | inherited, isDirectory),
     atime: options.atime,
     mtime: options.mtime,
     flags: kind === 'link' ? undefined : flagChange(options),
@@ -120,11 +140,17 @@ function unlessEqual(wanted: number | undefined, present: number): number | unde
 }
 
 function unlessAt(seconds: number | undefined, presentMs: number): number | undefined {
-  return seconds === undefined || Math.abs(seconds * 1000 - presentMs) < TIME_TOLERANCE_MS ? undefined : seconds;
+  return seconds === undefined || Math.abs(seconds * 1000 - presentMs) < TIME_TOLERANCE_MS
+    ? undefined
+    : seconds;
 }
 
 /** The attributes in which a path differs from the options, or undefined if there are none. */
-export function lackingAttributes(path: string, info: Stats, options: FileOptions): Attributes | undefined {
+export function lackingAttributes(
+  path: string,
+  info: Stats,
+  options: FileOptions,
+): Attributes | undefined {
   const uid = unlessEqual(idOf('user', options.owner), info.uid);
   const gid = unlessEqual(idOf('group', options.group), info.gid);
   // The kernel takes the set-id bits from a file that changes hands.
@@ -139,7 +165,8 @@ export function lackingAttributes(path: string, info: Stats, options: FileOption
     mtime: unlessAt(options.mtime, info.mtimeMs),
     context: contextChange(path, options),
   };
-  const differs = (uid ?? gid ?? lacking.mode ?? lacking.atime ?? lacking.mtime ?? lacking.context) !== undefined;
+  const differs =
+    (uid ?? gid ?? lacking.mode ?? lacking.atime ?? lacking.mtime ?? lacking.context) !== undefined;
   const flags = info.isSymbolicLink() ? undefined : flagChange(options);
   if (flags === undefined) return differs ? lacking : undefined;
   const letters = readFlags(path)?.letters ?? '';
@@ -147,7 +174,12 @@ export function lackingAttributes(path: string, info: Stats, options: FileOption
 }
 
 /** The attributes for a file's successor, which inherits the rest from it. */
-export function successorAttributes(task: Task, path: string, info: Stats, options: FileOptions): Attributes {
+export function successorAttributes(
+  task: Task,
+  path: string,
+  info: Stats,
+  options: FileOptions,
+): Attributes {
   const { atime, mtime } = options;
   return {
     ...lackingAttributes(path, info, withoutFutureAccounts(task, options)),
@@ -170,7 +202,10 @@ export function attributesKeepingPrivacy(
 /** Whether a path lacks something that the options ask for. */
 export function lacksAttributes(task: Task, path: string, options: FileOptions): boolean {
   const info = statOf(path);
-  return info !== undefined && lackingAttributes(path, info, withoutFutureAccounts(task, options)) !== undefined;
+  return (
+    info !== undefined &&
+    lackingAttributes(path, info, withoutFutureAccounts(task, options)) !== undefined
+  );
 }
 
 /** The options with their accounts as numbers, for use on many paths: the name service may be slow to ask. */

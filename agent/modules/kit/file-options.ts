@@ -1,10 +1,14 @@
 import type { Options, OptionValues } from './options.ts';
 
-const CONTEXT_NOTE = 'of the SELinux context; `_default` takes it from the policy. No effect without SELinux.';
+const CONTEXT_NOTE =
+  'of the SELinux context; `_default` takes it from the policy. No effect without SELinux.';
 
 /** The options of every module that manages a path. */
 export const FILE_OPTIONS = {
-  mode: { type: 'mode', doc: 'Permissions, in octal (`"0644"`) or as chmod spells them (`u=rw,go=r`).' },
+  mode: {
+    type: 'mode',
+    doc: 'Permissions, in octal (`"0644"`) or as chmod spells them (`u=rw,go=r`).',
+  },
   owner: { type: 'str', doc: 'The owning user, by name or number.' },
   group: { type: 'str', doc: 'The owning group, by name or number.' },
   attributes: {
@@ -26,7 +30,11 @@ export const FILE_OPTIONS = {
 
 /** The options of a module that writes a file's content. */
 export const WRITE_OPTIONS = {
-  backup: { type: 'bool', default: false, doc: 'Keep the old file beside the new, with the time in its name.' },
+  backup: {
+    type: 'bool',
+    default: false,
+    doc: 'Keep the old file beside the new, with the time in its name.',
+  },
   validate: {
     type: 'str',
     doc: 'A command that must accept the new file before it is put in place. `%s` is its path. No shell reads it.',

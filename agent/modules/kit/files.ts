@@ -54,12 +54,24 @@ export function fileFields(path: string): Fields {
   const info = lstatOf(path);
   if (!info) return {};
   const { uid, gid, size } = info;
-  const [owner, group] = [findUser(uid)?.name ?? String(uid), findGroup(gid)?.name ?? String(gid)];
-  return { uid, gid, owner, group, mode: formatMode(permissionsOf(info)), state: stateOf(info), size };
+  const owner = findUser(uid)?.name ?? String(uid);
+  const group = findGroup(gid)?.name ?? String(gid);
+  return {
+    uid,
+    gid,
+    owner,
+    group,
+    mode: formatMode(permissionsOf(info)),
+    state: stateOf(info),
+    size,
+  };
 }
 
 /** Claims a path, and gives the one to work on: where it leads, if it is a link to follow. */
-function* locate(given: string, { follow = true }: FileOptions): SyncPlan<{ path: string; info: Stats | undefined }> {
+function* locate(
+  given: string,
+  { follow = true }: FileOptions,
+): SyncPlan<{ path: string; info: Stats | undefined }> {
   yield { kind: 'claim', path: given };
   const info = lstatOf(given);
   if (!follow || !info?.isSymbolicLink()) return { path: given, info };
@@ -89,7 +101,8 @@ function attributesOfNewFile(task: Task, path: string, options: WriteOptions): A
   const attributes = newAttributes(task, path, 'file', options);
   const privacy = privacyBehindLink(path);
   if (privacy) return attributesKeepingPrivacy(attributes, privacy, options);
-  if (options.newMode !== undefined) attributes.mode = modeOf(options, options.newMode, false) ?? options.newMode;
+  if (options.newMode !== undefined)
+    attributes.mode = modeOf(options, options.newMode, false) ?? options.newMode;
   if (options.inherits) return attributes;
   // As in Ansible, neither a set-group-id folder nor a default ACL has a say in a written file's group and mode.
   if (folder && folder.mode & 0o2000) attributes.gid ??= process.getegid?.();
@@ -107,16 +120,21 @@ export function* ensureFile(
   const { path, info } = yield* locate(given, options);
   const content = typeof wanted === 'string' ? encodeText(wanted) : wanted;
   if (info?.isFile() && holdsContent(path, info, content)) {
-    const wouldAlterOthers = options.unshares && info.nlink > 1 && lackingAttributes(path, info, options);
+    const wouldAlterOthers =
+      options.unshares && info.nlink > 1 && lackingAttributes(path, info, options);
     if (!wouldAlterOthers) return yield* adjust(path, info, options);
   }
-  if (!info && /\/\.{0,2}$/.test(path)) throw new ModuleFailure(`Destination ${path} names a directory, not a file`);
+  if (!info && /\/\.{0,2}$/.test(path))
+    throw new ModuleFailure(`Destination ${path} names a directory, not a file`);
   if (info && !info.isFile() && !info.isSymbolicLink()) {
-    throw new ModuleFailure(`Destination ${path} is ${info.isDirectory() ? 'a directory' : 'not a regular file'}`);
+    throw new ModuleFailure(
+      `Destination ${path} is ${info.isDirectory() ? 'a directory' : 'not a regular file'}`,
+    );
   }
   const { backup, headers } = options;
   const validate = options.validate || undefined;
-  if (validate?.includes('%s') === false) throw new ModuleFailure(`validate must contain %s: ${validate}`);
+  if (validate?.includes('%s') === false)
+    throw new ModuleFailure(`validate must contain %s: ${validate}`);
   const attributes = info?.isFile()
     ? successorAttributes(task, path, info, options)
     : attributesOfNewFile(task, path, options);
@@ -126,11 +144,18 @@ export function* ensureFile(
 }
 
 function occupied(path: string): ModuleFailure {
-  return new ModuleFailure(`${path} already exists as a ${stateOf(lstatOf(path))}`, { path, ...fileFields(path) });
+  return new ModuleFailure(`${path} already exists as a ${stateOf(lstatOf(path))}`, {
+    path,
+    ...fileFields(path),
+  });
 }
 
 /** Makes a directory. The parents that it has to make get the same attributes. */
-export function* ensureDirectory(task: Task, given: string, options: FileOptions = {}): SyncPlan<boolean> {
+export function* ensureDirectory(
+  task: Task,
+  given: string,
+  options: FileOptions = {},
+): SyncPlan<boolean> {
   const name = trimFolderEnding(given);
   const { path, info } = yield* locate(name, { follow: name !== given || options.follow });
   if (info?.isDirectory()) return yield* adjust(path, info, options);
@@ -164,7 +189,11 @@ export function* ensureParent(task: Task, path: string): SyncPlan<boolean> {
 }
 
 /** Sets the attributes of a path that exists, or in check mode would. */
-export function* ensureAttributes(task: Task, given: string, options: FileOptions): SyncPlan<boolean> {
+export function* ensureAttributes(
+  task: Task,
+  given: string,
+  options: FileOptions,
+): SyncPlan<boolean> {
   const { path, info } = yield* locate(given, options);
   if (info) return yield* adjust(path, info, options);
   if (task.checkMode) return false;
@@ -180,10 +209,14 @@ export function* ensureLink(
 ): SyncPlan<boolean> {
   const { hard = false } = options;
   const { info } = yield* locate(path, { follow: false });
-  if (info && (hard ? isSameFile(info, lstatOf(target)) : info.isSymbolicLink() && readLink(path) === target)) {
+  if (
+    info &&
+    (hard ? isSameFile(info, lstatOf(target)) : info.isSymbolicLink() && readLink(path) === target)
+  ) {
     return yield* adjust(path, info, options);
   }
-  if (info?.isDirectory()) throw new ModuleFailure(`Cannot put a link in place of the directory ${path}`, { path });
+  if (info?.isDirectory())
+    throw new ModuleFailure(`Cannot put a link in place of the directory ${path}`, { path });
   requireFolder(task, path);
   const shared = hard ? lstatOf(target) : undefined;
   const attributes = shared
@@ -194,12 +227,19 @@ export function* ensureLink(
 }
 
 /** Removes a file, a link or a whole tree. */
-export function* ensureAbsent(_task: Task, given: string, { backup }: FileOptions = {}): SyncPlan<boolean> {
+export function* ensureAbsent(
+  _task: Task,
+  given: string,
+  { backup }: FileOptions = {},
+): SyncPlan<boolean> {
   const { path, info } = yield* locate(trimSlashes(given), { follow: false });
   if (!info) return false;
-  if (isSameFile(info, statOf('/'))) throw new ModuleFailure(`Refusing to remove ${given}: it is the root directory`);
+  if (isSameFile(info, statOf('/')))
+    throw new ModuleFailure(`Refusing to remove ${given}: it is the root directory`);
   if (['.', '..'].includes(basename(path))) {
-    throw new ModuleFailure(`Refusing to remove ${given}: a path that ends in '.' or '..' may not be what was meant`);
+    throw new ModuleFailure(
+      `Refusing to remove ${given}: a path that ends in '.' or '..' may not be what was meant`,
+    );
   }
   yield { kind: 'remove', path, backup };
   return true;

@@ -22,7 +22,8 @@ export function assumeItAppears(): void {
 
 /** As `assumeItAppears`, with a warning where nothing that the check has seen could make it. */
 export function passOnTrust(task: Task, problem: string): void {
-  if (!mayYetAppear()) task.warn(`${problem}. The real run will fail here, unless an earlier task makes it.`);
+  if (!mayYetAppear())
+    task.warn(`${problem}. The real run will fail here, unless an earlier task makes it.`);
   assumeItAppears();
 }
 
@@ -40,7 +41,8 @@ function isUnforeseeable(error: unknown): boolean {
   if (error.name === 'UnknownContentError') return true;
   if (error instanceof MissingFailure) return overlay.hasGaps;
   // A program, or a call that the overlay does not answer, met the disk where a planned path or right is not yet.
-  const metDisk = error instanceof LaunchError || ['ENOENT', 'EACCES'].includes(errorCode(error) ?? '');
+  const metDisk =
+    error instanceof LaunchError || ['ENOENT', 'EACCES'].includes(errorCode(error) ?? '');
   return metDisk && (overlay.hasGaps || !overlay.tree.isEmpty);
 }
 

@@ -37,7 +37,8 @@ function applyClause(clause: string, start: number, isDirectory: boolean): numbe
   const affected = union(who || 'a', (letter) => CLASSES[letter]);
   const settable = who === '' ? affected & ~umask() : affected;
   return actions.split(/(?=[-+=])/).reduce((mode, action) => {
-    const bits = settable & union(action.slice(1), (letter) => rightBits(letter, mode, isDirectory));
+    const bits =
+      settable & union(action.slice(1), (letter) => rightBits(letter, mode, isDirectory));
     if (action.startsWith('=')) return (mode & ~affected) | bits;
     return action.startsWith('+') ? mode | bits : mode & ~bits;
   }, start);
@@ -54,8 +55,12 @@ export function asDirectoryMode(mode: number | string | undefined): number | und
 export function resolveMode(mode: number | string, present: number, isDirectory: boolean): number {
   if (typeof mode === 'string') {
     if (/^\s*[0-7]+\s*$/.test(mode)) return resolveMode(parseInt(mode, 8), present, isDirectory);
-    return mode.split(',').reduce((bits, clause) => applyClause(clause, bits, isDirectory), present);
+    return mode
+      .split(',')
+      .reduce((bits, clause) => applyClause(clause, bits, isDirectory), present);
   }
   if (mode >= 0 && mode <= 0o7777) return mode;
-  throw new ModuleFailure('Invalid mode supplied, only permission info is allowed', { details: mode });
+  throw new ModuleFailure('Invalid mode supplied, only permission info is allowed', {
+    details: mode,
+  });
 }

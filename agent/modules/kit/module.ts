@@ -78,6 +78,8 @@ export function defineModule<const Specs extends Options, Input = OptionValues<S
   return module as Module;
 }
 
-export function defineControllerModule<const Specs extends Options>(module: ControllerModule<Specs>): Module {
+export function defineControllerModule<const Specs extends Options>(
+  module: ControllerModule<Specs>,
+): Module {
   return module as Module;
 }

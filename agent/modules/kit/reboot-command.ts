@@ -1,7 +1,8 @@
 import type { OpaqueChange } from '../../host/changes.ts';
 
 const PREAMBLE = /^(\s|\(|sleep \S+?\s*(;|&&|\n)|(sudo|nohup|exec) )*/;
-const REBOOT_COMMAND = /^(\S*\/)?(reboot|systemctl( -\S+)* reboot|shutdown( [^\s;&|]+)* (-r|--reboot))(?=[\s;&)]|$)/;
+const REBOOT_COMMAND =
+  /^(\S*\/)?(reboot|systemctl( -\S+)* reboot|shutdown( [^\s;&|]+)* (-r|--reboot))(?=[\s;&)]|$)/;
 
 /** Only a command that is sure to reboot: one that tests something first may run for ever without doing so. */
 export function isSureToReboot(change: OpaqueChange): boolean {

@@ -29,7 +29,12 @@ export type StepObserver = (notice: StepNotice) => void | Promise<void>;
 /** The result of a task that an error ended. */
 export function failureFields(error: unknown): Fields {
   const hint = error instanceof KedgeError ? error.hint : undefined;
-  return { failed: true, msg: messageOf(error), hint, ...(error instanceof ModuleFailure ? error.fields : {}) };
+  return {
+    failed: true,
+    msg: messageOf(error),
+    hint,
+    ...(error instanceof ModuleFailure ? error.fields : {}),
+  };
 }
 
 function isPlan(planned: Planned): planned is Plan<Fields> | SyncPlan<Fields> {
@@ -90,17 +95,24 @@ class PlanRun {
   }
 
   private differencesOf(change: Change): Fields[] {
-    return (require('../../host/differences.ts') as typeof import('../../host/differences.ts')).differencesOf(change);
+    return (
+      require('../../host/differences.ts') as typeof import('../../host/differences.ts')
+    ).differencesOf(change);
   }
 
   private carryOut(change: Change): Promise<Outcome> {
-    const { carryOut } = require('../../host/carry-out.ts') as typeof import('../../host/carry-out.ts');
+    const { carryOut } =
+      require('../../host/carry-out.ts') as typeof import('../../host/carry-out.ts');
     return carryOut(change, this.task.programOptions());
   }
 }
 
 /** Runs a module's `plan` to its end. A failure is a result too. */
-export async function runPlan(start: () => Planned, task: Task, observe: StepObserver): Promise<Dict> {
+export async function runPlan(
+  start: () => Planned,
+  task: Task,
+  observe: StepObserver,
+): Promise<Dict> {
   const run = new PlanRun(task, observe);
   let fields: Fields;
   try {

@@ -24,7 +24,12 @@ export class Task {
   readonly warnings: string[] = [];
 
   constructor(settings: TaskSettings) {
-    ({ checkMode: this.checkMode, diffMode: this.diffMode, env: this.env, signal: this.signal } = settings);
+    ({
+      checkMode: this.checkMode,
+      diffMode: this.diffMode,
+      env: this.env,
+      signal: this.signal,
+    } = settings);
     this.isInBackground = settings.isInBackground ?? false;
   }
 
@@ -39,7 +44,9 @@ export class Task {
   requireProgram(name: string): string {
     const path = this.findProgram(name);
     if (path !== undefined) return path;
-    throw new MissingFailure(`Failed to find required executable "${name}" in paths: ${this.env.PATH}`);
+    throw new MissingFailure(
+      `Failed to find required executable "${name}" in paths: ${this.env.PATH}`,
+    );
   }
 
   /** Options for a program of this task. `env` adds to the task's environment. */
@@ -48,7 +55,10 @@ export class Task {
   }
 
   /** Runs a program that changes nothing, in check mode too. Its messages are in English, to be parsed. */
-  probe([program = '', ...args]: readonly string[], options: ProgramOptions = {}): Promise<ProgramResult> {
+  probe(
+    [program = '', ...args]: readonly string[],
+    options: ProgramOptions = {},
+  ): Promise<ProgramResult> {
     const env = { ...IN_ENGLISH, ...options.env };
     return runProgram(
       [this.requireProgram(program), ...args],

@@ -20,8 +20,13 @@ export class TextFile {
     const pieces = text.slice(this.bom.length).split('\n');
     const unfinished = pieces.pop();
     const crlfCount = text.split('\r\n').length - 1;
-    const lines = crlfCount > 0 ? pieces.map((piece) => (piece.endsWith('\r') ? piece.slice(0, -1) : piece)) : pieces;
-    const endings = pieces.map((piece): string => (crlfCount > 0 && piece.endsWith('\r') ? '\r\n' : '\n'));
+    const lines =
+      crlfCount > 0
+        ? pieces.map((piece) => (piece.endsWith('\r') ? piece.slice(0, -1) : piece))
+        : pieces;
+    const endings = pieces.map((piece): string =>
+      crlfCount > 0 && piece.endsWith('\r') ? '\r\n' : '\n',
+    );
     this.newline = crlfCount * 2 > endings.length ? '\r\n' : '\n';
     this.lines = unfinished ? [...lines, unfinished] : lines;
     this.endings = unfinished ? [...endings, ''] : endings;
@@ -45,14 +50,18 @@ export class TextFile {
 
   /** The text without the lines at these indexes. */
   without(indexes: ReadonlySet<number>): string {
-    return this.bom + this.lines.map((line, at) => (indexes.has(at) ? '' : line + this.endings[at])).join('');
+    return (
+      this.bom +
+      this.lines.map((line, at) => (indexes.has(at) ? '' : line + this.endings[at])).join('')
+    );
   }
 
   private join(lines: readonly string[], origins: readonly (number | undefined)[]): string {
     const ended = lines.map((line, at) => {
       const origin = origins[at] ?? -1;
       const ending = this.endings[origin];
-      if (this.lines[origin] === line && (ending !== '' || at === lines.length - 1)) return line + ending;
+      if (this.lines[origin] === line && (ending !== '' || at === lines.length - 1))
+        return line + ending;
       return line + (line.endsWith('\r') ? '\n' : ending || this.newline);
     });
     return this.bom + ended.join('');

@@ -19,7 +19,10 @@ export interface ModuleTraits<Input = unknown> {
   /** The fields of its input that name a file or folder whose content it uses. */
   readonly sources?: readonly string[];
   /** The option that names a file of the repository, and the folder in which that is sought. */
-  readonly repositoryFile?: { readonly option: string; readonly folder: 'files' | 'templates' | 'vars' };
+  readonly repositoryFile?: {
+    readonly option: string;
+    readonly folder: 'files' | 'templates' | 'vars';
+  };
   care?(input: Input): Care;
   /** It may change a host that nobody has touched: it follows a branch or the latest version, or restarts. */
   changesUnprompted?(input: Input): boolean;

@@ -44,28 +44,41 @@ const PLAIN_TYPES = ['str', 'bool', 'int'];
 const entriesOf = oncePer((options: Options) =>
   Object.entries(options).map(([name, option]) => {
     const isPlain = option.default !== undefined && PLAIN_TYPES.includes(option.type);
-    return { name, option, plainDefault: isPlain ? convert(name, option, toValue(option.default), {}) : undefined };
+    return {
+      name,
+      option,
+      plainDefault: isPlain ? convert(name, option, toValue(option.default), {}) : undefined,
+    };
   }),
 );
 
 /** Checks a task's arguments against a module's declaration, and gives them their types and defaults. */
-export function validateOptions(declaration: Declaration, args: Dict, env: Environment): Record<string, unknown> {
+export function validateOptions(
+  declaration: Declaration,
+  args: Dict,
+  env: Environment,
+): Record<string, unknown> {
   const given = byCanonicalName(declaration, args);
   const values: Record<string, unknown> = {};
   const missing: string[] = [];
   entriesOf(declaration.options).forEach(({ name, option, plainDefault }) => {
     const value = given.get(name);
-    if (value !== undefined) checkGiven(name, option, value, (values[name] = convert(name, option, value, env)));
+    if (value !== undefined)
+      checkGiven(name, option, value, (values[name] = convert(name, option, value, env)));
     else if (option.default !== undefined)
       values[name] = plainDefault ?? convert(name, option, toValue(option.default), env);
     else if (option.required) missing.push(name);
   });
-  if (missing.length > 0) throw new KedgeError(`missing required arguments: ${missing.sort().join(', ')}`);
+  if (missing.length > 0)
+    throw new KedgeError(`missing required arguments: ${missing.sort().join(', ')}`);
   if (declaration.rules) checkRules(declaration.rules, given, values);
   return values;
 }
 
-function byCanonicalName({ name: module, options, openOptions }: Declaration, args: Dict): Map<string, Value> {
+function byCanonicalName(
+  { name: module, options, openOptions }: Declaration,
+  args: Dict,
+): Map<string, Value> {
   const spellings = spellingsOf(options);
   const given = new Map<string, Value>();
   const unknown: string[] = [];
@@ -97,7 +110,13 @@ function convert(name: string, option: Option, value: Value, env: Environment): 
   return items.map((item) => convertItem(name, option, option.elements ?? 'str', item, env));
 }
 
-function convertItem(name: string, option: Option, type: OptionType, value: Value, env: Environment): unknown {
+function convertItem(
+  name: string,
+  option: Option,
+  type: OptionType,
+  value: Value,
+  env: Environment,
+): unknown {
   const coerced = coerce(value, type, env);
   if (coerced === undefined) return wrongType(name, type, value);
   if (option.options && coerced instanceof Dict)
@@ -109,12 +128,18 @@ function wrongType(name: string, type: string, value: Value): never {
   throw new OptionError(name, typeProblem(`argument '${name}'`, value, type));
 }
 
-function choose(name: string, choices: readonly (string | number)[], value: Value): string | number {
+function choose(
+  name: string,
+  choices: readonly (string | number)[],
+  value: Value,
+): string | number {
   const exact = choices.find((choice) => choice === value);
   if (exact !== undefined) return exact;
   // YAML reads a bare yes or no as a boolean, where the choice is the word.
   const spelled = value === 'True' || value === 'False' ? parseBoolean(value) : undefined;
-  const words = choices.filter((choice) => spelled !== undefined && parseBoolean(choice) === spelled);
+  const words = choices.filter(
+    (choice) => spelled !== undefined && parseBoolean(choice) === spelled,
+  );
   if (words.length === 1 && words[0] !== undefined) return words[0];
   throw new OptionError(
     name,
@@ -123,8 +148,13 @@ function choose(name: string, choices: readonly (string | number)[], value: Valu
   );
 }
 
-function checkRules(rules: Rules, given: ReadonlyMap<string, Value>, values: Record<string, unknown>): void {
-  const absent = (names: readonly string[]): string[] => names.filter((name) => values[name] === undefined);
+function checkRules(
+  rules: Rules,
+  given: ReadonlyMap<string, Value>,
+  values: Record<string, unknown>,
+): void {
+  const absent = (names: readonly string[]): string[] =>
+    names.filter((name) => values[name] === undefined);
   const fail = (message: string): never => {
     throw new KedgeError(message);
   };
@@ -133,7 +163,8 @@ function checkRules(rules: Rules, given: ReadonlyMap<string, Value>, values: Rec
       fail(`parameters are mutually exclusive: ${names.join('|')}`);
   }
   for (const names of rules.requiredOneOf ?? []) {
-    if (absent(names).length === names.length) fail(`one of the following is required: ${names.join(', ')}`);
+    if (absent(names).length === names.length)
+      fail(`one of the following is required: ${names.join(', ')}`);
   }
   for (const names of rules.requiredTogether ?? []) {
     if (![0, names.length].includes(absent(names).length))
@@ -142,11 +173,14 @@ function checkRules(rules: Rules, given: ReadonlyMap<string, Value>, values: Rec
   for (const [name, value, needed, amount = 'all'] of rules.requiredIf ?? []) {
     const lacking = absent(needed);
     if (values[name] === value && lacking.length >= (amount === 'any' ? needed.length : 1)) {
-      fail(`${name} is ${str(value)} but ${amount} of the following are missing: ${lacking.join(', ')}`);
+      fail(
+        `${name} is ${str(value)} but ${amount} of the following are missing: ${lacking.join(', ')}`,
+      );
     }
   }
   for (const [name, needed = []] of Object.entries(rules.requiredBy ?? {})) {
     const lacking = given.has(name) ? absent(needed) : [];
-    if (lacking.length > 0) fail(`missing parameter(s) required by '${name}': ${lacking.join(', ')}`);
+    if (lacking.length > 0)
+      fail(`missing parameter(s) required by '${name}': ${lacking.join(', ')}`);
   }
 }

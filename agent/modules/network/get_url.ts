@@ -31,9 +31,16 @@ const OPTIONS = {
     default: '',
     doc: '`ALGORITHM:DIGEST`, or `ALGORITHM:URL` of a list of digests. A file that has it already is not downloaded.',
   },
-  force: { type: 'bool', default: false, doc: 'Downloads even if the server says that `dest` is up to date.' },
+  force: {
+    type: 'bool',
+    default: false,
+    doc: 'Downloads even if the server says that `dest` is up to date.',
+  },
   timeout: { type: 'int', default: 10, doc: 'The longest silence, in seconds.' },
-  tmp_dest: { type: 'path', doc: 'The folder that holds the download until it is complete. Default: /var/tmp.' },
+  tmp_dest: {
+    type: 'path',
+    doc: 'The folder that holds the download until it is complete. Default: /var/tmp.',
+  },
   backup: WRITE_OPTIONS.backup,
   ...URL_OPTIONS,
   ...FILE_OPTIONS,
@@ -47,7 +54,9 @@ const HEAD_REFUSALS = [403, 405, 501];
 function checkFolders({ dest, tmp_dest: temporary }: GetUrlOptions, task: Task): void {
   if (task.checkMode) return;
   if (temporary && !statOf(temporary)?.isDirectory()) {
-    const fault = statOf(temporary) ? 'is a file but should be a directory.' : 'directory does not exist.';
+    const fault = statOf(temporary)
+      ? 'is a file but should be a directory.'
+      : 'directory does not exist.';
     throw new ModuleFailure(`${temporary} ${fault}`);
   }
   const folder = dest.endsWith('/') ? dest.replace(/(?<=.)\/+$/, '') : dirname(dest);
@@ -65,14 +74,26 @@ async function* store(
   const folder = temporary && statOf(temporary) ? scratchFolder(temporary) : roomyScratchFolder();
   try {
     const src = join(folder, 'download');
-    const [sha1, md5sum, digest] = await saveBody(fetched, src, ['sha1', 'md5', ...(wanted ? [wanted.algorithm] : [])]);
+    const [sha1, md5sum, digest] = await saveBody(fetched, src, [
+      'sha1',
+      'md5',
+      ...(wanted ? [wanted.algorithm] : []),
+    ]);
     const present = statOf(dest)?.isFile() ? digestFile(dest, 'sha1') : null;
     const fields = { src, checksum_src: sha1, checksum_dest: present };
     if (wanted && digest !== wanted.digest) {
-      throw new ModuleFailure(`The checksum for ${dest} did not match ${wanted.digest}; it was ${digest}.`, fields);
+      throw new ModuleFailure(
+        `The checksum for ${dest} did not match ${wanted.digest}; it was ${digest}.`,
+        fields,
+      );
     }
     // New content takes the place of a link, and does not go to wherever that leads.
-    yield* ensureFile(task, dest, { from: src }, { ...options, headers: undefined, follow: present === sha1 });
+    yield* ensureFile(
+      task,
+      dest,
+      { from: src },
+      { ...options, headers: undefined, follow: present === sha1 },
+    );
     return { ...fields, md5sum };
   } finally {
     removeScratch(folder);
@@ -82,7 +103,9 @@ async function* store(
 async function* download(task: Task, options: GetUrlOptions): Plan<Fields & { dest: string }> {
   const { url, dest, force } = options;
   checkFolders(options, task);
-  const wanted = options.checksum ? await resolveChecksum(task, options.checksum, url, options) : undefined;
+  const wanted = options.checksum
+    ? await resolveChecksum(task, options.checksum, url, options)
+    : undefined;
   const info = statOf(dest);
   if (wanted && !force && info?.isFile() && digestFile(dest, wanted.algorithm) === wanted.digest) {
     const changed = yield* ensureAttributes(task, dest, options);
@@ -102,7 +125,8 @@ async function* download(task: Task, options: GetUrlOptions): Plan<Fields & { de
       throw new ModuleFailure('Request failed', { status_code: status, response: msg });
     }
     const path = info?.isDirectory() ? childPath(dest, fileNameOf(fetched)) : dest;
-    if (method === 'HEAD') yield* ensureFile(task, path, UNKNOWN_CONTENT, { ...options, headers: false });
+    if (method === 'HEAD')
+      yield* ensureFile(task, path, UNKNOWN_CONTENT, { ...options, headers: false });
     const stored = method === 'HEAD' ? {} : yield* store(task, options, fetched, path, wanted);
     return { ...stored, dest: path, msg, status_code: status };
   } finally {
@@ -127,7 +151,8 @@ export default defineModule({
     msg: "The server's answer in words.",
     elapsed: 'Seconds taken.',
     src: 'The scratch file that held the download.',
-    'checksum_src, checksum_dest': 'The SHA-1 of the download, and of the file that was there before.',
+    'checksum_src, checksum_dest':
+      'The SHA-1 of the download, and of the file that was there before.',
     md5sum: "The download's MD5.",
     backup_file: 'The copy of the old file, with `backup`.',
     ...FILE_RETURNS,
@@ -148,7 +173,12 @@ export default defineModule({
     } catch (error) {
       if (!(error instanceof ModuleFailure)) throw error;
       const Failure = error instanceof MissingFailure ? MissingFailure : ModuleFailure;
-      throw new Failure(error.message, { ...error.fields, url, dest: options.dest, elapsed: elapsed() });
+      throw new Failure(error.message, {
+        ...error.fields,
+        url,
+        dest: options.dest,
+        elapsed: elapsed(),
+      });
     }
   },
 });

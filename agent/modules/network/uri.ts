@@ -15,7 +15,13 @@ import { fileNameOf, readBody, saveBody } from './support/download.ts';
 import { RequestFailure, sendRequest, type FetchDetails, type Fetched } from './support/fetch.ts';
 import { NO_CACHE, unlessUnmodified } from './support/freshness.ts';
 import { encodeBody, FORM_TYPE, multipartBody, withStagedFiles } from './support/request-body.ts';
-import { cookieFields, decodeContent, headerFields, isJson, jsonIn } from './support/response-fields.ts';
+import {
+  cookieFields,
+  decodeContent,
+  headerFields,
+  isJson,
+  jsonIn,
+} from './support/response-fields.ts';
 import { stopwatch } from './support/stopwatch.ts';
 import { URL_OPTIONS } from './support/url-options.ts';
 
@@ -30,8 +36,17 @@ const OPTIONS = {
     doc: 'How `body` is encoded. A multipart field is text, or has `filename`, `content` and `mime_type`.',
   },
   src: { type: 'path', doc: 'A file to send as the body.' },
-  remote_src: { type: 'bool', default: false, doc: 'Files to send are on the host, not in the repository.' },
-  status_code: { type: 'list', elements: 'int', default: [200], doc: 'The statuses that count as success.' },
+  remote_src: {
+    type: 'bool',
+    default: false,
+    doc: 'Files to send are on the host, not in the repository.',
+  },
+  status_code: {
+    type: 'list',
+    elements: 'int',
+    default: [200],
+    doc: 'The statuses that count as success.',
+  },
   return_content: { type: 'bool', default: false, doc: "Puts the response's body in `content`." },
   dest: { type: 'path', doc: "A file for the response's body, or a folder for that file." },
   follow_redirects: {
@@ -61,14 +76,17 @@ function requestOf(options: UriOptions): FetchDetails {
   const { body = null, body_format: format, src, dest, follow_redirects: follow } = options;
   const method = options.method.toUpperCase();
   if (!/^[A-Z][A-Z-]*$/.test(method)) {
-    throw new ModuleFailure("Parameter 'method' needs to be a single word in uppercase, like GET or POST.");
+    throw new ModuleFailure(
+      "Parameter 'method' needs to be a single word in uppercase, like GET or POST.",
+    );
   }
   const encoded =
     format === 'form-multipart'
       ? multipartBody(body, (path) => readFileSync(sourceFile(path)))
       : encodeBody(body, format);
   // Asking only for what is newer would fail the task, unless it accepts the answer.
-  const conditional = dest !== undefined && options.status_code.includes(304) ? unlessUnmodified(dest) : {};
+  const conditional =
+    dest !== undefined && options.status_code.includes(304) ? unlessUnmodified(dest) : {};
   return {
     method,
     body: src === undefined ? encoded?.bytes : { from: sourceFile(src) },
@@ -81,9 +99,15 @@ function requestOf(options: UriOptions): FetchDetails {
 }
 
 /** Takes the body to `dest` and into the result, as far as each is wanted. */
-async function* receive(task: Task, options: UriOptions, fetched: Fetched, accepted: boolean): Plan<Fields> {
+async function* receive(
+  task: Task,
+  options: UriOptions,
+  fetched: Fetched,
+  accepted: boolean,
+): Plan<Fields> {
   const { dest, return_content: returnsContent } = options;
-  const path = dest !== undefined && statOf(dest)?.isDirectory() ? childPath(dest, fileNameOf(fetched)) : dest;
+  const path =
+    dest !== undefined && statOf(dest)?.isDirectory() ? childPath(dest, fileNameOf(fetched)) : dest;
   const wanted = returnsContent || isJson(fetched);
   let bytes: Buffer | undefined;
   if (path !== undefined && accepted && fetched.status !== 304) {
@@ -108,7 +132,10 @@ async function* receive(task: Task, options: UriOptions, fetched: Fetched, accep
   };
 }
 
-async function* call(task: Task, options: UriOptions): Plan<Fields & { status: number; msg: string }> {
+async function* call(
+  task: Task,
+  options: UriOptions,
+): Plan<Fields & { status: number; msg: string }> {
   const cookies = new CookieJar();
   let fetched: Fetched | undefined;
   try {
@@ -116,11 +143,25 @@ async function* call(task: Task, options: UriOptions): Plan<Fields & { status: n
     const { msg, url, redirected } = fetched;
     const status = fetched.status ?? 200;
     const received = yield* receive(task, options, fetched, options.status_code.includes(status));
-    return { ...headerFields(fetched), ...cookieFields(cookies), ...received, status, msg, url, redirected };
+    return {
+      ...headerFields(fetched),
+      ...cookieFields(cookies),
+      ...received,
+      status,
+      msg,
+      url,
+      redirected,
+    };
   } catch (error) {
     if (!(error instanceof RequestFailure)) throw error;
     const content = options.return_content ? '' : undefined;
-    return { status: -1, msg: error.message, url: maskUrl(options.url), redirected: false, content };
+    return {
+      status: -1,
+      msg: error.message,
+      url: maskUrl(options.url),
+      redirected: false,
+      content,
+    };
   } finally {
     fetched?.body.destroy();
   }
@@ -145,7 +186,8 @@ export default defineModule({
     content: 'The body, with `return_content`.',
     json: 'The body as data, if it is JSON.',
     'cookies, cookies_string': 'The cookies that were set: as a dict, and as a Cookie header.',
-    'content_type, location, ...': 'Each header of the response, in lower case and with underscores.',
+    'content_type, location, ...':
+      'Each header of the response, in lower case and with underscores.',
     elapsed: 'Seconds taken.',
     path: 'The file, with `dest`.',
     ...FILE_RETURNS,
@@ -153,19 +195,30 @@ export default defineModule({
   prepare(options, controller): UriOptions {
     if (options.remote_src || controller.checkMode) return options;
     const staged = (name: string): string => controller.stage(controller.findFile('files', name));
-    const body = options.body_format === 'form-multipart' ? withStagedFiles(options.body, staged) : options.body;
+    const body =
+      options.body_format === 'form-multipart'
+        ? withStagedFiles(options.body, staged)
+        : options.body;
     return { ...options, body, src: options.src && staged(options.src) };
   },
-  traits: { sources: ['src'], actsBlindly: ({ creates, removes, dest }) => !creates && !removes && !dest },
+  traits: {
+    sources: ['src'],
+    actsBlindly: ({ creates, removes, dest }) => !creates && !removes && !dest,
+  },
   async *plan(options, task) {
     const { creates, removes, status_code: statuses } = options;
     if (creates && statOf(creates)) return { stdout: `skipped, since '${creates}' exists` };
-    if (removes && !statOf(removes)) return { stdout: `skipped, since '${removes}' does not exist` };
-    if (task.checkMode) return { skipped: true, msg: 'remote module (uri) does not support check mode' };
+    if (removes && !statOf(removes))
+      return { stdout: `skipped, since '${removes}' does not exist` };
+    if (task.checkMode)
+      return { skipped: true, msg: 'remote module (uri) does not support check mode' };
     const elapsed = stopwatch();
     const { msg, ...rest } = yield* call(task, options);
     const fields = { ...rest, elapsed: elapsed() };
     if (statuses.includes(rest.status)) return { ...fields, msg };
-    throw new ModuleFailure(`Status code was ${rest.status} and not [${statuses.join(', ')}]: ${msg}`, fields);
+    throw new ModuleFailure(
+      `Status code was ${rest.status} and not [${statuses.join(', ')}]: ${msg}`,
+      fields,
+    );
   },
 });

@@ -8,7 +8,13 @@ import { fileFields } from '../kit/files.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
-import { addressesOf, hasConnections, readUntil, TCP_STATES, tryConnect } from './support/connections.ts';
+import {
+  addressesOf,
+  hasConnections,
+  readUntil,
+  TCP_STATES,
+  tryConnect,
+} from './support/connections.ts';
 import { stopwatch } from './support/stopwatch.ts';
 
 const OPTIONS = {
@@ -21,7 +27,10 @@ const OPTIONS = {
     choices: ['absent', 'drained', 'present', 'started', 'stopped'],
     doc: 'Until it is there (`started`, `present`), is gone (`stopped`, `absent`), or is not in use (`drained`).',
   },
-  search_regex: { type: 'str', doc: 'A multi-line pattern that the file must hold, or the port must send.' },
+  search_regex: {
+    type: 'str',
+    doc: 'A multi-line pattern that the file must hold, or the port must send.',
+  },
   timeout: {
     type: 'int',
     default: 300,
@@ -71,7 +80,11 @@ function checkOptions({
   if (fault) throw new ModuleFailure(fault, { elapsed: 0 });
 }
 
-function pathCondition({ state, search_regex: pattern }: WaitOptions, path: string, search: Search): Condition {
+function pathCondition(
+  { state, search_regex: pattern }: WaitOptions,
+  path: string,
+  search: Search,
+): Condition {
   const look = (): boolean | Match => {
     try {
       if (!statOf(path)) return false;
@@ -83,21 +96,31 @@ function pathCondition({ state, search_regex: pattern }: WaitOptions, path: stri
     }
   };
   const subject = search ? `search string ${pattern} in ${path}` : path;
-  if (state === 'absent') return { awaited: `${subject} to be absent.`, holds: () => look() === false };
+  if (state === 'absent')
+    return { awaited: `${subject} to be absent.`, holds: () => look() === false };
   return { awaited: search ? subject : `file ${path}`, holds: look };
 }
 
-async function portCondition(task: Task, options: WaitOptions, port: number, search: Search): Promise<Condition> {
+async function portCondition(
+  task: Task,
+  options: WaitOptions,
+  port: number,
+  search: Search,
+): Promise<Condition> {
   const { host, state } = options;
   const place = `${host}:${port}`;
   const limitMs = Math.max(options.connect_timeout, 1) * 1000;
   if (state === 'drained') {
-    const [local, excluded] = [await addressesOf([host]), await addressesOf(options.exclude_hosts ?? [])];
+    const local = await addressesOf([host]);
+    const excluded = await addressesOf(options.exclude_hosts ?? []);
     const filter = { port, local, excluded, states: options.active_connection_states };
     return { awaited: `${place} to drain`, holds: () => !hasConnections(filter) };
   }
   if (state === 'stopped' || state === 'absent') {
-    return { awaited: `${place} to stop.`, holds: async () => !(await tryConnect(host, port, limitMs))?.destroy() };
+    return {
+      awaited: `${place} to stop.`,
+      holds: async () => !(await tryConnect(host, port, limitMs))?.destroy(),
+    };
   }
   return {
     awaited: search ? `search string ${options.search_regex} in ${place}` : place,
@@ -105,7 +128,9 @@ async function portCondition(task: Task, options: WaitOptions, port: number, sea
       const patienceMs = Math.ceil(Math.max(remainingMs, 1000));
       const socket = await tryConnect(host, port, Math.min(limitMs, patienceMs));
       const found =
-        socket && search && (await readUntil(socket, search, [task.signal, AbortSignal.timeout(patienceMs)]));
+        socket &&
+        search &&
+        (await readUntil(socket, search, [task.signal, AbortSignal.timeout(patienceMs)]));
       socket?.destroy();
       return search ? (found ?? false) : socket !== undefined;
     },
@@ -136,13 +161,15 @@ export default defineModule({
   options: OPTIONS,
   returns: {
     elapsed: 'Seconds waited.',
-    'match_groups, match_groupdict': 'The groups of `search_regex`: all in order, and the named ones by name.',
+    'match_groups, match_groupdict':
+      'The groups of `search_regex`: all in order, and the named ones by name.',
     'state, port, path, search_regex': 'The options of these names.',
   },
   async plan(options, task) {
     const { port, path, state, search_regex: pattern } = options;
     checkOptions(options);
-    if (task.checkMode) return { skipped: true, msg: 'remote module (wait_for) does not support check mode' };
+    if (task.checkMode)
+      return { skipped: true, msg: 'remote module (wait_for) does not support check mode' };
     const regex = pattern === undefined ? undefined : compileRegex(pattern, { multiline: true });
     const search: Search = regex && ((text) => regex.search(text));
     const elapsed = stopwatch();
@@ -154,7 +181,9 @@ export default defineModule({
     if (!condition) await sleep(options.timeout * 1000, task.signal);
     const found = condition ? await waitUntil(task, options, condition, deadline) : true;
     if (condition && !found) {
-      throw new ModuleFailure(options.msg ?? `Timeout when waiting for ${condition.awaited}`, { elapsed: elapsed() });
+      throw new ModuleFailure(options.msg ?? `Timeout when waiting for ${condition.awaited}`, {
+        elapsed: elapsed(),
+      });
     }
     const match = typeof found === 'boolean' ? undefined : found;
     return {
@@ -163,7 +192,9 @@ export default defineModule({
       path: path ?? null,
       search_regex: pattern ?? null,
       match_groups: match?.groups() ?? [],
-      match_groupdict: new Dict([...(match?.named() ?? [])].map(([name, text]) => [name, text ?? null])),
+      match_groupdict: new Dict(
+        [...(match?.named() ?? [])].map(([name, text]) => [name, text ?? null]),
+      ),
       elapsed: elapsed(),
       ...(path ? fileFields(path) : {}),
     };

@@ -23,7 +23,8 @@ function commandFor(
 ): { args: string[]; recorded: string[] } | undefined {
   const world = (readText(worldFile) ?? '').split(/\s+/);
   const installed = apkPackages();
-  const isChosen = (entry: string): boolean => world.some((held) => held === entry || apkNameOf(held) === entry);
+  const isChosen = (entry: string): boolean =>
+    world.some((held) => held === entry || apkNameOf(held) === entry);
   if (state === 'absent' || state === 'removed') {
     const present = names
       .map(apkNameOf)
@@ -33,7 +34,9 @@ function commandFor(
       : { args: ['del', '--purge', ...present], recorded: present.filter(isChosen) };
   }
   const known = new Set(installed.flatMap(({ name, provides }) => [name, ...provides]));
-  const open = names.filter((entry) => state === 'latest' || !isChosen(entry) || !known.has(apkNameOf(entry)));
+  const open = names.filter(
+    (entry) => state === 'latest' || !isChosen(entry) || !known.has(apkNameOf(entry)),
+  );
   const args = ['add', ...flags({ '--upgrade': state === 'latest' }), ...open];
   const recorded = open.filter((entry) => !isChosen(entry) && !entry.endsWith('.apk'));
   return open.length === 0 ? undefined : { args, recorded };
@@ -49,7 +52,10 @@ export default defineModule({
   ],
   testedWith: 'a stand-in for apk only',
   options: {
-    name: { type: 'list', doc: 'Packages, perhaps with a version: `foo`, `foo=1.0-r0`, `foo@testing`.' },
+    name: {
+      type: 'list',
+      doc: 'Packages, perhaps with a version: `foo`, `foo=1.0-r0`, `foo@testing`.',
+    },
     state: {
       type: 'str',
       default: 'present',
@@ -57,16 +63,25 @@ export default defineModule({
       doc: 'Whether they are installed, and with `latest` up to date.',
     },
     upgrade: { type: 'bool', default: false, doc: 'Upgrades every package.' },
-    available: { type: 'bool', default: false, doc: 'With `upgrade`, takes what the repositories have even if older.' },
+    available: {
+      type: 'bool',
+      default: false,
+      doc: 'With `upgrade`, takes what the repositories have even if older.',
+    },
     update_cache: { type: 'bool', default: false, doc: 'Updates the indexes first.' },
     no_cache: { type: 'bool', default: false, doc: 'Uses no local cache.' },
     repository: { type: 'list', default: [], doc: "Repositories to use in place of the host's." },
-    world: { type: 'str', default: '/etc/apk/world', doc: 'The file that lists the packages that were asked for.' },
+    world: {
+      type: 'str',
+      default: '/etc/apk/world',
+      doc: 'The file that lists the packages that were asked for.',
+    },
   },
   rules: { mutuallyExclusive: [['name', 'upgrade']] },
   returns: { packages: 'The packages that changed.', 'stdout, stderr': "apk's, where it ran." },
   traits: {
-    changesUnprompted: ({ state, upgrade, update_cache }) => state === 'latest' || Boolean(upgrade || update_cache),
+    changesUnprompted: ({ state, upgrade, update_cache }) =>
+      state === 'latest' || Boolean(upgrade || update_cache),
   },
   async *plan(options, task) {
     const { repository: repositories, upgrade, update_cache: updates } = options;
@@ -76,18 +91,38 @@ export default defineModule({
     const apk = [
       'apk',
       ...sources,
-      ...flags({ '--repositories-file': sources.length > 0 && '/dev/null', '--no-cache': options.no_cache }),
+      ...flags({
+        '--repositories-file': sources.length > 0 && '/dev/null',
+        '--no-cache': options.no_cache,
+      }),
     ];
     if (updates)
-      yield* commit(task, { argv: [...apk, 'update'], changes: [], description: 'update the indexes', lock: LOCK });
+      yield* commit(task, {
+        argv: [...apk, 'update'],
+        changes: [],
+        description: 'update the indexes',
+        lock: LOCK,
+      });
     const names = packageNames(options.name?.flatMap((entry) => entry.split(/\s+/)));
-    const upgrading = { args: ['upgrade', ...flags({ '--available': options.available })], recorded: [] };
+    const upgrading = {
+      args: ['upgrade', ...flags({ '--available': options.available })],
+      recorded: [],
+    };
     const command = upgrade ? upgrading : commandFor(names, options.state, options.world);
     if (!command) return { changed: false };
-    const changes = parseSimulation(await query(task, { argv: [...apk, '--simulate', ...command.args], lock: LOCK }));
+    const changes = parseSimulation(
+      await query(task, { argv: [...apk, '--simulate', ...command.args], lock: LOCK }),
+    );
     const onlyRecords = changes.length === 0 && command.recorded.length > 0;
-    const description = onlyRecords ? `${command.args[0]} ${command.recorded.join(', ')} in the world file` : undefined;
-    const result = yield* commit(task, { argv: [...apk, ...command.args], changes, description, lock: LOCK });
+    const description = onlyRecords
+      ? `${command.args[0]} ${command.recorded.join(', ')} in the world file`
+      : undefined;
+    const result = yield* commit(task, {
+      argv: [...apk, ...command.args],
+      changes,
+      description,
+      lock: LOCK,
+    });
     return {
       changed: result !== undefined,
       packages: changes.map(({ name }) => name),

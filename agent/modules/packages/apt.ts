@@ -12,7 +12,8 @@ import { parseRequest } from './support/apt/requests.ts';
 
 async function* upgrade(apt: AptGet, mode: string): Plan<AptResult & { msg?: string }> {
   const { autoremove, purge } = apt.options;
-  const command = mode === 'dist' || mode === 'full' ? ['dist-upgrade'] : ['upgrade', '--with-new-pkgs'];
+  const command =
+    mode === 'dist' || mode === 'full' ? ['dist-upgrade'] : ['upgrade', '--with-new-pkgs'];
   const removal = autoremove ? ['--auto-remove', ...(purge ? ['--purge'] : [])] : [];
   const result = yield* apt.apply([...apt.installFlags, ...removal, ...command]);
   return { ...result, msg: result.stdout };
@@ -25,17 +26,21 @@ function packageWork(apt: AptGet): Plan<AptResult> | undefined {
   if (mode !== 'no') return upgrade(apt, mode);
   if (deb) {
     if (state !== 'present') throw new ModuleFailure('deb only supports state=present');
-    const files = require('./support/apt/deb-files.ts') as typeof import('./support/apt/deb-files.ts');
+    const files =
+      require('./support/apt/deb-files.ts') as typeof import('./support/apt/deb-files.ts');
     return files.installDebFiles(apt, deb);
   }
   if (state === 'latest' && requests.some(({ text }) => text === '*')) {
     if (requests.length === 1) return upgrade(apt, 'safe');
-    throw new ModuleFailure('unable to install additional packages when upgrading all installed packages');
+    throw new ModuleFailure(
+      'unable to install additional packages when upgrading all installed packages',
+    );
   }
   if (requests.length === 0 && state !== 'fixed') {
     return autoremove ? apt.apply([...(purge ? ['--purge'] : []), 'autoremove']) : undefined;
   }
-  if (state === 'build-dep') return apt.apply([...apt.installFlags, 'build-dep', ...requests.map(({ text }) => text)]);
+  if (state === 'build-dep')
+    return apt.apply([...apt.installFlags, 'build-dep', ...requests.map(({ text }) => text)]);
   return state === 'absent' ? remove(apt, requests) : install(apt, requests);
 }
 
@@ -80,7 +85,8 @@ export default defineModule({
   },
   traits: { changesUnprompted: followsArchive },
   async *plan(options, task) {
-    if (!hasDpkg()) throw new ModuleFailure('The apt module needs dpkg and apt, which this host does not have');
+    if (!hasDpkg())
+      throw new ModuleFailure('The apt module needs dpkg and apt, which this host does not have');
     const apt = new AptGet(task, options);
     const work = packageWork(apt);
     const cleaned = options.clean ? yield* clean(apt) : undefined;
@@ -88,12 +94,14 @@ export default defineModule({
     const updates = wantsUpdate && !listsAreFresh(options.cache_valid_time);
     const fetched = updates && (yield* updateLists(task, options));
     const updated = (updates && !work && !task.checkMode && (yield* takeNews())) || fetched;
-    const result = work && (yield* updates && task.checkMode ? allowingForOldLists(apt, work) : work);
+    const result =
+      work && (yield* updates && task.checkMode ? allowingForOldLists(apt, work) : work);
     const tidied = options.autoclean ? yield* autoclean(apt) : undefined;
     return {
       ...tidied,
       ...result,
-      changed: (result?.changed ?? (updated || cleaned?.changed === true)) || tidied?.changed === true,
+      changed:
+        (result?.changed ?? (updated || cleaned?.changed === true)) || tidied?.changed === true,
       cache_updated: updated,
       cache_update_time: updateTime(),
     };

@@ -17,35 +17,59 @@ import {
   trustedKeyrings,
   writeKeyring,
 } from './support/apt/keyrings.ts';
-import { hasId, keyIdOf, liveFingerprints, parseKeyId, requireKeys, type PublicKey } from './support/openpgp/keys.ts';
+import {
+  hasId,
+  keyIdOf,
+  liveFingerprints,
+  parseKeyId,
+  requireKeys,
+  type PublicKey,
+} from './support/openpgp/keys.ts';
 import { receiveKey } from './support/openpgp/keyserver.ts';
 
 const OPTIONS = {
-  id: { type: 'str', doc: "The key's id or fingerprint. With it, a key that is there already is not fetched." },
+  id: {
+    type: 'str',
+    doc: "The key's id or fingerprint. With it, a key that is there already is not fetched.",
+  },
   url: { type: 'str', doc: 'Where to download the key.' },
   data: { type: 'str', doc: 'The key itself, armoured.' },
   file: { type: 'path', doc: 'A file on the host that holds the key.' },
   keyserver: { type: 'str', doc: 'A keyserver to ask for `id`.' },
   keyring: { type: 'path', doc: "The keyring to use, in place of apt's trusted ones." },
-  state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether the key is trusted.' },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['absent', 'present'],
+    doc: 'Whether the key is trusted.',
+  },
   ...VALIDATE_CERTS,
 } as const satisfies Options;
 
 type KeyOptions = OptionValues<typeof OPTIONS>;
 
-async function offeredKeys(task: Task, options: KeyOptions, id: string | undefined): Promise<PublicKey[]> {
+async function offeredKeys(
+  task: Task,
+  options: KeyOptions,
+  id: string | undefined,
+): Promise<PublicKey[]> {
   const { url, data, file, keyserver } = options;
   if (url) return requireKeys(await downloadBytes(task, url, options), maskUrl(url));
   if (data) return requireKeys(Buffer.from(data), 'data');
   if (file && !statOf(file)) throw new MissingFailure(`The key's file ${file} does not exist`);
   if (file) return requireKeys(readBytes(file) ?? Buffer.alloc(0), file);
-  if (!keyserver) throw new ModuleFailure('No key to add: one of url, data, file and keyserver is required');
+  if (!keyserver)
+    throw new ModuleFailure('No key to add: one of url, data, file and keyserver is required');
   if (id === undefined) throw new ModuleFailure('Missing key_id, required with keyserver.');
   return receiveKey(task, keyserver, id, options);
 }
 
-async function holderOf({ fingerprint }: PublicKey, keyrings: string[]): Promise<string | undefined> {
-  for (const path of keyrings) if ((await keysIn(path)).some((held) => held.fingerprint === fingerprint)) return path;
+async function holderOf(
+  { fingerprint }: PublicKey,
+  keyrings: string[],
+): Promise<string | undefined> {
+  for (const path of keyrings)
+    if ((await keysIn(path)).some((held) => held.fingerprint === fingerprint)) return path;
   return undefined;
 }
 
@@ -83,8 +107,14 @@ export default defineModule({
   async *plan(options, task) {
     const given = options.id ? parseKeyId(options.id) : undefined;
     if (options.id && !given) throw new ModuleFailure('Invalid key_id', { id: options.id });
-    if (options.keyring === MAIN_KEYRING && options.state === 'present' && !readsMainKeyring(task)) {
-      task.warn(`This apt does not read ${MAIN_KEYRING}. Leave out 'keyring' to have it trust the key.`);
+    if (
+      options.keyring === MAIN_KEYRING &&
+      options.state === 'present' &&
+      !readsMainKeyring(task)
+    ) {
+      task.warn(
+        `This apt does not read ${MAIN_KEYRING}. Leave out 'keyring' to have it trust the key.`,
+      );
     }
     const keyrings = (): string[] => {
       if (options.keyring) return [options.keyring];
@@ -98,10 +128,16 @@ export default defineModule({
     const offered = known ? [] : await offeredKeys(task, options, given);
     if (!known && given !== undefined && !offered.some((key) => hasId(key, given))) {
       const found = offered.map(({ fingerprint }) => fingerprint).join(', ');
-      throw new ModuleFailure(`The key ${given} is not in its source, which has ${found}`, { id: options.id });
+      throw new ModuleFailure(`The key ${given} is not in its source, which has ${found}`, {
+        id: options.id,
+      });
     }
     if (options.state === 'absent') {
-      yield* removeKeys(task, keyrings(), given ? [given] : offered.map(({ fingerprint }) => fingerprint));
+      yield* removeKeys(
+        task,
+        keyrings(),
+        given ? [given] : offered.map(({ fingerprint }) => fingerprint),
+      );
     } else {
       for (const key of offered.filter((one) => !one.fingerprints.every(isTrusted))) {
         const holder = await holderOf(key, keyrings());
@@ -111,6 +147,13 @@ export default defineModule({
     const id = given ?? keyIdOf(offered[0]?.fingerprint ?? '');
     const after = idsOf(known && options.state === 'present' ? held : await keysIn(...keyrings()));
     const news = after.join() === before.join() ? undefined : after;
-    return { before, after: news, id: options.id ?? id, key_id: id, fp: id.slice(-16), short_id: id.slice(-8) };
+    return {
+      before,
+      after: news,
+      id: options.id ?? id,
+      key_id: id,
+      fp: id.slice(-16),
+      short_id: id.slice(-8),
+    };
   },
 });

@@ -44,7 +44,9 @@ function edit(path: string, change: (lines: readonly string[]) => string[]): Edi
 }
 
 /** Each line that has the source, commented out or not. */
-function findLines(spellings: string[]): { path: string; at: number; enabled: boolean; line: string }[] {
+function findLines(
+  spellings: string[],
+): { path: string; at: number; enabled: boolean; line: string }[] {
   const wanted = spellings.map(canonicalSource);
   return sourceFiles().flatMap((path) =>
     (readTextFile(path)?.lines ?? []).flatMap((text, at) => {
@@ -56,9 +58,15 @@ function findLines(spellings: string[]): { path: string; at: number; enabled: bo
   );
 }
 
-function* write(task: Task, path: string, text: string | undefined, mode?: number | string): SyncPlan<boolean> {
+function* write(
+  task: Task,
+  path: string,
+  text: string | undefined,
+  mode?: number | string,
+): SyncPlan<boolean> {
   // To remove a link would leave the source in the file behind it.
-  if (text === undefined && !lstatOf(path)?.isSymbolicLink()) return yield* ensureAbsent(task, path);
+  if (text === undefined && !lstatOf(path)?.isSymbolicLink())
+    return yield* ensureAbsent(task, path);
   yield* ensureParent(task, path);
   return yield* ensureFile(task, path, text ?? '', { mode, newMode: 0o644 });
 }
@@ -76,17 +84,31 @@ export default defineModule({
   testedWith: 'apt 2.6',
   options: {
     repo: { type: 'str', required: true, doc: 'A line of sources.list, or `ppa:OWNER/NAME`.' },
-    state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether apt has the source.' },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['absent', 'present'],
+      doc: 'Whether apt has the source.',
+    },
     filename: {
       type: 'str',
       doc: 'The file for a new line, without `.list`. By default it is named after the address.',
     },
     mode: { type: 'mode', doc: 'The permissions of the file that gets a new line.' },
     codename: { type: 'str', doc: "The release to take from a PPA, in place of the host's." },
-    update_cache: { type: 'bool', default: true, aliases: ['update-cache'], doc: 'Updates the lists after a change.' },
+    update_cache: {
+      type: 'bool',
+      default: true,
+      aliases: ['update-cache'],
+      doc: 'Updates the lists after a change.',
+    },
     ...RETRY_OPTIONS,
     ...VALIDATE_CERTS,
-    install_python_apt: { type: 'bool', default: true, doc: 'No effect: python3-apt is not needed.' },
+    install_python_apt: {
+      type: 'bool',
+      default: true,
+      doc: 'No effect: python3-apt is not needed.',
+    },
   },
   returns: {
     'repo, state': 'The options of these names.',
@@ -102,9 +124,13 @@ export default defineModule({
     const edits: Edit[] = [];
     if (state === 'absent') {
       // Playbooks remove the line in order to write the same source in the new format.
-      if (modern) task.warn(`apt still has this source, from ${modern}. Only deb822_repository removes that.`);
+      if (modern)
+        task.warn(
+          `apt still has this source, from ${modern}. Only deb822_repository removes that.`,
+        );
       for (const path of new Set(active.map((line) => line.path))) {
-        const goes = (at: number): boolean => active.some((line) => line.path === path && line.at === at);
+        const goes = (at: number): boolean =>
+          active.some((line) => line.path === path && line.at === at);
         edits.push(edit(path, (lines) => lines.filter((_, at) => !goes(at))));
       }
     } else if (active[0]) {
@@ -114,8 +140,12 @@ export default defineModule({
     } else {
       if (ppa && !task.checkMode) yield* ppas().trustPpa(task, ppa, options);
       const [disabled] = found;
-      const path = resolve(SOURCES_FOLDER, `${options.filename || (ppa?.fileName ?? suggestFileName(source))}.list`);
-      if (disabled) edits.push(edit(disabled.path, (lines) => lines.with(disabled.at, disabled.line)));
+      const path = resolve(
+        SOURCES_FOLDER,
+        `${options.filename || (ppa?.fileName ?? suggestFileName(source))}.list`,
+      );
+      if (disabled)
+        edits.push(edit(disabled.path, (lines) => lines.with(disabled.at, disabled.line)));
       else edits.push({ ...edit(path, (lines) => [...lines, source]), mode: options.mode });
     }
     for (const { path, after, mode } of edits) yield* write(task, path, after, mode);

@@ -1,6 +1,12 @@
 import { ModuleFailure } from '../kit/failure.ts';
 import { FILE_RETURNS } from '../kit/file-options.ts';
-import { ensureAbsent, ensureDirectory, ensureFile, ensureParent, fileFields } from '../kit/files.ts';
+import {
+  ensureAbsent,
+  ensureDirectory,
+  ensureFile,
+  ensureParent,
+  fileFields,
+} from '../kit/files.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import type { Options } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
@@ -15,7 +21,10 @@ const KEY_FOLDER = '/etc/apt/keyrings';
 
 /** In the order in which they are written. */
 const FIELDS = {
-  allow_downgrade_to_insecure: { type: 'bool', doc: 'Accepts a source that was signed and no longer is.' },
+  allow_downgrade_to_insecure: {
+    type: 'bool',
+    doc: 'Accepts a source that was signed and no longer is.',
+  },
   allow_insecure: { type: 'bool', doc: 'Accepts a source that is not signed.' },
   allow_weak: { type: 'bool', doc: 'Accepts a signature with a weak digest.' },
   architectures: { type: 'list', doc: 'The architectures to fetch lists for.' },
@@ -29,13 +38,25 @@ const FIELDS = {
   include: { type: 'list', doc: 'The only packages to take from this source.' },
   inrelease_path: { type: 'str', doc: 'Where the InRelease file is, relative to its usual place.' },
   languages: { type: 'list', doc: 'The languages of the descriptions to fetch.' },
-  name: { type: 'str', required: true, doc: "The source's name, from which the file's name is made." },
+  name: {
+    type: 'str',
+    required: true,
+    doc: "The source's name, from which the file's name is made.",
+  },
   pdiffs: { type: 'bool', doc: 'Updates lists by differences.' },
-  signed_by: { type: 'str', doc: 'The key: a URL, a path, fingerprints, or the armoured key itself.' },
+  signed_by: {
+    type: 'str',
+    doc: 'The key: a URL, a path, fingerprints, or the armoured key itself.',
+  },
   suites: { type: 'list', doc: 'Such as `bookworm`, or a path that ends in a slash.' },
   targets: { type: 'list', doc: 'The kinds of index to fetch.' },
   trusted: { type: 'bool', doc: 'Trusts the source whatever its signature.' },
-  types: { type: 'list', default: ['deb'], choices: ['deb', 'deb-src'], doc: 'Binary packages, sources or both.' },
+  types: {
+    type: 'list',
+    default: ['deb'],
+    choices: ['deb', 'deb-src'],
+    doc: 'Binary packages, sources or both.',
+  },
   uris: { type: 'list', doc: "The archive's addresses." },
 } as const satisfies Options;
 
@@ -44,8 +65,11 @@ type FieldValue = string | number | boolean | string[];
 const SPECIAL_NAMES: Record<string, string> = { name: 'X-Repolib-Name', uris: 'URIs' };
 
 function formatField(option: string, value: FieldValue): string {
-  const name = SPECIAL_NAMES[option] ?? option.replaceAll('_', '-').replace(/\b\w/g, (letter) => letter.toUpperCase());
-  const text = typeof value === 'boolean' ? (value ? 'yes' : 'no') : [value].flat().join(' ').trim();
+  const name =
+    SPECIAL_NAMES[option] ??
+    option.replaceAll('_', '-').replace(/\b\w/g, (letter) => letter.toUpperCase());
+  const text =
+    typeof value === 'boolean' ? (value ? 'yes' : 'no') : [value].flat().join(' ').trim();
   if (!text.includes('\n')) return `${name}: ${text}\n`;
   return `${name}:\n${text
     .split('\n')
@@ -73,8 +97,17 @@ export default defineModule({
   options: {
     ...FIELDS,
     mode: { type: 'mode', default: '0644', doc: "The file's permissions." },
-    state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether the file exists.' },
-    install_python_debian: { type: 'bool', default: false, doc: 'No effect: python3-debian is not needed.' },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['absent', 'present'],
+      doc: 'Whether the file exists.',
+    },
+    install_python_debian: {
+      type: 'bool',
+      default: false,
+      doc: 'No effect: python3-debian is not needed.',
+    },
   },
   rules: { requiredIf: [['state', 'present', ['uris', 'suites']]] },
   returns: {
@@ -88,7 +121,8 @@ export default defineModule({
       .toLowerCase()
       .replace(/[\s_]+/g, '-')
       .replace(/[^a-z0-9-]+/g, '');
-    if (slug === '') throw new ModuleFailure(`name must have a letter or a digit, got: ${options.name}`);
+    if (slug === '')
+      throw new ModuleFailure(`name must have a letter or a digit, got: ${options.name}`);
     const dest = `${SOURCES_FOLDER}/${slug}.sources`;
     if (options.state === 'absent') {
       for (const path of [dest, `${KEY_FOLDER}/${slug}.asc`, `${KEY_FOLDER}/${slug}.gpg`])
@@ -96,13 +130,19 @@ export default defineModule({
       return { repo: null, dest, key_filename: null };
     }
     const given = options.signed_by;
-    const signedBy = given !== undefined && /^\w+:\/\//.test(given) ? yield* storeKey(task, given, slug) : given;
+    const signedBy =
+      given !== undefined && /^\w+:\/\//.test(given) ? yield* storeKey(task, given, slug) : given;
     const values: Record<string, FieldValue | undefined> = { ...options, signed_by: signedBy };
     const repo = Object.keys(FIELDS)
       .map((name) => (values[name] === undefined ? '' : formatField(name, values[name])))
       .join('');
     yield* ensureParent(task, dest);
     yield* ensureFile(task, dest, repo, { mode: options.mode });
-    return { repo, dest, key_filename: signedBy?.startsWith('/') ? signedBy : null, ...fileFields(dest) };
+    return {
+      repo,
+      dest,
+      key_filename: signedBy?.startsWith('/') ? signedBy : null,
+      ...fileFields(dest),
+    };
   },
 });

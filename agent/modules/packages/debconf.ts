@@ -23,16 +23,21 @@ const TYPES = [
 const LOCK = { busy: /is locked by another process/, seconds: 60 };
 
 function formatAnswer(value: Value, type: string): string {
-  const text = (type === 'multiselect' && Array.isArray(value) ? value.map(str).sort().join(', ') : str(value)).trim();
+  const text = (
+    type === 'multiselect' && Array.isArray(value) ? value.map(str).sort().join(', ') : str(value)
+  ).trim();
   // The first would be read as a further selection, and the second as a line that goes on.
-  if (/\n|\\$/.test(text)) throw new ModuleFailure('value must be one line, and must not end in a backslash');
+  if (/\n|\\$/.test(text))
+    throw new ModuleFailure('value must be one line, and must not end in a backslash');
   return type === 'boolean' || type === 'seen' ? text.toLowerCase() : text;
 }
 
 function isAnswered({ value, seen }: Question, answer: string, type: string): boolean {
   const choices = (text: string): string => text.split(/,\s*/).sort().join();
   if (type === 'multiselect') return choices(value) === choices(answer);
-  return answer === (type === 'seen' ? String(seen) : type === 'boolean' ? value.toLowerCase() : value);
+  return (
+    answer === (type === 'seen' ? String(seen) : type === 'boolean' ? value.toLowerCase() : value)
+  );
 }
 
 export default defineModule({
@@ -44,14 +49,27 @@ export default defineModule({
   ],
   testedWith: 'debconf 1.5',
   options: {
-    name: { type: 'str', required: true, aliases: ['pkg'], doc: 'The package that owns the question.' },
+    name: {
+      type: 'str',
+      required: true,
+      aliases: ['pkg'],
+      doc: 'The package that owns the question.',
+    },
     question: {
       type: 'str',
       aliases: ['selection', 'setting'],
       doc: 'The question. Without one, the task only reads.',
     },
-    vtype: { type: 'str', choices: TYPES, doc: "The question's type. `seen` sets the flag of that name instead." },
-    value: { type: 'raw', aliases: ['answer'], doc: 'The answer. For `multiselect` it may be a list.' },
+    vtype: {
+      type: 'str',
+      choices: TYPES,
+      doc: "The question's type. `seen` sets the flag of that name instead.",
+    },
+    value: {
+      type: 'raw',
+      aliases: ['answer'],
+      doc: 'The answer. For `multiselect` it may be a list.',
+    },
     unseen: { type: 'bool', default: false, doc: 'Leaves the question marked as not yet asked.' },
   },
   rules: { requiredTogether: [['question', 'vtype', 'value']] },
@@ -65,8 +83,11 @@ export default defineModule({
   },
   *plan({ name, question, vtype, value, unseen }, task) {
     const questions = questionsOf(name);
-    const answers = new Dict([...questions].map(([key, held]) => [key, held.isPassword ? OMITTED : held.value]));
-    if (question === undefined || vtype === undefined || value === undefined) return { current: answers, msg: '' };
+    const answers = new Dict(
+      [...questions].map(([key, held]) => [key, held.isPassword ? OMITTED : held.value]),
+    );
+    if (question === undefined || vtype === undefined || value === undefined)
+      return { current: answers, msg: '' };
     if (![name, question].every((word) => /^\S+$/.test(word)))
       throw new ModuleFailure('name and question must each be one word');
     const answer = formatAnswer(value, vtype);

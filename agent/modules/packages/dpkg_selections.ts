@@ -6,7 +6,9 @@ import { commit } from './support/transaction.ts';
 export default defineModule({
   name: 'dpkg_selections',
   summary: "Sets a package's selection in dpkg, as to put it on hold.",
-  notes: ['dpkg keeps no selection for a package that it does not know: the task then warns, and is not `changed`.'],
+  notes: [
+    'dpkg keeps no selection for a package that it does not know: the task then warns, and is not `changed`.',
+  ],
   testedWith: 'dpkg 1.21',
   options: {
     name: { type: 'str', required: true, doc: 'The package, perhaps with `:ARCHITECTURE`.' },

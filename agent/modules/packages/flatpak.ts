@@ -41,10 +41,23 @@ export default defineModule({
   summary: 'Installs and removes Flatpak applications and runtimes.',
   testedWith: 'Flatpak 1.14',
   options: {
-    name: { type: 'list', required: true, doc: 'Ids, perhaps with `//BRANCH`, or the addresses of .flatpakref files.' },
-    state: { type: 'str', default: 'present', choices: ['absent', 'present', 'latest'], doc: '`latest` also updates.' },
+    name: {
+      type: 'list',
+      required: true,
+      doc: 'Ids, perhaps with `//BRANCH`, or the addresses of .flatpakref files.',
+    },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['absent', 'present', 'latest'],
+      doc: '`latest` also updates.',
+    },
     remote: { type: 'str', default: 'flathub', doc: 'The remote to install from.' },
-    no_dependencies: { type: 'bool', default: false, doc: 'Does not install the runtimes that they need.' },
+    no_dependencies: {
+      type: 'bool',
+      default: false,
+      doc: 'Does not install the runtimes that they need.',
+    },
     ...FLATPAK_OPTIONS,
   },
   returns: { 'command, rc, stdout, stderr': 'Of the last command that changed something.' },

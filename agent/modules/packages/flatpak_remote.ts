@@ -10,8 +10,16 @@ export default defineModule({
   testedWith: 'Flatpak 1.14',
   options: {
     name: { type: 'str', required: true, doc: "The remote's name." },
-    flatpakrepo_url: { type: 'str', doc: 'The address of its .flatpakrepo file. Needed to add it.' },
-    state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether it is configured.' },
+    flatpakrepo_url: {
+      type: 'str',
+      doc: 'The address of its .flatpakrepo file. Needed to add it.',
+    },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['absent', 'present'],
+      doc: 'Whether it is configured.',
+    },
     enabled: { type: 'bool', default: true, doc: 'Whether it is used.' },
     ...FLATPAK_OPTIONS,
   },
@@ -23,7 +31,8 @@ export default defineModule({
       ([held]) => held === name,
     );
     if (options.state === 'absent') {
-      if (row) yield* flatpak.change(['remote-delete', '--force', '--', name], [{ name, before: '' }]);
+      if (row)
+        yield* flatpak.change(['remote-delete', '--force', '--', name], [{ name, before: '' }]);
       return flatpak.lastRun;
     }
     if (!row && !url) throw new ModuleFailure('flatpakrepo_url is required to add a remote');

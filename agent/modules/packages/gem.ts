@@ -11,7 +11,12 @@ import { askManager, commit, query, type ManagerCall } from './support/transacti
 const OPTIONS = {
   name: { type: 'str', required: true, doc: 'The gem.' },
   version: { type: 'str', doc: 'Its version, or a requirement such as `~> 2.1`.' },
-  state: { type: 'str', default: 'present', choices: ['present', 'absent', 'latest'], doc: '`latest` also updates.' },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['present', 'absent', 'latest'],
+    doc: '`latest` also updates.',
+  },
   gem_source: { type: 'path', doc: 'A .gem file to install from.' },
   repository: { type: 'str', aliases: ['source'], doc: 'One more source to install from.' },
   user_install: { type: 'bool', default: true, doc: "Installs in the user's own folder." },
@@ -20,7 +25,11 @@ const OPTIONS = {
   include_dependencies: { type: 'bool', default: true, doc: 'Installs what it depends on.' },
   include_doc: { type: 'bool', default: false, doc: 'Installs its documentation.' },
   pre_release: { type: 'bool', default: false, doc: 'Accepts a pre-release.' },
-  env_shebang: { type: 'bool', default: false, doc: 'Its commands find Ruby through /usr/bin/env.' },
+  env_shebang: {
+    type: 'bool',
+    default: false,
+    doc: 'Its commands find Ruby through /usr/bin/env.',
+  },
   build_flags: { type: 'str', doc: 'Arguments for building its extensions.' },
   force: { type: 'bool', default: false, doc: 'Skips the checks of dependencies.' },
   norc: { type: 'bool', default: true, doc: 'Reads no .gemrc.' },
@@ -42,12 +51,17 @@ function gem(
 async function listVersions(task: Task, options: GemOptions, ...args: string[]): Promise<string[]> {
   const output = await query(task, gem(options, 'list', '--exact', options.name, ...args));
   const row = output.split('\n').find((line) => line.startsWith(`${options.name} (`));
-  return [...(row?.slice(options.name.length).matchAll(/(?:default: )?\d[^\s,)]*(?=[^,]*(?:,|\)))/g) ?? [])].map(
-    ([version]) => version,
-  );
+  return [
+    ...(row?.slice(options.name.length).matchAll(/(?:default: )?\d[^\s,)]*(?=[^,]*(?:,|\)))/g) ??
+      []),
+  ].map(([version]) => version);
 }
 
-async function isInstalled(task: Task, options: GemOptions, version: string | undefined): Promise<boolean> {
+async function isInstalled(
+  task: Task,
+  options: GemOptions,
+  version: string | undefined,
+): Promise<boolean> {
   const args = [
     '--installed',
     '--exact',
@@ -95,13 +109,21 @@ export default defineModule({
   async *plan(options, task) {
     const { state } = options;
     const [name = ''] = packageNames([options.name]);
-    if (state === 'latest' && options.version) throw new ModuleFailure('Cannot specify version when state=latest');
+    if (state === 'latest' && options.version)
+      throw new ModuleFailure('Cannot specify version when state=latest');
     if (state === 'latest' && options.gem_source)
       throw new ModuleFailure('Cannot maintain state=latest when installing from local source');
-    if (options.user_install && options.install_dir) throw new ModuleFailure('install_dir requires user_install=false');
-    const remote = flags({ '--remote': true, '--source': options.repository, '--prerelease': options.pre_release });
-    const version = state === 'latest' ? (await listVersions(task, options, ...remote))[0] : options.version;
-    if (state === 'latest' && version === undefined) throw new MissingFailure(`No source offers the gem ${name}`);
+    if (options.user_install && options.install_dir)
+      throw new ModuleFailure('install_dir requires user_install=false');
+    const remote = flags({
+      '--remote': true,
+      '--source': options.repository,
+      '--prerelease': options.pre_release,
+    });
+    const version =
+      state === 'latest' ? (await listVersions(task, options, ...remote))[0] : options.version;
+    if (state === 'latest' && version === undefined)
+      throw new MissingFailure(`No source offers the gem ${name}`);
     const isThere = await isInstalled(task, options, version);
     if (state !== 'absent' && !isThere) {
       yield* commit(task, {
@@ -110,7 +132,9 @@ export default defineModule({
       });
     }
     const removable =
-      state === 'absent' && isThere ? (await listVersions(task, options)).filter((held) => /^\d/.test(held)) : [];
+      state === 'absent' && isThere
+        ? (await listVersions(task, options)).filter((held) => /^\d/.test(held))
+        : [];
     if (removable.length > 0) {
       const switches = flags({
         '--version': version,
@@ -119,12 +143,18 @@ export default defineModule({
         '--force': options.force,
       });
       const call = gem(options, 'uninstall', '--all', '--executables', ...switches, name);
-      yield* commit(task, { ...call, changes: [{ name, before: version ?? removable.join(', ') }] });
+      yield* commit(task, {
+        ...call,
+        changes: [{ name, before: version ?? removable.join(', ') }],
+      });
       if (
         !task.checkMode &&
-        (await listVersions(task, options)).filter((held) => /^\d/.test(held)).join() === removable.join()
+        (await listVersions(task, options)).filter((held) => /^\d/.test(held)).join() ===
+          removable.join()
       ) {
-        throw new ModuleFailure(`gem did not remove ${name}: it is installed in a folder that gem does not manage`);
+        throw new ModuleFailure(
+          `gem did not remove ${name}: it is installed in a folder that gem does not manage`,
+        );
       }
     }
     return { name, state, version };

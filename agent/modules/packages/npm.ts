@@ -13,10 +13,19 @@ import { askManager, commit, type ManagerCall } from './support/transaction.ts';
 const OPTIONS = {
   name: { type: 'str', doc: 'The package. Without one, those of the package.json in `path`.' },
   version: { type: 'str', doc: 'Its version, or a range.' },
-  state: { type: 'str', default: 'present', choices: ['present', 'absent', 'latest'], doc: '`latest` also updates.' },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['present', 'absent', 'latest'],
+    doc: '`latest` also updates.',
+  },
   path: { type: 'path', doc: "The project's folder." },
   global: { type: 'bool', default: false, doc: 'Installs for the whole host.' },
-  ci: { type: 'bool', default: false, doc: 'Installs exactly what the lock file says, with `npm ci`.' },
+  ci: {
+    type: 'bool',
+    default: false,
+    doc: 'Installs exactly what the lock file says, with `npm ci`.',
+  },
   production: { type: 'bool', default: false, doc: 'Leaves out development dependencies.' },
   no_optional: { type: 'bool', default: false, doc: 'Leaves out optional dependencies.' },
   no_bin_links: { type: 'bool', default: false, doc: "Makes no links to packages' commands." },
@@ -54,7 +63,11 @@ function npm(options: NpmOptions, ...args: string[]): ManagerCall {
     npm_config_update_notifier: 'false',
     ...(options.unsafe_perm ? { npm_config_unsafe_perm: 'true' } : {}),
   };
-  return { argv: [...splitShellWords(options.executable ?? 'npm'), ...args, ...switches], cwd: options.path, env };
+  return {
+    argv: [...splitShellWords(options.executable ?? 'npm'), ...args, ...switches],
+    cwd: options.path,
+    env,
+  };
 }
 
 /** npm's exit code also tells of what a report has found, so only the lack of a report is a failure. */
@@ -66,7 +79,13 @@ async function report(task: Task, options: NpmOptions, ...args: string[]): Promi
 }
 
 async function wouldChange(task: Task, options: NpmOptions, args: string[]): Promise<boolean> {
-  const { added, removed, changed, error } = await report(task, options, ...args, '--dry-run', '--no-audit');
+  const { added, removed, changed, error } = await report(
+    task,
+    options,
+    ...args,
+    '--dry-run',
+    '--no-audit',
+  );
   return Boolean(added || removed || changed || error);
 }
 
@@ -86,10 +105,12 @@ async function chooseCommand(
   if (name === undefined) return { args: [state === 'absent' ? 'uninstall' : 'install', entry] };
   const isTag = range !== undefined && /^[a-z]{2}/i.test(range);
   const spec = range ? `${name}@${range}` : name;
-  const found = (await report(task, options, 'ls', '--depth=0', state === 'absent' || isTag ? name : spec))
-    .dependencies?.[name];
+  const found = (
+    await report(task, options, 'ls', '--depth=0', state === 'absent' || isTag ? name : spec)
+  ).dependencies?.[name];
   const held = found?.version;
-  if (state === 'absent') return held === undefined ? undefined : { args: ['uninstall', name], held };
+  if (state === 'absent')
+    return held === undefined ? undefined : { args: ['uninstall', name], held };
   if (held === undefined || found?.invalid) return { args: ['install', spec] };
   if (state === 'present' && !isTag) return undefined;
   const wanted = range ? spec : `${name}@latest`;
@@ -113,7 +134,8 @@ export default defineModule({
   traits: { changesUnprompted: stateIs('latest') },
   async *plan(options, task) {
     const { path, state } = options;
-    if (!path && !options.global) throw new ModuleFailure('path must be specified when not using global');
+    if (!path && !options.global)
+      throw new ModuleFailure('path must be specified when not using global');
     if (path && !statOf(path)) {
       if (state === 'absent') return {};
       yield* ensureDirectory(task, path);
@@ -123,11 +145,14 @@ export default defineModule({
     const command = await chooseCommand(task, options, entry);
     if (!command) return {};
     const { args, held } = command;
-    const tree = async (): Promise<string> => JSON.stringify((await report(task, options, 'ls', '--all')).dependencies);
+    const tree = async (): Promise<string> =>
+      JSON.stringify((await report(task, options, 'ls', '--all')).dependencies);
     const before = task.checkMode ? undefined : await tree();
     const name = entry ?? `the dependencies of ${path ?? 'the host'}`;
     const change =
-      state === 'absent' ? { name, before: held ?? '' } : { name, before: held, after: options.version ?? '' };
+      state === 'absent'
+        ? { name, before: held ?? '' }
+        : { name, before: held, after: options.version ?? '' };
     yield* commit(task, { ...npm(options, ...args), changes: [change] });
     return { changed: task.checkMode || args[0] === 'ci' || (await tree()) !== before };
   },

@@ -21,17 +21,28 @@ function readApt(task: Task): Dict[] | undefined {
   if (!hasDpkg()) return undefined;
   const status = new DpkgStatus();
   let origins: Map<string, string> | undefined;
-  const installed = status.all().filter(({ state }) => state !== 'not-installed' && state !== 'config-files');
+  const installed = status
+    .all()
+    .filter(({ state }) => state !== 'not-installed' && state !== 'config-files');
   return installed.map((found) => {
     const { name, version, architecture: arch, stanza } = found;
-    const facts = toDict({ name: status.labelOf(found), version, arch, category: fieldOf(stanza, 'Section') ?? '' });
-    return facts.defer('origin', () => (origins ??= readOrigins(task)).get(`${name} ${version}`) ?? '');
+    const facts = toDict({
+      name: status.labelOf(found),
+      version,
+      arch,
+      category: fieldOf(stanza, 'Section') ?? '',
+    });
+    return facts.defer(
+      'origin',
+      () => (origins ??= readOrigins(task)).get(`${name} ${version}`) ?? '',
+    );
   });
 }
 
 async function readRpm(task: Task): Promise<Dict[] | undefined> {
   if (!task.findProgram('rpm')) return undefined;
-  const { RpmDatabase } = require('./support/rpm/database.ts') as typeof import('./support/rpm/database.ts');
+  const { RpmDatabase } =
+    require('./support/rpm/database.ts') as typeof import('./support/rpm/database.ts');
   const installed = await new RpmDatabase(task).all();
   return installed.map((rpm) =>
     toDict({ ...rpm, epoch: rpm.epoch === '' ? null : Number(rpm.epoch), arch: rpm.arch || null }),
@@ -43,14 +54,23 @@ function readPacman(task: Task): Dict[] | undefined {
   return pacmanPackages().map((found) => {
     const provides = found.field('PROVIDES').map((entry) => entry.replace(/=.*/, ''));
     const { name, version } = found;
-    return toDict({ name, version, arch: found.field('ARCH')[0], provides: provides.length > 0 ? provides : null });
+    return toDict({
+      name,
+      version,
+      arch: found.field('ARCH')[0],
+      provides: provides.length > 0 ? provides : null,
+    });
   });
 }
 
 function readApk(): Dict[] | undefined {
   if (!statOf(APK_DATABASE)) return undefined;
   return apkPackages().map(({ name, version }) =>
-    toDict({ name, version: version.replace(/-r\d+$/, ''), release: /r\d+$/.exec(version)?.[0] ?? '' }),
+    toDict({
+      name,
+      version: version.replace(/-r\d+$/, ''),
+      release: /r\d+$/.exec(version)?.[0] ?? '',
+    }),
   );
 }
 
@@ -59,7 +79,9 @@ function readPortage(task: Task): Dict[] | undefined {
   return listFolder(PORTAGE_DATABASE).flatMap((category) =>
     listFolder(`${PORTAGE_DATABASE}/${category}`).flatMap((entry) => {
       const [, name, version, revision = ''] = /^(.+)-(\d[^-]*)(?:-r(\d+))?$/.exec(entry) ?? [];
-      return name === undefined ? [] : [toDict({ category, name, version, ebuild_revision: revision })];
+      return name === undefined
+        ? []
+        : [toDict({ category, name, version, ebuild_revision: revision })];
     }),
   );
 }
@@ -77,10 +99,14 @@ const OTHER_SYSTEMS = ['pkg', 'pkg5', 'pkgng', 'pkg_info', 'openbsd_pkg'];
 function managersFor(given: string[]): string[] {
   const named = given.map((name) => name.toLowerCase());
   const unknown = named.filter(
-    (name) => ![...Object.keys(READERS), ...RPM_FRONT_ENDS, ...OTHER_SYSTEMS, 'auto'].includes(name),
+    (name) =>
+      ![...Object.keys(READERS), ...RPM_FRONT_ENDS, ...OTHER_SYSTEMS, 'auto'].includes(name),
   );
-  if (unknown.length > 0) throw new ModuleFailure(`Unsupported package managers requested: ${unknown.join(', ')}`);
-  const all = named.includes('auto') ? [...named, packageManager(), ...Object.keys(READERS)] : named;
+  if (unknown.length > 0)
+    throw new ModuleFailure(`Unsupported package managers requested: ${unknown.join(', ')}`);
+  const all = named.includes('auto')
+    ? [...named, packageManager(), ...Object.keys(READERS)]
+    : named;
   return [...new Set(all.map((name) => (RPM_FRONT_ENDS.includes(name) ? 'rpm' : name)))].filter(
     (name) => name !== 'auto',
   );
@@ -108,7 +134,8 @@ export default defineModule({
     },
   },
   returns: {
-    'ansible_facts.packages': 'By name, a list with `name`, `version`, `source` and more for each installed version.',
+    'ansible_facts.packages':
+      'By name, a list with `name`, `version`, `source` and more for each installed version.',
   },
   traits: { informs: true },
   async plan({ manager, strategy }, task) {

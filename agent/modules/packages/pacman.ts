@@ -12,14 +12,18 @@ export default defineModule({
   ],
   testedWith: 'pacman 6.0',
   options: PACMAN_OPTIONS,
-  rules: { requiredOneOf: [['name', 'update_cache', 'upgrade']], mutuallyExclusive: [['name', 'upgrade']] },
+  rules: {
+    requiredOneOf: [['name', 'update_cache', 'upgrade']],
+    mutuallyExclusive: [['name', 'upgrade']],
+  },
   returns: {
     packages: 'The packages that changed.',
     cache_updated: 'Whether `update_cache` brought anything new.',
     'stdout, stderr': "pacman's, where it ran.",
   },
   traits: {
-    changesUnprompted: ({ state, upgrade, update_cache }) => state === 'latest' || Boolean(upgrade || update_cache),
+    changesUnprompted: ({ state, upgrade, update_cache }) =>
+      state === 'latest' || Boolean(upgrade || update_cache),
   },
   async *plan(options, task) {
     const pacman = new Pacman(task, options);

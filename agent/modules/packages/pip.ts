@@ -17,7 +17,9 @@ function requirementsOf({ name = [], version, state }: PipOptions): string[] {
   if (!version || names.length === 0) return names;
   if (state === 'latest') throw new ModuleFailure('version is incompatible with state=latest');
   if (names.length > 1)
-    throw new ModuleFailure("'version' argument is ambiguous when installing multiple package distributions.");
+    throw new ModuleFailure(
+      "'version' argument is ambiguous when installing multiple package distributions.",
+    );
   if (/[<>=]/.test(names.join()))
     throw new ModuleFailure(
       "The 'version' argument conflicts with any version specifier provided along with a package name.",
@@ -40,7 +42,12 @@ function* makeVirtualenv(task: Task, options: PipOptions, path: string): SyncPla
     path,
   ];
   const description = `make the virtual environment ${path}`;
-  yield* commit(task, { argv: withUmask(options.umask, argv), cwd: options.chdir, changes: [], description });
+  yield* commit(task, {
+    argv: withUmask(options.umask, argv),
+    cwd: options.chdir,
+    changes: [],
+    description,
+  });
 }
 
 export default defineModule({
@@ -69,8 +76,13 @@ export default defineModule({
   prepare(options, controller): PipOptions {
     const interpreter = controller.variable('ansible_python_interpreter');
     const named =
-      typeof interpreter === 'string' && !interpreter.startsWith('auto') ? interpreter.split(' ').at(-1) : undefined;
-    return { ...options, python: named || (statOf('/usr/bin/python3') ? '/usr/bin/python3' : 'python3') };
+      typeof interpreter === 'string' && !interpreter.startsWith('auto')
+        ? interpreter.split(' ').at(-1)
+        : undefined;
+    return {
+      ...options,
+      python: named || (statOf('/usr/bin/python3') ? '/usr/bin/python3' : 'python3'),
+    };
   },
   traits: { changesUnprompted: stateIs('latest') },
   async *plan(options, task) {

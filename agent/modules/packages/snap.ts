@@ -33,12 +33,16 @@ async function nameOf(task: Task, entry: string): Promise<string> {
 /** A risk alone is of the track that is in use, and a track alone is stable. */
 function isTracking(held: string, wanted: string): boolean {
   const isRisk = /^(stable|candidate|beta|edge)(\/|$)/.test(wanted);
-  return isRisk ? held.replace(/^[^/]*\//, '') === wanted : held === wanted || held === `${wanted}/stable`;
+  return isRisk
+    ? held.replace(/^[^/]*\//, '') === wanted
+    : held === wanted || held === `${wanted}/stable`;
 }
 
 function hasValue(settings: Json | undefined, key: string, value: string): boolean {
   const child = (parent: Json | undefined, part: string): Json | undefined =>
-    typeof parent === 'object' && parent !== null && !Array.isArray(parent) ? parent[part] : undefined;
+    typeof parent === 'object' && parent !== null && !Array.isArray(parent)
+      ? parent[part]
+      : undefined;
   const held = key.split('.').reduce(child, settings);
   try {
     return held === value || JSON.stringify(held) === JSON.stringify(JSON.parse(value));
@@ -48,9 +52,15 @@ function hasValue(settings: Json | undefined, key: string, value: string): boole
 }
 
 /** Gives the options that it set, as `snap:key=value`. */
-async function* configure(task: Task, name: string, entries: string[], names: string[]): Plan<string[]> {
+async function* configure(
+  task: Task,
+  name: string,
+  entries: string[],
+  names: string[],
+): Plan<string[]> {
   const own = entries.flatMap((entry) => {
-    const [, snap = name, key, value = ''] = /^(?:([^\s:=]+):)?([^\s=]+)\s*=\s*(.*)$/s.exec(entry) ?? [];
+    const [, snap = name, key, value = ''] =
+      /^(?:([^\s:=]+):)?([^\s=]+)\s*=\s*(.*)$/s.exec(entry) ?? [];
     if (key === undefined) throw new ModuleFailure(`Cannot parse set option '${entry}'`);
     if (!names.includes(snap))
       throw new ModuleFailure(
@@ -59,7 +69,9 @@ async function* configure(task: Task, name: string, entries: string[], names: st
     return snap === name ? [{ key, value }] : [];
   });
   if (own.length === 0) return [];
-  const answer = task.findProgram('snap') ? await task.probe(['snap', 'get', '-d', name]) : undefined;
+  const answer = task.findProgram('snap')
+    ? await task.probe(['snap', 'get', '-d', name])
+    : undefined;
   const settings = answer?.rc === 0 ? (JSON.parse(answer.stdout) as Json) : undefined;
   const wrong = own.filter(({ key, value }) => !hasValue(settings, key, value));
   const pairs = wrong.map(({ key, value }) => `${key}=${value}`);
@@ -82,13 +94,25 @@ export default defineModule({
       choices: ['absent', 'present', 'enabled', 'disabled'],
       doc: '`enabled` and `disabled` are for snaps that are installed.',
     },
-    channel: { type: 'str', doc: 'The channel to track. A new snap tracks `stable` unless it is given.' },
+    channel: {
+      type: 'str',
+      doc: 'The channel to track. A new snap tracks `stable` unless it is given.',
+    },
     classic: { type: 'bool', default: false, doc: 'Allows a snap that is not confined.' },
-    dangerous: { type: 'bool', default: false, doc: 'Allows a file that the store has not signed.' },
-    options: { type: 'list', default: [], doc: 'Settings, as `key=value` for every snap or `snap:key=value` for one.' },
+    dangerous: {
+      type: 'bool',
+      default: false,
+      doc: 'Allows a file that the store has not signed.',
+    },
+    options: {
+      type: 'list',
+      default: [],
+      doc: 'Settings, as `key=value` for every snap or `snap:key=value` for one.',
+    },
   },
   returns: {
-    'snaps_installed, snaps_removed, snaps_enabled, snaps_disabled': 'The snaps that this happened to.',
+    'snaps_installed, snaps_removed, snaps_enabled, snaps_disabled':
+      'The snaps that this happened to.',
     options_changed: 'The settings that changed, as `snap:key=value`.',
     cmd: 'The commands that installed, removed or switched snaps.',
     'channel, classic': 'The options of these names.',
@@ -115,7 +139,9 @@ export default defineModule({
         const verb = state === 'enabled' ? 'enable' : 'disable';
         if (held?.isDisabled !== (state === 'disabled'))
           yield* run(`snaps_${state}`, [verb, name], { name, before: '', after: state });
-      } else if (held ? channel !== undefined && !isTracking(held.channel, channel) : name !== 'system') {
+      } else if (
+        held ? channel !== undefined && !isTracking(held.channel, channel) : name !== 'system'
+      ) {
         const switches = flags({
           '--classic': classic,
           '--dangerous': !held && options.dangerous,
@@ -126,7 +152,8 @@ export default defineModule({
       }
     }
     const set: string[] = [];
-    const active = state === 'present' ? names.filter((name) => !installed.get(name)?.isDisabled) : [];
+    const active =
+      state === 'present' ? names.filter((name) => !installed.get(name)?.isDisabled) : [];
     for (const name of active) set.push(...(yield* configure(task, name, options.options, names)));
     return {
       ...done,

@@ -5,11 +5,14 @@ import { defineModule } from '../kit/module.ts';
 import { RepoFile, saveRepoFile, type Settings } from './support/rpm/repo-file.ts';
 import { REPOSITORY_SETTINGS } from './support/rpm/repository-settings.ts';
 
-function settingsOf(options: Record<string, string | number | boolean | string[] | undefined>): Settings {
+function settingsOf(
+  options: Record<string, string | number | boolean | string[] | undefined>,
+): Settings {
   const settings = [...Object.keys(REPOSITORY_SETTINGS), 'name'].sort().flatMap((key) => {
     const value = options[key === 'name' ? 'description' : key];
     const separator = key === 'baseurl' || key === 'gpgkey' ? '\n' : ' ';
-    const text = typeof value === 'boolean' ? String(Number(value)) : [value].flat().join(separator);
+    const text =
+      typeof value === 'boolean' ? String(Number(value)) : [value].flat().join(separator);
     const lines = text.split('\n').map((line) => line.trim());
     return value === undefined ? [] : [[key, lines.filter(Boolean).join('\n')] as const];
   });
@@ -27,7 +30,12 @@ export default defineModule({
   options: {
     name: { type: 'str', required: true, doc: "The repository's id." },
     description: { type: 'str', doc: 'Its name for people.' },
-    state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether it is configured.' },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['absent', 'present'],
+      doc: 'Whether it is configured.',
+    },
     file: { type: 'str', doc: "The file's name without `.repo`. Default: `name`." },
     reposdir: { type: 'path', default: '/etc/yum.repos.d', doc: "The file's folder." },
     ...REPOSITORY_SETTINGS,
@@ -40,7 +48,8 @@ export default defineModule({
     if (present && (options.baseurl ?? options.metalink ?? options.mirrorlist) === undefined) {
       throw new ModuleFailure("Parameter 'baseurl', 'metalink' or 'mirrorlist' is required.");
     }
-    if (present && options.description === undefined) throw new ModuleFailure("Parameter 'description' is required.");
+    if (present && options.description === undefined)
+      throw new ModuleFailure("Parameter 'description' is required.");
     if (present && !statOf(reposdir) && !task.checkMode)
       throw new ModuleFailure(`Repo directory '${reposdir}' does not exist.`);
     if (!/^.+$/.test(name)) throw new ModuleFailure('name must be one line of text');

@@ -7,7 +7,12 @@ import type { Task } from '../kit/task.ts';
 import { stateIs } from '../kit/traits.ts';
 import { flags, packageNames } from './support/arguments.ts';
 import { fullNameOf, isRpmFile, matchesSpec, RpmDatabase } from './support/rpm/database.ts';
-import { checkZypper, parseSummary, wantsRestart, zypperCall } from './support/rpm/zypper-program.ts';
+import {
+  checkZypper,
+  parseSummary,
+  wantsRestart,
+  zypperCall,
+} from './support/rpm/zypper-program.ts';
 import { askManager, transact } from './support/transaction.ts';
 
 const OPTIONS = {
@@ -29,18 +34,51 @@ const OPTIONS = {
     choices: ['package', 'patch', 'pattern', 'product', 'srcpackage', 'application'],
     doc: 'What the names are names of.',
   },
-  update_cache: { type: 'bool', default: false, aliases: ['refresh'], doc: 'Refreshes the repositories first.' },
-  auto_import_keys: { type: 'bool', default: false, doc: "Trusts a repository's new key when refreshing." },
+  update_cache: {
+    type: 'bool',
+    default: false,
+    aliases: ['refresh'],
+    doc: 'Refreshes the repositories first.',
+  },
+  auto_import_keys: {
+    type: 'bool',
+    default: false,
+    doc: "Trusts a repository's new key when refreshing.",
+  },
   disable_gpg_check: { type: 'bool', default: false, doc: 'Does not check signatures.' },
   disable_recommends: { type: 'bool', default: true, doc: 'Leaves recommended packages out.' },
-  force: { type: 'bool', default: false, doc: 'Allows a downgrade, or another vendor or architecture.' },
-  force_resolution: { type: 'bool', default: false, doc: 'Lets the solver remove packages to end a conflict.' },
-  oldpackage: { type: 'bool', default: false, doc: 'Allows a downgrade. A name with a version implies it.' },
+  force: {
+    type: 'bool',
+    default: false,
+    doc: 'Allows a downgrade, or another vendor or architecture.',
+  },
+  force_resolution: {
+    type: 'bool',
+    default: false,
+    doc: 'Lets the solver remove packages to end a conflict.',
+  },
+  oldpackage: {
+    type: 'bool',
+    default: false,
+    doc: 'Allows a downgrade. A name with a version implies it.',
+  },
   replacefiles: { type: 'bool', default: false, doc: "Lets a package replace another's files." },
   allow_vendor_change: { type: 'bool', default: false, doc: 'Lets `dist-upgrade` change vendors.' },
-  clean_deps: { type: 'bool', default: false, doc: 'Removes dependencies that nothing needs any more.' },
-  skip_post_errors: { type: 'bool', default: false, doc: "A package's failed script does not fail the task." },
-  simple_errors: { type: 'bool', default: false, doc: "On failure, `stdout` has zypper's messages without their XML." },
+  clean_deps: {
+    type: 'bool',
+    default: false,
+    doc: 'Removes dependencies that nothing needs any more.',
+  },
+  skip_post_errors: {
+    type: 'bool',
+    default: false,
+    doc: "A package's failed script does not fail the task.",
+  },
+  simple_errors: {
+    type: 'bool',
+    default: false,
+    doc: "On failure, `stdout` has zypper's messages without their XML.",
+  },
   quiet: { type: 'bool', default: true, doc: 'Runs zypper with `--quiet`.' },
   extra_args: { type: 'str', default: '', doc: 'More arguments, after the command.' },
   extra_args_precommand: { type: 'str', default: '', doc: 'More arguments, before the command.' },
@@ -69,7 +107,11 @@ function commandFlags(options: ZypperOptions, command: string, hasVersion: boole
 }
 
 /** The entries that are not yet as they should be, each with the + or - that says what to do. */
-async function pendingEntries(task: Task, options: ZypperOptions, removes: boolean): Promise<string[]> {
+async function pendingEntries(
+  task: Task,
+  options: ZypperOptions,
+  removes: boolean,
+): Promise<string[]> {
   const root = /(?:--(?:install)?root|-R)[= ](\S+)/.exec(options.extra_args_precommand)?.[1];
   const database = new RpmDatabase(task, root);
   const installed = options.type === 'package' ? await database.all() : undefined;
@@ -81,9 +123,17 @@ async function pendingEntries(task: Task, options: ZypperOptions, removes: boole
       const file = isRpmFile(spec) ? await database.inspect(spec) : undefined;
       const exact = file?.rpm ? fullNameOf(file.rpm) : spec;
       const isThere = installed?.some((rpm) => matchesSpec(rpm, exact));
-      if (goes ? isThere === false : isThere && !/[*?]/.test(spec) && (file || options.state !== 'latest')) continue;
+      if (
+        goes
+          ? isThere === false
+          : isThere && !/[*?]/.test(spec) && (file || options.state !== 'latest')
+      )
+        continue;
       const provided =
-        !goes && installed && options.state !== 'latest' && (await database.providersOf(spec)).length > 0;
+        !goes &&
+        installed &&
+        options.state !== 'latest' &&
+        (await database.providersOf(spec)).length > 0;
       if (goes) pending.push(`-${file?.rpm?.name ?? spec}`);
       else if (file || !provided) pending.push(file?.path ?? `+${spec}`);
     }
@@ -106,7 +156,9 @@ async function chooseCommand(
   const pending = await pendingEntries(task, options, removes);
   if (pending.length === 0) return undefined;
   const onlyRemovals = pending.every((entry) => entry.startsWith('-'));
-  return onlyRemovals ? ['remove', ...pending.map((entry) => entry.slice(1))] : ['install', ...pending];
+  return onlyRemovals
+    ? ['remove', ...pending.map((entry) => entry.slice(1))]
+    : ['install', ...pending];
 }
 
 async function* apply(
@@ -131,7 +183,9 @@ async function* apply(
   if (changes.length === 0) return undefined;
   const result = yield* transact(task, { ...zypperCall([...head, ...tail]), changes });
   checkZypper(result, judging);
-  return (wantsRestart(result) ? yield* apply(task, options, command, targets) : undefined) ?? result;
+  return (
+    (wantsRestart(result) ? yield* apply(task, options, command, targets) : undefined) ?? result
+  );
 }
 
 export default defineModule({
@@ -157,10 +211,24 @@ export default defineModule({
         ...flags({ '--gpg-auto-import-keys': options.auto_import_keys }),
         'refresh',
       ];
-      checkZypper(yield* transact(task, { ...zypperCall(args), changes: [], description: 'refresh the repositories' }));
+      checkZypper(
+        yield* transact(task, {
+          ...zypperCall(args),
+          changes: [],
+          description: 'refresh the repositories',
+        }),
+      );
     }
     const [command, ...targets] = (await chooseCommand(task, options)) ?? [];
-    const result = command === undefined ? undefined : yield* apply(task, options, command, targets);
-    return { rc: 0, ...result, changed: result !== undefined, name, state, update_cache: refreshes };
+    const result =
+      command === undefined ? undefined : yield* apply(task, options, command, targets);
+    return {
+      rc: 0,
+      ...result,
+      changed: result !== undefined,
+      name,
+      state,
+      update_cache: refreshes,
+    };
   },
 });

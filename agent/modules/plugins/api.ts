@@ -13,7 +13,14 @@ export { Float, Undefined, type Value } from '../../values/value.ts';
 export { runCommand } from '../kit/commands.ts';
 export { ModuleFailure } from '../kit/failure.ts';
 export { FILE_OPTIONS, WRITE_OPTIONS } from '../kit/file-options.ts';
-export { ensureAbsent, ensureAttributes, ensureDirectory, ensureFile, ensureLink, fileFields } from '../kit/files.ts';
+export {
+  ensureAbsent,
+  ensureAttributes,
+  ensureDirectory,
+  ensureFile,
+  ensureLink,
+  fileFields,
+} from '../kit/files.ts';
 export { defineModule, type Plan, type SyncPlan } from '../kit/module.ts';
 export type { Task } from '../kit/task.ts';
 export { stateIs, type ModuleTraits } from '../kit/traits.ts';

@@ -16,10 +16,23 @@ const module = defineModule({
     const argv = [executable || '/bin/sh', '-c', cmd];
     const options = task.programOptions({ input: stdin, cwd: chdir });
     const description = "run an action plugin's command";
-    const { program } = yield { kind: 'command', argv, options, description, hasUnknownEffect: true };
+    const { program } = yield {
+      kind: 'command',
+      argv,
+      options,
+      description,
+      hasUnknownEffect: true,
+    };
     // The plugin knows of check mode, and looks at the host through these commands.
-    const { rc, stdout, stderr } = program ?? (await task.probe(argv, { input: stdin, cwd: chdir }));
-    return { rc, stdout, stderr, stdout_lines: splitLines(stdout), stderr_lines: splitLines(stderr) };
+    const { rc, stdout, stderr } =
+      program ?? (await task.probe(argv, { input: stdin, cwd: chdir }));
+    return {
+      rc,
+      stdout,
+      stderr,
+      stdout_lines: splitLines(stdout),
+      stderr_lines: splitLines(stderr),
+    };
   },
 });
 

@@ -21,7 +21,10 @@ function parseObject(text: string): Dict | undefined {
 function messagesOf(event: Value | undefined): string[] {
   if (!(event instanceof Dict)) return [];
   const chain = event.get('chain');
-  return [str(event.get('msg') ?? ''), ...messagesOf(chain instanceof Dict ? chain.get('event') : undefined)];
+  return [
+    str(event.get('msg') ?? ''),
+    ...messagesOf(chain instanceof Dict ? chain.get('event') : undefined),
+  ];
 }
 
 function isSummary(value: Value | undefined): value is Dict {
@@ -36,13 +39,16 @@ function deprecationOf(summary: Value): Value {
   if (!isSummary(summary)) return summary;
   const deprecator = summary.get('deprecator');
   const collection = deprecator instanceof Dict ? deprecator.get('resolved_name') : undefined;
-  const [version, date] = [summary.get('version'), summary.get('date')];
+  const version = summary.get('version');
+  const date = summary.get('date');
   return toDict({ msg: textOf(summary), version, date, collection_name: collection });
 }
 
 /** From 2.19, AnsibleModule gives these as records of its own kinds. Playbooks see them as before. */
 function untag(result: Dict): void {
-  const [warnings, deprecations, exception] = ['warnings', 'deprecations', 'exception'].map((key) => result.get(key));
+  const [warnings, deprecations, exception] = ['warnings', 'deprecations', 'exception'].map((key) =>
+    result.get(key),
+  );
   if (Array.isArray(warnings)) result.set('warnings', warnings.map(textOf));
   if (Array.isArray(deprecations)) result.set('deprecations', deprecations.map(deprecationOf));
   if (isSummary(exception)) result.set('exception', textOf(exception));
@@ -51,10 +57,8 @@ function untag(result: Dict): void {
 /** A module's result: the JSON object in its output, whatever it printed before and after. */
 export function resultOf({ rc, stdout, stderr }: ProgramResult, task: Task): Fields {
   const lines = stdout.split('\n').map((line) => line.trim());
-  const [first, last] = [
-    lines.findIndex((line) => line.startsWith('{')),
-    lines.findLastIndex((line) => line.endsWith('}')),
-  ];
+  const first = lines.findIndex((line) => line.startsWith('{'));
+  const last = lines.findLastIndex((line) => line.endsWith('}'));
   const result = first < 0 ? undefined : parseObject(lines.slice(first, last + 1).join('\n'));
   // Nothing else would show what a module in the background said.
   const complaints = task.isInBackground && stderr !== '' ? { stderr } : {};
@@ -71,7 +75,8 @@ export function resultOf({ rc, stdout, stderr }: ProgramResult, task: Task): Fie
   untag(result);
   const fields = result.entries().map(([name, value]) => [str(name), value] as const);
   const code = result.get('rc');
-  const failed = code !== undefined && code !== 0 && code !== '0' && code !== null ? true : undefined;
+  const failed =
+    code !== undefined && code !== 0 && code !== '0' && code !== null ? true : undefined;
   return {
     changed: false,
     failed,

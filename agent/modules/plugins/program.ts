@@ -16,7 +16,12 @@ import { defineModule, type Module, type Plan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 import type { ModuleOrigin } from './origin.ts';
 import { resultOf } from './program-result.ts';
-import { ARGUMENTS_MARK, inspectProgram, interpreterOf, type ProgramStyle } from './program-style.ts';
+import {
+  ARGUMENTS_MARK,
+  inspectProgram,
+  interpreterOf,
+  type ProgramStyle,
+} from './program-style.ts';
 
 type Origin = Extract<ModuleOrigin, { kind: 'program' }>;
 
@@ -29,11 +34,17 @@ interface Input extends Origin {
 }
 
 /** `ansible_NAME_interpreter` overrules a #! line. For Python, the host's own is the default. */
-function interpreterFor(name: string, style: ProgramStyle, text: string, controller: Controller): string[] {
+function interpreterFor(
+  name: string,
+  style: ProgramStyle,
+  text: string,
+  controller: Controller,
+): string[] {
   if (style === 'binary') return [];
   const written = style === 'python' ? ['python'] : interpreterOf(text);
   const [program, ...args] = basename(written[0] ?? '') === 'env' ? written.slice(1) : written;
-  if (program === undefined) throw new ModuleFailure(`module (${name}) is missing interpreter line`);
+  if (program === undefined)
+    throw new ModuleFailure(`module (${name}) is missing interpreter line`);
   const language = basename(program).replace(/^python[\d.]*$/, 'python');
   const setting = language === 'python' ? controller.setting('INTERPRETER_PYTHON') : undefined;
   const chosen = str(controller.variable(`ansible_${language}_interpreter`) ?? setting ?? 'auto');
@@ -48,10 +59,16 @@ function interpreterFor(name: string, style: ProgramStyle, text: string, control
 function stagePython(origin: Origin, controller: Controller): Origin {
   const staged = (path: string): string =>
     path.startsWith('/usr/') ? path : controller.stage(path, { decrypt: false });
-  const collections = origin.collections.map((root) => dirname(staged(join(root, 'ansible_collections'))));
-  const at = origin.collections.findIndex((root) => isInside(origin.path, join(root, 'ansible_collections')));
+  const collections = origin.collections.map((root) =>
+    dirname(staged(join(root, 'ansible_collections'))),
+  );
+  const at = origin.collections.findIndex((root) =>
+    isInside(origin.path, join(root, 'ansible_collections')),
+  );
   const path =
-    at < 0 ? staged(origin.path) : join(collections[at] ?? '', relative(origin.collections[at] ?? '', origin.path));
+    at < 0
+      ? staged(origin.path)
+      : join(collections[at] ?? '', relative(origin.collections[at] ?? '', origin.path));
   return { ...origin, path, collections, moduleUtils: origin.moduleUtils.map(staged) };
 }
 
@@ -62,7 +79,9 @@ function prepare(origin: Origin, controller: Controller): Input {
   if (style === 'python' && ansible === undefined)
     throw missingRequirement(`The module '${origin.name}'`, 'ansible-core');
   const usesCollections =
-    origin.qualified !== undefined || text.includes('ansible_collections') || origin.moduleUtils.length > 0;
+    origin.qualified !== undefined ||
+    text.includes('ansible_collections') ||
+    origin.moduleUtils.length > 0;
   const files =
     style === 'python'
       ? stagePython(usesCollections ? origin : { ...origin, collections: [] }, controller)
@@ -95,17 +114,25 @@ function pythonLauncher(input: Input, args: Dict, folder: string, task: Task): L
   args.set('_ansible_tmpdir', join(folder, 'work/'));
   return {
     argv: [...python, input.path],
-    launch: () => runPythonModule({ ...input, python, ansible, args, folder }, task.programOptions()),
+    launch: () =>
+      runPythonModule({ ...input, python, ansible, args, folder }, task.programOptions()),
   };
 }
 
 /** It writes the files that the module needs to a private folder. */
-function programLauncher({ style, text, interpreter, path }: Input, args: Dict, folder: string): Launcher {
-  const [program, argsFile] = [join(folder, basename(path)), join(folder, '.args')];
+function programLauncher(
+  { style, text, interpreter, path }: Input,
+  args: Dict,
+  folder: string,
+): Launcher {
+  const program = join(folder, basename(path));
+  const argsFile = join(folder, '.args');
   if (style === 'embedded')
     writeScratch(program, encodeText(text.replace(ARGUMENTS_MARK, () => dumpJson(args))), 0o700);
   else copyToScratch(path, program, 0o700);
-  const pairs = args.entries().map(([name, value]) => `${str(name)}=${quoteShellWord(str(value))} `);
+  const pairs = args
+    .entries()
+    .map(([name, value]) => `${str(name)}=${quoteShellWord(str(value))} `);
   writeScratch(argsFile, encodeText(style === 'pairs' ? pairs.join('') : dumpJson(args)));
   return { argv: [...interpreter, program, ...(style === 'embedded' ? [] : [argsFile])] };
 }
@@ -118,10 +145,24 @@ async function* plan(input: Input, task: Task): Plan<Fields> {
   }
   const folder = roomyScratchFolder();
   try {
-    const args = input.args.copy().set('_ansible_check_mode', task.checkMode).set('_ansible_diff', task.diffMode);
-    const { argv, launch } = (style === 'python' ? pythonLauncher : programLauncher)(input, args, folder, task);
+    const args = input.args
+      .copy()
+      .set('_ansible_check_mode', task.checkMode)
+      .set('_ansible_diff', task.diffMode);
+    const { argv, launch } = (style === 'python' ? pythonLauncher : programLauncher)(
+      input,
+      args,
+      folder,
+      task,
+    );
     const options = task.programOptions();
-    const { program } = yield { kind: 'command', argv, options, launch, description: `run the module ${name}` };
+    const { program } = yield {
+      kind: 'command',
+      argv,
+      options,
+      launch,
+      description: `run the module ${name}`,
+    };
     // In check mode the step is not carried out. The module is asked instead, in the task's own locale.
     const locale = { LC_ALL: task.env.LC_ALL, LANGUAGE: task.env.LANGUAGE };
     return resultOf(program ?? (await (launch?.() ?? task.probe(argv, { env: locale }))), task);
@@ -139,7 +180,10 @@ export function programModule(origin: Origin): Module {
     openOptions: true,
     prepare: (_options, controller) => prepare(origin, controller),
     // By Ansible's convention, a module with such a name only gathers.
-    traits: { informs: origin.name.endsWith('_facts'), sources: ['path', 'collections', 'moduleUtils'] },
+    traits: {
+      informs: origin.name.endsWith('_facts'),
+      sources: ['path', 'collections', 'moduleUtils'],
+    },
     plan,
   });
   return { ...module, origin };

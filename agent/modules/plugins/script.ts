@@ -13,7 +13,9 @@ type Exports = Readonly<Record<string, unknown>>;
 export function scriptError(error: unknown, path: string): KedgeError {
   if (error instanceof KedgeError) return error;
   const stack = error instanceof Error ? (error.stack ?? '') : '';
-  const line = stack.includes(`${path}:`) ? parseInt(stack.split(`${path}:`)[1] ?? '', 10) : undefined;
+  const line = stack.includes(`${path}:`)
+    ? parseInt(stack.split(`${path}:`)[1] ?? '', 10)
+    : undefined;
   return new KedgeError(`The plugin ${path} failed: ${messageOf(error)}`, {
     position: { file: path, line },
     cause: error,
@@ -24,7 +26,8 @@ export function scriptError(error: unknown, path: string): KedgeError {
 export function compileScript(path: string, source: string): string {
   const { transform } = require('sucrase') as typeof import('sucrase');
   try {
-    return transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true }).code;
+    return transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true })
+      .code;
   } catch (error) {
     const [, cause, line] = /^(.*?)(?: \((\d+):\d+\))?$/s.exec(messageOf(error)) ?? [];
     throw new ParseError(`The plugin does not parse: ${cause}`, {

@@ -6,16 +6,40 @@ import { cronFile, saveCopy, userTable } from './support/cron-store.ts';
 import { jobNames, variableNames, withJob, withVariable } from './support/crontab.ts';
 
 const OPTIONS = {
-  name: { type: 'str', required: true, doc: "The job's name, kept in a comment above it; or the variable's." },
-  job: { type: 'str', aliases: ['value'], doc: "The command, on one line; or the variable's value." },
-  state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether it should be there.' },
-  user: { type: 'str', doc: "Whose crontab it is, or who runs the job of a `cron_file`. Default: the task's user." },
-  cron_file: { type: 'path', doc: "A file in /etc/cron.d, or a path, in place of a user's crontab." },
+  name: {
+    type: 'str',
+    required: true,
+    doc: "The job's name, kept in a comment above it; or the variable's.",
+  },
+  job: {
+    type: 'str',
+    aliases: ['value'],
+    doc: "The command, on one line; or the variable's value.",
+  },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['absent', 'present'],
+    doc: 'Whether it should be there.',
+  },
+  user: {
+    type: 'str',
+    doc: "Whose crontab it is, or who runs the job of a `cron_file`. Default: the task's user.",
+  },
+  cron_file: {
+    type: 'path',
+    doc: "A file in /etc/cron.d, or a path, in place of a user's crontab.",
+  },
   minute: { type: 'str', default: '*', doc: 'The minutes at which it runs.' },
   hour: { type: 'str', default: '*', doc: 'The hours.' },
   day: { type: 'str', default: '*', aliases: ['dom'], doc: 'The days of the month.' },
   month: { type: 'str', default: '*', doc: 'The months.' },
-  weekday: { type: 'str', default: '*', aliases: ['dow'], doc: 'The days of the week; 0 is Sunday.' },
+  weekday: {
+    type: 'str',
+    default: '*',
+    aliases: ['dow'],
+    doc: 'The days of the week; 0 is Sunday.',
+  },
   special_time: {
     type: 'str',
     choices: ['annually', 'daily', 'hourly', 'monthly', 'reboot', 'weekly', 'yearly'],
@@ -48,7 +72,8 @@ function findFault(options: CronOptions): string | undefined {
   if (job === undefined) return "You must specify 'job' to install a new cron job or variable";
   if (options.cron_file && !options.user && !env)
     return 'To use cron_file=... parameter you must specify user=... as well';
-  if (fields.some((field) => !/^\S+$/.test(field))) return `Each time field must be one word, got: ${fields.join('|')}`;
+  if (fields.some((field) => !/^\S+$/.test(field)))
+    return `Each time field must be one word, got: ${fields.join('|')}`;
   return /[\r\n]/.test(name + job.trim())
     ? "cron reads one line: 'name' and 'job' cannot hold a line break"
     : undefined;
@@ -56,10 +81,15 @@ function findFault(options: CronOptions): string | undefined {
 
 function edit(lines: readonly string[], options: CronOptions): string[] {
   const { name, special_time: special } = options;
-  const value = options.state === 'present' ? options.job?.replace(/^[\r\n]+|[\r\n]+$/g, '') : undefined;
+  const value =
+    options.state === 'present' ? options.job?.replace(/^[\r\n]+|[\r\n]+$/g, '') : undefined;
   if (options.env) return withVariable(lines, name, value, options);
-  const fields = [...(special ? [`@${special}`] : timeFields(options)), ...(options.cron_file ? [options.user] : [])];
-  const job = value === undefined ? value : `${options.disabled ? '#' : ''}${fields.join(' ')} ${value}`;
+  const fields = [
+    ...(special ? [`@${special}`] : timeFields(options)),
+    ...(options.cron_file ? [options.user] : []),
+  ];
+  const job =
+    value === undefined ? value : `${options.disabled ? '#' : ''}${fields.join(' ')} ${value}`;
   return withJob(lines, name, job, Boolean(options.cron_file));
 }
 
@@ -90,7 +120,11 @@ export default defineModule({
     const lines = edit(file.lines, options);
     // cron ignores a last line that has no end.
     const text = file.render(lines).replace(/[^\n]$/, '$&\n');
-    const fields = { jobs: jobNames(lines), envs: variableNames(lines), cron_file: options.cron_file };
+    const fields = {
+      jobs: jobNames(lines),
+      envs: variableNames(lines),
+      cron_file: options.cron_file,
+    };
     if (text === store.text) return fields;
     const copy = options.backup && !task.checkMode ? yield* saveCopy(store.text) : undefined;
     yield* store.write(text);

@@ -16,7 +16,10 @@ export default defineModule({
     ...STATE_OPTIONS,
     ...SCRIPT_OPTIONS,
     runlevel: { type: 'str', default: 'default', doc: 'The runlevel that `enabled` is about.' },
-    sleep: { type: 'int', doc: 'Restart by stopping and starting, with this many seconds between.' },
+    sleep: {
+      type: 'int',
+      doc: 'Restart by stopping and starting, with this many seconds between.',
+    },
   },
   rules: { requiredOneOf: [['state', 'enabled']] },
   returns: { 'name, enabled': 'As given.', state: '`started` or `stopped`.' },
@@ -24,10 +27,21 @@ export default defineModule({
   async *plan(options, task) {
     const { name, state, enabled, runlevel } = options;
     if (!hasInitScript(name)) throw missingService(name);
-    if (enabled !== undefined && enabled !== (lstatOf(`/etc/runlevels/${runlevel}/${name}`) !== undefined)) {
+    if (
+      enabled !== undefined &&
+      enabled !== (lstatOf(`/etc/runlevels/${runlevel}/${name}`) !== undefined)
+    ) {
       const description = `${enabled ? 'enable' : 'disable'} ${name}`;
-      const undo = undoScriptEnabling(name, ['rc-update', enabled ? 'delete' : 'add', name, runlevel]);
-      yield* runCommand(task, ['rc-update', enabled ? 'add' : 'delete', name, runlevel], { description, undo });
+      const undo = undoScriptEnabling(name, [
+        'rc-update',
+        enabled ? 'delete' : 'add',
+        name,
+        runlevel,
+      ]);
+      yield* runCommand(task, ['rc-update', enabled ? 'add' : 'delete', name, runlevel], {
+        description,
+        undo,
+      });
     }
     if (state === undefined) return { name, enabled };
     yield* controlScript(task, { ...options, state, command: ['rc-service', name] });

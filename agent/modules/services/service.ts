@@ -27,14 +27,27 @@ export default defineControllerModule({
   name: 'service',
   summary: "Starts, stops or enables a service, with the module for this host's manager.",
   testedWith: 'systemd, init scripts, OpenRC',
-  notes: ['Any other option, such as `daemon_reload`, is passed on to that module. Upstart is not supported.'],
+  notes: [
+    'Any other option, such as `daemon_reload`, is passed on to that module. Upstart is not supported.',
+  ],
   options: {
     name: { type: 'str', doc: "The service's name." },
     ...STATE_OPTIONS,
     ...SCRIPT_OPTIONS,
-    runlevel: { type: 'str', default: 'default', doc: 'The OpenRC runlevel that `enabled` is about.' },
-    sleep: { type: 'int', doc: 'The seconds between the stop and the start of a restart. Not for systemd.' },
-    use: { type: 'str', default: 'auto', doc: 'The module to use: `systemd`, `sysvinit`, `openrc` or your own.' },
+    runlevel: {
+      type: 'str',
+      default: 'default',
+      doc: 'The OpenRC runlevel that `enabled` is about.',
+    },
+    sleep: {
+      type: 'int',
+      doc: 'The seconds between the stop and the start of a restart. Not for systemd.',
+    },
+    use: {
+      type: 'str',
+      default: 'auto',
+      doc: 'The module to use: `systemd`, `sysvinit`, `openrc` or your own.',
+    },
   },
   openOptions: true,
   returns: { 'name, state, enabled, status': "What the manager's module returns." },
@@ -43,7 +56,8 @@ export default defineControllerModule({
     const args = controller.args.copy();
     args.delete('use');
     for (const option of IGNORED[module] ?? []) {
-      if (args.delete(option)) controller.warn(`Ignoring "${option}" as it is not used in "${module}"`);
+      if (args.delete(option))
+        controller.warn(`Ignoring "${option}" as it is not used in "${module}"`);
     }
     return controller.runModule(module, args);
   },

@@ -10,9 +10,14 @@ import { Unit } from './support/unit.ts';
 const RUNNING = ['active', 'activating', 'reloading', 'refreshing'];
 
 /** Disabling a unit removes its aliases, and a task that names one must still find it the next time. */
-async function findUnit(systemctl: Systemctl, name: string, enabled: boolean | undefined): Promise<Unit> {
+async function findUnit(
+  systemctl: Systemctl,
+  name: string,
+  enabled: boolean | undefined,
+): Promise<Unit> {
   const unit = await Unit.inspect(systemctl, name);
-  const claimant = enabled === false && !unit.exists ? unit.files.claimantOf(withUnitType(name)) : undefined;
+  const claimant =
+    enabled === false && !unit.exists ? unit.files.claimantOf(withUnitType(name)) : undefined;
   return claimant === undefined ? unit : Unit.inspect(systemctl, claimant);
 }
 
@@ -28,16 +33,26 @@ function* setState(unit: Unit, state: State): SyncPlan<boolean> {
   const { task } = systemctl;
   const current = unit.activeState;
   if (current === undefined) {
-    task.warn('Target is a chroot or systemd is offline. No service can be started or stopped here.');
+    task.warn(
+      'Target is a chroot or systemd is offline. No service can be started or stopped here.',
+    );
     return false;
   }
-  const action = actionFor(state, RUNNING.includes(current) || (state === 'stopped' && current === 'deactivating'));
+  const action = actionFor(
+    state,
+    RUNNING.includes(current) || (state === 'stopped' && current === 'deactivating'),
+  );
   if (action === undefined) {
-    if (unit.status.SubState === 'auto-restart') task.warn(`${unit.id} has ended, and is waiting to be restarted.`);
+    if (unit.status.SubState === 'auto-restart')
+      task.warn(`${unit.id} has ended, and is waiting to be restarted.`);
     return false;
   }
   // The alias that it was named by may just have been disabled.
-  yield* systemctl.change(action, unit.id === withUnitType(unit.name) ? unit.name : unit.id, unit.status);
+  yield* systemctl.change(
+    action,
+    unit.id === withUnitType(unit.name) ? unit.name : unit.id,
+    unit.status,
+  );
   unit.plan({ active: action !== 'stop' });
   return true;
 }
@@ -54,7 +69,11 @@ export default defineModule({
     'A unit can be enabled through an alias, such as `sshd` for `ssh`.',
   ],
   options: {
-    name: { type: 'str', aliases: ['service', 'unit'], doc: 'One unit. Without a suffix, it is a service.' },
+    name: {
+      type: 'str',
+      aliases: ['service', 'unit'],
+      doc: 'One unit. Without a suffix, it is a service.',
+    },
     ...STATE_OPTIONS,
     masked: { type: 'bool', doc: 'Whether it is made impossible to start.' },
     daemon_reload: {
@@ -86,7 +105,10 @@ export default defineModule({
   },
   traits: { changesUnprompted: stateIs('restarted', 'reloaded') },
   async *plan({ name, state, enabled, masked, ...options }, task) {
-    const flags = [...(options.no_block ? ['--no-block'] : []), ...(options.force ? ['--force'] : [])];
+    const flags = [
+      ...(options.no_block ? ['--no-block'] : []),
+      ...(options.force ? ['--force'] : []),
+    ];
     const systemctl = new Systemctl(task, options.scope, flags);
     const glob = /[*?[]/.exec(name ?? '')?.[0];
     if (glob) {
@@ -95,7 +117,9 @@ export default defineModule({
       );
     }
     if (state !== undefined && options.scope === 'global') {
-      throw new ModuleFailure("'state' needs a running manager, and the scope global has none. Use the scope user.");
+      throw new ModuleFailure(
+        "'state' needs a running manager, and the scope global has none. Use the scope user.",
+      );
     }
     if (options.daemon_reload) yield* refreshManager(systemctl, 'daemon-reload');
     if (options.daemon_reexec) yield* refreshManager(systemctl, 'daemon-reexec');
@@ -104,15 +128,23 @@ export default defineModule({
     const { status } = unit;
     // systemctl can only disable a unit that is not masked yet.
     const disablesFirst = masked === true && enabled === false;
-    let changed = disablesFirst && unit.exists && (yield* setEnabled(unit, false, { warns: false }));
+    let changed =
+      disablesFirst && unit.exists && (yield* setEnabled(unit, false, { warns: false }));
     if (masked !== undefined && (yield* setMasked(unit, masked))) {
       changed = true;
       if (!masked && (enabled ?? state) !== undefined) unit = await Unit.inspect(systemctl, name);
     }
     if (enabled === undefined && state === undefined) return { changed, name, status };
     if (!unit.exists && !masked) throw missingService(name);
-    if (enabled !== undefined && !disablesFirst) changed = (yield* setEnabled(unit, enabled)) || changed;
+    if (enabled !== undefined && !disablesFirst)
+      changed = (yield* setEnabled(unit, enabled)) || changed;
     if (state !== undefined) changed = (yield* setState(unit, state)) || changed;
-    return { changed, name, status, enabled, state: state && (state === 'stopped' ? state : 'started') };
+    return {
+      changed,
+      name,
+      status,
+      enabled,
+      state: state && (state === 'stopped' ? state : 'started'),
+    };
   },
 });

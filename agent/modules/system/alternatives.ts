@@ -4,14 +4,22 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule, type SyncPlan } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
-import { readLinkGroup, selectedPath, type Choice, type Follower } from './support/alternatives-record.ts';
+import {
+  readLinkGroup,
+  selectedPath,
+  type Choice,
+  type Follower,
+} from './support/alternatives-record.ts';
 
 const DEFAULT_PRIORITY = 50;
 
 const OPTIONS = {
   name: { type: 'str', required: true, doc: 'The name of the link group, such as `editor`.' },
   path: { type: 'path', doc: 'The program that is one of its choices.' },
-  family: { type: 'str', doc: "The choice's family, on Red Hat's systems. It can stand in for `path`." },
+  family: {
+    type: 'str',
+    doc: "The choice's family, on Red Hat's systems. It can stand in for `path`.",
+  },
   link: { type: 'path', doc: 'The link that people run. It is needed for a new group.' },
   priority: {
     type: 'int',
@@ -51,13 +59,27 @@ function installation(
   oldLink?: string,
 ): string[] | undefined {
   const { name, path, priority = old?.priority ?? DEFAULT_PRIORITY, family = old?.family } = wanted;
-  const followers = followerArguments(wanted.subcommands?.length ? wanted.subcommands : (old?.followers ?? []));
+  const followers = followerArguments(
+    wanted.subcommands?.length ? wanted.subcommands : (old?.followers ?? []),
+  );
   const isSame =
-    old?.priority === priority && old.family === family && followerArguments(old.followers).join() === followers.join();
+    old?.priority === priority &&
+    old.family === family &&
+    followerArguments(old.followers).join() === followers.join();
   if ((isSame && link === oldLink) || path === undefined) return undefined;
   if (link === undefined)
-    throw new ModuleFailure('Needed to install the alternative, but unable to do so as we are missing the link');
-  return ['--install', link, name, path, String(priority), ...(family ? ['--family', family] : []), ...followers];
+    throw new ModuleFailure(
+      'Needed to install the alternative, but unable to do so as we are missing the link',
+    );
+  return [
+    '--install',
+    link,
+    name,
+    path,
+    String(priority),
+    ...(family ? ['--family', family] : []),
+    ...followers,
+  ];
 }
 
 function* update(task: Task, args: readonly string[], description: string): SyncPlan<string> {
@@ -84,10 +106,15 @@ export default defineModule({
     const path = wanted.path ?? old?.path;
     const what = `alternative '${path}' for '${name}'`;
     if (state === 'absent')
-      return { msg: old ? yield* update(task, ['--remove', name, old.path], `remove ${what}`) : '' };
-    if (path === undefined) throw new ModuleFailure(`No alternative for '${name}' is of the family ${family}`);
-    if (!task.checkMode && !statOf(path)) throw new ModuleFailure(`Specified path ${path} does not exist`);
-    const isSelected = selectedPath(name) === path && group !== undefined && lstatOf(group.link) !== undefined;
+      return {
+        msg: old ? yield* update(task, ['--remove', name, old.path], `remove ${what}`) : '',
+      };
+    if (path === undefined)
+      throw new ModuleFailure(`No alternative for '${name}' is of the family ${family}`);
+    if (!task.checkMode && !statOf(path))
+      throw new ModuleFailure(`Specified path ${path} does not exist`);
+    const isSelected =
+      selectedPath(name) === path && group !== undefined && lstatOf(group.link) !== undefined;
     // In check mode, an earlier task may be the one that makes the group.
     const install = installation(
       wanted,

@@ -12,14 +12,22 @@ function busAddresses({ env }: Task): string[] {
   const socket = `/run/user/${uid}/bus`;
   const announced = namesIn('/proc')
     .filter((pid) => /^\d+$/.test(pid) && statOf(`/proc/${pid}`)?.uid === uid)
-    .map((pid) => /(?:^|\0)DBUS_SESSION_BUS_ADDRESS=([^\0]+)/.exec(peek(`/proc/${pid}/environ`) ?? '')?.[1]);
+    .map(
+      (pid) =>
+        /(?:^|\0)DBUS_SESSION_BUS_ADDRESS=([^\0]+)/.exec(peek(`/proc/${pid}/environ`) ?? '')?.[1],
+    );
   const all = [env.DBUS_SESSION_BUS_ADDRESS, statOf(socket) && `unix:path=${socket}`, ...announced];
-  return [...new Set(all)].filter((address): address is string => address?.startsWith('unix:') === true);
+  return [...new Set(all)].filter(
+    (address): address is string => address?.startsWith('unix:') === true,
+  );
 }
 
 /** Writes through the session's bus, so that running programs hear of it; or else through a bus of its own. */
 async function* change(task: Task, args: readonly string[], before: string, after: string): Plan {
-  const options = { description: `${args[0]} ${args[1]}`, difference: { before: `${before}\n`, after: `${after}\n` } };
+  const options = {
+    description: `${args[0]} ${args[1]}`,
+    difference: { before: `${before}\n`, after: `${after}\n` },
+  };
   for (const address of task.checkMode ? [] : busAddresses(task)) {
     const env = { DBUS_SESSION_BUS_ADDRESS: address };
     const ping = [
@@ -52,8 +60,16 @@ export default defineModule({
   notes: ['Values are compared by what they mean, not by how they are spelled.'],
   options: {
     key: { type: 'str', required: true, doc: "The key's path." },
-    value: { type: 'raw', doc: 'Its value, as GVariant text: a string needs its own quotes, as in `"\'dark\'"`.' },
-    state: { type: 'str', default: 'present', choices: ['read', 'present', 'absent'], doc: 'What to do with it.' },
+    value: {
+      type: 'raw',
+      doc: 'Its value, as GVariant text: a string needs its own quotes, as in `"\'dark\'"`.',
+    },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['read', 'present', 'absent'],
+      doc: 'What to do with it.',
+    },
   },
   rules: { requiredIf: [['state', 'present', ['value']]] },
   returns: { value: 'With `state: read`, the value, or null if it is not set.' },

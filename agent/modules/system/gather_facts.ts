@@ -14,13 +14,21 @@ export default defineControllerModule({
   summary: 'Runs the modules that gather facts: `setup`, unless `facts_modules` names others.',
   notes: ['Any other option is passed on to those modules.'],
   options: {
-    parallel: { type: 'bool', doc: 'Whether the modules may run at once. Their facts are merged in order either way.' },
+    parallel: {
+      type: 'bool',
+      doc: 'Whether the modules may run at once. Their facts are merged in order either way.',
+    },
   },
   openOptions: true,
-  returns: { ansible_facts: 'The facts of all the modules.', failed_modules: 'The results of those that failed.' },
+  returns: {
+    ansible_facts: 'The facts of all the modules.',
+    failed_modules: 'The results of those that failed.',
+  },
   traits: { informs: true, gathersFacts: true },
   async act(_options, controller) {
-    const configured = toList(controller.variable('ansible_facts_modules') ?? controller.setting('FACTS_MODULES'));
+    const configured = toList(
+      controller.variable('ansible_facts_modules') ?? controller.setting('FACTS_MODULES'),
+    );
     const names = configured.flatMap((entry) => str(entry).split(',')).map((name) => name.trim());
     const args = controller.args.copy();
     args.delete('parallel');
@@ -35,7 +43,11 @@ export default defineControllerModule({
       else if (found instanceof Dict) facts = facts.size === 0 ? found : merged(facts, found);
       warnings.push(...toList(result.get('warnings')));
     }
-    const fields = { changed: false, ansible_facts: facts, warnings: warnings.length > 0 ? warnings : undefined };
+    const fields = {
+      changed: false,
+      ansible_facts: facts,
+      warnings: warnings.length > 0 ? warnings : undefined,
+    };
     if (failures.size === 0) return fields;
     const msg = `The following modules failed to execute: ${failures.keys().map(str).join(', ')}\n`;
     return { ...fields, failed: true, failed_modules: failures, msg };

@@ -37,24 +37,39 @@ export default defineModule({
       doc: 'The kind of system, which says in what file the name is kept. Those that are not Linux are an error.',
     },
   },
-  returns: { name: 'As given.', ansible_facts: 'The new `hostname`, `nodename`, `fqdn` and `domain`.' },
+  returns: {
+    name: 'As given.',
+    ansible_facts: 'The new `hostname`, `nodename`, `fqdn` and `domain`.',
+  },
   *plan({ name, use }, task) {
     if (!/^\w([\w.-]{0,62}\w)?$/.test(name)) {
-      throw new ModuleFailure(`'${name}' is not a valid host name: use up to 64 letters, digits, hyphens and dots`);
+      throw new ModuleFailure(
+        `'${name}' is not a valid host name: use up to 64 letters, digits, hyphens and dots`,
+      );
     }
-    const kind = use ?? (!systemdIsRunning() && distribution().os_family === 'Gentoo' ? 'openrc' : 'systemd');
+    const kind =
+      use ?? (!systemdIsRunning() && distribution().os_family === 'Gentoo' ? 'openrc' : 'systemd');
     const [path, edit] = STORES[kind] ?? [];
-    if (!path || !edit) throw new ModuleFailure(`kedge does not support 'use: ${kind}': it runs only on Linux`);
+    if (!path || !edit)
+      throw new ModuleFailure(`kedge does not support 'use: ${kind}': it runs only on Linux`);
     // In a container the file is a mount point.
-    yield* editLines(task, path, (lines) => edit(lines, name), { unsafe_writes: true, newMode: 0o644 });
+    yield* editLines(task, path, (lines) => edit(lines, name), {
+      unsafe_writes: true,
+      newMode: 0o644,
+    });
     if (nodename() !== name) {
       const program = task.findProgram('hostname')
         ? ['hostname']
         : ['hostnamectl', '--static', '--transient', 'set-hostname'];
       const difference = { before: `hostname = ${nodename()}\n`, after: `hostname = ${name}\n` };
-      yield* runCommand(task, [...program, name], { description: `set the host name to ${name}`, difference });
+      yield* runCommand(task, [...program, name], {
+        description: `set the host name to ${name}`,
+        difference,
+      });
     }
-    const facts = Object.entries(nameFacts(name)).map(([fact, value]) => [`ansible_${fact}`, value] as const);
+    const facts = Object.entries(nameFacts(name)).map(
+      ([fact, value]) => [`ansible_${fact}`, value] as const,
+    );
     return { name, ansible_facts: factDict(Object.fromEntries(facts)) };
   },
 });

@@ -21,7 +21,9 @@ function entryIn(line: string, name: string): string | undefined {
 function withLocale(lines: readonly string[], name: string): readonly string[] {
   const own = lines.filter((line) => entryIn(line, name));
   if (own.some((line) => !line.startsWith('#'))) return lines;
-  const entry = [...own, ...SUPPORTED.flatMap(peekLines)].map((line) => entryIn(line, name)).find(Boolean);
+  const entry = [...own, ...SUPPORTED.flatMap(peekLines)]
+    .map((line) => entryIn(line, name))
+    .find(Boolean);
   if (entry === undefined)
     throw new ModuleFailure(`The locale you've entered is not available on your system: ${name}`);
   return own[0] === undefined ? [...lines, entry] : lines.with(lines.indexOf(own[0]), entry);
@@ -32,7 +34,9 @@ function withoutLocale(lines: readonly string[], name: string): readonly string[
 }
 
 function* listLocales(task: Task, names: readonly string[], wanted: boolean): SyncPlan<boolean> {
-  const files = wanted ? [WANTED] : [WANTED, ...listFolder(PACK_LISTS).map((name) => `${PACK_LISTS}/${name}`)];
+  const files = wanted
+    ? [WANTED]
+    : [WANTED, ...listFolder(PACK_LISTS).map((name) => `${PACK_LISTS}/${name}`)];
   const edit = (lines: readonly string[]): readonly string[] =>
     names.reduce(wanted ? withLocale : withoutLocale, lines);
   let changed = false;
@@ -47,14 +51,24 @@ export default defineModule({
   testedWith: "Debian's locale-gen",
   notes: ['A locale that comes with the C library, such as C.UTF-8, is present as it is.'],
   options: {
-    name: { type: 'list', required: true, doc: 'Locales with their encoding, such as `en_GB.UTF-8`.' },
-    state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether they should exist.' },
+    name: {
+      type: 'list',
+      required: true,
+      doc: 'Locales with their encoding, such as `en_GB.UTF-8`.',
+    },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['absent', 'present'],
+      doc: 'Whether they should exist.',
+    },
   },
   returns: { name: 'As given.' },
   *plan({ name: names, state }, task) {
     const wanted = state === 'present';
     const fields = { name: names.length === 1 ? names[0] : names, msg: 'OK' };
-    const wrong = (): string[] => names.filter((name) => compiledLocales().has(normalLocale(name)) !== wanted);
+    const wrong = (): string[] =>
+      names.filter((name) => compiledLocales().has(normalLocale(name)) !== wanted);
     if (wanted && wrong().length === 0) return fields;
     if (!statOf(WANTED) && wrong().length > 0) {
       if (task.checkMode) return { ...fields, changed: true };
@@ -64,6 +78,8 @@ export default defineModule({
     if (!edited && wrong().length === 0) return fields;
     yield* runCommand(task, ['locale-gen'], { description: 'compile the locales' });
     if (task.checkMode || wrong().length === 0) return fields;
-    throw new ModuleFailure(`locale-gen did not ${wanted ? 'make' : 'remove'} ${wrong().join(', ')}`);
+    throw new ModuleFailure(
+      `locale-gen did not ${wanted ? 'make' : 'remove'} ${wrong().join(', ')}`,
+    );
   },
 });

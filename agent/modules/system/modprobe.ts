@@ -22,7 +22,9 @@ function canonical(name = ''): string {
 function isInKernel(name: string): boolean {
   const isNamed = (other: string | undefined): boolean => canonical(other) === canonical(name);
   if (peekLines('/proc/modules').some((line) => isNamed(words(line)[0]))) return true;
-  return peekLines(`/lib/modules/${release()}/modules.builtin`).some((path) => isNamed(basename(path, '.ko')));
+  return peekLines(`/lib/modules/${release()}/modules.builtin`).some((path) =>
+    isNamed(basename(path, '.ko')),
+  );
 }
 
 async function isLoaded(task: Task, name: string): Promise<boolean> {
@@ -42,9 +44,15 @@ function settingsFiles(folder: string): string[] {
 }
 
 /** Makes `wanted` the only lines of a folder's files that are about the module. Others become comments. */
-function* setLines(task: Task, path: string, isOwn: (line: string) => boolean, wanted: readonly string[]): SyncPlan {
+function* setLines(
+  task: Task,
+  path: string,
+  isOwn: (line: string) => boolean,
+  wanted: readonly string[],
+): SyncPlan {
   const files = settingsFiles(dirname(path)).filter((file) => linesOf(file).some(isOwn));
-  const gist = (lines: readonly string[]): string => [...new Set(lines.flatMap(words).map(canonical))].sort().join(' ');
+  const gist = (lines: readonly string[]): string =>
+    [...new Set(lines.flatMap(words).map(canonical))].sort().join(' ');
   if (gist(files.flatMap((file) => linesOf(file).filter(isOwn))) === gist(wanted)) {
     for (const file of files) yield { kind: 'claim', path: file };
     return;
@@ -59,9 +67,17 @@ function* setLines(task: Task, path: string, isOwn: (line: string) => boolean, w
 
 function* persist(task: Task, name: string, params: string, wanted: boolean): SyncPlan {
   const isNamed = (word: string | undefined): boolean => canonical(word) === canonical(name);
-  const isOption = (line: string): boolean => words(line)[0] === 'options' && isNamed(words(line)[1]);
-  const options = (params.match(/(?:"[^"]*"|\S)+/g) ?? []).map((param) => `options ${name} ${param}`);
-  yield* setLines(task, `${LOAD_FOLDER}/${name}.conf`, (line) => isNamed(words(line)[0]), wanted ? [name] : []);
+  const isOption = (line: string): boolean =>
+    words(line)[0] === 'options' && isNamed(words(line)[1]);
+  const options = (params.match(/(?:"[^"]*"|\S)+/g) ?? []).map(
+    (param) => `options ${name} ${param}`,
+  );
+  yield* setLines(
+    task,
+    `${LOAD_FOLDER}/${name}.conf`,
+    (line) => isNamed(words(line)[0]),
+    wanted ? [name] : [],
+  );
   // Options that a package or another task has set stay, unless this one has its own.
   if (!wanted || options.length > 0)
     yield* setLines(task, `${OPTIONS_FOLDER}/${name}.conf`, isOption, wanted ? options : []);
@@ -78,7 +94,12 @@ export default defineModule({
   ],
   options: {
     name: { type: 'str', required: true, doc: 'The module, or an alias of it.' },
-    state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether it is loaded now.' },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['absent', 'present'],
+      doc: 'Whether it is loaded now.',
+    },
     params: { type: 'str', default: '', doc: 'Its parameters, as `name=value` words.' },
     persistent: {
       type: 'str',
@@ -90,9 +111,12 @@ export default defineModule({
   returns: { 'name, state, params': 'As given.' },
   async *plan({ name, state, params, persistent }, task) {
     checkOneLine({ params });
-    if (!/^\w[^\s/]*$/.test(name)) throw new ModuleFailure(`'${name}' is not the name of a kernel module`);
+    if (!/^\w[^\s/]*$/.test(name))
+      throw new ModuleFailure(`'${name}' is not the name of a kernel module`);
     const wanted = state === 'present';
-    if ((plannedUnit('module', canonical(name)).active ?? (await isLoaded(task, name))) !== wanted) {
+    if (
+      (plannedUnit('module', canonical(name)).active ?? (await isLoaded(task, name))) !== wanted
+    ) {
       const args = wanted ? [name, ...splitShellWords(params)] : ['-r', name];
       yield* runCommand(task, ['modprobe', ...args], {
         description: `${wanted ? 'load' : 'unload'} the module ${name}`,

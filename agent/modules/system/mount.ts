@@ -8,7 +8,13 @@ import type { Task } from '../kit/task.ts';
 import { readTextFile } from '../kit/text-file.ts';
 import { stateIs } from '../kit/traits.ts';
 import { ensureMount, refresh, remountOptions } from './support/ensure-mount.ts';
-import { isEntryFor, parseFstabLine, withEntry, withoutEntry, type FstabEntry } from './support/fstab.ts';
+import {
+  isEntryFor,
+  parseFstabLine,
+  withEntry,
+  withoutEntry,
+  type FstabEntry,
+} from './support/fstab.ts';
 import { editLines } from './support/lines.ts';
 import { compareSource } from './support/live-mounts.ts';
 import { Mounter } from './support/mounter.ts';
@@ -20,7 +26,15 @@ const OPTIONS = {
   state: {
     type: 'str',
     required: true,
-    choices: ['absent', 'absent_from_fstab', 'mounted', 'present', 'unmounted', 'remounted', 'ephemeral'],
+    choices: [
+      'absent',
+      'absent_from_fstab',
+      'mounted',
+      'present',
+      'unmounted',
+      'remounted',
+      'ephemeral',
+    ],
     doc:
       '`mounted` and `absent` concern both fstab and the mount; `present` and `absent_from_fstab` only fstab; ' +
       '`ephemeral`, `remounted` and `unmounted` only the mount.',
@@ -28,34 +42,69 @@ const OPTIONS = {
   src: { type: 'path', doc: 'The device, share or directory to mount.' },
   fstype: { type: 'str', doc: 'The type of file system.' },
   opts: { type: 'str', doc: 'Mount options. Default: `defaults`.' },
-  opts_no_log: { type: 'bool', default: false, doc: 'Keep `opts` out of results, reports and `--diff`.' },
-  boot: { type: 'bool', default: true, doc: 'Whether it is mounted at boot. If not, `noauto` joins the options.' },
+  opts_no_log: {
+    type: 'bool',
+    default: false,
+    doc: 'Keep `opts` out of results, reports and `--diff`.',
+  },
+  boot: {
+    type: 'bool',
+    default: true,
+    doc: 'Whether it is mounted at boot. If not, `noauto` joins the options.',
+  },
   dump: { type: 'str', default: '0', doc: "fstab's fifth field." },
-  passno: { type: 'str', default: '0', doc: "fstab's sixth field: the order in which file systems are checked." },
+  passno: {
+    type: 'str',
+    default: '0',
+    doc: "fstab's sixth field: the order in which file systems are checked.",
+  },
   fstab: { type: 'str', default: FSTAB, doc: 'The file of mounts.' },
   backup: { type: 'bool', default: false, doc: 'Keep a copy of the old file.' },
 } as const satisfies Options;
 
 type MountOptions = OptionValues<typeof OPTIONS>;
 
-function entryOf({ src = '', path, fstype = '', dump, passno, boot, state, ...options }: MountOptions): FstabEntry {
+function entryOf({
+  src = '',
+  path,
+  fstype = '',
+  dump,
+  passno,
+  boot,
+  state,
+  ...options
+}: MountOptions): FstabEntry {
   const given = options.opts?.trim() || 'defaults';
   const waits = !boot && state !== 'ephemeral' && !given.split(',').includes('noauto');
-  return { src, path, fstype, opts: waits ? `${given},noauto` : given, dump: dump || '0', passno: passno || '0' };
+  return {
+    src,
+    path,
+    fstype,
+    opts: waits ? `${given},noauto` : given,
+    dump: dump || '0',
+    passno: passno || '0',
+  };
 }
 
 function tableArguments({ fstab }: MountOptions): string[] {
   return fstab === FSTAB ? [] : ['-T', fstab];
 }
 
-function* editTable(task: Task, options: MountOptions, entry: FstabEntry | undefined): SyncPlan<boolean> {
+function* editTable(
+  task: Task,
+  options: MountOptions,
+  entry: FstabEntry | undefined,
+): SyncPlan<boolean> {
   const { fstab, path, src, backup } = options;
   if (entry && !(entry.src && entry.path && entry.fstype))
     throw new ModuleFailure('src, path and fstype cannot be empty');
   if (entry) yield* ensureParent(task, fstab);
   const edit = (lines: readonly string[]): string[] =>
     entry ? withEntry(lines, entry) : withoutEntry(lines, path, src);
-  return yield* editLines(task, fstab, edit, { backup, headers: options.opts_no_log ? false : undefined });
+  return yield* editLines(task, fstab, edit, {
+    backup,
+    headers: options.opts_no_log ? false : undefined,
+  });
 }
 
 function listedEntry({ fstab, path, src }: MountOptions): FstabEntry | undefined {
@@ -69,7 +118,9 @@ function* restoreMount(mounter: Mounter, args: readonly string[]): SyncPlan {
   try {
     if (!mounter.current()) yield* mounter.mount(args);
   } catch (error) {
-    mounter.task.warn(`What was mounted at ${mounter.path} could not be mounted again: ${messageOf(error)}`);
+    mounter.task.warn(
+      `What was mounted at ${mounter.path} could not be mounted again: ${messageOf(error)}`,
+    );
   }
 }
 
@@ -81,7 +132,9 @@ function* ensureMounted(task: Task, options: MountOptions, mounter: Mounter): Sy
   const wasMounted = mounter.current() !== undefined;
   const edited = yield* editTable(task, options, entry);
   try {
-    return (yield* ensureMount(mounter, { entry, edit: edited ? { old } : undefined, args })) || edited;
+    return (
+      (yield* ensureMount(mounter, { entry, edit: edited ? { old } : undefined, args })) || edited
+    );
   } catch (error) {
     if (!edited || task.checkMode) throw error;
     // An entry that does not mount could stop the next boot.
@@ -96,8 +149,11 @@ function* mountEphemeral(options: MountOptions, mounter: Mounter): SyncPlan {
   const { src, fstype, opts } = entry;
   const live = mounter.current();
   if (!live) return yield* mounter.mount(['-t', fstype, '-o', opts, src]);
-  if (compareSource(mounter.task, live, entry) === 'same') return yield* mounter.remount(['-t', fstype, src], opts);
-  throw new ModuleFailure('Ephemeral mount point is already mounted with a different source than the specified one.');
+  if (compareSource(mounter.task, live, entry) === 'same')
+    return yield* mounter.remount(['-t', fstype, src], opts);
+  throw new ModuleFailure(
+    'Ephemeral mount point is already mounted with a different source than the specified one.',
+  );
 }
 
 /** A plan may say whether it changed anything, where its steps do not tell. */
@@ -119,7 +175,8 @@ const STATES: Record<MountOptions['state'], StatePlan> = {
   *absent(task, options, mounter) {
     // The entry goes last, so that a mount that is busy now is tried again.
     if (listedEntry(options)) yield* mounter.unmountAll();
-    else if (mounter.current()) task.warn(`${mounter.path} stays mounted, since ${options.fstab} does not list it.`);
+    else if (mounter.current())
+      task.warn(`${mounter.path} stays mounted, since ${options.fstab} does not list it.`);
     if (yield* editTable(task, options, undefined)) yield* mounter.removeFolder();
   },
 };
@@ -139,7 +196,9 @@ export default defineModule({
   ],
   options: OPTIONS,
   rules: {
-    requiredIf: ['mounted', 'present', 'ephemeral'].map((state) => ['state', state, ['src', 'fstype']] as const),
+    requiredIf: ['mounted', 'present', 'ephemeral'].map(
+      (state) => ['state', state, ['src', 'fstype']] as const,
+    ),
   },
   returns: {
     'name, src, fstype, opts, dump, passno, boot, fstab': 'The entry.',

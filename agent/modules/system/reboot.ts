@@ -7,22 +7,42 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 
-const RECONNECTING = 'Ansible uses it to connect again. It has no effect, since kedge goes down with the host.';
+const RECONNECTING =
+  'Ansible uses it to connect again. It has no effect, since kedge goes down with the host.';
 
 const OPTIONS = {
-  msg: { type: 'str', default: 'Reboot initiated by Ansible', doc: 'What users who are logged in are told.' },
-  pre_reboot_delay: { type: 'int', default: 0, doc: 'Seconds to wait first, rounded down to whole minutes.' },
-  reboot_command: { type: 'str', doc: 'A shell command to run in place of `shutdown`, without `msg` or a delay.' },
+  msg: {
+    type: 'str',
+    default: 'Reboot initiated by Ansible',
+    doc: 'What users who are logged in are told.',
+  },
+  pre_reboot_delay: {
+    type: 'int',
+    default: 0,
+    doc: 'Seconds to wait first, rounded down to whole minutes.',
+  },
+  reboot_command: {
+    type: 'str',
+    doc: 'A shell command to run in place of `shutdown`, without `msg` or a delay.',
+  },
   search_paths: {
     type: 'list',
     default: ['/sbin', '/bin', '/usr/sbin', '/usr/bin', '/usr/local/sbin'],
     doc: 'Where to look for the program. The PATH is not used.',
   },
-  reboot_timeout: { type: 'int', default: 600, doc: 'The task fails if the host is still up after these seconds.' },
+  reboot_timeout: {
+    type: 'int',
+    default: 600,
+    doc: 'The task fails if the host is still up after these seconds.',
+  },
   post_reboot_delay: { type: 'int', default: 0, doc: RECONNECTING },
   connect_timeout: { type: 'int', doc: RECONNECTING },
   test_command: { type: 'str', default: 'whoami', doc: RECONNECTING },
-  boot_time_command: { type: 'str', default: 'cat /proc/sys/kernel/random/boot_id', doc: RECONNECTING },
+  boot_time_command: {
+    type: 'str',
+    default: 'cat /proc/sys/kernel/random/boot_id',
+    doc: RECONNECTING,
+  },
 } as const satisfies Options;
 
 /** The command line, and the seconds for which it puts the reboot off. */
@@ -32,16 +52,21 @@ function rebootCommand(options: OptionValues<typeof OPTIONS>): { argv: string[];
     name.startsWith('/') ? name : folders.map((folder) => join(folder, name)).find(isExecutable);
   const [, name = 'shutdown', rest = ''] = /^\s*(\S+)([^]*)/.exec(custom ?? '') ?? [];
   const minutes = custom ? 0 : Math.floor(Math.max(options.pre_reboot_delay, 0) / 60);
-  const [program, busybox, delay] = [find(name), custom ? undefined : find('reboot'), minutes * 60];
+  const program = find(name);
+  const busybox = custom ? undefined : find('reboot');
+  const delay = minutes * 60;
   if (program && custom) return { argv: ['/bin/sh', '-c', quoteShellWord(program) + rest], delay };
   if (program) return { argv: [program, '-r', `+${minutes}`, options.msg], delay };
   if (busybox) return { argv: [busybox, ...(delay > 0 ? ['-d', String(delay)] : [])], delay };
-  throw new ModuleFailure(`Unable to find command "${name}" in search paths: ${folders.join(', ')}`);
+  throw new ModuleFailure(
+    `Unable to find command "${name}" in search paths: ${folders.join(', ')}`,
+  );
 }
 
 export default defineModule({
   name: 'reboot',
-  summary: 'Reboots this host. The run ends with it, and the agent starts a new one at the next boot.',
+  summary:
+    'Reboots this host. The run ends with it, and the agent starts a new one at the next boot.',
   testedWith: 'a stand-in for shutdown; no host was really rebooted',
   notes: [
     'No later task of this run is started, and the next run begins at the first task. So give the task a condition ' +

@@ -10,7 +10,9 @@ import type { Task } from '../kit/task.ts';
 async function storedValue(task: Task, name: string): Promise<boolean | undefined> {
   const policy = parseAssignments(peek(SELINUX_SETTINGS) ?? '').SELINUXTYPE ?? 'targeted';
   const stores = [`/var/lib/selinux/${policy}/active`, `/etc/selinux/${policy}/active`];
-  const local = parseAssignments(stores.map((store) => peek(`${store}/booleans.local`)).join('\n'))[name];
+  const local = parseAssignments(stores.map((store) => peek(`${store}/booleans.local`)).join('\n'))[
+    name
+  ];
   if (local !== undefined) return local === '1';
   if (task.findProgram('semanage') === undefined) return undefined;
   const { stdout } = await task.probe(['semanage', 'boolean', '--list']);
@@ -27,19 +29,30 @@ export default defineModule({
     name: { type: 'str', required: true, doc: 'The boolean.' },
     state: { type: 'bool', required: true, doc: 'Its value.' },
     persistent: { type: 'bool', default: false, doc: 'Keep the value across reboots.' },
-    ignore_selinux_state: { type: 'bool', default: false, doc: 'Go on though SELinux seems disabled, as in a chroot.' },
+    ignore_selinux_state: {
+      type: 'bool',
+      default: false,
+      doc: 'Go on though SELinux seems disabled, as in a chroot.',
+    },
   },
   returns: { 'name, state, persistent': 'As given.' },
   async *plan({ name, state, persistent, ignore_selinux_state }, task) {
     const isRunning = selinuxMode() !== 'disabled';
-    if (!isRunning && !ignore_selinux_state) throw new ModuleFailure('SELinux is disabled on this host.');
-    const live = /^\w+$/.test(name) ? (isRunning ? peek(`${SELINUX_FILES}/booleans/${name}`) : '') : undefined;
+    if (!isRunning && !ignore_selinux_state)
+      throw new ModuleFailure('SELinux is disabled on this host.');
+    const live = /^\w+$/.test(name)
+      ? isRunning
+        ? peek(`${SELINUX_FILES}/booleans/${name}`)
+        : ''
+      : undefined;
     if (live === undefined) throw new MissingFailure(`SELinux boolean ${name} does not exist.`);
     const differsNow = isRunning && live.startsWith('1') !== state;
     if (differsNow || (persistent && (await storedValue(task, name)) !== state)) {
       const flags = persistent ? ['-P', ...(isRunning ? [] : ['-N'])] : [];
       const value = state ? 'on' : 'off';
-      yield* runCommand(task, ['setsebool', ...flags, name, value], { description: `switch ${name} ${value}` });
+      yield* runCommand(task, ['setsebool', ...flags, name, value], {
+        description: `switch ${name} ${value}`,
+      });
     }
     return { name, state, persistent };
   },

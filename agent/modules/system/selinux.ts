@@ -14,7 +14,12 @@ async function* setKernelArgument(task: Task, disabled: boolean): Plan<boolean> 
   const { stdout } = await task.probe(['grubby', '--info=ALL']);
   const kernels = stdout.match(/^args=.*/gm) ?? [];
   if (kernels.every((args) => /[" ]selinux=0\b/.test(args) === disabled)) return false;
-  const argv = ['grubby', '--update-kernel=ALL', disabled ? '--args' : '--remove-args', 'selinux=0'];
+  const argv = [
+    'grubby',
+    '--update-kernel=ALL',
+    disabled ? '--args' : '--remove-args',
+    'selinux=0',
+  ];
   yield* runCommand(task, argv, { description: "change the kernel's arguments" });
   return true;
 }
@@ -22,13 +27,29 @@ async function* setKernelArgument(task: Task, disabled: boolean): Plan<boolean> 
 export default defineModule({
   name: 'selinux',
   collection: 'ansible.posix',
-  summary: 'Sets the mode and the policy of SELinux, now where that is possible and for the next boot.',
+  summary:
+    'Sets the mode and the policy of SELinux, now where that is possible and for the next boot.',
   testedWith: 'its file only, and a stand-in for grubby; not on a host with SELinux',
-  notes: ['A reboot that is still owed gives `reboot_required` and a warning, but is not a change in itself.'],
+  notes: [
+    'A reboot that is still owed gives `reboot_required` and a warning, but is not a change in itself.',
+  ],
   options: {
-    state: { type: 'str', required: true, choices: ['disabled', 'enforcing', 'permissive'], doc: 'The mode.' },
-    policy: { type: 'str', doc: 'The policy, such as `targeted`. It is needed unless SELinux is disabled.' },
-    configfile: { type: 'str', default: SELINUX_SETTINGS, aliases: ['conf', 'file'], doc: "SELinux's settings." },
+    state: {
+      type: 'str',
+      required: true,
+      choices: ['disabled', 'enforcing', 'permissive'],
+      doc: 'The mode.',
+    },
+    policy: {
+      type: 'str',
+      doc: 'The policy, such as `targeted`. It is needed unless SELinux is disabled.',
+    },
+    configfile: {
+      type: 'str',
+      default: SELINUX_SETTINGS,
+      aliases: ['conf', 'file'],
+      doc: "SELinux's settings.",
+    },
     update_kernel_param: {
       type: 'bool',
       default: false,
@@ -53,18 +74,26 @@ export default defineModule({
       // A host whose policy is missing does not boot.
       if (!statOf(`${folder}/policy`) && !task.checkMode)
         throw new ModuleFailure(`Policy ${policy} does not exist in ${dirname(folder)}/`);
-      changes.push(`SELinux policy configuration in '${configfile}' changed from '${old.SELINUXTYPE}' to '${policy}'`);
+      changes.push(
+        `SELinux policy configuration in '${configfile}' changed from '${old.SELINUXTYPE}' to '${policy}'`,
+      );
     }
-    const [mode, reachable] = [selinuxMode(), state === 'disabled' ? 'permissive' : state];
+    const mode = selinuxMode();
+    const reachable = state === 'disabled' ? 'permissive' : state;
     if (mode !== 'disabled' && mode !== reachable) {
       yield* runCommand(task, ['setenforce', reachable === 'enforcing' ? '1' : '0'], {
         description: `make SELinux ${reachable}`,
       });
       changes.push(`SELinux state changed from '${mode}' to '${reachable}'`);
     }
-    if (old.SELINUX !== state) changes.push(`Config SELinux state changed from '${old.SELINUX}' to '${state}'`);
+    if (old.SELINUX !== state)
+      changes.push(`Config SELinux state changed from '${old.SELINUX}' to '${state}'`);
     yield* editLines(task, configfile, (lines) =>
-      withAssignment(policy ? withAssignment(lines, 'SELINUXTYPE', policy) : lines, 'SELINUX', state),
+      withAssignment(
+        policy ? withAssignment(lines, 'SELINUXTYPE', policy) : lines,
+        'SELINUX',
+        state,
+      ),
     );
     if (update_kernel_param && (yield* setKernelArgument(task, state === 'disabled')))
       changes.push('Kernel SELinux state changed');

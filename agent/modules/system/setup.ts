@@ -1,4 +1,9 @@
-import { asVariables, DEFAULT_FACT_PATH, DEFAULT_TIMEOUT_SECONDS, gatherFacts } from '../../facts/gather.ts';
+import {
+  asVariables,
+  DEFAULT_FACT_PATH,
+  DEFAULT_TIMEOUT_SECONDS,
+  gatherFacts,
+} from '../../facts/gather.ts';
 import { defineModule } from '../kit/module.ts';
 
 export default defineModule({
@@ -11,7 +16,11 @@ export default defineModule({
       default: ['all'],
       doc: 'The subsets to gather besides `min`, such as `network`. One that starts with ! is left out.',
     },
-    filter: { type: 'list', default: [], doc: 'Shell patterns. Only facts whose name matches one are returned.' },
+    filter: {
+      type: 'list',
+      default: [],
+      doc: 'Shell patterns. Only facts whose name matches one are returned.',
+    },
     fact_path: {
       type: 'path',
       default: DEFAULT_FACT_PATH,

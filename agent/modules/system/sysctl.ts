@@ -23,8 +23,10 @@ function kernelPath(name: string): string {
 
 /** The kernel gives numbers back in decimal, and fills in those of a list that were left out. */
 function kernelHas(live: string, value: string): boolean {
-  const [has, wanted] = [words(live), words(value)];
-  if (!wanted.every((word) => /^-?(0x[\da-f]+|\d+)$/i.test(word))) return has.join(' ') === wanted.join(' ');
+  const has = words(live);
+  const wanted = words(value);
+  if (!wanted.every((word) => /^-?(0x[\da-f]+|\d+)$/i.test(word)))
+    return has.join(' ') === wanted.join(' ');
   const decimal = (word: string): string =>
     word.startsWith('0') ? String(BigInt(word.replace(/^0([0-7]+)$/, '0o$1'))) : word;
   return wanted.every((word, at) => word === has[at] || decimal(word) === has[at]);
@@ -56,7 +58,8 @@ function undoOf(lines: readonly string[]): Undo | undefined {
 
 function withSetting(lines: readonly string[], name: string, value: string | undefined): string[] {
   const isOwn = (line: string): boolean => kernelPath(setting(line)[0] ?? '') === kernelPath(name);
-  const holds = (line: string): boolean => words(setting(line)[1] ?? '').join(' ') === words(value ?? '').join(' ');
+  const holds = (line: string): boolean =>
+    words(setting(line)[1] ?? '').join(' ') === words(value ?? '').join(' ');
   if (value === undefined) return lines.filter((line) => !isOwn(line));
   if (lines.some(isOwn) && lines.filter(isOwn).every(holds)) return [...lines];
   const first = lines.findIndex(isOwn);
@@ -100,45 +103,77 @@ export default defineModule({
     'Where the kernel does not take the value, as in a container, the task warns and is not `changed` again.',
   ],
   options: {
-    name: { type: 'str', required: true, aliases: ['key'], doc: 'The setting, such as `vm.swappiness`.' },
+    name: {
+      type: 'str',
+      required: true,
+      aliases: ['key'],
+      doc: 'The setting, such as `vm.swappiness`.',
+    },
     value: { type: 'str', aliases: ['val'], doc: 'Its value. A boolean is written as 1 or 0.' },
-    state: { type: 'str', default: 'present', choices: ['present', 'absent'], doc: 'Whether the file should set it.' },
+    state: {
+      type: 'str',
+      default: 'present',
+      choices: ['present', 'absent'],
+      doc: 'Whether the file should set it.',
+    },
     sysctl_file: { type: 'path', default: MAIN_FILE, doc: 'The file.' },
     reload: {
       type: 'bool',
       default: true,
       doc: 'Load the file when it changes, or when the kernel has another value.',
     },
-    sysctl_set: { type: 'bool', default: false, doc: 'Set this one value in the kernel, if it has another.' },
-    ignoreerrors: { type: 'bool', default: false, doc: 'A setting that the kernel does not know is no error.' },
+    sysctl_set: {
+      type: 'bool',
+      default: false,
+      doc: 'Set this one value in the kernel, if it has another.',
+    },
+    ignoreerrors: {
+      type: 'bool',
+      default: false,
+      doc: 'A setting that the kernel does not know is no error.',
+    },
   },
   rules: { requiredIf: [['state', 'present', ['value']]] },
   *plan({ state, sysctl_file: file, reload, sysctl_set, ignoreerrors, ...given }, task) {
     checkOneLine(given);
-    const [name, text] = [given.name.trim(), state === 'present' ? given.value?.trim() : undefined];
-    if (name === '' || text === '') throw new ModuleFailure(`${name ? 'value' : 'name'} cannot be blank`);
+    const name = given.name.trim();
+    const text = state === 'present' ? given.value?.trim() : undefined;
+    if (name === '' || text === '')
+      throw new ModuleFailure(`${name ? 'value' : 'name'} cannot be blank`);
     const truth = parseBoolean(text);
     const value = truth === undefined ? text : String(Number(truth));
     const path = kernelPath(name);
     const before = peek(path);
     // A setting that cannot be read, such as vm.drop_caches, is an order and has no state.
     const isUnknown = !statOf(path) && !ignoreerrors && !/^-|\*/.test(name);
-    const differs = value !== undefined && (before === undefined ? isUnknown : !kernelHas(before, value));
+    const differs =
+      value !== undefined && (before === undefined ? isUnknown : !kernelHas(before, value));
     const lenient = ignoreerrors ? ['-e'] : [];
     if (sysctl_set && differs) {
       const line = `${name}=${value}`;
-      yield* runSysctl(task, [...lenient, '-w', line], `set ${name}`, `setting ${name} failed`, [line]);
+      yield* runSysctl(task, [...lenient, '-w', line], `set ${name}`, `setting ${name} failed`, [
+        line,
+      ]);
     }
     const edited = yield* editLines(task, file, (lines) => withSetting(lines, name, value));
     if (value !== undefined && isIgnoredAtBoot(file)) {
-      task.warn(`This host does not read ${file} at boot. Set sysctl_file to a file in /etc/sysctl.d.`);
+      task.warn(
+        `This host does not read ${file} at boot. Set sysctl_file to a file in /etc/sysctl.d.`,
+      );
     }
     if (reload && (edited || (differs && !sysctl_set))) {
-      yield* runSysctl(task, [...lenient, '-p', file], `load ${file}`, 'Failed to reload sysctl', linesOf(file));
+      yield* runSysctl(
+        task,
+        [...lenient, '-p', file],
+        `load ${file}`,
+        'Failed to reload sysctl',
+        linesOf(file),
+      );
     }
     if (task.checkMode || !differs || !(reload || sysctl_set)) return {};
     const after = peek(path);
-    if (!kernelHas(after ?? '', value)) task.warn(`The kernel has ${name} = ${after}, though it was given ${value}.`);
+    if (!kernelHas(after ?? '', value))
+      task.warn(`The kernel has ${name} = ${after}, though it was given ${value}.`);
     return { changed: edited || after !== before };
   },
 });

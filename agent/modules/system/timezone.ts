@@ -48,7 +48,9 @@ function* setZone(task: Task, name: string): SyncPlan {
   if (hasSystemd) return;
   if (statOf('/etc/timezone')) yield* ensureFile(task, '/etc/timezone', `${name}\n`);
   if (statOf('/etc/sysconfig/clock')) {
-    yield* editLines(task, '/etc/sysconfig/clock', (lines) => withAssignment(lines, 'ZONE', name, '"'));
+    yield* editLines(task, '/etc/sysconfig/clock', (lines) =>
+      withAssignment(lines, 'ZONE', name, '"'),
+    );
   }
 }
 
@@ -56,15 +58,20 @@ function* setHardwareClock(task: Task, isLocal: boolean): SyncPlan {
   const argv = systemdIsRunning()
     ? ['timedatectl', 'set-local-rtc', isLocal ? 'yes' : 'no']
     : ['hwclock', '--systohc', isLocal ? '--localtime' : '--utc'];
-  yield* runCommand(task, argv, { description: `keep the hardware clock in ${isLocal ? 'local time' : 'UTC'}` });
+  yield* runCommand(task, argv, {
+    description: `keep the hardware clock in ${isLocal ? 'local time' : 'UTC'}`,
+  });
 }
 
 export default defineModule({
   name: 'timezone',
   collection: 'community.general',
-  summary: "Sets this host's time zone. Running services, such as cron, keep the old one until they restart.",
+  summary:
+    "Sets this host's time zone. Running services, such as cron, keep the old one until they restart.",
   testedWith: 'systemd; `hwclock` with a stand-in for timedatectl',
-  notes: ['Under systemd only /etc/localtime changes, as with `timedatectl`. Otherwise /etc/timezone does too.'],
+  notes: [
+    'Under systemd only /etc/localtime changes, as with `timedatectl`. Otherwise /etc/timezone does too.',
+  ],
   options: {
     name: { type: 'str', doc: 'The zone, such as `Europe/Lisbon`.' },
     hwclock: {

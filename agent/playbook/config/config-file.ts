@@ -23,7 +23,9 @@ function candidates(cwd: string, env: Environment, warnings: string[]): string[]
   const local = join(cwd, NAME);
   if (!((statOf(cwd)?.mode ?? 0) & WRITABLE_BY_ALL)) paths.push(local);
   else if (statOf(local) && !paths.some(statOf)) {
-    warnings.push(`kedge is being run in a world writable directory (${cwd}), ignoring it as an ansible.cfg source.`);
+    warnings.push(
+      `kedge is being run in a world writable directory (${cwd}), ignoring it as an ansible.cfg source.`,
+    );
   }
   return [...paths, expandPath(`~/.${NAME}`, env), `/etc/ansible/${NAME}`];
 }
@@ -39,7 +41,11 @@ function parse(bytes: Buffer, path: string): IniSections {
 }
 
 /** The first ansible.cfg in Ansible's search order that can be read. */
-export function readConfigFile(cwd: string, env: Environment, warnings: string[]): ConfigFile | undefined {
+export function readConfigFile(
+  cwd: string,
+  env: Environment,
+  warnings: string[],
+): ConfigFile | undefined {
   for (const path of candidates(cwd, env, warnings)) {
     try {
       const bytes = readBytes(path);

@@ -69,8 +69,11 @@ export class AnsibleConfig {
   defaultOf(name: string): Value {
     const setting = SETTINGS[name];
     if (!setting) return null;
-    const usual = setting.later && behaves(setting.later.under) ? setting.later.default : setting.default;
-    return usual === undefined ? null : this.convert({ text: String(usual), spelling: name }, setting);
+    const usual =
+      setting.later && behaves(setting.later.under) ? setting.later.default : setting.default;
+    return usual === undefined
+      ? null
+      : this.convert({ text: String(usual), spelling: name }, setting);
   }
 
   bool(name: string): boolean {
@@ -94,7 +97,8 @@ export class AnsibleConfig {
   given(name: string): Given | undefined {
     const plain = name.replace(/^DEFAULT_/, '');
     const { env = plain, ini = plain.toLowerCase() } = SETTINGS[name] ?? {};
-    if (name === 'ANSIBLE_NOCOLOR' && this.surroundings.env.NO_COLOR) return { text: 'true', spelling: 'NO_COLOR' };
+    if (name === 'ANSIBLE_NOCOLOR' && this.surroundings.env.NO_COLOR)
+      return { text: 'true', spelling: 'NO_COLOR' };
     const inFile = words(ini).map((key) => {
       const [first = '', second] = key.split('.');
       return second === undefined ? this.entry('defaults', first) : this.entry(first, second);
@@ -110,7 +114,11 @@ export class AnsibleConfig {
   entry(section: string, key: string): Given | undefined {
     const found = this.source?.sections.get(section)?.get(key);
     if (!this.source || !found) return undefined;
-    return { text: found.value ?? '', spelling: key, position: { file: this.source.path, line: found.line } };
+    return {
+      text: found.value ?? '',
+      spelling: key,
+      position: { file: this.source.path, line: found.line },
+    };
   }
 
   private originOf(name: string): string {
@@ -133,21 +141,27 @@ export class AnsibleConfig {
       case 'int':
         return /^\s*[+-]?\d+\s*$/.test(text) ? Number(text) : invalid(given, 'a whole number');
       case 'text':
-        return !choices || choices.includes(text) ? text : invalid(given, `one of ${choices.join(', ')}`);
+        return !choices || choices.includes(text)
+          ? text
+          : invalid(given, `one of ${choices.join(', ')}`);
       case 'list':
         return split(given.text, ',');
       case 'path':
         return text === '' ? null : this.absolute(text, given);
       case 'pathspec':
       case 'pathlist':
-        return split(text, type === 'pathspec' ? ':' : ',').map((path) => this.absolute(path, given));
+        return split(text, type === 'pathspec' ? ':' : ',').map((path) =>
+          this.absolute(path, given),
+        );
     }
   }
 
   /** A path in the file is relative to the file. */
   private absolute(path: string, { position }: Given): string {
     const { cwd, env } = this.surroundings;
-    const filled = path.replace('{{CWD}}', () => cwd).replace('{{HOME}}', () => this.text('ANSIBLE_HOME') ?? '');
+    const filled = path
+      .replace('{{CWD}}', () => cwd)
+      .replace('{{HOME}}', () => this.text('ANSIBLE_HOME') ?? '');
     return resolve(position ? dirname(position.file) : cwd, expandPath(filled, env));
   }
 }
@@ -156,7 +170,8 @@ export class AnsibleConfig {
 export function loadConfig(surroundings: Surroundings): AnsibleConfig {
   const config = new AnsibleConfig(surroundings);
   // A bad value is an error now, not halfway through a run.
-  for (const [name, { type, choices }] of Object.entries(SETTINGS)) if (type === 'int' || choices) config.get(name);
+  for (const [name, { type, choices }] of Object.entries(SETTINGS))
+    if (type === 'int' || choices) config.get(name);
   config.warnings.push(...unhonouredIn(config));
   return config;
 }

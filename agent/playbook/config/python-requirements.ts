@@ -16,7 +16,10 @@ const INCLUDE = /^\s*(?:-[rc]\s*|--(?:requirement|constraint)[\s=]+)(\S+)/gm;
 const TOML_PINS = [
   new RegExp(String.raw`^[^#\n]*["']${NAME}\s*\(?\s*${EXACT}`, 'im'),
   // As Poetry and Pipenv write it.
-  new RegExp(String.raw`^\s*"?${NAME}"?\s*=\s*(?:\{[^}\n]*version\s*=\s*)?["'](?:${EXACT}|(\d+\.\d+(?:\.\d+)?))`, 'im'),
+  new RegExp(
+    String.raw`^\s*"?${NAME}"?\s*=\s*(?:\{[^}\n]*version\s*=\s*)?["'](?:${EXACT}|(\d+\.\d+(?:\.\d+)?))`,
+    'im',
+  ),
 ];
 const LOCK_PIN = /^name = "ansible-core"\r?\nversion = "(\d+\.\d+\.\d+)/m;
 const PROJECT_FILES = new Map([

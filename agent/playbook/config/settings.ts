@@ -26,10 +26,23 @@ const list = (value?: string): Setting => ({ type: 'list', default: value });
 const path = (value?: string): Setting => ({ type: 'path', default: value });
 const oneOf = (...choices: string[]): Setting => ({ ...text(choices[0]), choices });
 const color = (key: string, value: string): Setting => ({ ...text(value), ini: `colors.${key}` });
-const named = (setting: Setting, key: string): Setting => ({ ...setting, ini: key, env: key.toUpperCase() });
+const named = (setting: Setting, key: string): Setting => ({
+  ...setting,
+  ini: key,
+  env: key.toUpperCase(),
+});
 const plugins = (folder: string, key = `${folder}_plugins`): Setting =>
-  named({ type: 'pathspec', default: `{{HOME}}/plugins/${folder}:/usr/share/ansible/plugins/${folder}` }, key);
-const become = (setting: Setting, key: string): Setting => ({ ...setting, ini: `privilege_escalation.${key}` });
+  named(
+    {
+      type: 'pathspec',
+      default: `{{HOME}}/plugins/${folder}:/usr/share/ansible/plugins/${folder}`,
+    },
+    key,
+  );
+const become = (setting: Setting, key: string): Setting => ({
+  ...setting,
+  ini: `privilege_escalation.${key}`,
+});
 
 const SEARCH = {
   ANSIBLE_HOME: named(path('~/.ansible'), 'home'),
@@ -49,7 +62,10 @@ const SEARCH = {
   DEFAULT_MODULE_UTILS_PATH: plugins('module_utils', 'module_utils'),
   DEFAULT_TEST_PLUGIN_PATH: plugins('test'),
   DEFAULT_VARS_PLUGIN_PATH: plugins('vars'),
-  DEFAULT_ROLES_PATH: { type: 'pathspec', default: '{{HOME}}/roles:/usr/share/ansible/roles:/etc/ansible/roles' },
+  DEFAULT_ROLES_PATH: {
+    type: 'pathspec',
+    default: '{{HOME}}/roles:/usr/share/ansible/roles:/etc/ansible/roles',
+  },
   GALAXY_IGNORE_CERTS: { ...off, ini: 'galaxy.ignore_certs', env: 'GALAXY_IGNORE' },
   GALAXY_SERVER: { ...text('https://galaxy.ansible.com'), ini: 'galaxy.server' },
   GALAXY_SERVER_LIST: { ...list(), ini: 'galaxy.server_list' },
@@ -121,7 +137,11 @@ const VARIABLES = {
     ...list('string,to_json,to_nice_json,to_yaml,to_nice_yaml,ppretty,json'),
     ini: 'jinja2.dont_type_filters',
   },
-  VARIABLE_PLUGINS_ENABLED: { ...list('host_group_vars'), ini: 'vars_plugins_enabled', env: 'VARS_ENABLED' },
+  VARIABLE_PLUGINS_ENABLED: {
+    ...list('host_group_vars'),
+    ini: 'vars_plugins_enabled',
+    env: 'VARS_ENABLED',
+  },
   VARIABLE_PRECEDENCE: named(
     list(
       'all_inventory,groups_inventory,all_plugins_inventory,all_plugins_play,' +
@@ -129,18 +149,31 @@ const VARIABLES = {
     ),
     'precedence',
   ),
-  YAML_FILENAME_EXTENSIONS: { ...list('.yml,.yaml,.json'), ini: 'yaml_valid_extensions', env: 'YAML_FILENAME_EXT' },
+  YAML_FILENAME_EXTENSIONS: {
+    ...list('.yml,.yaml,.json'),
+    ini: 'yaml_valid_extensions',
+    env: 'YAML_FILENAME_EXT',
+  },
 } satisfies Record<string, Setting>;
 
 const INVENTORY = {
   DEFAULT_HOST_LIST: named({ type: 'pathlist', default: '/etc/ansible/hosts' }, 'inventory'),
-  HOST_PATTERN_MISMATCH: { ...oneOf('warning', 'error', 'ignore'), ini: 'inventory.host_pattern_mismatch' },
+  HOST_PATTERN_MISMATCH: {
+    ...oneOf('warning', 'error', 'ignore'),
+    ini: 'inventory.host_pattern_mismatch',
+  },
   INVENTORY_ANY_UNPARSED_IS_FAILED: { ...off, ini: 'inventory.any_unparsed_is_failed' },
-  INVENTORY_ENABLED: { ...list('host_list,script,auto,yaml,ini,toml'), ini: 'inventory.enable_plugins' },
+  INVENTORY_ENABLED: {
+    ...list('host_list,script,auto,yaml,ini,toml'),
+    ini: 'inventory.enable_plugins',
+  },
   INVENTORY_EXPORT: { ...off, ini: 'inventory.export' },
   INVENTORY_IGNORE_EXTS: {
     ...list('.pyc,.pyo,.swp,.bak,~,.rpm,.md,.txt,.rst,.orig,.ini,.cfg,.retry'),
-    later: { under: 'iniInventoryInFolder', default: '.pyc,.pyo,.swp,.bak,~,.rpm,.md,.txt,.rst,.orig,.cfg,.retry' },
+    later: {
+      under: 'iniInventoryInFolder',
+      default: '.pyc,.pyo,.swp,.bak,~,.rpm,.md,.txt,.rst,.orig,.cfg,.retry',
+    },
     ini: 'inventory_ignore_extensions inventory.ignore_extensions',
     env: 'INVENTORY_IGNORE',
   },
@@ -155,11 +188,18 @@ const INVENTORY = {
     env: 'YAML_FILENAME_EXT INVENTORY_PLUGIN_EXTS',
   },
   INVENTORY_PLUGIN_SCRIPT_STDERR: { ...on, ini: 'inventory_plugin_script.always_show_stderr' },
-  INVENTORY_UNPARSED_IS_FAILED: { ...off, ini: 'inventory.unparsed_is_failed', env: 'INVENTORY_UNPARSED_FAILED' },
+  INVENTORY_UNPARSED_IS_FAILED: {
+    ...off,
+    ini: 'inventory.unparsed_is_failed',
+    env: 'INVENTORY_UNPARSED_FAILED',
+  },
   INVENTORY_UNPARSED_WARNING: { ...on, ini: 'inventory.inventory_unparsed_warning' },
   INVENTORY_USE_EXTRA_VARS: { ...off, ini: 'inventory_plugins.use_extra_vars' },
   LOCALHOST_WARNING: on,
-  TRANSFORM_INVALID_GROUP_CHARS: { ...oneOf('never', 'always', 'ignore', 'silently'), ini: 'force_valid_group_names' },
+  TRANSFORM_INVALID_GROUP_CHARS: {
+    ...oneOf('never', 'always', 'ignore', 'silently'),
+    ini: 'force_valid_group_names',
+  },
 } satisfies Record<string, Setting>;
 
 const VAULT = {
@@ -216,7 +256,10 @@ const OUTPUT = {
   VERBOSE_TO_STDERR: off,
 } satisfies Record<string, Setting>;
 
-const urlOption = (setting: Setting, key: string): Setting => ({ ...setting, ini: `url_lookup.${key}` });
+const urlOption = (setting: Setting, key: string): Setting => ({
+  ...setting,
+  ini: `url_lookup.${key}`,
+});
 
 const URL_LOOKUP = {
   LOOKUP_URL_AGENT: urlOption(text(), 'agent'),
@@ -243,7 +286,11 @@ const READ_ONLY = {
   PAGER: text('less'),
   TARGET_LOG_INFO: text(),
   ANSIBLE_NOCOWS: named(off, 'nocows'),
-  ANSIBLE_PIPELINING: { ...off, ini: 'pipelining connection.pipelining ssh_connection.pipelining', env: 'PIPELINING' },
+  ANSIBLE_PIPELINING: {
+    ...off,
+    ini: 'pipelining connection.pipelining ssh_connection.pipelining',
+    env: 'PIPELINING',
+  },
   DEFAULT_ASK_PASS: off,
   DEFAULT_DEBUG: off,
   DEFAULT_KEEP_REMOTE_FILES: off,

@@ -14,8 +14,11 @@ function isAddress(text: string): boolean {
 
 /** Reads `host`, `host:port` or `[address]:port`, ranges allowed. Undefined for anything else. */
 export function parseAddress(text: string): { name: string; port: number | undefined } | undefined {
-  const [, name = text, port] = /^\[(.+)\]:(\d+)$/.exec(text) ?? /^((?:[^:[\]]|\[[^\]]*\])*):(\d+)$/.exec(text) ?? [];
-  return isAddress(name) ? { name, port: port === undefined ? undefined : Number(port) } : undefined;
+  const [, name = text, port] =
+    /^\[(.+)\]:(\d+)$/.exec(text) ?? /^((?:[^:[\]]|\[[^\]]*\])*):(\d+)$/.exec(text) ?? [];
+  return isAddress(name)
+    ? { name, port: port === undefined ? undefined : Number(port) }
+    : undefined;
 }
 
 function sequence(first: number, last: number, step: number): number[] {
@@ -25,33 +28,40 @@ function sequence(first: number, last: number, step: number): number[] {
 }
 
 function checkCount(count: number): void {
-  if (count > MOST_HOSTS_IN_A_RANGE) throw new KedgeError(`host range has more than ${MOST_HOSTS_IN_A_RANGE} hosts`);
+  if (count > MOST_HOSTS_IN_A_RANGE)
+    throw new KedgeError(`host range has more than ${MOST_HOSTS_IN_A_RANGE} hosts`);
 }
 
 function rangeItems(range: string): string[] {
   const [start, end, step = '1', ...extra] = range.split(':');
   const begin = start || '0';
-  if (end === undefined || extra.length > 0) throw new KedgeError('host range must be begin:end or begin:end:step');
+  if (end === undefined || extra.length > 0)
+    throw new KedgeError('host range must be begin:end or begin:end:step');
   if (end === '') throw new KedgeError('host range must specify end value');
   if (!/^0*[1-9]\d*$/.test(step)) throw new KedgeError('host range must have a step of 1 or more');
   if (/^[a-z]:[a-z]$/i.test(`${begin}:${end}`)) {
-    const [first, last] = [LETTERS.indexOf(begin), LETTERS.indexOf(end)];
+    const first = LETTERS.indexOf(begin);
+    const last = LETTERS.indexOf(end);
     if (first > last) throw new KedgeError('host range must have begin <= end');
     return sequence(first, last, Number(step)).map((at) => LETTERS.charAt(at));
   }
-  if (!/^\d+:\d+$/.test(`${begin}:${end}`)) throw new KedgeError('host range must be of two numbers or two letters');
+  if (!/^\d+:\d+$/.test(`${begin}:${end}`))
+    throw new KedgeError('host range must be of two numbers or two letters');
   const width = /^0./.test(begin) ? begin.length : 0;
   if (width > 0 && width !== end.length) {
     throw new KedgeError('host range must specify equal-length begin and end formats');
   }
-  return sequence(Number(begin), Number(end), Number(step)).map((number) => String(number).padStart(width, '0'));
+  return sequence(Number(begin), Number(end), Number(step)).map((number) =>
+    String(number).padStart(width, '0'),
+  );
 }
 
 function expandRanges(name: string): string[] {
   if (!name.includes('[')) return [name];
   const [, head, range, tail = ''] = /^([^[]*)\[([^\]]*)\](.*)$/s.exec(name) ?? [];
   if (range === undefined) throw new KedgeError(`host range has no closing bracket: ${name}`);
-  const [items, tails] = [rangeItems(range), expandRanges(tail)];
+  const items = rangeItems(range);
+  const tails = expandRanges(tail);
   checkCount(items.length * tails.length);
   return items.flatMap((item) => tails.map((rest) => head + item + rest));
 }

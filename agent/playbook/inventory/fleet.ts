@@ -65,7 +65,11 @@ export class Fleet {
     const name = this.groups.has(spelling) ? spelling : this.validName(spelling);
     let group = this.groups.get(name);
     if (!group) {
-      const relatives = { hosts: new Set<Host>(), children: new Set<Group>(), parents: new Set<Group>() };
+      const relatives = {
+        hosts: new Set<Host>(),
+        children: new Set<Group>(),
+        parents: new Set<Group>(),
+      };
       group = { name, variables: new Dict(), ...relatives, depth: 0, priority: 1 };
       this.groups.set(name, group);
     }
@@ -79,7 +83,9 @@ export class Fleet {
     if (!host) {
       host = { name, variables: new Dict(), groups: new Set() };
       if (port !== undefined) host.variables.set('ansible_port', port);
-      host.variables.set('inventory_file', this.origin?.file ?? null).set('inventory_dir', this.origin?.folder ?? null);
+      host.variables
+        .set('inventory_file', this.origin?.file ?? null)
+        .set('inventory_dir', this.origin?.folder ?? null);
       this.hosts.set(name, host);
     }
     return host;
@@ -121,8 +127,12 @@ export class Fleet {
   }
 
   /** Puts each group that has no parent under `all`, and each host that has no group in `ungrouped`. */
-  reconcile(groups: Iterable<Group> = this.groups.values(), hosts: Iterable<Host> = this.hosts.values()): void {
-    for (const group of groups) if (group !== this.all && group.parents.size === 0) this.adopt(this.all, group);
+  reconcile(
+    groups: Iterable<Group> = this.groups.values(),
+    hosts: Iterable<Host> = this.hosts.values(),
+  ): void {
+    for (const group of groups)
+      if (group !== this.all && group.parents.size === 0) this.adopt(this.all, group);
     for (const host of hosts) {
       if ([...host.groups].every((group) => group === this.all || group === this.ungrouped)) {
         this.enrol(this.ungrouped, host);
@@ -136,14 +146,17 @@ export class Fleet {
   /** A group's own hosts, then those of its descendants. */
   hostsOf(group: Group): string[] {
     const names = new Set<string>();
-    for (const { hosts } of reach([group], 'children')) for (const { name } of hosts) names.add(name);
+    for (const { hosts } of reach([group], 'children'))
+      for (const { name } of hosts) names.add(name);
     return [...names];
   }
 
   /** All the groups that a host is in but `all`, from the one whose variables count least. */
   groupsOf(host: Host): Group[] {
     const groups = [...reach(host.groups, 'parents')].filter((group) => group !== this.all);
-    return groups.sort((a, b) => a.depth - b.depth || a.priority - b.priority || compareText(a.name, b.name));
+    return groups.sort(
+      (a, b) => a.depth - b.depth || a.priority - b.priority || compareText(a.name, b.name),
+    );
   }
 
   /** A name as `force_valid_group_names` has it. */
@@ -152,9 +165,13 @@ export class Fleet {
     if (safe === name) return name;
     const action = this.config.text('TRANSFORM_INVALID_GROUP_CHARS');
     if (action === 'never') {
-      this.warn('Invalid characters were found in group names but not replaced, use -vvvv to see details');
+      this.warn(
+        'Invalid characters were found in group names but not replaced, use -vvvv to see details',
+      );
     } else if (action === 'always') {
-      this.warn('Invalid characters were found in group names and automatically replaced, use -vvvv to see details');
+      this.warn(
+        'Invalid characters were found in group names and automatically replaced, use -vvvv to see details',
+      );
     }
     return action === 'always' || action === 'silently' ? safe : name;
   }
@@ -162,6 +179,7 @@ export class Fleet {
 
 function priorityFrom(value: Value): number {
   const priority = Number(str(value));
-  if (Number.isNaN(priority)) throw new KedgeError(`ansible_group_priority must be a number, not '${str(value)}'`);
+  if (Number.isNaN(priority))
+    throw new KedgeError(`ansible_group_priority must be a number, not '${str(value)}'`);
   return Math.trunc(priority);
 }

@@ -8,7 +8,12 @@ import type { DataFiles } from '../data-files.ts';
 import { LOCALHOST_NAMES, parseAddress } from './addresses.ts';
 import { Fleet, type Group, type Host } from './fleet.ts';
 import { PatternMatcher, splitPattern } from './patterns.ts';
-import { folderOfSource, mergeLevels, VariableFiles, type PythonVarsPlugins } from './variable-files.ts';
+import {
+  folderOfSource,
+  mergeLevels,
+  VariableFiles,
+  type PythonVarsPlugins,
+} from './variable-files.ts';
 
 export interface InventoryContext {
   config: AnsibleConfig;
@@ -39,7 +44,12 @@ export class Inventory {
   ) {
     const warn = (message: string): void => context.site.warn(message);
     this.fleet = new Fleet(context.config, warn);
-    this.variableFiles = new VariableFiles(context.config, context.files, warn, context.varsPlugins);
+    this.variableFiles = new VariableFiles(
+      context.config,
+      context.files,
+      warn,
+      context.varsPlugins,
+    );
     this.folders = sources.flatMap((source) => folderOfSource(source) ?? []);
     this.matcher = new PatternMatcher(this.fleet, (spelling) => this.localhost(spelling));
   }
@@ -60,7 +70,9 @@ export class Inventory {
 
   /** The one host that `localhost`, `127.0.0.1` and `::1` stand for: the inventory's, or else the implicit one. */
   localhost(spelling = 'localhost'): string {
-    return LOCALHOST_NAMES.find((name) => this.fleet.hosts.has(name)) ?? this.implicitHost(spelling).name;
+    return (
+      LOCALHOST_NAMES.find((name) => this.fleet.hosts.has(name)) ?? this.implicitHost(spelling).name
+    );
   }
 
   /** The hosts for a pattern. A part of it may be `@file`, as `--limit` allows. */
@@ -71,14 +83,17 @@ export class Inventory {
   /** The parts of a pattern that name no host and no group. */
   unmatched(pattern: string | readonly string[]): string[] {
     const parts = splitPattern(pattern).map((part) => part.replace(/^[&!]/, ''));
-    return parts.filter((part) => !this.fleet.hosts.has(part) && this.matcher.matchPart(part) === undefined);
+    return parts.filter(
+      (part) => !this.fleet.hosts.has(part) && this.matcher.matchPart(part) === undefined,
+    );
   }
 
   /** The `groups` variable. */
   groups(): Dict {
     if (!this.members) {
       this.members = new Dict();
-      for (const [name, group] of this.fleet.groups) this.members.defer(name, () => this.fleet.hostsOf(group));
+      for (const [name, group] of this.fleet.groups)
+        this.members.defer(name, () => this.fleet.hostsOf(group));
     }
     return this.members;
   }
@@ -123,7 +138,8 @@ export class Inventory {
     const host = this.find(hostName);
     const known = this.variables.get(host.name) ?? new Map<string, Dict>();
     const key = `${this.variableFiles.plugins().length} ${playbookDirs.join('\0')}`;
-    const variables = known.get(key) ?? mergeLevels(this.levelsOf(host, playbookDirs), this.fleet.deep);
+    const variables =
+      known.get(key) ?? mergeLevels(this.levelsOf(host, playbookDirs), this.fleet.deep);
     this.variables.set(host.name, known.set(key, variables));
     return variables;
   }
@@ -131,7 +147,11 @@ export class Inventory {
   /** The variables that come from a host's name and groups. */
   magicVariablesOf(host: string): Dict {
     const short = /^[\d.]+$/.test(host) ? host : host.split('.')[0];
-    return toDict({ inventory_hostname: host, inventory_hostname_short: short, group_names: this.groupNamesOf(host) });
+    return toDict({
+      inventory_hostname: host,
+      inventory_hostname_short: short,
+      group_names: this.groupNamesOf(host),
+    });
   }
 
   private levelsOf(host: Host, playbookDirs: readonly string[]): Dict[] {
@@ -147,7 +167,9 @@ export class Inventory {
       groups_plugins_play: () => files.levels(playbookDirs, 'group_vars', names),
     };
     return [
-      ...this.context.config.list('VARIABLE_PRECEDENCE').flatMap((level) => groupLevels[level]?.() ?? []),
+      ...this.context.config
+        .list('VARIABLE_PRECEDENCE')
+        .flatMap((level) => groupLevels[level]?.() ?? []),
       host.variables,
       this.magicVariablesOf(host.name),
       ...files.levels([...folders, ...playbookDirs], 'host_vars', [host.name]),
@@ -166,7 +188,10 @@ export class Inventory {
   private implicitHost(name: string): Host {
     return (this.implicit ??= {
       name,
-      variables: toDict({ ansible_python_interpreter: '/usr/bin/python3', ansible_connection: 'local' }),
+      variables: toDict({
+        ansible_python_interpreter: '/usr/bin/python3',
+        ansible_connection: 'local',
+      }),
       groups: new Set(),
     });
   }

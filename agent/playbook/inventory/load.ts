@@ -4,7 +4,13 @@ import { attempt } from '../../facts/read.ts';
 import { readText, statOf } from '../../host/files.ts';
 import { expandPath } from '../../host/paths.ts';
 import { compareText } from '../../values/compare.ts';
-import { errorCode, formatPosition, KedgeError, messageOf, ParseError } from '../../values/errors.ts';
+import {
+  errorCode,
+  formatPosition,
+  KedgeError,
+  messageOf,
+  ParseError,
+} from '../../values/errors.ts';
 import { compileRegex } from '../../values/regex/regex.ts';
 import type { AnsibleConfig } from '../config/config.ts';
 import { Inventory, type InventoryContext } from './inventory.ts';
@@ -33,8 +39,13 @@ function failureOf(format: string, error: unknown): Failure {
   return { format, error: new KedgeError(messageOf(error)) };
 }
 
-function describeFailure(source: string, { format, error: { position, message, hint } }: Failure): string {
-  const reason = [position?.line && `${formatPosition(position)}:`, message, hint].filter(Boolean).join(' ');
+function describeFailure(
+  source: string,
+  { format, error: { position, message, hint } }: Failure,
+): string {
+  const reason = [position?.line && `${formatPosition(position)}:`, message, hint]
+    .filter(Boolean)
+    .join(' ');
   return ` * Failed to parse ${source} with ${format} plugin: ${reason}`;
 }
 
@@ -59,7 +70,9 @@ function likelyFormats(source: string): string[] {
 
 /** Why a source could not be read, in the words of the format that it seems to be in. */
 function faultOf(source: string, failures: Failure[]): KedgeError {
-  const likely = likelyFormats(source).flatMap((name) => failures.filter(({ format }) => format === name));
+  const likely = likelyFormats(source).flatMap((name) =>
+    failures.filter(({ format }) => format === name),
+  );
   const error = (likely[0] ?? failures.at(-1))?.error;
   return new ParseError(`The inventory ${source} could not be read: ${error?.message}`, {
     position: error?.position ?? { file: source },
@@ -119,10 +132,12 @@ function readSource(source: string, inventory: Inventory): boolean {
 export function loadInventory(sources: readonly string[], context: InventoryContext): Inventory {
   const { config, site } = context;
   const { cwd, env } = config.surroundings;
-  const absolute = (sources.length > 0 ? sources : config.list('DEFAULT_HOST_LIST')).filter(Boolean).map((source) => {
-    const path = resolve(cwd, expandPath(source, env));
-    return source.includes(',') && !statOf(path) ? source : path;
-  });
+  const absolute = (sources.length > 0 ? sources : config.list('DEFAULT_HOST_LIST'))
+    .filter(Boolean)
+    .map((source) => {
+      const path = resolve(cwd, expandPath(source, env));
+      return source.includes(',') && !statOf(path) ? source : path;
+    });
   const inventory = new Inventory(absolute, context);
   if (absolute.map((source) => readSource(source, inventory)).includes(true)) {
     const { fleet } = inventory;

@@ -73,16 +73,21 @@ export class PatternMatcher {
     if (first !== undefined) return hosts.slice(Number(first), last ? Number(last) + 1 : undefined);
     if (index === undefined) return hosts;
     const host = hosts.at(Number(index));
-    if (host === undefined) throw new KedgeError(`No hosts matched the subscripted pattern '${part}'`);
+    if (host === undefined)
+      throw new KedgeError(`No hosts matched the subscripted pattern '${part}'`);
     return [host];
   }
 
   private enumerate(expression: string): string[] | undefined {
     const { fleet } = this;
     const groups = namesMatching(expression, fleet.groups);
-    const direct = groups.length === 0 || /^~|[.?*[]/.test(expression) ? namesMatching(expression, fleet.hosts) : [];
+    const direct =
+      groups.length === 0 || /^~|[.?*[]/.test(expression)
+        ? namesMatching(expression, fleet.hosts)
+        : [];
     const hosts = [...groups.flatMap((name) => fleet.hostsOf(fleet.group(name))), ...direct];
-    if (hosts.length === 0 && LOCALHOST_NAMES.includes(expression)) return [this.localhost(expression)];
+    if (hosts.length === 0 && LOCALHOST_NAMES.includes(expression))
+      return [this.localhost(expression)];
     return hosts.length === 0 && groups.length === 0 ? undefined : hosts;
   }
 }

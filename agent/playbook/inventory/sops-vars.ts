@@ -16,21 +16,30 @@ import { folderPlugin, type VarsPlugin } from './vars-plugin.ts';
 
 const EXTENSIONS = '.sops.yml, .sops.yaml, .sops.json';
 
-function filesUnder(folder: string, extensions: readonly string[], above: readonly string[] = []): string[] {
+function filesUnder(
+  folder: string,
+  extensions: readonly string[],
+  above: readonly string[] = [],
+): string[] {
   const real = realPath(folder);
   if (above.includes(real)) return [];
   const names = listFolder(folder).filter((name) => !name.startsWith('.'));
   return names.flatMap((name) => {
     const path = join(folder, name);
     const info = statOf(path);
-    if (info?.isDirectory()) return name.includes('.') ? [] : filesUnder(path, extensions, [...above, real]);
+    if (info?.isDirectory())
+      return name.includes('.') ? [] : filesUnder(path, extensions, [...above, real]);
     return info?.isFile() && extensions.some((ending) => name.endsWith(ending)) ? [path] : [];
   });
 }
 
 function filesOf(folder: string, name: string, extensions: readonly string[]): string[] {
-  const own = extensions.map((ending) => join(folder, name + ending)).find((path) => statOf(path)?.isFile());
-  const inner = statOf(join(folder, name))?.isDirectory() ? filesUnder(join(folder, name), extensions) : [];
+  const own = extensions
+    .map((ending) => join(folder, name + ending))
+    .find((path) => statOf(path)?.isFile());
+  const inner = statOf(join(folder, name))?.isDirectory()
+    ? filesUnder(join(folder, name), extensions)
+    : [];
   return own === undefined ? inner : [own, ...inner];
 }
 
@@ -50,11 +59,17 @@ export function sopsVars({ keyring }: DataFiles, warn: (message: string) => void
     sopsSetting(config, `ANSIBLE_VARS_SOPS_PLUGIN_${key.toUpperCase()}`, key);
   const extensions = (setting('valid_extensions') ?? EXTENSIONS).match(/[^\s,"'[\]]+/g) ?? [];
   const onPlain = setting('handle_unencrypted_files') ?? 'error';
-  const isOff = parseBoolean(config.surroundings.env.SOPS_ANSIBLE_AWX_DISABLE_VARS_PLUGIN_TEMPORARILY) === true;
+  const isOff =
+    parseBoolean(config.surroundings.env.SOPS_ANSIBLE_AWX_DISABLE_VARS_PLUGIN_TEMPORARILY) === true;
 
   const read = (file: string): Dict => {
     const format = formatOfPath(file);
-    const request = { text: decodeSource(readStored(file), file), file, input: format, output: format };
+    const request = {
+      text: decodeSource(readStored(file), file),
+      file,
+      input: format,
+      output: format,
+    };
     try {
       return loadSopsVariables(keyring.openSops(request), file);
     } catch (error) {
@@ -67,5 +82,8 @@ export function sopsVars({ keyring }: DataFiles, warn: (message: string) => void
       return new Dict();
     }
   };
-  return folderPlugin((folder, name) => (isOff ? [] : filesOf(folder, name, extensions).map(read)), warn);
+  return folderPlugin(
+    (folder, name) => (isOff ? [] : filesOf(folder, name, extensions).map(read)),
+    warn,
+  );
 }

@@ -31,7 +31,9 @@ function isLoopback(name: string): boolean {
 
 function canonical(name: string): string {
   if (!/^[\da-f]*:[\da-f]*:[\da-f:]*$/i.test(name)) return name.toLowerCase().replace(/\.$/, '');
-  return URL.canParse(`http://[${name}]`) ? new URL(`http://[${name}]`).hostname.slice(1, -1) : name;
+  return URL.canParse(`http://[${name}]`)
+    ? new URL(`http://[${name}]`).hostname.slice(1, -1)
+    : name;
 }
 
 /** Tells whether a name or an address, other than loopback's, is this machine's. */
@@ -44,13 +46,17 @@ function recogniser(identity: Identity): (name: string) => boolean {
     const [address = '', ...aliases] = words(line.replace(/#.*/, '')).map(canonical);
     if (!own.includes(address) && !aliases.includes(full)) continue;
     // Other names on a loopback line are often tunnels or blocked sites.
-    for (const alias of aliases) if (!isLoopback(address) || alias.startsWith(`${short}.`)) known.add(alias);
+    for (const alias of aliases)
+      if (!isLoopback(address) || alias.startsWith(`${short}.`)) known.add(alias);
   }
   const knowsDomain = [...known].some((name) => name.startsWith(`${short}.`));
   return (spelling) => {
     const name = canonical(spelling);
     if (isLoopback(name)) return false;
-    return known.has(name) || (!knowsDomain && name.startsWith(`${short}.`) && name === canonical(identity.fqdn()));
+    return (
+      known.has(name) ||
+      (!knowsDomain && name.startsWith(`${short}.`) && name === canonical(identity.fqdn()))
+    );
   };
 }
 
@@ -67,13 +73,23 @@ function addressOf(inventory: Inventory, host: string): string | undefined {
       throw error;
     }
   };
-  const [address = host, port = '22', connection] = [read('host'), read('port'), read('connection') || 'ssh'];
+  const [address = host, port = '22', connection] = [
+    read('host'),
+    read('port'),
+    read('connection') || 'ssh',
+  ];
   if (!/(^|\.)(ssh|smart|paramiko|paramiko_ssh|local)$/.test(connection)) return undefined;
-  return isLoopback(address) && port !== '22' && !connection.endsWith('local') ? undefined : address;
+  return isLoopback(address) && port !== '22' && !connection.endsWith('local')
+    ? undefined
+    : address;
 }
 
 /** Whether a host's name, or its `ansible_host`, is a name or an address of this machine. */
-export function isThisMachine(inventory: Inventory, host: string, identity = ownIdentity()): boolean {
+export function isThisMachine(
+  inventory: Inventory,
+  host: string,
+  identity = ownIdentity(),
+): boolean {
   const isOwn = recogniser(identity);
   if (isOwn(host)) return true;
   const address = addressOf(inventory, host);
@@ -84,10 +100,16 @@ export function isThisMachine(inventory: Inventory, host: string, identity = own
  * The hosts that a pull converges: those with this machine's names or addresses, or the one that is `named`,
  * and then localhost, implicit or not.
  */
-export function findThisMachine(inventory: Inventory, named?: string, identity = ownIdentity()): string[] {
+export function findThisMachine(
+  inventory: Inventory,
+  named?: string,
+  identity = ownIdentity(),
+): string[] {
   const hosts = inventory.hostNames();
   if (named !== undefined && !inventory.has(named)) {
-    throw new KedgeError(`The inventory has no host named '${named}'`, { hint: suggest(named, hosts) });
+    throw new KedgeError(`The inventory has no host named '${named}'`, {
+      hint: suggest(named, hosts),
+    });
   }
   const isOwn = recogniser(identity);
   const reached = (test: (address: string) => boolean): string[] =>

@@ -44,9 +44,10 @@ export class VariableFiles {
         return (require('./sops-vars.ts') as typeof import('./sops-vars.ts')).sopsVars(files, warn);
       if (isOwnVarsPlugin(name)) return hostGroupVars(files, warn);
       if (python) return python.named(name);
-      throw new KedgeError(`kedge cannot run the vars plugin '${name}' here, so its variables would be missing`, {
-        position: config.given('VARIABLE_PLUGINS_ENABLED')?.position,
-      });
+      throw new KedgeError(
+        `kedge cannot run the vars plugin '${name}' here, so its variables would be missing`,
+        { position: config.given('VARIABLE_PLUGINS_ENABLED')?.position },
+      );
     });
   }
 
@@ -57,12 +58,17 @@ export class VariableFiles {
 
   /** What each plugin has for these names, from the lowest precedence. */
   levels(bases: readonly string[], kind: VarsKind, names: readonly string[]): Dict[] {
-    return bases.flatMap((base) => this.plugins().flatMap((plugin) => plugin.levels(base, kind, names)));
+    return bases.flatMap((base) =>
+      this.plugins().flatMap((plugin) => plugin.levels(base, kind, names)),
+    );
   }
 }
 
 function hostGroupVars(files: DataFiles, warn: (message: string) => void): VarsPlugin {
-  return folderPlugin((folder, name) => files.varsFilesOf(folder, name).map((path) => files.loadVars(path)), warn);
+  return folderPlugin(
+    (folder, name) => files.varsFilesOf(folder, name).map((path) => files.loadVars(path)),
+    warn,
+  );
 }
 
 export function mergeLevels(levels: readonly Dict[], deep: boolean): Dict {

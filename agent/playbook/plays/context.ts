@@ -23,7 +23,12 @@ export const EMPTY_CONTEXT: Context = {
 };
 
 /** Renders a name that is needed to load the playbook, such as an imported file's. */
-export function renderStatic(loader: Loader, raw: Value, context: Context, position: Position | undefined): Value {
+export function renderStatic(
+  loader: Loader,
+  raw: Value,
+  context: Context,
+  position: Position | undefined,
+): Value {
   if (typeof raw === 'string' && !isTemplate(raw)) return raw;
   try {
     return loader.library.renderStatic(raw, loader.play, loader.contents, context);
@@ -46,24 +51,31 @@ export function varsOf(source: Dict): Dict | undefined {
   const position = positionOf(source, 'vars');
   const parts = toList(written).map((part) => {
     if (part instanceof Dict) return part;
-    throw new ParseError(`Vars must be specified as a dictionary, or a list of dictionaries, not a ${typeName(part)}`, {
-      position,
-    });
+    throw new ParseError(
+      `Vars must be specified as a dictionary, or a list of dictionaries, not a ${typeName(part)}`,
+      { position },
+    );
   });
-  const vars = written instanceof Dict ? written : parts.reduce((all, part) => all.update(part), new Dict());
+  const vars =
+    written instanceof Dict ? written : parts.reduce((all, part) => all.update(part), new Dict());
   const wrong = vars.keys().find((name) => typeof name !== 'string' || !isVariableName(name));
   if (wrong === undefined) return vars;
-  throw new ParseError(`Invalid variable name in vars: '${str(wrong)}' is not a valid variable name`, {
-    position: positionOf(vars, wrong) ?? position,
-    hint: 'A name is letters, digits and underscores, and does not start with a digit.',
-  });
+  throw new ParseError(
+    `Invalid variable name in vars: '${str(wrong)}' is not a valid variable name`,
+    {
+      position: positionOf(vars, wrong) ?? position,
+      hint: 'A name is letters, digits and underscores, and does not start with a digit.',
+    },
+  );
 }
 
 function tagsOf(loader: Loader, source: Dict, context: Context): string[] {
   const written = source.get('tags') ?? null;
   const position = positionOf(source, 'tags');
-  if (written instanceof Dict) throw new ParseError('tags must be specified as a list', { position });
-  const parts = typeof written === 'string' && !isTemplate(written) ? written.split(',') : toList(written);
+  if (written instanceof Dict)
+    throw new ParseError('tags must be specified as a list', { position });
+  const parts =
+    typeof written === 'string' && !isTemplate(written) ? written.split(',') : toList(written);
   const rendered = parts.map((part) => renderStatic(loader, part, context, position));
   return rendered.flatMap(toList).map((tag) => str(tag).trim());
 }
@@ -77,7 +89,9 @@ export function inheritKeywords(loader: Loader, outer: Context, source: Dict): C
     const values = [...(outer.keywords[key as InheritedKeyword] ?? []), value];
     if (value !== null) context = { ...context, keywords: { ...context.keywords, [key]: values } };
   }
-  return source.has('tags') ? { ...context, tags: [...outer.tags, ...tagsOf(loader, source, context)] } : context;
+  return source.has('tags')
+    ? { ...context, tags: [...outer.tags, ...tagsOf(loader, source, context)] }
+    : context;
 }
 
 /** The same, with this level's `vars` too. */

@@ -19,7 +19,11 @@ const ROLE_OPTIONS = [
   ...FROM_FOLDERS.map((f) => `${f}_from`),
 ];
 
-export const DYNAMIC_INCLUDES: ReadonlySet<string> = new Set(['include', 'include_tasks', 'include_role']);
+export const DYNAMIC_INCLUDES: ReadonlySet<string> = new Set([
+  'include',
+  'include_tasks',
+  'include_role',
+]);
 
 export interface IncludeArguments {
   /** Unrendered. A task file's name is under `file`, a role's under `name`. */
@@ -98,17 +102,30 @@ export function roleRequestOf(task: TaskNode, options: Dict): RoleRequest {
     name: str(options.get('name') ?? ''),
     from,
     allowDuplicates: parseBoolean(options.get('allow_duplicates')) ?? true,
-    isPublic: parseBoolean(options.get('public')) ?? (task.builtin === 'import_role' ? undefined : false),
+    isPublic:
+      parseBoolean(options.get('public')) ?? (task.builtin === 'import_role' ? undefined : false),
     validate: parseBoolean(options.get('rolespec_validate')) ?? true,
   };
 }
 
 /** Looks beside the files that lead to the task, then in its role, then beside the playbook. */
-export function findTaskFile(loader: Loader, name: string, { context, position }: TaskNode): string {
+export function findTaskFile(
+  loader: Loader,
+  name: string,
+  { context, position }: TaskNode,
+): string {
   const role = context.roles.at(-1);
   const folders = [
-    ...context.files.filter((file) => !role || file.startsWith(`${role.path}/`)).map((file) => dirname(file)),
-    ...(role ? [join(role.path, context.isHandler ? 'handlers' : 'tasks'), join(role.path, 'tasks'), role.path] : []),
+    ...context.files
+      .filter((file) => !role || file.startsWith(`${role.path}/`))
+      .map((file) => dirname(file)),
+    ...(role
+      ? [
+          join(role.path, context.isHandler ? 'handlers' : 'tasks'),
+          join(role.path, 'tasks'),
+          role.path,
+        ]
+      : []),
     loader.play.folder,
     ...context.files.map((file) => dirname(file)),
     ...(role || context.files.length > 0 ? [join(loader.play.folder, 'tasks')] : []),

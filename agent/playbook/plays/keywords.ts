@@ -30,7 +30,11 @@ const EVERYWHERE = [
 const BELOW_A_PLAY = ['delegate_facts', 'delegate_to', 'when'] as const;
 
 export type InheritedKeyword = (typeof EVERYWHERE | typeof BELOW_A_PLAY)[number] | 'notify';
-export const INHERITED_KEYWORDS: ReadonlySet<string> = new Set([...EVERYWHERE, ...BELOW_A_PLAY, 'notify']);
+export const INHERITED_KEYWORDS: ReadonlySet<string> = new Set([
+  ...EVERYWHERE,
+  ...BELOW_A_PLAY,
+  'notify',
+]);
 
 function keywords(...lists: (readonly string[] | string)[]): ReadonlySet<string> {
   return new Set([
@@ -74,10 +78,17 @@ const REMOVED = new Map([
 
 /** The likely mend for a key that is not among the keywords of its place. */
 export function keywordHint(key: string, allowed: Iterable<string>): string | undefined {
-  return REMOVED.has(key) ? `Ansible no longer has '${key}': use ${REMOVED.get(key)}.` : suggest(key, allowed);
+  return REMOVED.has(key)
+    ? `Ansible no longer has '${key}': use ${REMOVED.get(key)}.`
+    : suggest(key, allowed);
 }
 
-export function invalidKeyword(source: Dict, key: string, what: string, allowed: Iterable<string>): ParseError {
+export function invalidKeyword(
+  source: Dict,
+  key: string,
+  what: string,
+  allowed: Iterable<string>,
+): ParseError {
   return new ParseError(`'${key}' is not a valid attribute for a ${what}`, {
     position: positionOf(source, key),
     hint: keywordHint(key, allowed),

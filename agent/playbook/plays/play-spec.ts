@@ -19,14 +19,18 @@ export function playValidationTask(loader: Loader, context: Context): TaskNode[]
     new ParseError(`Error processing keyword 'validate_argspec': ${problem}`, { position, hint });
   const asked = renderStatic(loader, source.get('validate_argspec') ?? false, context, position);
   if (asked === false || asked === null || asked === '') return [];
-  const name = str(asked === true ? renderStatic(loader, source.get('name') ?? '', context, position) : asked);
-  if (name === '') throw refuse('A play name is required.', 'Name the play, or give the name of a specification.');
+  const name = str(
+    asked === true ? renderStatic(loader, source.get('name') ?? '', context, position) : asked,
+  );
+  if (name === '')
+    throw refuse('A play name is required.', 'Name the play, or give the name of a specification.');
 
   const stem = head.file.slice(0, head.file.length - extname(head.file).length);
   const endings = [...loader.library.config.list('YAML_FILENAME_EXTENSIONS'), ''];
   const candidates = endings.map((ending) => `${stem}.meta${ending}`);
   const path = candidates.find((candidate) => statOf(candidate)?.isFile());
-  if (path === undefined) throw refuse('A playbook meta file is required.', `Looked for ${candidates.join(', ')}.`);
+  if (path === undefined)
+    throw refuse('A playbook meta file is required.', `Looked for ${candidates.join(', ')}.`);
 
   const specs = loader.library.files.loadVars(path).get('argument_specs');
   const spec = specs instanceof Dict ? specs.get(name) : undefined;

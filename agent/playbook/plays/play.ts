@@ -18,7 +18,9 @@ export interface Imports {
   vars: Dict;
 }
 
-const PROMPT_KEYS = new Set('name prompt default private confirm encrypt salt_size salt unsafe'.split(' '));
+const PROMPT_KEYS = new Set(
+  'name prompt default private confirm encrypt salt_size salt unsafe'.split(' '),
+);
 const RESERVED_NAMES = new Set([
   ...PLAY_KEYWORDS,
   ...'lipsum range dict cycler joiner namespace lookup query q now'.split(' '),
@@ -26,17 +28,24 @@ const RESERVED_NAMES = new Set([
 
 function checkHosts(source: Dict, position: Position): void {
   if (!source.has('hosts')) {
-    throw new ParseError("the field 'hosts' is required but was not set", { position, hint: 'Add "hosts: all".' });
+    throw new ParseError("the field 'hosts' is required but was not set", {
+      position,
+      hint: 'Add "hosts: all".',
+    });
   }
   const hosts = source.get('hosts') ?? '';
   const fail = (message: string): never => {
     throw new ParseError(message, { position: positionOf(source, 'hosts') });
   };
-  if (hosts === '' || toList(hosts).length === 0) fail('Hosts list cannot be empty. Please check your playbook');
-  if (hosts instanceof Dict) fail('Hosts list must be a sequence or string. Please check your playbook.');
+  if (hosts === '' || toList(hosts).length === 0)
+    fail('Hosts list cannot be empty. Please check your playbook');
+  if (hosts instanceof Dict)
+    fail('Hosts list must be a sequence or string. Please check your playbook.');
   for (const host of toList(hosts)) {
-    if (host === null) fail("Hosts list cannot contain values of 'None'. Please check your playbook");
-    if (typeof host !== 'string' && !isInt(host)) fail(`Hosts list contains an invalid host value: '${str(host)}'`);
+    if (host === null)
+      fail("Hosts list cannot contain values of 'None'. Please check your playbook");
+    if (typeof host !== 'string' && !isInt(host))
+      fail(`Hosts list contains an invalid host value: '${str(host)}'`);
   }
 }
 
@@ -55,7 +64,10 @@ export function checkPlay(library: Library, { source, position, vars }: PlayHead
   checkHosts(source, position);
   checkPrompts(source);
   if (source.has('user') && source.has('remote_user')) {
-    throw new ParseError("both 'user' and 'remote_user' are set for this play.", { position, hint: "Remove 'user'." });
+    throw new ParseError("both 'user' and 'remote_user' are set for this play.", {
+      position,
+      hint: "Remove 'user'.",
+    });
   }
   for (const name of vars.keys().map(str)) {
     if (RESERVED_NAMES.has(name)) library.warn(`Found variable using reserved name: ${name}`);
@@ -65,9 +77,10 @@ export function checkPlay(library: Library, { source, position, vars }: PlayHead
 function loadRoles(loader: Loader, context: Context): Node[] {
   const written = loader.play.source.get('roles') ?? [];
   if (!Array.isArray(written)) {
-    throw new ParseError(`A malformed role declaration was encountered. ${repr(written)} should be a list.`, {
-      position: positionOf(loader.play.source, 'roles'),
-    });
+    throw new ParseError(
+      `A malformed role declaration was encountered. ${repr(written)} should be a list.`,
+      { position: positionOf(loader.play.source, 'roles') },
+    );
   }
   const roles = written.map((entry, index) => {
     const position = positionOf(written, index);
@@ -80,16 +93,33 @@ function loadRoles(loader: Loader, context: Context): Node[] {
   return roles.flatMap((role) => loadRoleTasks(loader, role, context));
 }
 
-export function loadPlay(library: Library, source: Dict, position: Position, folder: string, imports: Imports): Play {
+export function loadPlay(
+  library: Library,
+  source: Dict,
+  position: Position,
+  folder: string,
+  imports: Imports,
+): Play {
   const vars = (varsOf(source) ?? new Dict()).copy().update(imports.vars);
-  const play: PlayHead = { position, source, folder, vars, varsFiles: toList(source.get('vars_files')) };
+  const play: PlayHead = {
+    position,
+    source,
+    folder,
+    vars,
+    varsFiles: toList(source.get('vars_files')),
+  };
   checkPlay(library, play);
   const loader: Loader = { library, play, contents: { roles: [], handlers: [] } };
   const context = inheritKeywords(loader, imports.context, source);
   const roles = loadRoles(loader, context);
-  loader.contents.handlers.push(loadSection(loader, source, 'handlers', { ...context, isHandler: true }));
+  loader.contents.handlers.push(
+    loadSection(loader, source, 'handlers', { ...context, isHandler: true }),
+  );
   const validation = source.has('validate_argspec')
-    ? (require('./play-spec.ts') as typeof import('./play-spec.ts')).playValidationTask(loader, context)
+    ? (require('./play-spec.ts') as typeof import('./play-spec.ts')).playValidationTask(
+        loader,
+        context,
+      )
     : [];
   const section = (key: string): Node[] => loadSection(loader, source, key, context);
   return {
@@ -97,6 +127,10 @@ export function loadPlay(library: Library, source: Dict, position: Position, fol
     name: str(source.get('name') ?? '') || toList(source.get('hosts')).map(str).join(','),
     context,
     contents: loader.contents,
-    sections: [[...validation, ...section('pre_tasks')], [...roles, ...section('tasks')], section('post_tasks')],
+    sections: [
+      [...validation, ...section('pre_tasks')],
+      [...roles, ...section('tasks')],
+      section('post_tasks'),
+    ],
   };
 }

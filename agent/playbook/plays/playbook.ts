@@ -14,34 +14,58 @@ import { loadPlay, type Imports } from './play.ts';
 import { builtinName } from './task.ts';
 
 /** A playbook by its path, or by its name in a collection. */
-export function findPlaybook(library: Library, name: string, folder: string, position?: Position): string {
+export function findPlaybook(
+  library: Library,
+  name: string,
+  folder: string,
+  position?: Position,
+): string {
   const path = resolve(folder, name);
   const info = statOf(path);
   if (info && !info.isDirectory()) return path;
   const [, collection, rest = ''] = /^(\w+\.\w+)\.([\w.]+?)(?:\.ya?ml)?$/.exec(name) ?? [];
   const root = collection && library.pluginPaths.findCollection(collection);
-  const files = root ? ['.yml', '.yaml'].map((ending) => join(root, 'playbooks', ...rest.split('.')) + ending) : [];
+  const files = root
+    ? ['.yml', '.yaml'].map((ending) => join(root, 'playbooks', ...rest.split('.')) + ending)
+    : [];
   const found = files.find((file) => statOf(file));
   if (found !== undefined) return found;
   const fault = info ? 'does not appear to be a file' : 'could not be found';
   throw new KedgeError(`the playbook: ${name} ${fault}`, { position, hint: `Looked for ${path}.` });
 }
 
-function loadImport(library: Library, source: Dict, key: Value, outer: Imports, files: readonly string[]): Play[] {
+function loadImport(
+  library: Library,
+  source: Dict,
+  key: Value,
+  outer: Imports,
+  files: readonly string[],
+): Play[] {
   const folder = dirname(files[0] ?? '');
   const position = positionOf(source) ?? { file: files[0] ?? '' };
   checkKeywords(source, new Set([...PLAYBOOK_IMPORT_KEYWORDS, str(key)]), 'PlaybookInclude');
   const written = source.get(key);
   if (typeof written !== 'string' || written.trim() === '') {
-    throw new ParseError('playbook import parameter must be a string indicating a file path', { position });
+    throw new ParseError('playbook import parameter must be a string indicating a file path', {
+      position,
+    });
   }
   const { pairs, rest } = parseKeyValues(written);
   const vars = outer.vars.copy().update(varsOf(source) ?? pairs);
   const play = { position, source, folder, vars, varsFiles: [] };
   const loader: Loader = { library, play, contents: { roles: [], handlers: [] } };
-  const path = findPlaybook(library, str(renderStatic(loader, rest.trim(), outer.context, position)), folder, position);
-  if (files.includes(path)) throw new ParseError(`The playbook ${path} imports itself`, { position });
-  return loadPlays(library, { context: inheritKeywords(loader, outer.context, source), vars }, [path, ...files]);
+  const path = findPlaybook(
+    library,
+    str(renderStatic(loader, rest.trim(), outer.context, position)),
+    folder,
+    position,
+  );
+  if (files.includes(path))
+    throw new ParseError(`The playbook ${path} imports itself`, { position });
+  return loadPlays(library, { context: inheritKeywords(loader, outer.context, source), vars }, [
+    path,
+    ...files,
+  ]);
 }
 
 /** The key that makes an entry of a playbook an import, not a play. */
@@ -55,20 +79,23 @@ function loadPlays(library: Library, imports: Imports, files: readonly string[])
   library.pluginPaths.addPlaybookFolder(dirname(file));
   const entries = library.files.load(file);
   const position = positionOf(entries) ?? { file };
-  if (entries === null) throw new ParseError(`Empty playbook, nothing to do: ${file}`, { position });
+  if (entries === null)
+    throw new ParseError(`Empty playbook, nothing to do: ${file}`, { position });
   if (!Array.isArray(entries)) {
-    throw new ParseError(`A playbook must be a list of plays, got a <class '${typeName(entries)}'> instead: ${file}`, {
-      position,
-      hint: 'Each play starts with "- ".',
-    });
+    throw new ParseError(
+      `A playbook must be a list of plays, got a <class '${typeName(entries)}'> instead: ${file}`,
+      { position, hint: 'Each play starts with "- ".' },
+    );
   }
-  if (entries.length === 0) throw new ParseError(`A playbook must contain at least one play: ${file}`, { position });
+  if (entries.length === 0)
+    throw new ParseError(`A playbook must contain at least one play: ${file}`, { position });
   return entries.flatMap((entry, index) => {
     const at = positionOf(entries, index) ?? position;
     if (!(entry instanceof Dict)) {
-      throw new ParseError("playbook entries must be either valid plays or 'import_playbook' statements", {
-        position: at,
-      });
+      throw new ParseError(
+        "playbook entries must be either valid plays or 'import_playbook' statements",
+        { position: at },
+      );
     }
     const key = importKeyOf(entry);
     if (key !== undefined) return loadImport(library, entry, key, imports, files);

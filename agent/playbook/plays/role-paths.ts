@@ -22,7 +22,11 @@ export function collectionsOf(context: Context): string[] {
   return toList(context.keywords.collections?.at(-1)).map(str);
 }
 
-function findInCollections({ library }: Loader, name: string, context: Context): RoleLocation | undefined {
+function findInCollections(
+  { library }: Loader,
+  name: string,
+  context: Context,
+): RoleLocation | undefined {
   const qualified = /^(\w+\.\w+)\.([\w.]+)$/.exec(name);
   const candidates = qualified
     ? [[qualified[1], qualified[2]]]
@@ -35,7 +39,12 @@ function findInCollections({ library }: Loader, name: string, context: Context):
   return undefined;
 }
 
-export function findRole(loader: Loader, name: string, context: Context, position: Position | undefined): RoleLocation {
+export function findRole(
+  loader: Loader,
+  name: string,
+  context: Context,
+  position: Position | undefined,
+): RoleLocation {
   const inCollection = findInCollections(loader, name, context);
   if (inCollection) return inCollection;
   const parent = context.roles.at(-1);
@@ -50,7 +59,8 @@ export function findRole(loader: Loader, name: string, context: Context, positio
     const path = resolve(folder, expanded);
     if (isFolder(path)) return { name, collection: undefined, path };
   }
-  if (isFolder(expanded)) return { name: basename(expanded), collection: undefined, path: resolve(expanded) };
+  if (isFolder(expanded))
+    return { name: basename(expanded), collection: undefined, path: resolve(expanded) };
   const present = folders.filter(isFolder).flatMap((folder) => readdirSync(folder));
   throw new KedgeError(`the role '${name}' was not found in ${folders.join(':')}`, {
     position,

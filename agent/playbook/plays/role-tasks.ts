@@ -14,7 +14,9 @@ import { parseTask } from './task.ts';
 /** The task that checks a role's arguments, if the role declares them for this entry point. */
 function validationTask(loader: Loader, role: Role, context: Context): TaskNode[] {
   const file = roleFile(role.path, 'meta', undefined, 'argument_specs');
-  const specs = (file === undefined ? role.meta : loader.library.files.loadVars(file)).get('argument_specs');
+  const specs = (file === undefined ? role.meta : loader.library.files.loadVars(file)).get(
+    'argument_specs',
+  );
   const entryPoint = role.from.tasks ?? 'main';
   const spec = specs instanceof Dict ? specs.get(entryPoint) : undefined;
   if (!(spec instanceof Dict) || spec.size === 0) return [];
@@ -24,17 +26,26 @@ function validationTask(loader: Loader, role: Role, context: Context): TaskNode[
     'ansible.builtin.validate_argument_spec': {
       argument_spec: spec.get('options') ?? {},
       provided_arguments: role.params,
-      validate_args_context: { type: 'role', name: role.name, argument_spec_name: entryPoint, path: role.path },
+      validate_args_context: {
+        type: 'role',
+        name: role.name,
+        argument_spec_name: entryPoint,
+        path: role.path,
+      },
     },
     tags: ['always'],
   });
-  return [{ ...parseTask(loader, source, context), position: positionOf(spec) ?? loader.play.position }];
+  return [
+    { ...parseTask(loader, source, context), position: positionOf(spec) ?? loader.play.position },
+  ];
 }
 
 /** A role's tasks, after those of its dependencies. Its handlers join the play's. */
 export function loadRoleTasks(loader: Loader, role: Role, outer: Context, validate = true): Node[] {
   const context = inheritKeywords(loader, enterRole(outer, role), role.entry);
-  const before = role.dependencies.flatMap((dependency) => loadRoleTasks(loader, dependency, context));
+  const before = role.dependencies.flatMap((dependency) =>
+    loadRoleTasks(loader, dependency, context),
+  );
   const handlers = roleFile(role.path, 'handlers', role.from.handlers);
   if (handlers !== undefined) {
     loader.contents.handlers.push(loadTaskFile(loader, handlers, { ...context, isHandler: true }));
@@ -43,12 +54,21 @@ export function loadRoleTasks(loader: Loader, role: Role, outer: Context, valida
   const tasks = file === undefined ? [] : loadTaskFile(loader, file, context);
   return [
     ...before,
-    { kind: 'role', role, tasks: [...(validate ? validationTask(loader, role, context) : []), ...tasks] },
+    {
+      kind: 'role',
+      role,
+      tasks: [...(validate ? validationTask(loader, role, context) : []), ...tasks],
+    },
   ];
 }
 
 /** The tasks of an `import_role` or `include_role`. */
-export function loadIncludedRole(loader: Loader, request: RoleRequest, task: TaskNode, outer: Context): Node[] {
+export function loadIncludedRole(
+  loader: Loader,
+  request: RoleRequest,
+  task: TaskNode,
+  outer: Context,
+): Node[] {
   const entry = toDict({ role: request.name, vars: varsOf(task.source) });
   const include = outer.includedBy?.at(-1);
   const loopVariables = include?.task === task ? include.loopVariables : undefined;
@@ -57,6 +77,7 @@ export function loadIncludedRole(loader: Loader, request: RoleRequest, task: Tas
   const context = parent ? { ...outer, includingRoles: [parent, ...outer.includingRoles] } : outer;
   const tasks = loadRoleTasks(loader, role, context, request.validate);
   // After the roles that it imports, so that its variables win.
-  if (request.isPublic !== false || behaves('includedRolesAreNamed')) loader.contents.roles.push(role);
+  if (request.isPublic !== false || behaves('includedRolesAreNamed'))
+    loader.contents.roles.push(role);
   return tasks;
 }

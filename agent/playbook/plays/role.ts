@@ -19,9 +19,15 @@ import { findRole } from './role-paths.ts';
 const EXTENSIONS = ['.yml', '.yaml', '.json'];
 
 /** A role's tasks/main.yml or the like. A `name` that was asked for must exist. */
-export function roleFile(rolePath: string, folder: string, name?: string, usual = 'main'): string | undefined {
+export function roleFile(
+  rolePath: string,
+  folder: string,
+  name?: string,
+  usual = 'main',
+): string | undefined {
   const endings = name === undefined ? [...EXTENSIONS, ''] : ['', ...EXTENSIONS];
-  const base = name === undefined ? `${rolePath}/${folder}/${usual}` : resolve(rolePath, folder, name);
+  const base =
+    name === undefined ? `${rolePath}/${folder}/${usual}` : resolve(rolePath, folder, name);
   if (name !== undefined && relative(rolePath, base).startsWith('..')) {
     throw new ParseError(
       `Failed loading '${base}' for role (${basename(rolePath)}) as it is not inside the expected role path`,
@@ -29,18 +35,26 @@ export function roleFile(rolePath: string, folder: string, name?: string, usual 
   }
   const hasFolder = statOf(`${rolePath}/${folder}`) !== undefined;
   const isVariables = folder === 'vars' || folder === 'defaults';
-  const fits = (path: string): boolean => (isVariables ? statOf(path) !== undefined : statOf(path)?.isFile() === true);
+  const fits = (path: string): boolean =>
+    isVariables ? statOf(path) !== undefined : statOf(path)?.isFile() === true;
   const found = hasFolder ? endings.map((ending) => base + ending).find(fits) : undefined;
   if (found !== undefined || name === undefined) return found;
   throw new ParseError(`Could not find specified file in role: ${folder}/${name}`);
 }
 
-function roleVariables({ library }: Loader, rolePath: string, folder: string, name: string | undefined): Dict {
+function roleVariables(
+  { library }: Loader,
+  rolePath: string,
+  folder: string,
+  name: string | undefined,
+): Dict {
   const path = roleFile(rolePath, folder, name);
   if (path === undefined) return new Dict();
   if (!statOf(path)?.isDirectory()) return library.files.loadVars(path);
   const deep = library.config.text('DEFAULT_HASH_BEHAVIOUR') === 'merge';
-  const parts = library.files.varsFilesOf(join(path, '..'), basename(path)).map((file) => library.files.loadVars(file));
+  const parts = library.files
+    .varsFilesOf(join(path, '..'), basename(path))
+    .map((file) => library.files.loadVars(file));
   return parts.reduce((low, high) => mergeVariables(low, high, deep), new Dict());
 }
 
@@ -48,7 +62,10 @@ function roleVariables({ library }: Loader, rolePath: string, folder: string, na
 function normalEntry(written: Value, position: Position | undefined): Dict {
   const entry = written instanceof Dict ? written : new Dict([['role', written]]);
   const source = entry.get('src');
-  const fromSource = typeof source === 'string' ? basename(source).replace(/(\.git|\.tar\.gz)?(,.*)?$/, '') : undefined;
+  const fromSource =
+    typeof source === 'string'
+      ? basename(source).replace(/(\.git|\.tar\.gz)?(,.*)?$/, '')
+      : undefined;
   const name = entry.get('role') ?? entry.get('name') ?? fromSource;
   if (typeof name !== 'string' && !isInt(name)) {
     throw new ParseError('role definitions must contain a role name', { position });
@@ -94,8 +111,11 @@ export function loadRole(
   try {
     const metaFile = roleFile(path, 'meta');
     const meta = metaFile === undefined ? new Dict() : loader.library.files.loadVars(metaFile);
-    const isGalaxyKey = (key: Value): boolean => entry.has('src') && ['src', 'scm', 'version'].includes(str(key));
-    const params = new Dict(entry.entries().filter(([key]) => !ROLE_KEYWORDS.has(str(key)) && !isGalaxyKey(key)));
+    const isGalaxyKey = (key: Value): boolean =>
+      entry.has('src') && ['src', 'scm', 'version'].includes(str(key));
+    const params = new Dict(
+      entry.entries().filter(([key]) => !ROLE_KEYWORDS.has(str(key)) && !isGalaxyKey(key)),
+    );
     const entryVars = varsOf(entry);
     const ownVars = roleVariables(loader, path, 'vars', from.vars);
     const deep = loader.library.config.text('DEFAULT_HASH_BEHAVIOUR') === 'merge';
@@ -113,12 +133,21 @@ export function loadRole(
       path,
       fullName: collection === undefined ? location.name : `${collection}.${location.name}`,
       defaults: roleVariables(loader, path, 'defaults', from.defaults),
-      vars: entryVars && !behaves('roleUseVarsStayInside') ? mergeVariables(entryVars, ownVars, deep) : ownVars,
+      vars:
+        entryVars && !behaves('roleUseVarsStayInside')
+          ? mergeVariables(entryVars, ownVars, deep)
+          : ownVars,
       params,
       isPublic: use.isPublic,
       dependencies,
       allowDuplicates: use.allowDuplicates ?? parseBoolean(meta.get('allow_duplicates')) ?? false,
-      identity: JSON.stringify([path, repr(distinctions), from, use.allowDuplicates !== undefined, item]),
+      identity: JSON.stringify([
+        path,
+        repr(distinctions),
+        from,
+        use.allowDuplicates !== undefined,
+        item,
+      ]),
       entry,
       meta,
       from,
@@ -134,23 +163,28 @@ export function loadRole(
 /** A role sees its own collection and those that its meta file lists, not the play's. */
 export function enterRole(outer: Context, role: Role): Context {
   const collections = [...toList(role.collection), ...toList(role.meta.get('collections'))];
-  const keywords = collections.length > 0 ? { ...outer.keywords, collections: [collections] } : outer.keywords;
+  const keywords =
+    collections.length > 0 ? { ...outer.keywords, collections: [collections] } : outer.keywords;
   return { ...outer, keywords, roles: [...outer.roles, role] };
 }
 
 function loadDependencies(loader: Loader, role: Role, outer: Context): Role[] {
   const written = role.meta.get('dependencies') ?? [];
   const position = positionOf(role.meta, 'dependencies');
-  if (!Array.isArray(written)) throw new ParseError('Expected role dependencies to be a list.', { position });
+  if (!Array.isArray(written))
+    throw new ParseError('Expected role dependencies to be a list.', { position });
   if (written.length === 0) return [];
   // A role may include itself under a condition, so only a long chain of the same role is a loop.
   if (outer.roles.filter((parent) => parent.path === role.path).length > 50) {
-    throw new ParseError(`A recursion loop was detected with the roles specified: '${role.name}' depends on itself`, {
-      position,
-    });
+    throw new ParseError(
+      `A recursion loop was detected with the roles specified: '${role.name}' depends on itself`,
+      { position },
+    );
   }
   const context = enterRole(outer, role);
-  return written.map((entry, index) => loadRole(loader, entry, context, positionOf(written, index)));
+  return written.map((entry, index) =>
+    loadRole(loader, entry, context, positionOf(written, index)),
+  );
 }
 
 /** A role's dependencies at every depth, deepest first. */

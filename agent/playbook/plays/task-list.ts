@@ -34,7 +34,8 @@ export function loadTaskFile(loader: Loader, path: string, outer: Context): Node
     });
   }
   const written = loader.library.files.load(path) ?? [];
-  if (Array.isArray(written)) return loadTasks(loader, written, { ...outer, files: [path, ...outer.files] });
+  if (Array.isArray(written))
+    return loadTasks(loader, written, { ...outer, files: [path, ...outer.files] });
   throw new ParseError('included task files must contain a list of tasks', {
     position: positionOf(written) ?? { file: path, line: 1 },
     hint: 'Each task starts with "- ".',
@@ -44,10 +45,13 @@ export function loadTaskFile(loader: Loader, path: string, outer: Context): Node
 function loadTasks(loader: Loader, items: Value[], context: Context): Node[] {
   return items.flatMap((item, index) => {
     if (!(item instanceof Dict)) {
-      throw new ParseError(`A malformed block was encountered: ${repr(item)} should be a task, which is a mapping`, {
-        position: positionOf(items, index),
-        hint: 'A task is "- MODULE: OPTIONS", with a space after the colon.',
-      });
+      throw new ParseError(
+        `A malformed block was encountered: ${repr(item)} should be a task, which is a mapping`,
+        {
+          position: positionOf(items, index),
+          hint: 'A task is "- MODULE: OPTIONS", with a space after the colon.',
+        },
+      );
     }
     if (isBlock(item)) return [loadBlock(loader, item, context)];
     return expandImport(loader, parseTask(loader, item, context));
@@ -78,9 +82,10 @@ function loadBlock(loader: Loader, source: Dict, outer: Context): BlockNode {
   const position = positionOf(source);
   checkKeywords(source, BLOCK_KEYWORDS, 'Block');
   if (!source.has('block')) {
-    throw new ParseError(`'${source.has('rescue') ? 'rescue' : 'always'}' keyword cannot be used without 'block'`, {
-      position,
-    });
+    throw new ParseError(
+      `'${source.has('rescue') ? 'rescue' : 'always'}' keyword cannot be used without 'block'`,
+      { position },
+    );
   }
   const context = inherit(loader, outer, source);
   const section = (key: string): Node[] => loadSection(loader, source, key, context);
@@ -88,14 +93,21 @@ function loadBlock(loader: Loader, source: Dict, outer: Context): BlockNode {
     checkHandlerBlock(loader, source);
     return { kind: 'block', block: section('block'), rescue: [], always: [] };
   }
-  return { kind: 'block', block: section('block'), rescue: section('rescue'), always: section('always') };
+  return {
+    kind: 'block',
+    block: section('block'),
+    rescue: section('rescue'),
+    always: section('always'),
+  };
 }
 
 /** The old `include` is an import wherever nothing about it has to wait for the run. */
 function isStaticInclude(task: TaskNode): boolean {
   if (task.builtin !== 'include' || task.loop || task.context.isDynamic) return false;
   const { argument } = task;
-  return !isTemplate(typeof argument === 'string' ? argument : str(includeArguments(task).options.get('file') ?? ''));
+  return !isTemplate(
+    typeof argument === 'string' ? argument : str(includeArguments(task).options.get('file') ?? ''),
+  );
 }
 
 /** What an import stands for; any other task stands for itself. */
@@ -114,18 +126,27 @@ function expandImport(loader: Loader, task: TaskNode): Node[] {
     });
   }
   if (builtin === 'include_tasks' || builtin === 'include_role') includeArguments(task);
-  if (builtin !== 'import_tasks' && builtin !== 'import_role' && !isStaticInclude(task)) return [task];
+  if (builtin !== 'import_tasks' && builtin !== 'import_role' && !isStaticInclude(task))
+    return [task];
   if (task.loop) {
     const mend = builtin.replace('import', 'include');
-    throw new ParseError(`You cannot use loops on '${builtin}' statements. You should use '${mend}' instead.`, {
-      position,
-    });
+    throw new ParseError(
+      `You cannot use loops on '${builtin}' statements. You should use '${mend}' instead.`,
+      { position },
+    );
   }
   const { options, params } = includeArguments(task);
-  const rendered = new Dict(options.entries().map(([key, raw]) => [key, renderStatic(loader, raw, context, position)]));
-  if (builtin === 'import_role') return loadIncludedRole(loader, roleRequestOf(task, rendered), task, context);
+  const rendered = new Dict(
+    options.entries().map(([key, raw]) => [key, renderStatic(loader, raw, context, position)]),
+  );
+  if (builtin === 'import_role')
+    return loadIncludedRole(loader, roleRequestOf(task, rendered), task, context);
   const path = findTaskFile(loader, str(rendered.get('file') ?? ''), task);
   // The variables of the old `include` outrank facts, whether it is static or not.
-  const own = builtin === 'include' ? [...context.vars.slice(task.outerContext.vars.length), params] : [];
-  return loadTaskFile(loader, path, { ...context, includeParams: [...context.includeParams, ...own] });
+  const own =
+    builtin === 'include' ? [...context.vars.slice(task.outerContext.vars.length), params] : [];
+  return loadTaskFile(loader, path, {
+    ...context,
+    includeParams: [...context.includeParams, ...own],
+  });
 }

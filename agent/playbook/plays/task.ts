@@ -15,14 +15,18 @@ const INCLUDE_NAMES = new Map([
 ]);
 
 export function builtinName(action: string): string {
-  return action.startsWith('ansible.') ? action.replace(/^ansible\.(builtin|legacy)\./, '') : action;
+  return action.startsWith('ansible.')
+    ? action.replace(/^ansible\.(builtin|legacy)\./, '')
+    : action;
 }
 
 /** `action: copy src=a`, or `action: {module: copy, src: a}`. */
 function splitAction(written: Value, position: Position): { action: string; argument: Value } {
   const text = written instanceof Dict ? written.get('module') : written;
-  const [, action, rest = ''] = (typeof text === 'string' && /^\s*((?:\{\{.*?\}\}|\S)+)\s*([^]*)$/.exec(text)) || [];
-  if (action === undefined) throw new ParseError('no module/action detected in task.', { position });
+  const [, action, rest = ''] =
+    (typeof text === 'string' && /^\s*((?:\{\{.*?\}\}|\S)+)\s*([^]*)$/.exec(text)) || [];
+  if (action === undefined)
+    throw new ParseError('no module/action detected in task.', { position });
   if (!(written instanceof Dict)) return { action, argument: rest };
   const argument = written.copy();
   const nested = argument.get('args');
@@ -32,18 +36,25 @@ function splitAction(written: Value, position: Position): { action: string; argu
   return { action, argument };
 }
 
-function findAction(source: Dict, isHandler: boolean, position: Position): { action: string; argument: Value } {
+function findAction(
+  source: Dict,
+  isHandler: boolean,
+  position: Position,
+): { action: string; argument: Value } {
   const isKeyword = (key: string): boolean =>
     keywords.TASK_KEYWORDS.has(key) || key.startsWith('with_') || (isHandler && key === 'listen');
   const names = source.keys().map(str);
-  const candidates = names.filter((key) => !isKeyword(key) || key === 'action' || key === 'local_action');
+  const candidates = names.filter(
+    (key) => !isKeyword(key) || key === 'action' || key === 'local_action',
+  );
   const [first] = candidates;
   if (first === undefined) {
     const hint = 'A task names one module, such as "copy:" or "command:". Check its indentation.';
     throw new ParseError('no module/action detected in task.', { position, hint });
   }
   if (candidates.length > 1) {
-    const stray = candidates.find((key) => !isKeyword(key) && !isModule(key)) ?? candidates[1] ?? first;
+    const stray =
+      candidates.find((key) => !isKeyword(key) && !isModule(key)) ?? candidates[1] ?? first;
     throw new ParseError(`conflicting action statements: ${candidates.join(', ')}`, {
       position: positionOf(source, stray) ?? position,
       hint:
@@ -56,13 +67,17 @@ function findAction(source: Dict, isHandler: boolean, position: Position): { act
 }
 
 function findLoop(source: Dict): TaskNode['loop'] {
-  const [key, second] = source.keys().filter((name) => name === 'loop' || str(name).startsWith('with_'));
+  const [key, second] = source
+    .keys()
+    .filter((name) => name === 'loop' || str(name).startsWith('with_'));
   if (key === undefined) return undefined;
   const position = positionOf(source, second ?? key);
-  if (second !== undefined) throw new ParseError(`duplicate loop in task: ${str(second)}`, { position });
+  if (second !== undefined)
+    throw new ParseError(`duplicate loop in task: ${str(second)}`, { position });
   const terms = source.get(key) ?? null;
   if (key === 'loop') return terms === null ? undefined : { terms };
-  if (terms === null) throw new ParseError(`you must specify a value when using ${str(key)}`, { position });
+  if (terms === null)
+    throw new ParseError(`you must specify a value when using ${str(key)}`, { position });
   return { lookup: str(key).slice('with_'.length), terms };
 }
 
@@ -74,15 +89,19 @@ function checkTask({ source, action, builtin, argument, position }: TaskNode): v
     });
   }
   const control = source.get('loop_control') ?? null;
-  if (control instanceof Dict) keywords.checkKeywords(control, keywords.LOOP_CONTROL_KEYWORDS, 'LoopControl');
+  if (control instanceof Dict)
+    keywords.checkKeywords(control, keywords.LOOP_CONTROL_KEYWORDS, 'LoopControl');
   else if (control !== null) {
-    throw new ParseError('the `loop_control` value must be specified as a dictionary and cannot be a variable itself', {
-      position: positionOf(source, 'loop_control'),
-    });
+    throw new ParseError(
+      'the `loop_control` value must be specified as a dictionary and cannot be a variable itself',
+      { position: positionOf(source, 'loop_control') },
+    );
   }
   const include = INCLUDE_NAMES.get(builtin);
   const allowed = keywords.INCLUDE_KEYWORDS;
-  const wrong = include && source.keys().find((key) => keywords.TASK_KEYWORDS.has(str(key)) && !allowed.has(str(key)));
+  const wrong =
+    include &&
+    source.keys().find((key) => keywords.TASK_KEYWORDS.has(str(key)) && !allowed.has(str(key)));
   if (!wrong) return;
   throw new ParseError(`'${str(wrong)}' is not a valid attribute for a ${include}`, {
     position: positionOf(source, wrong),

@@ -20,8 +20,13 @@ const MOST_REDIRECTS = 10;
 
 type Kind = 'action' | 'module';
 
-function inFiles(kinds: Kind[], filesOf: (kind: Kind) => PluginFile[], name: string): ModuleLocation | undefined {
-  const isNamed = (file: PluginFile): boolean => file.name === name.split('.').at(-1) || file.name === `_${name}`;
+function inFiles(
+  kinds: Kind[],
+  filesOf: (kind: Kind) => PluginFile[],
+  name: string,
+): ModuleLocation | undefined {
+  const isNamed = (file: PluginFile): boolean =>
+    file.name === name.split('.').at(-1) || file.name === `_${name}`;
   for (const kind of kinds) {
     const file = filesOf(kind).find(isNamed);
     if (file) return { kind: kind === 'action' ? 'action' : 'file', file };
@@ -37,7 +42,9 @@ function native(name: string): ModuleLocation | undefined {
 /** ansible-core's own file of this name, for a module that kedge lacks. */
 function inAnsible(kind: Kind, name: string): PluginFile[] {
   const packages = /^\w+$/.test(name) ? findAnsible()?.packages : undefined;
-  const path = packages && join(packages, 'ansible', kind === 'action' ? 'plugins/action' : 'modules', `${name}.py`);
+  const path =
+    packages &&
+    join(packages, 'ansible', kind === 'action' ? 'plugins/action' : 'modules', `${name}.py`);
   return path && statOf(path) ? [{ name, path, qualified: undefined }] : [];
 }
 
@@ -48,13 +55,18 @@ export class ModuleSearch {
   ) {}
 
   /** A repository's own module comes before kedge's, and kedge's before an installed collection's of the same name. */
-  locate(name: string, collections: readonly string[] = [], withActions = true): ModuleLocation | undefined {
+  locate(
+    name: string,
+    collections: readonly string[] = [],
+    withActions = true,
+  ): ModuleLocation | undefined {
     const kinds: Kind[] = withActions ? ['action', 'module'] : ['module'];
     let found = this.locateHere(name, collections, kinds);
     let moved: string | undefined = name;
     for (let count = 0; !found && count < MOST_REDIRECTS; count++) {
       moved =
-        redirectOf(this.paths, this.files, 'module', moved) ?? redirectOf(this.paths, this.files, 'action', moved);
+        redirectOf(this.paths, this.files, 'module', moved) ??
+        redirectOf(this.paths, this.files, 'action', moved);
       if (moved === undefined) break;
       found = this.locateHere(moved, [], kinds);
     }
@@ -66,21 +78,34 @@ export class ModuleSearch {
     const name = group.slice('group/'.length);
     if (isInOwnGroup(name, module)) return true;
     const { collection = module.collection ?? '', rest = name } = splitQualified(name) ?? {};
-    return toList(runtimeEntry(this.paths, this.files, collection, ['action_groups', rest])).some((member) => {
-      if (!(member instanceof Dict)) return str(member).split('.').at(-1) === module.name;
-      const metadata = member.get('metadata');
-      const others = toList(metadata instanceof Dict ? metadata.get('extend_group') : undefined).map(str);
-      return others.some(
-        (other) =>
-          other !== rest && this.isInGroup(`group/${other.includes('.') ? other : `${collection}.${other}`}`, module),
-      );
-    });
+    return toList(runtimeEntry(this.paths, this.files, collection, ['action_groups', rest])).some(
+      (member) => {
+        if (!(member instanceof Dict)) return str(member).split('.').at(-1) === module.name;
+        const metadata = member.get('metadata');
+        const others = toList(
+          metadata instanceof Dict ? metadata.get('extend_group') : undefined,
+        ).map(str);
+        return others.some(
+          (other) =>
+            other !== rest &&
+            this.isInGroup(
+              `group/${other.includes('.') ? other : `${collection}.${other}`}`,
+              module,
+            ),
+        );
+      },
+    );
   }
 
-  private locateHere(name: string, collections: readonly string[], kinds: Kind[]): ModuleLocation | undefined {
+  private locateHere(
+    name: string,
+    collections: readonly string[],
+    kinds: Kind[],
+  ): ModuleLocation | undefined {
     const { collection, rest } = splitQualified(name) ?? { collection: undefined, rest: name };
     let found: ModuleLocation | undefined;
-    if (collection === undefined) for (const prefix of collections) found ??= this.locateIn(prefix, name, kinds);
+    if (collection === undefined)
+      for (const prefix of collections) found ??= this.locateIn(prefix, name, kinds);
     if (collection === undefined || collection === 'ansible.legacy') {
       found ??= inFiles(kinds, (kind) => this.paths.files(kind), rest);
     }
@@ -93,7 +118,8 @@ export class ModuleSearch {
 
   private locateIn(collection: string, name: string, kinds: Kind[]): ModuleLocation | undefined {
     const own = findModule(name.split('.').at(-1) ?? name);
-    if (own && (own.collection ?? 'ansible.builtin') === collection) return { kind: 'native', module: own };
+    if (own && (own.collection ?? 'ansible.builtin') === collection)
+      return { kind: 'native', module: own };
     return inFiles(kinds, (kind) => this.paths.collectionFiles(collection, kind), name);
   }
 }

@@ -35,7 +35,8 @@ const isFolder = (path: string): boolean => statOf(path)?.isDirectory() ?? false
 function filesUnder(folder: string, pythonName?: string): PluginFile[] {
   return (isFolder(folder) ? listFolder(folder) : []).flatMap((entry) => {
     if (NOT_PLUGINS.test(entry)) return [];
-    const [path, name] = [join(folder, entry), basename(entry, extname(entry))];
+    const path = join(folder, entry);
+    const name = basename(entry, extname(entry));
     const qualified = pythonName && `${pythonName}.${name}`;
     return isFolder(path) ? filesUnder(path, qualified) : [{ name, path, qualified }];
   });
@@ -86,22 +87,34 @@ export class PluginPaths {
 
   folders(kind: PluginKind): string[] {
     const given = kind === 'module' ? this.modulePath : [];
-    return [...(this.added.get(kind) ?? []), ...given, ...this.config.list(KINDS[kind][2])].filter(isFolder);
+    return [...(this.added.get(kind) ?? []), ...given, ...this.config.list(KINDS[kind][2])].filter(
+      isFolder,
+    );
   }
 
   /** The plugin files of one kind outside collections, in the order in which they are sought. */
   files(kind: PluginKind): PluginFile[] {
-    const files = this.listed.get(kind) ?? this.folders(kind).flatMap((folder) => filesUnder(folder));
+    const files =
+      this.listed.get(kind) ?? this.folders(kind).flatMap((folder) => filesUnder(folder));
     this.listed.set(kind, files);
     return files;
   }
 
   /** The folders that hold an `ansible_collections` folder. */
   collectionRoots(): string[] {
-    const installed = this.config.bool('COLLECTIONS_SCAN_SYS_PATH') ? [findAnsible()?.packages ?? []].flat() : [];
+    const installed = this.config.bool('COLLECTIONS_SCAN_SYS_PATH')
+      ? [findAnsible()?.packages ?? []].flat()
+      : [];
     const beside = [...this.playbookFolders].map((folder) => join(folder, 'collections'));
-    const all = [...beside, ...this.collectionsPath, ...this.config.list('COLLECTIONS_PATHS'), ...installed];
-    const roots = all.map((root) => (basename(root) === 'ansible_collections' ? dirname(root) : root));
+    const all = [
+      ...beside,
+      ...this.collectionsPath,
+      ...this.config.list('COLLECTIONS_PATHS'),
+      ...installed,
+    ];
+    const roots = all.map((root) =>
+      basename(root) === 'ansible_collections' ? dirname(root) : root,
+    );
     return [...new Set(roots)].filter((root) => isFolder(join(root, 'ansible_collections')));
   }
 
@@ -118,18 +131,24 @@ export class PluginPaths {
 
   /** The folder of an installed collection, such as "community.general". */
   findCollection(collection: string): string | undefined {
-    const installed = this.collectionRoots().map((root) => join(root, 'ansible_collections', ...collection.split('.')));
+    const installed = this.collectionRoots().map((root) =>
+      join(root, 'ansible_collections', ...collection.split('.')),
+    );
     return this.looseCollections.get(collection) ?? installed.find(isFolder);
   }
 
   /** A collection that is absent is sought again next time, since a task may install it. */
   collectionFiles(collection: string, kind: PluginKind): PluginFile[] {
-    const [folder, key] = [KINDS[kind][1], `${collection} ${kind}`];
+    const folder = KINDS[kind][1];
+    const key = `${collection} ${kind}`;
     const home = this.listed.has(key) ? undefined : this.findCollection(collection);
     if (home !== undefined) {
       this.listed.set(
         key,
-        filesUnder(join(home, 'plugins', folder), `ansible_collections.${collection}.plugins.${folder}`),
+        filesUnder(
+          join(home, 'plugins', folder),
+          `ansible_collections.${collection}.plugins.${folder}`,
+        ),
       );
     }
     return this.listed.get(key) ?? [];

@@ -31,17 +31,29 @@ export function runtimeEntry(
 function formerBuiltin(section: string, name: string): string | undefined {
   const packages = /^\w+$/.test(name) ? findAnsible()?.packages : undefined;
   const table = packages && readText(join(packages, 'ansible/config/ansible_builtin_runtime.yml'));
-  const entries = table && new RegExp(`^  ${section}:\\n((?: {4}.*\\n|\\s*(?:#.*)?\\n)*)`, 'm').exec(table)?.[1];
+  const entries =
+    table && new RegExp(`^  ${section}:\\n((?: {4}.*\\n|\\s*(?:#.*)?\\n)*)`, 'm').exec(table)?.[1];
   return entries
     ? new RegExp(`^    ${name}:\\n(?: {6}.*\\n)*? {6}redirect: (\\S+)`, 'm').exec(entries)?.[1]
     : undefined;
 }
 
 /** The name that a plugin has moved to, if it has. */
-export function redirectOf(paths: PluginPaths, files: DataFiles, kind: PluginKind, name: string): string | undefined {
+export function redirectOf(
+  paths: PluginPaths,
+  files: DataFiles,
+  kind: PluginKind,
+  name: string,
+): string | undefined {
   const section = kind === 'module' ? 'modules' : kind;
   const { collection = 'ansible.builtin', rest = name } = splitQualified(name) ?? {};
-  if (collection === 'ansible.builtin' || collection === 'ansible.legacy') return formerBuiltin(section, rest);
-  const target = runtimeEntry(paths, files, collection, ['plugin_routing', section, rest, 'redirect']);
+  if (collection === 'ansible.builtin' || collection === 'ansible.legacy')
+    return formerBuiltin(section, rest);
+  const target = runtimeEntry(paths, files, collection, [
+    'plugin_routing',
+    section,
+    rest,
+    'redirect',
+  ]);
   return typeof target === 'string' ? target : undefined;
 }

@@ -36,8 +36,14 @@ function declares(file: PluginFile, name: string): boolean {
 
 function among(files: PluginFile[], kind: TemplatePluginKind, name: string): Candidates {
   const sources = files.filter(({ path }) => /\.(py|[cm]?[jt]s)$/.test(path));
-  const likely = sources.filter((file) => (kind === 'lookup' ? file.name === name : declares(file, name)));
-  return { name, likely, possible: kind === 'lookup' ? [] : sources.filter((file) => !likely.includes(file)) };
+  const likely = sources.filter((file) =>
+    kind === 'lookup' ? file.name === name : declares(file, name),
+  );
+  return {
+    name,
+    likely,
+    possible: kind === 'lookup' ? [] : sources.filter((file) => !likely.includes(file)),
+  };
 }
 
 /** Where a repository or an installed collection may have a plugin. This runs none of their code. */
@@ -53,7 +59,12 @@ export function findCandidates(
   const own = collection === 'ansible.legacy' ? among(paths.files(kind), kind, short) : NONE;
   // Only a repository's own plugin takes the place of one of kedge's.
   if (isBuiltIn) return { ...own, possible: [] };
-  const found = collection === 'ansible.legacy' ? own : among(paths.collectionFiles(collection, kind), kind, short);
+  const found =
+    collection === 'ansible.legacy'
+      ? own
+      : among(paths.collectionFiles(collection, kind), kind, short);
   const moved = found.likely.length > 0 ? undefined : redirectOf(paths, files, kind, name);
-  return moved === undefined || moved === name ? found : findCandidates(paths, files, kind, moved, false);
+  return moved === undefined || moved === name
+    ? found
+    : findCandidates(paths, files, kind, moved, false);
 }

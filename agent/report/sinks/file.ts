@@ -1,4 +1,12 @@
-import { appendFileSync, closeSync, constants, fstatSync, ftruncateSync, mkdirSync, openSync } from 'node:fs';
+import {
+  appendFileSync,
+  closeSync,
+  constants,
+  fstatSync,
+  ftruncateSync,
+  mkdirSync,
+  openSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import type { ReportEvent } from '../event.ts';
 import { toJsonLines } from '../records.ts';

@@ -16,7 +16,9 @@ export interface Post {
 /** No message names the URL: its path or query may be the key to the service. */
 export async function post(sink: HttpSink, message: Post, signal: AbortSignal): Promise<void> {
   const { url, ca, clientCert, clientKey } = sink;
-  const own = Object.entries(sink.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value] as const);
+  const own = Object.entries(sink.headers ?? {}).map(
+    ([name, value]) => [name.toLowerCase(), value] as const,
+  );
   const headers = { 'content-type': message.contentType, ...Object.fromEntries(own) };
   const connection = { ca, clientCert, clientKey, signal, timeoutMs: SILENCE_MS };
   // A redirect would turn the POST into a GET, whose 200 would pass for a delivery.
@@ -26,7 +28,9 @@ export async function post(sink: HttpSink, message: Post, signal: AbortSignal): 
     body: message.body,
     redirects: 'none',
     ...connection,
-  }).catch((error: unknown) => Promise.reject(error instanceof HttpError ? new Error(error.reason) : error));
+  }).catch((error: unknown) =>
+    Promise.reject(error instanceof HttpError ? new Error(error.reason) : error),
+  );
   response.body.destroy();
   const { status, statusText } = response;
   if (status >= 200 && status < 300) return;
@@ -35,7 +39,15 @@ export async function post(sink: HttpSink, message: Post, signal: AbortSignal): 
 }
 
 /** Only a status that blames the events gives them up. A wrong token or path can be mended. */
-export function sendLines(sink: HttpSink, events: readonly ReportEvent[], signal: AbortSignal): Promise<void> {
+export function sendLines(
+  sink: HttpSink,
+  events: readonly ReportEvent[],
+  signal: AbortSignal,
+): Promise<void> {
   const retries = (status: number): boolean => status !== 400 && status !== 422;
-  return post(sink, { contentType: 'application/x-ndjson', body: toJsonLines(events), retries }, signal);
+  return post(
+    sink,
+    { contentType: 'application/x-ndjson', body: toJsonLines(events), retries },
+    signal,
+  );
 }

@@ -38,7 +38,10 @@ export async function sendToJournal(events: readonly ReportEvent[]): Promise<voi
 
 export function sendToJournalNow(event: ReportEvent): void {
   try {
-    runProgramSync(['logger', '--journald'], { input: journalEntry(event), timeoutMs: LOGGER_TIMEOUT_MS });
+    runProgramSync(['logger', '--journald'], {
+      input: journalEntry(event),
+      timeoutMs: LOGGER_TIMEOUT_MS,
+    });
   } catch {
     // There is no `logger`. The event is still in the history and the sinks.
   }

@@ -33,12 +33,22 @@ function logRecord(event: ReportEvent): object {
   };
 }
 
-export function sendOtlp(sink: HttpSink, events: readonly ReportEvent[], signal: AbortSignal): Promise<void> {
+export function sendOtlp(
+  sink: HttpSink,
+  events: readonly ReportEvent[],
+  signal: AbortSignal,
+): Promise<void> {
   const url = new URL(sink.url);
   if (url.pathname === '/') url.pathname = '/v1/logs';
-  const resource = { attributes: attributes({ 'service.name': 'kedge', 'host.name': events[0]?.host }) };
+  const resource = {
+    attributes: attributes({ 'service.name': 'kedge', 'host.name': events[0]?.host }),
+  };
   const scopeLogs = [{ scope: { name: 'kedge', version }, logRecords: events.map(logRecord) }];
   const body = JSON.stringify({ resourceLogs: [{ resource, scopeLogs }] });
   const retries = (status: number): boolean => status < 400 || RETRYABLE.includes(status);
-  return post({ ...sink, url: url.href }, { contentType: 'application/json', body, retries }, signal);
+  return post(
+    { ...sink, url: url.href },
+    { contentType: 'application/json', body, retries },
+    signal,
+  );
 }

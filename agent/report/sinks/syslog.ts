@@ -17,7 +17,9 @@ function fitted(event: ReportEvent, room: number): string {
   for (let keep = 2000; Buffer.byteLength(json) > room && keep >= 100; keep >>= 1) {
     json = JSON.stringify(event, (_name, value: unknown) => {
       if (Array.isArray(value)) return value.slice(0, 3) as unknown;
-      return typeof value === 'string' && value.length > keep ? `${value.slice(0, keep)} [...]` : value;
+      return typeof value === 'string' && value.length > keep
+        ? `${value.slice(0, keep)} [...]`
+        : value;
     });
   }
   return json;
@@ -30,7 +32,12 @@ export function syslogMessage(event: ReportEvent, facility = 'daemon'): Buffer {
   return Buffer.from(header + fitted(event, MOST_BYTES - header.length));
 }
 
-async function sendDatagrams(host: string, port: number, messages: Buffer[], signal: AbortSignal): Promise<void> {
+async function sendDatagrams(
+  host: string,
+  port: number,
+  messages: Buffer[],
+  signal: AbortSignal,
+): Promise<void> {
   const socket = createSocket(isIPv6(host) ? 'udp6' : 'udp4');
   let fault: Error | undefined;
   try {
@@ -60,21 +67,30 @@ async function sendStream(
   try {
     await once(plain, 'connect', { signal });
     if (sink.url.startsWith('tls:')) {
-      socket = (require('../../host/http/tls.ts') as typeof import('../../host/http/tls.ts')).secure(plain, host, sink);
+      socket = (
+        require('../../host/http/tls.ts') as typeof import('../../host/http/tls.ts')
+      ).secure(plain, host, sink);
       await once(socket, 'secureConnect', { signal });
     }
     // Syslog acknowledges nothing. The best sign of receipt is that the server closes its side too, with no reset.
     socket.resume().on('finish', () => socket.setTimeout(CLOSE_WAIT_MS, () => socket.destroy()));
-    socket.end(Buffer.concat(messages.flatMap((message) => [Buffer.from(`${message.length} `), message])));
+    socket.end(
+      Buffer.concat(messages.flatMap((message) => [Buffer.from(`${message.length} `), message])),
+    );
     await once(socket, 'close', { signal });
   } finally {
     socket.destroy();
   }
 }
 
-export function sendSyslog(sink: SyslogSink, events: readonly ReportEvent[], signal: AbortSignal): Promise<void> {
+export function sendSyslog(
+  sink: SyslogSink,
+  events: readonly ReportEvent[],
+  signal: AbortSignal,
+): Promise<void> {
   const url = new URL(sink.url);
-  const [host, port] = [hostOf(url), Number(url.port || (url.protocol === 'tls:' ? 6514 : 514))];
+  const host = hostOf(url);
+  const port = Number(url.port || (url.protocol === 'tls:' ? 6514 : 514));
   const messages = events.map((event) => syslogMessage(event, sink.facility));
   if (url.protocol === 'udp:') return sendDatagrams(host, port, messages, signal);
   return sendStream(sink, host, port, messages, signal);

@@ -15,7 +15,10 @@ export interface BranchStore {
   /** Gives what finds the objects of these commits. It throws if any of them is too large. */
   open(commits: readonly string[]): Promise<(id: string) => Promise<PackedObject | undefined>>;
   /** Sets a ref, or with no `id` deletes it. `expected` is what it was last seen to be, which may spare a request. */
-  update(ref: string, change: { id?: string; objects?: readonly PackedObject[]; expected?: string }): Promise<void>;
+  update(
+    ref: string,
+    change: { id?: string; objects?: readonly PackedObject[]; expected?: string },
+  ): Promise<void>;
 }
 
 export const LARGEST_OBJECT = 64 * 1024;
@@ -34,7 +37,9 @@ export class Branches {
     this.store =
       address.kind === 'local'
         ? new (require('./local.ts') as typeof import('./local.ts')).LocalBranches(address.path)
-        : new (require('./served.ts') as typeof import('./served.ts')).ServedBranches(remote.transport(address));
+        : new (require('./served.ts') as typeof import('./served.ts')).ServedBranches(
+            remote.transport(address),
+          );
   }
 
   list(prefix: string, only?: readonly string[]): Promise<Map<string, string>> {
@@ -56,7 +61,10 @@ export class Branches {
       if (!(error instanceof Oversized)) throw error;
       if (commits.length === 1) return new Map();
       const middle = commits.length >> 1;
-      return new Map([...(await this.read(commits.slice(0, middle))), ...(await this.read(commits.slice(middle)))]);
+      return new Map([
+        ...(await this.read(commits.slice(0, middle))),
+        ...(await this.read(commits.slice(middle))),
+      ]);
     }
   }
 
@@ -64,7 +72,10 @@ export class Branches {
   async write(ref: string, { message, content }: Entry, expected?: string): Promise<string> {
     const blob = { type: 'blob', content } as const;
     const blobId = Buffer.from(objectId('blob', content), 'hex');
-    const tree = { type: 'tree', content: Buffer.concat([Buffer.from(`100644 ${this.file}\0`), blobId]) } as const;
+    const tree = {
+      type: 'tree',
+      content: Buffer.concat([Buffer.from(`100644 ${this.file}\0`), blobId]),
+    } as const;
     const who = `kedge <kedge@localhost> ${Math.floor(Date.now() / 1000)} +0000`;
     const text = `tree ${objectId('tree', tree.content)}\nauthor ${who}\ncommitter ${who}\n\n${message}`;
     const commit = { type: 'commit', content: Buffer.from(text) } as const;
@@ -81,9 +92,13 @@ export class Branches {
     id: string,
     find: (id: string) => Promise<PackedObject | undefined>,
   ): Promise<Entry | undefined> {
-    const contentOf = async (wanted: string | undefined, type: PackedObject['type']): Promise<Buffer> => {
+    const contentOf = async (
+      wanted: string | undefined,
+      type: PackedObject['type'],
+    ): Promise<Buffer> => {
       const object = await find(wanted ?? '');
-      if (object?.type !== type || object.content.length > LARGEST_OBJECT) throw new Error(`there is no ${type}`);
+      if (object?.type !== type || object.content.length > LARGEST_OBJECT)
+        throw new Error(`there is no ${type}`);
       return object.content;
     };
     const { tree, message } = parseCommit(id, await contentOf(id, 'commit'));

@@ -19,7 +19,9 @@ export class LocalBranches implements BranchStore {
       const { id } = readRef(folders, prefix + name);
       if (id !== undefined) ids.set(prefix + name, id);
     }
-    return new Map([...ids].filter(([ref]) => ref.startsWith(prefix) && (only?.includes(ref) ?? true)));
+    return new Map(
+      [...ids].filter(([ref]) => ref.startsWith(prefix) && (only?.includes(ref) ?? true)),
+    );
   }
 
   async open(): Promise<(id: string) => Promise<PackedObject>> {
@@ -28,10 +30,15 @@ export class LocalBranches implements BranchStore {
     return (id) => store.object(id);
   }
 
-  async update(ref: string, { id, objects = [] }: Parameters<BranchStore['update']>[1]): Promise<void> {
+  async update(
+    ref: string,
+    { id, objects = [] }: Parameters<BranchStore['update']>[1],
+  ): Promise<void> {
     for (const { type, content } of objects) {
       const name = objectId(type, content);
-      const bytes = deflateSync(Buffer.concat([Buffer.from(`${type} ${content.length}\0`), content]));
+      const bytes = deflateSync(
+        Buffer.concat([Buffer.from(`${type} ${content.length}\0`), content]),
+      );
       this.put(`objects/${name.slice(0, 2)}/${name.slice(2)}`, bytes);
     }
     if (id !== undefined) return this.put(ref, `${id}\n`);

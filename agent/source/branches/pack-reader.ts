@@ -52,7 +52,11 @@ class Cursor {
   }
 
   inflate(size: number): Buffer {
-    const options = { info: true, maxOutputLength: Math.max(1, size), chunkSize: Math.max(64, size + 1) };
+    const options = {
+      info: true,
+      maxOutputLength: Math.max(1, size),
+      chunkSize: Math.max(64, size + 1),
+    };
     const { buffer, engine } = inflateSync(this.bytes.subarray(this.at), options) as unknown as {
       buffer: Buffer;
       engine: Inflate;
@@ -72,14 +76,19 @@ function applyDelta(base: Buffer, bytes: Buffer, largest: number): Buffer {
     const order = delta.byte();
     const start = order & 0x80 ? delta.sparse(order, 4) : undefined;
     const piece =
-      start === undefined ? delta.take(order) : base.subarray(start, start + (delta.sparse(order >> 4, 3) || 0x10000));
+      start === undefined
+        ? delta.take(order)
+        : base.subarray(start, start + (delta.sparse(order >> 4, 3) || 0x10000));
     filled += piece.copy(result, filled);
   }
   return result;
 }
 
 /** Gives the objects by their ids. Throws if the pack is damaged, or has too many objects or one that is too large. */
-export function readPack(bytes: Buffer, limits: { objects: number; bytes: number }): Map<string, PackedObject> {
+export function readPack(
+  bytes: Buffer,
+  limits: { objects: number; bytes: number },
+): Map<string, PackedObject> {
   const count = bytes.readUInt32BE(HEADER_BYTES - 4);
   if (count > limits.objects) throw new Error('it holds too many objects');
   const pack = new Cursor(bytes, HEADER_BYTES);

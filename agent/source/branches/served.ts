@@ -15,7 +15,13 @@ const OBJECTS_A_COMMIT = 8;
 /** Asking for each costs more than it saves beyond this. */
 const MOST_NAMED = 100;
 /** Every git server since 2010 has these, so the list of all refs need not be fetched to learn of them. */
-const USUAL_CAPABILITIES = new Set(['multi_ack_detailed', 'side-band-64k', 'ofs-delta', 'shallow', 'no-progress']);
+const USUAL_CAPABILITIES = new Set([
+  'multi_ack_detailed',
+  'side-band-64k',
+  'ofs-delta',
+  'shallow',
+  'no-progress',
+]);
 
 export class ServedBranches implements BranchStore {
   private capabilities: ReadonlySet<string> = USUAL_CAPABILITIES;
@@ -23,12 +29,18 @@ export class ServedBranches implements BranchStore {
   constructor(private readonly transport: Transport) {}
 
   async list(prefix: string, only?: readonly string[]): Promise<Map<string, string>> {
-    const { ids } = await this.transport.listRefs(only && only.length <= MOST_NAMED ? only : [prefix]);
+    const { ids } = await this.transport.listRefs(
+      only && only.length <= MOST_NAMED ? only : [prefix],
+    );
     const wanted = only && new Set(only);
-    return new Map([...ids].filter(([ref]) => ref.startsWith(prefix) && (wanted?.has(ref) ?? true)));
+    return new Map(
+      [...ids].filter(([ref]) => ref.startsWith(prefix) && (wanted?.has(ref) ?? true)),
+    );
   }
 
-  async open(commits: readonly string[]): Promise<(id: string) => Promise<PackedObject | undefined>> {
+  async open(
+    commits: readonly string[],
+  ): Promise<(id: string) => Promise<PackedObject | undefined>> {
     const request = { wants: [...new Set(commits)], have: undefined, shallow: [], depth: 1 };
     const answer = await this.transport
       .send(encodePackRequest(request, this.capabilities))
@@ -40,7 +52,10 @@ export class ServedBranches implements BranchStore {
       });
     const { pack } = parsePackAnswer(answer);
     try {
-      const objects = readPack(pack, { objects: commits.length * OBJECTS_A_COMMIT, bytes: LARGEST_OBJECT });
+      const objects = readPack(pack, {
+        objects: commits.length * OBJECTS_A_COMMIT,
+        bytes: LARGEST_OBJECT,
+      });
       return (id) => Promise.resolve(objects.get(id));
     } catch (cause) {
       throw new Oversized(messageOf(cause));

@@ -26,7 +26,8 @@ function escaped(_all: string, char: string): string {
 
 export function parseAttributes(text: string, folder: string): AttributeRule[] {
   return text.split('\n').flatMap((line) => {
-    const [, quoted, bare, rest = ''] = /^\s*(?:"((?:[^"\\]|\\.)*)"|([^#\s]\S*))(.*)/.exec(line) ?? [];
+    const [, quoted, bare, rest = ''] =
+      /^\s*(?:"((?:[^"\\]|\\.)*)"|([^#\s]\S*))(.*)/.exec(line) ?? [];
     // `git lfs track` writes a space as this class.
     const pattern = (bare ?? quoted?.replace(/\\(.)/g, '$1'))
       ?.replaceAll('[[:space:]]', '[ \t]')
@@ -46,8 +47,11 @@ export function changesContent(attributes: Attributes): boolean {
 
 function matchesParts([first, ...rest]: string[], names: string[]): boolean {
   if (first === undefined) return names.length === 0;
-  if (first === '**') return names.some((_, at) => rest.length === 0 || matchesParts(rest, names.slice(at)));
-  return names[0] !== undefined && matchesGlob(names[0], first) && matchesParts(rest, names.slice(1));
+  if (first === '**')
+    return names.some((_, at) => rest.length === 0 || matchesParts(rest, names.slice(at)));
+  return (
+    names[0] !== undefined && matchesGlob(names[0], first) && matchesParts(rest, names.slice(1))
+  );
 }
 
 export function attributesOf(path: string, rules: readonly AttributeRule[]): Attributes {
@@ -62,8 +66,11 @@ export function attributesOf(path: string, rules: readonly AttributeRule[]): Att
 export function convert(blob: Buffer, id: string, attributes: Attributes): Buffer | undefined {
   let text = blob.toString('latin1');
   if (attributes.ident === true) text = text.replace(/\$Id(:[^$\n]*)?\$/g, () => `$Id: ${id} $`);
-  const leftAlone = attributes.text === 'auto' && (blob.subarray(0, SNIFFED_BYTES).includes(0) || text.includes('\r'));
-  if (attributes.eol === 'crlf' && attributes.text !== false && !leftAlone) text = text.replace(/\r?\n/g, '\r\n');
+  const leftAlone =
+    attributes.text === 'auto' &&
+    (blob.subarray(0, SNIFFED_BYTES).includes(0) || text.includes('\r'));
+  if (attributes.eol === 'crlf' && attributes.text !== false && !leftAlone)
+    text = text.replace(/\r?\n/g, '\r\n');
   const bytes = Buffer.from(text, 'latin1');
   const encoding = attributes['working-tree-encoding'];
   if (typeof encoding !== 'string' || /^utf-?8$/i.test(encoding)) return bytes;

@@ -1,6 +1,13 @@
 import { chmodSync, mkdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { isSameFile, listFolder, lstatOf, permissionsOf, realPath, statOf } from '../../host/files.ts';
+import {
+  isSameFile,
+  listFolder,
+  lstatOf,
+  permissionsOf,
+  realPath,
+  statOf,
+} from '../../host/files.ts';
 import { expandHome } from '../../host/paths.ts';
 import { EXIT, KedgeError, messageOf } from '../../values/errors.ts';
 import { Refusal } from '../errors.ts';
@@ -74,15 +81,20 @@ export class Checkout {
   purge(): void {
     if (!readManifest(this)) return;
     const inside = `${realPath(this.path)}/`.replace('//', '/');
-    const precious = [expandHome('~'), this.options.records].find((path) => `${realPath(path)}/`.startsWith(inside));
-    if (precious !== undefined) throw new KedgeError(`${this.path} is not purged, because it holds ${precious}`);
+    const precious = [expandHome('~'), this.options.records].find((path) =>
+      `${realPath(path)}/`.startsWith(inside),
+    );
+    if (precious !== undefined)
+      throw new KedgeError(`${this.path} is not purged, because it holds ${precious}`);
     rmSync(this.path, { recursive: true, force: true });
     rmSync(this.manifestFile);
   }
 
   private hasStore({ commit, witness }: Manifest): boolean {
     if (this.options.full && lstatOf(join(this.gitFolder, 'shallow'))) return false;
-    return witness !== undefined && lstatOf(witness[0])?.size === witness[1] && this.head() === commit;
+    return (
+      witness !== undefined && lstatOf(witness[0])?.size === witness[1] && this.head() === commit
+    );
   }
 
   /** Makes the folder, or takes over one that is empty or a clone. */
@@ -90,7 +102,10 @@ export class Checkout {
     const { path, options } = this;
     const refuse = (reason: string): never => {
       const hint = 'Name another folder with -d, or with checkout in the settings.';
-      throw new KedgeError(`Cannot use ${path} as the checkout: ${reason}`, { hint, exitCode: EXIT.failed });
+      throw new KedgeError(`Cannot use ${path} as the checkout: ${reason}`, {
+        hint,
+        exitCode: EXIT.failed,
+      });
     };
     const info = statOf(path);
     if (!info) {
@@ -99,7 +114,8 @@ export class Checkout {
       return;
     }
     const { address } = options.remote;
-    if (address.kind === 'local' && isSameFile(info, statOf(address.path))) refuse('it is the repository itself');
+    if (address.kind === 'local' && isSameFile(info, statOf(address.path)))
+      refuse('it is the repository itself');
     if (readManifest(this)) return;
     const isClone = statOf(this.gitFolder)?.isDirectory() === true;
     if (!info.isDirectory()) refuse('it is not a folder');

@@ -6,7 +6,13 @@ import { MODE, objectId, parseTree, type TreeItem } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
 import type { LargeFile } from '../lfs/obtain.ts';
 import { looksLikePointer, parsePointer } from './lfs-pointer.ts';
-import { attributesOf, changesContent, convert, parseAttributes, type AttributeRule } from './attributes.ts';
+import {
+  attributesOf,
+  changesContent,
+  convert,
+  parseAttributes,
+  type AttributeRule,
+} from './attributes.ts';
 import { openSubmodule, parseSubmodules, type Submodule } from './submodules.ts';
 
 export interface PlannedFile {
@@ -45,12 +51,15 @@ const LONGEST_PATH = 3000;
 /** Content that stands for a file which only a git filter could bring. */
 function checkIsNoStandIn(path: string, content: Buffer): Buffer {
   if (looksLikePointer(content)) {
-    throw new Refusal(`${path} is a Git LFS pointer, but no .gitattributes gives it filter=lfs, or it has extensions`, {
-      hint: 'Run git lfs track for it, and commit .gitattributes.',
-    });
+    throw new Refusal(
+      `${path} is a Git LFS pointer, but no .gitattributes gives it filter=lfs, or it has extensions`,
+      { hint: 'Run git lfs track for it, and commit .gitattributes.' },
+    );
   }
   if (content.toString('latin1', 0, 10) === '\0GITCRYPT\0') {
-    throw new Refusal(`${path} is encrypted with git-crypt, which kedge cannot open`, { hint: 'Use a vault for it.' });
+    throw new Refusal(`${path} is encrypted with git-crypt, which kedge cannot open`, {
+      hint: 'Use a vault for it.',
+    });
   }
   return content;
 }
@@ -60,7 +69,9 @@ function checkNames(items: readonly TreeItem[], folder: string): void {
   for (const { name, mode } of items) {
     const isUnsafe = /^(\.{0,2}|\.git)$|\//i.test(name) || folder.length > LONGEST_PATH;
     if (isUnsafe || seen.has(name) || !Object.values(MODE).includes(mode)) {
-      throw new Refusal(`The commit has a path that is not safe to write: ${JSON.stringify(folder + name)}`);
+      throw new Refusal(
+        `The commit has a path that is not safe to write: ${JSON.stringify(folder + name)}`,
+      );
     }
     seen.add(name);
   }
@@ -90,7 +101,8 @@ class LayoutReader {
     const submodules = parseSubmodules(await textAtTop(workTree, '.gitmodules'));
     for (const link of links) {
       const submodule = submodules.get(link.name);
-      if (submodule) await this.addSubmodule(repository, submodule, link.id, `${prefix}${link.name}/`);
+      if (submodule)
+        await this.addSubmodule(repository, submodule, link.id, `${prefix}${link.name}/`);
     }
   }
 
@@ -98,10 +110,19 @@ class LayoutReader {
     const files = this.largeFiles.splice(0);
     if (files.length === 0) return;
     const { obtainLargeFiles } = require('../lfs/obtain.ts') as typeof import('../lfs/obtain.ts');
-    const cached = await obtainLargeFiles(workTree.repository, files, await textAtTop(workTree, '.lfsconfig'));
+    const cached = await obtainLargeFiles(
+      workTree.repository,
+      files,
+      await textAtTop(workTree, '.lfsconfig'),
+    );
     for (const { name, mode, pointer } of files) {
       const found = cached.get(pointer.oid);
-      if (found) this.layout.files.set(name, { mode, id: found.id, read: () => Promise.resolve({ from: found.path }) });
+      if (found)
+        this.layout.files.set(name, {
+          mode,
+          id: found.id,
+          read: () => Promise.resolve({ from: found.path }),
+        });
     }
   }
 
@@ -113,25 +134,41 @@ class LayoutReader {
   ): Promise<void> {
     const repository = openSubmodule(parent, submodule);
     const branch = submodule.branch === '.' ? undefined : submodule.branch;
-    const tip = this.options.submodules === 'tracked' ? await repository.remote.tip(branch) : { id: recorded };
+    const tip =
+      this.options.submodules === 'tracked'
+        ? await repository.remote.tip(branch)
+        : { id: recorded };
     await this.addRepository(repository, (await repository.obtain(tip)).commit.id, prefix);
     const link = `gitdir: ${relative(join(this.options.root, prefix), repository.store.folder)}\n`;
     this.addContent(`${prefix}.git`, MODE.file, Buffer.from(link));
   }
 
-  private async addTree(workTree: WorkTree, id: string, folder: string, inherited: AttributeRule[]): Promise<void> {
+  private async addTree(
+    workTree: WorkTree,
+    id: string,
+    folder: string,
+    inherited: AttributeRule[],
+  ): Promise<void> {
     const { repository, commit, prefix } = workTree;
     const items = parseTree(await repository.read(commit, id, 'tree'));
     checkNames(items, prefix + folder);
-    if ((this.entries += items.length) > MOST_ENTRIES) throw new Refusal(`The commit has over ${MOST_ENTRIES} files`);
+    if ((this.entries += items.length) > MOST_ENTRIES)
+      throw new Refusal(`The commit has over ${MOST_ENTRIES} files`);
     const own = items.find(({ name, mode }) => name === '.gitattributes' && mode === MODE.file);
     const text = own ? (await repository.read(commit, own.id, 'blob')).toString() : '';
     const rules = [...inherited, ...parseAttributes(text, folder)];
-    const mayConvert = rules.some(({ values }) => changesContent(values) || values.filter === 'lfs');
+    const mayConvert = rules.some(
+      ({ values }) => changesContent(values) || values.filter === 'lfs',
+    );
     for (const item of items) {
       const name = folder + item.name;
       if (item.mode === MODE.tree) await this.addTree(workTree, item.id, `${name}/`, rules);
-      else await this.addItem(workTree, { ...item, name }, mayConvert && item.mode !== MODE.link ? rules : []);
+      else
+        await this.addItem(
+          workTree,
+          { ...item, name },
+          mayConvert && item.mode !== MODE.link ? rules : [],
+        );
     }
   }
 
@@ -143,24 +180,36 @@ class LayoutReader {
     const read = async (): Promise<Buffer> =>
       checkIsNoStandIn(prefix + name, await repository.read(commit, id, 'blob'));
     const attributes = attributesOf(name, rules);
-    const pointer = attributes.filter === 'lfs' ? parsePointer(await repository.read(commit, id, 'blob')) : undefined;
+    const pointer =
+      attributes.filter === 'lfs'
+        ? parsePointer(await repository.read(commit, id, 'blob'))
+        : undefined;
     if (pointer) this.largeFiles.push({ name: prefix + name, mode, pointer });
     if (pointer || !changesContent(attributes)) {
       this.layout.files.set(prefix + name, { mode, id, read });
       return;
     }
     const content = convert(await read(), id, attributes);
-    if (!content) throw new Refusal(`${prefix + name} has a working-tree-encoding other than UTF-8 or UTF-16`);
+    if (!content)
+      throw new Refusal(`${prefix + name} has a working-tree-encoding other than UTF-8 or UTF-16`);
     this.addContent(prefix + name, mode, content);
   }
 
   private addContent(path: string, mode: number, content: Buffer): void {
-    this.layout.files.set(path, { mode, id: objectId('blob', content), read: () => Promise.resolve(content) });
+    this.layout.files.set(path, {
+      mode,
+      id: objectId('blob', content),
+      read: () => Promise.resolve(content),
+    });
   }
 }
 
 /** No path in the result leads outside the checkout, into a git folder or through a link. */
-export async function layoutOf(repository: Repository, commit: string, options: LayoutOptions): Promise<Layout> {
+export async function layoutOf(
+  repository: Repository,
+  commit: string,
+  options: LayoutOptions,
+): Promise<Layout> {
   const reader = new LayoutReader(options);
   await reader.addRepository(repository, commit, '');
   return reader.layout;

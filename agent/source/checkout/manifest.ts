@@ -51,8 +51,17 @@ export function readManifest({ path, manifestFile }: Place): Manifest | undefine
   return manifest;
 }
 
-export function writeManifest({ path, manifestFile }: Place, manifest: Manifest, { durably = true } = {}): void {
-  const text = JSON.stringify({ ...manifest, version: VERSION, boot: bootId(), folder: identityOf(path) });
+export function writeManifest(
+  { path, manifestFile }: Place,
+  manifest: Manifest,
+  { durably = true } = {},
+): void {
+  const text = JSON.stringify({
+    ...manifest,
+    version: VERSION,
+    boot: bootId(),
+    folder: identityOf(path),
+  });
   (durably ? writeDurably : writeAtomically)(manifestFile, text);
 }
 
@@ -73,8 +82,12 @@ export function inspect(root: string, path: string, row: Row | undefined): Row |
   if (!info || !(info.isFile() || info.isSymbolicLink())) return undefined;
   const stamp = stampOf(info);
   if (row?.[3] === stamp) return row;
-  const isSettled = Math.abs(Date.now() - info.ctimeMs) > (info.ctimeMs % 1000 === 0 ? COARSE_TICK_MS : FINE_TICK_MS);
-  const id = info.isFile() ? blobIdOfFile(full, info) : objectId('blob', readlinkSync(systemPath(full), 'buffer'));
+  const isSettled =
+    Math.abs(Date.now() - info.ctimeMs) >
+    (info.ctimeMs % 1000 === 0 ? COARSE_TICK_MS : FINE_TICK_MS);
+  const id = info.isFile()
+    ? blobIdOfFile(full, info)
+    : objectId('blob', readlinkSync(systemPath(full), 'buffer'));
   return [path, modeOf(info), id, isSettled ? stamp : ''];
 }
 

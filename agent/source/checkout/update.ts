@@ -15,9 +15,12 @@ import { writeFiles, type Move } from './write-files.ts';
 /** The files that git wrote, in a clone that ansible-pull left or that a person moved to another commit. */
 async function rowsOfHead({ path, gitFolder, options }: Checkout, head: string): Promise<Row[]> {
   try {
-    const repository = new Repository(gitFolder, options.remote, { offline: true, warn: options.warn });
-    const layout = await layoutOf(repository, head, { root: path, submodules: 'recorded' }).catch(() =>
-      layoutOf(repository, head, { root: path, submodules: 'none' }),
+    const repository = new Repository(gitFolder, options.remote, {
+      offline: true,
+      warn: options.warn,
+    });
+    const layout = await layoutOf(repository, head, { root: path, submodules: 'recorded' }).catch(
+      () => layoutOf(repository, head, { root: path, submodules: 'none' }),
     );
     return [...layout.files].map(([name, { mode, id }]) => [name, mode, id, '']);
   } catch {
@@ -37,15 +40,31 @@ function rescuer({ path: root, options }: Checkout): Move['rescue'] {
 }
 
 /** Keeps a name for commits that were made in the checkout, before the refs that lead to them are moved. */
-async function rescueCommits(checkout: Checkout, commit: string, branch?: string, last?: string): Promise<void> {
+async function rescueCommits(
+  checkout: Checkout,
+  commit: string,
+  branch?: string,
+  last?: string,
+): Promise<void> {
   const { gitFolder, options } = checkout;
   const { store } = checkout.repository();
   const fetched = [last, branch && refIn(gitFolder, `refs/remotes/origin/${branch}`)];
-  for (const id of new Set([refIn(gitFolder, 'HEAD'), branch && refIn(gitFolder, `refs/heads/${branch}`)])) {
-    if (!id || fetched.includes(id) || !(await store.has(id)) || (await store.descendsFrom(commit, id))) continue;
+  for (const id of new Set([
+    refIn(gitFolder, 'HEAD'),
+    branch && refIn(gitFolder, `refs/heads/${branch}`),
+  ])) {
+    if (
+      !id ||
+      fetched.includes(id) ||
+      !(await store.has(id)) ||
+      (await store.descendsFrom(commit, id))
+    )
+      continue;
     const name = `refs/kedge/saved/${id.slice(0, 8)}`;
     writeRef(gitFolder, name, id);
-    options.warn(`${checkout.path} had a commit that is not in the history being applied. It is kept as ${name}`);
+    options.warn(
+      `${checkout.path} had a commit that is not in the history being applied. It is kept as ${name}`,
+    );
   }
 }
 
@@ -59,8 +78,12 @@ export async function updateCheckout(
   const { path: root, gitFolder, options } = checkout;
   const repository = checkout.repository();
   const head = checkout.head();
-  const known = head === undefined || head === manifest?.commit ? [] : await rowsOfHead(checkout, head);
-  const layout = await layoutOf(repository, commit, { root, submodules: options.trackSubs ? 'tracked' : 'recorded' });
+  const known =
+    head === undefined || head === manifest?.commit ? [] : await rowsOfHead(checkout, head);
+  const layout = await layoutOf(repository, commit, {
+    root,
+    submodules: options.trackSubs ? 'tracked' : 'recorded',
+  });
   const branch = /^refs\/heads\/(.+)/.exec(tip?.name ?? '')?.[1];
   await rescueCommits(checkout, commit, branch, manifest?.commit ?? manifest?.leaving);
   const { rows, changed } = await writeFiles({
@@ -76,10 +99,16 @@ export async function updateCheckout(
     pointHead(part.store.folder, id, prefix === '' ? branch : undefined);
   }
   // A tag that the host no longer follows would keep its commit from being pruned.
-  if (manifest?.ref?.startsWith('refs/tags/')) rmSync(join(gitFolder, manifest.ref), { force: true });
+  if (manifest?.ref?.startsWith('refs/tags/'))
+    rmSync(join(gitFolder, manifest.ref), { force: true });
   if (tip?.name?.startsWith('refs/tags/') && (await repository.store.has(tip.id)))
     writeRef(gitFolder, tip.name, tip.id);
   const { file } = await repository.store.object(commit);
-  writeManifest(checkout, { commit, ref: tip?.name, rows, witness: [file, lstatOf(file)?.size ?? 0] });
+  writeManifest(checkout, {
+    commit,
+    ref: tip?.name,
+    rows,
+    witness: [file, lstatOf(file)?.size ?? 0],
+  });
   return changed;
 }

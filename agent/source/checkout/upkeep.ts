@@ -19,7 +19,9 @@ const SLACK_BYTES = 1024 * 1024;
 const BLOCK_BYTES = 512;
 
 function sizeOf(gitFolder: string): number {
-  const entries = ['objects', 'modules', 'lfs'].flatMap((name) => [...walkTree(join(gitFolder, name))]);
+  const entries = ['objects', 'modules', 'lfs'].flatMap((name) => [
+    ...walkTree(join(gitFolder, name)),
+  ]);
   return entries.reduce((sum, { info }) => sum + Math.max(info.size, info.blocks * BLOCK_BYTES), 0);
 }
 
@@ -31,7 +33,8 @@ export async function pruneIfGrown(checkout: Checkout, keep: readonly string[]):
   const commits = [...new Set([fetched, ...keep])].sort().join(' ');
   const last = readRecord<Upkeep>(file, VERSION);
   if (last?.commits === commits && !options.trackSubs) return;
-  const note = (size: number): void => writeAtomically(file, JSON.stringify({ version: VERSION, commits, size }));
+  const note = (size: number): void =>
+    writeAtomically(file, JSON.stringify({ version: VERSION, commits, size }));
   const size = sizeOf(gitFolder);
   const base = Math.min(size, last?.size ?? 0);
   if (size <= 2 * base + SLACK_BYTES) return note(base);
@@ -39,6 +42,10 @@ export async function pruneIfGrown(checkout: Checkout, keep: readonly string[]):
   note(base);
   const written = readManifest(checkout)?.commit;
   const { pruneStore } = require('../git/prune.ts') as typeof import('../git/prune.ts');
-  await pruneStore(checkout.repository().store, written ? [written, ...keep] : keep, options.full === true);
+  await pruneStore(
+    checkout.repository().store,
+    written ? [written, ...keep] : keep,
+    options.full === true,
+  );
   note(sizeOf(gitFolder));
 }

@@ -1,6 +1,15 @@
 // Brings a folder from what it holds to what a layout says. All that can fail for want of objects or of space is
 // done before the first file is touched.
-import { closeSync, mkdirSync, openSync, renameSync, rmdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  mkdirSync,
+  openSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { chunksOf } from '../../host/content.ts';
 import { lstatOf, systemPath } from '../../host/files.ts';
@@ -29,7 +38,8 @@ class Folders {
 
   isReal(folder: string): boolean {
     if (this.real.has(folder)) return true;
-    const isReal = this.isReal(dirname(folder)) && lstatOf(join(this.root, folder))?.isDirectory() === true;
+    const isReal =
+      this.isReal(dirname(folder)) && lstatOf(join(this.root, folder))?.isDirectory() === true;
     if (isReal) this.real.add(folder);
     return isReal;
   }
@@ -81,12 +91,16 @@ export async function writeFiles(move: Move): Promise<{ rows: Row[]; changed: bo
   const { root, staging, wanted, known } = move;
   const folders = new Folders(root);
   const present = survey(move, folders);
-  const isRight = ([path, mode, id]: Row): boolean => wanted.get(path)?.id === id && wanted.get(path)?.mode === mode;
+  const isRight = ([path, mode, id]: Row): boolean =>
+    wanted.get(path)?.id === id && wanted.get(path)?.mode === mode;
   const kept = new Map([...present].filter(([, row]) => isRight(row)));
   const going = [...present.values()].filter(([path]) => !kept.has(path));
   const coming = [...wanted].filter(([path]) => !kept.has(path));
   const written = coming.map(([path, { mode, id }]): Row => [path, mode, id, '']);
-  const outcome = { rows: [...kept.values(), ...written], changed: going.length + coming.length > 0 };
+  const outcome = {
+    rows: [...kept.values(), ...written],
+    changed: going.length + coming.length > 0,
+  };
   if (!outcome.changed) return outcome;
 
   const remove = (path: string): void => rmSync(systemPath(join(root, path)), { recursive: true });
@@ -101,7 +115,8 @@ export async function writeFiles(move: Move): Promise<{ rows: Row[]; changed: bo
     for (const [at, [, file]] of coming.entries()) await stage(join(staging, String(at)), file);
     const tracked = new Set(known.map(([path]) => path));
     const ours = new Set([...known, ...written].map(([path, , id]) => id + path));
-    for (const [path, , id] of going) if (!ours.has(id + path)) move.rescue(path, { id, isTracked: tracked.has(path) });
+    for (const [path, , id] of going)
+      if (!ours.has(id + path)) move.rescue(path, { id, isTracked: tracked.has(path) });
     move.begin([...known, ...written]);
     for (const [path] of going.filter(([name]) => !wanted.has(name))) {
       remove(path);

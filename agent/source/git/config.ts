@@ -28,7 +28,8 @@ export function parseConfigEntries(text: string): ConfigEntry[] {
       subsection = name?.replace(/\\(.)/g, '$1');
     }
     const [, key, value = 'true'] = ASSIGNMENT.exec(line.slice(header.length)) ?? [];
-    if (key !== undefined) entries.push({ section, subsection, key: key.toLowerCase(), value: unquote(value) });
+    if (key !== undefined)
+      entries.push({ section, subsection, key: key.toLowerCase(), value: unquote(value) });
   }
   return entries;
 }

@@ -23,14 +23,19 @@ function copyIfMissing(source: string, target: string): void {
 function copyFolder(from: string, to: string, depth: number): void {
   const copy = (name: string): void => copyIfMissing(join(from, name), join(to, name));
   for (const prefix of listFolder(from).filter((name) => /^[0-9a-f]{2}$/.test(name))) {
-    for (const name of listFolder(join(from, prefix))) if (/^[0-9a-f]{38}$/.test(name)) copy(join(prefix, name));
+    for (const name of listFolder(join(from, prefix)))
+      if (/^[0-9a-f]{38}$/.test(name)) copy(join(prefix, name));
   }
-  for (const index of listFolder(join(from, 'pack')).filter((name) => /^\w+-[0-9a-f]+\.idx$/.test(name))) {
+  for (const index of listFolder(join(from, 'pack')).filter((name) =>
+    /^\w+-[0-9a-f]+\.idx$/.test(name),
+  )) {
     copy(join('pack', index.replace(/idx$/, 'pack')));
     copy(join('pack', index));
   }
-  const alternates = depth < MOST_ALTERNATES ? (readText(join(from, 'info/alternates')) ?? '').split('\n') : [];
-  for (const line of alternates) if (/^[^#]/.test(line)) copyFolder(resolve(from, line), to, depth + 1);
+  const alternates =
+    depth < MOST_ALTERNATES ? (readText(join(from, 'info/alternates')) ?? '').split('\n') : [];
+  for (const line of alternates)
+    if (/^[^#]/.test(line)) copyFolder(resolve(from, line), to, depth + 1);
 }
 
 /** As `git clone PATH` does: copies every object file that is new. */
@@ -52,7 +57,12 @@ async function wholeHistory(store: Store, have: string): Promise<Set<string>> {
 }
 
 /** As a server does: copies what a commit or a tag has that `have` has not. So what was pruned stays away. */
-export async function copyNewObjects(repository: string, store: Store, tip: string, have: string): Promise<void> {
+export async function copyNewObjects(
+  repository: string,
+  store: Store,
+  tip: string,
+  have: string,
+): Promise<void> {
   const source = new Store(findGitFolders(repository).common);
   const present = idsIn(listObjectFiles(store));
   const fresh: RawObject[] = [];
@@ -64,7 +74,8 @@ export async function copyNewObjects(repository: string, store: Store, tip: stri
     const { type, content } = object;
     if (type === 'tag') queue.add(headerValues(content, 'object')[0] ?? '');
     for (const item of type === 'tree' ? parseTree(content) : []) {
-      if (item.mode === MODE.tree || (item.mode !== MODE.submodule && !present.has(item.id))) queue.add(item.id);
+      if (item.mode === MODE.tree || (item.mode !== MODE.submodule && !present.has(item.id)))
+        queue.add(item.id);
     }
     if (type !== 'commit') continue;
     queue.add(headerValues(content, 'tree')[0] ?? '');

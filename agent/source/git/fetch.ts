@@ -32,13 +32,20 @@ function depthFor({ have, full }: FetchOptions, isShallow: boolean): number | un
 }
 
 /** Gives the id that the server has for the tip by now. */
-async function download(store: Store, transport: Transport, tip: Tip, options: FetchOptions): Promise<string> {
+async function download(
+  store: Store,
+  transport: Transport,
+  tip: Tip,
+  options: FetchOptions,
+): Promise<string> {
   const advertisement = await transport.advertise();
   const { ids } = parseRefs(advertisement);
   const ask = async (wants: string[], how: FetchOptions): Promise<void> => {
     const shallow = readShallow(store.folder);
     const request = { wants, have: how.have, shallow, depth: depthFor(how, shallow.length > 0) };
-    const answer = parsePackAnswer(await transport.send(encodePackRequest(request, capabilitiesOf(advertisement))));
+    const answer = parsePackAnswer(
+      await transport.send(encodePackRequest(request, capabilitiesOf(advertisement))),
+    );
     // Whenever this is cut short, the list claims no history that the store lacks.
     const boundary = [...shallow, ...answer.shallow];
     writeShallow(store.folder, boundary);
@@ -60,12 +67,19 @@ async function download(store: Store, transport: Transport, tip: Tip, options: F
     // Not every server sends a commit that is asked for by its id.
     if (error instanceof FetchError && error.retryAfterMs !== undefined) throw error;
   }
-  const everything = [...ids].filter(([name]) => /^(HEAD$|refs\/(heads|tags)\/)/.test(name)).map(([, id]) => id);
+  const everything = [...ids]
+    .filter(([name]) => /^(HEAD$|refs\/(heads|tags)\/)/.test(name))
+    .map(([, id]) => id);
   if (everything.length > 0) await ask([...new Set(everything)], { full: true });
   return tip.id;
 }
 
-async function copy(store: Store, path: string, { id }: Tip, { have, full }: FetchOptions): Promise<string> {
+async function copy(
+  store: Store,
+  path: string,
+  { id }: Tip,
+  { have, full }: FetchOptions,
+): Promise<string> {
   const lacksHistory = full && readShallow(store.folder).length > 0;
   try {
     if (have === undefined || lacksHistory) copyAllObjects(path, store.folder);
@@ -78,22 +92,35 @@ async function copy(store: Store, path: string, { id }: Tip, { have, full }: Fet
   return id;
 }
 
-async function transfer(store: Store, remote: Remote, tip: Tip, options: FetchOptions): Promise<string> {
+async function transfer(
+  store: Store,
+  remote: Remote,
+  tip: Tip,
+  options: FetchOptions,
+): Promise<string> {
   const { address } = remote;
-  const have = options.have !== undefined && (await store.has(options.have)) ? options.have : undefined;
+  const have =
+    options.have !== undefined && (await store.has(options.have)) ? options.have : undefined;
   if (address.kind === 'local') return copy(store, address.path, tip, { ...options, have });
   return download(store, remote.transport(address), tip, { ...options, have });
 }
 
 /** Brings a tip into the store, and proves it by reading its commit. */
-export async function fetchTip(store: Store, remote: Remote, tip: Tip, options: FetchOptions): Promise<Fetched> {
+export async function fetchTip(
+  store: Store,
+  remote: Remote,
+  tip: Tip,
+  options: FetchOptions,
+): Promise<Fetched> {
   const id = await transfer(store, remote, tip, options).catch((error: unknown) => {
     throw error instanceof StoreError ? error : remote.failure(error);
   });
   store.forget();
   const commit = await store.commit(id).catch((error: unknown) => {
     const isAbsent = tip.name === undefined && /Could not find|no id/.test(String(error));
-    throw isAbsent ? remote.failure(new Error(`it has no branch, tag or commit '${tip.id}'`)) : error;
+    throw isAbsent
+      ? remote.failure(new Error(`it has no branch, tag or commit '${tip.id}'`))
+      : error;
   });
   return { tip: { ...tip, id }, commit };
 }

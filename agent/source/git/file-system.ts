@@ -5,7 +5,9 @@ import { writeAtomically } from '../../host/durable.ts';
 // The library looks for every object as a loose file first, and making an error for each miss is slow.
 const MISSING = Object.assign(new Error('no such file'), { code: 'ENOENT' });
 
-function promised<Args extends unknown[], Result>(call: (...args: Args) => Result): (...args: Args) => Promise<Result> {
+function promised<Args extends unknown[], Result>(
+  call: (...args: Args) => Result,
+): (...args: Args) => Promise<Result> {
   return async (...args) => call(...args);
 }
 

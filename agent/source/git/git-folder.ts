@@ -33,7 +33,10 @@ function setOrigin(folder: string, url: string): void {
   if (old !== undefined && withoutCredentials(old) === url) return;
   const value = ` ${quoteGitConfig(url)}`;
   const added = `${text}[remote "origin"]\n\turl =${value}\n\tfetch = +refs/heads/*:refs/remotes/origin/*\n`;
-  writeAtomically(path, old === undefined ? added : text.replace(ORIGIN_URL, (_all, lead: string) => lead + value));
+  writeAtomically(
+    path,
+    old === undefined ? added : text.replace(ORIGIN_URL, (_all, lead: string) => lead + value),
+  );
 }
 
 /** The commits whose parents the store lacks. A damaged line is left out: a server would refuse a request with it. */
@@ -70,5 +73,8 @@ export function pointHead(folder: string, commit: string, branch: string | undef
   const config = readText(join(folder, 'config')) ?? '';
   if (parseGitConfig(config).has(`branch.${branch}`)) return;
   const [name, merge] = [branch, `refs/heads/${branch}`].map(quoteGitConfig);
-  writeAtomically(join(folder, 'config'), `${config}[branch ${name}]\n\tremote = origin\n\tmerge = ${merge}\n`);
+  writeAtomically(
+    join(folder, 'config'),
+    `${config}[branch ${name}]\n\tremote = origin\n\tmerge = ${merge}\n`,
+  );
 }

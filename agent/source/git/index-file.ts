@@ -36,5 +36,8 @@ export function writeIndex(gitFolder: string, workTree: string, items: readonly 
   const entries = items.map((item) => entryOf(workTree, item));
   entries.sort((one, other) => one.compare(other, FIXED_PART, undefined, FIXED_PART));
   const body = Buffer.concat([header, ...entries]);
-  writeAtomically(join(gitFolder, 'index'), Buffer.concat([body, createHash('sha1').update(body).digest()]));
+  writeAtomically(
+    join(gitFolder, 'index'),
+    Buffer.concat([body, createHash('sha1').update(body).digest()]),
+  );
 }

@@ -45,7 +45,9 @@ function sizesIn(pack: string): Map<string, number> {
     start: index.readUInt32BE(offsets + at * 4),
   })).sort((one, other) => one.start - other.start);
   const end = lstatOf(pack)?.size ?? 0;
-  return new Map(entries.map(({ id, start }, at) => [id, Math.max(1, (entries[at + 1]?.start ?? end) - start)]));
+  return new Map(
+    entries.map(({ id, start }, at) => [id, Math.max(1, (entries[at + 1]?.start ?? end) - start)]),
+  );
 }
 
 export function listObjectFiles({ folder }: Store): ObjectFile[] {
@@ -66,7 +68,9 @@ export function idsIn(files: readonly ObjectFile[]): Set<string> {
 }
 
 export function removeObjectFile(path: string): void {
-  const paths = path.endsWith('.pack') ? PACK_ENDINGS.map((ending) => path.replace(/\.pack$/, ending)) : [path];
+  const paths = path.endsWith('.pack')
+    ? PACK_ENDINGS.map((ending) => path.replace(/\.pack$/, ending))
+    : [path];
   for (const each of paths) rmSync(each, { force: true });
 }
 
@@ -92,7 +96,10 @@ function writeLoose({ folder }: Store, { type, content }: RawObject): void {
 }
 
 /** Stores a pack as it is, with an index. */
-export async function writePack(store: Store, pack: Buffer): Promise<{ path: string; ids: string[] }> {
+export async function writePack(
+  store: Store,
+  pack: Buffer,
+): Promise<{ path: string; ids: string[] }> {
   const digest = pack.subarray(-ID_BYTES);
   if (pack.length < PACK_HEADER + ID_BYTES || !sha1(pack.subarray(0, -ID_BYTES)).equals(digest)) {
     throw new Error('the objects arrived damaged');

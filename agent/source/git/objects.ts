@@ -5,7 +5,13 @@ import { decodeBytes } from '../../values/text.ts';
 
 export type ObjectType = 'blob' | 'tree' | 'commit' | 'tag';
 
-export const MODE = { tree: 0o040000, file: 0o100644, executable: 0o100755, link: 0o120000, submodule: 0o160000 };
+export const MODE = {
+  tree: 0o040000,
+  file: 0o100644,
+  executable: 0o100755,
+  link: 0o120000,
+  submodule: 0o160000,
+};
 
 export interface TreeItem {
   readonly mode: number;
@@ -49,10 +55,15 @@ export function parseTree(bytes: Buffer): TreeItem[] {
   for (let at = 0; at < bytes.length;) {
     const space = bytes.indexOf(' ', at);
     const end = bytes.indexOf(0, at);
-    if (space < 0 || end < space || end + ID_BYTES >= bytes.length) throw new Error('a tree is malformed');
+    if (space < 0 || end < space || end + ID_BYTES >= bytes.length)
+      throw new Error('a tree is malformed');
     const mode = canonicalMode(Number.parseInt(bytes.toString('latin1', at, space), 8));
     at = end + 1 + ID_BYTES;
-    items.push({ mode, name: decodeBytes(bytes.subarray(space + 1, end)), id: bytes.toString('hex', end + 1, at) });
+    items.push({
+      mode,
+      name: decodeBytes(bytes.subarray(space + 1, end)),
+      id: bytes.toString('hex', end + 1, at),
+    });
   }
   return items;
 }

@@ -4,7 +4,14 @@ import { dirname, join } from 'node:path';
 import { syncPath } from '../../host/durable.ts';
 import { listFolder, readText, statOf, walkTree } from '../../host/files.ts';
 import { refIn, writeShallow } from './git-folder.ts';
-import { encodePack, idsIn, listObjectFiles, removeObjectFile, writePack, type ObjectFile } from './object-files.ts';
+import {
+  encodePack,
+  idsIn,
+  listObjectFiles,
+  removeObjectFile,
+  writePack,
+  type ObjectFile,
+} from './object-files.ts';
 import { headerValues, MODE, parseTree, type Commit } from './objects.ts';
 import { FETCHED_REF } from './refs.ts';
 import { Store } from './store.ts';
@@ -14,7 +21,12 @@ const WHOLE_COMMITS = 4;
 /** Of older ones only the commit's own object stays, which tells what descends from what. */
 const REMEMBERED_COMMITS = 1000;
 /** git's indexes of several packs, which it can do without. */
-const DERIVED_FILES = ['info/commit-graph', 'info/commit-graphs', 'info/packs', 'pack/multi-pack-index'];
+const DERIVED_FILES = [
+  'info/commit-graph',
+  'info/commit-graphs',
+  'info/packs',
+  'pack/multi-pack-index',
+];
 
 /** The objects that stay. */
 class Marks {
@@ -40,9 +52,13 @@ class Marks {
     if (type === 'tree') await this.addTree(id);
     if (type !== 'commit') return;
     let count = 0;
-    for await (const commit of this.store.history(id, wholeCount === Infinity ? this.whole.keys() : [])) {
+    for await (const commit of this.store.history(
+      id,
+      wholeCount === Infinity ? this.whole.keys() : [],
+    )) {
       this.live.add(commit.id);
-      if (count < wholeCount && (await this.addTree(commit.tree))) this.whole.set(commit.id, commit);
+      if (count < wholeCount && (await this.addTree(commit.tree)))
+        this.whole.set(commit.id, commit);
       if (++count >= Math.max(wholeCount, REMEMBERED_COMMITS)) break;
     }
   }
@@ -69,7 +85,9 @@ class Marks {
 function namedIds(folder: string): string[] {
   const files = ['refs', 'logs'].flatMap((name) => [...walkTree(join(folder, name))]);
   const paths = files.filter(({ info }) => info.isFile()).map(({ path }) => path);
-  const texts = [...paths, join(folder, 'HEAD'), join(folder, 'packed-refs')].map((path) => readText(path) ?? '');
+  const texts = [...paths, join(folder, 'HEAD'), join(folder, 'packed-refs')].map(
+    (path) => readText(path) ?? '',
+  );
   return texts.flatMap((text) => text.match(/\b[0-9a-f]{40}\b/g) ?? []);
 }
 
@@ -84,20 +102,29 @@ function isWorthKeeping({ path, sizes }: ObjectFile, live: ReadonlySet<string>):
   return balance > 0;
 }
 
-async function sweep(store: Store, files: readonly ObjectFile[], { live, whole }: Marks): Promise<void> {
+async function sweep(
+  store: Store,
+  files: readonly ObjectFile[],
+  { live, whole }: Marks,
+): Promise<void> {
   const staying = new Set(files.filter((file) => isWorthKeeping(file, live)));
   const going = files.filter((file) => !staying.has(file));
   const safe = idsIn([...staying]);
   const moving = [];
-  for (const id of idsIn(going)) if (live.has(id) && !safe.has(id)) moving.push(await store.object(id));
+  for (const id of idsIn(going))
+    if (live.has(id) && !safe.has(id)) moving.push(await store.object(id));
   const pack = moving.length > 0 ? (await writePack(store, encodePack(moving))).path : undefined;
-  if (pack !== undefined) for (const path of [pack, pack.replace(/pack$/, 'idx'), dirname(pack)]) syncPath(path);
-  const boundary = [...whole.values()].filter(({ parents }) => !parents.every((parent) => whole.has(parent)));
+  if (pack !== undefined)
+    for (const path of [pack, pack.replace(/pack$/, 'idx'), dirname(pack)]) syncPath(path);
+  const boundary = [...whole.values()].filter(
+    ({ parents }) => !parents.every((parent) => whole.has(parent)),
+  );
   writeShallow(
     store.folder,
     boundary.map(({ id }) => id),
   );
-  for (const name of DERIVED_FILES) rmSync(join(store.folder, 'objects', name), { recursive: true, force: true });
+  for (const name of DERIVED_FILES)
+    rmSync(join(store.folder, 'objects', name), { recursive: true, force: true });
   for (const { path } of going) if (path !== pack) removeObjectFile(path);
   removeEmptyFolders(join(store.folder, 'objects'));
   store.forget();
@@ -121,7 +148,11 @@ function storesUnder(folder: string): string[] {
  * Keeps these commits, the last one fetched and what refs lead to, also in the stores of submodules.
  * @param full keeps their whole history
  */
-export async function pruneStore(store: Store, keep: readonly string[], full: boolean): Promise<void> {
+export async function pruneStore(
+  store: Store,
+  keep: readonly string[],
+  full: boolean,
+): Promise<void> {
   const { folder } = store;
   const files = listObjectFiles(store);
   const marks = new Marks(store, idsIn(files));
@@ -133,5 +164,6 @@ export async function pruneStore(store: Store, keep: readonly string[], full: bo
     const { pruneLargeFiles } = require('../lfs/cache.ts') as typeof import('../lfs/cache.ts');
     await pruneLargeFiles(store, marks.blobs);
   }
-  for (const path of storesUnder(join(folder, 'modules'))) await pruneStore(new Store(path), [...marks.links], full);
+  for (const path of storesUnder(join(folder, 'modules')))
+    await pruneStore(new Store(path), [...marks.links], full);
 }

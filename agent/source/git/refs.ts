@@ -46,11 +46,16 @@ function packedRef(common: string, name: string): string | undefined {
 }
 
 /** The id that a ref leads to, and the name of the last ref on the way. */
-export function readRef({ own, common }: GitFolders, start: string): { id: string | undefined; name: string } {
+export function readRef(
+  { own, common }: GitFolders,
+  start: string,
+): { id: string | undefined; name: string } {
   let name = start;
   for (let hops = 0; hops < MOST_SYMBOLIC_REFS && isValidRefName(name); hops++) {
-    const text = fileText(join(name === 'HEAD' ? own : common, name)) ?? packedRef(common, name) ?? '';
-    if (!text.startsWith('ref: ')) return { id: /^[0-9a-f]{40,64}$/.test(text) ? text : undefined, name };
+    const text =
+      fileText(join(name === 'HEAD' ? own : common, name)) ?? packedRef(common, name) ?? '';
+    if (!text.startsWith('ref: '))
+      return { id: /^[0-9a-f]{40,64}$/.test(text) ? text : undefined, name };
     name = text.slice('ref: '.length);
   }
   return { id: undefined, name };

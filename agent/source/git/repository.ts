@@ -36,7 +36,8 @@ export class Repository {
     try {
       const commit = await this.store.commit(tip.id);
       // Of a pruned commit, only its own object is left.
-      if (this.options.offline || (!lacksHistory && (await this.store.has(commit.tree)))) return { tip, commit };
+      if (this.options.offline || (!lacksHistory && (await this.store.has(commit.tree))))
+        return { tip, commit };
     } catch (error) {
       if (!(error instanceof StoreError) || this.options.offline) throw error;
     }

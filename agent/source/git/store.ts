@@ -31,19 +31,23 @@ export class Store {
     try {
       if (!/^[0-9a-f]{40}$/.test(id)) throw new Error('that is no id');
       const found = await readObject({ ...this.library, oid: id, format: 'content' });
-      const [type, bytes] = [found.type as ObjectType, found.object as Uint8Array];
+      const type = found.type as ObjectType;
+      const bytes = found.object as Uint8Array;
       const content = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
       if (objectId(type, content) !== id) throw new Error('its content does not match its id');
       return { type, content, file: join(this.folder, found.source ?? '') };
     } catch (cause) {
       const reason = messageOf(cause).replace(/^An internal error[^]*Error message: /i, '');
-      throw new StoreError(`Cannot read the git object ${id} in ${this.folder}: ${reason}`, { cause });
+      throw new StoreError(`Cannot read the git object ${id} in ${this.folder}: ${reason}`, {
+        cause,
+      });
     }
   }
 
   async read(id: string, expected: ObjectType): Promise<Buffer> {
     const { type, content } = await this.object(id);
-    if (type !== expected) throw new Refusal(`The git object ${id} is a ${type}, where a ${expected} is needed`);
+    if (type !== expected)
+      throw new Refusal(`The git object ${id} is a ${type}, where a ${expected} is needed`);
     return content;
   }
 
@@ -53,7 +57,8 @@ export class Store {
 
   /** The commit behind an id, which may be short or may name an annotated tag. */
   async commit(name: string): Promise<Commit> {
-    const id = name.length === 40 ? name : await expandOid({ ...this.library, oid: name }).catch(() => name);
+    const id =
+      name.length === 40 ? name : await expandOid({ ...this.library, oid: name }).catch(() => name);
     const { type, content } = await this.object(id);
     if (type === 'tag') return this.commit(headerValues(content, 'object')[0] ?? '');
     if (type !== 'commit') throw new Refusal(`${name} is a ${type}, not a commit`);
@@ -92,7 +97,8 @@ export class Store {
     for (const part of REBUILT_PARTS.filter((name) => lstatOf(join(this.folder, name)))) {
       renameSync(join(this.folder, part), join(aside, part));
     }
-    for (const part of ['objects/pack', 'refs']) mkdirSync(join(this.folder, part), { recursive: true });
+    for (const part of ['objects/pack', 'refs'])
+      mkdirSync(join(this.folder, part), { recursive: true });
     this.forget();
     return aside;
   }

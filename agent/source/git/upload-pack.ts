@@ -23,12 +23,16 @@ const WISHES = ['multi_ack_detailed', 'no-done', 'side-band-64k', 'ofs-delta', '
 /** What a server says that it can do, after its first ref. */
 export function capabilitiesOf(advertisement: Buffer): Set<string> {
   for (const { data } of packetsOf(advertisement)) {
-    if (data?.includes(0)) return new Set(data.toString('latin1', data.indexOf(0) + 1).split(/\s+/));
+    if (data?.includes(0))
+      return new Set(data.toString('latin1', data.indexOf(0) + 1).split(/\s+/));
   }
   return new Set();
 }
 
-export function encodePackRequest({ wants, have, shallow, depth }: PackRequest, offered: ReadonlySet<string>): Buffer {
+export function encodePackRequest(
+  { wants, have, shallow, depth }: PackRequest,
+  offered: ReadonlySet<string>,
+): Buffer {
   const wishes = WISHES.filter((wish) => offered.has(wish));
   if (!offered.has('side-band-64k')) wishes.push('side-band');
   const lines = wants.map((id, at) => (at === 0 ? `want ${id} ${wishes.join(' ')}` : `want ${id}`));
@@ -48,7 +52,8 @@ export function parsePackAnswer(bytes: Buffer): PackAnswer {
   const boundary = { shallow: [] as string[], unshallow: [] as string[] };
   for (const { data } of packetsOf(bytes)) {
     if (data?.[0] === DATA_BAND) chunks.push(data.subarray(1));
-    const [, undone, id] = /^(un)?shallow ([0-9a-f]{40})/.exec(data?.toString('latin1', 0, 50) ?? '') ?? [];
+    const [, undone, id] =
+      /^(un)?shallow ([0-9a-f]{40})/.exec(data?.toString('latin1', 0, 50) ?? '') ?? [];
     if (id !== undefined) boundary[undone ? 'unshallow' : 'shallow'].push(id);
   }
   if (chunks.length === 0) throw new Error('the server sent no objects');

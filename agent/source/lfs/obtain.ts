@@ -39,26 +39,41 @@ function localSupplier(repository: string): Supplier {
   };
 }
 
-async function supplierOf(remote: Remote, lfsConfig: string, pointers: readonly Pointer[]): Promise<Supplier> {
+async function supplierOf(
+  remote: Remote,
+  lfsConfig: string,
+  pointers: readonly Pointer[],
+): Promise<Supplier> {
   const settings = parseGitConfig(lfsConfig);
   const own = settings.get('lfs')?.get('url') ?? settings.get('remote.origin')?.get('lfsurl');
   const named = new UserConfig().get('lfs.url') ?? own;
   const address = named === undefined ? remote.address : parseAddress(named);
   if (address.kind === 'local') {
     if (named === own && remote.address.kind !== 'local') {
-      throw new Refusal(`.lfsconfig names ${address.path}: a remote repository may not read this host's files`);
+      throw new Refusal(
+        `.lfsconfig names ${address.path}: a remote repository may not read this host's files`,
+      );
     }
     return localSupplier(address.path);
   }
-  const server = new LfsServer(await findEndpoint(address, remote.access, named !== undefined), remote.access);
+  const server = new LfsServer(
+    await findEndpoint(address, remote.access, named !== undefined),
+    remote.access,
+  );
   const places = await server.locate(pointers);
   return (pointer, path) => {
     const place = places.get(pointer.oid) ?? 'the server does not list it';
-    return typeof place === 'string' ? Promise.reject(new Error(place)) : server.download(place, pointer, path);
+    return typeof place === 'string'
+      ? Promise.reject(new Error(place))
+      : server.download(place, pointer, path);
   };
 }
 
-async function take(folder: string, { name, pointer }: LargeFile, supply: Supplier): Promise<CachedFile> {
+async function take(
+  folder: string,
+  { name, pointer }: LargeFile,
+  supply: Supplier,
+): Promise<CachedFile> {
   const path = cachedPath(folder, pointer);
   // One name for all, so that killed downloads do not pile up.
   const incoming = join(folder, 'lfs/incoming');
@@ -71,7 +86,8 @@ async function take(folder: string, { name, pointer }: LargeFile, supply: Suppli
     return { path, id };
   } catch (cause) {
     const retryAfterMs = cause instanceof FetchError ? cause.retryAfterMs : undefined;
-    const reason = cause instanceof Error && 'reason' in cause ? String(cause.reason) : messageOf(cause);
+    const reason =
+      cause instanceof Error && 'reason' in cause ? String(cause.reason) : messageOf(cause);
     throw new FetchError(`the Git LFS file ${name}: ${reason}`, { cause, retryAfterMs });
   } finally {
     rmSync(incoming, { force: true });
@@ -100,7 +116,8 @@ export async function obtainLargeFiles(
       const batch = missing.splice(0, BATCH_SIZE);
       const pointers = batch.map(({ pointer }) => pointer);
       const supply = await supplierOf(remote, lfsConfig, pointers);
-      for (const file of batch) cached.set(file.pointer.oid, await take(store.folder, file, supply));
+      for (const file of batch)
+        cached.set(file.pointer.oid, await take(store.folder, file, supply));
     }
   } catch (error) {
     throw error instanceof Refusal ? error : remote.failure(error);

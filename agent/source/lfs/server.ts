@@ -40,8 +40,15 @@ function usualEndpoint(repository: string): Action {
 
 async function endpointOverSsh(address: HostAddress, access: Access): Promise<Action> {
   if (address.kind === 'ssh') {
-    const argv = sshCommand(address, access, `git-lfs-authenticate ${quoteForShell(address.path)} download`);
-    const { stdout } = await runProgram(argv, { timeoutMs: access.fetchTimeoutMs, signal: access.signal });
+    const argv = sshCommand(
+      address,
+      access,
+      `git-lfs-authenticate ${quoteForShell(address.path)} download`,
+    );
+    const { stdout } = await runProgram(argv, {
+      timeoutMs: access.fetchTimeoutMs,
+      signal: access.signal,
+    });
     const { href, header } = parseJson<Action>(stdout);
     if (typeof href === 'string') return { href, header };
   }
@@ -60,7 +67,10 @@ export function findEndpoint(
 }
 
 function headersOf({ header }: Action): Record<string, string> {
-  const entries = Object.entries(header ?? {}).map(([name, value]): [string, string] => [name.toLowerCase(), value]);
+  const entries = Object.entries(header ?? {}).map(([name, value]): [string, string] => [
+    name.toLowerCase(),
+    value,
+  ]);
   const headers = Object.fromEntries(entries);
   rememberSecret(headers.authorization?.split(' ').at(-1) ?? '');
   return headers;
@@ -96,16 +106,24 @@ export class LfsServer {
     const body = JSON.stringify({ operation: 'download', transfers: ['basic'], objects: pointers });
     // git's settings and credentials go by the repository's address.
     const repository = new URL(this.url.origin + path.replace(/\/info\/lfs$/, ''));
-    const { objects } = await withDeadline(this.access, this.access.fetchTimeoutMs, async (signal) => {
-      const options = { method: 'POST', headers, body, signal };
-      const response = await this.session.request(repository, `${path}/objects/batch`, options);
-      const answer = parseJson<BatchAnswer>((await response.bytes(LARGEST_ANSWER)).toString());
-      if (response.status !== 200) throw refusal(response, answer.message);
-      return answer;
-    });
+    const { objects } = await withDeadline(
+      this.access,
+      this.access.fetchTimeoutMs,
+      async (signal) => {
+        const options = { method: 'POST', headers, body, signal };
+        const response = await this.session.request(repository, `${path}/objects/batch`, options);
+        const answer = parseJson<BatchAnswer>((await response.bytes(LARGEST_ANSWER)).toString());
+        if (response.status !== 200) throw refusal(response, answer.message);
+        return answer;
+      },
+    );
     if (!Array.isArray(objects)) throw new Error("its LFS server's answer lists no objects");
-    const found = objects.map(({ oid = '', actions, error }) => [oid, actions?.download ?? error?.message] as const);
-    return new Map(found.map(([oid, place]) => [oid, place ?? 'the server gives no address for it']));
+    const found = objects.map(
+      ({ oid = '', actions, error }) => [oid, actions?.download ?? error?.message] as const,
+    );
+    return new Map(
+      found.map(([oid, place]) => [oid, place ?? 'the server gives no address for it']),
+    );
   }
 
   download(action: Action, { size }: Pointer, file: string): Promise<void> {
@@ -113,18 +131,24 @@ export class LfsServer {
     async function* limited(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
       let received = 0;
       for await (const chunk of chunks) {
-        if ((received += chunk.length) > size) throw new Error('the server sends more than its pointer says');
+        if ((received += chunk.length) > size)
+          throw new Error('the server sends more than its pointer says');
         yield chunk;
       }
     }
-    return withDeadline(this.access, this.access.fetchTimeoutMs * DOWNLOAD_PATIENCE, async (signal) => {
-      const response = await this.session.request(url, url.pathname + url.search, {
-        headers: headersOf(action),
-        signal,
-      });
-      if (response.status === 200) return pipeline(response.body, limited, createWriteStream(file, { mode: 0o600 }));
-      response.body.destroy();
-      throw refusal(response);
-    });
+    return withDeadline(
+      this.access,
+      this.access.fetchTimeoutMs * DOWNLOAD_PATIENCE,
+      async (signal) => {
+        const response = await this.session.request(url, url.pathname + url.search, {
+          headers: headersOf(action),
+          signal,
+        });
+        if (response.status === 200)
+          return pipeline(response.body, limited, createWriteStream(file, { mode: 0o600 }));
+        response.body.destroy();
+        throw refusal(response);
+      },
+    );
   }
 }

@@ -48,12 +48,20 @@ function foldersOf({ checkout, playbooks }: Provision): string[] {
 
 /** A file that includes others stands for them too, and only parsing finds them. */
 function keyOf(files: readonly string[], read: () => Requirement[]): string {
-  const { digestContent } = require('../../host/digest.ts') as typeof import('../../host/digest.ts');
+  const { digestContent } =
+    require('../../host/digest.ts') as typeof import('../../host/digest.ts');
   const texts = Buffer.concat(files.map((file) => readBytes(file) ?? Buffer.alloc(0)));
-  return digestContent(texts.includes('include') ? Buffer.from(JSON.stringify(read())) : texts, 'sha256').slice(0, 16);
+  return digestContent(
+    texts.includes('include') ? Buffer.from(JSON.stringify(read())) : texts,
+    'sha256',
+  ).slice(0, 16);
 }
 
-function readAll(files: readonly string[], failures: Set<string>, warn?: Sources['warn']): Requirement[] {
+function readAll(
+  files: readonly string[],
+  failures: Set<string>,
+  warn?: Sources['warn'],
+): Requirement[] {
   const { readRequirements } = require('./parse.ts') as typeof import('./parse.ts');
   return files.flatMap((file) => {
     try {
@@ -65,7 +73,10 @@ function readAll(files: readonly string[], failures: Set<string>, warn?: Sources
   });
 }
 
-function isCurrent({ memory, failures, retryAt }: Stored, { isKnownToRun, refreshes }: Provision): boolean {
+function isCurrent(
+  { memory, failures, retryAt }: Stored,
+  { isKnownToRun, refreshes }: Provision,
+): boolean {
   if (!Object.keys(memory.folders).every((folder) => lstatOf(folder))) return false;
   if (failures.length > 0 && (!isKnownToRun || Date.now() >= retryAt)) return false;
   return !refreshes || !Object.values(memory.answers).some(({ isMoving }) => isMoving);
@@ -85,7 +96,10 @@ async function installAll(
     ...foldersOf(provision).map((base) => join(base, folder)),
     ...config.list(setting).filter((path) => `${path}/`.startsWith(`${provision.checkout}/`)),
   ];
-  const vendored = { role: own('roles', 'DEFAULT_ROLES_PATH'), collection: own('collections', 'COLLECTIONS_PATHS') };
+  const vendored = {
+    role: own('roles', 'DEFAULT_ROLES_PATH'),
+    collection: own('collections', 'COLLECTIONS_PATHS'),
+  };
   return install(requirements, {
     sources: { ...provision, config },
     roots,
@@ -130,8 +144,15 @@ export async function provideRequirements(provision: Provision): Promise<Provide
   const failures = [...unreadable, ...installation.failures];
   for (const failure of failures) provision.warn(failure);
   const failedRuns = failures.length > 0 ? (stored?.failedRuns ?? 0) + 1 : 0;
-  const retryAt = failedRuns && Date.now() + backoffMs(failedRuns, FIRST_RETRY_MS, LONGEST_RETRY_MS);
-  const text = JSON.stringify({ version: VERSION, memory: installation.memory, failures, failedRuns, retryAt });
+  const retryAt =
+    failedRuns && Date.now() + backoffMs(failedRuns, FIRST_RETRY_MS, LONGEST_RETRY_MS);
+  const text = JSON.stringify({
+    version: VERSION,
+    memory: installation.memory,
+    failures,
+    failedRuns,
+    retryAt,
+  });
   if (text !== JSON.stringify(stored)) writeDurably(record, text);
   prune(provision.cache);
   return { roots, failures };

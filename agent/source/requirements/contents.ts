@@ -6,7 +6,13 @@ import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import type { Value } from '../../values/value.ts';
-import { isCollectionName, loadYamlFile, parseCollection, parseRole, readRequirements } from './parse.ts';
+import {
+  isCollectionName,
+  loadYamlFile,
+  parseCollection,
+  parseRole,
+  readRequirements,
+} from './parse.ts';
 import type { Kind, Release, Requirement } from './requirement.ts';
 
 export interface Content {
@@ -39,7 +45,8 @@ export function roleVersion(folder: string): string | undefined {
 
 /** A bare name is a role that the repository has itself, and one with two dots is in a collection. */
 function roleNeeds(folder: string): Requirement[] {
-  const meta = loadYamlFile(join(folder, 'meta/main.yml')) ?? loadYamlFile(join(folder, 'meta/main.yaml'));
+  const meta =
+    loadYamlFile(join(folder, 'meta/main.yml')) ?? loadYamlFile(join(folder, 'meta/main.yaml'));
   const sourceOf = (entry: Value): string =>
     str(field(entry, 'src') ?? field(entry, 'role') ?? field(entry, 'name') ?? entry);
   const isFetchable = (entry: Value): boolean =>
@@ -59,10 +66,11 @@ export function readCollection(folder: string): Content | undefined {
   const info = built ?? loadYamlFile(join(folder, 'galaxy.yml'));
   if (info === undefined) return undefined;
   const name = ['namespace', 'name'].map((key) => str(field(info, key) ?? '')).join('.');
-  if (!isCollectionName(name)) throw new KedgeError(`a collection calls itself '${name}', which is no valid name`);
+  if (!isCollectionName(name))
+    throw new KedgeError(`a collection calls itself '${name}', which is no valid name`);
   const dependencies = field(info, 'dependencies');
-  const needs = (dependencies instanceof Dict ? dependencies.entries() : []).map(([other, version]) =>
-    parseCollection(new Dict().set('name', other).set('version', version)),
+  const needs = (dependencies instanceof Dict ? dependencies.entries() : []).map(
+    ([other, version]) => parseCollection(new Dict().set('name', other).set('version', version)),
   );
   return { name, version: str(field(info, 'version') ?? '') || undefined, needs };
 }
@@ -73,21 +81,32 @@ function subfoldersOf(folder: string): string[] {
 }
 
 /** What an unpacked release holds, by folder. An archive may wrap it in one more folder. */
-export function findContents(unpacked: string, requirement: Requirement, release: Release): Map<string, Content> {
+export function findContents(
+  unpacked: string,
+  requirement: Requirement,
+  release: Release,
+): Map<string, Content> {
   const top = join(unpacked, requirement.subfolder ?? '');
   if (!`${realPath(top)}/`.startsWith(`${realPath(unpacked)}/`))
     throw new KedgeError('its folder is a link that leads outside');
   if (requirement.kind === 'role') {
     const folder = [top, ...subfoldersOf(top)].find(isRole);
-    if (folder === undefined) throw new KedgeError('it holds no role: there is no meta or tasks folder');
-    return new Map([[folder, { name: requirement.name ?? '', version: release.version, needs: roleNeeds(folder) }]]);
+    if (folder === undefined)
+      throw new KedgeError('it holds no role: there is no meta or tasks folder');
+    return new Map([
+      [
+        folder,
+        { name: requirement.name ?? '', version: release.version, needs: roleNeeds(folder) },
+      ],
+    ]);
   }
   const contents = new Map<string, Content>();
   for (const folder of readCollection(top) ? [realPath(top)] : subfoldersOf(top)) {
     const collection = readCollection(folder);
     if (collection) contents.set(folder, collection);
   }
-  if (contents.size === 0) throw new KedgeError('it holds no collection: there is no MANIFEST.json or galaxy.yml');
+  if (contents.size === 0)
+    throw new KedgeError('it holds no collection: there is no MANIFEST.json or galaxy.yml');
   const [first] = contents.values();
   if (requirement.name !== undefined && first?.name !== requirement.name)
     throw new KedgeError(`it holds ${first?.name}`);

@@ -5,7 +5,13 @@ import { extractArchive } from '../../host/archive/extract.ts';
 import { digestFile } from '../../host/digest.ts';
 import { basicAuthorization, maskUrl } from '../../host/http/credentials.ts';
 import { netrcCredentials } from '../../host/http/netrc.ts';
-import { HttpError, request, retryAfterMs, type HttpResponse, type RequestOptions } from '../../host/http/request.ts';
+import {
+  HttpError,
+  request,
+  retryAfterMs,
+  type HttpResponse,
+  type RequestOptions,
+} from '../../host/http/request.ts';
 import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
 import { sleep } from '../../host/sleep.ts';
 import { backoffMs } from '../backoff.ts';
@@ -49,12 +55,22 @@ function send(url: string, client: Client, options: RequestOptions): Promise<Htt
   if (client.origin === undefined && repositoryBeside(parsed, access, new UserConfig())) {
     // A forge hides a private archive behind any of these.
     const refusals = [401, 403, 404];
-    return new HttpSession(parsed, access).request(parsed, parsed.pathname + parsed.search, { ...options, refusals });
+    return new HttpSession(parsed, access).request(parsed, parsed.pathname + parsed.search, {
+      ...options,
+      refusals,
+    });
   }
   const known = parsed.username === '' ? netrcCredentials(parsed.hostname) : undefined;
   const given = parsed.origin === client.origin ? client.authorization : undefined;
-  const headers = { ...options.headers, Authorization: given ?? (known && basicAuthorization(known)) };
-  return request(url, { ...options, headers, extraCa: access.caFile === undefined ? [] : [access.caFile] });
+  const headers = {
+    ...options.headers,
+    Authorization: given ?? (known && basicAuthorization(known)),
+  };
+  return request(url, {
+    ...options,
+    headers,
+    extraCa: access.caFile === undefined ? [] : [access.caFile],
+  });
 }
 
 function failureOf(url: string, response: HttpResponse): FetchError {
@@ -62,7 +78,9 @@ function failureOf(url: string, response: HttpResponse): FetchError {
   const message = `${maskUrl(url)} answered ${status} ${statusText}`;
   const details = { retryAfterMs: retryAfterMs(response) };
   if (status === 404) return new NotFound(message);
-  return BUSY_STATUSES.includes(status) ? new Busy(message, details) : new FetchError(message, details);
+  return BUSY_STATUSES.includes(status)
+    ? new Busy(message, details)
+    : new FetchError(message, details);
 }
 
 async function get<Result>(
@@ -85,14 +103,19 @@ async function get<Result>(
     } catch (error) {
       const asked = error instanceof Busy ? error.retryAfterMs : undefined;
       const waitMs = asked ?? backoffMs(failures, FIRST_WAIT_MS, LONGEST_WAIT_MS);
-      if (!isPassing(error) || failures > MOST_RETRIES || waitMs > LONGEST_ASKED_WAIT_MS) throw error;
+      if (!isPassing(error) || failures > MOST_RETRIES || waitMs > LONGEST_ASKED_WAIT_MS)
+        throw error;
       await sleep(waitMs);
     }
   }
 }
 
 /** With a form, it is a POST, which follows no redirect. */
-export async function getJson<Answer>(url: string, client: Client, form?: URLSearchParams): Promise<Answer> {
+export async function getJson<Answer>(
+  url: string,
+  client: Client,
+  form?: URLSearchParams,
+): Promise<Answer> {
   const options: RequestOptions = form
     ? {
         method: 'POST',
@@ -109,15 +132,24 @@ export async function getJson<Answer>(url: string, client: Client, form?: URLSea
   }
 }
 
-export async function downloadArchive(url: string, client: Client, folder: string, sha256?: string): Promise<void> {
+export async function downloadArchive(
+  url: string,
+  client: Client,
+  folder: string,
+  sha256?: string,
+): Promise<void> {
   const scratch = roomyScratchFolder();
   const archive = join(scratch, 'archive');
   try {
     await get(url, client, { patience: DOWNLOAD_PATIENCE }, ({ body }) =>
-      pipeline(body, createWriteStream(archive)).catch((error: unknown) => Promise.reject(new HttpError(url, error))),
+      pipeline(body, createWriteStream(archive)).catch((error: unknown) =>
+        Promise.reject(new HttpError(url, error)),
+      ),
     );
     if (sha256 !== undefined && digestFile(archive, 'sha256') !== sha256) {
-      throw new FetchError(`${maskUrl(url)} does not have the checksum that its server gives for it`);
+      throw new FetchError(
+        `${maskUrl(url)} does not have the checksum that its server gives for it`,
+      );
     }
     await extractArchive(archive, folder);
   } finally {

@@ -34,8 +34,11 @@ function tokenInFile({ config }: Sources): string | undefined {
   const { cwd, env } = config.surroundings;
   const written = config.entry('galaxy', 'token_path')?.text;
   const named = env.ANSIBLE_GALAXY_TOKEN_PATH || (written && unquote(written));
-  const base = env.ANSIBLE_GALAXY_TOKEN_PATH || config.file === undefined ? cwd : dirname(config.file);
-  const file = named ? resolve(base, expandPath(named, env)) : join(config.text('ANSIBLE_HOME') ?? '', 'galaxy_token');
+  const base =
+    env.ANSIBLE_GALAXY_TOKEN_PATH || config.file === undefined ? cwd : dirname(config.file);
+  const file = named
+    ? resolve(base, expandPath(named, env))
+    : join(config.text('ANSIBLE_HOME') ?? '', 'galaxy_token');
   try {
     const data = loadYamlFile(file);
     return (data instanceof Dict && str(data.get('token') ?? '')) || undefined;
@@ -46,7 +49,12 @@ function tokenInFile({ config }: Sources): string | undefined {
 }
 
 /** Red Hat's Automation Hub: its single sign-on gives a short-lived token for a lasting one, or for a client's secret. */
-async function signOn(url: string, setting: Setting, token: string | undefined, client: Client): Promise<string> {
+async function signOn(
+  url: string,
+  setting: Setting,
+  token: string | undefined,
+  client: Client,
+): Promise<string> {
   const form = new URLSearchParams({ client_id: setting('client_id') ?? 'cloud-services' });
   const secret = setting('client_secret');
   rememberSecret(secret ?? '');
@@ -73,7 +81,8 @@ async function authorizationOf(
   const signOnUrl = setting('auth_url');
   rememberSecret([token ?? '', password]);
   if (user) return basicAuthorization({ user, password });
-  if (signOnUrl && (token ?? setting('client_secret'))) return signOn(signOnUrl, setting, token, client);
+  if (signOnUrl && (token ?? setting('client_secret')))
+    return signOn(signOnUrl, setting, token, client);
   return token && `Token ${token}`;
 }
 
@@ -85,7 +94,8 @@ async function findApis(url: string, client: Client): Promise<Map<string, string
     try {
       const answer = await getJson<{ available_versions?: Record<string, string> }>(root, client);
       const versions = Object.entries(answer.available_versions ?? {});
-      if (versions.length > 0) return new Map(versions.map(([name, path]) => [name, root + path.replace(/\/*$/, '/')]));
+      if (versions.length > 0)
+        return new Map(versions.map(([name, path]) => [name, root + path.replace(/\/*$/, '/')]));
     } catch (error) {
       if (!(error instanceof FetchError) || isPassing(error)) throw error;
       if (!(error instanceof NotFound)) failure ??= error;
@@ -105,11 +115,13 @@ function serverOf(name: string, sources: Sources, isDefault = false): Server {
   const connect = async (): Promise<Connection> => {
     if (!/^https?:/.test(url) || !URL.canParse(url))
       throw new KedgeError(`The Galaxy server ${maskUrl(name)} has no URL`);
-    const insecure = parseBoolean(setting('validate_certs')) === false || config.bool('GALAXY_IGNORE_CERTS');
+    const insecure =
+      parseBoolean(setting('validate_certs')) === false || config.bool('GALAXY_IGNORE_CERTS');
     const timeoutMs = Number(setting('timeout')) * 1000 || access.fetchTimeoutMs;
     const stranger = { sources, origin: new URL(url).origin, insecure, timeoutMs };
     const usesFile = isDefault && setting('url') === undefined;
-    const token = setting('token') ?? sources.token ?? (usesFile ? tokenInFile(sources) : undefined);
+    const token =
+      setting('token') ?? sources.token ?? (usesFile ? tokenInFile(sources) : undefined);
     const client = { ...stranger, authorization: await authorizationOf(setting, token, stranger) };
     return { ...client, apis: await findApis(url, client) };
   };
@@ -128,6 +140,8 @@ export function serversFor({ server: source }: Requirement, sources: Sources): S
   const usual = serverOf(sources.server ?? config.text('GALAXY_SERVER') ?? '', sources, true);
   const named = source === undefined ? usual : serverOf(source, sources);
   return [
-    listed.find((server) => server === named) ?? [...listed, usual].find(({ url }) => url === named.url) ?? named,
+    listed.find((server) => server === named) ??
+      [...listed, usual].find(({ url }) => url === named.url) ??
+      named,
   ];
 }

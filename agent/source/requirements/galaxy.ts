@@ -48,9 +48,13 @@ async function allPages<Item>(first: string, server: Connection): Promise<Item[]
   return items;
 }
 
-async function roleOn(server: Connection, { source, version: wanted }: Requirement): Promise<Release | undefined> {
+async function roleOn(
+  server: Connection,
+  { source, version: wanted }: Requirement,
+): Promise<Release | undefined> {
   const [, owner, name = ''] = /^(.+)\.([^.]+)$/.exec(source) ?? [];
-  if (owner === undefined) throw new KedgeError(`'${source}' is neither a URL nor a name such as owner.role`);
+  if (owner === undefined)
+    throw new KedgeError(`'${source}' is neither a URL nor a name such as owner.role`);
   const api = apiOf(server, 'v1');
   const query = new URLSearchParams({ owner__username: owner, name }).toString();
   const [role] = (await getJson<Page<RoleRecord>>(`${api}roles/?${query}`, server)).results ?? [];
@@ -65,7 +69,8 @@ async function roleOn(server: Connection, { source, version: wanted }: Requireme
   // ansible-galaxy takes master for any role, whatever branch the server names.
   if (!tag && tags.length > 0 && version !== branch && version !== 'master') return undefined;
   const url =
-    tag?.download_url ?? `https://github.com/${role.github_user}/${role.github_repo}/archive/${version}.tar.gz`;
+    tag?.download_url ??
+    `https://github.com/${role.github_user}/${role.github_repo}/archive/${version}.tar.gz`;
   return {
     identity: tag ? withoutCredentials(url) : `${url} ${role.commit ?? role.modified}`,
     isMoving: wanted === undefined || !tag,
@@ -91,8 +96,16 @@ async function collectionOn(
     isMoving: pinnedVersion(range) === undefined,
     version,
     async unpack(folder) {
-      const record = await getJson<CollectionRecord>(`${versions}${encodeURIComponent(version)}/`, server);
-      await downloadArchive(new URL(record.download_url, versions).href, server, folder, record.artifact?.sha256);
+      const record = await getJson<CollectionRecord>(
+        `${versions}${encodeURIComponent(version)}/`,
+        server,
+      );
+      await downloadArchive(
+        new URL(record.download_url, versions).href,
+        server,
+        folder,
+        record.artifact?.sha256,
+      );
     },
   };
 }
@@ -105,7 +118,10 @@ export async function findOnGalaxy(requirement: Requirement, sources: Sources): 
   const failures: string[] = [];
   for (const server of servers) {
     try {
-      const release = await (kind === 'role' ? roleOn : collectionOn)(await server.connect(), requirement);
+      const release = await (kind === 'role' ? roleOn : collectionOn)(
+        await server.connect(),
+        requirement,
+      );
       if (release) releases.push(release);
     } catch (error) {
       if (!(error instanceof NotFound)) failures.push(messageOf(error));
@@ -113,13 +129,17 @@ export async function findOnGalaxy(requirement: Requirement, sources: Sources): 
     if (releases.length > 0 && (kind === 'role' || pinnedVersion(range) !== undefined)) break;
   }
   const versions = releases.map(({ version = '' }) => version);
-  const newest = releases.length > 1 ? newestIn(versions, '*', sources.takesPrereleases) : versions[0];
+  const newest =
+    releases.length > 1 ? newestIn(versions, '*', sources.takesPrereleases) : versions[0];
   const release = releases.find(({ version }) => version === newest);
   if (release) {
-    for (const failure of failures) sources.warn(`A Galaxy server is skipped for ${source}: ${failure}`);
+    for (const failure of failures)
+      sources.warn(`A Galaxy server is skipped for ${source}: ${failure}`);
     return { ...release, mayBeOld: failures.length > 0 };
   }
   if (failures.length > 0) throw new KedgeError([...new Set(failures)].join('; '));
   const what = range === '*' ? 'it' : `its version ${range}`;
-  throw new KedgeError(`${what} was not found on ${servers.map(({ url }) => maskUrl(url)).join(' or ')}`);
+  throw new KedgeError(
+    `${what} was not found on ${servers.map(({ url }) => maskUrl(url)).join(' or ')}`,
+  );
 }

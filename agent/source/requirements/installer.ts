@@ -70,19 +70,29 @@ class Installer {
     const queue = [...requirements];
     try {
       for (const [at, requirement] of queue.entries()) {
-        if (at >= MOST_REQUIREMENTS) throw new Error('The requirements need each other without end');
-        const needs = await this.orFail(requirement, this.pick(requirement, at >= requirements.length));
+        if (at >= MOST_REQUIREMENTS)
+          throw new Error('The requirements need each other without end');
+        const needs = await this.orFail(
+          requirement,
+          this.pick(requirement, at >= requirements.length),
+        );
         if (!this.options.skipsDependencies) queue.push(...(needs ?? []));
       }
-      for (const [folder, pick] of this.picks) await this.orFail(pick.requirement, this.place(folder, pick));
+      for (const [folder, pick] of this.picks)
+        await this.orFail(pick.requirement, this.place(folder, pick));
     } finally {
       this.scratches.forEach(removeScratch);
     }
   }
 
-  private orFail<Result>(requirement: Requirement, work: Promise<Result>): Promise<Result | undefined> {
+  private orFail<Result>(
+    requirement: Requirement,
+    work: Promise<Result>,
+  ): Promise<Result | undefined> {
     return work.catch((error: unknown) => {
-      this.failures.push(`${label(requirement)} was NOT installed successfully: ${messageOf(error)}`);
+      this.failures.push(
+        `${label(requirement)} was NOT installed successfully: ${messageOf(error)}`,
+      );
       return undefined;
     });
   }
@@ -91,17 +101,23 @@ class Installer {
   private async pick(asked: Requirement, isDependency: boolean): Promise<Requirement[]> {
     const { roots } = this.options;
     const { kind, name, version: range = '*' } = asked;
-    const earlier = name === undefined ? undefined : this.picks.get(folderOf(roots[kind], kind, name));
+    const earlier =
+      name === undefined ? undefined : this.picks.get(folderOf(roots[kind], kind, name));
     const suits =
-      kind === 'role' || earlier?.requirement.from !== 'galaxy' || satisfies(earlier.content.version ?? '0', range);
+      kind === 'role' ||
+      earlier?.requirement.from !== 'galaxy' ||
+      satisfies(earlier.content.version ?? '0', range);
     if (earlier ? suits : this.options.isPresent(asked, isDependency)) return [];
     const requirement = earlier
       ? { ...earlier.requirement, version: `${earlier.requirement.version},${range}` }
       : asked;
     const { identity, contents } = await this.answer(requirement);
-    const fresh = contents.filter((content) => earlier ?? !this.picks.has(folderOf(roots[kind], kind, content.name)));
+    const fresh = contents.filter(
+      (content) => earlier ?? !this.picks.has(folderOf(roots[kind], kind, content.name)),
+    );
     const wanted = fresh.filter(
-      (content) => name !== undefined || !this.options.isPresent({ ...asked, ...content }, isDependency),
+      (content) =>
+        name !== undefined || !this.options.isPresent({ ...asked, ...content }, isDependency),
     );
     for (const content of wanted)
       this.picks.set(folderOf(roots[kind], kind, content.name), { requirement, identity, content });
@@ -121,7 +137,9 @@ class Installer {
       if (known && held && release.mayBeOld && satisfies(version, `<=${held}`))
         return (this.memory.answers[key] = known);
       const contents =
-        known?.identity === identity ? known.contents : [...(await this.unpack(requirement, release)).values()];
+        known?.identity === identity
+          ? known.contents
+          : [...(await this.unpack(requirement, release)).values()];
       return (this.memory.answers[key] = { identity, isMoving, contents });
     } catch (error) {
       if (!known) throw error;
@@ -153,7 +171,10 @@ class Installer {
     if (staged === undefined) throw new Error(`it no longer holds ${content.name}`);
     if (requirement.kind === 'role' && lstatOf(join(staged, 'meta'))?.isDirectory()) {
       rmSync(join(staged, INSTALL_INFO), { force: true });
-      writeFileSync(join(staged, INSTALL_INFO), `version: ${JSON.stringify(content.version ?? '')}\n`);
+      writeFileSync(
+        join(staged, INSTALL_INFO),
+        `version: ${JSON.stringify(content.version ?? '')}\n`,
+      );
     }
     // A name with a slash could lead through a link that another role has brought.
     const root = `${realPath(this.options.roots.role)}/`;
@@ -172,7 +193,10 @@ class Installer {
 }
 
 /** One requirement that fails does not stop the others, and leaves what was installed for it before. */
-export async function install(requirements: readonly Requirement[], options: InstallOptions): Promise<Installation> {
+export async function install(
+  requirements: readonly Requirement[],
+  options: InstallOptions,
+): Promise<Installation> {
   const installer = new Installer(options);
   await installer.install(requirements);
   return { failures: installer.failures, memory: installer.memory };

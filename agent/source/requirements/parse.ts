@@ -15,7 +15,8 @@ import type { Requirement } from './requirement.ts';
 type Warn = (message: string) => void;
 type Fields = Partial<Record<string, string>>;
 
-const LOOKS_LIKE_GIT = /^git(\+|@|:\/\/)|^ssh:\/\/|\.git\/?(#|,|$)|^https?:\/\/github\.com\/[^/]+\/[^/]+\/?$/;
+const LOOKS_LIKE_GIT =
+  /^git(\+|@|:\/\/)|^ssh:\/\/|\.git\/?(#|,|$)|^https?:\/\/github\.com\/[^/]+\/[^/]+\/?$/;
 const COLLECTION_NAME = /^[a-z_]\w*\.[a-z_]\w*$/i;
 const COLLECTION_KEYS = ['name', 'version', 'source', 'type', 'signatures'];
 const COLLECTION_TYPES = new Map<string, Requirement['from']>([
@@ -54,17 +55,32 @@ function originOf(source: string): Requirement['from'] {
 /** `source[,version[,name]]`, or a mapping. */
 export function parseRole(entry: Value, position?: Position): Requirement {
   const fields = entry instanceof Dict ? fieldsOf(entry) : { src: str(entry) };
-  const [written = '', inlineVersion, inlineName] = (fields.src ?? fields.role ?? fields.name ?? '').split(',');
+  const [written = '', inlineVersion, inlineName] = (
+    fields.src ??
+    fields.role ??
+    fields.name ??
+    ''
+  ).split(',');
   if (written === '') fail('A role needs a src or a name', position);
   const scm = fields.scm ?? /^(\w+)\+/.exec(written)?.[1];
-  if (scm !== undefined && scm !== 'git') fail(`Roles cannot be fetched with '${scm}', only with git`, position);
+  if (scm !== undefined && scm !== 'git')
+    fail(`Roles cannot be fetched with '${scm}', only with git`, position);
   const source = written.trim().replace(/^git\+/, '');
   const from = scm === undefined ? originOf(source) : 'git';
-  const lastPart = source.replace(/\/+$/, '').replace(/^.*[/:]|(\.git|\.tar\.gz|\.tgz|\.tar)$/g, '');
+  const lastPart = source
+    .replace(/\/+$/, '')
+    .replace(/^.*[/:]|(\.git|\.tar\.gz|\.tgz|\.tar)$/g, '');
   const named = fields.src === undefined ? undefined : (fields.name ?? fields.role);
   const name = named ?? inlineName?.trim() ?? (from === 'galaxy' ? source : lastPart);
-  if (/(^|\/)\.{0,2}(\/|$)/.test(name)) fail(`The role name '${name}' is not safe to use as a folder's`, position);
-  return { kind: 'role', from, source, name, version: fields.version ?? (inlineVersion?.trim() || undefined) };
+  if (/(^|\/)\.{0,2}(\/|$)/.test(name))
+    fail(`The role name '${name}' is not safe to use as a folder's`, position);
+  return {
+    kind: 'role',
+    from,
+    source,
+    name,
+    version: fields.version ?? (inlineVersion?.trim() || undefined),
+  };
 }
 
 /** `namespace.name[:range]`, `git+URL[#subfolder][,ref]`, a URL or a path; or a mapping. */
@@ -76,16 +92,22 @@ export function parseCollection(entry: Value, position?: Position, warn?: Warn):
       `A collection's key '${key}' is ignored, as by ansible-galaxy${place}. ${suggest(key, COLLECTION_KEYS) ?? ''}`.trim(),
     );
   }
-  if ((fields.signatures ?? '[]') !== '[]') fail("A collection's signatures cannot be verified by kedge", position);
+  if ((fields.signatures ?? '[]') !== '[]')
+    fail("A collection's signatures cannot be verified by kedge", position);
   const typed = fields.type === undefined ? undefined : COLLECTION_TYPES.get(fields.type);
-  if (fields.type !== undefined && !typed) fail(`'${fields.type}' is not a type of collection source`, position);
-  const written = (typed && typed !== 'galaxy' ? fields.source : undefined) ?? fields.name ?? fields.source;
+  if (fields.type !== undefined && !typed)
+    fail(`'${fields.type}' is not a type of collection source`, position);
+  const written =
+    (typed && typed !== 'galaxy' ? fields.source : undefined) ?? fields.name ?? fields.source;
   if (written === undefined) fail('A collection needs a name', position);
   const [, name = '', range] = /^([\w.]+)(?::|(?=[<>=!])|$)(.*)$/.exec(written) ?? [];
   const guess = statOf(written)?.isDirectory() ? 'folder' : originOf(written);
-  const from = typed ?? (isCollectionName(name) && !range?.includes('/') && guess !== 'archive' ? 'galaxy' : guess);
+  const from =
+    typed ??
+    (isCollectionName(name) && !range?.includes('/') && guess !== 'archive' ? 'galaxy' : guess);
   if (from === 'galaxy') {
-    if (!isCollectionName(name)) fail(`'${written}' is not a collection's name, such as community.general`, position);
+    if (!isCollectionName(name))
+      fail(`'${written}' is not a collection's name, such as community.general`, position);
     return {
       kind: 'collection',
       from,
@@ -96,10 +118,18 @@ export function parseCollection(entry: Value, position?: Position, warn?: Warn):
     };
   }
   if (from !== 'git') return { kind: 'collection', from, source: written };
-  const [, source = '', subfolder, ref] = /^(?:git\+)?([^#,]*)(?:#([^,]*))?(?:,(.*))?$/.exec(written) ?? [];
-  if (subfolder?.split('/').includes('..')) fail(`The folder '${subfolder}' is outside the repository`, position);
+  const [, source = '', subfolder, ref] =
+    /^(?:git\+)?([^#,]*)(?:#([^,]*))?(?:,(.*))?$/.exec(written) ?? [];
+  if (subfolder?.split('/').includes('..'))
+    fail(`The folder '${subfolder}' is outside the repository`, position);
   const version = fields.version ?? ref;
-  return { kind: 'collection', from, source, subfolder, version: version === '*' ? undefined : version };
+  return {
+    kind: 'collection',
+    from,
+    source,
+    subfolder,
+    version: version === '*' ? undefined : version,
+  };
 }
 
 function parseRoles(list: Value | undefined, file: string, depth: number): Requirement[] {
@@ -119,14 +149,20 @@ export function readRequirements(file: string, warn?: Warn, depth = 0): Requirem
   const document = loadYamlFile(file);
   if (document === undefined) fail(`The requirements file '${file}' does not exist.`);
   if (document === null || Array.isArray(document)) return parseRoles(document, file, depth);
-  if (!(document instanceof Dict)) fail('Requirements must be a list of roles, or roles and collections', { file });
+  if (!(document instanceof Dict))
+    fail('Requirements must be a list of roles, or roles and collections', { file });
   const stray = document.keys().find((key) => key !== 'roles' && key !== 'collections');
   if (stray !== undefined) {
-    fail(`'${str(stray)}' is neither roles nor collections`, positionOf(document, stray) ?? { file });
+    fail(
+      `'${str(stray)}' is neither roles nor collections`,
+      positionOf(document, stray) ?? { file },
+    );
   }
   const collections = document.get('collections');
   return [
     ...parseRoles(document.get('roles'), file, depth),
-    ...toList(collections).map((entry, at) => parseCollection(entry, positionOf(collections, at) ?? { file }, warn)),
+    ...toList(collections).map((entry, at) =>
+      parseCollection(entry, positionOf(collections, at) ?? { file }, warn),
+    ),
   ];
 }

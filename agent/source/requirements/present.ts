@@ -4,7 +4,10 @@ import { satisfies } from './ranges.ts';
 import type { Requirement } from './requirement.ts';
 
 /** Whether one of these folders has it, in a version that suits. A copy that names no version suits. */
-export function isIn(roots: readonly string[], { kind, name, version: wanted }: Requirement): boolean {
+export function isIn(
+  roots: readonly string[],
+  { kind, name, version: wanted }: Requirement,
+): boolean {
   if (name === undefined) return false;
   return roots.some((root) => {
     const folder = folderOf(root, kind, name);

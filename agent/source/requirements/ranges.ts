@@ -13,14 +13,23 @@ const COMPARISONS: Record<string, (order: number) => boolean> = {
 function termsOf(range: string): { operator: string; bound: string }[] {
   const terms = range.split(',').map((term) => /^(==?|!=|[<>]=?|)\s*(.*)$/.exec(term.trim()) ?? []);
   return terms
-    .map(([, operator = '', bound = '']) => ({ operator: operator in COMPARISONS ? operator : '==', bound }))
+    .map(([, operator = '', bound = '']) => ({
+      operator: operator in COMPARISONS ? operator : '==',
+      bound,
+    }))
     .filter(({ bound }) => bound !== '*' && bound !== '');
 }
 
 function compare(one: string, other: string): number {
-  const whole = (version: string): string => (/^\d+(\.\d+)?$/.test(version) ? whole(`${version}.0`) : version);
-  const [left, right] = [whole(one), whole(other)];
-  return compareVersions(left, right, SEMANTIC.test(left) && SEMANTIC.test(right) ? 'semver' : 'loose');
+  const whole = (version: string): string =>
+    /^\d+(\.\d+)?$/.test(version) ? whole(`${version}.0`) : version;
+  const left = whole(one);
+  const right = whole(other);
+  return compareVersions(
+    left,
+    right,
+    SEMANTIC.test(left) && SEMANTIC.test(right) ? 'semver' : 'loose',
+  );
 }
 
 /** The one version that a range such as "1.2.0" or "==1.2.0" allows. */
@@ -30,7 +39,9 @@ export function pinnedVersion(range: string): string | undefined {
 
 /** For ranges such as ">=1.0.0,<2.0.0,!=1.4.0" and "*". */
 export function satisfies(version: string, range: string): boolean {
-  return termsOf(range).every(({ operator, bound }) => COMPARISONS[operator]?.(compare(version, bound)));
+  return termsOf(range).every(({ operator, bound }) =>
+    COMPARISONS[operator]?.(compare(version, bound)),
+  );
 }
 
 function isFinal(version: string): boolean {
@@ -38,9 +49,14 @@ function isFinal(version: string): boolean {
 }
 
 /** A pre-release counts only where it is asked for, or where there is no final release at all. */
-export function newestIn(versions: readonly string[], range: string, takesPrereleases = false): string | undefined {
+export function newestIn(
+  versions: readonly string[],
+  range: string,
+  takesPrereleases = false,
+): string | undefined {
   const takesAny = takesPrereleases || !versions.some(isFinal);
-  const counts = (version: string): boolean => takesAny || isFinal(version) || version === pinnedVersion(range);
+  const counts = (version: string): boolean =>
+    takesAny || isFinal(version) || version === pinnedVersion(range);
   return versions
     .filter((version) => counts(version) && satisfies(version, range))
     .sort(compare)

@@ -48,7 +48,9 @@ function isKeyRevocation(packet: AnyPacket): packet is SignaturePacket {
 /** As `gpg --desig-revoke` makes it: by another key, which this one has named for that. */
 function isRevokedByDelegate([primary]: Certificate): boolean {
   const signatures = primary?.signatures.filter(isSignature) ?? [];
-  const delegates = signatures.map(({ revocationKeyFingerprint: named }) => Buffer.from(named ?? []).toString('hex'));
+  const delegates = signatures.map(({ revocationKeyFingerprint: named }) =>
+    Buffer.from(named ?? []).toString('hex'),
+  );
   const issuers = signatures.filter(isKeyRevocation).map(({ issuerKeyID }) => issuerKeyID.toHex());
   return issuers.some((issuer) => delegates.some((fingerprint) => fingerprint.endsWith(issuer)));
 }
@@ -71,10 +73,14 @@ export async function parsePgpKeys(bytes: Buffer): Promise<PgpKey[]> {
   return [...merged.values()].map((certificate) => {
     const key = new (openpgp().PublicKey)(packetListOf(certificate));
     // A delegate's revocation of another key follows that key, and does not revoke the delegate.
-    const others = [...merged.values()].filter((other) => other !== certificate && isRevokedByDelegate(other));
+    const others = [...merged.values()].filter(
+      (other) => other !== certificate && isRevokedByDelegate(other),
+    );
     const theirs = others.flatMap(([primary]) => primary?.signatures ?? []);
     const own = revocations.filter(({ issuerKeyID }) => issuerKeyID.equals(key.getKeyID()));
-    const isRevoked = own.some((revocation) => !theirs.some((signature) => isSamePacket(signature, revocation)));
+    const isRevoked = own.some(
+      (revocation) => !theirs.some((signature) => isSamePacket(signature, revocation)),
+    );
     return { key, isRevoked: isRevoked || isRevokedByDelegate(certificate) };
   });
 }
@@ -83,13 +89,18 @@ async function readSignature(bytes: Buffer): Promise<SignaturePacket> {
   const [signature, ...more] = await readPackets(bytes);
   if (!signature || tagOf(signature) !== TAG.signature || more.length > 0)
     throw new Error('it is not one OpenPGP signature');
-  if (!isSignature(signature)) throw new Error('it is damaged, or its version or algorithm is not supported');
+  if (!isSignature(signature))
+    throw new Error('it is damaged, or its version or algorithm is not supported');
   if (![TYPE.binary, TYPE.text].includes(Number(signature.signatureType)))
     throw new Error('it is not one of a document');
   return signature;
 }
 
-async function signingKey({ key, isRevoked }: PgpKey, id: KeyID, date: Date): ReturnType<PublicKey['getSigningKey']> {
+async function signingKey(
+  { key, isRevoked }: PgpKey,
+  id: KeyID,
+  date: Date,
+): ReturnType<PublicKey['getSigningKey']> {
   try {
     if (isRevoked || key.getSubkeys(id).some((subkey) => subkey.revocationSignatures.length > 0)) {
       throw new Error('it is revoked');
@@ -102,7 +113,12 @@ async function signingKey({ key, isRevoked }: PgpKey, id: KeyID, date: Date): Re
   }
 }
 
-async function checkWith(signer: PgpKey, signature: SignaturePacket, payload: Buffer, now: number): Promise<void> {
+async function checkWith(
+  signer: PgpKey,
+  signature: SignaturePacket,
+  payload: Buffer,
+  now: number,
+): Promise<void> {
   const { issuerKeyID: id, signatureType: type } = signature;
   const made = signature.created?.getTime() ?? 0;
   // The host's clock may be behind the signer's.
@@ -110,14 +126,29 @@ async function checkWith(signer: PgpKey, signature: SignaturePacket, payload: Bu
   if (made < keyPacket.created.getTime()) throw new Error('it is older than its key');
   if (Number(signature.getExpirationTime()) <= now) throw new Error('it has expired');
   const lines = (): string => payload.toString('latin1').replace(/\r?\n/g, '\r\n');
-  const data = new (openpgp().LiteralDataPacket)() as unknown as { setBytes(bytes: Buffer, format: number): void };
-  data.setBytes(Number(type) === TYPE.text ? Buffer.from(lines(), 'latin1') : payload, openpgp().enums.literal.binary);
+  const data = new (openpgp().LiteralDataPacket)() as unknown as {
+    setBytes(bytes: Buffer, format: number): void;
+  };
+  data.setBytes(
+    Number(type) === TYPE.text ? Buffer.from(lines(), 'latin1') : payload,
+    openpgp().enums.literal.binary,
+  );
   try {
-    await signature.verify(keyPacket, openpgp().enums.signature.binary, data, new Date(made), true, policy());
+    await signature.verify(
+      keyPacket,
+      openpgp().enums.signature.binary,
+      data,
+      new Date(made),
+      true,
+      policy(),
+    );
   } catch (cause) {
     const reason = messageOf(cause);
-    if (/did not match|verification failed/.test(reason)) throw new Error('it does not match the content', { cause });
-    throw new Error(/Insecure/.test(reason) ? `its hash is too weak (${reason})` : reason, { cause });
+    if (/did not match|verification failed/.test(reason))
+      throw new Error('it does not match the content', { cause });
+    throw new Error(/Insecure/.test(reason) ? `its hash is too weak (${reason})` : reason, {
+      cause,
+    });
   }
 }
 
@@ -129,7 +160,9 @@ export async function checkPgpSignature(
   now: number,
 ): Promise<void> {
   const signature = await readSignature(bytes);
-  let refusal: unknown = new Error(`the key ${nameOf(signature.issuerKeyID)} is not an allowed signer`);
+  let refusal: unknown = new Error(
+    `the key ${nameOf(signature.issuerKeyID)} is not an allowed signer`,
+  );
   for (const signer of keys.filter(({ key }) => key.getKeys(signature.issuerKeyID).length > 0)) {
     try {
       return await checkWith(signer, signature, payload, now);

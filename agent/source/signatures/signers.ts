@@ -12,8 +12,10 @@ export interface Signers {
 }
 
 /** The revocation certificate that gpg makes with each key has a colon before its armour, and an explanation before that. */
-const PGP_BLOCK = /^:?-----BEGIN PGP PUBLIC KEY BLOCK-----[^]*?^-----END PGP PUBLIC KEY BLOCK-----/gm;
-const EXPLANATION = /^This is a revocation certificate for the OpenPGP key:[^]*?(?=^:?-----BEGIN PGP)/gm;
+const PGP_BLOCK =
+  /^:?-----BEGIN PGP PUBLIC KEY BLOCK-----[^]*?^-----END PGP PUBLIC KEY BLOCK-----/gm;
+const EXPLANATION =
+  /^This is a revocation certificate for the OpenPGP key:[^]*?(?=^:?-----BEGIN PGP)/gm;
 const GPG_TIMEOUT_MS = 30_000;
 
 async function pgpKeysIn(bytes: Buffer, file: string): Promise<PgpKey[]> {
@@ -22,7 +24,9 @@ async function pgpKeysIn(bytes: Buffer, file: string): Promise<PgpKey[]> {
   try {
     return await parsePgpKeys(bytes);
   } catch (error) {
-    throw new KedgeError(`An OpenPGP key cannot be read: ${messageOf(error)}`, { position: { file } });
+    throw new KedgeError(`An OpenPGP key cannot be read: ${messageOf(error)}`, {
+      position: { file },
+    });
   }
 }
 
@@ -42,9 +46,12 @@ async function parseSigners(text: string, file: string): Promise<Signers> {
 /** Reads lines in the format of `ssh-keygen` and armoured OpenPGP keys, in any mix, or a binary OpenPGP export. */
 export async function readSigners(file: string): Promise<Signers> {
   const bytes = readBytes(file);
-  if (!bytes) throw new KedgeError(`The allowed signers file ${file} is missing`, { exitCode: EXIT.failed });
+  if (!bytes)
+    throw new KedgeError(`The allowed signers file ${file} is missing`, { exitCode: EXIT.failed });
   const isBinary = [0x88, 0x89, 0x98, 0x99, 0xc2, 0xc6].includes(bytes[0] ?? 0);
-  return isBinary ? { ssh: [], pgp: await pgpKeysIn(bytes, file) } : parseSigners(bytes.toString(), file);
+  return isBinary
+    ? { ssh: [], pgp: await pgpKeysIn(bytes, file) }
+    : parseSigners(bytes.toString(), file);
 }
 
 /** The keys that `git verify-commit` would accept: all in this user's GnuPG keyring. */
@@ -52,6 +59,7 @@ export async function keyringSigners(): Promise<Signers> {
   const { rc, stdout, stderr } = runProgramSync(['gpg', '--batch', '--export', '--armor'], {
     timeoutMs: GPG_TIMEOUT_MS,
   });
-  if (rc !== 0) throw new KedgeError(`gpg cannot list its keys: ${stderr.trim()}`, { exitCode: EXIT.failed });
+  if (rc !== 0)
+    throw new KedgeError(`gpg cannot list its keys: ${stderr.trim()}`, { exitCode: EXIT.failed });
   return parseSigners(stdout, "gpg's keyring");
 }

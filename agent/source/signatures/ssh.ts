@@ -2,7 +2,15 @@
 import { createHash, verify } from 'node:crypto';
 import { KedgeError, type Position } from '../../values/errors.ts';
 import { matchesGlob } from '../../values/glob.ts';
-import { ByteReader, ecdsaKey, ed25519Key, joinHalves, resize, rsaKey, withLength } from '../../host/key-bytes.ts';
+import {
+  ByteReader,
+  ecdsaKey,
+  ed25519Key,
+  joinHalves,
+  resize,
+  rsaKey,
+  withLength,
+} from '../../host/key-bytes.ts';
 
 export interface SshSigner {
   readonly key: Buffer;
@@ -13,7 +21,8 @@ export interface SshSigner {
 
 const MAGIC = Buffer.from('SSHSIG');
 const NAMESPACE = 'git';
-const KEY_IN_LINE = /^((?:(?:"[^"]*"|[^\s"])+\s+){0,2}?)((?:sk-)?(?:ssh|ecdsa)-\S+)\s+(AAAA[\w+/]+=*)(?:\s|$)/;
+const KEY_IN_LINE =
+  /^((?:(?:"[^"]*"|[^\s"])+\s+){0,2}?)((?:sk-)?(?:ssh|ecdsa)-\S+)\s+(AAAA[\w+/]+=*)(?:\s|$)/;
 const CURVE_HASHES = new Map([
   ['nistp256', 'sha256'],
   ['nistp384', 'sha384'],
@@ -30,7 +39,9 @@ function parseTime(text: string, position: Position): number {
 }
 
 function allowsNamespace(list: string): boolean {
-  const matching = list.split(',').filter((pattern) => matchesGlob(NAMESPACE, pattern.replace(/^!/, '')));
+  const matching = list
+    .split(',')
+    .filter((pattern) => matchesGlob(NAMESPACE, pattern.replace(/^!/, '')));
   return matching.length > 0 && !matching.some((pattern) => pattern.startsWith('!'));
 }
 
@@ -38,10 +49,16 @@ function allowsNamespace(list: string): boolean {
 export function parseSshSigner(line: string, position: Position): SshSigner {
   const [, lead = '', , key] = KEY_IN_LINE.exec(line) ?? [];
   if (key === undefined) {
-    const hint = 'Write "name@example.com ssh-ed25519 AAAA...", or add the output of gpg --export --armor.';
+    const hint =
+      'Write "name@example.com ssh-ed25519 AAAA...", or add the output of gpg --export --armor.';
     throw new KedgeError('This line names no signer', { position, hint });
   }
-  const signer = { key: Buffer.from(key, 'base64'), signsCommits: true, validAfter: 0, validBefore: Infinity };
+  const signer = {
+    key: Buffer.from(key, 'base64'),
+    signsCommits: true,
+    validAfter: 0,
+    validBefore: Infinity,
+  };
   const [first = '', second] = lead.match(/(?:"[^"]*"|[^\s"])+/g) ?? [];
   const options = second ?? (/=|^cert-authority/i.test(first) ? first : '');
   for (const [, name = '', value = ''] of options.matchAll(/([^=,]+)(?:="([^"]*)")?/g)) {
@@ -58,16 +75,29 @@ function digest(algorithm: string, data: Buffer): Buffer {
 }
 
 function isSignedBy(keyBytes: Buffer, signatureBytes: Buffer, signed: Buffer): boolean {
-  const [key, signature] = [new ByteReader(keyBytes), new ByteReader(signatureBytes)];
-  const [type, scheme, value] = [key.counted(4).toString(), signature.counted(4).toString(), signature.counted(4)];
+  const key = new ByteReader(keyBytes);
+  const signature = new ByteReader(signatureBytes);
+  const type = key.counted(4).toString();
+  const scheme = signature.counted(4).toString();
+  const value = signature.counted(4);
   // A hardware key signs the name of its application, its flags and its counter as well.
   const data = (): Buffer =>
     type.startsWith('sk-')
-      ? Buffer.concat([digest('sha256', key.counted(4)), signature.take(5), digest('sha256', signed)])
+      ? Buffer.concat([
+          digest('sha256', key.counted(4)),
+          signature.take(5),
+          digest('sha256', signed),
+        ])
       : signed;
   if (type === 'ssh-rsa' && /^rsa-sha2-(256|512)$/.test(scheme)) {
-    const [exponent, modulus] = [key.counted(4), key.counted(4)];
-    return verify(`sha${scheme.slice(-3)}`, signed, rsaKey(modulus, exponent), resize(value, resize(modulus).length));
+    const exponent = key.counted(4);
+    const modulus = key.counted(4);
+    return verify(
+      `sha${scheme.slice(-3)}`,
+      signed,
+      rsaKey(modulus, exponent),
+      resize(value, resize(modulus).length),
+    );
   }
   if (type === scheme && /^(sk-)?ssh-ed25519(@|$)/.test(type)) {
     const publicKey = ed25519Key(key.counted(4));
@@ -76,17 +106,33 @@ function isSignedBy(keyBytes: Buffer, signatureBytes: Buffer, signed: Buffer): b
   const curve = type === scheme && type.includes('ecdsa-sha2-') ? key.counted(4).toString() : '';
   const hash = CURVE_HASHES.get(curve);
   if (hash === undefined) throw new Error(`the algorithm ${scheme} is not accepted`);
-  const [point, halves] = [key.counted(4), new ByteReader(value)];
+  const point = key.counted(4);
+  const halves = new ByteReader(value);
   const joined = joinHalves(halves.counted(4), halves.counted(4), point.length >> 1);
-  return verify(hash, data(), { key: ecdsaKey(`P-${curve.slice(-3)}`, point), dsaEncoding: 'ieee-p1363' }, joined);
+  return verify(
+    hash,
+    data(),
+    { key: ecdsaKey(`P-${curve.slice(-3)}`, point), dsaEncoding: 'ieee-p1363' },
+    joined,
+  );
 }
 
 /** Throws the reason why a signature is no good. As in git, a key must have been valid at the commit's time. */
-export function checkSshSignature(bytes: Buffer, payload: Buffer, signers: readonly SshSigner[], time: number): void {
+export function checkSshSignature(
+  bytes: Buffer,
+  payload: Buffer,
+  signers: readonly SshSigner[],
+  time: number,
+): void {
   const reader = new ByteReader(bytes);
-  if (!reader.take(MAGIC.length).equals(MAGIC) || reader.number(4) !== 1) throw new Error('its format is unknown');
+  if (!reader.take(MAGIC.length).equals(MAGIC) || reader.number(4) !== 1)
+    throw new Error('its format is unknown');
   const next = (): Buffer => reader.counted(4);
-  const [key, namespace, reserved, hash, signature] = [next(), next(), next(), next(), next()];
+  const key = next();
+  const namespace = next();
+  const reserved = next();
+  const hash = next();
+  const signature = next();
   const name = `SHA256:${digest('sha256', key).toString('base64').replace(/=+$/, '')}`;
   const entries = signers.filter((signer) => signer.key.equals(key) && signer.signsCommits);
   if (entries.length === 0) throw new Error(`the key ${name} is not an allowed signer`);
@@ -95,6 +141,9 @@ export function checkSshSignature(bytes: Buffer, payload: Buffer, signers: reado
   }
   if (namespace.toString() !== NAMESPACE) throw new Error('it was not made for git');
   if (!/^sha(256|512)$/.test(hash.toString())) throw new Error('its hash is not accepted');
-  const fields = [namespace, reserved, hash, digest(hash.toString(), payload)].map((field) => withLength(field, 4));
-  if (!isSignedBy(key, signature, Buffer.concat([MAGIC, ...fields]))) throw new Error('it does not match the content');
+  const fields = [namespace, reserved, hash, digest(hash.toString(), payload)].map((field) =>
+    withLength(field, 4),
+  );
+  if (!isSignedBy(key, signature, Buffer.concat([MAGIC, ...fields])))
+    throw new Error('it does not match the content');
 }

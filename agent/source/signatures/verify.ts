@@ -22,11 +22,15 @@ function checkPgp(signature: Buffer, data: Buffer, { pgp }: Signers): Promise<vo
 
 async function check({ name, armour, payload, time }: Signed, signers: Signers): Promise<void> {
   if (armour === undefined) {
-    throw new Refusal(`The ${name} is not signed`, { hint: 'Sign it with a key that is an allowed signer.' });
+    throw new Refusal(`The ${name} is not signed`, {
+      hint: 'Sign it with a key that is an allowed signer.',
+    });
   }
-  const [signature, data] = [unarmor(armour), Buffer.from(payload, 'latin1')];
+  const signature = unarmor(armour);
+  const data = Buffer.from(payload, 'latin1');
   try {
-    if (armour.startsWith('-----BEGIN SSH SIGNATURE')) checkSshSignature(signature, data, signers.ssh, time);
+    if (armour.startsWith('-----BEGIN SSH SIGNATURE'))
+      checkSshSignature(signature, data, signers.ssh, time);
     else if (armour.startsWith('-----BEGIN PGP')) await checkPgp(signature, data, signers);
     else throw new Error('it is neither an SSH nor an OpenPGP signature');
   } catch (error) {
@@ -41,7 +45,12 @@ export function verifyCommit({ id, bytes, time }: Commit, signers: Signers): Pro
   const headers = text.slice(0, headersEnd);
   const payload = headers.replace(SIGNATURE_HEADER, '') + text.slice(headersEnd);
   return check(
-    { name: `commit ${id.slice(0, 8)}`, armour: SIGNATURE_HEADER.exec(headers)?.[1], payload, time },
+    {
+      name: `commit ${id.slice(0, 8)}`,
+      armour: SIGNATURE_HEADER.exec(headers)?.[1],
+      payload,
+      time,
+    },
     signers,
   );
 }
@@ -51,5 +60,8 @@ export function verifyTag(name: string, bytes: Buffer, signers: Signers): Promis
   const text = bytes.toString('latin1');
   const start = text.lastIndexOf('\n-----BEGIN ') + 1;
   const armour = start > 0 ? text.slice(start) : undefined;
-  return check({ name: `tag ${name}`, armour, payload: text.slice(0, start), time: Date.now() }, signers);
+  return check(
+    { name: `tag ${name}`, armour, payload: text.slice(0, start), time: Date.now() },
+    signers,
+  );
 }

@@ -28,7 +28,11 @@ function invalid(url: string, reason: string): FetchError {
 function onHost(url: string, address: HostAddress): HostAddress {
   const { user = '', host, path } = address;
   // ssh would take such a part for an option, or pass it to a shell in a ProxyCommand.
-  if (!/^\w[\w.:%-]*$|^\[[\w.:%]+\]$/.test(host) || !/^(\w[\w.@+=-]*)?$/.test(user) || /^-|\p{Cc}/u.test(path)) {
+  if (
+    !/^\w[\w.:%-]*$|^\[[\w.:%]+\]$/.test(host) ||
+    !/^(\w[\w.@+=-]*)?$/.test(user) ||
+    /^-|\p{Cc}/u.test(path)
+  ) {
     throw invalid(url, 'its user, host or path is not valid');
   }
   return { ...address, host: host.replace(/^\[|\]$/g, '') };
@@ -44,18 +48,27 @@ export function parseAddress(given: string): Address {
     if (host === undefined) return { kind: 'local', path: resolve(expandHome(url)) };
     return onHost(url, { kind: 'ssh', user, host, path });
   }
-  if (/^file$/i.test(scheme)) return { kind: 'local', path: resolve(decodePart(rest.replace(/^localhost\//, '/'))) };
+  if (/^file$/i.test(scheme))
+    return { kind: 'local', path: resolve(decodePart(rest.replace(/^localhost\//, '/'))) };
   if (/^https?$/i.test(scheme)) {
-    if (!URL.canParse(url)) throw invalid(url, 'it is not a valid URL (in a password, write / as %2F and # as %23)');
+    if (!URL.canParse(url))
+      throw invalid(url, 'it is not a valid URL (in a password, write / as %2F and # as %23)');
     const parsed = new URL(url);
     if (parsed.password !== '') credentialsIn(parsed);
     return { kind: 'http', url: parsed };
   }
-  if (!/^(ssh|git|git\+ssh|ssh\+git)$/i.test(scheme)) throw invalid(url, `${scheme}:// is not supported`);
+  if (!/^(ssh|git|git\+ssh|ssh\+git)$/i.test(scheme))
+    throw invalid(url, `${scheme}:// is not supported`);
   const [, user, host, port, path = ''] = AUTHORITY.exec(rest) ?? [];
   if (host === undefined) throw invalid(url, 'it lacks a host or a path');
   const kind = scheme.toLowerCase() === 'git' ? 'git' : 'ssh';
-  return onHost(url, { kind, user, host, port: port || undefined, path: decodePart(path).replace(/^\/~/, '~') });
+  return onHost(url, {
+    kind,
+    user,
+    host,
+    port: port || undefined,
+    path: decodePart(path).replace(/^\/~/, '~'),
+  });
 }
 
 /** The URL that a submodule's "../other.git" stands for. */

@@ -34,7 +34,11 @@ function sshProgram(): string[] {
 }
 
 /** The command line that runs a command on the server. */
-export function sshCommand({ user, host, port }: HostAddress, access: Access, command: string): string[] {
+export function sshCommand(
+  { user, host, port }: HostAddress,
+  access: Access,
+  command: string,
+): string[] {
   const { privateKey, knownHosts, acceptHostKey, sshArgs = [] } = access;
   const options = [
     // Nobody is there to answer a prompt.
@@ -62,28 +66,47 @@ function sshComplaint(stderr: string): FetchError | undefined {
     [/Host key verification/, "Add the server's key to known_hosts, or use --accept-host-key."],
     [/Permission denied/, 'Name a key that the server knows, with --private-key or private_key.'],
   ];
-  return text === '' ? undefined : new FetchError(text, { hint: hints.find(([sign]) => sign.test(text))?.[1] });
+  return text === ''
+    ? undefined
+    : new FetchError(text, { hint: hints.find(([sign]) => sign.test(text))?.[1] });
 }
 
-function openSsh(address: HostAddress, access: Access, service: Service, version2: boolean): Channel {
-  const [program = '', ...args] = sshCommand(address, access, `${service} ${quoteForShell(address.path)}`);
+function openSsh(
+  address: HostAddress,
+  access: Access,
+  service: Service,
+  version2: boolean,
+): Channel {
+  const [program = '', ...args] = sshCommand(
+    address,
+    access,
+    `${service} ${quoteForShell(address.path)}`,
+  );
   const env = { ...process.env, GIT_PROTOCOL: version2 ? 'version=2' : undefined };
   const child = spawn(program, args, { env });
   let stderr = '';
-  child.stderr.on('data', (chunk: Buffer) => (stderr = (stderr + chunk.toString()).slice(-LONGEST_COMPLAINT)));
+  child.stderr.on(
+    'data',
+    (chunk: Buffer) => (stderr = (stderr + chunk.toString()).slice(-LONGEST_COMPLAINT)),
+  );
   child.on('exit', () => setTimeout(() => child.stderr.destroy(), LINGER_MS).unref());
   const ended = new Promise<Error | undefined>((resolve) => {
     child.on('error', (error) => resolve(new LaunchError(program, error)));
     child.on('close', (code) => resolve(code === 0 ? undefined : sshComplaint(stderr)));
   });
   const close = (): void => {
-    if (child.pid !== undefined && child.exitCode === null && child.signalCode === null) killTree(child.pid);
+    if (child.pid !== undefined && child.exitCode === null && child.signalCode === null)
+      killTree(child.pid);
     for (const stream of child.stdio) stream?.destroy();
   };
   return { input: child.stdin, output: child.stdout, ended, close };
 }
 
-function openDaemon({ host, port, path }: HostAddress, service: Service, version2: boolean): Channel {
+function openDaemon(
+  { host, port, path }: HostAddress,
+  service: Service,
+  version2: boolean,
+): Channel {
   const socket = connect({ host, port: Number(port ?? GIT_DAEMON_PORT) });
   socket.write(packet(`${service} ${path}\0host=${host}\0${version2 ? '\0version=2\0' : ''}`));
   const ended = new Promise<Error | undefined>((resolve) => {
@@ -92,6 +115,13 @@ function openDaemon({ host, port, path }: HostAddress, service: Service, version
   return { input: socket, output: socket, ended, close: () => socket.destroy() };
 }
 
-export function openChannel(address: HostAddress, access: Access, service: Service, version2: boolean): Channel {
-  return address.kind === 'ssh' ? openSsh(address, access, service, version2) : openDaemon(address, service, version2);
+export function openChannel(
+  address: HostAddress,
+  access: Access,
+  service: Service,
+  version2: boolean,
+): Channel {
+  return address.kind === 'ssh'
+    ? openSsh(address, access, service, version2)
+    : openDaemon(address, service, version2);
 }

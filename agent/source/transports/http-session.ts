@@ -32,7 +32,9 @@ function connectionOptions(config: UserConfig, url: URL, access: Access): Reques
   };
   const proxy = config.get('http.proxy', url);
   return {
-    extraCa: [access.caFile, file('GIT_SSL_CAINFO', 'http.sslcainfo')].filter((path) => path !== undefined),
+    extraCa: [access.caFile, file('GIT_SSL_CAINFO', 'http.sslcainfo')].filter(
+      (path) => path !== undefined,
+    ),
     clientCert: file('GIT_SSL_CERT', 'http.sslcert'),
     clientKey: file('GIT_SSL_KEY', 'http.sslkey'),
     insecure: isTrue(env.GIT_SSL_NO_VERIFY) || !isTrue(config.get('http.sslverify', url) ?? 'true'),
@@ -80,7 +82,8 @@ export class HttpSession {
       if (refused.has(login)) continue;
       const response = await send(login);
       // To a stranger, some servers deny that the repository exists. That says less than their first answer.
-      const isStranger = login === ANONYMOUS && refused.size > 0 && [403, 404].includes(response.status);
+      const isStranger =
+        login === ANONYMOUS && refused.size > 0 && [403, 404].includes(response.status);
       if (!refusals.includes(response.status) && !isStranger) {
         if (response.status < 400) this.accepted.set(base.origin, login);
         return response;

@@ -38,7 +38,10 @@ function refusal(answer: Answer): FetchError {
 }
 
 function isFromGit({ status, headers }: Answer): boolean {
-  return status === 200 && /^application\/x-git-(upload|receive)-pack-/.test(headers['content-type'] ?? '');
+  return (
+    status === 200 &&
+    /^application\/x-git-(upload|receive)-pack-/.test(headers['content-type'] ?? '')
+  );
 }
 
 export class HttpTransport implements Transport {
@@ -63,7 +66,8 @@ export class HttpTransport implements Transport {
       if (isFromGit(answer) && answer.content.length > 0 && !answer.content.includes('ERR ')) {
         return parseRefs(answer.content);
       }
-      if (FINAL_STATUSES.includes(answer.status) || 'retry-after' in answer.headers) throw refusal(answer);
+      if (FINAL_STATUSES.includes(answer.status) || 'retry-after' in answer.headers)
+        throw refusal(answer);
     }
     const refs = parseRefs(await this.advertise());
     if (this.base === asked) this.speaksVersion2 = false;
@@ -93,7 +97,9 @@ export class HttpTransport implements Transport {
     if (protocol !== 'https:' && this.base.startsWith('https:'))
       throw new Error(`it redirects from HTTPS to ${origin}`);
     if (!pathname.endsWith('/info/refs')) {
-      throw new FetchError(`it redirects to ${origin}${pathname}, which is no repository`, { hint: CREDENTIALS_HINT });
+      throw new FetchError(`it redirects to ${origin}${pathname}, which is no repository`, {
+        hint: CREDENTIALS_HINT,
+      });
     }
     this.base = origin + pathname.slice(0, -'/info/refs'.length);
   }
@@ -102,7 +108,8 @@ export class HttpTransport implements Transport {
   private ask(service: Service, { body, version2, download }: Question = {}): Promise<Answer> {
     const base = new URL(this.base);
     const path =
-      base.pathname.replace(/\/$/, '') + (body === undefined ? `/info/refs?service=${service}` : `/${service}`);
+      base.pathname.replace(/\/$/, '') +
+      (body === undefined ? `/info/refs?service=${service}` : `/${service}`);
     const headers = {
       // Some servers speak the smart protocol only to an agent with this prefix.
       'User-Agent': 'git/kedge',
@@ -116,10 +123,18 @@ export class HttpTransport implements Transport {
       this.access,
       this.access.fetchTimeoutMs * (download ? DOWNLOAD_PATIENCE : 1),
       async (signal) => {
-        const response = await this.session.request(base, path, { method, headers, body, redirects: 'none', signal });
+        const response = await this.session.request(base, path, {
+          method,
+          headers,
+          body,
+          redirects: 'none',
+          signal,
+        });
         return {
           ...response,
-          content: await response.bytes(download ? (this.access.largestAnswer ?? LARGEST_PACK) : LARGEST_REF_LIST),
+          content: await response.bytes(
+            download ? (this.access.largestAnswer ?? LARGEST_PACK) : LARGEST_REF_LIST,
+          ),
         };
       },
     );

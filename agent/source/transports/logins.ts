@@ -23,7 +23,8 @@ export function sharesCredentials(owner: URL, url: URL): boolean {
 /** The address of the host's own repository, if `url` is on its server. */
 export function repositoryBeside(url: URL, { repo }: Access, config: UserConfig): URL | undefined {
   const rewritten = config.rewrite(repo);
-  const main = /^https?:/i.test(rewritten) && URL.canParse(rewritten) ? new URL(rewritten) : undefined;
+  const main =
+    /^https?:/i.test(rewritten) && URL.canParse(rewritten) ? new URL(rewritten) : undefined;
   return main && sharesCredentials(main, url) ? main : undefined;
 }
 
@@ -34,7 +35,8 @@ function basic(credentials: Credentials): Login {
 
 function* tokenLogins(path: string, user: string, url: URL): Generator<Login> {
   const text = readText(path)?.trim();
-  if (!text) throw new Error(`the token file ${path} is ${text === undefined ? 'missing' : 'empty'}`);
+  if (!text)
+    throw new Error(`the token file ${path} is ${text === undefined ? 'missing' : 'empty'}`);
   const colon = text.indexOf(':');
   const password = text.slice(colon + 1);
   if (colon >= 0) {
@@ -54,7 +56,12 @@ function* tokenLogins(path: string, user: string, url: URL): Generator<Login> {
  * @param url where the request goes
  * @param named the address as it was given, before any redirect
  */
-export async function* loginsFor(url: URL, named: URL, access: Access, config: UserConfig): AsyncGenerator<Login> {
+export async function* loginsFor(
+  url: URL,
+  named: URL,
+  access: Access,
+  config: UserConfig,
+): AsyncGenerator<Login> {
   const main = repositoryBeside(url, access, config);
   const owners = [sharesCredentials(named, url) ? named : undefined, main];
   const owner = owners.find((each) => each?.username || each?.password);
@@ -66,7 +73,8 @@ export async function* loginsFor(url: URL, named: URL, access: Access, config: U
   yield ANONYMOUS;
   if (given || tokenFile) return;
 
-  const { storedCredentials } = require('./stored-credentials.ts') as typeof import('./stored-credentials.ts');
+  const { storedCredentials } =
+    require('./stored-credentials.ts') as typeof import('./stored-credentials.ts');
   const asked = new URL(url);
   asked.username = owner?.username ?? '';
   let isNamed = false;

@@ -13,7 +13,10 @@ export function packet(text: string): string {
 }
 
 /** The whole packets at the start of some bytes, each with the offset of its end. A flush has no data. */
-export function* packetsOf(bytes: Buffer, start = 0): Generator<{ data: Buffer | undefined; end: number }> {
+export function* packetsOf(
+  bytes: Buffer,
+  start = 0,
+): Generator<{ data: Buffer | undefined; end: number }> {
   for (let at = start; at + HEADER <= bytes.length;) {
     const header = bytes.toString('latin1', at, at + HEADER);
     if (!/^[0-9a-f]{4}$/.test(header)) throw new Error("the answer is not in git's protocol");
@@ -56,7 +59,8 @@ export function parseRefs(bytes: Buffer): RefList {
   for (const { data } of packetsOf(checkAnswer(bytes))) {
     const line = data?.toString() ?? '';
     if (/^(#|version |shallow |$)/.test(line)) continue;
-    const [, id, name = '', rest = ''] = /^([0-9a-f]{40}|[0-9a-f]{64}) ([^\s\0]+)(.*)/.exec(line) ?? [];
+    const [, id, name = '', rest = ''] =
+      /^([0-9a-f]{40}|[0-9a-f]{64}) ([^\s\0]+)(.*)/.exec(line) ?? [];
     if (id === undefined) throw new Error('the answer is not a list of refs');
     if (id.length > 40) throw new Error(SHA256_REFUSED);
     if (!name.endsWith('^{}')) ids.set(name, id);

@@ -30,7 +30,10 @@ function fitsQuery(entry: URL, { protocol, host, path, username }: Query): boole
 
 /** git's own `store` helper, for hosts that have no git. The first whole entry that fits counts. */
 function askStore(file: string | undefined, query: Query): Partial<Query> {
-  const files = file === undefined ? [expandHome('~/.git-credentials'), xdgGitFile('credentials')] : [expandHome(file)];
+  const files =
+    file === undefined
+      ? [expandHome('~/.git-credentials'), xdgGitFile('credentials')]
+      : [expandHome(file)];
   const entry = files
     .flatMap((path) => (readText(path) ?? '').split('\n'))
     // The helper writes the colon before a port as %3a.
@@ -38,7 +41,9 @@ function askStore(file: string | undefined, query: Query): Partial<Query> {
     .filter((line) => /^\w+:\/\/[^/]*:[^/]*@/.test(line) && URL.canParse(line))
     .map((line) => new URL(line))
     .find((url) => fitsQuery(url, query));
-  return entry ? { username: decodePart(entry.username), password: decodePart(entry.password) } : {};
+  return entry
+    ? { username: decodePart(entry.username), password: decodePart(entry.password) }
+    : {};
 }
 
 function commandOf(helper: string): string {
@@ -47,14 +52,24 @@ function commandOf(helper: string): string {
   return findProgram('git') ? `git credential-${helper}` : `git-credential-${helper}`;
 }
 
-async function outputOf(argv: string[], input: string, { fetchTimeoutMs, signal }: Access): Promise<string> {
+async function outputOf(
+  argv: string[],
+  input: string,
+  { fetchTimeoutMs, signal }: Access,
+): Promise<string> {
   const env = { ...process.env, GIT_TERMINAL_PROMPT: '0', GCM_INTERACTIVE: 'never' };
   // As in git, a helper that fails has no answer, and the next is asked.
-  const done = await runProgram(argv, { env, input, timeoutMs: fetchTimeoutMs, signal }).catch(() => undefined);
+  const done = await runProgram(argv, { env, input, timeoutMs: fetchTimeoutMs, signal }).catch(
+    () => undefined,
+  );
   return done?.stdout ?? '';
 }
 
-async function askHelper(helper: string, query: Query, access: Access): Promise<Partial<Query> & { quit?: string }> {
+async function askHelper(
+  helper: string,
+  query: Query,
+  access: Access,
+): Promise<Partial<Query> & { quit?: string }> {
   const store = STORE_HELPER.exec(helper);
   if (store) return askStore(store[2], query);
   const fields = Object.entries(query).filter(([, value]) => value !== undefined);
@@ -73,7 +88,11 @@ async function askProgram(program: string, query: Query, access: Access): Promis
   query.password ??= await ask('Password', `${query.username}@`);
 }
 
-async function fromHelpers(url: URL, config: UserConfig, access: Access): Promise<Credentials | undefined> {
+async function fromHelpers(
+  url: URL,
+  config: UserConfig,
+  access: Access,
+): Promise<Credentials | undefined> {
   const query: Query = {
     protocol: url.protocol.slice(0, -1),
     host: url.host,
@@ -91,12 +110,22 @@ async function fromHelpers(url: URL, config: UserConfig, access: Access): Promis
   }
   const askPass = process.env.GIT_ASKPASS || config.get('core.askpass');
   if (askPass) await askProgram(expandHome(askPass), query, access);
-  return query.password === undefined ? undefined : { user: query.username ?? '', password: query.password };
+  return query.password === undefined
+    ? undefined
+    : { user: query.username ?? '', password: query.password };
 }
 
 /** In the order in which git tries them. A user name in the URL narrows the choice. */
-export async function* storedCredentials(url: URL, config: UserConfig, access: Access): AsyncGenerator<Credentials> {
-  const inNetrc = netrcCredentials(url.hostname, process.env, decodePart(url.username) || undefined);
+export async function* storedCredentials(
+  url: URL,
+  config: UserConfig,
+  access: Access,
+): AsyncGenerator<Credentials> {
+  const inNetrc = netrcCredentials(
+    url.hostname,
+    process.env,
+    decodePart(url.username) || undefined,
+  );
   if (inNetrc) yield inNetrc;
   const helped = await fromHelpers(url, config, access);
   if (helped) yield helped;

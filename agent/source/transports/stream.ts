@@ -36,7 +36,11 @@ function isVersion2(greeting: Buffer): boolean {
   return greeting.toString('latin1', 4, 13) === 'version 2';
 }
 
-function talk({ input, output, ended }: Channel, reply: Reply, { signal, silenceMs, size }: Limits): Promise<Talk> {
+function talk(
+  { input, output, ended }: Channel,
+  reply: Reply,
+  { signal, silenceMs, size }: Limits,
+): Promise<Talk> {
   return new Promise((resolve, reject) => {
     const greeting: Buffer[] = [];
     const answer: Buffer[] = [];
@@ -81,7 +85,8 @@ export class StreamTransport implements Transport {
   ) {}
 
   async listRefs(names: readonly string[]): Promise<RefList> {
-    const canAsk = (greeting: Buffer): boolean => isVersion2(greeting) && !greeting.includes('object-format=sha256');
+    const canAsk = (greeting: Buffer): boolean =>
+      isVersion2(greeting) && !greeting.includes('object-format=sha256');
     const reply: Reply = (greeting) => (canAsk(greeting) ? listRefsRequest(names) + FLUSH : FLUSH);
     const { greeting, answer } = await this.call(reply, { version2: true });
     if (canAsk(greeting)) return parseRefs(answer);
@@ -96,7 +101,10 @@ export class StreamTransport implements Transport {
     return checkAnswer((await this.call(() => request, { service, download: true })).answer);
   }
 
-  private call(reply: Reply, { service = 'git-upload-pack', version2 = false, download }: Call): Promise<Talk> {
+  private call(
+    reply: Reply,
+    { service = 'git-upload-pack', version2 = false, download }: Call,
+  ): Promise<Talk> {
     const silenceMs = this.access.fetchTimeoutMs;
     return withDeadline(this.access, silenceMs * (download ? DOWNLOAD_PATIENCE : 1), (signal) => {
       const channel = openChannel(this.address, this.access, service, version2);

@@ -19,7 +19,8 @@ export function isTrue(value: string | undefined): boolean {
 }
 
 function entriesOfFile(path: string, depth = 0): ConfigEntry[] {
-  if (depth > MOST_INCLUDES || !statOf(path)?.isFile() || !mayAccess(path, constants.R_OK)) return [];
+  if (depth > MOST_INCLUDES || !statOf(path)?.isFile() || !mayAccess(path, constants.R_OK))
+    return [];
   return parseConfigEntries(readText(path) ?? '').flatMap((entry) => {
     if (entry.section !== 'include' || entry.key !== 'path') return [entry];
     return entriesOfFile(resolve(dirname(path), expandHome(entry.value)), depth + 1);
@@ -42,7 +43,10 @@ function entriesOfEnvironment(): ConfigEntry[] {
 function coversHost(pattern: string, host: string): boolean {
   const wanted = pattern.toLowerCase().split('.');
   const labels = host.split('.');
-  return wanted.length === labels.length && wanted.every((label, at) => label === '*' || label === labels[at]);
+  return (
+    wanted.length === labels.length &&
+    wanted.every((label, at) => label === '*' || label === labels[at])
+  );
 }
 
 /** How closely the URL of a section such as [http "https://*.example.com/team"] fits. Undefined if it does not. */
@@ -65,7 +69,11 @@ export class UserConfig {
   private readonly entries: ConfigEntry[];
 
   constructor() {
-    const { GIT_CONFIG_NOSYSTEM: noSystem, GIT_CONFIG_SYSTEM: system, GIT_CONFIG_GLOBAL: global } = process.env;
+    const {
+      GIT_CONFIG_NOSYSTEM: noSystem,
+      GIT_CONFIG_SYSTEM: system,
+      GIT_CONFIG_GLOBAL: global,
+    } = process.env;
     const files = [
       ...(isTrue(noSystem) ? [] : [system ?? '/etc/gitconfig']),
       ...(global === undefined ? [xdgGitFile('config'), expandHome('~/.gitconfig')] : [global]),

@@ -12,9 +12,15 @@ export interface Written {
   readonly text: string;
 }
 
-function fromNumber(digits: string, prefix: string | undefined, families: readonly Family[]): Network | undefined {
+function fromNumber(
+  digits: string,
+  prefix: string | undefined,
+  families: readonly Family[],
+): Network | undefined {
   const value = BigInt(digits);
-  const family = families.find((one) => value < 1n << BigInt(widthOf(one)) && Number(prefix ?? 0) <= widthOf(one));
+  const family = families.find(
+    (one) => value < 1n << BigInt(widthOf(one)) && Number(prefix ?? 0) <= widthOf(one),
+  );
   return family && new Network(family, value, prefix === undefined ? undefined : Number(prefix));
 }
 
@@ -34,7 +40,8 @@ export function readAddress(value: Value, family?: Family): Written | undefined 
   const [, digits, prefix] = /^(\d+)(?:\/(\d+))?$/.exec(text) ?? [];
   const spelled = digits !== undefined && bare ? undefined : Network.parse(completed(text));
   const network =
-    spelled ?? (digits === undefined ? undefined : fromNumber(digits, prefix, family ? [family] : [4, 6]));
+    spelled ??
+    (digits === undefined ? undefined : fromNumber(digits, prefix, family ? [family] : [4, 6]));
   if (!network || value === 0 || (family && network.family !== family)) return undefined;
   return { network, bare, text: spelled ? text : network.toString() };
 }
@@ -50,7 +57,9 @@ export function requireNetwork(
 
 /** A whole number, which may be written as text. */
 export function wholeNumber(value: Value): bigint | undefined {
-  return /^[-+]?\d+$/.test(str(value).trim()) ? BigInt(str(value).trim().replace('+', '')) : undefined;
+  return /^[-+]?\d+$/.test(str(value).trim())
+    ? BigInt(str(value).trim().replace('+', ''))
+    : undefined;
 }
 
 /** The index into so many things, which counts from the end if it is negative. */

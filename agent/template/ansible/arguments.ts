@@ -19,20 +19,32 @@ export function defined(value: Value): Value {
 }
 
 /** An argument whose default is None, converted if it was given. */
-export function optional<Result>(value: Value, convert: (value: Value) => Result): Result | undefined {
+export function optional<Result>(
+  value: Value,
+  convert: (value: Value) => Result,
+): Result | undefined {
   return value === null ? undefined : convert(value);
 }
 
 /** A value that must be a number already. */
 export function asNumber(value: Value, filter: string): number {
-  return Number(numeric(value) ?? refuse(value, `${filter}() can only be used on numbers, not ${typeName(value)}`));
+  return Number(
+    numeric(value) ??
+      refuse(value, `${filter}() can only be used on numbers, not ${typeName(value)}`),
+  );
 }
 
 export function asList(value: Value, what: string): Value[] {
-  return Array.isArray(value) ? value : refuse(value, `${what} requires a list, got ${typeName(value)} instead`);
+  return Array.isArray(value)
+    ? value
+    : refuse(value, `${what} requires a list, got ${typeName(value)} instead`);
 }
 
-export function oneOf<const Choice extends string>(value: Value, choices: readonly Choice[], what: string): Choice {
+export function oneOf<const Choice extends string>(
+  value: Value,
+  choices: readonly Choice[],
+  what: string,
+): Choice {
   const found = choices.find((choice) => choice === value);
   if (found !== undefined) return found;
   throw new KedgeError(`${what} must be one of ${choices.join(', ')}, not '${str(value)}'`);

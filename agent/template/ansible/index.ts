@@ -3,7 +3,11 @@ import type { Filter, PluginGroup, Test } from '../plugin.ts';
 const COMMUNITY = ['community.general'];
 const NETWORK = ['ansible.utils', 'ansible.netcommon'];
 
-function group<Plugin>(names: string, load: () => Record<string, Plugin>, collections?: string[]): PluginGroup<Plugin> {
+function group<Plugin>(
+  names: string,
+  load: () => Record<string, Plugin>,
+  collections?: string[],
+): PluginGroup<Plugin> {
   return { names: names.split(/\s+/), collections, load };
 }
 
@@ -51,13 +55,21 @@ export const ansibleFilters: PluginGroup<Filter>[] = [
     'hash md5 sha1 checksum to_uuid password_hash vault unvault',
     () => (require('./filters/hashes.ts') as typeof import('./filters/hashes.ts')).filters,
   ),
-  group('strftime to_datetime', () => (require('./filters/time.ts') as typeof import('./filters/time.ts')).filters),
+  group(
+    'strftime to_datetime',
+    () => (require('./filters/time.ts') as typeof import('./filters/time.ts')).filters,
+  ),
   group(
     'decrypt',
-    () => ({ decrypt: (require('../lookups/sops.ts') as typeof import('../lookups/sops.ts')).decrypt }),
+    () => ({
+      decrypt: (require('../lookups/sops.ts') as typeof import('../lookups/sops.ts')).decrypt,
+    }),
     ['community.sops'],
   ),
-  group('urlsplit urldecode', () => (require('./filters/urls.ts') as typeof import('./filters/urls.ts')).filters),
+  group(
+    'urlsplit urldecode',
+    () => (require('./filters/urls.ts') as typeof import('./filters/urls.ts')).filters,
+  ),
   group(
     'ipaddr ipv4 ipv6 ipwrap',
     () => (require('./filters/ipaddr.ts') as typeof import('./filters/ipaddr.ts')).filters,
@@ -121,7 +133,10 @@ export const ansibleTests: PluginGroup<Test>[] = [
     'match search regex uri url urn vault_encrypted',
     () => (require('./tests/text.ts') as typeof import('./tests/text.ts')).tests,
   ),
-  group('version version_compare', () => (require('./tests/version.ts') as typeof import('./tests/version.ts')).tests),
+  group(
+    'version version_compare',
+    () => (require('./tests/version.ts') as typeof import('./tests/version.ts')).tests,
+  ),
   group(
     `abs is_abs directory is_dir file is_file link is_link mount is_mount same_file is_same_file exists
      link_exists vaulted_file`,

@@ -24,7 +24,9 @@ const withData = (context: TemplateContext, data: Dict): TemplateContext =>
   context.with(new Dict(data.entries().map(([name, value]) => [name, new Unsafe(value)])));
 
 function fillText(template: Value, context: TemplateContext): Value {
-  return typeof template === 'string' && /\{[{%#]/.test(template) ? retyped(context.render(template)) : template;
+  return typeof template === 'string' && /\{[{%#]/.test(template)
+    ? retyped(context.render(template))
+    : template;
 }
 
 /** Templates deeper than a dict's own values stay as they are. */
@@ -47,13 +49,16 @@ function extract(root: XmlElement, rule: Dict, shape: Value, context: TemplateCo
   const paths = asDict(rule.get('items') ?? null, "a spec's 'items'").entries();
   const about = (item: Value): TemplateContext => withData(context, new Dict([['item', item]]));
   const when = rule.get('when') ?? null;
-  const isWanted = (entry: Value): boolean => when === null || truthy(about(entry).evaluate(str(when)));
+  const isWanted = (entry: Value): boolean =>
+    when === null || truthy(about(entry).evaluate(str(when)));
   const items = findAll(root, asText(rule.get('top') ?? null, "a spec's 'top'")).map((element) =>
     about(new Dict(paths.map(([name, path]) => [name, pick(element, str(path))]))),
   );
-  if (!(shape instanceof Dict) || !shape.has('key')) return items.map((item) => fill(shape, item)).filter(isWanted);
+  if (!(shape instanceof Dict) || !shape.has('key'))
+    return items.map((item) => fill(shape, item)).filter(isWanted);
   const entries = items.map(
-    (item) => [fill(shape.get('key') ?? null, item), fill(shape.get('values') ?? null, item)] as const,
+    (item) =>
+      [fill(shape.get('key') ?? null, item), fill(shape.get('values') ?? null, item)] as const,
   );
   return new Dict(entries.filter(([key, values]) => isWanted(toDict({ key, value: values }))));
 }

@@ -22,19 +22,24 @@ function percentEncode(value: Value, unsafe: RegExp): string {
 
 function queryPair(pair: Value): string {
   const parts = iterate(pair);
-  if (parts.length !== 2) throw new KedgeError(`urlencode needs pairs, and ${repr(pair)} is not one`);
+  if (parts.length !== 2)
+    throw new KedgeError(`urlencode needs pairs, and ${repr(pair)} is not one`);
   return parts.map((part) => percentEncode(part, /[^\w.~ -]/g).replaceAll(' ', '+')).join('=');
 }
 
 function decodeEntities(text: string): string {
   if (!text.includes('&')) return text;
-  const { characterEntitiesHtml4 } = require('character-entities-html4') as typeof import('character-entities-html4');
+  const { characterEntitiesHtml4 } =
+    require('character-entities-html4') as typeof import('character-entities-html4');
   const named = new Map([...Object.entries(characterEntitiesHtml4), ['apos', "'"]]);
-  return text.replace(/&(?:#(\d+|x[\da-f]+);?|(\w+);)/gi, (whole, digits: string | undefined, name: string) => {
-    if (digits === undefined) return named.get(name) ?? whole;
-    const code = Number(`0${digits}`);
-    return code > 0 && code <= 0x10ffff ? String.fromCodePoint(code) : '\ufffd';
-  });
+  return text.replace(
+    /&(?:#(\d+|x[\da-f]+);?|(\w+);)/gi,
+    (whole, digits: string | undefined, name: string) => {
+      if (digits === undefined) return named.get(name) ?? whole;
+      const code = Number(`0${digits}`);
+      return code > 0 && code <= 0x10ffff ? String.fromCodePoint(code) : '\ufffd';
+    },
+  );
 }
 
 export const HTML_FILTERS: Record<string, Filter> = {

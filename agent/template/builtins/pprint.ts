@@ -44,7 +44,9 @@ function layOut(value: Value, column: number, trailing: number): string {
   if (value instanceof Dict) {
     const entries = sortedEntries(value).map(([key, item], at) => {
       const label = `${oneLine(key)}: `;
-      return label + layOut(item, column + 1 + length(label), at === value.size - 1 ? trailing + 1 : 1);
+      return (
+        label + layOut(item, column + 1 + length(label), at === value.size - 1 ? trailing + 1 : 1)
+      );
     });
     return `{${entries.join(nextLine)}}`;
   }
@@ -72,7 +74,8 @@ function split(value: string | Buffer, room: number, trailing: number): string[]
     const words = line.match(isText ? /\S+\s*|\s+/g : /.{1,4}/gs) ?? [];
     let piece = '';
     words.forEach((word, at) => {
-      const last = lineNumber === lines.length - 1 && at === words.length - 1 && (isText || word.length < 4);
+      const last =
+        lineNumber === lines.length - 1 && at === words.length - 1 && (isText || word.length < 4);
       if (piece !== '' && length(quote(piece + word)) > room - (last ? trailing : 0)) {
         pieces.push(quote(piece));
         piece = '';

@@ -12,7 +12,9 @@ import { isIterable, iterate } from '../runtime/sequences.ts';
 import { Absent } from '../runtime/undefined.ts';
 
 function comparison(operator: string, ...names: string[]): Record<string, Test> {
-  const test = withParameters({ other: REQUIRED }, (value, { other }) => holds(operator, value, other));
+  const test = withParameters({ other: REQUIRED }, (value, { other }) =>
+    holds(operator, value, other),
+  );
   return Object.fromEntries([operator, ...names].map((name) => [name, test]));
 }
 
@@ -37,11 +39,18 @@ export const TESTS: Record<string, Test> = {
   number: plain((value) => numeric(value) !== undefined),
   string: plain((value) => typeof value === 'string'),
   mapping: plain((value) => value instanceof Dict),
-  iterable: plain((value) => (value instanceof Undefined ? Boolean(iterate(value)) : isIterable(value))),
-  sequence: plain((value) =>
-    value instanceof PyObject ? value instanceof Range || value instanceof Absent : isIterable(value),
+  iterable: plain((value) =>
+    value instanceof Undefined ? Boolean(iterate(value)) : isIterable(value),
   ),
-  callable: plain((value) => value instanceof Undefined || (value instanceof PyObject && value.call !== undefined)),
+  sequence: plain((value) =>
+    value instanceof PyObject
+      ? value instanceof Range || value instanceof Absent
+      : isIterable(value),
+  ),
+  callable: plain(
+    (value) =>
+      value instanceof Undefined || (value instanceof PyObject && value.call !== undefined),
+  ),
   // Only an expression can tell, as in `x | e is escaped`; the evaluator answers for those.
   escaped: plain(() => false),
   lower: plain((value) => isLower(str(value))),

@@ -47,24 +47,36 @@ export const TEXT_FILTERS: Record<string, Filter> = {
     }
     return percentFormat(str(value), keywords.size > 0 ? new Dict(keywords) : tuple(args));
   },
-  indent: withParameters({ width: 4, first: false, blank: false }, (value, { width, first, blank }) => {
-    const margin = typeof width === 'string' ? width : str(operate('*', ' ', width));
-    const indents = (line: string, at: number): boolean => (at === 0 ? truthy(first) : line !== '' || truthy(blank));
-    const lines = splitLines(`${asText(value, 'what indent is given')}\n`);
-    return joinTexts(
-      lines.map((line, at) => (indents(line, at) ? margin + line : line)),
-      '\n',
-    );
-  }),
-  truncate: withParameters({ length: 255, killwords: false, end: '...', leeway: null }, (value, options) => {
-    const [most, leeway] = [asInt(options.length), asInt(options.leeway ?? 5)];
-    const room = most - length(options.end);
-    if (room < 0) throw new KedgeError(`expected length >= ${length(options.end)}, got ${most}`);
-    if (leeway < 0) throw new KedgeError(`expected leeway >= 0, got ${leeway}`);
-    if (length(value) <= most + leeway) return value;
-    const kept = slice(value, [0, room]);
-    return operate('+', truthy(options.killwords) ? kept : asText(kept).replace(/ [^ ]*$/, ''), options.end);
-  }),
+  indent: withParameters(
+    { width: 4, first: false, blank: false },
+    (value, { width, first, blank }) => {
+      const margin = typeof width === 'string' ? width : str(operate('*', ' ', width));
+      const indents = (line: string, at: number): boolean =>
+        at === 0 ? truthy(first) : line !== '' || truthy(blank);
+      const lines = splitLines(`${asText(value, 'what indent is given')}\n`);
+      return joinTexts(
+        lines.map((line, at) => (indents(line, at) ? margin + line : line)),
+        '\n',
+      );
+    },
+  ),
+  truncate: withParameters(
+    { length: 255, killwords: false, end: '...', leeway: null },
+    (value, options) => {
+      const most = asInt(options.length);
+      const leeway = asInt(options.leeway ?? 5);
+      const room = most - length(options.end);
+      if (room < 0) throw new KedgeError(`expected length >= ${length(options.end)}, got ${most}`);
+      if (leeway < 0) throw new KedgeError(`expected leeway >= 0, got ${leeway}`);
+      if (length(value) <= most + leeway) return value;
+      const kept = slice(value, [0, room]);
+      return operate(
+        '+',
+        truthy(options.killwords) ? kept : asText(kept).replace(/ [^ ]*$/, ''),
+        options.end,
+      );
+    },
+  ),
   filesizeformat: withParameters({ binary: false }, (value, { binary }) => {
     const bytes = toFloat(value) ?? refuse(value, `could not convert to a float: ${repr(value)}`);
     const base = truthy(binary) ? 1024 : 1000;

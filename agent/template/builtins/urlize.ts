@@ -12,7 +12,10 @@ const HOSTS = [
   String.raw`(?:${LABEL}{2,63}\.)+(?:com|net|int|edu|gov|org|info|mil)`,
   String.raw`https?://(?:\d{1,3}(?:\.\d{1,3}){3}|\[[\da-f]{0,4}(?::[\da-f]{0,4}){2,7}\])`,
 ];
-const WEB_ADDRESS = new RegExp(String.raw`^(?:${HOSTS.join('|')})(?::\d{1,5})?(?:[/?#]\S*)?$`, 'iu');
+const WEB_ADDRESS = new RegExp(
+  String.raw`^(?:${HOSTS.join('|')})(?::\d{1,5})?(?:[/?#]\S*)?$`,
+  'iu',
+);
 const MAIL_ADDRESS = /^\S+@\w[\w.-]*\.\w+$/;
 
 /** A word without the brackets and stops around it. A bracket that closes one inside the word belongs to it. */
@@ -25,7 +28,8 @@ function peel(word: string): [before: string, core: string, after: string] {
   ] as const) {
     while (core.split(open).length > core.split(close).length && after.includes(close)) {
       const end = after.indexOf(close) + close.length;
-      [core, after] = [core + after.slice(0, end), after.slice(end)];
+      core = core + after.slice(0, end);
+      after = after.slice(end);
     }
   }
   return [before, core, after];
@@ -34,7 +38,11 @@ function peel(word: string): [before: string, core: string, after: string] {
 export const urlize = withParameters(
   { trim_url_limit: null, nofollow: false, target: null, rel: null, extra_schemes: null },
   (value, { trim_url_limit, nofollow, target, rel, extra_schemes }) => {
-    const relations = new Set([...splitWords(str(rel ?? '')), 'noopener', ...(truthy(nofollow) ? ['nofollow'] : [])]);
+    const relations = new Set([
+      ...splitWords(str(rel ?? '')),
+      'noopener',
+      ...(truthy(nofollow) ? ['nofollow'] : []),
+    ]);
     const window = truthy(target) ? ` target="${escapeHtml(str(target))}"` : '';
     const attributes = ` rel="${escapeHtml([...relations].sort().join(' '))}"${window}`;
     const limit = trim_url_limit === null ? Infinity : asInt(trim_url_limit);

@@ -26,8 +26,10 @@ function roundHalfEven(value: Value, precision: Value): Value {
   return new Float(isNegative(number) ? -rounded : rounded);
 }
 
-const fallback = withParameters({ default_value: '', boolean: false }, (value, { default_value, boolean }) =>
-  value instanceof Undefined || (truthy(boolean) && !truthy(value)) ? default_value : value,
+const fallback = withParameters(
+  { default_value: '', boolean: false },
+  (value, { default_value, boolean }) =>
+    value instanceof Undefined || (truthy(boolean) && !truthy(value)) ? default_value : value,
 );
 
 export const VALUE_FILTERS: Record<string, Filter> = {
@@ -54,10 +56,15 @@ export const VALUE_FILTERS: Record<string, Filter> = {
   }),
   round: withParameters({ precision: 0, method: 'common' }, (value, { precision, method }) => {
     if (method === 'common') return roundHalfEven(value, precision);
-    if (method !== 'ceil' && method !== 'floor') throw new KedgeError('method must be common, ceil or floor');
+    if (method !== 'ceil' && method !== 'floor')
+      throw new KedgeError('method must be common, ceil or floor');
     const scale = operate('**', 10, precision);
     numberOf(value, 'round');
     const scaled = operate('*', value, scale);
-    return operate('/', scaled instanceof Float ? truncate(Math[method](scaled.value)) : scaled, scale);
+    return operate(
+      '/',
+      scaled instanceof Float ? truncate(Math[method](scaled.value)) : scaled,
+      scale,
+    );
   }),
 };

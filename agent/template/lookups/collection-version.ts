@@ -17,7 +17,10 @@ const SYSTEM_FOLDERS = ['/usr/lib/python3/dist-packages'];
 function fieldIn(path: string, ...keys: string[]): Value | undefined {
   const bytes = readBytes(path);
   const data = bytes && loadYaml(decodeSource(bytes, path), path);
-  return keys.reduce<Value | undefined>((value, key) => (value instanceof Dict ? value.get(key) : undefined), data);
+  return keys.reduce<Value | undefined>(
+    (value, key) => (value instanceof Dict ? value.get(key) : undefined),
+    data,
+  );
 }
 
 export const collection_version: Lookup = (terms, keywords, { scope }) => {
@@ -34,7 +37,9 @@ export const collection_version: Lookup = (terms, keywords, { scope }) => {
   ];
   return terms.map(str).map((name) => {
     if (!/^\w+\.\w+$/.test(name)) throw new KedgeError(`"${name}" is not a FQCN`);
-    const folder = bases.map((base) => join(base, 'ansible_collections', ...name.split('.'))).find(statOf);
+    const folder = bases
+      .map((base) => join(base, 'ansible_collections', ...name.split('.')))
+      .find(statOf);
     if (folder === undefined) return options.raw('result_not_found') ?? null;
     const version =
       fieldIn(join(folder, 'MANIFEST.json'), 'collection_info', 'version') ??

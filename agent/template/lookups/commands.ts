@@ -9,8 +9,13 @@ import { playbookFolder } from './repository-files.ts';
 function outputOf(lookup: string, command: string, context: TemplateContext): string {
   const core = command.includes('--version') ? str(context.evaluate('ansible_version.full')) : '';
   const line = answeringVersionInLine(command, core, process.env);
-  const { rc, stdout, stderr } = runProgramSync(['/bin/sh', '-c', line], { cwd: playbookFolder(context.scope) });
-  if (rc !== 0) throw new KedgeError(`lookup_plugin.${lookup}(${command}) returned ${rc}`, { hint: stderr.trim() });
+  const { rc, stdout, stderr } = runProgramSync(['/bin/sh', '-c', line], {
+    cwd: playbookFolder(context.scope),
+  });
+  if (rc !== 0)
+    throw new KedgeError(`lookup_plugin.${lookup}(${command}) returned ${rc}`, {
+      hint: stderr.trim(),
+    });
   if (stderr !== '') process.stderr.write(encodeText(stderr));
   return stdout;
 }

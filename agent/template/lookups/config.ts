@@ -22,7 +22,10 @@ const PLUGIN_OPTIONS = new Map([
 function pluginOption(key: string, context: TemplateContext): Value | undefined {
   const [setting, ...variables] = PLUGIN_OPTIONS.get(key) ?? [];
   if (setting === undefined) return undefined;
-  const values = [context.scope.site.setting(setting), ...variables.map((name) => context.variable(name))];
+  const values = [
+    context.scope.site.setting(setting),
+    ...variables.map((name) => context.variable(name)),
+  ];
   return values.findLast((value) => value !== undefined);
 }
 
@@ -34,11 +37,16 @@ export const config: Lookup = (terms, keywords, context) => {
     context.scope,
   );
   const onMissing = options.choice('on_missing', ['error', 'skip', 'warn']);
-  const [type, plugin] = [options.text('plugin_type'), options.text('plugin_name').split('.').at(-1)];
+  const type = options.text('plugin_type');
+  const plugin = options.text('plugin_name').split('.').at(-1);
   if (!type !== !plugin)
-    throw new KedgeError('Both plugin_type and plugin_name are required, cannot use one without the other');
+    throw new KedgeError(
+      'Both plugin_type and plugin_name are required, cannot use one without the other',
+    );
   return terms.map(identifier).flatMap((name) => {
-    const value = type ? pluginOption(`${type} ${plugin} ${name}`, context) : context.scope.site.setting(name);
+    const value = type
+      ? pluginOption(`${type} ${plugin} ${name}`, context)
+      : context.scope.site.setting(name);
     if (value !== undefined && options.bool('show_origin')) {
       const origin = context.scope.site.setting(`${name} origin`) ?? 'default';
       return [tuple([value, behaves('originOfSettings') ? origin : null])];

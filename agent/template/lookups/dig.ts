@@ -5,7 +5,19 @@ import { str } from '../../values/repr.ts';
 import type { Lookup } from '../plugin.ts';
 import { LookupOptions } from './options.ts';
 
-const RECORD_TYPES = ['A', 'AAAA', 'CAA', 'CNAME', 'MX', 'NAPTR', 'NS', 'PTR', 'SOA', 'SRV', 'TXT'] as const;
+const RECORD_TYPES = [
+  'A',
+  'AAAA',
+  'CAA',
+  'CNAME',
+  'MX',
+  'NAPTR',
+  'NS',
+  'PTR',
+  'SOA',
+  'SRV',
+  'TXT',
+] as const;
 const OPTIONS = {
   qtype: 'A',
   flat: true,
@@ -37,7 +49,9 @@ function ask(job: DnsJob): DnsAnswer {
 
 /** A term is `@server,server`, `option=value`, `name` or `name/TYPE`. */
 export const dig: Lookup = (terms, keywords, { scope }) => {
-  const [servers, names, inline] = [[] as string[], [] as string[], new Dict()];
+  const servers = [] as string[];
+  const names = [] as string[];
+  const inline = new Dict();
   for (const term of terms.map(str)) {
     const [first = '', second] = term.split(/[=/]/);
     if (term.startsWith('@')) servers.push(...term.slice(1).split(','));
@@ -47,15 +61,23 @@ export const dig: Lookup = (terms, keywords, { scope }) => {
   }
   const given = LookupOptions.read('dig', OPTIONS, keywords, scope).with(inline);
   const options = given.with(new Dict().set('qtype', given.text('qtype').toUpperCase()));
-  if (!options.bool('flat')) throw new KedgeError('The dig lookup cannot honour flat=0: it gives records only as text');
+  if (!options.bool('flat'))
+    throw new KedgeError('The dig lookup cannot honour flat=0: it gives records only as text');
   options.choice('class', ['IN']);
   return names.flatMap((name) => {
-    const job = { name, type: options.choice('qtype', RECORD_TYPES), servers, port: options.int('port') };
+    const job = {
+      name,
+      type: options.choice('qtype', RECORD_TYPES),
+      servers,
+      port: options.int('port'),
+    };
     let answer = ask(job);
-    if ('code' in answer && answer.code === 'ESERVFAIL' && options.bool('retry_servfail')) answer = ask(job);
+    if ('code' in answer && answer.code === 'ESERVFAIL' && options.bool('retry_servfail'))
+      answer = ask(job);
     if ('records' in answer) return answer.records;
     const isAbsent = ['ENOTFOUND', 'ENODATA', 'ETIMEOUT'].includes(answer.code);
-    if (!isAbsent || options.bool('fail_on_error')) throw new KedgeError(`Lookup failed: ${name}: ${answer.code}`);
+    if (!isAbsent || options.bool('fail_on_error'))
+      throw new KedgeError(`Lookup failed: ${name}: ${answer.code}`);
     if (options.bool('real_empty') || names.length > 1) return [];
     return answer.code === 'ENOTFOUND' ? ['NXDOMAIN'] : [''];
   });

@@ -1,7 +1,14 @@
 import type { Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { findGroup, findUser } from '../../host/accounts.ts';
-import { formatMode, listFolder, lstatOf, permissionsOf, readLink, statOf } from '../../host/files.ts';
+import {
+  formatMode,
+  listFolder,
+  lstatOf,
+  permissionsOf,
+  readLink,
+  statOf,
+} from '../../host/files.ts';
 import { toDict } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { str } from '../../values/repr.ts';
@@ -32,9 +39,22 @@ function describe(root: string, path: string): Dict | undefined {
   const kind = info && kindOf(join(root, path), info);
   if (!kind) return undefined;
   const { uid, gid, size, mtimeMs, ctimeMs } = info;
-  const owners = { uid, gid, owner: findUser(uid)?.name ?? uid, group: findGroup(gid)?.name ?? gid };
+  const owners = {
+    uid,
+    gid,
+    owner: findUser(uid)?.name ?? uid,
+    group: findGroup(gid)?.name ?? gid,
+  };
   const times = { mtime: new Float(mtimeMs / 1000), ctime: new Float(ctimeMs / 1000) };
-  return toDict({ root, path, ...kind, ...owners, mode: formatMode(permissionsOf(info)), size, ...times });
+  return toDict({
+    root,
+    path,
+    ...kind,
+    ...owners,
+    mode: formatMode(permissionsOf(info)),
+    size,
+    ...times,
+  });
 }
 
 /** Where several trees have the same path, the first one's counts. */
@@ -49,7 +69,10 @@ export const filetree: Lookup = (terms, _keywords, { scope }) => {
       if (entries.has(path)) continue;
       const entry = describe(root, path);
       if (entry) entries.set(path, entry);
-      else scope.site.warn(`filetree: ${join(root, path)} is not a file, a folder or a link, so it is skipped`);
+      else
+        scope.site.warn(
+          `filetree: ${join(root, path)} is not a file, a folder or a link, so it is skipped`,
+        );
     }
   }
   return [...entries.values()];

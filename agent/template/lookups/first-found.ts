@@ -4,7 +4,7 @@ import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str, typeName } from '../../values/repr.ts';
 import { Undefined, type Value } from '../../values/value.ts';
-import type { Keywords, Lookup } from '../plugin.ts';
+import type { KeywordArguments, Lookup } from '../plugin.ts';
 import { findInSearchPath } from '../search.ts';
 
 /** The keyword by which a loop names the folder that its module reads from. No template can spell it. */
@@ -31,11 +31,13 @@ function candidates(files: Value | undefined, paths: Value | undefined): string[
   const names = namesIn(files, /[,;]/);
   if (toList(paths).length === 0) return names;
   const folders = namesIn(paths, /[,:;]/);
-  return folders.flatMap((folder) => names.map((name) => (name.startsWith('/') ? name : childPath(folder, name))));
+  return folders.flatMap((folder) =>
+    names.map((name) => (name.startsWith('/') ? name : childPath(folder, name))),
+  );
 }
 
 /** Each term is one search. A dict's own options come before the keywords. */
-function searchesIn(terms: readonly Value[], keywords: Keywords): Search[] {
+function searchesIn(terms: readonly Value[], keywords: KeywordArguments): Search[] {
   return terms.flatMap((term) => {
     if (Array.isArray(term)) return searchesIn(term, keywords);
     if (!(typeof term === 'string' || term instanceof Dict || term instanceof Undefined)) {
@@ -43,7 +45,9 @@ function searchesIn(terms: readonly Value[], keywords: Keywords): Search[] {
         `Invalid term supplied, can handle string, mapping or list of strings but got: ${typeName(term)}`,
       );
     }
-    const options = new Dict(keywords).update(term instanceof Dict ? term : new Dict().set('files', term));
+    const options = new Dict(keywords).update(
+      term instanceof Dict ? term : new Dict().set('files', term),
+    );
     const names = candidates(options.get('files'), options.get('paths'));
     return { names, skip: parseBoolean(options.get('skip')) };
   });

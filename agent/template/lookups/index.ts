@@ -10,13 +10,29 @@ function group<Name extends string>(
   return { names, load, collections };
 }
 
-const lists = (): typeof import('./lists.ts') => require('./lists.ts') as typeof import('./lists.ts');
+const lists = (): typeof import('./lists.ts') =>
+  require('./lists.ts') as typeof import('./lists.ts');
 
 export const lookups: PluginGroup<Lookup>[] = [
-  group(['items', 'list', 'indexed_items', 'dict', 'nested', 'together', 'subelements', 'random_choice'], lists),
+  group(
+    [
+      'items',
+      'list',
+      'indexed_items',
+      'dict',
+      'nested',
+      'together',
+      'subelements',
+      'random_choice',
+    ],
+    lists,
+  ),
   group(['cartesian', 'flattened'], lists, COMMUNITY),
   group(['sequence'], () => require('./sequence.ts') as typeof import('./sequence.ts')),
-  group(['file', 'fileglob', 'unvault'], () => require('./files.ts') as typeof import('./files.ts')),
+  group(
+    ['file', 'fileglob', 'unvault'],
+    () => require('./files.ts') as typeof import('./files.ts'),
+  ),
   group(['first_found'], () => require('./first-found.ts') as typeof import('./first-found.ts')),
   group(['template'], () => require('./template.ts') as typeof import('./template.ts')),
   group(['csvfile', 'ini'], () => require('./tables.ts') as typeof import('./tables.ts')),
@@ -28,15 +44,29 @@ export const lookups: PluginGroup<Lookup>[] = [
   group(['password'], () => require('./password.ts') as typeof import('./password.ts')),
   group(['url'], () => require('./url.ts') as typeof import('./url.ts')),
   group(['config'], () => require('./config.ts') as typeof import('./config.ts')),
-  group(['random_string'], () => require('./random-text.ts') as typeof import('./random-text.ts'), COMMUNITY),
+  group(
+    ['random_string'],
+    () => require('./random-text.ts') as typeof import('./random-text.ts'),
+    COMMUNITY,
+  ),
   group(['filetree'], () => require('./filetree.ts') as typeof import('./filetree.ts'), COMMUNITY),
-  group(['dependent'], () => require('./dependent.ts') as typeof import('./dependent.ts'), COMMUNITY),
+  group(
+    ['dependent'],
+    () => require('./dependent.ts') as typeof import('./dependent.ts'),
+    COMMUNITY,
+  ),
   group(
     ['collection_version'],
     () => require('./collection-version.ts') as typeof import('./collection-version.ts'),
     COMMUNITY,
   ),
-  group(['passwordstore'], () => require('./passwordstore.ts') as typeof import('./passwordstore.ts'), COMMUNITY),
-  group(['sops'], () => ({ sops: (require('./sops.ts') as typeof import('./sops.ts')).sops }), ['community.sops']),
+  group(
+    ['passwordstore'],
+    () => require('./passwordstore.ts') as typeof import('./passwordstore.ts'),
+    COMMUNITY,
+  ),
+  group(['sops'], () => ({ sops: (require('./sops.ts') as typeof import('./sops.ts')).sops }), [
+    'community.sops',
+  ]),
   group(['dig'], () => require('./dig.ts') as typeof import('./dig.ts'), COMMUNITY),
 ];

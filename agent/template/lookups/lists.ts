@@ -27,15 +27,19 @@ export function cartesianProduct(lists: readonly (readonly Value[])[]): Value[][
 }
 
 function listsIn(terms: Value[], lookup: string, where: string): (readonly Value[])[] {
-  if (terms.length === 0) throw new KedgeError(`with_${lookup} requires at least one element in ${where}`);
-  return terms.map((term) => (typeof term === 'string' && behaves('nestedOpensText') ? iterate(term) : itemsOf(term)));
+  if (terms.length === 0)
+    throw new KedgeError(`with_${lookup} requires at least one element in ${where}`);
+  return terms.map((term) =>
+    typeof term === 'string' && behaves('nestedOpensText') ? iterate(term) : itemsOf(term),
+  );
 }
 
 export const items: Lookup = (terms) => flattenOnce(terms);
 
 export const list: Lookup = (terms) => terms;
 
-export const indexed_items: Lookup = (terms) => flattenOnce(terms).map((item, index) => tuple([index, item]));
+export const indexed_items: Lookup = (terms) =>
+  flattenOnce(terms).map((item, index) => tuple([index, item]));
 
 export const dict: Lookup = (terms) =>
   terms.flatMap((term) => {
@@ -49,7 +53,8 @@ export const nested: Lookup = (terms) =>
     flattenOnce(row.length > 1 ? flattenOnce(row) : iterate(row[0] ?? null)),
   );
 
-export const cartesian: Lookup = (terms) => cartesianProduct(listsIn(terms, 'cartesian', 'each list')).map(flattenOnce);
+export const cartesian: Lookup = (terms) =>
+  cartesianProduct(listsIn(terms, 'cartesian', 'each list')).map(flattenOnce);
 
 export const together: Lookup = (terms) => {
   const lists = listsIn(terms, 'together', 'each list');
@@ -76,11 +81,16 @@ function isSkipped(result: Dict): boolean {
 }
 
 /** Parts the list at the end of a path from what holds it. Undefined where it is missing and that is allowed. */
-function takeOut(holder: Dict, [key = '', ...deeper]: string[], skipMissing: boolean): [Dict, Value[]] | undefined {
+function takeOut(
+  holder: Dict,
+  [key = '', ...deeper]: string[],
+  skipMissing: boolean,
+): [Dict, Value[]] | undefined {
   const inner = holder.get(key);
   if (inner === undefined || (deeper.length > 0 && !(inner instanceof Dict))) {
     if (skipMissing) return undefined;
-    if (inner === undefined) throw new KedgeError(`could not find '${key}' key in iterated item '${repr(holder)}'`);
+    if (inner === undefined)
+      throw new KedgeError(`could not find '${key}' key in iterated item '${repr(holder)}'`);
     throw new KedgeError(`the key ${key} should point to a dictionary, got '${str(inner)}'`);
   }
   const rest = holder.copy();
@@ -88,7 +98,8 @@ function takeOut(holder: Dict, [key = '', ...deeper]: string[], skipMissing: boo
     const taken = takeOut(inner, deeper, skipMissing);
     return taken && [rest.set(key, taken[0]), taken[1]];
   }
-  if (!Array.isArray(inner)) throw new KedgeError(`the key ${key} should point to a list, got '${str(inner)}'`);
+  if (!Array.isArray(inner))
+    throw new KedgeError(`the key ${key} should point to a list, got '${str(inner)}'`);
   rest.delete(key);
   return [rest, inner];
 }

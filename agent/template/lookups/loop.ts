@@ -9,17 +9,24 @@ import { itemsOf } from './lists.ts';
 const LONE_VARIABLE = /^\{\{\s*(\w+)\s*\}\}$/;
 
 /** Renders each name on its own, so that one with an undefined variable spoils no other. */
-function renderLeniently(raw: Value, context: TemplateContext, followed: readonly string[] = []): Value {
+function renderLeniently(
+  raw: Value,
+  context: TemplateContext,
+  followed: readonly string[] = [],
+): Value {
   if (Array.isArray(raw)) return raw.map((item) => renderLeniently(item, context, followed));
   if (raw instanceof Dict) {
-    return new Dict(raw.entries().map(([key, item]) => [key, renderLeniently(item, context, followed)]));
+    return new Dict(
+      raw.entries().map(([key, item]) => [key, renderLeniently(item, context, followed)]),
+    );
   }
   try {
     return context.render(raw);
   } catch (error) {
     if (!(error instanceof UndefinedError)) throw error;
     const name = typeof raw === 'string' ? LONE_VARIABLE.exec(raw)?.[1] : undefined;
-    const held = name === undefined || followed.includes(name) ? undefined : context.scope.variable(name);
+    const held =
+      name === undefined || followed.includes(name) ? undefined : context.scope.variable(name);
     return held === undefined
       ? new Undefined(error.message)
       : renderLeniently(held, context, [...followed, name ?? '']);
@@ -27,11 +34,20 @@ function renderLeniently(raw: Value, context: TemplateContext, followed: readonl
 }
 
 /** The items of `with_NAME: raw`. `module` is the task's, since `first_found` looks where that module would. */
-export function loopItems(context: TemplateContext, name: string, raw: Value, module: string): Value[] {
+export function loopItems(
+  context: TemplateContext,
+  name: string,
+  raw: Value,
+  module: string,
+): Value[] {
   const short = name.split('.').at(-1);
   if (short === 'first_found') {
     const kind = ['template', 'var'].find((word) => module.includes(word)) ?? 'file';
-    return context.lookup(name, [renderLeniently(raw, context)], new Map([[FOLDER_KEYWORD, `${kind}s`]]));
+    return context.lookup(
+      name,
+      [renderLeniently(raw, context)],
+      new Map([[FOLDER_KEYWORD, `${kind}s`]]),
+    );
   }
   const terms = context.render(typeof raw === 'string' ? raw.trim() : raw);
   const isOneTerm = terms instanceof Dict && (short === 'dict' || behaves('loopTermsAreWhole'));

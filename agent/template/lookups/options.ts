@@ -4,7 +4,7 @@ import { KedgeError } from '../../values/errors.ts';
 import { repr, str } from '../../values/repr.ts';
 import { suggest } from '../../values/suggest.ts';
 import { Undefined, type Value } from '../../values/value.ts';
-import type { Keywords } from '../plugin.ts';
+import type { KeywordArguments } from '../plugin.ts';
 import type { Scope } from '../scope.ts';
 
 type Defaults = Readonly<Record<string, Value | undefined>>;
@@ -14,14 +14,14 @@ export class LookupOptions<Declared extends Defaults> {
   private constructor(
     private readonly lookup: string,
     private readonly defaults: Declared,
-    private readonly given: Keywords,
+    private readonly given: KeywordArguments,
   ) {}
 
   /** Ansible passes over a keyword that a lookup does not have, so here it is only a warning. */
   static read<Declared extends Defaults>(
     lookup: string,
     defaults: Declared,
-    keywords: Keywords,
+    keywords: KeywordArguments,
     { site }: Scope,
   ): LookupOptions<Declared> {
     const options = new LookupOptions(lookup, defaults, keywords);
@@ -60,7 +60,10 @@ export class LookupOptions<Declared extends Defaults> {
       : this.invalid(name, 'a whole number');
   }
 
-  choice<const Choice extends string>(name: keyof Declared & string, choices: readonly Choice[]): Choice {
+  choice<const Choice extends string>(
+    name: keyof Declared & string,
+    choices: readonly Choice[],
+  ): Choice {
     const found = choices.find((choice) => choice === this.text(name));
     return found ?? this.invalid(name, `valid values are: ${choices.join(', ')}`);
   }
@@ -77,6 +80,8 @@ export class LookupOptions<Declared extends Defaults> {
   private invalid(name: keyof Declared & string, expected: string): never {
     const value = this.raw(name) ?? null;
     if (value instanceof Undefined) value.fail();
-    throw new KedgeError(`Invalid value ${repr(value)} for the ${this.lookup} lookup's option ${name} (${expected})`);
+    throw new KedgeError(
+      `Invalid value ${repr(value)} for the ${this.lookup} lookup's option ${name} (${expected})`,
+    );
   }
 }

@@ -33,12 +33,15 @@ interface Entry {
 }
 
 function parseEntry(text: string): Entry {
-  const [, password = '', salt, ident] = /^(.*?)(?: salt=(\S*)(?: ident=(\S*))?)?$/s.exec(text.trimEnd()) ?? [];
+  const [, password = '', salt, ident] =
+    /^(.*?)(?: salt=(\S*)(?: ident=(\S*))?)?$/s.exec(text.trimEnd()) ?? [];
   return { password, salt, ident };
 }
 
 function formatEntry({ password, salt, ident }: Entry): Buffer {
-  return encodeText(`${password}${salt ? ` salt=${salt}` : ''}${salt && ident ? ` ident=${ident}` : ''}\n`);
+  return encodeText(
+    `${password}${salt ? ` salt=${salt}` : ''}${salt && ident ? ` ident=${ident}` : ''}\n`,
+  );
 }
 
 function generate(options: Options): string {
@@ -50,18 +53,29 @@ function generate(options: Options): string {
     .map((name) => CHARACTER_SETS.get(name) ?? name)
     .join('')
     .replace(/["']/g, '');
-  return randomText(alphabet, options.int('length'), new Random(options.optionalText('seed') ?? null));
+  return randomText(
+    alphabet,
+    options.int('length'),
+    new Random(options.optionalText('seed') ?? null),
+  );
 }
 
 /** Adds what hashing needs and the entry lacks. */
 function completed(entry: Entry, options: Options): Entry {
-  const [scheme, ident] = [options.optionalText('encrypt'), options.optionalText('ident')];
+  const scheme = options.optionalText('encrypt');
+  const ident = options.optionalText('ident');
   if (!scheme) return entry;
   if (ident && entry.ident && ident !== entry.ident) {
-    throw new KedgeError(`The ident parameter provided (${ident}) does not match the stored one (${entry.ident}).`);
+    throw new KedgeError(
+      `The ident parameter provided (${ident}) does not match the stored one (${entry.ident}).`,
+    );
   }
   const salt = entry.salt || randomSalt(scheme);
-  return { ...entry, salt, ident: entry.ident ?? ident ?? (scheme === 'bcrypt' ? '2a' : undefined) };
+  return {
+    ...entry,
+    salt,
+    ident: entry.ident ?? ident ?? (scheme === 'bcrypt' ? '2a' : undefined),
+  };
 }
 
 /** The file appears whole or not at all, and of two runs that make it at once only one succeeds. */
@@ -85,7 +99,9 @@ const unwritten = new Map<string, Entry>();
 
 function imagined(path: string, options: Options, scope: Scope): Entry {
   const found = (): Entry =>
-    readBytes(path) ? parseEntry(decodeBytes(readPlain(scope, path))) : { password: generate(options) };
+    readBytes(path)
+      ? parseEntry(decodeBytes(readPlain(scope, path)))
+      : { password: generate(options) };
   const entry = completed(unwritten.get(path) ?? found(), options);
   unwritten.set(path, entry);
   return entry;
@@ -99,7 +115,8 @@ function stored(path: string, options: Options, scope: Scope): Entry {
   const entry = read();
   const whole = completed(entry, options);
   if (formatEntry(whole).equals(formatEntry(entry))) return entry;
-  if (bytes && isVault(bytes)) throw new KedgeError(`Cannot add a salt to ${path}, which is vault encrypted`);
+  if (bytes && isVault(bytes))
+    throw new KedgeError(`Cannot add a salt to ${path}, which is vault encrypted`);
   writeDurably(path, formatEntry(whole));
   return read();
 }
@@ -110,7 +127,9 @@ function entryFor(name: string, options: Options, scope: Scope): Entry {
     return stored(realPath(resolve(playbookFolder(scope), expandHome(name))), options, scope);
   } catch (error) {
     if (error instanceof KedgeError) throw error;
-    throw new KedgeError(`Cannot keep the password in ${name}: ${messageOf(error)}`, { cause: error });
+    throw new KedgeError(`Cannot keep the password in ${name}: ${messageOf(error)}`, {
+      cause: error,
+    });
   }
 }
 
@@ -120,7 +139,9 @@ export const password: Lookup = (terms, keywords, { scope }) =>
     const { pairs, rest } = parseKeyValues(tail);
     const name = rest === '' ? first : `${first} ${rest}`;
     if (!term.startsWith(name))
-      throw new KedgeError('Unrecognized value after key=value parameters given to password lookup');
+      throw new KedgeError(
+        'Unrecognized value after key=value parameters given to password lookup',
+      );
     const options = LookupOptions.read('password', OPTIONS, keywords, scope).with(pairs);
     const { password: plain, salt, ident } = entryFor(name, options, scope);
     rememberSecret(plain);

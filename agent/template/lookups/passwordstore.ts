@@ -35,9 +35,12 @@ const DEADLINE_MS = 15 * 60_000;
 type Options = LookupOptions<typeof OPTIONS>;
 
 function pass(args: string[], options: Options, input?: string): ProgramResult {
-  const [directory, umask] = [options.optionalText('directory'), options.optionalText('umask')];
+  const directory = options.optionalText('directory');
+  const umask = options.optionalText('umask');
   if (umask !== undefined && !/^[0-3][0-7]{2}$/.test(umask)) {
-    throw new KedgeError('Passwordstore umask must have three digits, and leave the password readable to its owner.');
+    throw new KedgeError(
+      'Passwordstore umask must have three digits, and leave the password readable to its owner.',
+    );
   }
   const store = {
     ...(directory && { PASSWORD_STORE_DIR: expandPath(directory) }),
@@ -59,7 +62,8 @@ function failure(name: string, { rc, stderr }: ProgramResult): KedgeError {
 function show(name: string, options: Options): string[] | undefined {
   const result = pass(['show', '--', name], options);
   // For a folder, pass draws a tree.
-  if (result.rc === 0) return /^(├|└|\||`)(──|--)/m.test(result.stdout) ? undefined : splitLines(result.stdout);
+  if (result.rc === 0)
+    return /^(├|└|\||`)(──|--)/m.test(result.stdout) ? undefined : splitLines(result.stdout);
   if (result.stderr.includes('not in the password store')) return undefined;
   throw failure(name, result);
 }
@@ -98,7 +102,9 @@ function fieldIn(lines: readonly string[], key: string): Value {
 function read(name: string, options: Options, context: TemplateContext): Value {
   const lines = show(name, options);
   const subkey = options.text('subkey');
-  const missing = options.bool('create') ? 'create' : options.choice('missing', ['error', 'warn', 'empty', 'create']);
+  const missing = options.bool('create')
+    ? 'create'
+    : options.choice('missing', ['error', 'warn', 'empty', 'create']);
   if (!lines) {
     if (missing === 'create') return insert(name, options, undefined);
     const message = `passwordstore: passname ${name} not found`;
@@ -112,12 +118,20 @@ function read(name: string, options: Options, context: TemplateContext): Value {
 }
 
 export const passwordstore: Lookup = (terms, keywords, context) => {
-  const variables = Object.entries({ directory: 'passwordstore', backend: 'passwordstore_backend' });
+  const variables = Object.entries({
+    directory: 'passwordstore',
+    backend: 'passwordstore_backend',
+  });
   const preset = variables.flatMap(([option, name]) => {
     const value = context.variable(name);
     return value === undefined ? [] : [[option, value] as const];
   });
-  const options = LookupOptions.read('passwordstore', OPTIONS, new Map([...preset, ...keywords]), context.scope);
+  const options = LookupOptions.read(
+    'passwordstore',
+    OPTIONS,
+    new Map([...preset, ...keywords]),
+    context.scope,
+  );
   return terms.map((term) => {
     const { pairs, rest: name } = parseKeyValues(str(term));
     const value = read(name.trim(), options.with(pairs), context);

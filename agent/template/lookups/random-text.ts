@@ -25,7 +25,8 @@ export const CHARACTER_SETS = new Map([
 
 export function randomText(alphabet: string, length: number, random = new Random()): string {
   const characters = [...alphabet];
-  if (length > LONGEST) throw new KedgeError(`A random string can have at most ${LONGEST} characters`);
+  if (length > LONGEST)
+    throw new KedgeError(`A random string can have at most ${LONGEST} characters`);
   if (characters.length === 0 && length > 0)
     throw new KedgeError('Available characters cannot be None, please change constraints');
   return Array.from({ length }, () => random.choice(characters)).join('');
@@ -51,7 +52,8 @@ const OPTIONS = {
 export const random_string: Lookup = (_terms, keywords, { scope }) => {
   const options = LookupOptions.read('random_string', OPTIONS, keywords, scope);
   const unwanted = options.bool('ignore_similar_chars') ? options.text('similar_chars') : '';
-  const wanted = (alphabet: string): string => [...alphabet].filter((each) => !unwanted.includes(each)).join('');
+  const wanted = (alphabet: string): string =>
+    [...alphabet].filter((each) => !unwanted.includes(each)).join('');
   const classes = [
     ['upper', 'min_upper', wanted(UPPER)],
     ['lower', 'min_lower', wanted(LOWER)],
@@ -59,8 +61,11 @@ export const random_string: Lookup = (_terms, keywords, { scope }) => {
     ['special', 'min_special', options.text('override_special') || wanted(PUNCTUATION)],
   ] as const;
   const only = options.text('override_all');
-  const required = only ? [] : classes.flatMap(([, least, alphabet]) => [...randomText(alphabet, options.int(least))]);
-  const alphabet = only || classes.map(([name, , characters]) => (options.bool(name) ? characters : '')).join('');
+  const required = only
+    ? []
+    : classes.flatMap(([, least, alphabet]) => [...randomText(alphabet, options.int(least))]);
+  const alphabet =
+    only || classes.map(([name, , characters]) => (options.bool(name) ? characters : '')).join('');
   const rest = randomText(alphabet, options.int('length') - required.length);
   const text = new Random().shuffled([...required, ...rest]).join('');
   return [options.bool('base64') ? Buffer.from(text).toString('base64') : text];

@@ -12,7 +12,8 @@ export function playbookFolder({ searchPath }: Scope): string {
 
 export function findOrFail(scope: Scope, folder: string, name: string, complaint: string): string {
   const { found, tried } = findInSearchPath(scope.searchPath, folder, name);
-  if (found === undefined) throw new KedgeError(complaint, { hint: `Looked for ${tried.join(', ')}.` });
+  if (found === undefined)
+    throw new KedgeError(complaint, { hint: `Looked for ${tried.join(', ')}.` });
   return found;
 }
 

@@ -19,7 +19,9 @@ import { findInSearchPath } from '../search.ts';
 import { LookupOptions } from './options.ts';
 import { findOrFail, readPlain } from './repository-files.ts';
 
-const SHARED: Readonly<Record<string, Value>> = Object.fromEntries(SOPS_OPTION_NAMES.map((name) => [name, null]));
+const SHARED: Readonly<Record<string, Value>> = Object.fromEntries(
+  SOPS_OPTION_NAMES.map((name) => [name, null]),
+);
 
 type Options = LookupOptions<Readonly<Record<string, Value>>>;
 
@@ -68,7 +70,11 @@ export const sops: Lookup = (terms, keywords, context) => {
   const options: Options = LookupOptions.read('sops', { ...SHARED, ...own }, keywords, scope);
   const shared = sharedOptions((name) => options.raw(name) ?? fromVariable(name, context));
   return terms.map(str).map((name) => {
-    if (options.bool('empty_on_not_exist') && !findInSearchPath(scope.searchPath, 'files', name).found) return '';
+    if (
+      options.bool('empty_on_not_exist') &&
+      !findInSearchPath(scope.searchPath, 'files', name).found
+    )
+      return '';
     const file = findOrFail(scope, 'files', name, `could not locate file in lookup: ${name}`);
     const plain = open(scope, {
       text: decodeBytes(readPlain(scope, file)),
@@ -86,13 +92,25 @@ export const sops: Lookup = (terms, keywords, context) => {
 };
 
 export const decrypt: Filter = (value, { args, keywords, context: { scope } }) => {
-  const own = { input_type: args[0] ?? null, output_type: args[1] ?? null, rstrip: true, decode_output: true };
-  const options: Options = LookupOptions.read('community.sops.decrypt', { ...SHARED, ...own }, keywords, scope);
+  const own = {
+    input_type: args[0] ?? null,
+    output_type: args[1] ?? null,
+    rstrip: true,
+    decode_output: true,
+  };
+  const options: Options = LookupOptions.read(
+    'community.sops.decrypt',
+    { ...SHARED, ...own },
+    keywords,
+    scope,
+  );
   const plain = open(scope, {
     text: Buffer.isBuffer(value) ? decodeBytes(value) : str(value),
     input: formatOf(options, 'input_type', 'yaml'),
     output: formatOf(options, 'output_type', 'yaml'),
     options: sharedOptions((name) => options.raw(name)),
   });
-  return options.bool('decode_output') ? decodeBytes(stripped(plain, options)) : stripped(plain, options);
+  return options.bool('decode_output')
+    ? decodeBytes(stripped(plain, options))
+    : stripped(plain, options);
 };

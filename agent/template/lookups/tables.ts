@@ -12,7 +12,14 @@ import type { Scope } from '../scope.ts';
 import { LookupOptions } from './options.ts';
 import { findOrFail, readPlain } from './repository-files.ts';
 
-const CSV_OPTIONS = { file: 'ansible.csv', encoding: 'utf-8', col: 1, keycol: 0, delimiter: 'TAB', default: null };
+const CSV_OPTIONS = {
+  file: 'ansible.csv',
+  encoding: 'utf-8',
+  col: 1,
+  keycol: 0,
+  delimiter: 'TAB',
+  default: null,
+};
 const INI_OPTIONS = {
   file: 'ansible.ini',
   encoding: 'utf-8',
@@ -44,7 +51,12 @@ function parseCsv(text: string, delimiter: string, path: string): string[][] {
   if ([...delimiter].length !== 1) throw new KedgeError('"delimiter" must be a 1-character string');
   const { parse } = require('csv-parse/sync') as typeof import('csv-parse/sync');
   try {
-    return parse(text, { delimiter, relax_quotes: true, relax_column_count: true, skip_empty_lines: true });
+    return parse(text, {
+      delimiter,
+      relax_quotes: true,
+      relax_column_count: true,
+      skip_empty_lines: true,
+    });
   } catch (error) {
     throw new KedgeError(`csvfile: ${path}: ${messageOf(error)}`, { cause: error });
   }
@@ -61,14 +73,19 @@ export const csvfile: Lookup = (terms, keywords, { scope }) =>
     if (!row) return options.raw('default') ?? [];
     const found = row.at(options.int('col'));
     if (found === undefined)
-      throw new KedgeError(`csvfile: the row '${key}' of ${path} has no column ${options.int('col')}`);
+      throw new KedgeError(
+        `csvfile: the row '${key}' of ${path} has no column ${options.int('col')}`,
+      );
     return found;
   });
 
 /** In `key section=a b file=c`, a value runs up to the next option. */
 function parseIniTerm(term: string): { key: string; inline: Dict } {
   const [key = '', ...assignments] = ` ${term.trim()}`.split(/\s+(?=\w+=)/);
-  const pairs = assignments.map((text): [Value, Value] => [text.replace(/=.*/s, ''), text.replace(/^\w+=/, '')]);
+  const pairs = assignments.map((text): [Value, Value] => [
+    text.replace(/=.*/s, ''),
+    text.replace(/^\w+=/, ''),
+  ]);
   return { key: key.trim(), inline: new Dict(pairs) };
 }
 
@@ -78,12 +95,18 @@ function readSections(text: string, path: string, options: IniOptions): IniSecti
   } catch (error) {
     if (!(error instanceof ParseError) || !error.position) throw error;
     const kind = error.message.startsWith('option') ? 'Duplicate option' : 'Error';
-    throw new KedgeError(`${kind} in '${formatPosition(error.position)}': ${error.message}`, { hint: error.hint });
+    throw new KedgeError(`${kind} in '${formatPosition(error.position)}': ${error.message}`, {
+      hint: error.hint,
+    });
   }
 }
 
 /** Replaces %(key)s with that key's value, and %% with %. */
-function interpolate(value: string, find: (key: string) => IniEntry | undefined, depth = 0): string {
+function interpolate(
+  value: string,
+  find: (key: string) => IniEntry | undefined,
+  depth = 0,
+): string {
   return value.replace(/%(?:%|\(([^)]+)\)s)?/g, (mark, key?: string) => {
     if (mark === '%%') return '%';
     const hint = 'Write %% for a percent sign, or pass interpolation=false.';
@@ -100,20 +123,26 @@ export const ini: Lookup = (terms, keywords, { scope }) =>
     const { key, inline } = parseIniTerm(str(term));
     const options = LookupOptions.read('ini', INI_OPTIONS, keywords, scope).with(inline);
     if (key === '') {
-      throw new KedgeError(`No key to lookup was provided as first term with in string inline options: ${str(term)}`);
+      throw new KedgeError(
+        `No key to lookup was provided as first term with in string inline options: ${str(term)}`,
+      );
     }
-    const firstSection = options.choice('type', ['ini', 'properties']) === 'ini' ? undefined : PROPERTIES_SECTION;
+    const firstSection =
+      options.choice('type', ['ini', 'properties']) === 'ini' ? undefined : PROPERTIES_SECTION;
     const keepCase = options.bool('case_sensitive');
     const allowNoValue = options.bool('allow_no_value') || options.bool('allow_none');
     const { path, text } = readTable(scope, options.text('file'), options.text('encoding'));
     const name = firstSection ?? options.text('section');
     const section = readSections(text, path, { firstSection, keepCase, allowNoValue }).get(name);
     if (!section) throw new KedgeError(`No section '${name}' in ${options.text('file')}`);
-    const find = (wanted: string): IniEntry | undefined => section.get(keepCase ? wanted : wanted.toLowerCase());
+    const find = (wanted: string): IniEntry | undefined =>
+      section.get(keepCase ? wanted : wanted.toLowerCase());
     const valueOf = ({ value }: IniEntry): string[] =>
       value === undefined ? [] : [options.bool('interpolation') ? interpolate(value, find) : value];
     if (options.bool('re')) {
-      return [...section].flatMap(([each, entry]) => (compileRegex(key).match(each) ? valueOf(entry) : []));
+      return [...section].flatMap(([each, entry]) =>
+        compileRegex(key).match(each) ? valueOf(entry) : [],
+      );
     }
     const entry = find(key);
     return entry ? valueOf(entry) : [options.raw('default') ?? []].flat();

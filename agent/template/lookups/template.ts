@@ -45,6 +45,8 @@ export const template: Lookup = (terms, keywords, context) => {
     // With native types on, the lookup gives text unless it is asked for them too.
     const isNative = context.scope.site.setting('DEFAULT_JINJA2_NATIVE') === true;
     const asData = options.bool('convert_data') && (!isNative || options.bool('jinja2_native'));
-    return asData || behaves('nativeValues') ? context.renderFileAsData(path, how) : context.renderFile(path, how);
+    return asData || behaves('nativeValues')
+      ? context.renderFileAsData(path, how)
+      : context.renderFile(path, how);
   });
 };

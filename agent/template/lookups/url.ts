@@ -9,7 +9,7 @@ import { str } from '../../values/repr.ts';
 import { rememberSecret } from '../../values/secrets.ts';
 import { splitLines } from '../../values/text.ts';
 import type { Value } from '../../values/value.ts';
-import { asDict, type Keywords, type Lookup, type TemplateContext } from '../plugin.ts';
+import { asDict, type KeywordArguments, type Lookup, type TemplateContext } from '../plugin.ts';
 import { LookupOptions } from './options.ts';
 import { readPlain } from './repository-files.ts';
 
@@ -58,7 +58,7 @@ const CONFIGURABLE = Object.entries({
 
 type Options = LookupOptions<typeof OPTIONS>;
 
-function optionsFrom(keywords: Keywords, context: TemplateContext): Options {
+function optionsFrom(keywords: KeywordArguments, context: TemplateContext): Options {
   const given = new Map<string, Value>();
   for (const [name, suffix] of CONFIGURABLE) {
     const value =
@@ -71,16 +71,28 @@ function optionsFrom(keywords: Keywords, context: TemplateContext): Options {
 }
 
 function redirectsFrom(options: Options): RequestOptions['redirects'] {
-  const choice = options.choice('follow_redirects', ['urllib2', 'safe', 'all', 'yes', 'True', 'none', 'no', 'False']);
+  const choice = options.choice('follow_redirects', [
+    'urllib2',
+    'safe',
+    'all',
+    'yes',
+    'True',
+    'none',
+    'no',
+    'False',
+  ]);
   if (choice === 'urllib2' || choice === 'safe') return choice;
   return ['all', 'yes', 'True'].includes(choice) ? 'all' : 'none';
 }
 
 function jobFor(url: string, options: Options): UrlJob {
-  const [user, password] = [options.optionalText('username'), options.text('password')];
+  const user = options.optionalText('username');
+  const password = options.text('password');
   rememberSecret(password);
-  const usesNetrc = user === undefined && options.bool('use_netrc') && URL.canParse(url) && !new URL(url).username;
-  const credentials = user === undefined ? usesNetrc && netrcCredentials(new URL(url).hostname) : { user, password };
+  const usesNetrc =
+    user === undefined && options.bool('use_netrc') && URL.canParse(url) && !new URL(url).username;
+  const credentials =
+    user === undefined ? usesNetrc && netrcCredentials(new URL(url).hostname) : { user, password };
   const authorization = credentials ? basicAuthorization(credentials) : undefined;
   const given = asDict(options.raw('headers') ?? new Dict(), 'headers').entries();
   const headers = {
@@ -90,7 +102,8 @@ function jobFor(url: string, options: Options): UrlJob {
     ...Object.fromEntries(given.map(([name, value]) => [str(name).toLowerCase(), str(value)])),
   };
   const timeoutMs = Number(options.text('timeout')) * 1000;
-  if (!(timeoutMs > 0)) throw new KedgeError("The url lookup's timeout must be a number of seconds");
+  if (!(timeoutMs > 0))
+    throw new KedgeError("The url lookup's timeout must be a number of seconds");
   const request: RequestOptions = {
     headers,
     timeoutMs,
@@ -115,8 +128,13 @@ export const url: Lookup = (terms, keywords, context) => {
     const { rc, stdout, stderr } = runProgramSync(internalCommand('read-url'), {
       input: JSON.stringify(jobFor(address, options)),
     });
-    if (rc !== 0) throw new KedgeError(stderr.trim() || `Failed lookup url for ${maskUrl(address)}`);
+    if (rc !== 0)
+      throw new KedgeError(stderr.trim() || `Failed lookup url for ${maskUrl(address)}`);
     return stdout;
   };
-  return terms.map(str).flatMap((address) => (options.bool('split_lines') ? splitLines(read(address)) : read(address)));
+  return terms
+    .map(str)
+    .flatMap((address) =>
+      options.bool('split_lines') ? splitLines(read(address)) : read(address),
+    );
 };

@@ -7,7 +7,9 @@ import type { Lookup } from '../plugin.ts';
 
 export function identifier(term: Value): string {
   if (typeof term === 'string') return term;
-  throw new KedgeError(`Invalid setting identifier, "${str(term)}" is not a string, it is a ${typeName(term)}`);
+  throw new KedgeError(
+    `Invalid setting identifier, "${str(term)}" is not a string, it is a ${typeName(term)}`,
+  );
 }
 
 export const env: Lookup = (terms, keywords) =>
@@ -15,7 +17,8 @@ export const env: Lookup = (terms, keywords) =>
     const [name = ''] = str(term).trim().split(/\s/);
     const fallback = keywords.has('default') ? (keywords.get('default') ?? null) : '';
     const value = Object.hasOwn(process.env, name) ? (process.env[name] ?? '') : fallback;
-    if (value instanceof Undefined) throw new UndefinedError(`The "env" lookup, found an undefined variable: ${name}`);
+    if (value instanceof Undefined)
+      throw new UndefinedError(`The "env" lookup, found an undefined variable: ${name}`);
     return value ?? '';
   });
 

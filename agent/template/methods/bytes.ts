@@ -38,7 +38,9 @@ export function formatBytes(format: Buffer, values: Value): Buffer {
 
 /** Bytes share most methods with strings: those run on text in which no byte past ASCII is a letter or a space. */
 export function bytesMethod(bytes: Buffer, name: string): PyFunction | undefined {
-  const onText = TEXT_ONLY.test(name) ? undefined : methodOf(STRING_METHODS, ascii.decode(bytes), name);
+  const onText = TEXT_ONLY.test(name)
+    ? undefined
+    : methodOf(STRING_METHODS, ascii.decode(bytes), name);
   if (!onText) return methodOf(BYTES_METHODS, bytes, name);
   return new PyFunction(name, ({ args, keywords }) => {
     const named = new Map([...keywords].map(([key, value]) => [key, toText(value)]));

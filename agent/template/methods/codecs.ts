@@ -36,7 +36,9 @@ export const ascii: Codec = {
   ...latin1,
   beyond: /[^\0-\x7f]/gu,
   decode: (bytes) =>
-    latin1.decode(bytes).replace(/[\x80-\xff]/g, (char) => String.fromCharCode(0xdc00 + char.charCodeAt(0))),
+    latin1
+      .decode(bytes)
+      .replace(/[\x80-\xff]/g, (char) => String.fromCharCode(0xdc00 + char.charCodeAt(0))),
 };
 
 const CODECS = new Map<string, Codec>([
@@ -53,7 +55,9 @@ const CODECS = new Map<string, Codec>([
       beyond: SURROGATE,
       encode: (text) => utf16le.encode(`\ufeff${text}`),
       decode: (bytes) =>
-        (bytes[0] === 0xfe && bytes[1] === 0xff ? utf16be : utf16le).decode(bytes).replace(/^\ufeff/, ''),
+        (bytes[0] === 0xfe && bytes[1] === 0xff ? utf16be : utf16le)
+          .decode(bytes)
+          .replace(/^\ufeff/, ''),
     },
   ],
   [
@@ -77,7 +81,9 @@ function escape(char: string): string {
 function codecFor(name: string): Codec {
   const codec = CODECS.get(name.toLowerCase().replace(/[-_ ]/g, ''));
   if (codec) return codec;
-  throw new KedgeError(`unknown encoding: ${name}`, { hint: 'Use utf-8, utf-16, latin-1, ascii or unicode_escape.' });
+  throw new KedgeError(`unknown encoding: ${name}`, {
+    hint: 'Use utf-8, utf-16, latin-1, ascii or unicode_escape.',
+  });
 }
 
 /** Python's `str.encode`. */

@@ -39,7 +39,9 @@ function indexOf(items: Value[], value: Value, start = 0, stop = items.length): 
 }
 
 function checkedIndex(list: Value[], index: Value): number {
-  return list.at(asInt(index)) === undefined ? fail(`list index ${repr(index)} out of range`) : asInt(index);
+  return list.at(asInt(index)) === undefined
+    ? fail(`list index ${repr(index)} out of range`)
+    : asInt(index);
 }
 
 /** Python's `dict(...)`. */
@@ -49,7 +51,8 @@ export function makeDict(call: Arguments): Dict {
   const dict = source instanceof Dict ? source.copy() : new Dict();
   for (const pair of source instanceof Dict ? [] : iterate(source)) {
     const [key = null, value, extra] = iterate(pair);
-    if (value === undefined || extra !== undefined) fail(`a dict is made of pairs, and ${repr(pair)} is not one`);
+    if (value === undefined || extra !== undefined)
+      fail(`a dict is made of pairs, and ${repr(pair)} is not one`);
     dict.set(key, value);
   }
   for (const [name, value] of call.keywords) dict.set(name, value);
@@ -86,7 +89,8 @@ export const LIST_METHODS: Methods<Value[]> = {
       sorted(list, (item) => (key === null ? item : callValue(key, [item])), truthy(reverse)),
     );
   }),
-  pop: (list, call) => willChange(list).splice(checkedIndex(list, bind(call, { index: -1 }).index), 1)[0] ?? null,
+  pop: (list, call) =>
+    willChange(list).splice(checkedIndex(list, bind(call, { index: -1 }).index), 1)[0] ?? null,
 };
 
 function popKey(dict: Dict, key: Value, fallback?: Value): Value {
@@ -127,7 +131,9 @@ export const DICT_METHODS: Methods<Dict> = {
   },
   popitem(dict) {
     const key = dict.keys().at(-1);
-    return key === undefined ? fail('popitem(): dictionary is empty') : tuple([key, popKey(dict, key)]);
+    return key === undefined
+      ? fail('popitem(): dictionary is empty')
+      : tuple([key, popKey(dict, key)]);
   },
   fromkeys(_, call) {
     const { keys, value } = bind(call, { keys: REQUIRED, value: null });
@@ -143,7 +149,9 @@ export const SPECIAL_METHODS: Methods<Value> = {
   __contains__: (self, call) => contains(self, only(call)),
   __getitem__(self, call) {
     const item = ownItem(self, only(call));
-    return item === undefined ? fail(`the ${typeName(self)} has no item ${repr(only(call))}`) : item;
+    return item === undefined
+      ? fail(`the ${typeName(self)} has no item ${repr(only(call))}`)
+      : item;
   },
   __setitem__(self, call) {
     const { key, value } = bind(call, { key: REQUIRED, value: REQUIRED });

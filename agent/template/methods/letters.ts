@@ -11,7 +11,9 @@ export function isUpper(text: string): boolean {
 export function capitalize(text: string): string {
   const [first = ''] = text;
   const [head = '', ...expansion] = first.toUpperCase();
-  return head + expansion.join('').toLowerCase() + text.toLowerCase().slice(first.toLowerCase().length);
+  return (
+    head + expansion.join('').toLowerCase() + text.toLowerCase().slice(first.toLowerCase().length)
+  );
 }
 
 /** Each run of letters starts with a capital, so "it's" becomes "It'S". */
@@ -20,7 +22,11 @@ export function titleCase(text: string): string {
 }
 
 export function isTitle(text: string): boolean {
-  return text.match(/\p{Cased}+/gu)?.every((word) => /^[\p{Uppercase}\p{Lt}]\p{Lowercase}*$/u.test(word)) ?? false;
+  return (
+    text
+      .match(/\p{Cased}+/gu)
+      ?.every((word) => /^[\p{Uppercase}\p{Lt}]\p{Lowercase}*$/u.test(word)) ?? false
+  );
 }
 
 export function swapCase(text: string): string {

@@ -14,7 +14,11 @@ const INT_METHODS: Methods<bigint> = {
   bit_count: (value) => value.toString(2).replace(/[^1]/g, '').length,
   as_integer_ratio: (value) => tuple([int(value), 1]),
   to_bytes(value, call) {
-    const { length, byteorder, signed } = bind(call, { length: 1, byteorder: 'big', signed: false });
+    const { length, byteorder, signed } = bind(call, {
+      length: 1,
+      byteorder: 'big',
+      signed: false,
+    });
     const bits = Math.max(0, asInt(length) * 8);
     checkLimit('bits', bits);
     if (byteorder !== 'big' && byteorder !== 'little')
@@ -30,14 +34,19 @@ const INT_METHODS: Methods<bigint> = {
 const FLOAT_METHODS: Methods<number> = {
   conjugate: (value) => new Float(value),
   is_integer: (value) => Number.isInteger(value),
-  as_integer_ratio: (value) => tuple(Number.isFinite(value) ? exactRatio(value).map(int) : [truncate(value)]),
+  as_integer_ratio: (value) =>
+    tuple(Number.isFinite(value) ? exactRatio(value).map(int) : [truncate(value)]),
   hex(value) {
     if (!Number.isFinite(value)) return Number.isNaN(value) ? 'nan' : `${value < 0 ? '-' : ''}inf`;
     const bytes = Buffer.alloc(8);
     bytes.writeDoubleBE(value);
-    const [head, fraction] = [bytes.readUInt16BE() >> 4, bytes.toString('hex').slice(3)];
+    const head = bytes.readUInt16BE() >> 4;
+    const fraction = bytes.toString('hex').slice(3);
     const power = Math.max(head & 0x7ff, 1) - 1023;
-    const digits = value === 0 ? '0.0p+0' : `${head & 0x7ff ? 1 : 0}.${fraction}p${power < 0 ? '' : '+'}${power}`;
+    const digits =
+      value === 0
+        ? '0.0p+0'
+        : `${head & 0x7ff ? 1 : 0}.${fraction}p${power < 0 ? '' : '+'}${power}`;
     return `${head & 0x800 ? '-' : ''}0x${digits}`;
   },
 };
@@ -46,10 +55,12 @@ const FLOAT_METHODS: Methods<number> = {
 export function scalarAttribute(value: Value, name: string): Value | undefined {
   if (Buffer.isBuffer(value)) return bytesMethod(value, name);
   if (value instanceof Float) {
-    return name === 'real' ? value : name === 'imag' ? new Float(0) : methodOf(FLOAT_METHODS, value.value, name);
+    if (name === 'real') return value;
+    return name === 'imag' ? new Float(0) : methodOf(FLOAT_METHODS, value.value, name);
   }
   const number = numeric(value);
   if (number === undefined) return undefined;
   if (name === 'real' || name === 'numerator') return number;
-  return name === 'imag' ? 0 : name === 'denominator' ? 1 : methodOf(INT_METHODS, BigInt(number), name);
+  if (name === 'imag') return 0;
+  return name === 'denominator' ? 1 : methodOf(INT_METHODS, BigInt(number), name);
 }

@@ -9,12 +9,16 @@ import { SPACE, stripEnd, stripStart } from '../runtime/whitespace.ts';
 const SPACES = new RegExp(`(${SPACE}+)`);
 
 /** The part of a string between the optional bounds of a search; no text where they leave less than nothing. */
-function window(whole: string, call: Arguments): { sub: Value; text: string | undefined; offset: number } {
+function window(
+  whole: string,
+  call: Arguments,
+): { sub: Value; text: string | undefined; offset: number } {
   const { sub, start, end } = bind(call, { sub: REQUIRED, start: null, end: null });
   if (start === null && end === null) return { sub, text: whole, offset: 0 };
   const size = length(whole);
   const place = (bound: number): number => (bound < 0 ? Math.max(0, bound + size) : bound);
-  const [from, to] = [place(asInt(start ?? 0)), Math.min(size, place(asInt(end ?? size)))];
+  const from = place(asInt(start ?? 0));
+  const to = Math.min(size, place(asInt(end ?? size)));
   return { sub, text: from > to ? undefined : asText(slice(whole, [from, to])), offset: from };
 }
 
@@ -52,7 +56,11 @@ function splitter(fromRight: boolean): Methods<string>[string] {
     if (!fromRight) return rejoinAfter(text.split(mark), most, mark);
     const parts: string[] = [];
     let rest = text;
-    for (let at; parts.length < most && (at = rest.lastIndexOf(mark)) >= 0; rest = rest.slice(0, at)) {
+    for (
+      let at;
+      parts.length < most && (at = rest.lastIndexOf(mark)) >= 0;
+      rest = rest.slice(0, at)
+    ) {
       parts.push(rest.slice(at + mark.length));
     }
     return [rest, ...parts.reverse()];
@@ -65,10 +73,14 @@ function rejoinAfter(parts: string[], most: number, mark: string): string[] {
 
 /** Splits at runs of whitespace. What is left after `most` splits keeps its own. */
 export function splitWords(text: string, most = Infinity, fromRight = false): string[] {
-  const pieces = fromRight ? stripEnd(text).split(SPACES).reverse() : stripStart(text).split(SPACES);
+  const pieces = fromRight
+    ? stripEnd(text).split(SPACES).reverse()
+    : stripStart(text).split(SPACES);
   const words = pieces.filter((_, at) => at % 2 === 0 && at < most * 2);
   const rest = pieces.slice(most * 2);
-  const parts = fromRight ? [rest.reverse().join(''), ...words.reverse()] : [...words, rest.join('')];
+  const parts = fromRight
+    ? [rest.reverse().join(''), ...words.reverse()]
+    : [...words, rest.join('')];
   return parts.filter((part) => part !== '');
 }
 

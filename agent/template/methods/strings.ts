@@ -32,7 +32,8 @@ function stripper(run: typeof strip): Method {
 function padder(run: (text: string, width: number, fill: string) => string): Method {
   return (text, call) => {
     const { width, fillchar } = bind(call, { width: REQUIRED, fillchar: ' ' });
-    if (length(asText(fillchar)) !== 1) throw new KedgeError('The fill character must be exactly one character long');
+    if (length(asText(fillchar)) !== 1)
+      throw new KedgeError('The fill character must be exactly one character long');
     return run(text, asInt(width), asText(fillchar));
   };
 }
@@ -66,7 +67,9 @@ export const STRING_METHODS: Methods<string> = {
   ...SEARCH_METHODS,
   lower: simple((text) => text.toLowerCase()),
   upper: simple((text) => text.toUpperCase()),
-  casefold: simple((text) => text.replace(/[^ı]/gu, (char) => char.toLowerCase().toUpperCase().toLowerCase())),
+  casefold: simple((text) =>
+    text.replace(/[^ı]/gu, (char) => char.toLowerCase().toUpperCase().toLowerCase()),
+  ),
   capitalize: simple(capitalize),
   title: simple(titleCase),
   swapcase: simple(swapCase),
@@ -89,7 +92,8 @@ export const STRING_METHODS: Methods<string> = {
   rjust: padder((text, width, fill) => pad(text, width, '>', fill)),
   center: padder(center),
   splitlines: (text, call) => splitLines(text, truthy(bind(call, { keepends: false }).keepends)),
-  format: (text, { args, keywords }) => formatFields(text, { args, keyword: (name) => keywords.get(name), member }),
+  format: (text, { args, keywords }) =>
+    formatFields(text, { args, keyword: (name) => keywords.get(name), member }),
   format_map(text, call) {
     const { mapping } = bind(call, { mapping: REQUIRED });
     return formatFields(text, { args: [], keyword: (name) => asDict(mapping).get(name), member });
@@ -103,7 +107,15 @@ export const STRING_METHODS: Methods<string> = {
   },
   zfill(text, call) {
     const sign = /^[-+]?/.exec(text)?.[0] ?? '';
-    return sign + pad(text.slice(sign.length), asInt(bind(call, { width: REQUIRED }).width) - sign.length, '>', '0');
+    return (
+      sign +
+      pad(
+        text.slice(sign.length),
+        asInt(bind(call, { width: REQUIRED }).width) - sign.length,
+        '>',
+        '0',
+      )
+    );
   },
   expandtabs(text, call) {
     const size = asInt(bind(call, { tabsize: 8 }).tabsize);
@@ -125,8 +137,10 @@ export const STRING_METHODS: Methods<string> = {
           .map(([key, value]) => [codeOf(key), value]),
       );
     const codes = (text: Value): number[] => [...asText(text)].map(codeOf);
-    const [keys, values] = [codes(from), codes(to)];
-    if (keys.length !== values.length) throw new KedgeError('the first two maketrans arguments must have equal length');
+    const keys = codes(from);
+    const values = codes(to);
+    if (keys.length !== values.length)
+      throw new KedgeError('the first two maketrans arguments must have equal length');
     return new Dict([...keys, ...codes(removed)].map((key, at) => [key, values[at] ?? null]));
   },
   translate(text, call) {
@@ -134,7 +148,8 @@ export const STRING_METHODS: Methods<string> = {
     const translated = [...text].map((char) => {
       const found = asDict(table).get(codeOf(char));
       if (found === undefined) return char;
-      return found === null ? '' : typeof found === 'string' ? found : character(asInt(found));
+      if (found === null) return '';
+      return typeof found === 'string' ? found : character(asInt(found));
     });
     return joinTexts(translated, '');
   },

@@ -4,7 +4,7 @@ import { madeFrom } from '../../values/secrets.ts';
 import type { Undefined, Value } from '../../values/value.ts';
 import type { Call, Filter, Test } from '../plugin.ts';
 import { shortName } from '../registry.ts';
-import type { Keywords } from './arguments.ts';
+import type { KeywordArguments } from './arguments.ts';
 import { callValue, PyFunction } from './callable.ts';
 import { LOOKUP_FUNCTIONS } from './lookup.ts';
 import { unroll } from './sequences.ts';
@@ -16,7 +16,9 @@ const TAKE_UNDEFINED_ARGUMENTS = new Set([...TAKE_UNDEFINED, 'ternary']);
 /** The filters that do not mind an undefined item in a list or a dict. */
 const PASS_UNDEFINED_ITEMS = new Set([
   ...TAKE_UNDEFINED_ARGUMENTS,
-  ...'length count first last map select reject selectattr rejectattr extract attr random bool'.split(' '),
+  ...'length count first last map select reject selectattr rejectattr extract attr random bool'.split(
+    ' ',
+  ),
 ]);
 /** The filters that read every value of a dict. Most see only its keys. */
 const READ_VALUES = new Set(['dict2items', 'dictsort', 'items', 'combine']);
@@ -48,11 +50,14 @@ export function applyTest(test: Test, value: Value, call: Call): Value {
   if (!behaves('undefinedPassesOn')) return test(value, call);
   if (value instanceof Fault) return value;
   if (['defined', 'undefined'].includes(shortName(call.name))) return test(value, call);
-  return [value, ...call.args, ...call.keywords.values()].find(isUndefined) ?? orUndefined(() => test(value, call));
+  return (
+    [value, ...call.args, ...call.keywords.values()].find(isUndefined) ??
+    orUndefined(() => test(value, call))
+  );
 }
 
 /** A call of a function, a method or a macro. Lookups and macros may be given what is undefined. */
-export function applyCall(callee: Value, args: Value[], keywords: Keywords): Value {
+export function applyCall(callee: Value, args: Value[], keywords: KeywordArguments): Value {
   if (!behaves('undefinedPassesOn')) return callValue(callee, args, keywords);
   const isStrict = callee instanceof PyFunction && !LOOKUP_FUNCTIONS.includes(callee.name);
   const obstacle = isStrict ? [...args, ...keywords.values()].find(isUndefined) : undefined;

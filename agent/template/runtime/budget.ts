@@ -20,7 +20,9 @@ export function deeper<Result>(work: () => Result): Result {
   } catch (error) {
     // The stack or a string can overflow first, as for a list that holds itself.
     if (depth > 1 || !(error instanceof RangeError)) throw error;
-    throw new KedgeError(`the template is too large or too deeply nested (${error.message})`, { cause: error });
+    throw new KedgeError(`the template is too large or too deeply nested (${error.message})`, {
+      cause: error,
+    });
   } finally {
     depth--;
   }

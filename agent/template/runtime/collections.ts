@@ -42,7 +42,9 @@ export class Range extends PyObject {
   }
   override equals(other: Value): boolean {
     return (
-      other instanceof Range && other.size === this.size && [0, -1].every((at) => other.item(at) === this.item(at))
+      other instanceof Range &&
+      other.size === this.size &&
+      [0, -1].every((at) => other.item(at) === this.item(at))
     );
   }
   override repr(): string {
@@ -65,7 +67,9 @@ export class View extends PyObject {
     this.typeName = `dict_${part}`;
   }
   has(item: Value): boolean {
-    return this.part === 'keys' ? this.dict.has(item) : this.items().some((member) => equals(member, item));
+    return this.part === 'keys'
+      ? this.dict.has(item)
+      : this.items().some((member) => equals(member, item));
   }
   override items(): Value[] {
     return this.part === 'items' ? this.dict.entries().map(tuple) : this.dict[this.part]();
@@ -74,13 +78,20 @@ export class View extends PyObject {
     return this.dict.size > 0;
   }
   override equals(other: Value): boolean {
-    if (this.part === 'values' || !(other instanceof View) || other.part === 'values') return this === other;
+    if (this.part === 'values' || !(other instanceof View) || other.part === 'values')
+      return this === other;
     return this.dict.size === other.dict.size && this.items().every((item) => other.has(item));
   }
   override operate(operator: string, other: Value, reflected: boolean): Value | undefined {
-    const others = Array.isArray(other) ? other : other instanceof PyObject ? other.items?.() : undefined;
+    const others = Array.isArray(other)
+      ? other
+      : other instanceof PyObject
+        ? other.items?.()
+        : undefined;
     if (operator !== '-' || this.part === 'values' || !others) return undefined;
-    const [kept, removed] = reflected ? [others, new PySet(this.items())] : [this.items(), new PySet(others)];
+    const [kept, removed] = reflected
+      ? [others, new PySet(this.items())]
+      : [this.items(), new PySet(others)];
     return new PySet([...kept].filter((item) => !removed.has(item)));
   }
   override repr(): string {

@@ -10,7 +10,7 @@ import type { Test } from '../plugin.ts';
 import { filters, shortName, tests } from '../registry.ts';
 import type { Argument, Arithmetic, Expression, Of } from '../syntax/tree.ts';
 import { applyCall, applyFilter, applyTest } from './apply.ts';
-import { asDict, asText, NO_KEYWORDS, type Keywords } from './arguments.ts';
+import { asDict, asText, NO_KEYWORDS, type KeywordArguments } from './arguments.ts';
 import { PyFunction } from './callable.ts';
 import type { Frame } from './frame.ts';
 import { findGlobal } from './globals.ts';
@@ -48,7 +48,9 @@ export function evaluate(node: Expression, frame: Frame, part: Evaluate = evalua
     case 'Symbol':
       return resolve(node.value, frame);
     case 'Literal':
-      return frame.environment.rendersLiterals ? frame.environment.context.renderPart(node.value) : node.value;
+      return frame.environment.rendersLiterals
+        ? frame.environment.context.renderPart(node.value)
+        : node.value;
     case 'FloatLiteral':
       return new Float(Number(node.digits));
     case 'BigLiteral':
@@ -58,7 +60,9 @@ export function evaluate(node: Expression, frame: Frame, part: Evaluate = evalua
     case 'Group':
       return tuple(node.children.map((child) => part(child, frame)));
     case 'Dict':
-      return new Dict(node.children.map(({ key, value }) => [evaluate(key, frame), part(value, frame)]));
+      return new Dict(
+        node.children.map(({ key, value }) => [evaluate(key, frame), part(value, frame)]),
+      );
     case 'Attribute':
       return getAttribute(evaluate(node.target, frame), node.name);
     case 'LookupVal':
@@ -69,7 +73,8 @@ export function evaluate(node: Expression, frame: Frame, part: Evaluate = evalua
       return madeFrom([target], slice(target, bounds));
     }
     case 'Mod': {
-      const [left, right] = [part(node.left, frame), part(node.right, frame)];
+      const left = part(node.left, frame);
+      const right = part(node.right, frame);
       return madeFrom([left, right], operate('%', left, right));
     }
     case 'InlineIf': {
@@ -131,9 +136,12 @@ function applyPlugin(node: Of<'Filter'>, frame: Frame): Value {
   const plugin = (node.kind === 'Filter' ? filters : tests).get(name);
   const short = shortName(name);
   const taintsBefore = context.taintCount;
-  const seesDefinition = SEES_DEFINITION.includes(short) && !(short === 'type_debug' && behaves('plainTypeNames'));
+  const seesDefinition =
+    SEES_DEFINITION.includes(short) && !(short === 'type_debug' && behaves('plainTypeNames'));
   const raw = seesDefinition ? definitionOf(target, frame) : undefined;
-  const { value, tainted } = context.track(() => (raw instanceof Vaulted ? raw : evaluate(target, frame)));
+  const { value, tainted } = context.track(() =>
+    raw instanceof Vaulted ? raw : evaluate(target, frame),
+  );
   if (short === 'type_debug' && typeof value === 'string' && !behaves('plainTypeNames')) {
     return classOfText(value, raw, tainted, staysText(value, target, frame.environment));
   }
@@ -141,13 +149,17 @@ function applyPlugin(node: Of<'Filter'>, frame: Frame): Value {
   if ((short === 'e' || short === 'escape') && isMarkup(target)) return value;
   const { args, keywords } = evaluateArguments(node.args, frame, evaluate);
   const use = { name, args, keywords, context, isTainted: context.taintCount !== taintsBefore };
-  return node.kind === 'Filter' ? applyFilter(plugin, value, use) : applyTest(plugin as Test, value, use);
+  return node.kind === 'Filter'
+    ? applyFilter(plugin, value, use)
+    : applyTest(plugin as Test, value, use);
 }
 
 /** What a variable, or a part of one, was defined as. A part of an Unsafe gives the whole. */
 function definitionOf(node: Expression, frame: Frame): Value | undefined {
   if (node.kind === 'Symbol')
-    return frame.sets(node.value) ? undefined : frame.environment.context.scope.variable(node.value);
+    return frame.sets(node.value)
+      ? undefined
+      : frame.environment.context.scope.variable(node.value);
   if (node.kind !== 'Attribute' && node.kind !== 'LookupVal') return undefined;
   const whole = definitionOf(node.target, frame);
   if (whole === undefined || whole instanceof Unsafe) return whole;
@@ -157,7 +169,11 @@ function definitionOf(node: Expression, frame: Frame): Value | undefined {
 function call(node: Of<'FunCall'>, frame: Frame): Value {
   const callee = evaluate(node.name, frame);
   const isLookup = callee instanceof PyFunction && LOOKUP_FUNCTIONS.includes(callee.name);
-  const { args, keywords } = evaluateArguments(node.args, frame, isLookup ? evaluateTerm : evaluate);
+  const { args, keywords } = evaluateArguments(
+    node.args,
+    frame,
+    isLookup ? evaluateTerm : evaluate,
+  );
   return applyCall(callee, args, keywords);
 }
 
@@ -167,27 +183,38 @@ function call(node: Of<'FunCall'>, frame: Frame): Value {
  */
 function evaluateTerm(node: Expression, frame: Frame): Value {
   if (frame.environment.rendersLiterals) return evaluate(node, frame);
-  const nested = node.kind === 'Literal' && typeof node.value === 'string' && /\{\{.*\}\}|\{%.*%\}/s.test(node.value);
-  return nested ? frame.environment.context.renderPart(node.value) : evaluate(node, frame, evaluateTerm);
+  const nested =
+    node.kind === 'Literal' &&
+    typeof node.value === 'string' &&
+    /\{\{.*\}\}|\{%.*%\}/s.test(node.value);
+  return nested
+    ? frame.environment.context.renderPart(node.value)
+    : evaluate(node, frame, evaluateTerm);
 }
 
 function evaluateArguments(
   nodes: readonly Argument[],
   frame: Frame,
   each: Evaluate,
-): { args: Value[]; keywords: Keywords } {
+): { args: Value[]; keywords: KeywordArguments } {
   let args: Value[] = [];
   let keywords: Map<string, Value> | undefined;
   for (const { name, value: node } of nodes) {
     const isData = name === 'template_vars' && behaves('renderedOnce');
-    const value = (name === null || (TERM_KEYWORDS.includes(name) && !isData) ? each : evaluate)(node, frame);
+    const value = (name === null || (TERM_KEYWORDS.includes(name) && !isData) ? each : evaluate)(
+      node,
+      frame,
+    );
     if (name === null) args.push(value);
     else if (name === '*') args = args.concat(iterate(value));
     else {
       keywords ??= new Map();
-      for (const [key, item] of name === '**' ? asDict(value, 'the argument after **') : [[name, value] as const]) {
+      for (const [key, item] of name === '**'
+        ? asDict(value, 'the argument after **')
+        : [[name, value] as const]) {
         const keyword = asText(key, 'a keyword');
-        if (keywords.has(keyword)) throw new KedgeError(`got multiple values for keyword argument '${keyword}'`);
+        if (keywords.has(keyword))
+          throw new KedgeError(`got multiple values for keyword argument '${keyword}'`);
         keywords.set(keyword, item);
       }
     }

@@ -43,7 +43,8 @@ export function finalize(
 ): Value {
   const visit = (value: Value, depth: number): Value => {
     if (typeof value !== 'object' || value === null) return value;
-    if (depth > DEEPEST) throw new KedgeError('recursive loop detected in template: a value holds itself');
+    if (depth > DEEPEST)
+      throw new KedgeError('recursive loop detected in template: a value holds itself');
     if (value instanceof Absent && depth === 0) return '';
     if (isPrinted && (value instanceof Range || value instanceof Absent)) return value;
     if (value instanceof PyObject) {

@@ -72,7 +72,12 @@ export class Frame {
 
   visibleNames(): string[] {
     const { outer } = this;
-    const beyond = outer === true ? this.environment.context.scope.variableNames() : outer ? outer.visibleNames() : [];
+    const beyond =
+      outer === true
+        ? this.environment.context.scope.variableNames()
+        : outer
+          ? outer.visibleNames()
+          : [];
     return [...this.names.keys(), ...beyond];
   }
 }

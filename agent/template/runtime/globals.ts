@@ -21,9 +21,11 @@ const GLOBALS: Methods<TemplateContext> = {
   cycler: (_, { args }) => new Cycler(args),
   range(_, call) {
     const { start, stop, step } = bind(call, { start: REQUIRED, stop: undefined, step: 1 });
-    const [from, to, by] = stop === undefined ? [0, asInt(start), 1] : [asInt(start), asInt(stop), asInt(step)];
+    const [from, to, by] =
+      stop === undefined ? [0, asInt(start), 1] : [asInt(start), asInt(stop), asInt(step)];
     if (by === 0) throw new KedgeError('range() arg 3 must not be zero');
-    if (![from, to, by].every(Number.isSafeInteger)) throw new KedgeError('range() takes numbers up to 2**53');
+    if (![from, to, by].every(Number.isSafeInteger))
+      throw new KedgeError('range() takes numbers up to 2**53');
     return new Range(from, to, by);
   },
   joiner(_, call) {
@@ -33,7 +35,8 @@ const GLOBALS: Methods<TemplateContext> = {
   },
   now(_, call) {
     const { utc, fmt } = bind(call, { utc: false, fmt: null });
-    const { DateTime } = require('../../values/time/datetime.ts') as typeof import('../../values/time/datetime.ts');
+    const { DateTime } =
+      require('../../values/time/datetime.ts') as typeof import('../../values/time/datetime.ts');
     const now = DateTime.now(truthy(utc));
     return truthy(fmt) ? now.strftime(asText(fmt)) : now;
   },
@@ -43,7 +46,9 @@ const GLOBALS: Methods<TemplateContext> = {
     return new Undefined(given ? str(hint) : 'Mandatory variable has not been overridden');
   },
   lipsum() {
-    throw new KedgeError('lipsum() is not supported: its random text would change a file on every run');
+    throw new KedgeError(
+      'lipsum() is not supported: its random text would change a file on every run',
+    );
   },
 };
 

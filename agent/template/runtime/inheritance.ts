@@ -27,10 +27,12 @@ export function runTemplate(template: Template, top: Frame, output: Output): voi
 function registerBlocks(body: Body, top: Frame): void {
   const { blocks } = top.lineage;
   for (const node of body) {
-    if (node.kind === 'Block') blocks.set(node.name, [...(blocks.get(node.name) ?? []), { node, file: top.file }]);
+    if (node.kind === 'Block')
+      blocks.set(node.name, [...(blocks.get(node.name) ?? []), { node, file: top.file }]);
     if ('body' in node) registerBlocks(node.body, top);
     if ('else_' in node && node.else_) registerBlocks(node.else_, top);
-    let value = 'children' in node ? node.children[0] : node.kind === 'Set' ? node.value : undefined;
+    let value =
+      'children' in node ? node.children[0] : node.kind === 'Set' ? node.value : undefined;
     while (value?.kind === 'Filter') value = value.target;
     if (value?.kind === 'FunCall') value = value.args.at(-1)?.value;
     if (value?.kind === 'Capture' || value?.kind === 'Caller') registerBlocks(value.body, top);
@@ -39,7 +41,9 @@ function registerBlocks(body: Body, top: Frame): void {
 
 /** The first template that exists, of a name or a list of names. */
 function findTemplate(names: Value, frame: Frame): Template | undefined {
-  for (const name of Array.isArray(names) ? names.filter((each) => !(each instanceof Undefined)) : [names]) {
+  for (const name of Array.isArray(names)
+    ? names.filter((each) => !(each instanceof Undefined))
+    : [names]) {
     const template = frame.environment.load(str(name));
     if (template) return template;
   }
@@ -60,14 +64,16 @@ export function extend(node: Of<'Extends'>, frame: Frame, output: Output): void 
 export function include(node: Of<'Include'>, frame: Frame, output: Output): void {
   const names = evaluate(node.template, frame);
   const template = findTemplate(names, frame);
-  if (template) runTemplate(template, new Frame(frame.environment, node.withContext && frame), output);
+  if (template)
+    runTemplate(template, new Frame(frame.environment, node.withContext && frame), output);
   else if (!node.ignoreMissing) notFound(names, frame);
 }
 
 export function importNames(node: Of<'Import' | 'FromImport'>, frame: Frame): void {
   const name = evaluate(node.template, frame);
   const textual = frame.environment.typing === 'values' ? 'values' : 'text';
-  const [top, output] = [new Frame(frame.environment, node.withContext && frame), new Output(textual)];
+  const top = new Frame(frame.environment, node.withContext && frame);
+  const output = new Output(textual);
   runTemplate(findTemplate(name, frame) ?? notFound(name, frame), top, output);
   const module = new TemplateModule(top.names, output.toString());
   if (node.kind === 'Import') return void frame.names.set(node.target, module);

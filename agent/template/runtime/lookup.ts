@@ -22,7 +22,11 @@ export function foundDict(dict: Dict): Value[] {
 }
 
 /** `lookup(name, terms...)`, or with `wantsList` `query`. */
-export function lookupFunction(context: TemplateContext, call: Arguments, wantsList: boolean): Value {
+export function lookupFunction(
+  context: TemplateContext,
+  call: Arguments,
+  wantsList: boolean,
+): Value {
   const [name, ...terms] = call.args.map(unroll);
   if (name === undefined) throw new KedgeError(`${call.name}() needs the name of a lookup`);
   const keywords = new Map(call.keywords);
@@ -46,7 +50,8 @@ export function lookupFunction(context: TemplateContext, call: Arguments, wantsL
     ) {
       throw error;
     }
-    if (errors === 'warn') context.scope.site.warn(`The lookup ${repr(name)} failed: ${error.message}`);
+    if (errors === 'warn')
+      context.scope.site.warn(`The lookup ${repr(name)} failed: ${error.message}`);
     return asList ? [] : null;
   }
   if (asList || found.length === 0) return foundDicts.get(found) ?? found;

@@ -1,7 +1,7 @@
 import { equals } from '../../values/compare.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { PyObject, tuple, Undefined, type Value } from '../../values/value.ts';
-import { bind, REQUIRED, type Keywords } from './arguments.ts';
+import { bind, REQUIRED, type KeywordArguments } from './arguments.ts';
 import { PyFunction } from './callable.ts';
 
 /**
@@ -62,7 +62,7 @@ export class Loop extends PyObject {
     }
   }
 
-  override call(args: Value[], keywords: Keywords): Value {
+  override call(args: Value[], keywords: KeywordArguments): Value {
     if (!this.recurse) throw new KedgeError("The loop must be marked as 'recursive' to be called.");
     return this.recurse(bind({ name: 'loop', args, keywords }, { iterable: REQUIRED }).iterable);
   }

@@ -2,7 +2,7 @@ import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { PyObject, tuple, Undefined, type Value } from '../../values/value.ts';
 import type { Callable } from '../syntax/tree.ts';
-import type { Keywords } from './arguments.ts';
+import type { KeywordArguments } from './arguments.ts';
 import { deeper } from './budget.ts';
 import { evaluate } from './expressions.ts';
 import type { Frame } from './frame.ts';
@@ -21,7 +21,7 @@ export class Macro extends PyObject {
     this.file = closure.file;
   }
 
-  override call(args: Value[], keywords: Keywords): Value {
+  override call(args: Value[], keywords: KeywordArguments): Value {
     return deeper(() => capture(this.node.body, this.enter(args, new Map(keywords))));
   }
 
@@ -49,19 +49,26 @@ export class Macro extends PyObject {
     };
     const omitted = parameters.filter(({ name }, at) => {
       const value = at < args.length ? args[at] : take(name);
-      frame.names.set(name, value === undefined ? new Undefined(`parameter '${name}' was not provided`) : value);
+      frame.names.set(
+        name,
+        value === undefined ? new Undefined(`parameter '${name}' was not provided`) : value,
+      );
       return value === undefined;
     });
-    if (specials.includes('caller')) frame.names.set('caller', take('caller') ?? new Undefined('No caller defined'));
+    if (specials.includes('caller'))
+      frame.names.set('caller', take('caller') ?? new Undefined('No caller defined'));
 
     const [unknown] = keywords.keys();
     if (specials.includes('kwargs')) frame.names.set('kwargs', new Dict(keywords));
-    else if (unknown !== undefined) throw new KedgeError(`macro '${macro}' takes no keyword argument '${unknown}'`);
-    if (specials.includes('varargs')) frame.names.set('varargs', tuple(args.slice(parameters.length)));
+    else if (unknown !== undefined)
+      throw new KedgeError(`macro '${macro}' takes no keyword argument '${unknown}'`);
+    if (specials.includes('varargs'))
+      frame.names.set('varargs', tuple(args.slice(parameters.length)));
     else if (args.length > parameters.length) {
       throw new KedgeError(`macro '${macro}' takes not more than ${parameters.length} argument(s)`);
     }
-    for (const { name, fallback } of omitted) if (fallback) frame.names.set(name, evaluate(fallback, frame));
+    for (const { name, fallback } of omitted)
+      if (fallback) frame.names.set(name, evaluate(fallback, frame));
     return frame;
   }
 }

@@ -3,7 +3,12 @@ import { Dict } from '../../values/dict.ts';
 import { repr, str, typeName } from '../../values/repr.ts';
 import { suggest } from '../../values/suggest.ts';
 import { Float, numeric, PyObject, Tuple, Undefined, type Value } from '../../values/value.ts';
-import { DICT_METHODS, LIST_METHODS, SPECIAL_METHODS, TUPLE_METHODS } from '../methods/containers.ts';
+import {
+  DICT_METHODS,
+  LIST_METHODS,
+  SPECIAL_METHODS,
+  TUPLE_METHODS,
+} from '../methods/containers.ts';
 import { methodOf } from './callable.ts';
 import { Range } from './collections.ts';
 import { PyType } from './objects.ts';
@@ -30,7 +35,9 @@ export function getItem(value: Value, key: Value): Value {
 export function getPath(value: Value, path: Value, fallback: Value = null): Value {
   if (path === null) return value;
   const steps =
-    typeof path === 'string' ? path.split('.').map((part) => (/^\d+$/.test(part) ? Number(part) : part)) : [path];
+    typeof path === 'string'
+      ? path.split('.').map((part) => (/^\d+$/.test(part) ? Number(part) : part))
+      : [path];
   return steps.reduce((from: Value, step) => {
     const found = getItem(from, step);
     return fallback !== null && found instanceof Undefined ? fallback : found;
@@ -45,18 +52,25 @@ function chain(value: Undefined): Value {
 /** Python's `getattr`. This and `ownItem` are all that a template can reach of a value. */
 export function ownAttribute(value: Value, name: string): Value | undefined {
   if (name === '__class__') return new PyType(typeName(value));
-  if (name.startsWith('__') && !(value instanceof PyObject)) return methodOf(SPECIAL_METHODS, value, name);
+  if (name.startsWith('__') && !(value instanceof PyObject))
+    return methodOf(SPECIAL_METHODS, value, name);
   if (value instanceof Dict) return methodOf(DICT_METHODS, value, name);
-  if (value instanceof Range && Object.hasOwn(TUPLE_METHODS, name)) return methodOf(TUPLE_METHODS, value.items(), name);
+  if (value instanceof Range && Object.hasOwn(TUPLE_METHODS, name))
+    return methodOf(TUPLE_METHODS, value.items(), name);
   if (value instanceof PyObject) return value.attribute?.(name);
-  if (value instanceof Group && (name === 'grouper' || name === 'list')) return value[name === 'list' ? 1 : 0];
-  if (Array.isArray(value)) return methodOf(value instanceof Tuple ? TUPLE_METHODS : LIST_METHODS, value, name);
+  if (value instanceof Group && (name === 'grouper' || name === 'list'))
+    return value[name === 'list' ? 1 : 0];
+  if (Array.isArray(value))
+    return methodOf(value instanceof Tuple ? TUPLE_METHODS : LIST_METHODS, value, name);
   if (value === null) return undefined;
   if (typeof value === 'string') {
-    const { STRING_METHODS } = require('../methods/strings.ts') as typeof import('../methods/strings.ts');
+    const { STRING_METHODS } =
+      require('../methods/strings.ts') as typeof import('../methods/strings.ts');
     return methodOf(STRING_METHODS, value, name);
   }
-  return (require('../methods/scalars.ts') as typeof import('../methods/scalars.ts')).scalarAttribute(value, name);
+  return (
+    require('../methods/scalars.ts') as typeof import('../methods/scalars.ts')
+  ).scalarAttribute(value, name);
 }
 
 export function ownItem(value: Value, key: Value): Value | undefined {
@@ -69,7 +83,9 @@ export function ownItem(value: Value, key: Value): Value | undefined {
 }
 
 function isHashable(key: Value): boolean {
-  return key instanceof Tuple ? key.every(isHashable) : !Array.isArray(key) && !(key instanceof Dict);
+  return key instanceof Tuple
+    ? key.every(isHashable)
+    : !Array.isArray(key) && !(key instanceof Dict);
 }
 
 export function missingMember(value: Value, key: Value): Undefined {

@@ -44,6 +44,9 @@ export function undoingChanges(render: () => Value, onUndo: () => void): Value {
 }
 
 export function deepCopy(value: Value): Value {
-  if (Array.isArray(value)) return value instanceof Tuple ? tuple(value.map(deepCopy)) : value.map(deepCopy);
-  return value instanceof Dict ? new Dict(value.entries().map(([key, item]) => [key, deepCopy(item)])) : value;
+  if (Array.isArray(value))
+    return value instanceof Tuple ? tuple(value.map(deepCopy)) : value.map(deepCopy);
+  return value instanceof Dict
+    ? new Dict(value.entries().map(([key, item]) => [key, deepCopy(item)]))
+    : value;
 }

@@ -6,7 +6,8 @@ import { Float, int, numeric, Undefined, type Value } from '../../values/value.t
 import { strip } from './whitespace.ts';
 
 const PREFIXES: Record<string, number> = { '0b': 2, '0o': 8, '0x': 16 };
-const FLOAT = /^[-+]?(?:\d+(?:_\d+)*(?:\.(?:\d+(?:_\d+)*)?)?|\.\d+(?:_\d+)*)(?:e[-+]?\d+(?:_\d+)*)?$/;
+const FLOAT =
+  /^[-+]?(?:\d+(?:_\d+)*(?:\.(?:\d+(?:_\d+)*)?)?|\.\d+(?:_\d+)*)(?:e[-+]?\d+(?:_\d+)*)?$/;
 
 function textOf(value: Value): string | undefined {
   if (value instanceof Undefined) value.fail();
@@ -23,8 +24,10 @@ export function toInt(value: Value, base = 10): number | bigint | undefined {
 
   let digits = text.replace(/^[-+]/, '');
   const prefixed = PREFIXES[digits.slice(0, 2)];
-  if (prefixed && (base === 0 || base === prefixed)) [base, digits] = [prefixed, digits.replace(/^.._?/, '')];
-  else if (base === 0 && !/^0.*[1-9]/.test(digits)) base = 10;
+  if (prefixed && (base === 0 || base === prefixed)) {
+    base = prefixed;
+    digits = digits.replace(/^.._?/, '');
+  } else if (base === 0 && !/^0.*[1-9]/.test(digits)) base = 10;
   if (base < 2 || base > 36 || !/^[\da-z]+(?:_[\da-z]+)*$/.test(digits)) return undefined;
   checkLimit('bits', digits.length * 16);
   let total = 0n;
@@ -50,7 +53,8 @@ export function toFloat(value: Value): number | undefined {
 
 /** The whole part of a float, as an int. */
 export function truncate(value: number): number | bigint {
-  if (!Number.isFinite(value)) throw new KedgeError(`cannot convert float ${floatRepr(value)} to integer`);
+  if (!Number.isFinite(value))
+    throw new KedgeError(`cannot convert float ${floatRepr(value)} to integer`);
   return int(BigInt(Math.trunc(value)));
 }
 
@@ -64,8 +68,11 @@ export function divideExactly(top: bigint, bottom: bigint): number {
   if (bottom < 0n) return -divideExactly(top, -bottom);
   if (top < 0n) return -divideExactly(-top, bottom);
   const shift = 66 + bitLength(bottom) - bitLength(top);
-  const [scaledTop, scaledBottom] = shift > 0 ? [top << BigInt(shift), bottom] : [top, bottom << BigInt(-shift)];
+  const [scaledTop, scaledBottom] =
+    shift > 0 ? [top << BigInt(shift), bottom] : [top, bottom << BigInt(-shift)];
   const inexact = scaledTop % scaledBottom === 0n ? 0n : 1n;
   const half = Math.trunc(shift / 2);
-  return top === 0n ? 0 : Number((scaledTop / scaledBottom) | inexact) * 2 ** -half * 2 ** (half - shift);
+  return top === 0n
+    ? 0
+    : Number((scaledTop / scaledBottom) | inexact) * 2 ** -half * 2 ** (half - shift);
 }

@@ -50,7 +50,8 @@ export class Cycler extends PyObject {
   }
   override attribute(name: string): Value | undefined {
     if (name === 'current') return this.values[this.position % this.values.length];
-    if (name === 'next') return new PyFunction(name, () => this.values[this.position++ % this.values.length] ?? null);
+    if (name === 'next')
+      return new PyFunction(name, () => this.values[this.position++ % this.values.length] ?? null);
     if (name !== 'reset') return undefined;
     return new PyFunction(name, () => {
       this.position = 0;

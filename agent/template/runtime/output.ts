@@ -16,7 +16,8 @@ import { Absent, requireDefined } from './undefined.ts';
  */
 export type Typing = 'text' | 'classic' | 'native' | 'values';
 
-const STRING_OR_JSON_WORD = /"[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*'|\b(?:true|false|null)\b/gs;
+const STRING_OR_JSON_WORD =
+  /"[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*'|\b(?:true|false|null)\b/gs;
 const PYTHON_WORDS: Record<string, string> = { true: 'True', false: 'False', null: 'None' };
 
 /** Collects what a template, a macro or a `set` block prints. */
@@ -58,11 +59,14 @@ export class Output {
     if (typing === 'text' || (lone && this.firstStaysText)) return this.toString();
     if (typing === 'native') {
       if (this.pieces === 0) return null;
-      return lone && typeof first !== 'string' && !(first instanceof Absent) ? first : readNative(this.toString());
+      return lone && typeof first !== 'string' && !(first instanceof Absent)
+        ? first
+        : readNative(this.toString());
     }
     // Printing such a value and reading it back would give such a copy, but for an octal mode.
     const container = first instanceof Dict || (Array.isArray(first) && !(first instanceof Tuple));
-    if (lone && (first instanceof OctalInt || (container && isLiteral(first)))) return deepCopy(first);
+    if (lone && (first instanceof OctalInt || (container && isLiteral(first))))
+      return deepCopy(first);
     return readClassic(this.toString());
   }
 
@@ -83,14 +87,17 @@ export function printedText(value: Value, onUndefined?: OnUndefined): string {
 
 function isLiteral(value: Value): boolean {
   if (Array.isArray(value)) return value.every(isLiteral);
-  if (value instanceof Dict) return value.keys().every(isLiteral) && value.values().every(isLiteral);
+  if (value instanceof Dict)
+    return value.keys().every(isLiteral) && value.values().every(isLiteral);
   return value instanceof Float ? Number.isFinite(value.value) : !(value instanceof PyObject);
 }
 
 function readClassic(text: string): Value {
   if (text === 'True' || text === 'False') return text === 'True';
   if (!text.startsWith('[') && !text.startsWith('{')) return text;
-  return parseLiteral(text.replace(STRING_OR_JSON_WORD, (word) => PYTHON_WORDS[word] ?? word)) ?? text;
+  return (
+    parseLiteral(text.replace(STRING_OR_JSON_WORD, (word) => PYTHON_WORDS[word] ?? word)) ?? text
+  );
 }
 
 function readNative(text: string): Value {

@@ -14,15 +14,25 @@ export function isMarkup(node: Expression): boolean {
 }
 
 /** Whether a value is the untouched result of a filter such as `to_json`, which is never read back as data. */
-export function staysText(value: Value, node: Expression, { keptTexts, textFilters }: Environment): boolean {
+export function staysText(
+  value: Value,
+  node: Expression,
+  { keptTexts, textFilters }: Environment,
+): boolean {
   if (typeof value !== 'string' || !keptTexts.has(value)) return false;
-  if (node.kind === 'Filter') return textFilters.includes(node.name) || CHOOSING_FILTERS.includes(node.name);
+  if (node.kind === 'Filter')
+    return textFilters.includes(node.name) || CHOOSING_FILTERS.includes(node.name);
   if (node.kind === 'FunCall') return node.name.kind === 'Symbol';
   return ['Symbol', 'Attribute', 'LookupVal', 'InlineIf', 'Or', 'And'].includes(node.kind);
 }
 
 /** The class that a string has in Ansible, for which roles test with `type_debug`. `raw` is what defined it. */
-export function classOfText(text: string, raw: Value | undefined, tainted: boolean, kept: boolean): string {
+export function classOfText(
+  text: string,
+  raw: Value | undefined,
+  tainted: boolean,
+  kept: boolean,
+): string {
   if (kept) return tainted ? 'NativeJinjaUnsafeText' : 'NativeJinjaText';
   // A variable that is tainted as a whole may have parts that the repository wrote.
   const isWritten = raw === text || (raw instanceof Stored && !comesFromHost(raw));
@@ -31,6 +41,12 @@ export function classOfText(text: string, raw: Value | undefined, tainted: boole
 }
 
 export function escapeHtml(text: string): string {
-  const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&#34;', "'": '&#39;' };
+  const entities: Record<string, string> = {
+    '&': '&amp;',
+    '<': '&lt;',
+    '>': '&gt;',
+    '"': '&#34;',
+    "'": '&#39;',
+  };
   return text.replace(/[&<>"']/g, (char) => entities[char] ?? char);
 }

@@ -24,7 +24,8 @@ export function execute(body: Body, frame: Frame, output: Output): Jump {
       const jump = executeOne(statement, frame, output);
       if (jump) return jump;
     } catch (error) {
-      if (error instanceof KedgeError && frame.file) error.position ??= { file: frame.file, line: statement.line };
+      if (error instanceof KedgeError && frame.file)
+        error.position ??= { file: frame.file, line: statement.line };
       throw error;
     }
   }
@@ -47,7 +48,11 @@ function executeOne(node: Statement, frame: Frame, output: Output): Jump {
       print(node, frame, output);
       break;
     case 'If':
-      return execute(truthy(evaluate(node.cond, frame)) ? node.body : (node.else_ ?? []), frame, output);
+      return execute(
+        truthy(evaluate(node.cond, frame)) ? node.body : (node.else_ ?? []),
+        frame,
+        output,
+      );
     case 'For':
       return runLoop(node, evaluate(node.arr, frame), frame, output, 0);
     case 'Set':
@@ -55,7 +60,9 @@ function executeOne(node: Statement, frame: Frame, output: Output): Jump {
       break;
     case 'With': {
       const inner = frame.child();
-      node.values.forEach((value, at) => assign(node.names[at] ?? value, evaluate(value, frame), inner));
+      node.values.forEach((value, at) =>
+        assign(node.names[at] ?? value, evaluate(value, frame), inner),
+      );
       return execute(node.body, inner, output);
     }
     case 'Autoescape': {
@@ -100,8 +107,11 @@ function print({ children: [node] }: Of<'Output'>, frame: Frame, output: Output)
   if (node.kind === 'TemplateData') return output.write(node.value);
   const value = evaluate(node, frame);
   const printsTemplate =
-    node.kind === 'FunCall' && node.name.kind === 'Symbol' && frame.find(node.name.value) instanceof Macro;
-  if (frame.autoescape && !isMarkup(node) && !printsTemplate) output.write(escapeHtml(str(unroll(value) ?? '')));
+    node.kind === 'FunCall' &&
+    node.name.kind === 'Symbol' &&
+    frame.find(node.name.value) instanceof Macro;
+  if (frame.autoescape && !isMarkup(node) && !printsTemplate)
+    output.write(escapeHtml(str(unroll(value) ?? '')));
   else output.write(value, staysText(value, node, frame.environment));
 }
 
@@ -109,10 +119,12 @@ function assign(target: Expression, value: Value, frame: Frame): void {
   if (target.kind === 'Symbol') frame.names.set(target.value, value);
   else if (target.kind === 'Attribute') {
     const owner = evaluate(target.target, frame);
-    if (!(owner instanceof Namespace)) refuse(owner, 'cannot assign attribute on non-namespace object');
+    if (!(owner instanceof Namespace))
+      refuse(owner, 'cannot assign attribute on non-namespace object');
     owner.attributes.set(target.name, value);
   } else if (target.kind === 'Group') {
-    const [items, wanted] = [iterate(value), target.children.length];
+    const items = iterate(value);
+    const wanted = target.children.length;
     if (items.length !== wanted) {
       const problem = items.length > wanted ? 'too many' : 'not enough';
       throw new KedgeError(`${problem} values to unpack (expected ${wanted}, got ${items.length})`);
@@ -133,7 +145,8 @@ function runLoop(node: Of<'For'>, items: Value, frame: Frame, output: Output, de
     deeper(() => runLoop(node, children, frame, nested, depth + 1));
     return nested.result();
   };
-  const accepts = (item: Value): boolean => !node.cond || truthy(evaluate(node.cond, frameFor(item)));
+  const accepts = (item: Value): boolean =>
+    !node.cond || truthy(evaluate(node.cond, frameFor(item)));
   const loop = new Loop(iterate(items), accepts, depth, node.recursive ? recurse : undefined);
 
   // As in Jinja2, `else` runs unless some turn has reached the end of the body.

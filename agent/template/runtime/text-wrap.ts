@@ -32,7 +32,8 @@ export function wrap(paragraph: string, { width, longWords, hyphens }: Rules): s
     .split(hyphens ? new RegExp(AT_HYPHENS, 'u') : AT_SPACES)
     .map((chunk) => [...chunk])
     .reverse();
-  const isBlank = (chunk: string[] | undefined): boolean => chunk !== undefined && strip(chunk.join('')) === '';
+  const isBlank = (chunk: string[] | undefined): boolean =>
+    chunk !== undefined && strip(chunk.join('')) === '';
   const lines: string[] = [];
   while (waiting.length > 0) {
     if (lines.length > 0 && isBlank(waiting.at(-1))) waiting.pop();

@@ -19,7 +19,9 @@ export class Missing extends Undefined {
 /** What `a if b` gives when `b` is false. Unlike other undefined values it is empty, false and printable. */
 export class Absent extends Undefined {
   constructor(line: number) {
-    super(`the inline if-expression on line ${line} evaluated to false and no else section was defined.`);
+    super(
+      `the inline if-expression on line ${line} evaluated to false and no else section was defined.`,
+    );
   }
   override repr(): string {
     return 'Undefined';
@@ -58,7 +60,10 @@ export function neededBy(name: string, value: Value): Value {
   if (!(value instanceof Missing)) return value;
   return new Missing(value.reason, () => {
     const details = value.details();
-    return { ...details, hint: [details.hint, `The variable '${name}' needs it.`].filter(Boolean).join(' ') };
+    return {
+      ...details,
+      hint: [details.hint, `The variable '${name}' needs it.`].filter(Boolean).join(' '),
+    };
   });
 }
 

@@ -4,7 +4,9 @@ export const SPACE = String.raw`[\t-\r\x1c-\x20\x85\xa0\u1680\u2000-\u200a\u2028
 const ONE_SPACE = new RegExp(SPACE);
 
 function matcher(characters: string | undefined): (unit: string) => boolean {
-  return characters === undefined ? (unit) => ONE_SPACE.test(unit) : (unit) => characters.includes(unit);
+  return characters === undefined
+    ? (unit) => ONE_SPACE.test(unit)
+    : (unit) => characters.includes(unit);
 }
 
 /** Python's `str.lstrip`. */

@@ -40,7 +40,10 @@ export class ExpressionParser extends Parser {
   protected override expect(type: string, value?: string): Token {
     const token = this.nextToken();
     if (token.type === type && (value === undefined || token.value === value)) return token;
-    return this.fail(`expected token '${value ?? TOKEN_NAMES[type]}', got '${describe(token)}'`, token.lineno);
+    return this.fail(
+      `expected token '${value ?? TOKEN_NAMES[type]}', got '${describe(token)}'`,
+      token.lineno,
+    );
   }
 
   protected at(value: string, type = 'operator'): boolean {
@@ -53,7 +56,8 @@ export class ExpressionParser extends Parser {
   }
 
   protected nested<Result>(parse: () => Result): Result {
-    if (++this.depth > LIMITS.syntaxDepth) this.fail(`it is nested more than ${LIMITS.syntaxDepth} levels deep`);
+    if (++this.depth > LIMITS.syntaxDepth)
+      this.fail(`it is nested more than ${LIMITS.syntaxDepth} levels deep`);
     const result = parse();
     this.depth--;
     return result;
@@ -74,7 +78,12 @@ export class ExpressionParser extends Parser {
     if (!this.at(',')) return first;
     const children = [first];
     while (this.skipOperator(',')) {
-      if (this.at(')') || this.peekToken().type.endsWith('-end') || (endWord && this.at(endWord, 'symbol'))) break;
+      if (
+        this.at(')') ||
+        this.peekToken().type.endsWith('-end') ||
+        (endWord && this.at(endWord, 'symbol'))
+      )
+        break;
       children.push(parseItem());
     }
     return node('Group', first, { children });
@@ -85,7 +94,11 @@ export class ExpressionParser extends Parser {
       let body = this.parseOr();
       while (this.skipSymbol('if')) {
         const cond = this.parseOr();
-        body = node('InlineIf', body, { cond, body, else_: this.skipSymbol('else') ? this.parseConditional() : null });
+        body = node('InlineIf', body, {
+          cond,
+          body,
+          else_: this.skipSymbol('else') ? this.parseConditional() : null,
+        });
       }
       return body;
     });
@@ -102,7 +115,8 @@ export class ExpressionParser extends Parser {
   }
 
   private parseComparison(): string | undefined {
-    if (COMPARISONS.some((operator) => this.at(operator)) || this.at('in', 'symbol')) return this.nextToken().value;
+    if (COMPARISONS.some((operator) => this.at(operator)) || this.at('in', 'symbol'))
+      return this.nextToken().value;
     return this.skipSymbol('not') ? `not ${this.expect('symbol', 'in').value}` : undefined;
   }
 
@@ -139,10 +153,14 @@ export class ExpressionParser extends Parser {
     if (type === 'float') return node('FloatLiteral', token, { digits: value });
     if (type === 'int') {
       const small = Number.isSafeInteger(Number(value));
-      return small ? node('Literal', token, { value: Number(value) }) : node('BigLiteral', token, { digits: value });
+      return small
+        ? node('Literal', token, { value: Number(value) })
+        : node('BigLiteral', token, { digits: value });
     }
-    if (value === '[') return node('Array', token, { children: this.parseList(']', () => this.parseConditional()) });
-    if (value === '{') return node('Dict', token, { children: this.parseList('}', () => this.parsePair()) });
+    if (value === '[')
+      return node('Array', token, { children: this.parseList(']', () => this.parseConditional()) });
+    if (value === '{')
+      return node('Dict', token, { children: this.parseList('}', () => this.parsePair()) });
     if (value !== '(') return this.fail(`unexpected '${describe(token)}'`, token.lineno);
     const inner = this.at(')') ? node('Group', token) : this.parseTuple();
     this.expect('operator', ')');
@@ -152,7 +170,11 @@ export class ExpressionParser extends Parser {
   private parsePair(): Node {
     const key = this.parseConditional();
     if (key.typename !== 'Literal' && this.at('}')) {
-      this.fail("expected token ':', got '}'", key.lineno, 'Inside {{ }} or {% %}, name a variable without braces.');
+      this.fail(
+        "expected token ':', got '}'",
+        key.lineno,
+        'Inside {{ }} or {% %}, name a variable without braces.',
+      );
     }
     this.expect('operator', ':');
     return node('Pair', key, { key, value: this.parseConditional() });
@@ -170,16 +192,19 @@ export class ExpressionParser extends Parser {
 
   protected override parsePostfix(start: Node): Node {
     for (let target = start; ;) {
-      if (this.at('(')) target = node('FunCall', target, { name: target, args: this.parseArguments() });
+      if (this.at('('))
+        target = node('FunCall', target, { name: target, args: this.parseArguments() });
       else if (this.skipOperator('[')) target = this.parseSubscript(target);
       else if (!this.skipOperator('.')) return target;
-      else if (this.peekToken().type === 'int') target = node('LookupVal', target, { target, val: this.parseAtom() });
+      else if (this.peekToken().type === 'int')
+        target = node('LookupVal', target, { target, val: this.parseAtom() });
       else target = node('Attribute', target, { target, name: this.expect('symbol').value });
     }
   }
 
   private parseSubscript(target: Node): Node {
-    if (this.skipOperator(']')) return node('LookupVal', target, { target, val: node('Group', target) });
+    if (this.skipOperator(']'))
+      return node('LookupVal', target, { target, val: node('Group', target) });
     const bounds: (Node | null)[] = [];
     do bounds.push(this.at(':') || this.at(']') ? null : this.parseTuple());
     while (bounds.length < 3 && this.skipOperator(':'));
@@ -196,10 +221,17 @@ export class ExpressionParser extends Parser {
       const token = this.peekToken();
       let name = this.at('*') || this.at('**') ? this.nextToken().value : null;
       let value = this.parseConditional();
-      if (name === null && token.type === 'symbol' && value.lineno === token.lineno && this.at('=')) {
-        if (value.typename !== 'Symbol' && value.typename !== 'Literal') this.expect('operator', ',');
+      if (
+        name === null &&
+        token.type === 'symbol' &&
+        value.lineno === token.lineno &&
+        this.at('=')
+      ) {
+        if (value.typename !== 'Symbol' && value.typename !== 'Literal')
+          this.expect('operator', ',');
         this.nextToken();
-        [name, value] = [token.value, this.parseConditional()];
+        name = token.value;
+        value = this.parseConditional();
       }
       if (names.includes('**') || (name === null ? names.some(Boolean) : names.includes(name))) {
         this.fail('invalid syntax for function call expression', token.lineno);
@@ -214,7 +246,8 @@ export class ExpressionParser extends Parser {
     for (let target = start; ;) {
       if (this.skipOperator('|')) target = this.parseOneFilter(target);
       else if (this.skipSymbol('is')) target = this.parseTest(target);
-      else if (this.at('(')) target = node('FunCall', target, { name: target, args: this.parseArguments() });
+      else if (this.at('('))
+        target = node('FunCall', target, { name: target, args: this.parseArguments() });
       else return target;
     }
   }
@@ -237,7 +270,8 @@ export class ExpressionParser extends Parser {
   /** A test takes one argument without brackets, as in `n is divisibleby 3`. */
   private atTestArgument(): boolean {
     const { type, value, lineno } = this.peekToken();
-    if (type !== 'symbol') return ['string', 'int', 'float'].includes(type) || this.at('[') || this.at('{');
+    if (type !== 'symbol')
+      return ['string', 'int', 'float'].includes(type) || this.at('[') || this.at('{');
     if (value === 'is') this.fail('You cannot chain multiple tests with is', lineno);
     return !['else', 'or', 'and'].includes(value);
   }

@@ -6,7 +6,11 @@ type Kind = (Expression | Statement | Argument)['kind'] | 'Pair' | 'CompareOpera
 const added: Partial<Record<Kind, typeof Node>> = {};
 
 /** A node of nunjucks, or of a kind that only Jinja2 has. */
-export function node(kind: Kind, at: { lineno: number }, fields: Record<string, unknown> = {}): Node {
+export function node(
+  kind: Kind,
+  at: { lineno: number },
+  fields: Record<string, unknown> = {},
+): Node {
   const Class = nodes[kind] ?? (added[kind] ??= nodes.Node.extend(kind, { fields: [] }));
   return Object.assign(new Class(at.lineno, 0), fields);
 }

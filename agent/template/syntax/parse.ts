@@ -28,7 +28,8 @@ const aboutSyntax = oncePer((syntax: Syntax) => {
 function parseInFull(text: string, syntax: Syntax, key: string, file?: string): Body {
   const stored = parseCache?.find(key, text) as Body | undefined;
   if (stored) return stored;
-  const { parseTemplate } = require('./statement-parser.ts') as typeof import('./statement-parser.ts');
+  const { parseTemplate } =
+    require('./statement-parser.ts') as typeof import('./statement-parser.ts');
   const tree = parseTemplate(text, syntax, file);
   parseCache?.add(key, text, () => tree);
   return tree;
@@ -38,7 +39,9 @@ function parseInFull(text: string, syntax: Syntax, key: string, file?: string): 
 export function parse(text: string, syntax: Syntax, file?: string): Body {
   const { key, known, isUsual } = aboutSyntax(syntax);
   const tree =
-    known.get(text) ?? (isUsual ? parseSimple(text, syntax) : undefined) ?? parseInFull(text, syntax, key, file);
+    known.get(text) ??
+    (isUsual ? parseSimple(text, syntax) : undefined) ??
+    parseInFull(text, syntax, key, file);
   known.set(text, tree);
   return tree;
 }

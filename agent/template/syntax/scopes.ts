@@ -21,7 +21,9 @@ class Mentions {
         return this.branches([node.cond, node.body, node.else_]);
       case 'Set':
         this.scan(node.value);
-        return node.targets.kind === 'Attribute' ? this.scan(node.targets) : this.set(targetNames(node.targets));
+        return node.targets.kind === 'Attribute'
+          ? this.scan(node.targets)
+          : this.set(targetNames(node.targets));
       case 'For':
         this.scan(node.arr);
         this.enter(node.else_ ?? []);
@@ -43,7 +45,9 @@ class Mentions {
       case 'Import':
       case 'FromImport':
         this.scan(node.template);
-        return this.set(node.kind === 'Import' ? [node.target] : node.names.map(([, alias]) => alias));
+        return this.set(
+          node.kind === 'Import' ? [node.target] : node.names.map(([, alias]) => alias),
+        );
       default:
         return this.scan(Object.values(node));
     }
@@ -69,11 +73,8 @@ class Mentions {
 }
 
 function targetNames(target: Expression): string[] {
-  return target.kind === 'Symbol'
-    ? [target.value]
-    : target.kind === 'Group'
-      ? target.children.flatMap(targetNames)
-      : [];
+  if (target.kind === 'Symbol') return [target.value];
+  return target.kind === 'Group' ? target.children.flatMap(targetNames) : [];
 }
 
 /** Puts a Declare at the start of each scope that has such names. `outer` are those of the scopes around it. */
@@ -81,8 +82,12 @@ export function declareOwnNames(body: Body, outer: readonly string[] = []): void
   const mentions = new Mentions();
   mentions.scan(body);
   for (const scope of mentions.inner) {
-    declareOwnNames(scope.body, scope.isolated ? [] : [...outer, ...mentions.names, ...scope.parameters]);
+    declareOwnNames(
+      scope.body,
+      scope.isolated ? [] : [...outer, ...mentions.names, ...scope.parameters],
+    );
   }
   const names = mentions.setFirst.filter((name) => !outer.includes(name));
-  if (names.length > 0 && mentions.inner.length > 0) (body as Statement[]).unshift({ kind: 'Declare', line: 1, names });
+  if (names.length > 0 && mentions.inner.length > 0)
+    (body as Statement[]).unshift({ kind: 'Declare', line: 1, names });
 }

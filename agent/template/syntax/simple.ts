@@ -9,7 +9,9 @@ const HARMLESS_SETTINGS = ['bare', 'verbatimStrings', 'extensions', 'trimBlocks'
 
 /** Only such a syntax is one for `parseSimple`. */
 export function isUsualSyntax(syntax: Syntax): boolean {
-  return Object.entries(syntax).every(([name, value]) => !value || HARMLESS_SETTINGS.includes(name));
+  return Object.entries(syntax).every(
+    ([name, value]) => !value || HARMLESS_SETTINGS.includes(name),
+  );
 }
 
 /**
@@ -18,7 +20,9 @@ export function isUsualSyntax(syntax: Syntax): boolean {
  */
 export function parseSimple(text: string, syntax: Syntax): Body | undefined {
   if (syntax.bare)
-    return BARE_PATH.test(text) ? [{ kind: 'Output', line: 1, children: [pathNode(text, 1)] }] : undefined;
+    return BARE_PATH.test(text)
+      ? [{ kind: 'Output', line: 1, children: [pathNode(text, 1)] }]
+      : undefined;
   if (text.includes('{%')) return undefined;
 
   const body: Statement[] = [];
@@ -38,5 +42,10 @@ export function parseSimple(text: string, syntax: Syntax): Body | undefined {
 function pathNode(path: string, line: number): Expression {
   const dot = path.lastIndexOf('.');
   if (dot < 0) return { kind: 'Symbol', line, value: path };
-  return { kind: 'Attribute', line, target: pathNode(path.slice(0, dot), line), name: path.slice(dot + 1) };
+  return {
+    kind: 'Attribute',
+    line,
+    target: pathNode(path.slice(0, dot), line),
+    name: path.slice(dot + 1),
+  };
 }

@@ -8,7 +8,9 @@ import { declareOwnNames } from './scopes.ts';
 import { JinjaTokenizer } from './tokenizer.ts';
 import { walk, type Body } from './tree.ts';
 
-const EXTENSION_OF = new Map(Object.entries({ do: 'do', break: 'loopcontrols', continue: 'loopcontrols' }));
+const EXTENSION_OF = new Map(
+  Object.entries({ do: 'do', break: 'loopcontrols', continue: 'loopcontrols' }),
+);
 const SPECIALS = ['caller', 'varargs', 'kwargs'];
 
 export function parseTemplate(text: string, syntax: Syntax, file: string | undefined): Body {
@@ -44,7 +46,8 @@ class StatementParser extends ExpressionParser {
     include: (tag) => this.parseInclude(tag),
     import: (tag) => this.parseImport(tag),
     from: (tag) => this.parseFrom(tag),
-    autoescape: (tag) => node('Autoescape', tag, { cond: this.parseConditional(), body: this.parseBody(tag) }),
+    autoescape: (tag) =>
+      node('Autoescape', tag, { cond: this.parseConditional(), body: this.parseBody(tag) }),
     print: (tag) => node('Output', tag, { children: [this.parseConditional()] }),
     do: (tag) => node('Do', tag, { value: this.parseTuple() }),
     break: (tag) => this.parseLoopControl('Break', tag),
@@ -67,7 +70,11 @@ class StatementParser extends ExpressionParser {
     const unknown = `Encountered unknown tag '${tag.value}'`;
     const extension = EXTENSION_OF.get(tag.value);
     if (extension && !this.syntax.extensions?.includes(extension)) {
-      this.fail(unknown, tag.lineno, `Set jinja2_extensions = jinja2.ext.${extension} in ansible.cfg.`);
+      this.fail(
+        unknown,
+        tag.lineno,
+        `Set jinja2_extensions = jinja2.ext.${extension} in ansible.cfg.`,
+      );
     }
     const parseTag = Object.hasOwn(tags, tag.value) ? tags[tag.value] : undefined;
     if (!parseTag) {
@@ -86,7 +93,10 @@ class StatementParser extends ExpressionParser {
     this.expect('block-end');
     const body = this.parseUntilBlocks(...ends);
     if (this.peekToken()) return body;
-    return this.fail(`Unexpected end of template: '${tag.value}' is not closed by '${ends.at(-1)}'`, tag.lineno);
+    return this.fail(
+      `Unexpected end of template: '${tag.value}' is not closed by '${ends.at(-1)}'`,
+      tag.lineno,
+    );
   }
 
   private parseBody(tag: Token): Node {
@@ -107,7 +117,12 @@ class StatementParser extends ExpressionParser {
     const cond = this.parseTuple(() => this.parseOr());
     const body = this.parseSection(tag, 'elif', 'else', 'endif');
     const next = this.nextToken();
-    const else_ = next.value === 'elif' ? [this.parseIf(tag)] : next.value === 'else' ? this.parseBody(tag) : null;
+    const else_ =
+      next.value === 'elif'
+        ? [this.parseIf(tag)]
+        : next.value === 'else'
+          ? this.parseBody(tag)
+          : null;
     return node('If', cond, { cond, body, else_ });
   }
 
@@ -139,7 +154,9 @@ class StatementParser extends ExpressionParser {
 
   private parseSet(tag: Token): Node {
     const targets = this.parseTargets();
-    const value = this.skipOperator('=') ? this.parseTuple() : this.parseCapture(tag, this.skipOperator('|'));
+    const value = this.skipOperator('=')
+      ? this.parseTuple()
+      : this.parseCapture(tag, this.skipOperator('|'));
     return node('Set', tag, { targets, value });
   }
 
@@ -147,7 +164,8 @@ class StatementParser extends ExpressionParser {
   private parseCapture(tag: Token, filtered: boolean): Node {
     const capture = node('Capture', tag);
     let value = capture;
-    for (let more = filtered; more; more = this.skipOperator('|')) value = this.parseOneFilter(value);
+    for (let more = filtered; more; more = this.skipOperator('|'))
+      value = this.parseOneFilter(value);
     capture.body = this.within(false, () => this.parseBody(tag));
     return value;
   }
@@ -169,7 +187,8 @@ class StatementParser extends ExpressionParser {
     return this.parseList(')', () => {
       const name = this.expect('symbol');
       const fallback = this.skipOperator('=') ? this.parseConditional() : null;
-      if (defaults && !fallback) this.fail('non-default argument follows default argument', name.lineno);
+      if (defaults && !fallback)
+        this.fail('non-default argument follows default argument', name.lineno);
       defaults = fallback !== null;
       return node('Parameter', name, { name: name.value, fallback });
     });
@@ -179,7 +198,9 @@ class StatementParser extends ExpressionParser {
     const body = this.within(false, () => this.parseBody(tag));
     const read = new Set<string>();
     walk(toPlain(body), (inner) => inner.kind === 'Symbol' && read.add(inner.value));
-    const specials = SPECIALS.filter((special) => read.has(special) && !args.some((arg) => arg.name === special));
+    const specials = SPECIALS.filter(
+      (special) => read.has(special) && !args.some((arg) => arg.name === special),
+    );
     return node(kind, tag, { name, args, body, specials });
   }
 
@@ -201,7 +222,8 @@ class StatementParser extends ExpressionParser {
     const name = this.expect('symbol').value;
     if (this.blockNames.has(name)) this.fail(`block '${name}' defined twice`, tag.lineno);
     this.blockNames.add(name);
-    const [scoped, required] = [this.skipSymbol('scoped'), this.skipSymbol('required')];
+    const scoped = this.skipSymbol('scoped');
+    const required = this.skipSymbol('required');
     const body = this.within(false, () => this.parseBody(tag));
     this.skipSymbol(name);
     return node('Block', tag, { name, body, scoped, required });
@@ -210,7 +232,11 @@ class StatementParser extends ExpressionParser {
   private parseInclude(tag: Token): Node {
     const template = this.parseConditional();
     const ignoreMissing = this.skipSymbol('ignore') && Boolean(this.expect('symbol', 'missing'));
-    return node('Include', tag, { template, ignoreMissing, withContext: this.parseWithContext() ?? true });
+    return node('Include', tag, {
+      template,
+      ignoreMissing,
+      withContext: this.parseWithContext() ?? true,
+    });
   }
 
   private parseImport(tag: Token): Node {
@@ -226,10 +252,15 @@ class StatementParser extends ExpressionParser {
     const names: [string, string][] = [];
     while (!this.at('with', 'symbol') && !this.at('without', 'symbol')) {
       const name = this.expect('symbol').value;
-      if (name.startsWith('_')) this.fail('names starting with an underline can not be imported', tag.lineno);
+      if (name.startsWith('_'))
+        this.fail('names starting with an underline can not be imported', tag.lineno);
       names.push([name, this.skipSymbol('as') ? this.expect('symbol').value : name]);
       if (!this.skipOperator(',')) break;
     }
-    return node('FromImport', tag, { template, names, withContext: this.parseWithContext() ?? false });
+    return node('FromImport', tag, {
+      template,
+      names,
+      withContext: this.parseWithContext() ?? false,
+    });
   }
 }

@@ -7,7 +7,10 @@ import type { Syntax } from './parse.ts';
 const NunjucksTokenizer = lex('').constructor as typeof Tokenizer;
 
 const DIGITS = String.raw`\d+(?:_\d+)*`;
-const FLOAT = new RegExp(String.raw`(?<!\.)${DIGITS}(?:(?:\.${DIGITS})?e[+-]?${DIGITS}|\.${DIGITS})`, 'iy');
+const FLOAT = new RegExp(
+  String.raw`(?<!\.)${DIGITS}(?:(?:\.${DIGITS})?e[+-]?${DIGITS}|\.${DIGITS})`,
+  'iy',
+);
 const INT = /0b(?:_?[01])+|0o(?:_?[0-7])+|0x(?:_?[\da-f])+|[1-9](?:_?\d)*|0(?:_?0)*/iy;
 const ASCII_NAME = /[A-Za-z_]\w*(?![\w\x80-\uffff])/y;
 const STRING = /'[^'\\]*(?:\\.[^'\\]*)*'|"[^"\\]*(?:\\.[^"\\]*)*"/sy;
@@ -25,7 +28,12 @@ function quote(text: string): string {
 /** The patterns that depend on the delimiters. */
 function compile(syntax: Syntax): Record<Tag | 'start' | 'comment' | 'raw' | 'endRaw', RegExp> {
   const { blockStart = '{%', blockEnd = '%}', variableStart = '{{', variableEnd = '}}' } = syntax;
-  const { commentStart = '{#', commentEnd = '#}', lineStatementPrefix: line, lineCommentPrefix: remark } = syntax;
+  const {
+    commentStart = '{#',
+    commentEnd = '#}',
+    lineStatementPrefix: line,
+    lineCommentPrefix: remark,
+  } = syntax;
   const closing = (end: string): string =>
     `(?:\\+${quote(end)}|-${quote(end)}${SPACE}*|${quote(end)}${syntax.trimBlocks === false ? '' : '\\n?'})`;
   const starts = [
@@ -83,7 +91,8 @@ export class JinjaTokenizer extends NunjucksTokenizer {
 
   fail(problem: string, lineno = this.lineno, hint?: string): never {
     const message = `template error while templating string: ${problem}`;
-    if (this.file === undefined) throw new KedgeError(`${message}. String: ${this.source}`, { hint });
+    if (this.file === undefined)
+      throw new KedgeError(`${message}. String: ${this.source}`, { hint });
     throw new KedgeError(message, { position: { file: this.file, line: lineno + 1 }, hint });
   }
 
@@ -104,7 +113,9 @@ export class JinjaTokenizer extends NunjucksTokenizer {
   private skipComment(): void {
     const hint =
       "Where `{#` is not meant as a comment, as in the shell's ${#name}, put it in {% raw %}...{% endraw %}.";
-    const end = this.find(this.patterns.comment) ?? this.fail('Missing end of comment tag', this.lineno, hint);
+    const end =
+      this.find(this.patterns.comment) ??
+      this.fail('Missing end of comment tag', this.lineno, hint);
     this.moveTo(end.index + end[0].length);
   }
 
@@ -138,11 +149,14 @@ export class JinjaTokenizer extends NunjucksTokenizer {
     const prints = tag === 'variable' || tag === 'bare';
     if (this.brackets.length === 0 && this.take(this.patterns[tag]) !== undefined) {
       this.tag = undefined;
-      return prints ? this.emit('variable-end', '}}', lineno) : this.emit('block-end', '%}', lineno);
+      return prints
+        ? this.emit('variable-end', '}}', lineno)
+        : this.emit('block-end', '%}', lineno);
     }
     if (this.take(SPACES) !== undefined) return;
     if (this.isFinished()) {
-      const wanted = this.brackets.at(-1) ?? (prints ? 'end of print statement' : 'end of statement block');
+      const wanted =
+        this.brackets.at(-1) ?? (prints ? 'end of print statement' : 'end of statement block');
       this.fail(`unexpected end of template, expected '${wanted}'`, this.tagLine);
     }
     let text: string | undefined;
@@ -150,7 +164,8 @@ export class JinjaTokenizer extends NunjucksTokenizer {
     else if ((text = this.take(OPERATOR))) this.emitOperator(text);
     else if (prints && this.syntax.verbatimStrings && (text = this.take(VERBATIM_STRING))) {
       this.emit('string', this.withNewlines(text.slice(1, -1)), lineno);
-    } else if ((text = this.take(STRING))) this.emit('string', this.unescape(text.slice(1, -1)), lineno);
+    } else if ((text = this.take(STRING)))
+      this.emit('string', this.unescape(text.slice(1, -1)), lineno);
     else if ((text = this.take(FLOAT))) this.emit('float', text.replaceAll('_', ''));
     else if ((text = this.take(INT))) this.emit('int', text.replaceAll('_', ''));
     else if ((text = this.take(/\p{XIDS}\p{XIDC}*|_\p{XIDC}*/uy))) this.emit('symbol', text);
@@ -162,13 +177,15 @@ export class JinjaTokenizer extends NunjucksTokenizer {
     if (closer) this.brackets.push(closer);
     else if (')]}'.includes(operator)) {
       const wanted = this.brackets.pop();
-      if (wanted !== operator) this.fail(`unexpected '${operator}'${wanted ? `, expected '${wanted}'` : ''}`);
+      if (wanted !== operator)
+        this.fail(`unexpected '${operator}'${wanted ? `, expected '${wanted}'` : ''}`);
     }
     this.emit('operator', operator);
   }
 
   private unescape(body: string): string {
-    if (/(?<!\\)(?:\\\\)*\\N\{/.test(body)) this.fail('\\N{...} is not supported: write the character itself');
+    if (/(?<!\\)(?:\\\\)*\\N\{/.test(body))
+      this.fail('\\N{...} is not supported: write the character itself');
     try {
       return unescapePython(this.withNewlines(body));
     } catch (error) {
@@ -196,6 +213,7 @@ export class JinjaTokenizer extends NunjucksTokenizer {
   }
 
   private moveTo(end: number): void {
-    for (; this.index < end; this.index++) if (this.str.charCodeAt(this.index) === 10) this.lineno++;
+    for (; this.index < end; this.index++)
+      if (this.str.charCodeAt(this.index) === 10) this.lineno++;
   }
 }

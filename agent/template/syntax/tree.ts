@@ -1,6 +1,9 @@
 // A parsed template, as plain JSON data. The kinds and fields are those of nunjucks's nodes, with Jinja2's additions.
 
-type Node<Kind extends string, Fields = unknown> = { readonly kind: Kind; readonly line: number } & Readonly<Fields>;
+type Node<Kind extends string, Fields = unknown> = {
+  readonly kind: Kind;
+  readonly line: number;
+} & Readonly<Fields>;
 
 export type Arithmetic = 'Add' | 'Sub' | 'Mul' | 'Div' | 'FloorDiv' | 'Mod' | 'Pow';
 
@@ -16,7 +19,10 @@ export type Expression =
   | Node<'InlineIf', { cond: Expression; body: Expression; else_: Expression | null }>
   | Node<'Or' | 'And' | 'Concat' | Arithmetic, { left: Expression; right: Expression }>
   | Node<'Not' | 'Neg' | 'Pos', { target: Expression }>
-  | Node<'Compare', { expr: Expression; ops: Node<'CompareOperand', { expr: Expression; type: string }>[] }>
+  | Node<
+      'Compare',
+      { expr: Expression; ops: Node<'CompareOperand', { expr: Expression; type: string }>[] }
+    >
   | Node<'Filter' | 'Test', { target: Expression; name: string; args: Argument[] }>
   | Node<'FunCall', { name: Expression; args: Argument[] }>
   | Node<'Capture', { body: Body }>
@@ -34,7 +40,10 @@ export interface Callable {
 }
 
 export type Statement =
-  | Node<'Output' | 'CallBlock', { children: [Expression | Node<'TemplateData', { value: string }>] }>
+  | Node<
+      'Output' | 'CallBlock',
+      { children: [Expression | Node<'TemplateData', { value: string }>] }
+    >
   | Node<'If', { cond: Expression; body: Body; else_: Body | null }>
   | Node<'For', Loop>
   | Node<'Set', { targets: Expression; value: Expression }>
@@ -44,7 +53,10 @@ export type Statement =
   | Node<'Extends', { template: Expression }>
   | Node<'Include', { template: Expression; ignoreMissing: boolean; withContext: boolean }>
   | Node<'Import', { template: Expression; target: string; withContext: boolean }>
-  | Node<'FromImport', { template: Expression; names: [name: string, alias: string][]; withContext: boolean }>
+  | Node<
+      'FromImport',
+      { template: Expression; names: [name: string, alias: string][]; withContext: boolean }
+    >
   | Node<'Autoescape', { cond: Expression; body: Body }>
   | Node<'Declare', { names: string[] }>
   | Node<'Do', { value: Expression }>
@@ -62,7 +74,9 @@ interface Loop {
 export type Body = readonly Statement[];
 
 /** The members of a union of nodes that can be of a kind. */
-export type Of<Kind extends string, Among = Expression | Statement> = Among extends { kind: infer Own }
+export type Of<Kind extends string, Among = Expression | Statement> = Among extends {
+  kind: infer Own;
+}
   ? Kind extends Own
     ? Among
     : never

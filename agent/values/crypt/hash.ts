@@ -35,7 +35,8 @@ export function randomSalt(name: string, size = schemeNamed(name).saltSize[0]): 
 }
 
 function compute(name: string, password: string, settings: Settings): string {
-  if (password.length > LONGEST_PASSWORD) throw new KedgeError('password exceeds maximum allowed size');
+  if (password.length > LONGEST_PASSWORD)
+    throw new KedgeError('password exceeds maximum allowed size');
   const key = JSON.stringify([name, password, settings.salt, settings.rounds, settings.ident]);
   const hash = computed.get(key) ?? schemeNamed(name).hash(encodeText(password), settings);
   computed.set(key, hash);
@@ -45,17 +46,25 @@ function compute(name: string, password: string, settings: Settings): string {
 /** Hashes a password as passlib does under the scheme's name, such as sha512_crypt. */
 export function hashPassword(name: string, password: string, options: HashOptions = {}): string {
   const scheme = schemeNamed(name);
-  const salt = encodeText(options.salt || randomSalt(name, options.saltSize || undefined)).toString('latin1');
+  const salt = encodeText(options.salt || randomSalt(name, options.saltSize || undefined)).toString(
+    'latin1',
+  );
   const [, shortest, longest] = scheme.saltSize;
   if (!scheme.rawSalt && /[^./a-zA-Z\d]/.test(salt)) {
-    throw new KedgeError(`invalid characters in ${name} salt`, { hint: 'Use only letters, digits, "." and "/".' });
+    throw new KedgeError(`invalid characters in ${name} salt`, {
+      hint: 'Use only letters, digits, "." and "/".',
+    });
   }
-  if (salt.length < shortest) throw new KedgeError(`salt too small (${name} requires >= ${shortest} chars)`);
-  if (salt.length > longest) throw new KedgeError(`salt too large (${name} requires <= ${longest} chars)`);
+  if (salt.length < shortest)
+    throw new KedgeError(`salt too small (${name} requires >= ${shortest} chars)`);
+  if (salt.length > longest)
+    throw new KedgeError(`salt too large (${name} requires <= ${longest} chars)`);
   const [usual, least, most] = scheme.rounds ?? [0, 0, Infinity];
   const rounds = options.rounds || usual;
-  if (rounds < least || rounds > most) throw new KedgeError(`${name}: rounds must be from ${least} to ${most}`);
-  if (!scheme.rawSalt && password.includes('\0')) throw new KedgeError(`${name} does not allow NULL bytes in password`);
+  if (rounds < least || rounds > most)
+    throw new KedgeError(`${name}: rounds must be from ${least} to ${most}`);
+  if (!scheme.rawSalt && password.includes('\0'))
+    throw new KedgeError(`${name} does not allow NULL bytes in password`);
   const hash = compute(name, password, { salt, rounds, ident: options.ident || undefined });
   if (!options.salt) randomlySalted.set(hash, password);
   return hash;
@@ -78,8 +87,13 @@ export function verifyPassword(password: string, hash: string): boolean {
 
 /** Whether a hash that this process made differs from a stored one only by its random salt. */
 export function isRehashOf(fresh: string, stored: string): boolean {
-  const [password, name] = [randomlySalted.get(fresh), identifyHash(fresh)];
+  const password = randomlySalted.get(fresh);
+  const name = identifyHash(fresh);
   if (password === undefined || name === undefined) return false;
   const [ours, theirs] = [fresh, stored].map((hash) => schemeNamed(name).read(hash));
-  return ours?.rounds === theirs?.rounds && ours?.ident === theirs?.ident && verifyPassword(password, stored);
+  return (
+    ours?.rounds === theirs?.rounds &&
+    ours?.ident === theirs?.ident &&
+    verifyPassword(password, stored)
+  );
 }

@@ -63,8 +63,10 @@ const bcrypt: Scheme = {
 };
 
 function pbkdf2(ident: string, algorithm: string, length: number, usualRounds: number): Scheme {
-  const encode = (bytes: Buffer): string => bytes.toString('base64').replaceAll('+', '.').replaceAll('=', '');
-  const decode = (salt: string): string => Buffer.from(salt.replaceAll('.', '+'), 'base64').toString('latin1');
+  const encode = (bytes: Buffer): string =>
+    bytes.toString('base64').replaceAll('+', '.').replaceAll('=', '');
+  const decode = (salt: string): string =>
+    Buffer.from(salt.replaceAll('.', '+'), 'base64').toString('latin1');
   return {
     saltSize: [16, 0, 1024],
     rounds: [usualRounds, 1, 2 ** 31 - 1],

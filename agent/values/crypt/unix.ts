@@ -12,7 +12,13 @@ export function digest(algorithm: string, ...parts: Buffer[]): Buffer {
 }
 
 /** The costly part. Its inputs are laid out once, and each digest passes as a string, which Node makes fastest. */
-function stretch(algorithm: string, start: Buffer, password: Buffer, salt: Buffer, rounds: number): Buffer {
+function stretch(
+  algorithm: string,
+  start: Buffer,
+  password: Buffer,
+  salt: Buffer,
+  rounds: number,
+): Buffer {
   const inputs = Array.from({ length: CYCLE }, (_, round) => {
     const middle = [round % 3 ? salt : NOTHING, round % 7 ? password : NOTHING];
     return Buffer.concat(round % 2 ? [password, ...middle, start] : [start, ...middle, password]);
@@ -36,7 +42,8 @@ function encode(bytes: Buffer, groups: readonly (readonly number[])[]): string {
   let text = '';
   for (const group of groups) {
     const bits = group.reduce((sum, at) => sum * 256 + (bytes[at] ?? 0), 0);
-    for (let place = 0; place <= group.length; place++) text += CRYPT_ALPHABET.charAt((bits >> (6 * place)) & 63);
+    for (let place = 0; place <= group.length; place++)
+      text += CRYPT_ALPHABET.charAt((bits >> (6 * place)) & 63);
   }
   return text;
 }
@@ -47,7 +54,8 @@ function forEachBit(length: number, one: Buffer, zero: Buffer): Buffer[] {
   return parts;
 }
 
-const repeated = (bytes: Buffer, length: number): Buffer => (length === 0 ? NOTHING : Buffer.alloc(length, bytes));
+const repeated = (bytes: Buffer, length: number): Buffer =>
+  length === 0 ? NOTHING : Buffer.alloc(length, bytes);
 
 /** The checksum of `$1$`, or of Apache's `$apr1$`. */
 export function md5Crypt(password: Buffer, saltText: string, mark: string): string {
@@ -65,7 +73,12 @@ export function md5Crypt(password: Buffer, saltText: string, mark: string): stri
 }
 
 /** The checksum of `$5$` or `$6$`. */
-export function shaCrypt(algorithm: ShaName, password: Buffer, saltText: string, rounds: number): string {
+export function shaCrypt(
+  algorithm: ShaName,
+  password: Buffer,
+  saltText: string,
+  rounds: number,
+): string {
   const salt = Buffer.from(saltText);
   const { length } = password;
   const alternate = digest(algorithm, password, salt, password);
@@ -77,7 +90,10 @@ export function shaCrypt(algorithm: ShaName, password: Buffer, saltText: string,
     ...forEachBit(length, alternate, password),
   );
   const passwordRun = repeated(digest(algorithm, repeated(password, length * length)), length);
-  const saltRun = repeated(digest(algorithm, repeated(salt, salt.length * (16 + (start[0] ?? 0)))), salt.length);
+  const saltRun = repeated(
+    digest(algorithm, repeated(salt, salt.length * (16 + (start[0] ?? 0)))),
+    salt.length,
+  );
   const [third, turn, rest] = algorithm === 'sha512' ? [21, 1, [63]] : [10, 2, [31, 30]];
   const groups = Array.from({ length: third }, (_, at) =>
     [0, 1, 2].map((place) => at + ((place + at * turn) % 3) * third),

@@ -4,13 +4,18 @@ import { leafSource } from './translate.ts';
 export type Span = [start: number, end: number];
 export type Spans = readonly (Span | undefined)[];
 
-type Step =
+type Instruction =
   | Node
   | { readonly kind: 'close'; readonly index: number; readonly start: number }
-  | { readonly kind: 'turn'; readonly repeat: Repeat; readonly count: number; readonly lastStart: number };
+  | {
+      readonly kind: 'turn';
+      readonly repeat: Repeat;
+      readonly count: number;
+      readonly lastStart: number;
+    };
 
 interface Steps {
-  readonly step: Step;
+  readonly step: Instruction;
   readonly rest: Steps | undefined;
 }
 
@@ -25,24 +30,41 @@ const leaves = new WeakMap<Leaf, RegExp>();
 
 function matchLeaf(leaf: Leaf, text: string, thread: Thread): boolean {
   let regex = leaves.get(leaf);
-  if (!regex) leaves.set(leaf, (regex = new RegExp(leafSource(leaf, 'unicode'), leaf.flags.ignoreCase ? 'iuy' : 'uy')));
+  if (!regex)
+    leaves.set(
+      leaf,
+      (regex = new RegExp(leafSource(leaf, 'unicode'), leaf.flags.ignoreCase ? 'iuy' : 'uy')),
+    );
   regex.lastIndex = thread.at;
   if (!regex.test(text)) return false;
   thread.at = regex.lastIndex;
   return true;
 }
 
-function takeTurn(turn: Extract<Step, { kind: 'turn' }>, thread: Thread, others: Thread[]): void {
+function takeTurn(
+  turn: Extract<Instruction, { kind: 'turn' }>,
+  thread: Thread,
+  others: Thread[],
+): void {
   const { repeat, count, lastStart } = turn;
   const required = count < repeat.min;
   if (!required && (count >= repeat.max || thread.at === lastStart)) return;
-  const next: Step = { kind: 'turn', repeat, count: count + 1, lastStart: required ? lastStart : thread.at };
+  const next: Instruction = {
+    kind: 'turn',
+    repeat,
+    count: count + 1,
+    lastStart: required ? lastStart : thread.at,
+  };
   const again = { step: repeat.body, rest: { step: next, rest: thread.todo } };
   if (!required) others.push(repeat.lazy ? { ...thread, todo: again } : { ...thread });
   if (required || !repeat.lazy) thread.todo = again;
 }
 
-function lookAround(look: Extract<Step, { kind: 'look' }>, text: string, thread: Thread): boolean {
+function lookAround(
+  look: Extract<Instruction, { kind: 'look' }>,
+  text: string,
+  thread: Thread,
+): boolean {
   let start = thread.at;
   for (let back = look.behind ? widthOf(look.body)[0] : 0; back > 0; back--) {
     start -= (text.codePointAt(start - 2) ?? 0) > 0xffff ? 2 : 1;
@@ -52,7 +74,11 @@ function lookAround(look: Extract<Step, { kind: 'look' }>, text: string, thread:
   return look.negated !== Boolean(found);
 }
 
-function matchReference(step: Extract<Step, { kind: 'reference' }>, text: string, thread: Thread): boolean {
+function matchReference(
+  step: Extract<Instruction, { kind: 'reference' }>,
+  text: string,
+  thread: Thread,
+): boolean {
   const span = thread.spans[step.index];
   if (!span) return false;
   const wanted = text.slice(...span);
@@ -61,8 +87,8 @@ function matchReference(step: Extract<Step, { kind: 'reference' }>, text: string
 }
 
 /** Takes one step of a thread, and notes in `others` the ways that it did not take. */
-function advance(step: Step, text: string, thread: Thread, others: Thread[]): boolean {
-  const then = (first: Step): Steps => ({ step: first, rest: thread.todo });
+function advance(step: Instruction, text: string, thread: Thread, others: Thread[]): boolean {
+  const then = (first: Instruction): Steps => ({ step: first, rest: thread.todo });
   switch (step.kind) {
     case 'set':
     case 'anchor':
@@ -76,14 +102,20 @@ function advance(step: Step, text: string, thread: Thread, others: Thread[]): bo
       return false;
     case 'atomic': {
       const found = backtrack(step.body, text, thread.at, thread.spans);
-      if (found) [thread.at, thread.spans] = [found.at, found.spans];
+      if (found) {
+        thread.at = found.at;
+        thread.spans = found.spans;
+      }
       return found !== undefined;
     }
     case 'sequence':
       for (const part of step.parts.toReversed()) thread.todo = then(part);
       break;
     case 'group':
-      thread.todo = { step: step.body, rest: then({ kind: 'close', index: step.index, start: thread.at }) };
+      thread.todo = {
+        step: step.body,
+        rest: then({ kind: 'close', index: step.index, start: thread.at }),
+      };
       break;
     case 'close':
       thread.spans = thread.spans.with(step.index, [step.start, thread.at]);

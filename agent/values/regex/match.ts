@@ -11,7 +11,9 @@ function groupNumber(pattern: Pattern, group: number | string): number {
   const index = typeof group === 'number' ? group : pattern.names.get(group);
   if (index === undefined) throw new RegexError(`unknown group name '${group}'`);
   if (index > pattern.groupCount) {
-    throw new RegexError(`invalid group reference ${index}`, { hint: 'Before a digit, write a group as \\g<1>.' });
+    throw new RegexError(`invalid group reference ${index}`, {
+      hint: 'Before a digit, write a group as \\g<1>.',
+    });
   }
   return index;
 }
@@ -19,12 +21,15 @@ function groupNumber(pattern: Pattern, group: number | string): number {
 export function parseTemplate(text: string, pattern: Pattern): Template {
   const parts: (string | number)[] = [];
   let at = 0;
-  for (const { 0: whole, 1: name, 2: octal, 3: number, 4: char = '', index } of text.matchAll(TEMPLATE_ESCAPE)) {
+  for (const { 0: whole, 1: name, 2: octal, 3: number, 4: char = '', index } of text.matchAll(
+    TEMPLATE_ESCAPE,
+  )) {
     parts.push(text.slice(at, index));
     at = index + whole.length;
     const group = name ?? number;
     const code = octal ? parseInt(octal, 8) : CONTROL_ESCAPES[char];
-    if (group !== undefined) parts.push(groupNumber(pattern, /^\d+$/.test(group) ? Number(group) : group));
+    if (group !== undefined)
+      parts.push(groupNumber(pattern, /^\d+$/.test(group) ? Number(group) : group));
     else if (code !== undefined && code <= 0xff) parts.push(String.fromCharCode(code));
     else if (/^[^a-zA-Z]$/.test(char)) parts.push(char === '\\' ? char : whole);
     else {
@@ -73,6 +78,8 @@ export class Match {
   /** Fills in \1, \g<name> and escapes such as \n. */
   expand(template: string | Template): string {
     const parts = typeof template === 'string' ? parseTemplate(template, this.pattern) : template;
-    return parts.map((part) => (typeof part === 'string' ? part : (this.group(part) ?? ''))).join('');
+    return parts
+      .map((part) => (typeof part === 'string' ? part : (this.group(part) ?? '')))
+      .join('');
   }
 }

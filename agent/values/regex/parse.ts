@@ -1,5 +1,13 @@
 import { Scanner } from './scanner.ts';
-import { widthOf, type Anchor, type Flags, type Node, type Pattern, type SetMember, type Width } from './syntax.ts';
+import {
+  widthOf,
+  type Anchor,
+  type Flags,
+  type Node,
+  type Pattern,
+  type SetMember,
+  type Width,
+} from './syntax.ts';
 
 const DEEPEST = 200;
 const FLAG_NAMES: Readonly<Record<string, keyof Flags>> = {
@@ -9,7 +17,12 @@ const FLAG_NAMES: Readonly<Record<string, keyof Flags>> = {
   x: 'verbose',
   a: 'ascii',
 };
-const ANCHORS: Readonly<Record<string, Anchor>> = { A: 'start', Z: 'end', b: 'boundary', B: 'no-boundary' };
+const ANCHORS: Readonly<Record<string, Anchor>> = {
+  A: 'start',
+  Z: 'end',
+  b: 'boundary',
+  B: 'no-boundary',
+};
 const QUANTIFIER = /[*+?]|\{(?!\})(\d*)(?:(,)(\d*))?\}/y;
 const NEWLINE: SetMember = [10, 10];
 
@@ -29,10 +42,12 @@ class Parser extends Scanner {
   }
 
   pattern(): Pattern {
-    for (let found; this.skipComments(), (found = this.match(/\(\?([aimsux]+)\)/y));) this.setFlags(found[1], true);
+    for (let found; this.skipComments(), (found = this.match(/\(\?([aimsux]+)\)/y));)
+      this.setFlags(found[1], true);
     const root = this.choice();
     if (this.at < this.source.length) this.fail('unbalanced parenthesis');
-    if (this.highestCondition > this.groupCount) this.fail(`invalid group reference ${this.highestCondition}`);
+    if (this.highestCondition > this.groupCount)
+      this.fail(`invalid group reference ${this.highestCondition}`);
     return { root, flags: this.flags, groupCount: this.groupCount, names: this.names };
   }
 
@@ -43,7 +58,9 @@ class Parser extends Scanner {
   }
 
   private skipComments(): void {
-    this.match(this.flags.verbose ? /(?:[ \t\n\r\v\f]|#[^\n]*|\(\?#[^)]*\))*/y : /(?:\(\?#[^)]*\))*/y);
+    this.match(
+      this.flags.verbose ? /(?:[ \t\n\r\v\f]|#[^\n]*|\(\?#[^)]*\))*/y : /(?:\(\?#[^)]*\))*/y,
+    );
   }
 
   private choice(): Node {
@@ -65,7 +82,11 @@ class Parser extends Scanner {
     return { kind: 'sequence', parts };
   }
 
-  private repeat(body: Node | undefined, [sign, least, comma, most]: RegExpExecArray, start: number): Node {
+  private repeat(
+    body: Node | undefined,
+    [sign, least, comma, most]: RegExpExecArray,
+    start: number,
+  ): Node {
     if (!body || body.kind === 'anchor') this.fail('nothing to repeat', start);
     const min = sign === '+' ? 1 : Number(least ?? 0);
     const max = sign === '?' ? 1 : Number((comma ? most : least) || Infinity);
@@ -147,7 +168,8 @@ class Parser extends Scanner {
   private extension(start: number): Node {
     if (this.accept('P<')) {
       const name = this.groupName();
-      if (/^\d/.test(name) || !this.accept('>')) this.fail('bad character in group name', start + 4);
+      if (/^\d/.test(name) || !this.accept('>'))
+        this.fail('bad character in group name', start + 4);
       if (this.names.has(name)) this.fail(`redefinition of group name '${name}'`, start + 4);
       this.names.set(name, this.groupCount + 1);
       return this.group();
@@ -162,9 +184,11 @@ class Parser extends Scanner {
       if (look[1] && least !== most) this.fail('look-behind requires fixed-width pattern', start);
       return { kind: 'look', body, behind: look[1] === '<', negated: look[2] === '!' };
     }
-    if (this.match(/[aimsux]+\)/y)) this.fail('global flags not at the start of the expression', start);
+    if (this.match(/[aimsux]+\)/y))
+      this.fail('global flags not at the start of the expression', start);
     const scoped = this.match(/([aimsux]*)(?:-([imsx]+))?:/y);
-    if (!scoped) this.fail(`unknown extension ?${this.source.slice(this.at, this.at + 2)}`, start + 1);
+    if (!scoped)
+      this.fail(`unknown extension ?${this.source.slice(this.at, this.at + 2)}`, start + 1);
     this.setFlags(scoped[1], true);
     this.setFlags(scoped[2], false);
     return this.choice();

@@ -10,7 +10,8 @@ export { RegexError, type Flags } from './syntax.ts';
 type Mode = 'search' | 'match' | 'full';
 
 const alphabetOf = (text: string): Alphabet => (/[^\0-\x7f]/.test(text) ? 'unicode' : 'ascii');
-const after = (text: string, at: number): number => at + ((text.codePointAt(at) ?? 0) > 0xffff ? 2 : 1);
+const after = (text: string, at: number): number =>
+  at + ((text.codePointAt(at) ?? 0) > 0xffff ? 2 : 1);
 
 /** A compiled pattern of Python's `re`. */
 export class Regex {
@@ -74,14 +75,20 @@ export class Regex {
     return [...pieces, text.slice(at)];
   }
 
-  replace(text: string, replacement: string | ((match: Match) => string), limit = 0): { text: string; count: number } {
-    const template = typeof replacement === 'string' ? parseTemplate(replacement, this.pattern) : replacement;
+  replace(
+    text: string,
+    replacement: string | ((match: Match) => string),
+    limit = 0,
+  ): { text: string; count: number } {
+    const template =
+      typeof replacement === 'string' ? parseTemplate(replacement, this.pattern) : replacement;
     const matches = this.findAll(text, limit);
     let result = '';
     let at = 0;
     for (const match of matches) {
       result +=
-        text.slice(at, match.start) + (typeof template === 'function' ? template(match) : match.expand(template));
+        text.slice(at, match.start) +
+        (typeof template === 'function' ? template(match) : match.expand(template));
       at = match.end;
     }
     return { text: result + text.slice(at), count: matches.length };
@@ -89,7 +96,9 @@ export class Regex {
 
   private rootFor(mode: Mode): Node {
     const { root, flags } = this.pattern;
-    return mode === 'full' ? { kind: 'sequence', parts: [root, { kind: 'anchor', anchor: 'end', flags }] } : root;
+    return mode === 'full'
+      ? { kind: 'sequence', parts: [root, { kind: 'anchor', anchor: 'end', flags }] }
+      : root;
   }
 
   private find(text: string, from: number, mode: Mode, alphabet: Alphabet): Match | undefined {
@@ -102,17 +111,26 @@ export class Regex {
     return undefined;
   }
 
-  private findNatively(text: string, from: number, mode: Mode, alphabet: Alphabet): Match | undefined {
+  private findNatively(
+    text: string,
+    from: number,
+    mode: Mode,
+    alphabet: Alphabet,
+  ): Match | undefined {
     let native = this.natives.get(mode + alphabet);
     if (!native) {
       const flags = `du${mode === 'search' ? 'g' : 'y'}${this.pattern.flags.ignoreCase ? 'i' : ''}`;
-      this.natives.set(mode + alphabet, (native = new RegExp(translate(this.rootFor(mode), alphabet), flags)));
+      this.natives.set(
+        mode + alphabet,
+        (native = new RegExp(translate(this.rootFor(mode), alphabet), flags)),
+      );
     }
     for (native.lastIndex = from; ;) {
       const found = native.exec(text);
       if (!found?.indices) return undefined;
       // V8 can report an empty match between the halves of a surrogate pair.
-      if (after(text, found.index - 1) === found.index) return new Match(this.pattern, text, found.indices);
+      if (after(text, found.index - 1) === found.index)
+        return new Match(this.pattern, text, found.indices);
       native.lastIndex = found.index + 1;
     }
   }
@@ -128,7 +146,9 @@ const compiled = new Map<string, Regex>();
 /** Throws a RegexError where Python would refuse the pattern. */
 export function compileRegex(pattern: string, flags: Flags = {}): Regex {
   const { ignoreCase, multiline, dotAll, verbose, ascii } = flags;
-  const key = [ignoreCase, multiline, dotAll, verbose, ascii].map((on) => (on ? '1' : '0')).join('') + pattern;
+  const key =
+    [ignoreCase, multiline, dotAll, verbose, ascii].map((on) => (on ? '1' : '0')).join('') +
+    pattern;
   let regex = compiled.get(key);
   if (!regex) compiled.set(key, (regex = new Regex(pattern, flags)));
   return regex;

@@ -1,6 +1,14 @@
 import { RegexError, type SetMember } from './syntax.ts';
 
-export const CONTROL_ESCAPES: Readonly<Record<string, number>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13 };
+export const CONTROL_ESCAPES: Readonly<Record<string, number>> = {
+  a: 7,
+  b: 8,
+  t: 9,
+  n: 10,
+  v: 11,
+  f: 12,
+  r: 13,
+};
 const HEX_LENGTHS: Readonly<Record<string, number>> = { x: 2, u: 4, U: 8 };
 
 /** Reads the smallest parts of a pattern: characters, escapes and sets. */
@@ -10,7 +18,9 @@ export class Scanner {
   constructor(protected readonly source: string) {}
 
   protected fail(problem: string, at = this.at): never {
-    throw new RegexError(`${problem} at position ${at}`, { hint: `The regular expression is: ${this.source}` });
+    throw new RegexError(`${problem} at position ${at}`, {
+      hint: `The regular expression is: ${this.source}`,
+    });
   }
 
   protected accept(text: string): boolean {
@@ -27,7 +37,8 @@ export class Scanner {
   }
 
   protected codePoint(): number {
-    const code = this.source.codePointAt(this.at) ?? this.fail('bad escape (end of pattern)', this.at - 1);
+    const code =
+      this.source.codePointAt(this.at) ?? this.fail('bad escape (end of pattern)', this.at - 1);
     this.at += code > 0xffff ? 2 : 1;
     return code;
   }
@@ -37,17 +48,23 @@ export class Scanner {
     const start = this.at - 1;
     const octal = this.match(/[0-7]{1,3}/y)?.[0];
     let code = octal ? parseInt(octal, 8) : this.codePoint();
-    if (octal && code > 0xff) this.fail(`octal escape value \\${octal} outside of range 0-0o377`, start);
+    if (octal && code > 0xff)
+      this.fail(`octal escape value \\${octal} outside of range 0-0o377`, start);
     if (octal) return [code, code];
     const letter = String.fromCodePoint(code);
     if ('dDsSwW'.includes(letter)) return letter;
-    if (letter === 'N') this.fail('characters by name, \\N{...}, are not supported: write the character itself', start);
+    if (letter === 'N')
+      this.fail(
+        'characters by name, \\N{...}, are not supported: write the character itself',
+        start,
+      );
     const length = HEX_LENGTHS[letter];
     if (length) {
       const digits = this.match(new RegExp(`[\\da-fA-F]{${length}}`, 'y'))?.[0];
       code = parseInt(digits ?? this.fail(`incomplete escape \\${letter}`, start), 16);
       if (code > 0x10ffff) this.fail(`bad escape \\${letter}${digits}`, start);
-    } else if (/[a-zA-Z\d]/.test(letter)) code = CONTROL_ESCAPES[letter] ?? this.fail(`bad escape \\${letter}`, start);
+    } else if (/[a-zA-Z\d]/.test(letter))
+      code = CONTROL_ESCAPES[letter] ?? this.fail(`bad escape \\${letter}`, start);
     return [code, code];
   }
 

@@ -13,11 +13,23 @@ export interface Flags {
 /** A range of code points, or the letter of a category such as \d or \W. */
 export type SetMember = readonly [low: number, high: number] | string;
 
-export type Anchor = 'start' | 'end' | 'line-start' | 'line-end' | 'last-line-end' | 'boundary' | 'no-boundary';
+export type Anchor =
+  | 'start'
+  | 'end'
+  | 'line-start'
+  | 'line-end'
+  | 'last-line-end'
+  | 'boundary'
+  | 'no-boundary';
 
 /** A node that matches one character, or a place between two. */
 export type Leaf =
-  | { readonly kind: 'set'; readonly members: readonly SetMember[]; readonly negated: boolean; readonly flags: Flags }
+  | {
+      readonly kind: 'set';
+      readonly members: readonly SetMember[];
+      readonly negated: boolean;
+      readonly flags: Flags;
+    }
   | { readonly kind: 'anchor'; readonly anchor: Anchor; readonly flags: Flags };
 
 export interface Repeat {
@@ -34,8 +46,18 @@ export type Node =
   | { readonly kind: 'sequence' | 'choice'; readonly parts: readonly Node[] }
   | { readonly kind: 'group'; readonly body: Node; readonly index: number }
   | { readonly kind: 'atomic'; readonly body: Node }
-  | { readonly kind: 'look'; readonly body: Node; readonly behind: boolean; readonly negated: boolean }
-  | { readonly kind: 'reference'; readonly index: number; readonly width: Width; readonly flags: Flags }
+  | {
+      readonly kind: 'look';
+      readonly body: Node;
+      readonly behind: boolean;
+      readonly negated: boolean;
+    }
+  | {
+      readonly kind: 'reference';
+      readonly index: number;
+      readonly width: Width;
+      readonly flags: Flags;
+    }
   | { readonly kind: 'condition'; readonly index: number; readonly parts: readonly [Node, Node] };
 
 export type Width = readonly [least: number, most: number];
@@ -49,15 +71,22 @@ export interface Pattern {
 
 /** The character that a node stands for, if it stands for just one. */
 function characterOf(node: Node): string | undefined {
-  if (node.kind !== 'set' || node.negated || node.flags.ignoreCase || node.members.length !== 1) return undefined;
+  if (node.kind !== 'set' || node.negated || node.flags.ignoreCase || node.members.length !== 1)
+    return undefined;
   const [member] = node.members;
-  return typeof member === 'object' && member[0] === member[1] ? String.fromCodePoint(member[0]) : undefined;
+  return typeof member === 'object' && member[0] === member[1]
+    ? String.fromCodePoint(member[0])
+    : undefined;
 }
 
 /** A text within one line that every match holds. It is empty if there is no obvious one. */
 export function requiredText(root: Node): string {
-  const spelled = (root.kind === 'sequence' ? root.parts : [root]).map((part) => characterOf(part) ?? '\n').join('');
-  return spelled.split(/[\r\n]/).reduce((longest, run) => (run.length > longest.length ? run : longest));
+  const spelled = (root.kind === 'sequence' ? root.parts : [root])
+    .map((part) => characterOf(part) ?? '\n')
+    .join('');
+  return spelled
+    .split(/[\r\n]/)
+    .reduce((longest, run) => (run.length > longest.length ? run : longest));
 }
 
 /** How many characters a node can match. */

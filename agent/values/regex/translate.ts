@@ -1,9 +1,17 @@
-import { widthOf, type Anchor, type Flags, type Leaf, type Node, type SetMember } from './syntax.ts';
+import {
+  widthOf,
+  type Anchor,
+  type Flags,
+  type Leaf,
+  type Node,
+  type SetMember,
+} from './syntax.ts';
 
 /** Unicode's categories take a millisecond each to compile, so they are used only on text that is not all ASCII. */
 export type Alphabet = 'ascii' | 'unicode';
 
-const SPACES = '\\t-\\r\\x1c-\\x20\\x85\\xa0\\u1680\\u2000-\\u200a\\u2028\\u2029\\u202f\\u205f\\u3000';
+const SPACES =
+  '\\t-\\r\\x1c-\\x20\\x85\\xa0\\u1680\\u2000-\\u200a\\u2028\\u2029\\u202f\\u205f\\u3000';
 
 function category(letter: string, flags: Flags, alphabet: Alphabet): string {
   if (letter === 's') return flags.ascii ? '\\t-\\r ' : SPACES;
@@ -13,7 +21,12 @@ function category(letter: string, flags: Flags, alphabet: Alphabet): string {
 
 const character = (code: number): string => `\\u{${code.toString(16)}}`;
 
-function setSource(members: readonly SetMember[], negated: boolean, flags: Flags, alphabet: Alphabet): string {
+function setSource(
+  members: readonly SetMember[],
+  negated: boolean,
+  flags: Flags,
+  alphabet: Alphabet,
+): string {
   let listed = '';
   const complements: string[] = [];
   for (const member of members) {
@@ -48,8 +61,12 @@ export function leafSource(leaf: Leaf, alphabet: Alphabet): string {
 /** Whether a node has a group that one pass through it may leave unset. */
 function maySkipGroup(node: Node, optional = false): boolean {
   if (node.kind === 'group' && optional) return true;
-  if ('parts' in node) return node.parts.some((part) => maySkipGroup(part, optional || node.kind !== 'sequence'));
-  return 'body' in node && maySkipGroup(node.body, optional || (node.kind === 'repeat' && node.min === 0));
+  if ('parts' in node)
+    return node.parts.some((part) => maySkipGroup(part, optional || node.kind !== 'sequence'));
+  return (
+    'body' in node &&
+    maySkipGroup(node.body, optional || (node.kind === 'repeat' && node.min === 0))
+  );
 }
 
 /**

@@ -61,7 +61,8 @@ const spansIn = (text: string): Span[] => [
 function allSurvive(sources: readonly Source[], made: readonly string[]): boolean {
   const survivors = new Set(made.flatMap(spansIn).map(({ secret }) => secret));
   // One of several lines survives if each of those does.
-  const survives = ({ secret = '' }: Span): boolean => survivors.has(secret) || secret.includes('\n');
+  const survives = ({ secret = '' }: Span): boolean =>
+    survivors.has(secret) || secret.includes('\n');
   return sources.every(({ spans }) => spans.every(survives));
 }
 
@@ -71,13 +72,18 @@ function secretPartsOf(line: string, sources: readonly Source[]): string[] {
     const at = text.indexOf(line);
     if (at < 0) continue;
     const overlapping = spans.filter(({ start, end }) => start < at + line.length && end > at);
-    return overlapping.map(({ start, end }) => text.slice(Math.max(start, at), Math.min(end, at + line.length)));
+    return overlapping.map(({ start, end }) =>
+      text.slice(Math.max(start, at), Math.min(end, at + line.length)),
+    );
   }
   return [line];
 }
 
 function mayHoldSecret(inputs: readonly Value[]): boolean {
-  return secrets.all.size > 0 || inputs.some((input) => typeof input === 'string' && input.includes('://'));
+  return (
+    secrets.all.size > 0 ||
+    inputs.some((input) => typeof input === 'string' && input.includes('://'))
+  );
 }
 
 /** Notes the secrets in what a filter, method, slice or lookup has made of its inputs. It gives `result` back. */
@@ -91,7 +97,9 @@ export function madeFrom<Result extends Value>(inputs: readonly Value[], result:
   const given = new Set(inputs.flatMap((input) => [...textsOf(input)]));
   const fresh = made.filter((text) => !given.has(text));
   if (fresh.length === 0) return result;
-  const sources = [...given].map((text) => ({ text, spans: spansIn(text) })).filter(({ spans }) => spans.length > 0);
+  const sources = [...given]
+    .map((text) => ({ text, spans: spansIn(text) }))
+    .filter(({ spans }) => spans.length > 0);
   if (!isOfPieces && (sources.length === 0 || allSurvive(sources, made))) return result;
   for (const line of fresh.flatMap((text) => text.split('\n'))) {
     for (const part of secretPartsOf(line.trim(), sources)) {

@@ -36,7 +36,8 @@ export const everySecret: SecretFinder = {
 
 function addTo(set: SecretSet, value: Value): void {
   if (typeof value === 'string') {
-    for (const part of [value, ...value.split('\n'), ...value.split(TEMPLATE_TAG)]) set.add(part.trim());
+    for (const part of [value, ...value.split('\n'), ...value.split(TEMPLATE_TAG)])
+      set.add(part.trim());
   } else if (typeof value === 'number' || typeof value === 'bigint') set.add(String(value));
   else if (Array.isArray(value)) for (const item of value) addTo(set, item);
   else if (value instanceof Dict) addTo(set, value.values());

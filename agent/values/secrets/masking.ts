@@ -34,13 +34,21 @@ export function foldedSpans(text: string, finder: SecretFinder): Span[] {
   const unfolded = text.replace(FOLD, ' ');
   const spans = unfolded === text ? [] : finder.spansIn(unfolded);
   const places = spans.length > 0 ? foldedPlaces(text) : [];
-  return spans.map((span) => ({ ...span, start: places[span.start] ?? 0, end: places[span.end] ?? text.length }));
+  return spans.map((span) => ({
+    ...span,
+    start: places[span.start] ?? 0,
+    end: places[span.end] ?? text.length,
+  }));
 }
 
 export function urlCredentialsIn(text: string): Span[] {
   if (!text.includes('://')) return [];
   const matches = [...text.matchAll(URL_CREDENTIALS)];
-  return matches.map(({ index, 0: secret }) => ({ start: index, end: index + secret.length, secret }));
+  return matches.map(({ index, 0: secret }) => ({
+    start: index,
+    end: index + secret.length,
+    secret,
+  }));
 }
 
 function masked(text: string, finder: SecretFinder): string {
@@ -51,7 +59,9 @@ function masked(text: string, finder: SecretFinder): string {
     // Secrets that overlap share one mask.
     if (start >= hiddenUntil) shown += text.slice(hiddenUntil, start) + MASK;
     // The lines keep their numbers.
-    shown += `\n${MASK}`.repeat(text.slice(Math.max(start, hiddenUntil), end).split('\n').length - 1);
+    shown += `\n${MASK}`.repeat(
+      text.slice(Math.max(start, hiddenUntil), end).split('\n').length - 1,
+    );
     hiddenUntil = Math.max(hiddenUntil, end);
   }
   return shown + text.slice(hiddenUntil);

@@ -33,8 +33,11 @@ export class SecretSet implements SecretFinder {
     if (this.unindexed.length > 0) this.index();
     const spans: Span[] = [];
     for (let start = 0; start + SHORTEST_SECRET <= text.length; start++) {
-      for (const { spelling, secret } of this.byStart.get(text.slice(start, start + SHORTEST_SECRET)) ?? []) {
-        if (text.startsWith(spelling, start)) spans.push({ start, end: start + spelling.length, secret });
+      for (const { spelling, secret } of this.byStart.get(
+        text.slice(start, start + SHORTEST_SECRET),
+      ) ?? []) {
+        if (text.startsWith(spelling, start))
+          spans.push({ start, end: start + spelling.length, secret });
       }
     }
     return spans;

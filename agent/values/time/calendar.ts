@@ -10,11 +10,28 @@ export interface Fields {
   readonly microsecond: number;
 }
 
-export const FIELD_NAMES = ['year', 'month', 'day', 'hour', 'minute', 'second', 'microsecond'] as const;
-export const EPOCH: Fields = { year: 1970, month: 1, day: 1, hour: 0, minute: 0, second: 0, microsecond: 0 };
-export const MONTHS = 'January February March April May June July August September October November December'.split(
-  ' ',
-);
+export const FIELD_NAMES = [
+  'year',
+  'month',
+  'day',
+  'hour',
+  'minute',
+  'second',
+  'microsecond',
+] as const;
+export const EPOCH: Fields = {
+  year: 1970,
+  month: 1,
+  day: 1,
+  hour: 0,
+  minute: 0,
+  second: 0,
+  microsecond: 0,
+};
+export const MONTHS =
+  'January February March April May June July August September October November December'.split(
+    ' ',
+  );
 export const WEEKDAYS = 'Monday Tuesday Wednesday Thursday Friday Saturday Sunday'.split(' ');
 export const MICROS_PER_SECOND = 1_000_000n;
 export const MICROS_PER_DAY = 86_400_000_000n;
@@ -33,7 +50,8 @@ export function dayNumber({ year, month, day }: Pick<Fields, 'year' | 'month' | 
 
 /** From 0 for Monday. */
 export const weekday = (fields: Fields): number => (((dayNumber(fields) + 3) % 7) + 7) % 7;
-export const dayOfYear = (fields: Fields): number => dayNumber(fields) - dayNumber({ ...fields, month: 1, day: 0 });
+export const dayOfYear = (fields: Fields): number =>
+  dayNumber(fields) - dayNumber({ ...fields, month: 1, day: 0 });
 
 /** An ISO week belongs to the year of its Thursday. */
 export function isoWeek(fields: Fields): { year: number; week: number } {
@@ -43,7 +61,8 @@ export function isoWeek(fields: Fields): { year: number; week: number } {
 
 /** Microseconds since 1970, on a clock with no time zone. */
 export function toMicros(fields: Fields): bigint {
-  const seconds = dayNumber(fields) * 86_400 + fields.hour * 3600 + fields.minute * 60 + fields.second;
+  const seconds =
+    dayNumber(fields) * 86_400 + fields.hour * 3600 + fields.minute * 60 + fields.second;
   return BigInt(seconds) * MICROS_PER_SECOND + BigInt(fields.microsecond);
 }
 
@@ -80,6 +99,10 @@ export function checkFields(fields: Fields): Fields {
 /** An offset in seconds as +0100, or with a separator as +01:00. */
 export function formatOffset(offset: number, separator = ''): string {
   const size = Math.abs(offset);
-  const parts = [Math.floor(size / 3600), Math.floor(size / 60) % 60, ...(size % 60 ? [size % 60] : [])];
+  const parts = [
+    Math.floor(size / 3600),
+    Math.floor(size / 60) % 60,
+    ...(size % 60 ? [size % 60] : []),
+  ];
   return (offset < 0 ? '-' : '+') + parts.map((part) => pad(part)).join(separator);
 }

@@ -22,7 +22,8 @@ const CLOCK_LENGTHS = new Map([
 function replaced(fields: Fields, given: readonly (Value | undefined)[]): Fields {
   const changes = FIELD_NAMES.map((name, index): [string, number] => {
     const value = given[index] ?? fields[name];
-    if (!isInt(value)) throw new KedgeError(`'${typeName(value)}' object cannot be interpreted as an integer`);
+    if (!isInt(value))
+      throw new KedgeError(`'${typeName(value)}' object cannot be interpreted as an integer`);
     return [name, Number(numeric(value))];
   });
   return { ...fields, ...Object.fromEntries(changes) };
@@ -68,7 +69,12 @@ abstract class Dated extends PyObject {
       directive === '%f' ? pad(fields.microsecond, 6) : directive,
     );
     const zoneName = (): string => (offset === undefined ? '' : new TimeZone(offset).str());
-    return formatMoment(withMicros, { ...fields, offset, zoneName, epoch: () => localEpoch(fields) });
+    return formatMoment(withMicros, {
+      ...fields,
+      offset,
+      zoneName,
+      epoch: () => localEpoch(fields),
+    });
   }
 
   private since(other: Dated): bigint {
@@ -87,7 +93,11 @@ abstract class Dated extends PyObject {
     return this.isoformat();
   }
   override equals(other: Value): boolean {
-    return this.isSameKind(other) && typeof other.offset === typeof this.offset && this.since(other) === 0n;
+    return (
+      this.isSameKind(other) &&
+      typeof other.offset === typeof this.offset &&
+      this.since(other) === 0n
+    );
   }
   override compare(other: Value): number | undefined {
     return this.isSameKind(other) ? Number(this.since(other)) : undefined;
@@ -120,7 +130,11 @@ abstract class Dated extends PyObject {
         return new Method(() => day + 1);
       case 'isocalendar':
         return new Method(
-          () => new NamedFields('datetime.IsoCalendarDate', { ...calendar.isoWeek(fields), weekday: day + 1 }),
+          () =>
+            new NamedFields('datetime.IsoCalendarDate', {
+              ...calendar.isoWeek(fields),
+              weekday: day + 1,
+            }),
         );
       case 'toordinal':
         return new Method(() => calendar.dayNumber(fields) + DAYS_BEFORE_1970);
@@ -142,7 +156,11 @@ export class PyDate extends Dated {
     return this.dateText();
   }
   protected shifted(micros: bigint): PyDate {
-    return PyDate.of(calendar.fromMicros(calendar.toMicros(this.fields) + (micros / MICROS_PER_DAY) * MICROS_PER_DAY));
+    return PyDate.of(
+      calendar.fromMicros(
+        calendar.toMicros(this.fields) + (micros / MICROS_PER_DAY) * MICROS_PER_DAY,
+      ),
+    );
   }
   override str(): string {
     return this.dateText();
@@ -152,7 +170,10 @@ export class PyDate extends Dated {
   }
   override attribute(name: string): Value | undefined {
     if (name !== 'replace') return super.attribute(name);
-    return new Method((...given) => PyDate.of(replaced(this.fields, given)), FIELD_NAMES.slice(0, 3));
+    return new Method(
+      (...given) => PyDate.of(replaced(this.fields, given)),
+      FIELD_NAMES.slice(0, 3),
+    );
   }
 }
 
@@ -161,7 +182,9 @@ export class DateTime extends Dated {
 
   /** A naive datetime for a moment in seconds since 1970, on this host's clock or in UTC. */
   static fromEpoch(epoch: number, utc = false): DateTime {
-    return new DateTime(calendar.fromMicros(TimeDelta.ofSeconds(epoch + (utc ? 0 : localOffset(epoch))).micros));
+    return new DateTime(
+      calendar.fromMicros(TimeDelta.ofSeconds(epoch + (utc ? 0 : localOffset(epoch))).micros),
+    );
   }
   static now(utc = false): DateTime {
     return DateTime.fromEpoch(Date.now() / 1000 + (performance.now() % 1) / 1000, utc);
@@ -177,7 +200,8 @@ export class DateTime extends Dated {
     return Number(calendar.toMicros(fields) - BigInt(offset) * MICROS_PER_SECOND) / 1e6;
   }
   isoformat(separator = 'T', precision = 'auto'): string {
-    const length = precision === 'auto' ? (this.fields.microsecond ? 15 : 8) : CLOCK_LENGTHS.get(precision);
+    const length =
+      precision === 'auto' ? (this.fields.microsecond ? 15 : 8) : CLOCK_LENGTHS.get(precision);
     if (!length) throw new KedgeError('Unknown timespec value');
     const zone = this.offset === undefined ? '' : calendar.formatOffset(this.offset, ':');
     return this.dateText() + separator + this.strftime('%T.%f').slice(0, length) + zone;
@@ -230,7 +254,10 @@ export class DateTime extends Dated {
       case 'time':
         return new Method(() => new DateTime(fields).isoformat().slice(11));
       case 'isoformat':
-        return new Method((sep, spec) => this.isoformat(str(sep ?? 'T'), str(spec ?? 'auto')), ['sep', 'timespec']);
+        return new Method(
+          (sep, spec) => this.isoformat(str(sep ?? 'T'), str(spec ?? 'auto')),
+          ['sep', 'timespec'],
+        );
       case 'replace':
         return new Method((...given) => this.replace(given), [...FIELD_NAMES, 'tzinfo']);
       case 'now':
@@ -238,9 +265,15 @@ export class DateTime extends Dated {
         return new Method(() => DateTime.now(name === 'utcnow'));
       case 'fromtimestamp':
       case 'utcfromtimestamp':
-        return new Method((epoch) => DateTime.fromEpoch(Number(numeric(epoch)), name.startsWith('utc')), ['timestamp']);
+        return new Method(
+          (epoch) => DateTime.fromEpoch(Number(numeric(epoch)), name.startsWith('utc')),
+          ['timestamp'],
+        );
       case 'strptime':
-        return new Method((text, format) => DateTime.parse(str(text ?? ''), str(format ?? '')), ['text', 'format']);
+        return new Method(
+          (text, format) => DateTime.parse(str(text ?? ''), str(format ?? '')),
+          ['text', 'format'],
+        );
       default:
         return super.attribute(name);
     }

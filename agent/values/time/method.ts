@@ -14,9 +14,12 @@ export class Method extends PyObject {
 
   override call(args: Value[], keywords: ReadonlyMap<string, Value>): Value {
     const unknown = [...keywords.keys()].find((name) => !this.names.includes(name));
-    if (unknown) throw new KedgeError(`'${unknown}' is an invalid keyword argument for this method`);
+    if (unknown)
+      throw new KedgeError(`'${unknown}' is an invalid keyword argument for this method`);
     if (args.length > this.names.length)
       throw new KedgeError(`this method takes at most ${this.names.length} arguments`);
-    return this.run(...this.names.map((name, index) => (index < args.length ? args[index] : keywords.get(name))));
+    return this.run(
+      ...this.names.map((name, index) => (index < args.length ? args[index] : keywords.get(name))),
+    );
   }
 }

@@ -1,4 +1,13 @@
-import { dayOfYear, formatOffset, fromMicros, isoWeek, MONTHS, weekday, WEEKDAYS, type Fields } from './calendar.ts';
+import {
+  dayOfYear,
+  formatOffset,
+  fromMicros,
+  isoWeek,
+  MONTHS,
+  weekday,
+  WEEKDAYS,
+  type Fields,
+} from './calendar.ts';
 import { localOffset, localZoneName } from './zone.ts';
 
 export interface Moment extends Fields {
@@ -59,19 +68,27 @@ const DIRECTIVES: Readonly<Record<string, (moment: Moment) => Piece>> = {
 
 /** The GNU C library's `strftime` in the C locale, with its flags and widths. */
 export function formatMoment(format: string, moment: Moment): string {
-  return format.replace(/%([-_0^#]*)(\d{0,3})[EO]?([^])/g, (whole, flags: string, width: string, letter: string) => {
-    const composite = COMPOSITES[letter];
-    const piece = composite ? formatMoment(composite, moment) : DIRECTIVES[letter === 'h' ? 'b' : letter]?.(moment);
-    if (piece === undefined) return whole;
-    const style = flags.replace(/[#^]/g, '').at(-1);
-    if (typeof piece !== 'string') {
-      const padding = style === undefined ? (piece[2] ?? '0') : style === '0' ? '0' : ' ';
-      return String(piece[0]).padStart(Math.max(Number(width), style === '-' ? 0 : piece[1]), padding);
-    }
-    const text = piece.padStart(Number(width), style === '0' ? '0' : ' ');
-    if (flags.includes('#') && 'pZ'.includes(letter)) return text.toLowerCase();
-    return /[#^]/.test(flags) && letter !== 'P' ? text.toUpperCase() : text;
-  });
+  return format.replace(
+    /%([-_0^#]*)(\d{0,3})[EO]?([^])/g,
+    (whole, flags: string, width: string, letter: string) => {
+      const composite = COMPOSITES[letter];
+      const piece = composite
+        ? formatMoment(composite, moment)
+        : DIRECTIVES[letter === 'h' ? 'b' : letter]?.(moment);
+      if (piece === undefined) return whole;
+      const style = flags.replace(/[#^]/g, '').at(-1);
+      if (typeof piece !== 'string') {
+        const padding = style === undefined ? (piece[2] ?? '0') : style === '0' ? '0' : ' ';
+        return String(piece[0]).padStart(
+          Math.max(Number(width), style === '-' ? 0 : piece[1]),
+          padding,
+        );
+      }
+      const text = piece.padStart(Number(width), style === '0' ? '0' : ' ');
+      if (flags.includes('#') && 'pZ'.includes(letter)) return text.toLowerCase();
+      return /[#^]/.test(flags) && letter !== 'P' ? text.toUpperCase() : text;
+    },
+  );
 }
 
 /** Python's `time.strftime` for a moment in seconds since 1970, on this host's clock or in UTC. */

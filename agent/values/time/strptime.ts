@@ -1,6 +1,15 @@
 import { KedgeError } from '../errors.ts';
 import { repr } from '../repr.ts';
-import { dayNumber, EPOCH, fromMicros, MICROS_PER_DAY, MONTHS, weekday, WEEKDAYS, type Fields } from './calendar.ts';
+import {
+  dayNumber,
+  EPOCH,
+  fromMicros,
+  MICROS_PER_DAY,
+  MONTHS,
+  weekday,
+  WEEKDAYS,
+  type Fields,
+} from './calendar.ts';
 
 const short = (names: string[]): string[] => names.map((name) => name.slice(0, 3));
 const COMPOSITES: Readonly<Record<string, string>> = {
@@ -43,18 +52,22 @@ function scan(text: string, format: string): Found {
   const source = expanded.replace(/%([^]?)|\s+|[\\^$.*+?()[\]{}|]/g, (piece, letter?: string) => {
     if (letter === undefined) return piece.trim() ? `\\${piece}` : '\\s+';
     if (letter === '%') return letter;
-    if (!PATTERNS[letter]) throw new KedgeError(`'${letter || '%'}' is a bad directive in format '${format}'`);
+    if (!PATTERNS[letter])
+      throw new KedgeError(`'${letter || '%'}' is a bad directive in format '${format}'`);
     letters.push(letter);
     return `(${PATTERNS[letter]})`;
   });
   const match = new RegExp(`^${source}`, 'i').exec(text);
   if (!match) throw new KedgeError(`time data ${repr(text)} does not match format ${repr(format)}`);
-  if (match[0] !== text) throw new KedgeError(`unconverted data remains: ${text.slice(match[0].length)}`);
+  if (match[0] !== text)
+    throw new KedgeError(`unconverted data remains: ${text.slice(match[0].length)}`);
   return Object.fromEntries(letters.map((letter, index) => [letter, match[index + 1]]));
 }
 
 function indexOfName(names: string[], name: string | undefined): number | undefined {
-  return name === undefined ? undefined : names.findIndex((full) => full.toLowerCase().startsWith(name.toLowerCase()));
+  return name === undefined
+    ? undefined
+    : names.findIndex((full) => full.toLowerCase().startsWith(name.toLowerCase()));
 }
 
 /** The day since 1970, where the text gives it by its place in the year or in a week. */
@@ -79,16 +92,25 @@ function readOffset(text: string): number {
 }
 
 /** Python's `strptime` in the C locale. */
-export function strptime(text: string, format: string): { fields: Fields; offset: number | undefined } {
+export function strptime(
+  text: string,
+  format: string,
+): { fields: Fields; offset: number | undefined } {
   const found = scan(text, format);
-  const year = found.y ? Number(found.y) + (Number(found.y) < 69 ? 2000 : 1900) : Number(found.Y ?? 1900);
+  const year = found.y
+    ? Number(found.y) + (Number(found.y) < 69 ? 2000 : 1900)
+    : Number(found.Y ?? 1900);
   const month = Number(found.m ?? (indexOfName(MONTHS, found.b ?? found.B) ?? 0) + 1);
   const counted = countedDay(found, year);
   const date =
-    counted === undefined ? { year, month, day: Number(found.d ?? 1) } : fromMicros(BigInt(counted) * MICROS_PER_DAY);
+    counted === undefined
+      ? { year, month, day: Number(found.d ?? 1) }
+      : fromMicros(BigInt(counted) * MICROS_PER_DAY);
   const fields = {
     ...date,
-    hour: found.I ? (Number(found.I) % 12) + (found.p?.toLowerCase() === 'pm' ? 12 : 0) : Number(found.H ?? 0),
+    hour: found.I
+      ? (Number(found.I) % 12) + (found.p?.toLowerCase() === 'pm' ? 12 : 0)
+      : Number(found.H ?? 0),
     minute: Number(found.M ?? 0),
     second: Math.min(Number(found.S ?? 0), 59),
     microsecond: Number((found.f ?? '').padEnd(6, '0')),

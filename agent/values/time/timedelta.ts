@@ -5,7 +5,8 @@ import { floorDivide, MICROS_PER_DAY, MICROS_PER_SECOND, pad } from './calendar.
 import { Method } from './method.ts';
 
 function roundToEven(number: number): bigint {
-  if (!Number.isFinite(number)) throw new KedgeError('a duration cannot be infinite, or divided by zero');
+  if (!Number.isFinite(number))
+    throw new KedgeError('a duration cannot be infinite, or divided by zero');
   return roundScaled(number, 0);
 }
 
@@ -54,12 +55,16 @@ export class TimeDelta extends PyObject {
   }
   override attribute(name: string): Value | undefined {
     if (name === 'total_seconds') return new Method(() => new Float(Number(this.micros) / 1e6));
-    return name === 'days' || name === 'seconds' || name === 'microseconds' ? this.parts()[name] : undefined;
+    return name === 'days' || name === 'seconds' || name === 'microseconds'
+      ? this.parts()[name]
+      : undefined;
   }
 
   override operate(operator: string, other: Value, reflected: boolean): Value | undefined {
     if (other instanceof TimeDelta) {
-      return reflected ? combine(operator, other.micros, this.micros) : combine(operator, this.micros, other.micros);
+      return reflected
+        ? combine(operator, other.micros, this.micros)
+        : combine(operator, this.micros, other.micros);
     }
     const factor = numeric(other);
     if (factor === undefined || (reflected && operator !== '*')) return undefined;
@@ -81,5 +86,7 @@ function combine(operator: string, left: bigint, right: bigint): Value | undefin
   if (operator === '-') return new TimeDelta(left - right);
   if (operator === '/') return new Float(Number(left) / Number(nonZero(right)));
   if (operator === '//') return int(floorDivide(left, nonZero(right)));
-  return operator === '%' ? new TimeDelta(left - floorDivide(left, nonZero(right)) * right) : undefined;
+  return operator === '%'
+    ? new TimeDelta(left - floorDivide(left, nonZero(right)) * right)
+    : undefined;
 }

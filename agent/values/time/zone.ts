@@ -19,14 +19,18 @@ function zoneRule(): string {
   const name = process.env.TZ?.replace(/^:/, '');
   if (name === '') return 'UTC0';
   const path = resolve('/usr/share/zoneinfo', name ?? '/etc/localtime');
-  return existsSync(path) ? (readFileSync(path, 'latin1').split('\n').at(-2) ?? '') : (name ?? 'UTC0');
+  return existsSync(path)
+    ? (readFileSync(path, 'latin1').split('\n').at(-2) ?? '')
+    : (name ?? 'UTC0');
 }
 
 /** This host's abbreviation for an offset, such as CEST. Intl knows only the American ones. */
 export function localZoneName(offset: number): string {
   const [rule = ''] = zoneRule().split(',');
   let standard = 0;
-  for (const [, quoted, bare, sign, time] of rule.matchAll(/(?:<([^>]*)>|([a-zA-Z]+))([-+]?)([\d:]*)/g)) {
+  for (const [, quoted, bare, sign, time] of rule.matchAll(
+    /(?:<([^>]*)>|([a-zA-Z]+))([-+]?)([\d:]*)/g,
+  )) {
     const [hours = 0, minutes = 0] = time?.split(':').map(Number) ?? [];
     standard = time ? (sign === '-' ? 60 : -60) * (hours * 60 + minutes) : standard + 3600;
     if (standard === offset) return quoted ?? bare ?? '';

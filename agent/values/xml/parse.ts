@@ -13,11 +13,18 @@ const DEEPEST = 500;
 export const childrenOf = (element: XmlElement): XmlElement[] =>
   element.content.filter((part) => typeof part !== 'string');
 
-function convert(node: Element, parent: XmlElement | undefined, expandNames: boolean, depth: number): XmlElement {
+function convert(
+  node: Element,
+  parent: XmlElement | undefined,
+  expandNames: boolean,
+  depth: number,
+): XmlElement {
   if (depth > DEEPEST) throw new KedgeError(`the XML is nested more than ${DEEPEST} elements deep`);
   const nameOf = ({ namespaceURI, localName, nodeName }: Node): string =>
     expandNames && namespaceURI ? `{${namespaceURI}}${localName}` : nodeName;
-  const attributes = [...node.attributes].filter(({ name }) => !expandNames || !/^xmlns(?::|$)/.test(name));
+  const attributes = [...node.attributes].filter(
+    ({ name }) => !expandNames || !/^xmlns(?::|$)/.test(name),
+  );
   const element: XmlElement = {
     name: nameOf(node),
     attributes: new Map(attributes.map((one) => [nameOf(one), one.value])),
@@ -25,7 +32,8 @@ function convert(node: Element, parent: XmlElement | undefined, expandNames: boo
     parent,
   };
   for (const child of node.childNodes) {
-    if (child instanceof Element) element.content.push(convert(child, element, expandNames, depth + 1));
+    if (child instanceof Element)
+      element.content.push(convert(child, element, expandNames, depth + 1));
     else if (child instanceof Text) element.content.push(child.data);
   }
   return element;
@@ -35,11 +43,15 @@ function convert(node: Element, parent: XmlElement | undefined, expandNames: boo
 export function parseXml(text: string, expandNames: boolean): XmlElement {
   let root: Element | null;
   try {
-    root = new DOMParser({ onError: onWarningStopParsing }).parseFromString(text, 'text/xml').documentElement;
+    root = new DOMParser({ onError: onWarningStopParsing }).parseFromString(
+      text,
+      'text/xml',
+    ).documentElement;
   } catch (cause) {
-    throw new KedgeError(`the XML is not valid: ${messageOf(cause).replace(/^Reporting \w+ "(.*)" caused.*/s, '$1')}`, {
-      cause,
-    });
+    throw new KedgeError(
+      `the XML is not valid: ${messageOf(cause).replace(/^Reporting \w+ "(.*)" caused.*/s, '$1')}`,
+      { cause },
+    );
   }
   if (!root) throw new KedgeError('the XML is not valid: it has no element');
   return convert(root, undefined, expandNames, 0);

@@ -2,8 +2,13 @@ import { KedgeError } from '../errors.ts';
 import { childrenOf, type XmlElement } from './parse.ts';
 
 const NAME = String.raw`(?:\{[^}]*\})?[^/[\]()@!='"\s]+`;
-const STEP = new RegExp(String.raw`\s*(/{0,2})(?:(${NAME})|\[((?:'[^']*'|"[^"]*"|[^\]'"])*)\])`, 'y');
-const COMPARISON = new RegExp(String.raw`^\s*(@?)(${NAME})\s*(?:(!?=)\s*(?:'([^']*)'|"([^"]*)"))?\s*$`);
+const STEP = new RegExp(
+  String.raw`\s*(/{0,2})(?:(${NAME})|\[((?:'[^']*'|"[^"]*"|[^\]'"])*)\])`,
+  'y',
+);
+const COMPARISON = new RegExp(
+  String.raw`^\s*(@?)(${NAME})\s*(?:(!?=)\s*(?:'([^']*)'|"([^"]*)"))?\s*$`,
+);
 const POSITION = /^\s*(?:([1-9]\d*)|last\(\)\s*(?:-\s*(\d+))?)\s*$/;
 
 const descendantsOf = (element: XmlElement): XmlElement[] =>
@@ -12,9 +17,14 @@ const allText = ({ content }: XmlElement): string =>
   content.map((part) => (typeof part === 'string' ? part : allText(part))).join('');
 
 function hasName({ name }: XmlElement, pattern: string): boolean {
-  const split = (whole: string): (string | undefined)[] => /^(?:\{([^}]*)\})?(.*)$/.exec(whole)?.slice(1) ?? [];
-  const [[space = '', local], [wantedSpace = '', wanted]] = [split(name), split(pattern)];
-  return pattern === '*' || ((wantedSpace === '*' || wantedSpace === space) && (wanted === '*' || wanted === local));
+  const split = (whole: string): (string | undefined)[] =>
+    /^(?:\{([^}]*)\})?(.*)$/.exec(whole)?.slice(1) ?? [];
+  const [space = '', local] = split(name);
+  const [wantedSpace = '', wanted] = split(pattern);
+  return (
+    pattern === '*' ||
+    ((wantedSpace === '*' || wantedSpace === space) && (wanted === '*' || wanted === local))
+  );
 }
 
 function predicate(text: string): (element: XmlElement) => boolean {
@@ -22,22 +32,28 @@ function predicate(text: string): (element: XmlElement) => boolean {
   if (position) {
     const index = position[1] ? Number(position[1]) - 1 : -1 - Number(position[2] ?? 0);
     return (element) =>
-      (element.parent ? childrenOf(element.parent) : []).filter(({ name }) => name === element.name).at(index) ===
-      element;
+      (element.parent ? childrenOf(element.parent) : [])
+        .filter(({ name }) => name === element.name)
+        .at(index) === element;
   }
   const [, attribute, name, operator, single, expected = single] = COMPARISON.exec(text) ?? [];
   if (name === undefined) throw new KedgeError(`invalid predicate [${text}]`);
   return (element) => {
-    const subjects = name === '.' ? [element] : childrenOf(element).filter((child) => hasName(child, name));
+    const subjects =
+      name === '.' ? [element] : childrenOf(element).filter((child) => hasName(child, name));
     const found = attribute ? [element.attributes.get(name)] : subjects.map(allText);
-    return found.some((value) => value !== undefined && (!operator || (value === expected) === (operator === '=')));
+    return found.some(
+      (value) => value !== undefined && (!operator || (value === expected) === (operator === '=')),
+    );
   };
 }
 
 function select(element: XmlElement, name: string, deep: boolean): XmlElement[] {
   if (name === '.') return [element];
   if (name === '..') return element.parent ? [element.parent] : [];
-  return (deep ? descendantsOf(element) : childrenOf(element)).filter((child) => hasName(child, name));
+  return (deep ? descendantsOf(element) : childrenOf(element)).filter((child) =>
+    hasName(child, name),
+  );
 }
 
 /** The part of XPath that Python's ElementTree knows: names, `*`, `.`, `..`, `//` and simple predicates. */

@@ -18,7 +18,10 @@ const NEVER_PLAIN = new RegExp(
   `^(?:---|\\.\\.\\.|[ #,[\\]{}&*!|>'"%@\`]|[-?](?:${BLANK}|$))|:(?:${BLANK}|$)|${BLANK}#| $`,
 );
 const ESCAPES = new Map(
-  Array.from('\0\x07\b\t\n\v\f\r\x1b"\\\x85\xa0\u2028\u2029', (char, at) => [char, '0abtnvfre"\\N_LP'[at]]),
+  Array.from('\0\x07\b\t\n\v\f\r\x1b"\\\x85\xa0\u2028\u2029', (char, at) => [
+    char,
+    '0abtnvfre"\\N_LP'[at],
+  ]),
 );
 
 export const isMultiline = (text: string): boolean => HAS_BREAK.test(text);
@@ -30,12 +33,14 @@ export function chooseStyle(
   where: { flow: boolean; key: boolean },
   layout: Layout,
 ): Style {
-  const special = (layout.allowUnicode ? SPECIAL : /[^\n -~]/).test(text) || SPACE_THEN_BREAK.test(text);
+  const special =
+    (layout.allowUnicode ? SPECIAL : /[^\n -~]/).test(text) || SPACE_THEN_BREAK.test(text);
   if (special || wanted === '"') return '"';
   if (wanted === '|' || wanted === '>')
     return where.flow || where.key || text === '' || text.endsWith(' ') ? '"' : wanted;
   if (BREAK_THEN_SPACE.test(text)) return '"';
-  const quoted = isMultiline(text) || NEVER_PLAIN.test(text) || (where.flow && /[,?[\]{}:]/.test(text));
+  const quoted =
+    isMultiline(text) || NEVER_PLAIN.test(text) || (where.flow && /[,?[\]{}:]/.test(text));
   return quoted || (text === '' && (where.flow || where.key)) ? "'" : wanted;
 }
 
@@ -56,7 +61,12 @@ export class Output {
 }
 
 /** Writes words, folding at a lone space once past the width. */
-function writeWords(out: Output, line: string, layout: Layout, foldable = /((?<=[^ ]) (?=[^ ]))/): void {
+function writeWords(
+  out: Output,
+  line: string,
+  layout: Layout,
+  foldable = /((?<=[^ ]) (?=[^ ]))/,
+): void {
   for (const [index, piece] of line.split(foldable).entries()) {
     if (index % 2 && out.column > layout.width) out.newLine(layout.indent);
     else out.write(piece);
@@ -104,7 +114,10 @@ function writeBlock(out: Output, text: string, style: Style, layout: Layout, ste
   const pieces = text.split(/(\n+)/);
   for (const [index, piece] of pieces.entries()) {
     if (index % 2) {
-      const joins = style === '>' && /^[^ \t]/.test(pieces[index - 1] ?? '') && /^[^ \t]/.test(pieces[index + 1] ?? '');
+      const joins =
+        style === '>' &&
+        /^[^ \t]/.test(pieces[index - 1] ?? '') &&
+        /^[^ \t]/.test(pieces[index + 1] ?? '');
       out.newLine(0, joins ? `\n${piece}` : piece);
     } else if (piece !== '') {
       out.write(' '.repeat(layout.indent));
@@ -114,7 +127,13 @@ function writeBlock(out: Output, text: string, style: Style, layout: Layout, ste
   }
 }
 
-export function writeScalar(out: Output, text: string, style: Style, layout: Layout, step: number): void {
+export function writeScalar(
+  out: Output,
+  text: string,
+  style: Style,
+  layout: Layout,
+  step: number,
+): void {
   if (style === '') writeWords(out, text, layout);
   else if (style === "'") writeSingleQuoted(out, text, layout);
   else if (style === '"') writeDoubleQuoted(out, text, layout);

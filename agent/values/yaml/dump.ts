@@ -93,7 +93,11 @@ class Emitter {
     const inner = indent + this.step;
     if (node.kind === 'scalar') {
       this.piece('');
-      const layout = { indent: inner, width: this.width, allowUnicode: this.options.allowUnicode ?? true };
+      const layout = {
+        indent: inner,
+        width: this.width,
+        allowUnicode: this.options.allowUnicode ?? true,
+      };
       return writeScalar(this.out, node.text, '"', layout, this.step);
     }
     const isMapping = node.kind === 'mapping';
@@ -112,13 +116,20 @@ class Emitter {
   private isFlow({ children }: Collection): boolean {
     const { flowStyle = false, scalarStyle } = this.options;
     if (this.flowDepth > 0 || children.length === 0) return true;
-    return flowStyle ?? children.every((child) => child.kind === 'scalar' && !child.style && !scalarStyle);
+    return (
+      flowStyle ??
+      children.every((child) => child.kind === 'scalar' && !child.style && !scalarStyle)
+    );
   }
 
   private scalar(node: Extract<Node, { text: string }>, indent: number, key: boolean): void {
     const { text, tag } = node;
     const plainFits = implicitType(text) === tag && text !== '<<' && text !== '=';
-    const layout = { indent, width: key ? Infinity : this.width, allowUnicode: this.options.allowUnicode ?? true };
+    const layout = {
+      indent,
+      width: key ? Infinity : this.width,
+      allowUnicode: this.options.allowUnicode ?? true,
+    };
     const wanted = node.style ?? (this.options.scalarStyle || (plainFits ? '' : "'"));
     const style = chooseStyle(text, wanted, { flow: this.flowDepth > 0, key }, layout);
     if (tag !== 'str' && style !== '') this.piece(plainFits ? '!' : tag.replace(/^(?!!)/, '!!'));
@@ -154,7 +165,11 @@ class Emitter {
         if (key) this.piece(':');
         else if (kind === 'mapping' && !this.isSimpleKey(child)) this.piece('?');
       }
-      this.node(child, indent, kind === 'mapping' && !key && this.isSimpleKey(child) ? 'key' : 'value');
+      this.node(
+        child,
+        indent,
+        kind === 'mapping' && !key && this.isSimpleKey(child) ? 'key' : 'value',
+      );
     }
     this.flowDepth--;
     this.attach(kind === 'mapping' ? '}' : ']');
@@ -162,11 +177,17 @@ class Emitter {
 
   private isSimpleKey(node: Node): boolean {
     if (node.kind !== 'scalar') return node.children.length === 0;
-    return Buffer.byteLength(node.text) <= LONGEST_SIMPLE_KEY && !isMultiline(node.text) && !node.text.includes('\r');
+    return (
+      Buffer.byteLength(node.text) <= LONGEST_SIMPLE_KEY &&
+      !isMultiline(node.text) &&
+      !node.text.includes('\r')
+    );
   }
 }
 
 /** PyYAML's `dump`, byte for byte. */
 export function dumpYaml(value: Value, options: DumpOptions = {}): string {
-  return new Emitter(options).document(represent(value, options.sortKeys ?? true, options.aliases ?? true));
+  return new Emitter(options).document(
+    represent(value, options.sortKeys ?? true, options.aliases ?? true),
+  );
 }

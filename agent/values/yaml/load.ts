@@ -21,18 +21,27 @@ export function loadYaml(text: string, file = UNNAMED, options: YamlOptions = {}
   return read(text, file, options, true)[0] ?? null;
 }
 
-export function loadYamlDocuments(text: string, file = UNNAMED, options: YamlOptions = {}): Value[] {
+export function loadYamlDocuments(
+  text: string,
+  file = UNNAMED,
+  options: YamlOptions = {},
+): Value[] {
   return read(text, file, options, false);
 }
 
 function read(written: string, file: string, options: YamlOptions, single: boolean): Value[] {
-  if (written.length > LARGEST_SOURCE) throw new ParseError('the YAML is larger than 64 MiB', { position: { file } });
+  if (written.length > LARGEST_SOURCE)
+    throw new ParseError('the YAML is larger than 64 MiB', { position: { file } });
   const text = written.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
   const control = CONTROL_CHARACTER.exec(text);
   if (control) {
     const code = control[0].charCodeAt(0).toString(16).padStart(4, '0');
     const hint = `Remove it, or write it as \\u${code} inside double quotes.`;
-    throw syntaxError('control characters are not allowed', { file, ...placeOf(text, control.index) }, hint);
+    throw syntaxError(
+      'control characters are not allowed',
+      { file, ...placeOf(text, control.index) },
+      hint,
+    );
   }
   const { readDocuments } = require('./reader.ts') as typeof import('./reader.ts');
   return readDocuments(text, file, options, single);

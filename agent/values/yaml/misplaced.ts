@@ -10,13 +10,17 @@ const INDENT_HINT =
 export function misplaced(tokens: readonly Token[], token: Token, problem: string): ParseError {
   const index = tokens.indexOf(token);
   const previous = tokens[index - 1];
-  const sameLine = tokens.slice(Math.max(index - 200, 0), index + 2).filter(({ line }) => line === token.line);
+  const sameLine = tokens
+    .slice(Math.max(index - 200, 0), index + 2)
+    .filter(({ line }) => line === token.line);
   if (sameLine.some(({ source }, at) => source === '{' && sameLine[at + 1]?.source === '{')) {
     return syntaxError(problem, token, QUOTE_TEMPLATE);
   }
   if (token.type === 'map-value-ind' || (token.startsKey && !token.first)) {
     const continued = previous?.type === 'scalar' && previous.line < token.line && !token.first;
-    const hint = continued ? `${INDENT_HINT} Each key needs a colon and a space after it.` : COLON_HINT;
+    const hint = continued
+      ? `${INDENT_HINT} Each key needs a colon and a space after it.`
+      : COLON_HINT;
     return syntaxError('mapping values are not allowed in this context', token, hint);
   }
   if (token.first) return syntaxError(problem, token, INDENT_HINT);

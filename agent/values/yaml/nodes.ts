@@ -15,17 +15,27 @@ export interface YamlOptions {
   standard?: boolean;
 }
 
-const TAG_HINT = 'A value that starts with "!" is read as a tag. If it is text, put quotes around it.';
+const TAG_HINT =
+  'A value that starts with "!" is read as a tag. If it is text, put quotes around it.';
 
 function tagName(tag: Token): string {
   return tag.source.replace(/^!!|^!<tag:yaml\.org,2002:(.*)>$/, '$1');
 }
 
 export function unknownTag(tag: Token): KedgeError {
-  return syntaxError(`could not determine a constructor for the tag '${tag.source}'`, tag, TAG_HINT);
+  return syntaxError(
+    `could not determine a constructor for the tag '${tag.source}'`,
+    tag,
+    TAG_HINT,
+  );
 }
 
-export function scalarValue(text: string, plain: boolean, tag: Token | undefined, at: Token): Value {
+export function scalarValue(
+  text: string,
+  plain: boolean,
+  tag: Token | undefined,
+  at: Token,
+): Value {
   const implicit = tag ? tag.source === '!' : plain;
   const name = implicit ? implicitType(text) : tag ? tagName(tag) : 'str';
   if (name === 'str' || (name === 'merge' && tag)) return text;
@@ -62,7 +72,10 @@ export class MappingBuilder {
   ) {}
 
   add(written: Value, value: Value, at: Token): void {
-    if ((at.source === '<<' && at.type === 'scalar') || (at.type === 'tag' && tagName(at) === 'merge'))
+    if (
+      (at.source === '<<' && at.type === 'scalar') ||
+      (at.type === 'tag' && tagName(at) === 'merge')
+    )
       return this.merge(value, at);
     if (written instanceof Dict || Array.isArray(written)) {
       const template = at.type === 'flow-map-start' && this.start.type === 'flow-map-start';
@@ -87,16 +100,19 @@ export class MappingBuilder {
   private merge(value: Value, at: Token): void {
     for (const source of Array.isArray(value) ? value.toReversed() : [value]) {
       const dict = source instanceof Unsafe ? source.value : source;
-      if (!(dict instanceof Dict)) throw syntaxError('expected a mapping or list of mappings for merging', at);
+      if (!(dict instanceof Dict))
+        throw syntaxError('expected a mapping or list of mappings for merging', at);
       this.merged ??= new Dict();
-      for (const [key, item] of dict) this.merged.set(key, source === dict ? item : new Unsafe(item));
+      for (const [key, item] of dict)
+        this.merged.set(key, source === dict ? item : new Unsafe(item));
     }
   }
 
   private duplicate(key: Value, at: Token): void {
     const { file, line, column } = this.start;
     const problem = `found a duplicate dict key (${str(key)})`;
-    if (this.options.duplicateKeys === 'error') throw syntaxError(problem, at, 'Remove one of the two.');
+    if (this.options.duplicateKeys === 'error')
+      throw syntaxError(problem, at, 'Remove one of the two.');
     if (this.options.duplicateKeys === 'ignore') return;
     this.options.warn?.(
       `While constructing a mapping from ${file}, line ${line}, column ${column}, ${problem}. Using last defined value only.`,

@@ -30,7 +30,8 @@ function packValue(value: Value, seen: Set<object>): Packed {
   if (typeof value === 'bigint' || Object.is(value, -0)) throw new Unpackable();
   if (typeof value !== 'object' || value === null) return value;
   if (value instanceof OctalInt) return ['octal', value.value];
-  if (value instanceof Float && value.value > 0 && value.value < Infinity) return ['float', value.value];
+  if (value instanceof Float && value.value > 0 && value.value < Infinity)
+    return ['float', value.value];
   if (seen.has(value) || value instanceof Tuple) throw new Unpackable();
   seen.add(value);
   const packAll = (items: Value[]): Packed[] => items.map((item) => packValue(item, seen));
@@ -53,12 +54,18 @@ export function packYaml(document: Value): Packed | undefined {
 
 export function unpackYaml(packed: Packed, file: string): Value {
   if (typeof packed !== 'object' || packed === null) return packed;
-  if (packed.length === 2) return packed[0] === 'octal' ? new OctalInt(packed[1]) : new Float(packed[1]);
+  if (packed.length === 2)
+    return packed[0] === 'octal' ? new OctalInt(packed[1]) : new Float(packed[1]);
   const items = packed[1].map((item) => unpackYaml(item, file));
   const places = packed[2];
   const keys = packed[0] === 'dict' ? packed[3] : undefined;
-  const container = keys?.reduce((dict, key, at) => dict.set(key, items[at] ?? null), new Dict()) ?? items;
-  const place = (at: number): Position => ({ file, line: places[2 * at], column: places[2 * at + 1] });
+  const container =
+    keys?.reduce((dict, key, at) => dict.set(key, items[at] ?? null), new Dict()) ?? items;
+  const place = (at: number): Position => ({
+    file,
+    line: places[2 * at],
+    column: places[2 * at + 1],
+  });
   recordPositions(container, place(0), {
     get(key) {
       const at = keys ? keys.indexOf(key as string) : key;

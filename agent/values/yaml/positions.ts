@@ -16,7 +16,8 @@ export function recordPositions(container: object, start: Position, members: Mem
 
 /** Where a loaded dict or list was written, or one of its keys or indexes. An unknown key gives the container's place. */
 export function positionOf(container: Value | undefined, key?: Value): Position | undefined {
-  const found = typeof container === 'object' && container !== null ? places.get(container) : undefined;
+  const found =
+    typeof container === 'object' && container !== null ? places.get(container) : undefined;
   return (key === undefined ? undefined : found?.members.get(key)) ?? found?.start;
 }
 

@@ -2,7 +2,13 @@ import type { Dict } from '../dict.ts';
 import { ParseError, type Position } from '../errors.ts';
 import type { Value } from '../value.ts';
 import { misplaced } from './misplaced.ts';
-import { collectionValue, MappingBuilder, scalarValue, unknownTag, type YamlOptions } from './nodes.ts';
+import {
+  collectionValue,
+  MappingBuilder,
+  scalarValue,
+  unknownTag,
+  type YamlOptions,
+} from './nodes.ts';
 import { recordPositions } from './positions.ts';
 import { scalarText } from './scalar-text.ts';
 import { placeOfToken, QUOTE_VALUE, syntaxError } from './syntax-error.ts';
@@ -41,9 +47,14 @@ class Reader {
     for (;;) {
       while (this.sees('directive-line') || this.sees('doc-end')) this.next();
       if (this.sees('end')) return documents;
-      if (documents.length > 0 && !this.sees('doc-start')) this.fail('did not find expected <document start>');
+      if (documents.length > 0 && !this.sees('doc-start'))
+        this.fail('did not find expected <document start>');
       if (documents.length > 0 && single) {
-        throw syntaxError('expected a single document, but found another', this.token, 'Remove this "---" line.');
+        throw syntaxError(
+          'expected a single document, but found another',
+          this.token,
+          'Remove this "---" line.',
+        );
       }
       this.accept('doc-start');
       this.anchors.clear();
@@ -79,12 +90,14 @@ class Reader {
     if (context === 'flow' || context === 'key') return false;
     if (this.atDocumentEnd()) return true;
     if (!token.first || token.column > column) return false;
-    const flush = token.type === 'block-scalar' || (token.type === 'seq-item-ind' && context !== 'item');
+    const flush =
+      token.type === 'block-scalar' || (token.type === 'seq-item-ind' && context !== 'item');
     return token.column < column || !flush;
   }
 
   private node(column: number, context: Context): Value {
-    if (++this.depth > DEEPEST) throw this.overLimit(`the YAML is nested more than ${DEEPEST} levels deep`);
+    if (++this.depth > DEEPEST)
+      throw this.overLimit(`the YAML is nested more than ${DEEPEST} levels deep`);
     const before = this.values++;
     let anchor: Token | undefined;
     let tag: Token | undefined;
@@ -94,8 +107,11 @@ class Reader {
       else break;
     }
     if (tag && this.options.standard && /^![a-z]/.test(tag.source)) throw unknownTag(tag);
-    const value = this.isOutside(column, context) ? scalarValue('', true, tag, this.token) : this.content(context, tag);
-    if (anchor?.source === '&') throw syntaxError("a value without quotes cannot start with '&'", anchor, QUOTE_VALUE);
+    const value = this.isOutside(column, context)
+      ? scalarValue('', true, tag, this.token)
+      : this.content(context, tag);
+    if (anchor?.source === '&')
+      throw syntaxError("a value without quotes cannot start with '&'", anchor, QUOTE_VALUE);
     if (anchor) this.anchors.set(anchor.source.slice(1), { value, size: this.values - before });
     this.depth--;
     return value;
@@ -103,10 +119,15 @@ class Reader {
 
   private content(context: Context, tag: Token | undefined): Value {
     const { token } = this;
-    const opensBlock = token.startsKey || token.type === 'seq-item-ind' || token.type === 'explicit-key-ind';
+    const opensBlock =
+      token.startsKey || token.type === 'seq-item-ind' || token.type === 'explicit-key-ind';
     if (opensBlock && context !== 'key' && context !== 'flow') {
-      if (context === 'value' && !token.first) this.fail('a list or a mapping cannot start on the line of its key');
-      return collectionValue(token.type === 'seq-item-ind' ? this.blockSequence() : this.blockMapping(), tag);
+      if (context === 'value' && !token.first)
+        this.fail('a list or a mapping cannot start on the line of its key');
+      return collectionValue(
+        token.type === 'seq-item-ind' ? this.blockSequence() : this.blockMapping(),
+        tag,
+      );
     }
     switch (token.type) {
       case 'scalar':
@@ -147,7 +168,8 @@ class Reader {
   /** Whether a block collection in this column goes on. */
   private continues(column: number, expected: string): boolean {
     if (this.atDocumentEnd()) return false;
-    if (!this.token.first || this.token.column > column) this.fail(`did not find expected ${expected}`);
+    if (!this.token.first || this.token.column > column)
+      this.fail(`did not find expected ${expected}`);
     return this.token.column === column;
   }
 
@@ -157,7 +179,10 @@ class Reader {
     const places = new Map<Value, Position>();
     do {
       const dash = this.next();
-      places.set(items.length, placeOfToken(this.isOutside(start.column, 'item') ? dash : this.token));
+      places.set(
+        items.length,
+        placeOfToken(this.isOutside(start.column, 'item') ? dash : this.token),
+      );
       items.push(this.node(start.column, 'item'));
     } while (this.continues(start.column, "'-' indicator") && this.sees('seq-item-ind'));
     recordPositions(items, placeOfToken(start), places);
@@ -237,6 +262,11 @@ class Reader {
   }
 }
 
-export function readDocuments(text: string, file: string, options: YamlOptions, single: boolean): Value[] {
+export function readDocuments(
+  text: string,
+  file: string,
+  options: YamlOptions,
+  single: boolean,
+): Value[] {
   return new Reader(tokenize(text, file), options).documents(single);
 }

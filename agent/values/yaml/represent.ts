@@ -19,15 +19,22 @@ function floatText(value: number): string {
 }
 
 function scalar(value: Value): Node | undefined {
-  const node = (tag: string, text: string, style?: Style): Node => ({ kind: 'scalar', tag, text, style });
+  const node = (tag: string, text: string, style?: Style): Node => ({
+    kind: 'scalar',
+    tag,
+    text,
+    style,
+  });
   if (typeof value === 'string') return node('str', value);
   if (value === null) return node('null', 'null');
   if (typeof value === 'boolean') return node('bool', String(value));
   if (isInt(value)) return node('int', str(value));
   if (value instanceof Float) return node('float', floatText(value.value));
   if (value instanceof Vaulted) return node('!vault', value.ciphertext, '|');
-  if (Buffer.isBuffer(value)) return node('binary', value.toString('base64').replace(/.{1,76}/g, '$&\n'), '|');
-  const dated = value instanceof PyObject && (value.typeName === 'date' || value.typeName === 'datetime');
+  if (Buffer.isBuffer(value))
+    return node('binary', value.toString('base64').replace(/.{1,76}/g, '$&\n'), '|');
+  const dated =
+    value instanceof PyObject && (value.typeName === 'date' || value.typeName === 'datetime');
   return dated ? node('timestamp', value.str()) : undefined;
 }
 
@@ -70,7 +77,12 @@ export function represent(root: Value, sortKeys: boolean, aliases: boolean): Nod
     return collection(value, 'mapping', tag, (sortKeys ? sorted(entries) : entries).flat(1));
   }
 
-  function collection(value: Value, kind: 'sequence' | 'mapping', tag: string, members: Value[]): Node {
+  function collection(
+    value: Value,
+    kind: 'sequence' | 'mapping',
+    tag: string,
+    members: Value[],
+  ): Node {
     const children: Node[] = [];
     const node: Node = { kind, tag, children };
     if (aliases) seen.set(value, node);

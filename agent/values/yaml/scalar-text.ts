@@ -3,7 +3,8 @@ import { QUOTE_VALUE, syntaxError } from './syntax-error.ts';
 import type { Token } from './tokens.ts';
 
 const SIMPLE_QUOTED = /^(?:"[^"\\\n]*"|'[^'\n]*')$/;
-const BAD_ESCAPE_HINT = 'Inside double quotes a backslash starts an escape. Double it, or use single quotes.';
+const BAD_ESCAPE_HINT =
+  'Inside double quotes a backslash starts an escape. Double it, or use single quotes.';
 
 /** The text that a scalar token stands for, with its quotes, escapes and folding undone. */
 export function scalarText(token: Token): string {
@@ -14,7 +15,11 @@ export function scalarText(token: Token): string {
 function plainText(token: Token): string {
   const { source } = token;
   if ('@`%,'.includes(source.charAt(0)) || source[0] === '|' || source[0] === '>') {
-    throw syntaxError(`a value without quotes cannot start with '${source.charAt(0)}'`, token, QUOTE_VALUE);
+    throw syntaxError(
+      `a value without quotes cannot start with '${source.charAt(0)}'`,
+      token,
+      QUOTE_VALUE,
+    );
   }
   if (!source.includes('\n')) return source;
   const lines = source.split('\n').map((line) => line.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, ''));
@@ -25,16 +30,22 @@ function quotedText(token: Token): string {
   const { source } = token;
   const quote = source.charAt(0);
   if (SIMPLE_QUOTED.test(source)) return source.slice(1, -1);
-  const unescaped = quote === '"' ? source.slice(1).replace(/\\[^]/g, '') : source.slice(1).replaceAll("''", '');
+  const unescaped =
+    quote === '"' ? source.slice(1).replace(/\\[^]/g, '') : source.slice(1).replaceAll("''", '');
   if (!unescaped.endsWith(quote)) {
     throw syntaxError('a quoted string is never closed', token, `Add the closing ${quote}.`);
   }
   const type = quote === '"' ? 'double-quoted-scalar' : 'single-quoted-scalar';
   // The library joins the lines around an empty one that follows an escaped line break; PyYAML keeps it.
-  const kept = quote === '"' ? source.replace(/\\(?:\n((?:[ \t]*\n)+)|[^])/g, keepEmptyLines) : source;
-  return CST.resolveAsScalar({ type, source: kept, offset: 0, indent: 0 }, true, (_offset, _code, message) => {
-    throw syntaxError(`found unknown escape character (${message})`, token, BAD_ESCAPE_HINT);
-  }).value;
+  const kept =
+    quote === '"' ? source.replace(/\\(?:\n((?:[ \t]*\n)+)|[^])/g, keepEmptyLines) : source;
+  return CST.resolveAsScalar(
+    { type, source: kept, offset: 0, indent: 0 },
+    true,
+    (_offset, _code, message) => {
+      throw syntaxError(`found unknown escape character (${message})`, token, BAD_ESCAPE_HINT);
+    },
+  ).value;
 }
 
 function keepEmptyLines(escape: string, empty: string | undefined): string {
@@ -61,9 +72,14 @@ function blockText(token: Token): string {
     }
     const line = whole.slice(indent);
     if (line !== '') {
-      const folds = header[0] === '>' && previous !== undefined && !/^[ \t]/.test(previous) && !/^[ \t]/.test(line);
+      const folds =
+        header[0] === '>' &&
+        previous !== undefined &&
+        !/^[ \t]/.test(previous) &&
+        !/^[ \t]/.test(line);
       text += (folds ? breaks.slice(1) || ' ' : breaks) + line;
-      [breaks, previous] = ['', line];
+      breaks = '';
+      previous = line;
     }
     if (index < lines.length - 1) breaks += '\n';
   }

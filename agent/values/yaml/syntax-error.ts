@@ -9,5 +9,8 @@ export function placeOfToken({ file, line, column }: Position): Position {
 }
 
 export function syntaxError(problem: string, at: Position, hint?: string): ParseError {
-  return new ParseError(`Syntax Error while loading YAML: ${problem}`, { position: placeOfToken(at), hint });
+  return new ParseError(`Syntax Error while loading YAML: ${problem}`, {
+    position: placeOfToken(at),
+    hint,
+  });
 }

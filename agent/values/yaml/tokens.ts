@@ -67,7 +67,8 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
   }
 
   override parseLineStart(): Lexemes {
-    while (this.pos === this.lineStart && this.takeSimpleLine()) this.endLine((this.offset = this.pos));
+    while (this.pos === this.lineStart && this.takeSimpleLine())
+      this.endLine((this.offset = this.pos));
     return super.parseLineStart();
   }
   override parseFlowCollection(): Lexemes {
@@ -131,7 +132,12 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
     if (key) this.add('scalar', key, keyAt);
     if (key) this.add('map-value-ind', ':', keyAt + key.length);
     if (plain) this.add('scalar', plain, valueAt);
-    if (quoted) this.add(quoted.startsWith('"') ? 'double-quoted-scalar' : 'single-quoted-scalar', quoted, valueAt);
+    if (quoted)
+      this.add(
+        quoted.startsWith('"') ? 'double-quoted-scalar' : 'single-quoted-scalar',
+        quoted,
+        valueAt,
+      );
     this.pos = SIMPLE_LINE.lastIndex;
     return true;
   }
@@ -166,9 +172,22 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
     const { file, line, first } = this;
     const column = offset - this.lineStart + 1;
     const parentColumn = this.depth === 0 ? this.enclosingColumn(column) : 0;
-    const token: Token = { type, source, file, line, column, first, parentColumn, startsKey: false };
+    const token: Token = {
+      type,
+      source,
+      file,
+      line,
+      column,
+      first,
+      parentColumn,
+      startsKey: false,
+    };
     if (this.tabbed) {
-      throw syntaxError('found a tab in the indentation', { file, line, column: 1 }, 'Indent with spaces only.');
+      throw syntaxError(
+        'found a tab in the indentation',
+        { file, line, column: 1 },
+        'Indent with spaces only.',
+      );
     }
     this.tokens.push(token);
     this.first = false;
@@ -180,7 +199,8 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
   private trackBlocks(token: Token): void {
     const { type } = token;
     if (type === 'seq-item-ind' || type === 'explicit-key-ind' || type === 'map-value-ind') {
-      const key = type === 'map-value-ind' && this.keyStart?.line === token.line ? this.keyStart : undefined;
+      const key =
+        type === 'map-value-ind' && this.keyStart?.line === token.line ? this.keyStart : undefined;
       if (key) key.startsKey = true;
       const { column } = key ?? token;
       if (column > (this.columns.at(-1) ?? 0)) this.columns.push(column);

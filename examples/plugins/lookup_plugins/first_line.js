@@ -5,7 +5,8 @@ import { KedgeError, readText, str } from 'kedge/plugin';
 export default function firstLine(terms, _keywords, { scope }) {
   return terms.map((term) => {
     const text = readText(join(scope.searchPath.at(-1), str(term)));
-    if (text === undefined) throw new KedgeError(`There is no file ${str(term)} beside the playbook`);
+    if (text === undefined)
+      throw new KedgeError(`There is no file ${str(term)} beside the playbook`);
     return text.split('\n')[0];
   });
 }

@@ -6,7 +6,7 @@ import { once } from '../../../values/once.ts';
 import { withoutSecrets } from '../../../values/secrets.ts';
 import type { HostState } from '../../host-state.ts';
 import type { OwedHandler } from '../../run-types.ts';
-import type { Attempt } from '../../task/attempt.ts';
+import type { ItemRun } from '../../task/item-run.ts';
 import type { TaskResult } from '../../task/task-run.ts';
 import type { Handler } from '../handler-search.ts';
 import type { PlayRun } from '../play-run.ts';
@@ -34,8 +34,11 @@ interface Debt extends Notified {
 }
 
 /** A failed command always says that it changed something, and will notify by itself once it works. */
-function hasLeftChange({ status, result }: Attempt): boolean {
-  return status === 'changed' || (status === 'failed' && result.get('changed') === true && !result.has('rc'));
+function hasLeftChange({ status, result }: ItemRun): boolean {
+  return (
+    status === 'changed' ||
+    (status === 'failed' && result.get('changed') === true && !result.has('rc'))
+  );
 }
 
 export class PlayDebts {
@@ -73,7 +76,7 @@ export class HostDebts {
   private readonly readers = new Map<string, Set<Debt>>();
   /** Stored by the running task before it knew whether it would change anything. */
   private provisional: OwedHandler[] = [];
-  private lastChanging: Attempt | undefined;
+  private lastChanging: ItemRun | undefined;
   private paying: Debt | undefined;
 
   constructor(
@@ -91,35 +94,41 @@ export class HostDebts {
     return { handlers: found.flatMap(({ handlers }) => handlers), errands };
   }
 
-  recordsOfChange(task: TaskNode, attempt: Attempt): OwedHandler[] {
+  recordsOfChange(task: TaskNode, itemRun: ItemRun): OwedHandler[] {
     if (!this.ledger.isKept) return [];
-    const records = this.notifiedBy([attempt]).map((notified) => {
+    const records = this.notifiedBy([itemRun]).map((notified) => {
       const debt = this.newDebt(notified, this.placeOf(task));
-      debt.results.expectChange(task, attempt);
+      debt.results.expectChange(task, itemRun);
       const record = this.recordOf(debt);
-      const cause = [debt.place.at(-1), itemMark(attempt.loopVariables)].join(' ').trim();
+      const cause = [debt.place.at(-1), itemMark(itemRun.loopVariables)].join(' ').trim();
       return record.results ? { ...record, cause } : record;
     });
-    return [...records, ...this.recordsOfUnknownNames(task, [attempt])];
+    return [...records, ...this.recordsOfUnknownNames(task, [itemRun])];
   }
 
-  beforeChange(task: TaskNode, attempt: Attempt): void {
-    if (attempt === this.lastChanging || attempt.notify.length === 0) return;
-    const records = this.recordsOfChange(task, attempt).filter((record) => !this.ledger.has(record));
+  beforeChange(task: TaskNode, itemRun: ItemRun): void {
+    if (itemRun === this.lastChanging || itemRun.notify.length === 0) return;
+    const records = this.recordsOfChange(task, itemRun).filter(
+      (record) => !this.ledger.has(record),
+    );
     this.ledger.put(records);
     this.provisional.push(...records);
-    this.lastChanging = attempt;
+    this.lastChanging = itemRun;
   }
 
   afterTask(task: TaskNode, result: TaskResult): void {
     if (!this.ledger.isKept) return;
-    const { status, attempts, register } = result;
-    if (register !== undefined && result.isSecret) noteHiddenResult(this.host.setVariables.get(register));
+    const { status, itemRuns, register } = result;
+    if (register !== undefined && result.isSecret)
+      noteHiddenResult(this.host.setVariables.get(register));
     // What a failed task did change will be `ok` next time, and notify nothing then.
-    const partial = status === 'failed' ? attempts.filter(hasLeftChange) : [];
-    const changes = status === 'changed' ? attempts : partial;
+    const partial = status === 'failed' ? itemRuns.filter(hasLeftChange) : [];
+    const changes = status === 'changed' ? itemRuns : partial;
     const records = this.owe(task, this.notifiedBy(changes));
-    this.ledger.drop(this.provisional.splice(0), [...records, ...this.recordsOfUnknownNames(task, changes)]);
+    this.ledger.drop(this.provisional.splice(0), [
+      ...records,
+      ...this.recordsOfUnknownNames(task, changes),
+    ]);
     if (this.readers.size > 0) this.keepLaterResults(result);
     if (status === 'skipped' && task === this.paying?.handler.task && !this.paying.isNew) {
       const title = `The handler '${this.paying.name}' was owed from an earlier run`;
@@ -190,27 +199,40 @@ export class HostDebts {
   }
 
   /** A task after the one that notified may change something that the handler asks about. */
-  private keepLaterResults({ register, attempts }: TaskResult): void {
-    const set = attempts.flatMap(({ variables }) => variables.filter(({ level }) => level !== 'facts'));
+  private keepLaterResults({ register, itemRuns }: TaskResult): void {
+    const set = itemRuns.flatMap(({ variables }) =>
+      variables.filter(({ level }) => level !== 'facts'),
+    );
     for (const name of [register, ...set.flatMap(({ values }) => values.keys())]) {
       if (typeof name !== 'string') continue;
-      const debts = [...(this.readers.get(name) ?? [])].filter(({ results }) => results.keepLater(name));
+      const debts = [...(this.readers.get(name) ?? [])].filter(({ results }) =>
+        results.keepLater(name),
+      );
       this.ledger.put(debts.map((debt) => this.recordOf(debt)));
     }
   }
 
-  private notifiedBy(attempts: readonly Attempt[]): Notified[] {
-    const names = [...new Set(attempts.flatMap((attempt) => attempt.notify))];
-    return names.flatMap((name) => this.playRun.handlers.find(name).map((handler) => ({ handler, name })));
+  private notifiedBy(itemRuns: readonly ItemRun[]): Notified[] {
+    const names = [...new Set(itemRuns.flatMap((itemRun) => itemRun.notify))];
+    return names.flatMap((name) =>
+      this.playRun.handlers.find(name).map((handler) => ({ handler, name })),
+    );
   }
 
   /** A name without a handler ends the run, and the commit that mends it may add the handler. */
-  private recordsOfUnknownNames(task: TaskNode, attempts: readonly Attempt[]): OwedHandler[] {
+  private recordsOfUnknownNames(task: TaskNode, itemRuns: readonly ItemRun[]): OwedHandler[] {
     const { handlers, debts, site } = this.playRun;
-    const unknown = attempts.flatMap(({ notify }) => notify).filter((name) => handlers.find(name).length === 0);
+    const unknown = itemRuns
+      .flatMap(({ notify }) => notify)
+      .filter((name) => handlers.find(name).length === 0);
     if (unknown.length === 0 || !site.config.bool('ERROR_ON_MISSING_HANDLER')) return [];
     const place = this.placeOf(task);
-    return unknown.map((name) => ({ host: this.host.name, ...debts.play(), name: withoutSecrets(name), place }));
+    return unknown.map((name) => ({
+      host: this.host.name,
+      ...debts.play(),
+      name: withoutSecrets(name),
+      place,
+    }));
   }
 
   /** What a handler notifies is due where that handler was. */

@@ -26,7 +26,9 @@ export class Ledger {
   }
 
   put(records: readonly OwedHandler[]): void {
-    const fresh = records.filter((record) => this.stored.get(owedKey(record)) !== JSON.stringify(record));
+    const fresh = records.filter(
+      (record) => this.stored.get(owedKey(record)) !== JSON.stringify(record),
+    );
     // Storing comes first: if it fails, nothing is owed that the next change would take as stored.
     if (fresh.length > 0) this.hooks.owe?.(fresh);
     for (const record of fresh) this.stored.set(owedKey(record), JSON.stringify(record));
@@ -35,15 +37,20 @@ export class Ledger {
   /** Settles records, but not where one of `successors` has the same key. */
   drop(records: readonly OwedHandler[], successors: readonly OwedHandler[] = []): void {
     const kept = new Set(records.length > 0 ? successors.map(owedKey) : []);
-    const settled = records.filter((record) => !kept.has(owedKey(record)) && this.stored.delete(owedKey(record)));
+    const settled = records.filter(
+      (record) => !kept.has(owedKey(record)) && this.stored.delete(owedKey(record)),
+    );
     if (settled.length > 0) this.hooks.settle?.(settled);
   }
 
   /** The old records that may be this play's to pay. One whose host has been renamed goes to any host. */
   unclaimedIn(play: Play, host: string): OwedHandler[] {
     const { site } = this;
-    const isOfHost = (record: OwedHandler): boolean => record.host === host || !site.inventory.has(record.host);
-    return [...this.unclaimed].filter((record) => isOfHost(record) && playsOf(site, record).includes(play));
+    const isOfHost = (record: OwedHandler): boolean =>
+      record.host === host || !site.inventory.has(record.host);
+    return [...this.unclaimed].filter(
+      (record) => isOfHost(record) && playsOf(site, record).includes(play),
+    );
   }
 
   /** Ends old records, for which a play has stored its own. Where it is unsure whose they were, later plays pay too. */
@@ -51,7 +58,11 @@ export class Ledger {
     const guesses = old.flatMap((record) => {
       const plays = playsOf(this.site, record);
       const later = plays.slice(plays.indexOf(play) + 1).filter(({ name }) => name === record.play);
-      return later.map((other) => ({ ...record, namesake: namesakeOf(this.site, other), isGuess: true }));
+      return later.map((other) => ({
+        ...record,
+        namesake: namesakeOf(this.site, other),
+        isGuess: true,
+      }));
     });
     const fresh = guesses.filter((guess) => !this.has(guess));
     this.put([...successors, ...fresh]);

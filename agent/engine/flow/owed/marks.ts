@@ -20,7 +20,11 @@ const roleOf = (task: TaskNode): string | undefined => task.context.roles.at(-1)
 
 /** Stands for a task that notifies or includes. A change of a module's options leaves it the same. */
 export const taskMark = oncePer((task: TaskNode): string =>
-  hash(roleOf(task), task.name ?? task.builtin, task.context.keywords.notify?.at(-1) ?? task.argument),
+  hash(
+    roleOf(task),
+    task.name ?? task.builtin,
+    task.context.keywords.notify?.at(-1) ?? task.argument,
+  ),
 );
 
 /** Where tasks are in one host's way through a play: a task's mark and its turn, as a file may be included many times. */
@@ -122,7 +126,9 @@ export function namesakeOf(site: Site, play: Play): NonNullable<OwedHandler['nam
 /** The play that a record is owed in, or all that it may be. One whose play has been renamed may be any's. */
 export function playsOf(site: Site, { play: stored, namesake }: OwedHandler): Play[] {
   const all = allPlays(site);
-  const named = all.filter(({ name }) => name === stored || (stored.includes(MASK) && withoutSecrets(name) === stored));
+  const named = all.filter(
+    ({ name }) => name === stored || (stored.includes(MASK) && withoutSecrets(name) === stored),
+  );
   const possible = named.length > 0 ? named : all;
   const alike = possible.filter((play) => headOf(play) === namesake?.head);
   const likely = alike.length > 0 ? alike : possible;

@@ -7,7 +7,12 @@ import { playsOf } from './marks.ts';
 import { errandsFor } from './strays.ts';
 
 /** Those of the records for which a play has a handler, or could include one. */
-function definedIn(run: RunState, play: Play, host: HostState, records: readonly OwedHandler[]): OwedHandler[] {
+function definedIn(
+  run: RunState,
+  play: Play,
+  host: HostState,
+  records: readonly OwedHandler[],
+): OwedHandler[] {
   run.site.playbookFolder = play.folder;
   const playRun = new PlayRun(run, play, { all: [host], batch: [host] }, []);
   const ids = playRun.debts.ids();
@@ -41,7 +46,9 @@ export function missingHandlers(run: RunState): OwedHandler[] {
         records.filter((each) => each.host === name),
       )) {
         missing.delete(record);
-        site.warn(`The handler '${record.name}' stays owed: this run did not come to a flush of it in '${play.name}'.`);
+        site.warn(
+          `The handler '${record.name}' stays owed: this run did not come to a flush of it in '${play.name}'.`,
+        );
       }
     }
   }

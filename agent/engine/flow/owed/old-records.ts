@@ -25,7 +25,9 @@ export interface Found {
 /** Of the tasks that a play has before any is included: their marks, and the last that notifies each name. */
 const outlineOf = oncePer((play: Play) => {
   const tasks = tasksOf(play.sections.flat());
-  const lastNotifiers = new Map(tasks.flatMap((task) => namesNotifiedBy(task).map((name) => [name, task] as const)));
+  const lastNotifiers = new Map(
+    tasks.flatMap((task) => namesNotifiedBy(task).map((name) => [name, task] as const)),
+  );
   return { marks: new Set(tasks.map(taskMark)), lastNotifiers };
 });
 
@@ -56,7 +58,8 @@ export class OldRecords {
       const isKnown = marks.has(place[0]?.split('.')[0] ?? '');
       // Where the task is gone, the last that notifies the same comes after every task that may mend something.
       const awaited = isKnown ? place : [lastNotifiers.get(record.name)];
-      const owed = record.handler === undefined ? `name ${record.name}` : `handler ${record.handler}`;
+      const owed =
+        record.handler === undefined ? `name ${record.name}` : `handler ${record.handler}`;
       for (const key of [...awaited, owed]) if (key !== undefined) this.groupAt(key).push(record);
     }
   }
@@ -74,7 +77,8 @@ export class OldRecords {
 
   /** What waits for a task that has failed, or that the tags leave out, is not for this run to pay. */
   holdBack(task: TaskNode): void {
-    if (!this.playRun.handlersOnly) for (const record of this.behind(task)) this.waiting.delete(record);
+    if (!this.playRun.handlersOnly)
+      for (const record of this.behind(task)) this.waiting.delete(record);
   }
 
   /** Makes all that still waits due at the next flush. Gives whether anything is due. */
@@ -87,8 +91,12 @@ export class OldRecords {
   needsAnswerOf(task: TaskNode): boolean {
     const register = registerOf(task);
     if (register === undefined || task.source.get('changed_when') !== false) return false;
-    const handlers = [...this.waiting, ...this.called].flatMap((record) => this.exactly(record) ?? this.byName(record));
-    return handlers.some((handler) => wordsReadBy(this.playRun, handler.task, this.host).all.has(register));
+    const handlers = [...this.waiting, ...this.called].flatMap(
+      (record) => this.exactly(record) ?? this.byName(record),
+    );
+    return handlers.some((handler) =>
+      wordsReadBy(this.playRun, handler.task, this.host).all.has(register),
+    );
   }
 
   /** Registers a result for a task that does not run because only handlers do. */
@@ -97,7 +105,8 @@ export class OldRecords {
     if (register === undefined) return;
     const { setVariables } = this.host;
     const hasChanged = this.causedBy(task).length > 0;
-    if (hasChanged || !setVariables.has(register)) setVariables.set(register, standInResult(task, hasChanged));
+    if (hasChanged || !setVariables.has(register))
+      setVariables.set(register, standInResult(task, hasChanged));
   }
 
   /** Those that are paid anyway, as a task has notified this handler by this name. */
@@ -160,11 +169,16 @@ export class OldRecords {
   /** A record with only a name may come from any task that notifies that name. */
   private causedBy(task: TaskNode): OwedHandler[] {
     if (DYNAMIC_INCLUDES.has(task.builtin)) return [];
-    return [...this.behind(task), ...namesNotifiedBy(task).flatMap((name) => this.at(`name ${name}`))];
+    return [
+      ...this.behind(task),
+      ...namesNotifiedBy(task).flatMap((name) => this.at(`name ${name}`)),
+    ];
   }
 
   private at(key: string | TaskNode): OwedHandler[] {
-    return this.groups.get(key)?.filter((record) => this.playRun.run.ledger.unclaimed.has(record)) ?? [];
+    return (
+      this.groups.get(key)?.filter((record) => this.playRun.run.ledger.unclaimed.has(record)) ?? []
+    );
   }
 
   private groupAt(key: string | TaskNode): OwedHandler[] {

@@ -7,7 +7,7 @@ import { Dict } from '../../../values/dict.ts';
 import { KedgeError } from '../../../values/errors.ts';
 import { Unsafe, type Value } from '../../../values/value.ts';
 import type { HostState } from '../../host-state.ts';
-import type { Attempt } from '../../task/attempt.ts';
+import type { ItemRun } from '../../task/item-run.ts';
 import { firstFalse } from '../../task/conditions.ts';
 import type { LayeredScope } from '../../variables/scope.ts';
 import type { PlayRun } from '../play-run.ts';
@@ -44,7 +44,8 @@ export function standInResult({ loop }: TaskNode, changed: boolean): Value {
 const isChanged = (result: Value | undefined): boolean =>
   result instanceof Dict && unwrapped(result.get('changed')) === true;
 
-const isResult = (value: Value | undefined): value is Dict => value instanceof Dict && value.has('changed');
+const isResult = (value: Value | undefined): value is Dict =>
+  value instanceof Dict && value.has('changed');
 
 function itemOf(result: Value): Value | undefined {
   return result instanceof Dict ? (result.get(ITEM) ?? itemMark(result)) : undefined;
@@ -59,16 +60,23 @@ function pruned(given: Value | undefined, isRead: (field: string) => boolean): J
     if (typeof field !== 'string' || !(FLAGS.includes(field) || isRead(field))) continue;
     const inner = unwrapped(value.get(field));
     const isLoop = field === 'results' && Array.isArray(inner);
-    kept.push([field, isLoop ? inner.map((item) => pruned(item, isRead) ?? null) : pruned(inner, isRead)]);
+    kept.push([
+      field,
+      isLoop ? inner.map((item) => pruned(item, isRead) ?? null) : pruned(inner, isRead),
+    ]);
   }
   const item = isRead(ITEM) ? itemOf(value) : undefined;
   if (item !== undefined) kept.push([ITEM, toJson(item)]);
-  return Object.fromEntries(kept.filter((entry): entry is [string, Json] => entry[1] !== undefined));
+  return Object.fromEntries(
+    kept.filter((entry): entry is [string, Json] => entry[1] !== undefined),
+  );
 }
 
 /** Each item of the lower loop, under the upper one's result for it; then the items that only the upper one has. */
 function layeredItems(upper: Value[], lower: Value[]): Value[] {
-  const byItem = new Map<Value, Value>(upper.map((result, index) => [itemOf(result) ?? index, result]));
+  const byItem = new Map<Value, Value>(
+    upper.map((result, index) => [itemOf(result) ?? index, result]),
+  );
   const shared = lower.map((result, index) => {
     const key = [itemOf(result) ?? index, index].find((each) => byItem.has(each)) ?? null;
     const above = byItem.get(key);
@@ -82,16 +90,22 @@ function layeredItems(upper: Value[], lower: Value[]): Value[] {
 function layered(upper: Value, given: Value | undefined): Value {
   const lower = unwrapped(given);
   if (!(upper instanceof Dict) || !(lower instanceof Dict)) return upper;
-  const whole = new Dict(lower.entries().map(([field, value]) => [field, unwrapped(value) ?? null]));
+  const whole = new Dict(
+    lower.entries().map(([field, value]) => [field, unwrapped(value) ?? null]),
+  );
   for (const [field, value] of upper) {
     const below = whole.get(field);
     const isLoop = field === 'results' && Array.isArray(value) && Array.isArray(below);
-    whole.set(field, isLoop ? layeredItems(value, below) : layered(unwrapped(value) ?? null, below));
+    whole.set(
+      field,
+      isLoop ? layeredItems(value, below) : layered(unwrapped(value) ?? null, below),
+    );
   }
   if (!isResult(upper)) return whole;
   whole.set('changed', isChanged(upper) || isChanged(lower));
   if (upper.get('skipped') !== true || isChanged(lower)) whole.delete('skipped');
-  const hasWorkedSince = lower.get('failed') === false && !lower.has('skipped') && !lower.has(LATER);
+  const hasWorkedSince =
+    lower.get('failed') === false && !lower.has('skipped') && !lower.has(LATER);
   if (isChanged(upper) && hasWorkedSince) whole.set('failed', false);
   return whole;
 }
@@ -135,16 +149,20 @@ export class KeptResults {
   /** Takes in an earlier run's. `assumed` are the results of tasks that are known to have changed something then. */
   keepStored(results: JsonObject = {}, assumed: Iterable<string> = []): void {
     for (const [name, value] of Object.entries(results)) this.putUnder(name, toValue(value));
-    for (const name of assumed) if (this.words.has(name)) this.putUnder(name, toDict({ changed: true }));
+    for (const name of assumed)
+      if (this.words.has(name)) this.putUnder(name, toDict({ changed: true }));
   }
 
   /** Before a task's change. Its own result is still to come, and will say that it changed this item. */
-  expectChange(task: TaskNode, { loopVariables, isSecret }: Attempt): void {
+  expectChange(task: TaskNode, { loopVariables, isSecret }: ItemRun): void {
     const own = registerOf(task);
     this.keepAllBut(own);
     if (own === undefined || !this.words.has(own)) return;
     const done = { changed: true, failed: false };
-    const result = toDict({ ...done, results: loopVariables && [toDict(done).update(loopVariables)] });
+    const result = toDict({
+      ...done,
+      results: loopVariables && [toDict(done).update(loopVariables)],
+    });
     if (isSecret) noteHiddenResult(result);
     this.putOver(own, this.partOf(own, result));
   }
@@ -152,7 +170,8 @@ export class KeptResults {
   keepAtChange(task: TaskNode): void {
     const own = registerOf(task);
     this.keepAllBut(own);
-    if (own !== undefined && this.words.has(own)) this.putOver(own, this.partOf(own, this.host.setVariables.get(own)));
+    if (own !== undefined && this.words.has(own))
+      this.putOver(own, this.partOf(own, this.host.setVariables.get(own)));
   }
 
   /** After a later task has set a variable. Gives whether that is to be kept. */
@@ -176,9 +195,13 @@ export class KeptResults {
     for (const [name, value] of this.values) {
       const present = unwrapped(this.host.setVariables.get(name));
       const isOutdated = value instanceof Dict && value.has(LATER) && isResult(present);
-      recalled.set(name, new Unsafe(isOutdated ? layered(present, value) : layered(value, present)));
+      recalled.set(
+        name,
+        new Unsafe(isOutdated ? layered(present, value) : layered(value, present)),
+      );
     }
-    const isInTheWay = isNew && holds(this.handler, scope.with(recalled)) === false && holds(this.handler, scope);
+    const isInTheWay =
+      isNew && holds(this.handler, scope.with(recalled)) === false && holds(this.handler, scope);
     return isInTheWay ? undefined : recalled;
   }
 
@@ -190,7 +213,8 @@ export class KeptResults {
 
   private partOf(name: string, variable: Value | undefined): Value | undefined {
     const value = unwrapped(variable);
-    if (variable === undefined || !(isResult(value) || this.read.deciding.has(name))) return undefined;
+    if (variable === undefined || !(isResult(value) || this.read.deciding.has(name)))
+      return undefined;
     const isHidden = typeof variable === 'object' && variable !== null && hidden.has(variable);
     const isRead = (field: string): boolean => {
       if (isHidden) return field === 'results' && this.words.has(field);
@@ -203,7 +227,8 @@ export class KeptResults {
 
   private putUnder(name: string, value: Value | undefined): void {
     const earlier = this.values.get(name);
-    if (value !== undefined) this.values.set(name, earlier === undefined ? value : layered(earlier, value));
+    if (value !== undefined)
+      this.values.set(name, earlier === undefined ? value : layered(earlier, value));
   }
 
   private putOver(name: string, value: Value | undefined): void {

@@ -33,9 +33,16 @@ export function storable(given: Value | undefined): Json | undefined {
   return Object.fromEntries(fields);
 }
 
-export const storableInclude = oncePer(({ task, args, loopVariables }: DynamicInclude): OwedInclude => {
-  const loop = task.context.keywords.no_log ? undefined : loopVariables?.copy();
-  // This one lists every item.
-  loop?.delete('ansible_loop');
-  return { task: includeMark(task), options: storable(args), loop: storable(loop), item: itemMark(loopVariables) };
-});
+export const storableInclude = oncePer(
+  ({ task, args, loopVariables }: DynamicInclude): OwedInclude => {
+    const loop = task.context.keywords.no_log ? undefined : loopVariables?.copy();
+    // This one lists every item.
+    loop?.delete('ansible_loop');
+    return {
+      task: includeMark(task),
+      options: storable(args),
+      loop: storable(loop),
+      item: itemMark(loopVariables),
+    };
+  },
+);

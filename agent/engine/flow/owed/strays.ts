@@ -1,6 +1,11 @@
 // Old debts whose handlers are in a role that this run has not included.
 import { DYNAMIC_INCLUDES, includeArguments } from '../../../playbook/plays/includes.ts';
-import { tasksOf, type DynamicInclude, type Node, type TaskNode } from '../../../playbook/plays/model.ts';
+import {
+  tasksOf,
+  type DynamicInclude,
+  type Node,
+  type TaskNode,
+} from '../../../playbook/plays/model.ts';
 import { Templar } from '../../../template/templar.ts';
 import { toValue } from '../../../values/convert.ts';
 import { Dict } from '../../../values/dict.ts';
@@ -14,7 +19,7 @@ import { loopItems } from '../../task/loop.ts';
 import { flushForTheLastTime } from '../handlers.ts';
 import { loadInclude } from '../includes.ts';
 import { runNodes } from '../nodes.ts';
-import { PlayRun, type Frame } from '../play-run.ts';
+import { PlayRun, type Nesting } from '../play-run.ts';
 import { includeMark, itemMark } from './marks.ts';
 
 /** The play, entered again with one more include loaded. */
@@ -66,7 +71,12 @@ class IncludeSearch {
   private load(include: DynamicInclude): Errand {
     const { run, play, hosts, contents } = this.main;
     const records: OwedHandler[] = [];
-    const playRun = new PlayRun(run, play, { all: hosts.all, batch: [standInFor(this.host)] }, records);
+    const playRun = new PlayRun(
+      run,
+      play,
+      { all: hosts.all, batch: [standInFor(this.host)] },
+      records,
+    );
     playRun.contents.roles.push(...contents.roles.slice(play.contents.roles.length));
     return { playRun, records, nodes: loadInclude(playRun, include).nodes };
   }
@@ -74,17 +84,24 @@ class IncludeSearch {
   private turnsOf(task: TaskNode): DynamicInclude[] {
     const scope = this.main.scopeFor(task.context, this.host);
     const items = (): Dict[] =>
-      unlessBroken(() => (task.loop ? loopItems(task, task.loop, scope) : []).map(({ variables }) => variables));
+      unlessBroken(() =>
+        (task.loop ? loopItems(task, task.loop, scope) : []).map(({ variables }) => variables),
+      );
     const turn = (loopVariables: Dict | undefined): DynamicInclude[] =>
       unlessBroken(() => {
         const templar = new Templar(loopVariables ? scope.with(loopVariables) : scope);
-        return [{ task, loopVariables, args: renderOptions(includeArguments(task).options, templar) }];
+        return [
+          { task, loopVariables, args: renderOptions(includeArguments(task).options, templar) },
+        ];
       });
     const known = this.trail.filter((step) => step.task === includeMark(task));
     if (known.length === 0)
-      return (task.loop ? items().flatMap(turn) : turn(undefined)).filter((each) => this.isNew(each));
+      return (task.loop ? items().flatMap(turn) : turn(undefined)).filter((each) =>
+        this.isNew(each),
+      );
     return known.flatMap(({ options, loop, item }) => {
-      const loopVariables = items().find((variables) => itemMark(variables) === item) ?? storedVariables(loop);
+      const loopVariables =
+        items().find((variables) => itemMark(variables) === item) ?? storedVariables(loop);
       const args = toValue(options);
       return args instanceof Dict ? [{ task, loopVariables, args }] : turn(loopVariables);
     });
@@ -124,27 +141,33 @@ export function errandsFor(
   const searches = new Map<string, Errand[]>();
   for (const record of records) {
     const trail = JSON.stringify(record.includes ?? []);
-    const errands = searches.get(trail) ?? new IncludeSearch(playRun, host, record.includes ?? []).errands;
+    const errands =
+      searches.get(trail) ?? new IncludeSearch(playRun, host, record.includes ?? []).errands;
     searches.set(trail, errands);
     const exact = errands.find((errand) => errand.playRun.debts.ids().find(record.handler));
     if (!exact && isPaidHere(record)) continue;
-    const errand = exact ?? errands.find((each) => each.playRun.debts.ids().findByName(record.name).length > 0);
+    const errand =
+      exact ?? errands.find((each) => each.playRun.debts.ids().findByName(record.name).length > 0);
     errand?.records.push(record);
   }
   return [...searches.values()].flat().filter((errand) => errand.records.length > 0);
 }
 
 /** Runs the include's tasks that only set variables, and then the handlers. Gives whether all went well. */
-export async function runErrand({ playRun, nodes }: Errand, host: HostState, frame: Frame): Promise<boolean> {
+export async function runErrand(
+  { playRun, nodes }: Errand,
+  host: HostState,
+  nesting: Nesting,
+): Promise<boolean> {
   const { batch } = playRun.hosts;
   const [standIn] = batch as [HostState];
   standIn.counts = host.counts;
   const { run } = playRun;
   const editsBefore = run.inventoryEdits.length;
-  await runNodes(playRun, nodes, batch, frame);
+  await runNodes(playRun, nodes, batch, nesting);
   // A host or group that those tasks add would decide which later plays run.
   if (run.inventoryEdits.splice(editsBefore).length > 0) run.rebuildInventory();
-  const failed = await flushForTheLastTime(playRun, batch, frame);
+  const failed = await flushForTheLastTime(playRun, batch, nesting);
   host.counts = standIn.counts;
   host.failed ||= standIn.failed;
   for (const name of failed.length > 0 ? ['ansible_failed_task', 'ansible_failed_result'] : []) {

@@ -26,7 +26,8 @@ function textsIn(value: Value | undefined): string[] {
 /** With the words of the variables that they name, as `when: is_due` may stand for `result is changed`. */
 function wordsOf(texts: readonly string[], scope: () => Scope): Set<string> {
   const words = new Set<string>();
-  const add = (text: string): void => text.match(/[A-Za-z_]\w*/g)?.forEach((word) => words.add(word));
+  const add = (text: string): void =>
+    text.match(/[A-Za-z_]\w*/g)?.forEach((word) => words.add(word));
   texts.forEach(add);
   for (const word of words) textsIn(scope().variable(word)).filter(isTemplate).forEach(add);
   return words;
@@ -47,8 +48,11 @@ function includedBy(playRun: PlayRun, handler: TaskNode): Value {
 function conditionsIn(value: Value): string[] {
   if (Array.isArray(value)) return value.flatMap(conditionsIn);
   if (!(value instanceof Dict)) return [];
-  const isDeciding = (key: Value): boolean => key === 'when' || key === 'loop' || str(key).startsWith('with_');
-  return value.entries().flatMap(([key, item]) => (isDeciding(key) ? textsIn(item) : conditionsIn(item)));
+  const isDeciding = (key: Value): boolean =>
+    key === 'when' || key === 'loop' || str(key).startsWith('with_');
+  return value
+    .entries()
+    .flatMap(([key, item]) => (isDeciding(key) ? textsIn(item) : conditionsIn(item)));
 }
 
 const wordsByHandler = new WeakMap<TaskNode, Words>();
@@ -58,9 +62,15 @@ export function wordsReadBy(playRun: PlayRun, handler: TaskNode, host: HostState
   if (known) return known;
   const scope = once(() => playRun.scopeFor(handler.context, host));
   const written = [handler.source, includedBy(playRun, handler)];
-  const conditions = [...textsIn([...(handler.context.keywords.when ?? [])]), ...conditionsIn(written)];
+  const conditions = [
+    ...textsIn([...(handler.context.keywords.when ?? [])]),
+    ...conditionsIn(written),
+  ];
   const templates = textsIn(written).filter(isTemplate);
-  const words = { deciding: wordsOf(conditions, scope), all: wordsOf([...conditions, ...templates], scope) };
+  const words = {
+    deciding: wordsOf(conditions, scope),
+    all: wordsOf([...conditions, ...templates], scope),
+  };
   wordsByHandler.set(handler, words);
   return words;
 }

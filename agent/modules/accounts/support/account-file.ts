@@ -21,5 +21,7 @@ export function* setColumns(
       .map((old, at) => columns[at] ?? old)
       .join(':');
   const lines = file.lines.map((line) => (line.startsWith(`${name}:`) ? edit(line) : line));
-  yield* ensureFile(task, path, file.render(lines), { headers: database === 'shadow' ? false : undefined });
+  yield* ensureFile(task, path, file.render(lines), {
+    headers: database === 'shadow' ? false : undefined,
+  });
 }

@@ -9,7 +9,11 @@ function isSameEntry(one: PublicKey, other: PublicKey): boolean {
 }
 
 /** The lines of authorized_keys with these keys in them. One whose options or comment differ moves to the end. */
-export function withKeys(lines: readonly string[], keys: readonly PublicKey[], exclusive: boolean): string[] {
+export function withKeys(
+  lines: readonly string[],
+  keys: readonly PublicKey[],
+  exclusive: boolean,
+): string[] {
   const wanted = new Map(keys.map((entry) => [entry.key, entry]));
   const present = new Set<string>();
   const kept = lines.filter((line) => {
@@ -18,7 +22,10 @@ export function withKeys(lines: readonly string[], keys: readonly PublicKey[], e
     if (!entry) return !exclusive;
     return isSameEntry(old, entry) && present.add(old.key);
   });
-  return [...kept, ...[...wanted.values()].filter(({ key }) => !present.has(key)).map(formatPublicKey)];
+  return [
+    ...kept,
+    ...[...wanted.values()].filter(({ key }) => !present.has(key)).map(formatPublicKey),
+  ];
 }
 
 export function withoutKeys(lines: readonly string[], keys: readonly PublicKey[]): string[] {

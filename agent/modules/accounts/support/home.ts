@@ -29,14 +29,22 @@ export function plainHome(home: string): string {
 
 export function isPlaceholder(given: string): boolean {
   const home = plainHome(given);
-  return home === EMPTY_HOME || home === loginDefault('NONEXISTENT') || PLACEHOLDERS.some((top) => isInside(home, top));
+  return (
+    home === EMPTY_HOME ||
+    home === loginDefault('NONEXISTENT') ||
+    PLACEHOLDERS.some((top) => isInside(home, top))
+  );
 }
 
 /** Whether a home is a folder of the system that the account only points at, as `daemon` does at /usr/sbin. */
 export function hasBorrowedHome({ home, uid }: User): boolean {
   const info = statOf(home);
   const isSystemAccount = uid < Number(loginDefault('UID_MIN') ?? 1000) || uid === NOBODY;
-  return info !== undefined && info.uid !== uid && (isSystemAccount || isPlaceholder(home) || plainHome(home) === '/');
+  return (
+    info !== undefined &&
+    info.uid !== uid &&
+    (isSystemAccount || isPlaceholder(home) || plainHome(home) === '/')
+  );
 }
 
 /** File options that give a path to a user. Only root can, and anyone else's files are their own already. */
@@ -51,7 +59,9 @@ export function refuseForeignLinks(path: string): void {
     if (!link?.isSymbolicLink() || link.uid === 0) continue;
     const target = realPath(part);
     if ((statOf(target) ?? statOf(dirname(target)))?.uid === link.uid) continue;
-    throw new ModuleFailure(`Refusing to follow ${part}: it leads to ${target}, which the link's owner does not own`);
+    throw new ModuleFailure(
+      `Refusing to follow ${part}: it leads to ${target}, which the link's owner does not own`,
+    );
   }
 }
 
@@ -61,14 +71,18 @@ export function* createHome(task: Task, user: User, options: UserOptions): SyncP
   const home = plainHome(user.home);
   if (!home.startsWith('/') || lstatOf(home)) return;
   if (isPlaceholder(home)) {
-    return task.warn(`${home} stands for no home, so it was not made for ${user.name}. Add 'create_home: false'.`);
+    return task.warn(
+      `${home} stands for no home, so it was not made for ${user.name}. Add 'create_home: false'.`,
+    );
   }
   yield* ensureParent(task, home);
   yield { kind: 'directory', path: home, attributes: { mode: 0o700 } };
   for (const { path: from, name, info } of walkTree(options.skeleton ?? '/etc/skel')) {
-    const [path, attributes] = [join(home, name), { uid, gid, mode: permissionsOf(info) }];
+    const path = join(home, name);
+    const attributes = { uid, gid, mode: permissionsOf(info) };
     if (info.isDirectory()) yield { kind: 'directory', path, attributes };
-    else if (info.isFile()) yield { kind: 'write', path, content: { from }, attributes, headers: false };
+    else if (info.isFile())
+      yield { kind: 'write', path, content: { from }, attributes, headers: false };
     else if (info.isSymbolicLink()) {
       yield { kind: 'link', path, target: readLink(from), hard: false, attributes: { uid, gid } };
     }

@@ -56,7 +56,10 @@ export class KeyFile {
     const { task, path, options } = this;
     if (!options.manage_dir) yield* ensureParent(task, path);
     else if (!this.isFolderShared()) yield* this.secureFolder();
-    else task.warn(`${this.folder} is shared, so it keeps its owner and mode. Add 'manage_dir: false'.`);
+    else
+      task.warn(
+        `${this.folder} is shared, so it keeps its owner and mode. Add 'manage_dir: false'.`,
+      );
     yield* ensureFile(task, path, text, { ...this.owned, mode: 0o600, follow: options.follow });
   }
 
@@ -68,7 +71,11 @@ export class KeyFile {
     const managesFolder = options.manage_dir && !this.isFolderShared();
     // What a link leads to may be another account's too.
     const managesFile = info.isSymbolicLink() ? options.follow : info.nlink === 1;
-    if ((!managesFolder || sshdAccepts(this.folder, user)) && (!managesFile || sshdAccepts(path, user))) return;
+    if (
+      (!managesFolder || sshdAccepts(this.folder, user)) &&
+      (!managesFile || sshdAccepts(path, user))
+    )
+      return;
     if (managesFolder) yield* this.secureFolder();
     if (managesFile) yield* ensureAttributes(task, path, { ...this.owned, mode: 0o600 });
   }
@@ -79,6 +86,9 @@ export class KeyFile {
     if (!user || !statOf(path)) return;
     const home = isInside(folder, plainHome(user.home)) ? [user.home] : [];
     const refused = [path, folder, ...home].find((each) => !sshdAccepts(each, user));
-    if (refused) task.warn(`sshd may refuse the keys of ${user.name}, because of the owner or the mode of ${refused}.`);
+    if (refused)
+      task.warn(
+        `sshd may refuse the keys of ${user.name}, because of the owner or the mode of ${refused}.`,
+      );
   }
 }

@@ -11,7 +11,8 @@ export interface HostKey {
 }
 
 export function parseHostKey(line: string): HostKey | undefined {
-  const [, marker, hosts, type = '', key = ''] = /^\s*(?:(@\S+)\s+)?([^\s#@]\S*)\s+(\S+)\s+(\S+)/.exec(line) ?? [];
+  const [, marker, hosts, type = '', key = ''] =
+    /^\s*(?:(@\S+)\s+)?([^\s#@]\S*)\s+(\S+)\s+(\S+)/.exec(line) ?? [];
   return hosts === undefined ? undefined : { marker, hosts, type, key, line };
 }
 
@@ -40,12 +41,19 @@ function names(entry: HostKey, host: string): boolean {
 
 export function appliesTo(entry: HostKey, host: string): boolean {
   const patterns = entry.hosts.toLowerCase().split(',');
-  return names(entry, host) || patterns.some((pattern) => matchesGlob(host, pattern.replaceAll('[', '[[]')));
+  return (
+    names(entry, host) ||
+    patterns.some((pattern) => matchesGlob(host, pattern.replaceAll('[', '[[]')))
+  );
 }
 
 /** Whether an old line holds the host's key of the same kind as a wanted one. */
 function competes(old: HostKey, wanted: HostKey, host: string): boolean {
-  return old.type === wanted.type && old.marker === wanted.marker && (names(old, host) || old.hosts === wanted.hosts);
+  return (
+    old.type === wanted.type &&
+    old.marker === wanted.marker &&
+    (names(old, host) || old.hosts === wanted.hosts)
+  );
 }
 
 function satisfies(old: HostKey, wanted: HostKey): boolean {
@@ -55,7 +63,11 @@ function satisfies(old: HostKey, wanted: HostKey): boolean {
 }
 
 /** The lines with these keys for a host, in place of its others of the same types. */
-export function withHostKeys(lines: readonly string[], host: string, keys: readonly HostKey[]): string[] {
+export function withHostKeys(
+  lines: readonly string[],
+  host: string,
+  keys: readonly HostKey[],
+): string[] {
   const present = new Set<HostKey>();
   const kept = lines.filter((line) => {
     const old = parseHostKey(line);
@@ -63,13 +75,20 @@ export function withHostKeys(lines: readonly string[], host: string, keys: reado
     const met = rivals.filter((wanted) => old && satisfies(old, wanted));
     for (const wanted of met) present.add(wanted);
     // A host has one key of a type, but any number of authorities and of revoked keys.
-    return met.length > 0 || !rivals.some((wanted) => old?.marker === undefined || old.key === wanted.key);
+    return (
+      met.length > 0 ||
+      !rivals.some((wanted) => old?.marker === undefined || old.key === wanted.key)
+    );
   });
   return [...kept, ...keys.filter((wanted) => !present.has(wanted)).map(({ line }) => line)];
 }
 
 /** The lines without these keys of a host, or without all of its own if none is given. */
-export function withoutHostKeys(lines: readonly string[], host: string, keys: readonly HostKey[]): string[] {
+export function withoutHostKeys(
+  lines: readonly string[],
+  host: string,
+  keys: readonly HostKey[],
+): string[] {
   return lines.filter((line) => {
     const old = parseHostKey(line);
     if (!old) return true;

@@ -15,7 +15,8 @@ export interface Entry {
 }
 
 const FIELD = /\[(?:\\\]|[^\]])*\]|\S+/g;
-const SIMPLE_CONTROLS = /^(required|requisite|sufficient|optional|include|substack|definitive|binding)$/;
+const SIMPLE_CONTROLS =
+  /^(required|requisite|sufficient|optional|include|substack|definitive|binding)$/;
 const BRACKETED_CONTROL = /^\[(\w+=(ignore|bad|die|ok|done|reset|\d+) ?)+\]$/;
 
 export function splitArguments(text: string): string[] {
@@ -44,7 +45,10 @@ export function parseEntries(lines: readonly string[]): Entry[] {
     if (/^[^#]*\\$/.test(lines[at - 1] ?? '')) groups.at(-1)?.push(line);
     else groups.push([line]);
   });
-  return groups.map((own) => ({ lines: own, rule: parseRule(own.map((line) => line.replace(/\\$/, '')).join(' ')) }));
+  return groups.map((own) => ({
+    lines: own,
+    rule: parseRule(own.map((line) => line.replace(/\\$/, '')).join(' ')),
+  }));
 }
 
 /** A rule that PAM cannot read may lock everyone out, so it is never written. */
@@ -56,7 +60,10 @@ export function entryOf(rule: Rule): Entry {
   if (!/^[^\s#]+$/.test(path) || args.some((arg) => arg.includes('#'))) {
     throw new ModuleFailure(`Rule ${[path, ...args].join(' ')} is not valid`);
   }
-  return { rule, lines: [type.padEnd(11) + [control, path, ...args, ...(comment ? [comment] : [])].join(' ')] };
+  return {
+    rule,
+    lines: [type.padEnd(11) + [control, path, ...args, ...(comment ? [comment] : [])].join(' ')],
+  };
 }
 
 export function isSameRule(one: Rule | undefined, other: Omit<Rule, 'args'>): one is Rule {
@@ -70,7 +77,9 @@ function nameOf(arg: string): string | undefined {
 /** Adds arguments. One of the form name=value takes the place of another value for that name. */
 export function withArguments(args: readonly string[], wanted: readonly string[]): string[] {
   const revised = args.map((arg) =>
-    wanted.includes(arg) ? arg : (wanted.find((other) => nameOf(arg) && nameOf(other) === nameOf(arg)) ?? arg),
+    wanted.includes(arg)
+      ? arg
+      : (wanted.find((other) => nameOf(arg) && nameOf(other) === nameOf(arg)) ?? arg),
   );
   return [...revised, ...wanted.filter((arg) => !revised.includes(arg))];
 }

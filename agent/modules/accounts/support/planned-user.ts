@@ -40,7 +40,15 @@ export function planNewUser(task: Task, options: UserOptions, primary: Group | u
   const periods = ['MIN_DAYS', 'MAX_DAYS', 'WARN_AGE'].map((key) =>
     system ? '' : (loginDefault(`PASS_${key}`) ?? ''),
   );
-  planRow('shadow', name, [name, '!', String(Math.floor(Date.now() / DAY_MS)), ...periods, '', '', '']);
+  planRow('shadow', name, [
+    name,
+    '!',
+    String(Math.floor(Date.now() / DAY_MS)),
+    ...periods,
+    '',
+    '',
+    '',
+  ]);
   if (!options.create_home) return;
   const steps = createHome(task, user, options);
   for (let next = steps.next(); !next.done; next = steps.next({})) {
@@ -53,7 +61,9 @@ export function planMembership(name: string, groups: readonly string[]): void {
   for (const [group = '', , gid, listed = ''] of localRows('group')) {
     const members = listed.split(',').filter(Boolean);
     if (members.includes(name) === groups.includes(group)) continue;
-    const revised = members.includes(name) ? members.filter((member) => member !== name) : [...members, name];
+    const revised = members.includes(name)
+      ? members.filter((member) => member !== name)
+      : [...members, name];
     planGroup({ name: group, gid: Number(gid), members: revised });
   }
 }
@@ -65,7 +75,8 @@ export function planRemovedUser({ name, gid, home }: User, removesHome: boolean)
   const own = findGroup(name);
   const isInUse = localRows('passwd').some((row) => Number(row[3]) === gid);
   if (own?.gid === gid && own.members.length === 0 && !isInUse) planRow('group', name, null);
-  if (removesHome && statOf(home)) currentOverlay()?.record({ kind: 'remove', path: plainHome(home) });
+  if (removesHome && statOf(home))
+    currentOverlay()?.record({ kind: 'remove', path: plainHome(home) });
 }
 
 /** Only the folder itself: what it holds may be a great deal. */
@@ -80,8 +91,14 @@ export function planMovedHome(from: string, to: string): void {
 export function planKeyPair({ uid, gid }: User, path: string): void {
   const overlay = currentOverlay();
   const folder = dirname(path);
-  if (!statOf(folder)) overlay?.record({ kind: 'directory', path: folder, attributes: { uid, gid, mode: 0o700 } });
-  overlay?.record({ kind: 'write', path, content: UNKNOWN_CONTENT, attributes: { uid, gid, mode: 0o600 } });
+  if (!statOf(folder))
+    overlay?.record({ kind: 'directory', path: folder, attributes: { uid, gid, mode: 0o700 } });
+  overlay?.record({
+    kind: 'write',
+    path,
+    content: UNKNOWN_CONTENT,
+    attributes: { uid, gid, mode: 0o600 },
+  });
   overlay?.record({
     kind: 'write',
     path: `${path}.pub`,

@@ -54,8 +54,11 @@ export function describePublicKey(line: string): string | undefined {
   const { createHash } = require('node:crypto') as typeof import('node:crypto');
   const blob = Buffer.from(key, 'base64');
   const modulus = fieldsOf(blob)[{ 'ssh-rsa': 2, 'ssh-dss': 1 }[type] ?? -1];
-  const bits = modulus ? BigInt(`0x0${modulus.toString('hex')}`).toString(2).length : /nistp(\d+)/.exec(type)?.[1];
-  const kind = (/rsa|ecdsa|ed25519/.exec(type)?.[0] ?? 'dsa') + (type.startsWith('sk-') ? '-sk' : '');
+  const bits = modulus
+    ? BigInt(`0x0${modulus.toString('hex')}`).toString(2).length
+    : /nistp(\d+)/.exec(type)?.[1];
+  const kind =
+    (/rsa|ecdsa|ed25519/.exec(type)?.[0] ?? 'dsa') + (type.startsWith('sk-') ? '-sk' : '');
   const digest = createHash('sha256').update(blob).digest('base64').replace(/=+$/, '');
   return `${bits ?? 256} SHA256:${digest} ${comment || 'no comment'} (${kind.toUpperCase()})`;
 }

@@ -10,7 +10,9 @@ export type Toolset = 'shadow' | 'libuser' | 'busybox';
 
 export function chooseToolset(task: Task, local: boolean): Toolset {
   if (local) return 'libuser';
-  return task.findProgram('useradd') === undefined && task.findProgram('busybox') !== undefined ? 'busybox' : 'shadow';
+  return task.findProgram('useradd') === undefined && task.findProgram('busybox') !== undefined
+    ? 'busybox'
+    : 'shadow';
 }
 
 /** A flag with its value, or nothing where there is no value. */
@@ -24,11 +26,15 @@ export function flagged(flag: string, wanted: boolean | undefined): string[] {
 
 /** `-K NAME=value` for each setting of login.defs that is given. */
 export function overriding(settings: Record<string, string | number | undefined>): string[] {
-  return Object.entries(settings).flatMap(([name, value]) => (value === undefined ? [] : ['-K', `${name}=${value}`]));
+  return Object.entries(settings).flatMap(([name, value]) =>
+    value === undefined ? [] : ['-K', `${name}=${value}`],
+  );
 }
 
 export function loginDefault(name: string): string | undefined {
-  return new RegExp(`^[ \\t]*${name}[ \\t]+(\\S+)`, 'm').exec(readText('/etc/login.defs') ?? '')?.[1];
+  return new RegExp(`^[ \\t]*${name}[ \\t]+(\\S+)`, 'm').exec(
+    readText('/etc/login.defs') ?? '',
+  )?.[1];
 }
 
 /** The permissions of a new home. A task's own umask comes before HOME_MODE. */
@@ -40,9 +46,11 @@ export function homeMode(umask: string | undefined): number {
 /** The account files have no way to quote, so a colon or a line break would change other fields or other accounts. */
 export function checkFields(fields: Record<string, string | undefined>): void {
   for (const [option, value = ''] of Object.entries(fields)) {
-    if (/[:\n\0]/.test(value)) throw new ModuleFailure(`'${option}' cannot hold a colon or a line break`);
+    if (/[:\n\0]/.test(value))
+      throw new ModuleFailure(`'${option}' cannot hold a colon or a line break`);
   }
-  if (!/^[^-]/.test(fields.name ?? '')) throw new ModuleFailure(`'${fields.name}' is not a valid name for an account`);
+  if (!/^[^-]/.test(fields.name ?? ''))
+    throw new ModuleFailure(`'${fields.name}' is not a valid name for an account`);
 }
 
 /** Runs the programs that change one account, and keeps what they print. */
@@ -58,8 +66,13 @@ export class AccountEditor {
 
   *run(argv: readonly string[], options: CommandOptions): SyncPlan<ProgramResult> {
     // Some releases of the tools read a date as local time and then count days in UTC.
-    const done = yield* runCommand(this.task, argv, { env: { TZ: 'UTC' }, ...options, mayFail: true });
-    if (done.rc !== 0) throw new ModuleFailure(done.stderr || done.stdout, { name: this.name, rc: done.rc });
+    const done = yield* runCommand(this.task, argv, {
+      env: { TZ: 'UTC' },
+      ...options,
+      mayFail: true,
+    });
+    if (done.rc !== 0)
+      throw new ModuleFailure(done.stderr || done.stdout, { name: this.name, rc: done.rc });
     this.stdout += done.stdout;
     this.stderr += done.stderr;
     return done;

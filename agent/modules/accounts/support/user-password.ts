@@ -19,7 +19,9 @@ function shadowRow(name: string): string[] {
     return findRow('shadow', name) ?? [name, findRow('passwd', name)?.[1] ?? '!'];
   } catch (error) {
     if (errorCode(error) !== 'EACCES') throw error;
-    throw new ModuleFailure(`Cannot read the password entry of ${name}: only root may. Add 'become: true'.`);
+    throw new ModuleFailure(
+      `Cannot read the password entry of ${name}: only root may. Add 'become: true'.`,
+    );
   }
 }
 
@@ -45,7 +47,11 @@ export function looksHashed(password: string): boolean {
 }
 
 /** What the password field should be. Giving an account the hash that it has does not unlock it. */
-export function wantedHash(current: string, password: string | undefined, lock: boolean | undefined): string {
+export function wantedHash(
+  current: string,
+  password: string | undefined,
+  lock: boolean | undefined,
+): string {
   const keeps = password === undefined || unlocked(password) === unlocked(current);
   const hash = keeps ? current : password;
   if (lock ?? password?.startsWith('!')) return hash.startsWith('!') ? hash : `!${hash}`;
@@ -57,18 +63,28 @@ export function wantedHash(current: string, password: string | undefined, lock: 
 function keptOrNew(current: string, password: string | undefined): string | undefined {
   const stored = unlocked(current);
   if (!password?.startsWith('$') || !stored.startsWith('$') || password === stored) return password;
-  const { isRehashOf } = require('../../../values/crypt/hash.ts') as typeof import('../../../values/crypt/hash.ts');
+  const { isRehashOf } =
+    require('../../../values/crypt/hash.ts') as typeof import('../../../values/crypt/hash.ts');
   return isRehashOf(password, stored) ? stored : password;
 }
 
-export function* setPassword(editor: AccountEditor, options: UserOptions, isNew: boolean): SyncPlan {
+export function* setPassword(
+  editor: AccountEditor,
+  options: UserOptions,
+  isNew: boolean,
+): SyncPlan {
   const { name, task, toolset } = editor;
   const password = isNew || options.update_password === 'always' ? options.password : undefined;
   const lock = options.password_lock;
   if (password === undefined && lock === undefined) return;
   const current = shadowRow(name)[1] ?? '';
-  const wanted = wantedHash(isNew ? (password ?? current) : current, keptOrNew(current, password), lock);
-  if (lock === false && wanted.startsWith('!') && !isNew) task.warn(`${name} stays locked, since it has no password.`);
+  const wanted = wantedHash(
+    isNew ? (password ?? current) : current,
+    keptOrNew(current, password),
+    lock,
+  );
+  if (lock === false && wanted.startsWith('!') && !isNew)
+    task.warn(`${name} stays locked, since it has no password.`);
   if (wanted === current) return;
   planColumns(editor, { 1: wanted });
   const onlyLocks = wanted === `!${current}`;
@@ -77,14 +93,18 @@ export function* setPassword(editor: AccountEditor, options: UserOptions, isNew:
     const description = `${onlyLocks ? 'lock' : 'unlock'} the password of ${name}`;
     yield* editor.run(['usermod', onlyLocks ? '-L' : '-U', name], { description });
   } else {
-    yield* editor.run(['chpasswd', '-e'], { description: `set the password of ${name}`, input: `${name}:${wanted}\n` });
+    yield* editor.run(['chpasswd', '-e'], {
+      description: `set the password of ${name}`,
+      input: `${name}:${wanted}\n`,
+    });
   }
 }
 
 /** The periods of a password, and the day on which the account ends. */
 export function* setAging(editor: AccountEditor, options: UserOptions): SyncPlan {
   const { name, task, toolset } = editor;
-  const days = (count: number | undefined): number | undefined => count && Math.max(Math.floor(count), NEVER);
+  const days = (count: number | undefined): number | undefined =>
+    count && Math.max(Math.floor(count), NEVER);
   const wanted = {
     minimum: days(options.password_expire_min),
     maximum: days(options.password_expire_max),
@@ -95,11 +115,25 @@ export function* setAging(editor: AccountEditor, options: UserOptions): SyncPlan
   if (Object.values(wanted).every((count) => count === undefined)) return;
   const row = shadowRow(name);
   const column = (at: number): number => Number(row[at] || NEVER);
-  const old = { minimum: column(3), maximum: column(4), warning: column(5), inactive: column(6), expires: column(7) };
+  const old = {
+    minimum: column(3),
+    maximum: column(4),
+    warning: column(5),
+    inactive: column(6),
+    expires: column(7),
+  };
   const changes = differing(wanted, old);
   if (Object.keys(changes).length === 0) return;
-  const counts = [changes.minimum, changes.maximum, changes.warning, changes.inactive, changes.expires];
-  const columns = Object.fromEntries(counts.map((count, at) => [at + 3, count === NEVER ? '' : count]));
+  const counts = [
+    changes.minimum,
+    changes.maximum,
+    changes.warning,
+    changes.inactive,
+    changes.expires,
+  ];
+  const columns = Object.fromEntries(
+    counts.map((count, at) => [at + 3, count === NEVER ? '' : count]),
+  );
   if (toolset === 'busybox') return yield* setColumns(task, 'shadow', name, columns);
   planColumns(editor, columns);
   const flags = ['-m', '-M', '-W', '-I', '-E'].flatMap((flag, at) => valued(flag, counts[at]));

@@ -8,7 +8,14 @@ import type { SyncPlan } from '../../kit/module.ts';
 import type { OptionValues } from '../../kit/options.ts';
 import type { Task } from '../../kit/task.ts';
 import type { Command, CopiedCommand } from '../../../host/checkout-scripts.ts';
-import { checkFolder, declaredOutputs, execute, GUARD_OPTIONS, predict, satisfiedGuard } from './execute.ts';
+import {
+  checkFolder,
+  declaredOutputs,
+  execute,
+  GUARD_OPTIONS,
+  predict,
+  satisfiedGuard,
+} from './execute.ts';
 
 export const COMMAND_OPTIONS = {
   cmd: { type: 'str', doc: 'The command. It may also stand right after the name of the module.' },
@@ -16,7 +23,11 @@ export const COMMAND_OPTIONS = {
   ...GUARD_OPTIONS,
   stdin: { type: 'str', doc: "Text for the command's standard input." },
   stdin_add_newline: { type: 'bool', default: true, doc: 'End `stdin` with a newline.' },
-  strip_empty_ends: { type: 'bool', default: true, doc: 'Take the last newlines off `stdout` and `stderr`.' },
+  strip_empty_ends: {
+    type: 'bool',
+    default: true,
+    doc: 'Take the last newlines off `stdout` and `stderr`.',
+  },
   warn: { type: 'bool', doc: 'No effect. Ansible had it until 2.14.' },
 } as const;
 
@@ -50,7 +61,9 @@ function copyFor(command: Command, controller: Controller): CopiedCommand | unde
   const { copyCommand } =
     require('../../../host/checkout-scripts.ts') as typeof import('../../../host/checkout-scripts.ts');
   const playbookFolder = controller.templar.scope.searchPath.at(-1) ?? '/';
-  return copyCommand(command, playbookFolder, (folder) => controller.stage(folder, { decrypt: false }));
+  return copyCommand(command, playbookFolder, (folder) =>
+    controller.stage(folder, { decrypt: false }),
+  );
 }
 
 export function surroundingsOf(command: Command, controller: Controller): Surroundings {
@@ -69,12 +82,18 @@ export function reachable<Input extends Command & Surroundings>(input: Input): I
 }
 
 export function checkCommand({ cmd, argv }: CommandInput): void {
-  if (cmd?.trim() && argv?.length) throw new ModuleFailure('only command or argv can be given, not both', { rc: 256 });
+  if (cmd?.trim() && argv?.length)
+    throw new ModuleFailure('only command or argv can be given, not both', { rc: 256 });
   if (!cmd?.trim() && !argv?.length) throw new ModuleFailure('no command given', { rc: 256 });
 }
 
 /** The plan that `command` and `shell` share. `cmd` is the command as the result shows it. */
-export function* planCommand(options: CommandInput, argv: string[], cmd: Loose, task: Task): SyncPlan<Fields> {
+export function* planCommand(
+  options: CommandInput,
+  argv: string[],
+  cmd: Loose,
+  task: Task,
+): SyncPlan<Fields> {
   const { chdir, stdin, outputs } = options;
   const notRun = { cmd, rc: 0, stdout: '', stderr: '', start: null, end: null, delta: null };
   // In check mode, an earlier task may be the one that makes the folder.
@@ -85,11 +104,27 @@ export function* planCommand(options: CommandInput, argv: string[], cmd: Loose, 
     return { ...notRun, stdout: `skipped, since ${guard}`, msg };
   }
   if (task.checkMode)
-    return { ...notRun, msg: 'Command would have run if not in check mode', ...(yield* predict(options)) };
+    return {
+      ...notRun,
+      msg: 'Command would have run if not in check mode',
+      ...(yield* predict(options)),
+    };
   const input = stdin ? stdin + (options.stdin_add_newline ? '\n' : '') : undefined;
-  const { rc, stdout, stderr, times, verdict } = yield* execute({ argv, cmd, chdir, input, outputs }, task);
-  const trimmed = (text: string): string => (options.strip_empty_ends ? withoutLastNewlines(text) : text);
-  return { cmd, rc, stdout: trimmed(stdout), stderr: trimmed(stderr), ...times, msg: '', ...verdict };
+  const { rc, stdout, stderr, times, verdict } = yield* execute(
+    { argv, cmd, chdir, input, outputs },
+    task,
+  );
+  const trimmed = (text: string): string =>
+    options.strip_empty_ends ? withoutLastNewlines(text) : text;
+  return {
+    cmd,
+    rc,
+    stdout: trimmed(stdout),
+    stderr: trimmed(stderr),
+    ...times,
+    msg: '',
+    ...verdict,
+  };
 }
 
 function withoutLastNewlines(text: string): string {

@@ -44,7 +44,7 @@ export function satisfiedGuard({ chdir = '.', creates, removes }: Guards): strin
   return removes && !exists(removes) ? `${removes} does not exist` : undefined;
 }
 
-export interface Execution {
+export interface CommandRequest {
   argv: readonly string[];
   /** The command as its result shows it. */
   cmd: Loose;
@@ -67,8 +67,13 @@ export function checkFolder(chdir: string | undefined): void {
 }
 
 /** Plans a command of the playbook's own. Not for check mode, in which it has no result. */
-export function* execute({ argv, cmd, chdir, input, outputs }: Execution, task: Task): SyncPlan<Executed> {
-  const { watchOutputs } = outputs ? (require('./outputs.ts') as typeof import('./outputs.ts')) : {};
+export function* execute(
+  { argv, cmd, chdir, input, outputs }: CommandRequest,
+  task: Task,
+): SyncPlan<Executed> {
+  const { watchOutputs } = outputs
+    ? (require('./outputs.ts') as typeof import('./outputs.ts'))
+    : {};
   const compareOutputs = outputs && watchOutputs?.(outputs, chdir ?? '.', task);
   const start = DateTime.now();
   let program: ProgramResult | undefined;
@@ -81,7 +86,8 @@ export function* execute({ argv, cmd, chdir, input, outputs }: Execution, task: 
       throw new ModuleFailure(message, { cmd, rc, stdout: '', stderr: '', hint, changed: true });
     }
     if (!(error instanceof LaunchError)) throw error;
-    const [rc, reason] = error.code === 'ENOENT' ? [2, 'No such file or directory'] : [13, 'Permission denied'];
+    const [rc, reason] =
+      error.code === 'ENOENT' ? [2, 'No such file or directory'] : [13, 'Permission denied'];
     const isKnown = error.code === 'ENOENT' || error.code === 'EACCES';
     throw new ModuleFailure(isKnown ? `[Errno ${rc}] ${reason}: b'${argv[0]}'` : error.message, {
       cmd,
@@ -93,8 +99,18 @@ export function* execute({ argv, cmd, chdir, input, outputs }: Execution, task: 
   const end = DateTime.now();
   const { rc = 0, stdout = '', stderr = '' } = program ?? {};
   const failure = rc === 0 ? {} : { failed: true, msg: 'non-zero return code' };
-  const times = { start: start.str(), end: end.str(), delta: str(end.operate('-', start, false) ?? '') };
-  return { rc, stdout, stderr, times, verdict: { changed: true, ...compareOutputs?.(), ...failure } };
+  const times = {
+    start: start.str(),
+    end: end.str(),
+    delta: str(end.operate('-', start, false) ?? ''),
+  };
+  return {
+    rc,
+    stdout,
+    stderr,
+    times,
+    verdict: { changed: true, ...compareOutputs?.(), ...failure },
+  };
 }
 
 /** What a command is in check mode: a change if a guard says that it would run, and otherwise unknown. */

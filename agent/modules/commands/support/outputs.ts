@@ -1,7 +1,14 @@
 import { resolve } from 'node:path';
 import { differenceFields } from '../../../host/differences.ts';
 import { digestFile } from '../../../host/digest.ts';
-import { formatMode, lstatOf, permissionsOf, readBytes, readLink, walkTree } from '../../../host/files.ts';
+import {
+  formatMode,
+  lstatOf,
+  permissionsOf,
+  readBytes,
+  readLink,
+  walkTree,
+} from '../../../host/files.ts';
 import { expandPath } from '../../../host/paths.ts';
 import type { Fields } from '../../../values/convert.ts';
 import { decodeBytes } from '../../../values/text.ts';
@@ -23,7 +30,8 @@ function stateOf(path: string, withText: boolean): State | undefined {
     : info.isSymbolicLink()
       ? `link to ${readLink(path)}`
       : 'folder';
-  const bytes = withText && info.isFile() && info.size <= LARGEST_SHOWN ? readBytes(path) : undefined;
+  const bytes =
+    withText && info.isFile() && info.size <= LARGEST_SHOWN ? readBytes(path) : undefined;
   const summary = `mode ${formatMode(permissionsOf(info))}\nowner ${info.uid}:${info.gid}\n${content}\n`;
   return { summary, text: bytes && !bytes.includes(0) ? decodeBytes(bytes) : undefined };
 }
@@ -37,9 +45,16 @@ function snapshot(roots: readonly string[], withText: boolean): Map<string, Stat
 }
 
 function differenceOf(path: string, before: State | undefined, after: State | undefined): Fields {
-  const isText = [before, after].every((state) => !state || state.text !== undefined) && before?.text !== after?.text;
+  const isText =
+    [before, after].every((state) => !state || state.text !== undefined) &&
+    before?.text !== after?.text;
   const shown = (state: State | undefined): string => (isText ? state?.text : state?.summary) ?? '';
-  return differenceFields({ before: shown(before), after: shown(after), beforeHeader: path, afterHeader: path });
+  return differenceFields({
+    before: shown(before),
+    after: shown(after),
+    beforeHeader: path,
+    afterHeader: path,
+  });
 }
 
 /** Notes a command's outputs before it runs. What it gives says, afterwards, whether and how they changed. */

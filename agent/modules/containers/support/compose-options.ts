@@ -26,8 +26,17 @@ export const COMPOSE_OPTIONS = {
     choices: ['always', 'missing', 'never', 'policy'],
     doc: 'When to pull images.',
   },
-  build: { type: 'str', default: 'policy', choices: ['always', 'never', 'policy'], doc: 'When to build them.' },
-  ignore_build_events: { type: 'bool', default: true, doc: 'A build that replaces no container is no change.' },
+  build: {
+    type: 'str',
+    default: 'policy',
+    choices: ['always', 'never', 'policy'],
+    doc: 'When to build them.',
+  },
+  ignore_build_events: {
+    type: 'bool',
+    default: true,
+    doc: 'A build that replaces no container is no change.',
+  },
   recreate: {
     type: 'str',
     default: 'auto',
@@ -37,17 +46,36 @@ export const COMPOSE_OPTIONS = {
   renew_anon_volumes: { type: 'bool', default: false, doc: 'They then get new nameless volumes.' },
   dependencies: { type: 'bool', default: true, doc: 'Takes in the services that `services` need.' },
   scale: { type: 'dict', doc: 'How many containers, by service.' },
-  remove_orphans: { type: 'bool', default: false, doc: 'Removes the containers of services that are gone.' },
-  remove_volumes: { type: 'bool', default: false, doc: 'With `absent`, removes its volumes and their data.' },
-  remove_images: { type: 'str', choices: ['all', 'local'], doc: 'With `absent`, removes its images.' },
+  remove_orphans: {
+    type: 'bool',
+    default: false,
+    doc: 'Removes the containers of services that are gone.',
+  },
+  remove_volumes: {
+    type: 'bool',
+    default: false,
+    doc: 'With `absent`, removes its volumes and their data.',
+  },
+  remove_images: {
+    type: 'str',
+    choices: ['all', 'local'],
+    doc: 'With `absent`, removes its images.',
+  },
   timeout: { type: 'int', doc: 'Seconds that a container has to stop.' },
   wait: { type: 'bool', default: false, doc: 'Waits until the services run and are healthy.' },
   wait_timeout: { type: 'int', doc: 'Seconds for that.' },
-  assume_yes: { type: 'bool', default: false, doc: 'Lets Compose 2.32 and later replace a volume that differs.' },
+  assume_yes: {
+    type: 'bool',
+    default: false,
+    doc: 'Lets Compose 2.32 and later replace a volume that differs.',
+  },
   docker_cli: { type: 'path', doc: 'The docker program.' },
   cli_context: { type: 'str', doc: 'Its context, in place of `docker_host`.' },
   ...DAEMON_OPTIONS,
-  tls_hostname: { ...DAEMON_OPTIONS.tls_hostname, refused: 'the docker program has no such setting' },
+  tls_hostname: {
+    ...DAEMON_OPTIONS.tls_hostname,
+    refused: 'the docker program has no such setting',
+  },
 } as const satisfies Options;
 
 export type ComposeOptions = OptionValues<typeof COMPOSE_OPTIONS>;

@@ -72,13 +72,23 @@ export class ComposeProject {
     private readonly folder: string,
   ) {
     const { api_version: version, definition } = options;
-    if (definition) writeScratch(join(folder, 'compose.yaml'), dumpJson(definition, { ensureAscii: false }), 0o600);
-    const each = (flag: string, values: readonly string[] = []): string[] => values.flatMap((value) => [flag, value]);
+    if (definition)
+      writeScratch(
+        join(folder, 'compose.yaml'),
+        dumpJson(definition, { ensureAscii: false }),
+        0o600,
+      );
+    const each = (flag: string, values: readonly string[] = []): string[] =>
+      values.flatMap((value) => [flag, value]);
     this.client = clientOf(options);
     this.compose = [
       ...this.client,
       'compose',
-      ...flags({ '--ansi': 'never', '--project-directory': folder, '--project-name': options.project_name }),
+      ...flags({
+        '--ansi': 'never',
+        '--project-directory': folder,
+        '--project-name': options.project_name,
+      }),
       ...each('--file', options.files),
       ...each('--env-file', options.env_files),
       ...each('--profile', options.profiles),
@@ -94,7 +104,9 @@ export class ComposeProject {
     const exists = (name: string): boolean => statOf(resolve(folder, name)) !== undefined;
     const missing = options.files?.find((name) => !exists(name));
     if (missing)
-      throw new MissingFailure(`Cannot find Compose file "${missing}" relative to project directory "${folder}"`);
+      throw new MissingFailure(
+        `Cannot find Compose file "${missing}" relative to project directory "${folder}"`,
+      );
     if (options.check_files_existing && !options.files?.length && !USUAL_FILES.some(exists)) {
       throw new MissingFailure(`"${folder}" does not contain ${USUAL_FILES.join(', ')}`);
     }
@@ -102,7 +114,8 @@ export class ComposeProject {
 
   /** Whether this dry run would have changed a file that Compose reads from the disk. */
   get isOnlyPlanned(): boolean {
-    const { files = [...USUAL_FILES, ...OVERRIDES], env_files: variables = ['.env'] } = this.options;
+    const { files = [...USUAL_FILES, ...OVERRIDES], env_files: variables = ['.env'] } =
+      this.options;
     return [...files, ...variables].some((name) => isPlanned(resolve(this.folder, name)));
   }
 
@@ -113,12 +126,22 @@ export class ComposeProject {
   }
 
   async containers(): Promise<ComposeContainer[]> {
-    const listing = await this.ask('list the containers', [...this.compose, 'ps', '--all', '--format', 'json']);
-    const split = (text: unknown): string[] => (typeof text === 'string' ? text.split(',').filter(Boolean) : []);
+    const listing = await this.ask('list the containers', [
+      ...this.compose,
+      'ps',
+      '--all',
+      '--format',
+      'json',
+    ]);
+    const split = (text: unknown): string[] =>
+      typeof text === 'string' ? text.split(',').filter(Boolean) : [];
     return parseListing<ComposeContainer>(listing).map((container) => ({
       ...container,
       Labels: Object.fromEntries(
-        split(container.Labels).map((label) => [label.replace(/=.*/s, ''), label.replace(/^[^=]*=?/, '')]),
+        split(container.Labels).map((label) => [
+          label.replace(/=.*/s, ''),
+          label.replace(/^[^=]*=?/, ''),
+        ]),
       ),
       Names: split(container.Names ?? container.Name),
       Networks: split(container.Networks),
@@ -128,15 +151,28 @@ export class ComposeProject {
 
   /** Those of its containers. It fails if one has lost its image, and that is no failure of the task. */
   async images(): Promise<Fields[]> {
-    const { stdout } = await this.task.probe([...this.compose, 'images', '--format', 'json'], this.settings);
-    const byContainer = stdout.startsWith('{') ? (JSON.parse(stdout) as Record<string, Fields>) : undefined;
+    const { stdout } = await this.task.probe(
+      [...this.compose, 'images', '--format', 'json'],
+      this.settings,
+    );
+    const byContainer = stdout.startsWith('{')
+      ? (JSON.parse(stdout) as Record<string, Fields>)
+      : undefined;
     return byContainer ? Object.values(byContainer) : parseListing<Fields>(stdout);
   }
 
   /** The names of the images of its services; without `withBuilt`, only those that it does not build. */
   async imageNames(withBuilt: boolean): Promise<string[]> {
-    const text = await this.ask('read the project', [...this.compose, 'config', '--format', 'json']);
-    const { name, services = {} } = JSON.parse(text) as { name: string; services?: Record<string, Service> };
+    const text = await this.ask('read the project', [
+      ...this.compose,
+      'config',
+      '--format',
+      'json',
+    ]);
+    const { name, services = {} } = JSON.parse(text) as {
+      name: string;
+      services?: Record<string, Service>;
+    };
     const counted = Object.entries(services).filter(([, service]) => withBuilt || !service.build);
     return [...new Set(counted.map(([key, service]) => service.image ?? `${name}-${key}`))];
   }
@@ -148,7 +184,9 @@ export class ComposeProject {
   }
 
   async volumeNames(): Promise<string[]> {
-    return (await this.ask('list the volumes', [...this.client, 'volume', 'ls', '--quiet'])).split('\n');
+    return (await this.ask('list the volumes', [...this.client, 'volume', 'ls', '--quiet'])).split(
+      '\n',
+    );
   }
 
   /** In check mode, Compose's own dry run says what it would do. */

@@ -34,10 +34,18 @@ export function registryOf(repository: string): string | undefined {
 
 /** One spelling for all that Docker takes for the same name. */
 export function canonicalName(text: string): string {
-  return spell(parseImageName(text)).replace(/^((index\.)?docker\.io\/)?(library\/(?=[^/]+$))?/, '');
+  return spell(parseImageName(text)).replace(
+    /^((index\.)?docker\.io\/)?(library\/(?=[^/]+$))?/,
+    '',
+  );
 }
 
-const ARCHITECTURES: Record<string, string> = { x86_64: 'amd64', 'x86-64': 'amd64', aarch64: 'arm64', i386: '386' };
+const ARCHITECTURES: Record<string, string> = {
+  x86_64: 'amd64',
+  'x86-64': 'amd64',
+  aarch64: 'arm64',
+  i386: '386',
+};
 
 /** As images spell it, from the kernel's word too. */
 export function canonicalArchitecture(name: string): string {

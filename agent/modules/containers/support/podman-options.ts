@@ -30,7 +30,12 @@ export const PODMAN_IMAGE_OPTIONS = {
       file: { type: 'path', doc: 'The Containerfile.' },
       container_file: { type: 'str', doc: 'Its text.' },
       target: { type: 'str', doc: 'The stage to build.' },
-      format: { type: 'str', default: 'oci', choices: ['docker', 'oci'], doc: "The image's format." },
+      format: {
+        type: 'str',
+        default: 'oci',
+        choices: ['docker', 'oci'],
+        doc: "The image's format.",
+      },
       annotation: { type: 'dict', doc: 'Its annotations.' },
       cache: { type: 'bool', default: true, doc: 'Uses the layers of earlier builds.' },
       rm: { type: 'bool', default: true, doc: 'Removes the containers of the steps.' },
@@ -44,7 +49,11 @@ export const PODMAN_IMAGE_OPTIONS = {
     type: 'dict',
     doc: 'How it is pushed.',
     options: {
-      dest: { type: 'str', aliases: ['destination'], doc: 'Where to: a registry, a whole name, or a path.' },
+      dest: {
+        type: 'str',
+        aliases: ['destination'],
+        doc: 'Where to: a registry, a whole name, or a path.',
+      },
       transport: {
         type: 'str',
         choices: ['dir', 'docker', 'docker-archive', 'docker-daemon', 'oci-archive', 'ostree'],

@@ -36,7 +36,10 @@ export class Podman {
   }
 
   async find(): Promise<PodmanImage | undefined> {
-    const result = await this.task.probe([this.options.executable, 'image', 'inspect', this.reference], this.settings);
+    const result = await this.task.probe(
+      [this.options.executable, 'image', 'inspect', this.reference],
+      this.settings,
+    );
     if (result.rc === 0) return (JSON.parse(result.stdout) as PodmanImage[])[0];
     if (/image not known|no such image|failed to find image/i.test(result.stderr)) return undefined;
     throw programFailure(`Could not look for ${this.reference}`, result);
@@ -78,7 +81,10 @@ export class Podman {
 
   async *pull(): Plan {
     const { arch, pull_extra_args: extra } = this.options;
-    const switches = [...flags({ '--quiet': true, '--arch': arch }), ...(await this.registryFlags(this.reference))];
+    const switches = [
+      ...flags({ '--quiet': true, '--arch': arch }),
+      ...(await this.registryFlags(this.reference)),
+    ];
     yield* this.run('pull', [...switches, ...splitShellWords(extra), this.reference]);
   }
 
@@ -105,7 +111,10 @@ export class Podman {
     });
     yield* this.run('build', [
       ...switches,
-      ...Object.entries(textsOf(build?.annotation) ?? {}).flatMap((pair) => ['--annotation', pair.join('=')]),
+      ...Object.entries(textsOf(build?.annotation) ?? {}).flatMap((pair) => [
+        '--annotation',
+        pair.join('='),
+      ]),
       ...(build?.volume ?? []).flatMap((volume) => ['--volume', volume]),
       ...(await this.registryFlags(this.reference)),
       ...splitShellWords(build?.extra_args ?? ''),
@@ -116,10 +125,12 @@ export class Podman {
   private destination(): string {
     const { dest, transport } = this.options.push_args ?? {};
     const isRegistry = transport === undefined || transport === 'docker';
-    if (!dest && !isRegistry) throw new ModuleFailure("'push_args['transport'] requires 'push_args['dest']");
+    if (!dest && !isRegistry)
+      throw new ModuleFailure("'push_args['transport'] requires 'push_args['dest']");
     if (!dest) return this.reference;
     if (transport === 'ostree') return `ostree:${this.options.name}@${dest}`;
-    if (!isRegistry) return `${transport}:${transport === 'docker-daemon' ? spell(parseImageName(dest)) : dest}`;
+    if (!isRegistry)
+      return `${transport}:${transport === 'docker-daemon' ? spell(parseImageName(dest)) : dest}`;
     // A registry, or a folder in one, gets the image's own name after it.
     const { repository, version } = parseImageName(this.reference);
     const isWhole = /\/[^/]+[:@][^/]+$/.test(dest);

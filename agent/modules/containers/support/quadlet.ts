@@ -17,8 +17,11 @@ function unitOf(options: PodmanImageOptions): string {
     Image: tag === 'latest' ? name : spell(parseImageName(name, tag)),
     TLSVerify: options.validate_certs,
   };
-  const lines = Object.entries(settings).flatMap(([key, value]) => (value === undefined ? [] : [`${key}=${value}`]));
-  if (lines.some((line) => /[\r\n]/.test(line))) throw new ModuleFailure("A unit's setting must be one line");
+  const lines = Object.entries(settings).flatMap(([key, value]) =>
+    value === undefined ? [] : [`${key}=${value}`],
+  );
+  if (lines.some((line) => /[\r\n]/.test(line)))
+    throw new ModuleFailure("A unit's setting must be one line");
   return ['[Image]', ...lines, ...(options.quadlet_options ?? []), ''].join('\n');
 }
 
@@ -26,7 +29,10 @@ function unitOf(options: PodmanImageOptions): string {
 export function* ensureQuadlet(task: Task, options: PodmanImageOptions): SyncPlan {
   const settings = process.geteuid?.() === 0 ? '/etc' : join(task.env.HOME || homedir(), '.config');
   const name = options.quadlet_filename ?? basename(parseImageName(options.name).repository);
-  const path = join(options.quadlet_dir ?? join(settings, 'containers/systemd'), name.replace(/(\.image)?$/, '.image'));
+  const path = join(
+    options.quadlet_dir ?? join(settings, 'containers/systemd'),
+    name.replace(/(\.image)?$/, '.image'),
+  );
   const unit = unitOf(options);
   yield* ensureParent(task, path);
   yield* ensureFile(task, path, unit, {

@@ -27,14 +27,18 @@ function refuseFolder(path: string): never {
 export function checkDestination(path: string): void {
   if (statOf(path)?.isDirectory()) refuseFolder(path);
   if (!statOf(dirname(path))?.isDirectory()) {
-    throw new MissingFailure(`The directory ${dirname(path)} does not exist or the file is not a directory`);
+    throw new MissingFailure(
+      `The directory ${dirname(path)} does not exist or the file is not a directory`,
+    );
   }
 }
 
 /** A file that holds a private key too, or by mistake, is the only copy of that key. */
 export function protectKeyIn(path: string, bytes: Buffer | undefined): void {
   if (!bytes?.includes('PRIVATE KEY-----')) return;
-  throw new ModuleFailure(`${path} holds a private key, which would be lost: give another path, or use \`force\``);
+  throw new ModuleFailure(
+    `${path} holds a private key, which would be lost: give another path, or use \`force\``,
+  );
 }
 
 /** A path that was left without its last part must not take a folder of keys with it. */
@@ -60,19 +64,28 @@ export function isAnyUnknown(...paths: (string | undefined)[]): boolean {
 }
 
 /** The text of a pair of options such as `csr_path` and `csr_content`. */
-export function textOf(what: string, path: string | undefined, content: string | undefined): string | undefined {
+export function textOf(
+  what: string,
+  path: string | undefined,
+  content: string | undefined,
+): string | undefined {
   if (path === undefined) return content;
   if (!statOf(path)?.isFile()) throw new MissingFailure(`The ${what} file ${path} does not exist`);
   return readText(path);
 }
 
-export function openPrivateKey(text: string, passphrase: string | undefined, source = 'the private key'): KeyObject {
+export function openPrivateKey(
+  text: string,
+  passphrase: string | undefined,
+  source = 'the private key',
+): KeyObject {
   const isEncrypted = /^(-----BEGIN |Proc-Type: 4,)ENCRYPTED/m.test(text);
   if (isEncrypted === Boolean(passphrase)) {
     try {
       return createPrivateKey({ key: text, passphrase: passphrase ?? '' });
     } catch {
-      if (!isEncrypted) throw new ModuleFailure(`Cannot read ${source}: it is not a private key in PEM`);
+      if (!isEncrypted)
+        throw new ModuleFailure(`Cannot read ${source}: it is not a private key in PEM`);
     }
   }
   throw new ModuleFailure(`Wrong or empty passphrase provided for ${source}`);

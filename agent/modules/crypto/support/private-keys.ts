@@ -1,4 +1,10 @@
-import { createHash, createPrivateKey, createPublicKey, generateKeyPair, type KeyObject } from 'node:crypto';
+import {
+  createHash,
+  createPrivateKey,
+  createPublicKey,
+  generateKeyPair,
+  type KeyObject,
+} from 'node:crypto';
 import { promisify } from 'node:util';
 import type { Fields } from '../../../values/convert.ts';
 import { messageOf } from '../../../values/errors.ts';
@@ -13,7 +19,18 @@ export interface KeySpec {
 export type KeyFormat = 'pkcs1' | 'pkcs8' | 'raw';
 
 const OPENSSL_CURVES: Record<string, string> = { secp256r1: 'prime256v1', secp192r1: 'prime192v1' };
-const DIGESTS = ['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512', 'sha3_224', 'sha3_256', 'sha3_384', 'sha3_512'];
+const DIGESTS = [
+  'md5',
+  'sha1',
+  'sha224',
+  'sha256',
+  'sha384',
+  'sha512',
+  'sha3_224',
+  'sha3_256',
+  'sha3_384',
+  'sha3_512',
+];
 /** The algorithms whose keys are plain bytes, with the end of their object identifier and their length (RFC 8410). */
 const RAW_KEYS: Partial<Record<KeySpec['type'], [id: number, length: number]>> = {
   X25519: [110, 32],
@@ -40,20 +57,48 @@ export function formatOf(bytes: Buffer): KeyFormat {
   return bytes.includes('-----BEGIN') ? 'pkcs1' : 'raw';
 }
 
-export function checkFormat(spec: KeySpec, format: KeyFormat, passphrase: string | undefined): void {
-  if (format === 'raw' && passphrase) throw new ModuleFailure('A key in the raw format cannot have a passphrase');
-  if (format === 'raw' ? !(spec.type in RAW_KEYS) : format === 'pkcs1' && usualFormat(spec) !== format) {
+export function checkFormat(
+  spec: KeySpec,
+  format: KeyFormat,
+  passphrase: string | undefined,
+): void {
+  if (format === 'raw' && passphrase)
+    throw new ModuleFailure('A key in the raw format cannot have a passphrase');
+  if (
+    format === 'raw' ? !(spec.type in RAW_KEYS) : format === 'pkcs1' && usualFormat(spec) !== format
+  ) {
     throw new ModuleFailure(`Cannot serialize the private key in the required format "${format}"`);
   }
 }
 
 /** Undefined if the key is broken, or if its passphrase, or its lack of one, is not the wanted one. */
-export function readKey(bytes: Buffer, spec: KeySpec, passphrase: string | undefined): KeyObject | undefined {
+export function readKey(
+  bytes: Buffer,
+  spec: KeySpec,
+  passphrase: string | undefined,
+): KeyObject | undefined {
   if (bytes.includes('ENCRYPTED') !== Boolean(passphrase)) return undefined;
   const [id = 0, length] = RAW_KEYS[spec.type] ?? [];
   try {
     if (bytes.length !== length) return createPrivateKey({ key: bytes, passphrase });
-    const header = Buffer.of(0x30, length + 14, 2, 1, 0, 0x30, 5, 6, 3, 43, 101, id, 4, length + 2, 4, length);
+    const header = Buffer.of(
+      0x30,
+      length + 14,
+      2,
+      1,
+      0,
+      0x30,
+      5,
+      6,
+      3,
+      43,
+      101,
+      id,
+      4,
+      length + 2,
+      4,
+      length,
+    );
     return createPrivateKey({ key: Buffer.concat([header, bytes]), format: 'der', type: 'pkcs8' });
   } catch {
     return undefined;
@@ -80,10 +125,20 @@ export async function generateKey(spec: KeySpec): Promise<KeyObject> {
   }
 }
 
-export function writeKey(key: KeyObject, format: KeyFormat, passphrase: string | undefined): Buffer {
+export function writeKey(
+  key: KeyObject,
+  format: KeyFormat,
+  passphrase: string | undefined,
+): Buffer {
   if (format === 'raw') return Buffer.from(key.export({ format: 'jwk' }).d ?? '', 'base64url');
   const type = format === 'pkcs8' ? format : key.asymmetricKeyType === 'ec' ? 'sec1' : 'pkcs1';
-  return Buffer.from(key.export({ format: 'pem', type, ...(passphrase ? { cipher: 'aes-256-cbc', passphrase } : {}) }));
+  return Buffer.from(
+    key.export({
+      format: 'pem',
+      type,
+      ...(passphrase ? { cipher: 'aes-256-cbc', passphrase } : {}),
+    }),
+  );
 }
 
 export function fingerprintsOf(key: KeyObject): Fields {

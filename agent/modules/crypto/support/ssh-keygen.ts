@@ -24,7 +24,15 @@ export class SshKeygen {
 
   /** With no terminal, ssh-keygen reads a passphrase from its input, where other users cannot see it. */
   private run(args: string[], passphrase = this.passphrase): Promise<ProgramResult> {
-    const argv = ['setsid', '--wait', this.task.requireProgram('ssh-keygen'), '-q', '-f', this.path, ...args];
+    const argv = [
+      'setsid',
+      '--wait',
+      this.task.requireProgram('ssh-keygen'),
+      '-q',
+      '-f',
+      this.path,
+      ...args,
+    ];
     const env = { SSH_ASKPASS_REQUIRE: 'never', DISPLAY: undefined, WAYLAND_DISPLAY: undefined };
     return this.task.probe(argv, { input: `${passphrase}\n${passphrase}\n`, env });
   }

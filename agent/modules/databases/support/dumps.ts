@@ -20,12 +20,21 @@ export function readingFrom(path: string, argv: readonly string[]): string[] {
   return ['/bin/sh', '-c', 'exec "$@" < "$0"', path, ...argv];
 }
 
-export async function runOrFail(actor: Actor, argv: readonly string[], cwd?: string): Promise<void> {
+export async function runOrFail(
+  actor: Actor,
+  argv: readonly string[],
+  cwd?: string,
+): Promise<void> {
   const result = await actor.run(argv, { cwd });
   if (result.rc !== 0) throw programFailure(`${argv[0]} failed`, result);
 }
 
-function filterFile(actor: Actor, argv: readonly string[], from: string, to: string): Promise<void> {
+function filterFile(
+  actor: Actor,
+  argv: readonly string[],
+  from: string,
+  to: string,
+): Promise<void> {
   return runOrFail(actor, readingFrom(from, ['/bin/sh', '-c', 'exec "$@" > "$0"', to, ...argv]));
 }
 
@@ -37,7 +46,8 @@ export async function* saveDump(
   dump: (actor: Actor, path: string) => Promise<unknown>,
 ): Plan<boolean> {
   const folder = roomyScratchFolder();
-  const [plain, packed] = [join(folder, 'dump'), join(folder, 'packed')];
+  const plain = join(folder, 'dump');
+  const packed = join(folder, 'packed');
   const compressor = COMPRESSORS[extname(target)];
   const perform = async (actor: Actor): Promise<void> => {
     await dump(actor, plain);
@@ -46,7 +56,8 @@ export async function* saveDump(
   try {
     yield { kind: 'action', description, perform };
     return (
-      task.checkMode || (yield* ensureFile(task, target, { from: compressor ? packed : plain }, { headers: false }))
+      task.checkMode ||
+      (yield* ensureFile(task, target, { from: compressor ? packed : plain }, { headers: false }))
     );
   } finally {
     removeScratch(folder);

@@ -14,7 +14,9 @@ export function shownOf(statement: Statement): string {
 }
 
 export function scriptOf(statements: readonly Statement[]): string {
-  return statements.map((statement) => `${typeof statement === 'string' ? statement : statement.sql};\n`).join('');
+  return statements
+    .map((statement) => `${typeof statement === 'string' ? statement : statement.sql};\n`)
+    .join('');
 }
 
 export function differenceOf(statements: readonly Statement[]): Difference {
@@ -24,13 +26,15 @@ export function differenceOf(statements: readonly Statement[]): Difference {
 /** For the parts of SQL that cannot be quoted, such as a privilege's name. */
 export function keyword(text: string, what: string): string {
   const words = text.trim().replace(/\s+/g, ' ').toUpperCase();
-  if (!/^[A-Z_][A-Z_0-9 ]*$/.test(words)) throw new ModuleFailure(`Invalid ${what} specified: ${text}`);
+  if (!/^[A-Z_][A-Z_0-9 ]*$/.test(words))
+    throw new ModuleFailure(`Invalid ${what} specified: ${text}`);
   return words;
 }
 
 /** A client would take a NUL for the end of its line, and read what follows as SQL. */
 export function withoutNul(text: string): string {
-  if (text.includes('\0')) throw new ModuleFailure('A name or a value must not hold a NUL character');
+  if (text.includes('\0'))
+    throw new ModuleFailure('A name or a value must not hold a NUL character');
   return text;
 }
 

@@ -33,7 +33,10 @@ const WINDOW = 2000;
 /** A program that asks for a password often drops what was typed before it has turned the echo off. */
 const TYPING_DELAY_MS = 50;
 
-function firstPrompt(prompts: readonly Prompt[], text: string): { prompt: Prompt; end: number } | undefined {
+function firstPrompt(
+  prompts: readonly Prompt[],
+  text: string,
+): { prompt: Prompt; end: number } | undefined {
   const found = prompts.flatMap((prompt) => {
     const match = prompt.pattern.search(text);
     return match && match.end > 0 ? [{ prompt, start: match.start, end: match.end }] : [];
@@ -47,11 +50,16 @@ export function converse(
   task: Task,
   { argv, cwd, prompts, echo, timeout }: Conversation,
 ): Promise<Transcript> {
-  const shell = task.env.SHELL === undefined ? 'unset SHELL' : `SHELL=${quoteShellWord(task.env.SHELL)}`;
+  const shell =
+    task.env.SHELL === undefined ? 'unset SHELL' : `SHELL=${quoteShellWord(task.env.SHELL)}`;
   const terminal = `stty ${echo ? 'echo' : '-echo'} rows 24 columns 80`;
   const line = `${terminal}; ${shell}; exec ${argv.map(quoteShellWord).join(' ')}`;
-  const child = actor.start(['script', '-qefc', line, '/dev/null'], { cwd, env: { SHELL: '/bin/sh' } });
-  let [output, unanswered] = ['', ''];
+  const child = actor.start(['script', '-qefc', line, '/dev/null'], {
+    cwd,
+    env: { SHELL: '/bin/sh' },
+  });
+  let output = '';
+  let unanswered = '';
   let fault: string | undefined;
   const stop = (reason: string): void => {
     fault ??= reason;
@@ -67,10 +75,16 @@ export function converse(
     output += text;
     if (output.length > MOST_OUTPUT) {
       output = '';
-      return stop(`The command printed more than ${MOST_OUTPUT >> 20} MB, which is the most that kedge keeps`);
+      return stop(
+        `The command printed more than ${MOST_OUTPUT >> 20} MB, which is the most that kedge keeps`,
+      );
     }
     unanswered = (unanswered + text).slice(-WINDOW);
-    for (let found = firstPrompt(prompts, unanswered); found; found = firstPrompt(prompts, unanswered)) {
+    for (
+      let found = firstPrompt(prompts, unanswered);
+      found;
+      found = firstPrompt(prompts, unanswered)
+    ) {
       const answer = found.prompt.answer();
       if (answer === undefined)
         return stop(`No remaining responses for '${found.prompt.name}', output was '${output}'`);
@@ -80,7 +94,9 @@ export function converse(
     }
   });
   return new Promise<Transcript>((resolve, reject) => {
-    child.on('error', reject).on('close', (code) => resolve({ rc: fault ? null : code, output, fault }));
+    child
+      .on('error', reject)
+      .on('close', (code) => resolve({ rc: fault ? null : code, output, fault }));
   }).finally(() => {
     clearTimeout(timer);
     task.signal?.removeEventListener('abort', abort);

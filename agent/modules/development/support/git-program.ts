@@ -25,17 +25,29 @@ function sshCommand(options: GitOptions, { env, checkMode }: Task): string {
   const { key_file: key, accept_hostkey: acceptsAny, accept_newhostkey: acceptsNew } = options;
   const settings = [
     'BatchMode=yes',
-    ...(acceptsAny || acceptsNew ? [`StrictHostKeyChecking=${acceptsAny ? 'no' : 'accept-new'}`] : []),
+    ...(acceptsAny || acceptsNew
+      ? [`StrictHostKeyChecking=${acceptsAny ? 'no' : 'accept-new'}`]
+      : []),
     // ssh writes a key that it accepts to the first of these.
-    ...(checkMode && (acceptsAny || acceptsNew) ? ['UserKnownHostsFile=/dev/null ~/.ssh/known_hosts'] : []),
+    ...(checkMode && (acceptsAny || acceptsNew)
+      ? ['UserKnownHostsFile=/dev/null ~/.ssh/known_hosts']
+      : []),
     ...(key ? ['IdentitiesOnly=yes'] : []),
   ];
-  const words = [...settings.flatMap((setting) => ['-o', setting]), ...flags({ '-i': key })].map(quoteShellWord);
-  return [env.GIT_SSH_COMMAND ?? quoteShellWord(env.GIT_SSH ?? 'ssh'), options.ssh_opts ?? '', ...words].join(' ');
+  const words = [...settings.flatMap((setting) => ['-o', setting]), ...flags({ '-i': key })].map(
+    quoteShellWord,
+  );
+  return [
+    env.GIT_SSH_COMMAND ?? quoteShellWord(env.GIT_SSH ?? 'ssh'),
+    options.ssh_opts ?? '',
+    ...words,
+  ].join(' ');
 }
 
 export function parseRefs(output: string): Map<string, string> {
-  return new Map([...output.matchAll(/^([0-9a-f]{40,})\s(\S+)$/gm)].map(([, id = '', ref = '']) => [ref, id]));
+  return new Map(
+    [...output.matchAll(/^([0-9a-f]{40,})\s(\S+)$/gm)].map(([, id = '', ref = '']) => [ref, id]),
+  );
 }
 
 /** git, set up for one task and its checkout. It is for looking: `ActingGit` makes changes. */
@@ -53,7 +65,9 @@ export class Git {
     this.url = repo.startsWith('/') || statOf(repo) ? `file://${resolve(repo)}` : repo;
     const local = { GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_OPTIONAL_LOCKS: '0' };
     this.env = { ...local, GIT_TERMINAL_PROMPT: '0', GIT_SSH_COMMAND: sshCommand(options, task) };
-    const flag = [repo, options.version, options.remote, options.refspec].find((word) => word?.startsWith('-'));
+    const flag = [repo, options.version, options.remote, options.refspec].find((word) =>
+      word?.startsWith('-'),
+    );
     if (flag !== undefined) throw new ModuleFailure(`git would take '${flag}' for an option`);
   }
 
@@ -86,7 +100,11 @@ export class Git {
   }
 
   listRemote(switches: string[], patterns: string[], cwd?: string): Promise<string> {
-    return this.run(`read ${maskUrl(this.url)}`, ['ls-remote', ...switches, this.url, ...patterns], cwd);
+    return this.run(
+      `read ${maskUrl(this.url)}`,
+      ['ls-remote', ...switches, this.url, ...patterns],
+      cwd,
+    );
   }
 
   /** Whether a dry run has only planned git, the repository or what ssh needs to reach it. */
@@ -99,28 +117,38 @@ export class Git {
     const needed = url.startsWith('file://')
       ? [url.slice('file://'.length)]
       : [options.key_file ?? [], sshFiles].flat();
-    const isOnlyPlanned = (path: string): boolean => isPlanned(path) && !onLiveHost(() => statOf(path));
+    const isOnlyPlanned = (path: string): boolean =>
+      isPlanned(path) && !onLiveHost(() => statOf(path));
     const isMissing = task.findProgram(options.executable ?? 'git') === undefined;
     return isMissing || (!/^https?:/.test(url) && needed.some(isOnlyPlanned));
   }
 
   async findTarget(cwd?: string): Promise<Target> {
     const { version } = this.options;
-    if (/^([0-9a-f]{40}|[0-9a-f]{64})$/i.test(version)) return { kind: 'other', name: version, commit: version };
+    if (/^([0-9a-f]{40}|[0-9a-f]{64})$/i.test(version))
+      return { kind: 'other', name: version, commit: version };
     if (version === 'HEAD') {
       const output = await this.listRemote(['--symref'], [version], cwd);
       const head = /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(output)?.[1];
-      return { kind: head ? 'branch' : 'other', name: head ?? version, commit: parseRefs(output).get(version) };
+      return {
+        kind: head ? 'branch' : 'other',
+        name: head ?? version,
+        commit: parseRefs(output).get(version),
+      };
     }
     const branch = version.startsWith('refs/heads/') ? version : `refs/heads/${version}`;
     const tag = version.startsWith('refs/tags/') ? version : `refs/tags/${version}`;
     // `origin/main` is the commit of that branch, with no local branch.
     const prefix = `${this.options.remote}/`;
-    const tracked = version.startsWith(prefix) ? `refs/heads/${version.slice(prefix.length)}` : branch;
+    const tracked = version.startsWith(prefix)
+      ? `refs/heads/${version.slice(prefix.length)}`
+      : branch;
     const refs = parseRefs(await this.listRemote([], [branch, tracked, tag, `${tag}^{}`], cwd));
     const shortName = (ref: string): string => ref.replace(/^refs\/\w+\//, '');
-    if (refs.has(branch)) return { kind: 'branch', name: shortName(branch), commit: refs.get(branch) };
-    if (refs.has(tag)) return { kind: 'tag', name: shortName(tag), commit: refs.get(`${tag}^{}`) ?? refs.get(tag) };
+    if (refs.has(branch))
+      return { kind: 'branch', name: shortName(branch), commit: refs.get(branch) };
+    if (refs.has(tag))
+      return { kind: 'tag', name: shortName(tag), commit: refs.get(`${tag}^{}`) ?? refs.get(tag) };
     return { kind: 'other', name: version, commit: refs.get(tracked) };
   }
 }
@@ -133,12 +161,19 @@ export class ActingGit extends Git {
     super(task, options, dest);
   }
 
-  protected override launch(argv: readonly string[], options: ProgramOptions): Promise<ProgramResult> {
+  protected override launch(
+    argv: readonly string[],
+    options: ProgramOptions,
+  ): Promise<ProgramResult> {
     return this.actor.run(argv, options);
   }
 }
 
 /** A step that changes a checkout. */
-export function gitStep(git: Git, description: string, work: (acting: ActingGit) => Promise<unknown>): OpaqueChange {
+export function gitStep(
+  git: Git,
+  description: string,
+  work: (acting: ActingGit) => Promise<unknown>,
+): OpaqueChange {
   return { kind: 'action', description, perform: (actor) => work(new ActingGit(git, actor)) };
 }

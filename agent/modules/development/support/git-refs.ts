@@ -15,7 +15,8 @@ export async function heldRefs(git: ActingGit): Promise<string[]> {
 
 /** git keeps refs as files, so that `release` and `release/1` cannot both exist. */
 export function refsInTheWay(held: readonly string[], wanted: readonly string[]): string[] {
-  const clashes = (one: string, other: string): boolean => one.startsWith(`${other}/`) || other.startsWith(`${one}/`);
+  const clashes = (one: string, other: string): boolean =>
+    one.startsWith(`${other}/`) || other.startsWith(`${one}/`);
   return held.filter((ref) => wanted.some((other) => clashes(ref, other)));
 }
 
@@ -23,7 +24,10 @@ export function refsInTheWay(held: readonly string[], wanted: readonly string[])
  * The commits at these revisions that did not come from a remote. It must be asked before the fetch, after which
  * a branch that was rewritten there would look like local work.
  */
-export async function findLocalCommits(git: ActingGit, revisions: readonly string[]): Promise<string[]> {
+export async function findLocalCommits(
+  git: ActingGit,
+  revisions: readonly string[],
+): Promise<string[]> {
   // A commit that was fetched by its id is on no ref.
   const fetched = await git.commitOf('FETCH_HEAD');
   const known = ['--remotes', '--tags', ...(fetched ? [fetched] : [])];
@@ -36,12 +40,23 @@ export async function findLocalCommits(git: ActingGit, revisions: readonly strin
 }
 
 /** Puts each commit on a ref of its own, unless one of the refs that stay leads to it. */
-export async function keepCommits(git: ActingGit, commits: readonly string[], going: readonly string[]): Promise<void> {
+export async function keepCommits(
+  git: ActingGit,
+  commits: readonly string[],
+  going: readonly string[],
+): Promise<void> {
   for (const commit of commits) {
-    const holders = await git.run('list the refs', ['for-each-ref', '--format=%(refname)', '--contains', commit]);
+    const holders = await git.run('list the refs', [
+      'for-each-ref',
+      '--format=%(refname)',
+      '--contains',
+      commit,
+    ]);
     if (holders.split('\n').some((ref) => ref !== '' && !going.includes(ref))) continue;
     await git.run('keep a local commit', ['update-ref', `${KEPT}/${commit}`, commit]);
-    git.task.warn(`${git.dest} had a commit that the remote lacks. It is kept as ${KEPT}/${commit}.`);
+    git.task.warn(
+      `${git.dest} had a commit that the remote lacks. It is kept as ${KEPT}/${commit}.`,
+    );
   }
 }
 

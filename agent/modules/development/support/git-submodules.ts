@@ -15,7 +15,13 @@ function hasSubmodules({ dest, options }: Git): boolean {
 }
 
 function forEach(git: Git, command: string): Promise<string> {
-  return git.run('read the submodules', ['submodule', 'foreach', '--quiet', '--recursive', command]);
+  return git.run('read the submodules', [
+    'submodule',
+    'foreach',
+    '--quiet',
+    '--recursive',
+    command,
+  ]);
 }
 
 /** Edits to tracked files. A submodule that is only at another commit is not one. */
@@ -34,16 +40,28 @@ export async function discardLocalChanges(git: ActingGit): Promise<void> {
 export async function* updateSubmodules(git: Git): Plan<boolean> {
   const { recursive, track_submodules: tracks, force } = git.options;
   if (!recursive || !hasSubmodules(git)) return false;
-  const list = (): Promise<string> => git.run('read the submodules', ['submodule', 'status', '--recursive']);
+  const list = (): Promise<string> =>
+    git.run('read the submodules', ['submodule', 'status', '--recursive']);
   const before = await list();
-  const isBehind = tracks ? /^-/m.test(before) || (await forEach(git, PRINT_IF_BEHIND)) !== '' : /^[-+U]/m.test(before);
+  const isBehind = tracks
+    ? /^-/m.test(before) || (await forEach(git, PRINT_IF_BEHIND)) !== ''
+    : /^[-+U]/m.test(before);
   if (!isBehind) return false;
   yield gitStep(git, `update the submodules of ${git.dest}`, async (acting) => {
     const kept = force ? '' : await forEach(acting, KEEP_IN_SUBMODULE);
-    if (kept) git.task.warn(`A submodule of ${git.dest} had a commit that is on no ref. It is kept as ${kept}.`);
+    if (kept)
+      git.task.warn(
+        `A submodule of ${git.dest} had a commit that is on no ref. It is kept as ${kept}.`,
+      );
     await acting.run('update the submodules', ['submodule', 'sync', '--recursive']);
     const switches = flags({ '--remote': tracks, '--force': force });
-    await acting.run('init/update submodules', ['submodule', 'update', '--init', '--recursive', ...switches]);
+    await acting.run('init/update submodules', [
+      'submodule',
+      'update',
+      '--init',
+      '--recursive',
+      ...switches,
+    ]);
   });
   return git.task.checkMode || (await list()) !== before;
 }

@@ -14,7 +14,13 @@ import {
 } from '../../../host/files.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { lacksAttributes, withAccountIds } from '../../kit/file-attributes.ts';
-import { ensureAttributes, ensureDirectory, ensureLink, ensureParent, trimFolderEnding } from '../../kit/files.ts';
+import {
+  ensureAttributes,
+  ensureDirectory,
+  ensureLink,
+  ensureParent,
+  trimFolderEnding,
+} from '../../kit/files.ts';
 import { asDirectoryMode } from '../../kit/mode.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
@@ -50,7 +56,9 @@ class TreeCopy {
 
   *folder({ from, to, info }: Item): SyncPlan {
     this.open.push(realPath(from));
-    const items = listFolder(from).flatMap((name) => this.item(childPath(from, name), childPath(to, name)));
+    const items = listFolder(from).flatMap((name) =>
+      this.item(childPath(from, name), childPath(to, name)),
+    );
     const { task, options } = this;
     const isNew = !statOf(to)?.isDirectory();
     const keepsOwnMode = options.remote_src && isNew && options.directory_mode === undefined;
@@ -61,7 +69,9 @@ class TreeCopy {
     const wanted = { ...folderOptions(options), mode, follow: isTop || !isNew || options.follow };
     if (isNew || this.isManaged(to, isTop)) yield* ensureDirectory(task, to, wanted);
     else if (!isTop && lacksAttributes(task, to, wanted)) {
-      task.warn(`The directory behind the link ${to} keeps its owner and mode. \`follow: true\` would change them.`);
+      task.warn(
+        `The directory behind the link ${to} keeps its owner and mode. \`follow: true\` would change them.`,
+      );
     }
     for (const item of items) {
       if (item.info.isDirectory()) yield* this.folder(item);
@@ -81,7 +91,8 @@ class TreeCopy {
   private item(from: string, to: string): Item[] {
     const own = lstatOf(from);
     const target = own?.isSymbolicLink() && this.followsLinks ? statOf(from) : undefined;
-    const circular = target?.isDirectory() && this.open.some((folder) => isInside(folder, realPath(from)));
+    const circular =
+      target?.isDirectory() && this.open.some((folder) => isInside(folder, realPath(from)));
     const info = circular ? own : (target ?? own);
     // A destination inside the source is not copied into itself.
     if (!info || (info.isDirectory() && realPath(from) === this.realDestination)) return [];
@@ -99,18 +110,29 @@ class TreeCopy {
     if (isKept(to, options)) return;
     const own = permissionsOf(info);
     const mode = options.mode === 'preserve' ? own : options.mode;
-    const source = { content: contentOf(from, info), label: from, isPrivate: options.remote_src && isPrivate(info) };
+    const source = {
+      content: contentOf(from, info),
+      label: from,
+      isPrivate: options.remote_src && isPrivate(info),
+    };
     const newMode = options.remote_src ? own : undefined;
     yield* ensureCopy(this.task, to, source, { ...options, mode, newMode, unshares: true });
   }
 }
 
 /** With a tree from the host, Ansible gives `mode` and the owner to `dest`. Here only a new one gets them. */
-function* prepareDestination(task: Task, dest: string, contentsOnly: boolean, options: TreeOptions): SyncPlan {
+function* prepareDestination(
+  task: Task,
+  dest: string,
+  contentsOnly: boolean,
+  options: TreeOptions,
+): SyncPlan {
   const asked = options.mode === 'preserve' ? undefined : asDirectoryMode(options.mode);
   const wanted = { ...folderOptions(options), mode: options.directory_mode ?? asked };
   if (lacksAttributes(task, dest, wanted)) {
-    task.warn(`${dest} only receives the tree, and keeps its owner and mode. Ansible would change them.`);
+    task.warn(
+      `${dest} only receives the tree, and keeps its owner and mode. Ansible would change them.`,
+    );
   }
   if (statOf(dest)) return;
   yield* ensureParent(task, trimFolderEnding(dest));
@@ -119,11 +141,21 @@ function* prepareDestination(task: Task, dest: string, contentsOnly: boolean, op
 }
 
 /** Copies the folder itself into `dest`, or only what it holds if `src` ends in a slash. */
-export function* copyTree(task: Task, src: string, info: Stats, dest: string, options: TreeOptions): SyncPlan {
+export function* copyTree(
+  task: Task,
+  src: string,
+  info: Stats,
+  dest: string,
+  options: TreeOptions,
+): SyncPlan {
   const contentsOnly = /\/\.?$/.test(src);
   const to = contentsOnly ? dest : childPath(dest, basename(src));
   if (options.remote_src) yield* prepareDestination(task, dest, contentsOnly, options);
   // As in Ansible, the top of a repository's tree is left as it is, once it exists.
   const managesTop = options.remote_src && !contentsOnly;
-  yield* new TreeCopy(task, withAccountIds(options), to, managesTop).folder({ from: src, to, info });
+  yield* new TreeCopy(task, withAccountIds(options), to, managesTop).folder({
+    from: src,
+    to,
+    info,
+  });
 }

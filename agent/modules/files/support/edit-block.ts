@@ -29,9 +29,13 @@ function placesOfMarker(file: TextFile, marker: string[]): number[] {
 /** The last opening marker that has a closing one after it. A stray marker never widens the block. */
 function findBlock(file: TextFile, begin: string[], end: string[]): Span | undefined {
   const ends = placesOfMarker(file, end);
-  const start = placesOfMarker(file, begin).findLast((at) => at + begin.length <= (ends.at(-1) ?? -1));
+  const start = placesOfMarker(file, begin).findLast(
+    (at) => at + begin.length <= (ends.at(-1) ?? -1),
+  );
   const last = start === undefined ? undefined : ends.find((at) => at >= start + begin.length);
-  return start === undefined || last === undefined ? undefined : { start, count: last + end.length - start };
+  return start === undefined || last === undefined
+    ? undefined
+    : { start, count: last + end.length - start };
 }
 
 function insertionPoint(file: TextFile, { insertafter, insertbefore }: BlockRequest): number {
@@ -48,16 +52,22 @@ function insertionPoint(file: TextFile, { insertafter, insertbefore }: BlockRequ
   } else {
     anchor = matchingLines(file, regex).at(-1);
   }
-  return anchor === undefined ? file.lines.length : Math.min(anchor + Number(after), file.lines.length);
+  return anchor === undefined
+    ? file.lines.length
+    : Math.min(anchor + Number(after), file.lines.length);
 }
 
 /** The file's text with the block as it should be. */
 export function editBlock(file: TextFile, request: BlockRequest): string {
-  const markerLines = (mark: string): string[] => linesOf(request.marker.replaceAll('{mark}', () => mark));
-  const [begin, end] = [markerLines(request.marker_begin), markerLines(request.marker_end)];
+  const markerLines = (mark: string): string[] =>
+    linesOf(request.marker.replaceAll('{mark}', () => mark));
+  const begin = markerLines(request.marker_begin);
+  const end = markerLines(request.marker_end);
   const found = findBlock(file, begin, end);
   if (request.block === '') {
-    return found ? editBlock(new TextFile(file.splice(found.start, found.count, [])), request) : file.text;
+    return found
+      ? editBlock(new TextFile(file.splice(found.start, found.count, [])), request)
+      : file.text;
   }
   const lines = [...begin, ...linesOf(request.block), ...end];
   // A block may hold a line like its own marker.
@@ -68,5 +78,7 @@ export function editBlock(file: TextFile, request: BlockRequest): string {
       : { start: whole, count: lines.length };
   if (request.prepend_newline && start > 0 && file.lines[start - 1] !== '') lines.unshift('');
   if (request.append_newline && (file.lines[start + count] ?? '') !== '') lines.push('');
-  return count === lines.length && holdsAt(file, start, lines) ? file.text : file.splice(start, count, lines);
+  return count === lines.length && holdsAt(file, start, lines)
+    ? file.text
+    : file.splice(start, count, lines);
 }

@@ -11,7 +11,12 @@ import { findCodec, givesBack } from './encodings.ts';
 import { watchPlan } from './watch-plan.ts';
 
 export const EDIT_OPTIONS = {
-  path: { type: 'path', required: true, aliases: ['dest', 'destfile', 'name'], doc: 'The file to edit.' },
+  path: {
+    type: 'path',
+    required: true,
+    aliases: ['dest', 'destfile', 'name'],
+    doc: 'The file to edit.',
+  },
   encoding: { type: 'str', default: 'utf-8', doc: 'The encoding of the file.' },
   ...FILE_OPTIONS,
   ...WRITE_OPTIONS,
@@ -25,9 +30,10 @@ export const KEEPS_BYTES =
 export function readForEdit(path: string): Buffer | undefined {
   const info = statOf(path);
   if (info && !info.isFile()) {
-    throw new ModuleFailure(`Path ${path} is ${info.isDirectory() ? 'a directory' : 'not a regular file'} !`, {
-      rc: 256,
-    });
+    throw new ModuleFailure(
+      `Path ${path} is ${info.isDirectory() ? 'a directory' : 'not a regular file'} !`,
+      { rc: 256 },
+    );
   }
   return info && readBytes(path);
 }
@@ -41,12 +47,23 @@ export interface EditedText {
 }
 
 /** A file that would not come back byte for byte from its text is refused. */
-export function readTextForEdit({ path, encoding }: { path: string; encoding: string }): EditedText {
+export function readTextForEdit({
+  path,
+  encoding,
+}: {
+  path: string;
+  encoding: string;
+}): EditedText {
   const bytes = readForEdit(path);
   const codec = findCodec(encoding);
   const text = bytes?.length ? codec.decode(bytes) : '';
-  if (bytes?.length && !givesBack(codec, text, bytes)) throw new ModuleFailure(`${path} is not valid ${encoding}`);
-  return { exists: bytes !== undefined, text, encode: (edited) => (edited === text && bytes) || codec.encode(edited) };
+  if (bytes?.length && !givesBack(codec, text, bytes))
+    throw new ModuleFailure(`${path} is not valid ${encoding}`);
+  return {
+    exists: bytes !== undefined,
+    text,
+    encode: (edited) => (edited === text && bytes) || codec.encode(edited),
+  };
 }
 
 export function missingFile(noun: 'Path' | 'Destination', path: string): ModuleFailure {
@@ -74,14 +91,21 @@ export function* saveEdit(
   const label = `${path} (content)`;
   const alsoAttributes = message !== '' && changesAttributes(task, path, options);
   if (message !== '' && !path.endsWith('/')) yield* ensureParent(task, path);
-  const changed = yield* ensureFile(task, path, content, { headers: { before: label, after: label }, ...options });
+  const changed = yield* ensureFile(task, path, content, {
+    headers: { before: label, after: label },
+    ...options,
+  });
   if (message === '' ? !changed : !alsoAttributes) return message;
   return `${message && `${message} and `}ownership, perms or SE linux context changed`;
 }
 
 /** Runs a plan, and also gives the path of the backup that it made, or an empty string. */
-export function* notingBackup<Result>(plan: SyncPlan<Result>): SyncPlan<{ result: Result; backup: string }> {
+export function* notingBackup<Result>(
+  plan: SyncPlan<Result>,
+): SyncPlan<{ result: Result; backup: string }> {
   let backup = '';
-  const result = yield* watchPlan(plan, { after: ({ backupFile }) => (backup = backupFile ?? backup) });
+  const result = yield* watchPlan(plan, {
+    after: ({ backupFile }) => (backup = backupFile ?? backup),
+  });
   return { result, backup };
 }

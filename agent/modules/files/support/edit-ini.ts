@@ -1,5 +1,13 @@
 import type { TextFile } from '../../kit/text-file.ts';
-import { depthOf, indentOf, isBlank, isComment, readIni, type IniLayout, type Setting } from './ini-syntax.ts';
+import {
+  depthOf,
+  indentOf,
+  isBlank,
+  isComment,
+  readIni,
+  type IniLayout,
+  type Setting,
+} from './ini-syntax.ts';
 import { linesOf } from './line-search.ts';
 
 export interface IniRequest {
@@ -80,7 +88,8 @@ class IniEditor {
     const option = this.request.option?.trim();
     const sections = this.sections();
     const [first] = sections;
-    if (state === 'absent') return option ? this.removeOption(sections, option) : this.removeSections(sections);
+    if (state === 'absent')
+      return option ? this.removeOption(sections, option) : this.removeSections(sections);
     if (!first && section) return this.addSection();
     if (!first || !option) return { content: this.file.text, message: '' };
     const isRecord = section_has_values.length > 0 || RECORDS.test(section ?? '');
@@ -100,13 +109,16 @@ class IniEditor {
         ({ value = '' }) => values.length === 0 || values.map(plain).includes(plain(value)),
       );
     const candidates = section ? named : [{ start: 0, end: endOf(-1) }];
-    return candidates.filter((found) => section_has_values.every(({ option, values }) => holds(found, option, values)));
+    return candidates.filter((found) =>
+      section_has_values.every(({ option, values }) => holds(found, option, values)),
+    );
   }
 
   private active(sections: readonly Section[], option: string): Found[] {
     return this.layout.settings.flatMap((setting) => {
       const text = setting.places.map((at) => this.lines[at]).join('\n');
-      const said = isWithin(sections, setting.places[0]) && valueIn(text.slice(setting.indent.length), option);
+      const said =
+        isWithin(sections, setting.places[0]) && valueIn(text.slice(setting.indent.length), option);
       return said ? [{ ...setting, ...said }] : [];
     });
   }
@@ -119,7 +131,9 @@ class IniEditor {
       const text = /^[#;][ \t]*([^]*)/.exec(this.lines[at] ?? '')?.[1];
       const isProse = text === undefined || /^\s*:/.test(text.slice(option.length));
       const said = isProse ? undefined : valueIn(text, option);
-      return said && !isAmidValue(at) ? [{ places: [at], indent: this.indentNear(at), ...said }] : [];
+      return said && !isAmidValue(at)
+        ? [{ places: [at], indent: this.indentNear(at), ...said }]
+        : [];
     });
   }
 
@@ -135,7 +149,9 @@ class IniEditor {
 
   private assignment(option: string, value: string | undefined, indent = ''): string[] {
     const sign = this.request.no_extra_spaces ? '=' : ' = ';
-    return linesOf(value === undefined ? option : option + sign + value).map((line) => line && indent + line);
+    return linesOf(value === undefined ? option : option + sign + value).map(
+      (line) => line && indent + line,
+    );
   }
 
   private removeOption(sections: Section[], option: string): IniEdit {
@@ -143,7 +159,10 @@ class IniEditor {
     const doomed = this.active(sections, option)
       .filter(({ value = '' }) => exclusive || values.map(plain).includes(plain(value)))
       .flatMap(({ places }) => places);
-    return { content: this.file.without(new Set(doomed)), message: doomed.length > 0 ? 'option changed' : '' };
+    return {
+      content: this.file.without(new Set(doomed)),
+      message: doomed.length > 0 ? 'option changed' : '',
+    };
   }
 
   /** The comments that stand right above the next heading, after a blank line, are that section's. */
@@ -168,9 +187,15 @@ class IniEditor {
       ...section_has_values.filter((needed) => needed.option !== option),
       ...(option ? [{ option, values }] : []),
       ...section_has_values.filter((needed) => needed.option === option && !exclusive),
-    ].flatMap((setting) => wantedValues(setting).map((value) => this.assignment(setting.option, value).join('\n')));
+    ].flatMap((setting) =>
+      wantedValues(setting).map((value) => this.assignment(setting.option, value).join('\n')),
+    );
     // Ansible starts a new file with a blank line.
-    const lines = [...(this.lines.length === 0 ? [''] : []), `[${section}]`, ...new Set(settings)].flatMap(linesOf);
+    const lines = [
+      ...(this.lines.length === 0 ? [''] : []),
+      `[${section}]`,
+      ...new Set(settings),
+    ].flatMap(linesOf);
     return {
       content: this.file.splice(this.lines.length, 0, lines),
       message: option ? 'section and option added' : 'only section added',
@@ -178,14 +203,19 @@ class IniEditor {
   }
 
   /** The lines for a setting's new value, laid out so that none runs into a neighbour that is indented otherwise. */
-  private inPlaceOf({ places, indent }: Found, option: string, value: string | undefined): string[] {
+  private inPlaceOf(
+    { places, indent }: Found,
+    option: string,
+    value: string | undefined,
+  ): string[] {
     const { settings } = this.layout;
     if (value === undefined) {
       const above = settings.findLast((setting) => setting.places[0] < places[0])?.indent ?? indent;
       return [(depthOf(above) < depthOf(indent) ? above : indent) + option];
     }
     const below = this.lines.slice((places.at(-1) ?? 0) + 1).find((line) => !isComment(line)) ?? '';
-    const runsOn = /^$|\n.|[,[]$/.test(value) && !isBlank(below) && depthOf(below) > depthOf(indent);
+    const runsOn =
+      /^$|\n.|[,[]$/.test(value) && !isBlank(below) && depthOf(below) > depthOf(indent);
     return [...this.assignment(option, value, indent), ...(runsOn ? [''] : [])];
   }
 
@@ -203,7 +233,8 @@ class IniEditor {
     const put = ({ places }: Found, lines: string[]): void => {
       for (const at of places) slots[at] = at === places[0] ? lines : [];
     };
-    const write = (found: Found, value: string | undefined): void => put(found, this.inPlaceOf(found, option, value));
+    const write = (found: Found, value: string | undefined): void =>
+      put(found, this.inPlaceOf(found, option, value));
     const spare = this.active(sections, option);
     const comments = modify_inactive_option ? this.inactive(sections, option) : [];
     const missing = wantedValues(this.request).filter((value) => {
@@ -223,12 +254,16 @@ class IniEditor {
       else added.push(value);
     }
     for (const found of exclusive ? spare : []) put(found, []);
-    const holdsText = (at: number): boolean => slots[at]?.some((line) => !isBlank(line) && !isComment(line)) === true;
+    const holdsText = (at: number): boolean =>
+      slots[at]?.some((line) => !isBlank(line) && !isComment(line)) === true;
     const end = (indexesOf(first).findLast(holdsText) ?? first.start - 1) + 1;
     const indent = this.indentNear(end);
     // A final backslash would take the new line into its value.
     const gap = added.length > 0 && /[\s,]\\$/.test(slots[end - 1]?.at(-1) ?? '') ? [''] : [];
-    slots.splice(end, 0, [...gap, ...added.flatMap((value) => this.assignment(option, value, indent))]);
+    slots.splice(end, 0, [
+      ...gap,
+      ...added.flatMap((value) => this.assignment(option, value, indent)),
+    ]);
     const content = this.file.render([...slots.flat(), ...(this.lines.length === 0 ? [''] : [])]);
     const keptComments = exclusive ? comments.map(({ places }) => places[0]) : [];
     if (content === this.file.text) return { content, message: '', keptComments };

@@ -1,6 +1,13 @@
 import { compileRegex } from '../../../values/regex/regex.ts';
 import type { TextFile } from '../../kit/text-file.ts';
-import { holdsAt, indexesWhere, linesOf, matchingLines, placesOf, searchLine } from './line-search.ts';
+import {
+  holdsAt,
+  indexesWhere,
+  linesOf,
+  matchingLines,
+  placesOf,
+  searchLine,
+} from './line-search.ts';
 
 export interface LineRequest {
   line?: string;
@@ -22,13 +29,19 @@ function matching(file: TextFile, pattern: string): number[] {
 }
 
 /** The lines that `regexp` or `search_string` picks out; undefined if there is neither. */
-function selected(file: TextFile, { regexp, search_string: literal }: LineRequest): number[] | undefined {
+function selected(
+  file: TextFile,
+  { regexp, search_string: literal }: LineRequest,
+): number[] | undefined {
   if (regexp !== undefined) return matching(file, regexp);
   if (literal === undefined) return undefined;
   return indexesWhere(file, (at) => `${file.lines[at]}${file.endings[at]}`.includes(literal));
 }
 
-function insertionPoint(file: TextFile, { insertafter, insertbefore, firstmatch }: LineRequest): number {
+function insertionPoint(
+  file: TextFile,
+  { insertafter, insertbefore, firstmatch }: LineRequest,
+): number {
   if (insertbefore === 'BOF' || insertafter === 'BOF') return 0;
   const pattern = insertbefore ?? (insertafter === 'EOF' ? undefined : insertafter);
   const anchor = pattern ? matching(file, pattern).at(firstmatch ? 0 : -1) : undefined;
@@ -55,7 +68,8 @@ export function putLine(file: TextFile, request: LineRequest & { line: string })
 export function removeLines(file: TextFile, request: LineRequest): LineEdit & { found: number } {
   const lines = linesOf(request.line ?? '');
   const doomed = new Set(
-    selected(file, request) ?? placesOf(file, lines).flatMap((start) => lines.map((_, offset) => start + offset)),
+    selected(file, request) ??
+      placesOf(file, lines).flatMap((start) => lines.map((_, offset) => start + offset)),
   );
   const message = doomed.size > 0 ? `${doomed.size} line(s) removed` : '';
   return { content: file.without(doomed), message, found: doomed.size };

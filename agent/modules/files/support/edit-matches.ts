@@ -14,7 +14,8 @@ const SEES_RAW_TEXT = /[\r\ufeff]|\\(r|x0d|015|ufeff)/i;
 /** The text as patterns see it, and the way from an offset in that, asked in rising order, to one in the file. */
 function viewOf(file: TextFile, raw: boolean): { text: string; locate(offset: number): number } {
   if (raw) return { text: file.text, locate: (offset) => offset };
-  let [seen, actual] = [0, file.bom.length];
+  let seen = 0;
+  let actual = file.bom.length;
   return {
     text: file.text.slice(file.bom.length).replaceAll('\r\n', '\n'),
     locate(offset) {
@@ -36,7 +37,10 @@ function sectionOf(text: string, request: ReplaceRequest): readonly [number, num
 }
 
 /** Undefined if `after` and `before` mark out no section. */
-export function replaceMatches(original: string, request: ReplaceRequest): { text: string; count: number } | undefined {
+export function replaceMatches(
+  original: string,
+  request: ReplaceRequest,
+): { text: string; count: number } | undefined {
   const file = new TextFile(original);
   const { regexp, replace, after, before } = request;
   const raw = SEES_RAW_TEXT.test([regexp, replace, after, before].join(' '));
@@ -45,7 +49,8 @@ export function replaceMatches(original: string, request: ReplaceRequest): { tex
   if (!section) return undefined;
   const [start, end] = section;
   const matches = compileRegex(regexp, { multiline: true }).findAll(view.text.slice(start, end));
-  let [text, copied] = ['', 0];
+  let text = '';
+  let copied = 0;
   for (const match of matches) {
     const replacement = match.expand(replace);
     if (replacement === match.group()) continue;

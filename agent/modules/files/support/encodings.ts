@@ -9,7 +9,10 @@ export interface Codec {
 
 const BOM = '\ufeff';
 const UTF8: Codec = { decode: decodeBytes, encode: encodeText };
-const UTF16LE: Codec = { decode: (bytes) => bytes.toString('utf16le'), encode: (text) => Buffer.from(text, 'utf16le') };
+const UTF16LE: Codec = {
+  decode: (bytes) => bytes.toString('utf16le'),
+  encode: (text) => Buffer.from(text, 'utf16le'),
+};
 const UTF16BE: Codec = {
   decode: (bytes) => UTF16LE.decode(Buffer.from(bytes.subarray(0, bytes.length & ~1)).swap16()),
   encode: (text) => UTF16LE.encode(text).swap16(),
@@ -39,7 +42,8 @@ function legacy(name: string, decode: Codec['decode']): Codec {
     return valid;
   };
   const bytes = Array.from({ length: 256 }, (_, byte) => byte);
-  for (const lead of bytes.filter((byte) => !learn(byte))) for (const trail of bytes) learn(lead, trail);
+  for (const lead of bytes.filter((byte) => !learn(byte)))
+    for (const trail of bytes) learn(lead, trail);
   const encodeOne = (character: string): Buffer => {
     const encoded = table.get(character);
     if (encoded) return encoded;
@@ -83,7 +87,8 @@ export function findCodec(name: string): Codec {
   if (plain === 'utf16') return marked(UTF16LE, UTF16BE);
   if (plain === 'utf16le') return UTF16LE;
   if (plain === 'utf16be') return UTF16BE;
-  if (/^(latin1?|l1|iso88591)$/.test(plain)) return legacy(name, (bytes) => bytes.toString('latin1'));
+  if (/^(latin1?|l1|iso88591)$/.test(plain))
+    return legacy(name, (bytes) => bytes.toString('latin1'));
   if (!/^(us)?ascii$/.test(plain)) return legacy(name, decoderFor(name));
   // As with UTF-8, the other bytes pass through as lone surrogates.
   const escape = (byte: string): string => String.fromCharCode(0xdc00 + byte.charCodeAt(0));

@@ -35,7 +35,8 @@ function bound(option: 'age' | 'size', text: string | undefined): (amount: numbe
   if (text === undefined) return () => true;
   const [, count, unit] = /^(-?\d+)([a-z]?)$/.exec(text.toLowerCase()) ?? [];
   const limit = Number(count) * (unit ? (UNITS[option][unit] ?? NaN) : 1);
-  if (Number.isNaN(limit)) throw new ModuleFailure(`failed to process ${option}`, { [option]: text });
+  if (Number.isNaN(limit))
+    throw new ModuleFailure(`failed to process ${option}`, { [option]: text });
   return (amount) => (limit < 0 ? amount <= -limit : amount >= limit);
 }
 
@@ -70,7 +71,8 @@ function* wholeLines(path: string): Generator<Buffer> {
 
 function byContent({ contains, read_whole_file, encoding = 'utf-8', file_type }: Criteria): Filter {
   if (contains === undefined || file_type !== 'file') return () => true;
-  const [pattern, codec] = [compileRegex(contains), findCodec(encoding)];
+  const pattern = compileRegex(contains);
+  const codec = findCodec(encoding);
   const inOnePiece = read_whole_file || codec.encode('\n').length > 1;
   return ({ path }) => {
     for (const piece of inOnePiece ? [readBytes(path) ?? Buffer.alloc(0)] : wholeLines(path)) {
@@ -84,7 +86,9 @@ function byContent({ contains, read_whole_file, encoding = 'utf-8', file_type }:
 
 /** The cheap tests come first. */
 export function filtersFor(criteria: Criteria): Filter[] {
-  const [age, size, now] = [bound('age', criteria.age), bound('size', criteria.size), Date.now()];
+  const age = bound('age', criteria.age);
+  const size = bound('size', criteria.size);
+  const now = Date.now();
   const kinds: Record<Criteria['file_type'], Filter> = {
     any: () => true,
     directory: ({ info }) => info.isDirectory(),

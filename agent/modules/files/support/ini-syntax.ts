@@ -21,7 +21,8 @@ const HEADING = /^\s*\[\s*(.*?)\s*\]\s*([#;].*)?$/;
 /** Unlike `[1, 2]` or `["a"]`, which may be parts of values. */
 const SURE_HEADING = /^(\[|\s*\[\s*[A-Za-z_][^,=[\]]*\]\s*([#;].*)?$)/;
 /** Unlike `foo>=1`, `mail[to=root]`, `--flag=1` or an address with a query, which are parts of values. */
-const ASSIGNMENT = /^\s*(?:"[^"]*"|(?![-^])(?:(?!:\/\/)[^=[\]<>!~%()?"'{}])+(?:\[[^=\]]*\])?)\s*=(?!=)/;
+const ASSIGNMENT =
+  /^\s*(?:"[^"]*"|(?![-^])(?:(?!:\/\/)[^=[\]<>!~%()?"'{}])+(?:\[[^=\]]*\])?)\s*=(?!=)/;
 
 export function indentOf(line: string): string {
   return /^[ \t]*/.exec(line)?.[0] ?? '';
@@ -50,7 +51,8 @@ class Reader implements IniLayout {
     private readonly lines: readonly string[],
     private readonly optionIndents: ReadonlySet<string>,
   ) {
-    for (const [at, line] of lines.entries()) if (!isBlank(line) && !isComment(line)) this.read(line, at);
+    for (const [at, line] of lines.entries())
+      if (!isBlank(line) && !isComment(line)) this.read(line, at);
   }
 
   private read(line: string, at: number): void {
@@ -73,14 +75,18 @@ class Reader implements IniLayout {
     const standsAlone = ASSIGNMENT.test(line) || HEADING.test(line);
     const isDeeper = depthOf(line) > depthOf(indent);
     // A Windows path may end in a backslash too, but not after a space.
-    if (isNext && previous.endsWith('\\') && (/[\s,]\\$/.test(previous) || !standsAlone)) return true;
+    if (isNext && previous.endsWith('\\') && (/[\s,]\\$/.test(previous) || !standsAlone))
+      return true;
     if (!isDeeper) return false;
-    if (places.length > 1 && indentOf(line) === indentOf(previous) && (isNext || !standsAlone)) return true;
+    if (places.length > 1 && indentOf(line) === indentOf(previous) && (isNext || !standsAlone))
+      return true;
     if (!/[=:]/.test(this.lines[places[0]] ?? '')) return false;
-    if (this.optionIndents.has(indentOf(line))) return !standsAlone && !/^\s*\w[\w-]*(\s*$|: )/.test(line);
+    if (this.optionIndents.has(indentOf(line)))
+      return !standsAlone && !/^\s*\w[\w-]*(\s*$|: )/.test(line);
     if (!standsAlone) return true;
     if (!isNext || places.length > 1) return false;
-    const isUnderValue = /^[^=]*= */.exec(previous)?.[0].length === indentOf(line).length && indentOf(line).length > 4;
+    const isUnderValue =
+      /^[^=]*= */.exec(previous)?.[0].length === indentOf(line).length && indentOf(line).length > 4;
     return /[=,[]\s*$/.test(previous) || (isUnderValue && !HEADING.test(line));
   }
 }

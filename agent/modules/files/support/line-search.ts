@@ -28,11 +28,17 @@ export function indexesWhere(file: TextFile, test: (at: number) => unknown): num
 
 export function matchingLines(file: TextFile, pattern: Regex): number[] {
   const { requiredText } = pattern;
-  return indexesWhere(file, (at) => file.lines[at]?.includes(requiredText) && searchLine(file, at, pattern));
+  return indexesWhere(
+    file,
+    (at) => file.lines[at]?.includes(requiredText) && searchLine(file, at, pattern),
+  );
 }
 
 /** A pattern sees a line with its newline. It sees CRLF as a newline first, so that `$` and `.*` stop before it. */
 export function searchLine(file: TextFile, at: number, pattern: Regex): Match | undefined {
   const [line = '', ending = ''] = [file.lines[at], file.endings[at]];
-  return pattern.search(line + ending.slice(-1)) ?? (ending === '\r\n' ? pattern.search(line + ending) : undefined);
+  return (
+    pattern.search(line + ending.slice(-1)) ??
+    (ending === '\r\n' ? pattern.search(line + ending) : undefined)
+  );
 }

@@ -12,7 +12,13 @@ import {
 import type { Fields } from '../../../values/convert.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { asksForAttributes, type FileOptions } from '../../kit/file-options.ts';
-import { ensureAbsent, ensureAttributes, ensureLink, fileFields, stateOf } from '../../kit/files.ts';
+import {
+  ensureAbsent,
+  ensureAttributes,
+  ensureLink,
+  fileFields,
+  stateOf,
+} from '../../kit/files.ts';
 import { MissingFailure } from '../../kit/missing.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
@@ -31,7 +37,8 @@ function* makeRoom(task: Task, path: string, force: boolean): SyncPlan {
   if (state === 'absent' || state === 'link') return;
   if (!force) refuse(`refusing to convert from ${state} to symlink for ${path}`, path);
   if (state !== 'directory') return;
-  if (listFolder(path).length > 0) refuse(`the directory ${path} is not empty, refusing to convert it`, path);
+  if (listFolder(path).length > 0)
+    refuse(`the directory ${path} is not empty, refusing to convert it`, path);
   yield* ensureAbsent(task, path);
 }
 
@@ -51,10 +58,18 @@ export function* ensureSymbolicLink(
   const destination = linkDestination(path, src);
   if (given !== undefined && !options.force && !statOf(destination)) {
     const advice = 'use "force=yes" if you really want to create the link';
-    throw new MissingFailure(`src file does not exist, ${advice}: ${destination}`, { path, src, ...fileFields(path) });
+    throw new MissingFailure(`src file does not exist, ${advice}: ${destination}`, {
+      path,
+      src,
+      ...fileFields(path),
+    });
   }
   if (lstatOf(path)?.isSymbolicLink() === false && leadsThrough(destination, path)) {
-    refuse(`refusing to replace ${path} with a link that would lead to itself. Are src and path swapped?`, path, src);
+    refuse(
+      `refusing to replace ${path} with a link that would lead to itself. Are src and path swapped?`,
+      path,
+      src,
+    );
   }
   yield* makeRoom(task, path, options.force);
   yield* ensureLink(task, path, src, options.follow ? {} : options);
@@ -80,9 +95,14 @@ export function* ensureHardLink(
   }
   const target = [src, linkDestination(path, src)].find((candidate) => statOf(candidate));
   if (target === undefined) throw new MissingFailure('src does not exist', { dest: path, src });
-  if (lstatOf(target)?.isDirectory()) refuse(`Cannot make a hard link to the directory ${target}`, path, src);
+  if (lstatOf(target)?.isDirectory())
+    refuse(`Cannot make a hard link to the directory ${target}`, path, src);
   if (info && lstatOf(target)?.isSymbolicLink() && state !== 'link' && leadsThrough(target, path)) {
-    refuse(`refusing to replace ${path} with a link that would lead to itself. Are src and path swapped?`, path, src);
+    refuse(
+      `refusing to replace ${path} with a link that would lead to itself. Are src and path swapped?`,
+      path,
+      src,
+    );
   }
   if (info && state !== 'link' && !options.force && !isSameFile(info, lstatOf(target))) {
     const occupant = state === 'file' ? 'file' : 'different hard link';

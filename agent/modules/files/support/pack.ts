@@ -16,7 +16,8 @@ function* tarEntries(members: readonly TreeEntry[]): Generator<Entry> {
   const owners = new Map<string, Entry['owner']>();
   for (const { path, name, info } of members) {
     const { uid, gid } = info;
-    const [inode, accounts] = [`${info.dev}:${info.ino}`, `${uid}:${gid}`];
+    const inode = `${info.dev}:${info.ino}`;
+    const accounts = `${uid}:${gid}`;
     if (!owners.has(accounts))
       owners.set(accounts, { uid, gid, user: findUser(uid)?.name, group: findGroup(gid)?.name });
     const entry = { ...entryOfPath(path, name, info), owner: owners.get(accounts) };
@@ -39,5 +40,8 @@ export async function pack(
   { format, asArchive, to }: { format: PackFormat; asArchive: boolean; to: string },
 ): Promise<void> {
   const compression = format === 'zip' || format === 'tar' ? undefined : format;
-  await pipeline(compress(packed(members, format, asArchive), compression, task.programOptions()), streamToScratch(to));
+  await pipeline(
+    compress(packed(members, format, asArchive), compression, task.programOptions()),
+    streamToScratch(to),
+  );
 }

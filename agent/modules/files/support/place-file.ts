@@ -8,16 +8,32 @@ import { ValidationError } from '../../../host/write-file.ts';
 import { toValue, type Fields } from '../../../values/convert.ts';
 import { Deferred } from '../../../values/dict.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
-import { FILE_OPTIONS, FILE_RETURNS, WRITE_OPTIONS, type FileOptions } from '../../kit/file-options.ts';
+import {
+  FILE_OPTIONS,
+  FILE_RETURNS,
+  WRITE_OPTIONS,
+  type FileOptions,
+} from '../../kit/file-options.ts';
 import { ensureDirectory, ensureFile, fileFields, type WriteOptions } from '../../kit/files.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 
 export const PLACE_OPTIONS = {
-  force: { type: 'bool', default: true, doc: 'If false, a file that exists is left wholly as it is.' },
-  follow: { type: 'bool', default: false, doc: 'Write through a symbolic link at `dest`, and do not replace it.' },
+  force: {
+    type: 'bool',
+    default: true,
+    doc: 'If false, a file that exists is left wholly as it is.',
+  },
+  follow: {
+    type: 'bool',
+    default: false,
+    doc: 'Write through a symbolic link at `dest`, and do not replace it.',
+  },
   ...FILE_OPTIONS,
-  mode: { ...FILE_OPTIONS.mode, doc: `${FILE_OPTIONS.mode.doc} \`preserve\` takes those of the source.` },
+  mode: {
+    ...FILE_OPTIONS.mode,
+    doc: `${FILE_OPTIONS.mode.doc} \`preserve\` takes those of the source.`,
+  },
   ...WRITE_OPTIONS,
   directory_mode: { type: 'mode', doc: 'Permissions for the directories that it creates.' },
   checksum: { type: 'str', doc: 'The SHA-1 that the new content must have.' },
@@ -81,9 +97,15 @@ function checksumOf(content: Content): string | Deferred {
   return Buffer.isBuffer(content) && content.length <= 16_384 ? new Deferred(digest) : digest();
 }
 
-export function* placeFile(task: Task, given: string, source: Source, options: PlaceOptions): SyncPlan<Fields> {
+export function* placeFile(
+  task: Task,
+  given: string,
+  source: Source,
+  options: PlaceOptions,
+): SyncPlan<Fields> {
   const intoFolder = given.endsWith('/') || statOf(given)?.isDirectory() === true;
-  if (intoFolder && source.name === undefined) throw new ModuleFailure('can not use content with a dir as dest');
+  if (intoFolder && source.name === undefined)
+    throw new ModuleFailure('can not use content with a dir as dest');
   const dest = intoFolder ? childPath(given, source.name ?? '') : given;
   if (isKept(dest, options)) {
     yield { kind: 'claim', path: dest };
@@ -93,9 +115,13 @@ export function* placeFile(task: Task, given: string, source: Source, options: P
   const checksum = isKnown ? checksumOf(source.content) : undefined;
   if (options.checksum && isKnown && options.checksum !== toValue(checksum)) {
     const fields = { checksum, expected_checksum: options.checksum };
-    throw new ModuleFailure('Copied file does not match the expected checksum. Transfer failed.', fields);
+    throw new ModuleFailure(
+      'Copied file does not match the expected checksum. Transfer failed.',
+      fields,
+    );
   }
-  if (intoFolder && !statOf(given)) yield* ensureDirectory(task, dirname(dest), folderOptions(options));
+  if (intoFolder && !statOf(given))
+    yield* ensureDirectory(task, dirname(dest), folderOptions(options));
   const changed = yield* ensureCopy(task, dest, source, options);
   const path = options.follow && lstatOf(dest)?.isSymbolicLink() ? realPath(dest) : dest;
   const md5sum = changed && isKnown ? digestContent(source.content, 'md5') : undefined;

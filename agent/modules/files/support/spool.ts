@@ -2,7 +2,13 @@ import { closeSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import type { Entry } from '../../../host/archive/entry.ts';
 import type { Content } from '../../../host/changes.ts';
-import { chunksOf, isContentKnown, openToRead, readFully, writeFully } from '../../../host/content.ts';
+import {
+  chunksOf,
+  isContentKnown,
+  openToRead,
+  readFully,
+  writeFully,
+} from '../../../host/content.ts';
 import { lstatOf } from '../../../host/files.ts';
 import { openScratch } from '../../../host/scratch-files.ts';
 
@@ -23,7 +29,11 @@ function startSpool(spool: string, path: string, sameBytes: number): number {
  * A member's bytes as content for the file at `path`; undefined if it is known to hold them already. A big member is
  * compared as it streams by, and only goes to the spool file once it differs.
  */
-export async function contentFor(entry: Entry, path: string, spool: () => string): Promise<Content | undefined> {
+export async function contentFor(
+  entry: Entry,
+  path: string,
+  spool: () => string,
+): Promise<Content | undefined> {
   if (entry.size <= MOST_IN_MEMORY) return buffer(entry.body());
   const info = lstatOf(path);
   const mayBeSame = info?.isFile() && info.size === entry.size && isContentKnown({ from: path });
@@ -35,7 +45,8 @@ export async function contentFor(entry: Entry, path: string, spool: () => string
     for await (const chunk of entry.body()) {
       if (window.length < chunk.length) window = Buffer.allocUnsafe(chunk.length);
       const comparing = output === undefined && present !== undefined;
-      if (comparing && readFully(present, window.subarray(0, chunk.length)).equals(chunk)) sameBytes += chunk.length;
+      if (comparing && readFully(present, window.subarray(0, chunk.length)).equals(chunk))
+        sameBytes += chunk.length;
       else writeFully((output ??= startSpool(spool(), path, sameBytes)), chunk);
     }
   } finally {

@@ -32,11 +32,19 @@ export async function* unpackArchive(
     const own = rules.needsProgram ? undefined : await ownMembers(archive, rules);
     // One folder further down, since tar gives the folder that it unpacks into the mode of the archive's "./".
     const members = own ?? (await programMembers(task, path, scratchFolder(scratch()), rules));
-    yield* new Unpacking(task, options.dest, rules, withAccountIds(options), () => `${scratch()}/spool`).plan(members);
+    yield* new Unpacking(
+      task,
+      options.dest,
+      rules,
+      withAccountIds(options),
+      () => `${scratch()}/spool`,
+    ).plan(members);
     return { handler: HANDLERS[archive.format], names: members.names };
   } catch (error) {
     if (!(error instanceof ArchiveError)) throw error;
-    throw new ModuleFailure(`Failed to find handler for "${options.src}". It is not a sound archive: ${error.message}`);
+    throw new ModuleFailure(
+      `Failed to find handler for "${options.src}". It is not a sound archive: ${error.message}`,
+    );
   } finally {
     if (made !== undefined) removeScratch(made);
   }

@@ -26,7 +26,10 @@ function listedName({ name, kind }: Entry): string {
  * Reads the whole archive once before anything is written, so that one that is cut short or leads astray changes
  * nothing. Undefined if it holds something that needs the real program.
  */
-export async function ownMembers(archive: Archive, rules: UnpackRules): Promise<Members | undefined> {
+export async function ownMembers(
+  archive: Archive,
+  rules: UnpackRules,
+): Promise<Members | undefined> {
   const last = new Map<string, { index: number; listed: string }>();
   const unmatched = new Set(rules.include);
   let count = 0;
@@ -34,20 +37,26 @@ export async function ownMembers(archive: Archive, rules: UnpackRules): Promise<
     const index = count++;
     if (entry.kind === 'other') return undefined;
     if (!isSelected(entry.name, rules)) continue;
-    for (const pattern of unmatched) if (matchesMember(entry.name, pattern, rules, true)) unmatched.delete(pattern);
+    for (const pattern of unmatched)
+      if (matchesMember(entry.name, pattern, rules, true)) unmatched.delete(pattern);
     const name = relativeName(entry.name, rules.strip);
     if (name === undefined) continue;
     // An archive that was appended to holds a name twice, and the later one counts.
-    last.set(name, { index, listed: rules.strip > 0 ? listedName({ ...entry, name }) : entry.name });
+    last.set(name, {
+      index,
+      listed: rules.strip > 0 ? listedName({ ...entry, name }) : entry.name,
+    });
   }
   if (count === 0) throw new ModuleFailure('The archive is empty');
-  if (unmatched.size > 0) throw new ModuleFailure(`Not found in archive: ${[...unmatched].join(', ')}`);
+  if (unmatched.size > 0)
+    throw new ModuleFailure(`Not found in archive: ${[...unmatched].join(', ')}`);
   const wanted = new Map([...last].map(([name, { index }]) => [index, name]));
   async function* read(): AsyncGenerator<Member> {
     let index = 0;
     for await (const entry of archive.entries()) {
       const name = wanted.get(index++);
-      const target = entry.kind === 'hardlink' ? (relativeName(entry.target, rules.strip) ?? '') : entry.target;
+      const target =
+        entry.kind === 'hardlink' ? (relativeName(entry.target, rules.strip) ?? '') : entry.target;
       if (name !== undefined) yield { ...entry, name, target };
     }
   }
@@ -65,7 +74,12 @@ function commandLine(path: string, folder: string, rules: UnpackRules): string[]
 }
 
 /** Has the real program unpack into an empty private folder, and reads that. */
-export async function programMembers(task: Task, path: string, folder: string, rules: UnpackRules): Promise<Members> {
+export async function programMembers(
+  task: Task,
+  path: string,
+  folder: string,
+  rules: UnpackRules,
+): Promise<Members> {
   const started = statOf(folder)?.mtimeMs ?? 0;
   const done = await task.probe(commandLine(resolve(path), folder, rules));
   if (done.rc !== 0) throw programFailure('Unable to list files in the archive', done);
@@ -76,8 +90,10 @@ export async function programMembers(task: Task, path: string, folder: string, r
     const target = info.isFile() ? firstNames.get(info.ino) : undefined;
     if (target === undefined) firstNames.set(info.ino, name);
     // A folder that the archive only implies was made just now, and says nothing about how it should be.
-    const implied = info.isDirectory() && info.mtimeMs >= started && listFolder(unpackedAt).length > 0;
-    if (!implied) members.push(target === undefined ? entry : { ...entry, kind: 'hardlink', target });
+    const implied =
+      info.isDirectory() && info.mtimeMs >= started && listFolder(unpackedAt).length > 0;
+    if (!implied)
+      members.push(target === undefined ? entry : { ...entry, kind: 'hardlink', target });
   }
   return { names: members.map(listedName), read: () => members };
 }

@@ -33,7 +33,9 @@ interface KnownOption {
 }
 
 function refuse(_rules: UnpackRules, option: string): never {
-  throw new ModuleFailure(`kedge does not support ${option} in extra_opts: it reaches past the files of the archive`);
+  throw new ModuleFailure(
+    `kedge does not support ${option} in extra_opts: it reaches past the files of the archive`,
+  );
 }
 
 function parseCount(value: string): number {
@@ -42,15 +44,37 @@ function parseCount(value: string): number {
 }
 
 const TAR_OPTIONS: KnownOption[] = [
-  { spelling: /^--strip(-c[a-z]*)?$/, takesValue: true, apply: (rules, value) => (rules.strip = parseCount(value)) },
+  {
+    spelling: /^--strip(-c[a-z]*)?$/,
+    takesValue: true,
+    apply: (rules, value) => (rules.strip = parseCount(value)),
+  },
   { spelling: /^--exclude$/, takesValue: true, apply: (rules, value) => rules.exclude.push(value) },
   { spelling: /^(--no-same-owner|-o)$/, apply: (rules) => (rules.restoresOwners = false) },
   { spelling: /^(--show-(stored|transformed)-names|-v|--verbose|-z|--gzip|--gunzip)$/ },
-  { spelling: /^(--skip-old-files|--keep-old-files|-k)$/, onDestination: true, apply: (rules) => (rules.keep = 'all') },
-  { spelling: /^--keep-newer-files$/, onDestination: true, apply: (rules) => (rules.keep = 'newer') },
-  { spelling: /^--no-overwrite-dir$/, onDestination: true, apply: (rules) => (rules.keepsFolders = true) },
-  { spelling: /^(--overwrite(-dir)?|--unlink-first|-U|--keep-directory-symlink)$/, onDestination: true },
-  { spelling: /^(--recursive-unlink|--absolute-names|-P|--directory|-C.*|--backup|--to-command)$/, apply: refuse },
+  {
+    spelling: /^(--skip-old-files|--keep-old-files|-k)$/,
+    onDestination: true,
+    apply: (rules) => (rules.keep = 'all'),
+  },
+  {
+    spelling: /^--keep-newer-files$/,
+    onDestination: true,
+    apply: (rules) => (rules.keep = 'newer'),
+  },
+  {
+    spelling: /^--no-overwrite-dir$/,
+    onDestination: true,
+    apply: (rules) => (rules.keepsFolders = true),
+  },
+  {
+    spelling: /^(--overwrite(-dir)?|--unlink-first|-U|--keep-directory-symlink)$/,
+    onDestination: true,
+  },
+  {
+    spelling: /^(--recursive-unlink|--absolute-names|-P|--directory|-C.*|--backup|--to-command)$/,
+    apply: refuse,
+  },
 ];
 
 const ZIP_OPTIONS: KnownOption[] = [
@@ -78,22 +102,34 @@ export function unpackRules(isZip: boolean, given: UnpackRequest): UnpackRules {
     const known = (isZip ? ZIP_OPTIONS : TAR_OPTIONS).find(({ spelling }) => spelling.test(name));
     const value = known?.takesValue && rest.length === 0 ? words.shift() : undefined;
     known?.apply?.(rules, known.takesValue ? (value ?? rest.join('=')) : name);
-    if (!known?.onDestination) rules.programOptions.push(word, ...(value === undefined ? [] : [value]));
+    if (!known?.onDestination)
+      rules.programOptions.push(word, ...(value === undefined ? [] : [value]));
     rules.needsProgram ||= !known;
   }
   return rules;
 }
 
 /** To tar, a pattern that names a folder names all that it holds, and one that excludes may start at any depth. */
-export function matchesMember(name: string, pattern: string, rules: UnpackRules, anchored: boolean): boolean {
+export function matchesMember(
+  name: string,
+  pattern: string,
+  rules: UnpackRules,
+  anchored: boolean,
+): boolean {
   const bare = pattern.replace(/\/+$/, '');
-  if (rules.isZip) return name === pattern || matchesGlob(name, pattern) || matchesGlob(name, `${bare}/`);
+  if (rules.isZip)
+    return name === pattern || matchesGlob(name, pattern) || matchesGlob(name, `${bare}/`);
   const parts = name.replace(/\/+$/, '').split('/');
   const tails = (anchored ? [0] : [...parts.keys()]).map((at) => parts.slice(at).join('/'));
-  return tails.some((tail) => tail === bare || matchesGlob(tail, bare) || matchesGlob(tail, `${bare}/*`));
+  return tails.some(
+    (tail) => tail === bare || matchesGlob(tail, bare) || matchesGlob(tail, `${bare}/*`),
+  );
 }
 
 export function isSelected(name: string, rules: UnpackRules): boolean {
   if (rules.exclude.some((pattern) => matchesMember(name, pattern, rules, false))) return false;
-  return rules.include.length === 0 || rules.include.some((pattern) => matchesMember(name, pattern, rules, true));
+  return (
+    rules.include.length === 0 ||
+    rules.include.some((pattern) => matchesMember(name, pattern, rules, true))
+  );
 }

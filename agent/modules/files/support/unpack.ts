@@ -57,7 +57,8 @@ export class Unpacking {
       this.destination.pathOf(path.slice(this.destination.folder.length), true);
       yield* ensureAttributes(this.task, path, { ...options, mtime });
     }
-    for (const top of tops) this.noteLeftAlone(childPath(this.destination.folder, top), this.impliedOptions());
+    for (const top of tops)
+      this.noteLeftAlone(childPath(this.destination.folder, top), this.impliedOptions());
   }
 
   /** Warns of a folder that Ansible would give these attributes. */
@@ -115,24 +116,33 @@ export class Unpacking {
     const options = this.optionsFor(member);
     const before = lstatOf(path);
     if (member.kind === 'file') {
-      const content = member.unpackedAt ? { from: member.unpackedAt } : await contentFor(member, path, this.spool);
+      const content = member.unpackedAt
+        ? { from: member.unpackedAt }
+        : await contentFor(member, path, this.spool);
       const isRight = !content || (before?.isFile() && holdsContent(path, before, content));
       // The file's other names are not the archive's to change.
       const isShared = (before?.nlink ?? 0) > 1 && lacksAttributes(task, path, options);
       if (isRight && !isShared) {
         yield* ensureAttributes(task, path, options);
       } else {
-        const how = { mtime: member.mtime, inherits: true, unshares: true, headers: false } as const;
+        const how = {
+          mtime: member.mtime,
+          inherits: true,
+          unshares: true,
+          headers: false,
+        } as const;
         yield* ensureFile(task, path, content ?? { from: path }, { ...options, ...how });
       }
     } else if (member.kind === 'other') {
       const argv = ['cp', '-a', '--', member.unpackedAt ?? '', path];
-      if (!before) yield* runCommand(task, argv, { description: `create the special file ${path}` });
+      if (!before)
+        yield* runCommand(task, argv, { description: `create the special file ${path}` });
       yield* ensureAttributes(task, path, options);
     } else {
       const hard = member.kind === 'hardlink';
       const target = hard ? this.destination.pathOf(member.target) : member.target;
-      if (yield* ensureLink(task, path, target, hard ? { hard } : options)) this.destination.linksChanged();
+      if (yield* ensureLink(task, path, target, hard ? { hard } : options))
+        this.destination.linksChanged();
     }
     return lstatOf(path)?.ino !== before?.ino;
   }
@@ -143,7 +153,9 @@ export class Unpacking {
     // tar applies the umask for everyone but root; unzip never does.
     const allowed = rules.isZip || process.geteuid?.() === 0 ? 0o7777 : defaultMode(true);
     const own = member.mode === undefined ? undefined : member.mode & allowed;
-    const mode = options.mode ? resolveMode(options.mode, own ?? defaultMode(isDirectory), isDirectory) : own;
+    const mode = options.mode
+      ? resolveMode(options.mode, own ?? defaultMode(isDirectory), isDirectory)
+      : own;
     const owner = rules.restoresOwners ? member.owner : undefined;
     return {
       ...options,

@@ -9,7 +9,9 @@ const NOT_RUNNING = 252;
 /** It comes before the answer, on a host whose default zone is not in use. */
 const ZONE_ADVICE = /^You're performing an operation over default zone[^]*?\n\n/;
 /** firewall-offline-cmd keeps the plain names for an older tool's options. */
-const OFFLINE_NAMES: Record<string, string | undefined> = { '--remove-service': '--remove-service-from-zone' };
+const OFFLINE_NAMES: Record<string, string | undefined> = {
+  '--remove-service': '--remove-service-from-zone',
+};
 
 const PROGRAMS = {
   runtime: ['firewall-cmd'],
@@ -20,7 +22,8 @@ const PROGRAMS = {
 type Kind = keyof typeof PROGRAMS;
 
 function commandLine(kind: Kind, args: readonly string[]): string[] {
-  const offline = (arg: string): string => arg.replace(/^[^=]+/, (flag) => OFFLINE_NAMES[flag] ?? flag);
+  const offline = (arg: string): string =>
+    arg.replace(/^[^=]+/, (flag) => OFFLINE_NAMES[flag] ?? flag);
   return [...PROGRAMS[kind], ...(kind === 'offline' ? args.map(offline) : args)];
 }
 
@@ -35,23 +38,32 @@ export class Configuration {
   async ask(...args: string[]): Promise<ProgramResult> {
     const answer = await this.task.probe(commandLine(this.kind, args));
     const done = { ...answer, stdout: answer.stdout.replace(ZONE_ADVICE, '') };
-    if (done.rc !== 0 && (done.rc !== 1 || done.stdout.trim() !== 'no')) throw probeFailure('firewalld', done);
+    if (done.rc !== 0 && (done.rc !== 1 || done.stdout.trim() !== 'no'))
+      throw probeFailure('firewalld', done);
     return done;
   }
 
   /** The zone that an `interface=NAME` or a `source=ADDRESS` is bound to. */
   async zoneOf(binding: string): Promise<string | undefined> {
-    const { rc, stdout } = await this.task.probe(commandLine(this.kind, [`--get-zone-of-${binding}`]));
+    const { rc, stdout } = await this.task.probe(
+      commandLine(this.kind, [`--get-zone-of-${binding}`]),
+    );
     return rc === 0 ? stdout.trim() : undefined;
   }
 
   /** firewalld only warns of a change that is not needed, so these are harmless to repeat. */
   reversal(what: string, args: readonly string[]): Reversal {
     if (this.kind === 'runtime') {
-      return { subject: `firewalld's running ${what}`, commands: [{ argv: commandLine('runtime', args) }] };
+      return {
+        subject: `firewalld's running ${what}`,
+        commands: [{ argv: commandLine('runtime', args) }],
+      };
     }
     // By the time of a rollback it may have been started or stopped.
-    const command = { argv: commandLine('permanent', args), fallback: commandLine('offline', args) };
+    const command = {
+      argv: commandLine('permanent', args),
+      fallback: commandLine('offline', args),
+    };
     return { subject: `firewalld's stored ${what}`, commands: [command] };
   }
 

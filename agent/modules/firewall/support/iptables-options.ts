@@ -1,11 +1,31 @@
 import type { Options, OptionValues } from '../../kit/options.ts';
 
-const LOG_LEVELS = [...'01234567', 'emerg', 'alert', 'crit', 'error', 'warning', 'notice', 'info', 'debug'];
+const LOG_LEVELS = [
+  ...'01234567',
+  'emerg',
+  'alert',
+  'crit',
+  'error',
+  'warning',
+  'notice',
+  'info',
+  'debug',
+];
 
 export const IPTABLES_OPTIONS = {
-  table: { type: 'str', default: 'filter', choices: ['filter', 'nat', 'mangle', 'raw', 'security'], doc: 'The table.' },
+  table: {
+    type: 'str',
+    default: 'filter',
+    choices: ['filter', 'nat', 'mangle', 'raw', 'security'],
+    doc: 'The table.',
+  },
   chain: { type: 'str', doc: 'The chain.' },
-  state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether the rule should exist.' },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['absent', 'present'],
+    doc: 'Whether the rule should exist.',
+  },
   action: {
     type: 'str',
     default: 'append',
@@ -13,12 +33,33 @@ export const IPTABLES_OPTIONS = {
     doc: 'Where a new rule goes: last or first.',
   },
   rule_num: { type: 'str', doc: 'With `insert`, the position of a new rule.' },
-  ip_version: { type: 'str', default: 'ipv4', choices: ['ipv4', 'ipv6', 'both'], doc: 'iptables, ip6tables or both.' },
-  chain_management: { type: 'bool', default: false, doc: 'Make a missing chain; or, with no rule given, remove it.' },
-  flush: { type: 'bool', default: false, doc: 'Only remove every rule of the chain, or of the table.' },
-  policy: { type: 'str', choices: ['ACCEPT', 'DROP', 'QUEUE', 'RETURN'], doc: "Only set the chain's policy." },
+  ip_version: {
+    type: 'str',
+    default: 'ipv4',
+    choices: ['ipv4', 'ipv6', 'both'],
+    doc: 'iptables, ip6tables or both.',
+  },
+  chain_management: {
+    type: 'bool',
+    default: false,
+    doc: 'Make a missing chain; or, with no rule given, remove it.',
+  },
+  flush: {
+    type: 'bool',
+    default: false,
+    doc: 'Only remove every rule of the chain, or of the table.',
+  },
+  policy: {
+    type: 'str',
+    choices: ['ACCEPT', 'DROP', 'QUEUE', 'RETURN'],
+    doc: "Only set the chain's policy.",
+  },
   wait: { type: 'str', doc: "The seconds to wait for iptables' lock." },
-  numeric: { type: 'bool', default: false, doc: 'Look up no names while listing rules. kedge never does.' },
+  numeric: {
+    type: 'bool',
+    default: false,
+    doc: 'Look up no names while listing rules. kedge never does.',
+  },
   protocol: { type: 'str', doc: 'The protocol. A leading ! negates this and most other matches.' },
   source: { type: 'str', doc: 'The source address or network.' },
   destination: { type: 'str', doc: 'The destination address or network.' },
@@ -62,7 +103,11 @@ export const IPTABLES_OPTIONS = {
   goto: { type: 'str', doc: 'A chain to go on in, without coming back.' },
   reject_with: { type: 'str', doc: 'The error to answer with. It implies `jump: REJECT`.' },
   log_prefix: { type: 'str', doc: 'Text for each log line. It implies `jump: LOG`.' },
-  log_level: { type: 'str', choices: LOG_LEVELS, doc: 'The priority of those lines. It implies `jump: LOG`.' },
+  log_level: {
+    type: 'str',
+    choices: LOG_LEVELS,
+    doc: 'The priority of those lines. It implies `jump: LOG`.',
+  },
   to_source: { type: 'str', doc: 'The new source, for SNAT.' },
   to_destination: { type: 'str', doc: 'The new destination, for DNAT.' },
   to_ports: { type: 'str', doc: 'The new port or range of ports.' },

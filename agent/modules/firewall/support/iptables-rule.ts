@@ -13,7 +13,8 @@ function literal(flag: string, value: string | undefined): string[] {
 
 function targetOf({ jump, log_prefix, log_level }: IptablesOptions): string | undefined {
   if (!log_prefix && !log_level) return jump;
-  if ((jump ?? 'LOG') !== 'LOG') throw new ModuleFailure('Logging options can only be used with the LOG jump target.');
+  if ((jump ?? 'LOG') !== 'LOG')
+    throw new ModuleFailure('Logging options can only be used with the LOG jump target.');
   return 'LOG';
 }
 
@@ -37,7 +38,9 @@ export function ruleArguments(rule: IptablesOptions): string[] {
     term('-s', rule.source),
     term('-d', rule.destination),
     match.flatMap((extension) => ['-m', extension]),
-    tcp?.flags && tcp.flags_set ? ['--tcp-flags', tcp.flags.join(','), tcp.flags_set.join(',')] : [],
+    tcp?.flags && tcp.flags_set
+      ? ['--tcp-flags', tcp.flags.join(','), tcp.flags_set.join(',')]
+      : [],
     literal('-j', jump),
     literal('--gateway', rule.gateway),
     literal('--log-prefix', rule.log_prefix),
@@ -60,9 +63,15 @@ export function ruleArguments(rule: IptablesOptions): string[] {
     match.includes('state') && !match.includes('conntrack')
       ? term('--state', states)
       : unlessLoaded('conntrack', term('--ctstate', states)),
-    unlessLoaded('iprange', [...term('--src-range', rule.src_range), ...term('--dst-range', rule.dst_range)]),
+    unlessLoaded('iprange', [
+      ...term('--src-range', rule.src_range),
+      ...term('--dst-range', rule.dst_range),
+    ]),
     unlessLoaded('set', set.length > 0 ? [...set, rule.match_set_flags ?? ''] : []),
-    loading('limit', [...literal('--limit', rule.limit), ...literal('--limit-burst', rule.limit_burst)]),
+    loading('limit', [
+      ...literal('--limit', rule.limit),
+      ...literal('--limit-burst', rule.limit_burst),
+    ]),
     loading('owner', term('--uid-owner', rule.uid_owner)),
     loading('owner', term('--gid-owner', rule.gid_owner)),
     implying('REJECT', literal('--reject-with', rule.reject_with)),

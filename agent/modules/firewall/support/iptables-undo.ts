@@ -37,9 +37,16 @@ export function undoAdding(program: Words, chain: string, rule: Words, number: n
 
 /** Words that iptables lists as they were given. A line that lacks one is not the task's rule. */
 function landmarksOf({ jump, source, destination_port: port }: IptablesOptions): string[] {
-  const given = (value: string | undefined, plain: RegExp): string[] => (value && plain.test(value) ? [value] : []);
-  const addresses = given(source, /^([1-9]\d*|0)(\.([1-9]\d*|0)){3}$/).filter((address) => address !== '0.0.0.0');
-  return [...given(jump, /^(ACCEPT|DROP|REJECT|RETURN|LOG)$/), ...given(port, /^[1-9]\d*$/), ...addresses];
+  const given = (value: string | undefined, plain: RegExp): string[] =>
+    value && plain.test(value) ? [value] : [];
+  const addresses = given(source, /^([1-9]\d*|0)(\.([1-9]\d*|0)){3}$/).filter(
+    (address) => address !== '0.0.0.0',
+  );
+  return [
+    ...given(jump, /^(ACCEPT|DROP|REJECT|RETURN|LOG)$/),
+    ...given(port, /^[1-9]\d*$/),
+    ...addresses,
+  ];
 }
 
 /**
@@ -47,7 +54,12 @@ function landmarksOf({ jump, source, destination_port: port }: IptablesOptions):
  * rule is, so each likely one gets a reversal, and those that are still there afterwards come to nothing. A rule goes
  * back to its old place.
  */
-export function undoRemoving(program: Words, scope: Words, listing: string, one?: IptablesOptions): Reversal[] {
+export function undoRemoving(
+  program: Words,
+  scope: Words,
+  listing: string,
+  one?: IptablesOptions,
+): Reversal[] {
   const counts = new Map<string, number>();
   const landmarks = one ? landmarksOf(one) : [];
   const seen = new Set<string>();
@@ -62,7 +74,10 @@ export function undoRemoving(program: Words, scope: Words, listing: string, one?
       subject: subjectOf(program, `rule ${number} of ${chain}`),
       look: { argv: [...program, '-S', ...scope], line },
       commands: [
-        { argv: [...program, '-I', chain, String(number), ...rule], fallback: [...program, '-A', chain, ...rule] },
+        {
+          argv: [...program, '-I', chain, String(number), ...rule],
+          fallback: [...program, '-A', chain, ...rule],
+        },
       ],
     };
   });

@@ -12,8 +12,16 @@ export const UFW_OPTIONS = {
     aliases: ['policy'],
     doc: 'What happens to traffic in `direction` that no rule is about.',
   },
-  logging: { type: 'str', choices: ['on', 'off', 'low', 'medium', 'high', 'full'], doc: 'How much is logged.' },
-  rule: { type: 'str', choices: ['allow', 'deny', 'limit', 'reject'], doc: 'Add a rule that does this.' },
+  logging: {
+    type: 'str',
+    choices: ['on', 'off', 'low', 'medium', 'high', 'full'],
+    doc: 'How much is logged.',
+  },
+  rule: {
+    type: 'str',
+    choices: ['allow', 'deny', 'limit', 'reject'],
+    doc: 'Add a rule that does this.',
+  },
   direction: {
     type: 'str',
     choices: ['in', 'incoming', 'out', 'outgoing', 'routed'],
@@ -32,10 +40,24 @@ export const UFW_OPTIONS = {
   interface: { type: 'str', aliases: ['if'], doc: 'The interface, in `direction`.' },
   interface_in: { type: 'str', aliases: ['if_in'], doc: 'The interface that packets come in by.' },
   interface_out: { type: 'str', aliases: ['if_out'], doc: 'The interface that they leave by.' },
-  from_ip: { type: 'str', default: 'any', aliases: ['from', 'src'], doc: 'The source address or network.' },
+  from_ip: {
+    type: 'str',
+    default: 'any',
+    aliases: ['from', 'src'],
+    doc: 'The source address or network.',
+  },
   from_port: { type: 'str', doc: 'The source port.' },
-  to_ip: { type: 'str', default: 'any', aliases: ['dest', 'to'], doc: 'The destination address or network.' },
-  to_port: { type: 'str', aliases: ['port'], doc: 'The destination port, a list or a range of them, or a service.' },
+  to_ip: {
+    type: 'str',
+    default: 'any',
+    aliases: ['dest', 'to'],
+    doc: 'The destination address or network.',
+  },
+  to_port: {
+    type: 'str',
+    aliases: ['port'],
+    doc: 'The destination port, a list or a range of them, or a service.',
+  },
   proto: {
     type: 'str',
     choices: ['any', 'tcp', 'udp', 'ipv6', 'esp', 'ah', 'gre', 'igmp', 'vrrp'],

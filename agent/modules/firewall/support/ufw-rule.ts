@@ -8,7 +8,9 @@ const RECORD = '### tuple ### ';
 
 /** The one-line records that ufw keeps of its rules. */
 function recordsIn(lines: readonly string[]): string[] {
-  return lines.filter((line) => line.startsWith(RECORD)).map((line) => line.slice(RECORD.length).trim());
+  return lines
+    .filter((line) => line.startsWith(RECORD))
+    .map((line) => line.slice(RECORD.length).trim());
 }
 
 export function storedRecords(): string[] {
@@ -27,7 +29,9 @@ export function trialDiffers(output: string): boolean {
 }
 
 export function ufwSetting(name: string): string | undefined {
-  return parseAssignments(`${readText('/etc/default/ufw')}\n${readText('/etc/ufw/ufw.conf')}`)[name];
+  return parseAssignments(`${readText('/etc/default/ufw')}\n${readText('/etc/ufw/ufw.conf')}`)[
+    name
+  ];
 }
 
 /**
@@ -35,19 +39,40 @@ export function ufwSetting(name: string): string | undefined {
  * there is nothing to do, without the fifth of a second that ufw takes to start. Not finding them shows nothing.
  */
 export function expectedRecords(rule: UfwOptions): string[] {
-  const { from_ip: from, to_ip: to, direction, interface: device, interface_in: entry, interface_out: exit } = rule;
+  const {
+    from_ip: from,
+    to_ip: to,
+    direction,
+    interface: device,
+    interface_in: entry,
+    interface_out: exit,
+  } = rule;
   if (rule.name) return [];
-  const ways = [entry && `in_${entry}`, exit && `out_${exit}`, device && `${direction}_${device}`].filter(Boolean);
+  const ways = [
+    entry && `in_${entry}`,
+    exit && `out_${exit}`,
+    device && `${direction}_${device}`,
+  ].filter(Boolean);
   const action = `${rule.route ? 'route:' : ''}${rule.rule}${rule.log ? '_log' : ''}`;
   const comment = rule.comment ? [`comment=${Buffer.from(rule.comment).toString('hex')}`] : [];
   const given = [from, to].filter((address) => address !== 'any');
   const hasVersion6 = given.length > 0 ? given.join().includes(':') : ufwSetting('IPV6') === 'yes';
-  const everywhere = [...(given.join().includes(':') ? [] : ['0.0.0.0/0']), ...(hasVersion6 ? ['::/0'] : [])];
+  const everywhere = [
+    ...(given.join().includes(':') ? [] : ['0.0.0.0/0']),
+    ...(hasVersion6 ? ['::/0'] : []),
+  ];
   return everywhere.map((any) => {
     const end = (port = 'any', address: string): string =>
       `${port} ${address === 'any' ? any : address.replace(/^([\d.]+)\/32$/, '$1')}`;
     const way = ways.join('!') || (direction ?? 'in');
-    return [action, rule.proto ?? 'any', end(rule.to_port, to), end(rule.from_port, from), way, ...comment].join(' ');
+    return [
+      action,
+      rule.proto ?? 'any',
+      end(rule.to_port, to),
+      end(rule.from_port, from),
+      way,
+      ...comment,
+    ].join(' ');
   });
 }
 
@@ -75,7 +100,9 @@ function position({ insert, insert_relative_to: origin }: UfwOptions): number | 
 export function ruleArguments(rule: UfwOptions): string[] {
   const { direction, interface_in: entry, interface_out: exit } = rule;
   if (direction !== undefined && direction !== 'in' && direction !== 'out') {
-    throw new ModuleFailure('For rules, direction must be one of "in" and "out", or direction must not be specified.');
+    throw new ModuleFailure(
+      'For rules, direction must be one of "in" and "out", or direction must not be specified.',
+    );
   }
   if (entry && exit && !rule.route)
     throw new ModuleFailure('Only route rules can combine interface_in and interface_out');

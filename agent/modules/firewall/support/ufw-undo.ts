@@ -4,7 +4,9 @@ import type { Reversal, Undo } from '../../../host/undo.ts';
 import { RULE_FILES } from './ufw-rule.ts';
 
 const FILES = [...RULE_FILES, '/etc/ufw/ufw.conf', '/etc/default/ufw'];
-const FRAMEWORK_FILES = ['before', 'before6', 'after', 'after6'].map((name) => `/etc/ufw/${name}.rules`);
+const FRAMEWORK_FILES = ['before', 'before6', 'after', 'after6'].map(
+  (name) => `/etc/ufw/${name}.rules`,
+);
 const INIT_SCRIPTS = ['/lib/ufw/ufw-init', '/usr/lib/ufw/ufw-init'];
 
 /** It does nothing while ufw is off. */
@@ -23,6 +25,14 @@ export function undoState(wasLoaded: boolean, { resets = false } = {}): Undo {
   const script = INIT_SCRIPTS.find((path) => statOf(path));
   const byScript = script && [script, wasLoaded ? 'start' : 'force-stop'];
   const argv = byScript || ['ufw', '-f', wasLoaded ? 'enable' : 'disable'];
-  const state: Reversal = { subject: 'whether ufw is active', commands: [{ argv }], timing: 'last', isPublic: true };
-  return { files: resets ? [...FILES, ...FRAMEWORK_FILES] : FILES, reversals: wasLoaded ? [state, RELOAD] : [state] };
+  const state: Reversal = {
+    subject: 'whether ufw is active',
+    commands: [{ argv }],
+    timing: 'last',
+    isPublic: true,
+  };
+  return {
+    files: resets ? [...FILES, ...FRAMEWORK_FILES] : FILES,
+    reversals: wasLoaded ? [state, RELOAD] : [state],
+  };
 }

@@ -14,7 +14,8 @@ const PLAIN_TYPES = ['str', 'path', 'bool', 'int', 'float', 'dict', 'raw', 'json
 function converted(value: Value, type: string): Value | undefined {
   if (type === 'list') return coerceList(value);
   if (type === 'int' && value instanceof Float && !behaves('wholeFloatIsInt')) return undefined;
-  if (type === 'jsonarg' || PLAIN_TYPES.includes(type)) return coerce(value, type.replace('arg', '') as OptionType, {});
+  if (type === 'jsonarg' || PLAIN_TYPES.includes(type))
+    return coerce(value, type.replace('arg', '') as OptionType, {});
   try {
     return humanToBytes(str(value), undefined, type === 'bits');
   } catch {
@@ -24,28 +25,41 @@ function converted(value: Value, type: string): Value | undefined {
 
 function valueErrors(name: string, spec: Dict, given: Value, path: string[]): string[] {
   const place = path.length > 0 ? ` found in '${path.join(' -> ')}'` : '';
-  const [type, elementType] = [str(spec.get('type') ?? 'str'), spec.get('elements')];
+  const type = str(spec.get('type') ?? 'str');
+  const elementType = spec.get('elements');
   const value = converted(given, type);
   const inner = spec.get('options');
   if (value === undefined) {
-    const ofOptions = [`value of '${name}' must be of type dict or list of dicts`, conversionProblem(given, 'dict')];
-    return [typeProblem(`argument '${name}'`, given, type, place && `${place}.`), ...(inner ? ofOptions : [])];
+    const ofOptions = [
+      `value of '${name}' must be of type dict or list of dicts`,
+      conversionProblem(given, 'dict'),
+    ];
+    return [
+      typeProblem(`argument '${name}'`, given, type, place && `${place}.`),
+      ...(inner ? ofOptions : []),
+    ];
   }
   const choices = spec.get('choices');
   return (type === 'list' ? toList(value) : [value]).flatMap((written) => {
     const item = elementType ? converted(written, str(elementType)) : written;
     if (item === undefined)
-      return [typeProblem(`Elements value for option '${name}'${place}`, written, str(elementType ?? ''))];
+      return [
+        typeProblem(`Elements value for option '${name}'${place}`, written, str(elementType ?? '')),
+      ];
     if (
       Array.isArray(choices) &&
-      !choices.some((choice) => equals(choice, item) || equals(choice, written) || equals(choice, given))
+      !choices.some(
+        (choice) => equals(choice, item) || equals(choice, written) || equals(choice, given),
+      )
     ) {
       const amount = type === 'list' ? 'one or more' : 'one';
       return [
         `value of ${name} must be ${amount} of: ${choices.map(str).join(', ')}, got: ${str(item)}${place.replaceAll("'", '')}`,
       ];
     }
-    return inner instanceof Dict && item instanceof Dict ? argumentErrors(inner, item, [...path, name]) : [];
+    return inner instanceof Dict && item instanceof Dict
+      ? argumentErrors(inner, item, [...path, name])
+      : [];
   });
 }
 
@@ -74,6 +88,8 @@ export function argumentErrors(specs: Dict, values: Dict, path: string[] = []): 
   const unknown = values.keys().filter((name) => !known.includes(name));
   const names = unknown.map((name) => [...path, str(name)].join('.')).sort();
   if (names.length > 0)
-    errors.push(`${names.join(', ')}. Supported parameters include: ${known.map(str).sort().join(', ')}.`);
+    errors.push(
+      `${names.join(', ')}. Supported parameters include: ${known.map(str).sort().join(', ')}.`,
+    );
   return errors;
 }

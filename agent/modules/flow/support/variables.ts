@@ -15,7 +15,10 @@ export function asVariables(values: Dict, controller: Controller): Dict {
   return new Dict(
     values
       .entries()
-      .map(([name, value]) => [name, controller.templar.toVariable(value, controller.isTainted(str(name)))]),
+      .map(([name, value]) => [
+        name,
+        controller.templar.toVariable(value, controller.isTainted(str(name))),
+      ]),
   );
 }
 

@@ -20,7 +20,11 @@ export const TCP_STATES = [
 ];
 
 /** An open connection, or undefined if none came about in time. */
-export function tryConnect(host: string, port: number, timeoutMs: number): Promise<Socket | undefined> {
+export function tryConnect(
+  host: string,
+  port: number,
+  timeoutMs: number,
+): Promise<Socket | undefined> {
   return new Promise((resolve) => {
     const socket = connect({ host, port, timeout: timeoutMs });
     socket.on('connect', () => resolve(socket.setTimeout(0)));
@@ -62,7 +66,8 @@ function parseEndpoint(text: string): { address: string; port: number } {
   const [hex = '', port = ''] = text.split(':');
   const bytes = Buffer.from(hex, 'hex');
   if (endianness() === 'LE') bytes.swap32();
-  const address = bytes.length === 4 ? bytes.join('.') : bytes.toString('hex').replace(/.{4}(?!$)/g, '$&:');
+  const address =
+    bytes.length === 4 ? bytes.join('.') : bytes.toString('hex').replace(/.{4}(?!$)/g, '$&:');
   return { address: canonical(address), port: parseInt(port, 16) };
 }
 
@@ -80,11 +85,17 @@ export interface ConnectionFilter {
 
 export function hasConnections({ port, local, excluded, states }: ConnectionFilter): boolean {
   const anyAddress = local.has('0.0.0.0') || local.has('::');
-  const rows = ['tcp', 'tcp6'].flatMap((table) => (readText(`/proc/net/${table}`) ?? '').trim().split('\n').slice(1));
+  const rows = ['tcp', 'tcp6'].flatMap((table) =>
+    (readText(`/proc/net/${table}`) ?? '').trim().split('\n').slice(1),
+  );
   return rows.some((row) => {
     const [, here = '', there = '', state = ''] = row.trim().split(/\s+/);
     if (!states.includes(TCP_STATES[parseInt(state, 16) - 1] ?? '')) return false;
     const near = parseEndpoint(here);
-    return near.port === port && (anyAddress || local.has(near.address)) && !excluded.has(parseEndpoint(there).address);
+    return (
+      near.port === port &&
+      (anyAddress || local.has(near.address)) &&
+      !excluded.has(parseEndpoint(there).address)
+    );
   });
 }

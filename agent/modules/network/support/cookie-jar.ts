@@ -27,9 +27,12 @@ export class CookieJar {
       const domain = attributes.get('domain')?.replace(/^\./, '').toLowerCase() || url.hostname;
       if (name === '' || !isUnder(url.hostname, domain)) continue;
       const path = attributes.get('path') || url.pathname.replace(/\/[^/]*$/, '') || '/';
-      const lifetime = Number(attributes.get('max-age') ?? Date.parse(attributes.get('expires') ?? '') - Date.now());
+      const lifetime = Number(
+        attributes.get('max-age') ?? Date.parse(attributes.get('expires') ?? '') - Date.now(),
+      );
       const key = [name, domain, path].join(';');
-      const [includesSubdomains, secure] = [attributes.has('domain'), attributes.has('secure')];
+      const includesSubdomains = attributes.has('domain');
+      const secure = attributes.has('secure');
       if (lifetime <= 0) this.cookies.delete(key);
       else this.cookies.set(key, { name, value, domain, includesSubdomains, path, secure });
     }

@@ -41,7 +41,9 @@ export function fileNameOf({ headers, url }: Fetched): string {
   const disposition = headers['content-disposition'] ?? '';
   const plain = /\bfilename\s*=\s*(?:"([^"]*)"|([^;]*))/i.exec(disposition);
   const encoded = /\bfilename\*\s*=\s*[\w-]*'[^']*'([^;]*)/i.exec(disposition)?.[1];
-  return safeName(plain?.[1] ?? plain?.[2]?.trim() ?? unescaped(encoded ?? '')) ?? fileNameOfUrl(url);
+  return (
+    safeName(plain?.[1] ?? plain?.[2]?.trim() ?? unescaped(encoded ?? '')) ?? fileNameOfUrl(url)
+  );
 }
 
 async function* chunksFrom({ body }: Fetched): AsyncGenerator<Buffer> {
@@ -53,7 +55,11 @@ async function* chunksFrom({ body }: Fetched): AsyncGenerator<Buffer> {
 }
 
 /** Streams a body into a file, and gives its digests in the order of the algorithms. */
-export async function saveBody(fetched: Fetched, path: string, algorithms: string[] = []): Promise<string[]> {
+export async function saveBody(
+  fetched: Fetched,
+  path: string,
+  algorithms: string[] = [],
+): Promise<string[]> {
   const hashes = algorithms.map((algorithm) => createHash(algorithm));
   const descriptor = openScratch(path, 'wx');
   try {

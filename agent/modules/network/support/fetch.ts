@@ -1,8 +1,17 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { pipeline, type Readable } from 'node:stream';
-import { basicAuthorization, credentialsIn, withoutCredentials } from '../../../host/http/credentials.ts';
+import {
+  basicAuthorization,
+  credentialsIn,
+  withoutCredentials,
+} from '../../../host/http/credentials.ts';
 import { netrcCredentials } from '../../../host/http/netrc.ts';
-import { HttpError, request, type HttpResponse, type RequestOptions } from '../../../host/http/request.ts';
+import {
+  HttpError,
+  request,
+  type HttpResponse,
+  type RequestOptions,
+} from '../../../host/http/request.ts';
 import { errorCode, messageOf } from '../../../values/errors.ts';
 import { str } from '../../../values/repr.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
@@ -23,7 +32,10 @@ export interface Fetched {
   body: Readable;
 }
 
-export type FetchDetails = Pick<RequestOptions, 'method' | 'headers' | 'body' | 'redirects' | 'cookies'>;
+export type FetchDetails = Pick<
+  RequestOptions,
+  'method' | 'headers' | 'body' | 'redirects' | 'cookies'
+>;
 
 /** The methods that HTTP defines as changing nothing. */
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PROPFIND'];
@@ -50,14 +62,20 @@ function describeFailure(error: unknown): string {
   const code = errorCode(error) ?? '';
   const reason = error instanceof HttpError ? error.reason : messageOf(error);
   if (code === 'ETIMEDOUT') return 'Connection failure: timed out';
-  const detail = /CERT|SIGNATURE/.test(code) ? `[SSL: CERTIFICATE_VERIFY_FAILED] ${reason}` : reason;
+  const detail = /CERT|SIGNATURE/.test(code)
+    ? `[SSL: CERTIFICATE_VERIFY_FAILED] ${reason}`
+    : reason;
   return `Request failed: <urlopen error ${SYSTEM_ERRORS[code] ?? detail}>`;
 }
 
 /** Later headers replace earlier ones, however they are capitalised. */
 function mergeHeaders(...sets: RequestOptions['headers'][]): Record<string, string | undefined> {
-  const given = sets.flatMap((set) => Object.entries(set ?? {})).filter(([, value]) => value !== undefined);
-  return Object.fromEntries(new Map(given.map((header) => [header[0].toLowerCase(), header])).values());
+  const given = sets
+    .flatMap((set) => Object.entries(set ?? {}))
+    .filter(([, value]) => value !== undefined);
+  return Object.fromEntries(
+    new Map(given.map((header) => [header[0].toLowerCase(), header])).values(),
+  );
 }
 
 async function requestWithLogin(
@@ -68,9 +86,12 @@ async function requestWithLogin(
 ): Promise<HttpResponse> {
   const { url_username: user, url_password: password = '' } = options;
   const login = user ? { user, password } : credentialsIn(url);
-  const stored = login || options.use_netrc === false ? undefined : netrcCredentials(url.hostname, task.env);
+  const stored =
+    login || options.use_netrc === false ? undefined : netrcCredentials(url.hostname, task.env);
   const offered = options.force_basic_auth ? (login ?? stored) : stored;
-  const own = Object.fromEntries((options.headers?.entries() ?? []).map(([name, value]) => [str(name), str(value)]));
+  const own = Object.fromEntries(
+    (options.headers?.entries() ?? []).map(([name, value]) => [str(name), str(value)]),
+  );
   const implied = {
     'Accept-Encoding': 'identity',
     'User-Agent': options.http_agent ?? 'ansible-httpget',
@@ -115,25 +136,53 @@ function decompressed(body: Readable): Readable {
   return pipeline(body, createGunzip(), () => {});
 }
 
-async function fetchAny(task: Task, url: URL, options: UrlOptions, details: FetchDetails): Promise<Fetched> {
+async function fetchAny(
+  task: Task,
+  url: URL,
+  options: UrlOptions,
+  details: FetchDetails,
+): Promise<Fetched> {
   if (url.protocol === 'file:' || url.protocol === 'ftp:') {
-    const { openFile, openFtp } = require('./other-schemes.ts') as typeof import('./other-schemes.ts');
+    const { openFile, openFtp } =
+      require('./other-schemes.ts') as typeof import('./other-schemes.ts');
     const { body, size } = url.protocol === 'file:' ? openFile(url) : await openFtp(url, options);
     const msg = `OK (${size ?? 'unknown'} bytes)`;
-    return { status: null, msg, headers: {}, url: withoutCredentials(url.href), redirected: false, body };
+    return {
+      status: null,
+      msg,
+      headers: {},
+      url: withoutCredentials(url.href),
+      redirected: false,
+      body,
+    };
   }
   const response = await requestWithLogin(task, url, options, details);
   const { status, statusText, headers } = response;
-  const hasBody = details.method !== 'HEAD' && status !== 204 && status !== 304 && headers['content-length'] !== '0';
-  const unpack = hasBody && options.decompress !== false && headers['content-encoding']?.toLowerCase() === 'gzip';
+  const hasBody =
+    details.method !== 'HEAD' &&
+    status !== 204 &&
+    status !== 304 &&
+    headers['content-length'] !== '0';
+  const unpack =
+    hasBody &&
+    options.decompress !== false &&
+    headers['content-encoding']?.toLowerCase() === 'gzip';
   return {
     ...response,
-    msg: status < 300 ? `OK (${headers['content-length'] ?? 'unknown'} bytes)` : `HTTP Error ${status}: ${statusText}`,
+    msg:
+      status < 300
+        ? `OK (${headers['content-length'] ?? 'unknown'} bytes)`
+        : `HTTP Error ${status}: ${statusText}`,
     body: unpack ? decompressed(response.body) : response.body,
   };
 }
 
-async function open(task: Task, url: string, options: UrlOptions, details: FetchDetails): Promise<Fetched> {
+async function open(
+  task: Task,
+  url: string,
+  options: UrlOptions,
+  details: FetchDetails,
+): Promise<Fetched> {
   if (!URL.canParse(url)) throw new ModuleFailure(`unknown url type: '${withoutCredentials(url)}'`);
   try {
     return await fetchAny(task, new URL(url), options, details);
@@ -153,7 +202,12 @@ export function fetchUrl(
 }
 
 /** As `fetchUrl`, with any method. One that may change something is a step, so this is not for check mode. */
-export async function* sendRequest(task: Task, url: string, options: UrlOptions, details: FetchDetails): Plan<Fetched> {
+export async function* sendRequest(
+  task: Task,
+  url: string,
+  options: UrlOptions,
+  details: FetchDetails,
+): Plan<Fetched> {
   const { method = 'GET' } = details;
   if (SAFE_METHODS.includes(method)) return await open(task, url, options, details);
   let fetched: Fetched | undefined;

@@ -39,9 +39,12 @@ function formEncoded(body: Value): string {
   const form = new URLSearchParams();
   for (const pair of pairs) {
     if (!Array.isArray(pair) || pair.length !== 2) {
-      throw new ModuleFailure(`failed to parse body as form_urlencoded: ${repr(pair)} is not a name and a value`);
+      throw new ModuleFailure(
+        `failed to parse body as form_urlencoded: ${repr(pair)} is not a name and a value`,
+      );
     }
-    for (const value of toList(pair[1])) if (value !== null) form.append(str(pair[0] ?? ''), str(value));
+    for (const value of toList(pair[1]))
+      if (value !== null) form.append(str(pair[0] ?? ''), str(value));
   }
   return form.toString();
 }
@@ -52,9 +55,12 @@ function multipartField(name: string, field: Value, readFile: (name: string) => 
     const value = spec.get(key) ?? undefined;
     return value === undefined ? undefined : str(value);
   };
-  const [filename, content] = [text('filename'), spec.get('content') ?? undefined];
+  const filename = text('filename');
+  const content = spec.get('content') ?? undefined;
   if (Array.isArray(field) || (filename === undefined && content === undefined)) {
-    throw new ModuleFailure(`failed to parse body as form-multipart: '${name}' needs text, a filename or a content`);
+    throw new ModuleFailure(
+      `failed to parse body as form-multipart: '${name}' needs text, a filename or a content`,
+    );
   }
   const escaped = (word: string): string => word.replace(/["\r\n]/g, encodeURIComponent);
   const guessed = MEDIA_TYPES[extname(filename ?? '').toLowerCase()] ?? 'application/octet-stream';
@@ -66,34 +72,53 @@ function multipartField(name: string, field: Value, readFile: (name: string) => 
     `Content-Disposition: form-data; name="${escaped(name)}"${naming}`,
   ];
   const bytes = content === undefined ? readFile(filename ?? '') : bytesOf(content);
-  const payload = base64 ? Buffer.from(bytes.toString('base64').replace(/.{76}/g, '$&\r\n')) : bytes;
+  const payload = base64
+    ? Buffer.from(bytes.toString('base64').replace(/.{76}/g, '$&\r\n'))
+    : bytes;
   return [Buffer.from(`${headers.join('\r\n')}\r\n\r\n`), payload, Buffer.from('\r\n')];
 }
 
 export function multipartBody(body: Value, readFile: (name: string) => Buffer): RequestBody {
-  if (!(body instanceof Dict)) throw new ModuleFailure(`body must be mapping, cannot be type ${typeName(body)}`);
+  if (!(body instanceof Dict))
+    throw new ModuleFailure(`body must be mapping, cannot be type ${typeName(body)}`);
   const boundary = `kedge-${(require('node:crypto') as typeof import('node:crypto')).randomUUID()}`;
   const parts = body
     .entries()
-    .flatMap(([name, field]) => [Buffer.from(`--${boundary}\r\n`), ...multipartField(str(name), field, readFile)]);
+    .flatMap(([name, field]) => [
+      Buffer.from(`--${boundary}\r\n`),
+      ...multipartField(str(name), field, readFile),
+    ]);
   const bytes = Buffer.concat([...parts, Buffer.from(`--${boundary}--\r\n`)]);
   return { bytes, type: `multipart/form-data; boundary=${boundary}` };
 }
 
 /** Text is taken to be in the format already. */
-export function encodeBody(body: Value, format: 'raw' | 'json' | 'form-urlencoded'): RequestBody | undefined {
+export function encodeBody(
+  body: Value,
+  format: 'raw' | 'json' | 'form-urlencoded',
+): RequestBody | undefined {
   const type = format === 'json' ? 'application/json' : FORM_TYPE;
   if (typeof body === 'string' || Buffer.isBuffer(body)) return { bytes: bytesOf(body), type };
   if (format === 'form-urlencoded') return { bytes: Buffer.from(formEncoded(body)), type };
   // A template that gives JSON text gives a dict, which must go back to being that text.
-  return body === null && format === 'raw' ? undefined : { bytes: Buffer.from(dumpJson(body)), type };
+  return body === null && format === 'raw'
+    ? undefined
+    : { bytes: Buffer.from(dumpJson(body)), type };
 }
 
 /** A multipart body in which each file of the repository is named by a path that `plan` can read. */
-export function withStagedFiles(body: Value | undefined, stage: (name: string) => string): Value | undefined {
+export function withStagedFiles(
+  body: Value | undefined,
+  stage: (name: string) => string,
+): Value | undefined {
   if (!(body instanceof Dict)) return body;
   const staged = (field: Value): Value => {
-    if (!(field instanceof Dict) || !field.get('filename') || (field.get('content') ?? null) !== null) return field;
+    if (
+      !(field instanceof Dict) ||
+      !field.get('filename') ||
+      (field.get('content') ?? null) !== null
+    )
+      return field;
     return field.copy().set('filename', stage(str(field.get('filename') ?? '')));
   };
   return new Dict(body.entries().map(([name, field]) => [name, staged(field)]));

@@ -7,7 +7,8 @@ import { cookieHeader, type CookieJar } from './cookie-jar.ts';
 import type { Fetched } from './fetch.ts';
 
 /** A server has no say in how a task ends. */
-const RESERVED = /^(changed|failed|skipped|unreachable|rc|diff|warnings|results|json|content|_?ansible_.*|add_\w+)$/;
+const RESERVED =
+  /^(changed|failed|skipped|unreachable|rc|diff|warnings|results|json|content|_?ansible_.*|add_\w+)$/;
 
 export function headerFields({ headers, url }: Fetched): Fields {
   const fields = Object.entries(headers)
@@ -16,13 +17,19 @@ export function headerFields({ headers, url }: Fetched): Fields {
   const { location } = headers;
   return {
     ...Object.fromEntries(fields),
-    location: location !== undefined && URL.canParse(location, url) ? new URL(location, url).href : location,
+    location:
+      location !== undefined && URL.canParse(location, url)
+        ? new URL(location, url).href
+        : location,
   };
 }
 
 export function cookieFields(jar: CookieJar): Fields {
   const cookies = jar.all();
-  return { cookies: new Dict(cookies.map(({ name, value }) => [name, value])), cookies_string: cookieHeader(cookies) };
+  return {
+    cookies: new Dict(cookies.map(({ name, value }) => [name, value])),
+    cookies_string: cookieHeader(cookies),
+  };
 }
 
 export function isJson({ headers }: Fetched): boolean {

@@ -15,10 +15,17 @@ export function apkNameOf(constraint: string): string {
 
 export function apkPackages(): ApkPackage[] {
   return (readText(APK_DATABASE) ?? '').split('\n\n').flatMap((record) => {
-    const field = (letter: string): string | undefined => new RegExp(`^${letter}:(.*)`, 'm').exec(record)?.[1];
+    const field = (letter: string): string | undefined =>
+      new RegExp(`^${letter}:(.*)`, 'm').exec(record)?.[1];
     const name = field('P');
     return name === undefined
       ? []
-      : [{ name, version: field('V') ?? '', provides: field('p')?.split(' ').map(apkNameOf) ?? [] }];
+      : [
+          {
+            name,
+            version: field('V') ?? '',
+            provides: field('p')?.split(' ').map(apkNameOf) ?? [],
+          },
+        ];
   });
 }

@@ -8,7 +8,9 @@ export interface PacmanPackage {
 }
 
 export function pacmanFolder(): string {
-  return /^\s*DBPath\s*=\s*(\S+)/m.exec(readText('/etc/pacman.conf') ?? '')?.[1] ?? '/var/lib/pacman';
+  return (
+    /^\s*DBPath\s*=\s*(\S+)/m.exec(readText('/etc/pacman.conf') ?? '')?.[1] ?? '/var/lib/pacman'
+  );
 }
 
 /** Each installed package has a folder named NAME-VERSION-RELEASE. */

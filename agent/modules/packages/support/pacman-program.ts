@@ -10,7 +10,11 @@ import { pacmanFolder, pacmanPackages } from './pacman-database.ts';
 import { commit, query, type Installed, type PackageChange } from './transaction.ts';
 
 export const PACMAN_OPTIONS = {
-  name: { type: 'list', aliases: ['package', 'pkg'], doc: 'Packages, groups, package files or their URLs.' },
+  name: {
+    type: 'list',
+    aliases: ['package', 'pkg'],
+    doc: 'Packages, groups, package files or their URLs.',
+  },
   state: {
     type: 'str',
     default: 'present',
@@ -19,11 +23,32 @@ export const PACMAN_OPTIONS = {
   },
   upgrade: { type: 'bool', doc: 'Upgrades the whole system.' },
   update_cache: { type: 'bool', doc: 'Refreshes the package databases first.' },
-  force: { type: 'bool', default: false, doc: 'Removes without checking dependencies; refreshes what is up to date.' },
-  remove_nosave: { type: 'bool', default: false, doc: 'Keeps no .pacsave of changed configuration files.' },
-  reason: { type: 'str', choices: ['dependency', 'explicit'], doc: 'The install reason to record.' },
-  reason_for: { type: 'str', default: 'new', choices: ['all', 'new'], doc: 'Which of the packages get `reason`.' },
-  executable: { type: 'str', default: 'pacman', doc: 'pacman, or a program that takes the same arguments.' },
+  force: {
+    type: 'bool',
+    default: false,
+    doc: 'Removes without checking dependencies; refreshes what is up to date.',
+  },
+  remove_nosave: {
+    type: 'bool',
+    default: false,
+    doc: 'Keeps no .pacsave of changed configuration files.',
+  },
+  reason: {
+    type: 'str',
+    choices: ['dependency', 'explicit'],
+    doc: 'The install reason to record.',
+  },
+  reason_for: {
+    type: 'str',
+    default: 'new',
+    choices: ['all', 'new'],
+    doc: 'Which of the packages get `reason`.',
+  },
+  executable: {
+    type: 'str',
+    default: 'pacman',
+    doc: 'pacman, or a program that takes the same arguments.',
+  },
   extra_args: { type: 'str', default: '', doc: 'More arguments for installing and removing.' },
   upgrade_extra_args: { type: 'str', default: '', doc: 'More arguments for `upgrade`.' },
   update_cache_extra_args: { type: 'str', default: '', doc: 'More arguments for `update_cache`.' },
@@ -34,7 +59,9 @@ const LOCK = { busy: /unable to lock database/, seconds: 60 };
 const PLACE_FLAGS = /(?<!\S)(?:--(?:root|dbpath|config|sysroot)|-[rb])[= ]\S+/g;
 
 function rowsOf(output: string): [string, string][] {
-  return [...output.matchAll(/^([^\s:]+) (\S+)(?<!\.\.\.)$/gm)].map(([, first = '', second = '']) => [first, second]);
+  return [...output.matchAll(/^([^\s:]+) (\S+)(?<!\.\.\.)$/gm)].map(
+    ([, first = '', second = '']) => [first, second],
+  );
 }
 
 /** Without the repository that may stand before it. */
@@ -81,7 +108,14 @@ export class Pacman {
     const all = [...args, ...splitShellWords(extra)];
     // pacman refuses to print a removal that saves nothing.
     const printable = all.filter((word) => word !== '--nosave');
-    const argv = [this.options.executable, '--noconfirm', '--print', '--print-format', '%n %v', ...printable];
+    const argv = [
+      this.options.executable,
+      '--noconfirm',
+      '--print',
+      '--print-format',
+      '%n %v',
+      ...printable,
+    ];
     const changes = rowsOf(await query(this.task, { argv }))
       .map(([name, version]) => ({
         name,
@@ -93,9 +127,14 @@ export class Pacman {
   }
 
   /** Replaces each group with its members, among the installed packages or the available ones. */
-  private async expandGroups(operation: string, names: string[], installed: Installed): Promise<string[]> {
+  private async expandGroups(
+    operation: string,
+    names: string[],
+    installed: Installed,
+  ): Promise<string[]> {
     const unknown = names.filter((name) => !installed.has(name));
-    const rows = unknown.length > 0 ? rowsOf(await this.ask(operation, '--groups', ...unknown)) : [];
+    const rows =
+      unknown.length > 0 ? rowsOf(await this.ask(operation, '--groups', ...unknown)) : [];
     return names.flatMap((name) => {
       const members = rows.filter(([group]) => group === name).map(([, member]) => member);
       return members.length > 0 ? members : [name];
@@ -130,7 +169,11 @@ export class Pacman {
     const folder = `${pacmanFolder()}/sync`;
     const describe = (): string =>
       listFolder(folder)
-        .map((name) => [name, statOf(`${folder}/${name}`)?.size, statOf(`${folder}/${name}`)?.mtimeMs])
+        .map((name) => [
+          name,
+          statOf(`${folder}/${name}`)?.size,
+          statOf(`${folder}/${name}`)?.mtimeMs,
+        ])
         .join();
     const before = describe();
     const { force, update_cache_extra_args: extra } = this.options;
@@ -151,7 +194,8 @@ export class Pacman {
     const targets = (await this.resolve(names, '--query', installed)).map(({ name }) => bare(name));
     const present = targets.filter((name) => installed.has(name));
     const switches = flags({ '-dd': this.options.force, '--nosave': this.options.remove_nosave });
-    if (present.length > 0) yield* this.apply(['--remove', ...switches, ...present], this.options.extra_args);
+    if (present.length > 0)
+      yield* this.apply(['--remove', ...switches, ...present], this.options.extra_args);
   }
 
   async *install(names: string[]): Plan {
@@ -166,12 +210,23 @@ export class Pacman {
     if (wanted.length > 0) yield* this.apply(['--sync', '--needed', ...wanted], extra);
     if (files.length > 0) yield* this.apply(['--upgrade', '--needed', ...files], extra);
     if (reason === undefined) return;
-    const right = (await this.ask('--query', '--quiet', reason === 'explicit' ? '--explicit' : '--deps')).split('\n');
+    const right = (
+      await this.ask('--query', '--quiet', reason === 'explicit' ? '--explicit' : '--deps')
+    ).split('\n');
     const wrong = targets
       .map(({ name }) => bare(name))
-      .filter((name) => (installed.has(name) ? scope === 'all' : this.changed.includes(name)) && !right.includes(name));
+      .filter(
+        (name) =>
+          (installed.has(name) ? scope === 'all' : this.changed.includes(name)) &&
+          !right.includes(name),
+      );
     if (wrong.length === 0) return;
-    const args = [...this.place, '--database', reason === 'explicit' ? '--asexplicit' : '--asdeps', ...wrong];
+    const args = [
+      ...this.place,
+      '--database',
+      reason === 'explicit' ? '--asexplicit' : '--asdeps',
+      ...wrong,
+    ];
     yield* this.run(
       args,
       wrong.map((name) => ({ name, before: '', after: `(${reason})` })),

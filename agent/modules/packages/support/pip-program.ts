@@ -9,8 +9,21 @@ import type { Plan, SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 import { flags } from './arguments.ts';
 import type { PipOptions } from './pip-options.ts';
-import { canonicalName, isSatisfied, nameOf, readEnvironment, type PythonEnvironment } from './python-packages.ts';
-import { changesBetween, commit, query, type Installed, type ManagerCall, type PackageChange } from './transaction.ts';
+import {
+  canonicalName,
+  isSatisfied,
+  nameOf,
+  readEnvironment,
+  type PythonEnvironment,
+} from './python-packages.ts';
+import {
+  changesBetween,
+  commit,
+  query,
+  type Installed,
+  type ManagerCall,
+  type PackageChange,
+} from './transaction.ts';
 
 /** Arguments with which pip has work to do even for a requirement that is met. */
 const EAGER =
@@ -39,7 +52,11 @@ export class Pip {
     private readonly options: PipOptions,
     virtualenv: string | undefined,
   ) {
-    this.python = virtualenv ? join(virtualenv, 'bin/python') : options.executable ? undefined : options.python;
+    this.python = virtualenv
+      ? join(virtualenv, 'bin/python')
+      : options.executable
+        ? undefined
+        : options.python;
     this.command = this.python ? [this.python, '-m', 'pip'] : [options.executable ?? ''];
     this.extra = splitShellWords(options.extra_args ?? '');
   }
@@ -60,7 +77,9 @@ export class Pip {
     if (this.python === undefined) {
       const listed = await query(this.task, this.call(['list', '--verbose', '--format=json']));
       const folders = new Set(
-        (JSON.parse(listed.split('\n')[0] ?? '') as { location: string }[]).map(({ location }) => location),
+        (JSON.parse(listed.split('\n')[0] ?? '') as { location: string }[]).map(
+          ({ location }) => location,
+        ),
       );
       return readEnvironment([...folders]);
     }
@@ -77,7 +96,9 @@ export class Pip {
       '-U': state === 'latest' || state === 'forcereinstall',
       '--force-reinstall': state === 'forcereinstall',
     });
-    const targets = names.flatMap((name) => (editable && state !== 'absent' ? ['-e', name] : [name]));
+    const targets = names.flatMap((name) =>
+      editable && state !== 'absent' ? ['-e', name] : [name],
+    );
     return [
       ...(state === 'absent' ? ['uninstall', '-y'] : ['install', ...switches]),
       ...this.extra,
@@ -98,7 +119,8 @@ export class Pip {
     if (!this.task.checkMode && !this.task.diffMode) return guessed;
     const { argv, ...settings } = this.call([...this.argumentsFor(names), '--dry-run']);
     const { rc, stdout, stderr } = await this.task.probe(argv, settings);
-    if (this.task.checkMode && IS_MANAGED.test(stderr)) throw managedFailure({ rc, stdout, stderr });
+    if (this.task.checkMode && IS_MANAGED.test(stderr))
+      throw managedFailure({ rc, stdout, stderr });
     if (rc !== 0) return guessed;
     return (/^Would install (.*)/m.exec(stdout)?.[1]?.split(' ') ?? []).map((entry) => {
       const name = canonicalName(entry.replace(/-[^-]*$/, ''));
@@ -110,18 +132,23 @@ export class Pip {
     try {
       return yield* commit(this.task, { ...this.call(this.argumentsFor(names)), changes });
     } catch (error) {
-      throw error instanceof ModuleFailure && IS_MANAGED.test(error.message) ? managedFailure(error.fields) : error;
+      throw error instanceof ModuleFailure && IS_MANAGED.test(error.message)
+        ? managedFailure(error.fields)
+        : error;
     }
   }
 
   async *converge(wanted: string[]): Plan<Fields & { changed: boolean }> {
     const { state, requirements, editable } = this.options;
     const before = await this.environment();
-    const isGone = (name: string): boolean => nameOf(name) !== undefined && !before.versions.has(nameOf(name) ?? '');
+    const isGone = (name: string): boolean =>
+      nameOf(name) !== undefined && !before.versions.has(nameOf(name) ?? '');
     const names = state === 'absent' ? wanted.filter((name) => !isGone(name)) : wanted;
     const cmd = [...this.command, ...this.argumentsFor(names)];
-    const isPlain = state === 'present' && !editable && !this.extra.some((word) => EAGER.test(word));
-    const isSettled = names.length === 0 || (isPlain && names.every((name) => isSatisfied(name, before.versions)));
+    const isPlain =
+      state === 'present' && !editable && !this.extra.some((word) => EAGER.test(word));
+    const isSettled =
+      names.length === 0 || (isPlain && names.every((name) => isSatisfied(name, before.versions)));
     if (isSettled && !requirements) return { changed: false, cmd, stdout: '', stderr: '' };
     const records = before.records();
     const result = yield* this.change(names, await this.predict(names, before.versions));
@@ -132,11 +159,14 @@ export class Pip {
       return { ...fields, changed: fields.stdout.includes('Successfully') };
     const after = await this.environment();
     // pip passes over what the system's packages have installed, and exits with 0.
-    const kept = state === 'absent' ? names.filter((name) => after.versions.has(nameOf(name) ?? '')) : [];
-    if (kept.length > 0) this.task.warn(`${kept.join(', ')} is still there, outside what this pip looks after.`);
+    const kept =
+      state === 'absent' ? names.filter((name) => after.versions.has(nameOf(name) ?? '')) : [];
+    if (kept.length > 0)
+      this.task.warn(`${kept.join(', ')} is still there, outside what this pip looks after.`);
     return {
       ...fields,
-      changed: changesBetween(before.versions, after.versions).length > 0 || after.records() !== records,
+      changed:
+        changesBetween(before.versions, after.versions).length > 0 || after.records() !== records,
     };
   }
 }

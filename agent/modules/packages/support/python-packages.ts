@@ -44,7 +44,9 @@ export function rejoinRequirements(entries: readonly string[]): string[] {
 
 /** Undefined for a path or a URL that does not say what it installs. */
 export function nameOf(requirement: string): string | undefined {
-  const name = /[#&]egg=([\w.-]+)/.exec(requirement)?.[1] ?? /^(\w[\w.-]*)\s*(?:$|[[<>=!~;@(])/.exec(requirement)?.[1];
+  const name =
+    /[#&]egg=([\w.-]+)/.exec(requirement)?.[1] ??
+    /^(\w[\w.-]*)\s*(?:$|[[<>=!~;@(])/.exec(requirement)?.[1];
   return name === undefined || /\.(whl|zip|tar|t?gz)$/.test(name) ? undefined : canonicalName(name);
 }
 
@@ -67,7 +69,8 @@ export function isSatisfied(requirement: string, installed: Installed): boolean 
   const version = installed.get(canonicalName(name));
   try {
     return (
-      version !== undefined && (clauses === '' || clauses.split(',').every((clause) => meetsClause(version, clause)))
+      version !== undefined &&
+      (clauses === '' || clauses.split(',').every((clause) => meetsClause(version, clause)))
     );
   } catch (error) {
     if (error instanceof KedgeError) return false;

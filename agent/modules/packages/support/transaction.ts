@@ -47,7 +47,9 @@ export function changesBetween(before: Installed, after: Installed): PackageChan
 function differenceOf(changes: readonly PackageChange[]): Difference | undefined {
   const side = (when: 'before' | 'after'): string =>
     changes
-      .map((change) => (change[when] === undefined ? '' : `${change.name} ${change[when]}`.trim() + '\n'))
+      .map((change) =>
+        change[when] === undefined ? '' : `${change.name} ${change[when]}`.trim() + '\n',
+      )
       .join('');
   return changes.length === 0 ? undefined : { before: side('before'), after: side('after') };
 }
@@ -75,23 +77,40 @@ async function whileLocked(
   const deadline = Date.now() + (lock?.seconds ?? 0) * 1000;
   for (;;) {
     const result = await run();
-    if (result.rc === 0 || !lock?.busy.test(result.stderr + result.stdout) || Date.now() >= deadline) return result;
+    if (
+      result.rc === 0 ||
+      !lock?.busy.test(result.stderr + result.stdout) ||
+      Date.now() >= deadline
+    )
+      return result;
     await sleep(LOCK_POLL_MS, task.signal);
   }
 }
 
 /** A call that changes nothing. */
-export function askManager(task: Task, { argv, lock, ...options }: ManagerCall): Promise<ProgramResult> {
+export function askManager(
+  task: Task,
+  { argv, lock, ...options }: ManagerCall,
+): Promise<ProgramResult> {
   return whileLocked(task, lock, () => task.probe(argv, options));
 }
 
-export function runManager(actor: Actor, task: Task, { argv, lock, ...options }: ManagerCall): Promise<ProgramResult> {
+export function runManager(
+  actor: Actor,
+  task: Task,
+  { argv, lock, ...options }: ManagerCall,
+): Promise<ProgramResult> {
   return whileLocked(task, lock, () => actor.run(argv, options));
 }
 
 /** Plans one run of a package manager. The caller judges the exit code, which is 0 in check mode. */
 export function* transact(task: Task, transaction: Transaction): SyncPlan<ProgramResult> {
-  const { changes, description = describeChanges(changes), around = (_actor, run) => run(), ...call } = transaction;
+  const {
+    changes,
+    description = describeChanges(changes),
+    around = (_actor, run) => run(),
+    ...call
+  } = transaction;
   let result: ProgramResult = { rc: 0, stdout: '', stderr: '' };
   const perform = async (actor: Actor): Promise<void> => {
     result = await around(actor, () => runManager(actor, task, call));
@@ -105,7 +124,8 @@ export function* commit(task: Task, transaction: Transaction): SyncPlan<ProgramR
   const { changes, description } = transaction;
   if (changes.length === 0 && description === undefined) return undefined;
   const result = yield* transact(task, transaction);
-  if (result.rc !== 0) throw programFailure(`Could not ${description ?? describeChanges(changes)}`, result);
+  if (result.rc !== 0)
+    throw programFailure(`Could not ${description ?? describeChanges(changes)}`, result);
   return result;
 }
 

@@ -36,15 +36,19 @@ export function cronFile(task: Task, name: string): CronStore {
   }
   const info = statOf(path);
   if (info && isInside(path, '/etc/cron.d') && (info.uid !== 0 || info.mode & 0o022)) {
-    task.warn(`cron does not run ${path}: it must belong to root, and nobody else may be able to write to it.`);
+    task.warn(
+      `cron does not run ${path}: it must belong to root, and nobody else may be able to write to it.`,
+    );
   }
   // To remove a link would leave the job in the file behind it.
-  const stays = (text: string): boolean => text.trim() !== '' || lstatOf(path)?.isSymbolicLink() === true;
+  const stays = (text: string): boolean =>
+    text.trim() !== '' || lstatOf(path)?.isSymbolicLink() === true;
   return {
     path,
     text: readText(path) ?? '',
     // cron passes over a file that others may write to, whatever the umask was.
-    write: (text) => (stays(text) ? ensureFile(task, path, text, { newMode: 0o644 }) : ensureAbsent(task, path)),
+    write: (text) =>
+      stays(text) ? ensureFile(task, path, text, { newMode: 0o644 }) : ensureAbsent(task, path),
   };
 }
 
@@ -53,18 +57,27 @@ async function listTable(task: Task, selection: readonly string[]): Promise<stri
   const { rc, stdout, stderr } = await task.probe(['crontab', ...selection, '-l']);
   if (rc === 0) return stdout;
   // Any other failure, taken for an empty table, would wipe the user's jobs.
-  if (/no crontab for|No such file/.test(stderr) || (task.checkMode && /unknown/.test(stderr))) return '';
+  if (/no crontab for|No such file/.test(stderr) || (task.checkMode && /unknown/.test(stderr)))
+    return '';
   throw new ModuleFailure(`Unable to read crontab: ${stderr.trim()}`);
 }
 
-export async function userTable(task: Task, given: string | undefined, isAdding: boolean): Promise<CronStore> {
+export async function userTable(
+  task: Task,
+  given: string | undefined,
+  isAdding: boolean,
+): Promise<CronStore> {
   const own = findUser(process.getuid?.() ?? 0)?.name;
   const user = given || own || '';
   const selection = user === own ? [] : ['-u', user];
   const spool = SPOOLS.find((folder) => statOf(folder));
-  const path = spool && /^[^/]+$/.test(user) && mayAccess(spool, constants.R_OK) ? `${spool}/${user}` : undefined;
+  const path =
+    spool && /^[^/]+$/.test(user) && mayAccess(spool, constants.R_OK)
+      ? `${spool}/${user}`
+      : undefined;
   // A cron that keeps its tables elsewhere must not seem to have none, or the new table would replace the old.
-  const stored = (path && readText(path)) ?? (path && !isAdding ? '' : await listTable(task, selection));
+  const stored =
+    (path && readText(path)) ?? (path && !isAdding ? '' : await listTable(task, selection));
   const before = stored.replace(PREAMBLE, '');
   return {
     path,
@@ -79,7 +92,12 @@ export async function userTable(task: Task, given: string | undefined, isAdding:
       });
       if (rc !== 0) throw new ModuleFailure(stderr);
       if (path)
-        currentOverlay()?.record({ kind: 'write', path, content: encodeText(after), attributes: { mode: 0o600 } });
+        currentOverlay()?.record({
+          kind: 'write',
+          path,
+          content: encodeText(after),
+          attributes: { mode: 0o600 },
+        });
     },
   };
 }
@@ -88,7 +106,8 @@ export async function userTable(task: Task, given: string | undefined, isAdding:
 export function* saveCopy(text: string): SyncPlan<string> {
   const { randomBytes } = require('node:crypto') as typeof import('node:crypto');
   const path = `/tmp/crontab${randomBytes(4).toString('hex')}`;
-  const perform = (actor: Actor): void => actor.writeFile(path, encodeText(text), { flag: 'wx', mode: 0o600 });
+  const perform = (actor: Actor): void =>
+    actor.writeFile(path, encodeText(text), { flag: 'wx', mode: 0o600 });
   yield { kind: 'action', description: `save the crontab as ${path}`, perform };
   return path;
 }

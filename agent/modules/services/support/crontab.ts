@@ -19,18 +19,26 @@ export function variableNames(lines: readonly string[]): string[] {
 /** A job's line without the blanks that only align its columns. Those inside its command may matter. */
 function plainJob(line: string, hasUser: boolean): string {
   const columns = (line.trimStart().startsWith('@') ? 1 : 5) + Number(hasUser);
-  return line.trim().replace(new RegExp(`^(\\S+\\s+){${columns}}`), (fields) => fields.replace(/\s+/g, ' '));
+  return line
+    .trim()
+    .replace(new RegExp(`^(\\S+\\s+){${columns}}`), (fields) => fields.replace(/\s+/g, ' '));
 }
 
 /** The lines with this job under its name, or with no job of that name. */
-export function withJob(lines: readonly string[], name: string, job: string | undefined, hasUser = false): string[] {
+export function withJob(
+  lines: readonly string[],
+  name: string,
+  job: string | undefined,
+  hasUser = false,
+): string[] {
   const heading = MARK + name;
   const entry = job === undefined ? [] : [heading, job];
   const isHeading = (line = ''): boolean => line.trim() === heading.trim();
   const first = lines.findIndex((line) => isHeading(line));
   if (first >= 0) {
     // Where someone deleted the job and left its name, the next line is not this task's to replace.
-    const isOwnJob = (line: string, at: number): boolean => isHeading(lines[at - 1]) && /^\s*#?\s*[\d*@~]/.test(line);
+    const isOwnJob = (line: string, at: number): boolean =>
+      isHeading(lines[at - 1]) && /^\s*#?\s*[\d*@~]/.test(line);
     return lines.flatMap((line, at) => {
       if (at === first) return entry;
       return isHeading(line) || isOwnJob(line, at) ? [] : line;
@@ -39,9 +47,13 @@ export function withJob(lines: readonly string[], name: string, job: string | un
   if (job === undefined) return [...lines];
   // The same job, written by hand or under an empty name, is adopted.
   const isTwin = (line: string): boolean => plainJob(line, hasUser) === plainJob(job, hasUser);
-  const twin = lines.findIndex((line, at) => isTwin(line) && !/^\s*#Ansible: ./.test(lines[at - 1] ?? ''));
+  const twin = lines.findIndex(
+    (line, at) => isTwin(line) && !/^\s*#Ansible: ./.test(lines[at - 1] ?? ''),
+  );
   if (twin < 0) return [...lines, ...entry];
-  return lines[twin - 1] === MARK ? lines.toSpliced(twin - 1, 2, ...entry) : lines.toSpliced(twin, 1, ...entry);
+  return lines[twin - 1] === MARK
+    ? lines.toSpliced(twin - 1, 2, ...entry)
+    : lines.toSpliced(twin, 1, ...entry);
 }
 
 export interface Place {

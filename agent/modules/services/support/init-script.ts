@@ -35,7 +35,10 @@ export function runlevelLink(name: string, level: string): string | undefined {
   return links.find((link) => /^[SK]\d\d/.test(link) && link.slice(3) === name)?.[0];
 }
 
-export function isEnabledInRunlevel(name: string, levels: readonly string[] = ['S', '2', '3', '4', '5']): boolean {
+export function isEnabledInRunlevel(
+  name: string,
+  levels: readonly string[] = ['S', '2', '3', '4', '5'],
+): boolean {
   return levels.some((level) => runlevelLink(name, level) === 'S');
 }
 
@@ -48,7 +51,10 @@ function isProcessRunning(pattern: string): boolean {
 /** Old scripts exit with 0 whatever they find, and say it only in words. */
 export function saysRunning({ rc, stdout }: ProgramResult, name: string): boolean {
   const said = stdout.trim().toLowerCase().replaceAll(name.toLowerCase(), '');
-  return rc === 0 && (said.includes('\n') || !/stop|is dead|dead but|not running|could not access pid/.test(said));
+  return (
+    rc === 0 &&
+    (said.includes('\n') || !/stop|is dead|dead but|not running|could not access pid/.test(said))
+  );
 }
 
 export interface ScriptControl {
@@ -64,23 +70,40 @@ export interface ScriptControl {
   reloadByRestart?: boolean;
 }
 
-function undoOf(verb: Action | 'zap', { name, command, arguments: extra = '' }: ScriptControl): Undo | undefined {
+function undoOf(
+  verb: Action | 'zap',
+  { name, command, arguments: extra = '' }: ScriptControl,
+): Undo | undefined {
   if (verb === 'zap') return { reversals: [] };
   if (isAgent(name)) return undefined;
   const opposite = { start: 'stop', stop: 'start', restart: 'restart', reload: 'reload' }[verb];
   const argv = [...command, opposite, ...splitShellWords(extra)];
   // A script has no restart that leaves a stopped service alone.
-  const ifRunning = ['sh', '-c', `! ${command.map(quoteShellWord).join(' ')} status || exec "$@"`, 'sh', ...argv];
+  const ifRunning = [
+    'sh',
+    '-c',
+    `! ${command.map(quoteShellWord).join(' ')} status || exec "$@"`,
+    'sh',
+    ...argv,
+  ];
   const reversal = undoAction(name, verb, [{ argv: opposite === verb ? ifRunning : argv }]);
   return { reversals: [{ ...reversal, isPublic: extra === '' }] };
 }
 
 /** Brings a script's service to a state. It gives the last program's result, or undefined if none was needed. */
-export async function* controlScript(task: Task, control: ScriptControl): Plan<ProgramResult | undefined> {
+export async function* controlScript(
+  task: Task,
+  control: ScriptControl,
+): Plan<ProgramResult | undefined> {
   const { name, command, pattern, sleep: seconds } = control;
   const extra = splitShellWords(control.arguments ?? '');
   function* run(verb: Action | 'zap'): SyncPlan<ProgramResult> {
-    const options = { description: `${verb} ${name}`, cwd: '/', mayFail: true, undo: undoOf(verb, control) };
+    const options = {
+      description: `${verb} ${name}`,
+      cwd: '/',
+      mayFail: true,
+      undo: undoOf(verb, control),
+    };
     const done = yield* runCommand(task, [...command, verb, ...extra], options);
     if (done.rc !== 0) throw new ModuleFailure(`Failed to ${verb} service: ${name}`, { ...done });
     return done;
@@ -88,7 +111,8 @@ export async function* controlScript(task: Task, control: ScriptControl): Plan<P
   const script = `${INIT_SCRIPTS}/${name}`;
   const isYetToCome = isPlanned(script) && !isExecutable(script);
   const planned = plannedScript(name).active ?? (isYetToCome ? false : undefined);
-  const status = pattern || planned !== undefined ? undefined : await task.probe([...command, 'status']);
+  const status =
+    pattern || planned !== undefined ? undefined : await task.probe([...command, 'status']);
   const running = planned ?? (status ? saysRunning(status, name) : isProcessRunning(pattern ?? ''));
   const wanted = actionFor(control.state, running);
   if (wanted) planScript(name, { active: wanted !== 'stop' });

@@ -51,11 +51,14 @@ function expandSpecifiers(text: string, unit: string): string {
 export function parseInstallSection(unit: string, texts: readonly string[]): InstallSection {
   const settings = readSettings(texts);
   const linkName = unit.replace('@.', () => `@${settings.get('DefaultInstance')?.at(-1) ?? ''}.`);
-  const names = (key: string): string[] => (settings.get(key) ?? []).map((name) => expandSpecifiers(name, linkName));
+  const names = (key: string): string[] =>
+    (settings.get(key) ?? []).map((name) => expandSpecifiers(name, linkName));
   const instance = /@(.*)\.\w+$/.exec(unit)?.[1] ?? '';
   const aliases = names('Alias').map((alias) => alias.replace('@.', () => `@${instance}.`));
   return {
-    folders: Object.entries(FOLDER_SUFFIXES).flatMap(([key, suffix]) => names(key).map((name) => `${name}.${suffix}`)),
+    folders: Object.entries(FOLDER_SUFFIXES).flatMap(([key, suffix]) =>
+      names(key).map((name) => `${name}.${suffix}`),
+    ),
     aliases: aliases.filter((alias) => alias !== unit),
     also: names('Also'),
     linkName,

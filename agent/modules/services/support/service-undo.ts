@@ -8,10 +8,20 @@ export function isAgent(name: string): boolean {
 }
 
 /** `commands` do the opposite of the action, or repeat a restart or a reload. */
-export function undoAction(name: string, action: string, commands: readonly UndoCommand[]): Reversal {
+export function undoAction(
+  name: string,
+  action: string,
+  commands: readonly UndoCommand[],
+): Reversal {
   if (action === 'start') return { subject: `whether ${name} runs`, commands, isPublic: true };
-  if (action === 'stop') return { subject: `whether ${name} runs`, commands, timing: 'last', isPublic: true };
-  return { subject: `what ${name} has read (${action})`, commands, timing: 'reload', isPublic: true };
+  if (action === 'stop')
+    return { subject: `whether ${name} runs`, commands, timing: 'last', isPublic: true };
+  return {
+    subject: `what ${name} has read (${action})`,
+    commands,
+    timing: 'reload',
+    isPublic: true,
+  };
 }
 
 export function undoEnabling(name: string, commands: readonly UndoCommand[]): Reversal {

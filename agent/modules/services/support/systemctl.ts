@@ -12,7 +12,9 @@ export type UnitStatus = Record<string, string | undefined>;
 /** The output of `systemctl show`. Only a command, which is in braces, can run over several lines. */
 export function parseStatus(output: string): UnitStatus {
   const status: UnitStatus = {};
-  for (const [, name = '', value = ''] of output.matchAll(/^(\w+)=((?<=^Exec\w+=)\{[^]*?\}$|.*)/gm)) {
+  for (const [, name = '', value = ''] of output.matchAll(
+    /^(\w+)=((?<=^Exec\w+=)\{[^]*?\}$|.*)/gm,
+  )) {
     status[name] = value.trim();
   }
   return status;
@@ -20,7 +22,8 @@ export function parseStatus(output: string): UnitStatus {
 
 function linkedFileOf(unit: string, known: UnitStatus): string | undefined {
   const link = `/etc/systemd/system/${unit}`;
-  const file = known.LoadState === 'loaded' && lstatOf(link)?.isSymbolicLink() ? realPath(link) : undefined;
+  const file =
+    known.LoadState === 'loaded' && lstatOf(link)?.isSymbolicLink() ? realPath(link) : undefined;
   return file !== undefined && !file.includes('/systemd/system/') ? file : undefined;
 }
 
@@ -54,16 +57,24 @@ export class Systemctl {
   }
 
   /** `known` is what systemd said of the unit before, by which its undo is chosen. */
-  *change(verb: string, unit?: string, known: UnitStatus = {}, details: ChangeDetails = {}): SyncPlan {
+  *change(
+    verb: string,
+    unit?: string,
+    known: UnitStatus = {},
+    details: ChangeDetails = {},
+  ): SyncPlan {
     const flags = [...this.changeFlags, ...(details.isRuntime ? ['--runtime'] : [])];
     const argv = [...this.argv, ...flags, verb, ...(unit === undefined ? [] : ['--', unit])];
     const description = unit === undefined ? `run systemctl ${verb}` : `${verb} ${unit}`;
-    const reversal = details.hadLinks ? undefined : this.reversalOf(verb, known.Id ?? unit, known, details);
+    const reversal = details.hadLinks
+      ? undefined
+      : this.reversalOf(verb, known.Id ?? unit, known, details);
     const undo = reversal && { ...this.options, reversals: [reversal] };
     const options = { ...this.options, description, undo, mayFail: true };
     const { rc, stdout, stderr } = yield* runCommand(this.task, argv, options);
     if (rc === 0) return;
-    const what = unit === undefined ? `failure ${rc} during ${verb}` : `Unable to ${verb} service ${unit}`;
+    const what =
+      unit === undefined ? `failure ${rc} during ${verb}` : `Unable to ${verb} service ${unit}`;
     throw new ModuleFailure(`${what}: ${stdout}${stderr}`);
   }
 
@@ -80,7 +91,8 @@ export class Systemctl {
     const scoped = this.scope === 'system' ? unit : `${unit} (${this.scope})`;
     const name = isRuntime ? `${scoped} (until the next boot)` : scoped;
     const lasting = isRuntime ? ['--runtime'] : [];
-    const on = (opposite: string, target = unit): UndoCommand => command(...lasting, opposite, '--', target);
+    const on = (opposite: string, target = unit): UndoCommand =>
+      command(...lasting, opposite, '--', target);
     // Disabling a unit whose file lies elsewhere also removes the link to that file.
     const linked = this.scope === 'system' ? linkedFileOf(unit, known) : undefined;
     switch (verb) {
@@ -110,7 +122,18 @@ export class Systemctl {
     const isGone = '"$@" | grep -qx -e not-found -e masked';
     return {
       ...command,
-      fallback: ['sh', '-c', isGone, 'sh', ...this.argv, 'show', '--value', '-pLoadState', '--', unit],
+      fallback: [
+        'sh',
+        '-c',
+        isGone,
+        'sh',
+        ...this.argv,
+        'show',
+        '--value',
+        '-pLoadState',
+        '--',
+        unit,
+      ],
     };
   }
 }

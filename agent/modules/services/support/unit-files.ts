@@ -3,7 +3,15 @@
 import { constants } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { findUser } from '../../../host/accounts.ts';
-import { listFolder, lstatOf, mayAccess, readLink, readText, realPath, statOf } from '../../../host/files.ts';
+import {
+  listFolder,
+  lstatOf,
+  mayAccess,
+  readLink,
+  readText,
+  realPath,
+  statOf,
+} from '../../../host/files.ts';
 import { parseInstallSection, type InstallSection } from './install-section.ts';
 import type { Systemctl } from './systemctl.ts';
 
@@ -46,12 +54,19 @@ export class UnitFiles {
 
   constructor({ scope, task, runtimeFolder }: Systemctl) {
     const kind = scope === 'system' ? 'system' : 'user';
-    const shared = ['/etc', '/run', ...VENDOR_PREFIXES].map((prefix) => `${prefix}/systemd/${kind}`);
+    const shared = ['/etc', '/run', ...VENDOR_PREFIXES].map(
+      (prefix) => `${prefix}/systemd/${kind}`,
+    );
     if (scope === 'user') {
       const home = findUser(process.geteuid?.() ?? 0)?.home ?? task.env.HOME;
       this.lasting = `${task.env.XDG_CONFIG_HOME ?? `${home}/.config`}/systemd/user`;
       this.runtime = `${runtimeFolder}/systemd/user`;
-      this.searchPath = [this.lasting, this.runtime, `${home}/.local/share/systemd/user`, ...shared];
+      this.searchPath = [
+        this.lasting,
+        this.runtime,
+        `${home}/.local/share/systemd/user`,
+        ...shared,
+      ];
       this.linkFolders = [this.lasting, GLOBAL_LINKS];
     } else {
       this.lasting = `/etc/systemd/${kind}`;
@@ -63,7 +78,9 @@ export class UnitFiles {
 
   private entriesOf(unit: string): string[] {
     const names = [...new Set([unit, templateOf(unit)])];
-    return names.flatMap((name) => this.searchPath.map((folder) => `${folder}/${name}`)).filter(statOf);
+    return names
+      .flatMap((name) => this.searchPath.map((folder) => `${folder}/${name}`))
+      .filter(statOf);
   }
 
   /** The file that describes the unit, also from under a mask. */
@@ -87,7 +104,9 @@ export class UnitFiles {
 
   /** The one unit that would get this alias by being enabled. */
   claimantOf(alias: string): string | undefined {
-    const names = new Set(this.searchPath.flatMap(listFolder).filter((name) => UNIT_TYPES.test(name)));
+    const names = new Set(
+      this.searchPath.flatMap(listFolder).filter((name) => UNIT_TYPES.test(name)),
+    );
     const claims = (unit: string): boolean => this.installSection(unit).aliases.includes(alias);
     const claimants = new Set([...names].filter(claims).map((unit) => this.idOf(unit)));
     return claimants.size === 1 ? [...claimants][0] : undefined;
@@ -106,7 +125,10 @@ export class UnitFiles {
   }
 
   installSection(unit: string, file = this.fileOf(unit)): InstallSection {
-    return parseInstallSection(unit, file === undefined ? [] : [file, ...this.dropIns(unit)].map(readIfAllowed));
+    return parseInstallSection(
+      unit,
+      file === undefined ? [] : [file, ...this.dropIns(unit)].map(readIfAllowed),
+    );
   }
 
   /** The links in a folder by which the unit is enabled. */
@@ -115,7 +137,8 @@ export class UnitFiles {
       .filter((name) => DEPENDENCY_FOLDER.test(name))
       .map((name) => `${folder}/${name}/${linkName}`)
       .filter((path) => lstatOf(path)?.isSymbolicLink() && !isMask(path));
-    const isOwn = (path: string): boolean => [unit, templateOf(unit)].includes(targetName(path) ?? '');
+    const isOwn = (path: string): boolean =>
+      [unit, templateOf(unit)].includes(targetName(path) ?? '');
     return [...dependencies, ...aliases.map((alias) => `${folder}/${alias}`).filter(isOwn)];
   }
 
@@ -123,8 +146,10 @@ export class UnitFiles {
   isFullyLinked(unit: string, section: InstallSection): boolean {
     const links = this.linkFolders.flatMap((folder) => this.linksIn(folder, unit, section));
     const isKnown = (name: string): boolean => !name.includes('%');
-    const isWantedIn = (folder: string): boolean => links.some((path) => basename(dirname(path)) === folder);
-    const isTaken = (alias: string): boolean => this.linkFolders.some((folder) => lstatOf(`${folder}/${alias}`));
+    const isWantedIn = (folder: string): boolean =>
+      links.some((path) => basename(dirname(path)) === folder);
+    const isTaken = (alias: string): boolean =>
+      this.linkFolders.some((folder) => lstatOf(`${folder}/${alias}`));
     return (
       links.length > 0 &&
       section.folders.filter(isKnown).every(isWantedIn) &&

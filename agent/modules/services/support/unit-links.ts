@@ -20,7 +20,10 @@ function makesLinks({ section }: Installable): boolean {
 function installablesOf({ id, file, files }: Unit): Installable[] {
   const own = { id, section: files.installSection(id, file) };
   if (makesLinks(own)) return [own];
-  return [own, ...own.section.also.map((other) => ({ id: other, section: files.installSection(other) }))];
+  return [
+    own,
+    ...own.section.also.map((other) => ({ id: other, section: files.installSection(other) })),
+  ];
 }
 
 function linksIn(unit: Unit, folder: string): string[] {
@@ -41,13 +44,16 @@ function* setScriptEnabled(unit: Unit, script: string, enabled: boolean): SyncPl
 function* enable(unit: Unit): SyncPlan<boolean> {
   const { systemctl, files } = unit;
   const linkable = installablesOf(unit).filter(makesLinks);
-  const isLinked = unit.planned.enabled ?? linkable.every(({ id, section }) => files.isFullyLinked(id, section));
+  const isLinked =
+    unit.planned.enabled ?? linkable.every(({ id, section }) => files.isFullyLinked(id, section));
   // Links do not start a masked unit. systemctl refuses it, and says why.
   if ((isLinked || linkable.length === 0) && !unit.isMasked) return false;
   const before = linksIn(unit, files.lasting);
   yield* systemctl.change('enable', properName(unit), unit.status, { hadLinks: before.length > 0 });
   if (systemctl.task.checkMode || linksIn(unit, files.lasting).length > before.length) return true;
-  systemctl.task.warn(`systemctl made no link for ${unit.id} in ${files.lasting}. Check its [Install] section.`);
+  systemctl.task.warn(
+    `systemctl made no link for ${unit.id} in ${files.lasting}. Check its [Install] section.`,
+  );
   return false;
 }
 
@@ -79,15 +85,22 @@ async function* disable(unit: Unit, warns: boolean): Plan<boolean> {
     for (const link of [...lasting, ...runtime]) yield* ensureAbsent(systemctl.task, link);
     return true;
   }
-  if (runtime.length > 0) yield* systemctl.change('disable', properName(unit), unit.status, { isRuntime: true });
-  if (lasting.length > 0 || planned.enabled) yield* systemctl.change('disable', properName(unit), unit.status);
+  if (runtime.length > 0)
+    yield* systemctl.change('disable', properName(unit), unit.status, { isRuntime: true });
+  if (lasting.length > 0 || planned.enabled)
+    yield* systemctl.change('disable', properName(unit), unit.status);
   return true;
 }
 
-export async function* setEnabled(unit: Unit, enabled: boolean, { warns = true } = {}): Plan<boolean> {
+export async function* setEnabled(
+  unit: Unit,
+  enabled: boolean,
+  { warns = true } = {},
+): Plan<boolean> {
   const script = unit.file === undefined ? unit.scriptName : undefined;
   let changed: boolean;
-  if (script !== undefined && !unit.isMasked) changed = yield* setScriptEnabled(unit, script, enabled);
+  if (script !== undefined && !unit.isMasked)
+    changed = yield* setScriptEnabled(unit, script, enabled);
   else changed = enabled ? yield* enable(unit) : yield* disable(unit, warns);
   if (changed) unit.plan({ enabled });
   return changed;
@@ -105,9 +118,11 @@ export function* setMasked({ systemctl, files, name }: Unit, masked: boolean): S
   } else {
     const own = folders.filter((folder) => folder === files.lasting || folder === files.runtime);
     const other = folders.find((folder) => !own.includes(folder));
-    if (other !== undefined) systemctl.task.warn(`${unit} stays masked: systemctl cannot remove its mask in ${other}.`);
+    if (other !== undefined)
+      systemctl.task.warn(`${unit} stays masked: systemctl cannot remove its mask in ${other}.`);
     if (own.length === 0) return false;
-    for (const folder of own) yield* systemctl.change('unmask', name, {}, { isRuntime: folder === files.runtime });
+    for (const folder of own)
+      yield* systemctl.change('unmask', name, {}, { isRuntime: folder === files.runtime });
   }
   planUnit(systemctl.scope, unit, { masked });
   return true;

@@ -33,13 +33,19 @@ export function parseLinkGroup(text: string): LinkGroup {
     const [path = '', rank = '', ...paths] = lines.splice(0, 2 + followers.length);
     const [, family, priority] = /^(?:@(.*)@)?(-?\d+)/.exec(rank) ?? [];
     const own = followers.map((follower, at) => ({ ...follower, path: paths[at] ?? '' }));
-    choices.push({ path, priority: Number(priority), family, followers: own.filter((follower) => follower.path) });
+    choices.push({
+      path,
+      priority: Number(priority),
+      family,
+      followers: own.filter((follower) => follower.path),
+    });
   }
   return { isManual: mode === 'manual', link, choices };
 }
 
 export function readLinkGroup(name: string): LinkGroup | undefined {
-  const text = readText(`/var/lib/dpkg/alternatives/${name}`) ?? readText(`/var/lib/alternatives/${name}`);
+  const text =
+    readText(`/var/lib/dpkg/alternatives/${name}`) ?? readText(`/var/lib/alternatives/${name}`);
   return text === undefined ? undefined : parseLinkGroup(text);
 }
 

@@ -33,7 +33,8 @@ export function* refresh(mounter: Mounter, args: readonly string[], opts?: strin
     return yield* mounter.remount(args, opts);
   } catch (error) {
     const live = mounter.current();
-    const mustStay = live !== undefined && (holdsOnlyCopy(live) || VITAL_PLACES.includes(live.path));
+    const mustStay =
+      live !== undefined && (holdsOnlyCopy(live) || VITAL_PLACES.includes(live.path));
     if (!(error instanceof ModuleFailure) || mustStay) throw error;
   }
   if (mounter.current()) yield* mounter.unmount();
@@ -45,29 +46,41 @@ function* replace(mounter: Mounter, live: LiveMount, { entry, args }: WantedMoun
     throw new MissingFailure(`Error mounting ${mounter.path}: ${entry.src} does not exist`);
   }
   if (holdsOnlyCopy(live)) {
-    mounter.task.warn(`The ${live.fstype} at ${live.path} holds files, so it stays, under the new mount.`);
+    mounter.task.warn(
+      `The ${live.fstype} at ${live.path} holds files, so it stays, under the new mount.`,
+    );
     return yield* mounter.mount(args);
   }
   yield* mounter.unmount();
   const beneath = mounter.task.checkMode ? undefined : mounter.current();
-  if (!beneath || compareSource(mounter.task, beneath, entry) !== 'same') yield* mounter.mount(args);
+  if (!beneath || compareSource(mounter.task, beneath, entry) !== 'same')
+    yield* mounter.mount(args);
 }
 
 /** Says whether that changed the mount. */
-function* repairOptions(mounter: Mounter, live: LiveMount, { entry, args }: WantedMount): SyncPlan<boolean> {
+function* repairOptions(
+  mounter: Mounter,
+  live: LiveMount,
+  { entry, args }: WantedMount,
+): SyncPlan<boolean> {
   const unmet = unmetOptions(live, entry);
   if (unmet.length === 0) return false;
   yield* mounter.remount(args, remountOptions(entry, unmet));
   const after = mounter.task.checkMode ? undefined : mounter.current();
   const left = after ? unmetOptions(after, entry) : [];
-  if (left.length > 0) mounter.task.warn(`The kernel did not take ${left.join(',')} for ${mounter.path}.`);
+  if (left.length > 0)
+    mounter.task.warn(`The kernel did not take ${left.join(',')} for ${mounter.path}.`);
   return left.length < unmet.length;
 }
 
 /** One device has many names, so only a path or a share in fstab can be told to have become another. */
 function hasNewSource({ entry, edit }: WantedMount): boolean {
   const old = edit?.old;
-  return old !== undefined && old.src !== entry.src && ![old, entry].some(({ src }) => /^[A-Z]+=/.test(src));
+  return (
+    old !== undefined &&
+    old.src !== entry.src &&
+    ![old, entry].some(({ src }) => /^[A-Z]+=/.test(src))
+  );
 }
 
 /** Says whether it changed anything. */
@@ -87,7 +100,9 @@ export function* ensureMount(mounter: Mounter, wanted: WantedMount): SyncPlan<bo
     return true;
   }
   if (source !== 'same') {
-    const doubt = isOther ? `It is in use, so ${entry.src} was not put there.` : `It may not be ${entry.src}.`;
+    const doubt = isOther
+      ? `It is in use, so ${entry.src} was not put there.`
+      : `It may not be ${entry.src}.`;
     task.warn(`${live.path} has ${live.src} mounted. ${doubt}`);
   }
   if (!edit) return yield* repairOptions(mounter, live, wanted);

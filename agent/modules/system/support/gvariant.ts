@@ -2,11 +2,21 @@ const TOKEN = /@\S+|b?'(?:\\.|[^'\\])*'|b?"(?:\\.|[^"\\])*"|[\w.+-]+|\S/gs;
 /** Words that only say what type follows. The first group is what a bare value is anyway. */
 const IMPLIED_TYPES = /^(@.*|boolean|string|int32|double)$/;
 const TYPES = /^(byte|int16|int64|uint16|uint32|uint64|handle|objectpath|signature)$/;
-const ESCAPES: Record<string, string> = { a: '\x07', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
+const ESCAPES: Record<string, string> = {
+  a: '\x07',
+  b: '\b',
+  f: '\f',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  v: '\v',
+};
 
 function unescape(_: string, short?: string, long?: string, letter = ''): string {
   const digits = short ?? long;
-  return digits ? String.fromCodePoint(Math.min(parseInt(digits, 16), 0x10ffff)) : (ESCAPES[letter] ?? letter);
+  return digits
+    ? String.fromCodePoint(Math.min(parseInt(digits, 16), 0x10ffff))
+    : (ESCAPES[letter] ?? letter);
 }
 
 function normalToken(token: string): string {
@@ -24,5 +34,8 @@ export function isSameVariant(stored: string, wanted: string): boolean {
   );
   const values = (tokens: string[]): string =>
     JSON.stringify(tokens.filter((token) => !TYPES.test(token)).map(normalToken));
-  return values(have) === values(want) && want.every((token) => !TYPES.test(token) || have.includes(token));
+  return (
+    values(have) === values(want) &&
+    want.every((token) => !TYPES.test(token) || have.includes(token))
+  );
 }

@@ -24,8 +24,14 @@ export function* editLines(
 }
 
 /** Gives NAME=value in a file of shell variables this value, wherever it is set. */
-export function withAssignment(lines: readonly string[], name: string, value: string, quote = ''): string[] {
-  const valueIn = (line: string): string | undefined => new RegExp(`^\\s*${name}=["']?([^"'\\s#]*)`).exec(line)?.[1];
+export function withAssignment(
+  lines: readonly string[],
+  name: string,
+  value: string,
+  quote = '',
+): string[] {
+  const valueIn = (line: string): string | undefined =>
+    new RegExp(`^\\s*${name}=["']?([^"'\\s#]*)`).exec(line)?.[1];
   const assignment = `${name}=${quote}${value}${quote}`;
   if (lines.every((line) => valueIn(line) === undefined)) return [...lines, assignment];
   return lines.map((line) => ((valueIn(line) ?? value) === value ? line : assignment));

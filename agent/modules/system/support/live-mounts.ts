@@ -23,7 +23,8 @@ export type SourceVerdict = 'same' | 'other' | 'unknown';
 
 const IN_MEMORY = /^(tmpfs|ramfs)$/;
 /** Their source is only a label. */
-const SOURCELESS = /^(tmpfs|ramfs|devtmpfs|proc|sysfs|devpts|mqueue|hugetlbfs|debugfs|tracefs|bpf|cgroup2?|overlay)$/;
+const SOURCELESS =
+  /^(tmpfs|ramfs|devtmpfs|proc|sysfs|devpts|mqueue|hugetlbfs|debugfs|tracefs|bpf|cgroup2?|overlay)$/;
 const REMOTE = /^(nfs4?|cifs|smb3)$/;
 const ALWAYS_READ_ONLY = /^(iso9660|udf|squashfs|erofs|cramfs|overlay)$/;
 
@@ -44,7 +45,12 @@ const IMPLIED: Record<string, string[] | undefined> = {
   owner: ['nosuid', 'nodev'],
   group: ['nosuid', 'nodev'],
 };
-const HIDEPID_NAMES: Record<string, string | undefined> = { 0: 'off', 1: 'noaccess', 2: 'invisible', 4: 'ptraceable' };
+const HIDEPID_NAMES: Record<string, string | undefined> = {
+  0: 'off',
+  1: 'noaccess',
+  2: 'invisible',
+  4: 'ptraceable',
+};
 
 export function parseMountInfo(line: string): LiveMount {
   const fields = line.split(' ').map(unescapeMountField);
@@ -77,7 +83,9 @@ function verdict(isSame: boolean): SourceVerdict {
 /** A server may give an export another name than it was asked for, but one then ends in the other. */
 function compareShares(live: string, wanted: string): SourceVerdict {
   const split = (share: string): string[] =>
-    /^(\/\/[^/]+|.*?:)(\/.*)/.exec(trimSlashes(share.replaceAll('\\', '/')).toLowerCase())?.slice(1) ?? [];
+    /^(\/\/[^/]+|.*?:)(\/.*)/
+      .exec(trimSlashes(share.replaceAll('\\', '/')).toLowerCase())
+      ?.slice(1) ?? [];
   const [liveHost, livePath = ''] = split(live);
   const [host, path = ''] = split(wanted);
   if (host === undefined || liveHost === undefined) return live === wanted ? 'same' : 'unknown';
@@ -113,24 +121,33 @@ export function compareSource(task: Task, live: LiveMount, entry: FstabEntry): S
   const { src, fstype } = entry;
   if (isBind(entry)) {
     // A mount hides a source that lies under it.
-    return isInside(resolve(src), live.path) ? 'same' : verdict(isSameFile(statOf(src), statOf(live.path)));
+    return isInside(resolve(src), live.path)
+      ? 'same'
+      : verdict(isSameFile(statOf(src), statOf(live.path)));
   }
   if (SOURCELESS.test(fstype)) return verdict(fstype === live.fstype);
   if (REMOTE.test(fstype)) return REMOTE.test(live.fstype) ? compareShares(live.src, src) : 'other';
-  if (fstype.startsWith('fuse') && live.fstype.startsWith('fuse') && src.endsWith(live.src)) return 'same';
+  if (fstype.startsWith('fuse') && live.fstype.startsWith('fuse') && src.endsWith(live.src))
+    return 'same';
   const subvolume = valueOf(entry.opts.split(','), 'subvol');
-  if (subvolume !== undefined && live.fstype === 'btrfs' && resolve('/', subvolume) !== live.root) return 'other';
+  if (subvolume !== undefined && live.fstype === 'btrfs' && resolve('/', subvolume) !== live.root)
+    return 'other';
   return compareDevices(task, live, src);
 }
 
 function bytesIn(size: string): number | undefined {
   const [, digits, unit = ''] = /^(\d+)([kmgt]?)$/.exec(size.toLowerCase()) ?? [];
-  return digits === undefined ? undefined : Number(digits) * 1024 ** ['', 'k', 'm', 'g', 't'].indexOf(unit);
+  return digits === undefined
+    ? undefined
+    : Number(digits) * 1024 ** ['', 'k', 'm', 'g', 't'].indexOf(unit);
 }
 
 function hasSize({ path, src, fstype }: LiveMount, size: string): boolean {
   const bytes = bytesIn(size);
-  const measure = prepareSizes({ mount: path, device: src, fstype, options: '' }, { env: {}, timeoutMs: 1000 });
+  const measure = prepareSizes(
+    { mount: path, device: src, fstype, options: '' },
+    { env: {}, timeoutMs: 1000 },
+  );
   const { block_size: page, block_total: pages } = measure();
   // A share of the memory is a number that only the kernel knows.
   return bytes === undefined || typeof page !== 'number' || Math.ceil(bytes / page) === pages;
@@ -154,9 +171,11 @@ export function unmetOptions(live: LiveMount, entry: FstabEntry): string[] {
     const wanted = named ?? (cleared.includes(flag) ? opposite : undefined);
     return wanted === undefined || live.options.includes(flag) === (wanted === flag) ? [] : wanted;
   });
-  const accessTime = (options: string[]): string | undefined => options.findLast((one) => ACCESS_TIMES.includes(one));
+  const accessTime = (options: string[]): string | undefined =>
+    options.findLast((one) => ACCESS_TIMES.includes(one));
   const wantedTime = accessTime(given);
-  if (wantedTime && wantedTime !== (accessTime(live.options) ?? 'strictatime')) unmet.push(wantedTime);
+  if (wantedTime && wantedTime !== (accessTime(live.options) ?? 'strictatime'))
+    unmet.push(wantedTime);
   const size = entry.fstype === 'tmpfs' && !isBind(entry) ? valueOf(given, 'size') : undefined;
   if (size !== undefined && !hasSize(live, size)) unmet.push(`size=${size}`);
   const hidepid = valueOf(given, 'hidepid');

@@ -19,13 +19,17 @@ function archivedLocales(path: string): string[] {
     return bytes.buffer;
   };
   try {
-    const [magic, , tableAt = 0, , slots = 0, stringsAt = 0, stringsLength = 0] = new Uint32Array(read(0, 28));
+    const [magic, , tableAt = 0, , slots = 0, stringsAt = 0, stringsLength = 0] = new Uint32Array(
+      read(0, 28),
+    );
     if (magic !== ARCHIVE_MAGIC) return [];
     const strings = Buffer.from(read(stringsAt, stringsLength)).toString('latin1');
     const table = new Uint32Array(read(tableAt, slots * 12));
     return Array.from({ length: slots }, (_, slot) => table.subarray(slot * 3, slot * 3 + 3))
       .filter(([, , record]) => record !== 0)
-      .map(([, nameAt = 0]) => strings.slice(nameAt - stringsAt, strings.indexOf('\0', nameAt - stringsAt)));
+      .map(([, nameAt = 0]) =>
+        strings.slice(nameAt - stringsAt, strings.indexOf('\0', nameAt - stringsAt)),
+      );
   } finally {
     closeSync(descriptor);
   }
@@ -35,5 +39,9 @@ function archivedLocales(path: string): string[] {
 export function compiledLocales(): Set<string> {
   const archive = `${COMPILED}/locale-archive`;
   const folders = namesIn(COMPILED).filter((name) => exists(`${COMPILED}/${name}/LC_CTYPE`));
-  return new Set(['C', 'POSIX', ...folders, ...(exists(archive) ? archivedLocales(archive) : [])].map(normalLocale));
+  return new Set(
+    ['C', 'POSIX', ...folders, ...(exists(archive) ? archivedLocales(archive) : [])].map(
+      normalLocale,
+    ),
+  );
 }

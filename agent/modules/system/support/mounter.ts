@@ -66,13 +66,15 @@ export class Mounter {
   *unmountAll(): SyncPlan {
     const count = Math.max(this.stack().length, this.planned ? 1 : 0);
     // Where mounts are shared, one call may take several.
-    for (let done = 0; done < count && (this.current() || this.planned); done++) yield* this.unmount();
+    for (let done = 0; done < count && (this.current() || this.planned); done++)
+      yield* this.unmount();
   }
 
   /** Only ever an empty one: what a mount has hidden is not this task's to delete. */
   *removeFolder(folder = this.path): SyncPlan {
     if (this.task.checkMode || !folder.startsWith('/') || !statOf(folder)?.isDirectory()) return;
-    if (listFolder(folder).length > 0) return this.task.warn(`${folder} is not empty, so it stays.`);
+    if (listFolder(folder).length > 0)
+      return this.task.warn(`${folder} is not empty, so it stays.`);
     yield {
       kind: 'action',
       description: `remove the mount point ${folder}`,

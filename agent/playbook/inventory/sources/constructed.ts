@@ -14,7 +14,8 @@ import { dictOption, dictsOption, pluginFormat } from './plugin-file.ts';
 /** What follows the prefix in each group's name. */
 function keyedNames(key: Value, rule: Dict, separator: string): string[] {
   const fallback = rule.get('default_value') ?? null;
-  const orDefault = (value: Value): string => str(value === '' && fallback !== null ? fallback : value);
+  const orDefault = (value: Value): string =>
+    str(value === '' && fallback !== null ? fallback : value);
   if (typeof key === 'string') return [orDefault(key)];
   if (Array.isArray(key)) return key.map(orDefault);
   if (!(key instanceof Dict)) {
@@ -25,7 +26,9 @@ function keyedNames(key: Value, rule: Dict, separator: string): string[] {
   const trails = parseBoolean(rule.get('trailing_separator')) ?? true;
   return key
     .entries()
-    .map(([name, value]) => str(name) + (value === '' && !trails ? '' : separator + orDefault(value)));
+    .map(
+      ([name, value]) => str(name) + (value === '' && !trails ? '' : separator + orDefault(value)),
+    );
 }
 
 /** Applies one file's rules to one host. */
@@ -72,26 +75,35 @@ class Construction {
   joinKeyedGroups(): void {
     const templar = this.templar();
     for (const rule of dictsOption(this.options, 'keyed_groups')) {
-      const [expression, hasDefault] = [str(rule.get('key') ?? null), (rule.get('default_value') ?? null) !== null];
+      const expression = str(rule.get('key') ?? null);
+      const hasDefault = (rule.get('default_value') ?? null) !== null;
       if (hasDefault && rule.has('trailing_separator')) {
-        throw new KedgeError('parameters are mutually exclusive for keyed groups: default_value|trailing_separator');
+        throw new KedgeError(
+          'parameters are mutually exclusive for keyed groups: default_value|trailing_separator',
+        );
       }
       const [key, parent] =
-        this.attempt(`Could not generate group for host ${this.host.name} from ${expression} entry`, () => [
-          templar.render(`{{ ${expression} }}`),
-          templar.render(rule.get('parent_group') ?? ''),
-        ]) ?? [];
+        this.attempt(
+          `Could not generate group for host ${this.host.name} from ${expression} entry`,
+          () => [
+            templar.render(`{{ ${expression} }}`),
+            templar.render(rule.get('parent_group') ?? ''),
+          ],
+        ) ?? [];
       if (key === undefined) continue;
       if (truthy(key) || (key === '' && hasDefault)) this.joinKeyed(key, rule, str(parent ?? ''));
       else if (this.strict && !Array.isArray(key) && !(key instanceof Dict)) {
-        throw new KedgeError(`No key or key resulted empty for ${expression} in host ${this.host.name}, invalid entry`);
+        throw new KedgeError(
+          `No key or key resulted empty for ${expression} in host ${this.host.name}, invalid entry`,
+        );
       }
     }
   }
 
   private joinKeyed(key: Value, rule: Dict, parent: string): void {
     const { fleet } = this.inventory;
-    const [prefix, separator] = [str(rule.get('prefix') ?? ''), str(rule.get('separator') ?? '_')];
+    const prefix = str(rule.get('prefix') ?? '');
+    const separator = str(rule.get('separator') ?? '_');
     const start = prefix === '' && !this.flag('leading_separator', true) ? '' : prefix + separator;
     for (const name of keyedNames(key, rule, separator)) {
       const group = fleet.group(safeGroupName(start + name));

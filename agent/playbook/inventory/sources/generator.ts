@@ -26,7 +26,8 @@ function parentsOf(pattern: Dict, templar: Templar, fleet: Fleet): Group[] {
 /** Makes a host, and its groups, for each combination of the `layers`. */
 export const generator = pluginFormat('generator', (options, inventory) => {
   const { fleet } = inventory;
-  const [pattern, layers] = [dictOption(options, 'hosts'), dictOption(options, 'layers')];
+  const pattern = dictOption(options, 'hosts');
+  const layers = dictOption(options, 'layers');
   for (const combination of cartesianProduct(layers.values().map(itemsOf))) {
     const variables = new Dict(layers.keys().map((name, at) => [name, combination[at] ?? null]));
     const templar = templarOver(variables, inventory);

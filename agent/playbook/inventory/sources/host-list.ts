@@ -2,7 +2,9 @@ import { statOf } from '../../../host/files.ts';
 import { expandHosts, parseAddress } from '../addresses.ts';
 import type { SourceFormat } from './format.ts';
 
-function listFormat(expand: (entry: string) => { names: string[]; port: number | undefined }): SourceFormat {
+function listFormat(
+  expand: (entry: string) => { names: string[]; port: number | undefined },
+): SourceFormat {
   return {
     accepts: (source) => source.includes(',') && !statOf(source),
     read(source, { fleet }) {

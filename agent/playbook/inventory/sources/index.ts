@@ -31,7 +31,15 @@ const auto: SourceFormat = {
 };
 
 const FORMATS = new Map<string, SourceFormat>([
-  ...Object.entries({ host_list: hostList, advanced_host_list: advancedHostList, script, auto, yaml, ini, toml }),
+  ...Object.entries({
+    host_list: hostList,
+    advanced_host_list: advancedHostList,
+    script,
+    auto,
+    yaml,
+    ini,
+    toml,
+  }),
   ...PLUGINS,
 ]);
 
@@ -39,7 +47,8 @@ const FORMATS = new Map<string, SourceFormat>([
 export function enabledFormats({ config, site }: InventoryContext): [string, SourceFormat][] {
   return config.list('INVENTORY_ENABLED').flatMap((name) => {
     const format = FORMATS.get(shortPluginName(name));
-    if (!format) site.warn(`Failed to load inventory plugin, skipping ${name}: kedge does not have it`);
+    if (!format)
+      site.warn(`Failed to load inventory plugin, skipping ${name}: kedge does not have it`);
     return format ? [[name, format]] : [];
   });
 }

@@ -25,7 +25,10 @@ class IniReader {
   private group: Group;
   private kind = 'hosts';
   /** Groups that were mentioned before any section declared them. */
-  private readonly awaited = new Map<string, { complaint: string; line: number; parents: Group[] }>();
+  private readonly awaited = new Map<
+    string,
+    { complaint: string; line: number; parents: Group[] }
+  >();
 
   constructor(private readonly fleet: Fleet) {
     this.group = fleet.ungrouped;
@@ -35,11 +38,16 @@ class IniReader {
     const [, name, kind = 'hosts'] = SECTION.exec(text) ?? [];
     if (name !== undefined) return this.startSection(name, kind, line);
     if (text.startsWith('[') && text.endsWith(']')) {
-      throw new KedgeError(`Invalid section entry: '${text}'. Please make sure that there are no spaces in it`);
+      throw new KedgeError(
+        `Invalid section entry: '${text}'. Please make sure that there are no spaces in it`,
+      );
     }
     if (this.kind === 'hosts') return this.readHosts(text);
     if (this.kind === 'children') return this.readChild(text, line);
-    this.fleet.assign(this.group, new Dict([parseAssignment(text.replace(/=\s*/, '='), 'key=value')]));
+    this.fleet.assign(
+      this.group,
+      new Dict([parseAssignment(text.replace(/=\s*/, '='), 'key=value')]),
+    );
   }
 
   finish(file: string): void {
@@ -52,9 +60,11 @@ class IniReader {
       throw new KedgeError(`Section [${name}:${kind}] has unknown type: ${kind}`);
     }
     const known = this.fleet.groups.size;
-    [this.group, this.kind] = [this.fleet.group(name), kind];
+    this.group = this.fleet.group(name);
+    this.kind = kind;
     if (kind !== 'vars') {
-      for (const parent of this.awaited.get(name)?.parents ?? []) this.fleet.adopt(parent, this.group);
+      for (const parent of this.awaited.get(name)?.parents ?? [])
+        this.fleet.adopt(parent, this.group);
       this.awaited.delete(name);
     } else if (this.fleet.groups.size > known && !this.awaited.has(name)) {
       const complaint = `Section [${name}:vars] not valid for undefined group: ${name}`;
@@ -79,13 +89,16 @@ class IniReader {
   private readHosts(text: string): void {
     const [entry = '', ...assignments] = splitShellWords(text, true);
     const { names, port } = expandHosts(entry);
-    if (entry === '---') throw new KedgeError("Invalid host pattern '---' supplied: this looks like a YAML file.");
+    if (entry === '---')
+      throw new KedgeError("Invalid host pattern '---' supplied: this looks like a YAML file.");
     if (entry.endsWith(':') && port === undefined) {
       throw new KedgeError(
         `Invalid host pattern '${entry}' supplied, ending in ':' is not allowed: a port must follow.`,
       );
     }
-    const variables = new Dict(assignments.map((word) => parseAssignment(word, 'key=value host variable assignment')));
+    const variables = new Dict(
+      assignments.map((word) => parseAssignment(word, 'key=value host variable assignment')),
+    );
     for (const name of names) {
       const host = this.fleet.host(name, port);
       this.fleet.enrol(this.group, host);

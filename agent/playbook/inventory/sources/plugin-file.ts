@@ -18,13 +18,17 @@ export function pluginNamedIn(file: string, { context }: Inventory): string | un
   return name === undefined ? undefined : shortPluginName(str(name));
 }
 
-export function pluginFormat(name: string, read: (options: Dict, inventory: Inventory) => void): SourceFormat {
+export function pluginFormat(
+  name: string,
+  read: (options: Dict, inventory: Inventory) => void,
+): SourceFormat {
   return {
     accepts: (source, { context }) =>
       statOf(source) !== undefined &&
       ['', '.config', ...context.config.list('YAML_FILENAME_EXTENSIONS')].includes(extname(source)),
     read(file, inventory) {
-      if (pluginNamedIn(file, inventory) !== name) throw new ParseError(`It does not say 'plugin: ${name}'`);
+      if (pluginNamedIn(file, inventory) !== name)
+        throw new ParseError(`It does not say 'plugin: ${name}'`);
       read(inventory.context.files.loadVars(file), inventory);
     },
   };
@@ -33,11 +37,15 @@ export function pluginFormat(name: string, read: (options: Dict, inventory: Inve
 export function dictOption(options: Dict, name: string): Dict {
   const value = options.get(name) ?? new Dict();
   if (value instanceof Dict) return value;
-  throw new ParseError(`'${name}' must be a dict, not a ${typeName(value)}`, { position: positionOf(options, name) });
+  throw new ParseError(`'${name}' must be a dict, not a ${typeName(value)}`, {
+    position: positionOf(options, name),
+  });
 }
 
 export function dictsOption(options: Dict, name: string): Dict[] {
   const value = options.get(name) ?? [];
   if (Array.isArray(value) && value.every((item) => item instanceof Dict)) return value;
-  throw new ParseError(`'${name}' must be a list of dicts`, { position: positionOf(options, name) });
+  throw new ParseError(`'${name}' must be a list of dicts`, {
+    position: positionOf(options, name),
+  });
 }

@@ -17,7 +17,9 @@ function fromToml(data: unknown): Value {
 
 function parseToml(text: string): Value {
   try {
-    return fromToml((require('smol-toml') as typeof import('smol-toml')).parse(text, { integersAsBigInt: true }));
+    return fromToml(
+      (require('smol-toml') as typeof import('smol-toml')).parse(text, { integersAsBigInt: true }),
+    );
   } catch (error) {
     throw new ParseError(`TOML file is invalid: ${messageOf(error)}`);
   }
@@ -31,7 +33,8 @@ export const toml: SourceFormat = {
     for (const group of data instanceof Dict ? data.values() : []) {
       if (!(group instanceof Dict)) continue;
       const children = group.get('children');
-      if (Array.isArray(children)) group.set('children', new Dict(children.map((name) => [name, null])));
+      if (Array.isArray(children))
+        group.set('children', new Dict(children.map((name) => [name, null])));
     }
     readGroups(data, 'TOML', inventory);
   },

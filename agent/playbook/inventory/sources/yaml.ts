@@ -29,7 +29,8 @@ function readHosts(hosts: Dict, group: Group, { fleet }: Inventory): void {
     const fail = (message: string): never => {
       throw new ParseError(message, { position: positionOf(hosts, entry) });
     };
-    if (typeof entry !== 'string') return fail(`Host pattern ${repr(entry)} must be a string. Put it in quotes.`);
+    if (typeof entry !== 'string')
+      return fail(`Host pattern ${repr(entry)} must be a string. Put it in quotes.`);
     if (truthy(variables) && !(variables instanceof Dict)) {
       fail(`Invalid data from file, expected dictionary and got: ${typeName(variables)}`);
     }
@@ -48,7 +49,8 @@ function readGroup(name: Value, definition: Value, inventory: Inventory): Group 
     context.site.warn(`Skipping '${str(name)}' as this is not a valid group definition`);
     return undefined;
   }
-  if (typeof name !== 'string') throw new ParseError(`Group name ${repr(name)} must be a string. Put it in quotes.`);
+  if (typeof name !== 'string')
+    throw new ParseError(`Group name ${repr(name)} must be a string. Put it in quotes.`);
   const group = fleet.group(name);
   if (definition === null) return group;
   const sections = new Map(SECTIONS.map((key) => [key, sectionOf(definition, key, name)]));
@@ -85,6 +87,7 @@ export function readGroups(data: Value, syntax: string, inventory: Inventory): v
 
 export const yaml: SourceFormat = {
   accepts: (source, { context }) =>
-    statOf(source) !== undefined && ['', ...context.config.list('INVENTORY_PLUGIN_EXTS')].includes(extname(source)),
+    statOf(source) !== undefined &&
+    ['', ...context.config.list('INVENTORY_PLUGIN_EXTS')].includes(extname(source)),
   read: (file, inventory) => readGroups(inventory.context.files.load(file), 'YAML', inventory),
 };

@@ -24,14 +24,15 @@ import { distinct, flatten } from './lists.ts';
 function foldLists(fold: (left: Value[], right: Value[]) => Value[]): Filter {
   return (value, call) => {
     const given = bind({ ...call, args: [] }, { flatten: false });
-    const lists = (truthy(given.flatten) ? flatten([value, ...call.args], 1, false) : [value, ...call.args]).map(
-      (list) => asList(list, call.name),
-    );
+    const lists = (
+      truthy(given.flatten) ? flatten([value, ...call.args], 1, false) : [value, ...call.args]
+    ).map((list) => asList(list, call.name));
     return lists.length === 0 ? [] : distinct(lists.reduce(fold));
   };
 }
 
-const onlyIn = (left: Value[], right: Value[]): Value[] => left.filter((item) => !contains(right, item));
+const onlyIn = (left: Value[], right: Value[]): Value[] =>
+  left.filter((item) => !contains(right, item));
 
 const mergeBy: Filter = (value, call) => {
   const merge = merger(bind({ ...call, args: [] }, MERGE_PARAMETERS));
@@ -68,8 +69,10 @@ export const filters: Record<string, Filter> = {
     const grouped = new Dict();
     for (const [index, item] of asList(value, 'groupby_as_dict').entries()) {
       const key = asDict(item, `element #${index} of the sequence`).get(attribute);
-      if (key === undefined) throw new KedgeError(`Attribute not contained in element #${index} of sequence`);
-      if (grouped.has(key)) throw new KedgeError(`Multiple sequence entries have attribute value ${repr(key)}`);
+      if (key === undefined)
+        throw new KedgeError(`Attribute not contained in element #${index} of sequence`);
+      if (grouped.has(key))
+        throw new KedgeError(`Multiple sequence entries have attribute value ${repr(key)}`);
       grouped.set(key, item);
     }
     return grouped;
@@ -86,14 +89,19 @@ export const filters: Record<string, Filter> = {
   lists_union: foldLists((left, right) => [...left, ...right]),
   lists_intersect: foldLists((left, right) => left.filter((item) => contains(right, item))),
   lists_difference: foldLists(onlyIn),
-  lists_symmetric_difference: foldLists((left, right) => [...onlyIn(left, right), ...onlyIn(right, left)]),
+  lists_symmetric_difference: foldLists((left, right) => [
+    ...onlyIn(left, right),
+    ...onlyIn(right, left),
+  ]),
 
   version_sort: withParameters({ reverse: false }, (value, { reverse }) =>
     iterate(value).toSorted((a, b) => compareVersions(str(a), str(b)) * (truthy(reverse) ? -1 : 1)),
   ),
 
   unicode_normalize: withParameters({ form: 'NFC' }, (value, { form }) =>
-    asText(value, 'the input of unicode_normalize').normalize(oneOf(form, ['NFC', 'NFD', 'NFKC', 'NFKD'], 'the form')),
+    asText(value, 'the input of unicode_normalize').normalize(
+      oneOf(form, ['NFC', 'NFD', 'NFKC', 'NFKD'], 'the form'),
+    ),
   ),
 
   crc32: plain((value) => {

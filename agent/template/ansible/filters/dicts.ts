@@ -4,13 +4,22 @@ import { Dict } from '../../../values/dict.ts';
 import { KedgeError } from '../../../values/errors.ts';
 import { repr, str, typeName } from '../../../values/repr.ts';
 import { tuple, type Value } from '../../../values/value.ts';
-import { bind, getItem, isIterable, iterate, REQUIRED, withParameters, type Filter } from '../../plugin.ts';
+import {
+  bind,
+  getItem,
+  isIterable,
+  iterate,
+  REQUIRED,
+  withParameters,
+  type Filter,
+} from '../../plugin.ts';
 import { refuse } from '../../runtime/arguments.ts';
 import { requireDefined } from '../../runtime/undefined.ts';
 import { asList, defined, oneOf } from '../arguments.ts';
 import { flatten } from './lists.ts';
 
-const without = (items: Value[], others: Value[]): Value[] => items.filter((a) => !others.some((b) => equals(a, b)));
+const without = (items: Value[], others: Value[]): Value[] =>
+  items.filter((a) => !others.some((b) => equals(a, b)));
 
 const LIST_MERGES = {
   replace: (_low: Value[], high: Value[]) => high,
@@ -24,7 +33,10 @@ const LIST_MERGES = {
 export const MERGE_PARAMETERS = { recursive: false, list_merge: 'replace' };
 
 /** A function that lays one dict over another, as `recursive` and `list_merge` say. */
-export function merger(given: { recursive: Value; list_merge: Value }): (low: Dict, high: Dict) => Dict {
+export function merger(given: {
+  recursive: Value;
+  list_merge: Value;
+}): (low: Dict, high: Dict) => Dict {
   const names = Object.keys(LIST_MERGES) as (keyof typeof LIST_MERGES)[];
   const mergeLists = LIST_MERGES[oneOf(given.list_merge, names, "'list_merge'")];
   const recursive = truthy(given.recursive);
@@ -34,8 +46,13 @@ export function merger(given: { recursive: Value; list_merge: Value }): (low: Di
     const merged = low.copy();
     for (const [key, value] of high) {
       const old = merged.get(key);
-      if (recursive && old instanceof Dict && value instanceof Dict) merged.set(key, merge(old, value));
-      else merged.set(key, Array.isArray(old) && Array.isArray(value) ? mergeLists(old, value) : value);
+      if (recursive && old instanceof Dict && value instanceof Dict)
+        merged.set(key, merge(old, value));
+      else
+        merged.set(
+          key,
+          Array.isArray(old) && Array.isArray(value) ? mergeLists(old, value) : value,
+        );
     }
     return merged;
   };
@@ -51,7 +68,10 @@ const combine: Filter = (value, call) => {
   if (terms.length === 1) return terms[0] ?? null;
   const dicts = terms.map((term) => {
     if (term instanceof Dict) return term;
-    return refuse(term, `failed to combine variables, expected dicts but got a '${typeName(term)}': ${repr(term)}`);
+    return refuse(
+      term,
+      `failed to combine variables, expected dicts but got a '${typeName(term)}': ${repr(term)}`,
+    );
   });
   return dicts.length === 0 ? new Dict() : dicts.reduceRight((high, low) => merge(low, high));
 };
@@ -69,38 +89,55 @@ function subelementsOf(element: Value, keys: readonly Value[], skipMissing: bool
   }
   return Array.isArray(found)
     ? found
-    : refuse(found, `the key ${repr(keys.at(-1) ?? null)} should point to a list, got ${repr(found)}`);
+    : refuse(
+        found,
+        `the key ${repr(keys.at(-1) ?? null)} should point to a list, got ${repr(found)}`,
+      );
 }
 
 export const filters: Record<string, Filter> = {
   combine,
 
-  dict2items: withParameters({ key_name: 'key', value_name: 'value' }, (value, { key_name, value_name }) => {
-    if (!(value instanceof Dict))
-      refuse(value, `dict2items requires a dictionary, got <class '${typeName(value)}'> instead.`);
-    return value.entries().map(([key, item]) => new Dict().set(key_name, key).set(value_name, item));
-  }),
-
-  items2dict: withParameters({ key_name: 'key', value_name: 'value' }, (value, { key_name, value_name }) => {
-    const dict = new Dict();
-    for (const item of asList(value, 'items2dict')) {
-      if (!(item instanceof Dict))
-        refuse(item, `items2dict requires a list of dictionaries, got ${repr(value)} instead.`);
-      if (!item.has(key_name) || !item.has(value_name)) {
-        const keys = `the keys '${str(key_name)}' and '${str(value_name)}'`;
-        throw new KedgeError(
-          `items2dict requires each dictionary in the list to contain ${keys}, got ${repr(value)} instead.`,
+  dict2items: withParameters(
+    { key_name: 'key', value_name: 'value' },
+    (value, { key_name, value_name }) => {
+      if (!(value instanceof Dict))
+        refuse(
+          value,
+          `dict2items requires a dictionary, got <class '${typeName(value)}'> instead.`,
         );
-      }
-      dict.set(item.get(key_name) ?? null, item.get(value_name) ?? null);
-    }
-    return dict;
-  }),
+      return value
+        .entries()
+        .map(([key, item]) => new Dict().set(key_name, key).set(value_name, item));
+    },
+  ),
 
-  extract: withParameters({ container: REQUIRED, morekeys: null }, (key, { container, morekeys }) => {
-    const keys = morekeys === null ? [] : Array.isArray(morekeys) ? morekeys : [morekeys];
-    return [key, ...keys].reduce((from, next) => getItem(from, next), container);
-  }),
+  items2dict: withParameters(
+    { key_name: 'key', value_name: 'value' },
+    (value, { key_name, value_name }) => {
+      const dict = new Dict();
+      for (const item of asList(value, 'items2dict')) {
+        if (!(item instanceof Dict))
+          refuse(item, `items2dict requires a list of dictionaries, got ${repr(value)} instead.`);
+        if (!item.has(key_name) || !item.has(value_name)) {
+          const keys = `the keys '${str(key_name)}' and '${str(value_name)}'`;
+          throw new KedgeError(
+            `items2dict requires each dictionary in the list to contain ${keys}, got ${repr(value)} instead.`,
+          );
+        }
+        dict.set(item.get(key_name) ?? null, item.get(value_name) ?? null);
+      }
+      return dict;
+    },
+  ),
+
+  extract: withParameters(
+    { container: REQUIRED, morekeys: null },
+    (key, { container, morekeys }) => {
+      const keys = morekeys === null ? [] : Array.isArray(morekeys) ? morekeys : [morekeys];
+      return [key, ...keys].reduce((from, next) => getItem(from, next), container);
+    },
+  ),
 
   subelements: withParameters(
     { subelements: REQUIRED, skip_missing: false },
@@ -115,20 +152,26 @@ export const filters: Record<string, Filter> = {
     },
   ),
 
-  rekey_on_member: withParameters({ key: REQUIRED, duplicates: 'error' }, (value, { key, duplicates }) => {
-    if (duplicates !== 'error' && duplicates !== 'overwrite') {
-      throw new KedgeError(`duplicates parameter to rekey_on_member has unknown value: ${str(duplicates)}`);
-    }
-    if (typeof value === 'string' || !isIterable(value)) refuse(value, 'Type is not a valid list, set, or dict');
-    const rekeyed = new Dict();
-    for (const item of value instanceof Dict ? value.values() : iterate(value)) {
-      if (!(item instanceof Dict)) refuse(item, 'List item is not a valid dict');
-      if (!item.has(defined(key))) throw new KedgeError(`Key ${str(key)} was not found`);
-      const name = item.get(key) ?? null;
-      if (duplicates === 'error' && rekeyed.has(name))
-        throw new KedgeError(`Key ${str(name)} is not unique, cannot correctly turn into dict`);
-      rekeyed.set(name, item);
-    }
-    return rekeyed;
-  }),
+  rekey_on_member: withParameters(
+    { key: REQUIRED, duplicates: 'error' },
+    (value, { key, duplicates }) => {
+      if (duplicates !== 'error' && duplicates !== 'overwrite') {
+        throw new KedgeError(
+          `duplicates parameter to rekey_on_member has unknown value: ${str(duplicates)}`,
+        );
+      }
+      if (typeof value === 'string' || !isIterable(value))
+        refuse(value, 'Type is not a valid list, set, or dict');
+      const rekeyed = new Dict();
+      for (const item of value instanceof Dict ? value.values() : iterate(value)) {
+        if (!(item instanceof Dict)) refuse(item, 'List item is not a valid dict');
+        if (!item.has(defined(key))) throw new KedgeError(`Key ${str(key)} was not found`);
+        const name = item.get(key) ?? null;
+        if (duplicates === 'error' && rekeyed.has(name))
+          throw new KedgeError(`Key ${str(name)} is not unique, cannot correctly turn into dict`);
+        rekeyed.set(name, item);
+      }
+      return rekeyed;
+    },
+  ),
 };

@@ -7,7 +7,10 @@ import { asNumber } from '../arguments.ts';
 const DAY = 86_400_000;
 const CALENDAR = { year: 365, month: 30 };
 
-function millisecondsIn(unit: string, calendar: Record<keyof typeof CALENDAR, Value>): number | undefined {
+function millisecondsIn(
+  unit: string,
+  calendar: Record<keyof typeof CALENDAR, Value>,
+): number | undefined {
   const units: [RegExp, number][] = [
     [/^(?:ms|(?:msec|msecond|millisecond)s?)$/, 1],
     [/^(?:s|(?:sec|second)s?)$/, 1000],
@@ -21,23 +24,32 @@ function millisecondsIn(unit: string, calendar: Record<keyof typeof CALENDAR, Va
   return units.find(([spelling]) => spelling.test(unit))?.[1];
 }
 
-function convert(value: Value, unit: string, calendar: Record<keyof typeof CALENDAR, Value>): Float {
+function convert(
+  value: Value,
+  unit: string,
+  calendar: Record<keyof typeof CALENDAR, Value>,
+): Float {
   const text = asText(value, 'the duration');
   const divisor = millisecondsIn(unit, calendar);
-  if (!divisor) throw new KedgeError(`to_time_unit() can not convert to the following unit: ${unit}`);
+  if (!divisor)
+    throw new KedgeError(`to_time_unit() can not convert to the following unit: ${unit}`);
   let total = 0;
   for (const part of text.match(/\S+/g) ?? []) {
     const [, amount, name = ''] = /^(-?\d+)([a-z]+)$/.exec(part) ?? [];
     total += Number(amount) * (millisecondsIn(name, calendar) ?? NaN);
   }
-  if (Number.isNaN(total)) throw new KedgeError(`to_time_unit() can not interpret following string: ${text}`);
+  if (Number.isNaN(total))
+    throw new KedgeError(`to_time_unit() can not interpret following string: ${text}`);
   return new Float(Number((total / divisor).toFixed(12)));
 }
 
-const to = (unit: string): Filter => withParameters(CALENDAR, (value, calendar) => convert(value, unit, calendar));
+const to = (unit: string): Filter =>
+  withParameters(CALENDAR, (value, calendar) => convert(value, unit, calendar));
 
 export const filters: Record<string, Filter> = {
-  to_time_unit: withParameters({ unit: 'ms', ...CALENDAR }, (value, given) => convert(value, str(given.unit), given)),
+  to_time_unit: withParameters({ unit: 'ms', ...CALENDAR }, (value, given) =>
+    convert(value, str(given.unit), given),
+  ),
   to_milliseconds: to('ms'),
   to_seconds: to('s'),
   to_minutes: to('m'),

@@ -29,29 +29,46 @@ function checkProfile(profile: Value): void {
 function withTextKeys(value: Value): Value {
   if (Array.isArray(value)) return value.map(withTextKeys);
   if (!(value instanceof Dict)) return value;
-  return new Dict(value.entries().map(([key, item]) => [isInt(key) ? str(key) : key, withTextKeys(item)]));
+  return new Dict(
+    value.entries().map(([key, item]) => [isInt(key) ? str(key) : key, withTextKeys(item)]),
+  );
 }
 
 function toJson(usual: { indent: Value; sort_keys: boolean }, nice: boolean): Filter {
   const others = { ensure_ascii: true, separators: null, skipkeys: false, allow_nan: true };
   // Secrets are decrypted and unsafe text is unwrapped before a filter sees them, and no value contains itself.
-  const moot = { vault_to_text: true, preprocess_unsafe: false, check_circular: true, profile: null };
+  const moot = {
+    vault_to_text: true,
+    preprocess_unsafe: false,
+    check_circular: true,
+    profile: null,
+  };
   return withParameters({ ...usual, ...others, ...moot }, (value, given) => {
     checkProfile(given.profile);
-    const [comma = ',', colon = ': '] = given.separators === null ? [] : iterate(given.separators).map(str);
-    return dumpJson(behaves('keysSortAsText') && truthy(given.sort_keys) ? withTextKeys(value) : value, {
-      indent: typeof given.indent === 'string' ? given.indent : optional(given.indent, asInt),
-      sortKeys: truthy(given.sort_keys),
-      ensureAscii: truthy(given.ensure_ascii),
-      separators: nice || given.separators !== null ? [comma, colon] : undefined,
-      skipKeys: truthy(given.skipkeys),
-      allowNan: truthy(given.allow_nan),
-    });
+    const [comma = ',', colon = ': '] =
+      given.separators === null ? [] : iterate(given.separators).map(str);
+    return dumpJson(
+      behaves('keysSortAsText') && truthy(given.sort_keys) ? withTextKeys(value) : value,
+      {
+        indent: typeof given.indent === 'string' ? given.indent : optional(given.indent, asInt),
+        sortKeys: truthy(given.sort_keys),
+        ensureAscii: truthy(given.ensure_ascii),
+        separators: nice || given.separators !== null ? [comma, colon] : undefined,
+        skipKeys: truthy(given.skipkeys),
+        allowNan: truthy(given.allow_nan),
+      },
+    );
   });
 }
 
 function toYaml(usual: { indent: Value; default_flow_style: Value }): Filter {
-  const layout = { width: null, sort_keys: true, default_style: null, allow_unicode: true, line_break: null };
+  const layout = {
+    width: null,
+    sort_keys: true,
+    default_style: null,
+    allow_unicode: true,
+    line_break: null,
+  };
   const document = {
     explicit_start: null,
     explicit_end: null,
@@ -62,7 +79,8 @@ function toYaml(usual: { indent: Value; default_flow_style: Value }): Filter {
     vault_behavior: null,
   };
   return withParameters({ ...usual, ...layout, ...document }, (value, given, { name }) => {
-    const { dumpYaml } = require('../../../values/yaml/dump.ts') as typeof import('../../../values/yaml/dump.ts');
+    const { dumpYaml } =
+      require('../../../values/yaml/dump.ts') as typeof import('../../../values/yaml/dump.ts');
     unsupported(name, { version: given.version, tags: given.tags });
     // A filter gets secrets decrypted.
     if (given.vault_behavior !== null) oneOf(given.vault_behavior, ['decrypt'], 'vault_behavior');
@@ -70,14 +88,18 @@ function toYaml(usual: { indent: Value; default_flow_style: Value }): Filter {
       indent: optional(given.indent, asInt),
       width: optional(given.width, (width) => (str(width) === 'inf' ? -1 : asInt(width))),
       flowStyle: optional(given.default_flow_style, truthy) ?? null,
-      scalarStyle: optional(given.default_style, (style) => oneOf(style, ['', "'", '"', '|', '>'], 'default_style')),
+      scalarStyle: optional(given.default_style, (style) =>
+        oneOf(style, ['', "'", '"', '|', '>'], 'default_style'),
+      ),
       sortKeys: truthy(given.sort_keys),
       allowUnicode: truthy(given.allow_unicode),
       canonical: truthy(given.canonical),
       explicitStart: truthy(given.explicit_start),
       explicitEnd: truthy(given.explicit_end),
     });
-    return given.line_break === '\r\n' || given.line_break === '\r' ? text.replaceAll('\n', given.line_break) : text;
+    return given.line_break === '\r\n' || given.line_break === '\r'
+      ? text.replaceAll('\n', given.line_break)
+      : text;
   });
 }
 

@@ -10,7 +10,9 @@ const MAC =
 
 function readMac(value: Value): bigint | undefined {
   const groups = MAC.exec(str(value))?.[0].split(/[:.-]/);
-  return groups && BigInt(`0x${groups.map((group) => group.padStart(12 / groups.length, '0')).join('')}`);
+  return (
+    groups && BigInt(`0x${groups.map((group) => group.padStart(12 / groups.length, '0')).join('')}`)
+  );
 }
 
 function written(mac: bigint, count: number, separator: string, padded = true): string {
@@ -50,7 +52,8 @@ export const filters: Record<string, Filter> = {
   hwaddr,
   macaddr: hwaddr,
   slaac: withParameters({ query: '' }, (value, { query }) => {
-    const [network, mac] = [readAddress(value, 6)?.network, readMac(query)];
+    const network = readAddress(value, 6)?.network;
+    const mac = readMac(query);
     if (!network || mac === undefined) return false;
     const identifier = (((mac >> 24n) << 40n) | (0xfffen << 24n) | (mac & 0xffffffn)) ^ (1n << 57n);
     return network.format(network.first + identifier);

@@ -55,14 +55,17 @@ const whole = (value: Value): number =>
   typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : asInt(value);
 
 export const filters: Record<string, Filter> = {
-  hash: withParameters({ hashtype: 'sha1' }, (value, { hashtype }) => hexDigest(value, str(hashtype))),
+  hash: withParameters({ hashtype: 'sha1' }, (value, { hashtype }) =>
+    hexDigest(value, str(hashtype)),
+  ),
   md5: plain((value) => hexDigest(value, 'md5')),
   sha1: plain((value) => hexDigest(value, 'sha1')),
   checksum: plain((value) => hexDigest(value, 'sha1')),
 
   to_uuid: withParameters({ namespace: NAMESPACE }, (value, { namespace }) => {
     const space = str(namespace).replace(/urn:|uuid:|[{}-]/g, '');
-    if (!/^[\da-f]{32}$/i.test(space)) throw new KedgeError(`Invalid value '${str(namespace)}' for 'namespace'`);
+    if (!/^[\da-f]{32}$/i.test(space))
+      throw new KedgeError(`Invalid value '${str(namespace)}' for 'namespace'`);
     const bytes = createHash('sha1').update(space, 'hex').update(toBytes(value)).digest();
     bytes.writeUInt8((bytes.readUInt8(6) & 0x0f) | 0x50, 6);
     bytes.writeUInt8((bytes.readUInt8(8) & 0x3f) | 0x80, 8);
@@ -73,12 +76,16 @@ export const filters: Record<string, Filter> = {
     { hashtype: 'sha512', salt: null, salt_size: null, rounds: null, ident: null },
     (value, given) => {
       const scheme = SCHEME_NAMES.get(str(given.hashtype)) ?? str(given.hashtype);
-      return hashPassword(scheme, Buffer.isBuffer(value) ? toText(value) : asText(value, 'the password'), {
-        salt: optional(given.salt, toText),
-        saltSize: optional(given.salt_size, whole),
-        rounds: optional(given.rounds, whole),
-        ident: optional(given.ident, str),
-      });
+      return hashPassword(
+        scheme,
+        Buffer.isBuffer(value) ? toText(value) : asText(value, 'the password'),
+        {
+          salt: optional(given.salt, toText),
+          saltSize: optional(given.salt_size, whole),
+          rounds: optional(given.rounds, whole),
+          ident: optional(given.ident, str),
+        },
+      );
     },
   ),
 
@@ -91,15 +98,19 @@ export const filters: Record<string, Filter> = {
     },
   ),
 
-  unvault: withParameters({ secret: REQUIRED, vault_id: 'filter_default', vaultid: null }, (value, given) => {
-    const [text, secret] = [value instanceof Vaulted ? value.ciphertext : asText(value, 'the vault'), secretOf(given)];
-    if (!isVault(text)) return text;
-    try {
-      const decrypted = decodeBytes(decryptVault(text, [secret]));
-      rememberSecret(decrypted);
-      return decrypted;
-    } catch (cause) {
-      throw new KedgeError(`Unable to decrypt: ${messageOf(cause)}`, { cause });
-    }
-  }),
+  unvault: withParameters(
+    { secret: REQUIRED, vault_id: 'filter_default', vaultid: null },
+    (value, given) => {
+      const text = value instanceof Vaulted ? value.ciphertext : asText(value, 'the vault');
+      const secret = secretOf(given);
+      if (!isVault(text)) return text;
+      try {
+        const decrypted = decodeBytes(decryptVault(text, [secret]));
+        rememberSecret(decrypted);
+        return decrypted;
+      } catch (cause) {
+        throw new KedgeError(`Unable to decrypt: ${messageOf(cause)}`, { cause });
+      }
+    },
+  ),
 };

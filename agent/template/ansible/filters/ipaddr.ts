@@ -40,8 +40,10 @@ const peer = onUsable((first, last, { value, size }) => {
 });
 
 const sixToFour: Query = (network, { text }) => {
-  if (network.family === 6) return network.isIn('2002::/16') && (network.size === 1n || !isBase(network)) && text;
-  if ((network.size > 1n && isBase(network)) || network.isIn(`${LOOPBACK} ${MULTICAST}`)) return false;
+  if (network.family === 6)
+    return network.isIn('2002::/16') && (network.size === 1n || !isBase(network)) && text;
+  if ((network.size > 1n && isBase(network)) || network.isIn(`${LOOPBACK} ${MULTICAST}`))
+    return false;
   return `2002:${network.value.toString(16).padStart(8, '0').replace(/^.{4}/, '$&:')}::1/48`;
 };
 
@@ -52,7 +54,10 @@ const toIpv4: Query = (network, { text }) => {
 };
 
 const reverseName: Query = ({ family, value }) => {
-  const labels = family === 4 ? groupsOf(value, 4, 8) : groupsOf(value, 32, 4).map((digit) => digit.toString(16));
+  const labels =
+    family === 4
+      ? groupsOf(value, 4, 8)
+      : groupsOf(value, 32, 4).map((digit) => digit.toString(16));
   return `${labels.toReversed().join('.')}.${family === 4 ? 'in-addr' : 'ip6'}.arpa.`;
 };
 
@@ -66,17 +71,21 @@ const QUERIES: Readonly<Record<string, Query>> = {
   '6to4': sixToFour,
   'address ip': (network) => (isHost(network) || network.family === 6 ? network.address : null),
   'address/prefix host/prefix gateway gw hostnet router': (network) =>
-    (network.size <= 2n || (!isBase(network) && network.value !== network.last)) && network.toString(),
+    (network.size <= 2n || (!isBase(network) && network.value !== network.last)) &&
+    network.toString(),
   bool: () => true,
   broadcast: (network) => (network.size > 2n ? network.format(network.last) : null),
   cidr: (network) => network.toString(),
   first_usable: onUsable((first) => [first]),
-  host: (network) => (isHost(network) && !(network.prefix === 127 && isBase(network)) ? network.toString() : null),
+  host: (network) =>
+    isHost(network) && !(network.prefix === 127 && isBase(network)) ? network.toString() : null,
   'hostmask wildcard': (network) => network.format(network.hostmask),
   int: ({ value, prefix }, { bare }) => (bare ? int(value) : `${value}/${prefix}`),
   'ip/prefix': (network) => (isInterface(network) ? network.toString() : null),
-  ip_netmask: (network) => (isInterface(network) ? withMask(network, network.value, network.netmask) : null),
-  ip_wildcard: (network) => (isInterface(network) ? withMask(network, network.value, network.hostmask) : null),
+  ip_netmask: (network) =>
+    isInterface(network) ? withMask(network, network.value, network.netmask) : null,
+  ip_wildcard: (network) =>
+    isInterface(network) ? withMask(network, network.value, network.hostmask) : null,
   'ipv4 v4': toIpv4,
   'ipv6 v6': ({ family, value, prefix }, { text }) =>
     family === 6 ? text : new Network(6, MAPPED + value, prefix + 96).toString(),
@@ -96,7 +105,10 @@ const QUERIES: Readonly<Record<string, Query>> = {
   previous_usable: onUsable((_first, _last, { value }) => [value - 1n]),
   private: selecting((network) => network.isIn(PRIVATE)),
   public: selecting(
-    (network) => !network.isIn(`${PRIVATE} ${LOOPBACK} ${MULTICAST}`) && !network.isNetmask() && !network.isHostmask(),
+    (network) =>
+      !network.isIn(`${PRIVATE} ${LOOPBACK} ${MULTICAST}`) &&
+      !network.isNetmask() &&
+      !network.isHostmask(),
   ),
   range_usable: onUsable((first, last) => [first, last]),
   revdns: reverseName,
@@ -109,7 +121,9 @@ const QUERIES: Readonly<Record<string, Query>> = {
     family === 4 ? text : `[${address}]${bare ? '' : `/${prefix}`}`,
 };
 const NAMED = new Map(
-  Object.entries(QUERIES).flatMap(([names, query]) => names.split(' ').map((name) => [name, query] as const)),
+  Object.entries(QUERIES).flatMap(([names, query]) =>
+    names.split(' ').map((name) => [name, query] as const),
+  ),
 );
 
 /** A query is a name, the index of an address in the network, or a network to be in. */
@@ -126,7 +140,9 @@ function queryOf(query: Value): Query {
   }
   const range = readAddress(query)?.network;
   if (range) return selecting((network) => range.contains(network));
-  throw new KedgeError(`unknown filter type: ${str(query)}`, { hint: suggest(str(query), NAMED.keys()) });
+  throw new KedgeError(`unknown filter type: ${str(query)}`, {
+    hint: suggest(str(query), NAMED.keys()),
+  });
 }
 
 function ipaddr(value: Value, query: Value, family?: Family): Value {
@@ -136,7 +152,13 @@ function ipaddr(value: Value, query: Value, family?: Family): Value {
 }
 
 function checked(value: Value, filter: string): Value {
-  if (typeof value === 'string' || typeof value === 'boolean' || isInt(value) || Array.isArray(value)) return value;
+  if (
+    typeof value === 'string' ||
+    typeof value === 'boolean' ||
+    isInt(value) ||
+    Array.isArray(value)
+  )
+    return value;
   return refuse(value, `Unrecognized type <${typeName(value)}> for ${filter} filter`);
 }
 
@@ -147,10 +169,18 @@ function wrap(value: Value, query: Value): Value {
 }
 
 export const filters: Record<string, Filter> = {
-  ipaddr: withParameters({ query: '', version: false, alias: 'ipaddr' }, (value, { query, version }) =>
-    ipaddr(checked(value, 'ipaddr'), query, version === 4 || version === 6 ? version : undefined),
+  ipaddr: withParameters(
+    { query: '', version: false, alias: 'ipaddr' },
+    (value, { query, version }) =>
+      ipaddr(checked(value, 'ipaddr'), query, version === 4 || version === 6 ? version : undefined),
   ),
-  ipv4: withParameters({ query: '' }, (value, { query }) => ipaddr(checked(value, 'ipv4'), query, 4)),
-  ipv6: withParameters({ query: '' }, (value, { query }) => ipaddr(checked(value, 'ipv6'), query, 6)),
-  ipwrap: withParameters({ query: '' }, (value, { query }) => wrap(checked(value, 'ipwrap'), query)),
+  ipv4: withParameters({ query: '' }, (value, { query }) =>
+    ipaddr(checked(value, 'ipv4'), query, 4),
+  ),
+  ipv6: withParameters({ query: '' }, (value, { query }) =>
+    ipaddr(checked(value, 'ipv6'), query, 6),
+  ),
+  ipwrap: withParameters({ query: '' }, (value, { query }) =>
+    wrap(checked(value, 'ipwrap'), query),
+  ),
 };

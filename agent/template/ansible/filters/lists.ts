@@ -5,7 +5,16 @@ import { KedgeError } from '../../../values/errors.ts';
 import { IntSet } from '../../../values/int-set.ts';
 import { PySet } from '../../../values/set.ts';
 import { PyObject, Tuple, tuple, type Value } from '../../../values/value.ts';
-import { asInt, bind, contains, getPath, iterate, REQUIRED, withParameters, type Filter } from '../../plugin.ts';
+import {
+  asInt,
+  bind,
+  contains,
+  getPath,
+  iterate,
+  REQUIRED,
+  withParameters,
+  type Filter,
+} from '../../plugin.ts';
 import { defined, optional } from '../arguments.ts';
 
 const MOST_COMBINATIONS = 1_000_000;
@@ -31,7 +40,9 @@ class Members {
     for (const item of items) this.add(item);
   }
   has(item: Value): boolean {
-    return isHashable(item) ? this.hashed.has(item) : this.others.some((other) => equals(other, item));
+    return isHashable(item)
+      ? this.hashed.has(item)
+      : this.others.some((other) => equals(other, item));
   }
   add(item: Value): boolean {
     if (this.has(defined(item))) return false;
@@ -48,7 +59,8 @@ export function distinct(items: readonly Value[], keyOf = (item: Value): Value =
 
 type Membership = (item: Value) => boolean;
 
-const areInts = (items: readonly Value[]): items is number[] => items.every((item) => typeof item === 'number');
+const areInts = (items: readonly Value[]): items is number[] =>
+  items.every((item) => typeof item === 'number');
 
 /**
  * Members keep the order in which they first occur, where Ansible's is that or differs from run to run.
@@ -56,12 +68,20 @@ const areInts = (items: readonly Value[]): items is number[] => items.every((ite
  */
 function setFilter(
   operation: 'union' | 'intersection' | 'difference' | 'symmetricDifference',
-  select: (left: readonly Value[], right: readonly Value[], inLeft: Membership, inRight: Membership) => Value[],
+  select: (
+    left: readonly Value[],
+    right: readonly Value[],
+    inLeft: Membership,
+    inRight: Membership,
+  ) => Value[],
 ): Filter {
   return withParameters({ b: REQUIRED }, (a, { b }) => {
-    const [left, right] = [iterate(a), iterate(b)];
+    const left = iterate(a);
+    const right = iterate(b);
     const usesSets = behaves('setFiltersUseSets');
-    const asSets = usesSets ? [...left, ...right].every(isHashable) : isHashable(a) && isHashable(b);
+    const asSets = usesSets
+      ? [...left, ...right].every(isHashable)
+      : isHashable(a) && isHashable(b);
     if (asSets && areInts(left) && areInts(right)) {
       const members = new IntSet(left)[operation](new IntSet(right)).members();
       return usesSets ? members : new PySet(members);
@@ -117,30 +137,36 @@ export const filters: Record<string, Filter> = {
   flatten: withParameters({ levels: null, skip_nulls: true }, (value, { levels, skip_nulls }) =>
     flatten(
       iterate(value),
-      optional(levels, (given) => (typeof given === 'string' ? Number(given) : asInt(given))) ?? Infinity,
+      optional(levels, (given) => (typeof given === 'string' ? Number(given) : asInt(given))) ??
+        Infinity,
       truthy(skip_nulls),
     ),
   ),
 
-  unique: withParameters({ case_sensitive: null, attribute: null }, (value, { case_sensitive, attribute }) => {
-    const items = iterate(value);
-    // Ansible folds case only as long as every item can be hashed.
-    const folds = !truthy(case_sensitive) && (attribute !== null || items.every(isHashable));
-    if (case_sensitive === false && !folds) {
-      throw new KedgeError(
-        'unique cannot fall back to comparing lists or dicts, as that does not support case_sensitive=False',
-        { hint: 'Leave out case_sensitive, or name an attribute.' },
-      );
-    }
-    return distinct(items, (item) => {
-      const key = attribute === null ? item : getPath(item, attribute);
-      return folds && typeof key === 'string' ? key.toLowerCase() : key;
-    });
-  }),
+  unique: withParameters(
+    { case_sensitive: null, attribute: null },
+    (value, { case_sensitive, attribute }) => {
+      const items = iterate(value);
+      // Ansible folds case only as long as every item can be hashed.
+      const folds = !truthy(case_sensitive) && (attribute !== null || items.every(isHashable));
+      if (case_sensitive === false && !folds) {
+        throw new KedgeError(
+          'unique cannot fall back to comparing lists or dicts, as that does not support case_sensitive=False',
+          { hint: 'Leave out case_sensitive, or name an attribute.' },
+        );
+      }
+      return distinct(items, (item) => {
+        const key = attribute === null ? item : getPath(item, attribute);
+        return folds && typeof key === 'string' ? key.toLowerCase() : key;
+      });
+    },
+  ),
 
   union: setFilter('union', (left, right) => [...left, ...right]),
   intersect: setFilter('intersection', (left, _right, _inLeft, inRight) => left.filter(inRight)),
-  difference: setFilter('difference', (left, _right, _inLeft, inRight) => left.filter((item) => !inRight(item))),
+  difference: setFilter('difference', (left, _right, _inLeft, inRight) =>
+    left.filter((item) => !inRight(item)),
+  ),
   symmetric_difference: setFilter('symmetricDifference', (left, right, inLeft, inRight) =>
     [...left, ...right].filter((item) => !inLeft(item) || !inRight(item)),
   ),
@@ -149,7 +175,8 @@ export const filters: Record<string, Filter> = {
     const { strict } = bind({ ...call, args: [] }, { strict: false });
     const lists = [value, ...call.args].map(iterate);
     const lengths = lists.map(({ length }) => length);
-    if (truthy(strict) && new Set(lengths).size > 1) throw new KedgeError('zip() arguments differ in length');
+    if (truthy(strict) && new Set(lengths).size > 1)
+      throw new KedgeError('zip() arguments differ in length');
     return zip(lists, Math.min(...lengths));
   },
 
@@ -164,13 +191,21 @@ export const filters: Record<string, Filter> = {
     const lists = [value, ...call.args].map(iterate);
     const listAt = (place: number): readonly Value[] => lists[place % lists.length] ?? [];
     const choices = ({ length }: readonly number[]): number[] => [...listAt(length).keys()];
-    return arrangements(lists.length * asInt(repeat), choices, (index, place) => listAt(place)[index] ?? null);
+    return arrangements(
+      lists.length * asInt(repeat),
+      choices,
+      (index, place) => listAt(place)[index] ?? null,
+    );
   },
 
   permutations: withParameters({ r: null }, (value, { r }) =>
     selections(value, r, (index, chosen) => !chosen.includes(index)),
   ),
   combinations: withParameters({ r: REQUIRED }, (value, { r }) =>
-    selections(value, r, (index, chosen, spare) => index > (chosen.at(-1) ?? -1) && index <= spare + chosen.length),
+    selections(
+      value,
+      r,
+      (index, chosen, spare) => index > (chosen.at(-1) ?? -1) && index <= spare + chosen.length,
+    ),
   ),
 };

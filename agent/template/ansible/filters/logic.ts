@@ -11,18 +11,25 @@ const TRUE_WORDS = new Set(['yes', 'on', '1', 'true']);
 export const filters: Record<string, Filter> = {
   bool: plain((value) => {
     if (value === null) return behaves('noneIsFalse') ? false : null;
-    return typeof value === 'string' ? TRUE_WORDS.has(value.toLowerCase()) : numeric(defined(value)) === 1;
+    return typeof value === 'string'
+      ? TRUE_WORDS.has(value.toLowerCase())
+      : numeric(defined(value)) === 1;
   }),
 
-  ternary: withParameters({ true_val: REQUIRED, false_val: REQUIRED, none_val: null }, (value, given) => {
-    if (value === null && given.none_val !== null) return given.none_val;
-    return truthy(value) ? given.true_val : given.false_val;
-  }),
+  ternary: withParameters(
+    { true_val: REQUIRED, false_val: REQUIRED, none_val: null },
+    (value, given) => {
+      if (value === null && given.none_val !== null) return given.none_val;
+      return truthy(value) ? given.true_val : given.false_val;
+    },
+  ),
 
   mandatory: withParameters({ msg: null }, (value, { msg }) => {
     if (!(value instanceof Undefined)) return value;
     const name = /('[^']*')(?: is undefined)?$/.exec(value.reason)?.[1];
-    throw new KedgeError(msg === null ? `Mandatory variable ${name ? `${name} ` : ''} not defined.` : str(msg));
+    throw new KedgeError(
+      msg === null ? `Mandatory variable ${name ? `${name} ` : ''} not defined.` : str(msg),
+    );
   }),
 
   type_debug: plain((value) =>

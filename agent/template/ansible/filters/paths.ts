@@ -22,7 +22,8 @@ function split(path: string, separators: string): [string, string] {
 }
 
 function splitDrive(path: string): [string, string] {
-  const drive = /^(?:[\\/]{2}(?:\?[\\/]UNC[\\/])?[^\\/]*(?:[\\/][^\\/]*)?|.:)/i.exec(path)?.[0] ?? '';
+  const drive =
+    /^(?:[\\/]{2}(?:\?[\\/]UNC[\\/])?[^\\/]*(?:[\\/][^\\/]*)?|.:)/i.exec(path)?.[0] ?? '';
   return [drive, path.slice(drive.length)];
 }
 
@@ -46,7 +47,9 @@ function join(joined: string, path: string): string {
 }
 
 function commonPath(paths: string[]): string {
-  const [first, ...others] = paths.map((path) => path.split('/').filter((name) => name !== '' && name !== '.'));
+  const [first, ...others] = paths.map((path) =>
+    path.split('/').filter((name) => name !== '' && name !== '.'),
+  );
   if (!first) throw new KedgeError('commonpath() arg is an empty sequence');
   const absolute = paths.filter((path) => path.startsWith('/')).length;
   if (absolute % paths.length) throw new KedgeError("Can't mix absolute and relative paths");

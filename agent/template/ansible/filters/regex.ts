@@ -23,10 +23,21 @@ function groupNamed(reference: Value): string | number {
 
 export const filters: Record<string, Filter> = {
   regex_replace: withParameters(
-    { pattern: '', replacement: '', ignorecase: false, multiline: false, count: 0, mandatory_count: 0 },
+    {
+      pattern: '',
+      replacement: '',
+      ignorecase: false,
+      multiline: false,
+      count: 0,
+      mandatory_count: 0,
+    },
     (value, given) => {
       const replacement = asText(given.replacement, 'the replacement');
-      const { text, count } = regexOf(given.pattern, given).replace(toText(value), replacement, asInt(given.count));
+      const { text, count } = regexOf(given.pattern, given).replace(
+        toText(value),
+        replacement,
+        asInt(given.count),
+      );
       const wanted = asInt(given.mandatory_count);
       if (wanted === 0 || wanted === count) return text;
       throw new KedgeError(
@@ -38,23 +49,29 @@ export const filters: Record<string, Filter> = {
   regex_search(value, { args, keywords }) {
     const [pattern = keywords.get('regex') ?? null, ...references] = args;
     const groups = references.map(groupNamed);
-    const flags = { ignorecase: keywords.get('ignorecase') ?? false, multiline: keywords.get('multiline') ?? false };
+    const flags = {
+      ignorecase: keywords.get('ignorecase') ?? false,
+      multiline: keywords.get('multiline') ?? false,
+    };
     const match = regexOf(pattern, flags).search(toText(value));
     if (!match) return null;
     return groups.length === 0 ? match.text : groups.map((group) => match.group(group) ?? null);
   },
 
-  regex_findall: withParameters({ regex: REQUIRED, multiline: false, ignorecase: false }, (value, given) =>
-    regexOf(given.regex, given)
-      .findAll(toText(value))
-      .map((match) => {
-        const groups = match.groups().map((group) => group ?? '');
-        return groups.length > 1 ? tuple(groups) : (groups[0] ?? match.text);
-      }),
+  regex_findall: withParameters(
+    { regex: REQUIRED, multiline: false, ignorecase: false },
+    (value, given) =>
+      regexOf(given.regex, given)
+        .findAll(toText(value))
+        .map((match) => {
+          const groups = match.groups().map((group) => group ?? '');
+          return groups.length > 1 ? tuple(groups) : (groups[0] ?? match.text);
+        }),
   ),
 
   regex_escape: withParameters({ re_type: 'python' }, (value, { re_type }) => {
-    if (re_type === 'posix_extended') throw new KedgeError('Regex type (posix_extended) not yet implemented');
+    if (re_type === 'posix_extended')
+      throw new KedgeError('Regex type (posix_extended) not yet implemented');
     if (re_type === 'posix_basic') return toText(value).replace(/[\].[^$*\\]/g, '\\$&');
     if (re_type === 'python') return escapeRegex(toText(value));
     throw new KedgeError(`Invalid regex type (${str(re_type)})`);

@@ -10,7 +10,8 @@ import { NO_KEYWORDS } from '../../runtime/arguments.ts';
 import { asList, defined, oneOf } from '../arguments.ts';
 
 const PATH_STEP = /(?:^|\.)([^.[\]]+)|\[(?:(-?\d+)|'([^']*)'|"([^"]*)")\]/gy;
-const isContainer = (value: Value): value is Dict | Value[] => value instanceof Dict || Array.isArray(value);
+const isContainer = (value: Value): value is Dict | Value[] =>
+  value instanceof Dict || Array.isArray(value);
 
 /** The path is data, so it is followed step by step and never evaluated. */
 function follow(value: Value, path: string): Value {
@@ -18,42 +19,59 @@ function follow(value: Value, path: string): Value {
   if (steps.map(([text]) => text).join('') !== path)
     throw new KedgeError(`'${path}' is not a path such as a.b[0]['c']`);
   return steps.reduce((from: Value, [, name, index, single, double]) => {
-    const key = single ?? double ?? (name !== undefined && !/^\d+$/.test(name) ? name : Number(name ?? index));
+    const key =
+      single ??
+      double ??
+      (name !== undefined && !/^\d+$/.test(name) ? name : Number(name ?? index));
     return defined(getItem(from, key));
   }, value);
 }
 
 function pathsIn(value: Value, path: string): [Value, Value][] {
   if (!isContainer(value) || !truthy(value)) return [[path, value]];
-  if (Array.isArray(value)) return value.flatMap((item, index) => pathsIn(item, `${path}[${index}]`));
+  if (Array.isArray(value))
+    return value.flatMap((item, index) => pathsIn(item, `${path}[${index}]`));
   return value.entries().flatMap(([key, item]) => {
     const name = str(key);
-    return pathsIn(item, path === '' ? name : /^[a-zA-Z_]\w*$/.test(name) ? `${path}.${name}` : `${path}['${name}']`);
+    return pathsIn(
+      item,
+      path === '' ? name : /^[a-zA-Z_]\w*$/.test(name) ? `${path}.${name}` : `${path}['${name}']`,
+    );
   });
 }
 
 function keyMatcher(how: Value): (key: Value, target: Value) => boolean {
   if (how === null || how === 'equality') return (key, target) => key === target;
   const method = oneOf(how, ['starts_with', 'ends_with', 'regex'], 'matching_parameter');
-  if (method === 'regex') return (key, target) => compileRegex(str(target)).match(str(key)) !== undefined;
-  return (key, target) => str(key)[method === 'starts_with' ? 'startsWith' : 'endsWith'](str(target));
+  if (method === 'regex')
+    return (key, target) => compileRegex(str(target)).match(str(key)) !== undefined;
+  return (key, target) =>
+    str(key)[method === 'starts_with' ? 'startsWith' : 'endsWith'](str(target));
 }
 
 function keyFilter(edit: (value: Value, matches: (key: Value) => boolean) => Value): Filter {
-  return withParameters({ target: REQUIRED, matching_parameter: null }, (value, { target, matching_parameter }) => {
-    const [matches, targets] = [keyMatcher(matching_parameter), asList(target, 'target')];
-    return edit(defined(value), (key) => targets.some((one) => matches(key, one)));
-  });
+  return withParameters(
+    { target: REQUIRED, matching_parameter: null },
+    (value, { target, matching_parameter }) => {
+      const matches = keyMatcher(matching_parameter);
+      const targets = asList(target, 'target');
+      return edit(defined(value), (key) => targets.some((one) => matches(key, one)));
+    },
+  );
 }
 
 function keepKeys(value: Value, matches: (key: Value) => boolean): Value {
   if (Array.isArray(value))
-    return value.map((item) => keepKeys(item, matches)).filter((item) => !(item instanceof Dict) || item.size > 0);
+    return value
+      .map((item) => keepKeys(item, matches))
+      .filter((item) => !(item instanceof Dict) || item.size > 0);
   if (!(value instanceof Dict)) return value;
   const kept = value
     .entries()
     .map(([key, item]): [Value, Value] => [key, matches(key) ? item : keepKeys(item, matches)]);
-  return new Dict(kept.filter(([key, item]) => matches(key) || (isContainer(item) && truthy(item))));
+  return new Dict(
+    kept.filter(([key, item]) => matches(key) || (isContainer(item) && truthy(item))),
+  );
 }
 
 function removeKeys(value: Value, matches: (key: Value) => boolean): Value {
@@ -85,7 +103,8 @@ export const filters: Record<string, Filter> = {
   }),
 
   to_paths: withParameters({ prepend: '', wantlist: false }, (value, { prepend, wantlist }) => {
-    const paths = truthy(value) || truthy(prepend) ? new Dict(pathsIn(value, str(prepend ?? ''))) : value;
+    const paths =
+      truthy(value) || truthy(prepend) ? new Dict(pathsIn(value, str(prepend ?? ''))) : value;
     return truthy(wantlist) ? [paths] : paths;
   }),
 
@@ -99,7 +118,8 @@ export const filters: Record<string, Filter> = {
         const subject = given.key === null ? item : asDict(item, 'each item').get(given.key);
         if (subject === undefined && truthy(given.fail_on_missing))
           throw new KedgeError(`'${str(given.key)}' was not found in '${str(item)}' at [${index}]`);
-        return subject !== undefined && test(subject, { ...call, name, args, keywords: NO_KEYWORDS }) === !negation
+        return subject !== undefined &&
+          test(subject, { ...call, name, args, keywords: NO_KEYWORDS }) === !negation
           ? [index]
           : [];
       });

@@ -11,7 +11,8 @@ const LONGEST_LIST = 1n << 20n;
 
 function requireWhole(value: Value): bigint {
   const number = wholeNumber(value);
-  if (number === undefined) throw new KedgeError(`You must pass an integer; ${str(value)} is not a valid integer`);
+  if (number === undefined)
+    throw new KedgeError(`You must pass an integer; ${str(value)} is not a valid integer`);
   return number;
 }
 
@@ -29,7 +30,10 @@ function subnet(network: Network, prefix: number, index: bigint | undefined): Va
   const count = 1n << BigInt(prefix - network.prefix);
   if (index === undefined) return String(count);
   const place = indexInto(count, index);
-  return place !== undefined && network.at(network.first + place * (network.size / count), prefix).toString();
+  return (
+    place !== undefined &&
+    network.at(network.first + place * (network.size / count), prefix).toString()
+  );
 }
 
 /** One of the networks around an address, from the widest on. */
@@ -43,11 +47,19 @@ function ipsubnet(network: Network, query: Value, index: Value): Value {
   if (query === '') return network.base().toString();
   if (/^\d+$/.test(str(query))) {
     const prefix = Number(str(query));
-    return prefix <= network.width && (network.size > 1n ? subnet : supernet)(network, prefix, wholeNumber(index));
+    return (
+      prefix <= network.width &&
+      (network.size > 1n ? subnet : supernet)(network, prefix, wholeNumber(index))
+    );
   }
-  const outer = requireNetwork(query, `You must pass a valid subnet or IP address; ${str(query)} is invalid`);
+  const outer = requireNetwork(
+    query,
+    `You must pass a valid subnet or IP address; ${str(query)} is invalid`,
+  );
   if (!outer.contains(network))
-    throw new KedgeError(`${network.base().toString()} is not in the subnet ${outer.base().toString()}`);
+    throw new KedgeError(
+      `${network.base().toString()} is not in the subnet ${outer.base().toString()}`,
+    );
   return String((network.first - outer.first) / network.size + 1n);
 }
 
@@ -65,7 +77,10 @@ function holds(range: (network: Network) => readonly [bigint, bigint]): Filter {
   return withParameters({ test: REQUIRED }, (value, { test }) =>
     onNetwork((outer) => {
       const [first, last] = range(outer);
-      return onNetwork((inner) => outer.contains(inner) && inner.first >= first && inner.last <= last, test);
+      return onNetwork(
+        (inner) => outer.contains(inner) && inner.first >= first && inner.last <= last,
+        test,
+      );
     }, value),
   );
 }
@@ -80,7 +95,11 @@ function merge(networks: Network[]): Network[] {
     if (last?.family === next.family && next.first <= last.last + 1n)
       [merged[merged.length - 1], next] = [last.base(), next.base()];
     if (last?.contains(next)) continue;
-    for (let top = last; top?.prefix === next.prefix && top.base(top.prefix - 1).contains(next); top = merged.at(-1)) {
+    for (
+      let top = last;
+      top?.prefix === next.prefix && top.base(top.prefix - 1).contains(next);
+      top = merged.at(-1)
+    ) {
       next = top.base(top.prefix - 1);
       merged.pop();
     }
@@ -93,7 +112,8 @@ function span([first, ...others]: Network[]): Network | undefined {
   if (others.some(({ family }) => family !== first?.family))
     throw new KedgeError('cidr_merge: IPv4 and IPv6 cannot be spanned together');
   let wide = others.length > 0 ? first?.base() : first;
-  for (const other of others) while (wide && !wide.contains(other)) wide = wide.base(wide.prefix - 1);
+  for (const other of others)
+    while (wide && !wide.contains(other)) wide = wide.base(wide.prefix - 1);
   return wide;
 }
 
@@ -104,7 +124,8 @@ export const filters: Record<string, Filter> = {
   ipmath: withParameters({ amount: REQUIRED }, (value, { amount }) => {
     const network = requireNetwork(value);
     const sum = network.value + requireWhole(amount);
-    if (sum < 0n || sum >> BigInt(network.width)) throw new KedgeError('result outside valid IP address boundary!');
+    if (sum < 0n || sum >> BigInt(network.width))
+      throw new KedgeError('result outside valid IP address boundary!');
     return network.format(sum);
   }),
 
@@ -126,12 +147,15 @@ export const filters: Record<string, Filter> = {
 
   reduce_on_network: withParameters({ network: REQUIRED }, (value, { network }) => {
     const outer = requireNetwork(network);
-    return asList(value, 'reduce_on_network').filter((item) => onNetwork((inner) => outer.contains(inner), item));
+    return asList(value, 'reduce_on_network').filter((item) =>
+      onNetwork((inner) => outer.contains(inner), item),
+    );
   }),
 
   cidr_merge: withParameters({ action: 'merge' }, (value, { action }) => {
     const networks = asList(value, 'cidr_merge').map((item) => requireNetwork(item));
-    if (oneOf(action, ['merge', 'span'], 'the action') === 'merge') return merge(networks).map(String);
+    if (oneOf(action, ['merge', 'span'], 'the action') === 'merge')
+      return merge(networks).map(String);
     return span(networks)?.toString() ?? null;
   }),
 
@@ -157,8 +181,9 @@ export const filters: Record<string, Filter> = {
     const amount = Number(requireWhole(given.amount));
     const bits = network.value.toString(2).padStart(network.width, '0');
     const groups =
-      (amount < 0 ? bits.slice(amount) : bits.slice(0, amount)).match(network.family === 4 ? /.{1,8}/g : /.{1,16}/g) ??
-      [];
+      (amount < 0 ? bits.slice(amount) : bits.slice(0, amount)).match(
+        network.family === 4 ? /.{1,8}/g : /.{1,16}/g,
+      ) ?? [];
     return groups
       .map((group) => parseInt(group, 2).toString(network.family === 4 ? 10 : 16))
       .join(network.family === 4 ? '.' : ':');

@@ -18,7 +18,8 @@ export const filters: Record<string, Filter> = {
     { dialect: 'excel', fieldnames: null, delimiter: null, skipinitialspace: null, strict: null },
     (value, given) => {
       const { parse } = require('csv-parse/sync') as typeof import('csv-parse/sync');
-      const tabs = oneOf(given.dialect, ['excel', 'excel-tab', 'unix'], 'the dialect') === 'excel-tab';
+      const tabs =
+        oneOf(given.dialect, ['excel', 'excel-tab', 'unix'], 'the dialect') === 'excel-tab';
       const text = asText(value, 'the CSV');
       let rows: string[][];
       try {

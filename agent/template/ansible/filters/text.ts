@@ -28,11 +28,9 @@ const comment: Filter = (value, { args, keywords }) => {
   const newline = option('newline', '\n');
   const decoration = option('decoration', style.decoration);
   const bare = decoration.trimEnd();
-  const [beginning, end, prefix] = [
-    option('beginning', style.beginning),
-    option('end', style.end),
-    option('prefix', bare),
-  ];
+  const beginning = option('beginning', style.beginning);
+  const end = option('end', style.end);
+  const prefix = option('prefix', bare);
   const lines =
     decoration +
     asText(value, 'the text of a comment')
@@ -94,7 +92,8 @@ function codec(encoding: Value): Codec {
 
 /** Node decodes whatever it is given; Python refuses text that is cut short. */
 function fromBase64(text: string): Buffer {
-  const [, data = '', padding = ''] = /^([^=]*)(=*)/.exec(text.replace(/[^a-zA-Z\d+/=]/g, '')) ?? [];
+  const [, data = '', padding = ''] =
+    /^([^=]*)(=*)/.exec(text.replace(/[^a-zA-Z\d+/=]/g, '')) ?? [];
   const missing = (4 - (data.length % 4)) % 4;
   if (missing === 3) throw new KedgeError('Invalid base64-encoded string');
   if (padding.length < missing) throw new KedgeError('Incorrect padding');
@@ -106,16 +105,30 @@ export const filters: Record<string, Filter> = {
   quote: plain((value) => quoteShellWord(value === null ? '' : toText(value))),
 
   split(value, { args, keywords }) {
-    return callValue(getAttribute(asText(value, 'the input of split'), 'split'), [...args], keywords);
+    return callValue(
+      getAttribute(asText(value, 'the input of split'), 'split'),
+      [...args],
+      keywords,
+    );
   },
 
-  b64encode: withParameters({ encoding: 'utf-8', urlsafe: false }, (value, { encoding, urlsafe }) => {
-    const text = (Buffer.isBuffer(value) ? value : codec(encoding).encode(str(value))).toString('base64');
-    return truthy(urlsafe) ? text.replaceAll('+', '-').replaceAll('/', '_') : text;
-  }),
+  b64encode: withParameters(
+    { encoding: 'utf-8', urlsafe: false },
+    (value, { encoding, urlsafe }) => {
+      const text = (Buffer.isBuffer(value) ? value : codec(encoding).encode(str(value))).toString(
+        'base64',
+      );
+      return truthy(urlsafe) ? text.replaceAll('+', '-').replaceAll('/', '_') : text;
+    },
+  ),
 
-  b64decode: withParameters({ encoding: 'utf-8', urlsafe: false }, (value, { encoding, urlsafe }) => {
-    const text = truthy(urlsafe) ? toText(value).replaceAll('-', '+').replaceAll('_', '/') : toText(value);
-    return codec(encoding).decode(fromBase64(text));
-  }),
+  b64decode: withParameters(
+    { encoding: 'utf-8', urlsafe: false },
+    (value, { encoding, urlsafe }) => {
+      const text = truthy(urlsafe)
+        ? toText(value).replaceAll('-', '+').replaceAll('_', '/')
+        : toText(value);
+      return codec(encoding).decode(fromBase64(text));
+    },
+  ),
 };

@@ -13,7 +13,8 @@ import { extractBySpec } from '../xml-spec.ts';
 function fromElement(element: XmlElement): Value {
   const dict = new Dict([...element.attributes].map(([name, value]) => [`@${name}`, value]));
   for (const child of childrenOf(element)) {
-    const [earlier, value] = [dict.get(child.name), fromElement(child)];
+    const earlier = dict.get(child.name);
+    const value = fromElement(child);
     if (Array.isArray(earlier)) earlier.push(value);
     else dict.set(child.name, earlier === undefined ? value : [earlier, value]);
   }
@@ -30,24 +31,33 @@ const escapeText = (text: string): string =>
 
 function quoteAttribute(text: string): string {
   const escaped = escapeText(text).replace(/[\t\n\r]/g, (char) => `&#${char.charCodeAt(0)};`);
-  return escaped.includes('"') && !escaped.includes("'") ? `'${escaped}'` : `"${escaped.replaceAll('"', '&quot;')}"`;
+  return escaped.includes('"') && !escaped.includes("'")
+    ? `'${escaped}'`
+    : `"${escaped.replaceAll('"', '&quot;')}"`;
 }
 
 function toElements(name: string, value: Value, margin: string, step: string): string[] {
   if (Array.isArray(value))
-    return value.flatMap((item) => toElements(name, Array.isArray(item) ? str(item) : item, margin, step));
-  let [attributes, children, text] = ['', '', ''];
+    return value.flatMap((item) =>
+      toElements(name, Array.isArray(item) ? str(item) : item, margin, step),
+    );
+  let attributes = '';
+  let children = '';
+  let text = '';
   if (value instanceof Dict) {
     for (const [key, item] of value) {
       if (key === '#text') text = str(item);
-      else if (str(key).startsWith('@')) attributes += ` ${str(key).slice(1)}=${quoteAttribute(str(item))}`;
+      else if (str(key).startsWith('@'))
+        attributes += ` ${str(key).slice(1)}=${quoteAttribute(str(item))}`;
       else
         children += toElements(str(key), item, margin + step, step)
           .map((line) => `${line}\n`)
           .join('');
     }
   } else if (value !== null) text = typeof value === 'boolean' ? String(value) : str(value);
-  const nested = value instanceof Dict && value.keys().some((key) => key !== '#text' && !str(key).startsWith('@'));
+  const nested =
+    value instanceof Dict &&
+    value.keys().some((key) => key !== '#text' && !str(key).startsWith('@'));
   return [
     `${margin}<${name}${attributes}>${nested ? `\n${children}` : ''}${escapeText(text)}${nested ? margin : ''}</${name}>`,
   ];
@@ -65,7 +75,9 @@ export const filters: Record<string, Filter> = {
     (value, given) => {
       oneOf(given.engine, ['xmltodict'], 'the engine');
       const step =
-        oneOf(given.indent, ['tabs', 'spaces'], 'indent') === 'tabs' ? '\t' : ' '.repeat(asInt(given.indent_width));
+        oneOf(given.indent, ['tabs', 'spaces'], 'indent') === 'tabs'
+          ? '\t'
+          : ' '.repeat(asInt(given.indent_width));
       const roots = asDict(value, 'the input of to_xml')
         .entries()
         .flatMap(([name, item]) => toElements(str(name), item, '', step));

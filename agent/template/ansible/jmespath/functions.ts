@@ -53,7 +53,10 @@ class Arguments {
   /** The first argument in order, of itself or by the second. Its keys are all numbers or all strings. */
   sorted(direction = 1): Value[] {
     const keyOf = this.all.length > 1 ? this.expression(1) : (item: Value): Value => item;
-    const keyed = this.list(0).map((item) => ({ item, key: this.check<Value>(keyOf(item), 'number', 'string') }));
+    const keyed = this.list(0).map((item) => ({
+      item,
+      key: this.check<Value>(keyOf(item), 'number', 'string'),
+    }));
     for (const { key } of keyed) this.check(key, typeOf(keyed[0]?.key ?? null));
     return keyed.sort((a, b) => direction * compare(a.key, b.key)).map(({ item }) => item);
   }
@@ -63,7 +66,8 @@ const JSON_TYPES = ['null', 'boolean', 'number', 'string', 'array', 'object'];
 const magnitude = (value: Value): number => Number(numeric(value));
 
 function sum(numbers: Value[]): Value {
-  if (numbers.every(isInt)) return int(numbers.reduce((total: bigint, item) => total + BigInt(numeric(item) ?? 0), 0n));
+  if (numbers.every(isInt))
+    return int(numbers.reduce((total: bigint, item) => total + BigInt(numeric(item) ?? 0), 0n));
   return new Float(numbers.reduce((total: number, item) => total + magnitude(item), 0));
 }
 
@@ -97,7 +101,9 @@ const FUNCTIONS = new Map<string, [number, (args: Arguments) => Value]>([
     [
       1,
       (args) =>
-        args.list(0).length === 0 ? null : new Float(magnitude(sum(args.list(0, 'number'))) / args.list(0).length),
+        args.list(0).length === 0
+          ? null
+          : new Float(magnitude(sum(args.list(0, 'number'))) / args.list(0).length),
     ],
   ],
   ['ceil', [1, (args) => Math.ceil(magnitude(args.value(0, 'number'))) + 0]],
@@ -110,7 +116,13 @@ const FUNCTIONS = new Map<string, [number, (args: Arguments) => Value]>([
   ['map', [2, (args) => args.list(1).map((item) => args.expression(0)(item))]],
   ['max', [1, (args) => args.sorted(-1)[0] ?? null]],
   ['max_by', [2, (args) => args.sorted(-1)[0] ?? null]],
-  ['merge', [ANY, (args) => args.all.reduce((merged: Dict, _, at) => merged.update(args.dict(at)), new Dict())]],
+  [
+    'merge',
+    [
+      ANY,
+      (args) => args.all.reduce((merged: Dict, _, at) => merged.update(args.dict(at)), new Dict()),
+    ],
+  ],
   ['min', [1, (args) => args.sorted()[0] ?? null]],
   ['min_by', [2, (args) => args.sorted()[0] ?? null]],
   ['not_null', [ANY, (args) => args.value(args.all.findIndex((value) => value !== null))]],
@@ -126,7 +138,9 @@ const FUNCTIONS = new Map<string, [number, (args: Arguments) => Value]>([
     [
       1,
       (args) =>
-        typeof args.value(0) === 'string' ? args.value(0) : dumpJson(args.value(0), { separators: [',', ':'] }),
+        typeof args.value(0) === 'string'
+          ? args.value(0)
+          : dumpJson(args.value(0), { separators: [',', ':'] }),
     ],
   ],
   ['type', [1, (args) => typeOf(args.value(0))]],

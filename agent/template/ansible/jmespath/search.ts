@@ -19,7 +19,10 @@ type Node =
   | { type: 'Slice'; children: (number | null)[] }
   | { type: 'Literal'; value: Loose }
   | { type: 'Flatten' | 'NotExpression' | 'ExpressionReference'; children: [Node] }
-  | { type: 'Subexpression' | 'IndexExpression' | 'Pipe' | 'OrExpression' | 'AndExpression'; children: [Node, Node] }
+  | {
+      type: 'Subexpression' | 'IndexExpression' | 'Pipe' | 'OrExpression' | 'AndExpression';
+      children: [Node, Node];
+    }
   | { type: 'Projection' | 'ValueProjection' | 'FilterProjection'; children: [Node, Node, Node?] }
   | { type: 'Comparator'; name: 'EQ' | 'NE' | 'LT' | 'LTE' | 'GT' | 'GTE'; children: [Node, Node] }
   | { type: 'MultiSelectList'; children: Node[] }
@@ -39,14 +42,19 @@ function comparison(name: string, left: Value, right: Value): Value {
 function project(node: Extract<Node, { type: `${string}Projection` }>, value: Value): Value {
   const [source, each, condition] = node.children;
   const base = visit(source, value);
-  const items = node.type === 'ValueProjection' ? base instanceof Dict && base.values() : Array.isArray(base) && base;
+  const items =
+    node.type === 'ValueProjection'
+      ? base instanceof Dict && base.values()
+      : Array.isArray(base) && base;
   if (!items) return null;
   const chosen = condition ? items.filter((item) => isTrue(visit(condition, item))) : items;
   return chosen.map((item) => visit(each, item)).filter((item) => item !== null);
 }
 
 function argument(node: Node, value: Value): Argument {
-  return node.type === 'ExpressionReference' ? (item) => visit(node.children[0], item) : visit(node, value);
+  return node.type === 'ExpressionReference'
+    ? (item) => visit(node.children[0], item)
+    : visit(node, value);
 }
 
 function visit(node: Node, value: Value): Value {
@@ -75,7 +83,9 @@ function visit(node: Node, value: Value): Value {
     case 'OrExpression':
     case 'AndExpression': {
       const left = visit(node.children[0], value);
-      return isTrue(left) === (node.type === 'OrExpression') ? left : visit(node.children[1], value);
+      return isTrue(left) === (node.type === 'OrExpression')
+        ? left
+        : visit(node.children[1], value);
     }
     case 'Projection':
     case 'ValueProjection':
@@ -86,7 +96,9 @@ function visit(node: Node, value: Value): Value {
     case 'MultiSelectList':
       return value === null ? null : node.children.map((child) => visit(child, value));
     case 'MultiSelectHash':
-      return value === null ? null : new Dict(node.children.map((pair) => [pair.name, visit(pair.value, value)]));
+      return value === null
+        ? null
+        : new Dict(node.children.map((pair) => [pair.name, visit(pair.value, value)]));
     case 'Function':
       return callFunction(
         node.name,
@@ -99,23 +111,30 @@ function visit(node: Node, value: Value): Value {
 
 /** The library reads a literal such as `10.0.0.1` or `it's` wrongly or not at all, so each is made valid JSON first. */
 function quoteLiterals(expression: string): string {
-  return expression.replace(/'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`((?:\\.|[^`\\])*)`/gs, (whole, literal?: string) => {
-    if (literal === undefined) return whole;
-    try {
-      JSON.parse(literal.replaceAll('\\`', '`'));
-      return whole;
-    } catch {
-      return `\`"${literal.trimStart()}"\``;
-    }
-  });
+  return expression.replace(
+    /'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`((?:\\.|[^`\\])*)`/gs,
+    (whole, literal?: string) => {
+      if (literal === undefined) return whole;
+      try {
+        JSON.parse(literal.replaceAll('\\`', '`'));
+        return whole;
+      } catch {
+        return `\`"${literal.trimStart()}"\``;
+      }
+    },
+  );
 }
 
 export function search(expression: string, value: Value): Value {
   let root: Node;
   try {
-    root = (jmespath as unknown as { compile(text: string): Node }).compile(quoteLiterals(expression));
+    root = (jmespath as unknown as { compile(text: string): Node }).compile(
+      quoteLiterals(expression),
+    );
   } catch (cause) {
-    throw new KedgeError(`Invalid jmespath expression '${expression}': ${messageOf(cause)}`, { cause });
+    throw new KedgeError(`Invalid jmespath expression '${expression}': ${messageOf(cause)}`, {
+      cause,
+    });
   }
   return visit(root, defined(value));
 }

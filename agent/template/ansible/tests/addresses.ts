@@ -10,10 +10,12 @@ const SPECIAL = [
   '198.18.0.0/15 198.51.100.0/24 203.0.113.0/24 240.0.0.0/4',
   '::/127 64:ff9b:1::/48 100::/64 2001::/23 2001:db8::/32 2002::/16 fc00::/7 fe80::/10',
 ].join(' ');
-const GLOBAL = '192.0.0.9 192.0.0.10 2001:1::1 2001:1::2 2001:3::/32 2001:4:112::/48 2001:20::/28 2001:30::/28';
+const GLOBAL =
+  '192.0.0.9 192.0.0.10 2001:1::1 2001:1::2 2001:3::/32 2001:4:112::/48 2001:20::/28 2001:30::/28';
 const RESERVED = '240.0.0.0/4 ::/3 4000::/2 8000::/2 c000::/3 e000::/4 f000::/5 f800::/6 fe00::/9';
 const MAPPED = '::ffff:0:0/96';
-const MAC = /^(?:[\da-f]{2}([:-])(?:[\da-f]{2}\1){4}[\da-f]{2}|[\da-f]{4}(?:\.[\da-f]{4}){2}|[\da-f]{12})$/i;
+const MAC =
+  /^(?:[\da-f]{2}([:-])(?:[\da-f]{2}\1){4}[\da-f]{2}|[\da-f]{4}(?:\.[\da-f]{4}){2}|[\da-f]{12})$/i;
 
 /** These tests are stricter than the ipaddr filters: no shorthand, and no host bits in a network. */
 function networkOf(value: Value): Network | undefined {
@@ -67,10 +69,22 @@ export const tests: Record<string, Test> = {
   private: onAddress(isPrivate),
   public: onAddress((address) => !isPrivate(address) && !address.isIn('100.64.0.0/10')),
   mac: plain((value) => MAC.test(toText(value))),
-  in_network: withParameters({ network: REQUIRED }, (value, { network }) => isWithin(value, network)),
-  in_any_network: withParameters({ networks: REQUIRED }, (value, { networks }) => countWithin(value, networks) > 0),
-  in_one_network: withParameters({ networks: REQUIRED }, (value, { networks }) => countWithin(value, networks) === 1),
-  subnet_of: withParameters({ network_b: REQUIRED }, (value, { network_b }) => isWithin(value, network_b)),
-  supernet_of: withParameters({ network_b: REQUIRED }, (value, { network_b }) => isWithin(network_b, value)),
+  in_network: withParameters({ network: REQUIRED }, (value, { network }) =>
+    isWithin(value, network),
+  ),
+  in_any_network: withParameters(
+    { networks: REQUIRED },
+    (value, { networks }) => countWithin(value, networks) > 0,
+  ),
+  in_one_network: withParameters(
+    { networks: REQUIRED },
+    (value, { networks }) => countWithin(value, networks) === 1,
+  ),
+  subnet_of: withParameters({ network_b: REQUIRED }, (value, { network_b }) =>
+    isWithin(value, network_b),
+  ),
+  supernet_of: withParameters({ network_b: REQUIRED }, (value, { network_b }) =>
+    isWithin(network_b, value),
+  ),
   resolvable: plain((value) => runProgramSync(['getent', 'hosts', '--', toText(value)]).rc === 0),
 };

@@ -24,14 +24,17 @@ function onStats(followLinks: boolean, test: (stats: Stats, path: string) => boo
 
 function startOf(path: string): Buffer {
   try {
-    const [descriptor, start] = [openSync(path, 'r'), Buffer.alloc(32)];
+    const descriptor = openSync(path, 'r');
+    const start = Buffer.alloc(32);
     try {
       return start.subarray(0, readSync(descriptor, start));
     } finally {
       closeSync(descriptor);
     }
   } catch (cause) {
-    throw new KedgeError(`Cannot test if the file ${path} is a vault: ${messageOf(cause)}`, { cause });
+    throw new KedgeError(`Cannot test if the file ${path} is a vault: ${messageOf(cause)}`, {
+      cause,
+    });
   }
 }
 

@@ -4,7 +4,8 @@ import type { Value } from '../../../values/value.ts';
 import { plain, type Test } from '../../plugin.ts';
 import { refuse } from '../../runtime/arguments.ts';
 
-const isSet = (result: Value, key: string): boolean => result instanceof Dict && truthy(result.get(key) ?? false);
+const isSet = (result: Value, key: string): boolean =>
+  result instanceof Dict && truthy(result.get(key) ?? false);
 
 function onResult(name: string, test: (result: Dict) => boolean): Test {
   return plain((value) =>
@@ -17,7 +18,9 @@ const succeeded = onResult('failed', (result) => !isSet(result, 'failed'));
 const skipped = onResult('skipped', (result) => isSet(result, 'skipped'));
 const changed = onResult('changed', (result) => {
   const items = result.has('changed') ? undefined : result.get('results');
-  return Array.isArray(items) ? items.some((item) => isSet(item, 'changed')) : isSet(result, 'changed');
+  return Array.isArray(items)
+    ? items.some((item) => isSet(item, 'changed'))
+    : isSet(result, 'changed');
 });
 
 export const tests: Record<string, Test> = {

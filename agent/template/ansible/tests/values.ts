@@ -21,7 +21,9 @@ export const tests: Record<string, Test> = {
   falsy: (value, call) => !isTruthy(value, call),
   all: plain((value) => iterate(value).every(truthy)),
   any: plain((value) => iterate(value).some(truthy)),
-  contains: withParameters({ value: REQUIRED }, (container, { value }) => contains(container, value)),
+  contains: withParameters({ value: REQUIRED }, (container, { value }) =>
+    contains(container, value),
+  ),
   subset,
   issubset: subset,
   superset,

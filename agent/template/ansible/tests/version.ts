@@ -23,7 +23,13 @@ const OPERATORS: readonly (readonly [names: string[], signs: number[]])[] = [
   ],
 ];
 const SCHEMES = new Map(
-  Object.entries({ loose: 'loose', strict: 'strict', semver: 'semver', semantic: 'semver', pep440: 'pep440' } as const),
+  Object.entries({
+    loose: 'loose',
+    strict: 'strict',
+    semver: 'semver',
+    semantic: 'semver',
+    pep440: 'pep440',
+  } as const),
 );
 
 function invalid(what: string, given: string, names: string[]): never {
@@ -38,7 +44,8 @@ const version = withParameters(
     if (given.strict !== null && given.version_type !== null)
       throw new KedgeError("Cannot specify both 'strict' and 'version_type'");
     if (!truthy(value)) throw new KedgeError('Input version value cannot be empty');
-    if (!truthy(given.version)) throw new KedgeError('Version parameter to compare against cannot be empty');
+    if (!truthy(given.version))
+      throw new KedgeError('Version parameter to compare against cannot be empty');
     const type = str(given.version_type ?? (truthy(given.strict) ? 'strict' : 'loose'));
     const scheme = SCHEMES.get(type) ?? invalid('version', type, [...SCHEMES.keys()]);
     const operator = str(given.operator);

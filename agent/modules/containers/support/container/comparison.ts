@@ -25,10 +25,15 @@ function matches(wanted: Loose, held: Loose): boolean {
   if (wanted === undefined) return true;
   if (Array.isArray(wanted)) {
     const items = itemsOf(held);
-    return wanted.length === items.length && itemsOf(wanted).every((item, at) => matches(item, items[at]));
+    return (
+      wanted.length === items.length &&
+      itemsOf(wanted).every((item, at) => matches(item, items[at]))
+    );
   }
   if (isFields(wanted)) {
-    return Object.entries(wanted).every(([name, field]) => matches(field, isFields(held) ? held[name] : undefined));
+    return Object.entries(wanted).every(([name, field]) =>
+      matches(field, isFields(held) ? held[name] : undefined),
+    );
   }
   return wanted === held || (!wanted && !held);
 }
@@ -36,16 +41,26 @@ function matches(wanted: Loose, held: Loose): boolean {
 function fits({ kind }: Setting, wanted: Loose, held: Loose, mode: Mode): boolean {
   if (kind === 'dict') {
     const [asked = [], found = []] = [wanted, held].map((dict) =>
-      Object.entries(isFields(dict) ? dict : {}).flatMap(([name, value]) => (value === undefined ? [] : [name])),
+      Object.entries(isFields(dict) ? dict : {}).flatMap(([name, value]) =>
+        value === undefined ? [] : [name],
+      ),
     );
     // A health check's time of 0 is the lack of one, but an empty label is a label.
     const hasNames = asked.every((name) => found.includes(name) || (wanted as Fields)[name] === 0);
-    return hasNames && matches(wanted, held) && (mode !== 'strict' || found.every((name) => asked.includes(name)));
+    return (
+      hasNames &&
+      matches(wanted, held) &&
+      (mode !== 'strict' || found.every((name) => asked.includes(name)))
+    );
   }
   if (kind === 'set' || (kind === 'list' && mode === 'allow_more_present')) {
-    const [asked, found] = [itemsOf(wanted), itemsOf(held)];
+    const asked = itemsOf(wanted);
+    const found = itemsOf(held);
     const hasAll = asked.every((item) => found.some((other) => matches(item, other)));
-    return hasAll && (mode !== 'strict' || found.every((other) => asked.some((item) => matches(item, other))));
+    return (
+      hasAll &&
+      (mode !== 'strict' || found.every((other) => asked.some((item) => matches(item, other))))
+    );
   }
   return matches(wanted, held);
 }
@@ -59,8 +74,9 @@ export function heldValue(setting: Setting, container: Container): Loose {
   if (setting.option !== 'mac_address' || value) return canonical(setting, value);
   // Newer daemons show it only in the network.
   const mode = container.HostConfig.NetworkMode;
-  return container.NetworkSettings.Networks?.[typeof mode === 'string' && mode !== 'default' ? mode : 'bridge']
-    ?.MacAddress;
+  return container.NetworkSettings.Networks?.[
+    typeof mode === 'string' && mode !== 'default' ? mode : 'bridge'
+  ]?.MacAddress;
 }
 
 /** The option `comparisons`. */
@@ -77,15 +93,31 @@ export class Comparisons {
   }
 
   private add(given: string, word: string): void {
-    const name = given === 'env_file' ? 'env' : (spellingsOf(CONTAINER_OPTIONS).get(given) ?? given);
+    const name =
+      given === 'env_file' ? 'env' : (spellingsOf(CONTAINER_OPTIONS).get(given) ?? given);
     const setting = this.settings.find(({ option }) => option === name);
-    const names = ['*', 'image', 'platform', 'networks', ...this.settings.map(({ option }) => option)];
+    const names = [
+      '*',
+      'image',
+      'platform',
+      'networks',
+      ...this.settings.map(({ option }) => option),
+    ];
     if (!names.includes(name)) {
-      throw new OptionError('comparisons', `'${given}' is not an option that is compared`, suggest(given, names));
+      throw new OptionError(
+        'comparisons',
+        `'${given}' is not an option that is compared`,
+        suggest(given, names),
+      );
     }
     const mode = MODES.find((each) => each === word);
-    if (!mode) throw new ModuleFailure(`Unknown comparison mode '${word}': use one of ${MODES.join(', ')}`);
-    if (mode === 'allow_more_present' && name !== 'networks' && (setting?.kind ?? 'value') === 'value') {
+    if (!mode)
+      throw new ModuleFailure(`Unknown comparison mode '${word}': use one of ${MODES.join(', ')}`);
+    if (
+      mode === 'allow_more_present' &&
+      name !== 'networks' &&
+      (setting?.kind ?? 'value') === 'value'
+    ) {
       throw new ModuleFailure(`The comparison of '${given}' can only be strict or ignore`);
     }
     this.modes.set(name, mode);
@@ -104,7 +136,9 @@ export class Comparisons {
       const mode = this.modeOf(setting.option, setting.kind);
       if (setting.wanted === undefined || mode === 'ignore') return false;
       const own = canonical(setting, setting.wanted);
-      const inherited = setting.inherits ? canonical(setting, fieldOf(image, setting.field)) : undefined;
+      const inherited = setting.inherits
+        ? canonical(setting, fieldOf(image, setting.field))
+        : undefined;
       const wanted = isFields(inherited) && isFields(own) ? { ...inherited, ...own } : own;
       return !fits(setting, wanted, heldValue(setting, container), mode);
     });
@@ -114,21 +148,26 @@ export class Comparisons {
 /** Whether two containers are alike in these settings. */
 export function areAlike(settings: readonly Setting[], one: Container, other: Container): boolean {
   return settings.every((setting) => {
-    const [first, second] = [heldValue(setting, one) ?? null, heldValue(setting, other) ?? null];
+    const first = heldValue(setting, one) ?? null;
+    const second = heldValue(setting, other) ?? null;
     return fits(setting, first, second, 'strict') && fits(setting, second, first, 'strict');
   });
 }
 
 /** For `--diff`. Variables are where passwords are, so it has only their names. */
 export function differenceOf(settings: readonly Setting[], container: Container): Difference {
-  const line = ({ option }: Setting, value: Loose): string => `${option}: ${JSON.stringify(value ?? null)}\n`;
+  const line = ({ option }: Setting, value: Loose): string =>
+    `${option}: ${JSON.stringify(value ?? null)}\n`;
   const difference = { before: '', after: '' };
   for (const setting of settings) {
-    let [before, after] = [heldValue(setting, container), canonical(setting, setting.wanted)];
+    let before = heldValue(setting, container);
+    let after = canonical(setting, setting.wanted);
     if (setting.option === 'env') {
       const held = before as Fields;
       before = Object.keys(held);
-      after = Object.entries(after as Fields).map(([name, entry]) => (entry === held[name] ? name : `${name} (new)`));
+      after = Object.entries(after as Fields).map(([name, entry]) =>
+        entry === held[name] ? name : `${name} (new)`,
+      );
     }
     difference.before += line(setting, before);
     difference.after += line(setting, after);

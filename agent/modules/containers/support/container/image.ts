@@ -22,7 +22,9 @@ export function pullPolicyOf({ pull }: Pick<ContainerOptions, 'pull'>): string {
 export function hasPlatform(image: Image | undefined, platform: string | undefined): boolean {
   if (!platform || !image) return true;
   const words = platform.toLowerCase().split('/');
-  const [system, given, variant] = /^(linux|windows)$/.test(words[0] ?? '') ? words : [image.Os, ...words];
+  const [system, given, variant] = /^(linux|windows)$/.test(words[0] ?? '')
+    ? words
+    : [image.Os, ...words];
   const architecture = given === undefined ? image.Architecture : canonicalArchitecture(given);
   const heldVariant = image.Variant || USUAL_VARIANTS[image.Architecture];
   const hasVariant = variant === undefined || variant.replace(/^v?/, 'v') === heldVariant;
@@ -37,7 +39,9 @@ export async function* ensureImage(
 ): Plan<{ image: Image | undefined; isNew: boolean }> {
   const policy = pullPolicyOf(options);
   if (!['never', 'missing', 'always'].includes(policy)) {
-    throw new ModuleFailure(`value of pull must be one of: never, missing, always, true, false, got: ${policy}`);
+    throw new ModuleFailure(
+      `value of pull must be one of: never, missing, always, true, false, got: ${policy}`,
+    );
   }
   const name = parseImageName(given);
   const held = await findImage(engine, isImageId(given) ? given : spell(name));
@@ -49,7 +53,8 @@ export async function* ensureImage(
   }
   const isUsable = held !== undefined && hasPlatform(held, options.platform);
   const { checkMode } = engine.task;
-  const pullsAnyway = policy === 'always' && (!checkMode || options.pull_check_mode_behavior === 'always');
+  const pullsAnyway =
+    policy === 'always' && (!checkMode || options.pull_check_mode_behavior === 'always');
   if (isUsable && !pullsAnyway) return { image: held, isNew: false };
   yield* pullImage(engine, name, options.platform);
   if (checkMode) return { image: isUsable ? held : undefined, isNew: true };

@@ -3,7 +3,13 @@ import { buffer } from 'node:stream/consumers';
 import { sleep } from '../../../../host/sleep.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
 import type { Plan, SyncPlan } from '../../../kit/module.ts';
-import { ApiFailure, pathOf, readJson, type Engine, type StepDescription } from '../docker/engine.ts';
+import {
+  ApiFailure,
+  pathOf,
+  readJson,
+  type Engine,
+  type StepDescription,
+} from '../docker/engine.ts';
 import { findContainer, type Container } from '../docker/objects.ts';
 import type { ContainerOptions } from './options.ts';
 
@@ -30,7 +36,10 @@ export class Lifecycle {
 
   *order(container: Container, verb: 'start' | 'pause' | 'unpause'): SyncPlan {
     const path = pathOf('containers', container.Id, verb);
-    yield* this.engine.change(`${verb} the container ${this.options.name}`, { method: 'POST', path });
+    yield* this.engine.change(`${verb} the container ${this.options.name}`, {
+      method: 'POST',
+      path,
+    });
   }
 
   *stopOrRestart(container: Container, verb: 'stop' | 'restart'): SyncPlan {
@@ -50,7 +59,11 @@ export class Lifecycle {
     if (!container.State.Running) return;
     if (!kills) return yield* this.stopOrRestart(container, 'stop');
     const path = pathOf('containers', container.Id, 'kill');
-    yield* this.engine.change(`kill the container ${name}`, { method: 'POST', path, query: { signal } });
+    yield* this.engine.change(`kill the container ${name}`, {
+      method: 'POST',
+      path,
+      query: { signal },
+    });
   }
 
   /** It is stopped already, or has had its signal. */
@@ -69,7 +82,8 @@ export class Lifecycle {
     } catch (error) {
       // One with auto_remove goes by itself when it stops.
       const isGoing =
-        error instanceof ApiFailure && (error.status === 404 || error.message.includes('already in progress'));
+        error instanceof ApiFailure &&
+        (error.status === 404 || error.message.includes('already in progress'));
       if (!isGoing) throw error;
     }
     if (!this.engine.task.checkMode) await this.waitForRemoval(container);
@@ -86,7 +100,9 @@ export class Lifecycle {
   async waitForHealth({ Id: id }: Container): Promise<void> {
     await this.waitUntil(id, 'be healthy', this.options.healthy_wait_timeout, (found) => {
       if (found?.State.Running) return (found.State.Health?.Status ?? 'healthy') === 'healthy';
-      throw new ModuleFailure(`The container ${this.options.name} ended before it was healthy`, { container: found });
+      throw new ModuleFailure(`The container ${this.options.name} ended before it was healthy`, {
+        container: found,
+      });
     });
   }
 
@@ -96,7 +112,8 @@ export class Lifecycle {
     seconds: number | undefined,
     isDone: (container: Container | undefined) => boolean,
   ): Promise<void> {
-    const deadline = seconds !== undefined && seconds > 0 ? performance.now() + seconds * 1000 : Infinity;
+    const deadline =
+      seconds !== undefined && seconds > 0 ? performance.now() + seconds * 1000 : Infinity;
     for (;;) {
       const container = await findContainer(this.engine, id);
       if (isDone(container)) return;
@@ -110,24 +127,34 @@ export class Lifecycle {
 
   /** Gives its exit code; none in check mode. */
   *runToEnd({ Id: id }: Container): SyncPlan<number | undefined> {
-    return yield* this.engine.act({ description: `run the container ${this.options.name}` }, async (send) => {
-      // The wait begins first, since a container that removes itself may be gone at once.
-      const query = { condition: 'next-exit' };
-      const ending = await send({ method: 'POST', path: pathOf('containers', id, 'wait'), query, patience: 0 });
-      try {
-        await buffer(await send({ method: 'POST', path: pathOf('containers', id, 'start') }));
-        return (await readJson<{ StatusCode: number }>(ending))?.StatusCode ?? -1;
-      } finally {
-        ending.destroy();
-      }
-    });
+    return yield* this.engine.act(
+      { description: `run the container ${this.options.name}` },
+      async (send) => {
+        // The wait begins first, since a container that removes itself may be gone at once.
+        const query = { condition: 'next-exit' };
+        const ending = await send({
+          method: 'POST',
+          path: pathOf('containers', id, 'wait'),
+          query,
+          patience: 0,
+        });
+        try {
+          await buffer(await send({ method: 'POST', path: pathOf('containers', id, 'start') }));
+          return (await readJson<{ StatusCode: number }>(ending))?.StatusCode ?? -1;
+        } finally {
+          ending.destroy();
+        }
+      },
+    );
   }
 
   async outputOf(container: Container): Promise<string> {
     if (container.HostConfig.AutoRemove) return 'Cannot retrieve result as auto_remove is enabled';
     try {
       const query = { stdout: true, stderr: true };
-      const bytes = await buffer(await this.engine.download(pathOf('containers', container.Id, 'logs'), query));
+      const bytes = await buffer(
+        await this.engine.download(pathOf('containers', container.Id, 'logs'), query),
+      );
       return (container.Config.Tty ? bytes : withoutFrames(bytes)).toString();
     } catch (error) {
       if (error instanceof ApiFailure) return `Cannot retrieve the output: ${error.message}`;

@@ -12,7 +12,9 @@ export type Endpoints = Record<string, Endpoint>;
 export async function requireNetwork(engine: Engine, name: string): Promise<Network> {
   const network = await findNetwork(engine, name);
   if (network) return network;
-  throw new MissingFailure(`Parameter error: network named ${name} could not be found. Does it exist?`);
+  throw new MissingFailure(
+    `Parameter error: network named ${name} could not be found. Does it exist?`,
+  );
 }
 
 export async function wantedNetworks(
@@ -25,7 +27,10 @@ export async function wantedNetworks(
     const network = await requireNetwork(engine, entry.name);
     address ??= network.Options?.['com.docker.network.bridge.host_binding_ipv4'];
     if (entry.mac_address) engine.require(44, 'mac_address in networks');
-    const addresses = { IPv4Address: entry.ipv4_address || undefined, IPv6Address: entry.ipv6_address || undefined };
+    const addresses = {
+      IPv4Address: entry.ipv4_address || undefined,
+      IPv6Address: entry.ipv6_address || undefined,
+    };
     endpoints[network.Name] = {
       Aliases: entry.aliases,
       Links: entry.links?.map((link) => (link.includes(':') ? link : `${link}:${link}`)),
@@ -41,12 +46,20 @@ function fits(held: Endpoint, wanted: Endpoint): boolean {
     (wanted[field] ?? []).every((each) => held[field]?.includes(each));
   const hasAddress = (field: 'IPv4Address' | 'IPv6Address'): boolean => {
     const address = wanted.IPAMConfig?.[field];
-    return address === undefined || canonicalAddress(address) === canonicalAddress(held.IPAMConfig?.[field] ?? '');
+    return (
+      address === undefined ||
+      canonicalAddress(address) === canonicalAddress(held.IPAMConfig?.[field] ?? '')
+    );
   };
   // A container that is stopped may show none.
-  const hasHardwareAddress = !wanted.MacAddress || !held.MacAddress || wanted.MacAddress === held.MacAddress;
+  const hasHardwareAddress =
+    !wanted.MacAddress || !held.MacAddress || wanted.MacAddress === held.MacAddress;
   return (
-    hasAll('Aliases') && hasAll('Links') && hasAddress('IPv4Address') && hasAddress('IPv6Address') && hasHardwareAddress
+    hasAll('Aliases') &&
+    hasAll('Links') &&
+    hasAddress('IPv4Address') &&
+    hasAddress('IPv6Address') &&
+    hasHardwareAddress
   );
 }
 

@@ -5,7 +5,10 @@ const DEVICE = { type: 'str', required: true, doc: 'The device.' } as const;
 const BYTE_RATES = {
   type: 'list',
   elements: 'dict',
-  options: { path: DEVICE, rate: { type: 'str', required: true, doc: 'Bytes a second, such as `20M`.' } },
+  options: {
+    path: DEVICE,
+    rate: { type: 'str', required: true, doc: 'Bytes a second, such as `20M`.' },
+  },
   doc: 'Limits for block devices.',
 } as const satisfies Option;
 const OPERATION_RATES = {
@@ -15,7 +18,11 @@ const OPERATION_RATES = {
 
 /** What the module does. */
 const BEHAVIOUR = {
-  name: { type: 'str', required: true, doc: 'The container: its name, or at least 12 digits of its id.' },
+  name: {
+    type: 'str',
+    required: true,
+    doc: 'The container: its name, or at least 12 digits of its id.',
+  },
   state: {
     type: 'str',
     default: 'started',
@@ -59,8 +66,16 @@ const BEHAVIOUR = {
     choices: ['ignore', 'fail'],
     doc: 'With strict `labels`, what to do if the image has some that the task lacks.',
   },
-  ignore_image: { type: 'bool', default: false, doc: 'The older form of `comparisons: {image: ignore}`.' },
-  purge_networks: { type: 'bool', default: false, doc: 'The older form of `comparisons: {networks: strict}`.' },
+  ignore_image: {
+    type: 'bool',
+    default: false,
+    doc: 'The older form of `comparisons: {image: ignore}`.',
+  },
+  purge_networks: {
+    type: 'bool',
+    default: false,
+    doc: 'The older form of `comparisons: {networks: strict}`.',
+  },
   container_default_behavior: {
     type: 'str',
     default: 'no_defaults',
@@ -79,11 +94,24 @@ const BEHAVIOUR = {
   detach: { type: 'bool', doc: 'With `false`, waits for it to end, and fails if it does.' },
   cleanup: { type: 'bool', default: false, doc: 'Removes it after that.' },
   output_logs: { type: 'bool', default: false, doc: 'Gives its output as `stdout` too.' },
-  force_kill: { type: 'bool', default: false, aliases: ['forcekill'], doc: 'Kills it where it would be stopped.' },
+  force_kill: {
+    type: 'bool',
+    default: false,
+    aliases: ['forcekill'],
+    doc: 'Kills it where it would be stopped.',
+  },
   kill_signal: { type: 'str', doc: 'The signal for that.' },
-  keep_volumes: { type: 'bool', default: true, doc: 'Keeps its nameless volumes when it is removed.' },
+  keep_volumes: {
+    type: 'bool',
+    default: true,
+    doc: 'Keeps its nameless volumes when it is removed.',
+  },
   removal_wait_timeout: { type: 'float', doc: 'Seconds to wait for a removal that is under way.' },
-  healthy_wait_timeout: { type: 'float', default: 300, doc: 'Seconds to wait for health; 0 for no limit.' },
+  healthy_wait_timeout: {
+    type: 'float',
+    default: 300,
+    doc: 'Seconds to wait for health; 0 for no limit.',
+  },
 } as const satisfies Options;
 
 const PROCESS = {
@@ -99,7 +127,11 @@ const PROCESS = {
   tty: { type: 'bool', doc: 'Gives it a terminal.' },
   init: { type: 'bool', doc: 'Runs an init as its first process.' },
   auto_remove: { type: 'bool', doc: 'The daemon removes it when it ends.' },
-  restart_policy: { type: 'str', choices: ['no', 'on-failure', 'always', 'unless-stopped'], doc: 'When it restarts.' },
+  restart_policy: {
+    type: 'str',
+    choices: ['no', 'on-failure', 'always', 'unless-stopped'],
+    doc: 'When it restarts.',
+  },
   restart_retries: { type: 'int', doc: 'How often, for `on-failure`.' },
   stop_signal: { type: 'str', doc: 'The signal that stops it.' },
   stop_timeout: { type: 'int', doc: 'Seconds until it is killed after that.' },
@@ -114,8 +146,15 @@ const PROCESS = {
     type: 'dict',
     doc: 'Its health check. Times are written as `1m30s`.',
     options: {
-      test: { type: 'raw', doc: 'A shell command, or a list that starts with `CMD`, `CMD-SHELL` or `NONE`.' },
-      test_cli_compatible: { type: 'bool', default: false, doc: "Without `test`, keeps the image's, and not none." },
+      test: {
+        type: 'raw',
+        doc: 'A shell command, or a list that starts with `CMD`, `CMD-SHELL` or `NONE`.',
+      },
+      test_cli_compatible: {
+        type: 'bool',
+        default: false,
+        doc: "Without `test`, keeps the image's, and not none.",
+      },
       interval: { type: 'str', doc: 'The time between checks.' },
       timeout: { type: 'str', doc: 'The time for one.' },
       start_period: { type: 'str', doc: 'The time at first in which failures do not count.' },
@@ -156,7 +195,11 @@ const NETWORKING = {
       mac_address: { type: 'str', doc: 'Its hardware address.' },
     },
   },
-  networks_cli_compatible: { type: 'bool', default: true, doc: 'With `false`, it is in the default network too.' },
+  networks_cli_compatible: {
+    type: 'bool',
+    default: true,
+    doc: 'With `false`, it is in the default network too.',
+  },
   mac_address: { type: 'str', doc: 'Its hardware address in its first network.' },
   links: { type: 'list', doc: 'Other containers, as `name:alias`.' },
   etc_hosts: { type: 'dict', doc: 'Addresses by name.' },
@@ -176,9 +219,18 @@ const STORAGE = {
     options: {
       target: { type: 'str', required: true, doc: 'The path inside.' },
       source: { type: 'str', doc: 'A volume, or a path of the host.' },
-      type: { type: 'str', default: 'volume', choices: ['bind', 'npipe', 'tmpfs', 'volume'], doc: 'Its kind.' },
+      type: {
+        type: 'str',
+        default: 'volume',
+        choices: ['bind', 'npipe', 'tmpfs', 'volume'],
+        doc: 'Its kind.',
+      },
       read_only: { type: 'bool', doc: 'It cannot be written.' },
-      consistency: { type: 'str', choices: ['cached', 'consistent', 'default', 'delegated'], doc: 'For macOS.' },
+      consistency: {
+        type: 'str',
+        choices: ['cached', 'consistent', 'default', 'delegated'],
+        doc: 'For macOS.',
+      },
       propagation: {
         type: 'str',
         choices: ['private', 'rprivate', 'shared', 'rshared', 'slave', 'rslave'],
@@ -214,7 +266,11 @@ const RIGHTS = {
       driver: { type: 'str', doc: 'The driver.' },
       count: { type: 'int', doc: 'How many; -1 for all.' },
       device_ids: { type: 'list', doc: 'Which.' },
-      capabilities: { type: 'list', elements: 'raw', doc: 'Lists, of which a device must have all of one.' },
+      capabilities: {
+        type: 'list',
+        elements: 'raw',
+        doc: 'Lists, of which a device must have all of one.',
+      },
       options: { type: 'dict', doc: "The driver's settings." },
     },
   },
@@ -222,7 +278,11 @@ const RIGHTS = {
   ipc_mode: { type: 'str', doc: 'Such as `host` or `container:NAME`.' },
   uts: { type: 'str', doc: '`host`.' },
   userns_mode: { type: 'str', doc: '`host`.' },
-  cgroupns_mode: { type: 'str', choices: ['host', 'private'], doc: 'Whose control groups it sees.' },
+  cgroupns_mode: {
+    type: 'str',
+    choices: ['host', 'private'],
+    doc: 'Whose control groups it sees.',
+  },
 } as const satisfies Options;
 
 const LIMITS = {
@@ -268,7 +328,15 @@ export function withDefaults(given: ContainerOptions): ContainerOptions {
   if (options.networks_cli_compatible) options.network_mode ??= options.networks?.[0]?.name;
   if (options.container_default_behavior === 'compatibility') {
     options.memory ??= '0';
-    const switches = ['auto_remove', 'init', 'interactive', 'paused', 'privileged', 'read_only', 'tty'] as const;
+    const switches = [
+      'auto_remove',
+      'init',
+      'interactive',
+      'paused',
+      'privileged',
+      'read_only',
+      'tty',
+    ] as const;
     for (const name of switches) options[name] ??= false;
   }
   return options;

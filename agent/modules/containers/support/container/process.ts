@@ -28,7 +28,8 @@ function readVariables(path: string): Texts {
     if (line === '' || line.startsWith('#')) return;
     const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(line) ?? [];
     // The line itself may be a secret.
-    if (name === undefined) throw new ModuleFailure(`${path}:${at + 1}: this line is not NAME=value`);
+    if (name === undefined)
+      throw new ModuleFailure(`${path}:${at + 1}: this line is not NAME=value`);
     variables.set(name, value);
   });
   return Object.fromEntries(variables);
@@ -46,7 +47,12 @@ function duration(text: string | undefined): number | undefined {
   if (text.replace(DURATION_PART, '') !== '')
     throw new ModuleFailure(`Invalid time duration "${text}": write it as 1m30s`);
   const parts = [...text.matchAll(DURATION_PART)];
-  return Math.round(parts.reduce((sum, [, amount, unit = '']) => sum + Number(amount) * (NANOSECONDS[unit] ?? 0), 0));
+  return Math.round(
+    parts.reduce(
+      (sum, [, amount, unit = '']) => sum + Number(amount) * (NANOSECONDS[unit] ?? 0),
+      0,
+    ),
+  );
 }
 
 export function healthCheckOf({ healthcheck: check }: ContainerOptions): Fields | undefined {
@@ -67,6 +73,7 @@ export function healthCheckOf({ healthcheck: check }: ContainerOptions): Fields 
 
 export function ulimitOf(entry: string): Fields {
   const [, name, soft, hard = soft] = /^(\w+)[:=](-?\d+)(?::(-?\d+))?$/.exec(entry) ?? [];
-  if (name === undefined) throw new ModuleFailure(`Invalid ulimit "${entry}": write it as nofile:1024:4096`);
+  if (name === undefined)
+    throw new ModuleFailure(`Invalid ulimit "${entry}": write it as nofile:1024:4096`);
   return { Name: name, Soft: Number(soft), Hard: Number(hard) };
 }

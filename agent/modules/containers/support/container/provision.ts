@@ -18,13 +18,17 @@ import { bodyOf, fieldOf, settingsOf, type Setting } from './settings.ts';
 const SUCCESSOR = '.kedge-next';
 
 /** By its id, the other container of `container:NAME` differs once it has been made again, and this one must follow. */
-async function withContainerIds(engine: Engine, options: ContainerOptions): Promise<ContainerOptions> {
+async function withContainerIds(
+  engine: Engine,
+  options: ContainerOptions,
+): Promise<ContainerOptions> {
   const resolved = { ...options };
   for (const option of ['network_mode', 'pid_mode', 'ipc_mode'] as const) {
     const name = /^container:(.*)$/s.exec(options[option] ?? '')?.[1];
     if (name === undefined) continue;
     const other = await findContainer(engine, name);
-    if (!other) throw new MissingFailure(`Cannot find the container ${name}, which ${option} names`);
+    if (!other)
+      throw new MissingFailure(`Cannot find the container ${name}, which ${option} names`);
     resolved[option] = `container:${other.Id}`;
   }
   return resolved;
@@ -53,13 +57,19 @@ export class Provision {
     this.comparisons = new Comparisons(options, settings);
   }
 
-  static async of(engine: Engine, lifecycle: Lifecycle, given: ContainerOptions): Promise<Provision> {
+  static async of(
+    engine: Engine,
+    lifecycle: Lifecycle,
+    given: ContainerOptions,
+  ): Promise<Provision> {
     const options = await withContainerIds(engine, given);
     const { endpoints, defaultHostAddress } = await wantedNetworks(engine, options);
     const settings = settingsOf(options, { env: engine.task.env, defaultHostAddress });
-    for (const { since, wanted, option } of settings) if (since && wanted !== undefined) engine.require(since, option);
+    for (const { since, wanted, option } of settings)
+      if (since && wanted !== undefined) engine.require(since, option);
     if (options.platform) engine.require(41, 'platform');
-    if (options.log_options?.size && !options.log_driver) engine.task.warn('log_options is ignored without log_driver');
+    if (options.log_options?.size && !options.log_driver)
+      engine.task.warn('log_options is ignored without log_driver');
     return new Provision(engine, lifecycle, options, settings, endpoints);
   }
 
@@ -78,8 +88,10 @@ export class Provision {
       this.isChanged = true;
     } else throw new MissingFailure('Cannot create container when image is not specified!');
     const mode = this.comparisons.modeOf('networks', 'set');
-    if (!container || !this.options.networks || (mode === 'ignore' && container.Id === held?.Id)) return container;
-    if (yield* joinNetworks(this.engine, container, this.endpoints, mode === 'strict')) this.isChanged = true;
+    if (!container || !this.options.networks || (mode === 'ignore' && container.Id === held?.Id))
+      return container;
+    if (yield* joinNetworks(this.engine, container, this.endpoints, mode === 'strict'))
+      this.isChanged = true;
     return container;
   }
 
@@ -88,30 +100,42 @@ export class Provision {
     if (policy !== 'fail' || this.comparisons.modeOf('labels', 'dict') !== 'strict') return;
     const unnamed = Object.keys(image?.Config?.Labels ?? {}).filter((label) => !labels?.has(label));
     if (unnamed.length === 0) return;
-    throw new ModuleFailure(`Some labels should be removed but are present in the base image: ${unnamed.join(', ')}`);
+    throw new ModuleFailure(
+      `Some labels should be removed but are present in the base image: ${unnamed.join(', ')}`,
+    );
   }
 
   /** The causes for a new container that are not among its settings. */
-  private otherCauses(held: Container, heldImage: Image | undefined, image: Image | undefined): string[] {
+  private otherCauses(
+    held: Container,
+    heldImage: Image | undefined,
+    image: Image | undefined,
+  ): string[] {
     const { image: given, image_name_mismatch: mismatch, platform, recreate } = this.options;
     const comparesImage = Boolean(given) && this.comparisons.modeOf('image') !== 'ignore';
     const comparesName = comparesImage && mismatch === 'recreate' && !isImageId(given ?? '');
     return namesWhere({
       recreate,
       image: comparesImage && image?.Id !== held.Image,
-      'the name of its image': comparesName && canonicalName(given ?? '') !== canonicalName(held.Config.Image),
-      platform: this.comparisons.modeOf('platform') !== 'ignore' && !hasPlatform(heldImage, platform),
+      'the name of its image':
+        comparesName && canonicalName(given ?? '') !== canonicalName(held.Config.Image),
+      platform:
+        this.comparisons.modeOf('platform') !== 'ignore' && !hasPlatform(heldImage, platform),
     });
   }
 
   private async *reconcile(held: Container, image: Image | undefined): Plan<Container | undefined> {
     const heldImage = await findImage(this.engine, held.Image);
-    const inherited = this.options.image_comparison === 'current-image' ? heldImage : (image ?? heldImage);
+    const inherited =
+      this.options.image_comparison === 'current-image' ? heldImage : (image ?? heldImage);
     const differing = this.comparisons.differing(held, inherited);
     const fixed = differing.filter((setting) => !canUpdate(setting));
     const causes = this.otherCauses(held, heldImage, image);
     if (causes.length > 0 || fixed.length > 0) {
-      const successor = yield* this.prepareSuccessor(held, differing, [...causes, ...optionNames(fixed)]);
+      const successor = yield* this.prepareSuccessor(held, differing, [
+        ...causes,
+        ...optionNames(fixed),
+      ]);
       if (!successor || causes.length > 0 || !areAlike(fixed, held, successor))
         return yield* this.replace(held, successor);
       // The daemon has dropped or respelled what differs, so a new container would be no better.
@@ -131,7 +155,8 @@ export class Provision {
   /** What a run left that was cut short between making a container and naming it. */
   private async *removeLeftover(name: string): Plan {
     const leftover = await findContainer(this.engine, name + SUCCESSOR);
-    if (leftover?.State.Status === 'created') yield* this.lifecycle.remove(leftover, { isIncidental: true }, false);
+    if (leftover?.State.Status === 'created')
+      yield* this.lifecycle.remove(leftover, { isIncidental: true }, false);
   }
 
   /** It is made beside the old one, so that settings which the daemon refuses take nothing down. */
@@ -144,23 +169,37 @@ export class Provision {
     yield* this.removeLeftover(name);
     const description = `make the container ${name} again, for ${causes.join(', ')}`;
     const step = { description, difference: differenceOf(differing, held), isIncidental: true };
-    return yield* this.create(name + SUCCESSOR, this.options.image || (await this.imageNameOf(held)), step);
+    return yield* this.create(
+      name + SUCCESSOR,
+      this.options.image || (await this.imageNameOf(held)),
+      step,
+    );
   }
 
   /** Its image's name, unless that has passed to another image. */
   private async imageNameOf({ Image: id, Config: { Image: name } }: Container): Promise<string> {
-    const holder = await findImage(this.engine, isImageId(name) ? name : spell(parseImageName(name)));
+    const holder = await findImage(
+      this.engine,
+      isImageId(name) ? name : spell(parseImageName(name)),
+    );
     return holder?.Id === id ? name : id;
   }
 
-  private async *replace(held: Container, successor: Container | undefined): Plan<Container | undefined> {
+  private async *replace(
+    held: Container,
+    successor: Container | undefined,
+  ): Plan<Container | undefined> {
     const name = held.Name.slice(1);
     this.isChanged = true;
     yield* this.lifecycle.stop(held);
     yield* this.lifecycle.remove(held);
     if (!successor) return undefined;
     const path = pathOf('containers', successor.Id, 'rename');
-    yield* this.engine.change(`name the new container ${name}`, { method: 'POST', path, query: { name } });
+    yield* this.engine.change(`name the new container ${name}`, {
+      method: 'POST',
+      path,
+      query: { name },
+    });
     return findContainer(this.engine, successor.Id);
   }
 
@@ -176,12 +215,19 @@ export class Provision {
     return hasOwnNetwork ? { [main]: {}, ...endpoints } : {};
   }
 
-  private async *create(name: string, image: string, step: StepDescription): Plan<Container | undefined> {
+  private async *create(
+    name: string,
+    image: string,
+    step: StepDescription,
+  ): Plan<Container | undefined> {
     const { network_mode: mode = 'default', platform, state } = this.options;
     // The daemon would notice only at the start, when the old container is gone.
-    if (!/^(default$|container:|$)/.test(mode) && state !== 'present') await requireNetwork(this.engine, mode);
+    if (!/^(default$|container:|$)/.test(mode) && state !== 'present')
+      await requireNetwork(this.engine, mode);
     // A newer daemon wants the hardware address with the network.
-    const settings = this.settings.filter(({ option }) => option !== 'mac_address' || !this.engine.has(44));
+    const settings = this.settings.filter(
+      ({ option }) => option !== 'mac_address' || !this.engine.has(44),
+    );
     const { Config, HostConfig = {} } = bodyOf(settings);
     const NetworkingConfig = { EndpointsConfig: this.firstEndpoints(mode || 'default') };
     const made = yield* this.engine.change<{ Id: string; Warnings: string[] | null }>(step, {
@@ -199,8 +245,10 @@ export class Provision {
     const whole = live.some(isPolicy) ? [...live, ...this.settings.filter(isPolicy)] : live;
     const { HostConfig: limits = {} } = bodyOf(whole);
     // A limit for swap that Docker chose is twice the memory, and must follow it.
-    const hasUsualSwap = held.HostConfig.MemorySwap === 2 * Number(fieldOf(held, 'HostConfig.Memory'));
-    const follows = typeof limits.Memory === 'number' && this.options.memory_swap === undefined && hasUsualSwap;
+    const hasUsualSwap =
+      held.HostConfig.MemorySwap === 2 * Number(fieldOf(held, 'HostConfig.Memory'));
+    const follows =
+      typeof limits.Memory === 'number' && this.options.memory_swap === undefined && hasUsualSwap;
     return follows ? { ...limits, MemorySwap: 2 * Number(limits.Memory) } : limits;
   }
 
@@ -213,7 +261,8 @@ export class Provision {
     } as const;
     yield* this.engine.change({ description, difference: differenceOf(live, held) }, request);
     const updated = await findContainer(this.engine, held.Id);
-    if (updated && !this.engine.task.checkMode && areAlike(live, held, updated)) this.warnOfDropped(live);
+    if (updated && !this.engine.task.checkMode && areAlike(live, held, updated))
+      this.warnOfDropped(live);
     else this.isChanged = true;
     return updated;
   }

@@ -56,7 +56,11 @@ function keysOf(names: readonly string[]): Fields {
 }
 
 function keysAs(canonical: (text: string) => string): Traits {
-  return { kind: 'dict', inherits: true, canonical: (value) => keysOf(Object.keys(value ?? {}).map(canonical)) };
+  return {
+    kind: 'dict',
+    inherits: true,
+    canonical: (value) => keysOf(Object.keys(value ?? {}).map(canonical)),
+  };
 }
 
 /** Zero is a setting of its own here, and not the lack of one. */
@@ -71,8 +75,15 @@ function processSettings(options: ContainerOptions): Setting[] {
   return [
     setting('command', 'Config.Cmd', wordsOf(options.command, options), LIST),
     setting('entrypoint', 'Config.Entrypoint', wordsOf(options.entrypoint, options), LIST),
-    setting('env', 'Config.Env', variablesOf(options), { ...DICT, inherits: true, canonical: variablesByName }),
-    setting('labels', 'Config.Labels', exactTextsOf(options.labels, 'labels'), { ...DICT, inherits: true }),
+    setting('env', 'Config.Env', variablesOf(options), {
+      ...DICT,
+      inherits: true,
+      canonical: variablesByName,
+    }),
+    setting('labels', 'Config.Labels', exactTextsOf(options.labels, 'labels'), {
+      ...DICT,
+      inherits: true,
+    }),
     setting('user', 'Config.User', options.user),
     setting('groups', 'HostConfig.GroupAdd', options.groups, SET),
     setting('working_dir', 'Config.WorkingDir', options.working_dir, {
@@ -86,7 +97,12 @@ function processSettings(options: ContainerOptions): Setting[] {
       isLive: true,
       canonical: (policy) => policy || 'no',
     }),
-    setting('restart_retries', 'HostConfig.RestartPolicy.MaximumRetryCount', options.restart_retries, LIVE),
+    setting(
+      'restart_retries',
+      'HostConfig.RestartPolicy.MaximumRetryCount',
+      options.restart_retries,
+      LIVE,
+    ),
     setting('stop_signal', 'Config.StopSignal', options.stop_signal),
     setting('stop_timeout', 'Config.StopTimeout', options.stop_timeout, EXACT),
     setting('log_driver', 'HostConfig.LogConfig.Type', options.log_driver),
@@ -106,12 +122,18 @@ function canonicalLink(link: string): string {
 }
 
 function bindingsByPort(value: Loose): Fields {
-  const spell = (binding: Fields): string => JSON.stringify([binding.HostIp || '', binding.HostPort || '']);
+  const spell = (binding: Fields): string =>
+    JSON.stringify([binding.HostIp || '', binding.HostPort || '']);
   const ports = Object.entries((value ?? {}) as Record<string, Fields[] | null>);
-  return Object.fromEntries(ports.map(([port, bindings]) => [port, (bindings ?? []).map(spell).sort()]));
+  return Object.fromEntries(
+    ports.map(([port, bindings]) => [port, (bindings ?? []).map(spell).sort()]),
+  );
 }
 
-function networkSettings(options: ContainerOptions, { defaultHostAddress }: Surroundings): Setting[] {
+function networkSettings(
+  options: ContainerOptions,
+  { defaultHostAddress }: Surroundings,
+): Setting[] {
   const { published_ports: published, exposed_ports: exposed } = options;
   // In older playbooks, the word "all" stands among the ports.
   const publishesAll = options.publish_all_ports ?? (published?.includes('all') || undefined);
@@ -121,12 +143,19 @@ function networkSettings(options: ContainerOptions, { defaultHostAddress }: Surr
       published.filter((entry) => entry !== 'all'),
       defaultHostAddress,
     );
-  const ports = (exposed ?? bindings) && keysOf([...(exposed ?? []).flatMap(portKeys), ...Object.keys(bindings ?? {})]);
-  const hosts = options.etc_hosts && Object.entries(textsOf(options.etc_hosts) ?? {}).map((pair) => pair.join(':'));
+  const ports =
+    (exposed ?? bindings) &&
+    keysOf([...(exposed ?? []).flatMap(portKeys), ...Object.keys(bindings ?? {})]);
+  const hosts =
+    options.etc_hosts &&
+    Object.entries(textsOf(options.etc_hosts) ?? {}).map((pair) => pair.join(':'));
   return [
     setting('hostname', 'Config.Hostname', options.hostname),
     setting('domainname', 'Config.Domainname', options.domainname),
-    setting('published_ports', 'HostConfig.PortBindings', bindings, { ...DICT, canonical: bindingsByPort }),
+    setting('published_ports', 'HostConfig.PortBindings', bindings, {
+      ...DICT,
+      canonical: bindingsByPort,
+    }),
     setting(
       'exposed_ports',
       'Config.ExposedPorts',
@@ -137,7 +166,11 @@ function networkSettings(options: ContainerOptions, { defaultHostAddress }: Surr
     setting('network_mode', 'HostConfig.NetworkMode', options.network_mode, {
       canonical: (mode) => (!mode || mode === 'default' ? 'bridge' : mode),
     }),
-    setting('mac_address', 'Config.MacAddress', options.mac_address?.replaceAll('-', ':').toLowerCase()),
+    setting(
+      'mac_address',
+      'Config.MacAddress',
+      options.mac_address?.replaceAll('-', ':').toLowerCase(),
+    ),
     setting('links', 'HostConfig.Links', options.links?.map(canonicalLink), eachAs(canonicalLink)),
     setting('etc_hosts', 'HostConfig.ExtraHosts', hosts, SET),
     setting('dns_servers', 'HostConfig.Dns', options.dns_servers, LIST),
@@ -182,7 +215,12 @@ function rightsSettings(options: ContainerOptions): Setting[] {
     ),
     setting('sysctls', 'HostConfig.Sysctls', textsOf(options.sysctls), DICT),
     setting('devices', 'HostConfig.Devices', options.devices?.map(deviceOf), SET),
-    setting('device_cgroup_rules', 'HostConfig.DeviceCgroupRules', options.device_cgroup_rules, LIST),
+    setting(
+      'device_cgroup_rules',
+      'HostConfig.DeviceCgroupRules',
+      options.device_cgroup_rules,
+      LIST,
+    ),
     setting('device_requests', 'HostConfig.DeviceRequests', requests, { ...SET, since: 40 }),
     setting('pid_mode', 'HostConfig.PidMode', options.pid_mode),
     setting('ipc_mode', 'HostConfig.IpcMode', options.ipc_mode),
@@ -193,10 +231,17 @@ function rightsSettings(options: ContainerOptions): Setting[] {
 }
 
 function limitSettings(options: ContainerOptions): Setting[] {
-  const size = (option: 'memory' | 'memory_reservation' | 'memory_swap' | 'kernel_memory'): number | undefined =>
-    bytesOf(options[option], option);
-  const rates = (option: `device_${'read' | 'write'}_${'bps' | 'iops'}`, field: string): Setting => {
-    const limits = options[option]?.map(({ path, rate }) => ({ Path: path, Rate: bytesOf(String(rate), option) }));
+  const size = (
+    option: 'memory' | 'memory_reservation' | 'memory_swap' | 'kernel_memory',
+  ): number | undefined => bytesOf(options[option], option);
+  const rates = (
+    option: `device_${'read' | 'write'}_${'bps' | 'iops'}`,
+    field: string,
+  ): Setting => {
+    const limits = options[option]?.map(({ path, rate }) => ({
+      Path: path,
+      Rate: bytesOf(String(rate), option),
+    }));
     return setting(option, `HostConfig.BlkioDevice${field}`, limits, SET);
   };
   return [
@@ -237,11 +282,15 @@ export function settingsOf(options: ContainerOptions, surroundings: Surroundings
 }
 
 export function fieldOf(object: Loose, field: string): Loose {
-  return field.split('.').reduce((inner, name) => (inner as Fields | null | undefined)?.[name], object);
+  return field
+    .split('.')
+    .reduce((inner, name) => (inner as Fields | null | undefined)?.[name], object);
 }
 
 /** The settings that are given, each in its place. */
-export function bodyOf(settings: readonly Pick<Setting, 'field' | 'wanted'>[]): Record<string, Fields | undefined> {
+export function bodyOf(
+  settings: readonly Pick<Setting, 'field' | 'wanted'>[],
+): Record<string, Fields | undefined> {
   const body: Record<string, Fields> = {};
   for (const { field, wanted } of settings) {
     if (wanted === undefined) continue;

@@ -35,16 +35,24 @@ export function canonicalBind(bind: string): string {
   return [cleanPath(source), cleanPath(target), kept.sort().join()].join(':');
 }
 
-export function parseVolumes(entries: readonly string[], env: Environment): { binds: string[]; nameless: string[] } {
+export function parseVolumes(
+  entries: readonly string[],
+  env: Environment,
+): { binds: string[]; nameless: string[] } {
   const binds: string[] = [];
   const nameless: string[] = [];
   for (const entry of entries) {
     const [source = '', target, modes = 'rw', ...surplus] = entry.split(':');
     if (source === '' || target === '' || surplus.length > 0 || !areModes(modes)) {
-      throw new ModuleFailure(`Found invalid volume "${entry}": write it as SOURCE:PATH or SOURCE:PATH:ro`);
+      throw new ModuleFailure(
+        `Found invalid volume "${entry}": write it as SOURCE:PATH or SOURCE:PATH:ro`,
+      );
     }
     if (target === undefined || areModes(target)) nameless.push(source);
-    else binds.push([/^[.~]/.test(source) ? resolve(expandPath(source, env)) : source, target, modes].join(':'));
+    else
+      binds.push(
+        [/^[.~]/.test(source) ? resolve(expandPath(source, env)) : source, target, modes].join(':'),
+      );
   }
   return { binds, nameless };
 }
@@ -57,10 +65,13 @@ function ifGiven(fields: Fields): Fields | undefined {
 export function mountOf(mount: Mount): Fields {
   for (const [option, type] of Object.entries(TYPE_OF_OPTION)) {
     if (mount[option as keyof typeof TYPE_OF_OPTION] === undefined || mount.type === type) continue;
-    throw new ModuleFailure(`${option} cannot be specified for mount "${mount.target}" of type "${mount.type}"`);
+    throw new ModuleFailure(
+      `${option} cannot be specified for mount "${mount.target}" of type "${mount.type}"`,
+    );
   }
   const { tmpfs_mode: mode } = mount;
-  if (mode !== undefined && !/^[0-7]+$/.test(mode)) throw new ModuleFailure(`tmpfs_mode is not octal: ${mode}`);
+  if (mode !== undefined && !/^[0-7]+$/.test(mode))
+    throw new ModuleFailure(`tmpfs_mode is not octal: ${mode}`);
   return {
     Type: mount.type,
     Target: mount.target,
@@ -81,7 +92,9 @@ export function mountOf(mount: Mount): Fields {
 }
 
 export function tmpfsOf(entries: readonly string[]): Fields {
-  return Object.fromEntries(entries.map((entry) => [entry.replace(/:.*/s, ''), entry.replace(/^[^:]*:?/, '')]));
+  return Object.fromEntries(
+    entries.map((entry) => [entry.replace(/:.*/s, ''), entry.replace(/^[^:]*:?/, '')]),
+  );
 }
 
 export function deviceOf(entry: string): Fields {

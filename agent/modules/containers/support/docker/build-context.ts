@@ -1,7 +1,14 @@
 // The files that a build may use: a folder, less what its .dockerignore names.
 import { posix, relative, resolve } from 'node:path';
 import { entryOfPath, type Entry } from '../../../../host/archive/entry.ts';
-import { childPath, listFolder, lstatOf, readText, realPath, statOf } from '../../../../host/files.ts';
+import {
+  childPath,
+  listFolder,
+  lstatOf,
+  readText,
+  realPath,
+  statOf,
+} from '../../../../host/files.ts';
 import { ModuleFailure } from '../../../kit/failure.ts';
 import { MissingFailure } from '../../../kit/missing.ts';
 
@@ -11,7 +18,12 @@ interface Rule {
 }
 
 const OUTSIDE_NAME = '.dockerfile.outside';
-const WILDCARDS: Record<string, string> = { '**/': '(.*/)?', '**': '.*', '*': '[^/]*', '?': '[^/]' };
+const WILDCARDS: Record<string, string> = {
+  '**/': '(.*/)?',
+  '**': '.*',
+  '*': '[^/]*',
+  '?': '[^/]',
+};
 
 function ruleOf(line: string): Rule {
   const isException = line.startsWith('!');
@@ -52,11 +64,15 @@ export class BuildContext {
     dockerfile: string | undefined,
   ) {
     if (!statOf(folder)?.isDirectory()) {
-      throw new MissingFailure(`Requested build path ${folder} could not be found or you do not have access.`);
+      throw new MissingFailure(
+        `Requested build path ${folder} could not be found or you do not have access.`,
+      );
     }
-    const usual = ['Dockerfile', 'dockerfile'].find((name) => statOf(resolve(folder, name))) ?? 'Dockerfile';
+    const usual =
+      ['Dockerfile', 'dockerfile'].find((name) => statOf(resolve(folder, name))) ?? 'Dockerfile';
     this.dockerfilePath = realPath(resolve(folder, dockerfile || usual));
-    if (!statOf(this.dockerfilePath)?.isFile()) throw new MissingFailure(`${this.dockerfilePath} does not exist`);
+    if (!statOf(this.dockerfilePath)?.isFile())
+      throw new MissingFailure(`${this.dockerfilePath} does not exist`);
     const name = relative(realPath(resolve(folder)), this.dockerfilePath);
     this.dockerfile = name.startsWith('../') ? OUTSIDE_NAME : name;
     this.rules = parseIgnoreFile(readText(resolve(folder, '.dockerignore')) ?? '');

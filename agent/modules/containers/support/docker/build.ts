@@ -11,13 +11,21 @@ import type { Engine } from './engine.ts';
 import { transfer } from './transfers.ts';
 
 export const BUILD_OPTIONS = {
-  path: { type: 'path', required: true, doc: 'The folder of the build. Its `.dockerignore` is heeded.' },
+  path: {
+    type: 'path',
+    required: true,
+    doc: 'The folder of the build. Its `.dockerignore` is heeded.',
+  },
   dockerfile: { type: 'str', doc: 'The Dockerfile, from that folder.' },
   args: { type: 'dict', doc: 'Values for ARG.' },
   target: { type: 'str', doc: 'The stage to build.' },
   labels: { type: 'dict', doc: "The image's labels." },
   platform: { type: 'str', doc: 'Such as `linux/arm64`.' },
-  pull: { type: 'bool', default: false, doc: 'Pulls the images that it starts from, even if they are there.' },
+  pull: {
+    type: 'bool',
+    default: false,
+    doc: 'Pulls the images that it starts from, even if they are there.',
+  },
   nocache: { type: 'bool', default: false, doc: 'Runs every step again.' },
   cache_from: { type: 'list', doc: 'Images whose layers may be used.' },
   rm: { type: 'bool', default: true, doc: 'Removes the containers of the steps.' },
@@ -34,7 +42,10 @@ export const BUILD_OPTIONS = {
       cpusetcpus: { type: 'str', doc: 'The processors, such as `0-3`.' },
     },
   },
-  use_config_proxy: { type: 'bool', doc: "Passes on the default proxies of Docker's `config.json`." },
+  use_config_proxy: {
+    type: 'bool',
+    doc: "Passes on the default proxies of Docker's `config.json`.",
+  },
   http_timeout: { type: 'int', doc: 'Seconds for which the build may be silent.' },
 } as const satisfies Options;
 
@@ -44,16 +55,21 @@ function proxyArguments(task: Task): Texts {
   const found: Texts = {};
   for (const kind of ['http', 'https', 'ftp', 'no', 'all']) {
     const value = clientSettings(task).proxies?.default?.[`${kind}Proxy`];
-    if (value) for (const name of [`${kind}_proxy`, `${kind.toUpperCase()}_PROXY`]) found[name] = value;
+    if (value)
+      for (const name of [`${kind}_proxy`, `${kind.toUpperCase()}_PROXY`]) found[name] = value;
   }
   return found;
 }
 
 function queryOf(task: Task, options: BuildOptions): Fields {
   const limits = options.container_limits;
-  const args = options.args?.entries().map(([name, value]) => [str(name), str(value)] as const) ?? [];
+  const args =
+    options.args?.entries().map(([name, value]) => [str(name), str(value)] as const) ?? [];
   return {
-    buildargs: { ...(options.use_config_proxy ? proxyArguments(task) : {}), ...Object.fromEntries(args) },
+    buildargs: {
+      ...(options.use_config_proxy ? proxyArguments(task) : {}),
+      ...Object.fromEntries(args),
+    },
     target: options.target,
     labels: exactTextsOf(options.labels, 'labels'),
     platform: options.platform,
@@ -72,7 +88,11 @@ function queryOf(task: Task, options: BuildOptions): Fields {
 }
 
 /** Gives what the build printed. */
-export function* buildImage(engine: Engine, name: string, options: BuildOptions): SyncPlan<string | undefined> {
+export function* buildImage(
+  engine: Engine,
+  name: string,
+  options: BuildOptions,
+): SyncPlan<string | undefined> {
   const context = new BuildContext(options.path, options.dockerfile);
   const hosts = Object.entries(textsOf(options.etc_hosts) ?? {}).map((pair) => pair.join(':'));
   const query = { ...queryOf(engine.task, options), t: name, dockerfile: context.dockerfile };

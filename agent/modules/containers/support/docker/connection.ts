@@ -20,13 +20,19 @@ export const DAEMON_OPTIONS = {
     aliases: ['docker_api_version'],
     doc: "Default: `$DOCKER_API_VERSION`, or `auto`, which is the daemon's.",
   },
-  tls: { type: 'bool', doc: "Uses TLS, and does not check the daemon's certificate. Default: `$DOCKER_TLS`." },
+  tls: {
+    type: 'bool',
+    doc: "Uses TLS, and does not check the daemon's certificate. Default: `$DOCKER_TLS`.",
+  },
   validate_certs: {
     type: 'bool',
     aliases: ['tls_verify'],
     doc: 'Uses TLS, and checks it. Default: `$DOCKER_TLS_VERIFY`.',
   },
-  tls_hostname: { type: 'str', doc: 'The name that it must have. Default: `$DOCKER_TLS_HOSTNAME`.' },
+  tls_hostname: {
+    type: 'str',
+    doc: 'The name that it must have. Default: `$DOCKER_TLS_HOSTNAME`.',
+  },
   ca_path: {
     type: 'path',
     aliases: ['ca_cert', 'tls_ca_cert', 'cacert_path'],
@@ -46,15 +52,28 @@ export const DAEMON_OPTIONS = {
 
 export const API_OPTIONS = {
   ...DAEMON_OPTIONS,
-  timeout: { type: 'int', doc: 'Seconds to wait for an answer. Default: `$DOCKER_TIMEOUT`, or 60.' },
-  use_ssh_client: { type: 'bool', default: false, doc: 'For `ssh://`.', refused: 'it does not reach Docker over SSH' },
-  ssl_version: { type: 'str', doc: 'A version of TLS.', refused: 'the newest version that both sides know is used' },
+  timeout: {
+    type: 'int',
+    doc: 'Seconds to wait for an answer. Default: `$DOCKER_TIMEOUT`, or 60.',
+  },
+  use_ssh_client: {
+    type: 'bool',
+    default: false,
+    doc: 'For `ssh://`.',
+    refused: 'it does not reach Docker over SSH',
+  },
+  ssl_version: {
+    type: 'str',
+    doc: 'A version of TLS.',
+    refused: 'the newest version that both sides know is used',
+  },
   debug: { type: 'bool', default: false, doc: 'No effect: every step is reported anyway.' },
 } as const satisfies Options;
 
 export type ApiOptions = OptionValues<typeof API_OPTIONS>;
 
-export const API_NOTE = "It talks to the daemon's API, and needs neither Python nor the docker program.";
+export const API_NOTE =
+  "It talks to the daemon's API, and needs neither Python nor the docker program.";
 export const TESTED_WITH = 'Docker 26.1';
 
 export interface Connection {
@@ -66,7 +85,8 @@ export interface Connection {
 
 function tlsSettings(options: ApiOptions, env: Environment, verifies: boolean): RequestOptions {
   const read = (given: string | undefined, name: string): Buffer | undefined => {
-    if (given === undefined) return env.DOCKER_CERT_PATH ? readBytes(join(env.DOCKER_CERT_PATH, name)) : undefined;
+    if (given === undefined)
+      return env.DOCKER_CERT_PATH ? readBytes(join(env.DOCKER_CERT_PATH, name)) : undefined;
     const bytes = readBytes(given);
     if (!bytes) throw new MissingFailure(`The file ${given} does not exist`);
     return bytes;
@@ -87,13 +107,20 @@ export function connectionOf(options: ApiOptions, env: Environment): Connection 
   const address = options.docker_host || env.DOCKER_HOST || 'unix:///var/run/docker.sock';
   const socket = /^(?:http\+)?unix:\/*(\/.*)$/.exec(address)?.[1];
   if (socket !== undefined) return { address, usesTls: false, request: { socketPath: socket } };
-  const [, scheme, host, port] = /^(?:(tcp|https?):\/\/)?(\[[^\]]+\]|[^:/]+):(\d+)\/?$/.exec(address) ?? [];
+  const [, scheme, host, port] =
+    /^(?:(tcp|https?):\/\/)?(\[[^\]]+\]|[^:/]+):(\d+)\/?$/.exec(address) ?? [];
   if (host === undefined) {
-    throw new ModuleFailure(`kedge does not support the docker_host '${address}': give unix://PATH or tcp://HOST:PORT`);
+    throw new ModuleFailure(
+      `kedge does not support the docker_host '${address}': give unix://PATH or tcp://HOST:PORT`,
+    );
   }
   const verifies = options.validate_certs ?? parseBoolean(env.DOCKER_TLS_VERIFY) ?? false;
   const asksForTls = options.tls ?? parseBoolean(env.DOCKER_TLS) ?? false;
   const usesTls = verifies || asksForTls || scheme === 'https';
   const tls = usesTls ? tlsSettings(options, env, verifies || !asksForTls) : {};
-  return { address, usesTls, request: { host: host.replace(/^\[|\]$/g, ''), port: Number(port), ...tls } };
+  return {
+    address,
+    usesTls,
+    request: { host: host.replace(/^\[|\]$/g, ''), port: Number(port), ...tls },
+  };
 }

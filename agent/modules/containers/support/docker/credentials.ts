@@ -38,24 +38,37 @@ function hostOf(address: string): string {
   return address.replace(/^https?:\/\/|\/.*/g, '').replace(/^index\.docker\.io$/, DOCKER_HUB);
 }
 
-async function askHelper(task: Task, helper: string, serveraddress: string): Promise<Login | undefined> {
+async function askHelper(
+  task: Task,
+  helper: string,
+  serveraddress: string,
+): Promise<Login | undefined> {
   const program = `docker-credential-${helper}`;
-  const answer = task.findProgram(program) ? await task.probe([program, 'get'], { input: serveraddress }) : undefined;
+  const answer = task.findProgram(program)
+    ? await task.probe([program, 'get'], { input: serveraddress })
+    : undefined;
   if (answer?.rc === 0 && answer.stdout.startsWith('{')) {
     const { Username: username, Secret: secret } = JSON.parse(answer.stdout) as Texts;
     return username === '<token>'
       ? { identitytoken: secret, serveraddress }
       : { username, password: secret, serveraddress };
   }
-  if (!answer?.stdout.includes('not found')) task.warn(`${program} gave no credentials for ${serveraddress}`);
+  if (!answer?.stdout.includes('not found'))
+    task.warn(`${program} gave no credentials for ${serveraddress}`);
   return undefined;
 }
 
-async function loginFor(task: Task, settings: ClientSettings, registry: string): Promise<Login | undefined> {
+async function loginFor(
+  task: Task,
+  settings: ClientSettings,
+  registry: string,
+): Promise<Login | undefined> {
   const serveraddress = registry === DOCKER_HUB ? HUB_ADDRESS : registry;
   const helper = settings.credHelpers?.[serveraddress] ?? settings.credsStore;
   const helped = helper ? await askHelper(task, helper, serveraddress) : undefined;
-  const stored = Object.entries(settings.auths ?? {}).find(([address]) => hostOf(address) === registry)?.[1];
+  const stored = Object.entries(settings.auths ?? {}).find(
+    ([address]) => hostOf(address) === registry,
+  )?.[1];
   if (helped || !stored) return helped;
   const [, username = stored.username, password = stored.password] =
     /^([^:]*):(.*)$/s.exec(Buffer.from(stored.auth ?? '', 'base64').toString()) ?? [];
@@ -64,7 +77,10 @@ async function loginFor(task: Task, settings: ClientSettings, registry: string):
 
 /** Base64 for URLs, but with its padding. */
 function headerOf(data: object): string {
-  return Buffer.from(JSON.stringify(data)).toString('base64').replaceAll('+', '-').replaceAll('/', '_');
+  return Buffer.from(JSON.stringify(data))
+    .toString('base64')
+    .replaceAll('+', '-')
+    .replaceAll('/', '_');
 }
 
 /** For a pull or a push: the login of that image's registry, and of no other. */

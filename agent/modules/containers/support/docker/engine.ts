@@ -56,9 +56,11 @@ export function pathOf(kind: string, name: string, action?: string): string {
 function queryText({ query = {}, repeated = {} }: ApiRequest): string {
   const parameters = new URLSearchParams();
   for (const [name, value] of Object.entries(query)) {
-    if (value !== undefined) parameters.set(name, typeof value === 'string' ? value : JSON.stringify(value));
+    if (value !== undefined)
+      parameters.set(name, typeof value === 'string' ? value : JSON.stringify(value));
   }
-  for (const [name, values] of Object.entries(repeated)) for (const value of values) parameters.append(name, value);
+  for (const [name, values] of Object.entries(repeated))
+    for (const value of values) parameters.append(name, value);
   return parameters.size > 0 ? `?${parameters.toString()}` : '';
 }
 
@@ -96,8 +98,10 @@ export class Engine {
   static async connect(task: Task, options: ApiOptions): Promise<Engine> {
     const engine = new Engine(task, options);
     const asked = options.api_version ?? task.env.DOCKER_API_VERSION ?? 'auto';
-    const version = asked === 'auto' ? (await engine.get<{ ApiVersion?: string }>('/version')).ApiVersion : asked;
-    if (!/^1\.\d+$/.test(version ?? '')) throw new ModuleFailure(`'${version}' is not a version of Docker's API`);
+    const version =
+      asked === 'auto' ? (await engine.get<{ ApiVersion?: string }>('/version')).ApiVersion : asked;
+    if (!/^1\.\d+$/.test(version ?? ''))
+      throw new ModuleFailure(`'${version}' is not a version of Docker's API`);
     engine.version = version ?? '';
     return engine;
   }
@@ -134,14 +138,19 @@ export class Engine {
   }
 
   /** Plans an action on the daemon. In check mode it has no result. */
-  *act<Result>(step: StepDescription, perform: (send: Send) => Promise<Result>): SyncPlan<Result | undefined> {
+  *act<Result>(
+    step: StepDescription,
+    perform: (send: Send) => Promise<Result>,
+  ): SyncPlan<Result | undefined> {
     let result: Result | undefined;
     const attempt = async (): Promise<void> => {
       try {
         result = await perform((request) => this.send(request));
       } catch (error) {
         const message = `Could not ${step.description}: ${messageOf(error)}`;
-        throw error instanceof ApiFailure ? new ApiFailure(message, error.status) : new ModuleFailure(message);
+        throw error instanceof ApiFailure
+          ? new ApiFailure(message, error.status)
+          : new ModuleFailure(message);
       }
     };
     yield { kind: 'action', ...step, perform: attempt };
@@ -187,7 +196,9 @@ export class Engine {
       let response: IncomingMessage | undefined;
       request.on('response', (answer) => resolve((response = answer)));
       request.on('error', reject);
-      request.on('timeout', () => (response ?? request).destroy(new Error(`no answer for ${seconds} seconds`)));
+      request.on('timeout', () =>
+        (response ?? request).destroy(new Error(`no answer for ${seconds} seconds`)),
+      );
       if (tar) pipeline(tar, request).catch(reject);
       else request.end(json && JSON.stringify(json));
     });

@@ -48,7 +48,10 @@ export async function* saveImage(
   const folder = roomyScratchFolder();
   const saved = join(folder, 'image.tar');
   try {
-    await pipeline(await engine.download(pathOf('images', reference, 'get'), {}, 0), streamToScratch(saved));
+    await pipeline(
+      await engine.download(pathOf('images', reference, 'get'), {}, 0),
+      streamToScratch(saved),
+    );
     return yield* ensureFile(task, path, { from: saved }, { headers: false });
   } finally {
     removeScratch(folder);
@@ -57,12 +60,16 @@ export async function* saveImage(
 
 /** Gives the names, or else the ids, of what the archive had. */
 export function* loadImages(engine: Engine, path: string): SyncPlan<string[] | undefined> {
-  if (!statOf(path)?.isFile()) throw new MissingFailure(`Error loading image: the file ${path} does not exist`);
+  if (!statOf(path)?.isFile())
+    throw new MissingFailure(`Error loading image: the file ${path} does not exist`);
   const progress = yield* transfer(engine, `load ${path}`, () => ({
     method: 'POST',
     path: '/images/load',
     query: { quiet: true },
     tar: createReadStream(path),
   }));
-  return progress && [...progress.output.matchAll(/^Loaded image(?: ID)?: (.*)$/gm)].map(([, name = '']) => name);
+  return (
+    progress &&
+    [...progress.output.matchAll(/^Loaded image(?: ID)?: (.*)$/gm)].map(([, name = '']) => name)
+  );
 }

@@ -2,7 +2,12 @@ import type { SyncPlan } from '../../../kit/module.ts';
 import { pathOf, type Engine } from './engine.ts';
 import type { Endpoint } from './objects.ts';
 
-export function* connect(engine: Engine, network: string, container: string, endpoint?: Endpoint): SyncPlan {
+export function* connect(
+  engine: Engine,
+  network: string,
+  container: string,
+  endpoint?: Endpoint,
+): SyncPlan {
   yield* engine.change(`connect ${container} to the network ${network}`, {
     method: 'POST',
     path: pathOf('networks', network, 'connect'),

@@ -8,14 +8,24 @@ import type { Network, Subnet } from './objects.ts';
 
 export const NETWORK_OPTIONS = {
   name: { type: 'str', required: true, aliases: ['network_name'], doc: 'The network.' },
-  state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether it exists.' },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['absent', 'present'],
+    doc: 'Whether it exists.',
+  },
   connected: {
     type: 'list',
     default: [],
     aliases: ['containers'],
     doc: 'The containers in it. With none named, those that it has stay.',
   },
-  appends: { type: 'bool', default: false, aliases: ['incremental'], doc: 'Keeps the containers that are not named.' },
+  appends: {
+    type: 'bool',
+    default: false,
+    aliases: ['incremental'],
+    doc: 'Keeps the containers that are not named.',
+  },
   force: { type: 'bool', default: false, doc: 'Makes it again on every run.' },
   driver: { type: 'str', default: 'bridge', doc: 'Its driver.' },
   driver_options: { type: 'dict', doc: "The driver's settings. It may have more." },
@@ -80,7 +90,8 @@ export function settingsOf(options: NetworkOptions): NetworkSettings {
     IPAM: ipamDriver || ipamOptions || subnets ? ipam : undefined,
     ConfigFrom: options.config_from ? { Network: options.config_from } : undefined,
   };
-  for (const [option, field] of Object.entries(FLAGS)) settings[field] = options[option as keyof typeof FLAGS];
+  for (const [option, field] of Object.entries(FLAGS))
+    settings[field] = options[option as keyof typeof FLAGS];
   return settings;
 }
 
@@ -114,7 +125,9 @@ export function differingOptions(held: Network, options: NetworkOptions): string
       labels: !includesAll(held.Labels, wanted.Labels ?? {}),
       ipam_driver: differs(options.ipam_driver, held.IPAM?.Driver),
       ipam_driver_options: !includesAll(held.IPAM?.Options, wanted.IPAM?.Options ?? {}),
-      ipam_config: !(wanted.IPAM?.Config ?? []).every((subnet) => hasSubnet(held.IPAM?.Config ?? [], subnet)),
+      ipam_config: !(wanted.IPAM?.Config ?? []).every((subnet) =>
+        hasSubnet(held.IPAM?.Config ?? [], subnet),
+      ),
     }),
   ];
 }

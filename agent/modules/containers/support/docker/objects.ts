@@ -30,13 +30,24 @@ export type Container = {
   Name: string;
   /** The id of its image. */
   Image: string;
-  State: { Status: string; Running: boolean; Paused: boolean; ExitCode: number; Health?: { Status: string } };
+  State: {
+    Status: string;
+    Running: boolean;
+    Paused: boolean;
+    ExitCode: number;
+    Health?: { Status: string };
+  };
   Config: Section & { Image: string; Tty: boolean };
   HostConfig: Section;
   NetworkSettings: { Networks: Record<string, Endpoint> | null };
 };
 
-export type Subnet = { Subnet?: string; IPRange?: string; Gateway?: string; AuxiliaryAddresses?: Texts };
+export type Subnet = {
+  Subnet?: string;
+  IPRange?: string;
+  Gateway?: string;
+  AuxiliaryAddresses?: Texts;
+};
 
 export type Network = {
   Id: string;

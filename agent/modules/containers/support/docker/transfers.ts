@@ -35,7 +35,9 @@ export function* transfer(
       const error = message.errorDetail?.message ?? message.error;
       if (error !== undefined) {
         response.destroy();
-        throw new ModuleFailure([error, ...progress.output.split('\n').slice(-LINES_IN_FAILURE)].join('\n').trim());
+        throw new ModuleFailure(
+          [error, ...progress.output.split('\n').slice(-LINES_IN_FAILURE)].join('\n').trim(),
+        );
       }
       progress.output += message.stream ?? '';
       if (message.status) progress.statuses.add(message.status);
@@ -45,7 +47,11 @@ export function* transfer(
   });
 }
 
-export function* pullImage(engine: Engine, name: ImageName, platform: string | undefined): SyncPlan {
+export function* pullImage(
+  engine: Engine,
+  name: ImageName,
+  platform: string | undefined,
+): SyncPlan {
   yield* transfer(engine, `pull ${spell(name)}`, async () => ({
     method: 'POST',
     path: '/images/create',

@@ -10,22 +10,38 @@ const KEY_IDENTIFIER = {
   choices: ['create_if_not_provided', 'always_create', 'never_create'],
   doc: "Whether the key's identifier is made from the key, or is the request's if that has one.",
 } as const satisfies Option;
-const DIGEST = { type: 'str', default: 'sha256', doc: "The digest of a new certificate's signature." } as const;
+const DIGEST = {
+  type: 'str',
+  default: 'sha256',
+  doc: "The digest of a new certificate's signature.",
+} as const;
 const VERSION = { type: 'int', default: 3, choices: [3], doc: 'The version of X.509.' } as const;
-const NOT_BEFORE = { type: 'str', default: '+0s', doc: 'Its start: `-1d` from now, or `20300101000000Z`.' } as const;
+const NOT_BEFORE = {
+  type: 'str',
+  default: '+0s',
+  doc: 'Its start: `-1d` from now, or `20300101000000Z`.',
+} as const;
 const NOT_AFTER = { type: 'str', default: '+3650d', doc: 'Its end, such as `+52w1d`.' } as const;
 const ACME = { type: 'str', doc: 'For the provider `acme`.', refused: NO_SERVICES } as const;
 const ENTRUST = { type: 'str', doc: 'For the provider `entrust`.', refused: NO_SERVICES } as const;
 
 export const CERTIFICATE_OPTIONS = {
   path: { type: 'path', required: true, doc: "The certificate's file." },
-  state: { type: 'str', default: 'present', choices: ['absent', 'present'], doc: 'Whether the file exists.' },
+  state: {
+    type: 'str',
+    default: 'present',
+    choices: ['absent', 'present'],
+    doc: 'Whether the file exists.',
+  },
   provider: {
     type: 'str',
     choices: ['acme', 'entrust', 'ownca', 'selfsigned'],
     doc: 'Who signs it: its own key, or an authority whose key is on the host. `acme` and `entrust` are refused.',
   },
-  csr_path: { type: 'path', doc: 'The file of the request, which gives the subject and the extensions.' },
+  csr_path: {
+    type: 'path',
+    doc: 'The file of the request, which gives the subject and the extensions.',
+  },
   csr_content: { type: 'str', doc: 'That request itself.' },
   privatekey_path: { type: 'path', doc: "The file of the certificate's own key." },
   privatekey_content: { type: 'str', secret: true, doc: 'That key itself.' },

@@ -164,7 +164,9 @@ export function namedBits(positions: readonly number[]): Buffer {
 export function time(valueDate: Date): Buffer {
   const year = valueDate.getUTCFullYear();
   const isShort = year >= 1950 && year < 2050;
-  return encoded(isShort ? new asn1.UTCTime({ valueDate }) : new asn1.GeneralizedTime({ valueDate }));
+  return encoded(
+    isShort ? new asn1.UTCTime({ valueDate }) : new asn1.GeneralizedTime({ valueDate }),
+  );
 }
 
 export function toPem(label: string, bytes: Buffer): string {
@@ -173,7 +175,11 @@ export function toPem(label: string, bytes: Buffer): string {
 }
 
 /** Reads the first block whose label ends so. Undefined if there is none, or if it is damaged. */
-export function readPem<Parsed>(text: string, label: string, read: (root: Element) => Parsed): Parsed | undefined {
+export function readPem<Parsed>(
+  text: string,
+  label: string,
+  read: (root: Element) => Parsed,
+): Parsed | undefined {
   const body = new RegExp(`-----BEGIN [\\w. ]*${label}-----([^-]*)-----END `).exec(text)?.[1];
   if (body === undefined) return undefined;
   try {

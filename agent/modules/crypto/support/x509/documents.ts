@@ -39,10 +39,14 @@ export function writeRequest({ subject, publicKey, extensions }: Request, signer
 export function readRequest(text: string): Request | undefined {
   return readPem(text, 'CERTIFICATE REQUEST', (root) => {
     const body = root.child(0);
-    const asked = body.field(0)?.children.find((attribute) => attribute.child(0).oid === EXTENSION_REQUEST);
+    const asked = body
+      .field(0)
+      ?.children.find((attribute) => attribute.child(0).oid === EXTENSION_REQUEST);
     const publicKey = readPublicKey(body.child(2));
     const extensions = readExtensions(asked?.child(1).child(0));
-    return isSignedBy(root, publicKey) ? { subject: body.child(1).bytes, publicKey, extensions } : undefined;
+    return isSignedBy(root, publicKey)
+      ? { subject: body.child(1).bytes, publicKey, extensions }
+      : undefined;
   });
 }
 
@@ -57,7 +61,9 @@ export function writeCertificate(certificate: Certificate, signer: Signer): stri
     sequence(time(certificate.notBefore), time(certificate.notAfter)),
     certificate.subject,
     publicKeyInfoOf(certificate.publicKey),
-    certificate.extensions.length > 0 ? tagged(3, encodeExtensions(certificate.extensions)) : undefined,
+    certificate.extensions.length > 0
+      ? tagged(3, encodeExtensions(certificate.extensions))
+      : undefined,
   );
   return toPem('CERTIFICATE', signer.sign(body));
 }

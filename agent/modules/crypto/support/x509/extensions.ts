@@ -59,7 +59,10 @@ function meaningOf({ id, value }: Extension): string {
 }
 
 /** Neither their order counts, nor that of the names and usages in them. */
-export function areSameExtensions(some: readonly Extension[], others: readonly Extension[]): boolean {
+export function areSameExtensions(
+  some: readonly Extension[],
+  others: readonly Extension[],
+): boolean {
   const describe = (extensions: readonly Extension[]): string =>
     extensions
       .map((extension) => `${extension.id} ${extension.isCritical} ${meaningOf(extension)}`)

@@ -2,7 +2,17 @@
 import { isIPv4, isIPv6 } from 'node:net';
 import { domainToASCII } from 'node:url';
 import { ModuleFailure } from '../../../kit/failure.ts';
-import { decode, MalformedError, oid, primitive, sequence, set, TAG, tagged, taggedBytes } from './der.ts';
+import {
+  decode,
+  MalformedError,
+  oid,
+  primitive,
+  sequence,
+  set,
+  TAG,
+  tagged,
+  taggedBytes,
+} from './der.ts';
 
 export type NameField = [name: string, value: string];
 
@@ -43,7 +53,11 @@ const ATTRIBUTES: Attribute[] = [
   { id: '1.2.840.113549.1.9.2', names: ['unstructuredName'] },
   { id: '1.3.6.1.4.1.311.60.2.1.1', names: ['jurisdictionL', 'jurisdictionLocalityName'] },
   { id: '1.3.6.1.4.1.311.60.2.1.2', names: ['jurisdictionST', 'jurisdictionStateOrProvinceName'] },
-  { id: '1.3.6.1.4.1.311.60.2.1.3', names: ['jurisdictionC', 'jurisdictionCountryName'], tag: TAG.printable },
+  {
+    id: '1.3.6.1.4.1.311.60.2.1.3',
+    names: ['jurisdictionC', 'jurisdictionCountryName'],
+    tag: TAG.printable,
+  },
 ];
 
 export const DOTTED = /^\d+(\.\d+)+$/;
@@ -62,9 +76,13 @@ function encodeField([name, value]: NameField): Buffer {
     throw new ModuleFailure(`Country name must be a 2 character country code, got: ${value}`);
   }
   if (short === 'CN' && Buffer.byteLength(value) > LONGEST_COMMON_NAME) {
-    throw new ModuleFailure(`A common name can have at most ${LONGEST_COMMON_NAME} bytes, got: ${value}`);
+    throw new ModuleFailure(
+      `A common name can have at most ${LONGEST_COMMON_NAME} bytes, got: ${value}`,
+    );
   }
-  const text = known?.tag ? primitive(known.tag, ascii(value, name)) : primitive(TAG.utf8, Buffer.from(value));
+  const text = known?.tag
+    ? primitive(known.tag, ascii(value, name))
+    : primitive(TAG.utf8, Buffer.from(value));
   return sequence(oid(known?.id ?? name), text);
 }
 
@@ -73,8 +91,10 @@ export function distinguishedName(fields: readonly NameField[]): Buffer {
 }
 
 function unescape(text: string): string {
-  return text.replace(/((?:\\[\da-f]{2})+)|\\(.)/gi, (_, hex: string | undefined, character: string) =>
-    hex ? Buffer.from(hex.replaceAll('\\', ''), 'hex').toString() : character,
+  return text.replace(
+    /((?:\\[\da-f]{2})+)|\\(.)/gi,
+    (_, hex: string | undefined, character: string) =>
+      hex ? Buffer.from(hex.replaceAll('\\', ''), 'hex').toString() : character,
   );
 }
 
@@ -82,20 +102,23 @@ function unescape(text: string): string {
 export function encodeAssignment(text: string): Buffer {
   const [, name, value = ''] = /^\s*\/?([\w.]+)\s*=\s*(.*)$/s.exec(text) ?? [];
   if (name === undefined) throw new ModuleFailure(`Cannot parse "${text}": it must be NAME=value`);
-  if (value.startsWith('#')) return encodeField([name, Buffer.from(value.slice(1), 'hex').toString()]);
+  if (value.startsWith('#'))
+    return encodeField([name, Buffer.from(value.slice(1), 'hex').toString()]);
   return encodeField([name, unescape(value)]);
 }
 
 /** `CN=b,O=a`, last field first as in RFC 4514. Ansible reads `/CN=b/O=a` in that order too. */
 function directoryName(text: string): Buffer {
   const hasSlashes = text.trimStart().startsWith('/');
-  const parts = text.trimStart().match(hasSlashes ? /(?:\\.|[^/\\])+/gs : /(?:\\.|[^,\\])+/gs) ?? [];
+  const parts =
+    text.trimStart().match(hasSlashes ? /(?:\\.|[^/\\])+/gs : /(?:\\.|[^,\\])+/gs) ?? [];
   return sequence(...parts.toReversed().map((part) => set(encodeAssignment(part))));
 }
 
 function addressBytes(text: string): Buffer {
   if (isIPv4(text)) return Buffer.from(text.split('.').map(Number));
-  if (!isIPv6(text) || text.includes('%')) throw new ModuleFailure(`"${text}" is not an IP address`);
+  if (!isIPv6(text) || text.includes('%'))
+    throw new ModuleFailure(`"${text}" is not an IP address`);
   // A URL spells an address in hexadecimal groups alone.
   const [head = [], tail = []] = new URL(`http://[${text}]`).hostname
     .slice(1, -1)
@@ -117,26 +140,32 @@ function addressOrNetwork(text: string): Buffer {
 }
 
 function hostName(text: string): string {
-  const labels = text.split('.').map((label) => (/^[ -~]*$/.test(label) ? label : domainToASCII(label) || label));
+  const labels = text
+    .split('.')
+    .map((label) => (/^[ -~]*$/.test(label) ? label : domainToASCII(label) || label));
   return labels.join('.');
 }
 
 export function hexBytes(text: string, what: string): Buffer {
   const digits = text.replace(/[:\s]/g, '');
-  if (!/^([\da-f]{2})+$/i.test(digits)) throw new ModuleFailure(`Cannot parse ${what}: "${text}" is not hexadecimal`);
+  if (!/^([\da-f]{2})+$/i.test(digits))
+    throw new ModuleFailure(`Cannot parse ${what}: "${text}" is not hexadecimal`);
   return Buffer.from(digits, 'hex');
 }
 
 /** `OID;UTF8:text`, or `OID;` and DER in hexadecimal. */
 function otherName(text: string): Buffer {
   const [, id, value = ''] = /^([\d.]+);(.*)$/s.exec(text) ?? [];
-  if (id === undefined) throw new ModuleFailure(`Cannot parse otherName "${text}": it must be OID;UTF8:text`);
+  if (id === undefined)
+    throw new ModuleFailure(`Cannot parse otherName "${text}": it must be OID;UTF8:text`);
   const string = /^UTF8(?:String)?:(.*)$/s.exec(value)?.[1];
-  const bytes = string === undefined ? hexBytes(value, 'otherName') : primitive(TAG.utf8, Buffer.from(string));
+  const bytes =
+    string === undefined ? hexBytes(value, 'otherName') : primitive(TAG.utf8, Buffer.from(string));
   try {
     decode(bytes);
   } catch (error) {
-    if (error instanceof MalformedError) throw new ModuleFailure(`Cannot parse otherName "${text}": it is not DER`);
+    if (error instanceof MalformedError)
+      throw new ModuleFailure(`Cannot parse otherName "${text}": it is not DER`);
     throw error;
   }
   return tagged(0, oid(id), tagged(0, bytes));

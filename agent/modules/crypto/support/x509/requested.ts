@@ -68,21 +68,28 @@ export function subjectOf(options: RequestOptions): NameField[] {
   }).flatMap(([name, value]): NameField[] => (value ? [[name, value]] : []));
   const { subject, subject_ordered: ordered = [] } = options;
   if (ordered.length === 0) return [...single, ...(subject ? fieldsOf(subject) : [])];
-  if (single.length > 0) throw new ModuleFailure('subject_ordered cannot be combined with any other subject field');
+  if (single.length > 0)
+    throw new ModuleFailure('subject_ordered cannot be combined with any other subject field');
   if (ordered.some((entry) => entry.size !== 1)) {
-    throw new ModuleFailure('Each entry of subject_ordered must be a dictionary with exactly one key');
+    throw new ModuleFailure(
+      'Each entry of subject_ordered must be a dictionary with exactly one key',
+    );
   }
   return ordered.flatMap(fieldsOf);
 }
 
 export function alternativeNamesOf(options: RequestOptions): string[] | undefined {
-  if (options.subject_alt_name?.length || !options.use_common_name_for_san) return options.subject_alt_name;
+  if (options.subject_alt_name?.length || !options.use_common_name_for_san)
+    return options.subject_alt_name;
   const common = subjectOf(options).find(([name]) => name === 'CN' || name === 'commonName');
   return common ? [`DNS:${common[1]}`] : options.subject_alt_name;
 }
 
 /** Undefined for a list that is absent or empty. */
-function ifAny<Item>(items: Item[] | undefined, encode: (items: Item[]) => Buffer): Buffer | undefined {
+function ifAny<Item>(
+  items: Item[] | undefined,
+  encode: (items: Item[]) => Buffer,
+): Buffer | undefined {
   return items?.length ? encode(items) : undefined;
 }
 
@@ -96,32 +103,50 @@ function keyUsage(names: string[]): Buffer {
 }
 
 function purpose(name: string): Buffer {
-  const id = DOTTED.test(name) ? name : Object.keys(PURPOSES).find((each) => PURPOSES[each]?.includes(name));
-  if (id === undefined) throw new ModuleFailure(`Cannot find OID for "${name}": give it as dotted numbers`);
+  const id = DOTTED.test(name)
+    ? name
+    : Object.keys(PURPOSES).find((each) => PURPOSES[each]?.includes(name));
+  if (id === undefined)
+    throw new ModuleFailure(`Cannot find OID for "${name}": give it as dotted numbers`);
   return der.oid(id);
 }
 
 function basicConstraints(constraints: string[]): Buffer {
-  const unknown = constraints.find((constraint) => !/^(CA:(TRUE|FALSE)|pathlen:\s*\d+)$/.test(constraint));
+  const unknown = constraints.find(
+    (constraint) => !/^(CA:(TRUE|FALSE)|pathlen:\s*\d+)$/.test(constraint),
+  );
   if (unknown !== undefined) throw new ModuleFailure(`Unknown basic constraint "${unknown}"`);
-  const isAuthority = constraints.findLast((constraint) => constraint.startsWith('CA:')) === 'CA:TRUE';
-  const length = constraints.findLast((constraint) => constraint.startsWith('pathlen:'))?.split(':')[1];
-  if (length !== undefined && !isAuthority) throw new ModuleFailure('The basic constraint pathlen needs CA:TRUE');
-  return der.sequence(isAuthority ? der.TRUE : undefined, length ? der.integer(BigInt(length)) : undefined);
+  const isAuthority =
+    constraints.findLast((constraint) => constraint.startsWith('CA:')) === 'CA:TRUE';
+  const length = constraints
+    .findLast((constraint) => constraint.startsWith('pathlen:'))
+    ?.split(':')[1];
+  if (length !== undefined && !isAuthority)
+    throw new ModuleFailure('The basic constraint pathlen needs CA:TRUE');
+  return der.sequence(
+    isAuthority ? der.TRUE : undefined,
+    length ? der.integer(BigInt(length)) : undefined,
+  );
 }
 
 function nameConstraints(options: RequestOptions): Buffer | undefined {
-  const lists = [options.name_constraints_permitted, options.name_constraints_excluded].map((list, tag) =>
-    ifAny(list, (names) => der.tagged(tag, ...names.map((name) => der.sequence(generalName(name))))),
+  const lists = [options.name_constraints_permitted, options.name_constraints_excluded].map(
+    (list, tag) =>
+      ifAny(list, (names) =>
+        der.tagged(tag, ...names.map((name) => der.sequence(generalName(name)))),
+      ),
   );
   return lists.some(Boolean) ? der.sequence(...lists) : undefined;
 }
 
 function subjectKeyId(options: RequestOptions, key: KeyObject): Buffer | undefined {
   const { subject_key_identifier: given, create_subject_key_identifier: creates } = options;
-  if (given === undefined) return creates ? der.octetString(keyIdentifier(publicKeyInfoOf(key))) : undefined;
+  if (given === undefined)
+    return creates ? der.octetString(keyIdentifier(publicKeyInfoOf(key))) : undefined;
   if (creates) {
-    throw new ModuleFailure('subject_key_identifier cannot be specified if create_subject_key_identifier is true');
+    throw new ModuleFailure(
+      'subject_key_identifier cannot be specified if create_subject_key_identifier is true',
+    );
   }
   return der.octetString(hexBytes(given, 'subject_key_identifier'));
 }
@@ -129,27 +154,38 @@ function subjectKeyId(options: RequestOptions, key: KeyObject): Buffer | undefin
 function authorityKeyId(options: RequestOptions): Buffer | undefined {
   const { authority_key_identifier: id, authority_cert_serial_number: serial } = options;
   if (serial !== undefined && !/^\d+$/.test(str(serial))) {
-    throw new ModuleFailure(`authority_cert_serial_number must be a whole number, got: ${str(serial)}`);
+    throw new ModuleFailure(
+      `authority_cert_serial_number must be a whole number, got: ${str(serial)}`,
+    );
   }
   const parts = [
     id === undefined ? undefined : der.taggedBytes(0, hexBytes(id, 'authority_key_identifier')),
     ifAny(options.authority_cert_issuer, (names) => der.tagged(1, ...names.map(generalName))),
-    serial === undefined ? undefined : der.taggedBytes(2, der.decode(der.integer(BigInt(str(serial)))).content),
+    serial === undefined
+      ? undefined
+      : der.taggedBytes(2, der.decode(der.integer(BigInt(str(serial)))).content),
   ];
   return parts.some(Boolean) ? der.sequence(...parts) : undefined;
 }
 
-function distributionPoint(point: NonNullable<RequestOptions['crl_distribution_points']>[number]): Buffer {
+function distributionPoint(
+  point: NonNullable<RequestOptions['crl_distribution_points']>[number],
+): Buffer {
   const full = ifAny(point.full_name, (names) => der.tagged(0, ...names.map(generalName)));
   const relative = ifAny(point.relative_name, (fields) =>
     der.tagged(1, der.decode(der.set(...fields.map(encodeAssignment))).content),
   );
   const issuer = ifAny(point.crl_issuer, (names) => der.tagged(2, ...names.map(generalName)));
-  if (full && relative) throw new ModuleFailure('parameters are mutually exclusive: full_name|relative_name');
+  if (full && relative)
+    throw new ModuleFailure('parameters are mutually exclusive: full_name|relative_name');
   const name = full ?? relative;
-  if (!name && !issuer) throw new ModuleFailure('A distribution point needs full_name, relative_name or crl_issuer');
+  if (!name && !issuer)
+    throw new ModuleFailure('A distribution point needs full_name, relative_name or crl_issuer');
   const reasons = ifAny(point.reasons, (names) =>
-    der.taggedBytes(1, der.namedBits(names.map((reason) => REVOCATION_REASONS.indexOf(reason) + 1))),
+    der.taggedBytes(
+      1,
+      der.namedBits(names.map((reason) => REVOCATION_REASONS.indexOf(reason) + 1)),
+    ),
   );
   return der.sequence(name && der.tagged(0, name), reasons, issuer);
 }
@@ -161,7 +197,11 @@ export function extensionsOf(options: RequestOptions, key: KeyObject): Extension
       isCritical: options.subject_alt_name_critical,
       value: ifAny(alternativeNamesOf(options), (names) => der.sequence(...names.map(generalName))),
     },
-    { id: EXTENSION.keyUsage, isCritical: options.key_usage_critical, value: ifAny(options.key_usage, keyUsage) },
+    {
+      id: EXTENSION.keyUsage,
+      isCritical: options.key_usage_critical,
+      value: ifAny(options.key_usage, keyUsage),
+    },
     {
       id: EXTENSION.extendedKeyUsage,
       isCritical: options.extended_key_usage_critical,
@@ -177,13 +217,19 @@ export function extensionsOf(options: RequestOptions, key: KeyObject): Extension
       isCritical: options.ocsp_must_staple_critical,
       value: options.ocsp_must_staple ? der.sequence(der.integer(STAPLING)) : undefined,
     },
-    { id: EXTENSION.nameConstraints, isCritical: options.name_constraints_critical, value: nameConstraints(options) },
+    {
+      id: EXTENSION.nameConstraints,
+      isCritical: options.name_constraints_critical,
+      value: nameConstraints(options),
+    },
     { id: EXTENSION.subjectKeyId, isCritical: false, value: subjectKeyId(options, key) },
     { id: EXTENSION.authorityKeyId, isCritical: false, value: authorityKeyId(options) },
     {
       id: EXTENSION.crlDistributionPoints,
       isCritical: false,
-      value: ifAny(options.crl_distribution_points, (points) => der.sequence(...points.map(distributionPoint))),
+      value: ifAny(options.crl_distribution_points, (points) =>
+        der.sequence(...points.map(distributionPoint)),
+      ),
     },
   ];
   return candidates.flatMap(({ value, ...rest }) => (value ? [{ ...rest, value }] : []));

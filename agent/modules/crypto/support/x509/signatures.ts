@@ -29,7 +29,17 @@ const ALGORITHMS: Record<string, Record<string, string>> = {
   ed25519: { own: '1.3.101.112' },
   ed448: { own: '1.3.101.113' },
 };
-const DIGESTS = ['sha256', 'sha384', 'sha512', 'sha224', 'sha1', 'md5', 'sha3-256', 'sha3-384', 'sha3-512'];
+const DIGESTS = [
+  'sha256',
+  'sha384',
+  'sha512',
+  'sha224',
+  'sha1',
+  'md5',
+  'sha3-256',
+  'sha3-384',
+  'sha3-512',
+];
 const RSA_PSS = '1.2.840.113549.1.1.10';
 
 export class Signer {
@@ -44,9 +54,12 @@ export class Signer {
     const kind = key.asymmetricKeyType ?? '';
     const algorithms = ALGORITHMS[kind];
     if (!algorithms) throw new ModuleFailure(`Cannot sign with a key of type ${kind}`);
-    const id = algorithms.own ?? (Object.hasOwn(algorithms, digest) ? algorithms[digest] : undefined);
+    const id =
+      algorithms.own ?? (Object.hasOwn(algorithms, digest) ? algorithms[digest] : undefined);
     if (id === undefined) {
-      throw new ModuleFailure(`Unsupported digest "${digest}": use one of ${Object.keys(algorithms).join(', ')}`);
+      throw new ModuleFailure(
+        `Unsupported digest "${digest}": use one of ${Object.keys(algorithms).join(', ')}`,
+      );
     }
     this.digest = algorithms.own ? null : digest;
     this.algorithm = sequence(oid(id), kind === 'rsa' ? NULL : undefined);
@@ -62,7 +75,8 @@ export class Signer {
 export function isSignedBy(document: Element, key: KeyObject): boolean {
   const body = document.child(0).bytes;
   const signature = document.child(2).content.subarray(1);
-  const padding = document.child(1).child(0).oid === RSA_PSS ? constants.RSA_PKCS1_PSS_PADDING : undefined;
+  const padding =
+    document.child(1).child(0).oid === RSA_PSS ? constants.RSA_PKCS1_PSS_PADDING : undefined;
   const digests = key.asymmetricKeyType?.startsWith('ed') ? [null] : DIGESTS;
   return digests.some((digest) => {
     try {
@@ -74,7 +88,10 @@ export function isSignedBy(document: Element, key: KeyObject): boolean {
 }
 
 export function publicKeyInfoOf(key: KeyObject): Buffer {
-  return (key.type === 'public' ? key : createPublicKey(key)).export({ format: 'der', type: 'spki' });
+  return (key.type === 'public' ? key : createPublicKey(key)).export({
+    format: 'der',
+    type: 'spki',
+  });
 }
 
 export function readPublicKey(info: Element): KeyObject {
@@ -87,7 +104,13 @@ export function readPublicKey(info: Element): KeyObject {
 
 /** Either may be the private half. */
 export function isSameKey(one: KeyObject, other: KeyObject): boolean {
-  const [first, second] = [one, other].map((key) => (key.type === 'public' ? key : createPublicKey(key)));
+  const [first, second] = [one, other].map((key) =>
+    key.type === 'public' ? key : createPublicKey(key),
+  );
   // Node's comparison of two kinds of key leaves an error behind, which fails its next call.
-  return one.asymmetricKeyType === other.asymmetricKeyType && second !== undefined && first?.equals(second) === true;
+  return (
+    one.asymmetricKeyType === other.asymmetricKeyType &&
+    second !== undefined &&
+    first?.equals(second) === true
+  );
 }

@@ -23,5 +23,7 @@ function absoluteTime(text: string): Date | undefined {
 export function parseTime(text: string, option: string, now: Date): Date {
   const date = relativeTime(text, now) ?? absoluteTime(text);
   if (date && date.getUTCFullYear() >= 1950 && date.getUTCFullYear() <= 9999) return date;
-  throw new ModuleFailure(`The time spec "${text}" for ${option} is invalid: write it as +365d or 20300101000000Z`);
+  throw new ModuleFailure(
+    `The time spec "${text}" for ${option} is invalid: write it as +365d or 20300101000000Z`,
+  );
 }

@@ -21,7 +21,11 @@ const LIMIT_COLUMNS: Record<string, string> = {
   MAX_USER_CONNECTIONS: 'max_user_connections',
   MAX_STATEMENT_TIME: 'max_statement_time',
 };
-const TLS_COLUMNS: Record<string, string> = { CIPHER: 'ssl_cipher', ISSUER: 'x509_issuer', SUBJECT: 'x509_subject' };
+const TLS_COLUMNS: Record<string, string> = {
+  CIPHER: 'ssl_cipher',
+  ISSUER: 'x509_issuer',
+  SUBJECT: 'x509_subject',
+};
 
 function nativeHash(password: string): string {
   const inner = createHash('sha1').update(password).digest();
@@ -40,7 +44,10 @@ export function wantedLogin(options: UserOptions): Login | undefined {
         'encrypted was specified however it does not appear to be a valid hash expecting: *SHA1(SHA1(your_password))',
       );
     }
-    return { plugin: NATIVE, stored: options.encrypted ? password.toUpperCase() : nativeHash(password) };
+    return {
+      plugin: NATIVE,
+      stored: options.encrypted ? password.toUpperCase() : nativeHash(password),
+    };
   }
   if (!plugin) return undefined;
   if (stored || !secret) return { plugin, stored };
@@ -52,12 +59,24 @@ export function wantedLogin(options: UserOptions): Login | undefined {
 export async function hasLogin(server: Mysql, row: Row, wanted: Login): Promise<boolean> {
   const held = loginOf(row);
   if (held.plugin !== wanted.plugin) return false;
-  if (wanted.password === undefined) return wanted.stored === undefined || wanted.stored === held.stored;
-  const own = new Mysql(server.task, { ...server.options, login_user: row.User, login_password: wanted.password });
-  return (await own.attempt(['SELECT CURRENT_USER()'])).stdout.split('\n')[1] === `${row.User}@${row.Host}`;
+  if (wanted.password === undefined)
+    return wanted.stored === undefined || wanted.stored === held.stored;
+  const own = new Mysql(server.task, {
+    ...server.options,
+    login_user: row.User,
+    login_password: wanted.password,
+  });
+  return (
+    (await own.attempt(['SELECT CURRENT_USER()'])).stdout.split('\n')[1] ===
+    `${row.User}@${row.Host}`
+  );
 }
 
-export function identified(server: Mysql, head: string, { plugin, stored, password }: Login): Statement {
+export function identified(
+  server: Mysql,
+  head: string,
+  { plugin, stored, password }: Login,
+): Statement {
   const clause = `${head} IDENTIFIED WITH ${identifier(plugin)}`;
   if (password === undefined) return stored ? withSecret(`${clause} AS`, literal(stored)) : clause;
   return server.isMariadb
@@ -65,23 +84,42 @@ export function identified(server: Mysql, head: string, { plugin, stored, passwo
     : withSecret(`${clause} BY`, literal(password));
 }
 
-export function tlsClause(row: Row | undefined, { tls_requires: given }: UserOptions): string | undefined {
+export function tlsClause(
+  row: Row | undefined,
+  { tls_requires: given }: UserOptions,
+): string | undefined {
   if (!given) return undefined;
-  const wanted = new Map(given.entries().map(([key, value]) => [str(key).toUpperCase(), str(value)]));
-  const unknown = [...wanted.keys()].find((key) => !(key in TLS_COLUMNS) && key !== 'SSL' && key !== 'X509');
+  const wanted = new Map(
+    given.entries().map(([key, value]) => [str(key).toUpperCase(), str(value)]),
+  );
+  const unknown = [...wanted.keys()].find(
+    (key) => !(key in TLS_COLUMNS) && key !== 'SSL' && key !== 'X509',
+  );
   if (unknown !== undefined) throw new ModuleFailure(`Invalid tls_requires specified: ${unknown}`);
   const details = [...wanted].filter(([key]) => key in TLS_COLUMNS);
   if (details.length > 0) {
-    const fits = Object.entries(TLS_COLUMNS).every(([key, column]) => row?.[column] === (wanted.get(key) ?? ''));
-    return fits ? undefined : `REQUIRE ${details.map(([key, value]) => `${key} ${literal(value)}`).join(' AND ')}`;
+    const fits = Object.entries(TLS_COLUMNS).every(
+      ([key, column]) => row?.[column] === (wanted.get(key) ?? ''),
+    );
+    return fits
+      ? undefined
+      : `REQUIRE ${details.map(([key, value]) => `${key} ${literal(value)}`).join(' AND ')}`;
   }
-  const [word, type] = wanted.has('X509') ? ['X509', 'X509'] : wanted.has('SSL') ? ['SSL', 'ANY'] : ['NONE', ''];
+  const [word, type] = wanted.has('X509')
+    ? ['X509', 'X509']
+    : wanted.has('SSL')
+      ? ['SSL', 'ANY']
+      : ['NONE', ''];
   return (row?.ssl_type ?? '') === type ? undefined : `REQUIRE ${word}`;
 }
 
-export function limitsClause(row: Row | undefined, { resource_limits: given }: UserOptions): string | undefined {
+export function limitsClause(
+  row: Row | undefined,
+  { resource_limits: given }: UserOptions,
+): string | undefined {
   const limits = (given?.entries() ?? []).flatMap(([key, value]) => {
-    const [name, amount] = [str(key).toUpperCase(), str(value)];
+    const name = str(key).toUpperCase();
+    const amount = str(value);
     const column = LIMIT_COLUMNS[name];
     if (column === undefined || !/^-?\d+(\.\d+)?$/.test(amount))
       throw new ModuleFailure(`resource_limits: ${name} cannot be ${amount}`);
@@ -93,9 +131,9 @@ export function limitsClause(row: Row | undefined, { resource_limits: given }: U
 /** `definition` is what SHOW CREATE USER gives. */
 export function expiryAndLockClauses(definition: string, options: UserOptions): string[] {
   const { password_expire: expiry, password_expire_interval: days, locked } = options;
-  const expiries = [...definition.matchAll(/PASSWORD EXPIRE(?: NEVER| DEFAULT| INTERVAL \d+ DAY)?/g)].map(
-    ([clause]) => clause,
-  );
+  const expiries = [
+    ...definition.matchAll(/PASSWORD EXPIRE(?: NEVER| DEFAULT| INTERVAL \d+ DAY)?/g),
+  ].map(([clause]) => clause);
   const isDefault = !expiries.some((clause) => /NEVER|INTERVAL/.test(clause));
   const when = { now: '', never: ' NEVER', default: ' DEFAULT', interval: ` INTERVAL ${days} DAY` };
   const wanted = expiry && `PASSWORD EXPIRE${when[expiry]}`;

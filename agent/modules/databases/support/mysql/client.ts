@@ -12,12 +12,23 @@ import { MissingFailure } from '../../../kit/missing.ts';
 import type { SyncPlan } from '../../../kit/module.ts';
 import type { Options, OptionValues } from '../../../kit/options.ts';
 import type { Task } from '../../../kit/task.ts';
-import { differenceOf, keyword, scriptOf, shownOf, withoutNul, type Statement } from '../statements.ts';
+import {
+  differenceOf,
+  keyword,
+  scriptOf,
+  shownOf,
+  withoutNul,
+  type Statement,
+} from '../statements.ts';
 
 export const CONNECTION_OPTIONS = {
   login_user: { type: 'str', doc: 'The user to log in as.' },
   login_password: { type: 'str', secret: true, doc: "That user's password." },
-  login_host: { type: 'str', default: 'localhost', doc: 'The server. `localhost` on the usual port means its socket.' },
+  login_host: {
+    type: 'str',
+    default: 'localhost',
+    doc: 'The server. `localhost` on the usual port means its socket.',
+  },
   login_port: { type: 'int', default: 3306, doc: "The server's port." },
   login_unix_socket: { type: 'str', doc: "The server's socket." },
   config_file: {
@@ -25,13 +36,21 @@ export const CONNECTION_OPTIONS = {
     default: '~/.my.cnf',
     doc: 'An option file with a user and a password; empty for none.',
   },
-  check_implicit_admin: { type: 'bool', default: false, doc: 'First tries to log in as root with no password.' },
+  check_implicit_admin: {
+    type: 'bool',
+    default: false,
+    doc: 'First tries to log in as root with no password.',
+  },
   connect_timeout: { type: 'int', default: 30, doc: 'Seconds to wait for the server.' },
   ca_cert: { type: 'path', aliases: ['ssl_ca'], doc: 'A file of the authorities to trust.' },
   client_cert: { type: 'path', aliases: ['ssl_cert'], doc: 'The client certificate.' },
   client_key: { type: 'path', aliases: ['ssl_key'], doc: "That certificate's key." },
   check_hostname: { type: 'bool', doc: "Checks that the server's certificate has its name." },
-  sql_log_bin: { type: 'bool', default: true, doc: 'With `false`, the changes stay out of the binary log.' },
+  sql_log_bin: {
+    type: 'bool',
+    default: true,
+    doc: 'With `false`, the changes stay out of the binary log.',
+  },
 } as const satisfies Options;
 
 export const CLIENT_NOTE = 'It needs the mariadb or mysql client, and no Python library.';
@@ -69,27 +88,38 @@ export function errorOf({ stderr }: ProgramResult): string {
 
 /** The options for a client, in a private file, since a password must not be on a command line. */
 function writeOptionFile(options: ConnectionOptions): string {
-  const { login_host: host, login_port: port, login_unix_socket: socket, check_hostname: checksName } = options;
+  const {
+    login_host: host,
+    login_port: port,
+    login_unix_socket: socket,
+    check_hostname: checksName,
+  } = options;
   const keepsFile = options.config_overrides_defaults;
   const settings = {
     user: options.login_user,
     password: options.login_password,
     host: socket ? 'localhost' : keepsFile && host === 'localhost' ? undefined : host,
-    port: socket || (port === 3306 && (keepsFile || host === 'localhost')) ? undefined : String(port),
+    port:
+      socket || (port === 3306 && (keepsFile || host === 'localhost')) ? undefined : String(port),
     protocol: !socket && port !== 3306 ? 'tcp' : undefined,
     socket,
     'ssl-ca': options.ca_cert,
     'ssl-cert': options.client_cert,
     'ssl-key': options.client_key,
     // Each client knows one of the two, and "loose" has it pass over the other.
-    'loose-ssl-verify-server-cert': checksName === undefined ? undefined : String(Number(checksName)),
+    'loose-ssl-verify-server-cert':
+      checksName === undefined ? undefined : String(Number(checksName)),
     'loose-ssl-mode': checksName ? 'VERIFY_IDENTITY' : undefined,
   };
-  const included = [...(options.restrict_config_file ? [] : SYSTEM_FILES), options.config_file].filter(
+  const included = [
+    ...(options.restrict_config_file ? [] : SYSTEM_FILES),
+    options.config_file,
+  ].filter(
     // The client reads the real files, and the real server takes the password that is in them.
     (path) => path && onLiveHost(() => statOf(path)),
   );
-  const quoted = (text: string): string => `"${text.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
+  const quoted = (text: string): string =>
+    `"${text.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
   const lines = Object.entries(settings).flatMap(([key, value]) =>
     value === undefined ? [] : [`${key}=${quoted(value)}`],
   );
@@ -116,7 +146,9 @@ export class Mysql {
   }
 
   static async connect(task: Task, options: ConnectionOptions): Promise<Mysql> {
-    const asRoot = options.check_implicit_admin ? [{ ...options, login_user: 'root', login_password: '' }] : [];
+    const asRoot = options.check_implicit_admin
+      ? [{ ...options, login_user: 'root', login_password: '' }]
+      : [];
     let reason = '';
     for (const login of [...asRoot, options]) {
       const server = new Mysql(task, login);
@@ -133,8 +165,12 @@ export class Mysql {
 
   /** The start of a command line. MariaDB is giving up MySQL's names for its programs. */
   command(program: 'client' | 'dump'): string[] {
-    const [newer, older] = program === 'dump' ? ['mariadb-dump', 'mysqldump'] : ['mariadb', 'mysql'];
-    return [this.task.findProgram(newer) ?? this.task.requireProgram(older), `--defaults-file=${this.optionFile}`];
+    const [newer, older] =
+      program === 'dump' ? ['mariadb-dump', 'mysqldump'] : ['mariadb', 'mysql'];
+    return [
+      this.task.findProgram(newer) ?? this.task.requireProgram(older),
+      `--defaults-file=${this.optionFile}`,
+    ];
   }
 
   /** Without an actor, the statements leave nothing changed. */
@@ -144,8 +180,19 @@ export class Mysql {
 
   /** Gives the client a script as it is, with more switches. */
   send(input: string, more: readonly string[], actor?: Actor): Promise<ProgramResult> {
-    const switches = ['--batch', '--binary-mode', '--column-names', '--skip-force', '--default-character-set=utf8mb4'];
-    const argv = [...this.command('client'), ...switches, ...more, `--connect-timeout=${this.options.connect_timeout}`];
+    const switches = [
+      '--batch',
+      '--binary-mode',
+      '--column-names',
+      '--skip-force',
+      '--default-character-set=utf8mb4',
+    ];
+    const argv = [
+      ...this.command('client'),
+      ...switches,
+      ...more,
+      `--connect-timeout=${this.options.connect_timeout}`,
+    ];
     return actor ? actor.run(argv, { input }) : this.task.probe(argv, { input });
   }
 
@@ -173,7 +220,10 @@ export class Mysql {
   *execute(description: string, statements: readonly Statement[]): SyncPlan {
     if (statements.length === 0) return;
     const perform = (actor: Actor): Promise<string> =>
-      this.run([...(this.options.sql_log_bin ? [] : ['SET SQL_LOG_BIN = 0']), ...statements], actor);
+      this.run(
+        [...(this.options.sql_log_bin ? [] : ['SET SQL_LOG_BIN = 0']), ...statements],
+        actor,
+      );
     yield { kind: 'action', description, difference: differenceOf(statements), perform };
     this.executed.push(...statements.map(shownOf));
   }

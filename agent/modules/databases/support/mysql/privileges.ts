@@ -17,7 +17,10 @@ const SYNONYMS: Record<string, string> = {
   'REPLICATION REPLICA': 'REPLICATION SLAVE',
 };
 /** MariaDB takes the first and shows the second. The first is what every version understands. */
-const SHOWN_AS: Record<string, string> = { 'BINLOG MONITOR': 'REPLICATION CLIENT', 'REPLICA MONITOR': 'SLAVE MONITOR' };
+const SHOWN_AS: Record<string, string> = {
+  'BINLOG MONITOR': 'REPLICATION CLIENT',
+  'REPLICA MONITOR': 'SLAVE MONITOR',
+};
 
 function quoteName(name: string): string {
   return identifier(/^`(.*)`$/s.exec(name)?.[1]?.replaceAll('``', '`') ?? name);
@@ -29,9 +32,13 @@ function parseObject(text: string): string {
   const table = parts.pop();
   if (table === undefined || parts.length === 0)
     throw new ModuleFailure(`invalid privileges string: '${text}' is not DATABASE.TABLE`);
-  const name = [parts.join('.'), table].map((part) => (part === '*' ? part : quoteName(part))).join('.');
+  const name = [parts.join('.'), table]
+    .map((part) => (part === '*' ? part : quoteName(part)))
+    .join('.');
   // The names of routines have no case.
-  return routine ? `${routine.toUpperCase()} ${name.replace(/`[^`]*`$/, (last) => last.toLowerCase())}` : name;
+  return routine
+    ? `${routine.toUpperCase()} ${name.replace(/`[^`]*`$/, (last) => last.toLowerCase())}`
+    : name;
 }
 
 function add(grants: Grants, object: string, list: string): void {
@@ -47,7 +54,9 @@ function add(grants: Grants, object: string, list: string): void {
   const all = [...(grants.get(object) ?? []), ...privileges];
   grants.set(
     object,
-    new Set(all.includes('ALL') ? all.filter((name) => name === 'ALL' || name === GRANT_OPTION) : all),
+    new Set(
+      all.includes('ALL') ? all.filter((name) => name === 'ALL' || name === GRANT_OPTION) : all,
+    ),
   );
 }
 
@@ -63,7 +72,8 @@ export function parsePrivileges(priv: Value): Grants {
   const grants: Grants = new Map();
   for (const entry of splitOutside(text, '/')) {
     const [, object, list = ''] = /^(.*):(.*)$/s.exec(entry) ?? [];
-    if (object === undefined) throw new ModuleFailure(`invalid privileges string: '${entry}' has no colon`);
+    if (object === undefined)
+      throw new ModuleFailure(`invalid privileges string: '${entry}' has no colon`);
     add(grants, parseObject(object), list);
   }
   return grants;
@@ -83,7 +93,11 @@ export function parseGrants(lines: readonly string[]): Grants {
 
 function revoking(object: string, privileges: string[], account: string): string[] {
   // ALL cannot stand in a list.
-  const lists = privileges.includes('ALL') ? privileges : privileges.length > 0 ? [privileges.join(', ')] : [];
+  const lists = privileges.includes('ALL')
+    ? privileges
+    : privileges.length > 0
+      ? [privileges.join(', ')]
+      : [];
   return lists.map((list) => `REVOKE ${list} ON ${object} FROM ${account}`);
 }
 
@@ -94,18 +108,29 @@ function granting(object: string, privileges: string[], account: string): string
 }
 
 /** The statements that take an account from the grants that it holds to the wanted ones. */
-export function grantStatements(held: Grants, wanted: Grants, mode: GrantMode, account: string): string[] {
+export function grantStatements(
+  held: Grants,
+  wanted: Grants,
+  mode: GrantMode,
+  account: string,
+): string[] {
   return [...new Set([...held.keys(), ...wanted.keys()])].flatMap((object) => {
     const [has = [], wants = []] = [held, wanted].map((grants) => [...(grants.get(object) ?? [])]);
     const covers = (set: string[], name: string): boolean =>
       set.includes(name) || (set.includes('ALL') && name !== GRANT_OPTION);
     if (mode === 'subtract') {
       const named = wants.filter((name) => name !== 'ALL' && covers(has, name));
-      return revoking(object, [...new Set([...has.filter((name) => covers(wants, name)), ...named])], account);
+      return revoking(
+        object,
+        [...new Set([...has.filter((name) => covers(wants, name)), ...named])],
+        account,
+      );
     }
     const surplus = mode === 'replace' ? has.filter((name) => !covers(wants, name)) : [];
     // Revoking a privilege on a table takes it from the columns too.
-    const kept = has.filter((name) => !surplus.includes(name) && !surplus.includes(name.replace(/ \(.*/, '')));
+    const kept = has.filter(
+      (name) => !surplus.includes(name) && !surplus.includes(name.replace(/ \(.*/, '')),
+    );
     return [
       ...revoking(object, surplus, account),
       ...granting(

@@ -41,11 +41,16 @@ function answerOf(echoed: string): Answer {
   const [firstSet = ''] = printed.split('</resultset>');
   const rows = [...firstSet.matchAll(/<row>([^]*?)<\/row>/g)].map(([, row = '']): TextRow => {
     const fields = [...row.matchAll(FIELD)];
-    return fields.map(([, name = '', text]) => [unescaped(name), text === undefined ? null : unescaped(text)]);
+    return fields.map(([, name = '', text]) => [
+      unescaped(name),
+      text === undefined ? null : unescaped(text),
+    ]);
   });
   const messages = printed.replace(/<resultset[^]*?<\/resultset>/g, '');
-  const numbers = (pattern: RegExp): number[] => [...messages.matchAll(pattern)].map((match) => Number(match[1]));
-  const sum = (pattern: RegExp): number => numbers(pattern).reduce((total, each) => total + each, 0);
+  const numbers = (pattern: RegExp): number[] =>
+    [...messages.matchAll(pattern)].map((match) => Number(match[1]));
+  const sum = (pattern: RegExp): number =>
+    numbers(pattern).reduce((total, each) => total + each, 0);
   return {
     rows,
     affected: sum(/^Query OK, (\d+) row/gm),
@@ -65,7 +70,11 @@ export class Queries {
     return [...more, '--comments', ...(this.database ? [`--database=${this.database}`] : [])];
   }
 
-  async run(queries: readonly string[], isOneTransaction: boolean, actor: Actor): Promise<Answer[]> {
+  async run(
+    queries: readonly string[],
+    isOneTransaction: boolean,
+    actor: Actor,
+  ): Promise<Answer[]> {
     // The client repeats each query before its answer, and so shows where that starts.
     const mark = `/* ${randomUUID()} */ `;
     const marked = queries.map((query) => mark + withoutLeadingComments(query));
@@ -75,7 +84,11 @@ export class Queries {
       ...(isOneTransaction ? ['SET autocommit = 0'] : []),
     ];
     const script = scriptOf([...opening, ...marked, ...(isOneTransaction ? ['COMMIT'] : [])]);
-    const result = await this.server.send(script, this.switches('--xml', '-vvv', '--show-warnings'), actor);
+    const result = await this.server.send(
+      script,
+      this.switches('--xml', '-vvv', '--show-warnings'),
+      actor,
+    );
     if (result.rc !== 0) throw new ModuleFailure(`Cannot execute SQL: ${errorOf(result)}`);
     return result.stdout
       .split(RULE + mark)
@@ -87,9 +100,19 @@ export class Queries {
   async columnTypes(query: string, earlier: readonly string[]): Promise<string[]> {
     const text = withoutLeadingComments(query);
     if (!READS.test(text) || /;\s*\S|\bINTO\b/i.test(text)) return [];
-    const uses = earlier.map(withoutLeadingComments).filter((each) => /^USE\s[^;]*;?\s*$/i.test(each));
-    const script = scriptOf([...uses, 'SET sql_select_limit = 0', 'START TRANSACTION READ ONLY', text]);
-    const { stdout } = await this.server.send(script, this.switches('--table', '--column-type-info'));
+    const uses = earlier
+      .map(withoutLeadingComments)
+      .filter((each) => /^USE\s[^;]*;?\s*$/i.test(each));
+    const script = scriptOf([
+      ...uses,
+      'SET sql_select_limit = 0',
+      'START TRANSACTION READ ONLY',
+      text,
+    ]);
+    const { stdout } = await this.server.send(
+      script,
+      this.switches('--table', '--column-type-info'),
+    );
     return [...stdout.matchAll(/^Type: +(\w+)/gm)].map(([, type = '']) => type);
   }
 }
@@ -108,5 +131,7 @@ function valueOf(text: string, type: string | undefined): Value {
 }
 
 export function typedRow(row: TextRow, types: readonly string[]): Dict {
-  return new Dict(row.map(([name, text], at) => [name, text === null ? null : valueOf(text, types[at])]));
+  return new Dict(
+    row.map(([name, text], at) => [name, text === null ? null : valueOf(text, types[at])]),
+  );
 }

@@ -30,7 +30,11 @@ function dictOf(row: Row, ...without: string[]): Dict {
 }
 
 /** Rows by the values of some columns, one level of dicts for each. */
-function nested(rows: readonly Row[], columns: readonly string[], keyOf = (text: string): Value => text): Dict {
+function nested(
+  rows: readonly Row[],
+  columns: readonly string[],
+  keyOf = (text: string): Value => text,
+): Dict {
   const root = new Dict();
   for (const row of rows) {
     let level = root;
@@ -68,8 +72,13 @@ async function databases(server: Mysql, options: InfoOptions): Promise<Dict> {
     { field: 'db_size', name: 'size', sql: 'COALESCE(SUM(data_length + index_length), 0)' },
     { field: 'db_table_count', name: 'tables', sql: 'COUNT(table_name)' },
   ].filter(({ field }) => !options.exclude_fields?.includes(field));
-  const columns = ['table_schema AS name', ...measures.map(({ name, sql }) => `${sql} AS \`${name}\``)];
-  const rows = await server.rows(`SELECT ${columns.join(', ')} FROM information_schema.TABLES GROUP BY table_schema`);
+  const columns = [
+    'table_schema AS name',
+    ...measures.map(({ name, sql }) => `${sql} AS \`${name}\``),
+  ];
+  const rows = await server.rows(
+    `SELECT ${columns.join(', ')} FROM information_schema.TABLES GROUP BY table_schema`,
+  );
   const found = nested(rows, ['name']);
   for (const name of options.return_empty_dbs ? await server.column('SHOW DATABASES') : []) {
     if (!found.has(name)) found.set(name, new Dict(measures.map((measure) => [measure.name, 0])));
@@ -82,7 +91,11 @@ function tlsOf(row: Row): Fields | undefined {
   if (row.ssl_type === 'X509') return { X509: null };
   if (row.ssl_type !== 'SPECIFIED') return undefined;
   const { ssl_cipher: cipher, x509_issuer: issuer, x509_subject: subject } = row;
-  return { CIPHER: cipher || undefined, ISSUER: issuer || undefined, SUBJECT: subject || undefined };
+  return {
+    CIPHER: cipher || undefined,
+    ISSUER: issuer || undefined,
+    SUBJECT: subject || undefined,
+  };
 }
 
 /** An account, as the options of mysql_user would make it. */
@@ -104,7 +117,9 @@ async function accountOf(server: Mysql, row: Row): Promise<Fields> {
     locked: / ACCOUNT LOCK\b/.test(definition),
     tls_requires: tlsOf(row),
     resource_limits:
-      limits.length > 0 ? Object.fromEntries(limits.map(([name, column]) => [name, Number(row[column])])) : undefined,
+      limits.length > 0
+        ? Object.fromEntries(limits.map(([name, column]) => [name, Number(row[column])]))
+        : undefined,
   };
 }
 

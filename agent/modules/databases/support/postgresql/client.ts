@@ -9,10 +9,25 @@ import type { Task } from '../../../kit/task.ts';
 import { differenceOf, scriptOf, shownOf, withoutNul, type Statement } from '../statements.ts';
 
 export const CONNECTION_OPTIONS = {
-  login_user: { type: 'str', default: 'postgres', aliases: ['login'], doc: 'The role to log in as.' },
+  login_user: {
+    type: 'str',
+    default: 'postgres',
+    aliases: ['login'],
+    doc: 'The role to log in as.',
+  },
   login_password: { type: 'str', default: '', secret: true, doc: "That role's password." },
-  login_host: { type: 'str', default: '', aliases: ['host'], doc: 'The server. By default, the local socket.' },
-  login_unix_socket: { type: 'str', default: '', aliases: ['unix_socket'], doc: "The folder of the server's socket." },
+  login_host: {
+    type: 'str',
+    default: '',
+    aliases: ['host'],
+    doc: 'The server. By default, the local socket.',
+  },
+  login_unix_socket: {
+    type: 'str',
+    default: '',
+    aliases: ['unix_socket'],
+    doc: "The folder of the server's socket.",
+  },
   port: { type: 'int', default: 5432, aliases: ['login_port'], doc: "The server's port." },
   ssl_mode: {
     type: 'str',
@@ -25,7 +40,11 @@ export const CONNECTION_OPTIONS = {
   ssl_key: { type: 'path', doc: "That certificate's key." },
   connect_params: { type: 'dict', doc: "More of libpq's parameters, which win over the options." },
   session_role: { type: 'str', doc: 'The role to switch to after logging in.' },
-  trust_input: { type: 'bool', default: true, doc: 'No effect: every name and value is always quoted.' },
+  trust_input: {
+    type: 'bool',
+    default: true,
+    doc: 'No effect: every name and value is always quoted.',
+  },
 } as const satisfies Options;
 
 export const CLIENT_NOTE = 'It needs psql, and no Python library.';
@@ -74,13 +93,18 @@ export class Postgres {
       sslrootcert: options.ca_cert,
       sslcert: options.ssl_cert,
       sslkey: options.ssl_key,
-      ...Object.fromEntries((options.connect_params?.entries() ?? []).map(([key, value]) => [str(key), str(value)])),
+      ...Object.fromEntries(
+        (options.connect_params?.entries() ?? []).map(([key, value]) => [str(key), str(value)]),
+      ),
     };
     const pairs = Object.entries(parameters).flatMap(([key, value]) =>
       value ? [`${key}='${value.replace(/['\\]/g, '\\$&')}'`] : [],
     );
     this.connection = ['--no-password', `--dbname=${pairs.join(' ')}`];
-    this.env = { PGCONNECT_TIMEOUT: task.env.PGCONNECT_TIMEOUT ?? '30', ...(password ? { PGPASSWORD: password } : {}) };
+    this.env = {
+      PGCONNECT_TIMEOUT: task.env.PGCONNECT_TIMEOUT ?? '30',
+      ...(password ? { PGPASSWORD: password } : {}),
+    };
   }
 
   /** Without an actor, the statements leave nothing changed. */
@@ -93,15 +117,21 @@ export class Postgres {
     const input = scriptOf(role ? [`SET ROLE ${identifier(role)}`] : []) + script;
     const settings = { input, cwd: '/', env: { ...this.env, PGCLIENTENCODING: 'UTF8' } };
     const argv = ['psql', ...PSQL_FLAGS, ...this.connection];
-    const { rc, stdout, stderr } = await (actor ? actor.run(argv, settings) : this.task.probe(argv, settings));
+    const { rc, stdout, stderr } = await (actor
+      ? actor.run(argv, settings)
+      : this.task.probe(argv, settings));
     if (rc === 0) return stdout;
     if (rc === 2) throw new MissingFailure(`unable to connect to database: ${stderr.trim()}`);
     const message = `Database query failed: ${stderr.replace(/^LOCATION: .*/gm, '').trim()}`;
-    throw stderr.includes('does not exist') ? new MissingFailure(message) : new ModuleFailure(message);
+    throw stderr.includes('does not exist')
+      ? new MissingFailure(message)
+      : new ModuleFailure(message);
   }
 
   async rows<Shape = Row>(select: string): Promise<Shape[]> {
-    return JSON.parse(await this.run([`SELECT coalesce(json_agg(t), '[]') FROM (${select}) t`])) as Shape[];
+    return JSON.parse(
+      await this.run([`SELECT coalesce(json_agg(t), '[]') FROM (${select}) t`]),
+    ) as Shape[];
   }
 
   async column(select: string): Promise<string[]> {
@@ -109,7 +139,11 @@ export class Postgres {
   }
 
   /** Plans statements that are known to be needed. Those on whole databases cannot be in a transaction. */
-  *execute(description: string, statements: readonly Statement[], { atomic = true } = {}): SyncPlan {
+  *execute(
+    description: string,
+    statements: readonly Statement[],
+    { atomic = true } = {},
+  ): SyncPlan {
     if (statements.length === 0) return;
     const perform = (actor: Actor): Promise<string> =>
       this.run(atomic ? ['BEGIN', ...statements, 'COMMIT'] : statements, actor);
@@ -121,7 +155,9 @@ export class Postgres {
   async wouldChange(statements: readonly Statement[], observe: string): Promise<boolean> {
     if (statements.length === 0) return false;
     const digest = `SELECT md5(coalesce(string_agg(t::text, ',' ORDER BY t::text), '')) FROM (${observe}) t`;
-    const [before, after] = (await this.run(['BEGIN', digest, ...statements, digest, 'ROLLBACK'])).trim().split('\n');
+    const [before, after] = (await this.run(['BEGIN', digest, ...statements, digest, 'ROLLBACK']))
+      .trim()
+      .split('\n');
     return before !== after;
   }
 

@@ -47,7 +47,8 @@ export function objectName(name: string): string {
 export function privilegeList(text: string): string {
   const privileges = splitOutside(text, ',').map((entry) => {
     const [, name = entry, columns] = /^([^(]*)\((.*)\)$/s.exec(entry) ?? [];
-    const list = columns === undefined ? '' : ` (${splitOutside(columns, ',').map(objectName).join(', ')})`;
+    const list =
+      columns === undefined ? '' : ` (${splitOutside(columns, ',').map(objectName).join(', ')})`;
     return keyword(name, 'privilege') + list;
   });
   return privileges.join(', ');

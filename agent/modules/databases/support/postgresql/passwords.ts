@@ -4,7 +4,8 @@ import { createHash, createHmac, pbkdf2Sync } from 'node:crypto';
 export function isStoredPassword(stored: string | null, password: string, role: string): boolean {
   if (stored === null || password === '') return stored === null && password === '';
   if (stored === password) return true;
-  const [, rounds, salt = '', serverKey] = /^SCRAM-SHA-256\$(\d+):([^$]+)\$[^:]+:(.+)$/.exec(stored) ?? [];
+  const [, rounds, salt = '', serverKey] =
+    /^SCRAM-SHA-256\$(\d+):([^$]+)\$[^:]+:(.+)$/.exec(stored) ?? [];
   if (rounds === undefined)
     return (
       stored ===

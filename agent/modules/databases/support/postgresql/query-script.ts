@@ -13,7 +13,18 @@ export interface Answer {
   milliseconds: number;
 }
 
-const GIVES_ROWS = ['SELECT', 'WITH', 'VALUES', 'TABLE', 'INSERT', 'UPDATE', 'DELETE', 'MERGE', 'EXPLAIN', 'CALL'];
+const GIVES_ROWS = [
+  'SELECT',
+  'WITH',
+  'VALUES',
+  'TABLE',
+  'INSERT',
+  'UPDATE',
+  'DELETE',
+  'MERGE',
+  'EXPLAIN',
+  'CALL',
+];
 const HAS_OWN_STATUS = ['SHOW', 'EXPLAIN', 'CALL'];
 
 export class QueryScript {
@@ -45,7 +56,8 @@ export class QueryScript {
 
   private linesFor(query: string): string[] {
     const last = splitStatements(query).at(-1);
-    const describing = last?.isPlain && GIVES_ROWS.includes(last.verb) ? `${last.text} \\gdesc` : '';
+    const describing =
+      last?.isPlain && GIVES_ROWS.includes(last.verb) ? `${last.text} \\gdesc` : '';
     return [
       '\\timing on',
       '\\set QUIET off',
@@ -83,7 +95,10 @@ export class QueryScript {
     const rows = records.map((fields) => {
       const row = new Dict();
       fields.forEach((field, at) => {
-        row.set(names[at] ?? '', field === this.nullMark ? null : valueOf(field, types[at]?.[1] ?? 'text'));
+        row.set(
+          names[at] ?? '',
+          field === this.nullMark ? null : valueOf(field, types[at]?.[1] ?? 'text'),
+        );
       });
       return row;
     });

@@ -26,7 +26,9 @@ function endOfComment(sql: string, start: number): number {
 function* tokensOf(sql: string): Generator<string> {
   for (let at = 0; at < sql.length;) {
     TOKEN.lastIndex = at;
-    const token = sql.startsWith('/*', at) ? sql.slice(at, endOfComment(sql, at)) : (TOKEN.exec(sql)?.[0] ?? ' ');
+    const token = sql.startsWith('/*', at)
+      ? sql.slice(at, endOfComment(sql, at))
+      : (TOKEN.exec(sql)?.[0] ?? ' ');
     at += token.length;
     yield /^(--|\/\*)/.test(token) ? ' ' : token;
   }

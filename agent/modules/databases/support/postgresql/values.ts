@@ -33,8 +33,10 @@ function isoTime(text: string): string {
 
 /** As Python prints a time span, with 30 days to a month. */
 function timeSpan(text: string): string {
-  const count = (unit: string): number => Number(new RegExp(`([+-]?\\d+) ${unit}`).exec(text)?.[1] ?? 0);
-  const [clock, sign, hours = 0, minutes = 0, seconds = 0] = /(-?)(\d+):(\d\d):([\d.]+)$/.exec(text) ?? [];
+  const count = (unit: string): number =>
+    Number(new RegExp(`([+-]?\\d+) ${unit}`).exec(text)?.[1] ?? 0);
+  const [clock, sign, hours = 0, minutes = 0, seconds = 0] =
+    /(-?)(\d+):(\d\d):([\d.]+)$/.exec(text) ?? [];
   if (clock === undefined && !/\d (day|mon|year)/.test(text)) return text;
   const total = (sign ? -1 : 1) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
   const days = count('year') * 365 + count('mon') * 30 + count('day') + Math.floor(total / 86400);
@@ -47,14 +49,17 @@ function timeSpan(text: string): string {
 
 function parseArray(text: string, type: string): Value {
   const open: Value[][] = [[]];
-  for (const [token] of text.slice(text.indexOf('{')).matchAll(/"(?:[^"\\]|\\.)*"|[{}]|[^{},"]+/gs)) {
+  for (const [token] of text
+    .slice(text.indexOf('{'))
+    .matchAll(/"(?:[^"\\]|\\.)*"|[{}]|[^{},"]+/gs)) {
     if (token === '{') {
       open.push([]);
       continue;
     }
     let item: Value = null;
     if (token === '}') item = open.pop() ?? [];
-    else if (token.startsWith('"')) item = valueOf(token.slice(1, -1).replace(/\\(.)/gs, '$1'), type);
+    else if (token.startsWith('"'))
+      item = valueOf(token.slice(1, -1).replace(/\\(.)/gs, '$1'), type);
     else if (token !== 'NULL') item = valueOf(token, type);
     open.at(-1)?.push(item);
   }

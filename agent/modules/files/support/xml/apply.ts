@@ -34,10 +34,17 @@ export interface XmlOutcome {
   answer?: Fields;
 }
 
-function query(editor: XmlEditor, xpath: string, { count, print_match, content }: XmlRequest): Fields | undefined {
+function query(
+  editor: XmlEditor,
+  xpath: string,
+  { count, print_match, content }: XmlRequest,
+): Fields | undefined {
   const nodes = editor.nodes(xpath);
   if (print_match)
-    return { matches: nodes.map(pathOf), msg: `selector '${xpath}' match: ${dumpJson(nodes.map(pathOf))}` };
+    return {
+      matches: nodes.map(pathOf),
+      msg: `selector '${xpath}' match: ${dumpJson(nodes.map(pathOf))}`,
+    };
   if (count) return { count: nodes.length, msg: `found ${nodes.length} nodes` };
   if (content === undefined) return undefined;
   const elements = nodes.filter((node) => node instanceof Element);
@@ -48,26 +55,40 @@ function query(editor: XmlEditor, xpath: string, { count, print_match, content }
   return { count: matches.length, matches, msg: matches.length };
 }
 
-function addChildren(editor: XmlEditor, targets: Element[], children: Value[], request: XmlRequest): void {
+function addChildren(
+  editor: XmlEditor,
+  targets: Element[],
+  children: Value[],
+  request: XmlRequest,
+): void {
   const asXml = request.input_type === 'xml';
-  const [first, last] = [targets[0], targets.at(-1)];
+  const first = targets[0];
+  const last = targets.at(-1);
   if (first && request.insertbefore) return editor.add(first.parentNode, children, asXml, first);
   if (last && request.insertafter) {
-    return editor.add(last.parentNode, children, asXml, (textRun(last.nextSibling).at(-1) ?? last).nextSibling);
+    return editor.add(
+      last.parentNode,
+      children,
+      asXml,
+      (textRun(last.nextSibling).at(-1) ?? last).nextSibling,
+    );
   }
   for (const target of targets) editor.add(target, children, asXml);
 }
 
 function edit(editor: XmlEditor, xpath: string, request: XmlRequest): void {
   const { attribute, value, add_children, set_children } = request;
-  if (request.state === 'absent') return editor.remove(editor.nodes(attribute ? `${xpath}/@${attribute}` : xpath));
+  if (request.state === 'absent')
+    return editor.remove(editor.nodes(attribute ? `${xpath}/@${attribute}` : xpath));
   if (add_children) return addChildren(editor, editor.elements(xpath), add_children, request);
   if (set_children) {
-    for (const target of editor.elements(xpath)) editor.setChildren(target, set_children, request.input_type === 'xml');
+    for (const target of editor.elements(xpath))
+      editor.setChildren(target, set_children, request.input_type === 'xml');
     return;
   }
   editor.ensure(xpath);
-  if (value !== undefined) for (const node of editor.nodes(xpath)) editor.setValue(node, attribute, value);
+  if (value !== undefined)
+    for (const node of editor.nodes(xpath)) editor.setValue(node, attribute, value);
 }
 
 export function applyXml(source: string, label: string, request: XmlRequest): XmlOutcome {

@@ -8,7 +8,10 @@ const TEXT = /[^<]*/y;
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
 function escape(text: string, special: RegExp): string {
-  return text.replace(special, (character) => ENTITIES[character] ?? `&#${character.charCodeAt(0)};`);
+  return text.replace(
+    special,
+    (character) => ENTITIES[character] ?? `&#${character.charCodeAt(0)};`,
+  );
 }
 
 export function childrenOf(node: Node): Node[] {
@@ -22,19 +25,28 @@ export function isText(node: Node | null): boolean {
 /** A node's own markup: for an element, its start tag without the closing bracket. */
 function markupOf(node: Node, keepsCdata: boolean): string {
   if (node instanceof Element) {
-    const attributes = Array.from(node.attributes, ({ name, value }) => ` ${name}="${escape(value, /[&<>"\n\r\t]/g)}"`);
+    const attributes = Array.from(
+      node.attributes,
+      ({ name, value }) => ` ${name}="${escape(value, /[&<>"\n\r\t]/g)}"`,
+    );
     return `<${node.tagName}${attributes.join('')}`;
   }
   const plain = node.nodeType === Node.TEXT_NODE || (isText(node) && !keepsCdata);
-  return plain ? escape(node.nodeValue ?? '', /[&<>\r]/g) : new XMLSerializer().serializeToString(node);
+  return plain
+    ? escape(node.nodeValue ?? '', /[&<>\r]/g)
+    : new XMLSerializer().serializeToString(node);
 }
 
 export function parseXml(text: string, label: string): { document: Document; root: Element } {
   let problem: string | undefined;
   const onError = (_level: string, message: string): void => void (problem ??= message);
   try {
-    const document = new DOMParser({ onError, normalizeLineEndings: (same) => same }).parseFromString(text, 'text/xml');
-    if (problem === undefined && document.documentElement) return { document, root: document.documentElement };
+    const document = new DOMParser({
+      onError,
+      normalizeLineEndings: (same) => same,
+    }).parseFromString(text, 'text/xml');
+    if (problem === undefined && document.documentElement)
+      return { document, root: document.documentElement };
   } catch (error) {
     problem ??= messageOf(error);
   }
@@ -54,7 +66,10 @@ export class XmlDocument {
     private readonly keepsCdata: boolean,
   ) {
     ({ document: this.document, root: this.root } = parseXml(source, label));
-    this.lineStarts = [0, ...Array.from(source.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length)];
+    this.lineStarts = [
+      0,
+      ...Array.from(source.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length),
+    ];
     this.remember(this.root);
   }
 
@@ -64,7 +79,11 @@ export class XmlDocument {
       (node) => !isText(node) && this.offsetOf(node) > this.offsetOf(this.root),
     );
     const end = this.source.lastIndexOf('>', next ? this.offsetOf(next) : Infinity) + 1;
-    return this.source.slice(0, this.offsetOf(this.root)) + this.write(this.root, true) + this.source.slice(end);
+    return (
+      this.source.slice(0, this.offsetOf(this.root)) +
+      this.write(this.root, true) +
+      this.source.slice(end)
+    );
   }
 
   /** The document as lxml writes it. */
@@ -72,9 +91,13 @@ export class XmlDocument {
     const nodes = childrenOf(this.document).filter(
       (node) => (!isText(node) && node.nodeName !== 'xml') || node === this.root,
     );
-    const ending = (node: Node): string => (pretty || node.nodeType === Node.DOCUMENT_TYPE_NODE ? '\n' : '');
+    const ending = (node: Node): string =>
+      pretty || node.nodeType === Node.DOCUMENT_TYPE_NODE ? '\n' : '';
     return (
-      DECLARATION + nodes.map((node) => this.write(node, false, pretty ? '\n' : undefined) + ending(node)).join('')
+      DECLARATION +
+      nodes
+        .map((node) => this.write(node, false, pretty ? '\n' : undefined) + ending(node))
+        .join('')
     );
   }
 
@@ -88,7 +111,8 @@ export class XmlDocument {
   }
 
   private remember(node: Node): void {
-    const pattern = node instanceof Element ? START_TAG : node.nodeType === Node.TEXT_NODE ? TEXT : undefined;
+    const pattern =
+      node instanceof Element ? START_TAG : node.nodeType === Node.TEXT_NODE ? TEXT : undefined;
     if (!pattern) return;
     pattern.lastIndex = this.offsetOf(node);
     const source = pattern.exec(this.source)?.[0];
@@ -104,9 +128,12 @@ export class XmlDocument {
     if (!(node instanceof Element)) return spelled ?? markup;
     const all = childrenOf(node);
     if (all.length === 0 && (spelled?.endsWith('/>') ?? true)) return spelled ?? `${markup}/>`;
-    const parts = all.filter((child) => child.nodeType !== Node.TEXT_NODE || /\S/.test(child.nodeValue ?? ''));
+    const parts = all.filter(
+      (child) => child.nodeType !== Node.TEXT_NODE || /\S/.test(child.nodeValue ?? ''),
+    );
     // Where there is text, white space matters.
-    const inner = margin !== undefined && parts.length > 0 && !parts.some(isText) ? `${margin}  ` : undefined;
+    const inner =
+      margin !== undefined && parts.length > 0 && !parts.some(isText) ? `${margin}  ` : undefined;
     const body = inner
       ? parts.map((child) => inner + this.write(child, false, inner)).join('') + margin
       : all.map((child) => this.write(child, asSpelled)).join('');

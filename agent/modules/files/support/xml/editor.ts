@@ -64,9 +64,11 @@ export class XmlEditor {
   }
 
   setValue(node: Node, attribute: string | undefined, value: string): void {
-    if (node instanceof Attr) node.ownerElement?.setAttributeNS(node.namespaceURI, node.name, value);
+    if (node instanceof Attr)
+      node.ownerElement?.setAttributeNS(node.namespaceURI, node.name, value);
     else if (!(node instanceof Element)) node.textContent = value;
-    else if (attribute !== undefined) node.setAttributeNS(...this.qualify(node, attribute, true), value);
+    else if (attribute !== undefined)
+      node.setAttributeNS(...this.qualify(node, attribute, true), value);
     else if (textOf(node) !== value) {
       this.remove(textRun(node.firstChild));
       if (value !== '') node.insertBefore(this.xml.document.createTextNode(value), node.firstChild);
@@ -74,10 +76,20 @@ export class XmlEditor {
   }
 
   /** Adds children before `next`, or at the end. */
-  add(parent: Node | null, children: readonly Value[], asXml: boolean, next: Node | null = null): void {
-    if (!(parent instanceof Element)) throw new ModuleFailure('The root element can have no siblings');
+  add(
+    parent: Node | null,
+    children: readonly Value[],
+    asXml: boolean,
+    next: Node | null = null,
+  ): void {
+    if (!(parent instanceof Element))
+      throw new ModuleFailure('The root element can have no siblings');
     for (const child of children) {
-      if (asXml) parent.insertBefore(this.xml.document.importNode(parseXml(str(child), 'child').root, true), next);
+      if (asXml)
+        parent.insertBefore(
+          this.xml.document.importNode(parseXml(str(child), 'child').root, true),
+          next,
+        );
       else this.addDescribed(parent, child, next);
     }
   }
@@ -92,7 +104,8 @@ export class XmlEditor {
   }
 
   private addDescribed(parent: Element, child: Value, next: Node | null): void {
-    const [[name, content] = [], ...others] = child instanceof Dict ? child.entries() : [[child, null]];
+    const [[name, content] = [], ...others] =
+      child instanceof Dict ? child.entries() : [[child, null]];
     if (typeof name !== 'string' || others.length > 0) {
       throw new ModuleFailure('Can only create children from hashes with one key');
     }
@@ -141,7 +154,10 @@ export class XmlEditor {
     if (prefix === 'xml' || prefix === 'xmlns')
       return [prefix === 'xml' ? 'http://www.w3.org/XML/1998/namespace' : XMLNS, given];
     const uri =
-      braced ?? (prefix === undefined ? undefined : (this.namespaces[prefix] ?? scope.lookupNamespaceURI(prefix)));
+      braced ??
+      (prefix === undefined
+        ? undefined
+        : (this.namespaces[prefix] ?? scope.lookupNamespaceURI(prefix)));
     if (uri === null) throw new ModuleFailure(`The prefix of ${given} is not in \`namespaces\``);
     if (uri === undefined) return [isAttribute ? null : scope.lookupNamespaceURI(''), local];
     if (!isAttribute && scope.lookupNamespaceURI('') === uri) return [uri, local];

@@ -11,7 +11,11 @@ export type Namespaces = Record<string, string>;
 type Select = (expression: string, context: Node) => Node[] | string | number | boolean;
 
 /** A relative path starts at the root element, as in lxml. */
-export function select(root: Element, xpath: string, namespaces: Namespaces): Node[] | string | number | boolean {
+export function select(
+  root: Element,
+  xpath: string,
+  namespaces: Namespaces,
+): Node[] | string | number | boolean {
   try {
     return (useNamespaces(namespaces) as unknown as Select)(xpath, root);
   } catch (error) {
@@ -50,12 +54,15 @@ export function attributesOf(element: Element): Fields {
 
 /** An XPath that leads to this node alone. */
 export function pathOf(node: Node): string {
-  if (node instanceof Attr) return `${node.ownerElement ? pathOf(node.ownerElement) : ''}/@${node.name}`;
+  if (node instanceof Attr)
+    return `${node.ownerElement ? pathOf(node.ownerElement) : ''}/@${node.name}`;
   const parent = node.parentNode;
   if (!parent) return '';
-  const step = node instanceof Element ? (node.namespaceURI && !node.prefix ? '*' : node.tagName) : 'node()';
+  const step =
+    node instanceof Element ? (node.namespaceURI && !node.prefix ? '*' : node.tagName) : 'node()';
   const peers = childrenOf(parent).filter(
-    (peer) => step === 'node()' || (peer instanceof Element && (step === '*' || peer.tagName === step)),
+    (peer) =>
+      step === 'node()' || (peer instanceof Element && (step === '*' || peer.tagName === step)),
   );
   return `${pathOf(parent)}/${step}${peers.length > 1 ? `[${peers.indexOf(node) + 1}]` : ''}`;
 }

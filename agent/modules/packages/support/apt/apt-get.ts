@@ -18,7 +18,10 @@ const NO_QUESTIONS = {
 };
 
 export function aptLock(seconds: number): LockWait {
-  return { busy: /Could not get lock|(is|was) locked by .*process|is another process using it/, seconds };
+  return {
+    busy: /Could not get lock|(is|was) locked by .*process|is another process using it/,
+    seconds,
+  };
 }
 
 /** The Inst, Conf, Remv and Purg lines of `apt-get --simulate`. */
@@ -53,13 +56,16 @@ export class AptGet {
     const { install_recommends: recommends, fail_on_autoremove: noRemove } = this.options;
     return [
       ...this.releaseFlags,
-      ...(recommends === undefined ? [] : ['-o', `APT::Install-Recommends=${recommends ? 'yes' : 'no'}`]),
+      ...(recommends === undefined
+        ? []
+        : ['-o', `APT::Install-Recommends=${recommends ? 'yes' : 'no'}`]),
       ...(noRemove ? ['--no-remove'] : []),
     ];
   }
 
   private commandLine(args: readonly string[]): string[] {
-    const { force, allow_downgrade, allow_unauthenticated, allow_change_held_packages } = this.options;
+    const { force, allow_downgrade, allow_unauthenticated, allow_change_held_packages } =
+      this.options;
     return [
       'apt-get',
       '-y',
@@ -86,10 +92,16 @@ export class AptGet {
     }
     if (simulated.rc !== 0 && this.task.checkMode) throw failure(argv, simulated);
     // A simulation takes no lock, and can fail on another process's half-done work. The real run waits, and decides.
-    const result = yield* this.run(argv, changes, changes.length === 0 ? `run apt-get ${args.join(' ')}` : undefined);
-    if (this.task.checkMode) return { changed: true, stdout: simulated.stdout, stderr: simulated.stderr };
+    const result = yield* this.run(
+      argv,
+      changes,
+      changes.length === 0 ? `run apt-get ${args.join(' ')}` : undefined,
+    );
+    if (this.task.checkMode)
+      return { changed: true, stdout: simulated.stdout, stderr: simulated.stderr };
     const idle =
-      /^0 upgraded, 0 newly installed, 0 to remove/m.test(result.stdout) && !/^Setting up/m.test(result.stdout);
+      /^0 upgraded, 0 newly installed, 0 to remove/m.test(result.stdout) &&
+      !/^Setting up/m.test(result.stdout);
     return { ...result, changed: !idle };
   }
 
@@ -103,13 +115,21 @@ export class AptGet {
     const settings = {
       env: NO_QUESTIONS,
       lock: aptLock(options.lock_timeout),
-      around: (actor: Actor, work: () => Promise<ProgramResult>) => withPolicy(actor, options.policy_rc_d, work),
+      around: (actor: Actor, work: () => Promise<ProgramResult>) =>
+        withPolicy(actor, options.policy_rc_d, work),
     };
     let result = yield* transact(task, { argv, changes, description, ...settings });
     if (result.rc !== 0 && result.stderr.includes('dpkg was interrupted')) {
-      task.warn('An earlier run of dpkg was cut short. It was finished with `dpkg --configure -a`.');
+      task.warn(
+        'An earlier run of dpkg was cut short. It was finished with `dpkg --configure -a`.',
+      );
       const finish = ['dpkg', ...this.dpkgFlags, '--configure', '-a'];
-      yield* transact(task, { argv: finish, changes: [], description: 'finish an interrupted dpkg run', ...settings });
+      yield* transact(task, {
+        argv: finish,
+        changes: [],
+        description: 'finish an interrupted dpkg run',
+        ...settings,
+      });
       result = yield* transact(task, { argv, changes: [], description: 'try again', ...settings });
     }
     if (result.rc !== 0) throw failure(argv, result);

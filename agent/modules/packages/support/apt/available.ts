@@ -19,7 +19,9 @@ export function parsePolicy(output: string): Map<string, Offer> {
   for (const block of output.split(/^(?=\S)/m)) {
     const label = /^(\S+):$/m.exec(block)?.[1];
     const candidate = /^ {2}Candidate: ([^(\s]+)/m.exec(block)?.[1];
-    const versions = [...block.matchAll(/^ (?:\*\*\*| {3}) (\S+) -?\d+/gm)].map((match) => match[1] ?? '');
+    const versions = [...block.matchAll(/^ (?:\*\*\*| {3}) (\S+) -?\d+/gm)].map(
+      (match) => match[1] ?? '',
+    );
     if (label !== undefined) offers.set(label, { candidate, versions });
   }
   return offers;
@@ -44,7 +46,10 @@ export async function expandWildcards(apt: AptGet, requests: Request[]): Promise
     if (!hasWildcard(request.label)) return [request];
     const [pattern = '', architecture] = request.label.split(':');
     const matches = names.filter((name) => matchesGlob(name, pattern));
-    if (matches.length === 0) throw new Unavailable(`No package(s) matching '${request.label}' available`);
-    return matches.map((name) => narrowed(request, architecture === undefined ? name : `${name}:${architecture}`));
+    if (matches.length === 0)
+      throw new Unavailable(`No package(s) matching '${request.label}' available`);
+    return matches.map((name) =>
+      narrowed(request, architecture === undefined ? name : `${name}:${architecture}`),
+    );
   });
 }

@@ -21,25 +21,38 @@ interface DebFile {
 }
 
 async function inspect(apt: AptGet, status: DpkgStatus, source: string): Promise<DebFile> {
-  const file = source.includes('://') ? await downloadFile(apt.task, source) : pathOnDisk(resolve(source));
+  const file = source.includes('://')
+    ? await downloadFile(apt.task, source)
+    : pathOnDisk(resolve(source));
   const result = await apt.task.probe(['dpkg-deb', '--field', file]);
   if (result.rc !== 0) throw probeFailure('Unable to install package', result);
   // apt-get takes an argument for a file only if it ends in .deb.
   const path = file.endsWith('.deb') ? file : join(scratchFolder(), 'package.deb');
   if (path !== file) linkInScratch(file, path);
   const control = result.stdout;
-  const [bare = '', architecture = '', after = ''] = ['Package', 'Architecture', 'Version'].map((field) =>
-    fieldOf(control, field),
+  const [bare = '', architecture = '', after = ''] = ['Package', 'Architecture', 'Version'].map(
+    (field) => fieldOf(control, field),
   );
   const found = status.find(`${bare}:${architecture}`);
   const name = status.isNative(architecture) ? bare : `${bare}:${architecture}`;
-  return { path, control, name, after, before: found?.state === 'installed' ? found.version : undefined };
+  return {
+    path,
+    control,
+    name,
+    after,
+    before: found?.state === 'installed' ? found.version : undefined,
+  };
 }
 
 /** Installs what the files depend on. What they name themselves is marked manual, as Ansible leaves it. */
 async function* installDependencies(apt: AptGet, files: DebFile[]): Plan<AptResult> {
   const paths = files.map(({ path }) => path);
-  const flags = ['--allow-downgrades', '--allow-change-held-packages', '--no-install-recommends', ...apt.releaseFlags];
+  const flags = [
+    '--allow-downgrades',
+    '--allow-change-held-packages',
+    '--no-install-recommends',
+    ...apt.releaseFlags,
+  ];
   const simulated = await apt.simulate([...flags, 'install', ...paths]);
   if (simulated.rc !== 0 && !apt.options.force) {
     const unmet = /^ \S+ : [^]*/m.exec(simulated.stdout)?.[0] ?? simulated.stderr;
@@ -52,11 +65,16 @@ async function* installDependencies(apt: AptGet, files: DebFile[]): Plan<AptResu
     .filter(({ name, after }) => after !== undefined && !files.some((file) => file.name === name))
     .filter(({ name, before }) => before === undefined || direct.has(name))
     .map(({ name }) => name);
-  const recommended = apt.options.install_recommends ? related('Recommends').map(([first = '']) => first) : [];
+  const recommended = apt.options.install_recommends
+    ? related('Recommends').map(([first = '']) => first)
+    : [];
   if (needed.length + recommended.length === 0) return { changed: false };
   const result = yield* apt.apply([...apt.installFlags, 'install', ...needed, ...recommended]);
-  const indirect = needed.filter((name) => !direct.has(name.split(':')[0] ?? '') && !recommended.includes(name));
-  if (indirect.length > 0) yield* apt.run(['apt-mark', 'auto', ...indirect], [], 'mark dependencies as automatic');
+  const indirect = needed.filter(
+    (name) => !direct.has(name.split(':')[0] ?? '') && !recommended.includes(name),
+  );
+  if (indirect.length > 0)
+    yield* apt.run(['apt-mark', 'auto', ...indirect], [], 'mark dependencies as automatic');
   return result;
 }
 
@@ -66,13 +84,23 @@ export async function* installDebFiles(apt: AptGet, sources: string): Plan<AptRe
   const files: DebFile[] = [];
   for (const source of sources.includes('://') ? [sources] : sources.split(',')) {
     const file = await inspect(apt, status, source);
-    const order = file.before === undefined ? Number(!onlyUpgrade) : compareDebianVersions(file.after, file.before);
-    if (order < 0 && !force && !allowDowngrade) throw new ModuleFailure('A later version is already installed');
+    const order =
+      file.before === undefined
+        ? Number(!onlyUpgrade)
+        : compareDebianVersions(file.after, file.before);
+    if (order < 0 && !force && !allowDowngrade)
+      throw new ModuleFailure('A later version is already installed');
     if (order !== 0) files.push(file);
   }
   if (files.length === 0) return { changed: false, stdout: '', stderr: '' };
   const { stdout = '', stderr = '' } = yield* installDependencies(apt, files);
-  const argv = ['dpkg', ...apt.dpkgFlags, ...(force ? ['--force-all'] : []), '-i', ...files.map(({ path }) => path)];
+  const argv = [
+    'dpkg',
+    ...apt.dpkgFlags,
+    ...(force ? ['--force-all'] : []),
+    '-i',
+    ...files.map(({ path }) => path),
+  ];
   const result = yield* apt.run(argv, files);
   return { changed: true, stdout: stdout + result.stdout, stderr: stderr + result.stderr };
 }

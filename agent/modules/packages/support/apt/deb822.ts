@@ -4,7 +4,11 @@ import { plainAddress, SOURCES_FOLDER, splitSource } from './sources.ts';
 import { fieldOf } from './stanza.ts';
 
 /** The options of a one-line source whose field has another name. */
-const FIELD_NAMES: Record<string, string | undefined> = { arch: 'Architectures', lang: 'Languages', target: 'Targets' };
+const FIELD_NAMES: Record<string, string | undefined> = {
+  arch: 'Architectures',
+  lang: 'Languages',
+  target: 'Targets',
+};
 
 function listed(stanza: string, field: string): string[] {
   return fieldOf(stanza, field)?.match(/[^\s,]+/g) ?? [];
@@ -24,7 +28,10 @@ export function coversSource(text: string, source: string): boolean {
     .replace(/^#.*\n?/gm, '')
     .split(/\n\s*\n/)
     .filter((stanza) => !/^(no|false|off|0)$/i.test(fieldOf(stanza, 'Enabled') ?? ''))
-    .filter((stanza) => listed(stanza, 'Types').includes(type) && listed(stanza, 'Suites').includes(suite))
+    .filter(
+      (stanza) =>
+        listed(stanza, 'Types').includes(type) && listed(stanza, 'Suites').includes(suite),
+    )
     .filter((stanza) => listed(stanza, 'URIs').map(plainAddress).includes(plainAddress(address)))
     .filter((stanza) => options.every((option) => hasOption(stanza, option)));
   const offered = stanzas.flatMap((stanza) => listed(stanza, 'Components'));

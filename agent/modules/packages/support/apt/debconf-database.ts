@@ -20,9 +20,13 @@ export function questionsOf(owner: string): Map<string, Question> {
   let templates: string[] | undefined;
   const defaultOf = (name: string | undefined): string | undefined => {
     templates ??= stanzasIn('templates.dat');
-    return fieldOf(templates.find((template) => template.startsWith(`Name: ${name}\n`)) ?? '', 'Default');
+    return fieldOf(
+      templates.find((template) => template.startsWith(`Name: ${name}\n`)) ?? '',
+      'Default',
+    );
   };
-  const listed = (stanza: string, field: string): string[] => fieldOf(stanza, field)?.split(/,\s*/) ?? [];
+  const listed = (stanza: string, field: string): string[] =>
+    fieldOf(stanza, field)?.split(/,\s*/) ?? [];
   const questions = new Map<string, Question>();
   for (const file of ['config.dat', 'passwords.dat']) {
     for (const stanza of stanzasIn(file).filter((text) => text.includes(owner))) {

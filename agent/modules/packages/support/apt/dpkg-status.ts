@@ -39,7 +39,15 @@ function parsePackages(stanzas: string[]): DpkgPackage[] {
       'Status',
     ].map((field) => fieldOf(stanza, field));
     const [selection = '', , state = ''] = status.split(' ');
-    if (name !== '') packages.set(`${name}:${architecture}`, { name, architecture, version, selection, state, stanza });
+    if (name !== '')
+      packages.set(`${name}:${architecture}`, {
+        name,
+        architecture,
+        version,
+        selection,
+        state,
+        stanza,
+      });
   }
   return [...packages.values()];
 }
@@ -58,12 +66,16 @@ export class DpkgStatus {
 
   constructor() {
     const journal = listFolder(JOURNAL).filter((name) => /^\d+$/.test(name));
-    this.files = [STATUS, ...journal.map((name) => `${JOURNAL}/${name}`)].flatMap((path) => readBytes(path) ?? []);
-    this.architecture = this.named('dpkg').find(({ state }) => state !== 'config-files')?.architecture ?? '';
+    this.files = [STATUS, ...journal.map((name) => `${JOURNAL}/${name}`)].flatMap(
+      (path) => readBytes(path) ?? [],
+    );
+    this.architecture =
+      this.named('dpkg').find(({ state }) => state !== 'config-files')?.architecture ?? '';
   }
 
   private named(name: string): DpkgPackage[] {
-    const known = this.byName.get(name) ?? parsePackages(this.files.flatMap((file) => stanzasOf(file, name)));
+    const known =
+      this.byName.get(name) ?? parsePackages(this.files.flatMap((file) => stanzasOf(file, name)));
     this.byName.set(name, known);
     return known;
   }
@@ -74,7 +86,9 @@ export class DpkgStatus {
     const known = this.named(name);
     const native = known.find((found) => this.isNative(found.architecture));
     if (wanted === undefined || wanted === 'any') return native ?? known[0];
-    return this.isNative(wanted) ? native : known.find(({ architecture }) => architecture === wanted);
+    return this.isNative(wanted)
+      ? native
+      : known.find(({ architecture }) => architecture === wanted);
   }
 
   all(): DpkgPackage[] {
@@ -82,7 +96,9 @@ export class DpkgStatus {
   }
 
   isNative(architecture: string): boolean {
-    return architecture === this.architecture || architecture === 'all' || architecture === 'native';
+    return (
+      architecture === this.architecture || architecture === 'all' || architecture === 'native'
+    );
   }
 
   /** Its name as apt writes it. */
@@ -91,7 +107,8 @@ export class DpkgStatus {
   }
 
   providerOf(virtual: string): DpkgPackage | undefined {
-    const provides = ({ stanza }: DpkgPackage): boolean => relationsOf(stanza, 'Provides').flat().includes(virtual);
+    const provides = ({ stanza }: DpkgPackage): boolean =>
+      relationsOf(stanza, 'Provides').flat().includes(virtual);
     return this.all().find((found) => found.state === 'installed' && provides(found));
   }
 
@@ -101,7 +118,8 @@ export class DpkgStatus {
     const recordedAs = architecture === 'all' ? this.architecture : architecture;
     return stanzasOf(this.marks, name).some(
       (stanza) =>
-        (fieldOf(stanza, 'Architecture') ?? recordedAs) === recordedAs && fieldOf(stanza, 'Auto-Installed') === '1',
+        (fieldOf(stanza, 'Architecture') ?? recordedAs) === recordedAs &&
+        fieldOf(stanza, 'Auto-Installed') === '1',
     );
   }
 }

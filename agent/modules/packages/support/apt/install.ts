@@ -13,28 +13,39 @@ function findInstalled(status: DpkgStatus, label: string): DpkgPackage | undefin
 function isSettled(apt: AptGet, status: DpkgStatus, request: Request): boolean {
   const installed = findInstalled(status, request.label);
   if (!installed) return apt.options.only_upgrade;
-  if (apt.options.state === 'latest' || apt.options.only_upgrade || hasWildcard(request.version)) return false;
+  if (apt.options.state === 'latest' || apt.options.only_upgrade || hasWildcard(request.version))
+    return false;
   const foreign = !request.label.includes(':') && !status.isNative(installed.architecture);
   return !foreign && acceptsVersion(request, installed.version);
 }
 
 function chooseVersion(request: Request, { candidate, versions }: Offer): string {
   const fits = (version: string): boolean => acceptsVersion(request, version);
-  const version = request.operator !== '=' && candidate !== undefined && fits(candidate) ? candidate : undefined;
+  const version =
+    request.operator !== '=' && candidate !== undefined && fits(candidate) ? candidate : undefined;
   const chosen = version ?? (request.version === undefined ? undefined : versions.find(fits));
-  if (chosen === undefined) throw new Unavailable(`no available installation candidate for ${request.text}`);
+  if (chosen === undefined)
+    throw new Unavailable(`no available installation candidate for ${request.text}`);
   return chosen;
 }
 
 /** The arguments for `apt-get install` that a request comes to. Every name is checked, or apt reads it as a regex. */
-function targetsFor(apt: AptGet, status: DpkgStatus, request: Request, offers: Map<string, Offer>): string[] {
+function targetsFor(
+  apt: AptGet,
+  status: DpkgStatus,
+  request: Request,
+  offers: Map<string, Offer>,
+): string[] {
   const [name = '', architecture] = request.label.split(':');
-  const native = architecture === undefined || architecture === 'any' || status.isNative(architecture);
+  const native =
+    architecture === undefined || architecture === 'any' || status.isNative(architecture);
   // A bare name that exists for another architecture alone means that one.
-  const foreign = (): string | undefined => [...offers.keys()].find((label) => label.startsWith(`${name}:`));
+  const foreign = (): string | undefined =>
+    [...offers.keys()].find((label) => label.startsWith(`${name}:`));
   const label = native ? (offers.has(name) ? name : (foreign() ?? name)) : request.label;
   const offer = offers.get(label);
-  if (offer === undefined) throw new Unavailable(`No package matching '${request.label}' is available`);
+  if (offer === undefined)
+    throw new Unavailable(`No package matching '${request.label}' is available`);
   if (offer.versions.length === 0) {
     const provider = status.providerOf(name);
     if (provider === undefined) return [label];
@@ -58,7 +69,11 @@ export async function* install(apt: AptGet, named: Request[]): Plan<AptResult> {
     .filter((installed) => status.isAutomatic(installed))
     .map((installed) => status.labelOf(installed));
   if (automatic.length > 0) {
-    yield* apt.run(['apt-mark', 'manual', ...automatic], [], `keep ${automatic.join(', ')} from being autoremoved`);
+    yield* apt.run(
+      ['apt-mark', 'manual', ...automatic],
+      [],
+      `keep ${automatic.join(', ')} from being autoremoved`,
+    );
   }
   if (targets.length === 0 && state !== 'fixed') return { changed: false };
   return yield* apt.apply([

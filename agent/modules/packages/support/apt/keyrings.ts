@@ -22,12 +22,17 @@ export function allKeyrings(): string[] {
 
 /** apt reads keys as an unprivileged user, and tells their format by the file's name. */
 function isUsable(path: string): boolean {
-  return !isPrivate(statOf(path)) && isArmored(readBytes(path) ?? Buffer.alloc(0)) === path.endsWith('.asc');
+  return (
+    !isPrivate(statOf(path)) &&
+    isArmored(readBytes(path) ?? Buffer.alloc(0)) === path.endsWith('.asc')
+  );
 }
 
 /** The keyrings whose keys apt trusts for every source. */
 export function trustedKeyrings(task: Task): string[] {
-  return allKeyrings().filter((path) => isUsable(path) && (path !== MAIN_KEYRING || readsMainKeyring(task)));
+  return allKeyrings().filter(
+    (path) => isUsable(path) && (path !== MAIN_KEYRING || readsMainKeyring(task)),
+  );
 }
 
 export function defaultKeyring(task: Task, key: PublicKey): string {
@@ -36,23 +41,37 @@ export function defaultKeyring(task: Task, key: PublicKey): string {
 }
 
 export async function keysIn(...paths: string[]): Promise<PublicKey[]> {
-  const keyrings = await Promise.all(paths.map((path) => parseKeys(readBytes(path) ?? Buffer.alloc(0))));
+  const keyrings = await Promise.all(
+    paths.map((path) => parseKeys(readBytes(path) ?? Buffer.alloc(0))),
+  );
   return keyrings.flatMap((keys) => keys ?? []);
 }
 
-export function* writeKeyring(task: Task, path: string, keys: readonly PublicKey[]): SyncPlan<boolean> {
+export function* writeKeyring(
+  task: Task,
+  path: string,
+  keys: readonly PublicKey[],
+): SyncPlan<boolean> {
   const packets = serializeKeys(keys);
   // apt reads keys as an unprivileged user.
-  return yield* ensureFile(task, path, path.endsWith('.asc') && keys.length > 0 ? armor(packets) : packets, {
-    newMode: 0o644,
-  });
+  return yield* ensureFile(
+    task,
+    path,
+    path.endsWith('.asc') && keys.length > 0 ? armor(packets) : packets,
+    { newMode: 0o644 },
+  );
 }
 
-export async function* addKeys(task: Task, path: string, offered: readonly PublicKey[]): Plan<boolean> {
+export async function* addKeys(
+  task: Task,
+  path: string,
+  offered: readonly PublicKey[],
+): Plan<boolean> {
   const held = await parseKeys(readBytes(path) ?? Buffer.alloc(0));
   if (!held) throw new ModuleFailure(`${path} is not a keyring that apt can read`);
   const keys = new Map(held.map((key) => [key.fingerprint, key]));
-  for (const key of offered) keys.set(key.fingerprint, mergeKey(keys.get(key.fingerprint) ?? key, key));
+  for (const key of offered)
+    keys.set(key.fingerprint, mergeKey(keys.get(key.fingerprint) ?? key, key));
   if (serializeKeys([...keys.values()]).equals(serializeKeys(held))) return false;
   return yield* writeKeyring(task, path, [...keys.values()]);
 }

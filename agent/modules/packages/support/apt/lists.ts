@@ -33,7 +33,9 @@ export function updateTime(): number {
 
 /** Images are often built with their lists deleted, which leaves the folder looking fresh. */
 export function listsAreFresh(validSeconds: number): boolean {
-  return validSeconds > 0 && updateTime() + validSeconds >= Date.now() / 1000 && listNames().length > 0;
+  return (
+    validSeconds > 0 && updateTime() + validSeconds >= Date.now() / 1000 && listNames().length > 0
+  );
 }
 
 /** Changes with the lists' content: apt gives each file the time that it has on the server. */
@@ -54,12 +56,17 @@ async function fetchLists(actor: Actor, task: Task, options: UpdateOptions): Pro
     if (result.rc === 0 && reason.includes('Failed to fetch')) return task.warn(reason);
     if (result.rc === 0) return actor.touch(stampPath());
     if (/Could not get lock|Permission denied/.test(reason)) {
-      throw new ModuleFailure(`Failed to lock apt for exclusive operation: ${reason}`, { ...result });
+      throw new ModuleFailure(`Failed to lock apt for exclusive operation: ${reason}`, {
+        ...result,
+      });
     }
     if (attempt >= options.update_cache_retries) {
       throw new ModuleFailure(`Failed to update apt cache: ${reason}`, { ...result });
     }
-    await sleep(Math.min(2 ** (attempt - 1), options.update_cache_retry_max_delay) * 1000, task.signal);
+    await sleep(
+      Math.min(2 ** (attempt - 1), options.update_cache_retry_max_delay) * 1000,
+      task.signal,
+    );
   }
 }
 

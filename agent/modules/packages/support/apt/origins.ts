@@ -17,7 +17,9 @@ export function readOrigins(task: Task): Map<string, string> {
     const origin = fieldOf(readText(`${LISTS}/${release}`) ?? '', 'Origin');
     const prefix = release.replace(/(In)?Release$/, '');
     if (origin === undefined) continue;
-    for (const list of names.filter((name) => name.startsWith(prefix) && /_Packages(\.\w+)?$/.test(name))) {
+    for (const list of names.filter(
+      (name) => name.startsWith(prefix) && /_Packages(\.\w+)?$/.test(name),
+    )) {
       for (const [, name, version] of readList(task, `${LISTS}/${list}`).matchAll(
         /^Package: (.*)\n(?:.+\n)*?Version: (.*)/gm,
       )) {

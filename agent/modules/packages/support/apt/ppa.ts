@@ -19,17 +19,27 @@ export interface Ppa {
   fileName: string;
 }
 
-const ADDRESSES = ['https://ppa.launchpadcontent.net', 'http://ppa.launchpadcontent.net', 'http://ppa.launchpad.net'];
+const ADDRESSES = [
+  'https://ppa.launchpadcontent.net',
+  'http://ppa.launchpadcontent.net',
+  'http://ppa.launchpad.net',
+];
 
 export function parsePpa(repo: string, codename = distribution().distribution_release): Ppa {
   const [, owner, name = 'ppa'] = /^ppa:([\w.+-]+)(?:\/(?:ubuntu\/)?([\w.+-]+))?$/.exec(repo) ?? [];
   if (owner === undefined) throw new ModuleFailure(`Invalid repository string: ${repo}`);
-  const spellings = ADDRESSES.map((address) => `deb ${address}/${owner}/${name}/ubuntu ${codename} main`);
+  const spellings = ADDRESSES.map(
+    (address) => `deb ${address}/${owner}/${name}/ubuntu ${codename} main`,
+  );
   return { owner, name, spellings, fileName: asFileName(`${repo}_${codename}`) };
 }
 
 export async function* trustPpa(task: Task, { owner, name }: Ppa, options: UrlOptions): Plan {
-  const answer = await downloadBytes(task, `https://api.launchpad.net/1.0/~${owner}/+archive/${name}`, options);
+  const answer = await downloadBytes(
+    task,
+    `https://api.launchpad.net/1.0/~${owner}/+archive/${name}`,
+    options,
+  );
   const archive = parseJson(answer.toString());
   const fingerprint = archive instanceof Dict ? archive.get('signing_key_fingerprint') : undefined;
   if (typeof fingerprint !== 'string')

@@ -18,13 +18,16 @@ export function hasWildcard(text: string | undefined): boolean {
 export function parseRequest(entry: string): Request {
   const text = entry.trim();
   const [, label, operator, version] = /^([^=>]+?)\s*(?:(>?=)\s*([^=]+))?$/.exec(text) ?? [];
-  if (label === undefined || label.startsWith('-')) throw new ModuleFailure(`invalid package spec: ${text}`);
+  if (label === undefined || label.startsWith('-'))
+    throw new ModuleFailure(`invalid package spec: ${text}`);
   return { text, label, operator, version };
 }
 
 export function acceptsVersion({ operator, version }: Request, offered: string): boolean {
   if (version === undefined) return true;
-  return operator === '>=' ? compareDebianVersions(offered, version) >= 0 : matchesGlob(offered, version);
+  return operator === '>='
+    ? compareDebianVersions(offered, version) >= 0
+    : matchesGlob(offered, version);
 }
 
 /** The request for one of the packages that a wildcard matched. */

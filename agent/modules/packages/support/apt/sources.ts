@@ -17,9 +17,14 @@ export function sourceFiles(): string[] {
 
 /** Undefined for a line that is not a source, not even one that is commented out. */
 export function parseSourceLine(line: string): SourceLine | undefined {
-  const [, hash, source, comment = ''] = /^\s*(#)?\s*((?:deb|deb-src|rpm|rpm-src)\s[^#]*)(?:#(.*))?$/.exec(line) ?? [];
+  const [, hash, source, comment = ''] =
+    /^\s*(#)?\s*((?:deb|deb-src|rpm|rpm-src)\s[^#]*)(?:#(.*))?$/.exec(line) ?? [];
   if (source === undefined) return undefined;
-  return { source: source.trim().split(/\s+/).join(' '), enabled: hash === undefined, comment: comment.trim() };
+  return {
+    source: source.trim().split(/\s+/).join(' '),
+    enabled: hash === undefined,
+    comment: comment.trim(),
+  };
 }
 
 export interface SourceParts {
@@ -32,7 +37,8 @@ export interface SourceParts {
 }
 
 export function splitSource(source: string): SourceParts {
-  const [, type = '', options = '', rest = ''] = /^(\S+)\s*(?:\[([^\]]*)\])?(.*)/.exec(source) ?? [];
+  const [, type = '', options = '', rest = ''] =
+    /^(\S+)\s*(?:\[([^\]]*)\])?(.*)/.exec(source) ?? [];
   // The address of a disc has its label in brackets, with blanks.
   const [address = '', suite = '', ...components] = rest.match(/(?:\[[^\]]*\]|\S)+/g) ?? [];
   return { type, options: options.match(/\S+/g) ?? [], address, suite, components };
@@ -45,7 +51,13 @@ export function plainAddress(address: string): string {
 /** The same text for lines that apt takes alike: with a final slash or without, and their lists in any order. */
 export function canonicalSource(source: string): string {
   const { type, options, address, suite, components } = splitSource(source);
-  return [type, `[${options.toSorted().join(' ')}]`, plainAddress(address), suite, ...components.toSorted()].join(' ');
+  return [
+    type,
+    `[${options.toSorted().join(' ')}]`,
+    plainAddress(address),
+    suite,
+    ...components.toSorted(),
+  ].join(' ');
 }
 
 /** Whether it has an address and a suite, and components unless the suite is a path. One bad line stops all of apt. */

@@ -6,5 +6,7 @@ export function fieldOf(stanza: string, name: string): string | undefined {
 /** The names in a field such as Depends: for each entry, its alternatives. */
 export function relationsOf(stanza: string, name: string): string[][] {
   const entries = (fieldOf(stanza, name) ?? '').split(',').filter((entry) => entry.trim() !== '');
-  return entries.map((entry) => entry.split('|').map((choice) => /[^\s(:[]+/.exec(choice)?.[0] ?? ''));
+  return entries.map((entry) =>
+    entry.split('|').map((choice) => /[^\s(:[]+/.exec(choice)?.[0] ?? ''),
+  );
 }

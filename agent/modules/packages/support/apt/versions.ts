@@ -14,7 +14,8 @@ function compareText(left: string, right: string): number {
 }
 
 function comparePart(left: string, right: string): number {
-  const [ours, theirs] = [left.split(/(\d+)/), right.split(/(\d+)/)];
+  const ours = left.split(/(\d+)/);
+  const theirs = right.split(/(\d+)/);
   for (let at = 0; at < Math.max(ours.length, theirs.length); at++) {
     const [one = '', other = ''] = [ours[at], theirs[at]];
     const order = at % 2 === 0 ? compareText(one, other) : Number(BigInt(one) - BigInt(other));
@@ -24,12 +25,18 @@ function comparePart(left: string, right: string): number {
 }
 
 function partsOf(version: string): [epoch: string, upstream: string, revision: string] {
-  const [, epoch = '', upstream = '', revision = ''] = /^(?:(\d+):)?(.*?)(?:-([^-]*))?$/s.exec(version) ?? [];
+  const [, epoch = '', upstream = '', revision = ''] =
+    /^(?:(\d+):)?(.*?)(?:-([^-]*))?$/s.exec(version) ?? [];
   return [epoch, upstream, revision];
 }
 
 /** -1, 0 or 1, as `dpkg --compare-versions` orders the two. */
 export function compareDebianVersions(left: string, right: string): number {
-  const [ours, theirs] = [partsOf(left), partsOf(right)];
-  return comparePart(ours[0], theirs[0]) || comparePart(ours[1], theirs[1]) || comparePart(ours[2], theirs[2]);
+  const ours = partsOf(left);
+  const theirs = partsOf(right);
+  return (
+    comparePart(ours[0], theirs[0]) ||
+    comparePart(ours[1], theirs[1]) ||
+    comparePart(ours[2], theirs[2])
+  );
 }

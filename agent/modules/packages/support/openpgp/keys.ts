@@ -77,19 +77,31 @@ export function parseKeyId(text: string): string | undefined {
 }
 
 export function hasId(key: Pick<PublicKey, 'fingerprints'>, id: string): boolean {
-  return key.fingerprints.some((fingerprint) => fingerprint.endsWith(id) || keyIdOf(fingerprint) === id);
+  return key.fingerprints.some(
+    (fingerprint) => fingerprint.endsWith(id) || keyIdOf(fingerprint) === id,
+  );
 }
 
 /** The fingerprints of the key and its subkeys that have not run out, by its latest own signature on each. */
-export function liveFingerprints({ fingerprint, components }: PublicKey, now = Date.now()): string[] {
+export function liveFingerprints(
+  { fingerprint, components }: PublicKey,
+  now = Date.now(),
+): string[] {
   const issuer = keyIdOf(fingerprint).toLowerCase();
   const ranOut = (key: Component | undefined, signed: Component[]): boolean => {
     const signatures = signed.flatMap((component) => component.signatures).filter(isSignature);
     const own = signatures.filter(({ issuerKeyID }) => issuerKeyID.toHex() === issuer);
-    const lifetime = own.sort((one, other) => Number(one.created) - Number(other.created)).at(-1)?.keyExpirationTime;
-    return isKey(key?.packet) && Boolean(lifetime) && key.packet.created.getTime() + Number(lifetime) * 1000 < now;
+    const lifetime = own
+      .sort((one, other) => Number(one.created) - Number(other.created))
+      .at(-1)?.keyExpirationTime;
+    return (
+      isKey(key?.packet) &&
+      Boolean(lifetime) &&
+      key.packet.created.getTime() + Number(lifetime) * 1000 < now
+    );
   };
-  const tagged = (tag: number): Component[] => components.filter(({ packet }) => tagOf(packet) === tag);
+  const tagged = (tag: number): Component[] =>
+    components.filter(({ packet }) => tagOf(packet) === tag);
   if (ranOut(components[0], tagged(TAG.userId))) return [];
   const subkeys = tagged(TAG.subkey).filter((subkey) => !ranOut(subkey, [subkey]));
   return [fingerprint, ...subkeys.map(fingerprintOf)];

@@ -12,8 +12,16 @@ export function keyserverUrl(server: string, id: string): string {
 }
 
 /** Only the key that was asked for is taken, whatever else the server sends. */
-export async function receiveKey(task: Task, server: string, id: string, options: UrlOptions): Promise<PublicKey[]> {
-  const keys = await requireKeys(await downloadBytes(task, keyserverUrl(server, id), options), server);
+export async function receiveKey(
+  task: Task,
+  server: string,
+  id: string,
+  options: UrlOptions,
+): Promise<PublicKey[]> {
+  const keys = await requireKeys(
+    await downloadBytes(task, keyserverUrl(server, id), options),
+    server,
+  );
   const wanted = keys.filter((key) => hasId(key, id));
   if (wanted.length === 0) throw new ModuleFailure(`Key ${id} not found on keyserver ${server}`);
   return wanted;

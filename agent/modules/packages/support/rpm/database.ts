@@ -15,11 +15,24 @@ export interface Rpm {
 }
 
 const FORMAT = ['--queryformat', '%{NAME} %{EPOCH} %{VERSION} %{RELEASE} %{ARCH}\\n'];
-const ORDERS: Record<string, number[]> = { '<': [-1], '<=': [-1, 0], '=': [0], '==': [0], '>=': [0, 1], '>': [1] };
+const ORDERS: Record<string, number[]> = {
+  '<': [-1],
+  '<=': [-1, 0],
+  '=': [0],
+  '==': [0],
+  '>=': [0, 1],
+  '>': [1],
+};
 
 function parseRows(output: string): Rpm[] {
   return [...output.replaceAll('(none)', '').matchAll(/^(\S+) (\d*) (\S+) (\S+) (\S*)$/gm)].map(
-    ([, name = '', epoch = '', version = '', release = '', arch = '']) => ({ name, epoch, version, release, arch }),
+    ([, name = '', epoch = '', version = '', release = '', arch = '']) => ({
+      name,
+      epoch,
+      version,
+      release,
+      arch,
+    }),
   );
 }
 
@@ -43,14 +56,24 @@ function meetsComparison(rpm: Rpm, operator: string, wanted: string): boolean {
 /** Whether a spec names it: `foo`, `foo.x86_64`, `foo-1.0`, `foo-1:1.0-2`, `foo >= 1.0`, with wildcards. */
 export function matchesSpec(rpm: Rpm, spec: string): boolean {
   const { name, epoch, version, release, arch } = rpm;
-  const [, subject, operator = '', wanted = ''] = /^([^\s<>=]+)\s*([<>=]+)\s*(\S+)$/.exec(spec) ?? [];
-  if (subject !== undefined) return matchesSpec(rpm, subject) && meetsComparison(rpm, operator, wanted);
-  const editions = [version, `${version}-${release}`].flatMap((text) => [text, `${epoch || 0}:${text}`]);
-  const forms = [name, ...editions.map((edition) => `${name}-${edition}`)].flatMap((form) => [form, `${form}.${arch}`]);
+  const [, subject, operator = '', wanted = ''] =
+    /^([^\s<>=]+)\s*([<>=]+)\s*(\S+)$/.exec(spec) ?? [];
+  if (subject !== undefined)
+    return matchesSpec(rpm, subject) && meetsComparison(rpm, operator, wanted);
+  const editions = [version, `${version}-${release}`].flatMap((text) => [
+    text,
+    `${epoch || 0}:${text}`,
+  ]);
+  const forms = [name, ...editions.map((edition) => `${name}-${edition}`)].flatMap((form) => [
+    form,
+    `${form}.${arch}`,
+  ]);
   if (!/[*?[]/.test(spec)) return forms.includes(spec);
   // "foo-*" is about names, and does not mean foo in any version.
   const hasVersion = /-(\d|[^-]*:)/.test(spec);
-  return forms.slice(0, hasVersion ? undefined : spec.includes('.') ? 2 : 1).some((form) => matchesGlob(form, spec));
+  return forms
+    .slice(0, hasVersion ? undefined : spec.includes('.') ? 2 : 1)
+    .some((form) => matchesGlob(form, spec));
 }
 
 export function isRpmFile(spec: string): boolean {
@@ -74,14 +97,25 @@ export class RpmDatabase {
 
   /** The installed packages that have a file, or provide a capability. */
   async providersOf(capability: string): Promise<Rpm[]> {
-    const { rc, stdout } = await this.task.probe([...this.command, '-q', '--whatprovides', ...FORMAT, capability]);
+    const { rc, stdout } = await this.task.probe([
+      ...this.command,
+      '-q',
+      '--whatprovides',
+      ...FORMAT,
+      capability,
+    ]);
     return rc === 0 ? parseRows(stdout) : [];
   }
 
   /** A package file, downloaded if it is a URL, with what it holds. */
-  async inspect(source: string, options: UrlOptions = {}): Promise<{ path: string; rpm: Rpm | undefined }> {
+  async inspect(
+    source: string,
+    options: UrlOptions = {},
+  ): Promise<{ path: string; rpm: Rpm | undefined }> {
     const path = source.includes('://') ? await downloadFile(this.task, source, options) : source;
-    const [rpm] = parseRows(await query(this.task, { argv: ['rpm', '-qp', '--nosignature', ...FORMAT, path] }));
+    const [rpm] = parseRows(
+      await query(this.task, { argv: ['rpm', '-qp', '--nosignature', ...FORMAT, path] }),
+    );
     return { path, rpm };
   }
 }

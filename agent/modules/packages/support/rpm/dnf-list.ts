@@ -11,7 +11,10 @@ const SELECTIONS: Record<string, string[][]> = {
 const FORMAT = '%{name} %{epoch} %{version} %{release} %{arch} %{repoid}\\n';
 
 async function listPackages(dnf: Dnf, selection: string[]): Promise<Fields[]> {
-  const output = await query(dnf.task, dnf.call(['-q', 'repoquery', '--queryformat', FORMAT, ...selection]));
+  const output = await query(
+    dnf.task,
+    dnf.call(['-q', 'repoquery', '--queryformat', FORMAT, ...selection]),
+  );
   return [...output.matchAll(/^(\S+) (\d+) (\S+) (\S+) (\S+) (\S+)$/gm)].map(
     ([, name, epoch, version, release, arch, repo]) => {
       const envra = `${epoch}:${name}-${version}-${release}.${arch}`;
@@ -24,7 +27,10 @@ async function listPackages(dnf: Dnf, selection: string[]): Promise<Fields[]> {
 /** The `results` of the `list` option. */
 export async function list(dnf: Dnf, subject: string): Promise<Fields[]> {
   if (subject === 'repos' || subject === 'repositories') {
-    const rows = (await query(dnf.task, dnf.call(['-q', 'repolist']))).split('\n').slice(1).filter(Boolean);
+    const rows = (await query(dnf.task, dnf.call(['-q', 'repolist'])))
+      .split('\n')
+      .slice(1)
+      .filter(Boolean);
     return rows.map((row) => ({ repoid: row.split(/\s/)[0], state: 'enabled' }));
   }
   const results: Fields[] = [];

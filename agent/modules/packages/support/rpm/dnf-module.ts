@@ -28,8 +28,10 @@ async function resolveTargets(dnf: Dnf, specs: string[], byCapability: boolean):
     const exact = file?.rpm ? fullNameOf(file.rpm) : spec;
     let installed = all.filter((rpm) => matchesSpec(rpm, exact));
     const isOpenEnded = !file && (spec.startsWith('@') || /[*?[]/.test(spec.replace(/-\d.*/, '')));
-    const mayBeCapability = spec.startsWith('/') || (byCapability && !isOpenEnded && !/[<>=]/.test(spec));
-    if (installed.length === 0 && !file && mayBeCapability) installed = await database.providersOf(spec);
+    const mayBeCapability =
+      spec.startsWith('/') || (byCapability && !isOpenEnded && !/[<>=]/.test(spec));
+    if (installed.length === 0 && !file && mayBeCapability)
+      installed = await database.providersOf(spec);
     targets.push({ argument: file?.path ?? spec, name: file?.rpm?.name, installed, isOpenEnded });
   }
   return targets;
@@ -43,7 +45,9 @@ async function* install(dnf: Dnf, targets: Target[]): Plan<DnfChange[]> {
     ...targets.map(({ argument }) => argument),
   ];
   const changes = await dnf.simulate(args);
-  const downgraded = dnf.options.allow_downgrade ? [] : changes.filter(({ isDowngrade }) => isDowngrade);
+  const downgraded = dnf.options.allow_downgrade
+    ? []
+    : changes.filter(({ isDowngrade }) => isDowngrade);
   const asksFor = (target: Target, name: string): boolean =>
     (target.name ?? target.argument.replace(/(-\d+[.:*-].*|-\d+$|\s*[<>=].*)/, '')) === name;
   const kept = targets.filter((target) => !downgraded.some(({ name }) => asksFor(target, name)));
@@ -55,7 +59,11 @@ async function* install(dnf: Dnf, targets: Target[]): Plan<DnfChange[]> {
 
 async function* upgrade(dnf: Dnf, names: string[]): Plan<DnfChange[]> {
   const { security, bugfix, allowerasing } = dnf.options;
-  const filters = flags({ '--security': security, '--bugfix': bugfix, '--allowerasing': allowerasing });
+  const filters = flags({
+    '--security': security,
+    '--bugfix': bugfix,
+    '--allowerasing': allowerasing,
+  });
   return yield* dnf.apply([dnf.generation === 3 ? 'update' : 'upgrade', ...filters, ...names]);
 }
 
@@ -70,13 +78,17 @@ async function* converge(dnf: Dnf, specs: string[], state: string): Plan<DnfChan
     const removed = names.length > 0 ? yield* dnf.apply(['remove', ...names]) : [];
     return [...removed, ...(dnf.options.autoremove ? yield* dnf.apply(['autoremove']) : [])];
   }
-  const missing = targets.filter(({ installed, isOpenEnded }) => isOpenEnded || installed.length === 0);
+  const missing = targets.filter(
+    ({ installed, isOpenEnded }) => isOpenEnded || installed.length === 0,
+  );
   if (state !== 'latest') return yield* install(dnf, missing);
   const added = dnf.options.update_only ? [] : yield* install(dnf, missing);
   const held = targets.flatMap(({ argument, name, installed }) => {
     if (argument.startsWith('@')) return [argument];
     // A capability is upgraded by the name of its provider, and a file is what it is.
-    return name === undefined ? installed.map((rpm) => (matchesSpec(rpm, argument) ? argument : rpm.name)) : [];
+    return name === undefined
+      ? installed.map((rpm) => (matchesSpec(rpm, argument) ? argument : rpm.name))
+      : [];
   });
   return [...added, ...(held.length > 0 ? yield* upgrade(dnf, [...new Set(held)]) : [])];
 }
@@ -86,8 +98,15 @@ function report(dnf: Dnf, changes: DnfChange[]): Fields {
     if (after === undefined) return `Removed: ${name}-${before}.${arch}`;
     return `${dnf.options.download_only ? 'Downloaded' : 'Installed'}: ${arch ? `${name}-${after}.${arch}` : name}`;
   });
-  const done = dnf.task.checkMode ? 'Check mode: No changes made, but would have if not in check mode' : '';
-  return { changed: changes.length > 0, msg: changes.length > 0 ? done : 'Nothing to do', rc: 0, results };
+  const done = dnf.task.checkMode
+    ? 'Check mode: No changes made, but would have if not in check mode'
+    : '';
+  return {
+    changed: changes.length > 0,
+    msg: changes.length > 0 ? done : 'Nothing to do',
+    rc: 0,
+    results,
+  };
 }
 
 /** dnf, dnf5 and yum are one module, which drives whichever of the programs the host has. */
@@ -109,22 +128,34 @@ export function defineDnfModule(name: string): Module {
       ],
     },
     returns: {
-      results: 'A line for each package that was installed or removed; with `list`, a dict for each entry.',
+      results:
+        'A line for each package that was installed or removed; with `list`, a dict for each entry.',
       failures: 'The packages that no repository has.',
       msg: '"Nothing to do", if so.',
       rc: '0 on success.',
     },
     traits: { changesUnprompted: stateIs('latest') },
     async *plan(options, task) {
-      const dnf = new Dnf(task, options, options.use_backend === 'auto' ? name : options.use_backend);
+      const dnf = new Dnf(
+        task,
+        options,
+        options.use_backend === 'auto' ? name : options.use_backend,
+      );
       const specs = packageNames(options.name?.flatMap((entry) => entry.split(',')));
       const state = options.state ?? (options.autoremove ? 'absent' : 'present');
       if (options.autoremove && state !== 'absent' && state !== 'removed') {
-        throw new ModuleFailure('Autoremove should be used alone or with state=absent', { results: [] });
+        throw new ModuleFailure('Autoremove should be used alone or with state=absent', {
+          results: [],
+        });
       }
       if (options.update_cache) {
-        const refresh = dnf.generation === 3 ? ['clean', 'expire-cache'] : ['--refresh', 'makecache'];
-        yield* commit(task, { ...dnf.call(['-y', ...refresh]), changes: [], description: 'refresh the metadata' });
+        const refresh =
+          dnf.generation === 3 ? ['clean', 'expire-cache'] : ['--refresh', 'makecache'];
+        yield* commit(task, {
+          ...dnf.call(['-y', ...refresh]),
+          changes: [],
+          description: 'refresh the metadata',
+        });
       }
       if (options.list) return { changed: false, msg: '', results: await list(dnf, options.list) };
       const result = report(dnf, yield* converge(dnf, specs, state));

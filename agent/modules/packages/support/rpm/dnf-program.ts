@@ -13,8 +13,14 @@ export interface DnfChange extends PackageChange {
   isDowngrade: boolean;
 }
 
-const PREFERENCES: Record<string, string[]> = { dnf5: ['dnf5'], dnf4: ['dnf-3'], yum4: ['dnf-3'], yum: ['yum'] };
-const BUSY = /already locked|holding the yum lock|Failed to obtain .*lock|can't create transaction lock/i;
+const PREFERENCES: Record<string, string[]> = {
+  dnf5: ['dnf5'],
+  dnf4: ['dnf-3'],
+  yum4: ['dnf-3'],
+  yum: ['yum'],
+};
+const BUSY =
+  /already locked|holding the yum lock|Failed to obtain .*lock|can't create transaction lock/i;
 
 /** The table that dnf 4, dnf 5 and yum show before they ask. A long name has a line to itself. */
 export function parseTransaction(output: string): DnfChange[] {
@@ -25,7 +31,9 @@ export function parseTransaction(output: string): DnfChange[] {
       const names = [...section.matchAll(/^ (\S+)/gm)].map(([, name]) => `@${name}`);
       return names.map((name) => ({ name, arch: '', after: '', isDowngrade: false }));
     }
-    const verb = /^(Installing|Upgrading|Updating|Downgrading|Removing)(?!.*[gG]roups:$)/.exec(heading)?.[1];
+    const verb = /^(Installing|Upgrading|Updating|Downgrading|Removing)(?!.*[gG]roups:$)/.exec(
+      heading,
+    )?.[1];
     const rows = verb ? [...section.matchAll(/^ (\S+)\s+(\w+)\s+(\S+-\S+)\s+\S+\s+[\d.]+ /gm)] : [];
     return rows.map(([, name = '', arch = '', edition = '']) => {
       const version = edition.replace(/^0:/, '');
@@ -43,7 +51,9 @@ export function parseTransaction(output: string): DnfChange[] {
 
 function failure(result: ProgramResult): MissingFailure {
   const output = result.stdout + result.stderr;
-  const missing = [...output.matchAll(/^(?:No match for argument: (.*)|No package (.*) available\.)$/gm)];
+  const missing = [
+    ...output.matchAll(/^(?:No match for argument: (.*)|No package (.*) available\.)$/gm),
+  ];
   const failures = missing.map(([, one, other]) => `No package ${one ?? other} available.`);
   const reason = result.stderr.trim() || result.stdout.trim();
   const message = failures.length > 0 ? 'Failed to install some of the specified packages' : reason;
@@ -61,7 +71,8 @@ export class Dnf {
     preferred: string,
   ) {
     const names = [...(PREFERENCES[preferred] ?? []), 'dnf', 'dnf5', 'yum'];
-    this.program = names.map((name) => task.findProgram(name)).find(Boolean) ?? task.requireProgram('dnf');
+    this.program =
+      names.map((name) => task.findProgram(name)).find(Boolean) ?? task.requireProgram('dnf');
     const real = basename(realPath(this.program));
     this.generation = real === 'dnf5' ? 5 : real.startsWith('dnf') ? 4 : 3;
   }
@@ -83,7 +94,8 @@ export class Dnf {
         : {}),
       disable_excludes: generation === 5 ? options.disable_excludes : undefined,
     };
-    const each = (flag: string, values: string[]): string[] => values.map((value) => `${flag}=${value.trim()}`);
+    const each = (flag: string, values: string[]): string[] =>
+      values.map((value) => `${flag}=${value.trim()}`);
     const argv = [
       this.program,
       ...Object.entries(settings).flatMap(([name, value]) =>
@@ -111,7 +123,8 @@ export class Dnf {
   async simulate(args: readonly string[]): Promise<DnfChange[]> {
     const result = await askManager(this.task, this.call(['--assumeno', ...args]));
     const output = result.stdout + result.stderr;
-    if (result.rc === 0 || /Operation aborted|Exiting on user command/i.test(output)) return parseTransaction(output);
+    if (result.rc === 0 || /Operation aborted|Exiting on user command/i.test(output))
+      return parseTransaction(output);
     if (output.includes('No packages marked for upgrade')) return [];
     throw failure(result);
   }
@@ -123,11 +136,16 @@ export class Dnf {
     const incoming = changes.filter(({ after }) => after !== undefined);
     const onlyDownloads = downloads && incoming.length > 0;
     const isThere = ({ name, after = '', arch }: DnfChange): boolean =>
-      folder !== undefined && statOf(join(folder, `${name}-${after.replace(/^\d+:/, '')}.${arch}.rpm`)) !== undefined;
+      folder !== undefined &&
+      statOf(join(folder, `${name}-${after.replace(/^\d+:/, '')}.${arch}.rpm`)) !== undefined;
     if (changes.length === 0 || (onlyDownloads && incoming.every(isThere))) return [];
-    const place = folder ? [this.generation === 5 ? `--setopt=destdir=${folder}` : `--downloaddir=${folder}`] : [];
+    const place = folder
+      ? [this.generation === 5 ? `--setopt=destdir=${folder}` : `--downloaddir=${folder}`]
+      : [];
     const call = this.call(['-y', ...args, ...(onlyDownloads ? ['--downloadonly', ...place] : [])]);
-    const description = onlyDownloads ? `download ${incoming.map(({ name }) => name).join(', ')}` : undefined;
+    const description = onlyDownloads
+      ? `download ${incoming.map(({ name }) => name).join(', ')}`
+      : undefined;
     const result = yield* transact(this.task, { ...call, changes, description });
     if (result.rc !== 0) throw failure(result);
     const cached = (result.stdout + result.stderr).match(/Already downloaded/g)?.length ?? 0;

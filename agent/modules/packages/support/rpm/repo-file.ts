@@ -27,7 +27,8 @@ export class RepoFile {
     let key = '';
     this.file.lines.forEach((line, at) => {
       const name = /^\[(.+)\]/.exec(line)?.[1];
-      if (name !== undefined) this.sections.push({ name, settings: new Map(), start: at, end: at + 1 });
+      if (name !== undefined)
+        this.sections.push({ name, settings: new Map(), start: at, end: at + 1 });
       const section = this.sections.at(-1);
       if (name !== undefined || !section || /^\s*([#;]|$)/.test(line)) return;
       const [, newKey, value = ''] = /^([^\s=][^=]*?)\s*=(.*)$/.exec(line) ?? [];
@@ -76,7 +77,11 @@ export function* saveRepoFile(
   after: RepoFile,
   options: WriteOptions = {},
 ): SyncPlan<boolean> {
-  if (after.sections.length === 0) return before.sections.length > 0 && (yield* ensureAbsent(task, path));
+  if (after.sections.length === 0)
+    return before.sections.length > 0 && (yield* ensureAbsent(task, path));
   const isSecret = /^\w*password\s*=/m.test(`${before.text}\n${after.text}`);
-  return yield* ensureFile(task, path, after.text, { ...options, headers: isSecret ? false : undefined });
+  return yield* ensureFile(task, path, after.text, {
+    ...options,
+    headers: isSecret ? false : undefined,
+  });
 }

@@ -7,11 +7,15 @@ function rank(segment: string | undefined): number {
 
 /** -1, 0 or 1, as rpm orders two versions or two releases. */
 export function compareRpmVersions(left: string, right: string): number {
-  const [ours = [], theirs = []] = [left, right].map((text) => text.match(/\d+|[a-z]+|[~^]/gi) ?? []);
+  const [ours = [], theirs = []] = [left, right].map(
+    (text) => text.match(/\d+|[a-z]+|[~^]/gi) ?? [],
+  );
   for (let at = 0; at < Math.max(ours.length, theirs.length); at++) {
     const kind = rank(ours[at]) - rank(theirs[at]);
     if (kind !== 0) return Math.sign(kind);
-    const [one = '', other = ''] = [ours[at], theirs[at]].map((part = '') => (/^\d/.test(part) ? BigInt(part) : part));
+    const [one = '', other = ''] = [ours[at], theirs[at]].map((part = '') =>
+      /^\d/.test(part) ? BigInt(part) : part,
+    );
     if (one !== other) return one < other ? -1 : 1;
   }
   return 0;

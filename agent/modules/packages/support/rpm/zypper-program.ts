@@ -10,17 +10,26 @@ function unescapeXml(text: string): string {
 }
 
 export function zypperCall(args: readonly string[]): ManagerCall {
-  return { argv: ['zypper', '--non-interactive', ...args], lock: { busy: /System management is locked/, seconds: 60 } };
+  return {
+    argv: ['zypper', '--non-interactive', ...args],
+    lock: { busy: /System management is locked/, seconds: 60 },
+  };
 }
 
 /** The summary in zypper's XML output. */
 export function parseSummary(xml: string): PackageChange[] {
   return [...xml.matchAll(/<to-([\w-]+)>([^]*?)<\/to-\1>/g)].flatMap(([, verb, list = '']) =>
     [...list.matchAll(/<solvable\s[^>]*/g)].map(([element]) => {
-      const attribute = (key: string): string | undefined => new RegExp(`\\s${key}="([^"]*)"`).exec(element)?.[1];
-      const [name, edition] = [unescapeXml(attribute('name') ?? ''), attribute('edition') ?? ''];
+      const attribute = (key: string): string | undefined =>
+        new RegExp(`\\s${key}="([^"]*)"`).exec(element)?.[1];
+      const name = unescapeXml(attribute('name') ?? '');
+      const edition = attribute('edition') ?? '';
       if (verb === 'remove') return { name, before: edition };
-      return { name, before: verb === 'install' ? undefined : (attribute('edition-old') ?? ''), after: edition };
+      return {
+        name,
+        before: verb === 'install' ? undefined : (attribute('edition-old') ?? ''),
+        after: edition,
+      };
     }),
   );
 }
@@ -30,9 +39,20 @@ export function wantsRestart({ rc }: ProgramResult): boolean {
   return rc === EXIT.restartNeeded;
 }
 
-export function checkZypper(result: ProgramResult, { skipScripts = false, simple = false } = {}): void {
+export function checkZypper(
+  result: ProgramResult,
+  { skipScripts = false, simple = false } = {},
+): void {
   const { rebootNeeded, restartNeeded, repositorySkipped, scriptFailed } = EXIT;
-  if ([0, rebootNeeded, restartNeeded, repositorySkipped, ...(skipScripts ? [scriptFailed] : [])].includes(result.rc))
+  if (
+    [
+      0,
+      rebootNeeded,
+      restartNeeded,
+      repositorySkipped,
+      ...(skipScripts ? [scriptFailed] : []),
+    ].includes(result.rc)
+  )
     return;
   const messages = [...result.stdout.matchAll(/<(message type="error"|description)>([^<]*)/g)].map(
     (match) => match[2] ?? '',

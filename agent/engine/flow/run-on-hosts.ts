@@ -8,10 +8,10 @@ import type { HostState } from '../host-state.ts';
 import { infoOf } from '../task/task-info.ts';
 import { runsOnce, runTask, type TaskResult } from '../task/task-run.ts';
 import type { Failures } from './nodes.ts';
-import type { Frame, PlayRun } from './play-run.ts';
+import type { Nesting, PlayRun } from './play-run.ts';
 import { recordResult } from './record.ts';
 
-export interface Step {
+export interface TaskResults {
   info: TaskInfo;
   results: Map<HostState, TaskResult>;
   failed: Failures;
@@ -33,23 +33,30 @@ function exceedsFailureLimit({ site, play, hosts }: PlayRun): boolean {
 }
 
 /** Runs one task on each host, and says which of them leave their list of tasks. */
-export async function runOnHosts(playRun: PlayRun, task: TaskNode, hosts: HostState[], frame: Frame): Promise<Step> {
+export async function runOnHosts(
+  playRun: PlayRun,
+  task: TaskNode,
+  hosts: HostState[],
+  nesting: Nesting,
+): Promise<TaskResults> {
   const [first] = hosts as [HostState];
   const info = announce(playRun, task, first);
-  const once = hosts.length > 1 || playRun.hosts.batch.length > 1 ? runsOnce(playRun, task, first) : undefined;
+  const once =
+    hosts.length > 1 || playRun.hosts.batch.length > 1 ? runsOnce(playRun, task, first) : undefined;
   const results = new Map<HostState, TaskResult>();
   const failed: HostState[] = [];
   let isFatal = false;
   for (const host of once ? [first] : hosts) {
     const result = await runTask({ playRun, task, info, host });
     const sharers = once === 'shared' ? playRun.standingHosts() : [host];
-    const outcome = recordResult({ playRun, task, info, host }, result, frame, sharers);
+    const outcome = recordResult({ playRun, task, info, host }, result, nesting, sharers);
     results.set(host, result);
     if (outcome === 'failed') failed.push(...(once === 'shared' ? hosts : [host]));
     const endsAll = result.isFatal || once === 'shared';
-    isFatal ||= endsAll && (outcome === 'failed' || (outcome === 'unreachable' && !frame.isRescuable));
+    isFatal ||=
+      endsAll && (outcome === 'failed' || (outcome === 'unreachable' && !nesting.isRescuable));
   }
-  return { info, results, failed: abortIfDue(playRun, hosts, failed, isFatal, frame) };
+  return { info, results, failed: abortIfDue(playRun, hosts, failed, isFatal, nesting) };
 }
 
 /** Under `any_errors_fatal` or past `max_fail_percentage`, the failure of some hosts is that of all. */
@@ -58,7 +65,7 @@ export function abortIfDue(
   hosts: readonly HostState[],
   failed: Failures,
   isFatal: boolean,
-  { isRescuable }: Frame,
+  { isRescuable }: Nesting,
 ): Failures {
   const isOverLimit = failed.length > 0 && exceedsFailureLimit(playRun);
   if (!isFatal && !isOverLimit) return failed;

@@ -31,7 +31,7 @@ export interface TaskCall {
 }
 
 /** A task on one host and one item, with all its retries. */
-export interface Attempt {
+export interface ItemRun {
   result: Dict;
   status: TaskStatus;
   /** The module's options, rendered. */
@@ -57,7 +57,7 @@ export interface Attempt {
   ignoresUnreachable: boolean;
 }
 
-/** What is already known of an attempt. With a `result` or a `loopError`, the module does not run. */
+/** What is already known of an item's run. With a `result` or a `loopError`, the module does not run. */
 interface Known {
   register?: string;
   loopVariables?: Dict;
@@ -66,37 +66,47 @@ interface Known {
   isConditional?: boolean;
 }
 
-/** The variables that an attempt has set, as its own conditions and later items see them. */
-export function variablesOf({ variables }: Attempt): Dict {
+/** The variables that an item's run has set, as its own conditions and later items see them. */
+export function variablesOf({ variables }: ItemRun): Dict {
   const all = new Dict();
   for (const { level, values } of variables) {
     if (level !== 'facts') all.update(values);
     else
-      for (const name of values.keys()) if (!all.has(name)) all.defer(name, () => new Unsafe(values.get(name) ?? null));
+      for (const name of values.keys())
+        if (!all.has(name)) all.defer(name, () => new Unsafe(values.get(name) ?? null));
   }
   return all;
 }
 
 /** Applies `changed_when` and `failed_when`, and says whether `until` holds. */
-function judge({ task }: TaskCall, attempt: Attempt, scope: LayeredScope, register: string | undefined): boolean {
-  const { result } = attempt;
+function judge(
+  { task }: TaskCall,
+  itemRun: ItemRun,
+  scope: LayeredScope,
+  register: string | undefined,
+): boolean {
+  const { result } = itemRun;
   const holds = (keyword: string): boolean | undefined => {
     const conditions = toList(task.source.get(keyword));
     if (conditions.length === 0) return undefined;
-    const seen = variablesOf(attempt);
+    const seen = variablesOf(itemRun);
     if (register !== undefined) seen.set(register, new Unsafe(result));
-    return firstFalse(new Templar(scope.with(seen)), conditions, positionOf(task.source, keyword)) === undefined;
+    return (
+      firstFalse(new Templar(scope.with(seen)), conditions, positionOf(task.source, keyword)) ===
+      undefined
+    );
   };
   for (const field of isSet(result, 'skipped') ? [] : ['changed', 'failed']) {
     try {
       const verdict = holds(`${field}_when`);
       const ranOnHost = result.has('rc') || result.has('invocation');
-      if (field === 'failed' && verdict === false && ranOnHost && isSet(result, field)) shapeSuppressedFailure(result);
+      if (field === 'failed' && verdict === false && ranOnHost && isSet(result, field))
+        shapeSuppressedFailure(result);
       if (verdict !== undefined) result.set(field, verdict);
       if (verdict !== undefined && field === 'failed') result.set('failed_when_result', verdict);
     } catch (error) {
       if (!(error instanceof KedgeError)) throw error;
-      attempt.error = error;
+      itemRun.error = error;
       result.set('failed', true).set(`${field}_when_result`, error.message);
       break;
     }
@@ -106,34 +116,44 @@ function judge({ task }: TaskCall, attempt: Attempt, scope: LayeredScope, regist
 
 async function runWithRetries(
   call: TaskCall,
-  attempt: Attempt,
+  itemRun: ItemRun,
   keywords: Keywords,
   scope: LayeredScope,
   register?: string,
 ): Promise<void> {
   const { task, playRun, info, host } = call;
-  const runModule = prepareModule(call, attempt, keywords);
+  const runModule = prepareModule(call, itemRun, keywords);
   const retries = Math.max(0, keywords.number('retries') ?? (task.source.has('until') ? 3 : 0));
   for (let count = 1; ; count++) {
-    attempt.variables = [];
-    attempt.error = undefined;
-    attempt.result = completeResult(shapeModuleResult(await runModule()), playRun.site);
-    if (isSet(attempt.result, 'unreachable')) return;
-    if (retries > 0) attempt.result.set('attempts', count);
-    if (judge(call, attempt, scope, register) || retries === 0) return;
+    itemRun.variables = [];
+    itemRun.error = undefined;
+    itemRun.result = completeResult(shapeModuleResult(await runModule()), playRun.site);
+    if (isSet(itemRun.result, 'unreachable')) return;
+    if (retries > 0) itemRun.result.set('attempts', count);
+    if (judge(call, itemRun, scope, register) || retries === 0) return;
     if (count > retries) {
-      attempt.result.set('attempts', retries).set('failed', true);
+      itemRun.result.set('attempts', retries).set('failed', true);
       return;
     }
     const retriesLeft = retries - count + 1;
-    playRun.site.emit({ type: 'retry', task: info, host: host.name, delegatedTo: attempt.delegatedTo, retriesLeft });
+    playRun.site.emit({
+      type: 'retry',
+      task: info,
+      host: host.name,
+      delegatedTo: itemRun.delegatedTo,
+      retriesLeft,
+    });
     const delay = keywords.number('delay') ?? 5;
     await sleep((delay < 0 ? 1 : delay) * 1000);
   }
 }
 
 /** Whether the task's condition skips it. A loop's error stands in for one that the condition meets. */
-function skipResult({ task }: TaskCall, templar: Templar, { loopError, isConditional }: Known): Dict | undefined {
+function skipResult(
+  { task }: TaskCall,
+  templar: Templar,
+  { loopError, isConditional }: Known,
+): Dict | undefined {
   if (loopError !== undefined && !isConditional) throw loopError;
   let unmet: Value | undefined;
   try {
@@ -143,7 +163,11 @@ function skipResult({ task }: TaskCall, templar: Templar, { loopError, isConditi
   }
   if (unmet === undefined && loopError !== undefined) throw loopError;
   if (unmet === undefined) return undefined;
-  const result = toDict({ changed: false, skipped: true, skip_reason: 'Conditional result was False' });
+  const result = toDict({
+    changed: false,
+    skipped: true,
+    skip_reason: 'Conditional result was False',
+  });
   return behaves('skipsNameCondition') ? result.set('false_condition', unmet) : result;
 }
 
@@ -169,12 +193,18 @@ function includeResult(task: TaskNode, args: Dict): Dict {
   );
 }
 
-export async function runAttempt(call: TaskCall, ownScope: LayeredScope, known: Known): Promise<Attempt> {
+export async function runItem(
+  call: TaskCall,
+  ownScope: LayeredScope,
+  known: Known,
+): Promise<ItemRun> {
   const { task, playRun } = call;
   const { config } = playRun.site;
-  const scope = task.context.keywords.delegate_to ? ownScope.with(delegatedVariables(call, ownScope)) : ownScope;
+  const scope = task.context.keywords.delegate_to
+    ? ownScope.with(delegatedVariables(call, ownScope))
+    : ownScope;
   const keywords = new Keywords(task, new Templar(scope));
-  const attempt: Attempt = {
+  const itemRun: ItemRun = {
     result: new Dict(),
     status: 'ok',
     args: new Dict(),
@@ -190,28 +220,29 @@ export async function runAttempt(call: TaskCall, ownScope: LayeredScope, known: 
   };
   try {
     const early = known.result ?? skipResult(call, keywords.templar, known);
-    if (early) attempt.result = early;
+    if (early) itemRun.result = early;
     else if (DYNAMIC_INCLUDES.has(task.builtin)) {
       const { options, params } = includeArguments(task);
-      attempt.args = renderOptions(options, keywords.templar);
-      attempt.includeParams = renderParams(params, keywords.templar);
-      attempt.result = includeResult(task, attempt.args);
+      itemRun.args = renderOptions(options, keywords.templar);
+      itemRun.includeParams = renderParams(params, keywords.templar);
+      itemRun.result = includeResult(task, itemRun.args);
     } else {
-      attempt.notify = toList(keywords.value('notify')).flatMap(toList).map(str).filter(Boolean);
-      await runWithRetries(call, attempt, keywords, scope, known.register);
+      itemRun.notify = toList(keywords.value('notify')).flatMap(toList).map(str).filter(Boolean);
+      await runWithRetries(call, itemRun, keywords, scope, known.register);
     }
   } catch (error) {
-    attempt.error = error instanceof KedgeError ? error : new KedgeError(messageOf(error), { cause: error });
-    attempt.result = toDict(failureFields(error));
-    attempt.isBroken = error instanceof UndefinedError && !behaves('loopOutlivesUndefined');
-    if (!attempt.isBroken) attempt.result.set('exception', messageOf(error));
+    itemRun.error =
+      error instanceof KedgeError ? error : new KedgeError(messageOf(error), { cause: error });
+    itemRun.result = toDict(failureFields(error));
+    itemRun.isBroken = error instanceof UndefinedError && !behaves('loopOutlivesUndefined');
+    if (!itemRun.isBroken) itemRun.result.set('exception', messageOf(error));
   }
-  attempt.status = statusOf(attempt.result);
-  if (attempt.status === 'failed') shapeFailure(attempt.result);
-  if (attempt.status === 'failed' || attempt.status === 'unreachable') {
-    if (attempt.error) attempt.error.position ??= task.position;
-    attempt.ignoresErrors = flagOr(keywords, 'ignore_errors', false);
-    attempt.ignoresUnreachable = flagOr(keywords, 'ignore_unreachable', false);
+  itemRun.status = statusOf(itemRun.result);
+  if (itemRun.status === 'failed') shapeFailure(itemRun.result);
+  if (itemRun.status === 'failed' || itemRun.status === 'unreachable') {
+    if (itemRun.error) itemRun.error.position ??= task.position;
+    itemRun.ignoresErrors = flagOr(keywords, 'ignore_errors', false);
+    itemRun.ignoresUnreachable = flagOr(keywords, 'ignore_unreachable', false);
   }
-  return attempt;
+  return itemRun;
 }
