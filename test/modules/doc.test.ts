@@ -27,9 +27,13 @@ test('the reference names every module, and its check sees a stale page', async 
       cwd: root,
     });
   await reference();
-  const index = readFileSync(join(folder, 'README.md'), 'utf8');
+  const index = readFileSync(join(folder, 'modules/README.md'), 'utf8');
   assert.equal(index.match(/^\| \[/gm).length, Number(/has (\d+) modules/.exec(index)[1]));
   assert.equal((await reference('--check')).status, 0);
-  appendFileSync(join(folder, 'files.md'), 'edited');
-  assert.match((await reference('--check')).stderr, /Stale pages .*: files\.md\./);
+  appendFileSync(join(folder, 'modules/files.md'), 'edited');
+  appendFileSync(join(folder, 'commands.md'), 'edited');
+  assert.match(
+    (await reference('--check')).stderr,
+    /Stale pages .*: modules\/files\.md, commands\.md\./,
+  );
 });
