@@ -7,7 +7,10 @@ import { root } from './support/kedge.ts';
 const docs = readdirSync(join(root, 'docs'), { recursive: true, encoding: 'utf8' }).filter((name) =>
   name.endsWith('.md'),
 );
-const pages = [join(root, 'README.md'), ...docs.map((name) => join(root, 'docs', name))];
+const pages = [
+  ...['README.md', 'CONTRIBUTING.md', 'SECURITY.md'].map((name) => join(root, name)),
+  ...docs.map((name) => join(root, 'docs', name)),
+];
 
 const prose = (page: string) => readFileSync(page, 'utf8').replace(/^```[^]*?^```/gm, '');
 

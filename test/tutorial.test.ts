@@ -73,7 +73,7 @@ function openShell(home: string) {
       throw new Error(`The shell ended in: ${command}`);
     },
     /** With the agent, if a step has failed before the one that stops it. */
-    close: () => process.kill(-shell.pid, 'SIGKILL'),
+    close: () => process.kill(-Number(shell.pid), 'SIGKILL'),
   };
 }
 
