@@ -1,15 +1,16 @@
 import { basename } from 'node:path';
 import { version } from '../../package.json';
+import { chooseAnsibleVersion } from '../engine/ansible-version.ts';
+import { versionText } from '../host/ansible-command.ts';
+import { loadConfig } from '../playbook/config/config.ts';
+import { describeError } from '../report/error-text.ts';
 import { errorCode, EXIT, KedgeError } from '../values/errors.ts';
 import { suggest } from '../values/suggest.ts';
 import { commands, internalCommands } from './catalog.generated.ts';
 import { COMMON_FLAGS } from './command.ts';
 import { parseFlags, UsageError } from './flags.ts';
+import { commandHelp, overview } from './help.ts';
 import { LINK_NAMES } from './link-names.ts';
-
-function help(): typeof import('./help.ts') {
-  return require('./help.ts') as typeof import('./help.ts');
-}
 
 function print(text: string): number {
   process.stdout.write(text);
@@ -17,12 +18,6 @@ function print(text: string): number {
 }
 
 function versionOfLink(name: string): string {
-  const { chooseAnsibleVersion } =
-    require('../engine/ansible-version.ts') as typeof import('../engine/ansible-version.ts');
-  const { loadConfig } =
-    require('../playbook/config/config.ts') as typeof import('../playbook/config/config.ts');
-  const { versionText } =
-    require('../host/ansible-command.ts') as typeof import('../host/ansible-command.ts');
   return versionText(
     name,
     chooseAnsibleVersion(loadConfig({ cwd: process.cwd(), env: process.env })).full,
@@ -35,7 +30,7 @@ async function dispatch(calledAs: string, args: string[]): Promise<number> {
   const linked = LINK_NAMES.get(calledAs);
   const [name = '--help', ...rest] = linked === undefined ? args : [linked, ...args];
   if (name === 'help' && rest[0] !== undefined) return dispatch(calledAs, [rest[0], '--help']);
-  if (['help', '--help', '-h'].includes(name)) return print(help().overview());
+  if (['help', '--help', '-h'].includes(name)) return print(overview());
   if (name === '--version') return print(`kedge ${version}\n`);
   const command = commands.get(name)?.();
   if (!command)
@@ -44,14 +39,12 @@ async function dispatch(calledAs: string, args: string[]): Promise<number> {
       suggest(name, commands.keys()) ?? 'See kedge --help.',
     );
   const { flags, operands } = parseFlags({ ...command.flags, ...COMMON_FLAGS }, rest);
-  if (flags.help) return print(help().commandHelp(name, command));
+  if (flags.help) return print(commandHelp(name, command));
   if (flags.version) return print(linked ? versionOfLink(calledAs) : `kedge ${version}\n`);
   return command.run(flags, operands);
 }
 
 function report(error: unknown): number {
-  const { describeError } =
-    require('../report/error-text.ts') as typeof import('../report/error-text.ts');
   process.stderr.write(`ERROR! ${describeError(error)}\n`);
   return error instanceof KedgeError ? error.exitCode : EXIT.error;
 }

@@ -1,6 +1,7 @@
 import type { Viewer } from '../converge/attempt.ts';
 import { writeToProcess, type Stream } from '../report/console-output.ts';
 import { createConsole } from '../report/console.ts';
+import { describeError } from '../report/error-text.ts';
 import { mask } from '../report/mask.ts';
 import { printable } from '../report/text.ts';
 
@@ -13,8 +14,6 @@ export const pullViewer: Viewer = {
   say: (message) => print('stdout', message),
   warn: (message) => print('stderr', `[WARNING]: ${message}`),
   error(error) {
-    const { describeError } =
-      require('../report/error-text.ts') as typeof import('../report/error-text.ts');
     print('stderr', `ERROR! ${describeError(error)}`);
   },
   checkedOut({ before = null, after, changed }) {

@@ -1,5 +1,6 @@
 import type { RunRequest } from '../engine/run-types.ts';
 import { ask } from '../host/prompt.ts';
+import { readSecretFile } from '../host/secret-file.ts';
 import type { Flags, FlagValues } from './command.ts';
 import { UsageError } from './flags.ts';
 import { VAULT_FLAGS, vaultRequestFrom } from './vault-flags.ts';
@@ -97,9 +98,7 @@ function becomePasswordFrom(flags: FlagValues<typeof TASK_FLAGS>): string | unde
   if (flags['ask-become-pass']) return ask('BECOME password: ', { echo: false });
   const file = flags['become-password-file'];
   if (file === undefined) return undefined;
-  return (
-    require('../host/secret-file.ts') as typeof import('../host/secret-file.ts')
-  ).readSecretFile(file);
+  return readSecretFile(file);
 }
 
 export function runRequestFrom(

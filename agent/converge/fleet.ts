@@ -2,15 +2,12 @@
 import type { NamedCanaries, Outcome } from '../core/protocol.ts';
 import { selectHosts } from '../engine/host-selection.ts';
 import type { Site } from '../engine/site.ts';
+import { nameCanaries, readCanaries } from '../fleet/canaries.ts';
 import { readReportKeys } from '../fleet/report-keys.ts';
 import { errorText } from '../report/task-event.ts';
 import { LOCALHOST_NAMES } from '../playbook/inventory/addresses.ts';
 import { hostNameOf } from '../state/reporting.ts';
 import type { Attempt } from './attempt.ts';
-
-function canaries(): typeof import('../fleet/canaries.ts') {
-  return require('../fleet/canaries.ts') as typeof import('../fleet/canaries.ts');
-}
 
 function inventoryName(site: Site): string | undefined {
   try {
@@ -33,13 +30,10 @@ export function placeInFleet(
   const skipLine =
     commit === stored.state.good ? (error: Error) => warn(errorText(error)) : undefined;
   const keys = readReportKeys(checkout.path, skipLine);
-  return { name, canaries: canaries().nameCanaries(settings.after, site.inventory, own, keys) };
+  return { name, canaries: nameCanaries(settings.after, site.inventory, own, keys) };
 }
 
 export async function askCanaries({ settings, stored }: Attempt): Promise<Outcome> {
   const named = stored.state.canaries;
-  return {
-    type: 'canaries_read',
-    reports: named ? await canaries().readCanaries(settings, named) : [],
-  };
+  return { type: 'canaries_read', reports: named ? await readCanaries(settings, named) : [] };
 }

@@ -2,6 +2,7 @@
 // on, and does not put one that has succeeded on trial again.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { writeRef } from '../source/git/git-folder.ts';
 import { readRef } from '../source/git/refs.ts';
 import type { Attempt } from './attempt.ts';
 
@@ -20,8 +21,6 @@ export function markGood(attempt: Attempt): void {
   const { good } = attempt.stored.state;
   const { gitFolder } = attempt.checkout;
   if (refOf(attempt, GOOD_REF) === good || attempt.checkout.head() === undefined) return;
-  const { writeRef } =
-    require('../source/git/git-folder.ts') as typeof import('../source/git/git-folder.ts');
   try {
     if (good === undefined) rmSync(join(gitFolder, GOOD_REF));
     else writeRef(gitFolder, GOOD_REF, good);

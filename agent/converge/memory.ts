@@ -8,7 +8,7 @@ import type { TaskVerdict } from '../report/event.ts';
 import { messageOf } from '../values/errors.ts';
 import type { Attempt } from './attempt.ts';
 import { Tracker } from '../drift/tracker.ts';
-import type { JournalWriter } from '../undo/journal-writer.ts';
+import { JournalWriter } from '../undo/journal-writer.ts';
 import type { Header } from '../undo/journal.ts';
 
 export class RunMemory {
@@ -56,8 +56,6 @@ export class RunMemory {
     this.tracker.beforeStep(step);
     if (step.kind === 'claim') return this.journal?.settle();
     if (!this.journal) {
-      const { JournalWriter } =
-        require('../undo/journal-writer.ts') as typeof import('../undo/journal-writer.ts');
       this.journal = new JournalWriter(this.records, this.header, this.attempt.warn);
     }
     this.journal.beforeStep(step, {

@@ -6,6 +6,7 @@ import { FetchError } from '../source/errors.ts';
 import { Remote, type Tip } from '../source/remote.ts';
 import type { Attempt } from './attempt.ts';
 import { faultOf } from './fault.ts';
+import { sightingsWith } from './sightings.ts';
 import { checkIsNoReplay, checkSignature } from './trust.ts';
 
 const FIRST_BOOT_WAIT_MS = 500;
@@ -24,7 +25,6 @@ async function takeIn(attempt: Attempt, asked: Tip): Promise<Outcome> {
     options.viewer?.error(error);
     return { type: 'tip_refused', commit: commit.id, fault: faultOf(error) };
   }
-  const { sightingsWith } = require('./sightings.ts') as typeof import('./sightings.ts');
   const sightings = await sightingsWith(repository.store, stored.state, stored.policy, commit);
   return { type: 'tip_accepted', commit: commit.id, sightings };
 }

@@ -9,10 +9,13 @@ import { KedgeError } from '../values/errors.ts';
 import { apply, type Applied } from './apply.ts';
 import type { Attempt, ConvergeResult } from './attempt.ts';
 import { faultOf } from './fault.ts';
+import { askCanaries, placeInFleet } from './fleet.ts';
 import { inheritedCommit, markGood } from './inheritance.ts';
+import { pollAnew } from './lifeline.ts';
 import { fetchNews } from './news.ts';
 import { checkOut, load, type Loaded } from './prepare.ts';
 import { checkInventoryExists } from './proven-settings.ts';
+import { undo } from './rollback.ts';
 
 type StepOf<Kind> = Extract<Action, { kind: Kind }>;
 
@@ -34,7 +37,7 @@ class Steps {
       case 'fetch':
         return fetchNews(attempt);
       case 'read_canaries':
-        return (require('./fleet.ts') as typeof import('./fleet.ts')).askCanaries(attempt);
+        return askCanaries(attempt);
       case 'check_out':
         return this.checkOut(step);
       case 'load':
@@ -42,12 +45,9 @@ class Steps {
       case 'run':
         return this.run(step);
       case 'undo':
-        return (require('./rollback.ts') as typeof import('./rollback.ts')).undo(attempt, step);
+        return undo(attempt, step);
       case 'poll':
-        return (require('./lifeline.ts') as typeof import('./lifeline.ts')).pollAnew(
-          attempt,
-          step.afterMs,
-        );
+        return pollAnew(attempt, step.afterMs);
     }
   }
 
@@ -89,9 +89,7 @@ class Steps {
       const { version, reason } = site.ansibleVersion;
       const { reports, alerts } = attempt.settings;
       const isInFleet = reports !== undefined || alerts.length > 0;
-      const place =
-        isInFleet &&
-        (require('./fleet.ts') as typeof import('./fleet.ts')).placeInFleet(attempt, commit, site);
+      const place = isInFleet && placeInFleet(attempt, commit, site);
       return {
         type: 'loaded',
         playbooks: site.request.playbooks,

@@ -5,6 +5,8 @@ import { expandHome } from '../host/paths.ts';
 import { shortCommit } from '../report/text.ts';
 import { Refusal } from '../source/errors.ts';
 import { headerValues, type Commit } from '../source/git/objects.ts';
+import { keyringSigners, readSigners } from '../source/signatures/signers.ts';
+import { verifyCommit, verifyTag } from '../source/signatures/verify.ts';
 import type { Attempt } from './attempt.ts';
 import type { Settings } from '../settings/settings.ts';
 
@@ -50,17 +52,13 @@ export async function checkSignature(attempt: Trusting, commit: string): Promise
   const signers = signersStamp(settings);
   const verified = stored.state.verified?.signers === signers ? stored.state.verified.commits : [];
   if (verified.includes(commit)) return;
-  const keys =
-    require('../source/signatures/signers.ts') as typeof import('../source/signatures/signers.ts');
-  const verify =
-    require('../source/signatures/verify.ts') as typeof import('../source/signatures/verify.ts');
   const allowed =
     settings.allowedSigners === undefined
-      ? await keys.keyringSigners()
-      : await keys.readSigners(settings.allowedSigners);
+      ? await keyringSigners()
+      : await readSigners(settings.allowedSigners);
   const tag = await tagToVerify(attempt, commit);
-  if (tag) await verify.verifyTag(settings.ref ?? '', tag, allowed);
-  else await verify.verifyCommit(await checkout.repository().commit(commit), allowed);
+  if (tag) await verifyTag(settings.ref ?? '', tag, allowed);
+  else await verifyCommit(await checkout.repository().commit(commit), allowed);
   stored.tell({ type: 'verified', signers, commit });
 }
 

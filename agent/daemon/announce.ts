@@ -1,7 +1,11 @@
 import { join } from 'node:path';
+import { deliveryFaults, hasNews, readOutbox } from '../fleet/outbox.ts';
+import { startDispatch } from '../fleet/start-dispatch.ts';
 import { lockHolder } from '../host/lock.ts';
 import { History } from '../report/history.ts';
 import type { Settings } from '../settings/settings.ts';
+import { readStatus } from '../state/status.ts';
+import { askAgent } from './control.ts';
 
 /** A command waits this long for its report to go out. The rest happens in the background. */
 const COURTESY_MS = 2000;
@@ -9,14 +13,8 @@ const COURTESY_MS = 2000;
 /** After a command has changed how the host stands: the agent tells the fleet, or this does where there is none. */
 export async function announce(settings: Settings): Promise<void> {
   if (settings.reports === undefined && settings.alerts.length === 0) return;
-  const { askAgent } = require('./control.ts') as typeof import('./control.ts');
   if (await askAgent(settings.stateDir, { command: 'wake' }).catch(() => false)) return;
-  const { deliveryFaults, hasNews, readOutbox } =
-    require('../fleet/outbox.ts') as typeof import('../fleet/outbox.ts');
-  const { readStatus } = require('../state/status.ts') as typeof import('../state/status.ts');
   if (!hasNews(settings, readStatus(settings), readOutbox(settings), false)) return;
-  const { startDispatch } =
-    require('../fleet/start-dispatch.ts') as typeof import('../fleet/start-dispatch.ts');
   const sending = startDispatch({ settings });
   const timer = setTimeout(() => sending.leave(), COURTESY_MS);
   const outbox = await sending.done;
@@ -31,8 +29,6 @@ export async function announce(settings: Settings): Promise<void> {
  */
 export function announceSuddenEnds(settings: Settings): () => void {
   if (settings.reports === undefined && settings.alerts.length === 0) return () => {};
-  const { startDispatch } =
-    require('../fleet/start-dispatch.ts') as typeof import('../fleet/start-dispatch.ts');
   const tell = (): void => {
     if (lockHolder(join(settings.stateDir, 'agent-lock')) === undefined)
       startDispatch({ settings }).leave();

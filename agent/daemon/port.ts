@@ -4,6 +4,7 @@ import { readSecretFile } from '../host/secret-file.ts';
 import { errorText } from '../report/task-event.ts';
 import type { Settings } from '../settings/settings.ts';
 import type { Agent } from './agent.ts';
+import { listen } from './listener.ts';
 
 export class Port {
   private server: Server | undefined;
@@ -36,10 +37,7 @@ export class Port {
     this.server = undefined;
     this.address = 'null';
     if (!address) return;
-    this.server = await (require('./listener.ts') as typeof import('./listener.ts')).listen(
-      address,
-      this.agent,
-    );
+    this.server = await listen(address, this.agent);
     this.address = wanted;
   }
 

@@ -1,4 +1,5 @@
 // When to apply again with no new commit: the `converge` setting.
+import { cronTicksBetween, nextCronTick, wallClock } from '../settings/cron.ts';
 import type { Settings } from '../settings/settings.ts';
 import type { Trigger } from '../report/event.ts';
 import { Alarm, steadyNow } from './alarm.ts';
@@ -36,8 +37,6 @@ function everySoOften(settings: Settings, everyMs: number, due: () => void): Sch
 
 /** Ticks that were missed, through sleep, a jump of the clock or summer time, together make one run. */
 function byCron(settings: Settings, expression: string, due: () => void): Schedule {
-  const { cronTicksBetween, nextCronTick, wallClock } =
-    require('../settings/cron.ts') as typeof import('../settings/cron.ts');
   const splayed = new Alarm(due);
   let tick = nextCronTick(expression);
   let last = { time: Date.now(), steady: steadyNow() };

@@ -1,7 +1,7 @@
 // The paths that one run manages, each with the stamp that the run last saw or made.
 import type { FileChange } from '../host/changes.ts';
 import { isInside } from '../host/files.ts';
-import type { Traits } from './traits.ts';
+import { hasTraits, traitsAfter, traitsOf, type Traits } from './traits.ts';
 import { MOST_RECORDED, type ManagedPath, type Occasion } from './record.ts';
 import { ABSENT, hasDrifted, isStampOfFile, narrowed, stampOf, type Care } from './stamp.ts';
 
@@ -20,13 +20,8 @@ interface Seen {
 const STRICTEST_FIRST: readonly Care[] = ['content', 'attributes', 'tree'];
 const PATH_IN_TEXT = /\/[^\s'"<>|;&()]+/g;
 
-function traits(): typeof import('./traits.ts') {
-  return require('./traits.ts') as typeof import('./traits.ts');
-}
-
 /** A rival may change a path again in the moment between kedge's change and the taking of the stamp. */
 function meantBy(change: FileChange, path: string, care: Care): Traits | undefined {
-  const { traitsAfter, traitsOf } = traits();
   try {
     const after = traitsAfter(change, traitsOf(path, { readsContent: false }));
     const { type, target } = after;
@@ -41,7 +36,7 @@ function meantBy(change: FileChange, path: string, care: Care): Traits | undefin
 /** What kedge may not read, as under `become`, gets the benefit of the doubt. */
 function isAsMeant(path: string, meant: Traits | undefined): boolean {
   try {
-    return meant === undefined || traits().hasTraits(path, meant);
+    return meant === undefined || hasTraits(path, meant);
   } catch {
     return true;
   }

@@ -8,6 +8,8 @@ import type { StepNotice } from '../modules/kit/run-plan.ts';
 import type { TaskVerdict } from '../report/event.ts';
 import { reportable, sourceOf } from '../report/task-event.ts';
 import { stableHash } from '../values/stable-hash.ts';
+import { fingerprinter } from './desire.ts';
+import { describeDrift } from './drift-text.ts';
 import { PathLog } from './path-log.ts';
 import {
   boundedRecord,
@@ -213,7 +215,6 @@ export class Tracker {
   /** Empty where a source cannot be read, which the task itself will report. */
   private desireOf(call: ModuleCall): string {
     try {
-      const { fingerprinter } = require('./desire.ts') as typeof import('./desire.ts');
       return (this.fingerprint ??= fingerprinter(this.run.records, this.run.checkout))(call);
     } catch {
       return '';
@@ -223,10 +224,7 @@ export class Tracker {
 
 function describe(change: FileChange, { hidesContent }: ModuleCall): string {
   try {
-    return (require('./drift-text.ts') as typeof import('./drift-text.ts')).describeDrift(
-      change,
-      hidesContent,
-    );
+    return describeDrift(change, hidesContent);
   } catch {
     return `${change.path} could not be read`;
   }

@@ -1,6 +1,6 @@
 import { Dict } from '../values/dict.ts';
-import type { Workers } from './become/workers.ts';
-import type { FactCache } from './fact-cache.ts';
+import { Workers } from './become/workers.ts';
+import { FactCache } from './fact-cache.ts';
 import { Ledger } from './flow/owed/ledger.ts';
 import type { RunHooks } from './run-types.ts';
 import type { Site } from './site.ts';
@@ -32,16 +32,12 @@ export class RunState {
     this.isStepping = site.request.step ?? false;
     this.awaitedTask = site.request.startAtTask;
     if (site.config.text('CACHE_PLUGIN')?.split('.').at(-1) !== 'memory') {
-      this.factCache = new (
-        require('./fact-cache.ts') as typeof import('./fact-cache.ts')
-      ).FactCache(site.config);
+      this.factCache = new FactCache(site.config);
     }
   }
 
   get workers(): Workers {
-    return (this.startedWorkers ??= new (
-      require('./become/workers.ts') as typeof import('./become/workers.ts')
-    ).Workers());
+    return (this.startedWorkers ??= new Workers());
   }
 
   /** Reads the inventory anew, and adds again what tasks have added to it. */

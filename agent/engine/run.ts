@@ -5,9 +5,11 @@ import { str } from '../values/repr.ts';
 import { followSecrets } from '../values/secrets/derived.ts';
 import { useUnmetSecrets } from '../values/secrets/known.ts';
 import type { HostCounts } from './events.ts';
+import { missingHandlers } from './flow/owed/missing.ts';
 import { PlayRun } from './flow/play-run.ts';
 import { runSections } from './flow/sections.ts';
 import { batchesOf, checkSelection, hostsOf, playKeyword } from './host-selection.ts';
+import { promptForVariables } from './prompts.ts';
 import { Interrupted, RunState } from './run-state.ts';
 import type { RunHooks, RunSummary } from './run-types.ts';
 import { SecretGuard } from './secrets/guard.ts';
@@ -30,7 +32,7 @@ async function runPlay(run: RunState, play: Play): Promise<{ matched: boolean; g
   const { site } = run;
   site.playbookFolder = play.folder;
   if (play.source.has('vars_prompt')) {
-    (require('./prompts.ts') as typeof import('./prompts.ts')).promptForVariables(site, play);
+    promptForVariables(site, play);
   }
   const all = hostsOf(site, play).map((name) => site.host(name));
   const start = {
@@ -119,8 +121,6 @@ export async function runSite(site: Site, hooks: RunHooks): Promise<RunSummary> 
       );
     }
     if (summary.exitCode === EXIT.ok && run.ledger.unclaimed.size > 0) {
-      const { missingHandlers } =
-        require('./flow/owed/missing.ts') as typeof import('./flow/owed/missing.ts');
       summary.missingHandlers = missingHandlers(run);
     }
   } catch (thrown) {

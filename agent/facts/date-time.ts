@@ -1,4 +1,6 @@
 import type { Fields } from '../values/convert.ts';
+import { fromMicros } from '../values/time/calendar.ts';
+import { formatMoment } from '../values/time/strftime.ts';
 import { localOffset, localZoneName } from '../values/time/zone.ts';
 import type { Collector } from './collector.ts';
 
@@ -23,10 +25,6 @@ const LOCAL_FORMATS = {
 const QUARTER_SECONDS = 91 * 86_400;
 
 function describeMoment(microseconds: number, offset: number, zoneName: string): Fields {
-  const { formatMoment } =
-    require('../values/time/strftime.ts') as typeof import('../values/time/strftime.ts');
-  const { fromMicros } =
-    require('../values/time/calendar.ts') as typeof import('../values/time/calendar.ts');
   const epoch = Math.floor(microseconds / 1e6);
   const fraction = String(microseconds % 1e6).padStart(6, '0');
   const utc = new Date(epoch * 1000).toISOString().slice(0, 19);

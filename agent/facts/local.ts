@@ -3,19 +3,17 @@ import { readText, statOf } from '../host/files.ts';
 import { runProgramSync } from '../host/programs.ts';
 import { Dict } from '../values/dict.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
-import type { IniEntry } from '../values/ini.ts';
+import { parseIni, type IniEntry } from '../values/ini.ts';
+import { parseJson } from '../values/json.ts';
 import type { Value } from '../values/value.ts';
 import { queryWith, type Collector, type Gathering } from './collector.ts';
 import { attempt, namesIn } from './read.ts';
 
-function parseJson(text: string): Value | undefined {
-  return attempt(() =>
-    (require('../values/json.ts') as typeof import('../values/json.ts')).parseJson(text),
-  );
+function parseIfJson(text: string): Value | undefined {
+  return attempt(() => parseJson(text));
 }
 
 function parseSections(text: string, path: string): Dict | undefined {
-  const { parseIni } = require('../values/ini.ts') as typeof import('../values/ini.ts');
   const sections = attempt(() =>
     [...parseIni(text, path)].filter(([title]) => title !== 'DEFAULT'),
   );
@@ -43,7 +41,7 @@ function readFact(path: string, gathering: Gathering): Value {
     const info = statOf(path);
     if (!info) throw new KedgeError(`Could not stat fact (${path}): No such file or directory`);
     const text = info.mode & 0o100 ? outputOf(path, gathering) : (readText(path) ?? '');
-    const json = parseJson(text);
+    const json = parseIfJson(text);
     const fact = json === undefined ? parseSections(text, path) : json;
     if (fact !== undefined) return fact;
     throw new KedgeError(`error loading facts as JSON or ini - please check content: ${path}`);
@@ -75,7 +73,7 @@ function borrowed(name: string, argumentSets: readonly string[][]): Collector {
           (text, args) => text ?? query(...args),
           undefined,
         );
-        const facts = output === undefined ? undefined : parseJson(output);
+        const facts = output === undefined ? undefined : parseIfJson(output);
         if (!(facts instanceof Dict)) return new Dict();
         return facts.renamed((key) => `${name}_${key as string}`.replaceAll('-', '_'));
       });

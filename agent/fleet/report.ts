@@ -2,6 +2,7 @@
 import { arch, release } from 'node:os';
 import { version } from '../../package.json';
 import { TROUBLES } from '../core/troubles.ts';
+import { distribution } from '../facts/distribution.ts';
 import { mask } from '../report/mask.ts';
 import type { Settings } from '../settings/settings.ts';
 import { pauseTerms } from '../state/pause.ts';
@@ -149,8 +150,6 @@ export function reportOf(status: HostStatus, settings: Settings, hasAgent: boole
 }
 
 export function factsForReport(): Record<string, string> {
-  const { distribution } =
-    require('../facts/distribution.ts') as typeof import('../facts/distribution.ts');
   const system = distribution();
   return {
     distribution: `${system.distribution} ${system.distribution_version}`,

@@ -1,4 +1,4 @@
-import type { ChildProcessWithoutNullStreams } from 'node:child_process';
+import { spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
 import * as fs from 'node:fs';
 import { systemPath } from './files.ts';
 import { IN_ENGLISH, requireProgram, runProgram } from './programs.ts';
@@ -31,7 +31,6 @@ export class Actor {
     [name = '', ...args]: readonly string[],
     { cwd, env }: ProgramOptions,
   ): ChildProcessWithoutNullStreams {
-    const { spawn } = require('node:child_process') as typeof import('node:child_process');
     const { defaults } = this;
     return spawn(requireProgram(name, defaults.env), args, {
       cwd,

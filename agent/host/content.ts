@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import type { Content } from './changes.ts';
 import { isPlanned, readBytes, statOf, systemPath } from './files.ts';
 import { plannedTree, UNKNOWN_CONTENT } from './overlay/current.ts';
+import { roomyScratchFolder } from './temporary.ts';
 
 const CHUNK_BYTES = 256 * 1024;
 
@@ -56,7 +57,6 @@ export function pathOnDisk(path: string): string {
   const content = plannedTree(path)?.content(path);
   if (content === undefined || !isPlanned(path) || !statOf(path)?.isFile()) return path;
   if (!Buffer.isBuffer(content)) return content.from;
-  const { roomyScratchFolder } = require('./temporary.ts') as typeof import('./temporary.ts');
   const copy = `${roomyScratchFolder()}/${basename(path)}`;
   writeFileSync(systemPath(copy), content);
   return copy;

@@ -1,6 +1,6 @@
 // A limit on how long this process may work. A timer cannot fire while the process is stuck in a system call or in a
 // loop, so a small shell watches from outside.
-import type { ChildProcess } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 import { livingProcess, ownIdentity } from './process-identity.ts';
 import { killOffspring } from './process-tree.ts';
 import { internalCommand, isExecutable } from './programs.ts';
@@ -27,7 +27,6 @@ function monotonicMs(): number {
 }
 
 function startWatchdog(end: number): ChildProcess {
-  const { spawn } = require('node:child_process') as typeof import('node:child_process');
   const seconds = String(Math.ceil((end - monotonicMs()) / 1000));
   const args = ['-c', WATCH, seconds, ...internalCommand('overdue', ownIdentity(), String(end))];
   // At this level of nesting bash does not take a socket on its input for a login through ssh, and read ~/.bashrc.

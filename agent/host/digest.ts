@@ -1,9 +1,9 @@
+import { createHash } from 'node:crypto';
 import type { Content } from './changes.ts';
 import { chunksOf } from './content.ts';
 
 /** A digest in hexadecimal. The algorithm is one of OpenSSL's, such as "sha256". */
 export function digestContent(content: Content, algorithm: string): string {
-  const { createHash } = require('node:crypto') as typeof import('node:crypto');
   const hash = createHash(algorithm);
   for (const chunk of chunksOf(content)) hash.update(chunk);
   return hash.digest('hex');

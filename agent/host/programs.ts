@@ -1,8 +1,11 @@
+import { spawn, spawnSync } from 'node:child_process';
 import { accessSync, constants, statSync } from 'node:fs';
+import { constants as system } from 'node:os';
 import { join } from 'node:path';
 import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
 import { decodeBytes, encodeText } from '../values/text.ts';
 import { MOST_OUTPUT, Output, OutputError } from './output.ts';
+import { killTree } from './process-tree.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -74,13 +77,7 @@ export function requireProgram(name: string, env: Environment = process.env): st
   throw new KedgeError(`Failed to find required executable "${name}" in paths: ${env.PATH}`);
 }
 
-// Loading this costs milliseconds, and most runs start no program.
-function childProcess(): typeof import('node:child_process') {
-  return require('node:child_process') as typeof import('node:child_process');
-}
-
 function exitStatus(code: number | null, signal: NodeJS.Signals | null): number {
-  const { constants: system } = require('node:os') as typeof import('node:os');
   return code ?? -system.signals[signal ?? 'SIGKILL'];
 }
 
@@ -97,9 +94,8 @@ export function runProgram(
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
     const stdin = input === undefined ? 'ignore' : 'pipe';
-    const child = childProcess().spawn(program, args, { cwd, env, stdio: [stdin, 'pipe', 'pipe'] });
+    const child = spawn(program, args, { cwd, env, stdio: [stdin, 'pipe', 'pipe'] });
     const kill = (): void => {
-      const { killTree } = require('./process-tree.ts') as typeof import('./process-tree.ts');
       if (child.pid !== undefined) killTree(child.pid);
     };
     const output = new Output(kill, options.mostOutput);
@@ -134,7 +130,7 @@ export function runProgramSync(argv: readonly string[], options: SyncOptions = {
   const { cwd, env, timeoutMs: timeout, mostOutput = MOST_OUTPUT } = options;
   const input = inputBytes(options.input);
   const stdin = input === undefined ? 'ignore' : 'pipe';
-  const done = childProcess().spawnSync(program, args, {
+  const done = spawnSync(program, args, {
     cwd,
     env,
     input,

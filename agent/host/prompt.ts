@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync, writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { errorCode, KedgeError } from '../values/errors.ts';
 import { decodeBytes } from '../values/text.ts';
 import { runProgramSync } from './programs.ts';
@@ -8,7 +9,7 @@ const NEWLINE = 0x0a;
 const RETRY_MS = 20;
 
 export function hasTerminal(): boolean {
-  return (require('node:tty') as typeof import('node:tty')).isatty(0);
+  return isatty(0);
 }
 
 /** Reads what has come, and waits even where the descriptor is non-blocking. Zero at the end. */

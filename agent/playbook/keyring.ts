@@ -7,7 +7,7 @@ import { rememberSecret } from '../values/secrets.ts';
 import { decodeSource } from '../values/source-text.ts';
 import { isVault, openVault, vaultLabel, type VaultSecret } from '../values/vault.ts';
 import type { AnsibleConfig } from './config/config.ts';
-import type { SopsFiles } from './sops-files.ts';
+import { SopsFiles } from './sops-files.ts';
 import {
   askPassword,
   parseVaultId,
@@ -151,7 +151,6 @@ export class Keyring {
   }
 
   private sopsFiles(): SopsFiles {
-    const { SopsFiles } = require('./sops-files.ts') as typeof import('./sops-files.ts');
     return (this.sops ??= new SopsFiles(this.config));
   }
 

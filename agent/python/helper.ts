@@ -3,24 +3,11 @@ import { KedgeError, UndefinedError } from '../values/errors.ts';
 import { str } from '../values/repr.ts';
 import type { Value } from '../values/value.ts';
 import { fromWire, toWire } from '../values/wire.ts';
-import actionsSource from './actions.py';
 import { Channel } from './channel.ts';
-import conversationSource from './conversation.py';
-import importsSource from './imports.py';
 import { findAnsible, findPython, missingRequirement } from './installation.ts';
-import pluginsSource from './plugins.py';
 import { replyTo, replyToAction, withoutMarks } from './questions.ts';
 import type { ActionServices, PluginServices, Question } from './questions.ts';
-import wireSource from './wire.py';
-
-const PROGRAM = [
-  importsSource,
-  wireSource,
-  conversationSource,
-  pluginsSource,
-  actionsSource,
-  'serve()',
-].join('\n');
+import { helperProgram } from './sources.ts';
 
 /** A Python plugin. One in a collection is imported by its qualified name. */
 export interface PythonPlugin {
@@ -154,7 +141,7 @@ export class PythonHelper {
     this.stop();
     const python = ansible?.python ?? findPython();
     if (python === undefined) throw missingRequirement(`The plugin '${name}'`, 'python3');
-    const channel = new Channel([python, '-c', PROGRAM]);
+    const channel = new Channel([python, '-c', helperProgram()]);
     this.running = { channel, setting };
     try {
       this.converse(channel, { ...preparation, name, path, qualified: undefined }, services);

@@ -14,8 +14,7 @@ import { toDict } from '../values/convert.ts';
 import type { Dict } from '../values/dict.ts';
 import { dumpJson } from '../values/json.ts';
 import { decodeBytes } from '../values/text.ts';
-import importsSource from './imports.py';
-import serverSource from './module_server.py';
+import { moduleServerProgram } from './sources.ts';
 
 /** One run of a module that is built on AnsibleModule. */
 export interface ModuleRun {
@@ -56,9 +55,7 @@ class ModuleServer {
     { python: [program = '', ...flags], ansible }: ModuleRun,
     env: Environment | undefined,
   ) {
-    this.child = spawn(program, [...flags, '-c', `${importsSource}\n${serverSource}`, ansible], {
-      env,
-    });
+    this.child = spawn(program, [...flags, '-c', moduleServerProgram(), ansible], { env });
     this.child.stdin.on('error', () => {});
     this.child.stdout.on('data', (chunk: Buffer) => this.hear(chunk));
     this.child.stderr.on('data', (chunk: Buffer) => (this.complaints += decodeBytes(chunk)));

@@ -1,6 +1,8 @@
 import { appendFileSync, fstatSync, writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { isHostReadOnly } from '../host/read-only.ts';
 import type { AnsibleConfig } from '../playbook/config/config.ts';
+import { wrap } from '../template/runtime/text-wrap.ts';
 import { errorCode } from '../values/errors.ts';
 import { withoutCredentials } from '../values/secrets.ts';
 
@@ -58,9 +60,7 @@ export function writeToProcess(text: string, stream: Stream): void {
 
 /** A pipe or a file is told without node:tty, which loads all of Node's streams. */
 function outputIsTerminal(): boolean {
-  return (
-    fstatSync(1).isCharacterDevice() && (require('node:tty') as typeof import('node:tty')).isatty(1)
-  );
+  return fstatSync(1).isCharacterDevice() && isatty(1);
 }
 
 /** Text from tasks may not steer the terminal. */
@@ -110,8 +110,6 @@ export class Output {
 
   /** Folded as Ansible folds them, except in a run that masks secrets: that one is read in logs, a line at a time. */
   warn(text: string, tone: Tone): void {
-    const { wrap } =
-      require('../template/runtime/text-wrap.ts') as typeof import('../template/runtime/text-wrap.ts');
     const folded = (line: string): string[] =>
       wrap(line, { width: this.width, longWords: false, hyphens: false });
     this.line(

@@ -1,3 +1,4 @@
+import { structuredPatch } from 'diff';
 import type { Outcome } from '../engine/events.ts';
 import type { AnsibleConfig } from '../playbook/config/config.ts';
 import { toList } from '../values/convert.ts';
@@ -6,6 +7,7 @@ import { dumpJson } from '../values/json.ts';
 import { str } from '../values/repr.ts';
 import { credentials, MASK } from '../values/secrets/known.ts';
 import { PyObject, tuple, Tuple, Undefined, Unsafe, Vaulted, type Value } from '../values/value.ts';
+import { dumpYaml } from '../values/yaml/dump.ts';
 import type { Output } from './console-output.ts';
 import { withoutReplacedSecrets } from './console-secrets.ts';
 
@@ -70,8 +72,6 @@ export function formatResult(
   const fields = printable(shownFields(outcome, verbosity));
   const formats = [config?.text('CALLBACK_RESULT_FORMAT'), config?.text('DEFAULT_STDOUT_CALLBACK')];
   if (formats.some((format) => format?.endsWith('yaml'))) {
-    const { dumpYaml } =
-      require('../values/yaml/dump.ts') as typeof import('../values/yaml/dump.ts');
     return `\n${dumpYaml(fields, { flowStyle: false, allowUnicode: true }).trimEnd().replace(/^/gm, '    ')}`;
   }
   const isSpread = outcome.alwaysShown || verbosity > 2;
@@ -93,7 +93,6 @@ function printDifference(output: Output, difference: Dict, context: number): voi
   const before = sideOf(difference, 'before');
   const after = sideOf(difference, 'after');
   if (before.text === after.text) return;
-  const { structuredPatch } = require('diff') as typeof import('diff');
   const range = (start: number, count: number): string =>
     count === 1 ? `${start}` : `${count ? start : start - 1},${count}`;
   output.line(`--- ${before.header}`, 'DIFF_REMOVE');

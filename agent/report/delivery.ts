@@ -1,11 +1,17 @@
 // Empties a sink's spool: in order, and at least once.
+import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { LockBusy, takeLock } from '../host/lock.ts';
 import { internalCommand } from '../host/programs.ts';
 import { messageOf } from '../values/errors.ts';
 import type { ReportEvent } from './event.ts';
 import type { ReportSettings } from './reporter.ts';
+import { sendToFile } from './sinks/file.ts';
+import { sendLines } from './sinks/http.ts';
+import { sendToJournal } from './sinks/journald.ts';
+import { sendOtlp } from './sinks/otlp.ts';
 import { SinkRefusal, type SinkSettings } from './sinks/sink.ts';
+import { sendSyslog } from './sinks/syslog.ts';
 import { Spool, type Segment } from './spool.ts';
 import { reportable } from './task-event.ts';
 
@@ -27,32 +33,15 @@ function send(
 ): void | Promise<void> {
   switch (sink.type) {
     case 'file':
-      return (require('./sinks/file.ts') as typeof import('./sinks/file.ts')).sendToFile(
-        sink,
-        events,
-      );
+      return sendToFile(sink, events);
     case 'http':
-      return (require('./sinks/http.ts') as typeof import('./sinks/http.ts')).sendLines(
-        sink,
-        events,
-        signal,
-      );
+      return sendLines(sink, events, signal);
     case 'otlp':
-      return (require('./sinks/otlp.ts') as typeof import('./sinks/otlp.ts')).sendOtlp(
-        sink,
-        events,
-        signal,
-      );
+      return sendOtlp(sink, events, signal);
     case 'syslog':
-      return (require('./sinks/syslog.ts') as typeof import('./sinks/syslog.ts')).sendSyslog(
-        sink,
-        events,
-        signal,
-      );
+      return sendSyslog(sink, events, signal);
     case 'journald':
-      return (require('./sinks/journald.ts') as typeof import('./sinks/journald.ts')).sendToJournal(
-        events,
-      );
+      return sendToJournal(events);
   }
 }
 
@@ -136,7 +125,6 @@ export async function deliver(
 export async function deliverInBackground({ stateDir, sinks }: ReportSettings): Promise<void> {
   const waiting = sinks.filter((sink) => new Spool(stateDir, sink).segments().length > 0);
   if (waiting.length === 0) return;
-  const { spawn } = require('node:child_process') as typeof import('node:child_process');
   const [program = '', ...args] = internalCommand('deliver');
   const child = spawn(program, args, {
     cwd: '/',

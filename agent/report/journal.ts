@@ -2,6 +2,7 @@
 import { statOf } from '../host/files.ts';
 import { outputIsJournal } from '../host/systemd.ts';
 import type { ReportEvent } from './event.ts';
+import { sendToJournalNow } from './sinks/journald.ts';
 
 const JOURNAL_SOCKET = '/run/systemd/journal/socket';
 
@@ -18,7 +19,5 @@ function isWorthAnEntry(event: ReportEvent): boolean {
 export function tellJournal(events: readonly ReportEvent[]): void {
   const wanted = events.filter(isWorthAnEntry);
   if (wanted.length === 0 || !statOf(JOURNAL_SOCKET)) return;
-  const { sendToJournalNow } =
-    require('./sinks/journald.ts') as typeof import('./sinks/journald.ts');
   wanted.forEach(sendToJournalNow);
 }

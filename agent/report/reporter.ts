@@ -1,6 +1,7 @@
 // Turns what happens into the events of docs/reporting.md, and hands them to history and the sinks.
 import type { EngineEvent } from '../engine/events.ts';
 import { EXIT, messageOf } from '../values/errors.ts';
+import { deliverInBackground } from './delivery.ts';
 import type {
   Envelope,
   EventBody,
@@ -13,7 +14,7 @@ import type {
 import { addFetchFailure, endFetchTrouble } from './fetch-trouble.ts';
 import { History, type RunRecord } from './history.ts';
 import { tellJournal } from './journal.ts';
-import type { Outputs } from './outputs.ts';
+import { Outputs } from './outputs.ts';
 import { RunTally, type FailedTask } from './run-tally.ts';
 import type { SinkSettings } from './sinks/sink.ts';
 import { diffText, errorText, reportable, taskFields } from './task-event.ts';
@@ -204,7 +205,6 @@ export class Reporter {
     this.flush();
     this.refreshMetrics();
     if (!deliver || this.settings.sinks.length === 0) return;
-    const { deliverInBackground } = require('./delivery.ts') as typeof import('./delivery.ts');
     await deliverInBackground(this.settings).catch((error: unknown) => this.complain(error));
   }
 
@@ -243,7 +243,6 @@ export class Reporter {
   private send(events: readonly ReportEvent[]): void {
     const { settings, options } = this;
     if (options.print || settings.sinks.length > 0) {
-      const { Outputs } = require('./outputs.ts') as typeof import('./outputs.ts');
       this.outputs ??= new Outputs(settings, options.print ?? false, (error) =>
         this.complain(error),
       );

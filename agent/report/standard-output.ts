@@ -3,6 +3,7 @@ import { outputIsJournal } from '../host/systemd.ts';
 import { severityOf, type Level, type ReportEvent } from './event.ts';
 import { mask } from './mask.ts';
 import { parseJsonLines } from './records.ts';
+import { sendToJournal } from './sinks/journald.ts';
 import { describeEvent, forTerminal, oneLine } from './text.ts';
 
 const MOST_QUEUED_BYTES = 4 << 20;
@@ -23,7 +24,6 @@ function writeWithPriority(event: ReportEvent): void {
 
 /** Fields cost a process for each entry, so tasks that did nothing get a priority alone. */
 async function drainToJournal(): Promise<void> {
-  const { sendToJournal } = require('./sinks/journald.ts') as typeof import('./sinks/journald.ts');
   const rescue = (): void => forJournal.forEach(writeWithPriority);
   process.once('exit', rescue);
   for (let event = forJournal[0]; event; event = forJournal[0]) {

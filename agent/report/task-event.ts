@@ -4,6 +4,8 @@ import { toList } from '../values/convert.ts';
 import { Dict } from '../values/dict.ts';
 import { formatPosition, KedgeError, messageOf, type Position } from '../values/errors.ts';
 import { str } from '../values/repr.ts';
+import { Output } from './console-output.ts';
+import { printDifferences } from './console-results.ts';
 import type { TaskFields } from './event.ts';
 import { mask } from './mask.ts';
 import { printable } from './text.ts';
@@ -46,9 +48,6 @@ function failureText(result: Dict): string {
 
 /** What `--diff` shows of a task, or of one item of its loop. */
 export function diffText(outcome: Outcome): string {
-  const { Output } = require('./console-output.ts') as typeof import('./console-output.ts');
-  const { printDifferences } =
-    require('./console-results.ts') as typeof import('./console-results.ts');
   const parts: string[] = [];
   printDifferences(new Output({ mask, write: (text) => parts.push(text) }), outcome);
   return parts.join('');

@@ -1,9 +1,11 @@
 // Every key of the settings file: its name, its kind and its default. docs/settings.md says what each does.
 import { parseAnsibleVersion } from '../values/behaviours.ts';
 import { Dict } from '../values/dict.ts';
+import { dumpJson } from '../values/json.ts';
 import { splitShellWords } from '../values/shell-words.ts';
 import { Float } from '../values/value.ts';
 import { alert } from './alerts.ts';
+import { cronFault } from './cron.ts';
 import { sink } from './sinks.ts';
 import {
   count,
@@ -31,7 +33,7 @@ const repository: Reader<string> = (value, place) => {
 
 const cron: Reader<string> = (value, place) => {
   const expression = text(value, place);
-  const fault = (require('./cron.ts') as typeof import('./cron.ts')).cronFault(expression);
+  const fault = cronFault(expression);
   return fault === undefined ? expression : refuse(place, `is not a cron expression: ${fault}`);
 };
 
@@ -47,7 +49,7 @@ const variables: Reader<string> = (value, place) => {
   if (typeof value === 'string') return value;
   if (!(value instanceof Dict))
     return expected(place, 'a mapping, key=value pairs or @FILE', value);
-  return (require('../values/json.ts') as typeof import('../values/json.ts')).dumpJson(value);
+  return dumpJson(value);
 };
 
 function separatedBy(separator: string): Reader<string[]> {

@@ -1,6 +1,7 @@
 // Where things are in the state folder. docs/state.md lists them.
 import { rmSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
+import { fqdn } from '../facts/names.ts';
 import { writeDurably } from '../host/durable.ts';
 import { listFolder, lstatOf } from '../host/files.ts';
 import { expandHome } from '../host/paths.ts';
@@ -21,8 +22,7 @@ export function checkoutOf({ checkout, stateDir }: Settings, { pin = false } = {
   if (checkout !== undefined) return resolve(checkout);
   const file = join(stateDir, 'default-checkout.json');
   const pinned = readRecord<{ name: string }>(file, VERSION)?.name;
-  const name =
-    pinned ?? (require('../facts/names.ts') as typeof import('../facts/names.ts')).fqdn();
+  const name = pinned ?? fqdn();
   try {
     if (pin && pinned === undefined) writeDurably(file, JSON.stringify({ version: VERSION, name }));
   } catch {

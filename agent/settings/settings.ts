@@ -1,11 +1,15 @@
 import { join, resolve } from 'node:path';
 import { readBytes } from '../host/files.ts';
 import { expandHome } from '../host/paths.ts';
+import { errorText } from '../report/task-event.ts';
 import { Dict } from '../values/dict.ts';
 import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
 import { rememberSecret } from '../values/secrets.ts';
+import { decodeSource } from '../values/source-text.ts';
+import { loadYaml } from '../values/yaml/load.ts';
 import { positionOf } from '../values/yaml/positions.ts';
 import { KEYS, OTHER_WORDS, type Settings } from './keys.ts';
+import { lastGoodContent } from './last-good.ts';
 import { readKeys, refuse, type Place } from './values.ts';
 
 export type { Settings };
@@ -67,9 +71,6 @@ function checkTogether(settings: Partial<Settings>, document: Dict): Partial<Set
 }
 
 export function parseSettings(bytes: Buffer, file: string): Partial<Settings> {
-  const { decodeSource } =
-    require('../values/source-text.ts') as typeof import('../values/source-text.ts');
-  const { loadYaml } = require('../values/yaml/load.ts') as typeof import('../values/yaml/load.ts');
   const text = decodeSource(bytes, file);
   // An error shows the lines around it.
   for (const [, secret = ''] of text.matchAll(SECRET_HEADER)) rememberSecret(secret);
@@ -136,9 +137,6 @@ function readAsWritten(file: string, isNamed: boolean): Settings {
 
 /** What the file said when it could last be used, marked with why it cannot now. */
 function lastGoodSettings(file: string, error: unknown): Settings | undefined {
-  const { lastGoodContent } = require('./last-good.ts') as typeof import('./last-good.ts');
-  const { errorText } =
-    require('../report/task-event.ts') as typeof import('../report/task-event.ts');
   const bytes = lastGoodContent(file, 'read');
   return bytes && { ...settingsOf(bytes, file), fault: errorText(error) };
 }

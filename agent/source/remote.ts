@@ -5,6 +5,8 @@ import { rememberSecret } from '../values/secrets.ts';
 import { FetchError } from './errors.ts';
 import { isValidRefName, listLocalRefs } from './git/refs.ts';
 import { parseAddress, type Address } from './transports/address.ts';
+import { HttpTransport } from './transports/http.ts';
+import { StreamTransport } from './transports/stream.ts';
 import type { Access, RefList, Transport } from './transports/transport.ts';
 
 /** What a ref names just now. */
@@ -68,12 +70,8 @@ export class Remote {
   transport(address: Exclude<Address, { kind: 'local' }>): Transport {
     if (this.opened) return this.opened;
     if (address.kind === 'http') {
-      const { HttpTransport } =
-        require('./transports/http.ts') as typeof import('./transports/http.ts');
       return (this.opened = new HttpTransport(address.url, this.access));
     }
-    const { StreamTransport } =
-      require('./transports/stream.ts') as typeof import('./transports/stream.ts');
     return (this.opened = new StreamTransport(address, this.access));
   }
 

@@ -4,6 +4,7 @@ import type { Moment } from '../core/clock.ts';
 import type { Now, Policy } from '../core/protocol.ts';
 import { withoutCredentials } from '../host/http/credentials.ts';
 import { bootId } from '../host/process-identity.ts';
+import { matchesCron, nextCronTick } from '../settings/cron.ts';
 import { selectionOf, type Settings } from '../settings/settings.ts';
 import { parseAddress } from '../source/transports/address.ts';
 
@@ -42,8 +43,6 @@ export function readClocks(): Moment {
 
 function windowOpensInMs({ windows }: Settings): number | undefined {
   if (windows.length === 0) return undefined;
-  const { matchesCron, nextCronTick } =
-    require('../settings/cron.ts') as typeof import('../settings/cron.ts');
   if (windows.some((window) => matchesCron(window, Date.now()))) return undefined;
   return Math.min(...windows.map(nextCronTick)) - Date.now();
 }

@@ -1,6 +1,7 @@
 import { nodename } from '../facts/names.ts';
 import { Reporter, type ReporterOptions } from '../report/reporter.ts';
 import type { Settings } from '../settings/settings.ts';
+import { writeMetricsFile } from './metrics.ts';
 import type { AgentMemory } from './status.ts';
 
 /** The name that this machine reports under. */
@@ -16,7 +17,7 @@ export function reporterFor(
 ): Reporter {
   const writeMetrics = (): void => {
     if (settings.metricsFile === undefined) return;
-    (require('./metrics.ts') as typeof import('./metrics.ts')).writeMetricsFile(settings, memory());
+    writeMetricsFile(settings, memory());
   };
   return new Reporter(settings, { writeMetrics, ...options, host: hostNameOf(settings) });
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { EMPTY_STATE, type State } from '../core/state.ts';
 import { readText } from '../host/files.ts';
 import { KedgeError } from '../values/errors.ts';
-import type { Format1 } from './migrate.ts';
+import { migrate, type Format1 } from './migrate.ts';
 import { readOwedLog } from './owed-log.ts';
 
 /** A state, and how many changes led to it. Of two copies, the one with the higher number is the later. */
@@ -47,7 +47,6 @@ export function readStored(records: string): Stored {
     });
   }
   if (version === 1 && areRecords(fields.owed, fields.sightings)) {
-    const { migrate } = require('./migrate.ts') as typeof import('./migrate.ts');
     return { serial: 0, state: migrate(fields as unknown as Format1), isMigrated: true };
   }
   if (

@@ -1,12 +1,17 @@
 import { readFileSync, statSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
+import { findUser } from '../host/accounts.ts';
 import { parseCache } from '../host/parse-cache.ts';
 import { behaves } from '../values/behaviours.ts';
 import { Dict } from '../values/dict.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
+import { formatFields } from '../values/format-fields.ts';
 import { str } from '../values/repr.ts';
 import { decodeSource } from '../values/source-text.ts';
 import { decodeBytes } from '../values/text.ts';
+import { DateTime } from '../values/time/datetime.ts';
+import { strftime } from '../values/time/strftime.ts';
 import { Unsafe, type Value } from '../values/value.ts';
 import { isVault } from '../values/vault.ts';
 import type { Scope, SiteServices } from './scope.ts';
@@ -55,18 +60,16 @@ function isFile(path: string): boolean {
 /** The variables that tell a template about itself. Few templates read any but `ansible_managed`. */
 export function fileVariables(path: string, options: FileOptions, scope: Scope): Dict {
   const { site } = scope;
-  const time = (): typeof import('../values/time/datetime.ts') =>
-    require('../values/time/datetime.ts') as typeof import('../values/time/datetime.ts');
   const modified = (): number => statSync(path).mtimeMs / 1000;
   const destination = options.destination;
   const variables = new Dict()
     .set('template_path', new Unsafe(options.name ?? path))
     .set('template_fullpath', new Unsafe(resolve(path)))
     .set('template_destpath', destination === undefined ? null : new Unsafe(destination))
-    .defer('template_host', () => (require('node:os') as typeof import('node:os')).hostname())
+    .defer('template_host', () => hostname())
     .defer('template_uid', () => ownerOf(path))
-    .defer('template_mtime', () => time().DateTime.fromEpoch(modified()))
-    .defer('template_run_date', () => time().DateTime.now())
+    .defer('template_mtime', () => DateTime.fromEpoch(modified()))
+    .defer('template_run_date', () => DateTime.now())
     .defer('ansible_managed', () =>
       managedText(str(site.setting('DEFAULT_MANAGED_STR') ?? 'Ansible managed'), modified),
     );
@@ -76,7 +79,6 @@ export function fileVariables(path: string, options: FileOptions, scope: Scope):
 }
 
 function ownerOf(path: string): Value {
-  const { findUser } = require('../host/accounts.ts') as typeof import('../host/accounts.ts');
   const { uid } = statSync(path);
   return findUser(uid)?.name ?? uid;
 }
@@ -84,10 +86,6 @@ function ownerOf(path: string): Value {
 /** The setting may hold `{file}`, `{host}`, `{uid}`, the codes of strftime, and templates with doubled braces. */
 function managedText(setting: string, modified: () => number): string {
   if (!/[{}%]/.test(setting)) return setting;
-  const { formatFields } =
-    require('../values/format-fields.ts') as typeof import('../values/format-fields.ts');
-  const { strftime } =
-    require('../values/time/strftime.ts') as typeof import('../values/time/strftime.ts');
   const fields = new Map(
     Object.entries({ file: 'template_path', host: 'template_host', uid: 'template_uid' }),
   );

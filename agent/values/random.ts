@@ -1,3 +1,4 @@
+import { createHash, randomInt } from 'node:crypto';
 import { KedgeError } from './errors.ts';
 import { typeName } from './repr.ts';
 import { encodeText } from './text.ts';
@@ -6,16 +7,11 @@ import { numeric, Undefined, type Value } from './value.ts';
 const SIZE = 624;
 const SHIFT = 397;
 
-const crypto = (): typeof import('node:crypto') =>
-  require('node:crypto') as typeof import('node:crypto');
-
 function seedNumber(seed: Value): bigint {
   if (seed instanceof Undefined) seed.fail();
   if (typeof seed === 'string' || Buffer.isBuffer(seed)) {
     const bytes = typeof seed === 'string' ? encodeText(seed) : seed;
-    return BigInt(
-      `0x${bytes.toString('hex')}${crypto().createHash('sha512').update(bytes).digest('hex')}`,
-    );
+    return BigInt(`0x${bytes.toString('hex')}${createHash('sha512').update(bytes).digest('hex')}`);
   }
   const number = numeric(seed);
   if (number === undefined || !Number.isInteger(Number(number))) {
@@ -60,7 +56,7 @@ export class Random {
 
   private word(): number {
     const { state, at } = this;
-    if (!state) return crypto().randomInt(2 ** 32);
+    if (!state) return randomInt(2 ** 32);
     this.at = (at + 1) % SIZE;
     const joined = ((state[at] ?? 0) & 0x80000000) | ((state[this.at] ?? 0) & 0x7fffffff);
     let word = (state[(at + SHIFT) % SIZE] ?? 0) ^ (joined >>> 1) ^ (joined & 1 ? 0x9908b0df : 0);

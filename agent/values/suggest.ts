@@ -1,6 +1,7 @@
+import { distance } from 'fastest-levenshtein';
+
 /** "Did you mean 'x'?" for the known name nearest to a wrong one, if any is near. */
 export function suggest(wrong: string, known: Iterable<string>): string | undefined {
-  const { distance } = require('fastest-levenshtein') as typeof import('fastest-levenshtein');
   let best: string | undefined;
   let limit = Math.max(2, Math.floor(wrong.length / 3));
   for (const name of known) {

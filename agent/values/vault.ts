@@ -1,3 +1,4 @@
+import { createCipheriv, createHmac, pbkdf2Sync, randomBytes, timingSafeEqual } from 'node:crypto';
 import { KedgeError } from './errors.ts';
 
 export interface VaultSecret {
@@ -14,9 +15,6 @@ const FIRST_BYTES = [MARK.charCodeAt(0), 0xef, 0xff, 0xfe, 0];
 const KEY_ROUNDS = 10_000;
 const BLOCK = 16;
 const DAMAGED = { hint: 'The encrypted text is damaged. Restore it, or encrypt the secret again.' };
-
-const crypto = (): typeof import('node:crypto') =>
-  require('node:crypto') as typeof import('node:crypto');
 
 /** Also for a file that was saved with a byte order mark, or as UTF-16. */
 export function isVault(data: string | Buffer): boolean {
@@ -55,7 +53,6 @@ interface Keys {
 }
 
 function deriveKeys(password: Buffer, salt: Buffer): Keys {
-  const { pbkdf2Sync, createCipheriv, createHmac } = crypto();
   const keys = pbkdf2Sync(password, salt, KEY_ROUNDS, 80, 'sha256');
   return {
     crypt: (data) =>
@@ -85,7 +82,7 @@ export function openVault(
     (a, b) => Number(b.label === label) - Number(a.label === label),
   )) {
     const keys = deriveKeys(secret.password, salt);
-    if (!crypto().timingSafeEqual(keys.sign(encrypted), signature)) continue;
+    if (!timingSafeEqual(keys.sign(encrypted), signature)) continue;
     const padded = keys.crypt(encrypted);
     return { plain: padded.subarray(0, padded.length - (padded.at(-1) ?? 0)), secret };
   }
@@ -101,7 +98,7 @@ export function decryptVault(text: string, secrets: readonly VaultSecret[]): Buf
 export function encryptVault(
   plain: Buffer,
   secret: VaultSecret,
-  salt: Buffer = crypto().randomBytes(32),
+  salt: Buffer = randomBytes(32),
 ): string {
   const keys = deriveKeys(secret.password, salt);
   const padding = BLOCK - (plain.length % BLOCK);

@@ -2,6 +2,7 @@
 import { fileURLToPath } from 'node:url';
 import { build, transform } from 'esbuild';
 import { MAIN, packageOf } from './parts.mjs';
+import { withExportsOnDemand, withImportsOnFirstUse, withoutFileNames } from './rewrites.mjs';
 
 /** OpenPGP.js is under the LGPL, so it stays a file of its own, which a user can replace. */
 export const SEPARATE = { name: 'openpgp', file: 'openpgp.js' };
@@ -63,28 +64,12 @@ function linker(crossings) {
   return { name: 'linker', setup: ({ onResolve }) => onResolve({ filter: /./ }, resolve) };
 }
 
-const EXPORTS_ON_DEMAND = `var __toCommonJS = (list) =>
-  list.__made ??= typeof list === "function" ? __withExports(list()) : __copyProps(__withExports({}), list);
-var __withExports = (all, made = { __esModule: true }) => (__export(made, all), made);`;
-
-/** esbuild lists every file's exports at the start, and copies them at each `require`. Once, when first asked, will do. */
-function withExportsOnDemand(text) {
-  const uses = (pattern) => text.split(pattern).length - 1;
-  const isOnlyRequired = (name) =>
-    uses(new RegExp(`\\b${name}\\b`)) === 2 + uses(`__toCommonJS(${name})`);
-  return text
-    .replace(/^var (\w+) = \{\};\n__export\(\1, (\{[^}]*\})\);$/gm, (whole, name, list) =>
-      isOnlyRequired(name) ? `var ${name} = () => (${list});` : whole,
-    )
-    .replace(/^var __toCommonJS = .*$/m, EXPORTS_ON_DEMAND);
-}
-
 /**
  * This is a step of its own because a minifying build wraps each module in an arrow function, which V8 parses in full
  * even if it never runs. The plain build makes it a method, named after its file, which V8 skims.
  */
 async function minify(text) {
-  const unnamed = text.replace(/(= __(?:esm|commonJS)\(\{)\s*"[^"]*"/g, '$1_');
+  const unnamed = withoutFileNames(text);
   return (
     await transform(unnamed, { format: 'cjs', target: COMMON.target, minify: true, lineLimit: 200 })
   ).code;
@@ -99,7 +84,11 @@ export async function compilePart(part, crossings, { isReadable }) {
     stdin: { contents: `module.exports = [${table.join()}];`, resolveDir: COMMON.absWorkingDir },
     plugins: [...COMMON.plugins, linker(crossings)],
   });
-  const plain = withExportsOnDemand(outputFiles[0].text);
+  const isCentral = part === 'main' || part === 'run';
+  const plain = withImportsOnFirstUse(
+    withExportsOnDemand(outputFiles[0].text, isCentral),
+    isCentral,
+  );
   const body = isReadable ? plain : await minify(plain);
   // The entry reads it as Latin-1, which is quickest. esbuild escapes all else, except in regular expressions.
   return `(function (require, module, __filename, __dirname, __build) {\n${body}});\n`.replace(

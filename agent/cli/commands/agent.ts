@@ -1,3 +1,4 @@
+import { runService } from '../../daemon/service.ts';
 import { KEYS } from '../../settings/keys.ts';
 import { selectionOf, type Settings } from '../../settings/settings.ts';
 import { EXIT } from '../../values/errors.ts';
@@ -26,8 +27,6 @@ export default defineCommand({
         converge: KEYS.converge.read(flags.converge, { name: '--converge' }),
       }),
     };
-    const { runService } =
-      require('../../daemon/service.ts') as typeof import('../../daemon/service.ts');
     await runService(() => {
       const settings = settingsFrom(flags, playbooks);
       // What the agent applies is the host's usual run, also where flags chose it.

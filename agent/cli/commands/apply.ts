@@ -6,6 +6,7 @@ import { createConsole } from '../../report/console.ts';
 import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { UsageError } from '../flags.ts';
+import { describeSite } from '../listing.ts';
 import { RUN_FLAGS, runRequestFrom } from '../run-flags.ts';
 
 export default defineCommand({
@@ -40,10 +41,7 @@ export default defineCommand({
       tags: flags['list-tags'],
     };
     if (flags['syntax-check'] || Object.values(listing).includes(true)) {
-      writeToProcess(
-        (require('../listing.ts') as typeof import('../listing.ts')).describeSite(site, listing),
-        'stdout',
-      );
+      writeToProcess(describeSite(site, listing), 'stdout');
       return EXIT.ok;
     }
     const emit = createConsole({ config: site.config, verbosity: site.verbosity });

@@ -1,7 +1,9 @@
 import { resolve } from 'node:path';
+import { checkRepository } from '../../check/check.ts';
 import { reportOf, reportOfError, type Report } from '../../check/report.ts';
 import { realPath, statOf } from '../../host/files.ts';
 import { Output } from '../../report/console-output.ts';
+import { checkSettingsFile } from '../../settings/settings.ts';
 import { EXIT, KedgeError, messageOf } from '../../values/errors.ts';
 import { FORMATS } from '../check/formats.ts';
 import { defineCommand } from '../command.ts';
@@ -9,15 +11,11 @@ import { UsageError } from '../flags.ts';
 
 function checkFolder(folder: string): Report {
   if (!statOf(folder)?.isDirectory()) throw new KedgeError(`There is no folder ${folder}`);
-  return (require('../../check/check.ts') as typeof import('../../check/check.ts')).checkRepository(
-    realPath(resolve(folder)),
-  );
+  return checkRepository(realPath(resolve(folder)));
 }
 
 function checkSettings(file: string): Report {
-  (
-    require('../../settings/settings.ts') as typeof import('../../settings/settings.ts')
-  ).checkSettingsFile(resolve(file));
+  checkSettingsFile(resolve(file));
   return { ...reportOf([], [], false), summary: '' };
 }
 

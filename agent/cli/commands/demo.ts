@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { scratchFolder } from '../../host/temporary.ts';
 import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
+import { runDemo } from '../demo/demo.ts';
 
 export default defineCommand({
   summary:
@@ -11,7 +12,6 @@ export default defineCommand({
   flags: { keep: { type: 'boolean', help: 'Keep the scratch folder, to look around in.' } },
   examples: [['kedge demo', 'Start an agent, commit a change, and see it applied.']],
   async run({ keep }) {
-    const { runDemo } = require('../demo/demo.ts') as typeof import('../demo/demo.ts');
     const folder = keep ? mkdtempSync(join(tmpdir(), 'kedge-demo-')) : scratchFolder();
     await runDemo(folder);
     const next = keep

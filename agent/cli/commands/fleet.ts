@@ -7,9 +7,12 @@ import { EXIT, KedgeError } from '../../values/errors.ts';
 import { suggest } from '../../values/suggest.ts';
 import { defineCommand, type Flags, type FlagValues } from '../command.ts';
 import { misuse } from '../complaints.ts';
+import { Ancestry, cloneAround, findCommit } from '../fleet/commit.ts';
+import { writePage } from '../fleet/page.ts';
 import { openFleetSite } from '../fleet/site.ts';
 import { gitSource, metricsSource, reportsFor } from '../fleet/sources.ts';
 import { fleetText, hostJson, hostText } from '../fleet/text.ts';
+import { waitForCommit } from '../fleet/wait.ts';
 import { JSON_FLAG, printJson } from '../host-settings.ts';
 import { repositoryOf } from '../pull-flags.ts';
 
@@ -116,9 +119,6 @@ async function follow(
   settings: Settings,
   folder: string,
 ): Promise<number> {
-  const { Ancestry, cloneAround, findCommit } =
-    require('../fleet/commit.ts') as typeof import('../fleet/commit.ts');
-  const { waitForCommit } = require('../fleet/wait.ts') as typeof import('../fleet/wait.ts');
   const timeoutMs = period(flags.timeout ?? '15m', { name: '--timeout' });
   const clone = cloneAround(folder);
   const commit = await findCommit(named, clone, settings);
@@ -174,8 +174,7 @@ export default defineCommand({
     const read = async (): Promise<FleetView> => {
       const { hosts, time } = viewOf(await source(), site.expected);
       const view = { time, hosts: hosts.filter(({ name }) => site.includes(name)) };
-      if (page !== undefined)
-        (require('../fleet/page.ts') as typeof import('../fleet/page.ts')).writePage(page, view);
+      if (page !== undefined) writePage(page, view);
       return view;
     };
     return flags.wait

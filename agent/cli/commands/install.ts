@@ -5,7 +5,7 @@ import { EXIT } from '../../values/errors.ts';
 import type { Value } from '../../values/value.ts';
 import { defineCommand, type FlagValues } from '../command.ts';
 import { misuse } from '../complaints.ts';
-import type { Mode } from '../install/install.ts';
+import { install, type Mode } from '../install/install.ts';
 import { printLine, ROOT_FLAG, targetOf, type Target } from '../install/target.ts';
 import { overridesFrom, PULL_FLAGS } from '../pull-flags.ts';
 import { TIMING_FLAGS } from '../timing-flags.ts';
@@ -89,7 +89,6 @@ export default defineCommand({
     const mode = flags.timer ? 'timer' : flags['at-boot'] ? 'boot' : 'agent';
     const target = targetOf(flags);
     const keys = keysFrom(flags, playbooks, mode, target);
-    const { install } = require('../install/install.ts') as typeof import('../install/install.ts');
     await install(
       target,
       { mode, keys, verify: !flags['no-verify'], start: !flags['no-start'] },

@@ -9,6 +9,7 @@ import { localTime } from '../../report/text.ts';
 import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { NOW_FLAG } from '../host-settings.ts';
+import { describeSite } from '../listing.ts';
 import { PULL_FLAGS, settingsFrom } from '../pull-flags.ts';
 import { pullViewer as viewer } from '../pull-viewer.ts';
 
@@ -26,7 +27,6 @@ function stopOnSignal({ stopTimeoutMs }: Settings): Pick<ConvergeOptions, 'emit'
 }
 
 function listHosts(site: Site): void {
-  const { describeSite } = require('../listing.ts') as typeof import('../listing.ts');
   viewer.say(describeSite(site, { hosts: true, tasks: false, tags: false }).trimEnd());
 }
 

@@ -2,6 +2,7 @@ import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { UsageError } from '../flags.ts';
 import { printLine, ROOT_FLAG, targetOf } from '../install/target.ts';
+import { uninstall } from '../install/uninstall.ts';
 
 export default defineCommand({
   summary:
@@ -13,8 +14,6 @@ export default defineCommand({
   examples: [['kedge uninstall --purge', 'Stop managing this host, and forget its history.']],
   run(flags, operands) {
     if (operands.length > 0) throw new UsageError(`unrecognized arguments: ${operands.join(' ')}`);
-    const { uninstall } =
-      require('../install/uninstall.ts') as typeof import('../install/uninstall.ts');
     uninstall(targetOf(flags), flags, printLine);
     return EXIT.ok;
   },

@@ -1,4 +1,5 @@
 // Where `kedge fleet` reads from: the repository of reports, or Prometheus.
+import { readPrometheus } from '../../fleet/prometheus.ts';
 import { Reports, type Reading } from '../../fleet/repository.ts';
 import type { Settings } from '../../settings/settings.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -27,7 +28,5 @@ export function metricsSource(
 ): Source {
   if (!/^https?:\/\//.test(url))
     misuse('--prometheus needs a URL such as http://prometheus.example.com:9090');
-  const { readPrometheus } =
-    require('../../fleet/prometheus.ts') as typeof import('../../fleet/prometheus.ts');
   return () => readPrometheus({ url, tokenFile, caFile, timeoutMs: fetchTimeoutMs });
 }

@@ -1,4 +1,5 @@
 // Serves the `url` lookup, which cannot wait on a promise: the job on standard input, the body on standard output.
+import { gunzipSync } from 'node:zlib';
 import { maskUrl } from '../../host/http/credentials.ts';
 import { HttpError, request, type HttpResponse } from '../../host/http/request.ts';
 import { readStandardInput } from '../../host/prompt.ts';
@@ -31,7 +32,6 @@ export default async function readUrl(): Promise<number> {
       );
     }
     const body = await response.bytes(LARGEST_BODY);
-    const { gunzipSync } = require('node:zlib') as typeof import('node:zlib');
     const isPacked = response.headers['content-encoding'] === 'gzip';
     process.stdout.write(isPacked ? gunzipSync(body, { maxOutputLength: LARGEST_BODY }) : body);
     return EXIT.ok;

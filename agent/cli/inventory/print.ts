@@ -1,3 +1,4 @@
+import { stringify } from 'smol-toml';
 import { toDict, toJson, type Json } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -38,7 +39,7 @@ export const SYNTAXES = {
       const plain = toJson(view.revealed(data));
       if (holdsNull(plain))
         throw new KedgeError('The source inventory contains a null, which TOML cannot represent');
-      return (require('smol-toml') as typeof import('smol-toml')).stringify(plain);
+      return stringify(plain);
     },
   },
 } satisfies Record<string, Syntax>;

@@ -2,7 +2,7 @@ import { constants } from 'node:fs';
 import { findUser } from '../../host/accounts.ts';
 import { mayAccess } from '../../host/files.ts';
 import { throughOverlay } from '../../host/overlay/current.ts';
-import type { Overlay } from '../../host/overlay/overlay.ts';
+import { Overlay } from '../../host/overlay/overlay.ts';
 import type { StepNotice } from '../../modules/kit/run-plan.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -17,9 +17,7 @@ function dropToIds(ids: string): void {
 }
 
 function newOverlay(): Overlay {
-  return new (
-    require('../../host/overlay/overlay.ts') as typeof import('../../host/overlay/overlay.ts')
-  ).Overlay();
+  return new Overlay();
 }
 
 function dropRights(name: string): void {

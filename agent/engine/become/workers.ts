@@ -16,7 +16,7 @@ import {
   type Become,
 } from './launch.ts';
 import { encodeMessage, readMessages, type FromWorker, type ToWorker } from './protocol.ts';
-import type { SharedOverlay } from './shared-overlay.ts';
+import { SharedOverlay } from './shared-overlay.ts';
 
 const START_TIMEOUT_MS = 60_000;
 
@@ -90,8 +90,6 @@ export class Worker {
   }
 
   private get shared(): SharedOverlay {
-    const { SharedOverlay } =
-      require('./shared-overlay.ts') as typeof import('./shared-overlay.ts');
     const user = userOf(this.become);
     return (this.sharedOverlay ??= new SharedOverlay({ uid: user.uid, gids: localGroupIds(user) }));
   }

@@ -1,5 +1,6 @@
 import type { HostState } from '../host-state.ts';
 import { runNodes, type Failures } from './nodes.ts';
+import { runErrand } from './owed/strays.ts';
 import type { Nesting, PlayRun } from './play-run.ts';
 
 async function runDue(
@@ -38,7 +39,6 @@ export async function flushHandlers(
   const failed = await runDue(playRun, hosts, nesting);
   for (const { host, errand } of errands) {
     if (failed.has(host) || playRun.ended.has(host)) continue;
-    const { runErrand } = require('./owed/strays.ts') as typeof import('./owed/strays.ts');
     if (!(await runErrand(errand, host, nesting))) failed.add(host);
   }
   return [...failed];

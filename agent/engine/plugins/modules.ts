@@ -14,15 +14,13 @@ import { splitQualified } from '../../playbook/plugins/routing.ts';
 import { ParseError } from '../../values/errors.ts';
 import { suggest } from '../../values/suggest.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
+import { actionModule } from './actions.ts';
 import type { PluginHost } from './python.ts';
 
 /** Before a name, this passes over action plugins: one of them is asking for the module of its own name. */
 export const MODULE_ONLY = '\0module ';
 /** The name of what runs an action plugin's commands. */
 export const PLUGIN_COMMAND = '\0plugin command';
-
-const actions = (): typeof import('./actions.ts') =>
-  require('./actions.ts') as typeof import('./actions.ts');
 
 /** Gives tasks their modules: kedge's own, the repository's, or an installed collection's. */
 export class Modules {
@@ -83,7 +81,7 @@ export class Modules {
     if (location.kind === 'native') return location.module;
     if (location.kind === 'file') return this.load(location.file);
     const { path } = location.file;
-    const module = this.byPath.get(path) ?? actions().actionModule(this.site, location.file);
+    const module = this.byPath.get(path) ?? actionModule(this.site, location.file);
     this.byPath.set(path, module);
     return module;
   }

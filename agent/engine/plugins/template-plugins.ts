@@ -2,17 +2,14 @@ import type { PluginFile } from '../../playbook/plugins/plugin-paths.ts';
 import { findCandidates, type TemplatePluginKind } from '../../playbook/plugins/template-search.ts';
 import { filters, lookups, tests, type Registry } from '../../template/registry.ts';
 import { messageOf } from '../../values/errors.ts';
-import type { PluginAdapters } from './adapters.ts';
+import { PluginAdapters } from './adapters.ts';
 import type { PluginHost } from './python.ts';
 
 /** Lets templates use a repository's own filters, tests and lookups, and those of installed collections. */
 export function offerTemplatePlugins(site: PluginHost): void {
   const { pluginPaths: paths, files } = site;
   let loaded: PluginAdapters | undefined;
-  const adapters = (): PluginAdapters =>
-    (loaded ??= new (require('./adapters.ts') as typeof import('./adapters.ts')).PluginAdapters(
-      site,
-    ));
+  const adapters = (): PluginAdapters => (loaded ??= new PluginAdapters(site));
   const offer = <Kind extends TemplatePluginKind>(
     kind: Kind,
     registry: Registry<ReturnType<PluginAdapters[Kind]>>,

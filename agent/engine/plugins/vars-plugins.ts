@@ -9,6 +9,7 @@ import { once, oncePer } from '../../values/once.ts';
 import { typeName } from '../../values/repr.ts';
 import type { Site } from '../site.ts';
 import { automaticPlugins } from './automatic.ts';
+import { pluginName, pythonOf, servicesOf } from './python.ts';
 
 /** The file of a vars plugin that `vars_plugins_enabled` names. */
 export function findVarsPlugin(paths: PluginPaths, name: string): PluginFile | undefined {
@@ -26,8 +27,6 @@ function runVarsPlugin(
   folder: string,
   entities: [string, string[] | null][],
 ): Dict {
-  const { pluginName, pythonOf, servicesOf } =
-    require('./python.ts') as typeof import('./python.ts');
   const request = { ...file, action: 'vars', name: pluginName(file), folder, entities } as const;
   const variables = pythonOf(site).call(request, servicesOf(site)) ?? new Dict();
   if (variables instanceof Dict) return variables;

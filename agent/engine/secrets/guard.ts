@@ -5,7 +5,8 @@ import type { UnmetSecrets } from '../../values/secrets/known.ts';
 import type { Span } from '../../values/secrets/secret-set.ts';
 import type { EngineEvent } from '../events.ts';
 import type { Site } from '../site.ts';
-import type { PastSecrets } from './past-secrets.ts';
+import { PastSecrets } from './past-secrets.ts';
+import { sweepVaults } from './vault-sweep.ts';
 
 /** For a pull: makes the mask know the secrets that the run has not met, and keeps those it has for later runs. */
 export class SecretGuard implements UnmetSecrets {
@@ -33,7 +34,6 @@ export class SecretGuard implements UnmetSecrets {
     this.hasSwept = true;
     const { files, request } = this.site;
     if (files.keyring.sources().length === 0) return;
-    const { sweepVaults } = require('./vault-sweep.ts') as typeof import('./vault-sweep.ts');
     sweepVaults(
       files.keyring,
       request,
@@ -62,7 +62,6 @@ export class SecretGuard implements UnmetSecrets {
 
   private openPast(): PastSecrets | undefined {
     if (this.past || this.file === undefined) return this.past;
-    const { PastSecrets } = require('./past-secrets.ts') as typeof import('./past-secrets.ts');
     return (this.past = new PastSecrets(this.file));
   }
 }

@@ -1,6 +1,6 @@
 // Which overlay a task in check mode reads the host through, and who gets to see what it plans.
 import { currentOverlay, onLiveHost, throughOverlay } from '../../host/overlay/current.ts';
-import type { Overlay } from '../../host/overlay/overlay.ts';
+import { Overlay } from '../../host/overlay/overlay.ts';
 import type { StepNotice } from '../../modules/kit/run-plan.ts';
 import { parseBoolean } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
@@ -17,8 +17,6 @@ interface Overlays {
 const overlaysByRun = new WeakMap<RunState, Overlays>();
 
 function overlaysOf({ playRun: { run } }: TaskCall): Overlays {
-  const { Overlay } =
-    require('../../host/overlay/overlay.ts') as typeof import('../../host/overlay/overlay.ts');
   const overlays = overlaysByRun.get(run) ?? { run: new Overlay() };
   overlaysByRun.set(run, overlays);
   return overlays;

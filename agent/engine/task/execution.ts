@@ -19,6 +19,7 @@ import type { Keywords } from './keywords.ts';
 import { isNeverChanged } from './module-traits.ts';
 import { Placement } from './placement.ts';
 import { runRequest, type AnyHostModule, type PlanRequest } from './plan-request.ts';
+import { awaitJob } from './polling.ts';
 import { maskSecretOptions } from './task-secrets.ts';
 
 /** Reading `process.env` crosses into native code for each variable, so it is read once. */
@@ -89,7 +90,7 @@ export class Execution {
       this.cleanUps.length = 0;
       return started;
     }
-    return (require('./polling.ts') as typeof import('./polling.ts')).awaitJob(started, {
+    return awaitJob(started, {
       limit,
       interval,
       host: host.name,

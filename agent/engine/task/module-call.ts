@@ -6,6 +6,7 @@ import { renderArguments } from './arguments.ts';
 import type { ItemRun, TaskCall } from './item-run.ts';
 import { Execution } from './execution.ts';
 import type { Keywords } from './keywords.ts';
+import { runReadOnly } from './read-only-run.ts';
 import { rememberTaskSecrets } from './task-secrets.ts';
 
 /** Renders all that a task's module needs, once. What it gives runs the module, once for each retry. */
@@ -30,7 +31,6 @@ export function prepareModule(
     if (!isHostReadOnly() || keywords.flag('check_mode') !== false) {
       return new Execution(call, itemRun, keywords).runWithinTime(module, args);
     }
-    const { runReadOnly } = require('./read-only-run.ts') as typeof import('./read-only-run.ts');
     return runReadOnly(call, itemRun, keywords, module, args);
   };
   return async () => {

@@ -7,6 +7,7 @@ import { Task } from '../../modules/kit/task.ts';
 import { moduleFrom, type ModuleOrigin } from '../../modules/plugins/origin.ts';
 import { useAnsibleVersion, type AnsibleVersion } from '../../values/behaviours.ts';
 import type { Dict } from '../../values/dict.ts';
+import { startJob } from './jobs.ts';
 
 /** All that a module's `plan` needs. It is plain data, so that a process of another user can run it. */
 export interface PlanRequest {
@@ -49,6 +50,5 @@ export function runRequest(
     isInBackground: request.isInBackground,
   });
   if (!background) return runPlan(() => module.plan(request.input, task), task, observe);
-  const { startJob } = require('./jobs.ts') as typeof import('./jobs.ts');
   return runPlan(() => startJob(request, background), task, observe);
 }

@@ -14,6 +14,7 @@ import { findUser } from '../../host/accounts.ts';
 import { isInside, permissionsOf, realPath, statOf, walkTree } from '../../host/files.ts';
 import { onLiveHost } from '../../host/overlay/current.ts';
 import { runProgramSync } from '../../host/programs.ts';
+import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
 import type { DataFiles } from '../../playbook/data-files.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { isVault } from '../../values/vault.ts';
@@ -69,8 +70,6 @@ export function stage(path: string, { files, user, cleanUps }: Staging): string 
   if (vaults.length === 0 && reader === undefined) return path;
   // What is only planned cannot be copied. The module reads it through the overlay.
   if (!onLiveHost(() => statOf(path))) return path;
-  const { removeScratch, roomyScratchFolder } =
-    require('../../host/temporary.ts') as typeof import('../../host/temporary.ts');
   const outer = roomyScratchFolder();
   cleanUps.push(() => removeScratch(outer));
   const inner = join(outer, 'source');

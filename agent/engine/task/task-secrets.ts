@@ -10,6 +10,7 @@ import { oncePer } from '../../values/once.ts';
 import { str } from '../../values/repr.ts';
 import { MASK, rememberCredential, rememberSecret } from '../../values/secrets.ts';
 import type { Value } from '../../values/value.ts';
+import { rememberSecretParts } from '../secrets/loop-items.ts';
 import type { Site } from '../site.ts';
 
 /** These say where a secret goes, not what it is. Masking them would blot out the reports of other tasks. */
@@ -105,8 +106,6 @@ export function rememberItemSecrets(
     try {
       const options = secretOptionsOf(site, taker);
       if (!options) continue;
-      const { rememberSecretParts } =
-        require('../secrets/loop-items.ts') as typeof import('../secrets/loop-items.ts');
       rememberSecretParts(taker, options, scope(), items);
     } catch (error) {
       // The task itself reports a module or a template that is broken, if it runs.

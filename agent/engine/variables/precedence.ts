@@ -1,4 +1,5 @@
 import { dirname } from 'node:path';
+import { kedgeHardware } from '../../facts/hardware/kedge-hardware.ts';
 import type { Context } from '../../playbook/plays/model.ts';
 import type { Dict } from '../../values/dict.ts';
 import { oncePer } from '../../values/once.ts';
@@ -20,13 +21,7 @@ interface Viewpoint {
 
 const SCOPE_VARIABLES = new Map<string, (viewpoint: Viewpoint) => Value | undefined>([
   ['ansible_facts', ({ host }) => host?.facts.asNamespace()],
-  [
-    'kedge_hardware',
-    () =>
-      (
-        require('../../facts/hardware/kedge-hardware.ts') as typeof import('../../facts/hardware/kedge-hardware.ts')
-      ).kedgeHardware(),
-  ],
+  ['kedge_hardware', () => kedgeHardware()],
   [
     'hostvars',
     ({ site }) => new HostVariables(site.inventory, (name) => hostScope(site, site.host(name))),

@@ -6,7 +6,7 @@ import type { Content } from '../changes.ts';
 import type { Environment } from '../programs.ts';
 import { basicAuthorization, credentialsIn } from './credentials.ts';
 import { hostOf, portOf, proxyFor } from './proxy.ts';
-import type { TlsOptions } from './tls.ts';
+import { secure, type TlsOptions } from './tls.ts';
 
 export interface ConnectionOptions extends TlsOptions {
   /** The longest silence, while connecting or between two bytes. Default: 30 s. */
@@ -35,7 +35,7 @@ function proxyHeaders(proxy: URL): OutgoingHttpHeaders {
 function secureIfHttps(socket: Socket, url: URL, options: TlsOptions): Socket {
   if (url.protocol !== 'https:') return socket;
   try {
-    return (require('./tls.ts') as typeof import('./tls.ts')).secure(socket, hostOf(url), options);
+    return secure(socket, hostOf(url), options);
   } catch (error) {
     socket.destroy();
     throw error;

@@ -1,5 +1,5 @@
 // Which overlay the running code reads the host through. Outside check mode there is none, and none of it is loaded.
-import type { AsyncLocalStorage } from 'node:async_hooks';
+import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Overlay } from './overlay.ts';
 import type { PlannedTree } from './tree.ts';
 
@@ -21,9 +21,7 @@ export function plannedTree(path: string): PlannedTree | undefined {
 
 /** The work, and all that it awaits, sees the host as the overlay has it. */
 export function throughOverlay<Result>(overlay: Overlay, work: () => Result): Result {
-  storage ??= new (
-    require('node:async_hooks') as typeof import('node:async_hooks')
-  ).AsyncLocalStorage();
+  storage ??= new AsyncLocalStorage();
   overlay.tree.foldersOnDisk.clear();
   return storage.run(overlay, work);
 }

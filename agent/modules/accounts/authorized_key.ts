@@ -9,6 +9,7 @@ import { defineModule } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
 import { readTextFile, TextFile } from '../kit/text-file.ts';
+import { downloadBytes } from '../network/support/download.ts';
 import { withKeys, withoutKeys } from './support/authorized-keys.ts';
 import { refuseForeignLinks } from './support/home.ts';
 import { KeyFile } from './support/key-file.ts';
@@ -52,8 +53,6 @@ type KeyOptions = OptionValues<typeof OPTIONS>;
 
 async function keyText({ key, validate_certs }: KeyOptions, task: Task): Promise<string> {
   if (!/^(https?|file):\/\//.test(key)) return key;
-  const { downloadBytes } =
-    require('../network/support/download.ts') as typeof import('../network/support/download.ts');
   try {
     return (await downloadBytes(task, key.trim(), { validate_certs })).toString();
   } catch (error) {

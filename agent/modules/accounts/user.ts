@@ -11,6 +11,7 @@ import {
   removeUser,
   setGroups,
 } from './support/user-entry.ts';
+import { ensureUserKey } from './support/user-key.ts';
 import { USER_OPTIONS, type UserOptions } from './support/user-options.ts';
 import { looksHashed, setAging, setPassword } from './support/user-password.ts';
 
@@ -69,8 +70,6 @@ function* ensureUser(
   const { uid, gid, comment, home, shell } = user;
   const fields = { uid, group: gid, comment, home, shell, groups: options.groups?.join(',') };
   if (!options.generate_ssh_key) return fields;
-  const { ensureUserKey } =
-    require('./support/user-key.ts') as typeof import('./support/user-key.ts');
   return { ...fields, ...(yield* ensureUserKey(editor, options, user)) };
 }
 

@@ -1,5 +1,6 @@
 import type { Stats } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
+import { openArchive } from '../../host/archive/open.ts';
 import { pathOnDisk } from '../../host/content.ts';
 import {
   childPath,
@@ -22,6 +23,7 @@ import { MissingFailure } from '../kit/missing.ts';
 import { defineModule, type Plan, type SyncPlan } from '../kit/module.ts';
 import type { OptionValues } from '../kit/options.ts';
 import type { Task } from '../kit/task.ts';
+import { pack } from './support/pack.ts';
 
 const OPTIONS = {
   path: {
@@ -120,7 +122,6 @@ async function* write(
   asArchive: boolean,
   options: Given,
 ): Plan {
-  const { pack } = require('./support/pack.ts') as typeof import('./support/pack.ts');
   const folder = roomyScratchFolder();
   try {
     await pack(task, members, { format: options.format, asArchive, to: `${folder}/archive` });
@@ -143,8 +144,6 @@ async function refuseToDrop(
   root: string,
 ): Promise<void> {
   if (missing.length === 0) return;
-  const { openArchive } =
-    require('../../host/archive/open.ts') as typeof import('../../host/archive/open.ts');
   for await (const { name } of openArchive(pathOnDisk(dest), task.programOptions()).entries()) {
     const lost = missing.find((path) => isInside(resolve(root, name), resolve(path)));
     if (lost === undefined) continue;

@@ -5,6 +5,7 @@ import { childPath, isPrivate, mayAccess, permissionsOf, statOf } from '../../ho
 import type { Fields } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
+import { dumpJson } from '../../values/json.ts';
 import { str } from '../../values/repr.ts';
 import { encodeText } from '../../values/text.ts';
 import type { Value } from '../../values/value.ts';
@@ -26,7 +27,6 @@ import {
 function bytesOf(content: Value): Buffer {
   if (Buffer.isBuffer(content)) return content;
   if (!(content instanceof Dict) && !Array.isArray(content)) return encodeText(str(content));
-  const { dumpJson } = require('../../values/json.ts') as typeof import('../../values/json.ts');
   return encodeText(dumpJson(content));
 }
 

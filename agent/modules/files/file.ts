@@ -15,6 +15,8 @@ import {
   walkTree,
 } from '../../host/files.ts';
 import type { Fields } from '../../values/convert.ts';
+import { strptime } from '../../values/time/strptime.ts';
+import { localEpoch } from '../../values/time/zone.ts';
 import { runCommand } from '../kit/commands.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { lacksAttributes, warnOfFutureAccounts, withAccountIds } from '../kit/file-attributes.ts';
@@ -87,10 +89,6 @@ type Given = OptionValues<typeof OPTIONS> & {
 function parseTime(text: string, format: string, now: number): number | undefined {
   if (text === 'preserve') return undefined;
   if (text === 'now') return now;
-  const { strptime } =
-    require('../../values/time/strptime.ts') as typeof import('../../values/time/strptime.ts');
-  const { localEpoch } =
-    require('../../values/time/zone.ts') as typeof import('../../values/time/zone.ts');
   try {
     return localEpoch(strptime(text, format).fields);
   } catch {

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
 import { statOf } from '../../host/files.ts';
 import { fileFields } from '../kit/files.ts';
@@ -26,7 +27,6 @@ export default defineModule({
     const folder =
       given ?? [TMPDIR, TEMP, TMP].find((path) => path && statOf(path)?.isDirectory()) ?? '/tmp';
     if (!statOf(folder)) throw new MissingFailure(`No such file or directory: '${folder}'`);
-    const { randomBytes } = require('node:crypto') as typeof import('node:crypto');
     const path = resolve(
       folder,
       prefix + randomBytes(8).readBigUInt64BE().toString(36).slice(-8) + suffix,

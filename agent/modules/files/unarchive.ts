@@ -9,11 +9,11 @@ import { fileFields } from '../kit/files.ts';
 import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
+import { downloadFile } from '../network/support/download.ts';
+import { unpackArchive } from './support/unpack-archive.ts';
 
 async function localCopy(task: Task, source: string, validate_certs: boolean): Promise<string> {
   if (!source.includes('://') || statOf(source)) return source;
-  const { downloadFile } =
-    require('../network/support/download.ts') as typeof import('../network/support/download.ts');
   return downloadFile(task, source, { validate_certs });
 }
 
@@ -107,8 +107,6 @@ export default defineModule({
       const readable = pathOnDisk(path);
       if (info.size === 0) throw new ModuleFailure(`Invalid archive '${src}', the file is 0 bytes`);
       // The archive libraries are big, and a task with `creates` never needs them.
-      const { unpackArchive } =
-        require('./support/unpack-archive.ts') as typeof import('./support/unpack-archive.ts');
       const { handler, names } = yield* unpackArchive(task, readable, options);
       return {
         dest,

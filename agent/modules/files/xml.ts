@@ -7,6 +7,7 @@ import { defineModule } from '../kit/module.ts';
 import { TextFile } from '../kit/text-file.ts';
 import { readForEdit } from './support/edit-file.ts';
 import { findCodec, type Codec } from './support/encodings.ts';
+import { applyXml } from './support/xml/apply.ts';
 
 const CHILDREN = 'Each is a name, `{name: text}`, or `{name: {attribute: value, _: [children]}}`.';
 
@@ -126,8 +127,6 @@ export default defineModule({
     ) {
       throw new ModuleFailure("missing parameter(s) required by 'attribute': value");
     }
-    const { applyXml } =
-      require('./support/xml/apply.ts') as typeof import('./support/xml/apply.ts');
     const namespaces = Object.fromEntries(
       options.namespaces?.entries().map(([key, uri]) => [str(key), str(uri)]) ?? [],
     );

@@ -3,6 +3,7 @@ import type { Environment } from '../../host/programs.ts';
 import { parseBoolean } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { dumpJson, parseJson } from '../../values/json.ts';
+import { parseLiteral } from '../../values/literal.ts';
 import { str, typeName } from '../../values/repr.ts';
 import { decodeBytes } from '../../values/text.ts';
 import { isInt, numeric, type Value } from '../../values/value.ts';
@@ -46,8 +47,6 @@ function toDictionary(value: Value): Coerced {
 }
 
 function parseDictionary(source: string): Coerced {
-  const { parseLiteral } =
-    require('../../values/literal.ts') as typeof import('../../values/literal.ts');
   let parsed: Coerced;
   try {
     parsed = parseJson(source);

@@ -1,5 +1,6 @@
-import type { Outcome } from '../../host/carry-out.ts';
+import { carryOut, type Outcome } from '../../host/carry-out.ts';
 import { isFileChange, type Change, type FileChange, type StepTraits } from '../../host/changes.ts';
+import { differencesOf } from '../../host/differences.ts';
 import { currentOverlay, onLiveHost } from '../../host/overlay/current.ts';
 import { toDict, toValue, type Fields } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
@@ -95,14 +96,10 @@ class PlanRun {
   }
 
   private differencesOf(change: Change): Fields[] {
-    return (
-      require('../../host/differences.ts') as typeof import('../../host/differences.ts')
-    ).differencesOf(change);
+    return differencesOf(change);
   }
 
   private carryOut(change: Change): Promise<Outcome> {
-    const { carryOut } =
-      require('../../host/carry-out.ts') as typeof import('../../host/carry-out.ts');
     return carryOut(change, this.task.programOptions());
   }
 }

@@ -3,6 +3,7 @@ import { defineModule, type Plan } from '../kit/module.ts';
 import { AptGet, type AptResult } from './support/apt/apt-get.ts';
 import { Unavailable } from './support/apt/available.ts';
 import { autoclean, clean } from './support/apt/clean.ts';
+import { installDebFiles } from './support/apt/deb-files.ts';
 import { hasDpkg } from './support/apt/dpkg-status.ts';
 import { install } from './support/apt/install.ts';
 import { listsAreFresh, takeNews, updateLists, updateTime } from './support/apt/lists.ts';
@@ -26,9 +27,7 @@ function packageWork(apt: AptGet): Plan<AptResult> | undefined {
   if (mode !== 'no') return upgrade(apt, mode);
   if (deb) {
     if (state !== 'present') throw new ModuleFailure('deb only supports state=present');
-    const files =
-      require('./support/apt/deb-files.ts') as typeof import('./support/apt/deb-files.ts');
-    return files.installDebFiles(apt, deb);
+    return installDebFiles(apt, deb);
   }
   if (state === 'latest' && requests.some(({ text }) => text === '*')) {
     if (requests.length === 1) return upgrade(apt, 'safe');

@@ -9,6 +9,7 @@ import { VALIDATE_CERTS } from '../network/support/url-options.ts';
 import { findDeb822Source } from './support/apt/deb822.ts';
 import { updateLists } from './support/apt/lists.ts';
 import { RETRY_OPTIONS } from './support/apt/options.ts';
+import { parsePpa, trustPpa } from './support/apt/ppa.ts';
 import {
   canonicalSource,
   isComplete,
@@ -24,10 +25,6 @@ interface Edit {
   before: string | undefined;
   after: string | undefined;
   mode?: number | string;
-}
-
-function ppas(): typeof import('./support/apt/ppa.ts') {
-  return require('./support/apt/ppa.ts') as typeof import('./support/apt/ppa.ts');
 }
 
 function normalize(repo: string, state: string): string {
@@ -116,7 +113,7 @@ export default defineModule({
   },
   async *plan(options, task) {
     const { repo, state } = options;
-    const ppa = repo.startsWith('ppa:') ? ppas().parsePpa(repo, options.codename) : undefined;
+    const ppa = repo.startsWith('ppa:') ? parsePpa(repo, options.codename) : undefined;
     const [source = '', ...formerly] = ppa?.spellings ?? [normalize(repo, state)];
     const found = findLines([source, ...formerly]);
     const active = found.filter(({ enabled }) => enabled);
@@ -138,7 +135,7 @@ export default defineModule({
     } else if (modern) {
       task.warn(`apt has this source already, from ${modern}, so no line was added.`);
     } else {
-      if (ppa && !task.checkMode) yield* ppas().trustPpa(task, ppa, options);
+      if (ppa && !task.checkMode) yield* trustPpa(task, ppa, options);
       const [disabled] = found;
       const path = resolve(
         SOURCES_FOLDER,

@@ -11,6 +11,7 @@ import { DpkgStatus, hasDpkg } from './support/apt/dpkg-status.ts';
 import { readOrigins } from './support/apt/origins.ts';
 import { fieldOf } from './support/apt/stanza.ts';
 import { pacmanPackages } from './support/pacman-database.ts';
+import { RpmDatabase } from './support/rpm/database.ts';
 
 /** Lists the installed packages. Undefined where the host does not have that manager. */
 type Reader = (task: Task) => Dict[] | undefined | Promise<Dict[] | undefined>;
@@ -41,8 +42,6 @@ function readApt(task: Task): Dict[] | undefined {
 
 async function readRpm(task: Task): Promise<Dict[] | undefined> {
   if (!task.findProgram('rpm')) return undefined;
-  const { RpmDatabase } =
-    require('./support/rpm/database.ts') as typeof import('./support/rpm/database.ts');
   const installed = await new RpmDatabase(task).all();
   return installed.map((rpm) =>
     toDict({ ...rpm, epoch: rpm.epoch === '' ? null : Number(rpm.epoch), arch: rpm.arch || null }),

@@ -1,4 +1,7 @@
 import type { Module } from '../kit/module.ts';
+import { pluginCommand } from './program-command.ts';
+import { programModule } from './program.ts';
+import { scriptModule } from './script.ts';
 
 /** Where a module that is not kedge's own comes from. It is plain data, so another process can load it again. */
 export type ModuleOrigin =
@@ -16,9 +19,7 @@ export type ModuleOrigin =
   | { kind: 'plugin-command' };
 
 export function moduleFrom(origin: ModuleOrigin): Module {
-  if (origin.kind === 'plugin-command')
-    return (require('./program-command.ts') as typeof import('./program-command.ts')).pluginCommand;
-  if (origin.kind === 'program')
-    return (require('./program.ts') as typeof import('./program.ts')).programModule(origin);
-  return (require('./script.ts') as typeof import('./script.ts')).scriptModule(origin);
+  if (origin.kind === 'plugin-command') return pluginCommand;
+  if (origin.kind === 'program') return programModule(origin);
+  return scriptModule(origin);
 }

@@ -4,6 +4,7 @@ import type { ProgramResult } from '../../host/programs.ts';
 import { copyToScratch, makeScratchSubfolder, writeScratch } from '../../host/scratch-files.ts';
 import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
 import { findAnsible, findPython, missingRequirement } from '../../python/installation.ts';
+import { runPythonModule } from '../../python/module-server.ts';
 import { toDict, type Fields } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { dumpJson } from '../../values/json.ts';
@@ -107,8 +108,6 @@ interface Launcher {
 }
 
 function pythonLauncher(input: Input, args: Dict, folder: string, task: Task): Launcher {
-  const { runPythonModule } =
-    require('../../python/module-server.ts') as typeof import('../../python/module-server.ts');
   const { interpreter: python, ansible = '' } = input;
   makeScratchSubfolder(join(folder, 'work'));
   args.set('_ansible_tmpdir', join(folder, 'work/'));

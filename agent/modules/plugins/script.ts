@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { compileFunction } from 'node:vm';
+import { transform } from 'sucrase';
 import { KedgeError, messageOf, ParseError } from '../../values/errors.ts';
 import type { Module } from '../kit/module.ts';
 import { stateIs, type ModuleTraits } from '../kit/traits.ts';
@@ -24,7 +25,6 @@ export function scriptError(error: unknown, path: string): KedgeError {
 
 /** A plugin's source without its types and ES module syntax. Lines keep their numbers. Nothing in it runs. */
 export function compileScript(path: string, source: string): string {
-  const { transform } = require('sucrase') as typeof import('sucrase');
   try {
     return transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true })
       .code;

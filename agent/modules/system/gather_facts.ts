@@ -1,12 +1,11 @@
+import { merger } from '../../template/ansible/filters/dicts.ts';
 import { toList } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { str } from '../../values/repr.ts';
 import { defineControllerModule } from '../kit/module.ts';
 
 function merged(earlier: Dict, later: Dict): Dict {
-  const dicts =
-    require('../../template/ansible/filters/dicts.ts') as typeof import('../../template/ansible/filters/dicts.ts');
-  return dicts.merger({ recursive: true, list_merge: 'append_rp' })(earlier, later);
+  return merger({ recursive: true, list_merge: 'append_rp' })(earlier, later);
 }
 
 export default defineControllerModule({

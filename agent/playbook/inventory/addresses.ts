@@ -1,3 +1,4 @@
+import { isIPv6 } from 'node:net';
 import { KedgeError } from '../../values/errors.ts';
 
 const MOST_HOSTS_IN_A_RANGE = 1_000_000;
@@ -8,7 +9,7 @@ export const LOCALHOST_NAMES = ['localhost', '127.0.0.1', '::1'];
 
 function isAddress(text: string): boolean {
   const plain = text.replace(RANGE, '0');
-  if (plain.includes(':')) return (require('node:net') as typeof import('node:net')).isIPv6(plain);
+  if (plain.includes(':')) return isIPv6(plain);
   return plain.split('.').every((label) => /^(?!-)[-\w\P{ASCII}]+(?<![-_])$/u.test(label));
 }
 

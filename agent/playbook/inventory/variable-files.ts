@@ -5,6 +5,7 @@ import { KedgeError } from '../../values/errors.ts';
 import type { AnsibleConfig } from '../config/config.ts';
 import type { DataFiles } from '../data-files.ts';
 import { mergeInto } from '../../values/merge.ts';
+import { sopsVars } from './sops-vars.ts';
 import { folderPlugin, type VarsKind, type VarsPlugin } from './vars-plugin.ts';
 
 /** The folder that is a source, or holds it. Undefined for a list of hosts. */
@@ -40,8 +41,7 @@ export class VariableFiles {
     private readonly python?: PythonVarsPlugins,
   ) {
     this.enabled = config.list('VARIABLE_PLUGINS_ENABLED').map((name) => {
-      if (name === SOPS_PLUGIN)
-        return (require('./sops-vars.ts') as typeof import('./sops-vars.ts')).sopsVars(files, warn);
+      if (name === SOPS_PLUGIN) return sopsVars(files, warn);
       if (isOwnVarsPlugin(name)) return hostGroupVars(files, warn);
       if (python) return python.named(name);
       throw new KedgeError(

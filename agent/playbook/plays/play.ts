@@ -8,6 +8,7 @@ import { inheritKeywords, varsOf } from './context.ts';
 import { checkKeywords, PLAY_KEYWORDS } from './keywords.ts';
 import type { Library, Loader } from './loader.ts';
 import type { Context, Node, Play, PlayHead } from './model.ts';
+import { playValidationTask } from './play-spec.ts';
 import { loadRoleTasks } from './role-tasks.ts';
 import { loadRole } from './role.ts';
 import { loadSection } from './task-list.ts';
@@ -115,12 +116,7 @@ export function loadPlay(
   loader.contents.handlers.push(
     loadSection(loader, source, 'handlers', { ...context, isHandler: true }),
   );
-  const validation = source.has('validate_argspec')
-    ? (require('./play-spec.ts') as typeof import('./play-spec.ts')).playValidationTask(
-        loader,
-        context,
-      )
-    : [];
+  const validation = source.has('validate_argspec') ? playValidationTask(loader, context) : [];
   const section = (key: string): Node[] => loadSection(loader, source, key, context);
   return {
     ...play,

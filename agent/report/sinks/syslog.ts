@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { connect, isIPv6 } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { hostOf } from '../../host/http/proxy.ts';
+import { secure } from '../../host/http/tls.ts';
 import { severityOf, type ReportEvent } from '../event.ts';
 import { SYSLOG_FACILITIES, type SyslogSink } from './sink.ts';
 
@@ -67,9 +68,7 @@ async function sendStream(
   try {
     await once(plain, 'connect', { signal });
     if (sink.url.startsWith('tls:')) {
-      socket = (
-        require('../../host/http/tls.ts') as typeof import('../../host/http/tls.ts')
-      ).secure(plain, host, sink);
+      socket = secure(plain, host, sink);
       await once(socket, 'secureConnect', { signal });
     }
     // Syslog acknowledges nothing. The best sign of receipt is that the server closes its side too, with no reset.

@@ -1,7 +1,9 @@
 // A repository that is used as a set of small records: each branch has one commit, which holds one file.
 import { MODE, objectId, parseCommit, parseTree } from '../git/objects.ts';
 import type { Remote } from '../remote.ts';
+import { LocalBranches } from './local.ts';
 import type { PackedObject } from './pack-reader.ts';
+import { ServedBranches } from './served.ts';
 
 export interface Entry {
   readonly message: string;
@@ -36,10 +38,8 @@ export class Branches {
     const { address } = remote;
     this.store =
       address.kind === 'local'
-        ? new (require('./local.ts') as typeof import('./local.ts')).LocalBranches(address.path)
-        : new (require('./served.ts') as typeof import('./served.ts')).ServedBranches(
-            remote.transport(address),
-          );
+        ? new LocalBranches(address.path)
+        : new ServedBranches(remote.transport(address));
   }
 
   list(prefix: string, only?: readonly string[]): Promise<Map<string, string>> {

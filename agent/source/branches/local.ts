@@ -5,6 +5,7 @@ import { deflateSync } from 'node:zlib';
 import { listFolder, permissionsOf, readText, statOf } from '../../host/files.ts';
 import { objectId } from '../git/objects.ts';
 import { findGitFolders, readRef } from '../git/refs.ts';
+import { Store } from '../git/store.ts';
 import type { BranchStore } from './branches.ts';
 import type { PackedObject } from './pack-reader.ts';
 
@@ -25,7 +26,6 @@ export class LocalBranches implements BranchStore {
   }
 
   async open(): Promise<(id: string) => Promise<PackedObject>> {
-    const { Store } = require('../git/store.ts') as typeof import('../git/store.ts');
     const store = new Store(findGitFolders(this.path).common);
     return (id) => store.object(id);
   }

@@ -12,9 +12,10 @@ import { expandHome } from '../../host/paths.ts';
 import { EXIT, KedgeError, messageOf } from '../../values/errors.ts';
 import { Refusal } from '../errors.ts';
 import { readRef } from '../git/refs.ts';
-import type { Repository, RepositoryOptions } from '../git/repository.ts';
+import { Repository, type RepositoryOptions } from '../git/repository.ts';
 import type { Remote, Tip } from '../remote.ts';
 import { isIntact, readManifest, type Manifest } from './manifest.ts';
+import { updateCheckout } from './update.ts';
 import { pruneIfGrown } from './upkeep.ts';
 
 export interface CheckoutOptions extends RepositoryOptions {
@@ -47,7 +48,6 @@ export class Checkout {
 
   repository(): Repository {
     if (this.opened) return this.opened;
-    const { Repository } = require('../git/repository.ts') as typeof import('../git/repository.ts');
     this.claim();
     return (this.opened = new Repository(this.gitFolder, this.options.remote, this.options));
   }
@@ -58,7 +58,6 @@ export class Checkout {
     const hasFiles = manifest?.commit === commit && isIntact(this, manifest);
     const hasRef = tip === undefined || tip.name === manifest?.ref;
     if (hasFiles && hasRef && !this.options.trackSubs && this.hasStore(manifest)) return false;
-    const { updateCheckout } = require('./update.ts') as typeof import('./update.ts');
     try {
       return await updateCheckout(this, commit, tip, manifest);
     } catch (error) {

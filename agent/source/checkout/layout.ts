@@ -4,7 +4,7 @@ import type { Content } from '../../host/changes.ts';
 import { Refusal } from '../errors.ts';
 import { MODE, objectId, parseTree, type TreeItem } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
-import type { LargeFile } from '../lfs/obtain.ts';
+import { obtainLargeFiles, type LargeFile } from '../lfs/obtain.ts';
 import { looksLikePointer, parsePointer } from './lfs-pointer.ts';
 import {
   attributesOf,
@@ -109,7 +109,6 @@ class LayoutReader {
   private async addLargeFiles(workTree: WorkTree): Promise<void> {
     const files = this.largeFiles.splice(0);
     if (files.length === 0) return;
-    const { obtainLargeFiles } = require('../lfs/obtain.ts') as typeof import('../lfs/obtain.ts');
     const cached = await obtainLargeFiles(
       workTree.repository,
       files,

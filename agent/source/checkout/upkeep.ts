@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { writeAtomically } from '../../host/durable.ts';
 import { walkTree } from '../../host/files.ts';
 import { readRecord } from '../../report/records.ts';
+import { pruneStore } from '../git/prune.ts';
 import { FETCHED_REF, readRef } from '../git/refs.ts';
 import type { Checkout } from './checkout.ts';
 import { readManifest } from './manifest.ts';
@@ -41,7 +42,6 @@ export async function pruneIfGrown(checkout: Checkout, keep: readonly string[]):
   // Noted first, so that a pruning which fails is not tried in every run.
   note(base);
   const written = readManifest(checkout)?.commit;
-  const { pruneStore } = require('../git/prune.ts') as typeof import('../git/prune.ts');
   await pruneStore(
     checkout.repository().store,
     written ? [written, ...keep] : keep,

@@ -1,4 +1,5 @@
 // git's objects as bytes. Signatures and odd file names need them exactly as they are stored.
+import { createHash } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import { chunksOf, contentOf } from '../../host/content.ts';
 import { decodeBytes } from '../../values/text.ts';
@@ -32,13 +33,11 @@ export interface Commit {
 const ID_BYTES = 20;
 
 export function objectId(type: ObjectType, content: Uint8Array): string {
-  const { createHash } = require('node:crypto') as typeof import('node:crypto');
   return createHash('sha1').update(`${type} ${content.length}\0`).update(content).digest('hex');
 }
 
 /** It is read in pieces, since a file from Git LFS may be larger than memory. */
 export function blobIdOfFile(path: string, info: Stats): string {
-  const { createHash } = require('node:crypto') as typeof import('node:crypto');
   const hash = createHash('sha1').update(`blob ${info.size}\0`);
   for (const chunk of chunksOf(contentOf(path, info))) hash.update(chunk);
   return hash.digest('hex');

@@ -3,6 +3,7 @@ import { rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { syncPath } from '../../host/durable.ts';
 import { listFolder, readText, statOf, walkTree } from '../../host/files.ts';
+import { pruneLargeFiles } from '../lfs/cache.ts';
 import { refIn, writeShallow } from './git-folder.ts';
 import {
   encodePack,
@@ -161,7 +162,6 @@ export async function pruneStore(
   for (const id of own) await marks.add(id, full ? Infinity : WHOLE_COMMITS);
   await sweep(store, files, marks);
   if (statOf(join(folder, 'lfs'))) {
-    const { pruneLargeFiles } = require('../lfs/cache.ts') as typeof import('../lfs/cache.ts');
     await pruneLargeFiles(store, marks.blobs);
   }
   for (const path of storesUnder(join(folder, 'modules')))

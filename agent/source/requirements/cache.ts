@@ -1,13 +1,16 @@
 // The roles and collections that a checkout's requirements files ask for, kept outside the checkout.
 import { rmSync, utimesSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { digestContent } from '../../host/digest.ts';
 import { syncPath, writeDurably } from '../../host/durable.ts';
 import { listFolder, lstatOf, readBytes, statOf, walkTree } from '../../host/files.ts';
 import { loadConfig } from '../../playbook/config/config.ts';
 import { readRecord } from '../../report/records.ts';
 import { errorText } from '../../report/task-event.ts';
 import { backoffMs } from '../backoff.ts';
-import type { Installation, Memory } from './installer.ts';
+import { install, type Installation, type Memory } from './installer.ts';
+import { readRequirements } from './parse.ts';
+import { isIn } from './present.ts';
 import type { Kind, Requirement, Sources } from './requirement.ts';
 
 export interface Provision extends Omit<Sources, 'config'> {
@@ -48,8 +51,6 @@ function foldersOf({ checkout, playbooks }: Provision): string[] {
 
 /** A file that includes others stands for them too, and only parsing finds them. */
 function keyOf(files: readonly string[], read: () => Requirement[]): string {
-  const { digestContent } =
-    require('../../host/digest.ts') as typeof import('../../host/digest.ts');
   const texts = Buffer.concat(files.map((file) => readBytes(file) ?? Buffer.alloc(0)));
   return digestContent(
     texts.includes('include') ? Buffer.from(JSON.stringify(read())) : texts,
@@ -62,7 +63,6 @@ function readAll(
   failures: Set<string>,
   warn?: Sources['warn'],
 ): Requirement[] {
-  const { readRequirements } = require('./parse.ts') as typeof import('./parse.ts');
   return files.flatMap((file) => {
     try {
       return readRequirements(file, warn);
@@ -89,8 +89,6 @@ async function installAll(
   roots: Provided['roots'],
   memory?: Memory,
 ): Promise<Installation> {
-  const { install } = require('./installer.ts') as typeof import('./installer.ts');
-  const { isIn } = require('./present.ts') as typeof import('./present.ts');
   const config = loadConfig({ cwd: provision.checkout, env: process.env });
   const own = (folder: string, setting: string): string[] => [
     ...foldersOf(provision).map((base) => join(base, folder)),

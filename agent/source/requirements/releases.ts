@@ -1,20 +1,22 @@
 // From a requirement to its files, for each kind of source.
 import { cpSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
+import { extractArchive } from '../../host/archive/extract.ts';
 import { digestContent, digestFile } from '../../host/digest.ts';
 import { statOf, walkTree } from '../../host/files.ts';
 import { decodePart, withoutCredentials } from '../../host/http/credentials.ts';
 import { expandHome } from '../../host/paths.ts';
 import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
 import { KedgeError } from '../../values/errors.ts';
+import { layoutOf } from '../checkout/layout.ts';
+import { writeFiles } from '../checkout/write-files.ts';
+import { Repository } from '../git/repository.ts';
 import { Remote, type Tip } from '../remote.ts';
+import { downloadArchive } from './download.ts';
+import { findOnGalaxy } from './galaxy.ts';
 import type { Release, Requirement, Sources } from './requirement.ts';
 
 async function exportTip(remote: Remote, tip: Tip, root: string, { warn }: Sources): Promise<void> {
-  const { Repository } = require('../git/repository.ts') as typeof import('../git/repository.ts');
-  const { layoutOf } = require('../checkout/layout.ts') as typeof import('../checkout/layout.ts');
-  const { writeFiles } =
-    require('../checkout/write-files.ts') as typeof import('../checkout/write-files.ts');
   const scratch = roomyScratchFolder();
   try {
     const repository = new Repository(scratch, remote, { warn });
@@ -71,14 +73,11 @@ function inFolder({ source }: Requirement): Release {
 function inArchive(requirement: Requirement, sources: Sources): Release {
   const { source, version } = requirement;
   if (/^https?:\/\//.test(source)) {
-    const { downloadArchive } = require('./download.ts') as typeof import('./download.ts');
     const unpack = (folder: string): Promise<void> => downloadArchive(source, { sources }, folder);
     return { identity: withoutCredentials(source), isMoving: false, version, unpack };
   }
   const path = localPath(source);
   if (statOf(path)?.isDirectory()) return inFolder(requirement);
-  const { extractArchive } =
-    require('../../host/archive/extract.ts') as typeof import('../../host/archive/extract.ts');
   return {
     identity: digestFile(path, 'sha256'),
     isMoving: true,
@@ -96,9 +95,6 @@ export async function findRelease(requirement: Requirement, sources: Sources): P
     case 'archive':
       return inArchive(requirement, sources);
     case 'galaxy':
-      return (require('./galaxy.ts') as typeof import('./galaxy.ts')).findOnGalaxy(
-        requirement,
-        sources,
-      );
+      return findOnGalaxy(requirement, sources);
   }
 }

@@ -2,7 +2,7 @@ import { readBytes } from '../../host/files.ts';
 import { unarmor } from '../../host/openpgp/armor.ts';
 import { runProgramSync } from '../../host/programs.ts';
 import { EXIT, KedgeError, messageOf } from '../../values/errors.ts';
-import type { PgpKey } from './openpgp.ts';
+import { parsePgpKeys, type PgpKey } from './openpgp.ts';
 import { parseSshSigner, type SshSigner } from './ssh.ts';
 
 /** The keys whose commits are accepted. */
@@ -20,7 +20,6 @@ const GPG_TIMEOUT_MS = 30_000;
 
 async function pgpKeysIn(bytes: Buffer, file: string): Promise<PgpKey[]> {
   if (bytes.length === 0) return [];
-  const { parsePgpKeys } = require('./openpgp.ts') as typeof import('./openpgp.ts');
   try {
     return await parsePgpKeys(bytes);
   } catch (error) {

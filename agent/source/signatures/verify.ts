@@ -2,6 +2,7 @@ import { unarmor } from '../../host/openpgp/armor.ts';
 import { messageOf } from '../../values/errors.ts';
 import { Refusal } from '../errors.ts';
 import type { Commit } from '../git/objects.ts';
+import { checkPgpSignature } from './openpgp.ts';
 import type { Signers } from './signers.ts';
 import { checkSshSignature } from './ssh.ts';
 
@@ -16,7 +17,6 @@ interface Signed {
 const SIGNATURE_HEADER = /^gpgsig (.*\n(?: .*\n)*)/m;
 
 function checkPgp(signature: Buffer, data: Buffer, { pgp }: Signers): Promise<void> {
-  const { checkPgpSignature } = require('./openpgp.ts') as typeof import('./openpgp.ts');
   return checkPgpSignature(signature, data, pgp, Date.now());
 }
 

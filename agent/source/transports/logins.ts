@@ -3,6 +3,7 @@ import { readText } from '../../host/files.ts';
 import { basicAuthorization, credentialsIn, decodePart } from '../../host/http/credentials.ts';
 import type { Credentials } from '../../host/http/netrc.ts';
 import { rememberSecret } from '../../values/secrets.ts';
+import { storedCredentials } from './stored-credentials.ts';
 import type { Access } from './transport.ts';
 import type { UserConfig } from './user-config.ts';
 
@@ -73,8 +74,6 @@ export async function* loginsFor(
   yield ANONYMOUS;
   if (given || tokenFile) return;
 
-  const { storedCredentials } =
-    require('./stored-credentials.ts') as typeof import('./stored-credentials.ts');
   const asked = new URL(url);
   asked.username = owner?.username ?? '';
   let isNamed = false;

@@ -1,3 +1,4 @@
+import { characterEntitiesHtml4 } from 'character-entities-html4';
 import { truthy } from '../../values/compare.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -29,8 +30,6 @@ function queryPair(pair: Value): string {
 
 function decodeEntities(text: string): string {
   if (!text.includes('&')) return text;
-  const { characterEntitiesHtml4 } =
-    require('character-entities-html4') as typeof import('character-entities-html4');
   const named = new Map([...Object.entries(characterEntitiesHtml4), ['apos', "'"]]);
   return text.replace(
     /&(?:#(\d+|x[\da-f]+);?|(\w+);)/gi,

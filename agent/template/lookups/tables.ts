@@ -1,4 +1,5 @@
 // The lookups that read one value from a CSV or an INI file.
+import { parse } from 'csv-parse/sync';
 import { Dict } from '../../values/dict.ts';
 import { formatPosition, KedgeError, messageOf, ParseError } from '../../values/errors.ts';
 import { parseIni, type IniEntry, type IniOptions, type IniSections } from '../../values/ini.ts';
@@ -49,7 +50,6 @@ function readTable(scope: Scope, name: string, encoding: string): { path: string
 
 function parseCsv(text: string, delimiter: string, path: string): string[][] {
   if ([...delimiter].length !== 1) throw new KedgeError('"delimiter" must be a 1-character string');
-  const { parse } = require('csv-parse/sync') as typeof import('csv-parse/sync');
   try {
     return parse(text, {
       delimiter,

@@ -2,6 +2,7 @@ import { behaves } from '../../values/behaviours.ts';
 import { truthy } from '../../values/compare.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
+import { DateTime } from '../../values/time/datetime.ts';
 import { Undefined, type Value } from '../../values/value.ts';
 import { makeDict } from '../methods/containers.ts';
 import { OMIT_OBJECT } from '../omit.ts';
@@ -35,8 +36,6 @@ const GLOBALS: Methods<TemplateContext> = {
   },
   now(_, call) {
     const { utc, fmt } = bind(call, { utc: false, fmt: null });
-    const { DateTime } =
-      require('../../values/time/datetime.ts') as typeof import('../../values/time/datetime.ts');
     const now = DateTime.now(truthy(utc));
     return truthy(fmt) ? now.strftime(asText(fmt)) : now;
   },

@@ -9,6 +9,8 @@ import {
   SPECIAL_METHODS,
   TUPLE_METHODS,
 } from '../methods/containers.ts';
+import { scalarAttribute } from '../methods/scalars.ts';
+import { STRING_METHODS } from '../methods/strings.ts';
 import { methodOf } from './callable.ts';
 import { Range } from './collections.ts';
 import { PyType } from './objects.ts';
@@ -64,13 +66,9 @@ export function ownAttribute(value: Value, name: string): Value | undefined {
     return methodOf(value instanceof Tuple ? TUPLE_METHODS : LIST_METHODS, value, name);
   if (value === null) return undefined;
   if (typeof value === 'string') {
-    const { STRING_METHODS } =
-      require('../methods/strings.ts') as typeof import('../methods/strings.ts');
     return methodOf(STRING_METHODS, value, name);
   }
-  return (
-    require('../methods/scalars.ts') as typeof import('../methods/scalars.ts')
-  ).scalarAttribute(value, name);
+  return scalarAttribute(value, name);
 }
 
 export function ownItem(value: Value, key: Value): Value | undefined {

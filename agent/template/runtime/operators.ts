@@ -1,6 +1,7 @@
 import { compare, equals } from '../../values/compare.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { exactRatio, isNegative, toDouble } from '../../values/format-number.ts';
+import { percentFormat } from '../../values/format.ts';
 import { checkLimit } from '../../values/limits.ts';
 import { typeName } from '../../values/repr.ts';
 import {
@@ -13,6 +14,7 @@ import {
   Undefined,
   type Value,
 } from '../../values/value.ts';
+import { formatBytes } from '../methods/bytes.ts';
 import { refuse } from './arguments.ts';
 import { bitLength, divideExactly } from './numbers.ts';
 import { contains } from './sequences.ts';
@@ -126,15 +128,10 @@ function floatPower(base: number, power: number): number {
 function onSequences(operator: Operator, left: Value, right: Value): Value | undefined {
   if (operator === '*') return repeat(left, right) ?? repeat(right, left);
   if (operator === '%' && typeof left === 'string') {
-    return (
-      require('../../values/format.ts') as typeof import('../../values/format.ts')
-    ).percentFormat(left, right);
+    return percentFormat(left, right);
   }
   if (operator === '%' && Buffer.isBuffer(left)) {
-    return (require('../methods/bytes.ts') as typeof import('../methods/bytes.ts')).formatBytes(
-      left,
-      right,
-    );
+    return formatBytes(left, right);
   }
   if (operator !== '+') return undefined;
   if (typeof left === 'string' && typeof right === 'string') return joinText(left, right);

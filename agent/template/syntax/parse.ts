@@ -2,6 +2,7 @@ import { parseCache } from '../../host/parse-cache.ts';
 import { oncePer } from '../../values/once.ts';
 import type { TemplateSettings } from '../settings.ts';
 import { isUsualSyntax, parseSimple } from './simple.ts';
+import { parseTemplate } from './statement-parser.ts';
 import type { Body } from './tree.ts';
 
 export interface Syntax extends TemplateSettings {
@@ -28,8 +29,6 @@ const aboutSyntax = oncePer((syntax: Syntax) => {
 function parseInFull(text: string, syntax: Syntax, key: string, file?: string): Body {
   const stored = parseCache?.find(key, text) as Body | undefined;
   if (stored) return stored;
-  const { parseTemplate } =
-    require('./statement-parser.ts') as typeof import('./statement-parser.ts');
   const tree = parseTemplate(text, syntax, file);
   parseCache?.add(key, text, () => tree);
   return tree;

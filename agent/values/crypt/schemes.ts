@@ -1,4 +1,5 @@
 import { pbkdf2Sync } from 'node:crypto';
+import { hashSync } from 'bcryptjs';
 import { KedgeError } from '../errors.ts';
 import { digest, md5Crypt, shaCrypt, type ShaName } from './unix.ts';
 
@@ -56,7 +57,6 @@ const bcrypt: Scheme = {
   rounds: [12, 4, 31],
   hash(password, { salt, rounds, ident = '2b' }) {
     if (!/^2[aby]?$/.test(ident)) throw new KedgeError(`invalid ident: '${ident}'`);
-    const { hashSync } = require('bcryptjs') as typeof import('bcryptjs');
     return hashSync(password.toString(), `$${ident}$${String(rounds).padStart(2, '0')}$${salt}`);
   },
   read: reader(/^\$(?<ident>2[aby]?)\$(?<rounds>\d\d)\$(?<salt>[./a-zA-Z\d]{22})/),

@@ -3,6 +3,7 @@ import { JsonError, parseJson } from '../json.ts';
 import { LARGEST_SOURCE, placeOf } from '../source-text.ts';
 import type { Value } from '../value.ts';
 import type { YamlOptions } from './nodes.ts';
+import { readDocuments } from './reader.ts';
 import { syntaxError } from './syntax-error.ts';
 
 const UNNAMED = '<string>';
@@ -43,6 +44,5 @@ function read(written: string, file: string, options: YamlOptions, single: boole
       hint,
     );
   }
-  const { readDocuments } = require('./reader.ts') as typeof import('./reader.ts');
   return readDocuments(text, file, options, single);
 }

@@ -1,6 +1,7 @@
 import { Dict } from '../dict.ts';
 import { KedgeError } from '../errors.ts';
 import { PySet } from '../set.ts';
+import { DateTime, PyDate } from '../time/datetime.ts';
 import { Float, int, OctalInt, tuple, Unsafe, Vaulted, type Value } from '../value.ts';
 
 const BOOLEAN = /^(?:yes|Yes|YES|no|No|NO|true|True|TRUE|false|False|FALSE|on|On|ON|off|Off|OFF)$/;
@@ -57,8 +58,6 @@ function readBoolean(text: string): Value {
 }
 
 function readTimestamp(text: string): Value {
-  const { DateTime, PyDate } =
-    require('../time/datetime.ts') as typeof import('../time/datetime.ts');
   const match = TIMESTAMP.exec(text);
   if (!match) throw new KedgeError(`'${text}' is not a date`);
   const [year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0] = match

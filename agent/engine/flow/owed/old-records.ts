@@ -11,7 +11,7 @@ import type { Handler } from '../handler-search.ts';
 import type { PlayRun } from '../play-run.ts';
 import { taskMark, type Places } from './marks.ts';
 import { registerOf, standInResult } from './results.ts';
-import type { Errand } from './strays.ts';
+import { errandsFor, type Errand } from './strays.ts';
 import { wordsReadBy } from './words.ts';
 
 /** An old record, and what pays it in this play. */
@@ -133,7 +133,6 @@ export class OldRecords {
       takeIfFound(record, this.exactly(record) ?? (isNameEnough ? this.byName(record) : []));
     }
     if (this.called.size === 0 || !searchesIncludes) return { found, errands: [] };
-    const { errandsFor } = require('./strays.ts') as typeof import('./strays.ts');
     const takeByName = (record: OwedHandler): boolean => takeIfFound(record, this.byName(record));
     const errands = errandsFor(this.playRun, this.host, [...this.called], takeByName);
     for (const { records } of errands) for (const record of records) this.called.delete(record);

@@ -1,3 +1,4 @@
+import { createHmac, randomBytes } from 'node:crypto';
 import { matchesGlob } from '../../../values/glob.ts';
 
 /** A line of known_hosts. */
@@ -16,12 +17,8 @@ export function parseHostKey(line: string): HostKey | undefined {
   return hosts === undefined ? undefined : { marker, hosts, type, key, line };
 }
 
-function crypto(): typeof import('node:crypto') {
-  return require('node:crypto') as typeof import('node:crypto');
-}
-
 function hashedName(host: string, salt: Buffer): string {
-  return `|1|${salt.toString('base64')}|${crypto().createHmac('sha1', salt).update(host).digest('base64')}`;
+  return `|1|${salt.toString('base64')}|${createHmac('sha1', salt).update(host).digest('base64')}`;
 }
 
 function isHashed({ hosts }: HostKey): boolean {
@@ -29,7 +26,7 @@ function isHashed({ hosts }: HostKey): boolean {
 }
 
 export function hashHost(entry: HostKey, host: string): HostKey {
-  const hosts = hashedName(host, crypto().randomBytes(20));
+  const hosts = hashedName(host, randomBytes(20));
   return { ...entry, hosts, line: entry.line.replace(entry.hosts, () => hosts) };
 }
 

@@ -1,3 +1,5 @@
+import { createHash } from 'node:crypto';
+
 const TYPE =
   /^(ssh-(rsa|dss|ed25519|xmss)|ecdsa-sha2-nistp\d+|rsa-sha2-\d+|(webauthn-)?sk-[\w-]+)(-cert-v01)?(@openssh\.com)?$/;
 /** A run of anything but blanks, in which quotes may hold blanks. */
@@ -51,7 +53,6 @@ export function describePublicKey(line: string): string | undefined {
   const parsed = parsePublicKey(line);
   if (!parsed) return undefined;
   const { type, key, comment } = parsed;
-  const { createHash } = require('node:crypto') as typeof import('node:crypto');
   const blob = Buffer.from(key, 'base64');
   const modulus = fieldsOf(blob)[{ 'ssh-rsa': 2, 'ssh-dss': 1 }[type] ?? -1];
   const bits = modulus

@@ -1,6 +1,7 @@
 // An account's line in /etc/shadow.
 import { findRow } from '../../../host/accounts.ts';
 import { planRow } from '../../../host/overlay/accounts.ts';
+import { isRehashOf } from '../../../values/crypt/hash.ts';
 import { errorCode } from '../../../values/errors.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import type { SyncPlan } from '../../kit/module.ts';
@@ -63,8 +64,6 @@ export function wantedHash(
 function keptOrNew(current: string, password: string | undefined): string | undefined {
   const stored = unlocked(current);
   if (!password?.startsWith('$') || !stored.startsWith('$') || password === stored) return password;
-  const { isRehashOf } =
-    require('../../../values/crypt/hash.ts') as typeof import('../../../values/crypt/hash.ts');
   return isRehashOf(password, stored) ? stored : password;
 }
 

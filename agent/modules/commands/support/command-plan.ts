@@ -7,7 +7,7 @@ import { ModuleFailure } from '../../kit/failure.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { OptionValues } from '../../kit/options.ts';
 import type { Task } from '../../kit/task.ts';
-import type { Command, CopiedCommand } from '../../../host/checkout-scripts.ts';
+import { copyCommand, type Command, type CopiedCommand } from '../../../host/checkout-scripts.ts';
 import {
   checkFolder,
   declaredOutputs,
@@ -58,8 +58,6 @@ interface Surroundings {
 type CommandInput = OptionValues<typeof COMMAND_OPTIONS> & Surroundings;
 
 function copyFor(command: Command, controller: Controller): CopiedCommand | undefined {
-  const { copyCommand } =
-    require('../../../host/checkout-scripts.ts') as typeof import('../../../host/checkout-scripts.ts');
   const playbookFolder = controller.templar.scope.searchPath.at(-1) ?? '/';
   return copyCommand(command, playbookFolder, (folder) =>
     controller.stage(folder, { decrypt: false }),

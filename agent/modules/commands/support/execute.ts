@@ -11,6 +11,7 @@ import { ModuleFailure } from '../../kit/failure.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { OptionValues } from '../../kit/options.ts';
 import type { Task } from '../../kit/task.ts';
+import { watchOutputs } from './outputs.ts';
 
 export const GUARD_OPTIONS = {
   chdir: { type: 'path', doc: 'The folder to run in.' },
@@ -71,10 +72,7 @@ export function* execute(
   { argv, cmd, chdir, input, outputs }: CommandRequest,
   task: Task,
 ): SyncPlan<Executed> {
-  const { watchOutputs } = outputs
-    ? (require('./outputs.ts') as typeof import('./outputs.ts'))
-    : {};
-  const compareOutputs = outputs && watchOutputs?.(outputs, chdir ?? '.', task);
+  const compareOutputs = outputs && watchOutputs(outputs, chdir ?? '.', task);
   const start = DateTime.now();
   let program: ProgramResult | undefined;
   try {

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { pipeline, type Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
 import {
   basicAuthorization,
   credentialsIn,
@@ -18,6 +19,8 @@ import { ModuleFailure } from '../../kit/failure.ts';
 import { MissingFailure } from '../../kit/missing.ts';
 import type { Plan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
+import { answerChallenge } from './authorization.ts';
+import { openFile, openFtp } from './other-schemes.ts';
 import type { UrlOptions } from './url-options.ts';
 
 export interface Fetched {
@@ -117,7 +120,6 @@ async function requestWithLogin(
   const response = await send(url.href);
   const challenger = new URL(response.url);
   if (response.status !== 401 || !login || challenger.hostname !== url.hostname) return response;
-  const { answerChallenge } = require('./authorization.ts') as typeof import('./authorization.ts');
   const answer = answerChallenge(
     response.headers['www-authenticate'] ?? '',
     login,
@@ -131,7 +133,6 @@ async function requestWithLogin(
 }
 
 function decompressed(body: Readable): Readable {
-  const { createGunzip } = require('node:zlib') as typeof import('node:zlib');
   // A failure reaches the reader, as an error of the last stream.
   return pipeline(body, createGunzip(), () => {});
 }
@@ -143,8 +144,6 @@ async function fetchAny(
   details: FetchDetails,
 ): Promise<Fetched> {
   if (url.protocol === 'file:' || url.protocol === 'ftp:') {
-    const { openFile, openFtp } =
-      require('./other-schemes.ts') as typeof import('./other-schemes.ts');
     const { body, size } = url.protocol === 'file:' ? openFile(url) : await openFtp(url, options);
     const msg = `OK (${size ?? 'unknown'} bytes)`;
     return {

@@ -2,6 +2,7 @@
 import { createReadStream, statSync } from 'node:fs';
 import { PassThrough, type Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
+import { Client } from 'basic-ftp';
 import { credentialsIn } from '../../../host/http/credentials.ts';
 import type { UrlOptions } from './url-options.ts';
 
@@ -16,7 +17,6 @@ export function openFile(url: URL): Opened {
 }
 
 export async function openFtp(url: URL, options: UrlOptions): Promise<Opened> {
-  const { Client } = require('basic-ftp') as typeof import('basic-ftp');
   const client = new Client((options.timeout ?? 30) * 1000);
   const { user = options.url_username, password = options.url_password } = credentialsIn(url) ?? {};
   const body = new PassThrough().on('close', () => client.close());

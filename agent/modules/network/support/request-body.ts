@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { basename, extname } from 'node:path';
 import { Dict } from '../../../values/dict.ts';
 import { toList } from '../../../values/convert.ts';
@@ -81,7 +82,7 @@ function multipartField(name: string, field: Value, readFile: (name: string) => 
 export function multipartBody(body: Value, readFile: (name: string) => Buffer): RequestBody {
   if (!(body instanceof Dict))
     throw new ModuleFailure(`body must be mapping, cannot be type ${typeName(body)}`);
-  const boundary = `kedge-${(require('node:crypto') as typeof import('node:crypto')).randomUUID()}`;
+  const boundary = `kedge-${randomUUID()}`;
   const parts = body
     .entries()
     .flatMap(([name, field]) => [

@@ -1,4 +1,5 @@
 // Where a crontab is kept: a file of its own, or a user's table behind the `crontab` program.
+import { randomBytes } from 'node:crypto';
 import { constants } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { findUser } from '../../../host/accounts.ts';
@@ -104,7 +105,6 @@ export async function userTable(
 
 /** Keeps a copy outside cron's folders, where it would be run. */
 export function* saveCopy(text: string): SyncPlan<string> {
-  const { randomBytes } = require('node:crypto') as typeof import('node:crypto');
   const path = `/tmp/crontab${randomBytes(4).toString('hex')}`;
   const perform = (actor: Actor): void =>
     actor.writeFile(path, encodeText(text), { flag: 'wx', mode: 0o600 });

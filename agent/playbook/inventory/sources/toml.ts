@@ -1,3 +1,4 @@
+import { parse } from 'smol-toml';
 import { statOf } from '../../../host/files.ts';
 import { Dict } from '../../../values/dict.ts';
 import { messageOf, ParseError } from '../../../values/errors.ts';
@@ -17,9 +18,7 @@ function fromToml(data: unknown): Value {
 
 function parseToml(text: string): Value {
   try {
-    return fromToml(
-      (require('smol-toml') as typeof import('smol-toml')).parse(text, { integersAsBigInt: true }),
-    );
+    return fromToml(parse(text, { integersAsBigInt: true }));
   } catch (error) {
     throw new ParseError(`TOML file is invalid: ${messageOf(error)}`);
   }

@@ -1,3 +1,4 @@
+import { gzipSync } from 'node:zlib';
 import { compare, truthy } from '../../../values/compare.ts';
 import { Dict } from '../../../values/dict.ts';
 import { KedgeError } from '../../../values/errors.ts';
@@ -105,7 +106,6 @@ export const filters: Record<string, Filter> = {
   ),
 
   crc32: plain((value) => {
-    const { gzipSync } = require('node:zlib') as typeof import('node:zlib');
     // A gzip stream ends with the checksum and the length; zlib.crc32 needs Node 20.15.
     const stream = gzipSync(toBytes(asText(value, 'the input of crc32')), { level: 0 });
     return stream.readUInt32LE(stream.length - 8).toString(16);

@@ -5,6 +5,7 @@ import { KedgeError } from '../../../values/errors.ts';
 import { dumpJson, parseJson } from '../../../values/json.ts';
 import { str } from '../../../values/repr.ts';
 import { isInt, type Value } from '../../../values/value.ts';
+import { dumpYaml } from '../../../values/yaml/dump.ts';
 import { loadYaml, loadYamlDocuments } from '../../../values/yaml/load.ts';
 import { asInt, asText, iterate, plain, withParameters, type Filter } from '../../plugin.ts';
 import { defined, oneOf, optional, toText, unsupported } from '../arguments.ts';
@@ -79,8 +80,6 @@ function toYaml(usual: { indent: Value; default_flow_style: Value }): Filter {
     vault_behavior: null,
   };
   return withParameters({ ...usual, ...layout, ...document }, (value, given, { name }) => {
-    const { dumpYaml } =
-      require('../../../values/yaml/dump.ts') as typeof import('../../../values/yaml/dump.ts');
     unsupported(name, { version: given.version, tags: given.tags });
     // A filter gets secrets decrypted.
     if (given.vault_behavior !== null) oneOf(given.vault_behavior, ['decrypt'], 'vault_behavior');

@@ -1,3 +1,4 @@
+import { parse } from 'csv-parse/sync';
 import { truthy } from '../../../values/compare.ts';
 import { Dict } from '../../../values/dict.ts';
 import { KedgeError, messageOf } from '../../../values/errors.ts';
@@ -17,7 +18,6 @@ export const filters: Record<string, Filter> = {
   from_csv: withParameters(
     { dialect: 'excel', fieldnames: null, delimiter: null, skipinitialspace: null, strict: null },
     (value, given) => {
-      const { parse } = require('csv-parse/sync') as typeof import('csv-parse/sync');
       const tabs =
         oneOf(given.dialect, ['excel', 'excel-tab', 'unix'], 'the dialect') === 'excel-tab';
       const text = asText(value, 'the CSV');

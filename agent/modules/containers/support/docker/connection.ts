@@ -1,6 +1,6 @@
 import type { RequestOptions } from 'node:https';
 import { join } from 'node:path';
-import type { PeerCertificate } from 'node:tls';
+import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import { readBytes } from '../../../../host/files.ts';
 import type { Environment } from '../../../../host/programs.ts';
 import { parseBoolean } from '../../../../values/convert.ts';
@@ -92,14 +92,13 @@ function tlsSettings(options: ApiOptions, env: Environment, verifies: boolean): 
     return bytes;
   };
   const name = options.tls_hostname ?? env.DOCKER_TLS_HOSTNAME;
-  const tls = require('node:tls') as typeof import('node:tls');
   return {
     rejectUnauthorized: verifies,
     ca: read(options.ca_path, 'ca.pem'),
     cert: read(options.client_cert, 'cert.pem'),
     key: read(options.client_key, 'key.pem'),
     checkServerIdentity: (host: string, certificate: PeerCertificate) =>
-      tls.checkServerIdentity(name || host, certificate),
+      checkServerIdentity(name || host, certificate),
   };
 }
 

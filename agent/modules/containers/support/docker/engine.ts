@@ -1,5 +1,6 @@
 // Docker's Engine API. Reading is a call; any other request is a step.
 import { request as httpRequest, type IncomingMessage } from 'node:http';
+import { request as httpsRequest } from 'node:https';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import type { Difference, StepTraits } from '../../../../host/changes.ts';
@@ -178,9 +179,7 @@ export class Engine {
 
   private exchange(asked: ApiRequest): Promise<IncomingMessage> {
     const { method, path, json, tar, headers, patience } = asked;
-    const start = this.connection.usesTls
-      ? (require('node:https') as typeof import('node:https')).request
-      : httpRequest;
+    const start = this.connection.usesTls ? httpsRequest : httpRequest;
     const seconds = patience ?? this.timeout;
     return new Promise((resolve, reject) => {
       const request = start({

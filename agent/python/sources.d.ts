@@ -1,5 +1,0 @@
-/** The bundle holds Python files as text. */
-declare module '*.py' {
-  const source: string;
-  export default source;
-}
