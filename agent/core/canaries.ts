@@ -59,8 +59,16 @@ export function awaitedFor(commit: string, reports: readonly CanaryReport[]): Wa
 export function canariesNamed(turn: Turn, named: NamedCanaries): Turn {
   const { after } = turn.policy;
   if (after === undefined) return turn;
-  // A commit that leaves the pattern with no host would otherwise hold the fleet for ever.
-  const hasNone = named.hosts.length === 0 && !named.isOneOfThem;
-  if (hasNone && turn.state.canaries?.pattern === after) return turn;
-  return withState(turn, { canaries: { pattern: after, ...named } });
+  const earlier = turn.state.canaries;
+  if (named.hosts.length > 0 || !earlier?.hosts.length)
+    return withState(turn, { canaries: { pattern: after, ...named } });
+  // A commit that empties the group, or mistypes `after`, would otherwise hold back its own fix.
+  if (earlier.pattern === after) return turn;
+  return withState(turn, { canaries: { ...earlier, pattern: after, areOfOldPattern: true } });
+}
+
+/** A new pattern is not judged until a run has looked it up in the inventory. */
+export function matchesNoHost({ canaries }: State, { after }: Policy): boolean {
+  if (!canaries || canaries.pattern !== after) return false;
+  return canaries.hosts.length === 0 || canaries.areOfOldPattern === true;
 }

@@ -126,7 +126,11 @@ export interface State {
   readonly sightings: readonly Sighting[];
   readonly waiting?: Waiting;
   /** The hosts that `after` names in the commit in force. */
-  readonly canaries?: NamedCanaries & { readonly pattern: string };
+  readonly canaries?: NamedCanaries & {
+    readonly pattern: string;
+    /** The pattern matches no host, and these are the hosts of the one before. */
+    readonly areOfOldPattern?: true;
+  };
   /** This machine's name in the inventory, as long as it has had one. */
   readonly name?: string;
 

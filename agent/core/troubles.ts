@@ -1,5 +1,5 @@
 // The one definition of health: a host is well when it has none of these troubles.
-import { canariesOf } from './canaries.ts';
+import { matchesNoHost } from './canaries.ts';
 import { activeHold } from './commits.ts';
 import type { Policy } from './protocol.ts';
 import { mainSelection } from './selections.ts';
@@ -68,7 +68,7 @@ export function troublesOf(state: State, policy: Policy, around: Surroundings): 
     cannot_listen: around.cannotListen,
     unfinished: isDue && !around.isPassGoing && !hasFailed && !hold,
     owed: tried?.leftOwed === true,
-    no_canary: state.canaries !== undefined && canariesOf(state, policy)?.length === 0,
+    no_canary: matchesNoHost(state, policy),
   };
   return (Object.keys(TROUBLES) as Trouble[]).filter((trouble) => holds[trouble]);
 }

@@ -6,10 +6,14 @@ import { lstatOf } from '../host/files.ts';
 import { readRecord } from '../report/records.ts';
 import type { Settings } from './keys.ts';
 
-/** The file's bytes in base64: when it last parsed, and when a run last succeeded with it. */
+/** The file's bytes in base64, as they were at three moments. */
 interface LastGood {
+  /** When it last parsed. */
   read?: string;
+  /** When a run last succeeded with it. */
   proven?: string;
+  /** When the canaries' reports could last be read with it. */
+  readReports?: string;
 }
 
 const VERSION = 1;

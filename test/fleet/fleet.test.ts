@@ -73,6 +73,32 @@ describe('a fleet', { ...needs('git'), concurrency: 2 }, () => {
     assert.equal((await follow())[1], 'five');
   });
 
+  test('follows the canaries from before, where the settings mistype them or their reports', async (t) => {
+    const { push, host, server } = await makeFleet(t);
+    push('one');
+    const first = host('first');
+    const second = host('second', { after: 'canaries' });
+    const follow = async () => {
+      await second.kedge('pull');
+      return second.read('motd');
+    };
+    const lead = async (commit: string) => {
+      await first.kedge('pull');
+      await until(() => first.read('state/outbox.json')?.includes(commit));
+    };
+    await follow();
+    second.configure({ after: 'canarys' });
+    const two = push('two');
+    assert.deepEqual([await follow(), await follow()], ['one', 'one']);
+    assert.deepEqual((await second.json('status')).troubles, ["no host matches 'after'"]);
+    second.configure({ after: 'canarys', reports: `${first.out}/no-such.git` });
+    await lead(two);
+    assert.equal(await follow(), 'two');
+    second.configure({ reports: server.url });
+    await follow();
+    assert.deepEqual((await second.json('status')).troubles, []);
+  });
+
   test('counts only the reports that are signed with the key that the site lists', async (t) => {
     const { push, host, desk, site } = await makeFleet(t);
     const first = host('first');
