@@ -8,6 +8,7 @@ import { rememberSecret } from '../values/secrets.ts';
 import { decodeSource } from '../values/source-text.ts';
 import { loadYaml } from '../values/yaml/load.ts';
 import { positionOf } from '../values/yaml/positions.ts';
+import { checkFolders, checkNewFolders } from './folders.ts';
 import { KEYS, OTHER_WORDS, type Settings } from './keys.ts';
 import { lastGoodContent } from './last-good.ts';
 import { readKeys, refuse, type Place } from './values.ts';
@@ -141,12 +142,28 @@ function lastGoodSettings(file: string, error: unknown): Settings | undefined {
   return bytes && { ...settingsOf(bytes, file), fault: errorText(error) };
 }
 
+/** Throws if the file has moved a folder, since it was last used, to where it cannot be. */
+function checkMoves(written: Settings): void {
+  const { file, fileContent } = written;
+  const bytes = file === undefined ? undefined : lastGoodContent(file, 'read');
+  if (file === undefined || !bytes || bytes.toString('base64') === fileContent) return;
+  let before: Settings;
+  try {
+    before = settingsOf(bytes, file);
+  } catch {
+    // Another release of kedge wrote it. There is nothing to go back to.
+    return;
+  }
+  checkNewFolders(written, before);
+}
+
 /** The settings file, or if that is spoilt, its last good content. `needsRepository` makes one without `repo` spoilt. */
 export function readSettings(named?: string, { needsRepository = true } = {}): Settings {
   const file = resolve(named ?? defaultSettingsFile());
   let written: Settings | undefined;
   try {
     written = readAsWritten(file, named !== undefined);
+    checkMoves(written);
     return needsRepository ? requireRepository(written) : written;
   } catch (error) {
     const usable = lastGoodSettings(file, error) ?? written;
@@ -163,9 +180,9 @@ export function loadSettings(named?: string, overrides: Partial<Settings> = {}):
   return requireRepository(withOverrides(written, { ...overrides, extraVars }));
 }
 
-/** Throws unless an agent could start with this file. It reads nothing else: the file may be a task's temporary copy. */
+/** Throws unless an agent could start with this file. It reads no other file: this one may be a task's temporary copy. */
 export function checkSettingsFile(path: string): void {
-  requireRepository(readAsWritten(resolve(path), true));
+  checkFolders(requireRepository(readAsWritten(resolve(path), true)));
 }
 
 /** The settings with the file's content exchanged for another. What flags have overridden stays. */

@@ -6,6 +6,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
+import { checkSettingsFile, loadSettings } from '../../agent/settings/settings.ts';
 import { encryptVault } from '../../agent/values/vault.ts';
 import { playbook, WRITE } from '../support/agent.ts';
 import { serveGit } from '../support/git.ts';
@@ -31,6 +32,27 @@ describe('it always fetches', { ...needs('git'), concurrency: 2 }, () => {
     }
     assert.deepEqual(await troubles(host), ['on old settings']);
     assert.equal((await host.kedge('rollback')).output.includes('restored'), true);
+  });
+
+  test('with the folders from before, where the settings name one that cannot be used', async () => {
+    const { pull, host, site } = makePair(saying('one'));
+    await pull(0);
+    const spoilt = [
+      { state_dir: 'motd/state' },
+      { state_dir: '/proc/kedge' },
+      { checkout: '.' },
+      { checkout: site.path },
+    ];
+    for (const change of spoilt) {
+      host.configure(change);
+      assert.throws(() => checkSettingsFile(host.config), /'(state_dir|checkout)' cannot be /);
+      assert.match(loadSettings(host.config).fault, /cannot be /);
+    }
+    site.commit(saying('two'));
+    assert.match(await pull(1), /last good settings. 'checkout' cannot be .*the repository itself/);
+    assert.equal(host.read('motd'), 'two');
+    host.configure({ checkout: 'new/checkout', state_dir: 'new/state' });
+    assert.equal(loadSettings(host.config).fault, undefined);
   });
 
   test('with the playbook from before, where the settings name one that is not there', async () => {
