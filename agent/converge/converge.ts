@@ -1,5 +1,6 @@
 // The entry for `kedge pull` and for the agent's child process: the lock and the deadline around a pass.
-import { chmodSync } from 'node:fs';
+import { chmodSync, fstatSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import type { Note } from '../core/protocol.ts';
 import { startDeadline, type Deadline } from '../host/deadline.ts';
 import { makePrivateFolder } from '../host/durable.ts';
@@ -12,6 +13,7 @@ import { checkoutOf, pruneRecords, recordsOf, runLockOf } from '../settings/plac
 import type { Settings } from '../settings/settings.ts';
 import { Checkout } from '../source/checkout/checkout.ts';
 import { Remote } from '../source/remote.ts';
+import { jobOf } from '../state/failing-jobs.ts';
 import { Keeper } from '../state/keeper.ts';
 import { reporterFor } from '../state/reporting.ts';
 import { formatDuration } from '../values/duration.ts';
@@ -163,7 +165,9 @@ export async function converge(
   settings: Settings,
   options: ConvergeOptions,
 ): Promise<ConvergeResult> {
-  const reporter = options.reporter ?? reporterFor(settings, { tellsJournal: true });
+  // A command that a person types is no cron line.
+  const job = fstatSync(1).isCharacterDevice() && isatty(1) ? undefined : jobOf(settings);
+  const reporter = options.reporter ?? reporterFor(settings, { tellsJournal: true, job });
   try {
     if (settings.fault !== undefined && options.viewer) {
       tell(

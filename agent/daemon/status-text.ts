@@ -45,10 +45,20 @@ function describeWait({ waiting }: HostStatus): string | undefined {
   return `commit ${shortCommit(waiting.commit)}: ${waiting.reason}${end}`;
 }
 
+function otherJobRows({ failingJobs, lastRun }: HostStatus): Row[] {
+  return failingJobs
+    .filter(({ run }) => run !== lastRun?.run)
+    .map(({ run, error }) => [
+      'Failing',
+      `another cron line or timer, last in run ${run}: ${error}`,
+    ]);
+}
+
 function troubleRows(status: HostStatus): Row[] {
   const { pause, refused, held, fetchTrouble: fetch, owedHandlers, sinks } = status;
   const troubled = sinks.filter((sink) => sink.error !== undefined || sink.dropped > 0);
   return [
+    ...otherJobRows(status),
     ['Paused', pause && pauseTerms(pause)],
     ['Held', held && describeHold(held)],
     ['', held?.failure?.error],

@@ -27,6 +27,7 @@ export interface DispatchOrder {
 }
 
 const LOCK_WAIT_MS = 120_000;
+const OTHER_ALERTS_KEPT = 20;
 
 function failed<Last extends Delivery>(
   last: Last | undefined,
@@ -63,9 +64,12 @@ async function raiseAlerts(
   outbox: Outbox,
 ): Promise<Outbox['alerts']> {
   const keys = new Set(settings.alerts.map(alertKey));
-  const kept = Object.entries(outbox.alerts).filter(([key]) => keys.has(key));
+  const entries = Object.entries(outbox.alerts);
+  // Another cron line may have other alerts, which must not start afresh after each run of this one.
+  const others = entries.filter(([key]) => !keys.has(key)).slice(0, OTHER_ALERTS_KEPT);
+  const own = entries.filter(([key]) => keys.has(key));
   const alerts: Record<string, Delivery> = Object.fromEntries(
-    kept.map(([key, last]) => [key, { ...last, error: undefined }]),
+    own.map(([key, last]) => [key, { ...last, error: undefined }]),
   );
   const sending = dueAlerts(settings, status, outbox).map(async ({ alert, key, gist }) => {
     try {
@@ -76,7 +80,7 @@ async function raiseAlerts(
     }
   });
   await Promise.all(sending);
-  return alerts;
+  return { ...alerts, ...Object.fromEntries(others) };
 }
 
 export async function dispatch({

@@ -14,6 +14,8 @@ export interface RunRecord extends Omit<RunEndFields, 'warnings'> {
   trigger: Trigger;
   started: string;
   ended: string;
+  /** Which of the host's cron lines or timers started it. */
+  job?: string;
 }
 
 export interface Totals {
@@ -36,6 +38,7 @@ interface Index {
 /** A run that has begun and is not yet in the index. */
 export interface OpenRun {
   readonly identity: string | undefined;
+  readonly job: string | undefined;
   /** Undefined if its process has ended. */
   readonly pid: number | undefined;
   readonly events: ReportEvent[];
@@ -119,15 +122,23 @@ export class History {
   openRun(): OpenRun | undefined {
     const text = readBytes(this.openFile)?.toString();
     if (text === undefined) return undefined;
-    const [header, ...events] = parseJsonLines<ReportEvent & { process?: string }>(text);
+    const [header, ...events] = parseJsonLines<ReportEvent & { process?: string; job?: string }>(
+      text,
+    );
     const sent = text.lastIndexOf('\n\n');
     const unsent = sent < 0 ? events : parseJsonLines<ReportEvent>(text.slice(sent));
-    return { identity: header?.process, pid: livingProcess(header?.process ?? ''), events, unsent };
+    return {
+      identity: header?.process,
+      job: header?.job,
+      pid: livingProcess(header?.process ?? ''),
+      events,
+      unsent,
+    };
   }
 
-  begin(): void {
+  begin(job?: string): void {
     makePrivateFolder(this.folder);
-    writeFileSync(this.openFile, toJsonLines([{ version: VERSION, process: ownIdentity() }]), {
+    writeFileSync(this.openFile, toJsonLines([{ version: VERSION, process: ownIdentity(), job }]), {
       mode: 0o600,
     });
   }

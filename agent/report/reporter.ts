@@ -28,6 +28,8 @@ export interface ReportSettings {
 
 export interface ReporterOptions {
   readonly host: string;
+  /** Which of the host's cron lines or timers this is. */
+  readonly job?: string;
   /** Also print each event on standard output, as the agent does. */
   readonly print?: boolean;
   /** Also tell the journal what a person who reads it must not miss. For commands, whose output is prose. */
@@ -98,7 +100,7 @@ export class Reporter {
       0,
       now(),
     ];
-    this.attempt(() => this.history.begin());
+    this.attempt(() => this.history.begin(this.options.job));
     this.tally = new RunTally(
       this.add({ event: 'run_start', ...fields, check: check || undefined }),
     );
@@ -146,7 +148,9 @@ export class Reporter {
   runEnd({ exitCode, error }: { exitCode: number; error?: unknown }): RunRecord | undefined {
     const { tally } = this;
     const end = this.ending(exitCode, error)?.end;
-    return tally && end && this.file(tally, this.add({ event: 'run_end', ...end }));
+    return (
+      tally && end && this.file(tally, this.add({ event: 'run_end', ...end }), this.options.job)
+    );
   }
 
   /** Reports the end of a run whose process died, if there is one. The caller holds the run lock. */
@@ -154,7 +158,7 @@ export class Reporter {
     cause = 'the run was cut short: its process was killed, or the host went down',
   ): RunRecord | undefined {
     return this.attempt(() => {
-      const { events = [], unsent = [] } = this.history.openRun() ?? {};
+      const { events = [], unsent = [], job } = this.history.openRun() ?? {};
       const start = events[0];
       const last = events.at(-1);
       if (start?.event !== 'run_start' || !last) return undefined;
@@ -169,6 +173,7 @@ export class Reporter {
       return this.file(
         tally,
         last.event === 'run_end' ? last : this.add(tally.end(EXIT.error, durationMs, cause)),
+        job,
       );
     });
   }
@@ -219,8 +224,12 @@ export class Reporter {
     return event;
   }
 
-  private file(tally: RunTally, end: Extract<ReportEvent, { event: 'run_end' }>): RunRecord {
-    const record = tally.record(end);
+  private file(
+    tally: RunTally,
+    end: Extract<ReportEvent, { event: 'run_end' }>,
+    job: string | undefined,
+  ): RunRecord {
+    const record = { ...tally.record(end), ...(job !== undefined && { job }) };
     this.flush();
     this.attempt(() => this.history.finish(record, tally.corrective, this.settings.historyRuns));
     this.tally = undefined;

@@ -21,6 +21,7 @@ import { Spool } from '../report/spool.ts';
 import { runLockOf } from '../settings/places.ts';
 import type { Settings } from '../settings/settings.ts';
 import { errorCode, messageOf } from '../values/errors.ts';
+import { failingJobs } from './failing-jobs.ts';
 import { readPause, type Pause } from './pause.ts';
 import { policyOf, readClocks } from './policy.ts';
 import { readState, type Remembered } from './read-state.ts';
@@ -71,6 +72,8 @@ export interface HostStatus extends Pick<State, 'refused' | 'waiting'> {
   readonly ansible: KnownCommit['ansible'];
   /** A check is passed over, unless there is no other run. */
   readonly lastRun: RunRecord | undefined;
+  /** The last run of each cron line that keeps failing between the runs of others. */
+  readonly failingJobs: readonly RunRecord[];
   readonly unfinished: UnfinishedRun | undefined;
   readonly totals: Totals;
   readonly pause: Pause | undefined;
@@ -140,6 +143,7 @@ export function readStatus(settings: Settings, memory: AgentMemory = {}): HostSt
   const { waiting, tried } = state;
   const held = activeHold(state);
   const lastRun = runs.findLast(({ check }) => !check) ?? runs.at(-1);
+  const failing = failingJobs(runs, Date.now());
   const unfinished = unfinishedRun(history);
   const pause = readPause(stateDir, memory.pause);
   const fetchTrouble = readFetchTrouble(stateDir);
@@ -149,14 +153,14 @@ export function readStatus(settings: Settings, memory: AgentMemory = {}): HostSt
   const wasCutShort = unfinished !== undefined && unfinished.pid === undefined && !isPassGoing;
   const troubles = troublesOf(state, policyOf(settings), {
     isPassGoing,
-    lastRun: wasCutShort ? 'failed' : lastOutcome(lastRun, memory),
+    lastRun: wasCutShort || failing.length > 0 ? 'failed' : lastOutcome(lastRun, memory),
     isPaused: pause !== undefined,
     isUnreachable: fetchTrouble !== undefined,
     isOnOldSettings: settingsFault !== undefined,
     cannotStore: storeFault !== undefined,
     cannotListen: memory.listenFault !== undefined,
   });
-  const error = memory.passFault ?? lastRun?.error ?? undefined;
+  const error = memory.passFault ?? lastRun?.error ?? failing[0]?.error ?? undefined;
   return {
     host: hostNameOf(settings),
     name: settings.host ?? state.name ?? hostNameOf(settings),
@@ -174,6 +178,7 @@ export function readStatus(settings: Settings, memory: AgentMemory = {}): HostSt
     ansible: knownOf(state, tried?.commit)?.ansible,
     waiting: waiting && { ...waiting, until: wallTimeOf(waiting.until, state.clock, readClocks()) },
     lastRun,
+    failingJobs: failing,
     unfinished,
     totals,
     pause,

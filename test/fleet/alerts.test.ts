@@ -8,12 +8,15 @@ import { text } from 'node:stream/consumers';
 import { test } from 'node:test';
 import { statusesUrl } from '../../agent/fleet/alerts/commit-status.ts';
 import { sendAlert } from '../../agent/fleet/alerts/send.ts';
+import type { RunRecord } from '../../agent/report/history.ts';
 import { defaultSettings, parseSettings } from '../../agent/settings/settings.ts';
+import { failingJobs } from '../../agent/state/failing-jobs.ts';
 import { makePair, saying } from '../converge/support.ts';
 import { playbook } from '../support/agent.ts';
 import { scratch } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 import { parseLines } from '../support/sink.ts';
+import { until } from '../support/until.ts';
 import { sampleReport } from './support.ts';
 
 const NASTY = '<!channel> @all ``` & ż\n.\nBcc: other@example.com';
@@ -150,3 +153,46 @@ test(
     ]);
   },
 );
+
+test(
+  'a cron line that keeps failing is not ended by the success of another',
+  needs('git'),
+  async () => {
+    const { host, pull } = makePair({ ...saying('one'), 'other.yml': playbook([{ fail: {} }]) });
+    host.configure({ alerts: [{ type: 'command', command: `cat >>${host.out}/alerts` }] });
+    const told = () => parseLines(host.read('alerts') ?? '').map(({ troubles }) => troubles.join());
+    await pull(2, 'other.yml');
+    await until(() => told().length === 1);
+    await pull(0);
+    await until(() => told().length === 2);
+    await pull(2, 'other.yml');
+    await until(() => told().length === 3);
+    await pull(0);
+    assert.match((await host.kedge('status')).stdout, /the last run failed[^]*another cron line/);
+    assert.deepEqual(told(), ['the last run failed', '', 'the last run failed']);
+  },
+);
+
+test('a cron line counts as failing from its second failure, until it succeeds or stops running', () => {
+  // One run a minute. A capital letter is a failure of that job, and a dot is a minute with no run.
+  const cases = {
+    Ab: '',
+    AA: '',
+    AbAb: 'a',
+    AAb: 'a',
+    ABAB: 'a,b',
+    AbAba: '',
+    'AbAb..': 'a',
+    'AbAb...': '',
+  };
+  for (const [minutes, expected] of Object.entries(cases)) {
+    const runs = minutes.split('').flatMap((letter, minute) => {
+      const time = new Date(minute * 60_000).toISOString();
+      const job = letter.toLowerCase();
+      const status = job === letter ? 'ok' : 'failed';
+      return letter === '.' ? [] : ({ job, status, started: time, ended: time } as RunRecord);
+    });
+    const failing = failingJobs(runs, minutes.length * 60_000);
+    assert.equal(failing.map(({ job }) => job).join(), expected, minutes);
+  }
+});

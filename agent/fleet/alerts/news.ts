@@ -19,7 +19,10 @@ function troubleGist(status: HostStatus): string | undefined {
     trouble === 'no_run' || (trouble === 'unreachable' && (fetchTrouble?.failures ?? 0) < 2);
   const troubles = status.troubles.filter((trouble) => !isEarly(trouble));
   if (troubles.length === 0) return status.troubles.length === 0 ? WELL : undefined;
-  const failing = troubles.includes('failed') && [triedCommit, failure?.source];
+  // This must read the same whichever of the host's cron lines ran last.
+  const jobs = status.failingJobs.map(({ job, commit }) => `${job} ${commit}`);
+  const failing =
+    troubles.includes('failed') && (jobs.length > 0 ? jobs : [triedCommit, failure?.source]);
   return JSON.stringify([troubles, failing, refused?.commit, held?.commit]);
 }
 
