@@ -1,4 +1,4 @@
-// Properties of the line editors behind cron, authorized_key, known_hosts, mount and pamd, and of smaller parsers.
+// Properties of the line editors behind cron, crypttab, authorized_key, known_hosts, mount and pamd, and of smaller parsers.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { withKeys, withoutKeys } from '../../agent/modules/accounts/support/authorized-keys.ts';
@@ -14,7 +14,8 @@ import {
   parsePublicKey,
 } from '../../agent/modules/accounts/support/public-key.ts';
 import { wantedHash } from '../../agent/modules/accounts/support/user-password.ts';
-import { withJob } from '../../agent/modules/services/support/crontab.ts';
+import { withValue } from '../../agent/modules/services/support/cron-variables.ts';
+import { withJob, withVariable } from '../../agent/modules/services/support/crontab.ts';
 import { parseStatus } from '../../agent/modules/services/support/systemctl.ts';
 import { parseLinkGroup } from '../../agent/modules/system/support/alternatives-record.ts';
 import {
@@ -23,6 +24,17 @@ import {
   withoutEntry,
 } from '../../agent/modules/system/support/fstab.ts';
 import { isSameVariant } from '../../agent/modules/system/support/gvariant.ts';
+import {
+  formatCapabilities,
+  withCapabilities,
+  withoutCapabilities,
+} from '../../agent/modules/system/support/capability-sets.ts';
+import {
+  editEntry,
+  withOptions,
+  withoutOptions,
+  type CrypttabEntry,
+} from '../../agent/modules/system/support/crypttab-lines.ts';
 import { seeded } from '../support/random.ts';
 
 const { pick, many } = seeded(7);
@@ -193,3 +205,56 @@ for (const [stored, wanted, same] of [
   test(`the dconf value ${stored} is ${same ? '' : 'not '}${wanted}`, () =>
     assert.equal(isSameVariant(stored, wanted), same));
 }
+
+test('a cron variable', () => {
+  for (const value of ['', 'a b', ' "a" ', "it's", 'a=b # c']) {
+    checkEditor(
+      ['', '#OURS=1', 'OURS2=1', 'NEXT = x', '* * * * * OURS=1 job'],
+      ['OURS=', ' OURS = "a b"', '"OURS"=a'],
+      (lines) => withValue(lines, 'OURS', value, pick([{ insertafter: 'NEXT' }, {}])),
+      (lines) => withVariable(lines, 'OURS', undefined, {}),
+    );
+  }
+});
+
+test("a crypttab entry's options", () => {
+  const others = ['luks', 'header=/h:UUID=1', 'x-a=1', 'x-a=2'];
+  const own = ['tries=1', 'tries=2', 'discard'];
+  const optionsIn = (line: string) => /^\S+\s+\S+\s+\S+\s+([^\s#]+)/.exec(line)?.[1].split(',');
+  for (let round = 0; round < ROUNDS; round++) {
+    const old = [...new Set(many(5, () => pick([...others, ...own])))];
+    const comment = pick(['', '  # note']);
+    const line = ['home', '/dev/a', pick(['none', '/key']), old.join()].join(pick([' ', '\t']));
+    const wanted = [pick(['tries=1', 'tries=3']), 'discard'];
+    const edit = (text: string, change: typeof withOptions) =>
+      editEntry(text, (entry: CrypttabEntry) => ({
+        ...entry,
+        options: change(entry.options, wanted),
+      }));
+    const kept = old.filter((option) => others.includes(option));
+    const added = edit(line + comment, withOptions);
+    assert.deepEqual(optionsIn(added).toSorted(), [...kept, ...wanted].toSorted());
+    assert.equal(edit(added, withOptions), added);
+    const removed = edit(added, withoutOptions);
+    assert.deepEqual(optionsIn(removed) ?? [], kept);
+    assert.deepEqual(removed.split(/\s/, 3), line.split(/\s/, 3));
+    assert.ok(removed.endsWith(comment));
+  }
+});
+
+test("a file's capabilities", () => {
+  const read = (text: string) => withCapabilities(new Map(), text);
+  assert.deepEqual(read('CAP_KILL,0+pe cap_kill-e'), read('cap_chown=ep cap_kill=p'));
+  assert.deepEqual([read('=ep cap_chown-ep').size, read('= 63+p').size], [40, 1]);
+  const clause = () =>
+    pick(['cap_kill', 'cap_chown,cap_kill', '13', 'all', '']) +
+    pick(['=ep', '+p', '-i', '=', '=ip-p']);
+  for (let round = 0; round < ROUNDS; round++) {
+    const old = read(many(3, clause).join(' '));
+    const text = clause();
+    const added = withCapabilities(old, text);
+    assert.deepEqual(read(formatCapabilities(added)), added);
+    assert.deepEqual(withCapabilities(added, text), added);
+    assert.deepEqual(withoutCapabilities(added, text), withoutCapabilities(old, text));
+  }
+});

@@ -1,9 +1,14 @@
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Options, OptionValues } from '../kit/options.ts';
-import { TextFile } from '../kit/text-file.ts';
-import { cronFile, saveCopy, userTable } from './support/cron-store.ts';
-import { jobNames, variableNames, withJob, withVariable } from './support/crontab.ts';
+import { cronFile, cronFilePath, editCrontab, userTable } from './support/cron-store.ts';
+import {
+  isVariableName,
+  jobNames,
+  variableNames,
+  withJob,
+  withVariable,
+} from './support/crontab.ts';
 
 const OPTIONS = {
   name: {
@@ -67,7 +72,10 @@ function findFault(options: CronOptions): string | undefined {
   if ((options.insertafter ?? options.insertbefore) !== undefined && !env && state === 'present') {
     return 'Insertafter and insertbefore parameters are valid only with env=yes';
   }
-  if (env && !/^[^\s#="']+$/.test(name)) return 'Invalid name for environment variable';
+  if (options.cron_file && cronFilePath(options.cron_file) === '/etc/crontab') {
+    return 'Will not manage /etc/crontab via cron_file, see documentation.';
+  }
+  if (env && !isVariableName(name)) return 'Invalid name for environment variable';
   if (state === 'absent') return undefined;
   if (job === undefined) return "You must specify 'job' to install a new cron job or variable";
   if (options.cron_file && !options.user && !env)
@@ -115,19 +123,13 @@ export default defineModule({
     const store = options.cron_file
       ? cronFile(task, options.cron_file)
       : await userTable(task, options.user, options.state === 'present');
-    if (store.path !== undefined) yield { kind: 'claim', path: store.path };
-    const file = new TextFile(store.text);
-    const lines = edit(file.lines, options);
-    // cron ignores a last line that has no end.
-    const text = file.render(lines).replace(/[^\n]$/, '$&\n');
-    const fields = {
+    const change = (old: readonly string[]): string[] => edit(old, options);
+    const { lines, backupFile } = yield* editCrontab(task, store, change, options.backup);
+    return {
       jobs: jobNames(lines),
       envs: variableNames(lines),
       cron_file: options.cron_file,
+      backup_file: backupFile,
     };
-    if (text === store.text) return fields;
-    const copy = options.backup && !task.checkMode ? yield* saveCopy(store.text) : undefined;
-    yield* store.write(text);
-    return { ...fields, backup_file: copy };
   },
 });

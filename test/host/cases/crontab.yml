@@ -18,3 +18,11 @@ cases:
   - name: removes a job
     task: {cron: {name: tidy, user: tick, state: absent}}
     check: test "$(crontab -u tick -l)" = $'MAILTO=""\n1 1 * * * by hand'
+  - name: cronvar sets a variable of another user's table
+    task: {cronvar: {name: TZ, value: Europe/Oslo, user: tick, insertafter: MAILTO, backup: true}}
+    observe: crontab -u tick -l
+    result: ["result.vars == ['MAILTO', 'TZ']", "'TZ' not in lookup('file', result.backup_file)"]
+    check: test "$(crontab -u tick -l)" = $'MAILTO=""\nTZ=Europe/Oslo\n1 1 * * * by hand'
+  - name: cronvar may edit the system's table
+    task: {cronvar: {name: MAILTO, value: '', cron_file: /etc/crontab}}
+    check: grep -x 'MAILTO=""' /etc/crontab && grep cron.daily /etc/crontab

@@ -12,6 +12,7 @@ import { ModuleFailure } from '../../kit/failure.ts';
 import { ensureAbsent, ensureFile } from '../../kit/files.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
+import { TextFile } from '../../kit/text-file.ts';
 
 /** Debian's and BusyBox's, SUSE's, and cronie's. */
 const SPOOLS = ['/var/spool/cron/crontabs', '/var/spool/cron/tabs', '/var/spool/cron'];
@@ -25,10 +26,12 @@ export interface CronStore {
   write(text: string): SyncPlan<unknown>;
 }
 
+export function cronFilePath(name: string): string {
+  return resolve('/etc/cron.d', name);
+}
+
 export function cronFile(task: Task, name: string): CronStore {
-  const path = resolve('/etc/cron.d', name);
-  if (path === '/etc/crontab')
-    throw new ModuleFailure('Will not manage /etc/crontab via cron_file, see documentation.');
+  const path = cronFilePath(name);
   if (!/^[\w-]+$/.test(basename(path))) {
     task.warn(
       `Filename portion of cron_file ("${basename(path)}") should consist solely of ` +
@@ -104,10 +107,28 @@ export async function userTable(
 }
 
 /** Keeps a copy outside cron's folders, where it would be run. */
-export function* saveCopy(text: string): SyncPlan<string> {
+function* saveCopy(text: string): SyncPlan<string> {
   const path = `/tmp/crontab${randomBytes(4).toString('hex')}`;
   const perform = (actor: Actor): void =>
     actor.writeFile(path, encodeText(text), { flag: 'wx', mode: 0o600 });
   yield { kind: 'action', description: `save the crontab as ${path}`, perform };
   return path;
+}
+
+/** Stores the edited lines, if they differ. */
+export function* editCrontab(
+  task: Task,
+  store: CronStore,
+  edit: (lines: readonly string[]) => string[],
+  backup: boolean,
+): SyncPlan<{ lines: string[]; backupFile?: string }> {
+  if (store.path !== undefined) yield { kind: 'claim', path: store.path };
+  const file = new TextFile(store.text);
+  const lines = edit(file.lines);
+  // cron ignores a last line that has no end.
+  const text = file.render(lines).replace(/[^\n]$/, '$&\n');
+  if (text === store.text) return { lines };
+  const backupFile = backup && !task.checkMode ? yield* saveCopy(store.text) : undefined;
+  yield* store.write(text);
+  return { lines, backupFile };
 }

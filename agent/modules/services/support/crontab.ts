@@ -8,8 +8,12 @@ export function jobNames(lines: readonly string[]): string[] {
 }
 
 /** cron allows blanks before the name and around the sign, and quotes around the name. */
-function variableIn(line: string): string | undefined {
+export function variableIn(line: string): string | undefined {
   return /^\s*(["']?)([^\s#="']+)\1\s*=/.exec(line)?.[2];
+}
+
+export function isVariableName(name: string): boolean {
+  return variableIn(`${name}=`) === name;
 }
 
 export function variableNames(lines: readonly string[]): string[] {
