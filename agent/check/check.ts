@@ -168,7 +168,7 @@ export function checkRepository(root: string): Report {
     inFolder(home, (): SiteResult => {
       const inspection = findings.attempt(
         { file: join(home, 'ansible.cfg') },
-        () => new Inspection(repository, home),
+        () => new Inspection(repository, home, checkTaskFile),
       );
       if (!inspection) return { home, playbooks: [], isStopped: true };
       inspections.push(inspection);

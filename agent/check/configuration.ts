@@ -53,10 +53,8 @@ export function checkConfiguration(inspection: Inspection): void {
   if (config.text('CACHE_PLUGIN')?.split('.').at(-1) !== 'memory') {
     findings.attempt(at('CACHE_PLUGIN'), () => new FactCache(config), 'unsupported');
   }
-  const [strategy = 'linear', method = 'sudo'] = [
-    config.text('DEFAULT_STRATEGY'),
-    config.text('DEFAULT_BECOME_METHOD'),
-  ];
+  const strategy = config.text('DEFAULT_STRATEGY') ?? 'linear';
+  const method = config.text('DEFAULT_BECOME_METHOD') ?? 'sudo';
   if (!isKnownStrategy(strategy))
     findings.add('unsupported', `the strategy '${strategy}' is a plugin`, at('DEFAULT_STRATEGY'));
   checkBecomeMethod(inspection, method, at('DEFAULT_BECOME_METHOD'));

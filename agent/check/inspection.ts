@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { statOf } from '../host/files.ts';
 import type { Library, Loader } from '../playbook/plays/loader.ts';
+import type { Context } from '../playbook/plays/model.ts';
 import { roleFile } from '../playbook/plays/role.ts';
 import type { TemplateSettings } from '../template/settings.ts';
 import { Dict } from '../values/dict.ts';
@@ -37,6 +38,13 @@ export class Inspection {
   constructor(
     readonly repository: Repository,
     readonly home: string,
+    /** Roles and task files lead to each other. This is the way from a role to its tasks. */
+    readonly checkTaskFile: (
+      inspection: Inspection,
+      loader: Loader,
+      path: string,
+      context: Context,
+    ) => void,
   ) {
     this.findings = repository.findings;
     this.site = new InertSite();

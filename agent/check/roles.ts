@@ -17,7 +17,6 @@ import type { Inspection } from './inspection.ts';
 import { checkCommonKeywords, underCondition } from './keywords.ts';
 import { filesUnder, isFolder, isYaml, variableFilesUnder } from './layout.ts';
 import { isNamedForOtherSystem } from './other-systems.ts';
-import { checkTaskFile } from './tasks.ts';
 import { checkFields, checkVariableFile } from './templates.ts';
 
 /** Where the loader seeks a role. */
@@ -63,10 +62,11 @@ function checkEntryFile(
 ): void {
   const { findings } = inspection;
   const folder = context.isHandler ? 'handlers' : 'tasks';
-  const [path = '', name] = [context.roles.at(-1)?.path, from[folder]];
+  const path = context.roles.at(-1)?.path ?? '';
+  const name = from[folder];
   if (name === undefined || !isTemplate(name)) {
     const file = findings.attempt(position, () => roleFile(path, folder, name));
-    if (file !== undefined) checkTaskFile(inspection, loader, file, context);
+    if (file !== undefined) inspection.checkTaskFile(inspection, loader, file, context);
     return;
   }
   const files = filesUnder(join(path, folder)).filter(isYaml);
@@ -74,7 +74,7 @@ function checkEntryFile(
     matchesOf(each, [join(path, folder)], files, {}),
   )) {
     findings.withinSystem(match.isForOtherSystem, () =>
-      checkTaskFile(inspection, loader, match.path, context),
+      inspection.checkTaskFile(inspection, loader, match.path, context),
     );
   }
 }

@@ -3,7 +3,7 @@ import type { RunResult } from '../core/protocol.ts';
 import type { RunSummary } from '../engine/run-types.ts';
 import { runSite } from '../engine/run.ts';
 import type { Trigger } from '../report/event.ts';
-import { hostNameOf } from '../state/reporting.ts';
+import { hostNameOf } from '../state/host-name.ts';
 import { EXIT } from '../values/errors.ts';
 import type { Attempt } from './attempt.ts';
 import { findEvidence } from './evidence.ts';

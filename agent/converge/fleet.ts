@@ -6,7 +6,7 @@ import { nameCanaries, readCanaries } from '../fleet/canaries.ts';
 import { readReportKeys } from '../fleet/report-keys.ts';
 import { errorText } from '../report/task-event.ts';
 import { LOCALHOST_NAMES } from '../playbook/inventory/addresses.ts';
-import { hostNameOf } from '../state/reporting.ts';
+import { hostNameOf } from '../state/host-name.ts';
 import type { Attempt } from './attempt.ts';
 
 function inventoryName(site: Site): string | undefined {

@@ -9,7 +9,7 @@ import { log, printed } from '../report/standard-output.ts';
 import { describeCounts, localTime, shortCommit } from '../report/text.ts';
 import { keepSettings } from '../settings/last-good.ts';
 import type { Settings } from '../settings/settings.ts';
-import { hostNameOf } from '../state/reporting.ts';
+import { hostNameOf } from '../state/host-name.ts';
 import type { HostStatus } from '../state/status.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
 import { Agent } from './agent.ts';

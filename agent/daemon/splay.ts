@@ -1,6 +1,6 @@
-import { hostNameOf } from '../state/reporting.ts';
 import type { Settings } from '../settings/settings.ts';
 import { readText } from '../host/files.ts';
+import { hostNameOf } from '../state/host-name.ts';
 import { stableHash } from '../values/stable-hash.ts';
 
 /** This host's own delay: always the same, and shorter than both `splay` and the period that it spreads. */

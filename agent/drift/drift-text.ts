@@ -33,7 +33,8 @@ function contentLines(found: string, wanted: string): string[] {
 function linesOf({ before, after, prepared }: Fields): string[] {
   if (typeof prepared === 'string') return [prepared.trim()];
   if (typeof before === 'string' && typeof after === 'string') return contentLines(before, after);
-  const [found, wanted] = [before, after] as Record<string, unknown>[];
+  const found = before as Record<string, unknown> | undefined;
+  const wanted = after as Record<string, unknown> | undefined;
   const shown = (value: unknown): string =>
     typeof value === 'string' ? value : JSON.stringify(value);
   return Object.entries(wanted ?? {})

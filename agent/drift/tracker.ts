@@ -178,7 +178,8 @@ export class Tracker {
     const { commit } = this.run;
     const isCurrent = previous?.commit === commit;
     // What a failed task asked for never came about, so bringing it about later is no repair.
-    const desires = status === 'failed' ? (isCurrent ? previous.desires : []) : visit.desires;
+    const recorded = isCurrent ? previous.desires : [];
+    const desires = status === 'failed' ? recorded : visit.desires;
     const hasFailedEarly = status === 'failed' && visit.paths.size === 0;
     const paths = hasFailedEarly ? (previous?.paths ?? []) : Array.from(visit.paths);
     const isSame = isCurrent && previous.streak === streak && areSame(previous.desires, desires);

@@ -5,6 +5,7 @@ import { str } from '../values/repr.ts';
 import { followSecrets } from '../values/secrets/derived.ts';
 import { useUnmetSecrets } from '../values/secrets/known.ts';
 import type { HostCounts } from './events.ts';
+import { runNodes } from './flow/nodes.ts';
 import { missingHandlers } from './flow/owed/missing.ts';
 import { PlayRun } from './flow/play-run.ts';
 import { runSections } from './flow/sections.ts';
@@ -44,7 +45,7 @@ async function runPlay(run: RunState, play: Play): Promise<{ matched: boolean; g
     [start, { type: 'no_hosts_matched' } as const].forEach((event) => site.emit(event));
   for (const batch of batchesOf(site, play, all)) {
     site.emit(start);
-    const playRun = new PlayRun(run, play, { all, batch });
+    const playRun = new PlayRun(run, play, { all, batch }, runNodes);
     const standing = playRun.standingHosts();
     await runSections(playRun);
     const lost = standing.filter((host) => host.failed || host.unreachable);

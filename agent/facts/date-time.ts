@@ -48,7 +48,8 @@ export const dateTimeFacts: Collector = {
     const offsets = [0, 1, 2, 3].map((quarter) =>
       localOffset(microseconds / 1e6 + quarter * QUARTER_SECONDS),
     );
-    const [offset = 0, summerOffset] = [offsets[0], Math.max(...offsets)];
+    const offset = offsets[0] ?? 0;
+    const summerOffset = Math.max(...offsets);
     const zoneName = localZoneName(offset);
     const summerName = summerOffset === offset ? zoneName : localZoneName(summerOffset);
     return {

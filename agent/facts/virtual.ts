@@ -78,7 +78,7 @@ export function describeVirtualization(
   const host = [...(isXenHost ? ['xen'] : []), ...hosted];
   return {
     virtualization_type: guest[0] ?? host[0] ?? 'NA',
-    virtualization_role: guest.length > 0 ? 'guest' : host.length > 0 ? 'host' : 'NA',
+    virtualization_role: roleOf(guest, host),
     virtualization_tech_guest: [
       ...new Set([...guest, ...(containers.length > 0 ? ['container'] : [])]),
     ],
@@ -100,3 +100,8 @@ export const virtualFacts: Collector = {
     return deferAll(NAMES, () => describeVirtualization(peek, hosted));
   },
 };
+
+function roleOf(guest: readonly string[], host: readonly string[]): string {
+  if (guest.length > 0) return 'guest';
+  return host.length > 0 ? 'host' : 'NA';
+}

@@ -77,11 +77,16 @@ function contentsOf(folder: string): Fields {
   return { directories: paths(true), files: paths(false) };
 }
 
+function stateOf(info: Stats | undefined): string {
+  if (!info) return 'absent';
+  if (info.isDirectory()) return 'directory';
+  return info.isSymbolicLink() ? 'link' : 'file';
+}
+
 function propertySides(change: FileChange, listsContents: boolean): [Fields, Fields] {
   const { path } = change;
   const info = lstatOf(path);
-  const kind = info?.isDirectory() ? 'directory' : info?.isSymbolicLink() ? 'link' : 'file';
-  const state = info ? kind : 'absent';
+  const state = stateOf(info);
   switch (change.kind) {
     case 'write':
       return [{ state }, { state: 'touch' }];

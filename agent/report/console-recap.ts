@@ -17,8 +17,8 @@ const COLUMNS: readonly (readonly [keyof HostCounts, Tone])[] = [
 export function printRecap(output: Output, counts: ReadonlyMap<string, HostCounts>): void {
   output.banner('PLAY RECAP');
   for (const [host, count] of counts) {
-    const tone =
-      count.failed + count.unreachable > 0 ? 'ERROR' : count.changed > 0 ? 'CHANGED' : 'OK';
+    const toneIfWell = count.changed > 0 ? 'CHANGED' : 'OK';
+    const tone = count.failed + count.unreachable > 0 ? 'ERROR' : toneIfWell;
     const cells = COLUMNS.map(([name, colour]) =>
       output.paint(`${name}=${String(count[name]).padEnd(4)}`, count[name] ? colour : undefined),
     );

@@ -79,7 +79,8 @@ export function formatResult(
 }
 
 function sideOf(difference: Dict, side: 'before' | 'after'): { header: string; text: string } {
-  const [content = null, header] = [difference.get(side), difference.get(`${side}_header`)];
+  const content = difference.get(side) ?? null;
+  const header = difference.get(`${side}_header`);
   const text =
     content instanceof Dict
       ? `${dumpJson(content, { indent: 4, sortKeys: true })}\n`

@@ -95,11 +95,9 @@ export class Reporter {
   /** The caller holds the run lock from here to `runEnd`. */
   runStart({ commit, check, ...fields }: RunStart): void {
     this.endAbandonedRun();
-    [this.origin, this.sequence, this.startedAt] = [
-      { run: randomId(), commit: commit ?? null },
-      0,
-      now(),
-    ];
+    this.origin = { run: randomId(), commit: commit ?? null };
+    this.sequence = 0;
+    this.startedAt = now();
     this.attempt(() => this.history.begin(this.options.job));
     this.tally = new RunTally(
       this.add({ event: 'run_start', ...fields, check: check || undefined }),

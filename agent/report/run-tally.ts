@@ -41,9 +41,10 @@ export class RunTally {
     error: string | undefined,
   ): { event: 'run_end' } & RunEndFields {
     const failed = exitCode !== 0;
+    const success = this.counts.changed > 0 ? 'changed' : 'ok';
     return {
       event: 'run_end',
-      status: failed ? 'failed' : this.counts.changed > 0 ? 'changed' : 'ok',
+      status: failed ? 'failed' : success,
       ...this.counts,
       duration_ms: Math.round(durationMs),
       error: failed

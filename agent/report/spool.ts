@@ -25,11 +25,14 @@ function sum(segments: readonly Segment[], field: 'events' | 'bytes'): number {
   return segments.reduce((total, segment) => total + segment[field], 0);
 }
 
+function targetOf(sink: SinkSettings): string {
+  if ('url' in sink) return sink.url.replace(/\/\/[^/]*@/, '//');
+  return 'path' in sink ? sink.path : '';
+}
+
 /** New headers or certificates do not make a new sink: its events still wait for it. */
 function folderName(sink: SinkSettings): string {
-  const target =
-    'url' in sink ? sink.url.replace(/\/\/[^/]*@/, '//') : 'path' in sink ? sink.path : '';
-  return `${sink.type}-${stableHash(target).toString(16)}`;
+  return `${sink.type}-${stableHash(targetOf(sink)).toString(16)}`;
 }
 
 export function removeOtherSpools(stateDir: string, sinks: readonly SinkSettings[]): void {

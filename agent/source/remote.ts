@@ -37,8 +37,9 @@ function namesFor(ref: string): string[] {
 function pickTip(ref: string, { ids, head }: RefList): Tip {
   for (const name of namesFor(ref)) {
     const id = ids.get(name);
-    if (id !== undefined)
-      return { id, name: name !== 'HEAD' ? name : head && isValidRefName(head) ? head : undefined };
+    if (id === undefined) continue;
+    if (name !== 'HEAD') return { id, name };
+    return { id, name: head && isValidRefName(head) ? head : undefined };
   }
   if (SHORT_COMMIT_ID.test(ref)) return { id: ref.toLowerCase() };
   if (ref !== 'HEAD') throw new Error(`it has no branch or tag '${ref}'`);

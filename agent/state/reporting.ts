@@ -1,13 +1,8 @@
-import { nodename } from '../facts/names.ts';
 import { Reporter, type ReporterOptions } from '../report/reporter.ts';
 import type { Settings } from '../settings/settings.ts';
+import { hostNameOf } from './host-name.ts';
 import { writeMetricsFile } from './metrics.ts';
 import type { AgentMemory } from './status.ts';
-
-/** The name that this machine reports under. */
-export function hostNameOf(settings: Settings): string {
-  return settings.host ?? nodename();
-}
 
 /** A reporter for these settings. Whoever opens it closes it, after the run lock is released. */
 export function reporterFor(

@@ -22,10 +22,10 @@ import { runLockOf } from '../settings/places.ts';
 import type { Settings } from '../settings/settings.ts';
 import { errorCode, messageOf } from '../values/errors.ts';
 import { failingJobs } from './failing-jobs.ts';
+import { hostNameOf } from './host-name.ts';
 import { readPause, type Pause } from './pause.ts';
 import { policyOf, readClocks } from './policy.ts';
 import { readState, type Remembered } from './read-state.ts';
-import { hostNameOf } from './reporting.ts';
 
 export interface SinkStatus {
   readonly name: string;

@@ -34,11 +34,9 @@ export function treeOf(source: string, origin: Origin, site: SiteServices): Body
   const { files, strings, expressions } = dialectOf(site);
   const file = typeof origin === 'string' ? undefined : origin.file;
   const base =
-    origin === 'string'
-      ? strings
-      : origin === 'expression'
-        ? expressions
-        : { ...files, ...origin.settings };
+    typeof origin === 'object'
+      ? { ...files, ...origin.settings }
+      : { string: strings, expression: expressions }[origin];
   const { text, syntax } = readHeader(source, base, file, (message) => site.warn(message));
   return parse(text, syntax, file);
 }

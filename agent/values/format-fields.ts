@@ -1,7 +1,7 @@
 import { formatFloat, formatInt, isNegative, pad, toDouble } from './format-number.ts';
-import { asciiRepr, character, fail } from './format.ts';
+import { character, convertToText, fail } from './format.ts';
 import { checkLimit } from './limits.ts';
-import { repr, str, typeName } from './repr.ts';
+import { str, typeName } from './repr.ts';
 import { Float, numeric, PyObject, Undefined, type Value } from './value.ts';
 
 const PIECE = /\{\{|\}\}|\{((?:[^{}]|\{[^{}]*\})*)\}|[{}]/g;
@@ -42,9 +42,7 @@ export function formatFields(template: string, source: FormatSource): string {
           value === undefined ? undefined : source.member?.(value, step, attribute !== undefined);
       }
       if (value === undefined) fail(`format() has no value for ${piece}`);
-      if (conversion)
-        value =
-          conversion === 's' ? str(value) : conversion === 'r' ? repr(value) : asciiRepr(value);
+      if (conversion) value = convertToText(value, conversion);
       return formatValue(value, expand(spec));
     });
   return expand(template);
@@ -93,7 +91,8 @@ export function formatValue(value: Value, specText: string): string {
 function floatField(value: number, spec: Spec): string {
   const precision = spec.precision ? Number(spec.precision) : undefined;
   const percent = spec.type === '%';
-  const type = percent ? 'f' : spec.type === 'n' ? 'g' : (spec.type ?? '');
+  const writtenType = spec.type === 'n' ? 'g' : (spec.type ?? '');
+  const type = percent ? 'f' : writtenType;
   const text = formatFloat(percent ? value * 100 : value, type, precision, Boolean(spec.alternate));
   const whole = /^\d*/.exec(text)?.[0] ?? '';
   const negative = isNegative(value) && !(spec.z && Number(text) === 0);
@@ -111,7 +110,8 @@ function layOut(
   const { fill = spec.zero ?? ' ', align = spec.zero ? '=' : '>', sign = '-', group } = spec;
   const width = Number(spec.width);
   checkLimit('characters', width);
-  const lead = (negative ? '-' : sign === '-' ? '' : sign) + prefix;
+  const positiveSign = sign === '-' ? '' : sign;
+  const lead = (negative ? '-' : positiveSign) + prefix;
   if (group && digits !== '') {
     const size = /[boxX]/.test(spec.type ?? '') ? 4 : 3;
     const room = fill === '0' && align === '=' ? width - lead.length - rest.length : 0;

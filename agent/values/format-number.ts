@@ -97,6 +97,8 @@ export function formatInt(
 export function pad(text: string, width: number, align: string, fill = ' '): string {
   checkLimit('characters', width);
   const missing = Math.max(0, width - [...text].length);
-  const before = align === '<' ? 0 : align === '>' ? missing : Math.floor(missing / 2);
+  let before = Math.floor(missing / 2);
+  if (align === '<') before = 0;
+  else if (align === '>') before = missing;
   return fill.repeat(before) + text + fill.repeat(missing - before);
 }

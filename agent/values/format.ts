@@ -94,7 +94,7 @@ function convert(value: Value, directive: Directive): string {
     return pad(single ? value : character(numberFor(value, type, false)), width, align);
   }
   if ('sra'.includes(type)) {
-    const text = type === 's' ? str(value) : type === 'r' ? repr(value) : asciiRepr(value);
+    const text = convertToText(value, type);
     return pad(
       precision === undefined ? text : [...text].slice(0, precision).join(''),
       width,
@@ -102,8 +102,8 @@ function convert(value: Value, directive: Directive): string {
     );
   }
   const { negative, prefix, digits } = convertNumber(value, directive);
-  const lead =
-    (negative ? '-' : flags.includes('+') ? '+' : flags.includes(' ') ? ' ' : '') + prefix;
+  const positiveSign = ['+', ' '].find((sign) => flags.includes(sign)) ?? '';
+  const lead = (negative ? '-' : positiveSign) + prefix;
   if (flags.includes('0') && align === '>')
     return lead + pad(digits, width - lead.length, '>', '0');
   return pad(lead + digits, width, align);
@@ -130,4 +130,10 @@ function convertNumber(
   const { prefix, digits } = formatInt(whole, type, alternate);
   checkLimit('characters', precision ?? 0);
   return { negative: whole < 0, prefix, digits: digits.padStart(precision ?? 0, '0') };
+}
+
+/** Python's conversions `s`, `r` and `a`. */
+export function convertToText(value: Value, conversion: string): string {
+  if (conversion === 's') return str(value);
+  return conversion === 'r' ? repr(value) : asciiRepr(value);
 }

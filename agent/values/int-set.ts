@@ -29,7 +29,8 @@ export class IntSet {
   }
 
   intersection(other: IntSet): IntSet {
-    const [smaller, larger] = other.size > this.size ? [this, other] : [other, this];
+    const smaller = other.size > this.size ? this : other;
+    const larger = other.size > this.size ? other : this;
     return new IntSet(smaller.members().filter((member) => larger.has(member)));
   }
 

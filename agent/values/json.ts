@@ -56,8 +56,10 @@ class JsonReader {
   private peek(): string | undefined {
     for (; ; this.at++) {
       const char = this.text[this.at];
-      if (char === '\n') [this.line, this.lineStart] = [this.line + 1, this.at + 1];
-      else if (char !== ' ' && char !== '\t' && char !== '\r') return char;
+      if (char === '\n') {
+        this.line++;
+        this.lineStart = this.at + 1;
+      } else if (char !== ' ' && char !== '\t' && char !== '\r') return char;
     }
   }
 

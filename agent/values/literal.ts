@@ -134,17 +134,14 @@ class LiteralReader {
   private strings(): Value | undefined {
     let text = '';
     let bytes: boolean | undefined;
-    for (
-      let start = this.match(STRING_START);
-      start;
-      this.peek(), start = this.match(STRING_START)
-    ) {
+    for (let start = this.match(STRING_START); start; start = this.match(STRING_START)) {
       const [, prefix = '', quote = ''] = start;
       const body = this.stringBody(quote);
       if (bytes === !/b/i.test(prefix)) this.fail();
       bytes = /b/i.test(prefix);
       if (bytes && /[^\0-\x7f]/.test(body)) this.fail();
       text += /r/i.test(prefix) ? body : unescapePython(body, bytes);
+      this.peek();
     }
     if (bytes === undefined) return undefined;
     return bytes ? Buffer.from(text, 'latin1') : text;

@@ -18,7 +18,8 @@ export function humanToBytes(text: string, defaultUnit?: string, bits = false): 
     throw new KedgeError(
       `${failed} (unit = ${unit}). The suffix must be one of Y, Z, E, P, T, G, M, K, B`,
     );
-  const [letter, word] = bits ? ['b', 'bit'] : ['B', 'byte'];
+  const letter = bits ? 'b' : 'B';
+  const word = bits ? 'bit' : 'byte';
   if (unit.length > 1 && unit[1] !== letter && !unit.toLowerCase().includes(word)) {
     const expected = power === 0 ? `${letter} or ${word}` : `${prefix}${letter} or ${prefix}`;
     const hint = `Write the unit as ${prefix}, ${prefix}${letter} or ${NAMES[power]}${word}.`;

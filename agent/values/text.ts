@@ -37,7 +37,8 @@ export function splitLines(text: string, keepEnds = false): string[] {
   const parts = text.split(/(\r\n|[\n\r\v\f\x1c-\x1e\x85\u2028\u2029])/);
   const lines: string[] = [];
   for (let at = 0; at < parts.length; at += 2) {
-    const [line = '', end] = [parts[at], parts[at + 1]];
+    const line = parts[at] ?? '';
+    const end = parts[at + 1];
     if (end !== undefined || line !== '') lines.push(keepEnds ? line + (end ?? '') : line);
   }
   return lines;

@@ -89,7 +89,10 @@ for (const [line, message] of REFUSES) {
   test(`refuses ${JSON.stringify(line)}`, () => {
     assert.throws(
       () => load(REPO + line),
-      (error) => (assert.match(describeError(error), message), true),
+      (error) => {
+        assert.match(describeError(error), message);
+        return true;
+      },
     );
   });
 }

@@ -41,7 +41,10 @@ describe('watch', { concurrency: 4, ...needs('git') }, () => {
     const conf = site.at('conf');
     const drifts = [
       () => fs.writeFileSync(conf, 'evil'),
-      () => (site.write('new', 'other'), fs.renameSync(`${site.out}/new`, conf)),
+      () => {
+        site.write('new', 'other');
+        fs.renameSync(`${site.out}/new`, conf);
+      },
       () => fs.rmSync(conf),
       () => fs.chmodSync(conf, 0o600),
       () => fs.renameSync(site.tree, `${site.out}/moved`),

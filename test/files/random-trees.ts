@@ -57,7 +57,7 @@ export function growTree(
   fs.mkdirSync(folder);
   for (const name of NAMES) {
     const path = `${folder}/${name}`;
-    const kind = pick(depth === 0 ? 'dddfl' : depth === 1 ? 'ddfflh-' : 'fflh--');
+    const kind = pick(['dddfl', 'ddfflh-'][depth] ?? 'fflh--');
     if (kind === '-') continue;
     if (kind === 'd') growTree(random, path, top, files, depth + 1);
     else if (kind === 'l')

@@ -96,7 +96,8 @@ async function torment(seed: number, kills: number) {
   let sinkIsDown = false;
   server.spoil = (body, response) => {
     if (cuts === 0 || !body.includes('PACK')) return false;
-    [cuts, tally.cuts] = [cuts - 1, tally.cuts + 1];
+    cuts--;
+    tally.cuts++;
     return response.write(body.subarray(0, body.length >> 1), () => response.destroy()) || true;
   };
   sink.intercept = (response) => sinkIsDown && ++tally.refusedBySink && response.destroy();

@@ -49,7 +49,10 @@ const cases: [Command, (Command & { files: string })?][] = [
 test("another user's command gets a read-only copy of the scripts that it runs, and of no more", () => {
   for (const [written, expected] of cases) {
     const copy = join(scratch(), 'copy');
-    const stage = (folder: string) => (cpSync(folder, copy, { recursive: true }), copy);
+    const stage = (folder: string) => {
+      cpSync(folder, copy, { recursive: true });
+      return copy;
+    };
     const command = JSON.parse(JSON.stringify(written).replaceAll('@', checkout));
     const copied = copyCommand(command, checkout, stage);
     const names = copied ? readdirSync(copy, { recursive: true, encoding: 'utf8' }).sort() : [];

@@ -1,4 +1,4 @@
-import { runJob } from '../../engine/task/jobs.ts';
+import { runJob } from '../../engine/task/run-job.ts';
 import { readStandardInput } from '../../host/prompt.ts';
 
 /** Runs a task that was started with `async`. */

@@ -1,7 +1,6 @@
 import type { HostState } from '../host-state.ts';
-import { runNodes, type Failures } from './nodes.ts';
-import { runErrand } from './owed/strays.ts';
-import type { Nesting, PlayRun } from './play-run.ts';
+import type { Errand } from './owed/strays.ts';
+import type { Failures, Nesting, PlayRun } from './play-run.ts';
 
 async function runDue(
   playRun: PlayRun,
@@ -15,15 +14,35 @@ async function runDue(
       (host) => !failed.has(host) && !playRun.ended.has(host) && notifications.take(handler, host),
     );
     if (due.length === 0) continue;
-    for (const host of await runNodes(playRun, [handler.task], due, {
-      isRescuable: nesting.isRescuable,
-    })) {
-      failed.add(host);
-    }
+    const outsideRole = { isRescuable: nesting.isRescuable };
+    for (const host of await playRun.runNodes([handler.task], due, outsideRole)) failed.add(host);
     for (const host of due)
       notifications.ran(handler, host, !failed.has(host) && !host.unreachable);
   }
   return failed;
+}
+
+/** Runs the include's tasks that only set variables, and then the handlers. Gives whether all went well. */
+async function runErrand(
+  { playRun, nodes }: Errand,
+  host: HostState,
+  nesting: Nesting,
+): Promise<boolean> {
+  const { batch } = playRun.hosts;
+  const [standIn] = batch as [HostState];
+  standIn.counts = host.counts;
+  const { run } = playRun;
+  const editsBefore = run.inventoryEdits.length;
+  await playRun.runNodes(nodes, batch, nesting);
+  // A host or group that those tasks add would decide which later plays run.
+  if (run.inventoryEdits.splice(editsBefore).length > 0) run.rebuildInventory();
+  const failed = await flushForTheLastTime(playRun, batch, nesting);
+  host.counts = standIn.counts;
+  host.failed ||= standIn.failed;
+  for (const name of failed.length > 0 ? ['ansible_failed_task', 'ansible_failed_result'] : []) {
+    host.setVariables.set(name, standIn.setVariables.get(name) ?? null);
+  }
+  return failed.length === 0;
 }
 
 /** Runs the handlers that these hosts have notified, in the order in which they are defined. */

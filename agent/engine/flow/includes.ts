@@ -9,8 +9,7 @@ import {
   type Node,
   type TaskNode,
 } from '../../playbook/plays/model.ts';
-import { loadIncludedRole } from '../../playbook/plays/role-tasks.ts';
-import { loadTaskFile } from '../../playbook/plays/task-list.ts';
+import { loadIncludedRole, loadTaskFile } from '../../playbook/plays/task-list.ts';
 import { behaves } from '../../values/behaviours.ts';
 import { toDict } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
@@ -21,8 +20,7 @@ import type { HostState } from '../host-state.ts';
 import type { ItemRun } from '../task/item-run.ts';
 import { shapeFailure } from '../task/result-shapes.ts';
 import { noteTakersOfItems, rememberItemSecrets } from '../task/task-secrets.ts';
-import { runNodes, type Failures } from './nodes.ts';
-import type { Nesting, PlayRun } from './play-run.ts';
+import type { Failures, Nesting, PlayRun } from './play-run.ts';
 import { recordResult } from './record.ts';
 import { abortIfDue, runOnHosts, type TaskResults } from './run-on-hosts.ts';
 
@@ -168,7 +166,7 @@ export async function runInclude(
   for (const host of abortIfDue(playRun, hosts, [...failed], isFatal, nesting)) failed.add(host);
   for (const { nodes, hosts: askers } of loaded) {
     const standing = askers.filter((host) => !failed.has(host));
-    for (const host of await runNodes(playRun, nodes, standing, nesting)) failed.add(host);
+    for (const host of await playRun.runNodes(nodes, standing, nesting)) failed.add(host);
   }
   return [...failed];
 }

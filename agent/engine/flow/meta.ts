@@ -9,8 +9,7 @@ import type { HostState } from '../host-state.ts';
 import { firstFalse } from '../task/conditions.ts';
 import { Facts } from '../variables/facts.ts';
 import { flushHandlers } from './handlers.ts';
-import type { Failures } from './nodes.ts';
-import type { Nesting, PlayRun } from './play-run.ts';
+import type { Failures, Nesting, PlayRun } from './play-run.ts';
 import { announce } from './run-on-hosts.ts';
 
 interface MetaAction {

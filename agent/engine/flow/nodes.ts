@@ -9,11 +9,8 @@ import { onlyInforms } from '../task/module-traits.ts';
 import { titleOf } from '../task/task-info.ts';
 import { runInclude } from './includes.ts';
 import { runMeta } from './meta.ts';
-import type { Nesting, PlayRun } from './play-run.ts';
+import type { Failures, Nesting, PlayRun } from './play-run.ts';
 import { runOnHosts } from './run-on-hosts.ts';
-
-/** The hosts that failed, and so leave the list of tasks that they were in. */
-export type Failures = readonly HostState[];
 
 /** Runs tasks in order, each on all hosts that have come that far. */
 export async function runNodes(
@@ -148,3 +145,4 @@ async function runRole(
   for (const host of progress.worked) if (!failed.includes(host)) completed.add(host);
   return failed;
 }
+export type { Failures };

@@ -1,5 +1,5 @@
 import type { Loader } from '../../playbook/plays/loader.ts';
-import type { Context, Play, PlayContents, Role } from '../../playbook/plays/model.ts';
+import type { Context, Node, Play, PlayContents, Role } from '../../playbook/plays/model.ts';
 import type { HostState } from '../host-state.ts';
 import type { RunState } from '../run-state.ts';
 import type { OwedHandler } from '../run-types.ts';
@@ -18,6 +18,17 @@ export interface Nesting {
   /** The hosts on which the enclosing role has run a task, and those that left it by `end_role`. */
   readonly role?: { readonly worked: Set<HostState>; readonly left: Set<HostState> };
 }
+
+/** The hosts that failed, and so leave the list of tasks that they were in. */
+export type Failures = readonly HostState[];
+
+/** Runs tasks in order, each on all hosts that have come that far. */
+export type NodeRunner = (
+  playRun: PlayRun,
+  nodes: readonly Node[],
+  hosts: readonly HostState[],
+  nesting: Nesting,
+) => Promise<Failures>;
 
 /** One play on one batch of hosts. */
 export class PlayRun implements PlayView, Loader {
@@ -43,13 +54,31 @@ export class PlayRun implements PlayView, Loader {
     readonly run: RunState,
     readonly play: Play,
     readonly hosts: { readonly all: readonly HostState[]; readonly batch: readonly HostState[] },
-    /** Set where the play is entered again, only to pay these debts. */
+    private readonly runner: NodeRunner,
+    /** Set where the play is entered again, only to run these owed handlers. */
     readonly errand?: readonly OwedHandler[],
   ) {
     this.site = this.library = run.site;
     this.contents = { roles: [...play.contents.roles], handlers: [...play.contents.handlers] };
     this.handlersOnly = errand !== undefined || run.site.request.handlersOnly === true;
     for (const host of hosts.batch) if (host.failed || host.unreachable) this.ended.add(host);
+  }
+
+  /** For includes and handlers, which run tasks from inside a task. */
+  runNodes(
+    nodes: readonly Node[],
+    hosts: readonly HostState[],
+    nesting: Nesting,
+  ): Promise<Failures> {
+    return this.runner(this, nodes, hosts, nesting);
+  }
+
+  /** The same play and roles for one host, entered again only to run these owed handlers. */
+  reenter(host: HostState, records: readonly OwedHandler[]): PlayRun {
+    const hosts = { all: this.hosts.all, batch: [host] };
+    const again = new PlayRun(this.run, this.play, hosts, this.runner, records);
+    again.contents.roles.push(...this.contents.roles.slice(this.play.contents.roles.length));
+    return again;
   }
 
   standingHosts(): HostState[] {

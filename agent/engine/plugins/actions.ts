@@ -15,8 +15,8 @@ import { Dict } from '../../values/dict.ts';
 import { oncePer } from '../../values/once.ts';
 import { str, typeName } from '../../values/repr.ts';
 import { asNativeCalls } from './action-arguments.ts';
-import { MODULE_ONLY, PLUGIN_COMMAND } from './modules.ts';
 import { newHelper, pluginName, servicesOf, type PluginHost } from './python.ts';
+import { MODULE_ONLY, PLUGIN_COMMAND } from './reserved-names.ts';
 
 /** An action plugin has a helper to itself while it runs, since its modules may use other plugins. */
 const idleHelpers = oncePer((_site: PluginHost): PythonHelper[] => []);

@@ -16,11 +16,7 @@ import { suggest } from '../../values/suggest.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import { actionModule } from './actions.ts';
 import type { PluginHost } from './python.ts';
-
-/** Before a name, this passes over action plugins: one of them is asking for the module of its own name. */
-export const MODULE_ONLY = '\0module ';
-/** The name of what runs an action plugin's commands. */
-export const PLUGIN_COMMAND = '\0plugin command';
+import { MODULE_ONLY, PLUGIN_COMMAND } from './reserved-names.ts';
 
 /** Gives tasks their modules: kedge's own, the repository's, or an installed collection's. */
 export class Modules {

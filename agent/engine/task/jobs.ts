@@ -7,8 +7,8 @@ import { internalCommand } from '../../host/programs.ts';
 import type { Plan } from '../../modules/kit/module.ts';
 import { toDict, type Fields } from '../../values/convert.ts';
 import { dumpJson } from '../../values/json.ts';
-import { fromWire, toWire } from '../../values/wire.ts';
-import { moduleOf, runRequest, type PlanRequest } from './plan-request.ts';
+import { toWire } from '../../values/wire.ts';
+import type { PlanRequest } from './plan-request.ts';
 
 /** Starts a task in the background. Its result goes where Ansible keeps those, for `async_status`. */
 export async function* startJob(
@@ -37,15 +37,4 @@ export async function* startJob(
     },
   };
   return started;
-}
-
-/** The background process's side. */
-export async function runJob(wire: string, file: string, seconds: number): Promise<void> {
-  const request = fromWire(wire) as PlanRequest;
-  const signal = AbortSignal.timeout(Math.min(seconds * 1000, 2 ** 31 - 1));
-  const result = await runRequest(moduleOf(request), request, () => {}, signal);
-  writeDurably(
-    file,
-    dumpJson(signal.aborted ? toDict({ failed: 1, msg: 'Timeout exceeded' }) : result),
-  );
 }

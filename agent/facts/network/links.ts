@@ -50,7 +50,7 @@ export function readLink(device: string): Link {
     mtu: Number(read('mtu')),
     active,
     module: entries.has('device') ? linkName(`${folder}/device/driver/module`) : undefined,
-    type: entries.has('bridge') ? 'bridge' : entries.has('bonding') ? 'bonding' : type,
+    type: ['bridge', 'bonding'].find((kind) => entries.has(kind)) ?? type,
     ...(entries.has('bridge') && {
       interfaces: namesIn(`${folder}/brif`),
       id: read('bridge/bridge_id'),

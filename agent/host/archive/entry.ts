@@ -19,12 +19,17 @@ export interface Entry {
   body(): AsyncIterable<Buffer>;
 }
 
+function kindOf(info: Stats): Entry['kind'] {
+  if (info.isFile()) return 'file';
+  if (info.isDirectory()) return 'directory';
+  return info.isSymbolicLink() ? 'symlink' : 'other';
+}
+
 /** A path of the host as an entry. */
 export function entryOfPath(path: string, name: string, info: Stats): Entry {
-  const special = info.isSymbolicLink() ? 'symlink' : 'other';
   return {
     name,
-    kind: info.isFile() ? 'file' : info.isDirectory() ? 'directory' : special,
+    kind: kindOf(info),
     size: info.isFile() ? info.size : 0,
     mtime: info.mtimeMs / 1000,
     mode: permissionsOf(info),

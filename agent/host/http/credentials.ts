@@ -31,7 +31,8 @@ const USER_INFO =
 function replaceUserInfo(url: string, replacement: string): string {
   // A URL that parses has its credentials before the first slash. One that does not may have a slash in its password.
   const end = URL.canParse(url) ? url.indexOf('/', url.indexOf('//') + 2) : -1;
-  const [head, tail] = end < 0 ? [url, ''] : [url.slice(0, end), url.slice(end)];
+  const head = end < 0 ? url : url.slice(0, end);
+  const tail = url.slice(head.length);
   return (
     head.replace(USER_INFO, (_all, web?: string, other?: string) => (web ?? other) + replacement) +
     tail

@@ -67,12 +67,7 @@ function sizeOf({ type, size, private_key_format: format }: PairOptions): number
     throw new ModuleFailure(`An ed25519 key cannot have the format ${format}`);
   if (type === 'ed25519') return 256;
   const bits = size ?? { rsa: 4096, rsa1: 4096, dsa: 1024, ecdsa: 256 }[type];
-  const fits =
-    type === 'dsa'
-      ? bits === 1024
-      : type === 'ecdsa'
-        ? [256, 384, 521].includes(bits)
-        : bits >= 1024;
+  const fits = isValidSize(type, bits);
   if (!fits) throw new ModuleFailure(`A key of type ${type} cannot have ${bits} bits`);
   return bits;
 }
@@ -163,3 +158,9 @@ export default defineModule({
     }
   },
 });
+
+function isValidSize(type: string, bits: number): boolean {
+  if (type === 'dsa') return bits === 1024;
+  if (type === 'ecdsa') return [256, 384, 521].includes(bits);
+  return bits >= 1024;
+}

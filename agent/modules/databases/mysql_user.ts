@@ -56,12 +56,8 @@ async function privilegeStatements(
   // As in Ansible, root never loses its rights on what the task does not name.
   if (options.name === 'root')
     for (const object of held.keys()) if (!wanted.has(object)) held.delete(object);
-  return grantStatements(
-    held,
-    wanted,
-    options.subtract_privs ? 'subtract' : options.append_privs ? 'append' : 'replace',
-    account,
-  );
+  const addition = options.append_privs ? 'append' : 'replace';
+  return grantStatements(held, wanted, options.subtract_privs ? 'subtract' : addition, account);
 }
 
 function loginForNewAccount(options: UserOptions, namesakes: Row[]): Login | undefined {
@@ -81,11 +77,9 @@ async function planAccount(
   namesakes: Row[],
 ): Promise<[Statement[], boolean]> {
   const account = accountName(options.name, row?.Host ?? options.host.toLowerCase());
-  const login = row
-    ? options.update_password === 'always'
-      ? wantedLogin(options)
-      : undefined
-    : loginForNewAccount(options, namesakes);
+  const updatedLogin =
+    row && options.update_password === 'always' ? wantedLogin(options) : undefined;
+  const login = row ? updatedLogin : loginForNewAccount(options, namesakes);
   const setsLogin = login !== undefined && !(row && (await hasLogin(server, row, login)));
   const head = `${row ? 'ALTER' : 'CREATE'} USER ${account}`;
   const asksForState =
@@ -98,8 +92,9 @@ async function planAccount(
     limitsClause(row, options),
     ...expiryAndLockClauses(definition, options),
   ];
+  const creation = row ? [] : [head];
   const statements = [
-    ...(setsLogin ? [identified(server, head, login)] : row ? [] : [head]),
+    ...(setsLogin ? [identified(server, head, login)] : creation),
     ...clauses.flatMap((clause) => (clause ? [`ALTER USER ${account} ${clause}`] : [])),
     ...(await privilegeStatements(server, options, row, account)),
   ];
@@ -158,12 +153,8 @@ export default defineModule({
       `set up the user ${user}`,
       plans.flatMap(([statements]) => statements),
     );
-    const msg =
-      rows.length === 0
-        ? 'User added'
-        : server.executed.length > 0
-          ? 'User updated'
-          : 'User unchanged';
+    const msgIfExisting = server.executed.length > 0 ? 'User updated' : 'User unchanged';
+    const msg = rows.length === 0 ? 'User added' : msgIfExisting;
     return { user, msg, password_changed: plans.some(([, setsLogin]) => setsLogin) };
   },
 });

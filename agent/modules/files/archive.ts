@@ -226,7 +226,8 @@ export default defineModule({
         ...archived.toReversed(),
         ...paths.filter((path) => lstatOf(path)?.isDirectory()),
       ]);
-    const dest_state = missing.length > 0 ? 'incomplete' : isArchive ? 'archive' : 'compress';
+    const stateIfComplete = isArchive ? 'archive' : 'compress';
+    const dest_state = missing.length > 0 ? 'incomplete' : stateIfComplete;
     return { ...fields, archived, dest_state, ...fileFields(dest) };
   },
 });

@@ -29,7 +29,8 @@ function* walk(folder: string, how: Walk, above: (Stats | undefined)[] = []): Ge
   const here = statOf(folder);
   if (!here?.isDirectory()) return how.skip(folder, `'${folder}' is not a directory`);
   if (above.some((ancestor) => isSameFile(ancestor, here))) return;
-  const [files, folders]: [TreeEntry[], TreeEntry[]] = [[], []];
+  const files: TreeEntry[] = [];
+  const folders: TreeEntry[] = [];
   try {
     for (const name of listFolder(folder)) {
       const path = join(folder, name);

@@ -97,7 +97,8 @@ async function* applySettings(configuration: Configuration, wanted: Wanted): Pla
     // An interface or a source is in one zone at a time, and never for a while only.
     const isBinding = /^(interface|source)=/.test(setting);
     const lapses = isWanted && wanted.timeout > 0 && configuration.kind === 'runtime' && !isBinding;
-    const verb = isWanted ? (isBinding ? 'change' : 'add') : 'remove';
+    const addingVerb = isBinding ? 'change' : 'add';
+    const verb = isWanted ? addingVerb : 'remove';
     const oldZone = isBinding && isWanted ? await configuration.zoneOf(setting) : undefined;
     const opposite = [...zone, `--${isWanted ? 'remove' : 'add'}-${setting}`];
     const back = oldZone ? [`--zone=${oldZone}`, `--change-${setting}`] : opposite;

@@ -50,7 +50,8 @@ export default defineControllerModule({
       await sleep(time * 1000, controller.signal);
     }
     const elapsed = (performance.now() - started) / 1000;
-    const [amount, unit] = seconds === undefined ? [elapsed / 60, 'minutes'] : [elapsed, 'seconds'];
+    const amount = seconds === undefined ? elapsed / 60 : elapsed;
+    const unit = seconds === undefined ? 'minutes' : 'seconds';
     const stdout = `Paused for ${floatRepr(Math.round(amount * 100) / 100)} ${unit}`;
     return {
       rc: 0,

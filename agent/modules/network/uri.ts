@@ -87,6 +87,7 @@ function requestOf(options: UriOptions): FetchDetails {
   // Asking only for what is newer would fail the task, unless it accepts the answer.
   const conditional =
     dest !== undefined && options.status_code.includes(304) ? unlessUnmodified(dest) : {};
+  const redirects = follow === 'yes' ? 'all' : follow;
   return {
     method,
     body: src === undefined ? encoded?.bytes : { from: sourceFile(src) },
@@ -94,7 +95,7 @@ function requestOf(options: UriOptions): FetchDetails {
       'Content-Type': encoded?.type ?? (src === undefined ? undefined : FORM_TYPE),
       ...(options.force ? NO_CACHE : conditional),
     },
-    redirects: follow === 'yes' ? 'all' : follow === 'no' ? 'none' : follow,
+    redirects: redirects === 'no' ? 'none' : redirects,
   };
 }
 

@@ -68,8 +68,8 @@ function formatField(option: string, value: FieldValue): string {
   const name =
     SPECIAL_NAMES[option] ??
     option.replaceAll('_', '-').replace(/\b\w/g, (letter) => letter.toUpperCase());
-  const text =
-    typeof value === 'boolean' ? (value ? 'yes' : 'no') : [value].flat().join(' ').trim();
+  let text = [value].flat().join(' ').trim();
+  if (typeof value === 'boolean') text = value ? 'yes' : 'no';
   if (!text.includes('\n')) return `${name}: ${text}\n`;
   return `${name}:\n${text
     .split('\n')

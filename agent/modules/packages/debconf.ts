@@ -35,9 +35,8 @@ function formatAnswer(value: Value, type: string): string {
 function isAnswered({ value, seen }: Question, answer: string, type: string): boolean {
   const choices = (text: string): string => text.split(/,\s*/).sort().join();
   if (type === 'multiselect') return choices(value) === choices(answer);
-  return (
-    answer === (type === 'seen' ? String(seen) : type === 'boolean' ? value.toLowerCase() : value)
-  );
+  if (type === 'seen') return answer === String(seen);
+  return answer === (type === 'boolean' ? value.toLowerCase() : value);
 }
 
 export default defineModule({

@@ -38,7 +38,8 @@ export default defineModule({
     if (!row && !url) throw new ModuleFailure('flatpakrepo_url is required to add a remote');
     if (!row) yield* flatpak.change(['remote-add', '--', name, url ?? ''], [{ name, after: '' }]);
     if (enabled === Boolean(row?.[1]?.split(',').includes('disabled'))) {
-      const [before, after] = enabled ? ['disabled', 'enabled'] : ['enabled', 'disabled'];
+      const before = enabled ? 'disabled' : 'enabled';
+      const after = enabled ? 'enabled' : 'disabled';
       yield* flatpak.change(
         ['remote-modify', enabled ? '--enable' : '--disable', '--', name],
         [{ name, before, after }],

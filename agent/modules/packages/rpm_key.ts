@@ -72,11 +72,9 @@ export default defineModule({
   async *plan(options, task) {
     const { key: source, state } = options;
     const id = parseKeyId(source);
-    const bytes = source.includes('://')
-      ? await downloadBytes(task, source, options)
-      : id
-        ? undefined
-        : readBytes(source);
+    let bytes: Buffer | undefined;
+    if (source.includes('://')) bytes = await downloadBytes(task, source, options);
+    else if (!id) bytes = readBytes(source);
     if (!bytes && !id) throw new MissingFailure(`Not a valid key ${source}`);
     const offered = bytes ? await requireKeys(bytes, maskUrl(source)) : [];
     if (bytes && state === 'present') checkFingerprints(offered, options.fingerprint);

@@ -40,11 +40,8 @@ export default defineModule({
     const isRunning = selinuxMode() !== 'disabled';
     if (!isRunning && !ignore_selinux_state)
       throw new ModuleFailure('SELinux is disabled on this host.');
-    const live = /^\w+$/.test(name)
-      ? isRunning
-        ? peek(`${SELINUX_FILES}/booleans/${name}`)
-        : ''
-      : undefined;
+    let live: string | undefined;
+    if (/^\w+$/.test(name)) live = isRunning ? peek(`${SELINUX_FILES}/booleans/${name}`) : '';
     if (live === undefined) throw new MissingFailure(`SELinux boolean ${name} does not exist.`);
     const differsNow = isRunning && live.startsWith('1') !== state;
     if (differsNow || (persistent && (await storedValue(task, name)) !== state)) {

@@ -73,11 +73,9 @@ function addressOf(inventory: Inventory, host: string): string | undefined {
       throw error;
     }
   };
-  const [address = host, port = '22', connection] = [
-    read('host'),
-    read('port'),
-    read('connection') || 'ssh',
-  ];
+  const address = read('host') ?? host;
+  const port = read('port') ?? '22';
+  const connection = read('connection') || 'ssh';
   if (!/(^|\.)(ssh|smart|paramiko|paramiko_ssh|local)$/.test(connection)) return undefined;
   return isLoopback(address) && port !== '22' && !connection.endsWith('local')
     ? undefined

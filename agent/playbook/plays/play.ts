@@ -9,9 +9,8 @@ import { checkKeywords, PLAY_KEYWORDS } from './keywords.ts';
 import type { Library, Loader } from './loader.ts';
 import type { Context, Node, Play, PlayHead } from './model.ts';
 import { playValidationTask } from './play-spec.ts';
-import { loadRoleTasks } from './role-tasks.ts';
 import { loadRole } from './role.ts';
-import { loadSection } from './task-list.ts';
+import { loadRoleTasks, loadSection } from './task-list.ts';
 
 /** What a play takes from the `import_playbook` entries that lead to it. */
 export interface Imports {

@@ -1,16 +1,19 @@
 import { isTemplate } from '../../template/templar.ts';
-import { toList } from '../../values/convert.ts';
+import { behaves } from '../../values/behaviours.ts';
+import { toDict, toList } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { formatPosition, ParseError } from '../../values/errors.ts';
 import { repr, str, typeName } from '../../values/repr.ts';
 import type { Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
-import { inherit, renderStatic } from './context.ts';
-import { findTaskFile, includeArguments, roleRequestOf } from './includes.ts';
+import { inherit, inheritKeywords, renderStatic, varsOf } from './context.ts';
+import { findTaskFile, includeArguments, roleRequestOf, type RoleRequest } from './includes.ts';
 import { BLOCK_KEYWORDS, checkKeywords } from './keywords.ts';
 import type { Loader } from './loader.ts';
-import type { BlockNode, Context, Node, TaskNode } from './model.ts';
-import { loadIncludedRole } from './role-tasks.ts';
+import type { BlockNode, Context, Node, Role, TaskNode } from './model.ts';
+
+import { validationTask } from './role-validation.ts';
+import { enterRole, loadRole, roleFile } from './role.ts';
 import { parseTask } from './task.ts';
 
 /** Far above real use, and low enough that a file that includes itself is refused at once. */
@@ -108,6 +111,48 @@ function isStaticInclude(task: TaskNode): boolean {
   return !isTemplate(
     typeof argument === 'string' ? argument : str(includeArguments(task).options.get('file') ?? ''),
   );
+}
+
+/** A role's tasks, after those of its dependencies. Its handlers join the play's. */
+export function loadRoleTasks(loader: Loader, role: Role, outer: Context, validate = true): Node[] {
+  const context = inheritKeywords(loader, enterRole(outer, role), role.entry);
+  const before = role.dependencies.flatMap((dependency) =>
+    loadRoleTasks(loader, dependency, context),
+  );
+  const handlers = roleFile(role.path, 'handlers', role.from.handlers);
+  if (handlers !== undefined) {
+    loader.contents.handlers.push(loadTaskFile(loader, handlers, { ...context, isHandler: true }));
+  }
+  const file = roleFile(role.path, 'tasks', role.from.tasks);
+  const tasks = file === undefined ? [] : loadTaskFile(loader, file, context);
+  return [
+    ...before,
+    {
+      kind: 'role',
+      role,
+      tasks: [...(validate ? validationTask(loader, role, context) : []), ...tasks],
+    },
+  ];
+}
+
+/** The tasks of an `import_role` or `include_role`. */
+export function loadIncludedRole(
+  loader: Loader,
+  request: RoleRequest,
+  task: TaskNode,
+  outer: Context,
+): Node[] {
+  const entry = toDict({ role: request.name, vars: varsOf(task.source) });
+  const include = outer.includedBy?.at(-1);
+  const loopVariables = include?.task === task ? include.loopVariables : undefined;
+  const role = loadRole(loader, entry, task.context, task.position, { ...request, loopVariables });
+  const parent = outer.roles.at(-1);
+  const context = parent ? { ...outer, includingRoles: [parent, ...outer.includingRoles] } : outer;
+  const tasks = loadRoleTasks(loader, role, context, request.validate);
+  // After the roles that it imports, so that its variables win.
+  if (request.isPublic !== false || behaves('includedRolesAreNamed'))
+    loader.contents.roles.push(role);
+  return tasks;
 }
 
 /** What an import stands for; any other task stands for itself. */

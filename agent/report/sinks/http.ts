@@ -34,7 +34,8 @@ export async function post(sink: HttpSink, message: Post, signal: AbortSignal): 
   response.body.destroy();
   const { status, statusText } = response;
   if (status >= 200 && status < 300) return;
-  const remedy = status === TOO_LARGE ? 'split' : message.retries(status) ? 'wait' : 'drop';
+  const remedyIfNotTooLarge = message.retries(status) ? 'wait' : 'drop';
+  const remedy = status === TOO_LARGE ? 'split' : remedyIfNotTooLarge;
   throw new SinkRefusal(`HTTP ${status} ${statusText}`, remedy, retryAfterMs(response));
 }
 

@@ -1,6 +1,7 @@
 // A repository that is used as a set of small records: each branch has one commit, which holds one file.
 import { MODE, objectId, parseCommit, parseTree } from '../git/objects.ts';
 import type { Remote } from '../remote.ts';
+import { LARGEST_OBJECT, Oversized, type BranchStore } from './branch-store.ts';
 import { LocalBranches } from './local.ts';
 import type { PackedObject } from './pack-reader.ts';
 import { ServedBranches } from './served.ts';
@@ -9,24 +10,6 @@ export interface Entry {
   readonly message: string;
   readonly content: Buffer;
 }
-
-/** The same few things, for a server or for a folder on this machine. */
-export interface BranchStore {
-  /** The ids of the refs under a prefix, or of those that are named. */
-  list(prefix: string, only?: readonly string[]): Promise<Map<string, string>>;
-  /** Gives what finds the objects of these commits. It throws if any of them is too large. */
-  open(commits: readonly string[]): Promise<(id: string) => Promise<PackedObject | undefined>>;
-  /** Sets a ref, or with no `id` deletes it. `expected` is what it was last seen to be, which may spare a request. */
-  update(
-    ref: string,
-    change: { id?: string; objects?: readonly PackedObject[]; expected?: string },
-  ): Promise<void>;
-}
-
-export const LARGEST_OBJECT = 64 * 1024;
-
-/** One of the commits is no record: it is too large, or holds too much. */
-export class Oversized extends Error {}
 
 export class Branches {
   private readonly store: BranchStore;

@@ -6,7 +6,7 @@ import { listFolder, permissionsOf, readText, statOf } from '../../host/files.ts
 import { objectId } from '../git/objects.ts';
 import { findGitFolders, readRef } from '../git/refs.ts';
 import { Store } from '../git/store.ts';
-import type { BranchStore } from './branches.ts';
+import type { BranchStore } from './branch-store.ts';
 import type { PackedObject } from './pack-reader.ts';
 
 export class LocalBranches implements BranchStore {

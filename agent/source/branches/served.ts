@@ -4,7 +4,7 @@ import { encodePack } from '../git/object-files.ts';
 import { capabilitiesOf, encodePackRequest, parsePackAnswer } from '../git/upload-pack.ts';
 import { FLUSH, packet, packetsOf, parseRefs } from '../transports/packets.ts';
 import type { Transport } from '../transports/transport.ts';
-import { LARGEST_OBJECT, Oversized, type BranchStore } from './branches.ts';
+import { LARGEST_OBJECT, Oversized, type BranchStore } from './branch-store.ts';
 import { readPack, type PackedObject } from './pack-reader.ts';
 
 type Change = Parameters<BranchStore['update']>[1];

@@ -46,7 +46,8 @@ export function blobIdOfFile(path: string, info: Stats): string {
 /** Old versions of git stored other permissions, such as 100664. */
 function canonicalMode(mode: number): number {
   const kind = mode & 0o170000;
-  return kind === 0o100000 ? (mode & 0o100 ? MODE.executable : MODE.file) : kind;
+  if (kind !== 0o100000) return kind;
+  return mode & 0o100 ? MODE.executable : MODE.file;
 }
 
 export function parseTree(bytes: Buffer): TreeItem[] {

@@ -60,10 +60,8 @@ export const HTML_FILTERS: Record<string, Filter> = {
     return (value instanceof Dict ? value.entries() : iterate(value)).map(queryPair).join('&');
   }),
   tojson: withParameters({ indent: null }, (value, { indent }) => {
-    const json = dumpJson(value, {
-      sortKeys: true,
-      indent: indent === null ? undefined : typeof indent === 'string' ? indent : asInt(indent),
-    });
+    const spacing = indent === null || typeof indent === 'string' ? indent : asInt(indent);
+    const json = dumpJson(value, { sortKeys: true, indent: spacing ?? undefined });
     return json.replace(/[<>&']/g, (char) => `\\u00${char.charCodeAt(0).toString(16)}`);
   }),
   xmlattr: withParameters({ autospace: true }, (value, { autospace }) => {

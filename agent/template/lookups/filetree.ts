@@ -61,7 +61,8 @@ function describe(root: string, path: string): Dict | undefined {
 export const filetree: Lookup = (terms, _keywords, { scope }) => {
   const entries = new Map<string, Dict>();
   for (const term of terms.map(str)) {
-    const [folder, name] = term.endsWith('/') ? [term, ''] : [dirname(term), basename(term)];
+    const folder = term.endsWith('/') ? term : dirname(term);
+    const name = term.endsWith('/') ? '' : basename(term);
     const { found } = findInSearchPath(scope.searchPath, 'files', folder);
     if (found === undefined) continue;
     const root = `${found}/${name}`;

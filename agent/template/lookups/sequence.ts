@@ -61,7 +61,8 @@ function numbersOf(fields: Fields): number[] {
 export const sequence: Lookup = (terms, keywords) =>
   (terms.length === 0 && keywords.size > 0 ? [''] : terms).flatMap((term) => {
     const fields = fieldsOf(str(term), keywords);
-    const [numbers, format = '%d'] = [numbersOf(fields), fields.format];
+    const numbers = numbersOf(fields);
+    const format = fields.format ?? '%d';
     if (format.split('%').length !== 2) throw new KedgeError(`bad formatting string: ${format}`);
     return numbers.map((number) => percentFormat(format, number));
   });

@@ -7,7 +7,7 @@ import { ascii, decode } from './codecs.ts';
 import { STRING_METHODS } from './strings.ts';
 
 const TEXT_ONLY =
-  /^(?:casefold|encode|format|format_map|maketrans|translate|is(?:decimal|identifier|numeric|printable))$/;
+  /^(?:casefold|encode|maketrans|translate|is(?:decimal|identifier|numeric|printable))$/;
 
 const BYTES_METHODS: Methods<Buffer> = {
   decode(bytes, call) {

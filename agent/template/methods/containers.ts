@@ -8,7 +8,7 @@ import { Tuple, tuple, Undefined, type Value } from '../../values/value.ts';
 import { asInt, bind, REQUIRED, type Arguments } from '../runtime/arguments.ts';
 import { callValue, type Methods } from '../runtime/callable.ts';
 import { View } from '../runtime/collections.ts';
-import { ownItem } from '../runtime/members.ts';
+import { ownItem } from '../runtime/items.ts';
 import { replaceItems, willChange } from '../runtime/mutation.ts';
 import { contains, iterate, length, sorted } from '../runtime/sequences.ts';
 import { isUndefined } from '../runtime/undefined.ts';

@@ -9,7 +9,6 @@ import { splitLines } from '../../values/text.ts';
 import type { Value } from '../../values/value.ts';
 import { asDict, asInt, asText, bind, REQUIRED } from '../runtime/arguments.ts';
 import type { Methods } from '../runtime/callable.ts';
-import { ownAttribute, ownItem } from '../runtime/members.ts';
 import { iterate, length } from '../runtime/sequences.ts';
 import { strip, stripEnd, stripStart } from '../runtime/whitespace.ts';
 import { encode } from './codecs.ts';
@@ -53,8 +52,18 @@ export function joinTexts(parts: readonly string[], glue: string): string {
   return parts.join(glue);
 }
 
-function member(value: Value, key: string | number, attribute: boolean): Value | undefined {
-  return attribute ? ownAttribute(value, String(key)) : ownItem(value, key);
+/** How a field such as `{0.name}` or `{0[key]}` finds its value. */
+type MemberReader = (value: Value, key: string | number, isAttribute: boolean) => Value | undefined;
+
+export function formatMethods(member: MemberReader): Methods<string> {
+  return {
+    format: (text, { args, keywords }) =>
+      formatFields(text, { args, keyword: (name) => keywords.get(name), member }),
+    format_map(text, call) {
+      const { mapping } = bind(call, { mapping: REQUIRED });
+      return formatFields(text, { args: [], keyword: (name) => asDict(mapping).get(name), member });
+    },
+  };
 }
 
 function codeOf(char: Value): number {
@@ -92,12 +101,6 @@ export const STRING_METHODS: Methods<string> = {
   rjust: padder((text, width, fill) => pad(text, width, '>', fill)),
   center: padder(center),
   splitlines: (text, call) => splitLines(text, truthy(bind(call, { keepends: false }).keepends)),
-  format: (text, { args, keywords }) =>
-    formatFields(text, { args, keyword: (name) => keywords.get(name), member }),
-  format_map(text, call) {
-    const { mapping } = bind(call, { mapping: REQUIRED });
-    return formatFields(text, { args: [], keyword: (name) => asDict(mapping).get(name), member });
-  },
   join(glue, call) {
     const items = iterate(bind(call, { iterable: REQUIRED }).iterable);
     return joinTexts(

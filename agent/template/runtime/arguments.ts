@@ -46,8 +46,9 @@ export function bind<const Declared extends Parameters>(
   }
   const bound: Record<string, Value | undefined> = {};
   names.forEach((name, at) => {
-    const value =
-      at < args.length ? args[at] : keywords.has(name) ? keywords.get(name) : parameters[name];
+    let value = parameters[name];
+    if (at < args.length) value = args[at];
+    else if (keywords.has(name)) value = keywords.get(name);
     if (value === REQUIRED)
       throw new KedgeError(`${callee}() is missing the required argument '${name}'`);
     bound[name] = value;

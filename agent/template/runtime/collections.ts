@@ -83,15 +83,11 @@ export class View extends PyObject {
     return this.dict.size === other.dict.size && this.items().every((item) => other.has(item));
   }
   override operate(operator: string, other: Value, reflected: boolean): Value | undefined {
-    const others = Array.isArray(other)
-      ? other
-      : other instanceof PyObject
-        ? other.items?.()
-        : undefined;
+    const objectItems = other instanceof PyObject ? other.items?.() : undefined;
+    const others = Array.isArray(other) ? other : objectItems;
     if (operator !== '-' || this.part === 'values' || !others) return undefined;
-    const [kept, removed] = reflected
-      ? [others, new PySet(this.items())]
-      : [this.items(), new PySet(others)];
+    const kept = reflected ? others : this.items();
+    const removed = new PySet(reflected ? this.items() : others);
     return new PySet([...kept].filter((item) => !removed.has(item)));
   }
   override repr(): string {

@@ -22,8 +22,9 @@ const GLOBALS: Methods<TemplateContext> = {
   cycler: (_, { args }) => new Cycler(args),
   range(_, call) {
     const { start, stop, step } = bind(call, { start: REQUIRED, stop: undefined, step: 1 });
-    const [from, to, by] =
-      stop === undefined ? [0, asInt(start), 1] : [asInt(start), asInt(stop), asInt(step)];
+    const from = stop === undefined ? 0 : asInt(start);
+    const to = asInt(stop === undefined ? start : stop);
+    const by = stop === undefined ? 1 : asInt(step);
     if (by === 0) throw new KedgeError('range() arg 3 must not be zero');
     if (![from, to, by].every(Number.isSafeInteger))
       throw new KedgeError('range() takes numbers up to 2**53');

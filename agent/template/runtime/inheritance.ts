@@ -31,8 +31,8 @@ function registerBlocks(body: Body, top: Frame): void {
       blocks.set(node.name, [...(blocks.get(node.name) ?? []), { node, file: top.file }]);
     if ('body' in node) registerBlocks(node.body, top);
     if ('else_' in node && node.else_) registerBlocks(node.else_, top);
-    let value =
-      'children' in node ? node.children[0] : node.kind === 'Set' ? node.value : undefined;
+    const assigned = node.kind === 'Set' ? node.value : undefined;
+    let value = 'children' in node ? node.children[0] : assigned;
     while (value?.kind === 'Filter') value = value.target;
     if (value?.kind === 'FunCall') value = value.args.at(-1)?.value;
     if (value?.kind === 'Capture' || value?.kind === 'Caller') registerBlocks(value.body, top);

@@ -2,7 +2,7 @@ import { behaves } from '../../values/behaviours.ts';
 import { Dict } from '../../values/dict.ts';
 import { repr, str, typeName } from '../../values/repr.ts';
 import { suggest } from '../../values/suggest.ts';
-import { Float, numeric, PyObject, Tuple, Undefined, type Value } from '../../values/value.ts';
+import { PyObject, Tuple, Undefined, type Value } from '../../values/value.ts';
 import {
   DICT_METHODS,
   LIST_METHODS,
@@ -10,11 +10,11 @@ import {
   TUPLE_METHODS,
 } from '../methods/containers.ts';
 import { scalarAttribute } from '../methods/scalars.ts';
-import { STRING_METHODS } from '../methods/strings.ts';
+import { formatMethods, STRING_METHODS } from '../methods/strings.ts';
 import { methodOf } from './callable.ts';
 import { Range } from './collections.ts';
+import { ownItem } from './items.ts';
 import { PyType } from './objects.ts';
-import { codePoints } from './sequences.ts';
 import { Absent, Missing } from './undefined.ts';
 
 /** `value.name`: an attribute, else an item, else an Undefined. */
@@ -66,24 +66,15 @@ export function ownAttribute(value: Value, name: string): Value | undefined {
     return methodOf(value instanceof Tuple ? TUPLE_METHODS : LIST_METHODS, value, name);
   if (value === null) return undefined;
   if (typeof value === 'string') {
-    return methodOf(STRING_METHODS, value, name);
+    return (
+      methodOf(STRING_METHODS, value, name) ?? methodOf(formatMethods(fieldMember), value, name)
+    );
   }
   return scalarAttribute(value, name);
 }
 
-export function ownItem(value: Value, key: Value): Value | undefined {
-  if (value instanceof Dict) return isHashable(key) ? value.get(key) : undefined;
-  if (value instanceof PyObject) return value.item?.(key);
-  const index = key instanceof Float ? undefined : numeric(key);
-  if (typeof index !== 'number') return undefined;
-  if (typeof value === 'string') return codePoints(value).at(index);
-  return Array.isArray(value) || Buffer.isBuffer(value) ? value.at(index) : undefined;
-}
-
-function isHashable(key: Value): boolean {
-  return key instanceof Tuple
-    ? key.every(isHashable)
-    : !Array.isArray(key) && !(key instanceof Dict);
+function fieldMember(value: Value, key: string | number, isAttribute: boolean): Value | undefined {
+  return isAttribute ? ownAttribute(value, String(key)) : ownItem(value, key);
 }
 
 export function missingMember(value: Value, key: Value): Undefined {

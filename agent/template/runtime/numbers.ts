@@ -68,8 +68,8 @@ export function divideExactly(top: bigint, bottom: bigint): number {
   if (bottom < 0n) return -divideExactly(top, -bottom);
   if (top < 0n) return -divideExactly(-top, bottom);
   const shift = 66 + bitLength(bottom) - bitLength(top);
-  const [scaledTop, scaledBottom] =
-    shift > 0 ? [top << BigInt(shift), bottom] : [top, bottom << BigInt(-shift)];
+  const scaledTop = shift > 0 ? top << BigInt(shift) : top;
+  const scaledBottom = shift > 0 ? bottom : bottom << BigInt(-shift);
   const inexact = scaledTop % scaledBottom === 0n ? 0n : 1n;
   const half = Math.trunc(shift / 2);
   return top === 0n

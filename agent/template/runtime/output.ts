@@ -40,7 +40,8 @@ export class Output {
     const value = this.typing === 'values' ? printed : unroll(printed);
     if (this.typing !== 'values') requireDefined(value);
     if (++this.pieces === 1 && this.typing !== 'text') {
-      [this.first, this.firstStaysText] = [value, staysText];
+      this.first = value;
+      this.firstStaysText = staysText;
       return;
     }
     if (this.pieces === 2 && this.typing !== 'text') this.text = this.textOf(this.first);

@@ -69,11 +69,14 @@ export function slice(value: Value, bounds: readonly Value[]): Value {
   const [from, to, step = 1] = bounds.map((bound) => (bound === null ? undefined : asInt(bound)));
   if (step === 0) throw new KedgeError('slice step cannot be zero');
   const size = length(value);
-  const [lowest, highest] = step > 0 ? [0, size] : [-1, size - 1];
+  const lowest = step > 0 ? 0 : -1;
+  const highest = step > 0 ? size : size - 1;
   const clamp = (at: number): number =>
     Math.max(lowest, Math.min(highest, at < 0 ? at + size : at));
-  const start = from === undefined ? (step > 0 ? lowest : highest) : clamp(from);
-  const stop = to === undefined ? (step > 0 ? highest : lowest) : clamp(to);
+  const first = step > 0 ? lowest : highest;
+  const last = step > 0 ? highest : lowest;
+  const start = from === undefined ? first : clamp(from);
+  const stop = to === undefined ? last : clamp(to);
   if (value instanceof Range)
     return new Range(value.nth(start), value.nth(stop), value.step * step);
 

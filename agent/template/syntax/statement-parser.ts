@@ -117,12 +117,9 @@ class StatementParser extends ExpressionParser {
     const cond = this.parseTuple(() => this.parseOr());
     const body = this.parseSection(tag, 'elif', 'else', 'endif');
     const next = this.nextToken();
-    const else_ =
-      next.value === 'elif'
-        ? [this.parseIf(tag)]
-        : next.value === 'else'
-          ? this.parseBody(tag)
-          : null;
+    let else_ = null;
+    if (next.value === 'elif') else_ = [this.parseIf(tag)];
+    else if (next.value === 'else') else_ = this.parseBody(tag);
     return node('If', cond, { cond, body, else_ });
   }
 
@@ -171,7 +168,8 @@ class StatementParser extends ExpressionParser {
   }
 
   private parseWith(tag: Token): Node {
-    const [names, values]: [Node[], Node[]] = [[], []];
+    const names: Node[] = [];
+    const values: Node[] = [];
     while (this.peekToken().type !== 'block-end') {
       if (names.length > 0) this.expect('operator', ',');
       names.push(this.parseTargets());

@@ -139,7 +139,8 @@ export class JinjaTokenizer extends NunjucksTokenizer {
   }
 
   private open(tag: Tag): void {
-    [this.tag, this.tagLine] = [tag, this.lineno];
+    this.tag = tag;
+    this.tagLine = this.lineno;
     if (tag === 'variable' || tag === 'bare') this.emit('variable-start', '{{');
     else this.emit('block-start', '{%');
   }

@@ -94,7 +94,10 @@ export function shaCrypt(
     digest(algorithm, repeated(salt, salt.length * (16 + (start[0] ?? 0)))),
     salt.length,
   );
-  const [third, turn, rest] = algorithm === 'sha512' ? [21, 1, [63]] : [10, 2, [31, 30]];
+  const { third, turn, rest } =
+    algorithm === 'sha512'
+      ? { third: 21, turn: 1, rest: [63] }
+      : { third: 10, turn: 2, rest: [31, 30] };
   const groups = Array.from({ length: third }, (_, at) =>
     [0, 1, 2].map((place) => at + ((place + at * turn) % 3) * third),
   );

@@ -42,8 +42,12 @@ class Parser extends Scanner {
   }
 
   pattern(): Pattern {
-    for (let found; this.skipComments(), (found = this.match(/\(\?([aimsux]+)\)/y));)
+    for (;;) {
+      this.skipComments();
+      const found = this.match(/\(\?([aimsux]+)\)/y);
+      if (!found) break;
       this.setFlags(found[1], true);
+    }
     const root = this.choice();
     if (this.at < this.source.length) this.fail('unbalanced parenthesis');
     if (this.highestCondition > this.groupCount)

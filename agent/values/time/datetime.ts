@@ -200,8 +200,8 @@ export class DateTime extends Dated {
     return Number(calendar.toMicros(fields) - BigInt(offset) * MICROS_PER_SECOND) / 1e6;
   }
   isoformat(separator = 'T', precision = 'auto'): string {
-    const length =
-      precision === 'auto' ? (this.fields.microsecond ? 15 : 8) : CLOCK_LENGTHS.get(precision);
+    const automatic = this.fields.microsecond ? 15 : 8;
+    const length = precision === 'auto' ? automatic : CLOCK_LENGTHS.get(precision);
     if (!length) throw new KedgeError('Unknown timespec value');
     const zone = this.offset === undefined ? '' : calendar.formatOffset(this.offset, ':');
     return this.dateText() + separator + this.strftime('%T.%f').slice(0, length) + zone;
@@ -227,7 +227,8 @@ export class DateTime extends Dated {
 
   private replace(given: (Value | undefined)[]): DateTime {
     const zone = given[FIELD_NAMES.length];
-    const offset = zone instanceof TimeZone ? zone.offset : zone === null ? undefined : this.offset;
+    const keptOffset = zone === null ? undefined : this.offset;
+    const offset = zone instanceof TimeZone ? zone.offset : keptOffset;
     return new DateTime(replaced(this.fields, given), offset);
   }
 

@@ -78,7 +78,8 @@ export function formatMoment(format: string, moment: Moment): string {
       if (piece === undefined) return whole;
       const style = flags.replace(/[#^]/g, '').at(-1);
       if (typeof piece !== 'string') {
-        const padding = style === undefined ? (piece[2] ?? '0') : style === '0' ? '0' : ' ';
+        const askedPadding = style === '0' ? '0' : ' ';
+        const padding = style === undefined ? (piece[2] ?? '0') : askedPadding;
         return String(piece[0]).padStart(
           Math.max(Number(width), style === '-' ? 0 : piece[1]),
           padding,

@@ -108,7 +108,8 @@ function writeDoubleQuoted(out: Output, text: string, layout: Layout): void {
 }
 
 function writeBlock(out: Output, text: string, style: Style, layout: Layout, step: number): void {
-  const chomping = text.endsWith('\n') ? (/(?:^|\n)\n$/.test(text) ? '+' : '') : '-';
+  const keeping = /(?:^|\n)\n$/.test(text) ? '+' : '';
+  const chomping = text.endsWith('\n') ? keeping : '-';
   out.write(style + (/^[ \n]/.test(text) ? step : '') + chomping);
   out.newLine(0);
   const pieces = text.split(/(\n+)/);

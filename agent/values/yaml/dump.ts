@@ -42,7 +42,8 @@ class Emitter {
   constructor(private readonly options: DumpOptions) {
     const { indent = 2, width = 80 } = options;
     this.step = indent > 1 && indent < 10 ? indent : 2;
-    this.width = width < 0 ? Infinity : width > this.step * 2 ? width : 80;
+    const usableWidth = width > this.step * 2 ? width : 80;
+    this.width = width < 0 ? Infinity : usableWidth;
   }
 
   document(root: Node): string {
@@ -82,7 +83,8 @@ class Emitter {
     if (this.isFlow(node)) return this.flow(node, inner);
     const sameLine = place === 'indicator' && !node.anchor && node.tag !== 'set';
     const flush = node.kind === 'sequence' && place === 'value';
-    this.block(node, place === 'root' ? 0 : flush ? indent : inner, sameLine);
+    const nestedIndent = flush ? indent : inner;
+    this.block(node, place === 'root' ? 0 : nestedIndent, sameLine);
   }
 
   private canonical(node: Node, indent: number): void {
@@ -148,7 +150,8 @@ class Emitter {
       }
       this.startLine(indent, sameLine && index === 0);
       const simple = kind === 'mapping' && index % 2 === 0 && this.isSimpleKey(child);
-      if (!simple) this.piece(kind === 'sequence' ? '-' : index % 2 ? ':' : '?');
+      const mappingMark = index % 2 ? ':' : '?';
+      if (!simple) this.piece(kind === 'sequence' ? '-' : mappingMark);
       this.node(child, indent, simple ? 'key' : 'indicator');
     }
   }

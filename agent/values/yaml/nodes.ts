@@ -37,7 +37,8 @@ export function scalarValue(
   at: Token,
 ): Value {
   const implicit = tag ? tag.source === '!' : plain;
-  const name = implicit ? implicitType(text) : tag ? tagName(tag) : 'str';
+  const explicitType = tag && !implicit ? tagName(tag) : 'str';
+  const name = implicit ? implicitType(text) : explicitType;
   if (name === 'str' || (name === 'merge' && tag)) return text;
   const read = SCALAR_TAGS.get(name);
   if (!read) throw unknownTag(tag ?? at);

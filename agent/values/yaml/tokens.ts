@@ -122,7 +122,8 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
     const line = SIMPLE_LINE.exec(this.text);
     if (!line) return false;
     const { 1: indent = '', 2: dash = '', 3: key = '', 4: colon = '', 5: quoted, 6: plain } = line;
-    const ownerIndent = key ? indent.length + dash.length : dash ? indent.length : -1;
+    const itemIndent = dash ? indent.length : -1;
+    const ownerIndent = key ? indent.length + dash.length : itemIndent;
     NEXT_INDENT.lastIndex = SIMPLE_LINE.lastIndex;
     const mayGoOn = plain && (NEXT_INDENT.exec(this.text)?.[1]?.length ?? Infinity) > ownerIndent;
     if (mayGoOn) return false;

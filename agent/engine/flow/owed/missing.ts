@@ -2,6 +2,7 @@ import type { Play } from '../../../playbook/plays/model.ts';
 import { HostState } from '../../host-state.ts';
 import type { RunState } from '../../run-state.ts';
 import type { OwedHandler } from '../../run-types.ts';
+import { runNodes } from '../nodes.ts';
 import { PlayRun } from '../play-run.ts';
 import { playsOf } from './marks.ts';
 import { errandsFor } from './strays.ts';
@@ -14,7 +15,7 @@ function definedIn(
   records: readonly OwedHandler[],
 ): OwedHandler[] {
   run.site.playbookFolder = play.folder;
-  const playRun = new PlayRun(run, play, { all: [host], batch: [host] }, []);
+  const playRun = new PlayRun(run, play, { all: [host], batch: [host] }, runNodes, []);
   const ids = playRun.debts.ids();
   const isHere = (record: OwedHandler): boolean =>
     ids.find(record.handler) !== undefined || ids.findByName(record.name).length > 0;

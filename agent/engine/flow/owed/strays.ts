@@ -16,10 +16,8 @@ import { HostState } from '../../host-state.ts';
 import type { OwedHandler, OwedInclude } from '../../run-types.ts';
 import { renderOptions } from '../../task/arguments.ts';
 import { loopItems } from '../../task/loop.ts';
-import { flushForTheLastTime } from '../handlers.ts';
 import { loadInclude } from '../includes.ts';
-import { runNodes } from '../nodes.ts';
-import { PlayRun, type Nesting } from '../play-run.ts';
+import type { PlayRun } from '../play-run.ts';
 import { includeMark, itemMark } from './marks.ts';
 
 /** The play, entered again with one more include loaded. */
@@ -69,15 +67,8 @@ class IncludeSearch {
   }
 
   private load(include: DynamicInclude): Errand {
-    const { run, play, hosts, contents } = this.main;
     const records: OwedHandler[] = [];
-    const playRun = new PlayRun(
-      run,
-      play,
-      { all: hosts.all, batch: [standInFor(this.host)] },
-      records,
-    );
-    playRun.contents.roles.push(...contents.roles.slice(play.contents.roles.length));
+    const playRun = this.main.reenter(standInFor(this.host), records);
     return { playRun, records, nodes: loadInclude(playRun, include).nodes };
   }
 
@@ -151,27 +142,4 @@ export function errandsFor(
     errand?.records.push(record);
   }
   return [...searches.values()].flat().filter((errand) => errand.records.length > 0);
-}
-
-/** Runs the include's tasks that only set variables, and then the handlers. Gives whether all went well. */
-export async function runErrand(
-  { playRun, nodes }: Errand,
-  host: HostState,
-  nesting: Nesting,
-): Promise<boolean> {
-  const { batch } = playRun.hosts;
-  const [standIn] = batch as [HostState];
-  standIn.counts = host.counts;
-  const { run } = playRun;
-  const editsBefore = run.inventoryEdits.length;
-  await runNodes(playRun, nodes, batch, nesting);
-  // A host or group that those tasks add would decide which later plays run.
-  if (run.inventoryEdits.splice(editsBefore).length > 0) run.rebuildInventory();
-  const failed = await flushForTheLastTime(playRun, batch, nesting);
-  host.counts = standIn.counts;
-  host.failed ||= standIn.failed;
-  for (const name of failed.length > 0 ? ['ansible_failed_task', 'ansible_failed_result'] : []) {
-    host.setVariables.set(name, standIn.setVariables.get(name) ?? null);
-  }
-  return failed.length === 0;
 }

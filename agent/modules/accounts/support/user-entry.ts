@@ -245,13 +245,8 @@ export function* setGroups(
     yield* editor.run(['usermod', ...flags, name], { description, difference });
     return;
   }
-  const [join, leave] =
-    toolset === 'libuser'
-      ? [
-          ['lgroupmod', '-M'],
-          ['lgroupmod', '-m'],
-        ]
-      : [['addgroup'], ['delgroup']];
+  const join = toolset === 'libuser' ? ['lgroupmod', '-M'] : ['addgroup'];
+  const leave = toolset === 'libuser' ? ['lgroupmod', '-m'] : ['delgroup'];
   for (const group of joined) yield* editor.run([...join, name, group], { description });
   for (const group of left) yield* editor.run([...leave, name, group], { description });
 }

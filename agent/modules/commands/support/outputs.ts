@@ -25,11 +25,9 @@ interface State {
 function stateOf(path: string, withText: boolean): State | undefined {
   const info = lstatOf(path);
   if (!info) return undefined;
-  const content = info.isFile()
-    ? `sha256 ${digestFile(path, 'sha256')}`
-    : info.isSymbolicLink()
-      ? `link to ${readLink(path)}`
-      : 'folder';
+  let content = 'folder';
+  if (info.isFile()) content = `sha256 ${digestFile(path, 'sha256')}`;
+  else if (info.isSymbolicLink()) content = `link to ${readLink(path)}`;
   const bytes =
     withText && info.isFile() && info.size <= LARGEST_SHOWN ? readBytes(path) : undefined;
   const summary = `mode ${formatMode(permissionsOf(info))}\nowner ${info.uid}:${info.gid}\n${content}\n`;

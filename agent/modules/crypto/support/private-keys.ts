@@ -131,7 +131,8 @@ export function writeKey(
   passphrase: string | undefined,
 ): Buffer {
   if (format === 'raw') return Buffer.from(key.export({ format: 'jwk' }).d ?? '', 'base64url');
-  const type = format === 'pkcs8' ? format : key.asymmetricKeyType === 'ec' ? 'sec1' : 'pkcs1';
+  const traditional = key.asymmetricKeyType === 'ec' ? 'sec1' : 'pkcs1';
+  const type = format === 'pkcs8' ? format : traditional;
   return Buffer.from(
     key.export({
       format: 'pem',

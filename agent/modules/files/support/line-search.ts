@@ -36,7 +36,8 @@ export function matchingLines(file: TextFile, pattern: Regex): number[] {
 
 /** A pattern sees a line with its newline. It sees CRLF as a newline first, so that `$` and `.*` stop before it. */
 export function searchLine(file: TextFile, at: number, pattern: Regex): Match | undefined {
-  const [line = '', ending = ''] = [file.lines[at], file.endings[at]];
+  const line = file.lines[at] ?? '';
+  const ending = file.endings[at] ?? '';
   return (
     pattern.search(line + ending.slice(-1)) ??
     (ending === '\r\n' ? pattern.search(line + ending) : undefined)

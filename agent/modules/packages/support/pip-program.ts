@@ -52,11 +52,8 @@ export class Pip {
     private readonly options: PipOptions,
     virtualenv: string | undefined,
   ) {
-    this.python = virtualenv
-      ? join(virtualenv, 'bin/python')
-      : options.executable
-        ? undefined
-        : options.python;
+    const systemPython = options.executable ? undefined : options.python;
+    this.python = virtualenv ? join(virtualenv, 'bin/python') : systemPython;
     this.command = this.python ? [this.python, '-m', 'pip'] : [options.executable ?? ''];
     this.extra = splitShellWords(options.extra_args ?? '');
   }

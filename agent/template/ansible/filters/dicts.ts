@@ -134,7 +134,8 @@ export const filters: Record<string, Filter> = {
   extract: withParameters(
     { container: REQUIRED, morekeys: null },
     (key, { container, morekeys }) => {
-      const keys = morekeys === null ? [] : Array.isArray(morekeys) ? morekeys : [morekeys];
+      const given = Array.isArray(morekeys) ? morekeys : [morekeys];
+      const keys = morekeys === null ? [] : given;
       return [key, ...keys].reduce((from, next) => getItem(from, next), container);
     },
   ),

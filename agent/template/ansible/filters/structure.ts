@@ -33,10 +33,8 @@ function pathsIn(value: Value, path: string): [Value, Value][] {
     return value.flatMap((item, index) => pathsIn(item, `${path}[${index}]`));
   return value.entries().flatMap(([key, item]) => {
     const name = str(key);
-    return pathsIn(
-      item,
-      path === '' ? name : /^[a-zA-Z_]\w*$/.test(name) ? `${path}.${name}` : `${path}['${name}']`,
-    );
+    const step = /^[a-zA-Z_]\w*$/.test(name) ? `.${name}` : `['${name}']`;
+    return pathsIn(item, path === '' ? name : path + step);
   });
 }
 

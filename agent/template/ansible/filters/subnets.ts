@@ -92,8 +92,10 @@ function merge(networks: Network[]): Network[] {
   )) {
     const last = merged.at(-1);
     // Host bits stay only on a network that touches no other.
-    if (last?.family === next.family && next.first <= last.last + 1n)
-      [merged[merged.length - 1], next] = [last.base(), next.base()];
+    if (last?.family === next.family && next.first <= last.last + 1n) {
+      merged[merged.length - 1] = last.base();
+      next = next.base();
+    }
     if (last?.contains(next)) continue;
     for (
       let top = last;

@@ -105,11 +105,8 @@ export function tlsClause(
       ? undefined
       : `REQUIRE ${details.map(([key, value]) => `${key} ${literal(value)}`).join(' AND ')}`;
   }
-  const [word, type] = wanted.has('X509')
-    ? ['X509', 'X509']
-    : wanted.has('SSL')
-      ? ['SSL', 'ANY']
-      : ['NONE', ''];
+  const word = (['X509', 'SSL'] as const).find((each) => wanted.has(each)) ?? 'NONE';
+  const type = { X509: 'X509', SSL: 'ANY', NONE: '' }[word];
   return (row?.ssl_type ?? '') === type ? undefined : `REQUIRE ${word}`;
 }
 

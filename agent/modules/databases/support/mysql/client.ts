@@ -95,10 +95,11 @@ function writeOptionFile(options: ConnectionOptions): string {
     check_hostname: checksName,
   } = options;
   const keepsFile = options.config_overrides_defaults;
+  const networkHost = keepsFile && host === 'localhost' ? undefined : host;
   const settings = {
     user: options.login_user,
     password: options.login_password,
-    host: socket ? 'localhost' : keepsFile && host === 'localhost' ? undefined : host,
+    host: socket ? 'localhost' : networkHost,
     port:
       socket || (port === 3306 && (keepsFile || host === 'localhost')) ? undefined : String(port),
     protocol: !socket && port !== 3306 ? 'tcp' : undefined,
@@ -165,8 +166,8 @@ export class Mysql {
 
   /** The start of a command line. MariaDB is giving up MySQL's names for its programs. */
   command(program: 'client' | 'dump'): string[] {
-    const [newer, older] =
-      program === 'dump' ? ['mariadb-dump', 'mysqldump'] : ['mariadb', 'mysql'];
+    const newer = program === 'dump' ? 'mariadb-dump' : 'mariadb';
+    const older = program === 'dump' ? 'mysqldump' : 'mysql';
     return [
       this.task.findProgram(newer) ?? this.task.requireProgram(older),
       `--defaults-file=${this.optionFile}`,

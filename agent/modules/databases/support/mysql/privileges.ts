@@ -93,11 +93,8 @@ export function parseGrants(lines: readonly string[]): Grants {
 
 function revoking(object: string, privileges: string[], account: string): string[] {
   // ALL cannot stand in a list.
-  const lists = privileges.includes('ALL')
-    ? privileges
-    : privileges.length > 0
-      ? [privileges.join(', ')]
-      : [];
+  const staysApart = privileges.includes('ALL') || privileges.length === 0;
+  const lists = staysApart ? privileges : [privileges.join(', ')];
   return lists.map((list) => `REVOKE ${list} ON ${object} FROM ${account}`);
 }
 

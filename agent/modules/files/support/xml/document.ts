@@ -111,8 +111,8 @@ export class XmlDocument {
   }
 
   private remember(node: Node): void {
-    const pattern =
-      node instanceof Element ? START_TAG : node.nodeType === Node.TEXT_NODE ? TEXT : undefined;
+    const textPattern = node.nodeType === Node.TEXT_NODE ? TEXT : undefined;
+    const pattern = node instanceof Element ? START_TAG : textPattern;
     if (!pattern) return;
     pattern.lastIndex = this.offsetOf(node);
     const source = pattern.exec(this.source)?.[0];

@@ -56,7 +56,8 @@ export class XmlEditor {
   ensure(xpath: string): void {
     if (this.matches(xpath)) return;
     const steps = splitOutside(xpath, '/');
-    const [last = '', parent] = [steps.pop(), steps.join('/')];
+    const last = steps.pop() ?? '';
+    const parent = steps.join('/');
     if (parent === '' || parent.endsWith('/')) throw this.cannotCreate(xpath);
     this.ensure(parent);
     for (const element of this.elements(parent)) this.createStep(element, last);

@@ -58,8 +58,8 @@ export function pathOf(node: Node): string {
     return `${node.ownerElement ? pathOf(node.ownerElement) : ''}/@${node.name}`;
   const parent = node.parentNode;
   if (!parent) return '';
-  const step =
-    node instanceof Element ? (node.namespaceURI && !node.prefix ? '*' : node.tagName) : 'node()';
+  let step = 'node()';
+  if (node instanceof Element) step = node.namespaceURI && !node.prefix ? '*' : node.tagName;
   const peers = childrenOf(parent).filter(
     (peer) =>
       step === 'node()' || (peer instanceof Element && (step === '*' || peer.tagName === step)),

@@ -42,7 +42,8 @@ function targetsFor(
   // A bare name that exists for another architecture alone means that one.
   const foreign = (): string | undefined =>
     [...offers.keys()].find((label) => label.startsWith(`${name}:`));
-  const label = native ? (offers.has(name) ? name : (foreign() ?? name)) : request.label;
+  let label = request.label;
+  if (native) label = offers.has(name) ? name : (foreign() ?? name);
   const offer = offers.get(label);
   if (offer === undefined)
     throw new Unavailable(`No package matching '${request.label}' is available`);

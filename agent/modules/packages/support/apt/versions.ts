@@ -17,7 +17,8 @@ function comparePart(left: string, right: string): number {
   const ours = left.split(/(\d+)/);
   const theirs = right.split(/(\d+)/);
   for (let at = 0; at < Math.max(ours.length, theirs.length); at++) {
-    const [one = '', other = ''] = [ours[at], theirs[at]];
+    const one = ours[at] ?? '';
+    const other = theirs[at] ?? '';
     const order = at % 2 === 0 ? compareText(one, other) : Number(BigInt(one) - BigInt(other));
     if (order !== 0) return Math.sign(order);
   }

@@ -71,9 +71,8 @@ export function matchesSpec(rpm: Rpm, spec: string): boolean {
   if (!/[*?[]/.test(spec)) return forms.includes(spec);
   // "foo-*" is about names, and does not mean foo in any version.
   const hasVersion = /-(\d|[^-]*:)/.test(spec);
-  return forms
-    .slice(0, hasVersion ? undefined : spec.includes('.') ? 2 : 1)
-    .some((form) => matchesGlob(form, spec));
+  const withoutVersion = forms.slice(0, spec.includes('.') ? 2 : 1);
+  return (hasVersion ? forms : withoutVersion).some((form) => matchesGlob(form, spec));
 }
 
 export function isRpmFile(spec: string): boolean {

@@ -37,7 +37,8 @@ export function parseTransaction(output: string): DnfChange[] {
     const rows = verb ? [...section.matchAll(/^ (\S+)\s+(\w+)\s+(\S+-\S+)\s+\S+\s+[\d.]+ /gm)] : [];
     return rows.map(([, name = '', arch = '', edition = '']) => {
       const version = edition.replace(/^0:/, '');
-      const before = verb === 'Removing' ? version : verb === 'Installing' ? undefined : '';
+      const beforeIfKept = verb === 'Installing' ? undefined : '';
+      const before = verb === 'Removing' ? version : beforeIfKept;
       return {
         name,
         arch,
@@ -74,12 +75,15 @@ export class Dnf {
     this.program =
       names.map((name) => task.findProgram(name)).find(Boolean) ?? task.requireProgram('dnf');
     const real = basename(realPath(this.program));
-    this.generation = real === 'dnf5' ? 5 : real.startsWith('dnf') ? 4 : 3;
+    const olderGeneration = real.startsWith('dnf') ? 4 : 3;
+    this.generation = real === 'dnf5' ? 5 : olderGeneration;
   }
 
   call(args: readonly string[]): ManagerCall {
     const { options, generation } = this;
     const best = options.best ?? (options.nobest === undefined ? undefined : !options.nobest);
+    const skipping =
+      generation === 5 ? { skip_broken: true, skip_unavailable: true } : { strict: false };
     const settings = {
       exit_on_lock: true,
       best,
@@ -87,11 +91,7 @@ export class Dnf {
       sslverify: options.sslverify && undefined,
       clean_requirements_on_remove: options.autoremove,
       localpkg_gpgcheck: !options.disable_gpg_check,
-      ...(options.skip_broken
-        ? generation === 5
-          ? { skip_broken: true, skip_unavailable: true }
-          : { strict: false }
-        : {}),
+      ...(options.skip_broken ? skipping : {}),
       disable_excludes: generation === 5 ? options.disable_excludes : undefined,
     };
     const each = (flag: string, values: string[]): string[] =>
