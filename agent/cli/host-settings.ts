@@ -8,6 +8,7 @@ import {
   SYSTEM_SETTINGS_FOLDER,
   type Settings,
 } from '../settings/settings.ts';
+import { actAsServiceUser, serviceUserName } from '../settings/service-user.ts';
 import { readText, statOf } from '../host/files.ts';
 import { errorText } from '../report/task-event.ts';
 import { KedgeError } from '../values/errors.ts';
@@ -64,12 +65,14 @@ export function hostSettings(flags: {
   config: string | undefined;
   'state-dir': string | undefined;
 }): Settings {
+  const stateDir = flags['state-dir'] === undefined ? undefined : resolve(flags['state-dir']);
+  if ((flags.config ?? stateDir) === undefined) actAsServiceUser();
   const settings = settingsOrSalvage(flags.config);
-  if (flags['state-dir'] !== undefined)
-    return { ...settings, stateDir: resolve(flags['state-dir']) };
+  if (stateDir !== undefined) return { ...settings, stateDir };
   const isUnused = settings.file === undefined && !statOf(settings.stateDir);
   if (isUnused && process.geteuid?.() !== 0 && statOf(SYSTEM_SETTINGS_FOLDER)) {
-    throw new KedgeError("This host's agent runs as root, and its state is private", {
+    const user = serviceUserName() ?? 'root';
+    throw new KedgeError(`On this host kedge runs as ${user}, and its state is private`, {
       hint: 'Run this command with sudo.',
     });
   }

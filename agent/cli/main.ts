@@ -4,6 +4,7 @@ import { chooseAnsibleVersion } from '../engine/ansible-version.ts';
 import { versionText } from '../host/ansible-command.ts';
 import { loadConfig } from '../playbook/config/config.ts';
 import { describeError } from '../report/error-text.ts';
+import { nameProcess } from '../host/process-identity.ts';
 import { errorCode, EXIT, KedgeError } from '../values/errors.ts';
 import { suggest } from '../values/suggest.ts';
 import { commands, internalCommands } from './catalog.generated.ts';
@@ -49,6 +50,7 @@ function report(error: unknown): number {
   return error instanceof KedgeError ? error.exitCode : EXIT.error;
 }
 
+nameProcess('kedge');
 // A reader that has seen enough, as `head` has, is no fault.
 process.on('uncaughtException', (error) =>
   process.exit(errorCode(error) === 'EPIPE' ? EXIT.ok : report(error)),

@@ -1,6 +1,7 @@
 // ansible-pull's flags, and the settings that they stand for.
 import { resolve } from 'node:path';
 import { defaultSettings, loadSettings, type Settings } from '../settings/settings.ts';
+import { actAsServiceUser } from '../settings/service-user.ts';
 import { expandPath } from '../host/paths.ts';
 import { parseAddress } from '../source/transports/address.ts';
 import type { Flags, FlagValues } from './command.ts';
@@ -175,6 +176,7 @@ export function settingsFrom(
   playbooks: string[],
 ): Settings {
   const overrides = overridesFrom(flags, playbooks);
+  if ((flags.url ?? flags.config) === undefined) actAsServiceUser();
   const standsAlone = flags.url !== undefined && flags.config === undefined;
   return standsAlone ? defaultSettings(overrides) : loadSettings(flags.config, overrides);
 }

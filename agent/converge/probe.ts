@@ -12,6 +12,8 @@ export interface Probe {
   readonly commit: string;
   /** Those that this host would run. */
   readonly playbooks: string[];
+  /** A scratch folder with the commit's files. */
+  readonly checkout: string;
 }
 
 /**
@@ -21,7 +23,8 @@ export interface Probe {
 export async function probeRepository(
   settings: Settings,
   warn: (message: string) => void,
-): Promise<Probe> {
+  inspect: (probe: Probe) => void,
+): Promise<void> {
   const remote = new Remote(settings.repo, settings);
   const asked = await remote.tip(settings.ref);
   const records = roomyScratchFolder();
@@ -32,7 +35,8 @@ export async function probeRepository(
     stored.tell({ type: 'tip_fetched', tip });
     await checkSignature({ settings, checkout, stored, warn }, commit.id);
     await checkout.restore(commit.id, tip);
-    return { commit: commit.id, playbooks: findPlaybooks(checkout.path, settings) };
+    const playbooks = findPlaybooks(checkout.path, settings);
+    inspect({ commit: commit.id, playbooks, checkout: checkout.path });
   } finally {
     removeScratch(records);
   }

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { errorCode, KedgeError } from '../values/errors.ts';
 import { makePrivateFolder } from './durable.ts';
 import { statOf } from './files.ts';
-import { isOwnAncestor, livingProcess, ownIdentity } from './process-identity.ts';
+import { isOwnAncestor, livingProcess, ownIdentity, processInfo } from './process-identity.ts';
 import { spareOf } from './spare.ts';
 
 export interface Lock {
@@ -35,10 +35,16 @@ export function lockHolder(folder: string): number | undefined {
     .find((pid) => pid !== undefined);
 }
 
-function putClaim(folder: string): string {
+function putClaim(folder: string, identity = ownIdentity()): string {
   makePrivateFolder(folder);
-  writeFileSync(join(folder, ownIdentity()), '', { mode: 0o600 });
-  return join(folder, ownIdentity());
+  writeFileSync(join(folder, identity), '', { mode: 0o600 });
+  return join(folder, identity);
+}
+
+/** Has a process that does not know of a lock hold it until its end. */
+export function lockOnBehalfOf(folder: string, pid: number): void {
+  const identity = processInfo(pid)?.identity;
+  if (identity !== undefined) putClaim(folder, identity);
 }
 
 function claim(folder: string): string {

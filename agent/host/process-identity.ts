@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 
 export interface ProcessInfo {
   readonly parent: number;
@@ -27,6 +27,15 @@ export function processInfo(pid: number): ProcessInfo | undefined {
   const startTime = fields[19];
   if (state === 'Z' || state === 'X') return undefined;
   return { parent: Number(parent), identity: `${pid}.${startTime}.${bootId()}` };
+}
+
+/** For `top`, `pgrep` and the kernel's messages. `process.title` would also wipe out the arguments. */
+export function nameProcess(name: string): void {
+  try {
+    writeFileSync('/proc/self/comm', name);
+  } catch {
+    // With /proc missing or read-only, it keeps Node's name.
+  }
 }
 
 export function ownIdentity(): string {

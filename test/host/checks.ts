@@ -36,17 +36,17 @@ function packagedNode() {
   return join(nodeFolder, 'bin/node');
 }
 
-const service: Check = {
-  name: 'service',
-  packages: () => ['libpam-systemd'],
-  run(debian, execute) {
+/** Runs a test file that boots hosts of its own, and puts the .deb on them. */
+function withPackage(name: string, packages: string[]): Check {
+  const run: Check['run'] = (debian, execute) => {
     deb ??= buildDeb();
     // The hosts and their git servers share a network that leads nowhere else.
     const isolated = ['unshare', '--net', 'sh', '-ec', 'ip link set lo up; exec "$@"', 'sh'];
     const env = { KEDGE_TEST_DEB: realpathSync(deb), KEDGE_TEST_DEBIAN: debian };
-    return execute([...isolated, process.execPath, ...NODE_TEST, 'test/host/service.ts'], env);
-  },
-};
+    return execute([...isolated, process.execPath, ...NODE_TEST, `test/host/${name}.ts`], env);
+  };
+  return { name, packages: () => packages, run };
+}
 
 /** Runs a test file inside a host of its own, after a script that prepares it. */
 function inside(
@@ -96,7 +96,8 @@ function cases(file: string) {
 
 /** The long ones come first, so that no core is idle at the end. */
 export const CHECKS = [
-  service,
+  withPackage('service', ['libpam-systemd']),
+  withPackage('move', ['ansible-core', 'git', 'cron']),
   program('undo', ['git', 'iptables', 'ufw', 'firewalld', 'netbase'], 'systemctl stop firewalld'),
   program('drift', ['nginx', 'git']),
   ...readdirSync(join(__dirname, 'cases')).map(cases),

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Reports } from '../../fleet/repository.ts';
 import { needsAttention, viewOf, type FleetView } from '../../fleet/view.ts';
+import { actAsServiceUser } from '../../settings/service-user.ts';
 import { readSettings, type Settings } from '../../settings/settings.ts';
 import { period } from '../../settings/values.ts';
 import { EXIT, KedgeError } from '../../values/errors.ts';
@@ -66,10 +67,11 @@ type Given = FlagValues<typeof FLAGS> & { config: string | undefined };
 
 /** It is run from desks too, where the host's settings are missing or are root's. */
 function settingsFor(flags: Given): Settings {
+  const named = flags.reports ?? (process.env.KEDGE_REPORTS || undefined);
+  if ((named ?? flags.config) === undefined) actAsServiceUser();
   const settings = readSettings(flags.config, { needsRepository: false });
   const path = (given: string | undefined, usual: string | undefined): string | undefined =>
     given ? resolve(given) : usual;
-  const named = flags.reports ?? (process.env.KEDGE_REPORTS || undefined);
   const reports = named === undefined ? settings.reports : repositoryOf(named);
   // The settings' credentials are for the settings' server alone.
   const own = reports === settings.reports ? settings : undefined;

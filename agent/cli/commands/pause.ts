@@ -55,12 +55,13 @@ export default defineCommand({
     const words = operands.slice(startsWithSpan ? 1 : 0);
     if (flags.for !== undefined && flags.until !== undefined)
       throw new UsageError('give --for or --until, not both');
+    const by = process.env.SUDO_USER ?? findUser(process.getuid?.() ?? 0)?.name;
     const settings = hostSettings(flags);
     const since = Date.now();
     const end = flags.until === undefined ? undefined : parseEnd(flags.until);
     const pause = {
       reason: oneLine([flags.reason ?? '', ...words].join(' ').trim()),
-      by: process.env.SUDO_USER ?? findUser(process.getuid?.() ?? 0)?.name,
+      by,
       since,
       until: span === undefined ? end : since + period(span, { name: '--for' }),
     };

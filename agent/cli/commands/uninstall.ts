@@ -9,12 +9,19 @@ export default defineCommand({
     'Undo kedge install: stop and disable the units, and put the settings aside. The state stays.',
   flags: {
     purge: { type: 'boolean', help: 'Delete the settings and the state too.' },
+    'to-cron': {
+      type: 'boolean',
+      help: 'Turn the ansible-pull job on again that kedge install --from-cron turned off.',
+    },
     ...ROOT_FLAG,
   },
-  examples: [['kedge uninstall --purge', 'Stop managing this host, and forget its history.']],
+  examples: [
+    ['kedge uninstall --purge', 'Stop managing this host, and forget its history.'],
+    ['kedge uninstall --to-cron', 'Go back to ansible-pull.'],
+  ],
   run(flags, operands) {
     if (operands.length > 0) throw new UsageError(`unrecognized arguments: ${operands.join(' ')}`);
-    uninstall(targetOf(flags), flags, printLine);
+    uninstall(targetOf(flags), { purge: flags.purge, toCron: flags['to-cron'] }, printLine);
     return EXIT.ok;
   },
 });

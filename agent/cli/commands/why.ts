@@ -17,7 +17,8 @@ export default defineCommand({
   ],
   run(flags, [path, ...others]) {
     if (!path || others.length > 0) return misuse('Name one path');
-    const { found, above } = findOwners(hostSettings(flags).stateDir, path);
+    const whole = resolve(path);
+    const { found, above } = findOwners(hostSettings(flags).stateDir, whole);
     if (found.length === 0) {
       const hint = above
         ? `A folder above it is: kedge why ${above}`

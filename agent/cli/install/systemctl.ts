@@ -11,7 +11,8 @@ export class Systemctl {
   private readonly flags: string[];
 
   constructor(private readonly target: Target) {
-    const { scope, root } = target;
+    const { scope } = target;
+    const { root } = target.machine;
     if (findProgram('systemctl') === undefined) {
       throw new KedgeError('This host has no systemd', {
         hint: 'Have its service manager run `kedge agent`, or cron run `kedge pull`.',

@@ -10,18 +10,23 @@ import { lockHolder } from '../../host/lock.ts';
 import { ownUnit } from '../../host/systemd.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { printWarning } from '../complaints.ts';
+import { readReplaced, turnOnJobs } from './move/replaced.ts';
 import { Systemctl } from './systemctl.ts';
-import { onDisk, type Say, type Target } from './target.ts';
-import { AGENT, removeUnits, UNITS } from './units.ts';
+import { asOwner, isDelegated, onDisk, type Say, type Target } from './target.ts';
+import { AGENT, UNITS } from './unit-names.ts';
+import { removeUnits } from './units.ts';
 
 /** What kedge keeps, all private, in a state folder. One that the settings name may hold other people's files too. */
 const STATE_NAMES =
-  /^(agent-lock|outbox-lock|lock|report-key|bin|checkouts|history|spool|secret-fingerprints\.jsonl|control\.sock|(default-checkout|handover|outbox|pause|fetch-trouble)\.json)$/;
+  /^(agent-lock|outbox-lock|lock|report-key|bin|checkouts|history|spool|secret-fingerprints\.jsonl|control\.sock|(default-checkout|handover|outbox|pause|fetch-trouble|started-with)\.json)$/;
 
 function stateFolderOf(target: Target, settingsFiles: string[]): string {
   const file = settingsFiles.find((path) => statOf(path));
   const bytes = file === undefined ? undefined : readBytes(file);
-  const usual = target.scope === 'system' ? KEYS.stateDir.default : defaultSettings().stateDir;
+  const usual =
+    target.scope === 'system' && !isDelegated(target)
+      ? KEYS.stateDir.default
+      : defaultSettings().stateDir;
   return onDisk(target, (bytes && parseSettings(bytes, file ?? '').stateDir) ?? usual);
 }
 
@@ -45,9 +50,9 @@ function removeState(stateDir: string, usualDir: string, say: Say): void {
 }
 
 /** A folder that KEDGE_CACHE_DIR names may not be kedge's alone. */
-function removeCache({ root }: Target): void {
+function removeCache({ machine }: Target): void {
   const folder =
-    root === '/' && process.env.KEDGE_CACHE_DIR === undefined ? cacheFolder() : undefined;
+    !machine.isImage && process.env.KEDGE_CACHE_DIR === undefined ? cacheFolder() : undefined;
   if (folder) rmSync(folder, { recursive: true, force: true });
 }
 
@@ -70,18 +75,10 @@ function retireUnits(target: Target, say: Say): void {
   systemctl.order('daemon-reload');
 }
 
-/** The settings may hold someone's work, so without `purge` they are only put aside. */
-export function uninstall(target: Target, { purge }: { purge: boolean }, print: Say): void {
+/** The settings may hold someone's work, so without `stateDir`, which a purge names, they are only put aside. */
+function removeOwnFiles(target: Target, stateDir: string | undefined, say: Say): void {
   const file = onDisk(target, target.settingsFile);
   const aside = `${file}.old`;
-  // Settings that do not parse must stop a purge before it starts, and nothing else.
-  const stateDir = purge ? stateFolderOf(target, [file, aside]) : undefined;
-  let isChanged = false;
-  const say: Say = (line) => {
-    isChanged = true;
-    print(line);
-  };
-  retireUnits(target, say);
   rmSync(lastGoodFileOf(file), { force: true });
   if (stateDir !== undefined) {
     removeState(stateDir, stateFolderOf(target, []), say);
@@ -94,9 +91,39 @@ export function uninstall(target: Target, { purge }: { purge: boolean }, print: 
     renameSync(file, aside);
     say(`Renamed ${file} to ${basename(aside)}`);
   }
+}
+
+export function uninstall(
+  target: Target,
+  { purge, toCron }: { purge: boolean; toCron: boolean },
+  print: Say,
+): void {
+  const replaced = readReplaced(target);
+  if (toCron && !replaced) {
+    throw new KedgeError('kedge has turned off no ansible-pull job on this host', {
+      hint: 'Leave out --to-cron, and put the job back yourself.',
+    });
+  }
+  const file = onDisk(target, target.settingsFile);
+  // Settings that do not parse must stop a purge before it starts, and nothing else.
+  const stateDir = purge
+    ? asOwner(target, () => stateFolderOf(target, [file, `${file}.old`]))
+    : undefined;
+  let isChanged = false;
+  const say: Say = (line) => {
+    isChanged = true;
+    print(line);
+  };
+  retireUnits(target, say);
+  if (toCron) turnOnJobs(target, say);
+  asOwner(target, () => removeOwnFiles(target, stateDir, say));
   if (!isChanged) print('Nothing to change: kedge is not installed.');
-  else
+  else {
+    const state = purge ? '' : ' So does the state.';
+    print(`\nThe checkout and all that the playbooks did stay.${state}`);
+  }
+  if (replaced && !toCron)
     print(
-      `\nThe checkout and all that the playbooks did stay.${purge ? '' : ' So does the state: see --purge.'}`,
+      'The ansible-pull job that kedge replaced stays off. To turn it on: kedge uninstall --to-cron',
     );
 }

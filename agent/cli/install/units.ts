@@ -12,24 +12,17 @@ import userTimer from '../../../systemd/user/kedge.timer' with { type: 'text' };
 import { writeDurably } from '../../host/durable.ts';
 import { isSameFile, lstatOf, readText, statOf } from '../../host/files.ts';
 import { ownCommand } from '../../host/programs.ts';
+import { UNIT_MARK } from '../../settings/service-user.ts';
+import { KedgeError } from '../../values/errors.ts';
 import { printWarning } from '../complaints.ts';
-import { onDisk, type Say, type Target } from './target.ts';
-
-export const [AGENT, ONCE, PULL, TIMER] = [
-  'kedge.service',
-  'kedge-once.service',
-  'kedge-pull.service',
-  'kedge.timer',
-];
-export const UNITS = [TIMER, AGENT, ONCE, PULL];
+import { isDelegated, onDisk, type Say, type Target } from './target.ts';
+import { AGENT, ONCE, PULL, TIMER, UNITS } from './unit-names.ts';
 
 const TEXTS = {
   system: { [AGENT]: agent, [ONCE]: once, [PULL]: pull, [TIMER]: timer },
   user: { [AGENT]: userAgent, [ONCE]: userOnce, [PULL]: userPull, [TIMER]: userTimer },
 };
 const PACKAGED_COMMAND = '/usr/bin/kedge';
-const MARK =
-  '# Written by `kedge install`, which may replace it. Make changes with `systemctl edit`.\n';
 
 function quoted(word: string): string {
   const literal = word.replaceAll('%', '%%');
@@ -43,10 +36,17 @@ function packagedUnit(target: Target, unit: string): string | undefined {
 /** A service has no PATH that leads to this Node, so all but the package's kedge go by their full paths. */
 function commandFor(target: Target): string {
   const isPackaged =
-    target.root !== '/' || isSameFile(statOf(PACKAGED_COMMAND), statOf(ownCommand()[1]));
+    target.machine.isImage || isSameFile(statOf(PACKAGED_COMMAND), statOf(ownCommand()[1]));
   return isPackaged && packagedUnit(target, AGENT) !== undefined
     ? PACKAGED_COMMAND
     : ownCommand().map(quoted).join(' ');
+}
+
+function forOwner(target: Target, text: string): string {
+  if (!isDelegated(target)) return text;
+  return text
+    .replace(/^User=.*/m, () => `User=${target.owner.name}`)
+    .replace(/^EnvironmentFile=.*/m, () => `EnvironmentFile=-${target.environmentFile}`);
 }
 
 function render(target: Target, text: string, timerMs: number | undefined): string {
@@ -55,7 +55,7 @@ function render(target: Target, text: string, timerMs: number | undefined): stri
     settingsFile === usualSettingsFile
       ? ''
       : ` --config ${quoted(settingsFile.split('$').join('$$'))}`;
-  return text
+  return forOwner(target, text)
     .replace(
       /^ExecStart=\S+ (.*)/m,
       (_, args: string) => `ExecStart=${commandFor(target)} ${args}${config}`,
@@ -69,7 +69,7 @@ function render(target: Target, text: string, timerMs: number | undefined): stri
 function place(target: Target, unit: string, text: string | undefined, say: Say): boolean {
   const path = onDisk(target, join(target.unitFolder, unit));
   const present = lstatOf(path) && (readText(path) ?? '');
-  if (present !== undefined && !present.startsWith(MARK)) {
+  if (present !== undefined && !present.startsWith(UNIT_MARK)) {
     printWarning(`${path} was not written by kedge, and stays as it is`);
     return false;
   }
@@ -85,12 +85,25 @@ function place(target: Target, unit: string, text: string | undefined, say: Say)
   return true;
 }
 
+/** A unit that stays as someone else wrote it would run as root, with root's settings. */
+export function checkUnitsAreOwn(target: Target): void {
+  const paths = UNITS.map((unit) => onDisk(target, join(target.unitFolder, unit)));
+  const foreign = paths.find((path) => lstatOf(path) && !readText(path)?.startsWith(UNIT_MARK));
+  if (foreign === undefined) return;
+  throw new KedgeError(
+    `${foreign} was not written by kedge, and so cannot be made to run as ${target.owner.name}`,
+    { hint: 'Remove it, and make your changes with systemctl edit.' },
+  );
+}
+
 /** Gives the units that changed. */
 export function writeUnits(target: Target, timerMs: number | undefined, say: Say): string[] {
   const changed: string[] = [];
   for (const [unit, template] of Object.entries(TEXTS[target.scope])) {
     const text = render(target, template, timerMs);
-    if (place(target, unit, text === packagedUnit(target, unit) ? undefined : MARK + text, say))
+    if (
+      place(target, unit, text === packagedUnit(target, unit) ? undefined : UNIT_MARK + text, say)
+    )
       changed.push(unit);
   }
   return changed;

@@ -1,3 +1,4 @@
+import { version } from '../../../package.json';
 import { OMIT } from '../../template/omit.ts';
 import { behaves } from '../../values/behaviours.ts';
 import { once } from '../../values/once.ts';
@@ -36,6 +37,7 @@ export const RUN_VARIABLES = table<Site>({
     const [major, minor, revision] = full.split('.').map(Number);
     return toDict({ string: full, full, major, minor, revision });
   },
+  kedge_version: () => version,
   ansible_check_mode: ({ request }) => request.check,
   ansible_diff_mode: (site) => site.showsDiff,
   ansible_forks: ({ request, config }) => request.forks ?? config.int('DEFAULT_FORKS'),
