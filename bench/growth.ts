@@ -1,7 +1,7 @@
 // How kedge's time and memory grow with the number of tasks, of hosts in the inventory, and of files in the repository.
 import { makeRepository } from '../test/support/git.ts';
+import type { Contender } from './contenders.ts';
 import { inMegabytes, inSeconds, measure, printTable, summarise } from './measure.ts';
-import { CONTENDERS } from './side-by-side.ts';
 import { ansibleSite, TARGET, type Files } from './site.ts';
 import { resetTarget } from './target.ts';
 
@@ -39,14 +39,14 @@ const SERIES = [
   { unit: 'tasks', sizes: [200, 2000, 20_000], make: ansibleSite, flags: [] },
 ];
 
-export function growth() {
+export function growth(kedge: Contender): void {
   const rows = SERIES.flatMap(({ unit, sizes, make, flags }) =>
     sizes.map((size) => {
       const repository = makeRepository();
       repository.git('config', 'gc.auto', '0');
       repository.commit(make(size));
       repository.git('repack', '-adq');
-      const command = [...CONTENDERS.kedge(repository.path), ...flags];
+      const command = [...kedge.commandFor(repository.path), ...flags];
       resetTarget();
       const first = measure(command);
       const quiet = summarise(times(QUIET_RUNS, () => measure(command)));

@@ -4,6 +4,9 @@
 export const TARGET = '/srv/kedge-bench';
 export const ACCOUNT = 'kedge-bench';
 
+/** Where Puppet is installed, Ansible would else wait for its `facter` in every run. */
+export const GATHER_SUBSET = '[all, "!facter"]';
+
 const INDEX = `${TARGET}/index`;
 const PACKAGES = ['bash', 'dbus', 'procps', 'sudo'];
 const SERVICE = 'dbus';
@@ -77,6 +80,7 @@ upstream {{ upstream }}
 export function ansibleSite(tasks: number): Files {
   const applications = applicationsFor(tasks);
   const playbook = `- hosts: localhost
+  gather_subset: ${GATHER_SUBSET}
   pre_tasks:
     - apt: { name: [${quoted(PACKAGES)}] }
     - group: { name: ${ACCOUNT} }
@@ -119,7 +123,10 @@ ${resources.join('')}`;
   return files;
 }
 
-/** It leaves out CFEngine's standard library, which would take longer to read than the policy takes to run. */
+/**
+ * It leaves out CFEngine's standard library, which would take longer to read than the policy takes to
+ * run. It has no `users` promise, with which 3.24 calls usermod for this account in every run.
+ */
 export function cfengineSite(tasks: number, root: string): Files {
   const files: Files = {};
   const promises = applicationsFor(tasks).map(({ name, port, folder }) => {
@@ -132,7 +139,7 @@ export function cfengineSite(tasks: number, root: string): Files {
       edit_template => "${root}/cfengine/${name}.mustache", template_data => parsejson('${data}');
     "${folder}/manual.txt" copy_from => by_content("${root}/${manualOf(name)}"), perms => owned("root", "644");
     "${INDEX}" edit_line => entry("${name}", "${port}"), edit_defaults => no_backup;
-    "${folder}/active" link_from => pointing_at("${folder}/settings");
+    "${folder}/active" link_from => pointing_at("${folder}/settings"), move_obstructions => "true";
 `;
   });
   files['cfengine/site.cf'] =
@@ -150,7 +157,8 @@ bundle edit_line entry(name, port) {
 bundle agent system {
   commands:
     "/usr/bin/apt-get -y install ${PACKAGES.join(' ')}"
-      unless => returnszero("/usr/bin/dpkg-query --show --showformat= ${PACKAGES.join(' ')}", "noshell");
+      unless => regcmp("(.*?^ii ){${PACKAGES.length}}.*",
+        execresult("/usr/bin/dpkg-query --list ${PACKAGES.join(' ')}", "noshell"));
     "/usr/sbin/groupadd ${ACCOUNT}" unless => groupexists("${ACCOUNT}");
     "/usr/sbin/useradd --gid ${ACCOUNT} --shell /bin/sh ${ACCOUNT}" unless => userexists("${ACCOUNT}");
     "/bin/systemctl start ${SERVICE}" unless => returnszero("/bin/systemctl --quiet is-active ${SERVICE}", "noshell");
