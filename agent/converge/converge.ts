@@ -1,11 +1,11 @@
 // The entry for `kedge pull` and for the agent's child process: the lock and the deadline around a pass.
-import { chmodSync, fstatSync } from 'node:fs';
-import { isatty } from 'node:tty';
+import { chmodSync } from 'node:fs';
 import type { Note } from '../core/protocol.ts';
 import { startDeadline, type Deadline } from '../host/deadline.ts';
 import { makePrivateFolder } from '../host/durable.ts';
 import { listFolder, statOf } from '../host/files.ts';
 import { takeLock } from '../host/lock.ts';
+import { outputIsTerminal } from '../report/console-output.ts';
 import type { Reporter } from '../report/reporter.ts';
 import { errorText } from '../report/task-event.ts';
 import { keepSettings } from '../settings/last-good.ts';
@@ -56,6 +56,12 @@ function tell(note: Note, reporter: Reporter, { viewer }: ConvergeOptions): void
 function remember({ options, stored, checkout, reporter }: Attempt): void {
   const fault = stored.fault ?? reporter.fault;
   options.remember?.({ ...stored.snapshot, records: checkout.options.records, fault });
+}
+
+function timeoutError({ timeoutMs }: Settings, { runningTask }: Reporter): KedgeError {
+  const cause = `it took longer than its timeout of ${formatDuration(timeoutMs)}`;
+  const where = runningTask ? `, and was in the task '${runningTask.name}'` : '';
+  return new KedgeError(`The run was ended: ${cause}${where}`, { position: runningTask?.position });
 }
 
 /** For a pass that this process will not live to end. */
@@ -132,11 +138,8 @@ async function convergeLocked(
   reporter: Reporter,
 ): Promise<ConvergeResult> {
   let attempt: Attempt | undefined;
-  const limit = formatDuration(settings.timeoutMs);
   const deadline = startDeadline(settings.timeoutMs, () =>
-    attempt?.timeOut(
-      new KedgeError(`The run was ended: it took longer than its timeout of ${limit}`),
-    ),
+    attempt?.timeOut(timeoutError(settings, reporter)),
   );
   try {
     attempt = openAttempt(settings, options, reporter, deadline);
@@ -166,7 +169,7 @@ export async function converge(
   options: ConvergeOptions,
 ): Promise<ConvergeResult> {
   // A command that a person types is no cron line.
-  const job = fstatSync(1).isCharacterDevice() && isatty(1) ? undefined : jobOf(settings);
+  const job = outputIsTerminal() ? undefined : jobOf(settings);
   const reporter = options.reporter ?? reporterFor(settings, { tellsJournal: true, job });
   try {
     if (settings.fault !== undefined && options.viewer) {

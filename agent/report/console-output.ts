@@ -59,7 +59,7 @@ export function writeToProcess(text: string, stream: Stream): void {
 }
 
 /** A pipe or a file is told without node:tty, which loads all of Node's streams. */
-function outputIsTerminal(): boolean {
+export function outputIsTerminal(): boolean {
   return fstatSync(1).isCharacterDevice() && isatty(1);
 }
 

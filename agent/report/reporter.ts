@@ -1,5 +1,5 @@
 // Turns what happens into the events of docs/reporting.md, and hands them to history and the sinks.
-import type { EngineEvent } from '../engine/events.ts';
+import type { EngineEvent, TaskInfo } from '../engine/events.ts';
 import { EXIT, messageOf } from '../values/errors.ts';
 import { deliverInBackground } from './delivery.ts';
 import type {
@@ -69,6 +69,8 @@ const now = (): number => process.uptime() * 1000;
 export class Reporter {
   /** Why something could not be stored, if so. */
   fault: string | undefined;
+  /** The task that has started and not yet ended. */
+  runningTask: TaskInfo | undefined;
   private readonly history: History;
   private outputs: Outputs | undefined;
   private tally: RunTally | undefined;
@@ -110,10 +112,12 @@ export class Reporter {
     const { tally } = this;
     if (!tally) return;
     if (this.options.keepsDiffs && 'showsDiff' in event) this.diffs += diffText(event);
-    if (event.type === 'error') tally.addError(errorText(event.error));
+    if (event.type === 'task_start') this.runningTask = event.task;
+    else if (event.type === 'error') tally.addError(errorText(event.error));
     else if (event.type === 'notice' && event.level !== 'info')
       tally.addWarning(reportable(event.message));
     else if (event.type === 'task_end') {
+      this.runningTask = undefined;
       const detail = known?.detail ?? this.diffs;
       this.diffs = '';
       const extra = { detail: detail === '' ? undefined : reportable(detail) };
@@ -231,6 +235,7 @@ export class Reporter {
     this.flush();
     this.attempt(() => this.history.finish(record, tally.corrective, this.settings.historyRuns));
     this.tally = undefined;
+    this.runningTask = undefined;
     this.origin = { run: null, commit: null };
     return record;
   }

@@ -103,7 +103,10 @@ describe('a run in progress', { ...needs('git'), concurrency: 2 }, () => {
 
   test('past the timeout it ends with all its processes, and is reported once', async (t) => {
     const { host, agent, task } = await atTheGate(t, { timeout: '4s' });
-    assert.match((await agent.run(1)).error, /timeout of 4s/);
+    assert.match(
+      (await agent.run(1)).error,
+      /timeout of 4s, and was in the task 'Wait at the gate' \(at local.yml:1\)/,
+    );
     await agent.until(
       async () => !processInfo(task) && (await host.json('status')).agent.doing === 'idle',
     );
