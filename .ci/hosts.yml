@@ -20,6 +20,7 @@
   - gem
   - group
   - iptables
+  - move
   - mysql
   - mysql_queries
   - new-host
@@ -38,6 +39,7 @@
   - sysvinit
   - ufw
   - undo
+  - upgrade
   - user
 13:
   - acl
@@ -76,4 +78,5 @@
   - sysvinit
   - ufw
   - undo
+  - upgrade
   - user

@@ -41,14 +41,19 @@ export interface Job {
 export type Format = (job: Job) => string;
 
 /** Runs a tool, free of the builder's time zone and language, and gives what it printed. */
-export function tool(program: string, args: string[], env: Record<string, string> = {}): string {
+export function tool(
+  program: string,
+  args: string[],
+  env: Record<string, string> = {},
+  input = '',
+): string {
   try {
     const options = {
       cwd: ROOT,
       env: { ...process.env, TZ: 'UTC', LC_ALL: 'C', ...env },
       maxBuffer: Infinity,
     };
-    return execFileSync(program, args, { ...options, encoding: 'utf8', stdio: 'pipe' });
+    return execFileSync(program, args, { ...options, input, encoding: 'utf8', stdio: 'pipe' });
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code !== 'ENOENT') throw cause;
     throw new Error(`${program} is not installed. docs/install.md lists what each format needs.`, {

@@ -8,6 +8,6 @@ export const root = join(import.meta.dirname, '..');
 export function setUp() {
   const options = { cwd: root, stdio: 'inherit' };
   if (!existsSync(join(root, 'node_modules/esbuild')))
-    execFileSync('npm', ['ci', '--ignore-scripts'], options);
+    execFileSync('npm', ['ci', '--ignore-scripts', '--include=dev'], options);
   execFileSync(process.execPath, ['scripts/build.mjs'], options);
 }

@@ -97,6 +97,7 @@ function cases(file: string) {
 /** The long ones come first, so that no core is idle at the end. */
 export const CHECKS = [
   withPackage('service', ['libpam-systemd']),
+  withPackage('upgrade', []),
   withPackage('move', ['ansible-core', 'git', 'cron']),
   program('undo', ['git', 'iptables', 'ufw', 'firewalld', 'netbase'], 'systemctl stop firewalld'),
   program('drift', ['nginx', 'git']),

@@ -1,4 +1,5 @@
 // What the packages hold. A small script stands in for their Node, so that they build at once and with no network.
+import '../../scripts/text-imports.ts';
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { join } from 'node:path';
