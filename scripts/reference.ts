@@ -1,5 +1,6 @@
 // Writes docs/commands.md and docs/modules/. With --check it only says which pages are stale.
 // Usage: npm run reference [-- [--check] [FOLDER]]
+import './text-imports.ts';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
