@@ -1,4 +1,4 @@
-// The step `run`: runs a loaded site, and says how it went.
+// The step `run`: runs a loaded site, and returns its result.
 import type { RunResult } from '../core/protocol.ts';
 import type { RunSummary } from '../engine/run-types.ts';
 import { runSite } from '../engine/run.ts';
@@ -8,15 +8,21 @@ import { EXIT } from '../values/errors.ts';
 import type { Attempt } from './attempt.ts';
 import { findEvidence } from './evidence.ts';
 import { offerGalaxyCommand } from './galaxy-command.ts';
-import { RunMemory } from './memory.ts';
+import { RunRecords } from './run-records.ts';
 import type { Loaded } from './prepare.ts';
 import { RecordedRun } from './recorded-run.ts';
 
-/** A run whose tasks have ended. What is kept of it depends on whether it is undone. */
+/** A run whose tasks have ended. Its records stay open until it is known whether it is undone. */
 export interface Applied {
   readonly result: RunResult;
-  closeMemory(isUndone: boolean): void;
+  closeRecords(isUndone: boolean): void;
   closeReport(): void;
+}
+
+interface RunStep {
+  commit: string;
+  trigger: Trigger;
+  loaded: Loaded;
 }
 
 function noPlayMatched({ settings }: Attempt): string {
@@ -26,12 +32,9 @@ function noPlayMatched({ settings }: Attempt): string {
 
 export async function apply(
   attempt: Attempt,
-  {
-    commit,
-    trigger,
-    loaded: { site, events },
-  }: { commit: string; trigger: Trigger; loaded: Loaded },
+  { commit, trigger, loaded }: RunStep,
 ): Promise<Applied> {
+  const { site, events } = loaded;
   const { settings, options, reporter, stored } = attempt;
   offerGalaxyCommand(settings);
   const run = new RecordedRun(attempt, commit, site);
@@ -45,7 +48,7 @@ export async function apply(
   });
   stored.tell({ type: 'run_began', run: reporter.run ?? '' });
   if (stored.state.running) stored.trySave();
-  if (!settings.check) run.memory = new RunMemory(attempt, commit, site.request);
+  if (!settings.check) run.records = new RunRecords(attempt, commit, site.request);
   let summary: RunSummary | undefined;
   let crash: unknown;
   try {
@@ -67,13 +70,13 @@ export async function apply(
       failure,
       wasStopped: exitCode === EXIT.interrupted || (exitCode !== EXIT.ok && run.shouldStop()),
       isUnmatched,
-      missing: run.debtsOf(summary?.missingHandlers ?? []),
+      missing: run.entriesOf(summary?.missingHandlers ?? []),
       evidence: failure && findEvidence(site, run.fatalError, failure.error),
     },
-    closeMemory(isUndone) {
+    closeRecords(isUndone) {
       const kept = exitCode === EXIT.ok ? 'whole' : 'partial';
-      run.memory?.close(isUndone ? 'undone' : kept);
-      run.memory = undefined;
+      run.records?.close(isUndone ? 'undone' : kept);
+      run.records = undefined;
     },
     closeReport: () => void reporter.runEnd({ exitCode, error: crash }),
   };

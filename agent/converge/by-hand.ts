@@ -1,4 +1,4 @@
-// Finds the runs that `kedge rollback` means.
+// Finds the runs that `kedge rollback` is to undo.
 import type { RollbackOrder } from '../core/protocol.ts';
 import { History } from '../report/history.ts';
 import { shortCommit } from '../report/text.ts';
@@ -46,13 +46,16 @@ function triesOf(journals: readonly Journal[], last: Journal): Journal[] {
   return since.filter(({ commit, isRolledBack }) => commit === last.commit && !isRolledBack);
 }
 
-/** A cron line's tags are not known here, and a pause means that someone is at work on the host. */
+/** Not after a run with other tags or playbooks, as from a cron line, and not during a pause. */
 function mayRunAfterwards({ settings, stored }: Attempt): boolean {
   const isSameSelection = stored.state.selections[0]?.key === stored.policy.selection;
   return isSameSelection && !readPause(settings.stateDir);
 }
 
-/** With no run named it takes the last that changed files, and the earlier tries of a commit that it brought. */
+/**
+ * With no run named, it takes the last one that changed files. If that run brought a new commit, it
+ * also takes the earlier tries of that commit.
+ */
 export function rollbackOrder(
   attempt: Attempt,
   wanted: string | undefined,

@@ -1,4 +1,5 @@
-// The entry for `kedge pull` and for the agent's child process: the lock and the deadline around a pass.
+// The entry for `kedge pull` and for the agent's child process: the lock and the deadline around a
+// pass.
 import { chmodSync } from 'node:fs';
 import type { Note } from '../core/protocol.ts';
 import { startDeadline, type Deadline } from '../host/deadline.ts';
@@ -14,7 +15,7 @@ import type { Settings } from '../settings/settings.ts';
 import { Checkout } from '../source/checkout/checkout.ts';
 import { Remote } from '../source/remote.ts';
 import { jobOf } from '../state/failing-jobs.ts';
-import { Keeper } from '../state/keeper.ts';
+import { StateStore } from '../state/state-store.ts';
 import { reporterFor } from '../state/reporting.ts';
 import { formatDuration } from '../values/duration.ts';
 import { errorCode, EXIT, KedgeError, messageOf } from '../values/errors.ts';
@@ -25,7 +26,10 @@ import { provenSettings, proveSettings } from './proven-settings.ts';
 
 export type { ConvergeOptions, ConvergeResult };
 
-/** A folder that others use too, such as /tmp, is left as it is: all that kedge puts in it is private. */
+/**
+ * A folder that others use too, such as /tmp, is left as it is: all that kedge puts in it is
+ * private.
+ */
 function prepareStateFolder(folder: string): void {
   try {
     makePrivateFolder(folder);
@@ -43,7 +47,7 @@ function prepareStateFolder(folder: string): void {
   }
 }
 
-function tell(note: Note, reporter: Reporter, { viewer }: ConvergeOptions): void {
+function showNote(note: Note, reporter: Reporter, { viewer }: ConvergeOptions): void {
   const { kind, text } = note;
   if (kind === 'refusal') reporter.commitRefused(note.commit, new KedgeError(text));
   if (kind === 'info' || kind === 'warning') reporter.notice(kind, text);
@@ -64,7 +68,7 @@ function timeoutError({ timeoutMs }: Settings, { runningTask }: Reporter): Kedge
   return new KedgeError(`The run was ended: ${cause}${where}`, { position: runningTask?.position });
 }
 
-/** For a pass that this process will not live to end. */
+/** Reports and stores the timeout, and ends the process. */
 function timeOut(attempt: Attempt, error: Error): never {
   const { reporter, options, stored } = attempt;
   options.viewer?.error(error);
@@ -84,16 +88,16 @@ function openAttempt(
   deadline: Deadline,
 ): Attempt {
   const { stateDir, clean, full, trackSubs } = settings;
-  const hear = (note: Note): void => tell(note, reporter, options);
-  const warn = (text: string): void => hear({ kind: 'warning', text });
+  const onNote = (note: Note): void => showNote(note, reporter, options);
+  const warn = (text: string): void => onNote({ kind: 'warning', text });
   const remote = new Remote(settings.repo, settings);
   const path = checkoutOf(settings, { pin: true });
   const records = recordsOf(stateDir, path);
-  // What a person only looks at must not make the agent think that it has dealt with the tip.
+  // A listing or a manual check must not make the agent think that it has dealt with the tip.
   const isReadOnly =
     options.insteadOfRun !== undefined || (settings.check && options.trigger === 'manual');
   const remembered = options.remembered?.records === records ? options.remembered : undefined;
-  const stored = new Keeper(settings, records, { isReadOnly, remembered, hear });
+  const stored = new StateStore(settings, records, { isReadOnly, remembered, onNote });
   const checkout = new Checkout(path, { remote, records, clean, full, trackSubs, warn });
   const attempt: Attempt = {
     settings,
@@ -108,19 +112,22 @@ function openAttempt(
   return attempt;
 }
 
-/** Settings that parse may still name a playbook, an inventory or a password that is not there. */
-async function passWithAnySettings(
+/**
+ * Runs a pass. If new settings seem to be why it fails, as with a playbook, an inventory or a
+ * password that is not there, it runs another with the last settings that worked.
+ */
+async function passWithFallbackSettings(
   attempt: Attempt,
   use: (attempt: Attempt) => void,
 ): Promise<ConvergeResult> {
   const { settings, options } = attempt;
   const proven = options.instead || options.insteadOfRun ? undefined : provenSettings(settings);
-  const { result, doubtsSettings } = await runPass(attempt, {
+  const { result, settingsMayBeAtFault } = await runPass(attempt, {
     hasNewSettings: proven !== undefined,
   });
-  const hasRun = (result.status === 'ok' || result.status === 'changed') && !doubtsSettings;
+  const hasRun = (result.status === 'ok' || result.status === 'changed') && !settingsMayBeAtFault;
   if (hasRun && !settings.check && !options.instead) proveSettings(settings);
-  if (!proven || !doubtsSettings || attempt.stored.state.good === undefined) return result;
+  if (!proven || !settingsMayBeAtFault || attempt.stored.state.good === undefined) return result;
   // The error itself may quote the settings, and so is not stored.
   const settingsFault = `No commit runs with what ${settings.file} now says to apply`;
   attempt.warn(`${settingsFault}. Going on with what it said before`);
@@ -143,7 +150,7 @@ async function convergeLocked(
   );
   try {
     attempt = openAttempt(settings, options, reporter, deadline);
-    const result = await passWithAnySettings(attempt, (other) => (attempt = other));
+    const result = await passWithFallbackSettings(attempt, (other) => (attempt = other));
     if (settings.purge) {
       process.chdir('/');
       attempt.checkout.purge();
@@ -161,8 +168,9 @@ async function convergeLocked(
 }
 
 /**
- * Brings this host to what the repository says, and reports how it went. It never throws. It changes the working folder
- * and the environment, and past the timeout it ends the process: call it once, in a process of its own.
+ * Brings this host to what the repository says, and reports how it went. It never throws. It
+ * changes the working folder and the environment, and past the timeout it ends the process: call it
+ * once, in a process of its own.
  */
 export async function converge(
   settings: Settings,
@@ -173,11 +181,8 @@ export async function converge(
   const reporter = options.reporter ?? reporterFor(settings, { tellsJournal: true, job });
   try {
     if (settings.fault !== undefined && options.viewer) {
-      tell(
-        { kind: 'alarm', text: `Going on with the last good settings. ${settings.fault}` },
-        reporter,
-        options,
-      );
+      const text = `Going on with the last good settings. ${settings.fault}`;
+      showNote({ kind: 'alarm', text }, reporter, options);
     }
     keepSettings(settings, 'read');
     prepareStateFolder(settings.stateDir);

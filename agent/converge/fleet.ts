@@ -18,7 +18,7 @@ function inventoryName(site: Site): string | undefined {
   }
 }
 
-export function placeInFleet(
+export function identifyInFleet(
   { settings, checkout, stored, warn }: Attempt,
   commit: string,
   site: Site,
@@ -26,7 +26,8 @@ export function placeInFleet(
   const name = settings.host ?? inventoryName(site);
   if (settings.after === undefined) return { name };
   const own = name ?? hostNameOf(settings);
-  // A new commit is refused for a bad line. The one in force must still name the canaries, or no mend could pass them.
+  // A new commit is refused for a bad line. The good commit must still name the canaries, or they
+  // could never pass a fix.
   const skipLine =
     commit === stored.state.good ? (error: Error) => warn(errorText(error)) : undefined;
   const keys = readReportKeys(checkout.path, skipLine);

@@ -1,5 +1,5 @@
-// The checkout names its last good commit too. So a host that has lost its state folder still has a commit to fall back
-// on, and does not put one that has succeeded on trial again.
+// A ref in the checkout also names the last good commit. A host that has lost its state folder then
+// still has a commit to fall back on, and does not roll that one back.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeRef } from '../source/git/git-folder.ts';

@@ -11,7 +11,7 @@ const SHORTEST_POLL_MS = 2000;
 const START_ALLOWANCE_MS = 10_000;
 const STOP_CHECK_MS = 200;
 
-/** The run may have rewritten the settings. If they are spoilt, the host goes on with these. */
+/** The run may have rewritten the settings file. If it is broken, the old settings are used. */
 function settingsNow(settings: Settings): Settings {
   try {
     const bytes = settings.file === undefined ? undefined : readBytes(settings.file);
@@ -22,8 +22,10 @@ function settingsNow(settings: Settings): Settings {
   }
 }
 
-/** It asks from a new process: this one's open connections and certificates are from before the run. */
-export async function pollAnew(
+/**
+ * It asks from a new process: this one's open connections and certificates are from before the run.
+ */
+export async function pollFromNewProcess(
   { settings, options, reporter }: Attempt,
   afterMs: number,
 ): Promise<Outcome> {
@@ -31,10 +33,8 @@ export async function pollAnew(
     if (options.shouldStop?.()) return { type: 'stopped' };
     await sleep(Math.min(STOP_CHECK_MS, afterMs - waited));
   }
-  const fetchTimeoutMs = Math.min(
-    settings.fetchTimeoutMs,
-    Math.max(SHORTEST_POLL_MS, (settings.lifelineMs ?? 0) / 4),
-  );
+  const pollLimitMs = Math.max(SHORTEST_POLL_MS, (settings.lifelineMs ?? 0) / 4);
+  const fetchTimeoutMs = Math.min(settings.fetchTimeoutMs, pollLimitMs);
   const input = JSON.stringify({ ...settingsNow(settings), fetchTimeoutMs });
   const timeoutMs = fetchTimeoutMs + START_ALLOWANCE_MS;
   const { rc, stdout } = await runProgram(internalCommand('poll'), {

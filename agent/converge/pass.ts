@@ -9,10 +9,10 @@ import { KedgeError } from '../values/errors.ts';
 import { apply, type Applied } from './apply.ts';
 import type { Attempt, ConvergeResult } from './attempt.ts';
 import { faultOf } from './fault.ts';
-import { askCanaries, placeInFleet } from './fleet.ts';
+import { askCanaries, identifyInFleet } from './fleet.ts';
 import { inheritedCommit, markGood } from './inheritance.ts';
-import { pollAnew } from './lifeline.ts';
-import { fetchNews } from './news.ts';
+import { pollFromNewProcess } from './lifeline.ts';
+import { fetchTip } from './fetch.ts';
 import { checkOut, load, type Loaded } from './prepare.ts';
 import { checkInventoryExists } from './proven-settings.ts';
 import { undo } from './rollback.ts';
@@ -35,7 +35,7 @@ class Steps {
     const { attempt } = this;
     switch (step.kind) {
       case 'fetch':
-        return fetchNews(attempt);
+        return fetchTip(attempt);
       case 'read_canaries':
         return askCanaries(attempt);
       case 'check_out':
@@ -47,23 +47,23 @@ class Steps {
       case 'undo':
         return undo(attempt, step);
       case 'poll':
-        return pollAnew(attempt, step.afterMs);
+        return pollFromNewProcess(attempt, step.afterMs);
     }
   }
 
   /** Ends what the last step has left open, now that the next is known. */
   before(step: Action): void {
     const isUndone = step.kind === 'undo' && step.isPartOfRun;
-    this.applied?.closeMemory(isUndone);
+    this.applied?.closeRecords(isUndone);
     if (isUndone) return;
     this.applied?.closeReport();
     this.applied = undefined;
   }
 
-  private notPrepared(commit: string, error: unknown, isPassing: boolean): Outcome {
+  private notPrepared(commit: string, error: unknown, isTransient: boolean): Outcome {
     this.attempt.reporter.commitRefused(commit, error);
     this.attempt.options.viewer?.error(error);
-    return { type: 'not_prepared', fault: faultOf(error), isPassing };
+    return { type: 'not_prepared', fault: faultOf(error), isTransient };
   }
 
   private async checkOut({ commit }: StepOf<'check_out'>): Promise<Outcome> {
@@ -84,12 +84,13 @@ class Steps {
       : attempt.deadline;
     try {
       if (this.triesNewSettings) checkInventoryExists(attempt.settings, attempt.checkout.path);
-      const { site } = (this.loaded = await load(attempt, commit));
+      this.loaded = await load(attempt, commit);
+      const { site } = this.loaded;
       attempt.options.insteadOfRun?.(site);
       const { version, reason } = site.ansibleVersion;
       const { reports, alerts } = attempt.settings;
       const isInFleet = reports !== undefined || alerts.length > 0;
-      const place = isInFleet && placeInFleet(attempt, commit, site);
+      const place = isInFleet && identifyInFleet(attempt, commit, site);
       return {
         type: 'loaded',
         playbooks: site.request.playbooks,
@@ -142,7 +143,7 @@ function orderOf(attempt: Attempt, hasNewSettings: boolean): Order {
 export async function runPass(
   attempt: Attempt,
   { hasNewSettings, settingsFault }: { hasNewSettings: boolean; settingsFault?: string },
-): Promise<{ result: ConvergeResult; doubtsSettings: boolean }> {
+): Promise<{ result: ConvergeResult; settingsMayBeAtFault: boolean }> {
   const { stored, options } = attempt;
   const steps = new Steps(attempt, hasNewSettings && settingsFault === undefined);
   const order = orderOf(attempt, hasNewSettings);
@@ -162,9 +163,13 @@ export async function runPass(
       if (!options.insteadOfRun && !attempt.settings.check)
         await attempt.checkout.prune(commitsInUse(stored.state));
       const { result } = step;
-      return { result, doubtsSettings: result.nothingLoads === true || steps.mayBlameSettings };
+      return {
+        result,
+        settingsMayBeAtFault: result.nothingLoads === true || steps.mayBlameSettings,
+      };
     }
-    // A rollback that has begun is seen through: it is short, and the host is in neither state until then.
+    // A rollback that has begun is finished: it is short, and until then the host is in neither
+    // state.
     outcome =
       options.shouldStop?.() && step.kind !== 'undo'
         ? { type: 'stopped' }

@@ -20,11 +20,11 @@ export interface Preparing extends Pick<Attempt, 'settings' | 'checkout' | 'stor
 
 export interface Loaded {
   readonly site: Site;
-  /** What loading had to say, for when there is a run to say it in. */
+  /** The warnings from loading, which are emitted once the run has started. */
   readonly events: readonly EngineEvent[];
 }
 
-/** Makes the checkout that of a commit, once the commit is trusted. Gives whether any file had to change. */
+/** Checks out a commit, once it is trusted. Returns whether any file had to change. */
 export async function checkOut(attempt: Preparing, commit: string): Promise<boolean> {
   const { checkout, stored, options } = attempt;
   await checkSignature(attempt, commit);
@@ -85,14 +85,14 @@ export async function load(attempt: Preparing, commit: string): Promise<Loaded> 
     if (state.unreadable?.commit === commit) checkEvidence(site, state.unreadable.evidence);
     return { site, events };
   } catch (error) {
-    // There will be no run to say the warnings in, and only they can explain an inventory that was not read.
+    // No run will emit the warnings, and only they can explain an inventory that was not read.
     if (error instanceof ParseError && !error.position) {
       for (const event of events)
         if (event.type === 'notice' && event.level === 'warning') attempt.warn(event.message);
     }
     const [failure] = provided?.failures ?? [];
     if (failure === undefined || !(error instanceof KedgeError)) throw error;
-    // What is missing may be what could not be installed, and then the same commit may do well later.
+    // The cause may be a requirement that could not be installed, so the commit is tried again.
     throw new FetchError(error.message, {
       position: error.position,
       exitCode: error.exitCode,

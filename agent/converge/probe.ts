@@ -5,7 +5,7 @@ import { Checkout } from '../source/checkout/checkout.ts';
 import { Remote } from '../source/remote.ts';
 import { findPlaybooks } from './playbooks.ts';
 import type { Settings } from '../settings/settings.ts';
-import { Keeper } from '../state/keeper.ts';
+import { StateStore } from '../state/state-store.ts';
 import { checkSignature } from './trust.ts';
 
 export interface Probe {
@@ -17,8 +17,9 @@ export interface Probe {
 }
 
 /**
- * Throws a FetchError if the repository cannot be read, a Refusal if its tip is not to be trusted or checked out, and
- * another KedgeError if it has no playbook for this host. Nothing in the repository is run.
+ * Throws a FetchError if the repository cannot be read, a Refusal if its tip is not to be trusted
+ * or checked out, and another KedgeError if it has no playbook for this host. Nothing in the
+ * repository is run.
  */
 export async function probeRepository(
   settings: Settings,
@@ -31,7 +32,7 @@ export async function probeRepository(
   try {
     const checkout = new Checkout(join(records, 'checkout'), { remote, records, warn });
     const { tip, commit } = await checkout.repository().obtain(asked);
-    const stored = new Keeper(settings, records, { isReadOnly: true, hear: () => {} });
+    const stored = new StateStore(settings, records, { isReadOnly: true, onNote: () => {} });
     stored.tell({ type: 'tip_fetched', tip });
     await checkSignature({ settings, checkout, stored, warn }, commit.id);
     await checkout.restore(commit.id, tip);

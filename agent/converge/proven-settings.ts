@@ -5,7 +5,10 @@ import { KedgeError } from '../values/errors.ts';
 import { keepSettings, lastGoodContent } from '../settings/last-good.ts';
 import { selectionOf, settingsOf, withFileContent, type Settings } from '../settings/settings.ts';
 
-/** What to apply, and with which passwords. Whom to fetch from and to trust never goes back to an older choice. */
+/**
+ * What to apply, and with which passwords. The repository and the signers never go back to older
+ * settings.
+ */
 const SITE_FIELDS = [
   'playbooks',
   'inventory',
@@ -22,7 +25,10 @@ function differences(one: Settings, other: Settings): SiteField[] {
   return SITE_FIELDS.filter((field) => JSON.stringify(one[field]) !== JSON.stringify(other[field]));
 }
 
-/** The settings with what the file said to apply when a run last succeeded. Undefined where that is no different. */
+/**
+ * The settings with the site fields of the last run that succeeded. Undefined if those are the
+ * same.
+ */
 export function provenSettings(settings: Settings): Settings | undefined {
   const content =
     settings.file === undefined ? undefined : lastGoodContent(settings.file, 'proven');
@@ -43,7 +49,10 @@ export function provenSettings(settings: Settings): Settings | undefined {
   return isMain ? { ...proven, mainSelection: selectionOf(proven) } : proven;
 }
 
-/** After a run that has succeeded. It proves nothing of the file where flags have chosen something else to apply. */
+/**
+ * Stores the settings file as proven, after a run that succeeded. Not if flags chose something else
+ * to apply.
+ */
 export function proveSettings(settings: Settings): void {
   const { file, fileContent } = settings;
   if (file === undefined || fileContent === undefined) return;
@@ -54,7 +63,10 @@ export function proveSettings(settings: Settings): void {
     keepSettings(settings, 'proven');
 }
 
-/** Ansible only warns of an inventory that is not there, and would apply `hosts: all` without its variables. */
+/**
+ * Ansible only warns of an inventory that is not there, and would apply `hosts: all` without its
+ * variables.
+ */
 export function checkInventoryExists({ inventory }: Settings, checkout: string): void {
   const missing = inventory.find(
     (source) => !source.includes(',') && !statOf(resolve(checkout, expandHome(source))),

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { debtKey, debtsIn, type Debt } from '../core/owed.ts';
+import { owedEntryKey, owedIn, type OwedEntry } from '../core/owed.ts';
 import { REBOOT_HINT, rebootRefusal } from '../core/reboots.ts';
 import type { EngineEvent, TaskInfo } from '../engine/events.ts';
 import { owedKey, type ModuleCall, type OwedHandler, type RunHooks } from '../engine/run-types.ts';
@@ -9,27 +9,27 @@ import type { StepNotice } from '../modules/kit/run-plan.ts';
 import { KedgeError } from '../values/errors.ts';
 import { withoutSecrets } from '../values/secrets.ts';
 import type { Attempt } from './attempt.ts';
-import type { RunMemory } from './memory.ts';
+import type { RunRecords } from './run-records.ts';
 
 function concernsHandlers(event: EngineEvent): boolean {
   return 'task' in event ? event.task.isHandler : event.type === 'error';
 }
 
-/** Whether other playbooks of the same checkout, which other cron lines run, are the ones to run a handler. */
-function isOwedElsewhere({ playbooks = [] }: Debt, own: readonly string[]): boolean {
+/** Whether a handler is owed by other playbooks of this checkout, which other cron lines run. */
+function isOwedElsewhere({ playbooks = [] }: OwedEntry, own: readonly string[]): boolean {
   return (
     !playbooks.some((name) => own.includes(name)) && playbooks.some((name) => statOf(resolve(name)))
   );
 }
 
-/** The hooks through which one run reports, and tells the core what must outlive it. */
+/** The hooks through which one run reports, and tells the core what must be stored. */
 export class RecordedRun implements RunHooks {
   readonly owedHandlers: readonly OwedHandler[];
-  memory: RunMemory | undefined;
+  records: RunRecords | undefined;
   /** What ended the whole run, if anything. */
   fatalError: unknown;
-  /** The stored debts that each of this run's owed handlers stands for. */
-  private readonly debts = new Map<string, Debt[]>();
+  /** The stored entries behind each of this run's owed handlers. */
+  private readonly entries = new Map<string, OwedEntry[]>();
   private readonly show: ((event: EngineEvent) => void) | undefined;
   private hasChanged = false;
   private lastHandler: string | undefined;
@@ -40,17 +40,17 @@ export class RecordedRun implements RunHooks {
     private readonly commit: string,
     private readonly site: Site,
   ) {
-    const own = debtsIn(attempt.stored.state.owed).filter(
-      (debt) => !isOwedElsewhere(debt, site.request.playbooks),
+    const own = owedIn(attempt.stored.state.owed).filter(
+      (entry) => !isOwedElsewhere(entry, site.request.playbooks),
     );
-    for (const debt of own)
-      this.debts.set(owedKey(debt), [...(this.debts.get(owedKey(debt)) ?? []), debt]);
+    for (const entry of own)
+      this.entries.set(owedKey(entry), [...(this.entries.get(owedKey(entry)) ?? []), entry]);
     this.owedHandlers = own;
     this.show = attempt.options.viewer?.follow(site);
   }
 
-  debtsOf(handlers: readonly OwedHandler[]): Debt[] {
-    return handlers.flatMap((handler) => this.debts.get(owedKey(handler)) ?? []);
+  entriesOf(handlers: readonly OwedHandler[]): OwedEntry[] {
+    return handlers.flatMap((handler) => this.entries.get(owedKey(handler)) ?? []);
   }
 
   emit(event: EngineEvent): void {
@@ -59,21 +59,21 @@ export class RecordedRun implements RunHooks {
     if (event.type === 'task_end' && this.isRebooting) this.afterReboot(event.status !== 'failed');
     // A rollback's run of handlers shows nothing else.
     if (this.site.request.handlersOnly && !concernsHandlers(event)) return;
-    reporter.emit(event, this.memory?.hear(event));
+    reporter.emit(event, this.records?.onEvent(event));
     if (event.type === 'error') this.fatalError = event.error;
     this.show?.(event);
     options.emit?.(event);
   }
 
   beforeModule(_task: TaskInfo, call: ModuleCall): void {
-    this.memory?.beforeModule(call);
+    this.records?.beforeModule(call);
   }
 
   beforeStep(task: TaskInfo, step: StepNotice, checkMode: boolean): void {
     const { deadline, settings, stored } = this.attempt;
     deadline.check();
     if (checkMode || settings.check) return;
-    this.memory?.beforeStep(step);
+    this.records?.beforeStep(step);
     if (step.kind === 'claim') return;
     if (!this.hasChanged) {
       this.hasChanged = true;
@@ -87,7 +87,7 @@ export class RecordedRun implements RunHooks {
       stored.tell({
         type: 'handler_began',
         handler: withoutSecrets(task.name),
-        settles: this.debtsOf(task.pays),
+        settles: this.entriesOf(task.pays),
       });
       stored.trySave();
     }
@@ -95,19 +95,21 @@ export class RecordedRun implements RunHooks {
 
   owe(handlers: readonly OwedHandler[]): void {
     const { playbooks } = this.site.request;
-    const debts = handlers.map((handler) => ({ ...handler, playbooks }));
-    this.attempt.stored.tellDurably({ type: 'owed', debts });
-    for (const debt of debts) {
-      const others = this.debtsOf([debt]).filter((other) => debtKey(other) !== debtKey(debt));
-      this.debts.set(owedKey(debt), [...others, debt]);
+    const entries = handlers.map((handler) => ({ ...handler, playbooks }));
+    this.attempt.stored.tellDurably({ type: 'owed', entries });
+    for (const entry of entries) {
+      const others = this.entriesOf([entry]).filter(
+        (other) => owedEntryKey(other) !== owedEntryKey(entry),
+      );
+      this.entries.set(owedKey(entry), [...others, entry]);
     }
   }
 
   settle(handlers: readonly OwedHandler[]): void {
     const { stored } = this.attempt;
-    stored.tell({ type: 'settled', debts: this.debtsOf(handlers) });
+    stored.tell({ type: 'settled', entries: this.entriesOf(handlers) });
     stored.trySave();
-    for (const handler of handlers) this.debts.delete(owedKey(handler));
+    for (const handler of handlers) this.entries.delete(owedKey(handler));
   }
 
   shouldStop(): boolean {
@@ -118,7 +120,7 @@ export class RecordedRun implements RunHooks {
     const { stored } = this.attempt;
     const refusal = rebootRefusal(stored.state, stored.policy, this.commit);
     if (refusal !== undefined) throw new KedgeError(refusal, { hint: REBOOT_HINT });
-    stored.tellDurably({ type: 'reboot_coming', settles: this.debtsOf(pays) });
+    stored.tellDurably({ type: 'reboot_coming', settles: this.entriesOf(pays) });
     this.isRebooting = true;
   }
 

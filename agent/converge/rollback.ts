@@ -3,7 +3,7 @@ import { activeHold } from '../core/commits.ts';
 import { owedNames } from '../core/owed.ts';
 import type { Outcome, Action } from '../core/protocol.ts';
 import type { Undoing } from '../core/state.ts';
-import { describeHold } from '../core/words.ts';
+import { describeHold } from '../core/messages.ts';
 import { afterRollback } from '../drift/record.ts';
 import { runSite } from '../engine/run.ts';
 import { errorText } from '../report/task-event.ts';
@@ -16,10 +16,10 @@ import type { Attempt } from './attempt.ts';
 import { checkOut, load } from './prepare.ts';
 import { RecordedRun } from './recorded-run.ts';
 
-/** Of each kind of line, in the reports. A person who is watching sees all. */
+/** Lines of each kind in the reports. The terminal shows all. */
 const MOST_REPORTED = 50;
 
-function tell(
+function report(
   { reporter, options }: Attempt,
   level: 'info' | 'warn',
   lines: readonly string[],
@@ -49,7 +49,7 @@ function reportAsTask({ reporter }: Attempt, { folder }: Journal, durationMs: nu
   reporter.emit({ type: 'task_end', ...outcome, looped: false, durationMs });
 }
 
-/** Gives how many things were left as they are. */
+/** Returns how many paths and settings could not be restored. */
 function undoChanges(attempt: Attempt, journals: readonly Journal[]): number {
   const { stored, deadline } = attempt;
   const started = performance.now();
@@ -65,7 +65,7 @@ function undoChanges(attempt: Attempt, journals: readonly Journal[]): number {
       owe(handlers) {
         stored.tell({
           type: 'owed',
-          debts: handlers.map((handler) => ({ ...handler, playbooks: journal.playbooks })),
+          entries: handlers.map((handler) => ({ ...handler, playbooks: journal.playbooks })),
         });
         stored.trySave();
       },
@@ -75,17 +75,17 @@ function undoChanges(attempt: Attempt, journals: readonly Journal[]): number {
     });
   }
   const restored = [...undone].flatMap(([subject, line]) => (left.has(subject) ? [] : line));
-  tell(attempt, 'info', restored);
+  report(attempt, 'info', restored);
   if (journals[0] && undone.size > 0)
     reportAsTask(attempt, journals[0], performance.now() - started);
-  tell(attempt, 'warn', [...left.values()]);
+  report(attempt, 'warn', [...left.values()]);
   const opaque = new Set(journals.toReversed().flatMap((journal) => journal.opaque));
   const lasting = [...opaque].map((change) => `cannot be undone: ${change}`);
-  tell(attempt, 'warn', lasting);
+  report(attempt, 'warn', lasting);
   return left.size;
 }
 
-/** Runs those of the owed handlers that a commit has. Gives whether none failed. */
+/** Runs the owed handlers that a commit defines. Returns whether none failed. */
 async function runHandlers(
   attempt: Attempt,
   commit: string,
@@ -106,7 +106,10 @@ async function runHandlers(
   return (await runSite(site, new RecordedRun(attempt, commit, site))).exitCode === EXIT.ok;
 }
 
-/** The handlers are those of the commit that the host goes back to. One that it lacks is taken from the undone commit. */
+/**
+ * Runs the handlers of the commit that the host goes back to. One that it lacks is taken from the
+ * undone commit.
+ */
 async function runOwedHandlers(
   attempt: Attempt,
   { commit: undone, playbooks }: Undoing,
@@ -139,7 +142,7 @@ async function rollBack(
     journals.length > 0
       ? `run ${journals.map(({ run }) => run).join(', ')}`
       : 'a run that changed nothing';
-  tell(attempt, 'warn', [`Rolling back ${what} of the commit ${shortCommit(commit)}`]);
+  report(attempt, 'warn', [`Rolling back ${what} of the commit ${shortCommit(commit)}`]);
   const left = undoChanges(attempt, journals);
   const error = await runOwedHandlers(attempt, undoing);
   const hasLeft = stored.state.tried?.commit !== commit;
@@ -154,7 +157,7 @@ async function rollBack(
   const next = hold
     ? describeHold(hold)
     : 'The next run applies the repository again. To keep it from that: kedge pause';
-  tell(attempt, 'warn', error === undefined ? [next] : [error, next]);
+  report(attempt, 'warn', error === undefined ? [next] : [error, next]);
   if (error !== undefined) return { error, handlersFailed: true };
   return left > 0 ? { error: `The rollback left ${left} of the run's paths as they are` } : {};
 }

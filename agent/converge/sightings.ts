@@ -1,4 +1,5 @@
-// Notes a new tip with all that the choice of a commit needs to know, so that choosing reads no git object.
+// Records a new tip with all that the core needs to choose a commit, so that it reads no git
+// object.
 import type { Commit } from '../source/git/objects.ts';
 import type { Store } from '../source/git/store.ts';
 import type { Policy } from '../core/protocol.ts';
@@ -23,23 +24,35 @@ async function ancestry(
   return commits;
 }
 
+/** The tip and its first parents among `commits`, oldest first. */
+function firstParentLine(
+  tip: Commit,
+  commits: ReadonlyMap<string, Commit>,
+  most: number,
+): Commit[] {
+  const line: Commit[] = [];
+  let commit: Commit | undefined = tip;
+  while (commit && line.length < most) {
+    line.unshift(commit);
+    commit = commits.get(commit.parents[0] ?? '');
+  }
+  return line;
+}
+
 /** For a host that takes each tip at once. The core sets the time. */
 function plainSighting({ id, time, tree, message }: Commit): Sighting {
   const skipsCanaries = SKIP_CANARIES.test(message) || undefined;
   return { commit: id, seenAt: 0, time, trees: [tree], brings: [id], reverts: [], skipsCanaries };
 }
 
-async function sight(store: Store, tip: Commit, base: string | undefined): Promise<Sighting> {
+async function fullSighting(
+  store: Store,
+  tip: Commit,
+  base: string | undefined,
+): Promise<Sighting> {
   const old = base === undefined ? new Map<string, Commit>() : await ancestry(store, base);
   const fresh = await ancestry(store, tip.id, old.keys());
-  const trees: string[] = [];
-  for (
-    let at: Commit | undefined = tip;
-    at && trees.length < MOST_BROUGHT;
-    at = fresh.get(at.parents[0] ?? '')
-  ) {
-    trees.unshift(at.tree);
-  }
+  const trees = firstParentLine(tip, fresh, MOST_BROUGHT).map(({ tree }) => tree);
   const brought = [...fresh.values()].slice(0, MOST_BROUGHT);
   const reverts = brought.flatMap(({ message }) =>
     [...message.matchAll(REVERT)].map(([, id = '']) => id),
@@ -66,28 +79,16 @@ export async function addSighting(
       : undefined;
   const kept = earlier.filter(({ commit }) => history?.has(commit));
   if (kept.at(-1)?.commit === tip.id) return kept;
-  // When the list is full the newest gives way, so that the oldest still soak to their end.
+  // When the list is full the newest is replaced, so that the oldest still finish their soak.
   const before = kept.slice(0, MOST_SIGHTINGS - 1);
-  return [...before, await sight(store, tip, before.at(-1)?.commit ?? current)];
+  return [...before, await fullSighting(store, tip, before.at(-1)?.commit ?? current)];
 }
 
 /** The commits of the tip's own branch that are new to the host, oldest first. */
 async function lineTo(store: Store, tip: Commit, known: readonly string[]): Promise<Commit[]> {
   const old = await Promise.all(known.map((commit) => ancestry(store, commit)));
-  const fresh = await ancestry(
-    store,
-    tip.id,
-    old.flatMap((commits) => [...commits.keys()]),
-  );
-  const line: Commit[] = [];
-  for (
-    let at: Commit | undefined = tip;
-    at && line.length < MOST_BETWEEN;
-    at = fresh.get(at.parents[0] ?? '')
-  ) {
-    line.unshift(at);
-  }
-  return line;
+  const oldIds = old.flatMap((commits) => [...commits.keys()]);
+  return firstParentLine(tip, await ancestry(store, tip.id, oldIds), MOST_BETWEEN);
 }
 
 /** The state's sightings, after a new tip. */
@@ -101,7 +102,8 @@ export async function sightingsWith(
   if (tip.id === current) return [];
   if (current === undefined || (policy.soakMs === 0 && policy.after === undefined))
     return [plainSighting(tip)];
-  // Canaries may have applied any commit on the way, and not only those that this host saw as the tip.
+  // Canaries may have applied any commit on the way, and not only those that this host saw as the
+  // tip.
   const known = [current, ...state.sightings.slice(-1).map(({ commit }) => commit)];
   const line = policy.after === undefined ? [tip] : await lineTo(store, tip, known);
   let sightings = [...state.sightings];

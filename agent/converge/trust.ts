@@ -40,7 +40,10 @@ async function tagToVerify(
   return says('object') === commit && `refs/tags/${says('tag')}` === tipName ? tag : undefined;
 }
 
-/** Throws unless the commit is signed as the settings demand. A verdict stands until the signers change. */
+/**
+ * Throws unless the commit is signed as the settings demand. The result is kept until the signers
+ * change.
+ */
 export async function checkSignature(attempt: Trusting, commit: string): Promise<void> {
   const { settings, checkout, stored } = attempt;
   if (!needsSignatures(settings)) return;
@@ -62,7 +65,10 @@ export async function checkSignature(attempt: Trusting, commit: string): Promise
   stored.tell({ type: 'verified', signers, commit });
 }
 
-/** A signature says who made a commit, not that it is the newest: whoever runs the server could serve an old one. */
+/**
+ * A signature says who made a commit, not that it is the newest: whoever runs the server could
+ * serve an old one.
+ */
 export async function checkIsNoReplay(
   { settings, checkout, stored, warn }: Trusting,
   commit: Commit,

@@ -7,11 +7,14 @@ import { withPass, withState, type Turn } from './turn.ts';
 const USUAL_POLL_MS = 60_000;
 
 /** How soon a host that waits reads the canaries' reports again. */
-export function lookAgainMs({ pollMs }: Policy): number {
+export function recheckIntervalMs({ pollMs }: Policy): number {
   return pollMs ?? USUAL_POLL_MS;
 }
 
-/** The hosts to wait for. Undefined if there is no waiting; empty while they are not known, which holds the host. */
+/**
+ * The hosts to wait for. Undefined if the host waits for none. Empty while they are unknown, and
+ * then the host takes no new commit.
+ */
 export function canariesOf({ canaries }: State, { after }: Policy): readonly string[] | undefined {
   if (after === undefined) return undefined;
   if (canaries?.pattern !== after) return [];
@@ -20,8 +23,9 @@ export function canariesOf({ canaries }: State, { after }: Policy): readonly str
 }
 
 /**
- * Canaries that poll at different times may never share a commit of a steady stream. So one that has skipped a commit
- * and applied a later one has passed it too, as long as another has applied that very commit.
+ * Canaries that poll at different times may never share a commit of a steady stream. So one that
+ * has skipped a commit and applied a later one has passed it too, as long as another has applied
+ * that very commit.
  */
 function hasPassed(report: CanaryReport, sightings: readonly Sighting[], at: number): boolean {
   const commits = sightings.slice(at).map(({ commit }) => commit);
@@ -55,7 +59,10 @@ export function awaitedFor(commit: string, reports: readonly CanaryReport[]): Wa
   });
 }
 
-/** Only the commit in force names the canaries: a new one must not choose its own judges. */
+/**
+ * Records the canaries that the commit in force names. A new commit must not choose the hosts that
+ * test it.
+ */
 export function canariesNamed(turn: Turn, named: NamedCanaries): Turn {
   const { after } = turn.policy;
   if (after === undefined) return turn;
@@ -67,7 +74,7 @@ export function canariesNamed(turn: Turn, named: NamedCanaries): Turn {
   return withState(turn, { canaries: { ...earlier, pattern: after, areOfOldPattern: true } });
 }
 
-/** A new pattern is not judged until a run has looked it up in the inventory. */
+/** A new pattern does not count until a run has looked it up in the inventory. */
 export function matchesNoHost({ canaries }: State, { after }: Policy): boolean {
   if (!canaries || canaries.pattern !== after) return false;
   return canaries.hosts.length === 0 || canaries.areOfOldPattern === true;

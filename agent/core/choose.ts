@@ -1,4 +1,4 @@
-// Which commit to apply. docs/commit-choice.md says it in words.
+// Which commit to apply, as docs/commit-choice.md describes it.
 import type { Sighting, Waiting } from './state.ts';
 
 export interface Situation {
@@ -12,7 +12,7 @@ export interface Situation {
   /** When the next maintenance window opens. Undefined inside one, and where none is set. */
   readonly closedUntil?: number;
   /** Where the host follows canaries: whether all are well now, and when to look at them again. */
-  readonly canaries?: { readonly areWell: boolean; readonly lookAt: number };
+  readonly canaries?: { readonly areWell: boolean; readonly recheckAt: number };
 }
 
 export interface Choice {
@@ -21,7 +21,7 @@ export interface Choice {
   readonly waiting?: Waiting;
 }
 
-/** Whether a later tip takes back something that the host would get with this one. */
+/** Whether a later tip reverts something that the host would get with this one. */
 function isReverted(sightings: readonly Sighting[], at: number): boolean {
   const taken = sightings.slice(0, at + 1);
   const brought = taken.flatMap(({ brings }) => brings);
@@ -51,7 +51,7 @@ function waitingFor(later: readonly Sighting[], situation: Situation): Waiting |
     newest && {
       commit: newest.commit,
       reason: 'canaries',
-      until: situation.canaries?.lookAt ?? situation.now,
+      until: situation.canaries?.recheckAt ?? situation.now,
     }
   );
 }
@@ -63,7 +63,8 @@ export function chooseCommit(situation: Situation): Choice {
   );
   // A new host has nothing to stay on.
   if (current === undefined && !situation.canaries) return { commit: candidates.at(-1)?.commit };
-  // The newest that is ready, not the tip: else a steady stream of commits would hold the host back for ever.
+  // The newest that is ready, not the tip: else a steady stream of commits would hold the host back
+  // for ever.
   const at = candidates.findLastIndex((sighting) => readyAt(sighting, situation) <= now);
   const ready = candidates[at];
   if (ready && closedUntil !== undefined) {

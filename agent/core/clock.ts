@@ -1,5 +1,6 @@
-// The host's own clock. It counts the time that the host has been up, over all its boots, so setting the time of day
-// does not move it. It starts at the time of day, which keeps the times of older states valid.
+// The host's own clock. It counts the time that the host has been up, over all its boots, so
+// setting the time of day does not move it. It starts at the time of day, which keeps the times of
+// older states valid.
 
 /** A reading of the machine's clocks, in milliseconds. */
 export interface Moment {
@@ -21,13 +22,13 @@ export function timeAt(clock: Clock | undefined, now: Moment, isAtBoot = false):
   const { time, readAt } = clock;
   if (now.boot === readAt.boot) return time + Math.max(0, now.uptime - readAt.uptime);
   const byWall = Math.max(0, now.wall - readAt.wall);
-  // A host that runs only at boot sees nothing else of how time passes.
+  // A host that runs kedge only at boot has nothing but the time of day to go by.
   if (isAtBoot && clock.isAtBoot) return time + byWall;
-  // A container's uptime is that of its machine, so it may be too long as well.
+  // A container's uptime is that of its machine, so either measure may be too long.
   return time + Math.min(byWall, now.uptime);
 }
 
-/** When a time of the host's clock is, by the time of day as it now stands. */
+/** Converts a time of the host's clock to the time of day. */
 export function wallTimeOf(time: number, clock: Clock | undefined, now: Moment): number {
   return Math.round(now.wall + time - timeAt(clock, now));
 }

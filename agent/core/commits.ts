@@ -1,16 +1,19 @@
-// What the host has learnt of each commit.
+// What the host knows about each commit.
 import type { Hold, KnownCommit, Sighting, State } from './state.ts';
 
 const COMMITS_KEPT = 100;
 const HOLDS_KEPT = 1000;
 
-export function knownOf({ commits }: State, commit: string | undefined): KnownCommit | undefined {
+export function knownCommit(
+  { commits }: State,
+  commit: string | undefined,
+): KnownCommit | undefined {
   return commits.find(({ id }) => id === commit);
 }
 
-export function learn(state: State, id: string, facts: Omit<KnownCommit, 'id'>): State {
+export function recordCommit(state: State, id: string, facts: Omit<KnownCommit, 'id'>): State {
   const all = [
-    { ...knownOf(state, id), id, ...facts },
+    { ...knownCommit(state, id), id, ...facts },
     ...state.commits.filter((known) => known.id !== id),
   ];
   const isKept = (known: KnownCommit, at: number): boolean =>
@@ -19,22 +22,27 @@ export function learn(state: State, id: string, facts: Omit<KnownCommit, 'id'>):
 }
 
 export function hasSucceeded(state: State, commit: string): boolean {
-  return state.good === commit || knownOf(state, commit)?.hasSucceeded === true;
+  return state.good === commit || knownCommit(state, commit)?.hasSucceeded === true;
 }
 
 export function isHeld(state: State, commit: string): boolean {
-  return knownOf(state, commit)?.hold !== undefined;
+  return knownCommit(state, commit)?.hold !== undefined;
 }
 
-/** The hold that keeps the host behind its repository. A hold on a commit that the host has moved past is none. */
+/**
+ * The hold that keeps the host behind its repository. Holds on commits that it has moved past do
+ * not count.
+ */
 export function activeHold(state: State): (Hold & { commit: string }) | undefined {
   const commit = state.sightings.findLast((sighting) => isHeld(state, sighting.commit))?.commit;
-  const hold = knownOf(state, commit)?.hold;
+  const hold = knownCommit(state, commit)?.hold;
   return commit === undefined || !hold ? undefined : { commit, ...hold };
 }
 
-/** Makes a commit that the host is leaving a candidate again. It has had its soak and its canaries. */
-export function putBack(state: State, commit: string): State {
+/**
+ * Makes a commit that the host is leaving a candidate again, with no new wait for soak or canaries.
+ */
+export function requeue(state: State, commit: string): State {
   if (state.sightings.some((sighting) => sighting.commit === commit)) return state;
   const bare: Sighting = {
     commit,
@@ -48,9 +56,12 @@ export function putBack(state: State, commit: string): State {
   return { ...state, sightings: [{ ...sighting, isAdmitted: true }, ...state.sightings] };
 }
 
-/** What a commit behaves as where nothing names a release: what it did before, or else what the host last used. */
+/**
+ * The Ansible version for a commit that names none: that of its last run, or else the last one that
+ * the host used.
+ */
 export function previousAnsibleVersion(state: State, commit: string): string | undefined {
-  const candidates = [knownOf(state, commit), knownOf(state, state.good), ...state.commits];
+  const candidates = [knownCommit(state, commit), knownCommit(state, state.good), ...state.commits];
   return candidates.find((known) => known?.ansible)?.ansible?.version;
 }
 

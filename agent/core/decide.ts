@@ -1,26 +1,35 @@
-// The one way in which the state changes. From the state, the settings, the time and what has just happened, it gives
-// the new state and the next step. It does no I/O. docs/guarantees.md has the rules that it keeps.
+// The one way in which the state changes. From the state, the settings, the time and what has just
+// happened, it gives the new state and the next step. It does no I/O. docs/guarantees.md has the
+// rules that it keeps.
 import { EXIT } from '../values/errors.ts';
 import { canariesRead } from './canaries.ts';
 import { timeAt } from './clock.ts';
-import { learn } from './commits.ts';
+import { recordCommit } from './commits.ts';
 import { abort, finish } from './finish.ts';
 import { polled, pollStep } from './lifeline.ts';
-import { checkedOut, giveWay, loaded, loadTimedOut, recoverLoading, tryNext } from './loading.ts';
-import { needsCanaries, choose, fetched, signatureVerified } from './news.ts';
-import { post } from './owed.ts';
+import { checkedOut, fallBack, loaded, loadTimedOut, recoverLoading, tryNext } from './loading.ts';
+import { choose, fetched, needsCanaries, signatureVerified } from './new-commits.ts';
+import { withChange } from './owed.ts';
 import type { Event, Fact, Note, Now, Outcome, Policy, Action } from './protocol.ts';
 import {
   handlerBegan,
   rebootComing,
+  rebootCooldown,
   rebootFailed,
   recoverReboot,
-  restFromReboots,
 } from './reboots.ts';
 import { release, rollBackByHand, undone } from './rollback.ts';
 import { changeComing, recoverRun, runBegan, runEnded, runTimedOut } from './runs.ts';
 import type { State } from './state.ts';
-import { acts, tell, withPass, withState, withStep, type Pass, type Turn } from './turn.ts';
+import {
+  changesHost,
+  withNote,
+  withPass,
+  withState,
+  withStep,
+  type Pass,
+  type Turn,
+} from './turn.ts';
 
 /** The next step is `pass.step`. After a fact it is still the one in progress. */
 export interface Decision {
@@ -31,9 +40,12 @@ export interface Decision {
 
 const NO_PASS: Pass = { order: { trigger: 'manual', fetch: false }, queue: [], setbacks: [] };
 
-/** Whatever a commit in the checkout has done may have succeeded, so a lost state must not put it on trial. */
-function inherit(turn: Turn, commit: string): Turn {
-  const state = learn(turn.state, commit, { hasSucceeded: true });
+/**
+ * Adopts the commit that is in the checkout when there is no state. It counts as good, so that
+ * losing the state cannot cause a rollback.
+ */
+function adoptCheckout(turn: Turn, commit: string): Turn {
+  const state = recordCommit(turn.state, commit, { hasSucceeded: true });
   return withState(turn, { ...state, good: commit, tried: { commit, status: 'due', failures: 0 } });
 }
 
@@ -43,7 +55,7 @@ function began(
 ): Turn {
   const { instead } = order;
   let turn: Turn = { ...before, pass: { ...NO_PASS, order, hasChosen: instead !== undefined } };
-  if (inherited !== undefined) turn = inherit(turn, inherited);
+  if (inherited !== undefined) turn = adoptCheckout(turn, inherited);
   turn = recoverReboot(recoverRun(recoverLoading(turn)));
   if (turn.policy.lifelineMs === 0 && instead === undefined)
     turn = withState(turn, { lifeline: undefined });
@@ -62,7 +74,7 @@ function timedOut(before: Turn, error: string): Turn {
 }
 
 /** Takes in the outcome of a step. It may set the next step itself. */
-function absorb(before: Turn, outcome: Outcome): Turn {
+function applyOutcome(before: Turn, outcome: Outcome): Turn {
   const { step } = before.pass;
   const commit = step && 'commit' in step ? step.commit : '';
   const turn = withPass(before, { step: undefined });
@@ -81,17 +93,17 @@ function absorb(before: Turn, outcome: Outcome): Turn {
     case 'loaded':
       return loaded(turn, commit, outcome);
     case 'not_prepared':
-      return giveWay(turn, {
+      return fallBack(turn, {
         commit,
         ...outcome.fault,
-        isPassing: outcome.isPassing,
+        isTransient: outcome.isTransient,
         isInLoading: step?.kind === 'load',
       });
     case 'run_ended': {
       const ended = runEnded(turn, outcome.result);
       const { undoing } = ended.state;
       if (outcome.result.wasStopped) return finish(ended);
-      return undoing && acts(ended)
+      return undoing && changesHost(ended)
         ? withStep(ended, { kind: 'undo', undoing, isPartOfRun: true })
         : ended;
     }
@@ -106,29 +118,29 @@ function absorb(before: Turn, outcome: Outcome): Turn {
   }
 }
 
-function attempt(turn: Turn, commit: string): Turn {
-  const rest = restFromReboots(turn, commit);
+function tryCommit(turn: Turn, commit: string): Turn {
+  const rest = rebootCooldown(turn, commit);
   if (!rest) return tryNext(turn, commit);
-  const resting = withState(tell(turn, 'alarm', rest.error), { retryAt: rest.until });
+  const resting = withState(withNote(turn, 'alarm', rest.error), { retryAt: rest.until });
   return abort(resting, { status: 'failed', exitCode: EXIT.error, error: rest.error });
 }
 
-/** Does the most urgent thing that is left. Gives a step, or a turn that is nearer to one. */
+/** Does the most urgent thing that is left. It sets a step, unless it has to be called again. */
 function advance(turn: Turn): Turn {
   const { state, pass } = turn;
   const { instead, fetch } = pass.order;
-  const mayAct = acts(turn) && instead !== 'release';
+  const mayAct = changesHost(turn) && instead !== 'release';
   if (state.undoing && mayAct)
     return withStep(turn, { kind: 'undo', undoing: state.undoing, isPartOfRun: false });
   const [candidate] = pass.queue;
-  if (candidate !== undefined) return attempt(turn, candidate);
+  if (candidate !== undefined) return tryCommit(turn, candidate);
   if (state.lifeline && mayAct && instead === undefined) return withStep(turn, pollStep(turn));
   if (fetch && !pass.hasFetched) return withStep(turn, { kind: 'fetch' });
   if (pass.hasChosen) return finish(turn);
   return needsCanaries(turn) ? withStep(turn, { kind: 'read_canaries' }) : choose(turn);
 }
 
-function note(turn: Turn, fact: Fact): Turn {
+function applyFact(turn: Turn, fact: Fact): Turn {
   switch (fact.type) {
     case 'tip_fetched':
       return withState(turn, { tip: { id: fact.tip.id, name: fact.tip.name, isAccepted: false } });
@@ -139,9 +151,11 @@ function note(turn: Turn, fact: Fact): Turn {
     case 'change_coming':
       return changeComing(turn);
     case 'owed':
-      return withState(changeComing(turn), { owed: post(turn.state.owed, { owe: fact.debts }) });
+      return withState(changeComing(turn), {
+        owed: withChange(turn.state.owed, { owe: fact.entries }),
+      });
     case 'settled':
-      return withState(turn, { owed: post(turn.state.owed, { settle: fact.debts }) });
+      return withState(turn, { owed: withChange(turn.state.owed, { settle: fact.entries }) });
     case 'handler_began':
       return handlerBegan(turn, fact.handler, fact.settles);
     case 'reboot_coming':
@@ -177,12 +191,19 @@ export function decide(
   const time = timeAt(state.clock, now, isAtBoot);
   const clock = { time, readAt: { wall: now.wall, boot: now.boot, uptime: now.uptime }, isAtBoot };
   let turn: Turn = { state: { ...state, clock }, pass, policy, now, time, notes: [] };
-  if (isFact(event)) turn = note(turn, event);
-  else for (turn = absorb(turn, event); !turn.pass.step;) turn = advance(turn);
+  if (isFact(event)) {
+    turn = applyFact(turn, event);
+  } else {
+    turn = applyOutcome(turn, event);
+    while (!turn.pass.step) turn = advance(turn);
+  }
   return { state: turn.state, pass: turn.pass, notes: turn.notes };
 }
 
-/** Whether a decision must be on the disk before its step. The other steps change nothing, or store for themselves. */
+/**
+ * Whether the state must be stored before the step. The other steps change nothing on the host, or
+ * store the state themselves.
+ */
 export function needsStoring(outcome: Outcome, step: Action): boolean {
   if (outcome.type === 'run_ended' || outcome.type === 'undone') return true;
   return step.kind === 'load'

@@ -1,17 +1,28 @@
-// From the chosen commit to one that is ready to run. One that does not load gives way to the last good one.
+// From the chosen commit to one that is ready to run. If it does not load, the last good one runs.
 import type { Trigger } from '../report/event.ts';
 import { shortCommit } from '../report/text.ts';
 import { EXIT } from '../values/errors.ts';
 import { canariesNamed } from './canaries.ts';
-import { isHeld, learn } from './commits.ts';
+import { isHeld, recordCommit } from './commits.ts';
 import type { Outcome, Policy } from './protocol.ts';
 import { retryTime } from './retry.ts';
 import { isApplied, isBehind } from './selections.ts';
-import { acts, tell, withPass, withState, withStep, type Setback, type Turn } from './turn.ts';
+import {
+  changesHost,
+  withNote,
+  withPass,
+  withState,
+  withStep,
+  type Setback,
+  type Turn,
+} from './turn.ts';
 
-/** A commit that hangs keeps the host from its mend for this long at most. */
+/** The longest that a commit which hangs can keep the host from fetching a fix. */
 const LONGEST_LOAD_MS = 600_000;
-/** A process may be killed for any reason. This many deaths in a row are the commit's doing. */
+/**
+ * A process may be killed for any reason. After this many in a row, the commit is taken to be the
+ * cause.
+ */
 const MOST_DEATHS = 3;
 
 function loadLimitOf({ timeoutMs }: Policy): number {
@@ -19,27 +30,30 @@ function loadLimitOf({ timeoutMs }: Policy): number {
 }
 
 /** Puts the commits to fall back on in the queue. */
-export function giveWay(turn: Turn, setback: Setback): Turn {
+export function fallBack(turn: Turn, setback: Setback): Turn {
   const { state, pass } = turn;
   const setbacks = [...pass.setbacks, setback];
   const onHost = state.tried?.commit;
-  // Where the fault may pass, or is not in what the commit says, the host is not moved to and fro.
-  const isLasting = setback.isInLoading && !setback.isPassing;
+  // If the fault may be temporary, or is not the commit's, the host prefers to stay where it is.
+  const isLasting = setback.isInLoading && !setback.isTransient;
   const order = isLasting ? [state.good, onHost] : [onHost, state.good];
-  const isOpen = (commit: string): boolean =>
+  const isCandidate = (commit: string): boolean =>
     !isHeld(state, commit) && !setbacks.some((earlier) => earlier.commit === commit);
-  const queue = [...new Set(order)].filter((commit) => commit !== undefined).filter(isOpen);
+  const queue = [...new Set(order)].filter((commit) => commit !== undefined).filter(isCandidate);
   return withPass(withState(turn, { loading: undefined }), { setbacks, queue });
 }
 
-/** The same for a fault that only the core knows of, and so has to report. */
+/** Falls back after a fault that the core itself has found, and so has to report. */
 export function refuse(turn: Turn, setback: Setback): Turn {
   const note = { kind: 'refusal', commit: setback.commit, text: setback.error } as const;
-  return giveWay({ ...turn, notes: [...turn.notes, note] }, setback);
+  return fallBack({ ...turn, notes: [...turn.notes, note] }, setback);
 }
 
-/** Notes that a commit's loading did not end. The commit that the host is on runs before it is tried again. */
-export function hang(turn: Turn, commit: string, error: string, restMs: number): Turn {
+/**
+ * Records that loading a commit hung. The host's present commit runs before that one is tried
+ * again.
+ */
+export function recordHang(turn: Turn, commit: string, error: string, restMs: number): Turn {
   const { hung, tried } = turn.state;
   const count = (hung?.commit === commit ? hung.count : 0) + 1;
   const failures = (turn.state.refused?.commit === commit ? turn.state.refused.failures : 0) + 1;
@@ -53,7 +67,7 @@ export function hang(turn: Turn, commit: string, error: string, restMs: number):
 }
 
 export function loadTimedOut(turn: Turn, commit: string, error: string): Turn {
-  return hang(turn, commit, error, loadLimitOf(turn.policy));
+  return recordHang(turn, commit, error, loadLimitOf(turn.policy));
 }
 
 /** For a pass that finds the loading of an earlier one unfinished. */
@@ -62,13 +76,13 @@ export function recoverLoading(turn: Turn): Turn {
   if (!loading) return turn;
   const { commit, since, boot, deaths } = loading;
   const isOverdue = boot === turn.now.boot && turn.time - since >= loadLimitOf(turn.policy);
-  if (isOverdue) return hang(turn, commit, 'Loading it did not end in time', 0);
+  if (isOverdue) return recordHang(turn, commit, 'Loading it did not end in time', 0);
   if (deaths + 1 >= MOST_DEATHS)
-    return hang(turn, commit, `The last ${MOST_DEATHS} runs died while loading it`, 0);
+    return recordHang(turn, commit, `The last ${MOST_DEATHS} runs died while loading it`, 0);
   return withState(turn, { loading: { ...loading, deaths: deaths + 1 } });
 }
 
-/** Gives the step for a commit of the queue, or no step where that commit has to give way at once. */
+/** Checks out a commit of the queue, or falls back at once if its loading hung recently. */
 export function tryNext(turn: Turn, commit: string): Turn {
   const { hung } = turn.state;
   const isResting =
@@ -101,10 +115,10 @@ export function checkedOut(before: Turn, commit: string, hasChanged: boolean): T
   const { state, policy, pass, time, now } = before;
   const isFallback = pass.setbacks.some((setback) => setback.commit === pass.chosen);
   const turn = isFallback
-    ? tell(before, 'warning', `Going on with the last good commit, ${shortCommit(commit)}`)
+    ? withNote(before, 'warning', `Going on with the last good commit, ${shortCommit(commit)}`)
     : before;
   if (needsNoRun(turn, commit, hasChanged && !isFallback)) {
-    return skip(tell(turn, 'say', 'Repository has not changed, quitting.'), commit);
+    return skip(withNote(turn, 'say', 'Repository has not changed, quitting.'), commit);
   }
   const hasFallback = (state.good ?? state.tried?.commit ?? commit) !== commit;
   if (!hasFallback) return withStep(turn, { kind: 'load', commit });
@@ -113,7 +127,7 @@ export function checkedOut(before: Turn, commit: string, hasChanged: boolean): T
   return withStep(marked, { kind: 'load', commit, limitMs: loadLimitOf(policy) });
 }
 
-/** Why a run is said to happen, which need not be why its pass began. */
+/** The trigger that is reported for a run. It may differ from that of its pass. */
 function triggerOf({ state, pass }: Turn, commit: string): Trigger {
   const { trigger } = pass.order;
   if (trigger === 'manual' || trigger === 'boot') return trigger;
@@ -127,18 +141,19 @@ export function loaded(
   outcome: Extract<Outcome, { type: 'loaded' }>,
 ): Turn {
   const { state, pass } = before;
-  const others = <Fault extends { commit: string }>(fault: Fault | undefined): Fault | undefined =>
-    fault?.commit === commit ? undefined : fault;
+  const unlessOfThisCommit = <Entry extends { commit: string }>(entry?: Entry): Entry | undefined =>
+    entry?.commit === commit ? undefined : entry;
   let turn = withState(before, {
     loading: undefined,
-    hung: others(state.hung),
-    unreadable: others(state.unreadable),
+    hung: unlessOfThisCommit(state.hung),
+    unreadable: unlessOfThisCommit(state.unreadable),
   });
   if (pass.order.onlyLoads) return skip(turn, commit);
-  if (acts(turn)) turn = withState(turn, learn(turn.state, commit, { ansible: outcome.ansible }));
+  if (changesHost(turn))
+    turn = withState(turn, recordCommit(turn.state, commit, { ansible: outcome.ansible }));
   const { canaries, playbooks, name = state.name } = outcome;
   turn = withState(turn, { name });
-  // A commit that has yet to succeed names them only where the host knows of none.
+  // A commit that has not succeeded yet may name the canaries only if the host knows of none.
   const namesCanaries = commit === state.good || state.canaries?.pattern !== turn.policy.after;
   if (canaries && namesCanaries) turn = canariesNamed(turn, canaries);
   turn = withPass(turn, { queue: [], current: { commit, playbooks, canaries } });

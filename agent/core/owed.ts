@@ -1,52 +1,61 @@
-// The handlers that were notified and have not yet succeeded. Each change costs the same, however many are owed.
+// The owed handlers: those that were notified and have not yet succeeded. Changes are chained onto
+// the list, so that each takes constant time.
 import { owedKey, type OwedHandler } from '../engine/run-types.ts';
 
-/** With the playbooks whose run notified it: cron lines that share a checkout do not run each other's handlers. */
-export type Debt = OwedHandler & { readonly playbooks?: readonly string[] };
+/**
+ * With the playbooks whose run notified it: cron lines that share a checkout do not run each
+ * other's handlers.
+ */
+export type OwedEntry = OwedHandler & { readonly playbooks?: readonly string[] };
 
-export type Posting = { readonly owe: readonly Debt[] } | { readonly settle: readonly Debt[] };
+export type OwedChange =
+  | { readonly owe: readonly OwedEntry[] }
+  | { readonly settle: readonly OwedEntry[] };
 
-/** A plain list, or one change on top of an earlier ledger. */
-export type Ledger =
-  | { readonly owed: readonly Debt[] }
-  | { readonly posting: Posting; readonly earlier: Ledger };
+/** A plain list, or one change on top of an earlier list. */
+export type OwedList =
+  | { readonly owed: readonly OwedEntry[] }
+  | { readonly change: OwedChange; readonly earlier: OwedList };
 
-export function debtKey(debt: Debt): string {
-  return `${JSON.stringify(debt.playbooks ?? [])}${owedKey(debt)}`;
+export function owedEntryKey(entry: OwedEntry): string {
+  return `${JSON.stringify(entry.playbooks ?? [])}${owedKey(entry)}`;
 }
 
-export function post(earlier: Ledger, posting: Posting): Ledger {
-  const debts = 'owe' in posting ? posting.owe : posting.settle;
-  return debts.length === 0 ? earlier : { posting, earlier };
+export function withChange(earlier: OwedList, change: OwedChange): OwedList {
+  const entries = 'owe' in change ? change.owe : change.settle;
+  return entries.length === 0 ? earlier : { change, earlier };
 }
 
-/** The changes that lead from `since`, or else from a plain list, to `ledger`. */
-export function postingsOf(ledger: Ledger, since?: Ledger): { start: Ledger; postings: Posting[] } {
-  const postings: Posting[] = [];
-  let start = ledger;
-  for (; start !== since && 'posting' in start; start = start.earlier) postings.push(start.posting);
-  return { start, postings: postings.reverse() };
+/** The changes that lead from `since`, or else from a plain list, to `owed`. */
+export function changesOf(
+  owed: OwedList,
+  since?: OwedList,
+): { start: OwedList; changes: OwedChange[] } {
+  const changes: OwedChange[] = [];
+  let start = owed;
+  for (; start !== since && 'change' in start; start = start.earlier) changes.push(start.change);
+  return { start, changes: changes.reverse() };
 }
 
-export function debtsIn(ledger: Ledger): readonly Debt[] {
-  if ('owed' in ledger) return ledger.owed;
-  const { start, postings } = postingsOf(ledger);
-  const debts = new Map(debtsIn(start).map((debt) => [debtKey(debt), debt]));
-  for (const posting of postings) {
-    if ('owe' in posting) for (const debt of posting.owe) debts.set(debtKey(debt), debt);
-    else for (const debt of posting.settle) debts.delete(debtKey(debt));
+export function owedIn(owed: OwedList): readonly OwedEntry[] {
+  if ('owed' in owed) return owed.owed;
+  const { start, changes } = changesOf(owed);
+  const entries = new Map(owedIn(start).map((entry) => [owedEntryKey(entry), entry]));
+  for (const change of changes) {
+    if ('owe' in change) for (const entry of change.owe) entries.set(owedEntryKey(entry), entry);
+    else for (const entry of change.settle) entries.delete(owedEntryKey(entry));
   }
-  return [...debts.values()];
+  return [...entries.values()];
 }
 
-/** The same debts, as a plain list. */
-export function balanced(ledger: Ledger): Ledger {
-  return 'owed' in ledger ? ledger : { owed: debtsIn(ledger) };
+/** The same entries, as a plain list. */
+export function flattened(owed: OwedList): OwedList {
+  return 'owed' in owed ? owed : { owed: owedIn(owed) };
 }
 
 /** For people. One handler may be owed for several changes. */
-export function owedNames(ledger: Ledger): string[] {
-  const keyOf = ({ host, play, handler, name }: Debt): string =>
+export function owedNames(owed: OwedList): string[] {
+  const keyOf = ({ host, play, handler, name }: OwedEntry): string =>
     JSON.stringify([host, play, handler ?? name]);
-  return [...new Map(debtsIn(ledger).map((debt) => [keyOf(debt), debt.name])).values()];
+  return [...new Map(owedIn(owed).map((entry) => [keyOf(entry), entry.name])).values()];
 }

@@ -1,8 +1,8 @@
-// What the core is told, and what it answers. A pass is one convergence under the run lock: it begins with an order,
-// and each step's outcome is the event that brings the next step.
+// What the core is told, and what it answers. A pass is one convergence under the run lock: it
+// begins with an order, and each step's outcome is the event that brings the next step.
 import type { Trigger } from '../report/event.ts';
 import type { Moment } from './clock.ts';
-import type { Debt } from './owed.ts';
+import type { OwedEntry } from './owed.ts';
 import type { Evidence, Failure, KnownCommit, Sighting, Undoing } from './state.ts';
 
 /** As much of the settings as decisions depend on. */
@@ -11,7 +11,7 @@ export interface Policy {
   readonly source: string;
   /** Stands for the choice of playbooks, tags and limit. */
   readonly selection: string;
-  /** The choice that stands for the whole host, where flags have made another for this pass. */
+  /** The settings file's own selection, where flags have chosen another for this pass. */
   readonly mainSelection?: string;
   readonly check: boolean;
   readonly force: boolean;
@@ -35,7 +35,9 @@ export interface Now extends Moment {
 
 /** The runs that a person wants undone. */
 export interface RollbackOrder extends Undoing {
-  /** Set if they brought the commit in force: the run that was named, and the last good commit before it. */
+  /**
+   * Set if the host leaves its commit: the run that was named, and the last good commit before it.
+   */
   readonly leaves?: { readonly run: string; readonly back: string | undefined };
   /** Whether the commit that the host goes back to may be run with these settings. */
   readonly mayRun: boolean;
@@ -49,11 +51,17 @@ export interface Order {
   /** Runs nothing unless the repository could be read. */
   readonly needsFetch?: boolean;
   readonly onlyIfChanged?: boolean;
-  /** It is `pull --boot`, which succeeds with the commit in hand if the repository stays out of reach. */
+  /**
+   * It is `pull --boot`, which succeeds with the commit in hand if the repository stays out of
+   * reach.
+   */
   readonly isAtBoot?: boolean;
   /** Takes the tip whatever it waits for. */
   readonly skipsWaiting?: boolean;
-  /** No run has succeeded with what the settings now say to apply, so no commit counts as applied. */
+  /**
+   * The settings have changed what to apply since the last good run, so no commit counts as
+   * applied.
+   */
   readonly hasNewSettings?: boolean;
   /** Only loads the commit, as for listing its hosts. */
   readonly onlyLoads?: boolean;
@@ -92,7 +100,7 @@ export interface RunResult {
   readonly wasStopped?: boolean;
   readonly isUnmatched?: boolean;
   /** Owed handlers that its commit does not have. */
-  readonly missing?: readonly Debt[];
+  readonly missing?: readonly OwedEntry[];
   readonly evidence?: Evidence;
 }
 
@@ -132,8 +140,8 @@ export type Outcome =
       readonly name?: string;
       readonly canaries?: NamedCanaries;
     }
-  /** `isPassing` says that it may go away without a new commit. */
-  | { readonly type: 'not_prepared'; readonly fault: Fault; readonly isPassing: boolean }
+  /** `isTransient`: the fault may go away without a new commit. */
+  | { readonly type: 'not_prepared'; readonly fault: Fault; readonly isTransient: boolean }
   | { readonly type: 'run_ended'; readonly result: RunResult }
   | {
       readonly type: 'undone';
@@ -151,11 +159,18 @@ export type Fact =
   | { readonly type: 'tip_fetched'; readonly tip: Tip }
   | { readonly type: 'verified'; readonly signers: string; readonly commit: string }
   | { readonly type: 'run_began'; readonly run: string }
-  /** A run of a commit that is already applied is stored only before its first change, so most write nothing. */
+  /**
+   * A run of a commit that is already applied is stored only before its first change, so most write
+   * nothing.
+   */
   | { readonly type: 'change_coming' }
-  | { readonly type: 'owed' | 'settled'; readonly debts: readonly Debt[] }
-  | { readonly type: 'handler_began'; readonly handler: string; readonly settles: readonly Debt[] }
-  | { readonly type: 'reboot_coming'; readonly settles: readonly Debt[] }
+  | { readonly type: 'owed' | 'settled'; readonly entries: readonly OwedEntry[] }
+  | {
+      readonly type: 'handler_began';
+      readonly handler: string;
+      readonly settles: readonly OwedEntry[];
+    }
+  | { readonly type: 'reboot_coming'; readonly settles: readonly OwedEntry[] }
   | { readonly type: 'reboot_failed' };
 
 export type Event = Outcome | Fact;
@@ -168,7 +183,7 @@ export interface PassResult {
   readonly fetchError?: { readonly retryAfterMs?: number };
   /** Every commit that was tried was checked out, and none loaded: the settings may be at fault. */
   readonly nothingLoads?: boolean;
-  /** The pass could not begin or end, so the state says nothing of it. */
+  /** The pass could not begin or end, so the state has no record of it. */
   readonly hasCrashed?: boolean;
 }
 
@@ -184,7 +199,10 @@ export type Action =
   | { readonly kind: 'poll'; readonly afterMs: number }
   | { readonly kind: 'finish'; readonly result: PassResult };
 
-/** Something to tell. `say` and `error` are for a person who is watching; the rest are also reported. */
+/**
+ * Something to tell. `say` and `error` are for a person who is watching; the rest are also
+ * reported.
+ */
 export type Note =
   | { readonly kind: 'say' | 'error' | 'warning' | 'info' | 'alarm'; readonly text: string }
   | { readonly kind: 'refusal'; readonly commit: string; readonly text: string };

@@ -1,20 +1,20 @@
 // A task may reboot the host. That ends the run and starts another, so without a cap it could loop.
 import { shortCommit } from '../report/text.ts';
-import { debtKey, debtsIn, post, type Debt } from './owed.ts';
+import { owedEntryKey, owedIn, withChange, type OwedEntry } from './owed.ts';
 import type { Policy } from './protocol.ts';
 import type { State } from './state.ts';
-import { tell, withPass, withState, type Turn } from './turn.ts';
+import { withNote, withPass, withState, type Turn } from './turn.ts';
 
 export const REBOOT_HINT = 'Make the task conditional and push a new commit, or raise max_reboots.';
 const MOST_CUT_SHORT = 5;
 /** After too many runs that the host did not survive, the next is held off for this long. */
-const REST_MS = 3_600_000;
+const COOLDOWN_MS = 3_600_000;
 
 function countOf({ reboots }: State, commit: string): number {
   return reboots?.commit === commit ? reboots.count : 0;
 }
 
-/** Why a commit may not reboot the host again, if it has had its share. */
+/** Why a commit may not reboot the host again, if it has reached `max_reboots`. */
 export function rebootRefusal(
   state: State,
   { maxReboots }: Policy,
@@ -26,12 +26,12 @@ export function rebootRefusal(
   return `Refusing to reboot: the commit ${shortCommit(commit)} ${done}.`;
 }
 
-export function rebootComing(turn: Turn, settles: readonly Debt[]): Turn {
+export function rebootComing(turn: Turn, settles: readonly OwedEntry[]): Turn {
   const { current } = turn.pass;
   const commit = current?.commit ?? turn.state.tried?.commit ?? '';
   return withState(withPass(turn, { current: current && { ...current, hasRebooted: true } }), {
     reboots: { commit, count: countOf(turn.state, commit) + 1 },
-    rebooting: { boot: turn.now.boot, settles: settles.map(debtKey) },
+    rebooting: { boot: turn.now.boot, settles: settles.map(owedEntryKey) },
   });
 }
 
@@ -41,7 +41,10 @@ export function rebootFailed(turn: Turn): Turn {
   return rebooting ? withState(turn, { rebooting: { ...rebooting, hasFailed: true } }) : turn;
 }
 
-/** A handler that reboots is never seen to finish. If it stayed owed, it would run again at every start. */
+/**
+ * A handler that reboots is never seen to finish. If it stayed owed, it would run again at every
+ * start.
+ */
 export function recoverReboot(turn: Turn): Turn {
   const { rebooting, reboots, owed } = turn.state;
   if (!rebooting) return turn;
@@ -51,20 +54,20 @@ export function recoverReboot(turn: Turn): Turn {
       reboots: reboots && { ...reboots, count: reboots.count - 1 },
     });
   }
-  const settle = debtsIn(owed).filter((debt) => rebooting.settles.includes(debtKey(debt)));
-  return withState(turn, { rebooting: undefined, owed: post(owed, { settle }) });
+  const settle = owedIn(owed).filter((entry) => rebooting.settles.includes(owedEntryKey(entry)));
+  return withState(turn, { rebooting: undefined, owed: withChange(owed, { settle }) });
 }
 
 /** The host went down in a run, and no step had announced that, as when a script reboots. */
 export function countUnannouncedReboot(turn: Turn, commit: string, since: number): Turn {
   if (turn.state.rebooting) return turn;
   const count = countOf(turn.state, commit) + 1;
-  const restsUntil = count > turn.policy.maxReboots ? since + REST_MS : undefined;
+  const restsUntil = count > turn.policy.maxReboots ? since + COOLDOWN_MS : undefined;
   return withState(turn, { reboots: { commit, count, restsUntil } });
 }
 
-/** Says why, while too many of those hold a commit off. */
-export function restFromReboots(
+/** Until when, and why, a commit must wait after too many unannounced reboots. */
+export function rebootCooldown(
   { state, pass, time }: Turn,
   commit: string,
 ): { until: number; error: string } | undefined {
@@ -78,12 +81,19 @@ export function restFromReboots(
   };
 }
 
-/** A handler may end the run in a way that no step announces, as from a script. It is not run for ever. */
-export function handlerBegan(before: Turn, handler: string, settles: readonly Debt[]): Turn {
+/**
+ * Counts the starts of a handler. One that always kills the run, as with a script that reboots, is
+ * given up in the end.
+ */
+export function handlerBegan(before: Turn, handler: string, settles: readonly OwedEntry[]): Turn {
   const { handling, owed } = before.state;
   const count = handling?.handler === handler ? handling.count : 0;
   const turn = withState(before, { handling: { handler, count: count + 1 } });
   if (count < MOST_CUT_SHORT) return turn;
   const warning = `The handler '${handler}' was cut short ${count} times in a row. This is the last time that it runs`;
-  return tell(withState(turn, { owed: post(owed, { settle: settles }) }), 'warning', warning);
+  return withNote(
+    withState(turn, { owed: withChange(owed, { settle: settles }) }),
+    'warning',
+    warning,
+  );
 }

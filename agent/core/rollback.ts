@@ -1,16 +1,21 @@
 // Which runs are undone, and which commit the host is on afterwards.
 import { shortCommit } from '../report/text.ts';
 import { EXIT } from '../values/errors.ts';
-import { activeHold, isHeld, knownOf, learn, putBack } from './commits.ts';
+import { activeHold, isHeld, knownCommit, recordCommit, requeue } from './commits.ts';
 import type { Outcome, RollbackOrder } from './protocol.ts';
 import { retryTime } from './retry.ts';
 import type { Hold, State, TrialRun } from './state.ts';
-import { tell, withPass, withState, type Turn } from './turn.ts';
+import { withNote, withPass, withState, type Turn } from './turn.ts';
 
-/** Takes the host back to an earlier commit, if it had one, and keeps it from this one. */
-function leave(state: State, commit: string, wanted: string | undefined, hold: Hold): State {
-  const held = learn(putBack(state, commit), commit, { hold });
-  // A journal's "commit before" may have been rolled back itself since.
+/** Holds a commit, and takes the host back to an earlier one if there is any. */
+function holdAndGoBack(
+  state: State,
+  commit: string,
+  wanted: string | undefined,
+  hold: Hold,
+): State {
+  const held = recordCommit(requeue(state, commit), commit, { hold });
+  // The commit that the journal names as the earlier one may have been rolled back since.
   const back = wanted !== undefined && isHeld(held, wanted) ? undefined : wanted;
   return {
     ...held,
@@ -22,23 +27,27 @@ function leave(state: State, commit: string, wanted: string | undefined, hold: H
   };
 }
 
-export interface Retreat {
+export interface Trial {
   readonly commit: string;
   readonly back?: string;
   readonly runs: readonly TrialRun[];
   readonly playbooks: readonly string[];
 }
 
-/** Undoes the runs of commits that never proved themselves, and holds each of those commits. */
-export function retreat(turn: Turn, { commit, back, runs, playbooks }: Retreat, hold: Hold): Turn {
+/** Undoes the runs of commits that never succeeded, and holds each of those commits. */
+export function rollBackTrial(
+  turn: Turn,
+  { commit, back, runs, playbooks }: Trial,
+  hold: Hold,
+): Turn {
   const others = new Set(runs.map((run) => run.commit).filter((other) => other !== commit));
   const reason = `it was rolled back together with ${shortCommit(commit)}`;
   const marked = [...others].reduce(
-    (state, other) => learn(state, other, { hold: { reason } }),
+    (state, other) => recordCommit(state, other, { hold: { reason } }),
     turn.state,
   );
   const undoing = { commit, runs: runs.map(({ run }) => run), playbooks };
-  const state = { ...leave(marked, commit, back, hold), undoing, retryAt: turn.time };
+  const state = { ...holdAndGoBack(marked, commit, back, hold), undoing, retryAt: turn.time };
   return withPass(withState(turn, state), {
     isResultFinal: turn.pass.result !== undefined,
     queue: [],
@@ -46,8 +55,17 @@ export function retreat(turn: Turn, { commit, back, runs, playbooks }: Retreat, 
 }
 
 /** For `on_failure: rollback`. */
-export function giveUp(turn: Turn, commit: string, playbooks: readonly string[], hold: Hold): Turn {
-  return retreat(turn, { commit, back: turn.state.good, runs: turn.state.trial, playbooks }, hold);
+export function rollBackAfterFailure(
+  turn: Turn,
+  commit: string,
+  playbooks: readonly string[],
+  hold: Hold,
+): Turn {
+  return rollBackTrial(
+    turn,
+    { commit, back: turn.state.good, runs: turn.state.trial, playbooks },
+    hold,
+  );
 }
 
 export function rollBackByHand(
@@ -57,12 +75,12 @@ export function rollBackByHand(
   const reason = `its run ${leaves?.run} was rolled back by hand`;
   const { tried } = turn.state;
   const stays = { ...turn.state, tried: tried && { ...tried, isPartlyUndone: true } };
-  const state = leaves ? leave(turn.state, commit, leaves.back, { reason }) : stays;
+  const state = leaves ? holdAndGoBack(turn.state, commit, leaves.back, { reason }) : stays;
   return withState(turn, { ...state, undoing: { commit, runs, playbooks }, retryAt: turn.time });
 }
 
-export function lift(state: State, commit: string): State {
-  return knownOf(state, commit) ? learn(state, commit, { hold: undefined }) : state;
+export function liftHold(state: State, commit: string): State {
+  return knownCommit(state, commit) ? recordCommit(state, commit, { hold: undefined }) : state;
 }
 
 /** Lets the commits that keep the host behind be applied again. */
@@ -72,16 +90,20 @@ export function release(before: Turn): Turn {
     .filter((commit) => isHeld(before.state, commit));
   if (held.length === 0) {
     const error = 'No commit is held';
-    return withPass(tell(before, 'error', error), {
+    return withPass(withNote(before, 'error', error), {
       result: { status: 'failed', exitCode: EXIT.error, error },
     });
   }
-  const state = { ...held.reduce(lift, before.state), lifeline: undefined, retryAt: before.time };
+  const state = {
+    ...held.reduce(liftHold, before.state),
+    lifeline: undefined,
+    retryAt: before.time,
+  };
   const turn = withPass(withState(before, state), {
     result: { status: 'skipped', exitCode: EXIT.ok },
   });
   const announce = (soFar: Turn, commit: string): Turn =>
-    tell(
+    withNote(
       soFar,
       'info',
       `The commit ${shortCommit(commit)} is released, and the next run may apply it`,
@@ -94,7 +116,8 @@ function runsAtOnce({ state, pass }: Turn): boolean {
   const { instead } = pass.order;
   if (state.tried?.status !== 'due' || instead === 'finish') return false;
   if (typeof instead === 'object') return instead.mayRun;
-  // A pass that has yet to choose comes to it by itself, unless it has to wait for the repository first.
+  // A pass that has not chosen a commit yet will choose this one anyway, unless the lifeline makes
+  // it wait for the repository first.
   return pass.hasChosen === true || state.lifeline !== undefined;
 }
 

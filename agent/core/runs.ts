@@ -1,17 +1,17 @@
-// How a run changes what is known.
+// How the start and the end of a run change the state.
 import { EXIT } from '../values/errors.ts';
 import { canariesNamed } from './canaries.ts';
-import { activeHold, hasSucceeded, learn, putBack } from './commits.ts';
+import { activeHold, hasSucceeded, recordCommit, requeue } from './commits.ts';
 import { armLifeline } from './lifeline.ts';
 import { refuse } from './loading.ts';
-import { balanced, debtsIn, post } from './owed.ts';
+import { flattened, owedIn, withChange } from './owed.ts';
 import type { RunResult } from './protocol.ts';
 import { countUnannouncedReboot } from './reboots.ts';
 import { retryTime } from './retry.ts';
-import { giveUp } from './rollback.ts';
+import { rollBackAfterFailure } from './rollback.ts';
 import { isApplied, isSideRun, withSelection } from './selections.ts';
 import type { Failure, State } from './state.ts';
-import { acts, tell, withPass, withState, type Turn } from './turn.ts';
+import { changesHost, withNote, withPass, withState, type Turn } from './turn.ts';
 
 const TRIAL_RUNS_KEPT = 20;
 const CUT_SHORT = 'the run was cut short: its process was killed, or the host went down';
@@ -20,7 +20,7 @@ function isOnTrial({ policy, state }: Turn, commit: string): boolean {
   return policy.rollsBack && !hasSucceeded(state, commit);
 }
 
-/** The host moves to a commit, and the tips up to it are dealt with. */
+/** Moves the host to a commit, and drops the sightings up to that one. */
 function moveTo({ state, policy }: Turn, commit: string): State {
   const at = state.sightings.findIndex((sighting) => sighting.commit === commit);
   const sighting = state.sightings[at];
@@ -42,7 +42,7 @@ export function changeComing(before: Turn): Turn {
   const { state, pass, now, time } = before;
   const { commit, run, playbooks = [] } = pass.current ?? {};
   if (commit === undefined || run === undefined || pass.step?.kind !== 'run') return before;
-  if (state.running || !acts(before)) return before;
+  if (state.running || !changesHost(before)) return before;
   let turn = withState(before, moveTo(before, commit));
   turn = withState(turn, {
     running: { commit, since: time, boot: now.boot, playbooks },
@@ -67,7 +67,7 @@ function fail(turn: Turn, commit: string, failure: Failure, isVerdict: boolean):
   const { tried } = turn.state;
   const failures = (tried?.failures ?? 0) + 1;
   const state = withSelection(
-    isVerdict ? learn(turn.state, commit, { isFailing: true }) : turn.state,
+    isVerdict ? recordCommit(turn.state, commit, { isFailing: true }) : turn.state,
     turn.policy,
     commit,
     false,
@@ -80,29 +80,29 @@ function fail(turn: Turn, commit: string, failure: Failure, isVerdict: boolean):
   });
 }
 
-/** Only a whole run of the newest commit that the host may have shows that a handler is gone for good. */
+/** Drops owed handlers that no longer exist. A fallback run of an older commit cannot show that. */
 function dropMissing(turn: Turn, { missing = [], isUnmatched }: RunResult): Turn {
   const { state, pass } = turn;
-  const isStandIn =
+  const isFallback =
     pass.setbacks.length > 0 ||
     activeHold(state) !== undefined ||
     (state.refused && !pass.isAnswered);
-  if (isUnmatched || isStandIn) return turn;
+  if (isUnmatched || isFallback) return turn;
   const warn = (soFar: Turn, name: string): Turn =>
-    tell(
+    withNote(
       soFar,
       'warning',
       `The handler '${name}' was owed from an earlier run, but no longer exists. It is dropped.`,
     );
-  const dropped = withState(turn, { owed: post(state.owed, { settle: missing }) });
+  const dropped = withState(turn, { owed: withChange(state.owed, { settle: missing }) });
   return missing.map(({ name }) => name).reduce(warn, dropped);
 }
 
 /** The commit becomes the last good one. */
-function prove(before: Turn, commit: string, { isUnmatched }: RunResult): Turn {
+function markGood(before: Turn, commit: string, { isUnmatched }: RunResult): Turn {
   const canaries = before.pass.current?.canaries;
   const turn = canaries ? canariesNamed(before, canaries) : before;
-  const state = learn(turn.state, commit, {
+  const state = recordCommit(turn.state, commit, {
     hasSucceeded: true,
     isFailing: isUnmatched || undefined,
   });
@@ -112,10 +112,10 @@ function prove(before: Turn, commit: string, { isUnmatched }: RunResult): Turn {
 function succeed(before: Turn, commit: string, result: RunResult): Turn {
   const { current } = before.pass;
   const isSide = isSideRun(before.state, before.policy);
-  const turn = isSide ? before : prove(dropMissing(before, result), commit, result);
+  const turn = isSide ? before : markGood(dropMissing(before, result), commit, result);
   const { state } = turn;
-  const owed = balanced(state.owed);
-  const own = debtsIn(owed).filter(({ playbooks }) =>
+  const owed = flattened(state.owed);
+  const own = owedIn(owed).filter(({ playbooks }) =>
     (playbooks ?? current?.playbooks)?.some((name) => current?.playbooks.includes(name)),
   );
   return withState(turn, {
@@ -135,11 +135,11 @@ function succeed(before: Turn, commit: string, result: RunResult): Turn {
   });
 }
 
-/** The commit counts as not taken after all, and the host falls back. */
-function refuseLate(turn: Turn, commit: string, result: RunResult): Turn {
+/** Refuses a commit that proved unreadable in the middle of its run, and falls back. */
+function refuseUnreadable(turn: Turn, commit: string, result: RunResult): Turn {
   const { evidence, exitCode, failure } = result;
   if (!evidence || (turn.state.good ?? commit) === commit) return turn;
-  const state = { ...putBack(turn.state, commit), unreadable: { commit, evidence } };
+  const state = { ...requeue(turn.state, commit), unreadable: { commit, evidence } };
   const setback = { commit, error: failure?.error ?? '', exitCode, isInLoading: true };
   return refuse(withPass(withState(turn, state), { chosen: commit }), setback);
 }
@@ -157,13 +157,13 @@ export function runEnded(before: Turn, result: RunResult): Turn {
   let turn = isResultFinal
     ? before
     : withPass(before, { result: { status, exitCode, commit, error } });
-  if (!acts(turn)) return turn;
+  if (!changesHost(turn)) return turn;
   turn = withState(turn, { handling: undefined });
   if (status !== 'failed') return succeed(turn, commit, result);
   turn = fail(turn, commit, failure, !result.wasStopped && !isSideRun(turn.state, turn.policy));
   if (result.wasStopped) return turn;
-  if (!isOnTrial(turn, commit)) return refuseLate(turn, commit, result);
-  return giveUp(turn, commit, playbooks, {
+  if (!isOnTrial(turn, commit)) return refuseUnreadable(turn, commit, result);
+  return rollBackAfterFailure(turn, commit, playbooks, {
     reason: `its run ${run} failed, and was rolled back`,
     failure,
   });
@@ -184,7 +184,7 @@ export function recoverRun(before: Turn): Turn {
   if (!isSameBoot) turn = countUnannouncedReboot(turn, commit, since);
   // A run that is too stuck to end itself is killed from outside, and can store nothing.
   const isOverdue = isSameBoot && before.time - since >= before.policy.timeoutMs;
-  if (!isOverdue || !isOnTrial(turn, commit) || !acts(turn)) return turn;
+  if (!isOverdue || !isOnTrial(turn, commit) || !changesHost(turn)) return turn;
   const reason = `its run ${trial.at(-1)?.run ?? ''} did not end in time, and was rolled back`;
-  return giveUp(turn, commit, playbooks, { reason, failure });
+  return rollBackAfterFailure(turn, commit, playbooks, { reason, failure });
 }

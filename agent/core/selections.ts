@@ -1,5 +1,6 @@
-// Each choice of playbooks, tags and limit has its own record: the success of one does not make up for another.
-import { debtsIn } from './owed.ts';
+// A selection is a choice of playbooks, tags and limit. Each has its own record, so that the
+// success of one does not hide the failure of another.
+import { owedIn } from './owed.ts';
 import type { Policy } from './protocol.ts';
 import type { Selection, State } from './state.ts';
 
@@ -10,14 +11,20 @@ export function ownSelection({ selections }: State, policy: Policy): Selection |
   return selections.find(({ key }) => key === policy.selection);
 }
 
-/** The record that says whether the host as a whole is applied. A choice that nobody runs any more does not. */
+/**
+ * The selection that stands for the whole host: the settings file's, unless recent commits were
+ * never run with it.
+ */
 export function mainSelection(state: State, policy: Policy): Selection | undefined {
   const main = state.selections.find(({ key }) => key === policy.mainSelection);
   const isInUse = state.commits.slice(0, COMMITS_TO_DISUSE).some(({ id }) => id === main?.commit);
   return isInUse ? main : ownSelection(state, policy);
 }
 
-/** A run of some tags, or of another playbook, beside the host's usual runs. It is no verdict on its commit. */
+/**
+ * A run of some tags, or of another playbook, beside the host's usual runs. It marks its commit
+ * neither as good nor as failing.
+ */
 export function isSideRun(state: State, policy: Policy): boolean {
   return (mainSelection(state, policy)?.key ?? policy.selection) !== policy.selection;
 }
@@ -35,10 +42,19 @@ export function withSelection(
   };
 }
 
-/** Whether the settings' own playbooks and tags have yet to succeed with the commit that the host is on. */
+/**
+ * Whether the settings' own playbooks and tags have yet to succeed with the commit that the host is
+ * on.
+ */
 export function isBehind(state: State, policy: Policy): boolean {
   const own = ownSelection(state, policy);
   return own !== undefined && (!own.isDone || own.commit !== state.tried?.commit);
+}
+
+/** Whether the commit that the host is on still needs a run that succeeds. */
+export function isUnfinished(state: State, policy: Policy): boolean {
+  if (!state.tried) return false;
+  return state.tried.status !== 'applied' || isBehind(state, policy);
 }
 
 /** Whether running a commit again would be a repeat of a run that succeeded. */
@@ -47,6 +63,6 @@ export function isApplied({ tried, owed }: State, commit: string): boolean {
     tried?.commit === commit &&
     tried.status === 'applied' &&
     !tried.isPartlyUndone &&
-    debtsIn(owed).length === 0
+    owedIn(owed).length === 0
   );
 }

@@ -1,6 +1,7 @@
-// What kedge knows of one checkout. docs/state.md gives the stored form. Times are on the clock of clock.ts.
+// What kedge knows of one checkout. docs/state.md gives the stored form. Times are on the clock of
+// clock.ts.
 import type { Clock } from './clock.ts';
-import type { Ledger } from './owed.ts';
+import type { OwedList } from './owed.ts';
 import type { NamedCanaries } from './protocol.ts';
 
 /** A commit that was seen as the tip, with what it brought since the one before. */
@@ -45,7 +46,7 @@ export interface Hold {
   readonly failure?: Failure;
 }
 
-/** What this host has learnt of a commit. It holds whatever the repository is called. */
+/** What this host knows about a commit. It stays valid when the repository's URL changes. */
 export interface KnownCommit {
   readonly id: string;
   readonly hasSucceeded?: boolean;
@@ -57,7 +58,9 @@ export interface KnownCommit {
   readonly ansible?: { readonly version: string; readonly reason: string };
 }
 
-/** The commit that the host is on: the last that a run began with, or that a rollback went back to. */
+/**
+ * The commit that the host is on: the last that a run began with, or that a rollback went back to.
+ */
 export interface Tried {
   readonly commit: string;
   /** `due` means that no run of it has ended since the host came to it. */
@@ -71,7 +74,7 @@ export interface Tried {
   readonly leftOwed?: boolean;
   /** Changes of its runs were rolled back by hand since. The next run makes them again. */
   readonly isPartlyUndone?: boolean;
-  /** How it came, in case it has to wait its turn again. */
+  /** Kept so that the commit can become a candidate again, as after a rollback. */
   readonly sighting?: Sighting;
 }
 
@@ -105,7 +108,9 @@ export interface Lifeline {
   readonly back?: string;
   readonly runs: readonly TrialRun[];
   readonly playbooks: readonly string[];
-  /** The commit has been undone, and it remains to be seen whether that brings the repository back. */
+  /**
+   * The commit was undone. The next polls show whether that made the repository reachable again.
+   */
   readonly isUndone?: boolean;
   /** For how long the repository has been seen not to answer, in this boot. */
   readonly silence?: { readonly ms: number; readonly boot: string };
@@ -120,7 +125,7 @@ export interface Selection {
 
 export interface State {
   readonly clock?: Clock;
-  /** The last answer to "what is the tip?" that was dealt with, and whether it passed the checks of trust. */
+  /** The last tip that was fetched, and whether it passed the signature and history checks. */
   readonly tip?: { readonly id: string; readonly name?: string; readonly isAccepted: boolean };
   /** Accepted tips that have not been applied, oldest first. */
   readonly sightings: readonly Sighting[];
@@ -139,7 +144,7 @@ export interface State {
   readonly tried?: Tried;
   /** The last commit whose run succeeded. */
   readonly good?: string;
-  /** The last run came first. */
+  /** The most recent first. */
   readonly selections: readonly Selection[];
   /** The runs of commits that have never succeeded, since the last run that did. */
   readonly trial: readonly TrialRun[];
@@ -147,7 +152,10 @@ export interface State {
 
   readonly refused?: { readonly commit: string; readonly error: string; readonly failures: number };
   readonly unreadable?: { readonly commit: string; readonly evidence: Evidence };
-  /** A commit whose loading did not end. It rests until `until`, which is set once another has had its turn. */
+  /**
+   * A commit whose loading hung. It is not tried again before `until`, which is set when the host
+   * first falls back to another commit.
+   */
   readonly hung?: {
     readonly commit: string;
     readonly error: string;
@@ -163,8 +171,8 @@ export interface State {
   readonly undoing?: Undoing;
   readonly lifeline?: Lifeline;
 
-  readonly owed: Ledger;
-  /** The handler that was last begun and not seen to end, and how often in a row that has happened. */
+  readonly owed: OwedList;
+  /** The handler that was started and did not finish, and how many times in a row that happened. */
   readonly handling?: { readonly handler: string; readonly count: number };
   /** Reboots by one commit, since its last run that needed none. */
   readonly reboots?: {
@@ -172,16 +180,24 @@ export interface State {
     readonly count: number;
     readonly restsUntil?: number;
   };
-  /** A step that was to reboot the host, and the keys of the owed handlers that the reboot settles. */
+  /**
+   * A step that was to reboot the host, and the keys of the owed handlers that the reboot settles.
+   */
   readonly rebooting?: {
     readonly boot: string;
     readonly settles: readonly string[];
     readonly hasFailed?: boolean;
   };
 
-  /** The last tip that was applied. Where commits must be signed, no older one is accepted from the same source. */
+  /**
+   * The last tip that was applied. Where commits must be signed, no older one is accepted from the
+   * same source.
+   */
   readonly newest?: { readonly source: string; readonly commit: string; readonly time: number };
-  /** Commits whose signatures were checked, and a stamp of the signers that they were checked against. */
+  /**
+   * Commits whose signatures were checked, and a stamp of the signers that they were checked
+   * against.
+   */
   readonly verified?: { readonly signers: string; readonly commits: readonly string[] };
 }
 

@@ -29,7 +29,7 @@ export type Trouble = keyof typeof TROUBLES;
 export interface Surroundings {
   /** A pass holds the run lock, so what is stored as begun may still end well. */
   readonly isPassGoing: boolean;
-  /** How the last run in the history ended. Some fail without a word in the state. */
+  /** How the last run in the history ended. Some failures leave no trace in the state. */
   readonly lastRun: 'none' | 'failed' | 'well';
   readonly isPaused: boolean;
   readonly isUnreachable: boolean;

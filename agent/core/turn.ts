@@ -1,4 +1,4 @@
-// One decision in the making. Every rule of the core takes a turn and gives a new one.
+// The inputs and results of one decision. Each rule of the core takes a Turn and returns a new one.
 import type {
   CanaryReport,
   Fault,
@@ -12,10 +12,12 @@ import type {
 } from './protocol.ts';
 import type { State } from './state.ts';
 
-/** Something that kept the host from a commit. A pull fails for it, even if an older commit then runs well. */
+/**
+ * Why a commit could not be applied. The pull fails with it, even if an older commit then succeeds.
+ */
 export interface Setback extends Fault {
   readonly commit: string;
-  readonly isPassing?: boolean;
+  readonly isTransient?: boolean;
   readonly isInLoading?: boolean;
 }
 
@@ -43,11 +45,11 @@ export interface Pass {
     readonly hasRebooted?: boolean;
   };
   readonly result?: PassResult;
-  /** The result stands, however the runs after it go. */
+  /** Later runs of this pass do not replace the result. */
   readonly isResultFinal?: boolean;
   readonly hasUndone?: boolean;
   /** When the lifeline's last poll of this pass failed. */
-  readonly silentAt?: number;
+  readonly lastFailedPollAt?: number;
 }
 
 export interface Turn {
@@ -72,11 +74,11 @@ export function withStep(turn: Turn, step: Action): Turn {
   return withPass(turn, { step });
 }
 
-export function tell(turn: Turn, kind: Exclude<Note['kind'], 'refusal'>, text: string): Turn {
+export function withNote(turn: Turn, kind: Exclude<Note['kind'], 'refusal'>, text: string): Turn {
   return { ...turn, notes: [...turn.notes, { kind, text }] };
 }
 
 /** Whether this pass may change the host. */
-export function acts({ policy, pass }: Turn): boolean {
+export function changesHost({ policy, pass }: Turn): boolean {
   return !policy.check && !pass.order.onlyLoads;
 }

@@ -1,4 +1,5 @@
-// Decides when to run. Timers, webhooks and people only leave word here; `decide` alone starts a run, one at a time.
+// Decides when to run. Timers, webhooks and commands only queue requests. `decide` alone starts a
+// run, one at a time.
 import type { ConvergeResult } from '../converge/converge.ts';
 import { describePause, readPause, type Pause } from '../state/pause.ts';
 import { reporterFor } from '../state/reporting.ts';
@@ -18,7 +19,7 @@ import { log } from '../report/standard-output.ts';
 import { formatDuration } from '../values/duration.ts';
 import { messageOf } from '../values/errors.ts';
 import { Alarm } from './alarm.ts';
-import { Appointment } from './appointment.ts';
+import { DueRunTimer } from './due-run-timer.ts';
 import type { Activity } from './control.ts';
 import { Poller } from './poller.ts';
 import { restartLoopDelayMs, takeOver } from './restarts.ts';
@@ -26,12 +27,15 @@ import type { RunOrder } from './run-messages.ts';
 import { Run, type RunWatcher } from './run.ts';
 import { startSchedule, type Schedule } from './schedule.ts';
 
-/** Hears of every run, and of whatever else may change what the agent would say of itself. */
+/** Is told of every run, and of anything else that may change the agent's status. */
 export interface AgentObserver extends Partial<RunWatcher> {
   changed?(): void;
 }
 
-/** Waiting orders merge into one run, of the first of these among them. The last two may find nothing to run. */
+/**
+ * Queued orders merge into one run, whose trigger is the first of these among them. With `retry`
+ * and `commit`, there may be nothing to run.
+ */
 const PRECEDENCE: readonly Trigger[] = ['manual', 'boot', 'drift', 'schedule', 'retry', 'commit'];
 const LOCK_CHECK_MS = 200;
 const PAUSE_CHECK_MS = 30_000;
@@ -43,13 +47,13 @@ export class Agent {
   /** It outlasts a state folder that is full, read-only or deleted. */
   memory: AgentMemory = {};
   private readonly poller = new Poller(this);
-  private readonly lookAgain = new Alarm(() => this.decide());
-  private readonly appointment = new Appointment(() => this.decide());
+  private readonly recheck = new Alarm(() => this.decide());
+  private readonly dueRunTimer = new DueRunTimer(() => this.decide());
   private readonly firstRun = new Alarm(() => this.request({ trigger: 'boot', fetch: true }));
   private schedule: Schedule | undefined;
   private orders: { order: RunOrder; watcher?: Partial<RunWatcher> }[] = [];
-  /** The tip of the last poll, until a run has looked at it. */
-  private heard: string | undefined;
+  /** The tip that the last poll found, until a run has fetched it. */
+  private polledTip: string | undefined;
   private obstacle: string | undefined;
   private slowTask: string | undefined;
   private stopping = false;
@@ -92,12 +96,15 @@ export class Agent {
     return readStatus(this.settings, this.memory);
   }
 
-  /** Its own, or that of a command. */
+  /** Whether a pass is running, in the agent or in a command. */
   get isPassGoing(): boolean {
     return this.run !== undefined || lockHolder(runLockOf(this.settings)) !== undefined;
   }
 
-  /** A pass stores what the agent remembers, before a command that finds nothing starts afresh. */
+  /**
+   * If the state file was deleted, starts a pass that stores the agent's copy, before a command
+   * finds none and starts afresh.
+   */
   restoreState(): void {
     const { remembered } = this.memory;
     if (!remembered || remembered.fault !== undefined || statOf(stateFileOf(remembered.records)))
@@ -118,7 +125,10 @@ export class Agent {
     this.reporter.refreshMetrics();
   }
 
-  /** Asks for a run. It starts at once, or when the current run, another holder of the lock or a pause has ended. */
+  /**
+   * Asks for a run. It starts at once, or when the current run, another holder of the lock or a
+   * pause has ended.
+   */
   request(order: RunOrder, watcher?: Partial<RunWatcher>): void {
     const known = this.orders.some(
       (other) => JSON.stringify(other.order) === JSON.stringify(order),
@@ -138,10 +148,10 @@ export class Agent {
     this.schedule?.stop();
   }
 
-  heardTip(tip: string): void {
-    const isNews = tip !== this.state().tip?.id;
-    if (!isNews || this.pause()) this.fetched();
-    this.heard = isNews ? tip : undefined;
+  pollAnswered(tip: string): void {
+    const isNew = tip !== this.state().tip?.id;
+    if (!isNew || this.pause()) this.fetched();
+    this.polledTip = isNew ? tip : undefined;
     this.decide();
   }
 
@@ -151,19 +161,16 @@ export class Agent {
   }
 
   activity(): Activity {
-    const { run, slowTask, appointment, firstRun, schedule } = this;
+    const { dueRunTimer, firstRun, schedule } = this;
     const coming = [
       { time: firstRun.ringsAt, trigger: 'boot' },
-      { time: appointment.ringsAt, trigger: appointment.trigger },
+      { time: dueRunTimer.ringsAt, trigger: dueRunTimer.trigger },
       { time: schedule?.next, trigger: 'schedule' },
     ].flatMap(({ time, trigger }) => (time === undefined ? [] : { time, trigger }));
-    const running =
-      run &&
-      `${this.stopping ? 'stopping' : 'running'} (${run.order.trigger})${slowTask ? `: ${slowTask}` : ''}`;
     const nextRun = coming.sort((a, b) => a.time - b.time)[0];
     return {
       pid: process.pid,
-      doing: running ?? this.obstacle ?? 'idle',
+      doing: this.describeRun() ?? this.obstacle ?? 'idle',
       nextPoll: this.poller.next,
       nextRun,
     };
@@ -172,19 +179,25 @@ export class Agent {
   /** Starts the run that is due, if one is and nothing stands in its way. */
   decide(): void {
     if (this.run || this.stopping) return;
-    this.lookAgain.clear();
+    this.recheck.clear();
     try {
       const state = this.state();
-      this.appointment.follow(state, this.settings);
-      this.obstacle = this.heldByPause() ?? this.heldByLock();
+      this.dueRunTimer.follow(state, this.settings);
+      this.obstacle = this.blockedByPause() ?? this.blockedByLock();
       const order = this.orderDue(state);
       if (order && this.obstacle === undefined) this.startRun(order);
     } catch (error) {
       this.obstacle = `cannot start a run: ${messageOf(error)}`;
       this.reporter.notice('error', this.obstacle);
-      this.lookAgain.set(PAUSE_CHECK_MS);
+      this.recheck.set(PAUSE_CHECK_MS);
     }
     this.tell((observer) => observer.changed?.());
+  }
+
+  private describeRun(): string | undefined {
+    if (!this.run) return undefined;
+    const doing = `${this.stopping ? 'stopping' : 'running'} (${this.run.order.trigger})`;
+    return this.slowTask ? `${doing}: ${this.slowTask}` : doing;
   }
 
   private state(): State {
@@ -192,37 +205,39 @@ export class Agent {
   }
 
   private orderDue({ tip }: State): RunOrder | undefined {
-    const { heard, appointment, firstRun, poller } = this;
+    const { polledTip, dueRunTimer, firstRun, poller } = this;
     const orders = this.orders.map(({ order }) => order);
-    if (heard !== undefined && heard !== tip?.id) orders.push({ trigger: 'commit', fetch: true });
-    if (appointment.isDue && firstRun.ringsAt === undefined)
-      orders.push({ trigger: appointment.trigger, fetch: true });
+    if (polledTip !== undefined && polledTip !== tip?.id)
+      orders.push({ trigger: 'commit', fetch: true });
+    if (dueRunTimer.isDue && firstRun.ringsAt === undefined)
+      orders.push({ trigger: dueRunTimer.trigger, fetch: true });
     const trigger = PRECEDENCE.find((candidate) =>
       orders.some((order) => order.trigger === candidate),
     );
-    const fetch =
-      orders.some((order) => order.fetch) && (trigger === 'manual' || !poller.keepsQuiet);
+    const fetch = orders.some((order) => order.fetch) && (trigger === 'manual' || !poller.mustWait);
     return trigger && { trigger, fetch, skipsWaiting: orders.some((order) => order.skipsWaiting) };
   }
 
-  private heldByPause(): string | undefined {
+  private blockedByPause(): string | undefined {
     const pause = this.pause();
-    if (pause) this.lookAgain.set(Math.min(PAUSE_CHECK_MS, (pause.until ?? Infinity) - Date.now()));
+    if (pause) this.recheck.set(Math.min(PAUSE_CHECK_MS, (pause.until ?? Infinity) - Date.now()));
     return pause && describePause(pause);
   }
 
-  /** The holder is `kedge pull`, or a run that outlived its agent. Either has a timeout of its own. */
-  private heldByLock(): string | undefined {
+  /**
+   * The holder is `kedge pull`, or a run that outlived its agent. Either has a timeout of its own.
+   */
+  private blockedByLock(): string | undefined {
     const pid = lockHolder(runLockOf(this.settings));
     if (pid === undefined) return undefined;
-    this.lookAgain.set(LOCK_CHECK_MS);
+    this.recheck.set(LOCK_CHECK_MS);
     return `waiting for the run of process ${pid} to end`;
   }
 
   private startRun(order: RunOrder): void {
     const watchers = this.orders.flatMap(({ watcher }) => watcher ?? []);
-    const tell = (news: (watcher: Partial<RunWatcher>) => void): void =>
-      [...watchers, ...this.observers].forEach(news);
+    const tell = (notify: (watcher: Partial<RunWatcher>) => void): void =>
+      [...watchers, ...this.observers].forEach(notify);
     this.run = new Run(this.settings, order, this.memory, {
       events: (events) => {
         this.slowTask = undefined;
@@ -239,7 +254,7 @@ export class Agent {
         }),
     });
     this.orders = [];
-    if (order.fetch) this.heard = undefined;
+    if (order.fetch) this.polledTip = undefined;
     if (order.trigger !== 'commit') this.firstRun.clear();
   }
 
@@ -256,7 +271,7 @@ export class Agent {
     // Repairs do not put off the timed run, which also fetches.
     if (result.status !== 'skipped' && order.trigger !== 'drift')
       this.schedule?.afterRun?.(order.trigger);
-    this.appointment.afterRun(this.settings, passFault !== undefined);
+    this.dueRunTimer.afterRun(this.settings, passFault !== undefined);
     this.run = undefined;
     this.slowTask = undefined;
   }
@@ -286,7 +301,7 @@ export class Agent {
     return reporterFor(this.settings, { print: true, onEvents }, () => this.memory);
   }
 
-  private tell(news: (observer: AgentObserver) => void): void {
-    this.observers.forEach(news);
+  private tell(notify: (observer: AgentObserver) => void): void {
+    this.observers.forEach(notify);
   }
 }

@@ -8,15 +8,18 @@ import { readStatus } from '../state/status.ts';
 import { askAgent } from './control.ts';
 
 /** A command waits this long for its report to go out. The rest happens in the background. */
-const COURTESY_MS = 2000;
+const LONGEST_WAIT_MS = 2000;
 
-/** After a command has changed how the host stands: the agent tells the fleet, or this does where there is none. */
+/**
+ * Reports to the fleet after a command has changed the host's status: through the agent if one
+ * runs, and else directly.
+ */
 export async function announce(settings: Settings): Promise<void> {
   if (settings.reports === undefined && settings.alerts.length === 0) return;
   if (await askAgent(settings.stateDir, { command: 'wake' }).catch(() => false)) return;
   if (!hasNews(settings, readStatus(settings), readOutbox(settings), false)) return;
   const sending = startDispatch({ settings });
-  const timer = setTimeout(() => sending.leave(), COURTESY_MS);
+  const timer = setTimeout(() => sending.leave(), LONGEST_WAIT_MS);
   const outbox = await sending.done;
   clearTimeout(timer);
   for (const fault of outbox ? deliveryFaults(settings, outbox) : [])
@@ -24,8 +27,8 @@ export async function announce(settings: Settings): Promise<void> {
 }
 
 /**
- * A pull that passes its timeout ends on the spot, and one that is stuck is killed. This tells of the first as the
- * process exits, and of the second now. It gives what to call if the pull ends in the usual way.
+ * Reports pulls that end abruptly: an earlier one that was killed now, and this one at exit if it
+ * passes its timeout. Returns the function to call when this one ends normally.
  */
 export function announceSuddenEnds(settings: Settings): () => void {
   if (settings.reports === undefined && settings.alerts.length === 0) return () => {};

@@ -25,7 +25,7 @@ function sync(agent: Agent, { wait, now }: { wait: boolean; now?: boolean }, cal
   });
 }
 
-export function obey(agent: Agent, request: ControlRequest, caller: Caller): void {
+export function handleCommand(agent: Agent, request: ControlRequest, caller: Caller): void {
   if (request.command === 'pause') agent.remember({ pause: request.unstored });
   agent.decide();
   const pause = agent.pause();

@@ -1,12 +1,12 @@
-// Hears of what happens to some paths. It watches folders, not files: that takes fewer watches, and a file that is
-// replaced by rename or made anew is not lost from sight.
+// Watches paths for changes. It watches their folders: that takes fewer watches, and still sees a
+// file that is replaced by rename or made anew.
 import fs, { type FSWatcher } from 'node:fs';
 import { dirname } from 'node:path';
 import { childPath, systemPath } from '../host/files.ts';
 import { errorCode } from '../values/errors.ts';
 import { decodeBytes } from '../values/text.ts';
 
-/** A folder that is not there is heard of from the one above it. */
+/** If a folder is missing, the watch on its parent sees it appear. */
 const MISSING = ['ENOENT', 'ENOTDIR', 'ELOOP'];
 
 export interface Shortfall {
@@ -18,10 +18,15 @@ export class FolderWatches {
   private readonly folders = new Set<string>();
   private watchers: FSWatcher[] = [];
 
-  /** `stirred` gets any path in a watched folder, and whether the watches may have to be set again for it. */
-  constructor(private readonly stirred: (path: string, isFolder: boolean) => void) {}
+  /**
+   * `onChange` gets any path in a watched folder. For a folder, the watches may have to be set
+   * again.
+   */
+  constructor(private readonly onChange: (path: string, isFolder: boolean) => void) {}
 
-  /** Watches every folder on the way to these paths, and no others. Gives what could not be watched. */
+  /**
+   * Watches every folder on the way to these paths, and no others. Gives what could not be watched.
+   */
   set(paths: Iterable<string>): Shortfall | undefined {
     this.folders.clear();
     for (const path of paths) {
@@ -43,10 +48,10 @@ export class FolderWatches {
         { persistent: false, encoding: 'buffer' },
         (_event, name) => {
           const path = name ? childPath(folder, decodeBytes(name)) : folder;
-          this.stirred(path, this.folders.has(path));
+          this.onChange(path, this.folders.has(path));
         },
       );
-      this.watchers.push(watcher.on('error', () => this.stirred(folder, true)));
+      this.watchers.push(watcher.on('error', () => this.onChange(folder, true)));
       return undefined;
     } catch (error) {
       const code = errorCode(error) ?? 'unknown';

@@ -1,4 +1,5 @@
-// `kedge pause` and `kedge resume`: they tell the state folder, the agent, the sinks and the journal.
+// `kedge pause` and `kedge resume`: they tell the state folder, the agent, the sinks and the
+// journal.
 import type { Level } from '../report/event.ts';
 import type { Settings } from '../settings/settings.ts';
 import { describePause, endPause, writePause, type Pause } from '../state/pause.ts';
@@ -6,7 +7,7 @@ import { reporterFor } from '../state/reporting.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
 import { announce } from './announce.ts';
 import { askAgent } from './control.ts';
-import { standingOf } from './standing.ts';
+import { queryStatus } from './query-status.ts';
 
 async function tellAll(
   settings: Settings,
@@ -43,7 +44,7 @@ export async function startPause(settings: Settings, pause: Pause): Promise<void
 
 /** Gives whether there was one. */
 export async function stopPause(settings: Settings): Promise<boolean> {
-  const { status } = await standingOf(settings);
+  const { status } = await queryStatus(settings);
   try {
     endPause(settings.stateDir);
   } catch (cause) {

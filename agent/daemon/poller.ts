@@ -1,4 +1,5 @@
-// Asks the repository for its tip: on the `poll` timer, when a webhook prompts it, and less often while it fails.
+// Asks the repository for its tip: on the `poll` timer, when a webhook prompts it, and less often
+// while it fails.
 import type { Settings } from '../settings/settings.ts';
 import { askForTip } from '../converge/tip.ts';
 import { backoffMs } from '../source/backoff.ts';
@@ -7,7 +8,7 @@ import { splayOf } from './splay.ts';
 
 export interface PollerOwner {
   readonly settings: Settings;
-  heardTip(tip: string): void;
+  pollAnswered(tip: string): void;
   pollFailed(error: unknown): void;
 }
 
@@ -35,7 +36,7 @@ export class Poller {
   }
 
   /** True while the server has asked to be left alone. */
-  get keepsQuiet(): boolean {
+  get mustWait(): boolean {
     return steadyNow() < this.quietUntil;
   }
 
@@ -46,13 +47,11 @@ export class Poller {
     else this.alarm.set(settings.pollMs + splayOf(settings, settings.pollMs));
   }
 
-  /** Polls as soon as may be. A burst of prompts makes one poll at once, and one after it. */
+  /** Polls as soon as it may. A burst of prompts makes one poll at once, and one after it. */
   prompt(): void {
+    const allowedAt = Math.max(this.lastPromptAt + PROMPT_GAP_MS, this.quietUntil);
     if (this.asking) this.promptedMeanwhile = true;
-    else
-      this.prompted.setWithin(
-        Math.max(this.lastPromptAt + PROMPT_GAP_MS, this.quietUntil) - steadyNow(),
-      );
+    else this.prompted.setWithin(allowedAt - steadyNow());
   }
 
   /** The host has what the repository offers. */
@@ -79,7 +78,7 @@ export class Poller {
   }
 
   private onPrompt(): void {
-    if (this.asking || this.keepsQuiet) return this.prompt();
+    if (this.asking || this.mustWait) return this.prompt();
     this.lastPromptAt = steadyNow();
     void this.poll();
   }
@@ -88,7 +87,7 @@ export class Poller {
     const { settings } = this.owner;
     this.asking = true;
     try {
-      this.owner.heardTip(await askForTip(settings));
+      this.owner.pollAnswered(await askForTip(settings));
       if (settings.pollMs !== null)
         this.alarm.setWithin(settings.pollMs + splayOf(settings, settings.pollMs));
     } catch (error) {

@@ -1,4 +1,4 @@
-// Keeps the `listen` address open. A port that is taken is a trouble, and never a reason not to converge.
+// Keeps the `listen` address open. A port that is taken is reported, and never stops a run.
 import type { Server } from 'node:net';
 import { readSecretFile } from '../host/secret-file.ts';
 import { errorText } from '../report/task-event.ts';
@@ -15,7 +15,7 @@ export class Port {
 
   constructor(private readonly agent: Agent) {}
 
-  /** It costs nothing while all is as the settings say. */
+  /** Listens where the settings say. It does nothing if they have not changed. */
   async follow({ listen, webhookSecretFile }: Settings): Promise<void> {
     const wanted = JSON.stringify([listen, webhookSecretFile]);
     if (wanted === this.followed) return;

@@ -1,4 +1,5 @@
-// A task may restart the agent. That must neither wait for itself, nor start the same run over and over.
+// A task may restart the agent. The agent must then not wait for that task, nor start the same run
+// over and over.
 import { rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { writeAtomically } from '../host/durable.ts';
@@ -67,7 +68,7 @@ export function handOver(stateDir: string, runPid: number): void {
   }
 }
 
-/** Whether a run has just restarted the agent. That run then stands for the first one after the start. */
+/** Whether a run has just restarted the agent. It then takes the place of the agent's first run. */
 export function takeOver(stateDir: string): boolean {
   const file = handoverFile(stateDir);
   const stats = statOf(file);
@@ -76,7 +77,7 @@ export function takeOver(stateDir: string): boolean {
   try {
     rmSync(file, { force: true });
   } catch {
-    // On a read-only disk it stays, and soon counts for nothing.
+    // On a read-only disk it stays, and is ignored once it is old.
   }
   if (!handover) return false;
   return (
@@ -86,8 +87,8 @@ export function takeOver(stateDir: string): boolean {
 }
 
 /**
- * How long to hold back the first run. A restart by other means, such as a delayed one, shows only in the history:
- * every recent run came from a start, and changed something on the same commit.
+ * How long to hold back the first run. A restart by other means, such as a delayed one, shows only
+ * in the history: every recent run came from a start, and changed something on the same commit.
  */
 export function restartLoopDelayMs(runs: readonly RunRecord[], now = Date.now()): number {
   const inLoop = ({ trigger, commit, changed, error, ended }: RunRecord): boolean =>

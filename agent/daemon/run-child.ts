@@ -36,7 +36,9 @@ function slowTaskTeller(): (event: EngineEvent) => void {
   };
 }
 
-/** Follows what the agent and signals say. Before the first task there is nothing to finish, so a stop is at once. */
+/**
+ * Listens to the agent and to signals. Before the run has begun, a stop ends the process at once.
+ */
 function listenForOrders(hasBegun: () => boolean): {
   start: Promise<Start>;
   shouldStop: () => boolean;
@@ -62,7 +64,10 @@ function listenForOrders(hasBegun: () => boolean): {
   return { start, shouldStop: () => stopped };
 }
 
-/** An agent from before an upgrade cannot read the state that this run has stored. systemd starts the new one. */
+/**
+ * An agent from before an upgrade cannot read the state that this run has stored. systemd starts
+ * the new one.
+ */
 function replaceOlderAgent(): void {
   if (process.connected && ownUnit()?.name === 'kedge.service')
     process.kill(process.ppid, 'SIGTERM');
@@ -70,7 +75,8 @@ function replaceOlderAgent(): void {
 
 export async function serveRun(): Promise<number> {
   let stage: 'before' | 'run_start' | 'run_end' = 'before';
-  // At its timeout, a run reports its own end and exits on the spot. So does one that is stopped before it begins.
+  // A run that times out, or is stopped before it begins, exits at once. The agent still needs a
+  // result.
   const onExit = (exitCode: number): void => {
     const status = exitCode === EXIT.interrupted ? 'skipped' : 'failed';
     if (stage !== 'run_start' && exitCode !== EXIT.error)
@@ -79,7 +85,8 @@ export async function serveRun(): Promise<number> {
   process.once('exit', onExit);
   const { start, shouldStop } = listenForOrders(() => stage !== 'before');
   const { order, settings: given, memory } = await start;
-  // After an upgrade, this may be a newer kedge than the agent, with keys that the agent does not know.
+  // After an upgrade, this may be a newer kedge than the agent, with keys that the agent does not
+  // know.
   const settings = defaultSettings(given);
   const onEvents = (events: readonly ReportEvent[]): void => {
     for (const { event } of events) if (event === 'run_start' || event === 'run_end') stage = event;

@@ -21,12 +21,15 @@ export interface RunWatcher {
   ended(result: ConvergeResult, died?: string): void;
 }
 
-/** A run ends itself at its `timeout`. The agent steps in after this, for one that is too stuck to do so. */
+/**
+ * A run ends itself at its `timeout`. The agent steps in after this, for one that is too stuck to
+ * do so.
+ */
 const TIMEOUT_GRACE_MS = 3500;
 
 export class Run {
   readonly startedAt = Date.now();
-  /** The state that it has left, once it has said. */
+  /** The state that the child has left, once it has sent it. */
   remembered: Remembered | undefined;
   private readonly child: ChildProcess;
   private readonly identity: string | undefined;
@@ -42,14 +45,15 @@ export class Run {
     private readonly watcher: RunWatcher,
   ) {
     const [program = '', ...args] = internalCommand('run');
-    // In a session of its own, a signal for the agent does not reach the task, and no task can wait for a terminal.
+    // In a session of its own, a signal for the agent does not reach the task, and no task can wait
+    // for a terminal.
     this.child = spawn(program, args, {
       cwd: '/',
       detached: true,
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     });
     this.identity = processInfo(this.pid ?? 0)?.identity;
-    this.child.on('message', (message: ToAgent) => this.hear(message));
+    this.child.on('message', (message: ToAgent) => this.onMessage(message));
     this.child.on('error', (error) =>
       this.end(`the run could not be started: ${messageOf(error)}`),
     );
@@ -81,7 +85,7 @@ export class Run {
     this.child.kill('SIGKILL');
   }
 
-  private hear(message: ToAgent): void {
+  private onMessage(message: ToAgent): void {
     if (message.type === 'events') this.watcher.events(message.events);
     else if (message.type === 'task') this.watcher.slowTask(message.name);
     else if (message.type === 'state') this.remembered = message.remembered;

@@ -29,13 +29,16 @@ function everySoOften(settings: Settings, everyMs: number, due: () => void): Sch
     get next() {
       return alarm.ringsAt;
     },
-    // A push or a power cut brings a whole fleet into step. Timed runs after that stay as far apart as they are.
+    // A push or a power cut makes a whole fleet run at once, so the splay is added again after
+    // those.
     afterRun: (trigger) => alarm.set(everyMs + (trigger === 'schedule' ? 0 : splayMs)),
     stop: () => alarm.clear(),
   };
 }
 
-/** Ticks that were missed, through sleep, a jump of the clock or summer time, together make one run. */
+/**
+ * Ticks that were missed, through sleep, a jump of the clock or summer time, together make one run.
+ */
 function byCron(settings: Settings, expression: string, due: () => void): Schedule {
   const splayed = new Alarm(due);
   let tick = nextCronTick(expression);
@@ -43,7 +46,8 @@ function byCron(settings: Settings, expression: string, due: () => void): Schedu
   const check = (): void => {
     const now = { time: Date.now(), steady: steadyNow() };
     const jumped = Math.abs(now.time - last.time - (now.steady - last.steady)) > CLOCK_SLACK_MS;
-    // node-cron passes over the hour that summer time skips or repeats, so around those the wall clock is followed.
+    // node-cron passes over the hour that summer time skips or repeats, so around those the wall
+    // clock is followed.
     const nearChange =
       wallClock(now.time + 2 * HOUR_MS) - wallClock(now.time - 2 * HOUR_MS) !== 4 * HOUR_MS;
     const from = Math.min(wallClock(last.time), wallClock(now.time) - (now.time - last.time));

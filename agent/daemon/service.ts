@@ -13,11 +13,11 @@ import { hostNameOf } from '../state/host-name.ts';
 import type { HostStatus } from '../state/status.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
 import { Agent } from './agent.ts';
-import { obey } from './commands.ts';
+import { handleCommand } from './commands.ts';
 import { ControlSocket } from './control.ts';
-import { Courier } from './courier.ts';
+import { SinkSender } from './sink-sender.ts';
 import { keepSmall } from './footprint.ts';
-import { Herald } from './herald.ts';
+import { FleetReporter } from './fleet-reporter.ts';
 import { Notifier } from './notify.ts';
 import { Port } from './port.ts';
 import { handOver, isStoppingAgent } from './restarts.ts';
@@ -59,17 +59,18 @@ class Service {
   private readonly agent: Agent;
   private readonly port: Port;
   private readonly control: ControlSocket;
-  private couriers: Courier[] = [];
+  private senders: SinkSender[] = [];
   private lock: Lock | undefined;
-  /** Reloads and upkeep take turns, and the first waits for the start. */
-  private chores = Promise.resolve();
+  /** Reloads and upkeep run one at a time, and only once the agent has started. */
+  private jobQueue = Promise.resolve();
   private stopping = false;
 
   constructor(private readonly source: SettingsSource) {
-    const agent = (this.agent = new Agent(source.first));
+    const agent = new Agent(source.first);
+    this.agent = agent;
     this.port = new Port(agent);
     this.control = new ControlSocket(agent.settings.stateDir, (request, caller) =>
-      obey(agent, request, caller),
+      handleCommand(agent, request, caller),
     );
   }
 
@@ -85,7 +86,7 @@ class Service {
       process.on('SIGTERM', onSignal).on('SIGINT', onSignal);
     });
     let ready = (): void => {};
-    this.chores = new Promise<void>((resolve) => (ready = resolve));
+    this.jobQueue = new Promise<void>((resolve) => (ready = resolve));
     process.on('SIGHUP', () => this.later(() => this.reload()));
     this.lock = await claim(settings);
     try {
@@ -93,7 +94,7 @@ class Service {
         .ensure()
         .catch((error: unknown) => log('error', `no control socket: ${messageOf(error)}`));
       this.noteSettingsFault(settings.fault);
-      await this.equip(settings);
+      await this.applySettings(settings);
       log(
         'info',
         `kedge ${version} keeps ${hostNameOf(settings)} as ${settings.repo} describes it`,
@@ -110,19 +111,21 @@ class Service {
     }
   }
 
-  private later(chore: () => Promise<void>): void {
-    const work = (): Promise<void> | undefined => (this.stopping ? undefined : chore());
-    this.chores = this.chores.then(work).catch((error: unknown) => log('error', messageOf(error)));
+  private later(job: () => Promise<void>): void {
+    const work = (): Promise<void> | undefined => (this.stopping ? undefined : job());
+    this.jobQueue = this.jobQueue
+      .then(work)
+      .catch((error: unknown) => log('error', messageOf(error)));
   }
 
   private observe(): void {
     const { agent, notifier } = this;
     let health = '';
     const update = (): void => {
-      this.couriers.forEach((courier) => courier.wake());
+      this.senders.forEach((sender) => sender.wake());
       notifier.status(`${agent.activity().doing}; ${health}`);
     };
-    // `kedge pull` may have run too, so the state and the spools get a look at every poll.
+    // `kedge pull` may have run too, so the state and the spools are read at every poll.
     const changed = (): void => {
       if (notifier.isHeard) health = describeHealth(agent.status());
       update();
@@ -131,19 +134,20 @@ class Service {
     agent.observers
       .add({ events: update, slowTask: update, changed, ended })
       .add({ changed: keepSmall() });
-    agent.observers.add(new Watcher(agent)).add(new Herald(agent));
+    agent.observers.add(new Watcher(agent)).add(new FleetReporter(agent));
   }
 
   /** Puts back what was deleted from under the agent, and tries again what has failed. */
   private async upkeep({ isAfterRun = false } = {}): Promise<void> {
     const { agent, source } = this;
     if (source.hasChanged() && !agent.isPassGoing) {
-      const wasSpoilt = source.isSpoilt;
+      const wasBroken = source.isBroken;
       const isByRun =
         isAfterRun || source.changedAt() <= Date.parse(agent.status().lastRun?.ended ?? '');
       const { fault } = source.read();
-      // A person's edit may be half done, so it waits for SIGHUP. A run's edit, and a mend, do not.
-      if (fault === undefined && (isByRun || wasSpoilt)) await this.reload();
+      // A person's edit may be half done, so it waits for SIGHUP. A run's edit does not, nor does
+      // the fix of a broken file.
+      if (fault === undefined && (isByRun || wasBroken)) await this.reload();
       else this.noteSettingsFault(fault);
     }
     await this.port.follow(agent.settings);
@@ -167,15 +171,15 @@ class Service {
   }
 
   /** Sets up what the settings ask for. */
-  private async equip(settings: Settings): Promise<void> {
+  private async applySettings(settings: Settings): Promise<void> {
     await this.port.follow(settings);
-    await Promise.all(this.couriers.map((courier) => courier.dismiss(0)));
+    await Promise.all(this.senders.map((sender) => sender.stop(0)));
     try {
       removeOtherSpools(settings.stateDir, settings.sinks);
     } catch (error) {
       log('warn', `the spools of former sinks stay: ${messageOf(error)}`);
     }
-    this.couriers = settings.sinks.map((sink) => new Courier(settings.stateDir, sink));
+    this.senders = settings.sinks.map((sink) => new SinkSender(settings.stateDir, sink));
   }
 
   private async reload(): Promise<void> {
@@ -187,7 +191,7 @@ class Service {
     const { settings, fault } = this.source.read();
     if (settings) {
       keepSettings(settings, 'read');
-      await this.equip(settings);
+      await this.applySettings(settings);
       agent.remember({ settingsFault: undefined });
       agent.configure(settings);
       log('info', 'the settings were reloaded');
@@ -204,16 +208,13 @@ class Service {
   private async stop(): Promise<void> {
     this.stopping = true;
     this.agent.stop();
-    await Promise.all([this.leaveRun(), this.notifier.send({ STOPPING: '1' })]);
-    await Promise.all([
-      printed(),
-      ...this.couriers.map((courier) => courier.dismiss(LAST_DELIVERY_MS)),
-    ]);
+    await Promise.all([this.stopRun(), this.notifier.send({ STOPPING: '1' })]);
+    await Promise.all([printed(), ...this.senders.map((sender) => sender.stop(LAST_DELIVERY_MS))]);
     log('info', 'the agent has stopped');
   }
 
   /** Waits for the current task, unless that task is waiting for the agent. */
-  private async leaveRun(): Promise<void> {
+  private async stopRun(): Promise<void> {
     const { run, settings } = this.agent;
     if (run?.pid === undefined) return;
     if (isStoppingAgent(run.pid)) {

@@ -7,14 +7,14 @@ import type { Settings } from '../settings/settings.ts';
 export class SettingsSource {
   /** They may be the last good ones. */
   readonly first: Settings;
-  isSpoilt: boolean;
+  isBroken: boolean;
   private stamp: string;
 
   /** Throws if there are no settings to start with. */
   constructor(private readonly load: () => Settings) {
     this.first = load();
     this.stamp = this.stampNow();
-    this.isSpoilt = this.first.fault !== undefined;
+    this.isBroken = this.first.fault !== undefined;
     keepSettings(this.first, 'read');
   }
 
@@ -31,7 +31,7 @@ export class SettingsSource {
   read(): { settings?: Settings; fault?: string } {
     this.stamp = this.stampNow();
     const outcome = this.tryLoad();
-    this.isSpoilt = outcome.fault !== undefined;
+    this.isBroken = outcome.fault !== undefined;
     return outcome;
   }
 

@@ -1,7 +1,7 @@
 // What `kedge status` prints, for people and for scripts.
 import { pauseTerms } from '../state/pause.ts';
 import { TROUBLES } from '../core/troubles.ts';
-import { describeAwaited, describeHold } from '../core/words.ts';
+import { describeAwaited, describeHold } from '../core/messages.ts';
 import type { HostStatus } from '../state/status.ts';
 import { describeCounts, indented, localTime, shortCommit } from '../report/text.ts';
 import { formatDuration } from '../values/duration.ts';

@@ -1,5 +1,6 @@
-// Asks for a run when a managed path is no longer as the last run left it. An event only says where to look: the stamps
-// in the record decide, so kedge's own writes start nothing, and an edit during a run is not lost.
+// Asks for a run when a managed path is no longer as the last run left it. An event only says where
+// to look: the stamps in the record decide, so kedge's own writes start nothing, and an edit during
+// a run is not lost.
 import { DriftPace } from '../drift/pace.ts';
 import { managedFileOf, readManaged, type ManagedPath } from '../drift/record.ts';
 import { hasDrifted, stampOf } from '../drift/stamp.ts';
@@ -13,7 +14,10 @@ import { Alarm, steadyNow } from './alarm.ts';
 import { Fights } from './fights.ts';
 import { FolderWatches, type Shortfall } from './folder-watches.ts';
 
-/** An editor saves in several steps. They make one run if they are this close, unless they go on for too long. */
+/**
+ * An editor saves in several steps. They make one run if they are this close, unless they go on for
+ * too long.
+ */
 const QUIET_MS = 50;
 const LONGEST_SAVE_MS = 400;
 const LOCK_CHECK_MS = 200;
@@ -24,8 +28,8 @@ const LIMITS: Record<string, string> = {
 };
 
 export class Watcher implements AgentObserver {
-  private readonly watches = new FolderWatches((path, isFolder) => this.stirred(path, isFolder));
-  private readonly alarm = new Alarm(() => this.look());
+  private readonly watches = new FolderWatches((path, isFolder) => this.onChange(path, isFolder));
+  private readonly alarm = new Alarm(() => this.scan());
   private readonly fights = new Fights();
   private readonly pace = new DriftPace();
   /** The end of the last wait that was reported. */
@@ -33,12 +37,14 @@ export class Watcher implements AgentObserver {
   private source: { settings: Settings; records: string; stamp?: string } | undefined;
   private managed = new Map<string, ManagedPath>();
   private suspects = new Set<string>();
-  private firstStir: number | undefined;
-  private needsSurvey = false;
-  private isShort = false;
-  /** Paths for which a run has been asked, and has not yet ended. */
+  private firstEventAt: number | undefined;
+  private needsFullScan = false;
+  private lacksWatches = false;
+  /** Paths for which a run was requested that has not ended yet. */
   private awaited = new Set<string>();
-  /** Each drift that was acted on. If the run could not mend it, asking again would only loop. */
+  /**
+   * Each drift for which a run was requested. If that did not repair it, another would only loop.
+   */
   private readonly actedOn = new Map<string, string>();
   /** Paths that are being fought over, and when each is next repaired. */
   private readonly postponed = new Map<string, number>();
@@ -47,38 +53,38 @@ export class Watcher implements AgentObserver {
 
   changed(): void {
     if (this.agent.settings.watch || this.source)
-      this.alarm.setWithin(this.firstStir === undefined ? 0 : QUIET_MS);
+      this.alarm.setWithin(this.firstEventAt === undefined ? 0 : QUIET_MS);
   }
 
   ended(): void {
     this.fights.repaired(this.awaited, steadyNow());
     this.pace.ended(steadyNow());
     this.awaited = new Set();
-    this.needsSurvey = true;
+    this.needsFullScan = true;
   }
 
-  private stirred(path: string, isFolder: boolean): void {
+  private onChange(path: string, isFolder: boolean): void {
     const isRecord = this.source !== undefined && path === managedFileOf(this.source.records);
     if (!isFolder && !isRecord && (!this.managed.has(path) || this.postponed.has(path))) return;
-    if (isFolder) this.needsSurvey = true;
+    if (isFolder) this.needsFullScan = true;
     else this.suspects.add(path);
-    this.firstStir ??= steadyNow();
-    this.alarm.set(Math.min(QUIET_MS, this.firstStir + LONGEST_SAVE_MS - steadyNow()));
+    this.firstEventAt ??= steadyNow();
+    this.alarm.set(Math.min(QUIET_MS, this.firstEventAt + LONGEST_SAVE_MS - steadyNow()));
   }
 
-  private look(): void {
+  private scan(): void {
     const { settings, run, reporter } = this.agent;
-    this.firstStir = undefined;
+    this.firstEventAt = undefined;
     try {
       if (!settings.watch) return this.stop();
       if (run) return;
       if (lockHolder(runLockOf(settings)) !== undefined) return this.alarm.set(LOCK_CHECK_MS);
       this.follow(settings);
-      // A run that ends now must have its record read before its writes are judged.
+      // If a run has just ended, its record must be read first, or its writes look like drift.
       const drifted = this.drifted();
       if (lockHolder(runLockOf(settings)) === undefined && !this.isRecordNew())
-        return this.act(drifted);
-      this.needsSurvey = true;
+        return this.requestRepair(drifted);
+      this.needsFullScan = true;
       this.alarm.set(LOCK_CHECK_MS);
     } catch (error) {
       reporter.notice('error', `cannot look for drift: ${messageOf(error)}`);
@@ -110,16 +116,16 @@ export class Watcher implements AgentObserver {
       );
       for (const known of [this.actedOn, this.postponed])
         for (const path of known.keys()) if (!this.managed.has(path)) known.delete(path);
-      this.needsSurvey = true;
+      this.needsFullScan = true;
     }
-    if (!this.needsSurvey) return;
-    this.complain(this.watches.set([managedFileOf(records), ...this.managed.keys()]));
+    if (!this.needsFullScan) return;
+    this.reportShortfall(this.watches.set([managedFileOf(records), ...this.managed.keys()]));
     this.suspects = new Set(this.managed.keys());
-    this.needsSurvey = false;
+    this.needsFullScan = false;
   }
 
-  private complain(shortfall: Shortfall | undefined): void {
-    if (shortfall && !this.isShort) {
+  private reportShortfall(shortfall: Shortfall | undefined): void {
+    if (shortfall && !this.lacksWatches) {
       const { folders, code = '' } = shortfall;
       const outcome = 'Drift there is repaired by the timed runs';
       this.agent.reporter.notice(
@@ -127,10 +133,10 @@ export class Watcher implements AgentObserver {
         `cannot watch ${folders} folders: ${LIMITS[code] ?? code}. ${outcome}`,
       );
     }
-    this.isShort = shortfall !== undefined;
+    this.lacksWatches = shortfall !== undefined;
   }
 
-  /** Each path that has drifted, with what tells this drift from another. */
+  /** Each path that has drifted, with a key that tells this drift from a later one. */
   private drifted(): Map<string, string> {
     const drifted = new Map<string, string>();
     for (const path of [...this.suspects, ...this.postponed.keys()]) {
@@ -143,12 +149,12 @@ export class Watcher implements AgentObserver {
     return drifted;
   }
 
-  private act(drifted: Map<string, string>): void {
+  private requestRepair(drifted: Map<string, string>): void {
     const due = [...drifted].filter(
       ([path, drift]) =>
         !this.awaited.has(path) && this.actedOn.get(path) !== drift && this.isDue(path),
     );
-    const isHeld = due.length > 0 && this.holdBack(due.map(([path]) => path));
+    const isHeld = due.length > 0 && this.postponeIfTooFrequent(due.map(([path]) => path));
     for (const until of this.postponed.values()) this.alarm.setWithin(until - steadyNow());
     if (due.length === 0 || isHeld) return;
     for (const [path, drift] of due) {
@@ -161,8 +167,11 @@ export class Watcher implements AgentObserver {
     this.agent.request({ trigger: 'drift', fetch: false });
   }
 
-  /** Puts the paths off if drift has asked for too many runs. Joining a run that is asked for costs nothing. */
-  private holdBack(paths: readonly string[]): boolean {
+  /**
+   * Postpones the paths if drift has started too many runs. Joining a requested run is always
+   * allowed.
+   */
+  private postponeIfTooFrequent(paths: readonly string[]): boolean {
     const now = steadyNow();
     const until = this.awaited.size > 0 ? now : this.pace.next(now);
     if (until <= now) return false;

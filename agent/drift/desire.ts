@@ -1,4 +1,5 @@
-// A fingerprint of what a task asks for. It is keyed, so that the record alone cannot confirm a guess at a secret.
+// A fingerprint of a task's arguments. It is an HMAC, so that the record alone cannot confirm a
+// guess at a secret.
 import { createHmac, randomBytes } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import { join } from 'node:path';
@@ -13,7 +14,7 @@ import { toWire } from '../values/wire.ts';
 const VERSION = 1;
 const LARGEST_READ = 1 << 20;
 
-function standIn(path: string, info: Stats): string {
+function summaryOf(path: string, info: Stats): string {
   if (info.isSymbolicLink()) return readLink(path);
   if (!info.isFile()) return '';
   return info.size > LARGEST_READ
@@ -23,8 +24,8 @@ function standIn(path: string, info: Stats): string {
 
 function contentAt(path: string): unknown {
   const top = statOf(path);
-  if (!top?.isDirectory()) return top && standIn(path, top);
-  return [...walkTree(path)].map((entry) => [entry.name, standIn(entry.path, entry.info)]);
+  if (!top?.isDirectory()) return top && summaryOf(path, top);
+  return [...walkTree(path)].map((entry) => [entry.name, summaryOf(entry.path, entry.info)]);
 }
 
 function keyIn(records: string): string {

@@ -1,4 +1,4 @@
-// What a repair is about to put right, for `kedge show`.
+// Describes the drift that a change is about to repair, for `kedge show`.
 import { structuredPatch } from 'diff';
 import type { FileChange } from '../host/changes.ts';
 import { differencesOf } from '../host/differences.ts';
@@ -7,7 +7,10 @@ import { mask } from '../report/mask.ts';
 import type { Fields } from '../values/convert.ts';
 import { learnUnmetSecrets, MASK } from '../values/secrets.ts';
 
-/** A secret that someone has mistyped or replaced is not one that kedge knows, so all that stood in its place is hidden. */
+/**
+ * Masks the old text in the place of a secret. It may be a mistyped or replaced secret, which kedge
+ * does not know and so would not mask.
+ */
 function withoutNearSecrets(lines: string[], starts: string[]): string[] {
   if (starts.length === 0) return lines;
   return lines.map((line) => {

@@ -1,27 +1,34 @@
 // The paths that one run manages, each with the stamp that the run last saw or made.
 import type { FileChange } from '../host/changes.ts';
 import { isInside } from '../host/files.ts';
+import type { ManagedAspect } from '../modules/kit/traits.ts';
 import { hasTraits, traitsAfter, traitsOf, type Traits } from './traits.ts';
-import { MOST_RECORDED, type ManagedPath, type Occasion } from './record.ts';
-import { ABSENT, hasDrifted, isStampOfFile, narrowed, stampOf, type Care } from './stamp.ts';
+import { MOST_RECORDED, type ManagedPath, type RunReference } from './record.ts';
+import { ABSENT, hasDrifted, isStampOfFile, managedPartOf, stampOf } from './stamp.ts';
 
 interface Seen {
   stamp: string;
-  care: Care;
-  /** Whether it differed from the record when this run first came to it. Undefined if the record lacks it. */
+  care: ManagedAspect;
+  /**
+   * Whether it differed from the record when this run first came to it. Undefined if the record
+   * lacks it.
+   */
   readonly hadDrifted: boolean | undefined;
-  /** How many opaque steps the run had made when the stamp was taken. */
+  /** How many opaque steps (commands and actions) the run had made when the stamp was taken. */
   after: number;
   /** Someone changed it during the run, and the stamp would hide that from the watcher. */
-  isSpoilt?: boolean;
+  wasChangedByOthers?: boolean;
   occasions?: Pick<ManagedPath, 'changed' | 'repaired'>;
 }
 
-const STRICTEST_FIRST: readonly Care[] = ['content', 'attributes', 'tree'];
+const STRICTEST_FIRST: readonly ManagedAspect[] = ['content', 'attributes', 'tree'];
 const PATH_IN_TEXT = /\/[^\s'"<>|;&()]+/g;
 
-/** A rival may change a path again in the moment between kedge's change and the taking of the stamp. */
-function meantBy(change: FileChange, path: string, care: Care): Traits | undefined {
+/**
+ * What a change should leave. Another program may change the path again before kedge takes the new
+ * stamp.
+ */
+function expectedTraits(change: FileChange, path: string, care: ManagedAspect): Traits | undefined {
   try {
     const after = traitsAfter(change, traitsOf(path, { readsContent: false }));
     const { type, target } = after;
@@ -33,8 +40,8 @@ function meantBy(change: FileChange, path: string, care: Care): Traits | undefin
   }
 }
 
-/** What kedge may not read, as under `become`, gets the benefit of the doubt. */
-function isAsMeant(path: string, meant: Traits | undefined): boolean {
+/** A path that kedge may not read, as under `become`, is taken to be as expected. */
+function isAsExpected(path: string, meant: Traits | undefined): boolean {
   try {
     return meant === undefined || hasTraits(path, meant);
   } catch {
@@ -43,7 +50,7 @@ function isAsMeant(path: string, meant: Traits | undefined): boolean {
 }
 
 export class PathLog {
-  /** A path was not taken, for want of room. */
+  /** A path was left out because the record is full. */
   isFull = false;
   private readonly seen = new Map<string, Seen>();
   /** Those that the step in progress may change. */
@@ -53,8 +60,11 @@ export class PathLog {
 
   constructor(private readonly recorded: Readonly<Record<string, ManagedPath>>) {}
 
-  /** The stamp is taken before the task reads the path, so that no edit falls between the two unseen. */
-  claim(path: string, care: Care): Seen | undefined {
+  /**
+   * The stamp is taken before the task reads the path, so that no edit falls between the two
+   * unseen.
+   */
+  claim(path: string, care: ManagedAspect): Seen | undefined {
     const known = this.seen.get(path);
     if (known && STRICTEST_FIRST.indexOf(care) < STRICTEST_FIRST.indexOf(known.care))
       known.care = care;
@@ -76,22 +86,22 @@ export class PathLog {
   beforeChange(path: string, change: FileChange): void {
     const seen = this.seen.get(path);
     const present = stampOf(path);
-    if (
-      seen?.after === this.opaqueSteps &&
-      narrowed(present, seen.care) !== narrowed(seen.stamp, seen.care)
-    )
-      seen.isSpoilt = true;
+    if (seen?.after === this.opaqueSteps) {
+      seen.wasChangedByOthers ||=
+        managedPartOf(present, seen.care) !== managedPartOf(seen.stamp, seen.care);
+    }
     this.touched.push(path);
     if (seen) {
-      const meant = meantBy(change, path, seen.care);
+      const meant = expectedTraits(change, path, seen.care);
       // A change that failed leaves the stamp as it was.
-      this.verify = () => (seen.isSpoilt ||= seen.stamp !== present && !isAsMeant(path, meant));
+      this.verify = () =>
+        (seen.wasChangedByOthers ||= seen.stamp !== present && !isAsExpected(path, meant));
     }
     if (change.kind !== 'remove' || isStampOfFile(present)) return;
     for (const other of this.seen.keys()) if (isInside(other, path)) this.touched.push(other);
   }
 
-  /** A command is taken to be the author of changes to its task's paths, and to those that it names. */
+  /** A command is assumed to change its task's paths, and those in its arguments. */
   beforeOpaque(own: Iterable<string>, argv: readonly string[]): void {
     this.opaqueSteps++;
     this.touched.push(...own, ...argv.flatMap((word) => word.match(PATH_IN_TEXT) ?? []));
@@ -117,25 +127,28 @@ export class PathLog {
     this.verify = undefined;
   }
 
-  note(path: string, what: 'changed' | 'repaired', occasion: Occasion): void {
+  note(path: string, what: 'changed' | 'repaired', occasion: RunReference): void {
     const seen = this.seen.get(path);
     if (seen) seen.occasions = { ...seen.occasions, [what]: occasion };
   }
 
-  /** What to record of a path: the old entry itself, if that still holds. */
+  /** The entry to record for a path: the old one itself, if nothing in it has changed. */
   entryOf(path: string): ManagedPath | undefined {
     const seen = this.seen.get(path);
     const recorded = this.recorded[path];
     if (!seen) return recorded;
     if (!recorded && this.wasTemporary(path, seen)) return undefined;
     const { care, occasions } = seen;
-    const stamp = seen.isSpoilt ? '' : narrowed(seen.stamp, care);
+    const stamp = seen.wasChangedByOthers ? '' : managedPartOf(seen.stamp, care);
     return recorded?.stamp === stamp && recorded.care === care && !occasions
       ? recorded
       : { ...recorded, stamp, care, ...occasions };
   }
 
-  /** A new path that is gone after a command of the same run. To keep it would ask for a run that does the same again. */
+  /**
+   * A new path that a later command of the same run removed. Recording it would look like drift,
+   * and the repairing run would remove it again.
+   */
   private wasTemporary(path: string, { stamp, after }: Seen): boolean {
     return stamp !== ABSENT && after < this.opaqueSteps && stampOf(path) === ABSENT;
   }

@@ -1,13 +1,14 @@
-// The record of managed paths: which tasks look after each, and how the last run left it. It is a cache, which the
-// next run builds again. `kedge why`, the watcher and `corrective` all rest on it.
+// The record of managed paths: which tasks manage each, and how the last run left it. It is a
+// cache, which the next run builds again. `kedge why`, the watcher and `corrective` read it.
 import { rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { writeAtomically } from '../host/durable.ts';
 import { readBytes, realPath } from '../host/files.ts';
+import type { ManagedAspect } from '../modules/kit/traits.ts';
 import { readRecord } from '../report/records.ts';
-import { narrowed, stampOf, type Care } from './stamp.ts';
+import { managedPartOf, stampOf } from './stamp.ts';
 
-export interface Occasion {
+export interface RunReference {
   time: number;
   run: string;
   commit?: string;
@@ -15,11 +16,13 @@ export interface Occasion {
 
 export interface ManagedPath {
   stamp: string;
-  care: Care;
-  /** The last change that the repository asked for, the last repair of drift, and the last rollback. */
-  changed?: Occasion;
-  repaired?: Occasion;
-  rolledBack?: Occasion;
+  care: ManagedAspect;
+  /**
+   * The last change that the repository asked for, the last repair of drift, and the last rollback.
+   */
+  changed?: RunReference;
+  repaired?: RunReference;
+  rolledBack?: RunReference;
 }
 
 export interface ManagedTask {
@@ -28,26 +31,31 @@ export interface ManagedTask {
   source: string;
   role?: string;
   commit: string;
-  /** Stands for the playbooks, tags and limit of its run. */
+  /** A hash of the playbooks, tags and limit of its run. */
   scope: number;
   paths: string[];
-  /** A fingerprint of what it asked for, or one for each item of its loop. */
+  /**
+   * The fingerprint of its arguments, or one for each item of its loop. The name is the stored one.
+   */
   desires: string[];
-  /** Runs in a row in which it changed something, though no path of its had drifted. */
+  /** Runs in a row in which it changed something, though none of its paths had drifted. */
   streak: number;
 }
 
 export interface Managed {
-  /** By place in the repository, and turn among the tasks at that place. */
+  /** By `FILE:LINE#N`, for the Nth time that the task on that line ran. */
   tasks: Record<string, ManagedTask>;
   paths: Record<string, ManagedPath>;
 }
 
 const VERSION = 1;
-/** Of paths, and of tasks. */
+/** The limit for paths, and the one for tasks. */
 export const MOST_RECORDED = 50_000;
 
-/** The first tasks that there is room for, each with those of its paths that have an entry, and no other path. */
+/**
+ * Builds a record within the limits. A path is kept only if it has an entry and a task that is
+ * kept.
+ */
 export function boundedRecord(
   tasks: ReadonlyMap<string, ManagedTask>,
   entryOf: (path: string) => ManagedPath | undefined,
@@ -101,8 +109,8 @@ export function copyManaged(from: string, to: string): void {
   else rmSync(managedFileOf(to), { force: true });
 }
 
-/** A path with the links on the way to it resolved. It may be a link itself. */
-export function placeOf(path: string): string {
+/** Resolves the links among a path's parent folders. The path itself may still be a link. */
+export function withRealParents(path: string): string {
   try {
     return join(realPath(dirname(path)), basename(path));
   } catch {
@@ -110,7 +118,10 @@ export function placeOf(path: string): string {
   }
 }
 
-/** What a rollback has put back is no drift. `from` is a folder with the record as it was before the undone commit. */
+/**
+ * Updates the record after a rollback, so that restored paths do not count as drift. `from` is a
+ * folder with the record from before the undone commit.
+ */
 export function afterRollback(
   records: string,
   undone: { from?: string; paths: string[]; run: string },
@@ -121,8 +132,8 @@ export function afterRollback(
   const isRestored = (path: string): boolean =>
     restored.has(path) || (path !== '/' && isRestored(dirname(path)));
   for (const [path, entry] of Object.entries(managed.paths)) {
-    const stamp = narrowed(stampOf(path), entry.care);
-    const place = placeOf(path);
+    const stamp = managedPartOf(stampOf(path), entry.care);
+    const place = withRealParents(path);
     if (!restored.has(place) && (stamp === entry.stamp || !isRestored(place))) continue;
     Object.assign(entry, { stamp, rolledBack: { time: Date.now(), run: undone.run } });
   }

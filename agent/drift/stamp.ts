@@ -1,12 +1,13 @@
 // One system call tells whether a managed path is still as a run left it.
 import { lstatOf } from '../host/files.ts';
-import type { Care } from '../modules/kit/traits.ts';
-
-export type { Care };
+import type { ManagedAspect } from '../modules/kit/traits.ts';
 
 export const ABSENT = 'absent';
 
-/** A folder's times change with what it holds, so they are left out. No edit of a file keeps its change time. */
+/**
+ * A folder's times change with its contents, so they are left out. Any edit of a file moves its
+ * change time.
+ */
 export function stampOf(path: string): string {
   try {
     const info = lstatOf(path);
@@ -24,13 +25,13 @@ export function isStampOfFile(stamp: string): boolean {
 }
 
 /** The part of a stamp that matters: a log whose mode alone is managed may grow. */
-export function narrowed(stamp: string, care: Care): string {
+export function managedPartOf(stamp: string, care: ManagedAspect): string {
   return care === 'content' ? stamp : (stamp.split(' ')[0] ?? '');
 }
 
 export function hasDrifted(
-  { stamp, care }: { stamp: string; care: Care },
+  { stamp, care }: { stamp: string; care: ManagedAspect },
   present: string,
 ): boolean {
-  return narrowed(present, care) !== stamp && !(care === 'tree' && present === ABSENT);
+  return managedPartOf(present, care) !== stamp && !(care === 'tree' && present === ABSENT);
 }

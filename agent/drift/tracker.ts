@@ -5,6 +5,7 @@ import type { TaskEnd } from '../engine/events.ts';
 import type { ModuleCall, RunRequest } from '../engine/run-types.ts';
 import type { FileChange } from '../host/changes.ts';
 import type { StepNotice } from '../modules/kit/run-plan.ts';
+import type { ManagedAspect } from '../modules/kit/traits.ts';
 import type { TaskVerdict } from '../report/event.ts';
 import { reportable, sourceOf } from '../report/task-event.ts';
 import { stableHash } from '../values/stable-hash.ts';
@@ -19,7 +20,6 @@ import {
   type Managed,
   type ManagedTask,
 } from './record.ts';
-import type { Care } from './stamp.ts';
 
 export interface TrackedRun {
   readonly records: string;
@@ -30,19 +30,21 @@ export interface TrackedRun {
 }
 
 /** What is known of the task in progress. */
-interface Visit {
+interface TaskProgress {
   readonly key: string;
   readonly previous: ManagedTask | undefined;
   readonly paths: Set<string>;
   readonly changedPaths: Set<string>;
-  readonly desires: string[];
+  readonly fingerprints: string[];
   readonly details: string[];
   call?: ModuleCall;
-  isDesireFresh?: boolean;
-  /** It changed something for which the last run had not asked. */
-  hasNewDesire?: boolean;
+  isFingerprintFresh?: boolean;
+  /** It changed something with arguments that no task of the last run had. */
+  hasNewArguments?: boolean;
   foundDrift?: boolean;
-  /** It made a change, such as starting a service, of which no stamp tells whether it was a repair. */
+  /**
+   * It made a change that no stamp shows, such as starting a service, which may have been a repair.
+   */
   mayHaveFoundDrift?: boolean;
 }
 
@@ -50,14 +52,14 @@ const EVERY_RUN = 3;
 const MOST_PATHS_A_TASK = 5000;
 const MOST_DETAILS = 20;
 
-/** Whether a change by this call is best explained by drift, where no path's stamp can tell. */
+/** Whether a change by this call is probably a repair, where no path's stamp can tell. */
 function suggestsDrift({ traits }: ModuleCall, previous: ManagedTask | undefined): boolean {
   if (traits.changesUnprompted) return false;
   return (previous?.streak ?? 0) < (traits.actsBlindly ? 1 : EVERY_RUN - 1);
 }
 
-/** The top of a tree must stay, though what is below it may come and go. */
-function careOf({ traits: { care } }: ModuleCall, isFirst: boolean): Care {
+/** The top of a tree must go on existing, though the paths below it may come and go. */
+function managedAspectOf({ traits: { care } }: ModuleCall, isFirst: boolean): ManagedAspect {
   return care === 'tree' && isFirst ? 'attributes' : care;
 }
 
@@ -71,8 +73,8 @@ export class Tracker {
   private readonly scope: number;
   private readonly tasks = new Map<string, ManagedTask>();
   private readonly turns = new Map<string, number>();
-  private visit: Visit | undefined;
-  private oldDesires: Set<string> | undefined;
+  private visit: TaskProgress | undefined;
+  private oldFingerprints: Set<string> | undefined;
   private fingerprint: ((call: ModuleCall) => string) | undefined;
 
   constructor(private readonly run: TrackedRun) {
@@ -82,11 +84,12 @@ export class Tracker {
     this.paths = new PathLog(this.old.paths);
   }
 
-  /** A handler manages nothing: a run would not repair what it wrote. */
+  /** Handlers are not tracked: a run would not repair what one of them wrote. */
   beforeTask({ position: { file, line }, isHandler }: TaskEnd['task']): void {
     this.visit = undefined;
     if (isHandler) return;
-    const place = `${file.startsWith(this.run.checkout) ? file.slice(this.run.checkout.length + 1) : file}:${line}`;
+    const { checkout } = this.run;
+    const place = `${file.startsWith(checkout) ? file.slice(checkout.length + 1) : file}:${line}`;
     const turn = (this.turns.get(place) ?? 0) + 1;
     this.turns.set(place, turn);
     const key = `${place}#${turn}`;
@@ -96,7 +99,7 @@ export class Tracker {
       previous,
       paths: new Set(),
       changedPaths: new Set(),
-      desires: [],
+      fingerprints: [],
       details: [],
     };
   }
@@ -106,11 +109,11 @@ export class Tracker {
     if (!visit) return;
     const known =
       visit.previous?.commit === this.run.commit
-        ? visit.previous.desires[visit.desires.length]
+        ? visit.previous.desires[visit.fingerprints.length]
         : undefined;
     visit.call = call;
-    visit.isDesireFresh = known === undefined;
-    visit.desires.push(known ?? this.desireOf(call));
+    visit.isFingerprintFresh = known === undefined;
+    visit.fingerprints.push(known ?? this.fingerprintOf(call));
   }
 
   beforeStep(step: StepNotice): void {
@@ -118,7 +121,7 @@ export class Tracker {
     paths.settle();
     if ('description' in step) {
       paths.beforeOpaque(visit?.paths ?? [], [...step.argv, ...(step.undo?.files ?? [])]);
-      if (visit) this.judge(visit, undefined);
+      if (visit) this.classifyChange(visit, undefined);
       return;
     }
     const path = /\/[./]|\/$/.test(step.path) ? resolve(step.path) : step.path;
@@ -126,14 +129,14 @@ export class Tracker {
       visit?.call && (visit.paths.size < MOST_PATHS_A_TASK || visit.paths.has(path));
     const seen =
       isTracked && visit.call
-        ? paths.claim(path, careOf(visit.call, visit.paths.size === 0))
+        ? paths.claim(path, managedAspectOf(visit.call, visit.paths.size === 0))
         : undefined;
     if (seen) visit?.paths.add(path);
     if (step.kind === 'claim') return;
     paths.beforeChange(path, step);
     if (step.kind === 'link' && step.hard) paths.touch(resolve(step.target));
     visit?.changedPaths.add(path);
-    if (visit) this.judge(visit, seen?.hadDrifted, step);
+    if (visit) this.classifyChange(visit, seen?.hadDrifted, step);
   }
 
   afterTask(end: TaskEnd): TaskVerdict | undefined {
@@ -141,9 +144,9 @@ export class Tracker {
     this.paths.settle();
     this.visit = undefined;
     if (!visit?.call) return undefined;
-    const { previous, foundDrift = false, mayHaveFoundDrift = false, hasNewDesire } = visit;
+    const { previous, foundDrift = false, mayHaveFoundDrift = false, hasNewArguments } = visit;
     const isChanged = end.status === 'changed';
-    const corrective = isChanged && !hasNewDesire && (foundDrift || mayHaveFoundDrift);
+    const corrective = isChanged && !hasNewArguments && (foundDrift || mayHaveFoundDrift);
     const earlier = previous?.commit === run.commit ? previous.streak : 0;
     const streak = isChanged && !(corrective && foundDrift) ? Math.min(earlier + 1, EVERY_RUN) : 0;
     this.tasks.set(visit.key, this.entryOf(visit, end, streak));
@@ -156,8 +159,8 @@ export class Tracker {
   }
 
   /**
-   * A run that did not come to its end says nothing of the tasks that it did not reach. Gives false if it wrote a record
-   * that had no room for all.
+   * Writes the record. After a run that ended early, the tasks that it did not reach keep their
+   * entries. Returns false if some tasks or paths did not fit.
    */
   save(isWhole: boolean): boolean {
     const { old, tasks, run } = this;
@@ -172,14 +175,14 @@ export class Tracker {
     return !isFull && !this.paths.isFull;
   }
 
-  /** The old entry itself, if that still holds. */
-  private entryOf(visit: Visit, { task, status }: TaskEnd, streak: number): ManagedTask {
+  /** Returns the old entry itself if nothing in it has changed. */
+  private entryOf(visit: TaskProgress, { task, status }: TaskEnd, streak: number): ManagedTask {
     const { previous } = visit;
     const { commit } = this.run;
     const isCurrent = previous?.commit === commit;
-    // What a failed task asked for never came about, so bringing it about later is no repair.
+    // A failed task has not applied its arguments, so applying them later is no repair.
     const recorded = isCurrent ? previous.desires : [];
-    const desires = status === 'failed' ? recorded : visit.desires;
+    const desires = status === 'failed' ? recorded : visit.fingerprints;
     const hasFailedEarly = status === 'failed' && visit.paths.size === 0;
     const paths = hasFailedEarly ? (previous?.paths ?? []) : Array.from(visit.paths);
     const isSame = isCurrent && previous.streak === streak && areSame(previous.desires, desires);
@@ -199,22 +202,27 @@ export class Tracker {
     };
   }
 
-  private judge(visit: Visit, hadDrifted: boolean | undefined, change?: FileChange): void {
-    const { call, desires } = visit;
+  /** Works out whether a change that is about to be made repairs drift. */
+  private classifyChange(
+    visit: TaskProgress,
+    hadDrifted: boolean | undefined,
+    change?: FileChange,
+  ): void {
+    const { call, fingerprints } = visit;
     if (!call) return;
-    if (!visit.isDesireFresh) desires[desires.length - 1] = this.desireOf(call);
-    visit.isDesireFresh = true;
-    this.oldDesires ??= new Set(Object.values(this.old.tasks).flatMap((task) => task.desires));
-    const desire = desires.at(-1);
-    visit.hasNewDesire ||= !desire || !this.oldDesires.has(desire);
-    if (visit.hasNewDesire || hadDrifted === false) return;
+    if (!visit.isFingerprintFresh) fingerprints[fingerprints.length - 1] = this.fingerprintOf(call);
+    visit.isFingerprintFresh = true;
+    this.oldFingerprints ??= new Set(Object.values(this.old.tasks).flatMap((task) => task.desires));
+    const fingerprint = fingerprints.at(-1);
+    visit.hasNewArguments ||= !fingerprint || !this.oldFingerprints.has(fingerprint);
+    if (visit.hasNewArguments || hadDrifted === false) return;
     if (hadDrifted) visit.foundDrift = true;
     else visit.mayHaveFoundDrift ||= suggestsDrift(call, visit.previous);
     if (change && visit.details.length < MOST_DETAILS) visit.details.push(describe(change, call));
   }
 
   /** Empty where a source cannot be read, which the task itself will report. */
-  private desireOf(call: ModuleCall): string {
+  private fingerprintOf(call: ModuleCall): string {
     try {
       return (this.fingerprint ??= fingerprinter(this.run.records, this.run.checkout))(call);
     } catch {

@@ -3,12 +3,12 @@ import { dirname, resolve } from 'node:path';
 import { localTime, oneLine, shortCommit } from '../report/text.ts';
 import { allRecords } from '../settings/places.ts';
 import {
-  placeOf,
   readManaged,
+  withRealParents,
   type Managed,
   type ManagedPath,
   type ManagedTask,
-  type Occasion,
+  type RunReference,
 } from './record.ts';
 import { hasDrifted, stampOf } from './stamp.ts';
 
@@ -21,10 +21,10 @@ export interface Ownership extends Pick<ManagedPath, 'changed' | 'repaired' | 'r
 
 /** A task may name the path by way of a link, and so may the person who asks. */
 function spellingsIn({ paths }: Managed, path: string): string[] {
-  const place = placeOf(path);
+  const place = withRealParents(path);
   const name = path.slice(path.lastIndexOf('/'));
   return Object.keys(paths).filter(
-    (other) => other === path || (other.endsWith(name) && placeOf(other) === place),
+    (other) => other === path || (other.endsWith(name) && withRealParents(other) === place),
   );
 }
 
@@ -32,7 +32,7 @@ function ownershipsIn(managed: Managed, wanted: string): Ownership[] {
   return spellingsIn(managed, wanted).flatMap((path) => {
     const entry = managed.paths[path];
     if (!entry) return [];
-    // A task in a file that is included in a loop has a turn for each item.
+    // A task in a file that is included in a loop has an entry for each item.
     const owners = Object.values(managed.tasks).filter(({ paths }) => paths.includes(path));
     const distinct = new Map(owners.map((task) => [`${task.source} ${task.name}`, task]));
     const tasks = [...distinct.values()].map(({ name, module, source, role, commit }) => ({
@@ -54,7 +54,10 @@ function ownershipsIn(managed: Managed, wanted: string): Ownership[] {
   });
 }
 
-/** From every checkout that has been applied to this host. `above` is the nearest managed folder, if nothing else is found. */
+/**
+ * From every checkout that has been applied to this host. `above` is the nearest managed folder, if
+ * nothing else is found.
+ */
 export function findOwners(
   stateDir: string,
   given: string,
@@ -68,7 +71,7 @@ export function findOwners(
   return { found };
 }
 
-function when(occasion: Occasion | undefined): string | undefined {
+function when(occasion: RunReference | undefined): string | undefined {
   const commit = occasion?.commit === undefined ? '' : `, commit ${shortCommit(occasion.commit)}`;
   return occasion && `${localTime(occasion.time)}, run ${occasion.run}${commit}`;
 }
@@ -109,7 +112,7 @@ export function ownershipJson({
   rolledBack,
   hasDrifted,
 }: Ownership): object {
-  const dated = (occasion?: Occasion): object | undefined =>
+  const dated = (occasion?: RunReference): object | undefined =>
     occasion && { ...occasion, time: new Date(occasion.time).toISOString() };
   return {
     path,

@@ -1,4 +1,5 @@
-// `kedge plan`: what a commit would change on this host. The checkout in use, the state and the history are left alone.
+// `kedge plan`: what a commit would change on this host. The checkout in use, the state and the
+// history are left alone.
 import type { RunRequest } from '../engine/run-types.ts';
 import { runSite } from '../engine/run.ts';
 import { startDeadline } from '../host/deadline.ts';
@@ -8,9 +9,9 @@ import { EXIT, KedgeError } from '../values/errors.ts';
 import type { Viewer } from '../converge/attempt.ts';
 import { load } from '../converge/prepare.ts';
 import type { Settings } from '../settings/settings.ts';
-import { knownOf } from '../core/commits.ts';
+import { knownCommit } from '../core/commits.ts';
 import { owedNames } from '../core/owed.ts';
-import { describeHold } from '../core/words.ts';
+import { describeHold } from '../core/messages.ts';
 import { Forecast } from './forecast.ts';
 import { stageCommit } from './stage-commit.ts';
 
@@ -26,7 +27,7 @@ async function forecast(
   const { commit, stored, standIns } = staged;
   const { tried } = stored.state;
   const owed = owedNames(stored.state.owed);
-  const hold = knownOf(stored.state, commit)?.hold;
+  const hold = knownCommit(stored.state, commit)?.hold;
   const present = tried ? `is on ${shortCommit(tried.commit)}` : 'has had no commit yet';
   viewer.say(`Plan for the commit ${shortCommit(commit)}. This host ${present}.`);
   if (hold) viewer.warn(describeHold({ commit, ...hold }));

@@ -1,4 +1,5 @@
-// Checks a commit out in a copy of the checkout, which brings along generated passwords and other untracked files.
+// Checks a commit out in a copy of the checkout, which brings along generated passwords and other
+// untracked files.
 import { dirname, join } from 'node:path';
 import { realPath, statOf } from '../host/files.ts';
 import { takeLock } from '../host/lock.ts';
@@ -9,7 +10,7 @@ import type { Viewer } from '../converge/attempt.ts';
 import { checkoutOf, recordsOf, runLockOf } from '../settings/places.ts';
 import type { Preparing } from '../converge/prepare.ts';
 import type { Settings } from '../settings/settings.ts';
-import { Keeper } from '../state/keeper.ts';
+import { StateStore } from '../state/state-store.ts';
 import { checkIsNoReplay, checkSignature } from '../converge/trust.ts';
 import { copyWhole } from '../undo/pinned.ts';
 
@@ -19,7 +20,10 @@ export interface Staged extends Preparing {
   readonly standIns: readonly (readonly [scratch: string, real: string])[];
 }
 
-/** It lies beside the checkout, so that a relative path which leads out of it leads to the same place. */
+/**
+ * It lies beside the checkout, so that a relative path which leads out of it leads to the same
+ * place.
+ */
 function folderBeside(real: string): string {
   try {
     return realPath(scratchFolder(dirname(real)));
@@ -69,7 +73,7 @@ export async function stageCommit(
     clean: true,
     warn: () => {},
   });
-  const stored = new Keeper(settings, realRecords, { isReadOnly: true, hear: () => {} });
+  const stored = new StateStore(settings, realRecords, { isReadOnly: true, onNote: () => {} });
   const { tip, commit } = await checkout.repository().obtain(asked);
   stored.tell({ type: 'tip_fetched', tip });
   const preparing = { settings, checkout, stored, warn, options: { request } };

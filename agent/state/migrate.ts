@@ -1,5 +1,5 @@
 // Opens the state that format 1 stored.
-import type { Debt } from '../core/owed.ts';
+import type { OwedEntry } from '../core/owed.ts';
 import type { KnownCommit, Sighting, State, Tried, Waiting } from '../core/state.ts';
 
 export interface Format1 {
@@ -24,7 +24,7 @@ export interface Format1 {
   undoing?: State['undoing'];
   waiting?: Waiting;
   retryAt?: number;
-  owed: Debt[];
+  owed: OwedEntry[];
   paying?: State['handling'];
   newest?: State['newest'];
   verified?: State['verified'];

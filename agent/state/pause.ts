@@ -24,11 +24,14 @@ function storedPause(stateDir: string): Pause | undefined {
   const stats = statOf(fileOf(stateDir));
   if (!stats) return undefined;
   const stored = readRecord<{ pause: Pause }>(fileOf(stateDir), VERSION)?.pause;
-  // One that cannot be read holds too: someone wanted this host left alone.
+  // An unreadable file counts as a pause too: someone wanted this host left alone.
   return stored ?? { reason: `${fileOf(stateDir)} cannot be read`, since: stats.mtimeMs };
 }
 
-/** The pause in force, if any. `unstored` is one that the agent holds for a disk that could not. */
+/**
+ * The pause in force, if any. `unstored` is one that the agent holds because it could not be
+ * stored.
+ */
 export function readPause(stateDir: string, unstored?: Pause): Pause | undefined {
   const pause = unstored ?? storedPause(stateDir);
   return (pause?.until ?? Infinity) > Date.now() ? pause : undefined;

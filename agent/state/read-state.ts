@@ -11,7 +11,10 @@ export interface Remembered extends Snapshot {
   readonly fault?: string;
 }
 
-/** For those who only look: it needs no lock. With no repository in the settings, it is that of the last checkout. */
+/**
+ * Reads the state without a lock. With no repository in the settings, it is that of the last
+ * checkout.
+ */
 export function readState(settings: Settings, remembered?: Remembered): State {
   const { stateDir, repo } = settings;
   const records = repo === '' ? allRecords(stateDir)[0] : recordsOf(stateDir, checkoutOf(settings));

@@ -1,7 +1,8 @@
-// How the host stands: the state, the history and the host's surroundings, gathered for people and for metrics.
+// How the host stands: the state, the history and the host's surroundings, gathered for people and
+// for metrics.
 import { accessSync, constants, statfsSync } from 'node:fs';
 import { wallTimeOf } from '../core/clock.ts';
-import { activeHold, knownOf } from '../core/commits.ts';
+import { activeHold, knownCommit } from '../core/commits.ts';
 import { owedNames } from '../core/owed.ts';
 import {
   EMPTY_STATE,
@@ -104,7 +105,10 @@ function sinkStatuses({ sinks, stateDir }: Settings): SinkStatus[] {
   });
 }
 
-/** What would keep the next pass from storing its state. A folder that is only missing is made again. */
+/**
+ * What would keep the next pass from storing its state. A folder that is only missing is made
+ * again.
+ */
 function foreseenStoreFault(stateDir: string): string | undefined {
   try {
     accessSync(stateDir, constants.W_OK);
@@ -170,12 +174,13 @@ export function readStatus(settings: Settings, memory: AgentMemory = {}): HostSt
     commit: state.good,
     triedCommit: tried?.commit,
     tip: state.tip?.id,
-    // A commit that may yet be undone by the lifeline has not passed, for those who follow this host.
+    // A commit that may yet be undone by the lifeline has not passed, for those who follow this
+    // host.
     commits: state.commits.filter(({ id, hold }) => hold ?? id !== state.lifeline?.commit),
     refused: state.refused,
     held,
     failure: tried?.failure ?? held?.failure ?? (error === undefined ? undefined : { error }),
-    ansible: knownOf(state, tried?.commit)?.ansible,
+    ansible: knownCommit(state, tried?.commit)?.ansible,
     waiting: waiting && { ...waiting, until: wallTimeOf(waiting.until, state.clock, readClocks()) },
     lastRun,
     failingJobs: failing,

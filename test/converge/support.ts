@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadSettings } from '../../agent/settings/settings.ts';
-import { debtsIn } from '../../agent/core/owed.ts';
+import { owedIn } from '../../agent/core/owed.ts';
 import { allRecords } from '../../agent/settings/places.ts';
 import { readState } from '../../agent/state/read-state.ts';
 import '../source/support.ts';
@@ -29,7 +29,7 @@ export function makePair(files: Edits, settings = {}) {
     host,
     state: () => {
       const state = readState(loadSettings(host.config));
-      return { ...state, owed: debtsIn(state.owed) };
+      return { ...state, owed: owedIn(state.owed) };
     },
     /** Stands in for time that passes, or a boot. */
     editState: (edit: (stored: any) => void) => {

@@ -1,23 +1,23 @@
 # Faults to put back into a copy of the core, each with the rule that the simulation must then find broken.
 - name: a new URL forgets what has succeeded
   file: decide.ts
-  replace: "if (inherited !== undefined) turn = inherit(turn, inherited);"
+  replace: "if (inherited !== undefined) turn = adoptCheckout(turn, inherited);"
   with: >-
     if (turn.state.newest && turn.state.newest.source !== turn.policy.source)
     turn = withState(turn, { commits: turn.state.commits.filter((known) => known.hold), good: undefined });
-    if (inherited !== undefined) turn = inherit(turn, inherited);
+    if (inherited !== undefined) turn = adoptCheckout(turn, inherited);
   breaks: rule 3
 
 - name: a lost state puts the good commit on trial
   file: decide.ts
-  replace: "if (inherited !== undefined) turn = inherit(turn, inherited);"
+  replace: "if (inherited !== undefined) turn = adoptCheckout(turn, inherited);"
   with: ""
   breaks: rule 3
 
 - name: only the last rollback is held
   file: rollback.ts
-  replace: "learn(putBack(state, commit), commit, { hold })"
-  with: "learn(putBack(state.commits.reduce((all, { id }) => lift(all, id), state), commit), commit, { hold })"
+  replace: "recordCommit(requeue(state, commit), commit, { hold })"
+  with: "recordCommit(requeue(state.commits.reduce((all, { id }) => liftHold(all, id), state), commit), commit, { hold })"
   breaks: rule 3
 
 - name: a soak goes by the time of day
@@ -40,7 +40,7 @@
 
 - name: a fallback drops the handlers that it lacks
   file: runs.ts
-  replace: "if (isUnmatched || isStandIn) return turn;"
+  replace: "if (isUnmatched || isFallback) return turn;"
   with: "if (isUnmatched) return turn;"
   breaks: rule 4
 
@@ -52,7 +52,7 @@
 
 - name: a soak that ends brings no run
   file: next-run.ts
-  replace: "lookOf(state, policy) ?? Infinity"
+  replace: "recheckTime(state, policy) ?? Infinity"
   with: "Infinity"
   breaks: rule 1
 

@@ -1,4 +1,5 @@
-// Carries out the core's steps in the simulated world, as converge/ does in the real one, and may be killed anywhere.
+// Carries out the core's steps in the simulated world, as converge/ does in the real one, and may
+// be killed anywhere.
 import type { Event, Order, Outcome, Action } from '../../agent/core/protocol.ts';
 import type { Sighting, State } from '../../agent/core/state.ts';
 import type { Pass } from '../../agent/core/turn.ts';
@@ -224,7 +225,7 @@ export class Host {
     }
     if (kind === 'broken' || this.current.state.unreadable?.commit === id) {
       this.rules.refused();
-      return { type: 'not_prepared', fault: FAULT, isPassing: false };
+      return { type: 'not_prepared', fault: FAULT, isTransient: false };
     }
     const canaries = { hosts: this.world.canaries.map(({ host }) => host), isOneOfThem: false };
     return { type: 'loaded', playbooks: DEBT.playbooks, ansible: undefined, canaries };
@@ -233,7 +234,7 @@ export class Host {
   private handle(): boolean {
     if (this.world.doHandlersFail) return false;
     this.rules.handled();
-    this.tellAndStore({ type: 'settled', debts: [DEBT] });
+    this.tellAndStore({ type: 'settled', entries: [DEBT] });
     return true;
   }
 
@@ -258,7 +259,7 @@ export class Host {
     }
     const changes = world.file !== commit && kind !== 'unmatched';
     if (changes) {
-      this.tellAndStore(hasHandler ? { type: 'owed', debts: [DEBT] } : { type: 'change_coming' });
+      this.tellAndStore(hasHandler ? { type: 'owed', entries: [DEBT] } : { type: 'change_coming' });
       world.journals.unshift({ run, commit, from, before: world.file });
       world.file = commit;
       rules.changed(hasHandler);
@@ -301,7 +302,7 @@ export class Host {
       ({ run, isRolledBack }) => runs.includes(run) && !isRolledBack,
     )) {
       if (world.file === journal.commit) {
-        if (journal.commit.hasHandler) this.tellAndStore({ type: 'owed', debts: [DEBT] });
+        if (journal.commit.hasHandler) this.tellAndStore({ type: 'owed', entries: [DEBT] });
         world.file = journal.before;
         this.rules.changed(journal.commit.hasHandler);
       }

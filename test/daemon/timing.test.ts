@@ -5,7 +5,7 @@ import { matchesCron } from '../../agent/settings/cron.ts';
 import { defaultSettings } from '../../agent/settings/settings.ts';
 import { Alarm } from '../../agent/daemon/alarm.ts';
 import { EMPTY_STATE } from '../../agent/core/state.ts';
-import { Appointment } from '../../agent/daemon/appointment.ts';
+import { DueRunTimer } from '../../agent/daemon/due-run-timer.ts';
 import { restartLoopDelayMs } from '../../agent/daemon/restarts.ts';
 import { startSchedule } from '../../agent/daemon/schedule.ts';
 import { splayOf } from '../../agent/daemon/splay.ts';
@@ -123,7 +123,7 @@ test('a retry time that no run can move, as on a full disk, does not make a busy
   const { pass } = simulateClocks(t, '2030-01-01T00:00Z');
   const state = { ...EMPTY_STATE, retryAt: Date.now() + MINUTE };
   let runs = 0;
-  const appointment = new Appointment(() => {
+  const appointment = new DueRunTimer(() => {
     runs++;
     appointment.afterRun(defaultSettings(), false);
     appointment.follow(state, defaultSettings());

@@ -1,12 +1,12 @@
-// Kills a real agent at seeded random moments, between pushes, cut connections and sink outages, and checks the host
-// after each. docs/load.md has the method and the figures.
+// Kills a real agent at seeded random moments, between pushes, cut connections and sink outages,
+// and checks the host after each. docs/load.md has the method and the figures.
 import assert from 'node:assert/strict';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { loadSettings } from '../../agent/settings/settings.ts';
-import { debtsIn } from '../../agent/core/owed.ts';
+import { owedIn } from '../../agent/core/owed.ts';
 import { readState } from '../../agent/state/read-state.ts';
 import { processInfo } from '../../agent/host/process-identity.ts';
 import { History } from '../../agent/report/history.ts';
@@ -63,7 +63,9 @@ function childrenOf(parent: number) {
     .filter((pid) => pid > 0 && processInfo(pid)?.parent === parent);
 }
 
-/** Without its repeats, the stream must have every run whole, in order, and apart from the others. */
+/**
+ * Without its repeats, the stream must have every run whole, in order, and apart from the others.
+ */
 function checkStream(received: any[]) {
   const events = [...new Map(received.map((event) => [event.id, event])).values()];
   tally.events += events.length;
@@ -127,7 +129,7 @@ async function torment(seed: number, kills: number) {
       await agent.exited;
       tally.kills++;
       if (new History(join(host.out, 'state')).openRun()) tally.inRun++;
-      if (debtsIn(readState(loadSettings(host.config)).owed).length > 0) tally.withOwedHandlers++;
+      if (owedIn(readState(loadSettings(host.config)).owed).length > 0) tally.withOwedHandlers++;
       for (const at of FILES) {
         assert.ok(
           [before[at], versions[at]].map(content).includes(host.read(`etc/${at}`)),

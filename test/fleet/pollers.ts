@@ -1,5 +1,6 @@
-// The agent's own poller, a thousand times in one process, against a real git http-backend on loopback.
-// All start in the same instant, which is the worst case. docs/load.md has the method and the figures.
+// The agent's own poller, a thousand times in one process, against a real git http-backend on
+// loopback. All start in the same instant, which is the worst case. docs/load.md has the method and
+// the figures.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect, createServer, type AddressInfo } from 'node:net';
@@ -65,7 +66,7 @@ async function main() {
   for (const settings of fleet) {
     new Poller({
       settings,
-      heardTip: (id) => (heard += Number(id === tip)),
+      pollAnswered: (id) => (heard += Number(id === tip)),
       pollFailed: () => failed++,
     }).start();
   }

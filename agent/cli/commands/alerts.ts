@@ -1,4 +1,4 @@
-import { standingOf } from '../../daemon/standing.ts';
+import { queryStatus } from '../../daemon/query-status.ts';
 import { alertKey } from '../../fleet/alerts/news.ts';
 import { sendAlert } from '../../fleet/alerts/send.ts';
 import { readOutbox } from '../../fleet/outbox.ts';
@@ -22,7 +22,7 @@ function list(settings: Settings): number {
 }
 
 async function test(settings: Settings): Promise<number> {
-  const { status, agent } = await standingOf(settings);
+  const { status, agent } = await queryStatus(settings);
   const report = {
     ...reportOf(status, settings, 'pid' in agent),
     facts: factsForReport(),

@@ -1,4 +1,4 @@
-import { standingOf } from '../../daemon/standing.ts';
+import { queryStatus } from '../../daemon/query-status.ts';
 import { statusJson, statusText } from '../../daemon/status-text.ts';
 import { deliveryFaults, readOutbox } from '../../fleet/outbox.ts';
 import { EXIT } from '../../values/errors.ts';
@@ -18,7 +18,7 @@ export default defineCommand({
   ],
   async run(flags) {
     const settings = hostSettings(flags);
-    const { agent, status } = await standingOf(settings);
+    const { agent, status } = await queryStatus(settings);
     const undelivered = deliveryFaults(settings, readOutbox(settings));
     if (flags.json) printJson({ ...statusJson(status, agent), undelivered });
     else process.stdout.write(statusText(status, agent, undelivered));

@@ -1,16 +1,24 @@
 // What a module says of itself, so that no higher layer has to know it by name.
 
 /**
- * What of a path a task looks after. `tree` is the attributes of its first path and of whatever it comes upon below
- * that, which may come and go.
+ * Which aspect of a path a task manages. `tree` is the attributes of its first path and of whatever
+ * it finds below that, which may come and go.
  */
-export type Care = 'content' | 'attributes' | 'tree';
+export type ManagedAspect = 'content' | 'attributes' | 'tree';
 
-/** `Input` is what the module's `plan` gets. A trait that is left out is false, empty or `content`. */
+/**
+ * `Input` is what the module's `plan` gets. A trait that is left out is false, empty or `content`.
+ */
 export interface ModuleTraits<Input = unknown> {
-  /** It changes nothing, and gives facts, variables or a result that later tasks and handlers may read. */
+  /**
+   * It changes nothing, and gives facts, variables or a result that later tasks and handlers may
+   * read.
+   */
   readonly informs?: boolean;
-  /** Its facts may be what the task's `environment` is made from, so that is allowed to be undefined. */
+  /**
+   * Its facts may be what the task's `environment` is made from, so that is allowed to be
+   * undefined.
+   */
   readonly gathersFacts?: boolean;
   /** It only stores its open options, so a vault among them stays closed until it is used. */
   readonly keepsVaultsClosed?: boolean;
@@ -23,8 +31,12 @@ export interface ModuleTraits<Input = unknown> {
     readonly option: string;
     readonly folder: 'files' | 'templates' | 'vars';
   };
-  care?(input: Input): Care;
-  /** It may change a host that nobody has touched: it follows a branch or the latest version, or restarts. */
+  /** Which aspect of its paths it manages, and so what counts as drift. */
+  care?(input: Input): ManagedAspect;
+  /**
+   * It may change a host that nobody has touched: it follows a branch or the latest version, or
+   * restarts.
+   */
   changesUnprompted?(input: Input): boolean;
   /** It acts without looking whether that is needed, as a command without `creates` does. */
   actsBlindly?(input: Input): boolean;
@@ -35,7 +47,7 @@ export interface CallTraits {
   /** The paths in its input are only read or run. */
   readonly onlyReadsInput: boolean;
   readonly sources: readonly string[];
-  readonly care: Care;
+  readonly care: ManagedAspect;
   readonly changesUnprompted: boolean;
   readonly actsBlindly: boolean;
 }

@@ -1,4 +1,4 @@
-// Sentences that both the core and the commands say.
+// Messages that both the core and the commands print.
 import { localTime, shortCommit } from '../report/text.ts';
 import type { Waiting } from './state.ts';
 

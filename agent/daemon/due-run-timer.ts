@@ -1,4 +1,5 @@
-// The run that the state asks for at a set time: the retry of a failure, or a commit whose wait is over.
+// The timer for the run that the state asks for: the retry of a failure, or a commit whose wait is
+// over.
 import type { Settings } from '../settings/settings.ts';
 import { timeAt } from '../core/clock.ts';
 import { nextRun } from '../core/next-run.ts';
@@ -7,11 +8,11 @@ import { policyOf, readClocks } from '../state/policy.ts';
 import { backoffMs } from '../source/backoff.ts';
 import { Alarm } from './alarm.ts';
 
-/** A maintenance window moves when the clock is set, so no time is waited for longer than this. */
+/** A maintenance window moves when the clock is set, so no wait is longer than this. */
 const LONGEST_WAIT_MS = 3_600_000;
 const FIRST_STALL_MS = 10_000;
 
-export class Appointment {
+export class DueRunTimer {
   trigger: 'retry' | 'commit' = 'retry';
   isDue = false;
   private readonly alarm: Alarm;
@@ -40,12 +41,12 @@ export class Appointment {
     const { time = Infinity, trigger = 'retry' } = nextRun(state, policyOf(settings)) ?? {};
     const run = this.lastRun;
     if (time === this.followed && !run) return;
-    let delayMs =
-      time === Infinity
-        ? Infinity
-        : Math.min(time - timeAt(state.clock, readClocks()), LONGEST_WAIT_MS);
+    let delayMs = Infinity;
+    if (time !== Infinity)
+      delayMs = Math.min(time - timeAt(state.clock, readClocks()), LONGEST_WAIT_MS);
     const isStalled = run && (delayMs <= 0 || (run.died && time === Infinity));
-    // A pass may leave work that is due at once, such as a rollback after a timeout. Only a second one is a stall.
+    // A pass may leave work that is due at once, such as a rollback after a timeout. Only a second
+    // one is a stall.
     if (isStalled && (run.died || this.stalls > 0))
       delayMs = backoffMs(this.stalls + 1, run.firstMs, LONGEST_WAIT_MS / 2);
     if (run) this.stalls = isStalled ? this.stalls + 1 : 0;

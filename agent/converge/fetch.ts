@@ -12,7 +12,7 @@ import { checkIsNoReplay, checkSignature } from './trust.ts';
 const FIRST_BOOT_WAIT_MS = 500;
 const LONGEST_BOOT_WAIT_MS = 5000;
 
-async function takeIn(attempt: Attempt, asked: Tip): Promise<Outcome> {
+async function fetchAndVerify(attempt: Attempt, asked: Tip): Promise<Outcome> {
   const { checkout, stored, reporter, options } = attempt;
   const repository = checkout.repository();
   const { tip, commit } = await repository.obtain(asked);
@@ -33,10 +33,10 @@ async function ask(attempt: Attempt, remote: Remote): Promise<Outcome> {
   const tip = await remote.tip(attempt.settings.ref);
   const known = attempt.stored.state.tip;
   const isKnown = known?.isAccepted && tip.id === known.id && tip.name === known.name;
-  return isKnown ? { type: 'tip_unchanged' } : takeIn(attempt, tip);
+  return isKnown ? { type: 'tip_unchanged' } : fetchAndVerify(attempt, tip);
 }
 
-/** At boot, the network and DNS may come late. No question about the tip outlasts the deadline. */
+/** At boot, the network and DNS may come late. No request outlasts the deadline. */
 async function askUntilDeadline(attempt: Attempt): Promise<Outcome> {
   const { settings, options } = attempt;
   const end = process.uptime() * 1000 + settings.bootDeadlineMs;
@@ -50,17 +50,16 @@ async function askUntilDeadline(attempt: Attempt): Promise<Outcome> {
       const askedMs = error.retryAfterMs ?? 0;
       if (left() <= askedMs) throw error;
       if (failures === 1) options.viewer?.say(`Waiting for the repository. ${error.message}`);
-      await sleep(
-        Math.min(
-          left(),
-          Math.max(askedMs, backoffMs(failures, FIRST_BOOT_WAIT_MS, LONGEST_BOOT_WAIT_MS)),
-        ),
+      const waitMs = Math.max(
+        askedMs,
+        backoffMs(failures, FIRST_BOOT_WAIT_MS, LONGEST_BOOT_WAIT_MS),
       );
+      await sleep(Math.min(left(), waitMs));
     }
   }
 }
 
-export async function fetchNews(attempt: Attempt): Promise<Outcome> {
+export async function fetchTip(attempt: Attempt): Promise<Outcome> {
   const { options, checkout, reporter } = attempt;
   try {
     const outcome = await (options.boot

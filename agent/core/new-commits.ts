@@ -1,12 +1,12 @@
-// From what the repository says to the commit that this pass is to apply.
-import { awaitedFor, canariesOf, lookAgainMs } from './canaries.ts';
+// From the outcome of a fetch to the commit that this pass applies.
+import { awaitedFor, canariesOf, recheckIntervalMs } from './canaries.ts';
 import { chooseCommit } from './choose.ts';
 import { activeHold, isHeld } from './commits.ts';
 import type { Outcome } from './protocol.ts';
 import { retryTime } from './retry.ts';
 import type { Sighting } from './state.ts';
-import { tell, withPass, withState, type Turn } from './turn.ts';
-import { describeHold, describeWaiting } from './words.ts';
+import { withNote, withPass, withState, type Turn } from './turn.ts';
+import { describeHold, describeWaiting } from './messages.ts';
 
 const VERIFIED_KEPT = 8;
 
@@ -33,7 +33,7 @@ function tipAccepted(turn: Turn, commit: string, seen: readonly Sighting[]): Tur
   return withState(turn, { tip: state.tip && { ...state.tip, isAccepted: true }, sightings });
 }
 
-/** The settings may now name the host's commit in another way. */
+/** Follows a change of `repo` or `ref` that still leads to the host's commit. */
 function followSource(turn: Turn): Turn {
   const { newest, sightings } = turn.state;
   if (!newest || sightings.length > 0) return turn;
@@ -58,12 +58,15 @@ export function fetched(before: Turn, outcome: FetchOutcome): Turn {
   }
 }
 
-/** Without the latest news, a commit that has soaked may have been reverted since, and one that was refused mended. */
+/**
+ * Whether the host must stay on its commit because it has not fetched. A commit that has soaked may
+ * have been reverted since, and a refused one may have been fixed.
+ */
 function mustStay({ state, policy, pass }: Turn): boolean {
-  const needsNews = policy.soakMs > 0 || policy.after !== undefined || state.refused !== undefined;
-  // The lifeline guards only a run that has just heard from the repository.
+  const needsFetch = policy.soakMs > 0 || policy.after !== undefined || state.refused !== undefined;
+  // The lifeline works only for a run that follows a successful fetch.
   if (policy.lifelineMs > 0 && !pass.order.fetch) return true;
-  return needsNews && pass.isAnswered !== true;
+  return needsFetch && pass.isAnswered !== true;
 }
 
 /** Whether the canaries' reports must be read before this pass can choose. */
@@ -88,12 +91,13 @@ function chooseAmongSightings(turn: Turn): { turn: Turn; commit: string | undefi
   const { state, policy, pass, now, time } = turn;
   const { skipsWaiting } = pass.order;
   const reports = pass.canaries ?? [];
-  // A new host has no commit in force to name them. One whose first commit was rolled back still knows them.
+  // A new host has no commit that names its canaries. After its first commit was rolled back, it
+  // still knows them.
   const hosts = canariesOf(state, policy);
   const isGated = hosts !== undefined && (state.tried !== undefined || hosts.length > 0);
   const canaries = {
     areWell: reports.length > 0 && reports.every(({ doubt }) => doubt === undefined),
-    lookAt: time + lookAgainMs(policy),
+    recheckAt: time + recheckIntervalMs(policy),
   };
   const { commit, waiting } = chooseCommit({
     current: state.tried?.commit,
@@ -108,14 +112,8 @@ function chooseAmongSightings(turn: Turn): { turn: Turn; commit: string | undefi
   if (!waiting) return { turn: withState(turn, { waiting }), commit };
   const awaited = waiting.reason === 'canaries' ? awaitedFor(waiting.commit, reports) : undefined;
   const noted = withState(turn, { waiting: { ...waiting, awaited } });
-  return {
-    turn: tell(
-      noted,
-      'say',
-      describeWaiting({ ...waiting, awaited }, now.wall + waiting.until - time),
-    ),
-    commit,
-  };
+  const message = describeWaiting({ ...waiting, awaited }, now.wall + waiting.until - time);
+  return { turn: withNote(noted, 'say', message), commit };
 }
 
 /** Puts the commit to apply in the queue, if there is one. */
@@ -135,7 +133,7 @@ export function choose(before: Turn): Turn {
   const { turn, commit } = chooseAmongSightings(before);
   const hold = activeHold(state);
   if (hold && current !== undefined && commit === current)
-    return enqueue(tell(turn, 'say', `${describeHold(hold)}.`), commit);
+    return enqueue(withNote(turn, 'say', `${describeHold(hold)}.`), commit);
   // With -f, ansible-pull runs whatever its clone has.
   const head = policy.force && !hold ? pass.fetchFault?.head : undefined;
   return enqueue(turn, commit ?? (head !== undefined && isHeld(state, head) ? undefined : head));

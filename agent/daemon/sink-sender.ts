@@ -10,10 +10,10 @@ const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 60_000;
 const LONGEST_RETRY_AFTER_MS = 3_600_000;
 
-/** Carries one sink's spool to it, beside whatever else the agent does. */
-export class Courier {
-  private readonly alarm = new Alarm(() => void (this.round = this.carry()));
-  private readonly dismissed = new AbortController();
+/** Sends one sink's spooled events, in the background. */
+export class SinkSender {
+  private readonly alarm = new Alarm(() => void (this.round = this.send()));
+  private readonly stopped = new AbortController();
   private round: Promise<void> | undefined;
   private more = false;
   private failures = 0;
@@ -28,25 +28,27 @@ export class Courier {
   /** There may be new events. A sink that fails is left alone until its next try. */
   wake(): void {
     if (this.round) this.more = true;
-    else if (this.failures === 0 && !this.dismissed.signal.aborted) this.alarm.setWithin(GATHER_MS);
+    else if (this.failures === 0 && !this.stopped.signal.aborted) this.alarm.setWithin(GATHER_MS);
   }
 
-  /** Gives a working sink a moment for the last events. The rest stay in the spool. */
-  async dismiss(graceMs: number): Promise<void> {
-    const timer = setTimeout(() => this.dismissed.abort(), this.failures === 0 ? graceMs : 0);
+  /**
+   * Stops, after a moment for a working sink to take the last events. The rest stay in the spool.
+   */
+  async stop(graceMs: number): Promise<void> {
+    const timer = setTimeout(() => this.stopped.abort(), this.failures === 0 ? graceMs : 0);
     await this.round;
     this.alarm.clear();
-    if (this.failures === 0) await (this.round = this.carry());
+    if (this.failures === 0) await (this.round = this.send());
     clearTimeout(timer);
-    this.dismissed.abort();
+    this.stopped.abort();
     this.alarm.clear();
   }
 
-  private async carry(): Promise<void> {
+  private async send(): Promise<void> {
     this.more = false;
-    const failure = await deliver(this.stateDir, this.sink, this.dismissed.signal);
+    const failure = await deliver(this.stateDir, this.sink, this.stopped.signal);
     this.round = undefined;
-    if (this.dismissed.signal.aborted) return;
+    if (this.stopped.signal.aborted) return;
     if (!failure) {
       if (this.failures > 0) log('info', `sink ${sinkName(this.sink)} works again`);
       this.failures = 0;

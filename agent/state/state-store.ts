@@ -1,8 +1,8 @@
 // Holds the state for one pass: it hands each event to the core, and stores what comes back.
 import { renameSync } from 'node:fs';
 import { decide } from '../core/decide.ts';
-import { balanced, type Ledger } from '../core/owed.ts';
-import type { Event, Note, Policy, Action } from '../core/protocol.ts';
+import { flattened, type OwedList } from '../core/owed.ts';
+import type { Action, Event, Note, Policy } from '../core/protocol.ts';
 import type { State } from '../core/state.ts';
 import type { Pass } from '../core/turn.ts';
 import { writeDurably } from '../host/durable.ts';
@@ -12,21 +12,27 @@ import { storeOwedLog } from './owed-log.ts';
 import { nowFor, policyOf } from './policy.ts';
 import { formatState, latestOf, readStored, stateFileOf, type Snapshot } from './state-file.ts';
 
-export interface KeeperOptions {
+export interface StateStoreOptions {
   readonly isReadOnly: boolean;
-  /** What the agent was left with by its last pass. It stands in for a state that is lost, or could not be stored. */
+  /**
+   * What the agent was left with by its last pass. It stands in for a state that is lost, or could
+   * not be stored.
+   */
   readonly remembered?: Snapshot;
-  hear(note: Note): void;
+  onNote(note: Note): void;
 }
 
-/** The time passes in every decision. That alone is worth a write only once a boot, and while a commit waits. */
-function essenceOf(state: State): string {
+/**
+ * The state as text, to tell whether it must be written. The clock moves in every decision, which
+ * is worth a write only once a boot, and while a commit waits.
+ */
+function comparableText(state: State): string {
   const clock = state.waiting ? state.clock : state.clock?.readAt.boot;
   return JSON.stringify({ ...state, clock, owed: undefined });
 }
 
-/** Only the holder of the run lock may have one that writes. */
-export class Keeper {
+/** Only the holder of the run lock may write through one. */
+export class StateStore {
   readonly policy: Policy;
   /** Neither the disk nor the agent knew of this checkout. */
   readonly isNew: boolean;
@@ -34,13 +40,13 @@ export class Keeper {
   fault: string | undefined;
   private current: { state: State; pass?: Pass };
   private serial: number;
-  private stored: { essence?: string; owed?: Ledger } = {};
+  private stored: { text?: string; owed?: OwedList } = {};
   private hasWarned = false;
 
   constructor(
     private readonly settings: Settings,
     private readonly records: string,
-    private readonly options: KeeperOptions,
+    private readonly options: StateStoreOptions,
   ) {
     this.policy = policyOf(settings);
     const stored = readStored(records);
@@ -49,7 +55,7 @@ export class Keeper {
     this.serial = latest.serial;
     this.current = { state: latest.state };
     if (latest === stored && !stored.isMigrated)
-      this.stored = { essence: essenceOf(latest.state), owed: latest.state.owed };
+      this.stored = { text: comparableText(latest.state), owed: latest.state.owed };
     if (stored === 'damaged' && !options.isReadOnly) this.setAside();
   }
 
@@ -58,18 +64,21 @@ export class Keeper {
   }
 
   get snapshot(): Snapshot {
-    return { serial: this.serial, state: { ...this.state, owed: balanced(this.state.owed) } };
+    return { serial: this.serial, state: { ...this.state, owed: flattened(this.state.owed) } };
   }
 
-  /** Gives the step that is next, or in progress. */
+  /** Hands an event to the core. Returns the step that is next, or in progress. */
   tell(event: Event): Action | undefined {
     const { notes, ...next } = decide(this.current, this.policy, nowFor(this.settings), event);
     this.current = next;
-    for (const note of notes) this.options.hear(note);
+    for (const note of notes) this.options.onNote(note);
     return next.pass.step;
   }
 
-  /** For what must not be done unless it is on the disk first. If this throws, it has not happened. */
+  /**
+   * The same for an event that must be on the disk before the host changes. If storing fails, the
+   * state is left as it was, and this throws.
+   */
   tellDurably(event: Event): void {
     const before = this.current;
     this.tell(event);
@@ -81,12 +90,12 @@ export class Keeper {
     }
   }
 
-  /** For where a pass should go on without it: on a full disk, the playbook may be what frees some space. */
+  /** Only warns if storing fails: on a full disk, the playbook may be what frees some space. */
   trySave(): void {
     try {
       this.save();
     } catch (error) {
-      if (!this.hasWarned) this.options.hear({ kind: 'warning', text: messageOf(error) });
+      if (!this.hasWarned) this.options.onNote({ kind: 'warning', text: messageOf(error) });
       this.hasWarned = true;
     }
   }
@@ -94,15 +103,14 @@ export class Keeper {
   /** Returns once the state is on the disk. If nothing has changed, it costs no system call. */
   private save(): void {
     const { state, stored, records } = this;
-    const essence = essenceOf(state);
-    if (this.options.isReadOnly || (essence === stored.essence && state.owed === stored.owed))
-      return;
+    const text = comparableText(state);
+    if (this.options.isReadOnly || (text === stored.text && state.owed === stored.owed)) return;
     try {
       if (state.owed !== stored.owed) storeOwedLog(records, stored.owed, state.owed);
       stored.owed = state.owed;
-      if (essence !== stored.essence)
+      if (text !== stored.text)
         writeDurably(stateFileOf(records), formatState({ serial: ++this.serial, state }));
-      stored.essence = essence;
+      stored.text = text;
       this.fault = undefined;
     } catch (cause) {
       this.serial++;
@@ -115,7 +123,7 @@ export class Keeper {
   private setAside(): void {
     const file = stateFileOf(this.records);
     const loss = this.isNew ? ': past commits are forgotten' : '';
-    this.options.hear({ kind: 'warning', text: `${file} is damaged and was moved aside${loss}` });
+    this.options.onNote({ kind: 'warning', text: `${file} is damaged and was moved aside${loss}` });
     try {
       renameSync(file, `${file}.damaged`);
     } catch {

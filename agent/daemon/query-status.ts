@@ -1,4 +1,4 @@
-// How the host stands, for a command: as the agent sees it if there is one, and else as the state folder has it.
+// The host's status, for a command: from the agent if one runs, and else from the state folder.
 import { statOf } from '../host/files.ts';
 import { runProgram } from '../host/programs.ts';
 import type { Settings } from '../settings/settings.ts';
@@ -25,7 +25,7 @@ async function describeUnits(): Promise<string | undefined> {
   return isAtBoot ? 'none: the next run is at the next boot' : undefined;
 }
 
-export async function standingOf(
+export async function queryStatus(
   settings: Settings,
 ): Promise<{ agent: AgentAnswer; status: HostStatus }> {
   const heard: { agent?: AgentAnswer; status?: HostStatus } = {};

@@ -11,7 +11,7 @@ import { Tracker } from '../drift/tracker.ts';
 import { JournalWriter } from '../undo/journal-writer.ts';
 import type { Header } from '../undo/journal.ts';
 
-export class RunMemory {
+export class RunRecords {
   private readonly tracker: Tracker;
   private readonly header: Header;
   private readonly records: string;
@@ -37,7 +37,7 @@ export class RunMemory {
     });
   }
 
-  hear(event: EngineEvent): TaskVerdict | undefined {
+  onEvent(event: EngineEvent): TaskVerdict | undefined {
     if (event.type === 'task_start') {
       this.isHandler = event.task.isHandler;
       this.tracker.beforeTask(event.task);
