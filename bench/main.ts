@@ -85,6 +85,9 @@ async function main(): Promise<void> {
     );
   }
 
+  if (values.node !== undefined && !existsSync(values.node)) {
+    throw new Error(`--node takes the path of a program, and ${values.node} is missing`);
+  }
   const own = buildIn(root, 'kedge');
   const others = values.kedge.map((checkout) => buildIn(checkout, `kedge in ${checkout}`));
   const builds = [own, ...others];
