@@ -38,7 +38,7 @@ function largestOverlap(name: string, flags: Flags): Overlap | undefined {
 }
 
 function sharedFlags({ main, names }: Overlap): string {
-  const link = `[${code(main)}](#${main})`;
+  const link = `[${code(main)}](#kedge-${main})`;
   const spell = (some: string[]): string => some.map((name) => code(`--${name}`)).join(', ');
   const theirs = Object.keys(commands.get(main)?.().flags ?? {});
   const others = theirs.filter((name) => !names.includes(name));
@@ -54,7 +54,7 @@ function commandSection(name: string, command: Command): string[] {
   const own = Object.entries(flags).filter(([flag]) => !overlap?.names.includes(flag));
   const shown = examples.map(([line, effect]) => `# ${effect}\n${line}\n`);
   return [
-    `## ${name}`,
+    `## kedge ${name}`,
     `${code(`kedge ${name} [FLAGS] ${operands}`.trim())}: ${summary}`,
     overlap ? sharedFlags(overlap) : '',
     flagTable(own),
@@ -66,7 +66,7 @@ export function commandsPage(): string {
   const names = [...commands.keys()];
   return page('agent/cli/commands/', [
     '# Commands',
-    names.map((name) => `[${name}](#${name})`).join(' · '),
+    names.map((name) => `[${name}](#kedge-${name})`).join(' · '),
     '`kedge COMMAND --help` shows the same text in a terminal. Every command takes:',
     flagTable(Object.entries(COMMON_FLAGS)),
     ...[...commands].flatMap(([name, load]) => commandSection(name, load())),
