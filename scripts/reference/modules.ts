@@ -43,6 +43,7 @@ export function modulePages(): Map<string, string> {
   const index = [
     '# Modules',
     `kedge has ${modules.length} modules. \`kedge doc NAME\` shows the same text in a terminal.`,
+    'Where "Tested against" is empty, the module drives no particular program.',
   ];
   for (const family of readdirSync(SOURCES)
     .filter((name) => !['kit', 'plugins'].includes(name) && !name.includes('.'))
