@@ -76,7 +76,7 @@ function* ensureUser(
 export default defineModule({
   name: 'user',
   summary: 'Adds, changes or removes a user account.',
-  testedWith: 'shadow-utils, libuser, ssh-keygen; stand-ins for BusyBox',
+  testedWith: 'shadow-utils, libuser, ssh-keygen; stand-ins for BusyBox; not with SELinux',
   notes: [
     'Neither `password` nor `ssh_key_passphrase` is ever put on a command line.',
     'A hash that `password_hash` made with a random salt is no change if the account has that password already.',
@@ -86,7 +86,7 @@ export default defineModule({
       '`daemon`, is never moved or removed as a home. The task warns.',
     'In check mode, a new account has the number that `useradd` would most likely choose.',
     'With BusyBox, which has no `usermod`, an account is changed by editing /etc/passwd and /etc/shadow.',
-    '`seuser` is passed to `useradd`, and was not tested on a host with SELinux.',
+    '`seuser` is passed to `useradd`.',
   ],
   options: USER_OPTIONS,
   returns: {

@@ -76,9 +76,8 @@ export default defineModule({
     'A line that lacks its address, suite or components is refused, since it would stop all of apt.',
     'A source is the same with or without a final slash, and with its options or components in another order.',
     'A source that a .sources file has is neither added again nor removed from there. The task warns.',
-    "Fetching a PPA's key from Launchpad has not been tested.",
   ],
-  testedWith: 'apt 2.6',
+  testedWith: 'apt 2.6; not with Launchpad, for the key of a PPA',
   options: {
     repo: { type: 'str', required: true, doc: 'A line of sources.list, or `ppa:OWNER/NAME`.' },
     state: {

@@ -117,9 +117,9 @@ export function defineDnfModule(name: string): Module {
     notes: [
       'A task whose packages are as it wants them asks rpm alone. `latest`, groups and wildcards in names ask dnf.',
       'A group counts as installed when its packages are.',
-      'With dnf 5 and yum 3 the same commands are used, but have not been tested. `list` needs dnf.',
+      'With dnf 5 and yum 3 the same commands are used. `list` needs dnf.',
     ],
-    testedWith: 'dnf 4.14 and rpm 4.18',
+    testedWith: 'dnf 4.14 and rpm 4.18; not dnf 5 or yum 3',
     options: DNF_OPTIONS,
     rules: {
       mutuallyExclusive: [
