@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { deliveryFaults, hasNews, readOutbox } from '../fleet/outbox.ts';
+import { deliveryFaults, hasAnythingDue, readOutbox } from '../fleet/outbox.ts';
 import { startDispatch } from '../fleet/start-dispatch.ts';
 import { lockHolder } from '../host/lock.ts';
 import { History } from '../report/history.ts';
@@ -17,7 +17,7 @@ const LONGEST_WAIT_MS = 2000;
 export async function announce(settings: Settings): Promise<void> {
   if (settings.reports === undefined && settings.alerts.length === 0) return;
   if (await askAgent(settings.stateDir, { command: 'wake' }).catch(() => false)) return;
-  if (!hasNews(settings, readStatus(settings), readOutbox(settings), false)) return;
+  if (!hasAnythingDue(settings, readStatus(settings), readOutbox(settings), false)) return;
   const sending = startDispatch({ settings });
   const timer = setTimeout(() => sending.leave(), LONGEST_WAIT_MS);
   const outbox = await sending.done;

@@ -1,5 +1,11 @@
 // Sends the host's status to the fleet's reports and to the alerts, in the background.
-import { deliveryFaults, hasNews, hasReceivers, readOutbox, type Outbox } from '../fleet/outbox.ts';
+import {
+  deliveryFaults,
+  hasAnythingDue,
+  hasReceivers,
+  readOutbox,
+  type Outbox,
+} from '../fleet/outbox.ts';
 import { startDispatch } from '../fleet/start-dispatch.ts';
 import { log } from '../report/standard-output.ts';
 import { backoffMs } from '../source/backoff.ts';
@@ -37,7 +43,7 @@ export class FleetReporter implements AgentObserver {
       const statusKey = JSON.stringify([status.troubles, status.commit, status.triedCommit]);
       if (this.failures > 0 && statusKey === this.failedOn && this.retry.remainingMs !== undefined)
         return;
-      if (!hasNews(settings, status, readOutbox(settings, this.outbox), true)) return;
+      if (!hasAnythingDue(settings, status, readOutbox(settings, this.outbox), true)) return;
       this.isSending = true;
       void startDispatch({ settings, memory, outbox: this.outbox }).done.then((outbox) =>
         this.sent(outbox, statusKey),

@@ -1,7 +1,7 @@
 import { Dict } from '../values/dict.ts';
 import { Workers } from './become/workers.ts';
 import { FactCache } from './fact-cache.ts';
-import { Ledger } from './flow/owed/ledger.ts';
+import { OwedStore } from './flow/owed/store.ts';
 import type { RunHooks } from './run-types.ts';
 import type { Site } from './site.ts';
 
@@ -10,7 +10,7 @@ export class Interrupted extends Error {}
 
 /** What lasts for a whole run, from play to play. */
 export class RunState {
-  readonly ledger: Ledger;
+  readonly owedStore: OwedStore;
   readonly factCache: FactCache | undefined;
   /** From `set_stats`, by host name or "_run". */
   readonly customStats = new Dict();
@@ -18,7 +18,9 @@ export class RunState {
   readonly inventoryEdits: (() => boolean)[] = [];
   /** The task that `--start-at-task` waits for. */
   awaitedTask: string | undefined;
-  /** The exit code of a failure whose cause is in the playbook's text, such as an unknown module. */
+  /**
+   * The exit code of a failure whose cause is in the playbook's text, such as an unknown module.
+   */
   parseExitCode: number | undefined;
   /** `--step`, until the answer is to continue. */
   isStepping: boolean;
@@ -28,7 +30,7 @@ export class RunState {
     readonly site: Site,
     readonly hooks: RunHooks,
   ) {
-    this.ledger = new Ledger(site, hooks);
+    this.owedStore = new OwedStore(site, hooks);
     this.isStepping = site.request.step ?? false;
     this.awaitedTask = site.request.startAtTask;
     if (site.config.text('CACHE_PLUGIN')?.split('.').at(-1) !== 'memory') {

@@ -121,7 +121,7 @@ export async function runSite(site: Site, hooks: RunHooks): Promise<RunSummary> 
         `No matching task "${run.awaitedTask}" found. --start-at-task can only follow static includes.`,
       );
     }
-    if (summary.exitCode === EXIT.ok && run.ledger.unclaimed.size > 0) {
+    if (summary.exitCode === EXIT.ok && run.owedStore.unclaimed.size > 0) {
       summary.missingHandlers = missingHandlers(run);
     }
   } catch (thrown) {

@@ -1,4 +1,4 @@
-// Whom a host waits for, and what they have reported.
+// Which hosts are this host's canaries, and what they have reported.
 import type { CanaryReport, NamedCanaries } from '../core/protocol.ts';
 import type { Inventory } from '../playbook/inventory/inventory.ts';
 import { errorText } from '../report/task-event.ts';
@@ -19,13 +19,13 @@ export function nameCanaries(
   return { hosts, keys, isOneOfThem: hosts.includes(own) };
 }
 
-function doubted(host: string, doubt: string): CanaryReport {
+function unreliable(host: string, doubt: string): CanaryReport {
   return { host, doubt, applied: [], failed: [] };
 }
 
 function summarise(host: string, reading: Reading | undefined): CanaryReport {
-  if (!reading) return doubted(host, 'has never reported');
-  if ('fault' in reading) return doubted(host, reading.fault);
+  if (!reading) return unreliable(host, 'has never reported');
+  if ('fault' in reading) return unreliable(host, reading.fault);
   const { troubles, applied, failed } = reading.report;
   const doubt = isSilent(reading.report, Date.now()) ? 'has gone silent' : troubles[0];
   return { host, doubt, applied, failed };
@@ -39,7 +39,10 @@ function earlierSettings(settings: Settings): Settings | undefined {
   return withFileContent(settings, content);
 }
 
-/** A commit that spoils the address or the credentials must not hold back its own fix. */
+/**
+ * Falls back on earlier settings: a commit that breaks the address or the credentials must not
+ * block its own fix.
+ */
 async function readReports(
   settings: Settings,
   keys: ReportKeys,
@@ -69,6 +72,6 @@ export async function readCanaries(
     const readings = await readReports(settings, listed, hosts);
     return hosts.map((host) => summarise(host, readings.get(host)));
   } catch (error) {
-    return hosts.map((host) => doubted(host, errorText(error)));
+    return hosts.map((host) => unreliable(host, errorText(error)));
   }
 }

@@ -1,11 +1,12 @@
-// Sends the report and the alerts that are due. It runs in a process of its own, so that it can delay no run.
+// Sends the report and the alerts that are due. It runs in a process of its own, so that it can
+// delay no run.
 import { join } from 'node:path';
 import { writeAtomically } from '../host/durable.ts';
 import { takeLock } from '../host/lock.ts';
 import { errorText } from '../report/task-event.ts';
 import type { Settings } from '../settings/settings.ts';
 import { readStatus, type AgentMemory, type HostStatus } from '../state/status.ts';
-import { alertKey } from './alerts/news.ts';
+import { alertKey } from './alerts/due.ts';
 import { sendAlert } from './alerts/send.ts';
 import {
   dueAlerts,
@@ -13,7 +14,7 @@ import {
   OUTBOX_VERSION,
   outboxFileOf,
   readOutbox,
-  reportGist,
+  reportDigest,
 } from './outbox.ts';
 import type { Delivery, Outbox } from './outbox.ts';
 import { factsForReport, reportOf, type HostReport } from './report.ts';
@@ -51,7 +52,7 @@ async function pushReport(
     const commit = await reports.push(report, isRenamed ? undefined : last?.commit);
     // Its old branch would pass for a host that has gone silent.
     if (isRenamed) await reports.withdraw(last.name, last.commit).catch(() => {});
-    return { gist: reportGist(settings, report), sentAt: Date.now(), name: report.name, commit };
+    return { gist: reportDigest(settings, report), sentAt: Date.now(), name: report.name, commit };
   } catch (error) {
     return failed(last, error);
   }
@@ -65,7 +66,8 @@ async function raiseAlerts(
 ): Promise<Outbox['alerts']> {
   const keys = new Set(settings.alerts.map(alertKey));
   const entries = Object.entries(outbox.alerts);
-  // Another cron line may have other alerts, which must not start afresh after each run of this one.
+  // Another cron line may have other alerts, which must not start afresh after each run of this
+  // one.
   const others = entries.filter(([key]) => !keys.has(key)).slice(0, OTHER_ALERTS_KEPT);
   const own = entries.filter(([key]) => keys.has(key));
   const alerts: Record<string, Delivery> = Object.fromEntries(
@@ -103,7 +105,7 @@ export async function dispatch({
           JSON.stringify({ ...outbox, version: OUTBOX_VERSION }),
         );
       } catch {
-        // The agent keeps it. Without one, the next pull says the same again.
+        // The agent keeps a copy. Without an agent, the next pull sends the same again.
       }
     };
     // Neither waits for the other: an alert is most wanted when the git server is down.

@@ -1,13 +1,14 @@
-// What this host has told the fleet and its people, and what it has yet to tell. The agent loads this, so it is light.
+// Which reports and alerts this host has sent, and which are due. The idle agent loads this, so it
+// imports little.
 import { join } from 'node:path';
 import { readRecord } from '../report/records.ts';
 import type { Settings } from '../settings/settings.ts';
 import type { HostStatus } from '../state/status.ts';
 import { stableHash } from '../values/stable-hash.ts';
-import { alertKey, newsFor } from './alerts/news.ts';
-import { gistOf, reportOf, type HostReport } from './report.ts';
+import { alertKey, dueDigest } from './alerts/due.ts';
+import { digestOf, reportOf, type HostReport } from './report.ts';
 
-/** The last thing that one receiver has taken, and why it has not taken the next. */
+/** The last message that a receiver has accepted, and why the next one failed. */
 export interface Delivery {
   readonly gist?: string;
   readonly sentAt?: number;
@@ -49,8 +50,8 @@ export function isHeartbeatDue({ heartbeatMs }: Settings, { sentAt }: Delivery =
   return sentAt === undefined || Math.abs(Date.now() - sentAt) >= heartbeatMs * EARLY;
 }
 
-export function reportGist(settings: Settings, report: HostReport): string {
-  return `${stableHash(settings.reports ?? '')} ${gistOf(report)}`;
+export function reportDigest(settings: Settings, report: HostReport): string {
+  return `${stableHash(settings.reports ?? '')} ${digestOf(report)}`;
 }
 
 export function isReportDue(
@@ -59,10 +60,10 @@ export function isReportDue(
   { report: last }: Outbox,
 ): boolean {
   if (settings.reports === undefined) return false;
-  return last?.gist !== reportGist(settings, report) || isHeartbeatDue(settings, last);
+  return last?.gist !== reportDigest(settings, report) || isHeartbeatDue(settings, last);
 }
 
-/** The alerts that have something to say, each with what will then count as said. */
+/** The alerts that are due, each with the digest to store once it is sent. */
 export function dueAlerts(
   settings: Settings,
   status: HostStatus,
@@ -71,7 +72,7 @@ export function dueAlerts(
   return settings.alerts.flatMap((alert) => {
     const key = alertKey(alert);
     const last = alerts[key];
-    const gist = newsFor(alert, status, last?.gist);
+    const gist = dueDigest(alert, status, last?.gist);
     const beats =
       alert.type === 'ping' && status.troubles.length === 0 && isHeartbeatDue(settings, last);
     if (gist !== undefined) return { alert, key, gist };
@@ -79,7 +80,7 @@ export function dueAlerts(
   });
 }
 
-export function hasNews(
+export function hasAnythingDue(
   settings: Settings,
   status: HostStatus,
   outbox: Outbox,

@@ -43,10 +43,13 @@ export interface HostReport {
   readonly troubles: readonly string[];
   readonly last_run: ReportedRun | null;
   readonly failure: ReportedFailure | null;
-  /** What lies behind the troubles that are not a commit's. */
+  /** The causes of the troubles that do not come from a commit. */
   readonly details: readonly string[];
   readonly waiting: ReportedWait | null;
-  /** The latest commits that it has applied, and those that it has failed on, refused or rolled back. */
+  /**
+   * The latest commits that it has applied, and those that it has failed on, refused or rolled
+   * back.
+   */
   readonly applied: readonly string[];
   readonly failed: readonly string[];
   readonly facts: Readonly<Record<string, string>>;
@@ -158,8 +161,11 @@ export function factsForReport(): Record<string, string> {
   };
 }
 
-/** What must differ for a report to be news. Times do not count, nor an error's words, which may differ at each retry. */
-export function gistOf(report: HostReport): string {
+/**
+ * The part of a report whose change makes a new one due. Times do not count, nor an error's text,
+ * which may differ at each retry.
+ */
+export function digestOf(report: HostReport): string {
   const {
     name,
     kedge,

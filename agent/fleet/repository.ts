@@ -1,4 +1,5 @@
-// The repository of reports: each host has the branch hosts/NAME, with one commit that holds report.json.
+// The repository of reports: each host has the branch hosts/NAME, with one commit that holds
+// report.json.
 import { decodePart, maskUrl } from '../host/http/credentials.ts';
 import { oneLine } from '../report/text.ts';
 import type { Settings } from '../settings/settings.ts';
@@ -25,7 +26,7 @@ function refOf(name: string): string {
   return PREFIX + name.replace(/[^\w.-]+|^\.|\.(?=\.|$|lock$)/g, escape);
 }
 
-function judge(name: string, entry: Entry | undefined, keys: ReportKeys): Reading {
+function verifiedReading(name: string, entry: Entry | undefined, keys: ReportKeys): Reading {
   if (!entry) return { fault: 'its branch holds no report' };
   const listed = keys.get(name);
   if (listed && !isSignedBy(entry.content, entry.message, listed))
@@ -76,7 +77,10 @@ export class Reports {
     return this.branches.delete(refOf(name)).catch(this.failure('delete a branch of'));
   }
 
-  /** For a host that has a new name. One that was cloned from another must not delete what that has reported since. */
+  /**
+   * For a host that has a new name. One that was cloned from another must not delete what that has
+   * reported since.
+   */
   async withdraw(name: string, commit: string | undefined): Promise<void> {
     const ref = refOf(name);
     if ((await this.branches.list(PREFIX, [ref])).get(ref) === commit) await this.forget(name);
@@ -89,7 +93,8 @@ export class Reports {
     for (const [ref, id] of refs) {
       const name = decodePart(ref.slice(PREFIX.length));
       // Else a second spelling of a host's name could stand in for its own branch.
-      if (refOf(name) === ref) readings.set(oneLine(name), judge(name, this.fetched.get(id), keys));
+      if (refOf(name) === ref)
+        readings.set(oneLine(name), verifiedReading(name, this.fetched.get(id), keys));
     }
     return readings;
   }

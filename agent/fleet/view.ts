@@ -1,4 +1,4 @@
-// The fleet as a person sees it: each host's standing, from its report or from the lack of one.
+// The fleet as a person sees it: each host's status, from its report or from the lack of one.
 import type { HostReport } from './report.ts';
 import type { Reading } from './repository.ts';
 
@@ -74,7 +74,9 @@ export function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => str
   return [...groups.values()].sort((one, other) => other.length - one.length);
 }
 
-/** The hosts that have reported, by the commit that they have applied. The most common comes first. */
+/**
+ * The hosts that have reported, by the commit that they have applied. The most common comes first.
+ */
 export function sharesOf({ hosts }: FleetView): CommitShare[] {
   const reporting = hosts.filter(
     ({ report, standing }) => report && (report.commit !== null || standing !== 'silent'),
@@ -83,7 +85,10 @@ export function sharesOf({ hosts }: FleetView): CommitShare[] {
   return groups.map((group) => ({ commit: group[0]?.report?.commit ?? null, hosts: group }));
 }
 
-/** Hosts that are unwell in the same way, failures first. An error often has the host's own name or a number in it. */
+/**
+ * Hosts that are unwell in the same way, failures first. An error often has the host's own name or
+ * a number in it.
+ */
 export function groupByTrouble(hosts: readonly HostView[]): HostView[][] {
   const groups = groupBy(hosts, ({ name, standing, troubles, report }) => {
     if (standing !== 'troubled' || !report) return troubles[0] ?? '';

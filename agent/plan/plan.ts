@@ -15,7 +15,7 @@ import { describeHold } from '../core/messages.ts';
 import { Forecast } from './forecast.ts';
 import { stageCommit } from './stage-commit.ts';
 
-/** No fault ends kedge with this code, not even a mistyped flag. */
+/** No error ends kedge with this code, not even a mistyped flag. */
 const EXIT_CHANGES = 3;
 
 async function forecast(
@@ -64,7 +64,7 @@ export async function plan(
     );
     process.exit(EXIT.error);
   });
-  // Exiting, unlike dying, removes the copy of the checkout.
+  // A call of `exit` removes the copy of the checkout, which death by a signal would not.
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
     process.on(signal, () => process.exit(EXIT.interrupted));
   try {

@@ -23,8 +23,10 @@ export interface DeliveryFailure {
 const BATCH = 500;
 const BATCH_DEADLINE_MS = 30_000;
 const LOCK_WAIT_MS = 5000;
-/** How long `kedge pull` stays for delivery after its run. Delivery goes on without it. */
-const COURTESY_MS = 1000;
+/**
+ * How long `kedge pull` waits for delivery after its run. Delivery then goes on in the background.
+ */
+const LONGEST_WAIT_MS = 1000;
 
 function send(
   sink: SinkSettings,
@@ -59,7 +61,7 @@ async function sendOrDrop(
   try {
     stop?.throwIfAborted();
     await send(sink, events, attempt.signal);
-    if (spool.standing().error !== undefined) spool.note({ error: undefined });
+    if (spool.status().error !== undefined) spool.note({ error: undefined });
   } catch (error) {
     if (!(error instanceof SinkRefusal) || error.remedy === 'wait') throw error;
     if (error.remedy === 'split' && events.length > 1) {
@@ -67,7 +69,7 @@ async function sendOrDrop(
       await sendOrDrop(sink, spool, events.slice(events.length >> 1), stop);
     } else
       spool.note({
-        dropped: spool.standing().dropped + events.length,
+        dropped: spool.status().dropped + events.length,
         error: reportable(error.message),
       });
   } finally {
@@ -112,7 +114,7 @@ export async function deliver(
   } catch (cause) {
     const error = reportable(messageOf(cause));
     try {
-      if (!(cause instanceof LockBusy) && !stop?.aborted && spool.standing().error !== error)
+      if (!(cause instanceof LockBusy) && !stop?.aborted && spool.status().error !== error)
         spool.note({ error });
     } catch {
       // The disk is full. The caller still hears of the failure.
@@ -135,7 +137,7 @@ export async function deliverInBackground({ stateDir, sinks }: ReportSettings): 
   child.stdin.on('error', () => {}).end(JSON.stringify({ stateDir, sinks: waiting }));
   child.unref();
   await new Promise<void>((resolve, reject) => {
-    const timer = setTimeout(resolve, COURTESY_MS);
+    const timer = setTimeout(resolve, LONGEST_WAIT_MS);
     child.on('error', reject).on('exit', () => resolve(clearTimeout(timer)));
   });
 }

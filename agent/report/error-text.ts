@@ -25,7 +25,7 @@ function excerpt({ file, line, column = 1 }: Position): string[] {
   return [...shown, `${gutter('')}${' '.repeat(Math.min(column - 1, WIDEST))}^`];
 }
 
-/** Where an error is, and its likely mend. Empty if it knows neither. */
+/** Where an error is, and its hint. Empty if it has neither. */
 export function describePlace({ position, hint }: Pick<KedgeError, 'position' | 'hint'>): string[] {
   const place =
     position &&
@@ -36,7 +36,7 @@ export function describePlace({ position, hint }: Pick<KedgeError, 'position' | 
   ];
 }
 
-/** An error for people: cause, file, line, excerpt and mend. KEDGE_DEBUG adds the stack, for those who work on kedge. */
+/** An error for people: cause, file, line, excerpt and hint. KEDGE_DEBUG adds the stack. */
 export function describeError(error: unknown): string {
   const place = error instanceof KedgeError ? describePlace(error) : [];
   const stack = process.env.KEDGE_DEBUG && error instanceof Error ? [error.stack] : [];

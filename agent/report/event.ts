@@ -1,4 +1,5 @@
-// The events that history and the sinks get. Their names and fields are a contract: see docs/reporting.md.
+// The events that history and the sinks get. Their names and fields are a contract: see
+// docs/reporting.md.
 
 export const LEVELS = ['debug', 'info', 'warn', 'error'] as const;
 export type Level = (typeof LEVELS)[number];
@@ -22,7 +23,10 @@ export interface TaskFields {
   duration_ms: number;
   /** The host had drifted, and the desired state had not changed. */
   corrective: boolean;
-  /** It has changed something in each of the last three runs of its commit, with no drift to explain that. */
+  /**
+   * It has changed something in each of the last three runs of its commit, with no drift to explain
+   * that.
+   */
   every_run?: true;
   handler?: true;
   error?: string;
@@ -32,10 +36,12 @@ export interface TaskFields {
   detail?: string;
 }
 
-/** What only the memory of earlier runs can tell of a task. */
+/** The fields of a task's event that come from the record of earlier runs. */
 export type TaskVerdict = Partial<Pick<TaskFields, 'corrective' | 'every_run' | 'detail'>>;
 
-/** How many tasks ended in each way. Unlike in Ansible's recap, `ok` leaves out those that changed. */
+/**
+ * How many tasks ended in each way. Unlike in Ansible's recap, `ok` leaves out those that changed.
+ */
 export interface Counts {
   ok: number;
   changed: number;

@@ -1,4 +1,4 @@
-// Whether the repository is out of reach. Polls take no lock, so this is apart from the state of runs.
+// Whether the repository is out of reach. Polls take no lock, so this has a file of its own.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../host/durable.ts';
@@ -24,7 +24,7 @@ export function addFetchFailure(stateDir: string, error: string): void {
   writeAtomically(join(stateDir, FILE), JSON.stringify({ version: VERSION, trouble }));
 }
 
-/** Says whether there was any. */
+/** Returns whether fetches had been failing. */
 export function endFetchTrouble(stateDir: string): boolean {
   if (!statOf(join(stateDir, FILE))) return false;
   rmSync(join(stateDir, FILE), { force: true });

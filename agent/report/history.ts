@@ -1,4 +1,5 @@
-// Past runs: a file of events for each, and one index with their summaries and the totals that metrics need.
+// Past runs: a file of events for each, and one index with their summaries and the totals that
+// metrics need.
 import { appendFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { makePrivateFolder, writeAtomically } from '../host/durable.ts';
@@ -67,7 +68,9 @@ function addUp(
   if (record.status !== 'failed') totals.lastSuccess = record.ended;
 }
 
-/** Old runs that found nothing to do go first, or a busy timer would soon push out all that is worth reading. */
+/**
+ * Old runs that changed nothing are dropped first, or frequent runs would push out all the others.
+ */
 function trim({ runs, bytes }: Index, mostRuns: number): RunRecord[] {
   const dropped: RunRecord[] = [];
   const size = (): number => runs.reduce((sum, { run }) => sum + (bytes[run] ?? 0), 0);
@@ -156,7 +159,7 @@ export class History {
   finish(record: RunRecord, correctiveTasks: number, mostRuns: number): void {
     const index = this.read();
     const previous = index.runs.at(-1);
-    // With a new index, no one would ever drop the files of the old one.
+    // Without the old index, nothing would ever remove the files that it listed.
     const strays = previous ? [] : listFolder(this.folder).filter((name) => name !== OPEN_RUN);
     for (const name of strays) rmSync(join(this.folder, name), { force: true });
     if (previous?.run !== record.run) {

@@ -1,4 +1,5 @@
-// What a command does by hand or from a timer would reach the journal only as prose, if at all.
+// Sends a command's events to the journal with their fields. Its console output would get there
+// only as text, if at all.
 import { statOf } from '../host/files.ts';
 import { outputIsJournal } from '../host/systemd.ts';
 import type { ReportEvent } from './event.ts';
@@ -6,7 +7,9 @@ import { sendToJournalNow } from './sinks/journald.ts';
 
 const JOURNAL_SOCKET = '/run/systemd/journal/socket';
 
-/** Each entry costs a process, so tasks that did not fail are left out, and good runs outside a unit. */
+/**
+ * Each entry costs a process. Left out are tasks that did not fail, and good runs outside a unit.
+ */
 function isWorthAnEntry(event: ReportEvent): boolean {
   return (
     event.event === 'notice' ||

@@ -32,11 +32,11 @@ export interface ReporterOptions {
   readonly job?: string;
   /** Also print each event on standard output, as the agent does. */
   readonly print?: boolean;
-  /** Also tell the journal what a person who reads it must not miss. For commands, whose output is prose. */
+  /** Also send the important events to the journal. For commands, whose output is plain text. */
   readonly tellsJournal?: boolean;
   /** Keep what `--diff` would show in the history, for a run that has no console. */
   readonly keepsDiffs?: boolean;
-  /** Hears of events once they are stored. */
+  /** Called with events once they are stored. */
   onEvents?(events: readonly ReportEvent[]): void;
   /** Called when the metrics would read differently. */
   writeMetrics?(): void;
@@ -107,7 +107,9 @@ export class Reporter {
     this.flush();
   }
 
-  /** Takes the engine's events. `known` is what the caller knows of a task and the engine does not. */
+  /**
+   * Takes the engine's events. `known` is what the caller knows of a task and the engine does not.
+   */
   readonly emit = (event: EngineEvent, known?: TaskVerdict): void => {
     const { tally } = this;
     if (!tally) return;
@@ -146,7 +148,10 @@ export class Reporter {
     );
   }
 
-  /** Without an `error`, a failed run is reported with its first failure. Undefined if no run is in progress. */
+  /**
+   * Without an `error`, a failed run is reported with its first failure. Undefined if no run is in
+   * progress.
+   */
   runEnd({ exitCode, error }: { exitCode: number; error?: unknown }): RunRecord | undefined {
     const { tally } = this;
     const end = this.ending(exitCode, error)?.end;
@@ -155,7 +160,9 @@ export class Reporter {
     );
   }
 
-  /** Reports the end of a run whose process died, if there is one. The caller holds the run lock. */
+  /**
+   * Reports the end of a run whose process died, if there is one. The caller holds the run lock.
+   */
   endAbandonedRun(
     cause = 'the run was cut short: its process was killed, or the host went down',
   ): RunRecord | undefined {
@@ -196,7 +203,7 @@ export class Reporter {
     this.flush();
   }
 
-  /** Something that kedge did or met, which the people who run the fleet should hear of. */
+  /** Reports a message from kedge itself, apart from any task. */
   notice(level: Level | 'warning', message: string): void {
     this.add({ event: 'notice', message: reportable(message) }).level =
       level === 'warning' ? 'warn' : level;
@@ -207,12 +214,12 @@ export class Reporter {
     this.attempt(() => this.options.writeMetrics?.());
   }
 
-  /** Stores what is left. Unless the agent will, it also starts delivery, and gives it a moment. */
+  /** Stores the last events. With `deliver`, it also starts delivery and waits a moment for it. */
   async close({ deliver = true } = {}): Promise<void> {
     this.flush();
     this.refreshMetrics();
     if (!deliver || this.settings.sinks.length === 0) return;
-    await deliverInBackground(this.settings).catch((error: unknown) => this.complain(error));
+    await deliverInBackground(this.settings).catch((error: unknown) => this.noteFault(error));
   }
 
   private add<const Body extends EventBody>(body: Body): Body & Envelope {
@@ -256,7 +263,7 @@ export class Reporter {
     const { settings, options } = this;
     if (options.print || settings.sinks.length > 0) {
       this.outputs ??= new Outputs(settings, options.print ?? false, (error) =>
-        this.complain(error),
+        this.noteFault(error),
       );
       this.outputs.write(events);
     }
@@ -269,12 +276,12 @@ export class Reporter {
     try {
       return work();
     } catch (error) {
-      this.complain(error);
+      this.noteFault(error);
       return undefined;
     }
   }
 
-  private complain(error: unknown): void {
+  private noteFault(error: unknown): void {
     if (this.fault !== undefined) return;
     this.fault = oneLine(messageOf(error));
     process.stderr.write(`[WARNING]: A report could not be stored: ${this.fault}\n`);

@@ -5,7 +5,7 @@ const MOST_WARNINGS = 20;
 
 export type FailedTask = Pick<TaskFields, 'task' | 'source'>;
 
-/** Adds up a run's events into its ending. */
+/** Adds up a run's events into its `run_end` event. */
 export class RunTally {
   corrective = 0;
   failedTask: FailedTask | undefined;

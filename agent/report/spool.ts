@@ -1,4 +1,5 @@
-// The events that wait for one sink: a folder of segments, each written whole and removed once it is delivered.
+// The events that wait for one sink: a folder of segments, each written whole and removed once it
+// is delivered.
 import { renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../host/durable.ts';
@@ -18,7 +19,10 @@ export interface Segment {
 export const MOST_SEGMENTS = 2000;
 const MOST_BYTES = 32 << 20;
 const VERSION = 1;
-/** A segment's name tells all that is needed to order, count and bound the spool, so that no file has to be opened. */
+/**
+ * A segment's name tells all that is needed to order, count and bound the spool, so that no file
+ * has to be opened.
+ */
 const SEGMENT = /^v1-(\d+)-(\d+)-(\d+)-\d+\.ndjson$/;
 
 function sum(segments: readonly Segment[], field: 'events' | 'bytes'): number {
@@ -73,7 +77,7 @@ export class Spool {
       excess.push(...waiting.splice(0, 1));
     }
     this.remove(excess);
-    if (excess.length > 0) this.note({ dropped: this.standing().dropped + sum(excess, 'events') });
+    if (excess.length > 0) this.note({ dropped: this.status().dropped + sum(excess, 'events') });
   }
 
   read({ name }: Segment): ReportEvent[] {
@@ -99,7 +103,7 @@ export class Spool {
   }
 
   /** How many events were ever given up, and why the last delivery failed. */
-  standing(): { dropped: number; error?: string } {
+  status(): { dropped: number; error?: string } {
     const stored = readRecord<{ dropped: number; error?: string }>(
       join(this.folder, 'standing.json'),
       VERSION,
@@ -107,10 +111,10 @@ export class Spool {
     return { dropped: stored?.dropped ?? 0, error: stored?.error };
   }
 
-  note(news: { dropped?: number; error?: string }): void {
+  note(update: { dropped?: number; error?: string }): void {
     writeAtomically(
       join(this.folder, 'standing.json'),
-      JSON.stringify({ version: VERSION, ...this.standing(), ...news }),
+      JSON.stringify({ version: VERSION, ...this.status(), ...update }),
     );
   }
 

@@ -1,4 +1,5 @@
-// The agent's standard output: sentences on a terminal, entries for the journal, and JSON lines for anything else.
+// The agent's standard output: sentences on a terminal, entries for the journal, and JSON lines for
+// anything else.
 import { outputIsJournal } from '../host/systemd.ts';
 import { severityOf, type Level, type ReportEvent } from './event.ts';
 import { mask } from './mask.ts';
@@ -12,7 +13,10 @@ const forJournal: ReportEvent[] = [];
 let draining = Promise.resolve();
 let loggerWorks = true;
 
-/** Whoever reads the output may go away, or stop reading. Neither may end the agent or fill its memory. */
+/**
+ * Whoever reads the output may go away, or stop reading. Neither may end the agent or fill its
+ * memory.
+ */
 function write(stream: NodeJS.WriteStream, text: string): void {
   if (stream.listenerCount('error') === 0) stream.on('error', () => {});
   if (stream.writableLength < MOST_QUEUED_BYTES) stream.write(text);
@@ -57,7 +61,7 @@ export function printed(): Promise<void> {
   return draining;
 }
 
-/** A remark on the agent's own life. It is no event, so it goes to standard error. */
+/** Logs a line about the agent itself. It is not an event, so it goes to standard error. */
 export function log(level: Level, message: string): void {
   const text = mask(message);
   const priority = severityOf({ level });

@@ -1,4 +1,4 @@
-// From what the engine tells to what is reported. All free text passes through `reportable`.
+// Turns the engine's events into reported ones. All free text passes through `reportable`.
 import type { Outcome, TaskEnd } from '../engine/events.ts';
 import { toList } from '../values/convert.ts';
 import { Dict } from '../values/dict.ts';
@@ -12,7 +12,10 @@ import { printable } from './text.ts';
 
 const LONGEST_TEXT = 4000;
 
-/** Masked, harmless and of bounded length. It is masked first: half a secret would not be found. */
+/**
+ * Masks a text, escapes its control characters and shortens it. Masking comes first: half a secret
+ * would not be found.
+ */
 export function reportable(text: string): string {
   const safe = printable(mask(text));
   if (safe.length <= LONGEST_TEXT) return safe;
@@ -26,7 +29,9 @@ export function sourceOf(position: Position): string {
   return place.startsWith(folder) ? place.slice(folder.length) : place;
 }
 
-/** An error with its place and its mend, but no excerpt: the lines of a file may hold what no one marked as secret. */
+/**
+ * An error with its place and its hint. It has no excerpt, since a file may hold unmarked secrets.
+ */
 export function errorText(error: unknown): string {
   const { position, hint } =
     error instanceof KedgeError ? error : { position: undefined, hint: undefined };

@@ -1,8 +1,12 @@
-// Events as text for people. What a task printed stays text: it can neither start a line nor drive a terminal.
+// Events as text for people. What a task printed stays text: it can neither start a line nor drive
+// a terminal.
 import { formatDuration } from '../values/duration.ts';
 import type { Counts, ReportEvent } from './event.ts';
 
-/** Control characters but for tab and newline, marks that reorder text, and halves of surrogate pairs. */
+/**
+ * Control characters but for tab and newline, marks that reorder text, and halves of surrogate
+ * pairs.
+ */
 const UNSAFE = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]/gu;
 
 /** Spells out the characters that a terminal or a log reader would act on. */
@@ -18,7 +22,7 @@ export function oneLine(text: string): string {
   return printable(text).replaceAll('\n', '\\n');
 }
 
-/** Keeps the further lines of a text from the margin, where they could pass for kedge's own. */
+/** Indents a text's later lines, so that they cannot pass for kedge's own output. */
 export function indented(text: string, margin: string): string {
   return printable(text).replaceAll('\n', `\n${margin}| `);
 }

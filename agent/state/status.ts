@@ -100,7 +100,7 @@ function sinkStatuses({ sinks, stateDir }: Settings): SinkStatus[] {
     return {
       name: names.indexOf(name) === at ? name : `${name}#${at + 1}`,
       waiting: spool.waiting(),
-      ...spool.standing(),
+      ...spool.status(),
     };
   });
 }

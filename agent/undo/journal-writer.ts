@@ -27,7 +27,7 @@ import {
   pruneJournals,
 } from './journal.ts';
 import type { Entry, Header, Setting } from './journal.ts';
-import { findTwin, keep, MOST_BYTES_A_RUN, rareAttributes } from './keep.ts';
+import { findOtherHardLink, MOST_BYTES_A_RUN, rareAttributes, saveCopy } from './keep.ts';
 import { lookAfter, settingsOf } from './settings-writer.ts';
 
 /** A change that has been journalled, and whose outcome is not yet known. */
@@ -41,12 +41,12 @@ interface Pending {
 }
 
 /** The task that a step belongs to. */
-export interface Author {
+export interface OwningTask {
   notifies: readonly OwedHandler[];
   isHandler: boolean;
 }
 
-/** What a change is to leave, with the attributes that it gives or keeps. */
+/** The traits that a change should leave, with the attributes that it sets or keeps. */
 function intended(change: FileChange, present: Traits): Traits {
   const after = traitsAfter(change, present);
   if (change.kind !== 'write' && change.kind !== 'attributes') return after;
@@ -78,7 +78,7 @@ export class JournalWriter {
     private readonly warn: (message: string) => void,
   ) {}
 
-  beforeStep(step: FileChange | OpaqueNotice, author: Author): void {
+  beforeStep(step: FileChange | OpaqueNotice, author: OwningTask): void {
     this.settle();
     if ('description' in step) {
       if (!this.storeUndo(step, author)) this.taskActions.add(step.description);
@@ -130,12 +130,13 @@ export class JournalWriter {
   /** Gives whether a rollback will be able to undo the step. */
   private storeUndo(
     { undo, origin = { user: undefined, isSecret: false } }: OpaqueNotice,
-    author: Author,
+    author: OwningTask,
   ): boolean {
     if (!undo) return false;
     const { files = [], reversals } = undo;
     const onlyReloads = files.length === 0 && reversals.every(({ timing }) => timing === 'reload');
-    // With nothing put back there is nothing to read again, and a handler is owed by what notified it.
+    // A reload needs no undo if nothing was changed before it, or if it is a handler: a rollback
+    // runs those again anyway.
     if (onlyReloads && reversals.length > 0 && (this.changes === 0 || author.isHandler))
       return false;
     try {
@@ -190,7 +191,9 @@ export class JournalWriter {
   private extend(entry: Entry, change: FileChange, more: readonly OwedHandler[]): void {
     const expected = intended(change, traitsOf(entry.path, { readsContent: false }));
     const notifies = [
-      ...new Map([...entry.notifies, ...more].map((debt) => [owedKey(debt), debt])).values(),
+      ...new Map(
+        [...entry.notifies, ...more].map((handler) => [owedKey(handler), handler]),
+      ).values(),
     ];
     const line = { step: entry.step, after: [...entry.after, expected], notifies };
     append(this.open(), line);
@@ -224,10 +227,10 @@ export class JournalWriter {
       }
       entry.inPlace = change?.kind === 'write' ? change.unsafeWrites : undefined;
       if (old && !old.isSymbolicLink() && kind !== 'attributes') {
-        entry.twin = findTwin(path, old, this.hardLinked);
+        entry.twin = findOtherHardLink(path, old, this.hardLinked);
         Object.assign(
           entry,
-          keep(path, old, copyOf(folder, entry.step), MOST_BYTES_A_RUN - this.bytes),
+          saveCopy(path, old, copyOf(folder, entry.step), MOST_BYTES_A_RUN - this.bytes),
         );
         this.bytes += entry.bytes ?? 0;
       }
@@ -244,7 +247,10 @@ export class JournalWriter {
     this.changes++;
   }
 
-  /** Notes exactly what the last changes left. If the run is killed first, what they were to leave stands for it. */
+  /**
+   * Records what the last changes really left. If the run is killed first, the expected traits are
+   * used.
+   */
   settle(): void {
     for (const pending of this.pending.splice(0)) this.attempt(() => this.settleOne(pending));
     if (this.pendingSettings.length > 0)
@@ -266,7 +272,7 @@ export class JournalWriter {
     if (expected ? hasTraits(path, withoutAttributes(expected)) : !hasTraits(path, before)) {
       entry.after = [traitsOf(path, { readsContent: kind !== 'attributes' })];
     } else if (!expected || (isFirst && isSameEntry && hasTraits(path, before))) {
-      // It came to nothing, as when `validate` refuses the new content.
+      // Nothing was changed, as when `validate` refuses the new content.
       entry.after = [];
       this.changes--;
       this.bytes -= entry.bytes ?? 0;
@@ -275,7 +281,9 @@ export class JournalWriter {
     append(this.open(), { step, after: entry.after }, { durably: false });
   }
 
-  /** The run goes on without its journal: on a full disk, the playbook may be what frees some space. */
+  /**
+   * The run goes on without its journal: on a full disk, the playbook may be what frees some space.
+   */
   private attempt(work: () => unknown): void {
     try {
       work();

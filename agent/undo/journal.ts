@@ -1,5 +1,5 @@
-// The undo journal on disk: for each run that changed something, a folder with a log and the copies of what it replaced.
-// docs/state.md gives the format.
+// The undo journal on disk: for each run that changed something, a folder with a log and the copies
+// of what it replaced. docs/state.md gives the format.
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Traits } from '../drift/traits.ts';
@@ -14,7 +14,10 @@ import { parseJsonLines, toJsonLines } from '../report/records.ts';
 export interface Header {
   run: string;
   commit: string;
-  /** The last good commit when the run began. If that is another, this run is one that brought `commit`. */
+  /**
+   * The last good commit when the run began. If that is another, this run is one that brought
+   * `commit`.
+   */
   from: string | undefined;
   playbooks: string[];
 }
@@ -28,7 +31,7 @@ export interface Entry {
   path: string;
   notifies: readonly OwedHandler[];
   before: Traits;
-  /** What the run left there: one of these. Empty if the change came to nothing. */
+  /** What the run may have left there. Empty if nothing was changed after all. */
   after: Traits[];
   /** The old times, flags and context, where the change sets those. */
   also?: Attributes;
@@ -55,10 +58,10 @@ export interface Setting extends Pick<Reversal, 'subject' | 'commands' | 'look' 
   /** Whom its programs run as, where that is not kedge's own user. */
   user?: string;
   env?: Undo['env'];
-  /** Digests of what the look showed before the change, and after it unless the run was killed. */
+  /** Digests of the probe's output before the change, and after it unless the run was killed. */
   found?: string;
   left?: string;
-  /** How often putting it back was begun and not ended. */
+  /** How often its undo was started and did not finish. */
   tries?: number;
   isUndone?: boolean;
 }
@@ -79,7 +82,10 @@ export interface Journal extends Header {
 }
 
 export const JOURNAL_VERSION = 1;
-/** Of the runs that brought a commit, and as many again of the others, so that repairs do not push out the former. */
+/**
+ * How many runs that brought a commit are kept. As many others are kept apart from them, so that
+ * repairs do not push them out.
+ */
 const RUNS_KEPT = 10;
 const MOST_BYTES = 512 << 20;
 
@@ -147,7 +153,7 @@ export function isAllUndone({ entries, settings }: Journal): boolean {
   return [...entries, ...settings].every(({ isUndone }) => isUndone);
 }
 
-/** Of the tries at the commit that came last, the first: it alone has what was there before that commit. */
+/** The first try of the latest commit. Only its journal has what was there before that commit. */
 function firstTry(journals: readonly Journal[]): Journal[] {
   const last = journals.find(bringsCommit);
   const isTry = (journal: Journal): boolean =>

@@ -34,7 +34,7 @@ function measure(path: string, info: Stats, room: number): number {
 }
 
 /** Copies a file or tree into the journal, and waits until it is on the disk. */
-export function keep(
+export function saveCopy(
   path: string,
   info: Stats,
   copy: string,
@@ -48,7 +48,11 @@ export function keep(
 }
 
 /** No call lists a file's hard links, so this looks among some likely paths, and beside it. */
-export function findTwin(path: string, info: Stats, likely: readonly string[]): string | undefined {
+export function findOtherHardLink(
+  path: string,
+  info: Stats,
+  likely: readonly string[],
+): string | undefined {
   if (!info.isFile() || info.nlink === 1) return undefined;
   const beside = listFolder(dirname(path)).map((name) => childPath(dirname(path), name));
   return [...likely, ...beside].find((other) => other !== path && isSameFile(info, lstatOf(other)));

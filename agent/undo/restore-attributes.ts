@@ -1,4 +1,5 @@
-// Which attributes a rollback gives a path. It goes by what its step changed: any other stays as it is now.
+// Which attributes a rollback gives a path. It goes by what its step changed: any other stays as it
+// is now.
 import type { Traits } from '../drift/traits.ts';
 import type { Attributes } from '../host/changes.ts';
 import { flagsAfter, readFlags } from '../host/file-flags.ts';
@@ -12,14 +13,17 @@ export function changedSince(): KedgeError {
   return new KedgeError('it was changed since');
 }
 
-/** A new owner takes three calls, and a kill may have come between them. */
+/** Changing the owner takes three system calls, and a kill may have come between them. */
 function isHalfwayMode(before: Traits, left: Traits, mode = 0): boolean {
   if (before.uid === left.uid && before.gid === left.gid) return false;
   const shared = (before.mode ?? 0) & (left.mode ?? 0);
   return [shared, shared & ~SET_ID, (left.mode ?? 0) & ~SET_ID].includes(mode);
 }
 
-/** Throws if someone has changed again what the step changed. `left` lacks what a killed run did not get to see. */
+/**
+ * Throws if someone has changed again what the step changed. `left` lacks what a killed run did not
+ * get to see.
+ */
 export function ownerAndMode(before: Traits, left: Traits, now: Traits): Attributes {
   const chosen = (name: 'mode' | 'uid' | 'gid'): number | undefined => {
     if (name === 'mode' && isHalfwayMode(before, left, now.mode)) return before.mode;
@@ -31,7 +35,10 @@ export function ownerAndMode(before: Traits, left: Traits, now: Traits): Attribu
   return { mode: chosen('mode'), uid: chosen('uid'), gid: chosen('gid') };
 }
 
-/** A program must not come to run with another's rights, if its bytes or its mode may be the present owner's work. */
+/**
+ * Refuses to make a file set-id for another user if its present owner may have changed its content
+ * or mode.
+ */
 export function checkSetId(
   wanted: Attributes,
   before: Traits,

@@ -1,4 +1,5 @@
-// Puts one path back. It goes by what its step changed, and keeps whatever else has happened to the path since.
+// Puts one path back. It goes by what its step changed, and keeps whatever else has happened to the
+// path since.
 import { copyFileSync, linkSync, renameSync, rmdirSync, symlinkSync, unlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { hasTraits, listingOf, traitsOf, withoutAttributes, type Traits } from '../drift/traits.ts';
@@ -45,7 +46,10 @@ function linkToTwin(staged: string, { twin, before }: Entry): boolean {
   });
 }
 
-/** A write keeps a file's ACL and extended attributes, so its undo keeps those that the file has now. */
+/**
+ * A write keeps a file's ACL and extended attributes, so its undo keeps those that the file has
+ * now.
+ */
 function isEdit({ kind, before }: Entry, path: string): boolean {
   return kind === 'write' && before.type === 'file' && lstatOf(path)?.isFile() === true;
 }
@@ -106,7 +110,7 @@ function undoAttributes(path: string, entry: Entry, now: Traits): () => void {
   const isEdited = !hasTraits(path, withoutAttributes(left));
   const attributes = ownerAndMode(before, left, now);
   checkSetId(attributes, before, now, isEdited);
-  // The times of a log that has grown are its own.
+  // A file that was edited since, such as a log, keeps its new times.
   const times = isEdited ? {} : { atime: also?.atime, mtime: also?.mtime };
   const context = contextOf(path, entry);
   return () =>

@@ -1,4 +1,5 @@
-// Puts back what one journal holds, last change first. It may be killed at any point and begun again.
+// Puts back what one journal holds, last change first. It may be killed at any point and begun
+// again.
 import type { OwedHandler } from '../engine/run-types.ts';
 import { flushWrites } from '../host/write-file.ts';
 import { messageOf } from '../values/errors.ts';
@@ -16,14 +17,18 @@ export interface Undoing {
   doneSetting?(setting: Setting, problem?: string): void;
 }
 
-/** A command may end the rollback itself, as by restarting what runs it. It is not begun for ever. */
+/**
+ * An undo command may kill the rollback itself, as by restarting what runs it, so its tries are
+ * limited.
+ */
 const MOST_TRIES = 3;
 
 function mark(folder: string, line: Line): void {
   try {
     append(folder, line);
   } catch {
-    // On a full disk the rollback goes on, and may be what frees it. A second pass would find all as it was before.
+    // On a full disk the rollback goes on, and may be what frees it. A second pass would find all
+    // as it was before.
   }
 }
 
@@ -72,7 +77,7 @@ class SettingRestorer {
   }
 }
 
-/** Of the steps that changed one thing, the first knows how the run found it. */
+/** Of several steps that changed one setting, the first has its original value. */
 function lateSettings(settings: readonly Setting[]): { late: Setting[]; overruled: Setting[] } {
   const firsts = new Map<string, Setting>();
   const keyOf = ({ subject, user }: Setting): string => `${user} ${subject}`;

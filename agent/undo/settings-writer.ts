@@ -49,7 +49,10 @@ export function settingsOf(undo: Undo, origin: StepOrigin): Unnumbered[] {
     });
 }
 
-/** Looks again once their step is over, and gives those that have a look, each with what it showed. */
+/**
+ * Probes the settings again after their step. Returns those that have a probe, each with its
+ * result.
+ */
 export function lookAfter(settings: readonly Setting[]): Setting[] {
   const programs = new UndoPrograms(settings[0] ?? {});
   return settings.flatMap((setting) =>

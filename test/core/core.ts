@@ -3,7 +3,7 @@
 export { timeAt } from '../../agent/core/clock.ts';
 export { decide, needsStoring } from '../../agent/core/decide.ts';
 export { nextRun } from '../../agent/core/next-run.ts';
-export { owedIn as debtsIn } from '../../agent/core/owed.ts';
+export { owedIn } from '../../agent/core/owed.ts';
 export { rebootRefusal } from '../../agent/core/reboots.ts';
 export { EMPTY_STATE } from '../../agent/core/state.ts';
 export { troublesOf } from '../../agent/core/troubles.ts';

@@ -7,7 +7,7 @@ import type * as Core from './core.ts';
 import { demand, Rules } from './rules.ts';
 import { HOUR, type Commit, type World } from './world.ts';
 
-const DEBT = { host: 'h', play: 'p', name: 'restart', playbooks: ['site.yml'] };
+const OWED = { host: 'h', play: 'p', name: 'restart', playbooks: ['site.yml'] };
 const FAULT = { error: 'it failed', exitCode: 2 };
 const MOST_STEPS = 200;
 const KILLED = Symbol('killed');
@@ -84,7 +84,7 @@ export class Host {
   }
 
   checkRules(): void {
-    this.rules.checkOwed(this.core.debtsIn(this.state.owed).length);
+    this.rules.checkOwed(this.core.owedIn(this.state.owed).length);
     this.rules.checkHealth(this.troubles());
   }
 
@@ -97,7 +97,7 @@ export class Host {
       this.world.log.push(
         `  ${outcome.type} -> ${step.kind} ${'commit' in step ? step.commit : ''}`,
       );
-      this.rules.checkOwed(this.core.debtsIn(this.state.owed).length);
+      this.rules.checkOwed(this.core.owedIn(this.state.owed).length);
       if (step.kind === 'finish') {
         this.world.goodRef = this.state.good;
         return outcome.type === 'timed_out' ? undefined : this.rules.passEnded(step);
@@ -228,18 +228,18 @@ export class Host {
       return { type: 'not_prepared', fault: FAULT, isTransient: false };
     }
     const canaries = { hosts: this.world.canaries.map(({ host }) => host), isOneOfThem: false };
-    return { type: 'loaded', playbooks: DEBT.playbooks, ansible: undefined, canaries };
+    return { type: 'loaded', playbooks: OWED.playbooks, ansible: undefined, canaries };
   }
 
   private handle(): boolean {
     if (this.world.doHandlersFail) return false;
     this.rules.handled();
-    this.tellAndStore({ type: 'settled', entries: [DEBT] });
+    this.tellAndStore({ type: 'settled', entries: [OWED] });
     return true;
   }
 
   private get isOwing(): boolean {
-    return this.core.debtsIn(this.current.state.owed).length > 0;
+    return this.core.owedIn(this.current.state.owed).length > 0;
   }
 
   private run(commit: Commit): Outcome {
@@ -259,7 +259,7 @@ export class Host {
     }
     const changes = world.file !== commit && kind !== 'unmatched';
     if (changes) {
-      this.tellAndStore(hasHandler ? { type: 'owed', entries: [DEBT] } : { type: 'change_coming' });
+      this.tellAndStore(hasHandler ? { type: 'owed', entries: [OWED] } : { type: 'change_coming' });
       world.journals.unshift({ run, commit, from, before: world.file });
       world.file = commit;
       rules.changed(hasHandler);
@@ -280,7 +280,7 @@ export class Host {
     this.lastRun = isGood ? 'well' : 'failed';
     rules.runEnded(commit, isGood);
     if (isGood) {
-      const missing = this.isOwing && (!hasHandler || kind === 'unmatched') ? [DEBT] : [];
+      const missing = this.isOwing && (!hasHandler || kind === 'unmatched') ? [OWED] : [];
       return {
         type: 'run_ended',
         result: { status: 'ok', exitCode: 0, isUnmatched: kind === 'unmatched', missing },
@@ -302,7 +302,7 @@ export class Host {
       ({ run, isRolledBack }) => runs.includes(run) && !isRolledBack,
     )) {
       if (world.file === journal.commit) {
-        if (journal.commit.hasHandler) this.tellAndStore({ type: 'owed', entries: [DEBT] });
+        if (journal.commit.hasHandler) this.tellAndStore({ type: 'owed', entries: [OWED] });
         world.file = journal.before;
         this.rules.changed(journal.commit.hasHandler);
       }

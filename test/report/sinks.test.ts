@@ -76,7 +76,7 @@ test('http: events wait through an outage, and then come in order, in batches, w
     assert.ok(parseLines(body).length <= 4);
   }
   assert.deepEqual(
-    [host.spool.waiting(), host.spool.standing()],
+    [host.spool.waiting(), host.spool.status()],
     [0, { dropped: 0, error: undefined }],
   );
 });
@@ -95,7 +95,7 @@ test('http: a batch that is too large is split, and one that is called bad block
   sink.intercept = (response) => response.writeHead(400).end();
   await host.deliver();
   assert.deepEqual(
-    [host.spool.waiting(), host.spool.standing()],
+    [host.spool.waiting(), host.spool.status()],
     [0, { dropped: 2, error: 'HTTP 400 Bad Request' }],
   );
 });
@@ -122,7 +122,7 @@ test('a full spool gives up its oldest events, and counts them', () => {
   writeFiles(spool.folder, Object.fromEntries(names));
   spool.add(['{}\n']);
   assert.deepEqual(
-    [spool.segments().length, spool.segments()[0].number, spool.standing().dropped],
+    [spool.segments().length, spool.segments()[0].number, spool.status().dropped],
     [MOST_SEGMENTS, 2, 2],
   );
   spool.add([`"${'x'.repeat(32 << 20)}"\n`]);
@@ -155,7 +155,7 @@ test('otlp: the body is an ExportLogsServiceRequest, and only the listed statuse
   host.run();
   sink.intercept = (response) => response.writeHead(500).end();
   await host.deliver();
-  assert.equal(host.spool.standing().dropped, 2);
+  assert.equal(host.spool.status().dropped, 2);
 });
 
 test('file: events that could not be written come later, in order', async () => {

@@ -1,5 +1,5 @@
 import { queryStatus } from '../../daemon/query-status.ts';
-import { alertKey } from '../../fleet/alerts/news.ts';
+import { alertKey } from '../../fleet/alerts/due.ts';
 import { sendAlert } from '../../fleet/alerts/send.ts';
 import { readOutbox } from '../../fleet/outbox.ts';
 import { factsForReport, reportOf } from '../../fleet/report.ts';

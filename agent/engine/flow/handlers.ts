@@ -1,5 +1,5 @@
 import type { HostState } from '../host-state.ts';
-import type { Errand } from './owed/strays.ts';
+import type { Reentry } from './owed/strays.ts';
 import type { Failures, Nesting, PlayRun } from './play-run.ts';
 
 async function runDue(
@@ -22,9 +22,12 @@ async function runDue(
   return failed;
 }
 
-/** Runs the include's tasks that only set variables, and then the handlers. Gives whether all went well. */
-async function runErrand(
-  { playRun, nodes }: Errand,
+/**
+ * Runs an include's tasks that only set variables, and then its owed handlers. Returns whether they
+ * succeeded.
+ */
+async function runReentry(
+  { playRun, nodes }: Reentry,
   host: HostState,
   nesting: Nesting,
 ): Promise<boolean> {
@@ -36,7 +39,7 @@ async function runErrand(
   await playRun.runNodes(nodes, batch, nesting);
   // A host or group that those tasks add would decide which later plays run.
   if (run.inventoryEdits.splice(editsBefore).length > 0) run.rebuildInventory();
-  const failed = await flushForTheLastTime(playRun, batch, nesting);
+  const failed = await finalFlush(playRun, batch, nesting);
   host.counts = standIn.counts;
   host.failed ||= standIn.failed;
   for (const name of failed.length > 0 ? ['ansible_failed_task', 'ansible_failed_result'] : []) {
@@ -52,32 +55,35 @@ export async function flushHandlers(
   nesting: Nesting,
 ): Promise<Failures> {
   const hosts = all.filter((host) => !playRun.ended.has(host));
-  const errands = hosts.flatMap((host) =>
-    playRun.notifications.beforeFlush(host).map((errand) => ({ host, errand })),
+  const reentries = hosts.flatMap((host) =>
+    playRun.notifications.beforeFlush(host).map((reentry) => ({ host, reentry })),
   );
   const failed = await runDue(playRun, hosts, nesting);
-  for (const { host, errand } of errands) {
+  for (const { host, reentry } of reentries) {
     if (failed.has(host) || playRun.ended.has(host)) continue;
-    if (!(await runErrand(errand, host, nesting))) failed.add(host);
+    if (!(await runReentry(reentry, host, nesting))) failed.add(host);
   }
   return [...failed];
 }
 
-/** The flush at the end of a play. It also pays the old debts whose task this run has not met. */
-export async function flushForTheLastTime(
+/**
+ * The flush at the end of a play. It also runs the owed handlers whose task this run has not
+ * reached.
+ */
+export async function finalFlush(
   playRun: PlayRun,
   all: readonly HostState[],
   nesting: Nesting,
 ): Promise<Failures> {
-  const debtors = all.filter(
-    (host) => !playRun.ended.has(host) && playRun.debts.of(host).old.callInAll(),
+  const owing = all.filter(
+    (host) => !playRun.ended.has(host) && playRun.owed.of(host).old.makeAllDue(),
   );
   const failed = [...(await flushHandlers(playRun, all, nesting))];
-  // Those were due at an earlier flush, so a handler that they notify had another one to run at.
-  const standing = debtors.filter((host) => !failed.includes(host));
+  // Those were due at an earlier flush, so the handlers that they notify get one more.
+  const standing = owing.filter((host) => !failed.includes(host));
   failed.push(...(await flushHandlers(playRun, standing, nesting)));
-  // What only a later handler has notified does not run, in Ansible either.
+  // As in Ansible, a handler that only a later handler has notified does not run.
   for (const host of all)
-    if (!host.failed && !playRun.ended.has(host)) playRun.notifications.forgive(host);
+    if (!host.failed && !playRun.ended.has(host)) playRun.notifications.dropDue(host);
   return failed;
 }

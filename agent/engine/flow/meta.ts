@@ -67,7 +67,8 @@ const ACTIONS = new Map<string, MetaAction>(
     clear_host_errors: {
       run(playRun, hosts) {
         for (const host of playRun.hosts.batch.filter((each) => each.failed || each.unreachable)) {
-          // One that is still here, in an `always` section, goes on. The others are back for the next play.
+          // One that is still here, in an `always` section, goes on. The others are back for the
+          // next play.
           (hosts.includes(host) ? playRun.cleared : playRun.ended).add(host);
           host.failed = host.unreachable = false;
         }
@@ -102,7 +103,9 @@ export function metaActionOf({ argument, context, position }: TaskNode): [string
   return [name, action];
 }
 
-/** A play that always ends before a flush never means to run those handlers, so they are not owed. */
+/**
+ * A play that always ends before a flush never means to run those handlers, so they are not owed.
+ */
 function isAlwaysReached({ play }: PlayRun, task: TaskNode): boolean {
   return !task.context.keywords.when && play.sections.some((section) => section.includes(task));
 }
@@ -146,7 +149,7 @@ export async function runMeta(
     return !isSkipped;
   });
   if (action.endsPlay && isAlwaysReached(playRun, task))
-    for (const host of hosts) playRun.notifications.forgive(host);
+    for (const host of hosts) playRun.notifications.dropDue(host);
   return (
     (chosen.length > 0
       ? await action.run(playRun, action.perHost ? chosen : hosts, nesting)

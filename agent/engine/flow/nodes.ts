@@ -38,22 +38,22 @@ function runNode(
 ): Promise<Failures> | Failures {
   if (node.kind === 'block') return runBlock(playRun, node, hosts, nesting);
   if (node.kind === 'role') return runRole(playRun, node, hosts, nesting);
-  return playRun.debts.followsTask(node)
-    ? runFollowed(playRun, node, hosts, nesting)
+  return playRun.owed.mayAwait(node)
+    ? runAwaitedTask(playRun, node, hosts, nesting)
     : runTask(playRun, node, hosts, nesting);
 }
 
-/** An old debt waits for the task that notified it, so the debts hear of each such task that a host gets past. */
-async function runFollowed(
+/** Runs a task that an owed handler may be waiting for, and records which hosts got past it. */
+async function runAwaitedTask(
   playRun: PlayRun,
   task: TaskNode,
   hosts: HostState[],
   nesting: Nesting,
 ): Promise<Failures> {
-  const debts = hosts.map((host) => playRun.debts.of(host));
-  for (const { places } of debts) places.reach(task);
+  const owed = hosts.map((host) => playRun.owed.of(host));
+  for (const { places } of owed) places.reach(task);
   const failed = await runTask(playRun, task, hosts, nesting);
-  for (const { host, old } of debts) {
+  for (const { host, old } of owed) {
     if (failed.includes(host)) old.holdBack(task);
     else old.pass(task);
   }
@@ -67,12 +67,12 @@ function runTask(
   nesting: Nesting,
 ): Promise<Failures> | Failures {
   if (isLeftToHandlers(playRun, task, hosts)) {
-    for (const host of hosts) playRun.debts.of(host).old.standInFor(task);
+    for (const host of hosts) playRun.owed.of(host).old.standInFor(task);
     return [];
   }
   if (!isDue(playRun, task) || !isConfirmed(playRun, task)) {
-    if (playRun.debts.followsTask(task))
-      for (const host of hosts) playRun.debts.of(host).old.holdBack(task);
+    if (playRun.owed.mayAwait(task))
+      for (const host of hosts) playRun.owed.of(host).old.holdBack(task);
     return [];
   }
   if (playRun.run.hooks.shouldStop?.()) throw new Interrupted();
@@ -81,15 +81,18 @@ function runTask(
   return runOnHosts(playRun, task, hosts, nesting).then((step) => step.failed);
 }
 
-/** Where only handlers are to run, so do the tasks that change nothing and may set variables that those need. */
+/**
+ * Where only handlers are to run, so do the tasks that change nothing and may set variables that
+ * those need.
+ */
 function isLeftToHandlers(
-  { handlersOnly, site, debts }: PlayRun,
+  { handlersOnly, site, owed }: PlayRun,
   task: TaskNode,
   hosts: HostState[],
 ): boolean {
   if (!handlersOnly || task.context.isHandler) return false;
   if (DYNAMIC_INCLUDES.has(task.builtin) || onlyInforms(site.modules, task)) return false;
-  return !hosts.some((host) => debts.of(host).old.needsAnswerOf(task));
+  return !hosts.some((host) => owed.of(host).old.needsResultOf(task));
 }
 
 /** Whether the tags and `--start-at-task` let a task run. Neither holds a handler back. */
@@ -131,7 +134,10 @@ async function runBlock(
   return [...failed.filter((host) => !playRun.cleared.delete(host)), ...failedLast];
 }
 
-/** A role runs once for each host, unless it allows duplicates or all its tasks were skipped the time before. */
+/**
+ * A role runs once for each host, unless it allows duplicates or all its tasks were skipped the
+ * time before.
+ */
 async function runRole(
   playRun: PlayRun,
   { role, tasks }: RoleNode,

@@ -8,7 +8,7 @@ import type { OwedHandler } from '../run-types.ts';
 import type { ItemRun, TaskCall } from '../task/item-run.ts';
 import type { TaskResult } from '../task/task-run.ts';
 import type { Handler } from './handler-search.ts';
-import type { Errand } from './owed/strays.ts';
+import type { Reentry } from './owed/strays.ts';
 import type { PlayRun } from './play-run.ts';
 
 /** The last task that has notified a name, and the handlers that the name has stood for. */
@@ -17,10 +17,14 @@ interface Notice {
   handlers: Handler[];
 }
 
-/** Which handlers each host has notified in a play. It keeps the host's debts in step with them. */
+/**
+ * Which handlers each host has notified in a play. It keeps the owed handlers in step with them.
+ */
 export class Notifications {
   private readonly due = new Map<HostState, Set<Handler>>();
-  /** By name, since the last flush, where names are looked up again at the next. */
+  /**
+   * The notified names since the last flush, for the versions that look them up again at the next.
+   */
   private readonly notices = new Map<HostState, Map<string, Notice>>();
 
   constructor(private readonly playRun: PlayRun) {}
@@ -31,66 +35,67 @@ export class Notifications {
 
   /** What a change by this item will make owed. */
   debtsOf({ host, task }: TaskCall, itemRun: ItemRun): OwedHandler[] {
-    return this.playRun.debts.of(host).recordsOfChange(task, itemRun);
+    return this.playRun.owed.of(host).recordsOfChange(task, itemRun);
   }
 
   /** Stores that, before the change is made: a crash in between then loses nothing. */
   oweBeforeChange({ host, task }: TaskCall, itemRun: ItemRun): void {
-    this.playRun.debts.of(host).beforeChange(task, itemRun);
+    this.playRun.owed.of(host).beforeChange(task, itemRun);
   }
 
-  /** The debts that end when the running handler does. */
+  /** The records that are settled when the running handler succeeds. */
   debtsBeingPaid(host: HostState): OwedHandler[] {
-    return this.playRun.debts.of(host).beingPaid();
+    return this.playRun.owed.of(host).recordsOfRunning();
   }
 
   afterTask({ host, task }: TaskCall, result: TaskResult): void {
     const { status, itemRuns } = result;
-    // Debts come first, so that a name that is not found loses none of the others.
-    this.playRun.debts.of(host).afterTask(task, result);
+    // They are stored first, so that a name that is not found loses none of the others.
+    this.playRun.owed.of(host).afterTask(task, result);
     if (status !== 'changed') return;
     for (const name of new Set(itemRuns.flatMap((itemRun) => itemRun.notify))) {
       const handlers = this.playRun.handlers.find(name);
-      if (handlers.length === 0) this.complain(name, task);
+      if (handlers.length === 0) this.reportMissing(name, task);
       for (const handler of handlers) this.makeDue(handler, host);
       if (behaves('lateHandlerSearch') && !task.context.isHandler)
         this.note(host, name, { task, handlers });
     }
   }
 
-  /** Gives the errands that this flush is to run besides. */
-  beforeFlush(host: HostState): Errand[] {
+  /** Returns the re-entries that this flush must also run. */
+  beforeFlush(host: HostState): Reentry[] {
     this.searchAgain(host);
-    const { handlers, errands } = this.playRun.debts.of(host).takeOverCalled();
+    const { handlers, reentries } = this.playRun.owed.of(host).takeOverDue();
     for (const handler of handlers) this.makeDue(handler, host);
-    return errands;
+    return reentries;
   }
 
   /** Whether a host has notified a handler, which is then about to run. */
   take(handler: Handler, host: HostState): boolean {
     if (!this.withdraw(handler, host)) return false;
-    this.playRun.debts.of(host).startPaying(handler);
+    this.playRun.owed.of(host).handlerStarts(handler);
     return true;
   }
 
   ran(handler: Handler, host: HostState, hasSucceeded: boolean): void {
     if (!behaves('handlerNotifiesItself')) this.withdraw(handler, host);
     const isDueAgain = this.due.get(host)?.has(handler) ?? false;
-    this.playRun.debts.of(host).stopPaying(hasSucceeded, isDueAgain);
+    this.playRun.owed.of(host).handlerEnded(hasSucceeded, isDueAgain);
   }
 
-  /** The play will never run what is due on this host now, so it is not owed to the next run. */
-  forgive(host: HostState): void {
-    for (const handler of this.due.get(host) ?? []) this.playRun.debts.of(host).release(handler);
+  /**
+   * The play will never run the handlers that are due on this host, so they are not owed to the
+   * next run either.
+   */
+  dropDue(host: HostState): void {
+    for (const handler of this.due.get(host) ?? []) this.playRun.owed.of(host).release(handler);
   }
 
   private note(host: HostState, name: string, { task, handlers }: Notice): void {
     const notices = this.notices.get(host) ?? new Map<string, Notice>();
     const earlier = notices.get(name)?.handlers ?? [];
-    this.notices.set(
-      host,
-      notices.set(name, { task, handlers: [...new Set([...earlier, ...handlers])] }),
-    );
+    notices.set(name, { task, handlers: [...new Set([...earlier, ...handlers])] });
+    this.notices.set(host, notices);
   }
 
   private makeDue(handler: Handler, host: HostState): void {
@@ -104,23 +109,26 @@ export class Notifications {
     return wasDue;
   }
 
-  /** A role that was included since may have added a listener, or a handler that takes another's place. */
+  /**
+   * A role that was included since may have added a listener, or a handler that takes another's
+   * place.
+   */
   private searchAgain(host: HostState): void {
     const notices = [...(this.notices.get(host) ?? [])];
     this.notices.delete(host);
-    const debts = this.playRun.debts.of(host);
+    const owed = this.playRun.owed.of(host);
     const replaced = new Set(notices.flatMap(([, { handlers }]) => handlers));
     for (const [name, { task, handlers }] of notices) {
       for (const handler of this.playRun.handlers.find(name)) {
         replaced.delete(handler);
-        if (!handlers.includes(handler)) debts.owe(task, [{ handler, name }]);
+        if (!handlers.includes(handler)) owed.owe(task, [{ handler, name }]);
         this.makeDue(handler, host);
       }
     }
-    for (const handler of replaced) if (debts.release(handler)) this.withdraw(handler, host);
+    for (const handler of replaced) if (owed.release(handler)) this.withdraw(handler, host);
   }
 
-  private complain(name: string, task: TaskNode): void {
+  private reportMissing(name: string, task: TaskNode): void {
     const { site } = this.playRun;
     const message = `The requested handler '${name}' was not found in either the main handlers list nor in the listening handlers list`;
     if (!site.config.bool('ERROR_ON_MISSING_HANDLER')) return site.warn(message);

@@ -9,7 +9,7 @@ import { taskScope } from '../variables/precedence.ts';
 import type { LayeredScope } from '../variables/scope.ts';
 import { HandlerIndex } from './handler-search.ts';
 import { Notifications } from './notifications.ts';
-import { PlayDebts } from './owed/debts.ts';
+import { OwedInPlay } from './owed/tracking.ts';
 
 /** Where in the play's nesting a task runs. */
 export interface Nesting {
@@ -37,7 +37,7 @@ export class PlayRun implements PlayView, Loader {
   readonly contents: PlayContents;
   readonly handlers = new HandlerIndex(this);
   readonly notifications = new Notifications(this);
-  readonly debts = new PlayDebts(this);
+  readonly owed = new OwedInPlay(this);
   /** Of the tasks, only those that change nothing run. */
   readonly handlersOnly: boolean;
   /** Hosts that run nothing more in this play, not even `always` or a handler. */
@@ -56,11 +56,11 @@ export class PlayRun implements PlayView, Loader {
     readonly hosts: { readonly all: readonly HostState[]; readonly batch: readonly HostState[] },
     private readonly runner: NodeRunner,
     /** Set where the play is entered again, only to run these owed handlers. */
-    readonly errand?: readonly OwedHandler[],
+    readonly reentry?: readonly OwedHandler[],
   ) {
     this.site = this.library = run.site;
     this.contents = { roles: [...play.contents.roles], handlers: [...play.contents.handlers] };
-    this.handlersOnly = errand !== undefined || run.site.request.handlersOnly === true;
+    this.handlersOnly = reentry !== undefined || run.site.request.handlersOnly === true;
     for (const host of hosts.batch) if (host.failed || host.unreachable) this.ended.add(host);
   }
 
@@ -87,7 +87,7 @@ export class PlayRun implements PlayView, Loader {
 
   scopeFor(context: Context, host: HostState): LayeredScope {
     const scope = taskScope(this.site, this, context, host, !host.facts.gathered);
-    const recalled = context.isHandler ? this.debts.of(host).recalled : undefined;
+    const recalled = context.isHandler ? this.owed.of(host).recalled : undefined;
     return recalled ? scope.with(recalled) : scope;
   }
 

@@ -8,7 +8,7 @@ import { positionOf } from '../../values/yaml/positions.ts';
 import { playKeyword } from '../host-selection.ts';
 import type { HostState } from '../host-state.ts';
 import { noteTakersOfItems } from '../task/task-secrets.ts';
-import { flushForTheLastTime, flushHandlers } from './handlers.ts';
+import { finalFlush, flushHandlers } from './handlers.ts';
 import { runNodes } from './nodes.ts';
 import type { Nesting, PlayRun } from './play-run.ts';
 
@@ -81,7 +81,7 @@ export async function runSections(playRun: PlayRun): Promise<void> {
     const hosts = playRun.standingHosts();
     await runNodes(playRun, section, hosts, TOP);
     const flushing = forced ? hosts : playRun.standingHosts();
-    const flush = index === play.sections.length - 1 ? flushForTheLastTime : flushHandlers;
+    const flush = index === play.sections.length - 1 ? finalFlush : flushHandlers;
     await flush(playRun, flushing, TOP);
   }
   if (playRun.isAborted) site.emit({ type: 'no_hosts_left' });

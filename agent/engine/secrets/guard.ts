@@ -8,7 +8,10 @@ import type { Site } from '../site.ts';
 import { PastSecrets } from './past-secrets.ts';
 import { sweepVaults } from './vault-sweep.ts';
 
-/** For a pull: makes the mask know the secrets that the run has not met, and keeps those it has for later runs. */
+/**
+ * For a pull: masks the secrets that this run has not read too, and stores the fingerprints of
+ * those that it has for later runs.
+ */
 export class SecretGuard implements UnmetSecrets {
   private readonly file: string | undefined;
   private readonly checkout = process.cwd();

@@ -1,5 +1,6 @@
-// The fingerprints of the secrets that earlier runs met. What those put on the host is masked after the repository
-// has replaced it. The file has a header line, then a line for each secret. It is an aid: no fault in it ends a run.
+// The fingerprints of the secrets that earlier runs met. What those put on the host is masked after
+// the repository has replaced it. The file has a header line, then a line for each secret. It is an
+// aid: no fault in it ends a run.
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, readFileSync } from 'node:fs';
 import { writeAtomically } from '../../host/durable.ts';
@@ -10,7 +11,10 @@ import { Fingerprints, type Fingerprint } from './fingerprints.ts';
 
 const VERSION = 1;
 const DAY_MS = 86_400_000;
-/** A secret that is still in use is noted again after this many days, and one that is not is forgotten after that many. */
+/**
+ * A secret that is still in use is noted again after this many days, and one that is not is
+ * forgotten after that many.
+ */
 const REFRESH_DAYS = 30;
 const KEEP_DAYS = 180;
 const MOST_FINGERPRINTS = 50_000;
@@ -97,7 +101,7 @@ export class PastSecrets implements SecretFinder {
     return this.fingerprints.spansIn(text);
   }
 
-  /** Gives false for a vault whose secrets were noted not long ago. Of any other, the caller now learns them. */
+  /** Returns whether a vault must be opened: false if its secrets were recorded recently. */
   noteVault(text: string): boolean {
     return this.note(text, () => []);
   }
@@ -106,7 +110,8 @@ export class PastSecrets implements SecretFinder {
   save(): void {
     const known = knownSecrets();
     if (known.size === this.secretsNoted && this.unsaved.length === 0 && !this.needsMending) return;
-    // A vault is noted after its secrets, so that a write that is cut short leaves it to be opened again.
+    // A vault is noted after its secrets, so that a write that is cut short leaves it to be opened
+    // again.
     const vaults = this.unsaved.splice(0);
     for (const secret of [...known]
       .slice(this.secretsNoted)
@@ -149,7 +154,8 @@ export class PastSecrets implements SecretFinder {
       this.stored = total;
       return;
     }
-    // Half is left free, so that the file is seldom written whole. Vaults whose secrets may be gone are opened again.
+    // Half is left free, so that the file is seldom written whole. Vaults whose secrets may be gone
+    // are opened again.
     const kept: Entry[] = [];
     let weight = 0;
     for (const entry of [...this.entries.values()].reverse()) {

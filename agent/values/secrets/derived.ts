@@ -13,7 +13,10 @@ interface Source {
   spans: Span[];
 }
 
-/** Lists that hold a secret in pieces which are too short to be known again, as `secret | list` does. */
+/**
+ * Lists that hold a secret in pieces which are too short to be known again, as `secret | list`
+ * does.
+ */
 const inPieces = new WeakSet<object>();
 
 let isFollowing = true;
@@ -23,7 +26,7 @@ export function followSecrets(isWanted: boolean): void {
   isFollowing = isWanted;
 }
 
-/** It leaves alone what is not yet worked out, which no filter can have used. */
+/** Skips lazy values that are not rendered yet, since no filter can have used them. */
 function collectTexts(value: Value | undefined, into: Set<string>): Set<string> {
   if (typeof value === 'string') into.add(value);
   else if (typeof value === 'number' || typeof value === 'bigint') into.add(String(value));
@@ -38,7 +41,10 @@ function collectTexts(value: Value | undefined, into: Set<string>): Set<string> 
   return into;
 }
 
-/** The texts that each container held when it was last walked. A loop may pick from a large one many times. */
+/**
+ * The texts that each container held when it was last walked. A loop may pick from a large one many
+ * times.
+ */
 const walked = new WeakMap<object, Set<string>>();
 
 function textsOf(input: Value): Set<string> {
@@ -57,7 +63,10 @@ const spansIn = (text: string): Span[] => [
   ...urlCredentialsIn(text),
 ];
 
-/** Whether each secret that went in can still be found in what came out, as after `join` or `to_json`. */
+/**
+ * Whether each secret that went in can still be found in what came out, as after `join` or
+ * `to_json`.
+ */
 function allSurvive(sources: readonly Source[], made: readonly string[]): boolean {
   const survivors = new Set(made.flatMap(spansIn).map(({ secret }) => secret));
   // One of several lines survives if each of those does.
@@ -66,7 +75,10 @@ function allSurvive(sources: readonly Source[], made: readonly string[]): boolea
   return sources.every(({ spans }) => spans.every(survives));
 }
 
-/** Of a line that was cut out of its source, the parts that were secret there. Any other line is secret as a whole. */
+/**
+ * Of a line that was cut out of its source, the parts that were secret there. Any other line is
+ * secret as a whole.
+ */
 function secretPartsOf(line: string, sources: readonly Source[]): string[] {
   for (const { text, spans } of sources) {
     const at = text.indexOf(line);
@@ -86,7 +98,10 @@ function mayHoldSecret(inputs: readonly Value[]): boolean {
   );
 }
 
-/** Notes the secrets in what a filter, method, slice or lookup has made of its inputs. It gives `result` back. */
+/**
+ * Notes the secrets in what a filter, method, slice or lookup has made of its inputs. It gives
+ * `result` back.
+ */
 export function madeFrom<Result extends Value>(inputs: readonly Value[], result: Result): Result {
   if (!isFollowing || !mayHoldSecret(inputs) || inputs.includes(result)) return result;
   if (result === null || (typeof result !== 'string' && typeof result !== 'object')) return result;

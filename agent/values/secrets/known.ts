@@ -13,9 +13,12 @@ export const secrets = new SecretSet();
 /** Those that modules were given as passwords and the like. Even `apply` hides them. */
 export const credentials = new SecretSet();
 
-/** What a run knows of the secrets that it has not met. */
+/** Finds the secrets that a run has not read: those of earlier runs and of unopened vaults. */
 export interface UnmetSecrets extends SecretFinder {
-  /** Learns those of the vaults that nothing has needed. That takes time, so it waits for text from the host. */
+  /**
+   * Opens the vaults that no task has needed. That is slow, so it is done only before text from the
+   * host is shown.
+   */
   learn(): void;
 }
 

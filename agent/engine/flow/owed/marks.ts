@@ -1,5 +1,5 @@
-// How a stored debt names a play, a handler and a task, so that a later run finds them, also in another commit.
-// What is written in the repository is hashed, because a whole file of it may be a vault.
+// The ids by which a stored record names a play, a handler and a task, so that a later run finds
+// them, also in another commit. They are hashes, because the file may be a vault.
 import type { DynamicInclude, Play, TaskNode } from '../../../playbook/plays/model.ts';
 import { oncePer } from '../../../values/once.ts';
 import type { Dict } from '../../../values/dict.ts';
@@ -18,7 +18,9 @@ function hash(...parts: unknown[]): string {
 
 const roleOf = (task: TaskNode): string | undefined => task.context.roles.at(-1)?.fullName;
 
-/** Stands for a task that notifies or includes. A change of a module's options leaves it the same. */
+/**
+ * Identifies a task that notifies or includes. A change of a module's options leaves it the same.
+ */
 export const taskMark = oncePer((task: TaskNode): string =>
   hash(
     roleOf(task),
@@ -27,7 +29,10 @@ export const taskMark = oncePer((task: TaskNode): string =>
   ),
 );
 
-/** Where tasks are in one host's way through a play: a task's mark and its turn, as a file may be included many times. */
+/**
+ * The places of tasks in one host's run of a play. A place is a task's mark and a count, since a
+ * file may be included many times.
+ */
 export class Places {
   private readonly turns = new Map<string, number>();
   private readonly places = new WeakMap<TaskNode, string>();
@@ -75,7 +80,7 @@ function handlerMark({ task }: Handler): string {
   return hash(roleOf(task), written, task.context.includedBy?.map(turnOf));
 }
 
-/** A play's handlers by what stands for each. Those that are written alike are counted. */
+/** A play's handlers by id. Those that are written alike are numbered. */
 export class HandlerIds {
   private readonly ids = new Map<Handler, string>();
   private readonly handlers = new Map<string, Handler>();
@@ -123,7 +128,10 @@ export function namesakeOf(site: Site, play: Play): NonNullable<OwedHandler['nam
   return { head: headOf(play), index: namesakes.indexOf(play), count: namesakes.length };
 }
 
-/** The play that a record is owed in, or all that it may be. One whose play has been renamed may be any's. */
+/**
+ * The play that a record belongs to, or all that it may belong to. If its play was renamed, that is
+ * any play.
+ */
 export function playsOf(site: Site, { play: stored, namesake }: OwedHandler): Play[] {
   const all = allPlays(site);
   const named = all.filter(

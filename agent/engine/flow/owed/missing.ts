@@ -5,7 +5,7 @@ import type { OwedHandler } from '../../run-types.ts';
 import { runNodes } from '../nodes.ts';
 import { PlayRun } from '../play-run.ts';
 import { playsOf } from './marks.ts';
-import { errandsFor } from './strays.ts';
+import { reentriesFor } from './strays.ts';
 
 /** Those of the records for which a play has a handler, or could include one. */
 function definedIn(
@@ -16,25 +16,28 @@ function definedIn(
 ): OwedHandler[] {
   run.site.playbookFolder = play.folder;
   const playRun = new PlayRun(run, play, { all: [host], batch: [host] }, runNodes, []);
-  const ids = playRun.debts.ids();
+  const ids = playRun.owed.ids();
   const isHere = (record: OwedHandler): boolean =>
     ids.find(record.handler) !== undefined || ids.findByName(record.name).length > 0;
-  const errands = errandsFor(
+  const reentries = reentriesFor(
     playRun,
     host,
     records.filter((record) => !isHere(record)),
     () => false,
   );
-  return [...records.filter(isHere), ...errands.flatMap((errand) => errand.records)];
+  return [...records.filter(isHere), ...reentries.flatMap((reentry) => reentry.records)];
 }
 
-/** After a run without a failure: the old debts whose handlers the commit no longer defines. The others stay owed. */
+/**
+ * After a run without a failure: the owed handlers that the commit no longer defines. The others
+ * stay owed.
+ */
 export function missingHandlers(run: RunState): OwedHandler[] {
-  const { site, ledger } = run;
+  const { site, owedStore } = run;
   const { tags, startAtTask, handlersOnly } = site.request;
   if (tags.length > 0 || startAtTask !== undefined || handlersOnly) return [];
-  const all = [...ledger.unclaimed];
-  ledger.drop(all.filter(({ isGuess }) => isGuess));
+  const all = [...owedStore.unclaimed];
+  owedStore.drop(all.filter(({ isGuess }) => isGuess));
   const missing = new Set(all.filter(({ isGuess }) => !isGuess));
   for (const play of site.playbooks.flatMap(({ plays }) => plays)) {
     const records = [...missing].filter((record) => playsOf(site, record).includes(play));

@@ -1,5 +1,5 @@
-// The debts of earlier runs. Each is paid where its task would have notified it, so that what follows can rely on the
-// handler, and what guards the handler comes first.
+// The handlers that earlier runs left owed. Each runs at the flush after the task that once
+// notified it, so that it keeps its place among the play's tasks.
 import { DYNAMIC_INCLUDES } from '../../../playbook/plays/includes.ts';
 import { tasksOf, type Play, type TaskNode } from '../../../playbook/plays/model.ts';
 import { toList } from '../../../values/convert.ts';
@@ -11,10 +11,10 @@ import type { Handler } from '../handler-search.ts';
 import type { PlayRun } from '../play-run.ts';
 import { taskMark, type Places } from './marks.ts';
 import { registerOf, standInResult } from './results.ts';
-import { errandsFor, type Errand } from './strays.ts';
+import { reentriesFor, type Reentry } from './strays.ts';
 import { wordsReadBy } from './words.ts';
 
-/** An old record, and what pays it in this play. */
+/** An old record, and its handlers in this play. */
 export interface Found {
   record: OwedHandler;
   handlers: Handler[];
@@ -22,7 +22,7 @@ export interface Found {
   registers: Iterable<string>;
 }
 
-/** Of the tasks that a play has before any is included: their marks, and the last that notifies each name. */
+/** The marks of a play's own tasks, without includes, and the last task that notifies each name. */
 const outlineOf = oncePer((play: Play) => {
   const tasks = tasksOf(play.sections.flat());
   const lastNotifiers = new Map(
@@ -36,11 +36,11 @@ function namesNotifiedBy({ context }: TaskNode): string[] {
   return toList(context.keywords.notify?.at(-1)).map(str);
 }
 
-/** Those of one host in one play, until a flush takes them over. */
+/** The old records of one host in one play, until a flush takes them over. */
 export class OldRecords {
   private readonly waiting: Set<OwedHandler>;
-  /** Those that the next flush pays. */
-  private readonly called = new Set<OwedHandler>();
+  /** Those whose handlers the next flush runs. */
+  private readonly due = new Set<OwedHandler>();
   /** By each place or task that they wait for, and by their handler or name. */
   private readonly groups = new Map<string | TaskNode, OwedHandler[]>();
   private readonly registers = new Map<OwedHandler, Set<string>>();
@@ -50,13 +50,14 @@ export class OldRecords {
     private readonly host: HostState,
     private readonly places: Places,
   ) {
-    const { run, play, errand } = playRun;
-    this.waiting = new Set(errand ?? run.ledger.unclaimedIn(play, host.name));
+    const { run, play, reentry } = playRun;
+    this.waiting = new Set(reentry ?? run.owedStore.unclaimedIn(play, host.name));
     for (const record of this.waiting) {
       const { marks, lastNotifiers } = outlineOf(play);
       const place = record.place ?? [];
       const isKnown = marks.has(place[0]?.split('.')[0] ?? '');
-      // Where the task is gone, the last that notifies the same comes after every task that may mend something.
+      // If the task is gone, wait for the last that notifies the same name: any before it may fix
+      // what the handler needs.
       const awaited = isKnown ? place : [lastNotifiers.get(record.name)];
       const owed =
         record.handler === undefined ? `name ${record.name}` : `handler ${record.handler}`;
@@ -72,34 +73,39 @@ export class OldRecords {
         this.registers.set(record, (this.registers.get(record) ?? new Set<string>()).add(register));
       }
     }
-    this.call(this.behind(task));
+    this.makeDue(this.waitingFor(task));
   }
 
-  /** What waits for a task that has failed, or that the tags leave out, is not for this run to pay. */
+  /**
+   * A handler that waits for a task which failed, or which the tags leave out, stays owed for a
+   * later run.
+   */
   holdBack(task: TaskNode): void {
     if (!this.playRun.handlersOnly)
-      for (const record of this.behind(task)) this.waiting.delete(record);
+      for (const record of this.waitingFor(task)) this.waiting.delete(record);
   }
 
-  /** Makes all that still waits due at the next flush. Gives whether anything is due. */
-  callInAll(): boolean {
-    this.call([...this.waiting]);
-    return this.called.size > 0;
+  /** Makes all that still wait due at the next flush. Returns whether any is due. */
+  makeAllDue(): boolean {
+    this.makeDue([...this.waiting]);
+    return this.due.size > 0;
   }
 
-  /** Whether a task declares that it changes nothing, and finds out what an owed handler asks for. */
-  needsAnswerOf(task: TaskNode): boolean {
+  /**
+   * Whether a task has `changed_when: false`, and registers a result that an owed handler reads.
+   */
+  needsResultOf(task: TaskNode): boolean {
     const register = registerOf(task);
     if (register === undefined || task.source.get('changed_when') !== false) return false;
-    const handlers = [...this.waiting, ...this.called].flatMap(
-      (record) => this.exactly(record) ?? this.byName(record),
+    const handlers = [...this.waiting, ...this.due].flatMap(
+      (record) => this.byId(record) ?? this.byName(record),
     );
     return handlers.some((handler) =>
       wordsReadBy(this.playRun, handler.task, this.host).all.has(register),
     );
   }
 
-  /** Registers a result for a task that does not run because only handlers do. */
+  /** Registers a made-up result for a task that is left out because only handlers run. */
   standInFor(task: TaskNode): void {
     const register = registerOf(task);
     if (register === undefined) return;
@@ -109,9 +115,9 @@ export class OldRecords {
       setVariables.set(register, standInResult(task, hasChanged));
   }
 
-  /** Those that are paid anyway, as a task has notified this handler by this name. */
+  /** Takes the records of a handler that runs anyway, as a task has notified it by this name. */
   takeNotified(handler: Handler, name: string): Found[] {
-    const exact = this.at(`handler ${this.playRun.debts.ids().idOf(handler)}`);
+    const exact = this.at(`handler ${this.playRun.owed.ids().idOf(handler)}`);
     const named = this.at(`name ${name}`);
     return [
       ...exact.map((record) => this.take(record, [handler])),
@@ -119,49 +125,50 @@ export class OldRecords {
     ];
   }
 
-  /** Those that are due. For handlers that the play has not loaded, it gives errands. */
-  takeCalled(): { found: Found[]; errands: Errand[] } {
+  /** Takes those that are due. For handlers that the play has not loaded, it returns re-entries. */
+  takeDue(): { found: Found[]; reentries: Reentry[] } {
     const found: Found[] = [];
     const takeIfFound = (record: OwedHandler, handlers: Handler[]): boolean => {
       if (handlers.length > 0) found.push(this.take(record, handlers));
       return handlers.length > 0;
     };
-    const searchesIncludes = this.playRun.errand === undefined;
-    for (const record of this.called) {
-      // Another role may have a handler of that name, so the includes that were skipped are searched first.
+    const searchesIncludes = this.playRun.reentry === undefined;
+    for (const record of this.due) {
+      // Another role may have a handler of that name, so the includes that were skipped are
+      // searched first.
       const isNameEnough = record.includes === undefined || !searchesIncludes;
-      takeIfFound(record, this.exactly(record) ?? (isNameEnough ? this.byName(record) : []));
+      takeIfFound(record, this.byId(record) ?? (isNameEnough ? this.byName(record) : []));
     }
-    if (this.called.size === 0 || !searchesIncludes) return { found, errands: [] };
+    if (this.due.size === 0 || !searchesIncludes) return { found, reentries: [] };
     const takeByName = (record: OwedHandler): boolean => takeIfFound(record, this.byName(record));
-    const errands = errandsFor(this.playRun, this.host, [...this.called], takeByName);
-    for (const { records } of errands) for (const record of records) this.called.delete(record);
-    // What is found nowhere may be in a file that is yet to be included.
-    for (const record of this.called) this.waiting.add(record);
-    this.called.clear();
-    return { found, errands };
+    const reentries = reentriesFor(this.playRun, this.host, [...this.due], takeByName);
+    for (const { records } of reentries) for (const record of records) this.due.delete(record);
+    // A handler that was not found may be in a file that is yet to be included.
+    for (const record of this.due) this.waiting.add(record);
+    this.due.clear();
+    return { found, reentries };
   }
 
   private take(record: OwedHandler, handlers: Handler[]): Found {
     this.waiting.delete(record);
-    this.called.delete(record);
+    this.due.delete(record);
     return { record, handlers, registers: this.registers.get(record) ?? [] };
   }
 
-  private call(records: readonly OwedHandler[]): void {
-    for (const record of records) if (this.waiting.delete(record)) this.called.add(record);
+  private makeDue(records: readonly OwedHandler[]): void {
+    for (const record of records) if (this.waiting.delete(record)) this.due.add(record);
   }
 
-  private exactly(record: OwedHandler): Handler[] | undefined {
-    const handler = this.playRun.debts.ids().find(record.handler);
+  private byId(record: OwedHandler): Handler[] | undefined {
+    const handler = this.playRun.owed.ids().find(record.handler);
     return handler && [handler];
   }
 
   private byName(record: OwedHandler): Handler[] {
-    return this.playRun.debts.ids().findByName(record.name);
+    return this.playRun.owed.ids().findByName(record.name);
   }
 
-  private behind(task: TaskNode): OwedHandler[] {
+  private waitingFor(task: TaskNode): OwedHandler[] {
     return [...this.at(this.places.of(task)), ...this.at(task)];
   }
 
@@ -169,14 +176,15 @@ export class OldRecords {
   private causedBy(task: TaskNode): OwedHandler[] {
     if (DYNAMIC_INCLUDES.has(task.builtin)) return [];
     return [
-      ...this.behind(task),
+      ...this.waitingFor(task),
       ...namesNotifiedBy(task).flatMap((name) => this.at(`name ${name}`)),
     ];
   }
 
   private at(key: string | TaskNode): OwedHandler[] {
     return (
-      this.groups.get(key)?.filter((record) => this.playRun.run.ledger.unclaimed.has(record)) ?? []
+      this.groups.get(key)?.filter((record) => this.playRun.run.owedStore.unclaimed.has(record)) ??
+      []
     );
   }
 

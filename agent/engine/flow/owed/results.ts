@@ -1,4 +1,5 @@
-// The results that an owed handler reads. A later run finds the change made, so it cannot get them again.
+// The registered results that an owed handler reads. They are stored with it, because in a later
+// run the task is `ok` and registers something else.
 import type { TaskNode } from '../../../playbook/plays/model.ts';
 import type { Scope } from '../../../template/scope.ts';
 import { Templar } from '../../../template/templar.ts';
@@ -18,7 +19,7 @@ import { wordsReadBy, type Words } from './words.ts';
 type JsonObject = Record<string, Json>;
 
 const FLAGS = ['changed', 'failed', 'skipped'];
-/** What a task has read on the host. It is kept only for a condition. */
+/** Fields with what a task has read on the host. They are stored only if a condition reads them. */
 const CONTENTS = /^(std(out|err)(_lines)?|content|json|diff|invocation|ansible_facts)$/;
 /** In a kept result of a loop: which item it is for. */
 const ITEM = 'kedge_item';
@@ -72,7 +73,9 @@ function pruned(given: Value | undefined, isRead: (field: string) => boolean): J
   );
 }
 
-/** Each item of the lower loop, under the upper one's result for it; then the items that only the upper one has. */
+/**
+ * Merges the results of two runs of a loop, item by item. Items that only `upper` has come last.
+ */
 function layeredItems(upper: Value[], lower: Value[]): Value[] {
   const byItem = new Map<Value, Value>(
     upper.map((result, index) => [itemOf(result) ?? index, result]),
@@ -86,7 +89,10 @@ function layeredItems(upper: Value[], lower: Value[]): Value[] {
   return [...shared, ...byItem.values()];
 }
 
-/** One result over another of the same task. It has changed if either has, and is skipped or failed only if both are. */
+/**
+ * Merges two results of one task, and `upper` wins. The merged one has changed if either has, and
+ * is skipped or failed only if both are.
+ */
 function layered(upper: Value, given: Value | undefined): Value {
   const lower = unwrapped(given);
   if (!(upper instanceof Dict) || !(lower instanceof Dict)) return upper;
@@ -121,9 +127,9 @@ function holds({ context }: TaskNode, scope: Scope): boolean | undefined {
 }
 
 /**
- * For one owed handler: what it reads, as it was when the change was made. What tasks register after that tells of the
- * host as it now is, and the paying run finds that out anew, so those results count only for `changed`, and for
- * the fields that the paying run lacks.
+ * The variables that one owed handler reads, as they were when the change was made. Results that
+ * were registered after that describe the host, and the run that runs the handler gets them afresh.
+ * So those count only for `changed`, and for fields that the new result lacks.
  */
 export class KeptResults {
   private readonly values = new Map<string, Value>();
@@ -146,14 +152,20 @@ export class KeptResults {
     return entries.length > 0 ? Object.fromEntries(entries) : undefined;
   }
 
-  /** Takes in an earlier run's. `assumed` are the results of tasks that are known to have changed something then. */
+  /**
+   * Adds the results that an earlier run stored. `assumed` names the results of tasks that are
+   * known to have changed something then.
+   */
   keepStored(results: JsonObject = {}, assumed: Iterable<string> = []): void {
     for (const [name, value] of Object.entries(results)) this.putUnder(name, toValue(value));
     for (const name of assumed)
       if (this.words.has(name)) this.putUnder(name, toDict({ changed: true }));
   }
 
-  /** Before a task's change. Its own result is still to come, and will say that it changed this item. */
+  /**
+   * Before a task's change. Its own result is still to come, and will say that it changed this
+   * item.
+   */
   expectChange(task: TaskNode, { loopVariables, isSecret }: ItemRun): void {
     const own = registerOf(task);
     this.keepAllBut(own);
@@ -174,7 +186,7 @@ export class KeptResults {
       this.putOver(own, this.partOf(own, this.host.setVariables.get(own)));
   }
 
-  /** After a later task has set a variable. Gives whether that is to be kept. */
+  /** Called after a later task has set a variable. Returns whether it is kept. */
   keepLater(name: string): boolean {
     const variable = this.host.setVariables.get(name);
     const value = unwrapped(variable);
@@ -188,7 +200,7 @@ export class KeptResults {
 
   /**
    * The variables for the handler's run: those that were kept, over the present ones.
-   * @param isNew this run has notified it too, so the past may not keep it from running
+   * @param isNew this run has notified it too, so old results must not make it skip
    */
   recall(scope: LayeredScope, isNew: boolean): Dict | undefined {
     const recalled = new Dict();

@@ -1,4 +1,4 @@
-// What of a value may go into an owed handler's record.
+// Which values may be stored in an owed handler's record.
 import type { DynamicInclude } from '../../../playbook/plays/model.ts';
 import type { Json } from '../../../values/convert.ts';
 import { Dict } from '../../../values/dict.ts';

@@ -1,4 +1,4 @@
-// Old debts whose handlers are in a role that this run has not included.
+// Finds owed handlers that are in a role or file which this run has not included.
 import { DYNAMIC_INCLUDES, includeArguments } from '../../../playbook/plays/includes.ts';
 import {
   tasksOf,
@@ -21,10 +21,10 @@ import type { PlayRun } from '../play-run.ts';
 import { includeMark, itemMark } from './marks.ts';
 
 /** The play, entered again with one more include loaded. */
-export interface Errand {
+export interface Reentry {
   playRun: PlayRun;
   nodes: Node[];
-  /** Those that it is to pay. */
+  /** The owed handlers that it is to run. */
   records: OwedHandler[];
 }
 
@@ -40,7 +40,7 @@ function unlessBroken<Item>(work: () => Item[]): Item[] {
 
 /** Loads all that a play could include on a host, whatever the conditions say. */
 class IncludeSearch {
-  readonly errands: Errand[] = [];
+  readonly reentries: Reentry[] = [];
   private readonly seen = new Set<string>();
 
   constructor(
@@ -56,17 +56,17 @@ class IncludeSearch {
     for (const task of tasksOf(nodes).filter(({ builtin }) => DYNAMIC_INCLUDES.has(builtin))) {
       if (task.context.includedBy?.some((outer) => outer.task.source === task.source)) continue;
       for (const include of this.turnsOf(task)) {
-        for (const errand of unlessBroken(() => [this.load(include)])) {
-          if (errand.playRun.contents.handlers.length > this.main.play.contents.handlers.length) {
-            this.errands.push(errand);
+        for (const reentry of unlessBroken(() => [this.load(include)])) {
+          if (reentry.playRun.contents.handlers.length > this.main.play.contents.handlers.length) {
+            this.reentries.push(reentry);
           }
-          this.search(errand.nodes);
+          this.search(reentry.nodes);
         }
       }
     }
   }
 
-  private load(include: DynamicInclude): Errand {
+  private load(include: DynamicInclude): Reentry {
     const records: OwedHandler[] = [];
     const playRun = this.main.reenter(standInFor(this.host), records);
     return { playRun, records, nodes: loadInclude(playRun, include).nodes };
@@ -100,7 +100,9 @@ class IncludeSearch {
 
   private isNew({ task, args }: DynamicInclude): boolean {
     const key = toWire([task.position, args]);
-    return !this.seen.has(key) && Boolean(this.seen.add(key));
+    if (this.seen.has(key)) return false;
+    this.seen.add(key);
+    return true;
   }
 }
 
@@ -110,7 +112,7 @@ function storedVariables(loop: OwedInclude['loop']): Dict | undefined {
   return new Dict(variables.entries().map(([name, value]) => [name, new Unsafe(value)]));
 }
 
-/** What an errand's tasks set is not for the rest of the run to see, which has skipped them. */
+/** A copy of the host, so that the rest of the run does not see what the skipped tasks set. */
 function standInFor(host: HostState): HostState {
   const standIn = new HostState(host.name);
   standIn.facts = host.facts;
@@ -120,26 +122,26 @@ function standInFor(host: HostState): HostState {
 }
 
 /**
- * Finds the errands that can pay these records: by the handler itself, or else by its name.
- * @param isPaidHere asked of each record before its name is sought in the includes
+ * Finds the includes that have the handlers of these records: by id, or else by name.
+ * @param isInPlay asked of each record before its name is sought in the includes
  */
-export function errandsFor(
+export function reentriesFor(
   playRun: PlayRun,
   host: HostState,
   records: readonly OwedHandler[],
-  isPaidHere: (record: OwedHandler) => boolean,
-): Errand[] {
-  const searches = new Map<string, Errand[]>();
+  isInPlay: (record: OwedHandler) => boolean,
+): Reentry[] {
+  const searches = new Map<string, Reentry[]>();
   for (const record of records) {
     const trail = JSON.stringify(record.includes ?? []);
-    const errands =
-      searches.get(trail) ?? new IncludeSearch(playRun, host, record.includes ?? []).errands;
-    searches.set(trail, errands);
-    const exact = errands.find((errand) => errand.playRun.debts.ids().find(record.handler));
-    if (!exact && isPaidHere(record)) continue;
-    const errand =
-      exact ?? errands.find((each) => each.playRun.debts.ids().findByName(record.name).length > 0);
-    errand?.records.push(record);
+    const reentries =
+      searches.get(trail) ?? new IncludeSearch(playRun, host, record.includes ?? []).reentries;
+    searches.set(trail, reentries);
+    const exact = reentries.find((reentry) => reentry.playRun.owed.ids().find(record.handler));
+    if (!exact && isInPlay(record)) continue;
+    const reentry =
+      exact ?? reentries.find((each) => each.playRun.owed.ids().findByName(record.name).length > 0);
+    reentry?.records.push(record);
   }
-  return [...searches.values()].flat().filter((errand) => errand.records.length > 0);
+  return [...searches.values()].flat().filter((reentry) => reentry.records.length > 0);
 }

@@ -1,4 +1,5 @@
-// What a handler may read, told by the words in its templates. That finds too much, but never needs to run them.
+// The variables and fields that a handler may read: all the words in its templates. That finds too
+// many, but never needs to render them.
 import { findTaskFile, includeArguments } from '../../../playbook/plays/includes.ts';
 import type { TaskNode } from '../../../playbook/plays/model.ts';
 import type { Scope } from '../../../template/scope.ts';
@@ -23,7 +24,10 @@ function textsIn(value: Value | undefined): string[] {
   return value instanceof Dict ? value.readyValues().flatMap(textsIn) : [];
 }
 
-/** With the words of the variables that they name, as `when: is_due` may stand for `result is changed`. */
+/**
+ * With the words of the variables that they name, as `when: is_due` may stand for `result is
+ * changed`.
+ */
 function wordsOf(texts: readonly string[], scope: () => Scope): Set<string> {
   const words = new Set<string>();
   const add = (text: string): void =>

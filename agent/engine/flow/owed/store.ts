@@ -3,8 +3,8 @@ import { owedKey, type OwedHandler, type RunHooks } from '../../run-types.ts';
 import type { Site } from '../../site.ts';
 import { namesakeOf, playsOf } from './marks.ts';
 
-/** The owed handlers, as the caller stores them. A check run neither pays nor stores any. */
-export class Ledger {
+/** The owed handlers, as the caller stores them. A check run neither runs nor stores any. */
+export class OwedStore {
   /** False where the caller stores nothing, as `apply` does not. */
   readonly isKept: boolean;
   /** The records of earlier runs that no play of this one has taken over. */
@@ -29,7 +29,7 @@ export class Ledger {
     const fresh = records.filter(
       (record) => this.stored.get(owedKey(record)) !== JSON.stringify(record),
     );
-    // Storing comes first: if it fails, nothing is owed that the next change would take as stored.
+    // Stored first: if that fails, the next change must not take them as stored.
     if (fresh.length > 0) this.hooks.owe?.(fresh);
     for (const record of fresh) this.stored.set(owedKey(record), JSON.stringify(record));
   }
@@ -43,7 +43,9 @@ export class Ledger {
     if (settled.length > 0) this.hooks.settle?.(settled);
   }
 
-  /** The old records that may be this play's to pay. One whose host has been renamed goes to any host. */
+  /**
+   * The old records that may belong to this play. One whose host has been renamed goes to any host.
+   */
   unclaimedIn(play: Play, host: string): OwedHandler[] {
     const { site } = this;
     const isOfHost = (record: OwedHandler): boolean =>
@@ -53,7 +55,10 @@ export class Ledger {
     );
   }
 
-  /** Ends old records, for which a play has stored its own. Where it is unsure whose they were, later plays pay too. */
+  /**
+   * Replaces old records with those that a play has stored. If a record may also belong to a later
+   * play of the same name, that play gets a copy.
+   */
   replace(old: readonly OwedHandler[], successors: readonly OwedHandler[], play: Play): void {
     const guesses = old.flatMap((record) => {
       const plays = playsOf(this.site, record);

@@ -1,4 +1,4 @@
-// When an alert has something to say: once when troubles begin, change or end, and never for a retry.
+// When an alert is due: once when troubles begin, change or end, and never for a retry.
 import type { Trouble } from '../../core/troubles.ts';
 import type { AlertSettings } from '../../settings/alerts.ts';
 import type { HostStatus } from '../../state/status.ts';
@@ -6,15 +6,17 @@ import { stableHash } from '../../values/stable-hash.ts';
 
 const WELL = '';
 
-/** An alert whose settings change starts afresh. They may be secret, so only their hash is stored. */
+/**
+ * An alert whose settings change starts afresh. They may be secret, so only their hash is stored.
+ */
 export function alertKey(alert: AlertSettings): string {
   return `${alert.type}-${stableHash(JSON.stringify(alert)).toString(16)}`;
 }
 
 /** Undefined while it is too soon to say. */
-function troubleGist(status: HostStatus): string | undefined {
+function troubleDigest(status: HostStatus): string | undefined {
   const { failure, refused, held, triedCommit, fetchTrouble } = status;
-  // One poll that fails is nobody's business, and neither is a host that has only just been installed.
+  // No alert for a single failed poll, nor for a host that has only just been installed.
   const isEarly = (trouble: Trouble): boolean =>
     trouble === 'no_run' || (trouble === 'unreachable' && (fetchTrouble?.failures ?? 0) < 2);
   const troubles = status.troubles.filter((trouble) => !isEarly(trouble));
@@ -26,7 +28,7 @@ function troubleGist(status: HostStatus): string | undefined {
   return JSON.stringify([troubles, failing, refused?.commit, held?.commit]);
 }
 
-function verdictGist({ commits }: HostStatus): string | undefined {
+function verdictDigest({ commits }: HostStatus): string | undefined {
   const judged = commits
     .filter(({ hasSucceeded, isFailing, hold }) => hasSucceeded ?? isFailing ?? hold)
     .slice(0, 2);
@@ -36,12 +38,12 @@ function verdictGist({ commits }: HostStatus): string | undefined {
   return verdicts.sort().join() || undefined;
 }
 
-/** What will count as said, if the alert has news. */
-export function newsFor(
+/** The digest to store once the alert is sent, if it is due. */
+export function dueDigest(
   { type }: AlertSettings,
   status: HostStatus,
   said: string | undefined,
 ): string | undefined {
-  const gist = type === 'commit_status' ? verdictGist(status) : troubleGist(status);
+  const gist = type === 'commit_status' ? verdictDigest(status) : troubleDigest(status);
   return gist === (said ?? WELL) ? undefined : gist;
 }
