@@ -8,6 +8,8 @@ export interface Scope {
   /** The folders in which `files/`, `templates/` and `vars/` are sought, nearest first. The last is the playbook's. */
   readonly searchPath: readonly string[];
   readonly site: SiteServices;
+  /** Whether the playbook goes on from a failure here, by `rescue` or `ignore_errors`. */
+  readonly handlesFailure?: () => boolean;
 }
 
 /** The parts of a scope that last for a whole run. */

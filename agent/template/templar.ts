@@ -1,4 +1,5 @@
 import { behaves } from '../values/behaviours.ts';
+import { truthy } from '../values/compare.ts';
 import { Dict } from '../values/dict.ts';
 import { KedgeError, UndefinedError } from '../values/errors.ts';
 import { str } from '../values/repr.ts';
@@ -11,9 +12,12 @@ import { fileVariables, findInclude, includeFolders, readTemplate } from './file
 import { HEADER, readHeader } from './header.ts';
 import { copyLazily, renderLazily } from './lazy.ts';
 import {
+  asOtherSide,
+  isSecondReading,
   noteEffect,
   noteSpoiltVariable,
-  orAsOtherVersion,
+  ownOrOtherValue,
+  withSecondReading,
   tagsOf,
   withoutStrings,
 } from './other-version.ts';
@@ -24,11 +28,12 @@ import { NO_KEYWORDS, type KeywordArguments } from './runtime/arguments.ts';
 import { deeper } from './runtime/budget.ts';
 import { evaluate } from './runtime/expressions.ts';
 import { errorNamer, finalize } from './runtime/finalize.ts';
-import { Frame, type Environment } from './runtime/frame.ts';
+import { Frame, type Environment, type TagUse } from './runtime/frame.ts';
 import { runTemplate } from './runtime/inheritance.ts';
 import { undoingChanges } from './runtime/mutation.ts';
 import { Output, printedText, type Typing } from './runtime/output.ts';
 import { unroll } from './runtime/sequences.ts';
+import { evaluateTag } from './runtime/statements.ts';
 import { Fault, Missing, neededBy, orUndefined } from './runtime/undefined.ts';
 import type { Scope } from './scope.ts';
 import { unusualSettings, type FileOptions } from './settings.ts';
@@ -85,16 +90,19 @@ export class Templar implements TemplateContext {
     );
   }
 
-  /** Does some rendering. If it fails, and the releases on the other side of 2.19 accept it, it is done as they do. */
-  tolerantly<Result extends Value>(
-    describe: () => string,
-    work: (templar: Templar) => Result,
-  ): Result {
-    const { scope, keptTexts } = this;
-    return orAsOtherVersion(
-      () => work(this),
-      () => work(new Templar(scope, keptTexts)),
-      { describe, site: scope.site },
+  /**
+   * The value of a `loop`, unless it is text where the other side of 2.19 has a list.
+   * @param refuse gives the error for a value that is no list
+   */
+  renderList(raw: Value, refuse: (value: Value) => KedgeError): Value[] {
+    if (typeof raw !== 'string') return listOr(this.render(raw), refuse);
+    return this.tolerantly(
+      () => `The loop ${tagsOf(raw)}`,
+      (templar) => {
+        const value = templar.render(raw);
+        if (typeof value !== 'string' || !isSecondReading()) return listOr(value, refuse);
+        return listOr(asOtherSide(() => new Templar(this.scope).render(raw)) ?? value, refuse);
+      },
     );
   }
 
@@ -137,6 +145,27 @@ export class Templar implements TemplateContext {
     return behaves('nativeValues') ? deeper(() => finalize(value)) : value;
   }
 
+  private tolerantly<Result extends Value>(
+    describe: () => string,
+    work: (templar: Templar) => Result,
+  ): Result {
+    return withSecondReading(this.scope, describe, (isSecond) =>
+      work(isSecond ? new Templar(this.scope, this.keptTexts) : this),
+    );
+  }
+
+  private evaluateOnEitherSide(node: Expression, frame: Frame, use: TagUse): Value {
+    const other = (): Value => {
+      const context = new Templar(this.scope, this.keptTexts);
+      const { typing } = dialectOf(this.scope.site);
+      const environment = { ...frame.environment, context, typing, evaluateTag: undefined };
+      const value = evaluate(node, frame.copyFor(environment));
+      if (typeof value === 'string') this.keptTexts.add(value);
+      return value;
+    };
+    return ownOrOtherValue(() => evaluate(node, frame), other, use);
+  }
+
   private renderAll(
     raw: Value,
     renderText = (text: string): Value => this.renderString(text),
@@ -170,7 +199,7 @@ export class Templar implements TemplateContext {
     const [statement] = parse(expression, expressions);
     const node = (statement as Of<'Output'>).children[0] as Expression;
     const frame = new Frame({ ...this.environment(typing, files), rendersLiterals }, true);
-    return this.isolated(() => deeper(() => unroll(evaluate(node, frame))));
+    return this.isolated(() => deeper(() => unroll(evaluateTag(node, frame, truthy))));
   }
 
   get taintCount(): number {
@@ -215,6 +244,7 @@ export class Templar implements TemplateContext {
       variableNames: () => new Set([...scope.variableNames(), ...variables.keys().map(str)]),
       searchPath: scope.searchPath,
       site: scope.site,
+      handlesFailure: scope.handlesFailure,
     };
     return new Templar(wider, this.keptTexts);
   }
@@ -386,6 +416,7 @@ export class Templar implements TemplateContext {
       typing,
       folders,
       load,
+      evaluateTag: isSecondReading() ? this.evaluateOnEitherSide.bind(this) : undefined,
       keptTexts: this.keptTexts,
       textFilters: dialectOf(site).textFilters,
     };
@@ -409,6 +440,11 @@ export class Templar implements TemplateContext {
     decrypted.set(vaulted, text);
     return text;
   }
+}
+
+function listOr(value: Value, refuse: (value: Value) => KedgeError): Value[] {
+  if (Array.isArray(value)) return value;
+  throw refuse(value);
 }
 
 /** A variable's tuples are lists by the time that it is read. */

@@ -8,18 +8,19 @@ import { MORE_VARIABLES, type Play } from './generate.ts';
 export type Answer = string[] | null;
 export type Runner = Parameters<typeof runPlay>[1];
 
-export interface Outcome {
-  answer: Answer;
-  /** kedge has said that it read a template as another version does. */
-  isBorrowed: boolean;
-}
-
 const VARIABLE_FILES = { 'a.json': VARIABLES, 'b.json': JSON.stringify(MORE_VARIABLES) };
 
-const playbookOf = (tasks: object[]) =>
-  JSON.stringify([
-    { hosts: 'all', gather_facts: false, vars_files: Object.keys(VARIABLE_FILES), tasks },
-  ]);
+function playbookOf(tasks: object[]) {
+  const play = {
+    hosts: 'all',
+    gather_facts: false,
+    vars_files: Object.keys(VARIABLE_FILES),
+    tasks,
+  };
+  // On many lines, since each error quotes its line.
+  return JSON.stringify([play], null, 1);
+}
+
 const numbered = <Data>(data: Data, id: number): Data =>
   JSON.parse(JSON.stringify(data).replaceAll('§', `_${id}`));
 const fileText = (id: number) => `={{ lookup('file', 'out${id}', rstrip=false) ~ '.' }}`;
@@ -64,7 +65,7 @@ function blockOf(members: [number, Play][], index: number) {
   };
 }
 
-export async function runGroups(groups: Play[][], runner: Runner): Promise<Map<Play, Outcome>> {
+export async function runGroups(groups: Play[][], runner: Runner): Promise<Map<Play, Answer>> {
   const plays = groups.flat();
   const ids = new Map(plays.map((play, id) => [play, id]));
   const members = groups.map((group) =>
@@ -82,21 +83,20 @@ export async function runGroups(groups: Play[][], runner: Runner): Promise<Map<P
 
   const outputs = groups.map(() => '');
   for (const part of stdout.split(/^TASK \[#/m).slice(1)) outputs[parseInt(part)] += part;
-  const outcomes = groups.flatMap((group, index) => {
+  const answers = groups.flatMap((group, index) => {
     const output = outputs[index];
     const hasFailed = /^(fatal|failed): /m.test(output);
     const printed = printedIn(output).map((json) => JSON.parse(withJsonEscapes(json)).msg ?? {});
-    const isBorrowed = /is\s+read\s+as\s+2\.\d\d\s+reads/.test(output);
-    return group.map((play): [Play, Outcome] => {
+    return group.map((play): [Play, Answer] => {
       const answer = printed.flatMap((messages) => messages[ids.get(play)] ?? []);
       // The placeholder of `omit` differs from run to run.
       const steady = answer.map((text: string) =>
         text.replace(/__omit_place_holder__[\da-f]{40}/g, '<omit>'),
       );
-      return [play, { answer: hasFailed ? null : steady, isBorrowed }];
+      return [play, hasFailed ? null : steady];
     });
   });
-  return new Map(outcomes);
+  return new Map(answers);
 }
 
 /**

@@ -47,7 +47,7 @@ export async function runOnHosts(
   const failed: HostState[] = [];
   let isFatal = false;
   for (const host of once ? [first] : hosts) {
-    const result = await runTask({ playRun, task, info, host });
+    const result = await runTask({ playRun, task, info, host }, nesting.isRescuable);
     const sharers = once === 'shared' ? playRun.standingHosts() : [host];
     const outcome = recordResult({ playRun, task, info, host }, result, nesting, sharers);
     results.set(host, result);

@@ -1,6 +1,7 @@
 import type { Controller, TemplateSettings, VariableLevel } from '../../modules/kit/controller.ts';
 import { ModuleFailure } from '../../modules/kit/failure.ts';
 import { OMIT } from '../../template/omit.ts';
+import { inOwnVersionOnly } from '../../template/other-version.ts';
 import { orUndefined } from '../../template/runtime/undefined.ts';
 import { findInSearchPath } from '../../template/search.ts';
 import type { Templar } from '../../template/templar.ts';
@@ -86,7 +87,10 @@ export class TaskController implements Controller {
   }
 
   renderTemplate(path: string, settings: TemplateSettings, destination: string): string {
-    return this.templar.renderFile(path, { settings, destination });
+    const render = (): string => this.templar.renderFile(path, { settings, destination });
+    // Unlike an error in the task's options, one in the file is a result for these to judge.
+    const { source } = this.execution.call.task;
+    return source.has('failed_when') || source.has('until') ? inOwnVersionOnly(render) : render();
   }
 
   runModule(name: string, args: Dict | Fields): Promise<Dict> {

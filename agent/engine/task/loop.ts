@@ -24,10 +24,12 @@ function itemsOf(
 ): Value[] {
   if (lookup !== undefined)
     return toList(templar.settle(lookupItems(templar, lookup, terms, task.builtin)));
-  const rendered = templar.render(terms);
-  if (Array.isArray(rendered)) return rendered;
-  throw new KedgeError(
-    `Invalid data passed to 'loop', it requires a list, got this instead: ${str(rendered)}.`,
+  return templar.renderList(terms, notAList);
+}
+
+function notAList(value: Value): KedgeError {
+  return new KedgeError(
+    `Invalid data passed to 'loop', it requires a list, got this instead: ${str(value)}.`,
     {
       hint: 'For a lookup, use query() or add wantlist=True. For a dict, use the dict2items filter.',
     },
@@ -64,12 +66,7 @@ export function loopItems(
 ): LoopItem[] {
   const templar = new Templar(scope);
   try {
-    const describe = (): string => `The loop of '${task.name ?? task.action}'`;
-    const read = (own: Templar): Value[] => itemsOf(task, loop, own);
-    // Where a lookup refuses its terms, another release would run the task with items that nobody meant.
-    const { value: items, tainted } = templar.track(() =>
-      loop.lookup === undefined ? templar.tolerantly(describe, read) : read(templar),
-    );
+    const { value: items, tainted } = templar.track(() => itemsOf(task, loop, templar));
     const setting = (key: string): Value => templar.render(loopControl(task, key) ?? null);
     const name = str(setting('loop_var') ?? 'item');
     const indexName = setting('index_var');

@@ -152,14 +152,26 @@ async function runLoop(
   return [await runItem(call, scope, { result }), itemRuns];
 }
 
-export async function runTask(call: TaskCall): Promise<TaskResult> {
+function mayIgnoreErrors(task: TaskNode, scope: LayeredScope): boolean {
+  try {
+    return new Keywords(task, new Templar(scope)).flag('ignore_errors') ?? false;
+  } catch (error) {
+    // It may depend on the item.
+    if (error instanceof KedgeError) return true;
+    throw error;
+  }
+}
+
+function scopeOf({ playRun, task, host }: TaskCall, isRescuable: boolean): LayeredScope {
+  const scope = playRun.scopeFor(task.context, host);
+  if (!isRescuable && !task.context.keywords.ignore_errors) return scope;
+  return scope.withFailureHandled(() => isRescuable || mayIgnoreErrors(task, scope));
+}
+
+export async function runTask(call: TaskCall, isRescuable: boolean): Promise<TaskResult> {
   const started = process.uptime();
   const register = registerOf(call.task);
-  const [whole, items] = await runLoop(
-    call,
-    call.playRun.scopeFor(call.task.context, call.host),
-    register,
-  );
+  const [whole, items] = await runLoop(call, scopeOf(call, isRescuable), register);
   const durationMs = (process.uptime() - started) * 1000;
   return {
     itemRuns: items ?? [whole],

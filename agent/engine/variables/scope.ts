@@ -39,11 +39,21 @@ export class LayeredScope implements Scope {
     private readonly layers: readonly Layer[],
     readonly searchPath: readonly string[],
     readonly site: SiteServices & { readonly mergesDicts: boolean },
+    readonly handlesFailure?: () => boolean,
   ) {}
 
   /** The same scope, with one more layer on top. */
   with(layer: Layer): LayeredScope {
-    return new LayeredScope([...this.layers, layer], this.searchPath, this.site);
+    return new LayeredScope(
+      [...this.layers, layer],
+      this.searchPath,
+      this.site,
+      this.handlesFailure,
+    );
+  }
+
+  withFailureHandled(handlesFailure: () => boolean): LayeredScope {
+    return new LayeredScope(this.layers, this.searchPath, this.site, handlesFailure);
   }
 
   variable(name: string): Value | undefined {

@@ -44,7 +44,8 @@ export function loadVarsFiles({ play, files, scopeWith, isEarly }: VarsFilesRequ
     const position = positionOf(play.source, 'vars_files');
     let names: string[];
     try {
-      names = toList(new Templar(scopeWith(loaded)).render(entry)).map(str);
+      const scope = scopeWith(loaded).withFailureHandled(() => isEarly);
+      names = toList(new Templar(scope).render(entry)).map(str);
     } catch (error) {
       if (error instanceof UndefinedError && isEarly) continue;
       if (error instanceof KedgeError) error.position ??= position;

@@ -2,6 +2,7 @@ import { behaves } from '../../values/behaviours.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError, UndefinedError } from '../../values/errors.ts';
 import { Undefined, type Value } from '../../values/value.ts';
+import { inOwnVersionOnly } from '../other-version.ts';
 import type { TemplateContext } from '../plugin.ts';
 import { FOLDER_KEYWORD } from './first-found.ts';
 import { itemsOf } from './lists.ts';
@@ -21,7 +22,7 @@ function renderLeniently(
     );
   }
   try {
-    return context.render(raw);
+    return inOwnVersionOnly(() => context.render(raw));
   } catch (error) {
     if (!(error instanceof UndefinedError)) throw error;
     const name = typeof raw === 'string' ? LONE_VARIABLE.exec(raw)?.[1] : undefined;

@@ -1,12 +1,15 @@
 import type { Value } from '../../values/value.ts';
 import type { TemplateContext } from '../plugin.ts';
-import type { Body, Of } from '../syntax/tree.ts';
+import type { Body, Expression, Of } from '../syntax/tree.ts';
 import type { Output, Typing } from './output.ts';
 
 export interface Template {
   readonly body: Body;
   readonly file?: string;
 }
+
+/** What a tag does with the value of its expression, as far as that can fail. */
+export type TagUse = (value: Value) => unknown;
 
 /** What one rendering needs from outside. */
 export interface Environment {
@@ -17,6 +20,8 @@ export interface Environment {
   readonly keptTexts: Set<string>;
   /** The strings that are written in the expression are templates, as in a condition. */
   readonly rendersLiterals?: boolean;
+  /** Stands in for `evaluate` on the whole expression of a tag, in a second reading. */
+  readonly evaluateTag?: (node: Expression, frame: Frame, use: TagUse) => Value;
   /** The folders in which `load` seeks. */
   readonly folders: () => readonly string[];
   load(name: string): Template | undefined;
@@ -55,6 +60,17 @@ export class Frame {
 
   child(): Frame {
     return new Frame(this.environment, this, this.lineage);
+  }
+
+  /** The same names, over the variables of another environment. */
+  copyFor(environment: Environment): Frame {
+    const outer = typeof this.outer === 'object' ? this.outer.copyFor(environment) : this.outer;
+    const sharesLineage = typeof outer === 'object' && this.lineage.top !== this;
+    const copy = new Frame(environment, outer, sharesLineage ? outer.lineage : undefined);
+    for (const [name, value] of this.names) copy.names.set(name, value);
+    copy.isBlock = this.isBlock;
+    copy.declared = this.declared;
+    return copy;
   }
 
   find(name: string, heedsDeclared = true): Value | undefined {

@@ -1,3 +1,4 @@
+import { behaves } from '../../values/behaviours.ts';
 import { truthy } from '../../values/compare.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
@@ -6,7 +7,7 @@ import type { Body, Expression, Of, Statement } from '../syntax/tree.ts';
 import { refuse } from './arguments.ts';
 import { deeper, step } from './budget.ts';
 import { evaluate } from './expressions.ts';
-import type { Frame } from './frame.ts';
+import type { Frame, TagUse } from './frame.ts';
 import { extend, importNames, include, placeBlock } from './inheritance.ts';
 import { Loop } from './loop.ts';
 import { Macro } from './macro.ts';
@@ -14,6 +15,7 @@ import { Namespace } from './objects.ts';
 import { Output } from './output.ts';
 import { escapeHtml, isMarkup, staysText } from './provenance.ts';
 import { iterate, unroll } from './sequences.ts';
+import { requireDefined } from './undefined.ts';
 
 type Jump = 'Break' | 'Continue' | undefined;
 
@@ -30,6 +32,21 @@ export function execute(body: Body, frame: Frame, output: Output): Jump {
     }
   }
   return undefined;
+}
+
+/** The value of the whole expression of a tag. */
+export function evaluateTag(node: Expression, frame: Frame, use: TagUse = anyValue): Value {
+  const { environment } = frame;
+  return environment.evaluateTag
+    ? environment.evaluateTag(node, frame, use)
+    : evaluate(node, frame);
+}
+
+function anyValue(): void {}
+
+/** With native values, a list or a dict may yet become a variable, whose parts wait until read. */
+function requireDefinedIfPrinted(value: Value): void {
+  if (!behaves('lazyVariables')) requireDefined(value);
 }
 
 /** What statements print, as a value. */
@@ -49,19 +66,19 @@ function executeOne(node: Statement, frame: Frame, output: Output): Jump {
       break;
     case 'If':
       return execute(
-        truthy(evaluate(node.cond, frame)) ? node.body : (node.else_ ?? []),
+        truthy(evaluateTag(node.cond, frame, truthy)) ? node.body : (node.else_ ?? []),
         frame,
         output,
       );
     case 'For':
-      return runLoop(node, evaluate(node.arr, frame), frame, output, 0);
+      return runLoop(node, evaluateTag(node.arr, frame, iterate), frame, output, 0);
     case 'Set':
-      assign(node.targets, evaluate(node.value, frame), frame);
+      assign(node.targets, evaluateTag(node.value, frame), frame);
       break;
     case 'With': {
       const inner = frame.child();
       node.values.forEach((value, at) =>
-        assign(node.names[at] ?? value, evaluate(value, frame), inner),
+        assign(node.names[at] ?? value, evaluateTag(value, frame), inner),
       );
       return execute(node.body, inner, output);
     }
@@ -105,7 +122,7 @@ function isSilenced({ lineage }: Frame, output: Output): boolean {
 
 function print({ children: [node] }: Of<'Output'>, frame: Frame, output: Output): void {
   if (node.kind === 'TemplateData') return output.write(node.value);
-  const value = evaluate(node, frame);
+  const value = evaluateTag(node, frame, requireDefinedIfPrinted);
   const printsTemplate =
     node.kind === 'FunCall' &&
     node.name.kind === 'Symbol' &&
@@ -146,7 +163,7 @@ function runLoop(node: Of<'For'>, items: Value, frame: Frame, output: Output, de
     return nested.result();
   };
   const accepts = (item: Value): boolean =>
-    !node.cond || truthy(evaluate(node.cond, frameFor(item)));
+    !node.cond || truthy(evaluateTag(node.cond, frameFor(item), truthy));
   const loop = new Loop(iterate(items), accepts, depth, node.recursive ? recurse : undefined);
 
   // As in Jinja2, `else` runs unless some turn has reached the end of the body.

@@ -71,10 +71,12 @@
 - name: a command in a template that fails runs once, and omit never reaches a file as a placeholder
   env: {KEDGE_ANSIBLE_VERSION: "2.20"}
   tasks: |
-    - debug: {msg: "{{ lookup('pipe', 'echo x >> log') + 1 }}"}
-      ignore_errors: true
-    - debug: {msg: "{{ lookup('file', 'log') }}"}
-    - debug: {msg: "{{ {'a': omit} | to_json }}"}
+    - block:
+        - debug: {msg: "{{ lookup('pipe', 'echo x >> log') + next }}"}
+          vars: {next: "{{ 1 + 1 }}"}
+      always:
+        - debug: {msg: "{{ lookup('file', 'log') }}"}
+        - debug: {msg: "{{ {'a': omit} | to_json }}"}
   exit: 2
   says: [x]
   hides: [omit_place_holder]
@@ -117,3 +119,60 @@
   shows: ["'prot' is undefined", 'read\s+as\s+2\.18\s+reads']
   hides: [hunter]
   differs: Ansible 2.20 fails the first task.
+
+- name: as 2.20, only the tag that fails is read as 2.18, and what is undefined stays an error
+  env: {KEDGE_ANSIBLE_VERSION: "2.20"}
+  files:
+    app.j2: "{% for name in ['a'] %}{{ name + next }} {{ next * 2 }} {{ next == 81 }}{% endfor %}"
+  playbook: |
+    - hosts: all
+      gather_facts: false
+      vars:
+        next: "{{ 80 + 1 }}"
+        conf: {label: "{{ 'port ' + next }}", port: "{{ next }}"}
+      tasks:
+        - template: {src: app.j2, dest: "{{ playbook_dir }}/app"}
+        - debug: {msg: "{{ lookup('file', 'app') }}"}
+        - debug: {msg: "={{ conf | to_json }}"}
+        - debug: {msg: "{{ item }}"}
+          loop: ["{{ conf.label }}", "{{ next }}"]
+          when: next | length == 2 and 'a' + next == 'a81'
+        - debug: {msg: "{{ item }}"}
+          loop: "[{{ next }}]"
+        - debug: {msg: "{{ [nope] | string }}"}
+  exit: 2
+  says: [a81 162 True, '={"label": "port 81", "port": 81}', port 81, 81, 81]
+  shows: ["'nope' is undefined"]
+  differs: Ansible 2.20 fails the first task.
+
+- name: as 2.14, what only 2.19 takes is taken, unless the playbook deals with the failure
+  env: {KEDGE_ANSIBLE_VERSION: "2.14"}
+  files:
+    app.j2: "{{ workers | int | default(4) }} {{ next * 2 }} {{ own.logs }}"
+    inner.yml: '- debug: {msg: "{{ part.good }}"}'
+    4.txt: ""
+    other.txt: ""
+  playbook: |
+    - hosts: all
+      gather_facts: false
+      vars:
+        next: "{{ 80 + 1 }}"
+        own: {base: /srv, logs: "{{ own.base }}/log"}
+        part: {good: fine, bad: "{{ nope }}"}
+      tasks:
+        - debug: {msg: "{{ lookup('template', 'app.j2') }}"}
+        - debug: {msg: "{{ part.good }}"}
+          ignore_errors: "{{ ansible_check_mode }}"
+          when: part.good == 'fine'
+        - debug: {msg: "{{ part.good }}"}
+          ignore_errors: true
+        - block: [include_tasks: inner.yml]
+          rescue:
+            - debug: {msg: "rescued, {{ part.good }}"}
+        - template: {src: app.j2, dest: "{{ playbook_dir }}/app"}
+          failed_when: false
+        - debug: {msg: "{{ item | basename }}"}
+          with_first_found: ["{{ workers | int | default(4) }}.txt", app, other.txt]
+  says: [4 8181 /srv/log, fine, "rescued, fine", other.txt]
+  recap: ok=7 rescued=1 ignored=1
+  differs: Ansible 2.14 fails the first task.

@@ -106,7 +106,7 @@ function toYaml(usual: { indent: Value; default_flow_style: Value }): Filter {
 function readYaml(read: (text: string) => Value): Filter {
   return plain((value) => {
     if (value === null && behaves('noneIsFalse')) return read('');
-    if (typeof value !== 'string') return defined(value);
+    if (typeof value !== 'string') return value;
     try {
       return read(value);
     } catch (error) {
