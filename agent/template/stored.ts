@@ -1,4 +1,6 @@
+import { Dict } from '../values/dict.ts';
 import { Unsafe, type Value } from '../values/value.ts';
+import { RenderedDict } from './rendered-dict.ts';
 
 /** What a template gave, as the value of a variable. It is never rendered again, but need not come from the host. */
 export class Stored extends Unsafe {
@@ -14,4 +16,11 @@ export class Stored extends Unsafe {
 
 export function comesFromHost(raw: Value | undefined): boolean {
   return raw instanceof Stored ? raw.tainted : raw instanceof Unsafe;
+}
+
+/** A variable's tuples are lists by the time that it is read. */
+export function withLists(value: Value): Value {
+  if (Array.isArray(value)) return value.map(withLists);
+  if (!(value instanceof Dict) || value instanceof RenderedDict) return value;
+  return new Dict(value.entries().map(([key, item]) => [key, withLists(item)]));
 }

@@ -37,7 +37,7 @@ import { evaluateTag } from './runtime/statements.ts';
 import { Fault, Missing, neededBy, orUndefined } from './runtime/undefined.ts';
 import type { Scope } from './scope.ts';
 import { unusualSettings, type FileOptions } from './settings.ts';
-import { comesFromHost, Stored } from './stored.ts';
+import { comesFromHost, Stored, withLists } from './stored.ts';
 import { parse, type Syntax } from './syntax/parse.ts';
 import type { Expression, Of } from './syntax/tree.ts';
 
@@ -95,13 +95,17 @@ export class Templar implements TemplateContext {
    * @param refuse gives the error for a value that is no list
    */
   renderList(raw: Value, refuse: (value: Value) => KedgeError): Value[] {
-    if (typeof raw !== 'string') return listOr(this.render(raw), refuse);
+    const listOr = (value: Value): Value[] => {
+      if (Array.isArray(value)) return value;
+      throw refuse(value);
+    };
+    if (typeof raw !== 'string') return listOr(this.render(raw));
     return this.tolerantly(
       () => `The loop ${tagsOf(raw)}`,
       (templar) => {
         const value = templar.render(raw);
-        if (typeof value !== 'string' || !isSecondReading()) return listOr(value, refuse);
-        return listOr(asOtherSide(() => new Templar(this.scope).render(raw)) ?? value, refuse);
+        if (typeof value !== 'string' || !isSecondReading()) return listOr(value);
+        return listOr(asOtherSide(() => new Templar(this.scope).render(raw)) ?? value);
       },
     );
   }
@@ -189,7 +193,7 @@ export class Templar implements TemplateContext {
     const texts = [...this.keptTexts].filter((text) => isContainer || text === value);
     const isMadeText =
       typeof value === 'string' && this.results.includes(value) && !isTemplate(value);
-    if (texts.length > 0 || isMadeText) return new Stored(value, tainted, texts);
+    if (texts.length > 0 || isMadeText) return new Stored(withLists(value), tainted, texts);
     return tainted ? new Unsafe(withLists(value)) : value;
   }
 
@@ -440,16 +444,6 @@ export class Templar implements TemplateContext {
     decrypted.set(vaulted, text);
     return text;
   }
-}
-
-function listOr(value: Value, refuse: (value: Value) => KedgeError): Value[] {
-  if (Array.isArray(value)) return value;
-  throw refuse(value);
-}
-
-/** A variable's tuples are lists by the time that it is read. */
-function withLists(value: Value): Value {
-  return Array.isArray(value) ? value.map(withLists) : value;
 }
 
 function trailingNewlines(text: string): number {

@@ -5,6 +5,7 @@ import { KedgeError } from '../../values/errors.ts';
 import { str, typeName } from '../../values/repr.ts';
 import { Undefined, type Value } from '../../values/value.ts';
 import type { KeywordArguments, Lookup } from '../plugin.ts';
+import { requireDefined } from '../runtime/undefined.ts';
 import { findInSearchPath } from '../search.ts';
 
 /** The keyword by which a loop names the folder that its module reads from. No template can spell it. */
@@ -54,6 +55,8 @@ function searchesIn(terms: readonly Value[], keywords: KeywordArguments): Search
 }
 
 export const first_found: Lookup = (terms, keywords, { scope }) => {
+  // Only a loop passes over names that are undefined.
+  if (!keywords.has(FOLDER_KEYWORD)) requireDefined([...terms, ...keywords.values()]);
   const searches = searchesIn(terms.length > 0 ? terms : [new Dict()], keywords);
   const names = searches.flatMap((search) => search.names);
   const folder = str(keywords.get(FOLDER_KEYWORD) ?? 'files');

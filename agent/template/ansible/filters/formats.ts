@@ -8,7 +8,7 @@ import { isInt, type Value } from '../../../values/value.ts';
 import { dumpYaml } from '../../../values/yaml/dump.ts';
 import { loadYaml, loadYamlDocuments } from '../../../values/yaml/load.ts';
 import { asInt, asText, iterate, plain, withParameters, type Filter } from '../../plugin.ts';
-import { defined, oneOf, optional, toText, unsupported } from '../arguments.ts';
+import { oneOf, optional, toText, unsupported } from '../arguments.ts';
 
 /** They differ in how they write secrets and unsafe text, which a filter here never sees. */
 const JSON_PROFILES = [
