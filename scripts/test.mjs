@@ -23,6 +23,7 @@ const flags = ['--import', 'tsx', '--test', '--test-concurrency=2', '--test-repo
 const env = {
   ...process.env,
   NODE_EXTRA_CA_CERTS: undefined,
+  KEDGE_TEST_INSTALLED_ANSIBLE: '2.14.18',
   KEDGE_CACHE_DIR: join(root, '.cache'),
 };
 process.exit(

@@ -114,7 +114,8 @@ function hostVersion(previous: string | undefined): VersionChoice {
       source: 'previous',
       reason: 'this host used it before',
     });
-  const installed = ifReadable(installedVersion);
+  // The tests name one, so that their results do not depend on the machine.
+  const installed = process.env.KEDGE_TEST_INSTALLED_ANSIBLE ?? ifReadable(installedVersion);
   if (installed !== undefined) {
     return nearest(installed, {
       source: 'installed',

@@ -4,6 +4,7 @@ import { KedgeError, UndefinedError } from '../values/errors.ts';
 import { str } from '../values/repr.ts';
 import { Unsafe, type Value } from '../values/value.ts';
 import { dialectOf } from './dialect.ts';
+import { isSecondReading } from './other-version.ts';
 import { parse } from './syntax/parse.ts';
 import { isTemplate, type Templar } from './templar.ts';
 
@@ -44,7 +45,8 @@ function isExpression(condition: string, { scope }: Templar): boolean {
 
 function decide(raw: Value, templar: Templar): boolean {
   if (typeof raw === 'string' && isTemplate(raw)) {
-    if (behaves('quotedTemplatesInConditions') && isExpression(raw, templar)) {
+    const quotesAreValues = behaves('quotedTemplatesInConditions') || isSecondReading();
+    if (quotesAreValues && isExpression(raw, templar)) {
       return truthy(templar.evaluate(raw, { rendersLiterals: true }));
     }
     const delimiters = 'jinja2 templating delimiters such as {{ }} or {% %}';

@@ -8,7 +8,7 @@ import { OMIT } from './omit.ts';
 import { finalize } from './runtime/finalize.ts';
 import { undoingChanges } from './runtime/mutation.ts';
 import { unroll } from './runtime/sequences.ts';
-import { requireDefined } from './runtime/undefined.ts';
+import { Fault, requireDefined } from './runtime/undefined.ts';
 import type { Scope } from './scope.ts';
 
 /** Which run of the outermost template this is. Templates inside it get no second one. */
@@ -109,6 +109,7 @@ export function ownOrOtherValue(
   let value: Value | undefined;
   try {
     value = own();
+    if (value instanceof Fault) value.fail();
     use(value);
     return value;
   } catch (error) {

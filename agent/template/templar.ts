@@ -4,7 +4,6 @@ import { Dict } from '../values/dict.ts';
 import { KedgeError, UndefinedError } from '../values/errors.ts';
 import { str } from '../values/repr.ts';
 import { madeFrom } from '../values/secrets.ts';
-import { decodeBytes } from '../values/text.ts';
 import { numeric, Unsafe, Vaulted, type Value } from '../values/value.ts';
 import { holdsCondition } from './conditional.ts';
 import { dialectOf } from './dialect.ts';
@@ -26,20 +25,22 @@ import { lookups, shortName } from './registry.ts';
 import { RenderedDict } from './rendered-dict.ts';
 import { NO_KEYWORDS, type KeywordArguments } from './runtime/arguments.ts';
 import { deeper } from './runtime/budget.ts';
+import { failsToCompile } from './runtime/constants.ts';
 import { evaluate } from './runtime/expressions.ts';
-import { errorNamer, finalize } from './runtime/finalize.ts';
+import { finalize } from './runtime/finalize.ts';
 import { Frame, type Environment, type TagUse } from './runtime/frame.ts';
-import { runTemplate } from './runtime/inheritance.ts';
 import { undoingChanges } from './runtime/mutation.ts';
-import { Output, printedText, type Typing } from './runtime/output.ts';
+import { printedText, type Typing } from './runtime/output.ts';
+import { outputNamingErrors, outputOf, withLastNewlines } from './runtime/results.ts';
 import { unroll } from './runtime/sequences.ts';
 import { evaluateTag } from './runtime/statements.ts';
-import { Fault, Missing, neededBy, orUndefined } from './runtime/undefined.ts';
+import { Fault, neededBy, orUndefined, spoiltVariable } from './runtime/undefined.ts';
 import type { Scope } from './scope.ts';
 import { unusualSettings, type FileOptions } from './settings.ts';
 import { comesFromHost, Stored, withLists } from './stored.ts';
 import { parse, type Syntax } from './syntax/parse.ts';
 import type { Expression, Of } from './syntax/tree.ts';
+import { openVaulted } from './vaulted.ts';
 
 const LONE_VARIABLE = /^\{\{\s*(\w+)\s*\}\}\n?$/;
 
@@ -54,10 +55,9 @@ let textsInUse: Set<string> | undefined;
 
 const LOOKUPS_WITH_EFFECTS = ['pipe', 'lines', 'url', 'dig', 'passwordstore'];
 
-const decrypted = new WeakMap<Vaulted, string>();
-
 export function isTemplate(text: string): boolean {
-  return text.includes('{') && /\{[{%#]/.test(text);
+  if (text.includes('{') && /\{[{%#]/.test(text)) return true;
+  return text.startsWith(HEADER) && behaves('headerMakesTemplate');
 }
 
 function needsRendering(raw: Value): boolean {
@@ -114,25 +114,8 @@ export class Templar implements TemplateContext {
   renderNamingErrors(text: string): string {
     const { strings, typing } = dialectOf(this.scope.site);
     const body = parse(text, strings);
-    const name = errorNamer();
-    const output = new Output(typing, name);
     const top = new Frame(this.environment(typing, strings), true);
-    try {
-      this.isolated(() => {
-        runTemplate({ body }, top, output);
-        return null;
-      });
-    } catch (error) {
-      if (!(error instanceof KedgeError)) throw error;
-      const reason =
-        error instanceof UndefinedError
-          ? error.message
-          : `Error rendering template: ${error.message}`;
-      return (
-        output.toString() + name({ reason }) + name({ reason: 'template potentially truncated' })
-      );
-    }
-    return output.toString();
+    return str(this.isolated(() => outputNamingErrors({ body }, top)));
   }
 
   renderPart(raw: Value): Value {
@@ -179,7 +162,7 @@ export class Templar implements TemplateContext {
     if (raw instanceof RenderedDict) return raw;
     if (raw instanceof Dict)
       return new Dict(raw.entries().map(([key, item]) => [key, this.renderAll(item, renderText)]));
-    if (raw instanceof Vaulted) return this.decrypt(raw);
+    if (raw instanceof Vaulted) return openVaulted(raw, this.scope.site);
     if (!(raw instanceof Unsafe)) return raw;
     if (raw instanceof Stored) for (const text of raw.keptTexts) this.keptTexts.add(text);
     if (comesFromHost(raw)) taints++;
@@ -256,10 +239,10 @@ export class Templar implements TemplateContext {
   renderFile(path: string, options: FileOptions = {}): string {
     const text = this.tolerantly(
       () => `The template ${path}`,
-      (templar) =>
-        printedText(
-          templar.renderFileAs(behaves('nativeValues') ? 'values' : 'text', path, options),
-        ),
+      (templar) => {
+        const typing = behaves('nativeValues') ? 'values' : 'text';
+        return printedText(unroll(templar.renderFileAs(typing, path, options)));
+      },
     );
     this.keptTexts.add(text);
     return text;
@@ -314,11 +297,7 @@ export class Templar implements TemplateContext {
     } catch (error) {
       if (!(error instanceof UndefinedError)) throw error;
       if (typeof raw !== 'string') noteSpoiltVariable();
-      const hint = [error.hint, `The variable '${name}' needs it.`].filter(Boolean).join(' ');
-      return new Missing(
-        typeof raw === 'string' ? `${raw}: ${error.message}` : error.message,
-        () => ({ hint, position: error.position }),
-      );
+      return spoiltVariable(name, raw, error);
     }
   }
 
@@ -383,18 +362,18 @@ export class Templar implements TemplateContext {
     const { text, syntax } = readHeader(source, base, file, (message) =>
       this.scope.site.warn(message),
     );
-    const result = this.isolated(() =>
-      deeper(() => {
-        const output = new Output(typing);
-        const top = new Frame(this.environment(typing, syntax, folders), true);
-        runTemplate({ body: parse(text, syntax, file), file }, top, output);
-        return output.result();
-      }),
-    );
-    if (typeof result !== 'string' || !text.endsWith('\n')) return result;
-    // Jinja2 drops the last newline and `trim_blocks` may drop more. Ansible puts them back.
-    const lost = Math.max(0, trailingNewlines(text) - trailingNewlines(result));
-    return result + (syntax.newlineSequence ?? '\n').repeat(lost);
+    const body = parse(text, syntax, file);
+    const top = new Frame(this.environment(typing, syntax, folders), true);
+    try {
+      const result = this.isolated(() => deeper(() => outputOf({ body, file }, top)));
+      return withLastNewlines(result, text, syntax.newlineSequence);
+    } catch (error) {
+      if (behaves('faultyConstantsFail') || !failsToCompile(error, body, top)) throw error;
+      const problem =
+        'has a constant that is undefined, so Ansible up to 2.18 leaves it unrendered';
+      this.scope.site.warn(`The template ${file ?? tagsOf(text)} ${problem}.`);
+      return source;
+    }
   }
 
   private environment(
@@ -438,16 +417,4 @@ export class Templar implements TemplateContext {
       textsInUse = outer;
     }
   }
-
-  private decrypt(vaulted: Vaulted): string {
-    const text = decrypted.get(vaulted) ?? decodeBytes(this.scope.site.decrypt(vaulted.ciphertext));
-    decrypted.set(vaulted, text);
-    return text;
-  }
-}
-
-function trailingNewlines(text: string): number {
-  let count = 0;
-  while (text[text.length - 1 - count] === '\n') count++;
-  return count;
 }

@@ -50,7 +50,7 @@ export const BEHAVIOURS = {
   },
   undefinedPassesOn: {
     since: '2.19',
-    what: 'A filter, test, lookup or macro that meets an undefined value gives it back, for a later `default`.',
+    what: 'A filter, test, lookup or macro that meets an undefined value gives it back, for a later `default`. One that fails is an error only if its result is used.',
   },
   renderedOnce: {
     since: '2.19',
@@ -168,6 +168,52 @@ export const BEHAVIOURS = {
   pprintIsPlain: {
     since: '2.19',
     what: '`pprint` gives a list or a dict on one line, with its keys unsorted.',
+  },
+  faultyConstantsFail: {
+    since: '2.19',
+    released: true,
+    what: "A template with an undefined constant, such as `[] | first ~ 'x'`, fails, and is not left unrendered.",
+  },
+  unsafeKeepsType: {
+    since: '2.19',
+    what: 'A scalar under `!unsafe` is read as if it had no quotes: `!unsafe "007"` is 7.',
+  },
+  rangeIsOneItem: {
+    since: '2.19',
+    what: 'The lookups that flatten their terms take a `range` as one item.',
+  },
+  absentIsNotMissing: {
+    since: '2.19',
+    what: '`default` and `mandatory` leave alone what `a if b` gives where `b` is false.',
+  },
+  undefinedSaysOnce: {
+    since: '2.17',
+    what: 'The text of an undefined variable inside a printed list gives its reason once.',
+  },
+  modernMessages: {
+    since: '2.19',
+    what: '`slurp` and `mandatory` word their usual failures anew.',
+  },
+  headerMakesTemplate: {
+    since: '2.15',
+    what: 'Text that starts with `#jinja2:` is a template even without the usual tags.',
+  },
+  nonNamesAreFilters: {
+    since: '2.19',
+    what: '`is filter` and `is test` hold for a number or None.',
+  },
+  vaultMarkStays: {
+    since: '2.19',
+    what: 'A `!vault` value is still `vault_encrypted` through other variables and `set_fact`.',
+  },
+  sizesAreWhole: {
+    since: '2.19',
+    released: true,
+    what: '`human_to_bytes` refuses more text after a size, such as `10G free`.',
+  },
+  tagsAreTuples: {
+    since: '2.19',
+    what: '`ansible_run_tags` and `ansible_skip_tags` are tuples, and so equal no list.',
   },
 } as const satisfies Record<string, Row>;
 

@@ -1,11 +1,23 @@
 import { createHash, randomInt } from 'node:crypto';
 import { KedgeError } from './errors.ts';
+import { exactRatio } from './format-number.ts';
 import { typeName } from './repr.ts';
 import { encodeText } from './text.ts';
-import { numeric, Undefined, type Value } from './value.ts';
+import { Float, numeric, Undefined, type Value } from './value.ts';
 
 const SIZE = 624;
 const SHIFT = 397;
+
+/** Python's `hash()` of a float, without a sign: its exact value modulo the prime 2**61 - 1. */
+function floatHash(value: number): bigint {
+  const prime = 2n ** 61n - 1n;
+  const [numerator, denominator] = exactRatio(Math.abs(value));
+  // 2**61 is 1 for this prime, so dividing by a power of two is multiplying by another.
+  const halvings = denominator.toString(2).length - 1;
+  const size = (numerator << BigInt(61 - (halvings % 61))) % prime;
+  const hash = value < 0 ? -size : size;
+  return BigInt.asUintN(64, hash === -1n ? -2n : hash);
+}
 
 function seedNumber(seed: Value): bigint {
   if (seed instanceof Undefined) seed.fail();
@@ -13,9 +25,10 @@ function seedNumber(seed: Value): bigint {
     const bytes = typeof seed === 'string' ? encodeText(seed) : seed;
     return BigInt(`0x${bytes.toString('hex')}${createHash('sha512').update(bytes).digest('hex')}`);
   }
+  if (seed instanceof Float && Number.isFinite(seed.value)) return floatHash(seed.value);
   const number = numeric(seed);
-  if (number === undefined || !Number.isInteger(Number(number))) {
-    throw new KedgeError(`a seed must be a string or a whole number, not ${typeName(seed)}`);
+  if (number === undefined || seed instanceof Float) {
+    throw new KedgeError(`a seed must be a string or a finite number, not ${typeName(seed)}`);
   }
   return BigInt(number < 0 ? -number : number);
 }

@@ -1,3 +1,4 @@
+import { behaves } from './behaviours.ts';
 import { KedgeError } from './errors.ts';
 import { formatFloat, roundScaled } from './format-number.ts';
 import { int } from './value.ts';
@@ -7,8 +8,9 @@ const NAMES = ['', 'kilo', 'mega', 'giga', 'tera', 'peta', 'exa', 'zetta', 'yott
 
 /** Reads a size such as 1.5G or 10 MB, in powers of 1024. With `bits`, the unit is written Mb. */
 export function humanToBytes(text: string, defaultUnit?: string, bits = false): number | bigint {
-  const [, digits, written] = /^\s*(\d*\.?\d+|\d+\.)\s*([a-zA-Z]+)?\s*$/.exec(text) ?? [];
-  if (!digits || digits.length > 100)
+  const [, digits, written, rest] =
+    /^\s*(\d*\.?\d+|\d+\.)\s*([a-zA-Z]+)?\s*(.*)$/s.exec(text) ?? [];
+  if (!digits || digits.length > 100 || (rest && behaves('sizesAreWhole')))
     throw new KedgeError(`human_to_bytes() can't interpret following string: ${text}`);
   const unit = written ?? defaultUnit ?? 'B';
   const prefix = unit.charAt(0).toUpperCase();

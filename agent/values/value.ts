@@ -68,7 +68,7 @@ export abstract class PyObject {
 }
 
 export class Undefined extends PyObject {
-  readonly typeName = 'AnsibleUndefined';
+  readonly typeName: string = 'AnsibleUndefined';
   /** @param reason such as "'port' is undefined" */
   constructor(readonly reason: string) {
     super();
@@ -77,7 +77,12 @@ export class Undefined extends PyObject {
     throw new UndefinedError(this.reason);
   }
   override repr(): string {
-    return behaves('undefinedPassesOn') ? this.fail() : 'AnsibleUndefined';
+    return behaves('undefinedPassesOn') ? this.fail() : `AnsibleUndefined(${this.origin()})`;
+  }
+  /** Jinja2's account of it, which shows where a list that holds it is made into text. */
+  protected origin(): string {
+    const quote = this.reason.includes("'") ? '"' : "'";
+    return `hint=${quote}${this.reason}${quote}, obj=missing, name=None`;
   }
   override str(): string {
     return this.fail();

@@ -12,6 +12,7 @@ import {
 } from '../../agent/values/behaviours.ts';
 import { root, scratch } from '../support/kedge.ts';
 
+delete process.env.KEDGE_TEST_INSTALLED_ANSIBLE;
 // The installation is found once for the process, and PYTHONPATH comes first.
 process.env.PYTHONPATH = scratch({
   'ansible/module_utils/basic.py': '',

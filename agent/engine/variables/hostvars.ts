@@ -47,7 +47,8 @@ export class ScopeVariables extends RenderedDict {
  * so it takes in all hosts only when they are counted or listed.
  */
 export class HostVariables extends RenderedDict {
-  private readonly opened = new Map<string, Dict>();
+  override className = 'HostVars';
+  private readonly opened = new Map<string, ScopeVariables>();
   private isListed = false;
 
   constructor(
@@ -83,6 +84,7 @@ export class HostVariables extends RenderedDict {
 
   private open(host: string): Dict {
     const variables = this.opened.get(host) ?? new ScopeVariables(this.scopeOf(host));
+    variables.className = 'HostVarsVars';
     this.opened.set(host, variables);
     return variables;
   }

@@ -7,9 +7,13 @@ import { allDependencies } from '../../playbook/plays/role.ts';
 import type { Context, PlayContents, PlayHead, Role } from '../../playbook/plays/model.ts';
 import { toDict, toList } from '../../values/convert.ts';
 import { str } from '../../values/repr.ts';
-import { Unsafe, type Value } from '../../values/value.ts';
+import { tuple, Unsafe, type Value } from '../../values/value.ts';
 import type { HostState } from '../host-state.ts';
 import type { Site } from '../site.ts';
+
+function tagList(tags: Iterable<string>): Value[] {
+  return behaves('tagsAreTuples') ? tuple(tags) : [...tags];
+}
 
 /** A play as far as its variables go. */
 export interface PlayView {
@@ -43,8 +47,8 @@ export const RUN_VARIABLES = table<Site>({
   ansible_forks: ({ request, config }) => request.forks ?? config.int('DEFAULT_FORKS'),
   ansible_inventory_sources: (site) => site.inventory.sources,
   ansible_limit: ({ request }) => request.limit,
-  ansible_run_tags: (site) => [...site.tags.only],
-  ansible_skip_tags: (site) => [...site.tags.skip],
+  ansible_run_tags: (site) => tagList(site.tags.only),
+  ansible_skip_tags: (site) => tagList(site.tags.skip),
   ansible_verbosity: (site) => site.verbosity,
 });
 

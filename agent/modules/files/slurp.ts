@@ -1,5 +1,6 @@
 import { isContentKnown } from '../../host/content.ts';
 import { readBytes } from '../../host/files.ts';
+import { behaves } from '../../values/behaviours.ts';
 import { errorCode, messageOf } from '../../values/errors.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { mayYetAppear } from '../kit/missing.ts';
@@ -10,6 +11,10 @@ const PROBLEMS: Record<string, string> = {
   EISDIR: 'source is a directory and must be a file',
 };
 
+function worded(message: string): string {
+  return behaves('modernMessages') ? message.charAt(0).toUpperCase() + message.slice(1) : message;
+}
+
 /** Undefined if there is no such file. */
 function read(path: string): Buffer | undefined {
   try {
@@ -17,7 +22,7 @@ function read(path: string): Buffer | undefined {
   } catch (error) {
     const problem = PROBLEMS[errorCode(error) ?? ''];
     throw new ModuleFailure(
-      problem ? `${problem}: ${path}` : `unable to slurp file: ${messageOf(error)}`,
+      problem ? worded(`${problem}: ${path}`) : `unable to slurp file: ${messageOf(error)}`,
     );
   }
 }
@@ -34,6 +39,6 @@ export default defineModule({
     const bytes = read(src);
     if (bytes) return { content: bytes.toString('base64'), source: src, encoding: 'base64' };
     if (mayYetAppear()) return unknown;
-    throw new ModuleFailure(`file not found: ${src}`);
+    throw new ModuleFailure(worded(`file not found: ${src}`));
   },
 });

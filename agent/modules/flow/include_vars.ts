@@ -81,13 +81,11 @@ function read(options: Options, controller: Controller): { files: string[]; vari
     dir === undefined
       ? [controller.findFile('vars', file.trimEnd())]
       : filesIn(dir, options, controller);
-  const deep = hash_behaviour === 'merge';
-  const all = files.reduce(
-    (low, path) => mergeVariables(low, controller.readVariables(path), deep),
-    new Dict(),
-  );
+  // `hash_behaviour` is about the variables that were there before, not those of another file.
+  const all = new Dict();
+  for (const path of files) all.update(controller.readVariables(path));
   const variables = name === undefined ? all : new Dict([[name, all]]);
-  if (!deep) return { files, variables };
+  if (hash_behaviour !== 'merge') return { files, variables };
   const present = variables
     .keys()
     .map((key) => [key, controller.templar.scope.variable(key as string) ?? null] as const);

@@ -1,3 +1,4 @@
+import { behaves } from '../../values/behaviours.ts';
 import { equals } from '../../values/compare.ts';
 import { Dict } from '../../values/dict.ts';
 import { str } from '../../values/repr.ts';
@@ -23,8 +24,9 @@ function leaves(value: Value, divisor: Value, rest: number): boolean {
 }
 
 function isKnown(name: Value, registry: typeof filters | typeof tests): boolean {
+  if (typeof name === 'string') return registry.find(name) !== undefined;
   // Jinja2 looks the name up in a dict, which fails for a list or an undefined value.
-  return typeof name === 'string' ? registry.find(name) !== undefined : new Dict().has(name);
+  return new Dict().has(name) || behaves('nonNamesAreFilters');
 }
 
 export const TESTS: Record<string, Test> = {

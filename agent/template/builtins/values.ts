@@ -1,3 +1,4 @@
+import { behaves } from '../../values/behaviours.ts';
 import { truthy } from '../../values/compare.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { isNegative, roundScaled } from '../../values/format-number.ts';
@@ -9,6 +10,7 @@ import { missingMember, ownAttribute } from '../runtime/members.ts';
 import { toFloat, toInt, truncate } from '../runtime/numbers.ts';
 import { applySign, operate } from '../runtime/operators.ts';
 import { iterate, length } from '../runtime/sequences.ts';
+import { Absent } from '../runtime/undefined.ts';
 
 function numberOf(value: Value, filter: string): number | bigint {
   return numeric(value) ?? refuse(value, `${filter} needs a number, not ${typeName(value)}`);
@@ -28,8 +30,14 @@ function roundHalfEven(value: Value, precision: Value): Value {
 
 const fallback = withParameters(
   { default_value: '', boolean: false },
-  (value, { default_value, boolean }) =>
-    value instanceof Undefined || (truthy(boolean) && !truthy(value)) ? default_value : value,
+  (value, { default_value, boolean }) => {
+    if (value instanceof Absent && behaves('absentIsNotMissing') && !truthy(boolean)) {
+      return new Absent(value.line, default_value);
+    }
+    return value instanceof Undefined || (truthy(boolean) && !truthy(value))
+      ? default_value
+      : value;
+  },
 );
 
 export const VALUE_FILTERS: Record<string, Filter> = {

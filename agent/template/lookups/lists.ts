@@ -5,6 +5,7 @@ import { KedgeError } from '../../values/errors.ts';
 import { repr, str } from '../../values/repr.ts';
 import { PyObject, tuple, type Value } from '../../values/value.ts';
 import { isIterable, iterate, type Lookup } from '../plugin.ts';
+import { Range } from '../runtime/collections.ts';
 
 const MOST_COMBINATIONS = 1_000_000;
 
@@ -14,7 +15,10 @@ export function itemsOf(term: Value): readonly Value[] {
 }
 
 function flattenOnce(terms: readonly Value[]): Value[] {
-  return terms.flatMap((term) => (term instanceof PyObject ? itemsOf(term) : term));
+  return terms.flatMap((term) => {
+    if (term instanceof Range && behaves('rangeIsOneItem')) return term;
+    return term instanceof PyObject ? itemsOf(term) : term;
+  });
 }
 
 export function cartesianProduct(lists: readonly (readonly Value[])[]): Value[][] {

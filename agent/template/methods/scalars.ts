@@ -10,6 +10,7 @@ import { bytesMethod } from './bytes.ts';
 
 const INT_METHODS: Methods<bigint> = {
   conjugate: int,
+  is_integer: () => true,
   bit_length: bitLength,
   bit_count: (value) => value.toString(2).replace(/[^1]/g, '').length,
   as_integer_ratio: (value) => tuple([int(value), 1]),

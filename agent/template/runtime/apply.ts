@@ -1,9 +1,10 @@
 import { behaves } from '../../values/behaviours.ts';
 import { Dict } from '../../values/dict.ts';
+import { KedgeError } from '../../values/errors.ts';
 import { madeFrom } from '../../values/secrets.ts';
 import type { Undefined, Value } from '../../values/value.ts';
 import type { Call, Filter, Test } from '../plugin.ts';
-import { shortName } from '../registry.ts';
+import { shortName, UnknownPlugin } from '../registry.ts';
 import type { KeywordArguments } from './arguments.ts';
 import { callValue, PyFunction } from './callable.ts';
 import { LOOKUP_FUNCTIONS } from './lookup.ts';
@@ -22,6 +23,19 @@ const PASS_UNDEFINED_ITEMS = new Set([
 ]);
 /** The filters that read every value of a dict. Most see only its keys. */
 const READ_VALUES = new Set(['dict2items', 'dictsort', 'items', 'combine']);
+
+/** The functions that do. */
+const COPY_DICTS = ['dict', 'namespace'];
+
+/** A result, or its failure for whatever uses it. A plugin that kedge lacks is never passed over. */
+export function orFault(work: () => Value): Value {
+  try {
+    return orUndefined(work);
+  } catch (error) {
+    if (!(error instanceof KedgeError) || error instanceof UnknownPlugin) throw error;
+    return new Fault(error);
+  }
+}
 
 function itemsOf(value: Value, filter: string): readonly Value[] {
   if (Array.isArray(value)) return value;
@@ -43,7 +57,7 @@ export function applyFilter(filter: Filter, value: Value, call: Call): Value {
   const others = [...call.args, ...call.keywords.values()];
   const run = (): Value => madeFrom([value, ...others], filter(value, call));
   if (!behaves('undefinedPassesOn')) return call.context.noteResult(call.name, run());
-  return obstacleOf(shortName(call.name), value, others) ?? unroll(orUndefined(run));
+  return obstacleOf(shortName(call.name), value, others) ?? unroll(orFault(run));
 }
 
 export function applyTest(test: Test, value: Value, call: Call): Value {
@@ -52,7 +66,7 @@ export function applyTest(test: Test, value: Value, call: Call): Value {
   if (['defined', 'undefined'].includes(shortName(call.name))) return test(value, call);
   return (
     [value, ...call.args, ...call.keywords.values()].find(isUndefined) ??
-    orUndefined(() => test(value, call))
+    orFault(() => test(value, call))
   );
 }
 
@@ -60,7 +74,13 @@ export function applyTest(test: Test, value: Value, call: Call): Value {
 export function applyCall(callee: Value, args: Value[], keywords: KeywordArguments): Value {
   if (!behaves('undefinedPassesOn')) return callValue(callee, args, keywords);
   const isStrict = callee instanceof PyFunction && !LOOKUP_FUNCTIONS.includes(callee.name);
-  const obstacle = isStrict ? [...args, ...keywords.values()].find(isUndefined) : undefined;
-  const result = obstacle ?? orUndefined(() => callValue(callee, args, keywords));
+  const readsValues = callee instanceof PyFunction && COPY_DICTS.includes(callee.name);
+  const read = readsValues
+    ? args.flatMap((each) => (each instanceof Dict ? each.values() : []))
+    : [];
+  const obstacle = isStrict
+    ? [...args, ...read, ...keywords.values()].find(isUndefined)
+    : undefined;
+  const result = obstacle ?? orFault(() => callValue(callee, args, keywords));
   return callee instanceof PyFunction && callee.name === 'range' ? result : unroll(result);
 }

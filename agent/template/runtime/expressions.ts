@@ -2,14 +2,14 @@ import { behaves } from '../../values/behaviours.ts';
 import { truthy } from '../../values/compare.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
-import { str } from '../../values/repr.ts';
+import { str, typeName } from '../../values/repr.ts';
 import { madeFrom } from '../../values/secrets.ts';
 import { suggest } from '../../values/suggest.ts';
 import { Float, tuple, Unsafe, Vaulted, type Value } from '../../values/value.ts';
 import type { Test } from '../plugin.ts';
 import { filters, shortName, tests } from '../registry.ts';
 import type { Argument, Arithmetic, Expression, Of } from '../syntax/tree.ts';
-import { applyCall, applyFilter, applyTest } from './apply.ts';
+import { applyCall, applyFilter, applyTest, orFault } from './apply.ts';
 import { asDict, asText, NO_KEYWORDS, type KeywordArguments } from './arguments.ts';
 import { PyFunction } from './callable.ts';
 import type { Frame } from './frame.ts';
@@ -20,10 +20,10 @@ import { LOOKUP_FUNCTIONS } from './lookup.ts';
 import { Macro } from './macro.ts';
 import { getAttribute, getItem } from './members.ts';
 import { applySign, holds, joinText, operate, type Operator } from './operators.ts';
-import { classOfText, isMarkup, staysText } from './provenance.ts';
+import { classOfText, isMarkup, noteLocal, staysText } from './provenance.ts';
 import { iterate, slice } from './sequences.ts';
 import { capture } from './statements.ts';
-import { Absent, Missing, orUndefined } from './undefined.ts';
+import { Absent, Missing } from './undefined.ts';
 
 const OPERATORS: Record<Arithmetic, Operator> = {
   Add: '+',
@@ -102,7 +102,7 @@ export function evaluate(node: Expression, frame: Frame, part: Evaluate = evalua
     case 'FunCall':
       return call(node, frame);
     case 'Capture':
-      if (behaves('undefinedPassesOn')) return orUndefined(() => capture(node.body, frame.child()));
+      if (behaves('undefinedPassesOn')) return orFault(() => capture(node.body, frame.child()));
       return capture(node.body, frame.child());
     case 'Caller':
       return new Macro(node, frame);
@@ -117,7 +117,9 @@ function resolve(name: string, frame: Frame): Value {
   if (name === 'self') return selfOf(frame);
   return (
     findGlobal(name, frame.environment.context) ??
-    new Missing(`'${name}' is undefined`, () => ({ hint: suggest(name, frame.visibleNames()) }))
+    new Missing(`'${name}' is undefined`, () => ({ hint: suggest(name, frame.visibleNames()) }), {
+      name,
+    })
   );
 }
 
@@ -131,20 +133,35 @@ function compareChain(node: Of<'Compare'>, frame: Frame): boolean {
   return true;
 }
 
+function isTypeDebug(argument: Argument | undefined): boolean {
+  return argument?.value.kind === 'Literal' && argument.value.value === 'type_debug';
+}
+
 function applyPlugin(node: Of<'Filter'>, frame: Frame): Value {
   const { name, target } = node;
   const { context } = frame.environment;
   const plugin = (node.kind === 'Filter' ? filters : tests).get(name);
   const short = shortName(name);
   const taintsBefore = context.taintCount;
+  const namesClasses = short === 'map' && isTypeDebug(node.args[0]) && !behaves('plainTypeNames');
   const seesDefinition =
     SEES_DEFINITION.includes(short) && !(short === 'type_debug' && behaves('plainTypeNames'));
-  const raw = seesDefinition ? definitionOf(target, frame) : undefined;
+  const raw = seesDefinition || namesClasses ? definitionOf(target, frame) : undefined;
   const { value, tainted } = context.track(() =>
     raw instanceof Vaulted ? raw : evaluate(target, frame),
   );
+  if (short === 'type_debug' && isMarkup(target)) return 'Markup';
+  if (short === 'vault_encrypted' && raw === value && typeof raw === 'string') return false;
   if (short === 'type_debug' && typeof value === 'string' && !behaves('plainTypeNames')) {
-    return classOfText(value, raw, tainted, staysText(value, target, frame.environment));
+    return classOfText(value, raw, tainted, staysText(value, target, frame));
+  }
+  if (namesClasses && Array.isArray(value)) {
+    return value.map((item, at) => {
+      const definition = Array.isArray(raw) ? raw[at] : raw;
+      return typeof item === 'string'
+        ? classOfText(item, definition, tainted, false)
+        : typeName(item);
+    });
   }
   if (short === 'escaped') return isMarkup(target);
   if ((short === 'e' || short === 'escape') && isMarkup(target)) return value;
@@ -175,6 +192,9 @@ function call(node: Of<'FunCall'>, frame: Frame): Value {
     frame,
     isLookup ? evaluateTerm : evaluate,
   );
+  if (callee instanceof Macro) {
+    node.args.forEach(({ value }, at) => noteLocal(args[at] ?? null, value, frame));
+  }
   return applyCall(callee, args, keywords);
 }
 

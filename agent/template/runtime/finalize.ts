@@ -45,7 +45,7 @@ export function finalize(
     if (typeof value !== 'object' || value === null) return value;
     if (depth > DEEPEST)
       throw new KedgeError('recursive loop detected in template: a value holds itself');
-    if (value instanceof Absent && depth === 0) return '';
+    if (value instanceof Absent && depth === 0) return isPrinted ? '' : visit(value.fallback, 0);
     if (isPrinted && (value instanceof Range || value instanceof Absent)) return value;
     if (value instanceof PyObject) {
       const plain = finalObject(value, onUndefined);
@@ -60,6 +60,7 @@ export function finalize(
     step(value.size);
     const dict = new Dict();
     for (const [key, item] of value) {
+      if (key instanceof Undefined && !isPrinted) onUndefined(key);
       const final = visit(item, depth + 1);
       if (final !== OMIT) dict.set(key, final);
     }

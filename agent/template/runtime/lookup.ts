@@ -7,6 +7,7 @@ import { Undefined, type Value } from '../../values/value.ts';
 import type { TemplateContext } from '../plugin.ts';
 import { UnknownPlugin } from '../registry.ts';
 import { asText, type Arguments } from './arguments.ts';
+import { Range } from './collections.ts';
 import { unroll } from './sequences.ts';
 import { requireDefined } from './undefined.ts';
 
@@ -27,7 +28,9 @@ export function lookupFunction(
   call: Arguments,
   wantsList: boolean,
 ): Value {
-  const [name, ...terms] = call.args.map(unroll);
+  const [name, ...terms] = call.args.map((term) =>
+    term instanceof Range && behaves('rangeIsOneItem') ? term : unroll(term),
+  );
   if (name === undefined) throw new KedgeError(`${call.name}() needs the name of a lookup`);
   const keywords = new Map(call.keywords);
   const errors = str(keywords.get('errors') ?? 'strict');

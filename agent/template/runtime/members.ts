@@ -1,5 +1,6 @@
 import { behaves } from '../../values/behaviours.ts';
 import { Dict } from '../../values/dict.ts';
+import type { ErrorDetails } from '../../values/errors.ts';
 import { repr, str, typeName } from '../../values/repr.ts';
 import { suggest } from '../../values/suggest.ts';
 import { PyObject, Tuple, Undefined, type Value } from '../../values/value.ts';
@@ -79,11 +80,15 @@ function fieldMember(value: Value, key: string | number, isAttribute: boolean): 
 
 export function missingMember(value: Value, key: Value): Undefined {
   const owner = value === null ? 'None' : `${typeName(value)} object`;
-  if (typeof key !== 'string') return new Undefined(`${owner} has no element ${repr(key)}`);
+  const sought = { name: key, owner: value };
+  if (typeof key !== 'string') {
+    return new Missing(`${owner} has no element ${repr(key)}`, () => ({}), sought);
+  }
   const subject = behaves('nativeValues') ? `object of type '${typeName(value)}'` : `'${owner}'`;
-  return new Missing(`${subject} has no attribute ${repr(key)}`, () => ({
+  const details = (): ErrorDetails => ({
     hint: value instanceof Dict ? suggest(key, value.keys().map(str)) : undefined,
-  }));
+  });
+  return new Missing(`${subject} has no attribute ${repr(key)}`, details, sought);
 }
 
 /** A pair that `groupby` gives, whose parts also have the names `grouper` and `list`. */

@@ -1,12 +1,15 @@
 import type { Value } from '../../values/value.ts';
 import { comesFromHost, Stored } from '../stored.ts';
 import type { Expression } from '../syntax/tree.ts';
-import type { Environment } from './frame.ts';
+import type { Environment, Frame } from './frame.ts';
 
 // Jinja2 and Ansible mark some strings by their class. Here strings are plain, so the expression tells instead.
 
 const MARKUP_FILTERS = ['safe', 'e', 'escape', 'forceescape', 'tojson'];
 const CHOOSING_FILTERS = ['default', 'd', 'ternary', 'mandatory', 'first', 'last', 'extract'];
+
+/** Texts that equal a kept one, but that a template has made anew and given a name. */
+const plainCopies = new WeakMap<Environment, Set<string>>();
 
 /** Whether an expression gives HTML that needs no more escaping. */
 export function isMarkup(node: Expression): boolean {
@@ -14,16 +17,26 @@ export function isMarkup(node: Expression): boolean {
 }
 
 /** Whether a value is the untouched result of a filter such as `to_json`, which is never read back as data. */
-export function staysText(
-  value: Value,
-  node: Expression,
-  { keptTexts, textFilters }: Environment,
-): boolean {
+export function staysText(value: Value, node: Expression, frame: Frame): boolean {
+  const { keptTexts, textFilters } = frame.environment;
   if (typeof value !== 'string' || !keptTexts.has(value)) return false;
+  if (node.kind === 'Symbol' && frame.sets(node.value)) {
+    return !plainCopies.get(frame.environment)?.has(value);
+  }
   if (node.kind === 'Filter')
     return textFilters.includes(node.name) || CHOOSING_FILTERS.includes(node.name);
   if (node.kind === 'FunCall') return node.name.kind === 'Symbol';
   return ['Symbol', 'Attribute', 'LookupVal', 'InlineIf', 'Or', 'And'].includes(node.kind);
+}
+
+/** Call for what `set` or a macro's parameter is about to name. */
+export function noteLocal(value: Value, node: Expression, frame: Frame): void {
+  const { environment } = frame;
+  if (typeof value !== 'string' || !environment.keptTexts.has(value)) return;
+  const copies = plainCopies.get(environment) ?? new Set();
+  plainCopies.set(environment, copies);
+  if (node.kind === 'Capture' || staysText(value, node, frame)) copies.delete(value);
+  else copies.add(value);
 }
 
 /** The class that a string has in Ansible, for which roles test with `type_debug`. `raw` is what defined it. */

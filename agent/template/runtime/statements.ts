@@ -1,4 +1,3 @@
-import { behaves } from '../../values/behaviours.ts';
 import { truthy } from '../../values/compare.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
@@ -13,9 +12,9 @@ import { Loop } from './loop.ts';
 import { Macro } from './macro.ts';
 import { Namespace } from './objects.ts';
 import { Output } from './output.ts';
-import { escapeHtml, isMarkup, staysText } from './provenance.ts';
+import { escapeHtml, isMarkup, noteLocal, staysText } from './provenance.ts';
 import { iterate, unroll } from './sequences.ts';
-import { requireDefined } from './undefined.ts';
+import { Fault, requireDefined } from './undefined.ts';
 
 type Jump = 'Break' | 'Continue' | undefined;
 
@@ -44,11 +43,6 @@ export function evaluateTag(node: Expression, frame: Frame, use: TagUse = anyVal
 
 function anyValue(): void {}
 
-/** With native values, a list or a dict may yet become a variable, whose parts wait until read. */
-function requireDefinedIfPrinted(value: Value): void {
-  if (!behaves('lazyVariables')) requireDefined(value);
-}
-
 /** What statements print, as a value. */
 export function capture(body: Body, frame: Frame): Value {
   const output = new Output(frame.environment.typing);
@@ -72,9 +66,12 @@ function executeOne(node: Statement, frame: Frame, output: Output): Jump {
       );
     case 'For':
       return runLoop(node, evaluateTag(node.arr, frame, iterate), frame, output, 0);
-    case 'Set':
-      assign(node.targets, evaluateTag(node.value, frame), frame);
+    case 'Set': {
+      const value = evaluateTag(node.value, frame);
+      noteLocal(value, node.value, frame);
+      assign(node.targets, value, frame);
       break;
+    }
     case 'With': {
       const inner = frame.child();
       node.values.forEach((value, at) =>
@@ -122,14 +119,16 @@ function isSilenced({ lineage }: Frame, output: Output): boolean {
 
 function print({ children: [node] }: Of<'Output'>, frame: Frame, output: Output): void {
   if (node.kind === 'TemplateData') return output.write(node.value);
-  const value = evaluateTag(node, frame, requireDefinedIfPrinted);
+  const value = evaluateTag(node, frame, requireDefined);
+  if (value instanceof Fault && frame.file)
+    value.error.position ??= { file: frame.file, line: node.line };
   const printsTemplate =
     node.kind === 'FunCall' &&
     node.name.kind === 'Symbol' &&
     frame.find(node.name.value) instanceof Macro;
   if (frame.autoescape && !isMarkup(node) && !printsTemplate)
     output.write(escapeHtml(str(unroll(value) ?? '')));
-  else output.write(value, staysText(value, node, frame.environment));
+  else output.write(value, staysText(value, node, frame));
 }
 
 function assign(target: Expression, value: Value, frame: Frame): void {

@@ -1,15 +1,31 @@
+import { behaves } from '../../values/behaviours.ts';
 import { Dict } from '../../values/dict.ts';
 import { UndefinedError, type ErrorDetails, type KedgeError } from '../../values/errors.ts';
+import { repr, str } from '../../values/repr.ts';
 import { Undefined, type Value } from '../../values/value.ts';
 import { step } from './budget.ts';
+
+/** A variable, or a member of `owner`. */
+interface Sought {
+  name: Value;
+  owner?: Value;
+  hint?: () => string;
+}
 
 /** An undefined value that can say more when it is used. Most never are, so the details are worked out late. */
 export class Missing extends Undefined {
   constructor(
     reason: string,
     readonly details: () => ErrorDetails,
+    private readonly sought?: Sought,
   ) {
     super(reason);
+  }
+  protected override origin(): string {
+    if (!this.sought) return super.origin();
+    const { name, owner, hint } = this.sought;
+    const object = owner === undefined ? 'missing' : repr(owner);
+    return `hint=${repr(hint?.() ?? null)}, obj=${object}, name=${repr(name)}`;
   }
   override fail(): never {
     throw new UndefinedError(this.reason, this.details());
@@ -18,7 +34,12 @@ export class Missing extends Undefined {
 
 /** What `a if b` gives when `b` is false. Unlike other undefined values it is empty, false and printable. */
 export class Absent extends Undefined {
-  constructor(line: number) {
+  override readonly typeName = 'Undefined';
+  /** @param fallback what a `default` would have made of it, for where it would be an error */
+  constructor(
+    readonly line: number,
+    readonly fallback: Value = '',
+  ) {
     super(
       `the inline if-expression on line ${line} evaluated to false and no else section was defined.`,
     );
@@ -40,9 +61,9 @@ export class Absent extends Undefined {
   }
 }
 
-/** A variable whose template failed for another reason than an undefined value. Only using it is an error. */
+/** What has failed for another reason than an undefined value. Only using it is an error. */
 export class Fault extends Undefined {
-  constructor(private readonly error: KedgeError) {
+  constructor(readonly error: KedgeError) {
     super(error.message);
   }
   override fail(): never {
@@ -64,6 +85,18 @@ export function neededBy(name: string, value: Value): Value {
       ...details,
       hint: [details.hint, `The variable '${name}' needs it.`].filter(Boolean).join(' '),
     };
+  });
+}
+
+/** What a variable is, up to 2.18, when any part of it needs something undefined. */
+export function spoiltVariable(name: string, raw: Value, error: UndefinedError): Missing {
+  const { message, position } = error;
+  const hint = [error.hint, `The variable '${name}' needs it.`].filter(Boolean).join(' ');
+  const cause = behaves('undefinedSaysOnce') ? message : `${message}. ${message}`;
+  const reason = typeof raw === 'string' ? `${raw}: ${message}` : message;
+  return new Missing(reason, () => ({ hint, position }), {
+    name,
+    hint: () => `${str(raw)}: ${cause}`,
   });
 }
 

@@ -1,3 +1,4 @@
+import { behaves } from '../behaviours.ts';
 import { Dict } from '../dict.ts';
 import { KedgeError } from '../errors.ts';
 import { PySet } from '../set.ts';
@@ -72,6 +73,11 @@ function readTimestamp(text: string): Value {
   return new DateTime({ year, month, day, hour, minute, second, microsecond }, offset);
 }
 
+function readUnsafe(text: string): Value {
+  const read = behaves('unsafeKeepsType') ? SCALAR_TAGS.get(implicitType(text)) : undefined;
+  return new Unsafe(read ? read(text) : text);
+}
+
 /** By tag. YAML's own tags are named without their `!!`. */
 export const SCALAR_TAGS: ReadonlyMap<string, (text: string) => Value> = new Map<
   string,
@@ -85,7 +91,7 @@ export const SCALAR_TAGS: ReadonlyMap<string, (text: string) => Value> = new Map
   ['float', readFloat],
   ['timestamp', readTimestamp],
   ['binary', (text) => Buffer.from(text, 'base64')],
-  ['!unsafe', (text) => new Unsafe(text)],
+  ['!unsafe', readUnsafe],
   ['!vault', (text) => new Vaulted(text)],
   ['!vault-encrypted', (text) => new Vaulted(text)],
 ]);

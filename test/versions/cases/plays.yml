@@ -176,3 +176,24 @@
   says: [4 8181 /srv/log, fine, "rescued, fine", other.txt]
   recap: ok=7 rescued=1 ignored=1
   differs: Ansible 2.14 fails the first task.
+
+- name: as 2.20, a vault value is known as one through variables and facts
+  env: {KEDGE_ANSIBLE_VERSION: "2.20"}
+  args: [-i, "localhost,", -c, local, --vault-password-file, password, -e, "@vars.yml"]
+  files:
+    password: pw
+    vars.yml: |
+      plain: secret
+      via: "{{ sec }}"
+      sec: !vault |
+                $ANSIBLE_VAULT;1.1;AES256
+                34353535633939343336333033623431616639623661333339613761303062383364356336343635
+                6238623466653438323930383230316161373062313334340a623531316338313662643635623335
+                32326131303738343332303335333834666436623535353566336465313034373863376633643135
+                6431326433623833620a666639636436633361663762623132353337303038336430376533656538
+                3865
+  tasks: |
+    - set_fact: {same: "{{ sec }}", longer: "x{{ sec }}"}
+    - debug: {msg: "{{ [via is vault_encrypted, same is vault_encrypted, longer is vault_encrypted, plain is vault_encrypted] | join(' ') }}"}
+  says: [True True False False]
+  differs: The installed Ansible may be another release.

@@ -2,15 +2,22 @@ import { behaves } from '../../../values/behaviours.ts';
 import { truthy } from '../../../values/compare.ts';
 import { KedgeError } from '../../../values/errors.ts';
 import { str, typeName } from '../../../values/repr.ts';
-import { numeric, Undefined } from '../../../values/value.ts';
+import { numeric, Undefined, type Value } from '../../../values/value.ts';
 import { plain, REQUIRED, withParameters, type Filter } from '../../plugin.ts';
+import { RenderedDict } from '../../rendered-dict.ts';
+import { Absent, isUndefined } from '../../runtime/undefined.ts';
 import { defined } from '../arguments.ts';
+
+function classNameOf(value: Value): string {
+  return value instanceof RenderedDict ? value.className : typeName(value);
+}
 
 const TRUE_WORDS = new Set(['yes', 'on', '1', 'true']);
 
 export const filters: Record<string, Filter> = {
   bool: plain((value) => {
     if (value === null) return behaves('noneIsFalse') ? false : null;
+    if (value instanceof Absent) return false;
     return typeof value === 'string'
       ? TRUE_WORDS.has(value.toLowerCase())
       : numeric(defined(value)) === 1;
@@ -26,13 +33,15 @@ export const filters: Record<string, Filter> = {
 
   mandatory: withParameters({ msg: null }, (value, { msg }) => {
     if (!(value instanceof Undefined)) return value;
+    if (value instanceof Absent && behaves('absentIsNotMissing')) return value;
     const name = /('[^']*')(?: is undefined)?$/.exec(value.reason)?.[1];
+    const space = name === undefined || behaves('modernMessages') ? '' : ' ';
     throw new KedgeError(
-      msg === null ? `Mandatory variable ${name ? `${name} ` : ''} not defined.` : str(msg),
+      msg === null ? `Mandatory variable ${name ?? ''}${space} not defined.` : str(msg),
     );
   }),
 
   type_debug: plain((value) =>
-    value instanceof Undefined && behaves('plainTypeNames') ? 'UndefinedMarker' : typeName(value),
+    isUndefined(value) && behaves('plainTypeNames') ? 'UndefinedMarker' : classNameOf(value),
   ),
 };

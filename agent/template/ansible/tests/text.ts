@@ -1,9 +1,11 @@
+import { behaves } from '../../../values/behaviours.ts';
 import { truthy } from '../../../values/compare.ts';
 import { Vaulted, type Value } from '../../../values/value.ts';
 import { contains, plain, withParameters, type Test } from '../../plugin.ts';
 import { oneOf, toText } from '../arguments.ts';
 import { regexOf } from '../filters/regex.ts';
 import { splitUrl } from '../filters/urls.ts';
+import { isTextOfVault } from '../../vaulted.ts';
 
 const PATTERN = { pattern: '', ignorecase: false, multiline: false };
 const METHODS = { search: 'search', match: 'match', fullmatch: 'fullMatch' } as const;
@@ -30,5 +32,8 @@ export const tests: Record<string, Test> = {
   uri: urlTest(() => true),
   url: urlTest(({ scheme, netloc }) => netloc !== '' || scheme === 'file'),
   urn: urlTest(({ scheme }) => scheme === 'urn'),
-  vault_encrypted: plain((value) => value instanceof Vaulted),
+  vault_encrypted: plain((value) => {
+    if (typeof value !== 'string') return value instanceof Vaulted;
+    return behaves('vaultMarkStays') && isTextOfVault(value);
+  }),
 };
