@@ -35,6 +35,7 @@ after_removal() {
 # Keys and passwords in /etc/kedge are not the package's to delete.
 purge() {
   rm -rf /var/lib/kedge /var/cache/kedge /etc/kedge/kedge.yml /etc/kedge/kedge.yml.old /etc/kedge/.kedge.yml.last-good
+  rm -f /etc/kedge/replaced-jobs.json
   rmdir /etc/kedge 2>/dev/null || true
   for unit in $units; do
     if grep -qs '^# Written by .kedge install' "/etc/systemd/system/$unit"; then rm "/etc/systemd/system/$unit"; fi

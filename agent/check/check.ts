@@ -13,6 +13,7 @@ import { Inspection } from './inspection.ts';
 import { checkInventories } from './inventories.ts';
 import { isMainPlaybook, loadPlaybooks, type PlaybookLoad } from './loading.ts';
 import { checkPlaybook, importsOf } from './playbooks.ts';
+import { findPullJobTasks, PULL_JOB_HINT, PULL_JOB_WARNING } from './pull-jobs.ts';
 import { reportOf, type Report } from './report.ts';
 import { Repository } from './repository.ts';
 import { checkRole, roleAt } from './roles.ts';
@@ -192,6 +193,8 @@ export function checkRepository(root: string): Report {
   for (const file of layout.foreignPlugins) {
     findings.add('warning', `a plugin in ${basename(dirname(file))} is not run`, { file, line: 1 });
   }
+  for (const position of findPullJobTasks(root, layout))
+    findings.add('warning', PULL_JOB_WARNING, position, PULL_JOB_HINT);
   return reportOf(
     findings.sorted().map((finding) => shortened(finding, root)),
     sites.flatMap(({ playbooks }) => playbooks),

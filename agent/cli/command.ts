@@ -30,7 +30,7 @@ export const COMMON_FLAGS = {
 
 export interface Command<Specs extends Flags = Flags> {
   readonly summary: string;
-  /** What follows the flags, such as "PLAYBOOK...". */
+  /** What follows the flags, such as "PLAYBOOK...". Empty if the command itself refuses any. */
   readonly operands?: string;
   readonly flags: Specs;
   /** Pairs of a command line and what it does. */

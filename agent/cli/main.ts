@@ -9,6 +9,7 @@ import { errorCode, EXIT, KedgeError } from '../values/errors.ts';
 import { suggest } from '../values/suggest.ts';
 import { commands, internalCommands } from './catalog.generated.ts';
 import { COMMON_FLAGS } from './command.ts';
+import { printWarning } from './complaints.ts';
 import { parseFlags, UsageError } from './flags.ts';
 import { commandHelp, overview } from './help.ts';
 import { LINK_NAMES } from './link-names.ts';
@@ -42,6 +43,8 @@ async function dispatch(calledAs: string, args: string[]): Promise<number> {
   const { flags, operands } = parseFlags({ ...command.flags, ...COMMON_FLAGS }, rest);
   if (flags.help) return print(commandHelp(name, command));
   if (flags.version) return print(linked ? versionOfLink(calledAs) : `kedge ${version}\n`);
+  if (command.operands === undefined && operands.length > 0)
+    printWarning(`kedge ${name} takes only flags, so this is ignored: ${operands.join(' ')}`);
   return command.run(flags, operands);
 }
 

@@ -5,10 +5,11 @@ import { describeAwaited, describeHold } from '../core/messages.ts';
 import type { HostStatus } from '../state/status.ts';
 import { describeCounts, indented, localTime, shortCommit } from '../report/text.ts';
 import { formatDuration } from '../values/duration.ts';
+import type { Absence } from './absence.ts';
 import type { Activity } from './control.ts';
 
 /** A running agent's own account, or why there is none. */
-export type AgentAnswer = Activity | { readonly absent: string; readonly timer?: string };
+export type AgentAnswer = Activity | Absence;
 
 type Row = readonly [label: string, text: string | undefined];
 
@@ -77,8 +78,15 @@ function troubleRows(status: HostStatus): Row[] {
 }
 
 function agentRows({ pause }: HostStatus, agent: AgentAnswer): Row[] {
-  if ('absent' in agent)
-    return [agent.timer === undefined ? ['Agent', agent.absent] : ['Timer', agent.timer]];
+  if ('absent' in agent) {
+    const { label, text } = agent.instead ?? { label: 'Agent', text: agent.absent };
+    const idle =
+      pause && agent.instead ? 'Until the pause ends, its runs apply nothing.' : undefined;
+    return [
+      [label, text],
+      ['', agent.hint ?? idle],
+    ];
+  }
   const { pid, doing, nextPoll, nextRun } = agent;
   const next = nextRun ? `${when(nextRun.time)}, trigger ${nextRun.trigger}` : 'at the next commit';
   return [

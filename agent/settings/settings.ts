@@ -122,7 +122,7 @@ function requireRepository(settings: Settings): Settings {
   }
   throw new KedgeError("'repo' is required", {
     position: { file: settings.file },
-    hint: 'Add the line "repo: URL".',
+    hint: 'Add the line "repo: URL", or set this host up with: kedge install -U URL',
   });
 }
 

@@ -99,6 +99,10 @@ describe('the person at the host', { ...needs('git'), concurrency: 2 }, () => {
       (await host.json('status')).paused.until,
       new Date(2999, 4, 4, 18, 30).toISOString(),
     );
+    await host.kedge('pause', '2', 'hours', '3 disks');
+    const { paused } = await host.json('status');
+    assert.equal(Date.parse(paused.until) - Date.parse(paused.since), 7_200_000);
+    assert.equal(paused.reason, '3 disks');
     await host.kedge('pause', '--for', '1s');
     const { until } = JSON.parse(host.read('state/pause.json')).pause;
     assert.ok(Date.parse((await host.start(t).run(1)).time) >= until);

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { loadSettings } from '../../agent/settings/settings.ts';
 import { walkTree } from '../../agent/host/files.ts';
+import { encryptVault } from '../../agent/values/vault.ts';
 import { makeRepository } from '../support/git.ts';
 import { bundle, kedge, root as checkout, run, scratch, writeFiles } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
@@ -128,6 +129,55 @@ describe('install', { concurrency: 2, ...needs('systemctl', 'git') }, () => {
     assert.equal((await run('systemd-analyze', ['verify', '--man=no', ...units])).output, '');
   });
 
+  test('takes any setting as a flag, and takes one away', async () => {
+    const host = system({ [SETTINGS]: '# Mine\ncheck: true\n' });
+    const flags =
+      '--watch --after canaries --reports /r --on-failure rollback --timeout 90m --unset check';
+    const more = ['--ansible-version', '2.20', '--set', 'sinks=[{type: file, path: /log}]'];
+    await host.install('--no-verify', '-U', '/site', ...flags.split(' '), ...more);
+    const settings = loadSettings(join(host.root, SETTINGS));
+    const expected = {
+      watch: true,
+      after: 'canaries',
+      onFailure: 'rollback',
+      timeoutMs: 5_400_000,
+    };
+    assert.deepEqual(settings, { ...settings, ...expected, check: false, ansibleVersion: '2.20' });
+    assert.equal(settings.sinks.length, 1);
+    assert.match(host.read(SETTINGS), /^# Mine\n/);
+  });
+
+  test('warns of a vault with no password, and of each task that brings ansible-pull back', async () => {
+    const secret = encryptVault(Buffer.from('x'), {
+      label: 'default',
+      password: Buffer.from('pw'),
+    });
+    const job = 'ansible-pull -U https://git.invalid/site';
+    const tasks = [
+      `cron: {name: a, job: "${job}"}`,
+      'template: {src: pull.service.j2, dest: /etc/systemd/system/}',
+      'cron: name=b job=/usr/bin/provision',
+      `copy: {dest: /usr/bin/provision, content: "${job}"}`,
+      `{cron: {name: c, job: "${job}"}, when: kedge_version is not defined}`,
+      `cron: {name: d, job: "${job}", state: absent}`,
+      'cron: {name: ansible-pull logs, job: rm /var/log/ansible-pull.log}',
+      '{include_tasks: old.yml, when: kedge_version is undefined}',
+    ];
+    const repository = makeRepository({
+      'local.yml': `- hosts: all\n  tasks:\n${tasks.map((task) => `  - ${task}\n`).join('')}`,
+      'old.yml': `- cron: {name: e, job: "${job}"}`,
+      'templates/pull.service.j2': `ExecStart=${job}`,
+      'group_vars/all.yml': `x: !vault |\n${secret.replace(/^(?=.)/gm, '  ')}`,
+    });
+    const said = await system().install('-U', repository.path, '--dry-run');
+    assert.deepEqual(said.match(/\S+(?=: this installs a job)/g), [
+      'local.yml:3',
+      'local.yml:4',
+      'local.yml:5',
+    ]);
+    assert.match(said, /group_vars\/all.yml holds a vault, and the service has no password/);
+  });
+
   const refusals: [string, () => string[], RegExp][] = [
     ['no repository', () => [], /No repository is set/],
     ['a repository that cannot be read', () => ['-U', join(scratch(), 'absent')], /absent/],
@@ -142,6 +192,8 @@ describe('install', { concurrency: 2, ...needs('systemctl', 'git') }, () => {
       () => ['-U', site(), '--vault-id', 'prod@prompt'],
       /cannot ask for a password/,
     ],
+    ['canaries with no reports', () => ['-U', site(), '--after', 'a'], /'after' needs 'reports'/],
+    ['a move with no job', () => ['--from-cron'], /No cron job, timer or service/],
     ['a bad duration', () => ['-U', site(), '--poll', 'often'], /'--poll' must be a duration/],
     [
       'polls with no daemon',

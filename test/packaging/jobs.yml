@@ -189,6 +189,13 @@
   cron: "@daily root pull"
   script: "#!/bin/sh\npull; pull; ansible-pull -U URL\n"
   refuses: too
+- name: a value that doubles without end
+  cron: "@daily root pull"
+  script: |
+    #!/bin/bash
+    a=(x x); f() { a=("${a[@]}" "${a[@]}" "${a[@]}"); b="$b$b${a[*]}"; }; g() { f; f; f; f; f; f; }
+    b=x; g; g; g; g; g; g; ansible-pull -U URL -e "$b"
+  refuses: what "$b" stands for
 - name: a loop
   cron: "@reboot root while true; do ansible-pull -U URL; sleep 600; done"
   refuses: in a loop

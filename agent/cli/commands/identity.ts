@@ -42,6 +42,7 @@ function printReportKey(settings: Settings): number {
 export default defineCommand({
   summary:
     "Print this host's age recipient, for which sops encrypts its secrets, or the key of its reports.",
+  operands: '',
   flags: {
     reports: {
       type: 'boolean',

@@ -4,12 +4,23 @@ import { startPause } from '../../daemon/pausing.ts';
 import { findUser } from '../../host/accounts.ts';
 import { History } from '../../report/history.ts';
 import { oneLine } from '../../report/text.ts';
+import { parseDuration } from '../../values/duration.ts';
 import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
+import { printWarning } from '../complaints.ts';
 import { UsageError } from '../flags.ts';
 import { hostSettings, STATE_FLAG } from '../host-settings.ts';
 
-const DURATION = /^(\d+(\.\d+)?[smhd])+$/;
+/** Takes "2h", "30min" or "2 hours" from the start. A bare number may be that of a ticket. */
+function splitSpan(text: string): { span?: string; reason: string } {
+  const words = text.split(' ');
+  for (let count = words.length; count > 0; count--) {
+    const span = words.slice(0, count).join(' ').replace(/^for /, '');
+    if (/[a-z]$/i.test(span) && parseDuration(span) !== undefined)
+      return { span, reason: words.slice(count).join(' ') };
+  }
+  return { reason: text };
+}
 
 /** A time of day is its next occurrence. With no zone, a date is the host's. */
 function parseEnd(text: string): number {
@@ -49,10 +60,9 @@ export default defineCommand({
   },
   examples: [['kedge pause 2h debugging nginx', 'Keep hand edits for two hours.']],
   async run(flags, operands) {
-    const startsWithSpan =
-      (flags.for ?? flags.until) === undefined && DURATION.test(operands[0] ?? '');
-    const span = startsWithSpan ? operands[0] : flags.for;
-    const words = operands.slice(startsWithSpan ? 1 : 0);
+    const text = operands.join(' ');
+    const hasEnd = (flags.for ?? flags.until) !== undefined;
+    const { span, reason } = hasEnd ? { span: flags.for, reason: text } : splitSpan(text);
     if (flags.for !== undefined && flags.until !== undefined)
       throw new UsageError('give --for or --until, not both');
     const by = process.env.SUDO_USER ?? findUser(process.getuid?.() ?? 0)?.name;
@@ -60,13 +70,17 @@ export default defineCommand({
     const since = Date.now();
     const end = flags.until === undefined ? undefined : parseEnd(flags.until);
     const pause = {
-      reason: oneLine([flags.reason ?? '', ...words].join(' ').trim()),
+      reason: oneLine([flags.reason ?? '', reason].join(' ').trim()),
       by,
       since,
       until: span === undefined ? end : since + period(span, { name: '--for' }),
     };
     await startPause(settings, pause);
     process.stdout.write(`This host is ${describePause(pause)}\n`);
+    if (pause.until === undefined && /\d/.test(reason))
+      printWarning(
+        'This pause has no end. For one that has: kedge pause 2h REASON, or --until 18:30',
+      );
     if (new History(settings.stateDir).openRun()?.pid)
       process.stdout.write('The run in progress goes on to its end.\n');
     return EXIT.ok;

@@ -1,15 +1,26 @@
 import type { ConvergeResult } from '../../converge/converge.ts';
+import { explainAbsence } from '../../daemon/absence.ts';
 import { askAgent } from '../../daemon/control.ts';
 import { isOwnAncestor } from '../../host/process-identity.ts';
 import { eventLines } from '../../report/history-text.ts';
 import { History } from '../../report/history.ts';
 import { forTerminal } from '../../report/text.ts';
+import type { Settings } from '../../settings/settings.ts';
 import { EXIT, KedgeError } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { hostSettings, NOW_FLAG, STATE_FLAG } from '../host-settings.ts';
 
+async function noAgent(settings: Settings): Promise<KedgeError> {
+  const { instead, hint } = await explainAbsence(settings);
+  const once = 'To converge now: kedge pull';
+  if (instead)
+    return new KedgeError('This host is installed to run without the agent', { hint: once });
+  const hints = settings.repo === '' ? [hint] : [hint, once];
+  return new KedgeError('The agent is not running', { hint: hints.join('\n  ') });
+}
+
 export default defineCommand({
-  summary: 'Ask the agent to fetch and converge now.',
+  summary: 'Ask the agent to fetch and converge now. On a host with no agent, use kedge pull.',
   flags: {
     wait: { type: 'boolean', short: 'w', help: 'Follow the run, and end with its exit code.' },
     ...NOW_FLAG,
@@ -18,7 +29,8 @@ export default defineCommand({
   examples: [['kedge sync --wait', 'Converge now, and show each task as it ends.']],
   async run(flags) {
     const { wait } = flags;
-    const { stateDir } = hostSettings(flags);
+    const settings = hostSettings(flags);
+    const { stateDir } = settings;
     if (wait && isOwnAncestor(new History(stateDir).openRun()?.pid ?? -1)) {
       throw new KedgeError('A task cannot wait for the run after its own', {
         hint: 'Leave out --wait.',
@@ -31,10 +43,7 @@ export default defineCommand({
       else if (reply.type === 'result') heard.result = reply.result;
       else if (reply.type === 'refusal') heard.refusal = reply.message;
     });
-    if (!reached)
-      throw new KedgeError('The agent is not running', {
-        hint: 'Start it, or converge once with: kedge pull',
-      });
+    if (!reached) throw await noAgent(settings);
     if (heard.refusal !== undefined)
       throw new KedgeError(heard.refusal, { hint: 'To go on: kedge resume' });
     if (!wait) return EXIT.ok;

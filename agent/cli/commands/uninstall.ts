@@ -7,11 +7,17 @@ import { uninstall } from '../install/uninstall.ts';
 export default defineCommand({
   summary:
     'Undo kedge install: stop and disable the units, and put the settings aside. The state stays.',
+  operands: '',
   flags: {
     purge: { type: 'boolean', help: 'Delete the settings and the state too.' },
     'to-cron': {
       type: 'boolean',
       help: 'Turn the ansible-pull job on again that kedge install --from-cron turned off.',
+    },
+    'run-as': {
+      type: 'string',
+      value: 'USER',
+      help: 'Whose settings and state, if the units that ran as that user are gone already.',
     },
     ...ROOT_FLAG,
   },
@@ -21,7 +27,8 @@ export default defineCommand({
   ],
   run(flags, operands) {
     if (operands.length > 0) throw new UsageError(`unrecognized arguments: ${operands.join(' ')}`);
-    uninstall(targetOf(flags), { purge: flags.purge, toCron: flags['to-cron'] }, printLine);
+    const target = targetOf(flags, flags['run-as']);
+    uninstall(target, { purge: flags.purge, toCron: flags['to-cron'] }, printLine);
     return EXIT.ok;
   },
 });

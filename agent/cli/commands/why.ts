@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { findOwners, ownershipJson, ownershipText } from '../../drift/why.ts';
+import { History } from '../../report/history.ts';
 import { EXIT, KedgeError } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { misuse } from '../complaints.ts';
@@ -18,12 +19,15 @@ export default defineCommand({
   run(flags, [path, ...others]) {
     if (!path || others.length > 0) return misuse('Name one path');
     const whole = resolve(path);
-    const { found, above } = findOwners(hostSettings(flags).stateDir, whole);
+    const { stateDir } = hostSettings(flags);
+    const { found, above } = findOwners(stateDir, whole);
+    if (found.length === 0 && new History(stateDir).read().runs.length === 0)
+      throw new KedgeError(`${whole} is not managed: no run has ended on this host yet`);
     if (found.length === 0) {
       const hint = above
         ? `A folder above it is: kedge why ${above}`
         : 'What a command or a package writes is not known.';
-      throw new KedgeError(`${resolve(path)} is not managed by any task of the last run`, { hint });
+      throw new KedgeError(`${whole} is not managed by any task of the last run`, { hint });
     }
     if (flags.json) printJson(found.map(ownershipJson));
     else process.stdout.write(found.map(ownershipText).join('\n'));

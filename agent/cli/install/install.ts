@@ -79,6 +79,11 @@ class Installation {
     this.checkSameUser();
     if (isDelegated(target)) checkUnitsAreOwn(target);
     if (move) checkTakeover(target, move, this.file);
+    const { pollMs, onlyIfChanged, listen } = settings;
+    if (request.mode === 'agent' && onlyIfChanged && pollMs === null && listen === undefined)
+      printWarning(
+        'With only_if_changed and no polls, the agent runs only when it starts. Try --timer',
+      );
     warnOfUnreadSettings(target);
     warnOfLeftovers(
       target,

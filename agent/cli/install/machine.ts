@@ -1,5 +1,13 @@
 // The accounts and files of the system that is being installed: this one, or an image.
-import { closeSync, constants, fstatSync, openSync, readFileSync, type Stats } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  fstatSync,
+  openSync,
+  readFileSync,
+  readSync,
+  type Stats,
+} from 'node:fs';
 import { join } from 'node:path';
 import { attempt } from '../../facts/read.ts';
 import { findUser, type User } from '../../host/accounts.ts';
@@ -8,6 +16,7 @@ import { withRightsOf } from '../../host/identity.ts';
 import { decodeBytes } from '../../values/text.ts';
 
 const LARGEST_TEXT = 1 << 20;
+const HEAD_BYTES = 64;
 const ROOT: User = {
   name: 'root',
   password: 'x',
@@ -18,14 +27,16 @@ const ROOT: User = {
   shell: '/bin/sh',
 };
 
-function readSmallFile(path: string): string | undefined {
+function readSmallText(path: string): string | undefined {
   if (!statOf(path)?.isFile()) return undefined;
   // A pipe that took the file's place would otherwise keep this waiting.
   const descriptor = openSync(systemPath(path), constants.O_RDONLY | constants.O_NONBLOCK);
   try {
     const info = fstatSync(descriptor);
-    const isSmall = info.isFile() && info.size <= LARGEST_TEXT;
-    return isSmall ? decodeBytes(readFileSync(descriptor)) : undefined;
+    if (!info.isFile() || info.size > LARGEST_TEXT) return undefined;
+    const head = Buffer.alloc(HEAD_BYTES);
+    const isBinary = head.subarray(0, readSync(descriptor, head, { position: 0 })).includes(0);
+    return isBinary ? undefined : decodeBytes(readFileSync(descriptor));
   } finally {
     closeSync(descriptor);
   }
@@ -63,19 +74,19 @@ export class Machine {
   }
 
   read(path: string, user = this.rootUser): string | undefined {
-    return this.look(user, () => readSmallFile(this.onDisk(path)));
+    return this.lookAt(path, user, readSmallText);
   }
 
   stat(path: string, user = this.rootUser): Stats | undefined {
-    return this.look(user, () => statOf(this.onDisk(path)));
+    return this.lookAt(path, user, statOf);
   }
 
   lstat(path: string, user = this.rootUser): Stats | undefined {
-    return this.look(user, () => lstatOf(this.onDisk(path)));
+    return this.lookAt(path, user, lstatOf);
   }
 
   list(folder: string, user = this.rootUser): string[] {
-    return this.look(user, () => listFolder(this.onDisk(folder))) ?? [];
+    return this.lookAt(folder, user, listFolder) ?? [];
   }
 
   isExecutable(path: string, user = this.rootUser): boolean {
@@ -85,5 +96,16 @@ export class Machine {
 
   look<Result>(user: User, read: () => Result): Result | undefined {
     return withRightsOf(user, () => attempt(read));
+  }
+
+  private lookAt<Result>(
+    path: string,
+    user: User,
+    read: (file: string) => Result,
+  ): Result | undefined {
+    const file = this.onDisk(path);
+    // A change of rights is slow, and most paths that are asked about do not exist.
+    if (attempt(() => lstatOf(file) === undefined)) return undefined;
+    return this.look(user, () => read(file));
   }
 }

@@ -61,7 +61,13 @@ function moveOf(flags: Given, jobs: readonly Job[], target: Target): Move | unde
   const isNamed = (job: Job): boolean =>
     flags.job.length === 0 ||
     flags.job.some((place) => [job.place, job.position.file].includes(place));
-  if (readReplaced(target) && !jobs.some(isNamed)) return undefined;
+  if (readReplaced(target) && !jobs.some(isNamed)) {
+    const settings = target.machine.read(target.settingsFile, target.owner) ?? '';
+    if (/^[^#\s]/m.test(settings)) return undefined;
+    throw new KedgeError('The ansible-pull job is still turned off from an earlier move', {
+      hint: 'To start over, first turn it on: kedge uninstall --to-cron',
+    });
+  }
   if (jobs.length === 0) {
     const others = target.scope === 'user' ? " Only root can see other users' jobs." : '';
     throw new KedgeError('No cron job, timer or service on this host runs ansible-pull', {

@@ -4,8 +4,17 @@ import { runLockOf } from '../../settings/places.ts';
 import { lastGoodFileOf } from '../../settings/last-good.ts';
 import { KEYS } from '../../settings/keys.ts';
 import { defaultSettings, parseSettings } from '../../settings/settings.ts';
+import template from '../../../packaging/kedge.yml' with { type: 'text' };
 import { cacheFolder } from '../../host/cache.ts';
-import { isPrivate, listFolder, lstatOf, readBytes, realPath, statOf } from '../../host/files.ts';
+import {
+  isPrivate,
+  listFolder,
+  lstatOf,
+  readBytes,
+  readText,
+  realPath,
+  statOf,
+} from '../../host/files.ts';
 import { lockHolder } from '../../host/lock.ts';
 import { ownUnit } from '../../host/systemd.ts';
 import { KedgeError } from '../../values/errors.ts';
@@ -87,7 +96,7 @@ function removeOwnFiles(target: Target, stateDir: string | undefined, say: Say):
       rmSync(path);
       say(`Removed ${path}`);
     }
-  } else if (lstatOf(file)) {
+  } else if (lstatOf(file) && readText(file) !== template) {
     renameSync(file, aside);
     say(`Renamed ${file} to ${basename(aside)}`);
   }
@@ -119,7 +128,8 @@ export function uninstall(
   asOwner(target, () => removeOwnFiles(target, stateDir, say));
   if (!isChanged) print('Nothing to change: kedge is not installed.');
   else {
-    const state = purge ? '' : ' So does the state.';
+    const user = isDelegated(target) ? ` --run-as ${target.owner.name}` : '';
+    const state = purge ? '' : ` So does the state, until: kedge uninstall --purge${user}`;
     print(`\nThe checkout and all that the playbooks did stay.${state}`);
   }
   if (replaced && !toCron)

@@ -14,7 +14,9 @@ export interface Expander {
 type VariablePart = Extract<Part, { kind: 'variable' }>;
 
 const UNKNOWN = [unknown('')];
-const LONGEST_VALUE = 65_536;
+/** A script can double a value with each line. */
+const LONGEST_VALUE = 16_384;
+const MOST_FIELDS = 1000;
 
 /** Undefined for a variable that is not set. */
 function fieldsOfVariable(name: string, state: ShellState): readonly Field[] | undefined {
@@ -75,7 +77,8 @@ function withHome({ parts }: Word, expander: Expander): Part[] {
 }
 
 function isKnown(fields: readonly Field[]): boolean {
-  return fields.every(({ text, isUnknown }) => !isUnknown && text.length <= LONGEST_VALUE);
+  const length = fields.reduce((sum, { text }) => sum + text.length + 1, 0);
+  return length <= LONGEST_VALUE && !fields.some(({ isUnknown }) => isUnknown);
 }
 
 /** As for an assignment or a redirection: nothing is split, and patterns stay. */
@@ -84,12 +87,21 @@ export function expandToOne(word: Word, expander: Expander): Field {
   return isKnown(pieces) ? { text: pieces.map(({ text }) => text).join('') } : unknown(word.source);
 }
 
-export function expandWord(word: Word, expander: Expander): Field[] {
+export function expandWords(words: readonly Word[], expander: Expander): Field[] {
+  const fields: Field[] = [];
+  for (const word of words) {
+    fields.push(...expandWord(word, expander));
+    if (fields.length > MOST_FIELDS) return [unknown('so many words')];
+  }
+  return fields;
+}
+
+function expandWord(word: Word, expander: Expander): Field[] {
   const pieces = withHome(word, expander).map((part) => ({
     part,
     fields: expandPart(part, expander),
   }));
-  if (!pieces.every(({ fields }) => isKnown(fields))) return [unknown(word.source)];
+  if (!isKnown(pieces.flatMap(({ fields }) => fields))) return [unknown(word.source)];
   const texts: string[] = [];
   let isOpen = false;
   let hasPattern = false;

@@ -3,7 +3,7 @@
 import { basename, dirname } from 'node:path';
 import { expandGlob } from '../../../host/glob.ts';
 import { KedgeError, type Position } from '../../../values/errors.ts';
-import { expandToOne, expandWord, type Expander } from './expand.ts';
+import { expandToOne, expandWords, type Expander } from './expand.ts';
 import { pathFrom } from './known-commands.ts';
 import { parseScript } from './parse.ts';
 import { folderFrom, Programs } from './programs.ts';
@@ -145,7 +145,8 @@ export class Follower {
       },
       matchesFiles(pattern) {
         const path = pathFrom(state, { text: pattern });
-        if (path === undefined) return true;
+        // To search many levels of folders could take minutes.
+        if (path === undefined || /[*?[].*\//.test(path)) return !pattern.includes('://');
         return Boolean(machine.look(state.user, () => expandGlob(machine.onDisk(path)).length));
       },
     };
@@ -154,8 +155,7 @@ export class Follower {
   private assign({ name, appends, value }: Assignment, context: Context, state: ShellState): void {
     const expander = this.expander(context);
     const before = appends ? (state.variables.get(name)?.fields ?? []) : [];
-    if (Array.isArray(value))
-      return state.set(name, [...before, ...value.flatMap((word) => expandWord(word, expander))]);
+    if (Array.isArray(value)) return state.set(name, [...before, ...expandWords(value, expander)]);
     const fields = [...before.slice(0, 1), expandToOne(value, expander)];
     const text = fields.map((field) => field.text).join('');
     state.set(name, [fields.some(({ isUnknown }) => isUnknown) ? unknown(text) : { text }]);
@@ -165,7 +165,7 @@ export class Follower {
     if (++this.commands > MOST_COMMANDS) throw new KedgeError('it has too many commands', context);
     const { state } = context;
     const expander = this.expander(context);
-    const argv = command.words.flatMap((word) => expandWord(word, expander));
+    const argv = expandWords(command.words, expander);
     const [name = ''] = argv.map(({ text }) => text);
     this.redirect(command, argv, context);
     const isDeclaration = argv.length === 0 || DECLARATIONS.test(name);

@@ -10,7 +10,7 @@ import { launchOf, type Launch } from './wrappers.ts';
 export type FollowScript = (text: string, start: Position, context: Context) => Status;
 
 const SHELL = /^(ba|da|a|k|z)?sh$/;
-const SHELL_SCRIPT = /^#! ?(\S*\/env +)?(\S*\/)?(ba|da|a|k|z)?sh(\s|$)|^(?!#!|\x7fELF)/;
+const SHELL_SCRIPT = /^#! ?(\S*\/env +)?(\S*\/)?(ba|da|a|k|z)?sh(\s|$)|^(?!#!)/;
 const LOGIN_NOTE = 'a login shell reads profiles, and the variables that those set are not carried';
 
 function shown(argv: readonly Field[]): string {
@@ -28,10 +28,16 @@ export class Programs {
     const [program, ...args] = argv;
     if (!program || program.isUnknown) return this.unknownCommand(argv, context);
     const { machine } = this.trace;
-    const file = programFile(program.text, context.state, machine);
     const launch = launchOf(argv);
     if (launch && launch.argv.length > 0) return this.followLaunch(launch, argv, context);
     if (SHELL.test(basename(program.text))) return this.followShell(argv, context);
+    const effect = effectOf(argv, context.state, machine);
+    if (effect) {
+      context.printed?.push(effect.output);
+      if (effect.note !== undefined) this.trace.notes.add(effect.note);
+      return effect.status;
+    }
+    const file = programFile(program.text, context.state, machine);
     const text = file === undefined ? undefined : machine.read(file, context.state.user);
     const pullArgs = pullArguments(argv);
     const isScript = file !== undefined && text !== undefined && SHELL_SCRIPT.test(text);
@@ -40,12 +46,8 @@ export class Programs {
       this.trace.pulls.push({ ...context, args: pullArgs, file });
       return undefined;
     }
-    const effect = effectOf(argv, context.state, machine);
-    if (!effect && isScript) return this.followFile(file, text, [{ text: file }, ...args], context);
-    if (!effect) return this.unknownCommand(argv, context, text);
-    context.printed?.push(effect.output);
-    if (effect.note !== undefined) this.trace.notes.add(effect.note);
-    return effect.status;
+    if (!isScript) return this.unknownCommand(argv, context, text);
+    return this.followFile(file, text, [{ text: file }, ...args], context);
   }
 
   /** Lists it as something else that the job does. `text` is that of its program, if a script. */

@@ -61,6 +61,6 @@ export function pullArguments([program, ...args]: readonly Field[]): readonly Fi
 
 /** For text that cannot be followed. A log file may be named after ansible-pull, but takes no -U. */
 export function seemsToPull(text: string): boolean {
-  const code = text.replace(/^\s*#.*/gm, '');
+  const code = text.replace(/^[ \t]*#.*/gm, '');
   return /ansible[-_]pull(?![\w./-])|kedge pull/i.test(code) && /[\s"'](-[ofv]*U|--url)/.test(code);
 }
