@@ -16,7 +16,10 @@ export const PULL_JOB_HINT = 'Give the task "when: kedge_version is not defined"
 
 const CALL = /^[^#\n]*ansible-pull["']?(?:\s+[-\\${]|[ \t]+\S.*\s(?:-U|--url))/m;
 const CRON = /^(ansible\.(builtin|legacy)\.)?cron$/;
-const WRITES_FILE = /^(ansible\.(builtin|legacy)\.)?(copy|template|lineinfile|blockinfile)$/;
+const WRITES_FILE = /^(ansible\.(builtin|legacy)\.)?(copy|template|file|lineinfile|blockinfile)$/;
+const STARTS_UNIT = /^(ansible\.(builtin|legacy)\.)?(service|systemd(_service)?)$/;
+const STARTS = /\bstate=(re)?started\b|\benabled=(true|yes)\b/i;
+const PULL_UNIT = /ansible[-_]pull[\w@-]*\.(timer|service)\b/;
 const JOB_FOLDER = /\/(cron(\.\w+)?\/|(ana)?crontab\b|systemd\/(system|user))/;
 const REMOVES = /\bstate=absent\b|\bdisabled=(true|yes)\b/i;
 const LISTS = [
@@ -72,7 +75,7 @@ function carriersOf(files: readonly string[], entries: readonly Entry[]): string
   });
   const installed = entries.flatMap(({ source }) => {
     const text = ownText(source, LISTS);
-    const [, dest] = /\bdest=(.*)/.exec(text) ?? [];
+    const [, dest] = /\bdest=((?:\{\{.*?\}\}|\S)+)/.exec(text) ?? [];
     const carries = CALL.test(text) || carriers.some((name) => mentions(text, name));
     return dest !== undefined && carries && !JOB_FOLDER.test(dest) ? [basename(dest)] : [];
   });
@@ -81,15 +84,24 @@ function carriersOf(files: readonly string[], entries: readonly Entry[]): string
 
 function installsJob({ source }: Entry, carriers: readonly string[]): boolean {
   const modules = source.keys().map(str);
-  const text = ownText(source, [...LISTS, 'name', 'tags', 'notify']).replace(
-    /^cron=name=.*|^name=.*/gm,
-    '',
-  );
+  const text = ownText(source, [...LISTS, 'name', 'tags', 'notify']);
   const isForJob =
     modules.some((name) => CRON.test(name)) ||
     (modules.some((name) => WRITES_FILE.test(name)) && JOB_FOLDER.test(text));
   if (!isForJob || REMOVES.test(text)) return false;
-  return CALL.test(text) || carriers.some((name) => mentions(text, name));
+  return CALL.test(text) || PULL_UNIT.test(text) || carriers.some((name) => mentions(text, name));
+}
+
+/** To enable the timer again is enough to bring it back. `installing` are the tasks that write units. */
+function startsJob({ source, position }: Entry, installing: readonly Entry[]): boolean {
+  const text = ownText(source, [...LISTS, 'name', 'tags', 'notify']);
+  if (!source.keys().some((key) => STARTS_UNIT.test(str(key))) || !STARTS.test(text)) return false;
+  const written = installing.map((entry) => ownText(entry.source, LISTS)).join('\n');
+  const units = written.match(/[\w@-]+(?=\.service\b)/g) ?? [];
+  const isBeside = installing.some((entry) => entry.position.file === position.file);
+  // A timer whose name is computed is known only by its neighbours.
+  if (isBeside && /\}\}[\w@-]*\.timer\b/.test(text)) return true;
+  return PULL_UNIT.test(text) || units.some((unit) => mentions(text, `${unit}.timer`));
 }
 
 /** A guard on an include or a role stands for all its tasks. */
@@ -119,8 +131,9 @@ export function findPullJobTasks(root: string, { playbooks, yaml }: Layout): Pos
   if (withCall.length === 0) return [];
   const entries = [...playbooks, ...yaml].flatMap((file) => entriesIn(peekYaml(file), file, false));
   const carriers = carriersOf(withCall, entries);
+  const installing = entries.filter((entry) => installsJob(entry, carriers));
   return entries
-    .filter((entry) => !entry.isGuarded && installsJob(entry, carriers))
-    .filter((entry) => !isIncludedUnderGuard(entry, entries))
+    .filter((entry) => installing.includes(entry) || startsJob(entry, installing))
+    .filter((entry) => !entry.isGuarded && !isIncludedUnderGuard(entry, entries))
     .map(({ position }) => position);
 }

@@ -157,6 +157,7 @@ describe('install', { concurrency: 2, ...needs('systemctl', 'git') }, () => {
       `cron: {name: a, job: "${job}"}`,
       'template: {src: pull.service.j2, dest: /etc/systemd/system/}',
       'cron: name=b job=/usr/bin/provision',
+      'systemd: {name: pull.timer, enabled: true}',
       `copy: {dest: /usr/bin/provision, content: "${job}"}`,
       `{cron: {name: c, job: "${job}"}, when: kedge_version is not defined}`,
       `cron: {name: d, job: "${job}", state: absent}`,
@@ -174,6 +175,7 @@ describe('install', { concurrency: 2, ...needs('systemctl', 'git') }, () => {
       'local.yml:3',
       'local.yml:4',
       'local.yml:5',
+      'local.yml:6',
     ]);
     assert.match(said, /group_vars\/all.yml holds a vault, and the service has no password/);
   });
