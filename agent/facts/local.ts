@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { readText, statOf } from '../host/files.ts';
-import { runProgramSync } from '../host/programs.ts';
+import { runScriptSync } from '../host/task-programs.ts';
 import { Dict } from '../values/dict.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
 import { parseIni, type IniEntry } from '../values/ini.ts';
@@ -25,7 +25,7 @@ function parseSections(text: string, path: string): Dict | undefined {
 function outputOf(path: string, { env, timeoutMs }: Gathering): string {
   let done;
   try {
-    done = runProgramSync([path], { env, timeoutMs });
+    done = runScriptSync([path], { env, timeoutMs });
   } catch (error) {
     throw new KedgeError(`Could not execute fact script (${path}): ${messageOf(error)}`);
   }

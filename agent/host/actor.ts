@@ -1,7 +1,8 @@
 import { spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
 import * as fs from 'node:fs';
 import { systemPath } from './files.ts';
-import { IN_ENGLISH, requireProgram, runProgram } from './programs.ts';
+import { IN_ENGLISH, requireProgram } from './programs.ts';
+import { runTaskProgram } from './task-programs.ts';
 import type { ProgramOptions, ProgramResult } from './programs.ts';
 
 /**
@@ -19,7 +20,7 @@ export class Actor {
   ): Promise<ProgramResult> {
     const { defaults } = this;
     const env = { ...defaults.env, ...IN_ENGLISH, ...options.env };
-    return runProgram([requireProgram(name, defaults.env), ...args], {
+    return runTaskProgram([requireProgram(name, defaults.env), ...args], {
       ...defaults,
       ...options,
       env,

@@ -8,7 +8,8 @@ import { readFlags, withFlags } from './file-flags.ts';
 import { lstatOf, statOf, systemPath } from './files.ts';
 import { forgetFresh } from './fresh-files.ts';
 import { catchUp } from './postponed.ts';
-import { runProgram, type ProgramOptions, type ProgramResult } from './programs.ts';
+import type { ProgramOptions, ProgramResult } from './programs.ts';
+import { runTaskProgram } from './task-programs.ts';
 import { backUp, flushWrites, replacePath, writeFile } from './write-file.ts';
 
 export interface Outcome {
@@ -31,7 +32,7 @@ export async function carryOut(change: Change, programOptions: ProgramOptions): 
   if (!isFileChange(change)) flushWrites();
   if (!['write', 'directory', 'link'].includes(change.kind)) forgetFresh();
   if (change.kind === 'command')
-    return { program: await (change.launch?.() ?? runProgram(change.argv, change.options)) };
+    return { program: await (change.launch?.() ?? runTaskProgram(change.argv, change.options)) };
   if (change.kind === 'action') {
     await change.perform(new Actor(programOptions));
     return {};

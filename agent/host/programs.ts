@@ -1,11 +1,10 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn, spawnSync, type StdioOptions } from 'node:child_process';
 import { accessSync, constants, statSync } from 'node:fs';
-import { constants as system } from 'node:os';
 import { join } from 'node:path';
-import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
-import { decodeBytes, encodeText } from '../values/text.ts';
-import { MOST_OUTPUT, Output, OutputError } from './output.ts';
-import { killTree } from './process-tree.ts';
+import { errorCode, KedgeError } from '../values/errors.ts';
+import { decodeBytes } from '../values/text.ts';
+import { MOST_OUTPUT, OutputError } from './output.ts';
+import { exitStatus, inputBytes, LaunchError, resultOf, statusOfChild } from './running-program.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -20,9 +19,11 @@ export interface ProgramOptions {
   signal?: AbortSignal;
 }
 
-interface SyncOptions extends Omit<ProgramOptions, 'signal'> {
+export interface SyncOptions extends Omit<ProgramOptions, 'signal'> {
   /** Whom root runs it as. */
   account?: { uid: number; gid: number };
+  /** It gets these as 3, 4 and so on. */
+  descriptors?: readonly number[];
 }
 
 export interface ProgramResult {
@@ -32,27 +33,10 @@ export interface ProgramResult {
   stderr: string;
 }
 
-/** The program could not be started at all. */
-export class LaunchError extends KedgeError {
-  readonly code: string | undefined;
-  constructor(program: string, cause: unknown) {
-    const reasons: Record<string, string> = {
-      ENOENT: 'No such file or directory',
-      EACCES: 'Permission denied',
-    };
-    super(`Cannot run '${program}': ${reasons[errorCode(cause) ?? ''] ?? messageOf(cause)}`, {
-      cause,
-    });
-    this.code = errorCode(cause);
-  }
-}
-
 /** For a program whose messages are parsed. */
 export const IN_ENGLISH: Environment = { LC_ALL: 'C.UTF-8', LANGUAGE: '' };
 
 const SYSTEM_FOLDERS = ['/sbin', '/usr/sbin', '/usr/local/sbin'];
-/** How long to wait for more output after a program has ended, while a daemon that it started holds its pipes. */
-const LINGER_MS = 1000;
 
 export function isExecutable(path: string): boolean {
   try {
@@ -77,51 +61,18 @@ export function requireProgram(name: string, env: Environment = process.env): st
   throw new KedgeError(`Failed to find required executable "${name}" in paths: ${env.PATH}`);
 }
 
-function exitStatus(code: number | null, signal: NodeJS.Signals | null): number {
-  return code ?? -system.signals[signal ?? 'SIGKILL'];
-}
-
-function inputBytes(input: string | Buffer | undefined): Buffer | undefined {
-  return typeof input === 'string' ? encodeText(input) : input;
-}
-
-export function runProgram(
+/** For a program that kedge knows. One that a playbook names goes through task-programs.ts. */
+export async function runProgram(
   argv: readonly string[],
   options: ProgramOptions = {},
 ): Promise<ProgramResult> {
   const [program = '', ...args] = argv;
-  const { cwd, env, input, timeoutMs, signal } = options;
-  return new Promise((resolve, reject) => {
-    signal?.throwIfAborted();
-    const stdin = input === undefined ? 'ignore' : 'pipe';
-    const child = spawn(program, args, { cwd, env, stdio: [stdin, 'pipe', 'pipe'] });
-    const kill = (): void => {
-      if (child.pid !== undefined) killTree(child.pid);
-    };
-    const output = new Output(kill, options.mostOutput);
-    child.stdout?.on('data', (chunk: Buffer) => output.add('stdout', chunk));
-    child.stderr?.on('data', (chunk: Buffer) => output.add('stderr', chunk));
-    let timer = timeoutMs === undefined ? undefined : setTimeout(kill, timeoutMs);
-    signal?.addEventListener('abort', kill);
-    child.stdin?.on('error', () => {}).end(inputBytes(input));
-    child.on('error', (error) => reject(new LaunchError(program, error)));
-    child.on('exit', () => {
-      clearTimeout(timer);
-      signal?.removeEventListener('abort', kill);
-      timer = setTimeout(
-        () => [child.stdout, child.stderr].forEach((stream) => stream?.destroy()),
-        LINGER_MS,
-      );
-    });
-    child.on('close', (code, signalName) => {
-      clearTimeout(timer);
-      try {
-        resolve(output.result(program, exitStatus(code, signalName)));
-      } catch (error) {
-        reject(error);
-      }
-    });
-  });
+  const { cwd, env, input, signal } = options;
+  signal?.throwIfAborted();
+  const stdio: StdioOptions = [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'];
+  const child = spawn(program, args, { cwd, env, stdio });
+  const { stdin, stdout, stderr } = child;
+  return resultOf(program, { ...statusOfChild(program, child), stdin, stdout, stderr }, options);
 }
 
 /** For callers that cannot wait on a promise: templates, lookups and facts. */
@@ -137,7 +88,7 @@ export function runProgramSync(argv: readonly string[], options: SyncOptions = {
     timeout,
     uid: options.account?.uid,
     gid: options.account?.gid,
-    stdio: [stdin, 'pipe', 'pipe'],
+    stdio: [stdin, 'pipe', 'pipe', ...(options.descriptors ?? [])],
     killSignal: 'SIGKILL',
     maxBuffer: mostOutput,
   });

@@ -15,7 +15,8 @@ import { chunksOf, writeFully } from './content.ts';
 import { withFlags } from './file-flags.ts';
 import { lstatOf, statOf, systemPath } from './files.ts';
 import { isFresh, noteFresh } from './fresh-files.ts';
-import { runProgram, type ProgramOptions, type ProgramResult } from './programs.ts';
+import type { ProgramOptions, ProgramResult } from './programs.ts';
+import { runTaskProgram } from './task-programs.ts';
 import { removeScratch, roomyScratchFolder, scratchFolder, scratchName } from './temporary.ts';
 
 /** What the system says where a file cannot be replaced, though it may be writable. */
@@ -120,7 +121,7 @@ export function backUp(path: string): string {
 async function validate(command: string, staged: string, options: ProgramOptions): Promise<void> {
   const fillIn = (word: string): string =>
     word.replace(/%[s%]/g, (mark) => (mark === '%s' ? resolve(staged) : '%'));
-  const result = await runProgram(splitShellWords(command).map(fillIn), options);
+  const result = await runTaskProgram(splitShellWords(command).map(fillIn), options);
   if (result.rc !== 0) throw new ValidationError(result);
 }
 

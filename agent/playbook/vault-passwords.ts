@@ -1,7 +1,8 @@
 import { parse, resolve } from 'node:path';
 import { readBytes, statOf } from '../host/files.ts';
 import { expandPath } from '../host/paths.ts';
-import { isExecutable, runProgramSync } from '../host/programs.ts';
+import { isExecutable } from '../host/programs.ts';
+import { runScriptSync } from '../host/task-programs.ts';
 import { ask, readStandardInput } from '../host/prompt.ts';
 import { errorCode, KedgeError } from '../values/errors.ts';
 import { encodeText } from '../values/text.ts';
@@ -50,7 +51,7 @@ export function askPassword(label: string | undefined, isNew: boolean): Buffer {
 function runScript(path: string, label: string | undefined, surroundings: Surroundings): Buffer {
   const isClient = parse(path).name.endsWith('-client');
   const argv = isClient && label !== undefined ? [path, '--vault-id', label] : [path];
-  const { rc, stdout, stderr } = runProgramSync(argv, {
+  const { rc, stdout, stderr } = runScriptSync(argv, {
     ...surroundings,
     timeoutMs: SCRIPT_DEADLINE_MS,
   });

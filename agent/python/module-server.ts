@@ -4,12 +4,8 @@ import { join } from 'node:path';
 import { readBytes, statOf } from '../host/files.ts';
 import { MOST_OUTPUT, OutputError } from '../host/output.ts';
 import { killTree } from '../host/process-tree.ts';
-import {
-  LaunchError,
-  type Environment,
-  type ProgramOptions,
-  type ProgramResult,
-} from '../host/programs.ts';
+import type { Environment, ProgramOptions, ProgramResult } from '../host/programs.ts';
+import { LaunchError } from '../host/running-program.ts';
 import { toDict } from '../values/convert.ts';
 import type { Dict } from '../values/dict.ts';
 import { dumpJson } from '../values/json.ts';

@@ -43,6 +43,7 @@ export const ON_DEMAND = [
   'agent/host/carry-out.ts',
   'agent/host/checkout-scripts.ts',
   'agent/host/overlay/overlay.ts',
+  'agent/host/task-programs.ts',
 
   // Sinks, rare settings, and the state of older releases
   'agent/engine/fact-cache.ts',

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { LaunchError } from '../../host/programs.ts';
+import { LaunchError } from '../../host/running-program.ts';
 import { removeScratch, scratchFolder } from '../../host/temporary.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { splitShellWords } from '../../values/shell-words.ts';

@@ -1,6 +1,6 @@
 // Where a dry run cannot know: something is missing that a step which it left out, such as installing a package, may make.
 import { currentOverlay } from '../../host/overlay/current.ts';
-import { LaunchError } from '../../host/programs.ts';
+import { LaunchError } from '../../host/running-program.ts';
 import type { Fields } from '../../values/convert.ts';
 import { errorCode, messageOf } from '../../values/errors.ts';
 import { ModuleFailure } from './failure.ts';

@@ -102,12 +102,12 @@ function prepare(origin: Origin, controller: Controller): Input {
 }
 
 /** How a module is started, in a real run and in check mode. */
-interface Launcher {
+interface Invocation {
   argv: string[];
   launch?: () => Promise<ProgramResult>;
 }
 
-function pythonLauncher(input: Input, args: Dict, folder: string, task: Task): Launcher {
+function pythonInvocation(input: Input, args: Dict, folder: string, task: Task): Invocation {
   const { interpreter: python, ansible = '' } = input;
   makeScratchSubfolder(join(folder, 'work'));
   args.set('_ansible_tmpdir', join(folder, 'work/'));
@@ -119,11 +119,11 @@ function pythonLauncher(input: Input, args: Dict, folder: string, task: Task): L
 }
 
 /** It writes the files that the module needs to a private folder. */
-function programLauncher(
+function programInvocation(
   { style, text, interpreter, path }: Input,
   args: Dict,
   folder: string,
-): Launcher {
+): Invocation {
   const program = join(folder, basename(path));
   const argsFile = join(folder, '.args');
   if (style === 'embedded')
@@ -148,7 +148,7 @@ async function* plan(input: Input, task: Task): Plan<Fields> {
       .copy()
       .set('_ansible_check_mode', task.checkMode)
       .set('_ansible_diff', task.diffMode);
-    const { argv, launch } = (style === 'python' ? pythonLauncher : programLauncher)(
+    const { argv, launch } = (style === 'python' ? pythonInvocation : programInvocation)(
       input,
       args,
       folder,

@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { connect } from 'node:net';
 import type { Readable, Writable } from 'node:stream';
 import { killTree } from '../../host/process-tree.ts';
-import { LaunchError } from '../../host/programs.ts';
+import { LaunchError } from '../../host/running-program.ts';
 import { FetchError } from '../errors.ts';
 import type { HostAddress } from './address.ts';
 import { packet } from './packets.ts';

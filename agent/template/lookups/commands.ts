@@ -1,5 +1,5 @@
 import { answeringVersionInLine } from '../../host/ansible-command.ts';
-import { runProgramSync } from '../../host/programs.ts';
+import { runScriptSync } from '../../host/task-programs.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
 import { encodeText } from '../../values/text.ts';
@@ -9,7 +9,7 @@ import { playbookFolder } from './repository-files.ts';
 function outputOf(lookup: string, command: string, context: TemplateContext): string {
   const core = command.includes('--version') ? str(context.evaluate('ansible_version.full')) : '';
   const line = answeringVersionInLine(command, core, process.env);
-  const { rc, stdout, stderr } = runProgramSync(['/bin/sh', '-c', line], {
+  const { rc, stdout, stderr } = runScriptSync(['/bin/sh', '-c', line], {
     cwd: playbookFolder(context.scope),
   });
   if (rc !== 0)

@@ -15,6 +15,10 @@ cases:
   - name: takes standard input
     task: {command: {cmd: tee out, stdin: line, creates: out}}
     expect: {out: "line\n"}
+  - name: a shell line opens its streams by name
+    task: {shell: {cmd: "tee out /dev/stderr < /dev/stdin > /dev/stdout", stdin: line, creates: out}}
+    result: [result.stdout == 'line', result.stderr == 'line']
+    expect: {out: "line\n"}
   - name: fails on an exit code, with the output
     task: {command: sh -c 'echo why >&2; exit 3'}
     fails: non-zero return code

@@ -1,4 +1,5 @@
-import { isExecutable, runProgramSync } from '../../../host/programs.ts';
+import { isExecutable } from '../../../host/programs.ts';
+import { runScriptSync } from '../../../host/task-programs.ts';
 import { Dict } from '../../../values/dict.ts';
 import { KedgeError, messageOf } from '../../../values/errors.ts';
 import { str, typeName } from '../../../values/repr.ts';
@@ -11,7 +12,7 @@ import type { SourceFormat } from './format.ts';
 const DEADLINE_MS = 600_000;
 
 function query(argv: string[], { context: { config, site } }: Inventory): Dict {
-  const { rc, stdout, stderr } = runProgramSync(argv, {
+  const { rc, stdout, stderr } = runScriptSync(argv, {
     ...config.surroundings,
     timeoutMs: DEADLINE_MS,
   });

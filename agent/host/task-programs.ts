@@ -1,0 +1,108 @@
+// Runs the programs that a playbook asks for. Unlike those that kedge knows, they may open their
+// standard streams by name, and there may be hundreds of them.
+import { spawn } from 'node:child_process';
+import { closeSync, realpathSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { Launcher } from './launcher.ts';
+import { closePipes, openPipe, reusePipes, takePipes, type Pipes } from './pipes.ts';
+import { findProgram, runProgram, runProgramSync } from './programs.ts';
+import type { ProgramOptions, ProgramResult, SyncOptions } from './programs.ts';
+import { resultOf, statusOfChild, type Running } from './running-program.ts';
+
+/** Starting a launcher takes as long as it saves on this many programs. */
+const PROGRAMS_BEFORE_LAUNCHER = 2;
+
+const launchers = new WeakMap<Pipes, Launcher | undefined>();
+let programsRun = 0;
+let ownProcFolder: string | undefined;
+
+function launcherOf(pipes: Pipes): Launcher | undefined {
+  if (++programsRun > PROGRAMS_BEFORE_LAUNCHER && !launchers.has(pipes)) {
+    launchers.set(pipes, Launcher.start(pipes));
+  }
+  return launchers.get(pipes);
+}
+
+function release(pipes: Pipes, isUnused: boolean): void {
+  if (isUnused) return reusePipes(pipes);
+  launchers.get(pipes)?.close();
+  closePipes(pipes);
+}
+
+/** By way of /proc, since a task may have moved or removed the working folder. */
+function absolute(folder = ''): string {
+  ownProcFolder ??= realpathSync('/proc/self');
+  return folder.startsWith('/') ? folder : `${ownProcFolder}/cwd/${folder}`;
+}
+
+type Started = Pick<Running, 'status' | 'kill'>;
+
+/** @param ends the program's ends of its three streams */
+function start(
+  argv: readonly string[],
+  { cwd, env = process.env }: ProgramOptions,
+  pipes: Pipes,
+  ends: [number | 'ignore', number, number],
+): Started {
+  const launcher = ends[0] === 'ignore' ? launcherOf(pipes) : undefined;
+  const status = launcher?.launch({ argv, cwd: absolute(cwd), env });
+  if (launcher && status) return { status, kill: () => launcher.kill() };
+  const [program = '', ...args] = argv;
+  return statusOfChild(program, spawn(program, args, { cwd, env, stdio: ends }));
+}
+
+export async function runTaskProgram(
+  argv: readonly string[],
+  options: ProgramOptions = {},
+): Promise<ProgramResult> {
+  options.signal?.throwIfAborted();
+  const pipes = takePipes();
+  if (!pipes) return runProgram(argv, options);
+  const input = options.input === undefined ? undefined : openPipe(pipes.stdin);
+  const output = openPipe(pipes.stdout);
+  const errors = openPipe(pipes.stderr);
+  const stdin = input && new Socket({ fd: input.write, readable: false });
+  const stdout = new Socket({ fd: output.read, writable: false });
+  const stderr = new Socket({ fd: errors.read, writable: false });
+  let started: Started;
+  try {
+    started = start(argv, options, pipes, [input?.read ?? 'ignore', output.write, errors.write]);
+  } catch (error) {
+    started = { status: Promise.reject(error), kill: () => {} };
+  }
+  if (input) closeSync(input.read);
+  // Until then the pipes must not seem to have ended, though the program has yet to open them.
+  const status = started.status.finally(() => [output.write, errors.write].forEach(closeSync));
+  try {
+    return await resultOf(argv[0] ?? '', { ...started, status, stdin, stdout, stderr }, options);
+  } finally {
+    // A daemon that the program has left may hold a pipe, and must not reach the next program's.
+    release(pipes, !input && stdout.readableEnded && stderr.readableEnded);
+  }
+}
+
+/** The program takes the shell's place, so that its exit status and a timeout are its own. */
+const THROUGH_PIPES = `("$0" </proc/self/fd/3 &); ("$0" </proc/self/fd/4 >&2 &)
+exec "$@" >/proc/self/fd/3 2>/proc/self/fd/4 3<&- 4<&-`;
+
+/** For a script of the repository, where the caller cannot wait on a promise. */
+export function runScriptSync(argv: readonly string[], options: SyncOptions = {}): ProgramResult {
+  const cat = findProgram('cat');
+  // Run without the shell, a script that cannot start gives the proper error.
+  const pipes = cat !== undefined && findProgram(argv[0] ?? '') ? takePipes() : undefined;
+  if (!pipes || cat === undefined) return runProgramSync(argv, options);
+  const end = process.uptime() + (options.timeoutMs ?? Infinity) / 1000;
+  let isUnused = false;
+  try {
+    const descriptors = [pipes.stdout, pipes.stderr];
+    const result = runProgramSync(['/bin/sh', '-c', THROUGH_PIPES, cat, ...argv], {
+      ...options,
+      descriptors,
+    });
+    // After a timeout, what the script has started may still be writing.
+    isUnused = process.uptime() < end;
+    return result;
+  } finally {
+    release(pipes, isUnused);
+  }
+}
