@@ -32,6 +32,8 @@ export interface RunRequest {
   forceHandlers?: boolean;
   flushCache?: boolean;
   startAtTask?: string;
+  /** Every result is printed whole, as by `adhoc`. */
+  showsResults?: boolean;
   /** Ask before each task. */
   step?: boolean;
   /** Runs the owed handlers, and of the tasks only those that set variables. */

@@ -2,6 +2,7 @@ import { constants } from 'node:fs';
 import { listFolder, mayAccess, readText, statOf } from './files.ts';
 import { currentOverlay } from './overlay/current.ts';
 import { findProgram, runProgramSync } from './programs.ts';
+import { oncePer } from '../values/once.ts';
 
 export interface User {
   name: string;
@@ -72,10 +73,20 @@ function isEmptyFolder(folder: string): boolean {
   return mayAccess(folder, constants.R_OK) && listFolder(folder).length === 0;
 }
 
+/** Of two rows with one key, the first counts. */
+const indexesOf = oncePer((rows: string[][]) => {
+  const lastFirst = rows.toReversed();
+  return {
+    byName: new Map(lastFirst.map((row) => [row[0], row])),
+    byId: new Map(lastFirst.map((row) => [row[2], row])),
+  };
+});
+
 /** Looks in /etc first, then asks the name service, which also knows LDAP's and systemd's accounts. */
 export function findRow(database: Database, key: string | number): string[] | undefined {
   const column = typeof key === 'number' ? 2 : 0;
-  const local = localRows(database).find((row) => row[column] === String(key));
+  const wanted = String(key);
+  const local = indexesOf(localRows(database))[column === 0 ? 'byName' : 'byId'].get(wanted);
   if (local || isOnlyLocal(database)) return local;
   const getent = findProgram('getent');
   if (getent === undefined || key === '' || String(key).startsWith('-')) return undefined;

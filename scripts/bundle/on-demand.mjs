@@ -15,6 +15,7 @@ export const ON_DEMAND = [
 
   // Rollback and drift repair
   'agent/converge/lifeline.ts',
+  'agent/core/rollback.ts',
   'agent/converge/rollback.ts',
   'agent/drift/desire.ts',
   'agent/drift/drift-text.ts',
@@ -39,6 +40,18 @@ export const ON_DEMAND = [
   'agent/values/yaml/reader.ts',
 
   // Changing the host, and check mode
+  'agent/host/differences.ts',
+  'agent/host/file-flags.ts',
+  'agent/host/process-tree.ts',
+  'agent/host/prompt.ts',
+  'agent/host/selinux-context.ts',
+  'agent/host/write-file.ts',
+  'agent/modules/accounts/support/planned-user.ts',
+  'agent/modules/files/support/copy-tree.ts',
+  'agent/modules/packages/support/apt/clean.ts',
+  'agent/modules/packages/support/apt/planned-packages.ts',
+  'agent/modules/packages/support/apt/remove.ts',
+  'agent/modules/services/support/service-undo.ts',
   'agent/engine/task/read-only-run.ts',
   'agent/host/carry-out.ts',
   'agent/host/checkout-scripts.ts',

@@ -108,7 +108,10 @@ export default defineCommand({
       playbookDir: flags['playbook-dir'],
       taskTimeout,
     };
-    const site = new Site(request, createConsole({ verbosity: flags.verbose }));
+    const site = new Site(
+      { ...request, showsResults: true },
+      createConsole({ verbosity: flags.verbose }),
+    );
     if (flags['list-hosts']) {
       const hosts = selectHosts(site, pattern);
       writeToProcess(

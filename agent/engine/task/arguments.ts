@@ -29,6 +29,10 @@ function withoutOmitted(value: Value): Value {
   );
 }
 
+function isConstant(written: Value): boolean {
+  return typeof written === 'string' ? !isTemplate(written) : typeof written !== 'object';
+}
+
 /** Whether owner, group and others each may do no less than the next. */
 function isPlausibleMode(bits: number): boolean {
   const owner = (bits >> 6) & 7;
@@ -76,9 +80,10 @@ function addRendered(
       const isKept = option
         ? option.unrendered
         : written instanceof Vaulted && module?.traits?.keepsVaultsClosed === true;
-      const { value, tainted } = templar.track(() =>
-        isKept ? written : withoutOmitted(templar.render(written)),
-      );
+      const { value, tainted } =
+        isKept || isConstant(written)
+          ? { value: written, tainted: false }
+          : templar.track(() => withoutOmitted(templar.render(written)));
       if (value === OMIT) {
         into.values.delete(key);
         continue;
@@ -137,7 +142,8 @@ export function addModuleDefaults(
   module: Module,
   templar: Templar,
 ): void {
-  const levels = (task.context.keywords.module_defaults ?? []).flatMap(toList);
+  const levels = task.context.keywords.module_defaults?.flatMap(toList);
+  if (!levels) return;
   const entries = levels.flatMap((level) => (level instanceof Dict ? level.entries() : []));
   const { modules } = playRun.site;
   for (const [name, defaults] of new Dict(entries)) {

@@ -16,7 +16,7 @@ import type { ItemRun, TaskCall } from './item-run.ts';
 import { TaskController } from './controller.ts';
 import { noteRealStep, withOverlay } from './dry-run.ts';
 import type { Keywords } from './keywords.ts';
-import { isNeverChanged } from './module-traits.ts';
+import { isNeverChanged, usesResult } from './module-traits.ts';
 import { Placement } from './placement.ts';
 import { runRequest, type AnyHostModule, type PlanRequest } from './plan-request.ts';
 import { awaitJob } from './polling.ts';
@@ -38,6 +38,7 @@ export class Execution {
   signal: AbortSignal | undefined;
   /** Its module has yielded a change, whether or not that was made. */
   hasMetChange = false;
+  private isResultRead = true;
   private taskEnvironment: Record<string, string> = {};
   /** The `async` limit, while the module is being started in the background. */
   private backgroundSeconds: number | undefined;
@@ -57,7 +58,13 @@ export class Execution {
   /** Runs the task's module under its `timeout`. */
   async runWithinTime(module: Module, args: Arguments): Promise<Dict> {
     this.taskEnvironment = this.keywords.environment(module.traits?.gathersFacts);
-    const { request, config } = this.call.playRun.site;
+    const { request, config, verbosity } = this.call.playRun.site;
+    // A plugin may read the results of the modules that it hands over to.
+    this.isResultRead =
+      usesResult(this.call.task) ||
+      verbosity > 0 ||
+      request.showsResults === true ||
+      module.origin !== undefined;
     const seconds =
       this.keywords.number('timeout') ?? request.taskTimeout ?? config.int('TASK_TIMEOUT');
     if (seconds > 0) this.signal = AbortSignal.timeout(Math.min(seconds * 1000, 2 ** 31 - 1));
@@ -175,6 +182,7 @@ export class Execution {
       folder: play.folder,
       checkMode: this.checkMode,
       diffMode: this.itemRun.showsDiff,
+      isResultRead: this.isResultRead,
       env,
       ansibleVersion: currentAnsibleVersion(),
       background:

@@ -21,3 +21,10 @@ export function isNeverChanged({ source }: TaskNode): boolean {
     (condition) => parseBoolean(condition) === false,
   );
 }
+
+const RESULT_KEYWORDS = ['register', 'until', 'changed_when', 'failed_when', 'async'];
+
+/** Whether a playbook can see the result of this task, where it succeeds. */
+export function usesResult({ source }: TaskNode): boolean {
+  return RESULT_KEYWORDS.some((keyword) => source.has(keyword));
+}

@@ -19,6 +19,7 @@ export interface PlanRequest {
   folder: string;
   checkMode: boolean;
   diffMode: boolean;
+  isResultRead: boolean;
   env: Environment;
   ansibleVersion: AnsibleVersion;
   /** Set for the process that a background job runs in. */
@@ -48,6 +49,7 @@ export function runRequest(
     env,
     signal,
     isInBackground: request.isInBackground,
+    isResultRead: request.isResultRead,
   });
   if (!background) return runPlan(() => module.plan(request.input, task), task, observe);
   return runPlan(() => startJob(request, background), task, observe);

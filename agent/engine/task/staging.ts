@@ -12,7 +12,7 @@ import {
 import { basename, join } from 'node:path';
 import { findUser } from '../../host/accounts.ts';
 import { isInside, permissionsOf, realPath, statOf, walkTree } from '../../host/files.ts';
-import { onLiveHost } from '../../host/overlay/current.ts';
+import { onLiveHost, plannedTree } from '../../host/overlay/current.ts';
 import { runProgramSync } from '../../host/programs.ts';
 import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
 import type { DataFiles } from '../../playbook/data-files.ts';
@@ -29,8 +29,9 @@ interface Staging {
 
 const head = Buffer.alloc(64);
 
+/** @param path of a file, which in check mode may be only planned */
 function isVaultFile(path: string): boolean {
-  if (!onLiveHost(() => statOf(path))?.isFile()) return false;
+  if (plannedTree(path) && !onLiveHost(() => statOf(path))?.isFile()) return false;
   const descriptor = openSync(path, 'r');
   try {
     return isVault(head.subarray(0, readSync(descriptor, head)));

@@ -155,7 +155,11 @@ function* ensureExistingFile(task: Task, given: string, options: FileOptions): S
     });
   }
   yield* ensureAttributes(task, given, options);
-  return { path, ...fileFields(path) };
+  return { path, ...fieldsIfRead(task, path) };
+}
+
+function fieldsIfRead(task: Task, path: string): Fields {
+  return task.isResultRead ? fileFields(path) : {};
 }
 
 function* touch(task: Task, path: string, options: FileOptions): SyncPlan {
@@ -203,11 +207,11 @@ function* ensureState(task: Task, given: Given): SyncPlan<Fields> {
       const folder = options.follow && lstatOf(path)?.isSymbolicLink() ? realPath(path) : path;
       yield* ensureDirectory(task, path, options);
       if (recurse) yield* ensureTree(task, folder, withAccountIds(options), new Set());
-      return { path: folder, ...fileFields(folder) };
+      return { path: folder, ...fieldsIfRead(task, folder) };
     }
     case 'touch':
       yield* touch(task, path, options);
-      return { dest: path, ...fileFields(path) };
+      return { dest: path, ...fieldsIfRead(task, path) };
     case 'link':
       return yield* ensureSymbolicLink(task, trimSlashes(path), src, options);
     case 'hard': {

@@ -12,6 +12,8 @@ export interface TaskSettings {
   readonly signal?: AbortSignal;
   /** It was started with `async`. */
   readonly isInBackground?: boolean;
+  /** False if nothing will register, test or print the result: costly fields may be left out. */
+  readonly isResultRead?: boolean;
 }
 
 /** What `plan` knows of its task, and its way to ask programs about the host. To change the host takes an `Actor`. */
@@ -21,6 +23,7 @@ export class Task {
   readonly env: Environment;
   readonly signal: AbortSignal | undefined;
   readonly isInBackground: boolean;
+  readonly isResultRead: boolean;
   readonly warnings: string[] = [];
 
   constructor(settings: TaskSettings) {
@@ -31,6 +34,7 @@ export class Task {
       signal: this.signal,
     } = settings);
     this.isInBackground = settings.isInBackground ?? false;
+    this.isResultRead = settings.isResultRead ?? true;
   }
 
   warn(message: string): void {

@@ -123,6 +123,7 @@ export function* placeFile(
   if (intoFolder && !statOf(given))
     yield* ensureDirectory(task, dirname(dest), folderOptions(options));
   const changed = yield* ensureCopy(task, dest, source, options);
+  if (!task.isResultRead) return { dest };
   const path = options.follow && lstatOf(dest)?.isSymbolicLink() ? realPath(dest) : dest;
   const md5sum = changed && isKnown ? digestContent(source.content, 'md5') : undefined;
   return { dest: path, path, src: source.label, checksum, md5sum, ...fileFields(path) };

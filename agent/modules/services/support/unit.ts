@@ -6,10 +6,29 @@ import { MissingFailure } from '../../kit/missing.ts';
 import { hasInitScript } from './init-script.ts';
 import { parseStatus, type Systemctl, type UnitStatus } from './systemctl.ts';
 import { UnitFiles, withUnitType } from './unit-files.ts';
+import { askSystemd } from '../../../host/systemd-bus.ts';
 
 const MADE_BY_SYSTEMD = /\/systemd\/(generator(\.\w+)?|transient)\//;
 
-/** What is known of a unit, from one `systemctl show`, its files, and the earlier tasks of a dry run. */
+/** All that kedge itself reads of a unit's status. */
+const ESSENTIALS = ['Id', 'LoadState', 'ActiveState', 'SubState', 'FragmentPath', 'UnitFileState'];
+
+/** Quicker than `systemctl show`, where the playbook does not look at the status. */
+async function essentialsOf(
+  { task, scope }: Systemctl,
+  name: string,
+): Promise<UnitStatus | undefined> {
+  const { env, isResultRead } = task;
+  // In a chroot, or under these variables, systemctl would not ask this machine's manager.
+  const isRedirected = Object.keys(env).some((key) =>
+    /^(SYSTEMD_OFFLINE|SYSTEMCTL_|DBUS_SYSTEM)/.test(key),
+  );
+  if (isResultRead || scope !== 'system' || isRedirected || isChroot(env)) return undefined;
+  const values = await askSystemd(withUnitType(name), ESSENTIALS);
+  return values && Object.fromEntries(ESSENTIALS.map((property, at) => [property, values[at]]));
+}
+
+/** What is known of a unit, from one question to systemd, its files, and the earlier tasks of a dry run. */
 export class Unit {
   readonly files: UnitFiles;
   /** The unit's own name, where it was given by an alias. */
@@ -27,6 +46,8 @@ export class Unit {
   }
 
   static async inspect(systemctl: Systemctl, name: string): Promise<Unit> {
+    const essentials = await essentialsOf(systemctl, name);
+    if (essentials) return new Unit(systemctl, name, essentials);
     const shown = systemctl.scope === 'global' ? undefined : await systemctl.ask('show', name);
     const status = parseStatus(shown?.stdout ?? '');
     // Only the system's units can be enabled while their manager is down.
