@@ -64,7 +64,7 @@ export function fileVariables(path: string, options: FileOptions, scope: Scope):
   const destination = options.destination;
   const variables = new Dict()
     .set('template_path', new Unsafe(options.name ?? path))
-    .set('template_fullpath', new Unsafe(resolve(path)))
+    .defer('template_fullpath', () => new Unsafe(resolve(path)))
     .set('template_destpath', destination === undefined ? null : new Unsafe(destination))
     .defer('template_host', () => hostname())
     .defer('template_uid', () => ownerOf(path))

@@ -1,8 +1,9 @@
 // The objects in a git folder, read through isomorphic-git. Loading this file loads that library.
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { inflateSync } from 'node:zlib';
 import { expandOid, readObject, type PromiseFsClient } from 'isomorphic-git';
-import { lstatOf } from '../../host/files.ts';
+import { lstatOf, readBytes, statOf } from '../../host/files.ts';
 import { messageOf } from '../../values/errors.ts';
 import { Refusal, StoreError } from '../errors.ts';
 import { fileSystem } from './file-system.ts';
@@ -30,18 +31,36 @@ export class Store {
   async object(id: string): Promise<StoredObject> {
     try {
       if (!/^[0-9a-f]{40}$/.test(id)) throw new Error('that is no id');
-      const found = await readObject({ ...this.library, oid: id, format: 'content' });
-      const type = found.type as ObjectType;
-      const bytes = found.object as Uint8Array;
-      const content = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-      if (objectId(type, content) !== id) throw new Error('its content does not match its id');
-      return { type, content, file: join(this.folder, found.source ?? '') };
+      const found = this.readLoose(id) ?? (await this.readPacked(id));
+      if (objectId(found.type, found.content) !== id)
+        throw new Error('its content does not match its id');
+      return found;
     } catch (cause) {
       const reason = messageOf(cause).replace(/^An internal error[^]*Error message: /i, '');
       throw new StoreError(`Cannot read the git object ${id} in ${this.folder}: ${reason}`, {
         cause,
       });
     }
+  }
+
+  /** Node's zlib is several times as quick as the library's. */
+  private readLoose(id: string): StoredObject | undefined {
+    const file = join(this.folder, 'objects', id.slice(0, 2), id.slice(2));
+    const stored = statOf(file) && readBytes(file);
+    if (!stored) return undefined;
+    const bytes = inflateSync(stored);
+    const type = bytes.toString('latin1', 0, bytes.indexOf(' ')) as ObjectType;
+    return { type, content: bytes.subarray(bytes.indexOf(0) + 1), file };
+  }
+
+  private async readPacked(id: string): Promise<StoredObject> {
+    const found = await readObject({ ...this.library, oid: id, format: 'content' });
+    const bytes = found.object as Uint8Array;
+    return {
+      type: found.type as ObjectType,
+      content: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
+      file: join(this.folder, found.source ?? ''),
+    };
   }
 
   async read(id: string, expected: ObjectType): Promise<Buffer> {
