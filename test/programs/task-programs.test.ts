@@ -67,7 +67,7 @@ const CASES = [
     name: 'runs out of time, with its children',
     argv: sh('sleep 60 & echo $!; wait'),
     options: { timeoutMs: 500 },
-    async check({ rc, stdout }) {
+    check: async ({ rc, stdout }) => {
       assert.equal(rc, -9);
       await until(() => !processInfo(Number(stdout)));
     },

@@ -84,20 +84,42 @@ function playbookFor(node, folder: string, resultFile: string) {
   return document.toString({ lineWidth: 0 });
 }
 
+function plainPlaybookFor(node, folder: string) {
+  const document = parseDocument(
+    `- {hosts: localhost, gather_facts: false, vars: {dir: ${folder}}}`,
+    { version: '1.1' },
+  );
+  document.getIn([0]).flow = false;
+  const block = { block: [node.get('task').clone()], vars: node.get('vars') ?? {} };
+  document.setIn([0, 'tasks'], document.createNode([block]));
+  return document.toString({ lineWidth: 0 });
+}
+
 async function runCase(spec, node, { observe }: Options) {
   const folder = scratch(spec.files);
   await chmod(folder, 0o755);
   const resultFile = join(scratch(), 'result.json');
   writeFileSync(join(folder, '.play.yml'), playbookFor(node, folder, resultFile));
+  writeFileSync(join(folder, '.plain.yml'), plainPlaybookFor(node, folder));
   if (spec.setup) await shell(spec.setup, folder);
-  const apply = async (...flags: string[]) => {
-    const args = ['.play.yml', '-i', 'localhost,', '-c', 'local', '--diff', ...flags];
+  const play = async (playbook: string, flags: string[]) => {
+    const args = [playbook, '-i', 'localhost,', '-c', 'local', '--diff', ...flags];
     const options = { cwd: folder };
     const done = await (withAnsible
       ? run('ansible-playbook', args, options)
       : kedge(['apply', ...args], options));
     assert.equal(done.status, 0, done.output);
+    return done.output;
+  };
+  const apply = async (...flags: string[]) => {
+    await play('.play.yml', flags);
     return JSON.parse(readFileSync(resultFile, 'utf8'));
+  };
+  // A module does less for a task that registers nothing, so that way is tried wherever it can be.
+  const needsResult = spec.result || spec.fails !== undefined || /result/.test(node.get('task'));
+  const applyPlainly = async () => {
+    const output = await play('.plain.yml', []);
+    return { changed: /^localhost +: ok=\d+ +changed=1 /m.test(output), output };
   };
   const changed = expectsChange(spec);
   const mustLeaveAlone = !changed && !looksAtHost(spec);
@@ -119,7 +141,7 @@ async function runCase(spec, node, { observe }: Options) {
     );
   }
   for (const first of [true, false]) {
-    const result = await apply('-e', `first_run=${first}`);
+    const result = await (needsResult ? apply('-e', `first_run=${first}`) : applyPlainly());
     const shown = `${first ? 'first' : 'second'} run: ${JSON.stringify(result)}`;
     assert.equal(Boolean(result.failed), spec.fails !== undefined, shown);
     if (spec.fails === undefined)

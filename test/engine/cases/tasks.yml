@@ -131,3 +131,19 @@
     - {debug: {msg: "{{ 6 // item }}"}, loop: [0, 2], register: out, ignore_errors: true}
     - debug: {msg: "{{ out.results | length }} {{ out.results[0].exception is string }}"}
   says: ["3", 2 True]
+
+- name: a registered result has all of a file's fields
+  tasks: |
+    - copy: {dest: "{{ playbook_dir }}/made", content: x, mode: "0640"}
+      register: made
+      failed_when: made.mode != '0640' or made.size != 1 or made.owner is undefined
+    - file: {path: "{{ playbook_dir }}/made"}
+      register: seen
+    - debug: {msg: "{{ seen.mode }} {{ seen.state }}"}
+  says: [0640 file]
+
+- name: a verbose run prints a result whole
+  args: [-v]
+  tasks: |
+    - copy: {dest: "{{ playbook_dir }}/made", content: x, mode: "0640"}
+  shows: ['"mode": "0640"']

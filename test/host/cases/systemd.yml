@@ -21,6 +21,19 @@ cases:
     changed: false
     check: test "$(sort -u /tmp/asked)" = show
     differs: Ansible asks more.
+  - name: starts no program when there is nothing to do, and nobody reads the status
+    files: {bin/systemctl: "#!/bin/sh\necho \"$1\" >>asked\nexec /usr/bin/systemctl \"$@\"\n"}
+    setup: |
+      echo '[{hosts: all, gather_facts: false, tasks: [{systemd: {name: other-name, state: started, enabled: true}}]}]' >quiet.yml
+      PATH=$PWD/bin:$PATH kedge apply -i localhost, -c local quiet.yml >said
+    task: {systemd: {name: napper, state: started}}
+    changed: false
+    check: grep 'ok=1 .*changed=0 ' said && test ! -e asked
+    differs: Ansible asks more.
+  - name: starts what was stopped behind its back
+    setup: systemctl stop napper
+    task: {service: {name: napper, state: started}}
+    check: systemctl is-active napper
   - name: sees that the links were removed behind systemd's back
     setup: systemctl show napper >/dev/null; rm /etc/systemd/system/{multi-user.target.wants/napper,other-name}.service
     task: {systemd_service: {name: napper, enabled: true}}
