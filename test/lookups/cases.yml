@@ -23,6 +23,9 @@ files:
   twice.ini: "[s]\nk=1\nK=2\n"
   collections/ansible_collections/my/own/galaxy.yml: "version: 1.2.3\n"
 vars:
+  part_b: {ports: [2], opts: {q: 2}, k: 2}
+  part_a: {ports: ['{{ 0 + 1 }}x'], opts: {p: 1}, k: 1}
+  piece_1: [1]
   who: world
   greeting: "hi {{ who }}"
   broken: "{{ missing }}"
@@ -174,6 +177,14 @@ cases:
     gives: ["greeting", "who"]
   - expression: q('varnames', '(')
     fails: "Unable to use"
+  - expression: lookup('community.general.merge_variables', 'part_', pattern_type='prefix', override='ignore')
+    gives: {ports: ["1x", 2], opts: {p: 1, q: 2}, k: 2}
+  - expression: q('community.general.merge_variables', '^piece_', '^nothing', initial_value=[0])
+    gives: [[0, 1], [0]]
+  - expression: q('community.general.merge_variables', '^part_')
+    fails: "The key 'k' with value '1' will be overwritten with value '2' from 'part_b.k'"
+  - expression: q('community.general.merge_variables', '^(part_a|piece_1)$')
+    fails: "not all variables are of the same type"
   - expression: q('csvfile', 'k')
     gives: ["tabbed"]
   - expression: q('csvfile', 'a, b file=t.csv delimiter=,', 'x file=t.csv delimiter=, col=2')

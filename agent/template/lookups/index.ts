@@ -51,6 +51,11 @@ export const lookups: PluginGroup<Lookup>[] = [
   ),
   group(['filetree'], () => require('./filetree.ts') as typeof import('./filetree.ts'), COMMUNITY),
   group(
+    ['merge_variables'],
+    () => require('./merge-variables.ts') as typeof import('./merge-variables.ts'),
+    COMMUNITY,
+  ),
+  group(
     ['dependent'],
     () => require('./dependent.ts') as typeof import('./dependent.ts'),
     COMMUNITY,

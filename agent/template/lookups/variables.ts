@@ -32,7 +32,7 @@ export const vars: Lookup = (terms, keywords, context) =>
     return (value ?? new Undefined(`No variable found with this name: ${name}`)).fail();
   });
 
-function patternOf(term: string): Regex {
+export function patternOf(term: string): Regex {
   try {
     return compileRegex(term);
   } catch (error) {
