@@ -1,26 +1,9 @@
-import { namesIn, peek } from '../../facts/read.ts';
-import { statOf } from '../../host/files.ts';
 import { str } from '../../values/repr.ts';
 import { programFailure, runCommand } from '../kit/commands.ts';
 import { defineModule, type Plan } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 import { isSameVariant } from './support/gvariant.ts';
-
-/** Where the user's session bus may be. A task that only became the user has no variable that says so. */
-function busAddresses({ env }: Task): string[] {
-  const uid = process.geteuid?.();
-  const socket = `/run/user/${uid}/bus`;
-  const announced = namesIn('/proc')
-    .filter((pid) => /^\d+$/.test(pid) && statOf(`/proc/${pid}`)?.uid === uid)
-    .map(
-      (pid) =>
-        /(?:^|\0)DBUS_SESSION_BUS_ADDRESS=([^\0]+)/.exec(peek(`/proc/${pid}/environ`) ?? '')?.[1],
-    );
-  const all = [env.DBUS_SESSION_BUS_ADDRESS, statOf(socket) && `unix:path=${socket}`, ...announced];
-  return [...new Set(all)].filter(
-    (address): address is string => address?.startsWith('unix:') === true,
-  );
-}
+import { findSessionBus } from './support/session-bus.ts';
 
 /** Writes through the session's bus, so that running programs hear of it; or else through a bus of its own. */
 async function* change(task: Task, args: readonly string[], before: string, after: string): Plan {
@@ -28,21 +11,10 @@ async function* change(task: Task, args: readonly string[], before: string, afte
     description: `${args[0]} ${args[1]}`,
     difference: { before: `${before}\n`, after: `${after}\n` },
   };
-  for (const address of task.checkMode ? [] : busAddresses(task)) {
-    const env = { DBUS_SESSION_BUS_ADDRESS: address };
-    const ping = [
-      'dbus-send',
-      '--session',
-      '--print-reply',
-      '--dest=org.freedesktop.DBus',
-      '/',
-      'org.freedesktop.DBus.GetId',
-    ];
-    if ((await task.probe(ping, { env })).rc !== 0) continue;
-    yield* runCommand(task, ['dconf', ...args], { ...options, env });
-    return;
-  }
-  yield* runCommand(task, ['dbus-run-session', '--', 'dconf', ...args], options);
+  const address = task.checkMode ? undefined : await findSessionBus(task);
+  const ownBus = address === undefined ? ['dbus-run-session', '--'] : [];
+  const env = { DBUS_SESSION_BUS_ADDRESS: address };
+  yield* runCommand(task, [...ownBus, 'dconf', ...args], { ...options, env });
 }
 
 async function read(task: Task, key: string): Promise<string> {

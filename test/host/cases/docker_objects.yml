@@ -147,3 +147,13 @@ cases:
     result: ["result.networks == ['spare']", result.containers | length == 1]
     observe: . $FIXTURES/docker.sh; docker_state
     check: docker inspect holder other; test -z "$(docker ps -aq -f name=^old)"
+
+  - name: describes a container, and knows one that is not there
+    task: {docker_container_info: {name: "{{ item }}"}, loop: [holder, nobody]}
+    changed: false
+    result: [result.results.0.container.Name == '/holder', result.results.0.exists, not result.results.1.exists]
+
+  - name: describes a network, and knows one that is not there
+    task: {docker_network_info: {name: "{{ item }}"}, loop: [other, spare]}
+    changed: false
+    result: [result.results.0.network.Name == 'other', result.results.1.network is none]

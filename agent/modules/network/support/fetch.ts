@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import type { Actor } from '../../../host/actor.ts';
 import {
   basicAuthorization,
   credentialsIn,
@@ -198,6 +199,16 @@ export function fetchUrl(
   details: FetchDetails & { method?: 'GET' | 'HEAD' } = {},
 ): Promise<Fetched> {
   return open(task, url, options, details);
+}
+
+/** A POST, which only an action may make: it has an `Actor` to show. */
+export function post(
+  _actor: Actor,
+  task: Task,
+  url: string,
+  details: FetchDetails,
+): Promise<Fetched> {
+  return open(task, url, {}, { ...details, method: 'POST' });
 }
 
 /** As `fetchUrl`, with any method. One that may change something is a step, so this is not for check mode. */
