@@ -113,19 +113,6 @@ function namedBy({ path, follows, below, args }: FileTask): (path: string) => bo
   return (other) => named.some((each) => (below ? isInside(other, each) : other === each));
 }
 
-/** A task that replaces a link on the way to its own destination has no right result. */
-function cutsItsOwnWay({ path, below, args }: FileTask): boolean {
-  const isOnItsOwnWay = (each: string): boolean => {
-    const entered: string[] = [];
-    const place = trace(each, false, entered);
-    return entered.includes(place);
-  };
-  const names = Array.isArray(below)
-    ? below
-    : [basename(typeof args.src === 'string' ? args.src : 'x')];
-  return isOnItsOwnWay(path) || names.some((name) => isOnItsOwnWay(`${path}/${name}`));
-}
-
 function readersOf(path: string, top: string): string[] {
   const entered: string[] = [];
   const real = trace(path, true, entered);
@@ -224,7 +211,6 @@ async function trySeed(seed: number, counts: Record<Result['status'], number>): 
       story += `\n${portable(snapshot(top))
         .map((line) => JSON.stringify(line))
         .join('\n')}\n=> ${task.module} ${JSON.stringify(task.args)}`;
-      if (cutsItsOwnWay(task)) break;
       const result = await applyAndCheck(task, top);
       const forecast = forecasts[at];
       counts[result.status]++;

@@ -15,6 +15,7 @@ import {
   statOf,
   trimSlashes,
 } from '../../host/files.ts';
+import { isOnItsOwnWay, placeOf } from '../../host/own-way.ts';
 import { parseBoolean, type Fields } from '../../values/convert.ts';
 import { encodeText } from '../../values/text.ts';
 import { ModuleFailure } from './failure.ts';
@@ -110,6 +111,14 @@ function attributesOfNewFile(task: Task, path: string, options: WriteOptions): A
   return attributes;
 }
 
+/** What took its place could not be found again by that path, so the task could never settle. */
+export function refuseToCutOwnWay(path: string, info: Stats | undefined): void {
+  if (!info || info.isFile() || !isOnItsOwnWay(path)) return;
+  throw new ModuleFailure(
+    `Refusing to replace ${placeOf(path)}: the path ${path} leads through it`,
+  );
+}
+
 /** Makes a file hold this content. Its folder must exist. */
 export function* ensureFile(
   task: Task,
@@ -131,6 +140,7 @@ export function* ensureFile(
       `Destination ${path} is ${info.isDirectory() ? 'a directory' : 'not a regular file'}`,
     );
   }
+  refuseToCutOwnWay(path, info);
   const { backup, headers } = options;
   const validate = options.validate || undefined;
   if (validate?.includes('%s') === false)
@@ -217,6 +227,7 @@ export function* ensureLink(
   }
   if (info?.isDirectory())
     throw new ModuleFailure(`Cannot put a link in place of the directory ${path}`, { path });
+  refuseToCutOwnWay(path, info);
   requireFolder(task, path);
   const shared = hard ? lstatOf(target) : undefined;
   const attributes = shared
@@ -241,6 +252,8 @@ export function* ensureAbsent(
       `Refusing to remove ${given}: a path that ends in '.' or '..' may not be what was meant`,
     );
   }
-  yield { kind: 'remove', path, backup };
+  // Removing a tree may take away a link by which its path leads to it.
+  const isRoundabout = info.isDirectory() && isOnItsOwnWay(path);
+  yield { kind: 'remove', path: isRoundabout ? placeOf(path) : path, backup };
   return true;
 }

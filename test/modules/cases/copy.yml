@@ -107,3 +107,9 @@ cases:
     result: ["'only receives the tree' in result.warnings | join"]
     expect: {etc: {mode: "0755"}, etc/other: {mode: "0644"}, etc/conf/sub: {mode: "0750"}, etc/conf/sub/f: {mode: "0640"}}
     differs: It gives the mode to etc alone.
+  - name: does not replace a link by which the path leads to it
+    setup: mkdir a; ln -s ../a a/self
+    files: {self: x}
+    task: {copy: {src: '{{ dir }}/self', dest: '{{ dir }}/a/self/'}}
+    fails: leads through it
+    differs: Ansible replaces it, and fails from then on.

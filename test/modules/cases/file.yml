@@ -112,3 +112,8 @@ cases:
     result: ["result.results | select('failed') | list | length == 2"]
     expect: {f: keep, d/f: keep}
     differs: It loses both.
+  - name: removes a folder whose path leads through a link inside it
+    setup: mkdir a; ln -s .. a/b; touch a/a a/c
+    task: {file: {path: '{{ dir }}/a/b/a', state: absent}}
+    expect: {a: null}
+    differs: Ansible stops halfway.

@@ -17,6 +17,7 @@ import {
   ensureAttributes,
   ensureLink,
   fileFields,
+  refuseToCutOwnWay,
   stateOf,
 } from '../../kit/files.ts';
 import { MissingFailure } from '../../kit/missing.ts';
@@ -39,6 +40,7 @@ function* makeRoom(task: Task, path: string, force: boolean): SyncPlan {
   if (state !== 'directory') return;
   if (listFolder(path).length > 0)
     refuse(`the directory ${path} is not empty, refusing to convert it`, path);
+  refuseToCutOwnWay(path, lstatOf(path));
   yield* ensureAbsent(task, path);
 }
 
