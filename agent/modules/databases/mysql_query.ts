@@ -11,13 +11,9 @@ import {
   Mysql,
   settingStatements,
 } from './support/mysql/client.ts';
-import { Queries, typedRow, withoutLeadingComments, type Answer } from './support/mysql/queries.ts';
+import { isChange } from './support/mysql/effects.ts';
+import { Queries, typedRow, type Answer } from './support/mysql/queries.ts';
 import { ARGUMENT_OPTIONS, fillPlaceholders, queriesOf } from './support/placeholders.ts';
-
-/** The notes that a database, table, routine, trigger or account is there already, or is gone already. */
-const NOTHING_TO_DO = [
-  1007, 1008, 1050, 1051, 1304, 1305, 1359, 1360, 1973, 1974, 3162, 3163, 4092,
-];
 
 function sqlOf(value: Value, quote: (text: string) => string): string {
   if (value === null) return 'NULL';
@@ -33,22 +29,6 @@ async function quotingOf(server: Mysql): Promise<(text: string) => string> {
   return stdout.includes('NO_BACKSLASH_ESCAPES')
     ? (text) => `'${text.replaceAll("'", "''")}'`
     : literal;
-}
-
-function isChange(query: string, { affected, notes, rows }: Answer): boolean {
-  const text = withoutLeadingComments(query);
-  if (/^(INSERT|REPLACE|UPDATE|DELETE)\b/i.test(text)) return affected + rows.length > 0;
-  if (!/^(CREATE|DROP|ALTER|RENAME|TRUNCATE)\b/i.test(text))
-    return affected > 0 && !/^SELECT\b/i.test(text);
-  const namesSeveral =
-    /^(DROP|CREATE\s+(USER|ROLE))\b.*,|;\s*(CREATE|DROP|ALTER|RENAME|TRUNCATE)\b/is.test(text);
-  const isConditional = /^(CREATE|DROP)\b[^(]*\bIF\s+(NOT\s+)?EXISTS\b/i.test(text);
-  return (
-    affected > 0 ||
-    namesSeveral ||
-    !isConditional ||
-    !notes.some((code) => NOTHING_TO_DO.includes(code))
-  );
 }
 
 export default defineModule({

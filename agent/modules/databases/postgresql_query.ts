@@ -49,8 +49,11 @@ type QueryOptions = OptionValues<typeof OPTIONS>;
 const MAY_ONLY_READ = ['SELECT', 'WITH', 'VALUES', 'TABLE', 'SHOW', 'EXPLAIN'];
 const WRITE_REFUSED = /ERROR: +25006:/;
 
+/** For what a transaction that has written nothing may still have done, as to a foreign table. */
 function isChange({ status }: Answer): boolean {
-  return !/^(SELECT \d+|SHOW|EXPLAIN|(INSERT 0|UPDATE|DELETE|MERGE) 0)$/.test(status);
+  return !/^(SELECT \d+|SHOW|EXPLAIN|(INSERT 0|UPDATE|DELETE|MERGE) 0|(CREATE|DROP) .*)$/.test(
+    status,
+  );
 }
 
 async function run(
@@ -59,17 +62,15 @@ async function run(
   options: QueryOptions,
   actor?: Actor,
 ): Promise<Fields> {
-  const script = new QueryScript(queries);
-  const transaction = actor
-    ? { begin: 'BEGIN', end: 'COMMIT' }
-    : { begin: 'BEGIN READ ONLY', end: 'ROLLBACK' };
+  const transactions = options.autocommit ? 'autocommit' : 'one';
+  const script = new QueryScript(queries, actor ? transactions : 'read-only');
   const schemas = (options.search_path ?? []).map((schema) => schemaName(schema.trim()));
   const prologue = schemas.length > 0 ? `SET search_path TO ${schemas.join(', ')};\n` : '';
-  const text = script.text(actor && options.autocommit ? undefined : transaction);
-  const { answers, wrote } = script.read(await server.runScript(prologue + text, actor));
+  const output = await server.runScript(prologue + script.text(), actor);
+  const { answers, mayHaveWritten } = script.read(output);
   const results = answers.map(({ rows }) => (rows.length > 0 ? rows : {}));
   return {
-    changed: wrote || answers.some(isChange),
+    changed: mayHaveWritten || answers.some(isChange),
     statusmessage: answers.at(-1)?.status ?? '',
     query_result: results.at(-1) ?? {},
     query_all_results: results,
@@ -106,7 +107,8 @@ export default defineModule({
   summary: 'Runs SQL in a PostgreSQL database.',
   notes: [
     CLIENT_NOTE,
-    'It is `changed` unless it only read, or its INSERT, UPDATE or DELETE met no row.',
+    'It is `changed` unless it only read, its INSERT, UPDATE or DELETE met no row, or, without ' +
+      '`autocommit`, its CREATE or DROP had nothing to do.',
     'Check mode runs a query that reads, in a read-only transaction. Any other is not run, and counts as `changed`.',
   ],
   testedWith: 'PostgreSQL 17',

@@ -41,9 +41,10 @@ cases:
     task:
       ansible.mariadb.mariadb_query:
         login_db: depot
-        query: ["CREATE PROCEDURE IF NOT EXISTS two() BEGIN SELECT 1; SELECT 2; END", "CREATE TABLE IF NOT EXISTS more (a int, b int)"]
+        query: ["CREATE PROCEDURE IF NOT EXISTS two() BEGIN SELECT 1; SELECT 2; END", "CREATE TABLE IF NOT EXISTS more (a int, b int)",
+                "ALTER TABLE more ADD IF NOT EXISTS c int, ADD INDEX IF NOT EXISTS i (a, b)"]
     predicts: false
-    check: . $FIXTURES/databases.sh; my 'CALL depot.two(); SELECT * FROM depot.more' | grep -x 2
+    check: . $FIXTURES/databases.sh; my 'CALL depot.two(); SELECT c FROM depot.more' | grep -x 2
     differs: It is changed every time.
 
   - name: tells of the server

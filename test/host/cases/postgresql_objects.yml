@@ -132,6 +132,31 @@ cases:
     check: . $FIXTURES/databases.sh; pg "SELECT reltuples FROM pg_class WHERE relname = 'stock'" depot | grep -x 0
     differs: It fails in check mode.
 
+  - name: counts rows, and settles with IF NOT EXISTS
+    task:
+      postgresql_query:
+        db: depot
+        query:
+          - CREATE TABLE IF NOT EXISTS bins (id int PRIMARY KEY)
+          - INSERT INTO bins VALUES (1), (2), (3) ON CONFLICT DO NOTHING
+          - SELECT * FROM bins WHERE false
+      become: true
+      become_user: postgres
+    result: [result.rowcount == 3]
+    check: . $FIXTURES/databases.sh; pg 'SELECT count(*) FROM bins' depot | grep -x 3
+    differs: It is changed every time.
+
+  - name: notices a write behind a SELECT, with autocommit too
+    task:
+      postgresql_query:
+        db: depot
+        autocommit: true
+        query: ["WITH gone AS (DELETE FROM bins RETURNING id) SELECT count(*) FROM gone", "SELECT 1"]
+      become: true
+      become_user: postgres
+    check: . $FIXTURES/databases.sh; pg 'SELECT count(*) FROM bins' depot | grep -x 0
+    differs: It says ok.
+
   - name: drops a schema with what it holds
     task:
       postgresql_schema: {db: depot, name: 'o"dd', state: absent, cascade_drop: true}

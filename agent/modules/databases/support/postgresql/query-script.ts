@@ -27,15 +27,39 @@ const GIVES_ROWS = [
 ];
 const HAS_OWN_STATUS = ['SHOW', 'EXPLAIN', 'CALL'];
 
+/** These do the same inside a transaction as outside one. */
+const FITS_TRANSACTION = [...GIVES_ROWS.filter((verb) => verb !== 'CALL'), 'SHOW', 'SET'];
+const BOUNDS_TRANSACTION = ['BEGIN', 'START', 'COMMIT', 'END', 'ROLLBACK', 'ABORT', 'PREPARE'];
+
+/** `autocommit` commits each query by itself. */
+export type Transactions = 'one' | 'read-only' | 'autocommit';
+
+function verbsOf(query: string): string[] {
+  return splitStatements(query).map(({ verb }) => verb);
+}
+
 export class QueryScript {
   private readonly fieldMark = randomUUID();
   private readonly nullMark = randomUUID();
   private readonly endMark = randomUUID();
+  private readonly hasOwnTransactions: boolean;
 
-  constructor(private readonly queries: readonly string[]) {}
+  constructor(
+    private readonly queries: readonly string[],
+    private readonly transactions: Transactions,
+  ) {
+    const verbs = queries.flatMap(verbsOf);
+    this.hasOwnTransactions = verbs.some((verb) => BOUNDS_TRANSACTION.includes(verb));
+  }
 
-  /** Lines for psql. With a `transaction`, the queries stand between its two statements. */
-  text(transaction?: { begin: string; end: string }): string {
+  /** Lines for psql. */
+  text(): string {
+    const work =
+      this.transactions === 'autocommit'
+        ? this.queries.flatMap((query) =>
+            this.isWatched(query) ? this.inTransaction([query]) : this.linesFor(query),
+          )
+        : this.inTransaction(this.queries);
     const lines = [
       '\\pset tuples_only off',
       '\\pset footer off',
@@ -44,14 +68,29 @@ export class QueryScript {
       `\\pset null ${this.nullMark}`,
       '\\set SHOW_ALL_RESULTS off',
       '\\set VERBOSITY verbose',
-      transaction ? `${transaction.begin};` : '',
-      ...this.queries.flatMap((query) => this.linesFor(query)),
-      // A transaction gets its number when it first writes.
-      'SELECT pg_catalog.txid_current_if_assigned() IS NOT NULL AS wrote \\gset',
+      '\\set wrote f',
+      ...work,
       '\\echo :wrote',
-      transaction ? `${transaction.end};` : '',
     ];
     return `${lines.join('\n')}\n`;
+  }
+
+  /** Whether all that it does falls in a transaction of this script, which can tell if it wrote. */
+  private isWatched(query: string): boolean {
+    if (this.hasOwnTransactions) return false;
+    if (this.transactions !== 'autocommit') return true;
+    return verbsOf(query).every((verb) => FITS_TRANSACTION.includes(verb));
+  }
+
+  private inTransaction(queries: readonly string[]): string[] {
+    const isReadOnly = this.transactions === 'read-only';
+    return [
+      isReadOnly ? 'BEGIN READ ONLY;' : 'BEGIN;',
+      ...queries.flatMap((query) => this.linesFor(query)),
+      // A transaction gets its number when it first writes.
+      "SELECT :'wrote' OR pg_catalog.txid_current_if_assigned() IS NOT NULL AS wrote \\gset",
+      isReadOnly ? 'ROLLBACK;' : 'COMMIT;',
+    ];
   }
 
   private linesFor(query: string): string[] {
@@ -64,7 +103,7 @@ export class QueryScript {
       `SELECT ${literal(query)} \\gexec`,
       '\\set QUIET on',
       '\\timing off',
-      `\\echo ${this.endMark} :ROW_COUNT ${this.endMark}`,
+      `\\echo ${this.endMark}`,
       // The types of its columns. Failing to learn them must not undo the query.
       '\\set ON_ERROR_STOP off',
       '\\set ON_ERROR_ROLLBACK on',
@@ -75,13 +114,14 @@ export class QueryScript {
     ];
   }
 
-  read(output: string): { answers: Answer[]; wrote: boolean } {
+  read(output: string): { answers: Answer[]; mayHaveWritten: boolean } {
     const parts = output.split(new RegExp(`${this.endMark}\n?`));
     const answers = this.queries.map((query, at) => {
-      const [printed = '', count, described = ''] = parts.slice(at * 3);
-      return this.answerOf(query, printed, Number(count), described);
+      const [printed = '', described = ''] = parts.slice(at * 2);
+      return this.answerOf(query, printed, described);
     });
-    return { answers, wrote: parts.at(-1)?.trim() === 't' };
+    const isAllWatched = this.queries.every((query) => this.isWatched(query));
+    return { answers, mayHaveWritten: !isAllWatched || parts.at(-1)?.trim() === 't' };
   }
 
   private recordsOf(printed: string): string[][] {
@@ -89,7 +129,7 @@ export class QueryScript {
     return records.map((record) => record.split(this.fieldMark));
   }
 
-  private answerOf(query: string, printed: string, count: number, described: string): Answer {
+  private answerOf(query: string, printed: string, described: string): Answer {
     const [names = [], ...records] = this.recordsOf(printed);
     const types = this.recordsOf(described).slice(1);
     const rows = records.map((fields) => {
@@ -106,9 +146,10 @@ export class QueryScript {
     const verb = splitStatements(query).at(-1)?.verb ?? '';
     // psql prints no status after the rows of a query that only reads.
     const unprinted = HAS_OWN_STATUS.includes(verb) ? verb : `SELECT ${rows.length}`;
+    const status = /^(?!Time:)[A-Z].*/m.exec(trailer)?.[0] ?? unprinted;
     return {
-      status: /^(?!Time:)[A-Z].*/m.exec(trailer)?.[0] ?? unprinted,
-      count: Math.max(count, rows.length),
+      status,
+      count: Number(/ (\d+)$/.exec(status)?.[1] ?? rows.length),
       rows,
       milliseconds: Number(/^Time: ([\d.]+)/m.exec(trailer)?.[1] ?? 0),
     };
