@@ -91,7 +91,8 @@ export default defineModule({
   summary: 'Manages a Docker container.',
   notes: [
     API_NOTE,
-    'Only the options that are given are compared. Limits, the restart policy and networks change in place; ' +
+    'Only the options that are given are compared; under `strict` also `env`, `exposed_ports` and `volumes`. ' +
+      'Limits, the restart policy and networks change in place; ' +
       'any other difference makes a new container, with the options of this task alone.',
     'The new container is made before the old one stops, so settings that Docker refuses take nothing down. ' +
       'If Docker drops what differs, as a limit that the kernel lacks, the old one stays, with a warning.',

@@ -193,3 +193,12 @@ cases:
     task:
       docker_container: {name: brief, state: absent, force_kill: true}
     check: test -z "$(docker ps -aq -f name=brief)"; docker volume inspect $(cat volume)
+
+  - name: a strict comparison notices that the last variable, port or volume was taken out
+    setup: |
+      docker create --name last0 -e OLD=1 base; docker create --name last1 -p 8099:80 base
+      docker create --name last2 -v /srv:/srv base
+    task:
+      docker_container: {name: 'last{{ item }}', image: base, state: present, comparisons: {'*': strict}}
+      loop: [0, 1, 2]
+    check: test -z "$(docker inspect last0 last1 last2 | grep -E 'OLD=|"8099"|/srv:')"

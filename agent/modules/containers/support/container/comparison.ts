@@ -134,8 +134,9 @@ export class Comparisons {
   differing(container: Container, image: Image | undefined): Setting[] {
     return this.settings.filter((setting) => {
       const mode = this.modeOf(setting.option, setting.kind);
-      if (setting.wanted === undefined || mode === 'ignore') return false;
-      const own = canonical(setting, setting.wanted);
+      const asked = setting.wanted ?? (mode === 'strict' ? setting.whenOmitted : undefined);
+      if (asked === undefined || mode === 'ignore') return false;
+      const own = canonical(setting, asked);
       const inherited = setting.inherits
         ? canonical(setting, fieldOf(image, setting.field))
         : undefined;

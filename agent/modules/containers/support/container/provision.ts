@@ -88,7 +88,8 @@ export class Provision {
       this.isChanged = true;
     } else throw new MissingFailure('Cannot create container when image is not specified!');
     const mode = this.comparisons.modeOf('networks', 'set');
-    if (!container || !this.options.networks || (mode === 'ignore' && container.Id === held?.Id))
+    const namesNetworks = this.options.networks !== undefined || this.options.purge_networks;
+    if (!container || !namesNetworks || (mode === 'ignore' && container.Id === held?.Id))
       return container;
     if (yield* joinNetworks(this.engine, container, this.endpoints, mode === 'strict'))
       this.isChanged = true;

@@ -20,6 +20,8 @@ export interface Setting {
   canonical?: (value: Loose) => Loose;
   /** The daemon adds what the image has. */
   inherits?: boolean;
+  /** What leaving the option out asks for, if its comparison is `strict`. Otherwise it is not compared. */
+  whenOmitted?: Loose;
   /** It can change while the container runs. */
   isLive?: boolean;
   /** The first version of the API that has it, after the "1.". */
@@ -79,6 +81,7 @@ function processSettings(options: ContainerOptions): Setting[] {
       ...DICT,
       inherits: true,
       canonical: variablesByName,
+      whenOmitted: [],
     }),
     setting('labels', 'Config.Labels', exactTextsOf(options.labels, 'labels'), {
       ...DICT,
@@ -156,12 +159,10 @@ function networkSettings(
       ...DICT,
       canonical: bindingsByPort,
     }),
-    setting(
-      'exposed_ports',
-      'Config.ExposedPorts',
-      ports,
-      keysAs((key) => (key.includes('/') ? key : `${key}/tcp`)),
-    ),
+    setting('exposed_ports', 'Config.ExposedPorts', ports, {
+      ...keysAs((key) => (key.includes('/') ? key : `${key}/tcp`)),
+      whenOmitted: {},
+    }),
     setting('publish_all_ports', 'HostConfig.PublishAllPorts', publishesAll),
     setting('network_mode', 'HostConfig.NetworkMode', options.network_mode, {
       canonical: (mode) => (!mode || mode === 'default' ? 'bridge' : mode),
@@ -182,7 +183,10 @@ function networkSettings(
 function storageSettings(options: ContainerOptions, { env }: Surroundings): Setting[] {
   const volumes = options.volumes && parseVolumes(options.volumes, env);
   return [
-    setting('volumes', 'HostConfig.Binds', volumes?.binds, eachAs(canonicalBind)),
+    setting('volumes', 'HostConfig.Binds', volumes?.binds, {
+      ...eachAs(canonicalBind),
+      whenOmitted: [],
+    }),
     setting('volumes', 'Config.Volumes', volumes && keysOf(volumes.nameless), keysAs(cleanPath)),
     setting('volumes_from', 'HostConfig.VolumesFrom', options.volumes_from, SET),
     setting('volume_driver', 'HostConfig.VolumeDriver', options.volume_driver),
