@@ -5,16 +5,20 @@
   - apt
   - apt_sources
   - archives
+  - at
   - become
+  - capabilities
   - crontab
   - dconf
   - debconf
   - dnf
   - docker_objects
+  - dpkg_divert
   - drift
   - facts
   - file-flags
   - file-writes
+  - filesystem
   - firewalld
   - flatpak
   - gem
@@ -43,19 +47,25 @@
   - user
 13:
   - acl
+  - apache2_module
   - apk
   - apt
   - apt_sources
   - archives
+  - at
   - become
+  - capabilities
   - crontab
   - dconf
   - debconf
+  - docker_container
   - docker_objects
+  - dpkg_divert
   - drift
   - facts
   - file-flags
   - file-writes
+  - filesystem
   - firewalld
   - flatpak
   - group
@@ -70,6 +80,7 @@
   - postgresql
   - postgresql_objects
   - selinux
+  - semanage
   - service
   - subversion
   - synchronize

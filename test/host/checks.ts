@@ -99,7 +99,20 @@ export const CHECKS = [
   withPackage('service', ['libpam-systemd']),
   withPackage('upgrade', []),
   withPackage('move', ['ansible-core', 'git', 'cron']),
-  program('undo', ['git', 'iptables', 'ufw', 'firewalld', 'netbase'], 'systemctl stop firewalld'),
+  program(
+    'undo',
+    [
+      'git',
+      'iptables',
+      'ufw',
+      'firewalld',
+      'netbase',
+      'apache2',
+      'libcap2-bin',
+      'policycoreutils-python-utils',
+    ],
+    'systemctl stop firewalld',
+  ),
   program('drift', ['nginx', 'git']),
   ...readdirSync(join(__dirname, 'cases')).map(cases),
 ];

@@ -1,5 +1,5 @@
-// The undo of steps that are not files, against the real programs. It runs inside a throwaway host that has git,
-// iptables, ufw and firewalld.
+// The undo of steps that are not files, against the real programs. It runs inside a throwaway host that has
+// git and those programs.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
@@ -278,6 +278,50 @@ describe('firewalld', () => {
       firewalld({ port: '2/tcp' }),
       { service: { name: 'firewalld', state: 'stopped' } },
       firewalld({ service: 'http' }),
+    ],
+  });
+});
+
+describe('the system', () => {
+  const divert = (name: string, more = {}) => ({
+    'community.general.dpkg_divert': { path: `/srv/d/${name}`, rename: true, ...more },
+  });
+  undoes('diversions, with the files that they moved and replaced', {
+    setup: `mkdir /srv/d; cd /srv/d; for name in a a.distrib b c; do echo $name >$name; done
+      dpkg-divert --rename --add /srv/d/b; dpkg-divert --rename --package p --add /srv/d/c; echo mine >c`,
+    observe: "dpkg-divert --list '/srv/d/*' | sort; grep . /srv/d/*",
+    tasks: [
+      divert('a', { force: true }),
+      { copy: { dest: '/srv/d/a', content: 'mine' } },
+      divert('b', { divert: '/srv/d/b.orig' }),
+      divert('c', { state: 'absent', force: true }),
+    ],
+  });
+  undoes("capabilities, and Apache's modules with those that they need", {
+    setup: 'cp /bin/true /srv/one; cp /bin/true /srv/two; setcap cap_kill=ep /srv/two',
+    observe: 'getcap /srv/one /srv/two; ls /etc/apache2/mods-enabled',
+    tasks: [
+      { capabilities: { path: '/srv/one', capability: 'cap_net_raw+ep' } },
+      { capabilities: { path: '/srv/two', capability: 'cap_kill', state: 'absent' } },
+      { apache2_module: { name: 'ssl' } },
+      { apache2_module: { name: 'status', state: 'absent' } },
+    ],
+  });
+  const stored = { ignore_selinux_state: true };
+  const port = { proto: 'tcp', setype: 'http_port_t', ...stored };
+  undoes("SELinux's ports and file contexts", {
+    setup: `mkdir -p /etc/selinux/tiny/{policy,contexts/files}; echo SELINUXTYPE=tiny >/etc/selinux/config
+      semodule -N -i ${__dirname}/fixtures/policy.cil
+      semanage import -N <<<'port -a -t ssh_port_t -p tcp 1
+        port -a -t http_port_t -p tcp 2
+        fcontext -a -t web_t -s staff_u /old'`,
+    observe: 'semanage port -lC; semanage fcontext -lC',
+    tasks: [
+      { seport: { ports: [1, 22, '30-40'], ...port } },
+      { seport: { ports: [2], state: 'absent', ...port } },
+      { sefcontext: { target: '/old', state: 'absent', ...stored } },
+      { sefcontext: { target: '/etc(/.*)?', setype: 'web_t', ...stored } },
+      { sefcontext: { target: '/new', substitute: '/etc', ...stored } },
     ],
   });
 });

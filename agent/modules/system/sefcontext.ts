@@ -94,13 +94,11 @@ function* commit(task: Task, wanted: Wanted, flags: string[], opposite: string[]
   });
 }
 
+/** By removing and adding, since some releases of semanage cannot modify an equivalence. */
 function* setSubstitute(task: Task, wanted: Wanted, old?: string, substitute?: string): SyncPlan {
-  const flags = (from?: string, to?: string): string[] => {
-    if (to === undefined) return ['-d', '-e', from ?? ''];
-    return [from === undefined ? '-a' : '-m', '-e', to];
-  };
-  if (old !== substitute)
-    yield* commit(task, wanted, flags(old, substitute), flags(substitute, old));
+  if (old === substitute) return;
+  if (old) yield* commit(task, wanted, ['-d', '-e', old], ['-a', '-e', old]);
+  if (substitute) yield* commit(task, wanted, ['-a', '-e', substitute], ['-d', '-e', substitute]);
 }
 
 async function* setContext(task: Task, wanted: Wanted, type: string, own?: Context): Plan<Fields> {
@@ -155,6 +153,12 @@ export default defineModule({
     commitFlags(wanted);
     if (/^$|\s/.test(target) || /\s/.test(substitute ?? '')) {
       throw new ModuleFailure('A path cannot be empty or hold a blank: write a blank as \\s');
+    }
+    if (
+      substitute !== undefined &&
+      [target, substitute].some((path) => !/^\/(.*[^/])?$/.test(path))
+    ) {
+      throw new ModuleFailure('With `substitute`, both paths must be absolute and not end in "/"');
     }
     const fields = { target, ftype, setype: setype ?? null, substitute: substitute ?? null, state };
     const local = await listRecords(task, 'fcontext', 'local');

@@ -4,7 +4,7 @@ setup: |
   mkdir /srv/images /srv/mounted; cd /srv/images
   truncate -s 16M ext swap vfat disk twice; truncate -s 320M xfs btrfs f2fs
   echo ,, | sfdisk -q disk
-  printf '#!/bin/sh\necho /mnt/a b\n' >/srv/mounted/findmnt
+  printf '#!/bin/sh\n[ $4 = --source ] && echo /mnt/a b\n' >/srv/mounted/findmnt
   printf '#!/bin/sh\necho "$@" >/srv/mounted/asked\n' >/srv/mounted/xfs_growfs
   chmod +x /srv/mounted/*
 cases:
@@ -46,7 +46,7 @@ cases:
   - name: nor, even with force, over what is mounted
     task:
       filesystem: {dev: /srv/images/swap, fstype: ext4, force: true}
-      environment: &mounted {PATH: '/srv/mounted:/usr/sbin:/usr/bin'}
+      environment: {PATH: '/srv/mounted:/usr/sbin:/usr/bin'}
     observe: *images
     fails: is mounted on /mnt/a b
     differs: *formats
@@ -68,7 +68,7 @@ cases:
     task: {filesystem: {dev: /srv/images/xfs, fstype: xfs, resizefs: true}}
     fails: needs to be mounted
   - name: growing that has no effect is no change
-    task: {filesystem: {dev: /srv/images/xfs, fstype: xfs, resizefs: true}, environment: *mounted}
+    task: {filesystem: {dev: /srv/images/xfs, fstype: xfs, resizefs: true}, environment: {PATH: '/srv/mounted:/usr/sbin:/usr/bin'}}
     changed: false
     predicts: true
     expect: {/srv/mounted/asked: "/mnt/a b\n"}

@@ -1,4 +1,4 @@
-packages: [policycoreutils-python-utils]
+packages: [policycoreutils-python-utils, netbase]
 setup: |
   mkdir -p /etc/selinux/tiny/{policy,contexts/files}
   printf 'SELINUX=disabled\nSELINUXTYPE=tiny\n' >/etc/selinux/config
