@@ -97,7 +97,9 @@ test('the page on troubleshooting lists every trouble, and quotes messages that 
   const sources = readdirSync(join(root, 'agent'), { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.ts'))
     .map((name) => readFileSync(join(root, 'agent', name), 'utf8'))
-    .join('\n');
+    .join('\n')
+    // A long message is written in pieces.
+    .replace(/['`] \+\n\s*['`]/g, '');
   const tables = page.match(/^\| Message \|.*\n(\|.*\n)+/gm).join('');
   const messages = [...tables.matchAll(/^\| `([^`]+)`/gm)].map(([, message]) => message);
   assert.ok(messages.length > 10);

@@ -28,7 +28,9 @@ function absentSubmodules(root: string): Submodule[] {
   });
 }
 
-/** Sites also keep their requirements under other names, for their own `ansible-galaxy install -r`. */
+/**
+ * Sites also keep their requirements under other names, for their own `ansible-galaxy install -r`.
+ */
 function mayListRequirements(file: string): boolean {
   if (!/requirement|galaxy|roles|collections|dependencies/.test(basename(file))) return false;
   const data = peekYaml(file);
@@ -37,7 +39,10 @@ function mayListRequirements(file: string): boolean {
   );
 }
 
-/** What a run will have and this folder does not: requirements, and submodules that are not checked out. */
+/**
+ * What a run will have and this folder does not: requirements, and submodules that are not checked
+ * out.
+ */
 export class Absences {
   /** A role that a playbook uses is not here, so what seems to be missing may be in it. */
   lacksRoles = false;
@@ -85,8 +90,11 @@ export class Absences {
       USUAL_NAME.test(file) && folders.some((each) => each === folder || each === above);
     const hint = isInstalled
       ? undefined
-      : "A pull does not read that file. Name it in a requirements.yml, or run 'kedge galaxy install -r' on it first.";
-    const message = `the ${what} '${name}' comes from ${shownPath(file, this.root)}, and is not here to be checked`;
+      : 'A pull does not read that file. ' +
+        "Name it in a requirements.yml, or run 'kedge galaxy install -r' on it first.";
+    const message =
+      `the ${what} '${name}' comes from ${shownPath(file, this.root)}, ` +
+      'and is not here to be checked';
     this.findings.add('warning', message, position, hint, 'absent');
     return true;
   }

@@ -1,4 +1,5 @@
-// The short names that Ansible answers to, whether or not it is on this machine. scripts/collection-names.ts lists them.
+// The short names that Ansible answers to, whether or not it is on this machine.
+// scripts/collection-names.ts lists them.
 import names from './ansible-names.json';
 
 /** The collection to which Ansible passes a short name. */

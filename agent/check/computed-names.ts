@@ -48,7 +48,10 @@ function patternsOf(name: string, folders: readonly string[]): RegExp[] {
   return rest === undefined ? own : [...own, ...patternsOf(rest, folders)];
 }
 
-/** Those of the `candidates` that a name with templates in it may stand for, when it is sought in `folders`. */
+/**
+ * Those of the `candidates` that a name with templates in it may stand for, when it is sought in
+ * `folders`.
+ */
 export function matchesOf(
   name: string,
   folders: readonly string[],
@@ -86,7 +89,10 @@ function textsIn(value: Value): string[] {
   return typeof value === 'string' ? [value] : [];
 }
 
-/** A computed name, and the paths that its task or its variables offer for it. Those may lead further afield. */
+/**
+ * A computed name, and the paths that its task or its variables offer for it. Those may lead
+ * further afield.
+ */
 export function spellingsOfPath(
   { repository }: Inspection,
   name: string,

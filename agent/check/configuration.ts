@@ -47,7 +47,9 @@ export function checkConfiguration(inspection: Inspection): void {
   }
   if (home !== repository.root && dirname(file) === home) {
     const folder = shownPath(home, repository.root);
-    const hint = `Run 'kedge apply' in ${folder}. For a pull, which runs at the top, set ANSIBLE_CONFIG=${folder}/ansible.cfg.`;
+    const hint =
+      `Run 'kedge apply' in ${folder}. ` +
+      `For a pull, which runs at the top, set ANSIBLE_CONFIG=${folder}/ansible.cfg.`;
     findings.add('warning', `this is read only by a run in ${folder}`, { file }, hint);
   }
   if (config.text('CACHE_PLUGIN')?.split('.').at(-1) !== 'memory') {

@@ -1,7 +1,10 @@
 import { compareText } from '../values/compare.ts';
 import { KedgeError, type Position } from '../values/errors.ts';
 
-/** `broken` fails with Ansible too; `unsupported` is what kedge cannot do; a `warning` changes nothing. */
+/**
+ * `broken` fails with Ansible too; `unsupported` is what kedge cannot do; a `warning` changes
+ * nothing.
+ */
 export type Kind = 'broken' | 'unsupported' | 'python' | 'warning';
 
 /** Whether a playbook leads to something on a Linux host, only on another system, or not at all. */
@@ -15,7 +18,10 @@ export interface Finding {
   reach: Reach;
   /** The task that it belongs to, or else its file. */
   subject: Position;
-  /** `absent` is about a part that is not here to be looked at; `version` about the release of Ansible. */
+  /**
+   * `absent` is about a part that is not here to be looked at; `version` about the release of
+   * Ansible.
+   */
   topic?: 'absent' | 'version';
 }
 
@@ -35,8 +41,10 @@ function isSameLine(one: Position, other: Position): boolean {
   return one.file === other.file && (one.line ?? 1) === (other.line ?? 1);
 }
 
-/** What a finding is worth where no playbook leads on Linux. Undefined if it is not worth telling. */
-function lessened(finding: Finding): Finding | undefined {
+/**
+ * What a finding is worth where no playbook leads on Linux. Undefined if it is not worth telling.
+ */
+function downgraded(finding: Finding): Finding | undefined {
   const { kind, reach, message } = finding;
   if (reach === 'reached') return finding;
   if (kind === 'warning' || (reach === 'other-system' && kind !== 'broken')) return undefined;
@@ -71,7 +79,10 @@ export class Findings {
     );
   }
 
-  /** What the loader says of a playbook. It is a fault for every system, and may already be told in other words. */
+  /**
+   * What the loader says of a playbook. It is a fault for every system, and may already be told in
+   * other words.
+   */
   addLoadFault(message: string, position: Position, hint: string | undefined): void {
     const isHere = (finding: Finding): boolean =>
       finding.kind === 'broken' && isSameLine(finding.position, position);
@@ -121,6 +132,6 @@ export class Findings {
   sorted(): Finding[] {
     const order = ({ position: a }: Finding, { position: b }: Finding): number =>
       compareText(a.file, b.file) || (a.line ?? 0) - (b.line ?? 0);
-    return [...this.all.values()].flatMap((finding) => lessened(finding) ?? []).sort(order);
+    return [...this.all.values()].flatMap((finding) => downgraded(finding) ?? []).sort(order);
   }
 }

@@ -14,7 +14,10 @@ export const REFUSAL = 'kedge check';
 
 let blindSpots = 0;
 
-/** Goes up whenever a check comes to something that it will not run or open. What fails then is no fault. */
+/**
+ * Goes up whenever a check comes to something that it will not run or open. What fails then is no
+ * fault.
+ */
 export function blindSpotCount(): number {
   return blindSpots;
 }
@@ -41,7 +44,10 @@ class ClosedFiles extends DataFiles {
   }
 }
 
-/** The site of the current folder, as `apply` loads it. It runs no script, lookup or plugin, and opens no vault. */
+/**
+ * The site of the current folder, as `apply` loads it. It runs no script, lookup or plugin, and
+ * opens no vault.
+ */
 export class InertSite extends Site {
   constructor() {
     const none = {

@@ -18,11 +18,16 @@ export interface TemplateUse {
   folders: readonly string[];
 }
 
-/** One look at a site: the playbooks and roles that are run from one folder, with its ansible.cfg. */
+/**
+ * One look at a site: the playbooks and roles that are run from one folder, with its ansible.cfg.
+ */
 export class Inspection {
   readonly findings: Findings;
   readonly site: InertSite;
-  /** It is a role or a collection for others to use, so each of its roles is a way in and its playbooks are examples. */
+  /**
+   * It is a role or a collection for others to use, so each of its roles is a way in and its
+   * playbooks are examples.
+   */
   readonly isLibrary: boolean;
   readonly playbookFolders = new Set<string>();
   /** The roles that playbooks have led to. */
@@ -49,7 +54,8 @@ export class Inspection {
     this.findings = repository.findings;
     this.site = new InertSite();
     const { config, files, rolesPath, pluginPaths } = this.site;
-    // The walk has no variables. What cannot be rendered as a playbook loads is found by the loader itself.
+    // The walk has no variables. What cannot be rendered as a playbook loads is found by the loader
+    // itself.
     this.library = {
       config,
       files,
@@ -74,7 +80,10 @@ export class Inspection {
     return { library: this.library, play, contents: { roles: [], handlers: [] } };
   }
 
-  /** Puts off a check until all roles are loaded, since each may bring plugins and files for the others. */
+  /**
+   * Puts off a check until all roles are loaded, since each may bring plugins and files for the
+   * others.
+   */
   later(check: () => void): void {
     this.waiting.push({ focus: this.findings.focus, check });
   }

@@ -92,7 +92,10 @@ function read(
   return { inventory, isBroken: faults.length > 0, isKnown };
 }
 
-/** Reads the inventories, and holds each play's `hosts` against them. False if the one that ansible.cfg names fails. */
+/**
+ * Reads the inventories, and holds each play's `hosts` against them. False if the one that
+ * ansible.cfg names fails.
+ */
 export function checkInventories(inspection: Inspection): boolean {
   const { site, findings, repository, home } = inspection;
   const given = site.config.given('DEFAULT_HOST_LIST');

@@ -18,7 +18,10 @@ export interface Layout {
   foreignPlugins: string[];
 }
 
-/** Test suites and CI settings are not run on a host. An installed collection is read only where a playbook leads. */
+/**
+ * Test suites and CI settings are not run on a host. An installed collection is read only where a
+ * playbook leads.
+ */
 const PASSED_OVER =
   /^(\..*|node_modules|molecule|tests?|docs?|changelogs|venv|ansible_collections)$/;
 const PLUGIN_FOLDERS = /^(connection|strategy|inventory|become|cache)_plugins$/;

@@ -10,7 +10,9 @@ import { importsOf } from './playbooks.ts';
 
 export interface PlaybookLoad {
   file: string;
-  /** False where `apply --syntax-check` would fail, even with all requirements and submodules there. */
+  /**
+   * False where `apply --syntax-check` would fail, even with all requirements and submodules there.
+   */
   loads: boolean;
 }
 
@@ -45,7 +47,10 @@ function addWithImports(files: Set<string>, file: string): void {
   for (const each of importsOf(file)) addWithImports(files, each);
 }
 
-/** Has the loader of `apply` read each playbook, with empty roles in place of those that are yet to be fetched. */
+/**
+ * Has the loader of `apply` read each playbook, with empty roles in place of those that are yet to
+ * be fetched.
+ */
 export function loadPlaybooks(inspection: Inspection, files: readonly string[]): PlaybookLoad[] {
   const { site, absentRoles } = inspection;
   const standIns = absentRoles.size > 0 ? scratchFolder() : '';

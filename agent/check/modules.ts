@@ -22,7 +22,7 @@ import { checkOptions, writtenOptions } from './options.ts';
 import { checkSource } from './sources.ts';
 import { isOwnCollection } from './template-plugins.ts';
 import { checkConditions } from './templates.ts';
-import { isSlipOf } from './variables.ts';
+import { isTypoOf } from './variables.ts';
 
 /** The options in which a module names the hosts and groups that it makes. */
 const INVENTORY_OPTIONS = new Map([
@@ -73,7 +73,7 @@ function reportMissing(inspection: Inspection, task: TaskNode, position: Positio
   const provider = providerOf(
     inspection,
     task,
-    names.some((name) => isSlipOf(rest, name) && isNamesake(name)),
+    names.some((name) => isTypoOf(rest, name) && isNamesake(name)),
   );
   if (provider === undefined)
     findings.add(

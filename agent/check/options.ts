@@ -41,7 +41,10 @@ export function writtenOptions(
   return { options, complete };
 }
 
-/** An option that Ansible has and kedge refuses is kedge's lack, at whatever depth. Anything else is a fault. */
+/**
+ * An option that Ansible has and kedge refuses is kedge's lack, at whatever depth. Anything else is
+ * a fault.
+ */
 function checkValue(findings: Findings, position: Position, check: () => unknown): void {
   try {
     check();

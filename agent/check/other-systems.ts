@@ -84,7 +84,10 @@ export class SystemConditions {
     }
   }
 
-  /** Only one that is worked out from the facts wherever it is set, such as `is_mac`. A plain value is a mere default. */
+  /**
+   * Only one that is worked out from the facts wherever it is set, such as `is_mac`. A plain value
+   * is a mere default.
+   */
   private guessVariable(name: string): Guess {
     if (this.depth >= DEEPEST_VARIABLE) return undefined;
     this.depth++;

@@ -139,7 +139,10 @@ function checkImport(
   }
 }
 
-/** Goes through a playbook as the loader does, but on past each fault, and into what a run would include. */
+/**
+ * Goes through a playbook as the loader does, but on past each fault, and into what a run would
+ * include.
+ */
 export function checkPlaybook(inspection: Inspection, file: string): void {
   const { findings, repository } = inspection;
   if (!statOf(file)?.isFile() || !repository.enter(file)) return;

@@ -21,7 +21,10 @@ export function collectionAt(folder: string): string | undefined {
     : undefined;
 }
 
-/** All that is known of a folder that is being checked. It may hold several sites, each with its own ansible.cfg. */
+/**
+ * All that is known of a folder that is being checked. It may hold several sites, each with its own
+ * ansible.cfg.
+ */
 export class Repository {
   readonly findings = new Findings();
   readonly layout: Layout;
@@ -53,7 +56,10 @@ export class Repository {
     return this.visited.has(key);
   }
 
-  /** The folder from which a file is run: the nearest with an ansible.cfg or that is a collection, or else the top. */
+  /**
+   * The folder from which a file is run: the nearest with an ansible.cfg or that is a collection,
+   * or else the top.
+   */
   homeOf(path: string): string {
     const isHome =
       statOf(path)?.isDirectory() && (statOf(join(path, 'ansible.cfg')) || collectionAt(path));

@@ -145,7 +145,7 @@ function checkComputedRole(
 }
 
 /** Tells why a role is not here, if that is no fault of the repository. */
-function excuseRole(
+function explainAbsentRole(
   inspection: Inspection,
   loader: Loader,
   name: string,
@@ -167,7 +167,8 @@ function excuseRole(
   const paths = roleFolders(loader, context).map((folder) => resolve(folder, name));
   if (absences.noteSubmodule(name, paths, position)) return true;
   if (!inspection.isLibrary || findings.focus.reach !== 'reached') return false;
-  // ansible-galaxy installs what a published role depends on, and gives the role itself the name that its examples use.
+  // ansible-galaxy installs what a published role depends on, and gives the role itself the name
+  // that its examples use.
   if (context.roles.length === 0 && repository.layout.roles.includes(inspection.home)) return true;
   if (!name.includes('.') || basename(dirname(position.file)) !== 'meta') return false;
   findings.add(
@@ -198,7 +199,8 @@ export function checkRoleUse(
   } catch (error) {
     if (!(error instanceof KedgeError)) throw error;
     repository.absences.lacksRoles ||= findings.focus.reach === 'reached';
-    if (excuseRole(inspection, loader, name, context, position)) inspection.absentRoles.add(name);
+    if (explainAbsentRole(inspection, loader, name, context, position))
+      inspection.absentRoles.add(name);
     else findings.addError('broken', error, position);
     return;
   }

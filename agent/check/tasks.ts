@@ -29,7 +29,10 @@ import { checkFields } from './templates.ts';
 const SECTIONS = ['block', 'rescue', 'always'];
 const INCLUDE = /^(include|(include|import)_(tasks|role))$/;
 
-/** Whether a file that nothing names by itself holds tasks. In a folder for them, one that does not parse counts too. */
+/**
+ * Whether a file that nothing names by itself holds tasks. In a folder for them, one that does not
+ * parse counts too.
+ */
 export function holdsTasks(file: string): boolean {
   const data = peekYaml(file);
   if (/\/(tasks|handlers)\//.test(file)) return data === undefined || Array.isArray(data);
@@ -44,7 +47,10 @@ export function holdsTasks(file: string): boolean {
   return Array.isArray(data) && data.length > 0 && data.every(isTask);
 }
 
-/** What is computed is taken to lead into another role, or among handlers, only if what is written points there. */
+/**
+ * What is computed is taken to lead into another role, or among handlers, only if what is written
+ * points there.
+ */
 function isPlausible(
   { repository, home }: Inspection,
   { context }: TaskNode,

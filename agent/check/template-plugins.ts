@@ -9,7 +9,10 @@ import type { Inspection } from './inspection.ts';
 
 const REGISTRIES = { filter: filters, test: tests, lookup: lookups };
 
-/** Only such a collection is known to lack a name. One on this machine may be older than that on the hosts. */
+/**
+ * Only such a collection is known to lack a name. One on this machine may be older than that on the
+ * hosts.
+ */
 export function isOwnCollection({ site, repository }: Inspection, collection: string): boolean {
   const folder = site.pluginPaths.findCollection(collection);
   return folder !== undefined && isInside(folder, repository.root);

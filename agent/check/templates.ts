@@ -25,7 +25,10 @@ interface Jinja extends Written {
   folders: readonly string[];
 }
 
-/** A template that another includes, or that the `template` lookup renders. Without a name, it may be any. */
+/**
+ * A template that another includes, or that the `template` lookup renders. Without a name, it may
+ * be any.
+ */
 function checkNamedTemplate(
   inspection: Inspection,
   name: string | undefined,
@@ -107,7 +110,10 @@ function placeOf(key: string): Placing['place'] {
   return key === 'vars' ? 'variable' : 'argument';
 }
 
-/** Every template in a play, role entry or task. A name that cannot be rendered is shown as it is, so it is left out. */
+/**
+ * Every template in a play, role entry or task. A name that cannot be rendered is shown as it is,
+ * so it is left out.
+ */
 export function checkFields(
   inspection: Inspection,
   source: Dict,

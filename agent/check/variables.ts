@@ -1,4 +1,5 @@
-// Which variables a repository sets and reads. It takes no notice of scope: a name that is set anywhere is known.
+// Which variables a repository sets and reads. It takes no notice of scope: a name that is set
+// anywhere is known.
 import { distance } from 'fastest-levenshtein';
 import { PLAY_VARIABLES, RUN_VARIABLES, TASK_VARIABLES } from '../engine/variables/magic.ts';
 import { words } from '../facts/read.ts';
@@ -11,7 +12,9 @@ import type { Findings } from './findings.ts';
 import type { Layout } from './layout.ts';
 import { peekYaml } from './peek.ts';
 
-/** The names of Ansible's that are most used. Any other that starts with `ansible_` may be a fact. */
+/**
+ * The names of Ansible's that are most used. Any other that starts with `ansible_` may be a fact.
+ */
 const COMMON_NAMES =
   words(`inventory_hostname inventory_hostname_short inventory_dir inventory_file group_names hostvars
   ansible_facts ansible_managed ansible_os_family ansible_distribution ansible_distribution_release ansible_hostname
@@ -30,8 +33,11 @@ const HOLDS_VARIABLES = /^(vars|(ansible\.(builtin|legacy)\.)?set_fact)$/;
 const NAMES_A_VARIABLE = /^(register|loop_var|index_var)$/;
 const SHORTEST_NAME = 5;
 
-/** Whether one name is another with a letter wrong, missing, added or swapped. A number or an ending tells two apart. */
-export function isSlipOf(written: string, known: string): boolean {
+/**
+ * Whether one name is another with a letter wrong, missing, added or swapped. A number or an ending
+ * tells two apart.
+ */
+export function isTypoOf(written: string, known: string): boolean {
   if (
     written === known ||
     known.length < SHORTEST_NAME ||
@@ -103,7 +109,10 @@ export class VariableIndex {
     });
   }
 
-  /** A name that nothing sets may come from a vault or the command line, so it is told only if it is like another. */
+  /**
+   * A name that nothing sets may come from a vault or the command line, so it is told only if it is
+   * like another.
+   */
   reportSlips(findings: Findings): void {
     const known = [...this.values.keys(), ...COMMON_NAMES, ...GIVEN_NAMES];
     const meant = new Map<string, string | undefined>();
@@ -112,7 +121,7 @@ export class VariableIndex {
       if (!meant.has(name))
         meant.set(
           name,
-          known.find((each) => isSlipOf(name, each)),
+          known.find((each) => isTypoOf(name, each)),
         );
       const likely = meant.get(name);
       if (likely)

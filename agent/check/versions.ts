@@ -7,7 +7,8 @@ import type { Value } from '../values/value.ts';
 import type { Inspection } from './inspection.ts';
 
 const HINT =
-  'Name the ansible-core that the repository is written for: put "ansible_version = 2.18", or the like, under [kedge] in ansible.cfg.';
+  'Name the ansible-core that the repository is written for: ' +
+  'put "ansible_version = 2.18", or the like, under [kedge] in ansible.cfg.';
 
 const needsVersion = oncePer(
   ({ site }: Inspection): boolean => repositoryVersion(site.config) === undefined,
@@ -20,7 +21,10 @@ export interface Written extends Omit<Surroundings, 'valuesOf'> {
   at: (line: number) => Position;
 }
 
-/** Tells of a template whose result depends on the release of Ansible, where the repository names none. */
+/**
+ * Tells of a template whose result depends on the release of Ansible, where the repository names
+ * none.
+ */
 export function checkVersionDependence(
   inspection: Inspection,
   { text, origin, at, place, isListItem }: Written,

@@ -34,8 +34,11 @@ export function printJson(data: unknown): void {
   process.stdout.write(`${JSON.stringify(data, (_name, value: unknown) => value ?? null, 2)}\n`);
 }
 
-/** With spoilt settings and no last good ones, the state folder can still be found, and that is enough here. */
-function settingsOrSalvage(named: string | undefined): Settings {
+/**
+ * With spoilt settings and no last good ones, the state folder can still be found, and that is
+ * enough here.
+ */
+function settingsEvenIfBroken(named: string | undefined): Settings {
   try {
     return readSettings(named);
   } catch (error) {
@@ -60,14 +63,17 @@ function isReadable(file: string): boolean {
   }
 }
 
-/** For the person at the host. One who forgot `sudo` must not look at, or pause, an agent that is not there. */
+/**
+ * For the person at the host. One who forgot `sudo` must not look at, or pause, an agent that is
+ * not there.
+ */
 export function hostSettings(flags: {
   config: string | undefined;
   'state-dir': string | undefined;
 }): Settings {
   const stateDir = flags['state-dir'] === undefined ? undefined : resolve(flags['state-dir']);
   if ((flags.config ?? stateDir) === undefined) actAsServiceUser();
-  const settings = settingsOrSalvage(flags.config);
+  const settings = settingsEvenIfBroken(flags.config);
   if (stateDir !== undefined) return { ...settings, stateDir };
   const isUnused = settings.file === undefined && !statOf(settings.stateDir);
   if (isUnused && process.geteuid?.() !== 0 && statOf(SYSTEM_SETTINGS_FOLDER)) {

@@ -33,7 +33,9 @@ function latest(journals: Journal[], commit: string | undefined): Journal {
   throw new KedgeError(
     'There is nothing to roll back: the commit in force has changed nothing that can be undone',
     {
-      hint: `The last run that did is of the commit ${shortCommit(journal.commit)}: kedge rollback ${journal.run}`,
+      hint:
+        `The last run that did is of the commit ${shortCommit(journal.commit)}: ` +
+        `kedge rollback ${journal.run}`,
     },
   );
 }

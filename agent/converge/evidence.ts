@@ -1,5 +1,6 @@
-// Variables, vaults and included tasks are read only when a run comes to them, so a commit may turn out late to be
-// unreadable. What showed that is kept, and tried again whenever that commit is loaded.
+// Variables, vaults and included tasks are read only when a run comes to them, so a commit may turn
+// out late to be unreadable. What showed that is kept, and tried again whenever that commit is
+// loaded.
 import type { Evidence } from '../core/state.ts';
 import type { Site } from '../engine/site.ts';
 import { statOf } from '../host/files.ts';
@@ -8,7 +9,10 @@ import { messageOf, ParseError } from '../values/errors.ts';
 /** A vault is kept as it is in the repository, encrypted. */
 const LONGEST_VAULT = 1 << 20;
 
-/** Throws while the fault is there. A person may mend it with no new commit, as with a password or an untracked file. */
+/**
+ * Throws while the fault is there. A person may fix it with no new commit, as with a password or an
+ * untracked file.
+ */
 export function checkEvidence({ files }: Site, evidence: Evidence): void {
   if ('vaultText' in evidence) files.keyring.decrypt(evidence.vaultText);
   else if (!statOf(evidence.file)) return;
@@ -16,7 +20,9 @@ export function checkEvidence({ files }: Site, evidence: Evidence): void {
   else files.load(evidence.file);
 }
 
-/** Only a fault of the file alone counts: one that depends on variables may be gone in the next run. */
+/**
+ * Only a fault of the file alone counts: one that depends on variables may be gone in the next run.
+ */
 function repeats(site: Site, suspect: Evidence, error: ParseError): boolean {
   try {
     checkEvidence(site, suspect);
@@ -26,7 +32,10 @@ function repeats(site: Site, suspect: Evidence, error: ParseError): boolean {
   }
 }
 
-/** `fatalError` has ended the whole run, if any has. `failure` is the text of the run's first failure. */
+/**
+ * `fatalError` has ended the whole run, if any has. `failure` is the text of the run's first
+ * failure.
+ */
 export function findEvidence(
   site: Site,
   fatalError: unknown,

@@ -8,7 +8,10 @@ import type { Settings } from '../settings/settings.ts';
 
 const NAME = 'ansible-galaxy';
 
-/** Playbooks for ansible-pull often call ansible-galaxy in a task. On a host without it, kedge stands in. */
+/**
+ * Playbooks for ansible-pull often call ansible-galaxy in a task. On a host without it, kedge
+ * stands in.
+ */
 export function offerGalaxyCommand({ stateDir, file }: Settings): void {
   if (findProgram(NAME) !== undefined) return;
   const folder = join(stateDir, 'bin');

@@ -13,7 +13,10 @@ function defaultNames(host: string | undefined): string[] {
   return [...new Set([...names.map((name) => `${name}.yml`), FALLBACK])];
 }
 
-/** The playbooks that the settings name, or else the first that exists of FQDN.yml, HOSTNAME.yml and local.yml. */
+/**
+ * The playbooks that the settings name, or else the first that exists of FQDN.yml, HOSTNAME.yml and
+ * local.yml.
+ */
 export function findPlaybooks(checkout: string, { playbooks, host }: Settings): string[] {
   const present = listFolder(checkout).filter((name) => /\.ya?ml$/.test(name));
   const exists = (name: string): boolean =>

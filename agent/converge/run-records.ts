@@ -70,7 +70,8 @@ export class RunRecords {
     try {
       if (outcome === 'undone' || this.tracker.save(outcome === 'whole')) return;
       this.attempt.warn(
-        `kedge watches ${MOST_RECORDED} paths and tasks at most. Drift in the rest is repaired by the timed runs`,
+        `kedge watches ${MOST_RECORDED} paths and tasks at most. ` +
+          'Drift in the rest is repaired by the timed runs',
       );
     } catch (error) {
       this.attempt.warn(`The record of managed paths could not be stored: ${messageOf(error)}`);

@@ -78,7 +78,9 @@ export async function checkIsNoReplay(
   const { store } = checkout.repository();
   if (await store.descendsFrom(commit.id, newest.commit)) return;
   if (commit.time >= newest.time && !(await store.descendsFrom(newest.commit, commit.id))) return;
-  const fact = `The commit ${shortCommit(commit.id)} is older than ${shortCommit(newest.commit)}, which this host has had`;
+  const fact =
+    `The commit ${shortCommit(commit.id)} is older than ${shortCommit(newest.commit)}, ` +
+    'which this host has had';
   if (newest.source === stored.policy.source) {
     throw new Refusal(fact, {
       hint: 'To go back, push a signed revert, or name the older commit with -C or ref.',

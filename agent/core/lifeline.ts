@@ -28,7 +28,9 @@ function undoForLifeline(before: Turn, lifeline: Lifeline): Turn {
   const { commit } = lifeline;
   const span = formatDuration(before.policy.lifelineMs);
   const reason = `the repository was out of reach for ${span} after its run, so it was rolled back`;
-  const error = `The commit ${shortCommit(commit)} is undone: the repository has been out of reach for ${span} since its run`;
+  const error =
+    `The commit ${shortCommit(commit)} is undone: ` +
+    `the repository has been out of reach for ${span} since its run`;
   let turn = withPass(withNote(before, 'alarm', error), {
     result: { status: 'failed', exitCode: EXIT.failed, commit, error },
   });
@@ -48,7 +50,9 @@ function releaseAsNotTheCause(before: Turn, { commit, runs }: Lifeline): Turn {
     isFailing: undefined,
   });
   const turn = withState(before, { ...lifted, lifeline: undefined, retryAt: before.time });
-  const message = `Undoing the commit ${shortCommit(commit)} did not bring the repository back, so it was not the cause, and is released`;
+  const message =
+    `Undoing the commit ${shortCommit(commit)} did not bring the repository back, ` +
+    'so it was not the cause, and is released';
   return withPass(withNote(turn, 'warning', message), {
     hasChosen: false,
     isResultFinal: false,
@@ -77,7 +81,9 @@ export function polled(before: Turn, isAnswered: boolean): Turn {
       : undoForLifeline(turn, lifeline);
   if (lastFailedPollAt === undefined && !lifeline.isUndone) {
     const span = formatDuration(turn.policy.lifelineMs);
-    const message = `The repository does not answer since the run of ${shortCommit(lifeline.commit)}. If that lasts for ${span}, the commit is undone`;
+    const message =
+      `The repository does not answer since the run of ${shortCommit(lifeline.commit)}. ` +
+      `If that lasts for ${span}, the commit is undone`;
     turn = withNote(turn, 'warning', message);
   }
   return withState(withPass(turn, { lastFailedPollAt: turn.time }), {

@@ -7,7 +7,10 @@ const NO_CANARY =
   "none is known. If 'after' is mistyped, fix it in a commit with the line 'Skip-Canaries: REASON'";
 
 export function describeHold({ commit, reason }: { commit: string; reason: string }): string {
-  return `The commit ${shortCommit(commit)} is held: ${reason}. Push a new one, or run: kedge rollback --release`;
+  return (
+    `The commit ${shortCommit(commit)} is held: ${reason}. Push a new one, or run: ` +
+    'kedge rollback --release'
+  );
 }
 
 export function describeAwaited({ awaited = [] }: Waiting): string {

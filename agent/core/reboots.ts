@@ -74,7 +74,9 @@ export function rebootCooldown(
   const { reboots } = state;
   if (reboots?.commit !== commit || pass.order.trigger === 'manual') return undefined;
   if (reboots.restsUntil === undefined || reboots.restsUntil <= time) return undefined;
-  const fact = `The host went down in each of the last ${reboots.count} runs of the commit ${shortCommit(commit)}`;
+  const fact =
+    `The host went down in each of the last ${reboots.count} runs of the commit ` +
+    `${shortCommit(commit)}`;
   return {
     until: reboots.restsUntil,
     error: `${fact}, so the next is put off for an hour. ${REBOOT_HINT}`,
@@ -90,7 +92,9 @@ export function handlerBegan(before: Turn, handler: string, settles: readonly Ow
   const count = handling?.handler === handler ? handling.count : 0;
   const turn = withState(before, { handling: { handler, count: count + 1 } });
   if (count < MOST_CUT_SHORT) return turn;
-  const warning = `The handler '${handler}' was cut short ${count} times in a row. This is the last time that it runs`;
+  const warning =
+    `The handler '${handler}' was cut short ${count} times in a row. ` +
+    'This is the last time that it runs';
   return withNote(
     withState(turn, { owed: withChange(owed, { settle: settles }) }),
     'warning',

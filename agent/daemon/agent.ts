@@ -75,7 +75,9 @@ export class Agent {
       return this.decide();
     }
     if (delayMs === 0) return this.request({ trigger: 'boot', fetch: true });
-    const message = `the agent was restarted after each recent run, so the next waits ${formatDuration(delayMs)}`;
+    const message =
+      'the agent was restarted after each recent run, ' +
+      `so the next waits ${formatDuration(delayMs)}`;
     this.reporter.notice('warn', message);
     this.firstRun.set(delayMs);
   }

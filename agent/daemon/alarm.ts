@@ -6,7 +6,10 @@ export function steadyNow(): number {
   return Number(process.hrtime.bigint()) / 1e6;
 }
 
-/** A timer on the steady clock, which can tell when it will ring. Setting it again replaces the earlier time. */
+/**
+ * A timer on the steady clock, which can tell when it will ring. Setting it again replaces the
+ * earlier time.
+ */
 export class Alarm {
   private timer: NodeJS.Timeout | undefined;
   private due: number | undefined;

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import type { ConvergeResult } from '../converge/converge.ts';
 import { makePrivateFolder } from '../host/durable.ts';
 import { isSameFile, statOf } from '../host/files.ts';
-import { spareOf } from '../host/spare.ts';
+import { fallbackPathOf } from '../host/spare.ts';
 import type { ReportEvent } from '../report/event.ts';
 import { parseJsonLines, toJsonLines } from '../report/records.ts';
 import type { Pause } from '../state/pause.ts';
@@ -46,7 +46,10 @@ const LONGEST_ADDRESS = 100;
 const LONGEST_REQUEST = 65_536;
 const ANSWER_TIMEOUT_MS = 5000;
 
-/** A socket's address is short. A long path is reached through a descriptor of its folder, which stays open. */
+/**
+ * A socket's address is short. A long path is reached through a descriptor of its folder, which
+ * stays open.
+ */
 function addressOf(stateDir: string): string {
   const path = join(stateDir, SOCKET);
   return Buffer.byteLength(path) <= LONGEST_ADDRESS
@@ -66,7 +69,7 @@ function onLines<Message>(socket: Socket, take: (message: Message) => void): voi
 
 /** The state folder, and the place to use while that cannot be written. */
 function foldersOf(stateDir: string): string[] {
-  return [stateDir, spareOf(stateDir)].filter((folder) => folder !== undefined);
+  return [stateDir, fallbackPathOf(stateDir)].filter((folder) => folder !== undefined);
 }
 
 /** Its owner holds the agent's lock, so a socket that is there already is a dead one. */

@@ -25,7 +25,8 @@ export class FolderWatches {
   constructor(private readonly onChange: (path: string, isFolder: boolean) => void) {}
 
   /**
-   * Watches every folder on the way to these paths, and no others. Gives what could not be watched.
+   * Watches every folder on the way to these paths, and no others. Returns what could not be
+   * watched.
    */
   set(paths: Iterable<string>): Shortfall | undefined {
     this.folders.clear();

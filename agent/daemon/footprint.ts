@@ -1,5 +1,6 @@
-// V8 trades memory for speed as a process gets older. The agent has no use for speed, and must be no larger after a
-// year than after a minute. Runs are processes of their own, and are not affected.
+// V8 trades memory for speed as a process gets older. The agent has no use for speed, and must be
+// no larger after a year than after a minute. Runs are processes of their own, and are not
+// affected.
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
@@ -11,7 +12,10 @@ const FLAGS = [
 ];
 const MOST_GARBAGE_BYTES = 2 << 20;
 
-/** Gives a function to call now and then. It collects garbage long before V8 would, in about 10 ms. */
+/**
+ * Returns a function to call now and then. It collects garbage long before V8 would, in about 10
+ * ms.
+ */
 export function keepSmall(): () => void {
   FLAGS.forEach((flag) => setFlagsFromString(flag));
   const collect = runInNewContext('globalThis.gc') as (() => void) | undefined;

@@ -11,7 +11,7 @@ import { readSecretFile } from '../host/secret-file.ts';
 import { log } from '../report/standard-output.ts';
 import { KedgeError, messageOf } from '../values/errors.ts';
 import { steadyNow } from './alarm.ts';
-import { judgeWebhook } from './webhook.ts';
+import { checkWebhook } from './webhook.ts';
 
 export interface ListenerOwner {
   readonly settings: Settings;
@@ -57,7 +57,7 @@ function webhookRoute(owner: ListenerOwner): Route {
     const file = owner.settings.webhookSecretFile;
     if (file === undefined)
       return { status: 403, body: 'webhooks are off: webhook_secret_file is not set\n' };
-    const verdict = await judgeWebhook(
+    const verdict = await checkWebhook(
       request.headers,
       request.iterator({ destroyOnReturn: false }),
       readSecretFile(file),
@@ -116,7 +116,8 @@ export async function listen(address: Address, owner: ListenerOwner): Promise<Se
   };
   const server = createServer(limits, (request, response) => {
     void answer(request).then(({ status, body, headers }) => {
-      // The rest of a refused body is discarded until the request's time is up: a reset would hide the answer.
+      // The rest of a refused body is discarded until the request's time is up: a reset would hide
+      // the answer.
       request.resume();
       response
         .writeHead(status, { 'content-type': 'text/plain; charset=utf-8', ...headers })

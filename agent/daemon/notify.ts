@@ -1,4 +1,5 @@
-// Tells systemd that the agent is ready and alive, and what it does. Node cannot send to that socket by itself.
+// Tells systemd that the agent is ready and alive, and what it does. Node cannot send to that
+// socket by itself.
 import { runProgram } from '../host/programs.ts';
 import { log } from '../report/standard-output.ts';
 import { oneLine } from '../report/text.ts';

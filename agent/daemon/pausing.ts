@@ -42,7 +42,7 @@ export async function startPause(settings: Settings, pause: Pause): Promise<void
   await tellAll(settings, 'warn', describePause(pause));
 }
 
-/** Gives whether there was one. */
+/** Returns whether there was one. */
 export async function stopPause(settings: Settings): Promise<boolean> {
   const { status } = await queryStatus(settings);
   try {

@@ -22,7 +22,7 @@ function tell(message: ToAgent): Promise<void> {
   );
 }
 
-function slowTaskTeller(): (event: EngineEvent) => void {
+function slowTaskReporter(): (event: EngineEvent) => void {
   let current: string | undefined;
   const timer = setTimeout(
     () => current && void tell({ type: 'task', name: reportable(current) }),
@@ -109,7 +109,7 @@ export async function serveRun(): Promise<number> {
     reporter,
     remembered,
     remember,
-    emit: slowTaskTeller(),
+    emit: slowTaskReporter(),
     shouldStop,
   });
   process.off('exit', onExit);

@@ -40,7 +40,8 @@ async function claim(settings: Settings): Promise<Lock> {
     if (!(error instanceof LockBusy))
       throw new KedgeError(`Cannot use the state folder: ${messageOf(error)}`, { hint });
     throw new KedgeError(
-      `An agent is already running for ${settings.stateDir} (process ${lockHolder(agentLockOf(settings))})`,
+      `An agent is already running for ${settings.stateDir} (process ` +
+        `${lockHolder(agentLockOf(settings))})`,
       { hint: 'To make it converge now: kedge sync' },
     );
   }

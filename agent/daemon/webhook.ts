@@ -1,4 +1,5 @@
-// Tells whether a forge sent a request. Its body goes through the hash and is never parsed: it only prompts a fetch.
+// Tells whether a forge sent a request. Its body goes through the hash and is never parsed: it only
+// prompts a fetch.
 import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 
@@ -28,7 +29,7 @@ function equalInConstantTime(given: Buffer, wanted: string): boolean {
   return timingSafeEqual(digest(given), digest(wanted));
 }
 
-export async function judgeWebhook(
+export async function checkWebhook(
   headers: IncomingHttpHeaders,
   body: AsyncIterable<Buffer>,
   secret: string,

@@ -20,8 +20,8 @@ export class DriftPace {
   }
 
   /**
-   * Gives the time from which the next run may start, and counts that run. Until then it gives the
-   * same time.
+   * Returns the time from which the next run may start, and counts that run. Until then it gives
+   * the same time.
    */
   next(now: number): number {
     const time = this.granted ?? this.grant(now);

@@ -14,7 +14,10 @@ import {
 import { errorCode, type Position } from '../values/errors.ts';
 import { unquote } from '../values/key-values.ts';
 
-/** What the caller knows of the version, beside what the environment, the repository and the host say. */
+/**
+ * What the caller knows of the version, beside what the environment, the repository and the host
+ * say.
+ */
 export interface VersionRequest {
   /** From kedge's settings file. */
   setting?: string;
@@ -40,7 +43,10 @@ export interface VersionChoice {
 
 type Source = Pick<VersionChoice, 'source' | 'reason'>;
 
-/** What the variable says where only the series is known. Roles compare it with the release that mended a fault. */
+/**
+ * What the variable says where only the series is known. Roles compare it with the release that
+ * fixed a fault.
+ */
 const FULL_VERSIONS: Record<AnsibleVersion, string> = {
   '2.14': '2.14.18',
   '2.15': '2.15.13',

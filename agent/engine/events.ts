@@ -29,7 +29,7 @@ export interface Outcome {
   readonly alwaysShown: boolean;
   /** `--diff` or the `diff` keyword holds for it. */
   readonly showsDiff?: boolean;
-  /** The fault in the input behind a failure, with its place and its likely mend. */
+  /** The fault in the input behind a failure, with its place and its likely fix. */
   readonly error?: KedgeError;
 }
 

@@ -39,10 +39,13 @@ export class FactCache {
     const format = FORMATS.get(plugin.split('.').at(-1) ?? '');
     if (!format || !folder) {
       throw new KedgeError(
-        `kedge cannot use the fact cache '${plugin}'${folder ? '' : ' with no fact_caching_connection'}`,
+        'kedge cannot use the fact cache ' +
+          `'${plugin}'${folder ? '' : ' with no fact_caching_connection'}`,
         {
           position: config.file === undefined ? undefined : { file: config.file },
-          hint: 'Set fact_caching to "memory", or to "jsonfile" or "yaml" with a folder in fact_caching_connection.',
+          hint:
+            'Set fact_caching to "memory", ' +
+            'or to "jsonfile" or "yaml" with a folder in fact_caching_connection.',
         },
       );
     }

@@ -42,7 +42,10 @@ function match(site: Site, pattern: string | string[]): string[] {
   return site.inventory.match(pattern);
 }
 
-/** This machine's hosts. A `--limit` that leaves one other host, by its name, says that this machine is that host. */
+/**
+ * This machine's hosts. A `--limit` that leaves one other host, by its name, says that this machine
+ * is that host.
+ */
 function pulledHosts(site: Site): string[] {
   const { inventory, request } = site;
   const own = findThisMachine(inventory, request.pull?.host);
@@ -54,12 +57,16 @@ function pulledHosts(site: Site): string[] {
   const isNamed = limited.length === 1 && limited.every((name) => written.includes(name));
   if (isNamed && request.pull?.host === undefined) return [...own, ...limited];
   site.warn(
-    `A pull applies to this machine alone, and the limit '${request.limit}' names other hosts: ${limited.join(', ')}`,
+    `A pull applies to this machine alone, and the limit '${request.limit}' names other hosts: ` +
+      `${limited.join(', ')}`,
   );
   return own;
 }
 
-/** The hosts of a pattern that this run may touch: those inside `--limit` and, in a pull, only this machine. */
+/**
+ * The hosts of a pattern that this run may touch: those inside `--limit` and, in a pull, only this
+ * machine.
+ */
 export function selectHosts(site: Site, pattern: string | string[]): string[] {
   const { limit, pull } = site.request;
   let names = match(site, pattern);
@@ -76,7 +83,8 @@ export function checkSelection(site: Site): void {
   if (site.inventory.hostNames().length === 0) {
     if (site.config.bool('LOCALHOST_WARNING')) {
       site.warn(
-        "provided hosts list is empty, only localhost is available. Note that the implicit localhost does not match 'all'",
+        'provided hosts list is empty, only localhost is available. ' +
+          "Note that the implicit localhost does not match 'all'",
       );
     }
   } else if (limit && match(site, limit).length === 0) {

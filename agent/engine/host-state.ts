@@ -2,7 +2,7 @@ import { Dict } from '../values/dict.ts';
 import type { HostCounts } from './events.ts';
 import { Facts } from './variables/facts.ts';
 
-/** What a run has learnt of one inventory host. It lasts from play to play. */
+/** What a run has learned of one inventory host. It lasts from play to play. */
 export class HostState {
   facts = new Facts();
   /** From `include_vars`. */

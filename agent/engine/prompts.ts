@@ -28,7 +28,10 @@ function answerOf(site: Site, prompt: Dict): Value {
   }
 }
 
-/** Asks for a play's `vars_prompt`, except those that `-e` gives. With nobody there, each takes its default. */
+/**
+ * Asks for a play's `vars_prompt`, except those that `-e` gives. With nobody there, each takes its
+ * default.
+ */
 export function promptForVariables(site: Site, play: Play): void {
   for (const written of toList(play.source.get('vars_prompt'))) {
     const templar = new Templar(taskScope(site, { play, contents: play.contents }, play.context));

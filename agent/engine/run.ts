@@ -118,7 +118,8 @@ export async function runSite(site: Site, hooks: RunHooks): Promise<RunSummary> 
     }
     if (run.awaitedTask !== undefined) {
       site.warn(
-        `No matching task "${run.awaitedTask}" found. --start-at-task can only follow static includes.`,
+        `No matching task "${run.awaitedTask}" found. ` +
+          '--start-at-task can only follow static includes.',
       );
     }
     if (summary.exitCode === EXIT.ok && run.owedStore.unclaimed.size > 0) {

@@ -39,7 +39,10 @@ function configuredBecomePassword(config: AnsibleConfig): string | undefined {
   return file ? readSecretFile(file) : undefined;
 }
 
-/** A repository, loaded: its settings, inventory and playbooks, and what the run has learnt of each host. */
+/**
+ * A repository, loaded: its settings, inventory and playbooks, and what the run has learned of each
+ * host.
+ */
 export class Site implements SiteServices, Library {
   readonly config: AnsibleConfig;
   readonly ansibleVersion: VersionChoice;
@@ -175,7 +178,10 @@ export class Site implements SiteServices, Library {
   }
 }
 
-/** Reads the settings, inventory and playbooks of the current folder. It throws where they do not parse. */
+/**
+ * Reads the settings, inventory and playbooks of the current folder. It throws where they do not
+ * parse.
+ */
 export function loadSite(request: RunRequest, emit: RunHooks['emit']): Site {
   const site = new Site(request, emit);
   for (const name of request.playbooks) {

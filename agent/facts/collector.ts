@@ -4,7 +4,9 @@ import { Dict } from '../values/dict.ts';
 import { attempt } from './read.ts';
 import { once } from '../values/once.ts';
 
-/** Facts by name. A function is called when its fact is first read; what is `undefined` is left out. */
+/**
+ * Facts by name. A function is called when its fact is first read; what is `undefined` is left out.
+ */
 export type Facts = Record<string, Loose | (() => Loose)>;
 
 export interface Gathering {

@@ -27,7 +27,7 @@ interface Release {
 }
 
 /** How a family's facts depart from what os-release says. Undefined if the host is not of it. */
-type Variety = (release: Release) => Partial<Distribution> | undefined;
+type FamilyDetector = (release: Release) => Partial<Distribution> | undefined;
 
 /** The names that playbooks know, by os-release's ID. */
 const NAMES: Record<string, string> = {
@@ -73,7 +73,7 @@ function toldBy(path: string, variety: string, searched?: string): Partial<Distr
   };
 }
 
-const debian: Variety = ({ read, id, name }) => {
+const debian: FamilyDetector = ({ read, id, name }) => {
   if (!/^(debian|raspbian|ubuntu|devuan|kali|parrot)$/.test(id) && name !== 'Linux Mint')
     return undefined;
   const distribution = name === 'Linux Mint' ? name : knownName(id);
@@ -89,7 +89,7 @@ const debian: Variety = ({ read, id, name }) => {
     : facts;
 };
 
-const oracle: Variety = ({ id }) =>
+const oracle: FamilyDetector = ({ id }) =>
   id === 'ol'
     ? {
         distribution: 'OracleLinux',
@@ -97,7 +97,7 @@ const oracle: Variety = ({ id }) =>
       }
     : undefined;
 
-const amazon: Variety = ({ id, version }) =>
+const amazon: FamilyDetector = ({ id, version }) =>
   id === 'amzn'
     ? {
         distribution: knownName(id),
@@ -106,7 +106,7 @@ const amazon: Variety = ({ id, version }) =>
       }
     : undefined;
 
-const redHat: Variety = ({ read, id, version, codename }) => {
+const redHat: FamilyDetector = ({ read, id, version, codename }) => {
   const line = read('/etc/redhat-release');
   if (line === undefined) return undefined;
   const distribution = knownName(id);
@@ -127,7 +127,7 @@ const redHat: Variety = ({ read, id, version, codename }) => {
   };
 };
 
-const suse: Variety = ({ read, id, name, version }) => {
+const suse: FamilyDetector = ({ read, id, name, version }) => {
   if (!/^(opensuse|sle)/.test(id)) return undefined;
   const forSap = read('/etc/products.d/baseproduct')?.includes('<name>SLES_SAP</name>');
   return {
@@ -138,7 +138,7 @@ const suse: Variety = ({ read, id, name, version }) => {
   };
 };
 
-const arch: Variety = ({ read, id }) =>
+const arch: FamilyDetector = ({ read, id }) =>
   id === 'arch' || id === 'archarm' || read('/etc/arch-release') !== undefined
     ? {
         distribution: 'Archlinux',
@@ -147,7 +147,7 @@ const arch: Variety = ({ read, id }) =>
       }
     : undefined;
 
-const alpine: Variety = ({ read, id, version }) =>
+const alpine: FamilyDetector = ({ read, id, version }) =>
   id === 'alpine'
     ? {
         distribution: 'Alpine',
@@ -175,7 +175,7 @@ export function distribution(read: ReadFile = peek): Distribution {
     distribution_release: release.codename ?? 'NA',
     distribution_file_parsed: true,
     ...toldBy('/etc/os-release', 'NA'),
-    ...VARIETIES.reduce<ReturnType<Variety>>(
+    ...VARIETIES.reduce<ReturnType<FamilyDetector>>(
       (found, variety) => found ?? variety(release),
       undefined,
     ),

@@ -26,7 +26,8 @@ import { virtualFacts } from './virtual.ts';
 export const DEFAULT_FACT_PATH = '/etc/ansible/facts.d';
 export const DEFAULT_TIMEOUT_SECONDS = 10;
 
-// The network is first, so that an interface named "dns" or "lvm" cannot hide the fact of that name.
+// The network is first, so that an interface named "dns" or "lvm" cannot hide the fact of that
+// name.
 const COLLECTORS: readonly Collector[] = [
   networkFacts,
   platformFacts,
@@ -86,7 +87,10 @@ function refuseSubset(subset: string): never {
   );
 }
 
-/** `min` unless it is excluded, and all that is named. A subset that is named outright beats an exclusion. */
+/**
+ * `min` unless it is excluded, and all that is named. A subset that is named outright beats an
+ * exclusion.
+ */
 function chooseCollectors(subsets: readonly string[]): Collector[] {
   const isGroup = (subset: string): boolean => subset === 'all' || subset === 'min';
   const included = subsets.filter((subset) => !subset.startsWith('!'));
@@ -105,7 +109,10 @@ function chooseCollectors(subsets: readonly string[]): Collector[] {
   return COLLECTORS.filter((collector) => chosen.has(collector));
 }
 
-/** This host's facts, by their names without `ansible_`. Those that cost something are found when first read. */
+/**
+ * This host's facts, by their names without `ansible_`. Those that cost something are found when
+ * first read.
+ */
 export function gatherFacts(request: FactRequest): Dict {
   const gathering: Gathering = {
     env: request.env,
@@ -128,7 +135,10 @@ function variableOf(name: string): string {
   return /^(facter_|ohai_|gather_subset$|module_setup$)/.test(name) ? name : `ansible_${name}`;
 }
 
-/** The facts under the names of their variables, such as `ansible_hostname`. Patterns may leave the prefix out. */
+/**
+ * The facts under the names of their variables, such as `ansible_hostname`. Patterns may leave the
+ * prefix out.
+ */
 export function asVariables(facts: Dict, patterns: readonly string[] = []): Dict {
   if (patterns.length === 0) return facts.renamed((name) => variableOf(name as string));
   const variables = new Dict();

@@ -43,7 +43,10 @@ function namesFromResolver(name: string): string[] {
   return address === undefined ? [] : ask('hosts', address).slice(1);
 }
 
-/** Reads the name and /etc/hosts now. DNS is asked only if they do not tell, and only when the answer is wanted. */
+/**
+ * Reads the name and /etc/hosts now. DNS is asked only if they do not tell, and only when the
+ * answer is wanted.
+ */
 function prepareFqdn(name: string): () => string {
   const listed = namesInHosts(peekLines('/etc/hosts'), name);
   return once(() => {

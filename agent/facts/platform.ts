@@ -35,12 +35,14 @@ export const platformFacts: Collector = {
 export const userFacts: Collector = {
   name: 'user',
   aliases:
-    'effective_group_ids effective_user_id real_user_id user_dir user_gecos user_gid user_id user_shell user_uid',
+    'effective_group_ids effective_user_id real_user_id user_dir user_gecos user_gid user_id ' +
+    'user_shell user_uid',
   collect({ env }) {
     const uid = process.getuid?.() ?? 0;
     const login = env.LOGNAME || env.USER;
     const named = login ? findUser(login) : undefined;
-    // Of two names for one uid, the environment tells which logged in. After su it may name someone else.
+    // Of two names for one uid, the environment tells which logged in. After su it may name someone
+    // else.
     const user = named?.uid === uid ? named : findUser(uid);
     return {
       user_id: user?.name ?? login ?? String(uid),
@@ -62,7 +64,10 @@ export const environmentFacts: Collector = {
   collect: ({ env }) => ({ env: { ...env } }),
 };
 
-/** The kernel's arguments. Of one that is repeated, `cmdline` has the last value and `proc_cmdline` a list. */
+/**
+ * The kernel's arguments. Of one that is repeated, `cmdline` has the last value and `proc_cmdline`
+ * a list.
+ */
 export function parseKernelArguments(line: string): { cmdline: Dict; proc_cmdline: Dict } {
   const last = new Dict();
   const all = new Dict();

@@ -25,7 +25,9 @@ interface Python {
 
 const found = new WeakMap<Gathering, Python | undefined>();
 
-/** The host's Python, if it has one. It is started only when something more than its path is wanted. */
+/**
+ * The host's Python, if it has one. It is started only when something more than its path is wanted.
+ */
 export function findPython(gathering: Gathering): Python | undefined {
   if (found.has(gathering)) return found.get(gathering);
   const executable = CANDIDATES.reduce<string | undefined>(

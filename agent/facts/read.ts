@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
 
-// /proc and /sys answer with all sorts of errors, and an unreadable file is only a fact that the host does not have.
+// /proc and /sys answer with all sorts of errors, and an unreadable file is only a fact that the
+// host does not have.
 export function attempt<Result>(read: () => Result): Result | undefined {
   try {
     return read();
@@ -14,7 +15,10 @@ export function exists(path: string): boolean {
   return existsSync(path);
 }
 
-/** A small file's text without the white space around it. It asks first, since an exception costs more than that. */
+/**
+ * A small file's text without the white space around it. It asks first, since an exception costs
+ * more than that.
+ */
 export function peek(path: string): string | undefined {
   return exists(path) ? attempt(() => readFileSync(path, 'utf8').trim()) : undefined;
 }

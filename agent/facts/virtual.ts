@@ -3,7 +3,10 @@ import { exists, peek } from './read.ts';
 
 const DMI = '/sys/class/dmi/id';
 
-/** A file, what in it gives a technology away, and that technology. The first that fits is the host's type. */
+/**
+ * A file, what in it gives a technology away, and that technology. The first that fits is the
+ * host's type.
+ */
 type Sign = readonly [path: string, pattern: RegExp, technology: string];
 
 const CONTAINER_SIGNS: readonly Sign[] = [

@@ -1,4 +1,5 @@
-// Any host, or whoever has broken into one, can write a report. Only known fields get through, as short printable text.
+// Any host, or whoever has broken into one, can write a report. Only known fields get through, as
+// short printable text.
 import { printable } from '../report/text.ts';
 import { LONGEST_TEXT, MOST_LISTED, REPORT_VERSION, type HostReport } from './report.ts';
 

@@ -1,4 +1,5 @@
-// The same view from the hosts' metrics, for a fleet too large for git. Metrics hold no task's name or error.
+// The same view from the hosts' metrics, for a fleet too large for git. Metrics hold no task's name
+// or error.
 import { TROUBLES } from '../core/troubles.ts';
 import { maskUrl } from '../host/http/credentials.ts';
 import { request } from '../host/http/request.ts';

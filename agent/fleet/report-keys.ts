@@ -1,4 +1,5 @@
-// The site's file `report_keys`: on each line a host's names and its public key, as `ssh-keyscan` prints them.
+// The site's file `report_keys`: on each line a host's names and its public key, as `ssh-keyscan`
+// prints them.
 import { join } from 'node:path';
 import { readBytes } from '../host/files.ts';
 import { ParseError } from '../values/errors.ts';
@@ -18,11 +19,14 @@ export function readReportKeys(site: string, skipLine?: (error: Error) => void):
   for (const [at, line] of lines.entries()) {
     if (/^\s*(#|$)/.test(line)) continue;
     const [, names = '', key] = LINE.exec(line.trim()) ?? [];
-    // A hashed name or a pattern would match no host, and so would let anyone report for the one that was meant.
+    // A hashed name or a pattern would match no host, and so would let anyone report for the one
+    // that was meant.
     if (key === undefined || /^\||[*?!]/.test(names)) {
       const error = new ParseError('This line is not a host and its key', {
         position: { file, line: at + 1 },
-        hint: 'Write "web1 ssh-ed25519 AAAA...", as `kedge identity --reports` prints it on that host.',
+        hint:
+          'Write "web1 ssh-ed25519 AAAA...", ' +
+          'as `kedge identity --reports` prints it on that host.',
       });
       if (!skipLine) throw error;
       skipLine(error);

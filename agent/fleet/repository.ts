@@ -61,7 +61,7 @@ export class Reports {
     this.branches = new Branches(this.remote, 'report.json');
   }
 
-  /** Gives the id of the new commit. `previous` is that of the last one. */
+  /** Returns the id of the new commit. `previous` is that of the last one. */
   async push(report: HostReport, previous: string | undefined): Promise<string> {
     const content = Buffer.from(
       `${JSON.stringify({ version: REPORT_VERSION, ...report }, undefined, 2)}\n`,

@@ -8,7 +8,10 @@ export interface RollOut {
   readonly pending: readonly HostView[];
 }
 
-/** `includes` says whether another commit has this one in its history, for hosts that have gone straight to a later one. */
+/**
+ * `includes` says whether another commit has this one in its history, for hosts that have gone
+ * straight to a later one.
+ */
 export function rollOutOf(
   { hosts }: FleetView,
   commit: string,
@@ -47,7 +50,10 @@ function stageAt(
   return applied.includes(commit) ? 'past' : undefined;
 }
 
-/** The commits that some host is on, fails on or waits for. The fewer hosts have had one, the newer it is taken to be. */
+/**
+ * The commits that some host is on, fails on or waits for. The fewer hosts have had one, the newer
+ * it is taken to be.
+ */
 export function progressOf({ hosts }: FleetView): Progress[] {
   const reports = hosts.flatMap(({ report }) => report ?? []);
   const commits = new Set(

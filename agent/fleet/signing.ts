@@ -1,4 +1,5 @@
-// Reports are signed as `ssh-keygen -Y sign -n kedge-report` would, with an Ed25519 key (OpenSSH's PROTOCOL.sshsig).
+// Reports are signed as `ssh-keygen -Y sign -n kedge-report` would, with an Ed25519 key (OpenSSH's
+// PROTOCOL.sshsig).
 import {
   createHash,
   createPrivateKey,
@@ -19,7 +20,10 @@ export const KEY_TYPE = 'ssh-ed25519';
 const HOST_KEY = '/etc/ssh/ssh_host_ed25519_key';
 const MAGIC = Buffer.from('SSHSIG');
 const FORMAT = Buffer.from([0, 0, 0, 1]);
-/** The namespace, a reserved field and the hash. A signature in this namespace is good for nothing else. */
+/**
+ * The namespace, a reserved field and the hash. A signature in this namespace is good for nothing
+ * else.
+ */
 const TERMS = fields('kedge-report', '', 'sha512');
 const ARMORED = /-----BEGIN SSH SIGNATURE-----([^-]+)-----END SSH SIGNATURE-----/;
 
@@ -43,7 +47,10 @@ function readHostKey(): KeyObject | undefined {
   }
 }
 
-/** A key that kedge has made comes before the host's, so that installing sshd later does not change who the host is. */
+/**
+ * A key that kedge has made comes before the host's, so that installing sshd later does not change
+ * who the host is.
+ */
 export function signingKey({ reportsSigningKey, stateDir }: Settings): KeyObject {
   const file = reportsSigningKey ?? join(stateDir, 'report-key');
   try {
@@ -84,7 +91,10 @@ export function signReport(content: Buffer, key: KeyObject): string {
   return ['-----BEGIN SSH SIGNATURE-----', ...lines, '-----END SSH SIGNATURE-----', ''].join('\n');
 }
 
-/** Whether the signature in a commit's message is for this content, by one of some public keys in base64. */
+/**
+ * Whether the signature in a commit's message is for this content, by one of some public keys in
+ * base64.
+ */
 export function isSignedBy(content: Buffer, message: string, keys: readonly string[]): boolean {
   const given = Buffer.from(ARMORED.exec(message)?.[1] ?? '', 'base64');
   const signature = given.subarray(-64);

@@ -5,7 +5,10 @@ import { parseJsonLines } from '../report/records.ts';
 import type { DispatchOrder } from './dispatch.ts';
 import type { Outbox } from './outbox.ts';
 
-/** Gives the outbox that the process has left, unless it died. The process outlives this one if need be. */
+/**
+ * Returns the outbox that the process has left, unless it died. The process outlives this one if
+ * need be.
+ */
 export function startDispatch(order: DispatchOrder): {
   done: Promise<Outbox | undefined>;
   leave(): void;

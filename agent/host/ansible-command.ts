@@ -1,4 +1,5 @@
-// Roles run `ansible --version` to learn what they run under. On a host without Ansible, kedge answers.
+// Roles run `ansible --version` to learn what they run under. On a host without Ansible, kedge
+// answers.
 import { version } from '../../package.json';
 import { quoteShellWord } from '../values/shell-words.ts';
 import { findProgram, type Environment } from './programs.ts';

@@ -31,7 +31,9 @@ export function setAttributes(
   }
 }
 
-/** False where it cannot be done: BusyBox's cp has no such option, and an argument must be UTF-8. */
+/**
+ * False where it cannot be done: BusyBox's cp has no such option, and an argument must be UTF-8.
+ */
 function copyAllAttributes(path: string, model: string): boolean {
   const cp = findProgram('cp', { PATH: `/usr/bin:/bin:${process.env.PATH}` });
   if (cp === undefined || systemPath(model) !== model) return false;
@@ -41,7 +43,9 @@ function copyAllAttributes(path: string, model: string): boolean {
   throw new KedgeError(`Could not keep the attributes of ${model}: ${stderr.trim()}`);
 }
 
-/** Node cannot read an ACL. But where a folder has a default one, that takes the place of the umask. */
+/**
+ * Node cannot read an ACL. But where a folder has a default one, that takes the place of the umask.
+ */
 function hasDefaultAcl(privateFolder: string): boolean {
   const probe = systemPath(`${privateFolder}/.kedge-probe`);
   // No file that is being made meanwhile misses this bit.
@@ -58,8 +62,9 @@ function hasDefaultAcl(privateFolder: string): boolean {
 }
 
 /**
- * Makes sure that a file which is about to be written in a private folder will have no ACL of that folder's. A recent cp
- * would leave that in place where the model has none, and so open the successor to more users.
+ * Makes sure that a file which is about to be written in a private folder will have no ACL of that
+ * folder's. A recent cp would leave that in place where the model has none, and so open the
+ * successor to more users.
  */
 export function shedDefaultAcl(path: string): void {
   if (systemPath(path) !== path || !hasDefaultAcl(dirname(path))) return;
@@ -68,7 +73,10 @@ export function shedDefaultAcl(path: string): void {
   if (install !== undefined) runProgramSync([install, '-m', '600', '--', '/dev/null', path]);
 }
 
-/** Gives a file another's mode, ACL, extended attributes and SELinux context, and its owner if this user may. */
+/**
+ * Gives a file another's mode, ACL, extended attributes and SELinux context, and its owner if this
+ * user may.
+ */
 export function inheritAttributes(path: string, model: string): void {
   if (!copyAllAttributes(path, model)) inheritOwnerAndMode(path, model);
 }

@@ -1,4 +1,5 @@
-// A file that takes the place of a symbolic link must be no more open than the one that was read through it.
+// A file that takes the place of a symbolic link must be no more open than the one that was read
+// through it.
 import type { Stats } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Attributes } from './changes.ts';
@@ -6,7 +7,10 @@ import { isInside, lstatOf, realPath, statOf } from './files.ts';
 
 const GROUP_RIGHTS = 0o070;
 
-/** The folders above a link's target that not everyone may enter, apart from those that also hold the link. */
+/**
+ * The folders above a link's target that not everyone may enter, apart from those that also hold
+ * the link.
+ */
 function closedFolders(link: string): Stats[] {
   const linkFolder = realPath(dirname(link));
   const closed: Stats[] = [];
@@ -30,7 +34,9 @@ function searchBit(folder: Stats, file: Stats): number {
   return folder.gid === file.gid ? 0o010 : 0o001;
 }
 
-/** Where a path is a link to a file that not everyone can read: the owner and mode that keep it so. */
+/**
+ * Where a path is a link to a file that not everyone can read: the owner and mode that keep it so.
+ */
 export function privacyBehindLink(
   path: string,
 ): Required<Pick<Attributes, 'uid' | 'gid' | 'mode'>> | undefined {

@@ -25,8 +25,9 @@ function goesOnWith(descriptor: number, content: Buffer): boolean {
 }
 
 /**
- * What was stored under a name, if it is whole and only this user can have written it. A file holds its content twice:
- * comparing the halves finds damage in less time than Node takes to load a hash function.
+ * What was stored under a name, if it is whole and only this user can have written it. A file holds
+ * its content twice: comparing the halves finds damage in less time than Node takes to load a hash
+ * function.
  */
 export function readCache(name: string): Buffer | undefined {
   const folder = cacheFolder();
@@ -62,7 +63,9 @@ function prune(folder: string, name: string): void {
   for (const { path } of aged.slice(KEPT_OF_A_KIND)) fs.rmSync(path);
 }
 
-/** The content is made only if there is a place for it. A cache that cannot be written is no fault. */
+/**
+ * The content is made only if there is a place for it. A cache that cannot be written is no fault.
+ */
 export function writeCache(name: string, content: () => Buffer): void {
   const folder = cacheFolder();
   if (!folder || isHostReadOnly()) return;

@@ -33,7 +33,9 @@ export interface WriteChange {
   headers?: { before?: string; after?: string } | false;
 }
 
-/** A change to one path. Its effect is known beforehand, so it can be shown, journalled and undone. */
+/**
+ * A change to one path. Its effect is known beforehand, so it can be shown, journalled and undone.
+ */
 export type FileChange =
   | WriteChange
   | { kind: 'directory'; path: string; attributes: Attributes }

@@ -1,4 +1,5 @@
-// The checkout is closed to other users, so a task that runs one of its scripts as such a user gets a copy.
+// The checkout is closed to other users, so a task that runs one of its scripts as such a user gets
+// a copy.
 import { homedir } from 'node:os';
 import { dirname, join, relative, resolve } from 'node:path';
 import { isInside, readText, statOf } from './files.ts';
@@ -27,7 +28,10 @@ const OTHERS_ENTER = 0o001;
 
 const unquoted = (word: string): string => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2');
 
-/** Gets a word that is run, or that `cd` enters, with the path that it stands for. It gives the word to put there. */
+/**
+ * Gets a word that is run, or that `cd` enters, with the path that it stands for. It gives the word
+ * to put there.
+ */
 type Replace = (word: string, path: string, isEntered: boolean) => string;
 
 /** A command's other words are data, such as the target of a link, and stay as they are. */

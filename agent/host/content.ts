@@ -7,7 +7,10 @@ import { roomyScratchFolder } from './temporary.ts';
 
 const CHUNK_BYTES = 256 * 1024;
 
-/** Fills the buffer from a descriptor, and gives the part that was filled: less only at the end of the file. */
+/**
+ * Fills the buffer from a descriptor, and gives the part that was filled: less only at the end of
+ * the file.
+ */
 export function readFully(descriptor: number, buffer: Buffer): Buffer {
   let filled = 0;
   while (filled < buffer.length) {
@@ -27,7 +30,10 @@ export function writeFully(descriptor: number, bytes: Buffer): void {
   for (let written = 0; written < bytes.length;) written += writeSync(descriptor, bytes, written);
 }
 
-/** Content piece by piece, in constant memory. A piece is valid only until the next one is asked for. */
+/**
+ * Content piece by piece, in constant memory. A piece is valid only until the next one is asked
+ * for.
+ */
 export function* chunksOf(given: Content): Generator<Buffer, void> {
   const content = Buffer.isBuffer(given)
     ? given
@@ -52,7 +58,10 @@ export function* chunksOf(given: Content): Generator<Buffer, void> {
   }
 }
 
-/** A path at which a program or a library finds a file's content: the file's own, unless it is only planned. */
+/**
+ * A path at which a program or a library finds a file's content: the file's own, unless it is only
+ * planned.
+ */
 export function pathOnDisk(path: string): string {
   const content = plannedTree(path)?.content(path);
   if (content === undefined || !isPlanned(path) || !statOf(path)?.isFile()) return path;

@@ -57,14 +57,20 @@ function replace(path: string, data: string | Uint8Array, flush: boolean): void 
   }
 }
 
-/** Replaces a private file. After a crash, a power cut or a full disk it holds the old content or the new. */
+/**
+ * Replaces a private file. After a crash, a power cut or a full disk it holds the old content or
+ * the new.
+ */
 export function writeDurably(path: string, data: string | Uint8Array): void {
   replace(path, data, true);
   syncPath(dirname(path));
   removeLeftovers(dirname(path));
 }
 
-/** For caches: no reader sees half of it, but a power cut may leave it empty. It does not wait for the disk. */
+/**
+ * For caches: no reader sees half of it, but a power cut may leave it empty. It does not wait for
+ * the disk.
+ */
 export function writeAtomically(path: string, data: string | Uint8Array): void {
   replace(path, data, false);
 }

@@ -50,8 +50,9 @@ export function changeFlags(path: string, change: string): void {
 }
 
 /**
- * Does work that the immutable or append-only flag would forbid, if the task's own change names that flag. Then it makes
- * that change. A flag that the task does not mention is somebody's lock, and stays.
+ * Does work that the immutable or append-only flag would forbid, if the task's own change names
+ * that flag. Then it makes that change. A flag that the task does not mention is somebody's lock,
+ * and stays.
  */
 export function withFlags(path: string, change: string | undefined, work: () => void): void {
   if (change === undefined) return work();

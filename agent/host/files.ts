@@ -1,4 +1,5 @@
-// Reading the file system. In check mode, these see what earlier tasks would have made: see overlay/.
+// Reading the file system. In check mode, these see what earlier tasks would have made: see
+// overlay/.
 import * as fs from 'node:fs';
 import type { Stats } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
@@ -44,7 +45,10 @@ export function readBytes(path: string): Buffer | undefined {
   return unlessMissing(() => fs.readFileSync(systemPath(content.from)));
 }
 
-/** A file's text, which `encodeText` turns back into the same bytes. Undefined if there is no such file. */
+/**
+ * A file's text, which `encodeText` turns back into the same bytes. Undefined if there is no such
+ * file.
+ */
 export function readText(path: string): string | undefined {
   const bytes = readBytes(path);
   return bytes && decodeBytes(bytes);
@@ -60,7 +64,10 @@ export function permissionsOf(info: Stats): number {
   return info.mode & 0o7777;
 }
 
-/** Whether a path is, in check mode, other than on the disk. A program would not find there what modules do. */
+/**
+ * Whether a path is, in check mode, other than on the disk. A program would not find there what
+ * modules do.
+ */
 export function isPlanned(path: string): boolean {
   return plannedTree(path)?.isPlanned(path) ?? false;
 }
@@ -115,7 +122,10 @@ export function realPath(path: string, linksLeft = MOST_LINKS): string {
     : last;
 }
 
-/** Where a link with this target leads. It is not normalised, since ".." after a link is for the kernel to read. */
+/**
+ * Where a link with this target leads. It is not normalised, since ".." after a link is for the
+ * kernel to read.
+ */
 export function linkDestination(link: string, target: string): string {
   return isAbsolute(target) ? target : `${dirname(link)}/${target}`;
 }

@@ -1,5 +1,6 @@
-// Files that this run made from nothing. They have no ACL, label or extended attribute but those that their folder gives
-// any new file, so replacing one takes no `cp`. That counts where many tasks each add a line to a new file.
+// Files that this run made from nothing. They have no ACL, label or extended attribute but those
+// that their folder gives any new file, so replacing one takes no `cp`. That counts where many
+// tasks each add a line to a new file.
 import { lstatOf } from './files.ts';
 
 const stamps = new Map<string, string>();

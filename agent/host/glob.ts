@@ -43,7 +43,10 @@ function expand(prefix: string, parts: readonly string[], recursive: boolean): s
   return names.flatMap((name) => deeper(prefix + name));
 }
 
-/** Python's `glob.glob`, but each folder's names are in order. With `recursive`, ** spans any number of folders. */
+/**
+ * Python's `glob.glob`, but each folder's names are in order. With `recursive`, ** spans any number
+ * of folders.
+ */
 export function expandGlob(
   pattern: string,
   { recursive = false }: { recursive?: boolean } = {},

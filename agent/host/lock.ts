@@ -1,12 +1,13 @@
-// A lock is a folder. Each contender puts a file there that is named after its process, and holds the lock if it then
-// finds no other living contender. So it takes no helper program, no child inherits it, and it ends with its process.
+// A lock is a folder. Each contender puts a file there that is named after its process, and holds
+// the lock if it then finds no other living contender. So it takes no helper program, no child
+// inherits it, and it ends with its process.
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode, KedgeError } from '../values/errors.ts';
 import { makePrivateFolder } from './durable.ts';
 import { statOf } from './files.ts';
 import { isOwnAncestor, livingProcess, ownIdentity, processInfo } from './process-identity.ts';
-import { spareOf } from './spare.ts';
+import { fallbackPathOf } from './spare.ts';
 
 export interface Lock {
   release(): void;
@@ -20,7 +21,7 @@ const RETRY_MS = 100;
 
 /** The files of all who want a lock, or have died with it. */
 function claimsOn(folder: string): { name: string; path: string }[] {
-  const folders = [folder, spareOf(folder)].filter((each) => each !== undefined);
+  const folders = [folder, fallbackPathOf(folder)].filter((each) => each !== undefined);
   return folders.flatMap((each) =>
     statOf(each)?.isDirectory()
       ? readdirSync(each).map((name) => ({ name, path: join(each, name) }))
@@ -52,7 +53,7 @@ function claim(folder: string): string {
     return putClaim(folder);
   } catch (error) {
     // Another user's folder is not this one's to lock.
-    const spare = errorCode(error) === 'EACCES' ? undefined : spareOf(folder);
+    const spare = errorCode(error) === 'EACCES' ? undefined : fallbackPathOf(folder);
     if (spare === undefined) throw error;
     return putClaim(spare);
   }
@@ -66,8 +67,8 @@ function withdraw(path: string): void {
   }
 }
 
-/** Gives the lock, or the id of the process that is in the way. */
-function contend(folder: string): Lock | number {
+/** Returns the lock, or the id of the process that is in the way. */
+function tryLock(folder: string): Lock | number {
   const holder = lockHolder(folder);
   if (holder !== undefined) return holder;
   let own = claim(folder);
@@ -84,7 +85,10 @@ function contend(folder: string): Lock | number {
   };
 }
 
-/** Takes a lock, waiting at most `waitMs` for it. `onWait` hears once of the process that it waits for. */
+/**
+ * Takes a lock, waiting at most `waitMs` for it. `onWait` hears once of the process that it waits
+ * for.
+ */
 export async function takeLock(
   folder: string,
   waitMs: number,
@@ -92,7 +96,7 @@ export async function takeLock(
 ): Promise<Lock> {
   const end = process.uptime() + waitMs / 1000;
   for (let tries = 0; ; tries++) {
-    const outcome = contend(folder);
+    const outcome = tryLock(folder);
     if (typeof outcome !== 'number') return outcome;
     if (isOwnAncestor(outcome)) {
       throw new LockBusy(

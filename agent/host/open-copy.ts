@@ -17,8 +17,8 @@ export interface Selection {
 }
 
 /**
- * Copies parts of `root` to the same places in a new folder, read-only. It leaves out what other users could not read
- * even if `root` were open, such as a generated password.
+ * Copies parts of `root` to the same places in a new folder, read-only. It leaves out what other
+ * users could not read even if `root` were open, such as a generated password.
  */
 export function copyOpenParts(root: string, { whole, empty }: Selection, into: string): void {
   mkdirSync(into);

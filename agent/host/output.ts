@@ -2,11 +2,16 @@
 import { KedgeError } from '../values/errors.ts';
 import { decodeBytes } from '../values/text.ts';
 
-/** Of both streams together. A result may be printed as JSON, which must still fit in one string. */
+/**
+ * Of both streams together. A result may be printed as JSON, which must still fit in one string.
+ */
 export const MOST_OUTPUT = 32 << 20;
 /** For what a module only parses, such as a package list. */
 export const MOST_PARSED_OUTPUT = 256 << 20;
-/** Past its limit a program is left to finish, since half of its work may be worse than all. Past this it is ended. */
+/**
+ * Past its limit a program is left to finish, since half of its work may be worse than all. Past
+ * this it is ended.
+ */
 const ENDLESS = 1 << 30;
 
 export class OutputError extends KedgeError {

@@ -1,4 +1,5 @@
-// What a repository's files parse to, kept from one run to the next. The key is the whole text, so it cannot be stale.
+// What a repository's files parse to, kept from one run to the next. The key is the whole text, so
+// it cannot be stale.
 import { dirname, relative, resolve } from 'node:path';
 import { stableHash } from '../values/stable-hash.ts';
 import { readCache, writeCache } from './cache.ts';
@@ -52,7 +53,10 @@ class ParseCache {
     return data;
   }
 
-  /** Says that these texts stand unencrypted in a file. No other text is ever stored: it might be a secret. */
+  /**
+   * Says that these texts stand unencrypted in a file. No other text is ever stored: it might be a
+   * secret.
+   */
   offer(file: string, texts: () => string[]): void {
     this.offered.push([file, texts]);
   }
@@ -105,7 +109,10 @@ export function openCheckoutCache(playbooks: readonly string[]): void {
   open('parsed', playbooks, (file) => isInside(file, checkout));
 }
 
-/** In a person's own folder, a file of variables may be a vault that is open for the moment. So those are left out. */
+/**
+ * In a person's own folder, a file of variables may be a vault that is open for the moment. So
+ * those are left out.
+ */
 export function openFolderCache(playbooks: readonly string[]): void {
   const paths = playbooks.map((playbook) => resolve(playbook));
   const isShared = (name: string): boolean =>

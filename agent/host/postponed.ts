@@ -1,6 +1,9 @@
 const pending = new Set<() => unknown>();
 
-/** Puts off a costly look at the host until its answer is wanted, or until something is about to change the host. */
+/**
+ * Puts off a costly look at the host until its answer is wanted, or until something is about to
+ * change the host.
+ */
 export function postpone<Result>(look: () => Result): () => Result {
   let answer: { value: Result } | undefined;
   const get = (): Result => {

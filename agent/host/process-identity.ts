@@ -29,7 +29,9 @@ export function processInfo(pid: number): ProcessInfo | undefined {
   return { parent: Number(parent), identity: `${pid}.${startTime}.${bootId()}` };
 }
 
-/** For `top`, `pgrep` and the kernel's messages. `process.title` would also wipe out the arguments. */
+/**
+ * For `top`, `pgrep` and the kernel's messages. `process.title` would also wipe out the arguments.
+ */
 export function nameProcess(name: string): void {
   try {
     writeFileSync('/proc/self/comm', name);

@@ -17,7 +17,10 @@ function send(pid: number, signal: NodeJS.Signals): void {
   }
 }
 
-/** Kills the processes that are chosen, and their descendants. Each is stopped first, so that none can fork away. */
+/**
+ * Kills the processes that are chosen, and their descendants. Each is stopped first, so that none
+ * can fork away.
+ */
 function killFamilies(isChosen: (pid: number, parent: number) => boolean): void {
   const family = new Set<number>();
   for (let size = -1; size < family.size;) {
@@ -38,7 +41,10 @@ export function killTree(root: number): void {
   killFamilies((pid) => pid === root);
 }
 
-/** Kills what a process started: its descendants, and the orphans that have NAME=VALUE in their environment. */
-export function killOffspring(root: number, mark: string): void {
+/**
+ * Kills what a process started: its descendants, and the orphans that have NAME=VALUE in their
+ * environment.
+ */
+export function killDescendants(root: number, mark: string): void {
   killFamilies((pid, parent) => pid !== root && (parent === root || hasInEnvironment(pid, mark)));
 }

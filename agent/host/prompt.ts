@@ -53,7 +53,10 @@ function openTerminal(): number | undefined {
   }
 }
 
-/** Asks for one line. A hidden answer comes from the controlling terminal, if there is one, whatever is piped in. */
+/**
+ * Asks for one line. A hidden answer comes from the controlling terminal, if there is one, whatever
+ * is piped in.
+ */
 export function ask(prompt: string, { echo }: { echo: boolean }): string {
   const terminal = echo ? undefined : openTerminal();
   if (terminal === undefined) {

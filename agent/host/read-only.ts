@@ -7,7 +7,10 @@ export function makeHostReadOnly(): void {
   isSet = true;
 }
 
-/** Whatever check mode lets through asks this: a task's `check_mode: false`, lookups that store, caches and logs. */
+/**
+ * Whatever check mode lets through asks this: a task's `check_mode: false`, lookups that store,
+ * caches and logs.
+ */
 export function isHostReadOnly(): boolean {
   return isSet;
 }

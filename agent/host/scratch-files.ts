@@ -16,7 +16,7 @@ export function appendScratch(path: string, content: string | Buffer): void {
   fs.appendFileSync(checked(path), content);
 }
 
-/** Gives a descriptor for writing. */
+/** Returns a descriptor for writing. */
 export function openScratch(path: string, flags: 'w' | 'wx' = 'w'): number {
   return fs.openSync(checked(path), flags);
 }

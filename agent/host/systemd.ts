@@ -11,7 +11,9 @@ export function ownUnit(): { name: string; user: boolean } | undefined {
   return name === undefined ? undefined : { name, user: above.includes('/user@') };
 }
 
-/** Whether standard output leads to the journal. The variable alone may be inherited from far away. */
+/**
+ * Whether standard output leads to the journal. The variable alone may be inherited from far away.
+ */
 export function outputIsJournal(): boolean {
   if (process.env.JOURNAL_STREAM === undefined) return false;
   const { dev, ino } = fstatSync(1);

@@ -37,8 +37,8 @@ function prefixIn(parent: string): string {
 }
 
 /**
- * Makes a folder that only this user can enter, under `parent` or the system's temporary folder. It is removed at exit,
- * or after a kill by the next process that makes one in the same place.
+ * Makes a folder that only this user can enter, under `parent` or the system's temporary folder. It
+ * is removed at exit, or after a kill by the next process that makes one in the same place.
  */
 export function scratchFolder(parent: string = process.env.TMPDIR || '/tmp'): string {
   const folder = mkdtempSync(prefixIn(parent));
@@ -46,7 +46,9 @@ export function scratchFolder(parent: string = process.env.TMPDIR || '/tmp'): st
   return folder;
 }
 
-/** A name for a scratch file, which is removed as a scratch folder is. Create it with the flag "wx". */
+/**
+ * A name for a scratch file, which is removed as a scratch folder is. Create it with the flag "wx".
+ */
 export function scratchName(parent: string): string {
   const path = prefixIn(parent) + Math.random().toString(36).slice(2, 8).padEnd(6, '0');
   live.add(path);

@@ -50,7 +50,9 @@ async function forecast(
   return isQuiet ? EXIT.ok : EXIT_CHANGES;
 }
 
-/** Gives the exit code. Like `converge`, it changes the working folder and may end the process. */
+/**
+ * Returns the exit code. Like `converge`, it changes the working folder and may end the process.
+ */
 export async function plan(
   settings: Settings,
   viewer: Viewer,

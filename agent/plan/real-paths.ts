@@ -1,5 +1,6 @@
-// A plan reads the commit from a scratch folder. Whatever a task would put on the host must name the real checkout all
-// the same, or each link and file that holds `playbook_dir` would show a false difference.
+// A plan reads the commit from a scratch folder. Whatever a task would put on the host must name
+// the real checkout all the same, or each link and file that holds `playbook_dir` would show a
+// false difference.
 import type { ModuleCall } from '../engine/run-types.ts';
 import { lstatOf, permissionsOf, statOf } from '../host/files.ts';
 import { currentOverlay } from '../host/overlay/current.ts';
@@ -28,7 +29,10 @@ function mapped(data: unknown, standIns: StandIns): unknown {
   return Object.fromEntries(Object.entries(data).map(([name, item]) => [name, inner(item)]));
 }
 
-/** A path that the commit brings will be in the real checkout by the time that a task names it, as for a link. */
+/**
+ * A path that the commit brings will be in the real checkout by the time that a task names it, as
+ * for a link.
+ */
 function expectPath(value: unknown, standIns: StandIns): void {
   if (typeof value !== 'string' || !standIns.some(([scratch]) => value.startsWith(`${scratch}/`)))
     return;
@@ -41,7 +45,10 @@ function expectPath(value: unknown, standIns: StandIns): void {
   else overlay?.record({ kind: 'write', path, content: { from: value }, attributes });
 }
 
-/** A module's input as a real run would give it, but for what it reads or runs: that is the planned commit's. */
+/**
+ * A module's input as a real run would give it, but for what it reads or runs: that is the planned
+ * commit's.
+ */
 export function realInput({ input, traits }: ModuleCall, standIns: StandIns): unknown {
   if (traits.onlyReadsInput || input?.constructor !== Object) return input;
   const fields = Object.entries(input).map(([field, value]: [string, unknown]) => {

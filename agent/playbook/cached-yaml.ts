@@ -14,7 +14,10 @@ function textsIn(document: Value): string[] {
   return [...values].filter((value) => typeof value === 'string');
 }
 
-/** `loadYaml` through the parse cache, for a file that is not a vault. One that causes a warning is read each time. */
+/**
+ * `loadYaml` through the parse cache, for a file that is not a vault. One that causes a warning is
+ * read each time.
+ */
 export function loadCachedYaml(text: string, file: string, warn: (message: string) => void): Value {
   const packed = parseCache?.find('yaml', text) as Packed | undefined;
   const warnings: string[] = [];

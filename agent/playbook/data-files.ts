@@ -81,7 +81,10 @@ export class DataFiles {
       : [this.loadVars(path)];
   }
 
-  /** The first of NAME, NAME.yml, NAME.yaml and NAME.json that exists; for a folder, its files in order. */
+  /**
+   * The first of NAME, NAME.yml, NAME.yaml and NAME.json that exists; for a folder, its files in
+   * order.
+   */
   varsFilesOf(folder: string, name: string): string[] {
     const extensions = ['', ...this.keyring.config.list('YAML_FILENAME_EXTENSIONS')];
     for (const extension of extensions) {

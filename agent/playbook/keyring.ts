@@ -31,7 +31,10 @@ export interface KeyringRequest {
 /** Stands before a request for a sops file, where that is kept in place of a vault's text. */
 const SOPS_MARK = '$KEDGE_SOPS;1\n';
 
-/** A byte order mark in a password file may or may not have been there when the vault was made, so both are tried. */
+/**
+ * A byte order mark in a password file may or may not have been there when the vault was made, so
+ * both are tried.
+ */
 export function spellings(secret: VaultSecret): VaultSecret[] {
   if (!/^(efbbbf|fffe|feff)/.test(secret.password.toString('hex', 0, 3))) return [secret];
   const text = secret.password.toString('latin1');
@@ -117,7 +120,8 @@ export class Keyring {
     try {
       return this.sopsFiles().open(request);
     } catch (error) {
-      // `unopened` may be stored, and so must hold neither a key among the options nor a file in the clear.
+      // `unopened` may be stored, and so must hold neither a key among the options nor a file in
+      // the clear.
       if (sniffSops(request.text) && Object.keys(request.options ?? {}).length === 0) {
         this.unopened = {
           vaultText: SOPS_MARK + JSON.stringify(request),
@@ -154,7 +158,10 @@ export class Keyring {
     return (this.sops ??= new SopsFiles(this.config));
   }
 
-  /** It may be a vault, an age file, or a sops file that holds the password alone or under `vault_password`. */
+  /**
+   * It may be a vault, an age file, or a sops file that holds the password alone or under
+   * `vault_password`.
+   */
   private openPasswordFile(stored: Buffer, file: string): Buffer {
     const text = stored.toString();
     if (isVault(stored)) return this.decrypt(text);

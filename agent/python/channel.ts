@@ -10,7 +10,10 @@ import { KedgeError } from '../values/errors.ts';
 
 const NEWLINE = 0x0a;
 
-/** Both ends of a pipe. Node makes none that block, so it is a named one, whose name is then removed. */
+/**
+ * Both ends of a pipe. Node makes none that block, so it is a named one, whose name is then
+ * removed.
+ */
 function openPipe(path: string): { reader: number; writer: number } {
   const both = openSync(path, constants.O_RDWR);
   const ends = {
@@ -44,7 +47,10 @@ export class Channel {
     this.writer = input.writer;
   }
 
-  /** Sends a line and gives the answer, or undefined if the child has ended. It blocks, as templates must. */
+  /**
+   * Sends a line and gives the answer, or undefined if the child has ended. It blocks, as templates
+   * must.
+   */
   exchange(line: string): string | undefined {
     if (!this.send(line)) return undefined;
     const parts: Buffer[] = [];

@@ -122,7 +122,10 @@ export class PythonHelper {
     this.running = undefined;
   }
 
-  /** A task may have installed ansible-core or a collection since the process started. It then starts afresh. */
+  /**
+   * A task may have installed ansible-core or a collection since the process started. It then
+   * starts afresh.
+   */
   private channelFor(
     { name, path }: PythonPlugin,
     services: PluginServices,

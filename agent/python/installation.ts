@@ -36,7 +36,10 @@ function environmentPython(): string | undefined {
 
 let found: AnsibleInstallation | undefined;
 
-/** The host's ansible-core, found without starting Python. Until there is one, it is sought each time. */
+/**
+ * The host's ansible-core, found without starting Python. Until there is one, it is sought each
+ * time.
+ */
 export function findAnsible(): AnsibleInstallation | undefined {
   return (found ??= seekAnsible());
 }
@@ -69,7 +72,9 @@ export function missingRequirement(
   return new KedgeError(
     `${user} is written in Python and needs ${what}, which this host does not have`,
     {
-      hint: `Install the package ${what}. ${isEarly ? 'It must be there before the run.' : 'An earlier task may do that.'}`,
+      hint:
+        `Install the package ${what}. ` +
+        `${isEarly ? 'It must be there before the run.' : 'An earlier task may do that.'}`,
     },
   );
 }

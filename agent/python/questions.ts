@@ -29,7 +29,10 @@ export type Question =
   | { question: 'module'; name: string; args: Dict }
   | { question: 'command'; args: Dict };
 
-/** To a plugin, a variable that cannot be rendered is undefined. Its parts may be rendered only as they are sent. */
+/**
+ * To a plugin, a variable that cannot be rendered is undefined. Its parts may be rendered only as
+ * they are sent.
+ */
 function variableOf(services: PluginServices, name: string): string {
   try {
     const value = services.variable(name);
@@ -57,7 +60,7 @@ function answer(asked: Question, services: PluginServices): string {
   }
 }
 
-/** Gives the line to send. Python is waiting, so an error is an answer too. */
+/** Returns the line to send. Python is waiting, so an error is an answer too. */
 export function replyTo(asked: Question, services: PluginServices): string {
   try {
     return answer(asked, services);

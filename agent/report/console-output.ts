@@ -27,7 +27,10 @@ export interface OutputOptions {
   config?: AnsibleConfig;
   /** Takes the text in place of the process's own streams. */
   write?: (text: string, stream: Stream) => void;
-  /** Hides every secret. Without it, only the values of secret options and the passwords in URLs are hidden. */
+  /**
+   * Hides every secret. Without it, only the values of secret options and the passwords in URLs are
+   * hidden.
+   */
   mask?: (text: string) => string;
 }
 
@@ -64,7 +67,7 @@ export function outputIsTerminal(): boolean {
 }
 
 /** Text from tasks may not steer the terminal. */
-function inert(text: string): string {
+function withoutControlCharacters(text: string): string {
   if (!/[^\n -~]/.test(text)) return text;
   return text.replace(
     /[\0-\x08\v\f\x0e-\x1f\x7f-\x9f]|\r(?!\n)/g,
@@ -96,7 +99,7 @@ export class Output {
 
   /** A piece of a line, to be given to `raw`. */
   paint(text: string, tone?: Tone): string {
-    const safe = inert(this.masked(text));
+    const safe = withoutControlCharacters(this.masked(text));
     const code =
       tone && this.isColoured
         ? colourCode(this.options.config?.text(`COLOR_${tone}`) ?? '')
@@ -108,7 +111,10 @@ export class Output {
     this.raw(this.paint(text, tone), stream);
   }
 
-  /** Folded as Ansible folds them, except in a run that masks secrets: that one is read in logs, a line at a time. */
+  /**
+   * Folded as Ansible folds them, except in a run that masks secrets: that one is read in logs, a
+   * line at a time.
+   */
   warn(text: string, tone: Tone): void {
     const folded = (line: string): string[] =>
       wrap(line, { width: this.width, longWords: false, hyphens: false });
@@ -123,10 +129,17 @@ export class Output {
     return this.isTerminal ? Math.max(79, process.stdout.columns - 1) : 79;
   }
 
-  /** @param isWritten it stands so in the playbook, and is only like a password that happens to be a common word */
+  /**
+   * @param isWritten it stands so in the playbook, and is only like a password that happens to be a
+   * common word
+   */
   banner(title: string, isWritten = false): void {
     const heading = isWritten && !this.options.mask ? title.trim() : this.masked(title.trim());
-    this.raw(inert(`\n${heading} ${'*'.repeat(Math.max(3, this.width - heading.length))}`));
+    this.raw(
+      withoutControlCharacters(
+        `\n${heading} ${'*'.repeat(Math.max(3, this.width - heading.length))}`,
+      ),
+    );
   }
 
   raw(text: string, stream: Stream = 'stdout'): void {
@@ -144,7 +157,8 @@ export class Output {
     try {
       appendFileSync(
         path,
-        `${time.slice(0, -1)} p=${process.pid} u=${process.env.USER ?? 'root'} n=ansible | ${plain}\n`,
+        `${time.slice(0, -1)} p=${process.pid} u=${process.env.USER ?? 'root'} n=ansible ` +
+          `| ${plain}\n`,
         { mode: 0o640 },
       );
     } catch {

@@ -23,7 +23,8 @@ export function printRecap(output: Output, counts: ReadonlyMap<string, HostCount
       output.paint(`${name}=${String(count[name]).padEnd(4)}`, count[name] ? colour : undefined),
     );
     output.raw(
-      `${output.paint(host, tone)}${' '.repeat(Math.max(0, 26 - host.length))} : ${cells.join(' ')}`,
+      `${output.paint(host, tone)}${' '.repeat(Math.max(0, 26 - host.length))} : ` +
+        `${cells.join(' ')}`,
     );
   }
   output.line('');
@@ -34,7 +35,8 @@ export function printCustomStats(output: Output, stats: Dict): void {
   output.banner('CUSTOM STATS: ');
   for (const [owner, values] of stats) {
     output.line(
-      `\t${owner === '_run' ? 'RUN' : str(owner)}: ${dumpJson(values, { sortKeys: true, ensureAscii: false })}`,
+      `\t${owner === '_run' ? 'RUN' : str(owner)}: ` +
+        `${dumpJson(values, { sortKeys: true, ensureAscii: false })}`,
     );
   }
   output.line('');

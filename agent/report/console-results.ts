@@ -27,7 +27,10 @@ function printable(value: Value): Value {
     : value;
 }
 
-/** A password that is too short to be sought in a text can still be told as a whole field of an item. */
+/**
+ * A password that is too short to be sought in a text can still be told as a whole field of an
+ * item.
+ */
 function withoutShortPasswords(item: Value): Value {
   if (credentials.short.size === 0) return item;
   if (item instanceof Dict)
@@ -98,7 +101,8 @@ function printDifference(output: Output, difference: Dict, context: number): voi
     count === 1 ? `${start}` : `${count ? start : start - 1},${count}`;
   output.line(`--- ${before.header}`, 'DIFF_REMOVE');
   output.line(`+++ ${after.header}`, 'DIFF_ADD');
-  // Each side is masked whole, since a secret may lie across lines and a hunk show only some of them.
+  // Each side is masked whole, since a secret may lie across lines and a hunk show only some of
+  // them.
   const [oldLines = [], newLines = []] = [before, after].map(({ text }) =>
     output.masked(text).split('\n'),
   );

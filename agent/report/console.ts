@@ -60,7 +60,8 @@ export class Console {
         return this.printTaskEnd(event);
       case 'retry':
         return this.line(
-          `FAILED - RETRYING: ${hostLabel(event)}: ${event.task.name} (${event.retriesLeft} retries left).`,
+          `FAILED - RETRYING: ${hostLabel(event)}: ` +
+            `${event.task.name} (${event.retriesLeft} retries left).`,
           'DEBUG',
         );
       case 'included': {
@@ -129,7 +130,8 @@ export class Console {
     const isDetailed = outcome.alwaysShown || (verbosity > 0 && !isGathering);
     const details = isDetailed ? ` => ${formatResult(outcome, verbosity, config)}` : '';
     this.line(
-      `${word}: ${status === 'skipped' ? `[${outcome.host}]` : hostLabel(outcome)}${item}${details}`,
+      `${word}: ` +
+        `${status === 'skipped' ? `[${outcome.host}]` : hostLabel(outcome)}${item}${details}`,
       tone,
     );
   }

@@ -25,7 +25,10 @@ class Batch {
   }
 }
 
-/** A file is written at once, if it can be and no earlier events are waiting for it. All else goes by the spool. */
+/**
+ * A file is written at once, if it can be and no earlier events are waiting for it. All else goes
+ * by the spool.
+ */
 function store(sink: SinkSettings, spool: Spool, lines: string[]): void {
   try {
     if (sink.type === 'file' && spool.segments().length === 0)

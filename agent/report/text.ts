@@ -54,7 +54,10 @@ export function describeEvent(event: ReportEvent): string {
   const check = 'check' in event && event.check ? ' in check mode' : '';
   switch (event.event) {
     case 'run_start':
-      return `run ${event.run} started${check}: commit ${shortCommit(event.commit)}, trigger ${event.trigger}`;
+      return (
+        `run ${event.run} started${check}: ` +
+        `commit ${shortCommit(event.commit)}, trigger ${event.trigger}`
+      );
     case 'task': {
       const remark =
         event.forgiven ?? (event.corrective ? 'corrective' : event.every_run && 'on every run');

@@ -16,7 +16,10 @@ const NICKNAMES = new Map([
 ]);
 const MINUTE_MS = 60_000;
 
-/** Where both the day of the month and the weekday are given, crontab takes either. node-cron would want both. */
+/**
+ * Where both the day of the month and the weekday are given, crontab takes either. node-cron would
+ * want both.
+ */
 function alternatives(expression: string): string[] {
   const fields = (NICKNAMES.get(expression) ?? expression).split(/\s+/);
   const either = fields.length >= 5 && [-3, -1].every((at) => !/^[*?]/.test(fields.at(at) ?? ''));
@@ -55,12 +58,18 @@ export function nextCronTick(expression: string): number {
   return Math.min(...ask(expression, (task) => task.getNextRuns(1)[0]?.getTime() ?? Infinity));
 }
 
-/** What the host's clock shows at a time, as if it were UTC. It jumps where summer time starts and ends. */
+/**
+ * What the host's clock shows at a time, as if it were UTC. It jumps where summer time starts and
+ * ends.
+ */
 export function wallClock(time: number): number {
   return time - new Date(time).getTimezoneOffset() * MINUTE_MS;
 }
 
-/** Whether an expression names a whole minute after one reading of the wall clock, and up to another. */
+/**
+ * Whether an expression names a whole minute after one reading of the wall clock, and up to
+ * another.
+ */
 export function cronTicksBetween(expression: string, after: number, until: number): boolean {
   const first = (Math.floor(after / MINUTE_MS) + 1) * MINUTE_MS;
   const length = Math.floor((until - first) / MINUTE_MS) + 1;

@@ -1,4 +1,5 @@
-// Every key of the settings file: its name, its kind and its default. docs/settings.md says what each does.
+// Every key of the settings file: its name, its kind and its default. docs/settings.md says what
+// each does.
 import { parseAnsibleVersion } from '../values/behaviours.ts';
 import { Dict } from '../values/dict.ts';
 import { dumpJson } from '../values/json.ts';
@@ -186,7 +187,9 @@ export type Settings = KeyValues<typeof KEYS> & {
   fault: string | undefined;
 };
 
-/** Words that ansible-pull or other tools use for a key, which no likeness of spelling would find. */
+/**
+ * Words that ansible-pull or other tools use for a key, which no likeness of spelling would find.
+ */
 export const OTHER_WORDS = new Map([
   ...['url', 'repository', 'repo_url'].map((word) => [word, 'repo'] as const),
   ...['branch', 'version', 'commit', 'revision'].map((word) => [word, 'ref'] as const),

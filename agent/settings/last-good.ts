@@ -1,5 +1,6 @@
-// A commit may spoil the settings file, and then only the settings from before can fetch its mend. They are kept beside
-// the file: they say where the state folder is, and may hold secrets that do not belong in it.
+// A commit may break the settings file, and then only the settings from before can fetch its fix.
+// They are kept beside the file: they say where the state folder is, and may hold secrets that do
+// not belong in it.
 import { basename, dirname, join } from 'node:path';
 import { writeDurably } from '../host/durable.ts';
 import { lstatOf } from '../host/files.ts';
@@ -48,6 +49,6 @@ export function keepSettings({ file, fileContent, fault }: Settings, kind: keyof
       JSON.stringify({ ...kept, version: VERSION, [kind]: fileContent }),
     );
   } catch {
-    // Where kedge cannot write, a commit cannot spoil the file either.
+    // Where kedge cannot write, a commit cannot break the file either.
   }
 }

@@ -17,7 +17,10 @@ export function runLockOf({ stateDir }: Pick<Settings, 'stateDir'>): string {
   return join(stateDir, 'lock');
 }
 
-/** The checkout's path. The default is named after the host as it was called at first: a task may rename the host. */
+/**
+ * The checkout's path. The default is named after the host as it was called at first: a task may
+ * rename the host.
+ */
 export function checkoutOf({ checkout, stateDir }: Settings, { pin = false } = {}): string {
   if (checkout !== undefined) return resolve(checkout);
   const file = join(stateDir, 'default-checkout.json');
@@ -31,7 +34,10 @@ export function checkoutOf({ checkout, stateDir }: Settings, { pin = false } = {
   return resolve(expandHome(process.env.ANSIBLE_HOME || '~/.ansible'), 'pull', name);
 }
 
-/** The folder for all that kedge knows of one checkout. Cron lines with different checkouts share nothing in it. */
+/**
+ * The folder for all that kedge knows of one checkout. Cron lines with different checkouts share
+ * nothing in it.
+ */
 export function recordsOf(stateDir: string, checkout: string): string {
   return join(
     stateDir,

@@ -2,7 +2,10 @@ import type { RunRequest } from '../engine/run-types.ts';
 import { readSecretFile } from '../host/secret-file.ts';
 import type { Settings } from './settings.ts';
 
-/** What the settings ask of the engine. `playbooks` is empty where they leave the choice to the host's names. */
+/**
+ * What the settings ask of the engine. `playbooks` is empty where they leave the choice to the
+ * host's names.
+ */
 export function runRequestOf(settings: Settings): RunRequest {
   const {
     playbooks,

@@ -1,4 +1,5 @@
-// The kinds of value that the settings file holds. Each reader checks one, and gives it as plain data.
+// The kinds of value that the settings file holds. Each reader checks one, and gives it as plain
+// data.
 import { dirname, resolve } from 'node:path';
 import { expandHome } from '../host/paths.ts';
 import { parseBoolean, toList } from '../values/convert.ts';
@@ -118,7 +119,10 @@ export type KeyValues<Keys extends Record<string, Key>> = {
   [Field in keyof Keys]: ReturnType<Keys[Field]['read']>;
 };
 
-/** Reads those of some known keys that a mapping has. `instead` names the right key for well-known wrong ones. */
+/**
+ * Reads those of some known keys that a mapping has. `instead` names the right key for well-known
+ * wrong ones.
+ */
 export function readKeys<Keys extends Record<string, Key>>(
   keys: Keys,
   mapping: Dict,

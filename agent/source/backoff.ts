@@ -1,4 +1,7 @@
-/** How long to wait after some failures in a row: it doubles up to a limit, and jitter keeps a fleet out of step. */
+/**
+ * How long to wait after some failures in a row: it doubles up to a limit, and jitter keeps a fleet
+ * out of step.
+ */
 export function backoffMs(
   failures: number,
   baseMs: number,

@@ -48,7 +48,10 @@ function pickTip(ref: string, { ids, head }: RefList): Tip {
   });
 }
 
-/** A URL's user is masked once it has served as a token. One that looks like a token is masked before that. */
+/**
+ * A URL's user is masked once it has served as a token. One that looks like a token is masked
+ * before that.
+ */
 function rememberIfToken(user: string): void {
   if (/^(gh[a-z]_|github_pat_|gl[a-z]+-)\S{16,}$|^[a-z0-9]{32,}$/i.test(user)) rememberSecret(user);
 }
@@ -94,7 +97,10 @@ export class Remote {
     }
   }
 
-  /** An error that names this repository. What was learnt about its server is forgotten, as it may be the cause. */
+  /**
+   * An error that names this repository. What was learned about its server is forgotten, as it may
+   * be the cause.
+   */
   failure(cause: unknown): FetchError {
     this.opened = undefined;
     const reason =

@@ -164,7 +164,10 @@ export function metricsOf(status: HostStatus): string {
   return `${lines.join('\n')}\n`;
 }
 
-/** For node_exporter's textfile collector, which runs as another user and reads only names that end in .prom. */
+/**
+ * For node_exporter's textfile collector, which runs as another user and reads only names that end
+ * in .prom.
+ */
 export function writeMetricsFile(settings: Settings, memory: AgentMemory): void {
   if (settings.metricsFile === undefined) return;
   const temporary = `${settings.metricsFile}.${process.pid}.tmp`;

@@ -6,7 +6,10 @@ import { KedgeError } from '../values/errors.ts';
 import { migrate, type Format1 } from './migrate.ts';
 import { readOwedLog } from './owed-log.ts';
 
-/** A state, and how many changes led to it. Of two copies, the one with the higher number is the later. */
+/**
+ * A state, and how many changes led to it. Of two copies, the one with the higher number is the
+ * later.
+ */
 export interface Snapshot {
   readonly serial: number;
   readonly state: State;
@@ -61,7 +64,10 @@ export function readStored(records: string): Stored {
   };
 }
 
-/** The later of what is stored and what the agent remembers. The owed handlers outlive the loss of the rest. */
+/**
+ * The later of what is stored and what the agent remembers. The owed handlers outlive the loss of
+ * the rest.
+ */
 export function latestOf(
   records: string,
   stored: Stored,

@@ -127,7 +127,7 @@ export class JournalWriter {
     return this.folder;
   }
 
-  /** Gives whether a rollback will be able to undo the step. */
+  /** Returns whether a rollback will be able to undo the step. */
   private storeUndo(
     { undo, origin = { user: undefined, isSecret: false } }: OpaqueNotice,
     author: OwningTask,

@@ -102,7 +102,7 @@ function replace(path: string, entry: Entry, copy: string, attributes: Attribute
   }
 }
 
-/** Gives the work that puts the attributes back. Throws if the path must be left. */
+/** Returns the work that puts the attributes back. Throws if the path must be left. */
 function undoAttributes(path: string, entry: Entry, now: Traits): () => void {
   const { before, also } = entry;
   const left = entry.after.find(({ type }) => type === now.type);

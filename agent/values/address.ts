@@ -38,7 +38,10 @@ function parseIpv6(text: string): bigint | undefined {
   return groups.reduce((sum, group) => (sum << 16n) + BigInt(`0x${group}`), 0n);
 }
 
-/** As the C library writes an address: the first longest run of zeros left out, and an embedded IPv4 address dotted. */
+/**
+ * As the C library writes an address: the first longest run of zeros left out, and an embedded IPv4
+ * address dotted.
+ */
 export function formatAddress(value: bigint, family: Family): string {
   if (family === 4) return groupsOf(value, 4, 8).join('.');
   const high = value >> 32n;

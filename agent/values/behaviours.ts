@@ -4,7 +4,9 @@ import { KedgeError, EXIT, type Position } from './errors.ts';
 export const ANSIBLE_VERSIONS = ['2.14', '2.15', '2.16', '2.17', '2.18', '2.19', '2.20'] as const;
 export type AnsibleRelease = (typeof ANSIBLE_VERSIONS)[number];
 
-/** How kedge behaved before it had versions: as 2.14, but for the rows below that say `released`. */
+/**
+ * How kedge behaved before it had versions: as 2.14, but for the rows below that say `released`.
+ */
 export const RELEASED_BEHAVIOUR = 'released';
 export type AnsibleVersion = AnsibleRelease | typeof RELEASED_BEHAVIOUR;
 
@@ -22,7 +24,9 @@ interface Row {
 export const BEHAVIOURS = {
   nativeValues: {
     since: '2.19',
-    what: 'A template that is one expression gives its value, with its type. Text is never read back as data.',
+    what:
+      'A template that is one expression gives its value, with its type. ' +
+      'Text is never read back as data.',
   },
   handlersPerRoleUse: {
     since: '2.15',
@@ -30,7 +34,9 @@ export const BEHAVIOURS = {
   },
   lateHandlerSearch: {
     since: '2.15',
-    what: 'A notified name is looked up at the flush, so it finds the handlers of roles that were included since.',
+    what:
+      'A notified name is looked up at the flush, ' +
+      'so it finds the handlers of roles that were included since.',
   },
   oneListenerPerName: {
     since: '2.16',
@@ -46,7 +52,9 @@ export const BEHAVIOURS = {
   },
   lazyVariables: {
     since: '2.19',
-    what: 'The templates in a list or a dict are rendered as they are read, so one may use another, and an undefined one spoils no other.',
+    what:
+      'The templates in a list or a dict are rendered as they are read, so one may use another, ' +
+      'and an undefined one spoils no other.',
   },
   undefinedPassesOn: {
     since: '2.19',
@@ -76,7 +84,9 @@ export const BEHAVIOURS = {
   },
   quotedTemplatesInConditions: {
     since: '2.19',
-    what: "In a condition, a quoted template such as `'{{ n }}'` is a value of its own, with its type.",
+    what:
+      "In a condition, a quoted template such as `'{{ n }}'` is a value of its own, " +
+      'with its type.',
   },
   loopTermsAreWhole: {
     since: '2.19',
@@ -85,7 +95,9 @@ export const BEHAVIOURS = {
   nestedOpensText: { since: '2.19', what: '`with_nested` takes text as a list of its characters.' },
   debugNamesErrors: {
     since: '2.19',
-    what: '`debug: var=` prints what is defined, with the error in the place of each part that is not.',
+    what:
+      '`debug: var=` prints what is defined, ' +
+      'with the error in the place of each part that is not.',
   },
   keysSortAsText: {
     since: '2.19',
@@ -93,7 +105,9 @@ export const BEHAVIOURS = {
   },
   setFiltersUseSets: {
     since: '2.16',
-    what: '`union` and its kin give lists in the order of a Python set, which kedge follows for ints, and take text as its characters.',
+    what:
+      '`union` and its kin give lists in the order of a Python set, ' +
+      'which kedge follows for ints, and take text as its characters.',
   },
   skipsNameCondition: {
     since: '2.15',
@@ -117,7 +131,9 @@ export const BEHAVIOURS = {
   },
   noneIsEmptyText: {
     since: '2.19',
-    what: 'A template that gives None is empty text for an option that is required or has a default, and in a list of strings.',
+    what:
+      'A template that gives None is empty text for an option that is required or has a default, ' +
+      'and in a list of strings.',
   },
   noneIsFalse: {
     since: '2.19',
@@ -133,7 +149,9 @@ export const BEHAVIOURS = {
   },
   roleUseVarsStayInside: {
     since: '2.15',
-    what: 'The `vars` given to one use of a role reach only that use, where they outrank its `vars/main.yml`.',
+    what:
+      'The `vars` given to one use of a role reach only that use, ' +
+      'where they outrank its `vars/main.yml`.',
   },
   privateRoleDefaults: {
     since: '2.15',
@@ -155,7 +173,9 @@ export const BEHAVIOURS = {
   },
   namesShowErrors: {
     since: '2.19',
-    what: "A task's heading has the error in the place of each part of its name that cannot be rendered.",
+    what:
+      "A task's heading has the error in the place of each part of its name that cannot " +
+      'be rendered.',
   },
   emptyIncludeIsReported: {
     since: '2.17',
@@ -254,7 +274,9 @@ export function asAnsibleVersion<Result>(version: AnsibleVersion, work: () => Re
   }
 }
 
-/** The release in a value such as "2.19" or "2.19.4". YAML reads an unquoted 2.20 as the number 2.2. */
+/**
+ * The release in a value such as "2.19" or "2.19.4". YAML reads an unquoted 2.20 as the number 2.2.
+ */
 export function findAnsibleRelease(given: string | number): AnsibleRelease | undefined {
   const text = typeof given === 'number' ? given.toFixed(2) : given.trim();
   const series = /^(\d+\.\d+)(\.\d+)?$/.exec(text)?.[1];

@@ -30,7 +30,10 @@ export function equals(left: Value, right: Value): boolean {
   return compareNumbers(left, right) === 0;
 }
 
-/** Python's ordering: below, at or above zero, or NaN where a float is. `operator` only words the error. */
+/**
+ * Python's ordering: below, at or above zero, or NaN where a float is. `operator` only words the
+ * error.
+ */
 export function compare(left: Value, right: Value, operator = '<'): number {
   if (left instanceof Undefined) left.fail();
   if (right instanceof Undefined) right.fail();

@@ -58,7 +58,9 @@ export class Dict {
     return this.store(key, new Deferred(compute));
   }
 
-  /** Adds entries that are found when a key with their prefix is first used, or the dict is listed. */
+  /**
+   * Adds entries that are found when a key with their prefix is first used, or the dict is listed.
+   */
   deferFamily(prefix: string, find: () => Dict): this {
     let found: Dict | undefined;
     (this.families ??= new Map()).set(prefix, () => (found ??= find()));

@@ -7,7 +7,10 @@ const UNITS: readonly (readonly [RegExp, number])[] = [
   [/^(w|weeks?)$/, 604_800_000],
 ];
 
-/** The milliseconds in "90s", "1h30m" or "2 days". A bare number is seconds. Undefined for any other text. */
+/**
+ * The milliseconds in "90s", "1h30m" or "2 days". A bare number is seconds. Undefined for any other
+ * text.
+ */
 export function parseDuration(text: string): number | undefined {
   const spelling = text.trim().toLowerCase();
   if (/^\d+(\.\d+)?$/.test(spelling)) return Math.round(Number(spelling) * 1000);

@@ -19,7 +19,7 @@ export const EXIT = {
 
 export interface ErrorDetails {
   position?: Position;
-  /** The likely mend, as a sentence. */
+  /** The likely fix, as a sentence. */
   hint?: string;
   exitCode?: number;
   cause?: unknown;
@@ -46,7 +46,9 @@ export class ParseError extends KedgeError {
   }
 }
 
-/** An undefined value was used. The variable that held the template then counts as undefined too. */
+/**
+ * An undefined value was used. The variable that held the template then counts as undefined too.
+ */
 export class UndefinedError extends KedgeError {}
 
 export function messageOf(error: unknown): string {

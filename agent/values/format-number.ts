@@ -9,7 +9,10 @@ export function exactRatio(value: number): [numerator: bigint, denominator: bigi
   return [BigInt(value), 1n << doublings];
 }
 
-/** `value × 10^places`, rounded exactly and with ties to even. JavaScript's `toFixed` rounds ties up. */
+/**
+ * `value × 10^places`, rounded exactly and with ties to even. JavaScript's `toFixed` rounds ties
+ * up.
+ */
 export function roundScaled(value: number | bigint, places: number): bigint {
   if (value < 0) return -roundScaled(-value, places);
   checkLimit('bits', Math.abs(places) * 4);
@@ -53,7 +56,9 @@ function scientific(size: number, places: number, keepPoint: boolean): string {
   return `${digits[0]}${places > 0 || keepPoint ? '.' : ''}${digits.slice(1)}${power}`;
 }
 
-/** The digits of a float without its sign, for the types e, f, g and their capitals, or for no type. */
+/**
+ * The digits of a float without its sign, for the types e, f, g and their capitals, or for no type.
+ */
 export function formatFloat(
   value: number,
   type: string,

@@ -40,7 +40,8 @@ export function percentFormat(text: string, values: Value): string {
       type,
     });
   });
-  // Python takes anything that can be indexed, but for a tuple or a string, for a mapping that need not be used.
+  // Python takes anything that can be indexed, but for a tuple or a string, for a mapping that need
+  // not be used.
   const indexable =
     [Dict, Array, Buffer, Undefined].some((type) => values instanceof type) &&
     !(values instanceof Tuple);
@@ -81,7 +82,8 @@ function numberFor(value: Value, type: string, floats: boolean): number | bigint
   return (
     number ??
     fail(
-      `%${type} format: ${floats ? 'a real number' : 'an integer'} is required, not ${typeName(value)}`,
+      `%${type} format: ${floats ? 'a real number' : 'an integer'} is required, ` +
+        `not ${typeName(value)}`,
     )
   );
 }

@@ -18,7 +18,8 @@ function translate(pattern: string): RegExp {
       runs[runs.length - 1] += `[${negated ? '^' : ''}${characterClass(members)}]`;
     else runs[runs.length - 1] += piece === '?' ? '.' : literal(piece);
   }
-  // A run between two stars takes its first match and keeps it, so that many stars cannot take exponential time.
+  // A run between two stars takes its first match and keeps it, so that many stars cannot take
+  // exponential time.
   const parts = runs.map((run, index) => {
     if (index === 0) return run;
     return index === runs.length - 1 ? `.*${run}` : `(?=(.*?${run}))\\${index}`;
@@ -26,7 +27,10 @@ function translate(pattern: string): RegExp {
   return new RegExp(`^${parts.join('')}$`, 'su');
 }
 
-/** Python's `fnmatch`: `*`, `?`, `[abc]` and `[!abc]`. A star also matches slashes and a leading dot. */
+/**
+ * Python's `fnmatch`: `*`, `?`, `[abc]` and `[!abc]`. A star also matches slashes and a leading
+ * dot.
+ */
 export function matchesGlob(name: string, pattern: string): boolean {
   if (!hasGlob(pattern)) return name === pattern;
   const regex = compiled.get(pattern) ?? translate(pattern);

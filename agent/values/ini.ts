@@ -19,7 +19,10 @@ export interface IniOptions {
 
 const DEFAULTS = 'DEFAULT';
 
-/** Reads the dialect of Python's `configparser`: indented lines continue a value, and nothing may be given twice. */
+/**
+ * Reads the dialect of Python's `configparser`: indented lines continue a value, and nothing may be
+ * given twice.
+ */
 export function parseIni(text: string, file: string, options: IniOptions = {}): IniSections {
   const sections: IniSections = new Map();
   let name = options.firstSection;

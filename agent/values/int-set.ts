@@ -3,8 +3,8 @@ const NEIGHBOURS = 9;
 const REMOVED = Symbol('removed');
 
 /**
- * A set of ints that lists them as CPython's does, which is by their places in its hash table. That order is the same on
- * every run, and the set filters of later releases write it into files.
+ * A set of ints that lists them as CPython's does, which is by their places in its hash table. That
+ * order is the same on every run, and the set filters of later releases write it into files.
  */
 export class IntSet {
   private table = IntSet.emptyTable(SMALLEST_TABLE);
@@ -50,7 +50,10 @@ export class IntSet {
     return result;
   }
 
-  /** The places to try for a member: a run of neighbours, then a jump that mixes in more of its hash. */
+  /**
+   * The places to try for a member: a run of neighbours, then a jump that mixes in more of its
+   * hash.
+   */
   private *placesFor(member: number): Generator<number, never> {
     const mask = this.table.length - 1;
     let hash = BigInt.asUintN(64, BigInt(member === -1 ? -2 : member));

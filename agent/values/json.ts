@@ -11,7 +11,10 @@ import { recordPositions } from './yaml/positions.ts';
 export class JsonError extends KedgeError {}
 
 export interface ParseOptions {
-  /** Reads `{"__ansible_vault": ...}` and `{"__ansible_unsafe": ...}` as Ansible's files and inventories mean them. */
+  /**
+   * Reads `{"__ansible_vault": ...}` and `{"__ansible_unsafe": ...}` as Ansible's files and
+   * inventories mean them.
+   */
   tagged?: boolean;
   /** Where given, the places of objects are kept for `positionOf`. */
   file?: string;
@@ -31,7 +34,10 @@ const WORDS: readonly (readonly [string, Value])[] = [
   ['-Infinity', new Float(-Infinity)],
 ];
 
-/** JSON.parse would lose the order of number keys, the digits of big ints, and what sets 1.0 apart from 1. */
+/**
+ * JSON.parse would lose the order of number keys, the digits of big ints, and what sets 1.0 apart
+ * from 1.
+ */
 class JsonReader {
   private at = 0;
   private line = 1;

@@ -40,7 +40,10 @@ function quoteAfter(piece: string, open: string | undefined): string | undefined
   return quote;
 }
 
-/** Cuts at spaces and newlines, but not inside quotes or Jinja's brackets. A lone backslash joins two lines. */
+/**
+ * Cuts at spaces and newlines, but not inside quotes or Jinja's brackets. A lone backslash joins
+ * two lines.
+ */
 function splitWords(text: string): Word[] {
   const words: Word[] = [];
   let quote: string | undefined;
@@ -81,14 +84,20 @@ function decodeEscapes(text: string): string {
   });
 }
 
-/** The first equals sign that is not escaped, not the first character, and not part of an expression. */
+/**
+ * The first equals sign that is not escaped, not the first character, and not part of an
+ * expression.
+ */
 function separatorIn(word: string): number | undefined {
   for (const match of word.matchAll(/\{\{.*?\}\}|\{%.*?%\}|(?<=[^\\])=/gs))
     if (match[0] === '=') return match.index;
   return undefined;
 }
 
-/** Reads `key=value` words. `rest` holds the other words; with `freeForm`, all but the options of `command`. */
+/**
+ * Reads `key=value` words. `rest` holds the other words; with `freeForm`, all but the options of
+ * `command`.
+ */
 export function parseKeyValues(text: string, freeForm = false): { pairs: Dict; rest: string } {
   const pairs = new Dict();
   let rest = '';

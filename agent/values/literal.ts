@@ -22,7 +22,9 @@ const SHORT_ESCAPES: Record<string, string> = {
   '\n': '',
 };
 
-/** Undoes the backslash escapes of a Python string. One that Python does not know stays as it is. */
+/**
+ * Undoes the backslash escapes of a Python string. One that Python does not know stays as it is.
+ */
 export function unescapePython(text: string, bytes = false): string {
   return text.replace(ESCAPE, (whole, octal?: string, hex?: string, char: string = '') => {
     if (octal) return String.fromCharCode(parseInt(octal, 8));
@@ -35,7 +37,10 @@ export function unescapePython(text: string, bytes = false): string {
   });
 }
 
-/** Made once: most text that starts with a bracket is no literal, and a stack trace costs more than the parse. */
+/**
+ * Made once: most text that starts with a bracket is no literal, and a stack trace costs more than
+ * the parse.
+ */
 let notLiteral: KedgeError | undefined;
 
 class LiteralReader {

@@ -1,6 +1,9 @@
 import { Dict } from './dict.ts';
 
-/** Lays `high` over `target`, in place. With `deep`, dicts under the same key are merged into new ones. */
+/**
+ * Lays `high` over `target`, in place. With `deep`, dicts under the same key are merged into new
+ * ones.
+ */
 export function mergeInto(target: Dict, high: Dict, deep: boolean): Dict {
   if (!deep) return target.update(high);
   const shared = high.keys().filter((key) => target.has(key));

@@ -48,7 +48,9 @@ function initialState(seed: bigint): Uint32Array {
   let at = 1;
   const mix = (factor: number, addend: number): void => {
     state[at] = ((state[at] ?? 0) ^ spread(at, factor)) + addend;
-    if (++at === SIZE) [state[0], at] = [state[SIZE - 1] ?? 0, 1];
+    if (++at < SIZE) return;
+    state[0] = state[SIZE - 1] ?? 0;
+    at = 1;
   };
   for (let turn = 0; turn < Math.max(SIZE, key.length); turn++) {
     mix(1664525, (key[turn % key.length] ?? 0) + (turn % key.length));
@@ -58,7 +60,10 @@ function initialState(seed: bigint): Uint32Array {
   return state;
 }
 
-/** Python's `random.Random`: the same seed gives the same choices. With no seed it draws on the system's randomness. */
+/**
+ * Python's `random.Random`: the same seed gives the same choices. With no seed it draws on the
+ * system's randomness.
+ */
 export class Random {
   private readonly state: Uint32Array | undefined;
   private at = 0;
@@ -109,7 +114,9 @@ export class Random {
     const result = [...items];
     for (let last = result.length - 1; last > 0; last--) {
       const other = Number(this.below(BigInt(last + 1)));
-      [result[last], result[other]] = [result[other] as Item, result[last] as Item];
+      const swapped = result[last] as Item;
+      result[last] = result[other] as Item;
+      result[other] = swapped;
     }
     return result;
   }

@@ -2,7 +2,10 @@ import { Dict } from './dict.ts';
 import { repr } from './repr.ts';
 import { PyObject, type Value } from './value.ts';
 
-/** Python's set. Its members stay in the order in which they came, so that output is the same on every run. */
+/**
+ * Python's set. Its members stay in the order in which they came, so that output is the same on
+ * every run.
+ */
 export class PySet extends PyObject {
   readonly typeName = 'set';
   private readonly members = new Dict();

@@ -2,7 +2,10 @@ import { KedgeError } from './errors.ts';
 
 const PIECE = /([ \t\r\n]+)|'([^']*)'|"((?:[^"\\]|\\[^])*)"|\\([^])|([^ \t\r\n'"\\#]+|#)/y;
 
-/** Splits a command line as Python's `shlex.split` does. With `comments`, an unquoted # ends the line. */
+/**
+ * Splits a command line as Python's `shlex.split` does. With `comments`, an unquoted # ends the
+ * line.
+ */
 export function splitShellWords(line: string, comments = false): string[] {
   const words: string[] = [];
   let word: string | undefined;

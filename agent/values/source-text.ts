@@ -5,7 +5,10 @@ import { decodeBytes } from './text.ts';
 export const LARGEST_SOURCE = 64 * 2 ** 20;
 const SAVE_AS_UTF8 = 'Save the file as UTF-8.';
 
-/** Decodes a file that people wrote. It may have a byte order mark, be UTF-16, and end its lines with CRLF or CR. */
+/**
+ * Decodes a file that people wrote. It may have a byte order mark, be UTF-16, and end its lines
+ * with CRLF or CR.
+ */
 export function decodeSource(bytes: Buffer, file: string): string {
   if (bytes.length > LARGEST_SOURCE) {
     throw new ParseError(`the file is larger than the limit of ${LARGEST_SOURCE / 2 ** 20} MiB`, {

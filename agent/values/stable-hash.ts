@@ -1,4 +1,7 @@
-/** 32 evenly spread bits that are the same for the same text, without loading node:crypto. Not for security. */
+/**
+ * 32 evenly spread bits that are the same for the same text, without loading node:crypto. Not for
+ * security.
+ */
 export function stableHash(text: string): number {
   let hash = 0x811c9dc5;
   for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);

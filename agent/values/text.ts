@@ -3,7 +3,10 @@ import { isUtf8 } from 'node:buffer';
 const ESCAPE_BASE = 0xdc00;
 const ESCAPED_BYTE = /([\udc80-\udcff])/u;
 
-/** Decodes UTF-8 without loss: any other byte becomes a lone surrogate, as with Python's `surrogateescape`. */
+/**
+ * Decodes UTF-8 without loss: any other byte becomes a lone surrogate, as with Python's
+ * `surrogateescape`.
+ */
 export function decodeBytes(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString('utf8');
   let text = '';

@@ -23,7 +23,10 @@ export class Float {
   constructor(readonly value: number) {}
 }
 
-/** An int that was written as 0644. It acts as 420 everywhere, but a `mode` can tell it from the digits "420". */
+/**
+ * An int that was written as 0644. It acts as 420 everywhere, but a `mode` can tell it from the
+ * digits "420".
+ */
 export class OctalInt {
   constructor(readonly value: number) {}
 }
@@ -40,7 +43,10 @@ export function tuple(items: Iterable<Value>): Tuple {
   return result;
 }
 
-/** Any other Python object. Templates reach only what these methods give, never a JavaScript property. */
+/**
+ * Any other Python object. Templates reach only what these methods give, never a JavaScript
+ * property.
+ */
 export abstract class PyObject {
   abstract readonly typeName: string;
   repr(): string {
@@ -102,8 +108,9 @@ export class Undefined extends PyObject {
 }
 
 /**
- * Data that is never evaluated: `!unsafe`, facts, registered results and all that was made from them.
- * It occurs only in unrendered data. Rendering unwraps it, and marks what was rendered as tainted.
+ * Data that is never evaluated: `!unsafe`, facts, registered results and all that was made from
+ * them. It occurs only in unrendered data. Rendering unwraps it, and marks what was rendered as
+ * tainted.
  */
 export class Unsafe extends PyObject {
   readonly typeName = 'AnsibleUnsafe';
@@ -115,7 +122,9 @@ export class Unsafe extends PyObject {
   }
 }
 
-/** A `!vault` value. It occurs only in unrendered data, and is decrypted when it is first rendered. */
+/**
+ * A `!vault` value. It occurs only in unrendered data, and is decrypted when it is first rendered.
+ */
 export class Vaulted extends PyObject {
   readonly typeName = 'AnsibleVaultEncryptedUnicode';
   constructor(readonly ciphertext: string) {

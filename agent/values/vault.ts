@@ -61,7 +61,10 @@ function deriveKeys(password: Buffer, salt: Buffer): Keys {
   };
 }
 
-/** Decrypts format 1.1 or 1.2, and says which secret did it. The secret that the header names is tried first. */
+/**
+ * Decrypts format 1.1 or 1.2, and says which secret did it. The secret that the header names is
+ * tried first.
+ */
 export function openVault(
   text: string,
   secrets: readonly VaultSecret[],

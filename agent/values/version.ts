@@ -58,7 +58,10 @@ const KEYS: Record<VersionScheme, (version: string) => Value[]> = {
   },
 };
 
-/** Below, at or above zero. As in Python, loose versions fail to compare where a number meets a word. */
+/**
+ * Below, at or above zero. As in Python, loose versions fail to compare where a number meets a
+ * word.
+ */
 export function compareVersions(
   left: string,
   right: string,

@@ -43,7 +43,9 @@ function decode(data: unknown): unknown {
   return DECODERS[tag]?.(content);
 }
 
-/** Values, plain objects and Buffers as one line of JSON, for another kedge process or for Python. */
+/**
+ * Values, plain objects and Buffers as one line of JSON, for another kedge process or for Python.
+ */
 export function toWire(data: unknown): string {
   return JSON.stringify(encode(data));
 }

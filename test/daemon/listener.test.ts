@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { describe, test } from 'node:test';
-import { judgeWebhook, MOST_BODY_BYTES } from '../../agent/daemon/webhook.ts';
+import { checkWebhook, MOST_BODY_BYTES } from '../../agent/daemon/webhook.ts';
 import { findProgram } from '../../agent/host/programs.ts';
 import { makeHost, playbook, WRITE } from '../support/agent.ts';
 import { makeRepository, serveGit } from '../support/git.ts';
@@ -35,7 +35,7 @@ const VERDICTS: [string, object, string][] = [
 for (const [sender, headers, verdict] of VERDICTS) {
   test(`a webhook with ${sender} is ${verdict}`, async () => {
     assert.equal(
-      await judgeWebhook({ ...headers }, Readable.from([Buffer.from(BODY)]), SECRET),
+      await checkWebhook({ ...headers }, Readable.from([Buffer.from(BODY)]), SECRET),
       verdict,
     );
   });

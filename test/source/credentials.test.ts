@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import { judgeWebhook } from '../../agent/daemon/webhook.ts';
+import { checkWebhook } from '../../agent/daemon/webhook.ts';
 import { FLUSH, packet } from '../../agent/source/transports/packets.ts';
 import { UserConfig } from '../../agent/source/transports/user-config.ts';
 import { knownSecrets } from '../../agent/values/secrets.ts';
@@ -184,6 +184,6 @@ test("Bitbucket's webhook is judged by its X-Hub-Signature", async () => {
     'x-hub-signature': `sha256=${createHmac('sha256', secret).update('{}').digest('hex')}`,
   });
   const judge = (secret: string) =>
-    judgeWebhook(signed(secret), Readable.from([Buffer.from('{}')]), 'right');
+    checkWebhook(signed(secret), Readable.from([Buffer.from('{}')]), 'right');
   assert.deepEqual([await judge('right'), await judge('wrong')], ['genuine', 'forged']);
 });

@@ -1,4 +1,5 @@
-// `kedge fleet --wait`: follows one commit until every host has applied it, one has failed, or the time is up.
+// `kedge fleet --wait`: follows one commit until every host has applied it, one has failed, or the
+// time is up.
 import { rollOutOf, type RollOut } from '../../fleet/roll-out.ts';
 import { needsAttention, type FleetView } from '../../fleet/view.ts';
 import { sleep } from '../../host/sleep.ts';
@@ -26,7 +27,7 @@ function describe({ applied, failed, pending }: RollOut): string {
   return `${applied.length} of ${applied.length + failed.length + pending.length} applied${failures}`;
 }
 
-function stragglers({ pending }: RollOut, now: number): string[] {
+function describePending({ pending }: RollOut, now: number): string[] {
   const unwell = attentionLines(pending.filter(needsAttention), now);
   return [...unwell, ...waitingLines(pending.filter((host) => !needsAttention(host)))];
 }
@@ -43,7 +44,7 @@ function verdictOn(
   if (failed.length > 0) {
     const rest =
       pending.length > 0
-        ? [`Not applied on ${countOf(pending)}:`, ...stragglers(rollOut, now)]
+        ? [`Not applied on ${countOf(pending)}:`, ...describePending(rollOut, now)]
         : [];
     return {
       exitCode: EXIT.failed,
@@ -70,7 +71,7 @@ function verdictOn(
     exitCode: EXIT_LATE,
     lines: [
       `${after}, ${commit} is not applied on ${countOf(pending)}:`,
-      ...stragglers(rollOut, now),
+      ...describePending(rollOut, now),
     ],
   };
 }

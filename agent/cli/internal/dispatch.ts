@@ -7,7 +7,7 @@ import { EXIT } from '../../values/errors.ts';
 const LONGEST_MS = 300_000;
 
 /** Sends the report and the alerts for the settings on standard input, and prints the outbox. */
-export default async function dispatchNews(): Promise<number> {
+export default async function dispatchCommand(): Promise<number> {
   setTimeout(() => process.exit(EXIT.error), LONGEST_MS).unref();
   const order = (await json(process.stdin)) as DispatchOrder;
   process.stdout.write(

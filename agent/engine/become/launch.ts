@@ -48,7 +48,10 @@ export function localGroupIds({ name, gid }: User): number[] {
   return [gid, ...joined.map((row) => Number(row[2]))];
 }
 
-/** Whether there is such a user. One that an earlier task of a dry run would make is beyond sudo, but not root. */
+/**
+ * Whether there is such a user. One that an earlier task of a dry run would make is beyond sudo,
+ * but not root.
+ */
 export function canBecome(become: Become): boolean {
   return (
     (dropsRightsItself(become) ? findAccount(become) : onLiveHost(() => findAccount(become))) !==
@@ -72,7 +75,10 @@ function dropsRightsItself({ flags, program, method }: Become): boolean {
   );
 }
 
-/** The user's name, or UID:GID:GID... where the name service does not have the account as a dry run sees it. */
+/**
+ * The user's name, or UID:GID:GID... where the name service does not have the account as a dry run
+ * sees it.
+ */
 function identityOf(user: User): string {
   const ids = (account: User | undefined): string =>
     account ? [account.uid, ...localGroupIds(account)].join(':') : '';
@@ -95,7 +101,10 @@ export function workerCommand(become: Become): string[] {
   ];
 }
 
-/** The environment in which the worker starts. Where kedge stands in for sudo, it is what sudo would give. */
+/**
+ * The environment in which the worker starts. Where kedge stands in for sudo, it is what sudo would
+ * give.
+ */
 export function startEnvironment(become: Become, own: Environment): Environment {
   if (!dropsRightsItself(become)) return own;
   const { name, home, shell } = userOf(become);

@@ -9,11 +9,17 @@ import type { PlanRequest } from '../task/plan-request.ts';
 /** Sets messages apart from whatever a login shell prints. */
 const MARK = '\u0001kedge ';
 
-/** In check mode, a request and its result each carry what the sender's overlay has gained since the last message. */
+/**
+ * In check mode, a request and its result each carry what the sender's overlay has gained since the
+ * last message.
+ */
 export type ToWorker =
   | { request: PlanRequest; planned?: { edits: OverlayEdits; isWhole: boolean } }
   | { refusal: string | undefined };
-/** A worker says that it is ready. For each request it asks leave for every step, and then gives the result. */
+/**
+ * A worker says that it is ready. For each request it asks leave for every step, and then gives the
+ * result.
+ */
 export type FromWorker =
   | { ready: Environment }
   | { step: StepNotice }

@@ -3,7 +3,10 @@ import { dirname } from 'node:path';
 import { permits, type Identity, type Inode } from '../../host/overlay/inode.ts';
 import type { Mark, Overlay, OverlayEdits } from '../../host/overlay/overlay.ts';
 
-/** Keeps a worker's overlay in step with the run's, without the content and the hashes that its user could not read. */
+/**
+ * Keeps a worker's overlay in step with the run's, without the content and the hashes that its user
+ * could not read.
+ */
 export class SharedOverlay {
   private last: { overlay: Overlay; mark: Mark } | undefined;
   /** The keys of the inodes that were sent without their content. */

@@ -80,14 +80,18 @@ export class HandlerIndex {
     }
   }
 
-  /** Equal uses of a role may share their handlers. Those take the last use's context, or a dependency's first. */
+  /**
+   * Equal uses of a role may share their handlers. Those take the last use's context, or a
+   * dependency's first.
+   */
   private handlerFor(task: TaskNode, index: number): Handler {
     const role = behaves('handlersPerRoleUse') ? undefined : task.context.roles.at(-1);
     const key = role && `${index} ${role.name} ${role.identity}`;
     const shared = key === undefined ? undefined : this.ofRoles.get(key);
     if (shared && isOfDependency(task)) return shared;
     const handler = { task, name: this.nameOf(task) };
-    // Under another name it is another handler: the name may be made from the item of an outer loop.
+    // Under another name it is another handler: the name may be made from the item of an outer
+    // loop.
     if (shared && shared.name === handler.name) return Object.assign(shared, handler);
     if (key !== undefined) this.ofRoles.set(key, handler);
     this.inOrder.push(handler);

@@ -19,7 +19,7 @@ import { toWire } from '../../values/wire.ts';
 import type { HostState } from '../host-state.ts';
 import type { ItemRun } from '../task/item-run.ts';
 import { shapeFailure } from '../task/result-shapes.ts';
-import { noteTakersOfItems, rememberItemSecrets } from '../task/task-secrets.ts';
+import { noteSecretOptionsOfLoops, rememberItemSecrets } from '../task/task-secrets.ts';
 import type { Failures, Nesting, PlayRun } from './play-run.ts';
 import { recordResult } from './record.ts';
 import { abortIfDue, runOnHosts, type TaskResults } from './run-on-hosts.ts';
@@ -52,7 +52,10 @@ function inclusionsOf({ results }: TaskResults): Inclusion[] {
   return [...inclusions.values()];
 }
 
-/** The included tasks take the keywords around the include and under `apply`, but of its own only the variables. */
+/**
+ * The included tasks take the keywords around the include and under `apply`, but of its own only
+ * the variables.
+ */
 function innerContext(loader: Loader, include: DynamicInclude): Context {
   const { task, loopVariables, includeParams } = include;
   const { apply } = includeArguments(task);
@@ -91,7 +94,7 @@ export function loadInclude(
 function load(playRun: PlayRun, task: TaskNode, { itemRun, hosts }: Inclusion): Node[] {
   const { args, loopVariables, includeParams } = itemRun;
   const { nodes, name } = loadInclude(playRun, { task, args, loopVariables, includeParams });
-  noteTakersOfItems(tasksOf(nodes));
+  noteSecretOptionsOfLoops(tasksOf(nodes));
   const [first] = hosts;
   if (loopVariables && first) {
     for (const inner of tasksOf(nodes)) {
@@ -107,12 +110,15 @@ function load(playRun: PlayRun, task: TaskNode, { itemRun, hosts }: Inclusion): 
   return nodes;
 }
 
-/** An item that is skipped is shown before any file is loaded, so the file is read ahead for the passwords in it. */
+/**
+ * An item that is skipped is shown before any file is loaded, so the file is read ahead for the
+ * passwords in it.
+ */
 function lookAhead({ site, play, contents }: PlayRun, task: TaskNode): void {
   if (!task.loop || task.builtin !== 'include_tasks') return;
   const loader = { library: site, play, contents: { roles: [...contents.roles], handlers: [] } };
   try {
-    noteTakersOfItems(
+    noteSecretOptionsOfLoops(
       tasksOf(loadInclude(loader, { task, args: includeArguments(task).options }).nodes),
       task,
     );
@@ -122,7 +128,9 @@ function lookAhead({ site, play, contents }: PlayRun, task: TaskNode): void {
   }
 }
 
-/** `include_tasks` and `include_role`: each host says what it includes, then the included tasks run. */
+/**
+ * `include_tasks` and `include_role`: each host says what it includes, then the included tasks run.
+ */
 export async function runInclude(
   playRun: PlayRun,
   task: TaskNode,

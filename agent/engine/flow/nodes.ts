@@ -151,4 +151,3 @@ async function runRole(
   for (const host of progress.worked) if (!failed.includes(host)) completed.add(host);
   return failed;
 }
-export type { Failures };

@@ -130,7 +130,9 @@ export class Notifications {
 
   private reportMissing(name: string, task: TaskNode): void {
     const { site } = this.playRun;
-    const message = `The requested handler '${name}' was not found in either the main handlers list nor in the listening handlers list`;
+    const message =
+      `The requested handler '${name}' was not found in either the main handlers list nor in the ` +
+      'listening handlers list';
     if (!site.config.bool('ERROR_ON_MISSING_HANDLER')) return site.warn(message);
     const position = positionOf(task.source, 'notify') ?? task.position;
     throw new KedgeError(message, { position, hint: suggest(name, this.playRun.handlers.names()) });

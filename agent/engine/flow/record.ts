@@ -31,7 +31,10 @@ function storeVariables(
   }
 }
 
-/** A result is the host's data, except for the variables in that of `set_fact` or `include_vars`, which keep their own marks. */
+/**
+ * A result is the host's data, except for the variables in that of `set_fact` or `include_vars`,
+ * which keep their own marks.
+ */
 function registeredVariable({ result, variables, looped }: TaskResult): Value {
   const own = looped ? undefined : variables.find(({ level }) => level !== 'facts');
   if (!own) return new Unsafe(registered(result));

@@ -7,8 +7,7 @@ import { playKeyword } from '../host-selection.ts';
 import type { HostState } from '../host-state.ts';
 import { infoOf } from '../task/task-info.ts';
 import { runsOnce, runTask, type TaskResult } from '../task/task-run.ts';
-import type { Failures } from './nodes.ts';
-import type { Nesting, PlayRun } from './play-run.ts';
+import type { Failures, Nesting, PlayRun } from './play-run.ts';
 import { recordResult } from './record.ts';
 
 export interface TaskResults {
@@ -59,7 +58,9 @@ export async function runOnHosts(
   return { info, results, failed: abortIfDue(playRun, hosts, failed, isFatal, nesting) };
 }
 
-/** Under `any_errors_fatal` or past `max_fail_percentage`, the failure of some hosts is that of all. */
+/**
+ * Under `any_errors_fatal` or past `max_fail_percentage`, the failure of some hosts is that of all.
+ */
 export function abortIfDue(
   playRun: PlayRun,
   hosts: readonly HostState[],

@@ -7,7 +7,7 @@ import type { Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import { playKeyword } from '../host-selection.ts';
 import type { HostState } from '../host-state.ts';
-import { noteTakersOfItems } from '../task/task-secrets.ts';
+import { noteSecretOptionsOfLoops } from '../task/task-secrets.ts';
 import { finalFlush, flushHandlers } from './handlers.ts';
 import { runNodes } from './nodes.ts';
 import type { Nesting, PlayRun } from './play-run.ts';
@@ -67,7 +67,7 @@ function gatheringTask(playRun: PlayRun): TaskNode {
 export async function runSections(playRun: PlayRun): Promise<void> {
   const { site, play } = playRun;
   checkStrategy(playRun);
-  noteTakersOfItems(tasksOf(play.sections.flat()));
+  noteSecretOptionsOfLoops(tasksOf(play.sections.flat()));
   const forced =
     parseBoolean(playKeyword(site, play, 'force_handlers')) ??
     (site.request.forceHandlers || site.config.bool('DEFAULT_FORCE_HANDLERS'));

@@ -18,7 +18,9 @@ import { asNativeCalls } from './action-arguments.ts';
 import { newHelper, pluginName, servicesOf, type PluginHost } from './python.ts';
 import { MODULE_ONLY, PLUGIN_COMMAND } from './reserved-names.ts';
 
-/** An action plugin has a helper to itself while it runs, since its modules may use other plugins. */
+/**
+ * An action plugin has a helper to itself while it runs, since its modules may use other plugins.
+ */
 const idleHelpers = oncePer((_site: PluginHost): PythonHelper[] => []);
 
 /** A plugin that takes the place of one of these gets the text after its name. */
@@ -78,7 +80,10 @@ function actionServices(site: PluginHost, controller: Controller): ActionService
   };
 }
 
-/** Does what a result asks of the run, as Ansible's `add_host`, `group_by` and `debug` do through theirs. */
+/**
+ * Does what a result asks of the run, as Ansible's `add_host`, `group_by` and `debug` do through
+ * theirs.
+ */
 function followResult(result: Dict, controller: Controller): void {
   const host = result.get('add_host');
   const group = result.get('add_group');

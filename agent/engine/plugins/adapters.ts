@@ -25,7 +25,9 @@ function argumentsOf(
   };
 }
 
-/** Takes the unsafe marks off what Python returned. Each one taints the template that it goes into. */
+/**
+ * Takes the unsafe marks off what Python returned. Each one taints the template that it goes into.
+ */
 function unmarked(value: Value, context: TemplateContext): Value {
   return withoutMarks(value, (marked) => context.render(marked));
 }

@@ -10,11 +10,15 @@ export function automaticPlugins(paths: PluginPaths, kind: 'callback' | 'vars'):
   return paths.files(kind).filter(({ path }) => path.endsWith('.py') && !waitsToBeEnabled(path));
 }
 
-/** Names those that cannot run. Without a vars plugin's variables, the host would get what nobody wrote. */
+/**
+ * Names those that cannot run. Without a vars plugin's variables, the host would get what nobody
+ * wrote.
+ */
 export function checkAutomaticPlugins(site: PluginHost): void {
   for (const { path } of automaticPlugins(site.pluginPaths, 'callback')) {
     site.warn(
-      `The callback plugin ${path} is not run: kedge prints as the default callback does, and reports to its sinks.`,
+      `The callback plugin ${path} is not run: ` +
+        'kedge prints as the default callback does, and reports to its sinks.',
     );
   }
   const [file] = automaticPlugins(site.pluginPaths, 'vars');

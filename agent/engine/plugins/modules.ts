@@ -64,7 +64,10 @@ export class Modules {
       collection !== 'ansible.builtin' &&
       !this.paths.findCollection(collection)
     ) {
-      return `kedge does not have it, and ${collection} is not installed. Add that to requirements.yml, and install ansible-core.`;
+      return (
+        `kedge does not have it, and ${collection} is not installed. ` +
+        'Add that to requirements.yml, and install ansible-core.'
+      );
     }
     const own = this.paths.files('module').map((file) => file.name);
     return (

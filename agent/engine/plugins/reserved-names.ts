@@ -1,4 +1,7 @@
-/** Before a name, this passes over action plugins: one of them is asking for the module of its own name. */
+/**
+ * Before a name, this passes over action plugins: one of them is asking for the module of its own
+ * name.
+ */
 export const MODULE_ONLY = '\0module ';
 
 /** The name of what runs an action plugin's commands. */

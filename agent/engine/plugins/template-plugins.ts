@@ -5,7 +5,10 @@ import { messageOf } from '../../values/errors.ts';
 import { PluginAdapters } from './adapters.ts';
 import type { PluginHost } from './python.ts';
 
-/** Lets templates use a repository's own filters, tests and lookups, and those of installed collections. */
+/**
+ * Lets templates use a repository's own filters, tests and lookups, and those of installed
+ * collections.
+ */
 export function offerTemplatePlugins(site: PluginHost): void {
   const { pluginPaths: paths, files } = site;
   let loaded: PluginAdapters | undefined;

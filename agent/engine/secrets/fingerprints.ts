@@ -1,11 +1,15 @@
-// Finds secrets in a text without holding them: a rolling hash says where one may be, and a keyed hash decides.
+// Finds secrets in a text without holding them: a rolling hash says where one may be, and a keyed
+// hash decides.
 import { createHmac } from 'node:crypto';
 import type { SecretFinder, Span } from '../../values/secrets/secret-set.ts';
 import { SHORTEST_SECRET } from '../../values/secrets/spellings.ts';
 
 export type Fingerprint = readonly [length: number, hint: number, digest: string];
 
-/** The rolling hash covers no more of a secret's start, so a text is passed over at most this many times. */
+/**
+ * The rolling hash covers no more of a secret's start, so a text is passed over at most this many
+ * times.
+ */
 const WIDEST_WINDOW = 32;
 /** So few bits of the rolling hash tell little of a secret. */
 const HINT_BITS = 20;

@@ -1,5 +1,5 @@
-// Which parts of a loop's item end up in a secret option. It is read from the templates without running them: the item
-// may be skipped, and a lookup in them may make a password.
+// Which parts of a loop's item end up in a secret option. It is read from the templates without
+// running them: the item may be skipped, and a lookup in them may make a password.
 import type { Options } from '../../modules/kit/options.ts';
 import { spellingsOf } from '../../modules/kit/validate.ts';
 import type { TaskNode } from '../../playbook/plays/model.ts';

@@ -12,7 +12,9 @@ import { isSet, statusOf } from './results.ts';
 interface Overlays {
   /** What the real run would have made. It stays empty unless the whole run is a check. */
   run: Overlay;
-  /** On top of that, what a row of tasks with `check_mode: true` has planned. No run would make it. */
+  /**
+   * On top of that, what a row of tasks with `check_mode: true` has planned. No run would make it.
+   */
   row?: Overlay;
 }
 
@@ -24,7 +26,10 @@ function overlaysOf({ playRun: { run } }: TaskCall): Overlays {
   return overlays;
 }
 
-/** Whether the task is in the run's own mode. In a check, `check_mode: "{{ ansible_check_mode }}"` says no more. */
+/**
+ * Whether the task is in the run's own mode. In a check, `check_mode: "{{ ansible_check_mode }}"`
+ * says no more.
+ */
 function followsRun({ task, playRun }: TaskCall, checkMode: boolean): boolean {
   const word = task.context.keywords.check_mode?.at(-1) ?? null;
   // `kedge plan` checks such a task too, and the real run would make what it plans.
@@ -41,8 +46,8 @@ async function foresee(overlay: Overlay, work: () => Promise<Dict>): Promise<Dic
 }
 
 /**
- * A task with its own `check_mode: true` is how a playbook asks about the host, so the tasks of its row have no say in
- * the answer. They count only where it would fail without them.
+ * A task with its own `check_mode: true` is how a playbook asks about the host, so the tasks of its
+ * row have no say in the answer. They count only where it would fail without them.
  */
 async function ask(overlays: Overlays, work: () => Promise<Dict>): Promise<Dict> {
   const { run, row } = overlays;
@@ -91,7 +96,7 @@ export function withOverlay(
   return isInherited ? foresee((overlays.row ??= overlays.run.copy()), work) : ask(overlays, work);
 }
 
-/** Hears of a step that is really taken, as under `check_mode: false`. */
+/** Called with a step that is really taken, as under `check_mode: false`. */
 export function noteRealStep(call: TaskCall, step: StepNotice): void {
   const overlays = overlaysByRun.get(call.playRun.run);
   if (!overlays || !('path' in step)) return;

@@ -58,7 +58,10 @@ export interface ItemRun {
   ignoresUnreachable: boolean;
 }
 
-/** What is already known of an item's run. With a `result` or a `loopError`, the module does not run. */
+/**
+ * What is already known of an item's run. With a `result` or a `loopError`, the module does not
+ * run.
+ */
 interface Known {
   register?: string;
   loopVariables?: Dict;
@@ -80,7 +83,7 @@ export function variablesOf({ variables }: ItemRun): Dict {
 }
 
 /** Applies `changed_when` and `failed_when`, and says whether `until` holds. */
-function judge(
+function applyConditions(
   { task }: TaskCall,
   itemRun: ItemRun,
   scope: LayeredScope,
@@ -132,7 +135,7 @@ async function runWithRetries(
     itemRun.result = completeResult(withRepeatedChange(call, itemRun.args, result), playRun.site);
     if (isSet(itemRun.result, 'unreachable')) return;
     if (retries > 0) itemRun.result.set('attempts', count);
-    if (judge(call, itemRun, scope, register) || retries === 0) return;
+    if (applyConditions(call, itemRun, scope, register) || retries === 0) return;
     if (count > retries) {
       itemRun.result.set('attempts', retries).set('failed', true);
       return;
@@ -150,7 +153,9 @@ async function runWithRetries(
   }
 }
 
-/** Whether the task's condition skips it. A loop's error stands in for one that the condition meets. */
+/**
+ * Whether the task's condition skips it. A loop's error stands in for one that the condition meets.
+ */
 function skipResult(
   { task }: TaskCall,
   templar: Templar,

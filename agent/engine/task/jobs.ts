@@ -10,7 +10,9 @@ import { dumpJson } from '../../values/json.ts';
 import { toWire } from '../../values/wire.ts';
 import type { PlanRequest } from './plan-request.ts';
 
-/** Starts a task in the background. Its result goes where Ansible keeps those, for `async_status`. */
+/**
+ * Starts a task in the background. Its result goes where Ansible keeps those, for `async_status`.
+ */
 export async function* startJob(
   request: PlanRequest,
   background: NonNullable<PlanRequest['background']>,

@@ -9,7 +9,9 @@ import type { Keywords } from './keywords.ts';
 import { runReadOnly } from './read-only-run.ts';
 import { rememberTaskSecrets } from './task-secrets.ts';
 
-/** Renders all that a task's module needs, once. What it gives runs the module, once for each retry. */
+/**
+ * Renders all that a task's module needs, once. What it gives runs the module, once for each retry.
+ */
 export function prepareModule(
   call: TaskCall,
   itemRun: ItemRun,

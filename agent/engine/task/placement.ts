@@ -15,7 +15,9 @@ import type { Layer } from '../variables/scope.ts';
 import type { ItemRun, TaskCall } from './item-run.ts';
 import { Keywords } from './keywords.ts';
 
-/** `ansible_delegated_vars`: the variables of the host that a task is delegated to, under its name. */
+/**
+ * `ansible_delegated_vars`: the variables of the host that a task is delegated to, under its name.
+ */
 export function delegatedVariables({ playRun, task }: TaskCall, scope: Scope): Layer {
   return new Dict().defer('ansible_delegated_vars', () => {
     const name = new Keywords(task, new Templar(scope)).text('delegate_to');
@@ -25,7 +27,9 @@ export function delegatedVariables({ playRun, task }: TaskCall, scope: Scope): L
   });
 }
 
-/** Where and as whom a task runs. Connection variables outrank keywords, and those the command line. */
+/**
+ * Where and as whom a task runs. Connection variables outrank keywords, and those the command line.
+ */
 export class Placement {
   /** The variables of the host that the task is to run on. */
   private readonly target: Templar;
@@ -52,7 +56,10 @@ export class Placement {
       this.delegate === undefined
         ? ' If it is this one, pass -c local or set ansible_connection=local.'
         : '';
-    return `This task needs another machine, '${name}', and kedge only changes the one that it runs on.${mend}`;
+    return (
+      `This task needs another machine, '${name}', ` +
+      `and kedge only changes the one that it runs on.${mend}`
+    );
   }
 
   private isLocal(name: string): boolean {
@@ -66,7 +73,8 @@ export class Placement {
       builtinName(this.keywords.text('connection') ?? '') === 'local'
     )
       return true;
-    // A blanket "local", as pulls have it, says nothing about a machine that a task is delegated to.
+    // A blanket "local", as pulls have it, says nothing about a machine that a task is delegated
+    // to.
     if (site.request.pull || !site.inventory.has(name)) return false;
     const isOwnSetting = site.inventory
       .variablesOf(name, [site.playbookFolder])

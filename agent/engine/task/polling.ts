@@ -19,7 +19,9 @@ const LONGEST_WAIT_MS = 500;
 /** A job ends itself at its limit. One that has not said so by then was killed. */
 const GRACE_SECONDS = 10;
 
-/** Waits for a background job. `poll` sets how often that is said, not how soon its end is noticed. */
+/**
+ * Waits for a background job. `poll` sets how often that is said, not how soon its end is noticed.
+ */
 export async function awaitJob(
   started: Dict,
   { limit, interval, host, signal, askStatus, say }: Polling,

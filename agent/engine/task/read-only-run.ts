@@ -1,5 +1,6 @@
-// How `kedge plan` treats `check_mode: false`. Playbooks say that of a task whose answer the later ones need, so it runs
-// for real as far as it is known to change nothing, and is otherwise checked like any other.
+// How `kedge plan` treats `check_mode: false`. Playbooks say that of a task whose answer the later
+// ones need, so it runs for real as far as it is known to change nothing, and is otherwise checked
+// like any other.
 import type { Module } from '../../modules/kit/module.ts';
 import { toDict } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';

@@ -4,7 +4,9 @@ import type { Dict } from '../../values/dict.ts';
 
 const NO_TRACEBACK = '(traceback unavailable)';
 
-/** Gives a module's result the fields of the run's version, before the task's own conditions see it. */
+/**
+ * Gives a module's result the fields of the run's version, before the task's own conditions see it.
+ */
 export function shapeModuleResult(result: Dict): Dict {
   if (behaves('jobFlagsAreBools') && result.has('ansible_job_id')) {
     for (const flag of ['started', 'finished']) {

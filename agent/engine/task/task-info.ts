@@ -24,7 +24,10 @@ export function titleOf(
     : `${role} : ${name ?? action}`;
 }
 
-/** A name that cannot be rendered, such as one that uses `item`, is shown as it was written before 2.19. */
+/**
+ * A name that cannot be rendered, such as one that uses `item`, is shown as it was written before
+ * 2.19.
+ */
 function renderName(name: string | undefined, scope: () => Scope): string | undefined {
   if (name === undefined || !isTemplate(name)) return name;
   try {

@@ -27,7 +27,10 @@ export interface TaskResult extends ItemRun {
   register: string | undefined;
 }
 
-/** `shared` under `run_once`, whose result counts for every host; `alone` for modules such as `pause`. */
+/**
+ * `shared` under `run_once`, whose result counts for every host; `alone` for modules such as
+ * `pause`.
+ */
 export function runsOnce(
   playRun: PlayRun,
   task: TaskNode,

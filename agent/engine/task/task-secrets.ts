@@ -13,13 +13,18 @@ import type { Value } from '../../values/value.ts';
 import { rememberSecretParts } from '../secrets/loop-items.ts';
 import type { Site } from '../site.ts';
 
-/** These say where a secret goes, not what it is. Masking them would blot out the reports of other tasks. */
+/**
+ * These say where a secret goes, not what it is. Masking them would blot out the reports of other
+ * tasks.
+ */
 const PUBLIC_OPTIONS = new Set(
   'name path dest src file dir owner group groups user shell home validate'.split(' '),
 );
 const SECRET_FIELDS = ['stdout', 'content', 'json'];
 
-/** Notes what a `no_log` task was given and found, so that it is masked where another task shows it. */
+/**
+ * Notes what a `no_log` task was given and found, so that it is masked where another task shows it.
+ */
 export function rememberTaskSecrets({ options }: Module, args: Dict, result: Dict): void {
   for (const [key, value] of args) {
     const option = options[spellingsOf(options).get(str(key)) ?? ''];
@@ -55,7 +60,10 @@ function secretValuesIn(given: Value, options: Options): Value[] {
   });
 }
 
-/** A result without the values of the module's `secret` options, which are masked elsewhere too from now on. */
+/**
+ * A result without the values of the module's `secret` options, which are masked elsewhere too from
+ * now on.
+ */
 export function maskSecretOptions({ options }: Module, args: Dict, result: Dict): Dict {
   if (!hasSecrets(options)) return result;
   const secrets = secretValuesIn(args, options);
@@ -63,7 +71,10 @@ export function maskSecretOptions({ options }: Module, args: Dict, result: Dict)
   return secrets.length > 0 ? (masked(result, secrets.map(str)) as Dict) : result;
 }
 
-/** The tasks that get the items of each list, by the list's name. One of them may tell that a field is a password. */
+/**
+ * The tasks that get the items of each list, by the list's name. One of them may tell that a field
+ * is a password.
+ */
 const takersOfLists = new Map<string, Map<Dict, TaskNode>>();
 
 function listOf({ loop }: TaskNode): string | undefined {
@@ -71,7 +82,7 @@ function listOf({ loop }: TaskNode): string | undefined {
 }
 
 /** @param looping the task whose items these get, where that is an include around them */
-export function noteTakersOfItems(tasks: readonly TaskNode[], looping?: TaskNode): void {
+export function noteSecretOptionsOfLoops(tasks: readonly TaskNode[], looping?: TaskNode): void {
   for (const task of tasks) {
     const list = listOf(looping ?? task);
     if (list === undefined) continue;

@@ -22,7 +22,10 @@ const DEFAULTS = new Map<string, Reader>([
   ['environment', (_site, keyword) => [keyword('environment') ?? []].flat()],
 ]);
 
-/** While a task runs, Ansible fills in the connection's variables that nothing has set. They are in no listing. */
+/**
+ * While a task runs, Ansible fills in the connection's variables that nothing has set. They are in
+ * no listing.
+ */
 export function connectionDefaults(site: Site, context: Context): Layer {
   return {
     get: (name) => DEFAULTS.get(name)?.(site, (keyword) => context.keywords[keyword]?.at(-1)),

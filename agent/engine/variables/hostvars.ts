@@ -36,15 +36,15 @@ export class ScopeVariables extends RenderedDict {
   private read(name: string): Value {
     const { value, tainted } = this.templar.track(() => this.templar.variable(name) ?? null);
     if (tainted) this.tainted.add(name);
-    // As in Ansible, one variable that cannot be rendered here does not spoil a dump of them all.
+    // As in Ansible, one variable that cannot be rendered here does not break a dump of them all.
     if (!(value instanceof Undefined) || behaves('lazyVariables')) return value;
     return this.templar.scope.variable(name) ?? null;
   }
 }
 
 /**
- * `hostvars`. It also answers for the implicit localhost, which it does not list. One is made for each task and item,
- * so it takes in all hosts only when they are counted or listed.
+ * `hostvars`. It also answers for the implicit localhost, which it does not list. One is made for
+ * each task and item, so it takes in all hosts only when they are counted or listed.
  */
 export class HostVariables extends RenderedDict {
   override className = 'HostVars';

@@ -19,7 +19,9 @@ function tagList(tags: Iterable<string>): Value[] {
 export interface PlayView {
   readonly play: PlayHead;
   readonly contents: PlayContents;
-  /** All of the play's hosts, and those of the present batch. Absent while the play is being loaded. */
+  /**
+   * All of the play's hosts, and those of the present batch. Absent while the play is being loaded.
+   */
   readonly hosts?: { readonly all: readonly HostState[]; readonly batch: readonly HostState[] };
 }
 

@@ -80,7 +80,10 @@ function searchPathOf({ play }: PlayView, context: Context): string[] {
   return [...foldersOf(context).filter((folder) => folder !== play.folder), play.folder];
 }
 
-/** Every level of Ansible's variable precedence, lowest first. With no host, those known when the play is loaded. */
+/**
+ * Every level of Ansible's variable precedence, lowest first. With no host, those known when the
+ * play is loaded.
+ */
 export function taskScope(
   site: Site,
   view: PlayView,

@@ -11,13 +11,17 @@ export interface RoleLayers {
   vars: Dict[];
 }
 
-/** What a role adds for its own tasks. Before 2.15, the `vars` of its use are part of `role.vars`. */
+/**
+ * What a role adds for its own tasks. Before 2.15, the `vars` of its use are part of `role.vars`.
+ */
 function ownVars(role: Role): Dict[] {
   const given = behaves('roleUseVarsStayInside') ? varsOf(role.entry) : undefined;
   return given ? [role.vars, given] : [role.vars];
 }
 
-/** What a task sees of its own role: also what that role depends on, and the roles that led to it. */
+/**
+ * What a task sees of its own role: also what that role depends on, and the roles that led to it.
+ */
 export const ownRoleLayers = oncePer((chain: readonly Role[]): RoleLayers => {
   const role = chain.at(-1);
   if (!role) return { defaults: [], vars: [] };

@@ -23,7 +23,10 @@ export function computedLayer<Subject>(
   };
 }
 
-/** A dict whose entries each carry the mark that the whole had, so that it can be merged with trusted ones. */
+/**
+ * A dict whose entries each carry the mark that the whole had, so that it can be merged with
+ * trusted ones.
+ */
 function mergeable(value: Value | undefined): Dict | undefined {
   if (!(value instanceof Unsafe))
     return value instanceof Dict && !(value instanceof RenderedDict) ? value : undefined;
@@ -32,7 +35,9 @@ function mergeable(value: Value | undefined): Dict | undefined {
   return new Dict(value.value.entries().map(([key, item]) => [key, marked(item)]));
 }
 
-/** Variables by precedence. Nothing is merged beforehand, so a scope costs almost nothing to make. */
+/**
+ * Variables by precedence. Nothing is merged beforehand, so a scope costs almost nothing to make.
+ */
 export class LayeredScope implements Scope {
   constructor(
     /** Lowest first. */

@@ -33,7 +33,10 @@ export interface VarsFilesRequest {
   files: DataFiles;
   /** The variables that a file's name may use, given the files before it. */
   scopeWith: (loaded: readonly Dict[]) => LayeredScope;
-  /** Before the facts are in, a name may be incomplete or lead nowhere yet: such a file is passed over. */
+  /**
+   * Before the facts are in, a name may be incomplete or lead nowhere yet: such a file is passed
+   * over.
+   */
   isEarly: boolean;
 }
 

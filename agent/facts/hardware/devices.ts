@@ -110,7 +110,9 @@ export function prepareDevices(gathering: Gathering, links: DeviceLinks): () => 
   };
 }
 
-/** The `lvm` fact. Its three programs run when it is read, or else before a task changes anything. */
+/**
+ * The `lvm` fact. Its three programs run when it is read, or else before a task changes anything.
+ */
 export function prepareVolumes(gathering: Gathering): (() => Fields) | string {
   const lvm = process.getuid?.() === 0 ? queryWith('lvm', gathering) : undefined;
   if (!lvm) return 'N/A';

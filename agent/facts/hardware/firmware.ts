@@ -30,7 +30,10 @@ function probe({ env, timeoutMs }: Gathering): Record<string, string | undefined
   return (attempt(ask) ?? {}) as Record<string, string | undefined>;
 }
 
-/** Who made the machine. The kernel has the firmware's exact words on a PC; boards without DMI need probing. */
+/**
+ * Who made the machine. The kernel has the firmware's exact words on a PC; boards without DMI need
+ * probing.
+ */
 export function firmwareFacts(gathering: Gathering): Facts {
   const probed = once(() => probe(gathering));
   const read = (name: string): string => (exists(DMI) ? fromKernel(name) : probed()[name]) || 'NA';

@@ -28,7 +28,9 @@ function probe(part: HardwarePart): Value {
   throw new KedgeError(`Cannot read kedge_hardware.${part}: ${reason}`);
 }
 
-/** The variable `kedge_hardware`. Each part is probed when it is first read, and kept for the run. */
+/**
+ * The variable `kedge_hardware`. Each part is probed when it is first read, and kept for the run.
+ */
 export const kedgeHardware = once(
   (): Value =>
     new Unsafe(

@@ -60,8 +60,8 @@ function sizeFields([
 }
 
 /**
- * How full a file system is. A local one is measured now. A server may never answer, so a remote one is measured
- * when the answer is wanted, by a program that can be ended.
+ * How full a file system is. A local one is measured now. A server may never answer, so a remote
+ * one is measured when the answer is wanted, by a program that can be ended.
  */
 export function prepareSizes(
   { mount, device, fstype }: Mount,

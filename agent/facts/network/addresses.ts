@@ -99,7 +99,10 @@ export function parseAddresses6(lines: readonly string[]): Address6[] {
   }));
 }
 
-/** The addresses of the other interfaces, such as an idle docker0. Node leaves them out, but the routes have them. */
+/**
+ * The addresses of the other interfaces, such as an idle docker0. Node leaves them out, but the
+ * routes have them.
+ */
 export function idleAddresses(
   known: readonly Address[],
   devices: readonly string[],

@@ -14,7 +14,10 @@ import {
 } from './addresses.ts';
 import { driverFacts, linkNames, readLink, type Link } from './links.ts';
 
-/** The default route is the one to a public address, so that a VPN's two half routes count. Nothing is sent. */
+/**
+ * The default route is the one to a public address, so that a VPN's two half routes count. Nothing
+ * is sent.
+ */
 const PUBLIC_IPV4 = 0x08080808n;
 const PUBLIC_IPV6 = 0x2404_6800_400a_0800_0000_0000_0000_1012n;
 const TEMPORARY = 0x01;

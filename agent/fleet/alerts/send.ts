@@ -50,7 +50,10 @@ function mail({ to, from, sendmail }: Alert<'mail'>, { title, body }: Message): 
   );
 }
 
-/** Slack reads <...> as links and mentions, and Mattermost reads Markdown and @names, but neither does in a code block. */
+/**
+ * Slack reads <...> as links and mentions, and Mattermost reads Markdown and @names, but neither
+ * does in a code block.
+ */
 function slack(alert: Alert<'slack'>, { title, body }: Message): Promise<void> {
   const inert = `${title}\n${body}`
     .replaceAll('&', '&amp;')

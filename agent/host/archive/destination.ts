@@ -3,8 +3,9 @@ import { KedgeError } from '../../values/errors.ts';
 import { childPath, isInside, realPath } from '../files.ts';
 
 /**
- * A member's name as a path relative to the destination: empty for the destination itself, and undefined if `strip`
- * leading components leave nothing. A leading slash is dropped, as tar and unzip do.
+ * A member's name as a path relative to the destination: empty for the destination itself, and
+ * undefined if `strip` leading components leave nothing. A leading slash is dropped, as tar and
+ * unzip do.
  */
 export function relativeName(name: string, strip = 0): string | undefined {
   const parts = name.split('/').filter((part) => part !== '');
@@ -26,7 +27,9 @@ export class Destination {
     this.real = realPath(folder);
   }
 
-  /** The path for a relative name. A link at its very end is only looked through for a directory. */
+  /**
+   * The path for a relative name. A link at its very end is only looked through for a directory.
+   */
   pathOf(name: string, isDirectory = false): string {
     if (name === '') return this.folder;
     const path = childPath(this.folder, name);

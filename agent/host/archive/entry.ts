@@ -6,7 +6,9 @@ import { permissionsOf, readLink, systemPath } from '../files.ts';
 /** One member of an archive. What a format does not record is left out. */
 export interface Entry {
   name: string;
-  /** `other` is what kedge does not unpack itself: a device, a pipe, a sparse or an encrypted file. */
+  /**
+   * `other` is what kedge does not unpack itself: a device, a pipe, a sparse or an encrypted file.
+   */
   kind: 'file' | 'directory' | 'symlink' | 'hardlink' | 'other';
   size: number;
   /** Seconds since the epoch. */

@@ -6,8 +6,9 @@ import { Destination, relativeName } from './destination.ts';
 import { openArchive } from './open.ts';
 
 /**
- * Unpacks an archive for kedge's own use, such as a role, without `strip` leading components. Files belong to this user
- * and keep only whether they are executable. It is not atomic: unpack into a scratch folder, then rename that.
+ * Unpacks an archive for kedge's own use, such as a role, without `strip` leading components. Files
+ * belong to this user and keep only whether they are executable. It is not atomic: unpack into a
+ * scratch folder, then rename that.
  */
 export async function extractArchive(
   path: string,

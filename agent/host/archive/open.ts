@@ -32,7 +32,8 @@ function formatOf(path: string): ArchiveFormat {
   if (head.toString('latin1', 257, 262) === 'ustar') return 'tar';
   const start = head.toString('hex', 0, 6);
   const known = MAGIC.find(([, magic]) => start.startsWith(magic))?.[0];
-  // The oldest tar files only show by their octal checksum. A zip may follow a script, so it can start with anything.
+  // The oldest tar files only show by their octal checksum. A zip may follow a script, so it can
+  // start with anything.
   return (
     known ?? (/^[0-7 ]{6}[0-7 \0]{2}$/.test(head.toString('latin1', 148, 156)) ? 'tar' : 'zip')
   );

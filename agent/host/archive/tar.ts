@@ -40,7 +40,8 @@ function entryOf(header: Header, body: Entry['body']): Entry {
 }
 
 export async function* readTar(input: Bytes): AsyncGenerator<Entry> {
-  // Latin-1 keeps every byte of a name. The other option lets in the oldest format, which has no magic word.
+  // Latin-1 keeps every byte of a name. The other option lets in the oldest format, which has no
+  // magic word.
   const reader = extract({ filenameEncoding: 'latin1', allowUnknownFormat: true } as object);
   const fed = pipeline(input, asWritable(reader));
   fed.catch(() => {});

@@ -10,7 +10,9 @@ export function decodePart(text: string): string {
   }
 }
 
-/** The user and password in a URL. They are noted as secrets; with no password, the user is a token. */
+/**
+ * The user and password in a URL. They are noted as secrets; with no password, the user is a token.
+ */
 export function credentialsIn({ username, password }: URL): Credentials | undefined {
   if (username === '' && password === '') return undefined;
   const secret = password === '' || password === 'x-oauth-basic' ? username : password;
@@ -29,7 +31,8 @@ const USER_INFO =
   /^((?:\w+\+)?(?:https?|ftps?):\/\/).*@(?=[^@/]*(?:\/|$))|^(\w+:\/\/)[^/@]*:[^/]*@/i;
 
 function replaceUserInfo(url: string, replacement: string): string {
-  // A URL that parses has its credentials before the first slash. One that does not may have a slash in its password.
+  // A URL that parses has its credentials before the first slash. One that does not may have a
+  // slash in its password.
   const end = URL.canParse(url) ? url.indexOf('/', url.indexOf('//') + 2) : -1;
   const head = end < 0 ? url : url.slice(0, end);
   const tail = url.slice(head.length);

@@ -20,7 +20,10 @@ export interface RequestOptions extends ConnectionOptions {
    * `safe` follows only for GET and HEAD; `urllib2` also for a POST that turns into a GET.
    */
   redirects?: 'all' | 'safe' | 'urllib2' | 'none';
-  /** Headers that go to the first address alone. Credentials never follow a redirect to another origin. */
+  /**
+   * Headers that go to the first address alone. Credentials never follow a redirect to another
+   * origin.
+   */
   unredirectedHeaders?: readonly string[];
 }
 
@@ -32,7 +35,10 @@ export interface HttpResponse {
   /** After redirects, without credentials. */
   readonly url: string;
   readonly redirected: boolean;
-  /** As it was sent, not decompressed. Read it to its end or destroy it. A cut or a silence is an error on it. */
+  /**
+   * As it was sent, not decompressed. Read it to its end or destroy it. A cut or a silence is an
+   * error on it.
+   */
   readonly body: Readable;
   bytes(limit?: number): Promise<Buffer>;
 }

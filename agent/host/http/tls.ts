@@ -46,7 +46,9 @@ function readPem(path: string): Buffer {
   }
 }
 
-/** Parsing a bundle takes tens of milliseconds, so a context is kept until one of its files changes. */
+/**
+ * Parsing a bundle takes tens of milliseconds, so a context is kept until one of its files changes.
+ */
 function contextFor(options: TlsOptions): SecureContext {
   const {
     ca,

@@ -2,7 +2,10 @@ import { openpgp } from './library.ts';
 
 const BLOCK = /-----BEGIN PGP PUBLIC KEY BLOCK-----[^]*?-----END PGP PUBLIC KEY BLOCK-----/g;
 
-/** The bytes in one ASCII armour, also an indented one or SSH's, without its frame, headers and checksum. */
+/**
+ * The bytes in one ASCII armour, also an indented one or SSH's, without its frame, headers and
+ * checksum.
+ */
 export function unarmor(text: string): Buffer {
   const lines = text.split('\n').map((line) => line.trim());
   return Buffer.from(

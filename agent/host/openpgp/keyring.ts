@@ -1,4 +1,5 @@
-// Public keys as lists of OpenPGP.js's packets. Its own keys drop what it cannot read, and a keyring must lose nothing.
+// Public keys as lists of OpenPGP.js's packets. Its own keys drop what it cannot read, and a
+// keyring must lose nothing.
 import type { AnyPacket, PublicKeyPacket, SignaturePacket } from 'openpgp';
 import { openpgp } from './library.ts';
 

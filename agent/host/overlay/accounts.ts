@@ -1,9 +1,11 @@
-// The accounts of a dry run. `findUser`, `findGroup`, `findRow` and `localRows` see what is noted here.
-// Outside check mode nothing is noted.
+// The accounts of a dry run. `findUser`, `findGroup`, `findRow` and `localRows` see what is noted
+// here. Outside check mode nothing is noted.
 import { findRow, localRows, type Database, type Group, type User } from '../accounts.ts';
 import { currentOverlay } from './current.ts';
 
-/** Notes the row that an account would have, as its fields, or with null that it would be removed. */
+/**
+ * Notes the row that an account would have, as its fields, or with null that it would be removed.
+ */
 export function planRow(database: Database, name: string, row: string[] | null): void {
   currentOverlay()?.accounts.set(`${database}:${name}`, row);
 }
@@ -16,7 +18,10 @@ export function planGroup({ name, gid, members }: Group): void {
   planRow('group', name, [name, 'x', String(gid), members.join(',')]);
 }
 
-/** The id that useradd or groupadd would most likely choose: the highest free one for the system, else the next. */
+/**
+ * The id that useradd or groupadd would most likely choose: the highest free one for the system,
+ * else the next.
+ */
 export function likelyId(database: 'passwd' | 'group', isSystem: boolean): number {
   const ordinary = localRows(database)
     .map((row) => Number(row[2]))

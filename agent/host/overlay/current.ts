@@ -1,4 +1,5 @@
-// Which overlay the running code reads the host through. Outside check mode there is none, and none of it is loaded.
+// Which overlay the running code reads the host through. Outside check mode there is none, and none
+// of it is loaded.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Overlay } from './overlay.ts';
 import type { PlannedTree } from './tree.ts';

@@ -2,7 +2,10 @@ import { constants, Stats } from 'node:fs';
 
 type Numbers = Omit<Stats, `is${string}` | `${string}time`>;
 
-/** A file, a folder or a link, apart from its names. A file with neither `bytes` nor `onDisk` has unknown content. */
+/**
+ * A file, a folder or a link, apart from its names. A file with neither `bytes` nor `onDisk` has
+ * unknown content.
+ */
 export interface Inode extends Readonly<Numbers> {
   /** Where its content, its entries or its target can really be read. */
   readonly onDisk?: string;

@@ -22,11 +22,17 @@ export interface OverlayEdits {
 /** What the tasks of a dry run would have made so far. Later tasks read the host through it. */
 export class Overlay {
   readonly tree = new PlannedTree();
-  /** By "passwd:NAME", "group:NAME" or "shadow:NAME": the fields of the row, or null for one that is removed. */
+  /**
+   * By "passwd:NAME", "group:NAME" or "shadow:NAME": the fields of the row, or null for one that is
+   * removed.
+   */
   readonly accounts = new Table<string[] | null>();
   /** By "SCOPE:UNIT". */
   readonly units = new Table<PlannedUnit>();
-  /** A step with unknown effects has been left out, so that what is missing may yet be there in the real run. */
+  /**
+   * A step with unknown effects has been left out, so that what is missing may yet be there in the
+   * real run.
+   */
   hasGaps = false;
 
   record(change: Change): void {

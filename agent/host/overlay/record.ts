@@ -13,7 +13,10 @@ const { S_IFDIR, S_IFLNK, S_IFMT, S_IFREG } = constants;
 const SET_USER_ID = 0o4000;
 const SET_GROUP_ID = 0o2000;
 
-/** Content that exists nowhere on the disk is kept in memory, up to these sizes. The rest counts as unknown. */
+/**
+ * Content that exists nowhere on the disk is kept in memory, up to these sizes. The rest counts as
+ * unknown.
+ */
 const MOST_BYTES_A_FILE = 16 * 1024 * 1024;
 const SMALL_FILE_BYTES = 16 * 1024;
 let bytesLeftForBigFiles = 128 * 1024 * 1024;
@@ -63,15 +66,18 @@ function newInode({ inode: folder }: Found, mode: number): Inode {
   };
 }
 
-/** The kernel takes the set-id bits from a file that changes hands. Without g+x, g+s means something else. */
-function modeInNewHands({ mode }: Inode): number {
+/**
+ * The kernel takes the set-id bits from a file that changes hands. Without g+x, g+s means something
+ * else.
+ */
+function modeAfterChown({ mode }: Inode): number {
   return mode & ~(mode & constants.S_IXGRP ? SET_USER_ID | SET_GROUP_ID : SET_USER_ID);
 }
 
 function withAttributes(inode: Inode, attributes: Attributes): Inode {
   const { uid = inode.uid, gid = inode.gid, mode, atime, mtime, flags } = attributes;
   const changesHands = (uid !== inode.uid || gid !== inode.gid) && !isFolder(inode);
-  const kept = changesHands ? modeInNewHands(inode) : inode.mode;
+  const kept = changesHands ? modeAfterChown(inode) : inode.mode;
   const present = (): string =>
     inode.flags ?? onLiveHost(() => readFlags(inode.onDisk ?? ''))?.letters ?? '';
   return {
@@ -139,7 +145,10 @@ class Recorder {
     return { ...inode, nlink: 2, size: inode.blksize, onDisk: isFree ? path : undefined };
   }
 
-  /** Check mode lets a task write into a folder that is missing, since an unchecked step may be what makes it. */
+  /**
+   * Check mode lets a task write into a folder that is missing, since an unchecked step may be what
+   * makes it.
+   */
   private folder(path: string): Found | undefined {
     const found = this.tree.find(path, true);
     if (found) return isFolder(found.inode) ? found : undefined;

@@ -127,7 +127,10 @@ export class PlannedTree {
     return { from: inode.onDisk };
   }
 
-  /** Whether what a path leads to is other than on the disk, in its place, its content or its attributes. */
+  /**
+   * Whether what a path leads to is other than on the disk, in its place, its content or its
+   * attributes.
+   */
   isPlanned(path: string): boolean {
     const inode = this.find(path, true)?.inode;
     const live = onLiveHost(() => statOfQuietly(path));

@@ -1,4 +1,5 @@
-// Templates and variables cannot wait on a promise. So age runs in a thread, and its caller sleeps until it has answered.
+// Templates and variables cannot wait on a promise. So age runs in a thread, and its caller sleeps
+// until it has answered.
 import {
   MessageChannel,
   receiveMessageOnPort,

@@ -1,4 +1,5 @@
-// age, through its library. That is asynchronous, so a run calls this file in a thread: see age-thread.ts.
+// age, through its library. That is asynchronous, so a run calls this file in a thread: see
+// age-thread.ts.
 import { bech32 } from '@scure/base';
 import { armor, Decrypter, generateX25519Identity, identityToRecipient } from 'age-encryption';
 import { messageOf } from '../../values/errors.ts';
@@ -74,5 +75,8 @@ export async function decryptAge(
 /** The text of a new key file, as age-keygen writes it. */
 export async function newKeyFile(): Promise<string> {
   const identity = await generateX25519Identity();
-  return `# created: ${new Date().toISOString()}\n# public key: ${await identityToRecipient(identity)}\n${identity}\n`;
+  return (
+    `# created: ${new Date().toISOString()}\n# public key: ` +
+    `${await identityToRecipient(identity)}\n${identity}\n`
+  );
 }

@@ -1,4 +1,5 @@
-// The key that seals a file's values. Each of the file's key groups holds it, or with several groups a share of it.
+// The key that seals a file's values. Each of the file's key groups holds it, or with several
+// groups a share of it.
 import { KedgeError } from '../../values/errors.ts';
 import { askAge, type AgeAnswer } from './age-thread.ts';
 import type { KeySources } from './identities.ts';

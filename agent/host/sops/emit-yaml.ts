@@ -1,4 +1,5 @@
-// YAML in the layout that `sops --decrypt` prints, so that a file which is made from it stays the same under kedge.
+// YAML in the layout that `sops --decrypt` prints, so that a file which is made from it stays the
+// same under kedge.
 import { encodeText } from '../../values/text.ts';
 import { resolvePlain } from './go-yaml.ts';
 import type { Comment, Entry, List, Mapping, Node, Scalar } from './tree.ts';

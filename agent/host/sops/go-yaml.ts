@@ -1,4 +1,5 @@
-// How Go's YAML library, which sops uses, reads a scalar that has no quotes. It differs from PyYAML, and the MAC follows it.
+// How Go's YAML library, which sops uses, reads a scalar that has no quotes. It differs from
+// PyYAML, and the MAC follows it.
 import { floatText, type Scalar } from './tree.ts';
 
 const WORDS: readonly [RegExp, Scalar][] = [

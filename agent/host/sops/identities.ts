@@ -27,7 +27,10 @@ export function usualKeyFile(env: Environment): string {
   return join(env.XDG_CONFIG_HOME || expandHome('~/.config', env), 'sops/age/keys.txt');
 }
 
-/** A user's SSH keys open files as they do for sops. They are not the host's identity: hosts often share a deploy key. */
+/**
+ * A user's SSH keys open files as they do for sops. They are not the host's identity: hosts often
+ * share a deploy key.
+ */
 export function findKeySources(env: Environment, { withUserKeys = true } = {}): KeySources {
   const found: KeySources = { sources: [], faults: [] };
   const addFile = (path: string | undefined, isNamed = false): void => {

@@ -92,7 +92,10 @@ export class Sops {
   }
 }
 
-/** Whatever its format, a line of sops's output has its value after a name or a dash, and perhaps in quotes. */
+/**
+ * Whatever its format, a line of sops's output has its value after a name or a dash, and perhaps in
+ * quotes.
+ */
 function rememberValuesIn(text: string): void {
   rememberSecret(text);
   for (const line of text.split('\n')) {

@@ -1,4 +1,5 @@
-// The options that community.sops's plugins share: where keys are, and how an installed sops is called.
+// The options that community.sops's plugins share: where keys are, and how an installed sops is
+// called.
 import { KedgeError } from '../../values/errors.ts';
 import type { Format } from './tree.ts';
 

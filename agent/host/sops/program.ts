@@ -31,7 +31,8 @@ export function runSops(
   env: Environment,
 ): Buffer {
   const { text, input, output, extract } = request;
-  // sops cannot open /dev/stdin where that is a socket, and only its newer versions read it without a name.
+  // sops cannot open /dev/stdin where that is a socket, and only its newer versions read it without
+  // a name.
   const folder = scratchFolder();
   try {
     const file = join(folder, 'encrypted');

@@ -1,10 +1,14 @@
-// A sops document as sops itself sees it: ordered, with its comments, and with Go's kinds of scalar.
+// A sops document as sops itself sees it: ordered, with its comments, and with Go's kinds of
+// scalar.
 import { KedgeError } from '../../values/errors.ts';
 
 export const FORMATS = ['yaml', 'json', 'dotenv', 'binary', 'ini'] as const;
 export type Format = (typeof FORMATS)[number];
 
-/** `text` is the value as the MAC takes it in: "True", a float without an exponent, a time as in RFC 3339. */
+/**
+ * `text` is the value as the MAC takes it in: "True", a float without an exponent, a time as in RFC
+ * 3339.
+ */
 export interface Scalar {
   readonly kind: 'str' | 'int' | 'float' | 'bool' | 'time' | 'null';
   readonly text: string;

@@ -14,7 +14,7 @@ import {
 } from '../commands/support/execute.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { defineModule } from '../kit/module.ts';
-import { converse, type Prompt, type Transcript } from './support/conversation.ts';
+import { answerPrompts, type Prompt, type Transcript } from './support/conversation.ts';
 
 function promptFor([question, response]: [Value, Value]): Prompt {
   const remaining = Array.isArray(response) ? response.map(str) : undefined;
@@ -67,7 +67,7 @@ export default defineModule({
     const start = DateTime.now();
     let transcript: Transcript = { rc: null, output: '' };
     const perform = async (actor: Actor): Promise<void> => {
-      transcript = await converse(actor, task, { argv, cwd: chdir, prompts, echo, timeout });
+      transcript = await answerPrompts(actor, task, { argv, cwd: chdir, prompts, echo, timeout });
     };
     yield { kind: 'action', ...COMMAND_STEP, perform };
     const { rc, output, fault } = transcript;

@@ -80,7 +80,7 @@ function commonFolder(paths: readonly string[]): string {
 }
 
 /** Writing the archive changes the time of its folder, which would make the next archive differ. */
-function withSteadyTime(entry: TreeEntry): TreeEntry {
+function withStableTime(entry: TreeEntry): TreeEntry {
   const info = Object.assign(Object.create(entry.info) as Stats, {
     mtimeMs: entry.info.birthtimeMs,
   });
@@ -108,7 +108,7 @@ function membersOf(
   return [...named]
     .map(([name, entry]) => ({ ...entry, name }))
     .filter(({ path, info }) => !info.isSocket() && !isArchive(path, info))
-    .map((entry) => (isSameFile(entry.info, folder) ? withSteadyTime(entry) : entry))
+    .map((entry) => (isSameFile(entry.info, folder) ? withStableTime(entry) : entry))
     .filter(
       ({ name, path }) =>
         !patterns.some((pattern) => matchesGlob(name, pattern) || matchesGlob(path, pattern)),
@@ -211,7 +211,8 @@ export default defineModule({
     const archived = members.map(({ path }) => path);
     const isArchive = several || format === 'tar';
     const fields = { dest, arcroot, missing, expanded_paths, expanded_exclude_paths };
-    // Once `remove` has taken the sources, the archive is the only copy: it must not be replaced by an empty one.
+    // Once `remove` has taken the sources, the archive is the only copy: it must not be replaced by
+    // an empty one.
     const spent = remove && statOf(dest) && members.every(({ info }) => info.isDirectory());
     if (spent || missing.length === paths.length || (members.length === 0 && !several)) {
       if (!statOf(dest)) return { ...fields, archived: [], dest_state: 'absent' };

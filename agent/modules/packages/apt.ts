@@ -6,7 +6,7 @@ import { autoclean, clean } from './support/apt/clean.ts';
 import { installDebFiles } from './support/apt/deb-files.ts';
 import { hasDpkg } from './support/apt/dpkg-status.ts';
 import { install } from './support/apt/install.ts';
-import { listsAreFresh, takeNews, updateLists, updateTime } from './support/apt/lists.ts';
+import { listsAreFresh, takeListsChanged, updateLists, updateTime } from './support/apt/lists.ts';
 import { APT_OPTIONS, type AptOptions } from './support/apt/options.ts';
 import { remove } from './support/apt/remove.ts';
 import { parseRequest } from './support/apt/requests.ts';
@@ -92,7 +92,7 @@ export default defineModule({
     const wantsUpdate = options.update_cache === true || options.cache_valid_time > 0;
     const updates = wantsUpdate && !listsAreFresh(options.cache_valid_time);
     const fetched = updates && (yield* updateLists(task, options));
-    const updated = (updates && !work && !task.checkMode && (yield* takeNews())) || fetched;
+    const updated = (updates && !work && !task.checkMode && (yield* takeListsChanged())) || fetched;
     const result =
       work && (yield* updates && task.checkMode ? allowingForOldLists(apt, work) : work);
     const tidied = options.autoclean ? yield* autoclean(apt) : undefined;

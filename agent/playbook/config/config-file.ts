@@ -24,7 +24,8 @@ function candidates(cwd: string, env: Environment, warnings: string[]): string[]
   if (!((statOf(cwd)?.mode ?? 0) & WRITABLE_BY_ALL)) paths.push(local);
   else if (statOf(local) && !paths.some(statOf)) {
     warnings.push(
-      `kedge is being run in a world writable directory (${cwd}), ignoring it as an ansible.cfg source.`,
+      `kedge is being run in a world writable directory (${cwd}), ` +
+        'ignoring it as an ansible.cfg source.',
     );
   }
   return [...paths, expandPath(`~/.${NAME}`, env), `/etc/ansible/${NAME}`];

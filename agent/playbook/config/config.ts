@@ -53,7 +53,10 @@ export class AnsibleConfig {
     this.values.set('CONFIG_FILE', this.file ?? null);
   }
 
-  /** Null for a setting with no value, and undefined for a name that is no setting. `NAME origin` says where it was set. */
+  /**
+   * Null for a setting with no value, and undefined for a name that is no setting. `NAME origin`
+   * says where it was set.
+   */
   get(name: string): Value | undefined {
     if (name.endsWith(ORIGIN)) return this.originOf(name.slice(0, -ORIGIN.length));
     const known = this.values.get(name);
@@ -166,7 +169,9 @@ export class AnsibleConfig {
   }
 }
 
-/** The settings for a run of plays: checked, and with a warning for each that kedge does not follow. */
+/**
+ * The settings for a run of plays: checked, and with a warning for each that kedge does not follow.
+ */
 export function loadConfig(surroundings: Surroundings): AnsibleConfig {
   const config = new AnsibleConfig(surroundings);
   // A bad value is an error now, not halfway through a run.

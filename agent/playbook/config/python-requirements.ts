@@ -60,7 +60,10 @@ function pinInProject(path: string, patterns: readonly RegExp[]): Pin | undefine
   return version === undefined ? undefined : { version, file: path };
 }
 
-/** The exact release of ansible-core that the Python requirements at the top of a repository ask for. */
+/**
+ * The exact release of ansible-core that the Python requirements at the top of a repository ask
+ * for.
+ */
 export function findPin(folder: string): Pin | undefined {
   const names = listFolder(folder);
   const seen = new Set<string>();

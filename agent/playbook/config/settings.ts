@@ -10,8 +10,9 @@ export interface Setting {
   /** Another default, for the versions that have a behaviour. */
   readonly later?: { readonly under: Behaviour; readonly default: string | boolean };
   /**
-   * Its keys in ansible.cfg, as `key` for [defaults] or `section.key`, and its variables, less ANSIBLE_.
-   * Blanks part them, and the last that is set wins. Unless given, both are its name less DEFAULT_.
+   * Its keys in ansible.cfg, as `key` for [defaults] or `section.key`, and its variables, less
+   * ANSIBLE_. Blanks part them, and the last that is set wins. Unless given, both are its name less
+   * DEFAULT_.
    */
   readonly ini?: string;
   readonly env?: string;
@@ -299,7 +300,10 @@ const READ_ONLY = {
   HOST_KEY_CHECKING: on,
 } satisfies Record<string, Setting>;
 
-/** The settings that change what a run does or prints, by the names that `ansible-config` gives them. */
+/**
+ * The settings that change what a run does or prints, by the names that `ansible-config` gives
+ * them.
+ */
 export const SETTINGS: Readonly<Record<string, Setting>> = {
   ...SEARCH,
   ...RUNNING,

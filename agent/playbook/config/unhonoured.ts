@@ -2,7 +2,9 @@ import { equals } from '../../values/compare.ts';
 import { formatPosition } from '../../values/errors.ts';
 import type { AnsibleConfig } from './config.ts';
 
-/** Settings that would change a run and that kedge does not follow, each with what happens instead. */
+/**
+ * Settings that would change a run and that kedge does not follow, each with what happens instead.
+ */
 export const UNHONOURED: Readonly<Record<string, string>> = {
   BECOME_ALLOW_SAME_USER: 'a task that becomes the user that kedge runs as just runs',
   CALLBACKS_ENABLED: 'it runs no callback plugins; its sinks report each event',

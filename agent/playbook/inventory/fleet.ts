@@ -103,7 +103,8 @@ export class Fleet {
     if (parent === child) throw new KedgeError(`can't add group '${child.name}' to itself`);
     if (child === this.all || reach([parent], 'parents').has(child)) {
       throw new KedgeError(
-        `Adding group '${child.name}' as child to '${parent.name}' creates a recursive dependency loop.`,
+        `Adding group '${child.name}' as child to '${parent.name}' creates a recursive ` +
+          'dependency loop.',
       );
     }
     parent.children.add(child);
@@ -126,7 +127,9 @@ export class Fleet {
     owner.variables.delete('ansible_group_priority');
   }
 
-  /** Puts each group that has no parent under `all`, and each host that has no group in `ungrouped`. */
+  /**
+   * Puts each group that has no parent under `all`, and each host that has no group in `ungrouped`.
+   */
   reconcile(
     groups: Iterable<Group> = this.groups.values(),
     hosts: Iterable<Host> = this.hosts.values(),
@@ -170,7 +173,8 @@ export class Fleet {
       );
     } else if (action === 'always') {
       this.warn(
-        'Invalid characters were found in group names and automatically replaced, use -vvvv to see details',
+        'Invalid characters were found in group names and automatically replaced, ' +
+          'use -vvvv to see details',
       );
     }
     return action === 'always' || action === 'silently' ? safe : name;

@@ -31,7 +31,10 @@ export class Inventory {
   readonly variableFiles: VariableFiles;
   /** The folders beside the sources, where `group_vars` and `host_vars` are sought. */
   readonly folders: string[];
-  /** For each source that is there but could not be read, why. Hosts and variables may then be missing. */
+  /**
+   * For each source that is there but could not be read, why. Hosts and variables may then be
+   * missing.
+   */
   readonly broken: KedgeError[] = [];
   private readonly matcher: PatternMatcher;
   private readonly variables = new Map<string, Map<string, Dict>>();
@@ -68,7 +71,10 @@ export class Inventory {
     return !this.fleet.hosts.has(host) && LOCALHOST_NAMES.includes(host);
   }
 
-  /** The one host that `localhost`, `127.0.0.1` and `::1` stand for: the inventory's, or else the implicit one. */
+  /**
+   * The one host that `localhost`, `127.0.0.1` and `::1` stand for: the inventory's, or else the
+   * implicit one.
+   */
   localhost(spelling = 'localhost'): string {
     return (
       LOCALHOST_NAMES.find((name) => this.fleet.hosts.has(name)) ?? this.implicitHost(spelling).name
@@ -133,7 +139,10 @@ export class Inventory {
     return adopted || joined;
   }
 
-  /** Every level of a host's inventory variables, merged and unrendered. The result is shared: do not change it. */
+  /**
+   * Every level of a host's inventory variables, merged and unrendered. The result is shared: do
+   * not change it.
+   */
   variablesOf(hostName: string, playbookDirs: readonly string[]): Dict {
     const host = this.find(hostName);
     const known = this.variables.get(host.name) ?? new Map<string, Dict>();
@@ -176,7 +185,9 @@ export class Inventory {
     ];
   }
 
-  /** A name that the inventory lacks, as `delegate_to` may give, is a host in no group but `all`. */
+  /**
+   * A name that the inventory lacks, as `delegate_to` may give, is a host in no group but `all`.
+   */
   private find(name: string): Host {
     const { hosts } = this.fleet;
     const listed = hosts.get(name);

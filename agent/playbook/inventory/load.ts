@@ -128,7 +128,10 @@ function readSource(source: string, inventory: Inventory): boolean {
   return false;
 }
 
-/** Reads files, folders, scripts and host lists. With no sources, it reads those that the settings name. */
+/**
+ * Reads files, folders, scripts and host lists. With no sources, it reads those that the settings
+ * name.
+ */
 export function loadInventory(sources: readonly string[], context: InventoryContext): Inventory {
   const { config, site } = context;
   const { cwd, env } = config.surroundings;

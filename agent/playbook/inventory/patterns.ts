@@ -16,7 +16,9 @@ function readLimitFile(path: string): string[] {
   return decodeSource(bytes, path).split('\n');
 }
 
-/** Commas part a pattern. Without any, colons and blanks do, except in brackets and IPv6 addresses. */
+/**
+ * Commas part a pattern. Without any, colons and blanks do, except in brackets and IPv6 addresses.
+ */
 function splitOne(pattern: string): string[] {
   if (pattern.includes(',')) return pattern.split(',');
   if (!/[\s:]/.test(pattern) || parseAddress(pattern) || pattern.startsWith('@')) return [pattern];
@@ -51,7 +53,10 @@ export class PatternMatcher {
     private readonly localhost: (spelling: string) => string,
   ) {}
 
-  /** All the plain parts together, narrowed by each that starts with & and less each that starts with !. */
+  /**
+   * All the plain parts together, narrowed by each that starts with & and less each that starts
+   * with !.
+   */
   match(parts: readonly string[]): string[] {
     const plain = parts.filter((part) => !/^[&!]/.test(part));
     const included = (plain.length > 0 ? plain : ['all']).flatMap((part) =>

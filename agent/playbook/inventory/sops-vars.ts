@@ -44,8 +44,9 @@ function filesOf(folder: string, name: string, extensions: readonly string[]): s
 }
 
 /**
- * A file that is for other hosts still shows its names. Each becomes a lookup, which says why the file does not open
- * to whoever uses it. So it fails no run that does without it, and no default stands in for it.
+ * A file that is for other hosts still shows its names. Each becomes a lookup, which says why the
+ * file does not open to whoever uses it. So it fails no run that does without it, and no default
+ * stands in for it.
  */
 function closedVariables(request: SopsRequest & { file: string }): Dict {
   const lookup = (name: string): string =>

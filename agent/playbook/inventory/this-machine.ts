@@ -60,7 +60,10 @@ function recogniser(identity: Identity): (name: string) => boolean {
   };
 }
 
-/** The address by which Ansible would reach a host, unless that is a forwarded port or a container's name. */
+/**
+ * The address by which Ansible would reach a host, unless that is a forwarded port or a container's
+ * name.
+ */
 function addressOf(inventory: Inventory, host: string): string | undefined {
   const variables = inventory.variablesOf(host, []);
   const read = (name: string): string | undefined => {
@@ -95,8 +98,8 @@ export function isThisMachine(
 }
 
 /**
- * The hosts that a pull converges: those with this machine's names or addresses, or the one that is `named`,
- * and then localhost, implicit or not.
+ * The hosts that a pull converges: those with this machine's names or addresses, or the one that is
+ * `named`, and then localhost, implicit or not.
  */
 export function findThisMachine(
   inventory: Inventory,
@@ -115,7 +118,8 @@ export function findThisMachine(
   const byName = named === undefined ? hosts.filter(isOwn) : hosts.filter((host) => host === named);
   let found = byName.length > 0 || named !== undefined ? byName : reached(isOwn);
   if (found.length === 0 && named === undefined) {
-    // Some fleets give every host a loopback address. It then tells nothing about which one this is.
+    // Some fleets give every host a loopback address. It then tells nothing about which one this
+    // is.
     const looped = reached(isLoopback);
     found = looped.length === 1 ? looped : [];
   }

@@ -30,7 +30,10 @@ export function isOwnVarsPlugin(name: string): boolean {
   return name === SOPS_PLUGIN || /(^|\.)host_group_vars$/.test(name);
 }
 
-/** The variables that the vars plugins give: above all, those in `group_vars` and `host_vars` folders. */
+/**
+ * The variables that the vars plugins give: above all, those in `group_vars` and `host_vars`
+ * folders.
+ */
 export class VariableFiles {
   private readonly enabled: VarsPlugin[];
 

@@ -80,7 +80,10 @@ function tagsOf(loader: Loader, source: Dict, context: Context): string[] {
   return rendered.flatMap(toList).map((tag) => str(tag).trim());
 }
 
-/** The context inside a play, role, block, import or task: the outer one, with this level's keywords and tags. */
+/**
+ * The context inside a play, role, block, import or task: the outer one, with this level's keywords
+ * and tags.
+ */
 export function inheritKeywords(loader: Loader, outer: Context, source: Dict): Context {
   let context = outer;
   for (const key of source.keys()) {

@@ -47,7 +47,8 @@ function keywords(...lists: (readonly string[] | string)[]): ReadonlySet<string>
 
 export const PLAY_KEYWORDS = keywords(
   EVERYWHERE,
-  'hosts order serial strategy max_fail_percentage user force_handlers vars_files vars_prompt validate_argspec',
+  'hosts order serial strategy max_fail_percentage user force_handlers vars_files vars_prompt ' +
+    'validate_argspec',
   'gather_facts gather_subset gather_timeout fact_path pre_tasks roles tasks post_tasks handlers',
 );
 export const PLAYBOOK_IMPORT_KEYWORDS = keywords(EVERYWHERE, 'when');
@@ -56,10 +57,12 @@ export const BLOCK_KEYWORDS = keywords(EVERYWHERE, BELOW_A_PLAY, 'block rescue a
 export const TASK_KEYWORDS = keywords(
   EVERYWHERE,
   BELOW_A_PLAY,
-  'action local_action args async poll changed_when failed_when until retries delay loop loop_control notify register',
+  'action local_action args async poll changed_when failed_when until retries delay loop ' +
+    'loop_control notify register',
 );
 export const INCLUDE_KEYWORDS = keywords(
-  'action args collections debugger ignore_errors loop loop_control no_log register run_once timeout when listen',
+  'action args collections debugger ignore_errors loop loop_control no_log register run_once ' +
+    'timeout when listen',
 );
 export const LOOP_CONTROL_KEYWORDS: ReadonlySet<string> = new Set(
   'loop_var index_var label pause extended extended_allitems break_when'.split(' '),
@@ -76,7 +79,7 @@ const REMOVED = new Map([
   ['static', 'import_tasks or include_tasks'],
 ]);
 
-/** The likely mend for a key that is not among the keywords of its place. */
+/** The likely fix for a key that is not among the keywords of its place. */
 export function keywordHint(key: string, allowed: Iterable<string>): string | undefined {
   return REMOVED.has(key)
     ? `Ansible no longer has '${key}': use ${REMOVED.get(key)}.`

@@ -10,7 +10,10 @@ export interface Library {
   readonly files: DataFiles;
   readonly rolesPath: readonly string[];
   readonly pluginPaths: PluginPaths;
-  /** Renders with the variables that are known before any host is: the play's, its roles' and the extra ones. */
+  /**
+   * Renders with the variables that are known before any host is: the play's, its roles' and the
+   * extra ones.
+   */
   renderStatic(raw: Value, play: PlayHead, contents: PlayContents, context: Context): Value;
   warn(message: string): void;
   deprecate(message: string): void;

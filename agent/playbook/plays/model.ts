@@ -3,7 +3,10 @@ import type { Position } from '../../values/errors.ts';
 import type { Value } from '../../values/value.ts';
 import type { InheritedKeyword } from './keywords.ts';
 
-/** All that a task takes from the plays, roles, blocks and imports around it. Its values are unrendered. */
+/**
+ * All that a task takes from the plays, roles, blocks and imports around it. Its values are
+ * unrendered.
+ */
 export interface Context {
   /** Each keyword's values, from the outermost level to the innermost. */
   readonly keywords: Readonly<Partial<Record<InheritedKeyword, readonly Value[]>>>;
@@ -85,7 +88,9 @@ export interface Role {
   readonly params: Dict;
   readonly dependencies: readonly Role[];
   readonly allowDuplicates: boolean;
-  /** Whether the play sees its variables. Where an include or import does not say, the settings do. */
+  /**
+   * Whether the play sees its variables. Where an include or import does not say, the settings do.
+   */
   readonly isPublic?: boolean;
   /** Equal for the uses that count as the same, of which a play runs only the first. */
   readonly identity: string;
@@ -98,7 +103,9 @@ export interface Role {
 /** Files to read in place of each folder's main.yml. */
 export type RoleFiles = Partial<Record<'tasks' | 'vars' | 'defaults' | 'handlers', string>>;
 
-/** What roles add to their play. It grows as the play is loaded, and again with each `include_role`. */
+/**
+ * What roles add to their play. It grows as the play is loaded, and again with each `include_role`.
+ */
 export interface PlayContents {
   /** The roles that the play names. It sees the variables of those that are not private. */
   readonly roles: Role[];

@@ -11,7 +11,10 @@ import type { Loader } from './loader.ts';
 import type { Context, TaskNode } from './model.ts';
 import { parseTask } from './task.ts';
 
-/** The task that `validate_argspec` asks for. The specification of a play in site.yml is in site.meta.yml. */
+/**
+ * The task that `validate_argspec` asks for. The specification of a play in site.yml is in
+ * site.meta.yml.
+ */
 export function playValidationTask(loader: Loader, context: Context): TaskNode[] {
   const { source, position: head } = loader.play;
   const position = positionOf(source, 'validate_argspec') ?? head;

@@ -18,7 +18,9 @@ export function validationTask(loader: Loader, role: Role, context: Context): Ta
   if (!(spec instanceof Dict) || spec.size === 0) return [];
   const summary = spec.get('short_description');
   const source = toDict({
-    name: `Validating arguments against arg spec '${entryPoint}'${summary ? ` - ${str(summary)}` : ''}`,
+    name:
+      'Validating arguments against arg spec ' +
+      `'${entryPoint}'${summary ? ` - ${str(summary)}` : ''}`,
     'ansible.builtin.validate_argument_spec': {
       argument_spec: spec.get('options') ?? {},
       provided_arguments: role.params,

@@ -30,7 +30,8 @@ export function roleFile(
     name === undefined ? `${rolePath}/${folder}/${usual}` : resolve(rolePath, folder, name);
   if (name !== undefined && relative(rolePath, base).startsWith('..')) {
     throw new ParseError(
-      `Failed loading '${base}' for role (${basename(rolePath)}) as it is not inside the expected role path`,
+      `Failed loading '${base}' for role (${basename(rolePath)}) as it is not inside the ` +
+        'expected role path',
     );
   }
   const hasFolder = statOf(`${rolePath}/${folder}`) !== undefined;
@@ -87,14 +88,19 @@ export function roleNameOf(written: Value, position: Position | undefined): stri
 
 export interface RoleUse {
   from?: RoleFiles;
-  /** Set by `include_role` and `import_role`, whose word on this counts in place of the role's own. */
+  /**
+   * Set by `include_role` and `import_role`, whose word on this counts in place of the role's own.
+   */
   allowDuplicates?: boolean;
   isPublic?: boolean;
   /** Those of an `include_role`. Each item of its loop is another use. */
   loopVariables?: Dict;
 }
 
-/** Reads a role's variables and dependencies. Its tasks depend on where it is used, and are loaded apart. */
+/**
+ * Reads a role's variables and dependencies. Its tasks depend on where it is used, and are loaded
+ * apart.
+ */
 export function loadRole(
   loader: Loader,
   written: Value,

@@ -24,7 +24,8 @@ export function loadSection(loader: Loader, source: Dict, key: string, context: 
   const written = source.get(key) ?? [];
   if (Array.isArray(written)) return loadTasks(loader, written, context);
   throw new ParseError(
-    `A malformed block was encountered while loading ${key}: ${str(written)} should be a list or None but is <class '${typeName(written)}'>`,
+    `A malformed block was encountered while loading ${key}: ` +
+      `${str(written)} should be a list or None but is <class '${typeName(written)}'>`,
     { position: positionOf(source, key), hint: 'Each task starts with "- ".' },
   );
 }
@@ -33,7 +34,9 @@ export function loadTaskFile(loader: Loader, path: string, outer: Context): Node
   if (outer.files.length >= DEEPEST_INCLUDE) {
     throw new ParseError(`Task files include each other more than ${DEEPEST_INCLUDE} deep`, {
       position: { file: path },
-      hint: 'A file that includes itself needs include_tasks, with a condition that ends the recursion.',
+      hint:
+        'A file that includes itself needs include_tasks, ' +
+        'with a condition that ends the recursion.',
     });
   }
   const written = loader.library.files.load(path) ?? [];

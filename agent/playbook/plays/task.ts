@@ -85,7 +85,9 @@ function checkTask({ source, action, builtin, argument, position }: TaskNode): v
   if (argument !== null && typeof argument !== 'string' && !(argument instanceof Dict)) {
     throw new ParseError(`unexpected parameter type in action: <class '${typeName(argument)}'>`, {
       position: positionOf(source, action) ?? position,
-      hint: 'A module takes a mapping of options, or text. Quote a command that YAML would read as something else.',
+      hint:
+        'A module takes a mapping of options, or text. ' +
+        'Quote a command that YAML would read as something else.',
     });
   }
   const control = source.get('loop_control') ?? null;

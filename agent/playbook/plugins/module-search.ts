@@ -54,7 +54,10 @@ export class ModuleSearch {
     private readonly files: DataFiles,
   ) {}
 
-  /** A repository's own module comes before kedge's, and kedge's before an installed collection's of the same name. */
+  /**
+   * A repository's own module comes before kedge's, and kedge's before an installed collection's of
+   * the same name.
+   */
   locate(
     name: string,
     collections: readonly string[] = [],

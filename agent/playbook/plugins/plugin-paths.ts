@@ -3,7 +3,10 @@ import { isInside, listFolder, statOf } from '../../host/files.ts';
 import { findAnsible } from '../../python/installation.ts';
 import type { AnsibleConfig } from '../config/config.ts';
 
-/** Each kind of plugin: its folder beside a playbook or in a role, its folder in a collection, and its setting. */
+/**
+ * Each kind of plugin: its folder beside a playbook or in a role, its folder in a collection, and
+ * its setting.
+ */
 const KINDS = {
   module: ['library', 'modules', 'DEFAULT_MODULE_PATH'],
   module_utils: ['module_utils', 'module_utils', 'DEFAULT_MODULE_UTILS_PATH'],
@@ -47,7 +50,10 @@ export function isScript({ path }: PluginFile, text: string): boolean {
   return /\.[cm]?[jt]s$/.test(path) && !text.startsWith('#!');
 }
 
-/** Where a repository keeps its own plugins. As in Ansible, a role's are there for all once the role is loaded. */
+/**
+ * Where a repository keeps its own plugins. As in Ansible, a role's are there for all once the role
+ * is loaded.
+ */
 export class PluginPaths {
   /** Goes up whenever a folder of plugins is added. */
   generation = 0;

@@ -27,7 +27,10 @@ export function runtimeEntry(
   );
 }
 
-/** Where the host's ansible-core says that a plugin of its own has moved. The table is too big to parse for one name. */
+/**
+ * Where the host's ansible-core says that a plugin of its own has moved. The table is too big to
+ * parse for one name.
+ */
 function formerBuiltin(section: string, name: string): string | undefined {
   const packages = /^\w+$/.test(name) ? findAnsible()?.packages : undefined;
   const table = packages && readText(join(packages, 'ansible/config/ansible_builtin_runtime.yml'));

@@ -18,7 +18,10 @@ const NONE: Candidates = { name: '', likely: [], possible: [] };
 
 const declared = new WeakMap<PluginFile, Set<string>>();
 
-/** The names in a Python file's `filters()` or `tests()` table, or that a script exports, as far as its text shows. */
+/**
+ * The names in a Python file's `filters()` or `tests()` table, or that a script exports, as far as
+ * its text shows.
+ */
 function namesIn(path: string): string[] {
   const text = readText(path) ?? '';
   const table = /def (?:filters|tests)\b[^]*?(?=\n {0,4}(?:def|class) |$)/.exec(text)?.[0] ?? '';
@@ -46,7 +49,9 @@ function among(files: PluginFile[], kind: TemplatePluginKind, name: string): Can
   };
 }
 
-/** Where a repository or an installed collection may have a plugin. This runs none of their code. */
+/**
+ * Where a repository or an installed collection may have a plugin. This runs none of their code.
+ */
 export function findCandidates(
   paths: PluginPaths,
   files: DataFiles,

@@ -15,7 +15,10 @@ import type { FileSink } from './sink.ts';
 /** Not blocking, in case the path is a pipe that no one reads. */
 const APPEND = constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT | constants.O_NONBLOCK;
 
-/** The file is opened for each batch, so logrotate may move or truncate it at any time and need send no signal. */
+/**
+ * The file is opened for each batch, so logrotate may move or truncate it at any time and need send
+ * no signal.
+ */
 export function appendToFile(path: string, lines: readonly string[]): void {
   mkdirSync(dirname(path), { recursive: true });
   const descriptor = openSync(path, APPEND, 0o640);

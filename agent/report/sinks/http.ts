@@ -39,7 +39,7 @@ export async function post(sink: HttpSink, message: Post, signal: AbortSignal): 
   throw new SinkRefusal(`HTTP ${status} ${statusText}`, remedy, retryAfterMs(response));
 }
 
-/** Only a status that blames the events gives them up. A wrong token or path can be mended. */
+/** Only a status that blames the events gives them up. A wrong token or path can be fixed. */
 export function sendLines(
   sink: HttpSink,
   events: readonly ReportEvent[],

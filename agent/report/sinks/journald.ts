@@ -1,4 +1,5 @@
-// Journal entries with fields. Node cannot send to journald's datagram socket, so `logger` does, one entry a process.
+// Journal entries with fields. Node cannot send to journald's datagram socket, so `logger` does,
+// one entry a process.
 import { runProgram, runProgramSync } from '../../host/programs.ts';
 import { ownUnit } from '../../host/systemd.ts';
 import { severityOf, type ReportEvent } from '../event.ts';
@@ -6,7 +7,10 @@ import { describeEvent, oneLine } from '../text.ts';
 
 const LOGGER_TIMEOUT_MS = 5000;
 
-/** `logger` may have ended before journald can look up its unit. These let `journalctl -u` still find the entry. */
+/**
+ * `logger` may have ended before journald can look up its unit. These let `journalctl -u` still
+ * find the entry.
+ */
 function unitFields(): Record<string, string> {
   const unit = ownUnit();
   return unit ? { [unit.user ? 'USER_UNIT' : 'OBJECT_SYSTEMD_UNIT']: unit.name } : {};

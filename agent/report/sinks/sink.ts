@@ -43,7 +43,10 @@ export class SinkRefusal extends Error {
   }
 }
 
-/** Names a sink in messages, metrics and the spool. It leaves out the parts of a URL that may hold a secret. */
+/**
+ * Names a sink in messages, metrics and the spool. It leaves out the parts of a URL that may hold a
+ * secret.
+ */
 export function sinkName(sink: SinkSettings): string {
   if (sink.type === 'journald') return sink.type;
   return `${sink.type}:${sink.type === 'file' ? sink.path : new URL(sink.url).host}`;

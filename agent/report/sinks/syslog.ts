@@ -1,4 +1,5 @@
-// RFC 5424 messages: over UDP (RFC 5426), or counted in octets over TCP (RFC 6587) and TLS (RFC 5425).
+// RFC 5424 messages: over UDP (RFC 5426), or counted in octets over TCP (RFC 6587) and TLS (RFC
+// 5425).
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { connect, isIPv6 } from 'node:net';
@@ -8,7 +9,10 @@ import { secure } from '../../host/http/tls.ts';
 import { severityOf, type ReportEvent } from '../event.ts';
 import { SYSLOG_FACILITIES, type SyslogSink } from './sink.ts';
 
-/** rsyslog's default limit is 8,096 bytes. It would cut a longer message, or take its rest for a new one. */
+/**
+ * rsyslog's default limit is 8,096 bytes. It would cut a longer message, or take its rest for a new
+ * one.
+ */
 const MOST_BYTES = 8000;
 const CLOSE_WAIT_MS = 2000;
 
@@ -71,7 +75,8 @@ async function sendStream(
       socket = secure(plain, host, sink);
       await once(socket, 'secureConnect', { signal });
     }
-    // Syslog acknowledges nothing. The best sign of receipt is that the server closes its side too, with no reset.
+    // Syslog acknowledges nothing. The best sign of receipt is that the server closes its side too,
+    // with no reset.
     socket.resume().on('finish', () => socket.setTimeout(CLOSE_WAIT_MS, () => socket.destroy()));
     socket.end(
       Buffer.concat(messages.flatMap((message) => [Buffer.from(`${message.length} `), message])),

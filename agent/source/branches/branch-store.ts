@@ -4,9 +4,12 @@ import type { PackedObject } from './pack-reader.ts';
 export interface BranchStore {
   /** The ids of the refs under a prefix, or of those that are named. */
   list(prefix: string, only?: readonly string[]): Promise<Map<string, string>>;
-  /** Gives what finds the objects of these commits. It throws if any of them is too large. */
+  /** Returns what finds the objects of these commits. It throws if any of them is too large. */
   open(commits: readonly string[]): Promise<(id: string) => Promise<PackedObject | undefined>>;
-  /** Sets a ref, or with no `id` deletes it. `expected` is what it was last seen to be, which may spare a request. */
+  /**
+   * Sets a ref, or with no `id` deletes it. `expected` is what it was last seen to be, which may
+   * spare a request.
+   */
   update(
     ref: string,
     change: { id?: string; objects?: readonly PackedObject[]; expected?: string },

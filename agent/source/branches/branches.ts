@@ -1,4 +1,5 @@
-// A repository that is used as a set of small records: each branch has one commit, which holds one file.
+// A repository that is used as a set of small records: each branch has one commit, which holds one
+// file.
 import { MODE, objectId, parseCommit, parseTree } from '../git/objects.ts';
 import type { Remote } from '../remote.ts';
 import { LARGEST_OBJECT, Oversized, type BranchStore } from './branch-store.ts';
@@ -29,7 +30,10 @@ export class Branches {
     return this.store.list(prefix, only);
   }
 
-  /** Gives each commit's entry. One that holds none is left out, and does not keep the others from being read. */
+  /**
+   * Gives each commit's entry. One that holds none is left out, and does not keep the others from
+   * being read.
+   */
   async read(commits: readonly string[]): Promise<Map<string, Entry>> {
     if (commits.length === 0) return new Map();
     try {
@@ -51,7 +55,7 @@ export class Branches {
     }
   }
 
-  /** The new commit has no parent, so the branch does not grow. Gives its id. */
+  /** The new commit has no parent, so the branch does not grow. Returns its id. */
   async write(ref: string, { message, content }: Entry, expected?: string): Promise<string> {
     const blob = { type: 'blob', content } as const;
     const blobId = Buffer.from(objectId('blob', content), 'hex');

@@ -1,5 +1,6 @@
-// Reads a pack of small objects in memory. The git library would write and index it first, which takes seconds for
-// thousands of objects, and would put no limit on what an untrusted pack unfolds to.
+// Reads a pack of small objects in memory. The git library would write and index it first, which
+// takes seconds for thousands of objects, and would put no limit on what an untrusted pack unfolds
+// to.
 import { inflateSync, type Inflate } from 'node:zlib';
 import { objectId, type ObjectType } from '../git/objects.ts';
 
@@ -84,7 +85,10 @@ function applyDelta(base: Buffer, bytes: Buffer, largest: number): Buffer {
   return result;
 }
 
-/** Gives the objects by their ids. Throws if the pack is damaged, or has too many objects or one that is too large. */
+/**
+ * Gives the objects by their ids. Throws if the pack is damaged, or has too many objects or one
+ * that is too large.
+ */
 export function readPack(
   bytes: Buffer,
   limits: { objects: number; bytes: number },

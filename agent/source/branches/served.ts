@@ -14,7 +14,10 @@ const NO_ID = '0'.repeat(40);
 const OBJECTS_A_COMMIT = 8;
 /** Asking for each costs more than it saves beyond this. */
 const MOST_NAMED = 100;
-/** Every git server since 2010 has these, so the list of all refs need not be fetched to learn of them. */
+/**
+ * Every git server since 2010 has these, so the list of all refs need not be fetched to learn of
+ * them.
+ */
 const USUAL_CAPABILITIES = new Set([
   'multi_ack_detailed',
   'side-band-64k',
@@ -62,7 +65,10 @@ export class ServedBranches implements BranchStore {
     }
   }
 
-  /** A push begins with a list of every ref, which grows with the fleet. Knowing the ref's id, it can do without. */
+  /**
+   * A push begins with a list of every ref, which grows with the fleet. Knowing the ref's id, it
+   * can do without.
+   */
   async update(ref: string, change: Change): Promise<void> {
     try {
       if (change.expected !== undefined) return await this.push(ref, change.expected, change);

@@ -27,7 +27,10 @@ export interface CheckoutOptions extends RepositoryOptions {
   readonly trackSubs?: boolean;
 }
 
-/** The folder that playbooks run from. While nothing has changed, it reads no git object and loads no git library. */
+/**
+ * The folder that playbooks run from. While nothing has changed, it reads no git object and loads
+ * no git library.
+ */
 export class Checkout {
   readonly gitFolder: string;
   readonly manifestFile: string;
@@ -52,7 +55,10 @@ export class Checkout {
     return (this.opened = new Repository(this.gitFolder, this.options.remote, this.options));
   }
 
-  /** Makes the tracked files those of a commit, and gives whether any had to change. Other files stay. */
+  /**
+   * Makes the tracked files those of a commit, and gives whether any had to change. Other files
+   * stay.
+   */
   async restore(commit: string, tip?: Tip): Promise<boolean> {
     const manifest = readManifest(this);
     const hasFiles = manifest?.commit === commit && isIntact(this, manifest);
@@ -67,7 +73,10 @@ export class Checkout {
     }
   }
 
-  /** Bounds the store: of all commits, only these and the last few are sure to stay. It is quick while they are the same. */
+  /**
+   * Bounds the store: of all commits, only these and the last few are sure to stay. It is quick
+   * while they are the same.
+   */
   async prune(keep: readonly string[]): Promise<void> {
     try {
       await pruneIfGrown(this, keep);

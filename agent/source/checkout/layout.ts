@@ -40,7 +40,10 @@ export interface Layout {
 export interface LayoutOptions {
   /** Where the checkout is. */
   readonly root: string;
-  /** `tracked` takes each submodule's branch as it is now, and not the commit that is recorded for it. */
+  /**
+   * `tracked` takes each submodule's branch as it is now, and not the commit that is recorded for
+   * it.
+   */
   readonly submodules: 'recorded' | 'tracked' | 'none';
 }
 
@@ -49,10 +52,11 @@ const MOST_ENTRIES = 1_000_000;
 const LONGEST_PATH = 3000;
 
 /** Content that stands for a file which only a git filter could bring. */
-function checkIsNoStandIn(path: string, content: Buffer): Buffer {
+function checkIsNoPointer(path: string, content: Buffer): Buffer {
   if (looksLikePointer(content)) {
     throw new Refusal(
-      `${path} is a Git LFS pointer, but no .gitattributes gives it filter=lfs, or it has extensions`,
+      `${path} is a Git LFS pointer, but no .gitattributes gives it filter=lfs, ` +
+        'or it has extensions',
       { hint: 'Run git lfs track for it, and commit .gitattributes.' },
     );
   }
@@ -177,7 +181,7 @@ class LayoutReader {
     workTree.items.push(item);
     if (mode === MODE.submodule) return;
     const read = async (): Promise<Buffer> =>
-      checkIsNoStandIn(prefix + name, await repository.read(commit, id, 'blob'));
+      checkIsNoPointer(prefix + name, await repository.read(commit, id, 'blob'));
     const attributes = attributesOf(name, rules);
     const pointer =
       attributes.filter === 'lfs'

@@ -1,4 +1,5 @@
-// What kedge wrote into a checkout, so that a run can tell with one system call a file that nothing was edited.
+// What kedge wrote into a checkout, so that a run can tell with one system call a file that nothing
+// was edited.
 import { readlinkSync, type Stats } from 'node:fs';
 import { writeAtomically, writeDurably } from '../../host/durable.ts';
 import { lstatOf, statOf, systemPath } from '../../host/files.ts';
@@ -6,18 +7,27 @@ import { bootId } from '../../host/process-identity.ts';
 import { readRecord } from '../../report/records.ts';
 import { blobIdOfFile, MODE, objectId } from '../git/objects.ts';
 
-/** A stamp is what `lstat` said when the content was last seen to match the id; empty if that proves nothing. */
+/**
+ * A stamp is what `lstat` said when the content was last seen to match the id; empty if that proves
+ * nothing.
+ */
 export type Row = [path: string, mode: number, id: string, stamp: string];
 
 export interface Manifest {
-  /** Undefined while the checkout moves between commits. A path then has a row for each content that it may have. */
+  /**
+   * Undefined while the checkout moves between commits. A path then has a row for each content that
+   * it may have.
+   */
   commit?: string;
   /** The commit that such a move started from. */
   leaving?: string;
   /** The branch or tag that git shows there. */
   ref?: string;
   rows: Row[];
-  /** The file that holds the commit's object, and its size: the sign that the store has not been deleted. */
+  /**
+   * The file that holds the commit's object, and its size: the sign that the store has not been
+   * deleted.
+   */
   witness?: [path: string, size: number];
 }
 
@@ -75,7 +85,10 @@ function modeOf(info: Stats): number {
   return info.mode & 0o100 ? MODE.executable : MODE.file;
 }
 
-/** What a path holds now, if it is a file or a link. It is read only if the row does not vouch for it. */
+/**
+ * What a path holds now, if it is a file or a link. It is read only if the row does not vouch for
+ * it.
+ */
 export function inspect(root: string, path: string, row: Row | undefined): Row | undefined {
   const full = `${root}/${path}`;
   const info = lstatOf(full);
@@ -91,7 +104,10 @@ export function inspect(root: string, path: string, row: Row | undefined): Row |
   return [path, modeOf(info), id, isSettled ? stamp : ''];
 }
 
-/** Whether every file is as it was written. New stamps are stored, to spare the next run the reading. */
+/**
+ * Whether every file is as it was written. New stamps are stored, to spare the next run the
+ * reading.
+ */
 export function isIntact(place: Place, manifest: Manifest): boolean {
   let isRefreshed = false;
   for (const row of manifest.rows) {

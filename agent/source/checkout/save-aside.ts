@@ -3,7 +3,10 @@ import { basename, dirname, join } from 'node:path';
 import { syncTree } from '../../host/durable.ts';
 import { lstatOf } from '../../host/files.ts';
 
-/** A task that edits a tracked file in every run must not fill the disk, nor push out the copies of other files. */
+/**
+ * A task that edits a tracked file in every run must not fill the disk, nor push out the copies of
+ * other files.
+ */
 const COPIES_KEPT = 20;
 const LONGEST_NAME = 200;
 

@@ -12,7 +12,10 @@ import { writeManifest, type Manifest, type Row } from './manifest.ts';
 import { saveAside } from './save-aside.ts';
 import { writeFiles, type Move } from './write-files.ts';
 
-/** The files that git wrote, in a clone that ansible-pull left or that a person moved to another commit. */
+/**
+ * The files that git wrote, in a clone that ansible-pull left or that a person moved to another
+ * commit.
+ */
 async function rowsOfHead({ path, gitFolder, options }: Checkout, head: string): Promise<Row[]> {
   try {
     const repository = new Repository(gitFolder, options.remote, {
@@ -39,7 +42,10 @@ function rescuer({ path: root, options }: Checkout): Move['rescue'] {
   };
 }
 
-/** Keeps a name for commits that were made in the checkout, before the refs that lead to them are moved. */
+/**
+ * Keeps a name for commits that were made in the checkout, before the refs that lead to them are
+ * moved.
+ */
 async function rescueCommits(
   checkout: Checkout,
   commit: string,
@@ -63,12 +69,13 @@ async function rescueCommits(
     const name = `refs/kedge/saved/${id.slice(0, 8)}`;
     writeRef(gitFolder, name, id);
     options.warn(
-      `${checkout.path} had a commit that is not in the history being applied. It is kept as ${name}`,
+      `${checkout.path} had a commit that is not in the history being applied. ` +
+        `It is kept as ${name}`,
     );
   }
 }
 
-/** Gives whether any file changed. `tip` names the branch or tag that git shows there. */
+/** Returns whether any file changed. `tip` names the branch or tag that git shows there. */
 export async function updateCheckout(
   checkout: Checkout,
   commit: string,

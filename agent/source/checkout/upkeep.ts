@@ -1,4 +1,5 @@
-// When a checkout's store is pruned: once it has doubled, so that the work stays in proportion to what was fetched.
+// When a checkout's store is pruned: once it has doubled, so that the work stays in proportion to
+// what was fetched.
 import { join } from 'node:path';
 import { writeAtomically } from '../../host/durable.ts';
 import { walkTree } from '../../host/files.ts';

@@ -1,5 +1,5 @@
-// Brings a folder from what it holds to what a layout says. All that can fail for want of objects or of space is
-// done before the first file is touched.
+// Brings a folder from what it holds to what a layout says. All that can fail for want of objects
+// or of space is done before the first file is touched.
 import {
   closeSync,
   mkdirSync,
@@ -24,13 +24,19 @@ export interface Move {
   readonly wanted: ReadonlyMap<string, PlannedFile>;
   /** All that git or kedge may have written there. Any other content is a person's. */
   readonly known: readonly Row[];
-  /** Hears of a person's file or folder before it goes. An edited file comes with its content's id. */
+  /**
+   * Called with a person's file or folder before it goes. An edited file comes with its content's
+   * id.
+   */
   rescue(path: string, found: { id?: string; isTracked: boolean }): void;
-  /** Hears of all that the folder may hold from now on, before the first file is touched. */
+  /** Called with all that the folder may hold from now on, before the first file is touched. */
   begin(rows: Row[]): void;
 }
 
-/** The folders of a checkout that are known to be no links, so that nothing is written or removed through one. */
+/**
+ * The folders of a checkout that are known to be no links, so that nothing is written or removed
+ * through one.
+ */
 class Folders {
   private readonly real = new Set(['.']);
 
@@ -76,7 +82,7 @@ async function stage(path: string, file: PlannedFile): Promise<void> {
 }
 
 /** What is there now, at every path that is known or wanted. */
-function survey({ root, wanted, known }: Move, folders: Folders): Map<string, Row> {
+function scanPaths({ root, wanted, known }: Move, folders: Folders): Map<string, Row> {
   const rows = new Map(known.map((row) => [row[0], row]));
   const present = new Map<string, Row>();
   for (const path of new Set([...rows.keys(), ...wanted.keys()])) {
@@ -86,11 +92,11 @@ function survey({ root, wanted, known }: Move, folders: Folders): Map<string, Ro
   return present;
 }
 
-/** Gives the rows of the new manifest, and whether any file was written or removed. */
+/** Returns the rows of the new manifest, and whether any file was written or removed. */
 export async function writeFiles(move: Move): Promise<{ rows: Row[]; changed: boolean }> {
   const { root, staging, wanted, known } = move;
   const folders = new Folders(root);
-  const present = survey(move, folders);
+  const present = scanPaths(move, folders);
   const isRight = ([path, mode, id]: Row): boolean =>
     wanted.get(path)?.id === id && wanted.get(path)?.mode === mode;
   const kept = new Map([...present].filter(([, row]) => isRight(row)));

@@ -19,7 +19,10 @@ function copyIfMissing(source: string, target: string): void {
   renameSync(temporary, target);
 }
 
-/** Loose objects go first: if `git gc` packs one meanwhile, the pack is there by the time that packs are listed. */
+/**
+ * Loose objects go first: if `git gc` packs one meanwhile, the pack is there by the time that packs
+ * are listed.
+ */
 function copyFolder(from: string, to: string, depth: number): void {
   const copy = (name: string): void => copyIfMissing(join(from, name), join(to, name));
   for (const prefix of listFolder(from).filter((name) => /^[0-9a-f]{2}$/.test(name))) {
@@ -56,7 +59,10 @@ async function wholeHistory(store: Store, have: string): Promise<Set<string>> {
   return found;
 }
 
-/** As a server does: copies what a commit or a tag has that `have` has not. So what was pruned stays away. */
+/**
+ * As a server does: copies what a commit or a tag has that `have` has not. So what was pruned stays
+ * away.
+ */
 export async function copyNewObjects(
   repository: string,
   store: Store,

@@ -31,7 +31,7 @@ function depthFor({ have, full }: FetchOptions, isShallow: boolean): number | un
   return have === undefined ? 1 : undefined;
 }
 
-/** Gives the id that the server has for the tip by now. */
+/** Returns the id that the server has for the tip by now. */
 async function download(
   store: Store,
   transport: Transport,

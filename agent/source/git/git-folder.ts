@@ -1,4 +1,5 @@
-// Keeps a git folder in a form that git itself can use: `git log` and `git status` work in a checkout.
+// Keeps a git folder in a form that git itself can use: `git log` and `git status` work in a
+// checkout.
 import { mkdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { removeLeftovers, writeAtomically } from '../../host/durable.ts';
@@ -39,7 +40,10 @@ function setOrigin(folder: string, url: string): void {
   );
 }
 
-/** The commits whose parents the store lacks. A damaged line is left out: a server would refuse a request with it. */
+/**
+ * The commits whose parents the store lacks. A damaged line is left out: a server would refuse a
+ * request with it.
+ */
 export function readShallow(folder: string): string[] {
   return readText(join(folder, 'shallow'))?.match(/^[0-9a-f]{40}(?=\n)/gm) ?? [];
 }
@@ -51,7 +55,10 @@ export function writeShallow(folder: string, ids: readonly string[]): void {
   else if (text !== readText(path)) writeAtomically(path, text);
 }
 
-/** Makes a git folder, or mends what is missing from one. Its configuration never holds credentials. */
+/**
+ * Makes a git folder, or repairs what is missing from one. Its configuration never holds
+ * credentials.
+ */
 export function prepareGitFolder(folder: string, url: string): void {
   for (const part of ['objects/pack', 'refs']) mkdirSync(join(folder, part), { recursive: true });
   if (!/^(ref: refs\/|[0-9a-f]{40})/.test(readText(join(folder, 'HEAD')) ?? '')) {

@@ -29,7 +29,10 @@ function entryOf(workTree: string, { name, mode, id }: TreeItem): Buffer {
   return entry;
 }
 
-/** Writes git's index, in version 2. kedge never reads it; without it, `git status` would call every file deleted. */
+/**
+ * Writes git's index, in version 2. kedge never reads it; without it, `git status` would call every
+ * file deleted.
+ */
 export function writeIndex(gitFolder: string, workTree: string, items: readonly TreeItem[]): void {
   const header = Buffer.from('DIRC\0\0\0\x02\0\0\0\0');
   header.writeUInt32BE(items.length, 8);

@@ -20,7 +20,10 @@ export interface ObjectFile {
   readonly sizes: ReadonlyMap<string, number>;
 }
 
-/** As in git, a pack with fewer objects is stored as loose files. A pack for each commit would slow every read. */
+/**
+ * As in git, a pack with fewer objects is stored as loose files. A pack for each commit would slow
+ * every read.
+ */
 const SMALLEST_KEPT_PACK = 100;
 const ID_BYTES = 20;
 const PACK_HEADER = 12;

@@ -1,4 +1,5 @@
-// Drops the objects that no commit in use needs. What is left is a shallow repository that git itself finds sound.
+// Drops the objects that no commit in use needs. What is left is a shallow repository that git
+// itself finds sound.
 import { rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { syncPath } from '../../host/durable.ts';
@@ -64,7 +65,7 @@ class Marks {
     }
   }
 
-  /** Gives whether the store has all of it. */
+  /** Returns whether the store has all of it. */
   private async addTree(id: string): Promise<boolean> {
     const known = this.trees.get(id);
     if (known !== undefined) return known;
@@ -96,7 +97,8 @@ function namedIds(folder: string): string[] {
 function isWorthKeeping({ path, sizes }: ObjectFile, live: ReadonlySet<string>): boolean {
   if (!path.endsWith('.pack')) return false;
   if (statOf(path.replace(/pack$/, 'keep'))) return true;
-  // A pack without an index is what a killed fetch left. One whose index cannot be read is not for kedge to judge.
+  // A pack without an index is what a killed fetch left. One whose index cannot be read is not for
+  // kedge to judge.
   if (sizes.size === 0) return statOf(path.replace(/pack$/, 'idx')) !== undefined;
   let balance = 0;
   for (const [id, size] of sizes) balance += live.has(id) ? size : -size;
@@ -146,7 +148,8 @@ function storesUnder(folder: string): string[] {
 }
 
 /**
- * Keeps these commits, the last one fetched and what refs lead to, also in the stores of submodules.
+ * Keeps these commits, the last one fetched and what refs lead to, also in the stores of
+ * submodules.
  * @param full keeps their whole history
  */
 export async function pruneStore(

@@ -12,7 +12,7 @@ import { Store } from './store.ts';
 export interface RepositoryOptions {
   /** Keeps the whole history. */
   readonly full?: boolean;
-  /** Reads what the store has, and neither fetches nor mends. */
+  /** Reads what the store has, and neither fetches nor repairs. */
   readonly offline?: boolean;
   readonly warn: (message: string) => void;
 }
@@ -56,7 +56,8 @@ export class Repository {
     } catch (error) {
       if (!(error instanceof StoreError) || this.options.offline) throw error;
     }
-    // The fetch comes first: while the server is down, a store that is partly sound is worth more than none.
+    // The fetch comes first: while the server is down, a store that is partly sound is worth more
+    // than none.
     return this.fetch({ id: commit })
       .then(read)
       .catch((error: unknown) => this.rebuild({ id: commit }, error).then(read));

@@ -17,7 +17,10 @@ export interface PackAnswer {
 }
 
 const DATA_BAND = 1;
-/** Not `thin-pack`: git cannot read a stored pack that refers to objects outside it. Azure DevOps needs the first. */
+/**
+ * Not `thin-pack`: git cannot read a stored pack that refers to objects outside it. Azure DevOps
+ * needs the first.
+ */
 const WISHES = ['multi_ack_detailed', 'no-done', 'side-band-64k', 'ofs-delta', 'no-progress'];
 
 /** What a server says that it can do, after its first ref. */

@@ -1,4 +1,5 @@
-// Brings the files that Git LFS keeps into a store's cache. Each is checked against its pointer, which the commit covers.
+// Brings the files that Git LFS keeps into a store's cache. Each is checked against its pointer,
+// which the commit covers.
 import { copyFileSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { statOf } from '../../host/files.ts';
@@ -95,7 +96,7 @@ async function take(
 }
 
 /**
- * Gives the files by their pointers' oids. An offline repository gives those that it has.
+ * Returns the files by their pointers' oids. An offline repository gives those that it has.
  * @param lfsConfig the text of the commit's .lfsconfig
  */
 export async function obtainLargeFiles(

@@ -99,7 +99,9 @@ export class LfsServer {
     this.session = new HttpSession(this.url, access);
   }
 
-  /** Asks where these files are. For one that the server will not give, the answer is its reason. */
+  /**
+   * Asks where these files are. For one that the server will not give, the answer is its reason.
+   */
   async locate(pointers: readonly Pointer[]): Promise<Map<string, Action | string>> {
     const path = this.url.pathname.replace(/\/+$/, '');
     const headers = { accept: MEDIA_TYPE, 'content-type': MEDIA_TYPE, ...headersOf(this.endpoint) };

@@ -1,4 +1,5 @@
-// The roles and collections that a checkout's requirements files ask for, kept outside the checkout.
+// The roles and collections that a checkout's requirements files ask for, kept outside the
+// checkout.
 import { rmSync, utimesSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { digestContent } from '../../host/digest.ts';
@@ -18,7 +19,10 @@ export interface Provision extends Omit<Sources, 'config'> {
   readonly playbooks: readonly string[];
   /** Holds a folder for each set of requirements files. */
   readonly cache: string;
-  /** The checkout has run well with what is there, so what failed before need not be tried again at once. */
+  /**
+   * The checkout has run well with what is there, so what failed before need not be tried again at
+   * once.
+   */
   readonly isKnownToRun: boolean;
   /** Whether servers may be asked about what is already there. */
   readonly refreshes: boolean;
@@ -103,7 +107,8 @@ async function installAll(
     roots,
     memory,
     isPresent: (requirement) => isIn(vendored[requirement.kind], requirement),
-    // Nothing checks these files later, so they must be on the disk before the record says that they are.
+    // Nothing checks these files later, so they must be on the disk before the record says that
+    // they are.
     onInstalled(_kind, _content, folder) {
       for (const { path, info } of walkTree(folder)) if (!info.isSymbolicLink()) syncPath(path);
     },
@@ -116,7 +121,9 @@ function prune(cache: string): void {
   for (const set of sets.slice(SETS_KEPT)) rmSync(set, { recursive: true, force: true });
 }
 
-/** Undefined where there is no requirements file. Relative paths in one start at the working folder. */
+/**
+ * Undefined where there is no requirements file. Relative paths in one start at the working folder.
+ */
 export async function provideRequirements(provision: Provision): Promise<Provided | undefined> {
   const files = foldersOf(provision)
     .flatMap((folder) => NAMES.map((name) => join(folder, name)))

@@ -26,7 +26,9 @@ export const INSTALL_INFO = 'meta/.galaxy_install_info';
 
 const ROLE_PARTS = ['meta', 'tasks', 'defaults', 'vars', 'handlers', 'library'];
 
-/** The folder of a role or a collection, under a folder of the roles path or the collections path. */
+/**
+ * The folder of a role or a collection, under a folder of the roles path or the collections path.
+ */
 export function folderOf(root: string, kind: Kind, name: string): string {
   return kind === 'role' ? join(root, name) : join(root, 'ansible_collections', ...name.split('.'));
 }
@@ -43,7 +45,9 @@ export function roleVersion(folder: string): string | undefined {
   return str(field(loadYamlFile(join(folder, INSTALL_INFO)), 'version') ?? '') || undefined;
 }
 
-/** A bare name is a role that the repository has itself, and one with two dots is in a collection. */
+/**
+ * A bare name is a role that the repository has itself, and one with two dots is in a collection.
+ */
 function roleNeeds(folder: string): Requirement[] {
   const meta =
     loadYamlFile(join(folder, 'meta/main.yml')) ?? loadYamlFile(join(folder, 'meta/main.yaml'));

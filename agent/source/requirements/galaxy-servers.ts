@@ -48,7 +48,10 @@ function tokenInFile({ config }: Sources): string | undefined {
   }
 }
 
-/** Red Hat's Automation Hub: its single sign-on gives a short-lived token for a lasting one, or for a client's secret. */
+/**
+ * Red Hat's Automation Hub: its single sign-on gives a short-lived token for a lasting one, or for
+ * a client's secret.
+ */
 async function signOn(
   url: string,
   setting: Setting,

@@ -110,7 +110,10 @@ async function collectionOn(
   };
 }
 
-/** A role or an exact version comes from the first server that has it. Of a range, the newest on any server is taken. */
+/**
+ * A role or an exact version comes from the first server that has it. Of a range, the newest on any
+ * server is taken.
+ */
 export async function findOnGalaxy(requirement: Requirement, sources: Sources): Promise<Release> {
   const { kind, source, version: range = '*' } = requirement;
   const servers = serversFor(requirement, sources);

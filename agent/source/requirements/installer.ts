@@ -1,4 +1,5 @@
-// Installs requirements with all that they need: first it settles which release each name gets, then it moves files.
+// Installs requirements with all that they need: first it settles which release each name gets,
+// then it moves files.
 import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { digestContent } from '../../host/digest.ts';
@@ -97,7 +98,10 @@ class Installer {
     });
   }
 
-  /** The first to ask for a role gets its version. A collection must suit all who ask. Gives what it needs. */
+  /**
+   * The first to ask for a role gets its version. A collection must suit all who ask. Returns what
+   * it needs.
+   */
   private async pick(asked: Requirement, isDependency: boolean): Promise<Requirement[]> {
     const { roots } = this.options;
     const { kind, name, version: range = '*' } = asked;
@@ -192,7 +196,9 @@ class Installer {
   }
 }
 
-/** One requirement that fails does not stop the others, and leaves what was installed for it before. */
+/**
+ * One requirement that fails does not stop the others, and leaves what was installed for it before.
+ */
 export async function install(
   requirements: readonly Requirement[],
   options: InstallOptions,

@@ -3,7 +3,9 @@ import { folderOf, readCollection, roleVersion } from './contents.ts';
 import { satisfies } from './ranges.ts';
 import type { Requirement } from './requirement.ts';
 
-/** Whether one of these folders has it, in a version that suits. A copy that names no version suits. */
+/**
+ * Whether one of these folders has it, in a version that suits. A copy that names no version suits.
+ */
 export function isIn(
   roots: readonly string[],
   { kind, name, version: wanted }: Requirement,

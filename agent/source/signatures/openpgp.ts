@@ -1,4 +1,5 @@
-// Which OpenPGP keys may sign, and whether one of them did. OpenPGP.js judges, and gpg's rules fill in where it is lenient.
+// Which OpenPGP keys may sign, and whether one of them did. OpenPGP.js judges, and gpg's rules fill
+// in where it is lenient.
 import type { AnyPacket, Config, KeyID, PublicKey, SignaturePacket } from 'openpgp';
 import {
   groupPackets,
@@ -56,8 +57,9 @@ function isRevokedByDelegate([primary]: Certificate): boolean {
 }
 
 /**
- * Reads what `gpg --export` writes, and revocation certificates anywhere among it. A key that is there twice counts once,
- * with all that either copy says. A revocation counts unproven: the library would pass over one that it cannot check.
+ * Reads what `gpg --export` writes, and revocation certificates anywhere among it. A key that is
+ * there twice counts once, with all that either copy says. A revocation counts unproven: the
+ * library would pass over one that it cannot check.
  */
 export async function parsePgpKeys(bytes: Buffer): Promise<PgpKey[]> {
   const packets = await readPackets(bytes);

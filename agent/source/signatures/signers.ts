@@ -11,7 +11,10 @@ export interface Signers {
   readonly pgp: readonly PgpKey[];
 }
 
-/** The revocation certificate that gpg makes with each key has a colon before its armour, and an explanation before that. */
+/**
+ * The revocation certificate that gpg makes with each key has a colon before its armour, and an
+ * explanation before that.
+ */
 const PGP_BLOCK =
   /^:?-----BEGIN PGP PUBLIC KEY BLOCK-----[^]*?^-----END PGP PUBLIC KEY BLOCK-----/gm;
 const EXPLANATION =
@@ -42,7 +45,10 @@ async function parseSigners(text: string, file: string): Promise<Signers> {
   return { ssh, pgp };
 }
 
-/** Reads lines in the format of `ssh-keygen` and armoured OpenPGP keys, in any mix, or a binary OpenPGP export. */
+/**
+ * Reads lines in the format of `ssh-keygen` and armoured OpenPGP keys, in any mix, or a binary
+ * OpenPGP export.
+ */
 export async function readSigners(file: string): Promise<Signers> {
   const bytes = readBytes(file);
   if (!bytes)

@@ -1,4 +1,5 @@
-// Signatures made by `ssh-keygen -Y sign` (OpenSSH's PROTOCOL.sshsig), and its allowed-signers file.
+// Signatures made by `ssh-keygen -Y sign` (OpenSSH's PROTOCOL.sshsig), and its allowed-signers
+// file.
 import { createHash, verify } from 'node:crypto';
 import { KedgeError, type Position } from '../../values/errors.ts';
 import { matchesGlob } from '../../values/glob.ts';
@@ -45,7 +46,10 @@ function allowsNamespace(list: string): boolean {
   return matching.length > 0 && !matching.some((pattern) => pattern.startsWith('!'));
 }
 
-/** One line: principals, options, and the key. A bare public key will do, since git ignores the principals too. */
+/**
+ * One line: principals, options, and the key. A bare public key will do, since git ignores the
+ * principals too.
+ */
 export function parseSshSigner(line: string, position: Position): SshSigner {
   const [, lead = '', , key] = KEY_IN_LINE.exec(line) ?? [];
   if (key === undefined) {
@@ -117,7 +121,10 @@ function isSignedBy(keyBytes: Buffer, signatureBytes: Buffer, signed: Buffer): b
   );
 }
 
-/** Throws the reason why a signature is no good. As in git, a key must have been valid at the commit's time. */
+/**
+ * Throws the reason why a signature is no good. As in git, a key must have been valid at the
+ * commit's time.
+ */
 export function checkSshSignature(
   bytes: Buffer,
   payload: Buffer,

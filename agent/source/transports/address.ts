@@ -21,7 +21,9 @@ const SCP_LIKE = /^(?:([^/:]*)@)?(\[[^\]/]+\]|[^:/]+):(.+)$/s;
 
 function invalid(url: string, reason: string): FetchError {
   return new FetchError(`Cannot use the repository ${maskUrl(url)}: ${reason}`, {
-    hint: 'Name it as https://host/path, ssh://user@host/path, user@host:path, file:///path or a path.',
+    hint:
+      'Name it as https://host/path, ssh://user@host/path, user@host:path, ' +
+      'file:///path or a path.',
   });
 }
 

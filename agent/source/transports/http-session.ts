@@ -1,4 +1,5 @@
-// Requests to a git server, with the credentials, authorities, proxy and headers that git would use.
+// Requests to a git server, with the credentials, authorities, proxy and headers that git would
+// use.
 import { request, type HttpResponse, type RequestOptions } from '../../host/http/request.ts';
 import { expandHome } from '../../host/paths.ts';
 import { rememberSecret } from '../../values/secrets.ts';
@@ -55,9 +56,10 @@ export class HttpSession {
   ) {}
 
   /**
-   * Gives the first response that is no refusal, or else the first refusal. A request that has an `authorization` header
-   * of its own is sent once, as it is.
-   * @param base the repository that the request is about, by which git's settings and credentials are chosen
+   * Returns the first response that is no refusal, or else the first refusal. A request that has an
+   * `authorization` header of its own is sent once, as it is.
+   * @param base the repository that the request is about, by which git's settings and credentials
+   * are chosen
    */
   async request(base: URL, path: string, options: SessionRequest = {}): Promise<HttpResponse> {
     const config = new UserConfig();
@@ -81,7 +83,8 @@ export class HttpSession {
     for await (const login of this.logins(base, config)) {
       if (refused.has(login)) continue;
       const response = await send(login);
-      // To a stranger, some servers deny that the repository exists. That says less than their first answer.
+      // To a stranger, some servers deny that the repository exists. That says less than their
+      // first answer.
       const isStranger =
         login === ANONYMOUS && refused.size > 0 && [403, 404].includes(response.status);
       if (!refusals.includes(response.status) && !isStranger) {

@@ -58,7 +58,10 @@ export class HttpTransport implements Transport {
     this.session = new HttpSession(url, access);
   }
 
-  /** Goes straight to the question: the exchange of capabilities that git starts with is not needed for it. */
+  /**
+   * Goes straight to the question: the exchange of capabilities that git starts with is not needed
+   * for it.
+   */
   async listRefs(names: readonly string[]): Promise<RefList> {
     const asked = this.base;
     if (this.speaksVersion2) {

@@ -12,7 +12,10 @@ export type Login = string;
 
 export const ANONYMOUS: Login = '';
 
-/** Most forges take any name with a token. GitHub's app tokens need the first, and Bitbucket Cloud's the others. */
+/**
+ * Most forges take any name with a token. GitHub's app tokens need the first, and Bitbucket Cloud's
+ * the others.
+ */
 const TOKEN_USERS = ['x-access-token', 'x-token-auth'];
 const BITBUCKET_TOKEN_USERS = ['x-token-auth', 'x-bitbucket-api-token-auth'];
 
@@ -47,13 +50,14 @@ function* tokenLogins(path: string, user: string, url: URL): Generator<Login> {
   if (user !== '') yield basic({ user, password });
   const names = url.hostname === 'bitbucket.org' ? BITBUCKET_TOKEN_USERS : TOKEN_USERS;
   for (const name of names) yield basic({ user: name, password });
-  // Bitbucket Data Center's project and repository tokens belong to no user, and GitLab's API takes no other form.
+  // Bitbucket Data Center's project and repository tokens belong to no user, and GitLab's API takes
+  // no other form.
   yield `Bearer ${password}`;
 }
 
 /**
- * What was given to kedge goes with the first request. What git has stored goes only to a server that has refused a
- * request without it, since a stale entry would shut a public repository.
+ * What was given to kedge goes with the first request. What git has stored goes only to a server
+ * that has refused a request without it, since a stale entry would shut a public repository.
  * @param url where the request goes
  * @param named the address as it was given, before any redirect
  */

@@ -1,4 +1,5 @@
-// git's wire format: packets that start with their length, and the lists of refs that are made of them.
+// git's wire format: packets that start with their length, and the lists of refs that are made of
+// them.
 import type { RefList } from './transport.ts';
 
 export const FLUSH = '0000';
@@ -12,7 +13,10 @@ export function packet(text: string): string {
   return (Buffer.byteLength(text) + HEADER).toString(16).padStart(HEADER, '0') + text;
 }
 
-/** The whole packets at the start of some bytes, each with the offset of its end. A flush has no data. */
+/**
+ * The whole packets at the start of some bytes, each with the offset of its end. A flush has no
+ * data.
+ */
 export function* packetsOf(
   bytes: Buffer,
   start = 0,

@@ -1,4 +1,5 @@
-// The credentials that git would find for a server that has asked for some. They are only read: nothing is stored or erased.
+// The credentials that git would find for a server that has asked for some. They are only read:
+// nothing is stored or erased.
 import { readText } from '../../host/files.ts';
 import { decodePart } from '../../host/http/credentials.ts';
 import { netrcCredentials, type Credentials } from '../../host/http/netrc.ts';

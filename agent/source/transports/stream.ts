@@ -13,7 +13,7 @@ import {
   type Transport,
 } from './transport.ts';
 
-interface Talk {
+interface Exchange {
   greeting: Buffer;
   answer: Buffer;
 }
@@ -36,11 +36,11 @@ function isVersion2(greeting: Buffer): boolean {
   return greeting.toString('latin1', 4, 13) === 'version 2';
 }
 
-function talk(
+function exchange(
   { input, output, ended }: Channel,
   reply: Reply,
   { signal, silenceMs, size }: Limits,
-): Promise<Talk> {
+): Promise<Exchange> {
   return new Promise((resolve, reject) => {
     const greeting: Buffer[] = [];
     const answer: Buffer[] = [];
@@ -104,12 +104,12 @@ export class StreamTransport implements Transport {
   private call(
     reply: Reply,
     { service = 'git-upload-pack', version2 = false, download }: Call,
-  ): Promise<Talk> {
+  ): Promise<Exchange> {
     const silenceMs = this.access.fetchTimeoutMs;
     return withDeadline(this.access, silenceMs * (download ? DOWNLOAD_PATIENCE : 1), (signal) => {
       const channel = openChannel(this.address, this.access, service, version2);
       const size = download ? (this.access.largestAnswer ?? LARGEST_PACK) : LARGEST_REF_LIST;
-      return talk(channel, reply, { signal, silenceMs, size }).finally(() => channel.close());
+      return exchange(channel, reply, { signal, silenceMs, size }).finally(() => channel.close());
     });
   }
 }

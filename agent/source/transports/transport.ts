@@ -25,7 +25,10 @@ export interface RefList {
 /** The server's program: for fetching, or for pushing. */
 export type Service = 'git-upload-pack' | 'git-receive-pack';
 
-/** A way to talk to a git server, by default for fetching. Each call has a deadline, and gives a whole answer or throws. */
+/**
+ * A way to talk to a git server, by default for fetching. Each call has a deadline, and gives a
+ * whole answer or throws.
+ */
 export interface Transport {
   /** Lists at least these refs, in as few bytes as the server allows. */
   listRefs(names: readonly string[]): Promise<RefList>;

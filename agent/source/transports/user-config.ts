@@ -1,4 +1,5 @@
-// What this user's git configuration says about reaching servers. No repository's own configuration is read.
+// What this user's git configuration says about reaching servers. No repository's own configuration
+// is read.
 import { constants } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { mayAccess, readText, statOf } from '../../host/files.ts';
@@ -49,8 +50,11 @@ function coversHost(pattern: string, host: string): boolean {
   );
 }
 
-/** How closely the URL of a section such as [http "https://*.example.com/team"] fits. Undefined if it does not. */
-function closeness(pattern: string | undefined, url: URL): number | undefined {
+/**
+ * How closely the URL of a section such as [http "https://*.example.com/team"] fits. Undefined if
+ * it does not.
+ */
+function matchScore(pattern: string | undefined, url: URL): number | undefined {
   if (pattern === undefined) return 0;
   const [, scheme, user, host = '', port, rest = ''] = URL_PATTERN.exec(pattern) ?? [];
   const path = rest.replace(/\/+$/, '');
@@ -88,7 +92,9 @@ export class UserConfig {
     return rule?.subsection === undefined ? url : rule.subsection + url.slice(rule.value.length);
   }
 
-  /** The value from the section that fits a URL best. `name` is in lower case, such as `http.proxy`. */
+  /**
+   * The value from the section that fits a URL best. `name` is in lower case, such as `http.proxy`.
+   */
   get(name: string, url?: URL): string | undefined {
     const ranked = this.fitting(name, url).sort((one, other) => one.rank - other.rank);
     return ranked.at(-1)?.value;
@@ -107,7 +113,7 @@ export class UserConfig {
   private fitting(name: string, url: URL | undefined): { value: string; rank: number }[] {
     return this.named(name).flatMap(({ subsection, value }) => {
       if (!url) return subsection === undefined ? [{ value, rank: 0 }] : [];
-      const rank = closeness(subsection, url);
+      const rank = matchScore(subsection, url);
       return rank === undefined ? [] : [{ value, rank }];
     });
   }

@@ -25,14 +25,14 @@ export class LookupOptions<Declared extends Defaults> {
     { site }: Scope,
   ): LookupOptions<Declared> {
     const options = new LookupOptions(lookup, defaults, keywords);
-    for (const complaint of options.complaints(keywords.keys())) site.warn(complaint);
+    for (const complaint of options.problems(keywords.keys())) site.warn(complaint);
     return options;
   }
 
   /** With the options that a term holds on top. An unknown one among them is an error. */
   with(inline: Dict): LookupOptions<Declared> {
     const entries = inline.entries().map(([name, value]) => [str(name), value] as const);
-    const [complaint] = this.complaints(entries.map(([name]) => name));
+    const [complaint] = this.problems(entries.map(([name]) => name));
     if (complaint !== undefined) throw new KedgeError(complaint);
     return new LookupOptions(this.lookup, this.defaults, new Map([...this.given, ...entries]));
   }
@@ -68,7 +68,7 @@ export class LookupOptions<Declared extends Defaults> {
     return found ?? this.invalid(name, `valid values are: ${choices.join(', ')}`);
   }
 
-  private complaints(names: Iterable<string>): string[] {
+  private problems(names: Iterable<string>): string[] {
     const known = Object.keys(this.defaults);
     return [...names]
       .filter((name) => !known.includes(name))

@@ -97,7 +97,7 @@ function create(path: string, entry: Entry): void {
 /** What a plan takes the files to hold that it may not write. */
 const unwritten = new Map<string, Entry>();
 
-function imagined(path: string, options: Options, scope: Scope): Entry {
+function unsavedEntry(path: string, options: Options, scope: Scope): Entry {
   const found = (): Entry =>
     readBytes(path)
       ? parseEntry(decodeBytes(readPlain(scope, path)))
@@ -108,7 +108,7 @@ function imagined(path: string, options: Options, scope: Scope): Entry {
 }
 
 function stored(path: string, options: Options, scope: Scope): Entry {
-  if (isHostReadOnly() && !isScratch(path)) return imagined(path, options, scope);
+  if (isHostReadOnly() && !isScratch(path)) return unsavedEntry(path, options, scope);
   const bytes = readBytes(path);
   if (!bytes) create(path, completed({ password: generate(options) }, options));
   const read = (): Entry => parseEntry(decodeBytes(readPlain(scope, path)));

@@ -12,7 +12,10 @@ interface Sought {
   hint?: () => string;
 }
 
-/** An undefined value that can say more when it is used. Most never are, so the details are worked out late. */
+/**
+ * An undefined value that can say more when it is used. Most never are, so the details are worked
+ * out late.
+ */
 export class Missing extends Undefined {
   constructor(
     reason: string,
@@ -32,7 +35,10 @@ export class Missing extends Undefined {
   }
 }
 
-/** What `a if b` gives when `b` is false. Unlike other undefined values it is empty, false and printable. */
+/**
+ * What `a if b` gives when `b` is false. Unlike other undefined values it is empty, false and
+ * printable.
+ */
 export class Absent extends Undefined {
   override readonly typeName = 'Undefined';
   /** @param fallback what a `default` would have made of it, for where it would be an error */
@@ -110,11 +116,15 @@ export function orUndefined(work: () => Value): Value {
   }
 }
 
-/** Fails if a value is undefined, or holds one that is. An `Absent` one counts only if that is asked for. */
+/**
+ * Fails if a value is undefined, or holds one that is. An `Absent` one counts only if that is asked
+ * for.
+ */
 export function requireDefined(value: Value, refusesAbsent = false): void {
   if (typeof value !== 'object') return;
   if (value instanceof Undefined && (refusesAbsent || !(value instanceof Absent))) value.fail();
-  const items = Array.isArray(value) ? value : value instanceof Dict ? value.values() : [];
+  if (!Array.isArray(value) && !(value instanceof Dict)) return;
+  const items = Array.isArray(value) ? value : value.values();
   // A list that holds another many times over is small to make, and endless to print.
   step(items.length);
   for (const item of items) requireDefined(item, refusesAbsent);

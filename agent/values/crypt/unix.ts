@@ -11,7 +11,10 @@ export function digest(algorithm: string, ...parts: Buffer[]): Buffer {
   return crypto.createHash(algorithm).update(Buffer.concat(parts)).digest();
 }
 
-/** The costly part. Its inputs are laid out once, and each digest passes as a string, which Node makes fastest. */
+/**
+ * The costly part. Its inputs are laid out once, and each digest passes as a string, which Node
+ * makes fastest.
+ */
 function stretch(
   algorithm: string,
   start: Buffer,

@@ -132,7 +132,9 @@ function advance(step: Instruction, text: string, thread: Thread, others: Thread
   return true;
 }
 
-/** Matches at one place by Python's rules, for what JavaScript's engine would answer differently. */
+/**
+ * Matches at one place by Python's rules, for what JavaScript's engine would answer differently.
+ */
 export function backtrack(
   root: Node,
   text: string,

@@ -7,7 +7,10 @@ import {
   type SetMember,
 } from './syntax.ts';
 
-/** Unicode's categories take a millisecond each to compile, so they are used only on text that is not all ASCII. */
+/**
+ * Unicode's categories take a millisecond each to compile, so they are used only on text that is
+ * not all ASCII.
+ */
 export type Alphabet = 'ascii' | 'unicode';
 
 const SPACES =
@@ -70,8 +73,9 @@ function maySkipGroup(node: Node, optional = false): boolean {
 }
 
 /**
- * Whether JavaScript's engine gives Python's answer. It has no conditions, atomic groups or local case folding; it lets
- * a reference to an unset group match, forgets groups at each turn of a loop, and refuses a turn that matches nothing.
+ * Whether JavaScript's engine gives Python's answer. It has no conditions, atomic groups or local
+ * case folding; it lets a reference to an unset group match, forgets groups at each turn of a loop,
+ * and refuses a turn that matches nothing.
  */
 export function isTranslatable(node: Node, flags: Flags): boolean {
   switch (node.kind) {

@@ -72,7 +72,10 @@ export function withoutSecrets(text: string): string {
   return masked(text, everySecret);
 }
 
-/** Hides only the values of secret options and the credentials in URLs. A playbook may print the rest on purpose. */
+/**
+ * Hides only the values of secret options and the credentials in URLs. A playbook may print the
+ * rest on purpose.
+ */
 export function withoutCredentials(text: string): string {
   return credentials.all.size > 0 || text.includes('://') ? masked(text, credentials) : text;
 }

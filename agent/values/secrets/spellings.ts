@@ -1,4 +1,5 @@
-// The ways in which a program or a report may write a secret. What a template makes of one is followed instead.
+// The ways in which a program or a report may write a secret. What a template makes of one is
+// followed instead.
 import { repr } from '../repr.ts';
 import { encodeText } from '../text.ts';
 
@@ -15,7 +16,10 @@ const ENTITIES: Record<string, string> = {
   '"': '&#34;',
 };
 
-/** Inside longer data, base64 spells the same bytes in one of three ways. Each has a part that they alone decide. */
+/**
+ * Inside longer data, base64 spells the same bytes in one of three ways. Each has a part that they
+ * alone decide.
+ */
 function base64Spellings(bytes: Buffer): string[] {
   const inside = [0, 1, 2].map((before) =>
     Buffer.concat([Buffer.alloc(before), bytes])

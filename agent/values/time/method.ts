@@ -1,7 +1,10 @@
 import { KedgeError } from '../errors.ts';
 import { PyObject, type Value } from '../value.ts';
 
-/** A method of a date or a duration. It gets its arguments in the order of their names, however they were given. */
+/**
+ * A method of a date or a duration. It gets its arguments in the order of their names, however they
+ * were given.
+ */
 export class Method extends PyObject {
   readonly typeName = 'builtin_function_or_method';
 

@@ -14,7 +14,10 @@ export function localEpoch({ year, month, day, hour, minute, second }: Fields): 
   return date.setHours(hour, minute, second) / 1000;
 }
 
-/** The rule in force, such as CET-1CEST,M3.5.0,M10.5.0/3: the last line of a zone file, or TZ itself. */
+/**
+ * The rule in force, such as CET-1CEST,M3.5.0,M10.5.0/3: the last line of a zone file, or TZ
+ * itself.
+ */
 function zoneRule(): string {
   const name = process.env.TZ?.replace(/^:/, '');
   if (name === '') return 'UTC0';

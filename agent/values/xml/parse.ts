@@ -39,7 +39,10 @@ function convert(
   return element;
 }
 
-/** With `expandNames`, a name in a namespace is written {uri}name. Entities that a document declares are refused. */
+/**
+ * With `expandNames`, a name in a namespace is written {uri}name. Entities that a document declares
+ * are refused.
+ */
 export function parseXml(text: string, expandNames: boolean): XmlElement {
   let root: Element | null;
   try {

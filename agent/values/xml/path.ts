@@ -56,7 +56,10 @@ function select(element: XmlElement, name: string, deep: boolean): XmlElement[] 
   );
 }
 
-/** The part of XPath that Python's ElementTree knows: names, `*`, `.`, `..`, `//` and simple predicates. */
+/**
+ * The part of XPath that Python's ElementTree knows: names, `*`, `.`, `..`, `//` and simple
+ * predicates.
+ */
 export function findAll(start: XmlElement, path: string): XmlElement[] {
   if (path.startsWith('/')) throw new KedgeError(`cannot use absolute path on element: ${path}`);
   const whole = path.endsWith('/') ? `${path}*` : path.trimEnd();

@@ -8,7 +8,9 @@ export interface DumpOptions {
   indent?: number;
   /** Default: 80. Below zero, lines are never folded. */
   width?: number;
-  /** Whether collections go in brackets. Default: false. With null, those that hold only scalars do. */
+  /**
+   * Whether collections go in brackets. Default: false. With null, those that hold only scalars do.
+   */
   flowStyle?: boolean | null;
   /** The style of every scalar. */
   scalarStyle?: Style;
@@ -22,7 +24,10 @@ export interface DumpOptions {
   canonical?: boolean;
 }
 
-/** Where a node is written. After an `indicator`, which is `-`, `?` or a lone `:`, a block may start on the same line. */
+/**
+ * Where a node is written. After an `indicator`, which is `-`, `?` or a lone `:`, a block may start
+ * on the same line.
+ */
 type Place = 'root' | 'indicator' | 'key' | 'value';
 type Collection = Extract<Node, { children: Node[] }>;
 

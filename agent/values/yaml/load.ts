@@ -10,7 +10,10 @@ const UNNAMED = '<string>';
 const MAY_BE_JSON = /^\s*(?:\{\s*["}]|\[|"|-?\d)/;
 const CONTROL_CHARACTER = /[\0-\x08\v\f\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]/;
 
-/** Reads one document as Ansible does: as JSON if it is, or else as PyYAML would. An empty one is null. */
+/**
+ * Reads one document as Ansible does: as JSON if it is, or else as PyYAML would. An empty one is
+ * null.
+ */
 export function loadYaml(text: string, file = UNNAMED, options: YamlOptions = {}): Value {
   if (!options.standard && MAY_BE_JSON.test(text)) {
     try {

@@ -4,9 +4,10 @@ import type { Token } from './tokens.ts';
 
 const COLON_HINT = `A colon and a space inside a value start a mapping. ${QUOTE_VALUE}`;
 const INDENT_HINT =
-  'Check the indentation: the keys of one mapping, and the dashes of one list, start in the same column.';
+  'Check the indentation: the keys of one mapping, and the dashes of one list, ' +
+  'start in the same column.';
 
-/** The error for a token that cannot stand where it does, with the likeliest mend. */
+/** The error for a token that cannot stand where it does, with the likeliest fix. */
 export function misplaced(tokens: readonly Token[], token: Token, problem: string): ParseError {
   const index = tokens.indexOf(token);
   const previous = tokens[index - 1];
@@ -28,7 +29,8 @@ export function misplaced(tokens: readonly Token[], token: Token, problem: strin
     const hint =
       previous.line < token.line
         ? `The quote that opens on line ${previous.line} may lack its closing one.`
-        : 'A value that starts with a quote must end with it. Put the other kind of quotes around the whole value.';
+        : 'A value that starts with a quote must end with it. ' +
+          'Put the other kind of quotes around the whole value.';
     return syntaxError(problem, token, hint);
   }
   return syntaxError(problem, token, QUOTE_VALUE);

@@ -8,10 +8,13 @@ import { placeOfToken, QUOTE_TEMPLATE, QUOTE_VALUE, syntaxError } from './syntax
 import type { Token } from './tokens.ts';
 
 export interface YamlOptions {
-  /** Hears of a key that a mapping has twice. The last value is kept. */
+  /** Called with a key that a mapping has twice. The last value is kept. */
   warn?(message: string): void;
   duplicateKeys?: 'warn' | 'error' | 'ignore';
-  /** Plain YAML, without Ansible's tags and without a first try as JSON, in which 1e3 would be a number. */
+  /**
+   * Plain YAML, without Ansible's tags and without a first try as JSON, in which 1e3 would be a
+   * number.
+   */
   standard?: boolean;
 }
 
@@ -61,7 +64,10 @@ export function collectionValue(collection: Dict | Value[], tag: Token | undefin
   return value;
 }
 
-/** Collects a mapping's entries. Those that come by `<<` go first, and give way to the mapping's own. */
+/**
+ * Collects a mapping's entries. Those that come by `<<` go first, and give way to the mapping's
+ * own.
+ */
 export class MappingBuilder {
   private readonly own = new Dict();
   private readonly places = new Map<Value, Position>();
@@ -116,7 +122,8 @@ export class MappingBuilder {
       throw syntaxError(problem, at, 'Remove one of the two.');
     if (this.options.duplicateKeys === 'ignore') return;
     this.options.warn?.(
-      `While constructing a mapping from ${file}, line ${line}, column ${column}, ${problem}. Using last defined value only.`,
+      `While constructing a mapping from ${file}, line ${line}, column ${column}, ${problem}. ` +
+        'Using last defined value only.',
     );
   }
 }

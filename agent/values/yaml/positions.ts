@@ -14,7 +14,10 @@ export function recordPositions(container: object, start: Position, members: Mem
   places.set(container, { start, members });
 }
 
-/** Where a loaded dict or list was written, or one of its keys or indexes. An unknown key gives the container's place. */
+/**
+ * Where a loaded dict or list was written, or one of its keys or indexes. An unknown key gives the
+ * container's place.
+ */
 export function positionOf(container: Value | undefined, key?: Value): Position | undefined {
   const found =
     typeof container === 'object' && container !== null ? places.get(container) : undefined;

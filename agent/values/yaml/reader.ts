@@ -17,7 +17,10 @@ import { tokenize, type Token, type TokenType } from './tokens.ts';
 const DEEPEST = 200;
 const MOST_ALIASED_VALUES = 5_000_000;
 
-/** Where a node stands: in a flow collection, as a key, after `key:` or `---`, or after a `-`, `?` or lone `:`. */
+/**
+ * Where a node stands: in a flow collection, as a key, after `key:` or `---`, or after a `-`, `?`
+ * or lone `:`.
+ */
 type Context = 'flow' | 'key' | 'value' | 'item' | 'explicit';
 
 interface Anchored {
@@ -224,7 +227,9 @@ class Reader {
       if (this.accept('comma') || this.sees(end)) continue;
       const problem = `did not find expected ',' or '${closer}'`;
       if (this.token.line === open.line && !this.sees('end')) this.fail(problem);
-      const hint = `The '${open.source}' on line ${open.line} may lack its '${closer}', or an item its comma.`;
+      const hint =
+        `The '${open.source}' on line ${open.line} may lack its '${closer}', ` +
+        'or an item its comma.';
       throw syntaxError(problem, this.sees('end') ? open : this.token, hint);
     }
   }

@@ -6,7 +6,9 @@ import { PySet } from '../set.ts';
 import { Float, isInt, PyObject, Vaulted, type Value } from '../value.ts';
 import type { Style } from './dump-scalar.ts';
 
-/** A value as YAML will hold it. A tag is a type of the schema, such as `int`, or starts with `!`. */
+/**
+ * A value as YAML will hold it. A tag is a type of the schema, such as `int`, or starts with `!`.
+ */
 export type Node = { anchor?: string; readonly tag: string } & (
   | { readonly kind: 'scalar'; readonly text: string; readonly style?: Style }
   | { readonly kind: 'sequence' | 'mapping'; readonly children: Node[] }

@@ -36,7 +36,8 @@ function quotedText(token: Token): string {
     throw syntaxError('a quoted string is never closed', token, `Add the closing ${quote}.`);
   }
   const type = quote === '"' ? 'double-quoted-scalar' : 'single-quoted-scalar';
-  // The library joins the lines around an empty one that follows an escaped line break; PyYAML keeps it.
+  // The library joins the lines around an empty one that follows an escaped line break; PyYAML
+  // keeps it.
   const kept =
     quote === '"' ? source.replace(/\\(?:\n((?:[ \t]*\n)+)|[^])/g, keepEmptyLines) : source;
   return CST.resolveAsScalar(

@@ -45,7 +45,10 @@ const NEXT_INDENT = /(?: *\n)*( *)(?:\S|$)/y;
 
 const endsName = (char: string | undefined): boolean => char === undefined || !/[\w-]/.test(char);
 
-/** The library's lexer with PyYAML's rules, under which indentation does not bind quoted strings or flow collections. */
+/**
+ * The library's lexer with PyYAML's rules, under which indentation does not bind quoted strings or
+ * flow collections.
+ */
 class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
   private readonly tokens: Token[] = [];
   /** The columns of the open block collections. */
@@ -116,7 +119,10 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
     return this.tokens;
   }
 
-  /** Most lines are simple, and one pattern reads them several times faster than the lexer's generators. */
+  /**
+   * Most lines are simple, and one pattern reads them several times faster than the lexer's
+   * generators.
+   */
   private takeSimpleLine(): boolean {
     SIMPLE_LINE.lastIndex = this.pos;
     const line = SIMPLE_LINE.exec(this.text);

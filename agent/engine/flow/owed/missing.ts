@@ -51,7 +51,8 @@ export function missingHandlers(run: RunState): OwedHandler[] {
       )) {
         missing.delete(record);
         site.warn(
-          `The handler '${record.name}' stays owed: this run did not come to a flush of it in '${play.name}'.`,
+          `The handler '${record.name}' stays owed: ` +
+            `this run did not come to a flush of it in '${play.name}'.`,
         );
       }
     }

@@ -17,7 +17,10 @@ import type { Task } from '../../kit/task.ts';
 import { homeMode, loginDefault } from './tools.ts';
 import type { UserOptions } from './user-options.ts';
 
-/** Homes that stand for none. Many accounts share one, and it must not come to belong to any of them. */
+/**
+ * Homes that stand for none. Many accounts share one, and it must not come to belong to any of
+ * them.
+ */
 const PLACEHOLDERS = ['/nonexistent', '/nonexisting', '/noexistent', '/none', '/dev/null'];
 const EMPTY_HOME = '/var/empty';
 const NOBODY = 65_534;
@@ -36,8 +39,11 @@ export function isPlaceholder(given: string): boolean {
   );
 }
 
-/** Whether a home is a folder of the system that the account only points at, as `daemon` does at /usr/sbin. */
-export function hasBorrowedHome({ home, uid }: User): boolean {
+/**
+ * Whether a home is a folder of the system that the account only points at, as `daemon` does at
+ * /usr/sbin.
+ */
+export function hasSystemFolderAsHome({ home, uid }: User): boolean {
   const info = statOf(home);
   const isSystemAccount = uid < Number(loginDefault('UID_MIN') ?? 1000) || uid === NOBODY;
   return (
@@ -47,12 +53,17 @@ export function hasBorrowedHome({ home, uid }: User): boolean {
   );
 }
 
-/** File options that give a path to a user. Only root can, and anyone else's files are their own already. */
+/**
+ * File options that give a path to a user. Only root can, and anyone else's files are their own
+ * already.
+ */
 export function ownedBy({ uid, gid }: User): { owner?: string; group?: string } {
   return process.geteuid?.() === 0 ? { owner: String(uid), group: String(gid) } : {};
 }
 
-/** A user could point ~/.ssh at /etc, and wait for root to hand it over or to copy what it holds. */
+/**
+ * A user could point ~/.ssh at /etc, and wait for root to hand it over or to copy what it holds.
+ */
 export function refuseForeignLinks(path: string): void {
   for (let part = path; part !== dirname(part); part = dirname(part)) {
     const link = lstatOf(part);

@@ -4,12 +4,15 @@ import { isInside, listFolder, lstatOf, statOf } from '../../../host/files.ts';
 import { ensureAttributes, ensureDirectory, ensureFile, ensureParent } from '../../kit/files.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
-import { hasBorrowedHome, ownedBy, plainHome } from './home.ts';
+import { hasSystemFolderAsHome, ownedBy, plainHome } from './home.ts';
 
 const READ = 0o4;
 const SEARCH = 0o1;
 
-/** sshd reads the keys as the user, and refuses them if anyone but the user and root could have written them. */
+/**
+ * sshd reads the keys as the user, and refuses them if anyone but the user and root could have
+ * written them.
+ */
 function sshdAccepts(path: string, user: User): boolean {
   const info = statOf(path);
   if (!info) return true;
@@ -21,7 +24,10 @@ function sshdAccepts(path: string, user: User): boolean {
   return (info.mode & (isMember ? right << 3 : right)) !== 0;
 }
 
-/** An authorized_keys file, with the owner and modes that sshd wants. Only check mode may lack its user. */
+/**
+ * An authorized_keys file, with the owner and modes that sshd wants. Only check mode may lack its
+ * user.
+ */
 export class KeyFile {
   private readonly folder: string;
   private readonly owned: { owner?: string; group?: string };
@@ -42,7 +48,7 @@ export class KeyFile {
     const info = statOf(folder);
     if (!info || !user || basename(folder) === '.ssh') return false;
     const home = plainHome(user.home);
-    if (home !== '/' && isInside(folder, home) && !hasBorrowedHome(user)) return false;
+    if (home !== '/' && isInside(folder, home) && !hasSystemFolderAsHome(user)) return false;
     return info.uid !== user.uid || listFolder(folder).some((name) => name !== basename(this.path));
   }
 

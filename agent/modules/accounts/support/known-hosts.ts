@@ -45,7 +45,7 @@ export function appliesTo(entry: HostKey, host: string): boolean {
 }
 
 /** Whether an old line holds the host's key of the same kind as a wanted one. */
-function competes(old: HostKey, wanted: HostKey, host: string): boolean {
+function isSameHostAndType(old: HostKey, wanted: HostKey, host: string): boolean {
   return (
     old.type === wanted.type &&
     old.marker === wanted.marker &&
@@ -68,7 +68,7 @@ export function withHostKeys(
   const present = new Set<HostKey>();
   const kept = lines.filter((line) => {
     const old = parseHostKey(line);
-    const rivals = keys.filter((wanted) => old && competes(old, wanted, host));
+    const rivals = keys.filter((wanted) => old && isSameHostAndType(old, wanted, host));
     const met = rivals.filter((wanted) => old && satisfies(old, wanted));
     for (const wanted of met) present.add(wanted);
     // A host has one key of a type, but any number of authorities and of revoked keys.
@@ -90,6 +90,8 @@ export function withoutHostKeys(
     const old = parseHostKey(line);
     if (!old) return true;
     if (keys.length === 0) return old.marker !== undefined || !names(old, host);
-    return !keys.some((unwanted) => competes(old, unwanted, host) && old.key === unwanted.key);
+    return !keys.some(
+      (unwanted) => isSameHostAndType(old, unwanted, host) && old.key === unwanted.key,
+    );
   });
 }

@@ -9,7 +9,7 @@ import { assumeItAppears } from '../../kit/missing.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 import { setColumns } from './account-file.ts';
-import { hasBorrowedHome, isPlaceholder, plainHome } from './home.ts';
+import { hasSystemFolderAsHome, isPlaceholder, plainHome } from './home.ts';
 import { planMembership, planMovedHome, planNewUser, planRemovedUser } from './planned-user.ts';
 import {
   flagged,
@@ -121,7 +121,7 @@ export function* addUser(
 
 export function* removeUser(editor: AccountEditor, options: UserOptions, user: User): SyncPlan {
   const { task, name, toolset } = editor;
-  const removesHome = options.remove && !hasBorrowedHome(user);
+  const removesHome = options.remove && !hasSystemFolderAsHome(user);
   if (options.remove && !removesHome)
     task.warn(`${user.home} does not belong to ${name}, so it was not removed.`);
   const argv = {
@@ -158,13 +158,14 @@ export function describeChange(changes: Fields, old: object): Difference {
 function canMoveHome(task: Task, user: User, home: string): boolean {
   const old = statOf(user.home);
   if (!old || isSameFile(old, statOf(home))) return false;
-  if (hasBorrowedHome(user) || isPlaceholder(home)) {
+  if (hasSystemFolderAsHome(user) || isPlaceholder(home)) {
     task.warn(
       `${user.home} was not moved to ${home}: one of them is not a home of ${user.name}'s own.`,
     );
     return false;
   }
-  // usermod would change the account first and fail then, so that the next run is ok with the files left behind.
+  // usermod would change the account first and fail then, so that the next run is ok with the files
+  // left behind.
   if (lstatOf(home)) {
     throw new ModuleFailure(
       `Cannot move the home of ${user.name}: ${home} exists. Remove it, or leave out move_home.`,
@@ -222,7 +223,10 @@ export function* changeUser(
   planUser({ ...user, ...changes });
 }
 
-/** Only the groups in /etc/group can be left: those of a directory service are not this host's to change. */
+/**
+ * Only the groups in /etc/group can be left: those of a directory service are not this host's to
+ * change.
+ */
 export function* setGroups(
   editor: AccountEditor,
   wanted: readonly Group[],

@@ -30,7 +30,9 @@ export interface Transcript {
 
 /** How far back from the end of the output a prompt is looked for. */
 const WINDOW = 2000;
-/** A program that asks for a password often drops what was typed before it has turned the echo off. */
+/**
+ * A program that asks for a password often drops what was typed before it has turned the echo off.
+ */
 const TYPING_DELAY_MS = 50;
 
 function firstPrompt(
@@ -45,7 +47,7 @@ function firstPrompt(
 }
 
 /** Runs a program on a terminal, which `script` provides, and answers its prompts. */
-export function converse(
+export function answerPrompts(
   actor: Actor,
   task: Task,
   { argv, cwd, prompts, echo, timeout }: Conversation,

@@ -1,4 +1,5 @@
-// How each change to iptables is undone. `program` is the command line up to and including the table.
+// How each change to iptables is undone. `program` is the command line up to and including the
+// table.
 import type { Reversal } from '../../../host/undo.ts';
 import type { IptablesOptions } from './iptables-options.ts';
 
@@ -8,7 +9,10 @@ function subjectOf(program: Words, what: string): string {
   return `${what} (${program[0]}, ${program.at(-1)})`;
 }
 
-/** A line of `iptables -S`, which puts a word with spaces in double quotes and escapes with a backslash. */
+/**
+ * A line of `iptables -S`, which puts a word with spaces in double quotes and escapes with a
+ * backslash.
+ */
 export function wordsOfRule(line: string): string[] {
   return Array.from(line.matchAll(/"((?:[^"\\]|\\.)*)"|\S+/g), ([whole, quoted]) =>
     quoted === undefined ? whole : quoted.replace(/\\(.)/g, '$1'),
@@ -19,7 +23,10 @@ export function rulesIn(listing: string): string[] {
   return listing.split('\n').filter((line) => line.startsWith('-A '));
 }
 
-/** `number` is the place that the rule gets. Deleting by number is safe only while the whole chain stays the same. */
+/**
+ * `number` is the place that the rule gets. Deleting by number is safe only while the whole chain
+ * stays the same.
+ */
 export function undoAdding(program: Words, chain: string, rule: Words, number: number): Reversal {
   const subject = subjectOf(program, `rule ${number} of ${chain}`);
   return {
@@ -36,7 +43,7 @@ export function undoAdding(program: Words, chain: string, rule: Words, number: n
 }
 
 /** Words that iptables lists as they were given. A line that lacks one is not the task's rule. */
-function landmarksOf({ jump, source, destination_port: port }: IptablesOptions): string[] {
+function literalWordsOf({ jump, source, destination_port: port }: IptablesOptions): string[] {
   const given = (value: string | undefined, plain: RegExp): string[] =>
     value && plain.test(value) ? [value] : [];
   const addresses = given(source, /^([1-9]\d*|0)(\.([1-9]\d*|0)){3}$/).filter(
@@ -50,9 +57,9 @@ function landmarksOf({ jump, source, destination_port: port }: IptablesOptions):
 }
 
 /**
- * For a step that removes a task's rule or, without one, all rules of a listing. Only iptables knows which line that
- * rule is, so each likely one gets a reversal, and those that are still there afterwards come to nothing. A rule goes
- * back to its old place.
+ * For a step that removes a task's rule or, without one, all rules of a listing. Only iptables
+ * knows which line that rule is, so each likely one gets a reversal, and those that are still there
+ * afterwards come to nothing. A rule goes back to its old place.
  */
 export function undoRemoving(
   program: Words,
@@ -61,7 +68,7 @@ export function undoRemoving(
   one?: IptablesOptions,
 ): Reversal[] {
   const counts = new Map<string, number>();
-  const landmarks = one ? landmarksOf(one) : [];
+  const landmarks = one ? literalWordsOf(one) : [];
   const seen = new Set<string>();
   return rulesIn(listing).flatMap((line) => {
     const [, chain = '', ...rule] = wordsOfRule(line);

@@ -20,7 +20,8 @@ function keyedNames(key: Value, rule: Dict, separator: string): string[] {
   if (Array.isArray(key)) return key.map(orDefault);
   if (!(key instanceof Dict)) {
     throw new KedgeError(
-      `Invalid group name format, expected a string or a list of them or dictionary, got: ${typeName(key)}`,
+      'Invalid group name format, expected a string or a list of them or dictionary, got: ' +
+        `${typeName(key)}`,
     );
   }
   const trails = parseBoolean(rule.get('trailing_separator')) ?? true;

@@ -93,7 +93,8 @@ class IniReader {
       throw new KedgeError("Invalid host pattern '---' supplied: this looks like a YAML file.");
     if (entry.endsWith(':') && port === undefined) {
       throw new KedgeError(
-        `Invalid host pattern '${entry}' supplied, ending in ':' is not allowed: a port must follow.`,
+        `Invalid host pattern '${entry}' supplied, ending in ':' is not allowed: ` +
+          'a port must follow.',
       );
     }
     const variables = new Dict(

@@ -19,7 +19,8 @@ function sectionOf(definition: Dict, key: string, group: string): Dict {
   if (section instanceof Dict) return section;
   if (typeof section === 'string') return new Dict([[section, null]]);
   throw new ParseError(
-    `Invalid "${key}" entry for "${group}" group, requires a dictionary, found "${typeName(section)}" instead.`,
+    `Invalid "${key}" entry for "${group}" group, requires a dictionary, ` +
+      `found "${typeName(section)}" instead.`,
     { position: positionOf(definition, key), hint: "Write each entry as 'name:', with no dash." },
   );
 }
@@ -58,7 +59,8 @@ function readGroup(name: Value, definition: Value, inventory: Inventory): Group 
     const section = sections.get(key);
     if (!section) {
       context.site.warn(
-        `Skipping unexpected key (${key}) in group (${name}), only "vars", "children" and "hosts" are valid`,
+        `Skipping unexpected key (${key}) in group (${name}), only "vars", ` +
+          '"children" and "hosts" are valid',
       );
     } else if (key === 'vars') fleet.assign(group, section);
     else if (key === 'hosts') readHosts(section, group, inventory);
@@ -76,7 +78,8 @@ export function readGroups(data: Value, syntax: string, inventory: Inventory): v
   if (!truthy(data)) throw new ParseError(`Parsed empty ${syntax} file`);
   if (!(data instanceof Dict)) {
     throw new ParseError(
-      `${syntax} inventory has invalid structure, it should be a dictionary, got: ${typeName(data)}`,
+      `${syntax} inventory has invalid structure, it should be a dictionary, got: ` +
+        `${typeName(data)}`,
     );
   }
   if (truthy(data.get('plugin') ?? null)) {

@@ -22,7 +22,10 @@ export interface ApiRequest {
   json?: Fields;
   tar?: AsyncIterable<Buffer | Uint8Array>;
   headers?: Record<string, string>;
-  /** Seconds of silence to allow, where not the task's `timeout`. With 0, only the run's deadline ends it. */
+  /**
+   * Seconds of silence to allow, where not the task's `timeout`. With 0, only the run's deadline
+   * ends it.
+   */
   patience?: number;
 }
 
@@ -45,7 +48,10 @@ export class ApiFailure extends ModuleFailure {
 
 const DEFAULT_TIMEOUT = 60;
 
-/** A name as a part of a path. That of an image has slashes, but none may lead to another kind of object. */
+/**
+ * A name as a part of a path. That of an image has slashes, but none may lead to another kind of
+ * object.
+ */
 export function pathOf(kind: string, name: string, action?: string): string {
   const parts = kind === 'images' ? name.split('/') : [name];
   if (parts.some((part) => /^\.{0,2}$/.test(part) || part.includes('/'))) {
@@ -74,7 +80,7 @@ export async function readJson<Shape>(response: IncomingMessage): Promise<Shape 
   }
 }
 
-async function complaintOf(response: IncomingMessage): Promise<string> {
+async function errorMessageOf(response: IncomingMessage): Promise<string> {
   const text = (await buffer(response)).toString().trim();
   try {
     return (JSON.parse(text) as { message?: string }).message ?? text;
@@ -173,7 +179,8 @@ export class Engine {
     });
     const status = response.statusCode ?? 0;
     // 304 says that a container was started or stopped already.
-    if (status >= 300 && status !== 304) throw new ApiFailure(await complaintOf(response), status);
+    if (status >= 300 && status !== 304)
+      throw new ApiFailure(await errorMessageOf(response), status);
     return response;
   }
 

@@ -70,7 +70,10 @@ async function fetchLists(actor: Actor, task: Task, options: UpdateOptions): Pro
   }
 }
 
-/** Runs `apt-get update`, and tells whether that brought anything new. Check mode cannot know, and says it did. */
+/**
+ * Runs `apt-get update`, and tells whether that brought anything new. Check mode cannot know, and
+ * says it did.
+ */
 export function* updateLists(task: Task, options: UpdateOptions): SyncPlan<boolean> {
   const before = describeLists();
   yield {
@@ -82,10 +85,11 @@ export function* updateLists(task: Task, options: UpdateOptions): SyncPlan<boole
 }
 
 /**
- * Whether the lists differ from those that were last reported, which these then become. apt's own timer fetches
- * lists too, and a handler that waits for new ones must hear of them whoever was first.
+ * Whether the lists differ from those that were last reported, which these then become. apt's own
+ * timer fetches lists too, and a handler that waits for new ones must hear of them whoever was
+ * first.
  */
-export function* takeNews(): SyncPlan<boolean> {
+export function* takeListsChanged(): SyncPlan<boolean> {
   const lists = describeLists();
   if (readText(REPORTED) === lists) return false;
   const perform = (actor: Actor): void => {
