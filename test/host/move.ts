@@ -110,6 +110,14 @@ function cronChecks() {
   test('the same command again changes nothing', async () => {
     assert.match(await host.sh('kedge install --from-cron'), /Nothing to change/);
   });
+  test('status says when the job has come back, and the same command turns it off again', async () => {
+    await host.sh(`echo '${crontab}' | crontab -u deploy -`);
+    assert.match((await host.run('kedge status')).stderr, /runs ansible-pull again/);
+    assert.equal(
+      await host.sh('kedge install --from-cron >/dev/null; kedge status 2>&1 >/dev/null'),
+      '',
+    );
+  });
   test("root's commands and the user's reach the same agent, also after a reboot", async () => {
     repository.commit(playbook('second'));
     await host.reboot();
@@ -129,10 +137,10 @@ function cronChecks() {
 }
 
 /** The play of docs/migrating.md, with the package from a file. */
-function ringPlay() {
+function ringPlay(moved: string) {
   const page = readFileSync(join(root, 'docs/migrating.md'), 'utf8');
   const [, play] = /```yaml\n(# kedge\.yml[^]*?)```/.exec(page);
-  return play.replace(/https:\S+\.deb/, '/srv/kedge.deb');
+  return play.replace(/https:\S+\.deb/, '/srv/kedge.deb').replace('[web1]', `[${moved}]`);
 }
 
 function ringChecks() {
@@ -154,8 +162,8 @@ function ringChecks() {
     };
     repository.commit({
       'local.yml': JSON.stringify([site, { import_playbook: 'kedge.yml' }, last]),
-      'kedge.yml': ringPlay(),
-      hosts: `ring ansible_connection=local\n[kedge]\n${ring}\n`,
+      'kedge.yml': ringPlay(ring),
+      hosts: 'ring\nlocalhost\n',
     });
   };
 

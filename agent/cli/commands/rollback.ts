@@ -4,7 +4,7 @@ import { announce } from '../../daemon/announce.ts';
 import { askAgent } from '../../daemon/control.ts';
 import { defineCommand } from '../command.ts';
 import { misuse } from '../complaints.ts';
-import { pullViewer as viewer } from '../pull-viewer.ts';
+import { pullViewer } from '../pull-viewer.ts';
 import { SITE_FLAGS, siteSettings } from '../site-flags.ts';
 
 export default defineCommand({
@@ -31,7 +31,8 @@ export default defineCommand({
     const settings = { ...siteSettings(flags), check: false, purge: false };
     const { exitCode } = await converge(settings, {
       trigger: 'manual',
-      viewer,
+      // The lines that ansible-pull prints about its checkout would only puzzle here.
+      viewer: { ...pullViewer, checkedOut: () => {} },
       request: { askVaultPass: flags['ask-vault-password'] },
       instead: (attempt) => (flags.release ? 'release' : rollbackOrder(attempt, wanted)),
     });

@@ -4,6 +4,8 @@ import { deliveryFaults, readOutbox } from '../../fleet/outbox.ts';
 import { EXIT } from '../../values/errors.ts';
 import { defineCommand } from '../command.ts';
 import { hostSettings, JSON_FLAG, printJson, STATE_FLAG } from '../host-settings.ts';
+import { warnOfReturnedJobs } from '../install/move/replaced.ts';
+import { ownTarget } from '../install/target.ts';
 
 export default defineCommand({
   summary: 'Show the commit in force, the last result, the next run and what holds it up.',
@@ -17,6 +19,8 @@ export default defineCommand({
     ['kedge status --json | jq .last_run.status', 'Tell a script how the last run ended.'],
   ],
   async run(flags) {
+    if ((flags.config ?? flags['state-dir']) === undefined)
+      warnOfReturnedJobs(ownTarget({ root: undefined, config: undefined }));
     const settings = hostSettings(flags);
     const { agent, status } = await queryStatus(settings);
     const undelivered = deliveryFaults(settings, readOutbox(settings));

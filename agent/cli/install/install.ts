@@ -38,6 +38,9 @@ const NEXT: Record<Mode, string> = {
   timer: 'The repository is applied at each boot, and on the timer.',
 };
 
+const WITHOUT_POLLS =
+  'The agent applies the repository when it starts, and does not poll for pushes.';
+
 function timerPeriodOf({ converge }: Settings): number {
   if (converge && 'everyMs' in converge) return converge.everyMs;
   return misuse(
@@ -103,6 +106,10 @@ class Installation {
   carryOut(): void {
     const { target, systemctl, say } = this;
     const { move, start } = this.request;
+    if (this.request.mode === 'agent' && systemctl.isEnabled(ONCE)) {
+      const flag = systemctl.isEnabled(TIMER) ? '--timer' : '--at-boot';
+      printWarning(`This host had no agent, and now gets one. To go back: kedge install ${flag}`);
+    }
     this.file.save(say);
     this.environment.save(say);
     const newUnits = writeUnits(target, this.timerMs, say);
@@ -223,7 +230,7 @@ class Installation {
     if (target.scope === 'user') steps.set('Run while logged out', 'loginctl enable-linger');
     if (move) steps.set('Go back', 'kedge uninstall --to-cron');
     return [
-      NEXT[mode],
+      mode === 'agent' && this.settings.pollMs === null ? WITHOUT_POLLS : NEXT[mode],
       ...(isDelegated(target)
         ? [`It runs as ${owner.name}, with the settings in ${settingsFile}.`]
         : []),

@@ -27,7 +27,8 @@ export interface TargetFlags {
   readonly config: string | undefined;
 }
 
-function ownTarget({ root = '/', config }: TargetFlags): Target {
+/** That of the user who runs this. */
+export function ownTarget({ root = '/', config }: TargetFlags): Target {
   if (!statOf(root)?.isDirectory())
     throw new KedgeError(`There is no folder '${root}', which --root names`);
   const machine = new Machine(resolve(root));
@@ -54,6 +55,11 @@ export function installedUserName({ scope, machine }: Target): string | undefine
 /** With no `runAs`, the service keeps the user that it has, if that one still exists. */
 export function targetOf(flags: TargetFlags, runAs?: string): Target {
   const target = ownTarget(flags);
+  if (target.scope === 'user' && serviceUserName() === target.owner.name) {
+    throw new KedgeError(`The system's kedge runs as ${target.owner.name}, with these settings`, {
+      hint: 'Run this command with sudo.',
+    });
+  }
   const name = runAs ?? installedUserName(target);
   const owner = name === undefined ? undefined : target.machine.user(name);
   if (!owner && runAs !== undefined) throw new KedgeError(`There is no user '${runAs}'`);

@@ -9,7 +9,7 @@ import { onDisk, type Say, type Target } from '../target.ts';
 import { safeToShow } from './find.ts';
 import type { Switch } from './job.ts';
 import type { Move } from './plan-move.ts';
-import { describeTurnedOff, setSwitch } from './switches.ts';
+import { describeTurnedOff, isTurnedOn, setSwitch } from './switches.ts';
 
 export interface Replaced {
   readonly mode: Mode;
@@ -40,6 +40,17 @@ export function turnOffJobs(target: Target, { mode, jobs }: Move, say: Say): voi
   writeDurably(recordFile(target), JSON.stringify(record));
   for (const job of switches)
     if (setSwitch(target.machine, job, false)) say(safeToShow(describeTurnedOff(job)));
+}
+
+/** A task of the repository may put a job back at any run. */
+export function warnOfReturnedJobs(target: Target): void {
+  for (const job of readReplaced(target)?.jobs ?? []) {
+    if (!isTurnedOn(target.machine, job)) continue;
+    printWarning(
+      `${safeToShow(job.place)} runs ansible-pull again, beside kedge. Give the task that installs it ` +
+        '"when: kedge_version is not defined", and run: kedge install --from-cron',
+    );
+  }
 }
 
 export function turnOnJobs(target: Target, say: Say): void {

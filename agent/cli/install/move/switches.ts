@@ -89,6 +89,14 @@ export function setSwitch(machine: Machine, job: Switch, isOn: boolean): boolean
   return job.kind === 'script' ? switchScript(machine, job, isOn) : switchUnit(machine, job, isOn);
 }
 
+/** A cheap look, in the place where the job was. */
+export function isTurnedOn(machine: Machine, job: Switch): boolean {
+  if (job.kind === 'script') return machine.isExecutable(job.file);
+  if (job.kind === 'unit') return Object.keys(job.links).some((link) => machine.lstat(link));
+  const text = job.file === OWN_CRONTAB ? readOwnCrontab() : machine.read(job.file);
+  return text?.split('\n').includes(job.line) ?? false;
+}
+
 export function describeTurnedOff(job: Switch): string {
   if (job.kind === 'line') return `Commented out ${job.place}`;
   if (job.kind === 'script') return `Renamed ${job.file} to ${basename(asideOf(job.file))}`;
