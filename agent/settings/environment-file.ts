@@ -1,6 +1,6 @@
 // Files of NAME=value lines, as systemd's EnvironmentFile= reads them.
 const ENTRY =
-  /^[ \t]*([A-Za-z_]\w*)[ \t]*=[ \t]*(?:'([^']*)'|"((?:[^"\\]|\\[^])*)")?((?:[^\\\n]|\\[^])*)/gm;
+  /^[ \t]*([A-Za-z_]\w*)[ \t]*=[ \t]*(?:'([^']*)'|"((?:[^"\\]|\\[^])*)")?((?:[^\\\r\n]|\\[^])*)/gm;
 
 function valueOf([, , single, double = '', bare = '']: RegExpMatchArray): string {
   const quoted = single ?? double.replace(/\\(?:\n|([$`"\\]))/g, '$1');

@@ -185,6 +185,10 @@
   cron: "@daily root pull"
   script: "#!/bin/sh\nif true; then\nansible-pull -U URL\n"
   refuses: "'fi' is missing"
+- name: a script with Windows line ends
+  cron: "@daily root sh /usr/local/bin/pull"
+  script: "ansible-pull -U URL\r\n"
+  refuses: each CR
 - name: a script that calls itself
   cron: "@daily root pull"
   script: "#!/bin/sh\npull; pull; ansible-pull -U URL\n"

@@ -41,7 +41,7 @@ export function warnOfLeftovers(target: Target, settings: Settings, jobs: readon
       safeToShow(
         `${path} has files that are not in git, and kedge will not use that checkout: ` +
           `${left.join(', ')}. Generated passwords among them will be made anew. ` +
-          `To keep them, install with --from-cron, or with ${flags}`,
+          `To keep them, install with ${jobs.length > 0 ? '--from-cron, or with ' : ''}${flags}`,
       ),
     );
   }

@@ -130,6 +130,11 @@ export class Programs {
     context.printed?.push(undefined);
     const status = this.followText(text, { file, line: 1 }, argv, context);
     if (pulls.length + doubts.length > found) {
+      if (text.includes('\r'))
+        doubts.unshift({
+          text: 'a shell takes each CR in it for part of a word',
+          position: { file },
+        });
       scripts.add(argv[0]?.text ?? file);
       return status;
     }
