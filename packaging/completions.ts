@@ -1,4 +1,5 @@
-// Completions for bash, zsh and fish, from the commands' declarations. Values and operands complete as file names.
+// Completions for bash, zsh and fish, from the commands' declarations. Values and operands complete
+// as file names.
 import { commands } from '../agent/cli/catalog.generated.ts';
 import { COMMON_FLAGS, type Flag } from '../agent/cli/command.ts';
 import { takesValue } from '../agent/cli/flags.ts';
@@ -48,8 +49,10 @@ export function zshCompletion(): string {
   const specs = (flag: Completed['flags'][number]): string[] => {
     const repeats = flag.type === 'list' || flag.type === 'count' ? '*' : '';
     const rest = `[${flag.help.replace(/[[\]\\]/g, '\\$&')}]${takesValue(flag) ? ':value:_files' : ''}`;
-    const joiner = (spelling: string): string =>
-      !takesValue(flag) ? '' : spelling.startsWith('--') ? '=' : '+';
+    const joiner = (spelling: string): string => {
+      if (!takesValue(flag)) return '';
+      return spelling.startsWith('--') ? '=' : '+';
+    };
     return flag.spellings.map((spelling) =>
       quote(`${repeats}${spelling}${joiner(spelling)}${rest}`),
     );

@@ -27,7 +27,10 @@ Description: ${[ABOUT.summary, ...ABOUT.description].join('\n ')}
 
 function changelog({ epoch }: Job): string {
   const signature = ` -- ${ABOUT.maintainer}  ${new Date(epoch * 1000).toUTCString().replace('GMT', '+0000')}`;
-  return `kedge (${ABOUT.version}) stable; urgency=medium\n\n  * Release ${ABOUT.version}.\n\n${signature}\n`;
+  return (
+    `kedge (${ABOUT.version}) stable; ` +
+    `urgency=medium\n\n  * Release ${ABOUT.version}.\n\n${signature}\n`
+  );
 }
 
 export const deb: Format = (job) => {

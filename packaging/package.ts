@@ -1,5 +1,6 @@
 // Builds the packages from dist/, into packaging/out/.
-// Usage: npm run package [-- [--out FOLDER] [--apt FOLDER --key NAME] [tar] [deb] [rpm] [x64] [arm64]]
+// Usage: npm run package [-- [--out FOLDER] [--apt FOLDER --key NAME] [tar] [deb] [rpm] [x64]
+// [arm64]]
 import '../scripts/text-imports.ts';
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';

@@ -11,7 +11,10 @@ import { ROOT, type Job } from './release.ts';
 
 const ENTRY = 'lib/kedge/dist/kedge.js';
 
-/** The entry file starts with one of these. The second is a script for both sh and Node, and works in any folder. */
+/**
+ * The entry file starts with one of these. The second is a script for both sh and Node, and works
+ * in any folder.
+ */
 const LAUNCHERS = {
   fixed: '#!/usr/lib/kedge/node',
   movable: `#!/bin/sh\n':' //; self=$(readlink -f -- "$0"); exec "\${self%/*/*}/node" -- "$0" "$@"`,
@@ -64,7 +67,9 @@ export class Tree {
 }
 
 function licenses({ node }: Job): string {
-  const ofNode = `${'='.repeat(78)}\nNode.js ${NODE_VERSION}\n\n${fs.readFileSync(join(node, 'LICENSE'), 'utf8')}`;
+  const ofNode =
+    `${'='.repeat(78)}\nNode.js ` +
+    `${NODE_VERSION}\n\n${fs.readFileSync(join(node, 'LICENSE'), 'utf8')}`;
   return [source('LICENSE'), source('dist/licenses.txt'), ofNode].join('\n');
 }
 

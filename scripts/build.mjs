@@ -1,4 +1,5 @@
-// Builds dist/bundle.js, which is all of kedge, dist/kedge.js, the command that runs it, and dist/openpgp.js.
+// Builds dist/bundle.js, which is all of kedge, dist/kedge.js, the command that runs it, and
+// dist/openpgp.js.
 import './catalogs.mjs';
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
@@ -21,7 +22,10 @@ function publish(name, text, mode = 0o644) {
   renameSync(`${path}.${process.pid}`, path);
 }
 
-/** The first line says where each part lies. Each ends with the digest of all, so that none passes for another build's. */
+/**
+ * The first line says where each part lies. Each ends with the digest of all, so that none passes
+ * for another build's.
+ */
 function joinParts(names, texts) {
   const digest = createHash('sha256').update(texts.join('')).digest('hex').slice(0, 16);
   const sealed = texts.map((text) => `${text}// ${digest}\n`);

@@ -1,4 +1,5 @@
-// Lists the modules and commands in generated tables, so that adding one takes one file and each loads on first use.
+// Lists the modules and commands in generated tables, so that adding one takes one file and each
+// loads on first use.
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 
@@ -13,7 +14,8 @@ function sourcesIn(folder, subfolder) {
 function table(name, type, files) {
   const rows = files.map(
     (file) =>
-      `  ['${basename(file, '.ts')}', () => (require('${file}') as typeof import('${file}')).default],\n`,
+      `  ['${basename(file, '.ts')}', ` +
+      `() => (require('${file}') as typeof import('${file}')).default],\n`,
   );
   return `export const ${name} = new Map<string, () => ${type}>([\n${rows.join('')}]);\n`;
 }

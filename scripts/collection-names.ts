@@ -1,5 +1,6 @@
-// Writes agent/check/ansible-names.json: the short names that Ansible answers to, by the collection that has each.
-// Usage: tsx scripts/collection-names.ts FOLDER..., each the `ansible` package of a release of ansible-core, oldest first.
+// Writes agent/check/ansible-names.json: the short names that Ansible answers to, by the collection
+// that has each. Usage: tsx scripts/collection-names.ts FOLDER..., each the `ansible` package of a
+// release of ansible-core, oldest first.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { parse } from 'yaml';

@@ -1,5 +1,5 @@
-// Prints where the modules' options, aliases, choices and defaults fall short of what `ansible-doc` lists.
-// It needs Ansible and its collections. Usage: npm run compare-options [-- MODULE...]
+// Prints where the modules' options, aliases, choices and defaults fall short of what `ansible-doc`
+// lists. It needs Ansible and its collections. Usage: npm run compare-options [-- MODULE...]
 import { execFileSync } from 'node:child_process';
 import { allModules, fullName } from '../agent/cli/doc/describe.ts';
 import type { Option, Options } from '../agent/modules/kit/options.ts';

@@ -86,7 +86,8 @@ async function main(): Promise<void> {
     const output = pick(['yaml', 'json'] as const);
     const theirs =
       sealed && sops(sealed, `--input-type=${format}`, `--output-type=${output}`, '--decrypt');
-    // For a list's item that starts with a blank line, sops prints an indentation that no parser accepts.
+    // For a list's item that starts with a blank line, sops prints an indentation that no parser
+    // accepts.
     if (!theirs || theirs.includes('- |4')) continue;
     let ours: string;
     try {

@@ -19,7 +19,8 @@ if (files.length === 0) {
   process.exit(2);
 }
 const flags = ['--import', 'tsx', '--test', '--test-concurrency=2', '--test-reporter=spec'];
-// Node reads this bundle of certificates at every start, and the tests start thousands of processes.
+// Node reads this bundle of certificates at every start, and the tests start thousands of
+// processes.
 const env = {
   ...process.env,
   NODE_EXTRA_CA_CERTS: undefined,

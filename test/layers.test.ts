@@ -1,6 +1,7 @@
+// How the agent's files may import each other.
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, relative, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 
 const agent = join(__dirname, '../agent');
@@ -9,29 +10,77 @@ const LAYERS = [
   ...'engine playbook modules facts template python host values'.split(' '),
 ];
 
+/** Any other file imports at its top. The build makes those imports load on first use. */
+const MAY_REQUIRE = [
+  'cli/catalog.generated.ts',
+  'cli/entry.ts',
+  'host/openpgp/library.ts',
+  'modules/catalog.generated.ts',
+  'python/sources.ts',
+  'settings/cron.ts',
+  'template/ansible/index.ts',
+  'template/builtins/index.ts',
+  'template/lookups/index.ts',
+];
+
+const sources = new Map(
+  readdirSync(agent, { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => [name, readFileSync(join(agent, name), 'utf8')]),
+);
+
+const ANY_IMPORT = /(?:from |import |import\(|require\()'(\.[^']*\.ts)'/g;
+const RUNTIME_IMPORT =
+  /(?:^(?:import|export) (?!type )(?:[^';]* from )?|require\()'(\.[^']*\.ts)'/gm;
+
+function importsOf(file: string, pattern: RegExp): string[] {
+  return [...(sources.get(file) ?? '').matchAll(pattern)].map(([, target]) =>
+    join(dirname(file), target),
+  );
+}
+
+/** Each cycle as the files on it. */
+function cyclesAmong(files: Iterable<string>, targetsOf: (file: string) => string[]): string[] {
+  const cycles: string[] = [];
+  const done = new Set<string>();
+  const visit = (file: string, path: string[]): void => {
+    if (path.includes(file)) {
+      cycles.push([...path.slice(path.indexOf(file)), file].join(' > '));
+    } else if (!done.has(file)) {
+      done.add(file);
+      for (const target of targetsOf(file)) visit(target, [...path, file]);
+    }
+  };
+  for (const file of files) visit(file, []);
+  return cycles;
+}
+
 test('every folder of the agent is a layer', () => {
+  assert.deepEqual(readdirSync(agent).sort(), LAYERS.toSorted());
+});
+
+test('a layer imports only from those below it', () => {
+  const depthOf = (file: string) => LAYERS.indexOf(file.split('/')[0]);
+  const imports = [...sources.keys()].flatMap((file) =>
+    importsOf(file, ANY_IMPORT).map((target) => ({ file, target })),
+  );
+  assert.ok(imports.length > sources.size);
   assert.deepEqual(
-    readdirSync(agent).filter((name) => !LAYERS.includes(name)),
+    imports.filter(({ file, target }) => depthOf(target) < depthOf(file)),
     [],
   );
 });
 
-test('a layer imports only from those below it', () => {
-  const upward = [];
-  let imports = 0;
-  for (const file of readdirSync(agent, { recursive: true, encoding: 'utf8' }).filter((name) =>
-    name.endsWith('.ts'),
-  )) {
-    const source = readFileSync(join(agent, file), 'utf8');
-    for (const [, target] of source.matchAll(
-      /(?:from |import |import\(|require\()'(\.[^']*\.ts)'/g,
-    )) {
-      const layer = relative(agent, resolve(agent, dirname(file), target)).split('/')[0];
-      imports++;
-      if (LAYERS.indexOf(layer) < LAYERS.indexOf(file.split('/')[0]))
-        upward.push(`${file} imports ${target}`);
-    }
-  }
-  assert.ok(imports > 0);
-  assert.deepEqual(upward, []);
+test('no files import each other at run time', () => {
+  const targetsOf = (file: string) => importsOf(file, RUNTIME_IMPORT);
+  assert.deepEqual(cyclesAmong(sources.keys(), targetsOf), []);
+
+  const withBackEdge = (file: string) =>
+    file === 'values/errors.ts' ? ['cli/main.ts'] : targetsOf(file);
+  assert.notDeepEqual(cyclesAmong(['cli/main.ts'], withBackEdge), []);
+});
+
+test('only the catalogs and a few loaders call require()', () => {
+  const callers = [...sources].filter(([, text]) => /(?<![.\w])require\(('|name\))/.test(text));
+  assert.deepEqual(callers.map(([file]) => file).sort(), MAY_REQUIRE);
 });

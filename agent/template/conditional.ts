@@ -6,7 +6,8 @@ import { Unsafe, type Value } from '../values/value.ts';
 import { dialectOf } from './dialect.ts';
 import { isSecondReading } from './other-version.ts';
 import { parse } from './syntax/parse.ts';
-import { isTemplate, type Templar } from './templar.ts';
+import { isTemplate } from './is-template.ts';
+import type { Templar } from './templar.ts';
 
 /** One entry of `when`, `until`, `changed_when`, `failed_when` or `that`. */
 export function holdsCondition(raw: Value, templar: Templar): boolean {
@@ -64,7 +65,10 @@ function decide(raw: Value, templar: Templar): boolean {
   return truthy(templar.evaluate(condition));
 }
 
-/** Where a condition both uses an undefined variable and asks whether it is defined, Ansible gives that answer. */
+/**
+ * Where a condition both uses an undefined variable and asks whether it is defined, Ansible gives
+ * that answer.
+ */
 function answerFromDefinedTest(condition: string, message: string): boolean | undefined {
   const missing = /'(\w+)' is undefined$/.exec(message)?.[1];
   for (const [, name, not, un] of condition.matchAll(/(\w+)\s+is\s+(not\s+)?(un)?defined/g)) {

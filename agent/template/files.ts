@@ -14,10 +14,15 @@ import { DateTime } from '../values/time/datetime.ts';
 import { strftime } from '../values/time/strftime.ts';
 import { Unsafe, type Value } from '../values/value.ts';
 import { isVault } from '../values/vault.ts';
+import type { Template } from './runtime/frame.ts';
 import type { Scope, SiteServices } from './scope.ts';
 import type { FileOptions } from './settings.ts';
+import { parse, type Syntax } from './syntax/parse.ts';
 
-/** A template's text. Bytes that are not UTF-8, and a UTF-8 BOM, pass through to the output, as in Ansible. */
+/**
+ * A template's text. Bytes that are not UTF-8, and a UTF-8 BOM, pass through to the output, as in
+ * Ansible.
+ */
 export function readTemplate(path: string, site: SiteServices): string {
   let bytes: Buffer;
   try {
@@ -57,7 +62,9 @@ function isFile(path: string): boolean {
   }
 }
 
-/** The variables that tell a template about itself. Few templates read any but `ansible_managed`. */
+/**
+ * The variables that tell a template about itself. Few templates read any but `ansible_managed`.
+ */
 export function fileVariables(path: string, options: FileOptions, scope: Scope): Dict {
   const { site } = scope;
   const modified = (): number => statSync(path).mtimeMs / 1000;
@@ -83,7 +90,10 @@ function ownerOf(path: string): Value {
   return findUser(uid)?.name ?? uid;
 }
 
-/** The setting may hold `{file}`, `{host}`, `{uid}`, the codes of strftime, and templates with doubled braces. */
+/**
+ * The setting may hold `{file}`, `{host}`, `{uid}`, the codes of strftime, and templates with
+ * doubled braces.
+ */
 function managedText(setting: string, modified: () => number): string {
   if (!/[{}%]/.test(setting)) return setting;
   const fields = new Map(
@@ -92,4 +102,17 @@ function managedText(setting: string, modified: () => number): string {
   const keyword = (name: string): Value | undefined =>
     fields.has(name) ? `{{ ${fields.get(name)} }}` : undefined;
   return strftime(formatFields(setting, { args: [], keyword }), modified());
+}
+
+/** Reads and parses the template that an `include`, `import` or `extends` names. */
+export function loadTemplate(
+  name: string,
+  folders: readonly string[],
+  syntax: Syntax,
+  site: SiteServices,
+): Template | undefined {
+  const file = findInclude(name, folders);
+  if (file === undefined) return undefined;
+  const ownSyntax = { ...syntax, verbatimStrings: false, linesBefore: 0 };
+  return { file, body: parse(readTemplate(file, site), ownSyntax, file) };
 }

@@ -23,7 +23,10 @@ const TEXTS = new Map<string, keyof Syntax>([
   ['newline_sequence', 'newlineSequence'],
 ]);
 
-/** Takes a first line such as `#jinja2: trim_blocks: False` off a template, and applies it to the syntax. */
+/**
+ * Takes a first line such as `#jinja2: trim_blocks: False` off a template, and applies it to the
+ * syntax.
+ */
 export function readHeader(
   source: string,
   base: Syntax,
@@ -39,7 +42,9 @@ export function readHeader(
     if (value === undefined) {
       throw new KedgeError(`failed to parse jinja2 override '${pair.trim()}'`, {
         position: file === undefined ? undefined : { file, line: 1 },
-        hint: `Write pairs with Python's values, such as: #jinja2: trim_blocks: False, variable_start_string: '[%'`,
+        hint:
+          `Write pairs with Python's values, such as: #jinja2: trim_blocks: ` +
+          `False, variable_start_string: '[%'`,
       });
     }
     const switchName = SWITCHES.get(key);

@@ -16,7 +16,10 @@ function selfReference(raw: Value): Fault {
   return new Fault(new KedgeError(`recursive loop detected in template string${text}`));
 }
 
-/** The list stays a real array, so that all code can take it. Only the item's place is special until it is read. */
+/**
+ * The list stays a real array, so that all code can take it. Only the item's place is special until
+ * it is read.
+ */
 function deferItem(list: Value[], index: number, compute: () => Value): void {
   const place = { enumerable: true, configurable: true };
   const set = (value: Value): void =>
@@ -29,7 +32,10 @@ function deferItem(list: Value[], index: number, compute: () => Value): void {
   Object.defineProperty(list, index, { ...place, get, set });
 }
 
-/** A copy of unrendered data in which each template is rendered when it is first read, so it may read the others. */
+/**
+ * A copy of unrendered data in which each template is rendered when it is first read, so it may
+ * read the others.
+ */
 export function renderLazily(raw: Value, leaves: LeafRenderer): Value {
   const later = (item: Value): (() => Value) => {
     let isOpen = false;
@@ -57,8 +63,8 @@ export function renderLazily(raw: Value, leaves: LeafRenderer): Value {
 }
 
 /**
- * A copy that renders nothing. Two variables that name the same list must not share it: a change to one would show in
- * the other, and `to_yaml` would write an alias.
+ * A copy that renders nothing. Two variables that name the same list must not share it: a change to
+ * one would show in the other, and `to_yaml` would write an alias.
  */
 export function copyLazily(value: Value, copies = new Map<Value, Value>()): Value {
   const isContainer =

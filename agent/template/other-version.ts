@@ -14,7 +14,7 @@ import type { Scope } from './scope.ts';
 /** Which run of the outermost template this is. Templates inside it get no second one. */
 let reading: 'none' | 'first' | 'second' = 'none';
 let effects = 0;
-let spoiltVariables = 0;
+let undefinedContainers = 0;
 
 /** Errors that stood at the tag where they arose. */
 const confirmed = new WeakSet<KedgeError>();
@@ -24,16 +24,20 @@ export function noteEffect(): void {
   effects++;
 }
 
-/** Call where one undefined part makes a whole list or dict undefined, as a `default` would hide. */
-export function noteSpoiltVariable(): void {
-  spoiltVariables++;
+/**
+ * Call where one undefined part makes a whole list or dict undefined, as a `default` would hide.
+ */
+export function noteUndefinedContainer(): void {
+  undefinedContainers++;
 }
 
 export function isSecondReading(): boolean {
   return reading === 'second';
 }
 
-/** An expression without its strings, which may be secrets: a warning is shown under `no_log` too. */
+/**
+ * An expression without its strings, which may be secrets: a warning is shown under `no_log` too.
+ */
 export function withoutStrings(expression: string): string {
   return expression.replace(/'[^']*'|"[^"]*"/g, "'...'");
 }
@@ -65,7 +69,7 @@ export function inOwnVersionOnly<Result>(work: () => Result): Result {
 
 /** The whole value that the other side gives, unless it needs or hides something undefined. */
 export function asOtherSide(work: () => Value): Value | undefined {
-  const spoiltBefore = spoiltVariables;
+  const undefinedBefore = undefinedContainers;
   // A change would be made to the other side's copy of a variable, and so be lost.
   let changesData = false;
   const read = (): Value => {
@@ -81,7 +85,7 @@ export function asOtherSide(work: () => Value): Value | undefined {
         () => (changesData = true),
       ),
     );
-    return changesData || spoiltVariables !== spoiltBefore ? undefined : value;
+    return changesData || undefinedContainers !== undefinedBefore ? undefined : value;
   } catch (error) {
     if (error instanceof KedgeError) return undefined;
     throw error;
@@ -145,7 +149,8 @@ export function withSecondReading<Result extends Value>(
     if (result === undefined || holdsPlaceholder(result)) throw error;
     const version = versionAcross('nativeValues');
     scope.site.warn(
-      `${describe()} is an error in this run's version of Ansible, so what fails is read as ${version} reads it.`,
+      `${describe()} is an error in this run's version of Ansible, ` +
+        `so what fails is read as ${version} reads it.`,
     );
     return result;
   } finally {

@@ -1,5 +1,6 @@
 import type { Dict } from '../values/dict.ts';
 import type { Value } from '../values/value.ts';
+import type { Registry } from './registry.ts';
 import {
   bind,
   type Arguments,
@@ -24,26 +25,42 @@ export { contains, isIterable, iterate, length } from './runtime/sequences.ts';
 /** What a plugin may ask of the Templar that calls it. */
 export interface TemplateContext {
   readonly scope: Scope;
+  /** For plugins that run others by name, as `map` and `select` do. */
+  readonly plugins: { readonly filters: Registry<Filter>; readonly tests: Registry<Test> };
   /** Goes up whenever data from the host is read. */
   readonly taintCount: number;
-  /** Renders data from the repository. Never give it a plugin's arguments: they may hold text from the host. */
+  /**
+   * Renders data from the repository. Never give it a plugin's arguments: they may hold text from
+   * the host.
+   */
   render(raw: Value): Value;
-  /** The same, for use inside a template: with native values, the result may be lazy or undefined. */
+  /**
+   * The same, for use inside a template: with native values, the result may be lazy or undefined.
+   */
   renderPart(raw: Value): Value;
   evaluate(expression: string): Value;
   variable(name: string): Value | undefined;
   with(variables: Dict): TemplateContext;
   renderFile(path: string, options?: FileOptions): string;
-  /** The same, typed like the result of a template in YAML. `native` is the default where `jinja2_native` is set. */
+  /**
+   * The same, typed like the result of a template in YAML. `native` is the default where
+   * `jinja2_native` is set.
+   */
   renderFileAsData(path: string, options?: FileOptions, native?: boolean): Value;
-  /** For a filter that runs others, as `map` does: the text from `to_json` and its kin is not read back as data. */
+  /**
+   * For a filter that runs others, as `map` does: the text from `to_json` and its kin is not read
+   * back as data.
+   */
   noteResult(filter: string, result: Value): Value;
   /** Tells whether some work read data from the host. */
   track<Result>(work: () => Result): { value: Result; tainted: boolean };
   lookup(name: string, terms: Value[], keywords?: KeywordArguments): Value[];
 }
 
-/** One use of a plugin. The arguments of a filter or a test leave out the value that it is applied to. */
+/**
+ * One use of a plugin. The arguments of a filter or a test leave out the value that it is applied
+ * to.
+ */
 export interface Call extends Arguments {
   readonly context: TemplateContext;
   /** Data from the host went into its value or its arguments. */
@@ -63,7 +80,10 @@ export type Lookup = (
 /** Plugins that load together, when one of them is first used. */
 export interface PluginGroup<Plugin> {
   readonly names: readonly string[];
-  /** The collections under whose prefix they are known, besides `ansible.builtin` and `ansible.legacy`. */
+  /**
+   * The collections under whose prefix they are known, besides `ansible.builtin` and
+   * `ansible.legacy`.
+   */
   readonly collections?: readonly string[];
   load(): Readonly<Record<string, Plugin>>;
 }

@@ -1,14 +1,12 @@
-import { KedgeError } from '../values/errors.ts';
 import { suggest } from '../values/suggest.ts';
 import type { Value } from '../values/value.ts';
 import { ansibleFilters, ansibleTests } from './ansible/index.ts';
 import { jinjaFilters, jinjaTests } from './builtins/index.ts';
 import { lookups as builtinLookups } from './lookups/index.ts';
+import { shortName, UnknownPlugin } from './plugin-names.ts';
 import type { Call, Filter, Lookup, PluginGroup, Test } from './plugin.ts';
 import { Range } from './runtime/collections.ts';
 import { unroll } from './runtime/sequences.ts';
-
-export class UnknownPlugin extends KedgeError {}
 
 /** Finds one of a repository's own plugins by the name that a template gives it. */
 export type PluginSource<Plugin> = (name: string) => Plugin | undefined;
@@ -69,10 +67,6 @@ export class Registry<Plugin> {
   }
 }
 
-export function shortName(name: string): string {
-  return name.slice(name.lastIndexOf('.') + 1);
-}
-
 type Applied<Result> = (value: Value, call: Call) => Result;
 
 /** Also those in a list, as in `[range(3), range(5, 8)] | flatten`. */
@@ -86,7 +80,9 @@ function unrollRanges(value: Value): Value {
 const TAKE_RANGES =
   'type_debug random hash md5 sha1 checksum quote b64encode mandatory from_yaml'.split(' ');
 
-/** Ansible's other plugins get ranges and the views of dicts as lists, and so need not know of them. */
+/**
+ * Ansible's other plugins get ranges and the views of dicts as lists, and so need not know of them.
+ */
 function withLists<Result>(group: PluginGroup<Applied<Result>>): PluginGroup<Applied<Result>> {
   const adapt = (plugin: Applied<Result>): Applied<Result> => {
     return (value, call) =>

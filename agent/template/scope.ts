@@ -1,3 +1,5 @@
+import type { Dict } from '../values/dict.ts';
+import { str } from '../values/repr.ts';
 import type { Value } from '../values/value.ts';
 
 /** What templates and lookups need from the run around them. */
@@ -5,7 +7,10 @@ export interface Scope {
   /** A variable as it was defined, unrendered. Data from the host comes wrapped in `Unsafe`. */
   variable(name: string): Value | undefined;
   variableNames(): Iterable<string>;
-  /** The folders in which `files/`, `templates/` and `vars/` are sought, nearest first. The last is the playbook's. */
+  /**
+   * The folders in which `files/`, `templates/` and `vars/` are sought, nearest first. The last is
+   * the playbook's.
+   */
   readonly searchPath: readonly string[];
   readonly site: SiteServices;
   /** Whether the playbook goes on from a failure here, by `rescue` or `ignore_errors`. */
@@ -21,4 +26,15 @@ export interface SiteServices {
   /** The names of the inventory's hosts that match a pattern. */
   matchHosts(pattern: string): string[];
   warn(message: string): void;
+}
+
+/** A scope with more unrendered variables on top. */
+export function scopeWith(scope: Scope, variables: Dict): Scope {
+  return {
+    variable: (name) => (variables.has(name) ? variables.get(name) : scope.variable(name)),
+    variableNames: () => new Set([...scope.variableNames(), ...variables.keys().map(str)]),
+    searchPath: scope.searchPath,
+    site: scope.site,
+    handlesFailure: scope.handlesFailure,
+  };
 }

@@ -14,7 +14,10 @@ function* candidates(
   }
 }
 
-/** Seeks a file or folder in each base of the search path: first under `folder`, such as "files", then in the base. */
+/**
+ * Seeks a file or folder in each base of the search path: first under `folder`, such as "files",
+ * then in the base.
+ */
 export function findInSearchPath(
   searchPath: readonly string[],
   folder: string,

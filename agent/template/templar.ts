@@ -7,21 +7,24 @@ import { madeFrom } from '../values/secrets.ts';
 import { numeric, Unsafe, Vaulted, type Value } from '../values/value.ts';
 import { holdsCondition } from './conditional.ts';
 import { dialectOf } from './dialect.ts';
-import { fileVariables, findInclude, includeFolders, readTemplate } from './files.ts';
-import { HEADER, readHeader } from './header.ts';
+import { fileVariables, includeFolders, loadTemplate, readTemplate } from './files.ts';
+import { readHeader } from './header.ts';
+import { hasTags, isTemplate, needsRendering } from './is-template.ts';
 import { copyLazily, renderLazily } from './lazy.ts';
 import {
   asOtherSide,
   isSecondReading,
   noteEffect,
-  noteSpoiltVariable,
+  noteUndefinedContainer,
   ownOrOtherValue,
   withSecondReading,
   tagsOf,
   withoutStrings,
 } from './other-version.ts';
+import { shortName } from './plugin-names.ts';
 import type { TemplateContext } from './plugin.ts';
-import { lookups, shortName } from './registry.ts';
+import { filters, lookups, tests } from './registry.ts';
+import { renderStateOf, type RenderState } from './render-state.ts';
 import { RenderedDict } from './rendered-dict.ts';
 import { NO_KEYWORDS, type KeywordArguments } from './runtime/arguments.ts';
 import { deeper } from './runtime/budget.ts';
@@ -33,36 +36,28 @@ import { undoingChanges } from './runtime/mutation.ts';
 import { printedText, type Typing } from './runtime/output.ts';
 import { outputNamingErrors, outputOf, withLastNewlines } from './runtime/results.ts';
 import { unroll } from './runtime/sequences.ts';
-import { evaluateTag } from './runtime/statements.ts';
-import { Fault, neededBy, orUndefined, spoiltVariable } from './runtime/undefined.ts';
-import type { Scope } from './scope.ts';
+import { evaluateTag, execute } from './runtime/statements.ts';
+import {
+  Fault,
+  neededBy,
+  orUndefined,
+  recursionError,
+  undefinedVariable,
+} from './runtime/undefined.ts';
+import { scopeWith, type Scope } from './scope.ts';
 import { unusualSettings, type FileOptions } from './settings.ts';
-import { comesFromHost, Stored, withLists } from './stored.ts';
+import { comesFromHost, Stored, storedForm } from './stored.ts';
 import { parse, type Syntax } from './syntax/parse.ts';
 import type { Expression, Of } from './syntax/tree.ts';
 import { openVaulted } from './vaulted.ts';
 
+export { isTemplate };
+
 const LONE_VARIABLE = /^\{\{\s*(\w+)\s*\}\}\n?$/;
 
-/** Goes up whenever data from the host is read. It is shared because a variable may be rendered by another Templar. */
-let taints = 0;
-
-/** Goes up when a part of a lazy variable reads data from the host. Any list or dict may then hold that part. */
-let taintedParts = 0;
-
-/** The kept texts of the Templar that is rendering. One that it causes to be made, as for `hostvars`, shares them. */
-let textsInUse: Set<string> | undefined;
+const PLUGINS = { filters, tests };
 
 const LOOKUPS_WITH_EFFECTS = ['pipe', 'lines', 'url', 'dig', 'passwordstore'];
-
-export function isTemplate(text: string): boolean {
-  if (text.includes('{') && /\{[{%#]/.test(text)) return true;
-  return text.startsWith(HEADER) && behaves('headerMakesTemplate');
-}
-
-function needsRendering(raw: Value): boolean {
-  return raw instanceof Vaulted || (typeof raw === 'string' && isTemplate(raw));
-}
 
 /** Renders templates with the variables of one scope. */
 export class Templar implements TemplateContext {
@@ -71,15 +66,27 @@ export class Templar implements TemplateContext {
 
   private readonly results: Value[] = [];
 
-  private readonly taintedPartsAtStart = taintedParts;
+  private readonly shared: RenderState;
+
+  private readonly taintedPartsAtStart: number;
+
+  /** The results of `to_json` and similar filters, which are never read back as data. */
+  private readonly keptTexts: Set<string>;
 
   constructor(
     readonly scope: Scope,
-    /** The results of `to_json` and its kin. */
-    private readonly keptTexts = textsInUse ?? new Set<string>(),
-  ) {}
+    keptTexts?: Set<string>,
+  ) {
+    this.shared = renderStateOf(scope.site);
+    this.taintedPartsAtStart = this.shared.taintedParts;
+    this.keptTexts = keptTexts ?? this.shared.keptTexts ?? new Set();
+  }
 
-  /** Turns data from the repository into its values. As in Ansible, the keys of a dict are not templates. */
+  get plugins(): TemplateContext['plugins'] {
+    return PLUGINS;
+  }
+
+  /** Renders data from the repository. As in Ansible, the keys of a dict are not templates. */
   render(raw: Value): Value {
     if (typeof raw !== 'string')
       return this.settle(this.renderAll(raw, (text) => this.render(text)));
@@ -110,7 +117,7 @@ export class Templar implements TemplateContext {
     );
   }
 
-  /** A template as a heading shows it with native values, which never fails for what it evaluates. */
+  /** Renders a task's name with native values, where an error is shown in place of failing. */
   renderNamingErrors(text: string): string {
     const { strings, typing } = dialectOf(this.scope.site);
     const body = parse(text, strings);
@@ -127,7 +134,7 @@ export class Templar implements TemplateContext {
     });
   }
 
-  /** What `variable`, `evaluate` or `lookup` gave, as data for a task. With native values, it fails for an undefined part. */
+  /** Makes a result into data for a task. With native values, an undefined part fails here. */
   settle(value: Value): Value {
     return behaves('nativeValues') ? deeper(() => finalize(value)) : value;
   }
@@ -165,19 +172,16 @@ export class Templar implements TemplateContext {
     if (raw instanceof Vaulted) return openVaulted(raw, this.scope.site);
     if (!(raw instanceof Unsafe)) return raw;
     if (raw instanceof Stored) for (const text of raw.keptTexts) this.keptTexts.add(text);
-    if (comesFromHost(raw)) taints++;
+    if (comesFromHost(raw)) this.shared.taints++;
     return raw.value;
   }
 
-  /** What this Templar has rendered, in the form in which `set_fact` or a loop keeps it as a variable. */
+  /** A rendered value in the form in which `set_fact` or a loop keeps it as a variable. */
   toVariable(value: Value, tainted: boolean): Value {
     if (behaves('renderedOnce')) return new Stored(value, tainted, []);
-    const isContainer = Array.isArray(value) || value instanceof Dict;
-    const texts = [...this.keptTexts].filter((text) => isContainer || text === value);
     const isMadeText =
       typeof value === 'string' && this.results.includes(value) && !isTemplate(value);
-    if (texts.length > 0 || isMadeText) return new Stored(withLists(value), tainted, texts);
-    return tainted ? new Unsafe(withLists(value)) : value;
+    return storedForm(value, { tainted, isMadeText, keptTexts: this.keptTexts });
   }
 
   /** The value of a bare expression, which may be an Undefined. */
@@ -190,7 +194,7 @@ export class Templar implements TemplateContext {
   }
 
   get taintCount(): number {
-    return taints;
+    return this.shared.taints;
   }
 
   condition(raw: Value): boolean {
@@ -210,30 +214,18 @@ export class Templar implements TemplateContext {
       entry = this.renderVariable(name, raw);
     } else if (entry === null) {
       const open = [...this.rendered].filter(([, each]) => each === null).map(([each]) => each);
-      const cycle = [...open.slice(open.indexOf(name)), name].join(' -> ');
-      throw new KedgeError(`recursive loop detected in template string: ${cycle}`, {
-        hint: `A variable cannot be defined by means of itself. Give one of the two '${name}' another name.`,
-      });
+      throw recursionError(name, open);
     }
-    if (
-      entry.tainted ||
-      (taintedParts !== this.taintedPartsAtStart && typeof entry.value === 'object')
-    )
-      taints++;
+    const hasNewTaintedParts = this.shared.taintedParts !== this.taintedPartsAtStart;
+    if (entry.tainted || (hasNewTaintedParts && typeof entry.value === 'object')) {
+      this.shared.taints++;
+    }
     return entry.value;
   }
 
   /** A Templar with more unrendered variables on top. */
   with(variables: Dict): Templar {
-    const { scope } = this;
-    const wider: Scope = {
-      variable: (name) => (variables.has(name) ? variables.get(name) : scope.variable(name)),
-      variableNames: () => new Set([...scope.variableNames(), ...variables.keys().map(str)]),
-      searchPath: scope.searchPath,
-      site: scope.site,
-      handlesFailure: scope.handlesFailure,
-    };
-    return new Templar(wider, this.keptTexts);
+    return new Templar(scopeWith(this.scope, variables), this.keptTexts);
   }
 
   renderFile(path: string, options: FileOptions = {}): string {
@@ -258,7 +250,7 @@ export class Templar implements TemplateContext {
   }
 
   lookup(name: string, terms: Value[], keywords: KeywordArguments = NO_KEYWORDS): Value[] {
-    taints++;
+    this.shared.taints++;
     if (!lookups.isBuiltIn(name) || LOOKUPS_WITH_EFFECTS.includes(shortName(name))) noteEffect();
     return madeFrom([...terms, ...keywords.values()], lookups.get(name)(terms, keywords, this));
   }
@@ -270,9 +262,7 @@ export class Templar implements TemplateContext {
   }
 
   track<Result>(work: () => Result): { value: Result; tainted: boolean } {
-    const before = taints;
-    const value = work();
-    return { value, tainted: taints !== before };
+    return this.shared.track(work);
   }
 
   private renderVariable(name: string, raw: Value): { value: Value; tainted: boolean } {
@@ -296,14 +286,14 @@ export class Templar implements TemplateContext {
       return this.renderAll(raw);
     } catch (error) {
       if (!(error instanceof UndefinedError)) throw error;
-      if (typeof raw !== 'string') noteSpoiltVariable();
-      return spoiltVariable(name, raw, error);
+      if (typeof raw !== 'string') noteUndefinedContainer();
+      return undefinedVariable(name, raw, error);
     }
   }
 
   private renderLateLeaf(raw: Value): Value {
     const { value, tainted } = this.track(() => this.renderLeaf(raw));
-    if (tainted) taintedParts++;
+    if (tainted) this.shared.taintedParts++;
     return value;
   }
 
@@ -316,7 +306,7 @@ export class Templar implements TemplateContext {
     }
   }
 
-  /** A lone variable that is defined as a number, a bool or None keeps its type, where any other expression is text. */
+  /** A lone variable that is a number, a bool or None keeps its type. Any other becomes text. */
   private loneScalar(text: string): Value | undefined {
     const name = LONE_VARIABLE.exec(text)?.[1];
     const raw = name === undefined ? undefined : this.scope.variable(name);
@@ -341,12 +331,9 @@ export class Templar implements TemplateContext {
     const syntax = { ...dialectOf(site).files, ...unusualSettings(options.settings) };
     const folders = (): string[] => includeFolders(path, this.scope, options.ownFolderFirst);
     const source = readTemplate(path, site);
-    // A file with no tags in it is not read as data, so a lookup of plain JSON can go on to `from_json`.
-    const ownTags = [syntax.variableStart, syntax.commentStart].some(
-      (start) => start && source.includes(start),
-    );
-    if (typing !== 'text' && !isTemplate(source) && !ownTags && !source.startsWith(HEADER))
-      return source;
+    // A file with no tags in it is not read as data, so a lookup of plain JSON can go on to
+    // `from_json`.
+    if (typing !== 'text' && !hasTags(source, syntax)) return source;
     const templar = this.with(fileVariables(path, options, this.scope));
     const lone = typing === 'classic' ? templar.loneScalar(source) : undefined;
     return lone === undefined ? templar.run(source, path, syntax, typing, folders) : lone;
@@ -382,39 +369,28 @@ export class Templar implements TemplateContext {
     folders: Environment['folders'] = () => this.scope.searchPath.slice(-1),
   ): Environment {
     const { site } = this.scope;
-    const load: Environment['load'] = (name) => {
-      const file = findInclude(name, folders());
-      if (file === undefined) return undefined;
-      return {
-        file,
-        body: parse(
-          readTemplate(file, site),
-          { ...syntax, verbatimStrings: false, linesBefore: 0 },
-          file,
-        ),
-      };
-    };
     return {
       context: this,
       typing,
       folders,
-      load,
+      load: (name) => loadTemplate(name, folders(), syntax, site),
+      execute,
       evaluateTag: isSecondReading() ? this.evaluateOnEitherSide.bind(this) : undefined,
       keptTexts: this.keptTexts,
       textFilters: dialectOf(site).textFilters,
     };
   }
 
-  /** Variables that were rendered while a container stood changed may hold the change, so they are rendered anew. */
+  /** Undoes a template's changes to containers, and forgets the variables that may hold them. */
   private isolated(render: () => Value): Value {
-    const outer = textsInUse;
-    textsInUse = this.keptTexts;
+    const outer = this.shared.keptTexts;
+    this.shared.keptTexts = this.keptTexts;
     try {
       return undoingChanges(render, () => {
         for (const [name, entry] of this.rendered) if (entry) this.rendered.delete(name);
       });
     } finally {
-      textsInUse = outer;
+      this.shared.keptTexts = outer;
     }
   }
 }

@@ -1,8 +1,9 @@
-// Tells, without running a template, whether releases of Ansible give different results for it. It errs towards silence.
+// Tells, without running a template, whether releases of Ansible give different results for it. It
+// errs towards silence.
 import { Dict } from '../values/dict.ts';
 import { KedgeError } from '../values/errors.ts';
 import { numeric, type Value } from '../values/value.ts';
-import { shortName } from './registry.ts';
+import { shortName } from './plugin-names.ts';
 import type { SiteServices } from './scope.ts';
 import { walk, type Body, type Expression, type Statement } from './syntax/tree.ts';
 import { isTemplate } from './templar.ts';
@@ -128,7 +129,10 @@ class Inference {
     }
   }
 
-  /** Whether the variable at the root of an expression is a list or a dict with a part that nothing defines. */
+  /**
+   * Whether the variable at the root of an expression is a list or a dict with a part that nothing
+   * defines.
+   */
   hasUndefinedPart(node: Expression): boolean {
     if (node.kind === 'Attribute' || node.kind === 'LookupVal')
       return this.hasUndefinedPart(node.target);
@@ -261,7 +265,10 @@ function reasonOfNode(
     : undefined;
 }
 
-/** The places in a template whose result depends on the version of Ansible. It throws where the syntax is wrong. */
+/**
+ * The places in a template whose result depends on the version of Ansible. It throws where the
+ * syntax is wrong.
+ */
 export function versionDependence(
   source: string,
   origin: Origin,

@@ -1,5 +1,6 @@
-// The installs of docs/install.md that need no root, from a fresh clone into folders outside it.
-// It needs the npm registry and takes minutes, so it is `npm run test:installs`, and not part of `npm test`.
+// The installs of docs/install.md that need no root, from a fresh clone into folders outside it. It
+// needs the npm registry and takes minutes, so it is `npm run test:installs`, and not part of `npm
+// test`.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -66,7 +67,9 @@ test('npm installs what it has packed', async () => {
 });
 
 test('without rpmbuild the other packages are built, and the tarball runs', async () => {
-  const [tools, out, folder] = [scratch(), scratch(), scratch()];
+  const tools = scratch();
+  const out = scratch();
+  const folder = scratch();
   for (const bin of process.env.PATH.split(':').filter((each) => fs.existsSync(each))) {
     const names = fs.readdirSync(bin).filter((name) => name !== 'rpmbuild');
     for (const name of names.filter(

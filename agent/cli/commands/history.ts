@@ -22,12 +22,9 @@ export default defineCommand({
     ['kedge history --changed -n 5', 'List the last five runs that changed something or failed.'],
   ],
   run(flags) {
+    const usualLimit = flags.json ? Infinity : 20;
     const most =
-      flags.limit === undefined
-        ? flags.json
-          ? Infinity
-          : 20
-        : count(1)(flags.limit, { name: '--limit' });
+      flags.limit === undefined ? usualLimit : count(1)(flags.limit, { name: '--limit' });
     const { runs } = new History(hostSettings(flags).stateDir).read();
     const chosen = runs
       .filter(({ status }) => !flags.changed || status !== 'ok')

@@ -13,7 +13,10 @@ import { describeSite } from '../listing.ts';
 import { PULL_FLAGS, settingsFrom } from '../pull-flags.ts';
 import { pullViewer as viewer } from '../pull-viewer.ts';
 
-/** SIGTERM lets the current task finish, for a while. Before the first task there is nothing to wait for. */
+/**
+ * SIGTERM lets the current task finish, for a while. Before the first task there is nothing to wait
+ * for.
+ */
 function stopOnSignal({ stopTimeoutMs }: Settings): Pick<ConvergeOptions, 'emit' | 'shouldStop'> {
   let isRunning = false;
   let isStopping = false;
@@ -79,10 +82,12 @@ export default defineCommand({
     // A person's look is not how the host stands.
     const isLook = flags.check || flags['list-hosts'];
     const endsAsUsual = isLook ? undefined : announceSuddenEnds(settings);
+    const triggerUnlessBoot = flags.scheduled ? 'schedule' : 'manual';
     const { exitCode } = await converge(settings, {
-      trigger: boot ? 'boot' : flags.scheduled ? 'schedule' : 'manual',
+      trigger: boot ? 'boot' : triggerUnlessBoot,
       boot,
-      // A cron line keeps ansible-pull's meaning. A host with a settings file is kept in order while git is down.
+      // A cron line keeps ansible-pull's meaning. A host with a settings file is kept in order
+      // while git is down.
       needsFetch: (flags.url ?? flags.checkout) !== undefined && !settings.force && !boot,
       skipsWaiting: flags.now,
       onlyIfChanged: settings.onlyIfChanged,

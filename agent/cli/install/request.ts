@@ -98,9 +98,11 @@ export function requestFrom(flags: Given, playbooks: string[]): [Target, Install
   const mode = chosen ?? move?.mode ?? earlier ?? 'agent';
   const keys = keysForMode(new Map([...(move?.keys ?? []), ...given]), mode);
   // As for a run by hand, -e adds to the variables that say what this host is.
-  const [inJob, added] = [move?.keys.get('extra_vars'), given.get('extra_vars')];
+  const inJob = move?.keys.get('extra_vars');
+  const added = given.get('extra_vars');
   if (Array.isArray(inJob) && Array.isArray(added)) keys.set('extra_vars', [...inJob, ...added]);
-  // The user's systemd may lack this shell's variable, and `kedge status` must find the service's state.
+  // The user's systemd may lack this shell's variable, and `kedge status` must find the service's
+  // state.
   const hasOwnStateHome = target.scope === 'user' && process.env.XDG_STATE_HOME;
   if (hasOwnStateHome && !keys.has('state_dir') && !statOf(target.settingsFile))
     keys.set('state_dir', defaultSettings().stateDir);

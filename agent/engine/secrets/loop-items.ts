@@ -4,7 +4,7 @@ import type { Options } from '../../modules/kit/options.ts';
 import { spellingsOf } from '../../modules/kit/validate.ts';
 import type { TaskNode } from '../../playbook/plays/model.ts';
 import { dialectOf } from '../../template/dialect.ts';
-import { shortName } from '../../template/registry.ts';
+import { shortName } from '../../template/plugin-names.ts';
 import type { Scope } from '../../template/scope.ts';
 import { parse } from '../../template/syntax/parse.ts';
 import { walk, type Expression } from '../../template/syntax/tree.ts';

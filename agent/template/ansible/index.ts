@@ -113,7 +113,8 @@ export const ansibleFilters: PluginGroup<Filter>[] = [
     COMMUNITY,
   ),
   group(
-    'to_time_unit to_milliseconds to_seconds to_minutes to_hours to_days to_weeks to_months to_years',
+    'to_time_unit to_milliseconds to_seconds to_minutes to_hours to_days to_weeks ' +
+      'to_months to_years',
     () => (require('./filters/durations.ts') as typeof import('./filters/durations.ts')).filters,
     COMMUNITY,
   ),

@@ -19,7 +19,10 @@ function retyped(value: Value): Value {
   return literal === undefined ? value : literal;
 }
 
-/** A spec's variables stand for their text as written, whose templates are filled in later, once for each entry. */
+/**
+ * A spec's variables stand for their text as written, whose templates are filled in later, once for
+ * each entry.
+ */
 const withData = (context: TemplateContext, data: Dict): TemplateContext =>
   context.with(new Dict(data.entries().map(([name, value]) => [name, new Unsafe(value)])));
 
@@ -63,7 +66,10 @@ function extract(root: XmlElement, rule: Dict, shape: Value, context: TemplateCo
   return new Dict(entries.filter(([key, values]) => isWanted(toDict({ key, value: values }))));
 }
 
-/** What a rule's value is once the spec's variables are in it. One that speaks of `item` itself stays as it is. */
+/**
+ * What a rule's value is once the spec's variables are in it. One that speaks of `item` itself
+ * stays as it is.
+ */
 function shapeOf(value: Value, variables: Dict, context: TemplateContext): Value {
   if (/\bitem\b/.test(str(value))) return value;
   try {

@@ -31,7 +31,8 @@ export const jinjaFilters: PluginGroup<Filter>[] = [
 export const jinjaTests: PluginGroup<Test>[] = [
   {
     names: [
-      'boolean callable defined divisibleby escaped even false filter float in integer iterable lower mapping none',
+      'boolean callable defined divisibleby escaped even false filter float in integer ' +
+        'iterable lower mapping none',
       'number odd sameas sequence string test true undefined upper',
       '== eq equalto != ne < lt lessthan <= le > gt greaterthan >= ge',
     ].flatMap((line) => line.split(' ')),

@@ -64,7 +64,10 @@ function layOut(value: Value, column: number, trailing: number): string {
   return outermost ? `(${pieces.join('\n ')})` : pieces.join(`\n${' '.repeat(column)}`);
 }
 
-/** A long string as several quoted ones, cut after each line and between words; long bytes are cut in fours. */
+/**
+ * A long string as several quoted ones, cut after each line and between words; long bytes are cut
+ * in fours.
+ */
 function split(value: string | Buffer, room: number, trailing: number): string[] {
   const isText = typeof value === 'string';
   const lines = isText ? splitLines(value, true) : [value.toString('latin1')];

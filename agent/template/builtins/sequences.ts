@@ -4,7 +4,6 @@ import { checkLimit } from '../../values/limits.ts';
 import { str } from '../../values/repr.ts';
 import { tuple, Undefined, type Value } from '../../values/value.ts';
 import { plain, withParameters, type Filter } from '../plugin.ts';
-import { filters, tests } from '../registry.ts';
 import { applyFilter, applyTest } from '../runtime/apply.ts';
 import { asDict, asInt, bind, REQUIRED } from '../runtime/arguments.ts';
 import { getPath, Group } from '../runtime/members.ts';
@@ -49,7 +48,11 @@ function selector(wanted: boolean, byAttribute: boolean): Filter {
     if (attribute === undefined) throw new KedgeError('Missing parameter for attribute name');
     const test = { ...call, name: str(name ?? ''), args };
     const passes = (subject: Value): boolean =>
-      truthy(name === undefined ? subject : applyTest(tests.get(test.name), subject, test));
+      truthy(
+        name === undefined
+          ? subject
+          : applyTest(test.context.plugins.tests.get(test.name), subject, test),
+      );
     return iterate(value).filter((item) => passes(getPath(item, attribute)) === wanted);
   };
 }
@@ -74,7 +77,9 @@ export const SEQUENCE_FILTERS: Record<string, Filter> = {
     const [name, ...args] = call.args;
     if (name !== undefined) {
       const inner = { ...call, name: str(name), args };
-      return iterate(value).map((item) => applyFilter(filters.get(inner.name), item, inner));
+      return iterate(value).map((item) =>
+        applyFilter(inner.context.plugins.filters.get(inner.name), item, inner),
+      );
     }
     const options = bind(call, { attribute: REQUIRED, default: null });
     return iterate(value).map((item) => getPath(item, options.attribute, options.default));

@@ -5,7 +5,7 @@ import { str } from '../../values/repr.ts';
 import { Float, isInt, numeric, PyObject, Undefined, type Value } from '../../values/value.ts';
 import { isLower, isUpper } from '../methods/letters.ts';
 import { plain, withParameters, type Test } from '../plugin.ts';
-import { filters, tests } from '../registry.ts';
+import type { Registry } from '../registry.ts';
 import { REQUIRED } from '../runtime/arguments.ts';
 import { Range } from '../runtime/collections.ts';
 import { holds, operate } from '../runtime/operators.ts';
@@ -23,7 +23,7 @@ function leaves(value: Value, divisor: Value, rest: number): boolean {
   return equals(operate('%', value, divisor), rest);
 }
 
-function isKnown(name: Value, registry: typeof filters | typeof tests): boolean {
+function isKnown(name: Value, registry: Registry<unknown>): boolean {
   if (typeof name === 'string') return registry.find(name) !== undefined;
   // Jinja2 looks the name up in a dict, which fails for a list or an undefined value.
   return new Dict().has(name) || behaves('nonNamesAreFilters');
@@ -62,8 +62,8 @@ export const TESTS: Record<string, Test> = {
   divisibleby: withParameters({ num: REQUIRED }, (value, { num }) => leaves(value, num, 0)),
   sameas: withParameters({ other: REQUIRED }, (value, { other }) => value === other),
   in: withParameters({ seq: REQUIRED }, (value, { seq }) => holds('in', value, seq)),
-  filter: plain((name) => isKnown(name, filters)),
-  test: plain((name) => isKnown(name, tests)),
+  filter: withParameters({}, (name, _, { context }) => isKnown(name, context.plugins.filters)),
+  test: withParameters({}, (name, _, { context }) => isKnown(name, context.plugins.tests)),
   ...comparison('==', 'eq', 'equalto'),
   ...comparison('!=', 'ne'),
   ...comparison('<', 'lt', 'lessthan'),

@@ -18,7 +18,10 @@ const WEB_ADDRESS = new RegExp(
 );
 const MAIL_ADDRESS = /^\S+@\w[\w.-]*\.\w+$/;
 
-/** A word without the brackets and stops around it. A bracket that closes one inside the word belongs to it. */
+/**
+ * A word without the brackets and stops around it. A bracket that closes one inside the word
+ * belongs to it.
+ */
 function peel(word: string): [before: string, core: string, after: string] {
   const before = /^(?:\(|&lt;)*/.exec(word)?.[0] ?? '';
   let [, core = '', after = ''] = /^(.*?)((?:[).,]|&gt;)*)$/s.exec(word.slice(before.length)) ?? [];
@@ -51,7 +54,10 @@ export const urlize = withParameters(
     const link = (text: string): string => {
       if (WEB_ADDRESS.test(text)) {
         const label = text.length > limit ? `${text.slice(0, limit)}...` : text;
-        return `<a href="${/^https?:\/\//.test(text) ? '' : 'https://'}${text}"${attributes}>${label}</a>`;
+        return (
+          '<a ' +
+          `href="${/^https?:\/\//.test(text) ? '' : 'https://'}${text}"${attributes}>${label}</a>`
+        );
       }
       const address = text.replace(/^mailto:/, '');
       if (MAIL_ADDRESS.test(address) && (address !== text || !/^www\.|:/.test(text))) {

@@ -5,7 +5,10 @@ import type { Lookup, TemplateContext } from '../plugin.ts';
 import { LookupOptions } from './options.ts';
 import { identifier } from './variables.ts';
 
-/** A plugin's option: the setting behind it, then the variables that override that, the strongest last. */
+/**
+ * A plugin's option: the setting behind it, then the variables that override that, the strongest
+ * last.
+ */
 const PLUGIN_OPTIONS = new Map([
   ['connection ssh remote_user', ['DEFAULT_REMOTE_USER', 'ansible_user', 'ansible_ssh_user']],
   ['connection ssh port', ['DEFAULT_REMOTE_PORT', 'ansible_port', 'ansible_ssh_port']],

@@ -33,7 +33,9 @@ function foldersFor(pattern: string, { searchPath, site }: Scope): string[] {
   return found === undefined ? [] : [found];
 }
 
-/** Only a pattern's last part may have wildcards. The first folder with any match gives all of them. */
+/**
+ * Only a pattern's last part may have wildcards. The first folder with any match gives all of them.
+ */
 export const fileglob: Lookup = (terms, _keywords, { scope }) =>
   terms.map(str).flatMap((pattern) => {
     for (const folder of pattern.endsWith('/') ? [] : foldersFor(pattern, scope)) {

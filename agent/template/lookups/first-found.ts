@@ -8,7 +8,10 @@ import type { KeywordArguments, Lookup } from '../plugin.ts';
 import { requireDefined } from '../runtime/undefined.ts';
 import { findInSearchPath } from '../search.ts';
 
-/** The keyword by which a loop names the folder that its module reads from. No template can spell it. */
+/**
+ * The keyword by which a loop names the folder that its module reads from. No template can spell
+ * it.
+ */
 export const FOLDER_KEYWORD = 'search folder';
 
 interface Search {
@@ -43,7 +46,8 @@ function searchesIn(terms: readonly Value[], keywords: KeywordArguments): Search
     if (Array.isArray(term)) return searchesIn(term, keywords);
     if (!(typeof term === 'string' || term instanceof Dict || term instanceof Undefined)) {
       throw new KedgeError(
-        `Invalid term supplied, can handle string, mapping or list of strings but got: ${typeName(term)}`,
+        'Invalid term supplied, can handle string, mapping or list of strings but got: ' +
+          `${typeName(term)}`,
       );
     }
     const options = new Dict(keywords).update(

@@ -84,7 +84,10 @@ function isSkipped(result: Dict): boolean {
   return (result.get('skipped') ?? false) !== false;
 }
 
-/** Parts the list at the end of a path from what holds it. Undefined where it is missing and that is allowed. */
+/**
+ * Parts the list at the end of a path from what holds it. Undefined where it is missing and that is
+ * allowed.
+ */
 function takeOut(
   holder: Dict,
   [key = '', ...deeper]: string[],

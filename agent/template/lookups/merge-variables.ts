@@ -48,7 +48,8 @@ function merge(old: Value, added: Value, path: string, onClash: (problem: string
     const key = path.slice(path.lastIndexOf('.') + 1);
     if (!equals(old, added)) {
       onClash(
-        `The key '${key}' with value '${str(old)}' will be overwritten with value '${str(added)}' from '${path}'`,
+        `The key '${key}' with value '${str(old)}' will be overwritten with value ` +
+          `'${str(added)}' from '${path}'`,
       );
     }
     return added;

@@ -36,7 +36,10 @@ export function formatBytes(format: Buffer, values: Value): Buffer {
   return ascii.encode(percentFormat(ascii.decode(format), given));
 }
 
-/** Bytes share most methods with strings: those run on text in which no byte past ASCII is a letter or a space. */
+/**
+ * Bytes share most methods with strings: those run on text in which no byte past ASCII is a letter
+ * or a space.
+ */
 export function bytesMethod(bytes: Buffer, name: string): PyFunction | undefined {
   const onText = TEXT_ONLY.test(name)
     ? undefined

@@ -8,7 +8,10 @@ import { SPACE, stripEnd, stripStart } from '../runtime/whitespace.ts';
 
 const SPACES = new RegExp(`(${SPACE}+)`);
 
-/** The part of a string between the optional bounds of a search; no text where they leave less than nothing. */
+/**
+ * The part of a string between the optional bounds of a search; no text where they leave less than
+ * nothing.
+ */
 function window(
   whole: string,
   call: Arguments,

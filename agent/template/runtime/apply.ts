@@ -3,15 +3,18 @@ import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { madeFrom } from '../../values/secrets.ts';
 import type { Undefined, Value } from '../../values/value.ts';
+import { shortName, UnknownPlugin } from '../plugin-names.ts';
 import type { Call, Filter, Test } from '../plugin.ts';
-import { shortName, UnknownPlugin } from '../registry.ts';
 import type { KeywordArguments } from './arguments.ts';
 import { callValue, PyFunction } from './callable.ts';
 import { LOOKUP_FUNCTIONS } from './lookup.ts';
 import { unroll } from './sequences.ts';
 import { Fault, isUndefined, orUndefined } from './undefined.ts';
 
-/** The filters that are given an undefined value to look at, and those that may be given one to choose. */
+/**
+ * The filters that are given an undefined value to look at, and those that may be given one to
+ * choose.
+ */
 const TAKE_UNDEFINED = new Set(['default', 'd', 'mandatory', 'type_debug']);
 const TAKE_UNDEFINED_ARGUMENTS = new Set([...TAKE_UNDEFINED, 'ternary']);
 /** The filters that do not mind an undefined item in a list or a dict. */
@@ -27,7 +30,9 @@ const READ_VALUES = new Set(['dict2items', 'dictsort', 'items', 'combine']);
 /** The functions that do. */
 const COPY_DICTS = ['dict', 'namespace'];
 
-/** A result, or its failure for whatever uses it. A plugin that kedge lacks is never passed over. */
+/**
+ * A result, or its failure for whatever uses it. A plugin that kedge lacks is never passed over.
+ */
 export function orFault(work: () => Value): Value {
   try {
     return orUndefined(work);

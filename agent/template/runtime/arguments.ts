@@ -16,7 +16,10 @@ export interface Arguments {
 
 export const REQUIRED = Symbol('required');
 
-/** Names in order, each with its default. With `undefined`, one that is not given can be told from any value. */
+/**
+ * Names in order, each with its default. With `undefined`, one that is not given can be told from
+ * any value.
+ */
 export type Parameters = Readonly<Record<string, Value | typeof REQUIRED | undefined>>;
 export type Bound<Declared extends Parameters> = {
   [Name in keyof Declared]: undefined extends Declared[Name] ? Value | undefined : Value;

@@ -9,7 +9,10 @@ export function step(turns = 1): void {
   checkLimit('steps', (steps += turns));
 }
 
-/** Runs a template, a macro or an include, one level down. The outermost level starts a fresh count of steps. */
+/**
+ * Runs a template, a macro or an include, one level down. The outermost level starts a fresh count
+ * of steps.
+ */
 export function deeper<Result>(work: () => Result): Result {
   if (depth === 0) steps = 0;
   depth++;

@@ -6,15 +6,17 @@ import { str, typeName } from '../../values/repr.ts';
 import { madeFrom } from '../../values/secrets.ts';
 import { suggest } from '../../values/suggest.ts';
 import { Float, tuple, Unsafe, Vaulted, type Value } from '../../values/value.ts';
+import { shortName } from '../plugin-names.ts';
 import type { Test } from '../plugin.ts';
-import { filters, shortName, tests } from '../registry.ts';
+import { filters, tests } from '../registry.ts';
 import type { Argument, Arithmetic, Expression, Of } from '../syntax/tree.ts';
 import { applyCall, applyFilter, applyTest, orFault } from './apply.ts';
 import { asDict, asText, NO_KEYWORDS, type KeywordArguments } from './arguments.ts';
+import { selfOf } from './blocks.ts';
 import { PyFunction } from './callable.ts';
+import { capture } from './capture.ts';
 import type { Frame } from './frame.ts';
 import { findGlobal } from './globals.ts';
-import { selfOf } from './inheritance.ts';
 import { ownItem } from './items.ts';
 import { LOOKUP_FUNCTIONS } from './lookup.ts';
 import { Macro } from './macro.ts';
@@ -22,7 +24,6 @@ import { getAttribute, getItem } from './members.ts';
 import { applySign, holds, joinText, operate, type Operator } from './operators.ts';
 import { classOfText, isMarkup, noteLocal, staysText } from './provenance.ts';
 import { iterate, slice } from './sequences.ts';
-import { capture } from './statements.ts';
 import { Absent, Missing } from './undefined.ts';
 
 const OPERATORS: Record<Arithmetic, Operator> = {
@@ -105,7 +106,7 @@ export function evaluate(node: Expression, frame: Frame, part: Evaluate = evalua
       if (behaves('undefinedPassesOn')) return orFault(() => capture(node.body, frame.child()));
       return capture(node.body, frame.child());
     case 'Caller':
-      return new Macro(node, frame);
+      return new Macro(node, frame, evaluate);
     default:
       return operate(OPERATORS[node.kind], part(node.left, frame), part(node.right, frame));
   }
@@ -199,8 +200,9 @@ function call(node: Of<'FunCall'>, frame: Frame): Value {
 }
 
 /**
- * An argument of a lookup, in which a string may be a template itself: `lookup('file', '{{ dir }}/key')`.
- * Only strings that are written there count, so text from a variable or from the host is never evaluated.
+ * An argument of a lookup, in which a string may be a template itself: `lookup('file', '{{ dir
+ * }}/key')`. Only strings that are written there count, so text from a variable or from the host is
+ * never evaluated.
  */
 function evaluateTerm(node: Expression, frame: Frame): Value {
   if (frame.environment.rendersLiterals) return evaluate(node, frame);

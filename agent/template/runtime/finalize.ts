@@ -34,8 +34,8 @@ function finalObject(value: PyObject, onUndefined: OnUndefined): Value {
 }
 
 /**
- * What a value becomes as it leaves the templates, with native values: all of it is rendered and defined, what is
- * `omit` is gone from its list or dict, and every other collection is a list.
+ * What a value becomes as it leaves the templates, with native values: all of it is rendered and
+ * defined, what is `omit` is gone from its list or dict, and every other collection is a list.
  */
 export function finalize(
   root: Value,

@@ -15,7 +15,9 @@ export type TagUse = (value: Value) => unknown;
 export interface Environment {
   readonly context: TemplateContext;
   readonly typing: Typing;
-  /** The filters whose results are never read back as data, and the results that they have given. */
+  /**
+   * The filters whose results are never read back as data, and the results that they have given.
+   */
   readonly textFilters: readonly string[];
   readonly keptTexts: Set<string>;
   /** The strings that are written in the expression are templates, as in a condition. */
@@ -25,6 +27,8 @@ export interface Environment {
   /** The folders in which `load` seeks. */
   readonly folders: () => readonly string[];
   load(name: string): Template | undefined;
+  /** Runs statements. Expressions need it too: they may hold a block, a macro or a capture. */
+  execute(body: Body, frame: Frame, output: Output): unknown;
 }
 
 /** A template together with those that it extends. */
@@ -44,10 +48,16 @@ export class Frame {
   file: string | undefined;
   autoescape: boolean;
   isBlock = false;
-  /** Names that it will set. Until then they hide the variables, though not from a block or another template. */
+  /**
+   * Names that it will set. Until then they hide the variables, though not from a block or another
+   * template.
+   */
   declared: readonly string[] = [];
 
-  /** @param outer the frame whose names show through; or, at the top of a template, whether the variables do */
+  /**
+   * @param outer the frame whose names show through; or, at the top of a template, whether the
+   * variables do
+   */
   constructor(
     readonly environment: Environment,
     private readonly outer: Frame | boolean,
@@ -88,12 +98,9 @@ export class Frame {
 
   visibleNames(): string[] {
     const { outer } = this;
+    if (outer === false) return [...this.names.keys()];
     const beyond =
-      outer === true
-        ? this.environment.context.scope.variableNames()
-        : outer
-          ? outer.visibleNames()
-          : [];
+      outer === true ? this.environment.context.scope.variableNames() : outer.visibleNames();
     return [...this.names.keys(), ...beyond];
   }
 }

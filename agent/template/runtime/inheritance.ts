@@ -3,12 +3,10 @@ import { repr, str } from '../../values/repr.ts';
 import { Undefined, type Value } from '../../values/value.ts';
 import type { Body, Of } from '../syntax/tree.ts';
 import { deeper } from './budget.ts';
-import { PyFunction } from './callable.ts';
 import { evaluate } from './expressions.ts';
 import { Frame, type Template } from './frame.ts';
-import { Blocks, TemplateModule } from './objects.ts';
+import { TemplateModule } from './objects.ts';
 import { Output } from './output.ts';
-import { execute } from './statements.ts';
 
 /** Runs a template in its top frame, and then those that it extends. */
 export function runTemplate(template: Template, top: Frame, output: Output): void {
@@ -17,7 +15,7 @@ export function runTemplate(template: Template, top: Frame, output: Output): voi
   top.declared = [];
   registerBlocks(template.body, top);
   deeper(() => {
-    execute(template.body, top, output);
+    top.environment.execute(template.body, top, output);
     const parent = lineage.parent?.template;
     lineage.parent = undefined;
     if (parent) runTemplate(parent, top, output);
@@ -51,7 +49,9 @@ function findTemplate(names: Value, frame: Frame): Template | undefined {
 }
 
 function notFound(names: Value, frame: Frame): never {
-  const hint = `It was sought in ${frame.environment.folders().join(', ')}. A name with '..' in it is never found.`;
+  const hint =
+    `It was sought in ${frame.environment.folders().join(', ')}. ` +
+    `A name with '..' in it is never found.`;
   throw new KedgeError(`template not found: ${repr(names)}`, { hint });
 }
 
@@ -82,48 +82,4 @@ export function importNames(node: Of<'Import' | 'FromImport'>, frame: Frame): vo
     const reason = `the template ${repr(name)} does not export the requested name '${exported}'`;
     frame.names.set(alias, value === undefined ? new Undefined(reason) : value);
   }
-}
-
-export function placeBlock(node: Of<'Block'>, frame: Frame, output: Output): void {
-  if (frame.lineage.blocks.get(node.name)?.[0]?.node.required) {
-    throw new KedgeError(`Required block '${node.name}' not found`);
-  }
-  runBlock(node.name, 0, node.scoped ? frame : frame.lineage.top, output);
-}
-
-/** @param level 0 for the definition in the youngest template, 1 for its `super()`, and so on */
-function runBlock(name: string, level: number, outer: Frame, output: Output): void {
-  const block = outer.lineage.blocks.get(name)?.[level];
-  if (!block) return;
-  const frame = outer.child();
-  frame.isBlock = true;
-  frame.file = block.file;
-  frame.names.set('super', blockFunction(name, level + 1, outer));
-  deeper(() => execute(block.node.body, frame, output));
-}
-
-class BlockFunction extends PyFunction {
-  constructor(
-    name: string,
-    private readonly level: number,
-    private readonly outer: Frame,
-  ) {
-    super(name, () => {
-      const output = new Output(outer.environment.typing);
-      runBlock(name, level, outer, output);
-      return output.result();
-    });
-  }
-  override attribute(name: string): Value | undefined {
-    return name === 'super' ? blockFunction(this.name, this.level + 1, this.outer) : undefined;
-  }
-}
-
-function blockFunction(name: string, level: number, outer: Frame): Value {
-  if (outer.lineage.blocks.get(name)?.[level]) return new BlockFunction(name, level, outer);
-  return new Undefined(`there is no ${level > 0 ? 'parent ' : ''}block called '${name}'.`);
-}
-
-export function selfOf({ lineage }: Frame): Value {
-  return new Blocks((name) => blockFunction(name, 0, lineage.top));
 }

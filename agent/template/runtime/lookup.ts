@@ -4,8 +4,8 @@ import type { Dict } from '../../values/dict.ts';
 import { KedgeError, UndefinedError } from '../../values/errors.ts';
 import { repr, str } from '../../values/repr.ts';
 import { Undefined, type Value } from '../../values/value.ts';
+import { UnknownPlugin } from '../plugin-names.ts';
 import type { TemplateContext } from '../plugin.ts';
-import { UnknownPlugin } from '../registry.ts';
 import { asText, type Arguments } from './arguments.ts';
 import { Range } from './collections.ts';
 import { unroll } from './sequences.ts';
@@ -15,7 +15,10 @@ export const LOOKUP_FUNCTIONS = ['lookup', 'query', 'q'];
 
 const foundDicts = new WeakMap<Value[], Dict>();
 
-/** What a lookup gives where it found a dict in place of a list: its keys, except to one who asks for the whole. */
+/**
+ * What a lookup gives where it found a dict in place of a list: its keys, except to one who asks
+ * for the whole.
+ */
 export function foundDict(dict: Dict): Value[] {
   const keys = dict.keys();
   foundDicts.set(keys, dict);

@@ -5,8 +5,8 @@ import { bind, REQUIRED, type KeywordArguments } from './arguments.ts';
 import { PyFunction } from './callable.ts';
 
 /**
- * The `loop` of a `for`. Items are tested against the loop's `if` only as they are needed, as in Jinja2, so the
- * test sees what earlier turns have done.
+ * The `loop` of a `for`. Items are tested against the loop's `if` only as they are needed, as in
+ * Jinja2, so the test sees what earlier turns have done.
  */
 export class Loop extends PyObject {
   readonly typeName = 'LoopContext';

@@ -1,12 +1,11 @@
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { PyObject, tuple, Undefined, type Value } from '../../values/value.ts';
-import type { Callable } from '../syntax/tree.ts';
+import type { Callable, Expression } from '../syntax/tree.ts';
 import type { KeywordArguments } from './arguments.ts';
 import { deeper } from './budget.ts';
-import { evaluate } from './expressions.ts';
+import { capture } from './capture.ts';
 import type { Frame } from './frame.ts';
-import { capture } from './statements.ts';
 
 /** A macro, or the body of a `call` block. */
 export class Macro extends PyObject {
@@ -16,6 +15,8 @@ export class Macro extends PyObject {
   constructor(
     private readonly node: Callable,
     private readonly closure: Frame,
+    /** For the default values of its parameters. */
+    private readonly evaluate: (node: Expression, frame: Frame) => Value,
   ) {
     super();
     this.file = closure.file;
@@ -68,7 +69,7 @@ export class Macro extends PyObject {
       throw new KedgeError(`macro '${macro}' takes not more than ${parameters.length} argument(s)`);
     }
     for (const { name, fallback } of omitted)
-      if (fallback) frame.names.set(name, evaluate(fallback, frame));
+      if (fallback) frame.names.set(name, this.evaluate(fallback, frame));
     return frame;
   }
 }

@@ -34,7 +34,10 @@ export function getItem(value: Value, key: Value): Value {
   return found === undefined ? missingMember(value, key) : found;
 }
 
-/** Follows an `attribute=` argument such as 'users.0.name'. `fallback` stands in for any step that is undefined. */
+/**
+ * Follows an `attribute=` argument such as 'users.0.name'. `fallback` stands in for any step that
+ * is undefined.
+ */
 export function getPath(value: Value, path: Value, fallback: Value = null): Value {
   if (path === null) return value;
   const steps =

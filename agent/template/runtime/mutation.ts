@@ -1,8 +1,9 @@
 import { Dict } from '../../values/dict.ts';
 import { Tuple, tuple, type Value } from '../../values/value.ts';
 
-// A template may change a list or a dict that belongs to a variable or to the facts. Copying each variable for each
-// template would be slow, so the change is made in place, and undone when the template ends.
+// A template may change a list or a dict that belongs to a variable or to the facts. Copying each
+// variable for each template would be slow, so the change is made in place, and undone when the
+// template ends.
 
 let undo: Map<Value[] | Dict, () => void> | undefined;
 
@@ -29,7 +30,10 @@ export function replaceItems(list: Value[], items: readonly Value[]): void {
   for (const item of items) list.push(item);
 }
 
-/** Runs one template. Its result keeps the changes that it made; everything else loses them, and `onUndo` is told. */
+/**
+ * Runs one template. Its result keeps the changes that it made; everything else loses them, and
+ * `onUndo` is told.
+ */
 export function undoingChanges(render: () => Value, onUndo: () => void): Value {
   const outer = undo;
   const own = (undo = new Map<Value[] | Dict, () => void>());

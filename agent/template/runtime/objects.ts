@@ -60,7 +60,10 @@ export class Cycler extends PyObject {
   }
 }
 
-/** An imported template: its macros and top-level variables are attributes, and its text is its output. */
+/**
+ * An imported template: its macros and top-level variables are attributes, and its text is its
+ * output.
+ */
 export class TemplateModule extends PyObject {
   readonly typeName = 'TemplateModule';
 

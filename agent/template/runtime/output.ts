@@ -11,8 +11,9 @@ import { unroll } from './sequences.ts';
 import { Absent, requireDefined } from './undefined.ts';
 
 /**
- * What output becomes: always text, as in a file; a list, a dict or a bool where it looks like one, as in YAML;
- * any value that it looks like, as with `jinja2_native`; or, from 2.19, the value itself if one is all that was printed.
+ * What output becomes: always text, as in a file; a list, a dict or a bool where it looks like one,
+ * as in YAML; any value that it looks like, as with `jinja2_native`; or, from 2.19, the value
+ * itself if one is all that was printed.
  */
 export type Typing = 'text' | 'classic' | 'native' | 'values';
 
@@ -28,13 +29,19 @@ export class Output {
   private first: Value = null;
   private firstStaysText = false;
 
-  /** @param onUndefined what to print for an undefined value, with native values; unless given, it is an error */
+  /**
+   * @param onUndefined what to print for an undefined value, with native values; unless given, it
+   * is an error
+   */
   constructor(
     private readonly typing: Typing,
     private readonly onUndefined?: OnUndefined,
   ) {}
 
-  /** @param staysText whether it is a string that is never read as data, such as the result of `to_json` */
+  /**
+   * @param staysText whether it is a string that is never read as data, such as the result of
+   * `to_json`
+   */
   write(printed: Value, staysText = false): void {
     if (this.typing === 'values' && printed === null) return;
     const value = this.typing === 'values' ? printed : unroll(printed);

@@ -3,7 +3,8 @@ import { comesFromHost, Stored } from '../stored.ts';
 import type { Expression } from '../syntax/tree.ts';
 import type { Environment, Frame } from './frame.ts';
 
-// Jinja2 and Ansible mark some strings by their class. Here strings are plain, so the expression tells instead.
+// Jinja2 and Ansible mark some strings by their class. Here strings are plain, so the expression
+// tells instead.
 
 const MARKUP_FILTERS = ['safe', 'e', 'escape', 'forceescape', 'tojson'];
 const CHOOSING_FILTERS = ['default', 'd', 'ternary', 'mandatory', 'first', 'last', 'extract'];
@@ -16,7 +17,10 @@ export function isMarkup(node: Expression): boolean {
   return node.kind === 'Filter' && MARKUP_FILTERS.includes(node.name);
 }
 
-/** Whether a value is the untouched result of a filter such as `to_json`, which is never read back as data. */
+/**
+ * Whether a value is the untouched result of a filter such as `to_json`, which is never read back
+ * as data.
+ */
 export function staysText(value: Value, node: Expression, frame: Frame): boolean {
   const { keptTexts, textFilters } = frame.environment;
   if (typeof value !== 'string' || !keptTexts.has(value)) return false;
@@ -39,7 +43,10 @@ export function noteLocal(value: Value, node: Expression, frame: Frame): void {
   else copies.add(value);
 }
 
-/** The class that a string has in Ansible, for which roles test with `type_debug`. `raw` is what defined it. */
+/**
+ * The class that a string has in Ansible, for which roles test with `type_debug`. `raw` is what
+ * defined it.
+ */
 export function classOfText(
   text: string,
   raw: Value | undefined,

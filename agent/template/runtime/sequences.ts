@@ -24,7 +24,9 @@ export function isIterable(value: Value): boolean {
   );
 }
 
-/** What a `for` loop over a value sees. A list is given as it is, so copy it before you change it. */
+/**
+ * What a `for` loop over a value sees. A list is given as it is, so copy it before you change it.
+ */
 export function iterate(value: Value): readonly Value[] {
   if (Array.isArray(value)) return value;
   if (value instanceof Dict) return value.keys();

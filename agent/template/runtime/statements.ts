@@ -4,10 +4,11 @@ import { str } from '../../values/repr.ts';
 import type { Value } from '../../values/value.ts';
 import type { Body, Expression, Of, Statement } from '../syntax/tree.ts';
 import { refuse } from './arguments.ts';
+import { placeBlock } from './blocks.ts';
 import { deeper, step } from './budget.ts';
 import { evaluate } from './expressions.ts';
 import type { Frame, TagUse } from './frame.ts';
-import { extend, importNames, include, placeBlock } from './inheritance.ts';
+import { extend, importNames, include } from './inheritance.ts';
 import { Loop } from './loop.ts';
 import { Macro } from './macro.ts';
 import { Namespace } from './objects.ts';
@@ -42,13 +43,6 @@ export function evaluateTag(node: Expression, frame: Frame, use: TagUse = anyVal
 }
 
 function anyValue(): void {}
-
-/** What statements print, as a value. */
-export function capture(body: Body, frame: Frame): Value {
-  const output = new Output(frame.environment.typing);
-  execute(body, frame, output);
-  return output.result();
-}
 
 function executeOne(node: Statement, frame: Frame, output: Output): Jump {
   switch (node.kind) {
@@ -85,7 +79,7 @@ function executeOne(node: Statement, frame: Frame, output: Output): Jump {
       return execute(node.body, inner, output);
     }
     case 'Macro':
-      frame.names.set(node.name, new Macro(node, frame));
+      frame.names.set(node.name, new Macro(node, frame, evaluate));
       break;
     case 'Block':
       if (!isSilenced(frame, output)) placeBlock(node, frame, output);

@@ -5,7 +5,10 @@ const LETTER = String.raw`[\p{L}\p{Nl}\p{No}_]`;
 const WORD = String.raw`[\p{L}\p{N}_]`;
 const WORD_END = String.raw`[\p{L}\p{N}_!"'&.,?]`;
 const AT_SPACES = /(?<=[\t-\r ])(?![\t-\r ])|(?<![\t-\r ])(?=[\t-\r ])/u;
-/** Also after a hyphen with two letters on each side, and around a dash of several hyphens between words. */
+/**
+ * Also after a hyphen with two letters on each side, and around a dash of several hyphens between
+ * words.
+ */
 const AT_HYPHENS = [
   AT_SPACES.source,
   `(?<=${LETTER}-?${LETTER}-)(?=${LETTER}-?${LETTER})`,

@@ -1,6 +1,6 @@
 import { behaves } from '../../values/behaviours.ts';
 import { Dict } from '../../values/dict.ts';
-import { UndefinedError, type ErrorDetails, type KedgeError } from '../../values/errors.ts';
+import { KedgeError, UndefinedError, type ErrorDetails } from '../../values/errors.ts';
 import { repr, str } from '../../values/repr.ts';
 import { Undefined, type Value } from '../../values/value.ts';
 import { step } from './budget.ts';
@@ -47,7 +47,8 @@ export class Absent extends Undefined {
     readonly fallback: Value = '',
   ) {
     super(
-      `the inline if-expression on line ${line} evaluated to false and no else section was defined.`,
+      `the inline if-expression on line ${line} evaluated to false and no else section ` +
+        'was defined.',
     );
   }
   override repr(): string {
@@ -95,7 +96,7 @@ export function neededBy(name: string, value: Value): Value {
 }
 
 /** What a variable is, up to 2.18, when any part of it needs something undefined. */
-export function spoiltVariable(name: string, raw: Value, error: UndefinedError): Missing {
+export function undefinedVariable(name: string, raw: Value, error: UndefinedError): Missing {
   const { message, position } = error;
   const hint = [error.hint, `The variable '${name}' needs it.`].filter(Boolean).join(' ');
   const cause = behaves('undefinedSaysOnce') ? message : `${message}. ${message}`;
@@ -128,4 +129,13 @@ export function requireDefined(value: Value, refusesAbsent = false): void {
   // A list that holds another many times over is small to make, and endless to print.
   step(items.length);
   for (const item of items) requireDefined(item, refusesAbsent);
+}
+
+/** @param open the variables that are being rendered, outermost first */
+export function recursionError(name: string, open: readonly string[]): KedgeError {
+  const cycle = [...open.slice(open.indexOf(name)), name].join(' -> ');
+  const advice = `Give one of the two '${name}' another name.`;
+  return new KedgeError(`recursive loop detected in template string: ${cycle}`, {
+    hint: `A variable cannot be defined by means of itself. ${advice}`,
+  });
 }

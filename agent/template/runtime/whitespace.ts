@@ -1,4 +1,7 @@
-/** What Python counts as whitespace, as a character class. JavaScript's `\s` differs in six characters. */
+/**
+ * What Python counts as whitespace, as a character class. JavaScript's `\s` differs in six
+ * characters.
+ */
 export const SPACE = String.raw`[\t-\r\x1c-\x20\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]`;
 
 const ONE_SPACE = new RegExp(SPACE);

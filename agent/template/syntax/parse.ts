@@ -8,7 +8,10 @@ import type { Body } from './tree.ts';
 export interface Syntax extends TemplateSettings {
   /** The text is one bare expression, as after `when`. It is parsed as if it stood in `{{ }}`. */
   readonly bare?: boolean;
-  /** Backslashes in the strings of `{{ }}` stand for themselves, as Ansible has it for text from YAML. */
+  /**
+   * Backslashes in the strings of `{{ }}` stand for themselves, as Ansible has it for text from
+   * YAML.
+   */
   readonly verbatimStrings?: boolean;
   /** The last parts of the names in `jinja2_extensions`, such as `do` and `loopcontrols`. */
   readonly extensions?: readonly string[];
@@ -34,7 +37,10 @@ function parseInFull(text: string, syntax: Syntax, key: string, file?: string): 
   return tree;
 }
 
-/** The one way from text to a tree. The tree is plain JSON data, and depends on nothing but the text and the syntax. */
+/**
+ * The one way from text to a tree. The tree is plain JSON data, and depends on nothing but the text
+ * and the syntax.
+ */
 export function parse(text: string, syntax: Syntax, file?: string): Body {
   const { key, known, isUsual } = aboutSyntax(syntax);
   const tree =

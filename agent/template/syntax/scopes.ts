@@ -1,7 +1,8 @@
 import type { Body, Expression, Statement } from './tree.ts';
 
-// Jinja2 settles its scopes when it compiles. A name that a scope sets before it reads it is that scope's own from the
-// start: a loop or a macro that reads it earlier finds it undefined, and not the variable of that name.
+// Jinja2 settles its scopes when it compiles. A name that a scope sets before it reads it is that
+// scope's own from the start: a loop or a macro that reads it earlier finds it undefined, and not
+// the variable of that name.
 
 /** What one scope mentions, without looking into the scopes inside it. */
 class Mentions {
@@ -77,7 +78,10 @@ function targetNames(target: Expression): string[] {
   return target.kind === 'Group' ? target.children.flatMap(targetNames) : [];
 }
 
-/** Puts a Declare at the start of each scope that has such names. `outer` are those of the scopes around it. */
+/**
+ * Puts a Declare at the start of each scope that has such names. `outer` are those of the scopes
+ * around it.
+ */
 export function declareOwnNames(body: Body, outer: readonly string[] = []): void {
   const mentions = new Mentions();
   mentions.scan(body);

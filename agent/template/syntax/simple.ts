@@ -15,8 +15,9 @@ export function isUsualSyntax(syntax: Syntax): boolean {
 }
 
 /**
- * The tree of text with nothing in it but names, such as `{{ app.dir }}/bin`; undefined for any other. Most templates
- * are of this kind, and a short run does not repay loading the parser for them.
+ * The tree of text with nothing in it but names, such as `{{ app.dir }}/bin`; undefined for any
+ * other. Most templates are of this kind, and a short run does not repay loading the parser for
+ * them.
  */
 export function parseSimple(text: string, syntax: Syntax): Body | undefined {
   if (syntax.bare)

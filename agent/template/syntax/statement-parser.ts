@@ -87,7 +87,10 @@ class StatementParser extends ExpressionParser {
     return statement;
   }
 
-  /** From the end of an opening tag to the name of one of the tags that may follow it, which is left unread. */
+  /**
+   * From the end of an opening tag to the name of one of the tags that may follow it, which is left
+   * unread.
+   */
   private parseSection(tag: Token, ...ends: string[]): Node {
     this.skipOperator(':');
     this.expect('block-end');

@@ -58,8 +58,8 @@ function compile(syntax: Syntax): Record<Tag | 'start' | 'comment' | 'raw' | 'en
 const compiled = new WeakMap<Syntax, ReturnType<typeof compile>>();
 
 /**
- * Jinja2's tokens. Comments, raw blocks and whitespace control end here, and tags reach the parser with the usual
- * delimiters, whatever the template's own are.
+ * Jinja2's tokens. Comments, raw blocks and whitespace control end here, and tags reach the parser
+ * with the usual delimiters, whatever the template's own are.
  */
 export class JinjaTokenizer extends NunjucksTokenizer {
   private readonly patterns: ReturnType<typeof compile>;
@@ -112,7 +112,8 @@ export class JinjaTokenizer extends NunjucksTokenizer {
 
   private skipComment(): void {
     const hint =
-      "Where `{#` is not meant as a comment, as in the shell's ${#name}, put it in {% raw %}...{% endraw %}.";
+      "Where `{#` is not meant as a comment, as in the shell's ${#name}, " +
+      'put it in {% raw %}...{% endraw %}.';
     const end =
       this.find(this.patterns.comment) ??
       this.fail('Missing end of comment tag', this.lineno, hint);
@@ -125,7 +126,10 @@ export class JinjaTokenizer extends NunjucksTokenizer {
     this.moveTo(end.index + end[0].length);
   }
 
-  /** Emits the text before a tag, less the whitespace that the tag's sign or `lstrip_blocks` removes. */
+  /**
+   * Emits the text before a tag, less the whitespace that the tag's sign or `lstrip_blocks`
+   * removes.
+   */
   private emitText(end: number, sign: string): void {
     let text = this.str.slice(this.index, end);
     if (sign === '-') text = stripEnd(text);

@@ -1,4 +1,5 @@
-// A parsed template, as plain JSON data. The kinds and fields are those of nunjucks's nodes, with Jinja2's additions.
+// A parsed template, as plain JSON data. The kinds and fields are those of nunjucks's nodes, with
+// Jinja2's additions.
 
 type Node<Kind extends string, Fields = unknown> = {
   readonly kind: Kind;

@@ -1,4 +1,5 @@
-// Chooses the jobs that kedge is to replace, and works out the one installation that does their work.
+// Chooses the jobs that kedge is to replace, and works out the one installation that does their
+// work.
 import { isDeepStrictEqual } from 'node:util';
 import { findProgram, runProgramSync } from '../../../host/programs.ts';
 import { cronFault } from '../../../settings/cron.ts';
@@ -83,7 +84,8 @@ function differences(one: Meaning, other: Meaning): string[] {
     ...Object.fromEntries(keys),
     'the user': user.name,
   });
-  const [first, second] = [flat(one), flat(other)];
+  const first = flat(one);
+  const second = flat(other);
   return Object.keys({ ...first, ...second }).filter(
     (name) => !OF_PACE.includes(name) && !isDeepStrictEqual(first[name], second[name]),
   );

@@ -21,7 +21,9 @@ import { asList, oneOf, toBytes } from '../arguments.ts';
 import { MERGE_PARAMETERS, merger } from './dicts.ts';
 import { distinct, flatten } from './lists.ts';
 
-/** A filter that folds any number of lists into one. With `flatten`, its input is the list of them. */
+/**
+ * A filter that folds any number of lists into one. With `flatten`, its input is the list of them.
+ */
 function foldLists(fold: (left: Value[], right: Value[]) => Value[]): Filter {
   return (value, call) => {
     const given = bind({ ...call, args: [] }, { flatten: false });

@@ -122,7 +122,8 @@ export const filters: Record<string, Filter> = {
         if (!item.has(key_name) || !item.has(value_name)) {
           const keys = `the keys '${str(key_name)}' and '${str(value_name)}'`;
           throw new KedgeError(
-            `items2dict requires each dictionary in the list to contain ${keys}, got ${repr(value)} instead.`,
+            `items2dict requires each dictionary in the list to contain ${keys}, ` +
+              `got ${repr(value)} instead.`,
           );
         }
         dict.set(item.get(key_name) ?? null, item.get(value_name) ?? null);

@@ -37,7 +37,8 @@ function withTextKeys(value: Value): Value {
 
 function toJson(usual: { indent: Value; sort_keys: boolean }, nice: boolean): Filter {
   const others = { ensure_ascii: true, separators: null, skipkeys: false, allow_nan: true };
-  // Secrets are decrypted and unsafe text is unwrapped before a filter sees them, and no value contains itself.
+  // Secrets are decrypted and unsafe text is unwrapped before a filter sees them, and no value
+  // contains itself.
   const moot = {
     vault_to_text: true,
     preprocess_unsafe: false,

@@ -11,7 +11,9 @@ import { indexInto, readAddress, wholeNumber, type Written } from '../addresses.
 type Query = (network: Network, written: Written) => Value;
 
 const LINK_LOCAL = '169.254.0.0/16 fe80::/10';
-const PRIVATE = `10.0.0.0/8 100.64.0.0/10 172.16.0.0/12 192.0.0.0/24 192.168.0.0/16 198.18.0.0/15 239.0.0.0/8 fc00::/7 fec0::/10 ${LINK_LOCAL}`;
+const PRIVATE =
+  '10.0.0.0/8 100.64.0.0/10 172.16.0.0/12 192.0.0.0/24 192.168.0.0/16 198.18.0.0/15 239.0.0.0/8 ' +
+  `fc00::/7 fec0::/10 ${LINK_LOCAL}`;
 const MAPPED = 0xffffn << 32n;
 
 const isBase = (network: Network): boolean => network.value === network.first;

@@ -63,8 +63,8 @@ const areInts = (items: readonly Value[]): items is number[] =>
   items.every((item) => typeof item === 'number');
 
 /**
- * Members keep the order in which they first occur, where Ansible's is that or differs from run to run.
- * Before 2.16, only two strings or tuples give a set.
+ * Members keep the order in which they first occur, where Ansible's is that or differs from run to
+ * run. Before 2.16, only two strings or tuples give a set.
  */
 function setFilter(
   operation: 'union' | 'intersection' | 'difference' | 'symmetricDifference',
@@ -96,7 +96,9 @@ function setFilter(
   });
 }
 
-/** Every tuple of a size in which each place takes one of the indexes that those before it allow. */
+/**
+ * Every tuple of a size in which each place takes one of the indexes that those before it allow.
+ */
 function arrangements(
   size: number,
   choices: (chosen: readonly number[]) => number[],
@@ -151,7 +153,8 @@ export const filters: Record<string, Filter> = {
       const folds = !truthy(case_sensitive) && (attribute !== null || items.every(isHashable));
       if (case_sensitive === false && !folds) {
         throw new KedgeError(
-          'unique cannot fall back to comparing lists or dicts, as that does not support case_sensitive=False',
+          'unique cannot fall back to comparing lists or dicts, ' +
+            'as that does not support case_sensitive=False',
           { hint: 'Leave out case_sensitive, or name an attribute.' },
         );
       }

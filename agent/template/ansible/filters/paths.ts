@@ -13,7 +13,9 @@ import { asList } from '../arguments.ts';
 const asPath = (value: Value): string => asText(value, 'a path');
 const onPath = (run: (path: string) => Value): Filter => plain((value) => run(asPath(value)));
 
-/** A path's folder and last name. The folder loses its closing separators, unless it is the root. */
+/**
+ * A path's folder and last name. The folder loses its closing separators, unless it is the root.
+ */
 function split(path: string, separators: string): [string, string] {
   const cut = Math.max(...[...separators].map((separator) => path.lastIndexOf(separator))) + 1;
   let end = cut;

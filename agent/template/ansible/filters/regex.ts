@@ -41,7 +41,8 @@ export const filters: Record<string, Filter> = {
       const wanted = asInt(given.mandatory_count);
       if (wanted === 0 || wanted === count) return text;
       throw new KedgeError(
-        `'${str(given.pattern)}' should match ${wanted} times, but matches ${count} times in '${toText(value)}'`,
+        `'${str(given.pattern)}' should match ${wanted} times, ` +
+          `but matches ${count} times in '${toText(value)}'`,
       );
     },
   ),

@@ -5,7 +5,7 @@ import { compileRegex } from '../../../values/regex/regex.ts';
 import { str } from '../../../values/repr.ts';
 import type { Value } from '../../../values/value.ts';
 import { asDict, asText, getItem, REQUIRED, withParameters, type Filter } from '../../plugin.ts';
-import { tests } from '../../registry.ts';
+
 import { NO_KEYWORDS } from '../../runtime/arguments.ts';
 import { asList, defined, oneOf } from '../arguments.ts';
 
@@ -110,7 +110,7 @@ export const filters: Record<string, Filter> = {
     { test: REQUIRED, value: undefined, key: null, fail_on_missing: false, wantlist: false },
     (data, given, call) => {
       const [, negation, name = ''] = /^(!(?!=)|not )?\s*(.*)$/.exec(str(given.test)) ?? [];
-      const test = tests.get(name);
+      const test = call.context.plugins.tests.get(name);
       const args = given.value === undefined ? [] : [given.value];
       const indexes = asList(data, 'index_of').flatMap((item, index) => {
         const subject = given.key === null ? item : asDict(item, 'each item').get(given.key);

@@ -9,7 +9,10 @@ import { asDict, asInt, asText, REQUIRED, withParameters, type Filter } from '..
 import { oneOf } from '../arguments.ts';
 import { extractBySpec } from '../xml-spec.ts';
 
-/** In the convention of xmltodict: `@name` for an attribute, `#text` for text, a list for a name that repeats. */
+/**
+ * In the convention of xmltodict: `@name` for an attribute, `#text` for text, a list for a name
+ * that repeats.
+ */
 function fromElement(element: XmlElement): Value {
   const dict = new Dict([...element.attributes].map(([name, value]) => [`@${name}`, value]));
   for (const child of childrenOf(element)) {

@@ -30,7 +30,8 @@ class Arguments {
     if (types.length === 0 || types.includes(typeOf(value))) return value as Checked;
     const shown = typeof value === 'function' ? 'an expression' : str(value);
     throw new KedgeError(
-      `In function ${this.name}(), invalid type for value: ${shown}, expected ${types.join(' or ')}, received ${typeOf(value)}`,
+      `In function ${this.name}(), invalid type for value: ` +
+        `${shown}, expected ${types.join(' or ')}, received ${typeOf(value)}`,
     );
   }
   value(at: number, ...types: string[]): Value {
@@ -50,7 +51,10 @@ class Arguments {
     return itemType ? items.map((item) => this.check<Value>(item, itemType)) : items;
   }
 
-  /** The first argument in order, of itself or by the second. Its keys are all numbers or all strings. */
+  /**
+   * The first argument in order, of itself or by the second. Its keys are all numbers or all
+   * strings.
+   */
   sorted(direction = 1): Value[] {
     const keyOf = this.all.length > 1 ? this.expression(1) : (item: Value): Value => item;
     const keyed = this.list(0).map((item) => ({
@@ -152,7 +156,8 @@ export function callFunction(name: string, args: readonly Argument[]): Value {
   if (!run) throw new KedgeError(`Unknown function: ${name}()`);
   if (count === ANY ? args.length === 0 : args.length !== count) {
     throw new KedgeError(
-      `Expected ${count === ANY ? 'at least 1' : count} argument(s) for function ${name}(), received ${args.length}`,
+      `Expected ${count === ANY ? 'at least 1' : count} argument(s) for function ${name}(), ` +
+        `received ${args.length}`,
     );
   }
   return run(new Arguments(name, args));

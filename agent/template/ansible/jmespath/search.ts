@@ -9,8 +9,8 @@ import { defined } from '../arguments.ts';
 import { callFunction, typeOf, type Argument } from './functions.ts';
 
 /**
- * The library's syntax tree. Its own interpreter is not used: it sorts numbers as text, finds null below 1, and knows
- * neither floats nor the order of keys.
+ * The library's syntax tree. Its own interpreter is not used: it sorts numbers as text, finds null
+ * below 1, and knows neither floats nor the order of keys.
  */
 type Node =
   | { type: 'Field'; name: string }
@@ -109,7 +109,10 @@ function visit(node: Node, value: Value): Value {
   }
 }
 
-/** The library reads a literal such as `10.0.0.1` or `it's` wrongly or not at all, so each is made valid JSON first. */
+/**
+ * The library reads a literal such as `10.0.0.1` or `it's` wrongly or not at all, so each is made
+ * valid JSON first.
+ */
 function quoteLiterals(expression: string): string {
   return expression.replace(
     /'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`((?:\\.|[^`\\])*)`/gs,

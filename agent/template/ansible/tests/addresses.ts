@@ -4,9 +4,13 @@ import type { Value } from '../../../values/value.ts';
 import { plain, REQUIRED, withParameters, type Test } from '../../plugin.ts';
 import { asList, defined, toText } from '../arguments.ts';
 
-/** IANA's registries of addresses for special purposes, and the few in them that are reachable from everywhere. */
+/**
+ * IANA's registries of addresses for special purposes, and the few in them that are reachable from
+ * everywhere.
+ */
 const SPECIAL = [
-  '0.0.0.0/8 10.0.0.0/8 127.0.0.0/8 169.254.0.0/16 172.16.0.0/12 192.0.0.0/24 192.0.2.0/24 192.168.0.0/16',
+  '0.0.0.0/8 10.0.0.0/8 127.0.0.0/8 169.254.0.0/16 172.16.0.0/12 192.0.0.0/24 192.0.2.0/24 ' +
+    '192.168.0.0/16',
   '198.18.0.0/15 198.51.100.0/24 203.0.113.0/24 240.0.0.0/4',
   '::/127 64:ff9b:1::/48 100::/64 2001::/23 2001:db8::/32 2002::/16 fc00::/7 fe80::/10',
 ].join(' ');
@@ -17,7 +21,9 @@ const MAPPED = '::ffff:0:0/96';
 const MAC =
   /^(?:[\da-f]{2}([:-])(?:[\da-f]{2}\1){4}[\da-f]{2}|[\da-f]{4}(?:\.[\da-f]{4}){2}|[\da-f]{12})$/i;
 
-/** These tests are stricter than the ipaddr filters: no shorthand, and no host bits in a network. */
+/**
+ * These tests are stricter than the ipaddr filters: no shorthand, and no host bits in a network.
+ */
 function networkOf(value: Value): Network | undefined {
   if (typeof defined(value) !== 'string') return undefined;
   const network = Network.parse(toText(value).replace(/(?<=:[\da-f.]*)%[^%/]+/i, ''));

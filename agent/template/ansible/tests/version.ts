@@ -34,7 +34,8 @@ const SCHEMES = new Map(
 
 function invalid(what: string, given: string, names: string[]): never {
   throw new KedgeError(
-    `Invalid ${what} type (${given}). Must be one of ${names.map((name) => `'${name}'`).join(', ')}`,
+    `Invalid ${what} type (${given}). ` +
+      `Must be one of ${names.map((name) => `'${name}'`).join(', ')}`,
   );
 }
 
