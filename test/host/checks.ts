@@ -98,7 +98,7 @@ function cases(file: string) {
 export const CHECKS = [
   withPackage('service', ['libpam-systemd']),
   withPackage('upgrade', []),
-  withPackage('move', ['ansible-core', 'git', 'cron']),
+  withPackage('move', ['ansible-core', 'python3-apt', 'git', 'cron']),
   program(
     'undo',
     [

@@ -27,7 +27,7 @@ const TASKS = [
   {
     copy: {
       dest: '~/site/who',
-      content: "{{ lookup('env', 'USER') }} {{ lookup('env', 'SITE') }} {{ word }}",
+      content: "{{ lookup('env', 'LOGNAME') }} {{ lookup('env', 'SITE') }} {{ word }}",
     },
   },
   { file: { path: '~/site/link', src: '{{ playbook_dir }}/local.yml', state: 'link' } },
@@ -52,7 +52,7 @@ function hostWithAnsible(name: string, port: number) {
   before(async () => {
     await serveGit(repository.path, { port });
     await host.boot();
-    await host.sh(`${INSTALL} ansible-core git cron
+    await host.sh(`${INSTALL} ansible-core python3-apt git cron
       useradd -m deploy; echo 'deploy ALL=(ALL) NOPASSWD: ALL' > /etc/sudoers.d/deploy
       mkdir /srv/site; runuser -u deploy mkdir /home/deploy/site`);
   });
@@ -64,14 +64,12 @@ function hostWithAnsible(name: string, port: number) {
 function cronChecks() {
   const { host, repository, applied, url } = hostWithAnsible('cron', 8011);
   const line = `* * * * * flock -n /tmp/pull.lock nice ansible-pull -U ${url} >>~/pull.log 2>&1`;
-  const crontab = `SITE=lisbon\n${line}\n@daily true`;
+  const crontab = `SITE=lisbon\n${line}\n* * * * * touch ~/tick`;
   let files: string;
 
   test("cron runs an ordinary user's ansible-pull, which makes a password", async () => {
     await host.sh(`echo '${crontab}' | crontab -u deploy -; dpkg -i /srv/kedge.deb`);
     await host.waitFor('grep -qs "ok=3.*failed=0" /home/deploy/pull.log', 240);
-    // No more runs until the way back is tested.
-    await host.sh('systemctl stop cron');
     await host.waitFor('flock -n /tmp/pull.lock true');
     files = await host.sh(FILES);
   });
@@ -106,6 +104,11 @@ function cronChecks() {
       'deploy crontab 600',
     );
     assert.doesNotMatch(await host.sh('kedge history --json'), /"status": "(changed|failed)"/);
+  });
+  test('cron goes on with the other line, and no longer runs that one', async () => {
+    await host.sh('flock /tmp/pull.lock rm /home/deploy/tick /home/deploy/pull.log');
+    await host.waitFor('test -e /home/deploy/tick');
+    await host.sh('sleep 1; test ! -e /home/deploy/pull.log');
   });
   test('the same command again changes nothing', async () => {
     assert.match(await host.sh('kedge install --from-cron'), /Nothing to change/);

@@ -76,7 +76,10 @@ for (const spec of CASES) {
     for (const note of spec.notes ?? []) assert.ok(notes.includes(note), notes);
 
     const before = contentOf(machine);
+    const crontabTime = () => Math.floor(machine.stat('/etc/cron.d/pull')?.mtimeMs / 1000);
+    const written = crontabTime();
     for (const job of jobs) assert.ok(setSwitch(machine, job.switch, false));
+    if (spec.cron) assert.ok(crontabTime() > written, 'cron would not read it again');
     assert.equal(findPullJobs(machine).length, found.length - jobs.length);
     for (const job of jobs) assert.ok(setSwitch(machine, job.switch, true));
     assert.deepEqual(contentOf(machine), before);

@@ -96,6 +96,8 @@ function follow(machine: Machine, entry: Entry, argv: Field[]): Trace {
   const { user, position, variables } = entry;
   const trace = new Trace(machine);
   const state = ShellState.of(user, { text: variables.HOME ?? user.home });
+  // Not every cron sets it.
+  state.variables.delete('USER');
   // PAM gives these to cron's jobs, and nothing gives them to a service.
   const text = (machine.read('/etc/environment') ?? '').replace(/^export +/gm, '');
   for (const [name, value] of Object.entries({ ...parseEnvironmentFile(text), ...variables }))

@@ -1,5 +1,13 @@
 // Turns jobs off and on again. Nothing of a job is deleted but the links that enable a unit, which are recorded.
-import { mkdirSync, renameSync, rmSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  mkdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { inheritAttributes } from '../../../host/attributes.ts';
 import { syncPath } from '../../../host/durable.ts';
@@ -18,6 +26,12 @@ type SwitchOf<Kind> = Extract<Switch, { kind: Kind }>;
 
 const MARK = '#Replaced by kedge: ';
 
+/** cron reads a crontab again only if its time, and its folder's, have changed by a whole second. */
+function advanceTime(path: string): void {
+  const time = new Date(Math.max(Date.now(), statSync(path).mtimeMs + 1000));
+  utimesSync(path, time, time);
+}
+
 function writeCrontab(machine: Machine, file: string, text: string): void {
   if (file === OWN_CRONTAB) {
     const { rc, stderr } = runProgramSync(['crontab', '-'], { input: text });
@@ -28,11 +42,11 @@ function writeCrontab(machine: Machine, file: string, text: string): void {
   replacePath(path, (staged) => {
     writeFileSync(staged, encodeText(text), { mode: 0o600 });
     inheritAttributes(staged, path);
+    advanceTime(staged);
     syncPath(staged);
   });
-  // cron reads a folder again when its time has changed, and `path` may lie in another.
-  const now = new Date();
-  utimesSync(dirname(machine.onDisk(file)), now, now);
+  // `path` may lie in another folder than the one that cron watches.
+  advanceTime(dirname(machine.onDisk(file)));
 }
 
 function switchLine(machine: Machine, { file, line }: SwitchOf<'line'>, isOn: boolean): boolean {
