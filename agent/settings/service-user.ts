@@ -39,7 +39,8 @@ export function becomeServiceUser(user: User, variables: Record<string, string>)
   for (const name of Object.keys(process.env))
     if (!OF_THE_TERMINAL.test(name)) delete process.env[name];
   Object.assign(process.env, loginVariables(user), variables);
-  if (!mayAccess('.', constants.X_OK)) process.chdir('/');
+  // By its whole path: a folder under /root may itself be open to all.
+  if (!mayAccess(process.cwd(), constants.X_OK)) process.chdir('/');
 }
 
 /** For a command that is about to read the default settings. */
