@@ -1,10 +1,19 @@
 import type { Fields } from '../../values/convert.ts';
+import { str } from '../../values/repr.ts';
+import { rememberCredential } from '../../values/secrets.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { MissingFailure } from '../kit/missing.ts';
 import { defineModule, type Plan, type SyncPlan } from '../kit/module.ts';
 import { Connection } from './support/nmcli/connection.ts';
 import { NMCLI_OPTIONS, type NmcliOptions } from './support/nmcli/options.ts';
 import { findProfiles, type Profile } from './support/nmcli/profiles.ts';
+import { isSecret } from './support/nmcli/spelling.ts';
+
+/** Only some of the keys of these options are secret. */
+function rememberKeys({ wifi_sec, gsm, wireguard, vpn }: NmcliOptions): void {
+  const entries = [wifi_sec, gsm, wireguard, vpn].flatMap((dict) => dict?.entries() ?? []);
+  for (const [key, value] of entries) if (isSecret(str(key))) rememberCredential(value);
+}
 
 async function* ensurePresent(
   connection: Connection,
@@ -56,6 +65,10 @@ export default defineModule({
     requiredBy: { slave_type: ['master'] },
   },
   returns: { 'conn_name, state': 'As given.', stdout: 'What nmcli printed of its change.' },
+  prepare(options) {
+    rememberKeys(options);
+    return options;
+  },
   traits: { actsBlindly: ({ state, conn_reload }) => state === 'up' && conn_reload },
   async *plan(options, task) {
     const { conn_name: name, state, type, slave_type: portOf } = options;

@@ -36,8 +36,9 @@ export function itemOf(type: string, text: string): Item {
 
 /** From what xfconf-query prints of a property, and what dbus-send does. */
 export function parseSetting(shown: string, reply: string): Setting {
-  const isArray = /^\s*variant\s+array \[/m.test(reply);
-  const entries = reply.split(/^\s+variant\s+/m).slice(isArray ? 2 : 1);
+  const value = reply.replace(/^[^]*?variant\s+/, '');
+  const isArray = value.startsWith('array [');
+  const entries = isArray ? value.split(/^ +variant +/m).slice(1) : [value];
   const lines = shown.split('\n').slice(isArray ? 2 : 0);
   const items = entries.map((entry) => {
     const busType = /^\w+/.exec(entry)?.[0] ?? '';

@@ -21,7 +21,7 @@ const WORDS: [RegExp, Record<string, string>][] = [
 /** Text that is compared as it is. */
 const LITERAL =
   /\.(ssid|interface-name|zone|master|parent|apn|username|leap-username|dhcp-client-id)$/;
-const SECRET = /\.(psk|wep-key\d|leap-password|password|pin|private-key)$/;
+const SECRET = /(^|\.)(psk|ipsec-psk|wep-key\d|leap-password|password|pin|private-key)$/;
 const UNORDERED = /\.(data|proto|group|pairwise|permissions|\w+-priority-map)$/;
 
 export function isSecret(property: string): boolean {
