@@ -96,13 +96,19 @@ function agentRows({ pause }: HostStatus, agent: AgentAnswer): Row[] {
   ];
 }
 
+/** A commit whose changes are on the host, though it is not the one in force. */
+function describeTried({ commit, triedCommit, unfinished }: HostStatus): string | undefined {
+  if (triedCommit === undefined || triedCommit === commit) return undefined;
+  if (unfinished?.pid) return `${shortCommit(triedCommit)} is being applied now`;
+  return `and part of ${shortCommit(triedCommit)}, whose run has not succeeded`;
+}
+
 export function statusText(
   status: HostStatus,
   agent: AgentAnswer,
   undelivered: readonly string[],
 ): string {
-  const { host, repo, ref, commit, triedCommit, troubles, ansible } = status;
-  const isBetween = triedCommit !== undefined && triedCommit !== commit;
+  const { host, repo, ref, commit, troubles, ansible } = status;
   const rows: Row[] = [
     ['Host', host],
     [
@@ -111,12 +117,7 @@ export function statusText(
     ],
     ['Repository', repo && repo + (ref ? ` (${ref})` : '')],
     ['Commit', commit ?? 'none applied yet'],
-    [
-      '',
-      isBetween
-        ? `and part of ${shortCommit(triedCommit)}, whose run has not succeeded`
-        : undefined,
-    ],
+    ['', describeTried(status)],
     [
       'Ansible',
       ansible && `${ansible.version === 'released' ? '2.14' : ansible.version}: ${ansible.reason}`,

@@ -24,7 +24,6 @@ export default defineCommand({
     ['kedge install', 'Start the agent with the settings file as it is, also after an edit.'],
   ],
   run(flags, playbooks) {
-    const [target, request] = requestFrom(flags, playbooks);
-    return install(target, request, printLine);
+    return install(requestFrom(flags, playbooks), printLine);
   },
 });

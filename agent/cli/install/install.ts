@@ -20,6 +20,7 @@ import { AGENT, ONCE, TIMER, UNITS } from './unit-names.ts';
 import { checkUnitsAreOwn, writeUnits } from './units.ts';
 
 export interface InstallRequest {
+  readonly target: Target;
   readonly mode: Mode;
   /** What to set in the settings file. */
   readonly keys: Keys;
@@ -49,6 +50,7 @@ function timerPeriodOf({ converge }: Settings): number {
 }
 
 class Installation {
+  private readonly target: Target;
   private readonly file: SettingsFile;
   private readonly environment: EnvironmentFile;
   private readonly settings: Settings;
@@ -58,10 +60,11 @@ class Installation {
   private isChanged = false;
 
   constructor(
-    private readonly target: Target,
     private readonly request: InstallRequest,
     private readonly print: Say,
   ) {
+    const { target } = request;
+    this.target = target;
     this.file = new SettingsFile(target, request.keys);
     this.environment = new EnvironmentFile(target, request.move?.variables ?? {});
     this.settings = this.file.settings;
@@ -158,7 +161,9 @@ class Installation {
     return missing.length + surplus.length > 0;
   }
 
-  /** The jobs go first, so that no run can start unseen. One that is going may be what called this. */
+  /**
+   * The jobs go first, so that no run can start unseen. One that is going may be what called this.
+   */
   private retire(move: Move): void {
     const { target, settings } = this;
     this.orUndo(() => turnOffJobs(target, move, this.say));
@@ -201,7 +206,8 @@ class Installation {
   private startUnit(unit: string, isStale: boolean): void {
     const { systemctl, target, settings } = this;
     const state = systemctl.stateOf(unit);
-    // The one-shot unit is activating for as long as its run goes on, and that run may be what called this.
+    // The one-shot unit is activating for as long as its run goes on, and that run may be what
+    // called this.
     if ((state === 'active' && !isStale) || (unit === ONCE && state === 'activating')) return;
     const waitsForRun =
       unit === ONCE && asOwner(target, () => lockHolder(runLockOf(settings))) !== undefined;
@@ -240,12 +246,8 @@ class Installation {
 }
 
 /** Nothing is written unless the checks pass. Gives the exit code. */
-export async function install(
-  target: Target,
-  request: InstallRequest,
-  print: Say,
-): Promise<number> {
-  const installation = new Installation(target, request, print);
+export async function install(request: InstallRequest, print: Say): Promise<number> {
+  const installation = new Installation(request, print);
   const exitCode = await installation.check();
   if (request.isDryRun) print('\nThis was a dry run: nothing was installed or changed.');
   else if (exitCode === EXIT.ok) installation.carryOut();

@@ -1,6 +1,6 @@
 // Warns of what ansible-pull still has on a host, and what an installation would not take over.
 import { attempt } from '../../facts/read.ts';
-import { checkoutOf } from '../../settings/places.ts';
+import { checkoutOf, recordsOf } from '../../settings/places.ts';
 import type { Settings } from '../../settings/settings.ts';
 import { printWarning } from '../complaints.ts';
 import { safeToShow } from './move/find.ts';
@@ -30,6 +30,8 @@ export function warnOfLeftovers(target: Target, settings: Settings, jobs: readon
     );
   }
   const own = asOwner(target, () => checkoutOf(settings));
+  // Once kedge has run, its checkout has passwords of its own.
+  if (machine.stat(recordsOf(settings.stateDir, own), owner)) return;
   for (const { path, user } of oldCheckouts(machine, settings.repo, jobs.flatMap(checkoutsOf))) {
     if (path === own || !matters(user.name)) continue;
     const left = untrackedFiles(machine, path, user).filter(

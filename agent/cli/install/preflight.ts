@@ -43,7 +43,10 @@ function inspect(checkout: string, settings: Settings, root: string): void {
   if (warning !== undefined) printWarning(printable(warning));
 }
 
-/** Gives the exit code. Throws if the repository cannot be read, is not trusted, or has no playbook for this host. */
+/**
+ * Gives the exit code. Throws if the repository cannot be read, is not trusted, or has no playbook
+ * for this host.
+ */
 export async function checkRepository(
   { settings, showsPlan }: Preflight,
   root = '/',
@@ -71,8 +74,10 @@ async function checkAsUser(request: DelegatedPreflight): Promise<number> {
   const stop = (): void => void child.kill();
   process.on('SIGINT', stop);
   child.stdin.on('error', () => {}).end(JSON.stringify(request));
-  child.stdout.pipe(process.stdout);
-  child.stderr.pipe(process.stderr);
+  for (const name of ['stdout', 'stderr'] as const)
+    child[name]
+      .setEncoding('utf8')
+      .on('data', (text: string) => process[name].write(printable(text)));
   const [code] = (await once(child, 'close')) as [number | null];
   process.off('SIGINT', stop);
   return code ?? EXIT.interrupted;
@@ -81,6 +86,12 @@ async function checkAsUser(request: DelegatedPreflight): Promise<number> {
 /** Gives the exit code, or throws. */
 export async function preflight(target: Target, request: Preflight): Promise<number> {
   const { machine, owner, scope, environmentFile } = target;
+  if (machine.isImage && isDelegated(target)) {
+    printWarning(
+      `The repository is not read: only ${owner.name} may do that, in the running image`,
+    );
+    return EXIT.ok;
+  }
   // An image is built in one place, and runs in another.
   if (machine.isImage) return checkRepository(request, machine.root);
   const { variables } = request;

@@ -84,7 +84,7 @@ function moveOf(flags: Given, jobs: readonly Job[], target: Target): Move | unde
   return planMove(jobs, request, target.machine);
 }
 
-export function requestFrom(flags: Given, playbooks: string[]): [Target, InstallRequest] {
+export function requestFrom(flags: Given, playbooks: string[]): InstallRequest {
   const isMove = flags['from-cron'];
   if (!isMove && (flags.job.length > 0 || flags['drop-extras']))
     misuse('--job and --drop-extras need --from-cron');
@@ -108,5 +108,5 @@ export function requestFrom(flags: Given, playbooks: string[]): [Target, Install
     keys.set('state_dir', defaultSettings().stateDir);
   const verify = !flags['no-verify'];
   const start = !flags['no-start'];
-  return [target, { mode, keys, verify, start, isDryRun: flags['dry-run'], jobs, move }];
+  return { target, mode, keys, verify, start, isDryRun: flags['dry-run'], jobs, move };
 }
