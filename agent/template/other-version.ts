@@ -2,6 +2,7 @@
 // for it. The template is then run a second time, and only the tags that fail are read that way.
 import { asAnsibleVersion, behaves, versionAcross } from '../values/behaviours.ts';
 import { KedgeError, UndefinedError } from '../values/errors.ts';
+import { LimitError } from '../values/limits.ts';
 import { repr } from '../values/repr.ts';
 import type { Value } from '../values/value.ts';
 import { OMIT } from './omit.ts';
@@ -109,6 +110,8 @@ export function ownOrOtherValue(
   other: () => Value,
   use: (value: Value) => unknown,
 ): Value {
+  // The other side may call a macro that this side has defined.
+  if (reading !== 'second') return own();
   const effectsBefore = effects;
   let value: Value | undefined;
   try {
@@ -143,8 +146,8 @@ export function withSecondReading<Result extends Value>(
   try {
     return work(false);
   } catch (error) {
-    const mayRepeat = error instanceof KedgeError && effects === effectsBefore;
-    if (!mayRepeat || scope.handlesFailure?.()) throw error;
+    const mayRepeat = error instanceof KedgeError && !(error instanceof LimitError);
+    if (!mayRepeat || effects !== effectsBefore || scope.handlesFailure?.()) throw error;
     const result = readAgain(work);
     if (result === undefined || holdsPlaceholder(result)) throw error;
     const version = versionAcross('nativeValues');

@@ -227,7 +227,7 @@ export const BEHAVIOURS = {
     what: 'A `!vault` value is still `vault_encrypted` through other variables and `set_fact`.',
   },
   sizesAreWhole: {
-    since: '2.19',
+    since: '2.18',
     released: true,
     what: '`human_to_bytes` refuses more text after a size, such as `10G free`.',
   },

@@ -25,9 +25,12 @@ const SUBJECTS = {
   steps: 'loop turns and macro calls',
 };
 
+/** It ends the template at once, in every version. */
+export class LimitError extends KedgeError {}
+
 /** Refuses an amount past a limit. Call it before the work, not after. */
 export function checkLimit(limit: keyof typeof LIMITS, amount: number): void {
   if (amount <= LIMITS[limit]) return;
   const most = String(LIMITS[limit]).replace(/\B(?=(\d{3})+$)/g, ',');
-  throw new KedgeError(`the template needs more than the limit of ${most} ${SUBJECTS[limit]}`);
+  throw new LimitError(`the template needs more than the limit of ${most} ${SUBJECTS[limit]}`);
 }

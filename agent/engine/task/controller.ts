@@ -86,8 +86,13 @@ export class TaskController implements Controller {
     });
   }
 
-  renderTemplate(path: string, settings: TemplateSettings, destination: string): string {
-    const render = (): string => this.templar.renderFile(path, { settings, destination });
+  renderTemplate(
+    path: string,
+    settings: TemplateSettings,
+    destination: string,
+    name = path,
+  ): string {
+    const render = (): string => this.templar.renderFile(path, { settings, destination, name });
     // Unlike an error in the task's options, one in the file is a result for these to judge.
     const { source } = this.execution.call.task;
     return source.has('failed_when') || source.has('until') ? inOwnVersionOnly(render) : render();

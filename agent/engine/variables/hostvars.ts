@@ -3,7 +3,7 @@ import { RenderedDict } from '../../template/rendered-dict.ts';
 import type { Scope } from '../../template/scope.ts';
 import { Templar } from '../../template/templar.ts';
 import { behaves } from '../../values/behaviours.ts';
-import type { Dict } from '../../values/dict.ts';
+import { Dict } from '../../values/dict.ts';
 import { Undefined, Unsafe, type Value } from '../../values/value.ts';
 
 const HOST_DATA = new Unsafe(null);
@@ -38,7 +38,16 @@ export class ScopeVariables extends RenderedDict {
     if (tainted) this.tainted.add(name);
     // As in Ansible, one variable that cannot be rendered here does not break a dump of them all.
     if (!(value instanceof Undefined) || behaves('lazyVariables')) return value;
-    return this.templar.scope.variable(name) ?? null;
+    this.tainted.add(name);
+    return this.asWritten(this.templar.scope.variable(name) ?? null);
+  }
+
+  /** Unrendered data with its templates as text, and the rest of it opened. */
+  private asWritten(raw: Value): Value {
+    if (typeof raw === 'string' || raw instanceof RenderedDict) return raw;
+    if (Array.isArray(raw)) return raw.map((item) => this.asWritten(item));
+    if (!(raw instanceof Dict)) return this.templar.renderPart(raw);
+    return new Dict(raw.entries().map(([key, item]) => [key, this.asWritten(item)]));
   }
 }
 

@@ -57,7 +57,7 @@ export default defineModule({
       ...options,
       newline_sequence: newlineFrom(options.newline_sequence),
     });
-    const text = controller.renderTemplate(src, settings, options.dest);
+    const text = controller.renderTemplate(src, settings, options.dest, options.src);
     const info = options.mode === 'preserve' ? statOf(src) : undefined;
     const content = findCodec(options.output_encoding || 'utf-8').encode(text);
     return Object.assign(options, {

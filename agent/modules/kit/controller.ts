@@ -40,8 +40,16 @@ export interface Controller {
    * it holds a vault to decrypt or the task runs as another user: then a private copy with the same name and modes.
    */
   stage(path: string, options?: { decrypt?: boolean }): string;
-  /** Renders a template file, with `ansible_managed` and the `template_*` variables. */
-  renderTemplate(path: string, settings: TemplateSettings, destination: string): string;
+  /**
+   * Renders a template file, with `ansible_managed` and the `template_*` variables.
+   * @param name the file as the task names it, for `template_path`
+   */
+  renderTemplate(
+    path: string,
+    settings: TemplateSettings,
+    destination: string,
+    name?: string,
+  ): string;
   /** Runs another module as part of this task, and gives its result, failed or not. */
   runModule(name: string, args: Dict | Fields): Promise<Dict>;
   /** A repository file of variables, unrendered. */

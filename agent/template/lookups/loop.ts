@@ -9,6 +9,9 @@ import { itemsOf } from './lists.ts';
 
 const LONE_VARIABLE = /^\{\{\s*(\w+)\s*\}\}$/;
 
+/** These count `omit` as an item. It leaves only what they give. */
+const BY_POSITION = ['together', 'nested', 'indexed_items'];
+
 /** Renders each name on its own, so that one with an undefined variable spoils no other. */
 function renderLeniently(
   raw: Value,
@@ -50,7 +53,9 @@ export function loopItems(
       new Map([[FOLDER_KEYWORD, `${kind}s`]]),
     );
   }
-  const terms = context.render(typeof raw === 'string' ? raw.trim() : raw);
+  const written = typeof raw === 'string' ? raw.trim() : raw;
+  const keepsOmit = behaves('omitIsValue') && BY_POSITION.includes(short ?? '');
+  const terms = keepsOmit ? context.renderPart(written) : context.render(written);
   const isOneTerm = terms instanceof Dict && (short === 'dict' || behaves('loopTermsAreWhole'));
   if (terms instanceof Dict && !isOneTerm && (short === 'indexed_items' || short === 'list')) {
     throw new KedgeError(`with_${short} expects a list`);

@@ -1,6 +1,7 @@
 import { behaves } from '../../values/behaviours.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
+import { LimitError } from '../../values/limits.ts';
 import { madeFrom } from '../../values/secrets.ts';
 import type { Undefined, Value } from '../../values/value.ts';
 import { shortName, UnknownPlugin } from '../plugin-names.ts';
@@ -31,13 +32,14 @@ const READ_VALUES = new Set(['dict2items', 'dictsort', 'items', 'combine']);
 const COPY_DICTS = ['dict', 'namespace'];
 
 /**
- * A result, or its failure for whatever uses it. A plugin that kedge lacks is never passed over.
+ * A result, or its failure for whatever uses it. What kedge cannot do is never passed over.
  */
 export function orFault(work: () => Value): Value {
   try {
     return orUndefined(work);
   } catch (error) {
-    if (!(error instanceof KedgeError) || error instanceof UnknownPlugin) throw error;
+    const isOwnLimit = error instanceof UnknownPlugin || error instanceof LimitError;
+    if (!(error instanceof KedgeError) || isOwnLimit) throw error;
     return new Fault(error);
   }
 }

@@ -197,3 +197,20 @@
     - debug: {msg: "{{ [via is vault_encrypted, same is vault_encrypted, longer is vault_encrypted, plain is vault_encrypted] | join(' ') }}"}
   says: [True True False False]
   differs: The installed Ansible may be another release.
+
+- name: a copy of a host's variables is a dict, even where one of them has an undefined part
+  args: [-i, hosts.yml, -c, local]
+  files:
+    hosts.yml: 'all: {hosts: {localhost: {part: {raw: !unsafe text, bad: "{{ nope }}"}}}}'
+  tasks: |
+    - set_fact: {copied: "{{ hostvars.localhost }}"}
+    - debug: {msg: "{{ copied is mapping }} {{ copied.part.raw }}"}
+  says: [True text]
+
+- name: as 2.20, a limit ends a template even where the result is not used
+  env: {KEDGE_ANSIBLE_VERSION: "2.20"}
+  tasks: |
+    - debug: {msg: "{% macro m() %}{% set a = m() %}{% set b = m() %}{% endmacro %}{{ m() }}"}
+  exit: 2
+  shows: [levels of recursion]
+  differs: The limits are kedge's own.
