@@ -22,9 +22,9 @@ export function isNeverChanged({ source }: TaskNode): boolean {
   );
 }
 
-const RESULT_KEYWORDS = ['register', 'until', 'changed_when', 'failed_when', 'async'];
+const RESULT_KEYWORDS = ['register', 'until', 'failed_when', 'async'];
 
-/** Whether a playbook can see the result of this task, where it succeeds. */
+/** Whether the result of a module that succeeds can be seen: by a name, or as a failure's. */
 export function usesResult({ source }: TaskNode): boolean {
   return RESULT_KEYWORDS.some((keyword) => source.has(keyword));
 }

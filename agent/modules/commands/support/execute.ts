@@ -13,6 +13,7 @@ import type { SyncPlan } from '../../kit/module.ts';
 import type { OptionValues } from '../../kit/options.ts';
 import type { Task } from '../../kit/task.ts';
 import { watchOutputs } from './outputs.ts';
+import { Deferred } from '../../../values/dict.ts';
 
 export const GUARD_OPTIONS = {
   chdir: { type: 'path', doc: 'The folder to run in.' },
@@ -68,13 +69,25 @@ export function checkFolder(chdir: string | undefined): void {
   throw new ModuleFailure(msg, { rc: null, stdout: '', stderr: '' });
 }
 
+/** They are written out only if they are read, which few tasks do. */
+function timesOf(startEpoch: number, endEpoch: number): Fields {
+  const start = (): DateTime => DateTime.fromEpoch(startEpoch);
+  const end = (): DateTime => DateTime.fromEpoch(endEpoch);
+  return {
+    start: new Deferred(() => start().str()),
+    end: new Deferred(() => end().str()),
+    delta: new Deferred(() => str(end().operate('-', start(), false) ?? '')),
+  };
+}
+
 /** Plans a command of the playbook's own. Not for check mode, in which it has no result. */
 export function* execute(
   { argv, cmd, chdir, input, outputs }: CommandRequest,
   task: Task,
 ): SyncPlan<Executed> {
   const compareOutputs = outputs && watchOutputs(outputs, chdir ?? '.', task);
-  const start = DateTime.now();
+  const start = Date.now() / 1000;
+  const uptime = process.uptime();
   let program: ProgramResult | undefined;
   try {
     const options = task.programOptions({ cwd: chdir || undefined, input });
@@ -95,14 +108,9 @@ export function* execute(
       stderr: '',
     });
   }
-  const end = DateTime.now();
+  const times = timesOf(start, start + process.uptime() - uptime);
   const { rc = 0, stdout = '', stderr = '' } = program ?? {};
   const failure = rc === 0 ? {} : { failed: true, msg: 'non-zero return code' };
-  const times = {
-    start: start.str(),
-    end: end.str(),
-    delta: str(end.operate('-', start, false) ?? ''),
-  };
   return {
     rc,
     stdout,
