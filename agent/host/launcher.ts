@@ -78,6 +78,8 @@ function exitStatusOf(waitStatus: number): number {
 
 /** Starts one program at a time, with no input, and with its output in these pipes. */
 export class Launcher {
+  /** It has worked, and then ended. One that never worked is not worth starting again. */
+  isSpent = false;
   private readonly child: ChildProcess;
   private isReady = false;
   private wasKilled = false;
@@ -126,7 +128,7 @@ export class Launcher {
   /** Kills it with its program, and all that that has started. */
   kill(): void {
     this.wasKilled = true;
-    this.isReady = false;
+    this.retire();
     if (this.child.pid !== undefined) killTree(this.child.pid);
   }
 
@@ -136,14 +138,19 @@ export class Launcher {
 
   private onData(text: string): void {
     this.answer += text;
-    if (this.answer === 'ready\n') this.isReady = !this.wasKilled;
+    if (this.answer === 'ready\n') this.isReady = true;
     else if (/status -?\d+\n$/.test(this.answer)) this.settle(this.answer);
     else return;
     this.answer = '';
   }
 
-  private onEnd(): void {
+  private retire(): void {
+    this.isSpent ||= this.isReady;
     this.isReady = false;
+  }
+
+  private onEnd(): void {
+    this.retire();
     this.settle(undefined);
   }
 

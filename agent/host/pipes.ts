@@ -1,16 +1,14 @@
 // Node gives a program sockets for its standard streams, and a socket cannot be opened by name. So
 // `echo error > /dev/stderr`, which scripts are full of, would fail. These are real pipes.
-import { closeSync, constants, existsSync, openSync } from 'node:fs';
-import { join } from 'node:path';
-import { findProgram, runProgramSync } from './programs.ts';
-import { removeScratch, scratchFolder } from './temporary.ts';
+import { closeSync, constants, openSync, readlinkSync } from 'node:fs';
+import { runProgramSync } from './programs.ts';
 
 /** Holds a file without opening it, so that it counts as neither a reader nor a writer. */
 const O_PATH = 0o10000000;
 
 const STREAMS = ['stdin', 'stdout', 'stderr'] as const;
 
-/** Three named pipes that have lost their names. One program at a time uses them. */
+/** Descriptors that hold three pipes. One program at a time uses them. */
 export type Pipes = Readonly<Record<(typeof STREAMS)[number], number>>;
 
 export interface PipeEnds {
@@ -20,30 +18,33 @@ export interface PipeEnds {
 
 const idle: Pipes[] = [];
 
-function makePipesIn(mkfifo: string, folder: string): Pipes | undefined {
-  const paths = STREAMS.map((name) => join(folder, name));
-  if (runProgramSync([mkfifo, '-m', '600', ...paths]).rc !== 0) return undefined;
-  const hold = (name: string): number => openSync(join(folder, name), O_PATH);
-  return { stdin: hold('stdin'), stdout: hold('stdout'), stderr: hold('stderr') };
+/**
+ * Node has no call that makes a pipe, so a shell makes three and leaves them with a process that
+ * waits. Named pipes would not do: to open one whose other end has gone blocks for ever.
+ */
+const MAKE_PIPES = `: | { exec 3<&0; : | { exec 4<&0; : | { exec 5<&0
+  sleep 60 >/dev/null 2>&1 & echo $!
+}; }; }`;
+
+function holdPipesOf(pid: number): Pipes {
+  const hold = (descriptor: number): number => openSync(`/proc/${pid}/fd/${descriptor}`, O_PATH);
+  try {
+    return { stdin: hold(3), stdout: hold(4), stderr: hold(5) };
+  } finally {
+    process.kill(pid, 'SIGKILL');
+  }
 }
 
 function makePipes(): Pipes | undefined {
-  const mkfifo = findProgram('mkfifo', { PATH: '/usr/bin:/bin' }) ?? findProgram('mkfifo');
-  if (mkfifo === undefined || !existsSync('/proc/self/fd')) return undefined;
-  // /dev/shm is still there when /tmp is full or read-only, and no task unmounts it for a moment.
-  for (const parent of ['/dev/shm', undefined]) {
-    let folder: string | undefined;
-    try {
-      folder = scratchFolder(parent);
-      const pipes = makePipesIn(mkfifo, folder);
-      if (pipes) return pipes;
-    } catch {
-      // The next place may do.
-    } finally {
-      if (folder !== undefined) removeScratch(folder);
-    }
+  try {
+    // In a chroot, /proc may be absent, or have another namespace's numbers.
+    if (readlinkSync('/proc/self') !== String(process.pid)) return undefined;
+    const env = { PATH: `/usr/bin:/bin:${process.env.PATH}` };
+    const pid = Number(runProgramSync(['/bin/sh', '-c', MAKE_PIPES], { env }).stdout);
+    return pid > 1 ? holdPipesOf(pid) : undefined;
+  } catch {
+    return undefined;
   }
-  return undefined;
 }
 
 /** Undefined where none can be made. Give them back with `reusePipes` or `closePipes`. */

@@ -1,7 +1,7 @@
 // Runs the programs that a playbook asks for. Unlike those that kedge knows, they may open their
 // standard streams by name, and there may be hundreds of them.
 import { spawn } from 'node:child_process';
-import { closeSync, realpathSync } from 'node:fs';
+import { closeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { Launcher } from './launcher.ts';
 import { closePipes, openPipe, reusePipes, takePipes, type Pipes } from './pipes.ts';
@@ -14,7 +14,6 @@ const PROGRAMS_BEFORE_LAUNCHER = 2;
 
 const launchers = new WeakMap<Pipes, Launcher | undefined>();
 let programsRun = 0;
-let ownProcFolder: string | undefined;
 
 function launcherOf(pipes: Pipes): Launcher | undefined {
   if (++programsRun > PROGRAMS_BEFORE_LAUNCHER && !launchers.has(pipes)) {
@@ -24,15 +23,14 @@ function launcherOf(pipes: Pipes): Launcher | undefined {
 }
 
 function release(pipes: Pipes, isUnused: boolean): void {
-  if (isUnused) return reusePipes(pipes);
+  if (isUnused && !launchers.get(pipes)?.isSpent) return reusePipes(pipes);
   launchers.get(pipes)?.close();
   closePipes(pipes);
 }
 
 /** By way of /proc, since a task may have moved or removed the working folder. */
 function absolute(folder = ''): string {
-  ownProcFolder ??= realpathSync('/proc/self');
-  return folder.startsWith('/') ? folder : `${ownProcFolder}/cwd/${folder}`;
+  return folder.startsWith('/') ? folder : `/proc/${process.pid}/cwd/${folder}`;
 }
 
 type Started = Pick<Running, 'status' | 'kill'>;
@@ -81,9 +79,14 @@ export async function runTaskProgram(
   }
 }
 
-/** The program takes the shell's place, so that its exit status and a timeout are its own. */
-const THROUGH_PIPES = `("$0" </proc/self/fd/3 &); ("$0" </proc/self/fd/4 >&2 &)
-exec "$@" >/proc/self/fd/3 2>/proc/self/fd/4 3<&- 4<&-`;
+/**
+ * Two `cat`s carry the pipes' content to the sockets. The program takes the shell's place, so that
+ * its exit status and a timeout are its own.
+ */
+const THROUGH_PIPES = `exec 5</proc/self/fd/3 6</proc/self/fd/4 7>/proc/self/fd/3 8>/proc/self/fd/4
+("$0" <&5 7>&- 8>&- &)
+("$0" <&6 >&2 7>&- 8>&- &)
+exec "$@" >&7 2>&8 3<&- 4<&- 5<&- 6<&- 7>&- 8>&-`;
 
 /** For a script of the repository, where the caller cannot wait on a promise. */
 export function runScriptSync(argv: readonly string[], options: SyncOptions = {}): ProgramResult {

@@ -16,7 +16,9 @@ const PARENT = sh('cat /proc/$PPID/comm');
 const CASES = [
   {
     name: 'opens its streams by name',
-    argv: sh('echo a; echo b >/dev/stdout; echo c >&2; echo d >/dev/stderr; cat /dev/stdin'),
+    argv: sh(
+      'echo a; echo b >/dev/stdout; echo c >&2; echo d >/dev/stderr; sleep 0.1; cat /dev/stdin',
+    ),
     gives: { rc: 0, stdout: 'a\nb\n', stderr: 'c\nd\n' },
   },
   { name: 'exits with a high code', argv: sh('exit 137'), gives: { rc: 137 } },
@@ -121,6 +123,14 @@ test("a daemon's output does not reach a later program's", async () => {
   assert.equal((await runTaskProgram(sh(`(${line}) &`))).stdout, '');
   const later = sh(`rm ${flag}; until [ -e ${flag}.done ]; do sleep 0.05; done; echo later`);
   assert.deepEqual(await runTaskProgram(later), { rc: 0, stdout: 'later\n', stderr: '' });
+});
+
+test('a daemon that opens its stream by name after the task does not hang', async () => {
+  const flag = `${scratch({ wait: '' })}/wait`;
+  const line = `trap '' PIPE; while [ -e ${flag} ]; do sleep 0.05; done; echo >/dev/stderr; : >${flag}`;
+  await runTaskProgram(sh(`(${line}) &`));
+  rmSync(flag);
+  await until(() => existsSync(flag));
 });
 
 test('programs that run at once keep their own output', async () => {
