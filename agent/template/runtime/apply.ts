@@ -21,7 +21,7 @@ const TAKE_UNDEFINED_ARGUMENTS = new Set([...TAKE_UNDEFINED, 'ternary']);
 /** The filters that do not mind an undefined item in a list or a dict. */
 const PASS_UNDEFINED_ITEMS = new Set([
   ...TAKE_UNDEFINED_ARGUMENTS,
-  ...'length count first last map select reject selectattr rejectattr extract attr random bool'.split(
+  ...'length count first last map select reject selectattr rejectattr extract attr random'.split(
     ' ',
   ),
 ]);

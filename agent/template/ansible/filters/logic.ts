@@ -5,7 +5,7 @@ import { str, typeName } from '../../../values/repr.ts';
 import { numeric, Undefined, type Value } from '../../../values/value.ts';
 import { plain, REQUIRED, withParameters, type Filter } from '../../plugin.ts';
 import { RenderedDict } from '../../rendered-dict.ts';
-import { Absent, isUndefined } from '../../runtime/undefined.ts';
+import { Absent, isUndefined, requireDefined } from '../../runtime/undefined.ts';
 import { defined } from '../arguments.ts';
 
 function classNameOf(value: Value): string {
@@ -18,6 +18,7 @@ export const filters: Record<string, Filter> = {
   bool: plain((value) => {
     if (value === null) return behaves('noneIsFalse') ? false : null;
     if (value instanceof Absent) return false;
+    if (behaves('undefinedPassesOn')) requireDefined(value);
     return typeof value === 'string'
       ? TRUE_WORDS.has(value.toLowerCase())
       : numeric(defined(value)) === 1;
@@ -33,7 +34,10 @@ export const filters: Record<string, Filter> = {
 
   mandatory: withParameters({ msg: null }, (value, { msg }) => {
     if (!(value instanceof Undefined)) return value;
-    if (value instanceof Absent && behaves('absentIsNotMissing')) return value;
+    if (value instanceof Absent && behaves('absentIsNotMissing')) {
+      // It prints as nothing, but is no value to keep.
+      return new Absent(value.line, new Undefined(value.reason));
+    }
     const name = /('[^']*')(?: is undefined)?$/.exec(value.reason)?.[1];
     const space = name === undefined || behaves('modernMessages') ? '' : ' ';
     throw new KedgeError(
