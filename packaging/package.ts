@@ -7,7 +7,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { findProgram } from '../agent/host/programs.ts';
-import { removeScratch, roomyScratchFolder } from '../agent/host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../agent/host/temporary.ts';
 import { messageOf } from '../agent/values/errors.ts';
 import { addToAptRepository, findSigningKey } from './apt.ts';
 import { deb } from './deb.ts';
@@ -52,7 +52,7 @@ function buildAll(formats: Format[], architectures: Architecture[], out: string)
   const epoch = sourceEpoch();
   mkdirSync(out, { recursive: true });
   return architectures.flatMap((architecture) => {
-    const scratch = roomyScratchFolder();
+    const scratch = diskScratchFolder();
     const node = join(scratch, 'node');
     fetchNode(architecture, node);
     const files = formats.map((build, at) => {

@@ -37,7 +37,7 @@ function checkWholeRole(inspection: Inspection, path: string): void {
 }
 
 /** From each playbook that no other imports, and from each role where there are only roles. */
-function followWaysIn(inspection: Inspection, playbooks: string[], roles: string[]): void {
+function checkEntryPoints(inspection: Inspection, playbooks: string[], roles: string[]): void {
   const { repository } = inspection;
   const imported = new Set(repository.layout.playbooks.flatMap(importsOf));
   const inner = playbooks.filter((file) => imported.has(file));
@@ -101,7 +101,7 @@ function inFolder<Result>(folder: string, work: () => Result): Result {
 function checkSite(inspection: Inspection): SiteResult {
   const { layout } = inspection.repository;
   const files = filesOf(inspection, layout.playbooks);
-  followWaysIn(inspection, files, filesOf(inspection, layout.roles));
+  checkEntryPoints(inspection, files, filesOf(inspection, layout.roles));
   checkConfiguration(inspection);
   const hasInventory = checkInventories(inspection);
   const playbooks = loadPlaybooks(inspection, files);
@@ -133,7 +133,10 @@ function isStopped(sites: SiteResult[], root: string): boolean {
   return top ? top.isStopped : telling.length > 0 && telling.every((site) => site.isStopped);
 }
 
-/** A handler anywhere in the repository will do, since which roles meet in a play is often known only as it runs. */
+/**
+ * A handler anywhere in the repository will do, since which roles meet in a play is often known
+ * only as it runs.
+ */
 function checkNotifications({ notifications, handlerNames, absences, findings }: Repository): void {
   const patterns = handlerNames.filter(isTemplate).map(globOf);
   const known = new Set(handlerNames);
@@ -152,7 +155,10 @@ function checkNotifications({ notifications, handlerNames, absences, findings }:
   }
 }
 
-/** Looks at every playbook, role, inventory, variable file and template under a folder. It runs none of them. */
+/**
+ * Looks at every playbook, role, inventory, variable file and template under a folder. It runs none
+ * of them.
+ */
 export function checkRepository(root: string): Report {
   const repository = new Repository(root);
   const { layout, findings } = repository;

@@ -1,6 +1,6 @@
 // For `kedge install`: would these settings work? It leaves the checkout and the state alone.
 import { join } from 'node:path';
-import { removeScratch, roomyScratchFolder } from '../host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../host/temporary.ts';
 import { Checkout } from '../source/checkout/checkout.ts';
 import { Remote } from '../source/remote.ts';
 import { findPlaybooks } from './playbooks.ts';
@@ -28,7 +28,7 @@ export async function probeRepository(
 ): Promise<void> {
   const remote = new Remote(settings.repo, settings);
   const asked = await remote.tip(settings.ref);
-  const records = roomyScratchFolder();
+  const records = diskScratchFolder();
   try {
     const checkout = new Checkout(join(records, 'checkout'), { remote, records, warn });
     const { tip, commit } = await checkout.repository().obtain(asked);

@@ -82,12 +82,12 @@ export class RecordedRun implements RunHooks {
     }
     if (!('description' in step)) return;
     if (step.reboots) this.beforeReboot(task);
-    else if (task.pays?.length && task.name !== this.lastHandler) {
+    else if (task.settles?.length && task.name !== this.lastHandler) {
       this.lastHandler = task.name;
       stored.tell({
         type: 'handler_began',
         handler: withoutSecrets(task.name),
-        settles: this.entriesOf(task.pays),
+        settles: this.entriesOf(task.settles),
       });
       stored.trySave();
     }
@@ -116,11 +116,11 @@ export class RecordedRun implements RunHooks {
     return this.attempt.options.shouldStop?.() ?? false;
   }
 
-  private beforeReboot({ pays = [] }: TaskInfo): void {
+  private beforeReboot({ settles = [] }: TaskInfo): void {
     const { stored } = this.attempt;
     const refusal = rebootRefusal(stored.state, stored.policy, this.commit);
     if (refusal !== undefined) throw new KedgeError(refusal, { hint: REBOOT_HINT });
-    stored.tellDurably({ type: 'reboot_coming', settles: this.entriesOf(pays) });
+    stored.tellDurably({ type: 'reboot_coming', settles: this.entriesOf(settles) });
     this.isRebooting = true;
   }
 

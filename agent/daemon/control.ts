@@ -8,10 +8,10 @@ import { makePrivateFolder } from '../host/durable.ts';
 import { isSameFile, statOf } from '../host/files.ts';
 import { fallbackPathOf } from '../host/spare.ts';
 import type { ReportEvent } from '../report/event.ts';
-import { parseJsonLines, toJsonLines } from '../report/records.ts';
 import type { Pause } from '../state/pause.ts';
 import type { HostStatus } from '../state/status.ts';
 import { errorCode, KedgeError, messageOf } from '../values/errors.ts';
+import { parseJsonLines, toJsonLines } from '../values/json-lines.ts';
 
 export type ControlRequest =
   /** `wake` makes the agent look at the pause and the state again. */

@@ -9,7 +9,7 @@ import type { ManagedAspect } from '../modules/kit/traits.ts';
 import type { TaskVerdict } from '../report/event.ts';
 import { reportable, sourceOf } from '../report/task-event.ts';
 import { stableHash } from '../values/stable-hash.ts';
-import { fingerprinter } from './desire.ts';
+import { fingerprinter } from './fingerprint.ts';
 import { describeDrift } from './drift-text.ts';
 import { PathLog } from './path-log.ts';
 import {

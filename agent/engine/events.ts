@@ -14,8 +14,8 @@ export interface TaskInfo {
   readonly position: Position;
   readonly role: string | undefined;
   readonly isHandler: boolean;
-  /** For a handler's steps: the owed entries that its end will pay off. */
-  readonly pays?: readonly OwedHandler[];
+  /** For a handler's steps: the owed entries that are settled when it succeeds. */
+  readonly settles?: readonly OwedHandler[];
 }
 
 /** The result of a task, or of one item of its loop. Under `no_log` it is already censored. */

@@ -4,7 +4,10 @@ import type { Json } from '../values/convert.ts';
 import type { Dict } from '../values/dict.ts';
 import type { EngineEvent, HostCounts, TaskInfo } from './events.ts';
 
-/** What to run: all that `ansible-playbook`'s flags can say. It is plain data, so it can cross to a child process. */
+/**
+ * What to run: all that `ansible-playbook`'s flags can say. It is plain data, so it can cross to a
+ * child process.
+ */
 export interface RunRequest {
   playbooks: string[];
   /** Empty for what ansible.cfg says. */
@@ -43,20 +46,25 @@ export interface RunRequest {
   ansibleVersion?: { setting?: string; previous?: string };
   /** For `adhoc` and `inventory`, which have no playbook to take it from. */
   playbookDir?: string;
-  /** Set for a pull: only this machine is converged. `host` is its inventory name, if the settings give it. */
+  /**
+   * Set for a pull: only this machine is converged. `host` is its inventory name, if the settings
+   * give it.
+   */
   pull?: {
     host?: string;
     /** Where the repository's requirements are installed. These come before ansible.cfg's paths. */
     rolesPath?: string[];
     collectionsPath?: string[];
-    /** Where the fingerprints of earlier runs' secrets are kept, so that this one masks those too. */
+    /**
+     * Where the fingerprints of earlier runs' secrets are kept, so that this one masks those too.
+     */
     fingerprintsFile?: string;
   };
 }
 
 /**
- * A handler that was notified and has not yet succeeded. It is plain JSON and holds no secret. A record with only
- * `host`, `play` and `name` stands for every handler that the name notifies.
+ * A handler that was notified and has not yet succeeded. It is plain JSON and holds no secret. A
+ * record with only `host`, `play` and `name` stands for every handler that the name notifies.
  */
 export interface OwedHandler {
   host: string;
@@ -64,7 +72,10 @@ export interface OwedHandler {
   play: string;
   /** What was notified: a handler's name, or a topic that handlers listen to. */
   name: string;
-  /** Which of the plays with that name: a hash of its variables and roles, and its index among the `count` of them. */
+  /**
+   * Which of the plays with that name: a hash of its variables and roles, and its index among the
+   * `count` of them.
+   */
   namesake?: { head: string; index: number; count: number };
   /** Which of the handlers that the name notifies. */
   handler?: string;
@@ -90,7 +101,7 @@ export interface OwedInclude {
   item?: string;
 }
 
-/** Two records with one key are the same debt. */
+/** Two records with one key are of the same owed handler. */
 export function owedKey({ host, play, name, namesake, handler, cause }: OwedHandler): string {
   const details = namesake ? [namesake.head, namesake.index, cause ?? ''] : [];
   return JSON.stringify([host, play, handler ?? name, ...details]);
@@ -119,11 +130,19 @@ export interface RunHooks {
   beforeModule?(task: TaskInfo, call: ModuleCall): void;
   /** Called before each step of a task is carried out. `checkMode` says that it will not be. */
   beforeStep?(task: TaskInfo, step: StepNotice, checkMode: boolean): void;
-  /** Handlers that an earlier run left owed. Each runs at the flush after the task that notified it. */
+  /**
+   * Handlers that an earlier run left owed. Each runs at the flush after the task that notified it.
+   */
   owedHandlers?: readonly OwedHandler[];
-  /** Called before the change that notifies these is made. Each replaces a stored one with its key. It may throw. */
+  /**
+   * Called before the change that notifies these is made. Each replaces a stored one with its key.
+   * It may throw.
+   */
   owe?(handlers: readonly OwedHandler[]): void;
-  /** Called when these have succeeded, or when the change that would have notified them was not made. */
+  /**
+   * Called when these have succeeded, or when the change that would have notified them was not
+   * made.
+   */
   settle?(handlers: readonly OwedHandler[]): void;
   /** Asked between tasks. True ends the run there, as interrupted. */
   shouldStop?(): boolean;

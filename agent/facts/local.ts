@@ -60,8 +60,11 @@ export const localFacts: Collector = {
   },
 };
 
-/** The facts of another tool, if it is installed. They keep its name as their prefix. It takes seconds, so it waits. */
-function borrowed(name: string, argumentSets: readonly string[][]): Collector {
+/**
+ * The facts of another tool, if it is installed. They keep its name as their prefix. It takes
+ * seconds, so it waits.
+ */
+function externalFacts(name: string, argumentSets: readonly string[][]): Collector {
   return {
     name,
     extra: true,
@@ -81,5 +84,5 @@ function borrowed(name: string, argumentSets: readonly string[][]): Collector {
   };
 }
 
-export const facterFacts = borrowed('facter', [['--puppet', '--json'], ['--json']]);
-export const ohaiFacts = borrowed('ohai', [[]]);
+export const facterFacts = externalFacts('facter', [['--puppet', '--json'], ['--json']]);
+export const ohaiFacts = externalFacts('ohai', [[]]);

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { text } from 'node:stream/consumers';
 import { internalCommand } from '../host/programs.ts';
-import { parseJsonLines } from '../report/records.ts';
+import { parseJsonLines } from '../values/json-lines.ts';
 import type { DispatchOrder } from './dispatch.ts';
 import type { Outbox } from './outbox.ts';
 

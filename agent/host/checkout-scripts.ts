@@ -4,7 +4,7 @@ import { homedir } from 'node:os';
 import { dirname, join, relative, resolve } from 'node:path';
 import { isInside, readText, statOf } from './files.ts';
 import { copyOpenParts } from './open-copy.ts';
-import { removeScratch, roomyScratchFolder } from './temporary.ts';
+import { diskScratchFolder, removeScratch } from './temporary.ts';
 
 export interface Command {
   cmd?: string | undefined;
@@ -123,7 +123,7 @@ export function copyCommand(
   );
   const inner = folders.filter((folder) => !isInside(playbookFolder, folder));
   const whole = [...withNeighbours(scripts, checkout, workFolder), ...inner];
-  const scratch = roomyScratchFolder();
+  const scratch = diskScratchFolder();
   try {
     copyOpenParts(checkout, { whole, empty: folders }, join(scratch, 'checkout'));
     const copy = stage(join(scratch, 'checkout'));

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { Content } from './changes.ts';
 import { isPlanned, readBytes, statOf, systemPath } from './files.ts';
 import { plannedTree, UNKNOWN_CONTENT } from './overlay/current.ts';
-import { roomyScratchFolder } from './temporary.ts';
+import { diskScratchFolder } from './temporary.ts';
 
 const CHUNK_BYTES = 256 * 1024;
 
@@ -66,7 +66,7 @@ export function pathOnDisk(path: string): string {
   const content = plannedTree(path)?.content(path);
   if (content === undefined || !isPlanned(path) || !statOf(path)?.isFile()) return path;
   if (!Buffer.isBuffer(content)) return content.from;
-  const copy = `${roomyScratchFolder()}/${basename(path)}`;
+  const copy = `${diskScratchFolder()}/${basename(path)}`;
   writeFileSync(systemPath(copy), content);
   return copy;
 }

@@ -56,7 +56,7 @@ export function scratchName(parent: string): string {
 }
 
 /** A scratch folder for what may be big: /tmp is often kept in memory, and /var/tmp is not. */
-export function roomyScratchFolder(): string {
+export function diskScratchFolder(): string {
   try {
     return scratchFolder(process.env.TMPDIR || '/var/tmp');
   } catch {

@@ -17,7 +17,7 @@ import { lstatOf, statOf, systemPath } from './files.ts';
 import { isFresh, noteFresh } from './fresh-files.ts';
 import type { ProgramOptions, ProgramResult } from './programs.ts';
 import { runTaskProgram } from './task-programs.ts';
-import { removeScratch, roomyScratchFolder, scratchFolder, scratchName } from './temporary.ts';
+import { diskScratchFolder, removeScratch, scratchFolder, scratchName } from './temporary.ts';
 
 /** What the system says where a file cannot be replaced, though it may be writable. */
 const NO_REPLACING = ['EBUSY', 'EXDEV', 'EACCES', 'EPERM', 'EROFS', 'ENOENT'];
@@ -55,7 +55,10 @@ export function flushFolder(folder: string): void {
   }
 }
 
-/** Flushes the folders in which files have been replaced. That is slow, so it is done for many files at once. */
+/**
+ * Flushes the folders in which files have been replaced. That is slow, so it is done for many files
+ * at once.
+ */
 export function flushWrites(): void {
   for (const folder of unflushed) flushFolder(folder);
   unflushed.clear();
@@ -85,7 +88,10 @@ function fill(
   }
 }
 
-/** Has `make` build a path's successor in a private folder beside it, then puts that in its place in one step. */
+/**
+ * Has `make` build a path's successor in a private folder beside it, then puts that in its place in
+ * one step.
+ */
 export function replacePath(path: string, make: (staged: string) => void): void {
   const folder = scratchFolder(dirname(path));
   try {
@@ -133,7 +139,7 @@ function stagingFolder(change: WriteChange): string {
   try {
     return scratchFolder(dirname(change.path));
   } catch (error) {
-    if (mayWriteInPlace(change, error)) return roomyScratchFolder();
+    if (mayWriteInPlace(change, error)) return diskScratchFolder();
     throw error;
   }
 }
@@ -158,11 +164,12 @@ export async function writeFile(
 ): Promise<string | undefined> {
   const { path, attributes } = change;
   const old = lstatOf(path);
-  // With an ACL, the group bits of a mode are only a limit. So the ACL of a private file passes on through a link too.
+  // With an ACL, the group bits of a mode are only a limit. So the ACL of a private file passes on
+  // through a link too.
   const replaces =
     old?.isFile() === true || (old !== undefined && privacyBehindLink(path) !== undefined);
-  // A successor passes through the old file's mode, and a validator wants the real name: both need a private folder.
-  // A plain new file is private by its own mode, which is quicker.
+  // A successor passes through the old file's mode, and a validator wants the real name: both need
+  // a private folder. A plain new file is private by its own mode, which is quicker.
   const plain = !replaces && change.validate === undefined && !change.unsafeWrites;
   const staysFresh =
     replaces && !change.unsafeWrites && change.validate === undefined && isFresh(path);

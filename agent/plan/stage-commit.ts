@@ -3,7 +3,7 @@
 import { dirname, join } from 'node:path';
 import { realPath, statOf } from '../host/files.ts';
 import { takeLock } from '../host/lock.ts';
-import { roomyScratchFolder, scratchFolder } from '../host/temporary.ts';
+import { diskScratchFolder, scratchFolder } from '../host/temporary.ts';
 import { Checkout } from '../source/checkout/checkout.ts';
 import { Remote } from '../source/remote.ts';
 import type { Viewer } from '../converge/attempt.ts';
@@ -28,7 +28,7 @@ function folderBeside(real: string): string {
   try {
     return realPath(scratchFolder(dirname(real)));
   } catch {
-    return realPath(roomyScratchFolder());
+    return realPath(diskScratchFolder());
   }
 }
 
@@ -62,7 +62,7 @@ export async function stageCommit(
   const realRecords = recordsOf(settings.stateDir, checkoutOf(settings));
   const real = realPath(checkoutOf(settings));
   const copy = folderBeside(real);
-  const records = roomyScratchFolder();
+  const records = diskScratchFolder();
   await copyCheckout(settings, real, copy, viewer);
   // What it would say of edits and saved commits is about the copy.
   const checkout = new Checkout(copy, {

@@ -23,9 +23,7 @@ export interface DeliveryFailure {
 const BATCH = 500;
 const BATCH_DEADLINE_MS = 30_000;
 const LOCK_WAIT_MS = 5000;
-/**
- * How long `kedge pull` waits for delivery after its run. Delivery then goes on in the background.
- */
+/** How long `kedge pull` waits for delivery after its run. It then goes on in the background. */
 const LONGEST_WAIT_MS = 1000;
 
 function send(
@@ -67,11 +65,10 @@ async function sendOrDrop(
     if (error.remedy === 'split' && events.length > 1) {
       await sendOrDrop(sink, spool, events.slice(0, events.length >> 1), stop);
       await sendOrDrop(sink, spool, events.slice(events.length >> 1), stop);
-    } else
-      spool.note({
-        dropped: spool.status().dropped + events.length,
-        error: reportable(error.message),
-      });
+    } else {
+      const dropped = spool.status().dropped + events.length;
+      spool.note({ dropped, error: reportable(error.message) });
+    }
   } finally {
     clearTimeout(timer);
     stop?.removeEventListener('abort', abort);
@@ -80,17 +77,21 @@ async function sendOrDrop(
 
 /** The oldest segments that fit in one batch together, and at least one. */
 function nextSegments(spool: Spool, batch: number): Segment[] {
+  const segments: Segment[] = [];
   let events = 0;
-  return spool.segments().filter((segment, at) => (events += segment.events) <= batch || at === 0);
+  for (const segment of spool.segments()) {
+    events += segment.events;
+    if (events > batch && segments.length > 0) break;
+    segments.push(segment);
+  }
+  return segments;
 }
 
 async function drain(sink: SinkSettings, spool: Spool, stop?: AbortSignal): Promise<void> {
   const batch = sink.batch ?? BATCH;
-  for (
-    let segments = nextSegments(spool, batch);
-    segments[0];
-    segments = nextSegments(spool, batch)
-  ) {
+  for (;;) {
+    const segments = nextSegments(spool, batch);
+    if (!segments[0]) return;
     const events = segments.flatMap((segment) => spool.read(segment));
     if (events.length > 0) await sendOrDrop(sink, spool, events.slice(0, batch), stop);
     if (events.length > batch && segments.length === 1)
@@ -117,7 +118,7 @@ export async function deliver(
       if (!(cause instanceof LockBusy) && !stop?.aborted && spool.status().error !== error)
         spool.note({ error });
     } catch {
-      // The disk is full. The caller still hears of the failure.
+      // The disk is full. The failure is still returned.
     }
     return { error, retryAfterMs: cause instanceof SinkRefusal ? cause.retryAfterMs : undefined };
   }

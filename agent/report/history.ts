@@ -6,8 +6,9 @@ import { makePrivateFolder, writeAtomically } from '../host/durable.ts';
 import { listFolder, readBytes } from '../host/files.ts';
 import { livingProcess, ownIdentity } from '../host/process-identity.ts';
 import { KedgeError } from '../values/errors.ts';
+import { parseJsonLines, toJsonLines } from '../values/json-lines.ts';
 import type { ReportEvent, RunEndFields, RunStatus, Trigger } from './event.ts';
-import { parseJsonLines, readRecord, toJsonLines } from './records.ts';
+import { readRecord } from './records.ts';
 
 export interface RunRecord extends Omit<RunEndFields, 'warnings'> {
   run: string;
@@ -53,6 +54,7 @@ const LONGEST_ERROR = 500;
 const INDEX = 'index.json';
 const OPEN_RUN = 'running.ndjson';
 
+/** @param previous the last run that was not a check */
 function addUp(
   totals: Totals,
   record: RunRecord,
@@ -68,9 +70,7 @@ function addUp(
   if (record.status !== 'failed') totals.lastSuccess = record.ended;
 }
 
-/**
- * Old runs that changed nothing are dropped first, or frequent runs would push out all the others.
- */
+/** Old runs that changed nothing go first, or frequent ones would push out all the others. */
 function trim({ runs, bytes }: Index, mostRuns: number): RunRecord[] {
   const dropped: RunRecord[] = [];
   const size = (): number => runs.reduce((sum, { run }) => sum + (bytes[run] ?? 0), 0);
@@ -163,7 +163,8 @@ export class History {
     const strays = previous ? [] : listFolder(this.folder).filter((name) => name !== OPEN_RUN);
     for (const name of strays) rmSync(join(this.folder, name), { force: true });
     if (previous?.run !== record.run) {
-      addUp(index.totals, record, previous, correctiveTasks);
+      const lastRealRun = index.runs.findLast(({ check }) => !check);
+      addUp(index.totals, record, lastRealRun, correctiveTasks);
       index.runs.push({ ...record, error: record.error?.slice(0, LONGEST_ERROR) ?? null });
       index.bytes[record.run] = statSync(this.openFile).size;
     }

@@ -107,9 +107,7 @@ export class Reporter {
     this.flush();
   }
 
-  /**
-   * Takes the engine's events. `known` is what the caller knows of a task and the engine does not.
-   */
+  /** Takes the engine's events. `known` holds the fields of a task that only the caller knows. */
   readonly emit = (event: EngineEvent, known?: TaskVerdict): void => {
     const { tally } = this;
     if (!tally) return;
@@ -123,9 +121,8 @@ export class Reporter {
       const detail = known?.detail ?? this.diffs;
       this.diffs = '';
       const extra = { detail: detail === '' ? undefined : reportable(detail) };
-      const task = this.add(
-        Object.assign({ event: 'task' as const }, taskFields(event), known, extra),
-      );
+      const fields = Object.assign({ event: 'task' as const }, taskFields(event), known, extra);
+      const task = this.add(fields);
       tally.addTask(task, event.result.get('changed') === true);
       if (now() - this.flushedAt >= BATCH_MS) this.flush();
       else this.timer ??= setTimeout(() => this.flush(), BATCH_MS).unref();
@@ -138,14 +135,13 @@ export class Reporter {
     error?: unknown,
   ): { end: RunEndFields; failedTask?: FailedTask } | undefined {
     const { tally } = this;
+    if (!tally) return undefined;
     const interrupted = exitCode === EXIT.interrupted ? STOPPED : undefined;
     const cause = error === undefined ? interrupted : errorText(error);
-    return (
-      tally && {
-        end: tally.end(exitCode, now() - this.startedAt, cause),
-        failedTask: tally.failedTask,
-      }
-    );
+    return {
+      end: tally.end(exitCode, now() - this.startedAt, cause),
+      failedTask: tally.failedTask,
+    };
   }
 
   /**
@@ -155,14 +151,11 @@ export class Reporter {
   runEnd({ exitCode, error }: { exitCode: number; error?: unknown }): RunRecord | undefined {
     const { tally } = this;
     const end = this.ending(exitCode, error)?.end;
-    return (
-      tally && end && this.file(tally, this.add({ event: 'run_end', ...end }), this.options.job)
-    );
+    if (!tally || !end) return undefined;
+    return this.finishRun(tally, this.add({ event: 'run_end', ...end }), this.options.job);
   }
 
-  /**
-   * Reports the end of a run whose process died, if there is one. The caller holds the run lock.
-   */
+  /** Reports the end of a run whose process died, if any. The caller holds the run lock. */
   endAbandonedRun(
     cause = 'the run was cut short: its process was killed, or the host went down',
   ): RunRecord | undefined {
@@ -171,7 +164,8 @@ export class Reporter {
       const start = events[0];
       const last = events.at(-1);
       if (start?.event !== 'run_start' || !last) return undefined;
-      const tally = (this.tally = new RunTally(start));
+      const tally = new RunTally(start);
+      this.tally = tally;
       for (const event of events) if (event.event === 'task') tally.addTask(event);
       this.origin = { run: start.run, commit: start.commit };
       this.sequence = events.length;
@@ -179,11 +173,9 @@ export class Reporter {
       // This also ends a line that was cut short.
       this.attempt(() => this.history.markSent());
       const durationMs = Date.parse(last.time) - Date.parse(start.time);
-      return this.file(
-        tally,
-        last.event === 'run_end' ? last : this.add(tally.end(EXIT.error, durationMs, cause)),
-        job,
-      );
+      const end =
+        last.event === 'run_end' ? last : this.add(tally.end(EXIT.error, durationMs, cause));
+      return this.finishRun(tally, end, job);
     });
   }
 
@@ -195,18 +187,21 @@ export class Reporter {
   }
 
   fetched(): void {
-    this.attempt(() => endFetchTrouble(this.settings.stateDir) && this.refreshMetrics());
+    this.attempt(() => {
+      if (endFetchTrouble(this.settings.stateDir)) this.refreshMetrics();
+    });
   }
 
   commitRefused(commit: string, error: unknown): void {
-    this.add({ event: 'commit_refused', error: errorText(error) }).commit = commit;
+    const event = this.add({ event: 'commit_refused', error: errorText(error) });
+    event.commit = commit;
     this.flush();
   }
 
   /** Reports a message from kedge itself, apart from any task. */
   notice(level: Level | 'warning', message: string): void {
-    this.add({ event: 'notice', message: reportable(message) }).level =
-      level === 'warning' ? 'warn' : level;
+    const event = this.add({ event: 'notice', message: reportable(message) });
+    event.level = level === 'warning' ? 'warn' : level;
     this.flush();
   }
 
@@ -233,7 +228,7 @@ export class Reporter {
     return event;
   }
 
-  private file(
+  private finishRun(
     tally: RunTally,
     end: Extract<ReportEvent, { event: 'run_end' }>,
     job: string | undefined,

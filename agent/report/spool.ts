@@ -4,9 +4,10 @@ import { renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../host/durable.ts';
 import { listFolder, readBytes } from '../host/files.ts';
+import { parseJsonLines, toJsonLines } from '../values/json-lines.ts';
 import { stableHash } from '../values/stable-hash.ts';
 import type { ReportEvent } from './event.ts';
-import { parseJsonLines, readRecord, toJsonLines } from './records.ts';
+import { readRecord } from './records.ts';
 import type { SinkSettings } from './sinks/sink.ts';
 
 export interface Segment {
@@ -19,10 +20,8 @@ export interface Segment {
 export const MOST_SEGMENTS = 2000;
 const MOST_BYTES = 32 << 20;
 const VERSION = 1;
-/**
- * A segment's name tells all that is needed to order, count and bound the spool, so that no file
- * has to be opened.
- */
+const STATUS_FILE = 'standing.json';
+/** A segment's name has its number, its events and its bytes, so that no file has to be opened. */
 const SEGMENT = /^v1-(\d+)-(\d+)-(\d+)-\d+\.ndjson$/;
 
 function sum(segments: readonly Segment[], field: 'events' | 'bytes'): number {
@@ -104,18 +103,14 @@ export class Spool {
 
   /** How many events were ever given up, and why the last delivery failed. */
   status(): { dropped: number; error?: string } {
-    const stored = readRecord<{ dropped: number; error?: string }>(
-      join(this.folder, 'standing.json'),
-      VERSION,
-    );
+    const file = join(this.folder, STATUS_FILE);
+    const stored = readRecord<{ dropped: number; error?: string }>(file, VERSION);
     return { dropped: stored?.dropped ?? 0, error: stored?.error };
   }
 
   note(update: { dropped?: number; error?: string }): void {
-    writeAtomically(
-      join(this.folder, 'standing.json'),
-      JSON.stringify({ version: VERSION, ...this.status(), ...update }),
-    );
+    const status = { version: VERSION, ...this.status(), ...update };
+    writeAtomically(join(this.folder, STATUS_FILE), JSON.stringify(status));
   }
 
   private pathFor(number: number, events: number, bytes: number): string {

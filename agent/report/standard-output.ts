@@ -1,9 +1,9 @@
 // The agent's standard output: sentences on a terminal, entries for the journal, and JSON lines for
 // anything else.
 import { outputIsJournal } from '../host/systemd.ts';
+import { parseJsonLines } from '../values/json-lines.ts';
 import { severityOf, type Level, type ReportEvent } from './event.ts';
 import { mask } from './mask.ts';
-import { parseJsonLines } from './records.ts';
 import { sendToJournal } from './sinks/journald.ts';
 import { describeEvent, forTerminal, oneLine } from './text.ts';
 

@@ -11,7 +11,7 @@ import {
 } from '../core/owed.ts';
 import { makePrivateFolder, syncPath, writeDurably } from '../host/durable.ts';
 import { readText, statOf } from '../host/files.ts';
-import { parseJsonLines, toJsonLines } from '../report/records.ts';
+import { parseJsonLines, toJsonLines } from '../values/json-lines.ts';
 
 const HEADER = { version: 1 };
 

@@ -9,7 +9,7 @@ import { syncPath } from '../host/durable.ts';
 import { listFolder, readText, statOf } from '../host/files.ts';
 import { removeScratch } from '../host/temporary.ts';
 import type { Reversal, Undo } from '../host/undo.ts';
-import { parseJsonLines, toJsonLines } from '../report/records.ts';
+import { parseJsonLines, toJsonLines } from '../values/json-lines.ts';
 
 export interface Header {
   run: string;

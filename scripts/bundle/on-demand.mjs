@@ -17,8 +17,8 @@ export const ON_DEMAND = [
   'agent/converge/lifeline.ts',
   'agent/core/rollback.ts',
   'agent/converge/rollback.ts',
-  'agent/drift/desire.ts',
   'agent/drift/drift-text.ts',
+  'agent/drift/fingerprint.ts',
   'agent/drift/traits.ts',
   'agent/undo/journal-writer.ts',
 
@@ -69,7 +69,7 @@ export const ON_DEMAND = [
   // Rare keywords, and the handlers that earlier runs left
   'agent/engine/become/workers.ts',
   'agent/engine/flow/owed/missing.ts',
-  'agent/engine/flow/owed/strays.ts',
+  'agent/engine/flow/owed/skipped-includes.ts',
   'agent/engine/prompts.ts',
   'agent/engine/task/jobs.ts',
   'agent/engine/task/polling.ts',

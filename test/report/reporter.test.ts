@@ -127,6 +127,19 @@ test('history is private and bounded, and keeps changes longer than quiet runs',
   );
 });
 
+test('a check of another commit neither ends a streak of changes nor carries it over', () => {
+  const host = reportingHost();
+  const streakAfter = (commit: string, check = false) => {
+    const reporter = host.open();
+    reporter.runStart({ trigger: 'manual', commit, check });
+    reporter.emit(taskEnd('One', 'changed'));
+    reporter.runEnd({ exitCode: 0 });
+    return new History(host.stateDir).read().totals.changedStreak;
+  };
+  assert.deepEqual([streakAfter('a'), streakAfter('b', true), streakAfter('a')], [1, 1, 2]);
+  assert.deepEqual([streakAfter('b', true), streakAfter('b')], [2, 1]);
+});
+
 test('a damaged index starts afresh, and leaves no files behind', () => {
   const host = reportingHost();
   host.run();

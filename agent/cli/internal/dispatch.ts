@@ -1,8 +1,8 @@
 import { json } from 'node:stream/consumers';
 import { dispatch, type DispatchOrder } from '../../fleet/dispatch.ts';
-import { toJsonLines } from '../../report/records.ts';
 import { defaultSettings } from '../../settings/settings.ts';
 import { EXIT } from '../../values/errors.ts';
+import { toJsonLines } from '../../values/json-lines.ts';
 
 const LONGEST_MS = 300_000;
 

@@ -29,7 +29,7 @@ export class Worker {
   private readonly child: ChildProcessWithoutNullStreams;
   private readonly messages: AsyncGenerator<FromWorker, undefined>;
   private readonly ended: Promise<void>;
-  private complaints = '';
+  private stderrText = '';
   private sharedOverlay: SharedOverlay | undefined;
 
   constructor(private readonly become: Become) {
@@ -39,11 +39,11 @@ export class Worker {
     this.ended = new Promise<void>((resolve) => this.child.on('close', resolve)).then(
       () => void (this.hasEnded = true),
     );
-    this.child.on('error', (error) => (this.complaints += new LaunchError(program, error).message));
+    this.child.on('error', (error) => (this.stderrText += new LaunchError(program, error).message));
     this.child.stdin.on('error', () => {});
     let password = become.password;
     this.child.stderr.setEncoding('utf8').on('data', (text: string) => {
-      this.complaints = (this.complaints + text.replace(PASSWORD_PROMPT, '')).slice(-4000);
+      this.stderrText = (this.stderrText + text.replace(PASSWORD_PROMPT, '')).slice(-4000);
       if (!/password[^\n]*: ?$/i.test(text)) return;
       // A second prompt means that the password was wrong.
       if (password === undefined) this.child.stdin.end();
@@ -110,9 +110,9 @@ export class Worker {
     const { value } = await this.messages.next().catch(() => ({ value: undefined }));
     if (value) return value;
     if (!this.hasEnded) await this.ended;
-    const needsPassword = /password/i.test(this.complaints) && this.become.password === undefined;
+    const needsPassword = /password/i.test(this.stderrText) && this.become.password === undefined;
     throw new KedgeError(
-      `Could not run the task as '${this.become.user}': ${this.complaints.trim() || 'its process ended'}`,
+      `Could not run the task as '${this.become.user}': ${this.stderrText.trim() || 'its process ended'}`,
       { hint: needsPassword ? 'Pass --ask-become-pass or --become-password-file.' : undefined },
     );
   }

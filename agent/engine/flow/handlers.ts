@@ -1,5 +1,5 @@
 import type { HostState } from '../host-state.ts';
-import type { Reentry } from './owed/strays.ts';
+import type { Reentry } from './owed/skipped-includes.ts';
 import type { Failures, Nesting, PlayRun } from './play-run.ts';
 
 async function runDue(

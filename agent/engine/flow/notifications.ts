@@ -8,7 +8,7 @@ import type { OwedHandler } from '../run-types.ts';
 import type { ItemRun, TaskCall } from '../task/item-run.ts';
 import type { TaskResult } from '../task/task-run.ts';
 import type { Handler } from './handler-search.ts';
-import type { Reentry } from './owed/strays.ts';
+import type { Reentry } from './owed/skipped-includes.ts';
 import type { PlayRun } from './play-run.ts';
 
 /** The last task that has notified a name, and the handlers that the name has stood for. */
@@ -34,7 +34,7 @@ export class Notifications {
   }
 
   /** What a change by this item will make owed. */
-  debtsOf({ host, task }: TaskCall, itemRun: ItemRun): OwedHandler[] {
+  recordsOfChange({ host, task }: TaskCall, itemRun: ItemRun): OwedHandler[] {
     return this.playRun.owed.of(host).recordsOfChange(task, itemRun);
   }
 
@@ -44,7 +44,7 @@ export class Notifications {
   }
 
   /** The records that are settled when the running handler succeeds. */
-  debtsBeingPaid(host: HostState): OwedHandler[] {
+  recordsOfRunning(host: HostState): OwedHandler[] {
     return this.playRun.owed.of(host).recordsOfRunning();
   }
 

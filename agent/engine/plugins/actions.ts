@@ -1,5 +1,5 @@
 import { chmodSync } from 'node:fs';
-import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../../host/temporary.ts';
 import { findModule } from '../../modules/find.ts';
 import type { Controller } from '../../modules/kit/controller.ts';
 import { ModuleFailure } from '../../modules/kit/failure.ts';
@@ -104,7 +104,7 @@ function followResult(result: Dict, controller: Controller): void {
 async function act(site: PluginHost, file: PluginFile, controller: Controller): Promise<Dict> {
   if (!findAnsible()) throw missingRequirement(`The action plugin '${file.name}'`, 'ansible-core');
   const helper = idleHelpers(site).pop() ?? newHelper(site);
-  const scratch = roomyScratchFolder();
+  const scratch = diskScratchFolder();
   try {
     // The task's user may have to read a file that the plugin makes.
     chmodSync(scratch, 0o711);

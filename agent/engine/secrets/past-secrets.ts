@@ -4,6 +4,7 @@
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, readFileSync } from 'node:fs';
 import { writeAtomically } from '../../host/durable.ts';
+import { toJsonLines } from '../../values/json-lines.ts';
 import { knownSecrets } from '../../values/secrets.ts';
 import type { SecretFinder, Span } from '../../values/secrets/secret-set.ts';
 import { LONGEST_SPELT, spellingsOf } from '../../values/secrets/spellings.ts';
@@ -59,8 +60,6 @@ function readLines(file: string): string[] {
 }
 
 const weightOf = ({ spellings }: Entry): number => Math.max(1, spellings.length);
-const asLines = (records: readonly object[]): string =>
-  records.map((each) => `${JSON.stringify(each)}\n`).join('');
 
 export class PastSecrets implements SecretFinder {
   /** Some of the file could not be read, besides a last line that was cut short. */
@@ -150,7 +149,7 @@ export class PastSecrets implements SecretFinder {
   private write(fresh: readonly Entry[]): void {
     const total = fresh.reduce((sum, entry) => sum + weightOf(entry), this.stored ?? Infinity);
     if (total <= MOST_FINGERPRINTS) {
-      appendFileSync(this.file, asLines(fresh), { mode: 0o600 });
+      appendFileSync(this.file, toJsonLines(fresh), { mode: 0o600 });
       this.stored = total;
       return;
     }
@@ -165,7 +164,7 @@ export class PastSecrets implements SecretFinder {
     }
     const isCut = kept.length < this.entries.size;
     const lines = kept.reverse().filter(({ spellings }) => !isCut || spellings.length > 0);
-    writeAtomically(this.file, asLines([{ version: VERSION, key: this.key }, ...lines]));
+    writeAtomically(this.file, toJsonLines([{ version: VERSION, key: this.key }, ...lines]));
     this.stored = weight;
   }
 }

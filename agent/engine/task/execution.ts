@@ -33,7 +33,9 @@ export class Execution {
   readonly checkMode: boolean;
   /** Called when the module has ended, to remove what was staged for it. */
   readonly cleanUps: (() => void)[] = [];
-  /** The other user that the module runs as. Known once a module that needs the host has started. */
+  /**
+   * The other user that the module runs as. Known once a module that needs the host has started.
+   */
   become: Become | undefined;
   signal: AbortSignal | undefined;
   /** Its module has yielded a change, whether or not that was made. */
@@ -212,7 +214,7 @@ export class Execution {
       traits: traitsOfCall(traits, input),
       checkMode: this.checkMode,
       get notifies() {
-        return playRun.notifications.debtsOf(taskCall, itemRun);
+        return playRun.notifications.recordsOfChange(taskCall, itemRun);
       },
       hidesContent: this.itemRun.isSecret || this.keywords.flag('diff') === false,
       isNeverChanged: isNeverChanged(task),
@@ -250,8 +252,8 @@ export class Execution {
     const isChange = step.kind !== 'claim' && !this.checkMode;
     if (isChange) noteRealStep(this.call, step);
     if (isChange) playRun.notifications.oweBeforeChange(this.call, this.itemRun);
-    const pays =
-      isChange && task.context.isHandler ? playRun.notifications.debtsBeingPaid(host) : undefined;
-    playRun.run.hooks.beforeStep?.(pays ? { ...info, pays } : info, step, this.checkMode);
+    const settles =
+      isChange && task.context.isHandler ? playRun.notifications.recordsOfRunning(host) : undefined;
+    playRun.run.hooks.beforeStep?.(settles ? { ...info, settles } : info, step, this.checkMode);
   }
 }

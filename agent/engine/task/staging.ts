@@ -14,7 +14,7 @@ import { findUser } from '../../host/accounts.ts';
 import { isInside, permissionsOf, realPath, statOf, walkTree } from '../../host/files.ts';
 import { onLiveHost, plannedTree } from '../../host/overlay/current.ts';
 import { runProgramSync } from '../../host/programs.ts';
-import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../../host/temporary.ts';
 import type { DataFiles } from '../../playbook/data-files.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { isVault } from '../../values/vault.ts';
@@ -40,7 +40,9 @@ function isVaultFile(path: string): boolean {
   }
 }
 
-/** The names of the vaults at or under a path, each to be joined to it. The shallowest come first. */
+/**
+ * The names of the vaults at or under a path, each to be joined to it. The shallowest come first.
+ */
 function vaultsAt(path: string): string[] {
   const info = statOf(path);
   if (!info?.isDirectory()) return info?.isFile() && isVaultFile(path) ? [''] : [];
@@ -56,7 +58,8 @@ function handOver(folder: string, name: string): void {
   if (!user) throw new KedgeError(`Cannot become '${name}': there is no such user`);
   if (process.getuid?.() === 0) {
     for (const { path } of walkTree(folder)) lchownSync(path, user.uid, -1);
-    // The folder goes last, so that its new owner cannot reach in while root is still at work there.
+    // The folder goes last, so that its new owner cannot reach in while root is still at work
+    // there.
     return lchownSync(folder, user.uid, -1);
   }
   const { rc, stderr } = runProgramSync(['setfacl', '-R', '-m', `u:${user.uid}:rX`, folder]);
@@ -64,14 +67,17 @@ function handOver(folder: string, name: string): void {
     throw new KedgeError(`Cannot let '${name}' read the task's files: ${stderr.trim()}`);
 }
 
-/** A path at which a module can read a repository file or folder: the path itself wherever that will do. */
+/**
+ * A path at which a module can read a repository file or folder: the path itself wherever that will
+ * do.
+ */
 export function stage(path: string, { files, user, cleanUps }: Staging): string {
   const vaults = files ? vaultsAt(path) : [];
   const reader = user !== undefined && findUser(user)?.uid !== 0 ? user : undefined;
   if (vaults.length === 0 && reader === undefined) return path;
   // What is only planned cannot be copied. The module reads it through the overlay.
   if (!onLiveHost(() => statOf(path))) return path;
-  const outer = roomyScratchFolder();
+  const outer = diskScratchFolder();
   cleanUps.push(() => removeScratch(outer));
   const inner = join(outer, 'source');
   const copy = join(inner, basename(path));
@@ -97,7 +103,10 @@ export function stage(path: string, { files, user, cleanUps }: Staging): string 
   return path.endsWith('/') ? `${copy}/` : copy;
 }
 
-/** A link that leads out of the staged folder would lead nowhere from the copy, so what it leads to is copied. */
+/**
+ * A link that leads out of the staged folder would lead nowhere from the copy, so what it leads to
+ * is copied.
+ */
 function keepsLink(from: string, to: string, root: string): boolean {
   if (isInside(realPath(from), realPath(root)) || !statOf(from)) return true;
   cpSync(from, to, { recursive: true, dereference: true, preserveTimestamps: true });

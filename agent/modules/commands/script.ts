@@ -1,6 +1,6 @@
 import { basename, join } from 'node:path';
 import { copyToScratch } from '../../host/scratch-files.ts';
-import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../../host/temporary.ts';
 import type { Fields } from '../../values/convert.ts';
 import { quoteShellWord, splitShellWords } from '../../values/shell-words.ts';
 import { ModuleFailure } from '../kit/failure.ts';
@@ -50,7 +50,7 @@ export default defineModule({
     if (task.checkMode) return yield* command.predict(options);
     command.checkFolder(chdir);
     // A script in a repository need not be executable, and must not be made so there.
-    const folder = roomyScratchFolder();
+    const folder = diskScratchFolder();
     try {
       const script = join(folder, basename(source));
       copyToScratch(source, script, 0o700);

@@ -3,7 +3,7 @@ import type { Change } from '../../host/changes.ts';
 import { realPath, statOf } from '../../host/files.ts';
 import { maskUrl } from '../../host/http/credentials.ts';
 import { currentOverlay } from '../../host/overlay/current.ts';
-import { roomyScratchFolder } from '../../host/temporary.ts';
+import { diskScratchFolder } from '../../host/temporary.ts';
 import type { Fields } from '../../values/convert.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { ensureFile, ensureParent } from '../kit/files.ts';
@@ -77,7 +77,10 @@ async function* pointRemote(git: Git): Plan<boolean> {
   return true;
 }
 
-/** A bare repository has no one commit to be at: it is current when it has each of the remote's branches and tags. */
+/**
+ * A bare repository has no one commit to be at: it is current when it has each of the remote's
+ * branches and tags.
+ */
 async function lacksRefs(git: Git, target: Target): Promise<boolean> {
   const { depth, single_branch: isSingle } = git.options;
   const held = parseRefs((await git.ask('show-ref')) ?? '');
@@ -147,7 +150,7 @@ async function* writeArchive(git: Git, path: string): Plan<boolean> {
   const format = /\.(zip|tar|tar\.gz|tgz)$/.exec(path)?.[1];
   if (format === undefined)
     throw new ModuleFailure('The archive must end in .zip, .tar, .tar.gz or .tgz');
-  const from = join(roomyScratchFolder(), 'archive');
+  const from = join(diskScratchFolder(), 'archive');
   const switches = flags({ '--format': format, '--output': from, '--prefix': prefix });
   await git.run('write the archive', ['archive', ...switches, bare ? version : 'HEAD']);
   yield* ensureParent(git.task, path);

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { listFolder, statOf } from '../../host/files.ts';
 import { maskUrl } from '../../host/http/credentials.ts';
-import { roomyScratchFolder } from '../../host/temporary.ts';
+import { diskScratchFolder } from '../../host/temporary.ts';
 import type { Fields } from '../../values/convert.ts';
 import { copyTree } from '../files/support/copy-tree.ts';
 import { ModuleFailure } from '../kit/failure.ts';
@@ -75,7 +75,10 @@ function svn(options: SvnOptions, ...args: string[]): ManagerCall {
   };
 }
 
-/** A revision in which nothing under the URL changed brings nothing new, so `changed` goes by the last that did. */
+/**
+ * A revision in which nothing under the URL changed brings nothing new, so `changed` goes by the
+ * last that did.
+ */
 async function describe(
   task: Task,
   options: SvnOptions,
@@ -98,7 +101,7 @@ function isSettled(plan: SyncPlan): boolean {
 }
 
 async function* exportTree(task: Task, options: SvnOptions, dest: string): Plan {
-  const tree = join(roomyScratchFolder(), 'export');
+  const tree = join(diskScratchFolder(), 'export');
   await query(task, svn(options, 'export', '-r', options.revision, '--', options.repo, tree));
   const info = statOf(tree);
   if (!info?.isDirectory()) throw new ModuleFailure('export needs the URL of a folder');

@@ -14,7 +14,7 @@ import {
   type TreeEntry,
 } from '../../host/files.ts';
 import { expandGlob } from '../../host/glob.ts';
-import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../../host/temporary.ts';
 import { hasGlob, matchesGlob } from '../../values/glob.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { FILE_OPTIONS, FILE_RETURNS } from '../kit/file-options.ts';
@@ -122,7 +122,7 @@ async function* write(
   asArchive: boolean,
   options: Given,
 ): Plan {
-  const folder = roomyScratchFolder();
+  const folder = diskScratchFolder();
   try {
     await pack(task, members, { format: options.format, asArchive, to: `${folder}/archive` });
     yield* ensureFile(

@@ -4,7 +4,7 @@ import { chunksOf, sizeOf } from '../../host/content.ts';
 import { digestContent } from '../../host/digest.ts';
 import { childPath, isPrivate, listFolder, realPath, statOf } from '../../host/files.ts';
 import { appendScratch, writeScratch } from '../../host/scratch-files.ts';
-import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../../host/temporary.ts';
 import { unescapePython } from '../../values/literal.ts';
 import { compileRegex } from '../../values/regex/regex.ts';
 import { encodeText } from '../../values/text.ts';
@@ -88,7 +88,8 @@ export default defineModule({
   *plan(options, task) {
     const { src, dest, folder } = options;
     const info = statOf(folder);
-    // Ansible skips the task in check mode, so a playbook may count on an earlier task to make the folder.
+    // Ansible skips the task in check mode, so a playbook may count on an earlier task to make the
+    // folder.
     if (!info && task.checkMode) {
       passOnTrust(task, `Source (${src}) does not exist`);
       return { skipped: true, msg: `Source (${src}) does not exist in check mode` };
@@ -106,7 +107,7 @@ export default defineModule({
       .filter((path) => childPath(realPath(folder), basename(path)) !== written)
       .filter((path) => statOf(path)?.isFile() && realPath(path) !== written);
     const size = fragments.reduce((sum, from) => sum + sizeOf({ from }), 0);
-    const scratch = size > MOST_IN_MEMORY ? roomyScratchFolder() : undefined;
+    const scratch = size > MOST_IN_MEMORY ? diskScratchFolder() : undefined;
     try {
       const content = gather(piecesOf(fragments, options.delimiter), scratch);
       const hidden = options.remote_src && fragments.some((path) => isPrivate(statOf(path)));

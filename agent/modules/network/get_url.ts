@@ -3,7 +3,7 @@ import { digestFile } from '../../host/digest.ts';
 import { childPath, statOf } from '../../host/files.ts';
 import { maskUrl } from '../../host/http/credentials.ts';
 import { UNKNOWN_CONTENT } from '../../host/overlay/current.ts';
-import { removeScratch, roomyScratchFolder, scratchFolder } from '../../host/temporary.ts';
+import { diskScratchFolder, removeScratch, scratchFolder } from '../../host/temporary.ts';
 import type { Fields } from '../../values/convert.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { FILE_OPTIONS, FILE_RETURNS, WRITE_OPTIONS } from '../kit/file-options.ts';
@@ -71,7 +71,7 @@ async function* store(
   wanted?: Checksum,
 ): Plan<Fields> {
   const { tmp_dest: temporary } = options;
-  const folder = temporary && statOf(temporary) ? scratchFolder(temporary) : roomyScratchFolder();
+  const folder = temporary && statOf(temporary) ? scratchFolder(temporary) : diskScratchFolder();
   try {
     const src = join(folder, 'download');
     const [sha1, md5sum, digest] = await saveBody(fetched, src, [

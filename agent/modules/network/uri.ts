@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { childPath, statOf } from '../../host/files.ts';
 import { maskUrl } from '../../host/http/credentials.ts';
-import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../../host/temporary.ts';
 import type { Fields } from '../../values/convert.ts';
 import { ModuleFailure } from '../kit/failure.ts';
 import { FILE_OPTIONS, FILE_RETURNS } from '../kit/file-options.ts';
@@ -112,7 +112,7 @@ async function* receive(
   const wanted = returnsContent || isJson(fetched);
   let bytes: Buffer | undefined;
   if (path !== undefined && accepted && fetched.status !== 304) {
-    const folder = roomyScratchFolder();
+    const folder = diskScratchFolder();
     try {
       const from = join(folder, 'body');
       await saveBody(fetched, from);

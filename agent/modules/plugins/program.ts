@@ -2,7 +2,7 @@ import { basename, dirname, join, relative } from 'node:path';
 import { isInside } from '../../host/files.ts';
 import type { ProgramResult } from '../../host/programs.ts';
 import { copyToScratch, makeScratchSubfolder, writeScratch } from '../../host/scratch-files.ts';
-import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../../host/temporary.ts';
 import { findAnsible, findPython, missingRequirement } from '../../python/installation.ts';
 import { runPythonModule } from '../../python/module-server.ts';
 import { toDict, type Fields } from '../../values/convert.ts';
@@ -56,7 +56,10 @@ function interpreterFor(
   return [python, ...args];
 }
 
-/** The repository is private, so another user gets copies of the Python that a module may import from it. */
+/**
+ * The repository is private, so another user gets copies of the Python that a module may import
+ * from it.
+ */
 function stagePython(origin: Origin, controller: Controller): Origin {
   const staged = (path: string): string =>
     path.startsWith('/usr/') ? path : controller.stage(path, { decrypt: false });
@@ -138,11 +141,12 @@ function programInvocation(
 
 async function* plan(input: Input, task: Task): Plan<Fields> {
   const { name, style, text } = input;
-  // AnsibleModule looks after check mode. Any other module is trusted with it only if it shows that it knows of it.
+  // AnsibleModule looks after check mode. Any other module is trusted with it only if it shows that
+  // it knows of it.
   if (task.checkMode && style !== 'python' && !text.includes('_ansible_check_mode')) {
     return { skipped: true, msg: `remote module (${name}) does not support check mode` };
   }
-  const folder = roomyScratchFolder();
+  const folder = diskScratchFolder();
   try {
     const args = input.args
       .copy()
@@ -162,7 +166,8 @@ async function* plan(input: Input, task: Task): Plan<Fields> {
       launch,
       description: `run the module ${name}`,
     };
-    // In check mode the step is not carried out. The module is asked instead, in the task's own locale.
+    // In check mode the step is not carried out. The module is asked instead, in the task's own
+    // locale.
     const locale = { LC_ALL: task.env.LC_ALL, LANGUAGE: task.env.LANGUAGE };
     return resultOf(program ?? (await (launch?.() ?? task.probe(argv, { env: locale }))), task);
   } finally {
@@ -170,7 +175,10 @@ async function* plan(input: Input, task: Task): Plan<Fields> {
   }
 }
 
-/** A module that is a program of its own, in Python or any other language. What it does is an opaque change. */
+/**
+ * A module that is a program of its own, in Python or any other language. What it does is an opaque
+ * change.
+ */
 export function programModule(origin: Origin): Module {
   const module = defineModule({
     name: origin.name,

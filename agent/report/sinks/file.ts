@@ -8,8 +8,8 @@ import {
   openSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
+import { toJsonLines } from '../../values/json-lines.ts';
 import type { ReportEvent } from '../event.ts';
-import { toJsonLines } from '../records.ts';
 import type { FileSink } from './sink.ts';
 
 /** Not blocking, in case the path is a pipe that no one reads. */

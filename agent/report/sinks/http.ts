@@ -1,6 +1,6 @@
 import { HttpError, request, retryAfterMs } from '../../host/http/request.ts';
+import { toJsonLines } from '../../values/json-lines.ts';
 import type { ReportEvent } from '../event.ts';
-import { toJsonLines } from '../records.ts';
 import { SinkRefusal, type HttpSink } from './sink.ts';
 
 const SILENCE_MS = 10_000;

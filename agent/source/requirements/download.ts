@@ -12,7 +12,7 @@ import {
   type HttpResponse,
   type RequestOptions,
 } from '../../host/http/request.ts';
-import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../../host/temporary.ts';
 import { sleep } from '../../host/sleep.ts';
 import { backoffMs } from '../backoff.ts';
 import { FetchError } from '../errors.ts';
@@ -138,7 +138,7 @@ export async function downloadArchive(
   folder: string,
   sha256?: string,
 ): Promise<void> {
-  const scratch = roomyScratchFolder();
+  const scratch = diskScratchFolder();
   const archive = join(scratch, 'archive');
   try {
     await get(url, client, { patience: DOWNLOAD_PATIENCE }, ({ body }) =>

@@ -6,7 +6,7 @@ import { digestContent, digestFile } from '../../host/digest.ts';
 import { statOf, walkTree } from '../../host/files.ts';
 import { decodePart, withoutCredentials } from '../../host/http/credentials.ts';
 import { expandHome } from '../../host/paths.ts';
-import { removeScratch, roomyScratchFolder } from '../../host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../../host/temporary.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { layoutOf } from '../checkout/layout.ts';
 import { writeFiles } from '../checkout/write-files.ts';
@@ -17,7 +17,7 @@ import { findOnGalaxy } from './galaxy.ts';
 import type { Release, Requirement, Sources } from './requirement.ts';
 
 async function exportTip(remote: Remote, tip: Tip, root: string, { warn }: Sources): Promise<void> {
-  const scratch = roomyScratchFolder();
+  const scratch = diskScratchFolder();
   try {
     const repository = new Repository(scratch, remote, { warn });
     const { commit } = await repository.obtain(tip);

@@ -59,7 +59,7 @@ export function sshCommand(
   ];
 }
 
-function sshComplaint(stderr: string): FetchError | undefined {
+function sshError(stderr: string): FetchError | undefined {
   const text = stderr.trim().replace(/\s*\n\s*/g, ' ');
   const hints: [RegExp, string][] = [
     [/HAS CHANGED/, "If the server's key was changed on purpose, replace it in the known hosts."],
@@ -92,7 +92,7 @@ function openSsh(
   child.on('exit', () => setTimeout(() => child.stderr.destroy(), LINGER_MS).unref());
   const ended = new Promise<Error | undefined>((resolve) => {
     child.on('error', (error) => resolve(new LaunchError(program, error)));
-    child.on('close', (code) => resolve(code === 0 ? undefined : sshComplaint(stderr)));
+    child.on('close', (code) => resolve(code === 0 ? undefined : sshError(stderr)));
   });
   const close = (): void => {
     if (child.pid !== undefined && child.exitCode === null && child.signalCode === null)

@@ -5,7 +5,7 @@ import type { OwedHandler } from '../../run-types.ts';
 import { runNodes } from '../nodes.ts';
 import { PlayRun } from '../play-run.ts';
 import { playsOf } from './marks.ts';
-import { reentriesFor } from './strays.ts';
+import { reentriesFor } from './skipped-includes.ts';
 
 /** Those of the records for which a play has a handler, or could include one. */
 function definedIn(

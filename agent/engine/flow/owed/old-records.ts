@@ -11,7 +11,7 @@ import type { Handler } from '../handler-search.ts';
 import type { PlayRun } from '../play-run.ts';
 import { taskMark, type Places } from './marks.ts';
 import { registerOf, standInResult } from './results.ts';
-import { reentriesFor, type Reentry } from './strays.ts';
+import { reentriesFor, type Reentry } from './skipped-includes.ts';
 import { wordsReadBy } from './words.ts';
 
 /** An old record, and its handlers in this play. */

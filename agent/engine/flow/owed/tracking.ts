@@ -16,7 +16,7 @@ import { HandlerIds, itemMark, namesakeOf, Places } from './marks.ts';
 import { OldRecords, type Found } from './old-records.ts';
 import { KeptResults, noteHiddenResult } from './results.ts';
 import { storableInclude } from './storable.ts';
-import type { Reentry } from './strays.ts';
+import type { Reentry } from './skipped-includes.ts';
 
 interface Notified {
   handler: Handler;

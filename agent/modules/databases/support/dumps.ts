@@ -1,7 +1,7 @@
 import { extname, join } from 'node:path';
 import type { Actor } from '../../../host/actor.ts';
 import { statOf } from '../../../host/files.ts';
-import { removeScratch, roomyScratchFolder } from '../../../host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../../../host/temporary.ts';
 import { programFailure } from '../../kit/commands.ts';
 import { ensureFile } from '../../kit/files.ts';
 import { MissingFailure } from '../../kit/missing.ts';
@@ -38,14 +38,17 @@ function filterFile(
   return runOrFail(actor, readingFrom(from, ['/bin/sh', '-c', 'exec "$@" > "$0"', to, ...argv]));
 }
 
-/** Replaces `target` only with a dump that is whole, compressed as its name says. Tells whether it differs. */
+/**
+ * Replaces `target` only with a dump that is whole, compressed as its name says. Tells whether it
+ * differs.
+ */
 export async function* saveDump(
   task: Task,
   target: string,
   description: string,
   dump: (actor: Actor, path: string) => Promise<unknown>,
 ): Plan<boolean> {
-  const folder = roomyScratchFolder();
+  const folder = diskScratchFolder();
   const plain = join(folder, 'dump');
   const packed = join(folder, 'packed');
   const compressor = COMPRESSORS[extname(target)];
@@ -74,7 +77,7 @@ export function* loadDump(
   const compressor = COMPRESSORS[extname(target)];
   const perform = async (actor: Actor): Promise<unknown> => {
     if (!compressor) return load(actor, target);
-    const folder = roomyScratchFolder();
+    const folder = diskScratchFolder();
     try {
       await filterFile(actor, [...compressor, '-d'], target, join(folder, 'dump'));
       return await load(actor, join(folder, 'dump'));

@@ -1,5 +1,5 @@
 import { ArchiveError, openArchive, type ArchiveFormat } from '../../../host/archive/open.ts';
-import { removeScratch, roomyScratchFolder, scratchFolder } from '../../../host/temporary.ts';
+import { diskScratchFolder, removeScratch, scratchFolder } from '../../../host/temporary.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { withAccountIds } from '../../kit/file-attributes.ts';
 import type { FileOptions } from '../../kit/file-options.ts';
@@ -27,10 +27,11 @@ export async function* unpackArchive(
   const archive = openArchive(path, task.programOptions());
   const rules = unpackRules(archive.format === 'zip', options);
   let made: string | undefined;
-  const scratch = (): string => (made ??= roomyScratchFolder());
+  const scratch = (): string => (made ??= diskScratchFolder());
   try {
     const own = rules.needsProgram ? undefined : await ownMembers(archive, rules);
-    // One folder further down, since tar gives the folder that it unpacks into the mode of the archive's "./".
+    // One folder further down, since tar gives the folder that it unpacks into the mode of the
+    // archive's "./".
     const members = own ?? (await programMembers(task, path, scratchFolder(scratch()), rules));
     yield* new Unpacking(
       task,

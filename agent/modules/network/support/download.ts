@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { closeSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { writeFully } from '../../../host/content.ts';
-import { maskUrl } from '../../../host/http/credentials.ts';
+import { decodePart, maskUrl } from '../../../host/http/credentials.ts';
 import { openScratch } from '../../../host/scratch-files.ts';
-import { roomyScratchFolder } from '../../../host/temporary.ts';
+import { diskScratchFolder } from '../../../host/temporary.ts';
 import { messageOf } from '../../../values/errors.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { MissingFailure } from '../../kit/missing.ts';
@@ -22,14 +22,6 @@ function safeName(text: string): string | undefined {
   return ['', '.', '..'].includes(name) ? undefined : name;
 }
 
-function unescaped(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
-}
-
 /** As in Ansible, the name keeps its percent escapes. */
 export function fileNameOfUrl(url: string): string {
   const path = URL.canParse(url) ? new URL(url).pathname : url;
@@ -42,7 +34,7 @@ export function fileNameOf({ headers, url }: Fetched): string {
   const plain = /\bfilename\s*=\s*(?:"([^"]*)"|([^;]*))/i.exec(disposition);
   const encoded = /\bfilename\*\s*=\s*[\w-]*'[^']*'([^;]*)/i.exec(disposition)?.[1];
   return (
-    safeName(plain?.[1] ?? plain?.[2]?.trim() ?? unescaped(encoded ?? '')) ?? fileNameOfUrl(url)
+    safeName(plain?.[1] ?? plain?.[2]?.trim() ?? decodePart(encoded ?? '')) ?? fileNameOfUrl(url)
   );
 }
 
@@ -99,7 +91,7 @@ async function download<Result>(
 /** Downloads to a scratch file that has the name from the address, and gives its path. */
 export function downloadFile(task: Task, url: string, options: UrlOptions = {}): Promise<string> {
   return download(task, url, options, async (fetched) => {
-    const path = join(roomyScratchFolder(), fileNameOfUrl(url).slice(-200));
+    const path = join(diskScratchFolder(), fileNameOfUrl(url).slice(-200));
     await saveBody(fetched, path);
     return path;
   });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Actor } from '../../../host/actor.ts';
 import { statOf } from '../../../host/files.ts';
 import type { ProgramResult } from '../../../host/programs.ts';
-import { removeScratch, roomyScratchFolder } from '../../../host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../../../host/temporary.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { MissingFailure } from '../../kit/missing.ts';
 import type { SyncPlan } from '../../kit/module.ts';
@@ -67,7 +67,7 @@ export function* build(
   argv: string[],
   change: PackageChange,
 ): SyncPlan {
-  const folder = roomyScratchFolder();
+  const folder = diskScratchFolder();
   const around = async (
     actor: Actor,
     run: () => Promise<ProgramResult>,

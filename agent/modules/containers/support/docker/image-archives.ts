@@ -8,7 +8,7 @@ import { pathOnDisk } from '../../../../host/content.ts';
 import { statOf } from '../../../../host/files.ts';
 import { UNKNOWN_CONTENT } from '../../../../host/overlay/current.ts';
 import { streamToScratch } from '../../../../host/scratch-files.ts';
-import { removeScratch, roomyScratchFolder } from '../../../../host/temporary.ts';
+import { diskScratchFolder, removeScratch } from '../../../../host/temporary.ts';
 import { ensureFile } from '../../../kit/files.ts';
 import { MissingFailure } from '../../../kit/missing.ts';
 import type { Plan, SyncPlan } from '../../../kit/module.ts';
@@ -17,7 +17,10 @@ import { pathOf, type Engine } from './engine.ts';
 import type { Image } from './objects.ts';
 import { transfer } from './transfers.ts';
 
-/** Docker's classic store calls an image after its configuration, and containerd's after its manifest. */
+/**
+ * Docker's classic store calls an image after its configuration, and containerd's after its
+ * manifest.
+ */
 async function holdsImage(path: string, reference: string, { Id: id }: Image): Promise<boolean> {
   let names: string[] = [];
   let hasId = false;
@@ -35,7 +38,10 @@ async function holdsImage(path: string, reference: string, { Id: id }: Image): P
   return hasId && (isNameless || names.includes(canonicalName(reference)));
 }
 
-/** Replaces the file only with a whole archive, and only if it has another image. Tells whether it did. */
+/**
+ * Replaces the file only with a whole archive, and only if it has another image. Tells whether it
+ * did.
+ */
 export async function* saveImage(
   engine: Engine,
   reference: string,
@@ -45,7 +51,7 @@ export async function* saveImage(
   const { task } = engine;
   if (image && statOf(path)?.isFile() && (await holdsImage(path, reference, image))) return false;
   if (task.checkMode) return yield* ensureFile(task, path, UNKNOWN_CONTENT, { headers: false });
-  const folder = roomyScratchFolder();
+  const folder = diskScratchFolder();
   const saved = join(folder, 'image.tar');
   try {
     await pipeline(
