@@ -1,4 +1,5 @@
-// How kedge's time and memory grow with the number of tasks, of hosts in the inventory, and of files in the repository.
+// How kedge's time and memory grow with the number of tasks, of hosts in the inventory, and of
+// files in the repository.
 import { makeRepository } from '../test/support/git.ts';
 import type { Contender } from './contenders.ts';
 import { inMegabytes, inSeconds, measure, printTable, summarise } from './measure.ts';
@@ -18,7 +19,8 @@ function fleet(hosts: number): Files {
     hosts: `${times(hosts, entry).join('')}[nodes:children]\n${times(100, (at) => `rack${at}\n`).join('')}`,
     'group_vars/nodes.yml': 'label: "{{ inventory_hostname }}-{{ slot }}"\n',
     'hosts.j2':
-      '{% for node in groups.nodes %}{{ hostvars[node].ansible_host }} {{ hostvars[node].label }}\n{% endfor %}',
+      '{% for node in groups.nodes %}{{ hostvars[node].ansible_host }} {{ hostvars[node].label ' +
+      '}}\n{% endfor %}',
     'local.yml': `- hosts: localhost
   tasks:
     - template: { src: hosts.j2, dest: ${TARGET}/hosts }

@@ -1,5 +1,5 @@
-// Usage: npm run bench -- [--tasks N] [--rounds N] [--node PATH] [--kedge CHECKOUT] [PART...] [CONTENDER...]
-// docs/performance.md gives the method and the figures.
+// Usage: npm run bench -- [--tasks N] [--rounds N] [--node PATH] [--kedge CHECKOUT] [PART...]
+// [CONTENDER...] docs/performance.md gives the method and the figures.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';

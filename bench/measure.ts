@@ -44,7 +44,9 @@ export function measure(command: string[], expected = /^/): Sample {
   return { seconds, cpuSeconds: user + system, megabytes: kilobytes / 1024 };
 }
 
-/** Gives each entrant's samples. By taking turns, all meet the same changes in the machine's speed. */
+/**
+ * Gives each entrant's samples. By taking turns, all meet the same changes in the machine's speed.
+ */
 export function takeTurns<Entrant>(
   entrants: Entrant[],
   rounds: number,

@@ -1,5 +1,5 @@
-// One desired state, in the language of each contender: an account, packages and a service, then five tasks for each
-// of many made-up applications.
+// One desired state, in the language of each contender: an account, packages and a service, then
+// five tasks for each of many made-up applications.
 
 export const TARGET = '/srv/kedge-bench';
 export const ACCOUNT = 'kedge-bench';
@@ -124,8 +124,8 @@ ${resources.join('')}`;
 }
 
 /**
- * It leaves out CFEngine's standard library, which would take longer to read than the policy takes to
- * run. It has no `users` promise, with which 3.24 calls usermod for this account in every run.
+ * It leaves out CFEngine's standard library, which would take longer to read than the policy takes
+ * to run. It has no `users` promise, with which 3.24 calls usermod for this account in every run.
  */
 export function cfengineSite(tasks: number, root: string): Files {
   const files: Files = {};

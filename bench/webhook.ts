@@ -1,4 +1,5 @@
-// From a forge's request to the end of the run, for a commit that changes one file. The agent fetches it over HTTP.
+// From a forge's request to the end of the run, for a commit that changes one file. The agent
+// fetches it over HTTP.
 import assert from 'node:assert/strict';
 import { sleep } from '../agent/host/sleep.ts';
 import { makeHost, startAgent } from '../test/support/agent.ts';

@@ -92,7 +92,10 @@ function installsJob({ source }: Entry, carriers: readonly string[]): boolean {
   return CALL.test(text) || PULL_UNIT.test(text) || carriers.some((name) => mentions(text, name));
 }
 
-/** To enable the timer again is enough to bring it back. `installing` are the tasks that write units. */
+/**
+ * To enable the timer again is enough to bring it back. `installing` are the tasks that write
+ * units.
+ */
 function startsJob({ source, position }: Entry, installing: readonly Entry[]): boolean {
   const text = ownText(source, [...LISTS, 'name', 'tags', 'notify']);
   if (!source.keys().some((key) => STARTS_UNIT.test(str(key))) || !STARTS.test(text)) return false;

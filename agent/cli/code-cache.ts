@@ -4,11 +4,20 @@ import { basename, join } from 'node:path';
 import { Script, type ScriptOptions } from 'node:vm';
 import { cacheFolder, readCache, writeCache } from '../host/cache.ts';
 
-/** The commands that run playbooks, and so are worth a place in the cache. The cache notes which have added their code. */
+/**
+ * The commands that run playbooks, and so are worth a place in the cache. The cache notes which
+ * have added their code.
+ */
 const CACHED_COMMANDS = ['pull', 'ansible-pull', 'apply', 'ansible-playbook', 'run'];
-/** A run this long has used code that a quick one does not, and hardly feels the time that storing it takes. */
+/**
+ * A run this long has used code that a quick one does not, and hardly feels the time that storing
+ * it takes.
+ */
 const LONG_RUN_SECONDS = 5;
-/** Other runs add their code now and then, since a repository comes to use more of kedge than it did at first. */
+/**
+ * Other runs add their code now and then, since a repository comes to use more of kedge than it did
+ * at first.
+ */
 const REFRESH_SHARE = 0.02;
 /** The code is megabytes, too much to write again at each of a row of runs. */
 const REFRESH_PAUSE_MS = 600_000;
@@ -45,7 +54,10 @@ function store(): void {
 
 if (command >= 0) process.once('exit', store);
 
-/** @param key tells this source from any other. V8 itself would take code that was made from any text of its length. */
+/**
+ * @param key tells this source from any other. V8 itself would take code that was made from any
+ * text of its length.
+ */
 export function compileCached(key: string, source: string, options: ScriptOptions): Script {
   const name = `code.${key}-${process.version}-${process.arch}`;
   const stored = readCache(name);

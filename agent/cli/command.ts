@@ -35,7 +35,7 @@ export interface Command<Specs extends Flags = Flags> {
   readonly flags: Specs;
   /** Pairs of a command line and what it does. */
   readonly examples: readonly (readonly [string, string])[];
-  /** Gives the exit code. */
+  /** Returns the exit code. */
   run(flags: FlagValues<Specs & typeof COMMON_FLAGS>, operands: string[]): number | Promise<number>;
 }
 

@@ -1,4 +1,5 @@
-// The command itself: it runs the bundle beside it, and loads each of that one's parts when it is first needed.
+// The command itself: it runs the bundle beside it, and loads each of that one's parts when it is
+// first needed.
 import { openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileCached } from './code-cache.ts';
@@ -21,7 +22,8 @@ type Part = (
 const LONGEST_FIRST_LINE = 8192;
 
 const filename = join(__dirname, 'bundle.js');
-// It stays open, so that an upgrade which replaces the file leaves this process with the parts of its own build.
+// It stays open, so that an upgrade which replaces the file leaves this process with the parts of
+// its own build.
 const descriptor = openSync(filename, 'r');
 const [firstLine = ''] = read(0, LONGEST_FIRST_LINE).split('\n', 1);
 const { build, parts } = JSON.parse(firstLine.slice('//'.length)) as Contents;

@@ -61,7 +61,8 @@ export function parseFlags<Specs extends Flags>(
     const sofar = flags[name];
     if (takesValue(flag) !== (token.value !== undefined)) {
       throw new UsageError(
-        `argument ${token.rawName}: ${takesValue(flag) ? 'expected one argument' : 'takes no value'}`,
+        `argument ${token.rawName}: ` +
+          `${takesValue(flag) ? 'expected one argument' : 'takes no value'}`,
       );
     }
     if (Array.isArray(sofar)) sofar.push(token.value ?? '');

@@ -35,7 +35,7 @@ export function printJson(data: unknown): void {
 }
 
 /**
- * With spoilt settings and no last good ones, the state folder can still be found, and that is
+ * With broken settings and no last good ones, the state folder can still be found, and that is
  * enough here.
  */
 function settingsEvenIfBroken(named: string | undefined): Settings {

@@ -38,7 +38,8 @@ function describePlay(site: Site, play: Play, number: number, wanted: Listing): 
   if (wanted.tasks) {
     const rows = tasks.map(
       (task) =>
-        `      ${task.name === undefined ? task.action : titleOf(task, task.name)}\tTAGS: ${tagList(task.context.tags)}`,
+        `      ${task.name === undefined ? task.action : titleOf(task, task.name)}\tTAGS: ` +
+        `${tagList(task.context.tags)}`,
     );
     lines.push('    tasks:', ...rows);
   }

@@ -109,7 +109,10 @@ export const PULL_FLAGS = {
 
 type PullFlags = FlagValues<typeof PULL_FLAGS>;
 
-/** A run starts in the checkout, so a path on the command line must not depend on the working folder. */
+/**
+ * A run starts in the checkout, so a path on the command line must not depend on the working
+ * folder.
+ */
 function absolute(path: string): string {
   return resolve(expandPath(path));
 }

@@ -1,4 +1,5 @@
-// For `plan` and `rollback`: those of a pull's flags that say which site is meant, for a host with no settings file.
+// For `plan` and `rollback`: those of a pull's flags that say which site is meant, for a host with
+// no settings file.
 import type { Settings } from '../settings/settings.ts';
 import type { FlagValues } from './command.ts';
 import { PULL_FLAGS, settingsFrom } from './pull-flags.ts';

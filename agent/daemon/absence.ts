@@ -1,4 +1,5 @@
-// Why no agent answers: it was stopped, or the host has a timer or runs at boot, or nothing is installed.
+// Why no agent answers: it was stopped, or the host has a timer or runs at boot, or nothing is
+// installed.
 import { findUser } from '../host/accounts.ts';
 import { statOf } from '../host/files.ts';
 import { runProgram } from '../host/programs.ts';

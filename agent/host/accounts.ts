@@ -58,7 +58,9 @@ const SYSTEMD_ACCOUNT_FOLDERS = [
   '/var/lib/systemd/home',
 ];
 
-/** Whether the file under /etc is all that the name service has, so that there is no need to ask it. */
+/**
+ * Whether the file under /etc is all that the name service has, so that there is no need to ask it.
+ */
 export function isOnlyLocal(database: Database): boolean {
   const settings = readText('/etc/nsswitch.conf') ?? '';
   const line = new RegExp(`^\\s*${database}:([^#\\n]*)`, 'm').exec(settings)?.[1] ?? '';
@@ -82,7 +84,9 @@ const indexesOf = oncePer((rows: string[][]) => {
   };
 });
 
-/** Looks in /etc first, then asks the name service, which also knows LDAP's and systemd's accounts. */
+/**
+ * Looks in /etc first, then asks the name service, which also knows LDAP's and systemd's accounts.
+ */
 export function findRow(database: Database, key: string | number): string[] | undefined {
   const column = typeof key === 'number' ? 2 : 0;
   const wanted = String(key);

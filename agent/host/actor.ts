@@ -6,8 +6,9 @@ import { runTaskProgram } from './task-programs.ts';
 import type { ProgramOptions, ProgramResult } from './programs.ts';
 
 /**
- * The right to change the host. A module gets one only in the `perform` of an action that it has yielded: so never in
- * check mode, and never before the run has stored what it must. A `Task` can only observe.
+ * The right to change the host. A module gets one only in the `perform` of an action that it has
+ * yielded: so never in check mode, and never before the run has stored what it must. A `Task` can
+ * only observe.
  */
 export class Actor {
   /** `defaults` are the task's environment and deadline. */
@@ -39,7 +40,10 @@ export class Actor {
     });
   }
 
-  /** For a program's own bookkeeping. A file that the task manages is a step of its own, with diff and undo. */
+  /**
+   * For a program's own bookkeeping. A file that the task manages is a step of its own, with diff
+   * and undo.
+   */
   writeFile(
     path: string,
     content: string | Buffer,

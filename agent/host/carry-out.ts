@@ -87,7 +87,9 @@ function hintFor({ kind, path }: FileChange, code: string | undefined): string |
   );
 }
 
-/** Node's message names a temporary path. This one names the task's, in the system's usual words. */
+/**
+ * Node's message names a temporary path. This one names the task's, in the system's usual words.
+ */
 function explain(change: FileChange, error: unknown): KedgeError {
   const [, words, call] = /^E[A-Z]+: ([^,]+), (\w+)/.exec(messageOf(error)) ?? [];
   const reason =

@@ -15,7 +15,9 @@ function passesThrough(path: string, place: string): boolean {
   return passesThrough(linkDestination(own, readLink(own)), place);
 }
 
-/** For a path that exists: whether it would mean something else once its end is replaced or removed. */
+/**
+ * For a path that exists: whether it would mean something else once its end is replaced or removed.
+ */
 export function isOnItsOwnWay(path: string): boolean {
   return passesThrough(dirname(path), placeOf(path));
 }

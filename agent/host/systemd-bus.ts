@@ -1,5 +1,6 @@
 // Asks systemd for a few properties of a unit, over the socket that systemctl itself uses as root.
-// That takes a tenth of the time of `systemctl show`. It speaks only the little D-Bus that it needs.
+// That takes a tenth of the time of `systemctl show`. It speaks only the little D-Bus that it
+// needs.
 import { connect } from 'node:net';
 
 const SOCKET = '/run/systemd/private';
@@ -10,7 +11,9 @@ const GREETING = '\0AUTH EXTERNAL 30\r\nBEGIN\r\n';
 const LITTLE_ENDIAN = 'l'.charCodeAt(0);
 const MESSAGE = { call: 1, reply: 2, signal: 4 };
 const FIELD = { path: 1, interface: 2, member: 3, signature: 8 };
-/** The byte order, type, flags and version, then the body's length, a serial, the fields' length. */
+/**
+ * The byte order, type, flags and version, then the body's length, a serial, the fields' length.
+ */
 const FIXED_HEADER_BYTES = 16;
 
 // Messages are built as Latin-1 text, and hold only ASCII.

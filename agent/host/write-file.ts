@@ -157,7 +157,7 @@ function install(change: WriteChange, staged: string): void {
   }
 }
 
-/** Gives the backup's path, if it made one. */
+/** Returns the backup's path, if it made one. */
 export async function writeFile(
   change: WriteChange,
   programOptions: ProgramOptions,

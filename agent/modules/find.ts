@@ -39,7 +39,10 @@ const WHOLE_GROUPS = new Map([
   ['ansible.mariadb.all', 'community.mysql'],
 ]);
 
-/** Whether such a group has one of kedge's own modules. The host may lack the collection that would say so. */
+/**
+ * Whether such a group has one of kedge's own modules. The host may lack the collection that would
+ * say so.
+ */
 export function isInOwnGroup(group: string, module: Module): boolean {
   return module.collection !== undefined && WHOLE_GROUPS.get(group) === module.collection;
 }

@@ -78,7 +78,10 @@ function readPasswordFile(path: string): Buffer {
   }
 }
 
-/** The password in a file, or the one that it prints. A file may itself be encrypted, which `open` undoes. */
+/**
+ * The password in a file, or the one that it prints. A file may itself be encrypted, which `open`
+ * undoes.
+ */
 export function readPassword(
   { label, location }: PasswordSource,
   surroundings: Surroundings,

@@ -118,7 +118,10 @@ function keepIdle(server: ModuleServer): void {
   if (idle.length > MOST_IDLE) idle.shift()?.stop();
 }
 
-/** Runs a module in a fork of a warm Python. Python reads its environment as it starts, so each has its own server. */
+/**
+ * Runs a module in a fork of a warm Python. Python reads its environment as it starts, so each has
+ * its own server.
+ */
 export async function runPythonModule(
   run: ModuleRun,
   { env, signal }: ProgramOptions,

@@ -38,7 +38,10 @@ export function defaultSettingsFile(): string {
   );
 }
 
-/** The defaults, under what flags say. It reads no file. An override that is undefined does not count. */
+/**
+ * The defaults, under what flags say. It reads no file. An override that is undefined does not
+ * count.
+ */
 export function defaultSettings(overrides: Partial<Settings> = {}): Settings {
   const defaults = Object.fromEntries(
     Object.entries(KEYS).map(([field, key]) => [field, key.default]),
@@ -157,7 +160,10 @@ function checkMoves(written: Settings): void {
   checkNewFolders(written, before);
 }
 
-/** The settings file, or if that is spoilt, its last good content. `needsRepository` makes one without `repo` spoilt. */
+/**
+ * The settings file, or if that is broken, its last good content. `needsRepository` makes one
+ * without `repo` broken.
+ */
 export function readSettings(named?: string, { needsRepository = true } = {}): Settings {
   const file = resolve(named ?? defaultSettingsFile());
   let written: Settings | undefined;
@@ -180,7 +186,10 @@ export function loadSettings(named?: string, overrides: Partial<Settings> = {}):
   return requireRepository(withOverrides(written, { ...overrides, extraVars }));
 }
 
-/** Throws unless an agent could start with this file. It reads no other file: this one may be a task's temporary copy. */
+/**
+ * Throws unless an agent could start with this file. It reads no other file: this one may be a
+ * task's temporary copy.
+ */
 export function checkSettingsFile(path: string): void {
   checkFolders(requireRepository(readAsWritten(resolve(path), true)));
 }

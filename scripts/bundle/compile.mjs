@@ -29,7 +29,10 @@ export const COMMON = {
   logLevel: 'warning',
 };
 
-/** Every import that leads from one part into another. Data stays with its importer, and so does all that a library needs. */
+/**
+ * Every import that leads from one part into another. Data stays with its importer, and so does all
+ * that a library needs.
+ */
 export function crossingsOf(inputs, partOf) {
   const isCode = (path) => path.endsWith('.ts') || packageOf(path);
   const own = Object.entries(inputs).filter(([path]) => !packageOf(path));
@@ -65,8 +68,9 @@ function linker(crossings) {
 }
 
 /**
- * This is a step of its own because a minifying build wraps each module in an arrow function, which V8 parses in full
- * even if it never runs. The plain build makes it a method, named after its file, which V8 skims.
+ * This is a step of its own because a minifying build wraps each module in an arrow function, which
+ * V8 parses in full even if it never runs. The plain build makes it a method, named after its file,
+ * which V8 skims.
  */
 async function minify(text) {
   const unnamed = withoutFileNames(text);
@@ -90,7 +94,8 @@ export async function compilePart(part, crossings, { isReadable }) {
     isCentral,
   );
   const body = isReadable ? plain : await minify(plain);
-  // The entry reads it as Latin-1, which is quickest. esbuild escapes all else, except in regular expressions.
+  // The entry reads it as Latin-1, which is quickest. esbuild escapes all else, except in regular
+  // expressions.
   return `(function (require, module, __filename, __dirname, __build) {\n${body}});\n`.replace(
     /[^\0-\x7f]/g,
     (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,

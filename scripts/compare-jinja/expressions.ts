@@ -1,5 +1,6 @@
-// Random expressions. `$x` stands for another expression of the type x, and `@name` for one of the words of that name.
-// It leaves out what docs/templates.md lists as different: complex numbers, identity, and escaped text as an operand.
+// Random expressions. `$x` stands for another expression of the type x, and `@name` for one of the
+// words of that name. It leaves out what docs/templates.md lists as different: complex numbers,
+// identity, and escaped text as an operand.
 
 export const VARIABLES = `{
   "n": 7, "zero": 0, "minus": -3, "big": 12345678901234567890123, "half": 0.5, "pi": 3.14159,
@@ -54,7 +55,8 @@ export const LEAVES: Record<string, string[]> = {
   i: list(`0 ¦ 1 ¦ 2 ¦ 3 ¦ 10 ¦ 255 ¦ 1_000 ¦ 0x1F ¦ 0o17 ¦ 0b101 ¦ 9007199254740993 ¦ n ¦ zero ¦ minus ¦ big
     conf.port ¦ on`),
   f: list(
-    '0.0 ¦ 1.0 ¦ 2.5 ¦ 0.1 ¦ 2.675 ¦ 1e3 ¦ 1.5e-7 ¦ 1e16 ¦ 123456.789 ¦ 0.125 ¦ 999999.5 ¦ half ¦ pi',
+    '0.0 ¦ 1.0 ¦ 2.5 ¦ 0.1 ¦ 2.675 ¦ 1e3 ¦ 1.5e-7 ¦ 1e16 ¦ 123456.789 ¦ 0.125 ¦ ' +
+      '999999.5 ¦ half ¦ pi',
   ),
   s: list(String.raw`'' ¦ 'a' ¦ "it's" ¦ 'a b  c ' ¦ '42' ¦ ' -1_0 ' ¦ '3.7' ¦ '0x1f' ¦ '1e3' ¦ 'A\tb\\'
     '\u00e9\x41\101\d' ¦ 'x' "y" ¦ 'foo-bar (baz)' ¦ '}}' ¦ word ¦ path ¦ lines ¦ wide ¦ prose`),
@@ -124,7 +126,9 @@ export const FORMS: Record<string, string[]> = {
     cycler($a, $a).next() ¦ namespace(v=$a).v`),
 };
 
-/** Filters whose result Jinja2 marks as escaped, which are tried only at the end of an expression. */
+/**
+ * Filters whose result Jinja2 marks as escaped, which are tried only at the end of an expression.
+ */
 export const ENDINGS = list(
   '|e ¦ |e|e ¦ |safe|escape ¦ |e|forceescape ¦ |tojson ¦ |tojson(2) ¦ |safe is escaped',
 );

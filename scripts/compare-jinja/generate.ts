@@ -10,7 +10,9 @@ export interface Case {
 /** The templates that the statements include, import and extend. */
 export const FILES = {
   part: '  {% set x = "inner" %}\n[{{ x }} {{ n }} {{ v|default("-") }}]\n',
-  lib: '{% set shared = 5 %}{% macro pair(a, b=2) %}{{ a }}:{{ b }}:{{ n|default("no n") }}{% endmacro %}text',
+  lib:
+    '{% set shared = 5 %}{% macro pair(a, ' +
+    'b=2) %}{{ a }}:{{ b }}:{{ n|default("no n") }}{% endmacro %}text',
   base:
     'A{% block one %}1{{ x|default("") }}{% endblock %}\n' +
     'B{% for v in [1, 2] %}{% block two scoped %}{{ v }}{% endblock %}{% endfor %}',
@@ -23,10 +25,12 @@ const STATEMENTS = [
   '<if $b>%B<elif $b>%B<else>%B<endif>',
   '<for v in $l>%B<else>%B<endfor>',
   '<for v in $n if v is odd>{{ loop.@loop }}%B<endfor>',
-  '<for v in $w>{{ loop.cycle(1, 2) }}{{ loop.changed(v|length) }}{{ loop.@loop|default("?") }}%B<endfor>',
+  '<for v in $w>{{ loop.cycle(1, ' +
+    '2) }}{{ loop.changed(v|length) }}{{ loop.@loop|default("?") }}%B<endfor>',
   '<for x, v in $d.items()>%B<endfor>',
   '<for (x, y), v in [((1, 2), 3)]>%B<endfor>',
-  '<for v in [[1, [2]], 3] recursive>{{ loop.depth }}<if v is iterable>({{ loop(v) }})<else>%B<endif><endfor>',
+  '<for v in [[1, [2]], 3] recursive>{{ loop.depth }}<if v is iterable>({{ loop(v) ' +
+    '}})<else>%B<endif><endfor>',
   '<for v in $n><if v is even><@jump><endif>%B<else>none<endfor>',
   '<set %V = $a>',
   '<set %V = @small>',
@@ -89,7 +93,8 @@ export function filler(
   const placeholder = new RegExp(`\\$([a-z])|@(${longestFirst.join('|')})`, 'g');
   const types = Object.keys(forms);
 
-  // Now and then an operand has the wrong type, or lacks the brackets that would settle its precedence.
+  // Now and then an operand has the wrong type, or lacks the brackets that would settle its
+  // precedence.
   return function fill(form: string, depth: number): string {
     return form.replace(placeholder, (_, type: string | undefined, word: string) => {
       if (!type) return pick(words[word]);

@@ -15,7 +15,9 @@ type Outcome = { text?: string; error?: string; crash?: string };
 
 const [seed = 1, count = 10_000] = process.argv.slice(2).map(Number);
 const cases = generate(seed, count);
-const input = `{"variables": ${VARIABLES}, "files": ${JSON.stringify(FILES)}, "cases": ${JSON.stringify(cases)}}`;
+const input =
+  `{"variables": ${VARIABLES}, "files": ${JSON.stringify(FILES)}, "cases": ` +
+  `${JSON.stringify(cases)}}`;
 const python = process.env.PYTHON ?? '/usr/bin/python3';
 const answers = execFileSync(python, [join(__dirname, 'reference.py')], {
   input,
@@ -50,6 +52,7 @@ cases.forEach((each, index) => {
 });
 const rendered = expected.filter((outcome) => outcome.error === undefined).length;
 console.log(
-  `seed ${seed}: ${differences} differences in ${count} templates, of which Jinja2 renders ${rendered}`,
+  `seed ${seed}: ${differences} differences in ${count} templates, ` +
+    `of which Jinja2 renders ${rendered}`,
 );
 process.exitCode = differences > 0 ? 1 : 0;

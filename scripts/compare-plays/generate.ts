@@ -1,4 +1,5 @@
-// Random plays: variables that build on each other, set_fact, and then a message, a loop, a condition or a file.
+// Random plays: variables that build on each other, set_fact, and then a message, a loop, a
+// condition or a file.
 import { seeded } from '../../test/support/random.ts';
 import { FORMS, LEAVES, list, WORDS } from '../compare-jinja/expressions.ts';
 import { filler, type Grammar } from '../compare-jinja/generate.ts';
@@ -28,7 +29,8 @@ export const MORE_VARIABLES = {
 
 const ANSIBLE_FORMS: Grammar['forms'] = {
   i: list(
-    '$a|default(4) ¦ $i|default(0)|int ¦ $s|length ¦ $i + 1 ¦ $b|ternary($i, $i) ¦ 50|random(seed=$s)',
+    '$a|default(4) ¦ $i|default(0)|int ¦ $s|length ¦ $i + 1 ¦ $b|ternary($i, ' +
+      '$i) ¦ 50|random(seed=$s)',
   ),
   f: list('$i|pow(2) ¦ $i / 2'),
   s: list(`$a|to_json ¦ $d|to_nice_json ¦ $d|to_yaml ¦ $l|to_nice_yaml ¦ $a|quote ¦ $s|b64encode ¦ $s|basename
@@ -41,7 +43,8 @@ const ANSIBLE_FORMS: Grammar['forms'] = {
   n: list(`@ints|@setFilter(@ints)`),
   w: list(`$w|unique ¦ $w|@setFilter($w)|sort(case_sensitive=true)`),
   d: list(
-    `$d|combine($d) ¦ $d|combine({'k': $a}, recursive=true) ¦ $d|dict2items|items2dict ¦ $d|to_json|from_json`,
+    `$d|combine($d) ¦ $d|combine({'k': ` +
+      '$a}, recursive=true) ¦ $d|dict2items|items2dict ¦ $d|to_json|from_json',
   ),
   a: list(`$s|from_json ¦ $a|from_yaml ¦ $a|ternary($a, $a) ¦ $a|mandatory ¦ @key|extract($d) ¦ $a|default(none)
     $a|default($a, true) ¦ lookup('vars', 'next')`),
@@ -56,7 +59,8 @@ const MORE_LEAVES: Grammar['leaves'] = {
 const MORE_WORDS = {
   setFilter: list('union ¦ intersect ¦ difference ¦ symmetric_difference'),
   ints: list(
-    'numbers ¦ [8080, 443, 80, 22, -1] ¦ [] ¦ [16, 8, 0, 24] ¦ (range(90, 0, -7)|list) ¦ (range(0, 200, 6)|list)',
+    'numbers ¦ [8080, 443, 80, 22, -1] ¦ [] ¦ [16, 8, 0, 24] ¦ (range(90, 0, ' +
+      '-7)|list) ¦ (range(0, 200, 6)|list)',
   ),
 };
 
@@ -89,7 +93,10 @@ const KINDS = Object.entries({
   copy: 1,
 });
 
-/** Bytes are left to the comparison with Jinja2: kedge takes them in places where every Ansible fails. */
+/**
+ * Bytes are left to the comparison with Jinja2: kedge takes them in places where every Ansible
+ * fails.
+ */
 function withoutBytes(forms: Grammar['forms']) {
   const others = Object.entries(forms).filter(([type]) => type !== 'y');
   const kept = (items: string[]) => items.filter((form) => !/\$y|encode\(\)/.test(form));
@@ -114,7 +121,8 @@ export function generate(seed: number, count: number): Play[] {
   const types = [...'iissbldnwfa'];
 
   const play = (): Play => {
-    // A variable becomes a leaf of the type that it was made as, whatever type Ansible leaves it with.
+    // A variable becomes a leaf of the type that it was made as, whatever type Ansible leaves it
+    // with.
     const leaves = joined(LEAVES, MORE_LEAVES);
     const fill = filler(random, { forms, leaves, words });
     const expression = (type: string) =>

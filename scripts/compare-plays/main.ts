@@ -28,7 +28,10 @@ function chunks<Item>(items: Item[], size: number): Item[][] {
   );
 }
 
-/** Plays that kedge expects to pass share tasks. A group that fails is split until the play at fault is alone. */
+/**
+ * Plays that kedge expects to pass share tasks. A group that fails is split until the play at fault
+ * is alone.
+ */
 async function askAnsible(plays: Play[], version: string, expected: Map<Play, Answer>) {
   const file = join(CACHE, `${version}.jsonl`);
   const lines = existsSync(file) ? readFileSync(file, 'utf8').trimEnd().split('\n') : [];

@@ -1,5 +1,6 @@
-// Asks the real releases of Ansible the probes that have no answers yet, and writes the answers under them.
-// Usage: npx tsx scripts/compare-plays/record.ts. ANSIBLE_2_14 to ANSIBLE_2_20 name their ansible-playbook.
+// Asks the real releases of Ansible the probes that have no answers yet, and writes the answers
+// under them. Usage: npx tsx scripts/compare-plays/record.ts. ANSIBLE_2_14 to ANSIBLE_2_20 name
+// their ansible-playbook.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ANSIBLE_VERSIONS } from '../../agent/values/behaviours.ts';

@@ -1,4 +1,5 @@
-// Runs generated plays, many to a playbook. Those of a group also share their tasks, and so fail together.
+// Runs generated plays, many to a playbook. Those of a group also share their tasks, and so fail
+// together.
 import { scratch } from '../../test/support/kedge.ts';
 import { printedIn, runPlay } from '../../test/versions/probes.ts';
 import { VARIABLES } from '../compare-jinja/expressions.ts';
@@ -100,8 +101,8 @@ export async function runGroups(groups: Play[][], runner: Runner): Promise<Map<P
 }
 
 /**
- * The plays whose first template fails, found in one task: an error in `changed_when` ends an item and not its loop.
- * For the others this says nothing.
+ * The plays whose first template fails, found in one task: an error in `changed_when` ends an item
+ * and not its loop. For the others this says nothing.
  */
 export async function failingAtOnce(plays: Play[], runner: Runner): Promise<Play[]> {
   const tried = plays.filter(({ fact, kind }) => fact !== undefined || kind === 'show');

@@ -23,7 +23,10 @@ const fails = (kind: Kind, { refusesPython }: Viewing): boolean =>
 const inWords = ({ kind, message, hint }: Finding, between: string): string =>
   `${LABELS[kind]}: ${message}${hint ? between + hint : ''}`;
 
-/** The notes on versions come first, with their one hint after them, so that the faults stand next to the verdict. */
+/**
+ * The notes on versions come first, with their one hint after them, so that the faults stand next
+ * to the verdict.
+ */
 function asText({ findings, summary }: Report, { root }: Viewing): string {
   const versions = findings.filter(({ topic }) => topic === 'version');
   const listed = versions.map((finding) =>
@@ -55,7 +58,10 @@ function asJson(
   );
 }
 
-/** The workflow commands of GitHub Actions, which Gitea and Forgejo read too. Paths start at the current folder. */
+/**
+ * The workflow commands of GitHub Actions, which Gitea and Forgejo read too. Paths start at the
+ * current folder.
+ */
 function asGithub({ findings, summary }: Report, viewing: Viewing): string {
   const escaped = (text: string, special: RegExp): string =>
     text.replace(special, (letter) => encodeURIComponent(letter));
@@ -64,7 +70,10 @@ function asGithub({ findings, summary }: Report, viewing: Viewing): string {
     const lesser = kind === 'python' || topic === 'version' ? 'notice' : 'warning';
     const file = escaped(shownPath(position.file, process.cwd()), /[%\r\n:,]/g);
     const message = escaped(inWords(finding, '\n'), /[%\r\n]/g);
-    return `::${fails(kind, viewing) ? 'error' : lesser} file=${file},line=${position.line ?? 1},title=kedge check::${message}`;
+    return (
+      `::${fails(kind, viewing) ? 'error' : lesser} ` +
+      `file=${file},line=${position.line ?? 1},title=kedge check::${message}`
+    );
   });
   return [...lines, summary].join('\n');
 }

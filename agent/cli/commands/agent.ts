@@ -9,7 +9,8 @@ import { TIMING_FLAGS } from '../timing-flags.ts';
 
 export default defineCommand({
   summary:
-    'Keep this host as its repository describes it: apply each new commit, and apply again on a timer.',
+    'Keep this host as its repository describes it: ' +
+    'apply each new commit, and apply again on a timer.',
   operands: '[PLAYBOOK...]',
   flags: { ...PULL_FLAGS, ...TIMING_FLAGS },
   examples: [
@@ -32,7 +33,8 @@ export default defineCommand({
       // What the agent applies is the host's usual run, also where flags chose it.
       return { ...settings, ...timing, mainSelection: selectionOf(settings) };
     });
-    // A poll may still be waiting for its server, and a run that goes on alone would keep this process too.
+    // A poll may still be waiting for its server, and a run that goes on alone would keep this
+    // process too.
     return process.exit(EXIT.ok);
   },
 });

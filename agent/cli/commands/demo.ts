@@ -8,7 +8,8 @@ import { runDemo } from '../demo/demo.ts';
 
 export default defineCommand({
   summary:
-    'Watch an agent converge on a sample repository, and a canary stop a bad commit. It touches only a scratch folder.',
+    'Watch an agent converge on a sample repository, and a canary stop a bad commit. ' +
+    'It touches only a scratch folder.',
   flags: { keep: { type: 'boolean', help: 'Keep the scratch folder, to look around in.' } },
   examples: [['kedge demo', 'Start an agent, commit a change, and see it applied.']],
   async run({ keep }) {

@@ -139,7 +139,8 @@ async function follow(
 
 export default defineCommand({
   summary:
-    'Show which commit each host has applied and which need attention, or wait for a commit to reach them all.',
+    'Show which commit each host has applied and which need attention, ' +
+    'or wait for a commit to reach them all.',
   operands: '[HOST | COMMIT]',
   flags: FLAGS,
   examples: [

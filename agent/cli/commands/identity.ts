@@ -41,7 +41,8 @@ function printReportKey(settings: Settings): number {
 
 export default defineCommand({
   summary:
-    "Print this host's age recipient, for which sops encrypts its secrets, or the key of its reports.",
+    "Print this host's age recipient, for which sops encrypts its secrets, " +
+    'or the key of its reports.',
   operands: '',
   flags: {
     reports: {
@@ -73,7 +74,8 @@ export default defineCommand({
     const { recipients, faults } = found;
     if (recipients.length === 0) {
       const hint =
-        'Run this as the user that the agent runs as. With --create, this user gets a key of its own.';
+        'Run this as the user that the agent runs as. ' +
+        'With --create, this user gets a key of its own.';
       throw new KedgeError(`This host has no key that can be used. ${faults.join(' ')}`, { hint });
     }
     for (const fault of faults) printWarning(fault);

@@ -5,7 +5,8 @@ import { printLine } from '../install/target.ts';
 
 export default defineCommand({
   summary:
-    'Put this host under management: check the repository, write the settings, and start the service.',
+    'Put this host under management: ' +
+    'check the repository, write the settings, and start the service.',
   operands: '[PLAYBOOK...]',
   flags: INSTALL_FLAGS,
   examples: [

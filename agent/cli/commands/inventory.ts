@@ -97,7 +97,8 @@ export default defineCommand({
       );
     if (actions > 1)
       misuse(
-        'Conflicting options used, only one of --host, --graph or --list can be used at the same time.',
+        'Conflicting options used, only one of --host, ' +
+          '--graph or --list can be used at the same time.',
       );
     const text = describe(open(flags), flags, group);
     if (flags.output === undefined) process.stdout.write(text);

@@ -1,4 +1,5 @@
-// Runs the real agent on a sample repository, tells what it reports, and checks that it is what was promised.
+// Runs the real agent on a sample repository, tells what it reports, and checks that it is what was
+// promised.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
@@ -63,7 +64,8 @@ async function showOneHost(folder: string): Promise<void> {
     );
   const first = await makeSampleRepository(site);
   say(
-    `A sample repository is in ${site}. The agent starts, and applies commit ${shortCommit(first)}.`,
+    `A sample repository is in ${site}. ` +
+      `The agent starts, and applies commit ${shortCommit(first)}.`,
   );
   const [node = '', bundle = ''] = internalCommand('');
   const args = [bundle, 'agent', '--config', writeSettings(folder)];
@@ -76,7 +78,8 @@ async function showOneHost(folder: string): Promise<void> {
     showFile();
     const second = await commitPort(site, 9090);
     say(
-      `Commit ${shortCommit(second)} moves the service to port 9090. The agent sees it at its next poll.`,
+      `Commit ${shortCommit(second)} moves the service to port 9090. ` +
+        'The agent sees it at its next poll.',
     );
     await showRun(lines, second, 'changed');
     showFile();

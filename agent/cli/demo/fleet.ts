@@ -1,4 +1,5 @@
-// Three real agents with a repository for their reports: a bad commit comes, and the canary stops it.
+// Three real agents with a repository for their reports: a bad commit comes, and the canary stops
+// it.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
@@ -76,14 +77,16 @@ export async function showFleet(folder: string, say: (step: string) => void): Pr
     host.standing === 'well' && host.report?.commit === commit;
   const first = await commitFleet(site);
   say(
-    'Now three hosts report to a second repository. web1 and web2 take a commit only after the canary.',
+    'Now three hosts report to a second repository. ' +
+      'web1 and web2 take a commit only after the canary.',
   );
   const hosts = HOSTS.map((name) => startHost(folder, name));
   try {
     await showWhen(reports, hasApplied(first));
     const bad = await commitPort(site, 90_900);
     say(
-      `Commit ${shortCommit(bad)} has a typo in the port. The canary fails on it and rolls back, and the others never take it.`,
+      `Commit ${shortCommit(bad)} has a typo in the port. ` +
+        'The canary fails on it and rolls back, and the others never take it.',
     );
     await showWhen(reports, ({ name, report }) =>
       name === 'canary'

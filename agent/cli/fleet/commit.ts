@@ -23,7 +23,9 @@ async function inClone(clone: string, name: string): Promise<string | undefined>
   return id && (await new Store(findGitFolders(clone).common).commit(id)).id;
 }
 
-/** By default it is what was just pushed from the working folder, or on a host the repository's tip. */
+/**
+ * By default it is what was just pushed from the working folder, or on a host the repository's tip.
+ */
 export async function findCommit(
   named: string | undefined,
   clone: string | undefined,

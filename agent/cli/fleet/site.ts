@@ -1,4 +1,5 @@
-// What the site itself says of the fleet: where the reports are, which hosts there should be, and their keys.
+// What the site itself says of the fleet: where the reports are, which hosts there should be, and
+// their keys.
 import { join, resolve } from 'node:path';
 import { readReportKeys, type ReportKeys } from '../../fleet/report-keys.ts';
 import { statOf } from '../../host/files.ts';
@@ -28,7 +29,9 @@ interface SiteFlags {
   readonly limit: string | undefined;
 }
 
-/** The folder that is named, or the working one if it looks like a site, or this host's checkout. */
+/**
+ * The folder that is named, or the working one if it looks like a site, or this host's checkout.
+ */
 function findFolder(
   { site, inventory }: SiteFlags,
   settings: Settings,

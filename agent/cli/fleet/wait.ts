@@ -59,7 +59,8 @@ function verdictOn(
     return {
       exitCode: EXIT.ok,
       lines: [
-        `${commit} is applied on ${applied.length === 1 ? 'the one host' : `all ${countOf(applied)}`}.`,
+        `${commit} is applied on ` +
+          `${applied.length === 1 ? 'the one host' : `all ${countOf(applied)}`}.`,
       ],
     };
   }

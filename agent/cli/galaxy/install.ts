@@ -40,7 +40,8 @@ function requirementsOf({ kind, names, flags }: GalaxyCall): Requirement[] {
   const taken = all.filter((requirement) => requirement.kind === (only ?? requirement.kind));
   if (kind === undefined && taken.length < all.length) {
     warn(
-      `The collections in ${file} are ignored, because -p names a folder for roles. Use: collection install -r`,
+      `The collections in ${file} are ignored, because -p names a folder for roles. Use: ` +
+        'collection install -r',
     );
   }
   return taken;

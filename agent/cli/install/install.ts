@@ -77,7 +77,7 @@ class Installation {
     this.wanted = UNITS_OF[request.mode];
   }
 
-  /** It writes nothing. Gives the exit code, or throws. */
+  /** It writes nothing. Returns the exit code, or throws. */
   async check(): Promise<number> {
     const { target, settings, request } = this;
     const { move, jobs, keys, isDryRun } = request;
@@ -148,7 +148,7 @@ class Installation {
     });
   }
 
-  /** Gives whether it had to enable or disable any unit. */
+  /** Returns whether it had to enable or disable any unit. */
   private enableOnly(wanted: string[]): boolean {
     const { systemctl } = this;
     const missing = wanted.filter((unit) => !systemctl.isEnabled(unit));
@@ -245,7 +245,7 @@ class Installation {
   }
 }
 
-/** Nothing is written unless the checks pass. Gives the exit code. */
+/** Nothing is written unless the checks pass. Returns the exit code. */
 export async function install(request: InstallRequest, print: Say): Promise<number> {
   const installation = new Installation(request, print);
   const exitCode = await installation.check();

@@ -1,4 +1,5 @@
-// The clones that ansible-pull has left, and what they hold that git does not: generated passwords, above all.
+// The clones that ansible-pull has left, and what they hold that git does not: generated passwords,
+// above all.
 import { basename, join } from 'node:path';
 import type { User } from '../../host/accounts.ts';
 import { readBytes, statOf } from '../../host/files.ts';

@@ -44,8 +44,8 @@ function inspect(checkout: string, settings: Settings, root: string): void {
 }
 
 /**
- * Gives the exit code. Throws if the repository cannot be read, is not trusted, or has no playbook
- * for this host.
+ * Returns the exit code. Throws if the repository cannot be read, is not trusted, or has no
+ * playbook for this host.
  */
 export async function checkRepository(
   { settings, showsPlan }: Preflight,
@@ -83,7 +83,7 @@ async function checkAsUser(request: DelegatedPreflight): Promise<number> {
   return code ?? EXIT.interrupted;
 }
 
-/** Gives the exit code, or throws. */
+/** Returns the exit code, or throws. */
 export async function preflight(target: Target, request: Preflight): Promise<number> {
   const { machine, owner, scope, environmentFile } = target;
   if (machine.isImage && isDelegated(target)) {

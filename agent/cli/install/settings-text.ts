@@ -15,7 +15,10 @@ export function entryFor(key: string, value: Value): string {
   return dumpYaml(new Dict([[key, lone]]), { width: -1 });
 }
 
-/** An entry takes the place of the key's old one, or else of its commented example, or else goes last. */
+/**
+ * An entry takes the place of the key's old one, or else of its commented example, or else goes
+ * last.
+ */
 function withEntry(text: string, key: string, entry: string): string {
   const old = new RegExp(`^["']?${key}["']? *:.*\\n(?:(?:#.*\\n|\\n)*(?:[ \\t]|- ).*\\n)*`, 'm');
   const example = new RegExp(`^#${key}: .*\\n`, 'm');

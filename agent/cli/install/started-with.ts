@@ -16,7 +16,10 @@ function stampOf(file: string): string {
   return `${info?.ino} ${info?.size} ${info?.ctimeMs}`;
 }
 
-/** Gives whether the settings, the variables or kedge itself have changed, and notes them as they are now. */
+/**
+ * Returns whether the settings, the variables or kedge itself have changed, and notes them as they
+ * are now.
+ */
 export function noteStart(target: Target, { stateDir }: Settings): boolean {
   const stamps = [target.settingsFile, target.environmentFile, ...ownCommand()].map(stampOf).join();
   const file = join(stateDir, 'started-with.json');

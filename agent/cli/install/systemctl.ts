@@ -4,7 +4,10 @@ import { findProgram, runProgramSync, type ProgramResult } from '../../host/prog
 import { KedgeError } from '../../values/errors.ts';
 import type { Target } from './target.ts';
 
-/** The systemd of a target. Units are enabled on the disk, which also works in a chroot and before a login. */
+/**
+ * The systemd of a target. Units are enabled on the disk, which also works in a chroot and before a
+ * login.
+ */
 export class Systemctl {
   /** Whether it is running, so that units can be started and stopped. */
   readonly isRunning: boolean;

@@ -25,7 +25,10 @@ import { asOwner, isDelegated, onDisk, type Say, type Target } from './target.ts
 import { AGENT, UNITS } from './unit-names.ts';
 import { removeUnits } from './units.ts';
 
-/** What kedge keeps, all private, in a state folder. One that the settings name may hold other people's files too. */
+/**
+ * What kedge keeps, all private, in a state folder. One that the settings name may hold other
+ * people's files too.
+ */
 const STATE_NAMES =
   /^(agent-lock|outbox-lock|lock|report-key|bin|checkouts|history|spool|secret-fingerprints\.jsonl|control\.sock|(default-checkout|handover|outbox|pause|fetch-trouble|started-with)\.json)$/;
 
@@ -74,7 +77,8 @@ function retireUnits(target: Target, say: Say): void {
     }
     const state = systemctl.stateOf(unit);
     if (state === 'failed') systemctl.order('reset-failed', unit);
-    // A pull that runs this as a task ends by itself. The agent knows how to be stopped from within.
+    // A pull that runs this as a task ends by itself. The agent knows how to be stopped from
+    // within.
     if (['failed', 'inactive'].includes(state) || (unit !== AGENT && unit === ownUnit()?.name))
       continue;
     systemctl.order('stop', unit);
@@ -84,7 +88,10 @@ function retireUnits(target: Target, say: Say): void {
   systemctl.order('daemon-reload');
 }
 
-/** The settings may hold someone's work, so without `stateDir`, which a purge names, they are only put aside. */
+/**
+ * The settings may hold someone's work, so without `stateDir`, which a purge names, they are only
+ * put aside.
+ */
 function removeOwnFiles(target: Target, stateDir: string | undefined, say: Say): void {
   const file = onDisk(target, target.settingsFile);
   const aside = `${file}.old`;
@@ -134,6 +141,7 @@ export function uninstall(
   }
   if (replaced && !toCron)
     print(
-      'The ansible-pull job that kedge replaced stays off. To turn it on: kedge uninstall --to-cron',
+      'The ansible-pull job that kedge replaced stays off. To turn it on: ' +
+        'kedge uninstall --to-cron',
     );
 }

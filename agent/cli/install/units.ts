@@ -1,4 +1,5 @@
-// The unit files. A package's own serve where they fit; else kedge writes them, for itself and these settings.
+// The unit files. A package's own serve where they fit; else kedge writes them, for itself and
+// these settings.
 import { chmodSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import once from '../../../systemd/kedge-once.service' with { type: 'text' };
@@ -33,7 +34,10 @@ function packagedUnit(target: Target, unit: string): string | undefined {
   return readText(onDisk(target, `/usr/lib/systemd/${target.scope}/${unit}`));
 }
 
-/** A service has no PATH that leads to this Node, so all but the package's kedge go by their full paths. */
+/**
+ * A service has no PATH that leads to this Node, so all but the package's kedge go by their full
+ * paths.
+ */
 function commandFor(target: Target): string {
   const isPackaged =
     target.machine.isImage || isSameFile(statOf(PACKAGED_COMMAND), statOf(ownCommand()[1]));
@@ -65,7 +69,10 @@ function render(target: Target, text: string, timerMs: number | undefined): stri
     );
 }
 
-/** Gives whether anything changed. Undefined is for no file. A unit that someone else wrote or masked stays. */
+/**
+ * Returns whether anything changed. Undefined is for no file. A unit that someone else wrote or
+ * masked stays.
+ */
 function place(target: Target, unit: string, text: string | undefined, say: Say): boolean {
   const path = onDisk(target, join(target.unitFolder, unit));
   const present = lstatOf(path) && (readText(path) ?? '');

@@ -8,7 +8,9 @@ import type { InternalCommand } from '../command.ts';
 interface Probe {
   /** None of these reaches the network. */
   read(): Promise<unknown>;
-  /** Without this program, the library would say that there is nothing, whatever the kernel sees. */
+  /**
+   * Without this program, the library would say that there is nothing, whatever the kernel sees.
+   */
   needs?: { program: string; from: string; isPresent(): boolean };
 }
 

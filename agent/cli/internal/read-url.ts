@@ -1,4 +1,5 @@
-// Serves the `url` lookup, which cannot wait on a promise: the job on standard input, the body on standard output.
+// Serves the `url` lookup, which cannot wait on a promise: the job on standard input, the body on
+// standard output.
 import { gunzipSync } from 'node:zlib';
 import { maskUrl } from '../../host/http/credentials.ts';
 import { HttpError, request, type HttpResponse } from '../../host/http/request.ts';
@@ -28,7 +29,8 @@ export default async function readUrl(): Promise<number> {
     if (response.status >= 300) {
       response.body.destroy();
       return fail(
-        `Received HTTP error for ${maskUrl(job.url)} : HTTP Error ${response.status}: ${response.statusText}`,
+        `Received HTTP error for ${maskUrl(job.url)} : HTTP Error ${response.status}: ` +
+          `${response.statusText}`,
       );
     }
     const body = await response.bytes(LARGEST_BODY);

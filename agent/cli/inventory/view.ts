@@ -79,7 +79,10 @@ export class InventoryView {
     );
   }
 
-  /** What a YAML inventory holds. A host's variables, and a group's content, are given where it first appears. */
+  /**
+   * What a YAML inventory holds. A host's variables, and a group's content, are given where it
+   * first appears.
+   */
   tree(group = this.inventory.fleet.all, seen = new Set<string | Group>()): Dict {
     if (seen.has(group)) return new Dict();
     seen.add(group);

@@ -35,7 +35,8 @@ function readAll({ flags }: VaultSession, operands: string[]): [string, Buffer][
   return (operands.length > 0 ? operands : [STREAM]).map((name) => [name, readInput(name)]);
 }
 
-// Each action works out every file's new content before it writes any, so that a bad file leaves all as they were.
+// Each action works out every file's new content before it writes any, so that a bad file leaves
+// all as they were.
 export const ACTIONS: Readonly<Record<string, Action>> = {
   create: {
     flags: ['encrypt-vault-id'],
@@ -105,7 +106,10 @@ export const ACTIONS: Readonly<Record<string, Action>> = {
       const secret = session.encryptionSecret();
       const entries = stringsToEncrypt(session.flags, operands).map(([name, plain]) => {
         if (plain.length === 0) misuse('The plaintext provided was empty, not encrypting');
-        return `${name ? `${name}: ` : ''}!vault |\n${session.seal(plain, secret).replace(/^(?=.)/gm, YAML_INDENT)}`;
+        return (
+          `${name ? `${name}: ` : ''}!vault ` +
+          `|\n${session.seal(plain, secret).replace(/^(?=.)/gm, YAML_INDENT)}`
+        );
       });
       tell('Encryption successful');
       await writeOutput(session.flags.output ?? STREAM, Buffer.from(entries.join('')));

@@ -9,7 +9,10 @@ import { splitShellWords } from '../../values/shell-words.ts';
 /** They are for the editor. If they ended this process, the plain text would stay on the disk. */
 const KEYBOARD_SIGNALS = ['SIGINT', 'SIGQUIT', 'SIGHUP'] as const;
 
-/** Opens text in the user's editor, in a private folder that is removed afterwards, and gives what was saved. */
+/**
+ * Opens text in the user's editor, in a private folder that is removed afterwards, and gives what
+ * was saved.
+ */
 export function editText(name: string, plain: Buffer): Buffer {
   const [editor = 'vi', ...args] = splitShellWords(
     process.env.ANSIBLE_EDITOR ?? process.env.EDITOR ?? '',

@@ -14,7 +14,10 @@ export function readInput(name: string): Buffer {
   return name === STREAM ? readStandardInput() : readStored(name);
 }
 
-/** Replaces a file in one step, through any link to it. It keeps its owner, and becomes private unless `keepMode`. */
+/**
+ * Replaces a file in one step, through any link to it. It keeps its owner, and becomes private
+ * unless `keepMode`.
+ */
 export async function writeOutput(name: string, content: Buffer, keepMode = false): Promise<void> {
   if (name === STREAM) {
     process.stdout.write(content);

@@ -47,7 +47,8 @@ export class VaultSession {
     if (secrets.length > 1 && this.wantedLabel() === undefined) {
       const labels = secrets.map(({ label }) => label).join(',');
       misuse(
-        `The vault-ids ${labels} are available to encrypt. Specify the vault-id to encrypt with --encrypt-vault-id`,
+        `The vault-ids ${labels} are available to encrypt. ` +
+          'Specify the vault-id to encrypt with --encrypt-vault-id',
       );
     }
     return this.choose(secrets, this.wantedLabel());

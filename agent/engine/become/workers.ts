@@ -112,7 +112,8 @@ export class Worker {
     if (!this.hasEnded) await this.ended;
     const needsPassword = /password/i.test(this.stderrText) && this.become.password === undefined;
     throw new KedgeError(
-      `Could not run the task as '${this.become.user}': ${this.stderrText.trim() || 'its process ended'}`,
+      `Could not run the task as '${this.become.user}': ` +
+        `${this.stderrText.trim() || 'its process ended'}`,
       { hint: needsPassword ? 'Pass --ask-become-pass or --become-password-file.' : undefined },
     );
   }

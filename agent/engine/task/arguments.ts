@@ -41,12 +41,16 @@ function isPlausibleMode(bits: number): boolean {
   return (group & ~owner) === 0 && (others & ~group) === 0;
 }
 
-/** A mode such as 755 that came through a template means its digits, unless it can only be meant as decimal, as 420 is. */
+/**
+ * A mode such as 755 that came through a template means its digits, unless it can only be meant as
+ * decimal, as 420 is.
+ */
 function modeAsWritten(value: Value): Value {
   if (typeof value !== 'number' || !/^[0-7]{1,4}$/.test(String(value))) return value;
   const asNumber = isPlausibleMode(value);
   const asDigits = isPlausibleMode(parseInt(String(value), 8));
-  // A template that keeps types gives 0640 as the number 416, so there the number has the benefit of the doubt.
+  // A template that keeps types gives 0640 as the number 416, so there the number has the benefit
+  // of the doubt.
   if (behaves('nativeValues'))
     return asDigits && !asNumber && value > 0o777 ? String(value) : value;
   return value <= 0o777 && asNumber && !asDigits ? value : String(value);
@@ -65,7 +69,10 @@ function asOption(option: Option, written: Value, value: Value): Value {
   return value === null && wasTemplate && needsText ? '' : value;
 }
 
-/** Renders one set of options into the arguments. An option that is `omit` is unset, whatever the levels below say. */
+/**
+ * Renders one set of options into the arguments. An option that is `omit` is unset, whatever the
+ * levels below say.
+ */
 function addRendered(
   into: Arguments,
   raw: Dict,
@@ -135,7 +142,10 @@ function addWritten(into: Arguments, written: Value, module: Module, templar: Te
   addRendered(into, options, module, templar);
 }
 
-/** The `module_defaults` for a module. An inner level's entry for it takes the place of an outer one's. */
+/**
+ * The `module_defaults` for a module. An inner level's entry for it takes the place of an outer
+ * one's.
+ */
 export function addModuleDefaults(
   into: Arguments,
   { task, playRun }: TaskCall,
@@ -168,7 +178,9 @@ function explained<Result>(render: () => Result): Result {
   }
 }
 
-/** A task's options: its module's defaults, then `args`, then what stands after the module's name. */
+/**
+ * A task's options: its module's defaults, then `args`, then what stands after the module's name.
+ */
 export function renderArguments(call: TaskCall, module: Module, templar: Templar): Arguments {
   const into: Arguments = { values: new Dict(), tainted: new Set() };
   const { task } = call;

@@ -74,7 +74,10 @@ export function withRepeatedChange(call: TaskCall, options: Dict, result: Dict):
   return changing.has(key) && statusOf(result) === 'ok' ? result.set('changed', true) : result;
 }
 
-/** Runs a task's module, in check mode through the overlay. A task that really acts sees only the real host. */
+/**
+ * Runs a task's module, in check mode through the overlay. A task that really acts sees only the
+ * real host.
+ */
 export function withOverlay(
   call: TaskCall,
   checkMode: boolean,

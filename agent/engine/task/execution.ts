@@ -81,7 +81,9 @@ export class Execution {
     } finally {
       for (const cleanUp of this.cleanUps) cleanUp();
     }
-    const msg = `The ${this.call.task.action} action failed to execute in the expected time frame (${seconds}) and was terminated`;
+    const msg =
+      `The ${this.call.task.action} action failed to execute in the expected time frame ` +
+      `(${seconds}) and was terminated`;
     return toDict({ failed: true, msg, timedout: { period: seconds } });
   }
 

@@ -9,13 +9,18 @@ import { useAnsibleVersion, type AnsibleVersion } from '../../values/behaviours.
 import type { Dict } from '../../values/dict.ts';
 import { startJob } from './jobs.ts';
 
-/** All that a module's `plan` needs. It is plain data, so that a process of another user can run it. */
+/**
+ * All that a module's `plan` needs. It is plain data, so that a process of another user can run it.
+ */
 export interface PlanRequest {
   module: string;
   /** For a module that is not kedge's own. */
   origin: ModuleOrigin | undefined;
   input: unknown;
-  /** The playbook's folder. As with Ansible's local connection, a module's relative paths start there. */
+  /**
+   * The playbook's folder. As with Ansible's local connection, a module's relative paths start
+   * there.
+   */
   folder: string;
   checkMode: boolean;
   diffMode: boolean;

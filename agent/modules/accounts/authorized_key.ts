@@ -91,10 +91,13 @@ export default defineModule({
   summary: "Adds or removes keys in a user's authorized_keys file.",
   notes: [
     'Lines about other keys stay exactly as they are.',
-    'Where the keys are listed but sshd would refuse the file or its directory, their owner and mode are repaired.',
-    'A directory that is shared, such as /etc/ssh, is not given to the user, whatever `manage_dir` says. The task warns.',
+    'Where the keys are listed but sshd would refuse the file or its directory, ' +
+      'their owner and mode are repaired.',
+    'A directory that is shared, such as /etc/ssh, is not given to the user, ' +
+      'whatever `manage_dir` says. The task warns.',
     'A key that is listed twice keeps only the lines with the wanted options.',
-    "A link that a user made to something that is not theirs is refused, so that root's work cannot be diverted.",
+    'A link that a user made to something that is not theirs is refused, ' +
+      "so that root's work cannot be diverted.",
   ],
   options: OPTIONS,
   returns: { keyfile: 'The path of the file.', 'user, key, state, ...': 'Every option, as given.' },
@@ -105,7 +108,8 @@ export default defineModule({
       throw new ModuleFailure(`Failed to lookup user ${options.user}: no such user`);
     if (!user)
       task.warn(
-        `User ${options.user} does not exist yet. Check mode takes it that an earlier task adds it.`,
+        `User ${options.user} does not exist yet. ` +
+          'Check mode takes it that an earlier task adds it.',
       );
     const keyfile =
       options.path ?? join(user?.home ?? `/home/${options.user}`, '.ssh/authorized_keys');

@@ -43,7 +43,8 @@ function tabulate(output: string, separator: string | undefined): Dict {
 export default defineModule({
   name: 'getent',
   summary:
-    'Looks up users, groups, hosts and the like in the name service, and sets the fact `getent_DATABASE`.',
+    'Looks up users, groups, hosts and the like in the name service, ' +
+    'and sets the fact `getent_DATABASE`.',
   testedWith: 'getent',
   options: {
     database: {

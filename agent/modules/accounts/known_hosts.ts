@@ -18,7 +18,8 @@ import type { HostKey } from './support/known-hosts.ts';
 function parseKeys(text: string, host: string): HostKey[] {
   if (host.includes(',')) {
     throw new ModuleFailure(
-      'Comma separated list of names is not supported. Please pass a single name to lookup in the known_hosts file.',
+      'Comma separated list of names is not supported. ' +
+        'Please pass a single name to lookup in the known_hosts file.',
     );
   }
   const entries = splitLines(text)
@@ -36,7 +37,8 @@ export default defineModule({
   summary: "Adds, replaces or removes a host's keys in an SSH known_hosts file.",
   notes: [
     '`key` may hold several lines, as `ssh-keyscan` prints them: each is looked after.',
-    'Lines that cover the host only through a wildcard are left alone, and no `.old` copy of the file is left behind.',
+    'Lines that cover the host only through a wildcard are left alone, ' +
+      'and no `.old` copy of the file is left behind.',
   ],
   options: {
     name: {

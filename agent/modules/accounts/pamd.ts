@@ -37,7 +37,9 @@ const OPTIONS = {
     type: 'str',
     default: 'updated',
     choices: ['absent', 'before', 'after', 'args_absent', 'args_present', 'updated'],
-    doc: 'Change or remove those rules, put a new rule next to them, or add or remove some of their arguments.',
+    doc:
+      'Change or remove those rules, put a new rule next to them, ' +
+      'or add or remove some of their arguments.',
   },
   new_type: { type: 'str', choices: TYPES, doc: 'The type of the changed or new rule.' },
   new_control: { type: 'str', doc: 'Its control.' },
@@ -93,7 +95,8 @@ export default defineModule({
   summary: 'Changes, adds or removes rules of a PAM service.',
   notes: [
     'Only the rules that change are written again, and the file gets no dated heading.',
-    '`before` and `after` add nothing where the same rule is on that side already, even if others stand between.',
+    '`before` and `after` add nothing where the same rule is on that side already, ' +
+      'even if others stand between.',
   ],
   options: OPTIONS,
   rules: {

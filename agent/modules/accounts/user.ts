@@ -42,7 +42,8 @@ function checkOptions({ task, toolset }: AccountEditor, options: UserOptions): v
     task.warn("'append' is set, but no 'groups' are specified. Use 'groups' to name them.");
   if (options.local && !currentUser(options)) {
     task.warn(
-      `'${name}' is not in /etc/passwd. The local user account may already exist in another database.`,
+      `'${name}' is not in /etc/passwd. ` +
+        'The local user account may already exist in another database.',
     );
   }
 }
@@ -79,13 +80,15 @@ export default defineModule({
   testedWith: 'shadow-utils, libuser, ssh-keygen; stand-ins for BusyBox; not with SELinux',
   notes: [
     'Neither `password` nor `ssh_key_passphrase` is ever put on a command line.',
-    'A hash that `password_hash` made with a random salt is no change if the account has that password already.',
+    'A hash that `password_hash` made with a random salt is no change if the account has that ' +
+      'password already.',
     '`password_lock: false` leaves an account that has no password locked, and warns.',
     'A `password` that starts with `!` locks the account, also where it has that hash already.',
     'A placeholder such as /nonexistent is never made, and a folder of the system, such as the /usr/sbin of ' +
       '`daemon`, is never moved or removed as a home. The task warns.',
     'In check mode, a new account has the number that `useradd` would most likely choose.',
-    'With BusyBox, which has no `usermod`, an account is changed by editing /etc/passwd and /etc/shadow.',
+    'With BusyBox, which has no `usermod`, ' +
+      'an account is changed by editing /etc/passwd and /etc/shadow.',
     '`seuser` is passed to `useradd`.',
   ],
   options: USER_OPTIONS,

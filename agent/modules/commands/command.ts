@@ -39,7 +39,8 @@ export default defineModule({
     checkCommand(options);
     if (options.executable)
       task.warn(
-        `'executable' is no longer supported by command, so '${options.executable}' is not used. Use shell.`,
+        `'executable' is no longer supported by command, ` +
+          `so '${options.executable}' is not used. Use shell.`,
       );
     const input = reachable(options);
     const words = wordsOf(input);

@@ -12,7 +12,8 @@ export default defineModule({
   refusesAsync: true,
   openOptions: true,
   notes: [
-    'As in Ansible, any other option has no effect, not even `creates` or `chdir`. kedge warns of it.',
+    'As in Ansible, any other option has no effect, not even `creates` or `chdir`. ' +
+      'kedge warns of it.',
   ],
   options: {
     cmd: {

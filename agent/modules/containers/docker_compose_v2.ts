@@ -134,7 +134,8 @@ export default defineModule({
   summary: 'Brings a Docker Compose project up or down.',
   notes: [
     'It needs the docker program with Compose 2.18 or later, which decides what to replace.',
-    "Check mode asks Compose's own dry run. If an earlier task would have changed the project's files, it is `changed`.",
+    "Check mode asks Compose's own dry run. " +
+      "If an earlier task would have changed the project's files, it is `changed`.",
   ],
   testedWith: 'Compose 2.26 on Docker 26.1',
   options: COMPOSE_OPTIONS,

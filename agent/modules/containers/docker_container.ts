@@ -98,7 +98,9 @@ export default defineModule({
       'If Docker drops what differs, as a limit that the kernel lacks, the old one stays, with a warning.',
     '`--diff` shows the names of variables, and not their values.',
   ],
-  testedWith: `${TESTED_WITH}, without control groups: limits were stored but not enforced, and \`paused\` met only a stand-in`,
+  testedWith:
+    `${TESTED_WITH}, without control groups: ` +
+    `limits were stored but not enforced, and \`paused\` met only a stand-in`,
   options: CONTAINER_OPTIONS,
   rules: { requiredBy: { restart_retries: ['restart_policy'] } },
   traits: {

@@ -62,7 +62,7 @@ const OPTIONS = {
 
 type ImageOptions = OptionValues<typeof OPTIONS>;
 
-/** Gives what a build printed. */
+/** Returns what a build printed. */
 function* obtain(
   engine: Engine,
   reference: string,
@@ -156,7 +156,8 @@ export default defineModule({
   summary: 'Pulls, builds, loads, names, saves, pushes and removes a Docker image.',
   notes: [
     API_NOTE,
-    "It logs in to a registry with what `docker login` stored. It builds with Docker's classic builder, not BuildKit.",
+    'It logs in to a registry with what `docker login` stored. ' +
+      "It builds with Docker's classic builder, not BuildKit.",
     'Check mode counts `force_source` and `push` as changes.',
   ],
   testedWith: `${TESTED_WITH}, and a registry of Distribution 2.8`,

@@ -23,7 +23,10 @@ type Members = Map<string, Endpoint>;
 
 const PREDEFINED = ['bridge', 'host', 'none'];
 
-/** With those that are stopped, which the network itself does not list, and which would not start without it. */
+/**
+ * With those that are stopped, which the network itself does not list, and which would not start
+ * without it.
+ */
 async function membersOf(engine: Engine, network: Network): Promise<Members> {
   const members: Members = new Map();
   const query = { all: true, filters: { network: [network.Name] } };

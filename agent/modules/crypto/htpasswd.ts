@@ -47,7 +47,9 @@ export default defineModule({
       type: 'str',
       default: 'apr_md5_crypt',
       aliases: ['crypt_scheme'],
-      doc: "The scheme of a new hash, by passlib's name: such as `bcrypt`, `sha512_crypt`, `ldap_sha1` or `plaintext`.",
+      doc:
+        "The scheme of a new hash, by passlib's name: " +
+        'such as `bcrypt`, `sha512_crypt`, `ldap_sha1` or `plaintext`.',
     },
     state: {
       type: 'str',
@@ -69,7 +71,8 @@ export default defineModule({
     const file = old ?? new TextFile();
     const at = file.lines.findIndex((line) => line.startsWith(`${name}:`));
     const rest = file.lines[at]?.slice(name.length + 1).trimEnd();
-    // nginx and Apache both allow a comment after the hash. A password in plain text may hold a colon itself.
+    // nginx and Apache both allow a comment after the hash. A password in plain text may hold a
+    // colon itself.
     const [hash = '', ...comment] = rest?.split(':') ?? [];
     const hasComment = comment.length > 0 && identifyHash(hash) !== undefined;
     const held = hasComment ? hash : rest;

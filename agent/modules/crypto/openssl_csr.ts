@@ -49,7 +49,8 @@ export default defineModule({
   summary: 'Makes a request for a certificate.',
   notes: [
     'It needs no openssl program.',
-    'A request stays while its key, subject and extensions are as asked, whatever their order and whoever made it.',
+    'A request stays while its key, subject and extensions are as asked, ' +
+      'whatever their order and whoever made it.',
   ],
   testedWith: 'OpenSSL 3.0',
   options: REQUEST_OPTIONS,

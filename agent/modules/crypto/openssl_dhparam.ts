@@ -30,7 +30,10 @@ function sizeOf(bytes: Buffer): number | undefined {
   });
 }
 
-/** The search can take many minutes, and only a process of its own can be ended when the task's time is up. */
+/**
+ * The search can take many minutes, and only a process of its own can be ended when the task's time
+ * is up.
+ */
 async function generate(task: Task, size: number): Promise<string> {
   // With the remainder 23, the generator 2 spans the subgroup of prime order.
   const script = `String(crypto.generatePrimeSync(${size}, { safe: true, add: 24n, rem: 23n, bigint: true }))`;
@@ -47,7 +50,8 @@ export default defineModule({
   summary: 'Makes Diffie-Hellman parameters.',
   notes: [
     'It needs no openssl program.',
-    'Parameters of the right size stay. Making them takes minutes at 4096 bits, and is left out in check mode.',
+    'Parameters of the right size stay. ' +
+      'Making them takes minutes at 4096 bits, and is left out in check mode.',
   ],
   testedWith: 'OpenSSL 3.0',
   options: {

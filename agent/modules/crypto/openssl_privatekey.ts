@@ -22,8 +22,10 @@ import {
 import { needsNewKey, REGENERATE } from './support/regenerate.ts';
 
 const CURVES = [
-  'secp192r1 secp224r1 secp256k1 secp256r1 secp384r1 secp521r1 brainpoolP256r1 brainpoolP384r1 brainpoolP512r1',
-  'sect163k1 sect163r2 sect233k1 sect233r1 sect283k1 sect283r1 sect409k1 sect409r1 sect571k1 sect571r1',
+  'secp192r1 secp224r1 secp256k1 secp256r1 secp384r1 secp521r1 brainpoolP256r1 brainpoolP384r1 ' +
+    'brainpoolP512r1',
+  'sect163k1 sect163r2 sect233k1 sect233r1 sect283k1 sect283r1 sect409k1 sect409r1 ' +
+    'sect571k1 sect571r1',
 ].flatMap((names) => names.split(' '));
 
 const OPTIONS = {
@@ -57,7 +59,9 @@ const OPTIONS = {
     type: 'str',
     default: 'auto_ignore',
     choices: ['pkcs1', 'pkcs8', 'raw', 'auto', 'auto_ignore'],
-    doc: '`auto` is PKCS #1 for RSA and ECC, and PKCS #8 for the rest. `auto_ignore` lets an existing key have any.',
+    doc:
+      '`auto` is PKCS #1 for RSA and ECC, and PKCS #8 for the rest. ' +
+      '`auto_ignore` lets an existing key have any.',
   },
   format_mismatch: {
     type: 'str',
@@ -104,7 +108,8 @@ export default defineModule({
     checkFormat(options, format, passphrase);
     const bytes = readBytes(path);
     const held = bytes && readKey(bytes, options, passphrase);
-    // A DSA key that another tool wrote has the traditional format, and must not be replaced for that.
+    // A DSA key that another tool wrote has the traditional format, and must not be replaced for
+    // that.
     const takesAny = asked === 'auto_ignore' || (asked === 'auto' && type === 'DSA');
     const hasFormat = takesAny || (bytes && formatOf(bytes) === format);
     const converts = !hasFormat && options.format_mismatch === 'convert';

@@ -64,7 +64,8 @@ export default defineModule({
   summary: 'Makes a certificate, signed by its own key or by your own authority.',
   notes: [
     'It needs no openssl program.',
-    'A certificate stays while its key, subject, issuer and extensions are as asked. One that has expired gets a warning.',
+    'A certificate stays while its key, subject, issuer and extensions are as asked. ' +
+      'One that has expired gets a warning.',
     'A request that is for another key than `privatekey_path` fails the task.',
   ],
   testedWith: 'OpenSSL 3.0',

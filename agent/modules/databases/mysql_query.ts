@@ -23,7 +23,10 @@ function sqlOf(value: Value, quote: (text: string) => string): string {
   return quote(value instanceof Dict ? dumpJson(value) : str(value));
 }
 
-/** The query runs in the server's own SQL mode, in which a backslash may be a character like any other. */
+/**
+ * The query runs in the server's own SQL mode, in which a backslash may be a character like any
+ * other.
+ */
 async function quotingOf(server: Mysql): Promise<(text: string) => string> {
   const { stdout } = await server.send('SELECT @@sql_mode;\n', []);
   return stdout.includes('NO_BACKSLASH_ESCAPES')

@@ -56,7 +56,8 @@ async function installed(server: Postgres, name: string): Promise<Installed | un
 
 async function available(server: Postgres, name: string): Promise<Available> {
   const [row] = await server.rows<Available>(
-    `SELECT default_version AS latest, comment FROM pg_available_extensions WHERE name = ${literal(name)}`,
+    'SELECT default_version AS latest, ' +
+      `comment FROM pg_available_extensions WHERE name = ${literal(name)}`,
   );
   if (row) return row;
   throw new MissingFailure(`Extension ${name} is not available: install the package that has it`);
@@ -79,7 +80,8 @@ async function updating(
     WHERE source = ${literal(held.version)} AND target = ${literal(target)} AND path IS NOT NULL`);
   if (paths.length > 0) return [`ALTER EXTENSION ${identifier(name)} UPDATE TO ${literal(target)}`];
   throw new ModuleFailure(
-    `Passed version '${target}' has no valid update path from the currently installed version '${held.version}'`,
+    `Passed version '${target}' has no valid update path from the currently installed version ` +
+      `'${held.version}'`,
   );
 }
 

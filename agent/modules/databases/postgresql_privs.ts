@@ -177,7 +177,8 @@ export default defineModule({
   summary: 'Grants and revokes privileges in PostgreSQL.',
   notes: [
     CLIENT_NOTE,
-    'Whether anything would change is found by a transaction that is rolled back, in check mode too.',
+    'Whether anything would change is found by a transaction that is rolled back, ' +
+      'in check mode too.',
   ],
   testedWith: 'PostgreSQL 15',
   options: OPTIONS,

@@ -45,7 +45,10 @@ const OPTIONS = {
 
 type QueryOptions = OptionValues<typeof OPTIONS>;
 
-/** Check mode runs no others: one that ends the transaction, or lets it write, would change the database. */
+/**
+ * Check mode runs no others: one that ends the transaction, or lets it write, would change the
+ * database.
+ */
 const MAY_ONLY_READ = ['SELECT', 'WITH', 'VALUES', 'TABLE', 'SHOW', 'EXPLAIN'];
 const WRITE_REFUSED = /ERROR: +25006:/;
 
@@ -109,7 +112,8 @@ export default defineModule({
     CLIENT_NOTE,
     'It is `changed` unless it only read, its INSERT, UPDATE or DELETE met no row, or, without ' +
       '`autocommit`, its CREATE or DROP had nothing to do.',
-    'Check mode runs a query that reads, in a read-only transaction. Any other is not run, and counts as `changed`.',
+    'Check mode runs a query that reads, in a read-only transaction. ' +
+      'Any other is not run, and counts as `changed`.',
   ],
   testedWith: 'PostgreSQL 17',
   options: OPTIONS,

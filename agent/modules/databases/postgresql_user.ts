@@ -219,8 +219,10 @@ export default defineModule({
   summary: 'Manages a PostgreSQL role.',
   notes: [
     CLIENT_NOTE,
-    'Whether a grant is needed is found by trying it in a transaction that is rolled back, in check mode too.',
-    'Where pg_authid cannot be read, a password is set on every run unless `no_password_changes` is given.',
+    'Whether a grant is needed is found by trying it in a transaction that is rolled back, ' +
+      'in check mode too.',
+    'Where pg_authid cannot be read, ' +
+      'a password is set on every run unless `no_password_changes` is given.',
   ],
   testedWith: 'PostgreSQL 15',
   options: OPTIONS,

@@ -162,7 +162,8 @@ export default defineModule({
   summary: 'Checks out a git repository.',
   notes: [
     "It needs the host's git.",
-    'A checkout that is at the wanted commit is not fetched into. With a full commit id, the remote is not even asked.',
+    'A checkout that is at the wanted commit is not fetched into. ' +
+      'With a full commit id, the remote is not even asked.',
     'Without `force`, a local commit that would be lost is kept under refs/kedge/kept/, with a warning, and an ' +
       'untracked file that would be overwritten fails the task. Check mode foresees neither.',
     'A ref that is in the way of a new one, as `release` is of `release/1`, is removed.',

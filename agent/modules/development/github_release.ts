@@ -104,7 +104,8 @@ export default defineModule({
   summary: "Gives the tag of a GitHub repository's latest release, or creates a release.",
   notes: [
     'It needs no github3.py.',
-    '`latest_release` makes one request, which counts where a fleet shares the rate limit of one address.',
+    '`latest_release` makes one request, ' +
+      'which counts where a fleet shares the rate limit of one address.',
     'A draft among the newest 100 releases counts as that release, so it is not made again.',
   ],
   testedWith: "a stand-in for GitHub's REST API, and never GitHub itself",

@@ -163,7 +163,8 @@ export default defineModule({
     if (!dest) {
       if (options.checkout || options.update || options.export) {
         throw new ModuleFailure(
-          'the destination directory must be specified unless checkout=no, update=no, and export=no',
+          'the destination directory must be specified unless checkout=no, update=no, ' +
+            'and export=no',
         );
       }
       return { after: (await describe(task, options, '--', repo)).lines[0] };

@@ -65,7 +65,10 @@ function entryOf({ entry, etype, entity, permissions, state }: Given): string {
   return `${etype}:${entity}:${permissions}`;
 }
 
-/** Whether the entry is for an account that the host lacks, and an earlier task of this check may make. */
+/**
+ * Whether the entry is for an account that the host lacks, and an earlier task of this check may
+ * make.
+ */
 function namesFutureAccount(entry: string): boolean {
   const [, type, name] = /^(?:d(?:efault)?:)?([ug])\w*:([^:]+)/.exec(entry) ?? [];
   if (name === undefined) return false;
@@ -82,7 +85,10 @@ async function linesFrom(task: Task, argv: string[]): Promise<string[]> {
     .filter((line, at) => at > 0 || line !== '');
 }
 
-/** Puts back both lists of one path. `--set-file` alone would keep a default ACL that the old text lacks. */
+/**
+ * Puts back both lists of one path. `--set-file` alone would keep a default ACL that the old text
+ * lacks.
+ */
 async function undoFor(task: Task, path: string): Promise<Undo> {
   const argv = ['getfacl', '--omit-header', '--numeric', '--no-effective', '-p', '--', path];
   const input = `${(await linesFrom(task, argv)).join('\n')}\n`;

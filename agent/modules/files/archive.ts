@@ -148,7 +148,8 @@ async function refuseToDrop(
     const lost = missing.find((path) => isInside(resolve(root, name), resolve(path)));
     if (lost === undefined) continue;
     throw new ModuleFailure(
-      `Refusing to replace ${dest}: it has the only copy of ${lost}. Move it, or choose another dest.`,
+      `Refusing to replace ${dest}: it has the only copy of ${lost}. ` +
+        'Move it, or choose another dest.',
     );
   }
 }
@@ -166,8 +167,10 @@ export default defineModule({
   collection: 'community.general',
   summary: 'Packs files into an archive, or compresses one.',
   notes: [
-    'The archive is built aside and compared by bytes, so one that another program made is replaced once.',
-    '`remove` leaves what `exclusion_patterns` kept out of the archive. bz2 and xz need their programs.',
+    'The archive is built aside and compared by bytes, ' +
+      'so one that another program made is replaced once.',
+    '`remove` leaves what `exclusion_patterns` kept out of the archive. ' +
+      'bz2 and xz need their programs.',
   ],
   testedWith: 'GNU tar, unzip, gzip, bzip2, xz',
   options: OPTIONS,

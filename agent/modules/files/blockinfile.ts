@@ -16,7 +16,8 @@ export default defineModule({
   summary: 'Keeps a block of lines between two markers in a file.',
   notes: [
     KEEPS_BYTES,
-    'Markers of several lines, and markers without `{mark}`, settle. A stray marker never widens the block.',
+    'Markers of several lines, and markers without `{mark}`, settle. ' +
+      'A stray marker never widens the block.',
   ],
   options: {
     ...EDIT_OPTIONS,
@@ -45,11 +46,15 @@ export default defineModule({
     marker_end: { type: 'str', default: 'END', doc: 'What `{mark}` stands for after the block.' },
     insertafter: {
       type: 'str',
-      doc: `A new block goes after the last line that matches this pattern, or at \`EOF\`, the default. ${WHOLE_FILE}`,
+      doc:
+        `A new block goes after the last line that matches this pattern, or at \`EOF\`, ` +
+        `the default. ${WHOLE_FILE}`,
     },
     insertbefore: {
       type: 'str',
-      doc: `A new block goes before the last line that matches this pattern, or at \`BOF\`. ${WHOLE_FILE}`,
+      doc:
+        `A new block goes before the last line that matches this pattern, or at \`BOF\`. ` +
+        `${WHOLE_FILE}`,
     },
     prepend_newline: {
       type: 'bool',

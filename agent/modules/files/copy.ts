@@ -42,7 +42,10 @@ function stage(controller: Controller, path: string, decrypt: boolean): string {
   }
 }
 
-/** The content is often a secret, so the result has its own `invocation`, in place of one that would show it at -vvv. */
+/**
+ * The content is often a secret, so the result has its own `invocation`, in place of one that would
+ * show it at -vvv.
+ */
 function* placeContent(
   task: Task,
   dest: string,
@@ -68,7 +71,8 @@ export default defineModule({
   notes: [
     'In a tree, `mode` is for the files and `directory_mode` for the directories, also with `remote_src`. ' +
       'Without them, what is new in a tree from the host gets the mode of its source.',
-    'The directory that receives a tree keeps its owner and mode if it exists. So does all else that it holds.',
+    'The directory that receives a tree keeps its owner and mode if it exists. ' +
+      'So does all else that it holds.',
     '`checksum` is checked on every run, also when the file is already in place.',
   ],
   options: {
@@ -92,7 +96,9 @@ export default defineModule({
     decrypt: { type: 'bool', default: true, doc: 'Decrypt the files that are vaults.' },
     local_follow: {
       type: 'bool',
-      doc: 'Copy what the links in a tree lead to, not the links. True by default, except with `remote_src`.',
+      doc:
+        'Copy what the links in a tree lead to, not the links. ' +
+        'True by default, except with `remote_src`.',
     },
     ...PLACE_OPTIONS,
   },

@@ -67,7 +67,8 @@ function destinationOf(src: string, given: string, flat: boolean, controller: Co
   if (flat && given.endsWith('/')) return childPath(base, basename(src));
   if (flat && statOf(base)?.isDirectory()) {
     throw new ModuleFailure(
-      'dest is an existing directory, use a trailing slash if you want to fetch src into that directory',
+      'dest is an existing directory, ' +
+        'use a trailing slash if you want to fetch src into that directory',
     );
   }
   const dest = flat ? base : join(base, controller.hostName, src);
@@ -81,8 +82,10 @@ export default defineModule({
   name: 'fetch',
   summary: 'Copies a file of the host to where the playbook runs, which is the same machine.',
   notes: [
-    "With `become`, the file is read as that user, whole into memory, and the copy is written as kedge's own.",
-    'As in Ansible, it is skipped in check mode, and any other option, such as `mode`, is ignored. kedge warns of it.',
+    'With `become`, the file is read as that user, whole into memory, ' +
+      "and the copy is written as kedge's own.",
+    'As in Ansible, it is skipped in check mode, and any other option, such as `mode`, ' +
+      'is ignored. kedge warns of it.',
   ],
   options: OPTIONS,
   returns: {

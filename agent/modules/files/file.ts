@@ -49,7 +49,9 @@ const OPTIONS = {
   state: {
     type: 'str',
     choices: ['absent', 'directory', 'file', 'hard', 'link', 'touch'],
-    doc: 'What the path should be; by default, what it is. `file` never creates one, and `absent` removes a whole tree.',
+    doc:
+      'What the path should be; by default, what it is. ' +
+      '`file` never creates one, and `absent` removes a whole tree.',
   },
   src: {
     type: 'path',
@@ -63,7 +65,9 @@ const OPTIONS = {
   follow: {
     type: 'bool',
     default: true,
-    doc: 'Set attributes on what a symbolic link leads to. `recurse` leaves the tree through a link only if this is given.',
+    doc:
+      'Set attributes on what a symbolic link leads to. ' +
+      '`recurse` leaves the tree through a link only if this is given.',
   },
   recurse: {
     type: 'bool',
@@ -173,7 +177,8 @@ function* touch(task: Task, path: string, options: FileOptions): SyncPlan {
     options.mtime !== undefined &&
     options.mtime === options.atime
   ) {
-    // Whoever may write a file may set its times to the present, but only with a call that Node lacks.
+    // Whoever may write a file may set its times to the present, but only with a call that Node
+    // lacks.
     yield* runCommand(task, ['touch', '--', path], { description: `touch ${path}` });
     yield* ensureAttributes(task, path, { ...options, atime: undefined, mtime: undefined });
   } else {
@@ -235,8 +240,10 @@ export default defineModule({
   name: 'file',
   summary: 'Makes directories and links, removes paths, and sets owners, modes and times.',
   notes: [
-    '`attributes` is compared flag by flag, so `+i` and `-i` settle. In Ansible they always report a change.',
-    'The root directory is never removed, and no file is replaced by a link that would lead to itself.',
+    '`attributes` is compared flag by flag, so `+i` and `-i` settle. ' +
+      'In Ansible they always report a change.',
+    'The root directory is never removed, ' +
+      'and no file is replaced by a link that would lead to itself.',
   ],
   options: OPTIONS,
   returns: {

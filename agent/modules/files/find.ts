@@ -18,7 +18,7 @@ import { filtersFor } from './support/find-filters.ts';
 
 interface Walk {
   depth: number;
-  /** Hears of a folder that is too deep to enter. */
+  /** Called with a folder that is too deep to enter. */
   passOver(path: string): void;
   follow: boolean;
   skip(path: string, reason: string): void;

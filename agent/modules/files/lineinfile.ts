@@ -33,7 +33,8 @@ export default defineModule({
   summary: 'Makes sure that one line is in a file, or that some are not.',
   notes: [
     KEEPS_BYTES,
-    'A `line` that ends in a newline, or has several lines, is added once. Ansible adds it on every run.',
+    'A `line` that ends in a newline, or has several lines, is added once. ' +
+      'Ansible adds it on every run.',
     'With `firstmatch`, a line that stands anywhere in the file is not added again.',
   ],
   options: {
@@ -48,13 +49,17 @@ export default defineModule({
     regexp: {
       type: 'str',
       aliases: ['regex'],
-      doc: 'The last line that matches is replaced; with `state: absent`, all that match are removed.',
+      doc:
+        'The last line that matches is replaced; with `state: ' +
+        'absent`, all that match are removed.',
     },
     search_string: { type: 'str', doc: 'As `regexp`, but plain text to find in a line.' },
     backrefs: {
       type: 'bool',
       default: false,
-      doc: 'Fill in `\\1` and `\\g<name>` in `line` from `regexp`. If nothing matches, nothing is added.',
+      doc:
+        'Fill in `\\1` and `\\g<name>` in `line` from `regexp`. ' +
+        'If nothing matches, nothing is added.',
     },
     insertafter: {
       type: 'str',

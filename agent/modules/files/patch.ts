@@ -13,8 +13,9 @@ import type { Task } from '../kit/task.ts';
 type RunPatch = (folder: string, reverse: boolean, ...flags: string[]) => Promise<ProgramResult>;
 
 /**
- * The names of the files that the patch would change; none if that has been done. An exact fit either way counts before
- * a loose one, since with fuzz a patch may seem to be applied when it is not.
+ * The names of the files that the patch would change; none if that has been done. An exact fit
+ * either way counts before a loose one, since with fuzz a patch may seem to be applied when it is
+ * not.
  */
 async function pendingFiles(run: RunPatch, folder: string, reverse: boolean): Promise<string[]> {
   let trial: ProgramResult = { rc: 1, stdout: '', stderr: '' };

@@ -42,7 +42,9 @@ export default defineModule({
     if (!edit) {
       yield { kind: 'claim', path };
       return {
-        msg: `Pattern for before/after params did not match the given file: ${sectionPattern(options)}`,
+        msg:
+          'Pattern for before/after params did not match the given file: ' +
+          `${sectionPattern(options)}`,
         rc: 0,
       };
     }

@@ -75,7 +75,8 @@ export default defineModule({
   name: 'stat',
   summary: 'Describes a path.',
   notes: [
-    '`file` and `lsattr` are run only if their answers are read, or before the next change to the host.',
+    '`file` and `lsattr` are run only if their answers are read, ' +
+      'or before the next change to the host.',
   ],
   testedWith: 'file, lsattr',
   options: {

@@ -42,8 +42,10 @@ export default defineModule({
   collection: 'community.general',
   summary: 'Reads or edits the parts of an XML document that an XPath selects.',
   notes: [
-    'A file keeps its declaration, its encoding and the spelling of what the edit does not touch. Ansible writes all of it anew.',
-    'As in Ansible, `add_children` adds on every run. A document that uses entities of its own is refused.',
+    'A file keeps its declaration, its encoding and the spelling of what the edit does not ' +
+      'touch. Ansible writes all of it anew.',
+    'As in Ansible, `add_children` adds on every run. ' +
+      'A document that uses entities of its own is refused.',
   ],
   options: {
     path: { type: 'path', aliases: ['dest', 'file'], doc: 'The file.' },

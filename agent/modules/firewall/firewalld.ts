@@ -148,7 +148,8 @@ export default defineModule({
   summary: 'Sets a service, port, rule or binding of a firewalld zone, or adds or removes a zone.',
   testedWith: 'firewalld 1.3',
   notes: [
-    'A new zone and a target are only stored: reload firewalld before the running configuration uses them.',
+    'A new zone and a target are only stored: ' +
+      'reload firewalld before the running configuration uses them.',
   ],
   options: OPTIONS,
   rules: { mutuallyExclusive: [[...VALUED, ...SWITCHES, 'port_forward', 'target']] },
@@ -161,7 +162,8 @@ export default defineModule({
     }
     if (isAboutZone && (!permanent || wanted.immediate)) {
       throw new ModuleFailure(
-        "Zone operations must be permanent. Make sure you didn't set 'permanent' to false or 'immediate' to true.",
+        'Zone operations must be permanent. ' +
+          "Make sure you didn't set 'permanent' to false or 'immediate' to true.",
       );
     }
     // In check mode, an earlier task may be the one that installs it.
@@ -170,7 +172,8 @@ export default defineModule({
     const immediate = !permanent || (wanted.immediate && (isRunning || !wanted.offline));
     if (immediate && !isRunning) {
       throw new MissingFailure(
-        'firewall is not currently running, unable to perform immediate actions without a running firewall daemon',
+        'firewall is not currently running, ' +
+          'unable to perform immediate actions without a running firewall daemon',
       );
     }
     const stored = new Configuration(task, isRunning ? 'permanent' : 'offline');

@@ -15,7 +15,10 @@ import {
   undoRemoving,
 } from './support/iptables-undo.ts';
 
-/** iptables exits with 1 or 2 for a rule, chain or target that is not there, and with more if it could not look. */
+/**
+ * iptables exits with 1 or 2 for a rule, chain or target that is not there, and with more if it
+ * could not look.
+ */
 const NOT_THERE = [1, 2];
 
 /** One table of one IP version. */

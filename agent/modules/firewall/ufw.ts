@@ -64,9 +64,11 @@ async function* setState(ufw: Ufw, state: NonNullable<UfwOptions['state']>): Pla
   if ((ufwSetting('ENABLED') === 'yes') === wanted && wasLoaded === wanted) return false;
   yield* ufw.run(['-f', wanted ? 'enable' : 'disable'], undoState(wasLoaded));
   if (ufw.task.checkMode || !wanted || (await ufw.isLoaded())) return true;
-  // ufw hooks its chains in only when it makes them, and only a flush of every rule on the host removes them.
+  // ufw hooks its chains in only when it makes them, and only a flush of every rule on the host
+  // removes them.
   throw new ModuleFailure(
-    "ufw is enabled, but something has flushed its rules from the kernel. Run '/lib/ufw/ufw-init flush-all' or reboot.",
+    'ufw is enabled, but something has flushed its rules from the kernel. ' +
+      "Run '/lib/ufw/ufw-init flush-all' or reboot.",
   );
 }
 
@@ -116,7 +118,8 @@ export default defineModule({
   summary: 'Sets the rules, defaults, logging and state of the ufw firewall.',
   testedWith: 'ufw 0.36',
   notes: [
-    '`default` and `logging` are `changed` exactly when the setting changes, also while the firewall is off.',
+    '`default` and `logging` are `changed` exactly when the setting changes, ' +
+      'also while the firewall is off.',
     '`state: enabled` looks at the kernel too: it loads missing rules, and fails where ufw cannot.',
   ],
   options: UFW_OPTIONS,

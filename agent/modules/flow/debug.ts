@@ -34,7 +34,8 @@ export default defineControllerModule({
   name: 'debug',
   summary: 'Prints a message or a variable.',
   notes: [
-    "Where `var` was made from the host's data, it may name a variable but is not evaluated as an expression.",
+    "Where `var` was made from the host's data, " +
+      'it may name a variable but is not evaluated as an expression.',
   ],
   options: {
     msg: { type: 'raw', default: 'Hello world!', doc: 'What to print.' },

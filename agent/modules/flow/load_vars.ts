@@ -45,13 +45,17 @@ export default defineControllerModule({
       type: 'str',
       default: 'ignore',
       choices: ['ignore', 'evaluate-on-load', 'lazy-evaluation'],
-      doc: 'Whether templates in the values stay text, are rendered now, or are rendered when they are used.',
+      doc:
+        'Whether templates in the values stay text, are rendered now, ' +
+        'or are rendered when they are used.',
     },
     return_method: {
       type: 'str',
       default: 'auto',
       choices: ['auto', 'facts-only', 'vars-only'],
-      doc: 'They are facts, or with `vars-only` or `lazy-evaluation` have the precedence of `include_vars`.',
+      doc:
+        'They are facts, or with `vars-only` or `lazy-evaluation` have the precedence of ' +
+        '`include_vars`.',
     },
     ...KEY_OPTIONS,
   },

@@ -6,7 +6,10 @@ import { ModuleFailure } from '../kit/failure.ts';
 import { defineControllerModule } from '../kit/module.ts';
 import { checkVariableName } from './support/variables.ts';
 
-/** Numbers add up, lists and text join, and dicts merge. A value of another type than the first is passed over. */
+/**
+ * Numbers add up, lists and text join, and dicts merge. A value of another type than the first is
+ * passed over.
+ */
 function aggregated(old: Value, value: Value): Value {
   if (typeName(old) !== typeName(value)) return old;
   return old instanceof Dict && value instanceof Dict

@@ -98,5 +98,8 @@ export function conversionProblem(value: Value, type: string): string {
 /** @param place such as " found in 'server'." for an option inside another */
 export function typeProblem(subject: string, value: Value, type: string, place = ''): string {
   const problem = conversionProblem(value, type);
-  return `${subject} is of type <class '${typeName(value)}'>${place} and we were unable to convert to ${type}: ${problem}`;
+  return (
+    `${subject} is of type <class '${typeName(value)}'>${place} and we were unable to convert to ` +
+    `${type}: ${problem}`
+  );
 }

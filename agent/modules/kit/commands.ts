@@ -14,7 +14,10 @@ export interface CommandOptions extends ProgramOptions, StepTraits {
 
 const NOT_RUN: ProgramResult = { rc: 0, stdout: '', stderr: '' };
 
-/** Plans a program that changes the host. In check mode it is not run, and seems to succeed in silence. */
+/**
+ * Plans a program that changes the host. In check mode it is not run, and seems to succeed in
+ * silence.
+ */
 export function* runCommand(
   task: Task,
   argv: readonly string[],

@@ -36,7 +36,10 @@ function idOf(kind: 'user' | 'group', name: string | undefined): number | undefi
   );
 }
 
-/** In check mode, the owner of something yet to be written may be an account that an earlier task would make. */
+/**
+ * In check mode, the owner of something yet to be written may be an account that an earlier task
+ * would make.
+ */
 export function withoutFutureAccounts(task: Task, options: FileOptions): FileOptions {
   if (!task.checkMode) return options;
   const known = (kind: 'user' | 'group', name: string | undefined): string | undefined => {
@@ -59,7 +62,8 @@ export function warnOfFutureAccounts(task: Task, { owner, group }: FileOptions):
     const isId = /^\d+$/.test(name ?? '');
     if (!name || find(isId ? Number(name) : name)) return;
     task.warn(
-      `failed to look up ${kind} ${isId ? `with ${idName} ` : ''}${name}. Create ${kind} up to this point in real play`,
+      `failed to look up ${kind} ${isId ? `with ${idName} ` : ''}${name}. ` +
+        `Create ${kind} up to this point in real play`,
     );
   };
   check('user', 'uid', owner, findUser);
@@ -208,7 +212,10 @@ export function lacksAttributes(task: Task, path: string, options: FileOptions):
   );
 }
 
-/** The options with their accounts as numbers, for use on many paths: the name service may be slow to ask. */
+/**
+ * The options with their accounts as numbers, for use on many paths: the name service may be slow
+ * to ask.
+ */
 export function withAccountIds<Given extends FileOptions>(options: Given): Given {
   const asId = (kind: 'user' | 'group', name: string | undefined): string | undefined =>
     name && String(findId(kind, name) ?? name);

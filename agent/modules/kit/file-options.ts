@@ -37,7 +37,9 @@ export const WRITE_OPTIONS = {
   },
   validate: {
     type: 'str',
-    doc: 'A command that must accept the new file before it is put in place. `%s` is its path. No shell reads it.',
+    doc:
+      'A command that must accept the new file before it is put in place. `%s` is its path. ' +
+      'No shell reads it.',
   },
 } as const satisfies Options;
 

@@ -1,4 +1,5 @@
-// Plans for paths. Each claims its path, yields only what is needed, and says whether that was anything.
+// Plans for paths. Each claims its path, yields only what is needed, and says whether that was
+// anything.
 import type { Stats } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { findGroup, findUser } from '../../host/accounts.ts';
@@ -39,7 +40,10 @@ export interface WriteOptions extends FileOptions, Pick<WriteChange, 'headers'> 
   newMode?: number;
   /** A new file takes its group and mode from its folder, as one that `touch` or `unzip` makes. */
   inherits?: boolean;
-  /** Where the file has other names and lacks only attributes, it is written anew, so that those keep theirs. */
+  /**
+   * Where the file has other names and lacks only attributes, it is written anew, so that those
+   * keep theirs.
+   */
   unshares?: boolean;
 }
 
@@ -87,7 +91,10 @@ function* adjust(path: string, info: Stats, options: FileOptions): SyncPlan<bool
   return attributes !== undefined;
 }
 
-/** As in Ansible, check mode goes on without the folder: the task that makes it may be one that a check skips. */
+/**
+ * As in Ansible, check mode goes on without the folder: the task that makes it may be one that a
+ * check skips.
+ */
 function requireFolder(task: Task, path: string): Stats | undefined {
   const folder = statOf(dirname(path));
   if (folder?.isDirectory()) return folder;
@@ -105,7 +112,8 @@ function attributesOfNewFile(task: Task, path: string, options: WriteOptions): A
   if (options.newMode !== undefined)
     attributes.mode = modeOf(options, options.newMode, false) ?? options.newMode;
   if (options.inherits) return attributes;
-  // As in Ansible, neither a set-group-id folder nor a default ACL has a say in a written file's group and mode.
+  // As in Ansible, neither a set-group-id folder nor a default ACL has a say in a written file's
+  // group and mode.
   if (folder && folder.mode & 0o2000) attributes.gid ??= process.getegid?.();
   attributes.mode ??= defaultMode(false);
   return attributes;

@@ -1,4 +1,5 @@
-// Where a dry run cannot know: something is missing that a step which it left out, such as installing a package, may make.
+// Where a dry run cannot know: something is missing that a step which it left out, such as
+// installing a package, may make.
 import { currentOverlay } from '../../host/overlay/current.ts';
 import { LaunchError } from '../../host/running-program.ts';
 import type { Fields } from '../../values/convert.ts';
@@ -6,7 +7,10 @@ import { errorCode, messageOf } from '../../values/errors.ts';
 import { ModuleFailure } from './failure.ts';
 import type { Task } from './task.ts';
 
-/** Fails a task for want of a path, a program, an account or a unit that an earlier task could have made. */
+/**
+ * Fails a task for want of a path, a program, an account or a unit that an earlier task could have
+ * made.
+ */
 export class MissingFailure extends ModuleFailure {}
 
 /** Whether a step of this dry run with unknown effects has been left out. */
@@ -14,7 +18,10 @@ export function mayYetAppear(): boolean {
   return currentOverlay()?.hasGaps ?? false;
 }
 
-/** Notes that check mode lets a task pass on trust: it takes for granted that something missing will be there. */
+/**
+ * Notes that check mode lets a task pass on trust: it takes for granted that something missing will
+ * be there.
+ */
 export function assumeItAppears(): void {
   const overlay = currentOverlay();
   if (overlay) overlay.hasGaps = true;
@@ -40,13 +47,17 @@ function isUnforeseeable(error: unknown): boolean {
   if (!overlay || !(error instanceof Error)) return false;
   if (error.name === 'UnknownContentError') return true;
   if (error instanceof MissingFailure) return overlay.hasGaps;
-  // A program, or a call that the overlay does not answer, met the disk where a planned path or right is not yet.
+  // A program, or a call that the overlay does not answer, met the disk where a planned path or
+  // right is not yet.
   const metDisk =
     error instanceof LaunchError || ['ENOENT', 'EACCES'].includes(errorCode(error) ?? '');
   return metDisk && (overlay.hasGaps || !overlay.tree.isEmpty);
 }
 
-/** The result of a task in check mode that an error ended, if the real run might not meet that error. */
+/**
+ * The result of a task in check mode that an error ended, if the real run might not meet that
+ * error.
+ */
 export function unforeseenFields(error: unknown, task: Task): Fields | undefined {
   return isUnforeseeable(error) ? cannotForesee(task, messageOf(error)) : undefined;
 }

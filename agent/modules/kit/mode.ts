@@ -44,7 +44,10 @@ function applyClause(clause: string, start: number, isDirectory: boolean): numbe
   }, start);
 }
 
-/** A `mode` that may be meant for files, as one for a new directory: whoever may read it may also enter it. */
+/**
+ * A `mode` that may be meant for files, as one for a new directory: whoever may read it may also
+ * enter it.
+ */
 export function asDirectoryMode(mode: number | string | undefined): number | undefined {
   if (mode === undefined || mode === '') return undefined;
   const bits = resolveMode(mode, defaultMode(true), true);

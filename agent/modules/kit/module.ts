@@ -16,13 +16,18 @@ export interface Claim {
 
 export type Step = Change | Claim;
 
-/** Each change is carried out as it is yielded, and its outcome handed back. In check mode none is. */
+/**
+ * Each change is carried out as it is yielded, and its outcome handed back. In check mode none is.
+ */
 export type Plan<Result = void> = AsyncGenerator<Step, Result, Outcome>;
 export type SyncPlan<Result = void> = Generator<Step, Result, Outcome>;
 
 type Awaitable<Result> = Result | Promise<Result>;
 
-/** A task is `changed` if its plan yielded a change. A `changed` field overrules that, for opaque changes. */
+/**
+ * A task is `changed` if its plan yielded a change. A `changed` field overrules that, for opaque
+ * changes.
+ */
 export type Planned = Plan<Fields> | SyncPlan<Fields> | Awaitable<Fields>;
 
 interface Description<Specs extends Options> {
@@ -53,11 +58,15 @@ interface Description<Specs extends Options> {
 /** A module that observes the host and plans changes to it. */
 export interface HostModule<Specs extends Options, Input> extends Description<Specs> {
   /**
-   * Runs as kedge's own user, with the variables and the repository at hand. What it returns is `plan`'s input,
-   * and may cross to another process: only plain objects, arrays, Buffers and values.
+   * Runs as kedge's own user, with the variables and the repository at hand. What it returns is
+   * `plan`'s input, and may cross to another process: only plain objects, arrays, Buffers and
+   * values.
    */
   prepare?(options: OptionValues<Specs>, controller: Controller): Awaitable<Input>;
-  /** `plan` runs as kedge's own user even under `become`, as what Ansible does on its controller does. */
+  /**
+   * `plan` runs as kedge's own user even under `become`, as what Ansible does on its controller
+   * does.
+   */
   readonly staysOwnUser?: boolean;
   readonly traits?: ModuleTraits<NoInfer<Input>>;
   /** Runs as the task's user. It only reads the host: every change is yielded. */

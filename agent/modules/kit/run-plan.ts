@@ -11,20 +11,32 @@ import type { Claim, Plan, Planned, Step, SyncPlan } from './module.ts';
 import { isSureToReboot } from './reboot-command.ts';
 import type { Task } from './task.ts';
 
-/** A step as the rest of kedge sees it. Unlike the step, it can cross to another process. Its path is absolute. */
+/**
+ * A step as the rest of kedge sees it. Unlike the step, it can cross to another process. Its path
+ * is absolute.
+ */
 export type StepNotice = ((Claim | FileChange) & { reboots?: false }) | OpaqueNotice;
 
 export interface OpaqueNotice extends StepTraits {
   kind: 'action' | 'command';
   description: string;
-  /** Empty for an action. It may hold secrets: it is for telling what the command is, not for reports. */
+  /**
+   * Empty for an action. It may hold secrets: it is for telling what the command is, not for
+   * reports.
+   */
   argv: readonly string[];
   reboots: boolean;
-  /** Set by the run, never by the module: the other user that the task runs as, and whether it has `no_log`. */
+  /**
+   * Set by the run, never by the module: the other user that the task runs as, and whether it has
+   * `no_log`.
+   */
   origin?: { user: string | undefined; isSecret: boolean };
 }
 
-/** Hears of each step before it is carried out, and in check mode too. The step waits for its promise. */
+/**
+ * Called with each step before it is carried out, and in check mode too. The step waits for its
+ * promise.
+ */
 export type StepObserver = (notice: StepNotice) => void | Promise<void>;
 
 /** The result of a task that an error ended. */
@@ -73,7 +85,8 @@ class PlanRun {
   async drive(plan: Plan<Fields> | SyncPlan<Fields>): Promise<Fields> {
     let next = await plan.next();
     while (!next.done) {
-      // A failed change is thrown at its yield, so that the module's own `catch` and `finally` see it.
+      // A failed change is thrown at its yield, so that the module's own `catch` and `finally` see
+      // it.
       next = await this.take(next.value).then(
         (outcome) => plan.next(outcome),
         (error: unknown) => plan.throw(error),

@@ -16,7 +16,10 @@ export interface TaskSettings {
   readonly isResultRead?: boolean;
 }
 
-/** What `plan` knows of its task, and its way to ask programs about the host. To change the host takes an `Actor`. */
+/**
+ * What `plan` knows of its task, and its way to ask programs about the host. To change the host
+ * takes an `Actor`.
+ */
 export class Task {
   readonly checkMode: boolean;
   readonly diffMode: boolean;
@@ -58,7 +61,10 @@ export class Task {
     return { signal: this.signal, ...options, env: { ...this.env, ...options.env } };
   }
 
-  /** Runs a program that changes nothing, in check mode too. Its messages are in English, to be parsed. */
+  /**
+   * Runs a program that changes nothing, in check mode too. Its messages are in English, to be
+   * parsed.
+   */
   probe(
     [program = '', ...args]: readonly string[],
     options: ProgramOptions = {},
@@ -70,7 +76,9 @@ export class Task {
     );
   }
 
-  /** As `probe`, for a caller that cannot wait on a promise. The task's time limit does not end it. */
+  /**
+   * As `probe`, for a caller that cannot wait on a promise. The task's time limit does not end it.
+   */
   probeSync([program = '', ...args]: readonly string[]): ProgramResult {
     return runProgramSync([this.requireProgram(program), ...args], {
       env: { ...this.env, ...IN_ENGLISH },

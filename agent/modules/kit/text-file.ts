@@ -3,8 +3,9 @@ import { readText } from '../../host/files.ts';
 const BOM = '\ufeff';
 
 /**
- * A text as lines, to edit without disturbing the rest: `render` gives back its byte order mark, each kept line's own
- * ending, and a missing final newline. Bytes that are not UTF-8 survive too, through `readText` and `ensureFile`.
+ * A text as lines, to edit without disturbing the rest: `render` gives back its byte order mark,
+ * each kept line's own ending, and a missing final newline. Bytes that are not UTF-8 survive too,
+ * through `readText` and `ensureFile`.
  */
 export class TextFile {
   readonly bom: string;
@@ -89,7 +90,10 @@ export class TextFile {
   }
 }
 
-/** Undefined if there is no such file. Write it back with `ensureFile(task, path, file.render(lines))`. */
+/**
+ * Undefined if there is no such file. Write it back with `ensureFile(task, path,
+ * file.render(lines))`.
+ */
 export function readTextFile(path: string): TextFile | undefined {
   const text = readText(path);
   return text === undefined ? undefined : new TextFile(text);

@@ -15,7 +15,9 @@ export interface Declaration {
   readonly name: string;
   readonly options: Options;
   readonly rules?: Rules;
-  /** Options that are not declared are no error: the module reads them from the task's arguments. */
+  /**
+   * Options that are not declared are no error: the module reads them from the task's arguments.
+   */
   readonly openOptions?: boolean;
 }
 
@@ -38,7 +40,10 @@ export const spellingsOf = oncePer((options: Options): ReadonlyMap<string, strin
   return new Map(pairs);
 });
 
-/** A default of one of these types is the same for every task. A path depends on the environment, and a list may grow. */
+/**
+ * A default of one of these types is the same for every task. A path depends on the environment,
+ * and a list may grow.
+ */
 const PLAIN_TYPES = ['str', 'bool', 'int'];
 
 const entriesOf = oncePer((options: Options) =>
@@ -52,7 +57,10 @@ const entriesOf = oncePer((options: Options) =>
   }),
 );
 
-/** Checks a task's arguments against a module's declaration, and gives them their types and defaults. */
+/**
+ * Checks a task's arguments against a module's declaration, and gives them their types and
+ * defaults.
+ */
 export function validateOptions(
   declaration: Declaration,
   args: Dict,
@@ -92,7 +100,8 @@ function byCanonicalName(
   const supported = Object.keys(options).sort().join(', ');
   throw new OptionError(
     unknown[0] ?? '',
-    `Unsupported parameters for (${module}) module: ${unknown.sort().join(', ')}. Supported parameters include: ${supported}.`,
+    `Unsupported parameters for (${module}) module: ${unknown.sort().join(', ')}. ` +
+      `Supported parameters include: ${supported}.`,
     suggest(unknown[0] ?? '', spellings.keys()),
   );
 }
@@ -174,7 +183,8 @@ function checkRules(
     const lacking = absent(needed);
     if (values[name] === value && lacking.length >= (amount === 'any' ? needed.length : 1)) {
       fail(
-        `${name} is ${str(value)} but ${amount} of the following are missing: ${lacking.join(', ')}`,
+        `${name} is ${str(value)} but ${amount} of the following are missing: ` +
+          `${lacking.join(', ')}`,
       );
     }
   }

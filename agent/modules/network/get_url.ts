@@ -29,7 +29,9 @@ const OPTIONS = {
   checksum: {
     type: 'str',
     default: '',
-    doc: '`ALGORITHM:DIGEST`, or `ALGORITHM:URL` of a list of digests. A file that has it already is not downloaded.',
+    doc:
+      '`ALGORITHM:DIGEST`, or `ALGORITHM:URL` of a list of digests. ' +
+      'A file that has it already is not downloaded.',
   },
   force: {
     type: 'bool',
@@ -138,7 +140,8 @@ export default defineModule({
   name: 'get_url',
   summary: 'Downloads a file.',
   notes: [
-    'Without a checksum, a file that exists is asked for with If-Modified-Since, and replaced only if it differs.',
+    'Without a checksum, a file that exists is asked for with If-Modified-Since, ' +
+      'and replaced only if it differs.',
     'The mode and the owner are set also where the server answers 304.',
     'Check mode downloads to a scratch file if `dest` exists, to tell whether it would change.',
     'Credentials never follow a redirect to another server.',

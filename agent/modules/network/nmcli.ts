@@ -45,14 +45,22 @@ export default defineModule({
   collection: 'community.general',
   summary: "Makes, changes, starts, stops and deletes NetworkManager's connections.",
   notes: [
-    'As in Ansible, a change to a profile takes effect when the connection next starts. A new wired, bond, dummy, InfiniBand or Wi-Fi connection with `mtu` or `dns4` is started at once.',
-    '`up` leaves a connection alone that is up, where Ansible starts it again on every run. To apply a changed profile, as in a handler, add `conn_reload: true`: it is then started again. `up` fails where there is no such connection.',
-    "Keys and passwords in `wifi_sec`, `gsm` and `wireguard` go through nmcli's editor, and never stand in a command line, a diff or the undo journal.",
-    'Addresses and `mtu` are set on every type that can have them, also where Ansible drops them, as on `vxlan` and `bridge`.',
+    'As in Ansible, a change to a profile takes effect when the connection next starts. ' +
+      'A new wired, bond, dummy, ' +
+      'InfiniBand or Wi-Fi connection with `mtu` or `dns4` is started at once.',
+    '`up` leaves a connection alone that is up, where Ansible starts it again on every run. ' +
+      'To apply a changed profile, as in a handler, add `conn_reload: true`: ' +
+      'it is then started again. `up` fails where there is no such connection.',
+    "Keys and passwords in `wifi_sec`, `gsm` and `wireguard` go through nmcli's editor, " +
+      'and never stand in a command line, a diff or the undo journal.',
+    'Addresses and `mtu` are set on every type that can have them, ' +
+      'also where Ansible drops them, as on `vxlan` and `bridge`.',
     'A number as `wireguard.fwmark` is that number. nmcli by itself takes 16 for 0x16.',
     'Every profile of the name is changed or deleted.',
-    'Values are compared by meaning. For a spelling that kedge does not know, check mode predicts a change, and a real run finds none.',
-    'A rollback deletes a connection that was made, and sets changed properties and the state back. It does not bring back a secret or a deleted connection.',
+    'Values are compared by meaning. For a spelling that kedge does not know, ' +
+      'check mode predicts a change, and a real run finds none.',
+    'A rollback deletes a connection that was made, and sets changed properties and the state ' +
+      'back. It does not bring back a secret or a deleted connection.',
   ],
   testedWith: 'NetworkManager 1.42 and 1.52; only wired connections were started',
   options: NMCLI_OPTIONS,

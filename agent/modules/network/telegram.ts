@@ -12,7 +12,8 @@ export default defineModule({
   summary: 'Sends a message, or makes another call, as a Telegram bot.',
   notes: [
     'It sends on every run. Check mode sends nothing and says `changed`, where Ansible says `ok`.',
-    "`chat_id`, `msg` and `msg_format` are the options of Ansible's older releases, which many playbooks still have.",
+    "`chat_id`, `msg` and `msg_format` are the options of Ansible's older releases, " +
+      'which many playbooks still have.',
     'A failure does not show the address, which holds the token.',
   ],
   testedWith: 'a stand-in for the Bot API, and never Telegram itself',

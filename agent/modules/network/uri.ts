@@ -33,7 +33,9 @@ const OPTIONS = {
     type: 'str',
     default: 'raw',
     choices: ['form-urlencoded', 'json', 'raw', 'form-multipart'],
-    doc: 'How `body` is encoded. A multipart field is text, or has `filename`, `content` and `mime_type`.',
+    doc:
+      'How `body` is encoded. A multipart field is text, or has `filename`, ' +
+      '`content` and `mime_type`.',
   },
   src: { type: 'path', doc: 'A file to send as the body.' },
   remote_src: {
@@ -53,7 +55,9 @@ const OPTIONS = {
     type: 'str',
     default: 'safe',
     choices: ['all', 'no', 'none', 'safe', 'urllib2', 'yes'],
-    doc: 'Which redirects to follow. `safe` is for GET and HEAD alone; `urllib2` also turns a POST into a GET.',
+    doc:
+      'Which redirects to follow. `safe` is for GET and HEAD alone; ' +
+      '`urllib2` also turns a POST into a GET.',
   },
   creates: { type: 'path', doc: 'No request is made if this path exists.' },
   removes: { type: 'path', doc: 'No request is made unless this path exists.' },
@@ -173,7 +177,8 @@ export default defineModule({
   summary: 'Makes an HTTP request.',
   notes: [
     'Check mode skips the task, as in Ansible: a request may do anything.',
-    'With `dest` the task is `changed` only if the file is. It asks with If-Modified-Since only if it accepts a 304.',
+    'With `dest` the task is `changed` only if the file is. ' +
+      'It asks with If-Modified-Since only if it accepts a 304.',
     'Multipart files are sent as they are, unless their field has `multipart_encoding: base64`.',
     'Credentials never follow a redirect to another server.',
   ],

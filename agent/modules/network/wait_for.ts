@@ -25,7 +25,9 @@ const OPTIONS = {
     type: 'str',
     default: 'started',
     choices: ['absent', 'drained', 'present', 'started', 'stopped'],
-    doc: 'Until it is there (`started`, `present`), is gone (`stopped`, `absent`), or is not in use (`drained`).',
+    doc:
+      'Until it is there (`started`, `present`), is gone (`stopped`, `absent`), ' +
+      'or is not in use (`drained`).',
   },
   search_regex: {
     type: 'str',
@@ -156,7 +158,8 @@ export default defineModule({
   summary: 'Waits for a port, a file or a text in one, or for some time.',
   notes: [
     'Check mode skips the task, as in Ansible.',
-    'With `state: absent` and `search_regex`, it waits until the file is gone or no longer has the text.',
+    'With `state: absent` and `search_regex`, ' +
+      'it waits until the file is gone or no longer has the text.',
   ],
   options: OPTIONS,
   returns: {

@@ -15,7 +15,10 @@ function parseSimulation(output: string): PackageChange[] {
   );
 }
 
-/** The arguments of the command that the packages need, if any. `recorded` is what that changes in the world file. */
+/**
+ * The arguments of the command that the packages need, if any. `recorded` is what that changes in
+ * the world file.
+ */
 function commandFor(
   names: string[],
   state: string,

@@ -66,9 +66,12 @@ export default defineModule({
   notes: [
     "A task whose packages are as it wants them reads dpkg's status and starts no program. `state: latest`, " +
       'wildcards and virtual packages ask `apt-cache`.',
-    'A task that only updates the lists is `changed` if they differ from those that such a task last saw.',
-    'A named package that was installed as a dependency is marked manual. As in Ansible, that alone is not `changed`.',
-    '`autoremove`, `autoclean` and `state: fixed` take effect in every combination; Ansible skips them in some.',
+    'A task that only updates the lists is `changed` if they differ from those that such a ' +
+      'task last saw.',
+    'A named package that was installed as a dependency is marked manual. ' +
+      'As in Ansible, that alone is not `changed`.',
+    '`autoremove`, `autoclean` and `state: fixed` take effect in every combination; ' +
+      'Ansible skips them in some.',
     'Upgrades use apt-get, even where aptitude is installed.',
     'A wildcard that matches nothing is no error with `state: absent`.',
     'A run of dpkg that was cut short is finished first, with a warning.',

@@ -90,8 +90,10 @@ export default defineModule({
   summary: 'Adds and removes the keys that apt trusts.',
   notes: [
     'It edits the keyrings itself, and needs neither gpg nor apt-key.',
-    'Where apt-key is gone, apt ignores /etc/apt/trusted.gpg: a key then gets a file in /etc/apt/trusted.gpg.d.',
-    'A key counts as trusted only in a keyring that apt reads: one that anyone may read, in the format of its name.',
+    'Where apt-key is gone, apt ignores /etc/apt/trusted.gpg: ' +
+      'a key then gets a file in /etc/apt/trusted.gpg.d.',
+    'A key counts as trusted only in a keyring that apt reads: ' +
+      'one that anyone may read, in the format of its name.',
     'A key that has expired is fetched again, and is `changed` only if that brings something new.',
     'A source that lacks the key named by `id` is refused before anything is written.',
   ],

@@ -73,9 +73,12 @@ export default defineModule({
   summary: "Adds and removes lines of apt's sources.",
   notes: [
     'Only the lines that change are rewritten. If the update then fails, the files are put back.',
-    'A line that lacks its address, suite or components is refused, since it would stop all of apt.',
-    'A source is the same with or without a final slash, and with its options or components in another order.',
-    'A source that a .sources file has is neither added again nor removed from there. The task warns.',
+    'A line that lacks its address, suite or components is refused, ' +
+      'since it would stop all of apt.',
+    'A source is the same with or without a final slash, ' +
+      'and with its options or components in another order.',
+    'A source that a .sources file has is neither added again nor removed from there. ' +
+      'The task warns.',
   ],
   testedWith: 'apt 2.6; not with Launchpad, for the key of a PPA',
   options: {

@@ -142,7 +142,9 @@ class Aur {
     yield* commit(this.task, { argv, changes, description });
   }
 
-  /** For check mode. A real run leaves it to the helper, which may refresh and follow repositories. */
+  /**
+   * For check mode. A real run leaves it to the helper, which may refresh and follow repositories.
+   */
   private async outdated(helper: Helper): Promise<PackageChange[]> {
     const { stdout } = await this.task.probe([helper, this.options.aur_only ? '-Qua' : '-Qu']);
     const rows = [...stdout.matchAll(/(\S+)\s+(\S+)\s+->\s+(\S+)\s*$/gm)];
@@ -233,8 +235,11 @@ export default defineModule({
   summary: 'Builds and installs packages from the Arch User Repository.',
   notes: [
     'Run it as a user other than root, who may run pacman through sudo without a password.',
-    "`changed` comes from pacman's database, not from what a tool prints. A task whose packages are all installed starts no program.",
-    'With `latest`, makepkg builds only where the AUR has a newer version. It builds every time from `local_pkgbuild`, and a package such as `NAME-git`; check mode predicts a change for those.',
+    "`changed` comes from pacman's database, not from what a tool prints. " +
+      'A task whose packages are all installed starts no program.',
+    'With `latest`, makepkg builds only where the AUR has a newer version. ' +
+      'It builds every time from `local_pkgbuild`, and a package such as `NAME-git`; ' +
+      'check mode predicts a change for those.',
   ],
   testedWith: 'makepkg and pacman 6 and 7, with stand-ins for the AUR and for a helper',
   options: OPTIONS,

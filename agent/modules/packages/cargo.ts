@@ -121,7 +121,8 @@ export default defineModule({
   summary: 'Builds, installs and removes Rust programs.',
   notes: [
     'A crate that was built without one of `features` is built again. Ansible leaves it.',
-    'With a range as `version`, cargo runs every time, and the task is `changed` only if it installed something. Check mode predicts a change.',
+    'With a range as `version`, cargo runs every time, ' +
+      'and the task is `changed` only if it installed something. Check mode predicts a change.',
   ],
   testedWith: 'cargo 1.85, with a stand-in for the registry',
   options: OPTIONS,

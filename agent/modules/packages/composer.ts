@@ -166,11 +166,16 @@ export default defineModule({
   collection: 'community.general',
   summary: 'Runs Composer, which installs the dependencies of PHP projects.',
   notes: [
-    "`install`, `update`, `require`, `remove`, `dump-autoload` and `config` run every time, as the project's scripts expect. They are `changed` where a package, composer.json, the lock file, the autoloader or a setting differs afterwards. Ansible goes by one sentence of the output.",
-    'A command that only reads, such as `show`, is `ok`, and runs in check mode too. Any other is always `changed`.',
+    '`install`, `update`, `require`, `remove`, `dump-autoload` and `config` run every time, ' +
+      "as the project's scripts expect. " +
+      'They are `changed` where a package, composer.json, the lock file, the autoloader or a ' +
+      'setting differs afterwards. Ansible goes by one sentence of the output.',
+    'A command that only reads, such as `show`, is `ok`, and runs in check mode too. ' +
+      'Any other is always `changed`.',
     '`create-project` does nothing where `working_dir` has a composer.json.',
     "Check mode uses Composer's `--dry-run`, and skips a command that has none.",
-    "As root, Composer loads plugins only with `COMPOSER_ALLOW_SUPERUSER: 1` in the task's `environment`.",
+    'As root, Composer loads plugins only with `COMPOSER_ALLOW_SUPERUSER: ' +
+      "1` in the task's `environment`.",
   ],
   testedWith: 'Composer 2.5 and 2.8',
   options: OPTIONS,

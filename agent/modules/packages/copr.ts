@@ -68,7 +68,8 @@ export default defineModule({
   collection: 'community.general',
   summary: "Adds, disables and removes a Copr project's package repository.",
   notes: [
-    "It needs no Python binding of dnf. The repository's file is fetched on every run, unless it is only to be disabled or removed.",
+    "It needs no Python binding of dnf. The repository's file is fetched on every run, " +
+      'unless it is only to be disabled or removed.',
     "On RHEL and its rebuilds the default chroot is EPEL's.",
   ],
   testedWith: 'dnf 4, with a stand-in for Copr, and never Copr itself',

@@ -37,7 +37,9 @@ const OPTIONS = {
 type CpanmOptions = OptionValues<typeof OPTIONS>;
 
 const MODULE_NAME = /^\w+(::\w+)*$/;
-/** Prints the version of a module. It fails if that is not there, or older than the second argument. */
+/**
+ * Prints the version of a module. It fails if that is not there, or older than the second argument.
+ */
 const PRINT_VERSION = `my ($module, $least) = @ARGV; require($module =~ s{::}{/}gr . '.pm');
   $module->VERSION($least) if length $least; print $module->VERSION`;
 /** Perl's installers name each file that they write, and pass over one that is the same. */
@@ -109,8 +111,10 @@ export default defineModule({
   summary: 'Installs Perl modules with cpanminus.',
   notes: [
     'The default `mode` is that of community.general 9 and later.',
-    'A folder, an archive or a URL is installed on every run, and is `changed` only where a file differs. In Ansible it always is.',
-    'Check mode, which Ansible lacks, asks the index for the version of a module. For any other target, and for `installdeps`, it predicts a change.',
+    'A folder, an archive or a URL is installed on every run, ' +
+      'and is `changed` only where a file differs. In Ansible it always is.',
+    'Check mode, which Ansible lacks, asks the index for the version of a module. ' +
+      'For any other target, and for `installdeps`, it predicts a change.',
   ],
   testedWith: 'cpanminus 1.70, with a mirror on disk',
   options: OPTIONS,

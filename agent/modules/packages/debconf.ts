@@ -43,7 +43,8 @@ export default defineModule({
   name: 'debconf',
   summary: "Answers a Debian package's questions beforehand.",
   notes: [
-    'It changes the answers only. A package that is installed needs `dpkg-reconfigure` to act on them.',
+    'It changes the answers only. ' +
+      'A package that is installed needs `dpkg-reconfigure` to act on them.',
     'A password is compared with the stored one, so that the task settles, and is never shown.',
   ],
   testedWith: 'debconf 1.5',

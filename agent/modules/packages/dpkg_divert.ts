@@ -50,7 +50,9 @@ class Diversions {
     return parseDiversions(readText(`${this.folder}/diversions`) ?? '');
   }
 
-  /** dpkg-divert would say so too, but only after the old diversion or a file in the way is gone. */
+  /**
+   * dpkg-divert would say so too, but only after the old diversion or a file in the way is gone.
+   */
   check(wanted: Diversion): void {
     const { path, divert } = wanted;
     if (divert === path) throw new ModuleFailure(`Cannot divert ${path} to itself`);

@@ -7,7 +7,8 @@ export default defineModule({
   name: 'dpkg_selections',
   summary: "Sets a package's selection in dpkg, as to put it on hold.",
   notes: [
-    'dpkg keeps no selection for a package that it does not know: the task then warns, and is not `changed`.',
+    'dpkg keeps no selection for a package that it does not know: ' +
+      'the task then warns, and is not `changed`.',
   ],
   testedWith: 'dpkg 1.21',
   options: {

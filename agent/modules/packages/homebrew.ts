@@ -75,7 +75,7 @@ function verbFor(state: BrewOptions['state'], keg: Keg | undefined): string | un
   }
 }
 
-/** Gives the names that needed something. */
+/** Returns the names that needed something. */
 function* ensurePackages(
   brew: Brew,
   options: BrewOptions,
@@ -113,7 +113,8 @@ export default defineModule({
     'Check mode does not run `update_homebrew`, and does not count it as a change.',
   ],
   testedWith:
-    'Homebrew of August 2026 with a local tap, but `head` and `update_homebrew` only with a stand-in',
+    'Homebrew of August 2026 with a local tap, ' +
+    'but `head` and `update_homebrew` only with a stand-in',
   options: OPTIONS,
   returns: { 'changed_pkgs, unchanged_pkgs': 'Those of `name` that changed, and the rest.' },
   traits: {

@@ -41,7 +41,9 @@ export default defineModule({
       else yield* brew.run(['untap', tap], [{ name: tap, before: '' }]);
     }
     return {
-      msg: `${isWanted ? 'added' : 'removed'}: ${wrong.length}, unchanged: ${names.length - wrong.length}`,
+      msg:
+        `${isWanted ? 'added' : 'removed'}: ${wrong.length}, unchanged: ` +
+        `${names.length - wrong.length}`,
     };
   },
 });

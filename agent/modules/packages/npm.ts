@@ -70,7 +70,9 @@ function npm(options: NpmOptions, ...args: string[]): ManagerCall {
   };
 }
 
-/** npm's exit code also tells of what a report has found, so only the lack of a report is a failure. */
+/**
+ * npm's exit code also tells of what a report has found, so only the lack of a report is a failure.
+ */
 async function report(task: Task, options: NpmOptions, ...args: string[]): Promise<Report> {
   const result = await askManager(task, npm(options, ...args, '--json'));
   const json = /^\{[^]*\}/m.exec(result.stdout)?.[0];
@@ -126,7 +128,8 @@ export default defineModule({
   summary: 'Installs and removes Node.js packages.',
   notes: [
     '`ci` runs only where the installed tree differs from the lock file.',
-    'A path or a URL is installed on every run, and is `changed` only if the installed versions differ afterwards.',
+    'A path or a URL is installed on every run, ' +
+      'and is `changed` only if the installed versions differ afterwards.',
   ],
   testedWith: 'npm 10',
   options: OPTIONS,

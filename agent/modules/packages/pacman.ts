@@ -8,7 +8,8 @@ export default defineModule({
   summary: 'Installs, upgrades and removes packages on Arch Linux.',
   notes: [
     "A task whose packages are all installed reads pacman's database and starts no program.",
-    'A refresh makes the task `changed` only where it has nothing else to do, and the databases differ.',
+    'A refresh makes the task `changed` only where it has nothing else to do, ' +
+      'and the databases differ.',
   ],
   testedWith: 'pacman 6.0',
   options: PACMAN_OPTIONS,

@@ -22,7 +22,8 @@ function requirementsOf({ name = [], version, state }: PipOptions): string[] {
     );
   if (/[<>=]/.test(names.join()))
     throw new ModuleFailure(
-      "The 'version' argument conflicts with any version specifier provided along with a package name.",
+      "The 'version' argument conflicts with any version specifier provided along with a " +
+        'package name.',
     );
   return [`${names.join()}${/^\s*[<>=!~]/.test(version) ? '' : '=='}${version.trim()}`];
 }
@@ -32,7 +33,8 @@ function* makeVirtualenv(task: Task, options: PipOptions, path: string): SyncPla
   const isVenv = command.some((word) => /^(-m)?venv$|pyvenv/.test(word));
   if (isVenv && options.virtualenv_python) {
     throw new ModuleFailure(
-      'virtualenv_python should not be used when using the venv module or pyvenv as virtualenv_command',
+      'virtualenv_python should not be used when using the venv module or pyvenv as ' +
+        'virtualenv_command',
     );
   }
   const python = !isVenv && (options.virtualenv_python ?? task.findProgram(options.python));
@@ -56,8 +58,10 @@ export default defineModule({
   notes: [
     'Plain requirements that are met start no pip; their own dependencies are then not looked at.',
     'The task is `changed` only if the installed packages or their files differ afterwards.',
-    'A Python that the system manages (PEP 668) is refused, in check mode too, unless `break_system_packages` is set.',
-    'Check mode asks `pip install --dry-run`. With a pip older than 22.2, what is not plainly met counts as a change.',
+    'A Python that the system manages (PEP 668) is refused, in check mode too, ' +
+      'unless `break_system_packages` is set.',
+    'Check mode asks `pip install --dry-run`. ' +
+      'With a pip older than 22.2, what is not plainly met counts as a change.',
   ],
   testedWith: 'pip 23',
   options: PIP_OPTIONS,

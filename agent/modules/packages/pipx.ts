@@ -47,9 +47,11 @@ export default defineModule({
   summary: 'Installs Python applications, each in an environment of its own.',
   notes: [
     'It works with any pipx that has the command which a state needs. Ansible asks for 1.7.',
-    'Check mode asks pip whether there is a newer version. For an application from a path or a URL it predicts one.',
+    'Check mode asks pip whether there is a newer version. ' +
+      'For an application from a path or a URL it predicts one.',
     '`force`, `reinstall`, `reinstall_all` and `upgrade_shared` are `changed` on every run.',
-    'As in Ansible, `source` counts only while the application is not installed. A range of versions in `name` is kept to.',
+    'As in Ansible, `source` counts only while the application is not installed. ' +
+      'A range of versions in `name` is kept to.',
     'An environment whose Python has gone fails the task, and is not taken for installed.',
   ],
   testedWith: 'pipx 1.1 and 1.7',

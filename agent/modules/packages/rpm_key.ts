@@ -41,7 +41,8 @@ function checkFingerprints(keys: PublicKey[], given: string[]): void {
     return;
   const found = keys.map(({ fingerprint }) => fingerprint).join(', ');
   throw new ModuleFailure(
-    `The specified fingerprint, '${given.join(', ')}', does not match the key fingerprint '${found}'`,
+    `The specified fingerprint, '${given.join(', ')}', ` +
+      `does not match the key fingerprint '${found}'`,
   );
 }
 

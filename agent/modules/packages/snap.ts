@@ -64,7 +64,8 @@ async function* configure(
     if (key === undefined) throw new ModuleFailure(`Cannot parse set option '${entry}'`);
     if (!names.includes(snap))
       throw new ModuleFailure(
-        `Cannot set option '${entry}' for snap '${snap}' that was not part of the module's name option`,
+        `Cannot set option '${entry}' for snap '${snap}' that was not part of the ` +
+          `module's name option`,
       );
     return snap === name ? [{ key, value }] : [];
   });

@@ -20,7 +20,9 @@ const OPTIONS = {
     type: 'list',
     required: true,
     aliases: ['pkg'],
-    doc: 'Packages: `foo`, `foo=1.0`, `foo>=1.0`, a file or a URL. A `-` before one removes it and a `+` installs it.',
+    doc:
+      'Packages: `foo`, `foo=1.0`, `foo>=1.0`, a file or a URL. ' +
+      'A `-` before one removes it and a `+` installs it.',
   },
   state: {
     type: 'str',

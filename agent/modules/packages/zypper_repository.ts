@@ -139,7 +139,8 @@ function* configure(
   if (matches.length > 1 && !options.overwrite_multiple) {
     const aliases = matches.map((held) => held.alias).join(', ');
     throw new ModuleFailure(
-      `More than one repo matched: ${aliases}. Use overwrite_multiple to allow more than one repo to be overwritten`,
+      `More than one repo matched: ${aliases}. ` +
+        'Use overwrite_multiple to allow more than one repo to be overwritten',
     );
   }
   const own = matches.find((held) => held.alias === alias);

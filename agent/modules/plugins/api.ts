@@ -1,4 +1,5 @@
-// What a repository's JavaScript and TypeScript plugins import from 'kedge/plugin'. Its types are published.
+// What a repository's JavaScript and TypeScript plugins import from 'kedge/plugin'. Its types are
+// published.
 export type { Actor } from '../../host/actor.ts';
 export { lstatOf, readBytes, readText, statOf } from '../../host/files.ts';
 export type { Reversal, Undo } from '../../host/undo.ts';

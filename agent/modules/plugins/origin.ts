@@ -3,7 +3,10 @@ import { pluginCommand } from './program-command.ts';
 import { programModule } from './program.ts';
 import { scriptModule } from './script.ts';
 
-/** Where a module that is not kedge's own comes from. It is plain data, so another process can load it again. */
+/**
+ * Where a module that is not kedge's own comes from. It is plain data, so another process can load
+ * it again.
+ */
 export type ModuleOrigin =
   | {
       kind: 'program';
@@ -11,7 +14,10 @@ export type ModuleOrigin =
       path: string;
       /** Its Python name, if it is in a collection. */
       qualified: string | undefined;
-      /** The folders that hold an `ansible_collections` folder, and the repository's `module_utils` folders. */
+      /**
+       * The folders that hold an `ansible_collections` folder, and the repository's `module_utils`
+       * folders.
+       */
       collections: string[];
       moduleUtils: string[];
     }

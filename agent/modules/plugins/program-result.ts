@@ -44,7 +44,9 @@ function deprecationOf(summary: Value): Value {
   return toDict({ msg: textOf(summary), version, date, collection_name: collection });
 }
 
-/** From 2.19, AnsibleModule gives these as records of its own kinds. Playbooks see them as before. */
+/**
+ * From 2.19, AnsibleModule gives these as records of its own kinds. Playbooks see them as before.
+ */
 function untag(result: Dict): void {
   const [warnings, deprecations, exception] = ['warnings', 'deprecations', 'exception'].map((key) =>
     result.get(key),

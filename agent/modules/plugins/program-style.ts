@@ -2,7 +2,10 @@ import { closeSync, readSync } from 'node:fs';
 import { readText } from '../../host/files.ts';
 import { openToRead } from '../../host/content.ts';
 
-/** How a module takes its arguments: through AnsibleModule, in its own text, or in a file of JSON or of key=value. */
+/**
+ * How a module takes its arguments: through AnsibleModule, in its own text, or in a file of JSON or
+ * of key=value.
+ */
 export type ProgramStyle = 'python' | 'embedded' | 'json' | 'binary' | 'pairs';
 
 export const ARGUMENTS_MARK = '<<INCLUDE_ANSIBLE_MODULE_JSON_ARGS>>';

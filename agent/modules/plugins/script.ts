@@ -23,7 +23,10 @@ export function scriptError(error: unknown, path: string): KedgeError {
   });
 }
 
-/** A plugin's source without its types and ES module syntax. Lines keep their numbers. Nothing in it runs. */
+/**
+ * A plugin's source without its types and ES module syntax. Lines keep their numbers. Nothing in it
+ * runs.
+ */
 export function compileScript(path: string, source: string): string {
   try {
     return transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true })
@@ -36,7 +39,10 @@ export function compileScript(path: string, source: string): string {
   }
 }
 
-/** Runs a plugin file, and gives what it exports. It has all of Node at hand, like a module in any other language. */
+/**
+ * Runs a plugin file, and gives what it exports. It has all of Node at hand, like a module in any
+ * other language.
+ */
 export function loadScript(path: string, source: string): Exports {
   const nodeRequire = createRequire(path);
   const load = (name: string): unknown => (name === 'kedge/plugin' ? api : nodeRequire(name));
@@ -71,6 +77,8 @@ export function scriptModule(origin: Extract<ModuleOrigin, { kind: 'script' }>):
   }
   throw new ParseError(`${origin.path} exports no module`, {
     position: { file: origin.path },
-    hint: "Write: export default defineModule({ name, summary, options, plan }), with defineModule from 'kedge/plugin'.",
+    hint:
+      'Write: export default defineModule({ name, summary, options, plan }), ' +
+      "with defineModule from 'kedge/plugin'.",
   });
 }

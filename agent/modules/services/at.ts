@@ -7,7 +7,9 @@ import { defineModule } from '../kit/module.ts';
 import { probeFailure } from '../kit/probe-failure.ts';
 import type { Task } from '../kit/task.ts';
 
-/** What at puts before a job's commands ends by entering the folder from which the job was queued. */
+/**
+ * What at puts before a job's commands ends by entering the folder from which the job was queued.
+ */
 const END_OF_PREAMBLE = /^\t echo 'Execution directory inaccessible' >&2\n\t exit 1\n\}\n/m;
 /** Red Hat's at hands the commands to the user's shell in a here-document. */
 const HERE_DOCUMENT = /^\$\{SHELL:-\/bin\/sh\} << '(\w+)'\n([^]*)\n\1\s*$/;
@@ -19,7 +21,9 @@ function commandsOf(job: string): string {
   return (HERE_DOCUMENT.exec(rest)?.[2] ?? rest).trim();
 }
 
-/** The numbers of the waiting jobs that run just this script. One that has begun is as good as gone. */
+/**
+ * The numbers of the waiting jobs that run just this script. One that has begun is as good as gone.
+ */
 async function jobsRunning(task: Task, script: string): Promise<string[]> {
   const queue = await task.probe(['atq']);
   if (queue.rc !== 0) throw probeFailure('Could not list the jobs', queue);

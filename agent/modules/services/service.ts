@@ -28,7 +28,8 @@ export default defineControllerModule({
   summary: "Starts, stops or enables a service, with the module for this host's manager.",
   testedWith: 'systemd, init scripts, OpenRC',
   notes: [
-    'Any other option, such as `daemon_reload`, is passed on to that module. Upstart is not supported.',
+    'Any other option, such as `daemon_reload`, is passed on to that module. ' +
+      'Upstart is not supported.',
   ],
   options: {
     name: { type: 'str', doc: "The service's name." },

@@ -9,7 +9,9 @@ import { Unit } from './support/unit.ts';
 
 const RUNNING = ['active', 'activating', 'reloading', 'refreshing'];
 
-/** Disabling a unit removes its aliases, and a task that names one must still find it the next time. */
+/**
+ * Disabling a unit removes its aliases, and a task that names one must still find it the next time.
+ */
 async function findUnit(
   systemctl: Systemctl,
   name: string,
@@ -24,7 +26,8 @@ async function findUnit(
 function* refreshManager(systemctl: Systemctl, verb: 'daemon-reload' | 'daemon-reexec'): SyncPlan {
   if (systemctl.scope !== 'global') return yield* systemctl.change(verb);
   systemctl.task.warn(
-    `${verb} was left out: the scope global has no manager. Each user's reads the files at its start.`,
+    `${verb} was left out: the scope global has no manager. ` +
+      `Each user's reads the files at its start.`,
   );
 }
 
@@ -63,9 +66,12 @@ export default defineModule({
   testedWith: 'systemd',
   notes: [
     'A unit with no [Install] section is `ok` whatever `enabled` says; `enabled: false` warns.',
-    '`enabled: true` wants every link that the [Install] section names, and one that outlives a reboot.',
-    '`enabled: false` also removes the links of a masked unit. It and `masked: false` also undo `--runtime`.',
-    'With `scope: global` there is no manager: `daemon_reload` only warns, and `state` is an error.',
+    '`enabled: true` wants every link that the [Install] section names, ' +
+      'and one that outlives a reboot.',
+    '`enabled: false` also removes the links of a masked unit. It and `masked: ' +
+      'false` also undo `--runtime`.',
+    'With `scope: global` there is no manager: ' +
+      '`daemon_reload` only warns, and `state` is an error.',
     'A unit can be enabled through an alias, such as `sshd` for `ssh`.',
   ],
   options: {
@@ -113,7 +119,8 @@ export default defineModule({
     const glob = /[*?[]/.exec(name ?? '')?.[0];
     if (glob) {
       throw new ModuleFailure(
-        `This module does not currently support using glob patterns, found '${glob}' in service name: ${name}`,
+        'This module does not currently support using glob patterns, ' +
+          `found '${glob}' in service name: ${name}`,
       );
     }
     if (state !== undefined && options.scope === 'global') {

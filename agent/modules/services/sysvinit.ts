@@ -81,7 +81,8 @@ export default defineModule({
   returns: {
     name: 'As given.',
     status:
-      'Under `enabled` and under the state: `changed`, and the `rc`, `stdout` and `stderr` of the program.',
+      'Under `enabled` and under the state: ' +
+      '`changed`, and the `rc`, `stdout` and `stderr` of the program.',
   },
   traits: { changesUnprompted: stateIs('restarted', 'reloaded') },
   async *plan(options, task) {

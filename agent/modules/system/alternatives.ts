@@ -29,7 +29,9 @@ const OPTIONS = {
     type: 'str',
     default: 'selected',
     choices: ['present', 'selected', 'auto', 'absent'],
-    doc: '`present` registers the choice, `selected` also picks it, and `auto` also lets the priorities pick.',
+    doc:
+      '`present` registers the choice, `selected` also picks it, ' +
+      'and `auto` also lets the priorities pick.',
   },
   subcommands: {
     type: 'list',

@@ -46,7 +46,9 @@ export default defineModule({
       type: 'str',
       required: true,
       aliases: ['cap'],
-      doc: "As setcap takes it: `cap_net_raw=ep`. `absent` needs only the name. The file's others stay.",
+      doc:
+        'As setcap takes it: `cap_net_raw=ep`. `absent` needs only the name. ' +
+        "The file's others stay.",
     },
     state: {
       type: 'str',

@@ -19,7 +19,9 @@ const OPTIONS = {
     type: 'str',
     required: true,
     choices: ['absent', 'opts_absent', 'opts_present', 'present'],
-    doc: '`present` sets the fields that are given. `opts_present` and `opts_absent` keep the other options.',
+    doc:
+      '`present` sets the fields that are given. ' +
+      '`opts_present` and `opts_absent` keep the other options.',
   },
   backing_device: { type: 'str', doc: 'The encrypted device or file, or `UUID=...`.' },
   password: { type: 'path', doc: 'The key file. `none` or `-` asks at boot.' },

@@ -5,7 +5,10 @@ import type { Task } from '../kit/task.ts';
 import { isSameVariant } from './support/gvariant.ts';
 import { findSessionBus } from './support/session-bus.ts';
 
-/** Writes through the session's bus, so that running programs hear of it; or else through a bus of its own. */
+/**
+ * Writes through the session's bus, so that running programs hear of it; or else through a bus of
+ * its own.
+ */
 async function* change(task: Task, args: readonly string[], before: string, after: string): Plan {
   const options = {
     description: `${args[0]} ${args[1]}`,

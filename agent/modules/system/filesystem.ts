@@ -49,7 +49,9 @@ const OPTIONS = {
   force: {
     type: 'bool',
     default: false,
-    doc: 'Make it anew **at every run**, over whatever is there. With `resizefs`, only over another kind.',
+    doc:
+      'Make it anew **at every run**, over whatever is there. ' +
+      'With `resizefs`, only over another kind.',
   },
   opts: { type: 'str', doc: 'More arguments for mkfs, split as a shell does.' },
   resizefs: {

@@ -34,7 +34,9 @@ export default defineModule({
     use: {
       type: 'str',
       choices: [...Object.keys(STORES), ...OTHER_SYSTEMS],
-      doc: 'The kind of system, which says in what file the name is kept. Those that are not Linux are an error.',
+      doc:
+        'The kind of system, which says in what file the name is kept. ' +
+        'Those that are not Linux are an error.',
     },
   },
   returns: {

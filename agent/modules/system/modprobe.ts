@@ -43,7 +43,10 @@ function settingsFiles(folder: string): string[] {
     .map((name) => `${folder}/${name}`);
 }
 
-/** Makes `wanted` the only lines of a folder's files that are about the module. Others become comments. */
+/**
+ * Makes `wanted` the only lines of a folder's files that are about the module. Others become
+ * comments.
+ */
 function* setLines(
   task: Task,
   path: string,

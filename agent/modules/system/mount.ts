@@ -187,8 +187,10 @@ export default defineModule({
   summary: 'Keeps an entry in fstab, and mounts or unmounts it.',
   testedWith: "util-linux's mount, on tmpfs and bind mounts",
   notes: [
-    '`mounted` looks at the running mount too. Another source there is unmounted; a tmpfs with files is only covered.',
-    '`absent` leaves a mount point that is not empty, and warns. It does not unmount what fstab does not list.',
+    '`mounted` looks at the running mount too. Another source there is unmounted; ' +
+      'a tmpfs with files is only covered.',
+    '`absent` leaves a mount point that is not empty, and warns. ' +
+      'It does not unmount what fstab does not list.',
     '`boot: false` adds `noauto` also where the options are `defaults`.',
     'What is mounted at /, /dev, /proc, /run or /sys is never replaced. The task warns.',
     'Of the running options it compares `ro`, `nosuid`, `nodev`, `noexec`, `nosymfollow`, those of access times, ' +

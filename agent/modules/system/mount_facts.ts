@@ -80,7 +80,9 @@ export default defineModule({
     sources: {
       type: 'list',
       default: ['all'],
-      doc: 'Files to read, `mount` for the program, or `dynamic`, `static` or `all` for the usual files.',
+      doc:
+        'Files to read, `mount` for the program, or `dynamic`, ' +
+        '`static` or `all` for the usual files.',
     },
     mount_binary: { type: 'str', default: 'mount', doc: 'The program for the source `mount`.' },
     timeout: {
@@ -142,7 +144,8 @@ export default defineModule({
     );
     if (options.include_aggregate_mounts === undefined && places.size < chosen.length) {
       task.warn(
-        "Some places have several mounts. Set 'include_aggregate_mounts' to list them all, or to false.",
+        'Some places have several mounts. ' +
+          "Set 'include_aggregate_mounts' to list them all, or to false.",
       );
     }
     return {

@@ -71,8 +71,10 @@ export default defineModule({
   notes: [
     'No later task of this run is started, and the next run begins at the first task. So give the task a condition ' +
       'that the reboot ends, such as the existence of /run/reboot-required, or make it a handler.',
-    '`kedge agent` and `kedge pull` store their state first, and refuse more reboots in a row than `max_reboots`.',
-    '`kedge apply` keeps no state: nothing starts it again, and handlers that were still owed are lost.',
+    '`kedge agent` and `kedge pull` store their state first, ' +
+      'and refuse more reboots in a row than `max_reboots`.',
+    '`kedge apply` keeps no state: ' +
+      'nothing starts it again, and handlers that were still owed are lost.',
     'Ansible refuses to reboot the machine that it runs on.',
   ],
   options: OPTIONS,

@@ -6,7 +6,10 @@ import { MissingFailure } from '../kit/missing.ts';
 import { defineModule } from '../kit/module.ts';
 import type { Task } from '../kit/task.ts';
 
-/** The value at the next boot: what was set locally, or else the policy's own. Undefined if there is no telling. */
+/**
+ * The value at the next boot: what was set locally, or else the policy's own. Undefined if there is
+ * no telling.
+ */
 async function storedValue(task: Task, name: string): Promise<boolean | undefined> {
   const policy = parseAssignments(peek(SELINUX_SETTINGS) ?? '').SELINUXTYPE ?? 'targeted';
   const stores = [`/var/lib/selinux/${policy}/active`, `/etc/selinux/${policy}/active`];

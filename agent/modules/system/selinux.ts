@@ -31,7 +31,8 @@ export default defineModule({
     'Sets the mode and the policy of SELinux, now where that is possible and for the next boot.',
   testedWith: 'its file only, and a stand-in for grubby; not on a host with SELinux',
   notes: [
-    'A reboot that is still owed gives `reboot_required` and a warning, but is not a change in itself.',
+    'A reboot that is still owed gives `reboot_required` and a warning, ' +
+      'but is not a change in itself.',
   ],
   options: {
     state: {
@@ -75,7 +76,8 @@ export default defineModule({
       if (!statOf(`${folder}/policy`) && !task.checkMode)
         throw new ModuleFailure(`Policy ${policy} does not exist in ${dirname(folder)}/`);
       changes.push(
-        `SELinux policy configuration in '${configfile}' changed from '${old.SELINUXTYPE}' to '${policy}'`,
+        `SELinux policy configuration in '${configfile}' changed from '${old.SELINUXTYPE}' ` +
+          `to '${policy}'`,
       );
     }
     const mode = selinuxMode();

@@ -74,7 +74,9 @@ function covers(outer: Range, inner: Range): boolean {
   return outer.low <= inner.low && inner.high <= outer.high;
 }
 
-/** Without repeats, and without those that lie inside another: a host's own records cannot overlap. */
+/**
+ * Without repeats, and without those that lie inside another: a host's own records cannot overlap.
+ */
 function outermost(ranges: readonly Range[]): Range[] {
   const sorted = ranges.toSorted((one, other) => one.low - other.low || other.high - one.high);
   return sorted.filter((range, at) => !sorted.slice(0, at).some((wider) => covers(wider, range)));

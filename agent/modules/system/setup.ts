@@ -14,7 +14,9 @@ export default defineModule({
     gather_subset: {
       type: 'list',
       default: ['all'],
-      doc: 'The subsets to gather besides `min`, such as `network`. One that starts with ! is left out.',
+      doc:
+        'The subsets to gather besides `min`, such as `network`. ' +
+        'One that starts with ! is left out.',
     },
     filter: {
       type: 'list',

@@ -37,7 +37,10 @@ function setting(line: string): string[] {
   return /^\s*([^#;=\s][^=]*?)\s*=(.*)/.exec(line)?.slice(1) ?? [];
 }
 
-/** Puts back each value that these lines would change in the kernel. Loading a file sets all of its lines. */
+/**
+ * Puts back each value that these lines would change in the kernel. Loading a file sets all of its
+ * lines.
+ */
 function undoOf(lines: readonly string[]): Undo | undefined {
   const old = new Map<string, string>();
   for (const [name, value = ''] of lines.map(setting)) {
@@ -67,7 +70,9 @@ function withSetting(lines: readonly string[], name: string, value: string | und
   return others.toSpliced(first < 0 ? others.length : first, 0, `${name}=${value}`);
 }
 
-/** systemd reads /etc/sysctl.conf only through a link in sysctl.d, which Debian 13 no longer has. */
+/**
+ * systemd reads /etc/sysctl.conf only through a link in sysctl.d, which Debian 13 no longer has.
+ */
 function isIgnoredAtBoot(file: string): boolean {
   if (file !== MAIN_FILE || !systemdIsRunning()) return false;
   const linked = ['/etc/sysctl.d', '/usr/lib/sysctl.d'].flatMap((folder) =>
@@ -100,7 +105,8 @@ export default defineModule({
     'The other lines of the file stay exactly as they are.',
     'A name is the same with dots or with slashes.',
     'Debian 13 does not read /etc/sysctl.conf at boot. On such a host the task warns.',
-    'Where the kernel does not take the value, as in a container, the task warns and is not `changed` again.',
+    'Where the kernel does not take the value, as in a container, ' +
+      'the task warns and is not `changed` again.',
   ],
   options: {
     name: {

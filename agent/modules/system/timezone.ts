@@ -11,7 +11,9 @@ import { editLines, withAssignment } from './support/lines.ts';
 const ZONES = '/usr/share/zoneinfo';
 const LOCAL_ZONE = '/etc/localtime';
 
-/** The zone in force. A copied file has no name, unless it is the same as that of the `wanted` zone. */
+/**
+ * The zone in force. A copied file has no name, unless it is the same as that of the `wanted` zone.
+ */
 function currentZone(wanted: string): string {
   const info = lstatOf(LOCAL_ZONE);
   if (!info) return 'UTC';
@@ -23,7 +25,9 @@ function currentClock(): string {
   return peekLines('/etc/adjtime')[2] === 'LOCAL' ? 'local' : 'UTC';
 }
 
-/** Node reads the zone again when TZ is touched, so that later facts and templates have the new one. */
+/**
+ * Node reads the zone again when TZ is touched, so that later facts and templates have the new one.
+ */
 function forgetZone(): void {
   if (process.env.TZ !== undefined) return;
   process.env.TZ = 'UTC';
@@ -67,10 +71,12 @@ export default defineModule({
   name: 'timezone',
   collection: 'community.general',
   summary:
-    "Sets this host's time zone. Running services, such as cron, keep the old one until they restart.",
+    "Sets this host's time zone. " +
+    'Running services, such as cron, keep the old one until they restart.',
   testedWith: 'systemd; `hwclock` with a stand-in for timedatectl',
   notes: [
-    'Under systemd only /etc/localtime changes, as with `timedatectl`. Otherwise /etc/timezone does too.',
+    'Under systemd only /etc/localtime changes, as with `timedatectl`. ' +
+      'Otherwise /etc/timezone does too.',
   ],
   options: {
     name: { type: 'str', doc: 'The zone, such as `Europe/Lisbon`.' },

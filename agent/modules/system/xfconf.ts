@@ -66,10 +66,13 @@ export default defineModule({
   collection: 'community.general',
   summary: "Sets or resets a property in the Xfce settings of the task's user.",
   notes: [
-    "It finds the user's session, so that running programs hear of the change. It also works where the user is not logged in, which Ansible does not.",
-    'Values are compared by type and meaning, and a double to six decimals. Ansible compares spellings, so `1.5` never settles there, and a wrong type stays.',
+    "It finds the user's session, so that running programs hear of the change. " +
+      'It also works where the user is not logged in, which Ansible does not.',
+    'Values are compared by type and meaning, and a double to six decimals. ' +
+      'Ansible compares spellings, so `1.5` never settles there, and a wrong type stays.',
     'A `float` is stored as a `double`, since xfconf-query cannot send one.',
-    "Check mode cannot tell the system's default from the user's own value, and so predicts a change for `absent` on either.",
+    "Check mode cannot tell the system's default from the user's own value, " +
+      'and so predicts a change for `absent` on either.',
   ],
   testedWith: 'xfconf 4.18 and 4.20',
   options: OPTIONS,

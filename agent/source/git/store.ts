@@ -27,7 +27,10 @@ export class Store {
     this.library = { fs: fileSystem(), gitdir: folder, cache: {} };
   }
 
-  /** Every object is checked against its id, so a signed commit vouches for all that is read through it. */
+  /**
+   * Every object is checked against its id, so a signed commit vouches for all that is read through
+   * it.
+   */
   async object(id: string): Promise<StoredObject> {
     try {
       if (!/^[0-9a-f]{40}$/.test(id)) throw new Error('that is no id');
@@ -84,7 +87,10 @@ export class Store {
     return parseCommit(id, content);
   }
 
-  /** A commit and its ancestors, nearest first, as far as the store has them and not past those in `known`. */
+  /**
+   * A commit and its ancestors, nearest first, as far as the store has them and not past those in
+   * `known`.
+   */
   async *history(start: string, known: Iterable<string> = []): AsyncGenerator<Commit> {
     const seen = new Set(known);
     const queue = [start];
@@ -108,7 +114,10 @@ export class Store {
     this.library.cache = {};
   }
 
-  /** Starts again with no objects. The old ones are kept until the next time, as some may exist nowhere else. */
+  /**
+   * Starts again with no objects. The old ones are kept until the next time, as some may exist
+   * nowhere else.
+   */
   setAside(): string {
     const aside = join(this.folder, 'damaged');
     rmSync(aside, { recursive: true, force: true });

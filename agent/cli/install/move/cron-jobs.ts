@@ -1,4 +1,5 @@
-// The jobs of cron and anacron: crontabs, /etc/cron.d, and the scripts of /etc/cron.hourly and its like.
+// The jobs of cron and anacron: crontabs, /etc/cron.d, and the scripts of /etc/cron.hourly and its
+// like.
 import { basename, dirname, join } from 'node:path';
 import type { User } from '../../../host/accounts.ts';
 import { findProgram, runProgramSync } from '../../../host/programs.ts';

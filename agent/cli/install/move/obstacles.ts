@@ -48,7 +48,8 @@ export function checkTakeover(target: Target, { jobs }: Move, file: SettingsFile
   const folder = checkout === undefined ? undefined : machine.stat(checkout, owner);
   if (folder && folder.uid !== owner.uid) {
     refuse(
-      `The checkout ${checkout} does not belong to ${owner.name}, and its owner could change what kedge runs`,
+      `The checkout ${checkout} does not belong to ${owner.name}, ` +
+        'and its owner could change what kedge runs',
       `Look at what it holds, and give it to ${owner.name} with chown -R.`,
     );
   }

@@ -96,7 +96,8 @@ function checkAlike(first: Call, calls: readonly Call[], jobs: readonly Job[]): 
   if (different.length === 0) return;
   const lines = jobs.map(({ place, text }) => `${place}  ${text}`);
   throw new KedgeError(
-    `One agent cannot replace calls of ansible-pull that differ in ${different.join(', ')}:${listed(lines)}`,
+    'One agent cannot replace calls of ansible-pull that differ in ' +
+      `${different.join(', ')}:${listed(lines)}`,
     { hint: jobs.length > 1 ? 'Choose with --job PLACE. The others stay as they are.' : BY_HAND },
   );
 }

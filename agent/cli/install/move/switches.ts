@@ -1,4 +1,5 @@
-// Turns jobs off and on again. Nothing of a job is deleted but the links that enable a unit, which are recorded.
+// Turns jobs off and on again. Nothing of a job is deleted but the links that enable a unit, which
+// are recorded.
 import {
   mkdirSync,
   renameSync,
@@ -26,7 +27,9 @@ type SwitchOf<Kind> = Extract<Switch, { kind: Kind }>;
 
 const MARK = '#Replaced by kedge: ';
 
-/** cron reads a crontab again only if its time, and its folder's, have changed by a whole second. */
+/**
+ * cron reads a crontab again only if its time, and its folder's, have changed by a whole second.
+ */
 function advanceTime(path: string): void {
   const time = new Date(Math.max(Date.now(), statSync(path).mtimeMs + 1000));
   utimesSync(path, time, time);
@@ -75,7 +78,9 @@ function switchScript(machine: Machine, { file }: SwitchOf<'script'>, isOn: bool
   return true;
 }
 
-/** A service is never stopped: it may be in the middle of a run, even of the one that called kedge. */
+/**
+ * A service is never stopped: it may be in the middle of a run, even of the one that called kedge.
+ */
 function switchUnit(machine: Machine, job: SwitchOf<'unit'>, isOn: boolean): boolean {
   const user = machine.user(job.owner);
   if (!user) return false;
@@ -97,7 +102,7 @@ function switchUnit(machine: Machine, job: SwitchOf<'unit'>, isOn: boolean): boo
   return !done || done.rc === 0;
 }
 
-/** Gives false if the job is no longer there. */
+/** Returns false if the job is no longer there. */
 export function setSwitch(machine: Machine, job: Switch, isOn: boolean): boolean {
   if (job.kind === 'line') return switchLine(machine, job, isOn);
   return job.kind === 'script' ? switchScript(machine, job, isOn) : switchUnit(machine, job, isOn);

@@ -1,4 +1,5 @@
-// Reads a systemd unit from the disk, with its drop-ins, as one user's or the system's manager does.
+// Reads a systemd unit from the disk, with its drop-ins, as one user's or the system's manager
+// does.
 import { join } from 'node:path';
 import { hostname, nodename } from '../../../facts/names.ts';
 import type { User } from '../../../host/accounts.ts';

@@ -22,7 +22,7 @@ class Leave {
   constructor(readonly what: 'shell' | 'function') {}
 }
 
-/** Gives whether the work came to its end. */
+/** Returns whether the work came to its end. */
 function untilLeft(what: Leave['what'], work: () => unknown): boolean {
   try {
     work();

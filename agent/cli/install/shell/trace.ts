@@ -59,7 +59,9 @@ export function pullArguments([program, ...args]: readonly Field[]): readonly Fi
   return name === 'kedge' && args[0]?.text === 'pull' ? args.slice(1) : undefined;
 }
 
-/** For text that cannot be followed. A log file may be named after ansible-pull, but takes no -U. */
+/**
+ * For text that cannot be followed. A log file may be named after ansible-pull, but takes no -U.
+ */
 export function seemsToPull(text: string): boolean {
   const code = text.replace(/^[ \t]*#.*/gm, '');
   return /ansible[-_]pull(?![\w./-])|kedge pull/i.test(code) && /[\s"'](-[ofv]*U|--url)/.test(code);

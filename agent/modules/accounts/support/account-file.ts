@@ -4,7 +4,10 @@ import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 import { readTextFile } from '../../kit/text-file.ts';
 
-/** Sets columns of an account's line. It is for BusyBox, which has no program that changes an account. */
+/**
+ * Sets columns of an account's line. It is for BusyBox, which has no program that changes an
+ * account.
+ */
 export function* setColumns(
   task: Task,
   database: 'passwd' | 'group' | 'shadow',

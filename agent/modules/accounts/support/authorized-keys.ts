@@ -8,7 +8,10 @@ function isSameEntry(one: PublicKey, other: PublicKey): boolean {
   return normal(one) === normal(other);
 }
 
-/** The lines of authorized_keys with these keys in them. One whose options or comment differ moves to the end. */
+/**
+ * The lines of authorized_keys with these keys in them. One whose options or comment differ moves
+ * to the end.
+ */
 export function withKeys(
   lines: readonly string[],
   keys: readonly PublicKey[],

@@ -43,7 +43,10 @@ export function homeMode(umask: string | undefined): number {
   return fixed ? parseInt(fixed, 8) : 0o777 & ~parseInt(umask ?? loginDefault('UMASK') ?? '022', 8);
 }
 
-/** The account files have no way to quote, so a colon or a line break would change other fields or other accounts. */
+/**
+ * The account files have no way to quote, so a colon or a line break would change other fields or
+ * other accounts.
+ */
 export function checkFields(fields: Record<string, string | undefined>): void {
   for (const [option, value = ''] of Object.entries(fields)) {
     if (/[:\n\0]/.test(value))

@@ -27,7 +27,8 @@ function* runKeygen(editor: AccountEditor, options: UserOptions, path: string): 
   }
   if (passphrase.includes('\n'))
     throw new ModuleFailure("'ssh_key_passphrase' cannot hold a line break");
-  // With no terminal, ssh-keygen reads the passphrase from its input, where other users cannot see it.
+  // With no terminal, ssh-keygen reads the passphrase from its input, where other users cannot see
+  // it.
   const input = `${passphrase}\n${passphrase}\n`;
   const env = { SSH_ASKPASS_REQUIRE: 'never', DISPLAY: undefined };
   const printed = editor.stderr;

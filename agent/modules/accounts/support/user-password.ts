@@ -60,7 +60,10 @@ export function wantedHash(
   return lock === false && unlocked(hash) !== '' ? unlocked(hash) : hash;
 }
 
-/** `password_hash` with no salt gives another hash each time. The stored one stays if it is of the same password. */
+/**
+ * `password_hash` with no salt gives another hash each time. The stored one stays if it is of the
+ * same password.
+ */
 function keptOrNew(current: string, password: string | undefined): string | undefined {
   const stored = unlocked(current);
   if (!password?.startsWith('$') || !stored.startsWith('$') || password === stored) return password;

@@ -98,7 +98,9 @@ export function* planCommand(
   if (!task.checkMode) checkFolder(chdir);
   const guard = satisfiedGuard(options);
   if (guard !== undefined) {
-    const msg = `${task.checkMode ? 'Would' : 'Did'} not run command since ${guard.replace(/^(.*?)( exists| does not exist)$/s, "'$1'$2")}`;
+    const msg =
+      `${task.checkMode ? 'Would' : 'Did'} not run command since ` +
+      `${guard.replace(/^(.*?)( exists| does not exist)$/s, "'$1'$2")}`;
     return { ...notRun, stdout: `skipped, since ${guard}`, msg };
   }
   if (task.checkMode)

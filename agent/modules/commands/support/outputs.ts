@@ -17,7 +17,10 @@ import type { Task } from '../../kit/task.ts';
 const LARGEST_SHOWN = 100_000;
 
 interface State {
-  /** Owner, mode and content. Times do not count: a command that writes the same bytes again has changed nothing. */
+  /**
+   * Owner, mode and content. Times do not count: a command that writes the same bytes again has
+   * changed nothing.
+   */
   summary: string;
   text: string | undefined;
 }
@@ -55,7 +58,10 @@ function differenceOf(path: string, before: State | undefined, after: State | un
   });
 }
 
-/** Notes a command's outputs before it runs. What it gives says, afterwards, whether and how they changed. */
+/**
+ * Notes a command's outputs before it runs. What it gives says, afterwards, whether and how they
+ * changed.
+ */
 export function watchOutputs(outputs: readonly string[], folder: string, task: Task): () => Fields {
   const roots = outputs.map((path) => resolve(folder, expandPath(path, task.env)));
   const before = snapshot(roots, task.diffMode);

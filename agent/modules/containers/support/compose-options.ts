@@ -18,7 +18,9 @@ export const COMPOSE_OPTIONS = {
     type: 'str',
     default: 'present',
     choices: ['absent', 'stopped', 'restarted', 'present'],
-    doc: '`present` is `up`, and `absent` is `down`. `stopped` makes the containers that are missing.',
+    doc:
+      '`present` is `up`, and `absent` is `down`. ' +
+      '`stopped` makes the containers that are missing.',
   },
   pull: {
     type: 'str',

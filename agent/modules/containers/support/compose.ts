@@ -149,7 +149,10 @@ export class ComposeProject {
     }));
   }
 
-  /** Those of its containers. It fails if one has lost its image, and that is no failure of the task. */
+  /**
+   * Those of its containers. It fails if one has lost its image, and that is no failure of the
+   * task.
+   */
   async images(): Promise<Fields[]> {
     const { stdout } = await this.task.probe(
       [...this.compose, 'images', '--format', 'json'],
@@ -161,7 +164,10 @@ export class ComposeProject {
     return byContainer ? Object.values(byContainer) : parseListing<Fields>(stdout);
   }
 
-  /** The names of the images of its services; without `withBuilt`, only those that it does not build. */
+  /**
+   * The names of the images of its services; without `withBuilt`, only those that it does not
+   * build.
+   */
   async imageNames(withBuilt: boolean): Promise<string[]> {
     const text = await this.ask('read the project', [
       ...this.compose,

@@ -7,12 +7,16 @@ export const PODMAN_IMAGE_OPTIONS = {
     type: 'str',
     default: 'present',
     choices: ['present', 'absent', 'build', 'quadlet'],
-    doc: '`present` builds it if there is something to build from, and otherwise pulls it. `quadlet` only writes a unit.',
+    doc:
+      '`present` builds it if there is something to build from, and otherwise pulls it. ' +
+      '`quadlet` only writes a unit.',
   },
   force: {
     type: 'bool',
     default: false,
-    doc: 'Gets it on every run; only another image is a change. With `absent`, removes its containers too.',
+    doc:
+      'Gets it on every run; only another image is a change. ' +
+      'With `absent`, removes its containers too.',
   },
   pull: {
     type: 'bool',
@@ -77,7 +81,9 @@ export const PODMAN_IMAGE_OPTIONS = {
   ca_cert_dir: { type: 'path', doc: 'A folder of certificates for that.' },
   quadlet_dir: {
     type: 'path',
-    doc: "The unit's folder. Default: `/etc/containers/systemd`, or a user's `~/.config/containers/systemd`.",
+    doc:
+      "The unit's folder. Default: " +
+      "`/etc/containers/systemd`, or a user's `~/.config/containers/systemd`.",
   },
   quadlet_filename: { type: 'str', doc: "Its name. Default: the last part of the image's." },
   quadlet_file_mode: { type: 'mode', doc: 'Its permissions; 0640 for a new one.' },

@@ -20,13 +20,16 @@ export function textsOf(dict: Dict | undefined): Texts | undefined {
   );
 }
 
-/** For labels and variables. YAML has lost how `yes` or `1.10` was written, so those are refused. */
+/**
+ * For labels and variables. YAML has lost how `yes` or `1.10` was written, so those are refused.
+ */
 export function exactTextsOf(dict: Dict | undefined, option: string): Texts | undefined {
   const [name] =
     dict?.entries().find(([, value]) => typeof toJson(value) !== 'string' && !isInt(value)) ?? [];
   if (name === undefined) return textsOf(dict);
   throw new ModuleFailure(
-    `Non-string value found for ${option} option, at ${str(name)}: put it in quotes, or end its template with "| string"`,
+    `Non-string value found for ${option} option, at ${str(name)}: ` +
+      'put it in quotes, or end its template with "| string"',
   );
 }
 

@@ -31,7 +31,10 @@ const DIGESTS = [
   'sha3_384',
   'sha3_512',
 ];
-/** The algorithms whose keys are plain bytes, with the end of their object identifier and their length (RFC 8410). */
+/**
+ * The algorithms whose keys are plain bytes, with the end of their object identifier and their
+ * length (RFC 8410).
+ */
 const RAW_KEYS: Partial<Record<KeySpec['type'], [id: number, length: number]>> = {
   X25519: [110, 32],
   X448: [111, 56],
@@ -71,7 +74,9 @@ export function checkFormat(
   }
 }
 
-/** Undefined if the key is broken, or if its passphrase, or its lack of one, is not the wanted one. */
+/**
+ * Undefined if the key is broken, or if its passphrase, or its lack of one, is not the wanted one.
+ */
 export function readKey(
   bytes: Buffer,
   spec: KeySpec,
@@ -118,7 +123,8 @@ export function fitsSpec(
 export async function generateKey(spec: KeySpec): Promise<KeyObject> {
   const settings = { modulusLength: spec.size, namedCurve: curveOf(spec) };
   try {
-    // Node's types have an overload for each algorithm, and it ignores the settings that another would use.
+    // Node's types have an overload for each algorithm, and it ignores the settings that another
+    // would use.
     return (await promisify(generateKeyPair)(algorithmOf(spec) as 'rsa', settings)).privateKey;
   } catch (error) {
     throw new ModuleFailure(`Could not make the ${spec.type} key: ${messageOf(error)}`);

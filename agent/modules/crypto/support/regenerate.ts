@@ -13,7 +13,9 @@ type Policy = (typeof REGENERATE.choices)[number];
 
 export type KeyCondition = 'missing' | 'unreadable' | 'different' | 'right';
 
-/** Whether to make a new key. It fails where the policy allows neither that nor keeping the old one. */
+/**
+ * Whether to make a new key. It fails where the policy allows neither that nor keeping the old one.
+ */
 export function needsNewKey(
   condition: KeyCondition,
   { regenerate, force }: { regenerate: Policy; force: boolean },

@@ -12,7 +12,9 @@ export interface KeyPair {
   publicKey: string;
 }
 
-/** ssh-keygen, on a private copy of a key: it refuses one that others can read, and writes in place. */
+/**
+ * ssh-keygen, on a private copy of a key: it refuses one that others can read, and writes in place.
+ */
 export class SshKeygen {
   private readonly folder = scratchFolder();
   private readonly path = join(this.folder, 'key');
@@ -22,7 +24,10 @@ export class SshKeygen {
     private readonly passphrase: string,
   ) {}
 
-  /** With no terminal, ssh-keygen reads a passphrase from its input, where other users cannot see it. */
+  /**
+   * With no terminal, ssh-keygen reads a passphrase from its input, where other users cannot see
+   * it.
+   */
   private run(args: string[], passphrase = this.passphrase): Promise<ProgramResult> {
     const argv = [
       'setsid',
@@ -43,7 +48,10 @@ export class SshKeygen {
     return readBytes(this.path) ?? Buffer.alloc(0);
   }
 
-  /** Undefined if the key is broken, or if its passphrase, or its lack of one, is not the wanted one. */
+  /**
+   * Undefined if the key is broken, or if its passphrase, or its lack of one, is not the wanted
+   * one.
+   */
   async open(privateKey: Buffer): Promise<KeyPair | undefined> {
     writeScratch(this.path, privateKey, 0o600);
     if (this.passphrase !== '' && (await this.run(['-y'], '')).rc === 0) return undefined;

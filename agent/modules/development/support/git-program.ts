@@ -14,7 +14,10 @@ import { flags } from '../../packages/support/arguments.ts';
 import type { GitOptions } from './git-options.ts';
 import { withUmask } from './umask.ts';
 
-/** What `version` means on the remote. A name that is neither a branch nor a tag there has no commit yet. */
+/**
+ * What `version` means on the remote. A name that is neither a branch nor a tag there has no commit
+ * yet.
+ */
 export interface Target {
   kind: 'branch' | 'tag' | 'other';
   name: string;
@@ -80,7 +83,7 @@ export class Git {
     return this.launch(withUmask(this.options.umask, argv), { cwd, env: this.env });
   }
 
-  /** Gives the output, or fails with what could not be done. */
+  /** Returns the output, or fails with what could not be done. */
   async run(what: string, args: readonly string[], cwd?: string): Promise<string> {
     const result = await this.attempt(args, cwd);
     if (result.rc === 0) return result.stdout.trimEnd();

@@ -1,4 +1,5 @@
-// Keeps an update from losing local commits, and from stopping at a ref that is in the way of another.
+// Keeps an update from losing local commits, and from stopping at a ref that is in the way of
+// another.
 import { parseRefs, type ActingGit } from './git-program.ts';
 
 /** Where the commits go that an update would leave on no ref. */
@@ -21,8 +22,8 @@ export function refsInTheWay(held: readonly string[], wanted: readonly string[])
 }
 
 /**
- * The commits at these revisions that did not come from a remote. It must be asked before the fetch, after which
- * a branch that was rewritten there would look like local work.
+ * The commits at these revisions that did not come from a remote. It must be asked before the
+ * fetch, after which a branch that was rewritten there would look like local work.
  */
 export async function findLocalCommits(
   git: ActingGit,

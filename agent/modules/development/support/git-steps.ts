@@ -83,7 +83,10 @@ async function download(git: ActingGit, target: Target): Promise<void> {
     await git.attempt(['fetch', remote, target.commit]);
 }
 
-/** Removes the refs that the remote has given up for others in their place. Says whether there were any. */
+/**
+ * Removes the refs that the remote has given up for others in their place. Says whether there were
+ * any.
+ */
 async function removeSupplantedRefs(git: ActingGit): Promise<boolean> {
   const { bare, remote } = git.options;
   const offered = [...parseRefs(await git.listRemote(['--heads', '--tags', '--refs'], [])).keys()];
@@ -151,7 +154,10 @@ function branchOf({ kind, name }: Target): string | undefined {
   return kind === 'branch' ? name : undefined;
 }
 
-/** Brings a checkout that exists to the target. Unless it is forced, whatever was made there can still be found. */
+/**
+ * Brings a checkout that exists to the target. Unless it is forced, whatever was made there can
+ * still be found.
+ */
 export async function moveTo(git: ActingGit, target: Target): Promise<void> {
   const { bare, force } = git.options;
   const branch = target.kind === 'branch' && !bare ? [`refs/heads/${target.name}`] : [];
@@ -205,7 +211,8 @@ export async function clone(git: ActingGit, target: Target): Promise<void> {
     const commit = await verifiedCommit(git, target);
     if (!options.bare) await checkOut(git, commit, branchOf(target), true);
   } catch (error) {
-    // git clones only into what is empty, so all of this is the clone's. Left there, it would pass for a good one.
+    // git clones only into what is empty, so all of this is the clone's. Left there, it would pass
+    // for a good one.
     const made = existed ? listFolder(dest).map((name) => join(dest, name)) : [dest];
     for (const path of [...made, options.separate_git_dir ?? []].flat()) git.actor.remove(path);
     throw error;

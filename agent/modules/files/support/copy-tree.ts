@@ -37,7 +37,10 @@ interface Item {
   info: Stats;
 }
 
-/** Copies a tree. One from the host keeps its modes and its links; one from the repository takes the task's. */
+/**
+ * Copies a tree. One from the host keeps its modes and its links; one from the repository takes the
+ * task's.
+ */
 class TreeCopy {
   private readonly followsLinks: boolean;
   private readonly realDestination: string;
@@ -70,7 +73,8 @@ class TreeCopy {
     if (isNew || this.isManaged(to, isTop)) yield* ensureDirectory(task, to, wanted);
     else if (!isTop && lacksAttributes(task, to, wanted)) {
       task.warn(
-        `The directory behind the link ${to} keeps its owner and mode. \`follow: true\` would change them.`,
+        `The directory behind the link ${to} keeps its owner and mode. \`follow: ` +
+          `true\` would change them.`,
       );
     }
     for (const item of items) {
@@ -120,7 +124,10 @@ class TreeCopy {
   }
 }
 
-/** With a tree from the host, Ansible gives `mode` and the owner to `dest`. Here only a new one gets them. */
+/**
+ * With a tree from the host, Ansible gives `mode` and the owner to `dest`. Here only a new one gets
+ * them.
+ */
 function* prepareDestination(
   task: Task,
   dest: string,

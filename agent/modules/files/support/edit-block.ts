@@ -26,7 +26,9 @@ function placesOfMarker(file: TextFile, marker: string[]): number[] {
   return indexesWhere(file, standsAt);
 }
 
-/** The last opening marker that has a closing one after it. A stray marker never widens the block. */
+/**
+ * The last opening marker that has a closing one after it. A stray marker never widens the block.
+ */
 function findBlock(file: TextFile, begin: string[], end: string[]): Span | undefined {
   const ends = placesOfMarker(file, end);
   const start = placesOfMarker(file, begin).findLast(

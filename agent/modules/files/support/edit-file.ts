@@ -81,7 +81,7 @@ function changesAttributes(task: Task, path: string, options: FileOptions): bool
   return (options.mode ?? options.owner ?? options.group) !== undefined;
 }
 
-/** Writes the edited content and sets the attributes. Gives the result's `msg`. */
+/** Writes the edited content and sets the attributes. Returns the result's `msg`. */
 export function* saveEdit(
   task: Task,
   path: string,

@@ -42,7 +42,10 @@ interface Found extends Setting {
   value: string | undefined;
 }
 
-/** In WireGuard's and systemd-networkd's files, each section with one of these names is a thing of its own. */
+/**
+ * In WireGuard's and systemd-networkd's files, each section with one of these names is a thing of
+ * its own.
+ */
 const RECORDS =
   /^(Peer|WireGuardPeer|Address|Route|RoutingPolicyRule|Neighbor|NextHop|DHCPServerStaticLease|BridgeVLAN|IPv6(Route)?Prefix|\[.*\])$/;
 
@@ -137,7 +140,10 @@ class IniEditor {
     });
   }
 
-  /** How to indent an option that comes to stand at an index: as the next of its section, or the last, or the heading. */
+  /**
+   * How to indent an option that comes to stand at an index: as the next of its section, or the
+   * last, or the heading.
+   */
   private indentNear(at: number): string {
     const { headings, settings } = this.layout;
     const start = headings.findLast((heading) => heading.at < at)?.at ?? -1;
@@ -165,7 +171,9 @@ class IniEditor {
     };
   }
 
-  /** The comments that stand right above the next heading, after a blank line, are that section's. */
+  /**
+   * The comments that stand right above the next heading, after a blank line, are that section's.
+   */
   private commentsOfNext({ start, end }: Section): number[] {
     let first = end;
     while (first > start && isComment(this.lines[first - 1] ?? '')) first--;
@@ -202,7 +210,10 @@ class IniEditor {
     };
   }
 
-  /** The lines for a setting's new value, laid out so that none runs into a neighbour that is indented otherwise. */
+  /**
+   * The lines for a setting's new value, laid out so that none runs into a neighbour that is
+   * indented otherwise.
+   */
   private inPlaceOf(
     { places, indent }: Found,
     option: string,
@@ -219,7 +230,10 @@ class IniEditor {
     return [...this.assignment(option, value, indent), ...(runsOn ? [''] : [])];
   }
 
-  /** Whether the setting is the very lines that the task would write. Those need not look like one value. */
+  /**
+   * Whether the setting is the very lines that the task would write. Those need not look like one
+   * value.
+   */
   private isWritten({ places, indent }: Found, option: string, value: string | undefined): boolean {
     const lines = this.assignment(option, value, indent);
     const endsWithin = (places.at(-1) ?? 0) < places[0] + lines.length;

@@ -11,7 +11,10 @@ export interface ReplaceRequest {
 /** A task that speaks of carriage returns or the byte order mark means to see them. */
 const SEES_RAW_TEXT = /[\r\ufeff]|\\(r|x0d|015|ufeff)/i;
 
-/** The text as patterns see it, and the way from an offset in that, asked in rising order, to one in the file. */
+/**
+ * The text as patterns see it, and the way from an offset in that, asked in rising order, to one in
+ * the file.
+ */
 function viewOf(file: TextFile, raw: boolean): { text: string; locate(offset: number): number } {
   if (raw) return { text: file.text, locate: (offset) => offset };
   let seen = 0;
@@ -32,7 +35,8 @@ export function sectionPattern({ after = '', before = '' }: ReplaceRequest): str
 function sectionOf(text: string, request: ReplaceRequest): readonly [number, number] | undefined {
   if (!request.after && !request.before) return [0, text.length];
   const pattern = compileRegex(sectionPattern(request), { dotAll: true });
-  // Without `after`, a match from any place is also one from the start, and searching on would take quadratic time.
+  // Without `after`, a match from any place is also one from the start, and searching on would take
+  // quadratic time.
   return (request.after ? pattern.search(text) : pattern.match(text))?.span('subsection');
 }
 

@@ -18,7 +18,10 @@ const UTF16BE: Codec = {
   encode: (text) => UTF16LE.encode(text).swap16(),
 };
 
-/** Writes a byte order mark. A mark that it reads stays in the text, and says which of the codecs to write with. */
+/**
+ * Writes a byte order mark. A mark that it reads stays in the text, and says which of the codecs to
+ * write with.
+ */
 function marked(...codecs: [Codec, ...Codec[]]): Codec {
   let [used] = codecs;
   let mark = BOM;
@@ -32,7 +35,10 @@ function marked(...codecs: [Codec, ...Codec[]]): Codec {
   };
 }
 
-/** Node only decodes legacy encodings, so this one encodes by a table of every sequence of one or two bytes. */
+/**
+ * Node only decodes legacy encodings, so this one encodes by a table of every sequence of one or
+ * two bytes.
+ */
 function legacy(name: string, decode: Codec['decode']): Codec {
   const table = new Map<string, Buffer>();
   const learn = (...bytes: number[]): boolean => {

@@ -1,5 +1,6 @@
-// Reads an INI file as people write them. Dialects differ over indented lines: to Python they continue a value, while
-// Samba and git indent their options. So a line's look, and the rest of the file, decide what it is.
+// Reads an INI file as people write them. Dialects differ over indented lines: to Python they
+// continue a value, while Samba and git indent their options. So a line's look, and the rest of the
+// file, decide what it is.
 
 export interface Heading {
   at: number;
@@ -7,7 +8,10 @@ export interface Heading {
 }
 
 export interface Setting {
-  /** Its line, and those that continue its value. Comments and blank lines between them are not its own. */
+  /**
+   * Its line, and those that continue its value. Comments and blank lines between them are not its
+   * own.
+   */
   places: [number, ...number[]];
   indent: string;
 }
@@ -20,7 +24,10 @@ export interface IniLayout {
 const HEADING = /^\s*\[\s*(.*?)\s*\]\s*([#;].*)?$/;
 /** Unlike `[1, 2]` or `["a"]`, which may be parts of values. */
 const SURE_HEADING = /^(\[|\s*\[\s*[A-Za-z_][^,=[\]]*\]\s*([#;].*)?$)/;
-/** Unlike `foo>=1`, `mail[to=root]`, `--flag=1` or an address with a query, which are parts of values. */
+/**
+ * Unlike `foo>=1`, `mail[to=root]`, `--flag=1` or an address with a query, which are parts of
+ * values.
+ */
 const ASSIGNMENT =
   /^\s*(?:"[^"]*"|(?![-^])(?:(?!:\/\/)[^=[\]<>!~%()?"'{}])+(?:\[[^=\]]*\])?)\s*=(?!=)/;
 

@@ -2,7 +2,10 @@
 import type { Match, Regex } from '../../../values/regex/regex.ts';
 import type { TextFile } from '../../kit/text-file.ts';
 
-/** A task's text as lines. A final newline starts no new one. A line keeps a carriage return that the task gave it. */
+/**
+ * A task's text as lines. A final newline starts no new one. A line keeps a carriage return that
+ * the task gave it.
+ */
 export function linesOf(text: string): string[] {
   return text.replace(/\n$/, '').split('\n');
 }
@@ -34,7 +37,10 @@ export function matchingLines(file: TextFile, pattern: Regex): number[] {
   );
 }
 
-/** A pattern sees a line with its newline. It sees CRLF as a newline first, so that `$` and `.*` stop before it. */
+/**
+ * A pattern sees a line with its newline. It sees CRLF as a newline first, so that `$` and `.*`
+ * stop before it.
+ */
 export function searchLine(file: TextFile, at: number, pattern: Regex): Match | undefined {
   const line = file.lines[at] ?? '';
   const ending = file.endings[at] ?? '';

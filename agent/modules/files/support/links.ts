@@ -25,7 +25,8 @@ import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
 
 const NO_TARGET =
-  'Cannot set fs attributes on a non-existent symlink target. follow should be set to False to avoid this.';
+  'Cannot set fs attributes on a non-existent symlink target. ' +
+  'follow should be set to False to avoid this.';
 
 type LinkOptions = FileOptions & { force: boolean };
 
@@ -68,7 +69,8 @@ export function* ensureSymbolicLink(
   }
   if (lstatOf(path)?.isSymbolicLink() === false && leadsThrough(destination, path)) {
     refuse(
-      `refusing to replace ${path} with a link that would lead to itself. Are src and path swapped?`,
+      `refusing to replace ${path} with a link that would lead to itself. ` +
+        'Are src and path swapped?',
       path,
       src,
     );
@@ -101,7 +103,8 @@ export function* ensureHardLink(
     refuse(`Cannot make a hard link to the directory ${target}`, path, src);
   if (info && lstatOf(target)?.isSymbolicLink() && state !== 'link' && leadsThrough(target, path)) {
     refuse(
-      `refusing to replace ${path} with a link that would lead to itself. Are src and path swapped?`,
+      `refusing to replace ${path} with a link that would lead to itself. ` +
+        'Are src and path swapped?',
       path,
       src,
     );

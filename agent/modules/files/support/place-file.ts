@@ -91,7 +91,10 @@ export function* ensureCopy(
   }
 }
 
-/** Few tasks read it, and loading the hash function takes longer than ten of them. Only small content is held for that. */
+/**
+ * Few tasks read it, and loading the hash function takes longer than ten of them. Only small
+ * content is held for that.
+ */
 function checksumOf(content: Content): string | Deferred {
   const digest = (): string => digestContent(content, 'sha1');
   return Buffer.isBuffer(content) && content.length <= 16_384 ? new Deferred(digest) : digest();

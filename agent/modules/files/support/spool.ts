@@ -26,8 +26,9 @@ function startSpool(spool: string, path: string, sameBytes: number): number {
 }
 
 /**
- * A member's bytes as content for the file at `path`; undefined if it is known to hold them already. A big member is
- * compared as it streams by, and only goes to the spool file once it differs.
+ * A member's bytes as content for the file at `path`; undefined if it is known to hold them
+ * already. A big member is compared as it streams by, and only goes to the spool file once it
+ * differs.
  */
 export async function contentFor(
   entry: Entry,

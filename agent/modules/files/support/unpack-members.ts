@@ -1,4 +1,5 @@
-// The members that `unarchive` should put in place: read by kedge, or first unpacked aside by tar or unzip.
+// The members that `unarchive` should put in place: read by kedge, or first unpacked aside by tar
+// or unzip.
 import { resolve } from 'node:path';
 import { relativeName } from '../../../host/archive/destination.ts';
 import { entryOfPath, type Entry } from '../../../host/archive/entry.ts';
@@ -23,8 +24,8 @@ function listedName({ name, kind }: Entry): string {
 }
 
 /**
- * Reads the whole archive once before anything is written, so that one that is cut short or leads astray changes
- * nothing. Undefined if it holds something that needs the real program.
+ * Reads the whole archive once before anything is written, so that one that is cut short or leads
+ * astray changes nothing. Undefined if it holds something that needs the real program.
  */
 export async function ownMembers(
   archive: Archive,
@@ -89,7 +90,8 @@ export async function programMembers(
     const entry = { ...entryOfPath(unpackedAt, name, info), unpackedAt };
     const target = info.isFile() ? firstNames.get(info.ino) : undefined;
     if (target === undefined) firstNames.set(info.ino, name);
-    // A folder that the archive only implies was made just now, and says nothing about how it should be.
+    // A folder that the archive only implies was made just now, and says nothing about how it
+    // should be.
     const implied =
       info.isDirectory() && info.mtimeMs >= started && listFolder(unpackedAt).length > 0;
     if (!implied)

@@ -109,7 +109,10 @@ export function unpackRules(isZip: boolean, given: UnpackRequest): UnpackRules {
   return rules;
 }
 
-/** To tar, a pattern that names a folder names all that it holds, and one that excludes may start at any depth. */
+/**
+ * To tar, a pattern that names a folder names all that it holds, and one that excludes may start at
+ * any depth.
+ */
 export function matchesMember(
   name: string,
   pattern: string,

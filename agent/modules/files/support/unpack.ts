@@ -20,7 +20,10 @@ import { contentFor } from './spool.ts';
 import type { Member, Members } from './unpack-members.ts';
 import type { UnpackRules } from './unpack-rules.ts';
 
-/** Brings a folder into line with an archive's members. What already has the right content keeps its time. */
+/**
+ * Brings a folder into line with an archive's members. What already has the right content keeps its
+ * time.
+ */
 export class Unpacking {
   private readonly destination: Destination;
   /** The folders that are known to exist. */
@@ -65,7 +68,8 @@ export class Unpacking {
   private noteLeftAlone(path: string, options: FileOptions): void {
     if (this.folders.has(path) || !lacksAttributes(this.task, path, options)) return;
     this.task.warn(
-      `${path} only receives the archive's files, and keeps its owner and mode. Ansible would change them.`,
+      `${path} only receives the archive's files, and keeps its owner and mode. ` +
+        'Ansible would change them.',
     );
   }
 
@@ -94,7 +98,8 @@ export class Unpacking {
     const options = this.optionsFor(member);
     const exists = statOf(path)?.isDirectory() === true;
     if (exists && this.destination.isItself(path)) return this.noteLeftAlone(path, options);
-    // As with tar's --keep-directory-symlink, a link such as /lib stays, and what it leads to keeps its attributes.
+    // As with tar's --keep-directory-symlink, a link such as /lib stays, and what it leads to keeps
+    // its attributes.
     if (exists && lstatOf(path)?.isSymbolicLink()) return;
     const kept = this.rules.keepsFolders && exists && !this.disturbed.has(path);
     this.folders.set(path, kept ? this.options : { ...options, mtime: member.mtime });
@@ -166,7 +171,10 @@ export class Unpacking {
     };
   }
 
-  /** An archive's names count before its numbers. Asking for an unknown name starts a program, so it is done once. */
+  /**
+   * An archive's names count before its numbers. Asking for an unknown name starts a program, so it
+   * is done once.
+   */
   private idOf(kind: 'user' | 'group', name: string | undefined): number | undefined {
     const key = `${kind} ${name}`;
     if (name && !this.ids.has(key)) this.ids.set(key, findId(kind, name));

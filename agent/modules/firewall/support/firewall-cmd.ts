@@ -27,7 +27,10 @@ function commandLine(kind: Kind, args: readonly string[]): string[] {
   return [...PROGRAMS[kind], ...(kind === 'offline' ? args.map(offline) : args)];
 }
 
-/** One of firewalld's configurations: the running one, the stored one, or the stored one while it is stopped. */
+/**
+ * One of firewalld's configurations: the running one, the stored one, or the stored one while it is
+ * stopped.
+ */
 export class Configuration {
   constructor(
     readonly task: Task,

@@ -19,8 +19,8 @@ function targetOf({ jump, log_prefix, log_level }: IptablesOptions): string | un
 }
 
 /**
- * A rule as iptables' arguments. iptables tells rules apart by the order of their matches, so this is Ansible's order:
- * a rule that Ansible added is then found, and not added again.
+ * A rule as iptables' arguments. iptables tells rules apart by the order of their matches, so this
+ * is Ansible's order: a rule that Ansible added is then found, and not added again.
  */
 export function ruleArguments(rule: IptablesOptions): string[] {
   const { match, tcp_flags: tcp, fragment, syn } = rule;

@@ -4,7 +4,9 @@ export const UFW_OPTIONS = {
   state: {
     type: 'str',
     choices: ['disabled', 'enabled', 'reloaded', 'reset'],
-    doc: 'Switch the firewall on or off, now and at boot; load its rules again; or put it back as it was installed.',
+    doc:
+      'Switch the firewall on or off, now and at boot; load its rules again; ' +
+      'or put it back as it was installed.',
   },
   default: {
     type: 'str',

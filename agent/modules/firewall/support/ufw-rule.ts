@@ -17,7 +17,10 @@ export function storedRecords(): string[] {
   return recordsIn(RULE_FILES.flatMap(peekLines));
 }
 
-/** A dry run prints the whole of each rule file that it would write, even where that would stay the same. */
+/**
+ * A dry run prints the whole of each rule file that it would write, even where that would stay the
+ * same.
+ */
 export function trialDiffers(output: string): boolean {
   return output
     .split(/^\*filter$/m)
@@ -35,8 +38,9 @@ export function ufwSetting(name: string): string | undefined {
 }
 
 /**
- * The records of a rule, as ufw would write them if it keeps the words as they were given. Finding them all shows that
- * there is nothing to do, without the fifth of a second that ufw takes to start. Not finding them shows nothing.
+ * The records of a rule, as ufw would write them if it keeps the words as they were given. Finding
+ * them all shows that there is nothing to do, without the fifth of a second that ufw takes to
+ * start. Not finding them shows nothing.
  */
 export function expectedRecords(rule: UfwOptions): string[] {
   const {
@@ -83,7 +87,10 @@ function countRules(file: string): number {
   return new Set(recordsIn(peekLines(file)).map(withoutPorts)).size;
 }
 
-/** The number that ufw takes for a position. Undefined for one past the end, since ufw refuses to insert there. */
+/**
+ * The number that ufw takes for a position. Undefined for one past the end, since ufw refuses to
+ * insert there.
+ */
 function position({ insert, insert_relative_to: origin }: UfwOptions): number | undefined {
   if (insert === undefined) return undefined;
   const [ipv4 = 0, ipv6 = 0] = RULE_FILES.map(countRules);

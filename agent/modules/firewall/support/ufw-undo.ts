@@ -1,4 +1,5 @@
-// ufw keeps all that it knows in files. A rollback puts those back, and then has it bring the kernel in line.
+// ufw keeps all that it knows in files. A rollback puts those back, and then has it bring the
+// kernel in line.
 import { statOf } from '../../../host/files.ts';
 import type { Reversal, Undo } from '../../../host/undo.ts';
 import { RULE_FILES } from './ufw-rule.ts';

@@ -54,7 +54,8 @@ function valueErrors(name: string, spec: Dict, given: Value, path: string[]): st
     ) {
       const amount = type === 'list' ? 'one or more' : 'one';
       return [
-        `value of ${name} must be ${amount} of: ${choices.map(str).join(', ')}, got: ${str(item)}${place.replaceAll("'", '')}`,
+        `value of ${name} must be ${amount} of: ${choices.map(str).join(', ')}, got: ` +
+          `${str(item)}${place.replaceAll("'", '')}`,
       ];
     }
     return inner instanceof Dict && item instanceof Dict
@@ -82,7 +83,8 @@ export function argumentErrors(specs: Dict, values: Dict, path: string[] = []): 
   }
   if (missing.length > 0) {
     errors.unshift(
-      `missing required arguments: ${missing.sort().join(', ')}${path.length > 0 ? ` found in ${path.join(' -> ')}` : ''}`,
+      'missing required arguments: ' +
+        `${missing.sort().join(', ')}${path.length > 0 ? ` found in ${path.join(' -> ')}` : ''}`,
     );
   }
   const unknown = values.keys().filter((name) => !known.includes(name));

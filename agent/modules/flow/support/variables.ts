@@ -10,7 +10,10 @@ export function freeArguments({ args }: Controller, options: readonly string[]):
   return new Dict(args.entries().filter(([name]) => !options.includes(str(name))));
 }
 
-/** Arguments as variables. What was made from the host's data keeps that mark, and is never evaluated. */
+/**
+ * Arguments as variables. What was made from the host's data keeps that mark, and is never
+ * evaluated.
+ */
 export function asVariables(values: Dict, controller: Controller): Dict {
   return new Dict(
     values

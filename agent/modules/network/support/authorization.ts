@@ -55,7 +55,10 @@ function digestAuthorization(
   return `Digest ${fields.join(', ')}, algorithm=${algorithm}`;
 }
 
-/** The Authorization header that answers a WWW-Authenticate header, if its scheme is Digest or Basic. */
+/**
+ * The Authorization header that answers a WWW-Authenticate header, if its scheme is Digest or
+ * Basic.
+ */
 export function answerChallenge(
   header: string,
   login: Credentials,

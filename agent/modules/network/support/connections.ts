@@ -33,7 +33,9 @@ export function tryConnect(
   });
 }
 
-/** Reads until `find` finds something in all that has come, the peer closes, or the signal ends it. */
+/**
+ * Reads until `find` finds something in all that has come, the peer closes, or the signal ends it.
+ */
 export function readUntil<Found>(
   socket: Socket,
   find: (text: string) => Found | undefined,

@@ -191,7 +191,10 @@ async function open(
   }
 }
 
-/** Reads an http, https, ftp or file address. Any HTTP status is an answer; only the lack of one is a failure. */
+/**
+ * Reads an http, https, ftp or file address. Any HTTP status is an answer; only the lack of one is
+ * a failure.
+ */
 export function fetchUrl(
   task: Task,
   url: string,
@@ -211,7 +214,10 @@ export function post(
   return open(task, url, {}, { ...details, method: 'POST' });
 }
 
-/** As `fetchUrl`, with any method. One that may change something is a step, so this is not for check mode. */
+/**
+ * As `fetchUrl`, with any method. One that may change something is a step, so this is not for check
+ * mode.
+ */
 export async function* sendRequest(
   task: Task,
   url: string,

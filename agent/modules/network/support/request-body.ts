@@ -107,7 +107,9 @@ export function encodeBody(
     : { bytes: Buffer.from(dumpJson(body)), type };
 }
 
-/** A multipart body in which each file of the repository is named by a path that `plan` can read. */
+/**
+ * A multipart body in which each file of the repository is named by a path that `plan` can read.
+ */
 export function withStagedFiles(
   body: Value | undefined,
   stage: (name: string) => string,

@@ -1,6 +1,9 @@
 import { ModuleFailure } from '../../kit/failure.ts';
 
-/** The flags whose condition holds: `flags({'--force': force})`. A text or a number is the flag's argument. */
+/**
+ * The flags whose condition holds: `flags({'--force': force})`. A text or a number is the flag's
+ * argument.
+ */
 export function flags(table: Record<string, boolean | string | number | undefined>): string[] {
   return Object.entries(table).flatMap(([flag, value]) => {
     if (value === undefined || value === false || value === '') return [];

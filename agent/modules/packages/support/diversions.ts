@@ -1,4 +1,5 @@
-// dpkg's list of diversions. Each has three lines: the path, where it is diverted to, and who holds it.
+// dpkg's list of diversions. Each has three lines: the path, where it is diverted to, and who holds
+// it.
 
 export const LOCAL = 'LOCAL';
 const LOCAL_IN_FILE = ':';

@@ -28,7 +28,10 @@ export class Flatpak {
     return [this.options.executable, command, `--${this.options.method}`, ...args];
   }
 
-  /** The rows of a listing, each split into its columns. In check mode, flatpak itself may be yet to come. */
+  /**
+   * The rows of a listing, each split into its columns. In check mode, flatpak itself may be yet to
+   * come.
+   */
   async table(...args: string[]): Promise<string[][]> {
     if (this.task.checkMode && !this.task.findProgram(this.options.executable)) return [];
     const output = await query(this.task, { argv: this.commandLine(args) });

@@ -104,7 +104,10 @@ export class Pip {
     ];
   }
 
-  /** What the task is likely to change. Asking pip costs a second run of it, so that is for check mode and `--diff`. */
+  /**
+   * What the task is likely to change. Asking pip costs a second run of it, so that is for check
+   * mode and `--diff`.
+   */
   private async predict(names: string[], installed: Installed): Promise<PackageChange[]> {
     const { state, requirements } = this.options;
     const named = [...names, ...(requirements ? [requirements] : [])].map((name) => ({

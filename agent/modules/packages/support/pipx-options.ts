@@ -27,7 +27,9 @@ export const PIPX_OPTIONS = {
       'pin',
       'unpin',
     ],
-    doc: "pipx's command. `present` is `install`, `absent` is `uninstall`, and `latest` installs or upgrades.",
+    doc:
+      "pipx's command. `present` is `install`, `absent` is `uninstall`, " +
+      'and `latest` installs or upgrades.',
   },
   source: { type: 'str', doc: 'What to install it from: a requirement, a path or a URL.' },
   inject_packages: { type: 'list', doc: 'The packages for `inject` and `uninject`.' },

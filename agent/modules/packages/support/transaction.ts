@@ -59,7 +59,9 @@ function verbOf({ before, after }: PackageChange): string {
   return before === undefined ? 'install' : 'update';
 }
 
-/** "install nginx, curl; remove apache2". A package that is named by its URL loses the credentials. */
+/**
+ * "install nginx, curl; remove apache2". A package that is named by its URL loses the credentials.
+ */
 export function describeChanges(changes: readonly PackageChange[]): string {
   const parts = ['install', 'update', 'remove'].flatMap((verb) => {
     const names = changes.filter((change) => verbOf(change) === verb).map(({ name }) => name);
@@ -103,7 +105,9 @@ export function runManager(
   return whileLocked(task, lock, () => actor.run(argv, options));
 }
 
-/** Plans one run of a package manager. The caller judges the exit code, which is 0 in check mode. */
+/**
+ * Plans one run of a package manager. The caller judges the exit code, which is 0 in check mode.
+ */
 export function* transact(task: Task, transaction: Transaction): SyncPlan<ProgramResult> {
   const {
     changes,
@@ -119,7 +123,10 @@ export function* transact(task: Task, transaction: Transaction): SyncPlan<Progra
   return result;
 }
 
-/** As `transact`, but it runs nothing where there is nothing to change, and a failure fails the task. */
+/**
+ * As `transact`, but it runs nothing where there is nothing to change, and a failure fails the
+ * task.
+ */
 export function* commit(task: Task, transaction: Transaction): SyncPlan<ProgramResult | undefined> {
   const { changes, description } = transaction;
   if (changes.length === 0 && description === undefined) return undefined;

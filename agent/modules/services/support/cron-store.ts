@@ -41,7 +41,8 @@ export function cronFile(task: Task, name: string): CronStore {
   const info = statOf(path);
   if (info && isInside(path, '/etc/cron.d') && (info.uid !== 0 || info.mode & 0o022)) {
     task.warn(
-      `cron does not run ${path}: it must belong to root, and nobody else may be able to write to it.`,
+      `cron does not run ${path}: ` +
+        'it must belong to root, and nobody else may be able to write to it.',
     );
   }
   // To remove a link would leave the job in the file behind it.
@@ -79,7 +80,8 @@ export async function userTable(
     spool && /^[^/]+$/.test(user) && mayAccess(spool, constants.R_OK)
       ? `${spool}/${user}`
       : undefined;
-  // A cron that keeps its tables elsewhere must not seem to have none, or the new table would replace the old.
+  // A cron that keeps its tables elsewhere must not seem to have none, or the new table would
+  // replace the old.
   const stored =
     (path && readText(path)) ?? (path && !isAdding ? '' : await listTable(task, selection));
   const before = stored.replace(PREAMBLE, '');

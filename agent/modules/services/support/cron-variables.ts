@@ -1,13 +1,17 @@
 // The variables of a crontab, as `cronvar` writes them: with no quotes but those in the value.
 import { variableIn, type Place } from './crontab.ts';
 
-/** What cron makes of the text after the sign: it drops outer blanks, and then one pair of quotes. */
+/**
+ * What cron makes of the text after the sign: it drops outer blanks, and then one pair of quotes.
+ */
 function valueIn(line: string): string {
   const text = line.slice(line.indexOf('=') + 1).trim();
   return /^(["'])(.*)\1$/.exec(text)?.[2] ?? text;
 }
 
-/** A new variable goes on top, unless its neighbour is there. Each line that sets it gets the value. */
+/**
+ * A new variable goes on top, unless its neighbour is there. Each line that sets it gets the value.
+ */
 export function withValue(
   lines: readonly string[],
   name: string,

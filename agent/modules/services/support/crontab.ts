@@ -1,4 +1,5 @@
-// Edits to the lines of a crontab. A job is known by the comment above it, and a variable by its name.
+// Edits to the lines of a crontab. A job is known by the comment above it, and a variable by its
+// name.
 import { ModuleFailure } from '../../kit/failure.ts';
 
 const MARK = '#Ansible: ';
@@ -20,7 +21,9 @@ export function variableNames(lines: readonly string[]): string[] {
   return lines.flatMap((line) => variableIn(line) ?? []);
 }
 
-/** A job's line without the blanks that only align its columns. Those inside its command may matter. */
+/**
+ * A job's line without the blanks that only align its columns. Those inside its command may matter.
+ */
 function plainJob(line: string, hasUser: boolean): string {
   const columns = (line.trimStart().startsWith('@') ? 1 : 5) + Number(hasUser);
   return line
@@ -65,7 +68,10 @@ export interface Place {
   insertbefore?: string;
 }
 
-/** The lines with this declaration, or with none of that name. A new one goes on top, unless it has a place. */
+/**
+ * The lines with this declaration, or with none of that name. A new one goes on top, unless it has
+ * a place.
+ */
 export function withVariable(
   lines: readonly string[],
   name: string,

@@ -90,7 +90,10 @@ function undoOf(
   return { reversals: [{ ...reversal, isPublic: extra === '' }] };
 }
 
-/** Brings a script's service to a state. It gives the last program's result, or undefined if none was needed. */
+/**
+ * Brings a script's service to a state. It gives the last program's result, or undefined if none
+ * was needed.
+ */
 export async function* controlScript(
   task: Task,
   control: ScriptControl,

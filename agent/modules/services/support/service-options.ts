@@ -5,7 +5,9 @@ export const STATE_OPTIONS = {
   state: {
     type: 'str',
     choices: ['reloaded', 'restarted', 'started', 'stopped'],
-    doc: '`started` and `stopped` act only if need be. The others always do, and start what is stopped.',
+    doc:
+      '`started` and `stopped` act only if need be. ' +
+      'The others always do, and start what is stopped.',
   },
   enabled: { type: 'bool', doc: 'Whether it starts at boot.' },
 } as const satisfies Options;
@@ -15,7 +17,9 @@ export const SCRIPT_OPTIONS = {
   arguments: { type: 'str', aliases: ['args'], doc: 'More arguments for the init script.' },
   pattern: {
     type: 'str',
-    doc: "Text in a running process's command line that shows the service to be up, for a script with no `status`.",
+    doc:
+      "Text in a running process's command line that shows the service to be up, " +
+      'for a script with no `status`.',
   },
 } as const satisfies Options;
 

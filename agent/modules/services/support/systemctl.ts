@@ -9,7 +9,9 @@ import { isAgent, undoAction, undoEnabling } from './service-undo.ts';
 
 export type UnitStatus = Record<string, string | undefined>;
 
-/** The output of `systemctl show`. Only a command, which is in braces, can run over several lines. */
+/**
+ * The output of `systemctl show`. Only a command, which is in braces, can run over several lines.
+ */
 export function parseStatus(output: string): UnitStatus {
   const status: UnitStatus = {};
   for (const [, name = '', value = ''] of output.matchAll(

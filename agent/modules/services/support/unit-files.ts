@@ -1,5 +1,6 @@
-// Units as their files and links have them. systemd's own word is not enough: it may not have seen the latest links,
-// it calls a unit with any one link enabled, and it knows nothing of what a dry run has planned.
+// Units as their files and links have them. systemd's own word is not enough: it may not have seen
+// the latest links, it calls a unit with any one link enabled, and it knows nothing of what a dry
+// run has planned.
 import { constants } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { findUser } from '../../../host/accounts.ts';
@@ -142,7 +143,10 @@ export class UnitFiles {
     return [...dependencies, ...aliases.map((alias) => `${folder}/${alias}`).filter(isOwn)];
   }
 
-  /** Whether enabling the unit has nothing left to do. An alias that another unit holds is not this one's to take. */
+  /**
+   * Whether enabling the unit has nothing left to do. An alias that another unit holds is not this
+   * one's to take.
+   */
   isFullyLinked(unit: string, section: InstallSection): boolean {
     const links = this.linkFolders.flatMap((folder) => this.linksIn(folder, unit, section));
     const isKnown = (name: string): boolean => !name.includes('%');

@@ -106,7 +106,10 @@ export async function* setEnabled(
   return changed;
 }
 
-/** It goes by the name as given: to mask ctrl-alt-del.target is not to mask reboot.target, whose alias it is. */
+/**
+ * It goes by the name as given: to mask ctrl-alt-del.target is not to mask reboot.target, whose
+ * alias it is.
+ */
 export function* setMasked({ systemctl, files, name }: Unit, masked: boolean): SyncPlan<boolean> {
   const unit = withUnitType(name);
   const planned = plannedUnit(systemctl.scope, unit).masked;

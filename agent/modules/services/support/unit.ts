@@ -28,7 +28,10 @@ async function essentialsOf(
   return values && Object.fromEntries(ESSENTIALS.map((property, at) => [property, values[at]]));
 }
 
-/** What is known of a unit, from one question to systemd, its files, and the earlier tasks of a dry run. */
+/**
+ * What is known of a unit, from one question to systemd, its files, and the earlier tasks of a dry
+ * run.
+ */
 export class Unit {
   readonly files: UnitFiles;
   /** The unit's own name, where it was given by an alias. */

@@ -20,8 +20,8 @@ export interface LinkGroup {
 }
 
 /**
- * A link group as dpkg and chkconfig both store it: its mode and link, the names and links of its followers, a blank
- * line, and then each choice with its priority and its path for each follower.
+ * A link group as dpkg and chkconfig both store it: its mode and link, the names and links of its
+ * followers, a blank line, and then each choice with its priority and its path for each follower.
  */
 export function parseLinkGroup(text: string): LinkGroup {
   const [mode, link = '', ...lines] = text.split('\n');

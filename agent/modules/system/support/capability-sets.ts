@@ -1,7 +1,9 @@
 // A file's capabilities, in the text form of cap_from_text(3).
 import { ModuleFailure } from '../../kit/failure.ts';
 
-/** In the order of their numbers. A newer kernel's are taken by name, and left to setcap to judge. */
+/**
+ * In the order of their numbers. A newer kernel's are taken by name, and left to setcap to judge.
+ */
 const NAMES = `chown dac_override dac_read_search fowner fsetid kill setgid setuid setpcap
   linux_immutable net_bind_service net_broadcast net_admin net_raw ipc_lock ipc_owner sys_module
   sys_rawio sys_chroot sys_ptrace sys_pacct sys_admin sys_boot sys_nice sys_resource sys_time

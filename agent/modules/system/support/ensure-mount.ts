@@ -22,7 +22,10 @@ function holdsOnlyCopy(live: LiveMount): boolean {
   return isInMemory(live) && listFolder(live.path).length > 0;
 }
 
-/** Unless it is told `bind`, a remount changes the whole file system behind a bind mount, whatever fstab says. */
+/**
+ * Unless it is told `bind`, a remount changes the whole file system behind a bind mount, whatever
+ * fstab says.
+ */
 export function remountOptions(entry: FstabEntry | undefined, options: readonly string[]): string {
   return [...(entry && isBind(entry) ? ['bind'] : []), ...options].join(',');
 }
@@ -73,7 +76,9 @@ function* repairOptions(
   return left.length < unmet.length;
 }
 
-/** One device has many names, so only a path or a share in fstab can be told to have become another. */
+/**
+ * One device has many names, so only a path or a share in fstab can be told to have become another.
+ */
 function hasNewSource({ entry, edit }: WantedMount): boolean {
   const old = edit?.old;
   return (

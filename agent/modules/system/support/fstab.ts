@@ -29,7 +29,9 @@ export function plainPath(path: string): string {
   return trimSlashes(normalize(path));
 }
 
-/** An entry is known by its mount point. Swap areas have none, so they are known by their source. */
+/**
+ * An entry is known by its mount point. Swap areas have none, so they are known by their source.
+ */
 export function isEntryFor(
   entry: FstabEntry | undefined,
   path: string,

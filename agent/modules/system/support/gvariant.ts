@@ -27,7 +27,10 @@ function normalToken(token: string): string {
   return /^-?[1-9]\d*$/.test(token) || Number.isNaN(Number(token)) ? token : String(Number(token));
 }
 
-/** Compares values in GVariant's text form. A wanted value that names no type takes the stored one's. */
+/**
+ * Compares values in GVariant's text form. A wanted value that names no type takes the stored
+ * one's.
+ */
 export function isSameVariant(stored: string, wanted: string): boolean {
   const [have = [], want = []] = [stored, wanted].map((text) =>
     (text.match(TOKEN) ?? []).filter((token) => !IMPLIED_TYPES.test(token)),

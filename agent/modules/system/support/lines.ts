@@ -4,7 +4,9 @@ import type { Task } from '../../kit/task.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { readTextFile, TextFile } from '../../kit/text-file.ts';
 
-/** None for a file that is missing. Unlike the readers of facts, it sees what a dry run has planned. */
+/**
+ * None for a file that is missing. Unlike the readers of facts, it sees what a dry run has planned.
+ */
 export function linesOf(path: string): readonly string[] {
   return readTextFile(path)?.lines ?? [];
 }

@@ -80,7 +80,9 @@ function verdict(isSame: boolean): SourceVerdict {
   return isSame ? 'same' : 'other';
 }
 
-/** A server may give an export another name than it was asked for, but one then ends in the other. */
+/**
+ * A server may give an export another name than it was asked for, but one then ends in the other.
+ */
 function compareShares(live: string, wanted: string): SourceVerdict {
   const split = (share: string): string[] =>
     /^(\/\/[^/]+|.*?:)(\/.*)/
@@ -153,15 +155,18 @@ function hasSize({ path, src, fstype }: LiveMount, size: string): boolean {
   return bytes === undefined || typeof page !== 'number' || Math.ceil(bytes / page) === pages;
 }
 
-/** The flags that are cleared where the entry does not name them. Other kinds of mount get flags from elsewhere. */
+/**
+ * The flags that are cleared where the entry does not name them. Other kinds of mount get flags
+ * from elsewhere.
+ */
 function clearedByDefault(live: LiveMount, entry: FstabEntry): string[] {
   if (isBind(entry) || live.fstype.startsWith('fuse')) return [];
   return ['nosuid', 'nodev', 'noexec', ...(ALWAYS_READ_ONLY.test(live.fstype) ? [] : ['ro'])];
 }
 
 /**
- * The options that a remount needs, for the mount to be as the entry says. A file system spells, drops and bargains
- * over options of its own, so only those with a known spelling are compared.
+ * The options that a remount needs, for the mount to be as the entry says. A file system spells,
+ * drops and bargains over options of its own, so only those with a known spelling are compared.
  */
 export function unmetOptions(live: LiveMount, entry: FstabEntry): string[] {
   const given = entry.opts.split(',').flatMap((option) => IMPLIED[option] ?? option);

@@ -10,7 +10,10 @@ export function normalLocale(name: string): string {
   return name.replace(/\.[^@]+/, (charset) => `.${charset.toLowerCase().replace(/[^a-z\d]/g, '')}`);
 }
 
-/** The names in the archive's hash table. The archive may hold hundreds of megabytes, so only its head is read. */
+/**
+ * The names in the archive's hash table. The archive may hold hundreds of megabytes, so only its
+ * head is read.
+ */
 function archivedLocales(path: string): string[] {
   const descriptor = openToRead(path);
   const read = (position: number, length: number): ArrayBuffer => {

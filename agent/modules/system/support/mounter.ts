@@ -21,7 +21,10 @@ export class Mounter {
     return plannedUnit('mount', plainPath(this.path)).active;
   }
 
-  /** What is there now, the topmost last. The place is not looked at if it need not be: a dead server would hang that. */
+  /**
+   * What is there now, the topmost last. The place is not looked at if it need not be: a dead
+   * server would hang that.
+   */
   stack(): LiveMount[] {
     if (this.planned === false) return [];
     const mounts = liveMounts().filter(({ fstype }) => fstype !== 'autofs');

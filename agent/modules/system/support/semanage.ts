@@ -26,7 +26,10 @@ export const SEMANAGE_OPTIONS = {
   },
 } as const satisfies Options;
 
-/** The flags for a command that changes the store. Fails where SELinux is off, unless that is allowed. */
+/**
+ * The flags for a command that changes the store. Fails where SELinux is off, unless that is
+ * allowed.
+ */
 export function commitFlags(options: OptionValues<typeof SEMANAGE_OPTIONS>): string[] {
   const isRunning = selinuxMode() !== 'disabled';
   if (!isRunning && !options.ignore_selinux_state) {

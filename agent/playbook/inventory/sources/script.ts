@@ -33,7 +33,10 @@ function query(argv: string[], { context: { config, site } }: Inventory): Dict {
   }
 }
 
-/** A group is a dict of `hosts`, `vars` and `children`, or a list of hosts, or the variables of a host of its name. */
+/**
+ * A group is a dict of `hosts`, `vars` and `children`, or a list of hosts, or the variables of a
+ * host of its name.
+ */
 function definitionOf(name: string, data: Value): Dict {
   if (!(data instanceof Dict)) return new Dict([['hosts', data]]);
   if (['hosts', 'vars', 'children'].some((key) => data.has(key))) return data;

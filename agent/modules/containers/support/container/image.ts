@@ -48,7 +48,8 @@ export async function* ensureImage(
   if (isImageId(given) || policy === 'never') {
     if (held) return { image: held, isNew: false };
     throw new MissingFailure(
-      `Cannot find the image ${given}, and ${isImageId(given) ? 'an id cannot be pulled' : 'pull=never'}`,
+      `Cannot find the image ${given}, ` +
+        `and ${isImageId(given) ? 'an id cannot be pulled' : 'pull=never'}`,
     );
   }
   const isUsable = held !== undefined && hasPlatform(held, options.platform);

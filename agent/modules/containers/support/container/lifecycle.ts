@@ -118,14 +118,16 @@ export class Lifecycle {
       const container = await findContainer(this.engine, id);
       if (isDone(container)) return;
       if (performance.now() > deadline) {
-        const message = `Timeout of ${seconds} seconds exceeded while waiting for ${this.options.name} to ${what}`;
+        const message =
+          `Timeout of ${seconds} seconds exceeded while waiting for ` +
+          `${this.options.name} to ${what}`;
         throw new ModuleFailure(message, { container });
       }
       await sleep(POLL_MS, this.engine.task.signal);
     }
   }
 
-  /** Gives its exit code; none in check mode. */
+  /** Returns its exit code; none in check mode. */
   *runToEnd({ Id: id }: Container): SyncPlan<number | undefined> {
     return yield* this.engine.act(
       { description: `run the container ${this.options.name}` },

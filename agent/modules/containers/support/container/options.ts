@@ -27,7 +27,9 @@ const BEHAVIOUR = {
     type: 'str',
     default: 'started',
     choices: ['absent', 'present', 'healthy', 'stopped', 'started'],
-    doc: '`present` neither starts nor stops it. `healthy` is `started`, and waits for its health check.',
+    doc:
+      '`present` neither starts nor stops it. ' +
+      '`healthy` is `started`, and waits for its health check.',
   },
   image: { type: 'str', doc: "Its image, by name or id. By default, the existing container's." },
   pull: {
@@ -52,7 +54,9 @@ const BEHAVIOUR = {
     type: 'str',
     default: 'desired-image',
     choices: ['desired-image', 'current-image'],
-    doc: 'Whose variables, labels, ports and volumes it is expected to have, beside those of the task.',
+    doc:
+      'Whose variables, labels, ports and volumes it is expected to have, ' +
+      'beside those of the task.',
   },
   image_name_mismatch: {
     type: 'str',
@@ -80,7 +84,9 @@ const BEHAVIOUR = {
     type: 'str',
     default: 'no_defaults',
     choices: ['compatibility', 'no_defaults'],
-    doc: 'With `compatibility`, `memory` and the switches of old releases are compared even if they are not given.',
+    doc:
+      'With `compatibility`, `memory` and the switches of old releases are compared even if they ' +
+      'are not given.',
   },
   command_handling: {
     type: 'str',
@@ -170,11 +176,15 @@ const NETWORKING = {
   published_ports: {
     type: 'list',
     aliases: ['ports'],
-    doc: '`[[ADDRESS:]HOST_PORT:]PORT[/udp]`. A port may be a range, and an IPv6 address has brackets.',
+    doc:
+      '`[[ADDRESS:]HOST_PORT:]PORT[/udp]`. ' +
+      'A port may be a range, and an IPv6 address has brackets.',
   },
   default_host_ip: {
     type: 'str',
-    doc: "The address of ports that name none; empty for all. Default: that of its network's settings, or 0.0.0.0.",
+    doc:
+      'The address of ports that name none; empty for all. Default: ' +
+      "that of its network's settings, or 0.0.0.0.",
   },
   exposed_ports: { type: 'list', aliases: ['exposed', 'expose'], doc: 'Ports that it listens on.' },
   publish_all_ports: { type: 'bool', doc: 'Publishes each of those on a free port.' },

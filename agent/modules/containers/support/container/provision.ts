@@ -17,7 +17,10 @@ import { bodyOf, fieldOf, settingsOf, type Setting } from './settings.ts';
 /** Ends the name of a new container until the old one is gone. */
 const SUCCESSOR = '.kedge-next';
 
-/** By its id, the other container of `container:NAME` differs once it has been made again, and this one must follow. */
+/**
+ * By its id, the other container of `container:NAME` differs once it has been made again, and this
+ * one must follow.
+ */
 async function withContainerIds(
   engine: Engine,
   options: ContainerOptions,
@@ -149,7 +152,8 @@ export class Provision {
 
   private warnOfDropped(settings: readonly Setting[]): void {
     this.engine.task.warn(
-      `Docker does not take ${optionNames(settings).join(', ')} as given, so the container stays as it is`,
+      `Docker does not take ${optionNames(settings).join(', ')} as given, ` +
+        'so the container stays as it is',
     );
   }
 

@@ -20,7 +20,10 @@ export interface Setting {
   canonical?: (value: Loose) => Loose;
   /** The daemon adds what the image has. */
   inherits?: boolean;
-  /** What leaving the option out asks for, if its comparison is `strict`. Otherwise it is not compared. */
+  /**
+   * What leaving the option out asks for, if its comparison is `strict`. Otherwise it is not
+   * compared.
+   */
   whenOmitted?: Loose;
   /** It can change while the container runs. */
   isLive?: boolean;

@@ -57,7 +57,9 @@ export function parseVolumes(
   return { binds, nameless };
 }
 
-/** Undefined if none of its fields is given: the daemon refuses even empty options of another type. */
+/**
+ * Undefined if none of its fields is given: the daemon refuses even empty options of another type.
+ */
 function ifGiven(fields: Fields): Fields | undefined {
   return Object.values(fields).some((field) => field !== undefined) ? fields : undefined;
 }

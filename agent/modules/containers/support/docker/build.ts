@@ -87,7 +87,7 @@ function queryOf(task: Task, options: BuildOptions): Fields {
   };
 }
 
-/** Gives what the build printed. */
+/** Returns what the build printed. */
 export function* buildImage(
   engine: Engine,
   name: string,

@@ -13,7 +13,9 @@ export const DAEMON_OPTIONS = {
   docker_host: {
     type: 'str',
     aliases: ['docker_url'],
-    doc: 'The daemon: `unix://PATH` or `tcp://HOST:PORT`. Default: `$DOCKER_HOST`, or `unix:///var/run/docker.sock`.',
+    doc:
+      'The daemon: `unix://PATH` or `tcp://HOST:PORT`. Default: ' +
+      '`$DOCKER_HOST`, or `unix:///var/run/docker.sock`.',
   },
   api_version: {
     type: 'str',

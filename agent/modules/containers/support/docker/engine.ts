@@ -122,7 +122,8 @@ export class Engine {
   require(minor: number, option: string): void {
     if (this.has(minor)) return;
     throw new ModuleFailure(
-      `Docker API version is ${this.version}. Minimum version required is 1.${minor} to set ${option}.`,
+      `Docker API version is ${this.version}. ` +
+        `Minimum version required is 1.${minor} to set ${option}.`,
     );
   }
 

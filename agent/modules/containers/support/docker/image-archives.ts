@@ -64,7 +64,7 @@ export async function* saveImage(
   }
 }
 
-/** Gives the names, or else the ids, of what the archive had. */
+/** Returns the names, or else the ids, of what the archive had. */
 export function* loadImages(engine: Engine, path: string): SyncPlan<string[] | undefined> {
   if (!statOf(path)?.isFile())
     throw new MissingFailure(`Error loading image: the file ${path} does not exist`);

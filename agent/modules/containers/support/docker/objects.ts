@@ -66,7 +66,10 @@ export type Network = {
   ConfigFrom?: { Network: string };
 };
 
-/** The daemon also takes the start of an id, but a name such as "db" must never find another's container by chance. */
+/**
+ * The daemon also takes the start of an id, but a name such as "db" must never find another's
+ * container by chance.
+ */
 function isNamed(id: string, name: string, given: string): boolean {
   return name === given || (given.length >= 12 && id.startsWith(given));
 }

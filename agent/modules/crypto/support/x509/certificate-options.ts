@@ -36,7 +36,9 @@ export const CERTIFICATE_OPTIONS = {
   provider: {
     type: 'str',
     choices: ['acme', 'entrust', 'ownca', 'selfsigned'],
-    doc: 'Who signs it: its own key, or an authority whose key is on the host. `acme` and `entrust` are refused.',
+    doc:
+      'Who signs it: its own key, or an authority whose key is on the host. ' +
+      '`acme` and `entrust` are refused.',
   },
   csr_path: {
     type: 'path',
@@ -69,7 +71,9 @@ export const CERTIFICATE_OPTIONS = {
   ignore_timestamps: {
     type: 'bool',
     default: true,
-    doc: 'With `false`, other times are cause for a new certificate. Relative ones then differ on every run.',
+    doc:
+      'With `false`, other times are cause for a new certificate. ' +
+      'Relative ones then differ on every run.',
   },
   force: { type: 'bool', default: false, doc: 'Makes a new certificate on every run.' },
   return_content: { type: 'bool', default: false, doc: 'Puts the certificate in the result.' },

@@ -128,7 +128,10 @@ export function orderOf(options: CertificateOptions, provider: Provider): Order 
   return { wanted, signingKey };
 }
 
-/** Some programs name the authority's certificate beside its key, which says nothing against the key. */
+/**
+ * Some programs name the authority's certificate beside its key, which says nothing against the
+ * key.
+ */
 function comparable(extensions: readonly Extension[], ignored: readonly string[]): Extension[] {
   return extensions
     .filter(({ id }) => !ignored.includes(id))

@@ -1,4 +1,5 @@
-// Distinguished names, and the general names of extensions, from the text that options spell them in.
+// Distinguished names, and the general names of extensions, from the text that options spell them
+// in.
 import { isIPv4, isIPv6 } from 'node:net';
 import { domainToASCII } from 'node:url';
 import { ModuleFailure } from '../../../kit/failure.ts';

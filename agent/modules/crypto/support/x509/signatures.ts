@@ -71,7 +71,10 @@ export class Signer {
   }
 }
 
-/** It tries each digest, so that a good signature by an algorithm that kedge does not write is still seen to be good. */
+/**
+ * It tries each digest, so that a good signature by an algorithm that kedge does not write is still
+ * seen to be good.
+ */
 export function isSignedBy(document: Element, key: KeyObject): boolean {
   const body = document.child(0).bytes;
   const signature = document.child(2).content.subarray(1);

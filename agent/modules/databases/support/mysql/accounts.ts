@@ -6,7 +6,10 @@ import { withSecret, type Statement } from '../statements.ts';
 import { identifier, literal, Mysql, type Row } from './client.ts';
 import type { UserOptions } from './user-options.ts';
 
-/** How an account logs in: with what its plugin stores, or with a password that the plugin hashes itself. */
+/**
+ * How an account logs in: with what its plugin stores, or with a password that the plugin hashes
+ * itself.
+ */
 export interface Login {
   plugin: string;
   stored?: string;
@@ -41,7 +44,8 @@ export function wantedLogin(options: UserOptions): Login | undefined {
   if (password) {
     if (options.encrypted && !/^\*[0-9A-F]{40}$/i.test(password)) {
       throw new ModuleFailure(
-        'encrypted was specified however it does not appear to be a valid hash expecting: *SHA1(SHA1(your_password))',
+        'encrypted was specified however it does not appear to be a valid hash expecting: ' +
+          '*SHA1(SHA1(your_password))',
       );
     }
     return {

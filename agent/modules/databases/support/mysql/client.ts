@@ -134,7 +134,9 @@ function writeOptionFile(options: ConnectionOptions): string {
 export class Mysql {
   /** The statements that changed something, or would. */
   readonly executed: string[] = [];
-  /** Statements that start each session. With no SQL mode, quoting means what `literal` takes it to. */
+  /**
+   * Statements that start each session. With no SQL mode, quoting means what `literal` takes it to.
+   */
   readonly prologue = ["SET SESSION sql_mode = ''"];
   isMariadb = false;
   private readonly optionFile: string;
@@ -179,7 +181,7 @@ export class Mysql {
     return this.send(scriptOf([...this.prologue, ...statements]), [], actor);
   }
 
-  /** Gives the client a script as it is, with more switches. */
+  /** Returns the client a script as it is, with more switches. */
   send(input: string, more: readonly string[], actor?: Actor): Promise<ProgramResult> {
     const switches = [
       '--batch',

@@ -1,7 +1,11 @@
-// Whether a playbook's own SQL has changed anything, as far as its text and the server's answer tell.
+// Whether a playbook's own SQL has changed anything, as far as its text and the server's answer
+// tell.
 import type { Answer } from './queries.ts';
 
-/** The notes that a database, table, column, index, routine, trigger, event or account is there already, or gone. */
+/**
+ * The notes that a database, table, column, index, routine, trigger, event or account is there
+ * already, or gone.
+ */
 const NOTHING_TO_DO = new Set([
   1007, 1008, 1050, 1051, 1054, 1060, 1061, 1091, 1304, 1305, 1359, 1360, 1537, 1973, 1974, 1975,
   1976, 3162, 3163, 4091, 4092,

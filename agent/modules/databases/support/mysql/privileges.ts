@@ -5,7 +5,9 @@ import { ModuleFailure } from '../../../kit/failure.ts';
 import { keyword, splitOutside } from '../statements.ts';
 import { identifier } from './client.ts';
 
-/** By object, as GRANT spells it: its privileges, with one entry for each column that has its own. */
+/**
+ * By object, as GRANT spells it: its privileges, with one entry for each column that has its own.
+ */
 export type Grants = Map<string, Set<string>>;
 
 export type GrantMode = 'replace' | 'append' | 'subtract';

@@ -26,10 +26,15 @@ export function withoutLeadingComments(query: string): string {
   return query.replace(/^(\s+|#.*|--\s.*|\/\*(?!M?!)[^]*?\*\/)+/, '');
 }
 
-/** With a delimiter of its own, the client leaves each query whole, as the body of a routine needs. */
+/**
+ * With a delimiter of its own, the client leaves each query whole, as the body of a routine needs.
+ */
 function scriptOf(queries: readonly string[]): string {
   const delimiter = `$${randomUUID().slice(-12)}`;
-  return `DELIMITER ${delimiter}\n${queries.map((query) => `${withoutNul(query)}\n${delimiter}\n`).join('')}`;
+  return (
+    'DELIMITER ' +
+    `${delimiter}\n${queries.map((query) => `${withoutNul(query)}\n${delimiter}\n`).join('')}`
+  );
 }
 
 function unescaped(text: string): string {
@@ -96,7 +101,9 @@ export class Queries {
       .map(answerOf);
   }
 
-  /** The client shows types only beside a table, so a query that reads is put again, for no rows. */
+  /**
+   * The client shows types only beside a table, so a query that reads is put again, for no rows.
+   */
   async columnTypes(query: string, earlier: readonly string[]): Promise<string[]> {
     const text = withoutLeadingComments(query);
     if (!READS.test(text) || /;\s*\S|\bINTO\b/i.test(text)) return [];

@@ -26,7 +26,9 @@ export const USER_OPTIONS = {
     type: 'str',
     default: 'always',
     choices: ['always', 'on_create', 'on_new_username'],
-    doc: "When the password or plugin is set. With `on_new_username`, a new account copies its namesakes'.",
+    doc:
+      'When the password or plugin is set. ' +
+      "With `on_new_username`, a new account copies its namesakes'.",
   },
   plugin: { type: 'str', doc: 'Its authentication plugin.' },
   plugin_hash_string: { type: 'str', secret: true, doc: 'What the plugin stores.' },

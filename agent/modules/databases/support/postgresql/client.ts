@@ -69,7 +69,10 @@ export function literal(text: string): string {
   return `${text.includes('\\') ? 'E' : ''}'${withoutNul(text).replace(/['\\]/g, '$&$&')}'`;
 }
 
-/** One database of a server, by way of psql. SQL goes to its input, and a password into its environment. */
+/**
+ * One database of a server, by way of psql. SQL goes to its input, and a password into its
+ * environment.
+ */
 export class Postgres {
   /** The statements that changed something, or would. */
   readonly executed: string[] = [];
@@ -138,7 +141,10 @@ export class Postgres {
     return (await this.rows(select)).map((row) => String(Object.values(row)[0]));
   }
 
-  /** Plans statements that are known to be needed. Those on whole databases cannot be in a transaction. */
+  /**
+   * Plans statements that are known to be needed. Those on whole databases cannot be in a
+   * transaction.
+   */
   *execute(
     description: string,
     statements: readonly Statement[],
@@ -151,7 +157,10 @@ export class Postgres {
     this.executed.push(...statements.map(shownOf));
   }
 
-  /** Whether statements would change what a query sees. They are tried in a transaction that is rolled back. */
+  /**
+   * Whether statements would change what a query sees. They are tried in a transaction that is
+   * rolled back.
+   */
   async wouldChange(statements: readonly Statement[], observe: string): Promise<boolean> {
     if (statements.length === 0) return false;
     const digest = `SELECT md5(coalesce(string_agg(t::text, ',' ORDER BY t::text), '')) FROM (${observe}) t`;

@@ -5,7 +5,10 @@ const IMPLICIT_ROLES = ['PUBLIC', 'CURRENT_USER', 'CURRENT_ROLE', 'SESSION_USER'
 
 /** An object that was never granted on has no list, which stands for the default one. */
 function accessTo(catalog: string, prefix: string, kind: string, owner = `${prefix}owner`): string {
-  return `SELECT oid, unnest(coalesce(${prefix}acl, acldefault(${kind}, ${owner})))::text FROM ${catalog}`;
+  return (
+    `SELECT oid, unnest(coalesce(${prefix}acl, acldefault(${kind}, ` +
+    `${owner})))::text FROM ${catalog}`
+  );
 }
 
 const RELATIONS = `${accessTo('pg_class', 'rel', `(CASE relkind WHEN 'S' THEN 's' ELSE 'r' END)::"char"`)}

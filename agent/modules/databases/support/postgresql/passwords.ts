@@ -1,6 +1,8 @@
 import { createHash, createHmac, pbkdf2Sync } from 'node:crypto';
 
-/** Whether a role's stored password is this one, which may itself be given as a hash. '' is none. */
+/**
+ * Whether a role's stored password is this one, which may itself be given as a hash. '' is none.
+ */
 export function isStoredPassword(stored: string | null, password: string, role: string): boolean {
   if (stored === null || password === '') return stored === null && password === '';
   if (stored === password) return true;

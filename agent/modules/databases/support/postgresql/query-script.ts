@@ -1,4 +1,5 @@
-// A playbook's own SQL, run by psql. It goes as a value, so psql never reads it for commands or variables.
+// A playbook's own SQL, run by psql. It goes as a value, so psql never reads it for commands or
+// variables.
 import { randomUUID } from 'node:crypto';
 import { Dict } from '../../../../values/dict.ts';
 import { literal } from './client.ts';

@@ -7,7 +7,9 @@ export interface SqlStatement {
   verb: string;
   /** Without its comments. */
   text: string;
-  /** Its quotes and parentheses are closed, and it has nothing that psql would take for a command. */
+  /**
+   * Its quotes and parentheses are closed, and it has nothing that psql would take for a command.
+   */
   isPlain: boolean;
 }
 

@@ -53,7 +53,10 @@ export function parseXml(text: string, label: string): { document: Document; roo
   throw new ModuleFailure(`Error while parsing document: ${label} (${problem})`);
 }
 
-/** A parsed document that remembers how each part was spelled, to write the unchanged parts as they were. */
+/**
+ * A parsed document that remembers how each part was spelled, to write the unchanged parts as they
+ * were.
+ */
 export class XmlDocument {
   readonly document: Document;
   readonly root: Element;

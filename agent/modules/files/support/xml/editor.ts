@@ -27,7 +27,10 @@ function splitOutside(expression: string, separator: string): string[] {
   return parts;
 }
 
-/** The edits of the `xml` module. Text and children are as lxml sees them: the text after a node belongs to it. */
+/**
+ * The edits of the `xml` module. Text and children are as lxml sees them: the text after a node
+ * belongs to it.
+ */
 export class XmlEditor {
   constructor(
     private readonly xml: XmlDocument,
@@ -148,7 +151,10 @@ export class XmlEditor {
     return element;
   }
 
-  /** The namespace of a name that the task gave, and the name as the document spells it at this place. */
+  /**
+   * The namespace of a name that the task gave, and the name as the document spells it at this
+   * place.
+   */
   private qualify(scope: Element, given: string, isAttribute: boolean): [string | null, string] {
     const [, braced, prefix, local = ''] = /^(?:\{([^}]*)\}|([^:]*):)?(.*)$/s.exec(given) ?? [];
     if (!IS_NAME.test(local)) throw new ModuleFailure(`Invalid XML name: ${given}`);

@@ -74,7 +74,9 @@ export const NMCLI_OPTIONS = {
   ignore_unsupported_suboptions: {
     type: 'bool',
     default: false,
-    doc: "Leaves out, with a warning, the keys of `wifi` and `wifi_sec` that the host's NetworkManager lacks.",
+    doc:
+      'Leaves out, with a warning, ' +
+      "the keys of `wifi` and `wifi_sec` that the host's NetworkManager lacks.",
   },
   never_default4: { type: 'bool', default: false, doc: 'It never gets the default route.' },
   may_fail4: { type: 'bool', default: true, doc: 'It may come up without IPv4.' },

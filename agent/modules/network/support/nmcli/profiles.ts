@@ -75,7 +75,9 @@ export async function wifiProperties(task: Task): Promise<string[]> {
   return [...result.stdout.matchAll(/^(802-11-[\w.-]+):/gm)].map(([, name = '']) => name);
 }
 
-/** Through the editor, since any user can read a command line. Only a new look tells if it worked. */
+/**
+ * Through the editor, since any user can read a command line. Only a new look tells if it worked.
+ */
 export async function storeSecrets(actor: Actor, uuid: string, secrets: Properties): Promise<void> {
   const changes = [...secrets].map(([name, value]) =>
     value ? `set ${name} ${value}` : `remove ${name}`,

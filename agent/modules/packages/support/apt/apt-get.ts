@@ -91,7 +91,8 @@ export class AptGet {
       return { changed: false, stdout: simulated.stdout, stderr: simulated.stderr };
     }
     if (simulated.rc !== 0 && this.task.checkMode) throw failure(argv, simulated);
-    // A simulation takes no lock, and can fail on another process's half-done work. The real run waits, and decides.
+    // A simulation takes no lock, and can fail on another process's half-done work. The real run
+    // waits, and decides.
     const result = yield* this.run(
       argv,
       changes,

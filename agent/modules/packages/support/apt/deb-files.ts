@@ -44,7 +44,10 @@ async function inspect(apt: AptGet, status: DpkgStatus, source: string): Promise
   };
 }
 
-/** Installs what the files depend on. What they name themselves is marked manual, as Ansible leaves it. */
+/**
+ * Installs what the files depend on. What they name themselves is marked manual, as Ansible leaves
+ * it.
+ */
 async function* installDependencies(apt: AptGet, files: DebFile[]): Plan<AptResult> {
   const paths = files.map(({ path }) => path);
   const flags = [

@@ -16,7 +16,10 @@ const STATUS = '/var/lib/dpkg/status';
 export const JOURNAL = '/var/lib/dpkg/updates';
 const MARKS = '/var/lib/apt/extended_states';
 
-/** The stanzas of one package, found without parsing the others: the file has megabytes on a desktop. */
+/**
+ * The stanzas of one package, found without parsing the others: the file has megabytes on a
+ * desktop.
+ */
 function stanzasOf(file: Buffer, name: string): string[] {
   const heading = `Package: ${name}\n`;
   const stanzas: string[] = [];
@@ -80,7 +83,10 @@ export class DpkgStatus {
     return known;
   }
 
-  /** By NAME or NAME:ARCHITECTURE. As for apt, a bare name is the native package, and failing that a foreign one. */
+  /**
+   * By NAME or NAME:ARCHITECTURE. As for apt, a bare name is the native package, and failing that a
+   * foreign one.
+   */
   find(label: string): DpkgPackage | undefined {
     const [name = '', wanted] = label.split(':');
     const known = this.named(name);

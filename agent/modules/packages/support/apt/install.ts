@@ -9,7 +9,10 @@ function findInstalled(status: DpkgStatus, label: string): DpkgPackage | undefin
   return found?.state === 'installed' ? found : undefined;
 }
 
-/** Whether dpkg's status alone shows that all is done. A wildcard in a version asks for its newest match. */
+/**
+ * Whether dpkg's status alone shows that all is done. A wildcard in a version asks for its newest
+ * match.
+ */
 function isSettled(apt: AptGet, status: DpkgStatus, request: Request): boolean {
   const installed = findInstalled(status, request.label);
   if (!installed) return apt.options.only_upgrade;
@@ -29,7 +32,10 @@ function chooseVersion(request: Request, { candidate, versions }: Offer): string
   return chosen;
 }
 
-/** The arguments for `apt-get install` that a request comes to. Every name is checked, or apt reads it as a regex. */
+/**
+ * The arguments for `apt-get install` that a request comes to. Every name is checked, or apt reads
+ * it as a regex.
+ */
 function targetsFor(
   apt: AptGet,
   status: DpkgStatus,

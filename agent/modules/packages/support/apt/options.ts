@@ -17,13 +17,17 @@ export const APT_OPTIONS = {
   name: {
     type: 'list',
     aliases: ['package', 'pkg'],
-    doc: 'Packages: `foo`, `foo:i386`, `foo=1.0` or `foo>=1.0`. Names and versions may hold wildcards.',
+    doc:
+      'Packages: `foo`, `foo:i386`, `foo=1.0` or `foo>=1.0`. ' +
+      'Names and versions may hold wildcards.',
   },
   state: {
     type: 'str',
     default: 'present',
     choices: ['absent', 'build-dep', 'latest', 'present', 'fixed'],
-    doc: '`build-dep` installs what a source package needs to be built. `fixed` mends broken dependencies.',
+    doc:
+      '`build-dep` installs what a source package needs to be built. ' +
+      '`fixed` mends broken dependencies.',
   },
   deb: {
     type: 'path',
@@ -33,7 +37,9 @@ export const APT_OPTIONS = {
     type: 'str',
     default: 'no',
     choices: ['dist', 'full', 'no', 'safe', 'yes'],
-    doc: 'Upgrades every package. `dist` and `full` may remove packages to do so; `safe` and `yes` never do.',
+    doc:
+      'Upgrades every package. `dist` and `full` may remove packages to do so; ' +
+      '`safe` and `yes` never do.',
   },
   update_cache: {
     type: 'bool',

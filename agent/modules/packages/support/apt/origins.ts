@@ -9,7 +9,10 @@ function readList(task: Task, path: string): string {
   return task.probeSync(['/usr/lib/apt/apt-helper', 'cat-file', path]).stdout;
 }
 
-/** The Origin of the archive that offers each "NAME VERSION". It reads all of the lists, which are large. */
+/**
+ * The Origin of the archive that offers each "NAME VERSION". It reads all of the lists, which are
+ * large.
+ */
 export function readOrigins(task: Task): Map<string, string> {
   const origins = new Map<string, string>();
   const names = listFolder(LISTS);

@@ -16,7 +16,10 @@ function stanzaAfter(status: DpkgStatus, { name: label, after }: PackageChange):
   return [...kept, `Status: ${state}`, `Version: ${after ?? ''}`].join('\n');
 }
 
-/** Lets the later tasks of a dry run see these changes, as an entry in dpkg's journal that only the overlay has. */
+/**
+ * Lets the later tasks of a dry run see these changes, as an entry in dpkg's journal that only the
+ * overlay has.
+ */
 export function planPackages(changes: readonly PackageChange[]): void {
   const overlay = currentOverlay();
   if (!overlay || changes.length === 0) return;

@@ -10,7 +10,10 @@ function restorePolicy(actor: Actor): void {
   if (lstatOf(SET_ASIDE) && !lstatOf(POLICY)) actor.rename(SET_ASIDE, POLICY);
 }
 
-/** Has policy-rc.d give this exit code while `work` lasts. What a killed run left behind is put right first. */
+/**
+ * Has policy-rc.d give this exit code while `work` lasts. What a killed run left behind is put
+ * right first.
+ */
 export async function withPolicy<Result>(
   actor: Actor,
   code: number | undefined,

@@ -48,7 +48,10 @@ export function plainAddress(address: string): string {
   return address.replace(/\/+$/, '');
 }
 
-/** The same text for lines that apt takes alike: with a final slash or without, and their lists in any order. */
+/**
+ * The same text for lines that apt takes alike: with a final slash or without, and their lists in
+ * any order.
+ */
 export function canonicalSource(source: string): string {
   const { type, options, address, suite, components } = splitSource(source);
   return [
@@ -60,7 +63,10 @@ export function canonicalSource(source: string): string {
   ].join(' ');
 }
 
-/** Whether it has an address and a suite, and components unless the suite is a path. One bad line stops all of apt. */
+/**
+ * Whether it has an address and a suite, and components unless the suite is a path. One bad line
+ * stops all of apt.
+ */
 export function isComplete(source: string): boolean {
   const { address, suite, components } = splitSource(source);
   return address.includes(':') && suite !== '' && suite.endsWith('/') === (components.length === 0);

@@ -1,4 +1,7 @@
-/** Debian's order of characters: ~ before the end, the end before letters, and letters before the rest. */
+/**
+ * Debian's order of characters: ~ before the end, the end before letters, and letters before the
+ * rest.
+ */
 function weight(character: string | undefined): number {
   if (character === undefined) return 0;
   if (character === '~') return -1;

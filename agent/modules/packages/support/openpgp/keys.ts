@@ -1,4 +1,5 @@
-// The keys of package managers: enough to name, merge and store them. Nothing here verifies a signature.
+// The keys of package managers: enough to name, merge and store them. Nothing here verifies a
+// signature.
 import { digestContent } from '../../../../host/digest.ts';
 import { dearmor } from '../../../../host/openpgp/armor.ts';
 import {
@@ -24,7 +25,10 @@ export interface PublicKey {
   components: Certificate;
 }
 
-/** A key of a kind that the library lacks still needs a name of its own. This is the rule for version 4. */
+/**
+ * A key of a kind that the library lacks still needs a name of its own. This is the rule for
+ * version 4.
+ */
 function fingerprintOf({ packet }: Component): string {
   if (isKey(packet)) return packet.getFingerprint().toUpperCase();
   const body = packet.write();
@@ -70,7 +74,9 @@ export function keyIdOf(fingerprint: string): string {
   return fingerprint.length > 40 ? fingerprint.slice(0, 16) : fingerprint.slice(-16);
 }
 
-/** An id or a fingerprint as people write it, in bare upper-case digits. Undefined if it is neither. */
+/**
+ * An id or a fingerprint as people write it, in bare upper-case digits. Undefined if it is neither.
+ */
 export function parseKeyId(text: string): string | undefined {
   const digits = text.replace(/\s/g, '').replace(/^0x/i, '').toUpperCase();
   return /^([0-9A-F]{8}|[0-9A-F]{16,})$/.test(digits) ? digits : undefined;
@@ -82,7 +88,10 @@ export function hasId(key: Pick<PublicKey, 'fingerprints'>, id: string): boolean
   );
 }
 
-/** The fingerprints of the key and its subkeys that have not run out, by its latest own signature on each. */
+/**
+ * The fingerprints of the key and its subkeys that have not run out, by its latest own signature on
+ * each.
+ */
 export function liveFingerprints(
   { fingerprint, components }: PublicKey,
   now = Date.now(),

@@ -53,7 +53,10 @@ function meetsComparison(rpm: Rpm, operator: string, wanted: string): boolean {
   return ORDERS[operator]?.includes(order) ?? false;
 }
 
-/** Whether a spec names it: `foo`, `foo.x86_64`, `foo-1.0`, `foo-1:1.0-2`, `foo >= 1.0`, with wildcards. */
+/**
+ * Whether a spec names it: `foo`, `foo.x86_64`, `foo-1.0`, `foo-1:1.0-2`, `foo >= 1.0`, with
+ * wildcards.
+ */
 export function matchesSpec(rpm: Rpm, spec: string): boolean {
   const { name, epoch, version, release, arch } = rpm;
   const [, subject, operator = '', wanted = ''] =

@@ -15,7 +15,9 @@ interface Target {
   /** Its package's name, for a file. */
   name?: string;
   installed: Rpm[];
-  /** A group, or a wildcard in a name: only the repositories know whether all of it is installed. */
+  /**
+   * A group, or a wildcard in a name: only the repositories know whether all of it is installed.
+   */
   isOpenEnded: boolean;
 }
 
@@ -96,7 +98,10 @@ async function* converge(dnf: Dnf, specs: string[], state: string): Plan<DnfChan
 function report(dnf: Dnf, changes: DnfChange[]): Fields {
   const results = changes.map(({ name, arch, before, after }) => {
     if (after === undefined) return `Removed: ${name}-${before}.${arch}`;
-    return `${dnf.options.download_only ? 'Downloaded' : 'Installed'}: ${arch ? `${name}-${after}.${arch}` : name}`;
+    return (
+      `${dnf.options.download_only ? 'Downloaded' : 'Installed'}: ` +
+      `${arch ? `${name}-${after}.${arch}` : name}`
+    );
   });
   const done = dnf.task.checkMode
     ? 'Check mode: No changes made, but would have if not in check mode'
@@ -115,7 +120,8 @@ export function defineDnfModule(name: string): Module {
     name,
     summary: 'Installs, upgrades and removes RPM packages.',
     notes: [
-      'A task whose packages are as it wants them asks rpm alone. `latest`, groups and wildcards in names ask dnf.',
+      'A task whose packages are as it wants them asks rpm alone. ' +
+        '`latest`, groups and wildcards in names ask dnf.',
       'A group counts as installed when its packages are.',
       'With dnf 5 and yum 3 the same commands are used. `list` needs dnf.',
     ],
@@ -129,7 +135,8 @@ export function defineDnfModule(name: string): Module {
     },
     returns: {
       results:
-        'A line for each package that was installed or removed; with `list`, a dict for each entry.',
+        'A line for each package that was installed or removed; ' +
+        'with `list`, a dict for each entry.',
       failures: 'The packages that no repository has.',
       msg: '"Nothing to do", if so.',
       rc: '0 on success.',

@@ -5,12 +5,16 @@ export const DNF_OPTIONS = {
   name: {
     type: 'list',
     aliases: ['pkg'],
-    doc: 'Packages: `foo`, `foo-1.0`, `foo >= 1.0`, a capability, `@group`, or the path or URL of an .rpm file.',
+    doc:
+      'Packages: `foo`, `foo-1.0`, `foo >= 1.0`, a capability, `@group`, ' +
+      'or the path or URL of an .rpm file.',
   },
   state: {
     type: 'str',
     choices: ['absent', 'present', 'installed', 'removed', 'latest'],
-    doc: 'Default: `present`, or `absent` with `autoremove`. `latest` with the name `*` upgrades everything.',
+    doc:
+      'Default: `present`, or `absent` with `autoremove`. ' +
+      '`latest` with the name `*` upgrades everything.',
   },
   list: {
     type: 'str',

@@ -61,7 +61,9 @@ function failure(result: ProgramResult): MissingFailure {
   return new MissingFailure(message, { ...result, failures, results: [] });
 }
 
-/** Whichever of dnf 5, dnf 4 and yum the host has, with the flags that a task's options call for. */
+/**
+ * Whichever of dnf 5, dnf 4 and yum the host has, with the flags that a task's options call for.
+ */
 export class Dnf {
   readonly program: string;
   readonly generation: 3 | 4 | 5;

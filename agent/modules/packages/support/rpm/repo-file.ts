@@ -39,7 +39,10 @@ export class RepoFile {
     });
   }
 
-  /** With a section that has exactly these settings. `equals` is what stands between a key and its value. */
+  /**
+   * With a section that has exactly these settings. `equals` is what stands between a key and its
+   * value.
+   */
   with(name: string, settings: Settings, equals: string): RepoFile {
     const [old, repeated] = this.sections.filter((section) => section.name === name);
     // A section that comes again overrides the first.
@@ -69,7 +72,9 @@ export class RepoFile {
   }
 }
 
-/** Writes a file, or deletes it if it has no repository left. A password is kept out of `--diff`. */
+/**
+ * Writes a file, or deletes it if it has no repository left. A password is kept out of `--diff`.
+ */
 export function* saveRepoFile(
   task: Task,
   path: string,

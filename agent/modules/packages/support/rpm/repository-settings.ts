@@ -1,6 +1,9 @@
 import type { Options } from '../../../kit/options.ts';
 
-/** The options of `yum_repository` that become settings of the same name. One that is not given is not written. */
+/**
+ * The options of `yum_repository` that become settings of the same name. One that is not given is
+ * not written.
+ */
 export const REPOSITORY_SETTINGS = {
   async: { type: 'bool', doc: 'Downloads in parallel.' },
   bandwidth: { type: 'str', doc: 'The bytes a second that a `throttle` in per cent refers to.' },
