@@ -50,8 +50,8 @@ export default defineModule({
       type: 'str',
       aliases: ['regex'],
       doc:
-        'The last line that matches is replaced; with `state: ' +
-        'absent`, all that match are removed.',
+        'The last line that matches is replaced; with ' +
+        '`state: absent`, all that match are removed.',
     },
     search_string: { type: 'str', doc: 'As `regexp`, but plain text to find in a line.' },
     backrefs: {

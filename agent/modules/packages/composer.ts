@@ -174,8 +174,8 @@ export default defineModule({
       'Any other is always `changed`.',
     '`create-project` does nothing where `working_dir` has a composer.json.',
     "Check mode uses Composer's `--dry-run`, and skips a command that has none.",
-    'As root, Composer loads plugins only with `COMPOSER_ALLOW_SUPERUSER: ' +
-      "1` in the task's `environment`.",
+    'As root, Composer loads plugins only with ' +
+      "`COMPOSER_ALLOW_SUPERUSER: 1` in the task's `environment`.",
   ],
   testedWith: 'Composer 2.5 and 2.8',
   options: OPTIONS,

@@ -68,8 +68,8 @@ export default defineModule({
     'A unit with no [Install] section is `ok` whatever `enabled` says; `enabled: false` warns.',
     '`enabled: true` wants every link that the [Install] section names, ' +
       'and one that outlives a reboot.',
-    '`enabled: false` also removes the links of a masked unit. It and `masked: ' +
-      'false` also undo `--runtime`.',
+    '`enabled: false` also removes the links of a masked unit. It and ' +
+      '`masked: false` also undo `--runtime`.',
     'With `scope: global` there is no manager: ' +
       '`daemon_reload` only warns, and `state` is an error.',
     'A unit can be enabled through an alias, such as `sshd` for `ssh`.',

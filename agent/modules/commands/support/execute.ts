@@ -98,8 +98,9 @@ export function* execute(
       throw new ModuleFailure(message, { cmd, rc, stdout: '', stderr: '', hint, changed: true });
     }
     if (!(error instanceof LaunchError)) throw error;
-    const [rc, reason] =
-      error.code === 'ENOENT' ? [2, 'No such file or directory'] : [13, 'Permission denied'];
+    const isMissing = error.code === 'ENOENT';
+    const rc = isMissing ? 2 : 13;
+    const reason = isMissing ? 'No such file or directory' : 'Permission denied';
     const isKnown = error.code === 'ENOENT' || error.code === 'EACCES';
     throw new ModuleFailure(isKnown ? `[Errno ${rc}] ${reason}: b'${argv[0]}'` : error.message, {
       cmd,
@@ -120,7 +121,10 @@ export function* execute(
   };
 }
 
-/** What a command is in check mode: a change if a guard says that it would run, and otherwise unknown. */
+/**
+ * What a command is in check mode: a change if a guard says that it would run, and otherwise
+ * unknown.
+ */
 export function* predict({ creates, removes }: Partial<Guards>): SyncPlan<Fields> {
   yield { kind: 'action', ...COMMAND_STEP, perform: () => {} };
   return creates || removes ? { changed: true } : { changed: false, skipped: true };
