@@ -89,5 +89,4 @@
   - sysvinit
   - ufw
   - undo
-  - upgrade
   - user
