@@ -212,6 +212,9 @@
 - name: other commands, a switch and a stamp file
   cron: "@daily root [ -e /etc/hold ] || ansible-pull -U URL && curl -s https://ping.example.com; date > /run/stamp"
   refuses: "[ -e /etc/hold ]\n  /etc/cron.d/pull:1: curl -s https://ping.example.com\n  /etc/cron.d/pull:1: writing to /run/stamp"
+- name: conditions that are no lock, but not a filter of the output
+  cron: "@daily root grep -q on /etc/switch && ! pgrep backup && ansible-pull -U URL | grep -v ok | tee /run/last"
+  refuses: "pull:1: grep -q on /etc/switch\n  /etc/cron.d/pull:1: pgrep backup\n  /etc/cron.d/pull:1: tee /run/last"
 - name: other commands, with --drop-extras
   cron: "@daily root apt-get update && ansible-pull -oU URL"
   request: {dropsExtras: true}

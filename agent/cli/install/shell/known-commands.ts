@@ -3,7 +3,7 @@ import { basename, dirname, resolve } from 'node:path';
 import { fqdn, hostname, nodename } from '../../../facts/names.ts';
 import type { Machine } from '../machine.ts';
 import type { Field, ShellState } from './state.ts';
-import type { Status } from './trace.ts';
+import type { Status, Trace } from './trace.ts';
 
 export interface Effect {
   readonly status: Status;
@@ -12,9 +12,9 @@ export interface Effect {
 }
 
 /** They print or log, and change nothing. */
-const TALKERS = /^(echo|printf|date|logger|ts|cat|tee|grep|sed|awk|cut|tr|head|tail|systemd-cat)$/;
-/** Scripts use them to keep two runs apart. */
-const LOCK_TESTS = /^(flock|pgrep|pidof)$/;
+const TALKERS = /^(echo|printf|date|logger|ts|cat|cut|tr|head|tail|systemd-cat)$/;
+/** After ansible-pull they filter its output. Before it, they may decide whether it runs. */
+const FILTERS = /^(grep|sed|awk)$/;
 const OWN_REQUIREMENTS = /(^|\/)requirements\.ya?ml$/;
 
 const HOST_NAMES: Readonly<Record<string, () => string>> = {
@@ -98,23 +98,30 @@ function installsRequirements(args: readonly string[]): boolean {
   return action === 'install' && flag === '-r' && OWN_REQUIREMENTS.test(file) && more.length === 0;
 }
 
+/** A lock, or a look for ansible-pull or for the script itself among the processes. */
+function keepsRunsApart(name: string, args: readonly string[], state: ShellState): boolean {
+  const script = basename(state.args[0]?.text ?? '');
+  const isOwn = (arg: string): boolean => arg.includes('ansible') || basename(arg) === script;
+  return name === 'flock' || (/^(pgrep|pidof)$/.test(name) && args.some(isOwn));
+}
+
 /** Undefined for a command that may do anything. */
 export function effectOf(
   argv: readonly Field[],
   state: ShellState,
-  machine: Machine,
+  { machine, pulls }: Trace,
 ): Effect | undefined {
   const [program = '', ...args] = argv.map(({ text }) => text);
   const name = basename(program);
   if (name === 'true' || name === ':') return { status: true };
   if (name === 'sleep')
     return { status: true, note: "sleep is left out: 'splay' spreads a fleet's runs" };
-  if (LOCK_TESTS.test(name))
+  if (keepsRunsApart(name, args, state))
     return { status: undefined, note: `${name} is not needed: kedge makes one run at a time` };
-  if (TALKERS.test(name)) {
-    const editsFile = name === 'sed' && args.some((arg) => /^-\w*i|^--in-place/.test(arg));
-    return editsFile ? undefined : { status: /^(grep|cat)$/.test(name) ? undefined : true };
-  }
+  const writesLog = name === 'tee' && args.every((arg) => /^-|^\/dev\/|log/i.test(arg));
+  if (TALKERS.test(name) || writesLog) return { status: true };
+  const editsFile = name === 'sed' && args.some((arg) => /^-\w*i|^--in-place/.test(arg));
+  if (FILTERS.test(name) && pulls.length > 0 && !editsFile) return { status: undefined };
   if (argv.some(({ isUnknown }) => isUnknown)) return undefined;
   if (name === 'ansible-galaxy' && installsRequirements(args)) {
     const note = "ansible-galaxy is left out: kedge installs the repository's requirements.yml";

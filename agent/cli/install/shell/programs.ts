@@ -31,7 +31,7 @@ export class Programs {
     const launch = launchOf(argv);
     if (launch && launch.argv.length > 0) return this.followLaunch(launch, argv, context);
     if (SHELL.test(basename(program.text))) return this.followShell(argv, context);
-    const effect = effectOf(argv, context.state, machine);
+    const effect = effectOf(argv, context.state, this.trace);
     if (effect) {
       context.printed?.push(effect.output);
       if (effect.note !== undefined) this.trace.notes.add(effect.note);
