@@ -93,15 +93,14 @@ function installFlags(options: CpanmOptions): string[] {
 
 /** Whether the module is at the version of the distribution that cpanm would take. */
 async function isCurrent(task: Task, options: CpanmOptions, program: string): Promise<boolean> {
-  const { name = '', from_path: path, installdeps } = options;
-  const held = path || installdeps ? undefined : await installedVersion(task, options, name);
+  const { name = '', from_path: path, installdeps, version = '' } = options;
+  const [, operator = '', bound] = /^(@|~?==|~?>=|~)?\s*([v\d._]*)$/.exec(version) ?? [];
+  // Any other range is for cpanm to judge.
+  if (path || installdeps || bound === undefined) return false;
+  const held = await installedVersion(task, options, name, bound);
   if (held === undefined) return false;
-  const { stdout } = await task.probe([
-    program,
-    ...sourceFlags(options),
-    '--info',
-    targetOf(options),
-  ]);
+  if (/@|==/.test(operator)) return held === bound;
+  const { stdout } = await task.probe([program, ...sourceFlags(options), '--info', name]);
   return /-v?([\d._]+)\.(?:tar\.\w+|tgz|zip)$/m.exec(stdout)?.[1] === held.replace(/^v/, '');
 }
 
@@ -114,7 +113,7 @@ export default defineModule({
     'A folder, an archive or a URL is installed on every run, ' +
       'and is `changed` only where a file differs. In Ansible it always is.',
     'Check mode, which Ansible lacks, asks the index for the version of a module. ' +
-      'For any other target, and for `installdeps`, it predicts a change.',
+      'For any other target, a range of versions and `installdeps`, it predicts a change.',
   ],
   testedWith: 'cpanminus 1.70, with a mirror on disk',
   options: OPTIONS,
