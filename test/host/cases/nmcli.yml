@@ -3,7 +3,7 @@ setup: |
   printf '[main]\nno-auto-default=*\n[device]\nmatch-device=kt0\nmanaged=1\n' > /etc/NetworkManager/conf.d/kt.conf
   ip link add kt0 type veth peer name kt1; ip link set kt1 up
   systemctl restart NetworkManager
-  printf '#!/bin/sh\nnmcli --show-secrets --escape no -g "$2" connection show "$1" | xargs -d "\\n"' > /usr/local/bin/shown
+  printf '#!/bin/sh\nnmcli --escape no -g "$2" connection show "$1" | xargs -d "\\n"' > /usr/local/bin/shown
   chmod +x /usr/local/bin/shown
 cases:
   - name: makes a wired connection, which settles however it is spelled
@@ -50,7 +50,8 @@ cases:
          wifi: {hidden: true, powersave: 2, unheard-of: 1}, wifi_sec: {key-mgmt: wpa-psk, psk: "open  'sesame'", proto: [rsn]}}
     result: ["'sesame' not in result | string"]
     check: |
-      test "$(shown home 802-11-wireless.ssid,802-11-wireless-security.psk)" = "my net open  'sesame'"
+      test "$(shown home 802-11-wireless.ssid)" = "my net"
+      grep -x "psk=open  'sesame'" /etc/NetworkManager/system-connections/home.*
       test -z "$(grep -rl sesame /root /var/lib/kedge)"
     differs: Ansible does not settle.
   - name: fails on a key that is too short
@@ -83,8 +84,9 @@ cases:
       shown bond bond.options | grep 'mode=active-backup.*miimon=50'
       test "$(shown bridge bridge.stp,802-3-ethernet.mtu) $(shown bridgeport bridge-port.path-cost)" = 'no 1400 5'
       test "$(shown team team.runner) $(shown vlan vlan.id) $(shown vxlan ipv4.method)" = 'lacp 4 manual'
-      test "$(shown gre ip-tunnel.input-key) $(shown gsm gsm.pin) $(shown vrf vrf.table)" = '4711 1234 10'
-      shown wg wireguard.fwmark,wireguard.private-key | grep 0x10 | grep YAnz
+      test "$(shown gre ip-tunnel.input-key) $(shown wg wireguard.fwmark) $(shown vrf vrf.table)" = '4711 0x10 10'
+      grep -x pin=1234 /etc/NetworkManager/system-connections/gsm.*
+      grep ^private-key=YAnz /etc/NetworkManager/system-connections/wg.*
       shown vpn vpn.data | grep -F 'gateway = a\,b'
     differs: Ansible drops some of these.
   - name: a task without a type keeps a bond's mode

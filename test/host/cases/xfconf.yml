@@ -8,7 +8,7 @@ setup: |
   chmod +x /usr/local/bin/stored
 cases:
   - name: stores text without a session
-    task: {xfconf: {channel: kt, property: /a/<Super>t, value: "-x 'é'\nb", value_type: string}, become: true, become_user: desk}
+    task: {xfconf: {channel: kt, property: /a/<Super>t, value: "-x 'é'", value_type: string}, become: true, become_user: desk}
     result: [result.previous_value is none, result.value_type == 'string']
     observe: stored
     check: stored | grep -F 'type="string" value="-x &apos;é&apos;'

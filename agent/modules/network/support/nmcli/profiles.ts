@@ -5,9 +5,11 @@ import { removeScratch, scratchFolder } from '../../../../host/temporary.ts';
 import { probeFailure } from '../../../kit/probe-failure.ts';
 import type { Task } from '../../../kit/task.ts';
 import type { Properties } from './properties.ts';
+import { isSecret } from './spelling.ts';
 
 export const NMCLI = ['nmcli', '--colors', 'no'];
 const TERSE = [...NMCLI, '--terse', '--escape', 'no'];
+const MOST_READS = 5;
 
 export interface Profile {
   uuid: string;
@@ -29,7 +31,7 @@ export function showCommand(uuid: string, property: string): string[] {
   return [...TERSE, '--fields', property, 'connection', 'show', 'uuid', uuid];
 }
 
-export async function readProfile(task: Task, uuid: string): Promise<Properties> {
+async function readOnce(task: Task, uuid: string): Promise<Properties> {
   const argv = [
     ...TERSE,
     '--show-secrets',
@@ -48,6 +50,16 @@ export async function readProfile(task: Task, uuid: string): Promise<Properties>
   // It moves by itself while the connection is up.
   properties.delete('connection.timestamp');
   return properties;
+}
+
+/** A few times in a hundred, nmcli prints a profile without its secrets. */
+export async function readProfile(task: Task, uuid: string): Promise<Properties> {
+  for (let attempt = 1; ; attempt++) {
+    const properties = await readOnce(task, uuid);
+    const secrets = [...properties].filter(([name]) => isSecret(name));
+    const isWhole = secrets.length === 0 || secrets.some(([, value]) => value !== '');
+    if (isWhole || attempt === MOST_READS) return properties;
+  }
 }
 
 /** The editor keeps a history of what it is told, which must not outlast it. */
