@@ -93,6 +93,12 @@ async function* create(task: Task, wanted: Wanted, kind: FilesystemKind): Plan {
     description: `make a file system (${fstype}) on ${dev}`,
   });
   if (task.checkMode) return;
+  if ((await signatureOf(task, dev)).isAmbiguous) {
+    const others = `no${kind.signatures.join(',')}`;
+    yield* runCommand(task, ['wipefs', '--all', '--types', others, dev], {
+      description: `wipe the old signatures that ${kind.make[0]} has left on ${dev}`,
+    });
+  }
   // The next run would take anything else for an empty device, or for another's.
   const { type = 'nothing' } = await signatureOf(task, dev);
   if (!kind.signatures.includes(type)) {
@@ -143,7 +149,7 @@ export default defineModule({
     "Debian's programs for ext, xfs, btrfs, f2fs, vfat and swap, on image files only; stand-ins " +
     'for growing what is mounted; not bcachefs, lvm, ocfs2 or reiserfs, nor growing vfat',
   notes: [
-    'Without `force` it formats only a device on which blkid finds nothing. Unlike Ansible, it ' +
+    'Without `force` it formats only a device on which blkid and wipefs find nothing. Unlike Ansible, it ' +
       'also stops at a partition table, at several signatures, and at a device that it cannot read.',
     'It never formats or wipes what is mounted or in use as swap.',
     'A `uuid` that the file system has already is no change. As in Ansible, an existing lvm volume ' +

@@ -38,7 +38,12 @@ cases:
     observe: *images
     fails: more than one file system
     differs: *formats
-  - name: nor over what it cannot read
+  - name: with force, leaves neither of them
+    task: {filesystem: {dev: /srv/images/twice, fstype: vfat, force: true}}
+    settles: false
+    check: test "$(wipefs -i -O TYPE /srv/images/twice | sort -u)" = vfat
+    differs: Ansible leaves the mark of btrfs.
+  - name: does not format what it cannot read
     setup: chmod 622 /srv/images/swap
     task: {filesystem: {dev: /srv/images/swap, fstype: ext4}, become: true, become_user: daemon}
     observe: *images

@@ -25,7 +25,12 @@ export async function signatureOf(task: Task, dev: string): Promise<Signature> {
   if (!mayAccess(dev, constants.R_OK)) throw new ModuleFailure(`Cannot read ${dev}`);
   const result = await task.probe(['blkid', '-p', '-o', 'export', dev]);
   if (result.rc === BLKID_FOUND_SEVERAL) return { isAmbiguous: true };
-  if (result.rc === BLKID_FOUND_NOTHING && result.stderr === '') return {};
+  if (result.rc === BLKID_FOUND_NOTHING && result.stderr === '') {
+    // The blkid of Debian 13 says the same of a device with several signatures.
+    const marks = await task.probe(['wipefs', '--no-act', dev]);
+    if (marks.rc !== 0) throw programFailure(`Could not tell what ${dev} holds`, marks);
+    return { isAmbiguous: marks.stdout.trim() !== '' };
+  }
   if (result.rc !== 0) throw programFailure(`Could not tell what ${dev} holds`, result);
   const field = (name: string): string | undefined =>
     new RegExp(`^${name}=(.+)`, 'm').exec(result.stdout)?.[1];
