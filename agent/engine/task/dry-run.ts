@@ -4,10 +4,8 @@ import { Overlay } from '../../host/overlay/overlay.ts';
 import type { StepNotice } from '../../modules/kit/run-plan.ts';
 import { parseBoolean } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
-import { repr } from '../../values/repr.ts';
 import type { RunState } from '../run-state.ts';
 import type { TaskCall } from './item-run.ts';
-import { isSet, statusOf } from './results.ts';
 
 interface Overlays {
   /** What the real run would have made. It stays empty unless the whole run is a check. */
@@ -59,21 +57,6 @@ async function ask(overlays: Overlays, work: () => Promise<Dict>): Promise<Dict>
   return result;
 }
 
-/** For a loop in check mode, the options with which its items have been `changed`. */
-const changingItems = new WeakMap<TaskCall, Set<string>>();
-
-/**
- * As in Ansible, each item of a loop that would change the host says so, even where an earlier item
- * has planned the very same. The task as a whole has changed either way.
- */
-export function withRepeatedChange(call: TaskCall, options: Dict, result: Dict): Dict {
-  const changing = changingItems.get(call);
-  if (!changing) return result;
-  const key = repr(options);
-  if (isSet(result, 'changed')) changing.add(key);
-  return changing.has(key) && statusOf(result) === 'ok' ? result.set('changed', true) : result;
-}
-
 /**
  * Runs a task's module, in check mode through the overlay. A task that really acts sees only the
  * real host.
@@ -89,11 +72,7 @@ export function withOverlay(
   if (!overlays) return work();
   const endsRow = followsRun(call, checkMode);
   if (endsRow) overlays.row = undefined;
-  if (!checkMode) {
-    changingItems.delete(call);
-    return work();
-  }
-  if (call.task.loop && !changingItems.has(call)) changingItems.set(call, new Set());
+  if (!checkMode) return work();
   if (endsRow) return foresee(overlays.run, work);
   const isInherited = call.task.outerContext.keywords.check_mode !== undefined;
   return isInherited ? foresee((overlays.row ??= overlays.run.copy()), work) : ask(overlays, work);

@@ -17,7 +17,6 @@ import type { HostState } from '../host-state.ts';
 import type { LayeredScope } from '../variables/scope.ts';
 import { renderOptions, renderParams } from './arguments.ts';
 import { firstFalse } from './conditions.ts';
-import { withRepeatedChange } from './dry-run.ts';
 import { Keywords } from './keywords.ts';
 import { prepareModule } from './module-call.ts';
 import { delegatedVariables } from './placement.ts';
@@ -131,8 +130,7 @@ async function runWithRetries(
   for (let count = 1; ; count++) {
     itemRun.variables = [];
     itemRun.error = undefined;
-    const result = shapeModuleResult(await runModule());
-    itemRun.result = completeResult(withRepeatedChange(call, itemRun.args, result), playRun.site);
+    itemRun.result = completeResult(shapeModuleResult(await runModule()), playRun.site);
     if (isSet(itemRun.result, 'unreachable')) return;
     if (retries > 0) itemRun.result.set('attempts', count);
     if (applyConditions(call, itemRun, scope, register) || retries === 0) return;

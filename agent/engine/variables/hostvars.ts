@@ -34,11 +34,15 @@ export class ScopeVariables extends RenderedDict {
   }
 
   private read(name: string): Value {
-    const { value, tainted } = this.templar.track(() => this.templar.variable(name) ?? null);
+    const { value, tainted } = this.templar.track(() => this.valueOrText(name));
     if (tainted) this.tainted.add(name);
-    // As in Ansible, one variable that cannot be rendered here does not break a dump of them all.
+    return value;
+  }
+
+  /** As in Ansible, one variable that cannot be rendered here does not break a dump of them all. */
+  private valueOrText(name: string): Value {
+    const value = this.templar.variable(name) ?? null;
     if (!(value instanceof Undefined) || behaves('lazyVariables')) return value;
-    this.tainted.add(name);
     return this.asWritten(this.templar.scope.variable(name) ?? null);
   }
 

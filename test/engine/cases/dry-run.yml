@@ -66,11 +66,3 @@
     - debug: {msg: "{{ [asked_again, built_on, in_block, after_block] | map(attribute='changed') | join(' ') }}"}
     - debug: {msg: "{{ real.stat.exists }} {{ alone is failed }}"}
   says: [True True False True, False True]
-
-- name: in a check, an item that repeats an earlier one is changed too
-  args: [-i, "localhost,", -c, local, --check]
-  files: {same: a}
-  tasks: |
-    - {copy: {dest: "./{{ item }}", content: a}, loop: [new, same, new, same], register: copied}
-    - debug: {msg: "{{ copied.results | map(attribute='changed') | join(' ') }}"}
-  says: [True False True False]

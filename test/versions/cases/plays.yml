@@ -201,11 +201,13 @@
 - name: a copy of a host's variables is a dict, even where one of them has an undefined part
   args: [-i, hosts.yml, -c, local]
   files:
-    hosts.yml: 'all: {hosts: {localhost: {part: {raw: !unsafe text, bad: "{{ nope }}"}}}}'
+    hosts.yml: 'all: {hosts: {localhost: {part: {raw: !unsafe text, bad: "{{ nope }}"}, later: ["v{{ n }}"]}}}'
   tasks: |
     - set_fact: {copied: "{{ hostvars.localhost }}"}
     - debug: {msg: "{{ copied is mapping }} {{ copied.part.raw }}"}
-  says: [True text]
+    - set_fact: {kept: "{{ hostvars.localhost.later }}"}
+    - {debug: {msg: "{{ kept[0] }}"}, vars: {n: 1}}
+  says: [True text, v1]
 
 - name: as 2.20, a limit ends a template even where the result is not used
   env: {KEDGE_ANSIBLE_VERSION: "2.20"}
