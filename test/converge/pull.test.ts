@@ -210,9 +210,13 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
 
   test('a probe says which playbook this host would run', async () => {
     const site = makeRepository(saying('good'));
+    const seen = [];
     const probe = (more = {}) =>
-      probeRepository(defaultSettings({ repo: site.path, ...more }), assert.fail);
-    assert.deepEqual(await probe(), { commit: site.head(), playbooks: ['local.yml'] });
+      probeRepository(defaultSettings({ repo: site.path, ...more }), assert.fail, (found) =>
+        seen.push([found.commit, found.playbooks]),
+      );
+    await probe();
+    assert.deepEqual(seen, [[site.head(), ['local.yml']]]);
     await assert.rejects(probe({ playbooks: ['locale.yml'] }), {
       hint: "Did you mean 'local.yml'?",
     });

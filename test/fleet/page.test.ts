@@ -5,7 +5,7 @@ import { Reports } from '../../agent/fleet/repository.ts';
 import { findProgram } from '../../agent/host/programs.ts';
 import { defaultSettings } from '../../agent/settings/settings.ts';
 import { scratch } from '../support/kedge.ts';
-import { needs } from '../support/needs.ts';
+import { slow } from '../support/needs.ts';
 import { sampleHost } from './sample-fleet.ts';
 import { makeFleet, sampleReport } from './support.ts';
 
@@ -14,7 +14,7 @@ const MARKUP =
 
 test(
   'the page shows a fleet in a real browser, and what hosts say stays text',
-  needs('git', 'chromium'),
+  slow('git', 'chromium'),
   async (t) => {
     const { path, desk } = await makeFleet(t);
     const folder = scratch();

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { kedge, root, scratch } from '../support/kedge.ts';
-import { needs } from '../support/needs.ts';
+import { slow } from '../support/needs.ts';
 import { until } from '../support/until.ts';
 import { makeFleet } from './support.ts';
 
@@ -40,7 +40,7 @@ async function startPrometheus(t, origins: string[]): Promise<string> {
 
 test(
   'the fleet and the dashboard are read from a real Prometheus',
-  needs('git', 'prometheus'),
+  slow('git', 'prometheus'),
   async (t) => {
     const { push, host } = await makeFleet(t);
     const good = push('one');

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { moduleNames } from '../../agent/modules/find.ts';
 import { kedge, root, run, scratch } from '../support/kedge.ts';
+import { slow } from '../support/needs.ts';
 
 test('kedge doc shows a module as text and as JSON', async () => {
   assert.match(
@@ -20,7 +21,7 @@ test('kedge doc lists every module', async () => {
   assert.deepEqual(listed.map((name) => name.replace(/.*\./, '')).sort(), moduleNames().sort());
 });
 
-test('the reference names every module, and its check sees a stale page', async () => {
+test('the reference names every module, and its check sees a stale page', slow(), async () => {
   const folder = scratch();
   const reference = (...args: string[]) =>
     run(process.execPath, ['--import', 'tsx', 'scripts/reference.ts', ...args, folder], {

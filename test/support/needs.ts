@@ -7,3 +7,8 @@ export function needs(...programs: string[]) {
     skip: missing.length > 0 && process.env.CI !== 'true' && `needs ${missing.join(' and ')}`,
   };
 }
+
+/** The same for a test that `npm test` has no time for. CI runs it. */
+export function slow(...programs: string[]) {
+  return process.env.KEDGE_TEST_SLOW ? needs(...programs) : { skip: 'needs KEDGE_TEST_SLOW=1' };
+}

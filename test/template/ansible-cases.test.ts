@@ -10,6 +10,7 @@ import { KedgeError } from '../../agent/values/errors.ts';
 import { Unsafe } from '../../agent/values/value.ts';
 import { root, writeFiles } from '../support/kedge.ts';
 import { openSite } from '../support/site.ts';
+import { slow } from '../support/needs.ts';
 
 const { cwd, site } = openSite({});
 const folder = join(__dirname, 'ansible-cases');
@@ -50,7 +51,7 @@ test('each group lists the plugins that it loads, and the manual names them', ()
   }
 });
 
-test('no plugin crashes on a value of the wrong kind', () => {
+test('no plugin crashes on a value of the wrong kind', slow(), () => {
   const values = [
     'none',
     '-1',
