@@ -6,8 +6,10 @@
   - apt_sources
   - archives
   - at
+  - aur
   - become
   - capabilities
+  - composer
   - crontab
   - dconf
   - debconf
@@ -23,6 +25,8 @@
   - flatpak
   - gem
   - group
+  - homebrew
+  - inquiries
   - iptables
   - move
   - mysql
@@ -32,6 +36,7 @@
   - pacman
   - patch
   - pip
+  - pipx
   - postgresql
   - postgresql_objects
   - selinux
@@ -45,6 +50,7 @@
   - undo
   - upgrade
   - user
+  - web_services
 13:
   - acl
   - apache2_module
@@ -55,6 +61,7 @@
   - at
   - become
   - capabilities
+  - cargo
   - crontab
   - dconf
   - debconf
@@ -73,6 +80,7 @@
   - mysql
   - mysql_queries
   - new-host
+  - nmcli
   - openrc
   - pacman
   - patch
@@ -90,3 +98,4 @@
   - ufw
   - undo
   - user
+  - xfconf
