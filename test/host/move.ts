@@ -190,7 +190,10 @@ function ringChecks() {
     push('second', '');
     await host.sh('kedge sync');
     await host.waitFor(`systemctl -q is-active ansible-pull.timer && ! ${AGENTS}`);
-    await host.waitFor('test "$(journalctl -u ansible-pull | grep -c failed=0)" -ge 2', 240);
+    await host.waitFor(
+      'test "$(journalctl -u ansible-pull -o cat | grep -c ^ring.*failed=0)" -ge 2',
+      240,
+    );
     await applied('second');
     await host.sh('systemctl is-enabled ansible-pull.timer; ! systemctl is-enabled kedge');
   });
