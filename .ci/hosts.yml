@@ -62,6 +62,7 @@
   - become
   - capabilities
   - cargo
+  - cpanm
   - crontab
   - dconf
   - debconf
