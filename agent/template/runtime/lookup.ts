@@ -6,6 +6,7 @@ import { repr, str } from '../../values/repr.ts';
 import { Undefined, type Value } from '../../values/value.ts';
 import { UnknownPlugin } from '../plugin-names.ts';
 import type { TemplateContext } from '../plugin.ts';
+import { withLists } from '../stored.ts';
 import { asText, type Arguments } from './arguments.ts';
 import { Range } from './collections.ts';
 import { unroll } from './sequences.ts';
@@ -45,7 +46,9 @@ export function lookupFunction(
 
   let found: Value[];
   try {
-    found = context.lookup(asText(name), terms, keywords);
+    // Up to 2.18 the terms are copied as a variable is.
+    const given = behaves('nativeValues') ? terms : terms.map(withLists);
+    found = context.lookup(asText(name), given, keywords);
   } catch (error) {
     const tolerated = errors === 'ignore' || errors === 'warn';
     if (
