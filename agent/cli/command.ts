@@ -7,6 +7,8 @@ export interface Flag {
   /** What stands for its value in the help, such as FILE. */
   readonly value?: string;
   readonly help: string;
+  /** It came after the first release, so an abbreviation that fits an older flag stays that one's. */
+  readonly isNewer?: boolean;
 }
 
 export type Flags = Readonly<Record<string, Flag>>;
@@ -44,4 +46,10 @@ export type InternalCommand = (args: string[]) => number | Promise<number>;
 
 export function defineCommand<const Specs extends Flags>(command: Command<Specs>): Command {
   return command as Command;
+}
+
+/** Marks each of these flags as `isNewer`. */
+export function newer<const Specs extends Flags>(specs: Specs): Specs {
+  const marked = Object.entries(specs).map(([name, flag]) => [name, { ...flag, isNewer: true }]);
+  return Object.fromEntries(marked) as Specs;
 }

@@ -14,13 +14,15 @@ export function takesValue({ type }: Flag): boolean {
 }
 
 /** The flag that a spelling stands for. As with Ansible's commands, a long one may be cut short. */
-function resolve(spelling: string, names: ReadonlyMap<string, string>): string {
+function resolve(spelling: string, names: ReadonlyMap<string, string>, specs: Flags): string {
   const exact = names.get(spelling);
   if (exact !== undefined) return exact;
   const longer = [...names.keys()].filter(
     (name) => spelling.startsWith('--') && name.startsWith(spelling),
   );
-  const [only, ...others] = new Set(longer.map((name) => names.get(name)));
+  const fitting = [...new Set(longer.map((name) => names.get(name) ?? ''))];
+  const older = fitting.filter((name) => !specs[name]?.isNewer);
+  const [only, ...others] = older.length > 0 ? older : fitting;
   if (only === undefined)
     throw new UsageError(`unrecognized arguments: ${spelling}`, suggest(spelling, names.keys()));
   if (others.length > 0)
@@ -46,7 +48,7 @@ export function parseFlags<Specs extends Flags>(
   }
   const end = args.includes('--') ? args.indexOf('--') : args.length;
   const spelledOut = args.map((arg, at) =>
-    at < end ? arg.replace(/^--[\w-]+(?==|$)/, (long) => `--${resolve(long, names)}`) : arg,
+    at < end ? arg.replace(/^--[\w-]+(?==|$)/, (long) => `--${resolve(long, names, specs)}`) : arg,
   );
   const { tokens, positionals } = parseArgs({
     args: spelledOut,
@@ -56,7 +58,7 @@ export function parseFlags<Specs extends Flags>(
   });
   for (const token of tokens) {
     if (token.kind !== 'option') continue;
-    const name = resolve(token.rawName, names);
+    const name = resolve(token.rawName, names, specs);
     const flag = specs[name] as Flag;
     const sofar = flags[name];
     if (takesValue(flag) !== (token.value !== undefined)) {

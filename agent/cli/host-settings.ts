@@ -24,6 +24,7 @@ export const STATE_FLAG = {
 export const NOW_FLAG = {
   now: {
     type: 'boolean',
+    isNewer: true,
     help: 'Take the newest commit at once: wait for no soak, window or canary.',
   },
 } as const;

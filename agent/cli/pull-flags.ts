@@ -76,6 +76,7 @@ export const PULL_FLAGS = {
   },
   reports: {
     type: 'string',
+    isNewer: true,
     value: 'URL',
     help: 'A second repository, to which this host reports for kedge fleet.',
   },

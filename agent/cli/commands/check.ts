@@ -27,12 +27,14 @@ export default defineCommand({
     json: { type: 'boolean', help: 'Print the verdict and the findings as JSON.' },
     format: {
       type: 'string',
+      isNewer: true,
       value: 'FORMAT',
       help: 'text, json, or annotations for CI: github or gitlab.',
     },
     'no-python': { type: 'boolean', help: 'Exit with 1 also where the repository needs Python.' },
     settings: {
       type: 'string',
+      isNewer: true,
       value: 'FILE',
       help: "Check this file of kedge's settings, in place of a repository.",
     },

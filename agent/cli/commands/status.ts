@@ -10,7 +10,7 @@ import { ownTarget } from '../install/target.ts';
 export default defineCommand({
   summary: 'Show the commit in force, the last result, the next run and what holds it up.',
   flags: {
-    strict: { type: 'boolean', help: 'End with 2 if the host has any trouble.' },
+    strict: { type: 'boolean', isNewer: true, help: 'End with 2 if the host has any trouble.' },
     ...JSON_FLAG,
     ...STATE_FLAG,
   },

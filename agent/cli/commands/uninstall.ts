@@ -12,10 +12,12 @@ export default defineCommand({
     purge: { type: 'boolean', help: 'Delete the settings and the state too.' },
     'to-cron': {
       type: 'boolean',
+      isNewer: true,
       help: 'Turn the ansible-pull job on again that kedge install --from-cron turned off.',
     },
     'run-as': {
       type: 'string',
+      isNewer: true,
       value: 'USER',
       help: 'Whose settings and state, if the units that ran as that user are gone already.',
     },

@@ -7,7 +7,7 @@ import { Dict } from '../../values/dict.ts';
 import { suggest } from '../../values/suggest.ts';
 import type { Value } from '../../values/value.ts';
 import { loadYaml } from '../../values/yaml/load.ts';
-import type { Flag, Flags, FlagValues } from '../command.ts';
+import { newer, type Flag, type Flags, type FlagValues } from '../command.ts';
 import { misuse, printWarning } from '../complaints.ts';
 import { overridesFrom, PULL_FLAGS } from '../pull-flags.ts';
 import { TIMING_FLAGS } from '../timing-flags.ts';
@@ -24,36 +24,41 @@ function text(value: string, help: string): Flag & { type: 'string' } {
 /** Each sets the key of its own name. */
 const KEY_FLAGS = {
   ...TIMING_FLAGS,
-  watch: { type: 'boolean', help: 'Repair a managed file as soon as it drifts.' },
-  host: text('NAME', "This machine's name in the inventory."),
-  'ansible-version': text('RELEASE', 'The release of Ansible to behave as, such as 2.18.'),
-  splay: text('DURATION', "Spread a fleet's polls and timed runs over this long. Default: 30s."),
-  soak: text('DURATION', 'Take a commit only after it has been known this long.'),
-  windows: { type: 'list', value: 'CRON', help: 'Take new commits only in these minutes.' },
-  after: text(
-    'PATTERN',
-    'Take a commit only after these hosts have passed it. It needs --reports.',
-  ),
-  'on-failure': text('keep|rollback', 'Whether to undo a new commit that fails. Default: keep.'),
-  lifeline: text('DURATION', 'Undo a commit that cuts off the repository this long. Default: 2m.'),
-  'max-reboots': text('COUNT', 'How often one commit may reboot the host. Default: 3.'),
-  'boot-deadline': text(
-    'DURATION',
-    'How long a run at boot waits for the repository. Default: 2m.',
-  ),
-  'stop-timeout': text('DURATION', 'How long a stopping agent waits for its task. Default: 60s.'),
-  'fetch-timeout': text('DURATION', 'The longest silence from the git server. Default: 60s.'),
-  'known-hosts': text('FILE', 'The known-hosts file for the git server.'),
-  'ssh-args': text('ARGS', 'More arguments for ssh to the git server.'),
-  'galaxy-server': text('URL', 'Where roles and collections come from.'),
-  listen: text('HOST:PORT', 'Serve /webhook, /metrics and /healthz at this address.'),
-  'webhook-secret-file': text('FILE', 'The secret with which the forge signs its webhooks.'),
-  'metrics-file': text('FILE', "A .prom file for node_exporter's textfile collector."),
-  'reports-token-file': text('FILE', 'As --token-file, for the repository of --reports.'),
-  'reports-private-key': text('FILE', 'As --private-key, for the repository of --reports.'),
-  'reports-signing-key': text('FILE', "The key that signs this host's reports."),
-  heartbeat: text('DURATION', 'How often to report with nothing new. Default: 30m.'),
-  history: text('COUNT', 'How many runs to keep. Default: 200.'),
+  ...newer({
+    watch: { type: 'boolean', help: 'Repair a managed file as soon as it drifts.' },
+    host: text('NAME', "This machine's name in the inventory."),
+    'ansible-version': text('RELEASE', 'The release of Ansible to behave as, such as 2.18.'),
+    splay: text('DURATION', "Spread a fleet's polls and timed runs over this long. Default: 30s."),
+    soak: text('DURATION', 'Take a commit only after it has been known this long.'),
+    windows: { type: 'list', value: 'CRON', help: 'Take new commits only in these minutes.' },
+    after: text(
+      'PATTERN',
+      'Take a commit only after these hosts have passed it. It needs --reports.',
+    ),
+    'on-failure': text('keep|rollback', 'Whether to undo a new commit that fails. Default: keep.'),
+    lifeline: text(
+      'DURATION',
+      'Undo a commit that cuts off the repository this long. Default: 2m.',
+    ),
+    'max-reboots': text('COUNT', 'How often one commit may reboot the host. Default: 3.'),
+    'boot-deadline': text(
+      'DURATION',
+      'How long a run at boot waits for the repository. Default: 2m.',
+    ),
+    'stop-timeout': text('DURATION', 'How long a stopping agent waits for its task. Default: 60s.'),
+    'fetch-timeout': text('DURATION', 'The longest silence from the git server. Default: 60s.'),
+    'known-hosts': text('FILE', 'The known-hosts file for the git server.'),
+    'ssh-args': text('ARGS', 'More arguments for ssh to the git server.'),
+    'galaxy-server': text('URL', 'Where roles and collections come from.'),
+    listen: text('HOST:PORT', 'Serve /webhook, /metrics and /healthz at this address.'),
+    'webhook-secret-file': text('FILE', 'The secret with which the forge signs its webhooks.'),
+    'metrics-file': text('FILE', "A .prom file for node_exporter's textfile collector."),
+    'reports-token-file': text('FILE', 'As --token-file, for the repository of --reports.'),
+    'reports-private-key': text('FILE', 'As --private-key, for the repository of --reports.'),
+    'reports-signing-key': text('FILE', "The key that signs this host's reports."),
+    heartbeat: text('DURATION', 'How often to report with nothing new. Default: 30m.'),
+    history: text('COUNT', 'How many runs to keep. Default: 200.'),
+  }),
 } as const satisfies Flags;
 
 export const SETTINGS_FLAGS = {
@@ -70,11 +75,13 @@ export const SETTINGS_FLAGS = {
   ...KEY_FLAGS,
   set: {
     type: 'list',
+    isNewer: true,
     value: 'KEY=YAML',
     help: 'Set any key of the settings file, such as alerts.',
   },
   unset: {
     type: 'list',
+    isNewer: true,
     value: 'KEY',
     help: 'Take a key out of the settings file, such as check.',
   },

@@ -15,23 +15,28 @@ import { ROOT_FLAG, targetOf, type Target } from './target.ts';
 export const INSTALL_FLAGS = {
   'from-cron': {
     type: 'boolean',
+    isNewer: true,
     help: "Take over this host's ansible-pull job, of cron or systemd, and turn that job off.",
   },
   job: {
     type: 'list',
+    isNewer: true,
     value: 'PLACE',
     help: 'With --from-cron: only the job in this file, at FILE:LINE, or of this unit.',
   },
   'drop-extras': {
     type: 'boolean',
+    isNewer: true,
     help: 'With --from-cron: go ahead although the job does more than run ansible-pull.',
   },
   'dry-run': {
     type: 'boolean',
+    isNewer: true,
     help: 'Install nothing, and show what the first run would change.',
   },
   'run-as': {
     type: 'string',
+    isNewer: true,
     value: 'USER',
     help: "Run the host's service as this user, with the settings and the state in their home.",
   },
