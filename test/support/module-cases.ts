@@ -116,7 +116,9 @@ async function runCase(spec, node, { observe }: Options) {
     return JSON.parse(readFileSync(resultFile, 'utf8'));
   };
   // A module does less for a task that registers nothing, so that way is tried wherever it can be.
-  const needsResult = spec.result || spec.fails !== undefined || /result/.test(node.get('task'));
+  // The recap then tells whether it changed, which it cannot for an include of several tasks.
+  const needsResult =
+    spec.result || spec.fails !== undefined || /result|include_/.test(node.get('task'));
   const applyPlainly = async () => {
     const output = await play('.plain.yml', []);
     return { changed: /^localhost +: ok=\d+ +changed=1 /m.test(output), output };
