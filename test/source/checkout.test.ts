@@ -181,12 +181,19 @@ describe('a checkout', needs('git'), () => {
     };
     const remove = (name: string) => () =>
       fs.rmSync(join(checkout.path, name), { recursive: true });
+    // Whether a read meets a spoilt pack depends on the packs' names. A loose object is read first.
+    const spoilLoose = () => {
+      const id = git(site.path, ['rev-parse', 'HEAD:f100']);
+      const folder = join(checkout.path, '.git/objects', id.slice(0, 2));
+      fs.mkdirSync(folder, { recursive: true });
+      fs.writeFileSync(join(folder, id.slice(2)), 'x');
+    };
     const damages = [
       spoil(/^objects.*pack$/, 'PACK'),
       spoil(/^objects.*idx$/, ''),
       spoil(/^(HEAD|config|shallow|index|refs\/.*)$/, '\0\0garbage'),
       () => {},
-      spoil(/^objects\/..\//, 'x'),
+      spoilLoose,
       remove('.git/objects'),
       remove('.git'),
       spoil(/./, ''),
