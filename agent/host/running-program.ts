@@ -21,6 +21,8 @@ export interface Running {
   readonly kill: () => void;
 }
 
+export type Started = Pick<Running, 'status' | 'kill'>;
+
 /** The program could not be started at all. */
 export class LaunchError extends KedgeError {
   readonly code: string | undefined;
@@ -43,10 +45,7 @@ export function inputBytes(input: string | Buffer | undefined): Buffer | undefin
   return typeof input === 'string' ? encodeText(input) : input;
 }
 
-export function statusOfChild(
-  program: string,
-  child: ChildProcess,
-): Pick<Running, 'status' | 'kill'> {
+export function statusOfChild(program: string, child: ChildProcess): Started {
   return {
     status: new Promise((resolve, reject) => {
       child.on('error', (error) => reject(new LaunchError(program, error)));

@@ -7,7 +7,7 @@ import { Launcher } from './launcher.ts';
 import { closePipes, openPipe, reusePipes, takePipes, type Pipes } from './pipes.ts';
 import { findProgram, runProgram, runProgramSync } from './programs.ts';
 import type { ProgramOptions, ProgramResult, SyncOptions } from './programs.ts';
-import { resultOf, statusOfChild, type Running } from './running-program.ts';
+import { resultOf, statusOfChild, type Started } from './running-program.ts';
 
 /** Starting a launcher takes as long as it saves on this many programs. */
 const PROGRAMS_BEFORE_LAUNCHER = 2;
@@ -32,8 +32,6 @@ function release(pipes: Pipes, isUnused: boolean): void {
 function absolute(folder = ''): string {
   return folder.startsWith('/') ? folder : `/proc/${process.pid}/cwd/${folder}`;
 }
-
-type Started = Pick<Running, 'status' | 'kill'>;
 
 /** @param ends the program's ends of its three streams */
 function start(

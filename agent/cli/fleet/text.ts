@@ -90,7 +90,9 @@ function shareLines(view: FleetView): string[] {
         .padEnd(BAR_WIDTH);
       const unwell = hosts.filter(needsAttention).length;
       const remark = unwell > 0 ? `${unwell} not well` : '';
-      return `  ${(commit === null ? 'none' : shortCommit(commit)).padEnd(8)}  ${bar}  ${String(hosts.length).padStart(width)}  ${remark}`.trimEnd();
+      const label = commit === null ? 'none' : shortCommit(commit);
+      const count = String(hosts.length).padStart(width);
+      return `  ${label.padEnd(8)}  ${bar}  ${count}  ${remark}`.trimEnd();
     });
 }
 
@@ -107,7 +109,9 @@ export function fleetText(view: FleetView): string {
   ].filter(({ lines }) => lines.length > 0);
   const summary =
     unwell.length === 0 ? 'all well' : `${hosts.length - unwell.length} well, ${unwell.length} not`;
-  return `${[`${countOf(hosts)}: ${summary}`, ...sections.map(({ title, lines }) => [title, ...lines].join('\n'))].join('\n\n')}\n`;
+  const headline = `${countOf(hosts)}: ${summary}`;
+  const blocks = sections.map(({ title, lines }) => [title, ...lines].join('\n'));
+  return `${[headline, ...blocks].join('\n\n')}\n`;
 }
 
 export function hostText({ name, troubles, report }: HostView, now: number): string {

@@ -88,9 +88,8 @@ export function parseCollection(entry: Value, position?: Position, warn?: Warn):
   const fields = entry instanceof Dict ? fieldsOf(entry) : { name: str(entry) };
   for (const key of Object.keys(fields).filter((each) => !COLLECTION_KEYS.includes(each))) {
     const place = position ? ` (${formatPosition(position)})` : '';
-    warn?.(
-      `A collection's key '${key}' is ignored, as by ansible-galaxy${place}. ${suggest(key, COLLECTION_KEYS) ?? ''}`.trim(),
-    );
+    const hint = suggest(key, COLLECTION_KEYS) ?? '';
+    warn?.(`A collection's key '${key}' is ignored, as by ansible-galaxy${place}. ${hint}`.trim());
   }
   if ((fields.signatures ?? '[]') !== '[]')
     fail("A collection's signatures cannot be verified by kedge", position);

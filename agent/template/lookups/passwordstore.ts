@@ -69,7 +69,8 @@ function show(name: string, options: Options): string[] | undefined {
 }
 
 function insert(name: string, options: Options, old: readonly string[] | undefined): string {
-  const alphabet = `${CHARACTER_SETS.get('ascii_letters')}${CHARACTER_SETS.get('digits')}${options.bool('nosymbols') ? '' : '.,:-_'}`;
+  const symbols = options.bool('nosymbols') ? '' : '.,:-_';
+  const alphabet = `${CHARACTER_SETS.get('ascii_letters')}${CHARACTER_SETS.get('digits')}${symbols}`;
   const password = options.text('userpass') || randomText(alphabet, options.int('length'));
   if (isHostReadOnly()) return password;
   const stamp = strftime('%d/%m/%Y %H:%M:%S');

@@ -84,7 +84,9 @@ function ldap(label: string, algorithm: string, length: number, saltSize = 0): S
     saltSize: saltSize ? [saltSize, 4, 16] : [0, 0, 0],
     rawSalt: true,
     hash(password, { salt }) {
-      return `{${label}}${Buffer.concat([digest(algorithm, password, bytesOf(salt)), bytesOf(salt)]).toString('base64')}`;
+      const saltBytes = bytesOf(salt);
+      const stored = Buffer.concat([digest(algorithm, password, saltBytes), saltBytes]);
+      return `{${label}}${stored.toString('base64')}`;
     },
     read: reader(new RegExp(`^\\{${label}\\}(?<salt>.*)`), (all) =>
       Buffer.from(all, 'base64').toString('latin1', length),

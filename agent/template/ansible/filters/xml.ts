@@ -61,9 +61,8 @@ function toElements(name: string, value: Value, margin: string, step: string): s
   const nested =
     value instanceof Dict &&
     value.keys().some((key) => key !== '#text' && !str(key).startsWith('@'));
-  return [
-    `${margin}<${name}${attributes}>${nested ? `\n${children}` : ''}${escapeText(text)}${nested ? margin : ''}</${name}>`,
-  ];
+  const content = nested ? `\n${children}${escapeText(text)}${margin}` : escapeText(text);
+  return [`${margin}<${name}${attributes}>${content}</${name}>`];
 }
 
 export const filters: Record<string, Filter> = {
