@@ -184,7 +184,7 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
     );
   });
 
-  test('with no news it loads no git library, starts one process, and leaves the state as it is', async () => {
+  test('with no news it loads no code for fetching, starts one process, and leaves the state as it is', async () => {
     const { pull, host, site, state } = makePair(saying('good'));
     host.configure({ repo: (await serveGit(site.path)).url, sinks: [] });
     await pull(0);
@@ -197,15 +197,15 @@ describe('kedge pull', { ...needs('git'), concurrency: 2 }, () => {
       const env = { NODE_OPTIONS: `-r ${folder}/spy.js`, KEDGE_CACHE_DIR: folder };
       const { stderr } = await kedge(['pull', '--config', host.config], { env });
       // Each part of the bundle that was loaded leaves its compiled code in the cache.
-      const loadsLibrary = readdirSync(folder).some((name) =>
-        name.startsWith('code.isomorphic_git-'),
+      const parts = readdirSync(folder).flatMap(
+        (name) => /^code\.(\w+_git)-/.exec(name)?.[1] ?? [],
       );
-      return { loadsLibrary, processes: stderr.match(/started/g).length };
+      return { parts, processes: stderr.match(/started/g).length };
     };
-    assert.deepEqual(await watchPull(), { loadsLibrary: false, processes: 1 });
+    assert.deepEqual(await watchPull(), { parts: [], processes: 1 });
     assert.deepEqual(state(), before);
     site.commit(saying('new'));
-    assert.ok((await watchPull()).loadsLibrary);
+    assert.deepEqual((await watchPull()).parts, ['source_git']);
   });
 
   test('a probe says which playbook this host would run', async () => {

@@ -1,10 +1,9 @@
 // A repository that is used as a set of small records: each branch has one commit, which holds one
 // file.
-import { MODE, objectId, parseCommit, parseTree } from '../git/objects.ts';
+import { MODE, objectId, parseCommit, parseTree, type RawObject } from '../git/objects.ts';
 import type { Remote } from '../remote.ts';
 import { LARGEST_OBJECT, Oversized, type BranchStore } from './branch-store.ts';
 import { LocalBranches } from './local.ts';
-import type { PackedObject } from './pack-reader.ts';
 import { ServedBranches } from './served.ts';
 
 export interface Entry {
@@ -77,11 +76,11 @@ export class Branches {
 
   private async entryOf(
     id: string,
-    find: (id: string) => Promise<PackedObject | undefined>,
+    find: (id: string) => Promise<RawObject | undefined>,
   ): Promise<Entry | undefined> {
     const contentOf = async (
       wanted: string | undefined,
-      type: PackedObject['type'],
+      type: RawObject['type'],
     ): Promise<Buffer> => {
       const object = await find(wanted ?? '');
       if (object?.type !== type || object.content.length > LARGEST_OBJECT)

@@ -1,13 +1,12 @@
 // Branches in a repository on this machine, or on a shared disk.
 import { chmodSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { deflateSync } from 'node:zlib';
 import { listFolder, permissionsOf, readText, statOf } from '../../host/files.ts';
-import { objectId } from '../git/objects.ts';
+import { encodeLoose, loosePath } from '../git/loose.ts';
+import { objectId, type RawObject } from '../git/objects.ts';
 import { findGitFolders, readRef } from '../git/refs.ts';
 import { Store } from '../git/store.ts';
 import type { BranchStore } from './branch-store.ts';
-import type { PackedObject } from './pack-reader.ts';
 
 export class LocalBranches implements BranchStore {
   constructor(private readonly path: string) {}
@@ -25,7 +24,7 @@ export class LocalBranches implements BranchStore {
     );
   }
 
-  async open(): Promise<(id: string) => Promise<PackedObject>> {
+  async open(): Promise<(id: string) => Promise<RawObject>> {
     const store = new Store(findGitFolders(this.path).common);
     return (id) => store.object(id);
   }
@@ -34,13 +33,8 @@ export class LocalBranches implements BranchStore {
     ref: string,
     { id, objects = [] }: Parameters<BranchStore['update']>[1],
   ): Promise<void> {
-    for (const { type, content } of objects) {
-      const name = objectId(type, content);
-      const bytes = deflateSync(
-        Buffer.concat([Buffer.from(`${type} ${content.length}\0`), content]),
-      );
-      this.put(`objects/${name.slice(0, 2)}/${name.slice(2)}`, bytes);
-    }
+    for (const object of objects)
+      this.put(loosePath('objects', objectId(object.type, object.content)), encodeLoose(object));
     if (id !== undefined) return this.put(ref, `${id}\n`);
     const { common } = findGitFolders(this.path);
     const packed = readText(join(common, 'packed-refs'))?.split('\n');

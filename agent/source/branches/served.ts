@@ -1,11 +1,12 @@
 // Branches on a git server: fetching their tips alone, and pushing.
 import { messageOf } from '../../values/errors.ts';
-import { encodePack } from '../git/object-files.ts';
+import type { RawObject } from '../git/objects.ts';
+import { readPack } from '../git/pack-reader.ts';
+import { encodePack } from '../git/pack-writer.ts';
 import { capabilitiesOf, encodePackRequest, parsePackAnswer } from '../git/upload-pack.ts';
 import { FLUSH, packet, packetsOf, parseRefs } from '../transports/packets.ts';
 import type { Transport } from '../transports/transport.ts';
 import { LARGEST_OBJECT, Oversized, type BranchStore } from './branch-store.ts';
-import { readPack, type PackedObject } from './pack-reader.ts';
 
 type Change = Parameters<BranchStore['update']>[1];
 
@@ -41,9 +42,7 @@ export class ServedBranches implements BranchStore {
     );
   }
 
-  async open(
-    commits: readonly string[],
-  ): Promise<(id: string) => Promise<PackedObject | undefined>> {
+  async open(commits: readonly string[]): Promise<(id: string) => Promise<RawObject | undefined>> {
     const request = { wants: [...new Set(commits)], have: undefined, shallow: [], depth: 1 };
     const answer = await this.transport
       .send(encodePackRequest(request, this.capabilities))
@@ -59,7 +58,8 @@ export class ServedBranches implements BranchStore {
         objects: commits.length * OBJECTS_A_COMMIT,
         bytes: LARGEST_OBJECT,
       });
-      return (id) => Promise.resolve(objects.get(id));
+      const byId = new Map(objects.map((object) => [object.id, object]));
+      return (id) => Promise.resolve(byId.get(id));
     } catch (cause) {
       throw new Oversized(messageOf(cause));
     }
@@ -81,7 +81,7 @@ export class ServedBranches implements BranchStore {
 
   private async push(ref: string, old: string, { id = NO_ID, objects }: Change): Promise<void> {
     const command = Buffer.from(packet(`${old} ${id} ${ref}\0 report-status`) + FLUSH);
-    const request = objects ? Buffer.concat([command, encodePack(objects)]) : command;
+    const request = objects ? Buffer.concat([command, encodePack(objects).bytes]) : command;
     const answer = await this.transport.send(request, 'git-receive-pack');
     const lines = [...packetsOf(answer)].map(({ data }) => data?.toString().trim() ?? '');
     if (lines.includes(`ok ${ref}`)) return;

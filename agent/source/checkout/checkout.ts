@@ -28,8 +28,7 @@ export interface CheckoutOptions extends RepositoryOptions {
 }
 
 /**
- * The folder that playbooks run from. While nothing has changed, it reads no git object and loads
- * no git library.
+ * The folder that playbooks run from. While nothing has changed, it reads no git object.
  */
 export class Checkout {
   readonly gitFolder: string;

@@ -1,14 +1,23 @@
 // Fetching from a repository on this machine.
-import { constants, copyFileSync, mkdirSync, renameSync, rmSync } from 'node:fs';
+import { constants, copyFileSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { listFolder, lstatOf, readText } from '../../host/files.ts';
 import { readShallow, writeShallow } from './git-folder.ts';
-import { addObjects, idsIn, listObjectFiles, type RawObject } from './object-files.ts';
-import { headerValues, MODE, parseTree } from './objects.ts';
+import { decodeLoose, listLooseIds, loosePath } from './loose.ts';
+import {
+  addObjects,
+  idsIn,
+  listObjectFiles,
+  MOST_UNFOLDED_BYTES,
+  SMALLEST_KEPT_PACK,
+} from './object-files.ts';
+import { headerValues, MODE, objectId, parseTree, type RawObject } from './objects.ts';
 import { findGitFolders } from './refs.ts';
 import { Store } from './store.ts';
 
 const MOST_ALTERNATES = 5;
+/** A larger object takes longer to compress again than to copy. */
+const LARGEST_REPACKED = 64 * 1024;
 
 function copyIfMissing(source: string, target: string): void {
   if (lstatOf(target) || !lstatOf(source)?.isFile()) return;
@@ -19,16 +28,43 @@ function copyIfMissing(source: string, target: string): void {
   renameSync(temporary, target);
 }
 
+/** Undefined for one that is large, damaged or gone. */
+function readIfSmall(file: string, id: string): RawObject | undefined {
+  try {
+    const info = lstatOf(file);
+    if (!info?.isFile() || info.size > LARGEST_REPACKED) return undefined;
+    const object = decodeLoose(readFileSync(file), LARGEST_REPACKED);
+    return objectId(object.type, object.content) === id ? object : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Where there are many, the small ones go into one pack: making a file costs more than that. */
+function copyLoose(from: string, store: Store): void {
+  const present = idsIn(listObjectFiles(store));
+  const ids = listLooseIds(from).filter((id) => !present.has(id));
+  const small: RawObject[] = [];
+  let bytes = 0;
+  for (const id of ids) {
+    const file = loosePath(from, id);
+    const fits = ids.length >= SMALLEST_KEPT_PACK && bytes < MOST_UNFOLDED_BYTES;
+    const object = fits ? readIfSmall(file, id) : undefined;
+    if (object) small.push(object);
+    else copyIfMissing(file, loosePath(store.objectFolder, id));
+    bytes += object?.content.length ?? 0;
+  }
+  addObjects(store, small);
+}
+
 /**
  * Loose objects go first: if `git gc` packs one meanwhile, the pack is there by the time that packs
  * are listed.
  */
-function copyFolder(from: string, to: string, depth: number): void {
-  const copy = (name: string): void => copyIfMissing(join(from, name), join(to, name));
-  for (const prefix of listFolder(from).filter((name) => /^[0-9a-f]{2}$/.test(name))) {
-    for (const name of listFolder(join(from, prefix)))
-      if (/^[0-9a-f]{38}$/.test(name)) copy(join(prefix, name));
-  }
+function copyFolder(from: string, store: Store, depth: number): void {
+  const copy = (name: string): void =>
+    copyIfMissing(join(from, name), join(store.objectFolder, name));
+  copyLoose(from, store);
   for (const index of listFolder(join(from, 'pack')).filter((name) =>
     /^\w+-[0-9a-f]+\.idx$/.test(name),
   )) {
@@ -38,15 +74,18 @@ function copyFolder(from: string, to: string, depth: number): void {
   const alternates =
     depth < MOST_ALTERNATES ? (readText(join(from, 'info/alternates')) ?? '').split('\n') : [];
   for (const line of alternates)
-    if (/^[^#]/.test(line)) copyFolder(resolve(from, line), to, depth + 1);
+    if (/^[^#]/.test(line)) copyFolder(resolve(from, line), store, depth + 1);
 }
 
-/** As `git clone PATH` does: copies every object file that is new. */
-export function copyAllObjects(repository: string, gitFolder: string): void {
+/** As `git clone PATH` does: copies every object that is new. */
+export function copyAllObjects(repository: string, store: Store): void {
   const { common } = findGitFolders(repository);
-  copyFolder(join(common, 'objects'), join(gitFolder, 'objects'), 0);
+  copyFolder(join(common, 'objects'), store, 0);
   const boundary = readShallow(common);
-  writeShallow(gitFolder, boundary.length > 0 ? [...readShallow(gitFolder), ...boundary] : []);
+  writeShallow(
+    store.folder,
+    boundary.length > 0 ? [...readShallow(store.folder), ...boundary] : [],
+  );
 }
 
 /** The commits that the store has with their files, as far back as it has them. */
@@ -91,5 +130,5 @@ export async function copyNewObjects(
     }
   }
   // The tip comes last, so that a store which has it has all the rest.
-  await addObjects(store, fresh.reverse());
+  addObjects(store, fresh.reverse());
 }

@@ -82,12 +82,12 @@ async function copy(
 ): Promise<string> {
   const lacksHistory = full && readShallow(store.folder).length > 0;
   try {
-    if (have === undefined || lacksHistory) copyAllObjects(path, store.folder);
+    if (have === undefined || lacksHistory) copyAllObjects(path, store);
     else await copyNewObjects(path, store, id, have);
   } catch (error) {
     // The id is a short one, or the repository is shallow or borrows its objects.
     if (!(error instanceof StoreError)) throw error;
-    copyAllObjects(path, store.folder);
+    copyAllObjects(path, store);
   }
   return id;
 }
@@ -115,9 +115,8 @@ export async function fetchTip(
   const id = await transfer(store, remote, tip, options).catch((error: unknown) => {
     throw error instanceof StoreError ? error : remote.failure(error);
   });
-  store.forget();
   const commit = await store.commit(id).catch((error: unknown) => {
-    const isAbsent = tip.name === undefined && /Could not find|no id/.test(String(error));
+    const isAbsent = tip.name === undefined && /not there|no id/.test(String(error));
     throw isAbsent
       ? remote.failure(new Error(`it has no branch, tag or commit '${tip.id}'`))
       : error;

@@ -1,9 +1,8 @@
-import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { writeAtomically } from '../../host/durable.ts';
 import { lstatOf } from '../../host/files.ts';
 import { encodeText } from '../../values/text.ts';
-import type { TreeItem } from './objects.ts';
+import { sha1, type TreeItem } from './objects.ts';
 
 const FIXED_PART = 62;
 const LONGEST_NAME = 0xfff;
@@ -39,8 +38,5 @@ export function writeIndex(gitFolder: string, workTree: string, items: readonly 
   const entries = items.map((item) => entryOf(workTree, item));
   entries.sort((one, other) => one.compare(other, FIXED_PART, undefined, FIXED_PART));
   const body = Buffer.concat([header, ...entries]);
-  writeAtomically(
-    join(gitFolder, 'index'),
-    Buffer.concat([body, createHash('sha1').update(body).digest()]),
-  );
+  writeAtomically(join(gitFolder, 'index'), Buffer.concat([body, sha1(body)]));
 }

@@ -30,7 +30,16 @@ export interface Commit {
   readonly bytes: Buffer;
 }
 
-const ID_BYTES = 20;
+export interface RawObject {
+  readonly type: ObjectType;
+  readonly content: Buffer;
+}
+
+export const ID_BYTES = 20;
+
+export function sha1(bytes: Buffer): Buffer {
+  return createHash('sha1').update(bytes).digest();
+}
 
 export function objectId(type: ObjectType, content: Uint8Array): string {
   return createHash('sha1').update(`${type} ${content.length}\0`).update(content).digest('hex');

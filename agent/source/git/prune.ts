@@ -7,7 +7,6 @@ import { listFolder, readText, statOf, walkTree } from '../../host/files.ts';
 import { pruneLargeFiles } from '../lfs/cache.ts';
 import { refIn, writeShallow } from './git-folder.ts';
 import {
-  encodePack,
   idsIn,
   listObjectFiles,
   removeObjectFile,
@@ -15,6 +14,7 @@ import {
   type ObjectFile,
 } from './object-files.ts';
 import { headerValues, MODE, parseTree, type Commit } from './objects.ts';
+import { encodePack } from './pack-writer.ts';
 import { FETCHED_REF } from './refs.ts';
 import { Store } from './store.ts';
 
@@ -116,7 +116,7 @@ async function sweep(
   const moving = [];
   for (const id of idsIn(going))
     if (live.has(id) && !safe.has(id)) moving.push(await store.object(id));
-  const pack = moving.length > 0 ? (await writePack(store, encodePack(moving))).path : undefined;
+  const pack = moving.length > 0 ? writePack(store, encodePack(moving)) : undefined;
   if (pack !== undefined)
     for (const path of [pack, pack.replace(/pack$/, 'idx'), dirname(pack)]) syncPath(path);
   const boundary = [...whole.values()].filter(

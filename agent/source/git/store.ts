@@ -1,17 +1,22 @@
-// The objects in a git folder, read through isomorphic-git. Loading this file loads that library.
+// The objects in a git folder.
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { inflateSync } from 'node:zlib';
-import { expandOid, readObject, type PromiseFsClient } from 'isomorphic-git';
-import { lstatOf, readBytes, statOf } from '../../host/files.ts';
+import { listFolder, lstatOf, readBytes, statOf } from '../../host/files.ts';
 import { messageOf } from '../../values/errors.ts';
 import { Refusal, StoreError } from '../errors.ts';
-import { fileSystem } from './file-system.ts';
-import { headerValues, objectId, parseCommit, type Commit, type ObjectType } from './objects.ts';
+import { expandId } from './library.ts';
+import { decodeLoose, loosePath } from './loose.ts';
+import {
+  headerValues,
+  objectId,
+  parseCommit,
+  type Commit,
+  type ObjectType,
+  type RawObject,
+} from './objects.ts';
+import { PackFile } from './pack-file.ts';
 
-export interface StoredObject {
-  readonly type: ObjectType;
-  readonly content: Buffer;
+export interface StoredObject extends RawObject {
   /** The file that holds it. */
   readonly file: string;
 }
@@ -19,12 +24,21 @@ export interface StoredObject {
 /** What depends on the objects, and so goes with them when they are damaged. */
 const REBUILT_PARTS = ['objects', 'refs', 'packed-refs', 'shallow'];
 
+function findIn(packs: readonly PackFile[], id: string): StoredObject {
+  for (const pack of packs) {
+    const found = pack.find(id);
+    if (found) return { type: found.type, content: found.content, file: pack.path };
+  }
+  throw new Error('it is not there');
+}
+
 export class Store {
-  /** What each call to the library takes. */
-  readonly library: { fs: PromiseFsClient; gitdir: string; cache: object };
+  readonly objectFolder: string;
+  /** The packs that have been opened, by their paths. */
+  private readonly packs = new Map<string, PackFile>();
 
   constructor(readonly folder: string) {
-    this.library = { fs: fileSystem(), gitdir: folder, cache: {} };
+    this.objectFolder = join(folder, 'objects');
   }
 
   /**
@@ -34,36 +48,48 @@ export class Store {
   async object(id: string): Promise<StoredObject> {
     try {
       if (!/^[0-9a-f]{40}$/.test(id)) throw new Error('that is no id');
-      const found = this.readLoose(id) ?? (await this.readPacked(id));
+      const found = this.readLoose(id) ?? this.readPacked(id);
       if (objectId(found.type, found.content) !== id)
         throw new Error('its content does not match its id');
       return found;
     } catch (cause) {
-      const reason = messageOf(cause).replace(/^An internal error[^]*Error message: /i, '');
-      throw new StoreError(`Cannot read the git object ${id} in ${this.folder}: ${reason}`, {
-        cause,
-      });
+      const message = `Cannot read the git object ${id} in ${this.folder}: ${messageOf(cause)}`;
+      throw new StoreError(message, { cause });
     }
   }
 
-  /** Node's zlib is several times as quick as the library's. */
   private readLoose(id: string): StoredObject | undefined {
-    const file = join(this.folder, 'objects', id.slice(0, 2), id.slice(2));
+    const file = loosePath(this.objectFolder, id);
     const stored = statOf(file) && readBytes(file);
-    if (!stored) return undefined;
-    const bytes = inflateSync(stored);
-    const type = bytes.toString('latin1', 0, bytes.indexOf(' ')) as ObjectType;
-    return { type, content: bytes.subarray(bytes.indexOf(0) + 1), file };
+    return stored && { ...decodeLoose(stored), file };
   }
 
-  private async readPacked(id: string): Promise<StoredObject> {
-    const found = await readObject({ ...this.library, oid: id, format: 'content' });
-    const bytes = found.object as Uint8Array;
-    return {
-      type: found.type as ObjectType,
-      content: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
-      file: join(this.folder, found.source ?? ''),
-    };
+  private readPacked(id: string): StoredObject {
+    try {
+      return findIn([...this.packs.values()], id);
+    } catch {
+      // The packs have yet to be opened, or git has added or replaced one meanwhile.
+      const paths = this.packPaths();
+      for (const path of this.packs.keys()) if (!paths.includes(path)) this.packs.delete(path);
+      return findIn(
+        paths.flatMap((path) => this.pack(path) ?? []),
+        id,
+      );
+    }
+  }
+
+  packPaths(): string[] {
+    const folder = join(this.objectFolder, 'pack');
+    return listFolder(folder)
+      .filter((name) => name.endsWith('.pack'))
+      .map((name) => join(folder, name));
+  }
+
+  /** Undefined unless it has an index that can be read. */
+  pack(path: string): PackFile | undefined {
+    const pack = this.packs.get(path) ?? PackFile.open(path);
+    if (pack) this.packs.set(path, pack);
+    return pack;
   }
 
   async read(id: string, expected: ObjectType): Promise<Buffer> {
@@ -79,8 +105,7 @@ export class Store {
 
   /** The commit behind an id, which may be short or may name an annotated tag. */
   async commit(name: string): Promise<Commit> {
-    const id =
-      name.length === 40 ? name : await expandOid({ ...this.library, oid: name }).catch(() => name);
+    const id = name.length === 40 ? name : await expandId(this.folder, name);
     const { type, content } = await this.object(id);
     if (type === 'tag') return this.commit(headerValues(content, 'object')[0] ?? '');
     if (type !== 'commit') throw new Refusal(`${name} is a ${type}, not a commit`);
@@ -111,7 +136,7 @@ export class Store {
 
   /** Drops what was read from files that have since been replaced. */
   forget(): void {
-    this.library.cache = {};
+    this.packs.clear();
   }
 
   /**

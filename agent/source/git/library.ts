@@ -1,5 +1,7 @@
+// What is left to isomorphic-git. Calling any of it loads that library.
 import * as fs from 'node:fs';
-import type { PromiseFsClient } from 'isomorphic-git';
+import { relative } from 'node:path';
+import { expandOid, indexPack, type PromiseFsClient } from 'isomorphic-git';
 import { writeAtomically } from '../../host/durable.ts';
 
 // The library looks for every object as a loose file first, and making an error for each miss is
@@ -16,7 +18,7 @@ function asAsync<Args extends unknown[], Result>(
  * The file system as isomorphic-git sees it. The calls are synchronous, which reads objects six
  * times as fast. A file appears whole or not at all.
  */
-export function fileSystem(): PromiseFsClient {
+function fileSystem(): PromiseFsClient {
   return {
     promises: {
       readFile: asAsync((path: string | undefined, options?: { encoding?: BufferEncoding }) => {
@@ -34,4 +36,15 @@ export function fileSystem(): PromiseFsClient {
       symlink: asAsync(fs.symlinkSync),
     },
   };
+}
+
+/** Writes the index of any pack, holding few of its objects at a time. Gives their ids. */
+export async function indexPackFile(gitFolder: string, path: string): Promise<string[]> {
+  const filepath = relative(gitFolder, path);
+  return (await indexPack({ fs: fileSystem(), gitdir: gitFolder, dir: gitFolder, filepath })).oids;
+}
+
+/** A short id stays as it is, unless exactly one object's id begins with it. */
+export function expandId(gitFolder: string, short: string): Promise<string> {
+  return expandOid({ fs: fileSystem(), gitdir: gitFolder, oid: short }).catch(() => short);
 }
