@@ -4,7 +4,8 @@ import { createHmac, randomBytes } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import { join } from 'node:path';
 import type { ModuleCall } from '../engine/run-types.ts';
-import { digestFile } from '../host/digest.ts';
+import { contentOf } from '../host/content.ts';
+import { digestContent } from '../host/digest.ts';
 import { writeAtomically } from '../host/durable.ts';
 import { isInside, readLink, statOf, walkTree } from '../host/files.ts';
 import { isScratch } from '../host/temporary.ts';
@@ -19,7 +20,7 @@ function summaryOf(path: string, info: Stats): string {
   if (!info.isFile()) return '';
   return info.size > LARGEST_READ
     ? `${info.size} ${Math.floor(info.mtimeMs)}`
-    : digestFile(path, 'sha256');
+    : digestContent(contentOf(path, info), 'sha256');
 }
 
 function contentAt(path: string): unknown {

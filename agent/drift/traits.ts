@@ -1,8 +1,8 @@
 // Enough of what a path holds to tell, later, whether someone has changed it.
 import type { Stats } from 'node:fs';
 import type { FileChange } from '../host/changes.ts';
-import { sizeOf } from '../host/content.ts';
-import { digestContent, digestFile } from '../host/digest.ts';
+import { contentOf, sizeOf } from '../host/content.ts';
+import { digestContent } from '../host/digest.ts';
 import { lstatOf, permissionsOf, readLink, walkTree } from '../host/files.ts';
 import { encodeText } from '../values/text.ts';
 
@@ -20,6 +20,7 @@ export interface Traits {
 }
 
 const LARGEST_DIGESTED = 64 << 20;
+const EXACT = ['type', 'mode', 'uid', 'gid', 'target', 'size', 'digest'] as const;
 
 function typeOf(info: Stats): Traits['type'] {
   if (info.isSymbolicLink()) return 'link';
@@ -36,17 +37,20 @@ export function traitsOf(path: string, { readsContent }: { readsContent: boolean
   const traits = { type, uid, gid, mode: permissionsOf(info) };
   if (type !== 'file') return traits;
   return readsContent && size <= LARGEST_DIGESTED
-    ? { ...traits, digest: digestFile(path, 'sha256') }
+    ? { ...traits, digest: digestContent(contentOf(path, info), 'sha256') }
     : { ...traits, size, mtimeMs };
 }
 
-export function hasTraits(path: string, { mtimeMs, ...wanted }: Traits): boolean {
-  const found = traitsOf(path, { readsContent: wanted.digest !== undefined });
+export function hasTraits(path: string, wanted: Traits): boolean {
+  return matches(traitsOf(path, { readsContent: wanted.digest !== undefined }), wanted);
+}
+
+export function matches(found: Traits, wanted: Traits): boolean {
+  const { mtimeMs } = wanted;
   // A time that was put back has lost its last digits.
   const isOfTheTime = mtimeMs === undefined || Math.abs(mtimeMs - (found.mtimeMs ?? Infinity)) < 1;
-  const names = Object.keys(wanted) as (keyof typeof wanted)[];
   return (
-    isOfTheTime && names.every((name) => wanted[name] === undefined || wanted[name] === found[name])
+    isOfTheTime && EXACT.every((name) => wanted[name] === undefined || wanted[name] === found[name])
   );
 }
 
