@@ -1,4 +1,4 @@
-import { chmodSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, mkdtempSync, readdirSync, rmSync, unlinkSync } from 'node:fs';
 import { basename } from 'node:path';
 import { childPath, isInside, lstatOf, systemPath, walkTree } from './files.ts';
 import { processInfo } from './process-identity.ts';
@@ -22,7 +22,10 @@ export function sweep(parent: string): void {
       const maker = PRIVATE_NAME.exec(name)?.[1];
       const path = childPath(parent, name);
       if (maker === undefined || !isAbandoned(name, Number(maker))) continue;
-      if (lstatOf(path)?.uid === process.geteuid?.()) removeScratch(path);
+      const info = lstatOf(path);
+      if (info?.uid === process.geteuid?.()) removeScratch(path);
+      // A new file gets its owner before it gets its name.
+      else if (info?.isFile() && process.geteuid?.() === 0) unlinkSync(path);
     }
   } catch {
     // A folder may allow writing but not listing, and tidying up is no reason to fail.

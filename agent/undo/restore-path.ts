@@ -30,7 +30,10 @@ function isAsBefore(path: string, { before, listing }: Entry): boolean {
 }
 
 function remove(path: string): void {
-  if (!lstatOf(path)?.isDirectory()) unlinkSync(systemPath(path));
+  const isFolder = lstatOf(path)?.isDirectory() === true;
+  // A power cut may leave a half-made file here, of which the journal does not know yet.
+  if (isFolder) sweep(path);
+  if (!isFolder) unlinkSync(systemPath(path));
   else if (listFolder(path).length === 0) rmdirSync(systemPath(path));
   else throw new KedgeError('it is not empty');
   flushFolder(dirname(path));

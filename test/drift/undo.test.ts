@@ -324,6 +324,13 @@ describe('a step with an undo', () => {
   );
 });
 
+test('a folder is removed with a half-made file whose entry a power cut lost', async () => {
+  const run = makeRun();
+  await run.change({ kind: 'directory', path: `${run.path}.d` });
+  run.sh('touch file.d/.kedge-tmp-$$-abcdef');
+  assert.deepEqual([run.rollBack(), run.sh('ls -A')], [[], 'file']);
+});
+
 test('runs that never close their journal leave a bounded number, with the first try among them', async () => {
   const records = scratch();
   for (let at = 1; at <= 14; at++)
