@@ -81,7 +81,7 @@ export function inheritAttributes(path: string, model: string): void {
   if (!copyAllAttributes(path, model)) inheritOwnerAndMode(path, model);
 }
 
-export function inheritOwnerAndMode(path: string, model: string): void {
+function inheritOwnerAndMode(path: string, model: string): void {
   const info = fs.statSync(systemPath(model));
   const owner = process.geteuid?.() === 0 ? { uid: info.uid, gid: info.gid } : {};
   setAttributes(path, { ...owner, mode: permissionsOf(info) });

@@ -10,7 +10,7 @@ import { forgetFresh } from './fresh-files.ts';
 import { catchUp } from './postponed.ts';
 import type { ProgramOptions, ProgramResult } from './programs.ts';
 import { runTaskProgram } from './task-programs.ts';
-import { backUp, flushWrites, replacePath, writeFile } from './write-file.ts';
+import { backUp, flushLater, flushWrites, replacePath, writeFile } from './write-file.ts';
 
 export interface Outcome {
   program?: ProgramResult;
@@ -25,8 +25,12 @@ const VERBS: Record<FileChange['kind'], string> = {
   remove: 'remove',
 };
 
-/** Makes one change to the machine. */
-export async function carryOut(change: Change, programOptions: ProgramOptions): Promise<Outcome> {
+/** Makes one change to the machine. A write waits for `ready` between staging and installing. */
+export async function carryOut(
+  change: Change,
+  programOptions: ProgramOptions,
+  ready?: () => Promise<void>,
+): Promise<Outcome> {
   catchUp();
   // A command may count on what has been written.
   if (!isFileChange(change)) flushWrites();
@@ -40,7 +44,9 @@ export async function carryOut(change: Change, programOptions: ProgramOptions): 
   try {
     return {
       backupFile:
-        change.kind === 'write' ? await writeFile(change, programOptions) : changePath(change),
+        change.kind === 'write'
+          ? await writeFile(change, programOptions, ready)
+          : changePath(change),
     };
   } catch (error) {
     throw error instanceof KedgeError ? error : explain(change, error);
@@ -58,12 +64,21 @@ function changePath(change: Exclude<FileChange, { kind: 'write' }>): string | un
     return backupFile;
   }
   if (change.kind === 'directory') makeDirectory(path, change.attributes.mode);
-  if (change.kind === 'link') {
-    const make = change.hard ? fs.linkSync : fs.symlinkSync;
-    replacePath(path, (staged) => make(systemPath(change.target), systemPath(staged)));
-  }
+  if (change.kind === 'link') makeLink(change);
   withFlags(path, change.attributes.flags, () => setAttributes(path, change.attributes));
   return undefined;
+}
+
+function makeLink({ path, target, hard }: Extract<FileChange, { kind: 'link' }>): void {
+  const link = hard ? fs.linkSync : fs.symlinkSync;
+  const make = (name: string): void => link(systemPath(target), systemPath(name));
+  try {
+    make(path);
+    flushLater(dirname(path));
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') throw error;
+    replacePath(path, make);
+  }
 }
 
 function makeDirectory(path: string, mode: number | undefined): void {

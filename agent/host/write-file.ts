@@ -3,17 +3,12 @@ import * as fs from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { errorCode, KedgeError } from '../values/errors.ts';
 import { splitShellWords } from '../values/shell-words.ts';
-import {
-  inheritAttributes,
-  inheritOwnerAndMode,
-  setAttributes,
-  shedDefaultAcl,
-} from './attributes.ts';
+import { inheritAttributes, setAttributes, shedDefaultAcl } from './attributes.ts';
 import { privacyBehindLink } from './behind-link.ts';
-import type { Content, WriteChange } from './changes.ts';
+import type { Attributes, Content, WriteChange } from './changes.ts';
 import { chunksOf, writeFully } from './content.ts';
 import { withFlags } from './file-flags.ts';
-import { lstatOf, statOf, systemPath } from './files.ts';
+import { lstatOf, permissionsOf, statOf, systemPath } from './files.ts';
 import { isFresh, noteFresh } from './fresh-files.ts';
 import type { ProgramOptions, ProgramResult } from './programs.ts';
 import { runTaskProgram } from './task-programs.ts';
@@ -21,6 +16,8 @@ import { diskScratchFolder, removeScratch, scratchFolder, scratchName } from './
 
 /** What the system says where a file cannot be replaced, though it may be writable. */
 const NO_REPLACING = ['EBUSY', 'EXDEV', 'EACCES', 'EPERM', 'EROFS', 'ENOENT'];
+
+const SET_ID = 0o6000;
 
 const unflushed = new Set<string>();
 
@@ -65,7 +62,7 @@ export function flushWrites(): void {
   process.off('exit', flushWrites);
 }
 
-function flushLater(folder: string): void {
+export function flushLater(folder: string): void {
   if (unflushed.size === 0) process.on('exit', flushWrites);
   unflushed.add(resolve(folder));
 }
@@ -157,49 +154,61 @@ function install(change: WriteChange, staged: string): void {
   }
 }
 
-/** Returns the backup's path, if it made one. */
+/**
+ * The owner and mode that a file's successor takes over, if it has nothing else to pass on. A set-id
+ * bit must not outlast a change of owner, so such a file goes the long way.
+ */
+function simpleLegacy(path: string, old: fs.Stats): Attributes | undefined {
+  if (!isFresh(path) || (old.mode & SET_ID) !== 0) return undefined;
+  return { mode: permissionsOf(old), uid: old.uid, gid: old.gid };
+}
+
+/** Writes a file that is private by its own mode until it gets the one that it keeps. */
+function fillPlain(staged: string, { content, attributes }: WriteChange, legacy: Attributes): void {
+  const { mode = legacy.mode, uid = legacy.uid, gid = legacy.gid } = attributes;
+  const finish = (): void => setAttributes(staged, { ...attributes, mode, uid, gid });
+  fill(staged, 'wx', content, finish, mode === undefined ? 0o666 : 0o600);
+}
+
+function fillInFolder(staged: string, change: WriteChange, replaces: boolean): void {
+  const { path, content, attributes } = change;
+  const finish = (): void => {
+    if (replaces) inheritAttributes(staged, path);
+    const now = replaces ? Date.now() / 1000 : undefined;
+    const { atime = now, mtime = now } = attributes;
+    setAttributes(staged, { ...attributes, atime, mtime });
+  };
+  if (replaces) shedDefaultAcl(staged);
+  fill(staged, 'w', content, finish, attributes.mode === undefined ? 0o666 : 0o600);
+}
+
+/** Nothing but a scratch file is made before `ready` has ended. Returns the backup's path, if any. */
 export async function writeFile(
   change: WriteChange,
   programOptions: ProgramOptions,
+  ready?: () => Promise<void>,
 ): Promise<string | undefined> {
   const { path, attributes } = change;
   const old = lstatOf(path);
   // With an ACL, the group bits of a mode are only a limit. So the ACL of a private file passes on
   // through a link too.
-  const replaces =
-    old?.isFile() === true || (old !== undefined && privacyBehindLink(path) !== undefined);
-  // A successor passes through the old file's mode, and a validator wants the real name: both need
-  // a private folder. A plain new file is private by its own mode, which is quicker.
-  const plain = !replaces && change.validate === undefined && !change.unsafeWrites;
-  const staysFresh =
-    replaces && !change.unsafeWrites && change.validate === undefined && isFresh(path);
+  const replaces = old !== undefined && (old.isFile() || privacyBehindLink(path) !== undefined);
+  const legacy = replaces ? simpleLegacy(path, old) : {};
+  // `cp` takes a successor through the old file's mode, and a validator wants the real name: both
+  // need a private folder, which is slower.
+  const plain = legacy !== undefined && change.validate === undefined && !change.unsafeWrites;
   const scratch = plain ? scratchName(dirname(path)) : stagingFolder(change);
   try {
     const staged = plain ? scratch : `${scratch}/${basename(path)}`;
-    const finish = (): void => {
-      if (replaces) (staysFresh ? inheritOwnerAndMode : inheritAttributes)(staged, path);
-      const now = replaces ? Date.now() / 1000 : undefined;
-      setAttributes(staged, {
-        ...attributes,
-        atime: attributes.atime ?? now,
-        mtime: attributes.mtime ?? now,
-      });
-    };
-    if (replaces && !staysFresh) shedDefaultAcl(staged);
-    fill(
-      staged,
-      plain ? 'wx' : 'w',
-      change.content,
-      finish,
-      attributes.mode === undefined ? 0o666 : 0o600,
-    );
+    if (plain) fillPlain(staged, change, legacy);
+    else fillInFolder(staged, change, replaces);
+    await ready?.();
     if (change.validate !== undefined) await validate(change.validate, staged, programOptions);
     const backup = change.backup && statOf(path)?.isFile() ? backUp(path) : undefined;
     // The backup must be on the disk before what it saves is gone.
     if (backup !== undefined) flushWrites();
     withFlags(path, attributes.flags, () => install(change, staged));
-    if ((plain || staysFresh) && attributes.context === undefined && !attributes.flags)
-      noteFresh(path);
+    if (plain && attributes.context === undefined && !attributes.flags) noteFresh(path);
     flushLater(dirname(path));
     return backup;
   } finally {

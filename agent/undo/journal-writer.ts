@@ -3,6 +3,7 @@ import type { Stats } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import {
   hasTraits,
+  matches,
   traitsAfter,
   traitsOf,
   withoutAttributes,
@@ -13,6 +14,7 @@ import { owedKey, type OwedHandler } from '../engine/run-types.ts';
 import type { FileChange } from '../host/changes.ts';
 import { makePrivateFolder, syncPath } from '../host/durable.ts';
 import { isSameFile, lstatOf, realPath } from '../host/files.ts';
+import { syncBeforeChange } from '../host/sync-ahead.ts';
 import { removeScratch } from '../host/temporary.ts';
 import type { OpaqueNotice } from '../modules/kit/run-plan.ts';
 import { reportable, sourceOf } from '../report/task-event.ts';
@@ -23,10 +25,11 @@ import {
   bringsCommit,
   copyOf,
   JOURNAL_VERSION,
+  logOf,
   nextFolder,
   pruneJournals,
 } from './journal.ts';
-import type { Entry, Header, Setting } from './journal.ts';
+import type { Entry, Header, Line, Setting } from './journal.ts';
 import { findOtherHardLink, MOST_BYTES_A_RUN, rareAttributes, saveCopy } from './keep.ts';
 import { lookAfter, settingsOf } from './settings-writer.ts';
 
@@ -127,6 +130,12 @@ export class JournalWriter {
     return this.folder;
   }
 
+  private appendAhead(line: Line): void {
+    const folder = this.open();
+    append(folder, line, { durably: false });
+    syncBeforeChange(logOf(folder), (error) => this.complain(error));
+  }
+
   /** Returns whether a rollback will be able to undo the step. */
   private storeUndo(
     { undo, origin = { user: undefined, isSecret: false } }: OpaqueNotice,
@@ -196,7 +205,7 @@ export class JournalWriter {
       ).values(),
     ];
     const line = { step: entry.step, after: [...entry.after, expected], notifies };
-    append(this.open(), line);
+    this.appendAhead(line);
     this.pending.push({ entry: Object.assign(entry, line), expected, isFirst: false });
   }
 
@@ -241,7 +250,7 @@ export class JournalWriter {
     }
     const expected = change && intended(change, entry.before);
     entry.after = expected ? [expected] : [{ type: 'file' }, { type: 'absent' }];
-    append(folder, entry);
+    this.appendAhead(entry);
     this.latest.set(path, entry);
     this.pending.push({ entry, expected, old, isFirst: true });
     this.changes++;
@@ -269,8 +278,11 @@ export class JournalWriter {
   private settleOne({ entry, expected, old, isFirst }: Pending): void {
     const { step, path, kind, before } = entry;
     const isSameEntry = !old || (!old.isDirectory() && isSameFile(old, lstatOf(path)));
-    if (expected ? hasTraits(path, withoutAttributes(expected)) : !hasTraits(path, before)) {
-      entry.after = [traitsOf(path, { readsContent: kind !== 'attributes' })];
+    const isByDigest = expected?.digest !== undefined;
+    const found = traitsOf(path, { readsContent: isByDigest });
+    if (expected ? matches(found, withoutAttributes(expected)) : !hasTraits(path, before)) {
+      const lacksDigest = found.type === 'file' && !isByDigest && kind !== 'attributes';
+      entry.after = [lacksDigest ? traitsOf(path, { readsContent: true }) : found];
     } else if (!expected || (isFirst && isSameEntry && hasTraits(path, before))) {
       // Nothing was changed, as when `validate` refuses the new content.
       entry.after = [];
@@ -288,9 +300,13 @@ export class JournalWriter {
     try {
       work();
     } catch (error) {
-      if (!this.hasComplained)
-        this.warn(`Some changes of this run cannot be rolled back: ${messageOf(error)}`);
-      this.hasComplained = true;
+      this.complain(error);
     }
+  }
+
+  private complain(error: unknown): void {
+    if (!this.hasComplained)
+      this.warn(`Some changes of this run cannot be rolled back: ${messageOf(error)}`);
+    this.hasComplained = true;
   }
 }

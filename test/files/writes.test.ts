@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { chownSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { carryOut } from '../../agent/host/carry-out.ts';
 import { kedge, scratch } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 
+const AS_ROOT = { skip: process.geteuid() !== 0 };
 const play = (...tasks) => JSON.stringify([{ hosts: 'localhost', gather_facts: false, tasks }]);
 const apply = (cwd, file, ...flags) =>
   kedge(['apply', file, '-i', 'localhost,', '-c', 'local', ...flags], { cwd });
@@ -37,6 +38,33 @@ test('the private folder of a process that still runs is left alone', async () =
   await write(join(folder, 'f'), '');
   assert.deepEqual(readdirSync(folder).sort(), [running, 'f']);
 });
+
+test('root clears a half-made file that already had its owner', AS_ROOT, async () => {
+  const name = `.kedge-tmp-${spawnSync('true').pid}-abcdef`;
+  const folder = scratch({ [name]: 'half' });
+  chownSync(join(folder, name), 1, 1);
+  await write(join(folder, 'f'), '');
+  assert.deepEqual(readdirSync(folder), ['f']);
+});
+
+test(
+  'a file that the run has made keeps its owner, and no set-id for another',
+  AS_ROOT,
+  async () => {
+    const path = join(scratch(), 'f');
+    const after = async (attributes: object) => {
+      await write(path, 'text', { attributes });
+      const { mode, uid, gid } = statSync(path);
+      return `${(mode & 0o7777).toString(8)} ${uid}:${gid}`;
+    };
+    assert.equal(await after({ mode: 0o750, uid: 1, gid: 2 }), '750 1:2');
+    assert.equal(await after({ gid: 3 }), '750 1:3');
+    assert.equal(await after({ mode: 0o4750 }), '4750 1:3');
+    await write(`${path}2`, '', { attributes: { mode: 0o4750, uid: 1 } });
+    await write(`${path}2`, 'text', { attributes: { uid: 0 } });
+    assert.equal(statSync(`${path}2`).mode & 0o7777, 0o750);
+  },
+);
 
 test('two backups in one second do not overwrite each other', async () => {
   const path = join(scratch({ f: '1' }), 'f');

@@ -2,6 +2,7 @@ import { carryOut, type Outcome } from '../../host/carry-out.ts';
 import { isFileChange, type Change, type FileChange, type StepTraits } from '../../host/changes.ts';
 import { differencesOf } from '../../host/differences.ts';
 import { currentOverlay, onLiveHost } from '../../host/overlay/current.ts';
+import { deferringSyncs } from '../../host/sync-ahead.ts';
 import { toDict, toValue, type Fields } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError, messageOf } from '../../values/errors.ts';
@@ -97,11 +98,13 @@ class PlanRun {
 
   private async take(step: Step): Promise<Outcome> {
     this.task.signal?.throwIfAborted();
-    await onLiveHost(() => this.observe(noticeOf(step)));
+    const announce = (): unknown => onLiveHost(() => this.observe(noticeOf(step)));
+    const deferred = step.kind === 'write' ? deferringSyncs(announce) : undefined;
+    await (deferred ? deferred.result : announce());
     if (step.kind === 'claim') return {};
     const differences = this.task.diffMode ? this.differencesOf(step) : [];
     if (this.task.checkMode) currentOverlay()?.record(step);
-    const outcome = this.task.checkMode ? {} : await this.carryOut(step);
+    const outcome = this.task.checkMode ? {} : await this.carryOut(step, deferred?.synced);
     this.differences.push(...differences);
     this.changed ||= isFileChange(step) || !step.isIncidental;
     this.backupFile ??= outcome.backupFile;
@@ -112,8 +115,12 @@ class PlanRun {
     return differencesOf(change);
   }
 
-  private carryOut(change: Change): Promise<Outcome> {
-    return carryOut(change, this.task.programOptions());
+  private carryOut(change: Change, synced: Promise<unknown> | undefined): Promise<Outcome> {
+    return carryOut(change, this.task.programOptions(), async () => {
+      await synced;
+      // A task that ran out of time meanwhile has been recorded as having changed nothing.
+      this.task.signal?.throwIfAborted();
+    });
   }
 }
 
