@@ -48,6 +48,10 @@ export class RunState {
     for (const edit of this.inventoryEdits) edit();
   }
 
+  makeWayForPrograms(): Promise<void> | undefined {
+    return this.startedWorkers?.makeWay();
+  }
+
   closeWorkers(): Promise<void> | undefined {
     return this.startedWorkers?.close();
   }

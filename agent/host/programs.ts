@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { errorCode, KedgeError } from '../values/errors.ts';
 import { decodeBytes } from '../values/text.ts';
 import { MOST_OUTPUT, OutputError } from './output.ts';
-import { exitStatus, inputBytes, LaunchError, resultOf, statusOfChild } from './running-program.ts';
+import { exitStatus, inputBytes, LaunchError } from './running-program.ts';
+import { resultOfStreams, statusOfChild } from './running-program.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -71,8 +72,7 @@ export async function runProgram(
   signal?.throwIfAborted();
   const stdio: StdioOptions = [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'];
   const child = spawn(program, args, { cwd, env, stdio });
-  const { stdin, stdout, stderr } = child;
-  return resultOf(program, { ...statusOfChild(program, child), stdin, stdout, stderr }, options);
+  return resultOfStreams(program, statusOfChild(program, child), child, options);
 }
 
 /** For callers that cannot wait on a promise: templates, lookups and facts. */

@@ -11,17 +11,26 @@ import type { ProgramOptions, ProgramResult } from './programs.ts';
 /** How long to wait for more output after a program has ended, while its daemon holds the pipes. */
 const LINGER_MS = 1000;
 
+export type Listener = (stream: 'stdout' | 'stderr', chunk: Buffer) => void;
+
 export interface Running {
   /** The exit code, or minus the number of the signal. It rejects if the program did not start. */
   readonly status: Promise<number>;
-  readonly stdin: Writable | null | undefined;
-  readonly stdout: Readable | null;
-  readonly stderr: Readable | null;
+  /** Its output has ended. */
+  readonly done: Promise<unknown>;
   /** Ends the program and its descendants. */
   readonly kill: () => void;
+  /** Lets go of its streams. */
+  readonly close: () => void;
 }
 
 export type Started = Pick<Running, 'status' | 'kill'>;
+
+interface Streams {
+  readonly stdin: Writable | null | undefined;
+  readonly stdout: Readable | null;
+  readonly stderr: Readable | null;
+}
 
 /** The program could not be started at all. */
 export class LaunchError extends KedgeError {
@@ -64,21 +73,35 @@ function collect(stream: Readable | null, add: (chunk: Buffer) => void): Promise
   });
 }
 
+/** For a program whose streams this process holds. */
+export function resultOfStreams(
+  program: string,
+  started: Started,
+  { stdin, stdout, stderr }: Streams,
+  options: ProgramOptions,
+): Promise<ProgramResult> {
+  // A pipe, unlike a socket, cannot be shut down: its reader sees the end when it is closed.
+  stdin?.on('error', () => {}).write(inputBytes(options.input) ?? '', () => stdin.destroy());
+  const attend = (listen: Listener): Running => ({
+    ...started,
+    done: Promise.all([
+      collect(stdout, (chunk) => listen('stdout', chunk)),
+      collect(stderr, (chunk) => listen('stderr', chunk)),
+    ]),
+    close: () => [stdin, stdout, stderr].forEach((stream) => stream?.destroy()),
+  });
+  return resultOf(program, attend, options);
+}
+
 export async function resultOf(
   program: string,
-  { status, stdin, stdout, stderr, kill }: Running,
-  { input, timeoutMs, signal, mostOutput }: ProgramOptions,
+  attend: (listen: Listener) => Running,
+  { timeoutMs, signal, mostOutput }: ProgramOptions,
 ): Promise<ProgramResult> {
-  const output = new Output(kill, mostOutput);
-  const collected = Promise.all([
-    collect(stdout, (chunk) => output.add('stdout', chunk)),
-    collect(stderr, (chunk) => output.add('stderr', chunk)),
-  ]);
-  const close = (): void => [stdin, stdout, stderr].forEach((stream) => stream?.destroy());
+  const output = new Output(() => kill(), mostOutput);
+  const { status, done, kill, close } = attend((stream, chunk) => output.add(stream, chunk));
   const timeout = timeoutMs === undefined ? undefined : setTimeout(kill, timeoutMs);
   signal?.addEventListener('abort', kill);
-  // A pipe, unlike a socket, cannot be shut down: its reader sees the end when it is closed.
-  stdin?.on('error', () => {}).write(inputBytes(input) ?? '', () => stdin.destroy());
   let linger: NodeJS.Timeout | undefined;
   try {
     const rc = await status.finally(() => {
@@ -86,7 +109,7 @@ export async function resultOf(
       signal?.removeEventListener('abort', kill);
     });
     linger = setTimeout(close, LINGER_MS);
-    await collected;
+    await done;
     return output.result(program, rc);
   } finally {
     clearTimeout(linger);

@@ -1,53 +1,28 @@
 // Runs the programs that a playbook asks for. Unlike those that kedge knows, they may open their
 // standard streams by name, and there may be hundreds of them.
-import { spawn } from 'node:child_process';
+import { spawn, type StdioOptions } from 'node:child_process';
 import { closeSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { Launcher } from './launcher.ts';
+import { launch } from './launcher.ts';
 import { closePipes, openPipe, reusePipes, takePipes, type Pipes } from './pipes.ts';
 import { findProgram, runProgram, runProgramSync } from './programs.ts';
 import type { ProgramOptions, ProgramResult, SyncOptions } from './programs.ts';
-import { resultOf, statusOfChild, type Started } from './running-program.ts';
-
-/** Starting a launcher takes as long as it saves on this many programs. */
-const PROGRAMS_BEFORE_LAUNCHER = 2;
-
-const launchers = new WeakMap<Pipes, Launcher | undefined>();
-let programsRun = 0;
-
-function launcherOf(pipes: Pipes): Launcher | undefined {
-  if (++programsRun > PROGRAMS_BEFORE_LAUNCHER && !launchers.has(pipes)) {
-    launchers.set(pipes, Launcher.start(pipes));
-  }
-  return launchers.get(pipes);
-}
+import { resultOfStreams, statusOfChild, type Started } from './running-program.ts';
 
 function release(pipes: Pipes, isUnused: boolean): void {
-  if (isUnused && !launchers.get(pipes)?.isSpent) return reusePipes(pipes);
-  launchers.get(pipes)?.close();
-  closePipes(pipes);
-}
-
-/** By way of /proc, since a task may have moved or removed the working folder. */
-function absolute(folder = ''): string {
-  return folder.startsWith('/') ? folder : `/proc/${process.pid}/cwd/${folder}`;
-}
-
-/** @param ends the program's ends of its three streams */
-function start(
-  argv: readonly string[],
-  { cwd, env = process.env }: ProgramOptions,
-  pipes: Pipes,
-  ends: [number | 'ignore', number, number],
-): Started {
-  const launcher = ends[0] === 'ignore' ? launcherOf(pipes) : undefined;
-  const status = launcher?.launch({ argv, cwd: absolute(cwd), env });
-  if (launcher && status) return { status, kill: () => launcher.kill() };
-  const [program = '', ...args] = argv;
-  return statusOfChild(program, spawn(program, args, { cwd, env, stdio: ends }));
+  if (isUnused) reusePipes(pipes);
+  else closePipes(pipes);
 }
 
 export async function runTaskProgram(
+  argv: readonly string[],
+  options: ProgramOptions = {},
+): Promise<ProgramResult> {
+  return (await launch(argv, options)) ?? runAsOwnChild(argv, options);
+}
+
+/** Where there is no launcher. */
+export async function runAsOwnChild(
   argv: readonly string[],
   options: ProgramOptions = {},
 ): Promise<ProgramResult> {
@@ -60,17 +35,19 @@ export async function runTaskProgram(
   const stdin = input && new Socket({ fd: input.write, readable: false });
   const stdout = new Socket({ fd: output.read, writable: false });
   const stderr = new Socket({ fd: errors.read, writable: false });
+  const [program = '', ...args] = argv;
+  const { cwd, env } = options;
   let started: Started;
   try {
-    started = start(argv, options, pipes, [input?.read ?? 'ignore', output.write, errors.write]);
+    const stdio: StdioOptions = [input?.read ?? 'ignore', output.write, errors.write];
+    started = statusOfChild(program, spawn(program, args, { cwd, env, stdio }));
   } catch (error) {
     started = { status: Promise.reject(error), kill: () => {} };
   }
   if (input) closeSync(input.read);
-  // Until then the pipes must not seem to have ended, though the program has yet to open them.
-  const status = started.status.finally(() => [output.write, errors.write].forEach(closeSync));
+  [output.write, errors.write].forEach(closeSync);
   try {
-    return await resultOf(argv[0] ?? '', { ...started, status, stdin, stdout, stderr }, options);
+    return await resultOfStreams(program, started, { stdin, stdout, stderr }, options);
   } finally {
     // A daemon that the program has left may hold a pipe, and must not reach the next program's.
     release(pipes, !input && stdout.readableEnded && stderr.readableEnded);

@@ -67,6 +67,7 @@ export const ON_DEMAND = [
   'agent/state/migrate.ts',
 
   // Rare keywords, and the handlers that earlier runs left
+  'agent/engine/become/lone-command.ts',
   'agent/engine/become/workers.ts',
   'agent/engine/flow/owed/missing.ts',
   'agent/engine/flow/owed/skipped-includes.ts',

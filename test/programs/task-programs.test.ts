@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { describe, test } from 'node:test';
-import { runScriptSync, runTaskProgram } from '../../agent/host/task-programs.ts';
+import { runAsOwnChild, runScriptSync, runTaskProgram } from '../../agent/host/task-programs.ts';
 import { runProgramSync } from '../../agent/host/programs.ts';
 import { processInfo } from '../../agent/host/process-identity.ts';
 import { scratch } from '../support/kedge.ts';
@@ -81,76 +81,93 @@ const CASES = [
   },
 ];
 
-async function warmUp() {
-  await until(async () => (await runTaskProgram(PARENT)).stdout === 'kedge-launcher\n');
-}
-
 const hasLauncher = process.geteuid() === 0 && existsSync('/usr/bin/perl');
 const WAYS = [
-  // A program with input is always Node's own child.
-  { name: 'started by Node', options: { input: '' }, before() {}, skip: false },
-  { name: 'started by the launcher', before: warmUp, skip: !hasLauncher && 'needs root and Perl' },
+  { name: 'started by Node', run: runAsOwnChild, skip: false },
+  {
+    name: 'started by the launcher',
+    run: runTaskProgram,
+    skip: !hasLauncher && 'needs root and Perl',
+  },
 ];
 
-for (const way of WAYS) {
-  describe(`a program ${way.name}`, { skip: way.skip }, () => {
-    for (const { name, argv, options, gives, fails, check } of CASES) {
-      test(name, async () => {
-        await way.before();
-        const running = runTaskProgram(argv, { ...way.options, ...options });
-        if (fails) return assert.rejects(running, fails);
-        const result = await running;
-        if (check) return check(result);
-        assert.deepEqual(result, { ...result, ...gives });
-      });
-    }
+for (const { name, run, skip } of WAYS) describe(`a program ${name}`, { skip }, () => testsOf(run));
+
+function testsOf(run: typeof runTaskProgram) {
+  for (const { name, argv, options, gives, fails, check } of CASES) {
+    test(name, async () => {
+      const running = run(argv, options);
+      if (fails) return assert.rejects(running, fails);
+      const result = await running;
+      if (check) return check(result);
+      assert.deepEqual(result, { ...result, ...gives });
+    });
+  }
+
+  test('input larger than a pipe arrives whole, or is left unread', async () => {
+    const input = 'x'.repeat(1 << 20);
+    assert.equal((await run(['wc', '-c', '/dev/stdin'], { input })).stdout, '1048576 /dev/stdin\n');
+    assert.equal((await run(['true'], { input })).rc, 0);
+    assert.equal((await run(['cat'], { input: 'next' })).stdout, 'next');
+  });
+
+  test("a daemon's output does not reach a later program's", async () => {
+    const flag = `${scratch({ wait: '' })}/wait`;
+    const line = `trap '' PIPE; while [ -e ${flag} ]; do sleep 0.05; done; echo daemon; : >${flag}.done`;
+    assert.equal((await run(sh(`(${line}) &`))).stdout, '');
+    const later = sh(`rm ${flag}; until [ -e ${flag}.done ]; do sleep 0.05; done; echo later`);
+    assert.deepEqual(await run(later), { rc: 0, stdout: 'later\n', stderr: '' });
+  });
+
+  test('a daemon that opens its stream by name after the task does not hang', async () => {
+    const flag = `${scratch({ wait: '' })}/wait`;
+    const line = `trap '' PIPE; while [ -e ${flag} ]; do sleep 0.05; done; echo >/dev/stderr; : >${flag}`;
+    await run(sh(`(${line}) &`));
+    rmSync(flag);
+    await until(() => existsSync(flag));
+  });
+
+  test('programs that run at once keep their own output', async () => {
+    const words = ['a', 'b', 'c'];
+    const results = await Promise.all(words.map((word) => run(['printf', word])));
+    assert.deepEqual(
+      results.map(({ stdout }) => stdout),
+      words,
+    );
+  });
+
+  test('a daemon that holds the input unread, or never stops printing, is not waited for', async () => {
+    const input = 'x'.repeat(1 << 20);
+    assert.equal(
+      (await run(sh('exec 3<&0; sleep 5 <&3 >/dev/null 2>&1 & exit 3'), { input })).rc,
+      3,
+    );
+    assert.equal((await run(sh('while echo x; do sleep 0.01; done & exit 4'))).rc, 4);
+  });
+
+  test('input goes on after the output is closed', async () => {
+    const line = 'exec >/dev/null 2>&1; test $(wc -c) = 1048576';
+    assert.equal((await run(sh(line), { input: '\0'.repeat(1 << 20) })).rc, 0);
   });
 }
 
-test('input larger than a pipe arrives whole, or is left unread', async () => {
-  const input = 'x'.repeat(1 << 20);
-  assert.equal(
-    (await runTaskProgram(['wc', '-c', '/dev/stdin'], { input })).stdout,
-    '1048576 /dev/stdin\n',
-  );
-  assert.equal((await runTaskProgram(['true'], { input })).rc, 0);
-  assert.equal((await runTaskProgram(['cat'], { input: 'next' })).stdout, 'next');
-});
-
-test("a daemon's output does not reach a later program's", async () => {
-  const flag = `${scratch({ wait: '' })}/wait`;
-  const line = `trap '' PIPE; while [ -e ${flag} ]; do sleep 0.05; done; echo daemon; : >${flag}.done`;
-  assert.equal((await runTaskProgram(sh(`(${line}) &`))).stdout, '');
-  const later = sh(`rm ${flag}; until [ -e ${flag}.done ]; do sleep 0.05; done; echo later`);
-  assert.deepEqual(await runTaskProgram(later), { rc: 0, stdout: 'later\n', stderr: '' });
-});
-
-test('a daemon that opens its stream by name after the task does not hang', async () => {
-  const flag = `${scratch({ wait: '' })}/wait`;
-  const line = `trap '' PIPE; while [ -e ${flag} ]; do sleep 0.05; done; echo >/dev/stderr; : >${flag}`;
-  await runTaskProgram(sh(`(${line}) &`));
-  rmSync(flag);
-  await until(() => existsSync(flag));
-});
-
-test('programs that run at once keep their own output', async () => {
-  const words = ['a', 'b', 'c'];
-  const results = await Promise.all(words.map((word) => runTaskProgram(['printf', word])));
-  assert.deepEqual(
-    results.map(({ stdout }) => stdout),
-    words,
-  );
-});
-
 describe('the launcher', { skip: !hasLauncher }, () => {
+  test('serves one program after another, with input or without', async () => {
+    const { stdout } = await runTaskProgram(PARENT);
+    assert.equal(stdout, 'kedge-launcher\n');
+    const parents = new Set();
+    for (const input of ['a', undefined, 'b', 'c', 'd'])
+      parents.add((await runTaskProgram(sh('echo $PPID'), { input })).stdout);
+    // The programs that ran at once have left three.
+    assert.ok(parents.size <= 3);
+  });
+
   test('is killed: its program has no result, and the next one runs', async () => {
-    await warmUp();
     await assert.rejects(runTaskProgram(sh('kill -KILL $PPID')), /outcome of 'sh' is unknown/);
     assert.equal((await runTaskProgram(['echo', 'next'])).stdout, 'next\n');
   });
 
   test('outlives a signal to the whole group, and a removed working folder', async (context) => {
-    await warmUp();
     const home = process.cwd();
     context.after(() => process.chdir(home));
     const doomed = scratch();

@@ -13,6 +13,8 @@ export interface Become {
   flags: string | undefined;
 }
 
+/** In place of a worker's identity. */
+export const TOLD_LATER = '-';
 export const PASSWORD_PROMPT = '[kedge] password:';
 const SECURE_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
 const KEPT_VARIABLES = /^(LANG|LANGUAGE|LC_\w+|TERM|TZ|DISPLAY|XAUTHORITY)$/;
@@ -69,7 +71,7 @@ export function userOf(become: Become): User {
 }
 
 /** Root needs no sudo, nor that it is installed: the worker gives up its rights by itself. */
-function dropsRightsItself({ flags, program, method }: Become): boolean {
+export function dropsRightsItself({ flags, program, method }: Become): boolean {
   return (
     process.getuid?.() === 0 && flags === undefined && program === undefined && METHODS.has(method)
   );
@@ -79,15 +81,15 @@ function dropsRightsItself({ flags, program, method }: Become): boolean {
  * The user's name, or UID:GID:GID... where the name service does not have the account as a dry run
  * sees it.
  */
-function identityOf(user: User): string {
+export function identityOf(user: User): string {
   const ids = (account: User | undefined): string =>
     account ? [account.uid, ...localGroupIds(account)].join(':') : '';
   return ids(user) === onLiveHost(() => ids(findUser(user.name))) ? user.name : ids(user);
 }
 
-/** The command line that starts a worker as another user. */
+/** The command line that starts a worker: as another user, or as root until it is told whom to be. */
 export function workerCommand(become: Become): string[] {
-  if (dropsRightsItself(become)) return internalCommand('worker', identityOf(userOf(become)));
+  if (dropsRightsItself(become)) return internalCommand('worker', TOLD_LATER);
   const method = METHODS.get(become.method);
   if (!method) {
     throw new KedgeError(`kedge has no become method '${become.method}'`, {

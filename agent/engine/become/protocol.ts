@@ -10,10 +10,11 @@ import type { PlanRequest } from '../task/plan-request.ts';
 const MARK = '\u0001kedge ';
 
 /**
- * In check mode, a request and its result each carry what the sender's overlay has gained since the
+ * A worker that root has started first gets its identity. In check mode, a request and its result each carry what the sender's overlay has gained since the
  * last message.
  */
 export type ToWorker =
+  | { identity: string }
   | { request: PlanRequest; planned?: { edits: OverlayEdits; isWhole: boolean } }
   | { refusal: string | undefined };
 /**

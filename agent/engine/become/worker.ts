@@ -3,10 +3,12 @@ import { findUser } from '../../host/accounts.ts';
 import { mayAccess } from '../../host/files.ts';
 import { throughOverlay } from '../../host/overlay/current.ts';
 import { Overlay } from '../../host/overlay/overlay.ts';
+import { findModule } from '../../modules/find.ts';
 import type { StepNotice } from '../../modules/kit/run-plan.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { moduleOf, runRequest } from '../task/plan-request.ts';
+import { TOLD_LATER } from './launch.ts';
 import { encodeMessage, readMessages, type FromWorker, type ToWorker } from './protocol.ts';
 
 function dropToIds(ids: string): void {
@@ -32,11 +34,24 @@ function dropRights(name: string): void {
   process.setuid?.(user.uid);
 }
 
+/** Loads what most tasks need, while the code cache can still be read. */
+function warmUp(): void {
+  findModule('copy');
+  findModule('command');
+  delete process.env.KEDGE_CACHE_DIR;
+}
+
 /** Runs modules for the process that started it, until that closes the pipe. */
-export async function serveRequests(user: string | undefined): Promise<void> {
-  if (user !== undefined) dropRights(user);
+export async function serveRequests(identity: string | undefined): Promise<void> {
   const send = (message: FromWorker): boolean => process.stdout.write(encodeMessage(message));
   const messages = readMessages<ToWorker>(process.stdin);
+  if (identity === TOLD_LATER) {
+    warmUp();
+    const { value: first } = await messages.next();
+    if (!first || !('identity' in first)) return;
+    identity = first.identity;
+  }
+  if (identity !== undefined) dropRights(identity);
   const askLeave = async (step: StepNotice): Promise<void> => {
     send({ step });
     const { value: answer } = await messages.next();

@@ -1,14 +1,18 @@
 import { spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
+import { cacheFolder } from '../../host/cache.ts';
 import { currentOverlay, onLiveHost } from '../../host/overlay/current.ts';
 import { catchUp } from '../../host/postponed.ts';
 import { killTree } from '../../host/process-tree.ts';
 import type { Environment } from '../../host/programs.ts';
 import { LaunchError } from '../../host/running-program.ts';
-import type { StepNotice } from '../../modules/kit/run-plan.ts';
+import type { StepObserver } from '../../modules/kit/run-plan.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError, messageOf } from '../../values/errors.ts';
 import type { PlanRequest } from '../task/plan-request.ts';
 import {
+  canBecome,
+  dropsRightsItself,
+  identityOf,
   localGroupIds,
   PASSWORD_PROMPT,
   startEnvironment,
@@ -20,6 +24,7 @@ import { encodeMessage, readMessages, type FromWorker, type ToWorker } from './p
 import { SharedOverlay } from './shared-overlay.ts';
 
 const START_TIMEOUT_MS = 60_000;
+const MOST_WORKERS = 4;
 
 /** A process that runs modules as another user. */
 export class Worker {
@@ -32,9 +37,11 @@ export class Worker {
   private stderrText = '';
   private sharedOverlay: SharedOverlay | undefined;
 
-  constructor(private readonly become: Become) {
+  constructor(readonly become: Become) {
     const [program = '', ...args] = workerCommand(become);
-    this.child = spawn(program, args, { env: startEnvironment(become, process.env) });
+    const env = startEnvironment(become, process.env);
+    const cache = dropsRightsItself(become) ? { KEDGE_CACHE_DIR: cacheFolder() ?? '' } : {};
+    this.child = spawn(program, args, { env: { ...env, ...cache } });
     this.messages = readMessages(this.child.stdout);
     this.ended = new Promise<void>((resolve) => this.child.on('close', resolve)).then(
       () => void (this.hasEnded = true),
@@ -52,18 +59,16 @@ export class Worker {
     });
   }
 
+  /** One that gives up its rights by itself is root's process until this call. */
   async start(): Promise<this> {
+    if (dropsRightsItself(this.become)) this.send({ identity: identityOf(userOf(this.become)) });
     const timer = setTimeout(() => this.kill(), START_TIMEOUT_MS);
     const message = await this.receive().finally(() => clearTimeout(timer));
     if ('ready' in message) this.env = message.ready;
     return this;
   }
 
-  async run(
-    request: PlanRequest,
-    observe: (step: StepNotice) => void,
-    signal?: AbortSignal,
-  ): Promise<Dict> {
+  async run(request: PlanRequest, observe: StepObserver, signal?: AbortSignal): Promise<Dict> {
     const kill = (): void => this.kill();
     signal?.addEventListener('abort', kill);
     onLiveHost(catchUp);
@@ -77,7 +82,7 @@ export class Worker {
           return message.result;
         }
         if ('step' in message)
-          this.send({ refusal: refusalOf(() => onLiveHost(() => observe(message.step))) });
+          this.send({ refusal: await refusalOf(() => onLiveHost(() => observe(message.step))) });
       }
     } finally {
       signal?.removeEventListener('abort', kill);
@@ -88,6 +93,11 @@ export class Worker {
     this.child.stdin.end();
     this.child.stdout.destroy();
     if (!this.hasEnded) await this.ended;
+  }
+
+  /** For one that has had no task, and may still be starting. */
+  discard(): void {
+    this.child.kill('SIGKILL');
   }
 
   private get shared(): SharedOverlay {
@@ -119,32 +129,79 @@ export class Worker {
   }
 }
 
-function refusalOf(ask: () => void): string | undefined {
+async function refusalOf(ask: () => unknown): Promise<string | undefined> {
   try {
-    ask();
+    await ask();
     return undefined;
   } catch (error) {
     return messageOf(error);
   }
 }
 
-/** Keeps the last worker, since tasks of one user tend to come in a row. */
-export class Workers {
-  private last: { key: string; worker: Worker } | undefined;
+/** A task may change a user's account or groups, and the next one then needs a new process. */
+function keyOf(become: Become): string {
+  const user = userOf(become);
+  return JSON.stringify([become, user, localGroupIds(user)]);
+}
 
-  /** A task may change a user's account or groups, and the next one then needs a new process. */
+/** Keeps the workers that were last used, since tasks often loop over a few users. */
+export class Workers {
+  /** The one that was used longest ago comes first. */
+  private readonly kept = new Map<string, Worker>();
+  /** Started ahead, for a user whose worker had to end. It is still root's, so in nobody's way. */
+  private spare: { key: string; worker: Worker } | undefined;
+
+  /** The environment that the way of becoming that user gives. */
+  async environmentOf(become: Become): Promise<Environment> {
+    if (dropsRightsItself(become)) return startEnvironment(become, process.env);
+    return (await this.of(become)).env;
+  }
+
+  has(become: Become): boolean {
+    return this.kept.size > 0 && this.kept.get(keyOf(become))?.hasEnded === false;
+  }
+
   async of(become: Become): Promise<Worker> {
-    const user = userOf(become);
-    const key = JSON.stringify([become, user, localGroupIds(user)]);
-    if (this.last?.key === key && !this.last.worker.hasEnded) return this.last.worker;
-    await this.close();
-    this.last = { key, worker: new Worker(become) };
-    return this.last.worker.start();
+    const key = keyOf(become);
+    const known = this.kept.get(key);
+    this.kept.delete(key);
+    const [oldest] = this.kept.keys();
+    if (oldest !== undefined && this.kept.size >= MOST_WORKERS) await this.closeOne(oldest);
+    const worker = known && !known.hasEnded ? known : (this.takeSpare(key) ?? new Worker(become));
+    this.kept.set(key, worker);
+    return worker === known ? worker : worker.start();
+  }
+
+  /** Ends the idle workers before a program runs: usermod and userdel refuse a busy account. */
+  async makeWay(busy?: Worker): Promise<void> {
+    const idle = [...this.kept].filter(([, worker]) => worker !== busy);
+    const [key, last] = idle.at(-1) ?? [];
+    if (key !== undefined && last) this.startSpare(key, last.become);
+    await Promise.all(idle.map(([each]) => this.closeOne(each)));
   }
 
   async close(): Promise<void> {
-    const { last } = this;
-    this.last = undefined;
-    await last?.worker.close();
+    this.takeSpare(undefined);
+    await Promise.all([...this.kept.keys()].map((key) => this.closeOne(key)));
+  }
+
+  private startSpare(key: string, become: Become): void {
+    if (!dropsRightsItself(become) || !canBecome(become)) return;
+    this.spare = { key, worker: this.takeSpare(key) ?? new Worker(become) };
+  }
+
+  /** One for another key is of no use, and ends. */
+  private takeSpare(key: string | undefined): Worker | undefined {
+    const { spare } = this;
+    this.spare = undefined;
+    if (spare?.key === key && !spare?.worker.hasEnded) return spare?.worker;
+    spare?.worker.discard();
+    return undefined;
+  }
+
+  private async closeOne(key: string): Promise<void> {
+    const worker = this.kept.get(key);
+    this.kept.delete(key);
+    await worker?.close();
   }
 }

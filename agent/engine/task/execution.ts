@@ -10,6 +10,7 @@ import { toDict, type Fields } from '../../values/convert.ts';
 import { Dict } from '../../values/dict.ts';
 import { KedgeError } from '../../values/errors.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
+import { needsNoWorker, withCommandAs } from '../become/lone-command.ts';
 import { canBecome, userOf, type Become } from '../become/launch.ts';
 import { addModuleDefaults, type Arguments } from './arguments.ts';
 import type { ItemRun, TaskCall } from './item-run.ts';
@@ -171,9 +172,8 @@ export class Execution {
     if (this.become && this.checkMode && !canBecome(this.become)) {
       return toDict({ skipped: true, msg: `The user '${this.become.user}' does not exist yet` });
     }
-    const worker =
-      this.become && !module.staysOwnUser ? await run.workers.of(this.become) : undefined;
-    const env = this.environment(worker?.env);
+    const become = module.staysOwnUser ? undefined : this.become;
+    const env = this.environment(become && (await run.workers.environmentOf(become)));
     const options = validateOptions(module, args.values, env) as OptionValues<Options>;
     const request: PlanRequest = {
       module: module.name,
@@ -194,9 +194,20 @@ export class Execution {
           ? undefined
           : { seconds: this.backgroundSeconds, folder: jobFolder(controller) },
     };
-    if (!worker) return this.runHere(module, request);
-    const user = this.become && userOf(this.become).name;
-    return worker.run(request, (step) => this.beforeStep(step, user), this.signal);
+    return become ? this.runAs(become, module, request) : this.runHere(module, request);
+  }
+
+  private async runAs(become: Become, module: AnyHostModule, request: PlanRequest): Promise<Dict> {
+    const { workers } = this.call.playRun.run;
+    const user = userOf(become).name;
+    if (!workers.has(become) && (await needsNoWorker(become, module, request)))
+      return this.runHere(withCommandAs(become, module), request, user);
+    const worker = await workers.of(become);
+    const observe = (step: StepNotice): Promise<void> | undefined => {
+      this.beforeStep(step, user);
+      return this.startsPrograms(step) ? workers.makeWay(worker) : undefined;
+    };
+    return worker.run(request, observe, this.signal);
   }
 
   /** Gives the input that the module is to get. */
@@ -231,11 +242,10 @@ export class Execution {
       : base;
   }
 
-  private async runHere(module: AnyHostModule, request: PlanRequest): Promise<Dict> {
+  private async runHere(module: AnyHostModule, request: PlanRequest, user?: string): Promise<Dict> {
     const observe = (step: StepNotice): Promise<void> | undefined => {
-      this.beforeStep(step);
-      // usermod and userdel refuse an account that has a process, such as an idle worker.
-      return step.kind === 'command' ? this.call.playRun.run.closeWorkers() : undefined;
+      this.beforeStep(step, user);
+      return this.startsPrograms(step) ? this.call.playRun.run.makeWayForPrograms() : undefined;
     };
     const home = process.cwd();
     if (request.folder !== home) process.chdir(request.folder);
@@ -244,6 +254,10 @@ export class Execution {
     } finally {
       if (request.folder !== home) process.chdir(home);
     }
+  }
+
+  private startsPrograms({ kind }: StepNotice): boolean {
+    return !this.checkMode && (kind === 'command' || kind === 'action');
   }
 
   private beforeStep(step: StepNotice, user?: string): void {

@@ -8,6 +8,7 @@ import {
   CHECKOUT_NOTE,
   COMMAND_OPTIONS,
   COMMAND_RETURNS,
+  onlyRunsCommand,
   planCommand,
   reachable,
   surroundingsOf,
@@ -35,6 +36,7 @@ export default defineModule({
   returns: COMMAND_RETURNS,
   prepare: (options, controller) => ({ ...options, ...surroundingsOf(options, controller) }),
   traits: COMMAND_TRAITS,
+  onlyRunsCommand: (input) => onlyRunsCommand(input),
   plan(options, task) {
     checkCommand(options);
     if (options.executable)

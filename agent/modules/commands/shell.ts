@@ -7,6 +7,7 @@ import {
   CHECKOUT_NOTE,
   COMMAND_OPTIONS,
   COMMAND_RETURNS,
+  onlyRunsCommand,
   planCommand,
   reachable,
   surroundingsOf,
@@ -33,6 +34,7 @@ export default defineModule({
     };
   },
   traits: COMMAND_TRAITS,
+  onlyRunsCommand: (input) => onlyRunsCommand(input),
   plan(options, task) {
     checkCommand(options);
     const input = reachable(options);

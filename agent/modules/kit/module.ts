@@ -68,6 +68,11 @@ export interface HostModule<Specs extends Options, Input> extends Description<Sp
    * does.
    */
   readonly staysOwnUser?: boolean;
+  /**
+   * With this input, `plan` looks at no path and yields one command. Under `become` it then needs no
+   * process of the other user: only its command runs as that user.
+   */
+  onlyRunsCommand?(input: NoInfer<Input>): boolean;
   readonly traits?: ModuleTraits<NoInfer<Input>>;
   /** Runs as the task's user. It only reads the host: every change is yielded. */
   plan(input: Input, task: Task): Planned;

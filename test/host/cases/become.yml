@@ -1,3 +1,4 @@
+packages: [libnss-systemd]
 setup: |
   groupadd extra
   useradd -m -G extra alice
@@ -46,3 +47,32 @@ cases:
       - result.stdout_lines[1] == 'root'
       - "'Sorry, try again' in result.stdout"
       - "'--ask-become-pass' in result.stdout"
+  - name: the account is idle for commands and modules, and later tasks see its changes
+    differs: it runs kedge itself
+    setup: useradd -m bob
+    files:
+      play.yml: |
+        - hosts: localhost
+          gather_facts: false
+          vars: {as_bob: &as_bob {become: true, become_user: bob}}
+          tasks:
+            - {copy: {content: a, dest: ~/a}, <<: *as_bob}
+            - command: usermod -u 4321 bob
+            - {copy: {content: b, dest: ~/b}, <<: *as_bob}
+            - user: {name: bob, uid: 4322, groups: extra}
+            - {shell: "echo $(id -u) $(id -Gn) > ~/lone", <<: *as_bob}
+            - {shell: "echo $(id -u) $(id -Gn) > ~/guarded", args: {creates: ~/guarded}, <<: *as_bob}
+            - shell: userdel bob
+    task: {shell: "kedge apply -i localhost, -c local play.yml && touch done", args: {creates: done}}
+    expect: {/home/bob/lone: "4322 bob extra\n", /home/bob/guarded: "4322 bob extra\n"}
+  - name: a lone command has the groups that only the name service knows
+    setup: |
+      mkdir -p /etc/userdb
+      echo '{"groupName":"remote","gid":4400}' > /etc/userdb/remote.group
+      ln -sf remote.group /etc/userdb/4400.group
+      echo '{}' > /etc/userdb/alice:remote.membership
+      sed -i 's/^group:.*/group: files systemd/' /etc/nsswitch.conf
+    task: {shell: id -Gn, become: true, become_user: alice}
+    settles: false
+    predicts: false
+    result: ["result.stdout == 'alice extra remote'"]

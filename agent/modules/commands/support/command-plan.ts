@@ -79,6 +79,12 @@ export function reachable<Input extends Command & Surroundings>(input: Input): I
   return copied && !mayAccess(copied.checkout, constants.X_OK) ? { ...input, ...copied } : input;
 }
 
+/** Each of these makes the plan look at a path, which only the task's own user may do. */
+export function onlyRunsCommand(input: CommandInput): boolean {
+  const { chdir, creates, removes, outputs, copied, ansibleVersion } = input;
+  return ![chdir, creates, removes, outputs, copied, ansibleVersion].some(Boolean);
+}
+
 export function checkCommand({ cmd, argv }: CommandInput): void {
   if (cmd?.trim() && argv?.length)
     throw new ModuleFailure('only command or argv can be given, not both', { rc: 256 });
