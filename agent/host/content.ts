@@ -7,6 +7,9 @@ import { diskScratchFolder } from './temporary.ts';
 
 const CHUNK_BYTES = 256 * 1024;
 
+/** The buffer of a file that was read to its end. One for each small file would keep V8 collecting. */
+let spareBuffer: Buffer | undefined;
+
 /**
  * Fills the buffer from a descriptor, and gives the part that was filled: less only at the end of
  * the file.
@@ -45,7 +48,8 @@ export function* chunksOf(given: Content): Generator<Buffer, void> {
   }
   const descriptor = openSync(systemPath(content.from), 'r');
   try {
-    const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+    const buffer = spareBuffer ?? Buffer.allocUnsafe(CHUNK_BYTES);
+    spareBuffer = undefined;
     for (
       let chunk = readFully(descriptor, buffer);
       chunk.length > 0;
@@ -53,6 +57,7 @@ export function* chunksOf(given: Content): Generator<Buffer, void> {
     ) {
       yield chunk;
     }
+    spareBuffer = buffer;
   } finally {
     closeSync(descriptor);
   }
