@@ -37,7 +37,7 @@ export const ON_DEMAND = [
 
   // Parsers, whose results are cached
   'agent/template/syntax/statement-parser.ts',
-  'agent/values/yaml/reader.ts',
+  'agent/values/yaml/lexer.ts',
 
   // Changing the host, and check mode
   'agent/host/differences.ts',

@@ -12,7 +12,8 @@ import {
 import { recordPositions } from './positions.ts';
 import { scalarText } from './scalar-text.ts';
 import { placeOfToken, QUOTE_VALUE, syntaxError } from './syntax-error.ts';
-import { tokenize, type Token, type TokenType } from './tokens.ts';
+import { tokenize } from './tokenize.ts';
+import type { Token, TokenType } from './tokens.ts';
 
 const DEEPEST = 200;
 const MOST_ALIASED_VALUES = 5_000_000;

@@ -1,4 +1,4 @@
-import { CST } from 'yaml';
+import { unquote } from './lexer.ts';
 import { QUOTE_VALUE, syntaxError } from './syntax-error.ts';
 import type { Token } from './tokens.ts';
 
@@ -35,18 +35,13 @@ function quotedText(token: Token): string {
   if (!unescaped.endsWith(quote)) {
     throw syntaxError('a quoted string is never closed', token, `Add the closing ${quote}.`);
   }
-  const type = quote === '"' ? 'double-quoted-scalar' : 'single-quoted-scalar';
   // The library joins the lines around an empty one that follows an escaped line break; PyYAML
   // keeps it.
   const kept =
     quote === '"' ? source.replace(/\\(?:\n((?:[ \t]*\n)+)|[^])/g, keepEmptyLines) : source;
-  return CST.resolveAsScalar(
-    { type, source: kept, offset: 0, indent: 0 },
-    true,
-    (_offset, _code, message) => {
-      throw syntaxError(`found unknown escape character (${message})`, token, BAD_ESCAPE_HINT);
-    },
-  ).value;
+  return unquote(kept, (message) => {
+    throw syntaxError(`found unknown escape character (${message})`, token, BAD_ESCAPE_HINT);
+  });
 }
 
 function keepEmptyLines(escape: string, empty: string | undefined): string {

@@ -1,4 +1,4 @@
-import { CST, Lexer } from 'yaml';
+import type { CST } from 'yaml';
 import type { Position } from '../errors.ts';
 import { syntaxError } from './syntax-error.ts';
 
@@ -15,141 +15,29 @@ export interface Token extends Required<Position> {
   startsKey: boolean;
 }
 
-type Lexemes = Generator<string, unknown>;
-
-/** The members of the library's lexer that are overridden here. Its types call them private. */
-interface LexerInternals {
-  buffer: string;
-  pos: number;
-  indentNext: number;
-  flowLevel: number;
-  blockScalarKeep: boolean;
-  lex(source: string): Lexemes;
-  parseLineStart(): Lexemes;
-  parseFlowCollection(): Lexemes;
-  parseQuotedScalar(): Lexemes;
-  parsePlainScalar(): Lexemes;
-  parseBlockScalar(): Lexemes;
-  pushUntil(test: (char: string | undefined) => boolean): Lexemes;
-}
-
-const QUOTED = String.raw`"(?:[^"\\\n]|\\.)*"|'[^'\n]*'`;
-const PLAIN = String.raw`[\w/$~(](?:[^\s:]|:(?=\S)| +(?=[^\s#]))*`;
-/** Indentation, a dash, a key, a scalar and a comment, each optional. */
-const SIMPLE_LINE = new RegExp(
-  String.raw`( *)(?! )(- +)?(?:(\w[\w./-]*)(: +|:(?=\n)))?(?:(${QUOTED})|(${PLAIN}))?(?: *|(?:(?<![^ \n])| +)#.*)\n`,
-  'y',
-);
-
-const NEXT_INDENT = /(?: *\n)*( *)(?:\S|$)/y;
-
-const endsName = (char: string | undefined): boolean => char === undefined || !/[\w-]/.test(char);
-
-/**
- * The library's lexer with PyYAML's rules, under which indentation does not bind quoted strings or
- * flow collections.
- */
-class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
-  private readonly tokens: Token[] = [];
+/** Collects a text's tokens, and works out where each stands. */
+export class TokenList {
+  readonly tokens: Token[] = [];
   /** The columns of the open block collections. */
-  private readonly columns: number[] = [];
-  private offset = 0;
+  readonly columns: number[] = [];
+  lineStart = 0;
   private line = 1;
-  private lineStart = 0;
   private first = true;
   private tabbed = false;
   private depth = 0;
   /** The token at which a key would begin, if a colon followed. */
   private keyStart: Token | undefined;
 
-  constructor(
-    private readonly text: string,
-    private readonly file: string,
-  ) {
-    super();
-  }
+  constructor(private readonly file: string) {}
 
-  override parseLineStart(): Lexemes {
-    while (this.pos === this.lineStart && this.takeSimpleLine())
-      this.endLine((this.offset = this.pos));
-    return super.parseLineStart();
-  }
-  override parseFlowCollection(): Lexemes {
-    this.indentNext = 0;
-    return super.parseFlowCollection();
-  }
-  override parseQuotedScalar(): Lexemes {
-    this.indentNext = 0;
-    return super.parseQuotedScalar();
-  }
-  override parsePlainScalar(): Lexemes {
-    if (this.flowLevel === 0) this.indentNext = this.enclosingColumn(this.pos - this.lineStart + 1);
-    return super.parsePlainScalar();
-  }
-  override parseBlockScalar(): Lexemes {
-    this.indentNext = this.columns.at(-1) ?? 1;
-    // Which of the last lines count is decided with the text.
-    this.blockScalarKeep = true;
-    return super.parseBlockScalar();
-  }
-  override pushUntil(test: (char: string | undefined) => boolean): Lexemes {
-    const char = this.buffer[this.pos];
-    if (char !== '&' && char !== '*') return super.pushUntil(test);
-    const start = this.pos;
-    let at = start;
-    return super.pushUntil((next) => at++ > start && endsName(next));
-  }
-
-  run(): Token[] {
-    let scalarNext = false;
-    for (const source of this.lex(this.text)) {
-      const type: CST.TokenType | null = scalarNext ? 'scalar' : CST.tokenType(source);
-      if (type === 'doc-mode' || type === 'flow-error-end') continue;
-      if (type === 'scalar' && !scalarNext) {
-        scalarNext = true;
-        continue;
-      }
-      scalarNext = false;
-      this.take(type, source, this.offset);
-      this.offset += source.length;
-    }
+  finish(offset: number): Token[] {
     this.first = true;
     this.tabbed = false;
-    this.add('end', '', this.offset);
+    this.add('end', '', offset);
     return this.tokens;
   }
 
-  /**
-   * Most lines are simple, and one pattern reads them several times faster than the lexer's
-   * generators.
-   */
-  private takeSimpleLine(): boolean {
-    SIMPLE_LINE.lastIndex = this.pos;
-    const line = SIMPLE_LINE.exec(this.text);
-    if (!line) return false;
-    const { 1: indent = '', 2: dash = '', 3: key = '', 4: colon = '', 5: quoted, 6: plain } = line;
-    const itemIndent = dash ? indent.length : -1;
-    const ownerIndent = key ? indent.length + dash.length : itemIndent;
-    NEXT_INDENT.lastIndex = SIMPLE_LINE.lastIndex;
-    const mayGoOn = plain && (NEXT_INDENT.exec(this.text)?.[1]?.length ?? Infinity) > ownerIndent;
-    if (mayGoOn) return false;
-    const keyAt = this.pos + indent.length + dash.length;
-    const valueAt = keyAt + key.length + colon.length;
-    if (dash) this.add('seq-item-ind', '-', keyAt - dash.length);
-    if (key) this.add('scalar', key, keyAt);
-    if (key) this.add('map-value-ind', ':', keyAt + key.length);
-    if (plain) this.add('scalar', plain, valueAt);
-    if (quoted)
-      this.add(
-        quoted.startsWith('"') ? 'double-quoted-scalar' : 'single-quoted-scalar',
-        quoted,
-        valueAt,
-      );
-    this.pos = SIMPLE_LINE.lastIndex;
-    return true;
-  }
-
-  private endLine(nextStart: number): void {
+  endLine(nextStart: number): void {
     this.line++;
     this.lineStart = nextStart;
     this.first = true;
@@ -157,7 +45,8 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
     if (this.depth === 0) this.keyStart = undefined;
   }
 
-  private take(type: CST.TokenType | null, source: string, offset: number): void {
+  /** Takes any piece of the text, also a space or a comment. */
+  take(type: CST.TokenType | null, source: string, offset: number): void {
     if (type === 'newline') {
       this.endLine(offset + source.length);
     } else if (type === 'space') {
@@ -175,7 +64,7 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
     }
   }
 
-  private add(type: TokenType, source: string, offset: number): void {
+  add(type: TokenType, source: string, offset: number): void {
     const { file, line, first } = this;
     const column = offset - this.lineStart + 1;
     const parentColumn = this.depth === 0 ? this.enclosingColumn(column) : 0;
@@ -216,13 +105,8 @@ class Tokenizer extends (Lexer as unknown as new () => LexerInternals) {
     else if (type !== 'block-scalar-header') this.keyStart ??= token;
   }
 
-  private enclosingColumn(column: number): number {
+  enclosingColumn(column: number): number {
     while ((this.columns.at(-1) ?? 0) > column) this.columns.pop();
     return this.columns.at(-1) ?? 0;
   }
-}
-
-/** The tokens of a text without its spaces and comments. The last one has the type `end`. */
-export function tokenize(text: string, file: string): Token[] {
-  return new Tokenizer(text, file).run();
 }
