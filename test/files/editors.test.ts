@@ -1,11 +1,15 @@
 // The editors' pure functions: examples as data, then properties over random files.
 import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { editBlock } from '../../agent/modules/files/support/edit-block.ts';
+import { saveEdit } from '../../agent/modules/files/support/edit-file.ts';
 import { editIni } from '../../agent/modules/files/support/edit-ini.ts';
 import { putLine, removeLines } from '../../agent/modules/files/support/edit-line.ts';
 import { replaceMatches } from '../../agent/modules/files/support/edit-matches.ts';
+import { Task } from '../../agent/modules/kit/task.ts';
 import { TextFile } from '../../agent/modules/kit/text-file.ts';
+import { scratch } from '../support/kedge.ts';
 import { seeded } from '../support/random.ts';
 
 const MARKERS = { marker: '<{mark}>', marker_begin: 'B', marker_end: 'E' };
@@ -288,4 +292,12 @@ describe('properties', () => {
       if (rawLines(text).length > 0)
         assert.deepEqual(apartFrom(/^#?k|^\[s/, edited), apartFrom(/^#?k|^\[s/, text), shown);
     }));
+});
+
+test('an edit with nothing to do leaves alone what another program has written meanwhile', () => {
+  const path = `${scratch({ file: 'read\n' })}/file`;
+  const task = new Task({ checkMode: false, diffMode: false, env: {} });
+  const plan = saveEdit(task, path, { content: 'read\n', message: '' }, {});
+  writeFileSync(path, 'newer\n');
+  assert.deepEqual([...plan], [{ kind: 'claim', path }]);
 });

@@ -3,7 +3,7 @@ import { readBytes, statOf } from '../../../host/files.ts';
 import { ModuleFailure } from '../../kit/failure.ts';
 import { lacksAttributes } from '../../kit/file-attributes.ts';
 import { FILE_OPTIONS, WRITE_OPTIONS, type FileOptions } from '../../kit/file-options.ts';
-import { ensureFile, ensureParent } from '../../kit/files.ts';
+import { ensureAttributes, ensureFile, ensureParent } from '../../kit/files.ts';
 import { MissingFailure } from '../../kit/missing.ts';
 import type { SyncPlan } from '../../kit/module.ts';
 import type { Task } from '../../kit/task.ts';
@@ -76,6 +76,8 @@ export interface Edit {
   message: string;
 }
 
+const NEW_ATTRIBUTES = 'ownership, perms or SE linux context changed';
+
 function changesAttributes(task: Task, path: string, options: FileOptions): boolean {
   if (statOf(path)) return lacksAttributes(task, path, options);
   return (options.mode ?? options.owner ?? options.group) !== undefined;
@@ -88,15 +90,12 @@ export function* saveEdit(
   { content, message }: Edit,
   options: FileOptions,
 ): SyncPlan<string> {
+  if (message === '') return (yield* ensureAttributes(task, path, options)) ? NEW_ATTRIBUTES : '';
   const label = `${path} (content)`;
-  const alsoAttributes = message !== '' && changesAttributes(task, path, options);
-  if (message !== '' && !path.endsWith('/')) yield* ensureParent(task, path);
-  const changed = yield* ensureFile(task, path, content, {
-    headers: { before: label, after: label },
-    ...options,
-  });
-  if (message === '' ? !changed : !alsoAttributes) return message;
-  return `${message && `${message} and `}ownership, perms or SE linux context changed`;
+  const alsoAttributes = changesAttributes(task, path, options);
+  if (!path.endsWith('/')) yield* ensureParent(task, path);
+  yield* ensureFile(task, path, content, { headers: { before: label, after: label }, ...options });
+  return alsoAttributes ? `${message} and ${NEW_ATTRIBUTES}` : message;
 }
 
 /** Runs a plan, and also gives the path of the backup that it made, or an empty string. */
