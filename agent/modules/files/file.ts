@@ -26,6 +26,7 @@ import {
   ensureAttributes,
   ensureDirectory,
   ensureFile,
+  fieldsIfRead,
   fileFields,
   stateOf,
 } from '../kit/files.ts';
@@ -160,10 +161,6 @@ function* ensureExistingFile(task: Task, given: string, options: FileOptions): S
   }
   yield* ensureAttributes(task, given, options);
   return { path, ...fieldsIfRead(task, path) };
-}
-
-function fieldsIfRead(task: Task, path: string): Fields {
-  return task.isResultRead ? fileFields(path) : {};
 }
 
 function* touch(task: Task, path: string, options: FileOptions): SyncPlan {

@@ -72,6 +72,11 @@ export function fileFields(path: string): Fields {
   };
 }
 
+/** The same for a task that has succeeded, whose result is seldom read. */
+export function fieldsIfRead(task: Task, path: string): Fields {
+  return task.isResultRead ? fileFields(path) : {};
+}
+
 /** Claims a path, and gives the one to work on: where it leads, if it is a link to follow. */
 function* locate(
   given: string,

@@ -1,4 +1,5 @@
 // When the `file` module may make a link, and whose attributes it then sets.
+import type { Stats } from 'node:fs';
 import {
   isInside,
   isSameFile,
@@ -16,6 +17,7 @@ import {
   ensureAbsent,
   ensureAttributes,
   ensureLink,
+  fieldsIfRead,
   fileFields,
   refuseToCutOwnWay,
   stateOf,
@@ -34,14 +36,19 @@ function refuse(message: string, path: string, src?: string): never {
   throw new ModuleFailure(message, { path, src, ...fileFields(path) });
 }
 
-function* makeRoom(task: Task, path: string, force: boolean): SyncPlan {
-  const state = stateOf(lstatOf(path));
-  if (state === 'absent' || state === 'link') return;
+function refuseLoop(path: string, src: string): never {
+  const problem = `refusing to replace ${path} with a link that would lead to itself`;
+  return refuse(`${problem}. Are src and path swapped?`, path, src);
+}
+
+/** @param info of what stands where the link should be */
+function* makeRoom(task: Task, path: string, info: Stats, force: boolean): SyncPlan {
+  const state = stateOf(info);
   if (!force) refuse(`refusing to convert from ${state} to symlink for ${path}`, path);
   if (state !== 'directory') return;
   if (listFolder(path).length > 0)
     refuse(`the directory ${path} is not empty, refusing to convert it`, path);
-  refuseToCutOwnWay(path, lstatOf(path));
+  refuseToCutOwnWay(path, info);
   yield* ensureAbsent(task, path);
 }
 
@@ -56,7 +63,8 @@ export function* ensureSymbolicLink(
   given: string | undefined,
   options: LinkOptions,
 ): SyncPlan<Fields> {
-  const src = given ?? (lstatOf(path)?.isSymbolicLink() ? readLink(path) : undefined);
+  const info = lstatOf(path);
+  const src = given ?? (info?.isSymbolicLink() ? readLink(path) : undefined);
   if (src === undefined) return refuse('src is required for creating new symlinks', path);
   const destination = linkDestination(path, src);
   if (given !== undefined && !options.force && !statOf(destination)) {
@@ -67,21 +75,16 @@ export function* ensureSymbolicLink(
       ...fileFields(path),
     });
   }
-  if (lstatOf(path)?.isSymbolicLink() === false && leadsThrough(destination, path)) {
-    refuse(
-      `refusing to replace ${path} with a link that would lead to itself. ` +
-        'Are src and path swapped?',
-      path,
-      src,
-    );
+  if (info && !info.isSymbolicLink()) {
+    if (leadsThrough(destination, path)) refuseLoop(path, src);
+    yield* makeRoom(task, path, info, options.force);
   }
-  yield* makeRoom(task, path, options.force);
   yield* ensureLink(task, path, src, options.follow ? {} : options);
   if (options.follow && asksForAttributes(options)) {
     if (statOf(path)) yield* ensureAttributes(task, path, options);
     else task.warn(NO_TARGET);
   }
-  return { dest: path, src, ...fileFields(path) };
+  return { dest: path, src, ...fieldsIfRead(task, path) };
 }
 
 export function* ensureHardLink(
@@ -95,24 +98,18 @@ export function* ensureHardLink(
   if (src === undefined) {
     if (state !== 'hard') refuse('src is required for creating new hardlinks', path);
     yield* ensureAttributes(task, path, options);
-    return { dest: path, ...fileFields(path) };
+    return { dest: path, ...fieldsIfRead(task, path) };
   }
   const target = [src, linkDestination(path, src)].find((candidate) => statOf(candidate));
   if (target === undefined) throw new MissingFailure('src does not exist', { dest: path, src });
   if (lstatOf(target)?.isDirectory())
     refuse(`Cannot make a hard link to the directory ${target}`, path, src);
-  if (info && lstatOf(target)?.isSymbolicLink() && state !== 'link' && leadsThrough(target, path)) {
-    refuse(
-      `refusing to replace ${path} with a link that would lead to itself. ` +
-        'Are src and path swapped?',
-      path,
-      src,
-    );
-  }
+  if (info && lstatOf(target)?.isSymbolicLink() && state !== 'link' && leadsThrough(target, path))
+    refuseLoop(path, src);
   if (info && state !== 'link' && !options.force && !isSameFile(info, lstatOf(target))) {
     const occupant = state === 'file' ? 'file' : 'different hard link';
     throw new ModuleFailure(`Cannot link, ${occupant} exists at destination`, { dest: path, src });
   }
   yield* ensureLink(task, path, target, { ...options, hard: true });
-  return { dest: path, src, ...fileFields(path) };
+  return { dest: path, src, ...fieldsIfRead(task, path) };
 }
