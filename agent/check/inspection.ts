@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { statOf } from '../host/files.ts';
 import type { Library, Loader } from '../playbook/plays/loader.ts';
 import type { Context } from '../playbook/plays/model.ts';
-import { roleFile } from '../playbook/plays/role.ts';
+import { roleFile, roleFolder } from '../playbook/plays/role.ts';
 import type { TemplateSettings } from '../template/settings.ts';
 import { Dict } from '../values/dict.ts';
 import type { Position } from '../values/errors.ts';
@@ -97,7 +97,7 @@ export class Inspection {
 
 /** A site may have a tasks/main.yml of its own, but no role's metadata or defaults. */
 function isPublishedRole(folder: string): boolean {
-  const has = (part: string): boolean => roleFile(folder, part) !== undefined;
+  const has = (part: string): boolean => roleFile(roleFolder(folder), part) !== undefined;
   const isSite = ['local.yml', 'site.yml'].some((name) => statOf(join(folder, name)));
   return !isSite && has('tasks') && (has('meta') || has('defaults'));
 }

@@ -5,7 +5,7 @@ import type { RoleRequest } from '../playbook/plays/includes.ts';
 import type { Loader } from '../playbook/plays/loader.ts';
 import type { Context, Role, RoleFiles } from '../playbook/plays/model.ts';
 import { collectionsOf, findRole, type RoleLocation } from '../playbook/plays/role-paths.ts';
-import { enterRole, roleFile, roleNameOf } from '../playbook/plays/role.ts';
+import { enterRole, roleFile, roleFolder, roleNameOf } from '../playbook/plays/role.ts';
 import { isTemplate } from '../template/templar.ts';
 import { toList } from '../values/convert.ts';
 import { Dict } from '../values/dict.ts';
@@ -27,14 +27,15 @@ function roleFolders({ play, library }: Loader, context: Context): string[] {
 
 /** A role as far as finding its files goes. */
 export function roleAt(inspection: Inspection, path: string, collection?: string): Role {
-  const metaFile = roleFile(path, 'meta');
+  const folder = roleFolder(path);
+  const metaFile = roleFile(folder, 'meta');
   const meta = metaFile === undefined ? undefined : inspection.load(metaFile);
   const none = new Dict();
   const name = basename(path);
   return {
     name,
     fullName: name,
-    path,
+    ...folder,
     meta: meta instanceof Dict ? meta : none,
     collection: collection ?? inspection.site.pluginPaths.collectionOf(path),
     defaults: none,
@@ -65,7 +66,7 @@ function checkEntryFile(
   const path = context.roles.at(-1)?.path ?? '';
   const name = from[folder];
   if (name === undefined || !isTemplate(name)) {
-    const file = findings.attempt(position, () => roleFile(path, folder, name));
+    const file = findings.attempt(position, () => roleFile(roleFolder(path), folder, name));
     if (file !== undefined) inspection.checkTaskFile(inspection, loader, file, context);
     return;
   }
@@ -138,7 +139,8 @@ function checkComputedRole(
   )) {
     // Of several roles that may be meant, not each need have the file that is asked for.
     const asked = Object.entries(request.from).filter(([, file]) => !isTemplate(file));
-    if (asked.some(([folder, file]) => !attempt(() => roleFile(path, folder, file)))) continue;
+    if (asked.some(([folder, file]) => !attempt(() => roleFile(roleFolder(path), folder, file))))
+      continue;
     const visit = { location: { path, collection: undefined }, from: request.from, position };
     findings.withinSystem(isForOtherSystem, () => checkRole(inspection, loader, visit, context));
   }

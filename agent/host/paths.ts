@@ -1,5 +1,14 @@
+import { resolve } from 'node:path';
 import { findUser } from './accounts.ts';
 import type { Environment } from './programs.ts';
+
+const NORMAL_PATH = /^(?:\/(?!\.\.?(?:\/|$))[^/]+)+$/;
+
+/** Node's `resolve`, which is slow until V8 has optimised it, for only the paths that need it. */
+export function resolvePath(...parts: string[]): string {
+  const path = parts.join('/');
+  return parts[0] !== '' && NORMAL_PATH.test(path) ? path : resolve(...parts);
+}
 
 /** Replaces $NAME and ${NAME}. One that is not set stays as it is. */
 export function expandVariables(text: string, env: Environment = process.env): string {

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
-import { extname, join, resolve } from 'node:path';
+import { extname, join } from 'node:path';
 import { statOf } from '../host/files.ts';
+import { resolvePath } from '../host/paths.ts';
 import { compareText } from '../values/compare.ts';
 import { Dict } from '../values/dict.ts';
 import { errorCode, KedgeError, messageOf, ParseError } from '../values/errors.ts';
@@ -42,7 +43,7 @@ export class DataFiles {
 
   /** A YAML or JSON file's data. It is kept for the run and shared, so it must not be changed. */
   load(path: string): Value {
-    const file = resolve(path);
+    const file = resolvePath(path);
     const known = this.loaded.get(file);
     if (known !== undefined) return known;
     const stored = readStored(file);

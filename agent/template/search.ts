@@ -1,16 +1,15 @@
-import { resolve } from 'node:path';
 import { statOf } from '../host/files.ts';
-import { expandPath } from '../host/paths.ts';
+import { expandPath, resolvePath } from '../host/paths.ts';
 
 function* candidates(
   searchPath: readonly string[],
   folder: string,
   name: string,
 ): Generator<string, void, void> {
-  if (name.startsWith('/') || name.startsWith('~')) return yield resolve(expandPath(name));
+  if (name.startsWith('/') || name.startsWith('~')) return yield resolvePath(expandPath(name));
   for (const base of searchPath) {
-    if (name.split('/', 1)[0] !== folder) yield resolve(base, folder, name);
-    yield resolve(base, name);
+    if (name.split('/', 1)[0] !== folder) yield resolvePath(base, folder, name);
+    yield resolvePath(base, name);
   }
 }
 

@@ -76,12 +76,17 @@ export interface RoleNode {
 export type Node = TaskNode | BlockNode | RoleNode;
 
 /** One use of a role. */
-export interface Role {
+export interface RoleFolder {
+  readonly path: string;
+  /** The names in it, such as "tasks", when the role was loaded. */
+  readonly parts: readonly string[];
+}
+
+export interface Role extends RoleFolder {
   readonly name: string;
   /** With its collection, if it has one. */
   readonly fullName: string;
   readonly collection: string | undefined;
-  readonly path: string;
   readonly defaults: Dict;
   /** Those of its vars folder. Before 2.15, the `vars` of this use are under them. */
   readonly vars: Dict;

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { statOf } from '../../host/files.ts';
-import { expandPath } from '../../host/paths.ts';
+import { expandPath, resolvePath } from '../../host/paths.ts';
 import { toList } from '../../values/convert.ts';
 import { KedgeError, type Position } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
@@ -49,14 +49,14 @@ export function findRole(
   if (inCollection) return inCollection;
   const parent = context.roles.at(-1);
   const folders = [
-    join(loader.play.folder, 'roles'),
+    resolvePath(loader.play.folder, 'roles'),
     ...loader.library.rolesPath,
     ...(parent ? [dirname(parent.path)] : []),
     loader.play.folder,
   ];
   const expanded = expandPath(name);
   for (const folder of folders) {
-    const path = resolve(folder, expanded);
+    const path = resolvePath(folder, expanded);
     if (isFolder(path)) return { name, collection: undefined, path };
   }
   if (isFolder(expanded))

@@ -9,7 +9,7 @@ import { parseTask } from './task.ts';
 
 /** The task that checks a role's arguments, if the role declares them for this entry point. */
 export function validationTask(loader: Loader, role: Role, context: Context): TaskNode[] {
-  const file = roleFile(role.path, 'meta', undefined, 'argument_specs');
+  const file = roleFile(role, 'meta', undefined, 'argument_specs');
   const specs = (file === undefined ? role.meta : loader.library.files.loadVars(file)).get(
     'argument_specs',
   );

@@ -1,5 +1,5 @@
 import { basename, join, relative, resolve } from 'node:path';
-import { statOf } from '../../host/files.ts';
+import { listFolder, statOf } from '../../host/files.ts';
 import { isTemplate } from '../../template/templar.ts';
 import { behaves } from '../../values/behaviours.ts';
 import { parseBoolean, toList } from '../../values/convert.ts';
@@ -13,18 +13,23 @@ import { mergeVariables } from '../../values/merge.ts';
 import { renderStatic, varsOf } from './context.ts';
 import { ROLE_KEYWORDS } from './keywords.ts';
 import type { Loader } from './loader.ts';
-import type { Context, Role, RoleFiles } from './model.ts';
+import type { Context, Role, RoleFiles, RoleFolder } from './model.ts';
 import { findRole } from './role-paths.ts';
 
 const EXTENSIONS = ['.yml', '.yaml', '.json'];
 
+export function roleFolder(path: string): RoleFolder {
+  return { path, parts: listFolder(path) };
+}
+
 /** A role's tasks/main.yml or the like. A `name` that was asked for must exist. */
 export function roleFile(
-  rolePath: string,
+  { path: rolePath, parts }: RoleFolder,
   folder: string,
   name?: string,
   usual = 'main',
 ): string | undefined {
+  if (name === undefined && !parts.includes(folder)) return undefined;
   const endings = name === undefined ? [...EXTENSIONS, ''] : ['', ...EXTENSIONS];
   const base =
     name === undefined ? `${rolePath}/${folder}/${usual}` : resolve(rolePath, folder, name);
@@ -34,22 +39,23 @@ export function roleFile(
         'expected role path',
     );
   }
-  const hasFolder = statOf(`${rolePath}/${folder}`) !== undefined;
   const isVariables = folder === 'vars' || folder === 'defaults';
   const fits = (path: string): boolean =>
     isVariables ? statOf(path) !== undefined : statOf(path)?.isFile() === true;
-  const found = hasFolder ? endings.map((ending) => base + ending).find(fits) : undefined;
+  const found = parts.includes(folder)
+    ? endings.map((ending) => base + ending).find(fits)
+    : undefined;
   if (found !== undefined || name === undefined) return found;
   throw new ParseError(`Could not find specified file in role: ${folder}/${name}`);
 }
 
 function roleVariables(
   { library }: Loader,
-  rolePath: string,
+  role: RoleFolder,
   folder: string,
   name: string | undefined,
 ): Dict {
-  const path = roleFile(rolePath, folder, name);
+  const path = roleFile(role, folder, name);
   if (path === undefined) return new Dict();
   if (!statOf(path)?.isDirectory()) return library.files.loadVars(path);
   const deep = library.config.text('DEFAULT_HASH_BEHAVIOUR') === 'merge';
@@ -113,9 +119,10 @@ export function loadRole(
   const location = findRole(loader, name, context, at);
   const { path, collection } = location;
   const { from = {} } = use;
-  if (collection === undefined) loader.library.pluginPaths.addHome(path);
+  const home = roleFolder(path);
+  if (collection === undefined) loader.library.pluginPaths.addHome(path, home.parts);
   try {
-    const metaFile = roleFile(path, 'meta');
+    const metaFile = roleFile(home, 'meta');
     const meta = metaFile === undefined ? new Dict() : loader.library.files.loadVars(metaFile);
     const isGalaxyKey = (key: Value): boolean =>
       entry.has('src') && ['src', 'scm', 'version'].includes(str(key));
@@ -123,7 +130,7 @@ export function loadRole(
       entry.entries().filter(([key]) => !ROLE_KEYWORDS.has(str(key)) && !isGalaxyKey(key)),
     );
     const entryVars = varsOf(entry);
-    const ownVars = roleVariables(loader, path, 'vars', from.vars);
+    const ownVars = roleVariables(loader, home, 'vars', from.vars);
     const deep = loader.library.config.text('DEFAULT_HASH_BEHAVIOUR') === 'merge';
     const distinctions = [
       params,
@@ -137,8 +144,9 @@ export function loadRole(
       name: location.name,
       collection,
       path,
+      parts: home.parts,
       fullName: collection === undefined ? location.name : `${collection}.${location.name}`,
-      defaults: roleVariables(loader, path, 'defaults', from.defaults),
+      defaults: roleVariables(loader, home, 'defaults', from.defaults),
       vars:
         entryVars && !behaves('roleUseVarsStayInside')
           ? mergeVariables(entryVars, ownVars, deep)

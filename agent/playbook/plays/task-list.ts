@@ -122,11 +122,11 @@ export function loadRoleTasks(loader: Loader, role: Role, outer: Context, valida
   const before = role.dependencies.flatMap((dependency) =>
     loadRoleTasks(loader, dependency, context),
   );
-  const handlers = roleFile(role.path, 'handlers', role.from.handlers);
+  const handlers = roleFile(role, 'handlers', role.from.handlers);
   if (handlers !== undefined) {
     loader.contents.handlers.push(loadTaskFile(loader, handlers, { ...context, isHandler: true }));
   }
-  const file = roleFile(role.path, 'tasks', role.from.tasks);
+  const file = roleFile(role, 'tasks', role.from.tasks);
   const tasks = file === undefined ? [] : loadTaskFile(loader, file, context);
   return [
     ...before,

@@ -78,10 +78,10 @@ export class PluginPaths {
   }
 
   /** Takes in the plugin folders of a playbook's folder or of a role. */
-  addHome(home: string): void {
+  addHome(home: string, entries?: readonly string[]): void {
     if (this.homes.has(home)) return;
     this.homes.add(home);
-    for (const entry of isFolder(home) ? listFolder(home) : []) {
+    for (const entry of entries ?? listFolder(home)) {
       const kind = KIND_BY_FOLDER.get(entry);
       if (kind === undefined) continue;
       this.added.set(kind, [...(this.added.get(kind) ?? []), join(home, entry)]);
