@@ -4,6 +4,7 @@ import { oncePer } from '../values/once.ts';
 import { str } from '../values/repr.ts';
 import type { Typing } from './runtime/output.ts';
 import type { SiteServices } from './scope.ts';
+import { unusualSettings, type TemplateSettings } from './settings.ts';
 import type { Syntax } from './syntax/parse.ts';
 
 /** How a repository's ansible.cfg has its templates read. */
@@ -34,6 +35,13 @@ const nativeDialect = oncePer((site: SiteServices): Dialect => ({
 
 export function dialectOf(site: SiteServices): Dialect {
   return behaves('nativeValues') ? nativeDialect(site) : configuredDialect(site);
+}
+
+/** With the usual settings it is always one object, under which the parsed trees are kept. */
+export function fileSyntax(site: SiteServices, settings: TemplateSettings | undefined): Syntax {
+  const { files } = dialectOf(site);
+  const unusual = unusualSettings(settings);
+  return unusual ? { ...files, ...unusual } : files;
 }
 
 function readDialect(site: SiteServices): Dialect {

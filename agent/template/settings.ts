@@ -27,15 +27,17 @@ const USUAL: TemplateSettings = {
   commentStart: '{#',
   commentEnd: '#}',
   trimBlocks: true,
+  lstripBlocks: false,
   newlineSequence: '\n',
 };
 
-/** The settings that change something. An empty delimiter does not. */
-export function unusualSettings(settings: TemplateSettings = {}): TemplateSettings {
-  const entries = Object.entries(settings) as [keyof TemplateSettings, unknown][];
-  return Object.fromEntries(
-    entries.filter(([name, value]) => value !== '' && value !== USUAL[name]),
+/** The settings that change something, if any. An empty delimiter does not. */
+export function unusualSettings(settings: TemplateSettings = {}): TemplateSettings | undefined {
+  const names = (Object.keys(settings) as (keyof TemplateSettings)[]).filter(
+    (name) => (settings[name] ?? '') !== '' && settings[name] !== USUAL[name],
   );
+  if (names.length === 0) return undefined;
+  return Object.fromEntries(names.map((name) => [name, settings[name]]));
 }
 
 type Delimiter = `${'block' | 'variable' | 'comment'}_${'start' | 'end'}_string`;
@@ -47,7 +49,7 @@ export function templateSettingsFrom(
       Record<'trim_blocks' | 'lstrip_blocks', boolean>
   >,
 ): TemplateSettings {
-  const settings = {
+  return {
     blockStart: options.block_start_string,
     blockEnd: options.block_end_string,
     variableStart: options.variable_start_string,
@@ -58,7 +60,6 @@ export function templateSettingsFrom(
     lstripBlocks: options.lstrip_blocks,
     newlineSequence: options.newline_sequence,
   };
-  return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
 }
 
 export interface FileOptions {

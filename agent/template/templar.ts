@@ -6,7 +6,7 @@ import { str } from '../values/repr.ts';
 import { madeFrom } from '../values/secrets.ts';
 import { numeric, Unsafe, Vaulted, type Value } from '../values/value.ts';
 import { holdsCondition } from './conditional.ts';
-import { dialectOf } from './dialect.ts';
+import { dialectOf, fileSyntax } from './dialect.ts';
 import { fileVariables, includeFolders, loadTemplate, readTemplate } from './files.ts';
 import { readHeader } from './header.ts';
 import { hasTags, isTemplate, needsRendering } from './is-template.ts';
@@ -45,7 +45,7 @@ import {
   undefinedVariable,
 } from './runtime/undefined.ts';
 import { scopeWith, type Scope } from './scope.ts';
-import { unusualSettings, type FileOptions } from './settings.ts';
+import type { FileOptions } from './settings.ts';
 import { comesFromHost, Stored, storedForm } from './stored.ts';
 import { parse, type Syntax } from './syntax/parse.ts';
 import type { Expression, Of } from './syntax/tree.ts';
@@ -328,7 +328,7 @@ export class Templar implements TemplateContext {
 
   private renderFileAs(typing: Typing, path: string, options: FileOptions): Value {
     const { site } = this.scope;
-    const syntax = { ...dialectOf(site).files, ...unusualSettings(options.settings) };
+    const syntax = fileSyntax(site, options.settings);
     const folders = (): string[] => includeFolders(path, this.scope, options.ownFolderFirst);
     const source = readTemplate(path, site);
     // A file with no tags in it is not read as data, so a lookup of plain JSON can go on to

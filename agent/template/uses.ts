@@ -1,4 +1,4 @@
-import { dialectOf } from './dialect.ts';
+import { dialectOf, fileSyntax } from './dialect.ts';
 import { readHeader } from './header.ts';
 import { LOOKUP_FUNCTIONS } from './runtime/lookup.ts';
 import type { SiteServices } from './scope.ts';
@@ -31,11 +31,11 @@ const NAMING_FILTERS = new Map<string, [Use['kind'], number]>([
 
 /** A template, parsed as it would be where it stands. It throws where the syntax is wrong. */
 export function treeOf(source: string, origin: Origin, site: SiteServices): Body {
-  const { files, strings, expressions } = dialectOf(site);
+  const { strings, expressions } = dialectOf(site);
   const file = typeof origin === 'string' ? undefined : origin.file;
   const base =
     typeof origin === 'object'
-      ? { ...files, ...origin.settings }
+      ? fileSyntax(site, origin.settings)
       : { string: strings, expression: expressions }[origin];
   const { text, syntax } = readHeader(source, base, file, (message) => site.warn(message));
   return parse(text, syntax, file);

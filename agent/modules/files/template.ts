@@ -53,10 +53,10 @@ export default defineModule({
   returns: PLACE_RETURNS,
   prepare(options, controller) {
     const src = controller.findFile('templates', options.src);
-    const settings = templateSettingsFrom({
-      ...options,
-      newline_sequence: newlineFrom(options.newline_sequence),
-    });
+    const settings = {
+      ...templateSettingsFrom(options),
+      newlineSequence: newlineFrom(options.newline_sequence),
+    };
     const text = controller.renderTemplate(src, settings, options.dest, options.src);
     const info = options.mode === 'preserve' ? statOf(src) : undefined;
     const content = findCodec(options.output_encoding || 'utf-8').encode(text);
