@@ -1,5 +1,17 @@
 // Files that only save time. Any of them may be missing or damaged, and is then made again.
-import * as fs from 'node:fs';
+import {
+  closeSync,
+  constants,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { isHostReadOnly } from './read-only.ts';
 
@@ -18,7 +30,7 @@ export function cacheFolder(): string | undefined {
 function goesOnWith(descriptor: number, content: Buffer): boolean {
   const piece = Buffer.allocUnsafeSlow(PIECE_BYTES);
   for (let at = 0; at < content.length; at += PIECE_BYTES) {
-    const read = piece.subarray(0, fs.readSync(descriptor, piece));
+    const read = piece.subarray(0, readSync(descriptor, piece));
     if (!read.equals(content.subarray(at, at + PIECE_BYTES))) return false;
   }
   return true;
@@ -34,33 +46,33 @@ export function readCache(name: string): Buffer | undefined {
   if (!folder) return undefined;
   let descriptor: number | undefined;
   try {
-    descriptor = fs.openSync(
+    descriptor = openSync(
       join(folder, name),
-      fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW | fs.constants.O_NONBLOCK,
+      constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK,
     );
-    const { uid, mode, size } = fs.fstatSync(descriptor);
+    const { uid, mode, size } = fstatSync(descriptor);
     if (uid !== process.geteuid?.() || mode & 0o077) return undefined;
     const content = Buffer.allocUnsafeSlow(size >> 1);
     const isWhole =
-      size > 0 && fs.readSync(descriptor, content) * 2 === size && goesOnWith(descriptor, content);
+      size > 0 && readSync(descriptor, content) * 2 === size && goesOnWith(descriptor, content);
     return isWhole ? content : undefined;
   } catch {
     return undefined;
   } finally {
-    if (descriptor !== undefined) fs.closeSync(descriptor);
+    if (descriptor !== undefined) closeSync(descriptor);
   }
 }
 
 /** Names with the same first word are of a kind, of which the oldest make way. */
 function prune(folder: string, name: string): void {
   const kind = name.slice(0, name.indexOf('-') + 1);
-  const paths = fs
-    .readdirSync(folder)
-    .flatMap((other) => (other.startsWith(kind) ? [join(folder, other)] : []));
+  const paths = readdirSync(folder).flatMap((other) =>
+    other.startsWith(kind) ? [join(folder, other)] : [],
+  );
   const aged = paths
-    .map((path) => ({ path, time: fs.statSync(path).mtimeMs }))
+    .map((path) => ({ path, time: statSync(path).mtimeMs }))
     .sort((a, b) => b.time - a.time);
-  for (const { path } of aged.slice(KEPT_OF_A_KIND)) fs.rmSync(path);
+  for (const { path } of aged.slice(KEPT_OF_A_KIND)) rmSync(path);
 }
 
 /**
@@ -71,15 +83,15 @@ export function writeCache(name: string, content: () => Buffer): void {
   if (!folder || isHostReadOnly()) return;
   const temporary = join(folder, `${name}.${process.pid}`);
   try {
-    fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const descriptor = fs.openSync(temporary, 'wx', 0o600);
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const descriptor = openSync(temporary, 'wx', 0o600);
     try {
       const bytes = content();
-      for (const half of [bytes, bytes]) fs.writeFileSync(descriptor, half);
-      fs.renameSync(temporary, join(folder, name));
+      for (const half of [bytes, bytes]) writeFileSync(descriptor, half);
+      renameSync(temporary, join(folder, name));
     } finally {
-      fs.closeSync(descriptor);
-      fs.rmSync(temporary, { force: true });
+      closeSync(descriptor);
+      rmSync(temporary, { force: true });
     }
     prune(folder, name);
   } catch {

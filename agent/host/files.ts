@@ -1,7 +1,15 @@
 // Reading the file system. In check mode, these see what earlier tasks would have made: see
 // overlay/.
-import * as fs from 'node:fs';
-import type { Stats } from 'node:fs';
+import {
+  accessSync,
+  lstatSync,
+  readFileSync,
+  readdirSync,
+  readlinkSync,
+  realpathSync,
+  statSync,
+  type Stats,
+} from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { errorCode, KedgeError } from '../values/errors.ts';
 import { decodeBytes, encodeText } from '../values/text.ts';
@@ -28,21 +36,21 @@ export function systemPath(path: string): string | Buffer {
 export function statOf(path: string): Stats | undefined {
   const tree = plannedTree(path);
   if (tree) return tree.stat(path, true);
-  return unlessMissing(() => fs.statSync(systemPath(path), { throwIfNoEntry: false }));
+  return unlessMissing(() => statSync(systemPath(path), { throwIfNoEntry: false }));
 }
 
 /** The path itself, even if it is a link. */
 export function lstatOf(path: string): Stats | undefined {
   const tree = plannedTree(path);
   if (tree) return tree.stat(path, false);
-  return unlessMissing(() => fs.lstatSync(systemPath(path), { throwIfNoEntry: false }));
+  return unlessMissing(() => lstatSync(systemPath(path), { throwIfNoEntry: false }));
 }
 
 export function readBytes(path: string): Buffer | undefined {
   const tree = plannedTree(path);
   const content = tree ? tree.content(path) : { from: path };
   if (content === undefined || Buffer.isBuffer(content)) return content;
-  return unlessMissing(() => fs.readFileSync(systemPath(content.from)));
+  return unlessMissing(() => readFileSync(systemPath(content.from)));
 }
 
 /**
@@ -55,9 +63,7 @@ export function readText(path: string): string | undefined {
 }
 
 export function readLink(path: string): string {
-  return (
-    plannedTree(path)?.readLink(path) ?? decodeBytes(fs.readlinkSync(systemPath(path), 'buffer'))
-  );
+  return plannedTree(path)?.readLink(path) ?? decodeBytes(readlinkSync(systemPath(path), 'buffer'));
 }
 
 export function permissionsOf(info: Stats): number {
@@ -95,7 +101,7 @@ export function mayAccess(path: string, right: number): boolean {
   try {
     const tree = plannedTree(path);
     if (tree?.isPlanned(path)) return tree.mayAccess(path, right);
-    fs.accessSync(systemPath(path), right);
+    accessSync(systemPath(path), right);
     return true;
   } catch {
     return false;
@@ -105,7 +111,7 @@ export function mayAccess(path: string, right: number): boolean {
 function resolveExisting(path: string): string | undefined {
   const tree = plannedTree(path);
   if (tree) return tree.find(path, true)?.path;
-  const whole = unlessMissing(() => fs.realpathSync.native(systemPath(path), 'buffer'));
+  const whole = unlessMissing(() => realpathSync.native(systemPath(path), 'buffer'));
   return whole && decodeBytes(whole);
 }
 
@@ -139,9 +145,7 @@ export function childPath(folder: string, name: string): string {
 export function listFolder(path: string): string[] {
   const planned = plannedTree(path)?.list(path);
   const names =
-    planned?.map(encodeText) ??
-    unlessMissing(() => fs.readdirSync(systemPath(path), 'buffer')) ??
-    [];
+    planned?.map(encodeText) ?? unlessMissing(() => readdirSync(systemPath(path), 'buffer')) ?? [];
   return names.sort((one, other) => one.compare(other)).map(decodeBytes);
 }
 

@@ -51,9 +51,10 @@ function colourCode(name: string): string | undefined {
 
 /** Writes at once and in order. A reader that has gone away does not end the run. */
 export function writeToProcess(text: string, stream: Stream): void {
-  for (let bytes = Buffer.from(text); bytes.length > 0;) {
+  const bytes = Buffer.from(text);
+  for (let written = 0; written < bytes.length;) {
     try {
-      bytes = bytes.subarray(writeSync(stream === 'stdout' ? 1 : 2, bytes));
+      written += writeSync(stream === 'stdout' ? 1 : 2, bytes, written);
     } catch (error) {
       if (errorCode(error) !== 'EAGAIN') return;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);

@@ -37,7 +37,7 @@ export class Dict {
   }
 
   has(key: Value): boolean {
-    return this.slots.has(this.slotFor(key));
+    return this.slots.has(typeof key === 'string' && !this.families ? key : this.slotFor(key));
   }
 
   get(key: Value): Value | undefined {
@@ -142,7 +142,7 @@ export class Dict {
   }
 
   private store(key: Value, value: Value | Deferred): this {
-    const slot = this.slotFor(key);
+    const slot = typeof key === 'string' && !this.families ? key : this.slotFor(key);
     if (slot !== key && !this.slots.has(slot)) (this.otherKeys ??= new Map()).set(slot, key);
     this.slots.set(slot, value);
     return this;

@@ -3,11 +3,12 @@ import { statOf } from '../../host/files.ts';
 import { expandHome } from '../../host/paths.ts';
 import type { DataFiles } from '../../playbook/data-files.ts';
 import type { PlayHead } from '../../playbook/plays/model.ts';
-import { Templar } from '../../template/templar.ts';
+import { isTemplate, Templar } from '../../template/templar.ts';
 import { toList } from '../../values/convert.ts';
 import type { Dict } from '../../values/dict.ts';
 import { KedgeError, UndefinedError } from '../../values/errors.ts';
 import { str } from '../../values/repr.ts';
+import type { Value } from '../../values/value.ts';
 import { positionOf } from '../../values/yaml/positions.ts';
 import type { LayeredScope } from './scope.ts';
 
@@ -40,6 +41,12 @@ export interface VarsFilesRequest {
   isEarly: boolean;
 }
 
+/** This is done for every task, and most names need no scope. */
+function namesOf(entry: Value, scope: () => LayeredScope): string[] {
+  if (typeof entry === 'string' && !isTemplate(entry)) return [entry];
+  return toList(new Templar(scope()).render(entry)).map(str);
+}
+
 /** A play's `vars_files`. An entry that is a list stands for the first of its files that exists. */
 export function loadVarsFiles({ play, files, scopeWith, isEarly }: VarsFilesRequest): Dict[] {
   const loaded: Dict[] = [];
@@ -47,8 +54,7 @@ export function loadVarsFiles({ play, files, scopeWith, isEarly }: VarsFilesRequ
     const position = positionOf(play.source, 'vars_files');
     let names: string[];
     try {
-      const scope = scopeWith(loaded).withFailureHandled(() => isEarly);
-      names = toList(new Templar(scope).render(entry)).map(str);
+      names = namesOf(entry, () => scopeWith(loaded).withFailureHandled(() => isEarly));
     } catch (error) {
       if (error instanceof UndefinedError && isEarly) continue;
       if (error instanceof KedgeError) error.position ??= position;

@@ -53,6 +53,7 @@ export function urlCredentialsIn(text: string): Span[] {
 
 function masked(text: string, finder: SecretFinder): string {
   const spans = [...finder.spansIn(text), ...foldedSpans(text, finder), ...urlCredentialsIn(text)];
+  if (spans.length === 0) return text;
   let shown = '';
   let hiddenUntil = 0;
   for (const { start, end } of spans.sort((a, b) => a.start - b.start)) {
