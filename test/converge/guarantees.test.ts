@@ -10,7 +10,7 @@ import { checkSettingsFile, loadSettings } from '../../agent/settings/settings.t
 import { encryptVault } from '../../agent/values/vault.ts';
 import { playbook, WRITE } from '../support/agent.ts';
 import { serveGit } from '../support/git.ts';
-import { bundle, run, scratch } from '../support/kedge.ts';
+import { bundle, KILL_THE_RUN, run, scratch } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 import { makePair, saying } from './support.ts';
 
@@ -165,7 +165,7 @@ describe('the lifeline', { ...needs('git'), concurrency: 2 }, () => {
 
   test('undoes and holds a commit that loses the repository, though its process is killed', async (t) => {
     const { pull, host, site } = await guarded(t);
-    site.commit({ 'local.yml': playbook([WRITE('cut'), { shell: 'kill -9 $PPID' }]) });
+    site.commit({ 'local.yml': playbook([WRITE('cut'), { shell: KILL_THE_RUN }]) });
     await pull(-1);
     assert.match(await pull(2), /is undone[^]*answers again/);
     assert.deepEqual(

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import { describe, test } from 'node:test';
 import { walkTree } from '../../agent/host/files.ts';
-import { bundle } from '../support/kedge.ts';
+import { bundle, KILL_THE_RUN } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 import { CONF, FAIL, makeSite, RELOAD, snapshot } from './support.ts';
 
@@ -166,8 +166,8 @@ describe('kedge rollback', { concurrency: 2, ...needs('git') }, () => {
 
   test('undoes a run that was killed', async () => {
     const { site } = await onGoodCommit();
-    site.push([CONF('next'), { shell: 'kill -9 $PPID' }]);
-    await site.kedge('pull');
+    site.push([CONF('next'), { shell: KILL_THE_RUN }]);
+    await site.expect(-1, 'pull');
     await site.expect(0, 'rollback');
     assert.deepEqual([site.read('tree/conf'), site.read('log')], ['good', 'good\ngood\n']);
   });

@@ -4,7 +4,7 @@ import { chownSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSyn
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { carryOut } from '../../agent/host/carry-out.ts';
-import { kedge, scratch } from '../support/kedge.ts';
+import { kedge, KILL_THE_RUN, scratch } from '../support/kedge.ts';
 import { needs } from '../support/needs.ts';
 
 const AS_ROOT = { skip: process.geteuid() !== 0 };
@@ -18,7 +18,7 @@ test('a kill in mid-write leaves the old file, and the next write clears what it
   const folder = scratch({ f: 'old' });
   const copy = { dest: join(folder, 'f'), content: 'new' };
   const cwd = scratch({
-    'killed.yml': play({ copy: { ...copy, validate: `sh -c 'kill -KILL $PPID' %s` } }),
+    'killed.yml': play({ copy: { ...copy, validate: `sh -c '${KILL_THE_RUN}' %s` } }),
     'whole.yml': play({ copy }),
   });
   await apply(cwd, 'killed.yml');

@@ -7,6 +7,12 @@ import { dirname, join } from 'node:path';
 export const root = join(__dirname, '../..');
 export const bundle = join(root, 'dist/kedge.js');
 
+/** A task's shell command that kills the run, which is its parent or the launcher's parent. */
+export const KILL_THE_RUN =
+  'run=$PPID; ' +
+  'grep -qx kedge-launcher /proc/$run/comm && run=$(cut -d" " -f4 /proc/$run/stat); ' +
+  'kill -KILL $run';
+
 const folders: string[] = [];
 process.on('exit', () =>
   folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })),
