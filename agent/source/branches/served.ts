@@ -1,6 +1,6 @@
 // Branches on a git server: fetching their tips alone, and pushing.
 import { messageOf } from '../../values/errors.ts';
-import type { RawObject } from '../git/objects.ts';
+import { named, type RawObject } from '../git/objects.ts';
 import { readPack } from '../git/pack-reader.ts';
 import { encodePack } from '../git/pack-writer.ts';
 import { capabilitiesOf, encodePackRequest, parsePackAnswer } from '../git/upload-pack.ts';
@@ -81,7 +81,9 @@ export class ServedBranches implements BranchStore {
 
   private async push(ref: string, old: string, { id = NO_ID, objects }: Change): Promise<void> {
     const command = Buffer.from(packet(`${old} ${id} ${ref}\0 report-status`) + FLUSH);
-    const request = objects ? Buffer.concat([command, encodePack(objects).bytes]) : command;
+    const request = objects
+      ? Buffer.concat([command, encodePack(objects.map(named)).bytes])
+      : command;
     const answer = await this.transport.send(request, 'git-receive-pack');
     const lines = [...packetsOf(answer)].map(({ data }) => data?.toString().trim() ?? '');
     if (lines.includes(`ok ${ref}`)) return;

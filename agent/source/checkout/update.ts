@@ -111,6 +111,8 @@ export async function updateCheckout(
   if (tip?.name?.startsWith('refs/tags/') && (await repository.store.has(tip.id)))
     writeRef(gitFolder, tip.name, tip.id);
   const { file } = await repository.store.object(commit);
+  // The tasks have no use for the objects in memory.
+  repository.store.forget();
   writeManifest(checkout, {
     commit,
     ref: tip?.name,

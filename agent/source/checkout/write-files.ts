@@ -39,22 +39,29 @@ export interface Move {
  */
 class Folders {
   private readonly real = new Set(['.']);
+  /** Those that were just made, in which nothing can be in the way. */
+  private readonly made = new Set<string>();
 
   constructor(private readonly root: string) {}
 
   isReal(folder: string): boolean {
     if (this.real.has(folder)) return true;
     const isReal =
-      this.isReal(dirname(folder)) && lstatOf(join(this.root, folder))?.isDirectory() === true;
+      this.isReal(dirname(folder)) && lstatOf(`${this.root}/${folder}`)?.isDirectory() === true;
     if (isReal) this.real.add(folder);
     return isReal;
   }
 
-  make(folder: string, clear: (path: string) => void): void {
-    if (this.isReal(folder)) return;
-    this.make(dirname(folder), clear);
-    clear(folder);
-    mkdirSync(systemPath(join(this.root, folder)));
+  /** Makes the folders that lead to a path, and has `clear` take away what is there. */
+  makeWayFor(path: string, clear: (path: string) => void): void {
+    const folder = dirname(path);
+    if (!this.real.has(folder) && (this.made.has(dirname(folder)) || !this.isReal(folder))) {
+      this.makeWayFor(folder, clear);
+      mkdirSync(systemPath(`${this.root}/${folder}`));
+      this.real.add(folder);
+      this.made.add(folder);
+    }
+    if (!this.made.has(folder)) clear(path);
   }
 
   removeIfEmpty(folder: string): void {
@@ -118,7 +125,7 @@ export async function writeFiles(move: Move): Promise<{ rows: Row[]; changed: bo
   rmSync(staging, { recursive: true, force: true });
   mkdirSync(staging);
   try {
-    for (const [at, [, file]] of coming.entries()) await stage(join(staging, String(at)), file);
+    for (const [at, [, file]] of coming.entries()) await stage(`${staging}/${at}`, file);
     const tracked = new Set(known.map(([path]) => path));
     const ours = new Set([...known, ...written].map(([path, , id]) => id + path));
     for (const [path, , id] of going)
@@ -129,9 +136,8 @@ export async function writeFiles(move: Move): Promise<{ rows: Row[]; changed: bo
       folders.removeIfEmpty(dirname(path));
     }
     for (const [at, [path]] of coming.entries()) {
-      folders.make(dirname(path), clear);
-      if (!present.has(path)) clear(path);
-      renameSync(join(staging, String(at)), systemPath(join(root, path)));
+      if (!present.has(path)) folders.makeWayFor(path, clear);
+      renameSync(`${staging}/${at}`, systemPath(`${root}/${path}`));
     }
   } finally {
     rmSync(staging, { recursive: true, force: true });

@@ -11,7 +11,7 @@ import {
   MOST_UNFOLDED_BYTES,
   SMALLEST_KEPT_PACK,
 } from './object-files.ts';
-import { headerValues, MODE, objectId, parseTree, type RawObject } from './objects.ts';
+import { headerValues, MODE, named, parseTree, type NamedObject } from './objects.ts';
 import { findGitFolders } from './refs.ts';
 import { Store } from './store.ts';
 
@@ -29,12 +29,12 @@ function copyIfMissing(source: string, target: string): void {
 }
 
 /** Undefined for one that is large, damaged or gone. */
-function readIfSmall(file: string, id: string): RawObject | undefined {
+function readIfSmall(file: string, id: string): NamedObject | undefined {
   try {
     const info = lstatOf(file);
     if (!info?.isFile() || info.size > LARGEST_REPACKED) return undefined;
-    const object = decodeLoose(readFileSync(file), LARGEST_REPACKED);
-    return objectId(object.type, object.content) === id ? object : undefined;
+    const object = named(decodeLoose(readFileSync(file), LARGEST_REPACKED));
+    return object.id === id ? object : undefined;
   } catch {
     return undefined;
   }
@@ -44,7 +44,7 @@ function readIfSmall(file: string, id: string): RawObject | undefined {
 function copyLoose(from: string, store: Store): void {
   const present = idsIn(listObjectFiles(store));
   const ids = listLooseIds(from).filter((id) => !present.has(id));
-  const small: RawObject[] = [];
+  const small: NamedObject[] = [];
   let bytes = 0;
   for (const id of ids) {
     const file = loosePath(from, id);
@@ -110,12 +110,12 @@ export async function copyNewObjects(
 ): Promise<void> {
   const source = new Store(findGitFolders(repository).common);
   const present = idsIn(listObjectFiles(store));
-  const fresh: RawObject[] = [];
+  const fresh: NamedObject[] = [];
   let whole: Set<string> | undefined;
   const queue = new Set([tip]);
   for (const id of queue) {
     const object = await (present.has(id) ? store : source).object(id);
-    if (!present.has(id)) fresh.push(object);
+    if (!present.has(id)) fresh.push({ ...object, id });
     const { type, content } = object;
     if (type === 'tag') queue.add(headerValues(content, 'object')[0] ?? '');
     for (const item of type === 'tree' ? parseTree(content) : []) {

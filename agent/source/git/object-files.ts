@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { writeAtomically } from '../../host/durable.ts';
 import { indexPackFile } from './library.ts';
 import { encodeLoose, listLooseIds, loosePath } from './loose.ts';
-import { ID_BYTES, objectId, sha1, type RawObject } from './objects.ts';
+import { ID_BYTES, objectId, sha1, type NamedObject, type RawObject } from './objects.ts';
 import { encodeIndex } from './pack-index.ts';
 import { PACK_HEADER, readPack, type PackLimits, type PlacedObject } from './pack-reader.ts';
 import { encodePack, type Pack } from './pack-writer.ts';
@@ -66,7 +66,7 @@ function writePackFile(store: Store, bytes: Buffer): string {
 export function writePack(store: Store, pack: Pack): string {
   const path = writePackFile(store, pack.bytes);
   writeAtomically(path.replace(/pack$/, 'idx'), encodeIndex(pack));
-  store.pack(path)?.prime(pack.objects);
+  store.remember(path, pack.objects);
   return path;
 }
 
@@ -103,7 +103,7 @@ export async function addPack(store: Store, bytes: Buffer): Promise<void> {
   store.forget();
 }
 
-export function addObjects(store: Store, objects: readonly RawObject[]): void {
+export function addObjects(store: Store, objects: readonly NamedObject[]): void {
   if (objects.length >= SMALLEST_KEPT_PACK) writePack(store, encodePack(objects));
   else for (const object of objects) writeLoose(store, object);
 }

@@ -35,6 +35,11 @@ export interface RawObject {
   readonly content: Buffer;
 }
 
+/** With the id that its content was found to have. */
+export interface NamedObject extends RawObject {
+  readonly id: string;
+}
+
 export const ID_BYTES = 20;
 
 export function sha1(bytes: Buffer): Buffer {
@@ -43,6 +48,10 @@ export function sha1(bytes: Buffer): Buffer {
 
 export function objectId(type: ObjectType, content: Uint8Array): string {
   return createHash('sha1').update(`${type} ${content.length}\0`).update(content).digest('hex');
+}
+
+export function named({ type, content }: RawObject): NamedObject {
+  return { type, content, id: objectId(type, content) };
 }
 
 /** It is read in pieces, since a file from Git LFS may be larger than memory. */

@@ -3,7 +3,7 @@ import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { readBytes } from '../../host/files.ts';
 import type { RawObject } from './objects.ts';
 import { PackIndex } from './pack-index.ts';
-import { applyDelta, readEntry, type Entry, type PlacedObject } from './pack-reader.ts';
+import { applyDelta, readEntry, type Entry } from './pack-reader.ts';
 
 /** The deltas of a pack share their bases, so what was unfolded last is kept. */
 const MOST_REMEMBERED_BYTES = 8 * 1024 * 1024;
@@ -40,11 +40,6 @@ export class PackFile {
   find(id: string): RawObject | undefined {
     const start = this.index.startOf(id);
     return start === undefined ? undefined : this.objectAt(start);
-  }
-
-  /** Takes objects that were just written to the file, to spare reading them back. */
-  prime(objects: readonly PlacedObject[]): void {
-    for (const object of objects) this.remember(object.start, object);
   }
 
   private objectAt(wanted: number): RawObject {

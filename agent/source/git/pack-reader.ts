@@ -1,10 +1,15 @@
 // Reads the entries of a pack, with a limit on what they unfold to.
 import { inflateSync, type Inflate } from 'node:zlib';
-import { ID_BYTES, objectId, type ObjectType, type RawObject } from './objects.ts';
+import {
+  ID_BYTES,
+  objectId,
+  type NamedObject,
+  type ObjectType,
+  type RawObject,
+} from './objects.ts';
 
 /** An object, and where it begins in its pack. */
-export interface PlacedObject extends RawObject {
-  readonly id: string;
+export interface PlacedObject extends NamedObject {
   readonly start: number;
 }
 

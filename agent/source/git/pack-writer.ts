@@ -1,5 +1,5 @@
 import { deflateSync } from 'node:zlib';
-import { objectId, sha1, type RawObject } from './objects.ts';
+import { sha1, type NamedObject, type RawObject } from './objects.ts';
 import { ENTRY_TYPES, PACK_HEADER, type PlacedObject } from './pack-reader.ts';
 
 export interface Pack {
@@ -20,16 +20,16 @@ function entryOf({ type, content }: RawObject): Buffer {
 }
 
 /** A pack without deltas. */
-export function encodePack(given: readonly RawObject[]): Pack {
+export function encodePack(given: readonly NamedObject[]): Pack {
   const header = Buffer.from('PACK\0\0\0\x02\0\0\0\0', 'latin1');
   header.writeUInt32BE(given.length, PACK_HEADER - 4);
   const parts: Buffer[] = [header];
   const objects: PlacedObject[] = [];
   let start = PACK_HEADER;
-  for (const { type, content } of given) {
+  for (const { type, content, id } of given) {
     const entry = entryOf({ type, content });
     parts.push(entry);
-    objects.push({ type, content, id: objectId(type, content), start });
+    objects.push({ type, content, id, start });
     start += entry.length;
   }
   const body = Buffer.concat(parts);

@@ -115,7 +115,7 @@ async function sweep(
   const safe = idsIn([...staying]);
   const moving = [];
   for (const id of idsIn(going))
-    if (live.has(id) && !safe.has(id)) moving.push(await store.object(id));
+    if (live.has(id) && !safe.has(id)) moving.push({ ...(await store.object(id)), id });
   const pack = moving.length > 0 ? writePack(store, encodePack(moving)) : undefined;
   if (pack !== undefined)
     for (const path of [pack, pack.replace(/pack$/, 'idx'), dirname(pack)]) syncPath(path);

@@ -11,6 +11,7 @@ import {
   objectId,
   parseCommit,
   type Commit,
+  type NamedObject,
   type ObjectType,
   type RawObject,
 } from './objects.ts';
@@ -36,6 +37,8 @@ export class Store {
   readonly objectFolder: string;
   /** The packs that have been opened, by their paths. */
   private readonly packs = new Map<string, PackFile>();
+  /** What this process has just stored, by the ids that it worked out. */
+  private readonly written = new Map<string, StoredObject>();
 
   constructor(readonly folder: string) {
     this.objectFolder = join(folder, 'objects');
@@ -46,6 +49,8 @@ export class Store {
    * it.
    */
   async object(id: string): Promise<StoredObject> {
+    const written = this.written.get(id);
+    if (written) return written;
     try {
       if (!/^[0-9a-f]{40}$/.test(id)) throw new Error('that is no id');
       const found = this.readLoose(id) ?? this.readPacked(id);
@@ -134,9 +139,15 @@ export class Store {
     return id === ancestor;
   }
 
-  /** Drops what was read from files that have since been replaced. */
+  /** Spares reading back the objects that were just put into a file. */
+  remember(file: string, objects: readonly NamedObject[]): void {
+    for (const { id, type, content } of objects) this.written.set(id, { type, content, file });
+  }
+
+  /** Drops all that is held in memory. Call it when files have been replaced. */
   forget(): void {
     this.packs.clear();
+    this.written.clear();
   }
 
   /**
