@@ -43,12 +43,10 @@ function store(): void {
   const refreshesAll = process.uptime() >= LONG_RUN_SECONDS || Math.random() < REFRESH_SHARE;
   for (const { name, script, covered } of compiled) {
     if (covered & (1 << command) && (!refreshesAll || isRecent(name))) continue;
-    writeCache(name, () =>
-      Buffer.concat([
-        Buffer.alloc(HEADER_BYTES, covered | (1 << command)),
-        script.createCachedData(),
-      ]),
-    );
+    writeCache(name, () => [
+      Buffer.alloc(HEADER_BYTES, covered | (1 << command)),
+      script.createCachedData(),
+    ]);
   }
 }
 

@@ -58,6 +58,8 @@ nameProcess('kedge');
 process.on('uncaughtException', (error) =>
   process.exit(errorCode(error) === 'EPIPE' ? EXIT.ok : report(error)),
 );
+// The kernel frees the heap faster than Node does.
+process.once('beforeExit', () => process.exit());
 void dispatch(basename(process.argv[1] ?? ''), process.argv.slice(2))
   .catch(report)
   .then((exitCode) => (process.exitCode = exitCode));

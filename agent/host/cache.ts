@@ -78,7 +78,7 @@ function prune(folder: string, name: string): void {
 /**
  * The content is made only if there is a place for it. A cache that cannot be written is no fault.
  */
-export function writeCache(name: string, content: () => Buffer): void {
+export function writeCache(name: string, pieces: () => Buffer[]): void {
   const folder = cacheFolder();
   if (!folder || isHostReadOnly()) return;
   const temporary = join(folder, `${name}.${process.pid}`);
@@ -86,8 +86,8 @@ export function writeCache(name: string, content: () => Buffer): void {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     const descriptor = openSync(temporary, 'wx', 0o600);
     try {
-      const bytes = content();
-      for (const half of [bytes, bytes]) writeFileSync(descriptor, half);
+      const half = pieces();
+      for (const piece of [...half, ...half]) writeFileSync(descriptor, piece);
       renameSync(temporary, join(folder, name));
     } finally {
       closeSync(descriptor);

@@ -75,9 +75,9 @@ class ParseCache {
 
   save(): void {
     if (!this.hasGrown && countOf(this.used) === countOf(this.stored)) return;
-    writeCache(this.name, () =>
+    writeCache(this.name, () => [
       Buffer.from(JSON.stringify([...this.used].map(([key, texts]) => [key, [...texts]]))),
-    );
+    ]);
   }
 
   /** A file that a task has written may be one that it decrypted, and is about to remove. */
