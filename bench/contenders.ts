@@ -1,6 +1,8 @@
 // How each agent is started.
+import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { nodeFlagsFor } from '../agent/host/node-flags.ts';
 import { makeRepository } from '../test/support/git.ts';
 import { scratch } from '../test/support/kedge.ts';
 import { measure } from './measure.ts';
@@ -31,6 +33,12 @@ function pullFlags(site: string): string[] {
   return ['-U', `file://${site}`, '-d', join(openFolder(), 'checkout'), '-i', 'localhost,'];
 }
 
+/** As the packages start it. */
+function nodeCommand(): string[] {
+  const version = execFileSync(process.execPath, ['--print', 'process.versions.node']);
+  return [process.execPath, ...nodeFlagsFor(String(version))];
+}
+
 /** `entry` is a build's dist/kedge.js. */
 export function kedgeBuild(name: string, entry: string): Contender {
   return {
@@ -39,7 +47,7 @@ export function kedgeBuild(name: string, entry: string): Contender {
     runsPlaybooks: true,
     commandFor(site) {
       const home = scratch({ 'kedge.yml': 'state_dir: state\n' });
-      const pull = [process.execPath, entry, 'pull', '--config', join(home, 'kedge.yml')];
+      const pull = [...nodeCommand(), entry, 'pull', '--config', join(home, 'kedge.yml')];
       return ['env', `KEDGE_CACHE_DIR=${home}/cache`, ...pull, ...pullFlags(site)];
     },
     quietOutput: QUIET_RECAP,

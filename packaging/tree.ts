@@ -4,20 +4,23 @@ import { dirname, join, relative } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { LINK_NAMES } from '../agent/cli/link-names.ts';
 import { walkTree } from '../agent/host/files.ts';
+import { nodeFlagsFor } from '../agent/host/node-flags.ts';
 import { bashCompletion, fishCompletion, zshCompletion } from './completions.ts';
 import { manPage } from './manual.ts';
 import { NODE_VERSION } from './node.ts';
 import { ROOT, type Job } from './release.ts';
 
 const ENTRY = 'lib/kedge/dist/kedge.js';
+/** The kernel hands an interpreter only one argument, so there can be no more than one. */
+const [NODE_FLAG] = nodeFlagsFor(NODE_VERSION);
 
 /**
  * The entry file starts with one of these. The second is a script for both sh and Node, and works
  * in any folder.
  */
 const LAUNCHERS = {
-  fixed: '#!/usr/lib/kedge/node',
-  movable: `#!/bin/sh\n':' //; self=$(readlink -f -- "$0"); exec "\${self%/*/*}/node" -- "$0" "$@"`,
+  fixed: `#!/usr/lib/kedge/node ${NODE_FLAG}`,
+  movable: `#!/bin/sh\n':' //; self=$(readlink -f -- "$0"); exec "\${self%/*/*}/node" ${NODE_FLAG} -- "$0" "$@"`,
 };
 
 export function source(path: string): string {

@@ -3,6 +3,7 @@ import { spawn, type ChildProcess } from 'node:child_process';
 import type { ConvergeResult } from '../converge/converge.ts';
 import type { Settings } from '../settings/settings.ts';
 import { killRunOf } from '../host/deadline.ts';
+import { nodeFlagsFor } from '../host/node-flags.ts';
 import { processInfo } from '../host/process-identity.ts';
 import { internalCommand } from '../host/programs.ts';
 import type { ReportEvent } from '../report/event.ts';
@@ -47,7 +48,7 @@ export class Run {
     const [program = '', ...args] = internalCommand('run');
     // In a session of its own, a signal for the agent does not reach the task, and no task can wait
     // for a terminal.
-    this.child = spawn(program, args, {
+    this.child = spawn(program, [...nodeFlagsFor(process.versions.node), ...args], {
       cwd: '/',
       detached: true,
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],

@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { nodeFlagsFor } from '../../agent/host/node-flags.ts';
 import { bundle, kedge, scratch } from './kedge.ts';
 import { parseLines } from './sink.ts';
 import { until } from './until.ts';
@@ -13,7 +14,8 @@ export function playbook(tasks: object[], handlers: object[] = []) {
 }
 
 export function startAgent(args: string[], env = {}) {
-  const child = spawn(process.execPath, [bundle, 'agent', ...args], {
+  const flags = nodeFlagsFor(process.versions.node);
+  const child = spawn(process.execPath, [...flags, bundle, 'agent', ...args], {
     env: { ...process.env, ...env },
   });
   const output = { stdout: '', stderr: '' };
