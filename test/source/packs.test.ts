@@ -93,6 +93,13 @@ describe('packs', needs('git'), () => {
     assert.throws(() => readPack(short, limits), /does not fit/);
   });
 
+  test('that are cut short or overwritten say so', () => {
+    const pack = packOf(BLOB_A, deltaOn(blobId('a'), 'bcde'));
+    const limits = { objects: 2, bytes: 100 };
+    assert.throws(() => readPack(pack.subarray(0, 12), limits), /the pack is cut short/);
+    assert.throws(() => readPack(pack.fill(0xff, 15, 19), limits), /the pack is damaged/);
+  });
+
   test('with a delta that is its own base give an error', async () => {
     const id = blobId('a');
     const folder = scratch();

@@ -64,7 +64,7 @@ export class PackFile {
 
   private entryAt(start: number): Entry {
     const length = this.endOf(start) - start;
-    if (start < 0 || length <= 0) throw new Error('its pack is damaged');
+    if (start < 0 || length <= 0) throw new Error('the pack is damaged');
     const bytes = Buffer.allocUnsafe(length);
     const descriptor = openSync(this.path, 'r');
     try {

@@ -27,6 +27,12 @@ export interface PackLimits {
   readonly totalBytes?: number;
 }
 
+/** What zlib gives with the option `info`. */
+interface Inflated {
+  readonly buffer: Buffer;
+  readonly engine: Inflate;
+}
+
 export const PACK_HEADER = 12;
 export const ENTRY_TYPES = [undefined, 'commit', 'tree', 'blob', 'tag'] as const;
 const OFFSET_DELTA = 6;
@@ -39,7 +45,9 @@ class Cursor {
   ) {}
 
   byte(): number {
-    return this.bytes.readUInt8(this.at++);
+    const byte = this.bytes[this.at++];
+    if (byte === undefined) throw new Error('the pack is cut short');
+    return byte;
   }
 
   take(length: number): Buffer {
@@ -75,12 +83,14 @@ class Cursor {
       maxOutputLength: Math.max(1, size),
       chunkSize: Math.max(64, size + 1),
     };
-    const { buffer, engine } = inflateSync(this.bytes.subarray(this.at), options) as unknown as {
-      buffer: Buffer;
-      engine: Inflate;
-    };
-    this.at += engine.bytesWritten;
-    return buffer;
+    try {
+      const rest = this.bytes.subarray(this.at);
+      const { buffer, engine } = inflateSync(rest, options) as unknown as Inflated;
+      this.at += engine.bytesWritten;
+      return buffer;
+    } catch (cause) {
+      throw new Error('the pack is damaged', { cause });
+    }
   }
 }
 
