@@ -1,4 +1,5 @@
 import { constants } from 'node:fs';
+import { parseRows, type Database } from './account-rows.ts';
 import { listFolder, mayAccess, readText, statOf } from './files.ts';
 import { currentOverlay } from './overlay/current.ts';
 import { findProgram, runProgramSync } from './programs.ts';
@@ -20,8 +21,6 @@ export interface Group {
   members: string[];
 }
 
-export type Database = 'passwd' | 'group' | 'shadow';
-
 const tables = new Map<Database, { stamp: string; rows: string[][] }>();
 
 /** Read again whenever the file has changed. */
@@ -30,10 +29,7 @@ function storedRows(database: Database): string[][] {
   const stamp = `${info?.ino} ${info?.size} ${info?.ctimeMs}`;
   const cached = tables.get(database);
   if (cached?.stamp === stamp) return cached.rows;
-  const lines = (readText(`/etc/${database}`) ?? '')
-    .split('\n')
-    .filter((line) => /^[^#+-]/.test(line));
-  const rows = lines.map((line) => line.split(':'));
+  const rows = parseRows(database, readText(`/etc/${database}`) ?? '');
   tables.set(database, { stamp, rows });
   return rows;
 }

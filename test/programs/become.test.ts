@@ -65,6 +65,8 @@ describe('a task of another user', { skip }, () => {
     - {shell: "test ! -e /proc/{{ first.stdout }}", ${GUARD}, ${AS_BIN}}
     - {shell: echo $PPID, ${GUARD}, ${AS_DAEMON}, register: third}
     - shell: test ! -e /proc/{{ third.stdout }}
+    - {shell: echo $PPID, ${GUARD}, ${AS_DAEMON}, register: fourth}
+    - copy: {content: x, dest: ./checked, validate: "test ! -e /proc/{{ fourth.stdout }} -a -e %s"}
     - {shell: id -un, ${GUARD}, ${AS_DAEMON}, register: last, failed_when: "last.stdout != 'daemon'"}`));
 
   test('ends with its time limit', () =>

@@ -10,7 +10,7 @@ import type { Step, SyncPlan } from '../../modules/kit/module.ts';
 import type { Fields } from '../../values/convert.ts';
 import { KedgeError } from '../../values/errors.ts';
 import type { AnyHostModule, PlanRequest } from '../task/plan-request.ts';
-import { dropsRightsItself, localGroupIds, userOf, type Become } from './launch.ts';
+import { dropsRightsItself, userOf, type Become } from './launch.ts';
 
 /** A program would inherit them: Perl leaves the saved user id as it is until `exec`. */
 function hasAmbientCapabilities(): boolean {
@@ -27,14 +27,26 @@ export async function needsNoWorker(
   return (await hasLauncher()) && !hasAmbientCapabilities();
 }
 
-/** The groups that a login would get now. */
-async function groupsOf(user: User, signal: AbortSignal | undefined): Promise<number[]> {
-  const hasOwnSources = /^\s*initgroups:/m.test(readText('/etc/nsswitch.conf') ?? '');
-  if (isOnlyLocal('group') && !hasOwnSources) return [...new Set(localGroupIds(user))];
+async function askForGroups(user: User, signal: AbortSignal | undefined): Promise<number[]> {
   const argv = [requireProgram('id'), '-G', '--', user.name];
   const { rc, stdout, stderr } = await runTaskProgram(argv, { signal });
   if (rc === 0 && /^\d+( \d+)*\n$/.test(stdout)) return stdout.split(' ').map(Number);
   throw new KedgeError(`Cannot find the groups of '${user.name}': ${stderr.trim()}`);
+}
+
+/** The C library's last answer for each user, and all that it depended on. */
+const answers = new Map<string, { basis: string; groups: number[] }>();
+
+/** The groups that a login would get now. Only the C library knows what it makes of odd lines. */
+async function groupsOf(user: User, signal: AbortSignal | undefined): Promise<number[]> {
+  const hasOwnSources = /^\s*initgroups:/m.test(readText('/etc/nsswitch.conf') ?? '');
+  if (hasOwnSources || !isOnlyLocal('group')) return askForGroups(user, signal);
+  const basis = `${user.uid}:${user.gid}\n${readText('/etc/group')}`;
+  const known = answers.get(user.name);
+  if (known?.basis === basis) return known.groups;
+  const groups = await askForGroups(user, signal);
+  answers.set(user.name, { basis, groups });
+  return groups;
 }
 
 async function runAs(

@@ -256,8 +256,10 @@ export class Execution {
     }
   }
 
-  private startsPrograms({ kind }: StepNotice): boolean {
-    return !this.checkMode && (kind === 'command' || kind === 'action');
+  private startsPrograms(step: StepNotice): boolean {
+    if (this.checkMode) return false;
+    if (step.kind === 'write') return step.validate !== undefined;
+    return step.kind === 'command' || step.kind === 'action';
   }
 
   private beforeStep(step: StepNotice, user?: string): void {

@@ -1,6 +1,7 @@
 // The accounts of a dry run. `findUser`, `findGroup`, `findRow` and `localRows` see what is noted
 // here. Outside check mode nothing is noted.
-import { findRow, localRows, type Database, type Group, type User } from '../accounts.ts';
+import type { Database } from '../account-rows.ts';
+import { findRow, localRows, type Group, type User } from '../accounts.ts';
 import { currentOverlay } from './current.ts';
 
 /**

@@ -76,3 +76,21 @@ cases:
     settles: false
     predicts: false
     result: ["result.stdout == 'alice extra remote'"]
+  - name: a lone command has the groups that a login gets from lines written by hand
+    differs: it runs kedge itself
+    setup: |
+      useradd carol
+      printf '%s\n' 'spaced:x:5001:alice, carol' 'empty:x::carol' 'word:x:abc:carol' '#off:x:5002:carol' >> /etc/group
+    files:
+      play.yml: |
+        - hosts: localhost
+          gather_facts: false
+          vars: {as_carol: &as_carol {become: true, become_user: carol}}
+          tasks:
+            - {command: id -G, register: lone, <<: *as_carol}
+            - {command: runuser -u carol -- id -G, register: login}
+            - shell: sed -i '/^\(spaced\|empty\|word\|#off\):/d' /etc/group
+            - {command: id -Gn, register: later, <<: *as_carol}
+            - assert: {that: [lone.stdout == login.stdout, "'5001' in lone.stdout", later.stdout == 'carol']}
+    task: {shell: "kedge apply -i localhost, -c local play.yml && touch done", args: {creates: done}}
+    expect: {done: ""}
