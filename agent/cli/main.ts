@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { version } from '../../package.json';
+import { preferSizeToSpeed } from '../daemon/footprint.ts';
 import { chooseAnsibleVersion } from '../engine/ansible-version.ts';
 import { versionText } from '../host/ansible-command.ts';
 import { loadConfig } from '../playbook/config/config.ts';
@@ -53,6 +54,7 @@ function report(error: unknown): number {
   return error instanceof KedgeError ? error.exitCode : EXIT.error;
 }
 
+if (process.argv[2] === 'agent') preferSizeToSpeed();
 nameProcess('kedge');
 // A reader that has seen enough, as `head` has, is no fault.
 process.on('uncaughtException', (error) =>
