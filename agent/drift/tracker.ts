@@ -29,6 +29,14 @@ export interface TrackedRun {
   readonly request: RunRequest;
 }
 
+/** One call of a task's module. A loop makes many. */
+interface CallProgress {
+  readonly call: ModuleCall;
+  /** Its place among the task's fingerprints. */
+  readonly at: number;
+  isFingerprintFresh: boolean;
+}
+
 /** What is known of the task in progress. */
 interface TaskProgress {
   readonly key: string;
@@ -37,8 +45,9 @@ interface TaskProgress {
   readonly changedPaths: Set<string>;
   readonly fingerprints: string[];
   readonly details: string[];
-  call?: ModuleCall;
-  isFingerprintFresh?: boolean;
+  /** The calls that ran a command. Only the task's result tells whether that was a change. */
+  readonly blindCalls: Set<CallProgress>;
+  latest?: CallProgress;
   /** It changed something with arguments that no task of the last run had. */
   hasNewArguments?: boolean;
   foundDrift?: boolean;
@@ -101,18 +110,17 @@ export class Tracker {
       changedPaths: new Set(),
       fingerprints: [],
       details: [],
+      blindCalls: new Set(),
     };
   }
 
   beforeModule(call: ModuleCall): void {
     const { visit } = this;
     if (!visit) return;
+    const at = visit.fingerprints.length;
     const known =
-      visit.previous?.commit === this.run.commit
-        ? visit.previous.desires[visit.fingerprints.length]
-        : undefined;
-    visit.call = call;
-    visit.isFingerprintFresh = known === undefined;
+      visit.previous?.commit === this.run.commit ? visit.previous.desires[at] : undefined;
+    visit.latest = { call, at, isFingerprintFresh: known === undefined };
     visit.fingerprints.push(known ?? this.fingerprintOf(call));
   }
 
@@ -121,31 +129,31 @@ export class Tracker {
     paths.settle();
     if ('description' in step) {
       paths.beforeOpaque(visit?.paths ?? [], [...step.argv, ...(step.undo?.files ?? [])]);
-      if (visit) this.classifyChange(visit, undefined);
+      if (visit?.latest) this.beforeOpaque(visit, visit.latest);
       return;
     }
     const path = /\/[./]|\/$/.test(step.path) ? resolve(step.path) : step.path;
-    const isTracked =
-      visit?.call && (visit.paths.size < MOST_PATHS_A_TASK || visit.paths.has(path));
+    const isTracked = visit && (visit.paths.size < MOST_PATHS_A_TASK || visit.paths.has(path));
     const seen =
-      isTracked && visit.call
-        ? paths.claim(path, managedAspectOf(visit.call, visit.paths.size === 0))
+      isTracked && visit.latest
+        ? paths.claim(path, managedAspectOf(visit.latest.call, visit.paths.size === 0))
         : undefined;
     if (seen) visit?.paths.add(path);
     if (step.kind === 'claim') return;
     paths.beforeChange(path, step);
     if (step.kind === 'link' && step.hard) paths.touch(resolve(step.target));
     visit?.changedPaths.add(path);
-    if (visit) this.classifyChange(visit, seen?.hadDrifted, step);
+    if (visit?.latest) this.classifyChange(visit, visit.latest, seen?.hadDrifted, step);
   }
 
   afterTask(end: TaskEnd): TaskVerdict | undefined {
     const { visit, run } = this;
     this.paths.settle();
     this.visit = undefined;
-    if (!visit?.call) return undefined;
-    const { previous, foundDrift = false, mayHaveFoundDrift = false, hasNewArguments } = visit;
+    if (!visit?.latest) return undefined;
     const isChanged = end.status === 'changed';
+    if (isChanged) for (const each of visit.blindCalls) this.classifyChange(visit, each, undefined);
+    const { previous, foundDrift = false, mayHaveFoundDrift = false, hasNewArguments } = visit;
     const corrective = isChanged && !hasNewArguments && (foundDrift || mayHaveFoundDrift);
     const earlier = previous?.commit === run.commit ? previous.streak : 0;
     const streak = isChanged && !(corrective && foundDrift) ? Math.min(earlier + 1, EVERY_RUN) : 0;
@@ -202,18 +210,25 @@ export class Tracker {
     };
   }
 
-  /** Works out whether a change that is about to be made repairs drift. */
+  private beforeOpaque(visit: TaskProgress, progress: CallProgress): void {
+    const { actsBlindly, sources } = progress.call.traits;
+    // A source may be gone by the end of the task.
+    if (actsBlindly && sources.length === 0) visit.blindCalls.add(progress);
+    else this.classifyChange(visit, progress, undefined);
+  }
+
+  /** Works out whether a change repairs drift. */
   private classifyChange(
     visit: TaskProgress,
+    progress: CallProgress,
     hadDrifted: boolean | undefined,
     change?: FileChange,
   ): void {
-    const { call, fingerprints } = visit;
-    if (!call) return;
-    if (!visit.isFingerprintFresh) fingerprints[fingerprints.length - 1] = this.fingerprintOf(call);
-    visit.isFingerprintFresh = true;
+    const { call, at } = progress;
+    if (!progress.isFingerprintFresh) visit.fingerprints[at] = this.fingerprintOf(call);
+    progress.isFingerprintFresh = true;
     this.oldFingerprints ??= new Set(Object.values(this.old.tasks).flatMap((task) => task.desires));
-    const fingerprint = fingerprints.at(-1);
+    const fingerprint = visit.fingerprints[at];
     visit.hasNewArguments ||= !fingerprint || !this.oldFingerprints.has(fingerprint);
     if (visit.hasNewArguments || hadDrifted === false) return;
     if (hadDrifted) visit.foundDrift = true;

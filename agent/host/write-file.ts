@@ -57,6 +57,7 @@ export function flushFolder(folder: string): void {
  * at once.
  */
 export function flushWrites(): void {
+  if (unflushed.size === 0) return;
   for (const folder of unflushed) flushFolder(folder);
   unflushed.clear();
   process.off('exit', flushWrites);

@@ -60,6 +60,26 @@ describe('corrective', { concurrency: 2, ...needs('git') }, () => {
     assert.equal((await site.pull()).Make.corrective, true);
   });
 
+  test('holds for a command that reports a change, unless its arguments are new', async () => {
+    const site = makeSite({}, { word: 'one', 'tree/one': '', 'tree/two': '' });
+    const file = `{{ out }}/tree/{{ lookup('file', out + '/word') }}`;
+    const shell = `test -e ${file} || { touch ${file}; echo made; }`;
+    site.push([{ name: 'Make', shell, register: 'made', changed_when: "made.stdout != ''" }]);
+    await site.pull();
+    const verdicts = [];
+    for (const word of ['one', 'two']) {
+      await site.pull();
+      site.write('word', word);
+      rmSync(site.at(word));
+      const { status, corrective } = (await site.pull()).Make;
+      verdicts.push([status, corrective]);
+    }
+    assert.deepEqual(verdicts, [
+      ['changed', true],
+      ['changed', false],
+    ]);
+  });
+
   test('shows and stores no secret, not even a mistyped one', async () => {
     const site = makeSite({ vault_password_file: 'key' }, { key: 'key' });
     const hidden = {
