@@ -1,8 +1,9 @@
 /**
  * The launcher, in Perl. It loads no module, since a task may be upgrading Perl.
  *
- * A frame is a letter, a length in eight hex digits, and that many bytes. A request is two frames:
- * the fields that `become_program` takes, with a NUL between them, and the program's input.
+ * A frame is a letter, a length in eight hex digits, and that many bytes. A request is three frames:
+ * the names and values of the variables, the fields that `become_program` takes, and the program's
+ * input. A NUL stands between fields.
  *
  * | Answer | Says |
  * |---|---|
@@ -13,7 +14,8 @@
  * | d | No process holds its output any more. |
  *
  * Each program gets new pipes, so that a daemon which one leaves cannot reach the next one's. They
- * are made and the process is forked ahead, while kedge is busy with the next task.
+ * are made and the process is forked ahead, while kedge is busy with the next task. It also sets the
+ * last program's variables ahead, since the next one's are mostly the same.
  */
 export const LAUNCHER_SCRIPT = String.raw`
 $0 = 'kedge-launcher';
@@ -50,10 +52,10 @@ sub enter_first_open {
   return;
 }
 
+sub set_variables { %ENV = split /\0/, $_[0], -1 }
+
 sub become_program {
-  my ($in, $out, $err, $has_input, $folder, $uid, $gid, $groups, $home, $count, @rest) = @_;
-  my @argv = splice @rest, 0, $count;
-  %ENV = @rest;
+  my ($in, $out, $err, $has_input, $folder, $uid, $gid, $groups, $home, @argv) = @_;
   open(STDOUT, '>&', $out) and open(STDERR, '>&', $err) or return;
   open(STDIN, '<&', $in) or return if $has_input;
   if ($uid eq '') {
@@ -99,6 +101,7 @@ sub attend {
 }
 
 answer('r', '');
+my $variables = '';
 while (1) {
   pipe my $from_parent, my $to_child or exit;
   pipe my $its_in, my $in or exit;
@@ -107,13 +110,17 @@ while (1) {
   my $pid = fork // exit;
   if ($pid == 0) {
     close $to_child;
+    set_variables($variables);
+    my $wanted = take_frame($from_parent);
+    set_variables($wanted) if $wanted ne $variables;
     become_program($its_in, $its_out, $its_err, split /\0/, take_frame($from_parent), -1);
     syswrite $answers, frame('n', $! + 0);
     exit;
   }
   close $_ for $from_parent, $its_in, $its_out, $its_err;
+  $variables = take_frame($requests);
   my ($fields, $input) = (take_frame($requests), take_frame($requests));
-  print $to_child frame('f', $fields);
+  print $to_child frame('v', $variables), frame('f', $fields);
   close $to_child;
   attend($pid, $input, $in, o => $out, e => $err);
 }`;

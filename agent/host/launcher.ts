@@ -47,10 +47,12 @@ function requestOf(
   if (!env.PATH) return undefined;
   const { uid = '', gid = '', groups = [], home = '' } = account ?? {};
   const place = [absolute(cwd), String(uid), String(gid), groups.join(' '), home];
-  const fields = [input === undefined ? '' : 'input', ...place, String(argv.length), ...argv];
-  for (const name in env) if (env[name] !== undefined) fields.push(name, env[name]);
-  if (fields.some((field) => field.includes('\0'))) return undefined;
+  const fields = [input === undefined ? '' : 'input', ...place, ...argv];
+  const variables: string[] = [];
+  for (const name in env) if (env[name] !== undefined) variables.push(name, env[name]);
+  if ([...variables, ...fields].some((field) => field.includes('\0'))) return undefined;
   return Buffer.concat([
+    ...frameOf('v', Buffer.from(variables.join('\0'))),
     ...frameOf('f', Buffer.from(fields.join('\0'))),
     ...frameOf('i', inputBytes(input) ?? NO_BYTES),
   ]);

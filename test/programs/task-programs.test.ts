@@ -162,6 +162,15 @@ describe('the launcher', { skip: !hasLauncher }, () => {
     assert.ok(parents.size <= 3);
   });
 
+  test("gives no program the last one's variables", async () => {
+    const secret = { PATH, SECRET: 'one', 'odd=name': '' };
+    const seen = [];
+    for (const env of [secret, secret, secret, secret, { PATH }, { PATH }, { PATH }, { PATH }])
+      seen.push((await runTaskProgram(['env'], { env })).stdout);
+    assert.equal(seen.filter((output) => output.includes('SECRET=one')).length, 4);
+    assert.deepEqual(new Set(seen.slice(4)), new Set([`PATH=${PATH}\n`]));
+  });
+
   test('is killed: its program has no result, and the next one runs', async () => {
     await assert.rejects(runTaskProgram(sh('kill -KILL $PPID')), /outcome of 'sh' is unknown/);
     assert.equal((await runTaskProgram(['echo', 'next'])).stdout, 'next\n');
