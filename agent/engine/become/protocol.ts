@@ -10,8 +10,8 @@ import type { PlanRequest } from '../task/plan-request.ts';
 const MARK = '\u0001kedge ';
 
 /**
- * A worker that root has started first gets its identity. In check mode, a request and its result each carry what the sender's overlay has gained since the
- * last message.
+ * A worker that root has started first gets its identity. In check mode, a request and its result
+ * each carry what the sender's overlay has gained since the last message.
  */
 export type ToWorker =
   | { identity: string }
