@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { nodeFlagsFor } from '../agent/host/node-flags.ts';
+import { nodeFlagsFor } from '../agent/daemon/node-flags.ts';
 import { makeRepository } from '../test/support/git.ts';
 import { scratch } from '../test/support/kedge.ts';
 import { measure } from './measure.ts';

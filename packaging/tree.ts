@@ -4,7 +4,7 @@ import { dirname, join, relative } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { LINK_NAMES } from '../agent/cli/link-names.ts';
 import { walkTree } from '../agent/host/files.ts';
-import { nodeFlagsFor } from '../agent/host/node-flags.ts';
+import { nodeFlagsFor } from '../agent/daemon/node-flags.ts';
 import { bashCompletion, fishCompletion, zshCompletion } from './completions.ts';
 import { manPage } from './manual.ts';
 import { NODE_VERSION } from './node.ts';

@@ -3,7 +3,6 @@ import { spawn, type ChildProcess } from 'node:child_process';
 import type { ConvergeResult } from '../converge/converge.ts';
 import type { Settings } from '../settings/settings.ts';
 import { killRunOf } from '../host/deadline.ts';
-import { nodeFlagsFor } from '../host/node-flags.ts';
 import { processInfo } from '../host/process-identity.ts';
 import { internalCommand } from '../host/programs.ts';
 import type { ReportEvent } from '../report/event.ts';
@@ -12,6 +11,7 @@ import type { AgentMemory } from '../state/status.ts';
 import { formatDuration } from '../values/duration.ts';
 import { messageOf } from '../values/errors.ts';
 import { Alarm } from './alarm.ts';
+import { nodeFlagsFor } from './node-flags.ts';
 import type { RunOrder, ToAgent, ToChild } from './run-messages.ts';
 
 export interface RunWatcher {

@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { nodeFlagsFor } from '../../agent/host/node-flags.ts';
+import { nodeFlagsFor } from '../../agent/daemon/node-flags.ts';
 import { bundle, kedge, scratch } from './kedge.ts';
 import { parseLines } from './sink.ts';
 import { until } from './until.ts';
