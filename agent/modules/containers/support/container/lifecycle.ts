@@ -13,6 +13,8 @@ import {
 import { findContainer, type Container } from '../docker/objects.ts';
 import type { ContainerOptions } from './options.ts';
 
+/** Docker also calls a container dead for a moment on its way out. */
+const LONGEST_DEAD_MS = 2000;
 const POLL_MS = 200;
 const DAEMONS_STOP_TIMEOUT = 10;
 const FRAME_HEADER_BYTES = 8;
@@ -90,10 +92,12 @@ export class Lifecycle {
   }
 
   async waitForRemoval({ Id: id }: Container): Promise<void> {
+    let deadSince: number | undefined;
     await this.waitUntil(id, 'be removed', this.options.removal_wait_timeout, (found) => {
-      if (found?.State.Status === 'dead')
-        throw new ModuleFailure(`Docker could not remove the container ${found.Name}`);
-      return !found;
+      if (found?.State.Status !== 'dead') return !found;
+      deadSince ??= performance.now();
+      if (performance.now() - deadSince < LONGEST_DEAD_MS) return false;
+      throw new ModuleFailure(`Docker could not remove the container ${found.Name}`);
     });
   }
 
